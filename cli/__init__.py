@@ -1,0 +1,1 @@
+"""The command line: arguments in, the engine called, files and text out."""

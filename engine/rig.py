@@ -1,0 +1,76 @@
+"""The camera: how pixels map to positions, and where each interrogation window lies."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.errors import SettingsError
+
+WINDOW_FIELDS = ("image_size", "origin", "scale", "window")
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A calibration, with None for whatever is not known. Pairs are (along x, along y).
+
+    Pixel (0, 0) is the image's top-left corner, and `position = origin + scale * pixel` in the
+    data's position unit; the signs of `scale` carry the axis directions. Times are in seconds.
+    """
+
+    image_size: tuple[int, int] | None = None
+    origin: tuple[float, float] | None = None
+    scale: tuple[float, float] | None = None
+    window: tuple[int, int] | None = None
+    pulse_separation: float | None = None
+    frame_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self._known().items():
+            numbers = np.asarray(value, dtype=np.float64)
+            if not np.isfinite(numbers).all():
+                raise SettingsError(f"The rig's {name} must be finite, not {value}.")
+            if name == "scale" and not numbers.all():
+                raise SettingsError("The rig's scale must not be zero.")
+            if name not in ("origin", "scale") and (numbers <= 0).any():
+                raise SettingsError(f"The rig's {name} must be above zero, not {value}.")
+
+    def _known(self) -> dict[str, object]:
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def over(self, base: "Rig") -> "Rig":
+        """This rig, with what it leaves unknown taken from `base`."""
+        return replace(self, **{name: getattr(base, name) for name in self.missing()})
+
+    def missing(self, names: tuple[str, ...] | None = None) -> tuple[str, ...]:
+        """Which of `names`, or of all fields, are not known."""
+        wanted = names or tuple(item.name for item in fields(self))
+        return tuple(name for name in wanted if getattr(self, name) is None)
+
+    def require(self, names: tuple[str, ...], purpose: str) -> None:
+        if absent := self.missing(names):
+            raise SettingsError(
+                f"{purpose} needs the rig's {', '.join(absent)}, which neither the data nor "
+                "the rig settings give."
+            )
+
+    @property
+    def places_windows(self) -> bool:
+        return not self.missing(WINDOW_FIELDS)
+
+    def to_pixels(self, positions: Floats) -> Floats:
+        """(column, row) of each position."""
+        self.require(("origin", "scale"), "Finding pixels")
+        return (positions - np.asarray(self.origin)) / np.asarray(self.scale)
+
+    def to_positions(self, pixels: Floats) -> Floats:
+        self.require(("origin", "scale"), "Finding positions")
+        return np.asarray(self.origin) + np.asarray(self.scale) * pixels
+
+    def window_corners(self, positions: Floats) -> Indices:
+        """(left, top) of the window centred on each position to the nearest pixel."""
+        self.require(WINDOW_FIELDS, "Placing windows")
+        corners = self.to_pixels(positions) - np.asarray(self.window) / 2
+        # Rounded first, so that round-off cannot send a half pixel either way.
+        return np.floor(np.round(corners, 6) + 0.5).astype(np.intp)

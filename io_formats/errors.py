@@ -1,0 +1,18 @@
+"""Faults in files."""
+
+from pathlib import Path
+
+from engine.errors import FewpointError
+
+
+class FileError(FewpointError):
+    """A file or folder that cannot be read or written, and why."""
+
+    def __init__(self, path: Path | str, cause: str) -> None:
+        super().__init__(f"{path}: {cause}")
+        self.path = Path(path)
+        self.cause = cause
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Lets a worker process hand the fault back whole.
+        return type(self), (self.path, self.cause)

@@ -1,0 +1,1 @@
+"""What ships beside the code: the example, the layout schema, icons and credits."""

@@ -1,0 +1,64 @@
+"""Settings and real data that the whole suite shares."""
+
+import os
+
+# Two BLAS threads on busy cores are many times slower than one. Set before numpy loads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keep caches, logs and preferences out of the user's own folders."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FEWPOINT_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("FEWPOINT_SHARED", ROOT.parent / "shared"))
+    if not (folder / "reference.json").is_file():
+        pytest.skip("the reference data is absent: point FEWPOINT_SHARED at its folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    return json.loads((shared / "reference.json").read_text(encoding="utf-8"))
+
+
+def _unpacked(shared, name, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(name)
+    with tarfile.open(shared / "data" / f"{name}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder / name
+
+
+@pytest.fixture(scope="session")
+def jet_folder(shared, tmp_path_factory):
+    return _unpacked(shared, "jet-piv", tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def vortex_folder(shared, tmp_path_factory):
+    return _unpacked(shared, "vortex-stereo", tmp_path_factory)
