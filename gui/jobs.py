@@ -1,0 +1,180 @@
+"""The engine thread. Long work runs there, one job at a time, and answers on the window's thread."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from engine.errors import FewpointError
+from engine.progress import Cancelled, Progress, Step
+
+Result = TypeVar("Result")
+
+_REPORT_INTERVAL = 0.04  # seconds; more often only floods the event loop
+
+
+@dataclass(eq=False)
+class _Job:
+    key: str
+    title: str
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[FewpointError], None] | None
+    stepped: Callable[[Step], None] | None
+    cancelled: Callable[[], None] | None
+    withdrawn: bool = False
+
+
+class Jobs(QObject):
+    """A queue of named jobs. A new job withdraws the one of the same name, which stays silent."""
+
+    changed = Signal()
+    """A job was added, or has ended."""
+    progressed = Signal(object)
+    """A `Step` of the running job."""
+    failed = Signal(str, object)
+    """The title and the `FewpointError` of a job that has no handler of its own."""
+
+    _stepped = Signal(object, object)
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._waiting: list[_Job] = []
+        self._running: _Job | None = None
+        self._thread: threading.Thread | None = None
+        self._closed = False
+        self._stepped.connect(self._deliver_step, Qt.ConnectionType.QueuedConnection)
+        self._ended.connect(self._deliver_end, Qt.ConnectionType.QueuedConnection)
+
+    def submit(
+        self,
+        key: str,
+        title: str,
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], None],
+        *,
+        failed: Callable[[FewpointError], None] | None = None,
+        stepped: Callable[[Step], None] | None = None,
+        cancelled: Callable[[], None] | None = None,
+        urgent: bool = False,
+    ) -> None:
+        """Run `work` in the engine thread; the other callbacks run in the window's.
+
+        `cancelled` is called when the user cancels, not when a newer job takes this one's place.
+        An urgent job goes ahead of those that wait.
+        """
+        if self._closed:
+            return
+        self._withdraw(key)
+        job = _Job(key, title, work, done, failed, stepped, cancelled)
+        self._waiting.insert(0 if urgent else len(self._waiting), job)
+        self._start_next()
+        self.changed.emit()
+
+    def withdraw(self, *keys: str) -> None:
+        """Drop the jobs of these names. None of their callbacks runs."""
+        if [job for key in keys for job in self._withdraw(key)]:
+            self.changed.emit()
+
+    def cancel(self) -> None:
+        """Stop everything, at the user's word."""
+        for job in self._withdraw(None):
+            if job.cancelled:
+                job.cancelled()
+        self.changed.emit()
+
+    def close(self) -> None:
+        """Stop everything and wait for the thread to end."""
+        self._closed = True
+        self._withdraw(None)
+        if self._thread is not None:
+            self._thread.join()
+
+    def active(self, key: str) -> bool:
+        return any(job.key == key for job in self._live())
+
+    @property
+    def busy(self) -> bool:
+        """Whether any answer is still awaited."""
+        return bool(self._live())
+
+    @property
+    def idle(self) -> bool:
+        """Whether the thread, too, has come to rest."""
+        return self._running is None and not self._waiting
+
+    @property
+    def title(self) -> str:
+        """What is being done, or nothing."""
+        return next((job.title for job in self._live()), "")
+
+    def _live(self) -> list[_Job]:
+        jobs = [self._running, *self._waiting]
+        return [job for job in jobs if job is not None and not job.withdrawn]
+
+    def _withdraw(self, key: str | None) -> list[_Job]:
+        jobs = [job for job in self._live() if key in (None, job.key)]
+        for job in jobs:
+            job.withdrawn = True
+        self._waiting = [job for job in self._waiting if not job.withdrawn]
+        return jobs
+
+    def _start_next(self) -> None:
+        if self._running is None and self._waiting:
+            self._running = self._waiting.pop(0)
+            self._thread = threading.Thread(target=self._run, args=(self._running,), name="engine")
+            self._thread.start()
+
+    def _run(self, job: _Job) -> None:
+        reported, stage = 0.0, ""
+
+        def progress(step: Step) -> None:
+            nonlocal reported, stage
+            if job.withdrawn:
+                raise Cancelled
+            now = time.monotonic()
+            last_pick = step.sensors is not None and step.done >= step.total
+            if step.stage != stage or last_pick or now - reported >= _REPORT_INTERVAL:
+                reported, stage = now, step.stage
+                self._stepped.emit(job, step)
+
+        try:
+            self._ended.emit(job, job.work(progress), None)
+        except BaseException as error:  # raised again in the window's thread
+            self._ended.emit(job, None, error)
+
+    def _deliver_step(self, job: _Job, step: Step) -> None:
+        if not job.withdrawn:
+            self.progressed.emit(step)
+            if job.stepped:
+                job.stepped(step)
+
+    def _deliver_end(self, job: _Job, result: object, error: BaseException | None) -> None:
+        if self._thread is not None:
+            self._thread.join()
+        self._running = self._thread = None
+        try:
+            if not job.withdrawn:
+                self._answer(job, result, error)
+        finally:
+            self._start_next()
+            self.changed.emit()
+
+    def _answer(self, job: _Job, result: object, error: BaseException | None) -> None:
+        if error is None:
+            job.done(result)
+            return
+        if isinstance(error, MemoryError):
+            error = FewpointError("The computer ran out of memory. Lower the memory budget.")
+        if not isinstance(error, FewpointError):
+            if job.cancelled:
+                job.cancelled()
+            raise error
+        if job.failed:
+            job.failed(error)
+        else:
+            self.failed.emit(job.title, error)
