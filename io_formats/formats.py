@@ -1,0 +1,27 @@
+"""The formats that can be opened, for file dialogs, help and the manual."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    endings: tuple[str, ...]
+    """The usual ones. Files are recognised by their content."""
+
+
+FORMATS = (
+    Format("LaVision DaVis", (".vc7", ".set", ".txt", ".dat")),
+    Format("TSI Insight", (".vec", ".v3d")),
+    Format("Dantec DynamicStudio", (".csv", ".txt", ".dat", ".mat")),
+    Format("PIVlab", (".txt", ".mat", ".dat")),
+    Format("OpenPIV", (".txt", ".vec")),
+    Format("PIVview", (".nc", ".dat")),
+    Format("JPIV", (".jvc",)),
+    Format("Tecplot ASCII", (".dat", ".tec", ".plt")),
+    Format("Text table", (".csv", ".tsv", ".txt", ".dat")),
+    Format("MATLAB", (".mat",)),
+    Format("HDF5", (".h5", ".hdf5")),
+    Format("netCDF", (".nc", ".nc4", ".cdf")),
+    Format("NumPy", (".npy", ".npz")),
+)

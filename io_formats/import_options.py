@@ -1,0 +1,130 @@
+"""What a user can say about files that do not explain themselves."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from engine.errors import SettingsError
+
+AXIS_LETTERS = {"t": "time", "y": "y", "x": "x", "p": "points", "c": "components"}
+FLAG_RULES = {
+    "positive-valid": "above 0 is valid",
+    "zero-valid": "0 is valid",
+    "ignore": "says nothing about validity",
+}
+CHOICES = {
+    "flag_rule": tuple(FLAG_RULES),
+    "zeros": ("invalid", "valid"),
+    "fastest": ("x", "y"),
+    "stage": ("original", "filtered", "smoothed"),
+    "decimal": ("point", "comma"),
+}
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Each field is the flag of the same name. What is left empty comes from the files."""
+
+    variables: tuple[str, ...] = ()
+    """Variables or columns (by name, or by number from 1): one scalar, or u, v and perhaps w."""
+    coordinates: tuple[str, ...] = ()
+    """The variables or columns that hold x and y."""
+    axes: tuple[str, ...] = ()
+    """One of `AXIS_LETTERS` for each axis of a stacked array, leaving out axes of length 1."""
+    grid: tuple[int, ...] = ()
+    """(nx, ny) of a grid that is stored as a list of points."""
+    fastest: str | None = None
+    """The direction that runs fastest along that list; x if not given."""
+    flag_column: str | None = None
+    flag_rule: str | None = None
+    zeros: str | None = None
+    """Whether a vector of exact zeros is valid."""
+    stage: str | None = None
+    """Which of PIVlab's results to read."""
+    mask: str | None = None
+    """A file on the same grid that is zero where there is no data."""
+    mask_variable: str | None = None
+    invert_mask: bool = False
+    files: str | None = None
+    """A wildcard that picks the snapshots among a folder's files."""
+    skip_bad: bool = False
+    position_unit: str | None = None
+    value_unit: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if getattr(self, name) not in (None, *allowed):
+                raise SettingsError(f"{flag_for(name)} must be one of {', '.join(allowed)}.")
+        if len(self.variables) > 3 or len(set(self.variables)) < len(self.variables):
+            raise SettingsError("--variables takes one, two or three different names.")
+        if len(self.coordinates) not in (0, 2):
+            raise SettingsError("--coordinates takes two names, such as x,y.")
+        if self.grid and (len(self.grid) != 2 or min(self.grid) < 1):
+            raise SettingsError("--grid takes the number of columns and of rows, such as 64,48.")
+        if self.axes and set(self.axes) - {"t", "c"} not in ({"x", "y"}, {"p"}):
+            raise SettingsError(
+                "--axes takes y and x, or p for a list of points, with t for time and c for "
+                "components where there are any, such as y,x,t."
+            )
+        if len(set(self.axes)) < len(self.axes):
+            raise SettingsError("--axes names one axis twice.")
+        if self.encoding is not None:
+            _require_text_encoding(self.encoding)
+
+    def to_document(self) -> dict[str, Any]:
+        """The options that are set, as JSON values."""
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in values.items()
+            if value
+        }
+
+    @classmethod
+    def from_document(cls, document: object) -> "ImportOptions":
+        if not isinstance(document, Mapping):
+            raise SettingsError("The import options must be a table of names and values.")
+        defaults = {item.name: item.default for item in fields(cls)}
+        values: dict[str, Any] = {}
+        for name, value in document.items():
+            if name not in defaults or not _fits(name, value, defaults[name]):
+                raise SettingsError(f"The import option {name} = {value!r} is not understood.")
+            values[name] = tuple(value) if isinstance(value, list) else value
+        return cls(**values)
+
+    def to_flags(self) -> list[str]:
+        """The command-line arguments that give these options."""
+        flags = []
+        for name, value in self.to_document().items():
+            text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+            if value is True:
+                flags.append(flag_for(name))
+            elif text.startswith("-"):
+                flags.append(f"{flag_for(name)}={text}")
+            else:
+                flags += [flag_for(name), text]
+        return flags
+
+
+NO_OPTIONS = ImportOptions()
+
+
+def flag_for(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _fits(name: str, value: object, default: object) -> bool:
+    if isinstance(default, tuple):
+        kind = int if name == "grid" else str
+        return isinstance(value, list | tuple) and all(type(item) is kind for item in value)
+    return isinstance(value, bool) if default is False else isinstance(value, str | None)
+
+
+def _require_text_encoding(name: str) -> None:
+    try:
+        "x".encode(codecs.lookup(name).name)
+    except (LookupError, ValueError):
+        raise SettingsError(f"'{name}' is not a text encoding such as cp1252.") from None
