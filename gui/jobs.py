@@ -1,9 +1,10 @@
-"""The engine thread. Long work runs there, one job at a time, and answers on the window's thread."""
+"""The engine thread. Long work runs there, one job at a time, and answers in the window's."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -25,7 +26,31 @@ class _Job:
     failed: Callable[[FewpointError], None] | None
     stepped: Callable[[Step], None] | None
     cancelled: Callable[[], None] | None
+    background: bool
     withdrawn: bool = False
+
+
+class _Collector:
+    """Keeps garbage collection in the window's thread: a widget freed in any other crashes Qt."""
+
+    def __init__(self) -> None:
+        self._threads = 0
+
+    def hold(self) -> None:
+        self._threads += 1
+        gc.disable()
+
+    def release(self) -> None:
+        self._threads -= 1
+        if not self._threads:
+            gc.enable()
+
+    def catch_up(self) -> None:
+        if gc.get_count()[0] > gc.get_threshold()[0]:
+            gc.collect(1)
+
+
+_collector = _Collector()
 
 
 class Jobs(QObject):
@@ -60,18 +85,22 @@ class Jobs(QObject):
         failed: Callable[[FewpointError], None] | None = None,
         stepped: Callable[[Step], None] | None = None,
         cancelled: Callable[[], None] | None = None,
-        urgent: bool = False,
+        background: bool = False,
     ) -> None:
         """Run `work` in the engine thread; the other callbacks run in the window's.
 
         `cancelled` is called when the user cancels, not when a newer job takes this one's place.
-        An urgent job goes ahead of those that wait.
+        A background job makes way for any other, and starts again afterwards.
         """
         if self._closed:
             return
         self._withdraw(key)
-        job = _Job(key, title, work, done, failed, stepped, cancelled)
-        self._waiting.insert(0 if urgent else len(self._waiting), job)
+        running = self._running
+        if running and running.background and not (running.withdrawn or background):
+            self._waiting.insert(0, replace(running))
+            running.withdrawn = True
+        self._waiting.append(_Job(key, title, work, done, failed, stepped, cancelled, background))
+        self._waiting.sort(key=lambda job: job.background)
         self._start_next()
         self.changed.emit()
 
@@ -91,8 +120,7 @@ class Jobs(QObject):
         """Stop everything and wait for the thread to end."""
         self._closed = True
         self._withdraw(None)
-        if self._thread is not None:
-            self._thread.join()
+        self._join()
 
     def active(self, key: str) -> bool:
         return any(job.key == key for job in self._live())
@@ -127,7 +155,14 @@ class Jobs(QObject):
         if self._running is None and self._waiting:
             self._running = self._waiting.pop(0)
             self._thread = threading.Thread(target=self._run, args=(self._running,), name="engine")
+            _collector.hold()
             self._thread.start()
+
+    def _join(self) -> None:
+        if self._thread is not None:
+            self._thread.join()
+            _collector.release()
+        self._running = self._thread = None
 
     def _run(self, job: _Job) -> None:
         reported, stage = 0.0, ""
@@ -148,15 +183,14 @@ class Jobs(QObject):
             self._ended.emit(job, None, error)
 
     def _deliver_step(self, job: _Job, step: Step) -> None:
+        _collector.catch_up()
         if not job.withdrawn:
             self.progressed.emit(step)
             if job.stepped:
                 job.stepped(step)
 
     def _deliver_end(self, job: _Job, result: object, error: BaseException | None) -> None:
-        if self._thread is not None:
-            self._thread.join()
-        self._running = self._thread = None
+        self._join()
         try:
             if not job.withdrawn:
                 self._answer(job, result, error)
