@@ -1,0 +1,31 @@
+"""Keeps names and units from users' files as plain text. Qt would read them as markup."""
+
+import html
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+from gui import theme
+
+
+def plain_label(text: str = "", role: str | None = None, wrap: bool = True) -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    label.setText(text)
+    theme.set_role(label, role)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows `text` as it stands, wrapped."""
+    return f"<qt>{html.escape(text, quote=False).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def no_mnemonic(text: str) -> str:
+    """For buttons, menus and tabs, where `&` marks a shortcut."""
+    return text.replace("&", "&&")
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name
