@@ -1,0 +1,102 @@
+"""What a layout asks of the camera: its windows, and where to search for their particles.
+
+A rectangle is (left, top, width, height) in pixels. A shift is (columns right, rows down).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.errors import SettingsError
+from engine.layout import Layout
+from engine.rig import WINDOW_FIELDS
+from engine.units import pixel_to_velocity
+
+IMAGE_AXES = {"u": 0, "v": 1}
+"""The axis of a shift that gives each component."""
+
+# Past the shifts of training: a pixel for the sub-pixel fit, and room for a stronger gust.
+_MARGIN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Interrogation:
+    """As much as the rig and the units allow, with None for the rest."""
+
+    windows: Indices | None = None  # (p, 4)
+    pixel_to_velocity: tuple[float, float] | None = None
+    shift_limits: Indices | None = None  # (p, 2, 2) by axis, the least and greatest shift to try
+    search_areas: Indices | None = None  # (p, 4) all that those shifts reach inside the image
+    obstacles: tuple[str, ...] = ()
+    """Why one camera cannot run the layout as it stands, in sentences. Empty if it can."""
+
+
+def interrogation(layout: Layout) -> Interrogation:
+    rig = layout.rig
+    obstacles = _component_obstacles(layout.components)
+    windows = factors = None
+    try:
+        rig.require(WINDOW_FIELDS, "Placing windows")
+        corners = rig.window_corners(layout.sensor_points)
+        windows = np.hstack([corners, np.broadcast_to(np.asarray(rig.window), corners.shape)])
+        obstacles += _outside_obstacles(windows, np.asarray(rig.image_size))
+    except SettingsError as error:
+        obstacles.append(str(error))
+    if rig.scale is not None and IMAGE_AXES.keys() & set(layout.components):
+        try:
+            factors = pixel_to_velocity(rig, layout.plane.unit, layout.unit)
+        except SettingsError as error:
+            obstacles.append(str(error))
+    if windows is None or factors is None:
+        return Interrogation(windows, factors, obstacles=tuple(obstacles))
+    limits = _shift_limits(layout, factors)
+    areas = search_areas(windows, limits, np.asarray(rig.image_size))
+    return Interrogation(windows, factors, limits, areas, tuple(obstacles))
+
+
+def search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
+    """The part of the second image that each window reaches under its shifts."""
+    start = np.clip(windows[:, :2] + shift_limits[:, :, 0], 0, image_size)
+    end = np.clip(windows[:, :2] + windows[:, 2:] + shift_limits[:, :, 1], 0, image_size)
+    return np.hstack([start, end - start])
+
+
+def _shift_limits(layout: Layout, factors: tuple[float, float]) -> Indices:
+    """The shifts of training and a margin, and never less than a quarter window each way."""
+    seen: dict[int, Floats] = {
+        axis: np.sort(layout.reading_range[:, layout.components.index(name)] / factors[axis])
+        for name, axis in IMAGE_AXES.items()
+        if name in layout.components
+    }
+    # Particles also move along an axis that is not read: allow as much as along the other.
+    reach = np.abs(next(iter(seen.values()))).max(axis=1, keepdims=True)
+    shifts = np.stack([seen.get(axis, reach * [-1, 1]) for axis in (0, 1)], axis=1)
+    middle = np.round(shifts.mean(axis=2))
+    quarter = np.asarray(layout.rig.window) // 4
+    least = np.minimum(np.floor(shifts[:, :, 0]) - _MARGIN, middle - quarter)
+    greatest = np.maximum(np.ceil(shifts[:, :, 1]) + _MARGIN, middle + quarter)
+    size = np.asarray(layout.rig.image_size)[:, None]
+    return np.clip(np.stack([least, greatest], axis=2), -size, size).astype(np.intp)
+
+
+def _component_obstacles(components: tuple[str, ...]) -> list[str]:
+    others = [name for name in components if name not in IMAGE_AXES]
+    if not others:
+        return []
+    if others == ["w"]:
+        return [
+            "The sensors read w, which one camera cannot measure. Design with the components "
+            "u and v, or give the estimator readings from a stereo rig."
+        ]
+    return [f"The sensors read {', '.join(others)}, but correlating images gives only u and v."]
+
+
+def _outside_obstacles(windows: Indices, image_size: Indices) -> list[str]:
+    outside = ((windows[:, :2] < 0) | (windows[:, :2] + windows[:, 2:] > image_size)).any(axis=1)
+    if not outside.any():
+        return []
+    return [
+        f"{outside.sum()} of the {len(windows)} windows reach outside the image, first that of "
+        f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale."
+    ]

@@ -1,0 +1,109 @@
+"""Frozen dataclasses to JSON values and back, checked against their type annotations."""
+
+import difflib
+import json
+import math
+import sys
+from dataclasses import MISSING, fields, is_dataclass
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from engine.errors import FewpointError
+
+T = TypeVar("T")
+
+_KINDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+
+
+class DocumentError(FewpointError):
+    """A JSON value that is not what its place asks for."""
+
+
+def to_plain(value: Any) -> Any:
+    """Dictionaries, lists, text and numbers only, with None for a number that is not finite."""
+    if is_dataclass(value):
+        return {item.name: to_plain(getattr(value, item.name)) for item in fields(value)}
+    if isinstance(value, dict):
+        return {key: to_plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return to_plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [to_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+def from_plain(kind: type[T], value: Any, place: str = "", strict: bool = True) -> T:
+    """Build `kind` from a JSON value, or say what is wrong and where.
+
+    Fields with defaults may be left out. If `strict`, an unknown key is an error, since it is
+    most likely a misspelt one.
+    """
+    built: T = _build(kind, value, place, strict)
+    return built
+
+
+def entry(document: Any, key: str, kind: Any, place: str = "") -> Any:
+    """One required entry of a JSON object, as `kind`: any annotation, or plain `dict` or `list`."""
+    entries = _build(dict, document, place, strict=False)
+    if key not in entries:
+        raise DocumentError(f"'{_within(place, key)}' is missing.")
+    return _build(kind, entries[key], _within(place, key), strict=False)
+
+
+def _build(kind: Any, value: Any, place: str, strict: bool) -> Any:
+    if get_origin(kind) in (UnionType, Union):
+        (required,) = (option for option in get_args(kind) if option is not NoneType)
+        return None if value is None else _build(required, value, place, strict)
+    if get_origin(kind) is tuple:
+        return _build_tuple(get_args(kind), value, place, strict)
+    if is_dataclass(kind):
+        return _build_dataclass(kind, _build(dict, value, place, strict), place, strict)
+    if kind in (int, float) and type(value) in (int, float):
+        if abs(value) <= sys.float_info.max and (kind is float or value == int(value)):
+            return kind(value)
+    elif type(value) is kind:
+        return value
+    raise _misfit(place, _KINDS.get(kind, "an object {...}" if kind is dict else "a list"), value)
+
+
+def _build_tuple(kinds: tuple[Any, ...], value: Any, place: str, strict: bool) -> tuple[Any, ...]:
+    if kinds[-1] is Ellipsis:
+        kinds = kinds[:1] * len(_build(list, value, place, strict))
+    elif not isinstance(value, list) or len(value) != len(kinds):
+        raise _misfit(place, f"a list of {len(kinds)} values", value)
+    return tuple(
+        _build(kind, item, f"{place}[{index}]", strict)
+        for index, (kind, item) in enumerate(zip(kinds, value, strict=True))
+    )
+
+
+def _build_dataclass(kind: Any, entries: dict[str, Any], place: str, strict: bool) -> Any:
+    names = [item.name for item in fields(kind)]
+    if strict and (unknown := [key for key in entries if key not in names]):
+        likely = difflib.get_close_matches(unknown[0].lower(), names, n=1)
+        advice = f"Did you mean '{likely[0]}'?" if likely else f"The keys are {', '.join(names)}."
+        raise DocumentError(f"'{_within(place, unknown[0][:40])}' is not a known key. {advice}")
+    hints = get_type_hints(kind)
+    values = {}
+    for item in fields(kind):
+        inner = _within(place, item.name)
+        if item.name in entries:
+            values[item.name] = _build(hints[item.name], entries[item.name], inner, strict)
+        elif item.default is MISSING and item.default_factory is MISSING:
+            raise DocumentError(f"'{inner}' is missing.")
+    return kind(**values)
+
+
+def _within(place: str, key: str) -> str:
+    return f"{place}.{key}" if place else key
+
+
+def _misfit(place: str, wanted: str, value: Any) -> DocumentError:
+    shown = json.dumps(value, default=str)
+    shown = shown if len(shown) <= 40 else f"{shown[:37]}..."
+    subject = f"'{place}'" if place else "The content"
+    return DocumentError(f"{subject} must be {wanted}, not {shown}.")

@@ -1,0 +1,67 @@
+"""Named arrays as HDF5 and MATLAB files."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import DataError
+from engine.layout import Layout
+from io_formats import layout_parts
+from io_formats.json_text import format_json
+from io_formats.layout_file import MAT_TITLE
+
+_MAT_TITLE_LENGTH = 116
+_MAT_VARIABLE_LIMIT = 2**31
+
+
+def write_layout_hdf5(layout: Layout, path: Path) -> None:
+    marks = {"format": layout_parts.FORMAT, "version": layout_parts.FORMAT_VERSION}
+    write_hdf5(_arrays(layout), _description(layout), marks, path)
+
+
+def write_layout_matlab(layout: Layout, path: Path) -> None:
+    write_matlab(_arrays(layout), _description(layout), MAT_TITLE, path)
+
+
+def write_hdf5(
+    arrays: Mapping[str, NDArray[Any]], description: bytes, marks: Mapping[str, Any], path: Path
+) -> None:
+    import h5py
+
+    # Built in memory: the HDF5 library does not recover from a full disk.
+    content = io.BytesIO()
+    with h5py.File(content, "w", libver=("v108", "v108")) as file:
+        file.attrs.update(
+            {key: np.bytes_(mark) if isinstance(mark, str) else mark for key, mark in marks.items()}
+        )
+        for name, array in {**arrays, layout_parts.DESCRIPTION: np.array([description])}.items():
+            file.create_dataset(name, data=array, fletcher32=True, track_times=False)
+    path.write_bytes(content.getbuffer())
+
+
+def write_matlab(
+    arrays: Mapping[str, NDArray[Any]], description: bytes, title: bytes, path: Path
+) -> None:
+    from scipy.io import savemat
+
+    for name, array in arrays.items():
+        if array.nbytes >= _MAT_VARIABLE_LIMIT:
+            raise DataError(f"A MATLAB file cannot hold '{name}', which is over 2 GB. Use .h5.")
+    variables = {**arrays, layout_parts.DESCRIPTION: description.decode("ascii")}
+    with path.open("wb") as file:
+        # Compression brings a checksum, and columns suit MATLAB's `gains * (y - reading_mean)`.
+        savemat(file, variables, do_compression=True, oned_as="column")
+        file.seek(0)
+        file.write(title.ljust(_MAT_TITLE_LENGTH))  # in place of the date
+
+
+def _arrays(layout: Layout) -> dict[str, NDArray[Any]]:
+    return {**layout_parts.arrays(layout), **layout_parts.derived_arrays(layout)}
+
+
+def _description(layout: Layout) -> bytes:
+    return format_json(layout_parts.describe(layout))

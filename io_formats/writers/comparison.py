@@ -1,0 +1,43 @@
+"""A comparison of methods as JSON and as a table."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from engine.quality import Curve
+from engine.results import Comparison
+from io_formats.json_text import format_json
+from io_formats.plain_values import to_plain
+from io_formats.writers.spreadsheet import write_rows
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    """Under `methods`, each method's figures as lists over the sensor counts."""
+    document: dict[str, Any] = to_plain(
+        {
+            "methods": comparison.curves,
+            "estimators": comparison.estimators,
+            "efficiency": comparison.efficiency,
+            "points": comparison.sensors,
+            "modes": comparison.modes,
+            "training_floor": comparison.training_floor,
+            "cv_floor": comparison.cv_floor,
+            "warnings": comparison.warnings,
+        }
+    )
+    return document
+
+
+def write_comparison_json(comparison: Comparison, path: Path) -> None:
+    path.write_bytes(format_json(comparison_document(comparison)))
+
+
+def write_comparison_table(comparison: Comparison, path: Path) -> None:
+    """One row for each method and sensor count."""
+    figures = [item.name for item in fields(Curve)]
+    rows: list[list[object]] = [["method", "estimator", "modes", *figures]]
+    for method, curve in comparison.curves.items():
+        columns = (getattr(curve, name) for name in figures)
+        start = [method, comparison.estimators[method], comparison.modes]
+        rows += [[*start, *values] for values in zip(*columns, strict=True)]
+    write_rows(rows, path)

@@ -1,0 +1,71 @@
+"""Choosing a format by a file's name, and writing several files all or nothing."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from engine.errors import FewpointError
+from engine.rig import Rig
+from io_formats.atomic import replacing_all, require_writable
+from io_formats.errors import FileError
+
+T = TypeVar("T")
+
+_OTHER_SPELLINGS = {".hdf5": ".h5", ".tiff": ".tif"}
+
+
+@dataclass(frozen=True)
+class Writer(Generic[T]):
+    """One format. Tables of writers are keyed by ending."""
+
+    title: str
+    summary: str
+    write: Callable[[T, Path], None]
+    """Writes straight to the path, whatever its ending."""
+    needs: tuple[str, ...] = ()
+    """The fields of the rig without which it cannot be written."""
+
+
+def ending_of(path: Path | str, writers: Mapping[str, Writer[T]]) -> str:
+    """The key in `writers` that a file's name asks for.
+
+    A double ending such as `.mask.png` is also met by `mask.png`, `run_mask.png` and
+    `run-mask.png`, and by the bare last part where that has no writer of its own.
+    """
+    path = Path(path)
+    suffix = _OTHER_SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
+    word = re.split(r"[._ -]", path.stem.lower())[-1]
+    doubles = [ending for ending in writers if suffix and ending.endswith(suffix)]
+    for ending in (f".{word}{suffix}", suffix, *doubles):
+        if ending in writers:
+            return ending
+    raise FileError(path, f"has no ending that can be written. Use one of {', '.join(writers)}.")
+
+
+def check_paths(
+    paths: Iterable[Path | str], writers: Mapping[str, Writer[T]], rig: Rig | None = None
+) -> None:
+    """Fail now if any of the files could not be written later."""
+    for path in map(Path, paths):
+        writer = writers[ending_of(path, writers)]
+        if rig is not None and writer.needs and (absent := rig.missing(writer.needs)):
+            raise FileError(
+                path,
+                f"needs the rig's {', '.join(absent)}, which neither the data nor the rig "
+                "settings give. Give a rig, or leave this export out.",
+            )
+        require_writable(path)
+
+
+def write_all(subject: T, paths: Sequence[Path | str], writers: Mapping[str, Writer[T]]) -> None:
+    """Write every file, or leave every one as it was."""
+    targets = [Path(path) for path in paths]
+    chosen = [writers[ending_of(path, writers)] for path in targets]
+    with replacing_all(targets) as drafts:
+        for writer, draft, target in zip(chosen, drafts, targets, strict=True):
+            try:
+                writer.write(subject, draft)
+            except FewpointError as error:
+                raise FileError(target, f"cannot be written. {error}") from error
