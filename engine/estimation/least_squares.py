@@ -1,0 +1,33 @@
+"""The paper's estimator: a = C⁺ y."""
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.estimator import Estimator
+from engine.progress import Progress
+from engine.recipe import Recipe
+from engine.training import Training
+
+_LEAST_SHRINKAGE = 1e-9
+
+
+def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
+    data, pod = training.data(progress), training.pod(recipe.modes, progress)
+    rows, readings = pod.at(sensors), data.readings(sensors)
+    return Estimator(
+        "ls",
+        feedback=np.zeros((pod.count, pod.count)),
+        gains=np.linalg.pinv(rows, rtol=1e-12)[None],
+        lags=np.zeros(1, dtype=np.intp),
+        reading_mean=data.mean[sensors].ravel(),
+        reading_precision=reading_precision(readings, readings - pod.amplitudes @ rows.T),
+    )
+
+
+def reading_precision(readings: Floats, unexplained: Floats) -> Floats:
+    """The inverse covariance of the readings, shrunk the more the fewer snapshots it rests on."""
+    snapshots, count = readings.shape
+    shrinkage = np.square(unexplained).mean() * min(count / snapshots, 1.0)
+    shrinkage = max(shrinkage, _LEAST_SHRINKAGE * np.square(readings).mean()) or 1.0
+    precision = np.linalg.inv(readings.T @ readings / snapshots + shrinkage * np.eye(count))
+    return (precision + precision.T) / 2

@@ -1,0 +1,50 @@
+"""Sensors and an estimator, made from training snapshots by a recipe."""
+
+from dataclasses import dataclass
+
+from engine import selection
+from engine.arrays import Floats, Indices
+from engine.estimation import estimator_named
+from engine.estimator import Estimator
+from engine.observations import Observations
+from engine.placement import Placement
+from engine.progress import Progress
+from engine.recipe import Recipe
+from engine.selection.problem import Problem, Selection
+from engine.settings import DEFAULT_MODES, Settings
+from engine.training import Training
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    sensors: Indices
+    estimator: Estimator
+    noise_variance: float | None = None
+    """The ridge term that the estimator used."""
+
+    def amplitudes(self, observations: Observations) -> Floats:
+        """(m, r), estimated from the sensors' readings in any snapshots of the same plane."""
+        readings = observations.readings(self.sensors)
+        return self.estimator.amplitudes(readings, observations.run_lengths)
+
+
+def make_recipe(
+    training: Training, placement: Placement, settings: Settings, progress: Progress
+) -> Recipe:
+    """The recipe that the settings ask for, on these training snapshots."""
+    estimator = settings.estimator or selection.method_named(settings.method).default_estimator
+    modes = settings.modes or DEFAULT_MODES
+    return Recipe(settings.method, estimator, modes, settings.noise_variance, settings.seed)
+
+
+def choose_sensors(
+    training: Training, recipe: Recipe, placement: Placement, count: int, progress: Progress
+) -> Selection:
+    modes = training.pod(recipe.modes, progress).modes
+    return selection.run(Problem(modes, count, placement, recipe, training, progress))
+
+
+def fit_model(training: Training, recipe: Recipe, sensors: Indices, progress: Progress) -> Model:
+    return Model(
+        sensors, estimator_named(recipe.estimator).fit(training, sensors, recipe, progress)
+    )

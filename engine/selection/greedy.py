@@ -1,0 +1,41 @@
+"""The loop that the greedy selectors share: pins first, then the best open point each step."""
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from engine.placement import Board
+from engine.progress import Step
+from engine.selection.problem import Problem, Selection
+
+STAGE = "Choosing sensors"
+
+
+class Criterion(Protocol):
+    """What a method knows of the sensors so far."""
+
+    def choose(self, board: Board) -> int:
+        """The next point, which must come from `board.best`."""
+
+    def add(self, point: int) -> None:
+        """Take account of a new sensor, chosen or pinned."""
+
+
+def grow(problem: Problem, start: Callable[[], Criterion]) -> Selection:
+    """Choose `problem.count` sensors by the criterion that `start` makes."""
+    began = time.perf_counter()
+    problem.placement.require_room(problem.count)
+    problem.progress(Step(STAGE, 0, problem.count, ()))
+    criterion = start()
+    board = Board(problem.placement, problem.count)
+    pinned = problem.placement.pinned
+    seconds = []
+    for rank in range(problem.count):
+        if rank:
+            criterion.add(board.sensors[-1])
+        board.take(pinned[rank] if rank < len(pinned) else criterion.choose(board))
+        seconds.append(time.perf_counter() - began)
+        problem.progress(Step(STAGE, rank + 1, problem.count, tuple(board.sensors)))
+    return Selection(np.array(board.sensors, dtype=np.intp), tuple(seconds))

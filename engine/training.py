@@ -1,0 +1,182 @@
+"""All that is learned from a set of snapshots before any sensor is chosen.
+
+A fold's `Training` is given only the snapshots outside that fold, so the field, the mean, the
+fill and the modes cannot depend on held-out values.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from engine.arrays import Flags, Indices
+from engine.census import take_census
+from engine.eigen import krylov_bytes
+from engine.errors import DataError
+from engine.fluctuations import Fluctuations
+from engine.gap_filling import fill_gaps, fill_modes
+from engine.memory import require_memory
+from engine.observations import Observations
+from engine.pod import Decomposer, Pod
+from engine.progress import Progress
+from engine.scoring import Basis, Scorer
+
+# Shares are ratios of small whole numbers, and 40 of 50 must count as 80 %.
+_SHARE_SLACK = 1e-9
+# Beside the modes themselves: the selector's copy, and the layout's.
+_WORKING_COPIES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class FieldRule:
+    """Which points are estimated, and which may be sensors."""
+
+    field_share: float = 0.5
+    sensor_share: float = 0.8
+    interest: Flags | None = None
+
+
+class Training:
+    """Training snapshots, with their POD computed on demand and kept."""
+
+    def __init__(
+        self,
+        observations: Observations,
+        rule: FieldRule,
+        progress: Progress,
+        parent: "tuple[Training, Indices] | None" = None,
+    ) -> None:
+        self.observations = observations
+        self.census = take_census(observations, progress)
+        share = self.census.valid_share
+        self.in_field: Flags = (share > 0) & (share >= rule.field_share - _SHARE_SLACK)
+        self.reliable: Flags = self.in_field & (share >= rule.sensor_share - _SHARE_SLACK)
+        self.estimated = self.in_field if rule.interest is None else self.in_field & rule.interest
+        self._rule = rule
+        self._parent = parent
+        self._prepared: tuple[Fluctuations, Decomposer] | None = None
+        self._pod: Pod | None = None
+        self._modes_asked = 0
+        self._scorers: dict[Observations, Scorer] = {}
+        self._folds: dict[int, list[Fold]] = {}
+        self._expected_folds = 0
+
+    def __len__(self) -> int:
+        return len(self.observations)
+
+    def data(self, progress: Progress) -> Fluctuations:
+        """X, with its gaps filled."""
+        return self._prepare(progress)[0]
+
+    def pod(self, count: int, progress: Progress) -> Pod:
+        """The leading `count` modes, or all that there are if those are fewer."""
+        if self._pod is None or count > self._modes_asked:
+            self._pod, self._modes_asked = self._decompose(count, progress), count
+            self._scorers.clear()
+        return self._pod.leading(count)
+
+    def rough_pod(self, count: int, progress: Progress) -> Pod:
+        """Modes good enough to look at, which are not kept."""
+        return self._decompose(count, progress, rough=True)
+
+    def is_cheap(self, progress: Progress) -> bool:
+        """Whether more modes, and the folds' modes, cost little beside the first POD."""
+        return self._prepare(progress)[1].is_cheap
+
+    def basis(self, pod: Pod, progress: Progress) -> Basis:
+        return Basis(self.data(progress).mean, pod.modes, self.estimated)
+
+    def scorer(self, observations: Observations, count: int, progress: Progress) -> Scorer:
+        """Scores estimates of some snapshots, these or others, through up to `count` modes."""
+        pod = self.pod(count, progress)
+        known = self._scorers.get(observations)
+        if known is None or known.projections.shape[1] < pod.count:
+            known = Scorer(observations, self.basis(pod, progress), progress)
+            self._scorers[observations] = known
+        return known
+
+    def expect_folds(self, count: int) -> None:
+        """Say that folds will follow, so that the POD's route and memory are planned for them."""
+        self._expected_folds = count
+
+    def folds(self, count: int, progress: Progress) -> "list[Fold]":
+        """`count` contiguous folds, the first ones a snapshot longer where that is needed."""
+        if count not in self._folds:
+            rows = np.arange(len(self))
+            edges = np.cumsum([0, *map(len, np.array_split(rows, count))]).tolist()
+            folds = []
+            for start, stop in pairwise(edges):
+                parent = self, np.delete(rows, slice(start, stop))
+                rest = self.observations.outside(start, stop)
+                training = Training(rest, self._rule, progress, parent)
+                folds.append(Fold(training, self.observations.between(start, stop)))
+            self._folds = {count: folds}
+        return self._folds[count]
+
+    def affordable_modes(self) -> int:
+        """The most modes that the data's size and the memory budget allow."""
+        counts = range(min(len(self) - 1, int(self.estimated.sum()) * self._components), 0, -1)
+        return next((k for k in counts if self._bytes_needed(k) <= self.observations.memory), 1)
+
+    @property
+    def _components(self) -> int:
+        return self.observations.shape[2]
+
+    def _bytes_needed(self, count: int) -> int:
+        snapshots, points, components = self.observations.shape
+        kept = 1 + self._expected_folds
+        fields = min(count, snapshots) * (kept + _WORKING_COPIES)
+        masks = 0
+        if (self.census.valid_share[self.in_field] < 1).any():
+            fields += (kept + 1) * fill_modes(snapshots, points) + kept * count
+            masks = 2 * snapshots * points // 8
+        own = 8 * fields * points * components + masks + krylov_bytes(snapshots, count)
+        return own + self.observations.working_bytes
+
+    def _decompose(self, count: int, progress: Progress, rough: bool = False) -> Pod:
+        job = f"A POD of {count} modes on {len(self):,} snapshots"
+        require_memory(self._bytes_needed(count), self.observations.memory, job)
+        decomposer = self._prepare(progress)[1]
+        decomposer.expected_uses = 1 + self._expected_folds
+        pod = decomposer.decompose(count, progress, rough)
+        if not pod.count:
+            raise DataError("The snapshots are constant in time, so there is nothing to estimate.")
+        return pod
+
+    def _prepare(self, progress: Progress) -> tuple[Fluctuations, Decomposer]:
+        if self._prepared is None:
+            self._require_field()
+            data = Fluctuations(
+                self.observations,
+                np.where(self.in_field[:, None], self.census.mean, 0.0),
+                self.in_field,
+                self.estimated,
+                self.in_field & (self.census.valid_share == 1),
+                self.observations.dtype,
+            )
+            if data.has_gaps:
+                data = fill_gaps(data, progress)
+            shared = None
+            if self._parent is not None:
+                shared = self._parent[0]._prepare(progress)[1], self._parent[1]
+            self._prepared = data, Decomposer(data, shared)
+        return self._prepared
+
+    def _require_field(self) -> None:
+        if len(self) < 2:
+            raise DataError("There is only one snapshot. A POD needs at least two, and wants many.")
+        if not self.in_field.any():
+            raise DataError(
+                f"No point is valid in {100 * self._rule.field_share:g} % of the snapshots; "
+                f"the best is valid in {100 * self.census.valid_share.max():.0f} %."
+            )
+        if not self.estimated.any():
+            raise DataError("The region of interest holds no valid point.")
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """Some held-out snapshots, and what is learned without them."""
+
+    training: Training
+    held_out: Observations
