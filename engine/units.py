@@ -8,18 +8,28 @@ from dataclasses import dataclass
 from engine.errors import SettingsError
 from engine.rig import Rig
 
-_PIXELS = ("px", "pix", "pixel", "pixels", "pxl")
-_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "nm": 1e-9, "km": 1e3}
-_METRES |= {"micron": 1e-6, "microns": 1e-6, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
-_METRES |= {
-    prefix + metre: size
-    for prefix, size in (("", 1.0), ("centi", 1e-2), ("milli", 1e-3), ("micro", 1e-6))
-    for metre in ("metre", "metres", "meter", "meters")
+_PURPOSE = "Turning pixels into velocities"
+
+# None is a pixel, whose size only a rig knows.
+_METRES: dict[str, float | None] = {
+    name: size
+    for names, size in (
+        ("px pix pxl pixel pixels", None),
+        ("m metre metres meter meters", 1.0),
+        ("cm centimetre centimetres centimeter centimeters", 1e-2),
+        ("mm millimetre millimetres millimeter millimeters", 1e-3),
+        ("um μm micron microns micrometre micrometres micrometer micrometers", 1e-6),
+        ("km", 1e3),
+        ("in inch inches", 0.0254),
+        ("ft feet", 0.3048),
+    )
+    for name in names.split()
 }
-_SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6}
+# None is the time between the two pulses of a pair, which PIV calls a frame. A bare length, with
+# no time at all, is a displacement in that time too.
+_SECONDS: dict[str, float | None] = dict.fromkeys(("", "frame", "fr", "pair", "dt", "δt"))
+_SECONDS |= {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6}
 _SECONDS |= {"min": 60.0, "h": 3600.0}
-# In PIV a "frame" of time is the interval between the two pulses of a pair.
-_PAIR = ("frame", "fr", "dt", "pair", "δt")
 
 
 @dataclass(frozen=True)
@@ -37,57 +47,65 @@ def pixel_to_velocity(
 
     The signs are those of the rig's scale, since u and v point along the data's x and y.
     """
-    purpose = "Turning pixels into velocities"
-    rig.require(("scale",), purpose)
+    rig.require(("scale",), _PURPOSE)
     assert rig.scale is not None
-    motion = _motion(value_unit, purpose)
-    position = _length(_tidy(position_unit, "positions", purpose))
-    if position is None:
-        raise SettingsError(
-            f"{purpose} needs positions in a length such as mm, m or pixels, not '{position_unit}'."
-        )
-    if motion.metres is None and position.metres is not None:
-        x, y = (math.copysign(1.0, step) for step in rig.scale)
-    elif motion.metres is None:
-        x, y = rig.scale
-    elif position.metres is not None:
-        x, y = (step * position.metres / motion.metres for step in rig.scale)
+    motion, position = _motion(value_unit), _position(position_unit)
+    if motion.metres is None:
+        x, y = rig.scale if position is None else (math.copysign(1.0, step) for step in rig.scale)
+    elif position is not None:
+        x, y = (step * position / motion.metres for step in rig.scale)
     else:
         raise SettingsError(
-            f"{purpose} needs the size of a pixel, but the positions are in pixels and the values "
-            f"in {value_unit}. Export the data with calibrated positions."
+            f"{_PURPOSE} needs the size of a pixel, but the positions are in pixels and the "
+            f"values in {value_unit}. Export the data with calibrated positions."
         )
     if motion.seconds is None:
         return x, y
-    rig.require(("pulse_separation",), purpose)
+    rig.require(("pulse_separation",), _PURPOSE)
     assert rig.pulse_separation is not None
     pairs = motion.seconds / rig.pulse_separation
     return x * pairs, y * pairs
 
 
-def _tidy(unit: str | None, of: str, purpose: str) -> str:
+def velocity_factor(position_unit: str | None, value_unit: str | None) -> float | None:
+    """One position unit a second, in `value_unit`: 0.001 for mm and m/s. None if it is unknown."""
+    try:
+        position, motion = _position(position_unit), _motion(value_unit)
+    except SettingsError:
+        return None
+    if motion.seconds is None or (position is None) != (motion.metres is None):
+        return None
+    return motion.seconds * (position or 1.0) / (motion.metres or 1.0)
+
+
+def _tidy(unit: str | None, of: str) -> str:
     if not unit or not unit.strip():
-        raise SettingsError(f"{purpose} needs the unit of the {of}, which the data does not state.")
+        raise SettingsError(
+            f"{_PURPOSE} needs the unit of the {of}s, which the data does not state. "
+            f"Give it among the import options, or as --{of}-unit."
+        )
     return unicodedata.normalize("NFKC", unit).lower().replace("−", "-").strip(" []()")
 
 
-def _length(name: str) -> _Motion | None:
-    if name in _PIXELS:
-        return _Motion(None, None)
-    return _Motion(_METRES[name], None) if name in _METRES else None
-
-
-def _motion(unit: str | None, purpose: str) -> _Motion:
-    """Read `m/s`, `m s-1`, `m·s^-1`, `pixels per frame`, or a bare length."""
-    text = _tidy(unit, "velocities", purpose)
-    text = re.sub(r"^ms(?=\^?-1$)", "m s", text)
-    text = re.sub(r"[ .·*]+(\w+?)(?:\^|\*\*)?\{?-1\}?$", r"/\1", text)
-    length_name, *time_names = re.split(r"\s*/\s*| per | a ", text, maxsplit=1)
-    time_name = time_names[0] if time_names else _PAIR[0]
-    length = _length(length_name)
-    if length is None or (time_name not in _SECONDS and time_name not in _PAIR):
+def _position(unit: str | None) -> float | None:
+    """A position unit in metres, or None for a pixel."""
+    name = _tidy(unit, "position")
+    if name not in _METRES:
         raise SettingsError(
-            f"{purpose} needs values in a unit such as m/s, mm/s, mm or pixels a frame, "
+            f"{_PURPOSE} needs positions in a length such as mm, m or pixels, not '{unit}'."
+        )
+    return _METRES[name]
+
+
+def _motion(unit: str | None) -> _Motion:
+    """Read `m/s`, `m s-1`, `m·s^-1`, `pixels per frame`, or a bare length."""
+    text = re.sub(r"^([cm]?m)s(?=\^?-1$)", r"\1 s", _tidy(unit, "value"))
+    text = re.sub(r"[ .·*]([^\W\d]{1,6})(?:\^|\*\*)?\{?-1\}?$", r"/\1", text)
+    length, _, time = re.sub(" per | a ", "/", text).partition("/")
+    length, time = length.strip(), time.strip()
+    if length not in _METRES or time not in _SECONDS:
+        raise SettingsError(
+            f"{_PURPOSE} needs values in a unit such as m/s, mm/s, mm or pixels a frame, "
             f"not '{unit}'."
         )
-    return _Motion(length.metres, _SECONDS.get(time_name))
+    return _Motion(_METRES[length], _SECONDS[time])

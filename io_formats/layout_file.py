@@ -22,8 +22,6 @@ from io_formats.plain_values import DocumentError, entry
 LAYOUT_ENDINGS = (".json", ".h5", ".mat")
 """The exports that open again."""
 
-MAT_TITLE = f"MATLAB 5.0 MAT-file, {layout_parts.FORMAT}".encode("ascii")
-
 _SIZE_LIMIT = 4 * 10**9
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 _NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
@@ -77,7 +75,7 @@ def is_layout(path: Path | str) -> bool:
     start = _start(Path(path))
     if not start.startswith(_HDF5_MAGIC):
         marked = f'"{layout_parts.FORMAT}"' in decode(start)[:100]
-        return marked or start.startswith(MAT_TITLE)
+        return marked or start.startswith(layout_parts.mat_title(layout_parts.FORMAT))
     import h5py
 
     try:

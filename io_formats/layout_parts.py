@@ -46,6 +46,11 @@ _RULES = {
 }
 
 
+def mat_title(format_name: str) -> bytes:
+    """How one of our MATLAB files starts."""
+    return f"MATLAB 5.0 MAT-file, {format_name}".encode("ascii")
+
+
 def reproducible(layout: Layout) -> Layout:
     """Without timings and folder names, so that the same input exports the same bytes."""
     curve, settings = layout.curve, layout.settings
@@ -81,7 +86,11 @@ def describe(layout: Layout) -> dict[str, Any]:
             "training_snapshots": layout.training_snapshots,
             "settings": settings_to_document(layout.settings),
             "curve": layout.curve,
-            "estimation": _RULES | {"noise_variance": layout.noise_variance},
+            "estimation": {
+                **_RULES,
+                "frame_step": layout.settings.snapshots[2] or 1,
+                "noise_variance": layout.noise_variance,
+            },
         }
     )
     return description

@@ -1,53 +1,113 @@
 """The formats that results are exported in. A new one is a function and a line in a table here."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from engine.layout import Layout
+from engine.replay import Replay
 from engine.results import Comparison
-from engine.rig import Rig
+from engine.rig import WINDOW_FIELDS, Rig
 from io_formats.layout_file import layout_to_bytes
 from io_formats.layout_parts import reproducible
+from io_formats.writers import replay_results
 from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab
+from io_formats.writers.c_header import write_c_header
 from io_formats.writers.comparison import (
     comparison_document,
     write_comparison_json,
     write_comparison_table,
 )
+from io_formats.writers.mask import write_mask
+from io_formats.writers.replay_results import replay_document
 from io_formats.writers.sensor_table import write_sensor_table
 from io_formats.writers.table import Writer, check_paths, ending_of, write_all
 
 __all__ = [
     "COMPARISON_WRITERS",
+    "REPLAY_WRITERS",
     "WRITERS",
     "Writer",
     "check_outputs",
     "check_paths",
     "comparison_document",
     "ending_of",
+    "replay_document",
     "write_comparison",
     "write_layout",
+    "write_replay",
 ]
 
+_PICTURES = ("png", "svg", "pdf")
 
-def _write_layout_json(layout: Layout, path: Path) -> None:
+
+def _write_json(layout: Layout, path: Path) -> None:
     path.write_bytes(layout_to_bytes(layout))
 
 
+def _write_figure(layout: Layout, path: Path, kind: str) -> None:
+    from io_formats.writers.figures.layout_figure import write_layout_figure
+
+    write_layout_figure(layout, path, kind)
+
+
+def _write_report(layout: Layout, path: Path) -> None:
+    from io_formats.writers.figures.report import write_report
+
+    write_report(layout, path)
+
+
+def _write_curves(comparison: Comparison, path: Path, kind: str) -> None:
+    from io_formats.writers.figures.curves import write_comparison_figure
+
+    write_comparison_figure(comparison, path, kind)
+
+
 WRITERS: dict[str, Writer[Layout]] = {
-    ".json": Writer(
-        "Rig configuration",
-        "Everything: windows, estimator, quality and modes.",
-        _write_layout_json,
-    ),
+    ".json": Writer("Rig configuration", "Everything; opens again in Fewpoint.", _write_json),
     ".csv": Writer("Sensor table", "One row a sensor, for a spreadsheet.", write_sensor_table),
     ".h5": Writer("HDF5 arrays", "Everything, as named arrays.", write_layout_hdf5),
     ".mat": Writer("MATLAB arrays", "Everything, as MATLAB variables.", write_layout_matlab),
+    ".h": Writer("C header", "Windows, matrices and an update function.", write_c_header),
+    ".report.pdf": Writer("Report", "One page for the test plan.", _write_report),
+    **{
+        f".{kind}": Writer(
+            f"Figure, {kind.upper()}",
+            "The mean field with the layout on it.",
+            partial(_write_figure, kind=kind),
+        )
+        for kind in _PICTURES
+    },
+    **{
+        f".mask.{ending}": Writer(
+            f"Mask, {kind}",
+            "White windows on black, at the camera's size.",
+            partial(write_mask, kind=kind),
+            needs=WINDOW_FIELDS,
+        )
+        for ending, kind in (("png", "PNG"), ("tif", "TIFF"), ("bmp", "BMP"))
+    },
 }
 
 COMPARISON_WRITERS: dict[str, Writer[Comparison]] = {
     ".json": Writer("JSON", "Every figure of every method.", write_comparison_json),
     ".csv": Writer("Table", "One row a method and sensor count.", write_comparison_table),
+    **{
+        f".{kind}": Writer(
+            f"Figure, {kind.upper()}",
+            "Errors, with their spread, and determinants.",
+            partial(_write_curves, kind=kind),
+        )
+        for kind in _PICTURES
+    },
+}
+
+REPLAY_WRITERS: dict[str, Writer[Replay]] = {
+    ".csv": Writer("Table", "Amplitudes and readings.", replay_results.write_replay_table),
+    ".npy": Writer("NumPy array", "Amplitudes only.", replay_results.write_replay_amplitudes),
+    ".h5": Writer("HDF5 arrays", "Every result.", replay_results.write_replay_hdf5),
+    ".mat": Writer("MATLAB arrays", "Every result.", replay_results.write_replay_matlab),
+    ".json": Writer("JSON", "Every result.", replay_results.write_replay_json),
 }
 
 
@@ -64,3 +124,7 @@ def write_layout(layout: Layout, paths: Sequence[Path | str]) -> None:
 
 def write_comparison(comparison: Comparison, paths: Sequence[Path | str]) -> None:
     write_all(comparison, paths, COMPARISON_WRITERS)
+
+
+def write_replay(replay: Replay, paths: Sequence[Path | str]) -> None:
+    write_all(replay, paths, REPLAY_WRITERS)

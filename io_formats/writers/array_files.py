@@ -12,7 +12,6 @@ from engine.errors import DataError
 from engine.layout import Layout
 from io_formats import layout_parts
 from io_formats.json_text import format_json
-from io_formats.layout_file import MAT_TITLE
 
 _MAT_TITLE_LENGTH = 116
 _MAT_VARIABLE_LIMIT = 2**31
@@ -24,7 +23,7 @@ def write_layout_hdf5(layout: Layout, path: Path) -> None:
 
 
 def write_layout_matlab(layout: Layout, path: Path) -> None:
-    write_matlab(_arrays(layout), _description(layout), MAT_TITLE, path)
+    write_matlab(_arrays(layout), _description(layout), layout_parts.FORMAT, path)
 
 
 def write_hdf5(
@@ -44,7 +43,7 @@ def write_hdf5(
 
 
 def write_matlab(
-    arrays: Mapping[str, NDArray[Any]], description: bytes, title: bytes, path: Path
+    arrays: Mapping[str, NDArray[Any]], description: bytes, format_name: str, path: Path
 ) -> None:
     from scipy.io import savemat
 
@@ -56,7 +55,9 @@ def write_matlab(
         # Compression brings a checksum, and columns suit MATLAB's `gains * (y - reading_mean)`.
         savemat(file, variables, do_compression=True, oned_as="column")
         file.seek(0)
-        file.write(title.ljust(_MAT_TITLE_LENGTH))  # in place of the date
+        file.write(
+            layout_parts.mat_title(format_name).ljust(_MAT_TITLE_LENGTH)
+        )  # in place of the date
 
 
 def _arrays(layout: Layout) -> dict[str, NDArray[Any]]:

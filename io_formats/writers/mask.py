@@ -1,0 +1,24 @@
+"""The windows as an image of the camera's size: white on black, 8 bits deep."""
+
+from pathlib import Path
+
+import numpy as np
+
+from engine.errors import SettingsError
+from engine.layout import Layout
+from io_formats.images import MOST_PIXELS
+
+
+def write_mask(layout: Layout, path: Path, kind: str) -> None:
+    from PIL import Image
+
+    rig = layout.rig
+    corners = rig.window_corners(layout.sensor_points)
+    assert rig.image_size is not None and rig.window is not None
+    width, height = rig.image_size
+    if width * height > MOST_PIXELS:
+        raise SettingsError(f"The rig's image is over {MOST_PIXELS // 10**6} million pixels.")
+    mask = np.zeros((height, width), np.uint8)
+    for left, top, right, bottom in np.hstack([corners, corners + rig.window]).clip(0):
+        mask[top:bottom, left:right] = 255
+    Image.fromarray(mask).save(path, format=kind)

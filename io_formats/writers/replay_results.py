@@ -1,0 +1,67 @@
+"""The results of a dry run."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.replay import Replay
+from io_formats.json_text import format_json
+from io_formats.plain_values import to_plain
+from io_formats.writers.array_files import write_hdf5, write_matlab
+from io_formats.writers.spreadsheet import write_rows
+
+_FORMAT = "fewpoint-replay"
+_ARRAYS = ("amplitudes", "readings", "shifts", "peak_heights", "peak_ratios", "failed", "seconds")
+
+
+def replay_document(replay: Replay) -> dict[str, Any]:
+    """The summary, and each array as lists over the pairs."""
+    return _summary(replay) | {name: to_plain(getattr(replay, name)) for name in _ARRAYS}
+
+
+def write_replay_json(replay: Replay, path: Path) -> None:
+    path.write_bytes(format_json(replay_document(replay)))
+
+
+def write_replay_table(replay: Replay, path: Path) -> None:
+    """One row a pair: its amplitudes a1, a2, ..., then its readings u1, v1, u2, ..."""
+    header = ["frame", *(f"a{mode + 1}" for mode in range(replay.amplitudes.shape[1]))]
+    header += [f"{name}{window.rank}" for window in replay.windows for name in replay.components]
+    table = np.hstack([replay.amplitudes, replay.readings]).tolist()
+    write_rows([header, *([frame, *row] for frame, row in enumerate(table))], path)
+
+
+def write_replay_amplitudes(replay: Replay, path: Path) -> None:
+    with path.open("wb") as file:
+        np.save(file, replay.amplitudes)
+
+
+def write_replay_hdf5(replay: Replay, path: Path) -> None:
+    write_hdf5(_arrays(replay), format_json(_summary(replay)), {"format": _FORMAT}, path)
+
+
+def write_replay_matlab(replay: Replay, path: Path) -> None:
+    write_matlab(_arrays(replay), format_json(_summary(replay)), _FORMAT, path)
+
+
+def _summary(replay: Replay) -> dict[str, Any]:
+    summary: dict[str, Any] = to_plain(
+        {
+            "format": _FORMAT,
+            "pairs": len(replay.amplitudes),
+            "components": replay.components,
+            "frame_seconds": replay.frame_seconds,
+            "frame_period": replay.frame_period,
+            "failed_share": replay.failed.mean(),
+            "warnings": replay.warnings,
+            "windows": replay.windows,
+        }
+    )
+    return summary
+
+
+def _arrays(replay: Replay) -> dict[str, NDArray[Any]]:
+    arrays = {name: getattr(replay, name) for name in _ARRAYS}
+    return arrays | {"failed": replay.failed.astype(np.uint8)}
