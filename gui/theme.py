@@ -56,7 +56,10 @@ _LIGHT = Colours(
     warning="#935800",
     warning_tint="#fff3d6",
     error="#bf2a2a",
-    series=("#1a66cc", "#d9590b", "#12875f", "#b0399a", "#8a7300", "#0b8ba3", "#6b4fd0"),
+    series=(
+        *("#1a66cc", "#d9590b", "#12875f", "#b0399a", "#6b7684", "#a08400"),
+        *("#0b9bb5", "#6b4fd0", "#c2253a", "#5f8f00", "#1c232d"),
+    ),
 )
 _DARK = Colours(
     window="#20242b",
@@ -74,7 +77,10 @@ _DARK = Colours(
     warning="#f0b74a",
     warning_tint="#3d331c",
     error="#ff8078",
-    series=("#66aaff", "#ff9a52", "#4ccf9f", "#ee85d8", "#dcc94e", "#56d3e8", "#ab96ff"),
+    series=(
+        *("#66aaff", "#ff9a52", "#4ccf9f", "#ee85d8", "#8f9aa8", "#dcc94e"),
+        *("#56d3e8", "#ab96ff", "#ff6b7d", "#a5d64c", "#f2f4f7"),
+    ),
 )
 
 

@@ -1,11 +1,21 @@
 """Keeps names and units from users' files as plain text. Qt would read them as markup."""
 
 import html
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QWidget
 
 from gui import theme
+
+_Widget = TypeVar("_Widget", bound=QWidget)
+
+
+def named(widget: _Widget, name: str, tip: str = "") -> _Widget:
+    """Give a control that has no label a name for screen readers, and a tooltip."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(plain_tip(tip))
+    return widget
 
 
 def plain_label(text: str = "", role: str | None = None, wrap: bool = True) -> QLabel:

@@ -1,0 +1,300 @@
+"""A small line chart over whole numbers, with a key and the values under the pointer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter, QResizeEvent
+
+from gui import theme
+from gui.views.axis import Axis
+from gui.views.drawing import edge_distances, faded, pen, small_font
+from gui.views.scales import Scale
+from gui.views.series import Level, Series, Trace
+
+_SWATCH = 14
+_NEAR = 12
+
+
+class Chart(pg.GraphicsView):
+    """All text is painted plain, since pyqtgraph's labels and legend would read it as markup."""
+
+    x_clicked = Signal(int)
+    series_clicked = Signal(int)
+
+    def __init__(self, title: str, x_name: str, empty: str, keyed: bool = True) -> None:
+        self.view: pg.ViewBox | None = None  # The base class resizes itself as it is built.
+        super().__init__(background=None)
+        self.title, self.note, self.series = title, "", tuple[Series, ...]()
+        self._x_name, self._empty, self.keyed = x_name, empty, keyed
+        self._levels: Sequence[Level] = ()
+        self._scale = Scale()
+        self._traces: list[Trace] = []
+        self._marker: int | None = None
+        self._hovered: int | None = None
+        self._stale = False
+        self._metrics = QFontMetrics(small_font())
+        self._key: list[tuple[QPointF, str, Series]] = []
+        self._left, self._bottom = Axis("left"), Axis("bottom")
+        self._bottom.spread_by(Scale(whole=True))
+        self._bottom.setHeight(20)
+        self._left.setWidth(40)
+        self.view = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
+        self.view.disableAutoRange()
+        for item in (self.view, self._left, self._bottom):
+            self.scene().addItem(item)
+        self.setAccessibleName(title)
+        self.setMinimumSize(220, 120)
+        self._redraw()
+        theme.on_change(self._redraw)
+
+    def sizeHint(self) -> QSize:
+        return QSize(320, 180)
+
+    def plot(
+        self, series: Sequence[Series], scale: Scale | None = None, levels: Sequence[Level] = ()
+    ) -> None:
+        """With levels, the chart is one of errors, and starts from zero."""
+        self._scale, self._levels = scale or Scale(), levels
+        self.series = tuple(series)
+        self._redraw()
+
+    def mark(self, x: int | None) -> None:
+        self._marker = x
+        self.viewport().update()
+
+    def set_stale(self, stale: bool) -> None:
+        self._stale = stale
+        self.viewport().update()
+
+    def point_of(self, x: float, y: float) -> QPointF:
+        """Where a point of the data is drawn in the widget."""
+        return self._point(x, float(self._scale.places(np.array([y]))[0]))
+
+    def values_at(self, x: int) -> list[tuple[Series, str]]:
+        lines = []
+        for series in self.series:
+            for k in np.flatnonzero((series.x == x) & np.isfinite(series.y)):
+                spread = np.nan if series.spread is None else series.spread[k]
+                doubt = f" ± {_figure(spread, 2)}" if np.isfinite(spread) else ""
+                lines.append((series, f"{series.label}  {_figure(series.y[k], 3)}{doubt}"))
+        return lines
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self.view is not None:
+            self._arrange()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._hovered = self._x_at(event.position())
+        self.viewport().update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hovered = None
+        self.viewport().update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        series, x = self._series_at(event.position()), self._x_at(event.position())
+        if series is not None:
+            self.series_clicked.emit(series)
+        if x is not None:
+            self.x_clicked.emit(x)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        step = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
+        if step and self._marker is not None and self.values_at(self._marker + step):
+            self.x_clicked.emit(self._marker + step)
+        else:
+            event.ignore()
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        colours, frame = theme.colours(), self._frame
+        painter.fillRect(exposed, QColor(colours.base))
+        if not self._has_data:
+            return
+        painter.setPen(pen(faded(colours.border, 0.45)))
+        for place in self._left.marked():
+            y = self._point(0, place).y()
+            painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
+        if self._marker is not None and self.values_at(self._marker):
+            band = QRectF(self._point(self._marker, 0).x() - 4, frame.top(), 8, frame.height())
+            painter.fillRect(band, QColor(colours.accent_tint))
+        painter.setFont(small_font())
+        self._draw_levels(painter)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        colours, frame, line = theme.colours(), self._frame, self._metrics.height()
+        painter.setFont(small_font(bold=True))
+        painter.setPen(pen(colours.text))
+        painter.drawText(QPointF(8, line + 2), self.title)
+        painter.setFont(small_font())
+        painter.setPen(pen(colours.muted))
+        centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        if not self._has_data:
+            painter.drawText(self.rect().adjusted(12, line, -12, 0), centred, self._empty)
+            return
+        below = QRectF(frame.left(), frame.bottom() + line + 3, frame.width(), line)
+        painter.drawText(below, centred, self._x_name)
+        corner = QPointF(frame.right() - self._metrics.horizontalAdvance(self.note), line + 2)
+        painter.drawText(corner, self.note)
+        for baseline, text, series in self._key:
+            self._draw_entry(painter, baseline, text, series)
+        if self._stale:
+            painter.fillRect(frame.adjusted(1, 0, 0, -1), faded(colours.base, 0.7))
+            painter.setPen(pen(colours.warning))
+            painter.drawText(frame, centred, "Out of date")
+        elif self._hovered is not None:
+            self._draw_values(painter, self._hovered)
+
+    def _draw_levels(self, painter: QPainter) -> None:
+        frame, last = self._frame, -np.inf
+        for level in self._levels:
+            y = self.point_of(0, level.y).y()
+            painter.setPen(pen(faded(theme.colours().muted, 0.7), dashed=True))
+            painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
+            # Curves fall from the upper left to just above the floor, which leaves these free.
+            width = self._metrics.horizontalAdvance(level.label)
+            x = frame.right() - width - 2 if last == -np.inf else frame.left() + 5
+            beneath = last > -np.inf and y + self._metrics.height() < frame.bottom()
+            painter.setPen(pen(theme.colours().muted))
+            painter.drawText(
+                QPointF(x, y + self._metrics.ascent() if beneath else y - 3), level.label
+            )
+            last = y
+
+    def _draw_entry(self, painter: QPainter, baseline: QPointF, text: str, series: Series) -> None:
+        start = baseline - QPointF(0, self._metrics.xHeight() / 2 + 1)
+        painter.setPen(pen(series.colour, 1.5 if series.dashed else 2.0, series.dashed))
+        painter.drawLine(start, start + QPointF(_SWATCH, 0))
+        painter.setPen(pen(theme.colours().text))
+        painter.drawText(baseline + QPointF(_SWATCH + 4, 0), text)
+
+    def _draw_values(self, painter: QPainter, x: int) -> None:
+        colours, frame, line = theme.colours(), self._frame, self._metrics.height()
+        column = self._point(x, 0).x()
+        painter.setPen(pen(colours.disabled))
+        painter.drawLine(QPointF(column, frame.top()), QPointF(column, frame.bottom()))
+        entries = [(series, self._elided(text)) for series, text in self.values_at(x)]
+        heading = f"{self._x_name}: {x}"
+        texts = [heading, *(text for _, text in entries)]
+        width = max(map(self._metrics.horizontalAdvance, texts)) + _SWATCH + 16
+        left = column + 8 if column < frame.center().x() else column - 8 - width
+        box = QRectF(0, 0, width, line * len(texts) + 8)
+        top = max(min(frame.top(), self.height() - box.height()), 0)
+        box.moveTo(max(min(left, self.width() - width - 1), 0), top)
+        painter.setBrush(faded(colours.panel, 0.95))
+        painter.setPen(pen(colours.border))
+        painter.drawRoundedRect(box, 3, 3)
+        painter.setPen(pen(colours.muted))
+        painter.drawText(box.topLeft() + QPointF(6, line), heading)
+        for row, (series, text) in enumerate(entries, start=2):
+            self._draw_entry(painter, box.topLeft() + QPointF(6, row * line), text, series)
+
+    def _redraw(self) -> None:
+        assert self.view is not None
+        self._traces += [Trace(self.view) for _ in self.series[len(self._traces) :]]
+        for trace in self._traces:
+            trace.hide()
+        for k, (trace, series) in enumerate(zip(self._traces, self.series, strict=False)):
+            barred = sum(each.spread is not None for each in self.series)
+            trace.show(series, self._scale, 0.4 * ((k + 0.5) / barred - 0.5) if barred > 1 else 0)
+        for axis in (self._left, self._bottom):
+            axis.setVisible(self._has_data)
+        if self._has_data:
+            x = np.concatenate([series.x for series in self.series])
+            spare = max(0.5, 0.015 * np.ptp(x))
+            self._bottom.setRange(x.min() - spare, x.max() + spare)
+            self._left.spread_by(self._scale)
+            self._left.setRange(*self._y_range())
+            self.view.setRange(xRange=self._bottom.range, yRange=self._left.range, padding=0)
+        self._arrange()
+
+    def _y_range(self) -> tuple[float, float]:
+        values = [series.y for series in self.series]
+        values += [each.y + each.spread for each in self.series if each.spread is not None]
+        values += [np.array([0.0, level.y]) for level in self._levels]
+        places = self._scale.places(np.concatenate(values))
+        low, high = float(np.nanmin(places)), float(np.nanmax(places))
+        spare = 0.06 * (high - low) if high - low > 1e-9 * abs(high) else 0.5
+        return (0.0, high + 2.5 * spare) if self._levels else (low - spare, high + spare)
+
+    def _arrange(self) -> None:
+        assert self.view is not None
+        line = self._metrics.height()
+        top = self._arrange_key() + 8
+        height = max(self.height() - top - 2 * line - 6, 10)
+        self._left.setGeometry(QRectF(0, top, 40, height))
+        left = max(self._left.text_width(), 2 * line) + 14
+        frame = QRectF(left, top, max(self.width() - left - 12, 10), height)
+        self.view.setGeometry(frame)
+        self._left.setPos(left - 40, top)
+        self._bottom.setGeometry(QRectF(left, frame.bottom(), frame.width(), 20))
+        self.viewport().update()
+
+    def _arrange_key(self) -> float:
+        """Set the key beside the title, and on more lines if need be. Gives the last baseline."""
+        line = self._metrics.height()
+        named = self.series if self.keyed and len(self.series) > 1 else ()
+        texts = [self._elided(series.label) for series in named]
+        widths = [self._metrics.horizontalAdvance(text) + _SWATCH + 14 for text in texts]
+        title = QFontMetrics(small_font(bold=True)).horizontalAdvance(self.title) + 20
+        x, y = max(self.width() - sum(widths), title), line + 2 if self.title or named else 0
+        if x + sum(widths) > self.width() and named:
+            x, y = 8, y + line
+        self._key = []
+        for series, text, width in zip(named, texts, widths, strict=True):
+            if x + width > self.width() and x > 8:
+                x, y = 8, y + line
+            self._key.append((QPointF(x, y), text, series))
+            x += width
+        return y
+
+    def _elided(self, text: str) -> str:
+        return self._metrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideMiddle, 210)
+
+    @property
+    def _has_data(self) -> bool:
+        return any(np.isfinite(self._scale.places(series.y)).any() for series in self.series)
+
+    @property
+    def _frame(self) -> QRectF:
+        assert self.view is not None
+        frame: QRectF = self.view.geometry()
+        return frame
+
+    def _point(self, x: float, place: float) -> QPointF:
+        (left, right), (low, high), frame = self._bottom.range, self._left.range, self._frame
+        across, up = (x - left) / (right - left), (place - low) / (high - low)
+        return frame.bottomLeft() + QPointF(across * frame.width(), -up * frame.height())
+
+    def _x_at(self, point: QPointF) -> int | None:
+        if not (self._has_data and self._frame.contains(point)):
+            return None
+        left, right = self._bottom.range
+        wanted = left + (right - left) * (point.x() - self._frame.left()) / self._frame.width()
+        x = np.concatenate([series.x for series in self.series])
+        return int(x[np.argmin(np.abs(x - wanted))])
+
+    def _series_at(self, point: QPointF) -> int | None:
+        """The series whose entry in the key, or whose line, is under the pointer."""
+        for k, (baseline, text, _) in enumerate(self._key):
+            width, line = self._metrics.horizontalAdvance(text), self._metrics.height()
+            if QRectF(baseline.x(), baseline.y() - line + 3, width + _SWATCH + 4, line).contains(
+                point
+            ):
+                return k
+        distances = [self._distance(series, point) for series in self.series]
+        return int(np.argmin(distances)) if min(distances, default=np.inf) <= _NEAR else None
+
+    def _distance(self, series: Series, point: QPointF) -> float:
+        places = zip(series.x, self._scale.places(series.y), strict=True)
+        offsets = [self._point(x, place) - point for x, place in places if np.isfinite(place)]
+        corners = np.array([(offset.x(), offset.y()) for offset in offsets]).reshape(-1, 2)
+        return float(edge_distances(corners, closed=False).min(initial=np.inf))
+
+
+def _figure(value: float, digits: int) -> str:
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
