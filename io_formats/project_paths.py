@@ -2,8 +2,11 @@
 
 import glob
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from io_formats.import_options import ImportOptions
 from io_formats.loading import EXAMPLE
 
 
@@ -38,3 +41,22 @@ def follow(link: dict[str, str], folder: Path) -> str:
     if "absolute" in link:
         places.append(os.path.normpath(link["absolute"]))
     return next(filter(exists, places), places[0])
+
+
+def relocated(
+    inputs: Sequence[str], options: ImportOptions, found: Sequence[Path]
+) -> tuple[tuple[str, ...], ImportOptions]:
+    """Inputs and options after a move, given where the user found all or one of the inputs."""
+    moved = tuple(map(absolute, found))
+    folders = (found[0].parent, found[0])
+    if len(found) == 1:
+        for folder in folders:
+            namesakes = tuple(absolute(folder / Path(name).name) for name in inputs)
+            pointed_at = folder == found[0] or moved[0] in namesakes
+            if namesakes and pointed_at and all(map(exists, namesakes)):
+                moved = namesakes
+                break
+    if options.mask and not exists(options.mask):
+        masks = (absolute(folder / Path(options.mask).name) for folder in folders)
+        options = replace(options, mask=next(filter(exists, masks), options.mask))
+    return moved, options

@@ -1,0 +1,189 @@
+"""Every command of the window: its name, its shortcut, and when it can be given."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from engine.settings import Zones
+from gui import theme
+from gui.model.session import Session
+from gui.views.text import plain_tip
+
+Key = QKeySequence.StandardKey
+
+_REDO_KEYS = ("Ctrl+Y", "Ctrl+Shift+Z")  # habits travel between platforms
+
+
+class Commands:
+    def __init__(self, session: Session, window: QWidget) -> None:
+        self._session, self._document, self._window = session, session.document, window
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        self._add_opening()
+        self._add_output()
+        self._add_editing()
+        self._add_design()
+        self._add_design_files()
+        self._add_looking()
+        session.designer.changed.connect(self._enable)
+        session.editor.selection_changed.connect(self._enable)
+        self._enable()
+
+    def _add_opening(self) -> None:
+        add, data, work = self._add, self._has_data, self._has_work
+        self.open_folder = add("Open &folder…", "Ctrl+Shift+O", icon="folder")
+        self.open_files = add("&Open files…", Key.Open, icon="open")
+        self.open_example = add("Open the e&xample", icon="example")
+        tip = "Add another flow condition on the same grid. One layout then serves every run."
+        self.add_run_folder = add("Add a run from a &folder…", when=data, tip=tip)
+        self.add_run_files = add("&Add runs from files…", when=data, tip=tip)
+        self.import_options = add(
+            "&Import options…",
+            when=lambda: self._document.inputs,
+            tip="Say which variables, axes, mask and units to read.",
+        )
+        self.reload = add("&Read again", when=lambda: self._document.inputs)
+        self.locate_folder = add("&Locate the data's folder…", when=work)
+        self.locate_files = add("Locate the data's fil&es…", when=work)
+        self.close = add("&Close", "Ctrl+W", work)
+        self.quit = add("&Quit", "Ctrl+Q")
+        self.quit.setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _add_output(self) -> None:
+        add, current = self._add, self._has_layout
+        self.save = add("&Save project", Key.Save, self._has_work, icon="save")
+        self.save_as = add("Save project &as…", "Ctrl+Shift+S", self._has_work)
+        self.export = add(
+            "&Export layout…",
+            "Ctrl+E",
+            current,
+            "Write the configuration, tables and pictures. A stale layout cannot be exported.",
+            "export",
+        )
+        self.export_comparison = add(
+            "Export co&mparison…",
+            when=lambda: (
+                (enquiries := self._session.enquiries).comparison and not enquiries.comparison_stale
+            ),
+        )
+        self.copy_command = add(
+            "Copy command &line",
+            when=lambda: self._document.inputs,
+            tip="Copy the command that repeats this design in a terminal or a script.",
+        )
+        tip = "Score this layout on snapshots that had no part in its design."
+        self.check_folder = add("C&heck on another run's folder…", when=current, tip=tip)
+        self.check_files = add("Check on another run's &files…", when=current, tip=tip)
+        self.replay = add(
+            "Repla&y on images…",
+            when=current,
+            tip="A dry run: do what the rig will do, on recorded image pairs.",
+        )
+
+    def _add_editing(self) -> None:
+        history = self._document.history
+        self.undo = history.createUndoAction(self._window, "&Undo")
+        self.redo = history.createRedoAction(self._window, "&Redo")
+        self.undo.setShortcuts(Key.Undo)
+        redo_keys = {*QKeySequence.keyBindings(Key.Redo), *map(QKeySequence, _REDO_KEYS)}
+        self.redo.setShortcuts(sorted(redo_keys, key=QKeySequence.toString))
+        self.undo.setIcon(theme.icon("undo"))
+        self.redo.setIcon(theme.icon("redo"))
+        self.pin = self._add("&Pin or unpin sensors\tP", when=self._has_selection, icon="pin")
+        self.remove = self._add("Re&move sensors\tDel", when=self._has_selection, icon="remove")
+        self.copy_sensors = self._add(
+            "&Copy sensor table", "Ctrl+Shift+C", self._has_layout, icon="copy"
+        )
+
+    def _add_design(self) -> None:
+        add, data = self._add, self._has_data
+        self.run = add("&Design", "F5", data, "Design the layout now (F5).", "run")
+        self.cancel = add("C&ancel", "Ctrl+.", lambda: self._session.jobs.busy, icon="cancel")
+        self.recommend = add(
+            "&Recommend",
+            "Ctrl+R",
+            data,
+            "Choose the selector, the estimator and the number of modes that validate best on "
+            "this data. It often leaves far less error than the defaults.",
+            "recommend",
+        )
+        self.complete = add(
+            "C&omplete around the pins",
+            when=lambda: data() and self._document.settings.kept,
+            tip="Keep the pinned sensors, and let the selector choose all the others afresh.",
+        )
+        self.keep = add(
+            "&Keep layout", "Ctrl+K", self._has_layout, "Put this layout aside, to compare others."
+        )
+        self.compare = add("Compare &methods", "Ctrl+M", data)
+
+    def _add_design_files(self) -> None:
+        add, data = self._add, self._has_data
+        self.load_zones = add("&Load zones…", when=data)
+        self.save_zones = add("&Save zones…", when=self._has_zones)
+        self.clear_zones = add("&Clear zones", when=lambda: data() and self._has_zones())
+        self.load_cost = add(
+            "Load cost &map…", when=data, tip="A table of x, y and the cost of a sensor there."
+        )
+        self.clear_cost = add(
+            "Cl&ear cost map", when=lambda: data() and self._document.settings.cost
+        )
+        self.edit_rig = add("&Edit rig", when=data)
+        self.load_rig = add("&Load rig…", when=data)
+        self.save_rig = add("&Save rig…", when=self._has_work)
+        self.load_image = add(
+            "Particle &image…",
+            when=self._has_work,
+            tip="Lay the windows over a raw camera image, to see that they are clear of glare.",
+            icon="image",
+        )
+        self.clear_image = add("&Remove particle image", when=lambda: self._document.image_path)
+
+    def _add_looking(self) -> None:
+        add, work = self._add, self._has_work
+        titles = ("Data", "Modes", "Sensors", "Export")
+        self.steps = [add(f"&{n} {title}", f"Ctrl+{n}", work) for n, title in enumerate(titles, 1)]
+        self.figures = add("All fi&gures", "Ctrl+I", work)
+        self.show_results = add("&Sensor table and charts", "Ctrl+T", work)
+        self.show_results.setCheckable(True)
+        self.show_results.setChecked(True)
+        self.manual = add("&Manual", "F1", icon="help")
+        self.show_log = add("Open the &log's folder")
+        self.about = add("&About Fewpoint")
+        self.about.setMenuRole(QAction.MenuRole.AboutRole)
+
+    def _add(
+        self,
+        text: str,
+        shortcut: Key | str = "",
+        when: Callable[[], object] | None = None,
+        tip: str = "",
+        icon: str = "",
+    ) -> QAction:
+        action = QAction(text, self._window)
+        action.setShortcut(QKeySequence(shortcut))
+        action.setToolTip(plain_tip(tip))
+        if icon:
+            action.setIcon(theme.icon(icon))
+        if when:
+            self._conditions[action] = when
+        return action
+
+    def _enable(self) -> None:
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition()))
+
+    def _has_work(self) -> bool:
+        return not self._document.empty
+
+    def _has_data(self) -> bool:
+        return self._document.data is not None
+
+    def _has_layout(self) -> bool:
+        return not self._document.stale
+
+    def _has_zones(self) -> bool:
+        return self._document.settings.zones != Zones()
+
+    def _has_selection(self) -> bool:
+        return self._has_data() and bool(self._session.editor.selection)

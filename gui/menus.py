@@ -1,0 +1,96 @@
+"""Where each command stands in the menu bar."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from gui import recent, theme
+from gui.commands import Commands
+from gui.preferences import recall, remember
+from gui.views.text import no_mnemonic
+
+
+class Menus:
+    def __init__(
+        self, bar: QMenuBar, commands: Commands, reopen: Callable[[recent.Entry], None]
+    ) -> None:
+        self._reopen = reopen
+        self._recent = QMenu("Open &recent", bar)
+        self._recent.aboutToShow.connect(self._list_recent)
+        c = commands
+        _fill(
+            bar.addMenu("&File"),
+            [c.open_folder, c.open_files, self._recent.menuAction(), c.open_example],
+            [c.save, c.save_as],
+            [c.export, c.export_comparison],
+            [c.close, c.quit],
+        )
+        self._edit = _fill(
+            bar.addMenu("&Edit"),
+            [c.undo, c.redo],
+            [c.pin, c.remove, c.complete],
+            [c.copy_sensors, c.copy_command],
+        )
+        _fill(
+            bar.addMenu("&Data"),
+            [c.add_run_folder, c.add_run_files],
+            [c.import_options, c.reload],
+            [c.locate_folder, c.locate_files],
+        )
+        zones = [c.load_zones, c.save_zones, c.clear_zones], [c.load_cost, c.clear_cost]
+        rig = [c.edit_rig, c.load_rig, c.save_rig], [c.load_image, c.clear_image]
+        _fill(
+            bar.addMenu("&Layout"),
+            [c.run, c.recommend, c.cancel],
+            [_submenu("&Zones and cost", bar, *zones), _submenu("Ri&g", bar, *rig)],
+            [c.keep, c.compare],
+            [c.check_folder, c.check_files, c.replay],
+        )
+        self._view = _fill(
+            bar.addMenu("&View"),
+            c.steps,
+            [c.show_results, c.figures, _submenu("&Theme", bar, _themes(bar))],
+        )
+        _fill(bar.addMenu("&Help"), [c.manual, c.show_log], [c.about])
+
+    def add_field_actions(self, tools: Sequence[QAction], views: Sequence[QAction]) -> None:
+        _fill(self._edit, tools)
+        _fill(self._view, views)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for entry in recent.entries():
+            action = self._recent.addAction(no_mnemonic(f"{entry.name}  —  {entry.place}"))
+            action.triggered.connect(lambda _=False, entry=entry: self._reopen(entry))
+        self._recent.addSeparator()
+        clear = self._recent.addAction("&Clear this list", recent.clear)
+        clear.setEnabled(bool(recent.entries()))
+
+
+def _fill(menu: QMenu, *groups: Sequence[QAction]) -> QMenu:
+    for group in groups:
+        if not menu.isEmpty():
+            menu.addSeparator()
+        menu.addActions(list(group))
+    return menu
+
+
+def _submenu(title: str, bar: QMenuBar, *groups: Sequence[QAction]) -> QAction:
+    return _fill(QMenu(title, bar), *groups).menuAction()
+
+
+def _themes(bar: QMenuBar) -> list[QAction]:
+    group, chosen = QActionGroup(bar), recall("theme", "system")
+    for name, title in theme.THEMES.items():
+        action = group.addAction(title)
+        action.setCheckable(True)
+        action.setChecked(name == chosen)
+        action.triggered.connect(partial(_choose_theme, name))
+    return group.actions()
+
+
+def _choose_theme(name: str, *_: bool) -> None:
+    remember("theme", name)
+    theme.apply(name)

@@ -1,0 +1,206 @@
+"""Keeps the layout, and what is drawn with it, in step with the document."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from engine.arrays import Flags, Floats
+from engine.checking import check_layout, estimate_amplitudes
+from engine.errors import FewpointError
+from engine.layout import Layout
+from engine.progress import Progress, Step
+from engine.results import Check, Spectrum, Survey
+from engine.settings import AUTO, Settings
+from gui.jobs import Jobs
+from gui.model.document import Data, Document
+from gui.model.edits import Placement
+from gui.model.look_ahead import LookAhead
+
+_SETTLING_TIME = 120  # ms without an edit before the engine is asked
+_REMEMBERED = 12  # layouts, so that undo is answered at once
+_REMEMBERED_BYTES = 200_000_000
+_JOBS = ("survey", "design", "estimate", "candidates", "spectrum")
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A layout run over the open data."""
+
+    layout: Layout
+    amplitudes: Floats
+    check: Check | None
+    """Its score here, if it was designed on other data."""
+
+
+class Designer(QObject):
+    changed = Signal()
+    refused = Signal(str)
+    """Why a layout that the user asked for outright cannot be made."""
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._jobs = document, jobs
+        self.automatic = True
+        """Whether every edit is followed by a new design."""
+        self.ahead = LookAhead(document, jobs)
+        self.ahead.changed.connect(self.changed)
+        self.survey: Survey | None = None
+        self.spectrum: Spectrum | None = None
+        self.candidates: Flags | None = None
+        self.problem = ""
+        self._estimate: Estimate | None = None
+        self._designed: dict[Settings, Estimate] = {}
+        self._picks: tuple[int, ...] | None = None
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_TIME)
+        self._settling.timeout.connect(self._follow_edit)
+        document.data_changed.connect(self._forget)
+        document.settings_changed.connect(self._edited)
+        document.changed.connect(self.changed)
+        jobs.changed.connect(self.changed)
+
+    @property
+    def working(self) -> bool:
+        """Whether a new layout is on its way."""
+        awaited = self._settling.isActive() and self.automatic and self._document.stale
+        return awaited or self._jobs.active("design")
+
+    @property
+    def settled(self) -> bool:
+        return not self._settling.isActive() and not self._jobs.busy
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """That of the document's layout, once it is known."""
+        estimate = self._estimate
+        return estimate if estimate and estimate.layout is self._document.layout else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        snapshots, check = self._document.snapshots, self.estimate and self.estimate.check
+        sources = (snapshots and snapshots.source, self.survey, self._document.layout, check)
+        return tuple(dict.fromkeys(text for item in sources if item for text in item.warnings))
+
+    def placement(self) -> tuple[Placement, bool]:
+        """The sensors to show, and whether they answer to the present settings."""
+        document = self._document
+        settings, layout = document.settings, document.layout
+        if document.stale:
+            if len(settings.fixed) == settings.sensors:
+                return Placement(settings.fixed, len(settings.pins)), not self.problem
+            if longer := self.ahead.longer:
+                points = longer.sensor_points[: settings.sensors]
+                return Placement.of(points, settings), not self.problem
+        if self._picks and document.snapshots and self._jobs.active("design"):
+            return Placement.of(document.snapshots.plane.points[list(self._picks)], settings), True
+        if layout is None:
+            return Placement(), False
+        return Placement.of(layout.sensor_points, layout.settings), not document.stale
+
+    def run(self) -> None:
+        """Design the layout now, and say so loudly if that cannot be done."""
+        self._start(design=True, loud=True)
+
+    def review(self) -> None:
+        """Work out what is drawn with the layout, and leave the layout as it is."""
+        self._start(design=False, loud=False)
+
+    def set_automatic(self, automatic: bool) -> None:
+        self.automatic = automatic
+        if automatic and self._document.stale and not self.working:
+            self._follow_edit()
+
+    def stop(self) -> None:
+        self._settling.stop()
+        self._jobs.withdraw(*_JOBS)
+
+    def _forget(self) -> None:
+        self.survey = self.spectrum = self.candidates = self._estimate = None
+        self._designed.clear()
+        self.problem = ""
+        self.stop()
+
+    def _edited(self) -> None:
+        self.problem = ""
+        self.stop()
+        document = self._document
+        if not document.adopted and (estimate := self._designed.get(document.settings)):
+            self._take(estimate)
+        if document.data:
+            self._settling.start()
+
+    def _follow_edit(self) -> None:
+        if self.automatic or not self._document.stale:
+            self._start(design=self._document.stale, loud=False)
+        self.changed.emit()
+
+    def _start(self, design: bool, loud: bool) -> None:
+        data, settings, layout = self._document.data, self._document.settings, self._document.layout
+        if data is None:
+            return
+        self.problem, self._picks = "", None
+        self.stop()
+        study, submit = data.study, self._jobs.submit
+        failed = partial(self._fail, loud=loud)
+        survey = partial(study.survey, settings)
+        submit("survey", "Surveying the data", survey, self._setter("survey"), failed=failed)
+        if design:
+            title = "Recommending a layout" if settings.method == AUTO else "Designing the layout"
+            work = partial(_design, data, settings)
+            submit("design", title, work, self._take, failed=failed, stepped=self._show_picks)
+        elif layout is not None and self.estimate is None:
+            work = partial(_estimate, data, layout)
+            submit("estimate", "Estimating the field", work, self._take_estimate, failed=failed)
+        self._survey_further(data, settings)
+        if not design:
+            self.ahead.extend()
+
+    def _survey_further(self, data: Data, settings: Settings) -> None:
+        # What stops these stops the design too, which reports it.
+        for key, title, work in (
+            ("candidates", "Finding where sensors may go", data.study.candidates),
+            ("spectrum", "Finding the modes", data.study.spectrum),
+        ):
+            take = self._setter(key)
+            forget = partial(self._drop, key)
+            self._jobs.submit(key, title, partial(work, settings), take, failed=forget)
+
+    def _setter(self, name: str) -> Callable[[object], None]:
+        return partial(setattr, self, name)
+
+    def _drop(self, name: str, _: FewpointError) -> None:
+        setattr(self, name, None)
+
+    def _show_picks(self, step: Step) -> None:
+        if step.sensors is not None:
+            self._picks = step.sensors
+            self.changed.emit()
+
+    def _take_estimate(self, estimate: Estimate) -> None:
+        self._estimate = estimate
+
+    def _take(self, estimate: Estimate) -> None:
+        settings, layout = self._document.settings, estimate.layout
+        self._designed.pop(settings, None)
+        self._designed[settings] = self._estimate = estimate
+        room = min(_REMEMBERED, 1 + _REMEMBERED_BYTES // layout.modes.nbytes)
+        self._designed = dict(list(self._designed.items())[-room:])
+        self._document.set_layout(layout)
+        self.ahead.extend()
+
+    def _fail(self, error: FewpointError, loud: bool) -> None:
+        self.problem = str(error)
+        self._jobs.withdraw("design")
+        if loud:
+            self.refused.emit(self.problem)
+
+
+def _design(data: Data, settings: Settings, progress: Progress) -> Estimate:
+    return _estimate(data, data.study.design(settings, progress, curve=True), progress)
+
+
+def _estimate(data: Data, layout: Layout, progress: Progress) -> Estimate:
+    foreign = layout.source.checksum != data.snapshots.source.checksum
+    check = check_layout(layout, data.snapshots, progress=progress) if foreign else None
+    return Estimate(layout, estimate_amplitudes(layout, data.snapshots, progress), check)

@@ -1,0 +1,246 @@
+"""The work in hand: all that a project file holds, and its undo history."""
+
+from dataclasses import dataclass, field, replace
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from engine.arrays import Floats
+from engine.layout import Layout
+from engine.settings import Settings
+from engine.snapshots import Snapshots
+from engine.study import Study
+from io_formats.import_options import NO_OPTIONS, ImportOptions
+from io_formats.project import KeptLayout, Project
+
+_UNDO_LIMIT = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Snapshots that have been read, and the study that only the engine thread may call."""
+
+    inputs: tuple[str, ...]
+    options: ImportOptions
+    snapshots: Snapshots
+    study: Study
+
+
+@dataclass(frozen=True)
+class _State:
+    """What undo swaps."""
+
+    settings: Settings = field(default_factory=Settings)
+    kept: tuple[KeptLayout, ...] = ()
+    adopted: Layout | None = None
+    """A finished layout to show as it stands, in place of one designed from the settings."""
+
+
+class Document(QObject):
+    opened = Signal()
+    """Other work has taken the place of the last."""
+    data_changed = Signal()
+    settings_changed = Signal()
+    layout_changed = Signal()
+    kept_changed = Signal()
+    image_changed = Signal()
+    changed = Signal()
+    """Follows each of the above, and saving."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self.history.setUndoLimit(_UNDO_LIMIT)
+        self.history.indexChanged.connect(self.changed)
+        self._reset(Project(), None, None)
+
+    def _reset(self, project: Project, path: Path | None, data: Data | None) -> None:
+        self.path = path
+        self.data = data
+        self.data_problem = ""
+        """Why the project's data could not be read."""
+        self.inputs = project.inputs
+        self.options = project.import_options
+        self.checksum = project.checksum
+        self.layout = project.layout
+        self.outdated = project.layout_outdated
+        """The data has changed since the layout was designed."""
+        self.image_path = project.image
+        self.image: Floats | None = None
+        self.view = project.view
+        self._state = _State(project.settings, project.kept)
+        if not self.stale:
+            self._state = replace(self._state, adopted=self.layout)
+        self._touched = False
+
+    @property
+    def settings(self) -> Settings:
+        return self._state.settings
+
+    @property
+    def kept(self) -> tuple[KeptLayout, ...]:
+        return self._state.kept
+
+    @property
+    def snapshots(self) -> Snapshots | None:
+        return self.data.snapshots if self.data else None
+
+    @property
+    def empty(self) -> bool:
+        return not self.inputs and self.layout is None
+
+    @property
+    def stale(self) -> bool:
+        """Whether the layout is missing, or does not answer to the settings and the data."""
+        return self.layout is None or self.outdated or self.layout.settings != self.settings
+
+    @property
+    def modified(self) -> bool:
+        return self._touched or not self.history.isClean()
+
+    @property
+    def name(self) -> str:
+        if self.path:
+            return self.path.stem
+        if not self.inputs:
+            return "layout"
+        first = Path(self.inputs[0])
+        several_files = len(self.inputs) > 1 and first.suffix
+        if several_files or set(first.name) & set("*?"):
+            return first.parent.name
+        return first.name if first.is_dir() else first.stem
+
+    def open(self, project: Project, path: Path | None = None, data: Data | None = None) -> None:
+        self._reset(project, path, data)
+        self._announce(self.opened, self.data_changed, self.settings_changed, self.layout_changed)
+        self._announce(self.kept_changed, self.image_changed)
+        self.history.clear()
+
+    def open_data(self, data: Data) -> None:
+        checksum = data.snapshots.source.checksum
+        self.open(Project(data.inputs, data.options, checksum), data=data)
+
+    def attach(self, data: Data) -> None:
+        """Put other snapshots of the same field under the work."""
+        before = (self.inputs, self.options, self.checksum)
+        after = (data.inputs, data.options, data.snapshots.source.checksum)
+        if self.inputs and before != after:
+            self._touched = True
+            self.outdated |= before[1:] != after[1:]
+        self.inputs, self.options, self.checksum = after
+        self.data, self.data_problem = data, ""
+        self._announce(self.data_changed)
+
+    def report_missing(self, problem: str) -> None:
+        self.data_problem = problem
+        self._announce()
+
+    def edit(self, text: str, settings: Settings, gesture: object = None) -> None:
+        """Change the settings, undoably. Successive edits of one `gesture` undo as one."""
+        if settings != self.settings:
+            self._push(text, replace(self._state, settings=settings, adopted=None), gesture)
+
+    def adopt(self, text: str, layout: Layout, keep_as: str | None = None) -> None:
+        """Show a finished layout with the settings that made it."""
+        kept = (*self.kept, KeptLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
+        self._push(text, _State(layout.settings, kept, layout))
+
+    def keep(self) -> None:
+        """Put the layout aside, for comparing with others."""
+        if self.layout is not None:
+            name = self.unused_name(f"Layout {len(self.kept) + 1}")
+            self.set_kept("Keep layout", (*self.kept, KeptLayout(name, self.layout)))
+
+    def unused_name(self, wanted: str) -> str:
+        taken = {entry.name for entry in self.kept}
+        names = chain([wanted], (f"{wanted} ({number})" for number in count(2)))
+        return next(name for name in names if name not in taken)
+
+    def set_kept(self, text: str, kept: tuple[KeptLayout, ...]) -> None:
+        self._push(text, replace(self._state, kept=kept))
+
+    def set_layout(self, layout: Layout) -> None:
+        """Take the layout that was designed from the present settings and data."""
+        self._touched |= self.path is not None and self.outdated
+        self._state = replace(self._state, adopted=None)
+        self.layout, self.outdated = layout, False
+        self._announce(self.layout_changed)
+
+    def set_image(self, path: str | None, image: Floats | None) -> None:
+        self._touched |= path != self.image_path
+        self.image_path, self.image = path, image
+        self._announce(self.image_changed)
+
+    def touch(self) -> None:
+        """Count the work as unsaved."""
+        self._touched = True
+        self._announce()
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._touched = path, False
+        if not self.stale:
+            self._state = replace(self._state, adopted=self.layout)
+        self.history.setClean()
+        self._announce()
+
+    def project(self, view: dict[str, Any]) -> Project:
+        return Project(
+            self.inputs,
+            self.options if self.inputs else NO_OPTIONS,
+            self.checksum,
+            self.settings,
+            self.layout,
+            self.outdated,
+            self.kept,
+            self.image_path,
+            view,
+        )
+
+    @property
+    def adopted(self) -> bool:
+        """Whether the layout stands as it was opened, rather than designed here."""
+        return self._state.adopted is not None and not self.outdated
+
+    def _push(self, text: str, state: _State, gesture: object = None) -> None:
+        self.history.push(_Swap(self, text, state, gesture))
+
+    def _swap(self, state: _State) -> _State:
+        before, self._state = self._state, state
+        signals = []
+        if (state.settings, state.adopted) != (before.settings, before.adopted):
+            signals.append(self.settings_changed)
+            if state.adopted is not None:
+                self.layout, self.outdated = state.adopted, False
+                signals.append(self.layout_changed)
+        if state.kept != before.kept:
+            signals.append(self.kept_changed)
+        self._announce(*signals)
+        return before
+
+    def _announce(self, *signals: Any) -> None:
+        for signal in (*signals, self.changed):
+            signal.emit()
+
+
+class _Swap(QUndoCommand):
+    """Holds whichever state the document does not."""
+
+    def __init__(self, document: Document, text: str, state: _State, gesture: object) -> None:
+        super().__init__(text)
+        self._document, self._state, self._gesture = document, state, gesture
+
+    def redo(self) -> None:
+        self._state = self._document._swap(self._state)
+
+    def undo(self) -> None:
+        self.redo()
+
+    def id(self) -> int:
+        return 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        same = isinstance(other, _Swap) and other._gesture is self._gesture
+        return same and self._gesture is not None

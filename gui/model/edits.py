@@ -1,0 +1,102 @@
+"""Edits of a layout, each from one `Settings` to the next.
+
+A hand edit fixes every sensor on show: the pinned ones in `pins` and the others in `kept`.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Floats, Position
+from engine.errors import SettingsError
+from engine.layout import Layout
+from engine.polygons import inside
+from engine.settings import AUTO, Settings, Zones
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Sensors in rank order. The first `pinned` of them are pinned."""
+
+    positions: tuple[Position, ...] = ()
+    pinned: int = 0
+
+    @classmethod
+    def of(cls, points: Floats, settings: Settings) -> "Placement":
+        return cls(tuple((x, y) for x, y in points.tolist()), min(len(settings.pins), len(points)))
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def moved(self, index: int, position: Position) -> "Placement":
+        if position != self.positions[index]:
+            self._require_free(position)
+        before, after = self.positions[:index], self.positions[index + 1 :]
+        return replace(self, positions=(*before, position, *after))
+
+    def added(self, position: Position) -> "Placement":
+        self._require_free(position)
+        return replace(self, positions=(*self.positions, position))
+
+    def without(self, indices: Collection[int]) -> "Placement":
+        left = [index for index in range(len(self)) if index not in indices]
+        if not left:
+            raise SettingsError("A layout needs at least one sensor.")
+        return self._reordered(left, sum(index < self.pinned for index in left))
+
+    def with_pins(self, indices: Collection[int], pinned: bool) -> "Placement":
+        pins = set(range(self.pinned))
+        pins = pins.union(indices) if pinned else pins.difference(indices)
+        return self._reordered(sorted(range(len(self)), key=lambda i: i not in pins), len(pins))
+
+    def _reordered(self, order: list[int], pinned: int) -> "Placement":
+        return Placement(tuple(self.positions[index] for index in order), pinned)
+
+    def _require_free(self, position: Position) -> None:
+        if position in self.positions:
+            raise SettingsError(f"Sensor {self.positions.index(position) + 1} is already there.")
+
+
+def with_placement(settings: Settings, placement: Placement, layout: Layout | None) -> Settings:
+    """Settings that give exactly these sensors, edited from `layout`."""
+    if settings.method == AUTO and layout is not None and layout.settings.method == AUTO:
+        # Otherwise every drag would start the whole search for a recommendation again.
+        settings = replace(
+            settings,
+            method=layout.method,
+            estimator=layout.estimator.name,
+            modes=layout.mode_count,
+        )
+    pins, kept = placement.positions[: placement.pinned], placement.positions[placement.pinned :]
+    return replace(settings, sensors=len(placement), pins=pins, kept=kept)
+
+
+def with_count(settings: Settings, count: int) -> Settings:
+    """More sensors come from the selector. Fewer drop the last ranks, but never a pin."""
+    count = max(count, len(settings.pins))
+    return replace(settings, sensors=count, kept=settings.kept[: count - len(settings.pins)])
+
+
+def with_method(settings: Settings, method: str) -> Settings:
+    """Another selector, which chooses all but the pins afresh."""
+    return replace(settings, method=method, kept=())
+
+
+def recommended(settings: Settings) -> Settings:
+    return replace(with_method(settings, AUTO), modes=None, estimator=None, noise_variance=None)
+
+
+def with_zones(settings: Settings, zones: Zones) -> Settings:
+    """New zones. The selector replaces the unpinned sensors that they shut out."""
+    points = np.array(settings.kept).reshape(-1, 2)
+    stays = ~inside(zones.forbidden, points)
+    if zones.allowed:
+        stays &= inside(zones.allowed, points)
+    kept = tuple(position for position, stay in zip(settings.kept, stays, strict=True) if stay)
+    return replace(settings, zones=zones, kept=kept)
+
+
+def begins(longer: Settings, settings: Settings) -> bool:
+    """Whether a nested method's layout for `settings` is the start of that for `longer`."""
+    return settings.sensors <= longer.sensors and with_count(longer, settings.sensors) == settings

@@ -1,0 +1,112 @@
+"""The selected sensors, and what can be done to sensors by hand."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.arrays import Position
+from engine.errors import SettingsError
+from engine.settings import Zones
+from gui.model import edits
+from gui.model.designer import Designer
+from gui.model.document import Document
+from gui.model.edits import Placement
+
+
+class HandEditor(QObject):
+    selection_changed = Signal()
+    declined = Signal(str)
+    """Why an edit was not made."""
+
+    def __init__(self, document: Document, designer: Designer) -> None:
+        super().__init__(document)
+        self._document, self._designer = document, designer
+        # By place, so that the selection follows a sensor whose rank changes.
+        self._selected: set[Position] = set()
+        document.opened.connect(self._selected.clear)
+
+    @property
+    def selection(self) -> tuple[int, ...]:
+        positions = self._designer.placement()[0].positions
+        return tuple(index for index, place in enumerate(positions) if place in self._selected)
+
+    def select(self, indices: Collection[int]) -> None:
+        positions = self._designer.placement()[0].positions
+        self._select({positions[index] for index in indices if index < len(positions)})
+
+    def move(self, index: int, position: Position) -> None:
+        self._place("Move sensor", position, lambda placement, at: placement.moved(index, at))
+
+    def add(self, position: Position) -> None:
+        self._place("Add sensor", position, Placement.added)
+
+    def remove(self, indices: Collection[int]) -> None:
+        if indices:
+            self._apply("Remove sensors", lambda placement: placement.without(indices))
+
+    def pin(self, indices: Collection[int], pinned: bool) -> None:
+        if indices:
+            text = "Pin sensors" if pinned else "Unpin sensors"
+            self._apply(text, lambda placement: placement.with_pins(indices, pinned))
+
+    def toggle_pins(self) -> None:
+        """Pin the selection, or unpin it if it all is."""
+        if selection := self.selection:
+            self.pin(selection, max(selection) >= self._designer.placement()[0].pinned)
+
+    def complete(self) -> None:
+        """Let the selector choose all but the pinned sensors."""
+        self._document.edit("Complete around pins", replace(self._document.settings, kept=()))
+        self._designer.run()
+
+    def set_count(self, count: int, gesture: object = None) -> None:
+        # From the longer layout's settings, which still hold the hand-placed sensors cut off.
+        longer = self._designer.ahead.longer
+        settings = longer.settings if longer else self._document.settings
+        self._document.edit("Change sensor count", edits.with_count(settings, count), gesture)
+
+    def set_zones(self, zones: Zones, text: str = "Edit zones") -> None:
+        if self._has_data():
+            self._document.edit(text, edits.with_zones(self._document.settings, zones))
+
+    def _select(self, positions: set[Position]) -> None:
+        if positions != self._selected:
+            self._selected.clear()
+            self._selected |= positions
+            self.selection_changed.emit()
+
+    def _has_data(self) -> bool:
+        if self._document.data is None:
+            self.declined.emit("The layout cannot be edited without its data.")
+        return self._document.data is not None
+
+    def _place(
+        self, text: str, near: Position, edit: Callable[[Placement, Position], Placement]
+    ) -> None:
+        snapshots, candidates = self._document.snapshots, self._designer.candidates
+        if not self._has_data() or snapshots is None:
+            return
+        point = snapshots.plane.nearest(near)
+        x, y = snapshots.plane.points[point].tolist()
+        if candidates is not None and not candidates[point]:
+            self.declined.emit(f"No sensor may go at ({x:.6g}, {y:.6g}).")
+        elif self._apply(text, lambda placement: edit(placement, (x, y))):
+            self._select({(x, y)})
+
+    def _apply(self, text: str, edit: Callable[[Placement], Placement]) -> bool:
+        if not self._has_data():
+            return False
+        document = self._document
+        placement, current = self._designer.placement()
+        if current and len(placement) < document.settings.sensors:
+            self.declined.emit("The sensors are still being chosen.")
+            return False
+        try:
+            edited = edit(placement)
+        except SettingsError as error:
+            self.declined.emit(str(error))
+            return False
+        if edited != placement:
+            document.edit(text, edits.with_placement(document.settings, edited, document.layout))
+        return True

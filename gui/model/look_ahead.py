@@ -1,0 +1,91 @@
+"""A longer layout than was asked for. Greedy layouts nest, so it answers for every count."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.errors import ConstraintError
+from engine.layout import Layout
+from engine.progress import Progress
+from engine.selection import METHODS
+from engine.settings import Settings
+from engine.study import Study
+from gui.jobs import Jobs
+from gui.model.document import Document
+from gui.model.edits import begins
+
+_STRIDE = 20
+
+
+def reach(count: int) -> int:
+    """How far the count slider goes, and how far is looked ahead, from `count` sensors."""
+    return max(2, -(-count // _STRIDE) + 1) * _STRIDE
+
+
+def nests(settings: Settings) -> bool:
+    return settings.method in METHODS and METHODS[settings.method].nested
+
+
+class LookAhead(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._jobs = document, jobs
+        self._layout: Layout | None = None
+        self._asked: Settings | None = None
+        document.data_changed.connect(self._forget)
+        document.settings_changed.connect(self._drop_if_useless)
+
+    @property
+    def longer(self) -> Layout | None:
+        """A layout that starts with the sensors which the present settings will give."""
+        document = self._document
+        own = None if document.outdated or document.adopted else document.layout
+        for layout in (self._layout, own):
+            if layout and nests(layout.settings) and begins(layout.settings, document.settings):
+                return layout
+        return None
+
+    def extend(self) -> None:
+        """Look beyond the document's layout, unless that has been done."""
+        document = self._document
+        settings = document.settings
+        if document.data is None or document.stale or not nests(settings):
+            return
+        wanted = replace(settings, sensors=reach(settings.sensors))
+        if self._asked and self._asked.sensors >= wanted.sensors:
+            return
+        self._asked = wanted
+        self._jobs.submit(
+            "look ahead",
+            "Looking ahead to more sensors",
+            partial(_longest_that_fits, document.data.study, wanted),
+            self._take,
+            failed=lambda _: None,  # the slider then waits for each design, which says why
+            cancelled=self._allow_again,
+            background=True,
+        )
+
+    def _take(self, layout: Layout) -> None:
+        self._layout = layout
+        self.changed.emit()
+
+    def _allow_again(self) -> None:
+        self._asked = None
+
+    def _drop_if_useless(self) -> None:
+        if self._asked and not begins(self._asked, self._document.settings):
+            self._forget()
+
+    def _forget(self) -> None:
+        self._layout = self._asked = None
+        self._jobs.withdraw("look ahead")
+
+
+def _longest_that_fits(study: Study, settings: Settings, progress: Progress) -> Layout:
+    try:
+        return study.design(settings, progress, curve=True)
+    except ConstraintError as error:
+        return study.design(replace(settings, sensors=error.fitted), progress, curve=True)

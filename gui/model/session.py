@@ -1,0 +1,57 @@
+"""The models of one window, wired together."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from gui.jobs import Jobs
+from gui.model.designer import Designer
+from gui.model.document import Document
+from gui.model.enquiries import Enquiries
+from gui.model.hand_editor import HandEditor
+from gui.preferences import recall, remember
+
+
+class Session(QObject):
+    notice = Signal(str)
+    """A passing remark for the status bar."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.files = Jobs(self)
+        """For small files and exports, which neither wait for the engine nor stop with it."""
+        self.document = Document(self)
+        self.designer = Designer(self.document, self.jobs)
+        self.editor = HandEditor(self.document, self.designer)
+        self.enquiries = Enquiries(self.document, self.designer, self.jobs)
+        self.view_state: Callable[[], dict[str, Any]] = dict
+        """How the field is being shown, for a project to remember."""
+        self.designer.automatic = recall("automatic", True)
+        self.editor.declined.connect(self.notice)
+        self.enquiries.answered.connect(self.notice)
+
+    @property
+    def memory(self) -> int | None:
+        """The budget in bytes, or None for the default. It belongs to the computer."""
+        return max(recall("memory", 0), 0) or None
+
+    @memory.setter
+    def memory(self, budget: int | None) -> None:
+        remember("memory", budget or 0)
+
+    def set_automatic(self, automatic: bool) -> None:
+        remember("automatic", automatic)
+        self.designer.set_automatic(automatic)
+
+    def cancel(self) -> None:
+        self.jobs.cancel()
+        self.designer.stop()
+        self.designer.changed.emit()
+        self.notice.emit("Cancelled.")
+
+    def close(self) -> None:
+        self.designer.stop()
+        self.jobs.close()
+        self.files.close()

@@ -1,0 +1,50 @@
+"""Says when the data under a layout is absent or has changed, and offers the remedy."""
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout
+
+from gui import theme
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.controls import ActionButton
+from gui.panels.form import Note
+
+
+class DataBanner(QFrame):
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__()
+        self._session = session
+        theme.set_role(self, "banner")
+        self.note = Note(role=None)
+        self.locate_folder = ActionButton(commands.locate_folder, "Locate folder…")
+        self.locate_files = ActionButton(commands.locate_files, "Locate files…")
+        self.redesign = ActionButton(commands.run, "Design again")
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(12, 5, 12, 5)
+        layout.addWidget(self.note, 1)
+        for button in (self.locate_folder, self.locate_files, self.redesign):
+            layout.addWidget(button)
+        session.designer.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        absent = self._session.document.data is None
+        text = self._text()
+        self.note.say(text)
+        self.locate_folder.setVisible(absent)
+        self.locate_files.setVisible(absent)
+        self.redesign.setVisible(not absent)
+        self.setVisible(bool(text))
+
+    def _text(self) -> str:
+        session = self._session
+        document = session.document
+        if document.empty or session.jobs.active("open") or session.designer.working:
+            return ""
+        if document.data is None:
+            cause = document.data_problem or "The data is not open."
+            if document.stale:
+                return cause
+            return f"{cause} The layout can be viewed and exported without it, but not edited."
+        if document.outdated and document.layout is not None:
+            return "The data has changed since this layout was designed."
+        return ""

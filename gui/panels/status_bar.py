@@ -1,0 +1,52 @@
+"""Passing remarks, and the progress of the running job with its Cancel."""
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from engine.progress import Step
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.controls import ActionButton
+from gui.views.text import plain_label
+
+_NOTICE_TIME = 10_000  # ms
+_TICKS = 1000
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._session = session
+        self._title = ""
+        self.stage = plain_label(role="muted", wrap=False)
+        self.progress = QProgressBar(maximum=_TICKS, textVisible=False)
+        self.progress.setFixedSize(180, 8)
+        self.cancel = ActionButton(commands.cancel)
+        self.cancel.setStyleSheet("padding: 1px 10px")
+        for widget in (self.stage, self.progress, self.cancel):
+            self.addPermanentWidget(widget)
+        self.setContentsMargins(6, 0, 6, 0)
+        self.setMinimumHeight(self.sizeHint().height())
+        session.notice.connect(self._remark)
+        session.jobs.progressed.connect(self._advance)
+        session.jobs.changed.connect(self._follow_jobs)
+        session.files.changed.connect(self._follow_jobs)
+        self._follow_jobs()
+
+    def _remark(self, text: str) -> None:
+        self.showMessage(text, _NOTICE_TIME)
+
+    def _advance(self, step: Step) -> None:
+        same = step.stage == self._title
+        self.stage.setText(self._title if same else f"{self._title}: {step.stage}")
+        self.progress.setValue(round(step.fraction * _TICKS))
+
+    def _follow_jobs(self) -> None:
+        jobs = self._session.jobs
+        title = jobs.title or self._session.files.title
+        if title != self._title:
+            self._title = title
+            self.stage.setText(title)
+            self.progress.setValue(0)
+        self.stage.setVisible(bool(title))
+        self.progress.setVisible(jobs.busy)
+        self.cancel.setVisible(jobs.busy)

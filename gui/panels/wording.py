@@ -1,0 +1,48 @@
+"""Layouts and figures in the words that several panels share."""
+
+from engine.estimation import ESTIMATORS
+from engine.layout import Layout
+from engine.selection import METHODS
+from engine.settings import AUTO, Settings
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def method_title(name: str) -> str:
+    if name == AUTO:
+        return "Recommended"
+    return METHODS[name].title if name in METHODS else name
+
+
+def estimator_title(name: str) -> str:
+    return ESTIMATORS[name].title if name in ESTIMATORS else name
+
+
+def selector_of(layout: Layout) -> str:
+    settings = layout.settings
+    by_hand = len(settings.fixed) == settings.sensors
+    return "Placed by hand" if by_hand else method_title(layout.method)
+
+
+def recipe(layout: Layout) -> str:
+    parts = (
+        counted(len(layout.sensors), "sensor"),
+        selector_of(layout),
+        estimator_title(layout.estimator.name),
+        counted(layout.mode_count, "mode"),
+    )
+    return " · ".join(parts)
+
+
+def figure(value: float | None, digits: int = 3) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.{digits}f}" if abs(value) < 1000 else f"{value:.3g}"
+
+
+def departs(settings: Settings, *names: str) -> bool:
+    """Whether any of these settings differs from its default."""
+    defaults = Settings()
+    return any(getattr(settings, name) != getattr(defaults, name) for name in names)

@@ -1,0 +1,76 @@
+"""The page on which a layout is designed: where its panels go, and how they reach each other."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels import drawer
+from gui.panels.data_banner import DataBanner
+from gui.panels.field_link import FieldLink
+from gui.panels.results_column import ResultsColumn
+from gui.panels.steps import Steps
+from gui.panels.verdict_bar import VerdictBar
+from gui.preferences import recall_state, remember_state
+from gui.views.field_view import FieldView
+
+_DRAWER_SHARE = 0.38
+
+
+class Workbench(QWidget):
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__()
+        self.verdict = VerdictBar(session, commands)
+        self.banner = DataBanner(session, commands)
+        self.steps = Steps(session, commands)
+        self.field = FieldView()
+        self.drawer = drawer.Drawer(session, commands)
+        self.results = ResultsColumn(session, commands)
+        FieldLink(self.field, session, commands)
+        self._arrange()
+        self._connect(commands)
+
+    def _arrange(self) -> None:
+        self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._middle.addWidget(self.field)
+        self._middle.addWidget(self.drawer)
+        self._middle.setStretchFactor(0, 1)
+        self._columns = QSplitter(childrenCollapsible=False)
+        for column in (self.steps, self._middle, self.results):
+            self._columns.addWidget(column)
+        self._columns.setStretchFactor(1, 1)
+        self._columns.setSizes([1, 10_000, 1])
+        self._columns.restoreState(recall_state("columns"))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.verdict)
+        layout.addWidget(self.banner)
+        layout.addWidget(self._columns, 1)
+
+    def _connect(self, commands: Commands) -> None:
+        self.verdict.warnings_requested.connect(partial(self.drawer.open, drawer.WARNINGS))
+        self.steps.sensors.constraints.zone_requested.connect(self.field.draw_zone)
+        self.results.spectrum.mode_clicked.connect(self.field.show_mode)
+        self.drawer.method_tried.connect(partial(self.field.show_comparison, True))
+        self.drawer.opened.connect(self._make_room_for_drawer)
+        commands.keep.triggered.connect(lambda: self.drawer.open(drawer.KEPT))
+        commands.compare.triggered.connect(lambda: self.drawer.open(drawer.METHODS))
+        commands.figures.triggered.connect(lambda: self.drawer.open(drawer.FIGURES))
+        commands.copy_sensors.triggered.connect(self.results.table.copy)
+        commands.edit_rig.triggered.connect(self.steps.open_rig)
+        commands.show_results.toggled.connect(self.results.setVisible)
+        for index, action in enumerate(commands.steps):
+            action.triggered.connect(lambda _=False, index=index: self.steps.go_to(index))
+
+    def _make_room_for_drawer(self) -> None:
+        height = self._middle.height()
+        share = round(_DRAWER_SHARE * height)
+        self._middle.setSizes([height - share, share])
+
+    def put_away(self) -> None:
+        self.field.stop()
+        if self.isVisible() and self.results.isVisible():
+            remember_state("columns", self._columns.saveState())
