@@ -11,7 +11,7 @@ from engine.selection.volumes import leverages, whitener
 def log_det(rows: Floats) -> float:
     """log det(C Cᵀ) up to as many rows as modes, log det(Cᵀ C) after. Minus infinity if zero."""
     tall = rows if len(rows) > rows.shape[1] else rows.T
-    pivots = np.abs(np.linalg.qr(tall, mode="r").diagonal())
+    pivots = np.abs(np.diagonal(np.linalg.qr(tall, mode="r")))
     if (pivots <= 1e-14 * np.linalg.norm(tall, axis=0)).any():
         return -np.inf
     return 2 * float(np.log(pivots).sum())

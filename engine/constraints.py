@@ -38,10 +38,6 @@ class Constraints:
         self._pinned = tuple(plane.nearest(position) for position in settings.fixed)
         self._discount = self._cost_discount()
 
-    def allowed(self, in_field: Flags, reliable: Flags) -> Flags:
-        """Where a sensor may go, whatever the other sensors."""
-        return np.logical_and.reduce([rule.passes for rule in self._rules(in_field, reliable)])
-
     def placement(self, in_field: Flags, reliable: Flags, check_pins: bool = True) -> Placement:
         """A fold does not check the pins: they are the user's choice, whatever its own gaps."""
         rules = self._rules(in_field, reliable)

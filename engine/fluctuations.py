@@ -137,6 +137,16 @@ class Fluctuations:
         )
         return np.concatenate(products)
 
+    def energy(self, progress: Progress, stage: str) -> float:
+        """|X|² over the estimated points."""
+
+        def squares(block: slice) -> Floats:
+            tile = self._estimated_tile(block)
+            return np.einsum("ij,ij->i", tile, tile)
+
+        blocks = self.blocks(self.estimated)
+        return float(sum_blocks(squares, blocks, self.shape[:1], progress, stage).sum())
+
     def blocks(self, wanted: Flags, least_columns: int = 64) -> list[slice]:
         """The blocks that hold any wanted point."""
         return [block for block in self.observations.blocks(least_columns) if wanted[block].any()]

@@ -34,7 +34,7 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
     columns = int(data.in_field.sum()) * components
     count = fill_modes(snapshots, columns)
     dropped = max(min(snapshots - 1, columns) - count, 1)
-    images = np.random.default_rng(0).standard_normal((snapshots, count))
+    images: Floats = np.random.default_rng(0).standard_normal((snapshots, count))
     unexplained = np.inf
     for round_ in range(_MOST_ROUNDS):
         # The constant comes first: its pattern is how far the fill moves the mean.

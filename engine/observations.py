@@ -69,7 +69,8 @@ class Observations:
 
     @property
     def in_memory(self) -> bool:
-        return isinstance(self.values, np.ndarray)
+        stored = self.values.stored if isinstance(self.values, WithGaps) else self.values
+        return isinstance(stored, np.ndarray)
 
     def between(self, start: int, stop: int) -> "Observations":
         return replace(self, runs=self._cut(start, stop))
@@ -132,6 +133,22 @@ class Observations:
         readings = picked.astype(np.float64)
         readings[gaps_in(readings)] = np.nan
         return readings.reshape(len(self), -1)
+
+
+class WithGaps:
+    """Values with NaN wherever a bit is set, made a block at a time rather than copied."""
+
+    def __init__(self, values: Values, marks: np.ndarray) -> None:
+        self.stored, self._marks = values, marks
+        self.shape: tuple[int, ...] = values.shape
+        self.dtype: np.dtype[Any] = values.dtype
+
+    def __getitem__(self, key: tuple[slice, slice], /) -> Floats:
+        start, stop, _ = key[1].indices(self.shape[1])
+        bits = np.unpackbits(self._marks[key[0], start // 8 : -(-stop // 8)], axis=1)
+        values = np.array(self.stored[key])
+        values[bits[:, start % 8 : start % 8 + stop - start].view(bool)] = np.nan
+        return values
 
 
 def gaps_in(values: Floats) -> Flags:

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 # Above this error, what a layout recovers is too little to rely on.
-_LITTLE_ESTIMATED = 0.9
+LITTLE_ESTIMATED = 0.9
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def verdict(error: float, cross_validated: bool = True) -> str:
     if error >= 1:
         return f"No better than the mean field: the error is {error:.3g} {where}."
     share = f"{100 * (1 - error):.0f}" if error > 0.005 else "over 99"
-    if error > _LITTLE_ESTIMATED:
+    if error > LITTLE_ESTIMATED:
         return (
             f"Little can be estimated: only {share} % of the fluctuation energy {where} "
             f"(error {error:.3f})."

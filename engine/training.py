@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import Flags, Indices
+from engine.arrays import Flags, Floats, Indices
 from engine.census import take_census
 from engine.eigen import krylov_bytes
 from engine.errors import DataError
@@ -29,8 +29,9 @@ _WORKING_COPIES = 3
 
 @dataclass(frozen=True, eq=False)
 class FieldRule:
-    """Which points are estimated, and which may be sensors."""
+    """Where the points are, which are estimated, and which may be sensors."""
 
+    points: Floats  # (n, 2)
     field_share: float = 0.5
     sensor_share: float = 0.8
     interest: Flags | None = None
@@ -47,6 +48,7 @@ class Training:
         parent: "tuple[Training, Indices] | None" = None,
     ) -> None:
         self.observations = observations
+        self.points = rule.points
         self.census = take_census(observations, progress)
         share = self.census.valid_share
         self.in_field: Flags = (share > 0) & (share >= rule.field_share - _SHARE_SLACK)
@@ -63,6 +65,11 @@ class Training:
 
     def __len__(self) -> int:
         return len(self.observations)
+
+    def has_points_of(self, other: "Training") -> bool:
+        """Whether the same points are in the field, and fit to be sensors."""
+        same_field = np.array_equal(self.in_field, other.in_field)
+        return same_field and np.array_equal(self.reliable, other.reliable)
 
     def data(self, progress: Progress) -> Fluctuations:
         """X, with its gaps filled."""
@@ -145,7 +152,7 @@ class Training:
 
     def _prepare(self, progress: Progress) -> tuple[Fluctuations, Decomposer]:
         if self._prepared is None:
-            self._require_field()
+            self.require_field()
             data = Fluctuations(
                 self.observations,
                 np.where(self.in_field[:, None], self.census.mean, 0.0),
@@ -162,7 +169,7 @@ class Training:
             self._prepared = data, Decomposer(data, shared)
         return self._prepared
 
-    def _require_field(self) -> None:
+    def require_field(self) -> None:
         if len(self) < 2:
             raise DataError("There is only one snapshot. A POD needs at least two, and wants many.")
         if not self.in_field.any():

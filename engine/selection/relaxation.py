@@ -41,7 +41,8 @@ def relax(
     positive definite.
     """
     candidates = np.flatnonzero(free)
-    working, weights = np.asarray(start), np.ones(count)
+    working: Indices = start
+    weights: Floats = np.ones(count)
     newcomers = max(2 * count, 40)
     for round_ in range(_MOST_ROUNDS):
         progress(Step(_STAGE, round_, round_ + 3))

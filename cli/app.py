@@ -1,0 +1,110 @@
+"""The table of commands, and how their faults become messages and exit statuses."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from cli import terminal
+from resources.about import NAME, PURPOSE, VERSION
+
+COMMANDS = {
+    "info": "say what an input holds",
+    "convert": "save an input as one HDF5 file, which opens at once and streams from disk",
+    "modes": "list the POD modes and the error that no sensors can beat",
+    "design": "choose the sensors and export the layout",
+    "compare": "compare methods, for every number of sensors",
+    "check": "score an exported layout on other snapshots",
+    "replay": "run an exported layout on particle images, as the rig will",
+}
+_FAULT, _INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a longer flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        # So that -1e-3, -100: and -4,2,0,7 are values, not flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        terminal.fail(f"{message.rstrip('.')}. See '{self.prog} --help'.")
+        self.exit(_FAULT)
+
+
+def is_command(arguments: Sequence[str]) -> bool:
+    """Whether these are for the command line. The window takes nothing but paths."""
+    return any(word.startswith("-") for word in arguments) or any(
+        word in COMMANDS for word in arguments[:1]
+    )
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    terminal.prepare_streams()
+    try:
+        return _dispatch(arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        terminal.fail("Interrupted.")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants. Python would complain on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    name = _overview().parse_args(arguments[:1]).command
+    if name is None:
+        _overview().error("A command is needed")
+
+    # Imported only now, so that `fewpoint --help` and the window do not wait for them.
+    from cli import check, compare, convert, design, info, modes, replay
+    from engine.errors import ConstraintError, DataError, FewpointError
+
+    modules = (info, convert, modes, design, compare, check, replay)
+    command = dict(zip(COMMANDS, modules, strict=True))[name]
+    parser = _Parser(prog=f"fewpoint {name}", description=f"{NAME}: {COMMANDS[name]}.")
+    command.add_arguments(parser)
+    options = parser.parse_intermixed_args(arguments[1:])
+    try:
+        with terminal.progress_bar() as progress:
+            command.run(options, progress)
+        sys.stdout.flush()
+    except (DataError, ConstraintError) as error:
+        # The engine knows no files, so the input is named here.
+        terminal.fail(f"{_named(getattr(options, 'inputs', ()))}{error}")
+    except FewpointError as error:
+        terminal.fail(str(error))
+    except MemoryError:
+        terminal.fail("The machine ran out of memory. Set a lower budget with --memory.")
+    else:
+        return 0
+    return _FAULT
+
+
+def _named(inputs: Sequence[str]) -> str:
+    more = f" and {len(inputs) - 1} more" if len(inputs) > 1 else ""
+    return f"{inputs[0]}{more}: " if inputs else ""
+
+
+def _overview() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<10}{purpose}" for name, purpose in COMMANDS.items())
+    parser = _Parser(
+        prog="fewpoint",
+        usage="fewpoint [PATH]\n       fewpoint COMMAND ...",
+        description=f"{PURPOSE}\n\nWith no command, the window opens: empty, or on data, a project "
+        f"or the word 'example'.\n\ncommands:\n{listing}",
+        epilog="Try: fewpoint design example --sensors 20 -o layout.json\n"
+        "'fewpoint COMMAND --help' lists a command's options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "command", nargs="?", choices=COMMANDS, metavar="COMMAND", help=argparse.SUPPRESS
+    )
+    parser.add_argument("--version", action="version", version=f"{NAME} {VERSION}")
+    return parser

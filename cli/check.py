@@ -1,0 +1,42 @@
+"""`fewpoint check`: an exported layout scored on other snapshots."""
+
+import argparse
+
+from cli.design_options import add_snapshots_argument
+from cli.inputs import add_input_arguments, import_options
+from cli.terminal import figure, print_facts, print_json, warn
+from engine.checking import check_layout
+from engine.progress import Progress
+from io_formats.layout_file import read_layout
+from io_formats.loading import load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("layout", metavar="LAYOUT", help="an exported .json, .h5 or .mat")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_snapshots_argument(parser.add_argument)
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    layout = read_layout(arguments.layout)
+    snapshots = load(arguments.inputs, import_options(arguments), progress, arguments.memory)
+    selection = arguments.snapshots or (None, None, None)
+    check = check_layout(layout, snapshots, selection, progress, arguments.memory)
+    warnings = [*snapshots.source.warnings, *check.warnings]
+    for warning in warnings:
+        warn(warning)
+    if arguments.json:
+        keys = ("error", "snapshots", "error_unsquared", "projection_error", "failed_readings")
+        print_json({key: getattr(check, key) for key in keys} | {"warnings": warnings})
+        return
+    quality = layout.quality
+    how = "training" if quality.cv_error is None else "cross-validated"
+    print_facts(
+        [
+            ("Snapshots", f"{check.snapshots:,}"),
+            ("Error", f"{figure(check.error)} (as designed, {how}: {figure(quality.error)})"),
+            ("Seeing every point", figure(check.projection_error)),
+            ("Failed readings", f"{100 * check.failed_readings:.1f} %"),
+        ]
+    )

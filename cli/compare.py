@@ -1,0 +1,91 @@
+"""`fewpoint compare`: methods side by side."""
+
+import argparse
+
+from cli.design_options import add_data_arguments, add_sensor_arguments, names
+from cli.inputs import add_input_arguments
+from cli.request import Request
+from cli.terminal import figure, print_json, print_table, say, warn
+from engine.progress import Progress
+from engine.results import Comparison
+from engine.selection import METHODS
+from engine.settings import AUTO
+from io_formats.writers import (
+    COMPARISON_WRITERS,
+    check_paths,
+    comparison_document,
+    write_comparison,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--methods",
+        type=names,
+        default=(),
+        metavar="A,B",
+        help=f"any of {', '.join((*METHODS, AUTO))} (default: the quick ones that apply)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help=f"a file to write ({', '.join(COMPARISON_WRITERS)}); repeatable",
+    )
+    add_sensor_arguments(parser, with_method=False)
+    add_data_arguments(parser)
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    request = Request.of(arguments, needs_sensors=True)
+    request.protect_inputs(arguments.output)
+    if arguments.output:
+        check_paths(arguments.output, COMPARISON_WRITERS)
+    comparison = request.open(progress).compare(request.settings, arguments.methods, progress)
+    if arguments.output:
+        write_comparison(comparison, arguments.output)
+    for warning in comparison.warnings:
+        warn(warning)
+    if arguments.json:
+        print_json(comparison_document(comparison))
+    else:
+        _print_by_count(comparison)
+        say()
+        _print_full_layouts(comparison, request.settings.sensors)
+
+
+def _print_by_count(comparison: Comparison) -> None:
+    curves = comparison.curves.values()
+    unseen = comparison.cv_floor is not None
+    floor = comparison.cv_floor if unseen else comparison.training_floor
+    say(
+        f"{'Cross-validated' if unseen else 'Training'} error. Seeing every point, "
+        f"{comparison.modes} modes give {figure(floor)}."
+    )
+    columns = [curve.cv_error if unseen else curve.training_error for curve in curves]
+    rows = enumerate(zip(*columns, strict=True), start=1)
+    print_table(
+        ["sensors", *comparison.curves], [[str(k), *map(figure, errors)] for k, errors in rows]
+    )
+
+
+def _print_full_layouts(comparison: Comparison, sensors: int) -> None:
+    say(f"With {sensors} sensors:")
+    heads = ["method", "estimator", "log det", "efficiency", "training", "cross-validated"]
+    rows = [
+        [
+            name,
+            comparison.estimators[name],
+            figure(curve.log_det[-1]),
+            figure(comparison.efficiency[name]),
+            figure(curve.training_error[-1]),
+            figure(curve.cv_error[-1], curve.cv_error_std[-1]),
+            f"{curve.seconds[-1]:.2g}",
+        ]
+        for name, curve in comparison.curves.items()
+    ]
+    print_table([*heads, "seconds"], rows, left=2)

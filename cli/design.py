@@ -1,0 +1,106 @@
+"""`fewpoint design`: choose the sensors, say how good they are, and export the layout."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cli.design_options import add_data_arguments, add_sensor_arguments
+from cli.inputs import add_input_arguments
+from cli.request import Request
+from cli.terminal import figure, print_facts, print_table, say, warn
+from engine.interrogation import interrogation
+from engine.layout import Layout
+from engine.progress import Progress
+from engine.quality import certificate, verdict
+from engine.settings import AUTO
+from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help="a file to write; repeatable. By its ending: "
+        + "; ".join(f"{ending} {writer.title}" for ending, writer in WRITERS.items()),
+    )
+    parser.add_argument(
+        "--target-error",
+        type=float,
+        metavar="E",
+        help="use the fewest sensors, up to --sensors, that reach this error",
+    )
+    add_sensor_arguments(parser, with_method=True)
+    add_data_arguments(parser)
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    request = Request.of(arguments, needs_sensors=arguments.target_error is None)
+    settings, outputs = request.settings, arguments.output
+    request.protect_inputs(outputs)
+    if outputs:
+        check_outputs(outputs)
+    study = request.open(progress)
+    if outputs:
+        check_outputs(outputs, settings.rig.over(study.snapshots.rig))
+    if arguments.target_error is not None:
+        count = study.fewest_sensors(settings, arguments.target_error, progress)
+        settings = replace(settings, sensors=count)
+    draws_curve = any(ending_of(path, WRITERS) == ".report.pdf" for path in outputs)
+    layout = study.design(settings, progress, curve=draws_curve)
+    if outputs:
+        write_layout(layout, outputs)
+    obstacles = interrogation(layout).obstacles if layout.rig.places_windows else ()
+    for warning in (*layout.warnings, *obstacles):
+        warn(warning)
+    _print_sensors(layout)
+    say()
+    print_facts([*_facts(layout), *(("Wrote", path) for path in outputs)])
+    say()
+    quality = layout.quality
+    say(verdict(quality.error, quality.cv_error is not None))
+    if quality.efficiency is not None:
+        say(certificate(quality.efficiency, len(layout.sensors)))
+
+
+def _print_sensors(layout: Layout) -> None:
+    unit = f" ({layout.plane.unit})" if layout.plane.unit else ""
+    rows = zip(layout.sensor_points, layout.quality.failure_errors, strict=True)
+    print_table(
+        ["rank", f"x{unit}", f"y{unit}", "training error if it fails"],
+        [
+            [str(rank), f"{x:.6g}", f"{y:.6g}", figure(error)]
+            for rank, ((x, y), error) in enumerate(rows, start=1)
+        ],
+    )
+
+
+def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
+    quality = layout.quality
+    synthetic = "synthetic " if layout.source.synthetic else ""
+    yield (
+        "Data",
+        f"{layout.training_snapshots:,} {synthetic}snapshots of {', '.join(layout.components)} "
+        f"at {len(layout.field_points):,} points",
+    )
+    chosen = f" (chosen by {AUTO})" if layout.settings.method == AUTO else ""
+    yield (
+        "Design",
+        f"sensors {len(layout.sensors)}, modes {layout.mode_count}, method {layout.method}, "
+        f"estimator {layout.estimator.name}{chosen}",
+    )
+    yield "Log determinant", figure(quality.log_det)
+    yield (
+        "Training error",
+        f"{figure(quality.training_error)} (seeing every point: {figure(quality.projection_error)})",
+    )
+    if quality.cv_error is not None:
+        paper = quality.paper_cv_error
+        beside = "" if paper is None else f" (the paper's method: {figure(paper)})"
+        yield "Cross-validated", figure(quality.cv_error, quality.cv_error_std) + beside
+    for run in quality.run_errors:
+        errors = f"training {figure(run.training_error)}, cross-validated {figure(run.cv_error)}"
+        yield "  Run", f"{run.name}: {errors}"

@@ -1,0 +1,53 @@
+"""`fewpoint modes`: the energy spectrum, the floor of the error, and a number of modes to take."""
+
+import argparse
+
+from cli.design_options import add_data_arguments
+from cli.inputs import add_input_arguments
+from cli.request import Request
+from cli.terminal import figure, print_json, print_table, say, warn
+from engine.progress import Progress
+from engine.results import Spectrum
+from io_formats.plain_values import to_plain
+
+_JSON_KEYS = (
+    "singular_values",
+    "energy",
+    "training_floor",
+    "cv_floor",
+    "suggested_modes",
+    "time_resolved",
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    add_data_arguments(parser)
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    request = Request.of(arguments, needs_sensors=False)
+    study = request.open(progress)
+    spectrum = study.spectrum(request.settings, progress)
+    for warning in study.survey(request.settings, progress).warnings:
+        warn(warning)
+    if arguments.json:
+        print_json({key: to_plain(getattr(spectrum, key)) for key in _JSON_KEYS})
+        return
+    heads = ["mode", "singular value", "energy (%)", "training floor", "cross-validated floor"]
+    shown = min(arguments.modes or len(spectrum.energy), len(spectrum.energy))
+    print_table(heads, [_row(spectrum, index) for index in range(shown)])
+    say()
+    say(f"Suggested: {spectrum.suggestion}")
+    say(f"The snapshots are {'' if spectrum.time_resolved else 'not '}time-resolved.")
+
+
+def _row(spectrum: Spectrum, index: int) -> list[str]:
+    return [
+        str(index + 1),
+        f"{spectrum.singular_values[index]:.6g}",
+        f"{100 * spectrum.energy[index]:.2f}",
+        figure(spectrum.training_floor[index]),
+        figure(None if spectrum.cv_floor is None else spectrum.cv_floor[index]),
+    ]

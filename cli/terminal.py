@@ -1,0 +1,106 @@
+"""Results on standard output; progress, warnings and faults on standard error."""
+
+import contextlib
+import io
+import json
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.progress import Progress, Step
+
+_BAR_LENGTH = 1000
+# Names and units come from users' files, and must not be able to drive the terminal.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class _Bar:
+    """One line that shows the stage in hand, and gives way to anything printed."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+
+    def show(self, step: "Step") -> None:
+        if self._bar is None:
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                desc=step.stage,
+                total=_BAR_LENGTH,
+                leave=False,
+                miniters=0,
+                dynamic_ncols=True,
+                bar_format="{desc:<30} {percentage:3.0f} % |{bar}| {elapsed}",
+            )
+        self._bar.set_description_str(step.stage, refresh=False)
+        self._bar.update(round(_BAR_LENGTH * step.fraction) - self._bar.n)
+
+    def clear(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+
+_bar = _Bar()
+
+
+def prepare_streams() -> None:
+    """A console's code page may lack a character of a name, which is no reason to fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+@contextlib.contextmanager
+def progress_bar() -> "Iterator[Progress]":
+    """Shows progress on a terminal, and nothing in a pipe or a log."""
+    try:
+        yield _bar.show if sys.stderr.isatty() else lambda step: None
+    finally:
+        _bar.clear()
+
+
+def say(text: str = "") -> None:
+    _bar.clear()
+    print(_CONTROL.sub("?", text))
+
+
+def warn(text: str) -> None:
+    _complain("warning", text)
+
+
+def fail(text: str) -> None:
+    _complain("error", text)
+
+
+def _complain(kind: str, text: str) -> None:
+    _bar.clear()
+    print(f"fewpoint: {kind}: {_CONTROL.sub('?', text)}", file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    say(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_facts(facts: Sequence[tuple[str, str]]) -> None:
+    width = max(len(label) for label, _ in facts) + 2
+    for label, text in facts:
+        say(f"{label:<{width}}{text}")
+
+
+def print_table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 0) -> None:
+    """Columns aligned right, but for the first `left` of them."""
+    widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
+    for row in (heads, *rows):
+        cells = zip(row, widths, strict=True)
+        say("  ".join(c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(cells)))
+
+
+def figure(value: float | None, spread: float | None = None) -> str:
+    """An error or a determinant, for a table."""
+    if value is None:
+        return "-"
+    text = f"{value:.3f}" if abs(value) < 1e4 else f"{value:.3g}"
+    return text if spread is None else f"{text} +/- {figure(spread)}"

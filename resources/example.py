@@ -1,0 +1,111 @@
+"""The built-in example: a synthetic wake behind a stalled airfoil, as PIV would record it.
+
+The mean is the potential flow round a Joukowski airfoil, slowed in the wake. The fluctuations are
+the curl of a stream function, so they conserve mass: trains of vortices of several sizes that
+leave the airfoil, travel downstream and slowly lose their coherence. It is not a simulation.
+"""
+
+import hashlib
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Flags, Floats
+from engine.plane import Plane
+from engine.rig import Rig
+from engine.snapshots import Snapshots, Source
+
+_SNAPSHOTS = 600
+_SEED = 20
+_FRAME_RATE = 2000.0
+_IMAGE, _WINDOW, _STEP = (1536, 896), 32, 16  # pixels
+_ORIGIN, _SCALE = (-20.0, 56.0), 0.125  # mm, and mm a pixel
+_FREE_STREAM, _NOISE = 10.0, 0.08  # m/s
+_CHORD, _ATTACK = 60.0, np.radians(16)  # mm, radians
+
+
+class _Train(NamedTuple):
+    """A row of vortices. Lengths are in mm and speeds in m/s."""
+
+    wavelength: float
+    speed: float
+    strength: float
+    offset: float
+    """Across the wake, in half widths."""
+    start: float
+    reach: float
+
+
+_TRAINS = (
+    _Train(wavelength=64, speed=7.5, strength=2.1, offset=0.0, start=60, reach=260),
+    _Train(wavelength=34, speed=7.0, strength=1.6, offset=0.6, start=42, reach=130),
+    _Train(wavelength=30, speed=7.0, strength=1.4, offset=-0.7, start=62, reach=100),
+    _Train(wavelength=22, speed=5.5, strength=1.5, offset=0.7, start=14, reach=40),
+    _Train(wavelength=150, speed=6.5, strength=1.1, offset=0.3, start=25, reach=300),
+    _Train(wavelength=21, speed=8.0, strength=0.7, offset=0.0, start=90, reach=150),
+)
+
+
+def synthetic_wake() -> Snapshots:
+    """600 snapshots of u and v at 2 kHz, the same on every call."""
+    generator = np.random.default_rng(_SEED)
+    columns, rows = (np.arange(_STEP, size - _STEP + 1, _STEP) for size in _IMAGE)
+    plane = Plane.from_axes(_ORIGIN[0] + _SCALE * columns, _ORIGIN[1] - _SCALE * rows[::-1], "mm")
+    assert plane.grid is not None
+    x, y = plane.grid.x, plane.grid.y[:, None]
+    velocity, body, clearance = _potential_flow(x + 1j * y)
+
+    centre = np.interp(x, [5, 60, 120, 180], [11, 1, -4, -6])
+    half_width = np.interp(x, [5, 60, 180], [2.5, 13, 21])
+    across = (y - centre) / half_width
+    deficit = np.interp(x, [2, 14, 55, 100, 180], [0, 0.9, 1.1, 0.5, 0.28])
+    velocity *= 1 - deficit * np.exp(-np.square(across))
+
+    stream = np.zeros((_SNAPSHOTS, *body.shape), np.float32)
+    for train in _TRAINS:
+        envelope = np.exp(-np.square(across - train.offset) / 0.8) * clearance
+        envelope *= 0.5 + 0.5 * np.tanh((x - train.start) / 12)
+        envelope *= np.exp(-np.square(np.maximum(x - train.start, 0) / train.reach))
+        envelope *= train.strength * np.minimum(train.wavelength / (2 * np.pi), half_width)
+        stream += _passing_wave(train, x, generator)[:, None, :] * envelope.astype(np.float32)
+    along_y, along_x = np.gradient(stream, _STEP * _SCALE, axis=(1, 2))
+
+    values = generator.standard_normal((*stream.shape, 2), np.float32)
+    values *= _NOISE
+    values[..., 0] += along_y + velocity.real.astype(np.float32)
+    values[..., 1] += velocity.imag.astype(np.float32) - along_x
+    values[:, body] = np.nan
+    rig = Rig(_IMAGE, _ORIGIN, (_SCALE, -_SCALE), (_WINDOW, _WINDOW), 6e-5, _FRAME_RATE)
+    # Of the recipe, not the values, whose last digits differ from one processor to another.
+    recipe = hashlib.sha256(repr((_SEED, values.shape, _TRAINS, rig)).encode()).hexdigest()
+    source = Source("Synthetic example", ("example",), f"sha256:{recipe}", synthetic=True)
+    values = values.reshape(_SNAPSHOTS, -1, 2)
+    return Snapshots(values, plane, ("u", "v"), "m/s", rig=rig, source=source)
+
+
+def _potential_flow(position: NDArray[Any]) -> tuple[NDArray[Any], Flags, Floats]:
+    """u + i v, the masked points, and a factor that falls to zero at the surface."""
+    turn = np.exp(1j * _ATTACK)
+    mapped = (position - 8j) * turn * (4.05 / _CHORD) - 2.05
+    circle = (mapped + np.sqrt(mapped - 2) * np.sqrt(mapped + 2)) / 2
+    centre, radius = -0.14, 1.14
+    relative = circle - centre
+    distance = np.abs(relative) / radius - 1
+    # Stalled: about half of the circulation that would leave the trailing edge smoothly.
+    circulation = 1j * radius * np.sin(_ATTACK) / relative
+    conjugate = 1 / turn - turn * (radius / relative) ** 2 + circulation
+    conjugate *= turn / (1 - 0.7 / circle**2)
+    return _FREE_STREAM * conjugate.conj(), distance < 0.06, np.tanh(distance / 0.45) ** 2
+
+
+def _passing_wave(train: _Train, x: Floats, generator: np.random.Generator) -> Floats:
+    """(snapshots, nx): narrow-band noise of unit variance, carried along x."""
+    tones = 160
+    frequencies = 1e3 * train.speed / train.wavelength * generator.lognormal(0, 0.16, tones)
+    slowness = generator.normal(1, 0.035, tones) / (1e3 * train.speed)
+    phases = generator.uniform(0, 2 * np.pi, tones)
+    times = np.arange(_SNAPSHOTS)[:, None] / _FRAME_RATE
+    in_time = np.exp(1j * (2 * np.pi * frequencies * times + phases))
+    in_space = np.exp(-2j * np.pi * (frequencies * slowness)[:, None] * x)
+    return (np.sqrt(2 / tones) * (in_time @ in_space).real).astype(np.float32)
