@@ -1,14 +1,15 @@
 """Sensors and an estimator, made from training snapshots by a recipe."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine import selection
 from engine.arrays import Floats, Indices
 from engine.estimation import estimator_named
+from engine.estimation.ridge import STAGE
 from engine.estimator import Estimator
 from engine.observations import Observations
 from engine.placement import Placement
-from engine.progress import Progress
+from engine.progress import Progress, part
 from engine.recipe import Recipe
 from engine.selection.problem import Problem, Selection
 from engine.settings import DEFAULT_MODES, Settings
@@ -45,6 +46,11 @@ def choose_sensors(
 
 
 def fit_model(training: Training, recipe: Recipe, sensors: Indices, progress: Progress) -> Model:
-    return Model(
-        sensors, estimator_named(recipe.estimator).fit(training, sensors, recipe, progress)
-    )
+    kind = estimator_named(recipe.estimator)
+    if kind.choose_noise is None:
+        return Model(sensors, kind.fit(training, sensors, recipe, progress))
+    noise = recipe.noise_variance
+    if noise is None:
+        noise = kind.choose_noise(training, sensors, recipe, part(progress, STAGE, 0, 2))
+    tuned = replace(recipe, noise_variance=noise)
+    return Model(sensors, kind.fit(training, sensors, tuned, part(progress, STAGE, 1, 2)), noise)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from engine.arrays import Indices
 from engine.errors import SettingsError
-from engine.estimation import least_squares
+from engine.estimation import history, kalman, least_squares, ridge
 from engine.estimator import Estimator
 from engine.progress import Progress
 from engine.recipe import Recipe
@@ -17,6 +17,8 @@ class Kind:
     title: str
     summary: str
     fit: Callable[[Training, Indices, Recipe, Progress], Estimator]
+    choose_noise: Callable[[Training, Indices, Recipe, Progress], float] | None = None
+    """Finds the noise variance when none is given. None for an estimator that uses none."""
     needs_time: bool = False
 
 
@@ -25,6 +27,26 @@ ESTIMATORS: dict[str, Kind] = {
         "Least squares",
         "The paper's: the amplitudes that best match the readings.",
         least_squares.fit,
+    ),
+    "ridge": Kind(
+        "Ridge regression",
+        "Learns the amplitudes from the readings, allowing for noise and for the dropped modes.",
+        ridge.fit,
+        ridge.choose_noise,
+    ),
+    "kalman": Kind(
+        "Kalman filter",
+        "Carries the last estimate forward and corrects it. Needs time-resolved data.",
+        kalman.fit,
+        ridge.choose_noise,
+        needs_time=True,
+    ),
+    "history": Kind(
+        "Regression with history",
+        "Ridge regression on present and past readings. Needs time-resolved data.",
+        history.fit,
+        history.choose_noise,
+        needs_time=True,
     ),
 }
 

@@ -1,13 +1,41 @@
 """Whether one snapshot says anything about the next."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from engine.estimation.lags import ages
+from engine.estimation.ridge import regress
 from engine.progress import Progress
 from engine.training import Training
 
+_MOST_MODES = 10
+_PAIRS_A_MODE = 5
+_FEWEST_PAIRS = 10
+_FOLDS = 5
+# The share of the leading modes' energy that the previous snapshot must foretell.
+_LEAST_SKILL = 0.2
+
 
 def is_time_resolved(training: Training, progress: Progress) -> bool:
-    amplitudes = training.pod(10, progress).amplitudes
-    follows = np.diff(training.observations.rows) == 1
-    earlier, later = amplitudes[:-1][follows], amplitudes[1:][follows]
-    return bool((earlier * later).sum() > 0.5 * np.square(earlier).sum())
+    """Whether the leading amplitudes can be predicted from the previous snapshot's.
+
+    A prediction, tried on pairs that it was not fitted to, also finds a wave that moves a quarter
+    of its length a frame, whose snapshots are uncorrelated.
+    """
+    lengths = training.observations.run_lengths
+    later = np.flatnonzero(ages(lengths))
+    if len(later) < _FEWEST_PAIRS:
+        return False
+    amplitudes = training.pod(_MOST_MODES, progress).amplitudes.copy()
+    # Runs of different conditions differ in their means, which is no sign of time resolution.
+    for start, stop in pairwise(np.cumsum((0, *lengths))):
+        amplitudes[start:stop] -= amplitudes[start:stop].mean(axis=0)
+    amplitudes = amplitudes[:, : len(later) // _PAIRS_A_MODE]
+    before, after = amplitudes[later - 1], amplitudes[later]
+    noise = np.square(before).mean() * before.shape[1] / len(later)
+    missed = 0.0
+    for held in np.array_split(np.arange(len(later)), _FOLDS):
+        step = regress(np.delete(before, held, axis=0), np.delete(after, held, axis=0), noise)
+        missed += np.square(after[held] - before[held] @ step).sum()
+    return bool(missed < (1 - _LEAST_SKILL) * np.square(after).sum())

@@ -11,7 +11,7 @@ from engine.errors import DataError, SettingsError
 from engine.placement import Placement
 from engine.progress import Progress, silent
 from engine.recipe import Recipe
-from engine.selection import chance, convex, dg, gappy_e, qd, qr, swap
+from engine.selection import bdg, chance, convex, dg, gappy_e, qd, qr, regression, shortlist, swap
 from engine.selection.problem import Problem, Selection
 
 # Products of six values of up to this size, or down to its inverse, stay within float64.
@@ -30,6 +30,10 @@ class Method:
     needs_snapshots: bool = False
     is_random: bool = False
     takes_cost: bool = True
+
+
+def _regression(problem: Problem) -> Selection:
+    return (shortlist if problem.recipe.shortlist_lags else regression).select(problem)
 
 
 METHODS: dict[str, Method] = {
@@ -82,6 +86,20 @@ METHODS: dict[str, Method] = {
         "qd, then sensors are exchanged while the determinant grows.",
         swap.select,
         nested=False,
+    ),
+    "bdg": Method(
+        "Bayesian determinant greedy",
+        "Like qd, but knows the modes' sizes and avoids points where the dropped modes are loud.",
+        bdg.select,
+        default_estimator="ridge",
+        needs_snapshots=True,
+    ),
+    "regression": Method(
+        "Greedy regression",
+        "Each sensor most lowers the error of the ridge estimate. Gains from many modes.",
+        _regression,
+        default_estimator="ridge",
+        needs_snapshots=True,
     ),
 }
 

@@ -1,0 +1,51 @@
+"""Ridge regression on present and past readings: what passed a sensor is now downstream of it."""
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.estimation import localisation, ridge
+from engine.estimation.lags import ages, fading, lagged
+from engine.estimator import Estimator
+from engine.progress import Progress
+from engine.recipe import Recipe
+from engine.training import Training
+
+# The cost grows with the cube of the number of inputs, so many sensors look less far back.
+_MOST_INPUTS = 1500
+
+
+def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
+    data, pod = training.data(progress), training.pod(recipe.modes, progress)
+    readings, noise = data.readings(sensors), recipe.noise_variance or 0.0
+    lags, weights, inputs = _inputs(training, readings, recipe)
+    if recipe.localised:
+        by_sensor = inputs.reshape(len(inputs), len(lags), len(sensors), -1)
+        overlaps = localisation.patch_overlaps(training, pod, progress)
+        gains = localisation.regress(by_sensor, pod.amplitudes, noise, overlaps, progress)
+    else:
+        gains = ridge.regress(inputs, pod.amplitudes, noise)
+    gains = gains.reshape(len(lags), -1, pod.count) * weights[:, None, None]
+    return Estimator(
+        "history",
+        feedback=np.zeros((pod.count, pod.count)),
+        gains=np.ascontiguousarray(gains.transpose(0, 2, 1)),
+        lags=np.array(lags, dtype=np.intp),
+        reading_mean=data.mean[sensors].ravel(),
+        reading_precision=ridge.precision(readings, noise),
+    )
+
+
+def choose_noise(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> float:
+    inputs = _inputs(training, training.data(progress).readings(sensors), recipe)[2]
+    return ridge.validated_noise(inputs, training.pod(recipe.modes, progress).amplitudes, progress)
+
+
+def _inputs(
+    training: Training, readings: Floats, recipe: Recipe
+) -> tuple[list[int], Floats, Floats]:
+    """The lags that can be learned, their weights, and the (m, L q) weighted readings at them."""
+    age = ages(training.observations.run_lengths)
+    lags = [lag for lag in recipe.lags if lag <= age.max()]
+    lags = lags[: max(_MOST_INPUTS // readings.shape[1], 2)]
+    weights = fading(len(lags)) if recipe.fading else np.ones(len(lags))
+    return lags, weights, lagged(readings, age, lags, weights).reshape(len(age), -1)

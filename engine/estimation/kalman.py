@@ -1,0 +1,89 @@
+"""The steady-state Kalman filter (for SPPIV: Kanda et al., arXiv:2207.06774) of the model
+
+    a[k] = A a[k-1] + w,    y[k] = C a[k] + v.
+
+A and the covariance Q of w are fitted to consecutive training snapshots. The covariance R of v is
+that of what the modes leave unexplained at the sensors, plus the noise variance on its diagonal.
+"""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.estimation import ridge
+from engine.estimation.lags import ages
+from engine.estimator import Estimator
+from engine.progress import Progress, Step
+from engine.recipe import Recipe
+from engine.training import Training
+
+# Against the amplitudes' and the readings' variances. A model that claimed to be exact would make
+# the filter deaf to its readings, or divide by zero.
+_LEAST_DISTURBANCE = 1e-6
+_LEAST_NOISE = 1e-9
+_MOST_DOUBLINGS = 40
+_SETTLED = 1e-10
+
+# The dynamics do not depend on the sensors, and a curve fits a filter for every count of them.
+_fitted: WeakKeyDictionary[Training, dict[int, tuple[Floats, Floats]]] = WeakKeyDictionary()
+
+
+def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
+    data, pod = training.data(progress), training.pod(recipe.modes, progress)
+    known = _fitted.setdefault(training, {})
+    if pod.count not in known:
+        age = ages(training.observations.run_lengths)
+        known[pod.count] = dynamics(pod.amplitudes, age, progress)
+    transition, disturbance = known[pod.count]
+
+    rows, readings = pod.at(sensors), data.readings(sensors)
+    unexplained = readings - pod.amplitudes @ rows.T
+    noise = max(recipe.noise_variance or 0.0, _LEAST_NOISE * np.square(readings).mean()) or 1.0
+    scatter = unexplained.T @ unexplained / len(readings) + noise * np.eye(len(rows))
+    gain = steady_gain(transition, disturbance, rows, scatter, progress)
+    return Estimator(
+        "kalman",
+        feedback=transition - gain @ (rows @ transition),
+        gains=gain[None],
+        lags=np.zeros(1, dtype=np.intp),
+        reading_mean=data.mean[sensors].ravel(),
+        reading_precision=ridge.precision(readings, noise),
+    )
+
+
+def dynamics(amplitudes: Floats, age: Indices, progress: Progress) -> tuple[Floats, Floats]:
+    """A and Q, from the pairs of snapshots that follow one another within a run."""
+    variances = np.diag(np.square(amplitudes).mean(axis=0))
+    later = np.flatnonzero(age)
+    if len(later) < 2:
+        return np.zeros_like(variances), variances
+    before, after = amplitudes[later - 1], amplitudes[later]
+    transition = ridge.regress(before, after, ridge.validated_noise(before, after, progress)).T
+    # A trend in the training data must not become growth without end on the rig.
+    transition /= max(np.abs(np.linalg.eigvals(transition)).max(), 1.0)
+    misses = after - before @ transition.T
+    return transition, misses.T @ misses / len(later) + _LEAST_DISTURBANCE * variances
+
+
+def steady_gain(
+    transition: Floats, disturbance: Floats, rows: Floats, scatter: Floats, progress: Progress
+) -> Floats:
+    """K = P Cᵀ (C P Cᵀ + R)⁻¹, where P solves the filter's Riccati equation.
+
+    Each round of the structure-preserving doubling algorithm doubles the frames that P has seen.
+    """
+    step, covariance = transition.T, disturbance
+    information = rows.T @ np.linalg.solve(scatter, rows)
+    for done in range(_MOST_DOUBLINGS):
+        progress(Step(ridge.STAGE, done, _MOST_DOUBLINGS))
+        coupling = np.eye(len(step)) + information @ covariance
+        onward, learned = np.hsplit(np.linalg.solve(coupling, np.hstack([step, information])), 2)
+        growth = step.T @ covariance @ onward
+        covariance = covariance + (growth + growth.T) / 2
+        if np.abs(growth).max() <= _SETTLED * np.abs(covariance).max():
+            break
+        information = information + step @ learned @ step.T
+        step = step @ onward
+    seen = rows @ covariance
+    return np.linalg.solve(seen @ rows.T + scatter, seen).T

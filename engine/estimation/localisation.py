@@ -1,0 +1,86 @@
+"""Regression in which each patch of the field listens to the readings that matter to it.
+
+With hundreds of inputs and few snapshots, one ridge term leaves every reading chance gains on far
+parts of the field, and their sum is much of the error. So the field is cut into patches, and each
+is regressed again with a prior variance for every input, learned from the first regression. The
+patches' estimates are then projected on the modes, which leaves an ordinary matrix of gains.
+"""
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.estimation.ridge import STAGE, ridge_term
+from engine.parallel import slices
+from engine.pod import Pod
+from engine.progress import Progress, Step
+from engine.training import Training
+
+_PATCHES = 12
+_POINTS_A_BLOCK = 4096
+# Against the mean prior variance: no input is shut out altogether.
+_LEAST_PRIOR = 1e-4
+
+
+def patch_overlaps(training: Training, pod: Pod, progress: Progress) -> list[Floats]:
+    """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
+    energy = np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
+    overlaps = []
+    for patch in _patches(training.points, energy, np.flatnonzero(training.estimated)):
+        overlap = np.zeros((pod.count, pod.count))
+        for block in slices(len(patch), _POINTS_A_BLOCK):
+            progress(Step(STAGE, 0, _PATCHES))
+            rows = pod.at(patch[block])
+            overlap += rows.T @ rows
+        overlaps.append(overlap)
+    return overlaps
+
+
+def regress(
+    inputs: Floats, amplitudes: Floats, noise: float, overlaps: list[Floats], progress: Progress
+) -> Floats:
+    """(L p s, r) gains from inputs (m, L, p, s)."""
+    shape, flat = inputs.shape[1:], inputs.reshape(len(inputs), -1)
+    gram, cross, ridge = flat.T @ flat, flat.T @ amplitudes, ridge_term(flat, noise)
+    inverse = np.linalg.inv(gram + ridge * np.eye(len(gram)))
+    first = inverse @ cross
+    # How far the data, rather than the ridge term, decided each gain: from 0 to 1.
+    decided = np.maximum(1 - ridge * inverse.diagonal(), 1e-9).reshape(shape)
+    gains = np.zeros_like(cross)
+    for done, overlap in enumerate(overlaps):
+        progress(Step(STAGE, done, len(overlaps)))
+        sizes = np.einsum("ir,ir->i", first @ overlap, first).reshape(shape)
+        prior = _prior(sizes, decided).ravel()
+        gains += np.linalg.solve(gram + np.diag(ridge / prior), cross @ overlap)
+    return gains
+
+
+def _prior(sizes: Floats, decided: Floats) -> Floats:
+    """Relative prior variances (L, p, s) from the squared gains on one patch.
+
+    Size over `decided` is MacKay's estimate of a prior variance. The product of an input's own and
+    its whole sensor's does in one step what iterating would, and is steadier than either.
+    """
+    by_sensor = sizes.sum(axis=(0, 2)) / decided.sum(axis=(0, 2))
+    prior = sizes / decided * by_sensor[:, None]
+    return np.maximum(prior / (prior.mean() or 1.0), _LEAST_PRIOR)
+
+
+def _patches(positions: Floats, energy: Floats, points: Indices) -> list[Indices]:
+    """Compact sets of points, smaller where the energy is, made by halving the weightiest."""
+    halved = [_halve(positions, energy, points)]
+    while len(halved) < _PATCHES and max(weight for weight, _ in halved) > 0:
+        halved.sort(key=lambda patch: patch[0])
+        halved += [_halve(positions, energy, half) for half in halved.pop()[1]]
+    return [np.concatenate(halves) for _, halves in halved]
+
+
+def _halve(positions: Floats, energy: Floats, points: Indices) -> tuple[float, list[Indices]]:
+    """A patch's energy times its extent, and its halves. The first is 0 if it cannot be cut."""
+    weights, total = energy[points], energy[points].sum()
+    if total > 0:
+        offsets = positions[points] - weights @ positions[points] / total
+        spread = weights @ np.square(offsets) / total
+        lower = offsets[:, spread.argmax()] < 0
+        if lower.any() and not lower.all():
+            return float(total * np.sqrt(spread.sum())), [points[lower], points[~lower]]
+    return 0.0, [points]

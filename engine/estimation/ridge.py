@@ -1,0 +1,86 @@
+"""Ridge regression of the amplitudes on the readings: a = Zᵀ Y (Yᵀ Y + m V I)⁻¹ y."""
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.estimator import Estimator
+from engine.progress import Progress, Step
+from engine.recipe import Recipe
+from engine.training import Training
+
+STAGE = "Fitting the estimator"
+# Against the mean square reading: the least ridge term that keeps Yᵀ Y invertible, and those tried.
+_LEAST_NOISE = 1e-11
+_NOISES_TRIED = np.logspace(-8, 2, 31)
+_FOLDS = 5
+
+
+def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
+    data, pod = training.data(progress), training.pod(recipe.modes, progress)
+    readings, noise = data.readings(sensors), recipe.noise_variance or 0.0
+    return Estimator(
+        "ridge",
+        feedback=np.zeros((pod.count, pod.count)),
+        gains=regress(readings, pod.amplitudes, noise).T[None],
+        lags=np.zeros(1, dtype=np.intp),
+        reading_mean=data.mean[sensors].ravel(),
+        reading_precision=precision(readings, noise),
+    )
+
+
+def choose_noise(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> float:
+    readings = training.data(progress).readings(sensors)
+    return validated_noise(readings, training.pod(recipe.modes, progress).amplitudes, progress)
+
+
+def regress(inputs: Floats, targets: Floats, noise: float) -> Floats:
+    """The K that minimises |targets - inputs K|² + m V |K|², for noise variance V."""
+    gram = inputs.T @ inputs
+    gram[np.diag_indices_from(gram)] += ridge_term(inputs, noise)
+    return np.linalg.solve(gram, inputs.T @ targets)
+
+
+def ridge_term(inputs: Floats, noise: float) -> float:
+    """λ = m V, but never so small that round-off would decide the answer."""
+    return len(inputs) * max(noise, _LEAST_NOISE * _mean_square(inputs))
+
+
+def precision(readings: Floats, noise: float) -> Floats:
+    """The inverse covariance of readings that carry this much more noise than in training.
+
+    Replacing a failed reading through it gives the ridge estimate from the other readings alone.
+    """
+    covariance = readings.T @ readings / len(readings)
+    covariance[np.diag_indices_from(covariance)] += max(noise, 1e-9 * _mean_square(readings))
+    inverse = np.linalg.inv(covariance)
+    return (inverse + inverse.T) / 2
+
+
+def validated_noise(inputs: Floats, targets: Floats, progress: Progress) -> float:
+    """The noise variance with which `regress` best predicts held-out stretches of the rows."""
+    noises = _NOISES_TRIED * _mean_square(inputs)
+    losses = np.zeros(len(noises))
+    for done, held in enumerate(np.array_split(np.arange(len(inputs)), min(_FOLDS, len(inputs)))):
+        progress(Step(STAGE, done, _FOLDS + 1))
+        rest = np.delete(inputs, held, axis=0)
+        energies, directions = _principal_directions(rest)
+        cross = directions.T @ (rest.T @ np.delete(targets, held, axis=0))
+        unseen = inputs[held] @ directions
+        # The squared error is a quadratic in the factors 1 / (energy + λ), one for each direction.
+        linear = np.einsum("kr,kr->k", unseen.T @ targets[held], cross)
+        quadratic = (unseen.T @ unseen) * (cross @ cross.T)
+        factors = 1 / (energies + len(inputs) * noises[:, None])
+        losses += (factors * (factors @ quadratic - 2 * linear)).sum(axis=1)
+    return float(noises[losses.argmin()])
+
+
+def _principal_directions(inputs: Floats) -> tuple[Floats, Floats]:
+    if inputs.shape[1] > len(inputs):
+        _, lengths, directions = np.linalg.svd(inputs, full_matrices=False)
+        return lengths**2, directions.T
+    energies, directions = np.linalg.eigh(inputs.T @ inputs)
+    return np.maximum(energies, 0), directions
+
+
+def _mean_square(inputs: Floats) -> float:
+    return float(np.square(inputs).mean()) or 1.0

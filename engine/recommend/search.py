@@ -1,0 +1,180 @@
+"""What `auto` tries, and how it chooses.
+
+Each family of recipes is tuned one setting at a time. The families are then taken from the
+simplest up, and a later one wins only by a clear margin. Last, modes that add nothing are dropped.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from engine.estimation import estimator_named
+from engine.estimation.time_resolution import is_time_resolved
+from engine.placement import Placement
+from engine.progress import Progress, part
+from engine.recipe import Recipe
+from engine.recommend.miniature import STAGE, miniature
+from engine.recommend.validation import Validation
+from engine.settings import DEFAULT_MODES, Settings
+from engine.training import Training
+
+_MODE_COUNTS = (1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)
+# Past this many snapshots the POD is iterative, and every further mode costs time.
+_MANY_SNAPSHOTS, _MODES_OF_MANY = 4000, 64
+_SELECTION_LAGS = (0, 1, 2, 4)
+_LAG_SETS = ((0, 1), (0, 1, 2, 4), (0, 1, 2, 3, 4, 6, 8), (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32))
+# Against the variance of the readings.
+_NOISE_SHARES = tuple(10.0**power for power in range(-7, 3))
+_NOISE_STEP, _MOST_NOISE_STEPS = 3.0, 6
+# Errors that differ by less than this share are taken as equal, and the simpler recipe wins.
+_MARGIN = 0.005
+_PERFECT = 1e-6
+
+
+def recommend(
+    training: Training, placement: Placement, settings: Settings, progress: Progress
+) -> Recipe:
+    """The recipe that validates best, of those that the settings allow."""
+    most = settings.modes or _most_modes(training, progress)
+    if settings.estimator is None:
+        timed = is_time_resolved(training, progress)
+    else:
+        timed = estimator_named(settings.estimator).needs_time
+    sample, room = miniature(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
+    validation = Validation(sample, room, settings.sensors, most, progress)
+    if not validation.modes:
+        estimator = settings.estimator or "ridge"
+        recipe = Recipe("qd", estimator, settings.modes or 1, settings.noise_variance)
+    else:
+        readings = settings.sensors * training.observations.shape[2]
+        recipe = _Search(validation, settings, readings).best(timed)
+    if settings.noise_variance is None and recipe.noise_variance is not None:
+        # It is the term m V that carries over to more snapshots.
+        noise = recipe.noise_variance * validation.snapshots / len(training)
+        recipe = replace(recipe, noise_variance=float(noise))
+    modes = training.pod(recipe.modes, progress).count
+    return replace(recipe, modes=modes, seed=settings.seed, exchange=bool(recipe.shortlist_lags))
+
+
+def _most_modes(training: Training, progress: Progress) -> int:
+    cheap = len(training) <= _MANY_SNAPSHOTS or training.is_cheap(progress)
+    return min(_MODE_COUNTS[-1] if cheap else _MODES_OF_MANY, training.affordable_modes())
+
+
+class _Search:
+    def __init__(self, validation: Validation, settings: Settings, readings: int) -> None:
+        self._validation, self._settings, self._readings = validation, settings, readings
+        self._error = validation.error
+        self._most = settings.modes or validation.modes
+
+    def best(self, timed: bool) -> Recipe:
+        recipe = self._simplest(self._families(timed))
+        if (
+            self._settings.modes
+            or not recipe.shortlist_lags
+            or recipe.estimator in ("ls", "kalman")
+        ):
+            return recipe
+        counts = self._mode_counts(recipe.modes)
+        errors = self._validation.truncated_errors(recipe, counts)
+        enough = next(k for k, e in zip(counts, errors, strict=True) if not _beats(min(errors), e))
+        return replace(recipe, modes=enough)
+
+    def _families(self, timed: bool) -> Iterator[Recipe]:
+        asked, noise = self._settings.estimator, self._settings.noise_variance
+        paper = Recipe("qd", "ls", self._settings.modes or min(DEFAULT_MODES, self._most), noise)
+        if asked == "ls":
+            yield from self._least_squares(paper)
+            return
+        if asked is None:
+            yield paper
+        selectors = [
+            paper,
+            replace(paper, modes=self._settings.modes or min(self._readings, self._most)),
+            replace(paper, method="regression", modes=self._most, shortlist_lags=(0,)),
+        ]
+        plain = [self._ridge(selector) for selector in selectors]
+        if asked in (None, "ridge"):
+            yield from plain
+        if timed:
+            lagged = self._ridge(replace(selectors[-1], shortlist_lags=_SELECTION_LAGS))
+            starts = [min(plain, key=self._error), lagged]
+            if asked != "kalman":
+                yield self._history(starts)
+            if asked != "history":
+                yield self._kalman(starts)
+
+    def _least_squares(self, paper: Recipe) -> Iterator[Recipe]:
+        """More modes than readings only ever harm least squares."""
+        yield paper
+        counts = self._mode_counts(min(self._readings, self._most))
+        for method in ("qd", "bdg"):
+            yield self._climb(replace(paper, method=method, modes=k) for k in counts)
+
+    def _ridge(self, selector: Recipe) -> Recipe:
+        recipe = replace(selector, estimator="ridge")
+        if self._settings.noise_variance is not None:
+            return recipe
+        scale = self._validation.reading_variance(recipe)
+        tried = [replace(recipe, noise_variance=share * scale) for share in _NOISE_SHARES]
+        return min(tried, key=self._error)
+
+    def _history(self, starts: list[Recipe]) -> Recipe:
+        free = self._settings.noise_variance is None
+        tried = [
+            self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
+            for start in starts
+        ]
+        recipe = min(tried, key=self._error)
+        recipe = self._simplest([recipe, self._noise(replace(recipe, localised=free))])
+        return self._noise(self._climb(replace(recipe, lags=lags) for lags in _LAG_SETS))
+
+    def _kalman(self, starts: list[Recipe]) -> Recipe:
+        """The filter's cost grows with the cube of its modes, so it is tuned on few of them."""
+        counts = self._mode_counts(self._most)[::-3][::-1]
+        few = max([k for k in counts if k <= 32] or counts[:1])
+        tried = [
+            replace(start, estimator="kalman", modes=few if start.shortlist_lags else start.modes)
+            for start in starts
+        ]
+        recipe = self._noise(min(tried, key=self._error))
+        if not recipe.shortlist_lags:
+            return recipe
+        return self._climb(replace(recipe, modes=k) for k in counts)
+
+    def _noise(self, recipe: Recipe) -> Recipe:
+        """Step the noise variance up, or failing that down, while the error falls."""
+        if self._settings.noise_variance is not None:
+            return recipe
+        best = recipe
+        for factor in (_NOISE_STEP, 1 / _NOISE_STEP):
+            for _ in range(_MOST_NOISE_STEPS):
+                step = replace(best, noise_variance=(best.noise_variance or 0.0) * factor)
+                if not _beats(self._error(step), self._error(best), _MARGIN / 5):
+                    break
+                best = step
+            if best is not recipe:
+                break
+        return best
+
+    def _climb(self, ladder: Iterable[Recipe]) -> Recipe:
+        """The simplest good recipe of a ladder, which is left after two rungs that add nothing."""
+        rungs: list[Recipe] = []
+        for recipe in ladder:
+            rungs.append(recipe)
+            if self._simplest(rungs) in rungs[:-2]:
+                break
+        return self._simplest(rungs)
+
+    def _simplest(self, recipes: Iterable[Recipe]) -> Recipe:
+        """The first that none clearly beats."""
+        errors = {recipe: self._error(recipe) for recipe in recipes}
+        return next(r for r, error in errors.items() if not _beats(min(errors.values()), error))
+
+    def _mode_counts(self, most: int) -> list[int]:
+        if self._settings.modes:
+            return [self._settings.modes]
+        return [*(count for count in _MODE_COUNTS if count < most), most]
+
+
+def _beats(error: float, other: float, margin: float = _MARGIN) -> bool:
+    return error < (1 - margin) * other - _PERFECT

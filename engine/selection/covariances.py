@@ -1,0 +1,63 @@
+"""What the noise-aware selectors need of the snapshots themselves, without any n-by-n matrix."""
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.fluctuations import Fluctuations
+from engine.parallel import for_blocks
+from engine.progress import Progress, Step
+from engine.selection.greedy import STAGE
+
+# Products with X carry round-off of about this many times the precision of its numbers.
+_ROUND_OFF = 100
+
+
+def point_products(data: Fluctuations, wanted: Flags, progress: Progress) -> Floats:
+    """(n, s, s): Xᵢᵀ Xᵢ for the columns Xᵢ of each wanted point. Other points may be left zero."""
+    snapshots, points, components = data.shape
+    blocks = np.zeros((points, components, components))
+
+    def multiply(block: slice) -> None:
+        tile = data.tile(block).reshape(snapshots, -1, components)
+        for i in range(components):
+            for j in range(i + 1):
+                product = np.einsum("mn,mn->n", tile[:, :, i], tile[:, :, j], dtype=np.float64)
+                blocks[block, i, j] = blocks[block, j, i] = product
+
+    for_blocks(multiply, data.blocks(wanted), progress, STAGE)
+    return blocks
+
+
+def round_off(blocks: Floats, dtype: np.dtype) -> Floats:
+    """(n,): for each point's block, the size below which what is left of it means nothing."""
+    energies = np.einsum("nii->n", blocks) / blocks.shape[1]
+    typical = float(energies.mean()) or 1.0
+    return max(_ROUND_OFF * float(np.finfo(dtype).eps), 1e-10) * (energies + 1e-3 * typical)
+
+
+def standing_still(progress: Progress, done: list[int], count: int) -> Progress:
+    """For a pass within one step: it can be cancelled, but the bar counts only whole sensors."""
+    return lambda step: progress(Step(STAGE, len(done), count))
+
+
+class Span:
+    """The part of a column that ridge regression on the chosen columns H leaves unexplained.
+
+    That part is M b, with M = I - H (Hᵀ H + λ I)⁻¹ Hᵀ = I - Σ ± W Wᵀ, one W for each change of H.
+    """
+
+    def __init__(self, snapshots: int) -> None:
+        self._directions = np.empty((snapshots, 0))
+        self._signs = np.empty(0)
+
+    def add(self, columns: Floats, ridge: float) -> Floats:
+        """Add columns (m, b) to H. Returns W, where M falls by W Wᵀ."""
+        along = self._signs[:, None] * (self._directions.T @ columns)
+        remainder = columns - self._directions @ along
+        energies, axes = np.linalg.eigh(columns.T @ remainder)
+        return self.change(remainder @ axes / np.sqrt(np.maximum(energies, 0) + ridge), 1.0)
+
+    def change(self, directions: Floats, sign: float) -> Floats:
+        self._directions = np.hstack([self._directions, directions])
+        self._signs = np.append(self._signs, np.full(directions.shape[1], sign))
+        return directions
