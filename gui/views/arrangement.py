@@ -1,38 +1,59 @@
 """Lays out one or three equal panels, as large as the field's shape allows."""
 
+import math
 from dataclasses import dataclass
 
 from PySide6.QtCore import QMargins, QRect, QSize
 
 # A long thin field still gets this share of its room across, for zooming into.
 _LEAST_SHARE = 0.4
-_GAP = 12
+# Two panels over one leave a hole, so they must be this much larger to be preferred.
+_WORTH_A_HOLE = 1.15
+_GAP = 14
 
 
 @dataclass(frozen=True)
 class Arrangement:
     frames: tuple[QRect, ...]
-    stacked: bool
+    columns: int = 1
 
     @property
     def whole(self) -> QRect:
-        return self.frames[0].united(self.frames[-1])
+        return self.frames[self.columns - 1].united(self.frames[0]).united(self.frames[-1])
+
+    def starts_row(self, panel: int) -> bool:
+        return panel % self.columns == 0
+
+    def ends_column(self, panel: int) -> bool:
+        return panel + self.columns >= len(self.frames)
 
 
 def arrange(count: int, aspect: float, size: QSize, margins: QMargins, title: int) -> Arrangement:
-    """Side by side or stacked, whichever shows the field larger. `aspect` is width over height."""
+    """`aspect` is the field's width over its height, and `title` the room above each panel."""
     room = QRect(0, 0, size.width(), size.height()).marginsRemoved(margins)
-    between = count - 1
-    beside = (room.width() - between * _GAP) / count, float(room.height())
-    above = float(room.width()), (room.height() - between * (title + _GAP // 2)) / count
-    stacked = min(above[0], aspect * above[1]) > min(beside[0], aspect * beside[1])
-    across, down = above if stacked else beside
+    gap_below = title + _GAP // 2
+
+    def cell(columns: int) -> tuple[float, float]:
+        rows = math.ceil(count / columns)
+        return (
+            (room.width() - (columns - 1) * _GAP) / columns,
+            (room.height() - (rows - 1) * gap_below) / rows,
+        )
+
+    def merit(columns: int) -> float:
+        across, down = cell(columns)
+        return min(across, aspect * down) / (_WORTH_A_HOLE if count % columns else 1)
+
+    columns = max(range(1, count + 1), key=merit)
+    across, down = cell(columns)
     least = min(across, down) * _LEAST_SHARE
     width = max(int(min(across, max(aspect * down, least))), 8)
     height = max(int(min(down, max(across / aspect, least))), 8)
-
-    step_x, step_y = (0, height + title + _GAP // 2) if stacked else (width + _GAP, 0)
-    left = room.left() + max(room.width() - width - between * step_x, 0) // 2
-    top = room.top() + max(room.height() - height - between * step_y, 0) // 2
-    frames = (QRect(left + k * step_x, top + k * step_y, width, height) for k in range(count))
-    return Arrangement(tuple(frames), stacked)
+    left = room.left() + max(int(columns * (across - width)), 0) // 2
+    top = room.top() + max(int(math.ceil(count / columns) * (down - height)), 0) // 2
+    places = (divmod(panel, columns) for panel in range(count))
+    frames = (
+        QRect(left + column * (width + _GAP), top + row * (height + gap_below), width, height)
+        for row, column in places
+    )
+    return Arrangement(tuple(frames), columns)

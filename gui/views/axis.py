@@ -11,6 +11,9 @@ from gui.views.scales import Scale
 
 
 class Axis(pg.AxisItem):
+    DEPTH = 110
+    """Across the axis. Generous, because pyqtgraph leaves out any number that does not fit."""
+
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=3)
         self._spread = Scale()
@@ -21,6 +24,7 @@ class Axis(pg.AxisItem):
             hideOverlappingLabels=False,
             textFillLimits=[],
         )
+        (self.setHeight if side == "bottom" else self.setWidth)(self.DEPTH)
         self.restyle()
         theme.on_change(self.restyle)
 

@@ -17,7 +17,7 @@ from gui.views.drawing import pen
 from gui.views.fields import Legend, Picture
 from gui.views.marks import Marks
 from gui.views.overlay import MARGIN, Overlay
-from gui.views.panel import Panel, Underlay
+from gui.views.panel import Panel, Underlay, profile_range
 from gui.views.particle_image import ParticleImage
 from gui.views.projection import Projection, bounds_of, is_profile
 from gui.views.surround import Surround
@@ -34,7 +34,7 @@ class FieldCanvas(pg.GraphicsView):
         self.pictures: tuple[Picture, ...] = ()
         self.legend = Legend(ColourScale(0, 1), "")
         self.marks = Marks()
-        self.panels = Arrangement((QRect(0, 0, 8, 8),), stacked=False)
+        self.panels = Arrangement((QRect(0, 0, 8, 8),))
         self.projection = Projection((0, 0), (1, -1), 8, 8)
         self._fitted = self.projection
         self._y_down = self._arrows = False
@@ -57,10 +57,8 @@ class FieldCanvas(pg.GraphicsView):
         same = plane is old or (plane is not None and old is not None and plane.matches(old))
         recount, relabel = len(pictures) != len(self.pictures), legend != self.legend
         self.plane, self.pictures, self.legend = plane, pictures, legend
-        if recount or not same:
+        if recount or relabel or plane is not old:
             self._arrange(keep_zoom=same)
-        elif relabel or plane is not old:
-            self._place_surround()
         self.viewport().update()
 
     def mark(self, **changes: Any) -> None:
@@ -112,8 +110,8 @@ class FieldCanvas(pg.GraphicsView):
             self.pan((self.projection.centre - position) * self.projection.scale)
 
     def panel_near(self, point: QPointF) -> int:
-        centres = [QRectF(frame).center() - point for frame in self.panels.frames]
-        return int(np.argmin([offset.manhattanLength() for offset in centres]))
+        offsets = [QRectF(frame).center() - point for frame in self.panels.frames]
+        return int(np.argmin([offset.manhattanLength() for offset in offsets]))
 
     def pixel_in(self, panel: int, point: QPointF) -> Floats:
         """A point of the widget, in the pixels of one panel."""
@@ -124,6 +122,9 @@ class FieldCanvas(pg.GraphicsView):
         """Where a position is drawn in the widget."""
         x, y = np.floor(self.projection.to_pixels(np.asarray(position))).astype(int).tolist()
         return self.panels.frames[panel].topLeft() + QPoint(x, y)
+
+    def sensor_at(self, panel: int, pixel: Floats) -> int | None:
+        return self.overlay.sensor_at(pixel, self._numbered(panel))
 
     @property
     def overlay(self) -> Overlay:
@@ -151,12 +152,13 @@ class FieldCanvas(pg.GraphicsView):
             self._drawn_ratio, self._panel, self._overlay = self.devicePixelRatioF(), None, None
         titles = [picture.title for picture in self.pictures]
         self._surround.draw(painter, self.panels, titles, self.legend)
-        for frame, picture in zip(self.panels.frames, self.pictures, strict=True):
-            self._draw_panel(painter, frame, picture)
+        for panel in range(len(self.pictures)):
+            self._draw_panel(painter, panel)
         if self._arrows and self.legend.arrow_length and not self._profile:
             self._surround.draw_reference_arrow(painter, self.panels, self.legend)
 
-    def _draw_panel(self, painter: QPainter, frame: QRect, picture: Picture) -> None:
+    def _draw_panel(self, painter: QPainter, panel: int) -> None:
+        frame, picture = self.panels.frames[panel], self.pictures[panel]
         painter.save()
         painter.setClipRect(frame)
         painter.translate(frame.topLeft())
@@ -168,7 +170,12 @@ class FieldCanvas(pg.GraphicsView):
             painter.setPen(pen(theme.colours().muted))
             painter.drawText(frame, Qt.AlignmentFlag.AlignCenter, "No estimate yet")
         else:
-            painter.drawImage(frame.topLeft() - QPoint(MARGIN, MARGIN), self.overlay.image)
+            image = self.overlay.image(self._numbered(panel))
+            painter.drawImage(frame.topLeft() - QPoint(MARGIN, MARGIN), image)
+
+    def _numbered(self, panel: int) -> bool:
+        """Of three panels only the difference has numbers, leaving the two fields clear."""
+        return panel == len(self.pictures) - 1
 
     @property
     def candidates(self) -> np.ndarray | None:
@@ -199,7 +206,9 @@ class FieldCanvas(pg.GraphicsView):
             corners = np.vstack([bounds, underlay.image.corners(underlay.rig)])
             bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
         across, up = np.ptp(bounds, axis=0)
-        room = self.viewport().size(), self._surround.margins, self._surround.title_height
+        y_range = profile_range(self.legend.scale) if self._profile else tuple(bounds[:, 1])
+        margins = self._surround.margins(y_range, self.legend)
+        room = self.viewport().size(), margins, self._surround.title_height
         self.panels = arrange(len(self.pictures), across / up, *room)
 
         zoomed = keep_zoom and self.projection != self._fitted
@@ -216,12 +225,9 @@ class FieldCanvas(pg.GraphicsView):
 
     def _look(self, projection: Projection) -> None:
         self.projection, self._panel, self._overlay = projection, None, None
-        self._place_surround()
-        self.viewport().update()
-
-    def _place_surround(self) -> None:
         if self.plane is not None:
             self._surround.place(self.panels, self.plane, self.projection, self.legend)
+        self.viewport().update()
 
     def _restyle(self) -> None:
         self.setBackground(theme.colours().base)

@@ -38,8 +38,6 @@ class Chart(pg.GraphicsView):
         self._key: list[tuple[QPointF, str, Series]] = []
         self._left, self._bottom = Axis("left"), Axis("bottom")
         self._bottom.spread_by(Scale(whole=True))
-        self._bottom.setHeight(20)
-        self._left.setWidth(40)
         self.view = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
         self.view.disableAutoRange()
         for item in (self.view, self._left, self._bottom):
@@ -226,12 +224,12 @@ class Chart(pg.GraphicsView):
         line = self._metrics.height()
         top = self._arrange_key() + 8
         height = max(self.height() - top - 2 * line - 6, 10)
-        self._left.setGeometry(QRectF(0, top, 40, height))
+        self._left.setGeometry(QRectF(0, top, Axis.DEPTH, height))
         left = max(self._left.text_width(), 2 * line) + 14
         frame = QRectF(left, top, max(self.width() - left - 12, 10), height)
         self.view.setGeometry(frame)
-        self._left.setPos(left - 40, top)
-        self._bottom.setGeometry(QRectF(left, frame.bottom(), frame.width(), 20))
+        self._left.setPos(left - Axis.DEPTH, top)
+        self._bottom.setGeometry(QRectF(left, frame.bottom(), frame.width(), Axis.DEPTH))
         self.viewport().update()
 
     def _arrange_key(self) -> float:

@@ -39,6 +39,13 @@ class ColourScale:
             return cls(low, low + (0.01 * abs(low) or 1.0))
         return cls(0.0 if 0 < low < 0.1 * high else low, high)
 
+    def through_zero(self) -> "ColourScale":
+        """Widened so that differences, which lie about zero, can share it."""
+        if self.low >= 0:
+            return ColourScale(0.0, self.high)
+        reach = max(-self.low, self.high)
+        return ColourScale(-reach, reach, diverging=True)
+
     @property
     def far_from_zero(self) -> bool:
         """Whether the values lie farther from zero than from each other."""

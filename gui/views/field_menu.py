@@ -18,7 +18,7 @@ def field_menu(
 ) -> QMenu:
     """The menu for what is under the pointer, which it selects; with none, for the selection."""
     if pointer is not None and zones.corner_at(pointer.pixel) is None:
-        sensor = canvas.overlay.sensor_at(pointer.pixel)
+        sensor = canvas.sensor_at(pointer.panel, pointer.pixel)
         if sensor is None:
             sensors.select(())
             canvas.mark(selected_zone=zones.zone_at(pointer.pixel))

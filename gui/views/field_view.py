@@ -272,7 +272,9 @@ class FieldView(QWidget):
         fields, index = self._fields, self.time_bar.index
         if fields.kinds:
             frame = self._read_frame(index) if self._shown.varies_in_time else None
-            pictures = fields.pictures(self._shown, self._comparing, index, frame)
+            pictures = fields.pictures(
+                self._shown, self._comparing, self._legend.scale, index, frame
+            )
             self.canvas.show_pictures(fields.plane, pictures, self._legend)
         else:
             self.canvas.show_pictures(None, (), self._legend)

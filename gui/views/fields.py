@@ -127,7 +127,7 @@ class Fields:
         choices = self.variables(kind, comparing)
         if wanted.variable in choices:
             variable = wanted.variable
-        elif SPEED in choices and kind in ("snapshot", "mean", "rms") and not comparing:
+        elif SPEED in choices and kind in ("snapshot", "mean", "rms"):
             variable = SPEED
         else:
             variable = choices[0] if choices else ""
@@ -140,7 +140,12 @@ class Fields:
         return found
 
     def pictures(
-        self, quantity: Quantity, comparing: bool, index: int, frame: Floats | None
+        self,
+        quantity: Quantity,
+        comparing: bool,
+        scale: ColourScale,
+        index: int,
+        frame: Floats | None,
     ) -> tuple[Picture, ...]:
         """One picture, or three to compare. `frame` is the snapshot at `index`."""
         if frame is None or not quantity.varies_in_time:
@@ -152,11 +157,13 @@ class Fields:
         if self.layout is None or self.amplitudes is None:
             return measured, Picture("Reconstructed", None), Picture("Difference", None)
         estimate = self._in_time(quantity, self.layout.field(self.amplitudes[index]), comparing)
-        difference = Picture(
-            "Difference",
+        values, vectors = (
             _less(measured.values, estimate.values),
             _less(measured.vectors, estimate.vectors),
         )
+        difference = Picture("Difference", values, vectors)
+        if values is not None and scale.low >= 0:
+            difference = Picture("Absolute difference", np.abs(values), vectors)
         return measured, replace(estimate, title="Reconstructed"), difference
 
     def legend(self, quantity: Quantity, comparing: bool) -> Legend:
@@ -167,8 +174,10 @@ class Fields:
         else:
             pictures = [self._steady(quantity)]
         about_zero = quantity.kind in ("fluctuation", "mode") and quantity.variable != SPEED
-        signed = comparing or about_zero or quantity.variable == VORTICITY
+        signed = about_zero or quantity.variable == VORTICITY
         scale = ColourScale.covering(np.array([each.values for each in pictures]), signed)
+        if comparing:
+            scale = scale.through_zero()
         vector_unit = None if quantity.kind == "mode" or self._source is None else self._source.unit
         unit = vector_unit
         if unit and self._is_derived_vorticity(quantity, comparing):

@@ -106,7 +106,7 @@ class Gestures(QObject):
         pixel = self._canvas.pixel_in(self._panel, point) + 0.5
         x, y = projection.to_positions(np.clip(pixel, *limits)).tolist()
         extending = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
-        return Pointer(pixel, (x, y), bool(modifiers & extending))
+        return Pointer(self._panel, pixel, (x, y), bool(modifiers & extending))
 
     def _move(self, pointer: Pointer) -> None:
         if self._press is not None and self._drag is None:

@@ -5,7 +5,7 @@ Each mark is light with a dark edge, whatever the theme, because it lies on the 
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPolygonF
 
 from engine.arrays import Floats
 from engine.settings import Polygon
@@ -21,6 +21,7 @@ REACH = 8
 
 _INK, _PLAIN, _PINNED, _SELECTED, _STALE = "#11161d", "#ffffff", "#ffc53d", "#3de0ff", "#a7afba"
 _REFUSED = "#ff4d4d"
+_SMALL_PANEL = 360
 _EDGE = faded(_INK, 0.75)
 
 
@@ -31,11 +32,20 @@ class Overlay:
         seen = projection.holds(self._pixels) & marks.show_sensors
         self._shown = sorted(np.flatnonzero(seen).tolist(), key=lambda i: i not in marks.selected)
         self._labels = self._place_labels() if marks.show_numbers else {}
+        self._pixel_ratio = pixel_ratio
+        self._images: dict[bool, QImage] = {}
 
-        frame = QRectF(0, 0, projection.width, projection.height)
-        size = projection.width + 2 * MARGIN, projection.height + 2 * MARGIN
-        self.image = blank_image(*size, pixel_ratio)
-        with QPainter(self.image) as painter:
+    def image(self, numbered: bool) -> QImage:
+        """A panel's worth, and `MARGIN` all round."""
+        if numbered not in self._images:
+            self._images[numbered] = self._render(self._labels if numbered else {})
+        return self._images[numbered]
+
+    def _render(self, labels: dict[int, QRectF]) -> QImage:
+        frame = QRectF(0, 0, self._projection.width, self._projection.height)
+        size = frame.width() + 2 * MARGIN, frame.height() + 2 * MARGIN
+        image = blank_image(*size, self._pixel_ratio)
+        with QPainter(image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(small_font(bold=True))
             painter.translate(MARGIN, MARGIN)
@@ -43,10 +53,11 @@ class Overlay:
             self._draw_zones(painter)
             self._draw_windows(painter)
             painter.setClipping(False)
-            self._draw_sensors(painter)
+            self._draw_sensors(painter, labels)
             self._draw_gesture(painter)
+        return image
 
-    def sensor_at(self, pixel: Floats) -> int | None:
+    def sensor_at(self, pixel: Floats, numbered: bool) -> int | None:
         """The sensor whose marker, or else whose number, is under the pointer."""
         if not self._shown:
             return None
@@ -54,7 +65,7 @@ class Overlay:
         if distances.min() <= REACH:
             return int(self._shown[np.argmin(distances)])
         under = (index for index, box in self._labels.items() if box.contains(QPointF(*pixel)))
-        return next(under, None)
+        return next(under, None) if numbered else None
 
     def _place_labels(self) -> dict[int, QRectF]:
         metrics = QFontMetricsF(small_font(bold=True))
@@ -102,15 +113,15 @@ class Overlay:
         corners = rig.to_positions(rig.window_corners(centres)[:, None] + box)
         return [polygon(pixels) for pixels in self._projection.to_pixels(corners)]
 
-    def _draw_sensors(self, painter: QPainter) -> None:
-        for index, box in self._labels.items():
+    def _draw_sensors(self, painter: QPainter, labels: dict[int, QRectF]) -> None:
+        for index, box in labels.items():
             anchor = QPointF(*self._pixels[index])
             for line in (pen(_EDGE, 2.6), pen(self._colour(index), 1.0)):
                 painter.setPen(line)
                 painter.drawLine(anchor, box.center())
         for index in reversed(self._shown):
             self._draw_marker(painter, index)
-        for index, box in self._labels.items():
+        for index, box in labels.items():
             painter.setPen(pen(_INK))
             painter.setBrush(QColor(self._colour(index)))
             painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
@@ -121,17 +132,18 @@ class Overlay:
     def _draw_marker(self, painter: QPainter, index: int) -> None:
         """A dot, or a diamond if pinned, so that colour is not the only sign."""
         centre = self._pixels[index]
+        radius = 3.8 if self._projection.width > _SMALL_PANEL else 2.8
         if index in self._marks.selected:
             _ring(painter, centre, _SELECTED)
         painter.setPen(pen(_INK, 1.3))
         if index in self._marks.pinned:
             painter.setBrush(QColor(_PINNED))
             painter.drawPolygon(
-                polygon(centre + 5.5 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]))
+                polygon(centre + 1.45 * radius * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]))
             )
         else:
             painter.setBrush(QColor(self._colour(index)))
-            painter.drawEllipse(QPointF(*centre), 3.8, 3.8)
+            painter.drawEllipse(QPointF(*centre), radius, radius)
 
     def _colour(self, index: int) -> str:
         if index in self._marks.selected:

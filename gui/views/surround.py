@@ -14,6 +14,7 @@ from gui.views.drawing import image_of, pen, round_down, small_font
 from gui.views.fields import Legend
 from gui.views.panel import profile_range
 from gui.views.projection import STRIP_SHARE, Projection, is_profile
+from gui.views.scales import Scale
 from gui.views.text import with_unit
 
 _BAR_GAP, _BAR_WIDTH, _TICKS = 14, 12, 9
@@ -41,12 +42,15 @@ class Surround:
     def title_height(self) -> int:
         return self._line + 6
 
-    @property
-    def margins(self) -> QMargins:
-        """The room needed outside the panels, whatever they show, so that they never jump."""
-        beside = self._metrics.horizontalAdvance("−0.000") + _TICKS + self._line + 6
-        right = _BAR_GAP + _BAR_WIDTH + beside + 6
-        return QMargins(beside, self.title_height + 2, right, 2 * self._line + _TICKS + 4)
+    def margins(self, y_range: tuple[float, float], legend: Legend) -> QMargins:
+        """The room needed outside the panels. It grows only for long numbers, so seldom jumps."""
+        left = self._beside(y_range, "−000")
+        right = _BAR_GAP + _BAR_WIDTH + self._beside((legend.scale.low, legend.scale.high), "−0.00")
+        return QMargins(left, self.title_height + 2, right, 2 * self._line + _TICKS + 4)
+
+    def _beside(self, values: tuple[float, float], shortest: str) -> int:
+        texts = [shortest, *map(tick_text, Scale().ticks(*values, 6))]
+        return max(map(self._metrics.horizontalAdvance, texts)) + _TICKS + self._line + 10
 
     @property
     def _axes(self) -> list[Axis]:
@@ -66,15 +70,17 @@ class Surround:
             (bottom, top), share, y_caption = profile_range(legend.scale), 1 - STRIP_SHARE, ""
         self._captions = with_unit("x", plane.unit), y_caption
         for k, frame in enumerate(panels.frames):
-            if panels.stacked or k == 0:
-                box = QRectF(frame.left() - 40, frame.top(), 40, share * frame.height())
+            if panels.starts_row(k):
+                box = QRectF(
+                    frame.left() - Axis.DEPTH, frame.top(), Axis.DEPTH, share * frame.height()
+                )
                 _put(self._left[k], box, bottom, top)
-            if not panels.stacked or frame is panels.frames[-1]:
-                box = QRectF(frame.left(), frame.bottom() + 1, frame.width(), 20)
+            if panels.ends_column(k):
+                box = QRectF(frame.left(), frame.bottom() + 1, frame.width(), Axis.DEPTH)
                 _put(self._bottom[k], box, left, right)
         whole = panels.whole
         self._bar = QRect(whole.right() + _BAR_GAP, whole.top(), _BAR_WIDTH, whole.height())
-        box = QRectF(self._bar.right() + 1, whole.top(), 40, whole.height())
+        box = QRectF(self._bar.right() + 1, whole.top(), Axis.DEPTH, whole.height())
         _put(self._bar_axis, box, legend.scale.low, legend.scale.high)
         self._left_width = self._left[0].text_width()
         self._bar_text_width = self._bar_axis.text_width()
@@ -97,8 +103,10 @@ class Surround:
         right = self._bar.right() + _TICKS + self._bar_text_width + 4 + line / 2
         self._caption(painter, legend.caption, QPointF(right, whole.center().y()), -90)
         painter.setPen(pen(colours.muted))
-        below = QPointF(whole.center().x(), whole.bottom() + _TICKS + 1.5 * line)
-        self._caption(painter, self._captions[0], below, 0)
+        for k, frame in enumerate(panels.frames):
+            if panels.ends_column(k):
+                below = QPointF(frame.center().x(), frame.bottom() + _TICKS + 1.5 * line)
+                self._caption(painter, self._captions[0], below, 0)
         left = whole.left() - _TICKS - self._left_width - 2 - line / 2
         self._caption(painter, self._captions[1], QPointF(left, whole.center().y()), -90)
 
@@ -128,10 +136,6 @@ class Surround:
 
 
 def _put(axis: Axis, box: QRectF, start: float, end: float) -> None:
-    if axis.orientation == "bottom":
-        axis.setHeight(box.height())
-    else:
-        axis.setWidth(box.width())
     axis.setGeometry(box)
     axis.setRange(float(start), float(end))
     axis.show()

@@ -16,6 +16,7 @@ from gui.views.zone_editor import ZoneEditor
 
 @dataclass(frozen=True, eq=False)
 class Pointer:
+    panel: int
     pixel: Floats
     position: Position
     extending: bool
@@ -65,7 +66,7 @@ class SelectTool(Tool):
     def hover(self, pointer: Pointer) -> Qt.CursorShape:
         if self.zones.corner_at(pointer.pixel) is not None:
             return Qt.CursorShape.CrossCursor
-        if self.canvas.overlay.sensor_at(pointer.pixel) is not None:
+        if self.canvas.sensor_at(pointer.panel, pointer.pixel) is not None:
             return Qt.CursorShape.OpenHandCursor
         if self.zones.selected and self.zones.covers(self.zones.selected, pointer.pixel):
             return Qt.CursorShape.SizeAllCursor
@@ -74,7 +75,7 @@ class SelectTool(Tool):
     def click(self, pointer: Pointer) -> None:
         if self.zones.corner_at(pointer.pixel) is not None:
             return
-        sensor = self.canvas.overlay.sensor_at(pointer.pixel)
+        sensor = self.canvas.sensor_at(pointer.panel, pointer.pixel)
         if sensor is not None:
             others = set(self.sensors.selection) if pointer.extending else set()
             self.sensors.select(others ^ {sensor})
@@ -85,7 +86,7 @@ class SelectTool(Tool):
     def double_click(self, pointer: Pointer) -> None:
         if (corner := self.zones.corner_at(pointer.pixel)) is not None:
             self.zones.remove_corner(corner)
-        elif (sensor := self.canvas.overlay.sensor_at(pointer.pixel)) is not None:
+        elif (sensor := self.canvas.sensor_at(pointer.panel, pointer.pixel)) is not None:
             self.sensors.select([sensor])
             self.sensors.toggle_pins()
         elif (edge := self.zones.edge_at(pointer.pixel)) is not None:
@@ -97,7 +98,7 @@ class SelectTool(Tool):
         if (corner := self.zones.corner_at(start.pixel)) is not None:
             before, after = self.zones.corners[:corner], self.zones.corners[corner + 1 :]
             return self._reshaping(lambda pointer: (*before, pointer.position, *after))
-        if (sensor := self.canvas.overlay.sensor_at(start.pixel)) is not None:
+        if (sensor := self.canvas.sensor_at(start.panel, start.pixel)) is not None:
             return self._moving(sensor, start)
         if start.extending:
             return Drag(

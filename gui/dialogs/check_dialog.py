@@ -1,0 +1,56 @@
+"""Shows how a layout did on another run."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+
+from engine.layout import Layout
+from engine.quality import verdict
+from engine.results import Check
+from gui.views.chart import Chart
+from gui.views.charts import plot_errors
+from gui.views.series import Series
+from gui.views.text import plain_label
+
+
+class CheckDialog(QDialog):
+    def __init__(
+        self, layout: Layout, check: Check, run_name: str, parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Check on another run")
+        self.verdict = plain_label(verdict(check.error), "error" if check.error >= 1 else "heading")
+        self.chart = Chart("Error in each snapshot", "snapshot", "Nothing was measured.")
+        numbers = np.arange(1.0, len(check.snapshot_errors) + 1)
+        plot_errors(self.chart, [Series("error", numbers, check.snapshot_errors)])
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+
+        column = QVBoxLayout(self)
+        column.setSpacing(10)
+        column.addWidget(self.verdict)
+        column.addLayout(_figures(layout, check, run_name))
+        column.addWidget(self.chart, stretch=1)
+        for warning in check.warnings:
+            column.addWidget(plain_label(warning, "warning"))
+        column.addWidget(buttons)
+        self.resize(640, 480)
+
+
+def _figures(layout: Layout, check: Check, run_name: str) -> QFormLayout:
+    quality = layout.quality
+    designed = "in training" if quality.cv_error is None else "cross-validated"
+    rows = {
+        "Run": f"{run_name}, {check.snapshots:,} snapshots",
+        "Error on this run": f"{check.error:.3f}",
+        "Error when designed": f"{quality.error:.3f}, {designed}",
+        "Least error possible here": f"{check.projection_error:.3f}, with the layout's modes",
+        "Invalid readings": f"{100 * check.failed_readings:.3g} %",
+    }
+    form = QFormLayout()
+    form.setHorizontalSpacing(18)
+    for name, text in rows.items():
+        value = plain_label(text)
+        value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        form.addRow(plain_label(name, "muted", wrap=False), value)
+    return form

@@ -1,0 +1,177 @@
+"""Chooses the files that a layout is exported to."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.errors import FewpointError
+from engine.interrogation import interrogation
+from engine.layout import Layout
+from gui import theme
+from gui.file_choosers import choose_folder
+from gui.messages import ask
+from gui.preferences import recall, remember
+from gui.views.text import named, no_mnemonic, plain_label
+from io_formats.writers import WRITERS, check_outputs, ending_of
+
+_FIRST_CHOICE = [".json", ".csv"]
+_REMEMBERED = "export/formats"
+# What Windows refuses is refused everywhere, since the files will travel to the rig.
+_NOT_IN_NAMES = '\\/:*?"<>|'
+
+
+class ExportDialog(QDialog):
+    """Once accepted, `paths` can be written, and the user has agreed to replace any that exist."""
+
+    rig_requested = Signal()
+
+    def __init__(
+        self, layout: Layout, folder: Path, name: str, parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export the layout")
+        self._layout = layout
+        self.formats: dict[str, QCheckBox] = {}
+        self.name = QLineEdit("".join("_" if c in _NOT_IN_NAMES else c for c in name))
+        self.folder = named(QLineEdit(str(folder)), "Folder")
+        self.browse = QPushButton("&Browse…")
+        self.edit_rig = QPushButton("Fill in the &rig…")
+        theme.set_role(self.edit_rig, "link")
+        self.message = plain_label()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.export = buttons.addButton("&Export", QDialogButtonBox.ButtonRole.AcceptRole)
+        theme.set_role(self.export, "primary")
+
+        column = QVBoxLayout(self)
+        column.setSpacing(10)
+        column.addWidget(plain_label("Formats", "heading"))
+        column.addLayout(self._format_grid())
+        self._add_rig_note(column)
+        column.addLayout(self._destination())
+        column.addWidget(self.message)
+        column.addStretch()
+        column.addWidget(buttons)
+        self.export.setDefault(True)
+        self.name.setFocus()
+
+        self.name.textChanged.connect(self._review)
+        self.folder.textChanged.connect(self._review)
+        self.browse.clicked.connect(self._browse)
+        self.edit_rig.clicked.connect(self.rig_requested)
+        buttons.accepted.connect(self._confirm)
+        buttons.rejected.connect(self.reject)
+        self._review()
+
+    def paths(self) -> list[Path]:
+        folder = Path(self.folder.text().strip().strip('"')).expanduser()
+        return [folder / f"{self._stem}{ending}" for ending in self._endings]
+
+    @property
+    def _endings(self) -> list[str]:
+        return [ending for ending, box in self.formats.items() if box.isChecked()]
+
+    @property
+    def _stem(self) -> str:
+        """The name typed, less an ending that would otherwise be doubled."""
+        name = self.name.text().strip()
+        typed = max((e for e in WRITERS if name.lower().endswith(e)), key=len, default="")
+        return name[: len(name) - len(typed)]
+
+    def _format_grid(self) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(16)
+        grid.setVerticalSpacing(5)
+        grid.setColumnStretch(2, 1)
+        chosen = recall(_REMEMBERED, _FIRST_CHOICE)
+        for row, (ending, writer) in enumerate(WRITERS.items()):
+            absent = self._layout.rig.missing(writer.needs) if writer.needs else ()
+            box = self.formats[ending] = QCheckBox(no_mnemonic(writer.title))
+            box.setEnabled(not absent)
+            box.setChecked(ending in chosen and not absent)
+            box.toggled.connect(self._review)
+            needs = f"Needs the rig's {', '.join(absent).replace('_', ' ')}."
+            box.setAccessibleDescription(needs if absent else writer.summary)
+            grid.addWidget(box, row, 0)
+            grid.addWidget(plain_label(ending, "muted", wrap=False), row, 1)
+            note = plain_label(box.accessibleDescription(), "warning" if absent else "muted", False)
+            grid.addWidget(note, row, 2)
+        return grid
+
+    def _add_rig_note(self, column: QVBoxLayout) -> None:
+        if obstacles := interrogation(self._layout).obstacles:
+            text = " ".join(
+                ["Positions will be exported, but a rig cannot run them yet.", *obstacles]
+            )
+            column.addWidget(plain_label(text, "warning"))
+            column.addWidget(self.edit_rig)
+
+    def _destination(self) -> QFormLayout:
+        row = QHBoxLayout()
+        row.addWidget(self.folder)
+        row.addWidget(self.browse)
+        form = QFormLayout()
+        form.addRow("&Name", self.name)
+        form.addRow("Folder", row)
+        return form
+
+    def _browse(self) -> None:
+        if folder := choose_folder(self, "Export to", "export"):
+            self.folder.setText(str(folder))
+
+    def _review(self) -> None:
+        lacking = self._lacking()
+        self.export.setEnabled(lacking is None)
+        if lacking:
+            self._say(lacking, "warning")
+        else:
+            self._say("Writes " + ", ".join(path.name for path in self.paths()), "muted")
+
+    def _lacking(self) -> str | None:
+        if not self._endings:
+            return "Tick at least one format."
+        if not self._stem:
+            return "Type a name for the files."
+        if any(character in _NOT_IN_NAMES for character in self._stem):
+            return f"A name cannot hold any of {' '.join(_NOT_IN_NAMES)}"
+        try:
+            paths = self.paths()
+        except RuntimeError:  # A ~ that names no user.
+            paths = []
+        if not (paths and paths[0].is_absolute()):
+            return "Choose a folder, or type its full path."
+        for ending, path in zip(self._endings, paths, strict=True):
+            if (taken := ending_of(path, WRITERS)) != ending:
+                return f"{path.name} is the name of another format ({WRITERS[taken].title})."
+        return None
+
+    def _confirm(self) -> None:
+        try:
+            check_outputs(self.paths(), self._layout.rig)
+        except FewpointError as error:
+            self._say(str(error), "error")
+            return
+        if existing := [path.name for path in self.paths() if path.exists()]:
+            text = "\n".join(["The folder already holds:", "", *existing])
+            ask(self, "Replace files?", text, {"Replace": self._finish})
+        else:
+            self._finish()
+
+    def _finish(self) -> None:
+        remember(_REMEMBERED, self._endings)
+        self.accept()
+
+    def _say(self, text: str, role: str) -> None:
+        self.message.setText(text)
+        theme.set_role(self.message, role)

@@ -1,0 +1,193 @@
+"""Asks how files are to be read, and shows what each answer gives."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.errors import FewpointError, SettingsError
+from gui import theme
+from gui.dialogs.import_form import ImportForm
+from gui.dialogs.import_preview import ImportPreview
+from gui.jobs import Jobs
+from gui.views.text import named, plain_label, plain_tip
+from io_formats.import_errors import AmbiguousImport, Question
+from io_formats.import_options import ImportOptions
+from io_formats.preview import Preview, preview
+
+_JOB = "preview"
+_TYPING_PAUSE = 350  # milliseconds
+
+
+class ImportDialog(QDialog):
+    """It can be accepted only with options that have read the first snapshot."""
+
+    def __init__(
+        self,
+        inputs: Sequence[str | Path],
+        options: ImportOptions,
+        jobs: Jobs,
+        problem: FewpointError | None = None,
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {Path(inputs[0]).name}")
+        self._inputs, self._options, self._jobs = inputs, options, jobs
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
+
+        self.answers: dict[str, QComboBox] = {}
+        self._questions = QVBoxLayout()
+        self.more = QPushButton("&More options")
+        self.more.setCheckable(True)
+        self.more.setAutoDefault(False)
+        theme.set_role(self.more, "link")
+        self.form = ImportForm()
+        self.form.show_options(options)
+        self.preview = ImportPreview()
+        self.message = plain_label()
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.open_button = buttons.addButton("&Open", QDialogButtonBox.ButtonRole.AcceptRole)
+        theme.set_role(self.open_button, "primary")
+        self._lay_out(buttons)
+        self.open_button.setDefault(True)
+
+        self.more.toggled.connect(self._unfold)
+        self.form.edited.connect(self._take_form)
+        self._pause.timeout.connect(self._look)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.finished.connect(self._stop)
+
+        # What the whole series asked, which the first file alone may not.
+        self._raised = problem.questions if isinstance(problem, AmbiguousImport) else ()
+        self._ask(self._raised)
+        self.more.setChecked(not self._raised)
+        self._unfold(not self._raised)
+        self._look()
+
+    def options(self) -> ImportOptions:
+        return self._options
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        side = QWidget()
+        choices = QVBoxLayout(side)
+        choices.setContentsMargins(0, 0, 6, 0)
+        choices.addLayout(self._questions)
+        choices.addWidget(self.more)
+        choices.addWidget(self.form)
+        choices.addStretch()
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setFixedWidth(max(350, self.form.minimumSizeHint().width() + 24))
+        scroller.setWidget(side)
+        body = QHBoxLayout()
+        body.addWidget(scroller)
+        body.addWidget(self.preview, stretch=1)
+        foot = QHBoxLayout()
+        foot.addWidget(self.message, stretch=1)
+        foot.addWidget(buttons, alignment=Qt.AlignmentFlag.AlignBottom)
+        column = QVBoxLayout(self)
+        column.addLayout(body, stretch=1)
+        column.addLayout(foot)
+        self.resize(980, 620)
+
+    def _unfold(self, shown: bool) -> None:
+        self.more.setIcon(theme.icon("down" if shown else "right"))
+        self.form.setVisible(shown)
+
+    def _ask(self, questions: Sequence[Question]) -> None:
+        focused = next((key for key, box in self.answers.items() if box.hasFocus()), None)
+        while (item := self._questions.takeAt(0)) is not None:
+            if (widget := item.widget()) is not None:
+                widget.hide()
+                widget.deleteLater()
+        self.answers = {question.key: self._add_question(question) for question in questions}
+        if focused in self.answers:
+            self.answers[focused].setFocus()
+
+    def _add_question(self, question: Question) -> QComboBox:
+        box = named(QComboBox(), question.prompt)
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.setPlaceholderText("Choose…")
+        for row, choice in enumerate(question.choices):
+            box.addItem(choice.label)
+            box.setItemData(row, plain_tip(choice.label), Qt.ItemDataRole.ToolTipRole)
+        box.setCurrentIndex(-1 if question.taken is None else question.taken)
+        box.activated.connect(partial(self._answer, question))
+        role = "heading" if question.taken is None else None
+        self._questions.addWidget(plain_label(question.prompt, role))
+        self._questions.addWidget(box)
+        self._questions.addSpacing(6)
+        box.show()
+        return box
+
+    def _answer(self, question: Question, row: int) -> None:
+        self._options = question.choices[row].apply(self._options)
+        self._raised = ()
+        self.form.show_options(self._options)
+        self._look()
+
+    def _take_form(self) -> None:
+        self._stop()
+        try:
+            self._options = self.form.options()
+        except SettingsError as error:
+            self._say(str(error), "error")
+        else:
+            self._raised = ()
+            self._say("Reading…", "muted")
+            self._pause.start()
+
+    def _look(self) -> None:
+        self._pause.stop()
+        self._say("Reading…", "muted")
+        inputs, options = self._inputs, self._options
+        self._jobs.submit(
+            _JOB,
+            "Reading a preview",
+            lambda progress: preview(inputs, options),
+            self._show,
+            failed=lambda error: self._say(str(error), "error"),
+            cancelled=lambda: self._say("The preview was stopped.", "muted"),
+        )
+
+    def _show(self, seen: Preview) -> None:
+        questions = {question.key: question for question in (*seen.questions, *self._raised)}
+        # A failed reading has no questions of its own; the last ones are the way back.
+        if questions or seen.problem is None:
+            self._ask(list(questions.values()))
+        self.preview.show_preview(seen)
+        if seen.problem is not None:
+            self._say(seen.problem, "error")
+        elif seen.first is None or self._raised:
+            self._say("The files can be read in more than one way. Answer on the left.", "muted")
+        else:
+            self._say(_briefly(seen.first.source.warnings), "warning", ready=True)
+
+    def _say(self, text: str, role: str, ready: bool = False) -> None:
+        self.message.setText(text)
+        theme.set_role(self.message, role)
+        self.open_button.setEnabled(ready)
+
+    def _stop(self) -> None:
+        self._pause.stop()
+        self._jobs.withdraw(_JOB)
+
+
+def _briefly(warnings: Sequence[str], most: int = 3) -> str:
+    rest = [f"And {len(warnings) - most} more."] if len(warnings) > most else []
+    return "\n".join([*warnings[:most], *rest])

@@ -1,0 +1,76 @@
+"""The first snapshot as the import options read it, beside what the file holds."""
+
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.snapshots import Snapshots
+from gui.views.canvas import FieldCanvas
+from gui.views.fields import Fields
+from gui.views.gestures import LOOK, Gestures
+from gui.views.quantities import Quantity
+from gui.views.text import named, plain_label
+from io_formats.preview import Preview
+
+
+class ImportPreview(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._fields = Fields()
+        self.summary = plain_label(role="heading")
+        self.variable = named(QComboBox(), "Component shown")
+        self.variable.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.variable.setMaximumWidth(160)
+        self.variable.activated.connect(self._draw)
+        self.canvas = FieldCanvas()
+        self.canvas.set_arrows(True)
+        Gestures(self.canvas, LOOK)
+        self.contents = named(QPlainTextEdit(), "What the file holds")
+        self.contents.setReadOnly(True)
+        self.contents.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.contents.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.contents.setTabChangesFocus(True)
+
+        top = QHBoxLayout()
+        top.addWidget(self.summary, stretch=1)
+        top.addWidget(self.variable)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addLayout(top)
+        column.addWidget(self.canvas, stretch=5)
+        column.addWidget(self.contents, stretch=2)
+        self.show_preview(Preview())
+
+    def show_preview(self, preview: Preview) -> None:
+        first, chosen = preview.first, self.variable.currentText()
+        self._fields = Fields() if first is None else Fields(first, (first.frame(0),))
+        self.summary.setText("No preview yet" if first is None else _summary(first, preview.count))
+        if preview.contents != self.contents.toPlainText():
+            self.contents.setPlainText(preview.contents)
+        self.contents.setVisible(bool(preview.contents))
+        self.variable.clear()
+        self.variable.addItems(self._fields.variables("snapshot", comparing=False))
+        self.variable.setCurrentText(chosen)
+        self.variable.setVisible(self.variable.count() > 1)
+        if first is not None:
+            self.canvas.set_y_down(first.plane.y_down)
+        self._draw()
+
+    def _draw(self) -> None:
+        fields, quantity = self._fields, Quantity("snapshot", self.variable.currentText())
+        if fields.plane is None:
+            self.canvas.show_pictures(None, (), self.canvas.legend)
+            return
+        legend = fields.legend(quantity, comparing=False)
+        pictures = fields.pictures(quantity, False, legend.scale, 0, fields.samples[0])
+        self.canvas.show_pictures(fields.plane, pictures, legend)
+
+
+def _summary(first: Snapshots, count: int) -> str:
+    snapshots = f"{count:,} snapshot{'s' * (count != 1)}"
+    return f"{snapshots} of {', '.join(first.components)}; {first.plane.describe()}"

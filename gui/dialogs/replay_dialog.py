@@ -1,0 +1,208 @@
+"""The dry run: does on recorded image pairs what the rig will do."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+from shiboken6 import isValid
+
+from engine.errors import FewpointError
+from engine.interrogation import interrogation
+from engine.layout import Layout
+from engine.progress import Progress, Step
+from engine.replay import Replay, ReplayOptions, replay
+from gui import theme
+from gui.dialogs.replay_results import ReplayResults
+from gui.file_choosers import choose_files, choose_folder, choose_output
+from gui.jobs import Jobs
+from gui.views.text import named, plain_label
+from io_formats.image_pairs import PAIRINGS, ImagePairs, find_pairs
+from io_formats.images import IMAGE_ENDINGS
+from io_formats.writers import REPLAY_WRITERS, write_replay
+
+_JOB = "replay"
+_PURPOSE = "Correlates only this layout's windows in recorded images, and runs its estimator."
+
+
+class ReplayDialog(QDialog):
+    def __init__(self, layout: Layout, jobs: Jobs, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Dry run on recorded images")
+        self._layout, self._jobs = layout, jobs
+        self._images: list[Path] = []
+        self._replay: Replay | None = None
+        self._obstacles = interrogation(layout).obstacles
+
+        self.images = plain_label("None chosen", "muted")
+        self.choose_folder, self.choose_files = QPushButton("&Folder…"), QPushButton("F&iles…")
+        self._make_options()
+        self.run = QPushButton("&Run")
+        theme.set_role(self.run, "primary")
+        self.progress = named(QProgressBar(), "Progress")
+        self.progress.setTextVisible(False)
+        self.progress.setFixedSize(160, 6)
+        self.message = plain_label()
+        self.results = ReplayResults()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.save = buttons.addButton("&Save the results…", QDialogButtonBox.ButtonRole.ActionRole)
+        self._lay_out(buttons)
+
+        self.choose_folder.clicked.connect(self._ask_for_folder)
+        self.choose_files.clicked.connect(self._ask_for_files)
+        self.run.clicked.connect(self._start_or_stop)
+        self.save.clicked.connect(self._save)
+        buttons.rejected.connect(self.reject)
+        self.finished.connect(lambda: jobs.withdraw(_JOB))
+        self._settle(" ".join(self._obstacles), "warning")
+
+    def set_images(self, images: list[Path]) -> None:
+        """Files or folders of one recording. The run starts at once."""
+        self._images = images
+        more = f" and {len(images) - 1:,} more" if len(images) > 1 else ""
+        self.images.setText(images[0].name + more)
+        theme.set_role(self.images, None)
+        self._start()
+
+    def _make_options(self) -> None:
+        defaults = ReplayOptions()
+        self.pairing = QComboBox()
+        for name, title in PAIRINGS.items():
+            self.pairing.addItem(title, name)
+        tip = "Widens every search area on each side, for a flow faster than that of training."
+        self.extra_search = named(QSpinBox(), "Extra search", tip)
+        self.extra_search.setRange(0, 256)
+        self.extra_search.setSuffix(" pixels")
+        tip = "A reading fails if its peak is not this many times the next highest."
+        self.least_ratio = _decimal("Least peak ratio", tip, 1, 20, defaults.least_ratio)
+        tip = "A reading fails if its correlation coefficient is lower."
+        self.least_height = _decimal("Least peak height", tip, 0, 1, defaults.least_height)
+        self.pairing.currentIndexChanged.connect(self._forget)
+        for box in (self.extra_search, self.least_ratio, self.least_height):
+            box.valueChanged.connect(self._forget)
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        self._form = QWidget()
+        form = QFormLayout(self._form)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow("Images", _row(self.images, self.choose_folder, self.choose_files))
+        form.addRow("&Pairs", self.pairing)
+        ratio, height = (plain_label(f"Least peak {name}") for name in ("ratio", "height"))
+        limits = _row(self.extra_search, ratio, self.least_ratio, height, self.least_height)
+        form.addRow("Extra search", limits)
+        column = QVBoxLayout(self)
+        column.setSpacing(10)
+        column.addWidget(plain_label(_PURPOSE, "muted"))
+        column.addWidget(self._form)
+        column.addLayout(_row(self.message, self.progress, self.run))
+        column.addWidget(self.results, stretch=1)
+        column.addWidget(buttons)
+        self.resize(780, 600)
+
+    def _ask_for_folder(self) -> None:
+        if folder := choose_folder(self, "The folder of particle images", "images"):
+            self.set_images([folder])
+
+    def _ask_for_files(self) -> None:
+        filters = f"Images ({' '.join(f'*{ending}' for ending in IMAGE_ENDINGS)});;All files (*)"
+        if files := choose_files(self, "Particle images", filters, "images"):
+            self.set_images(files)
+
+    def _start_or_stop(self) -> None:
+        if self._jobs.active(_JOB):
+            self._jobs.withdraw(_JOB)
+            self._stopped()
+        else:
+            self._start()
+
+    def _start(self) -> None:
+        layout, images, pairing = self._layout, self._images, self.pairing.currentData()
+        options = ReplayOptions(
+            self.extra_search.value(), self.least_ratio.value(), self.least_height.value()
+        )
+
+        def work(progress: Progress) -> tuple[ImagePairs, Replay]:
+            pairs = find_pairs(images, pairing, layout.rig, progress)
+            return pairs, replay(layout, pairs, options, progress)
+
+        self._jobs.submit(
+            _JOB,
+            "Replaying the images",
+            work,
+            self._show,
+            failed=self._fail,
+            stepped=self._advance,
+            cancelled=self._stopped,
+        )
+        self.progress.setValue(0)
+        self._forget()
+
+    def _advance(self, step: Step) -> None:
+        self.message.setText(step.stage)
+        self.progress.setValue(round(100 * step.fraction))
+
+    def _show(self, outcome: tuple[ImagePairs, Replay]) -> None:
+        pairs, self._replay = outcome
+        self.results.show_replay(self._replay, pairs.warnings)
+        self._settle(f"Replayed {pairs.description}.")
+
+    def _forget(self) -> None:
+        """Results never stand beside options that did not give them."""
+        self._replay = None
+        self.results.show_replay(None)
+        self._settle("")
+
+    def _fail(self, error: FewpointError) -> None:
+        self._settle(str(error), "error")
+
+    def _stopped(self) -> None:
+        self._settle("Stopped.")
+
+    def _save(self) -> None:
+        filters = ";;".join(f"{each.title} (*{ending})" for ending, each in REPLAY_WRITERS.items())
+        path, result = choose_output(self, "Save the results", filters, "amplitudes"), self._replay
+        if path is None or result is None:
+            return
+        # Not withdrawn with the dialog, so a failure after it has closed is still reported.
+        self._jobs.submit(
+            f"save {path}",
+            "Saving the results",
+            lambda progress: write_replay(result, [path]),
+            lambda _: self._settle(f"Saved {path.name}.", "good") if isValid(self) else None,
+        )
+
+    def _settle(self, message: str, role: str = "muted") -> None:
+        running = self._jobs.active(_JOB)
+        self.message.setText(message)
+        theme.set_role(self.message, role)
+        self.progress.setVisible(running)
+        self.run.setText("S&top" if running else "&Run")
+        self.run.setEnabled(bool(self._images))
+        self.save.setEnabled(self._replay is not None)
+        self._form.setEnabled(not (running or self._obstacles))
+
+
+def _decimal(name: str, tip: str, least: float, most: float, value: float) -> QDoubleSpinBox:
+    box = named(QDoubleSpinBox(), name, tip)
+    box.setRange(least, most)
+    box.setSingleStep(0.05)
+    box.setValue(value)
+    return box
+
+
+def _row(first: QWidget, *others: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.addWidget(first, stretch=1)
+    for widget in others:
+        row.addWidget(widget)
+    return row

@@ -1,0 +1,88 @@
+"""The outcome of a dry run: timing, each window's peaks, and the amplitudes."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QTabWidget,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.replay import Replay
+from engine.replay_review import WindowQuality
+from gui import theme
+from gui.views.chart import Chart
+from gui.views.series import Series
+from gui.views.text import named, plain_label, plain_tip
+
+_COLUMNS = {
+    "Sensor": "",
+    "Peak": "The median correlation coefficient, from 0 to 1.",
+    "Ratio": "The median height of the peak over the next highest.",
+    "Failed": "The share of the pairs in which the reading was rejected.",
+    "Shift (pixels)": "The median shift: columns to the right, then rows down.",
+    "Remark": "",
+}
+_MODES_DRAWN = 4
+
+
+class ReplayResults(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.timing = plain_label(role="heading")
+        self.warnings = plain_label(role="warning")
+        self.table = named(QTreeWidget(), "Windows")
+        self.table.setRootIsDecorated(False)
+        self.table.setHeaderLabels(list(_COLUMNS))
+        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        for column, meaning in enumerate(_COLUMNS.values()):
+            self.table.headerItem().setToolTip(column, plain_tip(meaning))
+        self.chart = Chart("Amplitudes", "pair", "The leading modes' amplitudes will appear here.")
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.table, "Windows")
+        self.tabs.addTab(self.chart, "Amplitudes")
+        stack = QVBoxLayout(self)
+        stack.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.timing, self.warnings, self.tabs):
+            stack.addWidget(widget, stretch=widget is self.tabs)
+        self.show_replay(None)
+
+    def show_replay(self, replay: Replay | None, warnings: tuple[str, ...] = ()) -> None:
+        self.timing.setText(replay.timing if replay else "")
+        self.warnings.setText("\n".join(warnings + replay.warnings) if replay else "")
+        for label in (self.timing, self.warnings):
+            label.setVisible(bool(label.text()))
+        self.table.clear()
+        self.table.addTopLevelItems([_row(window) for window in replay.windows] if replay else [])
+        leading = replay.amplitudes.T[:_MODES_DRAWN] if replay else ()
+        self.chart.plot(
+            [
+                Series(f"mode {k + 1}", np.arange(1.0, len(values) + 1), values, shade=k)
+                for k, values in enumerate(leading)
+            ]
+        )
+
+
+def _row(window: WindowQuality) -> QTreeWidgetItem:
+    right, down = window.shift
+    row = QTreeWidgetItem(
+        [
+            str(window.rank),
+            f"{window.peak_height:.2f}",
+            f"{window.peak_ratio:.1f}" if window.peak_ratio < 100 else "over 100",
+            f"{100 * window.failed_share:.0f} %",
+            "–" if math.isnan(right) else f"{right:+.2f}, {down:+.2f}",
+            window.remark,
+        ]
+    )
+    remark = len(_COLUMNS) - 1
+    for column in range(remark):
+        row.setTextAlignment(column, Qt.AlignmentFlag.AlignCenter)
+    row.setForeground(remark, QColor(theme.colours().warning))
+    return row
