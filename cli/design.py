@@ -93,10 +93,8 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         f"estimator {layout.estimator.name}{chosen}",
     )
     yield "Log determinant", figure(quality.log_det)
-    yield (
-        "Training error",
-        f"{figure(quality.training_error)} (seeing every point: {figure(quality.projection_error)})",
-    )
+    floor = f"seeing every point: {figure(quality.projection_error)}"
+    yield "Training error", f"{figure(quality.training_error)} ({floor})"
     if quality.cv_error is not None:
         paper = quality.paper_cv_error
         beside = "" if paper is None else f" (the paper's method: {figure(paper)})"

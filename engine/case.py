@@ -7,12 +7,12 @@ from functools import cached_property
 from engine.constraints import Constraints
 from engine.errors import DataError
 from engine.evaluation import Trial, fold_trials
-from engine.model import make_recipe
 from engine.observations import choose_components
 from engine.outliers import Outliers
 from engine.placement import Placement
 from engine.progress import Progress
 from engine.recipe import Recipe
+from engine.recommend import make_recipe
 from engine.rig import Rig
 from engine.settings import AUTO, DEFAULT_MODES, Settings
 from engine.snapshots import Snapshots

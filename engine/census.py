@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.observations import Observations, gaps_in
+from engine.observations import Observations, fill_gaps_with, gaps_in
 from engine.parallel import for_blocks
 from engine.progress import Progress
 
@@ -32,7 +32,7 @@ def take_census(observations: Observations, progress: Progress) -> Census:
             if (doubtful := np.flatnonzero(gaps_in(total))).size:
                 suspects = values.take(doubtful, axis=1)
                 gaps = gaps_in(suspects)
-                suspects[gaps] = 0
+                fill_gaps_with(suspects, gaps, 0.0)
                 total[doubtful] = suspects.sum(axis=0, dtype=np.float64)
                 counts[block][doubtful] -= gaps.sum(axis=0)
             sums[block] += total
@@ -47,7 +47,7 @@ def root_mean_square(observations: Observations, census: Census, progress: Progr
 
     def add(block: slice) -> None:
         deviations = observations.read(block) - census.mean[block]
-        deviations[gaps_in(deviations)] = 0
+        fill_gaps_with(deviations, gaps_in(deviations), 0.0)
         squares[block] = np.einsum("mns,mns->ns", deviations, deviations)
 
     for_blocks(add, observations.blocks(), progress, _STAGE)

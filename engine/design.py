@@ -40,7 +40,7 @@ class _Scores:
     def add_curve(self, trial: Trial, sensors: Indices, count: int, progress: Progress) -> None:
         """The errors of the first 1, 2, ... sensors; that of them all is known already."""
         shorter = [sensors[:k] for k in range(1, count)]
-        errors = trial.mean_errors(shorter, progress) if shorter else []
+        errors = trial.mean_errors(shorter, progress) if shorter else np.empty(0)
         self.curves.append(np.append(errors, average(self.snapshots[-1])))
 
     def error(self, power: float = 1.0) -> tuple[float | None, float | None]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Flags, Floats, Indices
-from engine.observations import Observations, gaps_in
+from engine.observations import Observations, fill_gaps_with, gaps_in
 from engine.parallel import for_blocks, slices, sum_blocks
 from engine.progress import Progress
 
@@ -71,7 +71,7 @@ class Fluctuations:
             filling: Floats | float = 0.0
             if self.fill is not None:
                 filling = np.tensordot(self.fill.weights, self.fill.patterns[:, points], axes=1)
-            np.copyto(values, filling, where=gaps_in(values)[:, :, None])
+            fill_gaps_with(values, gaps_in(values) & in_field, filling)
         values[:, ~in_field] = 0
 
     def project(self, weights: Floats, progress: Progress, stage: str) -> Floats:

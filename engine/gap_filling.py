@@ -1,8 +1,10 @@
 """Gaps filled from the leading modes, repeatedly.
 
 Each round is one pass over the data that improves both the modes (a step of subspace iteration)
-and the fill. A mode is shrunk by the share of its energy that noise alone would give it, so that
-data which is mostly noise is filled with little more than its mean.
+and the fill. A mode is shrunk by the share of its energy that lies below a threshold. That starts
+high and falls, so that weak modes join only when the fill is too good for them to be its errors.
+It stops at the energy that noise alone would give a mode, so that data which is mostly noise is
+filled with little more than its mean.
 """
 
 from dataclasses import replace
@@ -21,6 +23,8 @@ _MOST_ROUNDS = 30
 _WARM_UP = 1
 # Stop when a round lowers the energy outside the modes by less than this share.
 _SETTLED = 0.005
+_THRESHOLD_FALL = 0.25
+_LOWEST_THRESHOLD = 1e-8
 
 
 def fill_modes(snapshots: int, columns: int) -> int:
@@ -33,9 +37,11 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
     snapshots, _, components = data.shape
     columns = int(data.in_field.sum()) * components
     count = fill_modes(snapshots, columns)
-    dropped = max(min(snapshots - 1, columns) - count, 1)
+    short, long = sorted((snapshots - 1, columns))
+    # The strongest mode of pure noise, as a share of the energy outside the modes.
+    noise_share = (1 + np.sqrt(short / long)) ** 2 / max(short - count, 1)
     images: Floats = np.random.default_rng(0).standard_normal((snapshots, count))
-    unexplained = np.inf
+    unexplained = np.finfo(float).max
     for round_ in range(_MOST_ROUNDS):
         # The constant comes first: its pattern is how far the fill moves the mean.
         basis = np.linalg.qr(np.column_stack([np.ones(snapshots), images]))[0]
@@ -46,10 +52,12 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
         if round_ < _WARM_UP:
             continue
         before, unexplained = unexplained, max(energy - np.trace(held), 0.0)
+        falling = energy * _THRESHOLD_FALL ** (round_ + 1)
+        floor = max(noise_share * unexplained, _LOWEST_THRESHOLD * energy)
         weights = basis.copy()
-        weights[:, 1:] = basis[:, 1:] @ _shrinkage(held[1:, 1:], unexplained / dropped)
+        weights[:, 1:] = basis[:, 1:] @ _shrinkage(held[1:, 1:], max(falling, floor))
         data = replace(data, fill=Fill(weights.astype(data.dtype), patterns))
-        if unexplained >= (1 - _SETTLED) * before:
+        if falling <= floor and before - unexplained <= _SETTLED * max(before, floor):
             break
     return _centred(data, part(progress, _STAGE, _MOST_ROUNDS - 1, _MOST_ROUNDS))
 
@@ -75,10 +83,10 @@ def _sweep(data: Fluctuations, basis: Floats, progress: Progress) -> tuple[Float
     return patterns, images, sum(energies)
 
 
-def _shrinkage(held: Floats, noise: float) -> Floats:
+def _shrinkage(held: Floats, threshold: float) -> Floats:
     energies, directions = np.linalg.eigh(held)
     factors = np.divide(
-        energies - noise, energies, out=np.zeros_like(energies), where=energies > noise
+        energies - threshold, energies, out=np.zeros_like(energies), where=energies > threshold
     )
     return directions * factors @ directions.T
 

@@ -102,13 +102,14 @@ class Observations:
         return blocks + (data if self.in_memory else 0)
 
     def blocks(self, least_columns: int = 64) -> list[slice]:
-        """Slices that cover the points. Their length is a power of two, as chunks on disk are."""
+        """Slices that cover the points. Their length is a power of two from 8 up, to suit
+        chunks on disk and packed bits."""
         _, points, components = self.values.shape
         rows_read = sum(run[-1] + 1 - run.start for run in self.runs)
         fitting = self.block_bytes // (rows_read * components * self.dtype.itemsize)
         if self.in_memory:
             fitting = max(fitting, least_columns // len(self.components))
-        return slices(points, 1 << (max(fitting, 1).bit_length() - 1))
+        return slices(points, 1 << (max(fitting, 8).bit_length() - 1))
 
     def pieces(self, block: slice) -> Iterator[tuple[slice, Floats]]:
         """Each run's place among the m snapshots, and its values there. Never write to them."""
@@ -157,6 +158,14 @@ def gaps_in(values: Floats) -> Flags:
     for component in range(1, values.shape[-1]):
         valid &= np.isfinite(values[..., component])
     return ~valid
+
+
+def fill_gaps_with(values: Floats, gaps: Flags, filling: Floats | float) -> None:
+    """Set the vectors of `values` (..., s) at the gaps to a number, or to those of `filling`."""
+    # Indices are several times quicker than a mask, whose branches cannot be predicted.
+    vectors, components = np.flatnonzero(gaps), values.shape[-1]
+    entries = np.concatenate([components * vectors + offset for offset in range(components)])
+    values.put(entries, filling if isinstance(filling, float) else filling.take(entries))
 
 
 def choose_components(present: tuple[str, ...], wanted: tuple[str, ...] | None) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from engine.progress import Progress
 
 _STAGE = "Looking for outliers"
 _THRESHOLD = 2.0
-_LEAST_NEIGHBOURS = 4
+_LEAST_NEIGHBOURS = 3
 # The usual allowance is 0.1 pixel. The scale is seldom known, but that is about this share of the
 # range of a PIV field's values.
 _ALLOWANCE = 0.02
@@ -87,7 +87,10 @@ class OutlierTest:
         scatter = _median(np.abs(around - median[..., None]), neighbours)
         allowance = np.array([_allowance(*pair) for pair in zip(field, scatter, strict=True)])
         distance = np.square((field - median) / (scatter + allowance[:, None, None])).sum(axis=-1)
-        return (distance > _THRESHOLD**2) & (neighbours[:, :, 0] >= _LEAST_NEIGHBOURS)
+        # Beside an edge or a mask the median is one-sided, and a mere gradient looks like a spike.
+        present = neighbours[:, :, 0]
+        beyond = distance * present**2 > (_THRESHOLD * len(_AROUND)) ** 2
+        return beyond & (present >= _LEAST_NEIGHBOURS)
 
     def _blocks(self, snapshots: int) -> list[slice]:
         return slices(snapshots, max(_VECTORS_A_BLOCK // self._observations.shape[1], 1))
@@ -147,9 +150,9 @@ def _median(values: Floats, counts: Indices) -> Floats:
 
 
 def _allowance(field: Floats, scatter: Floats) -> float:
-    """The noise that one snapshot is allowed, never less than twice its typical scatter."""
+    """The noise that one snapshot is allowed, never less than three times its typical scatter."""
     judged = ~(gaps_in(field) | gaps_in(scatter))
     if not judged.any():
         return np.inf
     low, high = np.percentile(field[judged], [1, 99], axis=0)
-    return float(max(_ALLOWANCE * (high - low).max(), 2 * np.median(scatter[judged]))) or np.inf
+    return float(max(_ALLOWANCE * (high - low).max(), 3 * np.median(scatter[judged]))) or np.inf

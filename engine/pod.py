@@ -113,7 +113,9 @@ class Decomposer:
         snapshots = data.shape[0]
         square = np.square(data.mean[data.estimated]).sum() + energies.sum() / snapshots
         spread = (np.sqrt(snapshots) + np.sqrt(self._columns)) ** 2
-        return float(np.finfo(data.observations.dtype).eps ** 2 * square / self._columns * spread)
+        # The mean is a sum over the snapshots, and has the round-off of one.
+        rounding = max(np.finfo(data.observations.dtype).eps, snapshots * np.finfo(float).eps)
+        return float(rounding**2 * square / self._columns * spread)
 
     def _eigenpairs(self, count: int, progress: Progress, rough: bool) -> eigen.Eigenpairs:
         data, snapshots = self._data, self._data.shape[0]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from engine.observations import Observations, gaps_in
+from engine.observations import Observations, fill_gaps_with, gaps_in
 from engine.parallel import for_blocks
 from engine.progress import Progress, Step, silent
 
@@ -28,14 +28,15 @@ class Basis:
 
     def deviations(self, observations: Observations, block: slice) -> tuple[Floats, Flags | None]:
         """(m, points s) less the mean and zero where not scored, and the gaps if there are any."""
-        values = observations.read(block) - self.mean[block].astype(observations.dtype)
+        mean = self.mean[block].astype(observations.dtype)
+        values = np.subtract(observations.read(block), mean, order="C")
         values[:, ~self.estimated[block]] = 0
         flat = values.reshape(len(values), -1)
         with np.errstate(invalid="ignore", over="ignore"):
             if np.isfinite(flat @ np.ones(flat.shape[1], flat.dtype)).all():
                 return flat, None
         gaps = gaps_in(values)
-        values[gaps] = 0
+        fill_gaps_with(values, gaps, 0.0)
         return flat, gaps
 
     def rows(self, block: slice, like: Floats) -> Floats:
@@ -55,12 +56,13 @@ class Scorer:
         """|x|² of each snapshot."""
         self.projections = np.zeros((len(observations), basis.modes.shape[2]))
         """Uᵀ x of each snapshot."""
-        self._gaps: dict[int, tuple[int, np.ndarray]] = {}
+        gap_bits = np.zeros((len(observations), -(-len(basis.estimated) // 8)), np.uint8)
+        self._gap_bits = gap_bits
 
         def products(block: slice) -> tuple[Floats, Floats]:
             values, gaps = basis.deviations(observations, block)
             if gaps is not None:
-                self._gaps[block.start] = gaps.shape[1], np.packbits(gaps, axis=1)
+                gap_bits[:, block.start // 8 : -(-block.stop // 8)] = np.packbits(gaps, axis=1)
             return np.einsum("ij,ij->i", values, values), values @ basis.rows(block, values)
 
         def collect(terms: tuple[Floats, Floats]) -> None:
@@ -70,8 +72,9 @@ class Scorer:
         for_blocks(products, basis.blocks(observations), progress, _STAGE, collect)
         scored = self.energies > _NO_FLUCTUATION * np.median(self.energies)
         self._divisors = np.where(scored, self.energies, np.nan)
+        self._gappy: list[int] = np.flatnonzero(gap_bits.any(axis=1)).tolist()
         # Gaps pick out points, which is slow while the modes are stored mode by mode.
-        self._by_point = np.ascontiguousarray(basis.modes, float) if self._gaps else basis.modes
+        self._by_point = np.ascontiguousarray(basis.modes, float) if self._gappy else basis.modes
 
     def errors(self, amplitudes: Floats, progress: Progress = silent) -> Floats:
         """|x - x̂|² / |x|² of each snapshot, NaN where it has none: (..., m) from (..., m, k).
@@ -82,7 +85,7 @@ class Scorer:
         squares = self.energies + np.einsum(
             "...k,...k->...", amplitudes, amplitudes - 2 * self.projections[:, :count]
         )
-        for snapshot in range(len(self.energies) if self._gaps else 0):
+        for snapshot in self._gappy:
             progress(Step(_STAGE, snapshot, len(self.energies)))
             unseen, estimates = self._unseen(snapshot, count), amplitudes[..., snapshot, :]
             if estimates.size > count**2:
@@ -94,11 +97,11 @@ class Scorer:
     def floors(self, count: int, progress: Progress = silent) -> Floats:
         """(count, m): the errors of the best possible amplitudes of 1, 2, ... `count` modes."""
         held = self.projections[:, :count].copy()
-        if self._gaps:
+        if self._gappy:
             # Not taken as the identity: stored modes are orthonormal only to their precision.
             modes = self._by_point[self._basis.estimated, :, :count].reshape(-1, count)
             products = modes.T @ modes + 1e-10 * np.eye(count)
-        for snapshot in range(len(held) if self._gaps else 0):
+        for snapshot in self._gappy:
             progress(Step(_STAGE, snapshot, len(held)))
             unseen = self._unseen(snapshot, count)
             overlap = unseen.T @ unseen
@@ -110,11 +113,8 @@ class Scorer:
 
     def _unseen(self, snapshot: int, count: int) -> Floats:
         """The rows of the modes in one snapshot's gaps."""
-        points = [
-            start + np.flatnonzero(np.unpackbits(bits[snapshot], count=length))
-            for start, (length, bits) in sorted(self._gaps.items())
-        ]
-        return self._by_point[np.concatenate(points), :, :count].reshape(-1, count)
+        points = np.flatnonzero(np.unpackbits(self._gap_bits[snapshot]).view(bool))
+        return self._by_point.take(points, axis=0)[:, :, :count].reshape(-1, count)
 
 
 def point_errors(
@@ -129,7 +129,7 @@ def point_errors(
         values -= estimates @ basis.rows(block, values).T
         totals[1, block] = len(values)
         if gaps is not None:
-            values.reshape(*gaps.shape, -1)[gaps] = 0
+            fill_gaps_with(values.reshape(*gaps.shape, -1), gaps, 0.0)
             totals[1, block] -= gaps.sum(axis=0)
         squares = np.einsum("ij,ij->j", values, values)
         totals[0, block] = squares.reshape(-1, observations.shape[2]).sum(axis=1)

@@ -56,11 +56,12 @@ def synthetic_wake() -> Snapshots:
     x, y = plane.grid.x, plane.grid.y[:, None]
     velocity, body, clearance = _potential_flow(x + 1j * y)
 
-    centre = np.interp(x, [5, 60, 120, 180], [11, 1, -4, -6])
-    half_width = np.interp(x, [5, 60, 180], [2.5, 13, 21])
+    centre = np.interp(x, [5, 60, 120, 180], [9, 0, -4, -6])
+    half_width = np.interp(x, [5, 60, 180], [5, 14, 21])
     across = (y - centre) / half_width
-    deficit = np.interp(x, [2, 14, 55, 100, 180], [0, 0.9, 1.1, 0.5, 0.28])
+    deficit = np.interp(x, [0, 30, 58, 100, 180], [0, 0.9, 1.1, 0.5, 0.28])
     velocity *= 1 - deficit * np.exp(-np.square(across))
+    velocity = _window_average(velocity, body)
 
     stream = np.zeros((_SNAPSHOTS, *body.shape), np.float32)
     for train in _TRAINS:
@@ -96,7 +97,17 @@ def _potential_flow(position: NDArray[Any]) -> tuple[NDArray[Any], Flags, Floats
     circulation = 1j * radius * np.sin(_ATTACK) / relative
     conjugate = 1 / turn - turn * (radius / relative) ** 2 + circulation
     conjugate *= turn / (1 - 0.7 / circle**2)
-    return _FREE_STREAM * conjugate.conj(), distance < 0.06, np.tanh(distance / 0.45) ** 2
+    return _FREE_STREAM * conjugate.conj(), distance < 0.06, np.tanh(distance / 0.7) ** 2
+
+
+def _window_average(field: NDArray[Any], body: Flags) -> NDArray[Any]:
+    """PIV sees no detail finer than its windows."""
+    sums = np.stack([np.where(body, 0, field), ~body])
+    for axis in 4 * (1, 2):
+        last = sums.shape[axis] - 1
+        before, after = (np.clip(np.arange(last + 1) + step, 0, last) for step in (-1, 1))
+        sums = sums.take(before, axis) + 2 * sums + sums.take(after, axis)
+    return sums[0] / np.where(body, 1, sums[1])
 
 
 def _passing_wave(train: _Train, x: Floats, generator: np.random.Generator) -> Floats:

@@ -1,0 +1,182 @@
+import numpy as np
+import pytest
+
+from engine import eigen, parallel, pod
+from engine.errors import DataError, SettingsError
+from engine.observations import Observations
+from engine.progress import Cancelled, silent
+from engine.training import FieldRule, Training
+from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, svd_modes, with_gaps
+
+
+def training_on(values, memory=None, **rule):
+    snapshots = snapshots_of(values)
+    observations = Observations.of(snapshots, memory=memory)
+    return Training(observations, FieldRule(snapshots.plane.points, **rule), silent)
+
+
+def assert_is_the_svd(found, values, tolerance):
+    mean, singular_values, modes = svd_modes(values, found.count)
+    flat = found.modes.reshape(-1, found.count)
+    assert found.singular_values == pytest.approx(singular_values, rel=tolerance)
+    assert np.abs(flat.T @ modes) == pytest.approx(np.eye(found.count), abs=10 * tolerance)
+    projected = (values.reshape(len(values), -1) - mean) @ flat
+    assert found.amplitudes == pytest.approx(projected, abs=10 * tolerance * singular_values[0])
+
+
+@pytest.fixture(params=[1, 3])
+def workers(request, monkeypatch):
+    monkeypatch.setattr(parallel, "worker_count", lambda: request.param)
+
+
+@pytest.fixture
+def iterative(monkeypatch):
+    """The route of data that is too large for a Gram matrix."""
+    monkeypatch.setattr(pod, "_SMALL_GRAM", 0)
+    monkeypatch.setattr(pod, "_LARGEST_GRAM", 0)
+
+
+@pytest.mark.parametrize("shape", [(30, 200, 1), (400, 3000, 2), (500, 20, 3), (41, 20, 2)])
+def test_agrees_with_the_svd(shape, workers):
+    values = decaying(*shape)
+    values.flags.writeable = False
+    assert_is_the_svd(training_on(values).pod(6, silent), values, 1e-9)
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-7), (np.float32, 2e-5)])
+def test_streamed_iteration_agrees_with_the_svd_in_small_reads(dtype, tolerance, iterative):
+    values = decaying(300, 4000, 2).astype(dtype)
+    on_disk = OnDisk(values)
+    found = training_on(on_disk, memory=15 * 10**6).pod(6, silent)
+    assert found.converged and on_disk.largest_read < values.nbytes / 6
+    assert_is_the_svd(found, values, tolerance)
+
+
+def test_a_flat_spectrum_falls_back_on_the_gram_matrix(monkeypatch):
+    monkeypatch.setattr(pod, "_SMALL_GRAM", 0)
+    monkeypatch.setattr(pod, "_GRAM_SIZE_PER_MODE", 0)
+    values = np.random.default_rng(0).standard_normal((300, 900, 1))
+    assert_is_the_svd(training_on(values).pod(4, silent), values, 1e-9)
+
+
+def test_iteration_restarts_and_owns_up_when_it_has_not_converged():
+    values = np.linspace(1, 0.5, 2000)
+
+    def times(vectors, _):
+        return values[:, None] * vectors
+
+    assert not eigen.iterate(times, 2000, 3, 1e-8, 0, most_passes=5).converged
+    found = eigen.iterate(times, 2000, 3, 1e-8, 0, most_passes=400)
+    assert found.converged and found.values == pytest.approx(values[:3], rel=1e-10)
+
+
+def test_a_large_mean_costs_float32_no_accuracy():
+    values = (decaying(80, 500, 1) + 1e4).astype(np.float32)
+    assert_is_the_svd(training_on(values).pod(6, silent), values, 2e-5)
+
+
+def test_weak_modes_of_float32_data_are_found_in_float64():
+    generator = np.random.default_rng(1)
+    amplitudes = generator.standard_normal((80, 5)) * np.logspace(0, -4, 5)
+    values = (amplitudes @ generator.standard_normal((5, 600)))[..., None].astype(np.float32)
+    found = training_on(values).pod(5, silent)
+    assert found.count == 5
+    assert_is_the_svd(found, values, 1e-6)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("offset", [0, 300])
+@pytest.mark.parametrize("shape", [(60, 200), (300, 15)])
+def test_round_off_is_never_a_mode(dtype, offset, shape):
+    values = (decaying(*shape, 2, rank=4) + offset).astype(dtype)
+    assert training_on(values).pod(10, silent).count == 4
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("gaps", [0, 0.1])
+@pytest.mark.parametrize("shape", [(37, 50), (1000, 5)])
+def test_constant_data_is_refused(dtype, gaps, shape):
+    field = np.random.default_rng(2).standard_normal((1, shape[1], 2)).astype(dtype)
+    with pytest.raises(DataError, match="constant"):
+        training_on(with_gaps(field.repeat(shape[0], axis=0), gaps)).pod(2, silent)
+
+
+def test_one_snapshot_is_refused():
+    with pytest.raises(DataError, match="only one snapshot"):
+        training_on(decaying(1)).pod(1, silent)
+
+
+def test_a_job_past_the_budget_is_refused_with_its_size():
+    with pytest.raises(SettingsError, match=r"needs about \d+ MB.*budget is 2 MB"):
+        training_on(OnDisk(decaying(100, 4000)), memory=2 * 10**6).pod(50, silent)
+
+
+@pytest.mark.parametrize("shape", [(40, 100), (300, 30)])
+def test_a_region_of_interest_is_decomposed_alone_and_explains_the_rest(shape):
+    values = decaying(*shape, 2)
+    interest = np.arange(shape[1]) % 3 == 0
+    found = training_on(values, interest=interest).pod(5, silent)
+    inside = pod.Pod(found.singular_values, found.amplitudes, found.modes[interest])
+    assert_is_the_svd(inside, values[:, interest], 1e-9)
+    rest = (values - values.mean(axis=0))[:, ~interest].reshape(len(values), -1)
+    expected = np.linalg.lstsq(found.amplitudes, rest)[0].T
+    assert found.modes[~interest].reshape(-1, 5) == pytest.approx(expected, abs=1e-9)
+
+
+def test_folds_take_their_modes_from_the_one_gram_matrix(monkeypatch):
+    values = decaying(53, 150)
+    training = training_on(values)
+    training.pod(5, silent)
+    monkeypatch.delattr(pod.Fluctuations, "gram")
+    folds = training.folds(4, silent)
+    for fold, rows in zip(folds, np.array_split(np.arange(53), 4), strict=True):
+        assert fold.held_out.rows.tolist() == rows.tolist()
+        assert_is_the_svd(fold.training.pod(5, silent), np.delete(values, rows, axis=0), 1e-9)
+
+
+def test_cancelling_stops_the_workers_and_spoils_nothing(workers):
+    values = decaying(200, 9000, 1)
+    training = training_on(values)
+
+    def cancel(step):
+        if step.fraction > 0.1:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        training.pod(3, cancel)
+    assert_is_the_svd(training.pod(3, silent), values, 1e-9)
+
+
+def test_gaps_in_low_rank_data_are_filled_with_the_truth():
+    values = decaying(120, 300, 2, rank=5)
+    training = training_on(with_gaps(values, 0.15))
+    mean, _, modes = svd_modes(values, 5)
+    assert largest_angle(modes, training.pod(5, silent).modes.reshape(-1, 5)) < 0.5
+    assert training.data(silent).mean.ravel() == pytest.approx(mean, abs=0.02)
+
+
+def test_measured_values_are_never_altered_and_the_filled_data_is_centred():
+    gappy = with_gaps(decaying(40, 100, noise=0.2), 0.2)
+    data = training_on(gappy).data(silent)
+    filled = data.tile(slice(0, 100)).reshape(gappy.shape)
+    measured = np.isfinite(gappy)
+    assert (filled + data.mean)[measured] == pytest.approx(gappy[measured])
+    assert filled.mean(axis=0) == pytest.approx(0, abs=1e-10)
+    assert data.readings(np.array([7, 3])) == pytest.approx(filled[:, [7, 3]].reshape(40, 4))
+
+
+def test_noise_is_filled_with_little_more_than_its_mean():
+    gappy = with_gaps(np.random.default_rng(3).standard_normal((50, 600, 2)), 0.3)
+    filled = training_on(gappy).data(silent).tile(slice(0, 600)).reshape(gappy.shape)
+    assert filled[np.isnan(gappy)].std() < 0.15
+
+
+def test_the_thresholds_sort_points_into_dropped_estimated_and_reliable():
+    values = decaying(10, 5, 2)
+    for point, gaps in enumerate([0, 2, 3, 5, 6]):
+        values[:gaps, point, point % 2] = np.nan
+    training = training_on(values)
+    assert training.in_field.tolist() == [True, True, True, True, False]
+    assert training.reliable.tolist() == [True, True, False, False, False]
+    assert not training.pod(2, silent).modes[4].any()
+    assert training_on(values, field_share=0.3, sensor_share=0.4).reliable.all()
