@@ -1,0 +1,69 @@
+"""Campaigns larger than memory, and how cost grows with size. Needs 9 GB of temporary disk."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from benchmarks.inputs import SyntheticField, scratch
+from benchmarks.processes import time_and_peak
+from benchmarks.timing import Row
+from engine.parallel import slices
+
+_STREAMED, _IN_MEMORY = "1.9GB", "20GB"
+
+
+@dataclass(frozen=True)
+class _Run:
+    seconds: float
+    peak: int | None
+    sensors: list[tuple[float, float]]
+
+
+def measure(data: Path | None) -> list[Row]:
+    path = _campaign(1000, 100_000)
+    streamed, in_memory = _design(path, "1GB", 0), _design(path, _IN_MEMORY, 0)
+    if streamed.sensors != in_memory.sensors:
+        raise AssertionError("Streaming chose other sensors than the in-memory route.")
+    few_points = _design(_campaign(10_000, 10_000), "1GB", 0)
+    path = _campaign(10_000, 100_000)
+    whole, validated = _design(path, _STREAMED, 0), _design(path, _STREAMED, 5)
+    path.unlink()
+    small, large = "1000 x 100,000 vectors (0.8 GB)", "10,000 x 100,000 vectors (8 GB)"
+    return [
+        Row(f"{small}, in memory", in_memory.seconds, peak=in_memory.peak),
+        Row(f"{small}, streamed to the same sensors", streamed.seconds, peak=streamed.peak),
+        Row("10,000 x 10,000 vectors (0.8 GB), streamed", few_points.seconds, peak=few_points.peak),
+        *(
+            Row(f"{large}, streamed", whole.seconds, tenth.seconds, name, peak=whole.peak, limit=12)
+            for tenth, name in (
+                (streamed, "a tenth of the snapshots"),
+                (few_points, "a tenth of the points"),
+            )
+        ),
+        Row(f"{large}, streamed, with 5 folds", validated.seconds, peak=validated.peak),
+    ]
+
+
+def _campaign(snapshots: int, points: int) -> Path:
+    """A synthetic float32 HDF5 file of u and v, as a user's own script might write it."""
+    path, shape = scratch() / "campaign.h5", (points // 500, 500)
+    field = SyntheticField(2 * points, np.float32)
+    with h5py.File(path, "w") as file:
+        file["y"], file["x"] = (np.arange(length, dtype=float) for length in shape)
+        for name in "uv":
+            file.create_dataset(name, (snapshots, *shape), np.float32)
+        for rows in slices(snapshots, 200):
+            values = field.draw(rows.stop - rows.start).reshape(-1, 2, *shape)
+            file["u"][rows], file["v"][rows] = values[:, 0], values[:, 1]
+    return path
+
+
+def _design(path: Path, memory: str, folds: int) -> _Run:
+    output = scratch() / "layout.json"
+    options = ("--sensors", "20", "--folds", str(folds), "--memory", memory)
+    seconds, peak = time_and_peak("design", path, *options, "-o", output)
+    sensors = json.loads(output.read_text(encoding="utf-8"))["sensors"]
+    return _Run(seconds, peak, [(sensor["x"], sensor["y"]) for sensor in sensors])
