@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Flags, Floats, Indices
+from engine.errors import SettingsError
 
 Image: TypeAlias = NDArray[Any]
 
@@ -22,6 +23,7 @@ _BLANK = 1e-4
 # Coefficients nearer the peak than this, in pixels, belong to it.
 _PEAK_RADIUS = 3
 _GREATEST_RATIO = 100.0
+_MOST_PIXELS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +46,17 @@ class Correlator:
         from scipy import fft
 
         self._fft = fft
-        self._windows = windows
+        reach = np.ptp(shift_limits, axis=2).max(axis=0) + windows[0, 2:]
+        if len(windows) * reach.prod() > _MOST_PIXELS:
+            raise SettingsError(
+                f"{len(windows)} search areas of {reach[0]} x {reach[1]} pixels pass the limit of "
+                f"{_MOST_PIXELS:,} pixels in all. Check the rig, or design with outliers removed."
+            )
         self._least = shift_limits[:, :, 0]
         across, down = (_Axis(windows[:, i::2], shift_limits[:, i], image_size[i]) for i in (0, 1))
         self._across, self._down = across, down
+        self._window_columns = np.ascontiguousarray(across.window_sums.mT)
+        self._area_columns = np.ascontiguousarray(across.area_sums.T)
         count, (width, height) = len(windows), windows[0, 2:]
         self._copies = [
             ((slice(top, top + height), slice(left, left + width)), (rows, columns), (to_y, to_x))
@@ -74,8 +83,8 @@ class Correlator:
         """(p, rows, columns): entry (0, 0) of each window belongs to its least shifts."""
         a, b = self._cut(first, second)
         down, across = self._down, self._across
-        sum_a, sum_aa = down.window_sums @ np.stack([a, a * a]) @ across.window_sums.mT
-        sum_b, sum_bb = down.area_sums @ np.stack([b, b * b]) @ across.area_sums.T
+        sum_a, sum_aa = (down.window_sums @ each @ self._window_columns for each in (a, a * a))
+        sum_b, sum_bb = (down.area_sums @ each @ self._area_columns for each in (b, b * b))
         covariance = self._products(a, b) - sum_a * sum_b * self._per_pixel
         spread_a = sum_aa - sum_a * sum_a * self._per_pixel
         spread_b = sum_bb - sum_b * sum_b * self._per_pixel
@@ -126,7 +135,7 @@ class _Axis:
             for start, end, origin in np.column_stack([starts, ends, origins]).tolist()
         ]
         shifts = np.arange(self.shifts)[:, None]
-        self.window_sums = self.inside[:, shifts + np.arange(size)]  # (p, shifts, size)
+        self.window_sums = self.inside.take(shifts + np.arange(size), axis=1)  # (p, shifts, size)
         offsets = np.arange(self.length) - shifts
         self.area_sums = ((offsets >= 0) & (offsets < size)).astype(np.float32)
 

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.errors import SettingsError
 from engine.layout import Layout
-from engine.rig import WINDOW_FIELDS
+from engine.rig import WINDOW_FIELDS, Rig
 from engine.units import pixel_to_velocity
 
 IMAGE_AXES = {"u": 0, "v": 1}
@@ -18,6 +18,8 @@ IMAGE_AXES = {"u": 0, "v": 1}
 
 # Past the shifts of training: a pixel for the sub-pixel fit, and room for a stronger gust.
 _MARGIN = 3
+# Pixels. Less is lost in the noise of a correlation peak.
+_LEAST_SHIFT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,33 +52,39 @@ def interrogation(layout: Layout) -> Interrogation:
             obstacles.append(str(error))
     if windows is None or factors is None:
         return Interrogation(windows, factors, obstacles=tuple(obstacles))
-    limits = _shift_limits(layout, factors)
-    areas = search_areas(windows, limits, np.asarray(rig.image_size))
+    shifts = trained_shifts(layout, factors)
+    obstacles += _timing_obstacles(layout, shifts)
+    limits = _shift_limits(shifts, layout.rig)
+    areas = _search_areas(windows, limits, np.asarray(rig.image_size))
     return Interrogation(windows, factors, limits, areas, tuple(obstacles))
 
 
-def search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
+def _search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
     """The part of the second image that each window reaches under its shifts."""
     start = np.clip(windows[:, :2] + shift_limits[:, :, 0], 0, image_size)
     end = np.clip(windows[:, :2] + windows[:, 2:] + shift_limits[:, :, 1], 0, image_size)
     return np.hstack([start, end - start])
 
 
-def _shift_limits(layout: Layout, factors: tuple[float, float]) -> Indices:
+def trained_shifts(layout: Layout, factors: tuple[float, float]) -> Floats:
+    """(p, 2, 2) by axis, the least and greatest shift of training. NaN for an axis not read."""
+    shifts = np.full((len(layout.sensors), 2, 2), np.nan)
+    for index, name in enumerate(layout.components):
+        if (axis := IMAGE_AXES.get(name)) is not None:
+            shifts[:, axis] = np.sort(layout.reading_range[:, index] / factors[axis])
+    return shifts
+
+
+def _shift_limits(shifts: Floats, rig: Rig) -> Indices:
     """The shifts of training and a margin, and never less than a quarter window each way."""
-    seen: dict[int, Floats] = {
-        axis: np.sort(layout.reading_range[:, layout.components.index(name)] / factors[axis])
-        for name, axis in IMAGE_AXES.items()
-        if name in layout.components
-    }
     # Particles also move along an axis that is not read: allow as much as along the other.
-    reach = np.abs(next(iter(seen.values()))).max(axis=1, keepdims=True)
-    shifts = np.stack([seen.get(axis, reach * [-1, 1]) for axis in (0, 1)], axis=1)
+    reach = np.nanmax(np.abs(shifts), axis=(1, 2), keepdims=True)
+    shifts = np.where(np.isnan(shifts), reach * [-1, 1], shifts)
     middle = np.round(shifts.mean(axis=2))
-    quarter = np.asarray(layout.rig.window) // 4
+    quarter = np.asarray(rig.window) // 4
     least = np.minimum(np.floor(shifts[:, :, 0]) - _MARGIN, middle - quarter)
     greatest = np.maximum(np.ceil(shifts[:, :, 1]) + _MARGIN, middle + quarter)
-    size = np.asarray(layout.rig.image_size)[:, None]
+    size = np.asarray(rig.image_size)[:, None]
     return np.clip(np.stack([least, greatest], axis=2), -size, size).astype(np.intp)
 
 
@@ -99,4 +107,15 @@ def _outside_obstacles(windows: Indices, image_size: Indices) -> list[str]:
     return [
         f"{outside.sum()} of the {len(windows)} windows reach outside the image, first that of "
         f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale."
+    ]
+
+
+def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
+    """Shifts that no PIV has, as from a pulse separation given in microseconds."""
+    typical = np.median(np.nanmax(np.abs(shifts), axis=(1, 2)))
+    if _LEAST_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
+        return []
+    return [
+        f"With this rig the flow of training moves particles by about {typical:.2g} pixels, which "
+        "cannot be measured. Check the pulse separation (in seconds), the scale and the units."
     ]

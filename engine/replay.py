@@ -19,6 +19,7 @@ from engine.replay_review import Measured, WindowQuality, review
 _MOST_EXTRA_SEARCH = 256
 # Pairs that are searched again, far and wide, to learn why a window failed.
 _PROBED_PAIRS = 5
+_PROBED_PIXELS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -194,6 +195,8 @@ def _probe(
 ) -> Measured:
     """Search a few pairs in every direction, as far as a wrong calibration may put the peak."""
     reach = min(max(2 * np.abs(loop.shift_limits).max(), loop.windows[0, 2:].max()), 128)
+    # Very many windows get a shorter search, to bound the memory.
+    reach = max(min(reach, math.isqrt(_PROBED_PIXELS // len(loop.windows)) // 2), 1)
     limits = np.broadcast_to([-reach, reach], loop.shift_limits.shape)
     correlator = Correlator(loop.windows, limits, loop.image_size)
     peaks = []

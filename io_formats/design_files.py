@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -82,7 +83,7 @@ def _cost_rows(text: str, path: Path) -> list[list[float]]:
         values = [_number(cell) for cell in cells]
         if len(values) == 3 and all(map(math.isfinite, values)):
             rows.append([values[column] for column in order])
-        elif not rows and math.isnan(values[0]):
+        elif not rows and math.isnan(values[0]) and sum(map(math.isfinite, values)) < 2:
             order = _column_order(cells) or order
         else:
             raise FileError(
@@ -104,7 +105,7 @@ def _cells(line: str) -> list[str]:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return float(unicodedata.normalize("NFKC", cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan
 

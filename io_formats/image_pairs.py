@@ -27,6 +27,11 @@ PAIRINGS = {
     "sequence": "Each frame with the next: 1-2, 2-3, ...",
     "double-frame": "Both frames in one image, the first above the second",
 }
+_STORAGE = {
+    "pairs": "frames (1-2, 3-4 and so on)",
+    "sequence": "frames (1-2, 2-3 and so on)",
+    "double-frame": "double frames",
+}
 
 
 class _Frame(NamedTuple):
@@ -40,7 +45,7 @@ class ImagePairs(Sequence[Pair]):
 
     _frames: tuple[_Frame, ...]
     pairing: str
-    description: str
+    _storage: str
     warnings: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -55,8 +60,8 @@ class ImagePairs(Sequence[Pair]):
         return self._read(self._frames)
 
     @property
-    def files(self) -> tuple[Path, ...]:
-        return tuple(dict.fromkeys(frame.path for frame in self._frames))
+    def description(self) -> str:
+        return f"{len(self):,} pair{'' if len(self) == 1 else 's'} of {self._storage}"
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -100,12 +105,11 @@ def find_pairs(
     if pairing == "auto" and rig.image_size == (size[0], size[1] / 2):
         pairing = "double-frame"
     _require_size(files[0], size, pairing == "double-frame", rig)
-    how = {"double-frame": "of double frames", "pairs": "of frames 1-2, 3-4, ..."}
-    how["sequence"] = "of frames 1-2, 2-3, ..."
+    storage = None
     if pairing in ("auto", "pairs") and set(pages.values()) == {2}:
-        pairing, how["pairs"] = "pairs", "of two-page files"
+        pairing, storage = "pairs", "two-page files"
     elif pairing in ("auto", "pairs") and (partnered := _partner_files(files, pages)):
-        files, pairing, how["pairs"] = partnered, "pairs", "of A and B files"
+        files, pairing, storage = partnered, "pairs", "A and B files"
     frames = tuple(_Frame(path, page) for path in files for page in range(pages[path]))
     if pairing != "double-frame" and len(frames) == 1:
         raise FileError(files[0], "is a single frame. Give both frames of each pair.")
@@ -113,9 +117,7 @@ def find_pairs(
         pairing = _pairing_by_time(len(frames), rig, warnings)
     if pairing == "pairs" and len(frames) % 2:
         raise FileError(files[-1], f"ends {len(frames)} frames, which do not divide into pairs.")
-    count = len(ImagePairs(frames, pairing, "", ()))
-    description = f"{count:,} pair{'s' * (count != 1)} {how[pairing]}"
-    return ImagePairs(frames, pairing, description, tuple(warnings))
+    return ImagePairs(frames, pairing, storage or _STORAGE[pairing], tuple(warnings))
 
 
 def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
@@ -162,10 +164,17 @@ def _in_order(files: Sequence[Path]) -> list[Path]:
 def _main_series(files: list[Path]) -> list[Path]:
     """Leave out a background, a mask or a calibration plate that lies among the frames."""
     patterns = [re.sub(r"\d+", "#", path.name.lower()).replace("b", "a") for path in files]
-    pattern, count = Counter(patterns).most_common(1)[0]
+    (main, count), *others = Counter(patterns).most_common(2)
     if count == 1:
         return files
-    return [path for path, own in zip(files, patterns, strict=True) if own == pattern]
+    if others and others[0][1] > count / 2:
+        first, second = (files[patterns.index(pattern)] for pattern in (main, others[0][0]))
+        raise FileError(
+            first.parent,
+            f"holds two series of images, like {first.name} and like {second.name}. Choose one "
+            "with a wildcard, or if they are the two frames of each pair, name them a and b.",
+        )
+    return [path for path, pattern in zip(files, patterns, strict=True) if pattern == main]
 
 
 def _measure_all(files: list[Path], progress: Progress) -> tuple[tuple[int, int], dict[Path, int]]:
@@ -231,9 +240,9 @@ def _pairing_by_time(frames: int, rig: Rig, warnings: list[str]) -> str:
             return "sequence"
         if frames % 2 == 0:
             return "pairs"
-    pairing, taken = ("sequence", "1-2, 2-3") if frames % 2 else ("pairs", "1-2, 3-4")
+    pairing = "sequence" if frames % 2 else "pairs"
     warnings.append(
         f"Neither the names nor the rig say how the {frames} frames pair up, so they were taken "
-        f"as {taken} and so on. Choose the pairing if that is wrong."
+        f"as pairs of {_STORAGE[pairing]}. Choose the pairing if that is wrong."
     )
     return pairing

@@ -13,6 +13,7 @@ from engine.plane import Plane
 from engine.quality import Curve, Quality
 from engine.rig import Rig
 from engine.snapshots import Source
+from io_formats.layout_parts import describe_sensors
 from io_formats.plain_values import DocumentError, entry
 from io_formats.settings_json import settings_from_document
 
@@ -36,7 +37,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     sensors = _sensor_columns(entry(description, "sensors", list))
     points = _sensor_points(sensors, plane)
     p = len(points)
-    return Layout(
+    layout = Layout(
         settings=settings_from_document(entry(description, "settings", dict)),
         method=entry(description, "method", str),
         sensors=points,
@@ -61,6 +62,8 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         curve=_curve(description),
         warnings=entry(description, "warnings", tuple[str, ...]),
     )
+    _require_same_windows(description["sensors"], layout)
+    return layout
 
 
 def numbers(value: Any, name: str) -> NDArray[Any]:
@@ -105,6 +108,16 @@ def _sensor_points(sensors: Arrays, plane: Plane) -> Indices:
         "To move a sensor, pin it and design again.",
     )
     return points
+
+
+def _require_same_windows(sensors: list[Any], layout: Layout) -> None:
+    """A rig reads the windows and we read the rig, so an edit to one alone must not pass."""
+    for sensor, wanted in zip(sensors, describe_sensors(layout), strict=True):
+        _require(
+            sensor.get("window") == wanted["window"],
+            f"The window of sensor {wanted['rank']} does not follow from the rig. "
+            "To change the rig, export the layout again.",
+        )
 
 
 def _estimator(name: str, arrays: Arrays, r: int, q: int) -> Estimator:

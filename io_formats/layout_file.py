@@ -1,6 +1,6 @@
 """Layouts as JSON documents, and reading them back from any file that holds one whole."""
 
-import io
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,6 +23,7 @@ LAYOUT_ENDINGS = (".json", ".h5", ".mat")
 """The exports that open again."""
 
 _SIZE_LIMIT = 4 * 10**9
+_START = 512
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 _NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
 _FOREIGN = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
@@ -54,8 +55,7 @@ def layout_to_bytes(layout: Layout) -> bytes:
 
 
 def layout_from_bytes(content: bytes, path: Path | str) -> Layout:
-    if not decode(content[:1024]).lstrip().startswith("{"):
-        raise FileError(path, _FOREIGN if content else "is empty.")
+    _require_json(content[:_START], path)
     return layout_from_document(parse_json(content, path), path)
 
 
@@ -67,6 +67,7 @@ def read_layout(path: Path | str) -> Layout:
         return _from_arrays(_read_hdf5(path), path)
     if start.startswith(b"MATLAB 5"):
         return _from_arrays(_read_matlab(path), path)
+    _require_json(start, path)  # before a large file of another kind is read
     return layout_from_bytes(read_bytes(path, _SIZE_LIMIT), path)
 
 
@@ -88,9 +89,14 @@ def is_layout(path: Path | str) -> bool:
 def _start(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(512)
+            return file.read(_START)
     except OSError:
         return b""
+
+
+def _require_json(start: bytes, path: Path | str) -> None:
+    if decode(start).lstrip()[:1] not in ("", "{"):
+        raise FileError(path, _FOREIGN)
 
 
 def _require_our_format(description: Any, path: Path | str) -> None:
@@ -130,26 +136,36 @@ def _read_hdf5(path: Path) -> dict[str, NDArray[Any]]:
         found = {name: item for name, item in items.items() if isinstance(item, h5py.Dataset)}
         if DESCRIPTION not in found:
             return {}
-        if sum(item.nbytes for item in found.values()) > _SIZE_LIMIT:
-            raise FileError(path, f"claims more than the limit of {_SIZE_LIMIT // 10**9} GB.")
+        _require_within_limit(sum(item.nbytes for item in found.values()), path)
         return {name: np.asarray(item[()]) for name, item in found.items()}
 
 
 def _read_matlab(path: Path) -> dict[str, NDArray[Any]]:
-    from scipy.io import loadmat
+    from scipy.io import loadmat, whosmat
 
-    content = read_bytes(path, _SIZE_LIMIT)
-    with _unreadable(path):
-        variables = loadmat(io.BytesIO(content), variable_names=_NAMES)
+    with _unreadable(path), path.open("rb") as file:
+        sizes = {name: 4 * math.prod(shape) for name, shape, _ in whosmat(file) if name in _NAMES}
+        if DESCRIPTION not in sizes:
+            return {}
+        _require_within_limit(sum(sizes.values()), path)
+        variables = loadmat(file, variable_names=_NAMES)
     return {name: np.asarray(variables[name]) for name in _NAMES if name in variables}
+
+
+def _require_within_limit(size: int, path: Path) -> None:
+    if size > _SIZE_LIMIT:
+        raise FileError(path, f"would unpack past the limit of {_SIZE_LIMIT // 10**9} GB.")
 
 
 @contextmanager
 def _blaming(path: Path | str) -> Iterator[None]:
     try:
-        yield
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            yield
     except FewpointError as error:
         raise FileError(path, f"is a damaged layout. {error}") from error
+    except ArithmeticError as error:
+        raise FileError(path, "is a damaged layout. A number is far out of range.") from error
 
 
 @contextmanager

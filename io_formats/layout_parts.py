@@ -81,7 +81,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             "obstacles": camera.obstacles,
             "warnings": layout.warnings,
             "quality": layout.quality,
-            "sensors": [_sensor(layout, camera, index) for index in range(len(layout.sensors))],
+            "sensors": describe_sensors(layout),
             "input": layout.source,
             "training_snapshots": layout.training_snapshots,
             "settings": settings_to_document(layout.settings),
@@ -94,6 +94,11 @@ def describe(layout: Layout) -> dict[str, Any]:
         }
     )
     return description
+
+
+def describe_sensors(layout: Layout) -> list[dict[str, Any]]:
+    camera = interrogation(layout)
+    return [to_plain(_sensor(layout, camera, index)) for index in range(len(layout.sensors))]
 
 
 def arrays(layout: Layout) -> dict[str, NDArray[Any]]:

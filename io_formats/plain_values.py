@@ -63,7 +63,8 @@ def _build(kind: Any, value: Any, place: str, strict: bool) -> Any:
     if is_dataclass(kind):
         return _build_dataclass(kind, _build(dict, value, place, strict), place, strict)
     if kind in (int, float) and type(value) in (int, float):
-        if abs(value) <= sys.float_info.max and (kind is float or value == int(value)):
+        exact = type(value) is int or (value.is_integer() and abs(value) < 2**53)
+        if abs(value) <= sys.float_info.max and (kind is float or exact):
             return kind(value)
     elif type(value) is kind:
         return value

@@ -103,7 +103,7 @@ def rig_facts(layout: Layout) -> list[tuple[str, str]]:
         ("Image", f"{stated(pixels, rig.image_size)}; windows {stated(pixels, rig.window)}"),
         ("Origin", stated("({:g}, {:g}) at the top-left corner", rig.origin)),
         ("Scale", stated("x {:+g} a pixel right, y {:+g} a pixel down", rig.scale)),
-        ("Pulse gap", stated("{:g} s", rig.pulse_separation)),
+        ("Pulses", stated("{:g} s apart", rig.pulse_separation)),
         ("Frame rate", stated("{:g} Hz", rig.frame_rate)),
     ]
     if factors := interrogation(layout).pixel_to_velocity:

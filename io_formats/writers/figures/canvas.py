@@ -1,6 +1,7 @@
 """A figure that looks the same on every machine, measured in inches from its top left."""
 
 import warnings
+from bisect import bisect
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -93,9 +94,7 @@ def wrap(text: str, inches: float, size: float, most_lines: int = 1) -> list[str
     """Break text to fit a width, ending in dots if there is more than fits."""
     lines: list[str] = []
     while text and len(lines) < most_lines:
-        end = len(text)
-        while end > 1 and (width := _width(text[:end], size)) > inches:
-            end = max(min(end - 1, int(end * inches / width) + 1), 1)
+        end = _fitting(text, inches, size)
         if end < len(text) and len(lines) == most_lines - 1:
             return [*lines, f"{text[: max(end - 2, 1)]}..."]
         if end < len(text) and (space := text.rfind(" ", end // 2, end + 1)) > 0:
@@ -105,6 +104,13 @@ def wrap(text: str, inches: float, size: float, most_lines: int = 1) -> list[str
     return lines
 
 
-def _width(text: str, size: float) -> float:
+def _fitting(text: str, inches: float, size: float) -> int:
+    """How many characters fit, but at least one."""
     font = FontProperties(size=size)
-    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+
+    def width(count: int) -> float:
+        return text_to_path.get_text_width_height_descent(text[:count], font, ismath=False)[0] / 72
+
+    if width(len(text)) <= inches:
+        return len(text)
+    return max(bisect(range(1, len(text)), inches, key=width), 1)

@@ -18,8 +18,9 @@ from io_formats.writers.wording import counted, printable
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^vDP<>Xh*"
-# Least squares can reach errors in the thousands, which would flatten all that matters.
-_HIGHEST_ERROR = 2.0
+# Least squares can reach errors in the thousands, which would flatten all that matters, so the
+# axis stops at this many times the best error.
+_ERROR_RANGE = 3.0
 
 
 def write_comparison_figure(comparison: Comparison, path: Path, kind: str) -> None:
@@ -46,7 +47,7 @@ def draw_errors(axes: Axes, curves: Mapping[str, Curve], floor: float | None) ->
     errors = [_numbers(c.cv_error if validated else c.training_error) for c in curves.values()]
     highest = float(np.nanmax(np.concatenate([*errors, [0.0]])))
     best = float(np.nanmin(np.concatenate([*errors, [np.inf]])))
-    top = 1.08 * max(min(highest, max(_HIGHEST_ERROR, 2 * best)), 1)
+    top = 1.08 * max(min(highest, _ERROR_RANGE * best), 1)
     for (name, curve), error, style in zip(curves.items(), errors, _styles(), strict=False):
         spread = np.nan_to_num(_numbers(curve.cv_error_std)) * (error < top)
         bars = spread if validated else None

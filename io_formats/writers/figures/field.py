@@ -15,7 +15,7 @@ from engine.snapshots import VELOCITY_COMPONENTS
 from io_formats.writers.figures.canvas import ACCENT, Box, add_axes
 from io_formats.writers.wording import with_unit
 
-_NOT_ESTIMATED = "#c8ccd0"
+NOT_ESTIMATED = "#c8ccd0"
 # A thinner field is stretched to this, and says so.
 _MOST_ELONGATION = 6.0
 _LINE_SHAPE = 0.45
@@ -97,7 +97,7 @@ def _draw_map(axes: Axes, plane: Plane, quantity: Quantity) -> QuadMesh:
         cells = plane.grid.x, plane.grid.y, quantity.values.reshape(plane.grid.shape)
     else:
         cells = _nearest_cells(plane, quantity.values)
-    axes.set_facecolor(_NOT_ESTIMATED)
+    axes.set_facecolor(NOT_ESTIMATED)
     low, high = _colour_range(quantity)
     return axes.pcolormesh(
         *cells, shading="nearest", cmap=quantity.colours, vmin=low, vmax=high, rasterized=True
@@ -112,7 +112,7 @@ def _nearest_cells(plane: Plane, values: Floats) -> tuple[Floats, Floats, Floats
     y = np.linspace(low[1], high[1], round(_RASTER * min(1, shape)))
     tree = KDTree(plane.points)
     distance, nearest = tree.query(np.stack(np.meshgrid(x, y), axis=2))
-    reach = tree.query(plane.points, k=[min(7, len(plane))])[0][:, 0]
+    reach = tree.query(plane.points, k=[min(12, len(plane))])[0][:, 0]
     return x, y, np.where(distance <= reach[nearest], values[nearest], np.nan)
 
 

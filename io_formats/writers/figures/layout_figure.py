@@ -37,7 +37,7 @@ def draw_layout(figure: Figure, box: Box, layout: Layout) -> None:
         loc="lower center",
         bbox_to_anchor=((box.left + box.width / 2) / width, 1 - (box.top + box.height) / height),
         ncols=len(entries),
-        fontsize=7,
+        fontsize=7 if len(entries) < 6 else 6.2,
         borderaxespad=0,
         columnspacing=1.2,
         handlelength=1.3,

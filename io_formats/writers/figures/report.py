@@ -9,7 +9,16 @@ from matplotlib.lines import Line2D
 
 from engine.interrogation import interrogation
 from engine.layout import Layout
-from io_formats.writers.figures.canvas import MUTED, RULE, Box, add_axes, drawing, wrap, write
+from io_formats.writers.figures.canvas import (
+    ACCENT,
+    MUTED,
+    RULE,
+    Box,
+    add_axes,
+    drawing,
+    wrap,
+    write,
+)
 from io_formats.writers.figures.curves import draw_errors
 from io_formats.writers.figures.field import Quantity, draw_field, height_for
 from io_formats.writers.figures.layout_figure import LEGEND_HEIGHT, draw_layout
@@ -34,7 +43,7 @@ _HALF = (_INNER - _GAP) / 2
 _BOTTOM = _PAGE[1] - 0.7
 _TEXT, _LINE = 7, 0.135  # points, and inches from line to line
 _CHARTS = 1.75
-_MOST_ROWS = 15
+_MOST_ROWS = 20
 _MOST_NOTES = 4
 _WARNING = "#9a4a00"
 
@@ -42,18 +51,17 @@ _WARNING = "#9a4a00"
 def write_report(layout: Layout, path: Path) -> None:
     with drawing(path, "pdf", _PAGE) as figure:
         top = _heading(figure, layout)
-        design = design_facts(layout) + constraint_facts(layout)
-        left = _facts(figure, _MARGIN, top, design)
-        right = _facts(
-            figure, _MARGIN + _HALF + _GAP, top, quality_facts(layout) + rig_facts(layout)
-        )
-        top = max(left, right) + 0.2
+        facts = design_facts(layout) + constraint_facts(layout) + quality_facts(layout)
+        facts += rig_facts(layout)
+        half = len(facts) // 2
+        left = _facts(figure, _MARGIN, top, facts[:half])
+        top = max(left, _facts(figure, _MARGIN + _HALF + _GAP, top, facts[half:])) + 0.2
         rows = min(math.ceil(len(layout.sensors) / 2), _MOST_ROWS)
-        room = _BOTTOM - top - _CHARTS - 0.35 - (rows + 2.5) * _LINE
+        room = _BOTTOM - top - _CHARTS - 0.45 - (rows + 2.5) * _LINE
         height = height_for(layout.plane, _INNER, room - LEGEND_HEIGHT) + LEGEND_HEIGHT
         draw_layout(figure, Box(_MARGIN, top, _INNER, height), layout)
         _charts(figure, top + height + 0.3, layout)
-        _sensor_table(figure, top + height + 0.35 + _CHARTS, rows, layout)
+        _sensor_table(figure, top + height + 0.45 + _CHARTS, rows, layout)
         footer = (
             f"{NAME} {VERSION}. The error is |x - estimate|² / |x|² about the mean field: "
             "0 is perfect, and 1 is no better than the mean."
@@ -104,7 +112,9 @@ def _charts(figure: Figure, top: float, layout: Layout) -> None:
         draw_errors(axes, {"": layout.curve}, floor=None)
         return
     energy = np.square(layout.singular_values / layout.singular_values[0])
-    axes.bar(np.arange(1, len(energy) + 1), energy, width=0.8 if len(energy) <= 50 else 1)
+    axes.bar(
+        np.arange(1, len(energy) + 1), energy, width=0.8 if len(energy) <= 50 else 1, color=ACCENT
+    )
     axes.set(title="Energy of each mode, against the first", xlabel="Mode")
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.spines[["top", "right"]].set_visible(False)

@@ -14,9 +14,9 @@ from engine.arrays import Floats
 from engine.interrogation import interrogation
 from engine.layout import Layout
 from io_formats.writers.figures.canvas import INK
-from io_formats.writers.figures.field import is_line
+from io_formats.writers.figures.field import NOT_ESTIMATED, is_line
 
-MOST_LABELS = 100
+_MOST_LABELS = 100
 
 _HALO = [withStroke(linewidth=1.9, foreground="white")]
 _SENSOR: dict[str, Any] = {"marker": "o", "markersize": 4.5, "linestyle": "none"}
@@ -30,13 +30,13 @@ _ZONES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 # In points: the room that a label needs, and how far from its sensor it is tried.
 _LABEL_SIZE = np.array([13.0, 10.0])
-_LABEL_DISTANCES = (10, 17, 25, 34, 44, 56, 70)
+_LABEL_DISTANCES = (12, 18, 25, 34, 44, 56, 70)
 
 
 def draw_sensors(axes: Axes, layout: Layout, places: Floats, numbered: bool = True) -> None:
     """`places` is where each point of the plane lies on the axes."""
     places, pins = places[layout.sensors], len(layout.settings.pins)
-    small: dict[str, Any] = {} if numbered and len(places) <= MOST_LABELS else {"markersize": 2.8}
+    small: dict[str, Any] = {} if numbered and len(places) <= _MOST_LABELS else {"markersize": 2.8}
     axes.plot(*places[pins:].T, **_SENSOR | small, zorder=5, clip_on=False)
     axes.plot(*places[:pins].T, **_PINNED | small, zorder=5, clip_on=False)
     if numbered:
@@ -45,13 +45,15 @@ def draw_sensors(axes: Axes, layout: Layout, places: Floats, numbered: bool = Tr
 
 def draw_overlay(axes: Axes, layout: Layout, places: Floats) -> list[Artist]:
     """Draw zones, windows at their true size, and sensors. Returns a legend's entries."""
-    many = len(layout.sensors) > MOST_LABELS
-    label = f"Sensor, the first {MOST_LABELS} numbered" if many else "Sensor, numbered by rank"
+    many = len(layout.sensors) > _MOST_LABELS
+    label = f"Sensor, the first {_MOST_LABELS} numbered" if many else "Sensor, by rank"
     entries: list[Artist] = [Line2D([], [], label=label, **_SENSOR)]
     if layout.settings.pins:
         entries.append(Line2D([], [], label="Pinned", **_PINNED))
     if not is_line(layout.plane):
         entries += _draw_windows(axes, layout) + _draw_zones(axes, layout)
+        if len(layout.field_points) < len(layout.plane):
+            entries.append(Patch(label="Not estimated", color=NOT_ESTIMATED))
     draw_sensors(axes, layout, places)
     return entries
 
@@ -104,7 +106,7 @@ def place_labels(anchors: Floats, bounds: Floats) -> Floats:
     distances = np.repeat(_LABEL_DISTANCES, len(ring))
     half = _LABEL_SIZE / 2
     spots = np.empty((0, 2))
-    for anchor in anchors[:MOST_LABELS]:
+    for anchor in anchors[:_MOST_LABELS]:
         tried = anchor + offsets
         hidden = (np.abs(tried[:, None] - anchors) < half + 2).all(axis=2).sum(axis=1)
         hidden += (np.abs(tried[:, None] - spots) < _LABEL_SIZE).all(axis=2).sum(axis=1)

@@ -1,0 +1,108 @@
+"""`fewpoint replay`: do on recorded image pairs what the rig will do."""
+
+import argparse
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from cli.terminal import print_json, print_table, say, warn
+from engine.interrogation import interrogation
+from engine.layout import Layout
+from engine.progress import Progress
+from engine.replay import ReplayOptions, replay
+from engine.replay_review import WindowQuality
+from io_formats.design_files import read_rig
+from io_formats.errors import FileError
+from io_formats.image_pairs import PAIRINGS, find_pairs
+from io_formats.layout_file import read_layout
+from io_formats.writers import REPLAY_WRITERS, check_paths, replay_document, write_replay
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("layout", type=Path, metavar="LAYOUT", help="a layout exported as .json, .h5 or .mat")
+    add("images", nargs="+", metavar="IMAGES", help="image files, folders or wildcards")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="OUT",
+        help=f"save the amplitudes as {', '.join(REPLAY_WRITERS)}; repeatable",
+    )
+    add("--json", action="store_true", help="print every result as JSON")
+    pairings = "; ".join(f"{key}: {title[0].lower()}{title[1:]}" for key, title in PAIRINGS.items())
+    add("--pairing", choices=PAIRINGS, default="auto", help=pairings)
+    _add_peak_arguments(parser)
+    add = parser.add_argument_group("what the layout lacks, or has wrong").add_argument
+    add("--rig", type=Path, metavar="FILE", help="rig values that replace the layout's")
+    add("--position-unit", metavar="UNIT", help="the unit of its positions, such as mm")
+    add("--value-unit", metavar="UNIT", help="the unit of its velocities, such as m/s")
+
+
+def _add_peak_arguments(parser: argparse.ArgumentParser) -> None:
+    add, usual = (
+        parser.add_argument_group("finding and judging peaks").add_argument,
+        ReplayOptions(),
+    )
+    for flag, metavar, default, meaning in (
+        ("--extra-search", "PIXELS", usual.extra_search, "widen every search area on each side"),
+        ("--least-ratio", "R", usual.least_ratio, "fail a peak less than R times the next"),
+        ("--least-height", "C", usual.least_height, "fail a correlation coefficient below C"),
+    ):
+        text = f"{meaning} (default: {default})"
+        add(flag, type=type(default), default=default, metavar=metavar, help=text)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    options = ReplayOptions(arguments.extra_search, arguments.least_ratio, arguments.least_height)
+    check_paths(arguments.output, REPLAY_WRITERS)
+    layout = _read_layout(arguments)
+    pairs = find_pairs(arguments.images, arguments.pairing, layout.rig, progress)
+    result = replay(layout, pairs, options, progress)
+    result = replace(result, warnings=pairs.warnings + result.warnings)
+    write_replay(result, arguments.output)
+    for warning in result.warnings:
+        warn(warning)
+    if arguments.json:
+        print_json(replay_document(result))
+        return
+    say(f"Replayed {pairs.description}.\n")
+    _print_windows(result.windows)
+    say(f"\n{100 * result.failed.mean():.3g} % of the readings failed.\n{result.timing}")
+    for path in arguments.output:
+        say(f"Wrote {path}")
+
+
+def _read_layout(arguments: argparse.Namespace) -> Layout:
+    layout = read_layout(arguments.layout)
+    inputs = [path for path in (arguments.layout, arguments.rig) if path]
+    for output in arguments.output:
+        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+            raise FileError(output, "is an input of this command. Choose another name.")
+    layout = replace(
+        layout,
+        rig=read_rig(arguments.rig).over(layout.rig) if arguments.rig else layout.rig,
+        plane=replace(layout.plane, unit=arguments.position_unit or layout.plane.unit),
+        unit=arguments.value_unit or layout.unit,
+    )
+    if obstacles := interrogation(layout).obstacles:
+        raise FileError(arguments.layout, f"cannot be replayed. {' '.join(obstacles)}")
+    return layout
+
+
+def _print_windows(windows: tuple[WindowQuality, ...]) -> None:
+    rows = [
+        (
+            str(window.rank),
+            *("-" if math.isnan(shift) else f"{shift:+z.2f}" for shift in window.shift),
+            f"{window.peak_height:.2f}",
+            f"{window.peak_ratio:.1f}",
+            f"{100 * window.failed_share:.0f} %",
+        )
+        for window in windows
+    ]
+    print_table(("Window", "Right (px)", "Down (px)", "Peak", "Peak ratio", "Failed"), rows)
+    if remarks := [f"Window {w.rank}: {w.remark}" for w in windows if w.remark]:
+        say("\n".join(["", *remarks]))

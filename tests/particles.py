@@ -1,0 +1,43 @@
+"""Synthetic particle images of a known flow. They share no code with what they test."""
+
+import numpy as np
+
+_DENSITY = 0.05
+_RADIUS = 0.9
+
+
+def render(columns, rows, brightness, image_size, random):
+    """A 16-bit image of Gaussian particles. Pixel (0, 0) has its centre at (0.5, 0.5)."""
+    width, height = image_size
+
+    def profile(centres, count):
+        return np.exp(-0.5 * ((np.arange(count) + 0.5 - centres[:, None]) / _RADIUS) ** 2)
+
+    image = (profile(rows, height).T * brightness) @ profile(columns, width)
+    return (3000 + 9000 * image + random.normal(0, 60, image.shape)).astype(np.uint16)
+
+
+def shifted_pair(shift, image_size, seed=0):
+    """Two images between which `shift(columns, rows)` moves the particles, in pixels."""
+    random = np.random.default_rng(seed)
+    margin = 24
+    extent = np.add(image_size, 2 * margin)
+    count = int(_DENSITY * extent.prod())
+    columns, rows = (random.random((count, 2)) * extent - margin).T
+    brightness = random.uniform(0.5, 1, count)
+    right, down = shift(columns, rows)
+    return (
+        render(columns, rows, brightness, image_size, random),
+        render(columns + right, rows + down, brightness, image_size, random),
+    )
+
+
+def filmed_pair(velocity, rig, seed):
+    """What the rig's camera sees of `velocity(x, y)`, for positions in mm and velocities in m/s."""
+
+    def shift(columns, rows):
+        u, v = velocity(rig.origin[0] + rig.scale[0] * columns, rig.origin[1] + rig.scale[1] * rows)
+        millimetres = 1000 * rig.pulse_separation
+        return u * millimetres / rig.scale[0], v * millimetres / rig.scale[1]
+
+    return shifted_pair(shift, rig.image_size, seed)
