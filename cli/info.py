@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cli.inputs import add_input_arguments, import_options
-from cli.terminal import print_json, warn
+from cli.terminal import print_facts, print_json, warn
 from engine.errors import SettingsError
 from engine.progress import Progress
 from engine.snapshots import Snapshots
@@ -36,8 +36,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.json:
         print_json(facts)
     else:
-        for label, text in _lines(snapshots, facts):
-            print(f"{label:<12}{text}")
+        print_facts(_lines(snapshots, facts))
 
 
 def _facts(snapshots: Snapshots, at: list[float] | None) -> dict[str, Any]:
@@ -58,7 +57,7 @@ def _facts(snapshots: Snapshots, at: list[float] | None) -> dict[str, Any]:
     }
     if at:
         index = plane.nearest((at[0], at[1]))
-        readings = [None if invalid[index] else float(value) for value in first[index]]
+        readings = [None if math.isnan(value) else float(value) for value in first[index]]
         x, y = plane.points[index].tolist()
         facts["at"] = {"x": x, "y": y} | dict(zip(snapshots.components, readings, strict=True))
     return facts

@@ -52,7 +52,7 @@ class AmbiguousImport(FileError):
     """A file that can be read in several ways. Answering may bring up a further question."""
 
     def __init__(self, path: Path | str, *questions: Question) -> None:
-        asked = "\n".join(question.describe() for question in questions)
+        asked = "\n".join(question.describe() for question in questions if question.taken is None)
         super().__init__(path, f"can be read in more than one way. {asked}")
         self.questions = questions
 

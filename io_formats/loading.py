@@ -1,16 +1,26 @@
-"""Files, folders and wildcards to `Snapshots`."""
+"""Files, folders and wildcards to `Snapshots`, or to Fewpoint's own HDF5."""
 
+import contextlib
+import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from natsort import natsorted
 
-from engine.plane import Plane
+from engine.errors import SettingsError
+from engine.memory import default_budget
 from engine.progress import Progress, Step, silent
-from engine.snapshots import Snapshots, Source
+from engine.snapshots import Snapshots
+from io_formats.atomic import replacing, require_writable
+from io_formats.campaign import cache
+from io_formats.campaign.assembly import Assembly
+from io_formats.campaign.copying import STAGE, Sink
+from io_formats.campaign.finding import Finder
 from io_formats.errors import FileError
 from io_formats.import_options import NO_OPTIONS, ImportOptions
+from io_formats.readers.storage import Scratch, StoredArray
+from io_formats.store import StoreWriter
 
 EXAMPLE = "example"
 
@@ -21,34 +31,98 @@ def load(
     progress: Progress = silent,
     memory: int | None = None,
 ) -> Snapshots:
-    """Read a folder of x, y, u, v columns, a .npy file or the example."""
-    if [str(item) for item in inputs] == [EXAMPLE]:
-        from resources.example import synthetic_wake
+    """Read the inputs as runs on one plane.
 
-        return synthetic_wake()
-    path = Path(inputs[0])
-    try:
-        return _read_folder(path, progress) if path.is_dir() else _read_array(path)
-    except (OSError, ValueError, IndexError) as error:
-        raise FileError(path, f"cannot be read: {error}") from error
+    Values that take more than half of `memory` stay on disk: in their own files where those can be
+    read by blocks of points, and else in a temporary file.
+    """
+    if is_example(inputs):
+        return _example()
+    budget = memory or default_budget()
+    assembly = _assembly(inputs, options, progress, budget)
+
+    def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+        return math.prod(shape) * dtype.itemsize <= budget // 2
+
+    def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Sink:
+        if fits(shape, dtype):
+            return np.empty(shape, dtype)
+        return StoredArray(Scratch(math.prod(shape) * dtype.itemsize), 0, shape, dtype)
+
+    in_memory = fits(assembly.shape, assembly.dtype)
+    if not in_memory and assembly.can_stay_on_disk:
+        return assembly.in_place()
+    key = _cache_key(assembly) if in_memory else None
+    if key and (snapshots := cache.fetch(key, assembly.finder.tick)) is not None:
+        return snapshots
+    snapshots = assembly.copied(allocate)
+    if key:
+        cache.keep(key, snapshots, lambda: progress(Step(STAGE, 1, 1)))
+    return snapshots
 
 
-def _read_array(path: Path) -> Snapshots:
-    array = np.load(path)
-    ny, nx = (1, *array.shape[1:])[-2:] if array.ndim < 4 else array.shape[1:3]
-    values = array.reshape(len(array), ny * nx, -1)
-    plane = Plane.from_axes(np.arange(nx, dtype=float), np.arange(ny, dtype=float))
-    names = ("value",) if values.shape[2] == 1 else ("u", "v", "w")[: values.shape[2]]
-    return Snapshots(values, plane, names, source=Source("NumPy", (path.name,)))
+def convert(
+    inputs: Sequence[str | Path],
+    output: Path,
+    options: ImportOptions = NO_OPTIONS,
+    progress: Progress = silent,
+    memory: int | None = None,
+) -> dict[str, Any]:
+    """Write the inputs to one HDF5 file, a block at a time, and return its description."""
+    if output.suffix.lower() not in (".h5", ".hdf5"):
+        raise FileError(output, "cannot be written: converted data needs the ending .h5.")
+    require_writable(output)
+    assembly = None
+    if not is_example(inputs):
+        assembly = _assembly(inputs, options, progress, memory or default_budget())
+        if output.exists() and any(output.samefile(path) for path in _files(assembly)):
+            raise FileError(output, "is one of the inputs. Choose another name for the output.")
+    with replacing(output) as draft, contextlib.closing(StoreWriter(draft)) as writer:
+        if assembly is None:
+            snapshots = _example()
+            writer.allocate(snapshots.values.shape, snapshots.values.dtype)[:, :] = (
+                snapshots.values[:, :]
+            )
+        else:
+            snapshots = assembly.copied(writer.allocate)
+        return writer.finish(snapshots)
 
 
-def _read_folder(folder: Path, progress: Progress) -> Snapshots:
-    files = natsorted(folder.iterdir())
-    first = np.loadtxt(files[0], skiprows=1)
-    order = np.lexsort((first[:, 0], first[:, 1]))
-    values = np.empty((len(files), len(first), 2))
-    for index, file in enumerate(files):
-        progress(Step("Reading", index, len(files)))
-        values[index] = np.loadtxt(file, skiprows=1, usecols=(2, 3))[order]
-    plane = Plane.from_axes(np.unique(first[:, 0]), np.unique(first[:, 1]), "mm")
-    return Snapshots(values, plane, ("u", "v"), "m/s", source=Source("Text table", (folder.name,)))
+def is_example(inputs: Sequence[str | Path]) -> bool:
+    """A folder that is really called so is written ./example."""
+    return len(inputs) == 1 and str(inputs[0]) == EXAMPLE
+
+
+def _example() -> Snapshots:
+    from resources.example import synthetic_wake
+
+    return synthetic_wake()
+
+
+def _assembly(
+    inputs: Sequence[str | Path], options: ImportOptions, progress: Progress, budget: int
+) -> Assembly:
+    if not inputs:
+        raise SettingsError("Name a folder or a file to read.")
+    last = Step(STAGE, 0, 1)
+
+    def report(step: Step) -> None:
+        nonlocal last
+        progress(last := step)
+
+    finder = Finder(options, budget, lambda: progress(last))
+    return Assembly(finder, finder.runs(inputs), report)
+
+
+def _files(assembly: Assembly) -> list[Path]:
+    mask = assembly.finder.options.mask
+    files = [path for run in assembly.runs for path in run.files]
+    return [*files, Path(mask)] if mask and Path(mask).is_file() else files
+
+
+def _cache_key(assembly: Assembly) -> str | None:
+    """Only series are cached: one file of arrays is read as fast as its copy would be."""
+    if not any(run.is_series for run in assembly.runs):
+        return None
+    runs = [(run.name, len(run)) for run in assembly.runs]
+    return cache.key_for(_files(assembly), (assembly.finder.options, assembly.finder.notes, runs))

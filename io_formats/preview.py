@@ -1,14 +1,25 @@
 """A quick look at an input, for the import dialog."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.errors import FewpointError
-from engine.snapshots import Snapshots
+from engine.memory import default_budget
+from engine.snapshots import Snapshots, Source
+from io_formats.campaign.copying import values_of
+from io_formats.campaign.finding import Finder
+from io_formats.campaign.listing import folder_batch
+from io_formats.campaign.masks import read_mask
+from io_formats.campaign.runs import Run
+from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, Question
 from io_formats.import_options import NO_OPTIONS, ImportOptions
-from io_formats.loading import load
+from io_formats.loading import is_example, load
+from io_formats.readers.dispatch import describe_file
+from io_formats.readers.reading import Reading
+
+_FILES_LISTED = 200
 
 
 @dataclass(frozen=True)
@@ -27,10 +38,56 @@ class Preview:
 
 def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -> Preview:
     """Read the first snapshot. A fault in the input is returned, not raised."""
+    if is_example(inputs):
+        example = load(inputs)
+        first = replace(example, values=example.values[0:1, :], run_lengths=())
+        return Preview(first=first, count=len(example))
+    finder = Finder(options, default_budget(), lambda: None)
     try:
-        snapshots = load(inputs, options)
+        return _first_snapshot(finder, finder.runs(inputs))
     except AmbiguousImport as error:
-        return Preview(questions=error.questions)
+        return Preview(_contents(error.path, finder), error.questions)
+    except FileError as error:
+        # An answer that does not fit must leave its question there to be answered again.
+        unanswered = replace(options, variables=(), coordinates=(), axes=(), stage=None, files=None)
+        questions = preview(inputs, unanswered).questions if unanswered != options else ()
+        reopened = tuple(replace(question, taken=None) for question in questions)
+        return Preview(
+            _contents(error.path, finder), reopened, problem=f"{error.path.name} {error.cause}"
+        )
     except FewpointError as error:
         return Preview(problem=str(error))
-    return Preview(first=snapshots, count=len(snapshots))
+
+
+def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
+    model = runs[0].model
+    recording = model.recording
+    keep = read_mask(finder.options, model, finder.budget, finder.tick)
+    source = Source(
+        recording.format,
+        tuple(run.name for run in runs),
+        synthetic=recording.synthetic,
+        warnings=tuple(dict.fromkeys(finder.notes + model.notes)),
+    )
+    values = values_of(model, model, keep)[0:1, :]
+    first = Snapshots(
+        values,
+        recording.plane,
+        recording.components,
+        recording.unit,
+        rig=recording.rig,
+        source=source,
+    )
+    questions = [*finder.questions, *model.readings[0].questions]
+    if len(model.readings) > 1:
+        questions = [question for question in questions if question.key != "variables"]
+    return Preview(_contents(model.path, finder), tuple(questions), first, sum(map(len, runs)))
+
+
+def _contents(path: Path, finder: Finder) -> str:
+    try:
+        if path.is_dir():
+            return "\n".join(file.name for file in folder_batch(path).files[:_FILES_LISTED])
+        return describe_file(Reading(path, finder.options, finder.budget))
+    except (FewpointError, OSError):
+        return ""

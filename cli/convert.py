@@ -1,0 +1,25 @@
+"""`fewpoint convert`: any input to one HDF5 file, which opens at once and streams."""
+
+import argparse
+from pathlib import Path
+
+from cli.inputs import add_input_arguments, import_options
+from cli.terminal import say, warn
+from engine.progress import Progress
+from io_formats.loading import convert
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="DATA.h5", help="the file to write"
+    )
+    add_input_arguments(parser)
+
+
+def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    options = import_options(arguments)
+    written = convert(arguments.inputs, arguments.output, options, progress, arguments.memory)
+    for warning in written["source"]["warnings"]:
+        warn(warning)
+    count, components = sum(written["run_lengths"]), ", ".join(written["components"])
+    say(f"Wrote {count:,} snapshot{'s' * (count != 1)} of {components} to {arguments.output}.")

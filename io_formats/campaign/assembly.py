@@ -1,0 +1,185 @@
+"""Runs to one `Snapshots`, with the record of what was read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from engine.arrays import Flags
+from engine.plane import Plane
+from engine.progress import Progress, Step
+from engine.rig import Rig
+from engine.snapshots import Snapshots, Source, Values
+from io_formats import store
+from io_formats.campaign.checksums import checksum, large_file_digest
+from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean, values_of
+from io_formats.campaign.finding import Finder, skipped
+from io_formats.campaign.listing import missing_numbers
+from io_formats.campaign.masks import read_mask
+from io_formats.campaign.runs import Opened, Outgrown, Run, on_plane_of
+from io_formats.errors import FileError
+from io_formats.readers.arrays import numpy_files
+from io_formats.readers.lazy_values import Joined
+from io_formats.readers.timing import frame_rate
+
+Allocate: TypeAlias = Callable[[tuple[int, ...], np.dtype[Any]], Sink]
+_BAD_FILES_LISTED = 10
+
+
+@dataclass
+class Assembly:
+    finder: Finder
+    runs: list[Run]
+    progress: Progress
+
+    def __post_init__(self) -> None:
+        self.model = self.runs[0].model
+        self.runs = [run for run in self.runs if self._fits(run)]
+        self.dtype = np.result_type(*{run.model.recording.values.dtype for run in self.runs})
+
+    def _fits(self, run: Run) -> bool:
+        try:
+            on_plane_of(self.model, run.model)
+        except Outgrown as outgrown:
+            self._grow(outgrown.plane)
+        except FileError as error:
+            self.finder.notes.append(skipped(error, self.finder.options))
+            return False
+        # A unit that the first run leaves open is fixed by the next that states it.
+        own, other = self.model.recording, run.model.recording
+        plane = replace(own.plane, unit=own.plane.unit or other.plane.unit)
+        self.model = replace(
+            self.model, recording=replace(own, plane=plane, unit=own.unit or other.unit)
+        )
+        return True
+
+    def _grow(self, plane: Plane) -> None:
+        self.model = replace(self.model, recording=replace(self.model.recording, plane=plane))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        recording = self.model.recording
+        return sum(map(len, self.runs)), len(recording.plane), len(recording.components)
+
+    @property
+    def can_stay_on_disk(self) -> bool:
+        return all(not run.is_series and run.model.recording.access.direct for run in self.runs)
+
+    def _mask(self) -> Flags | None:
+        return read_mask(self.finder.options, self.model, self.finder.budget, self.finder.tick)
+
+    def in_place(self) -> Snapshots:
+        """Snapshots that are read from the user's files whenever they are needed."""
+        keep = self._mask()
+        parts = [values_of(self.model, run.model, keep) for run in self.runs]
+        results = [Copied(len(run), dict.fromkeys(run.model.notes)) for run in self.runs]
+        for run, part, result in zip(self.runs, parts, results, strict=True):
+            _drop_mean(run, part, 0, result)
+        return self._snapshots(Joined(parts, [result.length for result in results]), results)
+
+    def copied(self, allocate: Allocate) -> Snapshots:
+        while True:
+            try:
+                return self._copy(allocate)
+            except Outgrown as outgrown:
+                self._grow(outgrown.plane)
+
+    def _copy(self, allocate: Allocate) -> Snapshots:
+        keep = self._mask()
+        sink = allocate(self.shape, self.dtype)
+        copier = Copier(sink, self.model, keep, self.finder.options, self.progress)
+        results, filled = [], 0
+        for run in self.runs:
+            results.append(result := copier.copy(run, filled))
+            _drop_mean(run, sink, filled, result)
+            filled += result.length
+        self.progress(Step(STAGE, self.shape[0], self.shape[0]))
+        values = sink[:filled] if isinstance(sink, np.ndarray) else Joined([sink], [filled])
+        return self._snapshots(values, results)
+
+    def _snapshots(self, values: Values, results: list[Copied]) -> Snapshots:
+        recording, warnings = self.model.recording, list(self.finder.notes)
+        parts: list[tuple[str, int]] = []
+        digests: list[bytes] = []
+        for run, result in zip(self.runs, results, strict=True):
+            inner = [(f"{run.name}: {name}", length) for name, length in run.model.recording.runs]
+            parts += inner or [(run.name, result.length)]
+            digests += result.digests or [
+                large_file_digest(path, self.progress) for path in run.files
+            ]
+            warnings += _warnings(run, result, self.model)
+        if mask := self.finder.options.mask:
+            digests.append(large_file_digest(Path(mask), self.progress))
+        rigs = [_rig(run, result) for run, result in zip(self.runs, results, strict=True)]
+        rig = agreed_rig(rigs, recording.plane, warnings)
+        source = Source(
+            ", ".join(dict.fromkeys(run.model.recording.format for run in self.runs)),
+            tuple(name for name, _ in parts),
+            checksum(digests),
+            any(run.model.recording.synthetic for run in self.runs),
+            tuple(dict.fromkeys(warnings)),
+        )
+        lengths = tuple(length for _, length in parts)
+        return Snapshots(
+            values, recording.plane, recording.components, recording.unit, lengths, rig, source
+        )
+
+
+def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
+    # Our own files and NumPy's hold just what the user put there.
+    if run.model.recording.format in (store.FORMAT, numpy_files.FORMAT):
+        return
+    if ends_with_its_mean(values, start, start + result.length):
+        result.length -= 1
+        result.times = result.times[:-1]
+        result.notes[
+            f"The last snapshot of {run.name} is the mean of the others, and was left out."
+        ] = None
+
+
+def _warnings(run: Run, result: Copied, model: Opened) -> list[str]:
+    warnings = [*result.notes, *result.bad[:_BAD_FILES_LISTED]]
+    if len(result.bad) > _BAD_FILES_LISTED:
+        warnings.append(f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
+    if missing := len(result.bad) + missing_numbers([member[0] for member in run.members]):
+        warnings.append(
+            f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
+            "not evenly spaced in time."
+        )
+    own, shared = run.model.recording, model.recording
+    if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):
+        warnings.append(
+            f"{run.name} does not state its units, and is taken to be in those of the other runs."
+        )
+    return warnings
+
+
+def _rig(run: Run, result: Copied) -> Rig:
+    times = [time for time in result.times if time is not None]
+    rate = frame_rate(np.array(times)) if len(times) == result.length else None
+    return run.model.recording.rig.over(Rig(frame_rate=rate))
+
+
+def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
+    """What the runs' headers agree on, as far as it fits the points."""
+    agreed: dict[str, Any] = {}
+    for name in (item.name for item in fields(Rig)):
+        stated = [value for rig in rigs if (value := getattr(rig, name)) is not None]
+        if stated and np.allclose(stated, stated[0], rtol=1e-4, atol=0):
+            agreed[name] = stated[0]
+        elif stated:
+            warnings.append(
+                f"The runs differ in the rig's {name.replace('_', ' ')}, so it is left open."
+            )
+    rig = Rig(**agreed)
+    if rig.image_size and rig.origin and rig.scale:
+        with np.errstate(over="ignore"):
+            pixels = rig.to_pixels(plane.points)
+        if ((pixels < -1) | (pixels > np.add(rig.image_size, 1))).any():
+            warnings.append(
+                "The header's calibration puts vectors outside the image, so it is not used."
+            )
+            return replace(rig, origin=None, scale=None)
+    return rig

@@ -1,0 +1,114 @@
+"""Series that were parsed before, kept as binary in the user's cache folder.
+
+An entry is a line of JSON, the points, the values and a CRC of all three. Anything wrong with the
+cache only makes it a miss.
+"""
+
+import contextlib
+import hashlib
+import json
+import math
+import time
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.snapshots import Snapshots
+from io_formats.description import describe, restore
+from io_formats.user_folders import user_folder
+from resources.about import VERSION
+
+LIMIT = 2 * 10**9
+"""Bytes that all entries may take together. One may take half."""
+SMALLEST_INPUT = 2 * 10**6
+_LAYOUT = 1
+_SUFFIX = ".snapshots"
+_PIECE = 1 << 22
+
+
+def key_for(files: Sequence[Path], circumstances: object) -> str | None:
+    """A name for the files as they are now; None if they are too small or too new to cache."""
+    try:
+        states = [(str(path.absolute()), path.stat()) for path in files]
+    except OSError:
+        return None
+    stamps = [status.st_mtime_ns for _, status in states]
+    # A file may yet change within the tick of its stamp, which on some disks is two seconds.
+    tick = 0.05 if any(stamp % 10**9 for stamp in stamps) else 2.0
+    now = time.time()
+    if any(abs(now - stamp / 1e9) < tick for stamp in stamps):
+        return None
+    if sum(status.st_size for _, status in states) < SMALLEST_INPUT:
+        return None
+    facts = [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for name, s in states]
+    return hashlib.sha256(ascii((VERSION, _LAYOUT, circumstances, facts)).encode()).hexdigest()[:32]
+
+
+def _entry(key: str) -> Path:
+    return user_folder("cache") / f"{key}{_SUFFIX}"
+
+
+def _pieces(*arrays: NDArray[Any]) -> Iterator[memoryview]:
+    for array in arrays:
+        raw = array.reshape(-1).view(np.uint8).data
+        yield from (raw[start : start + _PIECE] for start in range(0, len(raw), _PIECE))
+
+
+def fetch(key: str, tick: Callable[[], None]) -> Snapshots | None:
+    path = _entry(key)
+    with contextlib.suppress(OSError, ValueError, TypeError, LookupError), path.open("rb") as file:
+        line = file.readline(1 << 22)
+        header = json.loads(line)
+        shape, dtype = header["shape"], np.dtype({4: np.float32, 8: np.float64}[header["bytes"]])
+        size = len(line) + 16 * shape[1] + dtype.itemsize * math.prod(shape) + 4
+        if size != path.stat().st_size:
+            return None
+        points, values = np.empty((shape[1], 2)), np.empty(shape, dtype)
+        crc = zlib.crc32(line)
+        for piece in _pieces(points, values):
+            tick()
+            file.readinto(piece)
+            crc = zlib.crc32(piece, crc)
+        if file.read() == crc.to_bytes(4, "little"):
+            with contextlib.suppress(OSError):
+                path.touch()
+            return restore(header["description"], points, values)
+    return None
+
+
+def keep(key: str, snapshots: Snapshots, tick: Callable[[], None]) -> None:
+    values = snapshots.values
+    if not isinstance(values, np.ndarray) or values.nbytes > LIMIT // 2:
+        return
+    header = {"shape": values.shape, "bytes": values.itemsize, "description": describe(snapshots)}
+    line = json.dumps(header).encode("ascii") + b"\n"
+    path = _entry(key)
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _make_room(path.parent, len(line) + snapshots.plane.points.nbytes + values.nbytes + 4)
+        # Not forced to disk, which would take as long as the parsing: the CRC finds a torn entry.
+        draft = path.with_suffix(f".{time.time_ns()}{_SUFFIX}")
+        try:
+            with draft.open("xb") as file:
+                crc = zlib.crc32(line)
+                file.write(line)
+                for piece in _pieces(snapshots.plane.points, values):
+                    tick()
+                    file.write(piece)
+                    crc = zlib.crc32(piece, crc)
+                file.write(crc.to_bytes(4, "little"))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _make_room(folder: Path, needed: int) -> None:
+    """Remove the entries that were used longest ago."""
+    entries = [(path.stat(), path) for path in folder.glob(f"*{_SUFFIX}")]
+    for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+        if (needed := needed + status.st_size) > LIMIT:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,141 @@
+"""Moving runs from their files to where the snapshots are kept, a block at a time."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.progress import Progress, Step
+from engine.snapshots import Values
+from io_formats.campaign.checksums import file_digest
+from io_formats.campaign.finding import skipped
+from io_formats.campaign.parallel import in_order
+from io_formats.campaign.runs import Opened, Run, on_plane_of
+from io_formats.errors import FileError
+from io_formats.import_options import ImportOptions
+from io_formats.readers.lazy_values import Masked, OneByOne
+from io_formats.readers.reading import Access
+
+STAGE = "Reading"
+# Small enough to cancel between and to add little to the peak, large enough to read efficiently.
+_BLOCK_BYTES = (1 << 21, 1 << 25)
+_LARGEST_GRAIN_BYTES = 1 << 27
+
+
+class Sink(Values, Protocol):
+    def __setitem__(self, key: tuple[slice, slice], block: Floats, /) -> None: ...
+
+
+@dataclass
+class Copied:
+    """What came of one run."""
+
+    length: int = 0
+    notes: dict[str, None] = field(default_factory=dict)
+    digests: list[bytes] = field(default_factory=list)
+    times: list[float | None] = field(default_factory=list)
+    bad: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Copier:
+    sink: Sink
+    model: Opened
+    keep: Flags | None
+    options: ImportOptions
+    progress: Progress
+
+    def copy(self, run: Run, start: int) -> Copied:
+        """Write a run into the sink from snapshot `start` on."""
+        if run.is_series:
+            return self._series(run, start)
+        values = values_of(self.model, run.model, self.keep)
+        self._stack(values, run.model.recording.access, start)
+        return Copied(len(run), dict.fromkeys(run.model.notes))
+
+    def _report(self, done: float) -> None:
+        self.progress(Step(STAGE, done, self.sink.shape[0]))
+
+    def _stack(self, values: Values, access: Access, start: int) -> None:
+        count, points, components = values.shape
+        along_time = access.along == "snapshots"
+        length, across = (count, points) if along_time else (points, count)
+        each = across * components * values.dtype.itemsize
+        step = max(int(np.clip(length * each // 32, *_BLOCK_BYTES)) // each, 1)
+        if access.grain * each <= _LARGEST_GRAIN_BYTES:
+            step = max(step // access.grain, 1) * access.grain
+        else:
+            step = max(_LARGEST_GRAIN_BYTES // each, 1)
+        if isinstance(values, OneByOne):
+            step = 1
+        for first in range(0, length, step):
+            self._report(start + count * first / length)
+            last = min(first + step, length)
+            if along_time:
+                self.sink[start + first : start + last, :] = values[first:last, :]
+            else:
+                self.sink[start : start + count, first:last] = values[:, first:last]
+
+    def _series(self, run: Run, start: int) -> Copied:
+        def read(member: tuple[Path, ...], tick: Callable[[], None]) -> _Snapshot | FileError:
+            try:
+                opened = run.model.open_like(member, tick)
+                if len(opened.recording) > 1:
+                    raise FileError(
+                        member[0],
+                        "holds several snapshots, but the rest of its series hold one each.",
+                    )
+                values = values_of(self.model, opened, self.keep)[:, :]
+                digests = [file_digest(path, tick) for path in member]
+                return _Snapshot(values, opened.notes, digests, opened.recording.time)
+            except FileError as error:
+                return error
+
+        copied = Copied()
+        results = in_order(read, run.members, lambda: self._report(start + copied.length))
+        with contextlib.closing(results):
+            for result in results:
+                self._report(at := start + copied.length)
+                if isinstance(result, FileError):
+                    copied.bad.append(skipped(result, self.options))
+                    continue
+                self.sink[at : at + 1, :] = result.values
+                copied.length += 1
+                copied.notes |= dict.fromkeys(result.notes)
+                copied.digests += result.digests
+                copied.times.append(result.time)
+        return copied
+
+
+@dataclass(frozen=True)
+class _Snapshot:
+    values: Floats
+    notes: list[str]
+    digests: list[bytes]
+    time: float | None
+
+
+def values_of(model: Opened, opened: Opened, keep: Flags | None) -> Values:
+    values = on_plane_of(model, opened)
+    return values if keep is None else Masked(values, keep)
+
+
+def ends_with_its_mean(values: Values, start: int, stop: int) -> bool:
+    """Whether the last snapshot of a run is the mean of the others, as some programs append it."""
+    if stop - start < 4:
+        return False
+    firsts = sorted({values.shape[1] * k // 4 for k in (1, 2, 3)})
+    sample = np.hstack([values[start:stop, k : k + 16].reshape(stop - start, -1) for k in firsts])
+    sample = sample[:, (np.abs(sample) < 1e30).all(axis=0)].astype(np.float64)
+    if sample.shape[1] < 4:
+        return False
+    distances = np.linalg.norm(sample - sample[:-1].mean(axis=0), axis=1)
+    # A standing wave passes through its mean too, but then it does so more than once.
+    return bool(
+        distances[-1] < 1e-3 * distances[:-1].min()
+        and distances[:-1].min() > 0.01 * distances.max()
+    )

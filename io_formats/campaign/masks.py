@@ -1,0 +1,70 @@
+"""A mask from another file."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Flags
+from io_formats.campaign.runs import Opened, another_grid
+from io_formats.errors import FileError
+from io_formats.import_errors import AmbiguousImport, Choice, Question
+from io_formats.import_options import ImportOptions
+from io_formats.readers.dispatch import read_file
+from io_formats.readers.reading import Reading, Recording
+
+
+def read_mask(
+    options: ImportOptions, model: Opened, budget: int, tick: Callable[[], None]
+) -> Flags | None:
+    """Which of the model's points the options' mask keeps; None if they name no mask."""
+    if not options.mask:
+        return None
+    path = Path(options.mask)
+    variables = (options.mask_variable,) if options.mask_variable else ()
+    own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
+    try:
+        mask = read_file(Reading(path, own, budget, tick, as_mask=True))
+    except AmbiguousImport as error:
+        raise _about_the_mask(error) from error
+    values = mask.values[0:1, :][0, :, 0]
+    keep = (np.abs(values) > 0) != options.invert_mask
+    keep = _on_points_of(model, mask, keep, path)
+    if not keep.any():
+        raise FileError(path, "masks every point. --invert-mask reads it the other way round.")
+    return keep
+
+
+def _about_the_mask(error: AmbiguousImport) -> FileError:
+    question = error.questions[-1]
+    names = [dict(choice.changes).get("variables", ()) for choice in question.choices]
+    choices = tuple(
+        Choice.setting(name[0], mask_variable=name[0]) for name in names if len(name) == 1
+    )
+    if not choices:
+        return FileError(error.path, "is not a mask: it must hold one value for each point.")
+    return AmbiguousImport(
+        error.path, Question("mask_variable", "Which variable is the mask?", choices)
+    )
+
+
+def _on_points_of(model: Opened, mask: Recording, keep: Flags, path: Path) -> Flags:
+    data = model.recording
+    if mask.has_coordinates and data.has_coordinates:
+        if data.plane.matches(mask.plane):
+            return keep
+    elif mask.stored_order is not None:
+        # With no coordinates to go by, the mask lies as the data does in its own file.
+        picture, order = keep[mask.stored_order], data.stored_order
+        if order is None:
+            order = np.arange(len(data.plane)).reshape(
+                data.plane.grid.shape if data.plane.grid else -1
+            )
+        for turned in (picture, picture.T):
+            if turned.shape == order.shape or (
+                turned.size == order.size and 1 in (turned.ndim, order.ndim)
+            ):
+                placed = np.zeros(len(data.plane), dtype=bool)
+                placed[order.ravel()] = turned.ravel()
+                return placed
+    raise another_grid(path, mask.plane, model.path.name, data.plane)

@@ -1,0 +1,195 @@
+"""Runs of files, and the check that they all hold the same field."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.plane import Plane
+from engine.snapshots import VELOCITY_COMPONENTS, Values
+from io_formats.errors import FileError
+from io_formats.readers.dispatch import read_file
+from io_formats.readers.lazy_values import OneByOne, SideBySide
+from io_formats.readers.names import same_unit
+from io_formats.readers.placement import slots_in, united
+from io_formats.readers.reading import Reading, Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """One file, or one for each component, and what it holds."""
+
+    readings: tuple[Reading, ...]
+    recording: Recording
+
+    @classmethod
+    def of(cls, reading: Reading) -> "Opened":
+        recording, options = read_file(reading), reading.options
+        if options.position_unit:
+            recording = replace(
+                recording, plane=replace(recording.plane, unit=options.position_unit)
+            )
+        return cls((reading,), replace(recording, unit=options.value_unit or recording.unit))
+
+    @property
+    def path(self) -> Path:
+        return self.readings[0].path
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for reading in self.readings for note in reading.notes]
+
+    @property
+    def lone_component(self) -> str | None:
+        components = self.recording.components
+        return (
+            components[0] if len(components) == 1 and components[0] in VELOCITY_COMPONENTS else None
+        )
+
+    def open_like(self, paths: tuple[Path, ...], tick: Callable[[], None]) -> "Opened":
+        """Another snapshot of the same series."""
+        if paths == tuple(reading.path for reading in self.readings):
+            return self
+        pairs = zip(self.readings, paths, strict=True)
+        return _side_by_side([Opened.of(reading.sibling(path, tick)) for reading, path in pairs])
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    name: str
+    members: list[tuple[Path, ...]]
+    """The files of each snapshot; or just one member, which holds them all."""
+    model: Opened
+    """A typical member."""
+
+    def __len__(self) -> int:
+        return len(self.members) * len(self.model.recording)
+
+    @property
+    def is_series(self) -> bool:
+        return len(self.members) > 1
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for member in self.members for path in member]
+
+
+class Outgrown(Exception):
+    """Files that leave out masked rows turn out to lie on a larger grid than the first showed."""
+
+    def __init__(self, plane: Plane) -> None:
+        self.plane = plane
+
+
+def on_plane_of(model: Opened, other: Opened) -> Values:
+    """The other's values on the model's points, or a `FileError` that says how they differ."""
+    own, theirs, name = model.recording, other.recording, model.path.name
+    if theirs.components != own.components:
+        hint = (
+            "Give a mask with --mask."
+            if "mask" in theirs.components
+            else "--variables chooses the same in both."
+        )
+        raise FileError(
+            other.path,
+            f"holds {', '.join(theirs.components)}, but {name} holds "
+            f"{', '.join(own.components)}. {hint}",
+        )
+    for what, ours, their in (
+        ("positions", own.plane.unit, theirs.plane.unit),
+        ("values", own.unit, theirs.unit),
+    ):
+        if not same_unit(ours, their):
+            raise FileError(
+                other.path, f"has its {what} in {their}, but {name} has them in {ours}."
+            )
+    if theirs.plane.points is own.plane.points or own.plane.matches(theirs.plane):
+        return theirs.values
+    if own.omits_points or theirs.omits_points:
+        if (values := _as_part_of(own.plane, theirs)) is not None:
+            return values
+        if own.omits_points and (larger := united(own.plane, theirs.plane)):
+            raise Outgrown(larger)
+    raise another_grid(other.path, theirs.plane, name, own.plane)
+
+
+def another_grid(path: Path, plane: Plane, name: str, expected: Plane) -> FileError:
+    if plane.describe() == expected.describe():
+        return FileError(path, f"is on another grid than {name}: its points are in other places.")
+    found, wanted = (f"a {p.describe()}" if p.grid else p.describe() for p in (plane, expected))
+    cut = " It may be truncated." if len(plane) < len(expected) else ""
+    return FileError(path, f"is on another grid: it has {found}, but {name} has {wanted}.{cut}")
+
+
+def _as_part_of(plane: Plane, part: Recording) -> Values | None:
+    if (slots := slots_in(plane, part.plane)) is None:
+        return None
+
+    def snapshot(index: int) -> Floats:
+        whole = np.full((len(plane), len(part.components)), np.nan)
+        whole[slots] = part.values[index : index + 1, :][0]
+        return whole
+
+    return OneByOne((len(part), len(plane), len(part.components)), part.values.dtype, snapshot)
+
+
+def are_components(models: Sequence[Opened]) -> bool:
+    """Whether files each hold one of several velocity components."""
+    found = {model.lone_component for model in models}
+    return None not in found and len(found) > 1
+
+
+def with_components_joined(runs: list[Run]) -> list[Run]:
+    """Pair each run of u with its run of v, in order."""
+    if not are_components([run.model for run in runs]):
+        return runs
+    by_component = [
+        [run for run in runs if run.model.lone_component == n] for n in VELOCITY_COMPONENTS
+    ]
+    by_component = [group for group in by_component if group]
+    longest = max(by_component, key=len)
+    if any(len(group) < len(longest) for group in by_component):
+        raise FileError(
+            longest[-1].model.path, "holds one component, and has no file for the others."
+        )
+    return [_joined(parts) for parts in zip(*by_component, strict=True)]
+
+
+def _joined(parts: tuple[Run, ...]) -> Run:
+    first = parts[0]
+    for part in parts:
+        if (len(part), len(part.members)) != (len(first), len(first.members)):
+            raise FileError(
+                part.model.path,
+                f"has {len(part):,} snapshots of {part.model.lone_component}, but there are "
+                f"{len(first):,} of {first.model.lone_component}.",
+            )
+    members = [sum(files, ()) for files in zip(*(part.members for part in parts), strict=True)]
+    name = " + ".join(dict.fromkeys(part.name for part in parts))
+    return Run(name, members, _side_by_side([part.model for part in parts]))
+
+
+def _side_by_side(parts: list[Opened]) -> Opened:
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    own = replace(first.recording, omits_points=False)
+    values = [
+        on_plane_of(
+            Opened(first.readings, replace(own, components=part.recording.components)), part
+        )
+        for part in parts
+    ]
+    if any(one.shape != (*own.values.shape[:2], 1) for one in values):
+        raise FileError(
+            parts[-1].path, f"does not hold one component to go with {first.path.name}."
+        )
+    recording = replace(
+        own,
+        components=tuple(part.recording.components[0] for part in parts),
+        values=SideBySide(values),
+        access=replace(own.access, direct=all(part.recording.access.direct for part in parts)),
+    )
+    return Opened(tuple(part.readings[0] for part in parts), recording)

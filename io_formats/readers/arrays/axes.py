@@ -1,0 +1,153 @@
+"""Which axis of an array is time, and which are space and the components."""
+
+from collections.abc import Callable, Mapping
+from itertools import permutations
+from typing import TypeAlias
+
+import numpy as np
+
+from io_formats.import_options import AXIS_LETTERS
+from io_formats.readers.arrays.choosing import Coordinates, dimension_role
+from io_formats.readers.arrays.variables import TIME, Variable
+from io_formats.readers.names import is_time
+from io_formats.readers.reading import Reading
+
+Order: TypeAlias = tuple[str, ...]
+"""One of `AXIS_LETTERS` for each axis that is longer than 1."""
+
+_LETTER_SETS = ("p", "tp", "yx", "tyx", "pc", "tpc", "yxc", "tyxc")
+NUMPY_ORDERS: tuple[Order, ...] = tuple(map(tuple, ("tp", "tyx", "tyxc", "tcyx")))
+_VECTOR_NAMES = ("velocity", "velocities", "vel", "uv", "uvw", "vectors", "displacement")
+
+
+def choose_order(
+    reading: Reading,
+    variables: Mapping[str, Variable],
+    field: list[Variable],
+    pairs: list[Coordinates],
+    customary: tuple[Order, ...],
+) -> tuple[Order, Coordinates | None]:
+    """The axes and the coordinates that fit them. A customary order needs no comment."""
+    model = field[0]
+    possible = _possible(reading, variables, field)
+    coordinates = next((c for c in pairs if any(fits(o, model, c) for o in possible)), None)
+    orders = [order for order in possible if coordinates is None or fits(order, model, coordinates)]
+    if not orders and not reading.options.axes:
+        raise reading.volume(model.describe())
+    likely = _likeliest(reading, orders, variables, model, coordinates)
+    usual = next((order for order in customary if order in likely), None)
+    upright = [order for order in likely if _y_first(order) or _swapped(order) not in likely]
+    assumed = usual or (upright[0] if len(upright) == 1 else None)
+    offered = sorted(orders, key=lambda order: (order not in likely, not _y_first(order)))
+    labels = {order: _describe(order, model) for order in offered}
+    order = reading.decide("axes", f"What are the axes of {model.describe()}?", labels, assumed)
+    if len(order) == len(model.shape):
+        order = tuple(order[axis] for axis in model.axes)
+    if not _is_possible(order, field) or not {"x", "y", "p"} & set(order):
+        raise reading.fault(
+            f"has {model.describe()}, which the axes {','.join(order)} do not fit. Give one letter "
+            "for each axis that is longer than 1; a component axis has length 2 or 3."
+        )
+    coordinates = next((pair for pair in pairs if fits(order, model, pair)), None)
+    if not reading.options.axes and not usual and len(likely) > 1:
+        reading.note(
+            f"The axes of {model.name} were taken as {labels[order]}; --axes changes that."
+        )
+    if coordinates is None and reading.options.coordinates:
+        raise reading.fault(f"has coordinates whose sizes do not fit {model.describe()}.")
+    return order, coordinates
+
+
+def _is_possible(order: Order, field: list[Variable]) -> bool:
+    sizes = field[0].sizes
+    if len(order) != len(sizes):
+        return False
+    return "c" not in order or (len(field) == 1 and sizes[order.index("c")] <= 3)
+
+
+def _possible(
+    reading: Reading, variables: Mapping[str, Variable], field: list[Variable]
+) -> list[Order]:
+    """The orders that agree with the array's shape and the names of its dimensions."""
+    model = field[0]
+    roles = [dimension_role(model.dimensions[k], variables) for k in model.axes if model.dimensions]
+    directions = sorted({role for role in roles if isinstance(role, int)})
+    if len(directions) == 3 and not reading.options.axes:
+        raise reading.volume(model.describe())
+    letters: dict[int | str | None, str] = {TIME: "t"}
+    if len(directions) == 2:
+        letters |= dict(zip(directions, "xy", strict=True))
+    known = [(k, letters[role]) for k, role in enumerate(roles) if role in letters]
+    return [
+        order
+        for letter_set in _LETTER_SETS
+        for order in permutations(letter_set)
+        if _is_possible(order, field) and all(order[k] == letter for k, letter in known)
+    ]
+
+
+def fits(order: Order, model: Variable, pair: Coordinates) -> bool:
+    size = dict(zip(order, model.sizes, strict=True))
+    if pair.time_axis is not None and order[pair.time_axis] != "t":
+        return False
+    if pair.x.ndim == pair.y.ndim == 1:
+        if "p" in size:
+            return size["p"] == len(pair.x) * len(pair.y) or size["p"] == len(pair.x) == len(pair.y)
+        return (size.get("x"), size.get("y")) == (len(pair.x), len(pair.y)) and _are_axes(pair)
+    if pair.x.shape != pair.y.shape or pair.x.ndim != 2:
+        return False
+    if "p" in size:
+        return size["p"] == pair.x.size
+    return sorted(pair.x.shape) == sorted([size.get("x", 0), size.get("y", 0)])
+
+
+def _are_axes(pair: Coordinates) -> bool:
+    return all(len(np.unique(axis)) == len(axis) for axis in (pair.x, pair.y))
+
+
+def _likeliest(
+    reading: Reading,
+    orders: list[Order],
+    variables: Mapping[str, Variable],
+    model: Variable,
+    pair: Coordinates | None,
+) -> list[Order]:
+    """Narrow the orders by each piece of evidence that leaves any."""
+    times = {item.size for item in variables.values() if is_time(item.label.name) and item.size > 1}
+    is_vector = model.label.key in _VECTOR_NAMES
+    evidence: list[Callable[[Order], bool]] = [
+        lambda order: reading.as_mask and "t" not in order and "c" not in order,
+        lambda order: "t" in order and model.sizes[order.index("t")] in times,
+        lambda order: pair is not None and "p" not in order,
+        lambda order: is_vector and "c" in order,
+        lambda order: pair is not None and "c" not in order,
+        # Matrices of coordinates place each point whichever axis is called x.
+        lambda order: pair is not None and pair.x.ndim == 2 and _y_first(order),
+        lambda order: (
+            pair is not None and pair.x.ndim == 2 and _spatial(order, model) == pair.x.shape
+        ),
+        lambda order: "x" not in order or abs(order.index("x") - order.index("y")) == 1,
+    ]
+    for agrees in evidence:
+        orders = list(filter(agrees, orders)) or orders
+    return orders
+
+
+def _spatial(order: Order, model: Variable) -> tuple[int, ...]:
+    return tuple(size for letter, size in zip(order, model.sizes, strict=True) if letter in "xyp")
+
+
+def _y_first(order: Order) -> bool:
+    return "x" not in order or order.index("y") < order.index("x")
+
+
+def _swapped(order: Order) -> Order:
+    return tuple({"x": "y", "y": "x"}.get(letter, letter) for letter in order)
+
+
+def _describe(order: Order, model: Variable) -> str:
+    counted = {"t": "snapshots", "y": "rows of y", "x": "columns of x"}
+    pairs = zip(order, model.sizes, strict=True)
+    return " by ".join(
+        f"{size:,} {counted.get(letter, AXIS_LETTERS[letter])}" for letter, size in pairs
+    )

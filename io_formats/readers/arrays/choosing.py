@@ -1,0 +1,218 @@
+"""Which of a file's variables are the field, its coordinates and its flags."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from engine.arrays import Floats
+from io_formats.readers.arrays.variables import TIME, Variable
+from io_formats.readers.names import PLAIN, coordinate_axis, find_vectors, is_time, words
+from io_formats.readers.reading import NotSnapshots, Reading
+from io_formats.readers.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
+from io_formats.readers.volumes import plane_axes
+
+_POINT_LISTS = ("points", "coords", "coordinates", "xy", "xyz", "nodes", "positions", "locations")
+_DIMENSION_WORDS = {"width": 0, "nx": 0, "col": 0, "cols": 0, "column": 0, "columns": 0}
+_DIMENSION_WORDS |= {"height": 1, "ny": 1, "row": 1, "rows": 1}
+_DIMENSION_WORDS |= dict.fromkeys(("depth", "nz", "level", "lev", "plev", "altitude"), 2)
+_SCALAR_RANK = (9, False)
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    """x and y as two axes, two lists of points or two matrices."""
+
+    x: Floats
+    y: Floats
+    units: tuple[str | None, ...]
+    time_axis: int | None = None
+    """The field's axis along which they were repeated, if they were."""
+
+
+def find(reading: Reading, variables: Mapping[str, Variable], name: str) -> Variable:
+    """A variable by its path, or by its last name if no other has that."""
+    if found := _matching(variables, name):
+        return found
+    largest = sorted(variables.values(), key=lambda item: -item.size)[:20]
+    listed = ", ".join(item.describe() for item in largest) or "none"
+    raise reading.fault(f"has no variable '{name}'. Its variables are: {listed}.")
+
+
+def _matching(variables: Mapping[str, Variable], name: str) -> Variable | None:
+    for fold in (str, str.casefold):
+        matches = [item for item in variables.values() if fold(item.label.name) == fold(name)]
+        if len(matches) == 1:
+            return variables.get(name.lstrip("/"), matches[0])
+    return variables.get(name.lstrip("/"))
+
+
+def direction(variable: Variable) -> int | None:
+    """0, 1 or 2 if a variable is x, y or z."""
+    axis = variable.attribute_text("axis").lower()
+    unit = variable.label.unit or ""
+    if axis in ("x", "y", "z"):
+        return "xyz".index(axis)
+    if bearing := re.fullmatch(r"degrees?_?(?:(east|E)|north|N)", unit):
+        return 0 if bearing[1] else 1
+    return coordinate_axis(variable.label.name)
+
+
+def dimension_role(name: str, variables: Mapping[str, Variable]) -> int | str | None:
+    """What a named axis is: a direction, time, or None if the name does not say."""
+    last = name.rpartition("/")[2]
+    if variable := variables.get(name):
+        if variable.attribute_text("axis").lower() == "t" or " since " in (
+            variable.label.unit or ""
+        ):
+            return TIME
+        if (axis := direction(variable)) is not None:
+            return axis
+    if is_time(last) or TIME in words(last):
+        return TIME
+    for word in reversed(words(last)):
+        if (axis := _DIMENSION_WORDS.get(word, coordinate_axis(word))) is not None:
+            return axis
+    return None
+
+
+def is_flag(variable: Variable) -> bool:
+    key = variable.label.key
+    return key in PLAIN_FLAGS or key in UNCLEAR_FLAGS
+
+
+def choose_field(reading: Reading, variables: Mapping[str, Variable]) -> list[Variable]:
+    """One variable, or one for each component."""
+    ranked = _offers(reading, variables)
+    if not ranked and not reading.options.variables:
+        raise NotSnapshots(reading.path, "no array that could be a field")
+    labels = {
+        tuple(item.name for item in offer): ", ".join(item.describe() for item in offer)
+        for _, offer in ranked
+    }
+    sure = len(ranked) == 1 or (len(ranked) > 1 and ranked[0][0] < ranked[1][0])
+    prompt = "Which variables hold the field?"
+    names = reading.decide("variables", prompt, labels, next(iter(labels)) if sure else None)
+    if reading.in_company and len(own := [n for n in names if _matching(variables, n)]) == 1:
+        names = (own[0],)
+    field = [find(reading, variables, name) for name in names]
+    if len({item.sizes for item in field}) > 1:
+        listed = " and ".join(item.describe() for item in field)
+        raise reading.fault(f"has components of different shapes: {listed}.")
+    if not reading.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
+        reading.note(f"The field was taken from {labels[names]}; --variables chooses another.")
+    return field
+
+
+_Score = tuple[int, tuple[int, bool], int]
+
+
+def _offers(
+    reading: Reading, variables: Mapping[str, Variable]
+) -> list[tuple[_Score, list[Variable]]]:
+    """The likeliest come first: series before single fields, and vectors before scalars."""
+    candidates = _candidates(reading, variables)
+    groups: dict[tuple[str, tuple[int, ...]], list[Variable]] = {}
+    for item in candidates:
+        groups.setdefault((item.group, item.sizes), []).append(item)
+    offers = [
+        (vector.rank, [group[member] for member in vector.members])
+        for group in groups.values()
+        for vector in find_vectors([item.label for item in group])
+    ]
+    offers += [(_SCALAR_RANK, [item]) for item in candidates]
+    scored = [
+        ((-min(len(offer[0].sizes), 3), rank, -len(offer[0].sizes)), offer)
+        for rank, offer in offers
+    ]
+    return sorted(scored, key=lambda entry: (entry[0], -entry[1][0].size))
+
+
+def _candidates(reading: Reading, variables: Mapping[str, Variable]) -> list[Variable]:
+    arrays = [item for item in variables.values() if item.size > 1]
+    bounds = {item.attribute_text("bounds") for item in arrays}
+    lists = {item.size for item in arrays if direction(item) == 0} & {
+        item.size for item in arrays if direction(item) == 1
+    }
+    arrays = [
+        item
+        for item in arrays
+        if item.name not in bounds
+        and item.label.key not in _POINT_LISTS
+        and not is_time(item.label.name)
+        and (len(item.sizes) > 1 or item.size in lists or reading.as_mask)
+    ]
+    fields = [item for item in arrays if direction(item) is None]
+    if reading.as_mask:
+        return [item for item in fields if "mask" in item.label.key] or fields
+    measured = [item for item in fields if item.dtype.kind != "b" and not is_flag(item)]
+    # X is also the usual name of a snapshot matrix; it is a coordinate only beside a like Y.
+    shapes = Counter(item.sizes for item in arrays if direction(item) is not None)
+    matrices = [item for item in arrays if direction(item) == 0 and shapes[item.sizes] == 1]
+    measured += [item for item in matrices if len(item.sizes) > 1 and item.label.name == "X"]
+    return measured or fields
+
+
+def find_coordinates(
+    reading: Reading, variables: Mapping[str, Variable], field: list[Variable]
+) -> list[Coordinates]:
+    """Each pair of variables that may be x and y, the nearest to the field first."""
+    model = field[0]
+    if reading.options.coordinates:
+        pair = [find(reading, variables, name) for name in reading.options.coordinates]
+        return [_read(reading, pair, model)]
+    others = [item for item in variables.values() if item not in field and item.size > 1]
+    others = [item for item in others if _may_belong(item, model)]
+    others.sort(
+        key=lambda item: (item.group != model.group, item.label.in_pixels, len(item.label.name))
+    )
+    by_axis = [[item for item in others if direction(item) == axis][:3] for axis in range(3)]
+    present = [options for options in by_axis if options]
+    found = [_read(reading, list(items), model) for items in product(*present) if len(items) > 1]
+    for item in others:
+        if item.label.key in _POINT_LISTS and len(item.sizes) == 2 and min(item.sizes) <= 3:
+            axis = item.axes[0 if item.sizes[0] < item.sizes[1] else 1]
+            found.append(_read(reading, [item.at(axis, k) for k in range(item.shape[axis])], model))
+    if len(present) == 1 and by_axis[0] and len(by_axis[0][0].sizes) == 1 and len(model.sizes) == 2:
+        line = by_axis[0][0]
+        found.append(Coordinates(line.whole(), np.zeros(line.size), (line.label.unit,)))
+    return found
+
+
+def _may_belong(item: Variable, model: Variable) -> bool:
+    if all(item.dimensions) and item.dimensions and all(model.dimensions) and model.dimensions:
+        return bool(set(item.dimensions) & set(model.dimensions))
+    return item.size <= model.size or TIME in item.dimensions
+
+
+def _read(reading: Reading, items: list[Variable], model: Variable) -> Coordinates:
+    items = [item.at(0, 0) if item.dimensions[:1] == (TIME,) else item for item in items]
+    time_axis = None
+    if len(model.sizes) > 1 and all(item.sizes == model.sizes for item in items):
+        constant = [k for k in range(len(model.sizes)) if all(_repeats(item, k) for item in items)]
+        if constant:
+            time_axis = constant[0]
+            items = [item.at(item.axes[time_axis], 0) for item in items]
+    for item in items:
+        reading.require_points(item.size)
+    arrays = [item.whole() for item in items]
+    first, second = _plane_of(reading, arrays, model) if len(arrays) == 3 else (0, 1)
+    units = (items[first].label.unit, items[second].label.unit)
+    return Coordinates(arrays[first], arrays[second], units, time_axis)
+
+
+def _repeats(item: Variable, position: int) -> bool:
+    axis = item.axes[position]
+    return np.array_equal(item.at(axis, 0).whole(), item.at(axis, item.shape[axis] - 1).whole())
+
+
+def _plane_of(reading: Reading, arrays: list[Floats], model: Variable) -> tuple[int, int]:
+    lengths = Counter(array.size for array in arrays)
+    if all(array.ndim == 1 for array in arrays) and lengths <= Counter(model.sizes):
+        raise reading.volume(" x ".join(str(array.size) for array in arrays) + " points")
+    if len({array.shape for array in arrays}) > 1:
+        return 0, 1
+    return plane_axes(reading, *(array.ravel() for array in arrays))

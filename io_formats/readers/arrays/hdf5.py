@@ -1,0 +1,166 @@
+"""HDF5, and the formats that are built on it: netCDF 4 and MATLAB v7.3."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from io_formats.readers.arrays.variables import Container, Variable, transposed
+from io_formats.readers.reading import Reading, faults_of
+from io_formats.readers.storage import InputFile
+
+if TYPE_CHECKING:
+    import h5py
+
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+MATLAB = "MATLAB v7.3"
+_ERRORS = (KeyError, RuntimeError, ValueError, TypeError, OverflowError, IndexError)
+_DEEPEST = 12
+_LONGEST_TEXT = 256
+_BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
+_BOOKKEEPING = ("DIMENSION_LIST", "REFERENCE_LIST", "MATLAB_fields")
+
+
+@contextlib.contextmanager
+def _opened(source: InputFile) -> Iterator["h5py.File"]:
+    import h5py
+
+    # Without a chunk cache, a part of an uncompressed chunk is read by itself.
+    with (
+        faults_of(source.path, *_ERRORS),
+        h5py.File(source.unchanged(), "r", locking=False, rdcc_nbytes=0) as file,
+    ):
+        yield file
+
+
+def _read(source: InputFile, address: Any, key: tuple[slice, ...]) -> NDArray[Any]:
+    with _opened(source) as file:
+        return np.asarray(file[address][key])
+
+
+def open_hdf5(reading: Reading) -> Container:
+    source = InputFile(reading.path)
+    with _opened(source) as file:
+        walk = _Walk(reading, source, Container("HDF5", {}, attributes=_attributes(file)))
+        walk.add_group(file, "", 0)
+    container = walk.container
+    if walk.from_matlab:
+        return replace(container, format=MATLAB)
+    is_netcdf = "_NCProperties" in container.attributes or any(
+        "_Netcdf4Dimid" in item.attributes or "_Netcdf4Coordinates" in item.attributes
+        for item in container.variables.values()
+    )
+    return replace(container, format="netCDF 4") if is_netcdf else container
+
+
+def _attributes(item: Any) -> dict[str, Any]:
+    attributes = {}
+    for name in item.attrs:
+        # An attribute of a type that h5py cannot convert is no reason to refuse the file.
+        with contextlib.suppress(OSError, TypeError):
+            if name not in _BOOKKEEPING:
+                attributes[name] = item.attrs[name]
+    return attributes
+
+
+@dataclass
+class _Walk:
+    reading: Reading
+    source: InputFile
+    container: Container
+    from_matlab: bool = False
+    seen: set[Any] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        with self.source.opened() as file:
+            self.from_matlab = file.read(6) == b"MATLAB"
+
+    def add_group(self, group: "h5py.Group", name: str, depth: int) -> None:
+        import h5py
+
+        if group.id in self.seen:
+            return
+        self.seen.add(group.id)
+        for member in group:
+            # Links into other files are not followed: the checksum would not cover them.
+            link = group.get(member, getlink=True)
+            if isinstance(link, h5py.HardLink) and not str(member).startswith("#"):
+                item = group[member]
+                if name and self._is_field_of_array(item):
+                    self._add_cells(item, name, f"/{member}", depth)
+                else:
+                    self._add(item, f"{name}/{member}".lstrip("/"), item.name, depth + 1)
+
+    def _is_field_of_array(self, item: Any) -> bool:
+        """An array of structures keeps each field as references with no class of their own."""
+        is_references = getattr(item, "dtype", None) == np.dtype(object)
+        return self.from_matlab and is_references and "MATLAB_class" not in item.attrs
+
+    def _add(self, item: Any, name: str, address: Any, depth: int) -> None:
+        import h5py
+
+        self.reading.tick()
+        if depth > _DEEPEST:
+            return
+        if isinstance(item, h5py.Group):
+            self.add_group(item, name, depth)
+        elif (
+            isinstance(item, h5py.Dataset) and item.size and not (item.external or item.is_virtual)
+        ):
+            self.reading.require_unpackable(item.nbytes, self.source.size)
+            if item.dtype.kind in "biuf":
+                self._add_numbers(item, name, address)
+            elif self.from_matlab and h5py.check_ref_dtype(item.dtype):
+                self.container.cell_shapes[name] = item.shape[::-1]
+                self._add_cells(item, name, "", depth)
+
+    def _add_cells(self, cells: "h5py.Dataset", name: str, suffix: str, depth: int) -> None:
+        file = cells.file
+        for number, reference in enumerate(np.ravel(cells[()]), 1):
+            if reference:
+                self._add(file[reference], f"{name}{{{number}}}{suffix}", reference, depth + 1)
+
+    def _add_numbers(self, item: "h5py.Dataset", name: str, address: Any) -> None:
+        filtered = item.chunks and item.id.get_create_plist().get_nfilters()
+        variable = Variable(
+            name,
+            item.shape,
+            item.dtype,
+            partial(_read, self.source, address),
+            _dimensions(item),
+            packed_in=item.chunks if filtered else None,
+            on_disk=True,
+            attributes=_attributes(item),
+        )
+        kind = variable.attribute_text("MATLAB_class")
+        if variable.attribute_text("NAME").startswith(_BARE_DIMENSION):
+            return
+        if "MATLAB_empty" in variable.attributes or "MATLAB_object_decode" in variable.attributes:
+            return
+        if kind == "char":
+            if item.size <= _LONGEST_TEXT:
+                codes = np.ravel(item[()]).astype("<u2")
+                self.container.texts[name] = codes.tobytes().decode("utf-16-le", "replace")
+            return
+        if self.from_matlab:
+            variable = replace(
+                variable,
+                shape=variable.shape[::-1],
+                dtype=np.dtype(bool) if kind == "logical" else variable.dtype,
+                read=transposed(variable.read),
+                column_major=True,
+                packed_in=variable.packed_in and variable.packed_in[::-1],
+            )
+        self.container.variables[name] = variable
+
+
+def _dimensions(item: "h5py.Dataset") -> tuple[str, ...]:
+    if item.ndim == 1 and "CLASS" in item.attrs and item.is_scale:
+        return (item.name.lstrip("/"),)
+    if "DIMENSION_LIST" not in item.attrs and "DIMENSION_LABELS" not in item.attrs:
+        return ()
+    return tuple(axis[0].name.lstrip("/") if len(axis) else axis.label for axis in item.dims)

@@ -1,0 +1,68 @@
+"""Stored numbers to real ones, by the CF conventions: fill values, valid ranges and packing."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from io_formats.readers.arrays.variables import Variable
+
+# What netCDF leaves where nothing was written, if a variable names no fill value of its own.
+_NETCDF_FILLS = {"i2": -32767, "i4": -2147483647, "f4": 9.969209968386869e36}
+_NETCDF_FILLS["f8"] = _NETCDF_FILLS["f4"]
+
+
+def unpacked(variable: Variable, netcdf: bool = False) -> Variable:
+    """The variable as float32 or float64, with NaN where it has no value."""
+    scale = next(iter(variable.numbers("scale_factor")), 1.0)
+    offset = next(iter(variable.numbers("add_offset")), 0.0)
+    dtype = _real_type(variable)
+    fills = variable.numbers("_FillValue") + variable.numbers("missing_value")
+    if netcdf and not variable.numbers("_FillValue") and variable.dtype.str[1:] in _NETCDF_FILLS:
+        fills.append(_NETCDF_FILLS[variable.dtype.str[1:]])
+    limits, limits_are_real = _valid_range(variable)
+    unsigned = variable.dtype.kind == "i" and variable.attribute_text("_Unsigned") == "true"
+
+    def read(key: tuple[slice, ...]) -> Floats:
+        stored = variable.read(key)
+        with np.errstate(all="ignore"):
+            marks = [stored == _as_stored(fill, stored) for fill in fills]
+            if unsigned:
+                stored = stored.view(stored.dtype.str.replace("i", "u"))
+            values = stored.astype(dtype, copy=False)
+            if (scale, offset) != (1, 0):
+                values = values * dtype.type(scale) + dtype.type(offset)
+            if limits:
+                judged = values if limits_are_real else stored
+                marks += [judged < limits[0], judged > limits[1]]
+        if marks and (missing := np.logical_or.reduce(marks)).any():
+            return np.where(missing, np.nan, values)
+        return values
+
+    return replace(variable, dtype=dtype, read=read)
+
+
+def _as_stored(fill: float, stored: NDArray[Any]) -> Any:
+    """A float32 variable's fill value is often given as float64, and then equals none of it."""
+    return stored.dtype.type(fill) if stored.dtype.kind == "f" else fill
+
+
+def _real_type(variable: Variable) -> np.dtype[Any]:
+    narrow = variable.dtype.itemsize <= (4 if variable.dtype.kind == "f" else 2)
+    if variable.dtype.kind != "f" and variable.numbers("scale_factor"):
+        narrow &= np.asarray(variable.attributes["scale_factor"]).dtype.itemsize <= 4
+    return np.dtype(np.float32 if narrow else np.float64)
+
+
+def _valid_range(variable: Variable) -> tuple[tuple[float, float] | None, bool]:
+    """The limits, and whether they apply after unpacking, as older NOAA files have it."""
+    names = [name for name in ("valid_range", "valid_min", "valid_max") if variable.numbers(name)]
+    if not names or variable.attribute_text("_Unsigned") == "true":
+        return None, False
+    both = variable.numbers("valid_range")
+    low = (both or variable.numbers("valid_min") or [-np.inf])[0]
+    high = (both[1:] or variable.numbers("valid_max") or [np.inf])[0]
+    stated_as_real = np.asarray(variable.attributes[names[0]]).dtype.kind == "f"
+    return (low, high), stated_as_real and variable.dtype.kind != "f"

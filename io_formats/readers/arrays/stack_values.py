@@ -1,0 +1,124 @@
+"""Arrays of any axis order, read as (snapshots, points, components)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from io_formats.readers.arrays.variables import Variable
+from io_formats.readers.reading import Access
+from io_formats.readers.validity import Rule, blank_invalid
+
+# As many points as a pass over the data takes at a time.
+_TYPICAL_BLOCK = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """A variable, with a letter for each of its axes that is longer than 1."""
+
+    variable: Variable
+    order: tuple[str, ...]
+
+    def axis(self, letter: str) -> int | None:
+        return self.variable.axes[self.order.index(letter)] if letter in self.order else None
+
+    def length(self, letter: str) -> int:
+        axis = self.axis(letter)
+        return 1 if axis is None else self.variable.shape[axis]
+
+    @property
+    def space(self) -> tuple[str, ...]:
+        return tuple(letter for letter in self.order if letter in "xyp")
+
+    @property
+    def picture(self) -> tuple[int, ...]:
+        """The shape of one component of one snapshot."""
+        return tuple(map(self.length, self.space))
+
+    def block(self, times: slice, box: Sequence[slice]) -> Floats:
+        """(snapshots, points of the box in C order, components)."""
+        key = [slice(None)] * len(self.variable.shape)
+        for letter, part in zip(("t", *self.space), (times, *box), strict=True):
+            if (axis := self.axis(letter)) is not None:
+                key[axis] = part
+        block = self.variable.read(tuple(key))
+        wanted = [axis for k in ("t", *self.space, "c") if (axis := self.axis(k)) is not None]
+        count = 1 if (time := self.axis("t")) is None else block.shape[time]
+        moved = np.moveaxis(block, wanted, list(range(len(wanted))))
+        return moved.reshape(count, -1, self.length("c"))
+
+
+class StackValues:
+    def __init__(
+        self, stacks: Sequence[Stack], sources: Indices, flags: tuple[Stack, Rule] | None = None
+    ) -> None:
+        """`sources` gives each point's place in the stacks' picture, or -1 if it has none."""
+        self._stacks, self._sources, self._flags = stacks, sources, flags
+        self.shape = (stacks[0].length("t"), len(sources), sum(s.length("c") for s in stacks))
+        self.dtype = np.result_type(*(stack.variable.dtype for stack in stacks))
+
+    def __getitem__(self, key: tuple[slice, slice], /) -> Floats:
+        times, sources = range(self.shape[0])[key[0]], self._sources[key[1]]
+        if not times or sources.max(initial=-1) < 0:
+            return np.full((len(times), len(sources), self.shape[2]), np.nan, dtype=self.dtype)
+        box, within = self._box(sources)
+
+        def read(stack: Stack) -> Floats:
+            block = stack.block(slice(times.start, times.stop), box)
+            return block[:, within] if isinstance(within, slice) else block.take(within, axis=1)
+
+        if len(self._stacks) == 1:
+            values = np.ascontiguousarray(read(self._stacks[0]))
+        else:
+            values = np.empty((len(times), len(sources), self.shape[2]), dtype=self.dtype)
+            for index, stack in enumerate(self._stacks):
+                values[..., index] = read(stack)[..., 0]
+        if sources.min() < 0:
+            values[:, sources < 0] = np.nan
+        blank_invalid(values, self._flags and self._flags[1](read(self._flags[0])[..., 0]))
+        return values
+
+    def _box(self, sources: Indices) -> tuple[list[slice], Indices | slice]:
+        """The least block of the picture that holds these points, and where they are in it."""
+        places = np.unravel_index(
+            np.where(sources < 0, sources.max(), sources), self._stacks[0].picture
+        )
+        box = [slice(int(place.min()), int(place.max()) + 1) for place in places]
+        offsets = [place - part.start for place, part in zip(places, box, strict=True)]
+        within = np.ravel_multi_index(offsets, [part.stop - part.start for part in box])
+        in_order = (np.diff(within) == 1).all()
+        return box, slice(within[0], within[-1] + 1) if in_order else within
+
+    def access(self) -> Access:
+        stack = self._stacks[0]
+        variable, time = stack.variable, stack.axis("t")
+        if time is None:
+            return Access()
+        if variable.packed_in:
+            return self._packed_access(variable.packed_in, time)
+        stored = [letter for letter in stack.order if letter != "c"][
+            :: -1 if variable.column_major else 1
+        ]
+        if stored[0] != "t":
+            return Access("points")
+        middle = self._sources[len(self._sources) // 2 :][:_TYPICAL_BLOCK]
+        places = np.unravel_index(middle.clip(min=0), stack.picture)[
+            -1 if variable.column_major else 0
+        ]
+        line = math.prod(stack.picture) // stack.length(stored[1])
+        compact = (np.ptp(places) - 1) * line <= 2 * _TYPICAL_BLOCK
+        others = [*self._stacks, *(self._flags or ())[:1]]
+        plain = all(other.variable.on_disk and not other.variable.packed_in for other in others)
+        return Access(direct=bool(compact and plain))
+
+    def _packed_access(self, piece: tuple[int, ...], time: int) -> Access:
+        """Step along whichever direction the compressed pieces cover the smaller share of."""
+        stack = self._stacks[0]
+        rows = stack.axis("y" if "y" in stack.order else "p") or 0
+        share = piece[rows] / stack.variable.shape[rows]
+        if piece[time] / self.shape[0] <= share:
+            return Access(grain=piece[time])
+        return Access("points", grain=math.ceil(share * self.shape[1]))

@@ -1,0 +1,262 @@
+"""The snapshots in a file of named arrays."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.plane import Plane
+from engine.rig import Rig
+from engine.snapshots import VELOCITY_COMPONENTS
+from io_formats.readers.arrays import numpy_files
+from io_formats.readers.arrays.axes import NUMPY_ORDERS, Order, choose_order
+from io_formats.readers.arrays.choosing import (
+    Coordinates,
+    choose_field,
+    find,
+    find_coordinates,
+    is_flag,
+)
+from io_formats.readers.arrays.packing import unpacked
+from io_formats.readers.arrays.stack_values import Stack, StackValues
+from io_formats.readers.arrays.variables import Container, Variable, with_numbered_stacked
+from io_formats.readers.names import (
+    clean_unit,
+    common_unit,
+    component_names,
+    is_time,
+    lone_component,
+    same_unit,
+    seconds_in,
+)
+from io_formats.readers.placement import Placement, place
+from io_formats.readers.reading import NotSnapshots, Reading, Recording
+from io_formats.readers.timing import frame_rate
+from io_formats.readers.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
+
+_LAYOUT_VARIABLES = {"feedback", "gains", "lags"}
+_UNNAMED = ("value", "values", "data", "arr_0")
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a vendor's reader knows about a file, in place of the user."""
+
+    variables: tuple[str, ...] = ()
+    order: Order = ()
+    flags: tuple[Variable, Rule] | None = None
+
+
+def stack_recording(
+    reading: Reading, container: Container, hints: Hints | None = None
+) -> Recording:
+    hints = hints or Hints()
+    if container.variables.keys() >= _LAYOUT_VARIABLES:
+        raise NotSnapshots(reading.path, "an exported layout")
+    stacked = with_numbered_stacked(container.variables)
+    variables = {name: _with_unit(item, container) for name, item in stacked.items()}
+    if hints.variables and not reading.options.variables:
+        chosen = [variables[name] for name in hints.variables]
+    else:
+        chosen = choose_field(reading, variables)
+    if not chosen[0].sizes or not chosen[0].size:
+        raise reading.fault(f"has {chosen[0].describe()}, which is not a field.")
+    pairs = find_coordinates(reading, variables, chosen)
+    customary = (hints.order, *_customary_orders(container, chosen[0]))
+    order, coordinates = choose_order(reading, variables, chosen, pairs, customary)
+    stacks = [
+        Stack(unpacked(item, container.format.startswith("netCDF")), order) for item in chosen
+    ]
+    reading.require_points(math.prod(stacks[0].picture))
+    coordinates = coordinates or _dimension_coordinates(variables, stacks[0])
+    placement = _placement(reading, stacks[0], coordinates)
+    _note_doubts(reading, container, stacks[0], coordinates, pairs)
+    values = StackValues(stacks, placement.sources)
+    if flags := _flags(reading, variables, stacks, hints):
+        values = StackValues(stacks, placement.sources, flags)
+    units = [item.label.unit for item in chosen]
+    if not all(same_unit(first, second) for first in units for second in units):
+        raise reading.fault(f"has components in different units: {', '.join(map(str, units))}.")
+    return Recording(
+        container.format,
+        replace(placement.plane, unit=common_unit(coordinates.units) if coordinates else None),
+        _components(reading, chosen, values.shape[2]),
+        values,
+        common_unit(units),
+        _rig(variables, values.shape[0]),
+        values.access(),
+        stored_order=placement.slots.reshape(stacks[0].picture),
+        has_coordinates=coordinates is not None,
+    )
+
+
+def _with_unit(variable: Variable, container: Container) -> Variable:
+    """MATLAB has no attributes, so units are texts beside the array, as in PIVMat's `unitvx`."""
+    if not container.texts:
+        return variable
+    prefix, name = variable.name.replace("*", "1").rpartition("/")[::2]
+    for form in (f"unit{name}", f"{name}_unit", f"{name}_units", f"{name}Units"):
+        if unit := clean_unit(container.texts.get(f"{prefix}/{form}".lstrip("/"))):
+            return replace(variable, attributes={"units": unit})
+    return variable
+
+
+def _customary_orders(container: Container, model: Variable) -> tuple[Order, ...]:
+    if container.format == numpy_files.FORMAT:
+        return NUMPY_ORDERS
+    if any(name.endswith("/ysign") for name in container.texts):
+        return (("x", "y"), ("t", "x", "y"))  # PIVMat
+    # The airfoil data of the laboratory that published the method.
+    return (("y", "x", "t"),) if model.name.endswith("field_allt") else ()
+
+
+def _components(reading: Reading, chosen: list[Variable], count: int) -> tuple[str, ...]:
+    if count > len(chosen):
+        return VELOCITY_COMPONENTS[:count]
+    asked = [name.lstrip("/") for name in reading.options.variables]
+    if count < len(asked) and chosen[0].name in asked:
+        return (VELOCITY_COMPONENTS[asked.index(chosen[0].name)],)
+    if (
+        count == 1
+        and chosen[0].label.name in _UNNAMED
+        and (named := lone_component(reading.path.stem))
+    ):
+        return (named,)
+    return component_names([item.label for item in chosen])
+
+
+def _dimension_coordinates(variables: Mapping[str, Variable], stack: Stack) -> Coordinates | None:
+    """The variables that share the names of the two spatial dimensions, whatever those are."""
+    axes = [stack.axis(letter) for letter in "xy"]
+    names = [
+        stack.variable.dimensions[k] for k in axes if k is not None and stack.variable.dimensions
+    ]
+    found = [variables[name] for name in names if name in variables]
+    if [item.shape for item in found] != [(stack.length("x"),), (stack.length("y"),)]:
+        return None
+    return Coordinates(found[0].whole(), found[1].whole(), tuple(item.label.unit for item in found))
+
+
+def _placement(reading: Reading, stack: Stack, coordinates: Coordinates | None) -> Placement:
+    count = math.prod(stack.picture)
+    if coordinates is not None:
+        x, y = coordinates.x, coordinates.y
+    elif "p" not in stack.order:
+        x, y = (np.arange(stack.length(letter), dtype=np.float64) for letter in "xy")
+    elif grid := reading.options.grid:
+        if math.prod(grid) != count:
+            raise reading.fault(
+                f"has {count:,} points, which a {grid[0]} x {grid[1]} grid does not."
+            )
+        x, y = (np.arange(size, dtype=np.float64) for size in grid)
+    else:
+        points = np.column_stack([np.arange(count, dtype=np.float64), np.zeros(count)])
+        return Placement(Plane(points), np.arange(count))
+    if not ((np.abs(x) < 1e100).all() and (np.abs(y) < 1e100).all()):
+        raise reading.fault("has coordinates that are missing or not finite.")
+    if x.ndim == 2:
+        if "p" in stack.order:
+            x, y = (matrix.T if _runs_down_columns(reading, stack) else matrix for matrix in (x, y))
+        elif x.shape != stack.picture:
+            x, y = x.T, y.T
+    elif not (len(x) == len(y) == count and "p" in stack.order):
+        x_fastest = stack.space[-1] == "x" or (
+            "p" in stack.order and _fastest(reading, coordinates) == "x"
+        )
+        return _on_axes(reading, x, y, x_fastest)
+    placement = place(x.ravel(), y.ravel(), sort=False)
+    if placement.repeated:
+        return Placement(Plane(np.column_stack([x.ravel(), y.ravel()])), np.arange(count))
+    return placement
+
+
+def _fastest(reading: Reading, coordinates: Coordinates | None) -> str:
+    labels = {"x": "x: one row after another", "y": "y: one column after another"}
+    prompt = "Which direction runs fastest along the list of points?"
+    return reading.decide("fastest", prompt, labels, None if coordinates else "x")
+
+
+def _runs_down_columns(reading: Reading, stack: Stack) -> bool:
+    """Whether a list of points was made from matrices as MATLAB would, and not as NumPy would."""
+    if not reading.options.fastest:
+        reading.note(
+            "The list of points was matched to the coordinate matrices in the order in which the "
+            "file stores them; --fastest changes that."
+        )
+        return stack.variable.column_major
+    return reading.options.fastest == "y"
+
+
+def _on_axes(reading: Reading, x: Floats, y: Floats, x_fastest: bool) -> Placement:
+    (xs, columns), (ys, rows) = (np.unique(axis, return_inverse=True) for axis in (x, y))
+    if len(xs) * len(ys) < len(x) * len(y):
+        raise reading.fault("has an axis that repeats a coordinate.")
+    slots = rows[:, None] * len(xs) + columns
+    return Placement(Plane.from_axes(xs, ys), (slots if x_fastest else slots.T).ravel())
+
+
+def _note_doubts(
+    reading: Reading,
+    container: Container,
+    stack: Stack,
+    coordinates: Coordinates | None,
+    pairs: list[Coordinates],
+) -> None:
+    if coordinates is None and pairs:
+        reading.note("The coordinates do not fit the field's shape, so positions are indices.")
+    elif coordinates is None and container.format != numpy_files.FORMAT:
+        reading.note("The file gives no coordinates, so positions are indices from 0.")
+    by_custom = coordinates is None and not reading.options.axes and stack.order == ("t", "y", "x")
+    if by_custom and stack.length("x") <= 3 < stack.length("y"):
+        reading.note(
+            f"The array was read as a grid {stack.length('x')} points wide. If its last axis "
+            "holds components, add --axes t,p,c."
+        )
+
+
+def _flags(
+    reading: Reading, variables: Mapping[str, Variable], stacks: list[Stack], hints: Hints
+) -> tuple[Stack, Rule] | None:
+    model, named = stacks[0], reading.options.flag_column
+    if named:
+        candidates = [find(reading, variables, named)]
+    elif hints.flags:
+        candidates = [hints.flags[0]]
+    else:
+        group = model.variable.group
+        candidates = [item for item in variables.values() if is_flag(item) and item.group == group]
+    orders = (tuple(letter for letter in model.order if letter != "c"), model.space)
+    fitting = [
+        Stack(unpacked(item), order)
+        for item in candidates
+        for order in orders
+        if item.sizes == tuple(map(model.length, order)) and item.name != model.variable.name
+    ]
+    if named and not fitting:
+        raise reading.fault(f"has {candidates[0].describe()}, which does not fit the field.")
+    if not fitting:
+        return None
+    flags, key = fitting[0], fitting[0].variable.label.key
+    if hints.flags and not reading.options.flag_rule:
+        return flags, hints.flags[1]
+    assumed = reading.options.flag_rule or PLAIN_FLAGS.get(key)
+    if assumed not in RULES:
+        first = [
+            stack.block(slice(0, 1), [slice(None)] * len(model.space))[0]
+            for stack in (flags, *stacks)
+        ]
+        assumed = likely_rule(first[0][:, 0], np.hstack(first[1:]))
+    rule = decide_rule(
+        reading, f"the variable '{flags.variable.name}'", assumed, key in PLAIN_FLAGS
+    )
+    return (flags, rule) if rule else None
+
+
+def _rig(variables: Mapping[str, Variable], count: int) -> Rig:
+    for item in variables.values():
+        second = seconds_in(item.label.unit)
+        if second and item.sizes == (count,) and is_time(item.label.name):
+            return Rig(frame_rate=frame_rate(unpacked(item).whole() * second))
+    return Rig()

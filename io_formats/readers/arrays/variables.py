@@ -1,0 +1,161 @@
+"""The named arrays of a file, in one form for all formats."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from io_formats.readers.names import Label, clean_unit, parse_label
+
+Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
+TIME = "time"
+# Fewer numbered arrays than this may be components: u1, u2, u3.
+_LEAST_NUMBERED = 4
+_VARIABLES_LISTED = 200
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Attributed:
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+
+    def attribute_text(self, name: str) -> str:
+        value = self.attributes.get(name)
+        if isinstance(value, np.ndarray) and value.size == 1:
+            value = value.item()
+        if isinstance(value, bytes):
+            value = value.decode("utf-8", "replace")
+        return value.strip("\0 ") if isinstance(value, str) else ""
+
+    def numbers(self, name: str) -> list[float]:
+        value = np.asarray(self.attributes.get(name, ()))
+        return [float(item) for item in value.ravel()] if value.dtype.kind in "iuf" else []
+
+
+@dataclass(frozen=True, eq=False)
+class Variable(_Attributed):
+    """An array of numbers, with its axes in the order in which its author saw them."""
+
+    name: str
+    """Its path, with / into a group or structure and {n} into a cell array."""
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    read: Read
+    dimensions: tuple[str, ...] = ()
+    """A name, perhaps empty, for each axis; or none at all."""
+    column_major: bool = False
+    packed_in: tuple[int, ...] | None = None
+    """The shape of the pieces that can only be read whole, if there are such."""
+    on_disk: bool = False
+    """Any block of it can be read from the user's file, at any later time."""
+
+    @classmethod
+    def holding(cls, name: str, array: NDArray[Any], attributes: Mapping[str, Any]) -> "Variable":
+        return cls(name, array.shape, array.dtype, array.__getitem__, attributes=attributes)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The axes that are longer than 1."""
+        return tuple(axis for axis, size in enumerate(self.shape) if size > 1)
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return tuple(self.shape[axis] for axis in self.axes)
+
+    @property
+    def group(self) -> str:
+        return self.name.rpartition("/")[0]
+
+    @property
+    def label(self) -> Label:
+        parts = [re.sub(r"[\W_]*\*\}?|\{\d+\}", "", part) for part in self.name.split("/")]
+        label = parse_label(next((part for part in reversed(parts) if part), ""))
+        units = (
+            clean_unit(self.attribute_text(name)) for name in ("units", "unit", "Units", "Unit")
+        )
+        return replace(label, unit=next(filter(None, units), label.unit))
+
+    def whole(self) -> Floats:
+        """All of it as float64, without its axes of length 1."""
+        with np.errstate(invalid="ignore"):
+            array = self.read((slice(None),) * len(self.shape)).astype(np.float64)
+        return array.reshape(self.sizes or (1,))
+
+    def at(self, axis: int, index: int) -> "Variable":
+        """One index of an axis, which stays as an axis of length 1."""
+
+        def read(key: tuple[slice, ...]) -> NDArray[Any]:
+            return self.read((*key[:axis], slice(index, index + 1), *key[axis + 1 :]))
+
+        return replace(self, shape=(*self.shape[:axis], 1, *self.shape[axis + 1 :]), read=read)
+
+    def describe(self) -> str:
+        return f"{self.name} ({' x '.join(map(str, self.shape))})"
+
+
+def transposed(read: Read) -> Read:
+    """Reads a column-major array through the C-order one that holds the same bytes."""
+    return lambda key: read(key[::-1]).T
+
+
+@dataclass(frozen=True, eq=False)
+class Container(_Attributed):
+    format: str
+    variables: dict[str, Variable]
+    texts: dict[str, str] = field(default_factory=dict)
+    cell_shapes: dict[str, tuple[int, ...]] = field(default_factory=dict)
+
+    def describe(self) -> str:
+        variables = sorted(with_numbered_stacked(self.variables).values(), key=lambda v: -v.size)
+        return "\n".join(
+            f"{item.describe()}  {item.dtype.name}  {item.label.unit or ''}".rstrip()
+            for item in variables[:_VARIABLES_LISTED]
+        )
+
+
+def with_numbered_stacked(variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    """Join the likes of u{1}, u{2} or frame1/u, frame2/u into one variable with a time axis."""
+    families: dict[str, dict[int, Variable]] = {}
+    for name, variable in variables.items():
+        number = re.search(r"(?<=\{)\d+(?=\})|\d{1,18}(?=\D*/)|\d{1,18}(?=\D*$)", name)
+        is_snapshot = len(variable.sizes) <= 2 or (
+            len(variable.sizes) == 3 and min(variable.sizes) <= 3
+        )
+        if number and is_snapshot:
+            pattern = f"{name[: number.start()]}*{name[number.end() :]}"
+            families.setdefault(pattern, {})[int(number[0])] = variable
+    result = dict(variables)
+    for pattern, family in families.items():
+        members = [family[number] for number in sorted(family)]
+        enclosed = re.search(r"\{\*\}|\*.*/|/\*$", pattern)
+        alike = len({member.shape for member in members}) == 1
+        if alike and len(members) >= (2 if enclosed else _LEAST_NUMBERED):
+            for member in members:
+                del result[member.name]
+            result[pattern] = _stacked(pattern, members)
+    return result
+
+
+def _stacked(name: str, members: Sequence[Variable]) -> Variable:
+    first = members[0]
+
+    def read(key: tuple[slice, ...]) -> NDArray[Any]:
+        return np.stack([member.read(key[1:]) for member in members[key[0]]])
+
+    return Variable(
+        name,
+        (len(members), *first.shape),
+        np.result_type(*{member.dtype for member in members}),
+        read,
+        (TIME, *(first.dimensions or ("",) * len(first.shape))),
+        packed_in=(1, *first.shape),
+        attributes=first.attributes,
+    )

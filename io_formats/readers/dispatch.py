@@ -1,0 +1,131 @@
+"""Recognising a file by its content, and the tables of readers."""
+
+from collections.abc import Callable
+
+from io_formats import store
+from io_formats.readers import (
+    dantec,
+    davis_text,
+    jpiv,
+    lvpyio_fallback,
+    openpiv,
+    pivlab_mat,
+    pivlab_text,
+    pivview,
+    tsi,
+    vc7,
+)
+from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
+from io_formats.readers.arrays.stacks import stack_recording
+from io_formats.readers.arrays.variables import Container
+from io_formats.readers.reading import NotSnapshots, Reading, Recording, faults_of
+from io_formats.readers.text.decoding import decode, is_text, read_text
+from io_formats.readers.text.delimited import read_table
+from io_formats.readers.text.snapshots import table_recording
+from io_formats.readers.text.table import Conventions, Table
+from io_formats.readers.text.tecplot import TecplotFile, is_tecplot
+
+# Each is asked in turn, and answers None for a file that is not its vendor's.
+TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
+    dantec.conventions,
+    pivlab_text.conventions,
+    pivview.conventions,
+    tsi.conventions,
+    davis_text.conventions,
+    openpiv.conventions,
+    jpiv.conventions,
+)
+CONTAINER_VENDORS: tuple[Callable[[Reading, Container], Recording | None], ...] = (
+    store.read_container,
+    pivlab_mat.read_container,
+    pivview.read_container,
+    dantec.read_container,
+)
+CONTAINERS: dict[bytes, Callable[[Reading], Container]] = {
+    b"\x93NUMPY": numpy_files.open_npy,
+    b"PK\x03\x04": numpy_files.open_npz,
+    hdf5.SIGNATURE: hdf5.open_hdf5,
+    b"MATLAB 7.3": hdf5.open_hdf5,
+    b"MATLAB 5.0": mat5.open_mat5,
+    **dict.fromkeys((b"CDF\x01", b"CDF\x02", b"CDF\x05"), netcdf3.open_netcdf3),
+}
+_OTHER_FILES = {
+    (b"II*\0", b"MM\0*", b"II+\0", b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): ("an image", ""),
+    (b"%PDF", b"\xd0\xcf\x11\xe0"): ("a document", ""),
+    (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): ("an archive", "Unpack it first."),
+    (b"#!TDV",): ("binary Tecplot", "Export it as ASCII."),
+    (b"# vtk",): ("a VTK file", "Save its points as CSV."),
+    (b"{", b"<", b"/*"): ("a document or a layout", ""),
+}
+_HEAD = 2056
+_PREVIEW_LINES, _PREVIEW_WIDTH = 30, 200
+
+
+def read_file(reading: Reading) -> Recording:
+    with faults_of(reading.path):
+        head = _head(reading)
+        if opener := _container_opener(head):
+            container = opener(reading)
+            found = (read(reading, container) for read in CONTAINER_VENDORS)
+            recording = next((one for one in found if one is not None), None)
+            return stack_recording(reading, container) if recording is None else recording
+        for signatures, (kind, hint) in _OTHER_FILES.items():
+            if head.startswith(signatures):
+                raise NotSnapshots(reading.path, kind, hint)
+        if vc7.is_davis(head):
+            try:
+                return vc7.read(reading)
+            except vc7.UnknownVariant as variant:
+                return lvpyio_fallback.read_file(reading, str(variant))
+        if is_text(head):
+            return _read_text(reading)
+    if head.startswith(b"BM"):
+        raise NotSnapshots(reading.path, "an image")
+    raise NotSnapshots(reading.path, "corrupt, or of an unknown format", may_be_damaged=True)
+
+
+def describe_file(reading: Reading) -> str:
+    """The first lines of a text file, or the variables of a binary one."""
+    with faults_of(reading.path):
+        head = _head(reading)
+        if opener := _container_opener(head):
+            return opener(reading).describe()
+        if vc7.is_davis(head) or not is_text(head):
+            return ""
+        lines = decode(read_text(reading, 1 << 14), reading.options.encoding).splitlines()
+    return "\n".join(line[:_PREVIEW_WIDTH] for line in lines[:_PREVIEW_LINES])
+
+
+def _is_davis_set(head: bytes) -> bool:
+    return head.startswith(b"// set file") or b"#GROUP Sets" in head
+
+
+def _head(reading: Reading) -> bytes:
+    with reading.path.open("rb") as file:
+        return file.read(_HEAD)
+
+
+def _container_opener(head: bytes) -> Callable[[Reading], Container] | None:
+    for signature, opener in CONTAINERS.items():
+        if head.startswith(signature):
+            return opener
+    # HDF5 may follow a block of the writer's own, and other programs word MATLAB's header freely.
+    if any(head.startswith(hdf5.SIGNATURE, offset) for offset in (512, 1024, 2048)):
+        return hdf5.open_hdf5
+    return mat5.open_mat5 if head[124:128] in (b"\0\x01IM", b"\x01\0MI") else None
+
+
+def _read_text(reading: Reading) -> Recording:
+    data = read_text(reading)
+    if _is_davis_set(data[:_HEAD]):
+        return lvpyio_fallback.read_set(reading)
+    if is_tecplot(data):
+        zones = TecplotFile(reading, data)
+        return table_recording(reading, zones.table, len(zones), _conventions(zones.table(0)))
+    table = read_table(reading, data)
+    return table_recording(reading, lambda _: table, 1, _conventions(table))
+
+
+def _conventions(table: Table) -> Conventions:
+    found = (recognise(table) for recognise in TEXT_VENDORS)
+    return next((one for one in found if one is not None), Conventions(table.format))

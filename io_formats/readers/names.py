@@ -1,0 +1,191 @@
+"""What the name of a column or variable says about it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from engine.snapshots import VELOCITY_COMPONENTS
+
+_LENGTH = r"(?:[mcuµμnk]?m|in|inch|ft|px|pix|pixels?)"
+_BARE_UNIT = re.compile(
+    rf"(.+?)(?:[ _/]|, | in )({_LENGTH}(?:/\w+| s-1|_s|ps)?|[hk]?pa|bar|m?s)", re.IGNORECASE
+)
+_BRACKETED_UNIT = re.compile(r"(.+?)\s*(?:\([^()]*\))?\s*\[([^\[\]]*)\]|(.+?)\s*\(([^()]*)\)")
+_PLACE = r"(?:pos|position|coord|coords|coordinates?|grid|mesh|loc|location|axis|vec|points?)"
+_COORDINATE = re.compile(rf"{_PLACE}?([xyz])(?:{_PLACE}|[cgsp]|\1)?")
+_GEOGRAPHIC = {"lon": 0, "longitude": 0, "lat": 1, "latitude": 1}
+_TIME = re.compile(
+    r"t|nt|times?|time(?:steps?|stamps?|s)|frames?|snapshots?|steps?|(?:valid|rel)time"
+)
+_SPEED = r"(?:velocity|vel|speed|component|comp)"
+_STATISTICS = {"mean", "avg", "ave", "average", "averaged", "rms", "std", "stdev", "stddev"}
+_STATISTICS |= {"stat", "stats", "statistics", "variance", "mittelwert"}
+
+# How surely a family of names is the measured velocity; lower is surer.
+PLAIN, DISPLACEMENT, OTHER, STATISTIC = range(4)
+
+
+@dataclass(frozen=True)
+class Label:
+    """A name as the file spells it, and the quantity and unit in it."""
+
+    text: str
+    name: str
+    unit: str | None = None
+
+    @property
+    def key(self) -> str:
+        return _key(self.name)
+
+    @property
+    def in_pixels(self) -> bool:
+        return (self.unit or "").lower().startswith(("px", "pix"))
+
+
+@lru_cache(maxsize=4096)
+def parse_label(text: str) -> Label:
+    """Understands `x [mm]`, `x (mm)[mm]`, `u(m/s)`, `U m/s` and `x_mm`."""
+    text = " ".join(text.strip("\"' \t").split())
+    if len(text) > 200:
+        return Label(text[:200], text[:200])
+    if match := _BRACKETED_UNIT.fullmatch(text):
+        name, unit = (match[1], match[2]) if match[1] else (match[3], match[4])
+        if not unit.isdigit():
+            return Label(text, name, clean_unit(unit))
+    if match := _BARE_UNIT.fullmatch(text):
+        return Label(text, match[1], clean_unit(re.sub(r"(?<=m)(_s|ps)$", "/s", match[2])))
+    if match := re.fullmatch(r"([xyzXYZ])/(\w{1,5})", text):
+        return Label(text, match[1], match[2])
+    return Label(text, text)
+
+
+def clean_unit(unit: str | None) -> str | None:
+    unit = " ".join((unit or "").split())
+    if unit.lower() in ("", "-", "none", "unitless"):
+        return None
+    # Headers in capitals spell millimetres MM.
+    return unit.lower() if re.fullmatch(rf"{_LENGTH}(/(m?s|dt|frame))?", unit.lower()) else unit
+
+
+def same_unit(first: str | None, second: str | None) -> bool:
+    """Whether two units agree, as far as both are stated."""
+    return first is None or second is None or _unit_key(first) == _unit_key(second)
+
+
+def _unit_key(unit: str) -> str:
+    key = re.sub(r"pixels?|pix", "px", unit.lower().replace("μ", "u").replace("µ", "u"))
+    return re.sub(r"[ .*]?s(\^|\*\*)?-1$|/sec$", "/s", key).replace(" ", "")
+
+
+@lru_cache(maxsize=4096)
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.lower())
+
+
+def words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
+def is_statistic(name: str) -> bool:
+    return any(word in _STATISTICS or word.lstrip("uvw") in _STATISTICS for word in words(name))
+
+
+def is_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(_key(name)))
+
+
+@lru_cache(maxsize=4096)
+def coordinate_axis(name: str) -> int | None:
+    """0, 1 or 2 if this names x, y or z."""
+    key = _key(name)
+    if match := _COORDINATE.fullmatch(key):
+        return "xyz".index(match[1])
+    if match := re.fullmatch(r"(?:points|coords|coordinates)([012])", key):
+        return int(match[1])
+    return _GEOGRAPHIC.get(key)
+
+
+def _velocity_roles(name: str) -> Iterator[tuple[int, str, int]]:
+    """Each way to take a name as a component: (rank, the family of its fellows, axis)."""
+    key = _key(name)
+    if match := re.fullmatch(rf"({_SPEED}?)([uvw])({_SPEED}?)", key):
+        yield PLAIN, f"{match[1]}?{match[3]}", "uvw".index(match[2])
+    elif match := re.fullmatch(rf"(?:([uv]|{_SPEED})([xyz])|([xyz])({_SPEED}))", key):
+        yield PLAIN, f"{match[1] or match[4]}*", "xyz".index(match[2] or match[3])
+    elif match := re.fullmatch(r"(d|delta|disp|displacement)([xyzuvw])", key):
+        yield DISPLACEMENT, match[1], "xyzuvw".index(match[2]) % 3
+    else:
+        rank = STATISTIC if is_statistic(name) else OTHER
+        if match := re.fullmatch(r"(u|v|vel|velocity)([0-3])", key):
+            yield PLAIN, f"{match[1]}#", int(match[2])
+        spaced = "_".join(re.findall(r"[a-z0-9]+", name.lower()))
+        if match := re.fullmatch(r"(|.*_)[uv]_?([xyz])(|_.*)", spaced):
+            yield rank, f"{match[1]}*{match[3]}", "xyz".index(match[2])
+        elif match := re.fullmatch(r"(.*_)([uvw])(|_.*)|()([uvw])(.+)", spaced):
+            before, letter, after = (part for part in match.groups() if part is not None)
+            yield rank, f"{before}?{after}", "uvw".index(letter)
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Labels, by position, that are the components of one vector."""
+
+    members: tuple[int, ...]
+    components: tuple[str, ...]
+    rank: tuple[int, bool]
+
+
+def find_vectors(labels: Sequence[Label]) -> list[Vector]:
+    """Every family of two or three components, likeliest first; pixels come after lengths."""
+    families: dict[tuple[int, bool, str], dict[int, int]] = {}
+    for index, label in enumerate(labels):
+        for rank, family, axis in _velocity_roles(label.name):
+            families.setdefault((rank, label.in_pixels, family), {}).setdefault(axis, index)
+    keys = {label.key for label in labels}
+    vectors = []
+    for (rank, in_pixels, family), found in families.items():
+        if family.endswith("#"):
+            if family[:-1] + "4" in keys or len(found) > 3:
+                continue
+            found = {axis - min(found): index for axis, index in found.items()}
+        if len(found) > 1 and max(found) < 3:
+            axes = sorted(found)
+            names = tuple(VELOCITY_COMPONENTS[axis] for axis in axes)
+            vectors.append(Vector(tuple(found[axis] for axis in axes), names, (rank, in_pixels)))
+    return sorted(vectors, key=lambda vector: vector.rank)
+
+
+def lone_component(name: str) -> str | None:
+    """u, v or w, if a name on its own is plainly a velocity component, as `ufield_allt` is."""
+    plain = re.search(r"^[uvw](field|wnd|wind|vel|o$|10$|[\W_])|[\W_][uvw]($|[\W_])", name.lower())
+    for rank, family, axis in _velocity_roles(name):
+        if not family.endswith("#") and (rank == PLAIN or (rank == OTHER and plain)):
+            return VELOCITY_COMPONENTS[axis]
+    return None
+
+
+def component_names(labels: Sequence[Label]) -> tuple[str, ...]:
+    """Our names for chosen labels: u, v and w for a vector, and a scalar's own."""
+    if len(labels) == 1:
+        name = labels[0].name.replace(",", " ")
+        return (lone_component(name) or ("value" if name in ("", "x", "y") else name),)
+    for vector in find_vectors(labels):
+        if vector.members == tuple(range(len(labels))):
+            return vector.components
+    return VELOCITY_COMPONENTS[: len(labels)]
+
+
+def common_unit(units: Sequence[str | None]) -> str | None:
+    """The unit of several labels, or None if they state none or disagree."""
+    stated = [re.sub(r"(?<=degree)s?_?(east|north|E|N)$", "s", unit) for unit in units if unit]
+    return stated[0] if stated and all(same_unit(stated[0], unit) for unit in stated) else None
+
+
+def seconds_in(unit: str | None) -> float | None:
+    """The length of a unit of time short enough for a camera."""
+    word = _unit_key((unit or "").split(" since ")[0])
+    for pattern, length in (("s|sec|seconds?", 1), ("ms|milliseconds?", 1e-3), ("ns", 1e-9)):
+        if re.fullmatch(pattern, word):
+            return length
+    return 1e-6 if re.fullmatch("us|microseconds?", word) else None

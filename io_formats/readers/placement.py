@@ -1,0 +1,143 @@
+"""From a list of coordinates to a plane: a grid where they form one, else scattered points."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Indices
+from engine.plane import Plane
+
+# Coordinates within this share of a step are one grid line, printed or computed differently.
+_JITTER = 0.05
+# A grid with nodes left out must keep this share of them, and more if it is uneven.
+_LEAST_FILL, _LEAST_UNEVEN_FILL = 0.1, 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    plane: Plane
+    slots: Indices
+    """For each listed point, its number in the plane. Repeated points share one."""
+
+    @cached_property
+    def sources(self) -> Indices:
+        """For each point of the plane, where it is first listed; -1 if it is not."""
+        sources = np.full(len(self.plane), -1, dtype=np.intp)
+        sources[self.slots[::-1]] = np.arange(len(self.slots))[::-1]
+        return sources
+
+    @cached_property
+    def omitted(self) -> int:
+        return int(np.count_nonzero(self.sources < 0))
+
+    @property
+    def repeated(self) -> int:
+        return len(self.slots) - (len(self.plane) - self.omitted)
+
+    @cached_property
+    def stops_short(self) -> bool:
+        """Whether the list runs through a grid line by line, and ends in the middle of one."""
+        if self.plane.grid is None or not self.omitted or self.repeated:
+            return False
+        nodes = np.arange(len(self.plane)).reshape(self.plane.grid.shape)
+        rasters = (nodes, nodes[::-1], nodes[:, ::-1], nodes[::-1, ::-1])
+        return any(
+            np.array_equal(raster.ravel(order)[: len(self.slots)], self.slots)
+            for raster in rasters
+            for order in ("C", "F")
+        )
+
+
+def place(x: Floats, y: Floats, sort: bool = True) -> Placement:
+    """Scattered points are sorted by y and then x, or else keep their order."""
+    for tolerant in (False, True):
+        (xs, columns), (ys, rows) = _lines(x, tolerant), _lines(y, tolerant)
+        if len(xs) * len(ys) <= len(x) and np.bincount(rows * len(xs) + columns).all():
+            placement = Placement(Plane.from_axes(xs, ys), rows * len(xs) + columns)
+            if not placement.omitted and not (tolerant and placement.repeated):
+                return placement
+    if placement_with_holes := _grid_with_holes(xs, columns, ys, rows):
+        return placement_with_holes
+    if not sort:
+        return Placement(Plane(np.column_stack([x, y])), np.arange(len(x)))
+    points, slots = np.unique(y + 1j * x, return_inverse=True)
+    return Placement(Plane(np.column_stack([points.imag, points.real])), slots)
+
+
+def _lines(values: Floats, tolerant: bool) -> tuple[Floats, Indices]:
+    """The distinct coordinates, and which of them each value is."""
+    distinct, which = np.unique(values, return_inverse=True)
+    gaps = np.diff(distinct)
+    if not tolerant or len(gaps) < 2:
+        return distinct, which
+    # Jitter shows as a leap in the sorted gaps, between those within lines and those across.
+    ordered = np.sort(gaps)
+    leaps = np.flatnonzero(ordered[:-1] < _JITTER * ordered[1:])
+    for leap in leaps:
+        starts = np.flatnonzero(np.r_[True, gaps > ordered[leap]])
+        ends = np.r_[starts[1:], len(distinct)] - 1
+        widest = (distinct[ends] - distinct[starts]).max()
+        if len(starts) ** 2 <= 400 * len(values) and widest < _JITTER * ordered[leap + 1]:
+            line = np.searchsorted(starts, which, side="right") - 1
+            return distinct[(starts + ends) // 2], line
+    return distinct, which
+
+
+def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) -> Placement | None:
+    if min(len(xs), len(ys)) < 2 or len(rows) < _LEAST_FILL * len(xs) * len(ys):
+        return None
+    even_x, even_y = even_axis(xs), even_axis(ys)
+    least = _LEAST_UNEVEN_FILL
+    if even_x and even_y:
+        xs, columns, ys, rows = even_x[0], even_x[1][columns], even_y[0], even_y[1][rows]
+        least = _LEAST_FILL
+    if len(rows) < least * len(xs) * len(ys):
+        return None
+    present = np.zeros((len(ys), len(xs)), dtype=bool)
+    present[rows, columns] = True
+    # Staggered pressure taps also lie on a lattice, but not beside each other on it.
+    neighbours = min((present[1:] & present[:-1]).sum(), (present[:, 1:] & present[:, :-1]).sum())
+    if neighbours < 0.4 * present.sum() or present.sum() < 0.9 * len(rows):
+        return None
+    return Placement(Plane.from_axes(xs, ys), rows * len(xs) + columns)
+
+
+def even_axis(lines: Floats) -> tuple[Floats, Indices] | None:
+    """An evenly spaced axis through these lines, and their places on it, if there is one."""
+    gaps = np.diff(lines)
+    if gaps.max() > 1000 * gaps.min():
+        return None
+    steps = gaps / np.median(gaps[gaps < 1.5 * gaps.min()])
+    if np.abs(steps - np.round(steps)).max() > 2 * _JITTER or steps.sum() > 4 * len(lines):
+        return None
+    places = np.r_[0, np.cumsum(np.round(steps))].astype(np.intp)
+    return np.interp(np.arange(places[-1] + 1), places, lines), places
+
+
+def slots_in(whole: Plane, part: Plane) -> Indices | None:
+    """Where each node of one grid is in a larger one, or None if any is not."""
+    if whole.grid is None or part.grid is None:
+        return None
+    found = []
+    for axis, lines in ((whole.grid.x, part.grid.x), (whole.grid.y, part.grid.y)):
+        nearest = np.searchsorted((axis[1:] + axis[:-1]) / 2, lines)
+        if np.abs(axis[nearest] - lines).max() > _JITTER * whole.spacing:
+            return None
+        found.append(nearest)
+    return (found[1][:, None] * len(whole.grid.x) + found[0]).ravel()
+
+
+def united(first: Plane, second: Plane) -> Plane | None:
+    """The even grid of which two grids of the same step are both parts, if there is one."""
+    if not (first.grid and second.grid) or abs(first.spacing / second.spacing - 1) > _JITTER:
+        return None
+    axes = []
+    for own, other in ((first.grid.x, second.grid.x), (first.grid.y, second.grid.y)):
+        margin = _JITTER * first.spacing
+        lines = np.sort(np.r_[own, other[np.abs(other[:, None] - own).min(axis=1) > margin]])
+        even = even_axis(lines) if len(lines) > 1 else None
+        if even is None or np.diff(even[0]).min() < (1 - 2 * _JITTER) * first.spacing:
+            return None
+        axes.append(even[0])
+    return Plane.from_axes(axes[0], axes[1], first.unit, first.y_down)

@@ -1,0 +1,68 @@
+"""Text files of any encoding and line ending, as bytes in which ASCII is ASCII."""
+
+import codecs
+import re
+
+from io_formats.readers.reading import NotSnapshots, Reading
+
+# The 32-bit marks come first, because one of them starts with a 16-bit mark.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_WESTERN = re.compile(r"[^\x00-\x7fµ°²³·±–—‘’“”€\xa0À-ÿ]|[^\x00-\x7f]{3}")
+# The bytes, and the places of their fields.
+_MEMORY_PER_BYTE = 6
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or by the zeros between ASCII letters."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:400:2], head[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.05 * len(letters):
+            return encoding
+    return None
+
+
+def is_text(head: bytes) -> bool:
+    return bool(wide_encoding(head)) or len(_CONTROL.findall(head[:512])) <= len(head[:512]) // 50
+
+
+def read_text(reading: Reading, limit: int = -1) -> bytes:
+    """The file, or its first `limit` bytes, with lines that end in a line feed."""
+    with reading.path.open("rb") as file:
+        if limit < 0:
+            reading.require_memory(_MEMORY_PER_BYTE * reading.path.stat().st_size)
+        data = file.read(limit)
+    if encoding := wide_encoding(data):
+        data = data.decode(encoding, "replace").encode("utf-8")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in data and data.count(b"\n", 0, 65536) < data.count(b"\r", 0, 65536) // 2:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not data or data.isspace():
+        raise NotSnapshots(reading.path, "empty", may_be_damaged=True)
+    return data
+
+
+def decode(text: bytes, encoding: str | None) -> str:
+    """A header as text. Only names and units depend on this; numbers are ASCII."""
+    try:
+        return text.decode("utf-8")
+    except UnicodeDecodeError:
+        if encoding is not None:
+            return text.decode(encoding, "replace")
+    western = text.decode("cp1252", "replace")
+    if not _WESTERN.search(western):
+        return western
+    from charset_normalizer import from_bytes
+
+    likeliest = from_bytes(text).best()
+    return (
+        str(likeliest) if likeliest and str(likeliest).count("\n") == text.count(b"\n") else western
+    )

@@ -1,0 +1,153 @@
+"""Where a delimited table starts, how its fields are separated, and what its columns are called."""
+
+import csv
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+from io_formats.readers.names import coordinate_axis, parse_label
+from io_formats.readers.text.numbers import number
+
+WHITE_SPACE = " "
+COMMENT_MARKS = ("#", "%", "//", "!")
+# In order of preference, where two split the rows equally well.
+_DELIMITERS = ("\t", ";", ",", "|", WHITE_SPACE)
+_SAMPLED_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    first_row: int
+    """The line, from 0, at which the data starts."""
+    width: int
+    names: tuple[str, ...]
+    labelled: bool
+    """The rows start with text, such as a pressure tap's name."""
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        cells = line.split() if delimiter == WHITE_SPACE else line.split(delimiter)
+    elif delimiter == WHITE_SPACE:
+        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    else:
+        try:
+            cells = next(
+                csv.reader([line.rstrip("\r")], delimiter=delimiter, skipinitialspace=True)
+            )
+        except csv.Error:
+            cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def without_trailing_blanks(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+@lru_cache(maxsize=1024)
+def _value(cell: str) -> float | None:
+    return number(cell, "," if cell.rfind(",") > cell.rfind(".") else ".")
+
+
+def is_number(cell: str) -> bool:
+    return _value(cell) is not None
+
+
+def _finite(cells: list[str]) -> int:
+    return sum(value is not None and math.isfinite(value) for value in map(_value, cells))
+
+
+def is_comment(line: str) -> bool:
+    line = line.lstrip('" \t')
+    return line.startswith(COMMENT_MARKS) and not line.upper().startswith("#N/A")
+
+
+def find_dialect(lines: list[str]) -> Dialect | None:
+    """From the first lines of a file; None if they hold no table."""
+    filled = [line for line in lines if line.strip(" \t\r,;") and not is_comment(line)]
+    step = max(len(filled) // _SAMPLED_ROWS, 1)
+    sample = filled[-2:] + filled[:0:-step][1:]
+    delimiter = max(_DELIMITERS, key=lambda one: sum(_score(line, one) for line in sample))
+    rows = [split_cells(line, delimiter) for line in sample if _score(line, delimiter)]
+    if not rows:
+        return None
+    count = Counter(map(len, rows[::-1])).most_common(1)[0][0]
+    typical = max((without_trailing_blanks(row) for row in rows if len(row) == count), key=_finite)
+    alike = (
+        not is_comment(line) and _is_like(split_cells(line, delimiter), typical, count)
+        for line in lines
+    )
+    first = next(number for number, is_row in enumerate(alike) if is_row)
+    while first and _is_damaged_row(lines[first - 1], delimiter, len(typical)):
+        first -= 1
+    names = _names(lines[:first], delimiter, len(typical), count)
+    width = len(names) or len(typical)
+    return Dialect(delimiter, first, width, names, not is_number(typical[0]))
+
+
+def _score(line: str, delimiter: str) -> float:
+    """How well a delimiter splits a line into numbers; 0 if it does not."""
+    if delimiter != WHITE_SPACE and delimiter not in line:
+        return 0
+    cells = [cell for cell in split_cells(line, delimiter) if cell]
+    others = sum(not is_number(cell) for cell in cells)
+    return max(len(cells) - 1.6 * others, 0) if _finite(cells) >= 2 else 0
+
+
+def _is_like(cells: list[str], typical: list[str], count: int) -> bool:
+    if len(cells) < len(typical) or any(cells[count:]) or _finite(cells) < 2:
+        return False
+    pairs = zip(cells, typical, strict=False)
+    return all(not cell or is_number(cell) or not is_number(model) for cell, model in pairs)
+
+
+def _is_damaged_row(line: str, delimiter: str, width: int) -> bool:
+    """Whether a line above the first whole row is a row too, and must not pass for a title."""
+    cells = without_trailing_blanks(split_cells(line, delimiter))
+    if is_comment(line) or _coordinates_named(cells) or len(cells) > width + 1:
+        return False
+    is_size = len(cells) != width and all(cell.isdigit() for cell in cells)
+    return _finite(cells) > max(len(cells) / 2, 1) and not is_size
+
+
+def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
+    return len({coordinate_axis(parse_label(name).name) for name in names} - {None}) >= 2
+
+
+def _names(header: list[str], delimiter: str, least: int, most: int) -> tuple[str, ...]:
+    """The column names, with their units if those have a row of their own."""
+    lines = [line for line in header if re.search(r"[^\W_]", line)]
+    rows = [_split_names(line, delimiter, least, most) for line in lines]
+    for index in reversed(range(len(rows))):
+        if _coordinates_named(names := rows[index]):
+            below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")
+            units = [unit.strip("[]()") for unit in split_cells(below, delimiter)][: len(names)]
+            if len(units) < len(names) or _finite(units) or max(map(len, units)) > 15:
+                return names
+            return tuple(f"{n} [{u}]" if u else n for n, u in zip(names, units, strict=True))
+    # Without x and y among them, only a row of the table's own form is taken for names.
+    if not rows or (
+        _finite(list(rows[-1])) if delimiter == WHITE_SPACE else delimiter not in lines[-1]
+    ):
+        return ()
+    return rows[-1]
+
+
+def _split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str, ...]:
+    line = line.strip(" \r").lstrip("#%/! ")
+    attempts = [split_cells(line, one) for one in (delimiter, *_DELIMITERS)]
+    attempts += [
+        re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])*", line),
+        re.split(r"(?<=\])\s+", line.strip()),
+        re.split(r"\s{2,}", line.strip()),
+    ]
+    for cells in map(without_trailing_blanks, attempts):
+        if least <= len(cells) <= most and not any(cell.startswith("[") for cell in cells):
+            return tuple(cell.lstrip("# ") for cell in cells)
+    return ()

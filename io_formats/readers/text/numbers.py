@@ -1,0 +1,186 @@
+"""Numbers from text, a whole column at a time.
+
+`numpy.loadtxt` converts one field after another and holds the interpreter lock while it does.
+Here each step is an array operation, which is several times faster and leaves other threads
+running. Results equal `float`'s: a mantissa below 2**53 and a power of ten up to 10**22 are both
+exact, so their product or quotient is rounded once. All other fields go to `float` itself.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Flags, Floats, Indices
+
+Bytes: TypeAlias = NDArray[np.uint8]
+
+_WIDEST = 24
+_POWERS = np.array([float(10**power) for power in range(23)])
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
+_MISSING = re.compile(
+    r"[+-]?(nan(\(\w*\))?|1[.,]#(qnan|snan|ind|inf)\d*)|#?n/?a|#(num|value|div/0)!|#nv|null|none"
+    r"|-+|\?|\*+"
+)
+
+
+class NotANumber(ValueError):
+    def __init__(self, index: int, text: str) -> None:
+        super().__init__(f"{text[:30]!r} is not a number")
+        self.index = index
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """Where the fields of a text start and end."""
+
+    text: Bytes
+    starts: Indices
+    ends: Indices
+
+    @classmethod
+    def split(cls, data: bytes | memoryview, separators: bytes) -> "Fields":
+        """Fields are whatever lies between white space and `separators`."""
+        text = np.full(1 + len(data) + _WIDEST, ord(" "), dtype=np.uint8)
+        text[1 : 1 + len(data)] = np.frombuffer(data, dtype=np.uint8)
+        # Control characters stay inside fields, so that a damaged number is not read as two.
+        inside = (text != ord(" ")) & (text - 9 > 4)
+        for separator in separators:
+            inside &= text != separator
+        edges = np.flatnonzero(inside[1:] != inside[:-1])
+        edges += 1
+        return cls(text, edges[0::2], edges[1::2])
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, key: slice | Indices) -> "Fields":
+        return Fields(self.text, self.starts[key], self.ends[key])
+
+    def words(self) -> list[bytes]:
+        text = self.text.data
+        return [
+            bytes(text[a:b]) for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+        ]
+
+    def spelling(self) -> bytes | None:
+        """Bytes that are equal for two columns only if they are written alike; None if too wide."""
+        lengths = self.ends - self.starts
+        longest = int(lengths.max(initial=1))
+        if longest > _WIDEST:
+            return None
+        eights = np.ndarray(len(self.text) - 7, dtype="<u8", buffer=self.text, strides=(1,))
+        return b"".join(
+            (eights[self.starts + skip] & _FIRST_BYTES.take(lengths - skip, mode="clip")).tobytes()
+            for skip in range(0, longest, 8)
+        )
+
+    def line_of(self, index: int) -> int:
+        """How many line ends come before a field."""
+        return int(np.count_nonzero(self.text[: self.starts[index]] == ord("\n")))
+
+    def numbers(self, mark: str = ".") -> Floats:
+        """Each field as a float, with `mark` as the decimal mark."""
+        mantissas, decimals, plain = _decimals(self.text, self.starts, self.ends, ord(mark))
+        if plain.all():
+            return mantissas / _POWERS[decimals]
+        values = mantissas / _POWERS[decimals * plain]
+        rest = np.flatnonzero(~plain)
+        values[rest], exact = _with_exponents(self[rest], ord(mark))
+        if len(rest := rest[~exact]):
+            values[rest] = _one_by_one(self[rest].words(), mark, rest)
+        return values
+
+
+def _characters(text: Bytes, starts: Indices, ends: Indices) -> tuple[Bytes, Bytes]:
+    """Fields as the columns of a matrix, padded with zeros, and their lengths."""
+    lengths = np.minimum(ends - starts, _WIDEST + 1).astype(np.uint8)
+    longest = min(int(lengths.max(initial=1)), _WIDEST)
+    characters = np.zeros((max(longest + -longest % 4, 4), len(starts)), dtype=np.uint8)
+    for place in range(longest):
+        text[place:].take(starts, out=characters[place], mode="clip")
+    characters *= _places(characters) < lengths
+    return characters, lengths
+
+
+def _places(characters: Bytes) -> Bytes:
+    return np.arange(len(characters), dtype=np.uint8)[:, None]
+
+
+def _decimals(
+    text: Bytes, starts: Indices, ends: Indices, mark: int
+) -> tuple[Floats, Bytes, Flags]:
+    """Read fields like -12.50 as (-1250, 2 decimals), and say which really are of that form."""
+    characters, lengths = _characters(text, starts, ends)
+    negative = characters[0] == ord("-")
+    signed = negative | (characters[0] == ord("+"))
+    digits = characters - ord("0")
+    is_digit, is_mark = (digits < 10).view(np.uint8), (characters == mark).view(np.uint8)
+    count, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
+    decimals = (lengths - 1 - (is_mark * _places(characters)).sum(axis=0, dtype=np.uint8)) * marks
+    mantissas = _integers(digits * is_digit, is_digit * np.uint8(9) + np.uint8(1))
+    plain = (count + marks + signed == lengths) & (marks <= 1) & (count > 0)
+    plain &= (mantissas < 2.0**53) & (decimals < len(_POWERS))
+    return mantissas * (1 - 2 * negative.view(np.int8)), decimals, plain
+
+
+def _integers(digits: Bytes, factors: Bytes) -> Floats:
+    """Horner's rule down each column. Digits are first joined in fours, in narrow integers."""
+    pairs = (digits[0::2] * factors[1::2] + digits[1::2]).astype(np.uint16)
+    pair_factors = (factors[0::2] * factors[1::2]).astype(np.uint16)
+    fours = pairs[0::2] * pair_factors[1::2] + pairs[1::2]
+    four_factors = pair_factors[0::2] * pair_factors[1::2]
+    total = fours[0].astype(np.float64)
+    for four, factor in zip(fours[1:], four_factors[1:], strict=True):
+        total *= factor
+        total += four
+    return total
+
+
+def _with_exponents(fields: Fields, mark: int) -> tuple[Floats, Flags]:
+    """Read fields like 1.5e-005, and NaN, and say which were read exactly."""
+    characters, lengths = _characters(fields.text, fields.starts, fields.ends)
+    lower = characters | 0x20
+    letter = fields.starts + (lower == ord("e")).argmax(axis=0)
+    mantissas, decimals, exact = _decimals(fields.text, fields.starts, letter, mark)
+    exponents, _, whole = _decimals(fields.text, letter + 1, fields.ends, mark=ord(" "))
+    exponents -= decimals
+    exact &= whole & (np.abs(exponents) < len(_POWERS))
+    powers = _POWERS[(np.abs(exponents) * exact).astype(np.intp)]
+    values = np.where(exponents < 0, mantissas / powers, mantissas * powers)
+    missing = (lengths == 3) & (tuple(b"nan") == lower[:3].T).all(axis=1)
+    values[missing] = np.nan
+    return values, exact | missing
+
+
+def _one_by_one(words: list[bytes], mark: str, indices: Indices) -> list[float]:
+    if mark == "." and b"_" not in b"".join(words):
+        try:
+            return [float(word) for word in words]
+        except ValueError:
+            pass
+    values = []
+    for index, word in zip(indices, words, strict=True):
+        text = word.decode("utf-8", "replace")
+        if (value := number(text, mark)) is None:
+            raise NotANumber(int(index), text)
+        values.append(value)
+    return values
+
+
+def number(text: str, mark: str = ".") -> float | None:
+    """One field as spreadsheets, Fortran and Windows spell it; None if it is not a number."""
+    text = text.strip().lower().replace("−", "-")
+    if _MISSING.fullmatch(text):
+        return np.nan
+    if "_" in text:
+        return None
+    grouping = "," if mark == "." else "."
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{grouping}' \xa0\u202f]\d{{3}})+([{mark}]\d*)?", text):
+        text = re.sub(rf"[{grouping}' \xa0\u202f]", "", text)
+    try:
+        return float(text.replace(mark, ".").replace("d", "e"))
+    except ValueError:
+        return None

@@ -1,0 +1,266 @@
+"""Which columns of a table are the coordinates, the values and the flags."""
+
+import re
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from io_formats.readers.names import (
+    Label,
+    component_names,
+    coordinate_axis,
+    find_vectors,
+    is_time,
+    parse_label,
+)
+from io_formats.readers.reading import NotSnapshots, Reading
+from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.table import Conventions, Table
+from io_formats.readers.validity import (
+    PLAIN_FLAGS,
+    RULES,
+    UNCLEAR_FLAGS,
+    Rule,
+    decide_rule,
+    likely_rule,
+)
+from io_formats.readers.volumes import plane_axes
+
+# Unnamed tables wider than this are not x, y, u, v and a few extras.
+_WIDEST_UNNAMED = 13
+_COLUMNS_OFFERED = 12
+_BOOKKEEPING = re.compile(
+    r"|i|j|k|n|id|no|index|unnamed0|name|tap|port|(node|cell|point|tap)(id|n\w+)?"
+)
+_FLAG_WORDS = dict.fromkeys(("true", "yes"), 1.0) | dict.fromkeys(("false", "no"), 0.0)
+
+
+@dataclass(frozen=True)
+class Roles:
+    x: int
+    y: int
+    snapshots: tuple[tuple[int, ...], ...]
+    """The columns of each snapshot's components. Only a table with a column a time has several."""
+    components: tuple[str, ...]
+    time: int | None
+    flags: tuple[tuple[int, Rule], ...]
+    zeros_invalid: bool
+
+
+class Columns:
+    """A table's columns, seen through the conventions of the program that wrote it."""
+
+    def __init__(self, reading: Reading, table: Table, conventions: Conventions) -> None:
+        self.reading, self.table, self.conventions = reading, table, conventions
+        names = (conventions.names + table.names[len(conventions.names) :])[: table.width]
+        self.named = bool(names)
+        names = names or self._default_names()
+        names += tuple(f"column {k + 1}" for k in range(len(names), table.width))
+        self.labels = [parse_label(name) for name in names]
+
+    def _default_names(self) -> tuple[str, ...]:
+        width = self.table.width
+        if width > _WIDEST_UNNAMED:
+            return ()
+        if width == 3:
+            return ("x", "y", "value")
+        if width >= 5 and self._is_constant(2) and not self._is_constant(4):
+            return ("x", "y", "z", "u", "v", "w")[: min(width, 6)]
+        return ("x", "y", "u", "v")[:width]
+
+    def _is_constant(self, index: int) -> bool:
+        column = self.table.column(index)
+        return bool((column == column[0]).all())
+
+    def _is_numeric(self, index: int) -> bool:
+        fields = self.table.fields(index)
+        return fields is None or is_number(fields[:1].words()[0].decode("utf-8", "replace"))
+
+    def coordinate(self, index: int) -> Floats:
+        """A column, without converting it again if the series' last file spelt it the same."""
+        if (fields := self.table.fields(index)) is None:
+            return self.table.column(index)
+        key, spelling = f"column {index}", fields.spelling()
+        known = self.reading.memo.get(key)
+        if known is None or spelling is None or known[0] != spelling:
+            known = self.reading.memo[key] = (spelling, self.table.column(index))
+        return known[1]
+
+    def flag(self, index: int) -> Floats:
+        fields = self.table.fields(index)
+        if fields is None or self._is_numeric(index):
+            return self.table.column(index)
+        words = fields.words()
+        code_of = self.conventions.flag_words or _FLAG_WORDS.get
+        codes = {word: code_of(word.decode("utf-8", "replace").lower()) for word in set(words)}
+        if None in codes.values():
+            return self.table.column(index)
+        return np.array([codes[word] for word in words])
+
+    def vectors(self, members: tuple[int, ...]) -> Floats:
+        return np.column_stack([self.table.column(index) for index in members])
+
+    def valid(self, roles: Roles) -> Flags | None:
+        marks = [rule(self.flag(index)) for index, rule in roles.flags]
+        return np.logical_and.reduce(marks) if marks else None
+
+    def _find(self, name: str) -> int:
+        for spelling in (lambda label: label.text, lambda label: label.name):
+            for fold in (str, str.casefold):
+                found = [
+                    k for k, label in enumerate(self.labels) if fold(spelling(label)) == fold(name)
+                ]
+                if found:
+                    return min(found, key=self._preference)
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.labels):
+            return int(name) - 1
+        listed = ", ".join(f"{k + 1} '{label.text}'" for k, label in enumerate(self.labels[:40]))
+        raise self.reading.fault(f"has no column '{name}'. Its columns are {listed}.")
+
+    def _preference(self, index: int) -> tuple[bool, bool]:
+        """Among columns of one name, lengths come before pixels, and pixels before bare indices."""
+        return self.labels[index].unit is None, self.labels[index].in_pixels
+
+    def _names(self, members: tuple[int, ...]) -> tuple[str, ...]:
+        """The shortest way to ask for these columns."""
+        names = []
+        for index in members:
+            label = self.labels[index]
+            usable = [
+                n for n in (label.name, label.text) if "," not in n and self._find(n) == index
+            ]
+            plain = usable and not label.text.startswith("column ")
+            names.append(usable[0] if plain else str(index + 1))
+        return tuple(names)
+
+    def _decide(
+        self, option: str, prompt: str, offered: list[tuple[int, ...]], sure: bool
+    ) -> tuple[int, ...]:
+        labels = {self._names(m): ", ".join(self.labels[k].text for k in m) for m in offered}
+        chosen = self.reading.decide(option, prompt, labels, next(iter(labels)) if sure else None)
+        return tuple(map(self._find, chosen))
+
+    def roles(self) -> Roles:
+        if self.table.width < 3:
+            raise NotSnapshots(self.reading.path, "a table of fewer than three columns")
+        x, y = self._coordinates()
+        free = [
+            index
+            for index, label in enumerate(self.labels)
+            if index not in (x, y) and coordinate_axis(label.name) is None
+        ]
+        time = next((index for index in free if is_time(self.labels[index].name)), None)
+        snapshots = self._values([index for index in free if index != time])
+        taken = {index for members in snapshots for index in members}
+        flags = self._flags([index for index in free if index not in taken], snapshots[0])
+        components = component_names([self.labels[index] for index in snapshots[0]])
+        if len(snapshots) > 1:
+            components = (re.sub(r"[\W_]*\d.*", "", components[0]) or "value",)
+        zeros = not flags and len(components) > 1
+        zeros &= self.conventions.zeros_invalid or not self.named
+        time = None if time in taken else time
+        return Roles(x, y, snapshots, components, time, flags, zeros)
+
+    def _coordinates(self) -> tuple[int, ...]:
+        if self.reading.options.coordinates:
+            return tuple(map(self._find, self.reading.options.coordinates))
+        by_axis: dict[int, list[int]] = {}
+        for index, label in enumerate(self.labels):
+            if (axis := coordinate_axis(label.name)) is not None:
+                by_axis.setdefault(axis, []).append(index)
+        found = [min(by_axis[axis], key=self._preference) for axis in sorted(by_axis)]
+        if len(found) == 3:
+            first, second = plane_axes(self.reading, *map(self.coordinate, found))
+            return found[first], found[second]
+        if len(found) == 2:
+            return tuple(found)
+        numeric = [k for k in range(min(self.table.width, 6)) if self._is_numeric(k)]
+        offered: list[tuple[int, ...]] = list(combinations(numeric, 2))
+        return self._decide("coordinates", "Which columns are x and y?", offered, sure=False)
+
+    def _values(self, free: list[int]) -> tuple[tuple[int, ...], ...]:
+        given = bool(self.reading.options.variables)
+        vectors = find_vectors([self.labels[index] for index in free])
+        offered = [tuple(free[member] for member in vector.members) for vector in vectors]
+        scalars = [index for index in free if self._is_quantity(index)]
+        if not given and not vectors and self._is_column_a_snapshot(scalars):
+            self.reading.note(f"Each of {len(scalars):,} columns was taken as one snapshot.")
+            return tuple((index,) for index in scalars)
+        sure = len(scalars) == 1
+        if vectors:
+            sure = len(vectors) == 1 or vectors[0].rank < vectors[1].rank
+            if len(offered[0]) == 3:
+                offered.insert(int(given or not self._is_planar(offered[0])), offered[0][:2])
+            elif not self.named and "column 5" in (self.labels[k].text for k in scalars):
+                offered.append((*offered[0], 4))
+        else:
+            offered += [tuple(scalars[:n]) for n in (2, 3) if len(scalars) >= n]
+        offered += [(index,) for index in scalars[:_COLUMNS_OFFERED]]
+        if not offered and not given:
+            raise NotSnapshots(self.reading.path, "a table of positions with no values")
+        chosen = self._decide("variables", "Which columns hold the field?", offered, sure)
+        if vectors and len(vectors[0].members) == 3:
+            self.reading.settled["variables"] = self._names(chosen)
+        return (chosen,)
+
+    def _is_quantity(self, index: int) -> bool:
+        key = self.labels[index].key
+        is_flag = key in PLAIN_FLAGS or key in UNCLEAR_FLAGS
+        if self.reading.as_mask and is_flag:
+            return True
+        return not is_flag and not _BOOKKEEPING.fullmatch(key) and self._is_numeric(index)
+
+    def _is_column_a_snapshot(self, scalars: list[int]) -> bool:
+        patterns = {re.sub(r"[-+]?[\d.,]+", "#", self.labels[index].text) for index in scalars}
+        return len(scalars) >= 3 and len(patterns) == 1 and "#" in patterns.pop()
+
+    def _is_planar(self, members: tuple[int, ...]) -> bool:
+        """Whether w is only a column of zeros that a planar export has to fill."""
+        _, v, w = (np.abs(self.table.column(index)) > 0 for index in members)
+        if planar := bool(v.any() and not w.any()):
+            self.reading.note("w is zero throughout the first snapshot, and was left out.")
+        return planar
+
+    def _flags(self, free: list[int], members: tuple[int, ...]) -> tuple[tuple[int, Rule], ...]:
+        options, known = self.reading.options, self.conventions.flags
+        keys = {index: self.labels[index].key for index in free}
+        if options.flag_column:
+            columns = [self._find(name) for name in options.flag_column.split(",")]
+        elif columns := [index for index, key in keys.items() if key in known]:
+            if options.flag_rule is None:
+                return tuple((k, rule) for k in columns if (rule := known[keys[k]]))
+        else:
+            columns = [k for k, key in keys.items() if key in PLAIN_FLAGS][:1]
+            columns = columns or self._unclear_flags(keys, members)
+        if not columns:
+            return ()
+        label = self.labels[columns[0]]
+        assumed = PLAIN_FLAGS.get(label.key) or options.flag_rule
+        assumed = assumed or likely_rule(self.flag(columns[0]), self.vectors(members))
+        subject = " and ".join(_subject(self.labels[index]) for index in columns)
+        rule = decide_rule(self.reading, subject, assumed, sure=label.key in PLAIN_FLAGS)
+        if label.key not in PLAIN_FLAGS and label.key not in known:
+            self.reading.settled["flag_column"] = ",".join(self._names(tuple(columns)))
+        return tuple((index, rule) for index in columns) if rule else ()
+
+    def _unclear_flags(self, keys: dict[int, str], members: tuple[int, ...]) -> list[int]:
+        """Columns that may be flags, and that all seem to be read by one rule."""
+        unclear = [
+            k
+            for k, key in keys.items()
+            if key in UNCLEAR_FLAGS or re.fullmatch(r"column[5-7]", key)
+        ]
+        if not unclear or (len(members) < 2 and not self.named):
+            return []
+        vectors = self.vectors(members)
+        rules = {index: likely_rule(self.flag(index), vectors) for index in unclear}
+        coded = [index for index in unclear if rules[index] in RULES]
+        # A column that marks something says more than one that is the same throughout.
+        coded.sort(key=lambda index: np.ptp(self.flag(index)) == 0)
+        return [index for index in coded if rules[index] == rules[coded[0]]] or unclear[:1]
+
+
+def _subject(label: Label) -> str:
+    return label.text if label.text.startswith("column ") else f"the column '{label.text}'"

@@ -1,0 +1,87 @@
+"""Columns of text under a header, and what a vendor's conventions add to them."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.rig import Rig
+from io_formats.readers.reading import Reading
+from io_formats.readers.text.numbers import Fields, NotANumber, number
+from io_formats.readers.validity import Rule
+
+# Converted at a time, so that the work arrays stay in the processor's cache.
+_BATCH = 16384
+_ONLY_A_DECIMAL = r"(?:^|\s)[+-]?0?{0}\d|\d{{4}}{0}\d|\d{0}(?:\d\d?(?!\d)|\d{{4}})"
+
+NUMBER = r"([+-]?\d{1,20}(?:[.,]\d+)?(?:[eE][+-]?\d{1,3})?)"
+"""A pattern for a number in a header."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    format: str
+    header: str
+    names: tuple[str, ...]
+    """Empty if the columns are not named."""
+    width: int
+    rows: int
+    column: Callable[[int], Floats]
+    fields: Callable[[int], Fields | None]
+    """A column as it is written, or None if it is not written out."""
+
+    def says(self, pattern: str) -> re.Match[str] | None:
+        return re.search(pattern, self.header, re.IGNORECASE | re.MULTILINE)
+
+    def stated_number(self, before: str) -> float:
+        """The number that follows a pattern in the header, or NaN."""
+        match = self.says(before + NUMBER)
+        return (number(match[1].replace(",", ".")) or 0.0) if match else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Conventions:
+    """What the program that wrote a table means by it. What is left empty is worked out."""
+
+    format: str
+    names: tuple[str, ...] = ()
+    """Labels for the first columns, with their units, in place of the table's own."""
+    flags: Mapping[str, Rule | None] = field(default_factory=dict)
+    """Rules by a column's `Label.key`; None for a column that only looks like a flag."""
+    flag_words: Callable[[str], float | None] | None = None
+    """The code for a flag that is written as a word."""
+    zeros_invalid: bool = False
+    """Masked vectors are written as zeros, unless there is a flag column to mark them."""
+    rows: int | None = None
+    rig: Rig = field(default_factory=Rig)
+    y_down: bool = False
+    time: float | None = None
+
+
+def decimal_mark(reading: Reading, body: bytes) -> str:
+    """The decimal mark of text in which a comma is not a separator."""
+    if reading.options.decimal is None:
+        if b"," not in body or b"." not in body:
+            return "," if b"," in body else "."
+        for mark, escaped in ((".", r"\."), (",", ",")):
+            if re.search(_ONLY_A_DECIMAL.format(escaped).encode(), body[: 1 << 18]):
+                return mark
+    prompt = "Its numbers have both points and commas. Which is the decimal mark?"
+    labels = {"point": "1,234.5", "comma": "1.234,5"}
+    return "." if reading.decide("decimal", prompt, labels, None) == "point" else ","
+
+
+def to_numbers(reading: Reading, fields: Fields, mark: str, line: Callable[[int], int]) -> Floats:
+    """Convert fields. `line` gives the file's line number from that within the fields' text."""
+    values = np.empty(len(fields))
+    for start in range(0, len(fields), _BATCH):
+        reading.tick()
+        batch = fields[start : start + _BATCH]
+        try:
+            values[start : start + _BATCH] = batch.numbers(mark)
+        except NotANumber as error:
+            where = line(batch.line_of(error.index))
+            raise reading.fault(f"is corrupt at line {where:,}: {error}.") from None
+    return values

@@ -1,0 +1,280 @@
+"""Tecplot ASCII: ordered and finite-element zones, packed by point or by block."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from engine.arrays import Floats
+from io_formats.readers.names import coordinate_axis, find_vectors, parse_label
+from io_formats.readers.reading import Reading
+from io_formats.readers.text.decoding import decode
+from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.numbers import Fields
+from io_formats.readers.text.table import Table, decimal_mark, to_numbers
+
+FORMAT = "Tecplot ASCII"
+_LONGEST_HEADER = 1 << 16
+_VARIABLES = re.compile(r"(?<![^\s\",;])variables\s*=", re.IGNORECASE)
+_RECORD = re.compile(r"\s*(zone|title|filetype|text|geometry|\w*auxdata)\b", re.IGNORECASE)
+_SETTING = re.compile(r'(\w+)\s*=\s*("[^"\n]*"|\([^()]*\)|[^\s,;"]+)')
+_ROW = re.compile(rb"^[ \t\",;]*(?:[-+.]?\.?\d|nan\b)", re.IGNORECASE | re.MULTILINE)
+_ZONE = re.compile(rb"^[ \t\"]*zone\b", re.IGNORECASE | re.MULTILINE)
+_OTHER_RECORD = re.compile(rb"^[ \t]*(text|geometry|title|variables|\w*auxdata)\b", re.I | re.M)
+_CORNERS = {"triangle": 3, "quadrilateral": 4, "lineseg": 2}
+
+
+@dataclass(frozen=True)
+class _Zone:
+    header: str
+    settings: dict[str, str]
+    start: int
+    end: int
+    shared: dict[int, int]
+    """For each variable that it does not hold itself, the zone that does; -1 if none does."""
+
+
+def is_tecplot(data: bytes) -> bool:
+    head = data[:8192].lower()
+    if b"variables" not in head and b"zone" not in head:
+        return False
+    text = re.sub(r"(?m)^\s*#.*", "", head.decode("latin-1"))
+    return bool(_VARIABLES.search(text) or re.search(r"(?m)^\s*zone\b.*\b[in]\s*=", text))
+
+
+class TecplotFile:
+    """A file's zones, each of which is parsed when it is asked for."""
+
+    def __init__(self, reading: Reading, data: bytes) -> None:
+        self._reading, self._data = reading, data
+        self._zones = self._find_zones()
+        self._names = _variable_names(self._zones[0].header)
+        # Later zones often share their coordinates with the first, which is then kept parsed.
+        self._first = self._parse(0)
+
+    def __len__(self) -> int:
+        return len(self._zones)
+
+    def table(self, index: int) -> Table:
+        return self._parse(index) if index else self._first
+
+    def _find_zones(self) -> list[_Zone]:
+        data, start = self._data, 0
+        zones: list[_Zone] = []
+        while start < len(data):
+            self._reading.tick()
+            keyword = data[:8192].lower().find(b"variables") if not start else 0
+            row = _ROW.search(data, start + max(keyword, 0), start + _LONGEST_HEADER)
+            if row is None:
+                raise self._reading.fault("is truncated: a Tecplot header has no values after it.")
+            header = decode(data[start : row.start()], self._reading.options.encoding)
+            end = _next_zone(data, row.start())
+            settings = _zone_settings(header)
+            zones.append(_Zone(header, settings, row.start(), end, _shared(settings, zones)))
+            start = end
+        return zones
+
+    def _count(self, zone: _Zone, *keys: str) -> int | None:
+        text = next((zone.settings[key] for key in keys if key in zone.settings), None)
+        if text is not None and not re.fullmatch(r"[0-9]{1,18}", text):
+            raise self._reading.fault(
+                f"has a corrupt zone header: {keys[0].upper()} = {text[:20]!r}."
+            )
+        return None if text is None else int(text)
+
+    def _shape(self, zone: _Zone) -> tuple[int, ...] | None:
+        """The sizes of an ordered zone with I last, the nodes of another, or None if not stated."""
+        kind = zone.settings.get("zonetype", zone.settings.get("et", "")).lower()
+        if "brick" in kind or "hedr" in kind:
+            raise self._reading.volume("a zone of solid elements")
+        if (nodes := self._count(zone, "n", "nodes")) is not None:
+            return (nodes,)
+        sizes = [size for key in "kji" if (size := self._count(zone, key)) is not None]
+        if len(sizes) == 3 and min(sizes) > 1:
+            raise self._reading.volume(" x ".join(map(str, sizes[::-1])) + " points")
+        return tuple(size for size in sizes if size != 1) or ((1,) if sizes else None)
+
+    def _fields(self, zone: _Zone) -> tuple[Fields, str]:
+        body = self._data[zone.start : zone.end]
+        # Every other record has one of these letters, and no number does.
+        if any(letter in body for letter in (b"T", b"t", b"V", b"v")):
+            body = body[: record.start()] if (record := _OTHER_RECORD.search(body)) else body
+        if b"#" in body:
+            body = re.sub(rb"(?m)(?:^|(?<=\s))#(?!N/A).*", b"", body)
+        if b"*" in body:
+            body = self._expanded(body)
+        separators = bytes(code for code in b';"\x1a' if code in body)
+        if b"," in body and _has_decimal_commas(body):
+            return Fields.split(body, separators), decimal_mark(self._reading, body)
+        return Fields.split(body, separators + b"," * (b"," in body)), "."
+
+    def _expanded(self, body: bytes) -> bytes:
+        """Write out repeats such as 120*0.5."""
+        repeat = re.compile(rb"(?<![\d.])(\d{1,12})\*([^\s,*]+)")
+        size = sum(int(count) * (len(value) + 1) for count, value in repeat.findall(body))
+        self._reading.require_unpackable(8 * size, len(body))
+        return repeat.sub(lambda match: (match[2] + b" ") * int(match[1]), body)
+
+    def _parse(self, index: int) -> Table:
+        reading, zone = self._reading, self._zones[index]
+        if shape := self._shape(zone):
+            reading.require_points(math.prod(shape))
+        fields, mark = self._fields(zone)
+        width = len(self._names) or _first_line_length(fields)
+        nodes = math.prod(shape) if shape else -(-len(fields) // width)
+        elements = self._count(zone, "e", "elements")
+        cells = elements or math.prod(size - 1 for size in shape or ())
+        shared = zone.shared
+        passive = _variables_in(zone.settings.get("passivevarlist", ""))
+        centred = _cell_centred(zone.settings)
+        own = [k for k in range(width) if k not in shared and k not in passive]
+        lengths = [cells if k in centred else nodes for k in own]
+        self._require_count(len(fields), sum(lengths), index, exact=elements is None)
+        if _is_block(zone.settings) or centred:
+            ends = np.cumsum(lengths).tolist()
+            spans = [slice(end - length, end) for end, length in zip(ends, lengths, strict=True)]
+        else:
+            spans = [slice(k, sum(lengths), len(own)) for k in range(len(own))]
+        written = {k: fields[span] for k, span in zip(own, spans, strict=True)}
+
+        def numbers(part: Fields) -> Floats:
+            return to_numbers(reading, part, mark, lambda n: n + 1 + self._line_of(zone))
+
+        at_centres = self._at_centres(centred)
+        rows = cells if at_centres else nodes
+
+        @cache
+        def column(k: int) -> Floats:
+            if k in shared:
+                return self._shared_column(shared[k], k, rows)
+            if k in passive or (k in centred and not at_centres):
+                return np.full(rows, np.nan)
+            values = numbers(written[k])
+            if at_centres and k not in centred:
+                corners = numbers(fields[sum(lengths) :]) if elements else None
+                return self._centres(values, shape or (), cells, corners)
+            return values
+
+        header = zone.header if not index else self._zones[0].header
+        plain = {} if centred else written
+        return Table(FORMAT, header, self._names, width, rows, column, plain.get)
+
+    def _line_of(self, zone: _Zone) -> int:
+        return self._data.count(b"\n", 0, zone.start)
+
+    def _require_count(self, found: int, promised: int, index: int, exact: bool) -> None:
+        if found < promised or (exact and found > promised) or not promised:
+            state = "truncated" if found < promised else "corrupt"
+            zone = f"zone {index + 1}" if len(self) > 1 else "it"
+            raise self._reading.fault(
+                f"is {state}: {zone} holds {found:,} values where its header calls for "
+                f"{promised:,}."
+            )
+
+    def _at_centres(self, centred: set[int]) -> bool:
+        """Whether the field is given for cells, so that its points are their centres."""
+        if not centred:
+            return False
+        labels = [parse_label(name) for name in self._names]
+        asked = {name.lower() for name in self._reading.options.variables}
+        wanted = [k for k, label in enumerate(labels) if {label.name.lower(), str(k + 1)} & asked]
+        wanted += [k for vector in find_vectors(labels) for k in vector.members]
+        wanted += [k for k, label in enumerate(labels) if coordinate_axis(label.name) is None]
+        return bool(wanted) and wanted[0] in centred
+
+    def _shared_column(self, source: int, variable: int, rows: int) -> Floats:
+        if source < 0 or len(values := self.table(source).column(variable)) != rows:
+            raise self._reading.fault("is corrupt: a zone shares values with one that lacks them.")
+        return values
+
+    def _centres(
+        self, values: Floats, shape: tuple[int, ...], cells: int, corners: Floats | None
+    ) -> Floats:
+        if corners is None:
+            values = values.reshape(shape)
+            for _ in shape:
+                values = ((values[1:] + values[:-1]) / 2).T
+            return values.ravel()
+        known = (corners >= 1) & (corners <= len(values))
+        if len(corners) / cells not in _CORNERS.values() or not known.all():
+            raise self._reading.fault("is truncated or corrupt in its list of elements.")
+        return values[corners.astype(np.intp) - 1].reshape(cells, -1).mean(axis=1)
+
+
+def _next_zone(data: bytes, start: int) -> int:
+    """Where the next zone's line starts. No number has a z, and one letter is quick to find."""
+    position = start
+    while position < len(data):
+        end = min(position + _LONGEST_HEADER, len(data))
+        found = [at for letter in b"Zz" if (at := data.find(letter, position, end)) >= 0]
+        if found and _ZONE.match(data, line := data.rfind(b"\n", 0, min(found)) + 1):
+            return line
+        position = min(found) + 1 if found else end
+    return len(data)
+
+
+def _uncommented(header: str) -> str:
+    return re.sub(r"(?m)^[ \t]*#.*", "", header)
+
+
+def _variable_names(header: str) -> tuple[str, ...]:
+    header = _uncommented(header)
+    if not (keyword := _VARIABLES.search(header)):
+        return ()
+    names: list[str] = []
+    token = r"\"[^\"\n]*\"|'[^'\n]*'|[^\s,;\"'\[(]+(?:[ ]?[\[(][^\])\n]{0,40}[\])])*"
+    for word in re.findall(token, header[keyword.end() :]):
+        if _RECORD.match(word):
+            break
+        names.append(word.strip("\"'"))
+    return tuple(names)
+
+
+def _zone_settings(header: str) -> dict[str, str]:
+    header = _uncommented(header)
+    unquoted = re.sub(r'"[^"\n]*"', lambda match: " " * len(match[0]), header)
+    zone = re.search(r"\bzone\b", unquoted, re.IGNORECASE)
+    record = header[zone.end() :] if zone else ""
+    return {key.lower(): value.strip('"') for key, value in _SETTING.findall(record)}
+
+
+def _is_block(settings: dict[str, str]) -> bool:
+    return "block" in settings.get("datapacking", settings.get("f", "")).lower()
+
+
+def _has_decimal_commas(body: bytes) -> bool:
+    """Whether commas sit inside numbers that something else separates."""
+    lines = body[:2048].decode("latin-1").splitlines()
+    words = re.split(r'[\s;"]+', " ".join(lines[:-1] or lines).strip())
+    return all(not word or (is_number(word) and word.strip(",") == word) for word in words)
+
+
+def _first_line_length(fields: Fields) -> int:
+    breaks = np.flatnonzero(fields.text[:_LONGEST_HEADER] == ord("\n"))
+    return max(int(np.searchsorted(fields.starts, breaks[0])) if len(breaks) else len(fields), 1)
+
+
+def _variables_in(ranges: str) -> set[int]:
+    """Variables, from 0, of a list such as [1-3,5]."""
+    spans = re.findall(r"([0-9]{1,4})(?:\s*-\s*([0-9]{1,4}))?", ranges)
+    return {k for first, last in spans for k in range(int(first) - 1, int(last or first))}
+
+
+def _cell_centred(settings: dict[str, str]) -> set[int]:
+    location = settings.get("varlocation", "").lower()
+    if "[" not in location:
+        return {k for k, word in enumerate(re.findall(r"[a-z]+", location)) if word != "nodal"}
+    return _variables_in(" ".join(re.findall(r"\[([^\]]*)\]\s*=\s*cell", location)))
+
+
+def _shared(settings: dict[str, str], earlier: list[_Zone]) -> dict[int, int]:
+    shared = dict.fromkeys(_variables_in(settings.get("d", "")), len(earlier) - 1)
+    lists = re.findall(r"\[([^\]]*)\](?:\s*=\s*([0-9]{1,9}))?", settings.get("varsharelist", ""))
+    for variables, zone in lists:
+        shared |= dict.fromkeys(_variables_in(variables), int(zone or len(earlier)) - 1)
+    return {
+        variable: earlier[zone].shared.get(variable, zone) if 0 <= zone < len(earlier) else -1
+        for variable, zone in shared.items()
+    }
