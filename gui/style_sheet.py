@@ -1,6 +1,7 @@
 """Qt's style sheet. Each `$name` is one of the theme's colours, or the folder of icons."""
 
 STYLE_SHEET = """
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QToolTip { background: $base; color: $text; border: 1px solid $border; padding: 4px; }
 
 QLabel[role="title"] { font-size: 20pt; font-weight: 600; }
@@ -108,6 +109,7 @@ QTableView, QTreeView, QListView, QTextEdit, QPlainTextEdit {
     background: $base; border: 1px solid $border; gridline-color: $hover;
     selection-background-color: $accent_tint; selection-color: $text;
 }
+QTreeView::item { padding: 1px 4px 1px 0; }
 QHeaderView { background: $panel; }
 QHeaderView::section, QTableCornerButton::section {
     background: $panel; color: $muted; padding: 3px 6px;

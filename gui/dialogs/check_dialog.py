@@ -5,7 +5,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from engine.layout import Layout
-from engine.quality import verdict
 from engine.results import Check
 from gui.views.chart import Chart
 from gui.views.charts import plot_errors
@@ -19,7 +18,9 @@ class CheckDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Check on another run")
-        self.verdict = plain_label(verdict(check.error), "error" if check.error >= 1 else "heading")
+        self.verdict = plain_label(
+            _verdict(check.error), "error" if check.error >= 1 else "heading"
+        )
         self.chart = Chart("Error in each snapshot", "snapshot", "Nothing was measured.")
         numbers = np.arange(1.0, len(check.snapshot_errors) + 1)
         plot_errors(self.chart, [Series("error", numbers, check.snapshot_errors)])
@@ -35,6 +36,13 @@ class CheckDialog(QDialog):
             column.addWidget(plain_label(warning, "warning"))
         column.addWidget(buttons)
         self.resize(640, 480)
+
+
+def _verdict(error: float) -> str:
+    """It does not call the snapshots unseen: the run may be the one designed from."""
+    if error >= 1:
+        return "No better than the mean field on this run."
+    return f"Recovers {min(100 * (1 - error), 99):.0f} % of this run's fluctuation energy."
 
 
 def _figures(layout: Layout, check: Check, run_name: str) -> QFormLayout:

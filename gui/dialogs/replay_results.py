@@ -77,7 +77,7 @@ def _row(window: WindowQuality) -> QTreeWidgetItem:
             f"{window.peak_height:.2f}",
             f"{window.peak_ratio:.1f}" if window.peak_ratio < 100 else "over 100",
             f"{100 * window.failed_share:.0f} %",
-            "–" if math.isnan(right) else f"{right:+.2f}, {down:+.2f}",
+            "–" if math.isnan(right) else f"{right:+z.2f}, {down:+z.2f}",
             window.remark,
         ]
     )

@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtGui import QPainter
 
 from engine.arrays import Floats
 from engine.plane import Plane
@@ -19,18 +18,20 @@ from gui.views.marks import Marks
 from gui.views.overlay import MARGIN, Overlay
 from gui.views.panel import Panel, Underlay, profile_range
 from gui.views.particle_image import ParticleImage
+from gui.views.plot import Plot
 from gui.views.projection import Projection, bounds_of, is_profile
 from gui.views.surround import Surround
 
 _ZOOM_RANGE = (0.25, 2000.0)
+_PROFILE_ASPECT = 2.2
 
 
-class FieldCanvas(pg.GraphicsView):
+class FieldCanvas(Plot):
     """Draws what it is given. `Gestures` gives meaning to the mouse and keys."""
 
     def __init__(self) -> None:
-        self.plane: Plane | None = None  # The base class resizes itself as it is built.
-        super().__init__(background=None)
+        super().__init__("Field")
+        self.plane: Plane | None = None
         self.pictures: tuple[Picture, ...] = ()
         self.legend = Legend(ColourScale(0, 1), "")
         self.marks = Marks()
@@ -44,7 +45,6 @@ class FieldCanvas(pg.GraphicsView):
         self._overlay: Overlay | None = None
         self._drawn_ratio = 0.0
         self._surround = Surround(self.scene())
-        self.setAccessibleName("Field")
         self.setMinimumSize(260, 160)
         self._restyle()
         theme.on_change(self._restyle)
@@ -140,10 +140,8 @@ class FieldCanvas(pg.GraphicsView):
             self._panel = Panel(self.plane, self.projection, ratio, self._underlay)
         return self._panel
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        if self.plane is not None:
-            self._arrange(keep_zoom=True)
+    def arrange(self) -> None:
+        self._arrange(keep_zoom=True)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         if self.plane is None:
@@ -209,7 +207,9 @@ class FieldCanvas(pg.GraphicsView):
         y_range = profile_range(self.legend.scale) if self._profile else tuple(bounds[:, 1])
         margins = self._surround.margins(y_range, self.legend)
         room = self.viewport().size(), margins, self._surround.title_height
-        self.panels = arrange(len(self.pictures), across / up, *room)
+        # A profile has no shape of its own, so it takes the whole width.
+        aspect = _PROFILE_ASPECT * len(self.pictures) ** 2 if self._profile else across / up
+        self.panels = arrange(len(self.pictures), aspect, *room)
 
         zoomed = keep_zoom and self.projection != self._fitted
         centre, magnification = self.projection.centre, self._magnification

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter
 
 from gui import theme
 from gui.views.axis import Axis
 from gui.views.drawing import edge_distances, faded, pen, small_font
+from gui.views.plot import Plot
 from gui.views.scales import Scale
 from gui.views.series import Level, Series, Trace
 
@@ -17,15 +18,14 @@ _SWATCH = 14
 _NEAR = 12
 
 
-class Chart(pg.GraphicsView):
+class Chart(Plot):
     """All text is painted plain, since pyqtgraph's labels and legend would read it as markup."""
 
     x_clicked = Signal(int)
     series_clicked = Signal(int)
 
     def __init__(self, title: str, x_name: str, empty: str, keyed: bool = True) -> None:
-        self.view: pg.ViewBox | None = None  # The base class resizes itself as it is built.
-        super().__init__(background=None)
+        super().__init__(title)
         self.title, self.note, self.series = title, "", tuple[Series, ...]()
         self._x_name, self._empty, self.keyed = x_name, empty, keyed
         self._levels: Sequence[Level] = ()
@@ -38,11 +38,10 @@ class Chart(pg.GraphicsView):
         self._key: list[tuple[QPointF, str, Series]] = []
         self._left, self._bottom = Axis("left"), Axis("bottom")
         self._bottom.spread_by(Scale(whole=True))
-        self.view = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
-        self.view.disableAutoRange()
-        for item in (self.view, self._left, self._bottom):
+        self._view = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
+        self._view.disableAutoRange()
+        for item in (self._view, self._left, self._bottom):
             self.scene().addItem(item)
-        self.setAccessibleName(title)
         self.setMinimumSize(220, 120)
         self._redraw()
         theme.on_change(self._redraw)
@@ -78,11 +77,6 @@ class Chart(pg.GraphicsView):
                 doubt = f" ± {_figure(spread, 2)}" if np.isfinite(spread) else ""
                 lines.append((series, f"{series.label}  {_figure(series.y[k], 3)}{doubt}"))
         return lines
-
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        if self.view is not None:
-            self._arrange()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._hovered = self._x_at(event.position())
@@ -134,7 +128,7 @@ class Chart(pg.GraphicsView):
         if not self._has_data:
             painter.drawText(self.rect().adjusted(12, line, -12, 0), centred, self._empty)
             return
-        below = QRectF(frame.left(), frame.bottom() + line + 3, frame.width(), line)
+        below = QRectF(frame.left(), frame.bottom() + line + 5, frame.width(), line)
         painter.drawText(below, centred, self._x_name)
         corner = QPointF(frame.right() - self._metrics.horizontalAdvance(self.note), line + 2)
         painter.drawText(corner, self.note)
@@ -192,8 +186,7 @@ class Chart(pg.GraphicsView):
             self._draw_entry(painter, box.topLeft() + QPointF(6, row * line), text, series)
 
     def _redraw(self) -> None:
-        assert self.view is not None
-        self._traces += [Trace(self.view) for _ in self.series[len(self._traces) :]]
+        self._traces += [Trace(self._view) for _ in self.series[len(self._traces) :]]
         for trace in self._traces:
             trace.hide()
         for k, (trace, series) in enumerate(zip(self._traces, self.series, strict=False)):
@@ -207,8 +200,8 @@ class Chart(pg.GraphicsView):
             self._bottom.setRange(x.min() - spare, x.max() + spare)
             self._left.spread_by(self._scale)
             self._left.setRange(*self._y_range())
-            self.view.setRange(xRange=self._bottom.range, yRange=self._left.range, padding=0)
-        self._arrange()
+            self._view.setRange(xRange=self._bottom.range, yRange=self._left.range, padding=0)
+        self.arrange()
 
     def _y_range(self) -> tuple[float, float]:
         values = [series.y for series in self.series]
@@ -219,15 +212,14 @@ class Chart(pg.GraphicsView):
         spare = 0.06 * (high - low) if high - low > 1e-9 * abs(high) else 0.5
         return (0.0, high + 2.5 * spare) if self._levels else (low - spare, high + spare)
 
-    def _arrange(self) -> None:
-        assert self.view is not None
+    def arrange(self) -> None:
         line = self._metrics.height()
         top = self._arrange_key() + 8
-        height = max(self.height() - top - 2 * line - 6, 10)
+        height = max(self.height() - top - 2 * line - 8, 10)
         self._left.setGeometry(QRectF(0, top, Axis.DEPTH, height))
         left = max(self._left.text_width(), 2 * line) + 14
         frame = QRectF(left, top, max(self.width() - left - 12, 10), height)
-        self.view.setGeometry(frame)
+        self._view.setGeometry(frame)
         self._left.setPos(left - Axis.DEPTH, top)
         self._bottom.setGeometry(QRectF(left, frame.bottom(), frame.width(), Axis.DEPTH))
         self.viewport().update()
@@ -259,8 +251,7 @@ class Chart(pg.GraphicsView):
 
     @property
     def _frame(self) -> QRectF:
-        assert self.view is not None
-        frame: QRectF = self.view.geometry()
+        frame: QRectF = self._view.geometry()
         return frame
 
     def _point(self, x: float, place: float) -> QPointF:

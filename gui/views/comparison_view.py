@@ -1,6 +1,6 @@
 """Several methods on the same modes and folds: a table that is also the chart's key."""
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import (
     QComboBox,
@@ -29,6 +29,7 @@ _COLUMNS = {
     "cross-validation is on. 0 is perfect, and 1 is no better than the mean field.",
     "Efficiency": "The determinant, against a bound that no layout can pass.",
 }
+_SWATCH = QSize(12, 4)
 _AUTO_SUMMARY = "Chooses the selector, estimator and modes that validate best. The slowest."
 
 
@@ -114,6 +115,7 @@ class ComparisonView(QWidget):
         for column, meaning in enumerate(_COLUMNS.values()):
             table.headerItem().setToolTip(column, plain_tip(meaning))
         table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table.setIconSize(_SWATCH)
         return table
 
     def _make_row(self, name: str) -> QTreeWidgetItem:
@@ -136,7 +138,7 @@ class ComparisonView(QWidget):
         splitter.addWidget(self.table)
         splitter.addWidget(self.chart)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([310, 420])
+        splitter.setSizes([330, 400])
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
         column.setSpacing(4)
@@ -146,7 +148,7 @@ class ComparisonView(QWidget):
     def _show(self) -> None:
         with QSignalBlocker(self.table):
             for shade, (name, row) in enumerate(self.rows.items()):
-                swatch = QPixmap(12, 4)
+                swatch = QPixmap(_SWATCH)
                 swatch.fill(QColor(shade_colour(shade)))
                 row.setIcon(0, QIcon(swatch))
                 self._show_figures(name, row)

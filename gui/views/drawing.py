@@ -1,6 +1,7 @@
 """Small things that all the painting shares."""
 
 import math
+from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -19,8 +20,15 @@ def small_font(bold: bool = False) -> QFont:
 
 
 def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
+    """Shared, so not to be changed."""
+    return _pen(colour if isinstance(colour, str) else colour.rgba(), width, dashed)
+
+
+@cache
+def _pen(colour: str | int, width: float, dashed: bool) -> QPen:
+    ink = QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour)
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    return QPen(ink, width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
 
 
 def faded(colour: str, opacity: float) -> QColor:

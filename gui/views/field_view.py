@@ -49,6 +49,7 @@ class FieldView(QWidget):
         self._given = self._fields = Fields()
         self._wanted = self._shown = Quantity()
         self._own_scales: dict[Quantity, ColourScale | None] = {}
+        self._last_read: tuple[int, Floats] | None = None
         self._hovered: Floats | None = None
 
         self.canvas, self.toolbar, self.time_bar = FieldCanvas(), FieldToolbar(), TimeBar()
@@ -81,6 +82,7 @@ class FieldView(QWidget):
             self.notice.emit(f"The snapshots cannot be shown. {error}")
             snapshots, samples = None, ()
         self._own_scales.clear()
+        self._last_read = None
         self._update(snapshots=snapshots, samples=samples)
 
     def set_survey(self, survey: Survey | None) -> None:
@@ -283,7 +285,9 @@ class FieldView(QWidget):
     def _read_frame(self, index: int) -> Floats:
         assert self._fields.snapshots is not None
         try:
-            return self._fields.snapshots.frame(index)
+            if self._last_read is None or self._last_read[0] != index:
+                self._last_read = index, self._fields.snapshots.frame(index)
+            return self._last_read[1]
         except (FewpointError, OSError) as error:
             # Streamed data can vanish, as when a drive is unplugged.
             self.stop()

@@ -60,6 +60,9 @@ class Gestures(QObject):
         self._canvas.mark(placing=adding, target=None, moving=None, band=None, draft=None)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.RightButton:
+            event.ignore()  # Qt follows it with a context-menu event.
+            return True
         if isinstance(event, QMouseEvent | QWheelEvent | QContextMenuEvent):
             used = self._canvas.plane is None or self._pointer_event(event)
         elif isinstance(event, QKeyEvent) and watched is self._canvas:
@@ -83,8 +86,6 @@ class Gestures(QObject):
             self._canvas.zoom(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), pointer.pixel)
         elif event.type() == _Event.MouseMove:
             self._move(pointer)
-        elif event.button() == Qt.MouseButton.RightButton:
-            return True
         elif event.type() == _Event.MouseButtonRelease:
             self._release(pointer)
         elif event.button() == Qt.MouseButton.MiddleButton:

@@ -33,11 +33,11 @@ class ParticleImage:
 
     def draw(self, painter: QPainter, rig: Rig, projection: Projection) -> None:
         start, end = projection.to_pixels(self.corners(rig))
-        scale = (end - start) / self.size
+        across, down = ((end - start) / self.size).tolist()
         painter.save()
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, abs(scale[0]) < 1)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, abs(across) < 1)
         painter.translate(*start)
-        painter.scale(*scale)
+        painter.scale(across, down)
         painter.drawImage(QPointF(), self._image)
         painter.restore()
 

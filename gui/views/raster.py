@@ -12,7 +12,7 @@ from gui.views.projection import STRIP_SHARE, Projection, cell_edges, is_image, 
 Argb: TypeAlias = NDArray[np.uint32]
 
 _NOTHING, _RIM = -1, -2
-_DOT_RADII = (2.0, 7.0)
+_DOT_RADII = (2.0, 8.0)
 
 
 class Raster:
@@ -70,7 +70,7 @@ class Raster:
             return np.full(self._shape, _NOTHING, dtype=np.intp)
         narrow, wide = np.sort(np.ptp(pixels[seen], axis=0))
         spacing = max(np.sqrt(narrow * wide / len(seen)), wide / len(seen)) or np.inf
-        radius = np.clip(1.1 * spacing, *np.multiply(_DOT_RADII, self._pixel_ratio))
+        radius = np.clip(1.4 * spacing, *np.multiply(_DOT_RADII, self._pixel_ratio))
         reach = int(radius + self._pixel_ratio) + 1
         image = np.full((height + 2 * reach, width + 2 * reach), _NOTHING, dtype=np.intp)
         columns, rows = pixels[seen].astype(np.intp).T + reach

@@ -50,26 +50,29 @@ class LogScale(Scale):
 
 @dataclass(frozen=True)
 class ErrorScale(Scale):
-    """Linear up to 1 and logarithmic above, so that an error of 1000 leaves the rest legible."""
+    """Linear up to 1, then ever more compressed: errors of 0.7, 2 and a million all stay apart."""
 
     greatest: float = 10.0
 
     @property
-    def _decade(self) -> float:
-        return 0.55 / max(math.log10(self.greatest), 1.0)
+    def _stretch(self) -> float:
+        """Puts the greatest error a little over half as far above 1 as 1 is above 0."""
+        return 0.6 / math.log1p(math.log(max(self.greatest, 5.0)))
 
     def places(self, values: Floats) -> Floats:
-        return np.minimum(values, 1) + self._decade * np.log10(np.maximum(values, 1))
+        return np.minimum(values, 1) + self._stretch * np.log1p(np.log(np.maximum(values, 1)))
 
     def value(self, place: float) -> float:
-        return place if place <= 1 else 10 ** ((place - 1) / self._decade)
+        return place if place <= 1 else math.exp(math.expm1((place - 1) / self._stretch))
 
     def ticks(self, low: float, high: float, least: float) -> list[float]:
         pitch = (high - low) / least
-        below = Scale().ticks(0, 1, 2 if pitch > 0.3 else 5)
-        decades = math.ceil(0.5 * pitch / self._decade)
-        above = np.arange(1, high + 1e-9, decades * self._decade)[1:].tolist()
-        return [*below, *above] if above else [*below, 1 + self._decade * math.log10(2)]
+        ticks = Scale().ticks(0, 1, 2 if pitch > 0.3 else 5)
+        marks = [2, 5, 10] if self.greatest < 10 else [2, 10, 100, 1e3, 1e6, 1e12, 1e24]
+        for place in self.places(np.array(marks)).tolist():
+            if ticks[-1] + 0.27 * pitch <= place <= high:
+                ticks.append(place)
+        return ticks
 
 
 def error_scale(greatest: float) -> Scale:

@@ -11,7 +11,7 @@ from gui import theme
 from gui.views.drawing import faded
 from gui.views.scales import Scale
 
-_MOST_DOTS = 45
+_MOST_DOTS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ class Trace:
         dotted = known if len(series.x) <= _MOST_DOTS and not series.dashed else alone
         self._dots.setData(series.x[dotted], places[dotted], brush=colour, antialias=True)
         for item in (self._bars, self._line, self._dots):
-            item.setZValue(-1 if series.faint else 0)
+            item.setZValue(-1 if series.faint or series.dashed else 0)
             item.show()
         if series.spread is None:
             self._bars.hide()

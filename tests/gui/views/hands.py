@@ -1,0 +1,103 @@
+"""A user's hands and eyes on a field view. Events go in through the window, as a system's do."""
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMenu
+
+LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+EDITS = (
+    *("selection_changed", "sensor_moved", "sensor_added", "sensors_removed"),
+    *("pins_changed", "zones_edited", "notice"),
+)
+
+
+class Hands:
+    """Places are positions in the field. `said` gathers the view's signals."""
+
+    def __init__(self, view):
+        self.view, self.canvas, self.said = view, view.canvas, []
+        for name in EDITS:
+            getattr(view, name).connect(lambda *what, name=name: self.said.append((name, *what)))
+
+    def last(self, name):
+        """The arguments of the last such signal, or None."""
+        return next((what[1:] for what in reversed(self.said) if what[0] == name), None)
+
+    def click(self, place, keys=NO_KEY, panel=0):
+        QTest.mouseClick(self._window, LEFT, keys, self._point(place, panel))
+
+    def double_click(self, place):
+        QTest.mouseDClick(self._window, LEFT, NO_KEY, self._point(place))
+
+    def hover(self, place, panel=0):
+        QTest.mouseMove(self._window, self._point(place, panel))
+
+    def press(self, place):
+        QTest.mousePress(self._window, LEFT, NO_KEY, self._point(place))
+
+    def release(self, place):
+        QTest.mouseRelease(self._window, LEFT, NO_KEY, self._point(place))
+
+    def drag(self, start, end, keys=NO_KEY, panel=0, button=LEFT):
+        start, end = self._point(start, panel), self._point(end, panel)
+        QTest.mousePress(self._window, button, keys, start)
+        QTest.mouseMove(self._window, (start + end) / 2)
+        QTest.mouseMove(self._window, end)
+        QTest.mouseRelease(self._window, button, keys, end)
+
+    def scroll(self, place, notches, panel=0):
+        point = QPointF(self.canvas.point_of(place, panel))
+        turn, still = QPoint(0, 120 * notches), Qt.ScrollPhase.NoScrollPhase
+        event = QWheelEvent(
+            point, point, QPoint(), turn, Qt.MouseButton.NoButton, NO_KEY, still, False
+        )
+        QApplication.sendEvent(self.canvas.viewport(), event)
+
+    def key(self, key, keys=NO_KEY):
+        QTest.keyClick(self._window, key, keys)
+
+    def right_click(self, place):
+        self.hover(place)  # Qt gives the menu to the widget that the pointer last entered.
+        QTest.mouseClick(self._window, Qt.MouseButton.RightButton, NO_KEY, self._point(place))
+
+    def menu_key(self):
+        event = QContextMenuEvent(QContextMenuEvent.Reason.Keyboard, QPoint(), QPoint())
+        QApplication.sendEvent(self.canvas, event)
+
+    def choose(self, text):
+        """Click the entry of the open menu that starts with `text`."""
+        menu = QApplication.activePopupWidget()
+        assert isinstance(menu, QMenu)
+        (entry,) = (a for a in menu.actions() if a.text().replace("&", "").startswith(text))
+        QTest.mouseClick(menu, LEFT, NO_KEY, menu.actionGeometry(entry).center())
+
+    def push(self, action):
+        QTest.mouseClick(self.view.toolbar.widgetForAction(action), LEFT)
+
+    def colour(self, place, panel=0):
+        """What is seen there, as 0xAARRGGBB."""
+        image = self.canvas.viewport().grab().toImage()
+        return image.pixel(self.canvas.point_of(place, panel) * image.devicePixelRatio())
+
+    def colour_of(self, value):
+        return int(self.canvas.legend.scale.colours(np.array([value], dtype=float))[0])
+
+    @property
+    def _window(self):
+        return self.view.window().windowHandle()
+
+    def _point(self, place, panel=0):
+        inside = place if isinstance(place, QPoint) else self.canvas.point_of(place, panel)
+        return self.canvas.viewport().mapTo(self.view.window(), inside)
+
+
+def pick(box, text):
+    """Choose from a combo box's list."""
+    box.showPopup()
+    entries = box.view()
+    place = entries.visualRect(box.model().index(box.findText(text), 0)).center()
+    entries.setCurrentIndex(entries.indexAt(place))
+    QTest.keyClick(entries, Qt.Key.Key_Return)
+    assert box.currentText() == text

@@ -1,0 +1,185 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
+
+from engine.quality import Curve
+from gui.views.axis import tick_text
+from gui.views.charts import CurvesChart, ErrorChart, FloorChart, SpectrumChart
+from gui.views.comparison_view import ComparisonView
+from gui.views.scales import ErrorScale, LogScale, Scale
+from tests.gui.views.hands import LEFT, NO_KEY, pick
+
+
+def curve(*errors, validated=True):
+    none = (None,) * len(errors)
+    unseen, spread = (errors, (0.05,) * len(errors)) if validated else (none, none)
+    return Curve(tuple(range(1, len(errors) + 1)), none, errors, unseen, spread, none)
+
+
+@pytest.fixture
+def opened(qtbot):
+    def show(widget):
+        qtbot.addWidget(widget)
+        widget.resize(800, 360)
+        with qtbot.waitExposed(widget):
+            widget.show()
+        return widget
+
+    return show
+
+
+def click(chart, x, y):
+    QTest.mouseClick(chart.viewport(), LEFT, NO_KEY, chart.point_of(x, y).toPoint())
+
+
+def colour(chart, x, y):
+    return chart.viewport().grab().toImage().pixelColor(chart.point_of(x, y).toPoint())
+
+
+def test_a_huge_error_leaves_the_small_ones_legible(opened):
+    chart = opened(ErrorChart())
+    errors = (4e6, 1500, 2, 0.9, 0.6, 0.5)
+    chart.set_curve(curve(*errors), floor=0.4)
+    heights = [chart.point_of(x, y).y() for x, y in enumerate(errors, start=1)]
+    assert heights[0] > 0
+    assert np.diff(heights).min() > 12
+    for x, y in enumerate(errors, start=1):
+        assert colour(chart, x, y) == QColor(chart.series[0].colour)
+
+
+@pytest.mark.parametrize(
+    ("scale", "low", "high", "texts"),
+    [
+        (Scale(), -0.31, 0.31, "−0.3 −0.2 −0.1 0 0.1 0.2 0.3"),
+        (Scale(whole=True), 0.5, 2.5, "1 2"),
+        (LogScale(), -4.2, 0.1, "1e−4 0.001 0.01 0.1 1"),
+        (ErrorScale(greatest=1000), 0, 1.7, "0 0.5 1 2 10 100"),
+    ],
+)
+def test_ticks_are_round_numbers_at_their_own_places(scale, low, high, texts):
+    places = scale.ticks(low, high, 4)
+    values = [scale.value(place) for place in places]
+    assert list(map(tick_text, values)) == texts.split()
+    np.testing.assert_allclose(scale.places(np.array(values)), places)
+
+
+def test_clicks_and_keys_ask_for_a_sensor_count(opened):
+    chart, asked = opened(ErrorChart()), []
+    chart.count_clicked.connect(asked.append)
+    chart.set_curve(curve(0.9, 0.7, 0.6))
+    click(chart, 2.2, 0.3)
+    chart.set_count(3)
+    QTest.keyClick(chart, Qt.Key.Key_Right)
+    QTest.keyClick(chart, Qt.Key.Key_Left)
+    assert asked == [2, 2]
+
+
+def test_the_pointer_brings_up_the_figures(opened):
+    chart = opened(ErrorChart())
+    chart.set_curve(curve(0.9, 0.7, 0.6))
+    before = chart.grab().toImage()
+    QTest.mouseMove(chart.windowHandle(), chart.point_of(2, 0.5).toPoint())
+    assert chart.grab().toImage() != before
+    assert [text for _, text in chart.values_at(2)] == ["unseen  0.7 ± 0.05", "training  0.7"]
+
+
+@pytest.mark.parametrize("errors", [(0.5,), (None, 0.5, None), (None,), (0.0, 0.0), (np.inf, 1)])
+def test_odd_curves_are_drawn(opened, errors):
+    chart = opened(ErrorChart())
+    chart.set_curve(curve(*errors, validated=False))
+    chart.set_count(1)
+    chart.grab()
+    assert [series.label for series in chart.series] == ["training"]
+
+
+def test_a_stale_curve_fades(opened):
+    chart = opened(ErrorChart())
+    chart.set_curve(curve(0.9, 0.7, 0.6))
+    chart.set_stale(True)
+    assert colour(chart, 1, 0.9) != QColor(chart.series[0].colour)
+
+
+def test_the_spectrum_and_the_floor_answer_clicks(opened, flow):
+    spectrum, floor, asked = opened(SpectrumChart()), opened(FloorChart()), []
+    spectrum.mode_clicked.connect(asked.append)
+    floor.modes_clicked.connect(asked.append)
+    for chart in (spectrum, floor):
+        chart.set_modes(2)
+        chart.set_spectrum(flow.spectrum)
+    click(spectrum, 3, 100 * flow.spectrum.energy[2])
+    click(floor, 5, 0.5)
+    assert asked == [3, 5]
+    assert spectrum.note == f"2 modes hold {100 * flow.spectrum.energy[:2].sum():.3g} %"
+
+
+def test_a_click_on_a_line_names_its_curve(opened):
+    chart, named = opened(CurvesChart()), []
+    chart.curve_clicked.connect(named.append)
+    chart.set_curves({"<b>first": curve(0.9, 0.9), "second": curve(0.2, 0.4, validated=False)})
+    for y in (0.9, 0.6, 0.3):
+        click(chart, 1.5, y)
+    assert named == ["<b>first", "second"]
+    assert chart.title == "Training error"
+
+
+class TestComparisonView:
+    @pytest.fixture
+    def board(self, opened):
+        board = opened(ComparisonView())
+        board.said = []
+        board.method_clicked.connect(board.said.append)
+        board.compare_requested.connect(board.said.append)
+        return board
+
+    def click_row(self, board, name, on_tick=False):
+        row = board.table.visualItemRect(board.rows[name])
+        place = QPoint(row.left() + (9 if on_tick else 70), row.center().y())
+        QTest.mouseClick(board.table.viewport(), LEFT, NO_KEY, place)
+
+    def test_the_ticked_methods_are_asked_for(self, board):
+        before = set(board.methods())
+        self.click_row(board, "dg", on_tick=True)
+        self.click_row(board, "random", on_tick=True)
+        QTest.mouseClick(board.compare, LEFT)
+        assert [set(names) for names in board.said] == [before ^ {"dg", "random"}]
+
+    def test_a_method_is_picked_from_the_table_or_the_chart(self, board, flow):
+        board.set_comparison(flow.comparison)
+        self.click_row(board, "random")
+        self.click_row(board, "dg")
+        click(board.chart, 2, flow.comparison.curves["qd"].cv_error[1])
+        assert board.said == ["random", "qd"]
+        assert [series.faint for series in board.chart.series] == [False, True]
+
+    def test_unticking_hides_a_curve_and_picks_nothing(self, board, flow):
+        board.set_comparison(flow.comparison)
+        self.click_row(board, "random", on_tick=True)
+        assert [series.label for series in board.chart.series] == ["qd"]
+        assert board.said == []
+
+    def test_each_figure_can_be_chosen(self, board, flow):
+        board.set_comparison(flow.comparison)
+        qd = flow.comparison.curves["qd"]
+        np.testing.assert_array_equal(board.chart.series[0].spread, qd.cv_error_std)
+        for title, values in (("Log determinant", qd.log_det), ("Time to select (s)", qd.seconds)):
+            pick(board.figure, title)
+            board.grab()
+            np.testing.assert_array_equal(board.chart.series[0].y, np.array(values, dtype=float))
+
+    def test_without_folds_the_training_error_is_shown(self, board, flow):
+        curves = {"qd": curve(0.9, 0.25, validated=False)}
+        board.set_comparison(replace(flow.comparison, curves=curves, cv_floor=None))
+        assert board.figure.currentText() == "Training error"
+        assert board.rows["qd"].text(1) == "0.250"
+
+    def test_only_a_current_comparison_can_be_exported(self, board, flow, qtbot):
+        assert not board.export.isEnabled()
+        board.set_comparison(flow.comparison)
+        with qtbot.waitSignal(board.export_requested):
+            QTest.mouseClick(board.export, LEFT)
+        board.set_stale(True)
+        assert not board.export.isEnabled()
