@@ -41,7 +41,7 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
     # The strongest mode of pure noise, as a share of the energy outside the modes.
     noise_share = (1 + np.sqrt(short / long)) ** 2 / max(short - count, 1)
     images: Floats = np.random.default_rng(0).standard_normal((snapshots, count))
-    unexplained = np.finfo(float).max
+    unexplained = float(np.finfo(float).max)
     for round_ in range(_MOST_ROUNDS):
         # The constant comes first: its pattern is how far the fill moves the mean.
         basis = np.linalg.qr(np.column_stack([np.ones(snapshots), images]))[0]

@@ -63,7 +63,8 @@ def assert_obeys(layout, wanted):
     assert all(outline(zone).contains_points(places).all() for zone in zones.allowed)
     assert all(np.hypot(*(a - b)) >= wanted.min_spacing for a, b in combinations(places, 2))
     if wanted.rig.places_windows:
-        windows = [Bbox([place - (1.2, 0.8), place + (1.2, 0.8)]) for place in places]
+        half = np.array([1.2, 0.8])
+        windows = [Bbox([place - half, place + half]) for place in places]
         for window in windows:
             assert (window.min >= 0).all() and (window.max <= (15, 11)).all()
             assert not window.count_contains(POINTS[MASKED])

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -113,26 +114,27 @@ def test_the_readings_that_are_present_suffice_for_low_rank_data():
     ],
 )
 def test_a_held_out_fold_changes_nothing_that_is_learned_without_it(gaps, recipe):
-    flow = waves(snapshots=120)
+    flow = waves(snapshots=96)
     values = with_gaps(flow.values, gaps)
     changed = values.copy()
-    changed[48:72] = 5 * np.random.default_rng(1).standard_normal(changed[48:72].shape) + 2
+    changed[32:64] = 5 * np.random.default_rng(1).standard_normal(changed[32:64].shape) + 2
     if gaps:
-        changed[48:72, :40] = np.nan
-    settings = Settings(sensors=5, modes=4, **recipe)
+        changed[32:64, :40] = np.nan
+    settings = Settings(sensors=5, modes=4, folds=3, **recipe)
 
     def learned(data, index):
         case = Study(replace(flow, values=data))._case(settings, silent)
-        case.trial(silent)
-        trial, _ = list(case.fold_trials(silent, ""))[index]
+        # The whole data's Gram matrix is made first, as in a design, so that folds share it.
+        case.training.pod(4, silent)
+        trial, _ = next(islice(case.fold_trials(silent, ""), index, None))
         model = trial.fit(trial.select(5, silent).indices, silent)
         training, estimator = trial.training, model.estimator
         arrays = model.sensors, training.reliable, training.data(silent).mean
         arrays += training.pod(4, silent).modes, estimator.gains, estimator.feedback
         return np.concatenate([np.ravel(array) for array in arrays])
 
-    assert learned(changed, 2) == pytest.approx(learned(values, 2), rel=1e-4, abs=1e-6)
-    assert learned(changed, 1) != pytest.approx(learned(values, 1), rel=1e-4, abs=1e-6)
+    assert learned(changed, 1) == pytest.approx(learned(values, 1), rel=1e-4, abs=1e-6)
+    assert learned(changed, 0) != pytest.approx(learned(values, 0), rel=1e-4, abs=1e-6)
 
 
 def test_streamed_data_gives_the_same_layout_in_small_reads():
