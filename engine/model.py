@@ -12,7 +12,6 @@ from engine.placement import Placement
 from engine.progress import Progress, part
 from engine.recipe import Recipe
 from engine.selection.problem import Problem, Selection
-from engine.settings import DEFAULT_MODES, Settings
 from engine.training import Training
 
 
@@ -27,15 +26,6 @@ class Model:
         """(m, r), estimated from the sensors' readings in any snapshots of the same plane."""
         readings = observations.readings(self.sensors)
         return self.estimator.amplitudes(readings, observations.run_lengths)
-
-
-def make_recipe(
-    training: Training, placement: Placement, settings: Settings, progress: Progress
-) -> Recipe:
-    """The recipe that the settings ask for, on these training snapshots."""
-    estimator = settings.estimator or selection.method_named(settings.method).default_estimator
-    modes = settings.modes or DEFAULT_MODES
-    return Recipe(settings.method, estimator, modes, settings.noise_variance, settings.seed)
 
 
 def choose_sensors(

@@ -5,6 +5,7 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.estimation import localisation, ridge
 from engine.estimation.lags import ages, fading, lagged
+from engine.estimation.memo import remembered
 from engine.estimator import Estimator
 from engine.progress import Progress
 from engine.recipe import Recipe
@@ -20,7 +21,7 @@ def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress
     lags, weights, inputs = _inputs(training, readings, recipe)
     if recipe.localised:
         by_sensor = inputs.reshape(len(inputs), len(lags), len(sensors), -1)
-        overlaps = localisation.patch_overlaps(training, pod, progress)
+        overlaps = remembered(training, localisation.patch_overlaps, pod.count, progress)
         gains = localisation.regress(by_sensor, pod.amplitudes, noise, overlaps, progress)
     else:
         gains = ridge.regress(inputs, pod.amplitudes, noise)
@@ -37,7 +38,7 @@ def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress
 
 def choose_noise(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> float:
     inputs = _inputs(training, training.data(progress).readings(sensors), recipe)[2]
-    return ridge.validated_noise(inputs, training.pod(recipe.modes, progress).amplitudes, progress)
+    return ridge.noise_for(inputs, training, recipe.modes, progress)
 
 
 def _inputs(

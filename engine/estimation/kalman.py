@@ -6,13 +6,12 @@ A and the covariance Q of w are fitted to consecutive training snapshots. The co
 that of what the modes leave unexplained at the sensors, plus the noise variance on its diagonal.
 """
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.estimation import ridge
 from engine.estimation.lags import ages
+from engine.estimation.memo import remembered
 from engine.estimator import Estimator
 from engine.progress import Progress, Step
 from engine.recipe import Recipe
@@ -25,18 +24,10 @@ _LEAST_NOISE = 1e-9
 _MOST_DOUBLINGS = 40
 _SETTLED = 1e-10
 
-# The dynamics do not depend on the sensors, and a curve fits a filter for every count of them.
-_fitted: WeakKeyDictionary[Training, dict[int, tuple[Floats, Floats]]] = WeakKeyDictionary()
-
 
 def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
     data, pod = training.data(progress), training.pod(recipe.modes, progress)
-    known = _fitted.setdefault(training, {})
-    if pod.count not in known:
-        age = ages(training.observations.run_lengths)
-        known[pod.count] = dynamics(pod.amplitudes, age, progress)
-    transition, disturbance = known[pod.count]
-
+    transition, disturbance = remembered(training, dynamics, pod.count, progress)
     rows, readings = pod.at(sensors), data.readings(sensors)
     unexplained = readings - pod.amplitudes @ rows.T
     noise = max(recipe.noise_variance or 0.0, _LEAST_NOISE * np.square(readings).mean()) or 1.0
@@ -52,10 +43,11 @@ def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress
     )
 
 
-def dynamics(amplitudes: Floats, age: Indices, progress: Progress) -> tuple[Floats, Floats]:
+def dynamics(training: Training, modes: int, progress: Progress) -> tuple[Floats, Floats]:
     """A and Q, from the pairs of snapshots that follow one another within a run."""
+    amplitudes = training.pod(modes, progress).amplitudes
     variances = np.diag(np.square(amplitudes).mean(axis=0))
-    later = np.flatnonzero(age)
+    later = np.flatnonzero(ages(training.observations.run_lengths))
     if len(later) < 2:
         return np.zeros_like(variances), variances
     before, after = amplitudes[later - 1], amplitudes[later]

@@ -11,7 +11,6 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.estimation.ridge import STAGE, ridge_term
 from engine.parallel import slices
-from engine.pod import Pod
 from engine.progress import Progress, Step
 from engine.training import Training
 
@@ -21,8 +20,9 @@ _POINTS_A_BLOCK = 4096
 _LEAST_PRIOR = 1e-4
 
 
-def patch_overlaps(training: Training, pod: Pod, progress: Progress) -> list[Floats]:
+def patch_overlaps(training: Training, modes: int, progress: Progress) -> list[Floats]:
     """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
+    pod = training.pod(modes, progress)
     energy = np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
     overlaps = []
     for patch in _patches(training.points, energy, np.flatnonzero(training.estimated)):

@@ -29,8 +29,21 @@ def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress
 
 
 def choose_noise(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> float:
-    readings = training.data(progress).readings(sensors)
-    return validated_noise(readings, training.pod(recipe.modes, progress).amplitudes, progress)
+    return noise_for(training.data(progress).readings(sensors), training, recipe.modes, progress)
+
+
+def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress) -> float:
+    """The noise variance for regressing the amplitudes on these inputs.
+
+    Validation alone gives too little, because the sensors were picked to fit these very snapshots.
+    So it is at least what a Gaussian prior on the gains would give if the inputs explained all
+    that the modes hold: their total variance over m, times the dropped over the kept energy.
+    """
+    pod = training.pod(modes, progress)
+    whole = training.scorer(training.observations, modes, progress).energies.sum()
+    dropped_over_kept = whole / np.square(pod.singular_values).sum() - 1
+    least = np.square(inputs).sum() / len(inputs) ** 2 * dropped_over_kept
+    return max(validated_noise(inputs, pod.amplitudes, progress), float(least))
 
 
 def regress(inputs: Floats, targets: Floats, noise: float) -> Floats:

@@ -6,6 +6,7 @@ simplest up, and a later one wins only by a clear margin. Last, modes that add n
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from engine.estimation import estimator_named
 from engine.estimation.time_resolution import is_time_resolved
@@ -17,9 +18,12 @@ from engine.recommend.validation import Validation
 from engine.settings import DEFAULT_MODES, Settings
 from engine.training import Training
 
+Option = TypeVar("Option")
+
 _MODE_COUNTS = (1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)
 # Past this many snapshots the POD is iterative, and every further mode costs time.
 _MANY_SNAPSHOTS, _MODES_OF_MANY = 4000, 64
+_KALMAN_MODES = 32
 _SELECTION_LAGS = (0, 1, 2, 4)
 _LAG_SETS = ((0, 1), (0, 1, 2, 4), (0, 1, 2, 3, 4, 6, 8), (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32))
 # Against the variance of the readings.
@@ -74,10 +78,8 @@ class _Search:
             or recipe.estimator in ("ls", "kalman")
         ):
             return recipe
-        counts = self._mode_counts(recipe.modes)
-        errors = self._validation.truncated_errors(recipe, counts)
-        enough = next(k for k, e in zip(counts, errors, strict=True) if not _beats(min(errors), e))
-        return replace(recipe, modes=enough)
+        errors = {count: self._error(recipe, count) for count in self._mode_counts(recipe.modes)}
+        return replace(recipe, modes=_first_unbeaten(errors))
 
     def _families(self, timed: bool) -> Iterator[Recipe]:
         asked, noise = self._settings.estimator, self._settings.noise_variance
@@ -98,10 +100,19 @@ class _Search:
         if timed:
             lagged = self._ridge(replace(selectors[-1], shortlist_lags=_SELECTION_LAGS))
             starts = [min(plain, key=self._error), lagged]
-            if asked != "kalman":
-                yield self._history(starts)
-            if asked != "history":
-                yield self._kalman(starts)
+            yield from self._with_time(starts)
+
+    def _with_time(self, starts: list[Recipe]) -> Iterator[Recipe]:
+        asked = self._settings.estimator
+        if asked is not None:
+            yield self._kalman(starts, None) if asked == "kalman" else self._history(starts)
+            return
+        history = self._history(starts)
+        # These have more gains to learn, and on a short series may validate well by luck.
+        margin = max(_MARGIN, 2 / self._validation.snapshots)
+        for recipe in (history, self._kalman(starts, history)):
+            if _beats(self._error(recipe), self._error(starts[0]), margin):
+                yield recipe
 
     def _least_squares(self, paper: Recipe) -> Iterator[Recipe]:
         """More modes than readings only ever harm least squares."""
@@ -124,22 +135,29 @@ class _Search:
             self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
             for start in starts
         ]
-        recipe = min(tried, key=self._error)
-        recipe = self._simplest([recipe, self._noise(replace(recipe, localised=free))])
-        return self._noise(self._climb(replace(recipe, lags=lags) for lags in _LAG_SETS))
+        start = min(tried, key=self._error)
+        plain = self._noise(self._climb(replace(start, lags=lags) for lags in _LAG_SETS))
+        if not free:
+            return plain
+        # Localising is slow to try, but makes further lags cheaper: so try the next set too.
+        lag_sets = _LAG_SETS[_LAG_SETS.index(plain.lags) :][:2]
+        localised = self._simplest(replace(plain, lags=lags, localised=True) for lags in lag_sets)
+        return self._simplest([plain, self._noise(localised)])
 
-    def _kalman(self, starts: list[Recipe]) -> Recipe:
-        """The filter's cost grows with the cube of its modes, so it is tuned on few of them."""
+    def _kalman(self, starts: list[Recipe], rival: Recipe | None) -> Recipe:
+        """The filter's cost grows with the cube of its modes. It is tuned on a few, and given
+        more only if it keeps up with its rival on those."""
         counts = self._mode_counts(self._most)[::-3][::-1]
-        few = max([k for k in counts if k <= 32] or counts[:1])
+        few = max([count for count in counts if count <= _KALMAN_MODES] or counts)
         tried = [
             replace(start, estimator="kalman", modes=few if start.shortlist_lags else start.modes)
             for start in starts
         ]
         recipe = self._noise(min(tried, key=self._error))
-        if not recipe.shortlist_lags:
+        behind = rival and _beats(self._error(rival, few), self._error(recipe), 4 * _MARGIN)
+        if behind or not recipe.shortlist_lags:
             return recipe
-        return self._climb(replace(recipe, modes=k) for k in counts)
+        return self._climb(replace(recipe, modes=count) for count in counts)
 
     def _noise(self, recipe: Recipe) -> Recipe:
         """Step the noise variance up, or failing that down, while the error falls."""
@@ -166,14 +184,17 @@ class _Search:
         return self._simplest(rungs)
 
     def _simplest(self, recipes: Iterable[Recipe]) -> Recipe:
-        """The first that none clearly beats."""
-        errors = {recipe: self._error(recipe) for recipe in recipes}
-        return next(r for r, error in errors.items() if not _beats(min(errors.values()), error))
+        return _first_unbeaten({recipe: self._error(recipe) for recipe in recipes})
 
     def _mode_counts(self, most: int) -> list[int]:
         if self._settings.modes:
             return [self._settings.modes]
         return [*(count for count in _MODE_COUNTS if count < most), most]
+
+
+def _first_unbeaten(errors: dict[Option, float]) -> Option:
+    least = min(errors.values())
+    return next(option for option, error in errors.items() if not _beats(least, error))
 
 
 def _beats(error: float, other: float, margin: float = _MARGIN) -> bool:

@@ -4,8 +4,9 @@ Sensors are chosen anew without each fold. Picked from thousands of points, they
 training snapshots far too well, above all where those are few or mostly noise.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,13 +17,16 @@ from engine.placement import Placement
 from engine.progress import Progress, Step
 from engine.recipe import Recipe
 from engine.recommend.miniature import STAGE
+from engine.recommend.threads import side_by_side
 from engine.scoring import average
 from engine.training import Fold, Training
 
+Result = TypeVar("Result")
+
 # A short series gives up less of itself to each fold, and its folds are cheap.
 _FOLDS, _FOLDS_WHEN_SHORT, _SHORT = 4, 8, 200
-# Layouts and fits that a full search makes, roughly; only the progress bar depends on it.
-_EXPECTED_WORK = 80
+# A full search, in fits of a plain estimator; only the progress bar depends on it.
+_EXPECTED_WORK = 130
 
 
 class Validation:
@@ -31,63 +35,80 @@ class Validation:
     ) -> None:
         """Prepare to try recipes for `count` sensors and at most `modes` modes."""
         self._placement, self._count, self._report = placement, count, progress
-        self._work = 0.0
-        self._sensors: dict[Hashable, list[Indices]] = {}
-        self._errors: dict[Recipe, float] = {}
-        self._folds: list[Fold] = []
-        self.modes = 0
-        """The most modes that any fold has. None has any if the snapshots are too few."""
-        folds = min(_FOLDS_WHEN_SHORT if len(training) < _SHORT else _FOLDS, len(training))
-        for fold in training.folds(folds, self._progress) if folds > 2 else ():
+        self._work = 0
+        self._sensors: dict[Hashable, dict[Fold, Indices]] = {}
+        self._errors: dict[tuple[Recipe, int], float] = {}
+        self._latest: tuple[Recipe, dict[Fold, Floats]] | None = None
+
+        def prepare(fold: Fold, progress: Progress) -> int:
             try:
-                wanted = min(modes, fold.training.affordable_modes())
-                self.modes = max(self.modes, fold.training.pod(wanted, self._progress).count)
+                return fold.training.pod(
+                    min(modes, fold.training.affordable_modes()), progress
+                ).count
             except DataError:
-                continue  # Without this fold the snapshots do not vary.
-            self._folds.append(fold)
-            self._work += 2
-        self.snapshots = np.mean([len(fold.training) for fold in self._folds] or [0])
+                return 0  # Without this fold the snapshots do not vary.
+
+        folds = min(_FOLDS_WHEN_SHORT if len(training) < _SHORT else _FOLDS, len(training))
+        training.data(self._progress)  # The folds share it, so it is made before their threads.
+        self._folds = training.folds(folds, self._progress) if folds > 2 else []
+        self._modes = self._on_folds(prepare, work=10)
+        self._folds = [fold for fold in self._folds if self._modes[fold]]
+        self.modes = max(self._modes.values(), default=0)
+        """The most modes that any fold has: 0 if the snapshots are too few to validate on."""
+        self.snapshots = float(np.mean([len(fold.training) for fold in self._folds] or [0]))
         """How many a fold trains on."""
 
-    def error(self, recipe: Recipe) -> float:
-        if recipe not in self._errors:
-            self._errors[recipe] = float(self.truncated_errors(recipe, [recipe.modes])[0])
-        return self._errors[recipe]
+    def error(self, recipe: Recipe, modes: int | None = None) -> float:
+        """With `modes`, the error when only the first so many estimated amplitudes are used."""
+        key = recipe, modes or recipe.modes
+        if key not in self._errors:
+            estimates = self._estimates(recipe)
 
-    def truncated_errors(self, recipe: Recipe, counts: Sequence[int]) -> Floats:
-        """The errors when only the first so many of the estimated amplitudes are used."""
-        errors = []
-        for trial, sensors in zip(self._trials(recipe), self._layouts(recipe), strict=True):
-            amplitudes = trial.fit(sensors, self._progress).amplitudes(trial.test)
-            modes = np.arange(amplitudes.shape[1])
-            errors.append(trial.errors((amplitudes * (modes < k) for k in counts), self._progress))
-            self._work += 1 / len(self._folds)
-        return np.nan_to_num(average(np.concatenate(errors, axis=1)), nan=1.0)
+            def score(fold: Fold, progress: Progress) -> Floats:
+                scorer = fold.training.scorer(fold.held_out, self._modes[fold], progress)
+                return scorer.errors(estimates[fold][:, :modes], progress)
+
+            errors = np.concatenate([score(fold, self._progress) for fold in self._folds])
+            self._errors[key] = float(np.nan_to_num(average(errors), nan=1.0))
+        return self._errors[key]
 
     def reading_variance(self, recipe: Recipe) -> float:
         """The mean square fluctuation at the recipe's sensors: the scale of a noise variance."""
-        data = self._folds[0].training.data(self._progress)
-        return float(np.square(data.readings(self._layouts(recipe)[0])).mean()) or 1.0
+        fold = self._folds[0]
+        readings = fold.training.data(self._progress).readings(self._layouts(recipe)[fold])
+        return float(np.square(readings).mean()) or 1.0
 
-    def _trials(self, recipe: Recipe) -> list[Trial]:
-        trials = []
-        for fold in self._folds:
-            modes = min(recipe.modes, self.modes)
-            trials.append(
-                Trial(fold.training, replace(recipe, modes=modes), self._placement, fold.held_out)
-            )
-        return trials
+    def _estimates(self, recipe: Recipe) -> dict[Fold, Floats]:
+        if self._latest is None or self._latest[0] != recipe:
+            layouts = self._layouts(recipe)
 
-    def _layouts(self, recipe: Recipe) -> list[Indices]:
+            def estimate(fold: Fold, progress: Progress) -> Floats:
+                model = self._trial(fold, recipe).fit(layouts[fold], progress)
+                return model.amplitudes(fold.held_out)
+
+            self._latest = recipe, self._on_folds(estimate, work=5 if recipe.localised else 1)
+        return self._latest[1]
+
+    def _layouts(self, recipe: Recipe) -> dict[Fold, Indices]:
         """Each fold's sensors. A shortlist's depend so little on the modes and the noise variance
         that those first tried serve for all."""
+
+        def select(fold: Fold, progress: Progress) -> Indices:
+            return self._trial(fold, recipe).select(self._count, progress).indices
+
         key = recipe.method, recipe.shortlist_lags or recipe.modes
         if key not in self._sensors:
-            self._sensors[key] = []
-            for trial in self._trials(recipe):
-                self._sensors[key].append(trial.select(self._count, self._progress).indices)
-                self._work += len(recipe.shortlist_lags)
+            self._sensors[key] = self._on_folds(select, work=1 + 5 * len(recipe.shortlist_lags))
         return self._sensors[key]
 
-    def _progress(self, step: Step) -> None:
+    def _trial(self, fold: Fold, recipe: Recipe) -> Trial:
+        recipe = replace(recipe, modes=min(recipe.modes, self._modes[fold]))
+        return Trial(fold.training, recipe, self._placement, fold.held_out)
+
+    def _on_folds(self, task: Callable[[Fold, Progress], Result], work: int) -> dict[Fold, Result]:
+        results = side_by_side(task, self._folds, lambda: self._progress(None))
+        self._work += work
+        return dict(zip(self._folds, results, strict=True))
+
+    def _progress(self, step: Step | None) -> None:
         self._report(Step(STAGE, self._work, max(_EXPECTED_WORK, self._work + 1)))
