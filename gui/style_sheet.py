@@ -41,6 +41,7 @@ QToolBar::separator { background: $border; width: 1px; margin: 4px; }
 QToolButton { border: 1px solid transparent; border-radius: 4px; padding: 3px; }
 QToolButton:hover { background: $hover; }
 QToolButton:checked, QToolButton:pressed { background: $accent_tint; }
+QToolButton:checked:disabled { background: transparent; }
 QToolButton:focus { border-color: $accent; }
 QToolButton[popupMode="InstantPopup"], QToolButton[popupMode="2"] { padding-right: 12px; }
 QToolButton::menu-indicator {

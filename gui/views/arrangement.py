@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QMargins, QRect, QSize
 
 # A long thin field still gets this share of its room across, for zooming into.
-_LEAST_SHARE = 0.4
+_LEAST_SHARE = 0.6
 # Two panels over one leave a hole, so they must be this much larger to be preferred.
 _WORTH_A_HOLE = 1.15
 _GAP = 14

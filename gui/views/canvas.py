@@ -23,7 +23,7 @@ from gui.views.projection import Projection, bounds_of, is_profile
 from gui.views.surround import Surround
 
 _ZOOM_RANGE = (0.25, 2000.0)
-_PROFILE_ASPECT = 2.2
+_STRETCHED_ASPECT = 2.2
 
 
 class FieldCanvas(Plot):
@@ -38,7 +38,7 @@ class FieldCanvas(Plot):
         self.panels = Arrangement((QRect(0, 0, 8, 8),))
         self.projection = Projection((0, 0), (1, -1), 8, 8)
         self._fitted = self.projection
-        self._y_down = self._arrows = False
+        self._y_down = self._stretched = self._arrows = self._profile = False
         self._image: ParticleImage | None = None
         self._opacity = 1.0
         self._panel: Panel | None = None
@@ -73,6 +73,11 @@ class FieldCanvas(Plot):
     def set_y_down(self, y_down: bool) -> None:
         self._y_down = y_down
         self._arrange(keep_zoom=True)
+
+    def set_stretched(self, stretched: bool) -> None:
+        """Give up the true aspect, for a field too thin to be seen in it."""
+        self._stretched = stretched
+        self._arrange(keep_zoom=False)
 
     def set_arrows(self, shown: bool) -> None:
         self._arrows = shown
@@ -182,10 +187,6 @@ class FieldCanvas(Plot):
         return known if known is not None and len(known) == len(self.plane or ()) else None
 
     @property
-    def _profile(self) -> bool:
-        return self.plane is not None and is_profile(self.plane)
-
-    @property
     def _magnification(self) -> float:
         return self.projection.scale[0] / self._fitted.scale[0]
 
@@ -199,7 +200,7 @@ class FieldCanvas(Plot):
             self._surround.hide()
             self._panel = None
             return
-        bounds = bounds_of(self.plane)
+        bounds, self._profile = bounds_of(self.plane), is_profile(self.plane)
         if (underlay := self._underlay) and not self._profile:
             corners = np.vstack([bounds, underlay.image.corners(underlay.rig)])
             bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
@@ -207,16 +208,19 @@ class FieldCanvas(Plot):
         y_range = profile_range(self.legend.scale) if self._profile else tuple(bounds[:, 1])
         margins = self._surround.margins(y_range, self.legend)
         room = self.viewport().size(), margins, self._surround.title_height
-        # A profile has no shape of its own, so it takes the whole width.
-        aspect = _PROFILE_ASPECT * len(self.pictures) ** 2 if self._profile else across / up
+        stretched, aspect = self._stretched or self._profile, across / up
+        if stretched:
+            aspect = _STRETCHED_ASPECT * len(self.pictures)
+            aspect = aspect if across >= up else 1 / aspect
         self.panels = arrange(len(self.pictures), aspect, *room)
 
         zoomed = keep_zoom and self.projection != self._fitted
         centre, magnification = self.projection.centre, self._magnification
         width, height = self.panels.frames[0].width(), self.panels.frames[0].height()
         self._fitted = Projection.fitting(bounds, width, height, self._y_down)
-        if self._profile:
-            self._fitted = replace(self._fitted, scale=(width / across, -height / up))
+        if stretched:
+            down = 1 if self._y_down and not self._profile else -1
+            self._fitted = replace(self._fitted, scale=(width / across, down * height / up))
         self.projection = replace(self._fitted, centre=centre) if zoomed else self._fitted
         if zoomed:
             self.zoom(magnification)

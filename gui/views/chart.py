@@ -7,20 +7,19 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter
 
+from engine.arrays import Floats
 from gui import theme
 from gui.views.axis import Axis
+from gui.views.chart_notes import Key, draw_level, draw_values
 from gui.views.drawing import edge_distances, faded, pen, small_font
 from gui.views.plot import Plot
 from gui.views.scales import Scale
 from gui.views.series import Level, Series, Trace
 
-_SWATCH = 14
 _NEAR = 12
 
 
 class Chart(Plot):
-    """All text is painted plain, since pyqtgraph's labels and legend would read it as markup."""
-
     x_clicked = Signal(int)
     series_clicked = Signal(int)
 
@@ -35,7 +34,6 @@ class Chart(Plot):
         self._hovered: int | None = None
         self._stale = False
         self._metrics = QFontMetrics(small_font())
-        self._key: list[tuple[QPointF, str, Series]] = []
         self._left, self._bottom = Axis("left"), Axis("bottom")
         self._bottom.spread_by(Scale(whole=True))
         self._view = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
@@ -115,7 +113,8 @@ class Chart(Plot):
             band = QRectF(self._point(self._marker, 0).x() - 4, frame.top(), 8, frame.height())
             painter.fillRect(band, QColor(colours.accent_tint))
         painter.setFont(small_font())
-        self._draw_levels(painter)
+        for level in self._levels:
+            draw_level(painter, frame, self.point_of(0, level.y).y(), level.label, self._curves())
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         colours, frame, line = theme.colours(), self._frame, self._metrics.height()
@@ -132,8 +131,7 @@ class Chart(Plot):
         painter.drawText(below, centred, self._x_name)
         corner = QPointF(frame.right() - self._metrics.horizontalAdvance(self.note), line + 2)
         painter.drawText(corner, self.note)
-        for baseline, text, series in self._key:
-            self._draw_entry(painter, baseline, text, series)
+        self._key.draw(painter)
         if self._stale:
             painter.fillRect(frame.adjusted(1, 0, 0, -1), faded(colours.base, 0.7))
             painter.setPen(pen(colours.warning))
@@ -141,49 +139,11 @@ class Chart(Plot):
         elif self._hovered is not None:
             self._draw_values(painter, self._hovered)
 
-    def _draw_levels(self, painter: QPainter) -> None:
-        frame, last = self._frame, -np.inf
-        for level in self._levels:
-            y = self.point_of(0, level.y).y()
-            painter.setPen(pen(faded(theme.colours().muted, 0.7), dashed=True))
-            painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
-            # Curves fall from the upper left to just above the floor, which leaves these free.
-            width = self._metrics.horizontalAdvance(level.label)
-            x = frame.right() - width - 2 if last == -np.inf else frame.left() + 5
-            beneath = last > -np.inf and y + self._metrics.height() < frame.bottom()
-            painter.setPen(pen(theme.colours().muted))
-            painter.drawText(
-                QPointF(x, y + self._metrics.ascent() if beneath else y - 3), level.label
-            )
-            last = y
-
-    def _draw_entry(self, painter: QPainter, baseline: QPointF, text: str, series: Series) -> None:
-        start = baseline - QPointF(0, self._metrics.xHeight() / 2 + 1)
-        painter.setPen(pen(series.colour, 1.5 if series.dashed else 2.0, series.dashed))
-        painter.drawLine(start, start + QPointF(_SWATCH, 0))
-        painter.setPen(pen(theme.colours().text))
-        painter.drawText(baseline + QPointF(_SWATCH + 4, 0), text)
-
     def _draw_values(self, painter: QPainter, x: int) -> None:
-        colours, frame, line = theme.colours(), self._frame, self._metrics.height()
-        column = self._point(x, 0).x()
-        painter.setPen(pen(colours.disabled))
-        painter.drawLine(QPointF(column, frame.top()), QPointF(column, frame.bottom()))
-        entries = [(series, self._elided(text)) for series, text in self.values_at(x)]
-        heading = f"{self._x_name}: {x}"
-        texts = [heading, *(text for _, text in entries)]
-        width = max(map(self._metrics.horizontalAdvance, texts)) + _SWATCH + 16
-        left = column + 8 if column < frame.center().x() else column - 8 - width
-        box = QRectF(0, 0, width, line * len(texts) + 8)
-        top = max(min(frame.top(), self.height() - box.height()), 0)
-        box.moveTo(max(min(left, self.width() - width - 1), 0), top)
-        painter.setBrush(faded(colours.panel, 0.95))
-        painter.setPen(pen(colours.border))
-        painter.drawRoundedRect(box, 3, 3)
-        painter.setPen(pen(colours.muted))
-        painter.drawText(box.topLeft() + QPointF(6, line), heading)
-        for row, (series, text) in enumerate(entries, start=2):
-            self._draw_entry(painter, box.topLeft() + QPointF(6, row * line), text, series)
+        top = QPointF(self._point(x, 0).x(), self._frame.top())
+        painter.setPen(pen(theme.colours().disabled))
+        painter.drawLine(top, QPointF(top.x(), self._frame.bottom()))
+        draw_values(painter, QRectF(self.rect()), top, f"{self._x_name}: {x}", self.values_at(x))
 
     def _redraw(self) -> None:
         self._traces += [Trace(self._view) for _ in self.series[len(self._traces) :]]
@@ -214,7 +174,9 @@ class Chart(Plot):
 
     def arrange(self) -> None:
         line = self._metrics.height()
-        top = self._arrange_key() + 8
+        named = self.series if self.keyed and len(self.series) > 1 else ()
+        self._key = Key(named, self.title, self.width())
+        top = self._key.bottom + 6
         height = max(self.height() - top - 2 * line - 8, 10)
         self._left.setGeometry(QRectF(0, top, Axis.DEPTH, height))
         left = max(self._left.text_width(), 2 * line) + 14
@@ -223,27 +185,6 @@ class Chart(Plot):
         self._left.setPos(left - Axis.DEPTH, top)
         self._bottom.setGeometry(QRectF(left, frame.bottom(), frame.width(), Axis.DEPTH))
         self.viewport().update()
-
-    def _arrange_key(self) -> float:
-        """Set the key beside the title, and on more lines if need be. Gives the last baseline."""
-        line = self._metrics.height()
-        named = self.series if self.keyed and len(self.series) > 1 else ()
-        texts = [self._elided(series.label) for series in named]
-        widths = [self._metrics.horizontalAdvance(text) + _SWATCH + 14 for text in texts]
-        title = QFontMetrics(small_font(bold=True)).horizontalAdvance(self.title) + 20
-        x, y = max(self.width() - sum(widths), title), line + 2 if self.title or named else 0
-        if x + sum(widths) > self.width() and named:
-            x, y = 8, y + line
-        self._key = []
-        for series, text, width in zip(named, texts, widths, strict=True):
-            if x + width > self.width() and x > 8:
-                x, y = 8, y + line
-            self._key.append((QPointF(x, y), text, series))
-            x += width
-        return y
-
-    def _elided(self, text: str) -> str:
-        return self._metrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideMiddle, 210)
 
     @property
     def _has_data(self) -> bool:
@@ -254,10 +195,19 @@ class Chart(Plot):
         frame: QRectF = self._view.geometry()
         return frame
 
-    def _point(self, x: float, place: float) -> QPointF:
+    def _pixels(self, x: Floats, places: Floats) -> Floats:
         (left, right), (low, high), frame = self._bottom.range, self._left.range, self._frame
-        across, up = (x - left) / (right - left), (place - low) / (high - low)
-        return frame.bottomLeft() + QPointF(across * frame.width(), -up * frame.height())
+        columns = frame.left() + frame.width() * (x - left) / (right - left)
+        rows = frame.bottom() - frame.height() * (places - low) / (high - low)
+        return np.column_stack([columns, rows])
+
+    def _point(self, x: float, place: float) -> QPointF:
+        return QPointF(*self._pixels(np.array([x]), np.array([place]))[0])
+
+    def _curves(self) -> list[Floats]:
+        """The pixels of each series' known points."""
+        curves = (self._pixels(each.x, self._scale.places(each.y)) for each in self.series)
+        return [curve[np.isfinite(curve[:, 1])] for curve in curves]
 
     def _x_at(self, point: QPointF) -> int | None:
         if not (self._has_data and self._frame.contains(point)):
@@ -269,20 +219,11 @@ class Chart(Plot):
 
     def _series_at(self, point: QPointF) -> int | None:
         """The series whose entry in the key, or whose line, is under the pointer."""
-        for k, (baseline, text, _) in enumerate(self._key):
-            width, line = self._metrics.horizontalAdvance(text), self._metrics.height()
-            if QRectF(baseline.x(), baseline.y() - line + 3, width + _SWATCH + 4, line).contains(
-                point
-            ):
-                return k
-        distances = [self._distance(series, point) for series in self.series]
+        if (entry := self._key.entry_at(point)) is not None:
+            return entry
+        offsets = (curve - (point.x(), point.y()) for curve in self._curves())
+        distances = [edge_distances(each, closed=False).min(initial=np.inf) for each in offsets]
         return int(np.argmin(distances)) if min(distances, default=np.inf) <= _NEAR else None
-
-    def _distance(self, series: Series, point: QPointF) -> float:
-        places = zip(series.x, self._scale.places(series.y), strict=True)
-        offsets = [self._point(x, place) - point for x, place in places if np.isfinite(place)]
-        corners = np.array([(offset.x(), offset.y()) for offset in offsets]).reshape(-1, 2)
-        return float(edge_distances(corners, closed=False).min(initial=np.inf))
 
 
 def _figure(value: float, digits: int) -> str:

@@ -56,7 +56,7 @@ class FieldToolbar(QToolBar):
     @property
     def display_actions(self) -> list[QAction]:
         return [
-            *(self.y_down, self.sensors, self.numbers, self.windows),
+            *(self.y_down, self.stretch, self.sensors, self.numbers, self.windows),
             *(self.colour_range, self.rates, self.load_image, self.remove_image),
         ]
 
@@ -72,7 +72,7 @@ class FieldToolbar(QToolBar):
         names = fields.variables(quantity.kind, comparing)
         self._offer_variables([(variable_title(quantity.kind, name), name) for name in names])
         self.variable.setCurrentIndex(self.variable.findData(quantity.variable))
-        self._variable_slot.setVisible(bool(names))
+        self._variable_slot.setVisible(len(names) > 1)
         with QSignalBlocker(self.mode):
             self.mode.setRange(1, max(fields.mode_count, 1))
             self.mode.setValue(quantity.mode)
@@ -102,10 +102,8 @@ class FieldToolbar(QToolBar):
         self.mode = named(QSpinBox(), "Mode number", "Which POD mode")
         self.mode.setKeyboardTracking(False)
         self.variable = named(QComboBox(), "Component", "A component, or what is derived from them")
-        self.variable.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.variable.setMinimumContentsLength(6)
+        self.variable.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.variable.setMaximumWidth(170)
         self.addWidget(self.kind)
         self._mode_slot = self.addWidget(self.mode)
         self._variable_slot = self.addWidget(self.variable)
@@ -116,6 +114,7 @@ class FieldToolbar(QToolBar):
         self.arrows = self._action("&Arrows", "arrows", "W", checked=True)
         self.fit = self._action("&Fit the field", "fit", "F")
         self.y_down = self._action("&y grows downwards", checked=False)
+        self.stretch = self._action("S&tretch a thin field to fill the view", checked=False)
         self.sensors = self._action("&Sensors", checked=True)
         self.numbers = self._action("Sensor &numbers", checked=True)
         self.windows = self._action("Interrogation &windows", checked=True)

@@ -177,7 +177,7 @@ class FieldView(QWidget):
             self.time_bar.set_index(index)
 
     def _switches(self) -> dict[str, QAction]:
-        names = ("compare", "arrows", "y_down", "numbers", "windows")
+        names = ("compare", "arrows", "y_down", "stretch", "numbers", "windows")
         return {name: getattr(self.toolbar, name) for name in names}
 
     def _connect_controls(self) -> None:
@@ -189,6 +189,7 @@ class FieldView(QWidget):
         bar.arrows.toggled.connect(canvas.set_arrows)
         bar.fit.triggered.connect(canvas.fit)
         bar.y_down.toggled.connect(canvas.set_y_down)
+        bar.stretch.toggled.connect(canvas.set_stretched)
         bar.sensors.toggled.connect(lambda shown: canvas.mark(show_sensors=shown))
         bar.numbers.toggled.connect(lambda shown: canvas.mark(show_numbers=shown))
         bar.windows.toggled.connect(lambda shown: canvas.mark(show_windows=shown))

@@ -23,7 +23,7 @@ from gui.views.quantities import (
 )
 from gui.views.text import with_unit
 
-_SAMPLED_POINTS = 500_000
+_SAMPLED_POINTS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Legend:
 def sample_frames(snapshots: Snapshots) -> tuple[Floats, ...]:
     """A few snapshots from across the record, from which to fix the colours."""
     most = 12 if isinstance(snapshots.values, np.ndarray) else 3
-    count = np.clip(_SAMPLED_POINTS // len(snapshots.plane), 2, most)
+    count = np.clip(_SAMPLED_POINTS // len(snapshots.plane), 1, most)
     indices = np.unique(np.linspace(0, len(snapshots) - 1, count).astype(int))
     return tuple(snapshots.frame(int(index)) for index in indices)
 
@@ -134,8 +134,8 @@ class Fields:
         found = Quantity(kind, variable, max(min(wanted.mode, self.mode_count), 1))
         if comparing and kind == "snapshot" and "fluctuation" in self.kinds:
             # One scale cannot show both 300 K and a difference of 1 K, unless the mean goes.
-            values = [self._measured(found, frame, comparing).values for frame in self.samples]
-            if ColourScale.covering(np.array(values)).far_from_zero:
+            pictures = [self._measured(found, frame, comparing) for frame in self.samples]
+            if self._scale_for(pictures).far_from_zero:
                 return self.nearest_to(replace(found, kind="fluctuation"), comparing)
         return found
 
@@ -175,7 +175,7 @@ class Fields:
             pictures = [self._steady(quantity)]
         about_zero = quantity.kind in ("fluctuation", "mode") and quantity.variable != SPEED
         signed = about_zero or quantity.variable == VORTICITY
-        scale = ColourScale.covering(np.array([each.values for each in pictures]), signed)
+        scale = self._scale_for(pictures, signed)
         if comparing:
             scale = scale.through_zero()
         vector_unit = None if quantity.kind == "mode" or self._source is None else self._source.unit
@@ -185,6 +185,13 @@ class Fields:
         lengths = [derived.speed(each.vectors) for each in pictures if each.vectors is not None]
         arrow = _typically_long(np.array(lengths))
         return Legend(scale, with_unit(_caption(quantity), unit), unit, arrow, vector_unit)
+
+    def _scale_for(self, pictures: list[Picture], signed: bool = False) -> ColourScale:
+        values = np.array([picture.values for picture in pictures])
+        # What is seldom valid is seldom right, and must not set the colours.
+        if self.survey and self.survey.in_field.any():
+            values = values[:, self.survey.in_field]
+        return ColourScale.covering(values, signed)
 
     @property
     def _source(self) -> Snapshots | Layout | None:

@@ -55,8 +55,8 @@ class Projection:
 
 def is_profile(plane: Plane) -> bool:
     """Whether the points differ in x alone, as the columns of a plain table do."""
-    across, up = np.ptp(plane.points, axis=0)
-    return bool(across > 0 and up == 0)
+    x, y = plane.points.T if plane.grid is None else (plane.grid.x, plane.grid.y)
+    return bool(np.ptp(x) > 0 and np.ptp(y) == 0)
 
 
 def is_image(plane: Plane) -> bool:
@@ -77,6 +77,6 @@ def bounds_of(plane: Plane) -> Floats:
         return np.column_stack([x, plane.points[0, 1] + heights])
     if plane.grid is not None and is_image(plane):
         return np.column_stack([cell_edges(axis)[[0, -1]] for axis in (plane.grid.x, plane.grid.y)])
-    low, high = plane.points.min(axis=0), plane.points.max(axis=0)
+    low, high = np.array([(axis.min(), axis.max()) for axis in plane.points.T]).T
     margin = 0.04 * np.max(high - low) or 1.0
     return np.array([low - margin, high + margin])

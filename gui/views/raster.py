@@ -64,17 +64,20 @@ class Raster:
         )
 
     def _dots(self, pixels: Floats) -> Indices:
-        height, width = self._shape
-        seen = np.flatnonzero(((pixels >= 0) & (pixels < (width, height))).all(axis=1))
+        (height, width), (x, y) = self._shape, pixels.T
+        seen = np.flatnonzero((x >= 0) & (x < width) & (y >= 0) & (y < height))
         if not len(seen):
             return np.full(self._shape, _NOTHING, dtype=np.intp)
-        narrow, wide = np.sort(np.ptp(pixels[seen], axis=0))
+        narrow, wide = sorted((np.ptp(x[seen]), np.ptp(y[seen])))
         spacing = max(np.sqrt(narrow * wide / len(seen)), wide / len(seen)) or np.inf
         radius = np.clip(1.4 * spacing, *np.multiply(_DOT_RADII, self._pixel_ratio))
         reach = int(radius + self._pixel_ratio) + 1
         image = np.full((height + 2 * reach, width + 2 * reach), _NOTHING, dtype=np.intp)
         columns, rows = pixels[seen].astype(np.intp).T + reach
-        centres = rows * image.shape[1] + columns
+        # Where points share a pixel, only one of them need be drawn.
+        image[rows, columns] = seen
+        centres = np.flatnonzero(image != _NOTHING)
+        seen = image.ravel()[centres]
         down, across = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
         distances = np.hypot(down, across)
         # The farthest offsets go first, so each pixel ends with its nearest point.

@@ -142,7 +142,12 @@ class SensorEditor(QObject):
         if plane is None:
             return np.empty((0, 2))
         free = np.ones(len(plane), dtype=bool) if candidates is None else candidates.copy()
-        free[[plane.nearest(_position(sensor)) for sensor in self._canvas.marks.sensors]] = False
+        x, y = plane.points.T
+        for sensor in self._canvas.marks.sensors:
+            column = np.flatnonzero(x == sensor[0])
+            same = column[y[column] == sensor[1]]
+            # A layout from another export of the grid may differ from it by rounding.
+            free[same if len(same) else plane.nearest(_position(sensor))] = False
         return plane.points[free]
 
 

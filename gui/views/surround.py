@@ -126,7 +126,7 @@ class Surround:
     def _caption(self, painter: QPainter, text: str, centre: QPointF, angle: float) -> None:
         painter.save()
         painter.translate(centre)
-        painter.rotate(angle)
+        painter.rotate(angle if len(text) > 1 else 0)  # On its side, u is read as n.
         box = QRectF(-200, -self._line, 400, 2 * self._line)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self._elided(text, 300))
         painter.restore()

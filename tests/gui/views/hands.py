@@ -18,6 +18,7 @@ class Hands:
 
     def __init__(self, view):
         self.view, self.canvas, self.said = view, view.canvas, []
+        self.hover(QPoint(1, 1))  # Qt drops a move to where an earlier test left the pointer.
         for name in EDITS:
             getattr(view, name).connect(lambda *what, name=name: self.said.append((name, *what)))
 

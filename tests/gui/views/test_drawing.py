@@ -59,6 +59,14 @@ def test_the_aspect_is_true_and_y_points_as_the_data_says(view, name, down):
         down = -down
 
 
+def test_a_thin_field_can_be_stretched(view, hands):
+    plane = Plane.from_axes(np.arange(300.0), np.arange(3.0))
+    show(view, plane, plane.points[:, 1])
+    view.toolbar.stretch.trigger()
+    assert view.canvas.point_of((9, 0)).y() - view.canvas.point_of((9, 1)).y() > 50
+    assert [hands.colour((9, y)) for y in range(3)] == list(map(hands.colour_of, range(3)))
+
+
 def test_nothing_is_invented_between_sparse_points(view, hands):
     show(view, Plane(np.array([(0, 0), (4, 0), (0, 2), (4, 2.0)])), [1, 2, 3, 4])
     assert hands.colour((2, 1)) not in hands.canvas.legend.scale.ramp
