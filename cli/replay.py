@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"save the amplitudes as {', '.join(REPLAY_WRITERS)}; repeatable",
     )
     add("--json", action="store_true", help="print every result as JSON")
-    pairings = "; ".join(f"{key}: {title[0].lower()}{title[1:]}" for key, title in PAIRINGS.items())
+    pairings = " ".join(f"[{key}] {title}." for key, title in PAIRINGS.items())
     add("--pairing", choices=PAIRINGS, default="auto", help=pairings)
     _add_peak_arguments(parser)
     add = parser.add_argument_group("what the layout lacks, or has wrong").add_argument

@@ -82,7 +82,7 @@ class Correlator:
     def coefficients(self, first: Image, second: Image) -> Floats:
         """(p, rows, columns): entry (0, 0) of each window belongs to its least shifts."""
         a, b = self._cut(first, second)
-        down, across = self._down, self._across
+        down = self._down
         sum_a, sum_aa = (down.window_sums @ each @ self._window_columns for each in (a, a * a))
         sum_b, sum_bb = (down.area_sums @ each @ self._area_columns for each in (b, b * b))
         covariance = self._products(a, b) - sum_a * sum_b * self._per_pixel

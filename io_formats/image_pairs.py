@@ -1,6 +1,5 @@
 """Finding the image pairs of a recording, however the camera's software stored them."""
 
-import glob
 import math
 import re
 from collections import Counter, defaultdict
@@ -18,13 +17,14 @@ from engine.progress import Progress, Step, silent
 from engine.rig import Rig
 from io_formats.errors import FileError
 from io_formats.images import IMAGE_ENDINGS, measure, read_pages
+from io_formats.wildcards import expand, has_wildcard
 
 Pair: TypeAlias = tuple[Image, Image]
 
 PAIRINGS = {
     "auto": "From the files' names and the rig",
-    "pairs": "Two frames a pair: A and B, or 1-2, 3-4, ...",
-    "sequence": "Each frame with the next: 1-2, 2-3, ...",
+    "pairs": "A and B files, or frames 1-2, 3-4 and so on",
+    "sequence": "Frames 1-2, 2-3 and so on",
     "double-frame": "Both frames in one image, the first above the second",
 }
 _STORAGE = {
@@ -61,7 +61,7 @@ class ImagePairs(Sequence[Pair]):
 
     @property
     def description(self) -> str:
-        return f"{len(self):,} pair{'' if len(self) == 1 else 's'} of {self._storage}"
+        return "1 pair" if len(self) == 1 else f"{len(self):,} pairs of {self._storage}"
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -140,13 +140,13 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
 
 
 def _expand(given: Path) -> list[Path]:
-    if not given.is_dir() and not glob.has_magic(str(given)):
+    if not given.is_dir() and not has_wildcard(given):
         raise FileError(given, "does not exist.")
-    matches = [given] if given.is_dir() else map(Path, glob.iglob(str(given)))  # noqa: PTH207
     try:
+        matches = [given] if given.is_dir() else expand(given)
         found = [path for match in matches for path in _children(match)]
-    except OSError as error:
-        raise FileError(given, f"cannot be read: {error.strerror}.") from error
+    except (OSError, ValueError) as error:
+        raise FileError(given, f"cannot be searched: {error}.") from error
     images = [p for p in found if p.suffix.lower() in IMAGE_ENDINGS and p.name[0] != "."]
     if not images:
         raise FileError(given, "has no TIFF, PNG or BMP images.")

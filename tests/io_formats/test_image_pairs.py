@@ -115,3 +115,8 @@ def test_a_frame_of_another_size_is_named(tmp_path):
     frame(0, (5, 6)).save(tmp_path / "2.png")
     with pytest.raises(FileError, match=r"2\.png: is 6 x 5"):
         find_pairs([tmp_path])
+
+
+def test_a_wildcard_in_a_folder_named_with_brackets(tmp_path):
+    save(tmp_path, ["run [2]/1.png", "run [2]/2.png"])
+    assert levels(find_pairs([tmp_path / "run [2]" / "*.png"])) == [(0, 1)]

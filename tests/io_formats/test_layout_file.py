@@ -2,6 +2,7 @@ import contextlib
 import copy
 import json
 from importlib import resources
+from pathlib import Path
 
 import h5py
 import jsonschema
@@ -181,3 +182,13 @@ def test_other_files_are_not_layouts(tmp_path):
         with pytest.raises(FileError, match="not a Fewpoint layout"):
             read_layout(path)
     assert not is_layout(tmp_path) and not is_layout(tmp_path / "absent")
+
+
+def test_a_layout_of_version_1_always_opens():
+    """Never write this fixture again: it stands for the files that users already have."""
+    path = Path(__file__).parent / "fixtures" / "synthetic_layout_v1.json"
+    jsonschema.validate(json.loads(path.read_bytes()), SCHEMA)
+    layout = read_layout(path)
+    assert layout.sensor_points.tolist() == [[12.0, 4.0], [24.0, 4.0], [20.0, 4.0]]
+    amplitudes = layout.estimator.amplitudes(np.array([[4.0, 1.0] * 3, [5.0, 0.0] * 3]))
+    assert layout.field(amplitudes[-1])[7] == pytest.approx([3.999215, 0.156956], abs=1e-5)

@@ -20,6 +20,7 @@ INK = "#1c2128"
 MUTED = "#59636e"
 RULE = "#d1d9e0"
 ACCENT = "#0b62c4"
+TITLE_SIZE = 8.5
 
 # Named here, since matplotlib would load them in a way that a packager does not see.
 _CANVASES = {
@@ -41,7 +42,7 @@ _STYLE = {
     "text.color": INK,
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.6,
-    "axes.titlesize": 8.5,
+    "axes.titlesize": TITLE_SIZE,
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
     "grid.color": RULE,

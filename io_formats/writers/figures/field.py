@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.layout import Layout
 from engine.plane import Plane
 from engine.snapshots import VELOCITY_COMPONENTS
-from io_formats.writers.figures.canvas import ACCENT, Box, add_axes
+from io_formats.writers.figures.canvas import ACCENT, TITLE_SIZE, Box, add_axes, wrap
 from io_formats.writers.wording import with_unit
 
 NOT_ESTIMATED = "#c8ccd0"
@@ -21,7 +21,7 @@ _MOST_ELONGATION = 6.0
 _LINE_SHAPE = 0.45
 _RASTER = 900
 # Inches for the ticks and labels on each side of the field.
-_LEFT, _RIGHT, _BELOW = 0.62, 0.9, 0.42
+_LEFT, _RIGHT, _BELOW = 0.62, 0.75, 0.42
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +55,18 @@ def height_for(plane: Plane, width: float, most: float) -> float:
 
 
 def draw_field(figure: Figure, box: Box, plane: Plane, quantity: Quantity) -> tuple[Axes, Floats]:
-    """Draw inside `box`, labels included. Returns the axes, and where on them each point is."""
+    """Draw in `box`, with a title above it. Returns the axes, and where on them each point is."""
     room, shape = box.width - _LEFT - _RIGHT, _shape(plane)
     width = min(room, (box.height - _BELOW) / shape)
     frame = Box(box.left + _LEFT + (room - width) / 2, box.top, width, width * shape)
     axes = add_axes(figure, frame)
+    axes.set_title("".join(wrap(quantity.label, box.left + box.width - frame.left, TITLE_SIZE)))
     if is_line(plane):
         return axes, _draw_graph(axes, plane, quantity)
     colours = _draw_map(axes, plane, quantity)
     bar = add_axes(figure, frame._replace(left=frame.left + frame.width + 0.1, width=0.11))
-    figure.colorbar(colours, cax=bar).set_label(quantity.label, size=7.5)
+    bar.set_zorder(-1)  # under the numbers of sensors that spill out of a narrow field
+    figure.colorbar(colours, cax=bar)
     (left, bottom), (right, top) = _bounds(plane)
     axes.set(xlim=(left, right), ylim=(top, bottom) if plane.y_down else (bottom, top))
     stretch = shape * (right - left) / (top - bottom)
@@ -121,7 +123,7 @@ def _draw_graph(axes: Axes, plane: Plane, quantity: Quantity) -> Floats:
     along = plane.points[:, axis]
     order = np.argsort(along)
     axes.plot(along[order], quantity.values[order], color=ACCENT, linewidth=0.9)
-    axes.set(xlabel=with_unit("xy"[axis], plane.unit), ylabel=quantity.label)
+    axes.set(xlabel=with_unit("xy"[axis], plane.unit))
     axes.margins(0.03, 0.15)
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
     return np.column_stack([along, np.nan_to_num(quantity.values, nan=axes.get_ylim()[0])])

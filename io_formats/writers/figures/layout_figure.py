@@ -14,7 +14,7 @@ LEGEND_HEIGHT = 0.25
 
 _WIDTH = 7.5
 _MARGIN = 0.15
-_HEADING = 0.8
+_HEADING = 0.9
 
 
 def write_layout_figure(layout: Layout, path: Path, kind: str) -> None:

@@ -43,7 +43,7 @@ _HALF = (_INNER - _GAP) / 2
 _BOTTOM = _PAGE[1] - 0.7
 _TEXT, _LINE = 7, 0.135  # points, and inches from line to line
 _CHARTS = 1.75
-_MOST_ROWS = 20
+_LEAST_FIELD = 3.3
 _MOST_NOTES = 4
 _WARNING = "#9a4a00"
 
@@ -55,9 +55,10 @@ def write_report(layout: Layout, path: Path) -> None:
         facts += rig_facts(layout)
         half = len(facts) // 2
         left = _facts(figure, _MARGIN, top, facts[:half])
-        top = max(left, _facts(figure, _MARGIN + _HALF + _GAP, top, facts[half:])) + 0.2
-        rows = min(math.ceil(len(layout.sensors) / 2), _MOST_ROWS)
-        room = _BOTTOM - top - _CHARTS - 0.45 - (rows + 2.5) * _LINE
+        top = max(left, _facts(figure, _MARGIN + _HALF + _GAP, top, facts[half:])) + 0.35
+        room = _BOTTOM - top - _CHARTS - 0.45 - 2.5 * _LINE  # for the field and the table's rows
+        rows = min(math.ceil(len(layout.sensors) / 2), int((room - _LEAST_FIELD) / _LINE))
+        room -= rows * _LINE
         height = height_for(layout.plane, _INNER, room - LEGEND_HEIGHT) + LEGEND_HEIGHT
         draw_layout(figure, Box(_MARGIN, top, _INNER, height), layout)
         _charts(figure, top + height + 0.3, layout)
@@ -102,11 +103,10 @@ def _facts(figure: Figure, left: float, top: float, facts: list[tuple[str, str]]
 
 
 def _charts(figure: Figure, top: float, layout: Layout) -> None:
-    label = with_unit("RMS", layout.unit)
+    label = with_unit("Expected RMS error", layout.unit)
     error = Quantity(label, layout.on_plane(layout.expected_error), "magma")
     axes, places = draw_field(figure, Box(_MARGIN, top, _HALF + 0.3, _CHARTS), layout.plane, error)
-    axes.set_title("Expected error")
-    draw_sensors(axes, layout, places, numbered=False)
+    draw_sensors(axes, layout, places)
     axes = add_axes(figure, Box(_MARGIN + _HALF + 0.8, top, _HALF - 0.5, _CHARTS - 0.42))
     if layout.curve is not None:
         draw_errors(axes, {"": layout.curve}, floor=None)

@@ -16,7 +16,7 @@ from engine.layout import Layout
 from io_formats.writers.figures.canvas import INK
 from io_formats.writers.figures.field import NOT_ESTIMATED, is_line
 
-_MOST_LABELS = 100
+_FEWEST_LABELS, _MOST_LABELS = 20, 100
 
 _HALO = [withStroke(linewidth=1.9, foreground="white")]
 _SENSOR: dict[str, Any] = {"marker": "o", "markersize": 4.5, "linestyle": "none"}
@@ -33,20 +33,24 @@ _LABEL_SIZE = np.array([13.0, 10.0])
 _LABEL_DISTANCES = (12, 18, 25, 34, 44, 56, 70)
 
 
-def draw_sensors(axes: Axes, layout: Layout, places: Floats, numbered: bool = True) -> None:
-    """`places` is where each point of the plane lies on the axes."""
+def draw_sensors(axes: Axes, layout: Layout, places: Floats, numbered: int = 0) -> None:
+    """Mark the sensors and number the first. `places` is where the plane's points are drawn."""
     places, pins = places[layout.sensors], len(layout.settings.pins)
-    small: dict[str, Any] = {} if numbered and len(places) <= _MOST_LABELS else {"markersize": 2.8}
+    small: dict[str, Any] = {} if len(places) <= numbered else {"markersize": 2.8}
     axes.plot(*places[pins:].T, **_SENSOR | small, zorder=5, clip_on=False)
     axes.plot(*places[:pins].T, **_PINNED | small, zorder=5, clip_on=False)
     if numbered:
-        _draw_numbers(axes, places)
+        _draw_numbers(axes, places, numbered)
 
 
 def draw_overlay(axes: Axes, layout: Layout, places: Floats) -> list[Artist]:
     """Draw zones, windows at their true size, and sensors. Returns a legend's entries."""
-    many = len(layout.sensors) > _MOST_LABELS
-    label = f"Sensor, the first {_MOST_LABELS} numbered" if many else "Sensor, by rank"
+    room = (
+        axes.bbox.width * axes.bbox.height * (72 / axes.figure.dpi) ** 2 / (4 * _LABEL_SIZE.prod())
+    )
+    numbered = int(np.clip(room, _FEWEST_LABELS, _MOST_LABELS))
+    many = len(layout.sensors) > numbered
+    label = f"Sensor, the first {numbered} numbered" if many else "Sensor, by rank"
     entries: list[Artist] = [Line2D([], [], label=label, **_SENSOR)]
     if layout.settings.pins:
         entries.append(Line2D([], [], label="Pinned", **_PINNED))
@@ -54,7 +58,7 @@ def draw_overlay(axes: Axes, layout: Layout, places: Floats) -> list[Artist]:
         entries += _draw_windows(axes, layout) + _draw_zones(axes, layout)
         if len(layout.field_points) < len(layout.plane):
             entries.append(Patch(label="Not estimated", color=NOT_ESTIMATED))
-    draw_sensors(axes, layout, places)
+    draw_sensors(axes, layout, places, numbered)
     return entries
 
 
@@ -81,10 +85,10 @@ def _draw_zones(axes: Axes, layout: Layout) -> list[Artist]:
     return entries
 
 
-def _draw_numbers(axes: Axes, places: Floats) -> None:
+def _draw_numbers(axes: Axes, places: Floats, count: int) -> None:
     points_a_pixel = 72 / axes.figure.dpi
     anchors = axes.transData.transform(places) * points_a_pixel
-    spots = place_labels(anchors, axes.bbox.get_points() * points_a_pixel)
+    spots = place_labels(anchors, count, axes.bbox.get_points() * points_a_pixel)
     spots = axes.transData.inverted().transform(spots / points_a_pixel)
     leaders = list(np.stack([places[: len(spots)], spots], axis=1))
     axes.add_collection(
@@ -98,7 +102,7 @@ def _draw_numbers(axes: Axes, places: Floats) -> None:
         )
 
 
-def place_labels(anchors: Floats, bounds: Floats) -> Floats:
+def place_labels(anchors: Floats, count: int, bounds: Floats) -> Floats:
     """For each of the first sensors, the nearest spot that hides no sensor and no earlier label."""
     angles = np.pi / 4 + np.linspace(0, 2 * np.pi, 16, endpoint=False)
     ring = np.column_stack([np.cos(angles), np.sin(angles)])
@@ -106,7 +110,7 @@ def place_labels(anchors: Floats, bounds: Floats) -> Floats:
     distances = np.repeat(_LABEL_DISTANCES, len(ring))
     half = _LABEL_SIZE / 2
     spots = np.empty((0, 2))
-    for anchor in anchors[:_MOST_LABELS]:
+    for anchor in anchors[:count]:
         tried = anchor + offsets
         hidden = (np.abs(tried[:, None] - anchors) < half + 2).all(axis=2).sum(axis=1)
         hidden += (np.abs(tried[:, None] - spots) < _LABEL_SIZE).all(axis=2).sum(axis=1)

@@ -90,7 +90,7 @@ def test_a_value_is_drawn_at_its_position_in_true_proportion(tmp_path, y_down):
 
 def test_crowded_labels_stay_apart_and_inside():
     anchors = 20 + np.random.default_rng(0).random((20, 2)) * 8
-    spots = place_labels(anchors, np.array([[0, 0], [400, 300]]))
+    spots = place_labels(anchors, 20, np.array([[0, 0], [400, 300]]))
     apart = np.abs(spots[:, None] - spots) + 99 * np.eye(20)[:, :, None]
     assert (apart >= (13, 10)).any(axis=2).all()
     assert (spots > 0).all()

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cache
 
 import h5py
+import jsonschema
 import numpy as np
 import pytest
 from scipy.io import loadmat
@@ -212,3 +213,14 @@ def test_the_manuals_c_runs_as_printed(tmp_path):
     layout, readings = made_layout(), np.array([[2, -5, np.nan, np.nan, 2, -5, 2, -5]])
     got = run_c(tmp_path, layout, readings, program=loop + rig)
     assert_close(got, layout.estimator.amplitudes(readings))
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_a_designed_layout_is_valid_and_repeats_byte_for_byte(tmp_path, estimator):
+    settings = Settings(sensors=5, modes=4, estimator=estimator, snapshots=(0, 200, 1), folds=2)
+    for name in ("a.json", "b.json"):
+        write_layout(Study(wake()).design(settings), [tmp_path / name])
+    content = (tmp_path / "a.json").read_bytes()
+    assert content == (tmp_path / "b.json").read_bytes()
+    schema = json.loads((ROOT / "resources" / "layout.schema.json").read_bytes())
+    jsonschema.validate(json.loads(content), schema)

@@ -1,0 +1,15 @@
+"""Wildcards in paths, which Windows shells leave to the program."""
+
+import re
+from pathlib import Path
+
+
+def has_wildcard(path: Path) -> bool:
+    return re.search(r"[*?\[]", str(path)) is not None
+
+
+def expand(path: Path) -> list[Path]:
+    """What matches, in no order. May raise OSError, or ValueError for a malformed pattern."""
+    root, pattern = Path(path.anchor), str(path.relative_to(path.anchor))
+    # Brackets are more often part of a folder's name than a set of characters.
+    return [*root.glob(pattern.replace("[", "[[]"))] or [*root.glob(pattern)]
