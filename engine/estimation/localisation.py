@@ -11,6 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.estimation.ridge import STAGE, ridge_term
 from engine.parallel import slices
+from engine.pod import Pod
 from engine.progress import Progress, Step
 from engine.training import Training
 
@@ -20,12 +21,16 @@ _POINTS_A_BLOCK = 4096
 _LEAST_PRIOR = 1e-4
 
 
+def point_energies(pod: Pod) -> Floats:
+    """(n,): each point's sum of squares over the snapshots, as far as the modes hold it."""
+    return np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
+
+
 def patch_overlaps(training: Training, modes: int, progress: Progress) -> list[Floats]:
     """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
     pod = training.pod(modes, progress)
-    energy = np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
     overlaps = []
-    for patch in _patches(training.points, energy, np.flatnonzero(training.estimated)):
+    for patch in _patches(training.points, point_energies(pod), np.flatnonzero(training.estimated)):
         overlap = np.zeros((pod.count, pod.count))
         for block in slices(len(patch), _POINTS_A_BLOCK):
             progress(Step(STAGE, 0, _PATCHES))

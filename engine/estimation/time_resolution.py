@@ -12,6 +12,8 @@ from engine.training import Training
 _MOST_MODES = 10
 _PAIRS_A_MODE = 5
 _FEWEST_PAIRS = 10
+# Less their own mean, the snapshots of a shorter run foretell each other whatever they hold.
+_SHORTEST_RUN = 6
 _FOLDS = 5
 # The share of the leading modes' energy that the previous snapshot must foretell.
 _LEAST_SKILL = 0.2
@@ -24,7 +26,7 @@ def is_time_resolved(training: Training, progress: Progress) -> bool:
     of its length a frame, whose snapshots are uncorrelated.
     """
     lengths = training.observations.run_lengths
-    later = np.flatnonzero(ages(lengths))
+    later = np.flatnonzero((ages(lengths) > 0) & (np.repeat(lengths, lengths) >= _SHORTEST_RUN))
     if len(later) < _FEWEST_PAIRS:
         return False
     amplitudes = training.pod(_MOST_MODES, progress).amplitudes.copy()

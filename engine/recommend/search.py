@@ -135,7 +135,8 @@ class _Search:
             self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
             for start in starts
         ]
-        start = min(tried, key=self._error)
+        # In a tie, sensors chosen with lags are the better bet.
+        start = self._simplest(reversed(tried))
         plain = self._noise(self._climb(replace(start, lags=lags) for lags in _LAG_SETS))
         if not free:
             return plain

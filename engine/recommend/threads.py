@@ -19,6 +19,7 @@ def side_by_side(
 ) -> list[Result]:
     """`task` of each item. `report` is called often, and stops the tasks by raising."""
     workers = min(worker_count(), len(items))
+    report()
     if workers <= 1:
         return [task(item, lambda step: report()) for item in items]
 
@@ -33,7 +34,6 @@ def side_by_side(
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(workers, "fewpoint-fold") as pool:
         try:
             futures = [pool.submit(task, item, check) for item in items]
-            report()
             while wait(futures, _SECONDS_BETWEEN_REPORTS).not_done:
                 report()
             return [future.result() for future in futures]

@@ -10,8 +10,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.placement import Board
-from engine.selection.covariances import Span, point_products, round_off, standing_still
-from engine.selection.greedy import grow
+from engine.selection.covariances import Unexplained, point_products, round_off, standing_still
+from engine.selection.greedy import STAGE, grow
 from engine.selection.problem import Problem, Selection
 from engine.selection.volumes import determinants
 
@@ -33,7 +33,7 @@ class _Information:
         # R is singular once there are more readings than dropped modes. A trace of white noise
         # keeps the gains finite, and out of the hands of round-off.
         self._floor = round_off(self._whole, self._data.dtype)
-        self._spans = Span(self._data.shape[0]), Span(self._data.shape[0])
+        self._unexplained = Unexplained(self._data.shape[0]), Unexplained(self._data.shape[0])
 
     def choose(self, board: Board) -> int:
         return board.best(self._volumes(self._whole) / self._volumes(self._dropped))
@@ -43,15 +43,12 @@ class _Information:
         points = np.array([point])
         readings = self._data.readings(points)
         dropped = readings - self._pod.amplitudes @ self._pod.at(points).T
-        # E's columns are orthogonal to Z, so Eᵀ W = Xᵀ W for any W made of them.
-        dropped -= self._pod.amplitudes @ (
-            self._pod.amplitudes.T @ dropped / self._pod.singular_values[:, None] ** 2
-        )
         directions = [
-            span.add(columns, self._floor[point])
-            for span, columns in zip(self._spans, (readings, dropped), strict=True)
+            unexplained.add(columns, self._floor[point])
+            for unexplained, columns in zip(self._unexplained, (readings, dropped), strict=True)
         ]
-        products = self._data.project(np.hstack(directions), self._progress, "")
+        # E's columns are orthogonal to Z, so Eᵀ W = Xᵀ W for any W made of them.
+        products = self._data.project(np.hstack(directions), self._progress, STAGE)
         for blocks, along in zip((self._whole, self._dropped), np.split(products, 2), strict=True):
             blocks -= np.einsum("kni,knj->nij", along, along)
 

@@ -35,12 +35,12 @@ def round_off(blocks: Floats, dtype: np.dtype) -> Floats:
     return max(_ROUND_OFF * float(np.finfo(dtype).eps), 1e-10) * (energies + 1e-3 * typical)
 
 
-def standing_still(progress: Progress, done: list[int], count: int) -> Progress:
+def standing_still(progress: Progress, sensors: list[int], count: int) -> Progress:
     """For a pass within one step: it can be cancelled, but the bar counts only whole sensors."""
-    return lambda step: progress(Step(STAGE, len(done), count))
+    return lambda step: progress(Step(STAGE, len(sensors), count))
 
 
-class Span:
+class Unexplained:
     """The part of a column that ridge regression on the chosen columns H leaves unexplained.
 
     That part is M b, with M = I - H (Hᵀ H + λ I)⁻¹ Hᵀ = I - Σ ± W Wᵀ, one W for each change of H.
@@ -55,9 +55,11 @@ class Span:
         along = self._signs[:, None] * (self._directions.T @ columns)
         remainder = columns - self._directions @ along
         energies, axes = np.linalg.eigh(columns.T @ remainder)
-        return self.change(remainder @ axes / np.sqrt(np.maximum(energies, 0) + ridge), 1.0)
+        directions = remainder @ axes / np.sqrt(np.maximum(energies, 0) + ridge)
+        self.change(directions, 1.0)
+        return directions
 
-    def change(self, directions: Floats, sign: float) -> Floats:
+    def change(self, directions: Floats, sign: float) -> None:
+        """Take sign W Wᵀ from M."""
         self._directions = np.hstack([self._directions, directions])
         self._signs = np.append(self._signs, np.full(directions.shape[1], sign))
-        return directions

@@ -11,8 +11,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.parallel import slices
 from engine.placement import Board
-from engine.selection.covariances import Span, point_products, round_off, standing_still
-from engine.selection.greedy import grow
+from engine.selection.covariances import Unexplained, point_products, round_off, standing_still
+from engine.selection.greedy import STAGE, grow
 from engine.selection.problem import Problem, Selection
 
 _CHUNK_VALUES = 2**16
@@ -79,7 +79,7 @@ class _Regression:
         else:
             ridge = len(self._amplitudes) * problem.recipe.noise_variance
         self._gains = Gains(blocks, cross, ridge, self._data.dtype)
-        self._span = Span(len(self._amplitudes))
+        self._unexplained = Unexplained(len(self._amplitudes))
 
     def choose(self, board: Board) -> int:
         return board.best(self._gains.values())
@@ -87,6 +87,6 @@ class _Regression:
     def add(self, point: int) -> None:
         self._sensors.append(point)
         readings = self._data.readings(np.array([point]))
-        directions = self._span.add(readings, self._gains.ridges[point])
-        along = self._data.project(directions, self._progress, "").transpose(1, 2, 0)
+        directions = self._unexplained.add(readings, self._gains.ridges[point])
+        along = self._data.project(directions, self._progress, STAGE).transpose(1, 2, 0)
         self._gains.correct(along, directions.T @ self._amplitudes)

@@ -10,21 +10,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Indices
+from engine.arrays import Floats, Indices
 from engine.estimation.lags import ages, fading, lagged
-from engine.fluctuations import Fluctuations
-from engine.parallel import for_blocks
+from engine.estimation.localisation import point_energies
+from engine.parallel import for_blocks, slices
 from engine.placement import Board, Placement
 from engine.pod import Pod
 from engine.progress import Progress, Step, silent
-from engine.selection.covariances import Span, standing_still
+from engine.selection.covariances import Unexplained, standing_still
 from engine.selection.greedy import STAGE, grow
 from engine.selection.problem import Problem, Selection
 from engine.selection.regression import Gains, default_ridge
+from engine.training import Training
 
-_COLUMNS = 6400
-"""The shortlist's length, in readings at one lag each."""
-_MOST_POINTS = 2000
+# The shortlist's length: at most so many columns, and so many points.
+_COLUMNS, _MOST_POINTS = 6400, 2000
+_AT_A_TIME = 64
+# The shortlist's points are livelier than the field's, so the same rule would shrink too much.
+_RIDGE_SHARE = 0.3
 # Taking a sensor out costs the cube of the columns chosen, and one among so many matters little.
 _MOST_COLUMNS_TO_EXCHANGE = 400
 
@@ -52,7 +55,7 @@ def select(problem: Problem) -> Selection:
 
 def draw(pod: Pod, placement: Placement, length: int) -> Indices:
     """Up to `length` allowed points, by a fixed lot that favours the lively and the cheap."""
-    odds = np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
+    odds = point_energies(pod)
     # A quiet point can be telling too, as upstream of where a wave grows.
     odds += 0.1 * odds.mean()
     if placement.discount is not None:
@@ -90,50 +93,38 @@ def _ranked(problem: Problem, pod: Pod, sensors: list[int], ridge: float) -> Ind
 class _Criterion:
     def __init__(self, problem: Problem, pod: Pod, points: Indices, progress: Progress) -> None:
         assert problem.training is not None
-        self._data = problem.training.data(progress)
-        self._age = ages(problem.training.observations.run_lengths)
-        self._lags = problem.recipe.shortlist_lags
-        self._weights = fading(len(self._lags))
-        self._points = points
-        self._chosen: dict[int, Floats] = {}
-        self._span = Span(len(self._age))
-
         # In these units single precision, which is twice as quick, cannot overflow or underflow.
-        self._unit = pod.singular_values[0]
-        self._amplitudes = pod.amplitudes / self._unit
-        self._readings = _gather(self._data, points, self._unit, progress)
-        energy = float(np.square(self._readings, dtype=np.float64).sum(axis=0).mean())
+        unit = float(pod.singular_values[0])
+        self._points, self._amplitudes = points, pod.amplitudes / unit
+        self._columns = _Columns(
+            problem.training, points, problem.recipe.shortlist_lags, unit, progress
+        )
         if problem.recipe.noise_variance is None:
             seen = pod.leading(problem.count * problem.modes.shape[1])
             explained = np.square(seen.at(points) * seen.singular_values).sum(axis=1).mean()
-            self.ridge = _CAUTION * default_ridge(energy * self._unit**2, explained)
+            self.ridge = _RIDGE_SHARE * default_ridge(self._columns.energy * unit**2, explained)
         else:
-            self.ridge = len(self._age) * problem.recipe.noise_variance
-        cross = np.concatenate(
-            [self._products(self._amplitudes, [j]) for j in range(len(self._lags))], axis=1
-        )
+            self.ridge = len(self._amplitudes) * problem.recipe.noise_variance
         self._gains = Gains(
-            self._blocks(progress), cross, self.ridge / self._unit**2, self._readings.dtype
+            self._columns.blocks(progress),
+            self._columns.times(self._amplitudes, progress),
+            self.ridge / unit**2,
+            np.dtype(np.float32),
         )
         self._ridge = float(self._gains.ridges.max())
+        # Points off the shortlist serve, liveliest first, if the constraints leave no other.
+        self._last_resort = 1e-30 * point_energies(pod) / unit**2
+        self._chosen: dict[int, Floats] = {}
+        self._unexplained = Unexplained(len(self._amplitudes))
 
     def choose(self, board: Board) -> int:
-        # Points off the shortlist gain nothing, but serve if the constraints leave no other.
-        gains = np.zeros(len(board.open))
-        gains[self._points] = self._gains.values() + np.finfo(float).tiny ** 0.25
+        gains = self._last_resort.copy()
+        gains[self._points] += self._gains.values()
         return board.best(gains)
 
     def add(self, point: int) -> None:
-        place = np.flatnonzero(self._points == point)
-        if len(place):
-            readings = np.split(
-                self._readings, [place[0] * self._size, (place[0] + 1) * self._size], axis=1
-            )[1]
-        else:
-            readings = self._data.readings(np.array([point])) / self._unit
-        stack = lagged(readings.astype(np.float64), self._age, self._lags, self._weights)
-        self._chosen[point] = stack.reshape(len(stack), -1)
-        self._correct(self._span.add(self._chosen[point], self._ridge), 1.0)
+        self._chosen[point] = self._columns.of(point)
+        self._correct(self._unexplained.add(self._chosen[point], self._ridge), 1.0)
 
     def remove(self, point: int) -> None:
         """With A = (Hᵀ H + λ I)⁻¹ and j the point's columns, M grows by H Aⱼ Aⱼⱼ⁻¹ Aⱼᵀ Hᵀ."""
@@ -143,53 +134,73 @@ class _Criterion:
         inverse = np.linalg.solve(columns.T @ columns + self._ridge * identity, identity[:, :width])
         energies, axes = np.linalg.eigh(inverse[:width])
         directions = columns @ (inverse @ axes / np.sqrt(energies))
-        self._correct(self._span.change(directions, -1.0), -1.0)
-
-    @property
-    def _size(self) -> int:
-        return self._data.shape[2]
+        self._unexplained.change(directions, -1.0)
+        self._correct(directions, -1.0)
 
     def _correct(self, directions: Floats, sign: float) -> None:
-        along = self._products(directions, list(range(len(self._lags))))
+        along = self._columns.times(directions, silent)
         self._gains.correct(along, directions.T @ self._amplitudes, sign)
 
-    def _products(self, vectors: Floats, which: list[int]) -> Floats:
-        """(points, lags s, k): Bᵀ V. Moving V forward in time spares a lagged copy of each B."""
-        ahead = np.zeros((len(vectors), len(which), vectors.shape[1]), np.float32)
-        for place, j in enumerate(which):
-            rows = np.flatnonzero(self._age >= self._lags[j])
-            ahead[rows - self._lags[j], place] = self._weights[j] * vectors[rows]
-        products = self._readings.T @ ahead.reshape(len(ahead), -1)
-        products = products.reshape(len(self._points), self._size, len(which), -1)
-        return products.transpose(0, 2, 1, 3).reshape(len(self._points), -1, vectors.shape[1])
 
-    def _blocks(self, progress: Progress) -> Floats:
+class _Columns:
+    """B (m, L s) for each point of a shortlist: its readings at L lags. Only lag 0 is stored."""
+
+    def __init__(
+        self,
+        training: Training,
+        points: Indices,
+        lags: tuple[int, ...],
+        unit: float,
+        progress: Progress,
+    ) -> None:
+        self._data = data = training.data(progress)
+        self._points, self._lags, self._unit = points, lags, unit
+        self._age, self._weights = ages(training.observations.run_lengths), fading(len(lags))
+        snapshots, total, components = data.shape
+        wanted = np.isin(np.arange(total), points)
+        self._readings = np.empty((snapshots, len(points), components), np.float32)
+
+        def gather(block: slice) -> None:
+            start, stop = np.searchsorted(points, (block.start, block.stop))
+            tile = data.tile(block).reshape(snapshots, -1, components)
+            self._readings[:, start:stop] = tile.compress(wanted[block], axis=1) / unit
+
+        for_blocks(gather, data.blocks(wanted), progress, STAGE)
+        self.energy = snapshots * float(np.square(self._readings).mean(dtype=np.float64))
+        """The mean of a reading's sum of squares."""
+
+    def of(self, point: int) -> Floats:
+        place = self._points == point
+        if place.any():
+            return self._lagged(self._readings[:, place])[0].T
+        return self._lagged(self._data.readings(np.array([point]))[:, None] / self._unit)[0].T
+
+    def blocks(self, progress: Progress) -> Floats:
         """(points, L s, L s): Bᵀ B."""
         blocks = []
-        for start in range(0, self._readings.shape[1], 64 * self._size):
-            progress(Step(STAGE, 0, 1))
-            readings = self._readings[:, start : start + 64 * self._size]
-            stack = lagged(readings, self._age, self._lags, self._weights)
-            stack = stack.reshape(len(stack), len(self._lags), -1, self._size).transpose(2, 1, 3, 0)
-            columns = stack.reshape(len(stack), -1, len(self._age)).astype(np.float64)
+        for some in slices(len(self._points), _AT_A_TIME):
+            progress(Step(STAGE, some.start, len(self._points)))
+            columns = self._lagged(self._readings[:, some])
             blocks.append(columns @ columns.mT)
         return np.concatenate(blocks)
 
+    def times(self, vectors: Floats, progress: Progress) -> Floats:
+        """(points, L s, k): Bᵀ V. Moving V in time instead spares a lagged copy of each B."""
+        snapshots, points, components = self._readings.shape
+        ahead = np.zeros((snapshots, len(self._lags), vectors.shape[1]), np.float32)
+        for j, lag in enumerate(self._lags):
+            rows = np.flatnonzero(self._age >= lag)
+            ahead[rows - lag, j] = self._weights[j] * vectors[rows]
+        products = np.empty((points, len(self._lags), components, vectors.shape[1]), np.float32)
+        for some in slices(points, 4 * _AT_A_TIME):
+            progress(Step(STAGE, some.start, points))
+            flat = self._readings[:, some].reshape(snapshots, -1).T @ ahead.reshape(snapshots, -1)
+            products[some] = flat.reshape(-1, components, *ahead.shape[1:]).swapaxes(1, 2)
+        return products.reshape(points, -1, vectors.shape[1])
 
-_CAUTION = 0.3
-
-
-def _gather(data: Fluctuations, points: Indices, unit: float, progress: Progress) -> Floats:
-    """(m, points s): the columns of X at ascending points, in one pass."""
-    snapshots, total, components = data.shape
-    wanted: Flags = np.zeros(total, dtype=bool)
-    wanted[points] = True
-    readings = np.empty((snapshots, len(points), components), np.float32)
-
-    def copy(block: slice) -> None:
-        start, stop = np.searchsorted(points, (block.start, block.stop))
-        tile = data.tile(block).reshape(snapshots, -1, components)
-        readings[:, start:stop] = tile.compress(wanted[block], axis=1) / unit
-
-    for_blocks(copy, data.blocks(wanted), progress, STAGE)
-    return readings.reshape(snapshots, -1)
+    def _lagged(self, readings: Floats) -> Floats:
+        """(points, L s, m) in float64, from (m, points, s)."""
+        snapshots, points, _ = readings.shape
+        stack = lagged(readings.reshape(snapshots, -1), self._age, self._lags, self._weights)
+        by_point = stack.reshape(snapshots, len(self._lags), points, -1).transpose(2, 1, 3, 0)
+        return by_point.astype(np.float64, order="C").reshape(points, -1, snapshots)
