@@ -70,9 +70,9 @@ def _print_sensors(layout: Layout) -> None:
     unit = f" ({layout.plane.unit})" if layout.plane.unit else ""
     rows = zip(layout.sensor_points, layout.quality.failure_errors, strict=True)
     print_table(
-        ["rank", f"x{unit}", f"y{unit}", "training error if it fails"],
+        ["rank", f"x{unit}", f"y{unit}", "rise in error if it fails"],
         [
-            [str(rank), f"{x:.6g}", f"{y:.6g}", figure(error)]
+            [str(rank), f"{x:.6g}", f"{y:.6g}", f"{error - layout.quality.training_error:+.3f}"]
             for rank, ((x, y), error) in enumerate(rows, start=1)
         ],
     )

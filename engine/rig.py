@@ -1,6 +1,7 @@
 """The camera: how pixels map to positions, and where each interrogation window lies."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,14 @@ from engine.arrays import Floats, Indices
 from engine.errors import SettingsError
 
 WINDOW_FIELDS = ("image_size", "origin", "scale", "window")
+_RANGES = {
+    "image_size": (1, 100_000),
+    "origin": (-1e15, 1e15),
+    "scale": (1e-15, 1e15),
+    "window": (1, 100_000),
+    "pulse_separation": (1e-15, 1e15),
+    "frame_rate": (1e-15, 1e15),
+}
 
 
 @dataclass(frozen=True)
@@ -27,15 +36,16 @@ class Rig:
 
     def __post_init__(self) -> None:
         for name, value in self._known().items():
-            numbers = np.asarray(value, dtype=np.float64)
-            if not np.isfinite(numbers).all():
-                raise SettingsError(f"The rig's {name} must be finite, not {value}.")
-            if name == "scale" and not numbers.all():
+            low, high = _RANGES[name]
+            numbers = value if isinstance(value, tuple) else (value,)
+            if name == "scale" and not all(numbers):
                 raise SettingsError("The rig's scale must not be zero.")
-            if name not in ("origin", "scale") and (numbers <= 0).any():
-                raise SettingsError(f"The rig's {name} must be above zero, not {value}.")
+            if not all(low <= (abs(x) if name == "scale" else x) <= high for x in numbers):
+                raise SettingsError(
+                    f"The rig's {name} must lie between {low:g} and {high:g}, not {value}."
+                )
 
-    def _known(self) -> dict[str, object]:
+    def _known(self) -> dict[str, Any]:
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -73,4 +83,4 @@ class Rig:
         self.require(WINDOW_FIELDS, "Placing windows")
         corners = self.to_pixels(positions) - np.asarray(self.window) / 2
         # Rounded first, so that round-off cannot send a half pixel either way.
-        return np.floor(np.round(corners, 6) + 0.5).astype(np.intp)
+        return np.floor(np.round(corners.clip(-1e9, 1e9), 6) + 0.5).astype(np.intp)

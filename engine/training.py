@@ -122,7 +122,11 @@ class Training:
 
     def affordable_modes(self) -> int:
         """The most modes that the data's size and the memory budget allow."""
-        counts = range(min(len(self) - 1, int(self.estimated.sum()) * self._components), 0, -1)
+        most = min(len(self) - 1, int(self.estimated.sum()) * self._components)
+        if self._parent is not None:
+            # The folds share the budget, which only the whole data's plan allows for.
+            most = min(most, self._parent[0].affordable_modes())
+        counts = range(most, 0, -1)
         return next((k for k in counts if self._bytes_needed(k) <= self.observations.memory), 1)
 
     @property
