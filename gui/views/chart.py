@@ -149,9 +149,10 @@ class Chart(Plot):
         self._traces += [Trace(self._view) for _ in self.series[len(self._traces) :]]
         for trace in self._traces:
             trace.hide()
+        barred = sum(each.spread is not None for each in self.series)
         for k, (trace, series) in enumerate(zip(self._traces, self.series, strict=False)):
-            barred = sum(each.spread is not None for each in self.series)
-            trace.show(series, self._scale, 0.4 * ((k + 0.5) / barred - 0.5) if barred > 1 else 0)
+            offset = 0.4 * ((k + 0.5) / barred - 0.5) if barred > 1 else 0.0
+            trace.show(series, self._scale, offset, self.devicePixelRatioF())
         for axis in (self._left, self._bottom):
             axis.setVisible(self._has_data)
         if self._has_data:

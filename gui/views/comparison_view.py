@@ -22,7 +22,7 @@ from gui.views.charts import FIGURES, CurvesChart, has_figure
 from gui.views.series import shade_colour
 from gui.views.text import named, plain_label, plain_tip
 
-_FIRST_CHOICE = ("qd", "convex", "random", "bdg", "regression")
+_FIRST_CHOICE = ("qd", "bdg", "regression", "convex", "random")
 _COLUMNS = {
     "Method": "Tick the methods to compare. Click one to see its sensors and reconstruction.",
     "Error": "With all the sensors: on unseen snapshots, with the spread between folds, if "
@@ -45,7 +45,8 @@ class ComparisonView(QWidget):
         self._busy = self._stale = False
 
         self.table = self._make_table()
-        self.rows = {name: self._make_row(name) for name in (*METHODS, AUTO)}
+        names = dict.fromkeys((*_FIRST_CHOICE, *METHODS, AUTO))
+        self.rows = {name: self._make_row(name) for name in names}
         self.chart = CurvesChart("Tick the methods to compare, then press Compare.", keyed=False)
         self.figure = named(QComboBox(), "Figure", "What the chart shows")
         for figure, title in FIGURES.items():

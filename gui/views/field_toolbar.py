@@ -171,4 +171,8 @@ class FieldToolbar(QToolBar):
         button = self.widgetForAction(menu.menuAction())
         assert isinstance(button, QToolButton)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        # Qt leaves the button lit if the pointer went straight from it into the menu.
+        menu.aboutToHide.connect(
+            lambda: button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        )
         return button

@@ -148,8 +148,7 @@ class FieldView(QWidget):
         self.toolbar.compare.setChecked(shown)
 
     def draw_zone(self, kind: str) -> None:
-        self._gestures.use(kind)
-        self.canvas.setFocus()
+        self._take_up(kind)
 
     def stop(self) -> None:
         self.time_bar.stop()
@@ -198,7 +197,7 @@ class FieldView(QWidget):
         bar.load_image.triggered.connect(self.image_requested)
         bar.remove_image.triggered.connect(lambda: self.set_image(None))
         bar.opacity.valueChanged.connect(lambda percent: canvas.set_field_opacity(percent / 100))
-        bar.tool_group.triggered.connect(lambda action: self.draw_zone(action.data()))
+        bar.tool_group.triggered.connect(lambda action: self._take_up(action.data()))
         bar.clear_zones.triggered.connect(self._gestures.zones.remove_all)
         self.time_bar.moved.connect(self._show_frame)
 
@@ -216,6 +215,10 @@ class FieldView(QWidget):
         self._gestures.hovered.connect(self._follow_pointer)
         self._gestures.tool_changed.connect(self.toolbar.show_tool)
         self._gestures.tool_changed.connect(self._show_readout)
+
+    def _take_up(self, tool: str) -> None:
+        self._gestures.use(tool)
+        self.canvas.setFocus()
 
     def _update(self, **parts: Any) -> None:
         if all(getattr(self._given, name) is part for name, part in parts.items()):
@@ -301,12 +304,11 @@ class FieldView(QWidget):
 
     def _show_readout(self) -> None:
         hint = self._gestures.tool.hint if self.canvas.plane is not None else ""
-        if not self.toolbar.tools[SELECT].isChecked():
-            self.readout.setText(hint)
-        elif self._hovered is None:
-            self.readout.setText(self.canvas.image_misfit or hint)
+        editing = not self.toolbar.tools[SELECT].isChecked()
+        if self._hovered is None:
+            self.readout.setText(hint if editing else self.canvas.image_misfit or hint)
         else:
-            self.readout.setText(readout(self.canvas, self._hovered))
+            self.readout.setText(readout(self.canvas, self._hovered, hint if editing else None))
 
     def _ask_for_range(self) -> None:
         dialog, quantity = RangeDialog(self._legend, self), self._shown

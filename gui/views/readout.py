@@ -9,7 +9,8 @@ from gui.views.canvas import FieldCanvas
 from gui.views.projection import is_profile
 
 
-def readout(canvas: FieldCanvas, pixel: Floats) -> str:
+def readout(canvas: FieldCanvas, pixel: Floats, hint: str | None = None) -> str:
+    """A hint takes the place of the values."""
     plane = canvas.plane
     if plane is None:
         return ""
@@ -22,7 +23,9 @@ def readout(canvas: FieldCanvas, pixel: Floats) -> str:
     digits = 2 + int(math.log10(max(np.abs(position).max() / plane.spacing, 100)))
     axes = zip("x" if profile else "xy", position, strict=False)
     parts = [f"{name} {_number(value, digits, plane.unit)}" for name, value in axes]
-    if point is not None:
+    if hint:
+        parts.append(hint)
+    elif point is not None:
         for picture in canvas.pictures:
             if picture.values is not None:
                 name = picture.title.lower() if len(canvas.pictures) > 1 else "value"

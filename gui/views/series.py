@@ -59,13 +59,14 @@ class Trace:
         for item in (self._bars, self._line, self._dots):
             item.hide()
 
-    def show(self, series: Series, scale: Scale, offset: float = 0.0) -> None:
+    def show(self, series: Series, scale: Scale, offset: float, pixel_ratio: float) -> None:
         """`offset` moves the error bars aside from those of other series."""
         opacity = 0.3 if series.faint else 1.0
         colour, places = faded(series.colour, opacity), scale.places(series.y)
         style = Qt.PenStyle.DashLine if series.dashed else Qt.PenStyle.SolidLine
         # A wide line is slow to draw, and too heavy, through many points.
-        line = pg.mkPen(colour, width=1.7 if len(series.x) < 300 else 1, style=style)
+        width = 1.7 * pixel_ratio if len(series.x) < 300 else 1
+        line = pg.mkPen(colour, width=width, style=style)
         self._line.setData(series.x, places, pen=line, connect="finite", antialias=True)
 
         known = np.isfinite(places)
@@ -80,6 +81,6 @@ class Trace:
             return
         barred = known & np.isfinite(series.spread)
         ends = np.column_stack([np.maximum(series.y - series.spread, 0), series.y + series.spread])
-        bar = pg.mkPen(faded(series.colour, 0.55 * opacity), width=1)
+        bar = pg.mkPen(faded(series.colour, 0.55 * opacity), width=pixel_ratio)
         x = np.repeat(series.x[barred] + offset, 2)
         self._bars.setData(x, scale.places(ends[barred].ravel()), pen=bar, connect="pairs")

@@ -114,8 +114,8 @@ class Surround:
         length = round_down(2 * legend.arrow_length)
         shaft = pixel_length(length, legend.arrow_length)
         text = self._elided(f"{tick_text(length)} {legend.arrow_unit or ''}".strip(), 120)
-        start = panels.whole.right() - self._metrics.horizontalAdvance(text)
-        baseline = panels.whole.top() - 6
+        start = self._bar.right() + 3 * self._line - self._metrics.horizontalAdvance(text)
+        baseline = panels.whole.bottom() + _TICKS + self._line + self._metrics.ascent()
         painter.setPen(pen(theme.colours().text))
         painter.setFont(small_font())
         painter.drawText(QPointF(start, baseline), text)

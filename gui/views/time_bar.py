@@ -76,7 +76,8 @@ class TimeBar(QWidget):
         self.slider.setValue(index)
 
     def set_rate(self, frames_a_second: int) -> None:
-        self._timer.setInterval(1000 // frames_a_second - 1)
+        # A little fast, since Qt drops a late tick and never makes it up.
+        self._timer.setInterval(930 // frames_a_second)
 
     def set_usable(self, usable: bool) -> None:
         self.setEnabled(usable)

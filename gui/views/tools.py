@@ -147,7 +147,7 @@ class AddTool(Tool):
 
 
 class ZoneTool(Tool):
-    hint = "Drag out a rectangle, or click each corner and double-click the last. Esc cancels."
+    hint = "Drag a rectangle, or click each corner and double-click the last."
 
     def __init__(
         self, canvas: FieldCanvas, sensors: SensorEditor, zones: ZoneEditor, kind: str

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 
 from engine.settings import Zones
 
@@ -57,6 +57,16 @@ def test_a_zone_drawn_past_the_edge_takes_in_the_edge_and_stays_in_reach(view, h
     corner = hands.last("zones_edited")[0].forbidden[0][2]
     assert 23.5 < corner[0] < 23.8
     assert 11.5 < corner[1] < 11.8
+
+
+def test_the_zone_menu_takes_up_a_tool(view, hands, qtbot):
+    button = view.toolbar.zone_button
+    # In some versions of Qt the button runs its menu in an event loop of its own.
+    QTimer.singleShot(0, lambda: hands.choose("Draw region"))
+    qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil(view.toolbar.tools["interest"].isChecked)
+    hands.drag(BOX[0], BOX[2])
+    assert_only(hands, "interest", BOX)
 
 
 def test_escape_leaves_no_zone(view, hands):
