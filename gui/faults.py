@@ -73,7 +73,8 @@ class FaultReporter(QObject):
 
 class FaultDialog(QDialog):
     def __init__(self, window: QWidget) -> None:
-        super().__init__(window, windowTitle="Unexpected error")
+        super().__init__(window)
+        self.setWindowTitle("Unexpected error")
         self.details = QPlainTextEdit(readOnly=True)
         self.details.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -34,7 +34,8 @@ class Window(QMainWindow):
     """For the first time."""
 
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.session = session = Session(self)
         self.commands = Commands(session, self)
         self._saving = Saving(session, self)
@@ -88,8 +89,6 @@ class Window(QMainWindow):
         document = self.session.document
         self._pages.setCurrentWidget(self.start_page if document.empty else self.workbench)
         name = document.name.replace("[*]", "[*][*]")
-        if document.snapshots and document.snapshots.source.synthetic:
-            name += " (synthetic)"
         self.setWindowTitle(f"{NAME}[*]" if document.empty else f"{name}[*] — {NAME}")
         self.setWindowModified(document.modified)
 

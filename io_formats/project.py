@@ -142,8 +142,10 @@ def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> 
     options = ImportOptions.from_document(data["import_options"])
     return Project(
         inputs=tuple(follow(link, folder) for link in data["inputs"]),
-        import_options=replace(options, mask=data["mask"] and follow(data["mask"], folder)),
-        checksum=data["checksum"] and _of_type(data["checksum"], str),
+        import_options=replace(
+            options, mask=follow(data["mask"], folder) if data["mask"] else None
+        ),
+        checksum=_text_or_none(data["checksum"]),
         settings=settings_from_document(manifest["settings"]),
         layout=layouts.get(current),
         layout_outdated=_of_type(manifest["layout_outdated"], bool),
@@ -151,9 +153,9 @@ def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> 
             KeptLayout(_of_type(kept["name"], str), layouts[kept["layout"]])
             for kept in manifest["kept"]
         ),
-        image=manifest["image"] and follow(manifest["image"], folder),
+        image=follow(manifest["image"], folder) if manifest["image"] else None,
         view=_of_type(manifest["view"], dict),
-        copy_of=manifest["copy_of"] and _of_type(manifest["copy_of"], str),
+        copy_of=_text_or_none(manifest["copy_of"]),
     )
 
 
@@ -161,6 +163,10 @@ def _of_type(value: object, kind: type[Value]) -> Value:
     if not isinstance(value, kind):
         raise TypeError(f"{value!r} is not of type {kind.__name__}")
     return value
+
+
+def _text_or_none(value: object) -> str | None:
+    return None if value is None else _of_type(value, str)
 
 
 def _require_room(archive: zipfile.ZipFile, path: Path) -> None:

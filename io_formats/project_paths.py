@@ -1,6 +1,5 @@
 """How a project points at other files, so that it survives being moved with them or without."""
 
-import glob
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from io_formats.import_options import ImportOptions
 from io_formats.loading import EXAMPLE
+from io_formats.wildcards import expand, has_wildcard
 
 
 def absolute(name: str | Path) -> str:
@@ -18,7 +18,8 @@ def absolute(name: str | Path) -> str:
 def exists(name: str) -> bool:
     """Whether an input is there, be it a file, a folder, a wildcard or the example."""
     try:
-        return name == EXAMPLE or Path(name).exists() or any(glob.iglob(name))  # noqa: PTH207
+        path = Path(name)
+        return name == EXAMPLE or path.exists() or (has_wildcard(path) and bool(expand(path)))
     except (OSError, ValueError):
         return False
 

@@ -11,7 +11,8 @@ from resources.about import CITATION, NAME, PURPOSE, VERSION
 
 class About(QDialog):
     def __init__(self, window: QWidget) -> None:
-        super().__init__(window, windowTitle=f"About {NAME}")
+        super().__init__(window)
+        self.setWindowTitle(f"About {NAME}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.copy = buttons.addButton("Copy citation", QDialogButtonBox.ButtonRole.ActionRole)

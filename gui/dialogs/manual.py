@@ -27,9 +27,13 @@ _IMAGE_WIDTH = 720
 
 class Manual(QDialog):
     def __init__(self, window: QWidget) -> None:
-        super().__init__(window, Qt.WindowType.Window, windowTitle=f"{NAME} manual")
+        super().__init__(window, Qt.WindowType.Window)
+        self.setWindowTitle(f"{NAME} manual")
         self._pages = sorted(manual_folder().glob("*.md"), key=_reading_order)
-        self.contents = QListWidget(wordWrap=True, spacing=3, accessibleName="Pages")
+        self.contents = QListWidget()
+        self.contents.setAccessibleName("Pages")
+        self.contents.setWordWrap(True)
+        self.contents.setSpacing(3)
         self.contents.addItems([_title(page) for page in self._pages])
         self.contents.setFixedWidth(220)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

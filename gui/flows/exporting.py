@@ -22,6 +22,7 @@ from gui.flows.reading import Reading, data_filters
 from gui.messages import show_error
 from gui.model.document import Data
 from gui.model.session import Session
+from io_formats.command_line import design_command
 from io_formats.project_paths import absolute
 
 
@@ -72,8 +73,6 @@ class Exporting:
         )
 
     def copy_command(self) -> None:
-        from io_formats.command_line import design_command
-
         document = self._document
         command = design_command(document.inputs, document.options, document.settings)
         QGuiApplication.clipboard().setText(command)
@@ -82,7 +81,7 @@ class Exporting:
     def replay(self) -> None:
         from gui.dialogs.replay_dialog import ReplayDialog
 
-        _show(ReplayDialog(self._layout(), self._session.jobs, last_folder("images"), self._window))
+        _show(ReplayDialog(self._layout(), self._session.jobs, self._window))
 
     def check_folder(self) -> None:
         layout = self._layout()

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from PySide6.QtWidgets import QWidget
 
 from engine.errors import FewpointError
-from engine.rig import Rig
 from engine.settings import Zones
 from gui.file_choosers import choose_file, choose_output
 from gui.model.session import Session
@@ -41,9 +40,7 @@ class SideFiles:
 
     def save_rig(self) -> None:
         """With what the headers gave, so that the file serves data that has none."""
-        known = self._document.snapshots or self._document.layout
-        rig = self._document.settings.rig.over(known.rig if known else Rig())
-        self._save("rig", partial(write_rig, rig))
+        self._save("rig", partial(write_rig, self._document.rig))
 
     def load_cost(self) -> None:
         filters = "Tables of x, y and cost (*.csv *.txt *.dat *.json);;All files (*)"

@@ -10,10 +10,13 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.arrays import Floats
 from engine.layout import Layout
+from engine.plane import Plane
+from engine.rig import Rig
 from engine.settings import Settings
 from engine.snapshots import Snapshots
 from engine.study import Study
 from io_formats.import_options import NO_OPTIONS, ImportOptions
+from io_formats.loading import EXAMPLE
 from io_formats.project import KeptLayout, Project
 
 _UNDO_LIMIT = 500
@@ -89,6 +92,21 @@ class Document(QObject):
         return self.data.snapshots if self.data else None
 
     @property
+    def plane(self) -> Plane | None:
+        known = self.snapshots or self.layout
+        return known.plane if known else None
+
+    @property
+    def stated_rig(self) -> Rig:
+        """What the files say of the camera. The settings' rig goes over it."""
+        known = self.snapshots or self.layout
+        return known.rig if known else Rig()
+
+    @property
+    def rig(self) -> Rig:
+        return self.settings.rig.over(self.stated_rig)
+
+    @property
     def empty(self) -> bool:
         return not self.inputs and self.layout is None
 
@@ -107,6 +125,8 @@ class Document(QObject):
             return self.path.stem
         if not self.inputs:
             return "layout"
+        if self.inputs == (EXAMPLE,):
+            return "synthetic-wake"
         first = Path(self.inputs[0])
         several_files = len(self.inputs) > 1 and first.suffix
         if several_files or set(first.name) & set("*?"):

@@ -89,7 +89,9 @@ def recommended(settings: Settings) -> Settings:
 
 def with_zones(settings: Settings, zones: Zones) -> Settings:
     """New zones. The selector replaces the unpinned sensors that they shut out."""
-    points = np.array(settings.kept).reshape(-1, 2)
+    if not settings.kept:
+        return replace(settings, zones=zones)
+    points = np.array(settings.kept)
     stays = ~inside(zones.forbidden, points)
     if zones.allowed:
         stays &= inside(zones.allowed, points)

@@ -77,7 +77,7 @@ class ConstraintsForm(Form):
         )
         drawn = ", ".join(f"{count} {kind}" for count, kind in counts if count)
         self._zones.say(drawn and f"Zones: {drawn}.")
-        unit = document.snapshots.plane.unit if document.snapshots else None
+        unit = document.plane.unit if document.plane else None
         self.spacing.setPlaceholderText(f"none ({unit})" if unit else "none")
         self._cost.say(f"{Path(cost.path).name}: {len(cost.samples):,} samples" if cost else "")
         self.cost_weight.setEnabled(cost is not None)

@@ -11,12 +11,16 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QSpinBox,
+    QToolButton,
     QToolTip,
     QWidget,
 )
 
 from gui import theme
 from gui.views.text import plain_tip
+
+# Entries take the width that the panel has, and ask for none.
+_FILLING = QSizePolicy.Policy.Ignored
 
 
 class WholeNumber(QSpinBox):
@@ -25,9 +29,10 @@ class WholeNumber(QSpinBox):
     edited = Signal(int)
 
     def __init__(self, minimum: int, maximum: int, suffix: str = "") -> None:
-        super().__init__(minimum=minimum, maximum=maximum, suffix=suffix, keyboardTracking=False)
+        super().__init__(minimum=minimum, maximum=maximum, suffix=suffix)
+        self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
         self._shown: int | None = None
         self.valueChanged.connect(self._report)
 
@@ -62,7 +67,7 @@ class Number(QLineEdit):
 
     def __init__(self, placeholder: str = "", whole: bool = False) -> None:
         super().__init__(placeholderText=placeholder)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
         self.value: float | None = None
         self._whole = whole
         self.editingFinished.connect(self._read)
@@ -107,7 +112,7 @@ class Choice(QComboBox):
         """`items` gives each value's title and explanation."""
         super().__init__(maxVisibleItems=20)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
         self._values = list(items)
         for index, (title, tip) in enumerate(items.values()):
             self.addItem(title)
@@ -142,6 +147,14 @@ class ActionButton(QPushButton):
         self.clicked.connect(action.trigger)
 
 
+def toggle(text: str) -> QToolButton:
+    """A flat button that stays down."""
+    button = QToolButton()
+    button.setText(text)
+    button.setCheckable(True)
+    return button
+
+
 def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
     """Widgets side by side. With `stretch` they keep to the left."""
     holder = QWidget()
@@ -149,7 +162,7 @@ def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(spacing)
     for widget in widgets:
-        layout.addWidget(widget, int(widget.sizePolicy().horizontalPolicy() == _IGNORED))
+        layout.addWidget(widget, int(widget.sizePolicy().horizontalPolicy() == _FILLING))
     if stretch:
         layout.addStretch()
     holder.setFocusProxy(widgets[0])
@@ -158,6 +171,3 @@ def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
 
 def links(*buttons: QWidget) -> QWidget:
     return row(*buttons, stretch=True, spacing=14)
-
-
-_IGNORED = QSizePolicy.Policy.Ignored

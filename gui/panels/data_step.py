@@ -9,12 +9,12 @@ from engine.snapshots import Snapshots
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, WholeNumber, links, row
-from gui.panels.form import Form
+from gui.panels.form import Form, StepForm
 from gui.panels.wording import counted, departs
 from gui.views.text import no_mnemonic
 
 
-class DataStep(Form):
+class DataStep(StepForm):
     title = "Data"
 
     def __init__(self, session: Session, commands: Commands) -> None:
@@ -149,6 +149,8 @@ def _describe(snapshots: Snapshots) -> str:
     lines = [f"{source.format}, {plane.describe()}", stated[0].upper() + stated[1:]]
     if len(snapshots.run_lengths) > 1:
         lines.append(f"{len(snapshots.run_lengths)} runs: {', '.join(source.names)}")
+    if source.synthetic and "synthetic" not in source.format.lower():
+        lines.append("Synthetic, not measured")
     if not isinstance(snapshots.values, np.ndarray):
         lines.append("Streamed from disk")
     return "\n".join(lines)

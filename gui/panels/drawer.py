@@ -5,14 +5,13 @@ from PySide6.QtWidgets import (
     QFrame,
     QPlainTextEdit,
     QStackedWidget,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.controls import row
+from gui.panels.controls import row, toggle
 from gui.panels.figures_table import FiguresTable
 from gui.panels.kept_layouts import KeptLayouts
 from gui.views.comparison_view import ComparisonView
@@ -35,7 +34,7 @@ class Drawer(QWidget):
         self.kept = KeptLayouts(session, commands)
         self.warnings = QPlainTextEdit(readOnly=True, placeholderText="Nothing to warn of.")
         self.warnings.setFrameShape(QFrame.Shape.NoFrame)
-        self.tabs = [QToolButton(text=title, checkable=True) for title in _TITLES]
+        self.tabs = [toggle(title) for title in _TITLES]
         self._pages = QStackedWidget()
         for index, page in enumerate((self.figures, self.comparison, self.kept, self.warnings)):
             self._pages.addWidget(page)

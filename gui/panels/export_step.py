@@ -5,12 +5,12 @@ from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton
-from gui.panels.form import Form
+from gui.panels.form import StepForm
 from gui.panels.rig_form import RigForm
 from gui.panels.wording import departs
 
 
-class ExportStep(Form):
+class ExportStep(StepForm):
     title = "Export"
 
     def __init__(self, session: Session, commands: Commands) -> None:

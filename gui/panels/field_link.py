@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject
 
-from engine.rig import Rig
-from engine.settings import Zones
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.views.field_view import FieldView
@@ -24,7 +22,7 @@ class FieldLink(QObject):
         view.sensor_added.connect(editor.add)
         view.sensors_removed.connect(editor.remove)
         view.pins_changed.connect(editor.pin)
-        view.zones_edited.connect(self._edit_zones)
+        view.zones_edited.connect(editor.set_zones)
         view.image_requested.connect(commands.load_image.trigger)
         view.notice.connect(session.notice)
         editor.declined.connect(self._take_back_gesture)
@@ -33,9 +31,6 @@ class FieldLink(QObject):
         session.document.opened.connect(self._start_afresh)
         session.view_state = view.view_state
         self._start_afresh()
-
-    def _edit_zones(self, zones: Zones) -> None:
-        self._session.editor.set_zones(zones)
 
     def _start_afresh(self) -> None:
         self._drawn.clear()
@@ -60,8 +55,7 @@ class FieldLink(QObject):
         self._draw(view.set_layout, layout, estimate.amplitudes if estimate else None)
         self._draw(view.set_candidates, designer.candidates)
         self._draw(view.set_zones, document.settings.zones)
-        known = snapshots or layout
-        self._draw(view.set_rig, document.settings.rig.over(known.rig if known else Rig()))
+        self._draw(view.set_rig, document.rig)
         self._draw(view.set_image, document.image)
         placement, current = designer.placement()
         if self._is_new("set_sensors", placement, current):

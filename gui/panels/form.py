@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QLabel,
     QSizePolicy,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 from engine.errors import SettingsError
 from gui import theme
 from gui.model.session import Session
-from gui.panels.controls import Number, WholeNumber
+from gui.panels.controls import Number, WholeNumber, toggle
 from gui.views.text import plain_label, plain_tip
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -43,7 +42,8 @@ class Form(QWidget):
         if not label:
             self._grid.addWidget(widget, line, 0, 1, 2)
             return widget
-        caption = QLabel(label, toolTip=plain_tip(tip))
+        caption = QLabel(label)
+        caption.setToolTip(plain_tip(tip))
         caption.setBuddy(widget)
         widget.setAccessibleName(label)
         self._grid.addWidget(caption, line, 0)
@@ -98,6 +98,16 @@ class Form(QWidget):
             show()
 
 
+class StepForm(Form):
+    """One of the four steps."""
+
+    title: str
+
+    def summary(self) -> str:
+        """The step's state in a few words, for when it is folded."""
+        raise NotImplementedError
+
+
 class Note(QWidget):
     """Wrapped plain text that takes no room while it is empty, and never widens its panel."""
 
@@ -129,7 +139,7 @@ class Fold(QWidget):
     def __init__(self, title: str, form: Form) -> None:
         super().__init__()
         self.form = form
-        self.button = QToolButton(text=title, checkable=True)
+        self.button = toggle(title)
         self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.button.setStyleSheet("QToolButton { background: transparent; padding: 1px 0; }")
         self.button.setIconSize(self.button.iconSize() * 0.7)

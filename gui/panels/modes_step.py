@@ -6,14 +6,14 @@ from engine.settings import AUTO, DEFAULT_MODES
 from gui import theme
 from gui.model.session import Session
 from gui.panels.controls import WholeNumber
-from gui.panels.form import Form
+from gui.panels.form import StepForm
 from gui.panels.wording import counted, departs
 from gui.views.charts import FloorChart
 
 _MOST_MODES = 9999
 
 
-class ModesStep(Form):
+class ModesStep(StepForm):
     title = "Modes"
 
     def __init__(self, session: Session) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from engine.errors import SettingsError
 from engine.rig import Rig
@@ -54,14 +55,9 @@ class RigForm(Form):
         self._show_headers()
         self._show_all()
 
-    def _headers(self) -> Rig:
-        document = self.session.document
-        known = document.snapshots or document.layout
-        return known.rig if known else Rig()
-
     def _show_headers(self) -> None:
         for name, boxes in self.boxes.items():
-            stated = _parts(self._headers(), name)
+            stated = _parts(self.session.document.stated_rig, name)
             for box, value, part in zip(boxes, stated, _FIELDS[name][1], strict=True):
                 box.setPlaceholderText(part if value is None else f"{value:.6g}")
 
@@ -84,11 +80,11 @@ class RigForm(Form):
 
     def _enter(self, name: str, box: Number, entered: float | None) -> None:
         """Emptying a box withdraws its whole field. Half a pair is completed from the headers."""
-        stated = zip(self.boxes[name], _parts(self._headers(), name), strict=True)
+        stated = zip(self.boxes[name], _parts(self.session.document.stated_rig, name), strict=True)
         values = tuple(header if other.value is None else other.value for other, header in stated)
         if entered is not None and None in values:
             return
-        value = None if entered is None else values if len(values) > 1 else values[0]
+        value: Any = None if entered is None else values if len(values) > 1 else values[0]
         try:
             self.change("rig", rig=replace(self._shown, **{name: value}))
         except SettingsError as error:

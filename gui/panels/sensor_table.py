@@ -1,5 +1,6 @@
 """The sensors in rank order. It shares its selection with the field."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,13 +17,13 @@ from PySide6.QtWidgets import QHeaderView, QMenu
 
 from engine.interrogation import interrogation
 from engine.layout import Layout
+from engine.plane import Plane
 from gui import theme
 from gui.commands import Commands
 from gui.model.edits import Placement
 from gui.model.session import Session
 from gui.panels.controls import parse_number
 from gui.panels.tables import RIGHT, Cell, Table
-from gui.panels.wording import figure
 from gui.views.text import plain_tip, with_unit
 
 Index = QModelIndex | QPersistentModelIndex
@@ -34,7 +35,7 @@ _COLUMNS = (
     ("x", "Double-click to type a position."),
     ("y", "Double-click to type a position."),
     ("Valid", "The share of snapshots in which this vector was valid."),
-    ("If lost", "The training error if this window fails in every frame."),
+    ("If lost", "How much the training error rises if this window fails in every frame."),
     ("Pin", "A pinned sensor stays, and the selector places the others around it."),
 )
 _ROOT = QModelIndex()
@@ -44,7 +45,8 @@ class _Sensors(QAbstractTableModel):
     def __init__(self, session: Session, parent: Table) -> None:
         super().__init__(parent)
         self._session = session
-        self.placement, self.current = Placement(), False
+        self.placement, self.current, self.decimals = Placement(), False, 0
+        self.unit: str | None = None
         self.layout: Layout | None = None
         """The layout whose figures go with the placement, if there is one yet."""
 
@@ -57,6 +59,9 @@ class _Sensors(QAbstractTableModel):
             layout = None
         if (placement, current, layout) == (self.placement, self.current, self.layout):
             return False
+        if document.plane:
+            self.decimals, self.unit = _decimals(document.plane), document.plane.unit
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, X, Y)
         # Rows come and go at the end, so that the table keeps its place and its cursor.
         before, after = len(self.placement), len(placement)
         if after > before:
@@ -82,19 +87,22 @@ class _Sensors(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal:
             return None
         title, tip = _COLUMNS[section]
+        if section in (X, Y):
+            title = with_unit(title, self.unit)
+            tip = plain_tip(f"{title}. {tip}")
         return title if role == Role.DisplayRole else tip if role == Role.ToolTipRole else None
 
     def values(self, row: int) -> list[Any]:
         layout = self.layout
         failures = layout.quality.failure_errors if layout else ()
         valid = float(layout.valid_share[row]) if layout else None
-        lost = failures[row] if failures else None
+        lost = failures[row] - layout.quality.training_error if layout and failures else None
         return [row + 1, *self.placement.positions[row], valid, lost, row < self.placement.pinned]
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row, column = index.row(), index.column()
         if role in (Role.DisplayRole, Role.EditRole) and column != PIN:
-            return _text(column, self.values(row)[column])
+            return self._text(column, self.values(row)[column])
         if role == Role.CheckStateRole and column == PIN:
             return Qt.CheckState.Checked if row < self.placement.pinned else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole:
@@ -104,6 +112,15 @@ class _Sensors(QAbstractTableModel):
         if role == Role.ToolTipRole and (window := self.window(row)):
             return plain_tip("Window: left {}, top {}, {} × {} pixels".format(*window))
         return None
+
+    def _text(self, column: int, value: Any) -> str:
+        if value is None:
+            return ""
+        if column in (X, Y):
+            return f"{value:z.{self.decimals}f}"
+        if column == VALID:
+            return f"{100 * value:.0f} %"
+        return f"{value:+z.3f}" if column == FAILURE else str(value)
 
     def window(self, row: int) -> list[int]:
         windows = interrogation(self.layout).windows if self.layout else None
@@ -127,12 +144,9 @@ class _Sensors(QAbstractTableModel):
         return True
 
 
-def _text(column: int, value: Any) -> str:
-    if value is None:
-        return ""
-    if column == VALID:
-        return f"{100 * value:.0f} %"
-    return figure(value) if column == FAILURE else f"{value:.5g}"
+def _decimals(plane: Plane) -> int:
+    """Enough to tell neighbouring points apart, and the same all down a column."""
+    return max(0, 1 - math.floor(math.log10(plane.spacing)))
 
 
 class SensorTable(Table):
@@ -146,22 +160,21 @@ class SensorTable(Table):
         self.setEditTriggers(Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed)
         header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
         header.setMinimumSectionSize(1)
+        header.setTextElideMode(Qt.TextElideMode.ElideRight)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        for column, digits in {RANK: 3, VALID: 5, FAILURE: 5, PIN: 3}.items():
+        for column, digits in {RANK: 3, VALID: 5, FAILURE: 6, PIN: 3}.items():
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
             header.resizeSection(column, digits * digit + 12)
-        self.setMinimumWidth(30 * digit + 80)
+        self.setMinimumWidth(31 * digit + 80)
         self.selectionModel().selectionChanged.connect(self._share_selection)
         session.designer.changed.connect(self._follow_sensors)
         session.editor.selection_changed.connect(self._follow_selection)
         self._follow_sensors()
 
     def cells(self, rows: Iterable[int]) -> list[Sequence[Cell]]:
-        document, sensors = self._session.document, self._sensors
-        known = document.snapshots or document.layout
-        unit = known.plane.unit if known else None
+        sensors, unit = self._sensors, self._sensors.unit
         header = ["Rank", with_unit("x", unit), with_unit("y", unit)]
-        header += ["Valid share", "Error if lost", "Pinned"]
+        header += ["Valid share", "Rise in error if lost", "Pinned"]
         if sensors.window(0):
             header += [f"Window {side} (px)" for side in ("left", "top", "width", "height")]
         return [header, *(sensors.values(row) + sensors.window(row) for row in rows)]

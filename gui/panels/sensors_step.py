@@ -12,14 +12,14 @@ from gui.model.look_ahead import reach
 from gui.model.session import Session
 from gui.panels.constraints_form import ConstraintsForm
 from gui.panels.controls import ActionButton, Choice, Number, WholeNumber, row
-from gui.panels.form import Form
+from gui.panels.form import Form, StepForm
 from gui.panels.wording import counted, departs, estimator_title, method_title
 
 _MOST_SENSORS = 99_999
 _LARGEST_SEED = 2**31 - 1
 
 
-class SensorsStep(Form):
+class SensorsStep(StepForm):
     title = "Sensors"
 
     def __init__(self, session: Session, commands: Commands) -> None:
@@ -41,7 +41,9 @@ class SensorsStep(Form):
     def _add_count(self) -> None:
         tip = "The number of interrogation windows that the rig will correlate in each frame."
         self.count = self.add(WholeNumber(1, _MOST_SENSORS), "Sensors", tip)
-        self.slider = self.add(QSlider(Qt.Orientation.Horizontal, minimum=1, pageStep=5), tip=tip)
+        self.slider = self.add(QSlider(Qt.Orientation.Horizontal), tip=tip)
+        self.slider.setMinimum(1)
+        self.slider.setPageStep(5)
         self.slider.setAccessibleName("Number of sensors")
         self.count.edited.connect(self._set_count)
         self.slider.valueChanged.connect(self._set_count)

@@ -33,7 +33,7 @@ class StartPage(QWidget):
         self.open_files = _button(commands.open_files, "Open files, a project or a layout…")
         self.open_example = _button(commands.open_example, "Try the synthetic example")
         self.manual = ActionButton(commands.manual, "A first layout in five minutes", "link")
-        self.recent = QListWidget(accessibleName="Recent", frameShape=QFrame.Shape.NoFrame)
+        self.recent = QListWidget()
         self._nothing_recent = plain_label("What you open will be listed here.", "muted")
         self._entries: list[recent.Entry] = []
         cards = QHBoxLayout()
@@ -68,6 +68,7 @@ class StartPage(QWidget):
     def _recent_card(self) -> QFrame:
         card, layout = _card("Recent")
         self.recent.setStyleSheet("QListWidget { background: transparent; border: none; }")
+        self.recent.setAccessibleName("Recent")
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.viewport().setCursor(Qt.CursorShape.PointingHandCursor)

@@ -84,7 +84,8 @@ class Steps(QWidget):
         self._steps = (self.data, self.modes, self.sensors, self.export)
         self.headers = [StepHeader(index + 1, step.title) for index, step in enumerate(self._steps)]
         self.run = ActionButton(commands.run, "Design")
-        self.automatic = QCheckBox("After each change", checked=session.designer.automatic)
+        self.automatic = QCheckBox("After each change")
+        self.automatic.setChecked(session.designer.automatic)
         self.automatic.setToolTip(
             plain_tip("Design anew whenever a setting changes. Turn it off for large campaigns.")
         )
@@ -111,7 +112,8 @@ class Steps(QWidget):
             layout.addWidget(header)
             layout.addWidget(step)
         layout.addStretch()
-        area = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        area = QScrollArea(widgetResizable=True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         area.setWidget(column)

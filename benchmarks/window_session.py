@@ -1,0 +1,135 @@
+"""Works a real window on a folder of snapshots, and prints how long it kept the user waiting."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtWidgets import QWidget
+
+from engine.settings import AUTO
+from gui.app import start_qt
+from gui.window import Window
+
+_PLAYBACK = 3.0  # seconds
+_PATIENCE = 300.0
+
+
+class _Paints(QObject):
+    """Counts the times that a widget is painted."""
+
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__(widget)
+        self.count = 0
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        self.count += event.type() == QEvent.Type.Paint
+        return False
+
+
+def _run_until(condition: Callable[[], object]) -> list[float]:
+    """Run the event loop, and give the times at which it was free."""
+    loop, beats = QEventLoop(), [time.perf_counter()]
+
+    def beat() -> None:
+        beats.append(time.perf_counter())
+        if condition() or beats[-1] - beats[0] > _PATIENCE:
+            loop.quit()
+
+    timer = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=2)
+    timer.timeout.connect(beat)
+    timer.start()
+    loop.exec()
+    if not condition():
+        raise TimeoutError("The window did not finish.")
+    return beats
+
+
+def _run_for(seconds: float) -> float:
+    end = time.perf_counter() + seconds
+    beats = _run_until(lambda: time.perf_counter() >= end)
+    return beats[-1] - beats[0]
+
+
+def _longest_stall(window: Window, folder: str) -> float:
+    window.opening.open([folder])
+    beats = _run_until(lambda: window.session.designer.settled)
+    if window.session.document.stale:
+        raise RuntimeError(f"{folder} gave no layout.")
+    return max(later - earlier for earlier, later in pairwise(beats))
+
+
+def _slowest_slider_answer(window: Window) -> float:
+    slider, canvas = window.workbench.steps.sensors.slider, window.workbench.field.canvas
+    paints, first, times = _Paints(canvas.viewport()), slider.value(), []
+    for count in range(slider.maximum(), 0, -1):
+        start, painted = time.perf_counter(), paints.count
+        slider.setValue(count)
+        while paints.count == painted:
+            QCoreApplication.processEvents()
+        times.append(time.perf_counter() - start)
+        if len(canvas.marks.sensors) != count or canvas.marks.stale:
+            raise RuntimeError(f"The slider did not answer for {count} sensors.")
+        # Now and then long enough for the exact design to be running at the next step.
+        _run_for(0.2 if count % 5 == 0 else 0.01)
+    slider.setValue(first)
+    _run_until(lambda: window.session.designer.settled)
+    return max(times)
+
+
+def _frame_time(window: Window) -> float:
+    field = window.workbench.field
+    field.show_comparison(True)
+    field.time_bar.set_rate(120)
+    _run_for(0.3)
+    paints = _Paints(field.canvas.viewport())
+    field.time_bar.play.setChecked(True)
+    seconds = _run_for(_PLAYBACK)
+    field.stop()
+    field.show_comparison(False)
+    return seconds / paints.count
+
+
+def _slowest_cancel(window: Window) -> float:
+    """Cancel at several moments of a recommendation, the longest job there is."""
+    session, times = window.session, []
+    for trial in range(8):
+        # Other snapshots each time, so that the work starts from the POD.
+        changed = replace(session.document.settings, method=AUTO, snapshots=(trial + 1, None, None))
+        session.document.edit("", changed)
+        session.designer.run()
+        _run_for(0.05 * 2**trial)
+        if not session.jobs.busy:
+            raise RuntimeError("There was nothing to cancel.")
+        start = time.perf_counter()
+        window.commands.cancel.trigger()
+        times.append(_run_until(lambda: session.jobs.idle)[-1] - start)
+    return max(times)
+
+
+def main(folder: str) -> None:
+    start_qt()
+    window = Window()
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1366, 768)
+    window.painted.connect(lambda: window.begin([]))
+    window.show()
+    _run_for(1.5)
+    try:
+        seconds = {
+            "stall": _longest_stall(window, folder),
+            "slider": _slowest_slider_answer(window),
+            "frame": _frame_time(window),
+            "cancel": _slowest_cancel(window),
+        }
+    finally:
+        window.close_regardless()
+    print(json.dumps(seconds))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

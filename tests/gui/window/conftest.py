@@ -1,0 +1,95 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QApplication, QDialog
+
+from engine.progress import Step, silent
+from engine.study import Study
+from gui import theme
+from gui.window import Window
+from tests.gui.window.synthetic import write_run
+from tests.gui.window.user import User
+
+
+@pytest.fixture(scope="session")
+def run(tmp_path_factory):
+    """A folder of snapshots that no test may change."""
+    return write_run(tmp_path_factory.mktemp("data") / "waves")
+
+
+@pytest.fixture
+def start(qtbot, guarded):
+    """Starts the program, as often as it is called. A dialog left open fails the test."""
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    theme.apply("light")
+    windows = []
+
+    def start():
+        window = Window()
+        windows.append(window)
+        if len(windows) == 1:
+            window.setWindowState(Qt.WindowState.WindowNoState)
+            window.resize(1366, 768)
+        with qtbot.waitExposed(window):
+            window.show()
+        return User(qtbot, window)
+
+    yield start
+    left_open = []
+    for window in windows:
+        left_open += [d.windowTitle() for d in window.findChildren(QDialog) if d.isVisible()]
+        window.session.close()
+        window.close_regardless()
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not left_open
+
+
+@pytest.fixture
+def newcomer(start):
+    """At the start page."""
+    return start()
+
+
+@pytest.fixture
+def user(newcomer, run):
+    """With the default layout of `run` on the screen."""
+    newcomer.open(run)
+    assert not newcomer.document.stale
+    return newcomer
+
+
+class Gate:
+    """While shut, it holds each design in the engine thread, reporting progress."""
+
+    def __init__(self):
+        self.holding = False
+        self._open = threading.Event()
+        self.open()
+
+    def open(self):
+        self._open.set()
+
+    def shut(self):
+        self._open.clear()
+
+    def hold(self, progress):
+        try:
+            while not self._open.wait(0.002):
+                self.holding = True
+                progress(Step("Held", 1, 2))
+        finally:
+            self.holding = False
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    gate, design = Gate(), Study.design
+
+    def held(study, settings, progress=silent, curve=False):
+        gate.hold(progress)
+        return design(study, settings, progress, curve)
+
+    monkeypatch.setattr(Study, "design", held)
+    return gate

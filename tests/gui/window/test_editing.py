@@ -1,0 +1,213 @@
+"""Changing a layout: by count, by hand and by zones, with undo."""
+
+import json
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+
+from engine.settings import Settings
+from gui.panels.sensor_table import PIN, RANK, X
+from tests.gui.window.user import LEFT, PLAIN
+
+SQUARE = ((7, 3), (23, 3), (23, 13), (7, 13))
+
+
+def free_place(user):
+    places = map(tuple, user.document.plane.points.tolist())
+    return max(places, key=lambda at: np.hypot(*(np.array(user.drawn) - at).T).min())
+
+
+def in_square(position):
+    return 7 < position[0] < 23 and 3 < position[1] < 13
+
+
+@pytest.mark.parametrize("count", [7, 31])
+def test_the_slider_answers_before_the_engine_with_what_the_engine_then_finds(user, gate, count):
+    gate.shut()
+    user.slide(user.bench.steps.sensors.slider, count)
+    foreseen = user.drawn, user.verdict
+    assert len(user.drawn) == user.table.model().rowCount() == count
+    assert not user.canvas.marks.stale
+    assert not user.window.commands.export.isEnabled()
+    gate.open()
+    user.wait()
+    assert (user.designed, user.verdict) == foreseen
+
+
+def test_one_drag_of_the_slider_undoes_as_one(user):
+    first = user.document.layout
+    user.slide(user.bench.steps.sensors.slider, 15, 12, 9)
+    user.wait()
+    user.press("Ctrl+Z")
+    assert user.document.layout is first and not user.document.stale
+    assert not user.document.history.canUndo()
+    user.press("Ctrl+Shift+Z")
+    assert len(user.designed) == 9
+
+
+def test_a_method_that_does_not_nest_is_not_foreseen(user, gate):
+    user.pick(user.bench.steps.sensors.method, "convex")
+    user.wait()
+    gate.shut()
+    user.slide(user.bench.steps.sensors.slider, 8)
+    assert user.canvas.marks.stale and len(user.drawn) == 20
+    assert user.verdict.startswith("Stale")
+
+
+def test_dragging_a_sensor_moves_it_alone_and_the_error_follows(user):
+    before, error, place = user.drawn, user.document.layout.quality.error, free_place(user)
+    user.drag_on_field(before[2], place)
+    user.wait()
+    assert user.designed == [*before[:2], place, *before[3:]]
+    assert user.document.layout.quality.error != error
+    assert user.table.selected_rows() == [2]
+    user.press("Ctrl+Z")
+    assert user.drawn == user.designed == before
+
+
+def test_adding_and_removing_sensors(user):
+    before, place = user.drawn, free_place(user)
+    user.press("A", user.canvas)
+    user.click_field(place)
+    user.wait()
+    assert user.designed == [*before, place]
+    assert user.bench.steps.sensors.count.value() == 21
+    user.press("V", user.canvas)
+    user.click_field(before[0])
+    user.press("Delete", user.canvas)
+    user.wait()
+    assert user.designed == [*before[1:], place]
+
+
+def test_the_last_sensor_cannot_be_removed(user):
+    user.press("Ctrl+A", user.table)
+    user.press("Delete", user.table)
+    assert len(user.drawn) == len(user.designed) == 20
+    assert "at least one" in user.status
+
+
+def test_the_selector_completes_the_layout_around_a_pin(user):
+    place = free_place(user)
+    user.drag_on_field(user.drawn[5], place)
+    user.press("P", user.canvas)
+    user.wait()
+    assert user.designed[0] == place and user.canvas.marks.pinned == {0}
+    assert user.table.selected_rows() == [0]
+    user.click(user.bench.steps.sensors.complete)
+    user.wait()
+    expected = user.document.data.study.design(Settings(pins=(place,)))
+    assert np.array_equal(user.document.layout.sensors, expected.sensors)
+
+
+def test_the_count_stops_at_the_pins_and_gives_back_what_it_cut(user):
+    user.click_cell(user.table, 0, RANK)
+    user.click_cell(user.table, 2, RANK, Qt.KeyboardModifier.ShiftModifier)
+    user.press("P", user.table)
+    user.drag_on_field(user.drawn[10], free_place(user))
+    user.wait()
+    edited, step = user.designed, user.bench.steps.sensors
+    user.type(step.count, 1)
+    user.wait()
+    assert user.designed == edited[:3] and step.count.value() == 3
+    user.type(step.count, 20)
+    user.wait()
+    assert user.designed == edited
+
+
+def test_the_table_and_the_field_share_their_selection(user):
+    user.click_cell(user.table, 3, RANK)
+    user.click_cell(user.table, 6, RANK, Qt.KeyboardModifier.ControlModifier)
+    assert user.canvas.marks.selected == {3, 6}
+    user.click_field(user.drawn[17])
+    assert user.table.selected_rows() == [17]
+
+
+def test_the_table_pins_and_takes_a_typed_position(user):
+    sensor = user.drawn[4]
+    box = user.table.visualRect(user.table.model().index(4, PIN)).adjusted(9, 0, 0, 0)
+    QTest.mouseClick(user.table.viewport(), LEFT, PLAIN, (box.topLeft() + box.bottomLeft()) / 2)
+    user.wait()
+    assert user.document.settings.pins == (sensor,)
+    x = next(x for x in range(0, 32, 2) if (x, sensor[1]) not in user.drawn)
+    user.type_in_cell(user.table, 0, X, f"{x},4")
+    user.wait()
+    assert user.document.settings.pins == ((x, sensor[1]),)
+
+
+def test_the_table_copies_into_a_spreadsheet(user):
+    user.press("Ctrl+C", user.table)
+    text = QGuiApplication.clipboard().text().replace(",", ".")
+    header, *rows = (line.split("\t") for line in text.splitlines())
+    assert header[:3] == ["Rank", "x (mm)", "y (mm)"]
+    assert [(float(row[1]), float(row[2])) for row in rows] == user.designed
+    quality = user.document.layout.quality
+    if_lost = [quality.training_error + float(row[4]) for row in rows]
+    assert if_lost == pytest.approx(quality.failure_errors)
+
+
+def test_a_forbidden_zone_is_drawn_obeyed_edited_and_deleted(user):
+    before = user.designed
+    assert any(map(in_square, before))
+    user.click(user.step("Sensors", "Zones").constraints.draw["forbidden"])
+    user.draw(SQUARE)
+    user.wait()
+    assert len(user.designed) == 20 and not any(map(in_square, user.designed))
+
+    user.drag_on_field(SQUARE[2], (27, 17))
+    user.wait()
+    assert user.document.settings.zones.forbidden[0][2] == pytest.approx((27, 17), abs=0.2)
+    user.press("Ctrl+Z")
+    user.wait()
+    assert user.canvas.marks.zones.forbidden[0][2] == pytest.approx(SQUARE[2], abs=0.2)
+
+    user.click_field((15, 8))
+    user.press("Delete", user.canvas)
+    user.wait()
+    assert user.designed == before
+
+
+def test_a_new_zone_replaces_only_the_hand_placed_sensors_that_it_shuts_out(user, tmp_path):
+    user.drag_on_field(user.drawn[0], free_place(user))
+    outside = [position for position in user.drawn if not in_square(position)]
+    path = tmp_path / "zones.json"
+    path.write_text(json.dumps({"forbidden": [SQUARE]}), encoding="utf-8")
+    user.will_choose(path)
+    user.menu("Layout", "Zones", "Load zones")
+    user.wait()
+    assert user.designed[: len(outside)] == outside and len(user.designed) == 20
+
+    user.will_choose(tmp_path / "saved")
+    user.menu("Layout", "Zones", "Save zones")
+    user.wait()
+    saved = json.loads((tmp_path / "saved.json").read_text(encoding="utf-8"))
+    assert saved["forbidden"] == [list(map(list, SQUARE))]
+
+
+def test_layouts_are_kept_renamed_shown_and_removed_with_undo(user):
+    first, kept = user.document.layout, user.bench.drawer.kept
+    user.press("Ctrl+K")
+    user.type(user.bench.steps.sensors.count, 8)
+    user.wait()
+    user.click(user.bench.verdict.keep)
+    user.wait()
+    model = kept.table.model()
+    assert [model.index(row, 1).data() for row in range(2)] == ["20", "8"]
+    assert model.index(0, 3).data() == f"{first.quality.cv_error:.3f}"
+
+    user.type_in_cell(kept.table, 0, 0, "=Layout 2")
+    user.wait()
+    user.press("Ctrl+C", kept.table)
+    assert QGuiApplication.clipboard().text().splitlines()[1].startswith("'=Layout 2\t")
+
+    user.click_cell(kept.table, 0, 1)
+    user.click(kept.show_button)
+    user.wait()
+    assert user.document.layout is first and user.bench.steps.sensors.count.value() == 20
+
+    user.press("Delete", kept.table)
+    assert [entry.name for entry in user.document.kept] == ["Layout 2"]
+    user.press("Ctrl+Z")
+    assert [entry.name for entry in user.document.kept] == ["=Layout 2", "Layout 2"]

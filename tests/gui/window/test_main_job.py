@@ -1,0 +1,170 @@
+"""From a folder to an exported layout, and the ways of trying a layout out."""
+
+import json
+import shlex
+import sys
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QLabel
+
+from cli import app as command_line
+from engine.checking import check_layout
+from engine.progress import Step
+from engine.settings import Settings
+from engine.study import Study
+from gui.dialogs.check_dialog import CheckDialog
+from gui.dialogs.export_dialog import ExportDialog
+from gui.dialogs.replay_dialog import ReplayDialog
+from io_formats.loading import load
+from tests.gui.window.synthetic import write_run
+
+
+def exported_sensors(path):
+    sensors = json.loads(path.read_text(encoding="utf-8"))["sensors"]
+    return [(sensor["x"], sensor["y"]) for sensor in sensors]
+
+
+def export_to(user, folder):
+    user.menu("File", "Export layout")
+    dialog = user.dialog(ExportDialog)
+    user.type(dialog.folder, folder)
+    user.wait()
+    return dialog
+
+
+def test_open_run_cancel_run_again_and_export(newcomer, run, gate, tmp_path):
+    user, status = newcomer, newcomer.window.status
+    user.will_choose(run)
+    user.click(user.window.start_page.open_folder)
+    user.wait()
+    assert len(user.designed) == 20
+
+    user.click(user.bench.steps.automatic)
+    user.type(user.step("Modes").modes, 6)
+    user.wait()
+    assert user.verdict.startswith("Stale") and user.canvas.marks.stale
+    user.press("Ctrl+E")
+    assert not user.bench.verdict.export.isEnabled() and not user.window.findChild(ExportDialog)
+
+    gate.shut()
+    user.click(user.bench.steps.run)
+    user.wait_until(lambda: "Held" in status.stage.text())
+    assert status.progress.isVisible() and status.progress.value() == status.progress.maximum() / 2
+    user.click(status.cancel)
+    user.wait()
+    assert not gate.holding and not status.cancel.isVisible()
+    assert user.document.stale and user.document.layout.mode_count == 10
+
+    gate.open()
+    user.click(user.bench.steps.run)
+    user.wait()
+    export_to(user, tmp_path)
+    expected = Study(load([run])).design(Settings(modes=6))
+    assert np.array_equal(exported_sensors(tmp_path / "waves-layout.json"), expected.sensor_points)
+    assert user.drawn == user.designed and "waves-layout.csv" in user.status
+
+
+def test_the_jet_gives_the_reference_error(newcomer, jet_folder):
+    newcomer.drop(jet_folder)
+    newcomer.qtbot.waitUntil(lambda: not newcomer.document.stale, timeout=180_000)
+    assert "(error 0.777)" in newcomer.verdict
+
+
+def test_sensors_appear_as_they_are_chosen(user, monkeypatch):
+    def two_picks(study, settings, progress, curve):
+        while True:
+            progress(Step("Choosing", 2, settings.sensors, (5, 40)))
+            threading.Event().wait(0.002)
+
+    monkeypatch.setattr(Study, "design", two_picks)
+    user.type(user.step("Modes").modes, 6)
+    user.wait_until(lambda: len(user.drawn) == 2)
+    assert np.array_equal(user.drawn, user.document.plane.points[[5, 40]])
+    user.press("Ctrl+.")
+    assert len(user.drawn) == 20 and user.canvas.marks.stale
+
+
+def test_a_new_request_supersedes_a_running_one(user, gate):
+    modes, shown = user.step("Modes").modes, []
+    user.document.layout_changed.connect(lambda: shown.append(user.document.layout.mode_count))
+    gate.shut()
+    user.type(modes, 4)
+    user.wait_until(lambda: gate.holding)
+    user.type(modes, 7)
+    gate.open()
+    user.wait()
+    assert shown == [7]
+
+
+def test_closing_during_a_job_ends_its_thread(user, gate):
+    gate.shut()
+    user.press("F5")
+    user.wait_until(lambda: gate.holding)
+    user.press("Ctrl+Q")
+    assert not user.window.isVisible() and not gate.holding
+    assert "engine" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_an_export_never_replaces_the_data(newcomer, run, tmp_path):
+    data = tmp_path / "waves-layout.h5"
+    assert command_line.run(["convert", str(run), "-o", str(data)]) == 0
+    content = data.read_bytes()
+    newcomer.open(data)
+    newcomer.press("Ctrl+E")
+    dialog = newcomer.dialog(ExportDialog)
+    newcomer.click(dialog.formats[".h5"])
+    dialog.folder.setText(str(tmp_path))
+    newcomer.type(dialog.name, "waves-layout")
+    newcomer.answer("Replace")
+    assert "the data itself" in newcomer.answer()
+    assert data.read_bytes() == content
+
+
+def test_the_export_dialog_leads_to_the_rig(user):
+    user.press("Ctrl+E")
+    user.click(user.dialog(ExportDialog).edit_rig)
+    assert user.bench.steps.export.rig.isVisible()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the line is quoted for another shell there")
+def test_the_copied_command_line_repeats_the_design(user, tmp_path, monkeypatch):
+    user.type(user.step("Modes").modes, 6)
+    user.wait()
+    user.click_field(user.drawn[7])
+    user.press("P", user.canvas)
+    user.menu("Edit", "Complete")
+    user.wait()
+    user.menu("Edit", "Copy command")
+    monkeypatch.chdir(tmp_path)
+    assert command_line.run(shlex.split(QGuiApplication.clipboard().text())[1:]) == 0
+    assert exported_sensors(tmp_path / "layout.json") == user.designed
+
+
+def test_the_command_line_designs_from_a_saved_project(user, tmp_path):
+    user.type(user.bench.steps.sensors.count, 6)
+    user.wait()
+    user.save_as(tmp_path / "plan.fewpoint")
+    arguments = ["design", str(tmp_path / "plan.fewpoint"), "-o", str(tmp_path / "out.json")]
+    assert command_line.run(arguments) == 0
+    assert exported_sensors(tmp_path / "out.json") == user.designed
+
+
+def test_a_layout_is_checked_on_another_run(user, tmp_path):
+    other = write_run(tmp_path / "faster", seed=3)
+    user.will_choose(other)
+    user.menu("Layout", "Check on another run's folder")
+    dialog = user.dialog(CheckDialog)
+    error = check_layout(user.document.layout, load([other])).error
+    assert f"{error:.3f}" in [label.text() for label in dialog.findChildren(QLabel)]
+    dialog.reject()
+    assert len(user.document.snapshots) == 40 and not user.document.modified
+
+
+def test_replay_is_within_reach(user):
+    user.menu("Layout", "Replay")
+    dialog = user.dialog(ReplayDialog)
+    assert dialog.parent() is user.window
+    dialog.reject()

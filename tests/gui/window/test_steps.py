@@ -1,0 +1,229 @@
+"""Every setting and every question of the four steps."""
+
+import json
+from dataclasses import fields
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox
+
+from engine.rig import Rig
+from engine.settings import AUTO, CostMap, Settings, Zones
+from gui.panels import drawer
+from gui.panels.controls import Number
+from io_formats.design_files import read_rig
+from tests.gui.window.synthetic import write_run
+from tests.gui.window.user import LEFT, PLAIN
+
+RIG = Rig((400, 280), (-5.0, 23.0), (0.1, -0.1), (16, 16), 1e-4, 2000.0)
+
+
+def enter_rig(user, rig):
+    boxes = user.step("Export", "Rig").rig.boxes
+    for item in fields(Rig):
+        values = np.atleast_1d(getattr(rig, item.name))
+        for box, value in zip(boxes[item.name], values, strict=True):
+            user.type(box, value)
+
+
+def test_every_setting_is_within_reach_and_undoes(user, tmp_path):
+    user.click(user.bench.steps.automatic)
+    data = user.step("Data", "Advanced")
+    user.click(data.components["v"])
+    for box, value in {data.first: 3, data.last: 38, data.stride: 2}.items():
+        user.type(box, value)
+    user.type(data.field_share, 40)
+    user.type(data.sensor_share, 90)
+    user.click(data.outliers)
+    modes = user.step("Modes", "Advanced")
+    user.type(modes.modes, 6)
+    user.type(modes.folds, 3)
+    sensors = user.step("Sensors", "Advanced")
+    user.pick(sensors.method, "gappy-e")
+    user.pick(sensors.estimator, "Ridge")
+    user.type(sensors.noise, "0,01")
+    user.type(sensors.seed, 4)
+    constraints = user.step("Sensors", "Zones").constraints
+    user.type(constraints.spacing, 3)
+    user.click(constraints.no_overlap)
+    (tmp_path / "cost.csv").write_text("x,y,cost\n0,0,1\n30,0,2\n", encoding="utf-8")
+    user.will_choose(tmp_path / "cost.csv")
+    user.menu("Layout", "Zones", "Load cost")
+    user.wait()
+    user.type(constraints.cost_weight, 0.5)
+    user.type(sensors.count, 9)
+    enter_rig(user, RIG)
+
+    expected = Settings(
+        sensors=9,
+        modes=6,
+        method="gappy-e",
+        estimator="ridge",
+        components=("u",),
+        snapshots=(2, 38, 2),
+        folds=3,
+        noise_variance=0.01,
+        seed=4,
+        field_share=0.4,
+        sensor_share=0.9,
+        remove_outliers=True,
+        min_spacing=3,
+        no_overlap=True,
+        cost=CostMap(((0, 0, 1), (30, 0, 2))),
+        cost_weight=0.5,
+        rig=RIG,
+    )
+    assert user.document.settings == expected
+    untouched = {f.name for f in fields(Settings) if getattr(expected, f.name) in ((), Zones())}
+    at_default = {f.name for f in fields(Settings) if getattr(expected, f.name) == f.default}
+    assert untouched | at_default == {"zones", "pins", "kept"}, "a setting has no control"
+    user.press("F5")
+    user.wait()
+    assert len(user.designed) == 9 and user.document.layout.components == ("u",)
+
+    while user.document.history.canUndo():
+        user.menu("Edit", "Undo")
+    assert user.document.settings == Settings()
+    shown = (data.first.value(), modes.modes.value(), sensors.noise.text(), sensors.count.value())
+    assert shown == (1, 10, "", 20)
+    assert not any(box.text() for row in user.bench.steps.export.rig.boxes.values() for box in row)
+
+
+def test_every_control_explains_itself(user):
+    steps = user.bench.steps
+    kinds = (QAbstractSpinBox, QCheckBox, QComboBox, Number)
+    controls = [control for kind in kinds for control in steps.findChildren(kind)]
+    assert len(controls) > 25
+    assert not [c for c in controls if not (c.toolTip() or c.parentWidget().toolTip())]
+
+
+def test_a_bad_entry_is_refused_and_the_box_goes_back(user):
+    rig = user.step("Export", "Rig").rig
+    user.type(rig.boxes["frame_rate"][0], "-5")
+    user.type(rig.boxes["window"][0], "16.5")
+    spacing = user.step("Sensors", "Zones").constraints.spacing
+    user.type(spacing, "wide")
+    user.type(spacing, "-1")
+    assert "must be zero or more" in user.status
+    assert user.document.settings == Settings()
+    assert {rig.boxes["frame_rate"][0].text(), rig.boxes["window"][0].text(), spacing.text()} == {
+        ""
+    }
+
+
+def test_the_last_component_stays(user):
+    data = user.step("Data")
+    user.click(data.components["u"])
+    user.click(data.components["v"])
+    assert user.document.settings.components == ("v",) and data.components["v"].isChecked()
+
+
+def test_the_rig_places_windows_and_is_saved_for_reuse(user, tmp_path):
+    assert user.bench.steps.headers[3].summary != "Ready for the rig"
+    enter_rig(user, RIG)
+    user.wait()
+    assert user.canvas.marks.rig == user.document.layout.rig == RIG
+    assert user.bench.steps.headers[3].summary == "Ready for the rig"
+    user.will_choose(tmp_path / "rig.json")
+    user.menu("Layout", "Rig", "Save rig")
+    user.wait()
+    assert read_rig(tmp_path / "rig.json") == RIG
+
+    user.type(user.bench.steps.export.rig.boxes["window"][1], "")
+    assert user.document.settings.rig.window is None
+    user.will_choose(tmp_path / "rig.json")
+    user.menu("Layout", "Rig", "Load rig")
+    user.wait()
+    assert user.document.settings.rig == RIG
+
+
+def test_a_damaged_side_file_is_named_and_changes_nothing(user, tmp_path):
+    (tmp_path / "rig.json").write_text(json.dumps({"scale": [0, 1]}), encoding="utf-8")
+    user.will_choose(tmp_path / "rig.json")
+    user.menu("Layout", "Rig", "Load rig")
+    assert "rig.json" in user.answer()
+    assert user.document.settings == Settings()
+
+
+def test_the_suggested_modes_are_taken_at_a_click(user):
+    suggested = user.designer.spectrum.suggested_modes
+    modes = user.step("Modes")
+    user.type(modes.modes, suggested + 1)
+    user.wait()
+    user.click(modes.suggest)
+    user.wait()
+    assert user.document.layout.mode_count == suggested and not modes.suggest.isVisible()
+
+
+def test_the_fewest_sensors_for_a_target_error(user):
+    errors = user.document.layout.curve.cv_error
+    target = round(errors[7] + 1e-3, 4)
+    sensors = user.step("Sensors", "Reach")
+    user.type(sensors.target, target)
+    user.wait()
+    assert len(user.designed) == 1 + next(k for k, error in enumerate(errors) if error <= target)
+    user.type(sensors.target, 1e-9)
+    assert "1e-09" in user.answer()
+
+
+def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
+    default = user.document.layout.quality.cv_error
+    user.click(user.bench.steps.sensors.recommend)
+    user.wait()
+    layout = user.document.layout
+    assert layout.settings.method == AUTO and layout.quality.cv_error < default
+    assert f"{default:.3f}" in user.bench.verdict.detail.text()
+    user.click_field(user.drawn[0])
+    user.press("Delete", user.canvas)
+    user.wait()
+    edited = user.document.layout
+    assert edited.settings.method != AUTO and len(user.designed) == 19
+    assert (edited.estimator.name, edited.mode_count) == (layout.estimator.name, layout.mode_count)
+
+
+def test_a_click_on_a_compared_method_shows_its_sensors_and_reconstruction(user, tmp_path):
+    user.type(user.bench.steps.sensors.count, 6)
+    user.press("Ctrl+M")
+    view, enquiries = user.bench.drawer.comparison, user.session.enquiries
+    user.click(view.compare)
+    user.wait()
+    cell = view.table.visualRect(view.table.indexFromItem(view.rows["convex"], 1))
+    QTest.mouseClick(view.table.viewport(), LEFT, PLAIN, cell.center())
+    user.wait()
+    assert np.array_equal(user.document.layout.sensors, enquiries.comparison.sensors["convex"])
+    assert len(user.canvas.pictures) == 3
+
+    user.will_choose(tmp_path / "methods.json")
+    user.click(view.export)
+    user.wait()
+    written = json.loads((tmp_path / "methods.json").read_text(encoding="utf-8"))
+    assert written["methods"].keys() == enquiries.comparison.curves.keys()
+    user.type(user.bench.steps.sensors.count, 7)
+    assert not view.export.isEnabled()
+
+
+def test_an_added_run_gives_one_layout_with_an_error_for_each(user, tmp_path):
+    user.will_choose(write_run(tmp_path / "faster", seed=3, snapshots=25))
+    user.menu("Data", "Add a run from a folder")
+    user.wait()
+    assert user.document.layout.training_snapshots == 65 and not user.document.stale
+    user.click(user.bench.drawer.tabs[drawer.FIGURES])
+    model = user.bench.drawer.figures.model()
+    assert [model.index(row, 0).data() for row in range(2)] == ["Run waves", "Run faster"]
+
+
+def test_the_memory_budget_is_applied_and_remembered(user, start):
+    before = user.document.data
+    user.type(user.step("Data", "Advanced").memory, "750 MB")
+    user.wait()
+    assert user.document.data is not before and not user.document.stale
+    assert start().session.memory == 750_000_000
+
+
+def test_the_steps_can_be_worked_from_the_keyboard(user):
+    user.press("Ctrl+2")
+    user.press("Tab")
+    user.press("Up")
+    assert user.document.settings.modes == 11
+    assert user.bench.steps.modes.modes.focusPolicy() & Qt.FocusPolicy.TabFocus
