@@ -33,10 +33,12 @@ class Arrows:
         lengths = np.hypot(*shafts.T)
         # A wild vector would cross the whole picture.
         shafts *= (_LONGEST / np.maximum(lengths, _LONGEST))[:, None]
+        # Hairlines draw fastest. On a dense screen they are thinner, so need to be stronger.
+        opacity = min(0.72 * painter.device().devicePixelRatioF(), 1.0)
         dark = is_dark(ground[self._points])
         for colour, chosen in (("#ffffff", dark), ("#000000", ~dark)):
             shown = chosen & (lengths > 1)
-            painter.setPen(pen(faded(colour, 0.72), 0))
+            painter.setPen(pen(faded(colour, opacity), 0))
             draw_arrows(painter, self._tails[shown], shafts[shown])
 
 

@@ -116,6 +116,9 @@ class ComparisonView(QWidget):
         for column, meaning in enumerate(_COLUMNS.values()):
             table.headerItem().setToolTip(column, plain_tip(meaning))
         table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        # Qt measures a row with the plain tick box, which is narrower than the theme's.
+        table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
+        table.setColumnWidth(0, max(map(self.fontMetrics().horizontalAdvance, METHODS)) + 60)
         table.setIconSize(_SWATCH)
         return table
 
@@ -139,7 +142,7 @@ class ComparisonView(QWidget):
         splitter.addWidget(self.table)
         splitter.addWidget(self.chart)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([330, 400])
+        splitter.setSizes([345, 385])
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
         column.setSpacing(4)

@@ -17,8 +17,8 @@ from gui.views.colour_scale import ColourScale
 from gui.views.drawing import blank_image, image_of, pen
 from gui.views.fields import Legend, Picture
 from gui.views.particle_image import ParticleImage
-from gui.views.projection import STRIP_SHARE, Projection, is_profile
-from gui.views.raster import Raster
+from gui.views.projection import STRIP_SHARE, Projection, is_image, is_profile
+from gui.views.raster import Argb, Raster
 
 # Premultiplied: three fifths of a dark grey.
 _CLOSED = 0x99181A1E
@@ -57,12 +57,24 @@ class Panel:
         if self._profile:
             self._draw_profile(painter, picture.values, legend.scale)
         elif arrows and picture.vectors is not None and legend.arrow_length:
-            ground = np.zeros_like(colours) if self._underlay and opacity < 0.7 else colours
+            ground = self._ground(colours, opacity)
             self._arrows.draw(painter, picture.vectors, legend.arrow_length, ground)
 
     def shade_closed(self, painter: QPainter, candidates: Flags) -> None:
         shade = self.raster.paint(np.where(candidates, 0, _CLOSED).astype(np.uint32))
         painter.drawImage(QPoint(), image_of(shade, self._pixel_ratio))
+
+    def _ground(self, colours: Argb, opacity: float) -> Argb:
+        """The colour that each point's arrow mostly lies on."""
+        if self._underlay and opacity < 0.7:
+            return np.zeros_like(colours)
+        if self._sparse:
+            return np.full_like(colours, QColor(theme.colours().panel).rgb())
+        return colours
+
+    @cached_property
+    def _sparse(self) -> bool:
+        return not is_image(self._plane) and self.raster.coverage < 0.5
 
     @cached_property
     def _arrows(self) -> Arrows:

@@ -50,6 +50,11 @@ class Raster:
         bare = self.paint(np.zeros(self._count, dtype=np.uint32), rim)
         return np.where(self._points >= 0, diagonal[:height], bare)
 
+    @property
+    def coverage(self) -> float:
+        """The share of the pixels that show a point."""
+        return float(np.mean(self._points >= 0))
+
     def point_at(self, pixel: Floats) -> int | None:
         column, row = np.floor(pixel * self._pixel_ratio).astype(int)
         inside = 0 <= row < self._shape[0] and 0 <= column < self._shape[1]

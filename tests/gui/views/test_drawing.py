@@ -95,6 +95,14 @@ def test_arrows_point_with_the_flow(view, hands, name):
     assert hands.colour((3 + step, 2 - step)) == hands.colour((3 - step, 2 - step)) == plain
 
 
+def test_the_arrows_of_sparse_points_show_against_the_background(view, hands):
+    show(view, Plane(np.array([(0, 0), (4, 0), (0, 2.0)])), [(0.1, 0), (0, 0), (1, 0)], ("u", "v"))
+    view.show_quantity("v")  # All zero: dark dots, on a light background.
+    beyond_the_dot = hands.canvas.point_of((0, 2)) + QPoint(13, 0)
+    image = hands.canvas.viewport().grab().toImage()
+    assert min(brightness(image.pixel(beyond_the_dot + QPoint(0, k))) for k in (-1, 0, 1)) < 180
+
+
 def test_zoom_holds_the_place_under_the_pointer_and_a_drag_pans(studied, hands):
     canvas = hands.canvas
     fitted, before = canvas.projection, canvas.point_of((6, 4))
