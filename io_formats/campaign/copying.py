@@ -95,7 +95,7 @@ class Copier:
             except FileError as error:
                 return error
 
-        copied = Copied()
+        copied = Copied(notes=dict.fromkeys(run.model.notes))
         results = in_order(read, run.members, lambda: self._report(start + copied.length))
         with contextlib.closing(results):
             for result in results:

@@ -13,6 +13,7 @@ from io_formats.readers.arrays.variables import Container
 from io_formats.readers.names import parse_label, seconds_in
 from io_formats.readers.reading import Reading, Recording, stated_rig
 from io_formats.readers.text.table import NUMBER, Conventions, Table
+from io_formats.readers.validity import zero_valid
 
 FORMAT = "Dantec DynamicStudio"
 _SUBSTITUTED = 16
@@ -20,7 +21,7 @@ _METRES = {"m": 1.0, "mm": 1e-3}
 
 
 def usable(status: Floats) -> Flags:
-    return (status == 0) | (status == _SUBSTITUTED)
+    return zero_valid(status) | (status == _SUBSTITUTED)
 
 
 def conventions(table: Table) -> Conventions | None:

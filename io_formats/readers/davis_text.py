@@ -4,9 +4,12 @@ import re
 
 from io_formats.readers.text.table import Conventions, Table
 
+# For a header that has lost its quotes in a spreadsheet.
+_UNIT = r"\b(?:[mcµ]?m|pixel)(?:/\w+)?\b"
+
 
 def conventions(table: Table) -> Conventions | None:
-    if line := table.says(r"^\W*davis\W+\d.*"):
+    if line := table.says(r"^[^\w\n]*davis\W+\d.*"):
         return _with_header(line[0], table.width)
     names = [name.lower() for name in table.names]
     framed = table.says(r'\bzone\s+t\s*=\s*"frame \d') and any(n.startswith("vx") for n in names)
@@ -19,11 +22,15 @@ def conventions(table: Table) -> Conventions | None:
 def _with_header(line: str, width: int) -> Conventions:
     """The line gives the grid step, ny and nx, and then names or (label, unit) pairs in quotes."""
     quoted = re.findall(r'"([^"]*)"', line)
-    if any("[" in text for text in quoted) or (len(quoted) == width and quoted[0].lower() == "x"):
-        names = tuple(quoted)
+    if "[" in line or (len(quoted) == width and quoted[0].lower() == "x"):
+        listed = re.sub(r"^.*?(?:\s\d+){3}\s", "", line, count=1).replace('"', "\t")
+        names = tuple(filter(None, map(str.strip, re.split(r"[\t;,]", listed))))
     else:
-        x, y, *_, value = quoted[1::2] if len(quoted) >= 6 else ("", "", "")
+        units = quoted[1::2] if len(quoted) >= 6 else re.findall(_UNIT, line)
+        x, y, *_, value = units if len(units) >= 3 else ("", "", "")
         bare = {3: ["value"], 5: list("uvw"), 6: list("zuvw")}.get(width, list("uv"))
+        if width == 3 and "vector" in line.lower():
+            bare = list("uv")
         if width == 5 and not re.search("3d|3c", line.split('"')[0], re.IGNORECASE):
             bare = list("uv")
         names = (f"x [{x}]", f"y [{y}]", *(f"{n} [{x if n == 'z' else value}]" for n in bare))

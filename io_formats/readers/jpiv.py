@@ -9,9 +9,10 @@ _NAMES = ("x", "y", "u", "v", "peak height")
 
 
 def conventions(table: Table) -> Conventions | None:
-    fields = table.fields(0)
-    if table.names or table.width != len(_NAMES) or fields is None:
+    if table.names or table.width != len(_NAMES):
         return None
-    if not re.fullmatch(rb"\+\d[.,]\d+[eE]-?\d\d", fields[:1].words()[0]):
+    columns = (table.fields(index) for index in range(table.width))
+    first_row = b" ".join(fields[:1].words()[0] for fields in columns if fields)
+    if b"+" not in first_row or not re.fullmatch(rb"([+-]\d[.,]\d+[eE]-?\d\d ?){5}", first_row):
         return None
     return Conventions("JPIV", _NAMES, flags={"peakheight": positive_valid}, y_down=True)

@@ -22,6 +22,9 @@ _SPEED = r"(?:velocity|vel|speed|component|comp)"
 _STATISTICS = {"mean", "avg", "ave", "average", "averaged", "rms", "std", "stdev", "stddev"}
 _STATISTICS |= {"stat", "stats", "statistics", "variance", "mittelwert"}
 
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""Translates the wide forms that East Asian keyboards type to ASCII."""
+
 # How surely a family of names is the measured velocity; lower is surer.
 PLAIN, DISPLACEMENT, OTHER, STATISTIC = range(4)
 
@@ -46,7 +49,7 @@ class Label:
 @lru_cache(maxsize=4096)
 def parse_label(text: str) -> Label:
     """Understands `x [mm]`, `x (mm)[mm]`, `u(m/s)`, `U m/s` and `x_mm`."""
-    text = " ".join(text.strip("\"' \t").split())
+    text = " ".join(text.translate(FULL_WIDTH).strip("\"' \t").split())
     if len(text) > 200:
         return Label(text[:200], text[:200])
     if match := _BRACKETED_UNIT.fullmatch(text):
@@ -65,7 +68,11 @@ def clean_unit(unit: str | None) -> str | None:
     if unit.lower() in ("", "-", "none", "unitless"):
         return None
     # Headers in capitals spell millimetres MM.
-    return unit.lower() if re.fullmatch(rf"{_LENGTH}(/(m?s|dt|frame))?", unit.lower()) else unit
+    return (
+        unit.lower().replace("μ", "µ")
+        if re.fullmatch(rf"{_LENGTH}(/(m?s|dt|frame))?", unit.lower())
+        else unit
+    )
 
 
 def same_unit(first: str | None, second: str | None) -> bool:
@@ -73,6 +80,7 @@ def same_unit(first: str | None, second: str | None) -> bool:
     return first is None or second is None or _unit_key(first) == _unit_key(second)
 
 
+@lru_cache(maxsize=256)
 def _unit_key(unit: str) -> str:
     key = re.sub(r"pixels?|pix", "px", unit.lower().replace("μ", "u").replace("µ", "u"))
     return re.sub(r"[ .*]?s(\^|\*\*)?-1$|/sec$", "/s", key).replace(" ", "")
@@ -138,10 +146,13 @@ class Vector:
 
 def find_vectors(labels: Sequence[Label]) -> list[Vector]:
     """Every family of two or three components, likeliest first; pixels come after lengths."""
-    families: dict[tuple[int, bool, str], dict[int, int]] = {}
+    rivals: dict[tuple[int, bool, str], dict[int, list[int]]] = {}
     for index, label in enumerate(labels):
         for rank, family, axis in _velocity_roles(label.name):
-            families.setdefault((rank, label.in_pixels, family), {}).setdefault(axis, index)
+            rivals.setdefault((rank, label.in_pixels, family), {}).setdefault(axis, []).append(
+                index
+            )
+    families = {family: _best_matched(labels, by_axis) for family, by_axis in rivals.items()}
     keys = {label.key for label in labels}
     vectors = []
     for (rank, in_pixels, family), found in families.items():
@@ -154,6 +165,19 @@ def find_vectors(labels: Sequence[Label]) -> list[Vector]:
             names = tuple(VELOCITY_COMPONENTS[axis] for axis in axes)
             vectors.append(Vector(tuple(found[axis] for axis in axes), names, (rank, in_pixels)))
     return sorted(vectors, key=lambda vector: vector.rank)
+
+
+def _best_matched(labels: Sequence[Label], rivals: dict[int, list[int]]) -> dict[int, int]:
+    """Of names that differ only in case or signs, such as v, V and |v|, those that go together."""
+
+    def form(index: int) -> list[tuple[bool, bool]]:
+        return [(letter.isalnum(), letter.isupper()) for letter in labels[index].name]
+
+    model = form(min(rivals[min(rivals)], key=lambda index: len(labels[index].name)))
+    return {
+        axis: min(indices, key=lambda index: (form(index) != model, len(labels[index].name)))
+        for axis, indices in rivals.items()
+    }
 
 
 def lone_component(name: str) -> str | None:

@@ -4,7 +4,7 @@ import contextlib
 import os
 import struct
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -91,12 +91,13 @@ class Reading:
     as_mask: bool = False
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
-    settled: dict[str, Any] = field(default_factory=dict)
-    """Options inferred from this file's values, which must hold for the rest of its series."""
+    settled: dict[Hashable, Any] = field(default_factory=dict)
+    """What was inferred from one file's values, and then holds for the rest of its series."""
 
     def sibling(self, path: Path, tick: Callable[[], None]) -> "Reading":
-        options = replace(self.options, **self.settled) if self.settled else self.options
-        return Reading(path, options, self.budget, tick, self.memo, self.in_company)
+        return replace(
+            self, path=path, tick=tick, notes=[], questions=[], settled=dict(self.settled)
+        )
 
     def fault(self, cause: str) -> FileError:
         return FileError(self.path, cause)

@@ -33,6 +33,8 @@ UNCLEAR_FLAGS = ("flag", "flags", "mask", "masked", "status")
 def likely_rule(flags: Floats, vectors: Floats) -> str:
     """How a column of unknown meaning most likely marks the (n, s) vectors beside it."""
     codes = np.unique(flags)
+    if codes[0] == -1 and (codes[1:] > 0).all():
+        return "positive-valid"
     if len(codes) > 12 or not np.isfinite(codes).all() or (codes != np.round(codes)).any():
         return "ignore"
     if codes[0] < 0 < codes[-1]:
@@ -50,9 +52,9 @@ def likely_rule(flags: Floats, vectors: Floats) -> str:
 def decide_rule(reading: Reading, subject: str, assumed: str, sure: bool) -> Rule | None:
     """The rule for a flag column. A guess is reported, and kept for the rest of the series."""
     labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
+    assumed = reading.settled.setdefault(subject, assumed)
     name = reading.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
     if not sure and reading.options.flag_rule is None:
-        reading.settled["flag_rule"] = name
         taken = "ignored" if name == "ignore" else f"taken as a flag where {FLAG_RULES[name]}"
         reading.note(
             f"The meaning of {subject} is not stated, and it was {taken}. "

@@ -1,5 +1,6 @@
 """Which axis of an array is time, and which are space and the components."""
 
+import re
 from collections.abc import Callable, Mapping
 from itertools import permutations
 from typing import TypeAlias
@@ -16,8 +17,15 @@ Order: TypeAlias = tuple[str, ...]
 """One of `AXIS_LETTERS` for each axis that is longer than 1."""
 
 _LETTER_SETS = ("p", "tp", "yx", "tyx", "pc", "tpc", "yxc", "tyxc")
-NUMPY_ORDERS: tuple[Order, ...] = tuple(map(tuple, ("tp", "tyx", "tyxc", "tcyx")))
+_NUMPY_ORDERS = ("tp", "tyx", "tyxc", "tcyx")
 _VECTOR_NAMES = ("velocity", "velocities", "vel", "uv", "uvw", "vectors", "displacement")
+
+
+def numpy_orders(model: Variable) -> tuple[Order, ...]:
+    """Snapshots come first, even if there is just one."""
+    whole = (order for order in _NUMPY_ORDERS if len(order) == len(model.shape))
+    kept = ("".join(order[axis] for axis in model.axes) for order in whole)
+    return tuple(tuple(order if "yx" in order else re.sub("[xy]", "p", order)) for order in kept)
 
 
 def choose_order(

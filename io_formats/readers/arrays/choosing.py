@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from engine.arrays import Floats
-from io_formats.readers.arrays.variables import TIME, Variable
+from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable
 from io_formats.readers.names import PLAIN, coordinate_axis, find_vectors, is_time, words
 from io_formats.readers.reading import NotSnapshots, Reading
 from io_formats.readers.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
@@ -143,7 +143,7 @@ def _candidates(reading: Reading, variables: Mapping[str, Variable]) -> list[Var
         if item.name not in bounds
         and item.label.key not in _POINT_LISTS
         and not is_time(item.label.name)
-        and (len(item.sizes) > 1 or item.size in lists or reading.as_mask)
+        and (len(item.sizes) > 1 or item.size in lists or reading.as_mask or _is_bare(item))
     ]
     fields = [item for item in arrays if direction(item) is None]
     if reading.as_mask:
@@ -154,6 +154,11 @@ def _candidates(reading: Reading, variables: Mapping[str, Variable]) -> list[Var
     matrices = [item for item in arrays if direction(item) == 0 and shapes[item.sizes] == 1]
     measured += [item for item in matrices if len(item.sizes) > 1 and item.label.name == "X"]
     return measured or fields
+
+
+def _is_bare(item: Variable) -> bool:
+    """A .npy file's one array, which is a field even if it has just one snapshot."""
+    return item.name == BARE_NAME and len(item.shape) > 1
 
 
 def find_coordinates(

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from io_formats.readers.arrays.variables import Container, Variable, transposed
+from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable, transposed
 from io_formats.readers.reading import ALWAYS_UNPACKED, NotSnapshots, Reading, faults_of
 from io_formats.readers.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
@@ -24,7 +24,7 @@ _ZIP_ERRORS = (zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError
 def open_npy(reading: Reading) -> Container:
     file = InputFile(reading.path)
     head = read_bytes(file, 0, min(file.size, _LONGEST_HEADER))
-    variable = _variable(reading, "value", head, file, 0, file.size)
+    variable = _variable(reading, BARE_NAME, head, file, 0, file.size)
     if variable is None:
         raise reading.fault("holds objects, text or complex numbers, not an array of real numbers.")
     return Container(FORMAT, {variable.name: variable})

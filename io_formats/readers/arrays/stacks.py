@@ -11,7 +11,7 @@ from engine.plane import Plane
 from engine.rig import Rig
 from engine.snapshots import VELOCITY_COMPONENTS
 from io_formats.readers.arrays import numpy_files
-from io_formats.readers.arrays.axes import NUMPY_ORDERS, Order, choose_order
+from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders
 from io_formats.readers.arrays.choosing import (
     Coordinates,
     choose_field,
@@ -21,7 +21,12 @@ from io_formats.readers.arrays.choosing import (
 )
 from io_formats.readers.arrays.packing import unpacked
 from io_formats.readers.arrays.stack_values import Stack, StackValues
-from io_formats.readers.arrays.variables import Container, Variable, with_numbered_stacked
+from io_formats.readers.arrays.variables import (
+    BARE_NAME,
+    Container,
+    Variable,
+    with_numbered_stacked,
+)
 from io_formats.readers.names import (
     clean_unit,
     common_unit,
@@ -37,7 +42,7 @@ from io_formats.readers.timing import frame_rate
 from io_formats.readers.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
 
 _LAYOUT_VARIABLES = {"feedback", "gains", "lags"}
-_UNNAMED = ("value", "values", "data", "arr_0")
+_UNNAMED = (BARE_NAME, "values", "data", "arr_0")
 
 
 @dataclass(frozen=True)
@@ -105,7 +110,7 @@ def _with_unit(variable: Variable, container: Container) -> Variable:
 
 def _customary_orders(container: Container, model: Variable) -> tuple[Order, ...]:
     if container.format == numpy_files.FORMAT:
-        return NUMPY_ORDERS
+        return numpy_orders(model)
     if any(name.endswith("/ysign") for name in container.texts):
         return (("x", "y"), ("t", "x", "y"))  # PIVMat
     # The airfoil data of the laboratory that published the method.

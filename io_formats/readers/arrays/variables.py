@@ -14,6 +14,7 @@ from io_formats.readers.names import Label, clean_unit, parse_label
 
 Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
 TIME = "time"
+BARE_NAME = "value"
 # Fewer numbered arrays than this may be components: u1, u2, u3.
 _LEAST_NUMBERED = 4
 _VARIABLES_LISTED = 200

@@ -1,5 +1,6 @@
 """Tables with one row a line."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 
@@ -23,6 +24,7 @@ FORMAT = "Text table"
 # A header is looked for in the first of these that ends in rows of numbers.
 _HEAD_SIZES = (1 << 12, 1 << 16, 1 << 20)
 _LONGEST_FOOTER = 20
+_TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max)\W*", re.IGNORECASE)
 
 
 def read_table(reading: Reading, data: bytes) -> Table:
@@ -68,14 +70,17 @@ def _find_rows(reading: Reading, data: bytes) -> tuple[Dialect, str, int]:
 
 def _even_rows(body: bytes, dialect: Dialect) -> Fields | None:
     """The fields of a body that holds nothing but whole rows, as nearly all do."""
-    if b"#" in body or b"%" in body or b"\x1a" in body:
+    if b"#" in body or b"%" in body or b"\x1a" in body or dialect.labelled:
         return None
     separators = dialect.delimiter.strip().encode() + (b'"' if b'"' in body else b"")
     fields, width = Fields.split(body, separators), dialect.width
-    breaks = np.flatnonzero(fields.text == ord("\n"))
-    if len(fields) != width * (len(breaks) + 1):
+    is_break = fields.text == ord("\n")
+    if len(fields) != width * (np.count_nonzero(is_break) + 1):
         return None
     before, after = fields.ends[width - 1 : -1 : width], fields.starts[width::width]
+    if is_break[after - 1].all():
+        return fields
+    breaks = np.flatnonzero(is_break)
     return fields if ((before <= breaks) & (breaks < after)).all() else None
 
 
@@ -92,7 +97,7 @@ def _tidied(
         if not any(cells) or is_comment(line) or line.strip() in headings:
             continue
         fits = len(cells) >= dialect.width and not any(cells[dialect.width :])
-        if cells[0][:1].isalpha() and not is_number(cells[0]) and not (fits and dialect.labelled):
+        if _is_footer(cells, fits and dialect.labelled):
             footer.append(number)
         elif footer:
             raise reading.fault(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
@@ -110,3 +115,10 @@ def _tidied(
     if footer:
         reading.note("Lines of text below the table were left out.")
     return "\n".join(rows).encode("utf-8"), numbers
+
+
+def _is_footer(cells: list[str], may_be_labelled: bool) -> bool:
+    first = cells[0]
+    if not first or is_number(first) or first[0] in "+-.0123456789":
+        return False
+    return not may_be_labelled or bool(_TOTAL.fullmatch(first))

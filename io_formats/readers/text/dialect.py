@@ -11,7 +11,8 @@ from io_formats.readers.names import coordinate_axis, parse_label
 from io_formats.readers.text.numbers import number
 
 WHITE_SPACE = " "
-COMMENT_MARKS = ("#", "%", "//", "!")
+_COMMENT_MARKS = ("#", "%", "//", "!")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 # In order of preference, where two split the rows equally well.
 _DELIMITERS = ("\t", ";", ",", "|", WHITE_SPACE)
 _SAMPLED_ROWS = 5
@@ -65,7 +66,7 @@ def _finite(cells: list[str]) -> int:
 
 def is_comment(line: str) -> bool:
     line = line.lstrip('" \t')
-    return line.startswith(COMMENT_MARKS) and not line.upper().startswith("#N/A")
+    return line.startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
 
 
 def find_dialect(lines: list[str]) -> Dialect | None:
@@ -84,7 +85,7 @@ def find_dialect(lines: list[str]) -> Dialect | None:
         for line in lines
     )
     first = next(number for number, is_row in enumerate(alike) if is_row)
-    while first and _is_damaged_row(lines[first - 1], delimiter, len(typical)):
+    while first and _is_damaged_row(lines[:first], delimiter, len(typical)):
         first -= 1
     names = _names(lines[:first], delimiter, len(typical), count)
     width = len(names) or len(typical)
@@ -107,11 +108,15 @@ def _is_like(cells: list[str], typical: list[str], count: int) -> bool:
     return all(not cell or is_number(cell) or not is_number(model) for cell, model in pairs)
 
 
-def _is_damaged_row(line: str, delimiter: str, width: int) -> bool:
-    """Whether a line above the first whole row is a row too, and must not pass for a title."""
+def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
+    """Whether the line above the first whole row is a row too, and must not pass for a title."""
+    line = above[-1]
     cells = without_trailing_blanks(split_cells(line, delimiter))
     if is_comment(line) or _coordinates_named(cells) or len(cells) > width + 1:
         return False
+    headed = any(_coordinates_named(split_cells(one, delimiter)) for one in above[-4:-1])
+    if headed and len(cells) == width and _finite(cells):
+        return True
     is_size = len(cells) != width and all(cell.isdigit() for cell in cells)
     return _finite(cells) > max(len(cells) / 2, 1) and not is_size
 
@@ -130,13 +135,13 @@ def _names(header: list[str], delimiter: str, least: int, most: int) -> tuple[st
             units = [unit.strip("[]()") for unit in split_cells(below, delimiter)][: len(names)]
             if len(units) < len(names) or _finite(units) or max(map(len, units)) > 15:
                 return names
-            return tuple(f"{n} [{u}]" if u else n for n, u in zip(names, units, strict=True))
+            pairs = zip(names, units, strict=True)
+            return tuple(f"{n} [{u}]" if u and not parse_label(n).unit else n for n, u in pairs)
     # Without x and y among them, only a row of the table's own form is taken for names.
-    if not rows or (
-        _finite(list(rows[-1])) if delimiter == WHITE_SPACE else delimiter not in lines[-1]
-    ):
+    if not rows or header[-1] != lines[-1]:
         return ()
-    return rows[-1]
+    is_title = _finite(list(rows[-1])) if delimiter == WHITE_SPACE else delimiter not in lines[-1]
+    return () if is_title else rows[-1]
 
 
 def _split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str, ...]:

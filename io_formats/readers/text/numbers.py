@@ -14,10 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Flags, Floats, Indices
+from io_formats.readers.names import FULL_WIDTH
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
 _WIDEST = 24
+# So few fields are converted sooner one by one.
+_FEW = 100
 _POWERS = np.array([float(10**power) for power in range(23)])
 _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
 _MISSING = re.compile(
@@ -46,12 +49,12 @@ class Fields:
         text = np.full(1 + len(data) + _WIDEST, ord(" "), dtype=np.uint8)
         text[1 : 1 + len(data)] = np.frombuffer(data, dtype=np.uint8)
         # Control characters stay inside fields, so that a damaged number is not read as two.
-        inside = (text != ord(" ")) & (text - 9 > 4)
+        inside = text - ord("\t") > ord("\r") - ord("\t")
+        inside &= text != ord(" ")
         for separator in separators:
             inside &= text != separator
         edges = np.flatnonzero(inside[1:] != inside[:-1])
-        edges += 1
-        return cls(text, edges[0::2], edges[1::2])
+        return cls(text[1:], edges[0::2], edges[1::2])
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -82,15 +85,21 @@ class Fields:
         return int(np.count_nonzero(self.text[: self.starts[index]] == ord("\n")))
 
     def numbers(self, mark: str = ".") -> Floats:
-        """Each field as a float, with `mark` as the decimal mark."""
+        """Each field as a float, with `mark` as the decimal mark; it may name both."""
+        if mark == ".," and len(self):
+            first, last = self.starts[0], self.ends[-1]
+            text = self.text[first : last + _WIDEST].copy()
+            text[text == ord(",")] = ord(".")
+            return Fields(text, self.starts - first, self.ends - first).numbers()
         mantissas, decimals, plain = _decimals(self.text, self.starts, self.ends, ord(mark))
+        values = mantissas / _POWERS.take(decimals, mode="clip")
         if plain.all():
-            return mantissas / _POWERS[decimals]
-        values = mantissas / _POWERS[decimals * plain]
+            return values
         rest = np.flatnonzero(~plain)
-        values[rest], exact = _with_exponents(self[rest], ord(mark))
-        if len(rest := rest[~exact]):
-            values[rest] = _one_by_one(self[rest].words(), mark, rest)
+        if len(rest) > _FEW:
+            values[rest], exact = _with_exponents(self[rest], ord(mark))
+            rest = rest[~exact]
+        values[rest] = _one_by_one(self[rest].words(), mark, rest)
         return values
 
 
@@ -99,6 +108,7 @@ def _characters(text: Bytes, starts: Indices, ends: Indices) -> tuple[Bytes, Byt
     lengths = np.minimum(ends - starts, _WIDEST + 1).astype(np.uint8)
     longest = min(int(lengths.max(initial=1)), _WIDEST)
     characters = np.zeros((max(longest + -longest % 4, 4), len(starts)), dtype=np.uint8)
+    starts = np.ascontiguousarray(starts)
     for place in range(longest):
         text[place:].take(starts, out=characters[place], mode="clip")
     characters *= _places(characters) < lengths
@@ -150,7 +160,7 @@ def _with_exponents(fields: Fields, mark: int) -> tuple[Floats, Flags]:
     exact &= whole & (np.abs(exponents) < len(_POWERS))
     powers = _POWERS[(np.abs(exponents) * exact).astype(np.intp)]
     values = np.where(exponents < 0, mantissas / powers, mantissas * powers)
-    missing = (lengths == 3) & (tuple(b"nan") == lower[:3].T).all(axis=1)
+    missing = (lengths == 3) & np.equal(lower[:3].T, list(b"nan")).all(axis=1)
     values[missing] = np.nan
     return values, exact | missing
 
@@ -172,7 +182,7 @@ def _one_by_one(words: list[bytes], mark: str, indices: Indices) -> list[float]:
 
 def number(text: str, mark: str = ".") -> float | None:
     """One field as spreadsheets, Fortran and Windows spell it; None if it is not a number."""
-    text = text.strip().lower().replace("−", "-")
+    text = text.translate(FULL_WIDTH).strip().lower().replace("−", "-")
     if _MISSING.fullmatch(text):
         return np.nan
     if "_" in text:

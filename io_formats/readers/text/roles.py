@@ -54,9 +54,14 @@ class Columns:
 
     def __init__(self, reading: Reading, table: Table, conventions: Conventions) -> None:
         self.reading, self.table, self.conventions = reading, table, conventions
-        names = (conventions.names + table.names[len(conventions.names) :])[: table.width]
+        names = conventions.names + table.names[len(conventions.names) :]
+        if len(names) > table.width:
+            raise reading.fault(f"has {table.width} columns where its header names {len(names)}.")
         self.named = bool(names)
-        names = names or self._default_names()
+        self._form = (conventions.format, names, table.width)
+        names = names or reading.settled.get(table.width) or self._default_names()
+        if not self.named:
+            reading.settled[table.width] = names
         names += tuple(f"column {k + 1}" for k in range(len(names), table.width))
         self.labels = [parse_label(name) for name in names]
 
@@ -143,6 +148,11 @@ class Columns:
         return tuple(map(self._find, chosen))
 
     def roles(self) -> Roles:
+        if self._form not in self.reading.settled:
+            self.reading.settled[self._form] = self._roles()
+        return self.reading.settled[self._form]
+
+    def _roles(self) -> Roles:
         if self.table.width < 3:
             raise NotSnapshots(self.reading.path, "a table of fewer than three columns")
         x, y = self._coordinates()
@@ -201,8 +211,6 @@ class Columns:
         if not offered and not given:
             raise NotSnapshots(self.reading.path, "a table of positions with no values")
         chosen = self._decide("variables", "Which columns hold the field?", offered, sure)
-        if vectors and len(vectors[0].members) == 3:
-            self.reading.settled["variables"] = self._names(chosen)
         return (chosen,)
 
     def _is_quantity(self, index: int) -> bool:
@@ -241,8 +249,6 @@ class Columns:
         assumed = assumed or likely_rule(self.flag(columns[0]), self.vectors(members))
         subject = " and ".join(_subject(self.labels[index]) for index in columns)
         rule = decide_rule(self.reading, subject, assumed, sure=label.key in PLAIN_FLAGS)
-        if label.key not in PLAIN_FLAGS and label.key not in known:
-            self.reading.settled["flag_column"] = ",".join(self._names(tuple(columns)))
         return tuple((index, rule) for index in columns) if rule else ()
 
     def _unclear_flags(self, keys: dict[int, str], members: tuple[int, ...]) -> list[int]:

@@ -120,11 +120,15 @@ def _placed(reading: Reading, x: Floats, y: Floats) -> Placement:
     if known and all(a is b or np.array_equal(a, b) for a, b in ((x, known[0]), (y, known[1]))):
         return known[2]
     reading.require_points(len(x))
-    if not (usable := (np.abs(x) < 1e100) & (np.abs(y) < 1e100)).all():
-        raise reading.fault(f"is corrupt: row {np.argmin(usable) + 1:,} has no position.")
+    _require_positions(reading, x, y)
     placement = place(x, y)
     reading.memo["placement"] = (x, y, placement)
     return placement
+
+
+def _require_positions(reading: Reading, x: Floats, y: Floats) -> None:
+    if not (usable := (np.abs(x) < 1e100) & (np.abs(y) < 1e100)).all():
+        raise reading.fault(f"is corrupt: row {np.argmin(usable) + 1:,} has no position.")
 
 
 def _require_whole(columns: Columns, placement: Placement) -> None:
@@ -164,6 +168,7 @@ def _by_time(
     reading: Reading, x: Floats, y: Floats, rows: Floats, frames: Indices
 ) -> tuple[Placement, Floats]:
     """Snapshots from a table that has a row for each point at each time."""
+    _require_positions(reading, x, y)
     points, which = np.unique(y + 1j * x, return_inverse=True)
     placement = _placed(reading, points.imag, points.real)
     shape = (int(frames.max()) + 1, len(placement.plane))

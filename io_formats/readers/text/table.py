@@ -61,13 +61,13 @@ class Conventions:
 
 
 def decimal_mark(reading: Reading, body: bytes) -> str:
-    """The decimal mark of text in which a comma is not a separator."""
+    """The decimal mark of text in which a comma is not a separator; both, if it uses both."""
     if reading.options.decimal is None:
         if b"," not in body or b"." not in body:
             return "," if b"," in body else "."
-        for mark, escaped in ((".", r"\."), (",", ",")):
-            if re.search(_ONLY_A_DECIMAL.format(escaped).encode(), body[: 1 << 18]):
-                return mark
+        patterns = {mark: _ONLY_A_DECIMAL.format(re.escape(mark)).encode() for mark in ".,"}
+        if marks := [mark for mark in patterns if re.search(patterns[mark], body[: 1 << 18])]:
+            return "".join(marks)
     prompt = "Its numbers have both points and commas. Which is the decimal mark?"
     labels = {"point": "1,234.5", "comma": "1.234,5"}
     return "." if reading.decide("decimal", prompt, labels, None) == "point" else ","

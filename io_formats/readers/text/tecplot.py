@@ -69,7 +69,7 @@ class TecplotFile:
             row = _ROW.search(data, start + max(keyword, 0), start + _LONGEST_HEADER)
             if row is None:
                 raise self._reading.fault("is truncated: a Tecplot header has no values after it.")
-            header = decode(data[start : row.start()], self._reading.options.encoding)
+            header = _unquoted(decode(data[start : row.start()], self._reading.options.encoding))
             end = _next_zone(data, row.start())
             settings = _zone_settings(header)
             zones.append(_Zone(header, settings, row.start(), end, _shared(settings, zones)))
@@ -215,6 +215,15 @@ def _next_zone(data: bytes, start: int) -> int:
     return len(data)
 
 
+def _unquoted(header: str) -> str:
+    """A header as it was before a spreadsheet put its pieces in quotes."""
+
+    def plain(line: re.Match[str]) -> str:
+        return re.sub(r'"((?:[^"]|"")*)"', lambda cell: cell[1].replace('""', '"'), line[0])
+
+    return re.sub(r'(?im)^"\s*(?:(?:title|variables)\s*=|zone\b|#).*', plain, header)
+
+
 def _uncommented(header: str) -> str:
     return re.sub(r"(?m)^[ \t]*#.*", "", header)
 
@@ -228,14 +237,14 @@ def _variable_names(header: str) -> tuple[str, ...]:
     for word in re.findall(token, header[keyword.end() :]):
         if _RECORD.match(word):
             break
-        names.append(word.strip("\"'"))
+        names.append(word.strip("\"',"))
     return tuple(names)
 
 
 def _zone_settings(header: str) -> dict[str, str]:
     header = _uncommented(header)
-    unquoted = re.sub(r'"[^"\n]*"', lambda match: " " * len(match[0]), header)
-    zone = re.search(r"\bzone\b", unquoted, re.IGNORECASE)
+    blanked = re.sub(r'"[^"\n]*"', lambda match: " " * len(match[0]), header)
+    zone = re.search(r"\bzone\b", blanked, re.IGNORECASE)
     record = header[zone.end() :] if zone else ""
     return {key.lower(): value.strip('"') for key, value in _SETTING.findall(record)}
 

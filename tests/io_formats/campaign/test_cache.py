@@ -1,0 +1,80 @@
+import os
+
+import numpy as np
+import pytest
+
+from io_formats.campaign import cache
+from io_formats.campaign.copying import Copier
+from io_formats.description import describe
+from io_formats.import_options import ImportOptions
+from io_formats.loading import load
+from tests.io_formats.readers.synthetic import assert_is_field, write_series
+
+
+@pytest.fixture
+def entries(tmp_path, monkeypatch):
+    monkeypatch.setenv("FEWPOINT_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(cache, "SMALLEST_INPUT", 0)
+    return lambda: list((tmp_path / "home" / "cache").glob("*"))
+
+
+def aged(folder):
+    for path in folder.iterdir():
+        os.utime(path, (1e9, 1e9))
+    return folder
+
+
+def test_a_second_opening_parses_no_series(tmp_path, entries, monkeypatch):
+    folder = aged(write_series(tmp_path / "run", "tsi"))
+    before = set(folder.iterdir())
+    first = load([folder])
+    monkeypatch.delattr(Copier, "copy")
+    second = load([folder])
+    assert_is_field(second)
+    assert describe(second) == describe(first)
+    assert set(folder.iterdir()) == before
+
+
+def test_changed_files_and_options_are_noticed(tmp_path, entries):
+    folder = aged(write_series(tmp_path / "run", "davis8"))
+    load([folder])
+    assert not np.isnan(load([folder], ImportOptions(zeros="valid")).values).any()
+    path = folder / "B00002.txt"
+    path.write_bytes(path.read_bytes().replace(b"\t0\t0\n", b"\t7\t7\n"))
+    os.utime(path, (1e9, 1e9 + 1))
+    assert np.nanmax(load([folder]).frame(1)) == 7
+    path.unlink()
+    assert len(load([folder])) == 5
+
+
+def test_files_written_this_instant_are_not_cached(tmp_path, entries, monkeypatch):
+    folder = aged(write_series(tmp_path / "run"))
+    monkeypatch.setattr(cache.time, "time", lambda: 1e9 + 1)
+    load([folder])
+    assert not entries()
+
+
+def test_a_damaged_entry_is_only_a_miss(tmp_path, entries):
+    folder = aged(write_series(tmp_path / "run"))
+    load([folder])
+    (entry,) = entries()
+    whole = entry.read_bytes()
+    for place in range(0, len(whole), 211):
+        for damaged in (
+            whole[:place],
+            whole[:place] + bytes([whole[place] ^ 5]) + whole[place + 1 :],
+        ):
+            entry.write_bytes(damaged)
+            assert_is_field(load([folder]))
+
+
+def test_the_cache_keeps_to_its_limit(tmp_path, entries, monkeypatch):
+    monkeypatch.setattr(cache, "LIMIT", 10_000)
+    for name in "abcd":
+        load([aged(write_series(tmp_path / name))])
+        assert 0 < sum(entry.stat().st_size for entry in entries()) <= 10_000
+
+
+def test_a_cache_that_cannot_be_written_does_no_harm(tmp_path, entries):
+    (tmp_path / "home").write_text("a file in the way", encoding="utf-8")
+    assert_is_field(load([aged(write_series(tmp_path / "run"))]))

@@ -1,0 +1,60 @@
+import argparse
+import json
+from dataclasses import fields
+
+import pytest
+
+from cli.inputs import add_input_arguments, import_options
+from engine.errors import SettingsError
+from io_formats.import_options import ImportOptions
+
+EVERYTHING = ImportOptions(
+    ("U [m/s]", "4"),
+    ("a", "b"),
+    ("p", "t"),
+    (4, 3),
+    "y",
+    "5",
+    "ignore",
+    "valid",
+    "smoothed",
+    "-mask.nc",
+    "sea",
+    True,
+    "B*",
+    True,
+    "mm",
+    "m/s",
+    "cp932",
+    "comma",
+)
+
+
+def test_every_option_survives_json_and_the_command_line():
+    assert len(EVERYTHING.to_document()) == len(fields(ImportOptions))
+    assert (
+        ImportOptions.from_document(json.loads(json.dumps(EVERYTHING.to_document()))) == EVERYTHING
+    )
+    add_input_arguments(parser := argparse.ArgumentParser())
+    assert import_options(parser.parse_args(["data", *EVERYTHING.to_flags()])) == EVERYTHING
+    assert import_options(parser.parse_args(["data"]), EVERYTHING) == EVERYTHING
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        [],
+        {"colour": 1},
+        {"grid": ["4", "3"]},
+        {"grid": [0, 3]},
+        {"axes": ["t", "t", "p"]},
+        {"axes": ["x"]},
+        {"zeros": "odd"},
+        {"skip_bad": "yes"},
+        {"encoding": "rot13"},
+        {"variables": ["u", "u"]},
+    ],
+)
+def test_nonsense_is_refused(document):
+    with pytest.raises(SettingsError):
+        ImportOptions.from_document(document)
