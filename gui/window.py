@@ -43,7 +43,7 @@ class Window(QMainWindow):
         self.recovery = Recovery(session, self)
         wire(self.commands, session, self, self.opening, self._saving)
         self._menus = Menus(self.menuBar(), self.commands, self.opening.reopen)
-        self.start_page = StartPage(self.commands)
+        self.start_page = StartPage(session.jobs, self.commands)
         self.status = StatusBar(session, self.commands)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)

@@ -31,6 +31,7 @@ class Workbench(QWidget):
         FieldLink(self.field, session, commands)
         self._arrange()
         self._connect(commands)
+        session.document.opened.connect(self.field.setFocus, Qt.ConnectionType.QueuedConnection)
 
     def _arrange(self) -> None:
         self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -55,7 +56,7 @@ class Workbench(QWidget):
         self.steps.sensors.constraints.zone_requested.connect(self.field.draw_zone)
         self.results.spectrum.mode_clicked.connect(self.field.show_mode)
         self.drawer.method_tried.connect(partial(self.field.show_comparison, True))
-        self.drawer.opened.connect(self._make_room_for_drawer)
+        self.drawer.toggled.connect(self._share_height)
         commands.keep.triggered.connect(lambda: self.drawer.open(drawer.KEPT))
         commands.compare.triggered.connect(lambda: self.drawer.open(drawer.METHODS))
         commands.figures.triggered.connect(lambda: self.drawer.open(drawer.FIGURES))
@@ -65,9 +66,9 @@ class Workbench(QWidget):
         for index, action in enumerate(commands.steps):
             action.triggered.connect(lambda _=False, index=index: self.steps.go_to(index))
 
-    def _make_room_for_drawer(self) -> None:
+    def _share_height(self, drawer_open: bool) -> None:
         height = self._middle.height()
-        share = round(_DRAWER_SHARE * height)
+        share = round(_DRAWER_SHARE * height) if drawer_open else self.drawer.maximumHeight()
         self._middle.setSizes([height - share, share])
 
     def put_away(self) -> None:

@@ -104,7 +104,7 @@ class Exporting:
             _show(CheckDialog(layout, check, name, self._window))
 
         inputs, options = tuple(map(absolute, paths)), self._document.options
-        Reading(self._session, self._window, inputs, options, score, report, "check").start()
+        Reading(self._session, self._window, inputs, options, score, report).start()
 
 
 def _show(dialog: QDialog) -> None:

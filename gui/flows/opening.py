@@ -19,7 +19,7 @@ from gui.flows.reading import Reading, data_filters, describe
 from gui.flows.saving import Saving
 from gui.messages import ask, show_error
 from gui.model.document import Data
-from gui.model.session import Session
+from gui.model.session import OPENING, Session
 from io_formats.import_options import NO_OPTIONS, ImportOptions
 from io_formats.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
 from io_formats.loading import EXAMPLE
@@ -56,9 +56,10 @@ class Opening:
             self._saving.settle(partial(self._read_project, first))
         elif len(inputs) == 1 and is_layout(first):
             work, done = lambda _: read_layout(first), partial(self._take_layout, first)
-            self._session.jobs.submit("open", "Opening the layout", work, done)
+            self._session.submit_opening("Opening the layout", work, done)
         else:
-            self._saving.settle(self._reading(inputs, options, self._take_data).start)
+            take = self._saving.unless_edited(self._take_data)
+            self._saving.settle(self._reading(inputs, options, take).start)
 
     def close(self) -> None:
         self._saving.settle(self._close_now)
@@ -103,12 +104,13 @@ class Opening:
             recent.add(recent.Entry((str(path),)))
             self.show_project(project, path)
 
-        self._session.jobs.submit("open", "Opening the project", lambda _: read_project(path), done)
+        take = self._saving.unless_edited(done)
+        self._session.submit_opening("Opening the project", lambda _: read_project(path), take)
 
     def show_project(self, project: Project, path: Path | None) -> None:
         """Show what the project holds at once, and then look for its data."""
         document = self._document
-        self._session.jobs.withdraw("open")
+        self._session.jobs.withdraw(OPENING)
         document.open(project, path)
         if absent := [name for name in project.inputs if not exists(name)]:
             document.report_missing(f"The data is no longer at {absent[0]}.")

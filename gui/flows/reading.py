@@ -35,18 +35,15 @@ class Reading(Generic[Result]):
     examine: Callable[[Data, Progress], Result]
     """Runs in the engine thread, and may refuse the data."""
     done: Callable[[Result], None]
-    key: str = "open"
 
     def start(self, failed: Callable[[FewpointError], None] | None = None) -> None:
         work = partial(self._read, self.session.memory)
-        self.session.jobs.submit(
-            self.key, "Reading the data", work, self.done, failed=failed or self._ask
-        )
+        self.session.submit_opening("Reading the data", work, self.done, failed or self._ask)
 
     def choose_options(self, problem: FileError | None = None) -> None:
         from gui.dialogs.import_dialog import ImportDialog
 
-        dialog = ImportDialog(self.inputs, self.options, self.session.jobs, problem, self.window)
+        dialog = ImportDialog(self.inputs, self.options, self.session.files, problem, self.window)
         dialog.accepted.connect(lambda: replace(self, options=dialog.options()).start())
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()

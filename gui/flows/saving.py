@@ -1,7 +1,9 @@
 """Saving the project, and asking before unsaved work is given up."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -13,6 +15,8 @@ from gui.file_choosers import choose_output
 from gui.messages import ask, show_error
 from gui.model.session import Session
 from io_formats.project import ENDING, write_project
+
+Result = TypeVar("Result")
 
 
 class Saving:
@@ -42,8 +46,25 @@ class Saving:
             then()
             return
         choices = {"&Save": lambda: self.save() and then(), "&Discard": then}
-        text = f"Save the changes to {self._document.name}?"
+        path, name = self._document.path, self._document.name
+        text = (
+            f"Save the changes to {path.name}?"
+            if path
+            else f"Save your work on {name} as a project?"
+        )
         ask(self._window, "Unsaved work", text, choices)
+
+    def unless_edited(self, take: Callable[[Result], None]) -> Callable[[Result], None]:
+        """`take`, which first settles any work that is done while its argument is awaited."""
+        revision = self._document.revision
+
+        def guarded(result: Result) -> None:
+            if self._document.revision == revision:
+                take(result)
+            else:
+                self.settle(partial(take, result))
+
+        return guarded
 
     def _write(self, path: Path) -> bool:
         # Not in a job: what comes next, such as quitting, must know that it succeeded.

@@ -1,10 +1,11 @@
 """Gives each command its work."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QDesktopServices
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
 from gui.commands import Commands
 from gui.faults import log_file
@@ -62,7 +63,16 @@ def wire(
         commands.show_log: _show_log,
     }
     for action, do in work.items():
-        action.triggered.connect(lambda _=False, do=do: do())
+        action.triggered.connect(partial(_carry_out, action, do))
+
+
+def _carry_out(action: QAction, do: Callable[[], object], *_: bool) -> None:
+    # A shortcut leaves half-typed text where it is. Taken in, it may make the layout stale.
+    if isinstance(entry := QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
+        entry.clearFocus()
+        entry.setFocus()
+    if action.isEnabled():
+        do()
 
 
 def _show_manual(window: QWidget) -> None:

@@ -78,8 +78,11 @@ class Designer(QObject):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        snapshots, check = self._document.snapshots, self.estimate and self.estimate.check
-        sources = (snapshots and snapshots.source, self.survey, self._document.layout, check)
+        document, check = self._document, self.estimate and self.estimate.check
+        # A layout's warnings include the survey's, and are the more exact.
+        findings = document.layout if self.working or not document.stale else None
+        reading = document.snapshots and document.snapshots.source
+        sources = (check, findings or self.survey, reading)
         return tuple(dict.fromkeys(text for item in sources if item for text in item.warnings))
 
     def placement(self) -> tuple[Placement, bool]:

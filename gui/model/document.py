@@ -55,6 +55,8 @@ class Document(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.revision = 0
+        """Counts the edits, undoing included."""
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_LIMIT)
         self.history.indexChanged.connect(self.changed)
@@ -229,6 +231,7 @@ class Document(QObject):
 
     def _swap(self, state: _State) -> _State:
         before, self._state = self._state, state
+        self.revision += 1
         signals = []
         if (state.settings, state.adopted) != (before.settings, before.adopted):
             signals.append(self.settings_changed)

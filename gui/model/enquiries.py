@@ -11,6 +11,7 @@ from gui.jobs import Jobs
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
+from gui.model.look_ahead import as_many_as_fit
 
 _MOST_SENSORS_SOUGHT = 100
 
@@ -23,6 +24,7 @@ class Enquiries(QObject):
         super().__init__(document)
         self._document, self._designer, self._jobs = document, designer, jobs
         self.comparison: Comparison | None = None
+        self._asked: Settings | None = None
         self._compared: Settings | None = None
         document.data_changed.connect(self._forget)
         document.settings_changed.connect(self._drop_superseded)
@@ -38,7 +40,7 @@ class Enquiries(QObject):
 
     def compare(self, methods: tuple[str, ...]) -> None:
         if data := self._document.data:
-            settings = self._common_settings()
+            settings = self._asked = self._common_settings()
             work = partial(data.study.compare, settings, methods)
             self._jobs.submit("compare", "Comparing methods", work, partial(self._take, settings))
 
@@ -55,10 +57,14 @@ class Enquiries(QObject):
     def find_fewest(self, target: float) -> None:
         if data := self._document.data:
             settings = self._document.settings
-            most = replace(settings, sensors=max(settings.sensors, _MOST_SENSORS_SOUGHT))
-            work = partial(data.study.fewest_sensors, most, target)
+            most = replace(settings, sensors=max(settings.sensors, _MOST_SENSORS_SOUGHT), kept=())
+            ask = partial(data.study.fewest_sensors, target_error=target)
+            work = partial(as_many_as_fit, ask, most)
             take = partial(self._take_fewest, target)
             self._jobs.submit("fewest", "Finding the fewest sensors", work, take)
+
+    def stop(self) -> None:
+        self._jobs.withdraw("compare", "fewest")
 
     def _common_settings(self) -> Settings:
         """The settings that every method of a comparison shares."""
@@ -68,16 +74,20 @@ class Enquiries(QObject):
         self.comparison, self._compared = comparison, settings
 
     def _take_fewest(self, target: float, count: int) -> None:
-        self._document.edit("Use fewest sensors", edits.with_count(self._document.settings, count))
+        self._document.edit(
+            "Use fewest sensors", replace(self._document.settings, sensors=count, kept=())
+        )
         if self._document.stale:
             self._designer.run()
         self.answered.emit(f"The fewest sensors that reach an error of {target:g}: {count}.")
 
     def _drop_superseded(self) -> None:
         self._jobs.withdraw("fewest")
+        if self._asked != self._common_settings():
+            self._jobs.withdraw("compare")
         self.changed.emit()
 
     def _forget(self) -> None:
         self.comparison = None
-        self._jobs.withdraw("compare", "fewest")
+        self.stop()
         self.changed.emit()

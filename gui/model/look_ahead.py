@@ -1,7 +1,9 @@
 """A longer layout than was asked for. Greedy layouts nest, so it answers for every count."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,10 +12,11 @@ from engine.layout import Layout
 from engine.progress import Progress
 from engine.selection import METHODS
 from engine.settings import Settings
-from engine.study import Study
 from gui.jobs import Jobs
 from gui.model.document import Document
 from gui.model.edits import begins
+
+Answer = TypeVar("Answer")
 
 _STRIDE = 20
 
@@ -61,7 +64,7 @@ class LookAhead(QObject):
         self._jobs.submit(
             "look ahead",
             "Looking ahead to more sensors",
-            partial(_longest_that_fits, document.data.study, wanted),
+            partial(as_many_as_fit, partial(document.data.study.design, curve=True), wanted),
             self._take,
             failed=lambda _: None,  # the slider then waits for each design, which says why
             cancelled=self._allow_again,
@@ -84,8 +87,11 @@ class LookAhead(QObject):
         self._jobs.withdraw("look ahead")
 
 
-def _longest_that_fits(study: Study, settings: Settings, progress: Progress) -> Layout:
+def as_many_as_fit(ask: Callable[..., Answer], settings: Settings, progress: Progress) -> Answer:
+    """Put a question about more sensors than the user chose, or as many as there is room for."""
     try:
-        return study.design(settings, progress, curve=True)
+        return ask(settings, progress=progress)
     except ConstraintError as error:
-        return study.design(replace(settings, sensors=error.fitted), progress, curve=True)
+        if not max(len(settings.fixed), 1) <= error.fitted < settings.sensors:
+            raise
+        return ask(replace(settings, sensors=error.fitted), progress=progress)

@@ -1,16 +1,23 @@
 """The models of one window, wired together."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.errors import FewpointError
+from engine.progress import Progress
 from gui.jobs import Jobs
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.enquiries import Enquiries
 from gui.model.hand_editor import HandEditor
 from gui.preferences import recall, remember
+
+Result = TypeVar("Result")
+
+OPENING = "open"
+"""The name of the job that opens data, a project or a layout."""
 
 
 class Session(QObject):
@@ -44,6 +51,18 @@ class Session(QObject):
     def set_automatic(self, automatic: bool) -> None:
         remember("automatic", automatic)
         self.designer.set_automatic(automatic)
+
+    def submit_opening(
+        self,
+        title: str,
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], None],
+        failed: Callable[[FewpointError], None] | None = None,
+    ) -> None:
+        """Start to open something, which supersedes whatever the engine is doing."""
+        self.designer.stop()
+        self.enquiries.stop()
+        self.jobs.submit(OPENING, title, work, done, failed=failed)
 
     def cancel(self) -> None:
         self.jobs.cancel()

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QSpinBox,
@@ -145,6 +146,20 @@ class ActionButton(QPushButton):
         self.setEnabled(action.isEnabled())
         action.enabledChanged.connect(self.setEnabled)
         self.clicked.connect(action.trigger)
+
+
+def menu_link(text: str, *actions: QAction) -> QPushButton:
+    """A link that offers several commands, which are available together."""
+    button, first = QPushButton(text), actions[0]
+    theme.set_role(button, "link")
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    button.setToolTip(first.toolTip())
+    button.setEnabled(first.isEnabled())
+    first.enabledChanged.connect(button.setEnabled)
+    menu = QMenu(button)
+    menu.addActions(actions)
+    button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
+    return button
 
 
 def toggle(text: str) -> QToolButton:

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from gui import theme
 from gui.commands import Commands
-from gui.model.session import Session
+from gui.model.session import OPENING, Session
 from gui.panels.controls import ActionButton
 from gui.panels.form import Note
 
@@ -38,7 +38,7 @@ class DataBanner(QFrame):
     def _text(self) -> str:
         session = self._session
         document = session.document
-        if document.empty or session.jobs.active("open") or session.designer.working:
+        if document.empty or session.jobs.active(OPENING) or session.designer.working:
             return ""
         if document.data is None:
             cause = document.data_problem or "The data is not open."

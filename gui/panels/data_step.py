@@ -8,7 +8,7 @@ from engine.memory import default_budget, format_size, parse_size
 from engine.snapshots import Snapshots
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.controls import ActionButton, WholeNumber, links, row
+from gui.panels.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.form import Form, StepForm
 from gui.panels.wording import counted, departs
 from gui.views.text import no_mnemonic
@@ -23,7 +23,7 @@ class DataStep(StepForm):
         self._description = self.note()
         self.add(
             links(
-                ActionButton(commands.add_run_folder, "Add a run…", "link"),
+                menu_link("Add a run…", commands.add_run_folder, commands.add_run_files),
                 ActionButton(commands.import_options, role="link"),
             )
         )
@@ -49,7 +49,7 @@ class DataStep(StepForm):
     def _add_advanced(self, form: Form) -> None:
         form.add(
             self.stride,
-            "Take one in",
+            "Snapshot step",
             "Use only every second, third, ... snapshot. The time-based estimators then assume "
             "a rig that runs as much more slowly.",
         )

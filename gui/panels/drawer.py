@@ -23,7 +23,8 @@ _UNLIMITED = 2**24 - 1
 
 
 class Drawer(QWidget):
-    opened = Signal()
+    toggled = Signal(bool)
+    """It has been opened, or shut."""
     method_tried = Signal()
 
     def __init__(self, session: Session, commands: Commands) -> None:
@@ -65,8 +66,8 @@ class Drawer(QWidget):
         self.setMaximumHeight(self._bar.sizeHint().height() if chosen is None else _UNLIMITED)
         if chosen is not None:
             self._pages.setCurrentIndex(chosen)
-            if was_shut:
-                self.opened.emit()
+        if was_shut != (chosen is None):
+            self.toggled.emit(was_shut)
 
     def _show_comparison(self) -> None:
         enquiries, document = self._session.enquiries, self._session.document

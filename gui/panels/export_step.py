@@ -4,7 +4,7 @@ from engine.interrogation import interrogation
 from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.controls import ActionButton
+from gui.panels.controls import ActionButton, menu_link
 from gui.panels.form import StepForm
 from gui.panels.rig_form import RigForm
 from gui.panels.wording import departs
@@ -19,12 +19,9 @@ class ExportStep(StepForm):
         self.rig = RigForm(session, commands)
         self.rig_fold = self.fold("Rig", self.rig)
         self.export = self.add(ActionButton(commands.export, "Export layout…"))
-        for action, text in (
-            (commands.check_folder, "Check on another run…"),
-            (commands.replay, ""),
-            (commands.copy_command, ""),
-        ):
-            self.add(ActionButton(action, text, "link"))
+        self.add(menu_link("Check on another run…", commands.check_folder, commands.check_files))
+        for action in (commands.replay, commands.copy_command):
+            self.add(ActionButton(action, role="link"))
         self._obstacles: tuple[str, ...] = ()
         session.document.layout_changed.connect(self._show_readiness)
         session.document.settings_changed.connect(self._mark_rig)

@@ -24,6 +24,7 @@ class FieldLink(QObject):
         view.pins_changed.connect(editor.pin)
         view.zones_edited.connect(editor.set_zones)
         view.image_requested.connect(commands.load_image.trigger)
+        view.image_removed.connect(commands.clear_image.trigger)
         view.notice.connect(session.notice)
         editor.declined.connect(self._take_back_gesture)
         editor.selection_changed.connect(self._show)

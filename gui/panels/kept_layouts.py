@@ -6,24 +6,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
-from gui import theme
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, row
 from gui.panels.tables import Table, heading, item
-from gui.panels.wording import estimator_title, recipe, selector_of
+from gui.panels.wording import by_hand, recipe
 from gui.views.charts import CurvesChart
 from io_formats.project import KeptLayout
 
 _HEADINGS = (
-    ("Name", "Double-click to rename a layout.", False),
+    ("Name", "Double-click to rename a layout. The one on the field is in bold.", False),
+    ("Error", "On unseen snapshots. A layout that was not cross-validated has none.", True),
     ("Sensors", "", True),
     ("Modes", "", True),
-    ("Error", "On unseen snapshots.", True),
-    ("Training", "The error on the snapshots that the layout was designed from.", True),
-    ("Efficiency", "The determinant, as a share of the best possible.", True),
-    ("Selector", "", False),
-    ("Estimator", "", False),
+    ("Method", "The selector and the estimator.", False),
 )
 
 
@@ -40,7 +36,7 @@ class KeptLayouts(QWidget):
         self.table.setEditTriggers(
             Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed
         )
-        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Interactive)
+        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.chart = CurvesChart()
         self.show_button, self.remove = QPushButton("Show"), QPushButton("Remove")
         self.keep = ActionButton(commands.keep, "Keep the present layout")
@@ -79,8 +75,9 @@ class KeptLayouts(QWidget):
 
     def _mark_shown(self) -> None:
         for index, entry in enumerate(self._listed):
-            icon = theme.icon("right") if entry.layout is self._document.layout else None
-            self._rows.item(index).setData(icon, Qt.ItemDataRole.DecorationRole)
+            font = self.table.font()
+            font.setBold(entry.layout is self._document.layout)
+            self._rows.item(index).setFont(font)
 
     def _enable(self) -> None:
         selected = len(self.table.selected_rows())
@@ -116,6 +113,7 @@ def _cells(entry: KeptLayout) -> list[QStandardItem]:
     layout, quality = entry.layout, entry.layout.quality
     name = item(entry.name, recipe(layout))
     name.setEditable(True)
-    figures = (quality.cv_error, quality.training_error, quality.efficiency)
-    recipe_parts = (selector_of(layout), estimator_title(layout.estimator.name))
-    return [name, *map(item, (len(layout.sensors), layout.mode_count, *figures, *recipe_parts))]
+    error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
+    method = f"{'by hand' if by_hand(layout) else layout.method}, {layout.estimator.name}"
+    sizes = map(item, (len(layout.sensors), layout.mode_count))
+    return [name, error, *sizes, item(method, recipe(layout))]

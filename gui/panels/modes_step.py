@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QPushButton
 
+from engine.selection import METHODS
 from engine.settings import AUTO, DEFAULT_MODES
 from gui import theme
 from gui.model.session import Session
@@ -75,6 +76,10 @@ class ModesStep(StepForm):
         self.free.setChecked(settings.modes is None)
         self.folds.show_value(settings.folds or 1)
         self._advanced.mark(departs(settings, "folds"))
+        if spectrum is not None:
+            offer = f"Use {counted(spectrum.suggested_modes, 'mode')}"
+            ridge = self._outruns_least_squares(spectrum.suggested_modes)
+            self.suggest.setText(f"{offer}, with ridge" if ridge else offer)
         if self._drawn == (spectrum, count):
             return
         self._drawn = (spectrum, count)
@@ -84,12 +89,9 @@ class ModesStep(StepForm):
         self.suggest.setVisible(spectrum is not None and spectrum.suggested_modes != count)
         self._floor.say("")
         if spectrum is not None:
-            self.suggest.setText(f"Use {counted(spectrum.suggested_modes, 'mode')}")
             floor = spectrum.training_floor if spectrum.cv_floor is None else spectrum.cv_floor
             if count <= len(floor):
-                self._floor.say(
-                    f"Seeing every point, they leave an error of {floor[count - 1]:.3f}."
-                )
+                self._floor.say(f"With this many, no layout gets below {floor[count - 1]:.3f}.")
 
     def _set_modes(self, count: int | None) -> None:
         self.change("modes", modes=count)
@@ -99,4 +101,14 @@ class ModesStep(StepForm):
 
     def _take_suggestion(self) -> None:
         if spectrum := self.session.designer.spectrum:
-            self._set_modes(spectrum.suggested_modes)
+            count = spectrum.suggested_modes
+            ridge = {"estimator": "ridge"} if self._outruns_least_squares(count) else {}
+            self.change("modes", modes=count, **ridge)
+
+    def _outruns_least_squares(self, modes: int) -> bool:
+        """Least squares gets worse, not better, as the modes approach the number of readings."""
+        settings, survey = self.session.document.settings, self.session.designer.survey
+        if survey is None or settings.method not in METHODS:
+            return False
+        estimator = settings.estimator or METHODS[settings.method].default_estimator
+        return estimator == "ls" and 2 * modes > settings.sensors * len(survey.components)

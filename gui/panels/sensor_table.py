@@ -157,6 +157,7 @@ class SensorTable(Table):
         self._following = False
         self.setModel(self._sensors)
         self.setAccessibleName("Sensors")
+        self.setStyleSheet("QTableView::indicator { left: 7px; }")
         self.setEditTriggers(Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed)
         header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
         header.setMinimumSectionSize(1)
@@ -219,6 +220,7 @@ class SensorTable(Table):
         if rows:
             first = self._sensors.index(rows[0], 0)
             self.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.scrollTo(first)
         self._following = False
 
     def _share_selection(self) -> None:

@@ -15,6 +15,7 @@ from gui.panels.controls import ActionButton, Choice, Number, WholeNumber, row
 from gui.panels.form import Form, StepForm
 from gui.panels.wording import counted, departs, estimator_title, method_title
 
+_NUDGE = "It takes longer, and often leaves far less error than these defaults."
 _MOST_SENSORS = 99_999
 _LARGEST_SEED = 2**31 - 1
 
@@ -28,10 +29,11 @@ class SensorsStep(StepForm):
         self._add_count()
         self._add_method()
         self.recommend = self.add(ActionButton(commands.recommend))
+        self._nudge = self.note()
         self._by_hand = self.note()
         self.complete = self.add(ActionButton(commands.complete, role="link"))
         self.constraints = ConstraintsForm(session, commands)
-        self._constraints = self.fold("Zones, spacing and cost", self.constraints)
+        self.constraints_fold = self.fold("Zones, spacing and cost", self.constraints)
         self._add_target(self.fold("Reach a target error").form)
         self._advanced = self.fold("Advanced")
         self._add_advanced(self._advanced.form)
@@ -108,11 +110,13 @@ class SensorsStep(StepForm):
         self.method.show_value(settings.method)
         self.estimator.setItemText(0, self._default_estimator())
         self.estimator.show_value(settings.estimator)
+        untried = not departs(settings, "method", "estimator", "kept")
+        self._nudge.say(_NUDGE if untried else "")
         pins, kept = len(settings.pins), len(settings.kept)
         held = f"Edited by hand: {pins} pinned, and {kept} more held where they are."
         self._by_hand.say(held if kept else f"{pins} pinned." if pins else "")
         self.complete.setVisible(bool(kept))
-        self._constraints.mark(departs(settings, "zones", "min_spacing", "no_overlap", "cost"))
+        self.constraints_fold.mark(departs(settings, "zones", "min_spacing", "no_overlap", "cost"))
         self._advanced.mark(departs(settings, "noise_variance", "seed"))
 
     def _default_estimator(self) -> str:

@@ -14,18 +14,21 @@ from PySide6.QtWidgets import (
 
 from gui import recent, theme
 from gui.commands import Commands
+from gui.jobs import Jobs
+from gui.model.session import OPENING
 from gui.panels.controls import ActionButton, row
 from gui.views.text import plain_label, plain_tip
 from io_formats.formats import FORMATS
 from resources.about import NAME, PURPOSE
 
 _WIDTH = 820
+_DROP = "Or drop a folder or files on this window."
 
 
 class StartPage(QWidget):
     recent_chosen = Signal(object)
 
-    def __init__(self, commands: Commands) -> None:
+    def __init__(self, jobs: Jobs, commands: Commands) -> None:
         super().__init__()
         self.open_folder = ActionButton(
             commands.open_folder, "Open a folder of snapshots…", "primary"
@@ -35,6 +38,8 @@ class StartPage(QWidget):
         self.manual = ActionButton(commands.manual, "A first layout in five minutes", "link")
         self.recent = QListWidget()
         self._nothing_recent = plain_label("What you open will be listed here.", "muted")
+        self._jobs = jobs
+        self.hint = plain_label()
         self._entries: list[recent.Entry] = []
         cards = QHBoxLayout()
         cards.setSpacing(16)
@@ -54,13 +59,20 @@ class StartPage(QWidget):
         centre.addStretch(1)
         centre.addWidget(column, 100)
         centre.addStretch(1)
+        jobs.changed.connect(self._show_hint)
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        opening = self._jobs.active(OPENING)
+        self.hint.setText(f"{self._jobs.title}…" if opening else _DROP)
+        theme.set_role(self.hint, "heading" if opening else "muted")
 
     def _start_card(self) -> QFrame:
         card, layout = _card("Start")
         for button in (self.open_folder, self.open_files, self.open_example):
             button.setMinimumHeight(2 * self.fontMetrics().height() + 6)
             layout.addWidget(button)
-        layout.addWidget(plain_label("Or drop a folder or files on this window.", "muted"))
+        layout.addWidget(self.hint)
         layout.addStretch()
         layout.addWidget(self.manual)
         return card

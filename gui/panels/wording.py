@@ -20,16 +20,14 @@ def estimator_title(name: str) -> str:
     return ESTIMATORS[name].title if name in ESTIMATORS else name
 
 
-def selector_of(layout: Layout) -> str:
-    settings = layout.settings
-    by_hand = len(settings.fixed) == settings.sensors
-    return "Placed by hand" if by_hand else method_title(layout.method)
+def by_hand(layout: Layout) -> bool:
+    return len(layout.settings.fixed) == layout.settings.sensors
 
 
 def recipe(layout: Layout) -> str:
     parts = (
         counted(len(layout.sensors), "sensor"),
-        selector_of(layout),
+        "Placed by hand" if by_hand(layout) else method_title(layout.method),
         estimator_title(layout.estimator.name),
         counted(layout.mode_count, "mode"),
     )

@@ -42,6 +42,7 @@ class FieldView(QWidget):
     pins_changed = Signal(tuple, bool)
     zones_edited = Signal(object)
     image_requested = Signal()
+    image_removed = Signal()
     notice = Signal(str)
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -196,6 +197,7 @@ class FieldView(QWidget):
         bar.rate_group.triggered.connect(lambda action: self.time_bar.set_rate(action.data()))
         bar.load_image.triggered.connect(self.image_requested)
         bar.remove_image.triggered.connect(lambda: self.set_image(None))
+        bar.remove_image.triggered.connect(self.image_removed)
         bar.opacity.valueChanged.connect(lambda percent: canvas.set_field_opacity(percent / 100))
         bar.tool_group.triggered.connect(lambda action: self._take_up(action.data()))
         bar.clear_zones.triggered.connect(self._gestures.zones.remove_all)

@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtTest import QTest
 
 from engine.settings import Settings
 from gui.panels.sensor_table import PIN, RANK, X
-from tests.gui.window.user import LEFT, PLAIN
 
 SQUARE = ((7, 3), (23, 3), (23, 13), (7, 13))
 
@@ -75,6 +73,7 @@ def test_adding_and_removing_sensors(user):
     user.wait()
     assert user.designed == [*before, place]
     assert user.bench.steps.sensors.count.value() == 21
+    assert user.table.rowViewportPosition(20) < user.table.viewport().height()
     user.press("V", user.canvas)
     user.click_field(before[0])
     user.press("Delete", user.canvas)
@@ -127,8 +126,7 @@ def test_the_table_and_the_field_share_their_selection(user):
 
 def test_the_table_pins_and_takes_a_typed_position(user):
     sensor = user.drawn[4]
-    box = user.table.visualRect(user.table.model().index(4, PIN)).adjusted(9, 0, 0, 0)
-    QTest.mouseClick(user.table.viewport(), LEFT, PLAIN, (box.topLeft() + box.bottomLeft()) / 2)
+    user.click_cell(user.table, 4, PIN)
     user.wait()
     assert user.document.settings.pins == (sensor,)
     x = next(x for x in range(0, 32, 2) if (x, sensor[1]) not in user.drawn)
@@ -194,8 +192,8 @@ def test_layouts_are_kept_renamed_shown_and_removed_with_undo(user):
     user.click(user.bench.verdict.keep)
     user.wait()
     model = kept.table.model()
-    assert [model.index(row, 1).data() for row in range(2)] == ["20", "8"]
-    assert model.index(0, 3).data() == f"{first.quality.cv_error:.3f}"
+    assert [model.index(row, 2).data() for row in range(2)] == ["20", "8"]
+    assert model.index(0, 1).data() == f"{first.quality.cv_error:.3f}"
 
     user.type_in_cell(kept.table, 0, 0, "=Layout 2")
     user.wait()

@@ -37,6 +37,15 @@ def test_the_window_fits_a_small_laptop_with_any_step_and_drawer_open(user):
         assert least.width() <= 1280 and least.height() <= 680
 
 
+def test_the_field_gets_its_room_back_when_the_drawer_shuts(user):
+    heights = [user.bench.field.height()]
+    for _ in range(2):
+        user.click(user.bench.drawer.tabs[0])
+        user.wait()
+        heights.append(user.bench.field.height())
+    assert heights[1] < heights[0] == heights[2]
+
+
 def test_theme_size_and_folders_are_remembered(newcomer, start, run):
     light = theme.colours()
     newcomer.menu("View", "Theme", "Dark")

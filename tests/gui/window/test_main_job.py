@@ -99,6 +99,15 @@ def test_a_new_request_supersedes_a_running_one(user, gate):
     assert shown == [7]
 
 
+def test_other_data_does_not_wait_for_a_running_design(user, gate, tmp_path):
+    gate.shut()
+    user.press("F5")
+    user.wait_until(lambda: gate.holding)
+    user.drop(write_run(tmp_path / "next", snapshots=15))
+    user.wait_until(lambda: user.document.name == "next")
+    assert user.drawn == [] and user.verdict == "No layout yet."
+
+
 def test_closing_during_a_job_ends_its_thread(user, gate):
     gate.shut()
     user.press("F5")
@@ -121,6 +130,14 @@ def test_an_export_never_replaces_the_data(newcomer, run, tmp_path):
     newcomer.answer("Replace")
     assert "the data itself" in newcomer.answer()
     assert data.read_bytes() == content
+
+
+def test_a_number_half_typed_is_not_exported_past(user):
+    modes = user.step("Modes").modes
+    user.press("Ctrl+A", modes)
+    user.press("7")
+    user.press("Ctrl+E")
+    assert user.document.settings.modes == 7 and not user.window.findChild(ExportDialog)
 
 
 def test_the_export_dialog_leads_to_the_rig(user):

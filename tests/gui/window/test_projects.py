@@ -9,6 +9,8 @@ import pytest
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
+from gui.flows import reading
+from io_formats.loading import load
 from io_formats.project import read_project
 from io_formats.user_folders import user_folder
 from tests.conftest import ROOT
@@ -119,6 +121,20 @@ def test_unsaved_work_is_asked_about(user, tmp_path):
     user.answer("Save")
     user.wait_until(lambda: not user.window.isVisible())
     assert len(read_project(tmp_path / "late.fewpoint").layout.sensors) == 9
+
+
+def test_work_done_while_other_data_loads_is_asked_about(user, gate, tmp_path, monkeypatch):
+    def slow_load(inputs, options, progress, memory):
+        gate.hold(progress)
+        return load(inputs, options, progress, memory)
+
+    monkeypatch.setattr(reading, "load", slow_load)
+    gate.shut()
+    user.drop(write_run(tmp_path / "next", snapshots=15))
+    user.press("Ctrl+K")
+    gate.open()
+    user.answer("Cancel")
+    assert user.document.name == "waves" and len(user.document.kept) == 1
 
 
 def test_a_save_that_fails_does_not_let_the_window_close(newcomer, saved):

@@ -156,6 +156,16 @@ def test_the_suggested_modes_are_taken_at_a_click(user):
     assert user.document.layout.mode_count == suggested and not modes.suggest.isVisible()
 
 
+def test_more_modes_than_least_squares_can_bear_come_with_ridge(user):
+    user.type(user.bench.steps.sensors.count, 3)
+    modes = user.step("Modes")
+    user.type(modes.modes, 2)
+    user.wait()
+    assert modes.suggest.text().endswith("with ridge")
+    user.click(modes.suggest)
+    assert user.document.settings.estimator == "ridge"
+
+
 def test_the_fewest_sensors_for_a_target_error(user):
     errors = user.document.layout.curve.cv_error
     target = round(errors[7] + 1e-3, 4)
@@ -163,8 +173,9 @@ def test_the_fewest_sensors_for_a_target_error(user):
     user.type(sensors.target, target)
     user.wait()
     assert len(user.designed) == 1 + next(k for k, error in enumerate(errors) if error <= target)
+    user.type(user.step("Sensors", "Zones").constraints.spacing, 5)
     user.type(sensors.target, 1e-9)
-    assert "1e-09" in user.answer()
+    assert "1e-09" in user.answer(), "the search stops at as many sensors as fit"
 
 
 def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
