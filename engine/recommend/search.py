@@ -26,8 +26,8 @@ _MANY_SNAPSHOTS, _MODES_OF_MANY = 4000, 64
 _KALMAN_MODES = 32
 _SELECTION_LAGS = (0, 1, 2, 4)
 _LAG_SETS = ((0, 1), (0, 1, 2, 4), (0, 1, 2, 3, 4, 6, 8), (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32))
-# Against the variance of the readings.
-_NOISE_SHARES = tuple(10.0**power for power in range(-7, 3))
+# Against the variance of the readings, the most cautious first.
+_NOISE_SHARES = tuple(10.0**power for power in range(1, -9, -1))
 _NOISE_STEP, _MOST_NOISE_STEPS = 3.0, 6
 # Errors that differ by less than this share are taken as equal, and the simpler recipe wins.
 _MARGIN = 0.005
@@ -126,8 +126,8 @@ class _Search:
         if self._settings.noise_variance is not None:
             return recipe
         scale = self._validation.reading_variance(recipe)
-        tried = [replace(recipe, noise_variance=share * scale) for share in _NOISE_SHARES]
-        return min(tried, key=self._error)
+        ladder = (replace(recipe, noise_variance=share * scale) for share in _NOISE_SHARES)
+        return self._noise(self._climb(ladder))
 
     def _history(self, starts: list[Recipe]) -> Recipe:
         free = self._settings.noise_variance is None

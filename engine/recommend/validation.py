@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 # A short series gives up less of itself to each fold, and its folds are cheap.
 _FOLDS, _FOLDS_WHEN_SHORT, _SHORT = 4, 8, 200
 # A full search, in fits of a plain estimator; only the progress bar depends on it.
-_EXPECTED_WORK = 130
+_EXPECTED_WORK = 120
 
 
 class Validation:
@@ -68,7 +68,7 @@ class Validation:
                 scorer = fold.training.scorer(fold.held_out, self._modes[fold], progress)
                 return scorer.errors(estimates[fold][:, :modes], progress)
 
-            errors = np.concatenate([score(fold, self._progress) for fold in self._folds])
+            errors = np.concatenate(list(self._on_folds(score, work=0).values()))
             self._errors[key] = float(np.nan_to_num(average(errors), nan=1.0))
         return self._errors[key]
 

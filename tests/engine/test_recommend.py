@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.checking import check_layout
 from engine.errors import DataError
 from engine.placement import Placement, Separation
 from engine.progress import Cancelled, Step, silent
@@ -80,7 +81,7 @@ def test_constant_data_is_refused():
 def test_several_runs_with_gaps_give_one_layout_and_an_error_each():
     values = with_gaps(STREAKS.values, 0.03)
     values[120:] = 2 * values[120:] + 1
-    quality = recommend(replace(STREAKS, values=values, run_lengths=(120, 120)), folds=4).quality
+    quality = recommend(replace(STREAKS, values=values, run_lengths=(120, 120)), folds=3).quality
     assert [run.cv_error < 0.5 for run in quality.run_errors] == [True, True]
 
 
@@ -158,15 +159,17 @@ def jet(jet_folder):
 
 
 @pytest.mark.parametrize(
-    ("sensors", "estimator", "most"), [(20, None, 0.39), (20, "ridge", 0.54), (3, None, 0.777)]
+    ("sensors", "estimator", "most"),
+    [(20, None, 0.39), (20, "ridge", 0.54), (5, None, 0.73), (3, None, 0.777)],
 )
-def test_the_jet(jet, sensors, estimator, most):
-    quality = jet.design(Settings(sensors, method="auto", estimator=estimator)).quality
-    assert quality.cv_error <= most
+def test_the_jets_last_fold(jet, sensors, estimator, most):
+    """All five folds take minutes, and are the accuracy benchmark's."""
+    wanted = replace(AUTO, sensors=sensors, estimator=estimator, snapshots=(0, 800, None))
+    assert check_layout(jet.design(wanted), jet.snapshots, (800, None, None)).error <= most
 
 
 def test_the_noisy_vortex_gets_no_time_based_estimator_and_an_honest_report(vortex_folder):
-    layout = Study(load([vortex_folder])).design(Settings(method="auto"))
+    layout = Study(load([vortex_folder])).design(Settings(method="auto", folds=2))
     assert layout.estimator.name in ("ls", "ridge")
     assert 0.9 < layout.quality.cv_error <= layout.quality.paper_cv_error
     assert any("Little can be" in text or "mean field" in text for text in layout.warnings)

@@ -1,0 +1,141 @@
+"""The cross-validated error of each way to choose and estimate, beside pysensors at its best.
+
+It prints the tables of docs/choosing.md.
+"""
+
+import argparse
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.inputs import unpacked
+from engine.arrays import Floats
+from engine.settings import AUTO, Settings
+from engine.snapshots import Snapshots
+from engine.study import Study
+from io_formats.loading import load
+from resources.example import synthetic_wake
+
+FOLDS = 5
+RECIPES = {
+    "`qd`, `ls`, 10 modes (the paper)": Settings(),
+    "`qd`, `ridge`, 10 modes": Settings(estimator="ridge"),
+    "`qd`, `kalman`, 10 modes": Settings(estimator="kalman"),
+    "`bdg`, `ridge`, 10 modes": Settings(method="bdg"),
+    "`regression`, `ridge`, 10 modes": Settings(method="regression"),
+    "`regression`, `ridge`, 100 modes": Settings(method="regression", modes=100),
+    "`regression`, `kalman`, 100 modes": Settings(
+        method="regression", modes=100, estimator="kalman"
+    ),
+    "`regression`, `history`, 100 modes": Settings(
+        method="regression", modes=100, estimator="history"
+    ),
+    "`auto`, held to `ridge`": Settings(method=AUTO, estimator="ridge"),
+    "`auto`": Settings(method=AUTO),
+}
+JET_CASES = ((("u", "v"), 3), (("u", "v"), 5), (("u", "v"), 20), (("u",), 5), (("u",), 20))
+
+PEER_MODES = (3, 5, 10, 20, 40, 100)
+PEER_NOISES = (0.03, 0.1, 0.3, 1.0, 3.0)
+"""Against the RMS of the fluctuations."""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder with the reference data")
+    data = parser.parse_args().data
+    jet_table(load([unpacked(data, "jet-piv")]))
+    print()
+    flows_table(
+        {
+            "Synthetic wake (the example)": synthetic_wake(),
+            "Sea temperature": load([data / "fields" / "ostia_monthly.nc"]),
+            "Stereo PIV of a vortex": load([unpacked(data, "vortex-stereo")]),
+        }
+    )
+
+
+def jet_table(jet: Snapshots) -> None:
+    _heading("Method, estimator, modes", *(f"{', '.join(c)}: {p}" for c, p in JET_CASES))
+    studies = {components: Study(jet) for components, _ in JET_CASES}
+    for name, settings in RECIPES.items():
+        errors = [
+            _error(studies[components], replace(settings, components=components, sensors=count))
+            for components, count in JET_CASES
+        ]
+        _row(name, *errors)
+    u = jet.values[:, :][:, :, jet.components.index("u")].astype(np.float64)
+    peer = {count: peer_errors(u, count) for c, count in JET_CASES if c == ("u",)}
+    best = {count: min(errors, key=errors.__getitem__) for count, errors in peer.items()}
+    cells = [f"{peer[count][best[count]]:.3f}" if c == ("u",) else "" for c, count in JET_CASES]
+    _row("pysensors at its best", *cells)
+    for count, setting in best.items():
+        print(f"\npysensors, {count} sensors, best of {len(peer[count])} settings: {setting}")
+
+
+def flows_table(flows: dict[str, Snapshots]) -> None:
+    _heading("Data", "Snapshots", "The paper: 5", "`auto`: 5", "The paper: 20", "`auto`: 20")
+    for name, snapshots in flows.items():
+        study = Study(snapshots)
+        errors = [
+            _error(study, Settings(count, method=method))
+            for count, method in product((5, 20), ("qd", AUTO))
+        ]
+        _row(name, str(len(snapshots)), *errors)
+
+
+def peer_errors(values: Floats, count: int) -> dict[str, float]:
+    """The error of pysensors at each of its settings, on our folds of (snapshots, points)."""
+    errors = defaultdict(list)
+    for held in np.array_split(np.arange(len(values)), FOLDS):
+        training = np.delete(values, held, axis=0)
+        mean = training.mean(axis=0)
+        truth = values[held] - mean
+        for setting, estimate in _peer_estimates(training - mean, truth, count):
+            misses = np.square(truth - estimate).sum(axis=1) / np.square(truth).sum(axis=1)
+            errors[setting].append(misses.mean())
+    return {setting: float(np.mean(by_fold)) for setting, by_fold in errors.items()}
+
+
+def _peer_estimates(training: Floats, truth: Floats, count: int) -> Iterator[tuple[str, Floats]]:
+    from pysensors import SSPOR
+    from pysensors.basis import SVD
+    from pysensors.optimizers import QR, TPGR
+
+    basis = SVD(max(PEER_MODES), algorithm="arpack", random_state=0).fit(training)
+    rms = float(training.std())
+    for modes in PEER_MODES:
+        optimisers = {"QR": QR()}
+        optimisers |= {f"TPGR at noise {x:g}": TPGR(count, noise=x * rms) for x in PEER_NOISES}
+        for name, optimiser in optimisers.items():
+            model = SSPOR(basis, optimiser, n_sensors=count)
+            model.n_basis_modes = modes
+            with warnings.catch_warnings(action="ignore"):
+                model.fit(training, prefit_basis=True, seed=0)
+            readings, setting = truth[:, model.selected_sensors], f"{name}, {modes} modes"
+            yield f"{setting}, least squares", model.predict(readings, method="unregularized")
+            for share in PEER_NOISES:
+                estimate = model.predict(readings, noise=share * rms)
+                yield f"{setting}, regularised at noise {share:g}", estimate
+
+
+def _error(study: Study, settings: Settings) -> str:
+    return f"{study.design(replace(settings, folds=FOLDS)).quality.error:.3f}"
+
+
+def _heading(*cells: str) -> None:
+    _row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def _row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
