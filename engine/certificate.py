@@ -7,6 +7,9 @@ from engine.progress import Progress, silent
 from engine.selection.relaxation import MOST_READINGS, largest, relax
 from engine.selection.volumes import leverages, whitener
 
+# In readings times modes. Up to here the relaxation takes about a second.
+_LARGEST_RELAXED = 12_000
+
 
 def log_det(rows: Floats) -> float:
     """log det(C Cᵀ) up to as many rows as modes, log det(Cᵀ C) after. Minus infinity if zero."""
@@ -23,11 +26,11 @@ def upper_bound(
     """No layout of as many allowed points as `start` has a larger log det(Cᵀ C).
 
     For any positive definite F, with d_i = trace(u_i F⁻¹ u_iᵀ), a bound is
-    log det F + r log((sum of the p largest d_i) / r). The relaxation's F makes it tight; with very
-    many sensors the F of `start` itself, which must measure every mode, nearly does.
+    log det F + r log((sum of the p largest d_i) / r). The relaxation's F makes it tight; where that
+    would take long, F is that of `start` itself, which must measure every mode.
     """
     count, (_, components, rank) = len(start), modes.shape
-    if count * components <= MOST_READINGS:
+    if count * components <= min(MOST_READINGS, _LARGEST_RELAXED // rank):
         relaxed = relax(modes, allowed, count, start, np.empty((0, rank)), progress)
         value, leverage = relaxed.log_det, relaxed.leverages
     else:

@@ -6,7 +6,9 @@ Nearly all z are zero at the optimum, so Newton's method runs on a few points, t
 largest d_i = trace(u_i F⁻¹ u_iᵀ) join them, and that repeats until none would raise log det F.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -45,7 +47,8 @@ def relax(
     weights: Floats = np.ones(count)
     newcomers = max(2 * count, 40)
     for round_ in range(_MOST_ROUNDS):
-        progress(Step(_STAGE, round_, round_ + 3))
+        report = partial(progress, Step(_STAGE, round_, round_ + 3))
+        report()
         rows = (np.sqrt(weights)[:, None, None] * modes[working]).reshape(-1, modes.shape[2])
         transform = whitener(np.concatenate([prior, rows]))
         leverage = leverages(modes, transform)
@@ -59,9 +62,8 @@ def relax(
             weights = np.ones(count)
             continue
         whitened = prior @ transform.T
-        weights = _solve(
-            modes[working] @ transform.T, whitened.T @ whitened, count, max(gap / 100, _GAP / 10)
-        )
+        blocks, aim = modes[working] @ transform.T, max(gap / 100, _GAP / 10)
+        weights = _solve(blocks, whitened.T @ whitened, count, aim, report)
     spread = np.zeros(len(modes))
     spread[working] = weights
     return Relaxed(spread, leverage, -2 * float(np.log(np.abs(np.diag(transform))).sum()))
@@ -90,7 +92,9 @@ def _varied_best(
     return shortlist[np.concatenate([varied, rest])]
 
 
-def _solve(blocks: Floats, base: Floats, count: int, gap: float) -> Floats:
+def _solve(
+    blocks: Floats, base: Floats, count: int, gap: float, report: Callable[[], None]
+) -> Floats:
     """A primal-dual interior-point method for z on a few points, to a duality gap."""
     points, components, modes = blocks.shape
     rows = blocks.reshape(-1, modes)
@@ -98,6 +102,7 @@ def _solve(blocks: Floats, base: Floats, count: int, gap: float) -> Floats:
     # The multipliers of z ≥ 0 and of z ≤ 1.
     lower, upper = np.full((2, points), modes / count)
     for _ in range(_MOST_NEWTON_STEPS):
+        report()
         information = base + rows.T @ (weights.repeat(components)[:, None] * rows)
         whitened = rows @ np.linalg.inv(np.linalg.cholesky(information)).T
         kernel = whitened @ whitened.T
