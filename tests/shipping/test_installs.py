@@ -1,0 +1,84 @@
+"""Run by `python -m scripts.package --test`, which builds the archive first."""
+
+import json
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from io_formats.layout_file import read_layout
+from io_formats.writers import WRITERS
+from resources.about import VERSION
+from tests.cli.running import fewpoint
+from tests.io_formats.families import write_every_family
+from tests.particles import filmed_pair
+
+
+def test_the_example_is_designed_as_it_is_from_source(installed, tmp_path, capsys):
+    arguments = "design", "example", "--sensors", 20, "-o"
+    installed.run(*arguments, "layout.json", cwd=tmp_path)
+    fewpoint(capsys, *arguments, tmp_path / "expected.json")
+    found, expected = (read_layout(tmp_path / name) for name in ("layout.json", "expected.json"))
+    assert found.sensors.tolist() == expected.sensors.tolist()
+    assert VERSION in installed.run("--version", cwd=tmp_path).stdout
+
+
+def test_a_real_window_draws_the_example(installed, tmp_path):
+    picture = tmp_path / "window.png"
+    installed.run("example", cwd=tmp_path, window=True, FEWPOINT_SCREENSHOT=str(picture))
+    with Image.open(picture) as image:
+        red, green, blue = np.asarray(image.convert("RGB"), dtype=int).transpose(2, 0, 1)
+    free_stream = (green > red + 40) & (green > blue + 20)
+    assert free_stream.mean() > 0.05
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
+def test_without_a_display_it_says_what_to_do(installed, tmp_path):
+    assert "display" in installed.run("example", cwd=tmp_path, window=True, status=2).stderr
+
+
+def test_the_manual_and_the_schema_are_shipped(installed):
+    for name in ("first-layout.md", "workbench.png", "layout.schema.json"):
+        assert any(installed.folder.rglob(name)), name
+
+
+def test_the_package_reads_every_family_of_files(packaged, tmp_path, capsys):
+    for name, arguments in write_every_family(tmp_path).items():
+        arguments = "info", *arguments, "--at", 1, 1, "--json"
+        # A cache of its own, so that it is the packaged readers which do the reading.
+        found = packaged.run(*arguments, cwd=tmp_path, FEWPOINT_HOME=str(tmp_path / "home"))
+        assert json.loads(found.stdout) == fewpoint(capsys, *arguments).json, name
+
+
+def test_the_package_writes_every_export_and_runs_every_command(packaged, tmp_path):
+    def run(*arguments):
+        return packaged.run(*arguments, cwd=tmp_path).stdout
+
+    run("convert", "example", "-o", "wake.h5")
+    outputs = [word for ending in WRITERS for word in ("-o", f"größe{ending}")]
+    run("design", "wake.h5", "--sensors", 6, "--method", "auto", "--folds", 0, *outputs)
+    assert all((tmp_path / f"größe{ending}").stat().st_size > 100 for ending in WRITERS)
+    for ending in (".json", ".h5", ".mat"):
+        assert json.loads(run("check", f"größe{ending}", "wake.h5", "--json"))["error"] < 0.3
+    assert "Suggested" in run("modes", "wake.h5")
+    assert "convex" in run("compare", "wake.h5", "--sensors", 3, "--folds", 0, "-o", "methods.svg")
+
+    rig = read_layout(tmp_path / "größe.json").rig
+    pair = filmed_pair(lambda x, y: (8 + 0 * x, 0 * y), rig, seed=0)
+    for letter, image in zip("ab", pair, strict=True):
+        Image.fromarray(image).save(tmp_path / f"frame_1_{letter}.tif")
+    readings = json.loads(run("replay", "größe.json", "frame_*.tif", "--json"))["readings"][0]
+    assert np.nanmedian(np.array(readings[::2], dtype=float)) == pytest.approx(8, abs=0.3)
+
+
+def test_the_package_is_small_and_may_be_passed_on(packaged):
+    files = [
+        path for path in packaged.folder.rglob("*") if path.is_file() and not path.is_symlink()
+    ]
+    assert sum(path.stat().st_size for path in files) < 250 * 2**20
+    assert not [path for path in files if "lvpyio" in str(path) or "readline" in path.name]
+    assert any("Qt6Core" in path.name or path.name == "QtCore" for path in files)
+    notices = next(path for path in files if path.name == "LICENCES.txt").read_text("utf-8")
+    for name in ("LESSER GENERAL PUBLIC", "numpy", "scipy", "h5py", "matplotlib", "pyqtgraph"):
+        assert name in notices
