@@ -65,6 +65,9 @@ def _time_to_exit(program: str) -> float:
 
 def _python(*arguments: str) -> str:
     environment = {**os.environ, "FEWPOINT_HOME": tempfile.mkdtemp(dir=scratch())}
+    # Both sides start from compiled modules, as an installed program does.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    environment["PYTHONPYCACHEPREFIX"] = str(scratch() / "bytecode")
     if no_display():
         environment["QT_QPA_PLATFORM"] = "offscreen"
     command = [sys.executable, *arguments]

@@ -112,6 +112,11 @@ class Commands:
             when=lambda: data() and self._document.settings.kept,
             tip="Keep the pinned sensors, and let the selector choose all the others afresh.",
         )
+        self.revert = add(
+            "Re&vert to the last layout",
+            when=lambda: self._document.stale and self._document.layout,
+            tip="Take the stale layout back as it is, with the settings that made it.",
+        )
         self.keep = add(
             "&Keep layout", "Ctrl+K", self._has_layout, "Put this layout aside, to compare others."
         )

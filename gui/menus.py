@@ -43,7 +43,7 @@ class Menus:
         rig = [c.edit_rig, c.load_rig, c.save_rig], [c.load_image, c.clear_image]
         _fill(
             bar.addMenu("&Layout"),
-            [c.run, c.recommend, c.cancel],
+            [c.run, c.recommend, c.cancel, c.revert],
             [_submenu("&Zones and cost", bar, *zones), _submenu("Ri&g", bar, *rig)],
             [c.keep, c.compare],
             [c.check_folder, c.check_files, c.replay],

@@ -93,7 +93,9 @@ class Window(QMainWindow):
         self.setWindowModified(document.modified)
 
     def _report_refusal(self, reason: str) -> None:
-        show_error(self, "Cannot design the layout", reason)
+        # In the middle of a drag, the line at the top says it, and the drag can go on.
+        if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
+            show_error(self, "Cannot design the layout", reason)
 
     def _report_failure(self, title: str, error: FewpointError) -> None:
         show_error(self, title, str(error))

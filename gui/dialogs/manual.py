@@ -1,6 +1,7 @@
 """The manual, from the Markdown pages that ship with the program."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -12,13 +13,14 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextDocument,
     QTextFormat,
+    QTextFrameFormat,
     QTextTable,
 )
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
-from resources.manual import manual_folder
 
 from gui import theme
 from resources.about import NAME
+from resources.manual import manual_folder
 
 # In reading order. Any other page follows these.
 _LEADING = ("first-layout", "window", "formats", "choosing", "sppiv", "command-line", "methods")
@@ -50,7 +52,9 @@ class Manual(QDialog):
 
     def _show_page(self) -> None:
         page, document = self._pages[self.contents.currentRow()], self.browser.document()
-        self.browser.setMarkdown(page.read_text(encoding="utf-8"))
+        # Qt garbles the header of a table that comes straight after a block of code.
+        text = page.read_text(encoding="utf-8").replace("```\n\n|", "```\n\n&nbsp;\n\n|")
+        self.browser.setMarkdown(text)
         for block in _blocks(document):
             _space(block)
             self._fit_images(block, page.parent)
@@ -122,9 +126,15 @@ def _space(block: QTextBlock) -> None:
 def _rule(table: QTextTable) -> None:
     style = table.format()
     style.setBorderCollapse(True)
-    style.setBorder(1)
-    style.setBorderBrush(QColor(theme.colours().border))
+    style.setBorder(0)
     style.setCellPadding(5)
     style.setTopMargin(6)
     style.setBottomMargin(6)
     table.setFormat(style)
+    for row, column in product(range(table.rows()), range(table.columns())):
+        cell = table.cellAt(row, column)
+        edge = cell.format().toTableCellFormat()
+        edge.setBottomBorder(1)
+        edge.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+        edge.setBottomBorderBrush(QColor(theme.colours().border))
+        cell.setFormat(edge)

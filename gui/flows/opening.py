@@ -14,7 +14,7 @@ from engine.progress import Progress
 from engine.settings import Settings
 from engine.snapshots import Snapshots
 from gui import recent
-from gui.file_choosers import choose_files, choose_folder
+from gui.file_choosers import choose_files, choose_folder, remember_folder
 from gui.flows.reading import Reading, data_filters, describe
 from gui.flows.saving import Saving
 from gui.messages import ask, show_error
@@ -52,6 +52,8 @@ class Opening:
         """Open whatever the paths turn out to be."""
         inputs = tuple(map(absolute, names))
         first = Path(inputs[0])
+        if inputs != (EXAMPLE,):
+            remember_folder("project" if is_project(first) else "data", first.parent)
         if len(inputs) == 1 and is_project(first):
             self._saving.settle(partial(self._read_project, first))
         elif len(inputs) == 1 and is_layout(first):

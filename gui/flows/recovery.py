@@ -77,7 +77,9 @@ class Recovery(QObject):
             copy.replace(self._copy)
 
     def _schedule(self) -> None:
-        if not self._timer.isActive():
+        if not self._document.modified and self._copy.exists():
+            self._update()  # at once, or a crash now would offer work older than the saved
+        elif not self._timer.isActive():
             self._timer.start()
 
     def _update(self) -> None:

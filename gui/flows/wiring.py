@@ -48,6 +48,7 @@ def wire(
         commands.run: session.designer.run,
         commands.cancel: session.cancel,
         commands.recommend: session.enquiries.recommend,
+        commands.revert: session.document.revert,
         commands.keep: session.document.keep,
         commands.load_zones: side_files.load_zones,
         commands.save_zones: side_files.save_zones,

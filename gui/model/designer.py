@@ -1,6 +1,5 @@
 """Keeps the layout, and what is drawn with it, in step with the document."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -37,7 +36,7 @@ class Estimate:
 class Designer(QObject):
     changed = Signal()
     refused = Signal(str)
-    """Why a layout that the user asked for outright cannot be made."""
+    """Why a layout cannot be made. Further edits that fail as well only set `problem`."""
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(document)
@@ -50,6 +49,7 @@ class Designer(QObject):
         self.spectrum: Spectrum | None = None
         self.candidates: Flags | None = None
         self.problem = ""
+        self._refusing = False
         self._estimate: Estimate | None = None
         self._designed: dict[Settings, Estimate] = {}
         self._picks: tuple[int, ...] | None = None
@@ -102,12 +102,13 @@ class Designer(QObject):
         return Placement.of(layout.sensor_points, layout.settings), not document.stale
 
     def run(self) -> None:
-        """Design the layout now, and say so loudly if that cannot be done."""
-        self._start(design=True, loud=True)
+        """Design the layout now."""
+        self._refusing = False
+        self._start(design=True)
 
     def review(self) -> None:
         """Work out what is drawn with the layout, and leave the layout as it is."""
-        self._start(design=False, loud=False)
+        self._start(design=False)
 
     def set_automatic(self, automatic: bool) -> None:
         self.automatic = automatic
@@ -130,24 +131,24 @@ class Designer(QObject):
         document = self._document
         if not document.adopted and (estimate := self._designed.get(document.settings)):
             self._take(estimate)
+        self._refusing &= document.stale
         if document.data:
             self._settling.start()
 
     def _follow_edit(self) -> None:
         if self.automatic or not self._document.stale:
-            self._start(design=self._document.stale, loud=False)
+            self._start(design=self._document.stale)
         self.changed.emit()
 
-    def _start(self, design: bool, loud: bool) -> None:
+    def _start(self, design: bool) -> None:
         data, settings, layout = self._document.data, self._document.settings, self._document.layout
         if data is None:
             return
         self.problem, self._picks = "", None
         self.stop()
-        study, submit = data.study, self._jobs.submit
-        failed = partial(self._fail, loud=loud)
-        survey = partial(study.survey, settings)
-        submit("survey", "Surveying the data", survey, self._setter("survey"), failed=failed)
+        submit, failed = self._jobs.submit, self._fail
+        survey = partial(data.study.survey, settings)
+        submit("survey", "Surveying the data", survey, self._take_survey, failed=failed)
         if design:
             title = "Recommending a layout" if settings.method == AUTO else "Designing the layout"
             work = partial(_design, data, settings)
@@ -161,19 +162,29 @@ class Designer(QObject):
 
     def _survey_further(self, data: Data, settings: Settings) -> None:
         # What stops these stops the design too, which reports it.
-        for key, title, work in (
-            ("candidates", "Finding where sensors may go", data.study.candidates),
-            ("spectrum", "Finding the modes", data.study.spectrum),
-        ):
-            take = self._setter(key)
-            forget = partial(self._drop, key)
-            self._jobs.submit(key, title, partial(work, settings), take, failed=forget)
+        self._jobs.submit(
+            "candidates",
+            "Finding where sensors may go",
+            partial(data.study.candidates, settings),
+            self._take_candidates,
+            failed=lambda _: self._take_candidates(None),
+        )
+        self._jobs.submit(
+            "spectrum",
+            "Finding the modes",
+            partial(data.study.spectrum, settings),
+            self._take_spectrum,
+            failed=lambda _: self._take_spectrum(None),
+        )
 
-    def _setter(self, name: str) -> Callable[[object], None]:
-        return partial(setattr, self, name)
+    def _take_survey(self, survey: Survey) -> None:
+        self.survey = survey
 
-    def _drop(self, name: str, _: FewpointError) -> None:
-        setattr(self, name, None)
+    def _take_candidates(self, candidates: Flags | None) -> None:
+        self.candidates = candidates
+
+    def _take_spectrum(self, spectrum: Spectrum | None) -> None:
+        self.spectrum = spectrum
 
     def _show_picks(self, step: Step) -> None:
         if step.sensors is not None:
@@ -189,13 +200,15 @@ class Designer(QObject):
         self._designed[settings] = self._estimate = estimate
         room = min(_REMEMBERED, 1 + _REMEMBERED_BYTES // layout.modes.nbytes)
         self._designed = dict(list(self._designed.items())[-room:])
+        self._refusing = False
         self._document.set_layout(layout)
         self.ahead.extend()
 
-    def _fail(self, error: FewpointError, loud: bool) -> None:
+    def _fail(self, error: FewpointError) -> None:
         self.problem = str(error)
         self._jobs.withdraw("design")
-        if loud:
+        if not self._refusing:
+            self._refusing = True
             self.refused.emit(self.problem)
 
 

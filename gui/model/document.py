@@ -71,13 +71,12 @@ class Document(QObject):
         self.options = project.import_options
         self.checksum = project.checksum
         self.layout = project.layout
-        self.outdated = project.layout_outdated
-        """The data has changed since the layout was designed."""
+        self._of_old_data = project.layout if project.layout_outdated else None
         self.image_path = project.image
         self.image: Floats | None = None
         self.view = project.view
         self._state = _State(project.settings, project.kept)
-        if not self.stale:
+        if self.layout and self.layout.settings == self.settings and not project.layout_outdated:
             self._state = replace(self._state, adopted=self.layout)
         self._touched = False
 
@@ -111,6 +110,18 @@ class Document(QObject):
     @property
     def empty(self) -> bool:
         return not self.inputs and self.layout is None
+
+    @property
+    def adopted(self) -> bool:
+        """Whether the layout stands as it was opened, rather than designed here."""
+        return self._state.adopted is not None
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the layout is of other data, and the user has not taken it as it stands."""
+        if self.layout is None or self.adopted:
+            return False
+        return self.layout is self._of_old_data or self.layout.source.checksum != self.checksum
 
     @property
     def stale(self) -> bool:
@@ -151,7 +162,9 @@ class Document(QObject):
         after = (data.inputs, data.options, data.snapshots.source.checksum)
         if self.inputs and before != after:
             self._touched = True
-            self.outdated |= before[1:] != after[1:]
+            if before[1:] != after[1:]:
+                self._of_old_data = self.layout
+                self._state = replace(self._state, adopted=None)
         self.inputs, self.options, self.checksum = after
         self.data, self.data_problem = data, ""
         self._announce(self.data_changed)
@@ -170,6 +183,11 @@ class Document(QObject):
         kept = (*self.kept, KeptLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
         self._push(text, _State(layout.settings, kept, layout))
 
+    def revert(self) -> None:
+        """Take a stale layout back, with the settings that made it."""
+        if self.layout is not None:
+            self.adopt("Revert to the last layout", self.layout)
+
     def keep(self) -> None:
         """Put the layout aside, for comparing with others."""
         if self.layout is not None:
@@ -186,9 +204,9 @@ class Document(QObject):
 
     def set_layout(self, layout: Layout) -> None:
         """Take the layout that was designed from the present settings and data."""
-        self._touched |= self.path is not None and self.outdated
+        self._touched |= self.path is not None and self.history.isClean()
         self._state = replace(self._state, adopted=None)
-        self.layout, self.outdated = layout, False
+        self.layout = layout
         self._announce(self.layout_changed)
 
     def set_image(self, path: str | None, image: Floats | None) -> None:
@@ -204,6 +222,7 @@ class Document(QObject):
     def mark_saved(self, path: Path) -> None:
         self.path, self._touched = path, False
         if not self.stale:
+            # So that undoing back to here gives the very layout that was saved.
             self._state = replace(self._state, adopted=self.layout)
         self.history.setClean()
         self._announce()
@@ -221,11 +240,6 @@ class Document(QObject):
             view,
         )
 
-    @property
-    def adopted(self) -> bool:
-        """Whether the layout stands as it was opened, rather than designed here."""
-        return self._state.adopted is not None and not self.outdated
-
     def _push(self, text: str, state: _State, gesture: object = None) -> None:
         self.history.push(_Swap(self, text, state, gesture))
 
@@ -236,7 +250,7 @@ class Document(QObject):
         if (state.settings, state.adopted) != (before.settings, before.adopted):
             signals.append(self.settings_changed)
             if state.adopted is not None:
-                self.layout, self.outdated = state.adopted, False
+                self.layout = state.adopted
                 signals.append(self.layout_changed)
         if state.kept != before.kept:
             signals.append(self.kept_changed)

@@ -45,6 +45,6 @@ class DataBanner(QFrame):
             if document.stale:
                 return cause
             return f"{cause} The layout can be viewed and exported without it, but not edited."
-        if document.outdated and document.layout is not None:
+        if document.outdated:
             return "The data has changed since this layout was designed."
         return ""

@@ -38,6 +38,7 @@ _COLUMNS = (
     ("If lost", "How much the training error rises if this window fails in every frame."),
     ("Pin", "A pinned sensor stays, and the selector places the others around it."),
 )
+_SHORT_UNIT = 3  # characters; a longer one does not fit the heading
 _ROOT = QModelIndex()
 
 
@@ -88,8 +89,8 @@ class _Sensors(QAbstractTableModel):
             return None
         title, tip = _COLUMNS[section]
         if section in (X, Y):
-            title = with_unit(title, self.unit)
-            tip = plain_tip(f"{title}. {tip}")
+            tip = plain_tip(f"{with_unit(title, self.unit)}. {tip}")
+            title = with_unit(title, self.unit) if len(self.unit or "") <= _SHORT_UNIT else title
         return title if role == Role.DisplayRole else tip if role == Role.ToolTipRole else None
 
     def values(self, row: int) -> list[Any]:
@@ -161,7 +162,6 @@ class SensorTable(Table):
         self.setEditTriggers(Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed)
         header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
         header.setMinimumSectionSize(1)
-        header.setTextElideMode(Qt.TextElideMode.ElideRight)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         for column, digits in {RANK: 3, VALID: 5, FAILURE: 6, PIN: 3}.items():
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)

@@ -35,7 +35,8 @@ def judge(session: Session) -> Verdict:
         return Verdict(designer.problem, _way_out(session), "error")
     if layout is not None and not document.stale:
         return _of_layout(layout, session)
-    next_step = "Designing…" if designer.working else "Press Design (F5)."
+    advice = "Press Design (F5)." if document.data else "Without the data, it cannot be designed."
+    next_step = "Designing…" if designer.working else advice
     if foreseen := _foreseen(session):
         return Verdict(foreseen, f"{counted(document.settings.sensors, 'sensor')}. {next_step}")
     if layout is None:
@@ -108,6 +109,7 @@ class VerdictBar(QWidget):
         self.detail = _OneLine()
         self.warnings = QPushButton(theme.icon("warning"), "")
         self.warnings.clicked.connect(self.warnings_requested)
+        self.revert = ActionButton(commands.revert, "Revert")
         self.keep = ActionButton(commands.keep, "Keep")
         self.export = ActionButton(commands.export, "Export…", "primary")
         lines = QVBoxLayout()
@@ -117,7 +119,7 @@ class VerdictBar(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 7, 12, 7)
         layout.addLayout(lines, 1)
-        for button in (self.warnings, self.keep, self.export):
+        for button in (self.warnings, self.revert, self.keep, self.export):
             layout.addWidget(button)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.designer.changed.connect(self._show)
@@ -129,6 +131,7 @@ class VerdictBar(QWidget):
         theme.set_role(self.headline, said.role or None)
         self.detail.setText(said.detail or " ")
         self.detail.setToolTip(plain_tip(said.detail))
+        self.revert.setVisible(self.revert.isEnabled() and not self._session.designer.working)
         warnings = self._session.designer.warnings
         self.warnings.setVisible(bool(warnings))
         self.warnings.setText(counted(len(warnings), "warning"))

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 from tests.conftest import ROOT
+from tests.gui.window.synthetic import write_run
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
 
@@ -26,9 +27,10 @@ def start(inputs=(), before="", **variables):
     )
 
 
-def test_with_no_standard_streams_the_example_is_drawn_and_photographed(tmp_path):
+def test_with_no_standard_streams_a_layout_is_drawn_and_photographed(tmp_path):
     picture = tmp_path / "window.png"
-    ended = start(["example"], "sys.stdout = sys.stderr = None", FEWPOINT_SCREENSHOT=picture)
+    inputs = [str(write_run(tmp_path / "waves"))]
+    ended = start(inputs, "sys.stdout = sys.stderr = None", FEWPOINT_SCREENSHOT=picture)
     assert ended.returncode == 0
     assert QImage(picture).width() > 600
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QApplication, QLabel
 
 from engine.checking import check_layout
 from engine.settings import Settings
@@ -85,13 +85,16 @@ def test_an_ambiguous_file_raises_the_import_dialog(newcomer, tmp_path):
 @pytest.mark.parametrize(("box", "value"), [("modes", 45), ("count", 161)])
 def test_what_the_data_cannot_give_is_refused_and_the_layout_goes_stale(user, box, value):
     layout = user.document.layout
-    user.type(getattr(user.step("Modes" if box == "modes" else "Sensors"), box), value)
+    entry = getattr(user.step("Modes" if box == "modes" else "Sensors"), box)
+    user.type(entry, value)
+    assert user.answer() == user.verdict and str(value) in user.verdict
+    user.type(entry, value + 1)
     user.wait()
-    assert str(value) in user.verdict
+    assert str(value + 1) in user.verdict and QApplication.activeModalWidget() is None
     user.click(user.bench.steps.run)
     assert user.answer() == user.verdict
     assert user.document.layout is layout and user.canvas.marks.stale
-    user.press("Ctrl+Z")
+    user.click(user.bench.verdict.revert)
     assert user.verdict.startswith("Recovers") and not user.canvas.marks.stale
 
 

@@ -72,6 +72,13 @@ def test_changed_data_makes_the_layout_stale_until_it_is_designed_again(saved, s
     user.open(saved)
     assert "changed" in user.bench.banner.note.label.text()
     assert user.verdict.startswith("Stale") and not user.window.commands.export.isEnabled()
+    user.click(user.bench.steps.automatic)
+    user.click(user.bench.verdict.revert)
+    user.wait()
+    assert user.document.layout.training_snapshots == 40 and not user.document.stale
+    assert "other data" in user.bench.verdict.detail.text()
+    user.press("Ctrl+Z")
+    assert user.document.stale
     user.click(user.bench.banner.redesign)
     user.wait()
     assert len(user.designed) == 9 and user.document.layout.training_snapshots == 39
@@ -182,7 +189,8 @@ application.exec()
 """
 
 
-def test_unsaved_work_is_recovered_after_a_crash(saved, start):
+def test_unsaved_work_is_recovered_after_a_crash(newcomer, saved, start):
+    newcomer.press("Ctrl+Q")
     crashed = subprocess.run([sys.executable, "-c", CRASH, saved], cwd=ROOT, timeout=120)
     assert crashed.returncode == 9
     user = start()

@@ -179,6 +179,9 @@ def test_the_fewest_sensors_for_a_target_error(user):
 
 
 def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
+    user.type(user.step("Modes", "Advanced").folds, 2)
+    user.type(user.step("Sensors").count, 3)
+    user.wait()
     default = user.document.layout.quality.cv_error
     user.click(user.bench.steps.sensors.recommend)
     user.wait()
@@ -189,7 +192,7 @@ def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
     user.press("Delete", user.canvas)
     user.wait()
     edited = user.document.layout
-    assert edited.settings.method != AUTO and len(user.designed) == 19
+    assert edited.settings.method != AUTO and len(user.designed) == 2
     assert (edited.estimator.name, edited.mode_count) == (layout.estimator.name, layout.mode_count)
 
 
