@@ -44,7 +44,8 @@ def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -
         return Preview(first=first, count=len(example))
     finder = Finder(options, default_budget(), lambda: None)
     try:
-        return _first_snapshot(finder, finder.runs(inputs))
+        result = _first_snapshot(finder, finder.runs(inputs))
+        return replace(result, questions=_which_files(inputs, options) + result.questions)
     except AmbiguousImport as error:
         return Preview(_contents(error.path, finder), error.questions)
     except FileError as error:
@@ -57,6 +58,17 @@ def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -
         )
     except FewpointError as error:
         return Preview(problem=str(error))
+
+
+def _which_files(inputs: Sequence[str | Path], options: ImportOptions) -> tuple[Question, ...]:
+    """The question that `options.files` answers, so that another series can be chosen."""
+    for question in (
+        preview(inputs, replace(options, files=None)).questions if options.files else ()
+    ):
+        answers = [choice.apply(options) for choice in question.choices]
+        if question.key == "files" and options in answers:
+            return (replace(question, taken=answers.index(options)),)
+    return ()
 
 
 def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
@@ -78,7 +90,7 @@ def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
         rig=recording.rig,
         source=source,
     )
-    questions = [*finder.questions, *model.readings[0].questions]
+    questions = model.readings[0].questions
     if len(model.readings) > 1:
         questions = [question for question in questions if question.key != "variables"]
     return Preview(_contents(model.path, finder), tuple(questions), first, sum(map(len, runs)))

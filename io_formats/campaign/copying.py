@@ -11,13 +11,12 @@ import numpy as np
 from engine.arrays import Flags, Floats
 from engine.progress import Progress, Step
 from engine.snapshots import Values
-from io_formats.campaign.checksums import file_digest
-from io_formats.campaign.finding import skipped
-from io_formats.campaign.parallel import in_order
-from io_formats.campaign.runs import Opened, Run, on_plane_of
+from io_formats.campaign.runs import Opened, Run, on_plane_of, skipped
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
+from io_formats.readers.checksums import file_digest
 from io_formats.readers.lazy_values import Masked, OneByOne
+from io_formats.readers.parallel import in_order
 from io_formats.readers.reading import Access
 
 STAGE = "Reading"
@@ -90,11 +89,14 @@ class Copier:
                         "holds several snapshots, but the rest of its series hold one each.",
                     )
                 values = values_of(self.model, opened, self.keep)[:, :]
-                digests = [file_digest(path, tick) for path in member]
+                digests = [one.digest or file_digest(one.path, tick) for one in opened.readings]
                 return _Snapshot(values, opened.notes, digests, opened.recording.time)
             except FileError as error:
                 return error
 
+        # Freeing one large block teaches glibc to keep the parser's work arrays between files,
+        # where it would otherwise hand them back to the system and fault them in again.
+        np.empty(_BLOCK_BYTES[0] * 4, dtype=np.uint8)
         copied = Copied(notes=dict.fromkeys(run.model.notes))
         results = in_order(read, run.members, lambda: self._report(start + copied.length))
         with contextlib.closing(results):

@@ -10,6 +10,8 @@ from engine.arrays import Floats
 from engine.plane import Plane
 from engine.snapshots import VELOCITY_COMPONENTS, Values
 from io_formats.errors import FileError
+from io_formats.import_errors import AmbiguousImport, BadSnapshot
+from io_formats.import_options import ImportOptions
 from io_formats.readers.dispatch import read_file
 from io_formats.readers.lazy_values import OneByOne, SideBySide
 from io_formats.readers.names import same_unit
@@ -81,6 +83,15 @@ class Outgrown(Exception):
 
     def __init__(self, plane: Plane) -> None:
         self.plane = plane
+
+
+def skipped(error: FileError, options: ImportOptions) -> str:
+    """The warning for a bad file that the user chose to skip. Otherwise the fault is raised."""
+    if isinstance(error, AmbiguousImport):
+        raise error
+    if not options.skip_bad:
+        raise BadSnapshot(error.path, error.cause) from error
+    return f"Skipped {error.path.name}, which {error.cause}"
 
 
 def on_plane_of(model: Opened, other: Opened) -> Values:

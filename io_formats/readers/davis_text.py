@@ -26,12 +26,12 @@ def _with_header(line: str, width: int) -> Conventions:
         listed = re.sub(r"^.*?(?:\s\d+){3}\s", "", line, count=1).replace('"', "\t")
         names = tuple(filter(None, map(str.strip, re.split(r"[\t;,]", listed))))
     else:
-        units = quoted[1::2] if len(quoted) >= 6 else re.findall(_UNIT, line)
+        units = quoted[1::2] if len(quoted) >= 6 and line[0] != '"' else re.findall(_UNIT, line)
         x, y, *_, value = units if len(units) >= 3 else ("", "", "")
         bare = {3: ["value"], 5: list("uvw"), 6: list("zuvw")}.get(width, list("uv"))
         if width == 3 and "vector" in line.lower():
             bare = list("uv")
-        if width == 5 and not re.search("3d|3c", line.split('"')[0], re.IGNORECASE):
+        if width == 5 and not re.search(r"\b3[dc]\b", line, re.IGNORECASE):
             bare = list("uv")
         names = (f"x [{x}]", f"y [{y}]", *(f"{n} [{x if n == 'z' else value}]" for n in bare))
     sizes = re.search(

@@ -19,7 +19,7 @@ from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
 from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.reading import NotSnapshots, Reading, Recording, faults_of
-from io_formats.readers.text.decoding import decode, is_text, read_text
+from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
 from io_formats.readers.text.delimited import read_table
 from io_formats.readers.text.snapshots import table_recording
 from io_formats.readers.text.table import Conventions, Table
@@ -58,12 +58,12 @@ _OTHER_FILES = {
     (b"{", b"<", b"/*"): ("a document or a layout", ""),
 }
 _HEAD = 2056
-_PREVIEW_LINES, _PREVIEW_WIDTH = 30, 200
+_PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 
 
 def read_file(reading: Reading) -> Recording:
-    with faults_of(reading.path):
-        head = _head(reading)
+    with faults_of(reading.path), reading.path.open("rb", buffering=0) as file:
+        head = file.read(_HEAD)
         if opener := _container_opener(head):
             container = opener(reading)
             found = (read(reading, container) for read in CONTAINER_VENDORS)
@@ -78,7 +78,7 @@ def read_file(reading: Reading) -> Recording:
             except vc7.UnknownVariant as variant:
                 return lvpyio_fallback.read_file(reading, str(variant))
         if is_text(head):
-            return _read_text(reading)
+            return _read_text(reading, read_text(reading, file))
     if head.startswith(b"BM"):
         raise NotSnapshots(reading.path, "an image")
     raise NotSnapshots(reading.path, "corrupt, or of an unknown format", may_be_damaged=True)
@@ -86,23 +86,18 @@ def read_file(reading: Reading) -> Recording:
 
 def describe_file(reading: Reading) -> str:
     """The first lines of a text file, or the variables of a binary one."""
-    with faults_of(reading.path):
-        head = _head(reading)
+    with faults_of(reading.path), reading.path.open("rb") as file:
+        head = file.read(_PREVIEW_BYTES)
         if opener := _container_opener(head):
             return opener(reading).describe()
         if vc7.is_davis(head) or not is_text(head):
             return ""
-        lines = decode(read_text(reading, 1 << 14), reading.options.encoding).splitlines()
+        lines = decode(as_lines(head), reading.options.encoding).splitlines()
     return "\n".join(line[:_PREVIEW_WIDTH] for line in lines[:_PREVIEW_LINES])
 
 
 def _is_davis_set(head: bytes) -> bool:
     return head.startswith(b"// set file") or b"#GROUP Sets" in head
-
-
-def _head(reading: Reading) -> bytes:
-    with reading.path.open("rb") as file:
-        return file.read(_HEAD)
 
 
 def _container_opener(head: bytes) -> Callable[[Reading], Container] | None:
@@ -115,17 +110,22 @@ def _container_opener(head: bytes) -> Callable[[Reading], Container] | None:
     return mat5.open_mat5 if head[124:128] in (b"\0\x01IM", b"\x01\0MI") else None
 
 
-def _read_text(reading: Reading) -> Recording:
-    data = read_text(reading)
+def _read_text(reading: Reading, data: bytes) -> Recording:
     if _is_davis_set(data[:_HEAD]):
         return lvpyio_fallback.read_set(reading)
     if is_tecplot(data):
         zones = TecplotFile(reading, data)
-        return table_recording(reading, zones.table, len(zones), _conventions(zones.table(0)))
+        return table_recording(
+            reading, zones.table, len(zones), _conventions(reading, zones.table(0))
+        )
     table = read_table(reading, data)
-    return table_recording(reading, lambda _: table, 1, _conventions(table))
+    return table_recording(reading, lambda _: table, 1, _conventions(reading, table))
 
 
-def _conventions(table: Table) -> Conventions:
-    found = (recognise(table) for recognise in TEXT_VENDORS)
-    return next((one for one in found if one is not None), Conventions(table.format))
+def _conventions(reading: Reading, table: Table) -> Conventions:
+    if not table.names or reading.memo.get("no vendor's header") != table.header:
+        for recognise in TEXT_VENDORS:
+            if conventions := recognise(table):
+                return conventions
+        reading.memo["no vendor's header"] = table.header
+    return Conventions(table.format)

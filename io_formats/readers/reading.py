@@ -89,6 +89,8 @@ class Reading:
     in_company: bool = False
     """Other files are read with it, and may hold the other components."""
     as_mask: bool = False
+    digest: bytes | None = None
+    """Of the file's content, if a reader has had all of it in hand."""
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     settled: dict[Hashable, Any] = field(default_factory=dict)
@@ -96,7 +98,13 @@ class Reading:
 
     def sibling(self, path: Path, tick: Callable[[], None]) -> "Reading":
         return replace(
-            self, path=path, tick=tick, notes=[], questions=[], settled=dict(self.settled)
+            self,
+            path=path,
+            tick=tick,
+            digest=None,
+            notes=[],
+            questions=[],
+            settled=dict(self.settled),
         )
 
     def fault(self, cause: str) -> FileError:

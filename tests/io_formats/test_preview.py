@@ -37,5 +37,11 @@ def test_an_answer_that_does_not_fit_is_asked_again(tmp_path):
     assert [(question.key, question.taken) for question in result.questions] == [("axes", None)]
 
 
+def test_another_series_can_still_be_chosen(tmp_path):
+    write_series(write_series(tmp_path, name="a{}.txt"), count=3, name="b{}.txt")
+    result = preview([tmp_path], ImportOptions(files="b*.txt"))
+    assert (result.count, result.questions[0].key, result.questions[0].taken) == (3, "files", 1)
+
+
 def test_a_fault_is_returned(tmp_path):
     assert "does not exist" in preview([tmp_path / "none"]).problem

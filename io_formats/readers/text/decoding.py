@@ -1,8 +1,10 @@
 """Text files of any encoding and line ending, as bytes in which ASCII is ASCII."""
 
 import codecs
+import io
 import re
 
+from io_formats.readers.checksums import content_digest
 from io_formats.readers.reading import NotSnapshots, Reading
 
 # The 32-bit marks come first, because one of them starts with a 16-bit mark.
@@ -34,19 +36,23 @@ def is_text(head: bytes) -> bool:
     return bool(wide_encoding(head)) or len(_CONTROL.findall(head[:512])) <= len(head[:512]) // 50
 
 
-def read_text(reading: Reading, limit: int = -1) -> bytes:
-    """The file, or its first `limit` bytes, with lines that end in a line feed."""
-    with reading.path.open("rb") as file:
-        if limit < 0:
-            reading.require_memory(_MEMORY_PER_BYTE * reading.path.stat().st_size)
-        data = file.read(limit)
+def read_text(reading: Reading, file: io.FileIO) -> bytes:
+    """All of an open file, with lines that end in a line feed."""
+    reading.require_memory(_MEMORY_PER_BYTE * file.seek(0, io.SEEK_END))
+    file.seek(0)
+    content = file.readall()
+    reading.digest = content_digest(content)
+    if not (data := as_lines(content)) or data.isspace():
+        raise NotSnapshots(reading.path, "empty", may_be_damaged=True)
+    return data
+
+
+def as_lines(data: bytes) -> bytes:
     if encoding := wide_encoding(data):
         data = data.decode(encoding, "replace").encode("utf-8")
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data and data.count(b"\n", 0, 65536) < data.count(b"\r", 0, 65536) // 2:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not data or data.isspace():
-        raise NotSnapshots(reading.path, "empty", may_be_damaged=True)
     return data
 
 

@@ -29,7 +29,10 @@ _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max)\W*", re.IG
 
 def read_table(reading: Reading, data: bytes) -> Table:
     dialect, header, start = _find_rows(reading, data)
-    body = data[start:].rstrip(b" \r\n")
+    end = len(data)
+    while end > start and data[end - 1] in b" \r\n":
+        end -= 1
+    body = data[start:end]
     fields = _even_rows(body, dialect)
     line: Callable[[int], int] = (dialect.first_row + 1).__add__
     if fields is None:

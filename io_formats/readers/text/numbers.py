@@ -22,7 +22,6 @@ _WIDEST = 24
 # So few fields are converted sooner one by one.
 _FEW = 100
 _POWERS = np.array([float(10**power) for power in range(23)])
-_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
 _MISSING = re.compile(
     r"[+-]?(nan(\(\w*\))?|1[.,]#(qnan|snan|ind|inf)\d*)|#?n/?a|#(num|value|div/0)!|#nv|null|none"
     r"|-+|\?|\*+"
@@ -68,18 +67,6 @@ class Fields:
             bytes(text[a:b]) for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         ]
 
-    def spelling(self) -> bytes | None:
-        """Bytes that are equal for two columns only if they are written alike; None if too wide."""
-        lengths = self.ends - self.starts
-        longest = int(lengths.max(initial=1))
-        if longest > _WIDEST:
-            return None
-        eights = np.ndarray(len(self.text) - 7, dtype="<u8", buffer=self.text, strides=(1,))
-        return b"".join(
-            (eights[self.starts + skip] & _FIRST_BYTES.take(lengths - skip, mode="clip")).tobytes()
-            for skip in range(0, longest, 8)
-        )
-
     def line_of(self, index: int) -> int:
         """How many line ends come before a field."""
         return int(np.count_nonzero(self.text[: self.starts[index]] == ord("\n")))
@@ -103,15 +90,37 @@ class Fields:
         return values
 
 
+class Spelling:
+    """How a column is written. Comparing with it is much quicker than converting the column."""
+
+    def __init__(self, fields: Fields) -> None:
+        self._rows, self._lengths = _rows(fields.text, fields.starts, fields.ends)
+        inside = np.arange(self._rows.shape[1]) < self._lengths[:, None]
+        self._mask = inside * np.uint8(0xFF)
+
+    def matches(self, fields: Fields) -> bool:
+        rows, lengths = _rows(fields.text, fields.starts, fields.ends)
+        if not np.array_equal(lengths, self._lengths) or lengths.max() > _WIDEST:
+            return False
+        rows ^= self._rows
+        rows &= self._mask
+        return not rows.max()
+
+
+def _rows(text: Bytes, starts: Indices, ends: Indices) -> tuple[Bytes, Bytes]:
+    """Fields as the rows of a matrix, padded with whatever follows them, and their lengths."""
+    lengths = np.minimum(ends - starts, _WIDEST + 1).astype(np.uint8)
+    longest = min(max(int(lengths.max(initial=1)), 1), _WIDEST)
+    width = longest + -longest % 4
+    windows: NDArray[np.void] = np.ndarray(len(text) - width + 1, f"V{width}", text, strides=(1,))
+    return windows[starts].view(np.uint8).reshape(-1, width), lengths
+
+
 def _characters(text: Bytes, starts: Indices, ends: Indices) -> tuple[Bytes, Bytes]:
     """Fields as the columns of a matrix, padded with zeros, and their lengths."""
-    lengths = np.minimum(ends - starts, _WIDEST + 1).astype(np.uint8)
-    longest = min(int(lengths.max(initial=1)), _WIDEST)
-    characters = np.zeros((max(longest + -longest % 4, 4), len(starts)), dtype=np.uint8)
-    starts = np.ascontiguousarray(starts)
-    for place in range(longest):
-        text[place:].take(starts, out=characters[place], mode="clip")
-    characters *= _places(characters) < lengths
+    rows, lengths = _rows(text, starts, ends)
+    characters = np.ascontiguousarray(rows.T)
+    characters *= (_places(characters) < lengths).view(np.uint8)
     return characters, lengths
 
 
@@ -128,10 +137,15 @@ def _decimals(
     signed = negative | (characters[0] == ord("+"))
     digits = characters - ord("0")
     is_digit, is_mark = (digits < 10).view(np.uint8), (characters == mark).view(np.uint8)
-    count, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
-    decimals = (lengths - 1 - (is_mark * _places(characters)).sum(axis=0, dtype=np.uint8)) * marks
-    mantissas = _integers(digits * is_digit, is_digit * np.uint8(9) + np.uint8(1))
-    plain = (count + marks + signed == lengths) & (marks <= 1) & (count > 0)
+    count = is_digit.sum(axis=0, dtype=np.uint8)
+    # How far from the end the mark is, counting itself; 0 if there is none.
+    is_mark *= lengths - _places(characters)
+    reach = is_mark.max(axis=0)
+    has_mark = reach > 0
+    decimals = reach - has_mark
+    digits *= is_digit
+    mantissas = _integers(digits, is_digit * np.uint8(9) + np.uint8(1))
+    plain = (count + has_mark + signed == lengths) & (count > 0)
     plain &= (mantissas < 2.0**53) & (decimals < len(_POWERS))
     return mantissas * (1 - 2 * negative.view(np.int8)), decimals, plain
 

@@ -17,6 +17,7 @@ from io_formats.readers.names import (
 )
 from io_formats.readers.reading import NotSnapshots, Reading
 from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.numbers import Spelling
 from io_formats.readers.text.table import Conventions, Table
 from io_formats.readers.validity import (
     PLAIN_FLAGS,
@@ -87,10 +88,9 @@ class Columns:
         """A column, without converting it again if the series' last file spelt it the same."""
         if (fields := self.table.fields(index)) is None:
             return self.table.column(index)
-        key, spelling = f"column {index}", fields.spelling()
-        known = self.reading.memo.get(key)
-        if known is None or spelling is None or known[0] != spelling:
-            known = self.reading.memo[key] = (spelling, self.table.column(index))
+        known = self.reading.memo.get(key := f"column {index}")
+        if known is None or not known[0].matches(fields):
+            known = self.reading.memo[key] = (Spelling(fields), self.table.column(index))
         return known[1]
 
     def flag(self, index: int) -> Floats:
@@ -174,13 +174,13 @@ class Columns:
         return Roles(x, y, snapshots, components, time, flags, zeros)
 
     def _coordinates(self) -> tuple[int, ...]:
-        if self.reading.options.coordinates:
-            return tuple(map(self._find, self.reading.options.coordinates))
         by_axis: dict[int, list[int]] = {}
         for index, label in enumerate(self.labels):
             if (axis := coordinate_axis(label.name)) is not None:
                 by_axis.setdefault(axis, []).append(index)
         found = [min(by_axis[axis], key=self._preference) for axis in sorted(by_axis)]
+        if len(found) > 1 and self.reading.options.coordinates:
+            return tuple(map(self._find, self.reading.options.coordinates))
         if len(found) == 3:
             first, second = plane_axes(self.reading, *map(self.coordinate, found))
             return found[first], found[second]

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from io_formats.readers.text.numbers import Fields, NotANumber
+from io_formats.readers.text.numbers import Fields, NotANumber, Spelling
 
 
 def parse(words, mark="."):
@@ -44,5 +44,5 @@ def test_spellings_of_other_programs(repeats):
 
 def test_columns_that_differ_in_one_late_digit_are_spelt_differently():
     first, second = (Fields.split(text, b"") for text in (b"1 0.123456789012", b"1 0.123456789013"))
-    assert first.spelling() != second.spelling()
-    assert first.spelling() == Fields.split(b"1\t\t0.123456789012\n", b"").spelling()
+    assert not Spelling(first).matches(second)
+    assert Spelling(first).matches(Fields.split(b"1\t\t0.123456789012\n", b""))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from engine.progress import Progress, Step
-from io_formats.campaign.parallel import in_order
+from io_formats.readers.parallel import in_order
 from io_formats.readers.reading import faults_of
 
 # Files are hashed in pieces, so that several cores can share a large one.
@@ -29,6 +29,13 @@ def _piece_digest(path: Path, start: int, tick: Callable[[], None]) -> bytes:
             digest.update(chunk)
             left -= len(chunk)
     return digest.digest()
+
+
+def content_digest(content: bytes) -> bytes:
+    """The `file_digest` of a file with this content."""
+    view = memoryview(content)
+    starts = range(0, len(view), _PIECE)
+    return b"".join(hashlib.sha256(view[start : start + _PIECE]).digest() for start in starts)
 
 
 def file_digest(path: Path, tick: Callable[[], None]) -> bytes:

@@ -1,0 +1,121 @@
+"""Which of a folder's files are the snapshots, and which are images, logs and mean fields."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from io_formats import store
+from io_formats.campaign.groups import Group, Readable, Unreadable, are_alike, ending, named_as
+from io_formats.campaign.listing import Batch, natural_order, some_of, wildcard
+from io_formats.campaign.runs import are_components
+from io_formats.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
+from io_formats.import_options import ImportOptions
+from io_formats.readers.reading import NotSnapshots
+
+# A series this many times shorter than another is passed over without asking.
+_DOMINANCE = 10
+
+
+def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Readable]:
+    """The groups to read; none if all are of other kinds."""
+    data = [group for group in groups if isinstance(group, Readable) or not group.is_foreign]
+    plainest = max((group.weight for group in data if not named_as(group)), default=0)
+    data = [group for group in data if not named_as(group) or group.weight > plainest]
+    good = [group for group in data if isinstance(group, Readable)]
+    failed = [group for group in data if isinstance(group, Unreadable)]
+    heaviest = max((group.weight for group in good), default=0)
+    if failed and (largest := max(failed, key=_size)).weight > heaviest:
+        raise largest.error
+    stacked = [group for group in good if group.is_stacked]
+    singles = [group for group in good if group.weight == 1]
+    series = [group for group in good if group not in stacked and group not in singles]
+    series = [group for group in series if _DOMINANCE * group.weight > heaviest]
+    if series and batch.named:
+        return _with_singles(series, singles) + stacked
+    if series:
+        return _one_of(batch, {wildcard(group.files[0]): [group] for group in series}, options)
+    if not stacked:
+        return _as_one_series(batch, singles, failed)
+    if not batch.named:
+        stacked = _one_of(batch, _by_ending(stacked), options)
+    for group in groups:
+        if isinstance(group, Unreadable):
+            _require_not_a_run(batch, group, stacked, options)
+    return stacked + singles if batch.named else stacked
+
+
+def _size(group: Unreadable) -> tuple[int, int]:
+    with contextlib.suppress(OSError):
+        return group.weight, group.files[0].stat().st_size
+    return group.weight, 0
+
+
+def _hold_components(groups: Sequence[Readable]) -> bool:
+    return are_components([group.model for group in groups])
+
+
+def _by_ending(stacked: list[Readable]) -> dict[str, list[Readable]]:
+    """Our own files beside others are most likely conversions of them."""
+    originals = [group for group in stacked if group.model.recording.format != store.FORMAT]
+    kinds: dict[str, list[Readable]] = {}
+    for group in originals or stacked:
+        kinds.setdefault(f"*{ending(group)}", []).append(group)
+    return kinds
+
+
+def _one_of(
+    batch: Batch, offers: dict[str, list[Readable]], options: ImportOptions
+) -> list[Readable]:
+    everything = [group for groups in offers.values() for group in groups]
+    if len(offers) == 1 or options.files or _hold_components(everything):
+        return everything
+    choices = tuple(
+        Choice.setting(
+            some_of([path.name for one in groups for path in one.files], 2), files=pattern
+        )
+        for pattern, groups in offers.items()
+    )
+    raise AmbiguousImport(
+        batch.folder, Question("files", "Which files are the snapshots?", choices)
+    )
+
+
+def _require_not_a_run(
+    batch: Batch, group: Unreadable, stacked: list[Readable], options: ImportOptions
+) -> None:
+    """A run that cannot be read must not pass for a log."""
+    error = group.error
+    if isinstance(error, NotSnapshots) and not error.may_be_damaged:
+        return
+    if not batch.named and (named_as(group) or ending(group) not in map(ending, stacked)):
+        return
+    if isinstance(error, AmbiguousImport):
+        if batch.named or not _hold_components(stacked):
+            raise error
+    elif not options.skip_bad:
+        raise BadSnapshot(error.path, error.cause)
+
+
+def _with_singles(series: list[Readable], singles: list[Readable]) -> list[Readable]:
+    """A snapshot that the user named belongs to the series, whatever it is called."""
+    if len(series) > 1:
+        return series
+    (only,) = series
+    strays = [group.files[0] for group in singles if are_alike(only.model, group.model)]
+    return [replace(only, files=natural_order(only.files + strays))]
+
+
+def _as_one_series(
+    batch: Batch, singles: list[Readable], failed: list[Unreadable]
+) -> list[Readable]:
+    """Single snapshots whose names have no pattern."""
+    if not singles or _hold_components(singles):
+        return singles
+    if not batch.named:
+        usual = Counter(map(ending, singles)).most_common(1)[0][0]
+        singles = [group for group in singles if ending(group) == usual]
+        failed = [group for group in failed if ending(group) == usual]
+        failed = [group for group in failed if not isinstance(group.error, AmbiguousImport)]
+    members: list[Group] = [*singles, *failed]
+    return [replace(singles[0], files=natural_order(p for one in members for p in one.files))]
