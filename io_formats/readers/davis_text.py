@@ -2,6 +2,7 @@
 
 import re
 
+from io_formats.readers.names import parse_label
 from io_formats.readers.text.table import Conventions, Table
 
 # For a header that has lost its quotes in a spreadsheet.
@@ -12,10 +13,18 @@ def conventions(table: Table) -> Conventions | None:
     if line := table.says(r"^[^\w\n]*davis\W+\d.*"):
         return _with_header(line[0], table.width)
     names = [name.lower() for name in table.names]
-    framed = table.says(r'\bzone\s+t\s*=\s*"frame \d') and any(n.startswith("vx") for n in names)
-    if framed or "isvalid" in names or any(name.startswith("velocity u [") for name in names):
-        kind = "Tecplot" if table.says(r"\bzone\b") else "text"
-        return Conventions(f"DaVis {kind}", zeros_invalid=True)
+    framed = table.says(r'\bzone\s+t\s*=\s*"frame \d')
+    kind = "DaVis Tecplot" if table.says(r"\bzone\b") else "DaVis text"
+    if framed and len(names) >= 4 and names[0] == names[1] and names[2] == names[3]:
+        # Some versions name the columns by their scales: position, position, velocity, velocity.
+        position, value = (parse_label(name).unit or "" for name in table.names[1:3])
+        components = (f"{name} [{value}]" for name in "uvw"[: names.count(names[2])])
+        return Conventions(
+            kind, (f"x [{position}]", f"y [{position}]", *components), zeros_invalid=True
+        )
+    marked = "isvalid" in names or {"x [mm]", "velocity u [m/s]"} <= set(names)
+    if marked or (framed and any(name.startswith(("vx", "velocity u")) for name in names)):
+        return Conventions(kind, zeros_invalid=True)
     return None
 
 

@@ -121,6 +121,8 @@ def _velocity_roles(name: str) -> Iterator[tuple[int, str, int]]:
         yield PLAIN, f"{match[1]}?{match[3]}", "uvw".index(match[2])
     elif match := re.fullmatch(rf"(?:([uv]|{_SPEED})([xyz])|([xyz])({_SPEED}))", key):
         yield PLAIN, f"{match[1] or match[4]}*", "xyz".index(match[2] or match[3])
+    elif match := re.fullmatch(r"(velocity|vel)([ijk])", key):
+        yield PLAIN, f"{match[1]}[]", "ijk".index(match[2])
     elif match := re.fullmatch(r"(d|delta|disp|displacement)([xyzuvw])", key):
         yield DISPLACEMENT, match[1], "xyzuvw".index(match[2]) % 3
     else:

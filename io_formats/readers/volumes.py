@@ -28,8 +28,12 @@ def plane_axes(reading: Reading, x: Floats, y: Floats, z: Floats) -> tuple[int, 
     normal = lines.index(1) if 1 in lines else int(np.abs(directions[:, 0]).argmax())
     first, second = (axis for axis in range(3) if axis != normal)
     if normal != 2 or np.abs(directions[normal, 0]) < 1 - 1e-6:
-        reading.note(
-            f"The plane is not one of constant z, so its {'xyz'[first]} and {'xyz'[second]} are "
-            "used as x and y. The components keep their own directions."
-        )
+        note_axes(reading, first, second)
     return first, second
+
+
+def note_axes(reading: Reading, first: int, second: int) -> None:
+    reading.note(
+        f"The plane is not one of constant z, so its {'xyz'[first]} and {'xyz'[second]} are used "
+        "as x and y. The components keep their own directions."
+    )

@@ -32,7 +32,7 @@ def test_a_question_lists_flags_that_work(capsys, tmp_path):
     np.savez(tmp_path / "a.npz", heat=FIELD[..., 0], load=FIELD[..., 1])
     asked = fewpoint(capsys, "info", tmp_path / "a.npz")
     assert (asked.status, asked.out) == (2, "")
-    flags = asked.err.splitlines()[-1].split()[:2]
+    flags = asked.err.splitlines()[2].split()[:2]
     assert fewpoint(capsys, "info", tmp_path / "a.npz", *flags, "--json").json["components"] == [
         "load"
     ]

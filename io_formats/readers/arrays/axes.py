@@ -37,6 +37,8 @@ def choose_order(
 ) -> tuple[Order, Coordinates | None]:
     """The axes and the coordinates that fit them. A customary order needs no comment."""
     model = field[0]
+    if ("t",) in customary and not reading.options.axes:
+        raise reading.fault(f"has {model.describe()}: snapshots of just one point.")
     possible = _possible(reading, variables, field)
     coordinates = next((c for c in pairs if any(fits(o, model, c) for o in possible)), None)
     orders = [order for order in possible if coordinates is None or fits(order, model, coordinates)]
@@ -78,7 +80,7 @@ def _possible(
 ) -> list[Order]:
     """The orders that agree with the array's shape and the names of its dimensions."""
     model = field[0]
-    roles = [dimension_role(model.dimensions[k], variables) for k in model.axes if model.dimensions]
+    roles = [dimension_role(name, variables) for name in model.axis_names]
     directions = sorted({role for role in roles if isinstance(role, int)})
     if len(directions) == 3 and not reading.options.axes:
         raise reading.volume(model.describe())

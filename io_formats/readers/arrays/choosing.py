@@ -13,7 +13,7 @@ from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable
 from io_formats.readers.names import PLAIN, coordinate_axis, find_vectors, is_time, words
 from io_formats.readers.reading import NotSnapshots, Reading
 from io_formats.readers.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
-from io_formats.readers.volumes import plane_axes
+from io_formats.readers.volumes import note_axes, plane_axes
 
 _POINT_LISTS = ("points", "coords", "coordinates", "xy", "xyz", "nodes", "positions", "locations")
 _DIMENSION_WORDS = {"width": 0, "nx": 0, "col": 0, "cols": 0, "column": 0, "columns": 0}
@@ -99,9 +99,9 @@ def choose_field(reading: Reading, variables: Mapping[str, Variable]) -> list[Va
     if reading.in_company and len(own := [n for n in names if _matching(variables, n)]) == 1:
         names = (own[0],)
     field = [find(reading, variables, name) for name in names]
-    if len({item.sizes for item in field}) > 1:
+    if len({(item.sizes, item.axis_names) for item in field}) > 1:
         listed = " and ".join(item.describe() for item in field)
-        raise reading.fault(f"has components of different shapes: {listed}.")
+        raise reading.fault(f"has components whose axes differ: {listed}.")
     if not reading.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
         reading.note(f"The field was taken from {labels[names]}; --variables chooses another.")
     return field
@@ -123,7 +123,9 @@ def _offers(
         for group in groups.values()
         for vector in find_vectors([item.label for item in group])
     ]
+    unnamed = [] if offers or reading.as_mask else [g for g in groups.values() if len(g) in (2, 3)]
     offers += [(_SCALAR_RANK, [item]) for item in candidates]
+    offers += [(_SCALAR_RANK, group) for group in unnamed]
     scored = [
         ((-min(len(offer[0].sizes), 3), rank, -len(offer[0].sizes)), offer)
         for rank, offer in offers
@@ -134,26 +136,33 @@ def _offers(
 def _candidates(reading: Reading, variables: Mapping[str, Variable]) -> list[Variable]:
     arrays = [item for item in variables.values() if item.size > 1]
     bounds = {item.attribute_text("bounds") for item in arrays}
-    lists = {item.size for item in arrays if direction(item) == 0} & {
-        item.size for item in arrays if direction(item) == 1
-    }
-    arrays = [
-        item
-        for item in arrays
-        if item.name not in bounds
-        and item.label.key not in _POINT_LISTS
-        and not is_time(item.label.name)
-        and (len(item.sizes) > 1 or item.size in lists or reading.as_mask or _is_bare(item))
-    ]
-    fields = [item for item in arrays if direction(item) is None]
+    placing = Counter(item.sizes for item in arrays if direction(item) is not None)
+
+    def may_be_field(item: Variable) -> bool:
+        # X, z and T name fields too. They are coordinates only as lists, or beside their like.
+        if len(item.sizes) > 1 or _is_bare(item):
+            return direction(item) is None or placing[item.sizes] == 1
+        is_axis = direction(item) is not None or (
+            is_time(item.label.name) and item.label.name != "T"
+        )
+        return not is_axis and (placing[item.sizes] > 1 or reading.as_mask)
+
+    fields = [item for item in arrays if item.name not in bounds and may_be_field(item)]
+    fields = [item for item in fields if not _is_point_list(item)]
     if reading.as_mask:
         return [item for item in fields if "mask" in item.label.key] or fields
-    measured = [item for item in fields if item.dtype.kind != "b" and not is_flag(item)]
-    # X is also the usual name of a snapshot matrix; it is a coordinate only beside a like Y.
-    shapes = Counter(item.sizes for item in arrays if direction(item) is not None)
-    matrices = [item for item in arrays if direction(item) == 0 and shapes[item.sizes] == 1]
-    measured += [item for item in matrices if len(item.sizes) > 1 and item.label.name == "X"]
-    return measured or fields
+    return [item for item in fields if item.dtype.kind != "b" and not is_flag(item)] or fields
+
+
+def _is_point_list(item: Variable) -> bool:
+    """Whether a matrix has a column, or a row, for each of x, y and perhaps z."""
+    named = item.label.key in _POINT_LISTS or item.label.name.lower().startswith(("x_", "xy_"))
+    return named and len(item.sizes) == 2 and min(item.sizes) <= 3
+
+
+def _split(points: Variable) -> list[Variable]:
+    axis = points.axes[0 if points.sizes[0] < points.sizes[-1] else -1]
+    return [points.at(axis, k) for k in range(min(points.shape[axis], 3))]
 
 
 def _is_bare(item: Variable) -> bool:
@@ -168,7 +177,8 @@ def find_coordinates(
     model = field[0]
     if reading.options.coordinates:
         pair = [find(reading, variables, name) for name in reading.options.coordinates]
-        return [_read(reading, pair, model)]
+        is_list = pair[0] is pair[1] and len(pair[0].sizes) == 2
+        return [_read(reading, _split(pair[0]) if is_list else pair, model)]
     others = [item for item in variables.values() if item not in field and item.size > 1]
     others = [item for item in others if _may_belong(item, model)]
     others.sort(
@@ -177,10 +187,7 @@ def find_coordinates(
     by_axis = [[item for item in others if direction(item) == axis][:3] for axis in range(3)]
     present = [options for options in by_axis if options]
     found = [_read(reading, list(items), model) for items in product(*present) if len(items) > 1]
-    for item in others:
-        if item.label.key in _POINT_LISTS and len(item.sizes) == 2 and min(item.sizes) <= 3:
-            axis = item.axes[0 if item.sizes[0] < item.sizes[1] else 1]
-            found.append(_read(reading, [item.at(axis, k) for k in range(item.shape[axis])], model))
+    found += [_read(reading, _split(item), model) for item in others if _is_point_list(item)]
     if len(present) == 1 and by_axis[0] and len(by_axis[0][0].sizes) == 1 and len(model.sizes) == 2:
         line = by_axis[0][0]
         found.append(Coordinates(line.whole(), np.zeros(line.size), (line.label.unit,)))
@@ -205,6 +212,8 @@ def _read(reading: Reading, items: list[Variable], model: Variable) -> Coordinat
         reading.require_points(item.size)
     arrays = [item.whole() for item in items]
     first, second = _plane_of(reading, arrays, model) if len(arrays) == 3 else (0, 1)
+    if len(items) == 2 and 2 in (axes := [direction(item) or 0 for item in items]):
+        note_axes(reading, *axes)
     units = (items[first].label.unit, items[second].label.unit)
     return Coordinates(arrays[first], arrays[second], units, time_axis)
 

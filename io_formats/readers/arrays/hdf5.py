@@ -32,7 +32,7 @@ def _opened(source: InputFile) -> Iterator["h5py.File"]:
     # Without a chunk cache, a part of an uncompressed chunk is read by itself.
     with (
         faults_of(source.path, *_ERRORS),
-        h5py.File(source.unchanged(), "r", locking=False, rdcc_nbytes=0) as file,
+        h5py.File(source.unchanged(), "r", rdcc_nbytes=0) as file,
     ):
         yield file
 

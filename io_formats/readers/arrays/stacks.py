@@ -123,12 +123,8 @@ def _components(reading: Reading, chosen: list[Variable], count: int) -> tuple[s
     asked = [name.lstrip("/") for name in reading.options.variables]
     if count < len(asked) and chosen[0].name in asked:
         return (VELOCITY_COMPONENTS[asked.index(chosen[0].name)],)
-    if (
-        count == 1
-        and chosen[0].label.name in _UNNAMED
-        and (named := lone_component(reading.path.stem))
-    ):
-        return (named,)
+    if count == 1 and chosen[0].label.name in _UNNAMED:
+        return (lone_component(reading.path.stem) or BARE_NAME,)
     return component_names([item.label for item in chosen])
 
 

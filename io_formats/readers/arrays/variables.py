@@ -73,7 +73,11 @@ class Variable(_Attributed):
 
     @property
     def group(self) -> str:
-        return self.name.rpartition("/")[0]
+        return self.name.removesuffix("/*").rpartition("/")[0]
+
+    @property
+    def axis_names(self) -> tuple[str, ...]:
+        return tuple(self.dimensions[axis] for axis in self.axes if self.dimensions)
 
     @property
     def label(self) -> Label:
@@ -124,15 +128,15 @@ class Container(_Attributed):
 
 def with_numbered_stacked(variables: Mapping[str, Variable]) -> dict[str, Variable]:
     """Join the likes of u{1}, u{2} or frame1/u, frame2/u into one variable with a time axis."""
-    families: dict[str, dict[int, Variable]] = {}
+    families: dict[str, dict[float, Variable]] = {}
     for name, variable in variables.items():
-        number = re.search(r"(?<=\{)\d+(?=\})|\d{1,18}(?=\D*/)|\d{1,18}(?=\D*$)", name)
+        number = re.search(r"(?<=\{)\d+(?=\})|\d+(?:\.\d+)?(?=\D*(?:/|$))", name)
         is_snapshot = len(variable.sizes) <= 2 or (
             len(variable.sizes) == 3 and min(variable.sizes) <= 3
         )
         if number and is_snapshot:
             pattern = f"{name[: number.start()]}*{name[number.end() :]}"
-            families.setdefault(pattern, {})[int(number[0])] = variable
+            families.setdefault(pattern, {})[float(number[0])] = variable
     result = dict(variables)
     for pattern, family in families.items():
         members = [family[number] for number in sorted(family)]

@@ -151,6 +151,7 @@ def _split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str,
         re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])*", line),
         re.split(r"(?<=\])\s+", line.strip()),
         re.split(r"\s{2,}", line.strip()),
+        re.findall(r"\S+(?: (?:[mcµ]?m|px|pixels?)(?:/\w+)?(?!\S))?", line),
     ]
     for cells in map(without_trailing_blanks, attempts):
         if least <= len(cells) <= most and not any(cell.startswith("[") for cell in cells):

@@ -27,7 +27,7 @@ from io_formats.readers.validity import (
     decide_rule,
     likely_rule,
 )
-from io_formats.readers.volumes import plane_axes
+from io_formats.readers.volumes import note_axes, plane_axes
 
 # Unnamed tables wider than this are not x, y, u, v and a few extras.
 _WIDEST_UNNAMED = 13
@@ -73,6 +73,7 @@ class Columns:
         if width == 3:
             return ("x", "y", "value")
         if width >= 5 and self._is_constant(2) and not self._is_constant(4):
+            self.reading.note("The third column is constant, and was taken as z.")
             return ("x", "y", "z", "u", "v", "w")[: min(width, 6)]
         return ("x", "y", "u", "v")[:width]
 
@@ -156,12 +157,9 @@ class Columns:
         if self.table.width < 3:
             raise NotSnapshots(self.reading.path, "a table of fewer than three columns")
         x, y = self._coordinates()
-        free = [
-            index
-            for index, label in enumerate(self.labels)
-            if index not in (x, y) and coordinate_axis(label.name) is None
-        ]
-        time = next((index for index in free if is_time(self.labels[index].name)), None)
+        others = [index for index in range(self.table.width) if index not in (x, y)]
+        free = [k for k in others if coordinate_axis(self.labels[k].name) is None] or others
+        time = next((index for index in free if self._is_clock(index, x, y)), None)
         snapshots = self._values([index for index in free if index != time])
         taken = {index for members in snapshots for index in members}
         flags = self._flags([index for index in free if index not in taken], snapshots[0])
@@ -173,6 +171,17 @@ class Columns:
         time = None if time in taken else time
         return Roles(x, y, snapshots, components, time, flags, zeros)
 
+    def _is_clock(self, index: int, x: int, y: int) -> bool:
+        """T is as often a temperature. A time is constant, or tells rows of one point apart."""
+        if (
+            not is_time(self.labels[index].name)
+            or self.table.width < 4
+            or not self._is_numeric(index)
+        ):
+            return False
+        points = np.unique(np.column_stack([self.coordinate(x), self.coordinate(y)]), axis=0)
+        return self._is_constant(index) or len(points) < 0.9 * self.table.rows
+
     def _coordinates(self) -> tuple[int, ...]:
         by_axis: dict[int, list[int]] = {}
         for index, label in enumerate(self.labels):
@@ -181,10 +190,14 @@ class Columns:
         found = [min(by_axis[axis], key=self._preference) for axis in sorted(by_axis)]
         if len(found) > 1 and self.reading.options.coordinates:
             return tuple(map(self._find, self.reading.options.coordinates))
+        if len(found) == 3 == self.table.width:
+            return found[0], found[1]
         if len(found) == 3:
             first, second = plane_axes(self.reading, *map(self.coordinate, found))
             return found[first], found[second]
         if len(found) == 2:
+            if 2 in by_axis:
+                note_axes(self.reading, *sorted(by_axis))
             return tuple(found)
         numeric = [k for k in range(min(self.table.width, 6)) if self._is_numeric(k)]
         offered: list[tuple[int, ...]] = list(combinations(numeric, 2))

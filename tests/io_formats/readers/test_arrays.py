@@ -64,6 +64,12 @@ def test_npz_with_a_list_of_points(tmp_path, save):
     assert_is_field(load([tmp_path / "a.npz"]))
 
 
+@pytest.mark.parametrize("name", ["T", "z", "snapshots", "frames"])
+def test_a_field_may_be_named_like_an_axis(tmp_path, name):
+    np.savez(tmp_path / "a.npz", x=X, y=Y, **{name: U})
+    assert_is_field(load([tmp_path / "a.npz"]), components=1, gaps=False)
+
+
 def test_pickles_are_never_opened(tmp_path):
     np.save(tmp_path / "a.npy", np.array([{"u": 1}], dtype=object))
     with pytest.raises(FileError, match="holds objects"):
@@ -114,8 +120,9 @@ def test_which_variable_is_asked(tmp_path):
         load([path], ImportOptions(variables=("cold",)))
 
 
-def test_a_group_for_each_snapshot(tmp_path):
-    arrays = {f"frame{5 * k}/{n}": a for k in range(COUNT) for n, a in (("u", U[k]), ("v", V[k]))}
+@pytest.mark.parametrize("form", ["frame{}/{}", "t={}.5/{}", "{1}/{0}", "{1}_{0}"])
+def test_an_array_for_each_snapshot(tmp_path, form):
+    arrays = {form.format(5 * k, n): a for k in range(COUNT) for n, a in (("u", U[k]), ("v", V[k]))}
     assert_is_field(
         load([save_hdf5(tmp_path / "a.h5", arrays | {"grid/x": XS, "grid/y": YS})]), gaps=False
     )

@@ -41,6 +41,13 @@ PLAIN = [row[:4] for row in nodes(0)]
         (["x-coordinate, y-coordinate, x-velocity, y-velocity"], ", ", None),
         (['"Points:0","Points:1","U:0","U:1"'], ",", None),
         (["x/D y/D U_x U_y"], " ", "D"),
+        (['"X (m)","Y (m)","Velocity[i] (m/s)","Velocity[j] (m/s)"'], ",", "m"),
+        (["x mm y mm u m/s v m/s"], " ", "mm"),
+        (
+            ['VARIABLES = "position", "position", "velocity", "velocity"', 'ZONE T="Frame 0"'],
+            " ",
+            None,
+        ),
         (["posx,posy,u1,u2"], ",", None),
         (["Measured on 12 May", "7 5"], " ", None),
     ],
@@ -107,6 +114,11 @@ def test_a_row_of_totals_is_not_a_tap_and_a_damaged_first_row_is_not_a_title(rea
 def test_staggered_taps_are_not_a_grid_with_holes(read):
     rows = [(2 * i + j % 2, j, i + j) for i in range(8) for j in range(4)]
     assert len(read(["x,y,p"], rows).plane) == 32
+
+
+@pytest.mark.parametrize("name", ["T", "z"])
+def test_a_scalar_may_be_named_like_an_axis(read, name):
+    assert_is_field(read([f"x,y,{name}"], [row[:3] for row in PLAIN]), 1, 1, gaps=False)
 
 
 def test_a_time_column_makes_several_snapshots(read):
