@@ -1,6 +1,7 @@
 """Message boxes. Their text is never read as markup, and none of them blocks the caller."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -23,12 +24,17 @@ def ask(
     box = _box(parent, QMessageBox.Icon.Question, title, text)
     for label, action in choices.items():
         button = box.addButton(label, QMessageBox.ButtonRole.AcceptRole)
-        # Deferred, so that the box has gone before the action opens a dialog of its own.
-        button.clicked.connect(lambda _=False, action=action: QTimer.singleShot(0, parent, action))
+        button.clicked.connect(partial(_defer, parent, action))
         if box.defaultButton() is None:
             box.setDefaultButton(button)
     box.setEscapeButton(box.addButton(dismiss, QMessageBox.ButtonRole.RejectRole))
     box.open()
+
+
+def _defer(parent: QWidget, action: Callable[[], object], *_: bool) -> None:
+    """Until the box has gone, since the action may open a dialog of its own."""
+    # As a partial, because Qt would hold a bound method's object only weakly.
+    QTimer.singleShot(0, parent, partial(action))
 
 
 def _box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:

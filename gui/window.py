@@ -75,7 +75,9 @@ class Window(QMainWindow):
         if inputs:
             self.opening.open(inputs)
             self.status.repaint()
-        self.workbench.ensurePolished()
+        # Laid out and drawn once unseen, so that its first showing does not stall the window.
+        self.workbench.resize(self._pages.size())
+        self.workbench.grab()
         gc.freeze()  # what is loaded by now stays, and need not slow every later collection
         self.recovery.offer(self.opening.show_project)
 

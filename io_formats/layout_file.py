@@ -59,14 +59,33 @@ def layout_from_bytes(content: bytes, path: Path | str) -> Layout:
     return layout_from_document(parse_json(content, path), path)
 
 
+def layout_to_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
+    """Named arrays, one of them the description. Far quicker than text for a large layout."""
+    description = np.array([format_json(layout_parts.describe(layout))])
+    return {**layout_parts.arrays(layout), DESCRIPTION: description}
+
+
+def layout_from_arrays(arrays: Arrays, path: Path) -> Layout:
+    text = arrays.get(DESCRIPTION, np.empty(0))
+    if text.size != 1 or not isinstance(content := text.item(), str | bytes):
+        raise FileError(path, _FOREIGN)
+    content = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    if not content.startswith(b"{"):
+        raise FileError(path, _FOREIGN)
+    description = parse_json(content, path)
+    _require_our_format(description, path)
+    with _blaming(path):
+        return assemble(description, arrays)
+
+
 def read_layout(path: Path | str) -> Layout:
     """Open a `.json`, `.h5` or `.mat` export, whatever its name."""
     path = Path(path)
     start = _start(path)
     if start.startswith(_HDF5_MAGIC):
-        return _from_arrays(_read_hdf5(path), path)
+        return layout_from_arrays(_read_hdf5(path), path)
     if start.startswith(b"MATLAB 5"):
-        return _from_arrays(_read_matlab(path), path)
+        return layout_from_arrays(_read_matlab(path), path)
     _require_json(start, path)  # before a large file of another kind is read
     return layout_from_bytes(read_bytes(path, _SIZE_LIMIT), path)
 
@@ -112,19 +131,6 @@ def _require_our_format(description: Any, path: Path | str) -> None:
             f"is a layout of version {version}, from a newer Fewpoint. This one reads up to "
             f"version {layout_parts.FORMAT_VERSION}: update it to open the file.",
         )
-
-
-def _from_arrays(arrays: Arrays, path: Path) -> Layout:
-    text = arrays.get(DESCRIPTION, np.empty(0))
-    if text.size != 1 or not isinstance(content := text.item(), str | bytes):
-        raise FileError(path, _FOREIGN)
-    content = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    if not content.startswith(b"{"):
-        raise FileError(path, _FOREIGN)
-    description = parse_json(content, path)
-    _require_our_format(description, path)
-    with _blaming(path):
-        return assemble(description, arrays)
 
 
 def _read_hdf5(path: Path) -> dict[str, NDArray[Any]]:

@@ -1,11 +1,14 @@
-"""The `.fewpoint` project: a zip archive of one JSON manifest and a file for each layout."""
+"""The `.fewpoint` project: a zip archive of one JSON manifest and a folder of arrays a layout."""
 
+import io
 import json
 import zipfile
 import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
 
 from engine.errors import FewpointError
 from engine.layout import Layout
@@ -14,7 +17,7 @@ from engine.settings import Settings
 from io_formats.atomic import replacing
 from io_formats.errors import FileError
 from io_formats.import_options import NO_OPTIONS, ImportOptions
-from io_formats.layout_file import layout_from_bytes, layout_to_bytes
+from io_formats.layout_file import layout_from_arrays, layout_to_arrays
 from io_formats.project_paths import absolute, follow, link_to
 from io_formats.settings_json import settings_from_document, settings_to_document
 from resources.about import NAME, VERSION
@@ -31,6 +34,7 @@ _DAMAGE = (
     AttributeError,
     EOFError,
     LookupError,
+    MemoryError,
     RuntimeError,
     TypeError,
     ValueError,
@@ -90,7 +94,9 @@ def write_project(project: Project, path: Path) -> None:
     with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1), zipfile.ZIP_DEFLATED)
         for layout, member in members.items():
-            archive.writestr(member, layout_to_bytes(layout))
+            for name, array in layout_to_arrays(layout).items():
+                with archive.open(f"{member}/{name}.npy", "w", force_zip64=True) as file:
+                    np.save(file, array, allow_pickle=False)
 
 
 def read_project(path: str | Path) -> Project:
@@ -138,7 +144,7 @@ def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> 
     folder = Path(absolute(path)).parent
     data, current = manifest["data"], manifest["layout"]
     members = {current, *(kept["layout"] for kept in manifest["kept"])} - {None}
-    layouts = {member: layout_from_bytes(archive.read(member), path) for member in members}
+    layouts = {member: _layout(archive, member, path) for member in members}
     options = ImportOptions.from_document(data["import_options"])
     return Project(
         inputs=tuple(follow(link, folder) for link in data["inputs"]),
@@ -157,6 +163,16 @@ def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> 
         view=_of_type(manifest["view"], dict),
         copy_of=_text_or_none(manifest["copy_of"]),
     )
+
+
+def _layout(archive: zipfile.ZipFile, member: str, path: Path) -> Layout:
+    # Each is read whole first, because that is when the archive checks it.
+    arrays = {
+        Path(name).stem: np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+        for name in archive.namelist()
+        if name.startswith(f"{member}/")
+    }
+    return layout_from_arrays(arrays, path)
 
 
 def _of_type(value: object, kind: type[Value]) -> Value:

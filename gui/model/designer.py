@@ -51,7 +51,7 @@ class Designer(QObject):
         self.problem = ""
         self._refusing = False
         self._estimate: Estimate | None = None
-        self._designed: dict[Settings, Estimate] = {}
+        self._designed: list[Estimate] = []
         self._picks: tuple[int, ...] | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING_TIME)
         self._settling.timeout.connect(self._follow_edit)
@@ -129,8 +129,9 @@ class Designer(QObject):
         self.problem = ""
         self.stop()
         document = self._document
-        if not document.adopted and (estimate := self._designed.get(document.settings)):
-            self._take(estimate)
+        known = [each for each in self._designed if each.layout.settings == document.settings]
+        if known and not document.adopted:
+            self._take(known[0])
         self._refusing &= document.stale
         if document.data:
             self._settling.start()
@@ -195,11 +196,10 @@ class Designer(QObject):
         self._estimate = estimate
 
     def _take(self, estimate: Estimate) -> None:
-        settings, layout = self._document.settings, estimate.layout
-        self._designed.pop(settings, None)
-        self._designed[settings] = self._estimate = estimate
+        layout, self._estimate = estimate.layout, estimate
+        others = [each for each in self._designed if each.layout.settings != layout.settings]
         room = min(_REMEMBERED, 1 + _REMEMBERED_BYTES // layout.modes.nbytes)
-        self._designed = dict(list(self._designed.items())[-room:])
+        self._designed = [estimate, *others][:room]
         self._refusing = False
         self._document.set_layout(layout)
         self.ahead.extend()

@@ -1,6 +1,7 @@
 """The work in hand: all that a project file holds, and its undo history."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,7 @@ class Document(QObject):
         """Counts the edits, undoing included."""
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_LIMIT)
-        self.history.indexChanged.connect(self.changed)
+        self.history.cleanChanged.connect(self.changed)
         self._reset(Project(), None, None)
 
     def _reset(self, project: Project, path: Path | None, data: Data | None) -> None:
@@ -134,17 +135,7 @@ class Document(QObject):
 
     @property
     def name(self) -> str:
-        if self.path:
-            return self.path.stem
-        if not self.inputs:
-            return "layout"
-        if self.inputs == (EXAMPLE,):
-            return "synthetic-wake"
-        first = Path(self.inputs[0])
-        several_files = len(self.inputs) > 1 and first.suffix
-        if several_files or set(first.name) & set("*?"):
-            return first.parent.name
-        return first.name if first.is_dir() else first.stem
+        return self.path.stem if self.path else _name_of(self.inputs)
 
     def open(self, project: Project, path: Path | None = None, data: Data | None = None) -> None:
         self._reset(project, path, data)
@@ -260,6 +251,18 @@ class Document(QObject):
     def _announce(self, *signals: Any) -> None:
         for signal in (*signals, self.changed):
             signal.emit()
+
+
+@lru_cache(maxsize=1)  # asked at every edit, and the disk may be a slow network's
+def _name_of(inputs: tuple[str, ...]) -> str:
+    if not inputs:
+        return "layout"
+    if inputs == (EXAMPLE,):
+        return "synthetic-wake"
+    first = Path(inputs[0])
+    if first.is_dir():
+        return first.name
+    return first.parent.name if len(inputs) > 1 or set(first.name) & set("*?") else first.stem
 
 
 class _Swap(QUndoCommand):

@@ -28,7 +28,7 @@ class HandEditor(QObject):
 
     @property
     def selection(self) -> tuple[int, ...]:
-        positions = self._designer.placement()[0].positions
+        positions = self._designer.placement()[0].positions if self._selected else ()
         return tuple(index for index, place in enumerate(positions) if place in self._selected)
 
     def select(self, indices: Collection[int]) -> None:

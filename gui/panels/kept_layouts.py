@@ -86,17 +86,17 @@ class KeptLayouts(QWidget):
 
     def _show_selected(self) -> None:
         for index in self.table.selected_rows()[:1]:
-            self._show_named(self._document.kept[index].name)
+            self._show_named(self._listed[index].name)
 
     def _show_named(self, name: str) -> None:
         document = self._document
-        layout = next(entry.layout for entry in document.kept if entry.name == name)
+        layout = next(entry.layout for entry in self._listed if entry.name == name)
         if layout is not document.layout or document.stale:
             document.adopt("Show kept layout", layout)
 
     def _remove_selected(self) -> None:
         if doomed := self.table.selected_rows():
-            left = (entry for index, entry in enumerate(self._document.kept) if index not in doomed)
+            left = (entry for index, entry in enumerate(self._listed) if index not in doomed)
             self._document.set_kept("Remove kept layouts", tuple(left))
 
     def _rename(self, cell: QStandardItem) -> None:

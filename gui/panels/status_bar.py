@@ -38,7 +38,13 @@ class StatusBar(QStatusBar):
     def _advance(self, step: Step) -> None:
         same = step.stage == self._title
         self.stage.setText(self._title if same else f"{self._title}: {step.stage}")
-        self.progress.setValue(round(step.fraction * _TICKS))
+        self._fill(step.fraction)
+
+    def _fill(self, fraction: float) -> None:
+        # Left to itself, the bar would have the whole window painted before it returned.
+        self.progress.setUpdatesEnabled(False)
+        self.progress.setValue(round(fraction * _TICKS))
+        self.progress.setUpdatesEnabled(True)
 
     def _follow_jobs(self) -> None:
         jobs = self._session.jobs
@@ -46,7 +52,7 @@ class StatusBar(QStatusBar):
         if title != self._title:
             self._title = title
             self.stage.setText(title)
-            self.progress.setValue(0)
+            self._fill(0)
         self.stage.setVisible(bool(title))
         self.progress.setVisible(jobs.busy)
         self.cancel.setVisible(jobs.busy)

@@ -113,8 +113,10 @@ class Chart(Plot):
             band = QRectF(self._point(self._marker, 0).x() - 4, frame.top(), 8, frame.height())
             painter.fillRect(band, QColor(colours.accent_tint))
         painter.setFont(small_font())
+        names: list[QRectF] = []
         for level in self._levels:
-            draw_level(painter, frame, self.point_of(0, level.y).y(), level.label, self._curves())
+            y = self.point_of(0, level.y).y()
+            names.append(draw_level(painter, frame, y, level.label, self._curves(), names))
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         colours, frame, line = theme.colours(), self._frame, self._metrics.height()

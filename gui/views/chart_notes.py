@@ -46,9 +46,14 @@ class Key:
 
 
 def draw_level(
-    painter: QPainter, frame: QRectF, y: float, label: str, curves: Sequence[Floats]
-) -> None:
-    """A dashed line, named at whichever end and side the `curves` (k, 2) leave most free."""
+    painter: QPainter,
+    frame: QRectF,
+    y: float,
+    label: str,
+    curves: Sequence[Floats],
+    taken: Sequence[QRectF],
+) -> QRectF:
+    """A dashed line, named clear of `taken` where the `curves` (k, 2) leave most room."""
     metrics, muted = painter.fontMetrics(), theme.colours().muted
     painter.setPen(pen(faded(muted, 0.7), dashed=True))
     painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
@@ -60,8 +65,11 @@ def draw_level(
     ]
     inside = [box for box in boxes if frame.adjusted(0, -6, 0, 0).contains(box)] or boxes
     painter.setPen(pen(muted))
-    clearest = min(inside, key=lambda box: _crossings(box, curves))
+    clearest = min(
+        inside, key=lambda box: (any(map(box.intersects, taken)), _crossings(box, curves))
+    )
     painter.drawText(clearest, Qt.AlignmentFlag.AlignCenter, label)
+    return clearest
 
 
 def draw_values(

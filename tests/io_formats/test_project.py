@@ -14,6 +14,7 @@ from engine.settings import Settings, Zones
 from io_formats import project as project_file
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
+from io_formats.layout_file import layout_to_bytes
 from io_formats.project import KeptLayout, Project, is_project, read_project, write_project
 from io_formats.project_paths import relocated
 from tests.conftest import ROOT
@@ -60,7 +61,7 @@ def test_a_project_comes_back_whole(campaign):
     assert replace(back, layout=None, kept=()) == replace(project, layout=None, kept=())
     assert [kept.name for kept in back.kept] == ["α = 5°", "other"]
     assert back.kept[0].layout is back.layout
-    assert np.array_equal(back.layout.estimator.gains, project.layout.estimator.gains)
+    assert layout_to_bytes(back.layout) == layout_to_bytes(project.layout)
 
 
 def test_a_copied_campaign_uses_its_own_files_and_a_lone_project_the_originals(campaign, tmp_path):
@@ -137,13 +138,14 @@ def test_a_cut_or_corrupted_project_is_refused_or_unharmed(campaign, where, bits
         assert error.path == damaged
     else:
         assert back.settings == project.settings
-        assert np.array_equal(back.layout.modes, project.layout.modes)
+        assert layout_to_bytes(back.layout) == layout_to_bytes(project.layout)
 
 
 SAVE_AND_HANG = """
 import importlib, sys, time
 from dataclasses import replace
 from pathlib import Path
+from io_formats.layout_file import layout_to_bytes
 from io_formats.project import read_project, write_project
 
 path, (module, name), calls = Path(sys.argv[1]), sys.argv[2].rsplit(".", 1), int(sys.argv[3])
@@ -163,7 +165,9 @@ write_project(replace(project, checksum="sha256:11"), path)
 """
 
 
-@pytest.mark.parametrize("moment", [("io_formats.project.layout_to_bytes", "2"), ("os.fsync", "1")])
+@pytest.mark.parametrize(
+    "moment", [("io_formats.project.layout_to_arrays", "2"), ("os.fsync", "1")]
+)
 def test_a_kill_in_the_middle_of_a_save_leaves_the_project_whole(campaign, tmp_path, moment):
     path = shutil.copy(campaign[1], tmp_path)
     command = [sys.executable, "-c", SAVE_AND_HANG, path, *moment]

@@ -13,6 +13,7 @@ from gui.flows import reading
 from io_formats.loading import load
 from io_formats.project import read_project
 from io_formats.user_folders import user_folder
+from io_formats.writers import write_layout
 from tests.conftest import ROOT
 from tests.gui.window.synthetic import write_run
 
@@ -46,6 +47,15 @@ def test_a_project_moved_with_its_data_reopens_as_it_was(newcomer, saved, start,
     assert user.bench.field.view_state()["quantity"] == "rms:v"
     assert user.document.inputs == (str(moved / "waves"),)
     assert user.document.snapshots and not user.document.modified
+
+
+def test_a_project_and_exports_saved_among_the_data_do_not_change_it(newcomer, saved, start):
+    folder = saved.parent / "waves"
+    newcomer.save_as(folder / "plan.fewpoint")
+    write_layout(newcomer.document.layout, [folder / "layout.json", folder / "layout.csv"])
+    user = start()
+    user.open(folder / "plan.fewpoint")
+    assert user.document.snapshots and user.designed == newcomer.designed
 
 
 def test_moved_data_is_noticed_and_relinked(newcomer, saved, start, tmp_path):
