@@ -23,7 +23,8 @@ from io_formats.readers.text.decoding import as_lines, decode, is_text, read_tex
 from io_formats.readers.text.delimited import read_table
 from io_formats.readers.text.snapshots import table_recording
 from io_formats.readers.text.table import Conventions, Table
-from io_formats.readers.text.tecplot import TecplotFile, is_tecplot
+from io_formats.readers.text.tecplot import TecplotFile
+from io_formats.readers.text.tecplot_header import is_tecplot
 
 # Each is asked in turn, and answers None for a file that is not its vendor's.
 TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -14,16 +15,22 @@ from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import is_number
 from io_formats.readers.text.numbers import Fields
 from io_formats.readers.text.table import Table, decimal_mark, to_numbers
+from io_formats.readers.text.tecplot_header import (
+    cell_centred,
+    is_block,
+    unquoted,
+    variable_names,
+    variables_in,
+    zone_settings,
+)
 
 FORMAT = "Tecplot ASCII"
 _LONGEST_HEADER = 1 << 16
-_VARIABLES = re.compile(r"(?<![^\s\",;])variables\s*=", re.IGNORECASE)
-_RECORD = re.compile(r"\s*(zone|title|filetype|text|geometry|\w*auxdata)\b", re.IGNORECASE)
-_SETTING = re.compile(r'(\w+)\s*=\s*("[^"\n]*"|\([^()]*\)|[^\s,;"]+)')
 _ROW = re.compile(rb"^[ \t\",;]*(?:[-+.]?\.?\d|nan\b)", re.IGNORECASE | re.MULTILINE)
 _ZONE = re.compile(rb"^[ \t\"]*zone\b", re.IGNORECASE | re.MULTILINE)
 _OTHER_RECORD = re.compile(rb"^[ \t]*(text|geometry|title|variables|\w*auxdata)\b", re.I | re.M)
-_CORNERS = {"triangle": 3, "quadrilateral": 4, "lineseg": 2}
+# Of a line, a triangle and a quadrilateral.
+_CORNERS = (2, 3, 4)
 
 
 @dataclass(frozen=True)
@@ -36,21 +43,13 @@ class _Zone:
     """For each variable that it does not hold itself, the zone that does; -1 if none does."""
 
 
-def is_tecplot(data: bytes) -> bool:
-    head = data[:8192].lower()
-    if b"variables" not in head and b"zone" not in head:
-        return False
-    text = re.sub(r"(?m)^\s*#.*", "", head.decode("latin-1"))
-    return bool(_VARIABLES.search(text) or re.search(r"(?m)^\s*zone\b.*\b[in]\s*=", text))
-
-
 class TecplotFile:
     """A file's zones, each of which is parsed when it is asked for."""
 
     def __init__(self, reading: Reading, data: bytes) -> None:
         self._reading, self._data = reading, data
         self._zones = self._find_zones()
-        self._names = _variable_names(self._zones[0].header)
+        self._names = variable_names(self._zones[0].header)
         # Later zones often share their coordinates with the first, which is then kept parsed.
         self._first = self._parse(0)
 
@@ -69,9 +68,9 @@ class TecplotFile:
             row = _ROW.search(data, start + max(keyword, 0), start + _LONGEST_HEADER)
             if row is None:
                 raise self._reading.fault("is truncated: a Tecplot header has no values after it.")
-            header = _unquoted(decode(data[start : row.start()], self._reading.options.encoding))
+            header = unquoted(decode(data[start : row.start()], self._reading.options.encoding))
             end = _next_zone(data, row.start())
-            settings = _zone_settings(header)
+            settings = zone_settings(header)
             zones.append(_Zone(header, settings, row.start(), end, _shared(settings, zones)))
             start = end
         return zones
@@ -126,18 +125,12 @@ class TecplotFile:
         nodes = math.prod(shape) if shape else -(-len(fields) // width)
         elements = self._count(zone, "e", "elements")
         cells = elements or math.prod(size - 1 for size in shape or ())
-        shared = zone.shared
-        passive = _variables_in(zone.settings.get("passivevarlist", ""))
-        centred = _cell_centred(zone.settings)
-        own = [k for k in range(width) if k not in shared and k not in passive]
-        lengths = [cells if k in centred else nodes for k in own]
-        self._require_count(len(fields), sum(lengths), index, exact=elements is None)
-        if _is_block(zone.settings) or centred:
-            ends = np.cumsum(lengths).tolist()
-            spans = [slice(end - length, end) for end, length in zip(ends, lengths, strict=True)]
-        else:
-            spans = [slice(k, sum(lengths), len(own)) for k in range(len(own))]
-        written = {k: fields[span] for k, span in zip(own, spans, strict=True)}
+        centred = cell_centred(zone.settings)
+        absent = zone.shared.keys() | variables_in(zone.settings.get("passivevarlist", ""))
+        lengths = {k: cells if k in centred else nodes for k in range(width) if k not in absent}
+        total = sum(lengths.values())
+        self._require_count(len(fields), total, index, exact=elements is None)
+        written = _by_variable(fields, lengths, is_block(zone.settings) or bool(centred))
 
         def numbers(part: Fields) -> Floats:
             return to_numbers(reading, part, mark, lambda n: n + 1 + self._line_of(zone))
@@ -147,19 +140,18 @@ class TecplotFile:
 
         @cache
         def column(k: int) -> Floats:
-            if k in shared:
-                return self._shared_column(shared[k], k, rows)
-            if k in passive or (k in centred and not at_centres):
+            if k in zone.shared:
+                return self._shared_column(zone.shared[k], k, rows)
+            if k in absent or (k in centred and not at_centres):
                 return np.full(rows, np.nan)
             values = numbers(written[k])
             if at_centres and k not in centred:
-                corners = numbers(fields[sum(lengths) :]) if elements else None
+                corners = numbers(fields[total:]) if elements else None
                 return self._centres(values, shape or (), cells, corners)
             return values
 
-        header = zone.header if not index else self._zones[0].header
         plain = {} if centred else written
-        return Table(FORMAT, header, self._names, width, rows, column, plain.get)
+        return Table(FORMAT, self._zones[0].header, self._names, width, rows, column, plain.get)
 
     def _line_of(self, zone: _Zone) -> int:
         return self._data.count(b"\n", 0, zone.start)
@@ -198,9 +190,17 @@ class TecplotFile:
                 values = ((values[1:] + values[:-1]) / 2).T
             return values.ravel()
         known = (corners >= 1) & (corners <= len(values))
-        if len(corners) / cells not in _CORNERS.values() or not known.all():
+        if len(corners) / cells not in _CORNERS or not known.all():
             raise self._reading.fault("is truncated or corrupt in its list of elements.")
         return values[corners.astype(np.intp) - 1].reshape(cells, -1).mean(axis=1)
+
+
+def _by_variable(fields: Fields, lengths: dict[int, int], in_blocks: bool) -> dict[int, Fields]:
+    if in_blocks:
+        spans = pairwise([0, *accumulate(lengths.values())])
+        return {k: fields[start:end] for k, (start, end) in zip(lengths, spans, strict=True)}
+    total = sum(lengths.values())
+    return {k: fields[place : total : len(lengths)] for place, k in enumerate(lengths)}
 
 
 def _next_zone(data: bytes, start: int) -> int:
@@ -215,44 +215,6 @@ def _next_zone(data: bytes, start: int) -> int:
     return len(data)
 
 
-def _unquoted(header: str) -> str:
-    """A header as it was before a spreadsheet put its pieces in quotes."""
-
-    def plain(line: re.Match[str]) -> str:
-        return re.sub(r'"((?:[^"]|"")*)"', lambda cell: cell[1].replace('""', '"'), line[0])
-
-    return re.sub(r'(?im)^"\s*(?:(?:title|variables)\s*=|zone\b|#).*', plain, header)
-
-
-def _uncommented(header: str) -> str:
-    return re.sub(r"(?m)^[ \t]*#.*", "", header)
-
-
-def _variable_names(header: str) -> tuple[str, ...]:
-    header = _uncommented(header)
-    if not (keyword := _VARIABLES.search(header)):
-        return ()
-    names: list[str] = []
-    token = r"\"[^\"\n]*\"|'[^'\n]*'|[^\s,;\"'\[(]+(?:[ ]?[\[(][^\])\n]{0,40}[\])])*"
-    for word in re.findall(token, header[keyword.end() :]):
-        if _RECORD.match(word):
-            break
-        names.append(word.strip("\"',"))
-    return tuple(names)
-
-
-def _zone_settings(header: str) -> dict[str, str]:
-    header = _uncommented(header)
-    blanked = re.sub(r'"[^"\n]*"', lambda match: " " * len(match[0]), header)
-    zone = re.search(r"\bzone\b", blanked, re.IGNORECASE)
-    record = header[zone.end() :] if zone else ""
-    return {key.lower(): value.strip('"') for key, value in _SETTING.findall(record)}
-
-
-def _is_block(settings: dict[str, str]) -> bool:
-    return "block" in settings.get("datapacking", settings.get("f", "")).lower()
-
-
 def _has_decimal_commas(body: bytes) -> bool:
     """Whether commas sit inside numbers that something else separates."""
     lines = body[:2048].decode("latin-1").splitlines()
@@ -265,24 +227,11 @@ def _first_line_length(fields: Fields) -> int:
     return max(int(np.searchsorted(fields.starts, breaks[0])) if len(breaks) else len(fields), 1)
 
 
-def _variables_in(ranges: str) -> set[int]:
-    """Variables, from 0, of a list such as [1-3,5]."""
-    spans = re.findall(r"([0-9]{1,4})(?:\s*-\s*([0-9]{1,4}))?", ranges)
-    return {k for first, last in spans for k in range(int(first) - 1, int(last or first))}
-
-
-def _cell_centred(settings: dict[str, str]) -> set[int]:
-    location = settings.get("varlocation", "").lower()
-    if "[" not in location:
-        return {k for k, word in enumerate(re.findall(r"[a-z]+", location)) if word != "nodal"}
-    return _variables_in(" ".join(re.findall(r"\[([^\]]*)\]\s*=\s*cell", location)))
-
-
 def _shared(settings: dict[str, str], earlier: list[_Zone]) -> dict[int, int]:
-    shared = dict.fromkeys(_variables_in(settings.get("d", "")), len(earlier) - 1)
+    shared = dict.fromkeys(variables_in(settings.get("d", "")), len(earlier) - 1)
     lists = re.findall(r"\[([^\]]*)\](?:\s*=\s*([0-9]{1,9}))?", settings.get("varsharelist", ""))
     for variables, zone in lists:
-        shared |= dict.fromkeys(_variables_in(variables), int(zone or len(earlier)) - 1)
+        shared |= dict.fromkeys(variables_in(variables), int(zone or len(earlier)) - 1)
     return {
         variable: earlier[zone].shared.get(variable, zone) if 0 <= zone < len(earlier) else -1
         for variable, zone in shared.items()

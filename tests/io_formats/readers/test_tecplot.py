@@ -45,8 +45,9 @@ def test_cell_centred_values_lie_at_the_centres(read):
     assert_is_field(read(HEADER + zone + corners + block(0, (2, 3))), 1, gaps=False)
 
 
-def test_a_list_of_elements_is_not_data(read):
-    zone = f"ZONE N={NX * NY}, E=2, F=FEPOINT, ET=TRIANGLE"
+@pytest.mark.parametrize("sizes", [f"N={NX * NY}, E=2", f"I={NX * NY}, J=2"])
+def test_a_list_of_elements_is_not_data(read, sizes):
+    zone = f"ZONE {sizes}, F=FEPOINT, ET=TRIANGLE"
     rows = [row[:4] for row in nodes(0)] + [(1, 2, 8), (2, 9, 8)]
     assert_is_field(read(HEADER + text([zone], rows, " ")), 1, gaps=False)
 
