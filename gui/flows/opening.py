@@ -213,5 +213,8 @@ def _require_variation(data: Data, progress: Progress) -> Data:
     except FewpointError:
         varies = False
     if not varies:
-        data.study.spectrum(lenient, progress)
+        try:
+            data.study.spectrum(lenient, progress)
+        except DataError as error:
+            raise DataError(f"{data.inputs[0]}: {error}") from error
     return data

@@ -15,7 +15,7 @@ from engine.settings import AUTO, Settings
 from gui.jobs import Jobs
 from gui.model.document import Data, Document
 from gui.model.edits import Placement
-from gui.model.look_ahead import LookAhead
+from gui.model.look_ahead import MOST_CHARTED, LookAhead
 
 _SETTLING_TIME = 120  # ms without an edit before the engine is asked
 _REMEMBERED = 12  # layouts, so that undo is answered at once
@@ -213,7 +213,8 @@ class Designer(QObject):
 
 
 def _design(data: Data, settings: Settings, progress: Progress) -> Estimate:
-    return _estimate(data, data.study.design(settings, progress, curve=True), progress)
+    layout = data.study.design(settings, progress, curve=settings.sensors <= MOST_CHARTED)
+    return _estimate(data, layout, progress)
 
 
 def _estimate(data: Data, layout: Layout, progress: Progress) -> Estimate:

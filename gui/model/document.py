@@ -13,7 +13,7 @@ from engine.arrays import Floats
 from engine.layout import Layout
 from engine.plane import Plane
 from engine.rig import Rig
-from engine.settings import Settings
+from engine.settings import DEFAULT_MODES, Settings
 from engine.snapshots import Snapshots
 from engine.study import Study
 from io_formats.import_options import NO_OPTIONS, ImportOptions
@@ -144,8 +144,10 @@ class Document(QObject):
         self.history.clear()
 
     def open_data(self, data: Data) -> None:
-        checksum = data.snapshots.source.checksum
-        self.open(Project(data.inputs, data.options, checksum), data=data)
+        """Start anew on the default settings, with fewer modes if the series is short."""
+        checksum, most_modes = data.snapshots.source.checksum, len(data.snapshots) - 1
+        settings = Settings(modes=most_modes if most_modes < DEFAULT_MODES else None)
+        self.open(Project(data.inputs, data.options, checksum, settings), data=data)
 
     def attach(self, data: Data) -> None:
         """Put other snapshots of the same field under the work."""

@@ -18,6 +18,9 @@ from gui.model.edits import begins
 
 Answer = TypeVar("Answer")
 
+MOST_CHARTED = 100
+"""Beyond this count, the errors of all the smaller counts take far longer than the design."""
+
 _STRIDE = 20
 
 
@@ -57,7 +60,9 @@ class LookAhead(QObject):
         settings = document.settings
         if document.data is None or document.stale or not nests(settings):
             return
-        wanted = replace(settings, sensors=reach(settings.sensors))
+        if settings.sensors >= MOST_CHARTED:
+            return
+        wanted = replace(settings, sensors=min(reach(settings.sensors), MOST_CHARTED))
         if self._asked and self._asked.sensors >= wanted.sensors:
             return
         self._asked = wanted

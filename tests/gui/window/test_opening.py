@@ -34,6 +34,11 @@ def test_what_was_open_is_offered_next_time(user, start, run):
     assert again.document.inputs == (str(run),) and not again.document.stale
 
 
+def test_a_short_series_starts_with_as_many_modes_as_it_holds(newcomer, tmp_path):
+    newcomer.open(write_run(tmp_path / "short", snapshots=6))
+    assert len(newcomer.designed) == 20 and newcomer.step("Modes").modes.value() == 5
+
+
 def empty_folder(folder):
     folder.mkdir()
     return folder
@@ -52,7 +57,7 @@ def constant_data(folder):
 def test_useless_data_gets_one_message_and_the_window_keeps_what_it_had(user, tmp_path, make):
     layout = user.document.layout
     user.open(make(tmp_path / "bad"))
-    assert user.answer()
+    assert str(tmp_path / "bad") in user.answer()
     user.wait()
     assert user.document.layout is layout and user.drawn == user.designed
 
