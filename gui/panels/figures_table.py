@@ -33,7 +33,7 @@ class FiguresTable(Table):
             self._rows.setHorizontalHeaderItem(column, heading(title, figures=title == "Value"))
         self.setModel(self._rows)
         self.setAccessibleName("Figures")
-        self.setStyleSheet("QTableView::item { padding: 0 5px; }")
+        self.pad_cells()
         self.horizontalHeader().setStretchLastSection(True)
         self._document.layout_changed.connect(self._fill)
         self._document.changed.connect(self._dim_if_stale)

@@ -32,6 +32,7 @@ class KeptLayouts(QWidget):
             self._rows.setHorizontalHeaderItem(column, heading(title, tip, figures))
         self.table = Table()
         self.table.setModel(self._rows)
+        self.table.pad_cells()
         self.table.setAccessibleName("Kept layouts")
         self.table.setEditTriggers(
             Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed

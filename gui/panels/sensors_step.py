@@ -15,6 +15,7 @@ from gui.panels.controls import ActionButton, Choice, Number, WholeNumber, row
 from gui.panels.form import Form, StepForm
 from gui.panels.wording import counted, departs, estimator_title, method_title
 
+_HELD = "Edited by hand, so the unpinned sensors stay where they are."
 _NUDGE = "It takes longer, and often leaves far less error than these defaults."
 _MOST_SENSORS = 99_999
 _LARGEST_SEED = 2**31 - 1
@@ -112,10 +113,9 @@ class SensorsStep(StepForm):
         self.estimator.show_value(settings.estimator)
         untried = not departs(settings, "method", "estimator", "kept")
         self._nudge.say(_NUDGE if untried else "")
-        pins, kept = len(settings.pins), len(settings.kept)
-        held = f"Edited by hand: {pins} pinned, and {kept} more held where they are."
-        self._by_hand.say(held if kept else f"{pins} pinned." if pins else "")
-        self.complete.setVisible(bool(kept))
+        pinned = f"{counted(len(settings.pins), 'sensor')} pinned. " * bool(settings.pins)
+        self._by_hand.say(pinned + _HELD * bool(settings.kept))
+        self.complete.setVisible(bool(settings.kept))
         self.constraints_fold.mark(departs(settings, "zones", "min_spacing", "no_overlap", "cost"))
         self._advanced.mark(departs(settings, "noise_variance", "seed"))
 

@@ -32,6 +32,10 @@ class Table(QTableView):
         self.horizontalHeader().setDefaultAlignment(RIGHT)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
+    def pad_cells(self) -> None:
+        """For a table in which text follows figures."""
+        self.setStyleSheet("QTableView::item { padding: 0 5px; }")
+
     def selected_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())
 

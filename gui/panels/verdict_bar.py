@@ -40,11 +40,14 @@ def judge(session: Session) -> Verdict:
     if foreseen := _foreseen(session):
         return Verdict(foreseen, f"{counted(document.settings.sensors, 'sensor')}. {next_step}")
     if layout is None:
-        return Verdict("No layout yet.", next_step)
+        return Verdict(next_step) if designer.working else Verdict("No layout yet.", next_step)
+    last = f"The last layout had an error of {layout.quality.error:.3f}."
+    if designer.working:
+        return Verdict(next_step, f"{last} It is stale.")
     cause = "data" if document.outdated else "settings"
-    detail = f"The last layout had an error of {layout.quality.error:.3f}. {next_step}"
-    role = "muted" if designer.working else "warning"
-    return Verdict(f"Stale: the layout no longer matches the {cause}.", detail, role)
+    return Verdict(
+        f"Stale: the layout no longer matches the {cause}.", f"{last} {advice}", "warning"
+    )
 
 
 def _of_layout(layout: Layout, session: Session) -> Verdict:

@@ -64,6 +64,17 @@ def test_a_project_comes_back_whole(campaign):
     assert layout_to_bytes(back.layout) == layout_to_bytes(project.layout)
 
 
+def test_a_project_of_format_version_1_always_opens():
+    """The window saved it from the synthetic example. It must never be written again."""
+    project = read_project(ROOT / "tests/io_formats/fixtures/synthetic_project_v1.fewpoint")
+    layout, (kept,) = project.layout, project.kept
+    assert project.inputs == ("example",) and project.settings == layout.settings
+    assert project.settings.pins == ((72, 6),) and project.settings.rig.window == (24, 24)
+    assert layout.sensor_points.tolist() == [[72, 6], [98, 8], [86, -6], [98, -6]]
+    assert layout.quality.cv_error == pytest.approx(0.317163, abs=1e-6)
+    assert (layout.estimator.name, kept.layout.estimator.name) == ("kalman", "ls")
+
+
 def test_a_copied_campaign_uses_its_own_files_and_a_lone_project_the_originals(campaign, tmp_path):
     project, path = campaign
     copy = shutil.copytree(path.parent, tmp_path / "copy")

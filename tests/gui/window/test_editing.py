@@ -52,7 +52,7 @@ def test_a_method_that_does_not_nest_is_not_foreseen(user, gate):
     gate.shut()
     user.slide(user.bench.steps.sensors.slider, 8)
     assert user.canvas.marks.stale and len(user.drawn) == 20
-    assert user.verdict.startswith("Stale")
+    assert user.verdict == "Designing…"
 
 
 def test_dragging_a_sensor_moves_it_alone_and_the_error_follows(user):

@@ -105,7 +105,7 @@ def test_other_data_does_not_wait_for_a_running_design(user, gate, tmp_path):
     user.wait_until(lambda: gate.holding)
     user.drop(write_run(tmp_path / "next", snapshots=15))
     user.wait_until(lambda: user.document.name == "next")
-    assert user.drawn == [] and user.verdict == "No layout yet."
+    assert user.drawn == [] and user.verdict == "Designing…"
 
 
 def test_closing_during_a_job_ends_its_thread(user, gate):

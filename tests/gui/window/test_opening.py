@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QComboBox, QLabel
 
 from engine.checking import check_layout
 from engine.settings import Settings
 from engine.study import Study
+from gui.dialogs.import_dialog import ImportDialog
 from io_formats.loading import load
 from io_formats.writers import write_layout
 from tests.gui.window.synthetic import write_run
@@ -75,16 +76,23 @@ def test_a_truncated_file_is_named_and_can_be_skipped(newcomer, run, tmp_path):
     assert warnings.isVisible() and "B0007.txt" in warnings.toPlainText()
 
 
-def test_an_ambiguous_file_raises_the_import_dialog(newcomer, tmp_path):
-    from gui.dialogs.import_dialog import ImportDialog
-
-    random = np.random.default_rng(0)
-    np.savez(tmp_path / "two.npz", a=random.random((30, 6, 7)), b=random.random((30, 6, 7)))
+def test_an_ambiguous_file_is_asked_about_once(newcomer, tmp_path):
+    first, second = np.random.default_rng(0).random((2, 30, 6, 7))
+    np.savez(tmp_path / "two.npz", heat=first, salt=second)
     newcomer.open(tmp_path / "two.npz")
     dialog = newcomer.dialog(ImportDialog)
     newcomer.wait()
-    QTest.keyClick(dialog, Qt.Key.Key_Escape)
-    assert newcomer.document.empty
+    (question,) = (box for box in dialog.findChildren(QComboBox) if box.isVisible())
+    newcomer.pick(question, "salt")
+    newcomer.wait_until(dialog.open_button.isEnabled)
+    newcomer.click(dialog.open_button)
+    newcomer.wait()
+    assert np.allclose(newcomer.document.snapshots.frame(3).ravel(), second[3].ravel())
+
+    newcomer.press("Ctrl+W")
+    newcomer.menu("File", "Open recent", "two.npz")
+    newcomer.wait()
+    assert newcomer.document.options.variables == ("salt",)
 
 
 @pytest.mark.parametrize(("box", "value"), [("modes", 45), ("count", 161)])

@@ -9,7 +9,9 @@ import pytest
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
+from gui.dialogs.export_dialog import ExportDialog
 from gui.flows import reading
+from io_formats.layout_file import read_layout
 from io_formats.loading import load
 from io_formats.project import read_project
 from io_formats.user_folders import user_folder
@@ -63,7 +65,11 @@ def test_moved_data_is_noticed_and_relinked(newcomer, saved, start, tmp_path):
     user = start()
     user.open(saved)
     assert "no longer at" in user.bench.banner.note.label.text()
-    assert user.drawn == newcomer.designed and user.window.commands.export.isEnabled()
+    assert user.drawn == newcomer.designed
+    user.press("Ctrl+E")
+    user.type(user.dialog(ExportDialog).folder, tmp_path)
+    user.wait()
+    assert np.array_equal(read_layout(tmp_path / "plan-layout.json").sensor_points, user.drawn)
 
     user.will_choose(write_run(tmp_path / "narrow", columns=9))
     user.click(user.bench.banner.locate_folder)
