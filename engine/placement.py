@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
+from engine.arrays import Flags, Floats, Indices
 from engine.errors import ConstraintError
 
 # Gains that differ by less than this share are a tie, which goes to the lowest index. Without
@@ -59,7 +59,6 @@ class Board:
         self.open: Flags = placement.allowed.copy()
         self._closed_by = {rule.name: 0 for rule in placement.separations}
         self._penalty = np.where(self.open, 0.0, -np.inf)
-        self._scratch = np.empty(len(self.open))
         for point in taken:
             self.take(point)
 
@@ -71,17 +70,30 @@ class Board:
             self._closed_by[name] += int(closed.sum())
             self.open[closed], self._penalty[closed] = False, -np.inf
 
-    def best(self, gains: Floats) -> int:
-        """The open point with the largest gain after its cost. Gains are finite, and not below
-        zero by more than round-off."""
+    def merits(self, gains: Floats, points: Indices | slice = slice(None)) -> Floats:
+        """The points' gains after their cost, and minus infinity for those that are not open."""
         if self.placement.discount is not None:
-            gains = np.multiply(gains, self.placement.discount, out=self._scratch)
-        merit = np.add(gains, self._penalty, out=self._scratch)
-        point = int(merit.argmax())
-        if not np.isfinite(merit[point]):
+            gains = gains * self.placement.discount[points]
+        return gains + self._penalty[points]
+
+    def best(self, gains: Floats) -> int:
+        """The open point of largest merit. Gains are finite, and not below zero by more than
+        round-off."""
+        merits = self.merits(gains)
+        point = _first_largest(merits)
+        if not np.isfinite(merits[point]):
             self.require_open()
             raise ArithmeticError("A selector's gains are not finite.")
-        return int((merit[: point + 1] >= merit[point] - _TIE * abs(merit[point])).argmax())
+        return point
+
+    def best_among(self, points: Indices, gains: Floats, ceiling: float) -> int | None:
+        """The place in `points`, which ascend, of the best of all points, given that no other's
+        merit passes `ceiling`. None if that leaves it in doubt."""
+        if not points.size:
+            return None
+        merits = self.merits(gains, points)
+        place = _first_largest(merits)
+        return place if merits[place] * (1 - _TIE) > max(ceiling, 0) else None
 
     def require_open(self) -> None:
         """Say what binds if there is no room for another sensor."""
@@ -98,3 +110,9 @@ class Board:
             f"places them: what binds is {binding}.",
             fitted,
         )
+
+
+def _first_largest(merits: Floats) -> int:
+    place = int(merits.argmax())
+    largest = float(merits[place])
+    return int((merits[: place + 1] >= largest - _TIE * abs(largest)).argmax())

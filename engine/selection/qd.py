@@ -17,8 +17,9 @@ from engine.arrays import Floats
 from engine.placement import Board, Placement
 from engine.progress import Step
 from engine.selection.greedy import STAGE, Criterion, grow
+from engine.selection.kept_gains import KeptGains
 from engine.selection.problem import Problem, Selection
-from engine.selection.volumes import Span, determinants, products
+from engine.selection.volumes import Span, products
 
 # Blocks are corrected by subtraction, so they carry the round-off of their largest past size.
 # A best gain below this share of that size has too few digits left, and all are worked out anew.
@@ -35,53 +36,47 @@ class Determinant:
     """The criterion of `qd`."""
 
     def __init__(self, modes: Floats) -> None:
-        self._modes = modes
+        self._modes, self._components = modes, modes.shape[1]
         self._inverse: Floats | None = None
-        self._blocks: Floats | None = None
-        self._keep(products(modes))
-        self.span = Span(modes, float(np.sqrt(self._size)))
-        if self.span.unmeasured < modes.shape[1]:
-            self._blocks = None
+        start = KeptGains(modes, products(modes))
+        self._span = Span(modes, float(np.sqrt(start.size)))
+        self._gains = start if self._span.unmeasured >= self._components else None
 
     def choose(self, board: Board) -> int:
-        if self._blocks is None:
-            self._start_blocks()
-        if self._blocks is not None:
-            gains = determinants(self._blocks)
-            point = board.best(gains)
-            faint = self.span.unmeasured and self._size < _FAINT * self.span.longest_row**2
-            if gains[point] > _TRUSTED * self._size ** len(self._blocks) and not faint:
+        self._gains = self._gains or self._fresh_gains()
+        if self._gains is not None:
+            point, gain = self._gains.best(board)
+            size = self._gains.size
+            faint = self._span.unmeasured and size < _FAINT * self._span.longest_row**2
+            if gain > _TRUSTED * size**self._components and not faint:
                 return point
-            self._blocks = None
-        return choose_afresh(self.span, board)
+            self._gains = None
+        return choose_afresh(self._span, board)
 
     def add(self, point: int) -> None:
-        was_full = not self.span.unmeasured
-        directions = self.span.add(point)
-        if self._blocks is None:
+        was_full = not self._span.unmeasured
+        directions = self._span.add(point)
+        if self._gains is None:
             return
         if was_full:
-            self._subtract(self._update_inverse(self._modes[point]))
-        elif self.span.unmeasured >= len(self._blocks):
-            self._subtract(directions)
+            self._gains.subtract(self._update_inverse(self._modes[point]))
+        elif self._span.unmeasured >= self._components:
+            self._gains.subtract(directions)
         else:
-            self._blocks = None
+            self._gains = None
 
-    def _start_blocks(self) -> None:
-        components = self._modes.shape[1]
-        if self.span.unmeasured >= components:
-            self._keep(products(self._modes, self.span.complement()))
-        elif not self.span.unmeasured:
-            whitener = self.span.whitener()
-            self._inverse = whitener.T @ whitener
-            blocks = products(self._modes, whitener)
-            for i in range(components):
-                blocks[i, i] += 1
-            self._keep(blocks)
-
-    def _keep(self, blocks: Floats) -> None:
-        self._size = max(float(blocks[i, i].max()) for i in range(len(blocks)))
-        self._blocks = blocks
+    def _fresh_gains(self) -> KeptGains | None:
+        """None for the one step that takes C from fewer than r rows to more."""
+        if self._span.unmeasured >= self._components:
+            return KeptGains(self._modes, products(self._modes, self._span.complement()))
+        if self._span.unmeasured:
+            return None
+        whitener = self._span.whitener()
+        self._inverse = whitener.T @ whitener
+        blocks = products(self._modes, whitener)
+        for i in range(self._components):
+            blocks[i, i] += 1
+        return KeptGains(self._modes, blocks)
 
     def _update_inverse(self, rows: Floats) -> Floats:
         """Sherman-Morrison, a row at a time. Returns G."""
@@ -92,16 +87,6 @@ class Determinant:
             step[:] = pulled / np.sqrt(1 + max(row @ pulled, 0))
             self._inverse -= step[:, None] * step
         return change
-
-    def _subtract(self, change: Floats) -> None:
-        assert self._blocks is not None
-        for direction in change:
-            along = [self._modes[:, i] @ direction for i in range(len(self._blocks))]
-            for i, first in enumerate(along):
-                for j in range(i):
-                    self._blocks[i, j] -= first * along[j]
-            for i, first in enumerate(along):
-                self._blocks[i, i] -= np.square(first, out=first)
 
 
 def choose_afresh(span: Span, board: Board) -> int:

@@ -132,7 +132,7 @@ def whitener(rows: Floats) -> Floats:
 
 
 def _chunks(modes: Floats) -> list[slice]:
-    return slices(len(modes), max(_CHUNK_VALUES // modes[0].size, 256))
+    return slices(len(modes), max(_CHUNK_VALUES // (modes.shape[1] * modes.shape[2]), 256))
 
 
 def _by_chunks(modes: Floats, transform: Floats, gain: Callable[[Floats], Floats]) -> Floats:

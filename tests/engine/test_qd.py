@@ -150,3 +150,18 @@ def test_progress_shows_the_sensors_as_they_are_chosen_and_can_cancel():
         select_sensors(modes, 10, progress=stop_at_three)
     first = tuple(select_sensors(modes, 3).indices)
     assert seen == [(), first[:1], first[:2], first]
+
+
+@pytest.mark.parametrize("components", [1, 2, 3])
+@pytest.mark.parametrize("smooth", [False, True])
+def test_correcting_only_the_leaders_changes_no_choice_among_many_points(components, smooth):
+    blocks = np.random.default_rng(components).standard_normal((2200, components, 7))
+    blocks = np.cumsum(blocks, axis=0) if smooth else blocks
+    blocks = np.concatenate([blocks, blocks[::7]])
+    chosen = select_sensors(blocks, 16).indices
+    for step, point in enumerate(chosen):
+        before = blocks[chosen[:step]].reshape(-1, 7)
+        rows = np.concatenate([np.broadcast_to(before, (len(blocks), *before.shape)), blocks], 1)
+        scores = np.log(np.linalg.svd(rows, compute_uv=False) + 1e-300).sum(axis=1)
+        scores[chosen[:step]] = -np.inf
+        assert point == np.argmax(scores > scores.max() - 1e-10)
