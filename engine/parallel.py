@@ -4,23 +4,26 @@ Each worker runs single-threaded BLAS on a block of its own. That keeps every co
 the element-wise steps too, and does not collapse, as threaded BLAS does, on a busy machine.
 """
 
+import contextlib
 import functools
 import os
 from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from threading import Event
 from typing import Any, TypeVar
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.progress import Progress, Step
+from engine.progress import Cancelled, Progress, Step
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
 
 # Passes over the data are bound by memory traffic well before they use more cores than this.
 _MOST_WORKERS = 8
+_SECONDS_BETWEEN_REPORTS = 0.05
 
 
 @functools.cache
@@ -35,6 +38,13 @@ def worker_count() -> int:
     """As many as BLAS would use, so that OPENBLAS_NUM_THREADS and its like limit us too."""
     threads = [library["num_threads"] for library in _blas().info()]
     return min(max(threads, default=os.cpu_count() or 1), _MOST_WORKERS)
+
+
+@contextlib.contextmanager
+def one_blas_thread() -> Iterator[None]:
+    worker_count()  # Taken while BLAS still shows how many threads it would use.
+    with _blas().limit(limits=1):
+        yield
 
 
 def for_blocks(
@@ -52,7 +62,7 @@ def for_blocks(
             collect(work(block))
         return
     running: deque[Future[Result]] = deque()
-    with _blas().limit(limits=1):
+    with one_blas_thread():
         pool = ThreadPoolExecutor(workers, thread_name_prefix="fewpoint-block")
         try:
             for done in range(len(blocks)):
@@ -75,6 +85,35 @@ def sum_blocks(
     total = np.zeros(shape)
     for_blocks(work, blocks, progress, stage, lambda term: np.add(total, term, out=total))
     return total
+
+
+def side_by_side(
+    task: Callable[[Block, Progress], Result], items: Sequence[Block], report: Callable[[], None]
+) -> list[Result]:
+    """`task` of each item, for tasks so long that they must be stopped midway.
+
+    `report` is called often, in the calling thread, and stops them by raising.
+    """
+    workers = min(worker_count(), len(items))
+    report()
+    if workers <= 1:
+        return [task(item, lambda step: report()) for item in items]
+
+    abandoned = Event()
+
+    def check(step: Step) -> None:
+        if abandoned.is_set():
+            raise Cancelled
+
+    with one_blas_thread(), ThreadPoolExecutor(workers, "fewpoint-fold") as pool:
+        try:
+            futures = [pool.submit(task, item, check) for item in items]
+            while wait(futures, _SECONDS_BETWEEN_REPORTS).not_done:
+                report()
+            return [future.result() for future in futures]
+        finally:
+            abandoned.set()
+            pool.shutdown(cancel_futures=True)
 
 
 def slices(length: int, step: int) -> list[slice]:

@@ -12,6 +12,7 @@ from engine.design import design
 from engine.layout import Layout
 from engine.observations import Observations, choose_components
 from engine.outliers import Outliers
+from engine.parallel import one_blas_thread
 from engine.polygons import inside
 from engine.progress import Progress, silent
 from engine.results import Comparison, Spectrum, Survey
@@ -35,6 +36,7 @@ class Study:
         self._memory = memory
         self._stages: dict[str, tuple[Hashable, Any]] = {}
 
+    @one_blas_thread()
     def survey(self, settings: Settings, progress: Progress = silent) -> Survey:
         """Valid shares, mean and RMS, with warnings about the data."""
         case = self._case(settings, progress)
@@ -54,12 +56,14 @@ class Study:
 
         return self._stage("survey", self._training_key(settings), make)
 
+    @one_blas_thread()
     def spectrum(self, settings: Settings, progress: Progress = silent) -> Spectrum:
         """The modes, the error against their number, and how many to take."""
         case = self._case(settings, progress)
         key = self._training_key(settings), settings.folds, modes_shown(settings)
         return self._stage("spectrum", key, lambda: spectrum(case, progress))
 
+    @one_blas_thread()
     def candidates(self, settings: Settings, progress: Progress = silent) -> Flags:
         """The points where a sensor may go, whatever the other sensors."""
         alone = replace(settings, pins=(), kept=(), no_overlap=False, cost=None)
@@ -67,6 +71,7 @@ class Study:
         key = self._training_key(settings), settings.zones, settings.rig
         return self._stage("candidates", key, lambda: case.placement.allowed)
 
+    @one_blas_thread()
     def design(
         self, settings: Settings, progress: Progress = silent, curve: bool = False
     ) -> Layout:
@@ -74,12 +79,14 @@ class Study:
         case = self._checked_case(settings, progress)
         return self._stage("design", (settings, curve), lambda: design(case, progress, curve))
 
+    @one_blas_thread()
     def compare(
         self, settings: Settings, methods: Sequence[str] = (), progress: Progress = silent
     ) -> Comparison:
         """Some methods, or all quick ones, for every count up to the settings' sensors."""
         return comparison.compare(self._case(settings, progress), methods, progress)
 
+    @one_blas_thread()
     def fewest_sensors(
         self, settings: Settings, target_error: float, progress: Progress = silent
     ) -> int:

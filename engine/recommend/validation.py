@@ -17,7 +17,7 @@ from engine.placement import Placement
 from engine.progress import Progress, Step
 from engine.recipe import Recipe
 from engine.recommend.miniature import STAGE
-from engine.recommend.threads import side_by_side
+from engine.parallel import side_by_side
 from engine.scoring import average
 from engine.training import Fold, Training
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine import parallel
 from engine.checking import check_layout
 from engine.errors import DataError
 from engine.placement import Placement, Separation
 from engine.progress import Cancelled, Step, silent
 from engine.recommend import miniature as sampling
-from engine.recommend import threads
 from engine.settings import Settings
 from engine.study import Study
 from io_formats.loading import load
@@ -118,7 +118,7 @@ def test_a_streamed_campaign_is_recommended_for_from_a_sample(small_sample):
 
 @pytest.fixture(params=[1, 3])
 def workers(request, monkeypatch):
-    monkeypatch.setattr(threads, "worker_count", lambda: request.param)
+    monkeypatch.setattr(parallel, "worker_count", lambda: request.param)
 
 
 def test_progress_comes_in_order_in_the_callers_thread_and_can_cancel(workers):
@@ -150,7 +150,7 @@ def test_cancelling_stops_tasks_that_are_under_way(workers):
         raise Cancelled
 
     with pytest.raises(Cancelled):
-        threads.side_by_side(endless, range(5), cancel)
+        parallel.side_by_side(endless, range(5), cancel)
 
 
 @pytest.fixture(scope="module")
