@@ -7,17 +7,16 @@ from pathlib import Path
 from engine.errors import FewpointError
 from engine.memory import default_budget
 from engine.snapshots import Snapshots, Source
-from io_formats.campaign.copying import values_of
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import folder_batch
 from io_formats.campaign.masks import read_mask
-from io_formats.campaign.runs import Run
+from io_formats.campaign.runs import Run, values_of
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, Question
 from io_formats.import_options import NO_OPTIONS, ImportOptions
 from io_formats.loading import is_example, load
 from io_formats.readers.dispatch import describe_file
-from io_formats.readers.reading import Reading
+from io_formats.readers.reading import Reading, carry_on
 
 _FILES_LISTED = 200
 
@@ -42,7 +41,7 @@ def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -
         example = load(inputs)
         first = replace(example, values=example.values[0:1, :], run_lengths=())
         return Preview(first=first, count=len(example))
-    finder = Finder(options, default_budget(), lambda: None)
+    finder = Finder(options, default_budget(), carry_on)
     try:
         result = _first_snapshot(finder, finder.runs(inputs))
         return replace(result, questions=_which_files(inputs, options) + result.questions)

@@ -13,11 +13,11 @@ from engine.progress import Progress, Step
 from engine.rig import Rig
 from engine.snapshots import Snapshots, Source, Values
 from io_formats import store
-from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean, values_of
+from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import missing_numbers
 from io_formats.campaign.masks import read_mask
-from io_formats.campaign.runs import Opened, Outgrown, Run, on_plane_of, skipped
+from io_formats.campaign.runs import Opened, Outgrown, Run, on_plane_of, skipped, values_of
 from io_formats.errors import FileError
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.checksums import checksum, large_file_digest

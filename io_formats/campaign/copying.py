@@ -1,9 +1,6 @@
 """Moving runs from their files to where the snapshots are kept, a block at a time."""
 
-import contextlib
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -11,12 +8,11 @@ import numpy as np
 from engine.arrays import Flags, Floats
 from engine.progress import Progress, Step
 from engine.snapshots import Values
-from io_formats.campaign.runs import Opened, Run, on_plane_of, skipped
+from io_formats.campaign.runs import Opened, Run, skipped, values_of
+from io_formats.campaign.series import snapshots_of
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
-from io_formats.readers.checksums import file_digest
-from io_formats.readers.lazy_values import Masked, OneByOne
-from io_formats.readers.parallel import in_order
+from io_formats.readers.lazy_values import OneByOne
 from io_formats.readers.reading import Access
 
 STAGE = "Reading"
@@ -80,26 +76,11 @@ class Copier:
                 self.sink[start : start + count, first:last] = values[:, first:last]
 
     def _series(self, run: Run, start: int) -> Copied:
-        def read(member: tuple[Path, ...], tick: Callable[[], None]) -> _Snapshot | FileError:
-            try:
-                opened = run.model.open_like(member, tick)
-                if len(opened.recording) > 1:
-                    raise FileError(
-                        member[0],
-                        "holds several snapshots, but the rest of its series hold one each.",
-                    )
-                values = values_of(self.model, opened, self.keep)[:, :]
-                digests = [one.digest or file_digest(one.path, tick) for one in opened.readings]
-                return _Snapshot(values, opened.notes, digests, opened.recording.time)
-            except FileError as error:
-                return error
-
-        # Freeing one large block teaches glibc to keep the parser's work arrays between files,
-        # where it would otherwise hand them back to the system and fault them in again.
-        np.empty(_BLOCK_BYTES[0] * 4, dtype=np.uint8)
         copied = Copied(notes=dict.fromkeys(run.model.notes))
-        results = in_order(read, run.members, lambda: self._report(start + copied.length))
-        with contextlib.closing(results):
+        reading = snapshots_of(
+            run, self.model, self.keep, lambda: self._report(start + copied.length)
+        )
+        with reading as results:
             for result in results:
                 self._report(at := start + copied.length)
                 if isinstance(result, FileError):
@@ -111,19 +92,6 @@ class Copier:
                 copied.digests += result.digests
                 copied.times.append(result.time)
         return copied
-
-
-@dataclass(frozen=True)
-class _Snapshot:
-    values: Floats
-    notes: list[str]
-    digests: list[bytes]
-    time: float | None
-
-
-def values_of(model: Opened, opened: Opened, keep: Flags | None) -> Values:
-    values = on_plane_of(model, opened)
-    return values if keep is None else Masked(values, keep)
 
 
 def ends_with_its_mean(values: Values, start: int, stop: int) -> bool:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Flags, Floats
 from engine.plane import Plane
 from engine.snapshots import VELOCITY_COMPONENTS, Values
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.import_options import ImportOptions
 from io_formats.readers.dispatch import read_file
-from io_formats.readers.lazy_values import OneByOne, SideBySide
+from io_formats.readers.lazy_values import Masked, OneByOne, SideBySide
 from io_formats.readers.names import same_unit
 from io_formats.readers.placement import slots_in, united
 from io_formats.readers.reading import Reading, Recording
@@ -52,8 +52,6 @@ class Opened:
 
     def open_like(self, paths: tuple[Path, ...], tick: Callable[[], None]) -> "Opened":
         """Another snapshot of the same series."""
-        if paths == tuple(reading.path for reading in self.readings):
-            return self
         pairs = zip(self.readings, paths, strict=True)
         return _side_by_side([Opened.of(reading.sibling(path, tick)) for reading, path in pairs])
 
@@ -124,6 +122,11 @@ def on_plane_of(model: Opened, other: Opened) -> Values:
         if own.omits_points and (larger := united(own.plane, theirs.plane)):
             raise Outgrown(larger)
     raise another_grid(other.path, theirs.plane, name, own.plane)
+
+
+def values_of(model: Opened, opened: Opened, keep: Flags | None) -> Values:
+    values = on_plane_of(model, opened)
+    return values if keep is None else Masked(values, keep)
 
 
 def another_grid(path: Path, plane: Plane, name: str, expected: Plane) -> FileError:

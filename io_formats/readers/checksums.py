@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from engine.progress import Progress, Step
-from io_formats.readers.parallel import in_order
+from io_formats.readers.parallel import in_order, thread_count
 from io_formats.readers.reading import faults_of
 
 # Files are hashed in pieces, so that several cores can share a large one.
@@ -50,7 +50,9 @@ def large_file_digest(path: Path, progress: Progress) -> bytes:
     def report() -> None:
         progress(Step("Taking the checksum", len(digests), len(starts)))
 
-    pieces = in_order(lambda start, tick: _piece_digest(path, start, tick), starts, report)
+    pieces = in_order(
+        lambda start, tick: _piece_digest(path, start, tick), starts, report, thread_count()
+    )
     with contextlib.closing(pieces):
         for digest in pieces:
             digests.append(digest)

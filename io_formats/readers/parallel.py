@@ -1,8 +1,4 @@
-"""Work on several threads, with results in order.
-
-Parsing and hashing are array operations that release the interpreter lock, so threads do as well
-as processes here, and need no copy of the data, no start-up time and no care when frozen.
-"""
+"""Work on several threads, with results in order."""
 
 import os
 import threading
@@ -16,13 +12,21 @@ from engine.progress import Cancelled
 T = TypeVar("T")
 R = TypeVar("R")
 
-# With more, the threads mostly wait for each other's turn with the interpreter.
-_MOST_THREADS = 3
+# With more, the disk or the collecting thread sets the pace.
+_MOST_THREADS = 4
 _TICK_SECONDS = 0.1
 
 
+def thread_count() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return min(len(usable(0)) if usable else os.cpu_count() or 1, _MOST_THREADS)
+
+
 def in_order(
-    work: Callable[[T, Callable[[], None]], R], items: Iterable[T], tick: Callable[[], None]
+    work: Callable[[T, Callable[[], None]], R],
+    items: Iterable[T],
+    tick: Callable[[], None],
+    threads: int,
 ) -> Generator[R, None, None]:
     """Close the generator to stop early. `work` gets a tick of its own, which raises after that."""
     stopped = threading.Event()
@@ -36,13 +40,12 @@ def in_order(
             tick()
         return future.result()
 
-    threads = min(os.cpu_count() or 1, _MOST_THREADS)
     pool = ThreadPoolExecutor(threads, thread_name_prefix="reader")
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
             pending.append(pool.submit(work, item, worker_tick))
-            if len(pending) > 2 * threads:
+            if len(pending) > 3 * threads:
                 yield result(pending.popleft())
         while pending:
             yield result(pending.popleft())

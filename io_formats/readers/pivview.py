@@ -26,7 +26,11 @@ def conventions(table: Table) -> Conventions | None:
     described = re.findall(r"var *\d+: *'([^']*)'.*\[([^\]]*)\]", table.header, re.IGNORECASE)
     units = {name.lower(): unit for name, unit in described}
     names = tuple(f"{n} [{units[n.lower()]}]" if n.lower() in units else n for n in table.names)
-    return Conventions("PIVview Tecplot", names, flags={"flag": lambda code: code >= _VALID})
+    return Conventions("PIVview Tecplot", names, flags={"flag": _accepted})
+
+
+def _accepted(codes: Floats) -> Flags:
+    return codes >= _VALID
 
 
 def read_container(reading: Reading, container: Container) -> Recording | None:

@@ -27,6 +27,10 @@ ALWAYS_UNPACKED = 256 * 10**6
 T = TypeVar("T")
 
 
+def carry_on() -> None:
+    """The tick that never cancels."""
+
+
 class NotSnapshots(FileError):
     """A file that is something else, such as an image or a log."""
 
@@ -82,7 +86,7 @@ class Reading:
     path: Path
     options: ImportOptions
     budget: int
-    tick: Callable[[], None] = lambda: None
+    tick: Callable[[], None] = carry_on
     """Called often during long work; it raises to cancel."""
     memo: dict[str, Any] = field(default_factory=dict)
     """Shared by the files of a series, which mostly repeat each other's coordinates."""

@@ -1,7 +1,6 @@
 """Data past the memory budget reads from disk, and gives what it would in memory."""
 
 import threading
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import h5py
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from benchmarks.timing import peak_bytes
 from engine.progress import Cancelled
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
@@ -90,22 +90,13 @@ def test_a_series_spills_to_a_file_outside_its_folder(tmp_path):
     assert set(tmp_path.iterdir()) == before
 
 
-def peak_of(work):
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
 @pytest.mark.parametrize("kind", ["npy", "hdf5, time last", "mat"])
 def test_there_is_never_a_second_copy(tmp_path, kind):
     values = field(120, 180, 250)
     WRITERS[kind](path := tmp_path / "data.h5", values)
-    assert peak_of(lambda: load([path])) < 1.3 * values.nbytes
-    assert peak_of(lambda: load([path], memory=10**7)) < 0.3 * values.nbytes
-    assert peak_of(lambda: convert([path], tmp_path / "out.h5")) < 0.3 * values.nbytes
+    assert peak_bytes(lambda: load([path])) < 1.3 * values.nbytes
+    assert peak_bytes(lambda: load([path], memory=10**7)) < 0.3 * values.nbytes
+    assert peak_bytes(lambda: convert([path], tmp_path / "out.h5")) < 0.3 * values.nbytes
 
 
 def test_a_file_that_changes_while_it_streams_is_named(tmp_path):

@@ -1,0 +1,90 @@
+"""Reading a series of files that hold one snapshot each, on every core."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from io_formats.campaign.helpers import Helpers
+from io_formats.campaign.runs import Opened, Run, values_of
+from io_formats.errors import FileError
+from io_formats.import_errors import AmbiguousImport
+from io_formats.readers.checksums import file_digest
+from io_formats.readers.parallel import in_order, thread_count
+from io_formats.readers.reading import carry_on, faults_of
+
+LEAST_SHARED_BYTES = 50 * 10**6
+"""Less text than this is parsed before a helper process has started."""
+# About what a helper holds: its interpreter, and several times the file that it parses.
+_HELPER_BYTES, _BYTES_PER_BYTE = 50 * 10**6, 8
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    values: Floats
+    notes: list[str]
+    digests: list[bytes]
+    time: float | None
+
+
+@dataclass(frozen=True)
+class _Reader:
+    example: Opened
+    """A file of the series, which has settled how the others are read."""
+    model: Opened
+    keep: Flags | None
+
+    def __call__(self, member: tuple[Path, ...], tick: Callable[[], None]) -> Snapshot | FileError:
+        _keep_work_arrays()
+        try:
+            opened = self.example.open_like(member, tick)
+            if len(opened.recording) > 1:
+                return FileError(member[0], "holds several snapshots, unlike its series.")
+            values = values_of(self.model, opened, self.keep)[:, :]
+            digests = [one.digest or file_digest(one.path, tick) for one in opened.readings]
+        except AmbiguousImport as error:
+            return error
+        except FileError as error:
+            return FileError(error.path, error.cause)
+        return Snapshot(values, opened.notes, digests, opened.recording.time)
+
+
+@cache
+def _keep_work_arrays() -> None:
+    """Once it has freed a large block, glibc stops handing smaller ones back after each file."""
+    np.empty(1 << 23, dtype=np.uint8)
+
+
+@contextlib.contextmanager
+def snapshots_of(
+    run: Run, model: Opened, keep: Flags | None, tick: Callable[[], None]
+) -> Iterator[Iterator[Snapshot | FileError]]:
+    """Each member's snapshot on the model's plane, or its fault, in order."""
+    work: Callable[[tuple[Path, ...], Callable[[], None]], Snapshot | FileError]
+    work, threads = _Reader(_portable(run.model), _portable(model), keep), thread_count()
+    with contextlib.ExitStack() as stack:
+        if (count := _helpers_for(run)) is not None:
+            work, threads = stack.enter_context(contextlib.closing(Helpers(work, count))), count + 1
+        yield stack.enter_context(contextlib.closing(in_order(work, run.members, tick, threads)))
+
+
+def _helpers_for(run: Run) -> int | None:
+    """How many are worth starting; None unless the series is a great deal of text."""
+    reading = run.model.readings[0]
+    with faults_of(reading.path):
+        size = reading.path.stat().st_size
+    if reading.digest is None or size * len(run.files) < LEAST_SHARED_BYTES:
+        return None
+    affordable = reading.budget // 4 // (_HELPER_BYTES + _BYTES_PER_BYTE * size)
+    return min(thread_count() - 1, affordable)
+
+
+def _portable(opened: Opened) -> Opened:
+    """Without its values and its callback, so that it can be sent to a helper."""
+    readings = tuple(replace(reading, tick=carry_on) for reading in opened.readings)
+    nothing = np.empty((0, *opened.recording.values.shape[1:]))
+    return Opened(readings, replace(opened.recording, values=nothing))
