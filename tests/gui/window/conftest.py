@@ -1,10 +1,12 @@
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QDialog
 
 from engine.progress import Step, silent
+from engine.settings import Settings
 from engine.study import Study
 from gui import theme
 from gui.window import Window
@@ -16,6 +18,27 @@ from tests.gui.window.user import User
 def run(tmp_path_factory):
     """A folder of snapshots that no test may change."""
     return write_run(tmp_path_factory.mktemp("data") / "waves")
+
+
+@pytest.fixture(scope="session")
+def first_designs():
+    return {}
+
+
+@pytest.fixture(autouse=True)
+def design_defaults_once(first_designs, monkeypatch):
+    """Nearly every test starts from the same layout and its look-ahead, which take most time."""
+    design = Study.design
+
+    def remembered(study, settings, progress=silent, curve=False):
+        if settings != Settings(settings.sensors):
+            return design(study, settings, progress, curve)
+        key = study.snapshots.source, len(study.snapshots), settings, curve
+        if key not in first_designs:
+            first_designs[key] = design(study, settings, progress, curve)
+        return replace(first_designs[key])
+
+    monkeypatch.setattr(Study, "design", remembered)
 
 
 @pytest.fixture
@@ -84,7 +107,7 @@ class Gate:
 
 
 @pytest.fixture
-def gate(monkeypatch):
+def gate(design_defaults_once, monkeypatch):
     gate, design = Gate(), Study.design
 
     def held(study, settings, progress=silent, curve=False):

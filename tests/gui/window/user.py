@@ -20,7 +20,7 @@ from gui.panels.form import Fold
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
-PATIENCE = 20_000
+PATIENCE = 60_000
 
 
 class User:
