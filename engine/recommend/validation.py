@@ -13,11 +13,11 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.errors import DataError
 from engine.evaluation import Trial
+from engine.parallel import side_by_side
 from engine.placement import Placement
 from engine.progress import Progress, Step
 from engine.recipe import Recipe
 from engine.recommend.miniature import STAGE
-from engine.parallel import side_by_side
 from engine.scoring import average
 from engine.training import Fold, Training
 
