@@ -1,9 +1,10 @@
 """Reading a series of files that hold one snapshot each, on every core."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,9 @@ from io_formats.readers.reading import carry_on, faults_of
 
 LEAST_SHARED_BYTES = 50 * 10**6
 """Less text than this is parsed before a helper process has started."""
+# Small files are handed out several at a time, since each handing out wakes two threads.
+_BATCH_BYTES, _LONGEST_BATCH = 2 * 10**6, 16
+_Member = tuple[Path, ...]
 # About what a helper holds: its interpreter, and several times the file that it parses.
 _HELPER_BYTES, _BYTES_PER_BYTE = 50 * 10**6, 8
 
@@ -38,8 +42,13 @@ class _Reader:
     model: Opened
     keep: Flags | None
 
-    def __call__(self, member: tuple[Path, ...], tick: Callable[[], None]) -> Snapshot | FileError:
+    def __call__(
+        self, members: Sequence[_Member], tick: Callable[[], None]
+    ) -> list[Snapshot | FileError]:
         _keep_work_arrays()
+        return [self._read(member, tick) for member in members]
+
+    def _read(self, member: _Member, tick: Callable[[], None]) -> Snapshot | FileError:
         try:
             opened = self.example.open_like(member, tick)
             if len(opened.recording) > 1:
@@ -64,19 +73,22 @@ def snapshots_of(
     run: Run, model: Opened, keep: Flags | None, tick: Callable[[], None]
 ) -> Iterator[Iterator[Snapshot | FileError]]:
     """Each member's snapshot on the model's plane, or its fault, in order."""
-    work: Callable[[tuple[Path, ...], Callable[[], None]], Snapshot | FileError]
+    with faults_of(run.model.path):
+        size = max(run.model.path.stat().st_size, 1)
+    each = min(max(_BATCH_BYTES // size, 1), _LONGEST_BATCH)
+    batches = (run.members[k : k + each] for k in range(0, len(run.members), each))
+    work: Callable[[Sequence[_Member], Callable[[], None]], list[Snapshot | FileError]]
     work, threads = _Reader(_portable(run.model), _portable(model), keep), thread_count()
     with contextlib.ExitStack() as stack:
-        if (count := _helpers_for(run)) is not None:
+        if (count := _helpers_for(run, size)) is not None:
             work, threads = stack.enter_context(contextlib.closing(Helpers(work, count))), count + 1
-        yield stack.enter_context(contextlib.closing(in_order(work, run.members, tick, threads)))
+        results = stack.enter_context(contextlib.closing(in_order(work, batches, tick, threads)))
+        yield chain.from_iterable(results)
 
 
-def _helpers_for(run: Run) -> int | None:
+def _helpers_for(run: Run, size: int) -> int | None:
     """How many are worth starting; None unless the series is a great deal of text."""
     reading = run.model.readings[0]
-    with faults_of(reading.path):
-        size = reading.path.stat().st_size
     if reading.digest is None or size * len(run.files) < LEAST_SHARED_BYTES:
         return None
     affordable = reading.budget // 4 // (_HELPER_BYTES + _BYTES_PER_BYTE * size)
