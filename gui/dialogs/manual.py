@@ -4,7 +4,7 @@ import re
 from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QDesktopServices,
@@ -24,6 +24,7 @@ from resources.manual import manual_folder
 
 # In reading order. Any other page follows these.
 _LEADING = ("first-layout", "window", "formats", "choosing", "sppiv", "command-line", "methods")
+_SIZE = QSize(1040, 800)
 _IMAGE_WIDTH = 720
 
 
@@ -44,7 +45,7 @@ class Manual(QDialog):
         layout = QHBoxLayout(self)
         layout.addWidget(self.contents)
         layout.addWidget(self.browser, 1)
-        self.resize(1040, 680)
+        self.resize(_SIZE.boundedTo(window.screen().availableSize() * 0.8))
         self.contents.currentRowChanged.connect(self._show_page)
         self.browser.anchorClicked.connect(self._follow)
         theme.on_change(self._show_page)
