@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from benchmarks import correlation, engine_speed, processes, reading, scale, win
 from benchmarks.timing import Row
 from engine.memory import format_size
 
-SUITES = {
+SUITES: dict[str, Callable[[Path | None], Iterable[Row]]] = {
     "engine": engine_speed.measure,
     "reading": reading.measure,
     "start": processes.measure,

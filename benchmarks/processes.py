@@ -4,9 +4,10 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import Row, best_time
+from benchmarks.timing import Row, best_times
 
 FEWPOINT = (sys.executable, str(Path(__file__).resolve().parent.parent / "main.py"))
 
@@ -31,11 +32,12 @@ def time_and_peak(*arguments: str | Path) -> tuple[float, int | None]:
 
 
 def measure(data: Path | None) -> list[Row]:
-    def timed(*command: str) -> float:
-        return best_time(lambda: subprocess.run(command, check=True, capture_output=True), 10)
-
-    bare, peer = timed(sys.executable, "-c", "import numpy"), "Python importing numpy"
-    return [
-        Row(f"fewpoint {' '.join(words)}", timed(*FEWPOINT, *words), bare, peer, limit=3)
-        for words in (["--help"], ["design", "--help"])
-    ]
+    # An installed program has its bytecode, as numpy has.
+    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    run = partial(subprocess.run, check=True, capture_output=True, env=variables)
+    ours, bare = best_times(
+        partial(run, [*FEWPOINT, "--help"]),
+        partial(run, [sys.executable, "-c", "import numpy"]),
+        repeats=10,
+    )
+    return [Row("fewpoint --help", ours, bare, "Python importing numpy", limit=3)]

@@ -34,6 +34,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return best
 
 
+def best_times(*works: Callable[[], object], repeats: int = 5) -> list[float]:
+    """The same for rivals, which take turns so that a slow spell of the machine hits all alike."""
+    rounds = [[best_time(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def peak_bytes(work: Callable[[], object]) -> int:
     """The most that Python and numpy hold during the work, beyond what they held before it."""
     tracemalloc.start()

@@ -14,6 +14,7 @@ from engine.progress import Progress, Step
 # Vectors carried beyond those wanted. They speed convergence where eigenvalues lie close.
 _SPARE = 6
 _BLOCKS_BEFORE_RESTART = 16
+_ROUGH_PASSES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +55,18 @@ def iterate(
     tolerance: float,
     round_off: float,
     most_passes: int,
+    roughly_times: Callable[[Floats], Floats] | None = None,
 ) -> Eigenpairs:
     """Restarted block Krylov iteration from a fixed random start.
 
     `times(V, passes done)` gives A V. A pair has converged when |A v - λ v| is at most
-    `tolerance` λ + `round_off` λ₁.
+    `tolerance` λ + `round_off` λ₁. A cheap likeness of A, if given, improves the start.
     """
     width = min(count + _SPARE, size)
     block = np.linalg.qr(np.random.default_rng(0).standard_normal((size, width)))[0]
+    if roughly_times is not None:
+        for _ in range(_ROUGH_PASSES):
+            block = np.linalg.qr(roughly_times(block))[0]
     basis, images = np.empty((size, 0)), np.empty((size, 0))
     for done in range(most_passes):
         basis, images = np.hstack([basis, block]), np.hstack([images, times(block, done)])

@@ -18,6 +18,8 @@ from engine.progress import Progress
 # A product that is linear in X may skip the centring while the mean, against the fluctuations,
 # is too small to cost digits that matter. These are the largest ratios of their lengths.
 _HARMLESS_MEAN = {np.dtype(np.float32): 4.0, np.dtype(np.float64): 1e3}
+# BLAS is slow on narrower blocks, however well they fit the cache.
+_PRODUCT_COLUMNS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,7 @@ class Fluctuations:
             for rows, values in self._operands(block, self.complete):
                 fields[:, columns] += rows_of_weights[:, rows] @ values
 
-        for_blocks(combine, self.blocks(self.in_field, 1024), progress, stage)
+        for_blocks(combine, self.blocks(self.in_field, _PRODUCT_COLUMNS), progress, stage)
         return fields.reshape(-1, points, components)
 
     def gram(self, progress: Progress, stage: str) -> Floats:
@@ -96,11 +98,13 @@ class Fluctuations:
             return tile @ tile.T
 
         size = self.shape[0]
-        blocks = self.blocks(self.estimated, least_columns=2048)
+        blocks = self.blocks(self.estimated, max(_PRODUCT_COLUMNS, 2 * size))
         return recentred(sum_blocks(product, blocks, (size, size), progress, stage))
 
-    def gram_times(self, vectors: Floats, progress: Progress, stage: str) -> Floats:
-        """X Xᵀ V over the estimated points, in one pass and without X Xᵀ."""
+    def gram_times(
+        self, vectors: Floats, progress: Progress, stage: str, one_in: int = 1
+    ) -> Floats:
+        """X Xᵀ V over the estimated points, or some blocks of them, without forming X Xᵀ."""
         across = np.ascontiguousarray((vectors - vectors.mean(axis=0)).T, self.dtype)
         whole = self.complete & self.estimated
 
@@ -112,7 +116,8 @@ class Fluctuations:
             fields = sum(across[:, rows] @ values for rows, values in operands)
             return np.concatenate([values @ np.transpose(fields) for _, values in operands])
 
-        total = sum_blocks(product, self.blocks(self.estimated), vectors.shape, progress, stage)
+        blocks = self.blocks(self.estimated, _PRODUCT_COLUMNS)[::one_in]
+        total = sum_blocks(product, blocks, vectors.shape, progress, stage)
         return total - total.mean(axis=0)
 
     def covariance(self, progress: Progress, stage: str) -> Floats:

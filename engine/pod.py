@@ -19,6 +19,8 @@ _SMALL_GRAM, _LARGEST_GRAM = 1200, 4000
 # A Gram matrix of this size costs about as much as iterating for one mode on the data itself.
 _GRAM_SIZE_PER_MODE = 70
 _MOST_PASSES = 60
+# Iteration starts from the modes of one block of points in this many, which saves a pass or two.
+_SKETCH = 10
 
 
 @dataclass(frozen=True)
@@ -140,6 +142,7 @@ class Decomposer:
             0.03 if rough else precision.tolerance,
             precision.round_off,
             passes,
+            lambda block: data.gram_times(block, part(progress, _STAGE, 0, 100), _STAGE, _SKETCH),
         )
         return direct(count, progress) if fits and not pairs.converged else pairs
 

@@ -66,8 +66,9 @@ def verdict(error: float, cross_validated: bool = True) -> str:
         return f"No better than the mean field: the error is {error:.3g} {where}."
     share = f"{100 * (1 - error):.0f}" if error > 0.005 else "over 99"
     if error > LITTLE_ESTIMATED:
+        share = f"only {share}" if error < 0.99 else "under 1"
         return (
-            f"Little can be estimated: only {share} % of the fluctuation energy {where} "
+            f"Little can be estimated: {share} % of the fluctuation energy {where} "
             f"(error {error:.3f})."
         )
     return f"Recovers {share} % of the fluctuation energy {where} (error {error:.3f})."

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import DataError, SettingsError
+from engine.parallel import one_blas_thread
 from engine.placement import Placement
 from engine.progress import Progress, silent
 from engine.recipe import Recipe
@@ -130,6 +131,7 @@ def run(problem: Problem) -> Selection:
     return METHODS[name].select(replace(problem, modes=_by_component(modes)))
 
 
+@one_blas_thread()
 def select_sensors(
     modes: ArrayLike, count: int, method: str = "qd", *, seed: int = 0, progress: Progress = silent
 ) -> Selection:

@@ -13,7 +13,8 @@ from engine.placement import Board
 from engine.selection.volumes import determinants, products
 
 # One point in this many is a leader, and the rule is found from a sample of about this size.
-_LEADERS_ONE_IN = 24
+_LEADERS_ONE_IN = 16
+_MOST_LEADERS = 16_000
 _SAMPLE = 2000
 
 
@@ -49,7 +50,8 @@ class KeptGains:
     def _choose_leaders(self, merits: Floats) -> None:
         # Any ceiling gives the right answer; this one only makes the leaders few.
         sample = merits[:: len(merits) // _SAMPLE + 1]
-        rank = len(sample) - 1 - len(sample) // _LEADERS_ONE_IN
+        one_in = max(_LEADERS_ONE_IN, len(merits) // _MOST_LEADERS)
+        rank = len(sample) - 1 - len(sample) // one_in
         self._ceiling = float(np.partition(sample, rank)[rank])
         self._leaders = np.flatnonzero(merits > self._ceiling)
         self._leader_modes = self._modes[self._leaders]

@@ -11,9 +11,11 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Floats
-from engine.parallel import slices
+from engine.parallel import for_blocks, slices
+from engine.progress import silent
 
-_CHUNK_VALUES = 2**16
+_CHUNK_VALUES = 2**18
+_CHUNKS_WORTH_THREADS = 8
 # Against the longest row of the modes, a shorter remainder is round-off, not a new direction.
 _ROUND_OFF = 1e-13
 # √ε of the regularised determinant, against the longest row.
@@ -99,12 +101,20 @@ def products(modes: Floats, transform: Floats | None = None) -> Floats:
     """(s, s, n): the lower triangle of each point's (u Tᵀ)(u Tᵀ)ᵀ."""
     points, components, _ = modes.shape
     blocks = np.zeros((components, components, points))
-    for chunk in _chunks(modes):
+
+    def fill(chunk: slice) -> None:
         rows = modes[chunk].transpose(1, 2, 0)
         rows = rows if transform is None else transform @ rows
         for i in range(components):
             for j in range(i + 1):
                 np.einsum("kn,kn->n", rows[i], rows[j], out=blocks[i, j, chunk])
+
+    chunks = _chunks(modes)
+    if len(chunks) >= _CHUNKS_WORTH_THREADS:
+        for_blocks(fill, chunks, silent, "")
+    else:
+        for chunk in chunks:
+            fill(chunk)
     return blocks
 
 
