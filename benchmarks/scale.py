@@ -1,7 +1,8 @@
 """Campaigns larger than memory, and how cost grows with size. Needs 9 GB of temporary disk."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import h5py
@@ -21,30 +22,26 @@ class _Run:
     peak: int | None
     sensors: list[tuple[float, float]]
 
+    def row(self, work: str) -> Row:
+        return Row(work, self.seconds, peak=self.peak)
 
-def measure(data: Path | None) -> list[Row]:
-    path = _campaign(1000, 100_000)
-    streamed, in_memory = _design(path, "1GB", 0), _design(path, _IN_MEMORY, 0)
-    if streamed.sensors != in_memory.sensors:
+
+def measure(data: Path | None) -> Iterator[Row]:
+    path, size = _campaign(1000, 100_000), "1000 x 100,000 vectors (0.8 GB)"
+    few_snapshots, in_memory = _design(path, "1GB", 0), _design(path, _IN_MEMORY, 0)
+    if few_snapshots.sensors != in_memory.sensors:
         raise AssertionError("Streaming chose other sensors than the in-memory route.")
+    yield in_memory.row(f"{size}, in memory")
+    yield few_snapshots.row(f"{size}, streamed to the same sensors")
     few_points = _design(_campaign(10_000, 10_000), "1GB", 0)
-    path = _campaign(10_000, 100_000)
-    whole, validated = _design(path, _STREAMED, 0), _design(path, _STREAMED, 5)
+    yield few_points.row("10,000 x 10,000 vectors (0.8 GB), streamed")
+
+    path, size = _campaign(10_000, 100_000), "10,000 x 100,000 vectors (8 GB)"
+    whole = _design(path, _STREAMED, 0).row(f"{size}, streamed")
+    for tenth, name in ((few_snapshots, "snapshots"), (few_points, "points")):
+        yield replace(whole, peer=tenth.seconds, peer_name=f"a tenth of the {name}", limit=12)
+    yield _design(path, _STREAMED, 5).row(f"{size}, streamed, with 5 folds")
     path.unlink()
-    small, large = "1000 x 100,000 vectors (0.8 GB)", "10,000 x 100,000 vectors (8 GB)"
-    return [
-        Row(f"{small}, in memory", in_memory.seconds, peak=in_memory.peak),
-        Row(f"{small}, streamed to the same sensors", streamed.seconds, peak=streamed.peak),
-        Row("10,000 x 10,000 vectors (0.8 GB), streamed", few_points.seconds, peak=few_points.peak),
-        *(
-            Row(f"{large}, streamed", whole.seconds, tenth.seconds, name, peak=whole.peak, limit=12)
-            for tenth, name in (
-                (streamed, "a tenth of the snapshots"),
-                (few_points, "a tenth of the points"),
-            )
-        ),
-        Row(f"{large}, streamed, with 5 folds", validated.seconds, peak=validated.peak),
-    ]
 
 
 def _campaign(snapshots: int, points: int) -> Path:

@@ -92,7 +92,7 @@ class Observations:
     def block_bytes(self) -> int:
         if self.in_memory:
             return _BLOCK_IN_MEMORY
-        return min(_BLOCK_ON_DISK, self.memory // (2 * _COPIES_PER_WORKER * worker_count()))
+        return min(_BLOCK_ON_DISK, int(0.6 * self.memory) // (_COPIES_PER_WORKER * worker_count()))
 
     @property
     def working_bytes(self) -> int:

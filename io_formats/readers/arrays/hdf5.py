@@ -1,6 +1,7 @@
 """HDF5, and the formats that are built on it: netCDF 4 and MATLAB v7.3."""
 
 import contextlib
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB = "MATLAB v7.3"
 _ERRORS = (KeyError, RuntimeError, ValueError, TypeError, OverflowError, IndexError)
+_SIEVE_BYTES = 4096
 _DEEPEST = 12
 _LONGEST_TEXT = 256
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
@@ -29,12 +31,15 @@ _BOOKKEEPING = ("DIMENSION_LIST", "REFERENCE_LIST", "MATLAB_fields")
 def _opened(source: InputFile) -> Iterator["h5py.File"]:
     import h5py
 
-    # Without a chunk cache, a part of an uncompressed chunk is read by itself.
-    with (
-        faults_of(source.path, *_ERRORS),
-        h5py.File(source.unchanged(), "r", rdcc_nbytes=0) as file,
-    ):
-        yield file
+    # A block of points is a short piece of every snapshot. HDF5's chunk cache and sieve buffer
+    # would read many times as much round each piece.
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_cache(0, 0, 0, 0.0)
+    access.set_sieve_buf_size(_SIEVE_BYTES)
+    with faults_of(source.path, *_ERRORS):
+        name = os.fsencode(source.unchanged())
+        with h5py.File(h5py.h5f.open(name, h5py.h5f.ACC_RDONLY, access)) as file:
+            yield file
 
 
 def _read(source: InputFile, address: Any, key: tuple[slice, ...]) -> NDArray[Any]:
