@@ -16,10 +16,10 @@ from engine.parallel import one_blas_thread
 from engine.polygons import inside
 from engine.progress import Progress, silent
 from engine.results import Comparison, Spectrum, Survey
-from engine.settings import Settings
+from engine.settings import AUTO, DEFAULT_MODES, Settings
 from engine.snapshots import Snapshots
 from engine.spectrum import modes_shown, spectrum
-from engine.training import FieldRule, Training
+from engine.training import FieldRule, Training, require_pod_memory
 
 Result = TypeVar("Result")
 
@@ -95,15 +95,16 @@ class Study:
         return comparison.fewest_sensors(case, target_error, progress)
 
     def _checked_case(self, settings: Settings, progress: Progress) -> Case:
-        components = choose_components(self.snapshots.components, settings.components)
-        comparison.require_known(settings, len(components))
+        """What cannot be done is refused before any pass over the data."""
+        chosen = self._observations(settings)
+        comparison.require_known(settings, len(chosen.components))
+        modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)
+        require_pod_memory(chosen, modes, min(settings.folds, len(chosen)), gaps=False)
         return self._case(settings, progress)
 
     def _case(self, settings: Settings, progress: Progress) -> Case:
         def screen() -> Outliers:
-            chosen = Observations.of(
-                self.snapshots, settings.components, settings.snapshots, self._memory
-            )
+            chosen = self._observations(settings)
             return Outliers(chosen, self.snapshots.plane, settings.remove_outliers, progress)
 
         def train() -> Training:
@@ -115,6 +116,11 @@ class Study:
         outliers = self._stage("outliers", self._data_key(settings), screen)
         training = self._stage("training", self._training_key(settings), train)
         return Case(self.snapshots, settings, training, outliers)
+
+    def _observations(self, settings: Settings) -> Observations:
+        return Observations.of(
+            self.snapshots, settings.components, settings.snapshots, self._memory
+        )
 
     def _data_key(self, settings: Settings) -> Hashable:
         components = choose_components(self.snapshots.components, settings.components)

@@ -5,6 +5,7 @@ fill and the modes cannot depend on held-out values.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -35,6 +36,23 @@ class FieldRule:
     field_share: float = 0.5
     sensor_share: float = 0.8
     interest: Flags | None = None
+
+
+def require_pod_memory(observations: Observations, modes: int, folds: int, gaps: bool) -> None:
+    job = f"A POD of {modes} modes on {len(observations):,} snapshots"
+    require_memory(_pod_bytes(observations, modes, folds, gaps), observations.memory, job)
+
+
+def _pod_bytes(observations: Observations, modes: int, folds: int, gaps: bool) -> int:
+    """For the modes of the whole data and of each fold, and the work of finding them."""
+    snapshots, points, components = observations.shape
+    modes, kept = min(modes, snapshots), 1 + folds
+    fields, masks = modes * (kept + _WORKING_COPIES), 0
+    if gaps:
+        fields += (kept + 1) * fill_modes(snapshots, points) + kept * modes
+        masks = 2 * snapshots * points // 8
+    own = 8 * fields * points * components + masks + krylov_bytes(snapshots, modes)
+    return own + observations.working_bytes
 
 
 class Training:
@@ -127,26 +145,21 @@ class Training:
             # The folds share the budget, which only the whole data's plan allows for.
             most = min(most, self._parent[0].affordable_modes())
         counts = range(most, 0, -1)
-        return next((k for k in counts if self._bytes_needed(k) <= self.observations.memory), 1)
+        needed = partial(
+            _pod_bytes, self.observations, folds=self._expected_folds, gaps=self._has_gaps
+        )
+        return next((k for k in counts if needed(k) <= self.observations.memory), 1)
 
     @property
     def _components(self) -> int:
         return self.observations.shape[2]
 
-    def _bytes_needed(self, count: int) -> int:
-        snapshots, points, components = self.observations.shape
-        kept = 1 + self._expected_folds
-        fields = min(count, snapshots) * (kept + _WORKING_COPIES)
-        masks = 0
-        if (self.census.valid_share[self.in_field] < 1).any():
-            fields += (kept + 1) * fill_modes(snapshots, points) + kept * count
-            masks = 2 * snapshots * points // 8
-        own = 8 * fields * points * components + masks + krylov_bytes(snapshots, count)
-        return own + self.observations.working_bytes
+    @property
+    def _has_gaps(self) -> bool:
+        return bool((self.census.valid_share[self.in_field] < 1).any())
 
     def _decompose(self, count: int, progress: Progress, rough: bool = False) -> Pod:
-        job = f"A POD of {count} modes on {len(self):,} snapshots"
-        require_memory(self._bytes_needed(count), self.observations.memory, job)
+        require_pod_memory(self.observations, count, self._expected_folds, self._has_gaps)
         decomposer = self._prepare(progress)[1]
         decomposer.expected_uses = 1 + self._expected_folds
         pod = decomposer.decompose(count, progress, rough)

@@ -149,6 +149,13 @@ def test_streamed_data_gives_the_same_layout_in_small_reads():
     assert on_disk.largest_read < values.nbytes / 2
 
 
+def test_a_design_that_cannot_fit_is_refused_before_the_data_is_read():
+    on_disk = OnDisk(decaying(60, 4000))
+    with pytest.raises(SettingsError, match=r"needs about \d+ MB"):
+        Study(snapshots_of(on_disk), memory=10**6).design(Settings())
+    assert on_disk.largest_read == 0
+
+
 def test_the_error_if_a_window_fails_singles_out_the_one_that_matters():
     generator = np.random.default_rng(0)
     values = generator.standard_normal((200, 2)) @ np.array([[1, 1, 1, 0], [0, 0, 0, 3.0]])
