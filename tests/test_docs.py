@@ -1,0 +1,63 @@
+"""The manual's commands run, its links lead somewhere, and its tables are complete."""
+
+import argparse
+import re
+import shlex
+
+import pytest
+
+from cli import check, compare, convert, design, info, modes, replay
+from engine.estimation import ESTIMATORS
+from engine.selection import METHODS
+from tests.cli.running import fewpoint
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", TEXTS[page], re.MULTILINE | re.DOTALL)
+
+
+def commands(page):
+    """Those that need no window. Commands on a reader's own files stand in `text` blocks."""
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    words = [shlex.split(line, comments=True) for line in lines if line.startswith("fewpoint ")]
+    return [line[1:] for line in words if line[1:] not in ([], ["example"])]
+
+
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_the_documented_commands_run(page, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for arguments in commands(page):
+        outcome = fewpoint(capsys, *arguments)
+        assert outcome.status == 0, f"{arguments}: {outcome.err}"
+
+
+def test_the_python_example_runs():
+    names = {}
+    exec("".join(blocks(ROOT / "docs" / "command-line.md", "python")), names)
+    assert len(names["selection"].indices) == 20
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", TEXTS[page]):
+        target = (page.parent / name).resolve() if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", TEXTS[target], re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_page_flag_method_and_estimator_is_documented():
+    manual = "".join(TEXTS.values())
+    for command in (check, compare, convert, design, info, modes, replay):
+        parser = argparse.ArgumentParser(add_help=False)
+        command.add_arguments(parser)
+        for action in parser._actions:
+            flags = action.option_strings
+            assert not flags or any(re.search(rf"{flag}(?![\w-])", manual) for flag in flags), flags
+    assert all(f"`{name}`" in manual for name in (*METHODS, *ESTIMATORS))
+    assert all(f"docs/{page.name}" in TEXTS[PAGES[0]] for page in PAGES[1:])
