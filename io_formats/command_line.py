@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from engine.settings import Settings
-from io_formats.import_options import ImportOptions
+from io_formats.import_options import ImportOptions, flag_for
 
 _PLAIN = (
     "modes",
@@ -39,14 +39,14 @@ def _flags(settings: Settings) -> Iterator[str]:
     yield from ("--sensors", str(settings.sensors))
     for name in _PLAIN:
         if (value := getattr(settings, name)) != getattr(default, name):
-            yield from (_flag(name), str(value))
+            yield from (flag_for(name), str(value))
     if settings.components is not None:
         yield from ("--components", ",".join(settings.components))
     if settings.snapshots != default.snapshots:
         bounds = ":".join("" if bound is None else str(bound) for bound in settings.snapshots)
         yield from ("--snapshots", bounds.removesuffix(":"))
     yield from (
-        _flag(name) for name in ("remove_outliers", "no_overlap") if getattr(settings, name)
+        flag_for(name) for name in ("remove_outliers", "no_overlap") if getattr(settings, name)
     )
     for flag, polygons in (
         ("--forbid", settings.zones.forbidden),
@@ -62,11 +62,7 @@ def _flags(settings: Settings) -> Iterator[str]:
         yield from ("--cost", settings.cost.path)
     for name, value in asdict(settings.rig).items():
         if value is not None:
-            yield from (_flag(name), *map(str, value if isinstance(value, tuple) else [value]))
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+            yield from (flag_for(name), *map(str, value if isinstance(value, tuple) else [value]))
 
 
 def _quote_for_windows(word: str) -> str:

@@ -15,6 +15,7 @@ from engine.correlation import Image
 from engine.errors import SettingsError
 from engine.progress import Progress, Step, silent
 from engine.rig import Rig
+from io_formats.campaign.listing import some_of
 from io_formats.errors import FileError
 from io_formats.images import IMAGE_ENDINGS, measure, read_pages
 from io_formats.wildcards import expand, has_wildcard
@@ -131,8 +132,7 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
         series = _main_series(found)
         files += series
         if others := [path.name for path in _in_order([*{*found} - {*series}])]:
-            shown = ", ".join(others[:3]) + (", ..." if len(others) > 3 else "")
-            warnings.append(f"Skipped images that are not named like the rest: {shown}.")
+            warnings.append(f"Skipped images that are not named like the rest: {some_of(others)}.")
     if not files:
         raise SettingsError("No images were given.")
     # A shell lists frame10 before frame2. Two files are a pair in the order given.

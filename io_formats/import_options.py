@@ -20,6 +20,27 @@ CHOICES = {
     "stage": ("original", "filtered", "smoothed"),
     "decimal": ("point", "comma"),
 }
+TITLES = {
+    "position_unit": "Position unit",
+    "value_unit": "Value unit",
+    "mask": "Mask file",
+    "mask_variable": "Mask variable",
+    "invert_mask": "Invert the mask",
+    "files": "Files",
+    "skip_bad": "Skip files that cannot be read",
+    "variables": "Variables",
+    "coordinates": "Coordinates",
+    "axes": "Axes",
+    "grid": "Grid",
+    "fastest": "Fastest axis",
+    "flag_column": "Flag column",
+    "flag_rule": "Flag meaning",
+    "zeros": "Zero vectors",
+    "stage": "PIVlab stage",
+    "encoding": "Text encoding",
+    "decimal": "Decimal mark",
+}
+"""What the window calls each option, in the order in which it shows them."""
 
 
 @dataclass(frozen=True)
@@ -57,20 +78,21 @@ class ImportOptions:
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if getattr(self, name) not in (None, *allowed):
-                raise SettingsError(f"{flag_for(name)} must be one of {', '.join(allowed)}.")
+                raise _misuse(name, f"must be one of {', '.join(allowed)}.")
         if len(self.variables) > 3 or len(set(self.variables)) < len(self.variables):
-            raise SettingsError("--variables takes one, two or three different names.")
+            raise _misuse("variables", "takes one, two or three different names.")
         if len(self.coordinates) not in (0, 2):
-            raise SettingsError("--coordinates takes two names, such as x,y.")
+            raise _misuse("coordinates", "takes two names, such as x,y.")
         if self.grid and (len(self.grid) != 2 or min(self.grid) < 1):
-            raise SettingsError("--grid takes the number of columns and of rows, such as 64,48.")
+            raise _misuse("grid", "takes the number of columns and of rows, such as 64,48.")
         if self.axes and set(self.axes) - {"t", "c"} not in ({"x", "y"}, {"p"}):
-            raise SettingsError(
-                "--axes takes y and x, or p for a list of points, with t for time and c for "
-                "components where there are any, such as y,x,t."
+            raise _misuse(
+                "axes",
+                "takes y and x, or p for a list of points, with t for time and c for "
+                "components where there are any, such as y,x,t.",
             )
         if len(set(self.axes)) < len(self.axes):
-            raise SettingsError("--axes names one axis twice.")
+            raise _misuse("axes", "names one axis twice.")
         if self.encoding is not None:
             _require_text_encoding(self.encoding)
 
@@ -114,6 +136,15 @@ NO_OPTIONS = ImportOptions()
 
 def flag_for(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def option_named(name: str) -> str:
+    """An option as messages name it, since the window and the command line both show them."""
+    return f"import option '{TITLES[name]}' ({flag_for(name)})"
+
+
+def _misuse(name: str, rule: str) -> SettingsError:
+    return SettingsError(f"The {option_named(name)} {rule}")
 
 
 def _fits(name: str, value: object, default: object) -> bool:

@@ -73,7 +73,7 @@ def _which_files(inputs: Sequence[str | Path], options: ImportOptions) -> tuple[
 def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
     model = runs[0].model
     recording = model.recording
-    keep = read_mask(finder.options, model, finder.budget, finder.tick)
+    keep = read_mask(finder, model)
     source = Source(
         recording.format,
         tuple(run.name for run in runs),

@@ -1,7 +1,6 @@
 """A control for every import option, for what the files' own questions do not cover."""
 
 import re
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
@@ -11,34 +10,33 @@ from engine.errors import SettingsError
 from gui import theme
 from gui.file_choosers import choose_file
 from gui.views.text import plain_tip
-from io_formats.import_options import CHOICES, FLAG_RULES, NO_OPTIONS, ImportOptions
+from io_formats.import_options import CHOICES, FLAG_RULES, NO_OPTIONS, TITLES, ImportOptions
 
 
 class _Wording(NamedTuple):
-    label: str
     example: str
     tip: str
 
 
 _WORDING = {
-    "position_unit": _Wording("Position unit", "mm", "Where the files state none."),
-    "value_unit": _Wording("Value unit", "m/s", "Where the files state none."),
-    "mask": _Wording("Mask file", "", "A file on the same grid, zero where there is no data."),
-    "mask_variable": _Wording("Mask variable", "", "Which variable of that file is the mask."),
-    "invert_mask": _Wording("The mask is zero where there is data", "", ""),
-    "files": _Wording("Files", "B*.dat", "A wildcard that picks the snapshots in a folder."),
-    "skip_bad": _Wording("Skip files that cannot be read", "", "Each is named in a warning."),
-    "variables": _Wording("Variables", "u, v", "One scalar, or u, v and w: by name or number."),
-    "coordinates": _Wording("Coordinates", "x, y", "The variables or columns that hold x and y."),
-    "axes": _Wording("Axes", "y, x, t", "An array's axes: t, y, x, p (points), c (components)."),
-    "grid": _Wording("Grid", "64, 48", "The columns and rows of a grid stored as a list."),
-    "fastest": _Wording("Fastest axis", "", "The direction that runs fastest along that list."),
-    "flag_column": _Wording("Flag column", "", "The column that says which vectors are valid."),
-    "flag_rule": _Wording("Flag meaning", "", "How that column is read."),
-    "zeros": _Wording("Zero vectors", "", "Whether a vector of exact zeros was measured."),
-    "stage": _Wording("PIVlab stage", "", "Which of PIVlab's results to read."),
-    "encoding": _Wording("Text encoding", "cp1252", "If letters in names or units look wrong."),
-    "decimal": _Wording("Decimal mark", "", "Whether a half is written 0.5 or 0,5."),
+    "position_unit": _Wording("mm", "Where the files state none."),
+    "value_unit": _Wording("m/s", "Where the files state none."),
+    "mask": _Wording("", "A file on the same grid, zero where there is no data."),
+    "mask_variable": _Wording("", "Which variable of that file is the mask."),
+    "invert_mask": _Wording("", "The mask is zero where there is data."),
+    "files": _Wording("B*.dat", "A wildcard that picks the snapshots in a folder."),
+    "skip_bad": _Wording("", "Each is named in a warning."),
+    "variables": _Wording("u, v", "One scalar, or u, v and w: by name or number."),
+    "coordinates": _Wording("x, y", "The variables or columns that hold x and y."),
+    "axes": _Wording("y, x, t", "An array's axes: t, y, x, p (points), c (components)."),
+    "grid": _Wording("64, 48", "The columns and rows of a grid stored as a list."),
+    "fastest": _Wording("", "The direction that runs fastest along that list."),
+    "flag_column": _Wording("", "The column that says which vectors are valid."),
+    "flag_rule": _Wording("", "How that column is read."),
+    "zeros": _Wording("", "Whether a vector of exact zeros was measured."),
+    "stage": _Wording("", "Which of PIVlab's results to read."),
+    "encoding": _Wording("cp1252", "If letters in names or units look wrong."),
+    "decimal": _Wording("", "Whether a half is written 0.5 or 0,5."),
 }
 
 
@@ -51,15 +49,14 @@ class ImportForm(QWidget):
         self._shown = NO_OPTIONS
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
-        # An option that has no wording yet still gets a control.
-        for name in dict.fromkeys([*_WORDING, *(item.name for item in fields(ImportOptions))]):
-            wording = _WORDING.get(name, _Wording(name.replace("_", " ").capitalize(), "", ""))
+        for name, title in TITLES.items():
+            wording = _WORDING[name]
             control = self.controls[name] = self._control(name, wording)
             control.setToolTip(plain_tip(wording.tip))
             if isinstance(control, QCheckBox):
                 form.addRow(control)
             else:
-                form.addRow(wording.label, control)
+                form.addRow(title, control)
 
     def options(self) -> ImportOptions:
         """Raises `SettingsError` if what is typed makes no sense."""
@@ -78,7 +75,7 @@ class ImportForm(QWidget):
 
     def _control(self, name: str, wording: _Wording) -> QCheckBox | QComboBox | QLineEdit:
         if getattr(NO_OPTIONS, name) is False:
-            tick = QCheckBox(wording.label)
+            tick = QCheckBox(TITLES[name])
             tick.clicked.connect(self.edited)
             return tick
         if name in CHOICES:
@@ -111,7 +108,7 @@ class ImportForm(QWidget):
         # Untouched text is not read back, since a name from a file may itself hold a comma.
         if control.text() == _text(shown := getattr(self._shown, name)):
             return shown
-        text = control.text().strip()
+        text = control.text().strip().strip('"')  # Windows copies a path in quotes
         if name == "grid":
             if text and not re.fullmatch(r"\d{1,9}\s*[,x× ]\s*\d{1,9}", text):
                 raise SettingsError("The grid is two whole numbers, such as 64, 48.")

@@ -15,7 +15,7 @@ from engine.snapshots import Snapshots, Source, Values
 from io_formats import store
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
-from io_formats.campaign.listing import missing_numbers
+from io_formats.campaign.listing import missing_numbers, seam_in
 from io_formats.campaign.masks import read_mask
 from io_formats.campaign.runs import Opened, Outgrown, Run, on_plane_of, skipped, values_of
 from io_formats.errors import FileError
@@ -68,7 +68,7 @@ class Assembly:
         return all(not run.is_series and run.model.recording.access.direct for run in self.runs)
 
     def _mask(self) -> Flags | None:
-        return read_mask(self.finder.options, self.model, self.finder.budget, self.finder.tick)
+        return read_mask(self.finder, self.model)
 
     def in_place(self) -> Snapshots:
         """Snapshots that are read from the user's files whenever they are needed."""
@@ -143,7 +143,13 @@ def _warnings(run: Run, result: Copied, model: Opened) -> list[str]:
     warnings = [*result.notes, *result.bad[:_BAD_FILES_LISTED]]
     if len(result.bad) > _BAD_FILES_LISTED:
         warnings.append(f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
-    if missing := len(result.bad) + missing_numbers([member[0] for member in run.members]):
+    files = [member[0] for member in run.members]
+    if seam := seam_in(files):
+        warnings.append(
+            f"The numbering of {run.name} starts again from {seam[0].name} to {seam[1].name}, but "
+            "it was read as one series. If these are several runs or cameras, give each a folder."
+        )
+    if missing := len(result.bad) + missing_numbers(files):
         warnings.append(
             f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
             "not evenly spaced in time."

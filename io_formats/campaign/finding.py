@@ -21,7 +21,7 @@ from io_formats.campaign.listing import (
 from io_formats.campaign.runs import Opened, Run, skipped, with_components_joined
 from io_formats.campaign.selection import select
 from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions
+from io_formats.import_options import ImportOptions, option_named
 from io_formats.readers.reading import Reading
 
 _DEEPEST_SUBFOLDER = 3
@@ -123,7 +123,10 @@ class Finder:
             except FileError as error:
                 self.notes.append(skipped(error, self.options))
         if len(runs) > 2 and not (model.recording.plane.grid or self.options.axes):
-            self.notes.append("Each file was taken as a run. If it is a snapshot, add --axes y,x.")
+            self.notes.append(
+                "Each file was taken as a run. If it is a snapshot, set the "
+                f"{option_named('axes')} to y,x."
+            )
         return runs
 
     def _report(self, groups: list[Group], chosen: list[Readable]) -> None:

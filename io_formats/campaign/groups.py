@@ -7,6 +7,7 @@ from pathlib import Path
 from io_formats.campaign.runs import Opened
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport
+from io_formats.import_options import option_named
 from io_formats.readers.names import is_statistic, words
 from io_formats.readers.reading import NotSnapshots
 
@@ -84,7 +85,7 @@ def named_as(group: Group) -> str | None:
     if isinstance(group, Readable) and group.is_stacked:
         return None
     if any(word.endswith("mask") for word in words(stem)):
-        return "a mask, which --mask would apply"
+        return f"a mask, which the {option_named('mask')} would apply"
     return "named as a mean or another statistic" if is_statistic(stem) else None
 
 

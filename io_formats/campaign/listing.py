@@ -12,9 +12,10 @@ from natsort import natsorted, ns
 
 from io_formats.errors import FileError
 from io_formats.readers.reading import faults_of
+from io_formats.wildcards import expand, has_wildcard
 
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
+_SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")
 # More name patterns than this under one ending are one series with irregular names.
 _MOST_PATTERNS = 16
 
@@ -52,15 +53,10 @@ def _expanded(text: str) -> list[Path]:
     with contextlib.suppress(OSError):
         if text and path.exists():
             return [path]
-    if not re.search(r"[*?\[]", text):
+    if not has_wildcard(path):
         raise FileError(text or "''", "does not exist.")
-    # Brackets are more often part of a folder's name than a set of characters.
-    pattern = str(path.relative_to(path.anchor))
     with faults_of(path, ValueError):
-        matches = [*Path(path.anchor).glob(pattern.replace("[", "[[]"))] or [
-            *Path(path.anchor).glob(pattern)
-        ]
-    matches = [match for match in matches if not match.name.startswith(".")]
+        matches = [match for match in expand(path) if not match.name.startswith(".")]
     if not matches:
         raise FileError(text, "matches no files.")
     paths = natsorted(natural_order(matches), key=lambda match: str(match.parent))
@@ -94,7 +90,7 @@ def _entries(folder: Path, files: bool) -> list[Path]:
             for entry in entries
             if (entry.is_file() if files else entry.is_dir())
             and not entry.name.startswith((".", "~$", "__MACOSX"))
-            and entry.name.lower() not in _SYSTEM_FILES
+            and entry.name.lower() not in _SYSTEM_NAMES
         ]
     return [folder / name for name in sorted(names)]
 
@@ -143,6 +139,16 @@ def missing_numbers(files: Sequence[Path]) -> int:
     if any(step % usual for step in steps) or steps.count(usual) < len(steps) / 2:
         return 0
     return sum(steps) // usual - len(steps)
+
+
+def seam_in(files: Sequence[Path]) -> tuple[Path, Path] | None:
+    """Neighbours at which the numbering starts again, as from run1_250 to run2_001."""
+    numbers = [[abs(float(text)) for text in _NUMBER.findall(path.stem)] for path in files]
+    for place, (before, after) in enumerate(pairwise(numbers)):
+        starts = zip(before, after, numbers[0], strict=False)
+        if any(was > now == first for was, now, first in starts):
+            return files[place], files[place + 1]
+    return None
 
 
 def some_of(names: Sequence[str], most: int = 3) -> str:

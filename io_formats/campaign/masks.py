@@ -1,37 +1,36 @@
 """A mask from another file."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from engine.arrays import Flags
+from io_formats.campaign.finding import Finder
 from io_formats.campaign.runs import Opened, another_grid
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, Choice, Question
-from io_formats.import_options import ImportOptions
+from io_formats.import_options import ImportOptions, option_named
 from io_formats.readers.dispatch import read_file
 from io_formats.readers.reading import Reading, Recording
 
 
-def read_mask(
-    options: ImportOptions, model: Opened, budget: int, tick: Callable[[], None]
-) -> Flags | None:
+def read_mask(finder: Finder, model: Opened) -> Flags | None:
     """Which of the model's points the options' mask keeps; None if they name no mask."""
+    options = finder.options
     if not options.mask:
         return None
     path = Path(options.mask)
     variables = (options.mask_variable,) if options.mask_variable else ()
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     try:
-        mask = read_file(Reading(path, own, budget, tick, as_mask=True))
+        mask = read_file(Reading(path, own, finder.budget, finder.tick, as_mask=True))
     except AmbiguousImport as error:
         raise _about_the_mask(error) from error
     values = mask.values[0:1, :][0, :, 0]
     keep = (np.abs(values) > 0) != options.invert_mask
-    keep = _on_points_of(model, mask, keep, path)
+    keep = _on_points_of(model, mask, keep, path, finder.notes)
     if not keep.any():
-        raise FileError(path, "masks every point. --invert-mask reads it the other way round.")
+        raise FileError(path, f"masks every point. Try the {option_named('invert_mask')}.")
     return keep
 
 
@@ -48,7 +47,9 @@ def _about_the_mask(error: AmbiguousImport) -> FileError:
     )
 
 
-def _on_points_of(model: Opened, mask: Recording, keep: Flags, path: Path) -> Flags:
+def _on_points_of(
+    model: Opened, mask: Recording, keep: Flags, path: Path, notes: list[str]
+) -> Flags:
     data = model.recording
     if mask.has_coordinates and data.has_coordinates:
         if data.plane.matches(mask.plane):
@@ -66,5 +67,11 @@ def _on_points_of(model: Opened, mask: Recording, keep: Flags, path: Path) -> Fl
             ):
                 placed = np.zeros(len(data.plane), dtype=bool)
                 placed[order.ravel()] = turned.ravel()
+                if data.has_coordinates:
+                    x, y = data.plane.points[order.flat[0]]
+                    notes.append(
+                        f"{path.name} has no coordinates, so its first value was laid at "
+                        f"({x:g}, {y:g}). Check that the mask lies the right way round."
+                    )
                 return placed
     raise another_grid(path, mask.plane, model.path.name, data.plane)

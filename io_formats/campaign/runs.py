@@ -1,5 +1,6 @@
 """Runs of files, and the check that they all hold the same field."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from engine.plane import Plane
 from engine.snapshots import VELOCITY_COMPONENTS, Values
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, BadSnapshot
-from io_formats.import_options import ImportOptions
+from io_formats.import_options import ImportOptions, option_named
 from io_formats.readers.dispatch import read_file
 from io_formats.readers.lazy_values import Masked, OneByOne, SideBySide
 from io_formats.readers.names import same_unit
@@ -97,9 +98,9 @@ def on_plane_of(model: Opened, other: Opened) -> Values:
     own, theirs, name = model.recording, other.recording, model.path.name
     if theirs.components != own.components:
         hint = (
-            "Give a mask with --mask."
+            f"Give a mask with the {option_named('mask')}."
             if "mask" in theirs.components
-            else "--variables chooses the same in both."
+            else f"The {option_named('variables')} chooses the same in both."
         )
         raise FileError(
             other.path,
@@ -181,8 +182,21 @@ def _joined(parts: tuple[Run, ...]) -> Run:
                 f"{len(first):,} of {first.model.lone_component}.",
             )
     members = [sum(files, ()) for files in zip(*(part.members for part in parts), strict=True)]
+    _require_in_step(members)
     name = " + ".join(dict.fromkeys(part.name for part in parts))
     return Run(name, members, _side_by_side([part.model for part in parts]))
+
+
+def _require_in_step(members: list[tuple[Path, ...]]) -> None:
+    """A file missing from each series would pair components of different moments."""
+    agree = [len({tuple(re.findall(r"\d+", p.stem)) for p in one}) == 1 for one in members]
+    if any(agree) and not all(agree):
+        first, *others = members[agree.index(False)]
+        raise FileError(
+            first,
+            f"would be paired with {' and '.join(path.name for path in others)}. Each snapshot "
+            "needs a file of each component.",
+        )
 
 
 def _side_by_side(parts: list[Opened]) -> Opened:

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.rig import Rig
+from io_formats.import_options import option_named
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.lazy_values import OneByOne
 from io_formats.readers.placement import place
@@ -227,5 +228,7 @@ def _stage(reading: Reading, results: _Results, frames: list[int]) -> str:
             f"Only {counts[stage]} frames were {stage}; the others are read as correlated."
         )
     if len(labels) > 1 and not reading.options.stage:
-        reading.note(f"PIVlab's {stage} vectors were read; --stage chooses others.")
+        reading.note(
+            f"PIVlab's {stage} vectors were read. The {option_named('stage')} chooses others."
+        )
     return stage

@@ -36,6 +36,17 @@ class Placement:
         return len(self.slots) - (len(self.plane) - self.omitted)
 
     @cached_property
+    def listed_order(self) -> Indices | None:
+        """The points as listed; on a grid, as rows of x from the corner where the list starts."""
+        if (grid := self.plane.grid) is None:
+            return None if self.repeated else self.slots
+        if self.omitted:
+            return None
+        row, column = divmod(int(self.slots[0]), len(grid.x))
+        nodes = np.arange(len(self.plane)).reshape(grid.shape)
+        return nodes[:: -1 if row else 1, :: -1 if column else 1]
+
+    @cached_property
     def stops_short(self) -> bool:
         """Whether the list runs through a grid line by line, and ends in the middle of one."""
         if self.plane.grid is None or not self.omitted or self.repeated:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from io_formats.import_options import FLAG_RULES
+from io_formats.import_options import FLAG_RULES, option_named
 from io_formats.readers.reading import Reading
 
 Rule: TypeAlias = Callable[[Floats], Flags]
@@ -58,7 +58,8 @@ def decide_rule(reading: Reading, subject: str, assumed: str, sure: bool) -> Rul
         taken = "ignored" if name == "ignore" else f"taken as a flag where {FLAG_RULES[name]}"
         reading.note(
             f"The meaning of {subject} is not stated, and it was {taken}. "
-            "--flag-rule or --variables reads it another way."
+            f"The {option_named('flag_rule')} changes that, and the "
+            f"{option_named('variables')} can take it as a component."
         )
     return RULES.get(name)
 

@@ -6,7 +6,7 @@ import pytest
 
 from cli.inputs import add_input_arguments, import_options
 from engine.errors import SettingsError
-from io_formats.import_options import ImportOptions
+from io_formats.import_options import TITLES, ImportOptions
 
 EVERYTHING = ImportOptions(
     ("U [m/s]", "4"),
@@ -28,6 +28,10 @@ EVERYTHING = ImportOptions(
     "cp932",
     "comma",
 )
+
+
+def test_every_option_has_a_title_for_the_window():
+    assert TITLES.keys() == {item.name for item in fields(ImportOptions)}
 
 
 def test_every_option_survives_json_and_the_command_line():

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from io_formats.import_options import AXIS_LETTERS
+from io_formats.import_options import AXIS_LETTERS, option_named
 from io_formats.readers.arrays.choosing import Coordinates, dimension_role
 from io_formats.readers.arrays.variables import TIME, Variable
 from io_formats.readers.names import is_time
@@ -61,7 +61,8 @@ def choose_order(
     coordinates = next((pair for pair in pairs if fits(order, model, pair)), None)
     if not reading.options.axes and not usual and len(likely) > 1:
         reading.note(
-            f"The axes of {model.name} were taken as {labels[order]}; --axes changes that."
+            f"The axes of {model.name} were taken as {labels[order]}. "
+            f"The {option_named('axes')} changes that."
         )
     if coordinates is None and reading.options.coordinates:
         raise reading.fault(f"has coordinates whose sizes do not fit {model.describe()}.")

@@ -9,6 +9,8 @@ from itertools import product
 import numpy as np
 
 from engine.arrays import Floats
+from io_formats.import_options import option_named
+from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable
 from io_formats.readers.names import PLAIN, coordinate_axis, find_vectors, is_time, words
 from io_formats.readers.reading import NotSnapshots, Reading
@@ -103,7 +105,10 @@ def choose_field(reading: Reading, variables: Mapping[str, Variable]) -> list[Va
         listed = " and ".join(item.describe() for item in field)
         raise reading.fault(f"has components whose axes differ: {listed}.")
     if not reading.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
-        reading.note(f"The field was taken from {labels[names]}; --variables chooses another.")
+        reading.note(
+            f"The field was taken from {labels[names]}. "
+            f"The {option_named('variables')} chooses another."
+        )
     return field
 
 
@@ -190,7 +195,7 @@ def find_coordinates(
     found += [_read(reading, _split(item), model) for item in others if _is_point_list(item)]
     if len(present) == 1 and by_axis[0] and len(by_axis[0][0].sizes) == 1 and len(model.sizes) == 2:
         line = by_axis[0][0]
-        found.append(Coordinates(line.whole(), np.zeros(line.size), (line.label.unit,)))
+        found.append(Coordinates(positions(line), np.zeros(line.size), (line.label.unit,)))
     return found
 
 
@@ -210,7 +215,7 @@ def _read(reading: Reading, items: list[Variable], model: Variable) -> Coordinat
             items = [item.at(item.axes[time_axis], 0) for item in items]
     for item in items:
         reading.require_points(item.size)
-    arrays = [item.whole() for item in items]
+    arrays = [positions(item) for item in items]
     first, second = _plane_of(reading, arrays, model) if len(arrays) == 3 else (0, 1)
     if len(items) == 2 and 2 in (axes := [direction(item) or 0 for item in items]):
         note_axes(reading, *axes)

@@ -16,8 +16,7 @@ _NETCDF_FILLS["f8"] = _NETCDF_FILLS["f4"]
 
 def unpacked(variable: Variable, netcdf: bool = False) -> Variable:
     """The variable as float32 or float64, with NaN where it has no value."""
-    scale = next(iter(variable.numbers("scale_factor")), 1.0)
-    offset = next(iter(variable.numbers("add_offset")), 0.0)
+    scale, offset = _packing(variable)
     dtype = _real_type(variable)
     fills = variable.numbers("_FillValue") + variable.numbers("missing_value")
     if netcdf and not variable.numbers("_FillValue") and variable.dtype.str[1:] in _NETCDF_FILLS:
@@ -42,6 +41,18 @@ def unpacked(variable: Variable, netcdf: bool = False) -> Variable:
         return values
 
     return replace(variable, dtype=dtype, read=read)
+
+
+def positions(variable: Variable) -> Floats:
+    """A coordinate, unpacked. Its valid range is not applied: longitudes often run past theirs."""
+    scale, offset = _packing(variable)
+    with np.errstate(all="ignore"):
+        return variable.whole() * scale + offset
+
+
+def _packing(variable: Variable) -> tuple[float, float]:
+    scale, offset = variable.numbers("scale_factor"), variable.numbers("add_offset")
+    return next(iter(scale), 1.0), next(iter(offset), 0.0)
 
 
 def _as_stored(fill: float, stored: NDArray[Any]) -> Any:

@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.plane import Plane
 from engine.rig import Rig
 from engine.snapshots import VELOCITY_COMPONENTS
+from io_formats.import_options import option_named
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders
 from io_formats.readers.arrays.choosing import (
@@ -19,7 +20,7 @@ from io_formats.readers.arrays.choosing import (
     find_coordinates,
     is_flag,
 )
-from io_formats.readers.arrays.packing import unpacked
+from io_formats.readers.arrays.packing import positions, unpacked
 from io_formats.readers.arrays.stack_values import Stack, StackValues
 from io_formats.readers.arrays.variables import (
     BARE_NAME,
@@ -137,7 +138,9 @@ def _dimension_coordinates(variables: Mapping[str, Variable], stack: Stack) -> C
     found = [variables[name] for name in names if name in variables]
     if [item.shape for item in found] != [(stack.length("x"),), (stack.length("y"),)]:
         return None
-    return Coordinates(found[0].whole(), found[1].whole(), tuple(item.label.unit for item in found))
+    return Coordinates(
+        positions(found[0]), positions(found[1]), tuple(item.label.unit for item in found)
+    )
 
 
 def _placement(reading: Reading, stack: Stack, coordinates: Coordinates | None) -> Placement:
@@ -184,7 +187,7 @@ def _runs_down_columns(reading: Reading, stack: Stack) -> bool:
     if not reading.options.fastest:
         reading.note(
             "The list of points was matched to the coordinate matrices in the order in which the "
-            "file stores them; --fastest changes that."
+            f"file stores them. The {option_named('fastest')} changes that."
         )
         return stack.variable.column_major
     return reading.options.fastest == "y"
@@ -213,7 +216,7 @@ def _note_doubts(
     if by_custom and stack.length("x") <= 3 < stack.length("y"):
         reading.note(
             f"The array was read as a grid {stack.length('x')} points wide. If its last axis "
-            "holds components, add --axes t,p,c."
+            f"holds components, set the {option_named('axes')} to t,p,c."
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats, Indices
 from engine.plane import Plane
 from engine.snapshots import Values
+from io_formats.import_options import option_named
 from io_formats.readers.lazy_values import OneByOne
 from io_formats.readers.names import common_unit, same_unit, seconds_in
 from io_formats.readers.placement import Placement, place
@@ -56,6 +57,7 @@ def table_recording(
         _unit(columns, roles.snapshots[0]),
         replace(conventions.rig, frame_rate=frame_rate(times)) if len(times) else conventions.rig,
         time=conventions.time,
+        stored_order=placement.listed_order,
         omits_points=placement.omitted > 0,
     )
 
@@ -108,9 +110,9 @@ def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
             rows[huge & (np.abs(rows[..., 1]) >= _REJECTED)] = np.nan
         unstated = not (given or roles.flags or columns.conventions.zeros_invalid)
         if unstated and ((rows[..., 0] == 0) & (rows[..., 1] == 0)).any():
-            taken, other = ("invalid", "valid") if zeros_invalid else ("valid", "invalid")
             reading.note(
-                f"Vectors of exactly zero were taken as {taken}; --zeros {other} changes that."
+                f"Vectors of exactly zero were taken as {'invalid' if zeros_invalid else 'valid'}. "
+                f"The {option_named('zeros')} changes that."
             )
     blank_invalid(rows, columns.valid(roles), zeros_invalid)
 

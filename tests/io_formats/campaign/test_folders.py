@@ -151,3 +151,26 @@ def test_a_guess_about_a_flag_holds_for_the_whole_series(tmp_path):
         rows = [(*row[:4], row[5] or index == 2) for row in nodes(index)]
         (tmp_path / f"{index}.txt").write_text(text([], rows, " "), encoding="utf-8")
     assert np.isnan(load([tmp_path]).frame(2)).all()
+
+
+@pytest.mark.parametrize(
+    ("pattern", "warned"),
+    [
+        ("run{slow}_{fast}.txt", True),
+        ("B{slow}_camera{fast}.txt", True),
+        ("2024_aoa5_{k}.txt", False),
+        ("{k}_{next}.txt", False),
+        ("t{slow}.{fast}5.txt", False),
+    ],
+)
+def test_a_numbering_that_starts_again_is_reported(tmp_path, pattern, warned):
+    write_series(tmp_path)
+    for k, path in enumerate(sorted(tmp_path.glob("*.txt"))):
+        path.rename(tmp_path / pattern.format(k=k, next=k + 1, slow=k // 2, fast=k % 2))
+    assert any("starts again" in text for text in load([tmp_path]).source.warnings) == warned
+
+
+def test_the_bin_at_the_top_of_a_windows_drive_is_not_a_run(tmp_path):
+    write_series(tmp_path / "$RECYCLE.BIN", count=3)
+    write_series(tmp_path / "vectors")
+    assert_is_field(load([tmp_path]))

@@ -134,3 +134,31 @@ def test_faults_of_a_mask(tmp_path):
         load([tmp_path / "data.npy"], ImportOptions(mask=str(tmp_path / "two.npz")))
     options = ImportOptions(mask=str(tmp_path / "two.npz"), mask_variable="outside")
     assert_is_field(load([tmp_path / "data.npy"], options), components=1, placed=False)
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(None, None, -1)])
+def test_a_bare_mask_starts_where_a_table_does(tmp_path, rows):
+    x, y = np.meshgrid(X, Y[rows])
+    table = np.column_stack([part.ravel() for part in (x, y, U[0, rows], V[0, rows])])
+    np.savetxt(tmp_path / "data.csv", table, delimiter=",", header="x,y,u,v", comments="")
+    np.save(tmp_path / "body.npy", ~BAD[rows])
+    snapshots = load([tmp_path / "data.csv"], ImportOptions(mask=str(tmp_path / "body.npy")))
+    np.testing.assert_array_equal(np.isnan(snapshots.frame(0)[:, 0]), BAD.ravel())
+    assert f"laid at ({X[0]:g}, {Y[rows][0]:g})" in " ".join(snapshots.source.warnings)
+
+
+def test_a_bare_mask_follows_the_rows_of_scattered_points(tmp_path):
+    table = np.random.default_rng(0).random((30, 3))
+    np.savetxt(tmp_path / "taps.csv", table, delimiter=",", header="x,y,p", comments="")
+    np.save(tmp_path / "left.npy", table[:, 0] < 0.5)
+    snapshots = load([tmp_path / "taps.csv"], ImportOptions(mask=str(tmp_path / "left.npy")))
+    kept = ~np.isnan(snapshots.frame(0)[:, 0])
+    np.testing.assert_array_equal(kept, snapshots.plane.points[:, 0] < 0.5)
+
+
+def test_components_of_different_snapshots_are_not_paired(tmp_path):
+    for name, values, absent in (("u", U, 2), ("v", V, 4)):
+        for index in set(range(len(values))) - {absent}:
+            np.save(tmp_path / f"{name}_{index}.npy", values[index : index + 1])
+    with pytest.raises(FileError, match=r"u_3\.npy: would be paired with v_2\.npy"):
+        load([tmp_path])

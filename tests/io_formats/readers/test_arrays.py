@@ -236,3 +236,12 @@ def test_pivmat_structures_are_indexed_x_first(tmp_path):
     snapshots = load([tmp_path / "a.mat"])
     assert np.array_equal(snapshots.values, FIELD[:, :, :NY, :2].reshape(COUNT, -1, 2))
     assert snapshots.unit == "m/s"
+
+
+def test_packed_coordinates_are_unpacked(tmp_path):
+    with h5py.File(tmp_path / "data.h5", "w") as file:
+        file["u"], file["v"] = U, V
+        for name, axis in (("x", X), ("y", Y)):
+            file[name] = np.arange(len(axis), dtype=np.int16)
+            file[name].attrs.update(scale_factor=axis[1] - axis[0], add_offset=axis[0])
+    assert_is_field(load([tmp_path / "data.h5"]), gaps=False)
