@@ -138,7 +138,7 @@ class Jobs(QObject):
     @property
     def title(self) -> str:
         """What is being done, or nothing."""
-        return next((job.title for job in self._live()), "")
+        return next((job.title for job in self._live() if job.title), "")
 
     def _live(self) -> list[_Job]:
         jobs = [self._running, *self._waiting]

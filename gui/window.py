@@ -21,6 +21,7 @@ from gui.model.session import Session
 from gui.panels.start_page import StartPage
 from gui.panels.status_bar import StatusBar
 from gui.preferences import recall_state, remember_state
+from gui.views.text import spelt_out
 from resources.about import NAME
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ class Window(QMainWindow):
     def _report_refusal(self, reason: str) -> None:
         # In the middle of a drag, the line at the top says it, and the drag can go on.
         if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
-            show_error(self, "Cannot design the layout", reason)
+            show_error(self, "Cannot design the layout", spelt_out(reason))
 
     def _report_failure(self, title: str, error: FewpointError) -> None:
         show_error(self, title, str(error))

@@ -16,6 +16,7 @@ from gui.views.gestures import LOOK, Gestures
 from gui.views.quantities import Quantity
 from gui.views.text import named, plain_label
 from io_formats.preview import Preview
+from io_formats.writers.wording import counted
 
 
 class ImportPreview(QWidget):
@@ -72,5 +73,5 @@ class ImportPreview(QWidget):
 
 
 def _summary(first: Snapshots, count: int) -> str:
-    snapshots = f"{count:,} snapshot{'s' * (count != 1)}"
+    snapshots = counted(count, "snapshot")
     return f"{snapshots} of {', '.join(first.components)}; {first.plane.describe()}"

@@ -26,7 +26,7 @@ from gui import theme
 from gui.dialogs.replay_results import ReplayResults
 from gui.file_choosers import choose_files, choose_folder, choose_output
 from gui.jobs import Jobs
-from gui.views.text import named, plain_label
+from gui.views.text import named, plain_label, spelt_out
 from io_formats.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.images import IMAGE_ENDINGS
 from io_formats.writers import REPLAY_WRITERS, write_replay
@@ -36,10 +36,13 @@ _PURPOSE = "Correlates only this layout's windows in recorded images, and runs i
 
 
 class ReplayDialog(QDialog):
-    def __init__(self, layout: Layout, jobs: Jobs, parent: QWidget | None = None) -> None:
+    def __init__(
+        self, layout: Layout, jobs: Jobs, files: Jobs, parent: QWidget | None = None
+    ) -> None:
+        """The results are saved through `files`, which neither Cancel nor closing cuts short."""
         super().__init__(parent)
         self.setWindowTitle("Dry run on recorded images")
-        self._layout, self._jobs = layout, jobs
+        self._layout, self._jobs, self._files = layout, jobs, files
         self._images: list[Path] = []
         self._replay: Replay | None = None
         self._obstacles = interrogation(layout).obstacles
@@ -174,7 +177,7 @@ class ReplayDialog(QDialog):
         if path is None or result is None:
             return
         # Not withdrawn with the dialog, so a failure after it has closed is still reported.
-        self._jobs.submit(
+        self._files.submit(
             f"save {path}",
             "Saving the results",
             lambda progress: write_replay(result, [path]),
@@ -183,7 +186,7 @@ class ReplayDialog(QDialog):
 
     def _settle(self, message: str, role: str = "muted") -> None:
         running = self._jobs.active(_JOB)
-        self.message.setText(message)
+        self.message.setText(spelt_out(message))
         theme.set_role(self.message, role)
         self.progress.setVisible(running)
         self.run.setText("S&top" if running else "&Run")

@@ -1,6 +1,7 @@
 """Taking a layout out of the window: to files, to a terminal, or on trial."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -59,7 +60,9 @@ class Exporting:
             self._write(partial(write_comparison, comparison), [path])
 
     def _write(self, write: Callable[[list[Path]], None], paths: list[Path]) -> None:
-        if overwritten := [path for path in paths if absolute(path) in self._document.inputs]:
+        # As paths, which on Windows compare without regard to case.
+        read = {*map(Path, (*self._document.inputs, self._document.options.mask or ""))}
+        if overwritten := [path for path in paths if Path(absolute(path)) in read]:
             text = f"{overwritten[0]} is the data itself. Export under another name."
             show_error(self._window, "Cannot export", text)
             return
@@ -81,7 +84,7 @@ class Exporting:
     def replay(self) -> None:
         from gui.dialogs.replay_dialog import ReplayDialog
 
-        _show(ReplayDialog(self._layout(), self._session.jobs, self._window))
+        _show(ReplayDialog(self._layout(), self._session.jobs, self._session.files, self._window))
 
     def check_folder(self) -> None:
         layout = self._layout()
@@ -95,7 +98,8 @@ class Exporting:
 
     def _check(self, layout: Layout, paths: list[Path]) -> None:
         def score(data: Data, progress: Progress) -> Check:
-            return check_layout(layout, data.snapshots, progress=progress)
+            check = check_layout(layout, data.snapshots, progress=progress, memory=data.memory)
+            return replace(check, warnings=check.warnings + data.snapshots.source.warnings)
 
         def report(check: Check) -> None:
             from gui.dialogs.check_dialog import CheckDialog

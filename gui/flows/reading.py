@@ -50,7 +50,7 @@ class Reading(Generic[Result]):
 
     def _read(self, memory: int | None, progress: Progress) -> Result:
         snapshots = load(self.inputs, self.options, progress, memory)
-        data = Data(self.inputs, self.options, snapshots, Study(snapshots, memory))
+        data = Data(self.inputs, self.options, snapshots, Study(snapshots, memory), memory)
         return self.examine(data, progress)
 
     def _ask(self, error: FewpointError) -> None:

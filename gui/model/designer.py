@@ -218,6 +218,7 @@ def _design(data: Data, settings: Settings, progress: Progress) -> Estimate:
 
 
 def _estimate(data: Data, layout: Layout, progress: Progress) -> Estimate:
-    foreign = layout.source.checksum != data.snapshots.source.checksum
-    check = check_layout(layout, data.snapshots, progress=progress) if foreign else None
+    check = None
+    if layout.source.checksum != data.snapshots.source.checksum:
+        check = check_layout(layout, data.snapshots, progress=progress, memory=data.memory)
     return Estimate(layout, estimate_amplitudes(layout, data.snapshots, progress), check)

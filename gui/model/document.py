@@ -31,6 +31,8 @@ class Data:
     options: ImportOptions
     snapshots: Snapshots
     study: Study
+    memory: int | None
+    """The budget that they were read under."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class _State:
     kept: tuple[KeptLayout, ...] = ()
     adopted: Layout | None = None
     """A finished layout to show as it stands, in place of one designed from the settings."""
+    data_version: int = 0
+    """Of the data over which that layout was accepted. Undo does not bring old data back."""
 
 
 class Document(QObject):
@@ -79,7 +83,7 @@ class Document(QObject):
         self._state = _State(project.settings, project.kept)
         if self.layout and self.layout.settings == self.settings and not project.layout_outdated:
             self._state = replace(self._state, adopted=self.layout)
-        self._touched = False
+        self._touched, self._data_version = False, 0
 
     @property
     def settings(self) -> Settings:
@@ -106,6 +110,9 @@ class Document(QObject):
 
     @property
     def rig(self) -> Rig:
+        """That which an export would hold. A layout from other data keeps its own."""
+        if self.layout and not self.stale:
+            return self.layout.rig
         return self.settings.rig.over(self.stated_rig)
 
     @property
@@ -157,7 +164,8 @@ class Document(QObject):
             self._touched = True
             if before[1:] != after[1:]:
                 self._of_old_data = self.layout
-                self._state = replace(self._state, adopted=None)
+                self._data_version += 1
+                self._state = self._over_present_data(self._state)
         self.inputs, self.options, self.checksum = after
         self.data, self.data_problem = data, ""
         self._announce(self.data_changed)
@@ -174,7 +182,7 @@ class Document(QObject):
     def adopt(self, text: str, layout: Layout, keep_as: str | None = None) -> None:
         """Show a finished layout with the settings that made it."""
         kept = (*self.kept, KeptLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
-        self._push(text, _State(layout.settings, kept, layout))
+        self._push(text, _State(layout.settings, kept, layout, self._data_version))
 
     def revert(self) -> None:
         """Take a stale layout back, with the settings that made it."""
@@ -236,8 +244,14 @@ class Document(QObject):
     def _push(self, text: str, state: _State, gesture: object = None) -> None:
         self.history.push(_Swap(self, text, state, gesture))
 
+    def _over_present_data(self, state: _State) -> _State:
+        if state.data_version == self._data_version:
+            return state
+        return replace(state, adopted=None, data_version=self._data_version)
+
     def _swap(self, state: _State) -> _State:
-        before, self._state = self._state, state
+        before, state = self._state, self._over_present_data(state)
+        self._state = state
         self.revision += 1
         signals = []
         if (state.settings, state.adopted) != (before.settings, before.adopted):
@@ -263,7 +277,7 @@ def _name_of(inputs: tuple[str, ...]) -> str:
         return "synthetic-wake"
     first = Path(inputs[0])
     if first.is_dir():
-        return first.name
+        return first.name or "data"  # a drive has no name
     return first.parent.name if len(inputs) > 1 or set(first.name) & set("*?") else first.stem
 
 

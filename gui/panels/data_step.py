@@ -10,8 +10,9 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.form import Form, StepForm
-from gui.panels.wording import counted, departs
+from gui.panels.wording import departs
 from gui.views.text import no_mnemonic
+from io_formats.writers.wording import counted
 
 
 class DataStep(StepForm):

@@ -8,6 +8,7 @@ from gui.panels.controls import ActionButton, menu_link
 from gui.panels.form import StepForm
 from gui.panels.rig_form import RigForm
 from gui.panels.wording import departs
+from gui.views.text import spelt_out
 
 
 class ExportStep(StepForm):
@@ -49,7 +50,7 @@ class ExportStep(StepForm):
 
 def _shortfall(layout: Layout, obstacles: tuple[str, ...]) -> str:
     if layout.rig.places_windows:
-        return " ".join(obstacles)
+        return spelt_out(" ".join(obstacles))
     return (
         "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
     )

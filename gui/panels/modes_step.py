@@ -8,8 +8,9 @@ from gui import theme
 from gui.model.session import Session
 from gui.panels.controls import WholeNumber
 from gui.panels.form import StepForm
-from gui.panels.wording import counted, departs
+from gui.panels.wording import departs
 from gui.views.charts import FloorChart
+from io_formats.writers.wording import counted
 
 _MOST_MODES = 9999
 

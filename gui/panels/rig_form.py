@@ -10,10 +10,11 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, Number, links, row
 from gui.panels.form import Form
+from gui.views.text import spelt_out
 
 _PIXELS = ("image_size", "window")
 _FIELDS = {
-    "image_size": ("Image (px)", ("width", "height"), "The camera image's width and height."),
+    "image_size": ("Image size (px)", ("width", "height"), "The camera image's width and height."),
     "origin": (
         "Origin",
         ("x", "y"),
@@ -88,7 +89,7 @@ class RigForm(Form):
         try:
             self.change("rig", rig=replace(self._shown, **{name: value}))
         except SettingsError as error:
-            box.refuse(str(error))
+            box.refuse(spelt_out(str(error)))
             self._show_field(name)
 
 

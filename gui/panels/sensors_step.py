@@ -13,7 +13,8 @@ from gui.model.session import Session
 from gui.panels.constraints_form import ConstraintsForm
 from gui.panels.controls import ActionButton, Choice, Number, WholeNumber, row
 from gui.panels.form import Form, StepForm
-from gui.panels.wording import counted, departs, estimator_title, method_title
+from gui.panels.wording import departs, estimator_title, method_title
+from io_formats.writers.wording import counted
 
 _HELD = "Edited by hand, so the unpinned sensors stay where they are."
 _NUDGE = "It takes longer, and often leaves far less error than these defaults."

@@ -12,8 +12,9 @@ from gui import theme
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton
-from gui.panels.wording import counted, recipe
-from gui.views.text import plain_label, plain_tip
+from gui.panels.wording import recipe
+from gui.views.text import plain_label, plain_tip, spelt_out
+from io_formats.writers.wording import counted
 
 _MEANING = (
     "The error is the mean over snapshots of |field − estimate|² / |field|², on fluctuations "
@@ -32,7 +33,7 @@ def judge(session: Session) -> Verdict:
     document, designer = session.document, session.designer
     layout = document.layout
     if designer.problem:
-        return Verdict(designer.problem, _way_out(session), "error")
+        return Verdict(spelt_out(designer.problem), _way_out(session), "error")
     if layout is not None and not document.stale:
         return _of_layout(layout, session)
     advice = "Press Design (F5)." if document.data else "Without the data, it cannot be designed."

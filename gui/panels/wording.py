@@ -4,10 +4,7 @@ from engine.estimation import ESTIMATORS
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings import AUTO, Settings
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+from io_formats.writers.wording import counted
 
 
 def method_title(name: str) -> str:
@@ -34,10 +31,10 @@ def recipe(layout: Layout) -> str:
     return " · ".join(parts)
 
 
-def figure(value: float | None, digits: int = 3) -> str:
+def figure(value: float | None) -> str:
     if value is None:
         return "–"
-    return f"{value:.{digits}f}" if abs(value) < 1000 else f"{value:.3g}"
+    return f"{value:.3f}" if abs(value) < 1000 else f"{value:.3g}"
 
 
 def departs(settings: Settings, *names: str) -> bool:

@@ -1,7 +1,7 @@
 """A raw camera image, made ready to lie under the field."""
 
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from engine.arrays import Floats
@@ -22,24 +22,29 @@ class ParticleImage:
         """Why this rig cannot place the image, if it cannot."""
         if absent := rig.missing(("origin", "scale")):
             return f"The image is not shown: placing it needs the rig's {' and '.join(absent)}."
-        if rig.image_size not in (None, self.size):
+        if rig.image_size not in (None, self._frame(rig)):
             sizes = ("{} x {}".format(*size) for size in (self.size, rig.image_size or ()))
             return "The image is not shown: it is {} pixels, but the rig's is {}.".format(*sizes)
         return None
 
     def corners(self, rig: Rig) -> Floats:
         """The positions of the top-left and bottom-right corners."""
-        return rig.to_positions(np.array([(0.0, 0.0), self.size]))
+        return rig.to_positions(np.array([(0.0, 0.0), self._frame(rig)]))
 
     def draw(self, painter: QPainter, rig: Rig, projection: Projection) -> None:
         start, end = projection.to_pixels(self.corners(rig))
-        across, down = ((end - start) / self.size).tolist()
+        across, down = ((end - start) / self._frame(rig)).tolist()
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, abs(across) < 1)
         painter.translate(*start)
         painter.scale(across, down)
-        painter.drawImage(QPointF(), self._image)
+        painter.drawImage(QPointF(), self._image, QRectF(0, 0, *self._frame(rig)))
         painter.restore()
+
+    def _frame(self, rig: Rig) -> tuple[int, int]:
+        """The size of the part shown, which of a double frame is the top half."""
+        width, height = self.size
+        return (width, height // 2) if rig.image_size == (width, height / 2) else self.size
 
 
 def _stretched(counts: np.ndarray) -> QImage:

@@ -1,6 +1,7 @@
 """Keeps names and units from users' files as plain text. Qt would read them as markup."""
 
 import html
+import re
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -35,6 +36,11 @@ def plain_tip(text: str) -> str:
 def no_mnemonic(text: str) -> str:
     """For buttons, menus and tabs, where `&` marks a shortcut."""
     return text.replace("&", "&&")
+
+
+def spelt_out(message: str) -> str:
+    """With the rig's fields as the window calls them, where a rig file has keys."""
+    return re.sub(r"(?<=rig's )\w+(, \w+)*", lambda keys: keys[0].replace("_", " "), message)
 
 
 def with_unit(name: str, unit: str | None) -> str:

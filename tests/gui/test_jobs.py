@@ -73,3 +73,11 @@ def test_a_fault_in_the_input_is_announced_and_a_fault_in_the_program_is_raised(
         jobs.submit("c", "", lambda _: "next", answers.append)
         qtbot.waitUntil(lambda: jobs.idle)
     assert [kind for kind, *_ in raised] == [ZeroDivisionError] and answers == ["next"]
+
+
+def test_a_titled_job_shows_behind_an_untitled_one(qtbot, jobs):
+    """The window stays open for as long as a title shows, so that no export is dropped."""
+    release = threading.Event()
+    jobs.submit("recovery", "", until(release), print)
+    jobs.submit("export", "Exporting", until(release), print)
+    assert jobs.title == "Exporting"

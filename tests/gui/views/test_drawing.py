@@ -168,6 +168,15 @@ def test_the_particle_image_lies_where_the_rig_puts_it(studied, hands, right, do
         assert brightness(hands.colour((12 - 6 * across, 6 - 3 * up))) == 255 * glare
 
 
+def test_of_a_double_frame_the_first_is_shown(studied, hands):
+    image = np.zeros((200, 200), dtype=np.uint16)
+    image[10:30, 20:60] = image[170:190, 140:180] = 4000
+    studied.set_rig(Rig((200, 100), (2, 1), (0.1, 0.1)))
+    studied.set_image(image)
+    studied.toolbar.opacity.setValue(0)
+    assert [brightness(hands.colour(place)) for place in ((6, 3), (18, 9))] == [255, 0]
+
+
 @pytest.mark.parametrize(
     ("rig", "reason"),
     [(Rig(), "origin and scale"), (Rig((64, 64), (0, 0), (1, 1)), "30 x 20 pixels")],

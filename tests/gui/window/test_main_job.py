@@ -171,11 +171,13 @@ def test_the_command_line_designs_from_a_saved_project(user, tmp_path):
 
 def test_a_layout_is_checked_on_another_run(user, tmp_path):
     other = write_run(tmp_path / "faster", seed=3)
+    (other / "B0007.txt").unlink()
     user.will_choose(other)
     user.menu("Layout", "Check on another run's folder")
     dialog = user.dialog(CheckDialog)
     error = check_layout(user.document.layout, load([other])).error
-    assert f"{error:.3f}" in [label.text() for label in dialog.findChildren(QLabel)]
+    said = [label.text() for label in dialog.findChildren(QLabel)]
+    assert f"{error:.3f}" in said and any("has gaps" in text for text in said)
     dialog.reject()
     assert len(user.document.snapshots) == 40 and not user.document.modified
 

@@ -3,12 +3,14 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
+from engine.rig import Rig
 from gui.dialogs.export_dialog import ExportDialog
 from gui.flows import reading
 from io_formats.layout_file import read_layout
@@ -98,6 +100,24 @@ def test_changed_data_makes_the_layout_stale_until_it_is_designed_again(saved, s
     user.click(user.bench.banner.redesign)
     user.wait()
     assert len(user.designed) == 9 and user.document.layout.training_snapshots == 39
+
+
+def test_undo_does_not_pass_off_a_layout_of_the_earlier_data(newcomer, saved):
+    newcomer.type(newcomer.bench.steps.sensors.count, 12)
+    newcomer.wait()
+    (saved.parent / "waves" / "B0000.txt").unlink()
+    newcomer.menu("Data", "Read again")
+    newcomer.wait()
+    newcomer.press("Ctrl+Z", newcomer.canvas)
+    newcomer.wait()
+    assert len(newcomer.designed) == 9 and newcomer.document.layout.training_snapshots == 39
+
+
+def test_the_windows_drawn_are_those_of_the_layout_that_is_exported(user, tmp_path):
+    rig = Rig((400, 300), (-5.0, 24.0), (0.1, -0.1), (16, 16))
+    write_layout(replace(user.document.layout, rig=rig), [tmp_path / "from_headers.json"])
+    user.open(tmp_path / "from_headers.json")
+    assert user.document.snapshots.rig == Rig() and user.document.rig == rig
 
 
 def test_a_damaged_project_is_named_and_left_untouched(newcomer, saved):
