@@ -33,6 +33,7 @@ def measure(data: Path | None) -> Iterator[Row]:
         raise AssertionError("Streaming chose other sensors than the in-memory route.")
     yield in_memory.row(f"{size}, in memory")
     yield few_snapshots.row(f"{size}, streamed to the same sensors")
+    yield _design(path, "1GB", 5).row(f"{size}, streamed, with 5 folds")
     few_points = _design(_campaign(10_000, 10_000), "1GB", 0)
     yield few_points.row("10,000 x 10,000 vectors (0.8 GB), streamed")
 
@@ -40,7 +41,6 @@ def measure(data: Path | None) -> Iterator[Row]:
     whole = _design(path, _STREAMED, 0).row(f"{size}, streamed")
     for tenth, name in ((few_snapshots, "snapshots"), (few_points, "points")):
         yield replace(whole, peer=tenth.seconds, peer_name=f"a tenth of the {name}", limit=12)
-    yield _design(path, _STREAMED, 5).row(f"{size}, streamed, with 5 folds")
     path.unlink()
 
 
