@@ -29,7 +29,7 @@ def point_energies(pod: Pod) -> Floats:
 def patch_overlaps(training: Training, modes: int, progress: Progress) -> list[Floats]:
     """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
     pod = training.pod(modes, progress)
-    overlaps = []
+    overlaps: list[Floats] = []
     for patch in _patches(training.points, point_energies(pod), np.flatnonzero(training.estimated)):
         overlap = np.zeros((pod.count, pod.count))
         for block in slices(len(patch), _POINTS_A_BLOCK):
