@@ -110,7 +110,7 @@ class ReplayDialog(QDialog):
         column.addLayout(_row(self.message, self.progress, self.run))
         column.addWidget(self.results, stretch=1)
         column.addWidget(buttons)
-        self.resize(780, 600)
+        self.resize(780, 624)
 
     def _ask_for_folder(self) -> None:
         if folder := choose_folder(self, "The folder of particle images", "images"):

@@ -27,7 +27,7 @@ _FIELDS = {
         "position unit. The second is negative when y grows up the image.",
     ),
     "window": ("Window (px)", ("width", "height"), "The size of an interrogation window."),
-    "pulse_separation": ("Pulse gap (s)", ("",), "The time between a pair's two laser pulses."),
+    "pulse_separation": ("Pulse separation (s)", ("",), "The time between a pair's pulses."),
     "frame_rate": ("Frame rate (Hz)", ("",), "Image pairs a second."),
 }
 

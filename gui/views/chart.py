@@ -137,7 +137,7 @@ class Chart(Plot):
         if self._stale:
             painter.fillRect(frame.adjusted(1, 0, 0, -1), faded(colours.base, 0.7))
             painter.setPen(pen(colours.warning))
-            painter.drawText(frame, centred, "Out of date")
+            painter.drawText(frame, centred, "Stale")
         elif self._hovered is not None:
             self._draw_values(painter, self._hovered)
 
