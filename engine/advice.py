@@ -52,7 +52,11 @@ def on_layout(
 ) -> Iterator[str]:
     recipe = trial.recipe
     pod = case.training.pod(recipe.modes, progress)
-    remedy = "" if case.settings.method == AUTO else " Try more sensors, or the method auto."
+    remedy = (
+        ""
+        if case.settings.method == AUTO
+        else " Try more sensors, or a recommendation (the method auto)."
+    )
     if quality.error >= 1:
         yield f"This layout is no better than the mean field (error {quality.error:.3g}).{remedy}"
     elif quality.error > LITTLE_ESTIMATED:

@@ -27,7 +27,7 @@ def commands(page):
     return [line[1:] for line in words if line[1:] not in ([], ["example"])]
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_the_documented_commands_run(page, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for arguments in commands(page):
