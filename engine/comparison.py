@@ -88,7 +88,8 @@ def fewest_sensors(case: Case, target: float, progress: Progress) -> int:
     best = int(np.nanargmin(errors))
     raise DataError(
         f"No layout of up to {len(errors)} sensors reaches an error of {target:g}. The best is "
-        f"{errors[best]:.3f}, with {best + 1}. Allow more sensors, or ask for a recommendation (the method auto)."
+        f"{errors[best]:.3f}, with {best + 1}. Allow more sensors, or ask for a "
+        "recommendation (the method auto)."
     )
 
 
