@@ -14,6 +14,7 @@ from engine import select_sensors
 from engine.arrays import Floats, Indices
 from engine.model import choose_sensors, fit_model
 from engine.observations import Observations
+from engine.parallel import one_blas_thread
 from engine.placement import Placement
 from engine.progress import silent
 from engine.recipe import Recipe
@@ -40,6 +41,7 @@ def _training(snapshots: Snapshots) -> Training:
     return Training(Observations.of(snapshots), FieldRule(snapshots.plane.points), silent)
 
 
+@one_blas_thread()
 def _layout(snapshots: Snapshots) -> Indices:
     """Mean, modes, sensors and estimator: the work of the peer's `fit`, and no scoring."""
     training, recipe = _training(snapshots), Recipe()
@@ -91,6 +93,7 @@ def _many_snapshots(dtype: type[np.floating[Any]]) -> Iterator[Row]:
     yield Row(work, ours, peer, _PYSENSORS, target=2, peak=peak_bytes(layout))
 
 
+@one_blas_thread()
 def _pod(snapshots: Snapshots) -> None:
     _training(snapshots).pod(10, silent)
 

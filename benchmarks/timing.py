@@ -7,6 +7,8 @@ import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 
+_SETTLING = 0.2
+
 
 @dataclass(frozen=True)
 class Row:
@@ -30,7 +32,10 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         gc.collect()
         start = time.perf_counter()
         work()
-        best = min(best, time.perf_counter() - start)
+        seconds = time.perf_counter() - start
+        best = min(best, seconds)
+        # BLAS threads spin for a while after a call, and would slow whatever is timed next.
+        time.sleep(min(2 * seconds, _SETTLING))
     return best
 
 

@@ -98,7 +98,7 @@ class Fluctuations:
             return tile @ tile.T
 
         size = self.shape[0]
-        blocks = self.blocks(self.estimated, max(_PRODUCT_COLUMNS, 2 * size))
+        blocks = self.blocks(self.estimated, 2 * max(_PRODUCT_COLUMNS, size))
         return recentred(sum_blocks(product, blocks, (size, size), progress, stage))
 
     def gram_times(
