@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import numpy as np
-from benchmarks.timing import Row, best_time
 from scipy import ndimage
 
+from benchmarks.timing import Row, best_time
 from engine.correlation import Image
 from engine.layout import Layout
 from engine.plane import Plane
