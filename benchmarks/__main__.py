@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import correlation, engine_speed, processes, reading, scale, window
 from benchmarks.timing import Row
-from engine.memory import format_size
+from engine.base.memory import format_size
 
 SUITES: dict[str, Callable[[Path | None], Iterable[Row]]] = {
     "engine": engine_speed.measure,

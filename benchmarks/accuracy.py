@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.inputs import unpacked
-from engine.arrays import Floats
-from engine.settings import AUTO, Settings
-from engine.snapshots import Snapshots
+from engine.base.arrays import Floats
+from engine.data.snapshots import Snapshots
+from engine.settings.settings import AUTO, Settings
 from engine.study import Study
 from io_formats.loading import load
 from resources.example import synthetic_wake

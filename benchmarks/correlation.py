@@ -6,13 +6,13 @@ import numpy as np
 from scipy import ndimage
 
 from benchmarks.timing import Row, best_time
-from engine.correlation import Image
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
 from engine.layout import Layout
-from engine.plane import Plane
-from engine.replay import ReplayOptions, RigLoop
-from engine.rig import Rig
-from engine.settings import Settings
-from engine.snapshots import Snapshots
+from engine.settings.settings import Settings
+from engine.sppiv.correlation import Image
+from engine.sppiv.replay import ReplayOptions, RigLoop
 from engine.study import Study
 
 _SIZE, _WINDOW, _SENSORS = 1024, 32, 20

@@ -11,17 +11,17 @@ import numpy as np
 from benchmarks.inputs import SyntheticField, as_snapshots, unpacked
 from benchmarks.timing import Row, best_times, peak_bytes
 from engine import select_sensors
-from engine.arrays import Floats, Indices
-from engine.model import choose_sensors, fit_model
-from engine.observations import Observations
-from engine.parallel import one_blas_thread
-from engine.placement import Placement
-from engine.progress import silent
-from engine.recipe import Recipe
-from engine.settings import Settings
-from engine.snapshots import Snapshots
+from engine.base.arrays import Floats, Indices
+from engine.base.parallel import one_blas_thread
+from engine.base.progress import silent
+from engine.data.snapshots import Snapshots
+from engine.data.subsets import Observations
+from engine.evaluation.model import choose_sensors, fit_model
+from engine.pod.training import FieldRule, Training
+from engine.selection.placement import Placement
+from engine.settings.hyperparameters import Recipe
+from engine.settings.settings import Settings
 from engine.study import Study
-from engine.training import FieldRule, Training
 from io_formats.loading import load
 
 _PYSENSORS = "pysensors 0.4.3"

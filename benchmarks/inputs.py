@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.plane import Plane
-from engine.snapshots import Snapshots
+from engine.base.arrays import Floats
+from engine.data.plane import Plane
+from engine.data.snapshots import Snapshots
 
 _STRUCTURES = 200
 _NOISE = 0.1

@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from engine import select_sensors
-from engine.arrays import Floats
-from engine.certificate import log_det
-from engine.results import Comparison
-from engine.selection.qr import MOST_POINTS
-from engine.settings import Settings
+from engine.base.arrays import Floats
+from engine.design.results import Comparison
+from engine.selection.certificate import log_det
+from engine.selection.methods.qr import MOST_POINTS
+from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.import_options import ImportOptions
 from io_formats.loading import load

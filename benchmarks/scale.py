@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.inputs import SyntheticField, scratch
 from benchmarks.processes import time_and_peak
 from benchmarks.timing import Row
-from engine.parallel import slices
+from engine.base.parallel import slices
 
 _STREAMED, _IN_MEMORY = "1.9GB", "20GB"
 

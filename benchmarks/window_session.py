@@ -10,7 +10,7 @@ from itertools import pairwise
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.settings import AUTO
+from engine.settings.settings import AUTO
 from gui.app import start_qt
 from gui.window import Window
 

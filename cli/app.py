@@ -64,7 +64,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
     # Imported only now, so that `fewpoint --help` and the window do not wait for them.
     from cli import check, compare, convert, design, info, modes, replay
-    from engine.errors import ConstraintError, DataError, FewpointError
+    from engine.base.errors import ConstraintError, DataError, FewpointError
 
     modules = (info, convert, modes, design, compare, check, replay)
     command = dict(zip(COMMANDS, modules, strict=True))[name]

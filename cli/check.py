@@ -5,8 +5,8 @@ import argparse
 from cli.design_options import add_snapshots_argument
 from cli.inputs import add_input_arguments, import_options
 from cli.terminal import figure, print_facts, print_json, warn
-from engine.checking import check_layout
-from engine.progress import Progress
+from engine.base.progress import Progress
+from engine.design.checking import check_layout
 from io_formats.layout_file import read_layout
 from io_formats.loading import load
 

@@ -6,10 +6,10 @@ from cli.design_options import add_data_arguments, add_sensor_arguments, names
 from cli.inputs import add_input_arguments
 from cli.request import Request
 from cli.terminal import figure, print_json, print_table, say, warn
-from engine.progress import Progress
-from engine.results import Comparison
+from engine.base.progress import Progress
+from engine.design.results import Comparison
 from engine.selection import METHODS
-from engine.settings import AUTO
+from engine.settings.settings import AUTO
 from io_formats.writers import (
     COMPARISON_WRITERS,
     check_paths,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cli.inputs import add_input_arguments, import_options
 from cli.terminal import say, warn
-from engine.progress import Progress
+from engine.base.progress import Progress
 from io_formats.loading import convert
 
 

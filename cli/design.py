@@ -8,11 +8,11 @@ from cli.design_options import add_data_arguments, add_sensor_arguments
 from cli.inputs import add_input_arguments
 from cli.request import Request
 from cli.terminal import figure, print_facts, print_table, say, warn
-from engine.interrogation import interrogation
+from engine.base.progress import Progress
+from engine.evaluation.quality import certificate, verdict
 from engine.layout import Layout
-from engine.progress import Progress
-from engine.quality import certificate, verdict
-from engine.settings import AUTO
+from engine.settings.settings import AUTO
+from engine.sppiv.interrogation import interrogation
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 
 

@@ -4,10 +4,10 @@ import argparse
 from dataclasses import fields, replace
 from typing import Any
 
+from engine.data.rig import Rig
 from engine.estimation import ESTIMATORS
-from engine.rig import Rig
 from engine.selection import METHODS
-from engine.settings import AUTO, DEFAULT_MODES, Polygon, Settings, Zones
+from engine.settings.settings import AUTO, DEFAULT_MODES, Polygon, Settings, Zones
 from io_formats.design_files import read_cost_map, read_rig, read_zones
 
 _DEFAULT = Settings()

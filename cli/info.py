@@ -8,9 +8,9 @@ import numpy as np
 
 from cli.inputs import add_input_arguments, import_options
 from cli.terminal import print_facts, print_json, warn
-from engine.errors import SettingsError
-from engine.progress import Progress
-from engine.snapshots import Snapshots
+from engine.base.errors import SettingsError
+from engine.base.progress import Progress
+from engine.data.snapshots import Snapshots
 from io_formats.loading import load
 
 

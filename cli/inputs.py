@@ -3,8 +3,8 @@
 import argparse
 from dataclasses import fields, replace
 
-from engine.errors import SettingsError
-from engine.memory import parse_size
+from engine.base.errors import SettingsError
+from engine.base.memory import parse_size
 from io_formats.formats import FORMATS
 from io_formats.import_options import CHOICES, NO_OPTIONS, ImportOptions
 

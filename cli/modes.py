@@ -6,8 +6,8 @@ from cli.design_options import add_data_arguments
 from cli.inputs import add_input_arguments
 from cli.request import Request
 from cli.terminal import figure, print_json, print_table, say, warn
-from engine.progress import Progress
-from engine.results import Spectrum
+from engine.base.progress import Progress
+from engine.design.results import Spectrum
 from io_formats.plain_values import to_plain
 
 _JSON_KEYS = (

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from cli.terminal import print_json, print_table, say, warn
-from engine.interrogation import interrogation
+from engine.base.progress import Progress
 from engine.layout import Layout
-from engine.progress import Progress
-from engine.replay import ReplayOptions, replay
-from engine.replay_review import WindowQuality
+from engine.sppiv.interrogation import interrogation
+from engine.sppiv.replay import ReplayOptions, replay
+from engine.sppiv.replay_review import WindowQuality
 from io_formats.design_files import read_rig
 from io_formats.errors import FileError
 from io_formats.image_pairs import PAIRINGS, find_pairs

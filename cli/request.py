@@ -8,9 +8,9 @@ from pathlib import Path
 from cli.design_options import settings_from
 from cli.inputs import import_options
 from cli.terminal import warn
-from engine.errors import SettingsError
-from engine.progress import Progress
-from engine.settings import Settings
+from engine.base.errors import SettingsError
+from engine.base.progress import Progress
+from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.errors import FileError
 from io_formats.loading import load

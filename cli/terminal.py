@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from engine.progress import Progress, Step
+    from engine.base.progress import Progress, Step
 
 _BAR_LENGTH = 1000
 # Names and units come from users' files, and must not be able to drive the terminal.

@@ -3,7 +3,7 @@
 The names here are the public Python interface; the modules below them are the program's own.
 """
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 from engine.selection import select_sensors
 from engine.selection.problem import Selection
 

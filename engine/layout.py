@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.estimator import Estimator
-from engine.plane import Plane
-from engine.quality import Curve, Quality
-from engine.rig import Rig
-from engine.settings import Settings
-from engine.snapshots import Source
+from engine.base.arrays import Floats, Indices
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Source
+from engine.estimation.estimator import Estimator
+from engine.evaluation.quality import Curve, Quality
+from engine.settings.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,22 +4,23 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from engine import advice, comparison
-from engine.arrays import Flags
-from engine.case import Case
-from engine.census import root_mean_square
-from engine.design import design
+from engine.base.arrays import Flags
+from engine.base.parallel import one_blas_thread
+from engine.base.progress import Progress, silent
+from engine.data.outliers import Outliers
+from engine.data.snapshots import Snapshots
+from engine.data.statistics import root_mean_square
+from engine.data.subsets import Observations, choose_components
+from engine.design import comparison
+from engine.design import warnings as advice
+from engine.design.case import Case
+from engine.design.design import design
+from engine.design.results import Comparison, Spectrum, Survey
+from engine.design.spectrum import modes_shown, spectrum
 from engine.layout import Layout
-from engine.observations import Observations, choose_components
-from engine.outliers import Outliers
-from engine.parallel import one_blas_thread
-from engine.polygons import inside
-from engine.progress import Progress, silent
-from engine.results import Comparison, Spectrum, Survey
-from engine.settings import AUTO, DEFAULT_MODES, Settings
-from engine.snapshots import Snapshots
-from engine.spectrum import modes_shown, spectrum
-from engine.training import FieldRule, Training, require_pod_memory
+from engine.pod.training import FieldRule, Training, require_pod_memory
+from engine.settings.polygons import inside
+from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
 
 Result = TypeVar("Result")
 

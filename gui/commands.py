@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from engine.settings import Zones
+from engine.settings.settings import Zones
 from gui import theme
 from gui.model.session import Session
 from gui.views.text import plain_tip

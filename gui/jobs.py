@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from engine.errors import FewpointError
-from engine.progress import Cancelled, Progress, Step
+from engine.base.errors import FewpointError
+from engine.base.progress import Cancelled, Progress, Step
 
 Result = TypeVar("Result")
 

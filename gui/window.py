@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 from gui.commands import Commands
 from gui.flows.opening import Opening
 from gui.flows.recovery import Recovery

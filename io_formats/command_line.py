@@ -8,7 +8,7 @@ from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from io_formats.import_options import ImportOptions, flag_for
 
 _PLAIN = (

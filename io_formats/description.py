@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import Snapshots, Source, Values
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots, Source, Values
 
 
 def describe(snapshots: Snapshots) -> dict[str, Any]:

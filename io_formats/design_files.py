@@ -6,9 +6,9 @@ import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
-from engine.errors import FewpointError
-from engine.rig import Rig
-from engine.settings import CostMap, Zones
+from engine.base.errors import FewpointError
+from engine.data.rig import Rig
+from engine.settings.settings import CostMap, Zones
 from io_formats.atomic import replacing
 from io_formats.errors import FileError
 from io_formats.json_text import decode, format_json, parse_json, read_bytes

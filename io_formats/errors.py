@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 
 
 class FileError(FewpointError):

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from natsort import natsorted, ns
 
-from engine.correlation import Image
-from engine.errors import SettingsError
-from engine.progress import Progress, Step, silent
-from engine.rig import Rig
+from engine.base.errors import SettingsError
+from engine.base.progress import Progress, Step, silent
+from engine.data.rig import Rig
+from engine.sppiv.correlation import Image
 from io_formats.campaign.listing import some_of
 from io_formats.errors import FileError
 from io_formats.images import IMAGE_ENDINGS, measure, read_pages

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.correlation import Image
+from engine.sppiv.correlation import Image
 from io_formats.errors import FileError
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from engine.errors import SettingsError
+from engine.base.errors import SettingsError
 
 AXIS_LETTERS = {"t": "time", "y": "y", "x": "x", "p": "points", "c": "components"}
 FLAG_RULES = {

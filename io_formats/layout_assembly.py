@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Indices
-from engine.estimator import Estimator
+from engine.base.arrays import Floats, Indices
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Source
+from engine.estimation.estimator import Estimator
+from engine.evaluation.quality import Curve, Quality
 from engine.layout import Layout
-from engine.plane import Plane
-from engine.quality import Curve, Quality
-from engine.rig import Rig
-from engine.snapshots import Source
 from io_formats.layout_parts import describe_sensors
 from io_formats.plain_values import DocumentError, entry
 from io_formats.settings_json import settings_from_document

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 from engine.layout import Layout
 from io_formats import layout_parts
 from io_formats.errors import FileError

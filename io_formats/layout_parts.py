@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Indices
-from engine.interrogation import Interrogation, interrogation
+from engine.base.arrays import Indices
 from engine.layout import Layout
+from engine.sppiv.interrogation import Interrogation, interrogation
 from io_formats.plain_values import to_plain
 from io_formats.settings_json import settings_to_document
 from resources.about import NAME, VERSION

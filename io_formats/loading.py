@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import SettingsError
-from engine.memory import default_budget
-from engine.progress import Progress, Step, silent
-from engine.snapshots import Snapshots
+from engine.base.errors import SettingsError
+from engine.base.memory import default_budget
+from engine.base.progress import Progress, Step, silent
+from engine.data.snapshots import Snapshots
 from io_formats.atomic import replacing, require_writable
 from io_formats.campaign import cache
 from io_formats.campaign.assembly import Assembly

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 
 T = TypeVar("T")
 

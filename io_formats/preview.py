@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.errors import FewpointError
-from engine.memory import default_budget
-from engine.snapshots import Snapshots, Source
+from engine.base.errors import FewpointError
+from engine.base.memory import default_budget
+from engine.data.snapshots import Snapshots, Source
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import folder_batch
 from io_formats.campaign.masks import read_mask

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
+from engine.base.memory import default_budget, format_size
 from engine.layout import Layout
-from engine.memory import default_budget, format_size
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from io_formats.atomic import replacing
 from io_formats.errors import FileError
 from io_formats.import_options import NO_OPTIONS, ImportOptions

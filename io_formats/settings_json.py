@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from io_formats.plain_values import from_plain, to_plain
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.snapshots import Snapshots
+from engine.base.arrays import Floats
+from engine.data.snapshots import Snapshots
 from io_formats.description import describe, restore
 from io_formats.readers.arrays.packing import unpacked
 from io_formats.readers.arrays.stack_values import Stack, StackValues

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Flags, Floats
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import Snapshots, Source
+from engine.base.arrays import Flags, Floats
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots, Source
 
 _SNAPSHOTS = 600
 _SEED = 20

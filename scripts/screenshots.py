@@ -8,7 +8,7 @@ from PIL import Image
 from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.settings import Zones
+from engine.settings.settings import Zones
 from gui import theme
 from gui.app import start_qt
 from gui.panels import drawer

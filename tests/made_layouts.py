@@ -4,13 +4,13 @@ from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
-from engine.estimator import Estimator
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Source
+from engine.estimation.estimator import Estimator
+from engine.evaluation.quality import Quality
 from engine.layout import Layout
-from engine.plane import Plane
-from engine.quality import Quality
-from engine.rig import Rig
-from engine.settings import Settings
-from engine.snapshots import Source
+from engine.settings.settings import Settings
 
 RIG = Rig((320, 200), (-4.0, 17.0), (0.1, -0.1), (32, 24), 1e-4, 2000.0)
 

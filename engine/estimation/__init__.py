@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from engine.arrays import Indices
-from engine.errors import SettingsError
+from engine.base.arrays import Indices
+from engine.base.errors import SettingsError
+from engine.base.progress import Progress
 from engine.estimation import history, kalman, least_squares, ridge
-from engine.estimator import Estimator
-from engine.progress import Progress
-from engine.recipe import Recipe
-from engine.training import Training
+from engine.estimation.estimator import Estimator
+from engine.pod.training import Training
+from engine.settings.hyperparameters import Recipe
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress
 from engine.estimation import localisation, ridge
+from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages, fading, lagged
 from engine.estimation.memo import remembered
-from engine.estimator import Estimator
-from engine.progress import Progress
-from engine.recipe import Recipe
-from engine.training import Training
+from engine.pod.training import Training
+from engine.settings.hyperparameters import Recipe
 
 # The cost grows with the cube of the number of inputs, so many sensors look less far back.
 _MOST_INPUTS = 1500

@@ -8,14 +8,14 @@ that of what the modes leave unexplained at the sensors, plus the noise variance
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress, Step
 from engine.estimation import ridge
+from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages
 from engine.estimation.memo import remembered
-from engine.estimator import Estimator
-from engine.progress import Progress, Step
-from engine.recipe import Recipe
-from engine.training import Training
+from engine.pod.training import Training
+from engine.settings.hyperparameters import Recipe
 
 # Against the amplitudes' and the readings' variances. A model that claimed to be exact would make
 # the filter deaf to its readings, or divide by zero.

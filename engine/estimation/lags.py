@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.base.arrays import Floats, Indices
 
 _FADING_POWER = -0.75
 

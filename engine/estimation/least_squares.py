@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.estimator import Estimator
-from engine.progress import Progress
-from engine.recipe import Recipe
-from engine.training import Training
+from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress
+from engine.estimation.estimator import Estimator
+from engine.pod.training import Training
+from engine.settings.hyperparameters import Recipe
 
 _LEAST_SHRINKAGE = 1e-9
 

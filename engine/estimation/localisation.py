@@ -8,12 +8,12 @@ patches' estimates are then projected on the modes, which leaves an ordinary mat
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.base.arrays import Floats, Indices
+from engine.base.parallel import slices
+from engine.base.progress import Progress, Step
 from engine.estimation.ridge import STAGE, ridge_term
-from engine.parallel import slices
-from engine.pod import Pod
-from engine.progress import Progress, Step
-from engine.training import Training
+from engine.pod.pod import Pod
+from engine.pod.training import Training
 
 _PATCHES = 12
 _POINTS_A_BLOCK = 4096

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from engine.progress import Progress
-from engine.training import Training
+from engine.base.progress import Progress
+from engine.pod.training import Training
 
 Result = TypeVar("Result")
 

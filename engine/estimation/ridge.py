@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.estimator import Estimator
-from engine.progress import Progress, Step
-from engine.recipe import Recipe
-from engine.training import Training
+from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress, Step
+from engine.estimation.estimator import Estimator
+from engine.pod.training import Training
+from engine.settings.hyperparameters import Recipe
 
 STAGE = "Fitting the estimator"
 # Against the mean square reading: the least ridge term that keeps Yᵀ Y invertible, and those tried.

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.base.progress import Progress
 from engine.estimation.lags import ages
 from engine.estimation.ridge import regress
-from engine.progress import Progress
-from engine.training import Training
+from engine.pod.training import Training
 
 _MOST_MODES = 10
 _PAIRS_A_MODE = 5

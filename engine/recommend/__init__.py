@@ -1,12 +1,12 @@
 """From settings to a recipe. With `auto`, what the settings leave open is found by validation."""
 
-from engine.placement import Placement
-from engine.progress import Progress
-from engine.recipe import Recipe
+from engine.base.progress import Progress
+from engine.pod.training import Training
 from engine.recommend.search import recommend
 from engine.selection import method_named
-from engine.settings import AUTO, DEFAULT_MODES, Settings
-from engine.training import Training
+from engine.selection.placement import Placement
+from engine.settings.hyperparameters import Recipe
+from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
 
 
 def make_recipe(

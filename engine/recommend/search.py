@@ -8,15 +8,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from engine.base.progress import Progress, part
 from engine.estimation import estimator_named
 from engine.estimation.time_resolution import is_time_resolved
-from engine.placement import Placement
-from engine.progress import Progress, part
-from engine.recipe import Recipe
-from engine.recommend.miniature import STAGE, miniature
+from engine.pod.training import Training
+from engine.recommend.subsample import STAGE, miniature
 from engine.recommend.validation import Validation
-from engine.settings import DEFAULT_MODES, Settings
-from engine.training import Training
+from engine.selection.placement import Placement
+from engine.settings.hyperparameters import Recipe
+from engine.settings.settings import DEFAULT_MODES, Settings
 
 Option = TypeVar("Option")
 

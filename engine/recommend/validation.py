@@ -10,16 +10,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.errors import DataError
-from engine.evaluation import Trial
-from engine.parallel import side_by_side
-from engine.placement import Placement
-from engine.progress import Progress, Step
-from engine.recipe import Recipe
-from engine.recommend.miniature import STAGE
-from engine.scoring import average
-from engine.training import Fold, Training
+from engine.base.arrays import Floats, Indices
+from engine.base.errors import DataError
+from engine.base.parallel import side_by_side
+from engine.base.progress import Progress, Step
+from engine.evaluation.trials import Trial
+from engine.pod.scoring import average
+from engine.pod.training import Fold, Training
+from engine.recommend.subsample import STAGE
+from engine.selection.placement import Placement
+from engine.settings.hyperparameters import Recipe
 
 Result = TypeVar("Result")
 

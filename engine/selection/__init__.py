@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
-from engine.errors import DataError, SettingsError
-from engine.parallel import one_blas_thread
-from engine.placement import Placement
-from engine.progress import Progress, silent
-from engine.recipe import Recipe
-from engine.selection import bdg, chance, convex, dg, gappy_e, qd, qr, regression, shortlist, swap
+from engine.base.arrays import Floats
+from engine.base.errors import DataError, SettingsError
+from engine.base.parallel import one_blas_thread
+from engine.base.progress import Progress, silent
+from engine.selection.methods import bdg, convex, dg, gappy_e, qd, qr, regression, shortlist, swap
+from engine.selection.methods import random_points as chance
+from engine.selection.placement import Placement
 from engine.selection.problem import Problem, Selection
+from engine.settings.hyperparameters import Recipe
 
 # Products of six values of up to this size, or down to its inverse, stay within float64.
 _SAFE_SCALE = 1e30

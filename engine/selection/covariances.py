@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
-from engine.fluctuations import Fluctuations
-from engine.parallel import for_blocks
-from engine.progress import Progress, Step
+from engine.base.arrays import Flags, Floats
+from engine.base.parallel import for_blocks
+from engine.base.progress import Progress, Step
+from engine.pod.fluctuations import Fluctuations
 from engine.selection.greedy import STAGE
 
 # Products with X carry round-off of about this many times the precision of its numbers.

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.placement import Board
-from engine.progress import Step
+from engine.base.progress import Step
+from engine.selection.placement import Board
 from engine.selection.problem import Problem, Selection
 
 STAGE = "Choosing sensors"

@@ -8,8 +8,8 @@ not, the others catch up on all the steps since in one matrix product.
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.placement import Board
+from engine.base.arrays import Floats, Indices
+from engine.selection.placement import Board
 from engine.selection.volumes import determinants, products
 
 # One point in this many is a leader, and the rule is found from a sample of about this size.

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from engine.arrays import Floats, Indices
-from engine.placement import Placement
-from engine.progress import Progress, silent
-from engine.recipe import Recipe
-from engine.training import Training
+from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress, silent
+from engine.pod.training import Training
+from engine.selection.placement import Placement
+from engine.settings.hyperparameters import Recipe
 
 
 @dataclass(frozen=True, eq=False)

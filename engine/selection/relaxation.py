@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Indices
-from engine.progress import Progress, Step
+from engine.base.arrays import Flags, Floats, Indices
+from engine.base.progress import Progress, Step
 from engine.selection.volumes import leverages, whitener
 
 _STAGE = "Solving the relaxation"

@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.parallel import for_blocks, slices
-from engine.progress import silent
+from engine.base.arrays import Floats
+from engine.base.parallel import for_blocks, slices
+from engine.base.progress import silent
 
 _CHUNK_VALUES = 2**18
 _CHUNKS_WORTH_THREADS = 8

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
+from engine.design.results import Check
 from engine.layout import Layout
-from engine.results import Check
 from gui.views.chart import Chart
 from gui.views.charts import plot_errors
 from gui.views.series import Series

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.errors import FewpointError
-from engine.interrogation import interrogation
+from engine.base.errors import FewpointError
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from gui import theme
 from gui.file_choosers import choose_folder
 from gui.messages import ask

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.errors import FewpointError, SettingsError
+from engine.base.errors import FewpointError, SettingsError
 from gui import theme
 from gui.dialogs.import_form import ImportForm
 from gui.dialogs.import_preview import ImportPreview

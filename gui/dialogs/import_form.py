@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
-from engine.errors import SettingsError
+from engine.base.errors import SettingsError
 from gui import theme
 from gui.file_choosers import choose_file
 from gui.views.text import plain_tip

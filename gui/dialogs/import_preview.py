@@ -9,7 +9,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.snapshots import Snapshots
+from engine.data.snapshots import Snapshots
 from gui.views.canvas import FieldCanvas
 from gui.views.fields import Fields
 from gui.views.gestures import LOOK, Gestures

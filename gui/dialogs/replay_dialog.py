@@ -17,11 +17,11 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
-from engine.errors import FewpointError
-from engine.interrogation import interrogation
+from engine.base.errors import FewpointError
+from engine.base.progress import Progress, Step
 from engine.layout import Layout
-from engine.progress import Progress, Step
-from engine.replay import Replay, ReplayOptions, replay
+from engine.sppiv.interrogation import interrogation
+from engine.sppiv.replay import Replay, ReplayOptions, replay
 from gui import theme
 from gui.dialogs.replay_results import ReplayResults
 from gui.file_choosers import choose_files, choose_folder, choose_output

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.replay import Replay
-from engine.replay_review import WindowQuality
+from engine.sppiv.replay import Replay
+from engine.sppiv.replay_review import WindowQuality
 from gui import theme
 from gui.views.chart import Chart
 from gui.views.series import Series

@@ -8,10 +8,10 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QWidget
 
-from engine.checking import check_layout
+from engine.base.progress import Progress
+from engine.design.checking import check_layout
+from engine.design.results import Check
 from engine.layout import Layout
-from engine.progress import Progress
-from engine.results import Check
 from gui.file_choosers import (
     choose_files,
     choose_folder,

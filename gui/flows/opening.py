@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.checking import require_same_field
-from engine.errors import DataError, FewpointError
+from engine.base.errors import DataError, FewpointError
+from engine.base.progress import Progress
+from engine.data.snapshots import Snapshots
+from engine.design.checking import require_same_field
 from engine.layout import Layout
-from engine.progress import Progress
-from engine.settings import Settings
-from engine.snapshots import Snapshots
+from engine.settings.settings import Settings
 from gui import recent
 from gui.file_choosers import choose_files, choose_folder, remember_folder
 from gui.flows.reading import Reading, data_filters, describe

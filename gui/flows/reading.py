@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import FewpointError
-from engine.progress import Progress
+from engine.base.errors import FewpointError
+from engine.base.progress import Progress
 from engine.study import Study
 from gui.messages import ask, show_error
 from gui.model.document import Data

@@ -12,7 +12,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 from gui.messages import ask, show_error
 from gui.model.session import Session
 from io_formats.errors import FileError

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import FewpointError
+from engine.base.errors import FewpointError
 from gui import recent
 from gui.file_choosers import choose_output
 from gui.messages import ask, show_error

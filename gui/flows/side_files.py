@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import FewpointError
-from engine.settings import Zones
+from engine.base.errors import FewpointError
+from engine.settings.settings import Zones
 from gui.file_choosers import choose_file, choose_output
 from gui.model.session import Session
 from io_formats.design_files import read_cost_map, read_rig, read_zones, write_rig, write_zones

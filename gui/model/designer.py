@@ -5,13 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.arrays import Flags, Floats
-from engine.checking import check_layout, estimate_amplitudes
-from engine.errors import FewpointError
+from engine.base.arrays import Flags, Floats
+from engine.base.errors import FewpointError
+from engine.base.progress import Progress, Step
+from engine.design.checking import check_layout, estimate_amplitudes
+from engine.design.results import Check, Spectrum, Survey
 from engine.layout import Layout
-from engine.progress import Progress, Step
-from engine.results import Check, Spectrum, Survey
-from engine.settings import AUTO, Settings
+from engine.settings.settings import AUTO, Settings
 from gui.jobs import Jobs
 from gui.model.document import Data, Document
 from gui.model.edits import Placement

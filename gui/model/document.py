@@ -9,12 +9,12 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
 from engine.layout import Layout
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.settings import DEFAULT_MODES, Settings
-from engine.snapshots import Snapshots
+from engine.settings.settings import DEFAULT_MODES, Settings
 from engine.study import Study
 from io_formats.import_options import NO_OPTIONS, ImportOptions
 from io_formats.loading import EXAMPLE

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Position
-from engine.errors import SettingsError
+from engine.base.arrays import Floats, Position
+from engine.base.errors import SettingsError
 from engine.layout import Layout
-from engine.polygons import inside
-from engine.settings import AUTO, Settings, Zones
+from engine.settings.polygons import inside
+from engine.settings.settings import AUTO, Settings, Zones
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.results import Comparison
-from engine.settings import Settings
+from engine.design.results import Comparison
+from engine.settings.settings import Settings
 from gui.jobs import Jobs
 from gui.model import edits
 from gui.model.designer import Designer

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.arrays import Position
-from engine.errors import SettingsError
-from engine.settings import Zones
+from engine.base.arrays import Position
+from engine.base.errors import SettingsError
+from engine.settings.settings import Zones
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document

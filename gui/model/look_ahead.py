@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.errors import ConstraintError
+from engine.base.errors import ConstraintError
+from engine.base.progress import Progress
 from engine.layout import Layout
-from engine.progress import Progress
 from engine.selection import METHODS
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from gui.jobs import Jobs
 from gui.model.document import Document
 from gui.model.edits import begins

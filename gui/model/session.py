@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.errors import FewpointError
-from engine.progress import Progress
+from engine.base.errors import FewpointError
+from engine.base.progress import Progress
 from gui.jobs import Jobs
 from gui.model.designer import Designer
 from gui.model.document import Document

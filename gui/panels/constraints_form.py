@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton
 
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, links, row

@@ -3,9 +3,9 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QLineEdit, QWidget
 
-from engine.errors import SettingsError
-from engine.memory import default_budget, format_size, parse_size
-from engine.snapshots import Snapshots
+from engine.base.errors import SettingsError
+from engine.base.memory import default_budget, format_size, parse_size
+from engine.data.snapshots import Snapshots
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, WholeNumber, links, menu_link, row

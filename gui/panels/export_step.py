@@ -1,7 +1,7 @@
 """Step 4: the rig, the dry runs and the export."""
 
-from engine.interrogation import interrogation
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, menu_link

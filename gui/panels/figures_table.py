@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from PySide6.QtGui import QStandardItemModel
 
-from engine.quality import Quality
+from engine.evaluation.quality import Quality
 from gui.model.session import Session
 from gui.panels.tables import Table, heading, item
 

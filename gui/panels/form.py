@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.errors import SettingsError
+from engine.base.errors import SettingsError
 from gui import theme
 from gui.model.session import Session
 from gui.panels.controls import Number, WholeNumber, toggle

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QPushButton
 
 from engine.selection import METHODS
-from engine.settings import AUTO, DEFAULT_MODES
+from engine.settings.settings import AUTO, DEFAULT_MODES
 from gui import theme
 from gui.model.session import Session
 from gui.panels.controls import WholeNumber

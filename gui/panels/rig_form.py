@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from engine.errors import SettingsError
-from engine.rig import Rig
+from engine.base.errors import SettingsError
+from engine.data.rig import Rig
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton, Number, links, row

@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from engine.interrogation import interrogation
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from gui import theme
 from gui.model.edits import Placement
 from gui.model.session import Session

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QPushButton, QSlider
 
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
-from engine.settings import AUTO
+from engine.settings.settings import AUTO
 from gui.commands import Commands
 from gui.model import edits
 from gui.model.look_ahead import reach

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from engine.progress import Step
+from engine.base.progress import Step
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.controls import ActionButton

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from engine.evaluation.quality import LITTLE_ESTIMATED, certificate, verdict
 from engine.layout import Layout
-from engine.quality import LITTLE_ESTIMATED, certificate, verdict
 from gui import theme
 from gui.commands import Commands
 from gui.model.session import Session

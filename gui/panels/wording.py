@@ -3,7 +3,7 @@
 from engine.estimation import ESTIMATORS
 from engine.layout import Layout
 from engine.selection import METHODS
-from engine.settings import AUTO, Settings
+from engine.settings.settings import AUTO, Settings
 from io_formats.writers.wording import counted
 
 

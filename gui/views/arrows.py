@@ -4,8 +4,8 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QPainter
 
-from engine.arrays import Floats, Indices
-from engine.plane import Plane
+from engine.base.arrays import Floats, Indices
+from engine.data.plane import Plane
 from gui.views.colour_scale import is_dark
 from gui.views.drawing import faded, pen
 from gui.views.projection import Projection, is_image

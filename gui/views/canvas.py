@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from engine.arrays import Floats
-from engine.plane import Plane
+from engine.base.arrays import Floats
+from engine.data.plane import Plane
 from gui import theme
 from gui.views.arrangement import Arrangement, arrange
 from gui.views.colour_scale import ColourScale

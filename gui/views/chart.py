@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from gui import theme
 from gui.views.axis import Axis
 from gui.views.chart_notes import Key, draw_level, draw_values

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from gui import theme
 from gui.views.drawing import faded, pen, small_font
 from gui.views.series import Series

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import Signal
 
-from engine.arrays import Floats
-from engine.quality import Curve
-from engine.results import Spectrum
+from engine.base.arrays import Floats
+from engine.design.results import Spectrum
+from engine.evaluation.quality import Curve
 from gui.views.chart import Chart
 from gui.views.scales import LogScale, Scale, error_scale
 from gui.views.series import Level, Series

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pyqtgraph as pg
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from gui.views.raster import Argb
 
 # A few wild vectors must not wash out the picture.

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.results import Comparison
+from engine.design.results import Comparison
 from engine.selection import METHODS
-from engine.settings import AUTO
+from engine.settings.settings import AUTO
 from gui import theme
 from gui.views.charts import FIGURES, CurvesChart, has_figure
 from gui.views.series import shade_colour

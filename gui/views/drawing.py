@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QImage, QPen, QPolygonF
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from gui.views.raster import Argb
 
 

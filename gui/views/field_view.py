@@ -9,13 +9,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
-from engine.arrays import Flags, Floats
-from engine.errors import FewpointError
+from engine.base.arrays import Flags, Floats
+from engine.base.errors import FewpointError
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
+from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
-from engine.results import Spectrum, Survey
-from engine.rig import Rig
-from engine.settings import Zones
-from engine.snapshots import Snapshots
+from engine.settings.settings import Zones
 from gui.views.canvas import FieldCanvas
 from gui.views.colour_scale import ColourScale
 from gui.views.field_toolbar import FieldToolbar

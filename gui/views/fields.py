@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine import derived
-from engine.arrays import Floats
+from engine.base.arrays import Floats
+from engine.data import derived
+from engine.data.plane import Plane
+from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
+from engine.data.units import velocity_factor
+from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
-from engine.plane import Plane
-from engine.results import Spectrum, Survey
-from engine.snapshots import VELOCITY_COMPONENTS, Snapshots
-from engine.units import velocity_factor
 from gui.views.colour_scale import ColourScale
 from gui.views.projection import is_image
 from gui.views.quantities import (

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.base.arrays import Floats, Indices
 
 _CELL = 2
 _MARKER = 5

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Position
-from engine.rig import Rig
-from engine.settings import Polygon, Zones
+from engine.base.arrays import Flags, Floats, Position
+from engine.data.rig import Rig
+from engine.settings.settings import Polygon, Zones
 
 
 class ZoneKind(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPolygonF
 
-from engine.arrays import Floats
-from engine.settings import Polygon
+from engine.base.arrays import Floats
+from engine.settings.settings import Polygon
 from gui.views.drawing import blank_image, faded, pen, polygon, small_font
 from gui.views.labels import place_labels
 from gui.views.marks import ZONE_KINDS, Marks

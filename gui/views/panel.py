@@ -8,9 +8,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from engine.arrays import Flags, Floats
-from engine.plane import Plane
-from engine.rig import Rig
+from engine.base.arrays import Flags, Floats
+from engine.data.plane import Plane
+from engine.data.rig import Rig
 from gui import theme
 from gui.views.arrows import Arrows
 from gui.views.colour_scale import ColourScale

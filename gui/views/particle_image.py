@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from engine.arrays import Floats
-from engine.rig import Rig
+from engine.base.arrays import Floats
+from engine.data.rig import Rig
 from gui.views.projection import Projection
 
 _SAMPLED_PIXELS = 50_000

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Position
-from engine.plane import Plane
+from engine.base.arrays import Flags, Floats, Position
+from engine.data.plane import Plane
 
 # A line of points is drawn as a strip of colour, with a graph of its values above.
 STRIP_SHARE = 0.14

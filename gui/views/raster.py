@@ -5,8 +5,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Indices
-from engine.plane import Plane
+from engine.base.arrays import Floats, Indices
+from engine.data.plane import Plane
 from gui.views.projection import STRIP_SHARE, Projection, cell_edges, is_image, is_profile
 
 Argb: TypeAlias = NDArray[np.uint32]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from gui.views.canvas import FieldCanvas
 from gui.views.projection import is_profile
 

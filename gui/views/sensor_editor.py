@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from engine.arrays import Floats, Position
+from engine.base.arrays import Floats, Position
 from gui.views.canvas import FieldCanvas
 from gui.views.projection import bounds_of
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from gui import theme
 from gui.views.drawing import faded
 from gui.views.scales import Scale

@@ -5,7 +5,7 @@ from PySide6.QtCore import QMargins, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
 
-from engine.plane import Plane
+from engine.data.plane import Plane
 from gui import theme
 from gui.views.arrangement import Arrangement
 from gui.views.arrows import draw_arrows, pixel_length

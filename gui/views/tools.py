@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import Qt
 
-from engine.arrays import Floats, Position
-from engine.settings import Polygon
+from engine.base.arrays import Floats, Position
+from engine.settings.settings import Polygon
 from gui.views.canvas import FieldCanvas
 from gui.views.overlay import REACH
 from gui.views.sensor_editor import SensorEditor

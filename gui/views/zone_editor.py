@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QObject, QPointF, Qt, Signal
 
-from engine.arrays import Floats, Position
-from engine.settings import Polygon, Zones
+from engine.base.arrays import Floats, Position
+from engine.settings.settings import Polygon, Zones
 from gui.views.canvas import FieldCanvas
 from gui.views.drawing import edge_distances, polygon
 from gui.views.marks import ZoneKey

@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from engine.arrays import Flags
-from engine.plane import Plane
-from engine.progress import Progress, Step
-from engine.rig import Rig
-from engine.snapshots import Snapshots, Source, Values
+from engine.base.arrays import Flags
+from engine.base.progress import Progress, Step
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots, Source, Values
 from io_formats import store
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.snapshots import Snapshots
+from engine.data.snapshots import Snapshots
 from io_formats.description import describe, restore
 from io_formats.user_folders import user_folder
 from resources.about import VERSION

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
-from engine.progress import Progress, Step
-from engine.snapshots import Values
+from engine.base.arrays import Flags, Floats
+from engine.base.progress import Progress, Step
+from engine.data.snapshots import Values
 from io_formats.campaign.runs import Opened, Run, skipped, values_of
 from io_formats.campaign.series import snapshots_of
 from io_formats.errors import FileError

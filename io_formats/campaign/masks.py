@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Flags
+from engine.base.arrays import Flags
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.runs import Opened, another_grid
 from io_formats.errors import FileError

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
-from engine.plane import Plane
-from engine.snapshots import VELOCITY_COMPONENTS, Values
+from engine.base.arrays import Flags, Floats
+from engine.data.plane import Plane
+from engine.data.snapshots import VELOCITY_COMPONENTS, Values
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.import_options import ImportOptions, option_named

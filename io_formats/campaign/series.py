@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats
 from io_formats.campaign.helpers import Helpers
 from io_formats.campaign.runs import Opened, Run, values_of
 from io_formats.errors import FileError

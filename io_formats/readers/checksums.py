@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from engine.progress import Progress, Step
+from engine.base.progress import Progress, Step
 from io_formats.readers.parallel import in_order, thread_count
 from io_formats.readers.reading import faults_of
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
-from engine.snapshots import Values
+from engine.base.arrays import Flags, Floats
+from engine.data.snapshots import Values
 from io_formats.readers.validity import blank_invalid
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.readers.lazy_values import OneByOne
 from io_formats.readers.names import clean_unit
 from io_formats.readers.reading import NotSnapshots, Reading, Recording, faults_of

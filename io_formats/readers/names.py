@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from engine.snapshots import VELOCITY_COMPONENTS
+from engine.data.snapshots import VELOCITY_COMPONENTS
 
 _LENGTH = r"(?:[mcuµμnk]?m|in|inch|ft|px|pix|pixels?)"
 _BARE_UNIT = re.compile(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from engine.progress import Cancelled
+from engine.base.progress import Cancelled
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.rig import Rig
+from engine.base.arrays import Floats
+from engine.data.rig import Rig
 from io_formats.import_options import option_named
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.lazy_values import OneByOne

@@ -2,7 +2,7 @@
 
 import math
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.readers.names import parse_label
 from io_formats.readers.reading import stated_rig
 from io_formats.readers.text.table import Conventions, Table

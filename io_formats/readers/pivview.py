@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
-from engine.rig import Rig
+from engine.base.arrays import Flags, Floats
+from engine.data.rig import Rig
 from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.names import seconds_in

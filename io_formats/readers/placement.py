@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.plane import Plane
+from engine.base.arrays import Floats, Indices
+from engine.data.plane import Plane
 
 # Coordinates within this share of a step are one grid line, printed or computed differently.
 _JITTER = 0.05

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from engine.arrays import Indices
-from engine.errors import SettingsError
-from engine.memory import format_size
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import Values
+from engine.base.arrays import Indices
+from engine.base.errors import SettingsError
+from engine.base.memory import format_size
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Values
 from io_formats.errors import FileError
 from io_formats.import_errors import AmbiguousImport, Choice, Question
 from io_formats.import_options import ImportOptions

@@ -21,7 +21,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.memory import format_size
+from engine.base.memory import format_size
 from io_formats.errors import FileError
 from io_formats.readers.reading import faults_of
 from io_formats.user_folders import user_folder

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 
 # Stamps are printed to a few digits, so their steps are only nearly equal.
 _UNEVENNESS = 0.05

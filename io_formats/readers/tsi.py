@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.readers.names import Label, parse_label
 from io_formats.readers.reading import pixel_size, stated_rig
 from io_formats.readers.text.table import Conventions, Table

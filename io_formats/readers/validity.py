@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats
 from io_formats.import_options import FLAG_RULES, option_named
 from io_formats.readers.reading import Reading
 

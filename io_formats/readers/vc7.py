@@ -9,10 +9,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import VELOCITY_COMPONENTS
+from engine.base.arrays import Flags, Floats
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import VELOCITY_COMPONENTS
 from io_formats.readers.names import clean_unit, seconds_in
 from io_formats.readers.reading import NotSnapshots, Reading, Recording, pixel_size, stated_rig
 from io_formats.readers.text.table import NUMBER

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from io_formats.readers.reading import Reading
 
 # Points are flat if they stray from a plane by less than this share of their narrower extent.

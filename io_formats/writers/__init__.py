@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.design.results import Comparison
 from engine.layout import Layout
-from engine.replay import Replay
-from engine.results import Comparison
-from engine.rig import WINDOW_FIELDS, Rig
+from engine.sppiv.replay import Replay
 from io_formats.layout_file import layout_to_bytes
 from io_formats.layout_parts import reproducible
 from io_formats.writers import replay_results

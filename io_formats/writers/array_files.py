@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.errors import DataError
+from engine.base.errors import DataError
 from engine.layout import Layout
 from io_formats import layout_parts
 from io_formats.json_text import format_json

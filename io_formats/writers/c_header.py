@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.interrogation import IMAGE_AXES, Interrogation, interrogation
 from engine.layout import Layout
+from engine.sppiv.interrogation import IMAGE_AXES, Interrogation, interrogation
 from io_formats.writers.wording import design_facts, printable, quality_sentences
 from resources.about import NAME, VERSION
 

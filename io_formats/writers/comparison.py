@@ -4,8 +4,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from engine.quality import Curve
-from engine.results import Comparison
+from engine.design.results import Comparison
+from engine.evaluation.quality import Curve
 from io_formats.json_text import format_json
 from io_formats.plain_values import to_plain
 from io_formats.writers.spreadsheet import write_rows

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.errors import SettingsError
+from engine.base.errors import SettingsError
 from engine.layout import Layout
 from io_formats.images import MOST_PIXELS
 

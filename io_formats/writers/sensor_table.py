@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.interrogation import interrogation
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from io_formats.writers.spreadsheet import write_rows
 
 _SIDES = ("left", "top", "width", "height")

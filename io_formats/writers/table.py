@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from engine.errors import FewpointError
-from engine.rig import Rig
+from engine.base.errors import FewpointError
+from engine.data.rig import Rig
 from io_formats.atomic import replacing_all, require_writable
 from io_formats.errors import FileError
 

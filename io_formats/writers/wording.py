@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.interrogation import interrogation
+from engine.data.rig import Rig
+from engine.evaluation.quality import certificate, verdict
 from engine.layout import Layout
-from engine.quality import certificate, verdict
-from engine.rig import Rig
+from engine.sppiv.interrogation import interrogation
 
 
 def printable(text: str, limit: int | None = None) -> str:

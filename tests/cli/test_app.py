@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from cli import app, design, terminal
-from engine.progress import Step
+from engine.base.progress import Step
 from tests.cli.running import fewpoint
 from tests.conftest import ROOT
 

@@ -6,8 +6,8 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from engine.rig import Rig
-from engine.settings import Settings, Zones
+from engine.data.rig import Rig
+from engine.settings.settings import Settings, Zones
 from io_formats import command_line
 from io_formats.design_files import read_cost_map
 from io_formats.import_options import NO_OPTIONS

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.io import netcdf_file
 
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.layout_file import read_layout
 from io_formats.loading import load

@@ -8,7 +8,7 @@ from PIL import Image
 from scipy.io import loadmat
 
 from cli.app import run
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.design_files import write_rig
 from io_formats.writers import write_layout
 from tests.made_layouts import RIG, made_layout

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.plane import Plane
-from engine.snapshots import Snapshots
+from engine.data.plane import Plane
+from engine.data.snapshots import Snapshots
 
 
 def snapshots_of(values, nx=None, **details):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.observations import Observations
-from engine.progress import silent
-from engine.training import FieldRule, Training
+from engine.base.progress import silent
+from engine.data.subsets import Observations
+from engine.pod.training import FieldRule, Training
 from tests.engine.flows import snapshots_of
 
 

@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import select_sensors
-from engine.certificate import (
+from engine.evaluation.quality import certificate, verdict
+from engine.selection.certificate import (
     efficiency,
     greedy_lower_bound,
     log_det,
     regularised_objective,
     upper_bound,
 )
-from engine.quality import certificate, verdict
 from tests.engine.flows import plain_log_det
 
 SEEDS = st.integers(0, 10_000)

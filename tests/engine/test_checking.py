@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.checking import check_layout, estimate_amplitudes
-from engine.errors import DataError
-from engine.plane import Plane
-from engine.settings import Settings
+from engine.base.errors import DataError
+from engine.data.plane import Plane
+from engine.design.checking import check_layout, estimate_amplitudes
+from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import decaying, least_squares_errors, snapshots_of, with_gaps
 

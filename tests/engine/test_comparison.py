@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.comparison import RANDOM_TRIALS
-from engine.errors import DataError, SettingsError
-from engine.settings import Settings
-from engine.spectrum import suggest_modes
+from engine.base.errors import DataError, SettingsError
+from engine.design.comparison import RANDOM_TRIALS
+from engine.design.spectrum import suggest_modes
+from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import decaying, snapshots_of, svd_modes, waves
 

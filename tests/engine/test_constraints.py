@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from engine.errors import ConstraintError, SettingsError
-from engine.polygons import inside, touching
-from engine.rig import Rig
+from engine.base.errors import ConstraintError, SettingsError
+from engine.data.rig import Rig
 from engine.selection import METHODS, objection
-from engine.settings import CostMap, Settings, Zones
+from engine.settings.polygons import inside, touching
+from engine.settings.settings import CostMap, Settings, Zones
 from engine.study import Study
 from tests.engine.flows import brute_force, plain_log_det, svd_modes, waves
 

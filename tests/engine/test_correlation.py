@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.correlation import Correlator
+from engine.sppiv.correlation import Correlator
 from io_formats.images import read_image
 from tests.particles import shifted_pair
 

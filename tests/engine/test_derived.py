@@ -1,7 +1,7 @@
 import numpy as np
 
-from engine.derived import speed, vorticity
-from engine.plane import Plane
+from engine.data.derived import speed, vorticity
+from engine.data.plane import Plane
 
 PLANE = Plane.from_axes(np.array([0, 1, 1.5, 4, 5, 7.0]), np.array([-1, 0, 3, 3.5, 6.0]))
 X, Y = PLANE.points.T

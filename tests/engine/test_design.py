@@ -4,11 +4,11 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from engine.errors import DataError, SettingsError
-from engine.observations import Observations
-from engine.progress import Cancelled, silent
-from engine.settings import Settings, Zones
-from engine.snapshots import Source
+from engine.base.errors import DataError, SettingsError
+from engine.base.progress import Cancelled, silent
+from engine.data.snapshots import Source
+from engine.data.subsets import Observations
+from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from tests.engine.flows import (
     OnDisk,

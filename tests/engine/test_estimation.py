@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_discrete_are
 
+from engine.base.progress import silent
 from engine.estimation import ESTIMATORS, kalman, localisation, ridge
 from engine.estimation.time_resolution import is_time_resolved
-from engine.model import fit_model
-from engine.progress import silent
-from engine.recipe import Recipe
-from engine.settings import Settings
+from engine.evaluation.model import fit_model
+from engine.settings.hyperparameters import Recipe
+from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import decaying, snapshots_of, waves, with_gaps
 from tests.engine.noise_aware import centred, convected, ridge_gains, training_of, with_history

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.interrogation import interrogation
-from engine.rig import Rig
+from engine.data.rig import Rig
+from engine.sppiv.interrogation import interrogation
 from tests.made_layouts import RIG, made_layout
 
 

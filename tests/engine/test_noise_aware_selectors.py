@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import selection
-from engine.errors import SettingsError
+from engine.base.errors import SettingsError
+from engine.base.progress import silent
 from engine.estimation.lags import fading
-from engine.model import choose_sensors
-from engine.placement import Placement, Separation
-from engine.progress import silent
-from engine.recipe import Recipe
-from engine.selection import shortlist
-from engine.settings import Settings, Zones
+from engine.evaluation.model import choose_sensors
+from engine.selection.methods import shortlist
+from engine.selection.placement import Placement, Separation
+from engine.settings.hyperparameters import Recipe
+from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from tests.engine.flows import OnDisk, decaying, snapshots_of, svd_modes
 from tests.engine.noise_aware import (

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.errors import SettingsError
-from engine.observations import Observations
-from engine.outliers import OutlierTest
-from engine.plane import Plane
-from engine.settings import Settings
+from engine.base.errors import SettingsError
+from engine.data.outliers import OutlierTest
+from engine.data.plane import Plane
+from engine.data.subsets import Observations
+from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import snapshots_of, waves, with_gaps
 

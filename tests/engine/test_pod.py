@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from engine import eigen, parallel, pod
-from engine.errors import DataError, SettingsError
-from engine.observations import Observations
-from engine.progress import Cancelled, silent
-from engine.training import FieldRule, Training
+from engine.base import parallel
+from engine.base.errors import DataError, SettingsError
+from engine.base.progress import Cancelled, silent
+from engine.data.subsets import Observations
+from engine.pod import eigen, pod
+from engine.pod.training import FieldRule, Training
 from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, svd_modes, with_gaps
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import FewpointError, select_sensors
-from engine.progress import Cancelled
+from engine.base.progress import Cancelled
 
 SEEDS = st.integers(0, 2**32 - 1)
 GREEDY = st.sampled_from(["qd", "dg"])

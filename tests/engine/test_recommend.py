@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import parallel
-from engine.checking import check_layout
-from engine.errors import DataError
-from engine.placement import Placement, Separation
-from engine.progress import Cancelled, Step, silent
-from engine.recommend import miniature as sampling
-from engine.settings import Settings
+from engine.base import parallel
+from engine.base.errors import DataError
+from engine.base.progress import Cancelled, Step, silent
+from engine.design.checking import check_layout
+from engine.recommend import subsample as sampling
+from engine.selection.placement import Placement, Separation
+from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.loading import load
 from tests.engine.flows import OnDisk, decaying, snapshots_of, waves, with_gaps

@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 import pytest
 
-from engine.errors import DataError, SettingsError
-from engine.plane import Plane
-from engine.progress import Cancelled
-from engine.replay import ReplayOptions, replay
-from engine.rig import Rig
-from engine.settings import Settings
-from engine.snapshots import Snapshots
+from engine.base.errors import DataError, SettingsError
+from engine.base.progress import Cancelled
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
+from engine.settings.settings import Settings
+from engine.sppiv.replay import ReplayOptions, replay
 from engine.study import Study
 from tests.made_layouts import made_layout
 from tests.particles import filmed_pair

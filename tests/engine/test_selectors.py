@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import FewpointError, select_sensors
-from engine.progress import silent
+from engine.base.progress import silent
 from engine.selection import METHODS, objection
 from engine.selection.relaxation import relax
 from tests.engine.flows import plain_log_det

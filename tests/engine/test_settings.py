@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from engine.errors import SettingsError
-from engine.memory import parse_size
-from engine.rig import Rig
-from engine.settings import Settings, Zones
+from engine.base.errors import SettingsError
+from engine.base.memory import parse_size
+from engine.data.rig import Rig
+from engine.settings.settings import Settings, Zones
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import pytest
 
-from engine.errors import SettingsError
-from engine.rig import Rig
-from engine.units import pixel_to_velocity, velocity_factor
+from engine.base.errors import SettingsError
+from engine.data.rig import Rig
+from engine.data.units import pixel_to_velocity, velocity_factor
 
 RIG = Rig(scale=(0.5, -0.25), pulse_separation=1e-3)
 

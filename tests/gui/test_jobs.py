@@ -1,8 +1,8 @@
 import gc
 import threading
 
-from engine.errors import DataError
-from engine.progress import Step
+from engine.base.errors import DataError
+from engine.base.progress import Step
 
 
 def until(event):

@@ -1,7 +1,7 @@
 import pytest
 
-from engine.rig import Rig
-from engine.settings import Zones
+from engine.data.rig import Rig
+from engine.settings.settings import Zones
 from io_formats.design_files import read_cost_map, read_rig, read_zones, write_rig, write_zones
 from io_formats.errors import FileError
 from tests.made_layouts import RIG

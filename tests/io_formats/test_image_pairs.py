@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.errors import FileError
 from io_formats.image_pairs import find_pairs
 

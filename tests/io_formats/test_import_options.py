@@ -5,7 +5,7 @@ from dataclasses import fields
 import pytest
 
 from cli.inputs import add_input_arguments, import_options
-from engine.errors import SettingsError
+from engine.base.errors import SettingsError
 from io_formats.import_options import TITLES, ImportOptions
 
 EVERYTHING = ImportOptions(

@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from engine.plane import Plane
-from engine.quality import Curve, Quality, RunError
-from engine.rig import Rig
-from engine.settings import CostMap, Settings, Zones
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.evaluation.quality import Curve, Quality, RunError
+from engine.settings.settings import CostMap, Settings, Zones
 from io_formats.errors import FileError
 from io_formats.layout_file import (
     LAYOUT_ENDINGS,

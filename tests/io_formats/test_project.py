@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.settings import Settings, Zones
+from engine.settings.settings import Settings, Zones
 from io_formats import project as project_file
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions

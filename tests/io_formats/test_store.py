@@ -2,7 +2,7 @@ import h5py
 import numpy as np
 import pytest
 
-from engine.progress import Cancelled
+from engine.base.progress import Cancelled
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
 from io_formats.loading import convert, load

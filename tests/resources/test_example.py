@@ -1,6 +1,6 @@
 import numpy as np
 
-from engine.settings import Settings
+from engine.settings.settings import Settings
 from engine.study import Study
 from resources.example import synthetic_wake
 

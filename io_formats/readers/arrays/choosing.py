@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from io_formats.import_options import option_named
 from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable

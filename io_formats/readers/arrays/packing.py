@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from io_formats.readers.arrays.variables import Variable
 
 # What netCDF leaves where nothing was written, if a variable names no fill value of its own.

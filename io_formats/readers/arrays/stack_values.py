@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.base.arrays import Floats, Indices
 from io_formats.readers.arrays.variables import Variable
 from io_formats.readers.reading import Access
 from io_formats.readers.validity import Rule, blank_invalid

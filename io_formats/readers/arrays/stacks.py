@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import VELOCITY_COMPONENTS
+from engine.base.arrays import Floats
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import VELOCITY_COMPONENTS
 from io_formats.import_options import option_named
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders

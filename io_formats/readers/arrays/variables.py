@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from io_formats.readers.names import Label, clean_unit, parse_label
 
 Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]

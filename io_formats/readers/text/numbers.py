@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Flags, Floats, Indices
+from engine.base.arrays import Flags, Floats, Indices
 from io_formats.readers.names import FULL_WIDTH
 
 Bytes: TypeAlias = NDArray[np.uint8]

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats
 from io_formats.readers.names import (
     Label,
     component_names,

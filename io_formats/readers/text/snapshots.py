@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.plane import Plane
-from engine.snapshots import Values
+from engine.base.arrays import Floats, Indices
+from engine.data.plane import Plane
+from engine.data.snapshots import Values
 from io_formats.import_options import option_named
 from io_formats.readers.lazy_values import OneByOne
 from io_formats.readers.names import common_unit, same_unit, seconds_in

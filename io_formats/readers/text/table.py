@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.rig import Rig
+from engine.base.arrays import Floats
+from engine.data.rig import Rig
 from io_formats.readers.reading import Reading
 from io_formats.readers.text.numbers import Fields, NotANumber, number
 from io_formats.readers.validity import Rule

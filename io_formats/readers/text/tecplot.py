@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
 from io_formats.readers.names import coordinate_axis, find_vectors, parse_label
 from io_formats.readers.reading import Reading
 from io_formats.readers.text.decoding import decode

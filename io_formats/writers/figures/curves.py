@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from engine.arrays import Floats
-from engine.quality import Curve
-from engine.results import Comparison
+from engine.base.arrays import Floats
+from engine.design.results import Comparison
+from engine.evaluation.quality import Curve
 from io_formats.writers.figures.canvas import INK, MUTED, Box, add_axes, drawing, write
 from io_formats.writers.wording import counted, printable
 

@@ -8,10 +8,10 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
-from engine.arrays import Floats
+from engine.base.arrays import Floats
+from engine.data.plane import Plane
+from engine.data.snapshots import VELOCITY_COMPONENTS
 from engine.layout import Layout
-from engine.plane import Plane
-from engine.snapshots import VELOCITY_COMPONENTS
 from io_formats.writers.figures.canvas import ACCENT, TITLE_SIZE, Box, add_axes, wrap
 from io_formats.writers.wording import with_unit
 

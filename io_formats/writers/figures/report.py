@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from engine.interrogation import interrogation
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from io_formats.writers.figures.canvas import (
     ACCENT,
     MUTED,

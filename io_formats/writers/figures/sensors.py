@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon, Rectangle
 from matplotlib.patheffects import withStroke
 
-from engine.arrays import Floats
-from engine.interrogation import interrogation
+from engine.base.arrays import Floats
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from io_formats.writers.figures.canvas import INK
 from io_formats.writers.figures.field import NOT_ESTIMATED, is_line
 

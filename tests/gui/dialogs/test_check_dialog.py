@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from engine.results import Check
+from engine.design.results import Check
 from gui.dialogs.check_dialog import CheckDialog
 from tests.made_layouts import made_layout
 

@@ -6,7 +6,7 @@ from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from engine.plane import Plane
+from engine.data.plane import Plane
 from gui.dialogs import replay_dialog
 from gui.dialogs.replay_dialog import ReplayDialog
 from tests.gui.views.hands import LEFT

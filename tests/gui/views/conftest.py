@@ -3,11 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from engine.checking import estimate_amplitudes
-from engine.plane import Plane
-from engine.progress import silent
-from engine.settings import Settings
-from engine.snapshots import Snapshots
+from engine.base.progress import silent
+from engine.data.plane import Plane
+from engine.data.snapshots import Snapshots
+from engine.design.checking import estimate_amplitudes
+from engine.settings.settings import Settings
 from engine.study import Study
 from gui.views.field_view import FieldView
 from tests.gui.views.hands import Hands

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from engine.quality import Curve
+from engine.evaluation.quality import Curve
 from gui.views.axis import tick_text
 from gui.views.charts import CurvesChart, ErrorChart, FloorChart, SpectrumChart
 from gui.views.comparison_view import ComparisonView

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QRectF, Qt
 
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import Snapshots
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
 from gui.views.labels import place_labels
 
 RANDOM = np.random.default_rng(3)

@@ -10,9 +10,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
-from engine.plane import Plane
-from engine.rig import Rig
-from engine.snapshots import Snapshots
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
 from gui.views.colour_scale import ColourScale
 from io_formats.errors import FileError
 from tests.gui.views.hands import LEFT, pick

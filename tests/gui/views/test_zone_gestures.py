@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
 
-from engine.settings import Zones
+from engine.settings.settings import Zones
 
 pytestmark = pytest.mark.usefixtures("studied")
 Key = Qt.Key

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QDialog
 
-from engine.progress import Step, silent
-from engine.settings import Settings
+from engine.base.progress import Step, silent
+from engine.settings.settings import Settings
 from engine.study import Study
 from gui import theme
 from gui.window import Window

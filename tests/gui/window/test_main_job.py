@@ -11,9 +11,9 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel
 
 from cli import app as command_line
-from engine.checking import check_layout
-from engine.progress import Step
-from engine.settings import Settings
+from engine.base.progress import Step
+from engine.design.checking import check_layout
+from engine.settings.settings import Settings
 from engine.study import Study
 from gui.dialogs.check_dialog import CheckDialog
 from gui.dialogs.export_dialog import ExportDialog

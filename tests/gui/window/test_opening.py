@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel
 
-from engine.checking import check_layout
-from engine.settings import Settings
+from engine.design.checking import check_layout
+from engine.settings.settings import Settings
 from engine.study import Study
 from gui.dialogs.import_dialog import ImportDialog
 from io_formats.loading import load

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from gui.dialogs.export_dialog import ExportDialog
 from gui.flows import reading
 from io_formats.layout_file import read_layout

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox
 
-from engine.rig import Rig
-from engine.settings import AUTO, CostMap, Settings, Zones
+from engine.data.rig import Rig
+from engine.settings.settings import AUTO, CostMap, Settings, Zones
 from gui.panels import drawer
 from gui.panels.controls import Number
 from io_formats.design_files import read_rig

@@ -8,7 +8,7 @@ from itertools import count
 
 import pytest
 
-from engine.progress import Cancelled
+from engine.base.progress import Cancelled
 from io_formats.campaign import series
 from io_formats.campaign.helpers import Helpers
 from io_formats.loading import load

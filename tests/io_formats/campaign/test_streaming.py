@@ -9,7 +9,7 @@ import pytest
 from scipy.io import savemat
 
 from benchmarks.timing import peak_bytes
-from engine.progress import Cancelled
+from engine.base.progress import Cancelled
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
 from io_formats.loading import convert, load

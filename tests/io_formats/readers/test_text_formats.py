@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.errors import FileError
 from io_formats.loading import load
 from tests.io_formats.readers.synthetic import TEXT_FORMATS, assert_is_field, text, write_series

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.errors import FileError
 from io_formats.loading import load
 from tests.io_formats.readers.synthetic import COUNT, assert_is_field, vc7

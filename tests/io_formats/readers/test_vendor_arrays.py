@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.io import netcdf_file
 
-from engine.rig import Rig
+from engine.data.rig import Rig
 from io_formats.errors import FileError
 from io_formats.import_options import ImportOptions
 from io_formats.loading import load

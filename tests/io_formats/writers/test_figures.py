@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from engine.plane import Plane
-from engine.quality import Curve
-from engine.results import Comparison
-from engine.rig import Rig
-from engine.snapshots import Source
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+from engine.data.snapshots import Source
+from engine.design.results import Comparison
+from engine.evaluation.quality import Curve
 from io_formats.writers import comparison_document, write_comparison, write_layout
 from io_formats.writers.figures.canvas import Box, drawing
 from io_formats.writers.figures.field import Quantity, draw_field

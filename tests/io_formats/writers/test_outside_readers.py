@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from engine.checking import estimate_amplitudes
+from engine.data.rig import Rig
+from engine.data.snapshots import Source
+from engine.design.checking import estimate_amplitudes
 from engine.estimation import ESTIMATORS
-from engine.rig import Rig
-from engine.settings import Settings
-from engine.snapshots import Source
+from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.writers import write_layout
 from resources.example import synthetic_wake

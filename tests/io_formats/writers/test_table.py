@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from engine.quality import Curve
-from engine.rig import Rig
-from engine.settings import CostMap, Settings
+from engine.data.rig import Rig
+from engine.evaluation.quality import Curve
+from engine.settings.settings import CostMap, Settings
 from io_formats.errors import FileError
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 from tests.conftest import ROOT

@@ -1,0 +1,1 @@
+"""Measured fields: their points, values, units, statistics and the camera that took them."""

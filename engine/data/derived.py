@@ -1,0 +1,32 @@
+"""Quantities that follow from a velocity field: speed and vorticity."""
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.plane import Grid
+
+
+def speed(velocity: Floats) -> Floats:
+    """The length of each vector of (n, s) components."""
+    return np.sqrt(np.einsum("ij,ij->i", velocity, velocity, dtype=np.float64))
+
+
+def vorticity(u: Floats, v: Floats, grid: Grid) -> Floats:
+    """∂v/∂x − ∂u/∂y at each point, (n,), in velocity units per position unit.
+
+    Differences are of second order, on uneven grids too, and one-sided beside an edge or a gap.
+    A point that is invalid, or has no valid neighbour along an axis, is NaN.
+    """
+    along_x = _slope(v.reshape(grid.shape), grid.x)
+    along_y = _slope(u.reshape(grid.shape).T, grid.y).T
+    return (along_x - along_y).ravel()
+
+
+def _slope(values: Floats, axis: Floats) -> Floats:
+    """The derivative along each row."""
+    steps = np.pad(np.diff(axis), 1, constant_values=1.0)
+    slopes = np.full((len(values), len(steps)), np.nan)
+    slopes[:, 1:-1] = np.diff(values, axis=1) / steps[1:-1]
+    before, after = slopes[:, :-1], slopes[:, 1:]
+    central = (before * steps[1:] + after * steps[:-1]) / (steps[1:] + steps[:-1])
+    return np.where(np.isnan(before), after, np.where(np.isnan(after), before, central))

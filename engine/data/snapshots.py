@@ -1,0 +1,78 @@
+"""Measured fields: snapshots by points by components, with NaN where a vector is invalid."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.base.errors import DataError
+from engine.data.plane import Plane
+from engine.data.rig import Rig
+
+VELOCITY_COMPONENTS = ("u", "v", "w")
+
+
+class Values(Protocol):
+    """A float32 or float64 (snapshots, points, components) array, in memory or on disk.
+
+    The engine asks only for `values[a:b, c:d]`, from several threads, and never writes to what it
+    gets. A pass over the data takes many snapshots of a few thousand points at a time; playback
+    takes all points of one snapshot.
+    """
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+
+    def __getitem__(self, key: tuple[slice, slice], /) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where snapshots came from, for the record."""
+
+    format: str = "array"
+    names: tuple[str, ...] = ()
+    """The name of each run's file or folder, without its parents."""
+    checksum: str | None = None
+    """`sha256:` and a digest that changes when the input's content does."""
+    synthetic: bool = False
+    warnings: tuple[str, ...] = ()
+    """What was skipped or assumed in reading."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    """One or more runs on one plane. Time does not run from one run into the next."""
+
+    values: Values
+    plane: Plane
+    components: tuple[str, ...]
+    unit: str | None = None
+    run_lengths: tuple[int, ...] = ()
+    """Snapshots in each run. Left empty, all are one run."""
+    rig: Rig = field(default_factory=Rig)
+    """As much of the camera as the files state."""
+    source: Source = field(default_factory=Source)
+
+    def __post_init__(self) -> None:
+        shape = self.values.shape
+        if shape[1:] != (len(self.plane), len(self.components)):
+            raise DataError(
+                f"Values of shape {shape} do not fit {len(self.plane)} points "
+                f"of {len(self.components)} components."
+            )
+        if not self.run_lengths:
+            object.__setattr__(self, "run_lengths", (shape[0],))
+        if sum(self.run_lengths) != shape[0]:
+            raise DataError(f"Runs of {self.run_lengths} do not add up to {shape[0]} snapshots.")
+
+    def __len__(self) -> int:
+        return self.values.shape[0]
+
+    def frame(self, index: int) -> Floats:
+        """One snapshot, (points, components)."""
+        return self.values[index : index + 1, :][0]

@@ -1,0 +1,1 @@
+"""The questions that a study answers: a layout, the spectrum, a comparison and a check."""

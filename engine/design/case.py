@@ -1,0 +1,78 @@
+"""The snapshots as one set of settings sees them: what every question to a study starts from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.base.errors import DataError
+from engine.base.progress import Progress
+from engine.data.outliers import Outliers
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
+from engine.data.subsets import choose_components
+from engine.evaluation.trials import Trial, fold_trials
+from engine.pod.training import Training
+from engine.recommend import make_recipe
+from engine.selection.constraints import Constraints
+from engine.selection.placement import Placement
+from engine.settings.hyperparameters import Recipe
+from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    snapshots: Snapshots
+    settings: Settings
+    training: Training
+    outliers: Outliers
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        return choose_components(self.snapshots.components, self.settings.components)
+
+    @property
+    def rig(self) -> Rig:
+        return self.settings.rig.over(self.snapshots.rig)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return Constraints(self.snapshots.plane, self.rig, self.settings)
+
+    @cached_property
+    def placement(self) -> Placement:
+        return self.constraints.placement(self.training.in_field, self.training.reliable)
+
+    @property
+    def folds(self) -> int:
+        """As many as were asked for, if each can hold out a snapshot and train on two."""
+        snapshots = len(self.training)
+        folds = min(self.settings.folds, snapshots)
+        return folds if folds and snapshots + (-snapshots // folds) >= 2 else 0
+
+    def trial(self, progress: Progress) -> Trial:
+        """The design on all snapshots. What cannot be had is refused before any long work."""
+        self.training.require_field()
+        self.placement.require_room(self.settings.sensors)
+        self.training.expect_folds(self.folds)
+        if self.settings.modes is not None or self.settings.method != AUTO:
+            self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
+        recipe, placement = self._plan(self.training, progress)
+        return Trial(self.training, recipe, placement, self.training.observations)
+
+    def fold_trials(self, progress: Progress, stage: str) -> Iterator[tuple[Trial, Progress]]:
+        return fold_trials(self.training, self.folds, self._plan, progress, stage)
+
+    def _plan(self, training: Training, progress: Progress) -> tuple[Recipe, Placement]:
+        placement = self.placement
+        if not training.has_points_of(self.training):
+            placement = self.constraints.placement(training.in_field, training.reliable, False)
+        return make_recipe(training, placement, self.settings, progress), placement
+
+    def _require_modes(self, count: int, progress: Progress) -> None:
+        rank = self.training.pod(count, progress).count
+        if rank < count:
+            snapshots = len(self.training)
+            reason = f"{snapshots} snapshots hold only {rank} once their mean is removed"
+            if rank < snapshots - 1:
+                reason = f"the data's rank is only {rank}"
+            raise DataError(f"{count} modes were asked for, but {reason}. Ask for {rank} or fewer.")

@@ -1,0 +1,153 @@
+"""Methods side by side, for every sensor count, on the same modes and folds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.errors import DataError, SettingsError
+from engine.base.progress import Progress, part
+from engine.design import warnings as advice
+from engine.design.case import Case
+from engine.design.results import Comparison
+from engine.estimation import estimator_named
+from engine.evaluation.quality import Curve
+from engine.evaluation.trials import Trial, make_curve, over_folds
+from engine.pod.scoring import figure
+from engine.selection import METHODS, objection
+from engine.selection.certificate import efficiency
+from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
+
+RANDOM_TRIALS = 20
+# `dg` repeats `qd`, and `qr` and `auto` take long; they run when asked for by name.
+_ON_REQUEST = ("dg", "qr")
+
+
+@dataclass(frozen=True, eq=False)
+class _Entry:
+    curve: Curve
+    trial: Trial
+    sensors: Indices
+    warnings: list[str]
+
+
+def default_methods(components: int, settings: Settings) -> tuple[str, ...]:
+    """Those that can serve this design, and are quick."""
+    has_cost = settings.cost is not None
+    return tuple(
+        name
+        for name in METHODS
+        if name not in _ON_REQUEST and not objection(name, components, has_cost)
+    )
+
+
+def compare(case: Case, methods: Sequence[str], progress: Progress) -> Comparison:
+    names = tuple(dict.fromkeys(methods)) or default_methods(len(case.components), case.settings)
+    for name in names:
+        require_known(replace(case.settings, method=name), len(case.components))
+    entries = {
+        name: _sweep(
+            replace(case, settings=replace(case.settings, method=name)),
+            part(progress, f"Comparing: {name}", index, len(names)),
+        )
+        for index, name in enumerate(names)
+    }
+    first = next(iter(entries.values()))
+    modes = case.training.pod(case.settings.modes or DEFAULT_MODES, progress).count
+    plain = replace(case.settings, method="qd", estimator="ls", modes=modes)
+    floors = replace(case, settings=plain)
+    cv_floors = []
+    if first.curve.cv_error[-1] is not None:
+        folds = floors.fold_trials(progress, "Finding the floor")
+        cv_floors = [float(trial.floor(report)[-1]) for trial, report in folds]
+    warnings = [warning for entry in entries.values() for warning in entry.warnings]
+    warnings += [*case.constraints.warnings(), *advice.on_data(case, progress)]
+    return Comparison(
+        curves={name: entry.curve for name, entry in entries.items()},
+        sensors={name: entry.sensors for name, entry in entries.items()},
+        efficiency={name: _efficiency(entry, progress) for name, entry in entries.items()},
+        estimators={name: entry.trial.recipe.estimator for name, entry in entries.items()},
+        modes=modes,
+        training_floor=float(floors.trial(progress).floor(progress)[-1]),
+        cv_floor=figure(over_folds(cv_floors)[0]),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def fewest_sensors(case: Case, target: float, progress: Progress) -> int:
+    """The fewest sensors, of at most the settings' number, whose error is at most `target`."""
+    if not 0 < target < np.inf:
+        raise SettingsError(f"The target error must be above zero, not {target:g}.")
+    curve = _sweep(case, part(progress, "Finding the fewest sensors", 0, 1)).curve
+    figures = curve.training_error if curve.cv_error[-1] is None else curve.cv_error
+    errors = np.array(figures, dtype=np.float64)
+    errors[: max(len(case.settings.fixed) - 1, 0)] = np.inf
+    if (errors <= target).any():
+        return curve.sensors[np.argmax(errors <= target)]
+    best = int(np.nanargmin(errors))
+    raise DataError(
+        f"No layout of up to {len(errors)} sensors reaches an error of {target:g}. The best is "
+        f"{errors[best]:.3f}, with {best + 1}. Allow more sensors, or ask for a "
+        "recommendation (the method auto)."
+    )
+
+
+def require_known(settings: Settings, components: int) -> None:
+    """Refuse a method or an estimator that does not exist or cannot serve, before any work."""
+    if settings.estimator is not None:
+        estimator_named(settings.estimator)
+    if settings.method != AUTO and (
+        reason := objection(settings.method, components, settings.cost is not None)
+    ):
+        raise SettingsError(reason)
+
+
+def _sweep(case: Case, progress: Progress) -> _Entry:
+    count, name = case.settings.sensors, case.settings.method
+    report = part(progress, name, 0, 1 + case.folds)
+    trial = case.trial(report)
+    layouts, seconds = _layouts(trial, count, report)
+    log_dets = np.array([trial.log_det(sensors, report) for sensors in layouts])
+    training = _mean_over_draws(trial.mean_errors(layouts, report), count)
+
+    folds, troubles = [], advice.FoldTroubles(case)
+    with troubles.if_a_fold_fails():
+        for fold, report in case.fold_trials(progress, name):
+            unseen, _ = _layouts(fold, count, report)
+            troubles.note(fold, len(unseen[count - 1]), report)
+            folds.append(_mean_over_draws(fold.mean_errors(unseen, report), count))
+    curve = make_curve(
+        _mean_over_draws(log_dets, count),
+        training,
+        [] if troubles.failed else folds,
+        _mean_over_draws(seconds, count),
+    )
+    warnings = [*troubles.warnings(), *advice.on_estimator(case, trial.recipe.estimator, report)]
+    error = curve.cv_error[-1] or curve.training_error[-1]
+    if error is not None and error >= 1:
+        warnings.append(
+            f"With {count} sensors, {name} is no better than the mean field (error {error:.3g})."
+        )
+    return _Entry(curve, trial, layouts[count - 1], warnings)
+
+
+def _layouts(trial: Trial, count: int, progress: Progress) -> tuple[list[Indices], Floats]:
+    """Layouts of every count, for one draw after another, and the time that each took."""
+    recipe = trial.recipe
+    draws = RANDOM_TRIALS if METHODS[recipe.method].is_random else 1
+    timed = []
+    for draw in range(draws):
+        drawn = replace(trial, recipe=replace(recipe, seed=recipe.seed + draw))
+        timed += drawn.each_count(count, part(progress, recipe.method, draw, 2 * draws))
+    return [sensors for sensors, _ in timed], np.array([seconds for _, seconds in timed])
+
+
+def _mean_over_draws(figures: Floats, count: int) -> Floats:
+    return figures.reshape(-1, count).mean(axis=0)
+
+
+def _efficiency(entry: _Entry, progress: Progress) -> float | None:
+    trial = entry.trial
+    modes = trial.training.pod(trial.recipe.modes, progress).modes
+    return efficiency(modes, trial.placement.allowed, entry.sensors, progress)

@@ -1,0 +1,64 @@
+"""What a study answers, other than a layout."""
+
+from dataclasses import dataclass
+
+from engine.base.arrays import Flags, Floats, Indices
+from engine.evaluation.quality import Curve
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The chosen snapshots and components at a glance. Arrays cover the whole plane."""
+
+    components: tuple[str, ...]
+    snapshot_count: int
+    valid_share: Floats  # (n,)
+    mean: Floats  # (n, s) of the measured values, NaN where there are none
+    rms: Floats  # (n, s) about that mean
+    in_field: Flags  # (n,) valid often enough to be estimated
+    reliable: Flags  # (n,) valid often enough to be a sensor
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The leading k modes and what they hold. Entry i belongs to mode, or mode count, i + 1."""
+
+    singular_values: Floats  # (k,)
+    energy: Floats  # (k,) each mode's share of the fluctuation energy
+    modes: Floats  # (n, s, k) over the whole plane, NaN where nothing is estimated
+    training_floor: Floats  # (k,) the error of seeing every point
+    cv_floor: Floats | None  # (k,) the same on unseen snapshots
+    suggested_modes: int
+    suggestion: str
+    """Why that many, in a sentence."""
+    time_resolved: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Several methods on the same modes and folds."""
+
+    curves: dict[str, Curve]
+    sensors: dict[str, Indices]
+    """Each method's full layout, as points of the plane."""
+    efficiency: dict[str, float | None]
+    estimators: dict[str, str]
+    modes: int
+    training_floor: float
+    cv_floor: float | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A layout's score on some snapshots."""
+
+    error: float
+    error_unsquared: float
+    projection_error: float
+    snapshots: int
+    snapshot_errors: Floats  # (m,) NaN where nothing was measured
+    failed_readings: float
+    """The share of readings that were invalid."""
+    warnings: tuple[str, ...]

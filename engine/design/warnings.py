@@ -1,0 +1,126 @@
+"""The warnings that go with a result."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.base.arrays import Indices
+from engine.base.errors import ConstraintError, DataError
+from engine.base.progress import Progress
+from engine.design.case import Case
+from engine.estimation import ESTIMATORS
+from engine.estimation.time_resolution import is_time_resolved
+from engine.evaluation.quality import LITTLE_ESTIMATED, Quality
+from engine.evaluation.trials import Trial
+from engine.settings.settings import AUTO
+
+
+def on_data(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
+    training = case.training
+    share = training.census.valid_share
+    if dropped := int(((share > 0) & ~training.in_field).sum()):
+        yield (
+            f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % of "
+            "the snapshots, and are left out of the field."
+        )
+    if training.in_field.any() and (gaps := 1 - share[training.in_field].mean()) > 0:
+        yield (
+            f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
+            "modes, and never scored."
+        )
+    yield from case.outliers.warnings(progress, sensors)
+
+
+def on_estimator(case: Case, name: str, progress: Progress) -> Iterator[str]:
+    if not ESTIMATORS[name].needs_time:
+        return
+    if (step := case.settings.snapshots[2] or 1) > 1:
+        yield (
+            f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
+            f"1/{step} of the recording's rate."
+        )
+    if not is_time_resolved(case.training, progress):
+        yield (
+            f"The snapshots are not time-resolved, so the estimator {name} has no history to "
+            "learn from. Use ridge."
+        )
+
+
+def on_layout(
+    case: Case, trial: Trial, sensors: Indices, quality: Quality, progress: Progress
+) -> Iterator[str]:
+    recipe = trial.recipe
+    pod = case.training.pod(recipe.modes, progress)
+    remedy = (
+        ""
+        if case.settings.method == AUTO
+        else " Try more sensors, or a recommendation (the method auto)."
+    )
+    if quality.error >= 1:
+        yield f"This layout is no better than the mean field (error {quality.error:.3g}).{remedy}"
+    elif quality.error > LITTLE_ESTIMATED:
+        yield f"This layout is little better than the mean field (error {quality.error:.3f})."
+    if quality.log_det is None and recipe.estimator == "ls":
+        yield "Some readings repeat others or never vary, so the determinant is zero."
+    if not pod.converged:
+        yield (
+            "The last modes hold so nearly the same energy as the next that the POD did not "
+            "converge. The errors are right, but fewer modes would do as well."
+        )
+    if case.settings.kept and quality.cv_error is not None:
+        yield (
+            "The kept sensors were chosen with all snapshots in view, so the cross-validated "
+            "error may be a little low."
+        )
+    yield from on_estimator(case, recipe.estimator, progress)
+    yield from case.constraints.warnings()
+    yield from on_data(case, progress, sensors)
+
+
+class FoldTroubles:
+    """Collects the ways in which the folds fell short of the design that they stand for."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._fewest_sensors = case.settings.sensors
+        self._fewest_modes = np.inf
+        self._failure = ""
+
+    @property
+    def failed(self) -> bool:
+        return bool(self._failure)
+
+    def note(self, trial: Trial, sensors: int, progress: Progress) -> None:
+        self._fewest_sensors = min(self._fewest_sensors, sensors)
+        if (modes := trial.training.pod(trial.recipe.modes, progress).count) < trial.recipe.modes:
+            self._fewest_modes = min(self._fewest_modes, modes)
+
+    @contextlib.contextmanager
+    def if_a_fold_fails(self) -> Iterator[None]:
+        """A fold that cannot be trained costs the cross-validation, not the layout."""
+        try:
+            yield
+        except (DataError, ConstraintError) as error:
+            self._failure = f"There is no cross-validation, because on one fold: {error}"
+
+    def warnings(self) -> list[str]:
+        case, snapshots = self._case, len(self._case.training)
+        if self.failed:
+            return [self._failure]
+        if case.settings.folds and not case.folds:
+            return [f"There is no cross-validation, because {snapshots} snapshots are too few."]
+        found = []
+        if case.folds < case.settings.folds:
+            found.append(f"{snapshots} snapshots allow only {case.folds} folds.")
+        if np.isfinite(self._fewest_modes):
+            found.append(
+                f"Without a fold the snapshots hold as few as {self._fewest_modes} modes, so the "
+                "cross-validated error is of a smaller model."
+            )
+        if self._fewest_sensors < case.settings.sensors:
+            found.append(
+                f"One fold has room for only {self._fewest_sensors} sensors, so the "
+                "cross-validated error may be a little high."
+            )
+        return found

@@ -1,0 +1,123 @@
+"""Errors on the training snapshots and on contiguous folds, for one layout or for many counts."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.errors import ConstraintError
+from engine.base.progress import Progress, Step, part
+from engine.data.subsets import Observations
+from engine.evaluation.model import Model, choose_sensors, fit_model
+from engine.evaluation.quality import Curve
+from engine.pod.scoring import average, figure
+from engine.pod.training import Training
+from engine.selection.certificate import log_det
+from engine.selection.placement import Placement
+from engine.selection.problem import Selection
+from engine.settings.hyperparameters import Recipe
+
+Planner: TypeAlias = Callable[[Training, Progress], tuple[Recipe, Placement]]
+"""Gives the recipe and the constraints for a set of training snapshots."""
+
+# Estimates are scored together, which is quicker with gaps, up to this many values at a time.
+_VALUES_A_BATCH = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A design made on some training snapshots, and the snapshots that it is scored on."""
+
+    training: Training
+    recipe: Recipe
+    placement: Placement
+    test: Observations
+
+    def select(self, count: int, progress: Progress) -> Selection:
+        try:
+            return choose_sensors(self.training, self.recipe, self.placement, count, progress)
+        except ConstraintError as error:
+            # A fold has other gaps and other modes, and so may have room for fewer sensors.
+            # Scoring those errs against the layout; the layout itself is never cut short.
+            if self.test is self.training.observations or not error.fitted:
+                raise
+            return self.select(min(error.fitted, count - 1), progress)
+
+    def fit(self, sensors: Indices, progress: Progress) -> Model:
+        return fit_model(self.training, self.recipe, sensors, progress)
+
+    def errors(self, estimates: Iterator[Floats], progress: Progress) -> Floats:
+        """(estimates, m): each test snapshot's error, for each (m, r) set of amplitudes."""
+        scorer = self.training.scorer(self.test, self.recipe.modes, progress)
+        errors, batch = [], []
+        for amplitudes in estimates:
+            batch.append(amplitudes)
+            if len(batch) * amplitudes.size > _VALUES_A_BATCH:
+                errors.append(scorer.errors(np.array(batch), progress))
+                batch = []
+        if batch:
+            errors.append(scorer.errors(np.array(batch), progress))
+        return np.concatenate(errors)
+
+    def mean_errors(self, layouts: Sequence[Indices], progress: Progress) -> Floats:
+        """The error of each layout, with an estimator fitted to it."""
+
+        def estimates() -> Iterator[Floats]:
+            for done, sensors in enumerate(layouts):
+                report = part(progress, "Scoring", done, len(layouts))
+                report(Step("Scoring", 0, 1))
+                yield self.fit(sensors, report).amplitudes(self.test)
+
+        return average(self.errors(estimates(), progress))
+
+    def log_det(self, sensors: Indices, progress: Progress) -> float:
+        return log_det(self.training.pod(self.recipe.modes, progress).at(sensors))
+
+    def floor(self, progress: Progress) -> Floats:
+        """(r,): the error of seeing every point through 1, 2, ... r modes."""
+        count = self.training.pod(self.recipe.modes, progress).count
+        scorer = self.training.scorer(self.test, count, progress)
+        return average(scorer.floors(count, progress))
+
+    def each_count(self, count: int, progress: Progress) -> list[tuple[Indices, float]]:
+        """The method's own layout of 1, 2, ... `count` sensors, and the time that each took."""
+        layouts: list[tuple[Indices, float]] = []
+        while (wanted := count - len(layouts)) > 0:
+            if wanted < len(self.placement.pinned):
+                placement = replace(self.placement, pinned=self.placement.pinned[:wanted])
+                selection = replace(self, placement=placement).select(wanted, progress)
+            else:
+                selection = self.select(wanted, progress)
+            for k in range(wanted, min(selection.nested_from, wanted) - 1, -1):
+                layouts.append((selection.indices[:k], selection.seconds[:k][-1]))
+        return layouts[::-1]
+
+
+def fold_trials(
+    training: Training, folds: int, planner: Planner, progress: Progress, stage: str
+) -> Iterator[tuple[Trial, Progress]]:
+    """Each fold's trial, with the `Progress` for the work on it."""
+    if not folds:
+        return
+    for index, fold in enumerate(training.folds(folds, part(progress, stage, 0, 20 * folds))):
+        report = part(progress, stage, index, folds)
+        yield Trial(fold.training, *planner(fold.training, report), fold.held_out), report
+
+
+def over_folds(errors: Sequence[Floats] | Sequence[float]) -> tuple[Floats, Floats]:
+    """The mean of the folds' errors and their sample standard deviation. NaN without folds."""
+    by_fold = np.moveaxis(np.array(errors, dtype=np.float64), 0, -1)
+    mean = average(by_fold)
+    correction = len(errors) / max(len(errors) - 1, 1)
+    return mean, np.sqrt(correction * average(np.square(by_fold - mean[..., None])))
+
+
+def make_curve(
+    log_dets: Floats, training: Floats, folds: Sequence[Floats], seconds: Sequence[float] | Floats
+) -> Curve:
+    mean, spread = over_folds(folds or [np.full(len(training), np.nan)])
+    columns = (log_dets, training, mean, spread, seconds)
+    counts = tuple(range(1, len(training) + 1))
+    return Curve(counts, *(tuple(map(figure, column)) for column in columns))

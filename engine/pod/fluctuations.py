@@ -1,0 +1,195 @@
+"""The matrix X of snapshots less their mean, which is never held whole.
+
+X is (m, n s), with a point's components in adjacent columns. It spans the whole plane and is zero
+at points outside the field, so that a point has one index everywhere in the engine.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.base.arrays import Flags, Floats, Indices
+from engine.base.parallel import for_blocks, slices, sum_blocks
+from engine.base.progress import Progress
+from engine.data.subsets import Observations, fill_gaps_with, gaps_in
+
+# A product that is linear in X may skip the centring while the mean, against the fluctuations,
+# is too small to cost digits that matter. These are the largest ratios of their lengths.
+_HARMLESS_MEAN = {np.dtype(np.float32): 4.0, np.dtype(np.float64): 1e3}
+# BLAS is slow on narrower blocks, however well they fit the cache.
+_PRODUCT_COLUMNS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """What stands in the gaps of X: the entries of `weights @ patterns`."""
+
+    weights: Floats  # (m, k)
+    patterns: Floats  # (k, n, s)
+
+
+@dataclass(frozen=True, eq=False)
+class Fluctuations:
+    observations: Observations
+    mean: Floats  # (n, s), zero outside the field
+    in_field: Flags  # (n,)
+    estimated: Flags  # (n,) in the field and the region of interest: what the POD is of
+    complete: Flags  # (n,) in the field and without gaps
+    dtype: np.dtype[Any]
+    """The precision of the products."""
+    fill: Fill | None = None
+    """Without one, gaps hold the mean."""
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.observations.shape
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool((self.in_field & ~self.complete).any())
+
+    def tile(self, block: slice) -> Floats:
+        """The columns of X at a block of points, as a new (m, points s) array."""
+        mean = self.mean[block].astype(self.dtype)
+        tile = np.empty((len(self.observations), *mean.shape), self.dtype)
+        for rows, values in self.observations.pieces(block):
+            np.subtract(values, mean, out=tile[rows])
+        if not self.complete[block].all():
+            self._mend(tile, block)
+        return tile.reshape(len(tile), -1)
+
+    def readings(self, points: Indices) -> Floats:
+        """Y, the (m, p s) columns of X at some points, in float64."""
+        values = self.observations.readings(points).reshape(self.shape[0], len(points), -1)
+        values -= self.mean[points]
+        self._mend(values, points)
+        return values.reshape(len(values), -1)
+
+    def _mend(self, values: Floats, points: slice | Indices) -> None:
+        in_field = self.in_field[points]
+        if (in_field & ~self.complete[points]).any():
+            filling: Floats | float = 0.0
+            if self.fill is not None:
+                filling = np.tensordot(self.fill.weights, self.fill.patterns[:, points], axes=1)
+            fill_gaps_with(values, gaps_in(values) & in_field, filling)
+        values[:, ~in_field] = 0
+
+    def project(self, weights: Floats, progress: Progress, stage: str) -> Floats:
+        """(k, n, s): the combinations `weights.T @ X` of the snapshots, for weights (m, k)."""
+        _, points, components = self.shape
+        rows_of_weights = np.ascontiguousarray((weights - weights.mean(axis=0)).T, self.dtype)
+        fields = np.zeros((weights.shape[1], points * components))
+
+        def combine(block: slice) -> None:
+            columns = slice(block.start * components, block.stop * components)
+            for rows, values in self._operands(block, self.complete):
+                fields[:, columns] += rows_of_weights[:, rows] @ values
+
+        for_blocks(combine, self.blocks(self.in_field, _PRODUCT_COLUMNS), progress, stage)
+        return fields.reshape(-1, points, components)
+
+    def gram(self, progress: Progress, stage: str) -> Floats:
+        """X Xᵀ over the estimated points, (m, m)."""
+
+        def product(block: slice) -> Floats:
+            tile = self._estimated_tile(block)
+            return tile @ tile.T
+
+        size = self.shape[0]
+        blocks = self.blocks(self.estimated, 2 * max(_PRODUCT_COLUMNS, size))
+        return recentred(sum_blocks(product, blocks, (size, size), progress, stage))
+
+    def gram_times(
+        self, vectors: Floats, progress: Progress, stage: str, one_in: int = 1
+    ) -> Floats:
+        """X Xᵀ V over the estimated points, or some blocks of them, without forming X Xᵀ."""
+        across = np.ascontiguousarray((vectors - vectors.mean(axis=0)).T, self.dtype)
+        whole = self.complete & self.estimated
+
+        def product(block: slice) -> Floats:
+            if whole[block].all():
+                operands = self._operands(block, whole)
+            else:
+                operands = [(slice(None), self._estimated_tile(block))]
+            fields = sum(across[:, rows] @ values for rows, values in operands)
+            return np.concatenate([values @ np.transpose(fields) for _, values in operands])
+
+        blocks = self.blocks(self.estimated, _PRODUCT_COLUMNS)[::one_in]
+        total = sum_blocks(product, blocks, vectors.shape, progress, stage)
+        return total - total.mean(axis=0)
+
+    def covariance(self, progress: Progress, stage: str) -> Floats:
+        """Xᵀ X over the estimated points, for data with fewer of those than snapshots."""
+
+        def product(rows: slice) -> Floats:
+            tile = self._some_rows(rows)
+            return tile.T @ tile
+
+        size = int(self.estimated.sum()) * self.shape[2]
+        return sum_blocks(product, self._row_blocks(), (size, size), progress, stage)
+
+    def times(self, fields: Floats, progress: Progress, stage: str) -> Floats:
+        """X W, for W with the rows of `covariance`."""
+        products: list[Floats] = []
+        for_blocks(
+            lambda rows: self._some_rows(rows) @ fields,
+            self._row_blocks(),
+            progress,
+            stage,
+            products.append,
+        )
+        return np.concatenate(products)
+
+    def energy(self, progress: Progress, stage: str) -> float:
+        """|X|² over the estimated points."""
+
+        def squares(block: slice) -> Floats:
+            tile = self._estimated_tile(block)
+            return np.einsum("ij,ij->i", tile, tile)
+
+        blocks = self.blocks(self.estimated)
+        return float(sum_blocks(squares, blocks, self.shape[:1], progress, stage).sum())
+
+    def blocks(self, wanted: Flags, least_columns: int = 64) -> list[slice]:
+        """The blocks that hold any wanted point."""
+        return [block for block in self.observations.blocks(least_columns) if wanted[block].any()]
+
+    def _row_blocks(self) -> list[slice]:
+        snapshots, points, components = self.shape
+        fitting = self.observations.block_bytes // (points * components * self.dtype.itemsize)
+        return slices(snapshots, max(fitting, 512 if self.observations.in_memory else 1))
+
+    def _some_rows(self, rows: slice) -> Floats:
+        fill = self.fill and Fill(self.fill.weights[rows], self.fill.patterns)
+        observations = self.observations.between(rows.start, rows.stop)
+        some = replace(self, observations=observations, fill=fill)
+        return some._estimated_tile(slice(0, self.shape[1]))
+
+    def _estimated_tile(self, block: slice) -> Floats:
+        tile, wanted = self.tile(block), self.estimated[block]
+        return tile if wanted.all() else tile.compress(wanted.repeat(self.shape[2]), axis=1)
+
+    def _operands(self, block: slice, whole: Flags) -> list[tuple[slice, Floats]]:
+        """Rows of X up to a constant in each column, with no copy where that is safe."""
+        if self._mean_is_harmless and whole[block].all():
+            pieces = self.observations.pieces(block)
+            return [(rows, values.reshape(len(values), -1)) for rows, values in pieces]
+        return [(slice(None), self.tile(block))]
+
+    @cached_property
+    def _mean_is_harmless(self) -> bool:
+        if self.dtype != self.observations.dtype:
+            return False
+        mean = self.mean[self.complete]
+        first = self.observations.between(0, 1).read(slice(0, self.shape[1]))[0, self.complete]
+        limit = _HARMLESS_MEAN[self.dtype] ** 2
+        return bool(np.square(mean).sum() <= limit * np.square(first - mean).sum())
+
+
+def recentred(gram: Floats) -> Floats:
+    """Turn a Gram matrix, in place, into that of the same snapshots less their own mean."""
+    gram -= gram.mean(axis=0)
+    gram -= gram.mean(axis=1)[:, None]
+    return gram

@@ -1,0 +1,99 @@
+"""A sample of the training data, small enough to try dozens of recipes on.
+
+Its size is bounded, so that a recommendation for a campaign on disk costs one further pass.
+The values are as measured, gaps and all: each inner fold finds its own mean, fill and modes.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine.base.arrays import Flags, Floats, Indices
+from engine.base.parallel import for_blocks
+from engine.base.progress import Progress
+from engine.data.subsets import Observations
+from engine.pod.training import FieldRule, Training
+from engine.selection.methods.shortlist import draw
+from engine.selection.placement import Placement, Separation
+from engine.settings.settings import DEFAULT_MODES
+
+STAGE = "Trying methods"
+_MOST_SNAPSHOTS = 1200
+_MOST_VALUES = 4_000_000
+# The sample, its folds' modes and their working copies take about this many bytes a value.
+_BYTES_A_VALUE = 64
+_FEWEST_STRETCHES, _MOST_STRETCHES = 4, 12
+
+
+def miniature(
+    training: Training, placement: Placement, count: int, progress: Progress
+) -> tuple[Training, Placement]:
+    """The sample, and the constraints on `count` sensors in it."""
+    observations = _stretches(training.observations)
+    snapshots, _, components = observations.shape
+    room = min(_MOST_VALUES, observations.memory // _BYTES_A_VALUE) // (snapshots * components)
+    candidates, targets = _points(training, placement, max(room, 4 * count), progress)
+    kept = candidates | targets
+    kept[list(placement.pinned)] = True
+    points = np.flatnonzero(kept)
+
+    edges = np.cumsum((0, *observations.run_lengths)).tolist()
+    sample = Observations(
+        _gather(observations, kept, progress),
+        tuple(map(range, edges[:-1], edges[1:])),
+        tuple(range(components)),
+        observations.memory,
+    )
+    # The points have passed the rules on valid shares already.
+    rule = FieldRule(training.points[points], 0.0, 0.0, targets[points])
+    return Training(sample, rule, progress), _within(placement, points, candidates[points])
+
+
+def _stretches(observations: Observations) -> Observations:
+    """All the snapshots, or evenly spread stretches of them."""
+    if len(observations) <= _MOST_SNAPSHOTS:
+        return observations
+    count = min(max(len(observations.runs), _FEWEST_STRETCHES), _MOST_STRETCHES)
+    length = _MOST_SNAPSHOTS // count
+    starts = np.linspace(0, len(observations) - length, count).astype(int).tolist()
+    runs = [run for start in starts for run in observations.between(start, start + length).runs]
+    return replace(observations, runs=tuple(runs))
+
+
+def _points(
+    training: Training, placement: Placement, room: int, progress: Progress
+) -> tuple[Flags, Flags]:
+    """Where sensors may go, and an even sample of the field on which to measure the error."""
+    if (placement.allowed | training.estimated).sum() <= room:
+        return placement.allowed, training.estimated
+    candidates, targets = np.zeros((2, len(placement.allowed)), dtype=bool)
+    candidates[draw(training.pod(DEFAULT_MODES, progress), placement, room // 2)] = True
+    field = np.random.default_rng(1).permutation(np.flatnonzero(training.estimated))
+    targets[field[: room - candidates.sum()]] = True
+    return candidates, targets
+
+
+def _gather(observations: Observations, kept: Flags, progress: Progress) -> Floats:
+    pieces: list[Floats] = []
+    for_blocks(
+        lambda block: observations.read(block).compress(kept[block], axis=1),
+        [block for block in observations.blocks() if kept[block].any()],
+        progress,
+        STAGE,
+        pieces.append,
+    )
+    return np.concatenate(pieces, axis=1)
+
+
+def _within(placement: Placement, points: Indices, allowed: Flags) -> Placement:
+    def too_close(rule: Separation, point: int) -> Flags:
+        return rule.too_close(int(points[point]))[points]
+
+    return Placement(
+        allowed,
+        tuple(np.searchsorted(points, placement.pinned).tolist()),
+        tuple(Separation(rule.name, partial(too_close, rule)) for rule in placement.separations),
+        None if placement.discount is None else placement.discount[points],
+        placement.limit,
+    )

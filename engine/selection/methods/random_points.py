@@ -1,0 +1,28 @@
+"""Sensors drawn at random: all of them, or those past the mode count."""
+
+import numpy as np
+
+from engine.selection.greedy import grow
+from engine.selection.methods.qd import AfterDeterminant
+from engine.selection.placement import Board
+from engine.selection.problem import Problem, Selection
+
+
+def select(problem: Problem) -> Selection:
+    return grow(problem, lambda: _Lottery(problem))
+
+
+def select_after_qd(problem: Problem) -> Selection:
+    """`gappy-r`: `qd` until there are as many readings as modes, then at random."""
+    return grow(problem, lambda: AfterDeterminant(problem.modes, _Lottery(problem)))
+
+
+class _Lottery:
+    def __init__(self, problem: Problem) -> None:
+        self._tickets = np.random.default_rng(problem.recipe.seed).random(len(problem.modes))
+
+    def choose(self, board: Board) -> int:
+        return board.best(self._tickets)
+
+    def add(self, point: int) -> None:
+        """The order of the draw does not depend on the sensors so far."""

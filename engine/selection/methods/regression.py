@@ -1,0 +1,92 @@
+"""Greedy selection for ridge regression (GREG): each step most lowers |Z - Y K|² + λ |K|².
+
+With M the matrix that leaves what the chosen readings do not explain, a point with columns B
+lowers that sum by trace(Pᵀ (D + λ I)⁻¹ P), where D = Bᵀ M B and P = Bᵀ M Z. A new sensor takes
+W Wᵀ from M, so the one product Xᵀ W corrects every D and P. Those products are the columns of a
+pivoted Cholesky factor of Xᵀ X + λ I, which itself is never formed.
+"""
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.base.parallel import slices
+from engine.selection.covariances import Unexplained, point_products, round_off, standing_still
+from engine.selection.greedy import STAGE, grow
+from engine.selection.placement import Board
+from engine.selection.problem import Problem, Selection
+
+_CHUNK_VALUES = 2**16
+# Against the readings' mean energy: the least ridge term that is chosen from the data.
+_LEAST_RIDGE = 1e-4
+
+
+def select(problem: Problem) -> Selection:
+    return grow(problem, lambda: _Regression(problem))
+
+
+class Gains:
+    """Every candidate's D (n, b, b) and P (n, b, r), and from them what it would gain."""
+
+    def __init__(self, blocks: Floats, cross: Floats, ridge: float, precision: np.dtype) -> None:
+        self.ridges = np.maximum(round_off(blocks, precision), ridge)
+        self._blocks, self._cross = blocks, cross
+        self._chunks = slices(len(cross), max(_CHUNK_VALUES // cross[0].size, 1))
+
+    def correct(self, along: Floats, explained: Floats, sign: float = 1.0) -> None:
+        """Take ± W Wᵀ from M, given each candidate's Bᵀ W (n, b, k), and Wᵀ Z (k, r)."""
+        self._blocks -= sign * np.einsum("nik,njk->nij", along, along, optimize=True)
+        explained = (sign * explained).astype(along.dtype)
+        for chunk in self._chunks:
+            cross = self._cross[chunk]
+            cross -= (along[chunk].reshape(-1, len(explained)) @ explained).reshape(cross.shape)
+
+    def values(self) -> Floats:
+        """trace((D + λ I)⁻¹ P Pᵀ), by eliminating one of the b columns at a time."""
+        size = self._blocks.shape[1]
+        blocks = self._blocks.transpose(1, 2, 0) + np.eye(size)[:, :, None] * self.ridges
+        squares = np.ascontiguousarray((self._cross @ self._cross.mT).transpose(1, 2, 0), float)
+        gains = np.zeros(len(self.ridges))
+        for _ in range(size):
+            pivot = np.maximum(blocks[0, 0], self.ridges)
+            gains += np.maximum(squares[0, 0], 0) / pivot
+            factors = blocks[1:, 0] / pivot
+            blocks = blocks[1:, 1:] - factors[:, None] * blocks[0, 1:]
+            squares = squares[1:] - factors[:, None] * squares[0]
+            squares = squares[:, 1:] - squares[:, :1] * factors
+        return gains
+
+
+def default_ridge(energy: float, explained: float) -> float:
+    """λ from a reading's mean energy, and the part of it that lies in the modes."""
+    return max(energy - explained, _LEAST_RIDGE * energy)
+
+
+class _Regression:
+    def __init__(self, problem: Problem) -> None:
+        assert problem.training is not None
+        self._sensors: list[int] = []
+        self._progress = standing_still(problem.progress, self._sensors, problem.count)
+        self._data = problem.training.data(self._progress)
+        pod = problem.training.pod(problem.modes.shape[2], self._progress)
+        self._amplitudes = pod.amplitudes
+        field, energies = problem.training.in_field, pod.singular_values**2
+        blocks = point_products(self._data, field, self._progress)
+        cross = np.multiply(problem.modes, energies, order="C")
+        if problem.recipe.noise_variance is None:
+            values = int(field.sum()) * blocks.shape[1]
+            explained = np.einsum("nsr,nsr->", cross, problem.modes)
+            ridge = default_ridge(np.einsum("nii->", blocks) / values, explained / values)
+        else:
+            ridge = len(self._amplitudes) * problem.recipe.noise_variance
+        self._gains = Gains(blocks, cross, ridge, self._data.dtype)
+        self._unexplained = Unexplained(len(self._amplitudes))
+
+    def choose(self, board: Board) -> int:
+        return board.best(self._gains.values())
+
+    def add(self, point: int) -> None:
+        self._sensors.append(point)
+        readings = self._data.readings(np.array([point]))
+        directions = self._unexplained.add(readings, self._gains.ridges[point])
+        along = self._data.project(directions, self._progress, STAGE).transpose(1, 2, 0)
+        self._gains.correct(along, directions.T @ self._amplitudes)

@@ -1,0 +1,206 @@
+"""`regression` as `auto` runs it: for the estimator's own lags, on a shortlist, with exchanges.
+
+A candidate's columns are its readings at several lags, so an upstream point is valued for what it
+says of the flow that has since passed it. Neighbouring points say much the same, so little is lost
+by considering a sample of them, which is read once and then held in memory.
+"""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.parallel import for_blocks, slices
+from engine.base.progress import Progress, Step, silent
+from engine.estimation.lags import ages, fading, lagged
+from engine.estimation.localisation import point_energies
+from engine.pod.pod import Pod
+from engine.pod.training import Training
+from engine.selection.covariances import Unexplained, standing_still
+from engine.selection.greedy import STAGE, grow
+from engine.selection.methods.regression import Gains, default_ridge
+from engine.selection.placement import Board, Placement
+from engine.selection.problem import Problem, Selection
+
+# The shortlist's length: at most so many columns, and so many points.
+_COLUMNS, _MOST_POINTS = 6400, 2000
+_AT_A_TIME = 64
+# The shortlist's points are livelier than the field's, so the same rule would shrink too much.
+_RIDGE_SHARE = 0.3
+# Taking a sensor out costs the cube of the columns chosen, and one among so many matters little.
+_MOST_COLUMNS_TO_EXCHANGE = 400
+
+
+def select(problem: Problem) -> Selection:
+    assert problem.training is not None
+    began, placement = time.perf_counter(), problem.placement
+    placement.require_room(problem.count)
+    progress = standing_still(problem.progress, [], problem.count)
+    pod = problem.training.pod(problem.modes.shape[2], progress)
+    width = problem.modes.shape[1] * len(problem.recipe.shortlist_lags)
+    length = max(min(_COLUMNS // width, _MOST_POINTS), 2 * problem.count)
+    if len(placement.pinned) == problem.count:
+        length = 0
+    points = np.union1d(draw(pod, placement, length), placement.pinned).astype(np.intp)
+    criterion = _Criterion(problem, pod, points, progress)
+    selection = grow(problem, lambda: criterion)
+    if not problem.recipe.exchange or problem.count * width > _MOST_COLUMNS_TO_EXCHANGE:
+        return selection
+    sensors = _exchange(problem, criterion, selection.indices.tolist())
+    order = _ranked(problem, pod, sensors, criterion.ridge)
+    problem.progress(Step(STAGE, len(order), len(order), tuple(order.tolist())))
+    return Selection(order, (time.perf_counter() - began,) * len(order), nested_from=len(order))
+
+
+def draw(pod: Pod, placement: Placement, length: int) -> Indices:
+    """Up to `length` allowed points, by a fixed lot that favours the lively and the cheap."""
+    odds = point_energies(pod)
+    # A quiet point can be telling too, as upstream of where a wave grows.
+    odds += 0.1 * odds.mean()
+    if placement.discount is not None:
+        odds *= placement.discount
+    waits = np.random.default_rng(0).exponential(size=len(odds))
+    allowed = np.flatnonzero(placement.allowed)
+    return np.sort(allowed[np.argsort(-(odds / waits)[allowed], kind="stable")[:length]])
+
+
+def _exchange(problem: Problem, criterion: "_Criterion", sensors: list[int]) -> list[int]:
+    """Take out each unpinned sensor in turn, and put in the best point, which may be the same."""
+    criterion.add(sensors[-1])
+    for point in sensors[len(problem.placement.pinned) :]:
+        problem.progress(Step(STAGE, len(sensors), len(sensors), tuple(sensors)))
+        criterion.remove(point)
+        sensors = [other for other in sensors if other != point]
+        sensors.append(criterion.choose(Board(problem.placement, problem.count, sensors)))
+        criterion.add(sensors[-1])
+    return sensors
+
+
+def _ranked(problem: Problem, pod: Pod, sensors: list[int], ridge: float) -> Indices:
+    """The same sensors, in the order in which the greedy would take them."""
+    members = np.zeros(len(problem.modes), dtype=bool)
+    members[sensors] = True
+    among = replace(
+        problem,
+        placement=Placement(members, problem.placement.pinned),
+        recipe=replace(problem.recipe, noise_variance=ridge / len(pod.amplitudes)),
+        progress=standing_still(problem.progress, sensors, problem.count),
+    )
+    return grow(among, lambda: _Criterion(among, pod, np.flatnonzero(members), silent)).indices
+
+
+class _Criterion:
+    def __init__(self, problem: Problem, pod: Pod, points: Indices, progress: Progress) -> None:
+        assert problem.training is not None
+        # In these units single precision, which is twice as quick, cannot overflow or underflow.
+        unit = float(pod.singular_values[0])
+        self._points, self._amplitudes = points, pod.amplitudes / unit
+        self._columns = _Columns(
+            problem.training, points, problem.recipe.shortlist_lags, unit, progress
+        )
+        if problem.recipe.noise_variance is None:
+            seen = pod.leading(problem.count * problem.modes.shape[1])
+            explained = np.square(seen.at(points) * seen.singular_values).sum(axis=1).mean()
+            self.ridge = _RIDGE_SHARE * default_ridge(self._columns.energy * unit**2, explained)
+        else:
+            self.ridge = len(self._amplitudes) * problem.recipe.noise_variance
+        self._gains = Gains(
+            self._columns.blocks(progress),
+            self._columns.times(self._amplitudes, progress),
+            self.ridge / unit**2,
+            np.dtype(np.float32),
+        )
+        self._ridge = float(self._gains.ridges.max())
+        # Points off the shortlist serve, liveliest first, if the constraints leave no other.
+        self._last_resort = 1e-30 * point_energies(pod) / unit**2
+        self._chosen: dict[int, Floats] = {}
+        self._unexplained = Unexplained(len(self._amplitudes))
+
+    def choose(self, board: Board) -> int:
+        gains = self._last_resort.copy()
+        gains[self._points] += self._gains.values()
+        return board.best(gains)
+
+    def add(self, point: int) -> None:
+        self._chosen[point] = self._columns.of(point)
+        self._correct(self._unexplained.add(self._chosen[point], self._ridge), 1.0)
+
+    def remove(self, point: int) -> None:
+        """With A = (Hᵀ H + λ I)⁻¹ and j the point's columns, M grows by H Aⱼ Aⱼⱼ⁻¹ Aⱼᵀ Hᵀ."""
+        own = self._chosen.pop(point)
+        columns, width = np.hstack([own, *self._chosen.values()]), own.shape[1]
+        identity = np.eye(columns.shape[1])
+        inverse = np.linalg.solve(columns.T @ columns + self._ridge * identity, identity[:, :width])
+        energies, axes = np.linalg.eigh(inverse[:width])
+        directions = columns @ (inverse @ axes / np.sqrt(energies))
+        self._unexplained.change(directions, -1.0)
+        self._correct(directions, -1.0)
+
+    def _correct(self, directions: Floats, sign: float) -> None:
+        along = self._columns.times(directions, silent)
+        self._gains.correct(along, directions.T @ self._amplitudes, sign)
+
+
+class _Columns:
+    """B (m, L s) for each point of a shortlist: its readings at L lags. Only lag 0 is stored."""
+
+    def __init__(
+        self,
+        training: Training,
+        points: Indices,
+        lags: tuple[int, ...],
+        unit: float,
+        progress: Progress,
+    ) -> None:
+        self._data = data = training.data(progress)
+        self._points, self._lags, self._unit = points, lags, unit
+        self._age, self._weights = ages(training.observations.run_lengths), fading(len(lags))
+        snapshots, total, components = data.shape
+        wanted = np.isin(np.arange(total), points)
+        self._readings = np.empty((snapshots, len(points), components), np.float32)
+
+        def gather(block: slice) -> None:
+            start, stop = np.searchsorted(points, (block.start, block.stop))
+            tile = data.tile(block).reshape(snapshots, -1, components)
+            self._readings[:, start:stop] = tile.compress(wanted[block], axis=1) / unit
+
+        for_blocks(gather, data.blocks(wanted), progress, STAGE)
+        self.energy = snapshots * float(np.square(self._readings).mean(dtype=np.float64))
+        """The mean of a reading's sum of squares."""
+
+    def of(self, point: int) -> Floats:
+        place = self._points == point
+        if place.any():
+            return self._lagged(self._readings[:, place])[0].T
+        return self._lagged(self._data.readings(np.array([point]))[:, None] / self._unit)[0].T
+
+    def blocks(self, progress: Progress) -> Floats:
+        """(points, L s, L s): Bᵀ B."""
+        blocks = []
+        for some in slices(len(self._points), _AT_A_TIME):
+            progress(Step(STAGE, some.start, len(self._points)))
+            columns = self._lagged(self._readings[:, some])
+            blocks.append(columns @ columns.mT)
+        return np.concatenate(blocks)
+
+    def times(self, vectors: Floats, progress: Progress) -> Floats:
+        """(points, L s, k): Bᵀ V. Moving V in time instead spares a lagged copy of each B."""
+        snapshots, points, components = self._readings.shape
+        ahead = np.zeros((snapshots, len(self._lags), vectors.shape[1]), np.float32)
+        for j, lag in enumerate(self._lags):
+            rows = np.flatnonzero(self._age >= lag)
+            ahead[rows - lag, j] = self._weights[j] * vectors[rows]
+        products = np.empty((points, len(self._lags), components, vectors.shape[1]), np.float32)
+        for some in slices(points, 4 * _AT_A_TIME):
+            progress(Step(STAGE, some.start, points))
+            flat = self._readings[:, some].reshape(snapshots, -1).T @ ahead.reshape(snapshots, -1)
+            products[some] = flat.reshape(-1, components, *ahead.shape[1:]).swapaxes(1, 2)
+        return products.reshape(points, -1, vectors.shape[1])
+
+    def _lagged(self, readings: Floats) -> Floats:
+        """(points, L s, m) in float64, from (m, points, s)."""
+        snapshots, points, _ = readings.shape
+        stack = lagged(readings.reshape(snapshots, -1), self._age, self._lags, self._weights)
+        by_point = stack.reshape(snapshots, len(self._lags), points, -1).transpose(2, 1, 3, 0)
+        return by_point.astype(np.float64, order="C").reshape(points, -1, snapshots)

@@ -1,0 +1,126 @@
+"""One value that describes a design. The window, the command line and projects all build it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from engine.base.arrays import Position
+from engine.base.errors import SettingsError
+from engine.data.rig import Rig
+
+Polygon: TypeAlias = tuple[Position, ...]
+
+AUTO = "auto"
+DEFAULT_MODES = 10
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Polygons in position units. A point on an edge is inside."""
+
+    forbidden: tuple[Polygon, ...] = ()
+    """No sensor goes here, but the field here is still estimated."""
+    allowed: tuple[Polygon, ...] = ()
+    """If any are given, sensors go only here."""
+    interest: tuple[Polygon, ...] = ()
+    """If any are given, only the field here is estimated. Sensors may lie outside."""
+
+    def __post_init__(self) -> None:
+        for polygon in (*self.forbidden, *self.allowed, *self.interest):
+            if len(polygon) < 3:
+                raise SettingsError(f"A zone needs at least 3 corners, not {len(polygon)}.")
+            _require_finite(polygon, "A zone's corner")
+
+
+@dataclass(frozen=True)
+class CostMap:
+    """Samples (x, y, cost). A point costs what its nearest sample does."""
+
+    samples: tuple[tuple[float, float, float], ...]
+    path: str = field(default="", compare=False)
+    """The file that it was read from, for the record."""
+
+    def __post_init__(self) -> None:
+        if not self.samples:
+            raise SettingsError("The cost map is empty.")
+        _require_finite(self.samples, "A cost map's entry")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that decides a layout, apart from the snapshots."""
+
+    sensors: int = 20
+    modes: int | None = None
+    """None is `DEFAULT_MODES`, or with `AUTO` the number that validates best."""
+    method: str = "qd"
+    estimator: str | None = None
+    """None is the method's own."""
+    components: tuple[str, ...] | None = None
+    """None is all velocity components, or the one scalar."""
+    snapshots: tuple[int | None, int | None, int | None] = (None, None, None)
+    """Start, stop and step of a Python slice."""
+    folds: int = 5
+    noise_variance: float | None = None
+    seed: int = 0
+
+    field_share: float = 0.5
+    """Points valid in a smaller share of the snapshots leave the field."""
+    sensor_share: float = 0.8
+    """Points valid in a smaller share cannot be sensors."""
+    remove_outliers: bool = False
+
+    zones: Zones = field(default_factory=Zones)
+    min_spacing: float = 0.0
+    no_overlap: bool = False
+    pins: tuple[Position, ...] = ()
+    """Sensors that must be there. They come first."""
+    kept: tuple[Position, ...] = ()
+    """The other sensors of a layout edited by hand. They follow the pins, and act as pins do."""
+    cost: CostMap | None = None
+    cost_weight: float = 1.0
+    """A point's gain is multiplied by exp(-cost_weight * cost)."""
+    rig: Rig = field(default_factory=Rig)
+    """What the user states of the camera. It overrides the files' headers field by field."""
+
+    def __post_init__(self) -> None:
+        _require(self.sensors >= 1, f"At least 1 sensor is needed, not {self.sensors}.")
+        _require(
+            self.modes is None or self.modes >= 1, f"At least 1 mode is needed, not {self.modes}."
+        )
+        _require(
+            self.folds == 0 or self.folds >= 2,
+            f"Cross-validation needs at least 2 folds, or 0 for none, not {self.folds}.",
+        )
+        step = self.snapshots[2]
+        _require(step is None or step >= 1, f"The snapshot step must be 1 or more, not {step}.")
+        _require(self.seed >= 0, f"The seed must not be negative, as {self.seed} is.")
+        for name, value in (
+            ("noise variance", self.noise_variance or 0.0),
+            ("least spacing", self.min_spacing),
+            ("cost weight", self.cost_weight),
+        ):
+            _require(0 <= value < math.inf, f"The {name} must be zero or more, not {value}.")
+        for share in (self.field_share, self.sensor_share):
+            _require(0 <= share <= 1, f"A valid share must lie between 0 and 1, not {share}.")
+        _require_finite(self.fixed, "A pinned position")
+        _require(
+            len(self.fixed) <= self.sensors,
+            f"{len(self.fixed)} sensors are pinned, but the layout has only {self.sensors}.",
+        )
+
+    @property
+    def fixed(self) -> tuple[Position, ...]:
+        """The positions that the selector must take, in rank order."""
+        return self.pins + self.kept
+
+
+def _require(condition: bool, message: str) -> None:
+    if not condition:
+        raise SettingsError(message)
+
+
+def _require_finite(rows: tuple[tuple[float, ...], ...], what: str) -> None:
+    for row in rows:
+        if not all(map(math.isfinite, row)):
+            raise SettingsError(f"{what} must be finite, not {row}.")

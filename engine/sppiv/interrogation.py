@@ -1,0 +1,121 @@
+"""What a layout asks of the camera: its windows, and where to search for their particles.
+
+A rectangle is (left, top, width, height) in pixels. A shift is (columns right, rows down).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.errors import SettingsError
+from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.data.units import pixel_to_velocity
+from engine.layout import Layout
+
+IMAGE_AXES = {"u": 0, "v": 1}
+"""The axis of a shift that gives each component."""
+
+# Past the shifts of training: a pixel for the sub-pixel fit, and room for a stronger gust.
+_MARGIN = 3
+# Pixels. Less is lost in the noise of a correlation peak.
+_LEAST_SHIFT = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Interrogation:
+    """As much as the rig and the units allow, with None for the rest."""
+
+    windows: Indices | None = None  # (p, 4)
+    pixel_to_velocity: tuple[float, float] | None = None
+    shift_limits: Indices | None = None  # (p, 2, 2) by axis, the least and greatest shift to try
+    search_areas: Indices | None = None  # (p, 4) all that those shifts reach inside the image
+    obstacles: tuple[str, ...] = ()
+    """Why one camera cannot run the layout as it stands, in sentences. Empty if it can."""
+
+
+def interrogation(layout: Layout) -> Interrogation:
+    rig = layout.rig
+    obstacles = _component_obstacles(layout.components)
+    windows = factors = None
+    try:
+        rig.require(WINDOW_FIELDS, "Placing windows")
+        corners = rig.window_corners(layout.sensor_points)
+        windows = np.hstack([corners, np.broadcast_to(np.asarray(rig.window), corners.shape)])
+        obstacles += _outside_obstacles(windows, np.asarray(rig.image_size))
+    except SettingsError as error:
+        obstacles.append(str(error))
+    if rig.scale is not None and IMAGE_AXES.keys() & set(layout.components):
+        try:
+            factors = pixel_to_velocity(rig, layout.plane.unit, layout.unit)
+        except SettingsError as error:
+            obstacles.append(str(error))
+    if windows is None or factors is None:
+        return Interrogation(windows, factors, obstacles=tuple(obstacles))
+    shifts = trained_shifts(layout, factors)
+    obstacles += _timing_obstacles(layout, shifts)
+    limits = _shift_limits(shifts, layout.rig)
+    areas = _search_areas(windows, limits, np.asarray(rig.image_size))
+    return Interrogation(windows, factors, limits, areas, tuple(obstacles))
+
+
+def _search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
+    """The part of the second image that each window reaches under its shifts."""
+    start = np.clip(windows[:, :2] + shift_limits[:, :, 0], 0, image_size)
+    end = np.clip(windows[:, :2] + windows[:, 2:] + shift_limits[:, :, 1], 0, image_size)
+    return np.hstack([start, end - start])
+
+
+def trained_shifts(layout: Layout, factors: tuple[float, float]) -> Floats:
+    """(p, 2, 2) by axis, the least and greatest shift of training. NaN for an axis not read."""
+    shifts = np.full((len(layout.sensors), 2, 2), np.nan)
+    for index, name in enumerate(layout.components):
+        if (axis := IMAGE_AXES.get(name)) is not None:
+            shifts[:, axis] = np.sort(layout.reading_range[:, index] / factors[axis])
+    return shifts
+
+
+def _shift_limits(shifts: Floats, rig: Rig) -> Indices:
+    """The shifts of training and a margin, and never less than a quarter window each way."""
+    # Particles also move along an axis that is not read: allow as much as along the other.
+    reach = np.nanmax(np.abs(shifts), axis=(1, 2), keepdims=True)
+    shifts = np.where(np.isnan(shifts), reach * [-1, 1], shifts)
+    middle = np.round(shifts.mean(axis=2))
+    quarter = np.asarray(rig.window) // 4
+    least = np.minimum(np.floor(shifts[:, :, 0]) - _MARGIN, middle - quarter)
+    greatest = np.maximum(np.ceil(shifts[:, :, 1]) + _MARGIN, middle + quarter)
+    size = np.asarray(rig.image_size)[:, None]
+    return np.clip(np.stack([least, greatest], axis=2), -size, size).astype(np.intp)
+
+
+def _component_obstacles(components: tuple[str, ...]) -> list[str]:
+    others = [name for name in components if name not in IMAGE_AXES]
+    if not others:
+        return []
+    if others == ["w"]:
+        return [
+            "The sensors read w, which one camera cannot measure. Design with the components "
+            "u and v, or give the estimator readings from a stereo rig."
+        ]
+    return [f"The sensors read {', '.join(others)}, but correlating images gives only u and v."]
+
+
+def _outside_obstacles(windows: Indices, image_size: Indices) -> list[str]:
+    outside = ((windows[:, :2] < 0) | (windows[:, :2] + windows[:, 2:] > image_size)).any(axis=1)
+    if not outside.any():
+        return []
+    return [
+        f"{outside.sum()} of the {len(windows)} windows reach outside the image, first that of "
+        f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale."
+    ]
+
+
+def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
+    """Shifts that no PIV has, as from a pulse separation given in microseconds."""
+    typical = np.median(np.nanmax(np.abs(shifts), axis=(1, 2)))
+    if _LEAST_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
+        return []
+    return [
+        f"With this rig the flow of training moves particles by about {typical:.2g} pixels, which "
+        "cannot be measured. Check the pulse separation (in seconds), the scale and the units."
+    ]

@@ -1,0 +1,206 @@
+"""The dry run: what the rig will do, done on recorded image pairs."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.base.arrays import Flags, Floats, Indices
+from engine.base.errors import DataError, SettingsError
+from engine.base.progress import Progress, Step, silent
+from engine.estimation.estimator import Estimator
+from engine.layout import Layout
+from engine.sppiv.correlation import Correlator, Image, Peaks
+from engine.sppiv.interrogation import IMAGE_AXES, interrogation
+from engine.sppiv.replay_review import Measured, WindowQuality, review
+
+_MOST_EXTRA_SEARCH = 256
+# Pairs that are searched again, far and wide, to learn why a window failed.
+_PROBED_PAIRS = 5
+_PROBED_PIXELS = 2_000_000
+
+
+@dataclass(frozen=True)
+class ReplayOptions:
+    extra_search: int = 0
+    """Pixels added to every side of each search area."""
+    least_ratio: float = 1.3
+    """A reading fails if its peak is not this many times the next highest."""
+    least_height: float = 0.25
+    """A reading fails if its correlation coefficient is lower."""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.extra_search <= _MOST_EXTRA_SEARCH:
+            raise SettingsError(
+                f"The extra search must be 0 to {_MOST_EXTRA_SEARCH} pixels, "
+                f"not {self.extra_search}."
+            )
+        if not 1 <= self.least_ratio < math.inf:
+            raise SettingsError(f"The least peak ratio must be 1 or more, not {self.least_ratio}.")
+        if not 0 <= self.least_height <= 1:
+            raise SettingsError(f"The least peak height must be 0 to 1, not {self.least_height}.")
+
+    def accepts(self, peaks: Peaks) -> Flags:
+        clear = (peaks.ratios >= self.least_ratio) & (peaks.heights >= self.least_height)
+        return peaks.enclosed & clear
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """The outcome of m image pairs."""
+
+    components: tuple[str, ...]
+    amplitudes: Floats  # (m, r)
+    readings: Floats  # (m, q) in the data's unit, NaN where they failed
+    shifts: Floats  # (m, p, 2) of the highest peak, failed or not: columns right, rows down
+    peak_heights: Floats  # (m, p)
+    peak_ratios: Floats  # (m, p)
+    failed: Flags  # (m, p)
+    seconds: Floats  # (m,) from images in memory to amplitudes
+    frame_period: float | None
+    windows: tuple[WindowQuality, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def frame_seconds(self) -> float:
+        return float(np.median(self.seconds))
+
+    @property
+    def timing(self) -> str:
+        """The time a frame against the rig's frame period, in a sentence."""
+        took = (
+            f"A frame took {1e3 * self.frame_seconds:.3g} ms here "
+            f"({1 / self.frame_seconds:,.0f} a second)"
+        )
+        if self.frame_period is None:
+            return f"{took}; the rig's frame rate is not known."
+        period = f"the rig's frame period of {1e3 * self.frame_period:.3g} ms"
+        load = self.frame_seconds / self.frame_period
+        if load > 1:
+            return f"{took}, which is {load:,.1f} times {period}."
+        return f"{took}, which is within {period}."
+
+
+class RigLoop:
+    """One pass of a rig's loop: an image pair in, mode amplitudes out."""
+
+    def __init__(self, layout: Layout, options: ReplayOptions) -> None:
+        camera = interrogation(layout)
+        if camera.obstacles:
+            raise SettingsError(" ".join(camera.obstacles))
+        assert camera.windows is not None and camera.shift_limits is not None
+        self.windows = camera.windows
+        self.shift_limits = camera.shift_limits + options.extra_search * np.array([-1, 1])
+        self.image_size = np.asarray(layout.rig.image_size)
+        self._correlator = Correlator(self.windows, self.shift_limits, self.image_size)
+        self._axes = [IMAGE_AXES[name] for name in layout.components]
+        self._factors = np.asarray(camera.pixel_to_velocity)
+        self._options = options
+        self._filter = _Filter(layout.estimator)
+
+    def __call__(self, first: Image, second: Image) -> tuple[Peaks, Floats, Floats]:
+        """The peaks, the readings (q,) and the amplitudes (r,) of the next frame."""
+        peaks = self._correlator(first, second)
+        velocities = (peaks.shifts * self._factors)[:, self._axes]
+        velocities[~self._options.accepts(peaks)] = np.nan
+        readings = velocities.ravel()
+        return peaks, readings, self._filter(readings)
+
+
+class _Filter:
+    """The estimator, run a frame at a time."""
+
+    def __init__(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self._gains = np.hstack(list(estimator.gains))
+        self._has_feedback = estimator.feedback.any()
+        self._history = np.zeros((estimator.lags.max() + 1, len(estimator.reading_mean)))
+        self._amplitudes = np.zeros(len(estimator.feedback))
+        self._frame = 0
+
+    def __call__(self, readings: Floats) -> Floats:
+        estimator, depth = self._estimator, len(self._history)
+        self._history[self._frame % depth] = estimator.deviations(readings[None])[0]
+        amplitudes = self._gains @ self._history[(self._frame - estimator.lags) % depth].ravel()
+        if self._has_feedback:
+            amplitudes += estimator.feedback @ self._amplitudes
+        self._amplitudes = amplitudes
+        self._frame += 1
+        return amplitudes
+
+
+def replay(
+    layout: Layout,
+    pairs: Sequence[tuple[Image, Image]],
+    options: ReplayOptions | None = None,
+    progress: Progress = silent,
+) -> Replay:
+    """Correlate the layout's windows in each pair, and run its estimator on the readings."""
+    options = options or ReplayOptions()
+    loop = RigLoop(layout, options)
+    if not len(pairs):
+        raise DataError("There are no image pairs to replay.")
+    frames, seconds = [], []
+    for index, pair in enumerate(pairs):
+        progress(Step("Replaying", index, len(pairs)))
+        _require_size(pair, index, loop.image_size)
+        if index == 0:
+            RigLoop(layout, options)(*pair)  # a first call plans the FFTs, and is not typical
+        start = time.perf_counter()
+        frames.append(loop(*pair))
+        seconds.append(time.perf_counter() - start)
+    peaks, readings, amplitudes = zip(*frames, strict=True)
+    measured = _gather(peaks, options)
+    far = _probe(loop, pairs, options, progress) if not measured.good.all() else None
+    windows, warnings = review(layout, loop.shift_limits, measured, far)
+    progress(Step("Replaying", len(pairs), len(pairs)))
+    return Replay(
+        components=layout.components,
+        amplitudes=np.array(amplitudes),
+        readings=np.array(readings),
+        shifts=measured.shifts,
+        peak_heights=measured.heights,
+        peak_ratios=measured.ratios,
+        failed=~measured.good,
+        seconds=np.array(seconds),
+        frame_period=1 / layout.rig.frame_rate if layout.rig.frame_rate else None,
+        windows=windows,
+        warnings=warnings,
+    )
+
+
+def _require_size(pair: tuple[Image, Image], index: int, image_size: Indices) -> None:
+    width, height = image_size
+    for image in pair:
+        if image.shape != (height, width):
+            raise DataError(
+                f"Pair {index + 1} has an image of {' x '.join(map(str, image.shape[::-1]))} "
+                f"pixels, but the rig's are {width} x {height}."
+            )
+
+
+def _gather(peaks: Sequence[Peaks], options: ReplayOptions) -> Measured:
+    return Measured(
+        shifts=np.array([frame.shifts for frame in peaks]),
+        heights=np.array([frame.heights for frame in peaks]),
+        ratios=np.array([frame.ratios for frame in peaks]),
+        good=np.array([options.accepts(frame) for frame in peaks]),
+    )
+
+
+def _probe(
+    loop: RigLoop, pairs: Sequence[tuple[Image, Image]], options: ReplayOptions, progress: Progress
+) -> Measured:
+    """Search a few pairs in every direction, as far as a wrong calibration may put the peak."""
+    reach = min(max(2 * np.abs(loop.shift_limits).max(), loop.windows[0, 2:].max()), 128)
+    # Very many windows get a shorter search, to bound the memory.
+    reach = max(min(reach, math.isqrt(_PROBED_PIXELS // len(loop.windows)) // 2), 1)
+    limits = np.broadcast_to([-reach, reach], loop.shift_limits.shape)
+    correlator = Correlator(loop.windows, limits, loop.image_size)
+    peaks = []
+    for index in np.linspace(0, len(pairs) - 1, min(len(pairs), _PROBED_PAIRS)):
+        progress(Step("Replaying", len(pairs) - 1, len(pairs)))
+        peaks.append(correlator(*pairs[round(index)]))
+    return _gather(peaks, options)
