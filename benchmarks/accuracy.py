@@ -18,7 +18,7 @@ from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots
 from engine.settings.settings import AUTO, Settings
 from engine.study import Study
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 from resources.example import synthetic_wake
 
 FOLDS = 5

@@ -22,7 +22,7 @@ from engine.selection.placement import Placement
 from engine.settings.hyperparameters import Recipe
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 
 _PYSENSORS = "pysensors 0.4.3"
 

@@ -19,8 +19,8 @@ from engine.selection.certificate import log_det
 from engine.selection.methods.qr import MOST_POINTS
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.import_options import ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.import_options import ImportOptions
 from io_formats.writers import write_comparison
 
 _POINTS, _MODES, _SENSORS = 2000, 10, 20

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.inputs import scratch, unpacked
 from benchmarks.timing import Row, best_time, peak_bytes
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 
 _PEER = "a numpy.loadtxt loop"
 

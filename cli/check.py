@@ -7,8 +7,8 @@ from cli.inputs import add_input_arguments, import_options
 from cli.terminal import figure, print_facts, print_json, warn
 from engine.base.progress import Progress
 from engine.design.checking import check_layout
-from io_formats.layout_file import read_layout
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.documents.layout_file import read_layout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from cli.inputs import add_input_arguments, import_options
 from cli.terminal import say, warn
 from engine.base.progress import Progress
-from io_formats.loading import convert
+from io_formats.campaign.loading import convert
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from cli.terminal import print_facts, print_json, warn
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
-from io_formats.formats import FORMATS
-from io_formats.import_options import CHOICES, NO_OPTIONS, ImportOptions
+from io_formats.common.import_options import CHOICES, NO_OPTIONS, ImportOptions
+from io_formats.readers.formats import FORMATS
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:

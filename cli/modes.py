@@ -8,7 +8,7 @@ from cli.request import Request
 from cli.terminal import figure, print_json, print_table, say, warn
 from engine.base.progress import Progress
 from engine.design.results import Spectrum
-from io_formats.plain_values import to_plain
+from io_formats.common.plain_values import to_plain
 
 _JSON_KEYS = (
     "singular_values",

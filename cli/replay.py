@@ -11,10 +11,10 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import ReplayOptions, replay
 from engine.sppiv.replay_review import WindowQuality
-from io_formats.design_files import read_rig
-from io_formats.errors import FileError
-from io_formats.image_pairs import PAIRINGS, find_pairs
-from io_formats.layout_file import read_layout
+from io_formats.common.errors import FileError
+from io_formats.documents.layout_file import read_layout
+from io_formats.documents.side_files import read_rig
+from io_formats.images.image_pairs import PAIRINGS, find_pairs
 from io_formats.writers import REPLAY_WRITERS, check_paths, replay_document, write_replay
 
 

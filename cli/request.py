@@ -12,9 +12,9 @@ from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.errors import FileError
-from io_formats.loading import load
-from io_formats.project import Project, is_project, read_project
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
+from io_formats.documents.project import Project, is_project, read_project
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from PySide6.QtGui import QFontDatabase, QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from gui.views.text import plain_label
-from io_formats.user_folders import user_folder
+from io_formats.common.user_folders import user_folder
 from resources.about import NAME, VERSION
 
 _LOG_SIZE = 1_000_000

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from io_formats.user_folders import user_folder
+from io_formats.common.user_folders import user_folder
 
 Value = TypeVar("Value")
 

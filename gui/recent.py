@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gui.preferences import recall, remember
-from io_formats.import_options import NO_OPTIONS, ImportOptions
-from io_formats.loading import EXAMPLE
+from io_formats.campaign.loading import EXAMPLE
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 
 _LENGTH = 8
 

@@ -13,7 +13,7 @@ from gui import theme
 from gui.app import start_qt
 from gui.panels import drawer
 from gui.window import Window
-from io_formats.loading import EXAMPLE
+from io_formats.campaign.loading import EXAMPLE
 
 _FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
 _SIZE = (1366, 768)

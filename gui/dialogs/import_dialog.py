@@ -23,9 +23,9 @@ from gui.dialogs.import_form import ImportForm
 from gui.dialogs.import_preview import ImportPreview
 from gui.jobs import Jobs
 from gui.views.text import named, plain_label, plain_tip
-from io_formats.import_errors import AmbiguousImport, Question
-from io_formats.import_options import ImportOptions
-from io_formats.preview import Preview, preview
+from io_formats.campaign.preview import Preview, preview
+from io_formats.common.import_errors import AmbiguousImport, Question
+from io_formats.common.import_options import ImportOptions
 
 _JOB = "preview"
 _TYPING_PAUSE = 350  # milliseconds

@@ -10,7 +10,7 @@ from engine.base.errors import SettingsError
 from gui import theme
 from gui.file_choosers import choose_file
 from gui.views.text import plain_tip
-from io_formats.import_options import CHOICES, FLAG_RULES, NO_OPTIONS, TITLES, ImportOptions
+from io_formats.common.import_options import CHOICES, FLAG_RULES, NO_OPTIONS, TITLES, ImportOptions
 
 
 class _Wording(NamedTuple):

@@ -15,7 +15,7 @@ from gui.views.fields import Fields
 from gui.views.gestures import LOOK, Gestures
 from gui.views.quantities import Quantity
 from gui.views.text import named, plain_label
-from io_formats.preview import Preview
+from io_formats.campaign.preview import Preview
 from io_formats.writers.wording import counted
 
 

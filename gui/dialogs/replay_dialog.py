@@ -27,8 +27,8 @@ from gui.dialogs.replay_results import ReplayResults
 from gui.file_choosers import choose_files, choose_folder, choose_output
 from gui.jobs import Jobs
 from gui.views.text import named, plain_label, spelt_out
-from io_formats.image_pairs import PAIRINGS, ImagePairs, find_pairs
-from io_formats.images import IMAGE_ENDINGS
+from io_formats.images.image_files import IMAGE_ENDINGS
+from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import REPLAY_WRITERS, write_replay
 
 _JOB = "replay"

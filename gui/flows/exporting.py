@@ -23,8 +23,8 @@ from gui.flows.reading import Reading, data_filters
 from gui.messages import show_error
 from gui.model.document import Data
 from gui.model.session import Session
-from io_formats.command_line import design_command
-from io_formats.project_paths import absolute
+from io_formats.documents.command_line import design_command
+from io_formats.documents.project_paths import absolute
 
 
 class Exporting:

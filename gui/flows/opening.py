@@ -20,11 +20,11 @@ from gui.flows.saving import Saving
 from gui.messages import ask, show_error
 from gui.model.document import Data
 from gui.model.session import OPENING, Session
-from io_formats.import_options import NO_OPTIONS, ImportOptions
-from io_formats.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
-from io_formats.loading import EXAMPLE
-from io_formats.project import ENDING, KeptLayout, Project, is_project, read_project
-from io_formats.project_paths import absolute, exists, relocated
+from io_formats.campaign.loading import EXAMPLE
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
+from io_formats.documents.project import ENDING, KeptLayout, Project, is_project, read_project
+from io_formats.documents.project_paths import absolute, exists, relocated
 
 
 class Opening:

@@ -13,11 +13,11 @@ from engine.study import Study
 from gui.messages import ask, show_error
 from gui.model.document import Data
 from gui.model.session import Session
-from io_formats.errors import FileError
-from io_formats.formats import FORMATS
-from io_formats.import_errors import AmbiguousImport, BadSnapshot
-from io_formats.import_options import ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
+from io_formats.common.import_options import ImportOptions
+from io_formats.readers.formats import FORMATS
 
 Result = TypeVar("Result")
 

@@ -15,9 +15,9 @@ from PySide6.QtWidgets import QWidget
 from engine.base.errors import FewpointError
 from gui.messages import ask, show_error
 from gui.model.session import Session
-from io_formats.errors import FileError
-from io_formats.project import ENDING, Project, read_project, write_project
-from io_formats.user_folders import user_folder
+from io_formats.common.errors import FileError
+from io_formats.common.user_folders import user_folder
+from io_formats.documents.project import ENDING, Project, read_project, write_project
 
 _DELAY = 1500  # ms from a change to its copy
 

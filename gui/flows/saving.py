@@ -14,7 +14,7 @@ from gui import recent
 from gui.file_choosers import choose_output
 from gui.messages import ask, show_error
 from gui.model.session import Session
-from io_formats.project import ENDING, write_project
+from io_formats.documents.project import ENDING, write_project
 
 Result = TypeVar("Result")
 

@@ -12,8 +12,14 @@ from engine.base.errors import FewpointError
 from engine.settings.settings import Zones
 from gui.file_choosers import choose_file, choose_output
 from gui.model.session import Session
-from io_formats.design_files import read_cost_map, read_rig, read_zones, write_rig, write_zones
-from io_formats.images import IMAGE_ENDINGS, read_image
+from io_formats.documents.side_files import (
+    read_cost_map,
+    read_rig,
+    read_zones,
+    write_rig,
+    write_zones,
+)
+from io_formats.images.image_files import IMAGE_ENDINGS, read_image
 
 Content = TypeVar("Content")
 

@@ -16,9 +16,9 @@ from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from engine.settings.settings import DEFAULT_MODES, Settings
 from engine.study import Study
-from io_formats.import_options import NO_OPTIONS, ImportOptions
-from io_formats.loading import EXAMPLE
-from io_formats.project import KeptLayout, Project
+from io_formats.campaign.loading import EXAMPLE
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.documents.project import KeptLayout, Project
 
 _UNDO_LIMIT = 500
 

@@ -12,7 +12,7 @@ from gui.panels.controls import ActionButton, row
 from gui.panels.tables import Table, heading, item
 from gui.panels.wording import by_hand, recipe
 from gui.views.charts import CurvesChart
-from io_formats.project import KeptLayout
+from io_formats.documents.project import KeptLayout
 
 _HEADINGS = (
     ("Name", "Double-click to rename a layout. The one on the field is in bold.", False),

@@ -18,7 +18,7 @@ from gui.jobs import Jobs
 from gui.model.session import OPENING
 from gui.panels.controls import ActionButton, row
 from gui.views.text import plain_label, plain_tip
-from io_formats.formats import FORMATS
+from io_formats.readers.formats import FORMATS
 from resources.about import NAME, PURPOSE
 
 _WIDTH = 820

@@ -12,17 +12,17 @@ from engine.base.progress import Progress, Step
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source, Values
-from io_formats import store
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import missing_numbers, seam_in
 from io_formats.campaign.masks import read_mask
 from io_formats.campaign.runs import Opened, Outgrown, Run, on_plane_of, skipped, values_of
-from io_formats.errors import FileError
+from io_formats.common.errors import FileError
+from io_formats.readers import converted as store
 from io_formats.readers.arrays import numpy_files
-from io_formats.readers.checksums import checksum, large_file_digest
-from io_formats.readers.lazy_values import Joined
-from io_formats.readers.timing import frame_rate
+from io_formats.readers.core.checksums import checksum, large_file_digest
+from io_formats.readers.core.lazy_values import Joined
+from io_formats.readers.core.timing import frame_rate
 
 Allocate: TypeAlias = Callable[[tuple[int, ...], np.dtype[Any]], Sink]
 _BAD_FILES_LISTED = 10

@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.data.snapshots import Snapshots
-from io_formats.description import describe, restore
-from io_formats.user_folders import user_folder
+from io_formats.common.user_folders import user_folder
+from io_formats.readers.core.description import describe, restore
 from resources.about import VERSION
 
 LIMIT = 2 * 10**9

@@ -10,10 +10,10 @@ from engine.base.progress import Progress, Step
 from engine.data.snapshots import Values
 from io_formats.campaign.runs import Opened, Run, skipped, values_of
 from io_formats.campaign.series import snapshots_of
-from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions
-from io_formats.readers.lazy_values import OneByOne
-from io_formats.readers.reading import Access
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions
+from io_formats.readers.core.context import Access
+from io_formats.readers.core.lazy_values import OneByOne
 
 STAGE = "Reading"
 # Small enough to cancel between and to add little to the peak, large enough to read efficiently.

@@ -20,9 +20,9 @@ from io_formats.campaign.listing import (
 )
 from io_formats.campaign.runs import Opened, Run, skipped, with_components_joined
 from io_formats.campaign.selection import select
-from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions, option_named
-from io_formats.readers.reading import Reading
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.readers.core.context import Reading
 
 _DEEPEST_SUBFOLDER = 3
 

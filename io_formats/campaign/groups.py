@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from io_formats.campaign.runs import Opened
-from io_formats.errors import FileError
-from io_formats.import_errors import AmbiguousImport
-from io_formats.import_options import option_named
-from io_formats.readers.names import is_statistic, words
-from io_formats.readers.reading import NotSnapshots
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport
+from io_formats.common.import_options import option_named
+from io_formats.readers.core.context import NotSnapshots
+from io_formats.readers.core.names import is_statistic, words
 
 
 @dataclass(frozen=True, eq=False)

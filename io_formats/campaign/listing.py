@@ -10,9 +10,9 @@ from pathlib import Path
 
 from natsort import natsorted, ns
 
-from io_formats.errors import FileError
-from io_formats.readers.reading import faults_of
-from io_formats.wildcards import expand, has_wildcard
+from io_formats.common.errors import FileError
+from io_formats.common.wildcards import expand, has_wildcard
+from io_formats.readers.core.context import faults_of
 
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
 _SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")

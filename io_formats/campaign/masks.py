@@ -7,11 +7,11 @@ import numpy as np
 from engine.base.arrays import Flags
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.runs import Opened, another_grid
-from io_formats.errors import FileError
-from io_formats.import_errors import AmbiguousImport, Choice, Question
-from io_formats.import_options import ImportOptions, option_named
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport, Choice, Question
+from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.readers.core.context import Reading, Recording
 from io_formats.readers.dispatch import read_file
-from io_formats.readers.reading import Reading, Recording
 
 
 def read_mask(finder: Finder, model: Opened) -> Flags | None:

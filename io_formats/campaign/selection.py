@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from io_formats import store
 from io_formats.campaign.groups import Group, Readable, Unreadable, are_alike, ending, named_as
 from io_formats.campaign.listing import Batch, natural_order, some_of, wildcard
 from io_formats.campaign.runs import are_components
-from io_formats.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
-from io_formats.import_options import ImportOptions
-from io_formats.readers.reading import NotSnapshots
+from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
+from io_formats.common.import_options import ImportOptions
+from io_formats.readers import converted as store
+from io_formats.readers.core.context import NotSnapshots
 
 # A series this many times shorter than another is passed over without asking.
 _DOMINANCE = 10

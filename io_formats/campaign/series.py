@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
-from io_formats.campaign.helpers import Helpers
 from io_formats.campaign.runs import Opened, Run, values_of
-from io_formats.errors import FileError
-from io_formats.import_errors import AmbiguousImport
-from io_formats.readers.checksums import file_digest
-from io_formats.readers.parallel import in_order, thread_count
-from io_formats.readers.reading import carry_on, faults_of
+from io_formats.campaign.worker_processes import Helpers
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport
+from io_formats.readers.core.checksums import file_digest
+from io_formats.readers.core.context import carry_on, faults_of
+from io_formats.readers.core.parallel import in_order, thread_count
 
 LEAST_SHARED_BYTES = 50 * 10**6
 """Less text than this is parsed before a helper process has started."""

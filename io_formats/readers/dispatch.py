@@ -2,8 +2,18 @@
 
 from collections.abc import Callable
 
-from io_formats import store
-from io_formats.readers import (
+from io_formats.readers import converted as store
+from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
+from io_formats.readers.arrays.stacks import stack_recording
+from io_formats.readers.arrays.variables import Container
+from io_formats.readers.core.context import NotSnapshots, Reading, Recording, faults_of
+from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
+from io_formats.readers.text.delimited import read_table
+from io_formats.readers.text.snapshots import table_recording
+from io_formats.readers.text.table import Conventions, Table
+from io_formats.readers.text.tecplot import TecplotFile
+from io_formats.readers.text.tecplot_header import is_tecplot
+from io_formats.readers.vendors import (
     dantec,
     davis_text,
     jpiv,
@@ -15,16 +25,6 @@ from io_formats.readers import (
     tsi,
     vc7,
 )
-from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
-from io_formats.readers.arrays.stacks import stack_recording
-from io_formats.readers.arrays.variables import Container
-from io_formats.readers.reading import NotSnapshots, Reading, Recording, faults_of
-from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
-from io_formats.readers.text.delimited import read_table
-from io_formats.readers.text.snapshots import table_recording
-from io_formats.readers.text.table import Conventions, Table
-from io_formats.readers.text.tecplot import TecplotFile
-from io_formats.readers.text.tecplot_header import is_tecplot
 
 # Each is asked in turn, and answers None for a file that is not its vendor's.
 TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (

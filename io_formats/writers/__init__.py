@@ -8,8 +8,8 @@ from engine.data.rig import WINDOW_FIELDS, Rig
 from engine.design.results import Comparison
 from engine.layout import Layout
 from engine.sppiv.replay import Replay
-from io_formats.layout_file import layout_to_bytes
-from io_formats.layout_parts import reproducible
+from io_formats.documents.layout_file import layout_to_bytes
+from io_formats.documents.layout_parts import reproducible
 from io_formats.writers import replay_results
 from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab
 from io_formats.writers.c_header import write_c_header

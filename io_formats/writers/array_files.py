@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from engine.base.errors import DataError
 from engine.layout import Layout
-from io_formats import layout_parts
-from io_formats.json_text import format_json
+from io_formats.common.json_text import format_json
+from io_formats.documents import layout_parts
 
 _MAT_TITLE_LENGTH = 116
 _MAT_VARIABLE_LIMIT = 2**31

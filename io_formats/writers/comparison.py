@@ -6,8 +6,8 @@ from typing import Any
 
 from engine.design.results import Comparison
 from engine.evaluation.quality import Curve
-from io_formats.json_text import format_json
-from io_formats.plain_values import to_plain
+from io_formats.common.json_text import format_json
+from io_formats.common.plain_values import to_plain
 from io_formats.writers.spreadsheet import write_rows
 
 

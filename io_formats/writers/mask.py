@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.base.errors import SettingsError
 from engine.layout import Layout
-from io_formats.images import MOST_PIXELS
+from io_formats.images.image_files import MOST_PIXELS
 
 
 def write_mask(layout: Layout, path: Path, kind: str) -> None:

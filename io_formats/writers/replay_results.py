@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.sppiv.replay import Replay
-from io_formats.json_text import format_json
-from io_formats.plain_values import to_plain
+from io_formats.common.json_text import format_json
+from io_formats.common.plain_values import to_plain
 from io_formats.writers.array_files import write_hdf5, write_matlab
 from io_formats.writers.spreadsheet import write_rows
 

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from io_formats.plain_values import to_plain
+from io_formats.common.plain_values import to_plain
 from io_formats.writers.wording import printable
 
 

@@ -8,8 +8,8 @@ from typing import Generic, TypeVar
 
 from engine.base.errors import FewpointError
 from engine.data.rig import Rig
-from io_formats.atomic import replacing_all, require_writable
-from io_formats.errors import FileError
+from io_formats.common.atomic import replacing_all, require_writable
+from io_formats.common.errors import FileError
 
 T = TypeVar("T")
 

@@ -8,11 +8,11 @@ import pytest
 
 from engine.data.rig import Rig
 from engine.settings.settings import Settings, Zones
-from io_formats import command_line
-from io_formats.design_files import read_cost_map
-from io_formats.import_options import NO_OPTIONS
-from io_formats.layout_file import read_layout
-from io_formats.project import Project, write_project
+from io_formats.common.import_options import NO_OPTIONS
+from io_formats.documents import command_line
+from io_formats.documents.layout_file import read_layout
+from io_formats.documents.project import Project, write_project
+from io_formats.documents.side_files import read_cost_map
 from tests.cli.running import designed, fewpoint, places
 from tests.engine.flows import brute_force, decaying, least_squares_errors, svd_modes, waves
 

@@ -9,7 +9,7 @@ from scipy.io import loadmat
 
 from cli.app import run
 from engine.data.rig import Rig
-from io_formats.design_files import write_rig
+from io_formats.documents.side_files import write_rig
 from io_formats.writers import write_layout
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair

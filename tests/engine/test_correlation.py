@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine.sppiv.correlation import Correlator
-from io_formats.images import read_image
+from io_formats.images.image_files import read_image
 from tests.particles import shifted_pair
 
 SIZE = np.array([150, 110])

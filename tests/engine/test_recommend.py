@@ -12,7 +12,7 @@ from engine.recommend import subsample as sampling
 from engine.selection.placement import Placement, Separation
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 from tests.engine.flows import OnDisk, decaying, snapshots_of, waves, with_gaps
 from tests.engine.noise_aware import convected, training_of
 

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 from scipy.io import netcdf_file, savemat
 
-from io_formats.loading import convert
+from io_formats.campaign.loading import convert
 from tests.io_formats.readers.synthetic import (
     FIELD,
     TEXT_FORMATS,

@@ -2,8 +2,14 @@ import pytest
 
 from engine.data.rig import Rig
 from engine.settings.settings import Zones
-from io_formats.design_files import read_cost_map, read_rig, read_zones, write_rig, write_zones
-from io_formats.errors import FileError
+from io_formats.common.errors import FileError
+from io_formats.documents.side_files import (
+    read_cost_map,
+    read_rig,
+    read_zones,
+    write_rig,
+    write_zones,
+)
 from tests.made_layouts import RIG
 
 TRIANGLE = ((0.0, 0.0), (4.0, 0.5), (2.0, 3.0))

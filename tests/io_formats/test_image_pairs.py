@@ -3,8 +3,8 @@ import pytest
 from PIL import Image
 
 from engine.data.rig import Rig
-from io_formats.errors import FileError
-from io_formats.image_pairs import find_pairs
+from io_formats.common.errors import FileError
+from io_formats.images.image_pairs import find_pairs
 
 STRADDLED = Rig((6, 4), pulse_separation=1e-5, frame_rate=1000.0)
 CONTINUOUS = Rig((6, 4), pulse_separation=1e-3, frame_rate=1000.0)

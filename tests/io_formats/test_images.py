@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from io_formats.errors import FileError
-from io_formats.images import measure, read_image
+from io_formats.common.errors import FileError
+from io_formats.images.image_files import measure, read_image
 
 LEVELS = np.random.default_rng(0).integers(0, 65536, (12, 20))
 

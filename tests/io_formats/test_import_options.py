@@ -6,7 +6,7 @@ import pytest
 
 from cli.inputs import add_input_arguments, import_options
 from engine.base.errors import SettingsError
-from io_formats.import_options import TITLES, ImportOptions
+from io_formats.common.import_options import TITLES, ImportOptions
 
 EVERYTHING = ImportOptions(
     ("U [m/s]", "4"),

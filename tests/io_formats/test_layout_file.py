@@ -16,8 +16,8 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.evaluation.quality import Curve, Quality, RunError
 from engine.settings.settings import CostMap, Settings, Zones
-from io_formats.errors import FileError
-from io_formats.layout_file import (
+from io_formats.common.errors import FileError
+from io_formats.documents.layout_file import (
     LAYOUT_ENDINGS,
     is_layout,
     layout_from_bytes,
@@ -26,7 +26,7 @@ from io_formats.layout_file import (
     layout_to_document,
     read_layout,
 )
-from io_formats.settings_json import settings_from_document, settings_to_document
+from io_formats.documents.settings_json import settings_from_document, settings_to_document
 from io_formats.writers import write_layout
 from tests.made_layouts import RIG, assert_same, made_layout
 

@@ -1,8 +1,8 @@
 import numpy as np
 from scipy.io import savemat
 
-from io_formats.import_options import ImportOptions
-from io_formats.preview import preview
+from io_formats.campaign.preview import preview
+from io_formats.common.import_options import ImportOptions
 from tests.io_formats.readers.synthetic import COUNT, FIELD, assert_is_field, write_series
 
 

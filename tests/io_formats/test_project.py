@@ -11,12 +11,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.settings.settings import Settings, Zones
-from io_formats import project as project_file
-from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions
-from io_formats.layout_file import layout_to_bytes
-from io_formats.project import KeptLayout, Project, is_project, read_project, write_project
-from io_formats.project_paths import relocated
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions
+from io_formats.documents import project as project_file
+from io_formats.documents.layout_file import layout_to_bytes
+from io_formats.documents.project import (
+    KeptLayout,
+    Project,
+    is_project,
+    read_project,
+    write_project,
+)
+from io_formats.documents.project_paths import relocated
 from tests.conftest import ROOT
 from tests.made_layouts import made_layout
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from io_formats.layout_file import read_layout
+from io_formats.documents.layout_file import read_layout
 from io_formats.writers import WRITERS
 from resources.about import VERSION
 from tests.cli.running import fewpoint

@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from io_formats.import_options import AXIS_LETTERS, option_named
+from io_formats.common.import_options import AXIS_LETTERS, option_named
 from io_formats.readers.arrays.choosing import Coordinates, dimension_role
 from io_formats.readers.arrays.variables import TIME, Variable
-from io_formats.readers.names import is_time
-from io_formats.readers.reading import Reading
+from io_formats.readers.core.context import Reading
+from io_formats.readers.core.names import is_time
 
 Order: TypeAlias = tuple[str, ...]
 """One of `AXIS_LETTERS` for each axis that is longer than 1."""

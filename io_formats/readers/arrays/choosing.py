@@ -9,13 +9,13 @@ from itertools import product
 import numpy as np
 
 from engine.base.arrays import Floats
-from io_formats.import_options import option_named
+from io_formats.common.import_options import option_named
 from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable
-from io_formats.readers.names import PLAIN, coordinate_axis, find_vectors, is_time, words
-from io_formats.readers.reading import NotSnapshots, Reading
-from io_formats.readers.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
-from io_formats.readers.volumes import note_axes, plane_axes
+from io_formats.readers.core.context import NotSnapshots, Reading
+from io_formats.readers.core.names import PLAIN, coordinate_axis, find_vectors, is_time, words
+from io_formats.readers.core.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
+from io_formats.readers.core.volumes import note_axes, plane_axes
 
 _POINT_LISTS = ("points", "coords", "coordinates", "xy", "xyz", "nodes", "positions", "locations")
 _DIMENSION_WORDS = {"width": 0, "nx": 0, "col": 0, "cols": 0, "column": 0, "columns": 0}

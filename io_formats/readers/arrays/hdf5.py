@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from io_formats.readers.arrays.variables import Container, Variable, transposed
-from io_formats.readers.reading import Reading, faults_of
-from io_formats.readers.storage import InputFile
+from io_formats.readers.core.context import Reading, faults_of
+from io_formats.readers.core.storage import InputFile
 
 if TYPE_CHECKING:
     import h5py

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from io_formats.errors import FileError
+from io_formats.common.errors import FileError
 from io_formats.readers.arrays.variables import Container, Variable, transposed
-from io_formats.readers.reading import Reading, faults_of
-from io_formats.readers.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
+from io_formats.readers.core.context import Reading, faults_of
+from io_formats.readers.core.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
 FORMAT = "MATLAB v5"
 _HEADER_SIZE = 128

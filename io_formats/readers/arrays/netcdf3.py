@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from io_formats.readers.arrays.variables import Container, Variable
-from io_formats.readers.reading import Reading
-from io_formats.readers.storage import InputFile, StoredArray
+from io_formats.readers.core.context import Reading
+from io_formats.readers.core.storage import InputFile, StoredArray
 
 FORMAT = "netCDF 3"
 _TYPES = dict(enumerate(["i1", "S1", "i2", "i4", "f4", "f8", "u1", "u2", "u4", "i8", "u8"], 1))

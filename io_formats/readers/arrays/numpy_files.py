@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable, transposed
-from io_formats.readers.reading import ALWAYS_UNPACKED, NotSnapshots, Reading, faults_of
-from io_formats.readers.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
+from io_formats.readers.core.context import ALWAYS_UNPACKED, NotSnapshots, Reading, faults_of
+from io_formats.readers.core.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
 FORMAT = "NumPy"
 _LONGEST_HEADER = 10_000

@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from io_formats.readers.arrays.variables import Variable
-from io_formats.readers.reading import Access
-from io_formats.readers.validity import Rule, blank_invalid
+from io_formats.readers.core.context import Access
+from io_formats.readers.core.validity import Rule, blank_invalid
 
 # As many points as a pass over the data takes at a time.
 _TYPICAL_BLOCK = 2048

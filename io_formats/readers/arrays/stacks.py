@@ -10,7 +10,7 @@ from engine.base.arrays import Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import VELOCITY_COMPONENTS
-from io_formats.import_options import option_named
+from io_formats.common.import_options import option_named
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders
 from io_formats.readers.arrays.choosing import (
@@ -28,7 +28,8 @@ from io_formats.readers.arrays.variables import (
     Variable,
     with_numbered_stacked,
 )
-from io_formats.readers.names import (
+from io_formats.readers.core.context import NotSnapshots, Reading, Recording
+from io_formats.readers.core.names import (
     clean_unit,
     common_unit,
     component_names,
@@ -37,10 +38,9 @@ from io_formats.readers.names import (
     same_unit,
     seconds_in,
 )
-from io_formats.readers.placement import Placement, place
-from io_formats.readers.reading import NotSnapshots, Reading, Recording
-from io_formats.readers.timing import frame_rate
-from io_formats.readers.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
+from io_formats.readers.core.point_order import Placement, place
+from io_formats.readers.core.timing import frame_rate
+from io_formats.readers.core.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
 
 _LAYOUT_VARIABLES = {"feedback", "gains", "lags"}
 _UNNAMED = (BARE_NAME, "values", "data", "arr_0")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.base.arrays import Floats
-from io_formats.readers.names import Label, clean_unit, parse_label
+from io_formats.readers.core.names import Label, clean_unit, parse_label
 
 Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
 TIME = "time"

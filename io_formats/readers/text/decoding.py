@@ -4,8 +4,8 @@ import codecs
 import io
 import re
 
-from io_formats.readers.checksums import content_digest
-from io_formats.readers.reading import NotSnapshots, Reading
+from io_formats.readers.core.checksums import content_digest
+from io_formats.readers.core.context import NotSnapshots, Reading
 
 # The 32-bit marks come first, because one of them starts with a 16-bit mark.
 _MARKS = (

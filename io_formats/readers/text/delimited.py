@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from engine.base.arrays import Floats
-from io_formats.readers.reading import NotSnapshots, Reading
+from io_formats.readers.core.context import NotSnapshots, Reading
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import (
     Dialect,

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
-from io_formats.readers.names import coordinate_axis, parse_label
+from io_formats.readers.core.names import coordinate_axis, parse_label
 from io_formats.readers.text.numbers import number
 
 WHITE_SPACE = " "

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.base.arrays import Flags, Floats, Indices
-from io_formats.readers.names import FULL_WIDTH
+from io_formats.readers.core.names import FULL_WIDTH
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

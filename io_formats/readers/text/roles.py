@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
-from io_formats.readers.names import (
+from io_formats.readers.core.context import NotSnapshots, Reading
+from io_formats.readers.core.names import (
     Label,
     component_names,
     coordinate_axis,
@@ -15,11 +16,7 @@ from io_formats.readers.names import (
     is_time,
     parse_label,
 )
-from io_formats.readers.reading import NotSnapshots, Reading
-from io_formats.readers.text.dialect import is_number
-from io_formats.readers.text.numbers import Spelling
-from io_formats.readers.text.table import Conventions, Table
-from io_formats.readers.validity import (
+from io_formats.readers.core.validity import (
     PLAIN_FLAGS,
     RULES,
     UNCLEAR_FLAGS,
@@ -27,7 +24,10 @@ from io_formats.readers.validity import (
     decide_rule,
     likely_rule,
 )
-from io_formats.readers.volumes import note_axes, plane_axes
+from io_formats.readers.core.volumes import note_axes, plane_axes
+from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.numbers import Spelling
+from io_formats.readers.text.table import Conventions, Table
 
 # Unnamed tables wider than this are not x, y, u, v and a few extras.
 _WIDEST_UNNAMED = 13

@@ -8,15 +8,15 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
 from engine.data.snapshots import Values
-from io_formats.import_options import option_named
-from io_formats.readers.lazy_values import OneByOne
-from io_formats.readers.names import common_unit, same_unit, seconds_in
-from io_formats.readers.placement import Placement, place
-from io_formats.readers.reading import NotSnapshots, Reading, Recording
+from io_formats.common.import_options import option_named
+from io_formats.readers.core.context import NotSnapshots, Reading, Recording
+from io_formats.readers.core.lazy_values import OneByOne
+from io_formats.readers.core.names import common_unit, same_unit, seconds_in
+from io_formats.readers.core.point_order import Placement, place
+from io_formats.readers.core.timing import frame_rate
+from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.roles import Columns, Roles
 from io_formats.readers.text.table import Conventions, Table
-from io_formats.readers.timing import frame_rate
-from io_formats.readers.validity import blank_invalid
 
 _LAYOUT_COLUMNS = {"rank", "x", "y"}
 # What TSI and others write for a vector that was rejected is 9.99e9.

@@ -8,9 +8,9 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.rig import Rig
-from io_formats.readers.reading import Reading
+from io_formats.readers.core.context import Reading
+from io_formats.readers.core.validity import Rule
 from io_formats.readers.text.numbers import Fields, NotANumber, number
-from io_formats.readers.validity import Rule
 
 # Converted at a time, so that the work arrays stay in the processor's cache.
 _BATCH = 16384

@@ -9,8 +9,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from engine.base.arrays import Floats
-from io_formats.readers.names import coordinate_axis, find_vectors, parse_label
-from io_formats.readers.reading import Reading
+from io_formats.readers.core.context import Reading
+from io_formats.readers.core.names import coordinate_axis, find_vectors, parse_label
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import is_number
 from io_formats.readers.text.numbers import Fields

@@ -10,9 +10,9 @@ from scipy.io import savemat
 from gui.dialogs import import_form
 from gui.dialogs.import_dialog import ImportDialog
 from gui.dialogs.import_form import ImportForm
-from io_formats.import_errors import AmbiguousImport
-from io_formats.import_options import NO_OPTIONS, ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.import_errors import AmbiguousImport
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from tests.gui.views.hands import LEFT, pick
 
 STACK = np.random.default_rng(0).normal(size=(5, 7, 9))

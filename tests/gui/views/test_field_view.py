@@ -14,7 +14,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from gui.views.colour_scale import ColourScale
-from io_formats.errors import FileError
+from io_formats.common.errors import FileError
 from tests.gui.views.hands import LEFT, pick
 
 

@@ -18,7 +18,7 @@ from engine.study import Study
 from gui.dialogs.check_dialog import CheckDialog
 from gui.dialogs.export_dialog import ExportDialog
 from gui.dialogs.replay_dialog import ReplayDialog
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 from tests.gui.window.synthetic import write_run
 
 

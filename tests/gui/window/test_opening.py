@@ -12,7 +12,7 @@ from engine.design.checking import check_layout
 from engine.settings.settings import Settings
 from engine.study import Study
 from gui.dialogs.import_dialog import ImportDialog
-from io_formats.loading import load
+from io_formats.campaign.loading import load
 from io_formats.writers import write_layout
 from tests.gui.window.synthetic import write_run
 from tests.gui.window.user import LEFT, PLAIN

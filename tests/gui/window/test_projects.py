@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QApplication
 from engine.data.rig import Rig
 from gui.dialogs.export_dialog import ExportDialog
 from gui.flows import reading
-from io_formats.layout_file import read_layout
-from io_formats.loading import load
-from io_formats.project import read_project
-from io_formats.user_folders import user_folder
+from io_formats.campaign.loading import load
+from io_formats.common.user_folders import user_folder
+from io_formats.documents.layout_file import read_layout
+from io_formats.documents.project import read_project
 from io_formats.writers import write_layout
 from tests.conftest import ROOT
 from tests.gui.window.synthetic import write_run

@@ -5,9 +5,9 @@ import pytest
 
 from io_formats.campaign import cache
 from io_formats.campaign.copying import Copier
-from io_formats.description import describe
-from io_formats.import_options import ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.import_options import ImportOptions
+from io_formats.readers.core.description import describe
 from tests.io_formats.readers.synthetic import assert_is_field, write_series
 
 

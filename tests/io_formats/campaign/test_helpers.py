@@ -10,9 +10,9 @@ import pytest
 
 from engine.base.progress import Cancelled
 from io_formats.campaign import series
-from io_formats.campaign.helpers import Helpers
-from io_formats.loading import load
-from io_formats.readers.reading import carry_on
+from io_formats.campaign.loading import load
+from io_formats.campaign.worker_processes import Helpers
+from io_formats.readers.core.context import carry_on
 from tests.io_formats.readers.synthetic import TEXT_FORMATS, assert_is_field, write_series
 
 

@@ -10,9 +10,9 @@ from scipy.io import savemat
 
 from benchmarks.timing import peak_bytes
 from engine.base.progress import Cancelled
-from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions
-from io_formats.loading import convert, load
+from io_formats.campaign.loading import convert, load
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions
 from tests.io_formats.readers.synthetic import save_mat73, write_series
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from scipy.io import netcdf_file, savemat
 
-from io_formats.errors import FileError
-from io_formats.import_errors import AmbiguousImport
-from io_formats.import_options import ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport
+from io_formats.common.import_options import ImportOptions
 from tests.io_formats.readers.synthetic import (
     BAD,
     COUNT,

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import netcdf_file, savemat
 
-from io_formats.errors import FileError
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
 from tests.io_formats.readers.synthetic import FIELD, TEXT_FORMATS, X, Y, cells, text, vc7
 
 ARRAYS = {"x": X, "y": Y, "u": FIELD[:2, ..., 0], "v": FIELD[:2, ..., 1]}

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.io import loadmat, netcdf_file
 
-from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions
 
 # The manifest gives the PIVlab session in pixels; these are the session's own factors.
 FACTORS = {"pivlab-session-mat73": (0.00012312741827329133, 0.014775881228044081)}

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from io_formats.errors import FileError
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
 from tests.io_formats.readers.synthetic import COUNT, NX, NY, X, Y, assert_is_field, nodes, text
 
 HEADER = 'Title = "wake"\nVariables = x y\n  "u (m/s)"\n  "v (m/s)"\n'

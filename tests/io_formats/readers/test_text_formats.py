@@ -7,8 +7,8 @@ import random
 import pytest
 
 from engine.data.rig import Rig
-from io_formats.errors import FileError
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
 from tests.io_formats.readers.synthetic import TEXT_FORMATS, assert_is_field, text, write_series
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from engine.data.rig import Rig
-from io_formats.errors import FileError
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
 from tests.io_formats.readers.synthetic import COUNT, assert_is_field, vc7
 
 

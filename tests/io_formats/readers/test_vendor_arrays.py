@@ -5,9 +5,9 @@ import pytest
 from scipy.io import netcdf_file
 
 from engine.data.rig import Rig
-from io_formats.errors import FileError
-from io_formats.import_options import ImportOptions
-from io_formats.loading import load
+from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions
 from tests.io_formats.readers.synthetic import (
     BAD,
     COUNT,

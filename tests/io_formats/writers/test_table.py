@@ -12,7 +12,7 @@ from PIL import Image
 from engine.data.rig import Rig
 from engine.evaluation.quality import Curve
 from engine.settings.settings import CostMap, Settings
-from io_formats.errors import FileError
+from io_formats.common.errors import FileError
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 from tests.conftest import ROOT
 from tests.made_layouts import RIG, made_layout

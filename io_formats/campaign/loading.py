@@ -1,0 +1,128 @@
+"""Files, folders and wildcards to `Snapshots`, or to Fewpoint's own HDF5."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.base.errors import SettingsError
+from engine.base.memory import default_budget
+from engine.base.progress import Progress, Step, silent
+from engine.data.snapshots import Snapshots
+from io_formats.campaign import cache
+from io_formats.campaign.assembly import Assembly
+from io_formats.campaign.copying import STAGE, Sink
+from io_formats.campaign.finding import Finder
+from io_formats.common.atomic import replacing, require_writable
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.readers.converted import StoreWriter
+from io_formats.readers.core.storage import Scratch, StoredArray
+
+EXAMPLE = "example"
+
+
+def load(
+    inputs: Sequence[str | Path],
+    options: ImportOptions = NO_OPTIONS,
+    progress: Progress = silent,
+    memory: int | None = None,
+) -> Snapshots:
+    """Read the inputs as runs on one plane.
+
+    Values that take more than half of `memory` stay on disk: in their own files where those can be
+    read by blocks of points, and else in a temporary file.
+    """
+    if is_example(inputs):
+        return _example()
+    budget = memory or default_budget()
+    assembly = _assembly(inputs, options, progress, budget)
+
+    def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
+        return math.prod(shape) * dtype.itemsize <= budget // 2
+
+    def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Sink:
+        if fits(shape, dtype):
+            return np.empty(shape, dtype)
+        return StoredArray(Scratch(math.prod(shape) * dtype.itemsize), 0, shape, dtype)
+
+    in_memory = fits(assembly.shape, assembly.dtype)
+    if not in_memory and assembly.can_stay_on_disk:
+        return assembly.in_place()
+    key = _cache_key(assembly) if in_memory else None
+    if key and (snapshots := cache.fetch(key, assembly.finder.tick)) is not None:
+        return snapshots
+    snapshots = assembly.copied(allocate)
+    if key:
+        cache.keep(key, snapshots, lambda: progress(Step(STAGE, 1, 1)))
+    return snapshots
+
+
+def convert(
+    inputs: Sequence[str | Path],
+    output: Path,
+    options: ImportOptions = NO_OPTIONS,
+    progress: Progress = silent,
+    memory: int | None = None,
+) -> dict[str, Any]:
+    """Write the inputs to one HDF5 file, a block at a time, and return its description."""
+    if output.suffix.lower() not in (".h5", ".hdf5"):
+        raise FileError(output, "cannot be written: converted data needs the ending .h5.")
+    require_writable(output)
+    assembly = None
+    if not is_example(inputs):
+        assembly = _assembly(inputs, options, progress, memory or default_budget())
+        if output.exists() and any(output.samefile(path) for path in _files(assembly)):
+            raise FileError(output, "is one of the inputs. Choose another name for the output.")
+    with replacing(output) as draft, contextlib.closing(StoreWriter(draft)) as writer:
+        if assembly is None:
+            snapshots = _example()
+            writer.allocate(snapshots.values.shape, snapshots.values.dtype)[:, :] = (
+                snapshots.values[:, :]
+            )
+        else:
+            snapshots = assembly.copied(writer.allocate)
+        return writer.finish(snapshots)
+
+
+def is_example(inputs: Sequence[str | Path]) -> bool:
+    """A folder that is really called so is written ./example."""
+    return len(inputs) == 1 and str(inputs[0]) == EXAMPLE
+
+
+def _example() -> Snapshots:
+    from resources.example import synthetic_wake
+
+    return synthetic_wake()
+
+
+def _assembly(
+    inputs: Sequence[str | Path], options: ImportOptions, progress: Progress, budget: int
+) -> Assembly:
+    if not inputs:
+        raise SettingsError("Name a folder or a file to read.")
+    last = Step(STAGE, 0, 1)
+
+    def report(step: Step) -> None:
+        nonlocal last
+        progress(last := step)
+
+    finder = Finder(options, budget, lambda: progress(last))
+    return Assembly(finder, finder.runs(inputs), report)
+
+
+def _files(assembly: Assembly) -> list[Path]:
+    mask = assembly.finder.options.mask
+    files = [path for run in assembly.runs for path in run.files]
+    return [*files, Path(mask)] if mask and Path(mask).is_file() else files
+
+
+def _cache_key(assembly: Assembly) -> str | None:
+    """Only series are cached: one file of arrays is read as fast as its copy would be."""
+    if not any(run.is_series for run in assembly.runs):
+        return None
+    runs = [(run.name, len(run)) for run in assembly.runs]
+    return cache.key_for(_files(assembly), (assembly.finder.options, assembly.finder.notes, runs))

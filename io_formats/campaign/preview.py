@@ -1,0 +1,104 @@
+"""A quick look at an input, for the import dialog."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from engine.base.errors import FewpointError
+from engine.base.memory import default_budget
+from engine.data.snapshots import Snapshots, Source
+from io_formats.campaign.finding import Finder
+from io_formats.campaign.listing import folder_batch
+from io_formats.campaign.loading import is_example, load
+from io_formats.campaign.masks import read_mask
+from io_formats.campaign.runs import Run, values_of
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport, Question
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.readers.core.context import Reading, carry_on
+from io_formats.readers.dispatch import describe_file
+
+_FILES_LISTED = 200
+
+
+@dataclass(frozen=True)
+class Preview:
+    contents: str = ""
+    """The first lines of a text file, or the variables of a binary one, for a fixed-width font."""
+    questions: tuple[Question, ...] = ()
+    """Those that are open, and those that were answered or assumed and can be changed."""
+    first: Snapshots | None = None
+    """The first snapshot as the options read it, with its warnings; None if they cannot."""
+    count: int = 0
+    """About how many snapshots there are."""
+    problem: str | None = None
+    """Why there is no first snapshot, unless it is an open question."""
+
+
+def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -> Preview:
+    """Read the first snapshot. A fault in the input is returned, not raised."""
+    if is_example(inputs):
+        example = load(inputs)
+        first = replace(example, values=example.values[0:1, :], run_lengths=())
+        return Preview(first=first, count=len(example))
+    finder = Finder(options, default_budget(), carry_on)
+    try:
+        result = _first_snapshot(finder, finder.runs(inputs))
+        return replace(result, questions=_which_files(inputs, options) + result.questions)
+    except AmbiguousImport as error:
+        return Preview(_contents(error.path, finder), error.questions)
+    except FileError as error:
+        # An answer that does not fit must leave its question there to be answered again.
+        unanswered = replace(options, variables=(), coordinates=(), axes=(), stage=None, files=None)
+        questions = preview(inputs, unanswered).questions if unanswered != options else ()
+        reopened = tuple(replace(question, taken=None) for question in questions)
+        return Preview(
+            _contents(error.path, finder), reopened, problem=f"{error.path.name} {error.cause}"
+        )
+    except FewpointError as error:
+        return Preview(problem=str(error))
+
+
+def _which_files(inputs: Sequence[str | Path], options: ImportOptions) -> tuple[Question, ...]:
+    """The question that `options.files` answers, so that another series can be chosen."""
+    for question in (
+        preview(inputs, replace(options, files=None)).questions if options.files else ()
+    ):
+        answers = [choice.apply(options) for choice in question.choices]
+        if question.key == "files" and options in answers:
+            return (replace(question, taken=answers.index(options)),)
+    return ()
+
+
+def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
+    model = runs[0].model
+    recording = model.recording
+    keep = read_mask(finder, model)
+    source = Source(
+        recording.format,
+        tuple(run.name for run in runs),
+        synthetic=recording.synthetic,
+        warnings=tuple(dict.fromkeys(finder.notes + model.notes)),
+    )
+    values = values_of(model, model, keep)[0:1, :]
+    first = Snapshots(
+        values,
+        recording.plane,
+        recording.components,
+        recording.unit,
+        rig=recording.rig,
+        source=source,
+    )
+    questions = model.readings[0].questions
+    if len(model.readings) > 1:
+        questions = [question for question in questions if question.key != "variables"]
+    return Preview(_contents(model.path, finder), tuple(questions), first, sum(map(len, runs)))
+
+
+def _contents(path: Path, finder: Finder) -> str:
+    try:
+        if path.is_dir():
+            return "\n".join(file.name for file in folder_batch(path).files[:_FILES_LISTED])
+        return describe_file(Reading(path, finder.options, finder.budget))
+    except (FewpointError, OSError):
+        return ""

@@ -1,0 +1,1 @@
+"""What all readers and writers share: errors, import options, atomic writes and JSON."""

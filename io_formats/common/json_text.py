@@ -1,0 +1,79 @@
+"""JSON as text: read as people save it, and written for people to read."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from io_formats.common.errors import FileError
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A whole file of at most `limit` bytes."""
+    try:
+        if path.is_dir():
+            raise FileError(path, "is a folder, where a file is needed.")
+        if path.stat().st_size > limit:
+            raise FileError(path, f"is larger than the limit of {limit // 10**6:,} MB.")
+        return path.read_bytes()
+    except FileNotFoundError as error:
+        raise FileError(path, "does not exist.") from error
+    except OSError as error:
+        raise FileError(path, f"cannot be read: {error.strerror}.") from error
+
+
+def decode(content: bytes) -> str:
+    """Text from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    Bytes of a legacy code page are replaced: keys and numbers are ASCII in all of them.
+    """
+    return content.decode(json.detect_encoding(content), errors="replace")
+
+
+def parse_json(content: bytes, path: Path | str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in entries:
+                raise FileError(path, f"gives '{key}' twice. Keep one.")
+            entries[key] = value
+        return entries
+
+    text = decode(content)
+    if not text.strip():
+        raise FileError(path, "is empty.")
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        fault = error.msg.removesuffix(" at").removesuffix(" starting")
+        raise FileError(
+            path, f"is not valid JSON at line {error.lineno}, column {error.colno}: {fault}."
+        ) from error
+    except FileError:
+        raise
+    except (RecursionError, ValueError) as error:
+        raise FileError(path, "holds JSON nested too deeply, or too long a number.") from error
+
+
+def format_json(document: Any) -> bytes:
+    """ASCII JSON, indented, with each row of numbers on one line."""
+    return (_format(document, "") + "\n").encode("ascii")
+
+
+def _format(value: Any, indent: str) -> str:
+    inner = indent + " "
+    if isinstance(value, dict) and not _is_short(value):
+        lines = [f"{inner}{json.dumps(key)}: {_format(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and not _is_row(value):
+        lines = [inner + _format(item, inner) for item in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)
+
+
+def _is_short(entries: dict[str, Any]) -> bool:
+    return len(entries) <= 4 and all(isinstance(item, int) for item in entries.values())
+
+
+def _is_row(items: list[Any]) -> bool:
+    first = items[0]
+    return len(first) < 20 if isinstance(first, str) else not isinstance(first, list | dict)

@@ -1,0 +1,1 @@
+"""Fewpoint's own files: layouts, projects, and the side files of a design."""

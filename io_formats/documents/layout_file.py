@@ -1,0 +1,184 @@
+"""Layouts as JSON documents, and reading them back from any file that holds one whole."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.base.errors import FewpointError
+from engine.layout import Layout
+from io_formats.common.errors import FileError
+from io_formats.common.json_text import decode, format_json, parse_json, read_bytes
+from io_formats.common.plain_values import DocumentError, entry
+from io_formats.documents import layout_parts
+from io_formats.documents.layout_assembly import Arrays, assemble, numbers
+from io_formats.documents.layout_parts import DESCRIPTION, ESTIMATION_ARRAYS, FIELD_ARRAYS
+from io_formats.documents.packed_arrays import pack, unpack
+
+LAYOUT_ENDINGS = (".json", ".h5", ".mat")
+"""The exports that open again."""
+
+_SIZE_LIMIT = 4 * 10**9
+_START = 512
+_HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
+_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
+_FOREIGN = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
+
+
+def layout_to_document(layout: Layout) -> dict[str, Any]:
+    """The content of a `.json` export."""
+    document = layout_parts.describe(layout)
+    arrays = layout_parts.arrays(layout)
+    document["estimation"] |= {name: arrays[name].tolist() for name in ESTIMATION_ARRAYS}
+    document["field"] = {name: pack(arrays[name]) for name in FIELD_ARRAYS if name in arrays}
+    return document
+
+
+def layout_from_document(document: Any, path: Path | str) -> Layout:
+    """The layout back. `path` is the file to blame in a `FileError`."""
+    _require_our_format(document, path)
+    with _blaming(path):
+        estimation, field = entry(document, "estimation", dict), entry(document, "field", dict)
+        arrays = {name: unpack(field[name], name) for name in FIELD_ARRAYS if name in field}
+        for name in ESTIMATION_ARRAYS:
+            arrays[name] = numbers(entry(estimation, name, list, "estimation"), name)
+        return assemble(document, arrays)
+
+
+def layout_to_bytes(layout: Layout) -> bytes:
+    """The document as text. `layout_from_bytes` gives back every value unchanged."""
+    return format_json(layout_to_document(layout))
+
+
+def layout_from_bytes(content: bytes, path: Path | str) -> Layout:
+    _require_json(content[:_START], path)
+    return layout_from_document(parse_json(content, path), path)
+
+
+def layout_to_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
+    """Named arrays, one of them the description. Far quicker than text for a large layout."""
+    description = np.array([format_json(layout_parts.describe(layout))])
+    return {**layout_parts.arrays(layout), DESCRIPTION: description}
+
+
+def layout_from_arrays(arrays: Arrays, path: Path) -> Layout:
+    text = arrays.get(DESCRIPTION, np.empty(0))
+    if text.size != 1 or not isinstance(content := text.item(), str | bytes):
+        raise FileError(path, _FOREIGN)
+    content = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    if not content.startswith(b"{"):
+        raise FileError(path, _FOREIGN)
+    description = parse_json(content, path)
+    _require_our_format(description, path)
+    with _blaming(path):
+        return assemble(description, arrays)
+
+
+def read_layout(path: Path | str) -> Layout:
+    """Open a `.json`, `.h5` or `.mat` export, whatever its name."""
+    path = Path(path)
+    start = _start(path)
+    if start.startswith(_HDF5_MAGIC):
+        return layout_from_arrays(_read_hdf5(path), path)
+    if start.startswith(b"MATLAB 5"):
+        return layout_from_arrays(_read_matlab(path), path)
+    _require_json(start, path)  # before a large file of another kind is read
+    return layout_from_bytes(read_bytes(path, _SIZE_LIMIT), path)
+
+
+def is_layout(path: Path | str) -> bool:
+    """Whether a file says that it is a layout. Quick, and False for what cannot be read."""
+    start = _start(Path(path))
+    if not start.startswith(_HDF5_MAGIC):
+        marked = f'"{layout_parts.FORMAT}"' in decode(start)[:100]
+        return marked or start.startswith(layout_parts.mat_title(layout_parts.FORMAT))
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            return np.array_equal(file.attrs.get("format"), layout_parts.FORMAT.encode("ascii"))
+    except (OSError, KeyError, RuntimeError, ValueError):
+        return False
+
+
+def _start(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_START)
+    except OSError:
+        return b""
+
+
+def _require_json(start: bytes, path: Path | str) -> None:
+    if decode(start).lstrip()[:1] not in ("", "{"):
+        raise FileError(path, _FOREIGN)
+
+
+def _require_our_format(description: Any, path: Path | str) -> None:
+    if not isinstance(description, dict) or description.get("format") != layout_parts.FORMAT:
+        raise FileError(path, _FOREIGN)
+    with _blaming(path):
+        version = entry(description, "version", int)
+        if version < 1:
+            raise DocumentError(f"There is no version {version} of the format.")
+    if version > layout_parts.FORMAT_VERSION:
+        raise FileError(
+            path,
+            f"is a layout of version {version}, from a newer Fewpoint. This one reads up to "
+            f"version {layout_parts.FORMAT_VERSION}: update it to open the file.",
+        )
+
+
+def _read_hdf5(path: Path) -> dict[str, NDArray[Any]]:
+    import h5py
+
+    with _unreadable(path), h5py.File(path, "r") as file:
+        links = {name: file.get(name, getlink=True) for name in _NAMES}
+        items = {name: file[name] for name in _NAMES if isinstance(links[name], h5py.HardLink)}
+        found = {name: item for name, item in items.items() if isinstance(item, h5py.Dataset)}
+        if DESCRIPTION not in found:
+            return {}
+        _require_within_limit(sum(item.nbytes for item in found.values()), path)
+        return {name: np.asarray(item[()]) for name, item in found.items()}
+
+
+def _read_matlab(path: Path) -> dict[str, NDArray[Any]]:
+    from scipy.io import loadmat, whosmat
+
+    with _unreadable(path), path.open("rb") as file:
+        sizes = {name: 4 * math.prod(shape) for name, shape, _ in whosmat(file) if name in _NAMES}
+        if DESCRIPTION not in sizes:
+            return {}
+        _require_within_limit(sum(sizes.values()), path)
+        variables = loadmat(file, variable_names=_NAMES)
+    return {name: np.asarray(variables[name]) for name in _NAMES if name in variables}
+
+
+def _require_within_limit(size: int, path: Path) -> None:
+    if size > _SIZE_LIMIT:
+        raise FileError(path, f"would unpack past the limit of {_SIZE_LIMIT // 10**9} GB.")
+
+
+@contextmanager
+def _blaming(path: Path | str) -> Iterator[None]:
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            yield
+    except FewpointError as error:
+        raise FileError(path, f"is a damaged layout. {error}") from error
+    except ArithmeticError as error:
+        raise FileError(path, "is a damaged layout. A number is far out of range.") from error
+
+
+@contextmanager
+def _unreadable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileError:
+        raise
+    except Exception as error:  # h5py and scipy raise nearly every kind on a damaged file
+        raise FileError(path, "is damaged or cut short. Export the layout again.") from error

@@ -1,0 +1,151 @@
+"""A layout as the two parts that all of its files hold: a description and named arrays."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.base.arrays import Indices
+from engine.layout import Layout
+from engine.sppiv.interrogation import Interrogation, interrogation
+from io_formats.common.plain_values import to_plain
+from io_formats.documents.settings_json import settings_to_document
+from resources.about import NAME, VERSION
+
+FORMAT = "fewpoint-layout"
+FORMAT_VERSION = 1
+
+ESTIMATION_ARRAYS = ("lags", "reading_mean", "feedback", "gains", "reading_precision")
+FIELD_ARRAYS = (
+    "grid_x",
+    "grid_y",
+    "plane_points",
+    "field_points",
+    "singular_values",
+    "expected_error",
+    "mean",
+    "modes",
+)
+DESCRIPTION = "description"
+"""The name under which HDF5 and MATLAB files hold the description, as JSON text."""
+
+_RULES = {
+    "readings": "y[k] is frame k's readings, sensor by sensor in rank order, components together.",
+    "equation": (
+        "a[k] = feedback @ a[k-1] + sum over j of gains[j] @ (y[k - lags[j]] - reading_mean); "
+        "field[k] = mean + modes @ a[k]. Terms from before frame 0 are zero."
+    ),
+    "failed_reading": (
+        "With d = y[k] - reading_mean, P = reading_precision, F the failed readings and G the good "
+        "ones, solve P[F, F] @ d[F] = -P[F, G] @ d[G], and use that d now and at later lags. "
+        "A rig with no time for this sets d[F] = 0, which puts reading_mean in their place."
+    ),
+}
+
+
+def mat_title(format_name: str) -> bytes:
+    """How one of our MATLAB files starts."""
+    return f"MATLAB 5.0 MAT-file, {format_name}".encode("ascii")
+
+
+def reproducible(layout: Layout) -> Layout:
+    """Without timings and folder names, so that the same input exports the same bytes."""
+    curve, settings = layout.curve, layout.settings
+    if curve is not None:
+        curve = replace(curve, seconds=(None,) * len(curve.sensors))
+    if settings.cost is not None:
+        name = PureWindowsPath(settings.cost.path).name  # splits at either kind of slash
+        settings = replace(settings, cost=replace(settings.cost, path=name))
+    return replace(layout, curve=curve, settings=settings)
+
+
+def describe(layout: Layout) -> dict[str, Any]:
+    """All but the arrays, as JSON values."""
+    camera = interrogation(layout)
+    description: dict[str, Any] = to_plain(
+        {
+            "format": FORMAT,
+            "version": FORMAT_VERSION,
+            "program": {"name": NAME, "version": VERSION},
+            "method": layout.method,
+            "estimator": layout.estimator.name,
+            "modes": layout.mode_count,
+            "components": layout.components,
+            "units": {"position": layout.plane.unit, "value": layout.unit},
+            "y_down": layout.plane.y_down,
+            "rig": layout.rig,
+            "pixel_to_velocity": camera.pixel_to_velocity,
+            "obstacles": camera.obstacles,
+            "warnings": layout.warnings,
+            "quality": layout.quality,
+            "sensors": describe_sensors(layout),
+            "input": layout.source,
+            "training_snapshots": layout.training_snapshots,
+            "settings": settings_to_document(layout.settings),
+            "curve": layout.curve,
+            "estimation": {
+                **_RULES,
+                "frame_step": layout.settings.snapshots[2] or 1,
+                "noise_variance": layout.noise_variance,
+            },
+        }
+    )
+    return description
+
+
+def describe_sensors(layout: Layout) -> list[dict[str, Any]]:
+    camera = interrogation(layout)
+    return [to_plain(_sensor(layout, camera, index)) for index in range(len(layout.sensors))]
+
+
+def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
+    """The arrays that a layout is rebuilt from. A grid is given by its axes alone."""
+    grid = layout.plane.grid
+    return {
+        **{name: np.asarray(getattr(layout.estimator, name)) for name in ESTIMATION_ARRAYS},
+        **({"grid_x": grid.x, "grid_y": grid.y} if grid else {"plane_points": layout.plane.points}),
+        "field_points": layout.field_points.astype(np.int32),
+        "singular_values": layout.singular_values,
+        "expected_error": layout.expected_error,
+        "mean": layout.mean,
+        "modes": layout.modes,
+    }
+
+
+def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
+    """What array files add, so that their readers need not parse the description."""
+    camera = interrogation(layout)
+    values = {
+        "points": layout.plane.points[layout.field_points],
+        "sensor_points": layout.sensor_points,
+        "windows": camera.windows,
+        "search_areas": camera.search_areas,
+        "shift_limits": camera.shift_limits,
+        "pixel_to_velocity": camera.pixel_to_velocity,
+    }
+    return {name: np.asarray(value) for name, value in values.items() if value is not None}
+
+
+def _sensor(layout: Layout, camera: Interrogation, index: int) -> dict[str, Any]:
+    x, y = layout.sensor_points[index]
+    limits = camera.shift_limits
+    return {
+        "rank": index + 1,
+        "x": x,
+        "y": y,
+        "window": _rectangle(camera.windows, index),
+        "search_area": _rectangle(camera.search_areas, index),
+        "shift_limits": None if limits is None else limits[index],
+        "reading_range": layout.reading_range[index],
+        "valid_share": layout.valid_share[index],
+        "point": layout.sensors[index],
+    }
+
+
+def _rectangle(rectangles: Indices | None, index: int) -> dict[str, int] | None:
+    if rectangles is None:
+        return None
+    return dict(zip(("left", "top", "width", "height"), rectangles[index], strict=True))

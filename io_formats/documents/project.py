@@ -1,0 +1,202 @@
+"""The `.fewpoint` project: a zip archive of one JSON manifest and a folder of arrays a layout."""
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from engine.base.errors import FewpointError
+from engine.base.memory import default_budget, format_size
+from engine.layout import Layout
+from engine.settings.settings import Settings
+from io_formats.common.atomic import replacing
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.documents.layout_file import layout_from_arrays, layout_to_arrays
+from io_formats.documents.project_paths import absolute, follow, link_to
+from io_formats.documents.settings_json import settings_from_document, settings_to_document
+from resources.about import NAME, VERSION
+
+ENDING = ".fewpoint"
+
+_FORMAT = "fewpoint-project"
+_VERSION = 1
+_MANIFEST = "fewpoint-project.json"
+_MANIFEST_LIMIT = 200_000_000  # bytes; a cost map of a million points takes a third of it
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    AttributeError,
+    EOFError,
+    LookupError,
+    MemoryError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class KeptLayout:
+    name: str
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class Project:
+    """A piece of work. Its paths are absolute here, and relative as well in the file."""
+
+    inputs: tuple[str, ...] = ()
+    import_options: ImportOptions = NO_OPTIONS
+    checksum: str | None = None
+    """Of the data, as it was when last read."""
+    settings: Settings = field(default_factory=Settings)
+    layout: Layout | None = None
+    layout_outdated: bool = False
+    """The data has changed since the layout was designed."""
+    kept: tuple[KeptLayout, ...] = ()
+    image: str | None = None
+    """The particle image under the field."""
+    view: dict[str, Any] = field(default_factory=dict)
+    """How the window showed the field."""
+    copy_of: str | None = None
+    """In a recovery copy, the project that it stands in for."""
+
+
+def is_project(path: str | Path) -> bool:
+    """Whether a file is meant as a project, by its ending or else by its first bytes."""
+    path = Path(path)
+    try:
+        if path.suffix.lower() == ENDING:
+            return not path.is_dir()
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.read(30 + len(_MANIFEST))
+    except OSError:
+        return False
+    return start.startswith(b"PK") and start.endswith(_MANIFEST.encode("ascii"))
+
+
+def write_project(project: Project, path: Path) -> None:
+    """Write the whole project, or leave the earlier file as it was."""
+    layouts = [project.layout, *(kept.layout for kept in project.kept)]
+    distinct = dict.fromkeys(layout for layout in layouts if layout is not None)
+    members = {layout: f"layouts/{number}" for number, layout in enumerate(distinct, 1)}
+    manifest = _manifest(project, members, Path(absolute(path)).parent)
+    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        archive.writestr(_MANIFEST, json.dumps(manifest, indent=1), zipfile.ZIP_DEFLATED)
+        for layout, member in members.items():
+            for name, array in layout_to_arrays(layout).items():
+                with archive.open(f"{member}/{name}.npy", "w", force_zip64=True) as file:
+                    np.save(file, array, allow_pickle=False)
+
+
+def read_project(path: str | Path) -> Project:
+    path = Path(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _require_room(archive, path)
+            manifest = json.loads(archive.read(_MANIFEST))
+            _require_known_version(manifest, path)
+            return _project(manifest, archive, path)
+    except FileError:
+        raise
+    except FewpointError as error:
+        raise FileError(path, f"is a damaged project. {error}") from error
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise FileError(path, f"cannot be read: {error.strerror}.") from error
+    except (OSError, *_DAMAGE) as error:
+        cause = f"is damaged, or is not a {NAME} project. Open a backup of it, or the data itself."
+        raise FileError(path, cause) from error
+
+
+def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dict[str, Any]:
+    options = project.import_options
+    return {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "program": f"{NAME} {VERSION}",
+        "data": {
+            "inputs": [link_to(name, folder) for name in project.inputs],
+            "mask": link_to(options.mask, folder) if options.mask else None,
+            "import_options": replace(options, mask=None).to_document(),
+            "checksum": project.checksum,
+        },
+        "settings": settings_to_document(project.settings),
+        "layout": members[project.layout] if project.layout else None,
+        "layout_outdated": project.layout_outdated,
+        "kept": [{"name": kept.name, "layout": members[kept.layout]} for kept in project.kept],
+        "image": link_to(project.image, folder) if project.image else None,
+        "view": project.view,
+        "copy_of": project.copy_of,
+    }
+
+
+def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> Project:
+    folder = Path(absolute(path)).parent
+    data, current = manifest["data"], manifest["layout"]
+    members = {current, *(kept["layout"] for kept in manifest["kept"])} - {None}
+    layouts = {member: _layout(archive, member, path) for member in members}
+    options = ImportOptions.from_document(data["import_options"])
+    return Project(
+        inputs=tuple(follow(link, folder) for link in data["inputs"]),
+        import_options=replace(
+            options, mask=follow(data["mask"], folder) if data["mask"] else None
+        ),
+        checksum=_text_or_none(data["checksum"]),
+        settings=settings_from_document(manifest["settings"]),
+        layout=layouts.get(current),
+        layout_outdated=_of_type(manifest["layout_outdated"], bool),
+        kept=tuple(
+            KeptLayout(_of_type(kept["name"], str), layouts[kept["layout"]])
+            for kept in manifest["kept"]
+        ),
+        image=follow(manifest["image"], folder) if manifest["image"] else None,
+        view=_of_type(manifest["view"], dict),
+        copy_of=_text_or_none(manifest["copy_of"]),
+    )
+
+
+def _layout(archive: zipfile.ZipFile, member: str, path: Path) -> Layout:
+    # Each is read whole first, because that is when the archive checks it.
+    arrays = {
+        Path(name).stem: np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+        for name in archive.namelist()
+        if name.startswith(f"{member}/")
+    }
+    return layout_from_arrays(arrays, path)
+
+
+def _of_type(value: object, kind: type[Value]) -> Value:
+    if not isinstance(value, kind):
+        raise TypeError(f"{value!r} is not of type {kind.__name__}")
+    return value
+
+
+def _text_or_none(value: object) -> str | None:
+    return None if value is None else _of_type(value, str)
+
+
+def _require_room(archive: zipfile.ZipFile, path: Path) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > default_budget() or archive.getinfo(_MANIFEST).file_size > _MANIFEST_LIMIT:
+        raise FileError(path, f"would unpack to {format_size(size)}, which is too much to open.")
+
+
+def _require_known_version(manifest: dict[str, Any], path: Path) -> None:
+    if manifest["format"] != _FORMAT or manifest["version"] < 1:
+        raise ValueError("not a project")
+    if manifest["version"] > _VERSION:
+        raise FileError(
+            path,
+            f"was saved by a newer {NAME} (project format {manifest['version']}; this one reads "
+            f"up to {_VERSION}). Update {NAME} to open it.",
+        )

@@ -1,0 +1,17 @@
+"""Settings as JSON values, for layouts and projects."""
+
+from typing import Any
+
+from engine.settings.settings import Settings
+from io_formats.common.plain_values import from_plain, to_plain
+
+
+def settings_to_document(settings: Settings) -> dict[str, Any]:
+    """Every setting, under its name in `Settings`."""
+    document: dict[str, Any] = to_plain(settings)
+    return document
+
+
+def settings_from_document(document: Any) -> Settings:
+    """The settings back, with defaults for those left out. A `FewpointError` names a bad one."""
+    return from_plain(Settings, document, "settings", strict=False)

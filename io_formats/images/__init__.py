@@ -1,0 +1,1 @@
+"""Camera images, and how they form pairs."""

@@ -1,0 +1,248 @@
+"""Finding the image pairs of a recording, however the camera's software stored them."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from natsort import natsorted, ns
+
+from engine.base.errors import SettingsError
+from engine.base.progress import Progress, Step, silent
+from engine.data.rig import Rig
+from engine.sppiv.correlation import Image
+from io_formats.campaign.listing import some_of
+from io_formats.common.errors import FileError
+from io_formats.common.wildcards import expand, has_wildcard
+from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages
+
+Pair: TypeAlias = tuple[Image, Image]
+
+PAIRINGS = {
+    "auto": "From the files' names and the rig",
+    "pairs": "A and B files, or frames 1-2, 3-4 and so on",
+    "sequence": "Frames 1-2, 2-3 and so on",
+    "double-frame": "Both frames in one image, the first above the second",
+}
+_STORAGE = {
+    "pairs": "frames (1-2, 3-4 and so on)",
+    "sequence": "frames (1-2, 2-3 and so on)",
+    "double-frame": "double frames",
+}
+
+
+class _Frame(NamedTuple):
+    path: Path
+    page: int
+
+
+@dataclass(frozen=True)
+class ImagePairs(Sequence[Pair]):
+    """Pairs of (first, second) images, read from disk as they are asked for."""
+
+    _frames: tuple[_Frame, ...]
+    pairing: str
+    _storage: str
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(range(0, len(self._frames) - self._span + 1, self._stride))
+
+    def __getitem__(self, index: Any) -> Any:
+        start = range(len(self))[index] * self._stride
+        (pair,) = self._read(self._frames[start : start + self._span])
+        return pair
+
+    def __iter__(self) -> Iterator[Pair]:
+        return self._read(self._frames)
+
+    @property
+    def description(self) -> str:
+        return "1 pair" if len(self) == 1 else f"{len(self):,} pairs of {self._storage}"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The file that each pair starts in."""
+        return tuple(frame.path.name for frame in self._frames[:: self._stride][: len(self)])
+
+    @property
+    def _span(self) -> int:
+        return 1 if self.pairing == "double-frame" else 2
+
+    @property
+    def _stride(self) -> int:
+        return 2 if self.pairing == "pairs" else 1
+
+    def _read(self, frames: Sequence[_Frame]) -> Iterator[Pair]:
+        images = (
+            image
+            for path, group in groupby(frames, lambda frame: frame.path)
+            for image in read_pages(path, [frame.page for frame in group])
+        )
+        if self.pairing == "double-frame":
+            return ((image[: len(image) // 2], image[len(image) // 2 :]) for image in images)
+        return pairwise(images) if self.pairing == "sequence" else zip(images, images, strict=True)
+
+
+def find_pairs(
+    inputs: Sequence[Path | str],
+    pairing: str = "auto",
+    rig: Rig | None = None,
+    progress: Progress = silent,
+) -> ImagePairs:
+    """The pairs in some files, folders or wildcards, taken as one recording.
+
+    The rig's image size reveals double frames, and its times tell a sequence from separate pairs.
+    """
+    if pairing not in PAIRINGS:
+        raise SettingsError(f"'{pairing}' is not a pairing. Use one of {', '.join(PAIRINGS)}.")
+    rig = rig or Rig()
+    files, warnings = _list_files(inputs)
+    size, pages = _measure_all(files, progress)
+    if pairing == "auto" and rig.image_size == (size[0], size[1] / 2):
+        pairing = "double-frame"
+    _require_size(files[0], size, pairing == "double-frame", rig)
+    storage = None
+    if pairing in ("auto", "pairs") and set(pages.values()) == {2}:
+        pairing, storage = "pairs", "two-page files"
+    elif pairing in ("auto", "pairs") and (partnered := _partner_files(files, pages)):
+        files, pairing, storage = partnered, "pairs", "A and B files"
+    frames = tuple(_Frame(path, page) for path in files for page in range(pages[path]))
+    if pairing != "double-frame" and len(frames) == 1:
+        raise FileError(files[0], "is a single frame. Give both frames of each pair.")
+    if pairing == "auto":
+        pairing = _pairing_by_time(len(frames), rig, warnings)
+    if pairing == "pairs" and len(frames) % 2:
+        raise FileError(files[-1], f"ends {len(frames)} frames, which do not divide into pairs.")
+    return ImagePairs(frames, pairing, storage or _STORAGE[pairing], tuple(warnings))
+
+
+def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
+    files: list[Path] = []
+    warnings = []
+    for given in map(Path, inputs):
+        if given.is_file():
+            files.append(given)
+            continue
+        found = _expand(given)
+        series = _main_series(found)
+        files += series
+        if others := [path.name for path in _in_order([*{*found} - {*series}])]:
+            warnings.append(f"Skipped images that are not named like the rest: {some_of(others)}.")
+    if not files:
+        raise SettingsError("No images were given.")
+    # A shell lists frame10 before frame2. Two files are a pair in the order given.
+    return (files if len(files) == 2 else _in_order(files)), warnings
+
+
+def _expand(given: Path) -> list[Path]:
+    if not given.is_dir() and not has_wildcard(given):
+        raise FileError(given, "does not exist.")
+    try:
+        matches = [given] if given.is_dir() else expand(given)
+        found = [path for match in matches for path in _children(match)]
+    except (OSError, ValueError) as error:
+        raise FileError(given, f"cannot be searched: {error}.") from error
+    images = [p for p in found if p.suffix.lower() in IMAGE_ENDINGS and p.name[0] != "."]
+    if not images:
+        raise FileError(given, "has no TIFF, PNG or BMP images.")
+    return _in_order(images)
+
+
+def _children(path: Path) -> list[Path]:
+    return [child for child in path.iterdir() if child.is_file()] if path.is_dir() else [path]
+
+
+def _in_order(files: Sequence[Path]) -> list[Path]:
+    return natsorted(set(files), key=str, alg=ns.IGNORECASE)
+
+
+def _main_series(files: list[Path]) -> list[Path]:
+    """Leave out a background, a mask or a calibration plate that lies among the frames."""
+    patterns = [re.sub(r"\d+", "#", path.name.lower()).replace("b", "a") for path in files]
+    (main, count), *others = Counter(patterns).most_common(2)
+    if count == 1:
+        return files
+    if others and others[0][1] > count / 2:
+        first, second = (files[patterns.index(pattern)] for pattern in (main, others[0][0]))
+        raise FileError(
+            first.parent,
+            f"holds two series of images, like {first.name} and like {second.name}. Choose one "
+            "with a wildcard, or if they are the two frames of each pair, name them a and b.",
+        )
+    return [path for path, pattern in zip(files, patterns, strict=True) if pattern == main]
+
+
+def _measure_all(files: list[Path], progress: Progress) -> tuple[tuple[int, int], dict[Path, int]]:
+    size, pages = measure(files[0])[0], {}
+    for index, path in enumerate(files):
+        progress(Step("Finding images", index, len(files)))
+        own, pages[path] = measure(path)
+        if own != size:
+            raise FileError(path, f"is {_pixels(own)}, but {files[0].name} is {_pixels(size)}.")
+    return size, pages
+
+
+def _require_size(path: Path, size: tuple[int, int], doubled: bool, rig: Rig) -> None:
+    if doubled and size[1] % 2:
+        raise FileError(path, f"is {_pixels(size)}, which does not divide into two frames.")
+    frame = (size[0], size[1] // 2) if doubled else size
+    if rig.image_size not in (None, frame):
+        raise FileError(
+            path,
+            f"has frames of {_pixels(frame)}, but the rig's are {_pixels(rig.image_size)}. "
+            "Use images from the camera that the layout was made for.",
+        )
+
+
+def _pixels(size: Any) -> str:
+    return f"{size[0]} x {size[1]} pixels"
+
+
+def _partner_files(files: list[Path], pages: dict[Path, int]) -> list[Path]:
+    """The files as A, B, A, B, ... if their names mark them so, and else none.
+
+    The mark is an a against a b, or a closing 0 against 1 or 1 against 2, at one place in the path.
+    """
+    if len(files) == 2 or set(pages.values()) != {1}:
+        return []
+    parts = [re.findall(r"\d+|.", str(path).lower()) for path in files]
+    for place in range(-1, -min(map(len, parts)) - 1, -1):
+        marks = sorted({name[place] for name in parts})
+        closing = not any(part.isdigit() for part in parts[0][len(parts[0]) + place + 1 :])
+        numbers = [int(mark) for mark in marks if mark.isdecimal()]
+        if marks == ["a", "b"] or (closing and len(marks) == 2 and numbers in ([0, 1], [1, 2])):
+            return _by_mark(files, parts, place, marks)
+    return []
+
+
+def _by_mark(files: list[Path], parts: list[list[str]], place: int, marks: list[str]) -> list[Path]:
+    pairs: dict[str, dict[str, Path]] = defaultdict(dict)
+    for path, name in zip(files, parts, strict=True):
+        pairs[" ".join(name[:place] + name[len(name) + place + 1 :])][name[place]] = path
+    single = [path for pair in pairs.values() if len(pair) == 1 for path in pair.values()]
+    if len(single) == len(files):
+        return []
+    if single:
+        raise FileError(single[0], "has no partner. Add the pair's other frame, or leave it out.")
+    return [pairs[key][mark] for key in natsorted(pairs) for mark in marks]
+
+
+def _pairing_by_time(frames: int, rig: Rig, warnings: list[str]) -> str:
+    if frames == 2:
+        return "pairs"
+    if rig.pulse_separation and rig.frame_rate:
+        if math.isclose(rig.pulse_separation * rig.frame_rate, 1, rel_tol=0.02):
+            return "sequence"
+        if frames % 2 == 0:
+            return "pairs"
+    pairing = "sequence" if frames % 2 else "pairs"
+    warnings.append(
+        f"Neither the names nor the rig say how the {frames} frames pair up, so they were taken "
+        f"as pairs of {_STORAGE[pairing]}. Choose the pairing if that is wrong."
+    )
+    return pairing

@@ -1,0 +1,1 @@
+"""What all readers share: their input and result, names, validity flags and storage."""

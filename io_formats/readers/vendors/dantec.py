@@ -1,0 +1,103 @@
+"""Dantec DynamicStudio: numeric and Tecplot exports, and MATLAB files."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.arrays import Flags, Floats
+from engine.data.rig import Rig
+from io_formats.readers.arrays.stacks import Hints, stack_recording
+from io_formats.readers.arrays.variables import Container
+from io_formats.readers.core.context import Reading, Recording, stated_rig
+from io_formats.readers.core.names import parse_label, seconds_in
+from io_formats.readers.core.validity import zero_valid
+from io_formats.readers.text.table import NUMBER, Conventions, Table
+
+FORMAT = "Dantec DynamicStudio"
+_SUBSTITUTED = 16
+_METRES = {"m": 1.0, "mm": 1e-3}
+
+
+def usable(status: Floats) -> Flags:
+    return zero_valid(status) | (status == _SUBSTITUTED)
+
+
+def conventions(table: Table) -> Conventions | None:
+    if not table.says(r">>\*(header|data)\*<<|dynamicstudio|dsexport"):
+        return None
+    width, height = (
+        table.stated_number(rf"gridsize.*{name}\s*=\s*") for name in ("width", "height")
+    )
+    return Conventions(
+        FORMAT,
+        flags={"status": usable},
+        flag_words=_status_code,
+        zeros_invalid=True,
+        rows=int(width * height) if math.isfinite(width * height) else None,
+        rig=_rig(table),
+        time=_time(table),
+    )
+
+
+def _status_code(word: str) -> float | None:
+    """Newer versions write the status in words, several at once if several apply."""
+    if re.search("reject|outside|disabled|invalid|masked", word):
+        return 1
+    return 0 if re.search("valid|substituted", word) else None
+
+
+def _time(table: Table) -> float | None:
+    """From `TimeStamp:5.01` or `TimeStamp:#502, 5.01 s`."""
+    stamp = table.says(rf"timestamp\W*?(?:#\d+[,;\t] *)?{NUMBER} *([a-zµ]*)")
+    second = seconds_in(stamp[2] or "s") if stamp else None
+    return float(stamp[1].replace(",", ".")) * second if stamp and second else None
+
+
+def _rig(table: Table) -> Rig:
+    """Planar exports give each vector in pixels too, and the ratios are the calibration."""
+    labels = [parse_label(name) for name in table.names]
+
+    def ratio(keys: tuple[str, ...]) -> tuple[float, str | None]:
+        found = {
+            label.in_pixels: k for k, label in enumerate(labels) if label.key in keys and label.unit
+        }
+        if len(found) < 2:
+            return math.nan, None
+        return _slope(table.column(found[True]), table.column(found[False])), labels[
+            found[False]
+        ].unit
+
+    (across, unit), (up, _) = ratio(("x", "xpix")), ratio(("y", "ypix"))
+    speed, speed_unit = ratio(("u", "upix"))
+    metres = _METRES.get(unit or "", math.nan) if speed_unit == "m/s" else math.nan
+    # Pixels count up from the bottom row, and without the image's height there is no origin.
+    return stated_rig(scale=(across, -up), pulse_separation=float(f"{across * metres / speed:.6g}"))
+
+
+def _slope(pixels: Floats, lengths: Floats) -> float:
+    """The factor between two columns, or NaN unless one is a linear function of the other."""
+    known = (np.abs(pixels) < 1e100) & (np.abs(lengths) < 1e100)
+    pixels, lengths = pixels[known], lengths[known]
+    if len(pixels) < 2 or np.ptp(pixels) < 1e-9 or not np.ptp(lengths):
+        return math.nan
+    low, high = pixels.argmin(), pixels.argmax()
+    slope = (lengths[high] - lengths[low]) / (pixels[high] - pixels[low])
+    misfit = np.abs(lengths - lengths[low] - slope * (pixels - pixels[low])).max()
+    return float(f"{slope:.7g}") if misfit < 1e-3 * np.ptp(lengths) else math.nan
+
+
+def read_container(reading: Reading, container: Container) -> Recording | None:
+    """The MATLAB link's file: `General`, and the vector map in the first cell of `Input`."""
+    prefix = "Input{1}/dataset/"
+    variables = {
+        name.removeprefix(prefix): replace(item, name=name.removeprefix(prefix))
+        for name, item in container.variables.items()
+        if name.startswith(prefix)
+    }
+    if not {"X", "Y", "U", "V"} <= variables.keys():
+        return None
+    status = variables.get("Status")
+    hints = Hints(flags=(status, usable) if status else None)
+    return stack_recording(reading, Container(FORMAT, variables), hints)
