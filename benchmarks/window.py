@@ -14,7 +14,7 @@ from pathlib import Path
 
 from benchmarks.inputs import scratch, unpacked
 from benchmarks.timing import Row
-from gui.display import no_display
+from gui.support.display import no_display
 
 _ROOT = Path(__file__).resolve().parent.parent
 _STARTS = 7

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gui import display
+from gui.support import display
 from resources.about import NAME, VERSION
 
 if TYPE_CHECKING:
@@ -38,8 +38,8 @@ def start_qt() -> "QApplication":
     from PySide6.QtCore import QLibraryInfo, QtMsgType, qInstallMessageHandler
     from PySide6.QtWidgets import QApplication
 
-    from gui import theme
-    from gui.preferences import recall
+    from gui.support import theme
+    from gui.support.preferences import recall
 
     def intercept(kind: QtMsgType, _: object, message: str) -> None:
         # Qt aborts when this returns from a fatal message, so there is no returning.
@@ -60,8 +60,8 @@ def start_qt() -> "QApplication":
 
 
 def _show_window(application: "QApplication", inputs: list[str]) -> int:
-    from gui.faults import FaultReporter, start_log
     from gui.smoke import SmokeTest
+    from gui.support.faults import FaultReporter, start_log
     from gui.window import Window
 
     start_log()

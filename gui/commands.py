@@ -6,9 +6,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from engine.settings.settings import Zones
-from gui import theme
 from gui.model.session import Session
-from gui.views.text import plain_tip
+from gui.support import theme
+from gui.support.text import plain_tip
 
 Key = QKeySequence.StandardKey
 

@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QMenuBar
 
-from gui import recent, theme
 from gui.commands import Commands
-from gui.preferences import recall, remember
-from gui.views.text import no_mnemonic
+from gui.support import recent, theme
+from gui.support.preferences import recall, remember
+from gui.support.text import no_mnemonic
 
 
 class Menus:

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QCoreApplication, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from gui.faults import FaultReporter
+from gui.support.faults import FaultReporter
 from gui.window import Window
 
 

@@ -10,18 +10,18 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
 from engine.base.errors import FewpointError
+from gui.actions.opening import Opening
+from gui.actions.recovery import Recovery
+from gui.actions.saving import Saving
+from gui.actions.wiring import wire
 from gui.commands import Commands
-from gui.flows.opening import Opening
-from gui.flows.recovery import Recovery
-from gui.flows.saving import Saving
-from gui.flows.wiring import wire
 from gui.menus import Menus
-from gui.messages import show_error
 from gui.model.session import Session
 from gui.panels.start_page import StartPage
 from gui.panels.status_bar import StatusBar
-from gui.preferences import recall_state, remember_state
-from gui.views.text import spelt_out
+from gui.support.messages import show_error
+from gui.support.preferences import recall_state, remember_state
+from gui.support.text import spelt_out
 from resources.about import NAME
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels import drawer
 from gui.panels.data_banner import DataBanner
 from gui.panels.field_link import FieldLink
-from gui.panels.results_column import ResultsColumn
-from gui.panels.steps import Steps
-from gui.panels.verdict_bar import VerdictBar
-from gui.preferences import recall_state, remember_state
-from gui.views.field_view import FieldView
+from gui.panels.results import drawer
+from gui.panels.results.results_column import ResultsColumn
+from gui.panels.results.verdict_bar import VerdictBar
+from gui.panels.steps.steps import Steps
+from gui.support.preferences import recall_state, remember_state
+from gui.views.field.field_view import FieldView
 
 _DRAWER_SHARE = 0.38
 

@@ -9,9 +9,9 @@ from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.settings.settings import Zones
-from gui import theme
 from gui.app import start_qt
-from gui.panels import drawer
+from gui.panels.results import drawer
+from gui.support import theme
 from gui.window import Window
 from io_formats.campaign.loading import EXAMPLE
 

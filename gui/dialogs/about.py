@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, qVersion
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
 
-from gui import theme
-from gui.views.text import plain_label
+from gui.support import theme
+from gui.support.text import plain_label
 from resources.about import CITATION, NAME, PURPOSE, VERSION
 
 

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayou
 
 from engine.design.results import Check
 from engine.layout import Layout
-from gui.views.chart import Chart
-from gui.views.charts import plot_errors
-from gui.views.series import Series
-from gui.views.text import plain_label
+from gui.support.text import plain_label
+from gui.views.charts.chart import Chart
+from gui.views.charts.charts import plot_errors
+from gui.views.charts.series import Series
 
 
 class CheckDialog(QDialog):

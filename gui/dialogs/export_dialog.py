@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 from engine.base.errors import FewpointError
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
-from gui import theme
-from gui.file_choosers import choose_folder
-from gui.messages import ask
-from gui.preferences import recall, remember
-from gui.views.text import named, no_mnemonic, plain_label, spelt_out
+from gui.support import theme
+from gui.support.file_choosers import choose_folder
+from gui.support.messages import ask
+from gui.support.preferences import recall, remember
+from gui.support.text import named, no_mnemonic, plain_label, spelt_out
 from io_formats.writers import WRITERS, check_outputs, ending_of
 
 _FIRST_CHOICE = [".json", ".csv"]

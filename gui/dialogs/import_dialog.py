@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.errors import FewpointError, SettingsError
-from gui import theme
 from gui.dialogs.import_form import ImportForm
 from gui.dialogs.import_preview import ImportPreview
-from gui.jobs import Jobs
-from gui.views.text import named, plain_label, plain_tip
+from gui.support import theme
+from gui.support.jobs import Jobs
+from gui.support.text import named, plain_label, plain_tip
 from io_formats.campaign.preview import Preview, preview
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import ImportOptions

@@ -7,9 +7,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from engine.base.errors import SettingsError
-from gui import theme
-from gui.file_choosers import choose_file
-from gui.views.text import plain_tip
+from gui.support import theme
+from gui.support.file_choosers import choose_file
+from gui.support.text import plain_tip
 from io_formats.common.import_options import CHOICES, FLAG_RULES, NO_OPTIONS, TITLES, ImportOptions
 
 

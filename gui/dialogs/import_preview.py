@@ -10,11 +10,11 @@ from PySide6.QtWidgets import (
 )
 
 from engine.data.snapshots import Snapshots
-from gui.views.canvas import FieldCanvas
-from gui.views.fields import Fields
-from gui.views.gestures import LOOK, Gestures
-from gui.views.quantities import Quantity
-from gui.views.text import named, plain_label
+from gui.support.text import named, plain_label
+from gui.views.field.editing.gestures import LOOK, Gestures
+from gui.views.field.picture.canvas import FieldCanvas
+from gui.views.field.picture.fields import Fields
+from gui.views.field.picture.quantities import Quantity
 from io_formats.campaign.preview import Preview
 from io_formats.writers.wording import counted
 

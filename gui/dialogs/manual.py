@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
 
-from gui import theme
+from gui.support import theme
 from resources.about import NAME
 from resources.manual import manual_folder
 

@@ -22,11 +22,11 @@ from engine.base.progress import Progress, Step
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, ReplayOptions, replay
-from gui import theme
 from gui.dialogs.replay_results import ReplayResults
-from gui.file_choosers import choose_files, choose_folder, choose_output
-from gui.jobs import Jobs
-from gui.views.text import named, plain_label, spelt_out
+from gui.support import theme
+from gui.support.file_choosers import choose_files, choose_folder, choose_output
+from gui.support.jobs import Jobs
+from gui.support.text import named, plain_label, spelt_out
 from io_formats.images.image_files import IMAGE_ENDINGS
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import REPLAY_WRITERS, write_replay

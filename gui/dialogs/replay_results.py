@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 
 from engine.sppiv.replay import Replay
 from engine.sppiv.replay_review import WindowQuality
-from gui import theme
-from gui.views.chart import Chart
-from gui.views.series import Series
-from gui.views.text import named, plain_label, plain_tip
+from gui.support import theme
+from gui.support.text import named, plain_label, plain_tip
+from gui.views.charts.chart import Chart
+from gui.views.charts.series import Series
 
 _COLUMNS = {
     "Sensor": "",

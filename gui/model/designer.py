@@ -12,10 +12,10 @@ from engine.design.checking import check_layout, estimate_amplitudes
 from engine.design.results import Check, Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings
-from gui.jobs import Jobs
 from gui.model.document import Data, Document
 from gui.model.edits import Placement
 from gui.model.look_ahead import MOST_CHARTED, LookAhead
+from gui.support.jobs import Jobs
 
 _SETTLING_TIME = 120  # ms without an edit before the engine is asked
 _REMEMBERED = 12  # layouts, so that undo is answered at once

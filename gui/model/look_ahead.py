@@ -12,9 +12,9 @@ from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import Settings
-from gui.jobs import Jobs
 from gui.model.document import Document
 from gui.model.edits import begins
+from gui.support.jobs import Jobs
 
 Answer = TypeVar("Answer")
 

@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress
-from gui.jobs import Jobs
+from gui.model.analyses import Enquiries
 from gui.model.designer import Designer
 from gui.model.document import Document
-from gui.model.enquiries import Enquiries
 from gui.model.hand_editor import HandEditor
-from gui.preferences import recall, remember
+from gui.support.jobs import Jobs
+from gui.support.preferences import recall, remember
 
 Result = TypeVar("Result")
 

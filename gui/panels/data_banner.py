@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
-from gui import theme
 from gui.commands import Commands
 from gui.model.session import OPENING, Session
-from gui.panels.controls import ActionButton
-from gui.panels.form import Note
+from gui.panels.widgets.controls import ActionButton
+from gui.panels.widgets.form import Note
+from gui.support import theme
 
 
 class DataBanner(QFrame):

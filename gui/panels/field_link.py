@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.views.field_view import FieldView
+from gui.views.field.field_view import FieldView
 
 
 class FieldLink(QObject):

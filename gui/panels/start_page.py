@@ -12,12 +12,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui import recent, theme
 from gui.commands import Commands
-from gui.jobs import Jobs
 from gui.model.session import OPENING
-from gui.panels.controls import ActionButton, row
-from gui.views.text import plain_label, plain_tip
+from gui.panels.widgets.controls import ActionButton, row
+from gui.support import recent, theme
+from gui.support.jobs import Jobs
+from gui.support.text import plain_label, plain_tip
 from io_formats.readers.formats import FORMATS
 from resources.about import NAME, PURPOSE
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 from engine.base.progress import Step
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.controls import ActionButton
-from gui.views.text import plain_label
+from gui.panels.widgets.controls import ActionButton
+from gui.support.text import plain_label
 
 _NOTICE_TIME = 10_000  # ms
 _TICKS = 1000

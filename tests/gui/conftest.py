@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from gui.jobs import Jobs
+from gui.support.jobs import Jobs
 
 
 @pytest.fixture(autouse=True)

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 from PySide6.QtGui import QColor, QImage, QTextDocument
 
-from gui import theme
-from gui.views.canvas import FieldCanvas
-from gui.views.charts import ErrorChart
-from gui.views.text import plain_label, plain_tip
+from gui.support import theme
+from gui.support.text import plain_label, plain_tip
+from gui.views.charts.charts import ErrorChart
+from gui.views.field.picture.canvas import FieldCanvas
 from resources.icons import FOLDER
 
 

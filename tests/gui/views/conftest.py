@@ -9,7 +9,7 @@ from engine.data.snapshots import Snapshots
 from engine.design.checking import estimate_amplitudes
 from engine.settings.settings import Settings
 from engine.study import Study
-from gui.views.field_view import FieldView
+from gui.views.field.field_view import FieldView
 from tests.gui.views.hands import Hands
 
 

@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
 from engine.evaluation.quality import Curve
-from gui.views.axis import tick_text
-from gui.views.charts import CurvesChart, ErrorChart, FloorChart, SpectrumChart
-from gui.views.comparison_view import ComparisonView
-from gui.views.scales import ErrorScale, LogScale, Scale
+from gui.views.charts.charts import CurvesChart, ErrorChart, FloorChart, SpectrumChart
+from gui.views.charts.comparison_view import ComparisonView
+from gui.views.common.axis import tick_text
+from gui.views.common.scales import ErrorScale, LogScale, Scale
 from tests.gui.views.hands import LEFT, NO_KEY, pick
 
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, QRectF, Qt
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
-from gui.views.labels import place_labels
+from gui.views.field.picture.labels import place_labels
 
 RANDOM = np.random.default_rng(3)
 PLANES = {

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QDialog
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
-from gui.views.colour_scale import ColourScale
+from gui.views.field.picture.colour_scale import ColourScale
 from io_formats.common.errors import FileError
 from tests.gui.views.hands import LEFT, pick
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from engine.base.progress import Step, silent
 from engine.settings.settings import Settings
 from engine.study import Study
-from gui import theme
+from gui.support import theme
 from gui.window import Window
 from tests.gui.window.synthetic import write_run
 from tests.gui.window.user import User

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from engine.settings.settings import Settings
-from gui.panels.sensor_rows import PIN, RANK, X
+from gui.panels.results.sensor_rows import PIN, RANK, X
 
 SQUARE = ((7, 3), (23, 3), (23, 13), (7, 13))
 

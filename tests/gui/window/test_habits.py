@@ -10,12 +10,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
 from engine.study import Study
-from gui import recent, theme
 from gui.dialogs.about import About
 from gui.dialogs.manual import Manual
-from gui.faults import FaultDialog, FaultReporter
-from gui.file_choosers import last_folder
-from gui.preferences import recall, remember
+from gui.support import recent, theme
+from gui.support.faults import FaultDialog, FaultReporter
+from gui.support.file_choosers import last_folder
+from gui.support.preferences import recall, remember
 from resources.about import CITATION
 from resources.manual import manual_folder
 

@@ -11,8 +11,8 @@ from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from engine.data.rig import Rig
+from gui.actions import loading as reading
 from gui.dialogs.export_dialog import ExportDialog
-from gui.flows import reading
 from io_formats.campaign.loading import load
 from io_formats.common.user_folders import user_folder
 from io_formats.documents.layout_file import read_layout

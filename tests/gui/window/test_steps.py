@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox
 
 from engine.data.rig import Rig
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
-from gui.panels import drawer
-from gui.panels.controls import Number
+from gui.panels.results import drawer
+from gui.panels.widgets.controls import Number
 from io_formats.documents.side_files import read_rig
 from tests.gui.window.synthetic import write_run
 from tests.gui.window.user import LEFT, PLAIN

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QStyleOptionSlider,
 )
 
-from gui.panels.form import Fold
+from gui.panels.widgets.form import Fold
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier

@@ -1,0 +1,116 @@
+"""Taking a layout out of the window: to files, to a terminal, or on trial."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QDialog, QWidget
+
+from engine.base.progress import Progress
+from engine.design.checking import check_layout
+from engine.design.results import Check
+from engine.layout import Layout
+from gui.actions.loading import Reading, data_filters
+from gui.model.document import Data
+from gui.model.session import Session
+from gui.support.file_choosers import (
+    choose_files,
+    choose_folder,
+    choose_output,
+    last_folder,
+    remember_folder,
+)
+from gui.support.messages import show_error
+from io_formats.documents.command_line import design_command
+from io_formats.documents.project_paths import absolute
+
+
+class Exporting:
+    def __init__(self, session: Session, window: QWidget, edit_rig: Callable[[], None]) -> None:
+        self._session, self._document, self._window = session, session.document, window
+        self._edit_rig = edit_rig
+
+    def _layout(self) -> Layout:
+        layout = self._document.layout
+        assert layout is not None and not self._document.stale, "the command should be disabled"
+        return layout
+
+    def export_layout(self) -> None:
+        from gui.dialogs.export_dialog import ExportDialog
+        from io_formats.writers import write_layout
+
+        layout, name = self._layout(), f"{self._document.name}-layout".removeprefix("layout-")
+        dialog = ExportDialog(layout, last_folder("export"), name, self._window)
+        dialog.accepted.connect(lambda: self._write(partial(write_layout, layout), dialog.paths()))
+        dialog.rig_requested.connect(dialog.reject)
+        dialog.rig_requested.connect(self._edit_rig)
+        _show(dialog)
+
+    def export_comparison(self) -> None:
+        from io_formats.writers import COMPARISON_WRITERS, write_comparison
+
+        comparison = self._session.enquiries.comparison
+        if comparison is None or self._session.enquiries.comparison_stale:
+            return
+        filters = ";;".join(f"{w.title} (*{ending})" for ending, w in COMPARISON_WRITERS.items())
+        name = f"{self._document.name}-comparison".replace(".", "-")
+        if path := choose_output(self._window, "Export the comparison", filters, name):
+            self._write(partial(write_comparison, comparison), [path])
+
+    def _write(self, write: Callable[[list[Path]], None], paths: list[Path]) -> None:
+        # As paths, which on Windows compare without regard to case.
+        read = {*map(Path, (*self._document.inputs, self._document.options.mask or ""))}
+        if overwritten := [path for path in paths if Path(absolute(path)) in read]:
+            text = f"{overwritten[0]} is the data itself. Export under another name."
+            show_error(self._window, "Cannot export", text)
+            return
+        remember_folder("export", paths[0].parent)
+        said = f"Exported {', '.join(path.name for path in paths)} to {paths[0].parent}."
+        self._session.files.submit(
+            f"export {paths}",
+            "Exporting",
+            lambda _: write(paths),
+            lambda _: self._session.notice.emit(said),
+        )
+
+    def copy_command(self) -> None:
+        document = self._document
+        command = design_command(document.inputs, document.options, document.settings)
+        QGuiApplication.clipboard().setText(command)
+        self._session.notice.emit("Copied the command line that repeats this design.")
+
+    def replay(self) -> None:
+        from gui.dialogs.replay_dialog import ReplayDialog
+
+        _show(ReplayDialog(self._layout(), self._session.jobs, self._session.files, self._window))
+
+    def check_folder(self) -> None:
+        layout = self._layout()
+        if folder := choose_folder(self._window, "Check the layout on another run"):
+            self._check(layout, [folder])
+
+    def check_files(self) -> None:
+        layout = self._layout()
+        if files := choose_files(self._window, "Check the layout on another run", data_filters()):
+            self._check(layout, files)
+
+    def _check(self, layout: Layout, paths: list[Path]) -> None:
+        def score(data: Data, progress: Progress) -> Check:
+            check = check_layout(layout, data.snapshots, progress=progress, memory=data.memory)
+            return replace(check, warnings=check.warnings + data.snapshots.source.warnings)
+
+        def report(check: Check) -> None:
+            from gui.dialogs.check_dialog import CheckDialog
+
+            name = paths[0].name if len(paths) == 1 else paths[0].parent.name
+            _show(CheckDialog(layout, check, name, self._window))
+
+        inputs, options = tuple(map(absolute, paths)), self._document.options
+        Reading(self._session, self._window, inputs, options, score, report).start()
+
+
+def _show(dialog: QDialog) -> None:
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()

@@ -1,0 +1,220 @@
+"""Opening data, projects and exported layouts. Whatever fails, the window keeps what it had."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from engine.base.errors import DataError, FewpointError
+from engine.base.progress import Progress
+from engine.data.snapshots import Snapshots
+from engine.design.checking import require_same_field
+from engine.layout import Layout
+from engine.settings.settings import Settings
+from gui.actions.loading import Reading, data_filters, describe
+from gui.actions.saving import Saving
+from gui.model.document import Data
+from gui.model.session import OPENING, Session
+from gui.support import recent
+from gui.support.file_choosers import choose_files, choose_folder, remember_folder
+from gui.support.messages import ask, show_error
+from io_formats.campaign.loading import EXAMPLE
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
+from io_formats.documents.project import ENDING, KeptLayout, Project, is_project, read_project
+from io_formats.documents.project_paths import absolute, exists, relocated
+
+
+class Opening:
+    def __init__(self, session: Session, window: QWidget, saving: Saving) -> None:
+        self._session, self._window, self._saving = session, window, saving
+        self._document, self._designer = session.document, session.designer
+
+    def choose_folder(self) -> None:
+        if folder := choose_folder(self._window, "Open a folder of snapshots"):
+            self.open([folder])
+
+    def choose_files(self) -> None:
+        layouts = " ".join(f"*{ending}" for ending in LAYOUT_ENDINGS)
+        filters = data_filters(f"Projects (*{ENDING})", f"Exported layouts ({layouts})")
+        if files := choose_files(self._window, "Open snapshots, a project or a layout", filters):
+            self.open(files)
+
+    def open_example(self) -> None:
+        self.open([EXAMPLE])
+
+    def reopen(self, entry: recent.Entry) -> None:
+        self.open(entry.inputs, entry.options)
+
+    def open(self, names: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -> None:
+        """Open whatever the paths turn out to be."""
+        inputs = tuple(map(absolute, names))
+        first = Path(inputs[0])
+        if inputs != (EXAMPLE,):
+            remember_folder("project" if is_project(first) else "data", first.parent)
+        if len(inputs) == 1 and is_project(first):
+            self._saving.settle(partial(self._read_project, first))
+        elif len(inputs) == 1 and is_layout(first):
+            work, done = lambda _: read_layout(first), partial(self._take_layout, first)
+            self._session.submit_opening("Opening the layout", work, done)
+        else:
+            take = self._saving.unless_edited(self._take_data)
+            self._saving.settle(self._reading(inputs, options, take).start)
+
+    def close(self) -> None:
+        self._saving.settle(self._close_now)
+
+    def _close_now(self) -> None:
+        self._session.jobs.cancel()
+        self._document.open(Project())
+
+    def _reading(
+        self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[Data], None]
+    ) -> Reading[Data]:
+        return Reading(self._session, self._window, inputs, options, _require_variation, done)
+
+    # New work
+
+    def _take_data(self, data: Data) -> None:
+        document = self._document
+        recent.add(recent.Entry(data.inputs, data.options))
+        if not document.inputs and document.layout and not _misfit(document.layout, data.snapshots):
+            self._attach(data)
+        else:
+            document.open_data(data)
+            self._designer.run()
+
+    def _take_layout(self, path: Path, layout: Layout) -> None:
+        recent.add(recent.Entry((str(path),)))
+        alone = Project(
+            settings=layout.settings, layout=layout, kept=(KeptLayout(path.stem, layout),)
+        )
+        open_alone = partial(self._saving.settle, partial(self._document.open, alone))
+        snapshots = self._document.snapshots
+        if snapshots is None:
+            open_alone()
+        elif misfit := _misfit(layout, snapshots):
+            text = f"{path.name} does not fit the data that is open. {misfit}"
+            ask(self._window, "Cannot open the layout here", text, {"Open it alone": open_alone})
+        else:
+            self._document.adopt("Open layout", layout, keep_as=path.stem)
+
+    def _read_project(self, path: Path) -> None:
+        def done(project: Project) -> None:
+            recent.add(recent.Entry((str(path),)))
+            self.show_project(project, path)
+
+        take = self._saving.unless_edited(done)
+        self._session.submit_opening("Opening the project", lambda _: read_project(path), take)
+
+    def show_project(self, project: Project, path: Path | None) -> None:
+        """Show what the project holds at once, and then look for its data."""
+        document = self._document
+        self._session.jobs.withdraw(OPENING)
+        document.open(project, path)
+        if absent := [name for name in project.inputs if not exists(name)]:
+            document.report_missing(f"The data is no longer at {absent[0]}.")
+        elif project.inputs:
+            reading = self._reading(project.inputs, project.import_options, self._attach_quietly)
+            reading.start(failed=lambda error: document.report_missing(describe(error)))
+
+    # Other data under the same work
+
+    def add_run_folder(self) -> None:
+        if folder := choose_folder(self._window, "Add a run"):
+            self._add_runs([folder])
+
+    def add_run_files(self) -> None:
+        if files := choose_files(self._window, "Add runs", data_filters()):
+            self._add_runs(files)
+
+    def _add_runs(self, paths: list[Path]) -> None:
+        document = self._document
+        inputs = tuple(dict.fromkeys((*document.inputs, *map(absolute, paths))))
+        if inputs == document.inputs:
+            show_error(self._window, "Cannot add the run", f"{paths[0]} is already open.")
+        else:
+            self._reading(inputs, document.options, self._replace_data).start()
+
+    def choose_options(self) -> None:
+        document = self._document
+        self._reading(document.inputs, document.options, self._replace_data).choose_options()
+
+    def reload(self) -> None:
+        self._reading(self._document.inputs, self._document.options, self._replace_data).start()
+
+    def locate_folder(self) -> None:
+        if folder := choose_folder(self._window, "Locate the data's folder"):
+            self._relink([folder])
+
+    def locate_files(self) -> None:
+        if files := choose_files(self._window, "Locate the data's files", data_filters()):
+            self._relink(files)
+
+    def _relink(self, paths: list[Path]) -> None:
+        inputs, options = relocated(self._document.inputs, self._document.options, paths)
+        self._reading(inputs, options, self._attach_or_refuse).start()
+
+    def _attach_quietly(self, data: Data) -> None:
+        if misfit := self._misfit_with_work(data):
+            self._document.report_missing(f"The data has changed. {misfit}")
+        else:
+            self._attach(data)
+
+    def _attach_or_refuse(self, data: Data) -> None:
+        if misfit := self._misfit_with_work(data):
+            show_error(self._window, "This is other data", misfit)
+        else:
+            self._attach(data)
+
+    def _attach(self, data: Data) -> None:
+        """The layout stays as it is, stale if the data has changed, until the user says."""
+        document = self._document
+        document.attach(data)
+        if document.layout is None or (document.stale and not document.outdated):
+            self._designer.run()
+        else:
+            self._designer.review()
+
+    def _replace_data(self, data: Data) -> None:
+        if self._misfit_with_work(data):
+            self._saving.settle(partial(self._take_data, data))
+            return
+        if data.options != self._document.options:
+            recent.add(recent.Entry(data.inputs, data.options))
+        self._document.attach(data)
+        if self._document.stale:
+            self._designer.run()
+        else:
+            self._designer.review()
+
+    def _misfit_with_work(self, data: Data) -> str:
+        document = self._document
+        layouts = (document.layout, *(kept.layout for kept in document.kept))
+        misfits = (_misfit(layout, data.snapshots) for layout in layouts if layout)
+        return next(filter(None, misfits), "")
+
+
+def _misfit(layout: Layout, snapshots: Snapshots) -> str:
+    try:
+        require_same_field(layout, snapshots)
+    except DataError as error:
+        return str(error)
+    return ""
+
+
+def _require_variation(data: Data, progress: Progress) -> Data:
+    """Refuse data from which no setting could get a layout, in the engine's own words."""
+    lenient = Settings(field_share=0.0, sensor_share=0.0, folds=0, modes=1, sensors=1)
+    try:
+        varies = bool(np.any(data.study.survey(Settings(), progress).rms > 0))
+    except FewpointError:
+        varies = False
+    if not varies:
+        try:
+            data.study.spectrum(lenient, progress)
+        except DataError as error:
+            raise DataError(f"{data.inputs[0]}: {error}") from error
+    return data

@@ -1,0 +1,99 @@
+"""The small files beside the data: zones, a rig, a cost map and a particle image."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from engine.base.errors import FewpointError
+from engine.settings.settings import Zones
+from gui.model.session import Session
+from gui.support.file_choosers import choose_file, choose_output
+from io_formats.documents.side_files import (
+    read_cost_map,
+    read_rig,
+    read_zones,
+    write_rig,
+    write_zones,
+)
+from io_formats.images.image_files import IMAGE_ENDINGS, read_image
+
+Content = TypeVar("Content")
+
+_JSON = "JSON (*.json);;All files (*)"
+
+
+class SideFiles:
+    def __init__(self, session: Session, window: QWidget) -> None:
+        self._session, self._document, self._window = session, session.document, window
+        self._document.opened.connect(self._restore_image)
+
+    def load_zones(self) -> None:
+        take = partial(self._session.editor.set_zones, text="Load zones")
+        self._load("zones", _JSON, read_zones, take)
+
+    def save_zones(self) -> None:
+        self._save("zones", partial(write_zones, self._document.settings.zones))
+
+    def clear_zones(self) -> None:
+        self._session.editor.set_zones(Zones(), "Clear zones")
+
+    def load_rig(self) -> None:
+        self._load("rig", _JSON, read_rig, lambda rig: self._edit("Load rig", rig=rig))
+
+    def save_rig(self) -> None:
+        """With what the headers gave, so that the file serves data that has none."""
+        self._save("rig", partial(write_rig, self._document.rig))
+
+    def load_cost(self) -> None:
+        filters = "Tables of x, y and cost (*.csv *.txt *.dat *.json);;All files (*)"
+        self._load("cost map", filters, read_cost_map, lambda c: self._edit("Load cost", cost=c))
+
+    def clear_cost(self) -> None:
+        self._edit("Clear cost map", cost=None)
+
+    def load_image(self) -> None:
+        filters = f"Images ({' '.join(f'*{e}' for e in IMAGE_ENDINGS)});;All files (*)"
+        if path := choose_file(self._window, "Open a particle image", filters, "images"):
+            self._read_image(str(path))
+
+    def clear_image(self) -> None:
+        self._document.set_image(None, None)
+
+    def _restore_image(self) -> None:
+        self._session.files.withdraw("side file", "image")
+        if path := self._document.image_path:
+            self._read_image(path, lambda error: self._session.notice.emit(str(error)))
+
+    def _read_image(self, path: str, failed: Callable[[FewpointError], None] | None = None) -> None:
+        done = partial(self._document.set_image, path)
+        self._session.files.submit(
+            "image", "Opening the image", lambda _: read_image(Path(path)), done, failed=failed
+        )
+
+    def _edit(self, text: str, **changes: Any) -> None:
+        self._document.edit(text, replace(self._document.settings, **changes))
+
+    def _load(
+        self,
+        what: str,
+        filters: str,
+        read: Callable[[Path], Content],
+        take: Callable[[Content], None],
+    ) -> None:
+        if path := choose_file(self._window, f"Load the {what}", filters, what):
+            self._session.files.submit(
+                "side file", f"Loading the {what}", lambda _: read(path), take
+            )
+
+    def _save(self, what: str, write: Callable[[Path], None]) -> None:
+        if path := choose_output(self._window, f"Save the {what}", _JSON, f"{what}.json", what):
+            self._session.files.submit(
+                f"save {path}",
+                f"Saving the {what}",
+                lambda _: write(path),
+                lambda _: self._session.notice.emit(f"Saved {path}."),
+            )

@@ -1,0 +1,95 @@
+"""Gives each command its work."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QDesktopServices
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
+
+from gui.actions.exporting import Exporting
+from gui.actions.opening import Opening
+from gui.actions.saving import Saving
+from gui.actions.side_files import SideFiles
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.support.faults import log_file
+
+
+def wire(
+    commands: Commands, session: Session, window: QWidget, opening: Opening, saving: Saving
+) -> None:
+    exporting = Exporting(session, window, commands.edit_rig.trigger)
+    side_files = SideFiles(session, window)
+    editor = session.editor
+    work: dict[QAction, Callable[[], object]] = {
+        commands.open_folder: opening.choose_folder,
+        commands.open_files: opening.choose_files,
+        commands.open_example: opening.open_example,
+        commands.add_run_folder: opening.add_run_folder,
+        commands.add_run_files: opening.add_run_files,
+        commands.import_options: opening.choose_options,
+        commands.reload: opening.reload,
+        commands.locate_folder: opening.locate_folder,
+        commands.locate_files: opening.locate_files,
+        commands.close: opening.close,
+        commands.quit: window.close,
+        commands.save: saving.save,
+        commands.save_as: saving.save_as,
+        commands.export: exporting.export_layout,
+        commands.export_comparison: exporting.export_comparison,
+        commands.copy_command: exporting.copy_command,
+        commands.check_folder: exporting.check_folder,
+        commands.check_files: exporting.check_files,
+        commands.replay: exporting.replay,
+        commands.pin: editor.toggle_pins,
+        commands.remove: lambda: editor.remove(editor.selection),
+        commands.complete: editor.complete,
+        commands.run: session.designer.run,
+        commands.cancel: session.cancel,
+        commands.recommend: session.enquiries.recommend,
+        commands.revert: session.document.revert,
+        commands.keep: session.document.keep,
+        commands.load_zones: side_files.load_zones,
+        commands.save_zones: side_files.save_zones,
+        commands.clear_zones: side_files.clear_zones,
+        commands.load_cost: side_files.load_cost,
+        commands.clear_cost: side_files.clear_cost,
+        commands.load_rig: side_files.load_rig,
+        commands.save_rig: side_files.save_rig,
+        commands.load_image: side_files.load_image,
+        commands.clear_image: side_files.clear_image,
+        commands.manual: lambda: _show_manual(window),
+        commands.about: lambda: _show_about(window),
+        commands.show_log: _show_log,
+    }
+    for action, do in work.items():
+        action.triggered.connect(partial(_carry_out, action, do))
+
+
+def _carry_out(action: QAction, do: Callable[[], object], *_: bool) -> None:
+    # A shortcut leaves half-typed text where it is. Taken in, it may make the layout stale.
+    if isinstance(entry := QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
+        entry.clearFocus()
+        entry.setFocus()
+    if action.isEnabled():
+        do()
+
+
+def _show_manual(window: QWidget) -> None:
+    from gui.dialogs.manual import Manual
+
+    manual = window.findChild(Manual) or Manual(window)
+    manual.show()
+    manual.raise_()
+    manual.activateWindow()
+
+
+def _show_about(window: QWidget) -> None:
+    from gui.dialogs.about import About
+
+    About(window).open()
+
+
+def _show_log() -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(log_file().parent))

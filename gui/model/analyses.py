@@ -1,0 +1,93 @@
+"""Questions put to the data beside the layout: which method is best, how few sensors will do."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.design.results import Comparison
+from engine.settings.settings import Settings
+from gui.model import edits
+from gui.model.designer import Designer
+from gui.model.document import Document
+from gui.model.look_ahead import as_many_as_fit
+from gui.support.jobs import Jobs
+
+_MOST_SENSORS_SOUGHT = 100
+
+
+class Enquiries(QObject):
+    changed = Signal()
+    answered = Signal(str)
+
+    def __init__(self, document: Document, designer: Designer, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._designer, self._jobs = document, designer, jobs
+        self.comparison: Comparison | None = None
+        self._asked: Settings | None = None
+        self._compared: Settings | None = None
+        document.data_changed.connect(self._forget)
+        document.settings_changed.connect(self._drop_superseded)
+        jobs.changed.connect(self.changed)
+
+    @property
+    def comparing(self) -> bool:
+        return self._jobs.active("compare")
+
+    @property
+    def comparison_stale(self) -> bool:
+        return self.comparison is not None and self._compared != self._common_settings()
+
+    def compare(self, methods: tuple[str, ...]) -> None:
+        if data := self._document.data:
+            settings = self._asked = self._common_settings()
+            work = partial(data.study.compare, settings, methods)
+            self._jobs.submit("compare", "Comparing methods", work, partial(self._take, settings))
+
+    def try_method(self, method: str) -> None:
+        self._document.edit("Change method", edits.with_method(self._document.settings, method))
+        if self._document.stale:
+            self._designer.run()
+
+    def recommend(self) -> None:
+        self._document.edit("Recommend", edits.recommended(self._document.settings))
+        if self._document.stale:
+            self._designer.run()
+
+    def find_fewest(self, target: float) -> None:
+        if data := self._document.data:
+            settings = self._document.settings
+            most = replace(settings, sensors=max(settings.sensors, _MOST_SENSORS_SOUGHT), kept=())
+            ask = partial(data.study.fewest_sensors, target_error=target)
+            work = partial(as_many_as_fit, ask, most)
+            take = partial(self._take_fewest, target)
+            self._jobs.submit("fewest", "Finding the fewest sensors", work, take)
+
+    def stop(self) -> None:
+        self._jobs.withdraw("compare", "fewest")
+
+    def _common_settings(self) -> Settings:
+        """The settings that every method of a comparison shares."""
+        return edits.with_method(self._document.settings, Settings.method)
+
+    def _take(self, settings: Settings, comparison: Comparison) -> None:
+        self.comparison, self._compared = comparison, settings
+
+    def _take_fewest(self, target: float, count: int) -> None:
+        self._document.edit(
+            "Use fewest sensors", replace(self._document.settings, sensors=count, kept=())
+        )
+        if self._document.stale:
+            self._designer.run()
+        self.answered.emit(f"The fewest sensors that reach an error of {target:g}: {count}.")
+
+    def _drop_superseded(self) -> None:
+        self._jobs.withdraw("fewest")
+        if self._asked != self._common_settings():
+            self._jobs.withdraw("compare")
+        self.changed.emit()
+
+    def _forget(self) -> None:
+        self.comparison = None
+        self.stop()
+        self.changed.emit()

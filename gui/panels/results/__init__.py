@@ -1,0 +1,1 @@
+"""The panels that say how good the layout is."""

@@ -1,0 +1,87 @@
+"""The tabs under the field. They stay shut, leaving it the room, until one is clicked."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QFrame,
+    QPlainTextEdit,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.results.quality_table import FiguresTable
+from gui.panels.results.stored_layouts import KeptLayouts
+from gui.panels.widgets.controls import row, toggle
+from gui.views.charts.comparison_view import ComparisonView
+
+FIGURES, METHODS, KEPT, WARNINGS = range(4)
+
+_TITLES = ("All figures", "Compare methods", "Kept layouts", "Warnings")
+_UNLIMITED = 2**24 - 1
+
+
+class Drawer(QWidget):
+    toggled = Signal(bool)
+    """It has been opened, or shut."""
+    method_tried = Signal()
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__()
+        self._session = session
+        self.figures = FiguresTable(session)
+        self.comparison = ComparisonView()
+        self.kept = KeptLayouts(session, commands)
+        self.warnings = QPlainTextEdit(readOnly=True, placeholderText="Nothing to warn of.")
+        self.warnings.setFrameShape(QFrame.Shape.NoFrame)
+        self.tabs = [toggle(title) for title in _TITLES]
+        self._pages = QStackedWidget()
+        for index, page in enumerate((self.figures, self.comparison, self.kept, self.warnings)):
+            self._pages.addWidget(page)
+            self.tabs[index].clicked.connect(lambda on, i=index: self.open(i if on else None))
+        self._bar = row(*self.tabs, stretch=True, spacing=2)
+        self._bar.setContentsMargins(4, 2, 4, 2)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._bar)
+        layout.addWidget(self._pages, 1)
+        self._drawn: object = None
+        self.comparison.compare_requested.connect(session.enquiries.compare)
+        self.comparison.method_clicked.connect(session.enquiries.try_method)
+        self.comparison.method_clicked.connect(self.method_tried)
+        self.comparison.export_requested.connect(commands.export_comparison.trigger)
+        session.enquiries.changed.connect(self._show_comparison)
+        session.designer.changed.connect(self._show_counts)
+        self.open(None)
+        self._show_comparison()
+        self._show_counts()
+
+    def open(self, chosen: int | None) -> None:
+        was_shut = self._pages.isHidden()
+        for index, tab in enumerate(self.tabs):
+            tab.setChecked(index == chosen)
+        self._pages.setVisible(chosen is not None)
+        self.setMaximumHeight(self._bar.sizeHint().height() if chosen is None else _UNLIMITED)
+        if chosen is not None:
+            self._pages.setCurrentIndex(chosen)
+        if was_shut != (chosen is None):
+            self.toggled.emit(was_shut)
+
+    def _show_comparison(self) -> None:
+        enquiries, document = self._session.enquiries, self._session.document
+        if enquiries.comparison is not self._drawn:
+            self._drawn = enquiries.comparison
+            self.comparison.set_comparison(enquiries.comparison)
+        self.comparison.set_stale(enquiries.comparison_stale)
+        self.comparison.set_busy(enquiries.comparing)
+        self.comparison.set_current(document.settings.method)
+        self.comparison.setEnabled(document.data is not None)
+
+    def _show_counts(self) -> None:
+        warnings = self._session.designer.warnings
+        for index, count in ((KEPT, len(self._session.document.kept)), (WARNINGS, len(warnings))):
+            self.tabs[index].setText(_TITLES[index] + (f" ({count})" if count else ""))
+        if (text := "\n\n".join(warnings)) != self.warnings.toPlainText():
+            self.warnings.setPlainText(text)

@@ -1,0 +1,46 @@
+"""Beside the field: the sensor table, the error against their number, and the energy spectrum."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.results.sensor_table import SensorTable
+from gui.views.charts.charts import ErrorChart, SpectrumChart
+
+
+class ResultsColumn(QSplitter):
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self._session = session
+        self.table = SensorTable(session, commands)
+        self.errors = ErrorChart()
+        self.spectrum = SpectrumChart()
+        for widget in (self.table, self.errors, self.spectrum):
+            self.addWidget(widget)
+        self.setSizes([2900, 1900, 1700])
+        self._errors_drawn: object = None
+        self._spectrum_drawn: object = None
+        self.errors.count_clicked.connect(self._set_count)
+        session.designer.changed.connect(self._show)
+        self._show()
+
+    def _set_count(self, count: int) -> None:
+        if self._session.document.data:
+            self._session.editor.set_count(count)
+
+    def _show(self) -> None:
+        document, designer = self._session.document, self._session.designer
+        layout, longer = document.layout, designer.ahead.longer
+        charted = longer or layout
+        if charted is not self._errors_drawn:
+            self._errors_drawn = charted
+            floor = charted.quality.projection_error if charted else None
+            self.errors.set_curve(charted.curve if charted else None, floor)
+        self.errors.set_stale(document.stale and longer is None)
+        self.errors.set_count(document.settings.sensors if charted else None)
+        spectrum = (designer.spectrum, layout.mode_count if layout else None)
+        if spectrum != self._spectrum_drawn:
+            self._spectrum_drawn = spectrum
+            self.spectrum.set_spectrum(spectrum[0])
+            self.spectrum.set_modes(spectrum[1])

@@ -1,0 +1,181 @@
+"""The rows of the sensor table."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+
+from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
+from gui.model.edits import Placement
+from gui.model.session import Session
+from gui.panels.widgets.controls import parse_number
+from gui.panels.widgets.tables import RIGHT, Cell
+from gui.support import theme
+from gui.support.text import plain_tip, with_unit
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+RANK, X, Y, VALID, FAILURE, PIN = range(6)
+_COLUMNS = (
+    ("#", "The rank: the order in which the sensors were chosen."),
+    ("x", "Double-click to type a position."),
+    ("y", "Double-click to type a position."),
+    ("Valid", "The share of snapshots in which this vector was valid."),
+    ("If lost", "How much the training error rises if this window fails in every frame."),
+    ("Pin", "A pinned sensor stays, and the selector places the others around it."),
+)
+_SHORT_UNIT = 3  # characters; a longer one does not fit the heading
+_ROOT = QModelIndex()
+_HEADER_ROLES = (Role.DisplayRole, Role.ToolTipRole)
+_TEXT_ROLES = (Role.DisplayRole, Role.EditRole)
+_PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _PLAIN | Qt.ItemFlag.ItemIsEditable
+_FLAGS = {X: _EDITABLE, Y: _EDITABLE, PIN: _PLAIN | Qt.ItemFlag.ItemIsUserCheckable}
+
+
+@dataclass(frozen=True)
+class _Sensor:
+    rank: int
+    x: float
+    y: float
+    valid_share: float | None
+    rise_if_lost: float | None
+    pinned: bool
+    window: tuple[int, ...]
+
+
+class SensorRows(QAbstractTableModel):
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session = session
+        self.current = False
+        """Whether the sensors answer to the present settings."""
+        self._unit: str | None = None
+        self._shown: object = None
+        self._sensors: list[_Sensor] = []
+        # Ready-made by role, since a repaint asks for hundreds and the slider must keep up.
+        self._cells: list[list[dict[int, Any]]] = []
+
+    def refresh(self) -> bool:
+        """Catch up with the session, and say whether anything had changed."""
+        document = self._session.document
+        placement, self.current = self._session.designer.placement()
+        shown = (placement, self.current, document.layout, document.plane, theme.colours())
+        if shown == self._shown:
+            return False
+        self._shown, self._sensors = shown, _describe(placement, document.layout)
+        spacing, unit = (
+            (document.plane.spacing, document.plane.unit) if document.plane else (1, None)
+        )
+        # Enough to tell neighbouring points apart, and the same all down a column.
+        decimals = max(0, 1 - math.floor(math.log10(spacing)))
+        self._replace([_cells(sensor, decimals, self.current) for sensor in self._sensors])
+        if unit != self._unit:
+            self._unit = unit
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, X, Y)
+        return True
+
+    def _replace(self, cells: list[list[dict[int, Any]]]) -> None:
+        """Rows come and go at the end, so that the table keeps its place and its cursor."""
+        before, after = len(self._cells), len(cells)
+        common = min(before, after)
+        altered = cells[:common] != self._cells[:common]
+        if after > before:
+            self.beginInsertRows(_ROOT, before, after - 1)
+            self._cells = cells
+            self.endInsertRows()
+        elif after < before:
+            self.beginRemoveRows(_ROOT, after, before - 1)
+            self._cells = cells
+            self.endRemoveRows()
+        self._cells = cells
+        if altered:
+            self.dataChanged.emit(self.index(0, 0), self.index(common - 1, PIN))
+
+    def spreadsheet(self) -> list[list[Cell]]:
+        """A header, and every sensor at full precision."""
+        header: list[Cell] = ["Rank", with_unit("x", self._unit), with_unit("y", self._unit)]
+        header += ["Valid share", "Rise in error if lost", "Pinned"]
+        if any(sensor.window for sensor in self._sensors):
+            header += [f"Window {side} (px)" for side in ("left", "top", "width", "height")]
+        rows: list[list[Cell]] = [
+            [s.rank, s.x, s.y, s.valid_share, s.rise_if_lost, s.pinned, *s.window]
+            for s in self._sensors
+        ]
+        return [header, *rows]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._cells)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role not in _HEADER_ROLES or orientation != Qt.Orientation.Horizontal:
+            return None
+        title, tip = _COLUMNS[section]
+        if section in (X, Y):
+            tip = f"{with_unit(title, self._unit)}. {tip}"
+            title = with_unit(title, self._unit) if len(self._unit or "") <= _SHORT_UNIT else title
+        return title if role == Role.DisplayRole else plain_tip(tip)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        return self._cells[index.row()][index.column()].get(role)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _FLAGS.get(index.column(), _PLAIN)
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        editor, row = self._session.editor, index.row()
+        if role == Role.CheckStateRole:
+            editor.pin([row], Qt.CheckState(value) == Qt.CheckState.Checked)
+        elif (number := parse_number(value)) is None:
+            self._session.notice.emit(f"'{value}' is not a number.")
+        elif value != self.data(index):
+            sensor = self._sensors[row]
+            editor.move(row, (number, sensor.y) if index.column() == X else (sensor.x, number))
+        return True
+
+
+def _describe(placement: Placement, layout: Layout | None) -> list[_Sensor]:
+    """With the layout's figures, if these are its sensors."""
+    if layout and placement != Placement.of(layout.sensor_points, layout.settings):
+        layout = None
+    windows = interrogation(layout).windows if layout else None
+    failures = layout.quality.failure_errors if layout else ()
+    return [
+        _Sensor(
+            index + 1,
+            x,
+            y,
+            float(layout.valid_share[index]) if layout else None,
+            failures[index] - layout.quality.training_error if layout and failures else None,
+            index < placement.pinned,
+            () if windows is None else tuple(windows[index].tolist()),
+        )
+        for index, (x, y) in enumerate(placement.positions)
+    ]
+
+
+def _cells(sensor: _Sensor, decimals: int, current: bool) -> list[dict[int, Any]]:
+    common: dict[int, Any] = {Role.TextAlignmentRole: RIGHT}
+    if not current:
+        common[Role.ForegroundRole] = QColor(theme.colours().disabled)
+    if sensor.window:
+        common[Role.ToolTipRole] = "Window: left {}, top {}, {} × {} pixels".format(*sensor.window)
+    texts = (
+        str(sensor.rank),
+        f"{sensor.x:z.{decimals}f}",
+        f"{sensor.y:z.{decimals}f}",
+        "" if sensor.valid_share is None else f"{100 * sensor.valid_share:.0f} %",
+        "" if sensor.rise_if_lost is None else f"{sensor.rise_if_lost:+z.3f}",
+    )
+    tick = Qt.CheckState.Checked if sensor.pinned else Qt.CheckState.Unchecked
+    return [
+        *(common | dict.fromkeys(_TEXT_ROLES, text) for text in texts),
+        {Role.CheckStateRole: tick},
+    ]

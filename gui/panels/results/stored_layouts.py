@@ -1,0 +1,120 @@
+"""Layouts put aside, side by side in a table and a chart."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
+
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.widgets.controls import ActionButton, row
+from gui.panels.widgets.tables import Table, heading, item
+from gui.panels.widgets.wording import by_hand, recipe
+from gui.views.charts.charts import CurvesChart
+from io_formats.documents.project import KeptLayout
+
+_HEADINGS = (
+    ("Name", "Double-click to rename a layout. The one on the field is in bold.", False),
+    ("Error", "On unseen snapshots. A layout that was not cross-validated has none.", True),
+    ("Sensors", "", True),
+    ("Modes", "", True),
+    ("Method", "The selector and the estimator.", False),
+)
+
+
+class KeptLayouts(QWidget):
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__()
+        self._document = session.document
+        self._rows = QStandardItemModel(0, len(_HEADINGS), self)
+        for column, (title, tip, figures) in enumerate(_HEADINGS):
+            self._rows.setHorizontalHeaderItem(column, heading(title, tip, figures))
+        self.table = Table()
+        self.table.setModel(self._rows)
+        self.table.pad_cells()
+        self.table.setAccessibleName("Kept layouts")
+        self.table.setEditTriggers(
+            Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed
+        )
+        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.chart = CurvesChart()
+        self.show_button, self.remove = QPushButton("Show"), QPushButton("Remove")
+        self.keep = ActionButton(commands.keep, "Keep the present layout")
+        left = QVBoxLayout()
+        left.addWidget(self.table)
+        left.addWidget(row(self.keep, self.show_button, self.remove, stretch=True))
+        layout = QHBoxLayout(self)
+        layout.addLayout(left, 3)
+        layout.addWidget(self.chart, 2)
+        self.table.selectionModel().selectionChanged.connect(self._enable)
+        self.show_button.clicked.connect(self._show_selected)
+        self.remove.clicked.connect(self._remove_selected)
+        self.chart.curve_clicked.connect(self._show_named)
+        self._rows.itemChanged.connect(self._rename)
+        # Queued, because renaming rebuilds the table under the editor that is closing.
+        self._document.kept_changed.connect(self._fill, Qt.ConnectionType.QueuedConnection)
+        self._document.layout_changed.connect(self._mark_shown)
+        self._fill()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Delete:
+            self._remove_selected()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._show_selected()
+        else:
+            super().keyPressEvent(event)
+
+    def _fill(self) -> None:
+        kept = self._listed = self._document.kept
+        self._rows.setRowCount(0)
+        for entry in kept:
+            self._rows.appendRow(_cells(entry))
+        self.chart.set_curves({e.name: e.layout.curve for e in kept if e.layout.curve})
+        self._mark_shown()
+        self._enable()
+
+    def _mark_shown(self) -> None:
+        for index, entry in enumerate(self._listed):
+            font = self.table.font()
+            font.setBold(entry.layout is self._document.layout)
+            self._rows.item(index).setFont(font)
+
+    def _enable(self) -> None:
+        selected = len(self.table.selected_rows())
+        self.show_button.setEnabled(selected == 1)
+        self.remove.setEnabled(selected > 0)
+
+    def _show_selected(self) -> None:
+        for index in self.table.selected_rows()[:1]:
+            self._show_named(self._listed[index].name)
+
+    def _show_named(self, name: str) -> None:
+        document = self._document
+        layout = next(entry.layout for entry in self._listed if entry.name == name)
+        if layout is not document.layout or document.stale:
+            document.adopt("Show kept layout", layout)
+
+    def _remove_selected(self) -> None:
+        if doomed := self.table.selected_rows():
+            left = (entry for index, entry in enumerate(self._listed) if index not in doomed)
+            self._document.set_kept("Remove kept layouts", tuple(left))
+
+    def _rename(self, cell: QStandardItem) -> None:
+        kept = list(self._listed)
+        entry, name = kept[cell.row()], cell.text().strip()
+        if not name:
+            cell.setText(entry.name)
+        elif name != entry.name:
+            kept[cell.row()] = replace(entry, name=self._document.unused_name(name))
+            self._document.set_kept("Rename kept layout", tuple(kept))
+
+
+def _cells(entry: KeptLayout) -> list[QStandardItem]:
+    layout, quality = entry.layout, entry.layout.quality
+    name = item(entry.name, recipe(layout))
+    name.setEditable(True)
+    error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
+    method = f"{'by hand' if by_hand(layout) else layout.method}, {layout.estimator.name}"
+    sizes = map(item, (len(layout.sensors), layout.mode_count))
+    return [name, error, *sizes, item(method, recipe(layout))]

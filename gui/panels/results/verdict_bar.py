@@ -1,0 +1,142 @@
+"""The line that always answers: how good is this layout?"""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+
+from engine.evaluation.quality import LITTLE_ESTIMATED, certificate, verdict
+from engine.layout import Layout
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.widgets.controls import ActionButton
+from gui.panels.widgets.wording import recipe
+from gui.support import theme
+from gui.support.text import plain_label, plain_tip, spelt_out
+from io_formats.writers.wording import counted
+
+_MEANING = (
+    "The error is the mean over snapshots of |field − estimate|² / |field|², on fluctuations "
+    "about the mean. 0 is perfect, and 1 is no better than the mean field."
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    detail: str = ""
+    role: str = "muted"
+
+
+def judge(session: Session) -> Verdict:
+    document, designer = session.document, session.designer
+    layout = document.layout
+    if designer.problem:
+        return Verdict(spelt_out(designer.problem), _way_out(session), "error")
+    if layout is not None and not document.stale:
+        return _of_layout(layout, session)
+    advice = "Press Design (F5)." if document.data else "Without the data, it cannot be designed."
+    next_step = "Designing…" if designer.working else advice
+    if foreseen := _foreseen(session):
+        return Verdict(foreseen, f"{counted(document.settings.sensors, 'sensor')}. {next_step}")
+    if layout is None:
+        return Verdict(next_step) if designer.working else Verdict("No layout yet.", next_step)
+    last = f"The last layout had an error of {layout.quality.error:.3f}."
+    if designer.working:
+        return Verdict(next_step, f"{last} It is stale.")
+    cause = "data" if document.outdated else "settings"
+    return Verdict(
+        f"Stale: the layout no longer matches the {cause}.", f"{last} {advice}", "warning"
+    )
+
+
+def _of_layout(layout: Layout, session: Session) -> Verdict:
+    quality, estimate = layout.quality, session.designer.estimate
+    error = quality.error
+    headline = verdict(error, quality.cv_error is not None)
+    remarks = [f"{recipe(layout)}."]
+    if estimate and estimate.check:
+        remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
+        error = estimate.check.error
+        headline = verdict(error)
+    if quality.paper_cv_error is not None:
+        remarks.append(f"The paper's method leaves {quality.paper_cv_error:.3f}.")
+    if quality.efficiency is not None:
+        remarks.append(certificate(quality.efficiency, len(layout.sensors)))
+    role = "error" if error >= 1 else "warning" if error > LITTLE_ESTIMATED else ""
+    return Verdict(headline, " ".join(remarks), role)
+
+
+def _foreseen(session: Session) -> str:
+    """The verdict that the design under way will reach, read off a longer layout's curve."""
+    longer, count = session.designer.ahead.longer, session.document.settings.sensors
+    if longer is None or longer.curve is None or count not in longer.curve.sensors:
+        return ""
+    index = longer.curve.sensors.index(count)
+    unseen, seen = longer.curve.cv_error[index], longer.curve.training_error[index]
+    error = seen if unseen is None else unseen
+    return "" if error is None else verdict(error, unseen is not None)
+
+
+def _way_out(session: Session) -> str:
+    if session.document.settings.kept:
+        return "Undo, or let the selector complete the layout around the pins."
+    return "Change the settings, or undo." if session.document.history.canUndo() else ""
+
+
+class _OneLine(QLabel):
+    """Plain text that is cut short, rather than wrapped, so that the field below never jumps."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        theme.set_role(self, "muted")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        cut = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), cut)
+
+
+class VerdictBar(QWidget):
+    warnings_requested = Signal()
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__()
+        self._session = session
+        self.headline = plain_label()
+        self.headline.setStyleSheet(
+            f"font-size: {self.font().pointSizeF() * 1.2}pt; font-weight: 600"
+        )
+        self.headline.setToolTip(plain_tip(_MEANING))
+        self.detail = _OneLine()
+        self.warnings = QPushButton(theme.icon("warning"), "")
+        self.warnings.clicked.connect(self.warnings_requested)
+        self.revert = ActionButton(commands.revert, "Revert")
+        self.keep = ActionButton(commands.keep, "Keep")
+        self.export = ActionButton(commands.export, "Export…", "primary")
+        lines = QVBoxLayout()
+        lines.setSpacing(2)
+        lines.addWidget(self.headline)
+        lines.addWidget(self.detail)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(12, 7, 12, 7)
+        layout.addLayout(lines, 1)
+        for button in (self.warnings, self.revert, self.keep, self.export):
+            layout.addWidget(button)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        session.designer.changed.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        said = judge(self._session)
+        self.headline.setText(said.headline)
+        theme.set_role(self.headline, said.role or None)
+        self.detail.setText(said.detail or " ")
+        self.detail.setToolTip(plain_tip(said.detail))
+        self.revert.setVisible(self.revert.isEnabled() and not self._session.designer.working)
+        warnings = self._session.designer.warnings
+        self.warnings.setVisible(bool(warnings))
+        self.warnings.setText(counted(len(warnings), "warning"))
+        self.warnings.setToolTip(plain_tip("\n\n".join(warnings)))

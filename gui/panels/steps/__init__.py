@@ -1,0 +1,1 @@
+"""The four steps at the side: data, modes, sensors and export."""

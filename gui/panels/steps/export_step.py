@@ -1,0 +1,56 @@
+"""Step 4: the rig, the dry runs and the export."""
+
+from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
+from gui.commands import Commands
+from gui.model.session import Session
+from gui.panels.steps.rig_form import RigForm
+from gui.panels.widgets.controls import ActionButton, menu_link
+from gui.panels.widgets.form import StepForm
+from gui.panels.widgets.wording import departs
+from gui.support.text import spelt_out
+
+
+class ExportStep(StepForm):
+    title = "Export"
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(session)
+        self._readiness = self.note()
+        self.rig = RigForm(session, commands)
+        self.rig_fold = self.fold("Rig", self.rig)
+        self.export = self.add(ActionButton(commands.export, "Export layout…"))
+        self.add(menu_link("Check on another run…", commands.check_folder, commands.check_files))
+        for action in (commands.replay, commands.copy_command):
+            self.add(ActionButton(action, role="link"))
+        self._obstacles: tuple[str, ...] = ()
+        session.document.layout_changed.connect(self._show_readiness)
+        session.document.settings_changed.connect(self._mark_rig)
+        self._show_readiness()
+
+    def summary(self) -> str:
+        document = self.session.document
+        if document.stale:
+            return "Waits for a layout" if document.layout is None else "The layout is stale"
+        return "Positions and estimator" if self._obstacles else "Ready for the rig"
+
+    def _mark_rig(self) -> None:
+        self.rig_fold.mark(departs(self.session.document.settings, "rig"))
+
+    def _show_readiness(self) -> None:
+        layout = self.session.document.layout
+        self._obstacles = interrogation(layout).obstacles if layout else ()
+        if layout is None:
+            self._readiness.say("")
+        elif self._obstacles:
+            self._readiness.say(_shortfall(layout, self._obstacles), "muted")
+        else:
+            self._readiness.say("The rig is complete: the export can run as it stands.", "good")
+
+
+def _shortfall(layout: Layout, obstacles: tuple[str, ...]) -> str:
+    if layout.rig.places_windows:
+        return spelt_out(" ".join(obstacles))
+    return (
+        "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
+    )

@@ -1,0 +1,115 @@
+"""Step 2: how many POD modes describe the field."""
+
+from PySide6.QtWidgets import QCheckBox, QPushButton
+
+from engine.selection import METHODS
+from engine.settings.settings import AUTO, DEFAULT_MODES
+from gui.model.session import Session
+from gui.panels.widgets.controls import WholeNumber
+from gui.panels.widgets.form import StepForm
+from gui.panels.widgets.wording import departs
+from gui.support import theme
+from gui.views.charts.charts import FloorChart
+from io_formats.writers.wording import counted
+
+_MOST_MODES = 9999
+
+
+class ModesStep(StepForm):
+    title = "Modes"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.modes = self.add(
+            WholeNumber(1, _MOST_MODES),
+            "POD modes",
+            "The field is estimated as the mean plus this many modes. With least squares, "
+            "keep it below the number of readings; the other estimators gain from more.",
+        )
+        self.free = self.add(
+            QCheckBox("Let the recommendation choose"),
+            tip="Choose the number of modes that validates best.",
+        )
+        self._floor = self.note()
+        self.chart = self.add(FloorChart())
+        self.chart.setFixedHeight(170)
+        self._suggestion = self.note()
+        self.suggest = self.add(QPushButton())
+        theme.set_role(self.suggest, "link")
+        self._advanced = self.fold("Advanced")
+        self.folds = self._advanced.form.add(
+            WholeNumber(1, 100),
+            "Validation folds",
+            "The snapshots are cut into this many blocks, and each is estimated from a layout "
+            "designed on the others. With none, only the training error is known, and it flatters.",
+        )
+        # One fold means nothing, so its place in the box stands for none.
+        self.folds.setSpecialValueText("None")
+        self.folds.edited.connect(lambda folds: self.change("folds", folds=folds * (folds > 1)))
+        self._drawn: object = None
+        self.modes.edited.connect(self._set_modes)
+        self.chart.modes_clicked.connect(self._set_modes)
+        self.free.clicked.connect(self._free_modes)
+        self.suggest.clicked.connect(self._take_suggestion)
+        session.designer.changed.connect(self._show)
+        self._show()
+
+    def summary(self) -> str:
+        count, spectrum = self._count(), self.session.designer.spectrum
+        if spectrum is None or count > len(spectrum.energy):
+            return counted(count, "mode")
+        return (
+            f"{counted(count, 'mode')}, {100 * spectrum.energy[:count].sum():.0f} % of the energy"
+        )
+
+    def _count(self) -> int:
+        document = self.session.document
+        settings, layout = document.settings, document.layout
+        if layout and (not document.stale or (settings.method == AUTO and not settings.modes)):
+            return layout.mode_count
+        return settings.modes or DEFAULT_MODES
+
+    def _show(self) -> None:
+        settings, spectrum = self.session.document.settings, self.session.designer.spectrum
+        count = self._count()
+        self.modes.show_value(settings.modes or count)
+        self.free.setVisible(settings.method == AUTO)
+        self.free.setChecked(settings.modes is None)
+        self.folds.show_value(settings.folds or 1)
+        self._advanced.mark(departs(settings, "folds"))
+        if spectrum is not None:
+            offer = f"Use {counted(spectrum.suggested_modes, 'mode')}"
+            ridge = self._outruns_least_squares(spectrum.suggested_modes)
+            self.suggest.setText(f"{offer}, with ridge" if ridge else offer)
+        if self._drawn == (spectrum, count):
+            return
+        self._drawn = (spectrum, count)
+        self.chart.set_spectrum(spectrum)
+        self.chart.set_modes(count)
+        self._suggestion.say(spectrum.suggestion if spectrum else "")
+        self.suggest.setVisible(spectrum is not None and spectrum.suggested_modes != count)
+        self._floor.say("")
+        if spectrum is not None:
+            floor = spectrum.training_floor if spectrum.cv_floor is None else spectrum.cv_floor
+            if count <= len(floor):
+                self._floor.say(f"With this many, no layout gets below {floor[count - 1]:.3f}.")
+
+    def _set_modes(self, count: int | None) -> None:
+        self.change("modes", modes=count)
+
+    def _free_modes(self, free: bool) -> None:
+        self._set_modes(None if free else self._count())
+
+    def _take_suggestion(self) -> None:
+        if spectrum := self.session.designer.spectrum:
+            count = spectrum.suggested_modes
+            ridge = {"estimator": "ridge"} if self._outruns_least_squares(count) else {}
+            self.change("modes", modes=count, **ridge)
+
+    def _outruns_least_squares(self, modes: int) -> bool:
+        """Least squares gets worse, not better, as the modes approach the number of readings."""
+        settings, survey = self.session.document.settings, self.session.designer.survey
+        if survey is None or settings.method not in METHODS:
+            return False
+        estimator = settings.estimator or METHODS[settings.method].default_estimator
+        return estimator == "ls" and 2 * modes > settings.sensors * len(survey.components)

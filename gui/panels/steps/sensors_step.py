@@ -1,0 +1,148 @@
+"""Step 3: how many sensors, and how they are chosen."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton, QSlider
+
+from engine.estimation import ESTIMATORS
+from engine.selection import METHODS
+from engine.settings.settings import AUTO
+from gui.commands import Commands
+from gui.model import edits
+from gui.model.look_ahead import reach
+from gui.model.session import Session
+from gui.panels.steps.constraints_form import ConstraintsForm
+from gui.panels.widgets.controls import ActionButton, Choice, Number, WholeNumber, row
+from gui.panels.widgets.form import Form, StepForm
+from gui.panels.widgets.wording import departs, estimator_title, method_title
+from io_formats.writers.wording import counted
+
+_HELD = "Edited by hand, so the unpinned sensors stay where they are."
+_NUDGE = "It takes longer, and often leaves far less error than these defaults."
+_MOST_SENSORS = 99_999
+_LARGEST_SEED = 2**31 - 1
+
+
+class SensorsStep(StepForm):
+    title = "Sensors"
+
+    def __init__(self, session: Session, commands: Commands) -> None:
+        super().__init__(session)
+        self._drag: object = None
+        self._add_count()
+        self._add_method()
+        self.recommend = self.add(ActionButton(commands.recommend))
+        self._nudge = self.note()
+        self._by_hand = self.note()
+        self.complete = self.add(ActionButton(commands.complete, role="link"))
+        self.constraints = ConstraintsForm(session, commands)
+        self.constraints_fold = self.fold("Zones, spacing and cost", self.constraints)
+        self._add_target(self.fold("Reach a target error").form)
+        self._advanced = self.fold("Advanced")
+        self._add_advanced(self._advanced.form)
+        session.document.changed.connect(self._show)
+        self._show()
+
+    def _add_count(self) -> None:
+        tip = "The number of interrogation windows that the rig will correlate in each frame."
+        self.count = self.add(WholeNumber(1, _MOST_SENSORS), "Sensors", tip)
+        self.slider = self.add(QSlider(Qt.Orientation.Horizontal), tip=tip)
+        self.slider.setMinimum(1)
+        self.slider.setPageStep(5)
+        self.slider.setAccessibleName("Number of sensors")
+        self.count.edited.connect(self._set_count)
+        self.slider.valueChanged.connect(self._set_count)
+        self.slider.sliderPressed.connect(self._start_drag)
+        self.slider.sliderReleased.connect(self._end_drag)
+
+    def _add_method(self) -> None:
+        methods: dict[str | None, tuple[str, str]] = {
+            name: (f"{name}: {method.title}", method.summary) for name, method in METHODS.items()
+        }
+        methods[AUTO] = (f"{AUTO}: {method_title(AUTO)}", "Whatever validates best.")
+        self.method = self.add(Choice(methods), "Selector", "How the sensors' places are chosen.")
+        estimators: dict[str | None, tuple[str, str]] = {None: ("", "The selector's own choice.")}
+        estimators |= {name: (kind.title, kind.summary) for name, kind in ESTIMATORS.items()}
+        self.estimator = self.add(
+            Choice(estimators), "Estimator", "How the field is estimated from the readings."
+        )
+        self.method.edited.connect(self._set_method)
+        self.estimator.edited.connect(lambda name: self.change("estimator", estimator=name))
+
+    def _add_target(self, form: Form) -> None:
+        self.target = Number("such as 0.5")
+        self.find_fewest = QPushButton("Find")
+        form.add(
+            row(self.target, self.find_fewest),
+            "Error at most",
+            "Find the fewest sensors that reach this error. 0 is perfect, and 1 is no better "
+            "than the mean field.",
+        )
+        self.find_fewest.clicked.connect(self._find_fewest)
+        self.target.returnPressed.connect(self._find_fewest, Qt.ConnectionType.QueuedConnection)
+
+    def _add_advanced(self, form: Form) -> None:
+        self.noise = form.number(
+            "noise_variance",
+            "Noise variance",
+            "The variance of a reading's noise, in squared data units. The noise-aware selectors "
+            "and estimators trust the readings less as it grows. Left empty, it is fitted.",
+            None,
+            "from the data",
+        )
+        self.seed = form.whole(
+            "seed",
+            "Random seed",
+            "Another seed gives the random selectors another draw.",
+            0,
+            _LARGEST_SEED,
+        )
+
+    def summary(self) -> str:
+        settings = self.session.document.settings
+        return f"{counted(settings.sensors, 'sensor')}, {method_title(settings.method)}"
+
+    def _show(self) -> None:
+        settings = self.session.document.settings
+        self.count.show_value(settings.sensors)
+        self.slider.blockSignals(True)
+        if self._drag is None:
+            self.slider.setMaximum(reach(settings.sensors))
+        self.slider.setValue(settings.sensors)
+        self.slider.blockSignals(False)
+        self.method.show_value(settings.method)
+        self.estimator.setItemText(0, self._default_estimator())
+        self.estimator.show_value(settings.estimator)
+        untried = not departs(settings, "method", "estimator", "kept")
+        self._nudge.say(_NUDGE if untried else "")
+        pinned = f"{counted(len(settings.pins), 'sensor')} pinned. " * bool(settings.pins)
+        self._by_hand.say(pinned + _HELD * bool(settings.kept))
+        self.complete.setVisible(bool(settings.kept))
+        self.constraints_fold.mark(departs(settings, "zones", "min_spacing", "no_overlap", "cost"))
+        self._advanced.mark(departs(settings, "noise_variance", "seed"))
+
+    def _default_estimator(self) -> str:
+        method = METHODS.get(self.session.document.settings.method)
+        return f"Default: {estimator_title(method.default_estimator)}" if method else "Recommended"
+
+    def _start_drag(self) -> None:
+        self._drag = object()
+
+    def _end_drag(self) -> None:
+        self._drag = None
+        self._show()
+
+    def _set_count(self, count: int) -> None:
+        self.session.editor.set_count(count, self._drag)
+        if count < self.session.document.settings.sensors:
+            self.session.notice.emit("Unpin some sensors to go lower.")
+            self._show()
+
+    def _set_method(self, method: str) -> None:
+        document = self.session.document
+        document.edit("Change selector", edits.with_method(document.settings, method))
+
+    def _find_fewest(self) -> None:
+        if self.target.value is None or self.target.value <= 0:
+            self.target.refuse("Enter an error above 0, such as 0.5.")
+        else:
+            self.session.enquiries.find_fewest(self.target.value)

@@ -1,0 +1,1 @@
+"""The controls, forms and tables that panels are made of."""

@@ -1,0 +1,188 @@
+"""Small widgets that the steps are made of."""
+
+import math
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSpinBox,
+    QToolButton,
+    QToolTip,
+    QWidget,
+)
+
+from gui.support import theme
+from gui.support.text import plain_tip
+
+# Entries take the width that the panel has, and ask for none.
+_FILLING = QSizePolicy.Policy.Ignored
+
+
+class WholeNumber(QSpinBox):
+    """Reports only what the user finishes entering, and lets the wheel scroll past it."""
+
+    edited = Signal(int)
+
+    def __init__(self, minimum: int, maximum: int, suffix: str = "") -> None:
+        super().__init__(minimum=minimum, maximum=maximum, suffix=suffix)
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
+        self._shown: int | None = None
+        self.valueChanged.connect(self._report)
+
+    def show_value(self, value: int) -> None:
+        # Setting the same value again would wipe out what is being typed.
+        if value != self._shown or value != self.value():
+            self._shown = min(max(value, self.minimum()), self.maximum())
+            self.setValue(self._shown)
+
+    def show_range(self, minimum: int, maximum: int) -> None:
+        if (minimum, maximum) != (self.minimum(), self.maximum()):
+            self.blockSignals(True)
+            self.setRange(minimum, maximum)
+            self.blockSignals(False)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def _report(self, value: int) -> None:
+        if value != self._shown:
+            self._shown = value
+            self.edited.emit(value)
+
+
+class Number(QLineEdit):
+    """A number that may be left empty, written with a decimal point or comma."""
+
+    edited = Signal(object)
+
+    def __init__(self, placeholder: str = "", whole: bool = False) -> None:
+        super().__init__(placeholderText=placeholder)
+        self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
+        self.value: float | None = None
+        self._whole = whole
+        self.editingFinished.connect(self._read)
+
+    def show_value(self, value: float | None) -> None:
+        if value != self.value:
+            self._write(value)
+
+    def refuse(self, reason: str) -> None:
+        QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(reason), self)
+
+    def _write(self, value: float | None) -> None:
+        self.value = value
+        self.setText("" if value is None else f"{value:.10g}")
+        self.setCursorPosition(0)
+
+    def _read(self) -> None:
+        if not self.isModified():
+            return
+        text = self.text().strip()
+        value = parse_number(text)
+        if text and (value is None or (self._whole and not value.is_integer())):
+            self.refuse(f"'{text}' is not a {'whole ' if self._whole else ''}number.")
+            self._write(self.value)
+            return
+        self._write(int(value) if self._whole and value is not None else value)
+        self.edited.emit(self.value)
+
+
+def parse_number(text: str) -> float | None:
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+class Choice(QComboBox):
+    edited = Signal(object)
+
+    def __init__(self, items: dict[str | None, tuple[str, str]]) -> None:
+        """`items` gives each value's title and explanation."""
+        super().__init__(maxVisibleItems=20)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
+        self._values = list(items)
+        for index, (title, tip) in enumerate(items.values()):
+            self.addItem(title)
+            self.setItemData(index, plain_tip(tip), Qt.ItemDataRole.ToolTipRole)
+        self.activated.connect(self._report)
+
+    def show_value(self, value: str | None) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _report(self, index: int) -> None:
+        self.edited.emit(self._values[index])
+
+
+class ActionButton(QPushButton):
+    """A push button that does, and is available, as a menu command."""
+
+    def __init__(self, action: QAction, text: str = "", role: str | None = None) -> None:
+        super().__init__(text or action.iconText() + "…" * action.text().endswith("…"))
+        theme.set_role(self, role)
+        if role == "link":
+            self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setToolTip(action.toolTip())
+        self.setEnabled(action.isEnabled())
+        action.enabledChanged.connect(self.setEnabled)
+        self.clicked.connect(action.trigger)
+
+
+def menu_link(text: str, *actions: QAction) -> QPushButton:
+    """A link that offers several commands, which are available together."""
+    button, first = QPushButton(text), actions[0]
+    theme.set_role(button, "link")
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    button.setToolTip(first.toolTip())
+    button.setEnabled(first.isEnabled())
+    first.enabledChanged.connect(button.setEnabled)
+    menu = QMenu(button)
+    menu.addActions(actions)
+    button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
+    return button
+
+
+def toggle(text: str) -> QToolButton:
+    """A flat button that stays down."""
+    button = QToolButton()
+    button.setText(text)
+    button.setCheckable(True)
+    return button
+
+
+def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
+    """Widgets side by side. With `stretch` they keep to the left."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for widget in widgets:
+        layout.addWidget(widget, int(widget.sizePolicy().horizontalPolicy() == _FILLING))
+    if stretch:
+        layout.addStretch()
+    holder.setFocusProxy(widgets[0])
+    return holder
+
+
+def links(*buttons: QWidget) -> QWidget:
+    return row(*buttons, stretch=True, spacing=14)

@@ -1,0 +1,86 @@
+"""Tables that look alike, and that copy into a spreadsheet."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QStandardItem
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
+
+from gui.panels.widgets.wording import figure
+from gui.support.text import plain_tip
+from io_formats.writers.spreadsheet import safe_cell
+
+Cell = str | int | float | None
+
+VALUE = Qt.ItemDataRole.UserRole
+"""The role under which a cell holds what is copied, where that is not its text."""
+
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Table(QTableView):
+    def __init__(self) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSectionsClickable(False)
+        self.horizontalHeader().setDefaultAlignment(RIGHT)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+
+    def pad_cells(self) -> None:
+        """For a table in which text follows figures."""
+        self.setStyleSheet("QTableView::item { padding: 0 5px; }")
+
+    def selected_rows(self) -> list[int]:
+        return sorted(index.row() for index in self.selectionModel().selectedRows())
+
+    def cells(self, rows: Iterable[int]) -> list[Sequence[Cell]]:
+        """What is copied of these rows, under a header."""
+        model = self.model()
+        columns = range(model.columnCount())
+        header = [model.headerData(column, Qt.Orientation.Horizontal) for column in columns]
+        return [header, *([model.index(row, c).data(VALUE) for c in columns] for row in rows)]
+
+    def copy(self) -> None:
+        """Put the selected rows, or else all, on the clipboard."""
+        rows = self.cells(self.selected_rows() or range(self.model().rowCount()))
+        lines = ("\t".join(map(_spreadsheet_text, row)) + "\n" for row in rows)
+        QGuiApplication.clipboard().setText("".join(lines))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+
+def item(value: Cell, tip: str = "") -> QStandardItem:
+    """A read-only cell: text to the left, figures to the right."""
+    is_text = isinstance(value, str)
+    cell = QStandardItem(str(value) if isinstance(value, str | int) else figure(value))
+    cell.setData(value, VALUE)
+    cell.setEditable(False)
+    cell.setToolTip(plain_tip(tip))
+    cell.setTextAlignment(Qt.AlignmentFlag.AlignVCenter if is_text else RIGHT)
+    return cell
+
+
+def heading(text: str, tip: str = "", figures: bool = True) -> QStandardItem:
+    cell = item(text, tip)
+    cell.setTextAlignment(RIGHT if figures else Qt.AlignmentFlag.AlignVCenter)
+    return cell
+
+
+def _spreadsheet_text(value: Cell) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        # A spreadsheet drops the quotes round a pasted cell, which would uncover a formula.
+        return safe_cell(value.replace('"', "'"))
+    # A spreadsheet reads pasted numbers by the system's convention.
+    return f"{value:.10g}".replace(".", QLocale().decimalPoint())

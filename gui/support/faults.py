@@ -1,0 +1,96 @@
+"""An unexpected error goes to the log and to a dialog, and the program runs on."""
+
+import contextlib
+import faulthandler
+import logging
+import platform
+import sys
+import threading
+import traceback
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QObject, Qt, Signal, qVersion
+from PySide6.QtGui import QFontDatabase, QGuiApplication
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+
+from gui.support.text import plain_label
+from io_formats.common.user_folders import user_folder
+from resources.about import NAME, VERSION
+
+_LOG_SIZE = 1_000_000
+
+_log = logging.getLogger(__name__)
+
+
+def log_file() -> Path:
+    return user_folder("log") / "fewpoint.log"
+
+
+def start_log() -> None:
+    """Without a folder to write to, the program goes on with no log."""
+    with contextlib.suppress(OSError):
+        log_file().parent.mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(log_file(), "a", _LOG_SIZE, 1, "utf-8", delay=True)
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        logging.getLogger().addHandler(handler)
+        logging.captureWarnings(True)
+        faulthandler.enable(log_file().with_name("crash.log").open("ab"))
+
+
+class FaultReporter(QObject):
+    reported = Signal(str)
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self._dialog: FaultDialog | None = None
+        # Queued: the error may have come from another thread, or from the middle of a paint.
+        self.reported.connect(self._show, Qt.ConnectionType.QueuedConnection)
+
+    def install(self) -> None:
+        sys.excepthook = self.report
+        threading.excepthook = lambda a: self.report(a.exc_type, a.exc_value, a.exc_traceback)
+
+    def report(
+        self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        system = f"Python {platform.python_version()}, Qt {qVersion()}, {platform.platform()}"
+        lines = traceback.format_exception(kind, error, trace)
+        details = f"{NAME} {VERSION}, {system}\n\n{''.join(lines)}"
+        _log.error("%s", details)
+        self.reported.emit(details)
+
+    def _show(self, details: str) -> None:
+        # An error that repeats, say at every paint, must not bury the window in dialogs.
+        if self._dialog is None:
+            self._dialog = FaultDialog(self._window)
+        if not self._dialog.isVisible():
+            self._dialog.details.setPlainText(details)
+            self._dialog.show()
+
+
+class FaultDialog(QDialog):
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.setWindowTitle("Unexpected error")
+        self.details = QPlainTextEdit(readOnly=True)
+        self.details.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.copy = buttons.addButton("Copy details", QDialogButtonBox.ButtonRole.ActionRole)
+        self.copy.clicked.connect(self._copy)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(
+            plain_label(
+                f"That did not work, through a fault in {NAME}. Your work is still open, and can "
+                f"be saved. Please report these details, which are also in {log_file()}."
+            )
+        )
+        layout.addWidget(self.details)
+        layout.addWidget(buttons)
+        self.resize(680, 400)
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setText(self.details.toPlainText())

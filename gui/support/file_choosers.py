@@ -1,0 +1,64 @@
+"""File dialogs that start where the user last was for the same purpose."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from gui.support.preferences import recall, remember
+
+
+def last_folder(purpose: str) -> Path:
+    """The folder last used for `purpose`, else for anything, else the user's own."""
+    for key in (purpose, "any"):
+        if (folder := recall(f"folders/{key}", "")) and Path(folder).is_dir():
+            return Path(folder)
+    return Path.home()
+
+
+def remember_folder(purpose: str, folder: Path) -> None:
+    for key in (purpose, "any"):
+        remember(f"folders/{key}", str(folder))
+
+
+def choose_folder(parent: QWidget, title: str, purpose: str = "data") -> Path | None:
+    dialog = QFileDialog(parent, title, str(last_folder(purpose)))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return next(iter(_ask(dialog, purpose)), None)
+
+
+def choose_files(parent: QWidget, title: str, filters: str, purpose: str = "data") -> list[Path]:
+    dialog = QFileDialog(parent, title, str(last_folder(purpose)), filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    return _ask(dialog, purpose)
+
+
+def choose_file(parent: QWidget, title: str, filters: str, purpose: str = "data") -> Path | None:
+    dialog = QFileDialog(parent, title, str(last_folder(purpose)), filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return next(iter(_ask(dialog, purpose)), None)
+
+
+def choose_output(
+    parent: QWidget, title: str, filters: str, name: str, purpose: str = "export"
+) -> Path | None:
+    """A file to write. A name typed without an ending gets that of the chosen filter."""
+    dialog = QFileDialog(parent, title, str(last_folder(purpose)), filters)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+
+    def follow(chosen: str) -> None:
+        ending = re.search(r"\*\.(\w+)", chosen)
+        dialog.setDefaultSuffix(ending[1] if ending else "")
+
+    follow(filters)
+    dialog.filterSelected.connect(follow)
+    dialog.selectFile(name)
+    return next(iter(_ask(dialog, purpose)), None)
+
+
+def _ask(dialog: QFileDialog, purpose: str) -> list[Path]:
+    paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
+    dialog.deleteLater()
+    if paths:
+        remember_folder(purpose, paths[0].parent)
+    return paths

@@ -1,0 +1,1 @@
+"""Line charts of errors, determinants and the energy spectrum."""

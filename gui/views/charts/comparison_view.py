@@ -1,0 +1,215 @@
+"""Several methods on the same modes and folds: a table that is also the chart's key."""
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QHeaderView,
+    QPushButton,
+    QSplitter,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.design.results import Comparison
+from engine.selection import METHODS
+from engine.settings.settings import AUTO
+from gui.support import theme
+from gui.support.text import named, plain_label, plain_tip
+from gui.views.charts.charts import FIGURES, CurvesChart, has_figure
+from gui.views.charts.series import shade_colour
+
+_FIRST_CHOICE = ("qd", "bdg", "regression", "convex", "random")
+_COLUMNS = {
+    "Method": "Tick the methods to compare. Click one to see its sensors and reconstruction.",
+    "Error": "With all the sensors: on unseen snapshots, with the spread between folds, if "
+    "cross-validation is on. 0 is perfect, and 1 is no better than the mean field.",
+    "Efficiency": "The determinant, against a bound that no layout can pass.",
+}
+_SWATCH = QSize(12, 4)
+_AUTO_SUMMARY = "Chooses the selector, estimator and modes that validate best. The slowest."
+
+
+class ComparisonView(QWidget):
+    compare_requested = Signal(tuple)
+    method_clicked = Signal(str)
+    export_requested = Signal()
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._comparison: Comparison | None = None
+        self._current: str | None = None
+        self._busy = self._stale = False
+
+        self.table = self._make_table()
+        names = dict.fromkeys((*_FIRST_CHOICE, *METHODS, AUTO))
+        self.rows = {name: self._make_row(name) for name in names}
+        self.chart = CurvesChart("Tick the methods to compare, then press Compare.", keyed=False)
+        self.figure = named(QComboBox(), "Figure", "What the chart shows")
+        for figure, title in FIGURES.items():
+            self.figure.addItem(title, figure)
+        self.compare = QPushButton("Compare")
+        theme.set_role(self.compare, "primary")
+        self.export = QPushButton("Export…")
+        self.export.setToolTip("Save the comparison as a table or a figure")
+        self.warnings = plain_label(role="warning", wrap=False)
+        self._lay_out()
+
+        self.compare.clicked.connect(lambda: self.compare_requested.emit(self.methods()))
+        self.export.clicked.connect(self.export_requested)
+        self.figure.currentIndexChanged.connect(self._show_curves)
+        self.chart.curve_clicked.connect(self._pick)
+        self.table.itemChanged.connect(self._follow_ticks)
+        self.table.itemClicked.connect(self._click_row)
+        self.table.itemPressed.connect(self._remember_ticks)
+        self.table.itemActivated.connect(lambda row: self._pick(row.text(0)))
+        self._ticked_at_press: tuple[str, ...] = ()
+        self._show()
+        theme.on_change(self._show)
+
+    def methods(self) -> tuple[str, ...]:
+        """Those ticked."""
+        ticked = Qt.CheckState.Checked
+        return tuple(name for name, row in self.rows.items() if row.checkState(0) == ticked)
+
+    def set_comparison(self, comparison: Comparison | None) -> None:
+        if comparison is self._comparison:
+            return
+        self._comparison = comparison
+        if comparison is not None:
+            with QSignalBlocker(self.table):
+                for name in comparison.curves:
+                    self.rows[name].setCheckState(0, Qt.CheckState.Checked)
+            figure = self.figure.currentData()
+            if not any(has_figure(curve, figure) for curve in comparison.curves.values()):
+                self.figure.setCurrentIndex(self.figure.findData("training_error"))
+        self._show()
+
+    def set_stale(self, stale: bool) -> None:
+        self._stale = stale
+        self.chart.set_stale(stale)
+        self._show_buttons()
+
+    def set_busy(self, busy: bool) -> None:
+        self._busy = busy
+        self._show_buttons()
+
+    def set_current(self, name: str | None) -> None:
+        """Bring one method forward: that whose sensors are on the field."""
+        if name != self._current:
+            self._current = name
+            self._show_curves()
+        for method, row in self.rows.items():
+            row.setSelected(method == name and name in self._compared)
+
+    @property
+    def _compared(self) -> tuple[str, ...]:
+        return () if self._comparison is None else tuple(self._comparison.curves)
+
+    def _make_table(self) -> QTreeWidget:
+        table = named(QTreeWidget(), "Methods")
+        table.setRootIsDecorated(False)
+        table.setHeaderLabels(list(_COLUMNS))
+        for column, meaning in enumerate(_COLUMNS.values()):
+            table.headerItem().setToolTip(column, plain_tip(meaning))
+        table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        # Qt measures a row with the plain tick box, which is narrower than the theme's.
+        table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
+        table.setColumnWidth(0, max(map(self.fontMetrics().horizontalAdvance, METHODS)) + 60)
+        table.setIconSize(_SWATCH)
+        return table
+
+    def _make_row(self, name: str) -> QTreeWidgetItem:
+        row = QTreeWidgetItem(self.table, [name])
+        ticked = name in _FIRST_CHOICE
+        row.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        method = METHODS.get(name)
+        row.setToolTip(
+            0, plain_tip(f"{method.title}\n{method.summary}" if method else _AUTO_SUMMARY)
+        )
+        return row
+
+    def _lay_out(self) -> None:
+        controls = QHBoxLayout()
+        controls.addWidget(self.compare)
+        controls.addWidget(self.figure)
+        controls.addWidget(self.warnings, stretch=1)
+        controls.addWidget(self.export)
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(self.table)
+        splitter.addWidget(self.chart)
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([345, 385])
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 4)
+        column.setSpacing(4)
+        column.addLayout(controls)
+        column.addWidget(splitter, stretch=1)
+
+    def _show(self) -> None:
+        with QSignalBlocker(self.table):
+            for shade, (name, row) in enumerate(self.rows.items()):
+                swatch = QPixmap(_SWATCH)
+                swatch.fill(QColor(shade_colour(shade)))
+                row.setIcon(0, QIcon(swatch))
+                self._show_figures(name, row)
+        warnings = self._comparison.warnings if self._comparison else ()
+        count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+        self.warnings.setText(f"⚠ {count}" if warnings else "")
+        self.warnings.setToolTip(plain_tip("\n\n".join(warnings)))
+        self._show_curves()
+        self._show_buttons()
+
+    def _show_figures(self, name: str, row: QTreeWidgetItem) -> None:
+        error_text = efficiency_text = tip = ""
+        error = None
+        if self._comparison is not None and name in self._compared:
+            curve = self._comparison.curves[name]
+            error, spread = curve.cv_error[-1], curve.cv_error_std[-1]
+            error = curve.training_error[-1] if error is None else error
+            error_text = "–" if error is None else f"{error:#.3g}".rstrip(".")
+            error_text += "" if spread is None else f" ± {spread:.2g}"
+            efficiency = self._comparison.efficiency.get(name)
+            efficiency_text = "–" if efficiency is None else f"{100 * efficiency:.1f} %"
+            tip = f"With the {self._comparison.estimators.get(name)} estimator."
+        row.setText(1, error_text)
+        row.setToolTip(1, plain_tip(tip))
+        useless = error is not None and error >= 1
+        colour = QColor(theme.colours().error) if useless else None
+        row.setData(1, Qt.ItemDataRole.ForegroundRole, colour)
+        row.setText(2, efficiency_text)
+
+    def _show_curves(self) -> None:
+        comparison, figure, ticked = self._comparison, self.figure.currentData(), self.methods()
+        if comparison is None:
+            self.chart.set_curves({})
+            return
+        curves = {name: curve for name, curve in comparison.curves.items() if name in ticked}
+        floor = comparison.cv_floor if figure == "cv_error" else comparison.training_floor
+        shades = {name: shade for shade, name in enumerate(self.rows)}
+        self.chart.set_curves(curves, figure, floor, self._current, shades)
+
+    def _show_buttons(self) -> None:
+        self.compare.setEnabled(bool(self.methods()) and not self._busy)
+        self.export.setEnabled(self._comparison is not None and not self._stale)
+        self.figure.setEnabled(self._comparison is not None)
+
+    def _follow_ticks(self) -> None:
+        self._show_curves()
+        self._show_buttons()
+
+    def _remember_ticks(self) -> None:
+        self._ticked_at_press = self.methods()
+
+    def _click_row(self, row: QTreeWidgetItem) -> None:
+        # A click on the tick box must not also replace the layout.
+        if self.methods() == self._ticked_at_press:
+            self._pick(row.text(0))
+
+    def _pick(self, name: str) -> None:
+        if name in self._compared:
+            self.set_current(name)
+            self.method_clicked.emit(name)

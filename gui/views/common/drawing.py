@@ -1,0 +1,71 @@
+"""Small things that all the painting shares."""
+
+import math
+from functools import cache
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QImage, QPen, QPolygonF
+
+from engine.base.arrays import Floats
+from gui.views.common.raster import Argb
+
+
+def small_font(bold: bool = False) -> QFont:
+    font = QGuiApplication.font()
+    if font.pointSizeF() > 0:
+        font.setPointSizeF(max(0.9 * font.pointSizeF(), 8.0))
+    font.setBold(bold)
+    return font
+
+
+def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
+    """Shared, so not to be changed."""
+    return _pen(colour if isinstance(colour, str) else colour.rgba(), width, dashed)
+
+
+@cache
+def _pen(colour: str | int, width: float, dashed: bool) -> QPen:
+    ink = QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour)
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    return QPen(ink, width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def polygon(pixels: Floats) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in pixels.tolist()])
+
+
+def image_of(pixels: Argb, pixel_ratio: float = 1.0) -> QImage:
+    """An image that shares the memory of premultiplied colours, (rows, columns)."""
+    height, width = pixels.shape
+    data = np.ascontiguousarray(pixels).data
+    image = QImage(data, width, height, 4 * width, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(pixel_ratio)
+    return image
+
+
+def blank_image(width: float, height: float, pixel_ratio: float) -> QImage:
+    size = math.ceil(width * pixel_ratio), math.ceil(height * pixel_ratio)
+    image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(pixel_ratio)
+    image.fill(0)
+    return image
+
+
+def round_down(value: float) -> float:
+    """The greatest of 1, 2 and 5 times a power of ten that is not above `value`."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return power * next((step for step in (5, 2) if step * power <= value), 1)
+
+
+def edge_distances(corners: Floats, closed: bool) -> Floats:
+    """How far the origin is from the edge that starts at each corner (k, 2) of a line."""
+    edges = np.diff(corners, axis=0, append=corners[:1] if closed else corners[-1:])
+    along = -(corners * edges).sum(axis=1) / np.maximum((edges**2).sum(axis=1), 1e-12)
+    return np.hypot(*(corners + np.clip(along, 0, 1)[:, None] * edges).T)

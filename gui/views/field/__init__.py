@@ -1,0 +1,1 @@
+"""The field view: its picture, its controls, and editing with the mouse."""

@@ -1,0 +1,178 @@
+"""The field area's controls. `FieldView` gives them their effect."""
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QStandardItemModel
+from PySide6.QtWidgets import (
+    QComboBox,
+    QMenu,
+    QSizePolicy,
+    QSlider,
+    QSpinBox,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
+
+from gui.support import theme
+from gui.support.text import named
+from gui.views.field.editing.gestures import ADD, SELECT
+from gui.views.field.picture.fields import Fields
+from gui.views.field.picture.marks import ZONE_KINDS
+from gui.views.field.picture.quantities import KINDS, Quantity, variable_title
+from gui.views.field.time_bar import DEFAULT_RATE, PLAYBACK_RATES
+
+
+class FieldToolbar(QToolBar):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setIconSize(QSize(17, 17))
+        self.toggleViewAction().setVisible(False)
+        self._add_quantity_choosers()
+        self._make_view_actions()
+        self._make_tools()
+
+        self._add_button(self.compare, labelled=True)
+        self._add_button(self.arrows)
+        self.opacity = QSlider(Qt.Orientation.Horizontal)
+        self.opacity.setRange(0, 100)
+        self.opacity.setValue(35)
+        self.opacity.setFixedWidth(64)
+        self.opacity.setToolTip("How strongly the field shows over the particle image")
+        self.opacity.setAccessibleName("Field opacity")
+        self._opacity_slot = self.addWidget(self.opacity)
+        spacer = QWidget()
+        spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.addWidget(spacer)
+        self._add_button(self.tools[SELECT])
+        self._add_button(self.tools[ADD])
+        zone_actions = [*(self.tools[kind] for kind in ZONE_KINDS), self.clear_zones]
+        self.zone_button = self._add_menu("zone", "Zone", "Draw a zone on the field", zone_actions)
+        self.zone_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.addSeparator()
+        self._add_button(self.fit)
+        self._add_menu("options", "Display", "More display options", self.display_actions)
+        self.set_image_shown(False)
+
+    @property
+    def display_actions(self) -> list[QAction]:
+        return [
+            *(self.y_down, self.stretch, self.sensors, self.numbers, self.windows),
+            *(self.colour_range, self.rates, self.load_image, self.remove_image),
+        ]
+
+    def show_choice(self, fields: Fields, quantity: Quantity | None, comparing: bool) -> None:
+        """Offer what `fields` can show, with `quantity` chosen."""
+        model = self.kind.model()
+        assert isinstance(model, QStandardItemModel)
+        for row, kind in enumerate(KINDS):
+            model.item(row).setEnabled(kind in fields.kinds)
+        self.setEnabled(quantity is not None)
+        quantity = quantity or Quantity()
+        self.kind.setCurrentIndex(list(KINDS).index(quantity.kind))
+        names = fields.variables(quantity.kind, comparing)
+        self._offer_variables([(variable_title(quantity.kind, name), name) for name in names])
+        self.variable.setCurrentIndex(self.variable.findData(quantity.variable))
+        self._variable_slot.setVisible(len(names) > 1)
+        with QSignalBlocker(self.mode):
+            self.mode.setRange(1, max(fields.mode_count, 1))
+            self.mode.setValue(quantity.mode)
+        self._mode_slot.setVisible(quantity.kind == "mode")
+        self.compare.setEnabled(fields.frame_count > 0 and (comparing or fields.layout is not None))
+
+    def set_image_shown(self, shown: bool) -> None:
+        self._opacity_slot.setVisible(shown)
+        self.remove_image.setEnabled(shown)
+
+    def show_tool(self, name: str) -> None:
+        self.tools[name].setChecked(True)
+        self.zone_button.setDown(name in ZONE_KINDS)
+
+    def _offer_variables(self, choices: list[tuple[str, str]]) -> None:
+        box = self.variable
+        # Left alone when unchanged, so that a result arriving does not close the open list.
+        if choices != [(box.itemText(row), box.itemData(row)) for row in range(box.count())]:
+            box.clear()
+            for title, name in choices:
+                box.addItem(title, name)
+
+    def _add_quantity_choosers(self) -> None:
+        self.kind = named(QComboBox(), "Quantity", "What the field shows")
+        for kind, title in KINDS.items():
+            self.kind.addItem(title, kind)
+        self.mode = named(QSpinBox(), "Mode number", "Which POD mode")
+        self.mode.setKeyboardTracking(False)
+        self.variable = named(QComboBox(), "Component", "A component, or what is derived from them")
+        self.variable.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.variable.setMaximumWidth(170)
+        self.addWidget(self.kind)
+        self._mode_slot = self.addWidget(self.mode)
+        self._variable_slot = self.addWidget(self.variable)
+
+    def _make_view_actions(self) -> None:
+        self.compare = self._action("&Reconstruction", "compare", "R", checked=False)
+        self.compare.setToolTip("Show measured, reconstructed and difference together (R)")
+        self.arrows = self._action("&Arrows", "arrows", "W", checked=True)
+        self.fit = self._action("&Fit the field", "fit", "F")
+        self.y_down = self._action("&y grows downwards", checked=False)
+        self.stretch = self._action("S&tretch a thin field to fill the view", checked=False)
+        self.sensors = self._action("&Sensors", checked=True)
+        self.numbers = self._action("Sensor &numbers", checked=True)
+        self.windows = self._action("Interrogation &windows", checked=True)
+        self.colour_range = self._action("&Colour range…")
+        self.load_image = self._action("Particle &image…", "image")
+        self.remove_image = self._action("Remove the particle image")
+        self.rate_group, menu = QActionGroup(self), QMenu("Play&back speed", self)
+        for rate in PLAYBACK_RATES:
+            action = self._action(f"{rate} snapshots a second", checked=rate == DEFAULT_RATE)
+            action.setData(rate)
+            menu.addAction(self.rate_group.addAction(action))
+        self.rates = menu.menuAction()
+
+    def _make_tools(self) -> None:
+        self.tools = {
+            SELECT: self._action("&Select and move", "select", "V", checked=True),
+            ADD: self._action("&Add sensors", "add", "A", checked=False),
+        }
+        for name, kind in ZONE_KINDS.items():
+            self.tools[name] = self._action(f"Draw {kind.title.lower()}", checked=False)
+            self.tools[name].setToolTip(kind.meaning)
+        self.tool_group = QActionGroup(self)
+        for name, action in self.tools.items():
+            action.setData(name)
+            self.tool_group.addAction(action)
+        self.clear_zones = self._action("Delete all zones", "remove")
+
+    def _action(
+        self, text: str, icon: str = "", key: str = "", checked: bool | None = None
+    ) -> QAction:
+        action = QAction(text, self, checkable=checked is not None, checked=bool(checked))
+        if icon:
+            action.setIcon(theme.icon(icon))
+            action.setIconVisibleInMenu(checked is None)
+        if key:
+            action.setShortcut(key)
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.setToolTip(f"{action.toolTip()} ({key})")
+        return action
+
+    def _add_button(self, action: QAction, labelled: bool = False) -> None:
+        self.addAction(action)
+        button = self.widgetForAction(action)
+        assert isinstance(button, QToolButton)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        if labelled:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+    def _add_menu(self, icon: str, text: str, tip: str, actions: list[QAction]) -> QToolButton:
+        menu = QMenu(text, self, icon=theme.icon(icon), toolTipsVisible=icon == "zone")
+        menu.addActions(actions)
+        menu.menuAction().setToolTip(tip)
+        self._add_button(menu.menuAction())
+        button = self.widgetForAction(menu.menuAction())
+        assert isinstance(button, QToolButton)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        # Qt leaves the button lit if the pointer went straight from it into the menu.
+        menu.aboutToHide.connect(
+            lambda: button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        )
+        return button

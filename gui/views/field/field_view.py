@@ -1,0 +1,324 @@
+"""The field area: the picture, with its toolbar, time bar and read-out."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from engine.base.arrays import Flags, Floats
+from engine.base.errors import FewpointError
+from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
+from engine.design.results import Spectrum, Survey
+from engine.layout import Layout
+from engine.settings.settings import Zones
+from gui.support.text import plain_label
+from gui.views.field.editing.gestures import SELECT, Gestures
+from gui.views.field.field_toolbar import FieldToolbar
+from gui.views.field.picture.canvas import FieldCanvas
+from gui.views.field.picture.colour_scale import ColourScale
+from gui.views.field.picture.fields import Fields, sample_frames
+from gui.views.field.picture.particle_image import ParticleImage
+from gui.views.field.picture.quantities import KINDS_IN_TIME, Quantity
+from gui.views.field.range_dialog import RangeDialog
+from gui.views.field.readout import readout
+from gui.views.field.time_bar import TimeBar
+
+
+class FieldView(QWidget):
+    """Setters may come in any order, None clears, and none of them reports an edit.
+
+    A sensor is its index in rank order. Positions reported are points of the plane.
+    """
+
+    selection_changed = Signal(tuple)
+    sensor_moved = Signal(int, object)
+    sensor_added = Signal(object)
+    sensors_removed = Signal(tuple)
+    pins_changed = Signal(tuple, bool)
+    zones_edited = Signal(object)
+    image_requested = Signal()
+    image_removed = Signal()
+    notice = Signal(str)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._given = self._fields = Fields()
+        self._wanted = self._shown = Quantity()
+        self._own_scales: dict[Quantity, ColourScale | None] = {}
+        self._last_read: tuple[int, Floats] | None = None
+        self._hovered: Floats | None = None
+
+        self.canvas, self.toolbar, self.time_bar = FieldCanvas(), FieldToolbar(), TimeBar()
+        self._gestures = Gestures(self.canvas)
+        self.readout = plain_label(role="muted", wrap=False)
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.readout.setContentsMargins(10, 0, 8, 4)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in (self.toolbar, self.canvas, self.time_bar, self.readout):
+            column.addWidget(widget, stretch=widget is self.canvas)
+        self.setFocusProxy(self.canvas)
+        self.canvas.addActions([*self.view_actions(), *self.tool_actions()])
+
+        self._connect_controls()
+        self._connect_gestures()
+        self.canvas.set_arrows(self.toolbar.arrows.isChecked())
+        self.canvas.set_field_opacity(self.toolbar.opacity.value() / 100)
+        self.set_zones(Zones())
+        self._refresh()
+
+    def set_snapshots(self, snapshots: Snapshots | None) -> None:
+        if snapshots is self._given.snapshots:
+            return
+        self.stop()
+        try:
+            samples = () if snapshots is None else sample_frames(snapshots)
+        except (FewpointError, OSError) as error:
+            self.notice.emit(f"The snapshots cannot be shown. {error}")
+            snapshots, samples = None, ()
+        self._own_scales.clear()
+        self._last_read = None
+        self._update(snapshots=snapshots, samples=samples)
+
+    def set_survey(self, survey: Survey | None) -> None:
+        self._update(survey=survey)
+
+    def set_spectrum(self, spectrum: Spectrum | None) -> None:
+        self._update(spectrum=spectrum)
+
+    def set_layout(self, layout: Layout | None, amplitudes: Floats | None = None) -> None:
+        """`amplitudes` (m, r) are the layout's estimates for all the snapshots."""
+        self._update(layout=layout, amplitudes=amplitudes)
+
+    def set_sensors(
+        self, positions: Floats | None, pinned: Collection[int] = (), stale: bool = False
+    ) -> None:
+        sensors = np.array(() if positions is None else positions, dtype=float).reshape(-1, 2)
+        marks = self.canvas.marks
+        if marks.moving is not None:
+            held = slice(marks.moving, marks.moving + 1)
+            if not np.array_equal(sensors[held], marks.sensors[held]):
+                self._gestures.abandon()
+        self.canvas.mark(sensors=sensors, pinned=frozenset(pinned), stale=stale)
+
+    def set_selection(self, indices: Iterable[int]) -> None:
+        selected = frozenset(map(int, indices))
+        zone = None if selected else self.canvas.marks.selected_zone
+        if zone != self.canvas.marks.selected_zone:
+            self._gestures.abandon()
+        self.canvas.mark(selected=selected, selected_zone=zone)
+
+    def set_zones(self, zones: Zones) -> None:
+        if zones != self.canvas.marks.zones:
+            self._gestures.abandon()
+            self.canvas.mark(zones=zones, selected_zone=None)
+        self.toolbar.clear_zones.setEnabled(zones != Zones())
+
+    def set_rig(self, rig: Rig) -> None:
+        if rig != self.canvas.marks.rig:
+            self.canvas.mark(rig=rig)
+            self._show_record()
+            self._show_readout()
+
+    def set_candidates(self, candidates: Flags | None) -> None:
+        self.canvas.mark(candidates=candidates)
+
+    def set_image(self, counts: np.ndarray | None) -> None:
+        """A raw camera frame (rows, columns), to lie under the field where the rig puts it."""
+        self.canvas.set_image(None if counts is None else ParticleImage(counts))
+        self.toolbar.set_image_shown(counts is not None)
+        self._show_readout()
+        if misfit := self.canvas.image_misfit:
+            self.notice.emit(misfit)
+
+    def show_quantity(self, key: str) -> None:
+        """By a key such as `u`, `speed`, `mean:u`, `mode:3:u`, `valid` or `expected_error`."""
+        self._choose(Quantity.from_key(key))
+
+    def show_mode(self, number: int) -> None:
+        self._choose(replace(self._wanted, kind="mode", mode=number))
+
+    def show_comparison(self, shown: bool) -> None:
+        """Measured, reconstructed and difference, or the one view."""
+        self.toolbar.compare.setChecked(shown)
+
+    def draw_zone(self, kind: str) -> None:
+        self._take_up(kind)
+
+    def stop(self) -> None:
+        self.time_bar.stop()
+
+    def view_actions(self) -> list[QAction]:
+        bar, time = self.toolbar, self.time_bar
+        playback = time.play, time.back, time.forward
+        return [bar.compare, bar.arrows, bar.fit, *playback, *bar.display_actions]
+
+    def tool_actions(self) -> list[QAction]:
+        return [*self.toolbar.tools.values(), self.toolbar.clear_zones]
+
+    def view_state(self) -> dict[str, Any]:
+        switches = {name: action.isChecked() for name, action in self._switches().items()}
+        return {"quantity": self._wanted.key, "snapshot": self.time_bar.index, **switches}
+
+    def restore_view_state(self, state: Mapping[str, Any]) -> None:
+        """Take what can be understood of an earlier `view_state`."""
+        for name, action in self._switches().items():
+            if isinstance(state.get(name), bool):
+                action.setChecked(state[name])
+        if isinstance(key := state.get("quantity"), str):
+            self.show_quantity(key)
+        if isinstance(index := state.get("snapshot"), int) and 0 <= index < 2**31:
+            self.time_bar.set_index(index)
+
+    def _switches(self) -> dict[str, QAction]:
+        names = ("compare", "arrows", "y_down", "stretch", "numbers", "windows")
+        return {name: getattr(self.toolbar, name) for name in names}
+
+    def _connect_controls(self) -> None:
+        bar, canvas = self.toolbar, self.canvas
+        bar.kind.activated.connect(lambda: self._amend(kind=bar.kind.currentData()))
+        bar.variable.activated.connect(lambda: self._amend(variable=bar.variable.currentData()))
+        bar.mode.valueChanged.connect(self.show_mode)
+        bar.compare.toggled.connect(self._switch_comparison)
+        bar.arrows.toggled.connect(canvas.set_arrows)
+        bar.fit.triggered.connect(canvas.fit)
+        bar.y_down.toggled.connect(canvas.set_y_down)
+        bar.stretch.toggled.connect(canvas.set_stretched)
+        bar.sensors.toggled.connect(lambda shown: canvas.mark(show_sensors=shown))
+        bar.numbers.toggled.connect(lambda shown: canvas.mark(show_numbers=shown))
+        bar.windows.toggled.connect(lambda shown: canvas.mark(show_windows=shown))
+        bar.colour_range.triggered.connect(self._ask_for_range)
+        bar.rate_group.triggered.connect(lambda action: self.time_bar.set_rate(action.data()))
+        bar.load_image.triggered.connect(self.image_requested)
+        bar.remove_image.triggered.connect(lambda: self.set_image(None))
+        bar.remove_image.triggered.connect(self.image_removed)
+        bar.opacity.valueChanged.connect(lambda percent: canvas.set_field_opacity(percent / 100))
+        bar.tool_group.triggered.connect(lambda action: self._take_up(action.data()))
+        bar.clear_zones.triggered.connect(self._gestures.zones.remove_all)
+        self.time_bar.moved.connect(self._show_frame)
+
+    def _connect_gestures(self) -> None:
+        sensors, zones = self._gestures.sensors, self._gestures.zones
+        sensors.selection_changed.connect(self.selection_changed)
+        sensors.moved.connect(self.sensor_moved)
+        sensors.added.connect(self.sensor_added)
+        sensors.removed.connect(self.sensors_removed)
+        sensors.pinned.connect(self.pins_changed)
+        sensors.refused.connect(self.notice)
+        zones.edited.connect(self.set_zones)
+        zones.edited.connect(self.zones_edited)
+        zones.refused.connect(self.notice)
+        self._gestures.hovered.connect(self._follow_pointer)
+        self._gestures.tool_changed.connect(self.toolbar.show_tool)
+        self._gestures.tool_changed.connect(self._show_readout)
+
+    def _take_up(self, tool: str) -> None:
+        self._gestures.use(tool)
+        self.canvas.setFocus()
+
+    def _update(self, **parts: Any) -> None:
+        if all(getattr(self._given, name) is part for name, part in parts.items()):
+            return
+        before = self._fields.plane
+        self._given = replace(self._given, **parts)
+        self._fields = self._given.consistent()
+        plane = self._fields.plane
+        if plane is None or before is None or not (plane is before or plane.matches(before)):
+            self._gestures.use(SELECT)
+            if plane is not None:
+                self.toolbar.y_down.setChecked(plane.y_down)
+        self._show_record()
+        self._refresh()
+
+    def _amend(self, **changes: Any) -> None:
+        self._choose(replace(self._wanted, **{"kind": self._shown.kind, **changes}))
+
+    def _choose(self, quantity: Quantity) -> None:
+        self._wanted = quantity
+        if not quantity.varies_in_time:
+            self.show_comparison(False)
+        self._refresh()
+
+    def _switch_comparison(self, shown: bool) -> None:
+        if shown and self._wanted.kind not in KINDS_IN_TIME:
+            self._wanted = replace(self._wanted, kind="snapshot")
+        self._refresh()
+
+    @property
+    def _comparing(self) -> bool:
+        return self.toolbar.compare.isChecked() and self._fields.frame_count > 0
+
+    def _refresh(self) -> None:
+        fields, comparing = self._fields, self._comparing
+        self._legend = self.canvas.legend
+        if fields.kinds:
+            self._shown = fields.nearest_to(self._wanted, comparing)
+            self._legend = fields.legend(self._shown, comparing)
+            if own := self._own_scales.get(self._shown):
+                self._legend = replace(self._legend, scale=own)
+        self.toolbar.show_choice(fields, self._shown if fields.kinds else None, comparing)
+        self.toolbar.tool_group.setEnabled(bool(fields.kinds))
+        self.toolbar.arrows.setEnabled(bool(fields.kinds) and self._legend.arrow_length > 0)
+        self.time_bar.set_usable(fields.frame_count > 1 and self._shown.varies_in_time)
+        self._show_frame()
+
+    def _show_record(self) -> None:
+        snapshots = self._fields.snapshots
+        if snapshots is None:
+            self.time_bar.set_record((), None)
+        else:
+            rate = self.canvas.marks.rig.over(snapshots.rig).frame_rate
+            self.time_bar.set_record(snapshots.run_lengths, rate)
+
+    def _show_frame(self) -> None:
+        fields, index = self._fields, self.time_bar.index
+        if fields.kinds:
+            frame = self._read_frame(index) if self._shown.varies_in_time else None
+            pictures = fields.pictures(
+                self._shown, self._comparing, self._legend.scale, index, frame
+            )
+            self.canvas.show_pictures(fields.plane, pictures, self._legend)
+        else:
+            self.canvas.show_pictures(None, (), self._legend)
+        self._show_readout()
+
+    def _read_frame(self, index: int) -> Floats:
+        assert self._fields.snapshots is not None
+        try:
+            if self._last_read is None or self._last_read[0] != index:
+                self._last_read = index, self._fields.snapshots.frame(index)
+            return self._last_read[1]
+        except (FewpointError, OSError) as error:
+            # Streamed data can vanish, as when a drive is unplugged.
+            self.stop()
+            self.notice.emit(f"Snapshot {index + 1} cannot be read. {error}")
+            return np.full_like(self._fields.samples[0], np.nan)
+
+    def _follow_pointer(self, pixel: Floats | None) -> None:
+        self._hovered = pixel
+        self._show_readout()
+
+    def _show_readout(self) -> None:
+        hint = self._gestures.tool.hint if self.canvas.plane is not None else ""
+        editing = not self.toolbar.tools[SELECT].isChecked()
+        if self._hovered is None:
+            self.readout.setText(hint if editing else self.canvas.image_misfit or hint)
+        else:
+            self.readout.setText(readout(self.canvas, self._hovered, hint if editing else None))
+
+    def _ask_for_range(self) -> None:
+        dialog, quantity = RangeDialog(self._legend, self), self._shown
+
+        def take() -> None:
+            self._own_scales[quantity] = dialog.scale
+            self._refresh()
+
+        dialog.accepted.connect(take)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()

@@ -1,0 +1,1 @@
+"""Drawing the field, with its sensors, windows and zones."""

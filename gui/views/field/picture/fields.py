@@ -1,0 +1,293 @@
+"""Turns the engine's results into the values that the field area draws."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data import derived
+from engine.data.plane import Plane
+from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
+from engine.data.units import velocity_factor
+from engine.design.results import Spectrum, Survey
+from engine.layout import Layout
+from gui.support.text import with_unit
+from gui.views.common.projection import is_image
+from gui.views.field.picture.colour_scale import ColourScale
+from gui.views.field.picture.quantities import (
+    KINDS,
+    KINDS_WITHOUT_VARIABLE,
+    SPEED,
+    VORTICITY,
+    Quantity,
+    variable_title,
+)
+
+_SAMPLED_POINTS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """What one panel shows."""
+
+    title: str
+    values: Floats | None
+    """(n,), or None until there is a layout to estimate them."""
+    vectors: Floats | None = None  # (n, 2)
+
+
+@dataclass(frozen=True)
+class Legend:
+    """What the colours and arrows stand for. It is held from one snapshot to the next."""
+
+    scale: ColourScale
+    caption: str
+    unit: str | None = None
+    arrow_length: float = 0.0
+    """A typically long vector, or 0 where there are none."""
+    arrow_unit: str | None = None
+
+
+def sample_frames(snapshots: Snapshots) -> tuple[Floats, ...]:
+    """A few snapshots from across the record, from which to fix the colours."""
+    most = 12 if isinstance(snapshots.values, np.ndarray) else 3
+    count = np.clip(_SAMPLED_POINTS // len(snapshots.plane), 1, most)
+    indices = np.unique(np.linspace(0, len(snapshots) - 1, count).astype(int))
+    return tuple(snapshots.frame(int(index)) for index in indices)
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """All that is known of one plane."""
+
+    snapshots: Snapshots | None = None
+    samples: tuple[Floats, ...] = ()
+    survey: Survey | None = None
+    spectrum: Spectrum | None = None
+    layout: Layout | None = None
+    amplitudes: Floats | None = None
+
+    def consistent(self) -> "Fields":
+        """Without the parts that belong to other data, as some do while results arrive."""
+        snapshots, survey = self.snapshots, self.survey
+        spectrum, layout, amplitudes = self.spectrum, self.layout, self.amplitudes
+        if snapshots is not None and layout is not None and not _fits(layout, snapshots):
+            layout = None
+        known = replace(self, layout=layout)
+        points, names = len(known.plane or ()), known._components("snapshot")
+        if survey and (len(survey.mean) != points or not set(survey.components) <= set(names)):
+            survey = None
+        known = replace(known, survey=survey)
+        if spectrum and spectrum.modes.shape[:2] != (points, len(known._components("mean"))):
+            spectrum = None
+        shape = (self.frame_count, layout.mode_count) if layout else None
+        if amplitudes is not None and amplitudes.shape != shape:
+            amplitudes = None
+        return replace(known, spectrum=spectrum, amplitudes=amplitudes)
+
+    @property
+    def plane(self) -> Plane | None:
+        source = self._source
+        return None if source is None else source.plane
+
+    @property
+    def frame_count(self) -> int:
+        return 0 if self.snapshots is None else len(self.snapshots)
+
+    @property
+    def mode_count(self) -> int:
+        source = self.spectrum or self.layout
+        return source.modes.shape[2] if source else 0
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """Those of `KINDS` that can be shown."""
+        ready = {
+            "snapshot": self.frame_count,
+            "fluctuation": self.frame_count and (self.survey or self.layout),
+            "mean": self.survey or self.layout,
+            "rms": self.survey,
+            "mode": self.mode_count,
+            "valid": self.survey,
+            "expected_error": self.layout,
+        }
+        return tuple(kind for kind in KINDS if ready[kind])
+
+    def variables(self, kind: str, comparing: bool) -> tuple[str, ...]:
+        if kind in KINDS_WITHOUT_VARIABLE or self.plane is None:
+            return ()
+        names = self._components(kind, comparing)
+        has_speed = sum(name in VELOCITY_COMPONENTS for name in names) > 1
+        has_curl = {"u", "v"} <= set(names) and kind != "rms" and is_image(self.plane)
+        return tuple(dict.fromkeys(names + (SPEED,) * has_speed + (VORTICITY,) * has_curl))
+
+    def nearest_to(self, wanted: Quantity, comparing: bool) -> Quantity:
+        """The quantity most like `wanted` that can be shown."""
+        kind = wanted.kind if wanted.kind in self.kinds else self.kinds[0]
+        choices = self.variables(kind, comparing)
+        if wanted.variable in choices:
+            variable = wanted.variable
+        elif SPEED in choices and kind in ("snapshot", "mean", "rms"):
+            variable = SPEED
+        else:
+            variable = choices[0] if choices else ""
+        found = Quantity(kind, variable, max(min(wanted.mode, self.mode_count), 1))
+        if comparing and kind == "snapshot" and "fluctuation" in self.kinds:
+            # One scale cannot show both 300 K and a difference of 1 K, unless the mean goes.
+            pictures = [self._measured(found, frame, comparing) for frame in self.samples]
+            if self._scale_for(pictures).far_from_zero:
+                return self.nearest_to(replace(found, kind="fluctuation"), comparing)
+        return found
+
+    def pictures(
+        self,
+        quantity: Quantity,
+        comparing: bool,
+        scale: ColourScale,
+        index: int,
+        frame: Floats | None,
+    ) -> tuple[Picture, ...]:
+        """One picture, or three to compare. `frame` is the snapshot at `index`."""
+        if frame is None or not quantity.varies_in_time:
+            return (self._steady(quantity),)
+        measured = self._measured(quantity, frame, comparing)
+        if not comparing:
+            return (measured,)
+        measured = replace(measured, title="Measured")
+        if self.layout is None or self.amplitudes is None:
+            return measured, Picture("Reconstructed", None), Picture("Difference", None)
+        estimate = self._in_time(quantity, self.layout.field(self.amplitudes[index]), comparing)
+        values, vectors = (
+            _less(measured.values, estimate.values),
+            _less(measured.vectors, estimate.vectors),
+        )
+        difference = Picture("Difference", values, vectors)
+        if values is not None and scale.low >= 0:
+            difference = Picture("Absolute difference", np.abs(values), vectors)
+        return measured, replace(estimate, title="Reconstructed"), difference
+
+    def legend(self, quantity: Quantity, comparing: bool) -> Legend:
+        if quantity.kind == "valid":
+            return Legend(ColourScale(0, 100), "valid vectors (%)", "%")
+        if quantity.varies_in_time:
+            pictures = [self._measured(quantity, frame, comparing) for frame in self.samples]
+        else:
+            pictures = [self._steady(quantity)]
+        about_zero = quantity.kind in ("fluctuation", "mode") and quantity.variable != SPEED
+        signed = about_zero or quantity.variable == VORTICITY
+        scale = self._scale_for(pictures, signed)
+        if comparing:
+            scale = scale.through_zero()
+        vector_unit = None if quantity.kind == "mode" or self._source is None else self._source.unit
+        unit = vector_unit
+        if unit and self._is_derived_vorticity(quantity, comparing):
+            unit = self._vorticity_unit[1]
+        lengths = [derived.speed(each.vectors) for each in pictures if each.vectors is not None]
+        arrow = _typically_long(np.array(lengths))
+        return Legend(scale, with_unit(_caption(quantity), unit), unit, arrow, vector_unit)
+
+    def _scale_for(self, pictures: list[Picture], signed: bool = False) -> ColourScale:
+        values = np.array([picture.values for picture in pictures])
+        # What is seldom valid is seldom right, and must not set the colours.
+        if self.survey and self.survey.in_field.any():
+            values = values[:, self.survey.in_field]
+        return ColourScale.covering(values, signed)
+
+    @property
+    def _source(self) -> Snapshots | Layout | None:
+        return self.layout if self.snapshots is None else self.snapshots
+
+    def _components(self, kind: str, comparing: bool = False) -> tuple[str, ...]:
+        source: Survey | Snapshots | Layout | None
+        if (comparing and self.layout) or (kind == "mode" and self.spectrum is None):
+            source = self.layout
+        elif kind == "snapshot":
+            source = self._source
+        else:
+            source = self.survey or self.layout or self._source
+        return () if source is None else source.components
+
+    def _mean(self, comparing: bool = False) -> Floats:
+        if self.layout and (comparing or self.survey is None):
+            return self.layout.on_plane(self.layout.mean)
+        assert self.survey is not None
+        return self.survey.mean
+
+    def _measured(self, quantity: Quantity, frame: Floats, comparing: bool) -> Picture:
+        names = self._components("snapshot")
+        columns = [names.index(name) for name in self._components(quantity.kind, comparing)]
+        return self._in_time(quantity, frame[:, columns], comparing)
+
+    def _in_time(self, quantity: Quantity, field: Floats, comparing: bool) -> Picture:
+        if quantity.kind == "fluctuation":
+            field = field - self._mean(comparing)
+        return self._picture(quantity, field, comparing)
+
+    def _steady(self, quantity: Quantity) -> Picture:
+        survey, layout, mode = self.survey, self.layout, quantity.mode - 1
+        if quantity.kind == "valid" and survey:
+            return Picture("", 100 * survey.valid_share)
+        if quantity.kind == "rms" and survey:
+            return replace(self._picture(quantity, survey.rms), vectors=None)
+        if quantity.kind == "expected_error" and layout:
+            return Picture("", layout.on_plane(layout.expected_error))
+        if quantity.kind == "mode" and self.spectrum:
+            share = 100 * self.spectrum.energy[mode]
+            title = f"Mode {quantity.mode}: {share:.3g} % of the fluctuation energy"
+            return replace(self._picture(quantity, self.spectrum.modes[:, :, mode]), title=title)
+        if quantity.kind == "mode" and layout:
+            return self._picture(quantity, layout.on_plane(layout.modes[:, :, mode]))
+        return self._picture(quantity, self._mean())
+
+    def _picture(self, quantity: Quantity, field: Floats, comparing: bool = False) -> Picture:
+        names = self._components(quantity.kind, comparing)
+        in_plane = [names.index(name) for name in ("u", "v") if name in names]
+        vectors = field[:, in_plane] if len(in_plane) == 2 else None
+        if quantity.variable in names:
+            values = field[:, names.index(quantity.variable)]
+        elif quantity.variable == SPEED:
+            values = derived.speed(field[:, [name in VELOCITY_COMPONENTS for name in names]])
+        else:
+            assert self.plane is not None and self.plane.grid is not None and vectors is not None
+            curl = derived.vorticity(vectors[:, 0], vectors[:, 1], self.plane.grid)
+            values = curl if quantity.kind == "mode" else curl * self._vorticity_unit[0]
+        return Picture("", values, vectors)
+
+    def _is_derived_vorticity(self, quantity: Quantity, comparing: bool) -> bool:
+        stored = self._components(quantity.kind, comparing)
+        return quantity.variable == VORTICITY and VORTICITY not in stored
+
+    @property
+    def _vorticity_unit(self) -> tuple[float, str | None]:
+        """The factor that brings a velocity gradient to the unit, and that unit."""
+        assert self._source is not None
+        velocity, position = self._source.unit, self._source.plane.unit
+        if (factor := velocity_factor(position, velocity)) is not None:
+            return 1 / factor, "1/s"
+        return 1.0, f"{velocity} per {position}" if velocity and position else None
+
+
+def _fits(layout: Layout, snapshots: Snapshots) -> bool:
+    same_points = layout.plane is snapshots.plane or layout.plane.matches(snapshots.plane)
+    return same_points and set(layout.components) <= set(snapshots.components)
+
+
+def _less(first: Floats | None, second: Floats | None) -> Floats | None:
+    return None if first is None or second is None else first - second
+
+
+def _typically_long(lengths: Floats) -> float:
+    finite = lengths[np.isfinite(lengths)]
+    return float(np.percentile(finite[:: len(finite) // 20_000 | 1], 97)) if len(finite) else 0.0
+
+
+def _caption(quantity: Quantity) -> str:
+    name = variable_title(quantity.kind, quantity.variable)
+    return {
+        "snapshot": name,
+        "fluctuation": f"{name} fluctuation" if name != "magnitude" else "fluctuation magnitude",
+        "mean": f"mean {name}",
+        "rms": f"RMS {name}",
+        "mode": f"mode {quantity.mode}, {name}",
+        "expected_error": "expected RMS error",
+    }[quantity.kind]

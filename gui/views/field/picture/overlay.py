@@ -1,0 +1,196 @@
+"""Draws zones, interrogation windows and sensors once, for every panel and frame to reuse.
+
+Each mark is light with a dark edge, whatever the theme, because it lies on the field's colours.
+"""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPolygonF
+
+from engine.base.arrays import Floats
+from engine.settings.settings import Polygon
+from gui.views.common.drawing import blank_image, faded, pen, polygon, small_font
+from gui.views.common.projection import Projection
+from gui.views.field.picture.labels import place_labels
+from gui.views.field.picture.marks import ZONE_KINDS, Marks
+
+MARGIN = 9
+"""How far marks may reach past a panel's frame, in pixels."""
+REACH = 8
+"""How near the pointer must come to a mark to take hold of it."""
+
+_INK, _PLAIN, _PINNED, _SELECTED, _STALE = "#11161d", "#ffffff", "#ffc53d", "#3de0ff", "#a7afba"
+_REFUSED = "#ff4d4d"
+_SMALL_PANEL = 360
+_EDGE = faded(_INK, 0.75)
+
+
+class Overlay:
+    def __init__(self, marks: Marks, projection: Projection, pixel_ratio: float) -> None:
+        self._marks, self._projection = marks, projection
+        self._pixels = projection.to_pixels(marks.sensors)
+        seen = projection.holds(self._pixels) & marks.show_sensors
+        self._shown = sorted(np.flatnonzero(seen).tolist(), key=lambda i: i not in marks.selected)
+        self._labels = self._place_labels() if marks.show_numbers else {}
+        self._pixel_ratio = pixel_ratio
+        self._images: dict[bool, QImage] = {}
+
+    def image(self, numbered: bool) -> QImage:
+        """A panel's worth, and `MARGIN` all round."""
+        if numbered not in self._images:
+            self._images[numbered] = self._render(self._labels if numbered else {})
+        return self._images[numbered]
+
+    def _render(self, labels: dict[int, QRectF]) -> QImage:
+        frame = QRectF(0, 0, self._projection.width, self._projection.height)
+        size = frame.width() + 2 * MARGIN, frame.height() + 2 * MARGIN
+        image = blank_image(*size, self._pixel_ratio)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(small_font(bold=True))
+            painter.translate(MARGIN, MARGIN)
+            painter.setClipRect(frame)
+            self._draw_zones(painter)
+            self._draw_windows(painter)
+            painter.setClipping(False)
+            self._draw_sensors(painter, labels)
+            self._draw_gesture(painter)
+        return image
+
+    def sensor_at(self, pixel: Floats, numbered: bool) -> int | None:
+        """The sensor whose marker, or else whose number, is under the pointer."""
+        if not self._shown:
+            return None
+        distances = np.hypot(*(self._pixels[self._shown] - pixel).T)
+        if distances.min() <= REACH:
+            return int(self._shown[np.argmin(distances)])
+        under = (index for index, box in self._labels.items() if box.contains(QPointF(*pixel)))
+        return next(under, None) if numbered else None
+
+    def _place_labels(self) -> dict[int, QRectF]:
+        metrics = QFontMetricsF(small_font(bold=True))
+        height = np.ceil(metrics.capHeight()) + 6
+        digits = np.floor(np.log10(np.arange(len(self._pixels)) + 1.5)) + 1
+        widths = np.ceil(digits * metrics.horizontalAdvance("0")) + 6
+        sizes = np.column_stack([widths, np.full_like(widths, height)])
+        room = self._projection.width, self._projection.height
+        boxes = place_labels(self._pixels, sizes, self._shown, *room)
+        return {index: QRectF(*box) for index, box in boxes.items()}
+
+    def _draw_zones(self, painter: QPainter) -> None:
+        marks = self._marks
+        for key in marks.zone_keys():
+            selected = key == marks.selected_zone
+            if not (selected and marks.draft):
+                self._draw_zone(painter, key.kind, marks.zone(key), selected)
+        if marks.draft:
+            self._draw_zone(painter, *marks.draft, selected=True)
+
+    def _draw_zone(self, painter: QPainter, kind: str, corners: Polygon, selected: bool) -> None:
+        colour = ZONE_KINDS[kind].colour
+        outline = self._outline(corners)
+        if kind != "interest":
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(faded(colour, 0.25 if kind == "forbidden" else 0.14))
+            painter.drawPolygon(outline)
+        if kind == "forbidden":
+            painter.setBrush(QBrush(faded(colour, 0.8), Qt.BrushStyle.FDiagPattern))
+            painter.drawPolygon(outline)
+        _edged(painter, outline, colour, 2.2 if selected else 1.4, dashed=kind == "interest")
+
+    def _draw_windows(self, painter: QPainter) -> None:
+        marks, rig = self._marks, self._marks.rig
+        if not (marks.show_windows and marks.show_sensors and rig.places_windows):
+            return
+        for index, outline in enumerate(self._windows(marks.sensors)):
+            _edged(painter, outline, self._colour(index), 1.0, dashed=marks.stale)
+        if marks.target is not None:
+            _edged(painter, self._windows(np.array([marks.target]))[0], _SELECTED, 1.0, dashed=True)
+
+    def _windows(self, centres: Floats) -> list[QPolygonF]:
+        rig = self._marks.rig
+        box = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)]) * np.asarray(rig.window)
+        corners = rig.to_positions(rig.window_corners(centres)[:, None] + box)
+        return [polygon(pixels) for pixels in self._projection.to_pixels(corners)]
+
+    def _draw_sensors(self, painter: QPainter, labels: dict[int, QRectF]) -> None:
+        for index, box in labels.items():
+            anchor = QPointF(*self._pixels[index])
+            for line in (pen(_EDGE, 2.6), pen(self._colour(index), 1.0)):
+                painter.setPen(line)
+                painter.drawLine(anchor, box.center())
+        for index in reversed(self._shown):
+            self._draw_marker(painter, index)
+        for index, box in labels.items():
+            painter.setPen(pen(_INK))
+            painter.setBrush(QColor(self._colour(index)))
+            painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
+            painter.drawText(
+                box.adjusted(-4, -4, 4, 4), Qt.AlignmentFlag.AlignCenter, f"{index + 1}"
+            )
+
+    def _draw_marker(self, painter: QPainter, index: int) -> None:
+        """A dot, or a diamond if pinned, so that colour is not the only sign."""
+        centre = self._pixels[index]
+        radius = 3.8 if self._projection.width > _SMALL_PANEL else 2.8
+        if index in self._marks.selected:
+            _ring(painter, centre, _SELECTED)
+        painter.setPen(pen(_INK, 1.3))
+        if index in self._marks.pinned:
+            painter.setBrush(QColor(_PINNED))
+            painter.drawPolygon(
+                polygon(centre + 1.45 * radius * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]))
+            )
+        else:
+            painter.setBrush(QColor(self._colour(index)))
+            painter.drawEllipse(QPointF(*centre), radius, radius)
+
+    def _colour(self, index: int) -> str:
+        if index in self._marks.selected:
+            return _SELECTED
+        if index in self._marks.pinned:
+            return _PINNED
+        return _STALE if self._marks.stale else _PLAIN
+
+    def _draw_gesture(self, painter: QPainter) -> None:
+        marks = self._marks
+        if marks.target is not None:
+            target = self._projection.to_pixels(np.array(marks.target))
+            colour = _SELECTED if marks.target_open else _REFUSED
+            if marks.moving is not None:
+                path = polygon(np.array([self._pixels[marks.moving], target]))
+                _edged(painter, path, colour, 1.0)
+            _ring(painter, target, colour)
+        if marks.band:
+            (x0, y0), (x1, y1) = marks.band
+            box = self._outline(((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
+            _edged(painter, box, _SELECTED, 1.0, dashed=True)
+        if marks.draft:
+            self._draw_handles(painter, marks.draft[1])
+        elif marks.selected_zone:
+            self._draw_handles(painter, marks.zone(marks.selected_zone))
+
+    def _draw_handles(self, painter: QPainter, corners: Polygon) -> None:
+        painter.setPen(pen(_INK))
+        painter.setBrush(QColor(_PLAIN))
+        for x, y in self._projection.to_pixels(np.array(corners)):
+            painter.drawRect(QRectF(x - 3.5, y - 3.5, 7, 7))
+
+    def _outline(self, corners: Polygon) -> QPolygonF:
+        return polygon(self._projection.to_pixels(np.array(corners)))
+
+
+def _edged(
+    painter: QPainter, outline: QPolygonF, colour: str, width: float, dashed: bool = False
+) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for line in (pen(_EDGE, width + 1.4), pen(colour, width, dashed)):
+        painter.setPen(line)
+        painter.drawPolygon(outline)
+
+
+def _ring(painter: QPainter, centre: Floats, colour: str) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for line in (pen(_EDGE, 3.6), pen(colour, 2.0)):
+        painter.setPen(line)
+        painter.drawEllipse(QPointF(*centre), 7.0, 7.0)

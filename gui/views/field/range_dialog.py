@@ -1,0 +1,44 @@
+"""Asks for a colour range of the user's own."""
+
+import math
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from gui.support.text import plain_label
+from gui.views.field.picture.colour_scale import ColourScale
+from gui.views.field.picture.fields import Legend
+
+
+class RangeDialog(QDialog):
+    """Once accepted, `scale` is the range typed, or None to choose it from the data again."""
+
+    def __init__(self, legend: Legend, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Colour range")
+        self.scale: ColourScale | None = None
+        self.high = QLineEdit(f"{legend.scale.high:.6g}")
+        self.low = QLineEdit(f"{legend.scale.low:.6g}")
+        self.problem = plain_label(role="error")
+        standard = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.automatic = buttons.addButton("&Automatic", QDialogButtonBox.ButtonRole.ResetRole)
+        self.automatic.clicked.connect(self.accept)
+        buttons.accepted.connect(self._take_typed)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow(plain_label(legend.caption, "heading"))
+        form.addRow("&Greatest", self.high)
+        form.addRow("&Least", self.low)
+        form.addRow(self.problem)
+        form.addRow(buttons)
+
+    def _take_typed(self) -> None:
+        try:
+            low, high = (float(box.text().replace(",", ".")) for box in (self.low, self.high))
+        except ValueError:
+            low = high = math.nan
+        if -1e30 < low < high - 1e-9 * abs(high) and 1e-30 < high - low < 1e30:
+            self.scale = ColourScale(low, high, diverging=low == -high)
+            self.accept()
+        else:
+            self.problem.setText("Type two numbers, with the greatest above the least.")

@@ -1,0 +1,133 @@
+"""The time slider and playback."""
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QSpinBox, QToolButton, QWidget
+
+from gui.support import theme
+from gui.support.text import named, plain_label
+
+PLAYBACK_RATES = (2, 10, 30, 60)
+DEFAULT_RATE = 30
+
+
+class TimeBar(QWidget):
+    """Snapshots are numbered from 1 on the screen, and from 0 in code."""
+
+    moved = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._run_lengths: tuple[int, ...] = ()
+        self._frame_rate: float | None = None
+        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._advance)
+        self.set_rate(DEFAULT_RATE)
+
+        self.play = self._action("play", "Play", "Space")
+        self.play.setCheckable(True)
+        self.play.toggled.connect(self._set_playing)
+        self.back = self._action("previous", "Previous snapshot", ",")
+        self.back.triggered.connect(lambda: self._step(-1))
+        self.forward = self._action("next", "Next snapshot", ".")
+        self.forward.triggered.connect(lambda: self._step(1))
+
+        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Snapshot")
+        self.slider.valueChanged.connect(self._follow_slider)
+        self.slider.sliderPressed.connect(self.stop)
+        self.number = named(QSpinBox(), "Snapshot number")
+        self.number.setKeyboardTracking(False)
+        self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.number.valueChanged.connect(lambda number: self.slider.setValue(number - 1))
+        self.clock = plain_label(role="muted", wrap=False)
+
+        row = QHBoxLayout(self)
+        row.setContentsMargins(4, 3, 8, 3)
+        row.setSpacing(2)
+        for action in (self.back, self.play, self.forward):
+            button = QToolButton()
+            button.setDefaultAction(action)
+            row.addWidget(button)
+        for widget in (self.slider, self.number, self.clock):
+            row.addSpacing(6)
+            row.addWidget(widget, stretch=widget is self.slider)
+        self.set_record((), None)
+
+    @property
+    def index(self) -> int:
+        return self.slider.value()
+
+    def set_record(self, run_lengths: tuple[int, ...], frame_rate: float | None) -> None:
+        self._run_lengths, self._frame_rate = run_lengths, frame_rate
+        count = max(sum(run_lengths), 1)
+        with QSignalBlocker(self.slider), QSignalBlocker(self.number):
+            self.slider.setMaximum(count - 1)
+            self.slider.setPageStep(max(count // 20, 1))
+            self.number.setRange(1, count)
+        # Fixed, so that the slider does not shift as the time's digits change.
+        widest = max(
+            (self._clock_text(end - 1) for end in np.cumsum(run_lengths)), key=len, default=""
+        )
+        self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance(widest) + 4)
+        self._show_index()
+
+    def set_index(self, index: int) -> None:
+        self.slider.setValue(index)
+
+    def set_rate(self, frames_a_second: int) -> None:
+        # A little fast, since Qt drops a late tick and never makes it up.
+        self._timer.setInterval(930 // frames_a_second)
+
+    def set_usable(self, usable: bool) -> None:
+        self.setEnabled(usable)
+        for action in (self.back, self.play, self.forward):
+            action.setEnabled(usable)
+        if not usable:
+            self.stop()
+
+    def stop(self) -> None:
+        self.play.setChecked(False)
+        self._timer.stop()
+
+    def _action(self, icon: str, text: str, key: str) -> QAction:
+        action = QAction(theme.icon(icon), text, self)
+        action.setShortcut(key)
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.setToolTip(f"{text} ({key})")
+        return action
+
+    def _set_playing(self, playing: bool) -> None:
+        self.play.setIcon(theme.icon("pause" if playing else "play"))
+        if playing:
+            self._timer.start()
+        else:
+            self._timer.stop()
+
+    def _advance(self) -> None:
+        self.set_index((self.index + 1) % (self.slider.maximum() + 1))
+
+    def _step(self, step: int) -> None:
+        self.stop()
+        self.set_index(self.index + step)
+
+    def _follow_slider(self) -> None:
+        self._show_index()
+        self.moved.emit()
+
+    def _show_index(self) -> None:
+        with QSignalBlocker(self.number):
+            self.number.setValue(self.index + 1)
+        self.clock.setText(self._clock_text(self.index) if self._run_lengths else "")
+
+    def _clock_text(self, index: int) -> str:
+        """Time starts again with each run."""
+        ends = np.cumsum(self._run_lengths)
+        run = int(np.searchsorted(ends, index, side="right"))
+        parts = [f"of {ends[-1]:,}"]
+        if len(ends) > 1:
+            parts.append(f"run {run + 1}")
+        if self._frame_rate:
+            seconds = (index - ends[run] + self._run_lengths[run]) / self._frame_rate
+            parts.append(f"{seconds:.{max(int(np.ceil(np.log10(self._frame_rate))), 0)}f} s")
+        return " · ".join(parts)
