@@ -6,9 +6,9 @@ import shlex
 
 import pytest
 
-from cli import check, compare, convert, design, info, modes, replay
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
+from fewpoint.cli import check, compare, convert, design, info, modes, replay
 from tests.cli.running import fewpoint
 from tests.conftest import ROOT
 

@@ -1,7 +1,7 @@
 import json
 from dataclasses import dataclass
 
-from cli.app import run
+from fewpoint.cli.app import run
 
 
 @dataclass

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from cli import app, design, terminal
 from engine.base.progress import Step
+from fewpoint.cli import app, design, terminal
 from tests.cli.running import fewpoint
 from tests.conftest import ROOT
 

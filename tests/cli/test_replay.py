@@ -7,8 +7,8 @@ import pytest
 from PIL import Image
 from scipy.io import loadmat
 
-from cli.app import run
 from engine.data.rig import Rig
+from fewpoint.cli.app import run
 from io_formats.documents.side_files import write_rig
 from io_formats.writers import write_layout
 from tests.made_layouts import RIG, made_layout

@@ -4,8 +4,8 @@ from dataclasses import fields
 
 import pytest
 
-from cli.inputs import add_input_arguments, import_options
 from engine.base.errors import SettingsError
+from fewpoint.cli.inputs import add_input_arguments, import_options
 from io_formats.common.import_options import TITLES, ImportOptions
 
 EVERYTHING = ImportOptions(

@@ -10,11 +10,11 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel
 
-from cli import app as command_line
 from engine.base.progress import Step
 from engine.design.checking import check_layout
 from engine.settings.settings import Settings
 from engine.study import Study
+from fewpoint.cli import app as command_line
 from gui.dialogs.check_dialog import CheckDialog
 from gui.dialogs.export_dialog import ExportDialog
 from gui.dialogs.replay_dialog import ReplayDialog

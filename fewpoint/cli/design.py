@@ -4,15 +4,15 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cli.design_options import add_data_arguments, add_sensor_arguments
-from cli.inputs import add_input_arguments
-from cli.request import Request
-from cli.terminal import figure, print_facts, print_table, say, warn
 from engine.base.progress import Progress
 from engine.evaluation.quality import certificate, verdict
 from engine.layout import Layout
 from engine.settings.settings import AUTO
 from engine.sppiv.interrogation import interrogation
+from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
+from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.request import Request
+from fewpoint.cli.terminal import figure, print_facts, print_table, say, warn
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 
 

@@ -2,11 +2,11 @@
 
 import argparse
 
-from cli.design_options import add_snapshots_argument
-from cli.inputs import add_input_arguments, import_options
-from cli.terminal import figure, print_facts, print_json, warn
 from engine.base.progress import Progress
 from engine.design.checking import check_layout
+from fewpoint.cli.design_options import add_snapshots_argument
+from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.terminal import figure, print_facts, print_json, warn
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
 

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from cli.inputs import add_input_arguments, import_options
-from cli.terminal import say, warn
 from engine.base.progress import Progress
+from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.terminal import say, warn
 from io_formats.campaign.loading import convert
 
 

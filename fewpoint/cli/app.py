@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from cli import terminal
+from fewpoint.cli import terminal
 from resources.about import NAME, PURPOSE, VERSION
 
 COMMANDS = {
@@ -63,8 +63,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
         _overview().error("A command is needed")
 
     # Imported only now, so that `fewpoint --help` and the window do not wait for them.
-    from cli import check, compare, convert, design, info, modes, replay
     from engine.base.errors import ConstraintError, DataError, FewpointError
+    from fewpoint.cli import check, compare, convert, design, info, modes, replay
 
     modules = (info, convert, modes, design, compare, check, replay)
     command = dict(zip(COMMANDS, modules, strict=True))[name]

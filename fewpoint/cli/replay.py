@@ -5,12 +5,12 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from cli.terminal import print_json, print_table, say, warn
 from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import ReplayOptions, replay
 from engine.sppiv.replay_review import WindowQuality
+from fewpoint.cli.terminal import print_json, print_table, say, warn
 from io_formats.common.errors import FileError
 from io_formats.documents.layout_file import read_layout
 from io_formats.documents.side_files import read_rig

@@ -2,12 +2,12 @@
 
 import argparse
 
-from cli.design_options import add_data_arguments
-from cli.inputs import add_input_arguments
-from cli.request import Request
-from cli.terminal import figure, print_json, print_table, say, warn
 from engine.base.progress import Progress
 from engine.design.results import Spectrum
+from fewpoint.cli.design_options import add_data_arguments
+from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.request import Request
+from fewpoint.cli.terminal import figure, print_json, print_table, say, warn
 from io_formats.common.plain_values import to_plain
 
 _JSON_KEYS = (

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cli.inputs import add_input_arguments, import_options
-from cli.terminal import print_facts, print_json, warn
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
+from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.terminal import print_facts, print_json, warn
 from io_formats.campaign.loading import load
 
 

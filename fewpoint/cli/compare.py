@@ -2,14 +2,14 @@
 
 import argparse
 
-from cli.design_options import add_data_arguments, add_sensor_arguments, names
-from cli.inputs import add_input_arguments
-from cli.request import Request
-from cli.terminal import figure, print_json, print_table, say, warn
 from engine.base.progress import Progress
 from engine.design.results import Comparison
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
+from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments, names
+from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.request import Request
+from fewpoint.cli.terminal import figure, print_json, print_table, say, warn
 from io_formats.writers import (
     COMPARISON_WRITERS,
     check_paths,

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cli.design_options import settings_from
-from cli.inputs import import_options
-from cli.terminal import warn
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.settings.settings import Settings
 from engine.study import Study
+from fewpoint.cli.design_options import settings_from
+from fewpoint.cli.inputs import import_options
+from fewpoint.cli.terminal import warn
 from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from io_formats.documents.project import Project, is_project, read_project

@@ -1,0 +1,1 @@
+"""Choose the few sensors from which a whole flow field can be estimated."""
