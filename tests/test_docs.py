@@ -9,8 +9,8 @@ import pytest
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from fewpoint.cli import check, compare, convert, design, info, modes, replay
-from tests.cli.running import fewpoint
 from tests.conftest import ROOT
+from tests.fewpoint.cli.running import fewpoint
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}

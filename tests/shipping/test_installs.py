@@ -10,7 +10,7 @@ from PIL import Image
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import WRITERS
 from resources.about import VERSION
-from tests.cli.running import fewpoint
+from tests.fewpoint.cli.running import fewpoint
 from tests.io_formats.families import write_every_family
 from tests.particles import filmed_pair
 

@@ -10,7 +10,7 @@ from engine.design.checking import estimate_amplitudes
 from engine.settings.settings import Settings
 from engine.study import Study
 from gui.views.field.field_view import FieldView
-from tests.gui.views.hands import Hands
+from tests.gui.views.field.hands import Hands
 
 
 @pytest.fixture(scope="session")

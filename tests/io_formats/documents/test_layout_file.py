@@ -186,7 +186,7 @@ def test_other_files_are_not_layouts(tmp_path):
 
 def test_a_layout_of_version_1_always_opens():
     """Never write this fixture again: it stands for the files that users already have."""
-    path = Path(__file__).parent / "fixtures" / "synthetic_layout_v1.json"
+    path = Path(__file__).parents[1] / "fixtures" / "synthetic_layout_v1.json"
     jsonschema.validate(json.loads(path.read_bytes()), SCHEMA)
     layout = read_layout(path)
     assert layout.sensor_points.tolist() == [[12.0, 4.0], [24.0, 4.0], [20.0, 4.0]]

@@ -52,7 +52,7 @@ def test_all_text_is_legible(name):
 
 
 def test_every_icon_that_is_named_can_be_drawn():
-    sources = (Path(theme.__file__).parent).rglob("*.py")
+    sources = Path(theme.__file__).parents[1].rglob("*.py")
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
     names = set(re.findall(r'(?:theme\.icon\("|\$icons/)(\w+)', text))
     assert len(names) > 5

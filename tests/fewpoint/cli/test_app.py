@@ -6,8 +6,8 @@ import pytest
 
 from engine.base.progress import Step
 from fewpoint.cli import app, design, terminal
-from tests.cli.running import fewpoint
 from tests.conftest import ROOT
+from tests.fewpoint.cli.running import fewpoint
 
 
 @pytest.mark.parametrize("command", app.COMMANDS)

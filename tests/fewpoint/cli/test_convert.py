@@ -1,6 +1,6 @@
 import pytest
 
-from tests.cli.running import fewpoint
+from tests.fewpoint.cli.running import fewpoint
 from tests.io_formats.readers.synthetic import write_series
 
 

@@ -10,8 +10,8 @@ from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
-from tests.cli.running import designed, fewpoint, places
 from tests.engine.flows import largest_angle, with_gaps
+from tests.fewpoint.cli.running import designed, fewpoint, places
 
 
 @pytest.fixture(scope="module")

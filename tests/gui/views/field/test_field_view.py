@@ -15,7 +15,7 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from gui.views.field.picture.colour_scale import ColourScale
 from io_formats.common.errors import FileError
-from tests.gui.views.hands import LEFT, pick
+from tests.gui.views.field.hands import LEFT, pick
 
 
 def shown(view, panel=0):

@@ -11,7 +11,7 @@ from gui.views.charts.charts import CurvesChart, ErrorChart, FloorChart, Spectru
 from gui.views.charts.comparison_view import ComparisonView
 from gui.views.common.axis import tick_text
 from gui.views.common.scales import ErrorScale, LogScale, Scale
-from tests.gui.views.hands import LEFT, NO_KEY, pick
+from tests.gui.views.field.hands import LEFT, NO_KEY, pick
 
 
 def curve(*errors, validated=True):

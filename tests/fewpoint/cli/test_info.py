@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.cli.running import fewpoint
+from tests.fewpoint.cli.running import fewpoint
 from tests.io_formats.families import write_every_family
 from tests.io_formats.readers.synthetic import COUNT, FIELD, NX, NY, X, Y, write_series
 

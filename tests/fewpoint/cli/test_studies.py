@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.cli.running import designed, fewpoint
 from tests.engine.flows import decaying, least_squares_errors, svd_modes
+from tests.fewpoint.cli.running import designed, fewpoint
 
 VALUES = decaying(70, 48, 1)
 

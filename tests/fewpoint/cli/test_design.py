@@ -13,8 +13,8 @@ from io_formats.documents import command_line
 from io_formats.documents.layout_file import read_layout
 from io_formats.documents.project import Project, write_project
 from io_formats.documents.side_files import read_cost_map
-from tests.cli.running import designed, fewpoint, places
 from tests.engine.flows import brute_force, decaying, least_squares_errors, svd_modes, waves
+from tests.fewpoint.cli.running import designed, fewpoint, places
 
 VALUES = decaying(40, 48, 1)
 TRIANGLE = ((-1.5, -1.0), (3.0, -1.0), (-1e-3, 2.5))

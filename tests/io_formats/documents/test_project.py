@@ -183,7 +183,7 @@ write_project(replace(project, checksum="sha256:11"), path)
 
 
 @pytest.mark.parametrize(
-    "moment", [("io_formats.project.layout_to_arrays", "2"), ("os.fsync", "1")]
+    "moment", [("io_formats.documents.project.layout_to_arrays", "2"), ("os.fsync", "1")]
 )
 def test_a_kill_in_the_middle_of_a_save_leaves_the_project_whole(campaign, tmp_path, moment):
     path = shutil.copy(campaign[1], tmp_path)
