@@ -15,11 +15,11 @@ from engine.base.arrays import Floats, Indices
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import silent
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.evaluation.model import choose_sensors, fit_model
 from engine.pod.training import FieldRule, Training
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.campaign.loading import load
@@ -38,15 +38,17 @@ def measure(data: Path | None) -> Iterator[Row]:
 
 
 def _training(snapshots: Snapshots) -> Training:
-    return Training(Observations.of(snapshots), FieldRule(snapshots.plane.points), silent)
+    return Training(SnapshotSubset.of(snapshots), FieldRule(snapshots.plane.points), silent)
 
 
 @one_blas_thread()
 def _layout(snapshots: Snapshots) -> Indices:
     """Mean, modes, sensors and estimator: the work of the peer's `fit`, and no scoring."""
-    training, recipe = _training(snapshots), Recipe()
-    sensors = choose_sensors(training, recipe, Placement(training.reliable), 20, silent).indices
-    return fit_model(training, recipe, sensors, silent).sensors
+    training, hyperparameters = _training(snapshots), Hyperparameters()
+    sensors = choose_sensors(
+        training, hyperparameters, Placement(training.reliable), 20, silent
+    ).indices
+    return fit_model(training, hyperparameters, sensors, silent).sensors
 
 
 def _pysensors(matrix: Floats) -> None:

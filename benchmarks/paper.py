@@ -16,7 +16,7 @@ from engine import select_sensors
 from engine.base.arrays import Floats
 from engine.design.results import Comparison
 from engine.selection.certificate import log_det
-from engine.selection.methods.qr import MOST_POINTS
+from engine.selection.methods.qr import MAX_POINTS
 from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.campaign.loading import load
@@ -68,7 +68,7 @@ def random_study(trials: int) -> tuple[Floats, Floats]:
 
 
 def _field_study(study: Study, settings: Settings) -> Comparison:
-    small = study.candidates(settings).sum() <= MOST_POINTS
+    small = study.candidates(settings).sum() <= MAX_POINTS
     return study.compare(settings, [name for name in _FIELD_METHODS if small or name != "qr"])
 
 
@@ -94,7 +94,8 @@ def _report_random(determinants: Floats, seconds: Floats, path: Path) -> None:
 def _report_field(name: str, comparison: Comparison, folder: Path) -> None:
     _print_heads(
         f"{name}: cross-validated error; ms for {_SENSORS}. Seeing every point: "
-        f"{comparison.training_floor:.3f} in training, {comparison.cv_floor or np.nan:.3f} unseen"
+        f"{comparison.training_projection_error:.3f} in training, "
+        f"{comparison.cv_projection_error or np.nan:.3f} unseen"
     )
     for method, curve in comparison.curves.items():
         errors = np.array(curve.cv_error, dtype=float)

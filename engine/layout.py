@@ -35,7 +35,7 @@ class Layout:
     rig: Rig
     """The user's rig over the files' headers."""
     reading_range: Floats  # (p, s, 2) the least and greatest value measured in training
-    valid_share: Floats  # (p,)
+    valid_fraction: Floats  # (p,)
     expected_error: Floats  # (n,) RMS length of the error vector, on unseen snapshots if folds ran
     quality: Quality
     source: Source

@@ -10,13 +10,13 @@ from engine.base.progress import Progress, silent
 from engine.data.outliers import Outliers
 from engine.data.snapshots import Snapshots
 from engine.data.statistics import root_mean_square
-from engine.data.subsets import Observations, choose_components
+from engine.data.subsets import SnapshotSubset, choose_components
 from engine.design import comparison
-from engine.design import warnings as advice
 from engine.design.case import Case
 from engine.design.design import design
 from engine.design.results import Comparison, Spectrum, Survey
 from engine.design.spectrum import modes_shown, spectrum
+from engine.design.warnings import data_warnings
 from engine.layout import Layout
 from engine.pod.training import FieldRule, Training, require_pod_memory
 from engine.settings.polygons import inside
@@ -47,12 +47,12 @@ class Study:
             return Survey(
                 components=case.components,
                 snapshot_count=len(training),
-                valid_share=training.census.valid_share,
-                mean=training.census.mean,
-                rms=root_mean_square(training.observations, training.census, progress),
+                valid_fraction=training.statistics.valid_fraction,
+                mean=training.statistics.mean,
+                rms=root_mean_square(training.subset, training.statistics, progress),
                 in_field=training.in_field,
                 reliable=training.reliable,
-                warnings=tuple(advice.on_data(case, progress)),
+                warnings=tuple(data_warnings(case, progress)),
             )
 
         return self._stage("survey", self._training_key(settings), make)
@@ -97,7 +97,7 @@ class Study:
 
     def _checked_case(self, settings: Settings, progress: Progress) -> Case:
         """What cannot be done is refused before any pass over the data."""
-        chosen = self._observations(settings)
+        chosen = self._subset(settings)
         comparison.require_known(settings, len(chosen.components))
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)
         require_pod_memory(chosen, modes, min(settings.folds, len(chosen)), gaps=False)
@@ -105,21 +105,21 @@ class Study:
 
     def _case(self, settings: Settings, progress: Progress) -> Case:
         def screen() -> Outliers:
-            chosen = self._observations(settings)
+            chosen = self._subset(settings)
             return Outliers(chosen, self.snapshots.plane, settings.remove_outliers, progress)
 
         def train() -> Training:
             zones, points = settings.zones.interest, self.snapshots.plane.points
             interest = inside(zones, points) if zones else None
             rule = FieldRule(points, settings.field_share, settings.sensor_share, interest)
-            return Training(outliers.observations, rule, progress)
+            return Training(outliers.subset, rule, progress)
 
         outliers = self._stage("outliers", self._data_key(settings), screen)
         training = self._stage("training", self._training_key(settings), train)
         return Case(self.snapshots, settings, training, outliers)
 
-    def _observations(self, settings: Settings) -> Observations:
-        return Observations.of(
+    def _subset(self, settings: Settings) -> SnapshotSubset:
+        return SnapshotSubset.of(
             self.snapshots, settings.components, settings.snapshots, self._memory
         )
 

@@ -63,7 +63,7 @@ class Commands:
         self.export_comparison = add(
             "Export co&mparison…",
             when=lambda: (
-                (enquiries := self._session.enquiries).comparison and not enquiries.comparison_stale
+                (analyses := self._session.analyses).comparison and not analyses.comparison_stale
             ),
         )
         self.copy_command = add(

@@ -14,7 +14,7 @@ from gui.support.text import no_mnemonic
 
 class Menus:
     def __init__(
-        self, bar: QMenuBar, commands: Commands, reopen: Callable[[recent.Entry], None]
+        self, bar: QMenuBar, commands: Commands, reopen: Callable[[recent.RecentEntry], None]
     ) -> None:
         self._reopen = reopen
         self._recent = QMenu("Open &recent", bar)

@@ -16,7 +16,7 @@ from gui.panels.steps.steps import Steps
 from gui.support.preferences import recall_state, remember_state
 from gui.views.field.field_view import FieldView
 
-_DRAWER_SHARE = 0.38
+_DRAWER_FRACTION = 0.38
 
 
 class Workbench(QWidget):
@@ -68,7 +68,7 @@ class Workbench(QWidget):
 
     def _share_height(self, drawer_open: bool) -> None:
         height = self._middle.height()
-        share = round(_DRAWER_SHARE * height) if drawer_open else self.drawer.maximumHeight()
+        share = round(_DRAWER_FRACTION * height) if drawer_open else self.drawer.maximumHeight()
         self._middle.setSizes([height - share, share])
 
     def put_away(self) -> None:

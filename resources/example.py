@@ -79,8 +79,8 @@ def synthetic_wake() -> Snapshots:
     values[:, body] = np.nan
     rig = Rig(_IMAGE, _ORIGIN, (_SCALE, -_SCALE), (_WINDOW, _WINDOW), 6e-5, _FRAME_RATE)
     # Of the recipe, not the values, whose last digits differ from one processor to another.
-    recipe = hashlib.sha256(repr((_SEED, values.shape, _TRAINS, rig)).encode()).hexdigest()
-    source = Source("Synthetic example", ("example",), f"sha256:{recipe}", synthetic=True)
+    hyperparameters = hashlib.sha256(repr((_SEED, values.shape, _TRAINS, rig)).encode()).hexdigest()
+    source = Source("Synthetic example", ("example",), f"sha256:{hyperparameters}", synthetic=True)
     values = values.reshape(_SNAPSHOTS, -1, 2)
     return Snapshots(values, plane, ("u", "v"), "m/s", rig=rig, source=source)
 

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 from typing import Any, TypeAlias
 
-Entry: TypeAlias = tuple[str, str, str]
+RecentEntry: TypeAlias = tuple[str, str, str]
 """PyInstaller's name in the bundle, source path and kind."""
 
 UNUSED_MODULES = [
@@ -63,16 +63,18 @@ def data_files(root: Path) -> list[tuple[str, str]]:
     return [*resources, (str(root / "docs"), "resources/manual_pages")]
 
 
-def trimmed(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], list[Entry]]:
-    def used(entries: list[Entry]) -> list[Entry]:
+def trimmed(
+    binaries: list[RecentEntry], datas: list[RecentEntry]
+) -> tuple[list[RecentEntry], list[RecentEntry]]:
+    def used(entries: list[RecentEntry]) -> list[RecentEntry]:
         return [entry for entry in entries if not _UNUSED_FILES.search(Path(entry[0]).as_posix())]
 
     return used(binaries), used(datas)
 
 
 def without_needless_libraries(
-    binaries: list[Entry], datas: list[Entry]
-) -> tuple[list[Entry], list[Entry]]:
+    binaries: list[RecentEntry], datas: list[RecentEntry]
+) -> tuple[list[RecentEntry], list[RecentEntry]]:
     """Linux: less the desktop's own libraries, and those that only trimmed files loaded."""
     from PyInstaller.depend.bindepend import get_imports
 
@@ -87,13 +89,13 @@ def without_needless_libraries(
     loaded = {Path(needed).name for user in users for needed, _ in get_imports(user)}
     needless = (libraries - loaded) | set(filter(_DESKTOP_LIBRARY.match, libraries))
 
-    def needed(entries: list[Entry]) -> list[Entry]:
+    def needed(entries: list[RecentEntry]) -> list[RecentEntry]:
         return [entry for entry in entries if Path(entry[0]).name not in needless]
 
     return needed(binaries), needed(datas)
 
 
-def stripped(binaries: list[Entry], folder: Path) -> list[Entry]:
+def stripped(binaries: list[RecentEntry], folder: Path) -> list[RecentEntry]:
     """Linux: copies without debugging symbols, of those files that survive losing them."""
     result = []
     for name, source, kind in binaries:

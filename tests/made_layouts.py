@@ -45,7 +45,7 @@ def made_layout(components=("u", "v"), sensors=4, modes=3, lags=(0, 1, 4), **cha
         singular_values=np.linspace(9, 1, modes),
         rig=RIG,
         reading_range=np.sort(random.uniform(-3, 6, (sensors, s, 2))),
-        valid_share=np.ones(sensors),
+        valid_fraction=np.ones(sensors),
         expected_error=random.uniform(size=n),
         quality=Quality(0.3, 0.2, -4.0, 0.97, 0.35, 0.02, failure_errors=(0.4,) * sensors),
         source=Source("array", ("synthetic",), "sha256:00", synthetic=True),

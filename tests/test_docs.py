@@ -10,7 +10,7 @@ from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from fewpoint.cli import check, compare, convert, design, info, modes, replay
 from tests.conftest import ROOT
-from tests.fewpoint.cli.running import fewpoint
+from tests.fewpoint.cli.running import run_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
@@ -31,7 +31,7 @@ def commands(page):
 def test_the_documented_commands_run(page, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for arguments in commands(page):
-        outcome = fewpoint(capsys, *arguments)
+        outcome = run_command(capsys, *arguments)
         assert outcome.status == 0, f"{arguments}: {outcome.err}"
 
 

@@ -22,7 +22,7 @@ Block = TypeVar("Block")
 Result = TypeVar("Result")
 
 # Passes over the data are bound by memory traffic well before they use more cores than this.
-_MOST_WORKERS = 8
+_MAX_WORKERS = 8
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 
@@ -37,7 +37,7 @@ def _blas() -> Any:
 def worker_count() -> int:
     """As many as BLAS would use, so that OPENBLAS_NUM_THREADS and its like limit us too."""
     threads = [library["num_threads"] for library in _blas().info()]
-    return min(max(threads, default=os.cpu_count() or 1), _MOST_WORKERS)
+    return min(max(threads, default=os.cpu_count() or 1), _MAX_WORKERS)
 
 
 @contextlib.contextmanager

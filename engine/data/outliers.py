@@ -15,40 +15,40 @@ from engine.base.errors import SettingsError
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress
 from engine.data.plane import Grid, Plane
-from engine.data.subsets import Observations, WithGaps, gaps_in
+from engine.data.subsets import SnapshotSubset, WithGaps, gaps_in
 
 _STAGE = "Looking for outliers"
 _THRESHOLD = 2.0
-_LEAST_NEIGHBOURS = 3
+_MIN_NEIGHBOURS = 3
 # The usual allowance is 0.1 pixel. The scale is seldom known, but that is about this share of the
 # range of a PIV field's values.
 _ALLOWANCE = 0.02
 _VECTORS_A_BLOCK = 30_000
 # Merely to warn, larger data sets are sampled.
 _VECTORS_COUNTED = 600_000
-_TROUBLING_SHARE = 0.02
+_TROUBLING_FRACTION = 0.02
 _AROUND = [(dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if dy or dx]
 
 
 class OutlierTest:
     """The test, on the chosen snapshots and components of one grid."""
 
-    def __init__(self, observations: Observations, grid: Grid) -> None:
-        self._observations = observations
+    def __init__(self, subset: SnapshotSubset, grid: Grid) -> None:
+        self._subset = subset
         self._shape = grid.shape
 
     @classmethod
-    def on(cls, observations: Observations, plane: Plane) -> "OutlierTest | None":
+    def on(cls, subset: SnapshotSubset, plane: Plane) -> "OutlierTest | None":
         """None where the points have no neighbours to judge by."""
         if plane.grid is None or min(plane.grid.shape) < 3:
             return None
-        return cls(observations, plane.grid)
+        return cls(subset, plane.grid)
 
     def sample(self, progress: Progress) -> tuple[Floats, Floats, int]:
         """Each point's suspect and valid vectors in evenly spaced snapshots, and their number."""
-        snapshots, points, _ = self._observations.shape
+        snapshots, points, _ = self._subset.shape
         count = min(max(_VECTORS_COUNTED // points, 1), snapshots)
-        rows = self._observations.rows[np.linspace(0, snapshots - 1, count).round().astype(int)]
+        rows = self._subset.rows[np.linspace(0, snapshots - 1, count).round().astype(int)]
         totals = np.zeros((2, points))
 
         def tally(block: slice) -> Floats:
@@ -61,16 +61,16 @@ class OutlierTest:
         for_blocks(tally, self._blocks(count), progress, _STAGE, collect)
         return totals[0], totals[1], count
 
-    def remove(self, progress: Progress) -> tuple[Observations, int]:
+    def remove(self, progress: Progress) -> tuple[SnapshotSubset, int]:
         """The observations with their suspects turned into gaps, and how many those are."""
-        values, rows = self._observations.values, self._observations.rows
+        values, rows = self._subset.values, self._subset.rows
         marks = np.zeros((values.shape[0], -(-values.shape[1] // 8)), np.uint8)
 
         def mark(block: slice) -> None:
             marks[rows[block]] = np.packbits(self.suspects(self._read(rows[block])), axis=1)
 
         for_blocks(mark, self._blocks(len(rows)), progress, _STAGE)
-        cleaned = replace(self._observations, values=WithGaps(values, marks))
+        cleaned = replace(self._subset, values=WithGaps(values, marks))
         return cleaned, int(np.bitwise_count(marks).sum())
 
     def suspects(self, values: Floats) -> Flags:
@@ -90,24 +90,24 @@ class OutlierTest:
         # Beside an edge or a mask the median is one-sided, and a mere gradient looks like a spike.
         present = neighbours[:, :, 0]
         beyond = distance * present**2 > (_THRESHOLD * len(_AROUND)) ** 2
-        return beyond & (present >= _LEAST_NEIGHBOURS)
+        return beyond & (present >= _MIN_NEIGHBOURS)
 
     def _blocks(self, snapshots: int) -> list[slice]:
-        return slices(snapshots, max(_VECTORS_A_BLOCK // self._observations.shape[1], 1))
+        return slices(snapshots, max(_VECTORS_A_BLOCK // self._subset.shape[1], 1))
 
     def _read(self, rows: Indices) -> Floats:
         runs = tuple(range(row, row + 1) for row in rows.tolist())
-        return replace(self._observations, runs=runs).read(slice(0, self._observations.shape[1]))
+        return replace(self._subset, runs=runs).read(slice(0, self._subset.shape[1]))
 
 
 class Outliers:
     """What the test found, and the observations that follow from the setting."""
 
     def __init__(
-        self, observations: Observations, plane: Plane, remove: bool, progress: Progress
+        self, subset: SnapshotSubset, plane: Plane, remove: bool, progress: Progress
     ) -> None:
-        self.observations = observations
-        self._test = OutlierTest.on(observations, plane)
+        self.subset = subset
+        self._test = OutlierTest.on(subset, plane)
         self._removed: int | None = None
         self._sample: tuple[Floats, Floats, int] | None = None
         if remove:
@@ -116,7 +116,7 @@ class Outliers:
                     "Outliers are found among neighbours on a grid of at least 3 x 3, "
                     "and these points form none."
                 )
-            self.observations, self._removed = self._test.remove(progress)
+            self.subset, self._removed = self._test.remove(progress)
 
     def warnings(self, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
         if self._removed:
@@ -127,8 +127,8 @@ class Outliers:
         suspect, valid, snapshots = self._sample
         if not suspect.any():
             return
-        sampled = snapshots < len(self.observations)
-        count = round(suspect.sum() * len(self.observations) / snapshots)
+        sampled = snapshots < len(self.subset)
+        count = round(suspect.sum() * len(self.subset) / snapshots)
         number = f"About {float(f'{count:.2g}'):,.0f}" if sampled else f"{count:,}"
         yield (
             f"{number} unflagged vectors ({100 * suspect.sum() / valid.sum():.2g} %) fail the "
@@ -136,7 +136,7 @@ class Outliers:
             "into gaps."
         )
         if sensors is not None:
-            often = suspect[sensors] > np.maximum(_TROUBLING_SHARE * valid[sensors], 1)
+            often = suspect[sensors] > np.maximum(_TROUBLING_FRACTION * valid[sensors], 1)
             if ranks := ", ".join(str(rank + 1) for rank in np.flatnonzero(often)):
                 yield f"Suspected outliers are frequent at these sensors: {ranks}."
 

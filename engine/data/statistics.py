@@ -7,24 +7,24 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
-from engine.data.subsets import Observations, fill_gaps_with, gaps_in
+from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
 
 _STAGE = "Surveying the snapshots"
 
 
 @dataclass(frozen=True, eq=False)
-class Census:
-    valid_share: Floats  # (n,)
+class PointStatistics:
+    valid_fraction: Floats  # (n,)
     mean: Floats  # (n, s), NaN where nothing was measured
 
 
-def take_census(observations: Observations, progress: Progress) -> Census:
-    snapshots, points, components = observations.shape
+def point_statistics(subset: SnapshotSubset, progress: Progress) -> PointStatistics:
+    snapshots, points, components = subset.shape
     counts = np.zeros(points)
     sums = np.zeros((points, components))
 
     def count(block: slice) -> None:
-        for _, values in observations.pieces(block):
+        for _, values in subset.pieces(block):
             # A finite sum proves a point free of gaps, which spares complete data a second look.
             with np.errstate(invalid="ignore"):
                 total = values.sum(axis=0, dtype=np.float64)
@@ -37,19 +37,21 @@ def take_census(observations: Observations, progress: Progress) -> Census:
                 counts[block][doubtful] -= gaps.sum(axis=0)
             sums[block] += total
 
-    for_blocks(count, observations.blocks(least_columns=4096), progress, _STAGE)
-    return Census(counts / snapshots, sums / np.where(counts > 0, counts, np.nan)[:, None])
+    for_blocks(count, subset.blocks(least_columns=4096), progress, _STAGE)
+    return PointStatistics(counts / snapshots, sums / np.where(counts > 0, counts, np.nan)[:, None])
 
 
-def root_mean_square(observations: Observations, census: Census, progress: Progress) -> Floats:
+def root_mean_square(
+    subset: SnapshotSubset, statistics: PointStatistics, progress: Progress
+) -> Floats:
     """(n, s) of the measured values about their mean, NaN where there are none."""
-    squares = np.zeros_like(census.mean)
+    squares = np.zeros_like(statistics.mean)
 
     def add(block: slice) -> None:
-        deviations = observations.read(block) - census.mean[block]
+        deviations = subset.read(block) - statistics.mean[block]
         fill_gaps_with(deviations, gaps_in(deviations), 0.0)
         squares[block] = np.einsum("mns,mns->ns", deviations, deviations)
 
-    for_blocks(add, observations.blocks(), progress, _STAGE)
-    counts = census.valid_share * len(observations)
+    for_blocks(add, subset.blocks(), progress, _STAGE)
+    counts = statistics.valid_fraction * len(subset)
     return np.sqrt(squares / np.where(counts > 0, counts, np.nan)[:, None])

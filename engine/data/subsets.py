@@ -21,7 +21,7 @@ _COPIES_PER_WORKER = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Observations:
+class SnapshotSubset:
     """m snapshots of s components at every point of the plane, with NaN in the gaps."""
 
     values: Values
@@ -37,7 +37,7 @@ class Observations:
         components: tuple[str, ...] | None = None,
         selection: tuple[int | None, int | None, int | None] = (None, None, None),
         memory: int | None = None,
-    ) -> "Observations":
+    ) -> "SnapshotSubset":
         names = choose_components(snapshots.components, components)
         chosen = range(len(snapshots))[slice(*selection)]
         edges = np.searchsorted(chosen, np.cumsum((0, *snapshots.run_lengths)))
@@ -72,10 +72,10 @@ class Observations:
         stored = self.values.stored if isinstance(self.values, WithGaps) else self.values
         return isinstance(stored, np.ndarray)
 
-    def between(self, start: int, stop: int) -> "Observations":
+    def between(self, start: int, stop: int) -> "SnapshotSubset":
         return replace(self, runs=self._cut(start, stop))
 
-    def outside(self, start: int, stop: int) -> "Observations":
+    def outside(self, start: int, stop: int) -> "SnapshotSubset":
         return replace(self, runs=self._cut(0, start) + self._cut(stop, len(self)))
 
     def _cut(self, start: int, stop: int) -> tuple[range, ...]:

@@ -12,10 +12,10 @@ from engine.data.snapshots import Snapshots
 from engine.data.subsets import choose_components
 from engine.evaluation.trials import Trial, fold_trials
 from engine.pod.training import Training
-from engine.recommend import make_recipe
+from engine.recommend import choose_hyperparameters
 from engine.selection.constraints import Constraints
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
 
 
@@ -56,17 +56,17 @@ class Case:
         self.training.expect_folds(self.folds)
         if self.settings.modes is not None or self.settings.method != AUTO:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
-        recipe, placement = self._plan(self.training, progress)
-        return Trial(self.training, recipe, placement, self.training.observations)
+        hyperparameters, placement = self._plan(self.training, progress)
+        return Trial(self.training, hyperparameters, placement, self.training.subset)
 
     def fold_trials(self, progress: Progress, stage: str) -> Iterator[tuple[Trial, Progress]]:
         return fold_trials(self.training, self.folds, self._plan, progress, stage)
 
-    def _plan(self, training: Training, progress: Progress) -> tuple[Recipe, Placement]:
+    def _plan(self, training: Training, progress: Progress) -> tuple[Hyperparameters, Placement]:
         placement = self.placement
         if not training.has_points_of(self.training):
             placement = self.constraints.placement(training.in_field, training.reliable, False)
-        return make_recipe(training, placement, self.settings, progress), placement
+        return choose_hyperparameters(training, placement, self.settings, progress), placement
 
     def _require_modes(self, count: int, progress: Progress) -> None:
         rank = self.training.pod(count, progress).count

@@ -8,7 +8,7 @@ from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.progress import Progress, Step, silent
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.design.results import Check
 from engine.evaluation.model import Model
 from engine.evaluation.quality import LITTLE_ESTIMATED
@@ -46,8 +46,8 @@ def estimate_amplitudes(
     """(m, r) for all the snapshots; `layout.field` turns a row into the estimated field."""
     require_same_field(layout, snapshots)
     progress(Step("Estimating", 0, 1))
-    observations = Observations.of(snapshots, layout.components)
-    return Model(layout.sensors, layout.estimator).amplitudes(observations)
+    subset = SnapshotSubset.of(snapshots, layout.components)
+    return Model(layout.sensors, layout.estimator).amplitudes(subset)
 
 
 def check_layout(
@@ -59,21 +59,21 @@ def check_layout(
 ) -> Check:
     """The layout's error on some snapshots, about the layout's own mean: nothing is refitted."""
     require_same_field(layout, snapshots)
-    observations = Observations.of(snapshots, layout.components, selection, memory)
+    subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
     estimated = np.zeros(len(layout.plane), dtype=bool)
     estimated[layout.field_points] = True
     mean, modes = (np.nan_to_num(layout.on_plane(a), False) for a in (layout.mean, layout.modes))
-    scorer = Scorer(observations, Basis(mean, modes, estimated), progress)
-    readings = observations.readings(layout.sensors)
-    amplitudes = layout.estimator.amplitudes(readings, observations.run_lengths)
+    scorer = Scorer(subset, Basis(mean, modes, estimated), progress)
+    readings = subset.readings(layout.sensors)
+    amplitudes = layout.estimator.amplitudes(readings, subset.run_lengths)
     errors = scorer.errors(amplitudes, progress)
     if np.isnan(errors).all():
         raise DataError("No snapshot has a valid value that differs from the layout's mean field.")
     check = Check(
         error=float(average(errors)),
         error_unsquared=float(average(np.sqrt(errors))),
-        projection_error=float(average(scorer.floors(layout.mode_count, progress)[-1])),
-        snapshots=len(observations),
+        projection_error=float(average(scorer.projection_errors(layout.mode_count, progress)[-1])),
+        snapshots=len(subset),
         snapshot_errors=errors,
         failed_readings=float(np.isnan(readings).mean()),
         warnings=(),

@@ -8,13 +8,13 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress, part
-from engine.design import warnings as advice
 from engine.design.case import Case
 from engine.design.results import Comparison
+from engine.design.warnings import FoldWarnings, data_warnings, estimator_warnings
 from engine.estimation import estimator_named
 from engine.evaluation.quality import Curve
 from engine.evaluation.trials import Trial, make_curve, over_folds
-from engine.pod.scoring import figure
+from engine.pod.scoring import finite_or_none
 from engine.selection import METHODS, objection
 from engine.selection.certificate import efficiency
 from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
@@ -57,20 +57,22 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
     modes = case.training.pod(case.settings.modes or DEFAULT_MODES, progress).count
     plain = replace(case.settings, method="qd", estimator="ls", modes=modes)
     floors = replace(case, settings=plain)
-    cv_floors = []
+    cv_projection_errors = []
     if first.curve.cv_error[-1] is not None:
         folds = floors.fold_trials(progress, "Finding the floor")
-        cv_floors = [float(trial.floor(report)[-1]) for trial, report in folds]
+        cv_projection_errors = [
+            float(trial.projection_errors(report)[-1]) for trial, report in folds
+        ]
     warnings = [warning for entry in entries.values() for warning in entry.warnings]
-    warnings += [*case.constraints.warnings(), *advice.on_data(case, progress)]
+    warnings += [*case.constraints.warnings(), *data_warnings(case, progress)]
     return Comparison(
         curves={name: entry.curve for name, entry in entries.items()},
         sensors={name: entry.sensors for name, entry in entries.items()},
         efficiency={name: _efficiency(entry, progress) for name, entry in entries.items()},
-        estimators={name: entry.trial.recipe.estimator for name, entry in entries.items()},
+        estimators={name: entry.trial.hyperparameters.estimator for name, entry in entries.items()},
         modes=modes,
-        training_floor=float(floors.trial(progress).floor(progress)[-1]),
-        cv_floor=figure(over_folds(cv_floors)[0]),
+        training_projection_error=float(floors.trial(progress).projection_errors(progress)[-1]),
+        cv_projection_error=finite_or_none(over_folds(cv_projection_errors)[0]),
         warnings=tuple(dict.fromkeys(warnings)),
     )
 
@@ -111,19 +113,22 @@ def _sweep(case: Case, progress: Progress) -> _Entry:
     log_dets = np.array([trial.log_det(sensors, report) for sensors in layouts])
     training = _mean_over_draws(trial.mean_errors(layouts, report), count)
 
-    folds, troubles = [], advice.FoldTroubles(case)
-    with troubles.if_a_fold_fails():
+    folds, fold_warnings = [], FoldWarnings(case)
+    with fold_warnings.if_a_fold_fails():
         for fold, report in case.fold_trials(progress, name):
             unseen, _ = _layouts(fold, count, report)
-            troubles.note(fold, len(unseen[count - 1]), report)
+            fold_warnings.note(fold, len(unseen[count - 1]), report)
             folds.append(_mean_over_draws(fold.mean_errors(unseen, report), count))
     curve = make_curve(
         _mean_over_draws(log_dets, count),
         training,
-        [] if troubles.failed else folds,
+        [] if fold_warnings.failed else folds,
         _mean_over_draws(seconds, count),
     )
-    warnings = [*troubles.warnings(), *advice.on_estimator(case, trial.recipe.estimator, report)]
+    warnings = [
+        *fold_warnings.warnings(),
+        *estimator_warnings(case, trial.hyperparameters.estimator, report),
+    ]
     error = curve.cv_error[-1] or curve.training_error[-1]
     if error is not None and error >= 1:
         warnings.append(
@@ -134,12 +139,14 @@ def _sweep(case: Case, progress: Progress) -> _Entry:
 
 def _layouts(trial: Trial, count: int, progress: Progress) -> tuple[list[Indices], Floats]:
     """Layouts of every count, for one draw after another, and the time that each took."""
-    recipe = trial.recipe
-    draws = RANDOM_TRIALS if METHODS[recipe.method].is_random else 1
+    hyperparameters = trial.hyperparameters
+    draws = RANDOM_TRIALS if METHODS[hyperparameters.method].is_random else 1
     timed = []
     for draw in range(draws):
-        drawn = replace(trial, recipe=replace(recipe, seed=recipe.seed + draw))
-        timed += drawn.each_count(count, part(progress, recipe.method, draw, 2 * draws))
+        drawn = replace(
+            trial, hyperparameters=replace(hyperparameters, seed=hyperparameters.seed + draw)
+        )
+        timed += drawn.each_count(count, part(progress, hyperparameters.method, draw, 2 * draws))
     return [sensors for sensors, _ in timed], np.array([seconds for _, seconds in timed])
 
 
@@ -149,5 +156,5 @@ def _mean_over_draws(figures: Floats, count: int) -> Floats:
 
 def _efficiency(entry: _Entry, progress: Progress) -> float | None:
     trial = entry.trial
-    modes = trial.training.pod(trial.recipe.modes, progress).modes
+    modes = trial.training.pod(trial.hyperparameters.modes, progress).modes
     return efficiency(modes, trial.placement.allowed, entry.sensors, progress)

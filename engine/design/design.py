@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, part
-from engine.design import warnings as advice
 from engine.design.case import Case
+from engine.design.warnings import FoldWarnings, layout_warnings
 from engine.evaluation.model import Model
 from engine.evaluation.quality import Curve, Quality, RunError
 from engine.evaluation.trials import Trial, make_curve, over_folds
 from engine.layout import Layout
-from engine.pod.scoring import average, figure, point_errors
+from engine.pod.scoring import average, finite_or_none, point_errors
 from engine.selection.certificate import efficiency
 from engine.selection.problem import Selection
 from engine.settings.settings import AUTO, DEFAULT_MODES
@@ -34,7 +34,7 @@ class _Scores:
         self.snapshots.append(trial.errors(iter([amplitudes]), progress)[0])
         if with_map:
             training = trial.training
-            basis = training.basis(training.pod(trial.recipe.modes, progress), progress)
+            basis = training.basis(training.pod(trial.hyperparameters.modes, progress), progress)
             self.points = self.points + point_errors(trial.test, basis, amplitudes, progress)
 
     def add_curve(self, trial: Trial, sensors: Indices, count: int, progress: Progress) -> None:
@@ -45,7 +45,7 @@ class _Scores:
 
     def error(self, power: float = 1.0) -> tuple[float | None, float | None]:
         mean, spread = over_folds([float(average(errors**power)) for errors in self.snapshots])
-        return figure(mean), figure(spread)
+        return finite_or_none(mean), finite_or_none(spread)
 
 
 def design(case: Case, progress: Progress, curve: bool) -> Layout:
@@ -60,7 +60,7 @@ def design(case: Case, progress: Progress, curve: bool) -> Layout:
         trained.add_curve(trial, sensors, count, part(progress, _RATING, 1, 3))
     quality = _training_quality(trial, model, trained, part(progress, _RATING, 2, 3))
 
-    held_out, troubles = _cross_validate(case, progress, curve)
+    held_out, fold_warnings = _cross_validate(case, progress, curve)
     if held_out.snapshots:
         error, spread = held_out.error()
         unsquared = held_out.error(0.5)[0]
@@ -77,13 +77,13 @@ def design(case: Case, progress: Progress, curve: bool) -> Layout:
     )
 
     training = case.training
-    pod = training.pod(trial.recipe.modes, progress)
+    pod = training.pod(trial.hyperparameters.modes, progress)
     points = np.flatnonzero(training.estimated)
     squares, measured = np.asarray((held_out if held_out.snapshots else trained).points)[:, points]
-    readings = training.observations.readings(sensors).reshape(len(training), count, -1)
+    readings = training.subset.readings(sensors).reshape(len(training), count, -1)
     return Layout(
         settings=case.settings,
-        method=trial.recipe.method,
+        method=trial.hyperparameters.method,
         sensors=sensors,
         estimator=model.estimator,
         plane=case.snapshots.plane,
@@ -95,38 +95,38 @@ def design(case: Case, progress: Progress, curve: bool) -> Layout:
         singular_values=pod.singular_values,
         rig=case.rig,
         reading_range=np.stack([np.nanmin(readings, axis=0), np.nanmax(readings, axis=0)], axis=-1),
-        valid_share=training.census.valid_share[sensors],
+        valid_fraction=training.statistics.valid_fraction[sensors],
         expected_error=np.sqrt(squares / np.where(measured > 0, measured, np.nan)),
         quality=quality,
         source=case.snapshots.source,
         training_snapshots=len(training),
         noise_variance=model.noise_variance,
         curve=_curve(trial, selection, trained, held_out, progress) if curve else None,
-        warnings=(*advice.on_layout(case, trial, sensors, quality, progress), *troubles),
+        warnings=(*layout_warnings(case, trial, sensors, quality, progress), *fold_warnings),
     )
 
 
 def _cross_validate(case: Case, progress: Progress, curve: bool) -> tuple[_Scores, list[str]]:
     """The whole design repeated without each fold, and scored on it; and what went amiss."""
     count = case.settings.sensors
-    scores, troubles = _Scores(), advice.FoldTroubles(case)
-    with troubles.if_a_fold_fails():
+    scores, fold_warnings = _Scores(), FoldWarnings(case)
+    with fold_warnings.if_a_fold_fails():
         for trial, report in case.fold_trials(progress, "Cross-validating"):
             sensors = trial.select(count, report).indices
-            troubles.note(trial, len(sensors), report)
+            fold_warnings.note(trial, len(sensors), report)
             scores.add(trial, trial.fit(sensors, report), report, with_map=True)
             if curve:
                 scores.add_curve(trial, sensors, count, report)
-    return (_Scores() if troubles.failed else scores), troubles.warnings()
+    return (_Scores() if fold_warnings.failed else scores), fold_warnings.warnings()
 
 
 def _training_quality(trial: Trial, model: Model, scores: _Scores, progress: Progress) -> Quality:
-    modes = trial.training.pod(trial.recipe.modes, progress).modes
+    modes = trial.training.pod(trial.hyperparameters.modes, progress).modes
     return Quality(
         training_error=float(average(scores.snapshots[0])),
         training_error_unsquared=scores.error(0.5)[0],
-        projection_error=float(trial.floor(progress)[-1]),
-        log_det=figure(trial.log_det(model.sensors, progress)),
+        projection_error=float(trial.projection_errors(progress)[-1]),
+        log_det=finite_or_none(trial.log_det(model.sensors, progress)),
         efficiency=efficiency(modes, trial.placement.allowed, model.sensors, progress),
         failure_errors=tuple(average(trial.errors(_failures(trial, model), progress)).tolist()),
     )
@@ -145,10 +145,10 @@ def _run_errors(case: Case, trained: _Scores, held_out: _Scores) -> Iterator[Run
     lengths, names = case.snapshots.run_lengths, case.snapshots.source.names
     if len(lengths) < 2:
         return
-    runs = np.searchsorted(np.cumsum(lengths), case.training.observations.rows, side="right")
+    runs = np.searchsorted(np.cumsum(lengths), case.training.subset.rows, side="right")
     for run in np.unique(runs).tolist():
         training, unseen = (
-            figure(average(np.concatenate(scores.snapshots)[runs == run]))
+            finite_or_none(average(np.concatenate(scores.snapshots)[runs == run]))
             if scores.snapshots
             else None
             for scores in (trained, held_out)
@@ -167,7 +167,7 @@ def _paper_error(case: Case, progress: Progress) -> float | None:
         float(trial.mean_errors([trial.select(case.settings.sensors, report).indices], report)[0])
         for trial, report in paper.fold_trials(progress, "Scoring the paper's method")
     ]
-    return figure(over_folds(errors)[0])
+    return finite_or_none(over_folds(errors)[0])
 
 
 def _curve(

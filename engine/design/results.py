@@ -12,7 +12,7 @@ class Survey:
 
     components: tuple[str, ...]
     snapshot_count: int
-    valid_share: Floats  # (n,)
+    valid_fraction: Floats  # (n,)
     mean: Floats  # (n, s) of the measured values, NaN where there are none
     rms: Floats  # (n, s) about that mean
     in_field: Flags  # (n,) valid often enough to be estimated
@@ -27,8 +27,8 @@ class Spectrum:
     singular_values: Floats  # (k,)
     energy: Floats  # (k,) each mode's share of the fluctuation energy
     modes: Floats  # (n, s, k) over the whole plane, NaN where nothing is estimated
-    training_floor: Floats  # (k,) the error of seeing every point
-    cv_floor: Floats | None  # (k,) the same on unseen snapshots
+    training_projection_error: Floats  # (k,) the error of seeing every point
+    cv_projection_error: Floats | None  # (k,) the same on unseen snapshots
     suggested_modes: int
     suggestion: str
     """Why that many, in a sentence."""
@@ -45,8 +45,8 @@ class Comparison:
     efficiency: dict[str, float | None]
     estimators: dict[str, str]
     modes: int
-    training_floor: float
-    cv_floor: float | None
+    training_projection_error: float
+    cv_projection_error: float | None
     warnings: tuple[str, ...]
 
 

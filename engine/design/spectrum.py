@@ -7,7 +7,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.progress import Progress, part
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.design.case import Case
 from engine.design.results import Spectrum
 from engine.estimation.time_resolution import is_time_resolved
@@ -22,7 +22,7 @@ _MODES_SHOWN = 60
 _MODES_SHOWN_OF_LARGE_DATA = 20
 # The suggestion is the knee: the last mode that adds at least this share of what the first did.
 _WORTHWHILE = 0.1
-_LEAST_GAIN = 0.005
+_MIN_GAIN = 0.005
 
 
 def modes_shown(settings: Settings) -> int:
@@ -36,21 +36,24 @@ def spectrum(case: Case, progress: Progress) -> Spectrum:
     cheap = training.is_cheap(progress)
     shown = modes_shown(case.settings) if cheap else _MODES_SHOWN_OF_LARGE_DATA
     pod = training.rough_pod(min(shown, training.affordable_modes()), progress)
-    scorer = _scorer(training, pod, training.observations, progress)
-    training_floor = average(scorer.floors(pod.count, progress))
-    cv_floor = None
+    scorer = _scorer(training, pod, training.subset, progress)
+    training_projection_error = average(scorer.projection_errors(pod.count, progress))
+    cv_projection_error = None
     if cheap and case.folds:
         # A fold that cannot be trained is reported with the layout.
         with contextlib.suppress(DataError):
-            cv_floor = _cv_floor(case, pod.count, progress)
+            cv_projection_error = _cv_projection_error(case, pod.count, progress)
     total = training.data(progress).energy(progress, "Finding the spectrum")
     return Spectrum(
         pod.singular_values,
         pod.singular_values**2 / total,
         np.where(training.estimated[:, None, None], pod.modes.astype(np.float32), np.nan),
-        training_floor,
-        cv_floor,
-        *suggest_modes(training_floor if cv_floor is None else cv_floor, cv_floor is not None),
+        training_projection_error,
+        cv_projection_error,
+        *suggest_modes(
+            training_projection_error if cv_projection_error is None else cv_projection_error,
+            cv_projection_error is not None,
+        ),
         is_time_resolved(training, progress),
     )
 
@@ -58,7 +61,7 @@ def spectrum(case: Case, progress: Progress) -> Spectrum:
 def suggest_modes(floor: Floats, cross_validated: bool) -> tuple[int, str]:
     """The count past which each further mode lowers the floor by little, and the reason."""
     gains = -np.diff(floor, prepend=1.0)
-    least = max(_WORTHWHILE * min(gains.max(), 0.1), _LEAST_GAIN)
+    least = max(_WORTHWHILE * min(gains.max(), 0.1), _MIN_GAIN)
     worthwhile = np.flatnonzero(gains >= least)
     count = int(worthwhile[-1]) + 1 if worthwhile.size else 1
     where = "unseen" if cross_validated else "the training"
@@ -69,17 +72,17 @@ def suggest_modes(floor: Floats, cross_validated: bool) -> tuple[int, str]:
     return count, reason + "."
 
 
-def _scorer(training: Training, pod: Pod, test: Observations, progress: Progress) -> Scorer:
+def _scorer(training: Training, pod: Pod, test: SnapshotSubset, progress: Progress) -> Scorer:
     return Scorer(test, training.basis(pod, progress), progress)
 
 
-def _cv_floor(case: Case, count: int, progress: Progress) -> Floats:
-    stage, floors = "Finding the floor", []
+def _cv_projection_error(case: Case, count: int, progress: Progress) -> Floats:
+    stage, projection_errors = "Finding the floor", []
     for index, fold in enumerate(case.training.folds(case.folds, progress)):
         report = part(progress, stage, index, case.folds)
         pod = fold.training.rough_pod(count, report)
         floor = average(
-            _scorer(fold.training, pod, fold.held_out, report).floors(pod.count, report)
+            _scorer(fold.training, pod, fold.held_out, report).projection_errors(pod.count, report)
         )
-        floors.append(np.pad(floor, (0, count - pod.count), mode="edge"))
-    return over_folds(floors)[0]
+        projection_errors.append(np.pad(floor, (0, count - pod.count), mode="edge"))
+    return over_folds(projection_errors)[0]

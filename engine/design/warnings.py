@@ -16,9 +16,9 @@ from engine.evaluation.trials import Trial
 from engine.settings.settings import AUTO
 
 
-def on_data(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
+def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
     training = case.training
-    share = training.census.valid_share
+    share = training.statistics.valid_fraction
     if dropped := int(((share > 0) & ~training.in_field).sum()):
         yield (
             f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % of "
@@ -32,7 +32,7 @@ def on_data(case: Case, progress: Progress, sensors: Indices | None = None) -> I
     yield from case.outliers.warnings(progress, sensors)
 
 
-def on_estimator(case: Case, name: str, progress: Progress) -> Iterator[str]:
+def estimator_warnings(case: Case, name: str, progress: Progress) -> Iterator[str]:
     if not ESTIMATORS[name].needs_time:
         return
     if (step := case.settings.snapshots[2] or 1) > 1:
@@ -47,11 +47,11 @@ def on_estimator(case: Case, name: str, progress: Progress) -> Iterator[str]:
         )
 
 
-def on_layout(
+def layout_warnings(
     case: Case, trial: Trial, sensors: Indices, quality: Quality, progress: Progress
 ) -> Iterator[str]:
-    recipe = trial.recipe
-    pod = case.training.pod(recipe.modes, progress)
+    hyperparameters = trial.hyperparameters
+    pod = case.training.pod(hyperparameters.modes, progress)
     remedy = (
         ""
         if case.settings.method == AUTO
@@ -61,7 +61,7 @@ def on_layout(
         yield f"This layout is no better than the mean field (error {quality.error:.3g}).{remedy}"
     elif quality.error > LITTLE_ESTIMATED:
         yield f"This layout is little better than the mean field (error {quality.error:.3f})."
-    if quality.log_det is None and recipe.estimator == "ls":
+    if quality.log_det is None and hyperparameters.estimator == "ls":
         yield "Some readings repeat others or never vary, so the determinant is zero."
     if not pod.converged:
         yield (
@@ -73,12 +73,12 @@ def on_layout(
             "The kept sensors were chosen with all snapshots in view, so the cross-validated "
             "error may be a little low."
         )
-    yield from on_estimator(case, recipe.estimator, progress)
+    yield from estimator_warnings(case, hyperparameters.estimator, progress)
     yield from case.constraints.warnings()
-    yield from on_data(case, progress, sensors)
+    yield from data_warnings(case, progress, sensors)
 
 
-class FoldTroubles:
+class FoldWarnings:
     """Collects the ways in which the folds fell short of the design that they stand for."""
 
     def __init__(self, case: Case) -> None:
@@ -93,7 +93,9 @@ class FoldTroubles:
 
     def note(self, trial: Trial, sensors: int, progress: Progress) -> None:
         self._fewest_sensors = min(self._fewest_sensors, sensors)
-        if (modes := trial.training.pod(trial.recipe.modes, progress).count) < trial.recipe.modes:
+        if (
+            modes := trial.training.pod(trial.hyperparameters.modes, progress).count
+        ) < trial.hyperparameters.modes:
             self._fewest_modes = min(self._fewest_modes, modes)
 
     @contextlib.contextmanager

@@ -9,15 +9,15 @@ from engine.base.progress import Progress
 from engine.estimation import history, kalman, least_squares, ridge
 from engine.estimation.estimator import Estimator
 from engine.pod.training import Training
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 
 @dataclass(frozen=True)
 class Kind:
     title: str
     summary: str
-    fit: Callable[[Training, Indices, Recipe, Progress], Estimator]
-    choose_noise: Callable[[Training, Indices, Recipe, Progress], float] | None = None
+    fit: Callable[[Training, Indices, Hyperparameters, Progress], Estimator]
+    choose_noise: Callable[[Training, Indices, Hyperparameters, Progress], float] | None = None
     """Finds the noise variance when none is given. None for an estimator that uses none."""
     needs_time: bool = False
 

@@ -9,17 +9,19 @@ from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages, fading, lagged
 from engine.estimation.memo import remembered
 from engine.pod.training import Training
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 # The cost grows with the cube of the number of inputs, so many sensors look less far back.
-_MOST_INPUTS = 1500
+_MAX_INPUTS = 1500
 
 
-def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
-    data, pod = training.data(progress), training.pod(recipe.modes, progress)
-    readings, noise = data.readings(sensors), recipe.noise_variance or 0.0
-    lags, weights, inputs = _inputs(training, readings, recipe)
-    if recipe.localised:
+def fit(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
+) -> Estimator:
+    data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
+    readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
+    lags, weights, inputs = _inputs(training, readings, hyperparameters)
+    if hyperparameters.localised:
         by_sensor = inputs.reshape(len(inputs), len(lags), len(sensors), -1)
         overlaps = remembered(training, localisation.patch_overlaps, pod.count, progress)
         gains = localisation.regress(by_sensor, pod.amplitudes, noise, overlaps, progress)
@@ -36,17 +38,19 @@ def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress
     )
 
 
-def choose_noise(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> float:
-    inputs = _inputs(training, training.data(progress).readings(sensors), recipe)[2]
-    return ridge.noise_for(inputs, training, recipe.modes, progress)
+def choose_noise(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
+) -> float:
+    inputs = _inputs(training, training.data(progress).readings(sensors), hyperparameters)[2]
+    return ridge.noise_for(inputs, training, hyperparameters.modes, progress)
 
 
 def _inputs(
-    training: Training, readings: Floats, recipe: Recipe
+    training: Training, readings: Floats, hyperparameters: Hyperparameters
 ) -> tuple[list[int], Floats, Floats]:
     """The lags that can be learned, their weights, and the (m, L q) weighted readings at them."""
-    age = ages(training.observations.run_lengths)
-    lags = [lag for lag in recipe.lags if lag <= age.max()]
-    lags = lags[: max(_MOST_INPUTS // readings.shape[1], 2)]
-    weights = fading(len(lags)) if recipe.fading else np.ones(len(lags))
+    age = ages(training.subset.run_lengths)
+    lags = [lag for lag in hyperparameters.lags if lag <= age.max()]
+    lags = lags[: max(_MAX_INPUTS // readings.shape[1], 2)]
+    weights = fading(len(lags)) if hyperparameters.fading else np.ones(len(lags))
     return lags, weights, lagged(readings, age, lags, weights).reshape(len(age), -1)

@@ -15,22 +15,26 @@ from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages
 from engine.estimation.memo import remembered
 from engine.pod.training import Training
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 # Against the amplitudes' and the readings' variances. A model that claimed to be exact would make
 # the filter deaf to its readings, or divide by zero.
-_LEAST_DISTURBANCE = 1e-6
-_LEAST_NOISE = 1e-9
-_MOST_DOUBLINGS = 40
+_MIN_DISTURBANCE = 1e-6
+_MIN_NOISE = 1e-9
+_MAX_DOUBLINGS = 40
 _SETTLED = 1e-10
 
 
-def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
-    data, pod = training.data(progress), training.pod(recipe.modes, progress)
+def fit(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
+) -> Estimator:
+    data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
     transition, disturbance = remembered(training, dynamics, pod.count, progress)
     rows, readings = pod.at(sensors), data.readings(sensors)
     unexplained = readings - pod.amplitudes @ rows.T
-    noise = max(recipe.noise_variance or 0.0, _LEAST_NOISE * np.square(readings).mean()) or 1.0
+    noise = (
+        max(hyperparameters.noise_variance or 0.0, _MIN_NOISE * np.square(readings).mean()) or 1.0
+    )
     scatter = unexplained.T @ unexplained / len(readings) + noise * np.eye(len(rows))
     gain = steady_gain(transition, disturbance, rows, scatter, progress)
     return Estimator(
@@ -47,7 +51,7 @@ def dynamics(training: Training, modes: int, progress: Progress) -> tuple[Floats
     """A and Q, from the pairs of snapshots that follow one another within a run."""
     amplitudes = training.pod(modes, progress).amplitudes
     variances = np.diag(np.square(amplitudes).mean(axis=0))
-    later = np.flatnonzero(ages(training.observations.run_lengths))
+    later = np.flatnonzero(ages(training.subset.run_lengths))
     if len(later) < 2:
         return np.zeros_like(variances), variances
     before, after = amplitudes[later - 1], amplitudes[later]
@@ -55,7 +59,7 @@ def dynamics(training: Training, modes: int, progress: Progress) -> tuple[Floats
     # A trend in the training data must not become growth without end on the rig.
     transition /= max(np.abs(np.linalg.eigvals(transition)).max(), 1.0)
     misses = after - before @ transition.T
-    return transition, misses.T @ misses / len(later) + _LEAST_DISTURBANCE * variances
+    return transition, misses.T @ misses / len(later) + _MIN_DISTURBANCE * variances
 
 
 def steady_gain(
@@ -67,8 +71,8 @@ def steady_gain(
     """
     step, covariance = transition.T, disturbance
     information = rows.T @ np.linalg.solve(scatter, rows)
-    for done in range(_MOST_DOUBLINGS):
-        progress(Step(ridge.STAGE, done, _MOST_DOUBLINGS))
+    for done in range(_MAX_DOUBLINGS):
+        progress(Step(ridge.STAGE, done, _MAX_DOUBLINGS))
         coupling = np.eye(len(step)) + information @ covariance
         onward, learned = np.hsplit(np.linalg.solve(coupling, np.hstack([step, information])), 2)
         growth = step.T @ covariance @ onward

@@ -6,13 +6,15 @@ from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress
 from engine.estimation.estimator import Estimator
 from engine.pod.training import Training
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
-_LEAST_SHRINKAGE = 1e-9
+_MIN_SHRINKAGE = 1e-9
 
 
-def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
-    data, pod = training.data(progress), training.pod(recipe.modes, progress)
+def fit(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
+) -> Estimator:
+    data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
     rows, readings = pod.at(sensors), data.readings(sensors)
     return Estimator(
         "ls",
@@ -28,6 +30,6 @@ def reading_precision(readings: Floats, unexplained: Floats) -> Floats:
     """The inverse covariance of the readings, shrunk the more the fewer snapshots it rests on."""
     snapshots, count = readings.shape
     shrinkage = np.square(unexplained).mean() * min(count / snapshots, 1.0)
-    shrinkage = max(shrinkage, _LEAST_SHRINKAGE * np.square(readings).mean()) or 1.0
+    shrinkage = max(shrinkage, _MIN_SHRINKAGE * np.square(readings).mean()) or 1.0
     precision = np.linalg.inv(readings.T @ readings / snapshots + shrinkage * np.eye(count))
     return (precision + precision.T) / 2

@@ -18,7 +18,7 @@ from engine.pod.training import Training
 _PATCHES = 12
 _POINTS_A_BLOCK = 4096
 # Against the mean prior variance: no input is shut out altogether.
-_LEAST_PRIOR = 1e-4
+_MIN_PRIOR = 1e-4
 
 
 def point_energies(pod: Pod) -> Floats:
@@ -67,7 +67,7 @@ def _prior(sizes: Floats, decided: Floats) -> Floats:
     """
     by_sensor = sizes.sum(axis=(0, 2)) / decided.sum(axis=(0, 2))
     prior = sizes / decided * by_sensor[:, None]
-    return np.maximum(prior / (prior.mean() or 1.0), _LEAST_PRIOR)
+    return np.maximum(prior / (prior.mean() or 1.0), _MIN_PRIOR)
 
 
 def _patches(positions: Floats, energy: Floats, points: Indices) -> list[Indices]:

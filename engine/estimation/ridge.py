@@ -6,18 +6,20 @@ from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.estimation.estimator import Estimator
 from engine.pod.training import Training
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 STAGE = "Fitting the estimator"
 # Against the mean square reading: the least ridge term that keeps Yᵀ Y invertible, and those tried.
-_LEAST_NOISE = 1e-11
+_MIN_NOISE = 1e-11
 _NOISES_TRIED = np.logspace(-8, 2, 31)
 _FOLDS = 5
 
 
-def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> Estimator:
-    data, pod = training.data(progress), training.pod(recipe.modes, progress)
-    readings, noise = data.readings(sensors), recipe.noise_variance or 0.0
+def fit(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
+) -> Estimator:
+    data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
+    readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
     return Estimator(
         "ridge",
         feedback=np.zeros((pod.count, pod.count)),
@@ -28,8 +30,12 @@ def fit(training: Training, sensors: Indices, recipe: Recipe, progress: Progress
     )
 
 
-def choose_noise(training: Training, sensors: Indices, recipe: Recipe, progress: Progress) -> float:
-    return noise_for(training.data(progress).readings(sensors), training, recipe.modes, progress)
+def choose_noise(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
+) -> float:
+    return noise_for(
+        training.data(progress).readings(sensors), training, hyperparameters.modes, progress
+    )
 
 
 def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress) -> float:
@@ -40,7 +46,7 @@ def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress
     that the modes hold: their total variance over m, times the dropped over the kept energy.
     """
     pod = training.pod(modes, progress)
-    whole = training.scorer(training.observations, modes, progress).energies.sum()
+    whole = training.scorer(training.subset, modes, progress).energies.sum()
     dropped_over_kept = whole / np.square(pod.singular_values).sum() - 1
     least = np.square(inputs).sum() / len(inputs) ** 2 * dropped_over_kept
     return max(validated_noise(inputs, pod.amplitudes, progress), float(least))
@@ -55,7 +61,7 @@ def regress(inputs: Floats, targets: Floats, noise: float) -> Floats:
 
 def ridge_term(inputs: Floats, noise: float) -> float:
     """λ = m V, but never so small that round-off would decide the answer."""
-    return len(inputs) * max(noise, _LEAST_NOISE * _mean_square(inputs))
+    return len(inputs) * max(noise, _MIN_NOISE * _mean_square(inputs))
 
 
 def precision(readings: Floats, noise: float) -> Floats:

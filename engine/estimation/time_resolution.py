@@ -9,14 +9,14 @@ from engine.estimation.lags import ages
 from engine.estimation.ridge import regress
 from engine.pod.training import Training
 
-_MOST_MODES = 10
+_MAX_MODES = 10
 _PAIRS_A_MODE = 5
-_FEWEST_PAIRS = 10
+_MIN_PAIRS = 10
 # Less their own mean, the snapshots of a shorter run foretell each other whatever they hold.
 _SHORTEST_RUN = 6
 _FOLDS = 5
 # The share of the leading modes' energy that the previous snapshot must foretell.
-_LEAST_SKILL = 0.2
+_MIN_SKILL = 0.2
 
 
 def is_time_resolved(training: Training, progress: Progress) -> bool:
@@ -25,11 +25,11 @@ def is_time_resolved(training: Training, progress: Progress) -> bool:
     A prediction, tried on pairs that it was not fitted to, also finds a wave that moves a quarter
     of its length a frame, whose snapshots are uncorrelated.
     """
-    lengths = training.observations.run_lengths
+    lengths = training.subset.run_lengths
     later = np.flatnonzero((ages(lengths) > 0) & (np.repeat(lengths, lengths) >= _SHORTEST_RUN))
-    if len(later) < _FEWEST_PAIRS:
+    if len(later) < _MIN_PAIRS:
         return False
-    amplitudes = training.pod(_MOST_MODES, progress).amplitudes.copy()
+    amplitudes = training.pod(_MAX_MODES, progress).amplitudes.copy()
     # Runs of different conditions differ in their means, which is no sign of time resolution.
     for start, stop in pairwise(np.cumsum((0, *lengths))):
         amplitudes[start:stop] -= amplitudes[start:stop].mean(axis=0)
@@ -40,4 +40,4 @@ def is_time_resolved(training: Training, progress: Progress) -> bool:
     for held in np.array_split(np.arange(len(later)), _FOLDS):
         step = regress(np.delete(before, held, axis=0), np.delete(after, held, axis=0), noise)
         missed += np.square(after[held] - before[held] @ step).sum()
-    return bool(missed < (1 - _LEAST_SKILL) * np.square(after).sum())
+    return bool(missed < (1 - _MIN_SKILL) * np.square(after).sum())

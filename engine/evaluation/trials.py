@@ -9,17 +9,17 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import ConstraintError
 from engine.base.progress import Progress, Step, part
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.evaluation.model import Model, choose_sensors, fit_model
 from engine.evaluation.quality import Curve
-from engine.pod.scoring import average, figure
+from engine.pod.scoring import average, finite_or_none
 from engine.pod.training import Training
 from engine.selection.certificate import log_det
 from engine.selection.placement import Placement
 from engine.selection.problem import Selection
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
-Planner: TypeAlias = Callable[[Training, Progress], tuple[Recipe, Placement]]
+Planner: TypeAlias = Callable[[Training, Progress], tuple[Hyperparameters, Placement]]
 """Gives the recipe and the constraints for a set of training snapshots."""
 
 # Estimates are scored together, which is quicker with gaps, up to this many values at a time.
@@ -31,26 +31,28 @@ class Trial:
     """A design made on some training snapshots, and the snapshots that it is scored on."""
 
     training: Training
-    recipe: Recipe
+    hyperparameters: Hyperparameters
     placement: Placement
-    test: Observations
+    test: SnapshotSubset
 
     def select(self, count: int, progress: Progress) -> Selection:
         try:
-            return choose_sensors(self.training, self.recipe, self.placement, count, progress)
+            return choose_sensors(
+                self.training, self.hyperparameters, self.placement, count, progress
+            )
         except ConstraintError as error:
             # A fold has other gaps and other modes, and so may have room for fewer sensors.
             # Scoring those errs against the layout; the layout itself is never cut short.
-            if self.test is self.training.observations or not error.fitted:
+            if self.test is self.training.subset or not error.fitted:
                 raise
             return self.select(min(error.fitted, count - 1), progress)
 
     def fit(self, sensors: Indices, progress: Progress) -> Model:
-        return fit_model(self.training, self.recipe, sensors, progress)
+        return fit_model(self.training, self.hyperparameters, sensors, progress)
 
     def errors(self, estimates: Iterator[Floats], progress: Progress) -> Floats:
         """(estimates, m): each test snapshot's error, for each (m, r) set of amplitudes."""
-        scorer = self.training.scorer(self.test, self.recipe.modes, progress)
+        scorer = self.training.scorer(self.test, self.hyperparameters.modes, progress)
         errors, batch = [], []
         for amplitudes in estimates:
             batch.append(amplitudes)
@@ -73,13 +75,13 @@ class Trial:
         return average(self.errors(estimates(), progress))
 
     def log_det(self, sensors: Indices, progress: Progress) -> float:
-        return log_det(self.training.pod(self.recipe.modes, progress).at(sensors))
+        return log_det(self.training.pod(self.hyperparameters.modes, progress).at(sensors))
 
-    def floor(self, progress: Progress) -> Floats:
+    def projection_errors(self, progress: Progress) -> Floats:
         """(r,): the error of seeing every point through 1, 2, ... r modes."""
-        count = self.training.pod(self.recipe.modes, progress).count
+        count = self.training.pod(self.hyperparameters.modes, progress).count
         scorer = self.training.scorer(self.test, count, progress)
-        return average(scorer.floors(count, progress))
+        return average(scorer.projection_errors(count, progress))
 
     def each_count(self, count: int, progress: Progress) -> list[tuple[Indices, float]]:
         """The method's own layout of 1, 2, ... `count` sensors, and the time that each took."""
@@ -120,4 +122,4 @@ def make_curve(
     mean, spread = over_folds(folds or [np.full(len(training), np.nan)])
     columns = (log_dets, training, mean, spread, seconds)
     counts = tuple(range(1, len(training) + 1))
-    return Curve(counts, *(tuple(map(figure, column)) for column in columns))
+    return Curve(counts, *(tuple(map(finite_or_none, column)) for column in columns))

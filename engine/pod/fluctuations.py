@@ -13,7 +13,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.parallel import for_blocks, slices, sum_blocks
 from engine.base.progress import Progress
-from engine.data.subsets import Observations, fill_gaps_with, gaps_in
+from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
 
 # A product that is linear in X may skip the centring while the mean, against the fluctuations,
 # is too small to cost digits that matter. These are the largest ratios of their lengths.
@@ -32,7 +32,7 @@ class Fill:
 
 @dataclass(frozen=True, eq=False)
 class Fluctuations:
-    observations: Observations
+    subset: SnapshotSubset
     mean: Floats  # (n, s), zero outside the field
     in_field: Flags  # (n,)
     estimated: Flags  # (n,) in the field and the region of interest: what the POD is of
@@ -44,7 +44,7 @@ class Fluctuations:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        return self.observations.shape
+        return self.subset.shape
 
     @property
     def has_gaps(self) -> bool:
@@ -53,8 +53,8 @@ class Fluctuations:
     def tile(self, block: slice) -> Floats:
         """The columns of X at a block of points, as a new (m, points s) array."""
         mean = self.mean[block].astype(self.dtype)
-        tile = np.empty((len(self.observations), *mean.shape), self.dtype)
-        for rows, values in self.observations.pieces(block):
+        tile = np.empty((len(self.subset), *mean.shape), self.dtype)
+        for rows, values in self.subset.pieces(block):
             np.subtract(values, mean, out=tile[rows])
         if not self.complete[block].all():
             self._mend(tile, block)
@@ -62,7 +62,7 @@ class Fluctuations:
 
     def readings(self, points: Indices) -> Floats:
         """Y, the (m, p s) columns of X at some points, in float64."""
-        values = self.observations.readings(points).reshape(self.shape[0], len(points), -1)
+        values = self.subset.readings(points).reshape(self.shape[0], len(points), -1)
         values -= self.mean[points]
         self._mend(values, points)
         return values.reshape(len(values), -1)
@@ -154,17 +154,17 @@ class Fluctuations:
 
     def blocks(self, wanted: Flags, least_columns: int = 64) -> list[slice]:
         """The blocks that hold any wanted point."""
-        return [block for block in self.observations.blocks(least_columns) if wanted[block].any()]
+        return [block for block in self.subset.blocks(least_columns) if wanted[block].any()]
 
     def _row_blocks(self) -> list[slice]:
         snapshots, points, components = self.shape
-        fitting = self.observations.block_bytes // (points * components * self.dtype.itemsize)
-        return slices(snapshots, max(fitting, 512 if self.observations.in_memory else 1))
+        fitting = self.subset.block_bytes // (points * components * self.dtype.itemsize)
+        return slices(snapshots, max(fitting, 512 if self.subset.in_memory else 1))
 
     def _some_rows(self, rows: slice) -> Floats:
         fill = self.fill and Fill(self.fill.weights[rows], self.fill.patterns)
-        observations = self.observations.between(rows.start, rows.stop)
-        some = replace(self, observations=observations, fill=fill)
+        subset = self.subset.between(rows.start, rows.stop)
+        some = replace(self, subset=subset, fill=fill)
         return some._estimated_tile(slice(0, self.shape[1]))
 
     def _estimated_tile(self, block: slice) -> Floats:
@@ -174,16 +174,16 @@ class Fluctuations:
     def _operands(self, block: slice, whole: Flags) -> list[tuple[slice, Floats]]:
         """Rows of X up to a constant in each column, with no copy where that is safe."""
         if self._mean_is_harmless and whole[block].all():
-            pieces = self.observations.pieces(block)
+            pieces = self.subset.pieces(block)
             return [(rows, values.reshape(len(values), -1)) for rows, values in pieces]
         return [(slice(None), self.tile(block))]
 
     @cached_property
     def _mean_is_harmless(self) -> bool:
-        if self.dtype != self.observations.dtype:
+        if self.dtype != self.subset.dtype:
             return False
         mean = self.mean[self.complete]
-        first = self.observations.between(0, 1).read(slice(0, self.shape[1]))[0, self.complete]
+        first = self.subset.between(0, 1).read(slice(0, self.shape[1]))[0, self.complete]
         limit = _HARMLESS_MEAN[self.dtype] ** 2
         return bool(np.square(mean).sum() <= limit * np.square(first - mean).sum())
 

@@ -17,8 +17,8 @@ from engine.base.progress import Progress, part
 from engine.pod.fluctuations import Fill, Fluctuations
 
 _STAGE = "Filling gaps"
-_MOST_MODES = 50
-_MOST_ROUNDS = 30
+_MAX_MODES = 50
+_MAX_ROUNDS = 30
 # Rounds that only turn the random start towards the leading modes.
 _WARM_UP = 1
 # Stop when a round lowers the energy outside the modes by less than this share.
@@ -29,7 +29,7 @@ _LOWEST_THRESHOLD = 1e-8
 
 def fill_modes(snapshots: int, columns: int) -> int:
     """Few enough modes that the measured values, not the fill itself, decide them."""
-    return max(min(_MOST_MODES, snapshots // 4, columns // 4), 1)
+    return max(min(_MAX_MODES, snapshots // 4, columns // 4), 1)
 
 
 def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
@@ -42,10 +42,10 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
     noise_share = (1 + np.sqrt(short / long)) ** 2 / max(short - count, 1)
     images: Floats = np.random.default_rng(0).standard_normal((snapshots, count))
     unexplained = float(np.finfo(float).max)
-    for round_ in range(_MOST_ROUNDS):
+    for round_ in range(_MAX_ROUNDS):
         # The constant comes first: its pattern is how far the fill moves the mean.
         basis = np.linalg.qr(np.column_stack([np.ones(snapshots), images]))[0]
-        report = part(progress, _STAGE, round_, _MOST_ROUNDS)
+        report = part(progress, _STAGE, round_, _MAX_ROUNDS)
         patterns, images, energy = _sweep(data, basis, report)
         held = basis.T @ images
         images = images[:, 1:]
@@ -59,7 +59,7 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
         data = replace(data, fill=Fill(weights.astype(data.dtype), patterns))
         if falling <= floor and before - unexplained <= _SETTLED * max(before, floor):
             break
-    return _centred(data, part(progress, _STAGE, _MOST_ROUNDS - 1, _MOST_ROUNDS))
+    return _centred(data, part(progress, _STAGE, _MAX_ROUNDS - 1, _MAX_ROUNDS))
 
 
 def _sweep(data: Fluctuations, basis: Floats, progress: Progress) -> tuple[Floats, Floats, float]:

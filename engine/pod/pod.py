@@ -18,7 +18,7 @@ _STAGE = "Computing the POD"
 _SMALL_GRAM, _LARGEST_GRAM = 1200, 4000
 # A Gram matrix of this size costs about as much as iterating for one mode on the data itself.
 _GRAM_SIZE_PER_MODE = 70
-_MOST_PASSES = 60
+_MAX_PASSES = 60
 # Iteration starts from the modes of one block of points in this many, which saves a pass or two.
 _SKETCH = 10
 
@@ -116,14 +116,14 @@ class Decomposer:
         square = np.square(data.mean[data.estimated]).sum() + energies.sum() / snapshots
         spread = (np.sqrt(snapshots) + np.sqrt(self._columns)) ** 2
         # The mean is a sum over the snapshots, and has the round-off of one.
-        rounding = max(np.finfo(data.observations.dtype).eps, snapshots * np.finfo(float).eps)
+        rounding = max(np.finfo(data.subset.dtype).eps, snapshots * np.finfo(float).eps)
         return float(rounding**2 * square / self._columns * spread)
 
     def _eigenpairs(self, count: int, progress: Progress, rough: bool) -> eigen.Eigenpairs:
         data, snapshots = self._data, self._data.shape[0]
         size = min(snapshots, self._columns)
         fits = size <= _SMALL_GRAM or (
-            size <= _LARGEST_GRAM and self._gram_bytes(size) <= data.observations.memory // 3
+            size <= _LARGEST_GRAM and self._gram_bytes(size) <= data.subset.memory // 3
         )
         direct: Callable[[int, Progress], eigen.Eigenpairs]
         direct = self._by_gram if snapshots <= self._columns else self._by_covariance
@@ -131,7 +131,7 @@ class Decomposer:
         if self._has_gram() or (fits and size <= worthwhile):
             return direct(count, progress)
         # Where the spectrum is flat, give up once the Gram matrix would have been as quick.
-        passes = size // (8 * (count + 6)) + 1 if fits else _MOST_PASSES
+        passes = size // (8 * (count + 6)) + 1 if fits else _MAX_PASSES
         precision = _PRECISION[data.dtype]
         pairs = eigen.iterate(
             lambda block, done: data.gram_times(

@@ -11,7 +11,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress, Step, silent
-from engine.data.subsets import Observations, fill_gaps_with, gaps_in
+from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
 
 _STAGE = "Scoring"
 # A snapshot that is the mean field, to round-off, has no relative error.
@@ -26,10 +26,10 @@ class Basis:
     modes: Floats  # (n, s, r), orthonormal over the estimated points
     estimated: Flags  # (n,)
 
-    def deviations(self, observations: Observations, block: slice) -> tuple[Floats, Flags | None]:
+    def deviations(self, subset: SnapshotSubset, block: slice) -> tuple[Floats, Flags | None]:
         """(m, points s) less the mean and zero where not scored, and the gaps if there are any."""
-        mean = self.mean[block].astype(observations.dtype)
-        values = np.subtract(observations.read(block), mean, order="C")
+        mean = self.mean[block].astype(subset.dtype)
+        values = np.subtract(subset.read(block), mean, order="C")
         values[:, ~self.estimated[block]] = 0
         flat = values.reshape(len(values), -1)
         with np.errstate(invalid="ignore", over="ignore"):
@@ -43,24 +43,24 @@ class Basis:
         """(points s, r) of the modes, in the precision of `like`."""
         return self.modes[block].reshape(-1, self.modes.shape[2]).astype(like.dtype, copy=False)
 
-    def blocks(self, observations: Observations) -> list[slice]:
-        return [block for block in observations.blocks() if self.estimated[block].any()]
+    def blocks(self, subset: SnapshotSubset) -> list[slice]:
+        return [block for block in subset.blocks() if self.estimated[block].any()]
 
 
 class Scorer:
     """Scores amplitudes of the first k ≤ r modes of a basis against some snapshots."""
 
-    def __init__(self, observations: Observations, basis: Basis, progress: Progress) -> None:
+    def __init__(self, subset: SnapshotSubset, basis: Basis, progress: Progress) -> None:
         self._basis = basis
-        self.energies = np.zeros(len(observations))
+        self.energies = np.zeros(len(subset))
         """|x|² of each snapshot."""
-        self.projections = np.zeros((len(observations), basis.modes.shape[2]))
+        self.projections = np.zeros((len(subset), basis.modes.shape[2]))
         """Uᵀ x of each snapshot."""
-        gap_bits = np.zeros((len(observations), -(-len(basis.estimated) // 8)), np.uint8)
+        gap_bits = np.zeros((len(subset), -(-len(basis.estimated) // 8)), np.uint8)
         self._gap_bits = gap_bits
 
         def products(block: slice) -> tuple[Floats, Floats]:
-            values, gaps = basis.deviations(observations, block)
+            values, gaps = basis.deviations(subset, block)
             if gaps is not None:
                 gap_bits[:, block.start // 8 : -(-block.stop // 8)] = np.packbits(gaps, axis=1)
             return np.einsum("ij,ij->i", values, values), values @ basis.rows(block, values)
@@ -69,7 +69,7 @@ class Scorer:
             self.energies += terms[0]
             self.projections += terms[1]
 
-        for_blocks(products, basis.blocks(observations), progress, _STAGE, collect)
+        for_blocks(products, basis.blocks(subset), progress, _STAGE, collect)
         scored = self.energies > _NO_FLUCTUATION * np.median(self.energies)
         self._divisors = np.where(scored, self.energies, np.nan)
         self._gappy: list[int] = np.flatnonzero(gap_bits.any(axis=1)).tolist()
@@ -94,7 +94,7 @@ class Scorer:
                 squares[..., snapshot] -= np.square(estimates @ unseen.T).sum(axis=-1)
         return np.maximum(squares, 0) / self._divisors
 
-    def floors(self, count: int, progress: Progress = silent) -> Floats:
+    def projection_errors(self, count: int, progress: Progress = silent) -> Floats:
         """(count, m): the errors of the best possible amplitudes of 1, 2, ... `count` modes."""
         held = self.projections[:, :count].copy()
         if self._gappy:
@@ -118,23 +118,23 @@ class Scorer:
 
 
 def point_errors(
-    observations: Observations, basis: Basis, amplitudes: Floats, progress: Progress
+    subset: SnapshotSubset, basis: Basis, amplitudes: Floats, progress: Progress
 ) -> Floats:
     """(2, n): each point's sum of |x - x̂|² over its measured snapshots, and their number."""
     totals = np.zeros((2, len(basis.estimated)))
-    estimates = amplitudes.astype(observations.dtype)
+    estimates = amplitudes.astype(subset.dtype)
 
     def add(block: slice) -> None:
-        values, gaps = basis.deviations(observations, block)
+        values, gaps = basis.deviations(subset, block)
         values -= estimates @ basis.rows(block, values).T
         totals[1, block] = len(values)
         if gaps is not None:
             fill_gaps_with(values.reshape(*gaps.shape, -1), gaps, 0.0)
             totals[1, block] -= gaps.sum(axis=0)
         squares = np.einsum("ij,ij->j", values, values)
-        totals[0, block] = squares.reshape(-1, observations.shape[2]).sum(axis=1)
+        totals[0, block] = squares.reshape(-1, subset.shape[2]).sum(axis=1)
 
-    for_blocks(add, basis.blocks(observations), progress, _STAGE)
+    for_blocks(add, basis.blocks(subset), progress, _STAGE)
     return totals * basis.estimated
 
 
@@ -145,6 +145,6 @@ def average(errors: Floats) -> Floats:
     return np.where(exists, errors, 0).sum(axis=-1) / np.where(counts > 0, counts, np.nan)
 
 
-def figure(value: Floats | float) -> float | None:
+def finite_or_none(value: Floats | float) -> float | None:
     """A number for a report: None, never NaN, where it does not apply."""
     return float(value) if np.isfinite(value) else None

@@ -14,8 +14,8 @@ from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import DataError
 from engine.base.memory import require_memory
 from engine.base.progress import Progress
-from engine.data.statistics import take_census
-from engine.data.subsets import Observations
+from engine.data.statistics import point_statistics
+from engine.data.subsets import SnapshotSubset
 from engine.pod.eigen import krylov_bytes
 from engine.pod.fluctuations import Fluctuations
 from engine.pod.gap_filling import fill_gaps, fill_modes
@@ -38,21 +38,21 @@ class FieldRule:
     interest: Flags | None = None
 
 
-def require_pod_memory(observations: Observations, modes: int, folds: int, gaps: bool) -> None:
-    job = f"A POD of {modes} modes on {len(observations):,} snapshots"
-    require_memory(_pod_bytes(observations, modes, folds, gaps), observations.memory, job)
+def require_pod_memory(subset: SnapshotSubset, modes: int, folds: int, gaps: bool) -> None:
+    job = f"A POD of {modes} modes on {len(subset):,} snapshots"
+    require_memory(_pod_bytes(subset, modes, folds, gaps), subset.memory, job)
 
 
-def _pod_bytes(observations: Observations, modes: int, folds: int, gaps: bool) -> int:
+def _pod_bytes(subset: SnapshotSubset, modes: int, folds: int, gaps: bool) -> int:
     """For the modes of the whole data and of each fold, and the work of finding them."""
-    snapshots, points, components = observations.shape
+    snapshots, points, components = subset.shape
     modes, kept = min(modes, snapshots), 1 + folds
     fields, masks = modes * (kept + _WORKING_COPIES), 0
     if gaps:
         fields += (kept + 1) * fill_modes(snapshots, points) + kept * modes
         masks = 2 * snapshots * points // 8
     own = 8 * fields * points * components + masks + krylov_bytes(snapshots, modes)
-    return own + observations.working_bytes
+    return own + subset.working_bytes
 
 
 class Training:
@@ -60,15 +60,15 @@ class Training:
 
     def __init__(
         self,
-        observations: Observations,
+        subset: SnapshotSubset,
         rule: FieldRule,
         progress: Progress,
         parent: "tuple[Training, Indices] | None" = None,
     ) -> None:
-        self.observations = observations
+        self.subset = subset
         self.points = rule.points
-        self.census = take_census(observations, progress)
-        share = self.census.valid_share
+        self.statistics = point_statistics(subset, progress)
+        share = self.statistics.valid_fraction
         self.in_field: Flags = (share > 0) & (share >= rule.field_share - _SHARE_SLACK)
         self.reliable: Flags = self.in_field & (share >= rule.sensor_share - _SHARE_SLACK)
         self.estimated = self.in_field if rule.interest is None else self.in_field & rule.interest
@@ -77,12 +77,12 @@ class Training:
         self._prepared: tuple[Fluctuations, Decomposer] | None = None
         self._pod: Pod | None = None
         self._modes_asked = 0
-        self._scorers: dict[Observations, Scorer] = {}
+        self._scorers: dict[SnapshotSubset, Scorer] = {}
         self._folds: dict[int, list[Fold]] = {}
         self._expected_folds = 0
 
     def __len__(self) -> int:
-        return len(self.observations)
+        return len(self.subset)
 
     def has_points_of(self, other: "Training") -> bool:
         """Whether the same points are in the field, and fit to be sensors."""
@@ -111,13 +111,13 @@ class Training:
     def basis(self, pod: Pod, progress: Progress) -> Basis:
         return Basis(self.data(progress).mean, pod.modes, self.estimated)
 
-    def scorer(self, observations: Observations, count: int, progress: Progress) -> Scorer:
+    def scorer(self, subset: SnapshotSubset, count: int, progress: Progress) -> Scorer:
         """Scores estimates of some snapshots, these or others, through up to `count` modes."""
         pod = self.pod(count, progress)
-        known = self._scorers.get(observations)
+        known = self._scorers.get(subset)
         if known is None or known.projections.shape[1] < pod.count:
-            known = Scorer(observations, self.basis(pod, progress), progress)
-            self._scorers[observations] = known
+            known = Scorer(subset, self.basis(pod, progress), progress)
+            self._scorers[subset] = known
         return known
 
     def expect_folds(self, count: int) -> None:
@@ -132,9 +132,9 @@ class Training:
             folds = []
             for start, stop in pairwise(edges):
                 parent = self, np.delete(rows, slice(start, stop))
-                rest = self.observations.outside(start, stop)
+                rest = self.subset.outside(start, stop)
                 training = Training(rest, self._rule, progress, parent)
-                folds.append(Fold(training, self.observations.between(start, stop)))
+                folds.append(Fold(training, self.subset.between(start, stop)))
             self._folds = {count: folds}
         return self._folds[count]
 
@@ -145,21 +145,19 @@ class Training:
             # The folds share the budget, which only the whole data's plan allows for.
             most = min(most, self._parent[0].affordable_modes())
         counts = range(most, 0, -1)
-        needed = partial(
-            _pod_bytes, self.observations, folds=self._expected_folds, gaps=self._has_gaps
-        )
-        return next((k for k in counts if needed(k) <= self.observations.memory), 1)
+        needed = partial(_pod_bytes, self.subset, folds=self._expected_folds, gaps=self._has_gaps)
+        return next((k for k in counts if needed(k) <= self.subset.memory), 1)
 
     @property
     def _components(self) -> int:
-        return self.observations.shape[2]
+        return self.subset.shape[2]
 
     @property
     def _has_gaps(self) -> bool:
-        return bool((self.census.valid_share[self.in_field] < 1).any())
+        return bool((self.statistics.valid_fraction[self.in_field] < 1).any())
 
     def _decompose(self, count: int, progress: Progress, rough: bool = False) -> Pod:
-        require_pod_memory(self.observations, count, self._expected_folds, self._has_gaps)
+        require_pod_memory(self.subset, count, self._expected_folds, self._has_gaps)
         decomposer = self._prepare(progress)[1]
         decomposer.expected_uses = 1 + self._expected_folds
         pod = decomposer.decompose(count, progress, rough)
@@ -171,12 +169,12 @@ class Training:
         if self._prepared is None:
             self.require_field()
             data = Fluctuations(
-                self.observations,
-                np.where(self.in_field[:, None], self.census.mean, 0.0),
+                self.subset,
+                np.where(self.in_field[:, None], self.statistics.mean, 0.0),
                 self.in_field,
                 self.estimated,
-                self.in_field & (self.census.valid_share == 1),
-                self.observations.dtype,
+                self.in_field & (self.statistics.valid_fraction == 1),
+                self.subset.dtype,
             )
             if data.has_gaps:
                 data = fill_gaps(data, progress)
@@ -192,7 +190,7 @@ class Training:
         if not self.in_field.any():
             raise DataError(
                 f"No point is valid in {100 * self._rule.field_share:g} % of the snapshots; "
-                f"the best is valid in {100 * self.census.valid_share.max():.0f} %."
+                f"the best is valid in {100 * self.statistics.valid_fraction.max():.0f} %."
             )
         if not self.estimated.any():
             raise DataError("The region of interest holds no valid point.")
@@ -203,4 +201,4 @@ class Fold:
     """Some held-out snapshots, and what is learned without them."""
 
     training: Training
-    held_out: Observations
+    held_out: SnapshotSubset

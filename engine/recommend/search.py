@@ -12,10 +12,10 @@ from engine.base.progress import Progress, part
 from engine.estimation import estimator_named
 from engine.estimation.time_resolution import is_time_resolved
 from engine.pod.training import Training
-from engine.recommend.subsample import STAGE, miniature
+from engine.recommend.subsample import STAGE, subsample
 from engine.recommend.validation import Validation
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import DEFAULT_MODES, Settings
 
 Option = TypeVar("Option")
@@ -27,8 +27,8 @@ _KALMAN_MODES = 32
 _SELECTION_LAGS = (0, 1, 2, 4)
 _LAG_SETS = ((0, 1), (0, 1, 2, 4), (0, 1, 2, 3, 4, 6, 8), (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32))
 # Against the variance of the readings, the most cautious first.
-_NOISE_SHARES = tuple(10.0**power for power in range(1, -9, -1))
-_NOISE_STEP, _MOST_NOISE_STEPS = 3.0, 6
+_NOISE_FRACTIONS = tuple(10.0**power for power in range(1, -9, -1))
+_NOISE_STEP, _MAX_NOISE_STEPS = 3.0, 6
 # Errors that differ by less than this share are taken as equal, and the simpler recipe wins.
 _MARGIN = 0.005
 _PERFECT = 1e-6
@@ -36,27 +36,34 @@ _PERFECT = 1e-6
 
 def recommend(
     training: Training, placement: Placement, settings: Settings, progress: Progress
-) -> Recipe:
+) -> Hyperparameters:
     """The recipe that validates best, of those that the settings allow."""
     most = settings.modes or _most_modes(training, progress)
     if settings.estimator is None:
         timed = is_time_resolved(training, progress)
     else:
         timed = estimator_named(settings.estimator).needs_time
-    sample, room = miniature(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
+    sample, room = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
     validation = Validation(sample, room, settings.sensors, most, progress)
     if not validation.modes:
         estimator = settings.estimator or "ridge"
-        recipe = Recipe("qd", estimator, settings.modes or 1, settings.noise_variance)
+        hyperparameters = Hyperparameters(
+            "qd", estimator, settings.modes or 1, settings.noise_variance
+        )
     else:
-        readings = settings.sensors * training.observations.shape[2]
-        recipe = _Search(validation, settings, readings).best(timed)
-    if settings.noise_variance is None and recipe.noise_variance is not None:
+        readings = settings.sensors * training.subset.shape[2]
+        hyperparameters = _Search(validation, settings, readings).best(timed)
+    if settings.noise_variance is None and hyperparameters.noise_variance is not None:
         # It is the term m V that carries over to more snapshots.
-        noise = recipe.noise_variance * validation.snapshots / len(training)
-        recipe = replace(recipe, noise_variance=float(noise))
-    modes = training.pod(recipe.modes, progress).count
-    return replace(recipe, modes=modes, seed=settings.seed, exchange=bool(recipe.shortlist_lags))
+        noise = hyperparameters.noise_variance * validation.snapshots / len(training)
+        hyperparameters = replace(hyperparameters, noise_variance=float(noise))
+    modes = training.pod(hyperparameters.modes, progress).count
+    return replace(
+        hyperparameters,
+        modes=modes,
+        seed=settings.seed,
+        exchange=bool(hyperparameters.shortlist_lags),
+    )
 
 
 def _most_modes(training: Training, progress: Progress) -> int:
@@ -70,20 +77,25 @@ class _Search:
         self._error = validation.error
         self._most = settings.modes or validation.modes
 
-    def best(self, timed: bool) -> Recipe:
-        recipe = self._simplest(self._families(timed))
+    def best(self, timed: bool) -> Hyperparameters:
+        hyperparameters = self._simplest(self._families(timed))
         if (
             self._settings.modes
-            or not recipe.shortlist_lags
-            or recipe.estimator in ("ls", "kalman")
+            or not hyperparameters.shortlist_lags
+            or hyperparameters.estimator in ("ls", "kalman")
         ):
-            return recipe
-        errors = {count: self._error(recipe, count) for count in self._mode_counts(recipe.modes)}
-        return replace(recipe, modes=_first_unbeaten(errors))
+            return hyperparameters
+        errors = {
+            count: self._error(hyperparameters, count)
+            for count in self._mode_counts(hyperparameters.modes)
+        }
+        return replace(hyperparameters, modes=_first_unbeaten(errors))
 
-    def _families(self, timed: bool) -> Iterator[Recipe]:
+    def _families(self, timed: bool) -> Iterator[Hyperparameters]:
         asked, noise = self._settings.estimator, self._settings.noise_variance
-        paper = Recipe("qd", "ls", self._settings.modes or min(DEFAULT_MODES, self._most), noise)
+        paper = Hyperparameters(
+            "qd", "ls", self._settings.modes or min(DEFAULT_MODES, self._most), noise
+        )
         if asked == "ls":
             yield from self._least_squares(paper)
             return
@@ -102,7 +114,7 @@ class _Search:
             starts = [min(plain, key=self._error), lagged]
             yield from self._with_time(starts)
 
-    def _with_time(self, starts: list[Recipe]) -> Iterator[Recipe]:
+    def _with_time(self, starts: list[Hyperparameters]) -> Iterator[Hyperparameters]:
         asked = self._settings.estimator
         if asked is not None:
             yield self._kalman(starts, None) if asked == "kalman" else self._history(starts)
@@ -110,26 +122,28 @@ class _Search:
         history = self._history(starts)
         # These have more gains to learn, and on a short series may validate well by luck.
         margin = max(_MARGIN, 2 / self._validation.snapshots)
-        for recipe in (history, self._kalman(starts, history)):
-            if _beats(self._error(recipe), self._error(starts[0]), margin):
-                yield recipe
+        for hyperparameters in (history, self._kalman(starts, history)):
+            if _beats(self._error(hyperparameters), self._error(starts[0]), margin):
+                yield hyperparameters
 
-    def _least_squares(self, paper: Recipe) -> Iterator[Recipe]:
+    def _least_squares(self, paper: Hyperparameters) -> Iterator[Hyperparameters]:
         """More modes than readings only ever harm least squares."""
         yield paper
         counts = self._mode_counts(min(self._readings, self._most))
         for method in ("qd", "bdg"):
             yield self._climb(replace(paper, method=method, modes=k) for k in counts)
 
-    def _ridge(self, selector: Recipe) -> Recipe:
-        recipe = replace(selector, estimator="ridge")
+    def _ridge(self, selector: Hyperparameters) -> Hyperparameters:
+        hyperparameters = replace(selector, estimator="ridge")
         if self._settings.noise_variance is not None:
-            return recipe
-        scale = self._validation.reading_variance(recipe)
-        ladder = (replace(recipe, noise_variance=share * scale) for share in _NOISE_SHARES)
+            return hyperparameters
+        scale = self._validation.reading_variance(hyperparameters)
+        ladder = (
+            replace(hyperparameters, noise_variance=share * scale) for share in _NOISE_FRACTIONS
+        )
         return self._noise(self._climb(ladder))
 
-    def _history(self, starts: list[Recipe]) -> Recipe:
+    def _history(self, starts: list[Hyperparameters]) -> Hyperparameters:
         free = self._settings.noise_variance is None
         tried = [
             self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
@@ -145,7 +159,9 @@ class _Search:
         localised = self._simplest(replace(plain, lags=lags, localised=True) for lags in lag_sets)
         return self._simplest([plain, self._noise(localised)])
 
-    def _kalman(self, starts: list[Recipe], rival: Recipe | None) -> Recipe:
+    def _kalman(
+        self, starts: list[Hyperparameters], rival: Hyperparameters | None
+    ) -> Hyperparameters:
         """The filter's cost grows with the cube of its modes. It is tuned on a few, and given
         more only if it keeps up with its rival on those."""
         counts = self._mode_counts(self._most)[::-3][::-1]
@@ -154,38 +170,42 @@ class _Search:
             replace(start, estimator="kalman", modes=few if start.shortlist_lags else start.modes)
             for start in starts
         ]
-        recipe = self._noise(min(tried, key=self._error))
-        behind = rival and _beats(self._error(rival, few), self._error(recipe), 4 * _MARGIN)
-        if behind or not recipe.shortlist_lags:
-            return recipe
-        return self._climb(replace(recipe, modes=count) for count in counts)
+        hyperparameters = self._noise(min(tried, key=self._error))
+        behind = rival and _beats(
+            self._error(rival, few), self._error(hyperparameters), 4 * _MARGIN
+        )
+        if behind or not hyperparameters.shortlist_lags:
+            return hyperparameters
+        return self._climb(replace(hyperparameters, modes=count) for count in counts)
 
-    def _noise(self, recipe: Recipe) -> Recipe:
+    def _noise(self, hyperparameters: Hyperparameters) -> Hyperparameters:
         """Step the noise variance up, or failing that down, while the error falls."""
         if self._settings.noise_variance is not None:
-            return recipe
-        best = recipe
+            return hyperparameters
+        best = hyperparameters
         for factor in (_NOISE_STEP, 1 / _NOISE_STEP):
-            for _ in range(_MOST_NOISE_STEPS):
+            for _ in range(_MAX_NOISE_STEPS):
                 step = replace(best, noise_variance=(best.noise_variance or 0.0) * factor)
                 if not _beats(self._error(step), self._error(best), _MARGIN / 5):
                     break
                 best = step
-            if best is not recipe:
+            if best is not hyperparameters:
                 break
         return best
 
-    def _climb(self, ladder: Iterable[Recipe]) -> Recipe:
+    def _climb(self, ladder: Iterable[Hyperparameters]) -> Hyperparameters:
         """The simplest good recipe of a ladder, which is left after two rungs that add nothing."""
-        rungs: list[Recipe] = []
-        for recipe in ladder:
-            rungs.append(recipe)
+        rungs: list[Hyperparameters] = []
+        for hyperparameters in ladder:
+            rungs.append(hyperparameters)
             if self._simplest(rungs) in rungs[:-2]:
                 break
         return self._simplest(rungs)
 
-    def _simplest(self, recipes: Iterable[Recipe]) -> Recipe:
-        return _first_unbeaten({recipe: self._error(recipe) for recipe in recipes})
+    def _simplest(self, recipes: Iterable[Hyperparameters]) -> Hyperparameters:
+        return _first_unbeaten(
+            {hyperparameters: self._error(hyperparameters) for hyperparameters in recipes}
+        )
 
     def _mode_counts(self, most: int) -> list[int]:
         if self._settings.modes:

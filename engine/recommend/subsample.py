@@ -12,53 +12,53 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.pod.training import FieldRule, Training
 from engine.selection.methods.shortlist import draw
 from engine.selection.placement import Placement, Separation
 from engine.settings.settings import DEFAULT_MODES
 
 STAGE = "Trying methods"
-_MOST_SNAPSHOTS = 1200
-_MOST_VALUES = 4_000_000
+_MAX_SNAPSHOTS = 1200
+_MAX_VALUES = 4_000_000
 # The sample, its folds' modes and their working copies take about this many bytes a value.
 _BYTES_A_VALUE = 64
-_FEWEST_STRETCHES, _MOST_STRETCHES = 4, 12
+_MIN_STRETCHES, _MAX_STRETCHES = 4, 12
 
 
-def miniature(
+def subsample(
     training: Training, placement: Placement, count: int, progress: Progress
 ) -> tuple[Training, Placement]:
     """The sample, and the constraints on `count` sensors in it."""
-    observations = _stretches(training.observations)
-    snapshots, _, components = observations.shape
-    room = min(_MOST_VALUES, observations.memory // _BYTES_A_VALUE) // (snapshots * components)
+    subset = _stretches(training.subset)
+    snapshots, _, components = subset.shape
+    room = min(_MAX_VALUES, subset.memory // _BYTES_A_VALUE) // (snapshots * components)
     candidates, targets = _points(training, placement, max(room, 4 * count), progress)
     kept = candidates | targets
     kept[list(placement.pinned)] = True
     points = np.flatnonzero(kept)
 
-    edges = np.cumsum((0, *observations.run_lengths)).tolist()
-    sample = Observations(
-        _gather(observations, kept, progress),
+    edges = np.cumsum((0, *subset.run_lengths)).tolist()
+    sample = SnapshotSubset(
+        _gather(subset, kept, progress),
         tuple(map(range, edges[:-1], edges[1:])),
         tuple(range(components)),
-        observations.memory,
+        subset.memory,
     )
     # The points have passed the rules on valid shares already.
     rule = FieldRule(training.points[points], 0.0, 0.0, targets[points])
     return Training(sample, rule, progress), _within(placement, points, candidates[points])
 
 
-def _stretches(observations: Observations) -> Observations:
+def _stretches(subset: SnapshotSubset) -> SnapshotSubset:
     """All the snapshots, or evenly spread stretches of them."""
-    if len(observations) <= _MOST_SNAPSHOTS:
-        return observations
-    count = min(max(len(observations.runs), _FEWEST_STRETCHES), _MOST_STRETCHES)
-    length = _MOST_SNAPSHOTS // count
-    starts = np.linspace(0, len(observations) - length, count).astype(int).tolist()
-    runs = [run for start in starts for run in observations.between(start, start + length).runs]
-    return replace(observations, runs=tuple(runs))
+    if len(subset) <= _MAX_SNAPSHOTS:
+        return subset
+    count = min(max(len(subset.runs), _MIN_STRETCHES), _MAX_STRETCHES)
+    length = _MAX_SNAPSHOTS // count
+    starts = np.linspace(0, len(subset) - length, count).astype(int).tolist()
+    runs = [run for start in starts for run in subset.between(start, start + length).runs]
+    return replace(subset, runs=tuple(runs))
 
 
 def _points(
@@ -74,11 +74,11 @@ def _points(
     return candidates, targets
 
 
-def _gather(observations: Observations, kept: Flags, progress: Progress) -> Floats:
+def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> Floats:
     pieces: list[Floats] = []
     for_blocks(
-        lambda block: observations.read(block).compress(kept[block], axis=1),
-        [block for block in observations.blocks() if kept[block].any()],
+        lambda block: subset.read(block).compress(kept[block], axis=1),
+        [block for block in subset.blocks() if kept[block].any()],
         progress,
         STAGE,
         pieces.append,

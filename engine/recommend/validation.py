@@ -19,7 +19,7 @@ from engine.pod.scoring import average
 from engine.pod.training import Fold, Training
 from engine.recommend.subsample import STAGE
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 Result = TypeVar("Result")
 
@@ -37,8 +37,8 @@ class Validation:
         self._placement, self._count, self._report = placement, count, progress
         self._work = 0
         self._sensors: dict[Hashable, dict[Fold, Indices]] = {}
-        self._errors: dict[tuple[Recipe, int], float] = {}
-        self._latest: tuple[Recipe, dict[Fold, Floats]] | None = None
+        self._errors: dict[tuple[Hyperparameters, int], float] = {}
+        self._latest: tuple[Hyperparameters, dict[Fold, Floats]] | None = None
 
         def prepare(fold: Fold, progress: Progress) -> int:
             try:
@@ -58,11 +58,11 @@ class Validation:
         self.snapshots = float(np.mean([len(fold.training) for fold in self._folds] or [0]))
         """How many a fold trains on."""
 
-    def error(self, recipe: Recipe, modes: int | None = None) -> float:
+    def error(self, hyperparameters: Hyperparameters, modes: int | None = None) -> float:
         """With `modes`, the error when only the first so many estimated amplitudes are used."""
-        key = recipe, modes or recipe.modes
+        key = hyperparameters, modes or hyperparameters.modes
         if key not in self._errors:
-            estimates = self._estimates(recipe)
+            estimates = self._estimates(hyperparameters)
 
             def score(fold: Fold, progress: Progress) -> Floats:
                 scorer = fold.training.scorer(fold.held_out, self._modes[fold], progress)
@@ -72,38 +72,45 @@ class Validation:
             self._errors[key] = float(np.nan_to_num(average(errors), nan=1.0))
         return self._errors[key]
 
-    def reading_variance(self, recipe: Recipe) -> float:
+    def reading_variance(self, hyperparameters: Hyperparameters) -> float:
         """The mean square fluctuation at the recipe's sensors: the scale of a noise variance."""
         fold = self._folds[0]
-        readings = fold.training.data(self._progress).readings(self._layouts(recipe)[fold])
+        readings = fold.training.data(self._progress).readings(self._layouts(hyperparameters)[fold])
         return float(np.square(readings).mean()) or 1.0
 
-    def _estimates(self, recipe: Recipe) -> dict[Fold, Floats]:
-        if self._latest is None or self._latest[0] != recipe:
-            layouts = self._layouts(recipe)
+    def _estimates(self, hyperparameters: Hyperparameters) -> dict[Fold, Floats]:
+        if self._latest is None or self._latest[0] != hyperparameters:
+            layouts = self._layouts(hyperparameters)
 
             def estimate(fold: Fold, progress: Progress) -> Floats:
-                model = self._trial(fold, recipe).fit(layouts[fold], progress)
+                model = self._trial(fold, hyperparameters).fit(layouts[fold], progress)
                 return model.amplitudes(fold.held_out)
 
-            self._latest = recipe, self._on_folds(estimate, work=5 if recipe.localised else 1)
+            self._latest = (
+                hyperparameters,
+                self._on_folds(estimate, work=5 if hyperparameters.localised else 1),
+            )
         return self._latest[1]
 
-    def _layouts(self, recipe: Recipe) -> dict[Fold, Indices]:
+    def _layouts(self, hyperparameters: Hyperparameters) -> dict[Fold, Indices]:
         """Each fold's sensors. A shortlist's depend so little on the modes and the noise variance
         that those first tried serve for all."""
 
         def select(fold: Fold, progress: Progress) -> Indices:
-            return self._trial(fold, recipe).select(self._count, progress).indices
+            return self._trial(fold, hyperparameters).select(self._count, progress).indices
 
-        key = recipe.method, recipe.shortlist_lags or recipe.modes
+        key = hyperparameters.method, hyperparameters.shortlist_lags or hyperparameters.modes
         if key not in self._sensors:
-            self._sensors[key] = self._on_folds(select, work=1 + 5 * len(recipe.shortlist_lags))
+            self._sensors[key] = self._on_folds(
+                select, work=1 + 5 * len(hyperparameters.shortlist_lags)
+            )
         return self._sensors[key]
 
-    def _trial(self, fold: Fold, recipe: Recipe) -> Trial:
-        recipe = replace(recipe, modes=min(recipe.modes, self._modes[fold]))
-        return Trial(fold.training, recipe, self._placement, fold.held_out)
+    def _trial(self, fold: Fold, hyperparameters: Hyperparameters) -> Trial:
+        hyperparameters = replace(
+            hyperparameters, modes=min(hyperparameters.modes, self._modes[fold])
+        )
+        return Trial(fold.training, hyperparameters, self._placement, fold.held_out)
 
     def _on_folds(self, task: Callable[[Fold, Progress], Result], work: int) -> dict[Fold, Result]:
         results = side_by_side(task, self._folds, lambda: self._progress(None))

@@ -10,11 +10,21 @@ from engine.base.arrays import Floats
 from engine.base.errors import DataError, SettingsError
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import Progress, silent
-from engine.selection.methods import bdg, convex, dg, gappy_e, qd, qr, regression, shortlist, swap
-from engine.selection.methods import random_points as chance
+from engine.selection.methods import (
+    bdg,
+    convex,
+    dg,
+    gappy_e,
+    qd,
+    qr,
+    random_points,
+    regression,
+    shortlist,
+    swap,
+)
 from engine.selection.placement import Placement
 from engine.selection.problem import Problem, Selection
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 # Products of six values of up to this size, or down to its inverse, stay within float64.
 _SAFE_SCALE = 1e30
@@ -35,7 +45,7 @@ class Method:
 
 
 def _regression(problem: Problem) -> Selection:
-    return (shortlist if problem.recipe.shortlist_lags else regression).select(problem)
+    return (shortlist if problem.hyperparameters.shortlist_lags else regression).select(problem)
 
 
 METHODS: dict[str, Method] = {
@@ -66,14 +76,14 @@ METHODS: dict[str, Method] = {
     "random": Method(
         "Random",
         "Sensors drawn by lot, to show what choosing is worth.",
-        chance.select,
+        random_points.select,
         is_random=True,
         takes_cost=False,
     ),
     "gappy-r": Method(
         "Gappy POD, random",
         "qd up to the mode count, then at random.",
-        chance.select_after_qd,
+        random_points.select_after_qd,
         is_random=True,
         takes_cost=False,
     ),
@@ -124,7 +134,7 @@ def objection(name: str, components: int, has_cost: bool) -> str | None:
 
 def run(problem: Problem) -> Selection:
     """Solve a problem by the method that its recipe names."""
-    name, modes = problem.recipe.method, problem.modes
+    name, modes = problem.hyperparameters.method, problem.modes
     if reason := objection(name, modes.shape[1], problem.placement.discount is not None):
         raise SettingsError(reason)
     if METHODS[name].needs_snapshots and problem.training is None:
@@ -144,8 +154,12 @@ def select_sensors(
     blocks = _checked(np.asarray(modes))
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
         raise SettingsError(f"The sensor count must be a whole number from 1 up, not {count!r}.")
-    recipe = Recipe(method, modes=blocks.shape[2], seed=seed)
-    return run(Problem(blocks, int(count), Placement.anywhere(len(blocks)), recipe, None, progress))
+    hyperparameters = Hyperparameters(method, modes=blocks.shape[2], seed=seed)
+    return run(
+        Problem(
+            blocks, int(count), Placement.anywhere(len(blocks)), hyperparameters, None, progress
+        )
+    )
 
 
 def _checked(modes: Floats) -> Floats:

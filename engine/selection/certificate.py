@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.progress import Progress, silent
-from engine.selection.relaxation import MOST_READINGS, largest, relax
+from engine.selection.relaxation import MAX_READINGS, largest, relax
 from engine.selection.volumes import leverages, whitener
 
 # In readings times modes. Up to here the relaxation takes about a second.
@@ -30,7 +30,7 @@ def upper_bound(
     would take long, F is that of `start` itself, which must measure every mode.
     """
     count, (_, components, rank) = len(start), modes.shape
-    if count * components <= min(MOST_READINGS, _LARGEST_RELAXED // rank):
+    if count * components <= min(MAX_READINGS, _LARGEST_RELAXED // rank):
         relaxed = relax(modes, allowed, count, start, np.empty((0, rank)), progress)
         value, leverage = relaxed.log_det, relaxed.leverages
     else:

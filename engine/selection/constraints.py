@@ -15,7 +15,7 @@ from engine.settings.polygons import inside, touching
 from engine.settings.settings import Settings
 
 # Keeps a costly point's gain above zero, so that such points are still ranked among themselves.
-_GREATEST_LOG_DISCOUNT = 200.0
+_MAX_LOG_DISCOUNT = 200.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ class Constraints:
         samples = np.asarray(self._settings.cost.samples)
         costs = samples[KDTree(samples[:, :2]).query(self._plane.points)[1], 2]
         exponents = self._settings.cost_weight * (costs - costs.min())
-        return np.exp(-np.minimum(exponents, _GREATEST_LOG_DISCOUNT))
+        return np.exp(-np.minimum(exponents, _MAX_LOG_DISCOUNT))
 
     def _check_pins(self, rules: list[_Rule]) -> None:
         pins = list(zip(self._settings.fixed, self._pinned, strict=True))

@@ -9,12 +9,12 @@ not, the others catch up on all the steps since in one matrix product.
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.volumes import determinants, products
 
 # One point in this many is a leader, and the rule is found from a sample of about this size.
 _LEADERS_ONE_IN = 16
-_MOST_LEADERS = 16_000
+_MAX_LEADERS = 16_000
 _SAMPLE = 2000
 
 
@@ -33,24 +33,24 @@ class KeptGains:
         self._missed.append(change)
         self._leader_blocks -= products(self._leader_modes, change)
 
-    def best(self, board: Board) -> tuple[int, float]:
+    def best(self, partial: PartialLayout) -> tuple[int, float]:
         """The best open point, and its gain."""
         gains = determinants(self._leader_blocks)
-        leader = board.best_among(self._leaders, gains, self._ceiling)
+        leader = partial.best_among(self._leaders, gains, self._ceiling)
         if leader is not None:
             return int(self._leaders[leader]), float(gains[leader])
         if self._missed:
             self._blocks -= products(self._modes, np.concatenate(self._missed))
             self._missed = []
         gains = determinants(self._blocks)
-        self._choose_leaders(board.merits(gains))
-        point = board.best(gains)
+        self._choose_leaders(partial.merits(gains))
+        point = partial.best(gains)
         return point, float(gains[point])
 
     def _choose_leaders(self, merits: Floats) -> None:
         # Any ceiling gives the right answer; this one only makes the leaders few.
         sample = merits[:: len(merits) // _SAMPLE + 1]
-        one_in = max(_LEADERS_ONE_IN, len(merits) // _MOST_LEADERS)
+        one_in = max(_LEADERS_ONE_IN, len(merits) // _MAX_LEADERS)
         rank = len(sample) - 1 - len(sample) // one_in
         self._ceiling = float(np.partition(sample, rank)[rank])
         self._leaders = np.flatnonzero(merits > self._ceiling)

@@ -1,4 +1,4 @@
-"""Where sensors may go. Every selector picks through a `Board`, so none can break a constraint."""
+"""Where sensors may go. Selectors pick through a `PartialLayout`, which holds the constraints."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Placement:
             )
 
 
-class Board:
+class PartialLayout:
     """A layout in the making: the sensors so far, and the points still open."""
 
     def __init__(self, placement: Placement, wanted: int, taken: Iterable[int] = ()) -> None:

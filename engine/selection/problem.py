@@ -6,7 +6,7 @@ from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, silent
 from engine.pod.training import Training
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +14,7 @@ class Problem:
     modes: Floats  # (n, s, r) float64
     count: int
     placement: Placement
-    recipe: Recipe = field(default_factory=Recipe)
+    hyperparameters: Hyperparameters = field(default_factory=Hyperparameters)
     training: Training | None = None
     """The snapshots behind the modes, for the methods that need them."""
     progress: Progress = silent

@@ -17,11 +17,11 @@ from engine.base.progress import Progress, Step
 from engine.selection.volumes import leverages, whitener
 
 _STAGE = "Solving the relaxation"
-MOST_READINGS = 600
+MAX_READINGS = 600
 """Beyond this many, the working set is no longer small."""
 # In log det. It leaves the efficiency uncertain by this much over r.
 _GAP = 1e-4
-_MOST_ROUNDS, _MOST_NEWTON_STEPS = 60, 60
+_MAX_ROUNDS, _MAX_NEWTON_STEPS = 60, 60
 _NEGLIGIBLE_WEIGHT = 1e-4
 _TO_BOUNDARY = 0.98
 
@@ -46,14 +46,14 @@ def relax(
     working: Indices = start
     weights: Floats = np.ones(count)
     newcomers = max(2 * count, 40)
-    for round_ in range(_MOST_ROUNDS):
+    for round_ in range(_MAX_ROUNDS):
         report = partial(progress, Step(_STAGE, round_, round_ + 3))
         report()
         rows = (np.sqrt(weights)[:, None, None] * modes[working]).reshape(-1, modes.shape[2])
         transform = whitener(np.concatenate([prior, rows]))
         leverage = leverages(modes, transform)
         gap = largest(leverage[candidates], count).sum() - weights @ leverage[working]
-        if gap <= _GAP or round_ == _MOST_ROUNDS - 1:
+        if gap <= _GAP or round_ == _MAX_ROUNDS - 1:
             break
         working = working[weights > _NEGLIGIBLE_WEIGHT]
         outside = np.setdiff1d(candidates, working, assume_unique=True)
@@ -101,7 +101,7 @@ def _solve(
     weights = np.full(points, count / points)
     # The multipliers of z ≥ 0 and of z ≤ 1.
     lower, upper = np.full((2, points), modes / count)
-    for _ in range(_MOST_NEWTON_STEPS):
+    for _ in range(_MAX_NEWTON_STEPS):
         report()
         information = base + rows.T @ (weights.repeat(components)[:, None] * rows)
         whitened = rows @ np.linalg.inv(np.linalg.cholesky(information)).T

@@ -6,7 +6,7 @@ DEFAULT_LAGS = (0, 1, 2, 4, 8)
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Hyperparameters:
     method: str = "qd"
     estimator: str = "ls"
     modes: int = 10

@@ -17,13 +17,13 @@ from engine.base.errors import SettingsError
 Image: TypeAlias = NDArray[Any]
 
 # A shift that takes more of the window than this out of the image is not tried.
-_LEAST_OVERLAP = 0.4
+_MIN_OVERLAP = 0.4
 # A patch that varies less than this, against the whole search area, is blank but for round-off.
 _BLANK = 1e-4
 # Coefficients nearer the peak than this, in pixels, belong to it.
 _PEAK_RADIUS = 3
-_GREATEST_RATIO = 100.0
-_MOST_PIXELS = 20_000_000
+_MAX_RATIO = 100.0
+_MAX_PIXELS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +47,10 @@ class Correlator:
 
         self._fft = fft
         reach = np.ptp(shift_limits, axis=2).max(axis=0) + windows[0, 2:]
-        if len(windows) * reach.prod() > _MOST_PIXELS:
+        if len(windows) * reach.prod() > _MAX_PIXELS:
             raise SettingsError(
                 f"{len(windows)} search areas of {reach[0]} x {reach[1]} pixels pass the limit of "
-                f"{_MOST_PIXELS:,} pixels in all. Check the rig, or design with outliers removed."
+                f"{_MAX_PIXELS:,} pixels in all. Check the rig, or design with outliers removed."
             )
         self._least = shift_limits[:, :, 0]
         across, down = (_Axis(windows[:, i::2], shift_limits[:, i], image_size[i]) for i in (0, 1))
@@ -70,7 +70,7 @@ class Correlator:
         self._inside_count = np.maximum(self._inside.sum(axis=(1, 2), keepdims=True), 1)
         overlap = _outer(down.window_sums.sum(axis=2), across.window_sums.sum(axis=2))
         self._tried = (_outer(down.tried, across.tried) > 0) & (
-            overlap >= _LEAST_OVERLAP * width * height
+            overlap >= _MIN_OVERLAP * width * height
         )
         self._per_pixel = 1 / np.maximum(overlap, 1)
 
@@ -162,7 +162,7 @@ def _find_peaks(planes: Floats, tried: Flags) -> Peaks:
     shifts = np.column_stack([column, row]) - 1.0
     shifts[enclosed] += _vertex(cross[enclosed])
     rivals = _rival_heights(padded, row - 1, column - 1)
-    ratios = heights / np.maximum(rivals, np.maximum(heights / _GREATEST_RATIO, 1e-9))
+    ratios = heights / np.maximum(rivals, np.maximum(heights / _MAX_RATIO, 1e-9))
     return Peaks(shifts, heights, ratios, enclosed)
 
 

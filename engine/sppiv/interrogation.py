@@ -19,7 +19,7 @@ IMAGE_AXES = {"u": 0, "v": 1}
 # Past the shifts of training: a pixel for the sub-pixel fit, and room for a stronger gust.
 _MARGIN = 3
 # Pixels. Less is lost in the noise of a correlation peak.
-_LEAST_SHIFT = 0.02
+_MIN_SHIFT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ def _outside_obstacles(windows: Indices, image_size: Indices) -> list[str]:
 def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
     """Shifts that no PIV has, as from a pulse separation given in microseconds."""
     typical = np.median(np.nanmax(np.abs(shifts), axis=(1, 2)))
-    if _LEAST_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
+    if _MIN_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
         return []
     return [
         f"With this rig the flow of training moves particles by about {typical:.2g} pixels, which "

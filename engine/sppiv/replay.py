@@ -16,7 +16,7 @@ from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
 from engine.sppiv.replay_review import Measured, WindowQuality, review
 
-_MOST_EXTRA_SEARCH = 256
+_MAX_EXTRA_SEARCH = 256
 # Pairs that are searched again, far and wide, to learn why a window failed.
 _PROBED_PAIRS = 5
 _PROBED_PIXELS = 2_000_000
@@ -32,9 +32,9 @@ class ReplayOptions:
     """A reading fails if its correlation coefficient is lower."""
 
     def __post_init__(self) -> None:
-        if not 0 <= self.extra_search <= _MOST_EXTRA_SEARCH:
+        if not 0 <= self.extra_search <= _MAX_EXTRA_SEARCH:
             raise SettingsError(
-                f"The extra search must be 0 to {_MOST_EXTRA_SEARCH} pixels, "
+                f"The extra search must be 0 to {_MAX_EXTRA_SEARCH} pixels, "
                 f"not {self.extra_search}."
             )
         if not 1 <= self.least_ratio < math.inf:

@@ -6,7 +6,7 @@ from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from fewpoint.cli.design_options import add_snapshots_argument
 from fewpoint.cli.inputs import add_input_arguments, import_options
-from fewpoint.cli.terminal import figure, print_facts, print_json, warn
+from fewpoint.cli.terminal import format_value, print_facts, print_json, warn
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
 
@@ -35,8 +35,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     print_facts(
         [
             ("Snapshots", f"{check.snapshots:,}"),
-            ("Error", f"{figure(check.error)} (as designed, {how}: {figure(quality.error)})"),
-            ("Seeing every point", figure(check.projection_error)),
+            (
+                "Error",
+                f"{format_value(check.error)} (as designed, {how}: {format_value(quality.error)})",
+            ),
+            ("Seeing every point", format_value(check.projection_error)),
             ("Failed readings", f"{100 * check.failed_readings:.1f} %"),
         ]
     )

@@ -9,7 +9,7 @@ from engine.settings.settings import AUTO
 from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments, names
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.request import Request
-from fewpoint.cli.terminal import figure, print_json, print_table, say, warn
+from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
 from io_formats.writers import (
     COMPARISON_WRITERS,
     check_paths,
@@ -60,16 +60,17 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
 
 def _print_by_count(comparison: Comparison) -> None:
     curves = comparison.curves.values()
-    unseen = comparison.cv_floor is not None
-    floor = comparison.cv_floor if unseen else comparison.training_floor
+    unseen = comparison.cv_projection_error is not None
+    floor = comparison.cv_projection_error if unseen else comparison.training_projection_error
     say(
         f"{'Cross-validated' if unseen else 'Training'} error. Seeing every point, "
-        f"{comparison.modes} modes give {figure(floor)}."
+        f"{comparison.modes} modes give {format_value(floor)}."
     )
     columns = [curve.cv_error if unseen else curve.training_error for curve in curves]
     rows = enumerate(zip(*columns, strict=True), start=1)
     print_table(
-        ["sensors", *comparison.curves], [[str(k), *map(figure, errors)] for k, errors in rows]
+        ["sensors", *comparison.curves],
+        [[str(k), *map(format_value, errors)] for k, errors in rows],
     )
 
 
@@ -80,10 +81,10 @@ def _print_full_layouts(comparison: Comparison, sensors: int) -> None:
         [
             name,
             comparison.estimators[name],
-            figure(curve.log_det[-1]),
-            figure(comparison.efficiency[name]),
-            figure(curve.training_error[-1]),
-            figure(curve.cv_error[-1], curve.cv_error_std[-1]),
+            format_value(curve.log_det[-1]),
+            format_value(comparison.efficiency[name]),
+            format_value(curve.training_error[-1]),
+            format_value(curve.cv_error[-1], curve.cv_error_std[-1]),
             f"{curve.seconds[-1]:.2g}",
         ]
         for name, curve in comparison.curves.items()

@@ -12,7 +12,7 @@ from engine.sppiv.interrogation import interrogation
 from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.request import Request
-from fewpoint.cli.terminal import figure, print_facts, print_table, say, warn
+from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 
 
@@ -92,13 +92,13 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         f"sensors {len(layout.sensors)}, modes {layout.mode_count}, method {layout.method}, "
         f"estimator {layout.estimator.name}{chosen}",
     )
-    yield "Log determinant", figure(quality.log_det)
-    floor = f"seeing every point: {figure(quality.projection_error)}"
-    yield "Training error", f"{figure(quality.training_error)} ({floor})"
+    yield "Log determinant", format_value(quality.log_det)
+    floor = f"seeing every point: {format_value(quality.projection_error)}"
+    yield "Training error", f"{format_value(quality.training_error)} ({floor})"
     if quality.cv_error is not None:
         paper = quality.paper_cv_error
-        beside = "" if paper is None else f" (the paper's method: {figure(paper)})"
-        yield "Cross-validated", figure(quality.cv_error, quality.cv_error_std) + beside
+        beside = "" if paper is None else f" (the paper's method: {format_value(paper)})"
+        yield "Cross-validated", format_value(quality.cv_error, quality.cv_error_std) + beside
     for run in quality.run_errors:
-        errors = f"training {figure(run.training_error)}, cross-validated {figure(run.cv_error)}"
-        yield "  Run", f"{run.name}: {errors}"
+        training, unseen = format_value(run.training_error), format_value(run.cv_error)
+        yield "  Run", f"{run.name}: training {training}, cross-validated {unseen}"

@@ -7,17 +7,8 @@ from engine.design.results import Spectrum
 from fewpoint.cli.design_options import add_data_arguments
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.request import Request
-from fewpoint.cli.terminal import figure, print_json, print_table, say, warn
+from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
 from io_formats.common.plain_values import to_plain
-
-_JSON_KEYS = (
-    "singular_values",
-    "energy",
-    "training_floor",
-    "cv_floor",
-    "suggested_modes",
-    "time_resolved",
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +24,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     for warning in study.survey(request.settings, progress).warnings:
         warn(warning)
     if arguments.json:
-        print_json({key: to_plain(getattr(spectrum, key)) for key in _JSON_KEYS})
+        print_json(to_plain(_document(spectrum)))
         return
     heads = ["mode", "singular value", "energy (%)", "training floor", "cross-validated floor"]
     shown = min(arguments.modes or len(spectrum.energy), len(spectrum.energy))
@@ -43,11 +34,24 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     say(f"The snapshots are {'' if spectrum.time_resolved else 'not '}time-resolved.")
 
 
+def _document(spectrum: Spectrum) -> dict[str, object]:
+    return {
+        "singular_values": spectrum.singular_values,
+        "energy": spectrum.energy,
+        "training_floor": spectrum.training_projection_error,
+        "cv_floor": spectrum.cv_projection_error,
+        "suggested_modes": spectrum.suggested_modes,
+        "time_resolved": spectrum.time_resolved,
+    }
+
+
 def _row(spectrum: Spectrum, index: int) -> list[str]:
     return [
         str(index + 1),
         f"{spectrum.singular_values[index]:.6g}",
         f"{100 * spectrum.energy[index]:.2f}",
-        figure(spectrum.training_floor[index]),
-        figure(None if spectrum.cv_floor is None else spectrum.cv_floor[index]),
+        format_value(spectrum.training_projection_error[index]),
+        format_value(
+            None if spectrum.cv_projection_error is None else spectrum.cv_projection_error[index]
+        ),
     ]

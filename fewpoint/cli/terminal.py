@@ -98,9 +98,9 @@ def print_table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int =
         say("  ".join(c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(cells)))
 
 
-def figure(value: float | None, spread: float | None = None) -> str:
+def format_value(value: float | None, spread: float | None = None) -> str:
     """An error or a determinant, for a table."""
     if value is None:
         return "-"
     text = f"{value:.3f}" if abs(value) < 1e4 else f"{value:.3g}"
-    return text if spread is None else f"{text} +/- {figure(spread)}"
+    return text if spread is None else f"{text} +/- {format_value(spread)}"

@@ -12,7 +12,7 @@ from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from engine.design.results import Check
 from engine.layout import Layout
-from gui.actions.loading import Reading, data_filters
+from gui.actions.loading import DataLoader, data_filters
 from gui.model.document import Data
 from gui.model.session import Session
 from gui.support.file_choosers import (
@@ -51,8 +51,8 @@ class Exporting:
     def export_comparison(self) -> None:
         from io_formats.writers import COMPARISON_WRITERS, write_comparison
 
-        comparison = self._session.enquiries.comparison
-        if comparison is None or self._session.enquiries.comparison_stale:
+        comparison = self._session.analyses.comparison
+        if comparison is None or self._session.analyses.comparison_stale:
             return
         filters = ";;".join(f"{w.title} (*{ending})" for ending, w in COMPARISON_WRITERS.items())
         name = f"{self._document.name}-comparison".replace(".", "-")
@@ -108,7 +108,7 @@ class Exporting:
             _show(CheckDialog(layout, check, name, self._window))
 
         inputs, options = tuple(map(absolute, paths)), self._document.options
-        Reading(self._session, self._window, inputs, options, score, report).start()
+        DataLoader(self._session, self._window, inputs, options, score, report).start()
 
 
 def _show(dialog: QDialog) -> None:

@@ -25,7 +25,7 @@ TITLE = "Cannot open the data"
 
 
 @dataclass(frozen=True)
-class Reading(Generic[Result]):
+class DataLoader(Generic[Result]):
     """One attempt to read `inputs`, which is repeated as the user answers its questions."""
 
     session: Session

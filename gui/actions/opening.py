@@ -13,7 +13,7 @@ from engine.data.snapshots import Snapshots
 from engine.design.checking import require_same_field
 from engine.layout import Layout
 from engine.settings.settings import Settings
-from gui.actions.loading import Reading, data_filters, describe
+from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.saving import Saving
 from gui.model.document import Data
 from gui.model.session import OPENING, Session
@@ -23,7 +23,7 @@ from gui.support.messages import ask, show_error
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
-from io_formats.documents.project import ENDING, KeptLayout, Project, is_project, read_project
+from io_formats.documents.project import ENDING, Project, StoredLayout, is_project, read_project
 from io_formats.documents.project_paths import absolute, exists, relocated
 
 
@@ -45,7 +45,7 @@ class Opening:
     def open_example(self) -> None:
         self.open([EXAMPLE])
 
-    def reopen(self, entry: recent.Entry) -> None:
+    def reopen(self, entry: recent.RecentEntry) -> None:
         self.open(entry.inputs, entry.options)
 
     def open(self, names: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -> None:
@@ -72,14 +72,14 @@ class Opening:
 
     def _reading(
         self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[Data], None]
-    ) -> Reading[Data]:
-        return Reading(self._session, self._window, inputs, options, _require_variation, done)
+    ) -> DataLoader[Data]:
+        return DataLoader(self._session, self._window, inputs, options, _require_variation, done)
 
     # New work
 
     def _take_data(self, data: Data) -> None:
         document = self._document
-        recent.add(recent.Entry(data.inputs, data.options))
+        recent.add(recent.RecentEntry(data.inputs, data.options))
         if not document.inputs and document.layout and not _misfit(document.layout, data.snapshots):
             self._attach(data)
         else:
@@ -87,9 +87,9 @@ class Opening:
             self._designer.run()
 
     def _take_layout(self, path: Path, layout: Layout) -> None:
-        recent.add(recent.Entry((str(path),)))
+        recent.add(recent.RecentEntry((str(path),)))
         alone = Project(
-            settings=layout.settings, layout=layout, kept=(KeptLayout(path.stem, layout),)
+            settings=layout.settings, layout=layout, kept=(StoredLayout(path.stem, layout),)
         )
         open_alone = partial(self._saving.settle, partial(self._document.open, alone))
         snapshots = self._document.snapshots
@@ -103,7 +103,7 @@ class Opening:
 
     def _read_project(self, path: Path) -> None:
         def done(project: Project) -> None:
-            recent.add(recent.Entry((str(path),)))
+            recent.add(recent.RecentEntry((str(path),)))
             self.show_project(project, path)
 
         take = self._saving.unless_edited(done)
@@ -183,7 +183,7 @@ class Opening:
             self._saving.settle(partial(self._take_data, data))
             return
         if data.options != self._document.options:
-            recent.add(recent.Entry(data.inputs, data.options))
+            recent.add(recent.RecentEntry(data.inputs, data.options))
         self._document.attach(data)
         if self._document.stale:
             self._designer.run()

@@ -77,6 +77,6 @@ class Saving:
         finally:
             QGuiApplication.restoreOverrideCursor()
         self._document.mark_saved(path)
-        recent.add(recent.Entry((str(path),)))
+        recent.add(recent.RecentEntry((str(path),)))
         self._session.notice.emit(f"Saved {path}.")
         return True

@@ -47,7 +47,7 @@ def wire(
         commands.complete: editor.complete,
         commands.run: session.designer.run,
         commands.cancel: session.cancel,
-        commands.recommend: session.enquiries.recommend,
+        commands.recommend: session.analyses.recommend,
         commands.revert: session.document.revert,
         commands.keep: session.document.keep,
         commands.load_zones: side_files.load_zones,

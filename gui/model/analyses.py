@@ -13,10 +13,10 @@ from gui.model.document import Document
 from gui.model.look_ahead import as_many_as_fit
 from gui.support.jobs import Jobs
 
-_MOST_SENSORS_SOUGHT = 100
+_MAX_SENSORS_SOUGHT = 100
 
 
-class Enquiries(QObject):
+class Analyses(QObject):
     changed = Signal()
     answered = Signal(str)
 
@@ -57,7 +57,7 @@ class Enquiries(QObject):
     def find_fewest(self, target: float) -> None:
         if data := self._document.data:
             settings = self._document.settings
-            most = replace(settings, sensors=max(settings.sensors, _MOST_SENSORS_SOUGHT), kept=())
+            most = replace(settings, sensors=max(settings.sensors, _MAX_SENSORS_SOUGHT), kept=())
             ask = partial(data.study.fewest_sensors, target_error=target)
             work = partial(as_many_as_fit, ask, most)
             take = partial(self._take_fewest, target)

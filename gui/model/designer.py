@@ -13,8 +13,8 @@ from engine.design.results import Check, Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings
 from gui.model.document import Data, Document
-from gui.model.edits import Placement
-from gui.model.look_ahead import MOST_CHARTED, LookAhead
+from gui.model.edits import SensorPositions
+from gui.model.look_ahead import MAX_CHARTED, LookAhead
 from gui.support.jobs import Jobs
 
 _SETTLING_TIME = 120  # ms without an edit before the engine is asked
@@ -85,21 +85,23 @@ class Designer(QObject):
         sources = (check, findings or self.survey, reading)
         return tuple(dict.fromkeys(text for item in sources if item for text in item.warnings))
 
-    def placement(self) -> tuple[Placement, bool]:
+    def sensor_positions(self) -> tuple[SensorPositions, bool]:
         """The sensors to show, and whether they answer to the present settings."""
         document = self._document
         settings, layout = document.settings, document.layout
         if document.stale:
             if len(settings.fixed) == settings.sensors:
-                return Placement(settings.fixed, len(settings.pins)), not self.problem
+                return SensorPositions(settings.fixed, len(settings.pins)), not self.problem
             if longer := self.ahead.longer:
                 points = longer.sensor_points[: settings.sensors]
-                return Placement.of(points, settings), not self.problem
+                return SensorPositions.of(points, settings), not self.problem
         if self._picks and document.snapshots and self._jobs.active("design"):
-            return Placement.of(document.snapshots.plane.points[list(self._picks)], settings), True
+            return SensorPositions.of(
+                document.snapshots.plane.points[list(self._picks)], settings
+            ), True
         if layout is None:
-            return Placement(), False
-        return Placement.of(layout.sensor_points, layout.settings), not document.stale
+            return SensorPositions(), False
+        return SensorPositions.of(layout.sensor_points, layout.settings), not document.stale
 
     def run(self) -> None:
         """Design the layout now."""
@@ -213,7 +215,7 @@ class Designer(QObject):
 
 
 def _design(data: Data, settings: Settings, progress: Progress) -> Estimate:
-    layout = data.study.design(settings, progress, curve=settings.sensors <= MOST_CHARTED)
+    layout = data.study.design(settings, progress, curve=settings.sensors <= MAX_CHARTED)
     return _estimate(data, layout, progress)
 
 

@@ -18,7 +18,7 @@ from engine.settings.settings import DEFAULT_MODES, Settings
 from engine.study import Study
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
-from io_formats.documents.project import KeptLayout, Project
+from io_formats.documents.project import Project, StoredLayout
 
 _UNDO_LIMIT = 500
 
@@ -40,7 +40,7 @@ class _State:
     """What undo swaps."""
 
     settings: Settings = field(default_factory=Settings)
-    kept: tuple[KeptLayout, ...] = ()
+    kept: tuple[StoredLayout, ...] = ()
     adopted: Layout | None = None
     """A finished layout to show as it stands, in place of one designed from the settings."""
     data_version: int = 0
@@ -90,7 +90,7 @@ class Document(QObject):
         return self._state.settings
 
     @property
-    def kept(self) -> tuple[KeptLayout, ...]:
+    def kept(self) -> tuple[StoredLayout, ...]:
         return self._state.kept
 
     @property
@@ -181,7 +181,9 @@ class Document(QObject):
 
     def adopt(self, text: str, layout: Layout, keep_as: str | None = None) -> None:
         """Show a finished layout with the settings that made it."""
-        kept = (*self.kept, KeptLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
+        kept = (
+            (*self.kept, StoredLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
+        )
         self._push(text, _State(layout.settings, kept, layout, self._data_version))
 
     def revert(self) -> None:
@@ -193,14 +195,14 @@ class Document(QObject):
         """Put the layout aside, for comparing with others."""
         if self.layout is not None:
             name = self.unused_name(f"Layout {len(self.kept) + 1}")
-            self.set_kept("Keep layout", (*self.kept, KeptLayout(name, self.layout)))
+            self.set_kept("Keep layout", (*self.kept, StoredLayout(name, self.layout)))
 
     def unused_name(self, wanted: str) -> str:
         taken = {entry.name for entry in self.kept}
         names = chain([wanted], (f"{wanted} ({number})" for number in count(2)))
         return next(name for name in names if name not in taken)
 
-    def set_kept(self, text: str, kept: tuple[KeptLayout, ...]) -> None:
+    def set_kept(self, text: str, kept: tuple[StoredLayout, ...]) -> None:
         self._push(text, replace(self._state, kept=kept))
 
     def set_layout(self, layout: Layout) -> None:

@@ -16,49 +16,51 @@ from engine.settings.settings import AUTO, Settings, Zones
 
 
 @dataclass(frozen=True)
-class Placement:
+class SensorPositions:
     """Sensors in rank order. The first `pinned` of them are pinned."""
 
     positions: tuple[Position, ...] = ()
     pinned: int = 0
 
     @classmethod
-    def of(cls, points: Floats, settings: Settings) -> "Placement":
+    def of(cls, points: Floats, settings: Settings) -> "SensorPositions":
         return cls(tuple((x, y) for x, y in points.tolist()), min(len(settings.pins), len(points)))
 
     def __len__(self) -> int:
         return len(self.positions)
 
-    def moved(self, index: int, position: Position) -> "Placement":
+    def moved(self, index: int, position: Position) -> "SensorPositions":
         if position != self.positions[index]:
             self._require_free(position)
         before, after = self.positions[:index], self.positions[index + 1 :]
         return replace(self, positions=(*before, position, *after))
 
-    def added(self, position: Position) -> "Placement":
+    def added(self, position: Position) -> "SensorPositions":
         self._require_free(position)
         return replace(self, positions=(*self.positions, position))
 
-    def without(self, indices: Collection[int]) -> "Placement":
+    def without(self, indices: Collection[int]) -> "SensorPositions":
         left = [index for index in range(len(self)) if index not in indices]
         if not left:
             raise SettingsError("A layout needs at least one sensor.")
         return self._reordered(left, sum(index < self.pinned for index in left))
 
-    def with_pins(self, indices: Collection[int], pinned: bool) -> "Placement":
+    def with_pins(self, indices: Collection[int], pinned: bool) -> "SensorPositions":
         pins = set(range(self.pinned))
         pins = pins.union(indices) if pinned else pins.difference(indices)
         return self._reordered(sorted(range(len(self)), key=lambda i: i not in pins), len(pins))
 
-    def _reordered(self, order: list[int], pinned: int) -> "Placement":
-        return Placement(tuple(self.positions[index] for index in order), pinned)
+    def _reordered(self, order: list[int], pinned: int) -> "SensorPositions":
+        return SensorPositions(tuple(self.positions[index] for index in order), pinned)
 
     def _require_free(self, position: Position) -> None:
         if position in self.positions:
             raise SettingsError(f"Sensor {self.positions.index(position) + 1} is already there.")
 
 
-def with_placement(settings: Settings, placement: Placement, layout: Layout | None) -> Settings:
+def with_sensor_positions(
+    settings: Settings, sensor_positions: SensorPositions, layout: Layout | None
+) -> Settings:
     """Settings that give exactly these sensors, edited from `layout`."""
     if settings.method == AUTO and layout is not None and layout.settings.method == AUTO:
         # Otherwise every drag would start the whole search for a recommendation again.
@@ -68,8 +70,11 @@ def with_placement(settings: Settings, placement: Placement, layout: Layout | No
             estimator=layout.estimator.name,
             modes=layout.mode_count,
         )
-    pins, kept = placement.positions[: placement.pinned], placement.positions[placement.pinned :]
-    return replace(settings, sensors=len(placement), pins=pins, kept=kept)
+    pins, kept = (
+        sensor_positions.positions[: sensor_positions.pinned],
+        sensor_positions.positions[sensor_positions.pinned :],
+    )
+    return replace(settings, sensors=len(sensor_positions), pins=pins, kept=kept)
 
 
 def with_count(settings: Settings, count: int) -> Settings:

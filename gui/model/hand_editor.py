@@ -11,7 +11,7 @@ from engine.settings.settings import Zones
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
-from gui.model.edits import Placement
+from gui.model.edits import SensorPositions
 
 
 class HandEditor(QObject):
@@ -28,32 +28,36 @@ class HandEditor(QObject):
 
     @property
     def selection(self) -> tuple[int, ...]:
-        positions = self._designer.placement()[0].positions if self._selected else ()
+        positions = self._designer.sensor_positions()[0].positions if self._selected else ()
         return tuple(index for index, place in enumerate(positions) if place in self._selected)
 
     def select(self, indices: Collection[int]) -> None:
-        positions = self._designer.placement()[0].positions
+        positions = self._designer.sensor_positions()[0].positions
         self._select({positions[index] for index in indices if index < len(positions)})
 
     def move(self, index: int, position: Position) -> None:
-        self._place("Move sensor", position, lambda placement, at: placement.moved(index, at))
+        self._place(
+            "Move sensor", position, lambda sensor_positions, at: sensor_positions.moved(index, at)
+        )
 
     def add(self, position: Position) -> None:
-        self._place("Add sensor", position, Placement.added)
+        self._place("Add sensor", position, SensorPositions.added)
 
     def remove(self, indices: Collection[int]) -> None:
         if indices:
-            self._apply("Remove sensors", lambda placement: placement.without(indices))
+            self._apply(
+                "Remove sensors", lambda sensor_positions: sensor_positions.without(indices)
+            )
 
     def pin(self, indices: Collection[int], pinned: bool) -> None:
         if indices:
             text = "Pin sensors" if pinned else "Unpin sensors"
-            self._apply(text, lambda placement: placement.with_pins(indices, pinned))
+            self._apply(text, lambda sensor_positions: sensor_positions.with_pins(indices, pinned))
 
     def toggle_pins(self) -> None:
         """Pin the selection, or unpin it if it all is."""
         if selection := self.selection:
-            self.pin(selection, max(selection) >= self._designer.placement()[0].pinned)
+            self.pin(selection, max(selection) >= self._designer.sensor_positions()[0].pinned)
 
     def complete(self) -> None:
         """Let the selector choose all but the pinned sensors."""
@@ -82,7 +86,10 @@ class HandEditor(QObject):
         return self._document.data is not None
 
     def _place(
-        self, text: str, near: Position, edit: Callable[[Placement, Position], Placement]
+        self,
+        text: str,
+        near: Position,
+        edit: Callable[[SensorPositions, Position], SensorPositions],
     ) -> None:
         snapshots, candidates = self._document.snapshots, self._designer.candidates
         if not self._has_data() or snapshots is None:
@@ -91,22 +98,24 @@ class HandEditor(QObject):
         x, y = snapshots.plane.points[point].tolist()
         if candidates is not None and not candidates[point]:
             self.declined.emit(f"No sensor may go at ({x:.6g}, {y:.6g}).")
-        elif self._apply(text, lambda placement: edit(placement, (x, y))):
+        elif self._apply(text, lambda sensor_positions: edit(sensor_positions, (x, y))):
             self._select({(x, y)})
 
-    def _apply(self, text: str, edit: Callable[[Placement], Placement]) -> bool:
+    def _apply(self, text: str, edit: Callable[[SensorPositions], SensorPositions]) -> bool:
         if not self._has_data():
             return False
         document = self._document
-        placement, current = self._designer.placement()
-        if current and len(placement) < document.settings.sensors:
+        sensor_positions, current = self._designer.sensor_positions()
+        if current and len(sensor_positions) < document.settings.sensors:
             self.declined.emit("The sensors are still being chosen.")
             return False
         try:
-            edited = edit(placement)
+            edited = edit(sensor_positions)
         except SettingsError as error:
             self.declined.emit(str(error))
             return False
-        if edited != placement:
-            document.edit(text, edits.with_placement(document.settings, edited, document.layout))
+        if edited != sensor_positions:
+            document.edit(
+                text, edits.with_sensor_positions(document.settings, edited, document.layout)
+            )
         return True

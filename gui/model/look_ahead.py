@@ -18,7 +18,7 @@ from gui.support.jobs import Jobs
 
 Answer = TypeVar("Answer")
 
-MOST_CHARTED = 100
+MAX_CHARTED = 100
 """Beyond this count, the errors of all the smaller counts take far longer than the design."""
 
 _STRIDE = 20
@@ -60,9 +60,9 @@ class LookAhead(QObject):
         settings = document.settings
         if document.data is None or document.stale or not nests(settings):
             return
-        if settings.sensors >= MOST_CHARTED:
+        if settings.sensors >= MAX_CHARTED:
             return
-        wanted = replace(settings, sensors=min(reach(settings.sensors), MOST_CHARTED))
+        wanted = replace(settings, sensors=min(reach(settings.sensors), MAX_CHARTED))
         if self._asked and self._asked.sensors >= wanted.sensors:
             return
         self._asked = wanted

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress
-from gui.model.analyses import Enquiries
+from gui.model.analyses import Analyses
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.hand_editor import HandEditor
@@ -32,12 +32,12 @@ class Session(QObject):
         self.document = Document(self)
         self.designer = Designer(self.document, self.jobs)
         self.editor = HandEditor(self.document, self.designer)
-        self.enquiries = Enquiries(self.document, self.designer, self.jobs)
+        self.analyses = Analyses(self.document, self.designer, self.jobs)
         self.view_state: Callable[[], dict[str, Any]] = dict
         """How the field is being shown, for a project to remember."""
         self.designer.automatic = recall("automatic", True)
         self.editor.declined.connect(self.notice)
-        self.enquiries.answered.connect(self.notice)
+        self.analyses.answered.connect(self.notice)
 
     @property
     def memory(self) -> int | None:
@@ -61,7 +61,7 @@ class Session(QObject):
     ) -> None:
         """Start to open something, which supersedes whatever the engine is doing."""
         self.designer.stop()
-        self.enquiries.stop()
+        self.analyses.stop()
         self.jobs.submit(OPENING, title, work, done, failed=failed)
 
     def cancel(self) -> None:

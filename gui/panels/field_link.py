@@ -58,10 +58,10 @@ class FieldLink(QObject):
         self._draw(view.set_zones, document.settings.zones)
         self._draw(view.set_rig, document.rig)
         self._draw(view.set_image, document.image)
-        placement, current = designer.placement()
-        if self._is_new("set_sensors", placement, current):
-            positions = np.array(placement.positions) if placement else None
-            view.set_sensors(positions, range(placement.pinned), stale=not current)
+        sensor_positions, current = designer.sensor_positions()
+        if self._is_new("set_sensors", sensor_positions, current):
+            positions = np.array(sensor_positions.positions) if sensor_positions else None
+            view.set_sensors(positions, range(sensor_positions.pinned), stale=not current)
             self._drawn.pop("set_selection", None)
         self._draw(view.set_selection, self._session.editor.selection)
 

@@ -40,7 +40,7 @@ class StartPage(QWidget):
         self._nothing_recent = plain_label("What you open will be listed here.", "muted")
         self._jobs = jobs
         self.hint = plain_label()
-        self._entries: list[recent.Entry] = []
+        self._entries: list[recent.RecentEntry] = []
         cards = QHBoxLayout()
         cards.setSpacing(16)
         cards.addWidget(self._start_card(), 1)

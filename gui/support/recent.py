@@ -12,7 +12,7 @@ _LENGTH = 8
 
 
 @dataclass(frozen=True)
-class Entry:
+class RecentEntry:
     inputs: tuple[str, ...]
     options: ImportOptions = NO_OPTIONS
 
@@ -26,11 +26,11 @@ class Entry:
         return str(Path(self.inputs[0]).parent)
 
 
-def entries() -> list[Entry]:
+def entries() -> list[RecentEntry]:
     stored: list[Any] = recall("recent", [])
     try:
         found = [
-            Entry(tuple(map(str, inputs)), ImportOptions.from_document(options))
+            RecentEntry(tuple(map(str, inputs)), ImportOptions.from_document(options))
             for inputs, options in stored
         ]
     except (TypeError, ValueError):
@@ -38,7 +38,7 @@ def entries() -> list[Entry]:
     return [entry for entry in found if entry.inputs]
 
 
-def add(entry: Entry) -> None:
+def add(entry: RecentEntry) -> None:
     if entry.inputs != (EXAMPLE,):
         latest = [entry, *(other for other in entries() if other.inputs != entry.inputs)]
         remember("recent", [(e.inputs, e.options.to_document()) for e in latest[:_LENGTH]])

@@ -16,9 +16,9 @@ from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_i
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import missing_numbers, seam_in
 from io_formats.campaign.masks import read_mask
-from io_formats.campaign.runs import Opened, Outgrown, Run, on_plane_of, skipped, values_of
+from io_formats.campaign.runs import GridTooSmall, Opened, Run, on_plane_of, skipped, values_of
 from io_formats.common.errors import FileError
-from io_formats.readers import converted as store
+from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
 from io_formats.readers.core.lazy_values import Joined
@@ -42,7 +42,7 @@ class Assembly:
     def _fits(self, run: Run) -> bool:
         try:
             on_plane_of(self.model, run.model)
-        except Outgrown as outgrown:
+        except GridTooSmall as outgrown:
             self._grow(outgrown.plane)
         except FileError as error:
             self.finder.notes.append(skipped(error, self.finder.options))
@@ -83,7 +83,7 @@ class Assembly:
         while True:
             try:
                 return self._copy(allocate)
-            except Outgrown as outgrown:
+            except GridTooSmall as outgrown:
                 self._grow(outgrown.plane)
 
     def _copy(self, allocate: Allocate) -> Snapshots:
@@ -129,7 +129,7 @@ class Assembly:
 
 def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
     # Our own files and NumPy's hold just what the user put there.
-    if run.model.recording.format in (store.FORMAT, numpy_files.FORMAT):
+    if run.model.recording.format in (converted.FORMAT, numpy_files.FORMAT):
         return
     if ends_with_its_mean(values, start, start + result.length):
         result.length -= 1

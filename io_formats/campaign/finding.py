@@ -22,7 +22,7 @@ from io_formats.campaign.runs import Opened, Run, skipped, with_components_joine
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
-from io_formats.readers.core.context import Reading
+from io_formats.readers.core.context import ReadContext
 
 _DEEPEST_SUBFOLDER = 3
 
@@ -50,8 +50,8 @@ class Finder:
 
     def _open(self, memo: dict[str, Any], path: Path) -> Opened:
         self.tick()
-        reading = Reading(path, self.options, self.budget, self.tick, memo, self._several_files)
-        return Opened.of(reading)
+        context = ReadContext(path, self.options, self.budget, self.tick, memo, self._several_files)
+        return Opened.of(context)
 
     def _required(self, batch: Batch) -> list[Run]:
         before = len(self.notes)

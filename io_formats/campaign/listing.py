@@ -17,7 +17,7 @@ from io_formats.readers.core.context import faults_of
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
 _SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")
 # More name patterns than this under one ending are one series with irregular names.
-_MOST_PATTERNS = 16
+_MAX_PATTERNS = 16
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def groups_by_name(files: Iterable[Path]) -> list[list[Path]]:
     groups: list[list[Path]] = []
     for patterns in by_ending.values():
         everything = [path for group in patterns.values() for path in group]
-        irregular = len(patterns) > _MOST_PATTERNS and len(everything) < 2 * len(patterns)
+        irregular = len(patterns) > _MAX_PATTERNS and len(everything) < 2 * len(patterns)
         groups += [everything] if irregular else patterns.values()
     return [natural_order(group) for group in groups]
 

@@ -10,7 +10,7 @@ from io_formats.campaign.runs import Opened, another_grid
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions, option_named
-from io_formats.readers.core.context import Reading, Recording
+from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.dispatch import read_file
 
 
@@ -23,7 +23,7 @@ def read_mask(finder: Finder, model: Opened) -> Flags | None:
     variables = (options.mask_variable,) if options.mask_variable else ()
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     try:
-        mask = read_file(Reading(path, own, finder.budget, finder.tick, as_mask=True))
+        mask = read_file(ReadContext(path, own, finder.budget, finder.tick, as_mask=True))
     except AmbiguousImport as error:
         raise _about_the_mask(error) from error
     values = mask.values[0:1, :][0, :, 0]

@@ -15,7 +15,7 @@ from io_formats.campaign.runs import Run, values_of
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
-from io_formats.readers.core.context import Reading, carry_on
+from io_formats.readers.core.context import ReadContext, carry_on
 from io_formats.readers.dispatch import describe_file
 
 _FILES_LISTED = 200
@@ -99,6 +99,6 @@ def _contents(path: Path, finder: Finder) -> str:
     try:
         if path.is_dir():
             return "\n".join(file.name for file in folder_batch(path).files[:_FILES_LISTED])
-        return describe_file(Reading(path, finder.options, finder.budget))
+        return describe_file(ReadContext(path, finder.options, finder.budget))
     except (FewpointError, OSError):
         return ""

@@ -13,7 +13,7 @@ from engine.data.snapshots import VELOCITY_COMPONENTS, Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions, option_named
-from io_formats.readers.core.context import Reading, Recording
+from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.lazy_values import Masked, OneByOne, SideBySide
 from io_formats.readers.core.names import same_unit
 from io_formats.readers.core.point_order import slots_in, united
@@ -24,17 +24,17 @@ from io_formats.readers.dispatch import read_file
 class Opened:
     """One file, or one for each component, and what it holds."""
 
-    readings: tuple[Reading, ...]
+    readings: tuple[ReadContext, ...]
     recording: Recording
 
     @classmethod
-    def of(cls, reading: Reading) -> "Opened":
-        recording, options = read_file(reading), reading.options
+    def of(cls, context: ReadContext) -> "Opened":
+        recording, options = read_file(context), context.options
         if options.position_unit:
             recording = replace(
                 recording, plane=replace(recording.plane, unit=options.position_unit)
             )
-        return cls((reading,), replace(recording, unit=options.value_unit or recording.unit))
+        return cls((context,), replace(recording, unit=options.value_unit or recording.unit))
 
     @property
     def path(self) -> Path:
@@ -42,7 +42,7 @@ class Opened:
 
     @property
     def notes(self) -> list[str]:
-        return [note for reading in self.readings for note in reading.notes]
+        return [note for context in self.readings for note in context.notes]
 
     @property
     def lone_component(self) -> str | None:
@@ -54,7 +54,7 @@ class Opened:
     def open_like(self, paths: tuple[Path, ...], tick: Callable[[], None]) -> "Opened":
         """Another snapshot of the same series."""
         pairs = zip(self.readings, paths, strict=True)
-        return _side_by_side([Opened.of(reading.sibling(path, tick)) for reading, path in pairs])
+        return _side_by_side([Opened.of(context.sibling(path, tick)) for context, path in pairs])
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Run:
         return [path for member in self.members for path in member]
 
 
-class Outgrown(Exception):
+class GridTooSmall(Exception):
     """Files that leave out masked rows turn out to lie on a larger grid than the first showed."""
 
     def __init__(self, plane: Plane) -> None:
@@ -121,7 +121,7 @@ def on_plane_of(model: Opened, other: Opened) -> Values:
         if (values := _as_part_of(own.plane, theirs)) is not None:
             return values
         if own.omits_points and (larger := united(own.plane, theirs.plane)):
-            raise Outgrown(larger)
+            raise GridTooSmall(larger)
     raise another_grid(other.path, theirs.plane, name, own.plane)
 
 

@@ -10,7 +10,7 @@ from io_formats.campaign.listing import Batch, natural_order, some_of, wildcard
 from io_formats.campaign.runs import are_components
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
 from io_formats.common.import_options import ImportOptions
-from io_formats.readers import converted as store
+from io_formats.readers import converted
 from io_formats.readers.core.context import NotSnapshots
 
 # A series this many times shorter than another is passed over without asking.
@@ -57,7 +57,7 @@ def _hold_components(groups: Sequence[Readable]) -> bool:
 
 def _by_ending(stacked: list[Readable]) -> dict[str, list[Readable]]:
     """Our own files beside others are most likely conversions of them."""
-    originals = [group for group in stacked if group.model.recording.format != store.FORMAT]
+    originals = [group for group in stacked if group.model.recording.format != converted.FORMAT]
     kinds: dict[str, list[Readable]] = {}
     for group in originals or stacked:
         kinds.setdefault(f"*{ending(group)}", []).append(group)

@@ -11,14 +11,14 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from io_formats.campaign.runs import Opened, Run, values_of
-from io_formats.campaign.worker_processes import Helpers
+from io_formats.campaign.worker_processes import WorkerProcesses
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
 from io_formats.readers.core.checksums import file_digest
 from io_formats.readers.core.context import carry_on, faults_of
 from io_formats.readers.core.parallel import in_order, thread_count
 
-LEAST_SHARED_BYTES = 50 * 10**6
+MIN_SHARED_BYTES = 50 * 10**6
 """Less text than this is parsed before a helper process has started."""
 # Small files are handed out several at a time, since each handing out wakes two threads.
 _BATCH_BYTES, _LONGEST_BATCH = 2 * 10**6, 16
@@ -81,22 +81,25 @@ def snapshots_of(
     work, threads = _Reader(_portable(run.model), _portable(model), keep), thread_count()
     with contextlib.ExitStack() as stack:
         if (count := _helpers_for(run, size)) is not None:
-            work, threads = stack.enter_context(contextlib.closing(Helpers(work, count))), count + 1
+            work, threads = (
+                stack.enter_context(contextlib.closing(WorkerProcesses(work, count))),
+                count + 1,
+            )
         results = stack.enter_context(contextlib.closing(in_order(work, batches, tick, threads)))
         yield chain.from_iterable(results)
 
 
 def _helpers_for(run: Run, size: int) -> int | None:
     """How many are worth starting; None unless the series is a great deal of text."""
-    reading = run.model.readings[0]
-    if reading.digest is None or size * len(run.files) < LEAST_SHARED_BYTES:
+    context = run.model.readings[0]
+    if context.digest is None or size * len(run.files) < MIN_SHARED_BYTES:
         return None
-    affordable = reading.budget // 4 // (_HELPER_BYTES + _BYTES_PER_BYTE * size)
+    affordable = context.budget // 4 // (_HELPER_BYTES + _BYTES_PER_BYTE * size)
     return min(thread_count() - 1, affordable)
 
 
 def _portable(opened: Opened) -> Opened:
     """Without its values and its callback, so that it can be sent to a helper."""
-    readings = tuple(replace(reading, tick=carry_on) for reading in opened.readings)
+    readings = tuple(replace(context, tick=carry_on) for context in opened.readings)
     nothing = np.empty((0, *opened.recording.values.shape[1:]))
     return Opened(readings, replace(opened.recording, values=nothing))

@@ -23,7 +23,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-class Helpers(Generic[T, R]):
+class WorkerProcesses(Generic[T, R]):
     """Call it from `count + 1` threads. Each call runs `work`, here or in a free helper."""
 
     def __init__(self, work: Callable[[T, Callable[[], None]], R], count: int) -> None:

@@ -17,7 +17,7 @@ from io_formats.common.plain_values import DocumentError, entry
 from io_formats.documents.layout_parts import describe_sensors
 from io_formats.documents.settings_json import settings_from_document
 
-_MOST_POINTS = 50_000_000
+_MAX_POINTS = 50_000_000
 _LONGEST_LAG = 1_000_000
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -51,7 +51,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         singular_values=_floats(arrays, "singular_values", (r,)),
         rig=entry(description, "rig", Rig),
         reading_range=_floats(sensors, "reading_range", (p, s, 2)),
-        valid_share=_floats(sensors, "valid_share", (p,)),
+        valid_fraction=_floats(sensors, "valid_share", (p,)),
         expected_error=_shaped(arrays, "expected_error", (n,)),
         quality=_quality(description, p),
         source=entry(description, "input", Source),
@@ -80,7 +80,7 @@ def _plane(arrays: Arrays, unit: str | None, y_down: bool) -> Plane:
         return Plane(_floats(arrays, "plane_points", (count, 2)), None, unit, y_down)
     x, y = _vector(arrays, "grid_x"), _vector(arrays, "grid_y")
     _require((np.diff(x) > 0).all() and (np.diff(y) > 0).all(), "The grid's axes must ascend.")
-    _require(len(x) * len(y) <= _MOST_POINTS, f"The grid has over {_MOST_POINTS:,} points.")
+    _require(len(x) * len(y) <= _MAX_POINTS, f"The grid has over {_MAX_POINTS:,} points.")
     return Plane.from_axes(x, y, unit, y_down)
 
 

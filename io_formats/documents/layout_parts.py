@@ -140,7 +140,7 @@ def _sensor(layout: Layout, camera: Interrogation, index: int) -> dict[str, Any]
         "search_area": _rectangle(camera.search_areas, index),
         "shift_limits": None if limits is None else limits[index],
         "reading_range": layout.reading_range[index],
-        "valid_share": layout.valid_share[index],
+        "valid_share": layout.valid_fraction[index],
         "point": layout.sensors[index],
     }
 

@@ -44,7 +44,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class KeptLayout:
+class StoredLayout:
     name: str
     layout: Layout
 
@@ -61,7 +61,7 @@ class Project:
     layout: Layout | None = None
     layout_outdated: bool = False
     """The data has changed since the layout was designed."""
-    kept: tuple[KeptLayout, ...] = ()
+    kept: tuple[StoredLayout, ...] = ()
     image: str | None = None
     """The particle image under the field."""
     view: dict[str, Any] = field(default_factory=dict)
@@ -156,7 +156,7 @@ def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> 
         layout=layouts.get(current),
         layout_outdated=_of_type(manifest["layout_outdated"], bool),
         kept=tuple(
-            KeptLayout(_of_type(kept["name"], str), layouts[kept["layout"]])
+            StoredLayout(_of_type(kept["name"], str), layouts[kept["layout"]])
             for kept in manifest["kept"]
         ),
         image=follow(manifest["image"], folder) if manifest["image"] else None,

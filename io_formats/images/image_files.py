@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from PIL.ImageFile import ImageFile
 
 IMAGE_ENDINGS = (".tif", ".tiff", ".png", ".bmp", ".pgm", ".jpg", ".jpeg")
-MOST_PIXELS = 150_000_000
+MAX_PIXELS = 150_000_000
 
 _FORMATS = ("TIFF", "PNG", "BMP", "PPM", "JPEG")
-_TOO_LARGE = f"has more than the limit of {MOST_PIXELS // 10**6} million pixels."
+_TOO_LARGE = f"has more than the limit of {MAX_PIXELS // 10**6} million pixels."
 
 
 def read_image(path: Path | str) -> Image:
@@ -32,7 +32,7 @@ def read_pages(path: Path, pages: Iterable[int]) -> Iterator[Image]:
     with _opened(path) as file:
         for page in pages:
             file.seek(page)
-            if file.width * file.height > MOST_PIXELS:
+            if file.width * file.height > MAX_PIXELS:
                 raise FileError(path, _TOO_LARGE)
             grey = file.mode in ("L", "F") or file.mode.startswith("I")
             image = np.asarray(file if grey else file.convert("L"))

@@ -11,7 +11,7 @@ from engine.data.snapshots import Snapshots
 from io_formats.readers.arrays.packing import unpacked
 from io_formats.readers.arrays.stack_values import Stack, StackValues
 from io_formats.readers.arrays.variables import Container
-from io_formats.readers.core.context import Access, Reading, Recording
+from io_formats.readers.core.context import Access, ReadContext, Recording
 from io_formats.readers.core.description import describe, restore
 
 FORMAT = "Fewpoint HDF5"
@@ -53,18 +53,18 @@ class StoreWriter:
             self._file.close()
 
 
-def read_container(reading: Reading, container: Container) -> Recording | None:
+def read_container(context: ReadContext, container: Container) -> Recording | None:
     if container.attribute_text("format") != _MARK:
         return None
     if max(container.numbers("version"), default=0) > _VERSION:
-        raise reading.fault("was written by a newer version of Fewpoint. Update the program.")
+        raise context.fault("was written by a newer version of Fewpoint. Update the program.")
     try:
-        snapshots = _snapshots(reading, container)
+        snapshots = _snapshots(context, container)
         names = snapshots.source.names
         runs = tuple(zip(map(str, names), snapshots.run_lengths, strict=True))
-        reading.notes += map(str, snapshots.source.warnings)
+        context.notes += map(str, snapshots.source.warnings)
     except (ValueError, TypeError, LookupError, OverflowError) as error:
-        raise reading.fault("is corrupt: its description does not fit its values.") from error
+        raise context.fault("is corrupt: its description does not fit its values.") from error
     return Recording(
         FORMAT,
         snapshots.plane,
@@ -78,9 +78,9 @@ def read_container(reading: Reading, container: Container) -> Recording | None:
     )
 
 
-def _snapshots(reading: Reading, container: Container) -> Snapshots:
+def _snapshots(context: ReadContext, container: Container) -> Snapshots:
     values = container.variables["values"]
-    reading.require_points(values.shape[1])
+    context.require_points(values.shape[1])
     points: Floats = container.variables["points"].whole().reshape(-1, 2)
     if not np.isfinite(points).all():
         raise ValueError("a point has no position")

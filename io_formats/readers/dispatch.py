@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from io_formats.readers import converted as store
+from io_formats.readers import converted
 from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
 from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import Container
-from io_formats.readers.core.context import NotSnapshots, Reading, Recording, faults_of
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, faults_of
 from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
 from io_formats.readers.text.delimited import read_table
 from io_formats.readers.text.snapshots import table_recording
@@ -36,13 +36,13 @@ TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
     openpiv.conventions,
     jpiv.conventions,
 )
-CONTAINER_VENDORS: tuple[Callable[[Reading, Container], Recording | None], ...] = (
-    store.read_container,
+CONTAINER_VENDORS: tuple[Callable[[ReadContext, Container], Recording | None], ...] = (
+    converted.read_container,
     pivlab_mat.read_container,
     pivview.read_container,
     dantec.read_container,
 )
-CONTAINERS: dict[bytes, Callable[[Reading], Container]] = {
+CONTAINERS: dict[bytes, Callable[[ReadContext], Container]] = {
     b"\x93NUMPY": numpy_files.open_npy,
     b"PK\x03\x04": numpy_files.open_npz,
     hdf5.SIGNATURE: hdf5.open_hdf5,
@@ -62,38 +62,38 @@ _HEAD = 2056
 _PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 
 
-def read_file(reading: Reading) -> Recording:
-    with faults_of(reading.path), reading.path.open("rb", buffering=0) as file:
+def read_file(context: ReadContext) -> Recording:
+    with faults_of(context.path), context.path.open("rb", buffering=0) as file:
         head = file.read(_HEAD)
         if opener := _container_opener(head):
-            container = opener(reading)
-            found = (read(reading, container) for read in CONTAINER_VENDORS)
+            container = opener(context)
+            found = (read(context, container) for read in CONTAINER_VENDORS)
             recording = next((one for one in found if one is not None), None)
-            return stack_recording(reading, container) if recording is None else recording
+            return stack_recording(context, container) if recording is None else recording
         for signatures, (kind, hint) in _OTHER_FILES.items():
             if head.startswith(signatures):
-                raise NotSnapshots(reading.path, kind, hint)
+                raise NotSnapshots(context.path, kind, hint)
         if vc7.is_davis(head):
             try:
-                return vc7.read(reading)
+                return vc7.read(context)
             except vc7.UnknownVariant as variant:
-                return lvpyio_fallback.read_file(reading, str(variant))
+                return lvpyio_fallback.read_file(context, str(variant))
         if is_text(head):
-            return _read_text(reading, read_text(reading, file))
+            return _read_text(context, read_text(context, file))
     if head.startswith(b"BM"):
-        raise NotSnapshots(reading.path, "an image")
-    raise NotSnapshots(reading.path, "corrupt, or of an unknown format", may_be_damaged=True)
+        raise NotSnapshots(context.path, "an image")
+    raise NotSnapshots(context.path, "corrupt, or of an unknown format", may_be_damaged=True)
 
 
-def describe_file(reading: Reading) -> str:
+def describe_file(context: ReadContext) -> str:
     """The first lines of a text file, or the variables of a binary one."""
-    with faults_of(reading.path), reading.path.open("rb") as file:
+    with faults_of(context.path), context.path.open("rb") as file:
         head = file.read(_PREVIEW_BYTES)
         if opener := _container_opener(head):
-            return opener(reading).describe()
+            return opener(context).describe()
         if vc7.is_davis(head) or not is_text(head):
             return ""
-        lines = decode(as_lines(head), reading.options.encoding).splitlines()
+        lines = decode(as_lines(head), context.options.encoding).splitlines()
     return "\n".join(line[:_PREVIEW_WIDTH] for line in lines[:_PREVIEW_LINES])
 
 
@@ -101,7 +101,7 @@ def _is_davis_set(head: bytes) -> bool:
     return head.startswith(b"// set file") or b"#GROUP Sets" in head
 
 
-def _container_opener(head: bytes) -> Callable[[Reading], Container] | None:
+def _container_opener(head: bytes) -> Callable[[ReadContext], Container] | None:
     for signature, opener in CONTAINERS.items():
         if head.startswith(signature):
             return opener
@@ -111,22 +111,22 @@ def _container_opener(head: bytes) -> Callable[[Reading], Container] | None:
     return mat5.open_mat5 if head[124:128] in (b"\0\x01IM", b"\x01\0MI") else None
 
 
-def _read_text(reading: Reading, data: bytes) -> Recording:
+def _read_text(context: ReadContext, data: bytes) -> Recording:
     if _is_davis_set(data[:_HEAD]):
-        return lvpyio_fallback.read_set(reading)
+        return lvpyio_fallback.read_set(context)
     if is_tecplot(data):
-        zones = TecplotFile(reading, data)
+        zones = TecplotFile(context, data)
         return table_recording(
-            reading, zones.table, len(zones), _conventions(reading, zones.table(0))
+            context, zones.table, len(zones), _conventions(context, zones.table(0))
         )
-    table = read_table(reading, data)
-    return table_recording(reading, lambda _: table, 1, _conventions(reading, table))
+    table = read_table(context, data)
+    return table_recording(context, lambda _: table, 1, _conventions(context, table))
 
 
-def _conventions(reading: Reading, table: Table) -> Conventions:
-    if not table.names or reading.memo.get("no vendor's header") != table.header:
+def _conventions(context: ReadContext, table: Table) -> Conventions:
+    if not table.names or context.memo.get("no vendor's header") != table.header:
         for recognise in TEXT_VENDORS:
             if conventions := recognise(table):
                 return conventions
-        reading.memo["no vendor's header"] = table.header
+        context.memo["no vendor's header"] = table.header
     return Conventions(table.format)

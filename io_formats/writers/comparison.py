@@ -20,8 +20,8 @@ def comparison_document(comparison: Comparison) -> dict[str, Any]:
             "efficiency": comparison.efficiency,
             "points": comparison.sensors,
             "modes": comparison.modes,
-            "training_floor": comparison.training_floor,
-            "cv_floor": comparison.cv_floor,
+            "training_floor": comparison.training_projection_error,
+            "cv_floor": comparison.cv_projection_error,
             "warnings": comparison.warnings,
         }
     )

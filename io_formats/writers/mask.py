@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.base.errors import SettingsError
 from engine.layout import Layout
-from io_formats.images.image_files import MOST_PIXELS
+from io_formats.images.image_files import MAX_PIXELS
 
 
 def write_mask(layout: Layout, path: Path, kind: str) -> None:
@@ -16,8 +16,8 @@ def write_mask(layout: Layout, path: Path, kind: str) -> None:
     corners = rig.window_corners(layout.sensor_points)
     assert rig.image_size is not None and rig.window is not None
     width, height = rig.image_size
-    if width * height > MOST_PIXELS:
-        raise SettingsError(f"The rig's image is over {MOST_PIXELS // 10**6} million pixels.")
+    if width * height > MAX_PIXELS:
+        raise SettingsError(f"The rig's image is over {MAX_PIXELS // 10**6} million pixels.")
     mask = np.zeros((height, width), np.uint8)
     for left, top, right, bottom in np.hstack([corners, corners + rig.window]).clip(0):
         mask[top:bottom, left:right] = 255

@@ -33,7 +33,7 @@ def _columns(layout: Layout) -> dict[str, Sequence[Any]]:
         columns[f"min_{name}"] = _rounded(layout.reading_range[:, index, 0])
         columns[f"max_{name}"] = _rounded(layout.reading_range[:, index, 1])
     columns["value_unit"] = [layout.unit] * count
-    columns["valid_share"] = _rounded(layout.valid_share)
+    columns["valid_share"] = _rounded(layout.valid_fraction)
     if layout.quality.failure_errors:
         columns["error_if_failed"] = _rounded(np.array(layout.quality.failure_errors))
     return columns

@@ -3,13 +3,13 @@
 import numpy as np
 
 from engine.base.progress import silent
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.pod.training import FieldRule, Training
 from tests.engine.flows import snapshots_of
 
 
 def training_of(snapshots):
-    return Training(Observations.of(snapshots), FieldRule(snapshots.plane.points), silent)
+    return Training(SnapshotSubset.of(snapshots), FieldRule(snapshots.plane.points), silent)
 
 
 def convected(snapshots=300, length=40, rows=3, speed=2, noise=0.1, seed=0, **details):

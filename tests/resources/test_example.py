@@ -22,6 +22,6 @@ def test_it_behaves_like_piv_round_a_body():
     study = Study(WAKE)
     spectrum = study.spectrum(Settings(folds=0))
     assert spectrum.time_resolved and spectrum.suggested_modes > 10
-    assert 0.002 < spectrum.training_floor[-1] < 0.05
+    assert 0.002 < spectrum.training_projection_error[-1] < 0.05
     layout = study.design(Settings())
     assert layout.quality.cv_error < 0.25 and layout.warnings == ()

@@ -10,7 +10,7 @@ from PIL import Image
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import WRITERS
 from resources.about import VERSION
-from tests.fewpoint.cli.running import fewpoint
+from tests.fewpoint.cli.running import run_command
 from tests.io_formats.families import write_every_family
 from tests.particles import filmed_pair
 
@@ -18,7 +18,7 @@ from tests.particles import filmed_pair
 def test_the_example_is_designed_as_it_is_from_source(installed, tmp_path, capsys):
     arguments = "design", "example", "--sensors", 20, "-o"
     installed.run(*arguments, "layout.json", cwd=tmp_path)
-    fewpoint(capsys, *arguments, tmp_path / "expected.json")
+    run_command(capsys, *arguments, tmp_path / "expected.json")
     found, expected = (read_layout(tmp_path / name) for name in ("layout.json", "expected.json"))
     assert found.sensors.tolist() == expected.sensors.tolist()
     assert VERSION in installed.run("--version", cwd=tmp_path).stdout
@@ -48,7 +48,7 @@ def test_the_package_reads_every_family_of_files(packaged, tmp_path, capsys):
         arguments = "info", *arguments, "--at", 1, 1, "--json"
         # A cache of its own, so that it is the packaged readers which do the reading.
         found = packaged.run(*arguments, cwd=tmp_path, FEWPOINT_HOME=str(tmp_path / "home"))
-        assert json.loads(found.stdout) == fewpoint(capsys, *arguments).json, name
+        assert json.loads(found.stdout) == run_command(capsys, *arguments).json, name
 
 
 def test_the_package_writes_every_export_and_runs_every_command(packaged, tmp_path):

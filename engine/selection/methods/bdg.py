@@ -11,7 +11,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.selection.covariances import Unexplained, point_products, round_off, standing_still
 from engine.selection.greedy import STAGE, grow
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 from engine.selection.volumes import determinants
 
@@ -35,8 +35,8 @@ class _Information:
         self._floor = round_off(self._whole, self._data.dtype)
         self._unexplained = Unexplained(self._data.shape[0]), Unexplained(self._data.shape[0])
 
-    def choose(self, board: Board) -> int:
-        return board.best(self._volumes(self._whole) / self._volumes(self._dropped))
+    def choose(self, partial: PartialLayout) -> int:
+        return partial.best(self._volumes(self._whole) / self._volumes(self._dropped))
 
     def add(self, point: int) -> None:
         self._sensors.append(point)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.selection.greedy import grow
 from engine.selection.methods.qd import choose_afresh
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 from engine.selection.volumes import Span, determinants, longest_row
 
@@ -30,21 +30,21 @@ class _RecursiveInverses:
         """Of C Cᵀ up to r rows, and of Cᵀ C from r rows on."""
         self._well_conditioned = True
 
-    def choose(self, board: Board) -> int:
+    def choose(self, partial: PartialLayout) -> int:
         _, components, count = self._modes.shape
         rows = self._rows
         if not self._well_conditioned or len(rows) < count < len(rows) + components:
-            return choose_afresh(self._span, board)
+            return choose_afresh(self._span, partial)
         full = len(rows) >= count
         middle = self._inverse if full else np.eye(count) - rows.T @ self._inverse @ rows
         across = self._modes.transpose(1, 2, 0)
         blocks = np.einsum("irn,jrn->ijn", middle @ across, across)
         if full:
-            return board.best(determinants(blocks + np.eye(components)[:, :, None]))
+            return partial.best(determinants(blocks + np.eye(components)[:, :, None]))
         gains = determinants(blocks)
-        point = board.best(gains)
+        point = partial.best(gains)
         clear = gains[point] > self._faint * self._span.longest_row ** (2 * components - 2)
-        return point if clear else choose_afresh(self._span, board)
+        return point if clear else choose_afresh(self._span, partial)
 
     @property
     def _faint(self) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.selection.greedy import grow
 from engine.selection.methods.qd import AfterDeterminant
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 
 
@@ -27,16 +27,16 @@ class _SmallestEigenvalue:
         self._squares = np.einsum("nr,nr->n", modes, modes)
         self._points: list[int] = []
 
-    def choose(self, board: Board) -> int:
+    def choose(self, partial: PartialLayout) -> int:
         if self._modes.shape[1] == 1:
-            return board.best(self._squares)
+            return partial.best(self._squares)
         _, values, directions = np.linalg.svd(self._modes[self._points], full_matrices=False)
         gap = values[-2] ** 2 - values[-1] ** 2
         along = np.square(self._modes @ directions[-1])
         total = gap + self._squares
         # The same bound over 4 g, rearranged so that nothing cancels and g may be zero.
         divisor = total + np.sqrt(np.maximum(total**2 - 4 * gap * along, 0))
-        return board.best(along / np.where(divisor > 0, divisor, np.inf))
+        return partial.best(along / np.where(divisor > 0, divisor, np.inf))
 
     def add(self, point: int) -> None:
         self._points.append(point)

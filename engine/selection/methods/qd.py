@@ -17,7 +17,7 @@ from engine.base.arrays import Floats
 from engine.base.progress import Step
 from engine.selection.greedy import STAGE, Criterion, grow
 from engine.selection.kept_gains import KeptGains
-from engine.selection.placement import Board, Placement
+from engine.selection.placement import PartialLayout, Placement
 from engine.selection.problem import Problem, Selection
 from engine.selection.volumes import Span, products
 
@@ -42,16 +42,16 @@ class Determinant:
         self._span = Span(modes, float(np.sqrt(start.size)))
         self._gains = start if self._span.unmeasured >= self._components else None
 
-    def choose(self, board: Board) -> int:
+    def choose(self, partial: PartialLayout) -> int:
         self._gains = self._gains or self._fresh_gains()
         if self._gains is not None:
-            point, gain = self._gains.best(board)
+            point, gain = self._gains.best(partial)
             size = self._gains.size
             faint = self._span.unmeasured and size < _FAINT * self._span.longest_row**2
             if gain > _TRUSTED * size**self._components and not faint:
                 return point
             self._gains = None
-        return choose_afresh(self._span, board)
+        return choose_afresh(self._span, partial)
 
     def add(self, point: int) -> None:
         was_full = not self._span.unmeasured
@@ -89,10 +89,10 @@ class Determinant:
         return change
 
 
-def choose_afresh(span: Span, board: Board) -> int:
+def choose_afresh(span: Span, partial: PartialLayout) -> int:
     """The next point from gains worked out from scratch, at O(n r²)."""
-    point = board.best(span.gains())
-    return point if span.adds_enough(point) else board.best(span.regularised_gains())
+    point = partial.best(span.gains())
+    return point if span.adds_enough(point) else partial.best(span.regularised_gains())
 
 
 class AfterDeterminant:
@@ -102,8 +102,8 @@ class AfterDeterminant:
         self._first, self._later = Determinant(modes), later
         self._steps_left = -(-modes.shape[2] // modes.shape[1])
 
-    def choose(self, board: Board) -> int:
-        return (self._first if self._steps_left else self._later).choose(board)
+    def choose(self, partial: PartialLayout) -> int:
+        return (self._first if self._steps_left else self._later).choose(partial)
 
     def add(self, point: int) -> None:
         self._later.add(point)

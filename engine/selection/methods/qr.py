@@ -17,10 +17,10 @@ from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Step
 from engine.selection.greedy import STAGE, grow
 from engine.selection.methods import qd
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 
-MOST_POINTS = 10_000
+MAX_POINTS = 10_000
 _CHUNK_VALUES = 2**18
 
 
@@ -39,12 +39,12 @@ class _Oversampling:
         usable[list(problem.placement.pinned)] = True
         self._points = np.flatnonzero(usable)
         size = len(self._points)
-        if size > MOST_POINTS:
+        if size > MAX_POINTS:
             raise SettingsError(
-                f"With more sensors than modes, qr is limited to {MOST_POINTS:,} candidate points. "
+                f"With more sensors than modes, qr is limited to {MAX_POINTS:,} candidate points. "
                 f"These {size:,} would need a matrix of {format_size(8 * size**2)}. Use qd."
             )
-        budget = problem.training.observations.memory if problem.training else default_budget()
+        budget = problem.training.subset.memory if problem.training else default_budget()
         require_memory(8 * size**2, budget, "The method qr")
         self._problem = problem
         self._taken = 0
@@ -57,8 +57,8 @@ class _Oversampling:
 
         self._update(start)
 
-    def choose(self, board: Board) -> int:
-        return board.best(self._gains)
+    def choose(self, partial: PartialLayout) -> int:
+        return partial.best(self._gains)
 
     def add(self, point: int) -> None:
         mirror: Floats = self._matrix[np.searchsorted(self._points, point)].copy()

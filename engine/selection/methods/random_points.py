@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.selection.greedy import grow
 from engine.selection.methods.qd import AfterDeterminant
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 
 
@@ -19,10 +19,12 @@ def select_after_qd(problem: Problem) -> Selection:
 
 class _Lottery:
     def __init__(self, problem: Problem) -> None:
-        self._tickets = np.random.default_rng(problem.recipe.seed).random(len(problem.modes))
+        self._tickets = np.random.default_rng(problem.hyperparameters.seed).random(
+            len(problem.modes)
+        )
 
-    def choose(self, board: Board) -> int:
-        return board.best(self._tickets)
+    def choose(self, partial: PartialLayout) -> int:
+        return partial.best(self._tickets)
 
     def add(self, point: int) -> None:
         """The order of the draw does not depend on the sensors so far."""

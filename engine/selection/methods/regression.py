@@ -12,12 +12,12 @@ from engine.base.arrays import Floats
 from engine.base.parallel import slices
 from engine.selection.covariances import Unexplained, point_products, round_off, standing_still
 from engine.selection.greedy import STAGE, grow
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 
 _CHUNK_VALUES = 2**16
 # Against the readings' mean energy: the least ridge term that is chosen from the data.
-_LEAST_RIDGE = 1e-4
+_MIN_RIDGE = 1e-4
 
 
 def select(problem: Problem) -> Selection:
@@ -58,7 +58,7 @@ class Gains:
 
 def default_ridge(energy: float, explained: float) -> float:
     """λ from a reading's mean energy, and the part of it that lies in the modes."""
-    return max(energy - explained, _LEAST_RIDGE * energy)
+    return max(energy - explained, _MIN_RIDGE * energy)
 
 
 class _Regression:
@@ -72,17 +72,17 @@ class _Regression:
         field, energies = problem.training.in_field, pod.singular_values**2
         blocks = point_products(self._data, field, self._progress)
         cross = np.multiply(problem.modes, energies, order="C")
-        if problem.recipe.noise_variance is None:
+        if problem.hyperparameters.noise_variance is None:
             values = int(field.sum()) * blocks.shape[1]
             explained = np.einsum("nsr,nsr->", cross, problem.modes)
             ridge = default_ridge(np.einsum("nii->", blocks) / values, explained / values)
         else:
-            ridge = len(self._amplitudes) * problem.recipe.noise_variance
+            ridge = len(self._amplitudes) * problem.hyperparameters.noise_variance
         self._gains = Gains(blocks, cross, ridge, self._data.dtype)
         self._unexplained = Unexplained(len(self._amplitudes))
 
-    def choose(self, board: Board) -> int:
-        return board.best(self._gains.values())
+    def choose(self, partial: PartialLayout) -> int:
+        return partial.best(self._gains.values())
 
     def add(self, point: int) -> None:
         self._sensors.append(point)

@@ -20,16 +20,16 @@ from engine.pod.training import Training
 from engine.selection.covariances import Unexplained, standing_still
 from engine.selection.greedy import STAGE, grow
 from engine.selection.methods.regression import Gains, default_ridge
-from engine.selection.placement import Board, Placement
+from engine.selection.placement import PartialLayout, Placement
 from engine.selection.problem import Problem, Selection
 
 # The shortlist's length: at most so many columns, and so many points.
-_COLUMNS, _MOST_POINTS = 6400, 2000
+_COLUMNS, _MAX_POINTS = 6400, 2000
 _AT_A_TIME = 64
 # The shortlist's points are livelier than the field's, so the same rule would shrink too much.
-_RIDGE_SHARE = 0.3
+_RIDGE_FRACTION = 0.3
 # Taking a sensor out costs the cube of the columns chosen, and one among so many matters little.
-_MOST_COLUMNS_TO_EXCHANGE = 400
+_MAX_COLUMNS_TO_EXCHANGE = 400
 
 
 def select(problem: Problem) -> Selection:
@@ -38,14 +38,14 @@ def select(problem: Problem) -> Selection:
     placement.require_room(problem.count)
     progress = standing_still(problem.progress, [], problem.count)
     pod = problem.training.pod(problem.modes.shape[2], progress)
-    width = problem.modes.shape[1] * len(problem.recipe.shortlist_lags)
-    length = max(min(_COLUMNS // width, _MOST_POINTS), 2 * problem.count)
+    width = problem.modes.shape[1] * len(problem.hyperparameters.shortlist_lags)
+    length = max(min(_COLUMNS // width, _MAX_POINTS), 2 * problem.count)
     if len(placement.pinned) == problem.count:
         length = 0
     points = np.union1d(draw(pod, placement, length), placement.pinned).astype(np.intp)
     criterion = _Criterion(problem, pod, points, progress)
     selection = grow(problem, lambda: criterion)
-    if not problem.recipe.exchange or problem.count * width > _MOST_COLUMNS_TO_EXCHANGE:
+    if not problem.hyperparameters.exchange or problem.count * width > _MAX_COLUMNS_TO_EXCHANGE:
         return selection
     sensors = _exchange(problem, criterion, selection.indices.tolist())
     order = _ranked(problem, pod, sensors, criterion.ridge)
@@ -72,7 +72,7 @@ def _exchange(problem: Problem, criterion: "_Criterion", sensors: list[int]) -> 
         problem.progress(Step(STAGE, len(sensors), len(sensors), tuple(sensors)))
         criterion.remove(point)
         sensors = [other for other in sensors if other != point]
-        sensors.append(criterion.choose(Board(problem.placement, problem.count, sensors)))
+        sensors.append(criterion.choose(PartialLayout(problem.placement, problem.count, sensors)))
         criterion.add(sensors[-1])
     return sensors
 
@@ -84,7 +84,9 @@ def _ranked(problem: Problem, pod: Pod, sensors: list[int], ridge: float) -> Ind
     among = replace(
         problem,
         placement=Placement(members, problem.placement.pinned),
-        recipe=replace(problem.recipe, noise_variance=ridge / len(pod.amplitudes)),
+        hyperparameters=replace(
+            problem.hyperparameters, noise_variance=ridge / len(pod.amplitudes)
+        ),
         progress=standing_still(problem.progress, sensors, problem.count),
     )
     return grow(among, lambda: _Criterion(among, pod, np.flatnonzero(members), silent)).indices
@@ -97,14 +99,14 @@ class _Criterion:
         unit = float(pod.singular_values[0])
         self._points, self._amplitudes = points, pod.amplitudes / unit
         self._columns = _Columns(
-            problem.training, points, problem.recipe.shortlist_lags, unit, progress
+            problem.training, points, problem.hyperparameters.shortlist_lags, unit, progress
         )
-        if problem.recipe.noise_variance is None:
+        if problem.hyperparameters.noise_variance is None:
             seen = pod.leading(problem.count * problem.modes.shape[1])
             explained = np.square(seen.at(points) * seen.singular_values).sum(axis=1).mean()
-            self.ridge = _RIDGE_SHARE * default_ridge(self._columns.energy * unit**2, explained)
+            self.ridge = _RIDGE_FRACTION * default_ridge(self._columns.energy * unit**2, explained)
         else:
-            self.ridge = len(self._amplitudes) * problem.recipe.noise_variance
+            self.ridge = len(self._amplitudes) * problem.hyperparameters.noise_variance
         self._gains = Gains(
             self._columns.blocks(progress),
             self._columns.times(self._amplitudes, progress),
@@ -117,10 +119,10 @@ class _Criterion:
         self._chosen: dict[int, Floats] = {}
         self._unexplained = Unexplained(len(self._amplitudes))
 
-    def choose(self, board: Board) -> int:
+    def choose(self, partial: PartialLayout) -> int:
         gains = self._last_resort.copy()
         gains[self._points] += self._gains.values()
-        return board.best(gains)
+        return partial.best(gains)
 
     def add(self, point: int) -> None:
         self._chosen[point] = self._columns.of(point)
@@ -155,7 +157,7 @@ class _Columns:
     ) -> None:
         self._data = data = training.data(progress)
         self._points, self._lags, self._unit = points, lags, unit
-        self._age, self._weights = ages(training.observations.run_lengths), fading(len(lags))
+        self._age, self._weights = ages(training.subset.run_lengths), fading(len(lags))
         snapshots, total, components = data.shape
         wanted = np.isin(np.arange(total), points)
         self._readings = np.empty((snapshots, len(points), components), np.float32)

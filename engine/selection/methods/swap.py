@@ -6,14 +6,14 @@ import numpy as np
 
 from engine.base.progress import Step
 from engine.selection.methods import qd
-from engine.selection.placement import Board
+from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 from engine.selection.volumes import Span, longest_row
 
 _STAGE = "Exchanging sensors"
-_LEAST_GROWTH = 1e-7
+_MIN_GROWTH = 1e-7
 # Each sweep raises the determinant, so the search ends by itself, nearly always within five.
-_MOST_SWEEPS = 50
+_MAX_SWEEPS = 50
 
 
 def select(problem: Problem) -> Selection:
@@ -22,7 +22,7 @@ def select(problem: Problem) -> Selection:
     slots = range(len(problem.placement.pinned), problem.count)
     longest = longest_row(problem.modes)
     unchanged = 0
-    for step in range(_MOST_SWEEPS * len(slots)):
+    for step in range(_MAX_SWEEPS * len(slots)):
         slot = slots[step % len(slots)]
         problem.progress(Step(_STAGE, unchanged, len(slots), tuple(sensors)))
         better = _better_point(problem, sensors, slot, longest)
@@ -40,8 +40,8 @@ def _better_point(problem: Problem, sensors: list[int], slot: int, longest: floa
     for point in others:
         span.add(point)
     gains = span.gains() if span.adds_enough(sensors[slot]) else span.regularised_gains()
-    rival = Board(problem.placement, problem.count, others).best(gains)
+    rival = PartialLayout(problem.placement, problem.count, others).best(gains)
     pair = np.array([sensors[slot], rival])
     discount = problem.placement.discount
     present, offered = gains[pair] * (1 if discount is None else discount[pair])
-    return rival if offered > present * (1 + _LEAST_GROWTH) else sensors[slot]
+    return rival if offered > present * (1 + _MIN_GROWTH) else sensors[slot]

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import (
 
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.results.quality_table import FiguresTable
-from gui.panels.results.stored_layouts import KeptLayouts
+from gui.panels.results.quality_table import QualityTable
+from gui.panels.results.stored_layouts import StoredLayouts
 from gui.panels.widgets.controls import row, toggle
 from gui.views.charts.comparison_view import ComparisonView
 
@@ -30,9 +30,9 @@ class Drawer(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._session = session
-        self.figures = FiguresTable(session)
+        self.figures = QualityTable(session)
         self.comparison = ComparisonView()
-        self.kept = KeptLayouts(session, commands)
+        self.kept = StoredLayouts(session, commands)
         self.warnings = QPlainTextEdit(readOnly=True, placeholderText="Nothing to warn of.")
         self.warnings.setFrameShape(QFrame.Shape.NoFrame)
         self.tabs = [toggle(title) for title in _TITLES]
@@ -48,11 +48,11 @@ class Drawer(QWidget):
         layout.addWidget(self._bar)
         layout.addWidget(self._pages, 1)
         self._drawn: object = None
-        self.comparison.compare_requested.connect(session.enquiries.compare)
-        self.comparison.method_clicked.connect(session.enquiries.try_method)
+        self.comparison.compare_requested.connect(session.analyses.compare)
+        self.comparison.method_clicked.connect(session.analyses.try_method)
         self.comparison.method_clicked.connect(self.method_tried)
         self.comparison.export_requested.connect(commands.export_comparison.trigger)
-        session.enquiries.changed.connect(self._show_comparison)
+        session.analyses.changed.connect(self._show_comparison)
         session.designer.changed.connect(self._show_counts)
         self.open(None)
         self._show_comparison()
@@ -70,12 +70,12 @@ class Drawer(QWidget):
             self.toggled.emit(was_shut)
 
     def _show_comparison(self) -> None:
-        enquiries, document = self._session.enquiries, self._session.document
-        if enquiries.comparison is not self._drawn:
-            self._drawn = enquiries.comparison
-            self.comparison.set_comparison(enquiries.comparison)
-        self.comparison.set_stale(enquiries.comparison_stale)
-        self.comparison.set_busy(enquiries.comparing)
+        analyses, document = self._session.analyses, self._session.document
+        if analyses.comparison is not self._drawn:
+            self._drawn = analyses.comparison
+            self.comparison.set_comparison(analyses.comparison)
+        self.comparison.set_stale(analyses.comparison_stale)
+        self.comparison.set_busy(analyses.comparing)
         self.comparison.set_current(document.settings.method)
         self.comparison.setEnabled(document.data is not None)
 

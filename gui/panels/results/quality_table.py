@@ -6,7 +6,7 @@ from PySide6.QtGui import QStandardItemModel
 
 from engine.evaluation.quality import Quality
 from gui.model.session import Session
-from gui.panels.widgets.tables import Table, heading, item
+from gui.panels.widgets.tables import CopyableTable, heading, item
 
 _FIGURES = {
     "cv_error": ("Error on unseen snapshots", "0 is perfect; 1 is no better than the mean field."),
@@ -24,7 +24,7 @@ _FIGURES = {
 }
 
 
-class FiguresTable(Table):
+class QualityTable(CopyableTable):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._document = session.document

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor
 
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
-from gui.model.edits import Placement
+from gui.model.edits import SensorPositions
 from gui.model.session import Session
 from gui.panels.widgets.controls import parse_number
 from gui.panels.widgets.tables import RIGHT, Cell
@@ -42,7 +42,7 @@ class _Sensor:
     rank: int
     x: float
     y: float
-    valid_share: float | None
+    valid_fraction: float | None
     rise_if_lost: float | None
     pinned: bool
     window: tuple[int, ...]
@@ -63,11 +63,11 @@ class SensorRows(QAbstractTableModel):
     def refresh(self) -> bool:
         """Catch up with the session, and say whether anything had changed."""
         document = self._session.document
-        placement, self.current = self._session.designer.placement()
-        shown = (placement, self.current, document.layout, document.plane, theme.colours())
+        sensor_positions, self.current = self._session.designer.sensor_positions()
+        shown = (sensor_positions, self.current, document.layout, document.plane, theme.colours())
         if shown == self._shown:
             return False
-        self._shown, self._sensors = shown, _describe(placement, document.layout)
+        self._shown, self._sensors = shown, _describe(sensor_positions, document.layout)
         spacing, unit = (
             (document.plane.spacing, document.plane.unit) if document.plane else (1, None)
         )
@@ -103,7 +103,7 @@ class SensorRows(QAbstractTableModel):
         if any(sensor.window for sensor in self._sensors):
             header += [f"Window {side} (px)" for side in ("left", "top", "width", "height")]
         rows: list[list[Cell]] = [
-            [s.rank, s.x, s.y, s.valid_share, s.rise_if_lost, s.pinned, *s.window]
+            [s.rank, s.x, s.y, s.valid_fraction, s.rise_if_lost, s.pinned, *s.window]
             for s in self._sensors
         ]
         return [header, *rows]
@@ -141,9 +141,9 @@ class SensorRows(QAbstractTableModel):
         return True
 
 
-def _describe(placement: Placement, layout: Layout | None) -> list[_Sensor]:
+def _describe(sensor_positions: SensorPositions, layout: Layout | None) -> list[_Sensor]:
     """With the layout's figures, if these are its sensors."""
-    if layout and placement != Placement.of(layout.sensor_points, layout.settings):
+    if layout and sensor_positions != SensorPositions.of(layout.sensor_points, layout.settings):
         layout = None
     windows = interrogation(layout).windows if layout else None
     failures = layout.quality.failure_errors if layout else ()
@@ -152,12 +152,12 @@ def _describe(placement: Placement, layout: Layout | None) -> list[_Sensor]:
             index + 1,
             x,
             y,
-            float(layout.valid_share[index]) if layout else None,
+            float(layout.valid_fraction[index]) if layout else None,
             failures[index] - layout.quality.training_error if layout and failures else None,
-            index < placement.pinned,
+            index < sensor_positions.pinned,
             () if windows is None else tuple(windows[index].tolist()),
         )
-        for index, (x, y) in enumerate(placement.positions)
+        for index, (x, y) in enumerate(sensor_positions.positions)
     ]
 
 
@@ -171,7 +171,7 @@ def _cells(sensor: _Sensor, decimals: int, current: bool) -> list[dict[int, Any]
         str(sensor.rank),
         f"{sensor.x:z.{decimals}f}",
         f"{sensor.y:z.{decimals}f}",
-        "" if sensor.valid_share is None else f"{100 * sensor.valid_share:.0f} %",
+        "" if sensor.valid_fraction is None else f"{100 * sensor.valid_fraction:.0f} %",
         "" if sensor.rise_if_lost is None else f"{sensor.rise_if_lost:+z.3f}",
     )
     tick = Qt.CheckState.Checked if sensor.pinned else Qt.CheckState.Unchecked

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QHeaderView, QMenu
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.results.sensor_rows import FAILURE, PIN, RANK, VALID, SensorRows
-from gui.panels.widgets.tables import Cell, Table
+from gui.panels.widgets.tables import Cell, CopyableTable
 from gui.support import theme
 
 
-class SensorTable(Table):
+class SensorTable(CopyableTable):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._session, self._commands = session, commands
@@ -22,7 +22,9 @@ class SensorTable(Table):
         self.setModel(self._sensors)
         self.setAccessibleName("Sensors")
         self.setStyleSheet("QTableView::indicator { left: 7px; }")
-        self.setEditTriggers(Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed)
+        self.setEditTriggers(
+            CopyableTable.EditTrigger.DoubleClicked | CopyableTable.EditTrigger.EditKeyPressed
+        )
         header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
         header.setMinimumSectionSize(1)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

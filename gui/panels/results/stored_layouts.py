@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
-from gui.panels.widgets.tables import Table, heading, item
-from gui.panels.widgets.wording import by_hand, recipe
+from gui.panels.widgets.tables import CopyableTable, heading, item
+from gui.panels.widgets.wording import by_hand, hyperparameters
 from gui.views.charts.charts import CurvesChart
-from io_formats.documents.project import KeptLayout
+from io_formats.documents.project import StoredLayout
 
 _HEADINGS = (
     ("Name", "Double-click to rename a layout. The one on the field is in bold.", False),
@@ -23,19 +23,19 @@ _HEADINGS = (
 )
 
 
-class KeptLayouts(QWidget):
+class StoredLayouts(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._document = session.document
         self._rows = QStandardItemModel(0, len(_HEADINGS), self)
         for column, (title, tip, figures) in enumerate(_HEADINGS):
             self._rows.setHorizontalHeaderItem(column, heading(title, tip, figures))
-        self.table = Table()
+        self.table = CopyableTable()
         self.table.setModel(self._rows)
         self.table.pad_cells()
         self.table.setAccessibleName("Kept layouts")
         self.table.setEditTriggers(
-            Table.EditTrigger.DoubleClicked | Table.EditTrigger.EditKeyPressed
+            CopyableTable.EditTrigger.DoubleClicked | CopyableTable.EditTrigger.EditKeyPressed
         )
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.chart = CurvesChart()
@@ -110,11 +110,11 @@ class KeptLayouts(QWidget):
             self._document.set_kept("Rename kept layout", tuple(kept))
 
 
-def _cells(entry: KeptLayout) -> list[QStandardItem]:
+def _cells(entry: StoredLayout) -> list[QStandardItem]:
     layout, quality = entry.layout, entry.layout.quality
-    name = item(entry.name, recipe(layout))
+    name = item(entry.name, hyperparameters(layout))
     name.setEditable(True)
     error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
     method = f"{'by hand' if by_hand(layout) else layout.method}, {layout.estimator.name}"
     sizes = map(item, (len(layout.sensors), layout.mode_count))
-    return [name, error, *sizes, item(method, recipe(layout))]
+    return [name, error, *sizes, item(method, hyperparameters(layout))]

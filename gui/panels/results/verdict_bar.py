@@ -11,7 +11,7 @@ from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
-from gui.panels.widgets.wording import recipe
+from gui.panels.widgets.wording import hyperparameters
 from gui.support import theme
 from gui.support.text import plain_label, plain_tip, spelt_out
 from io_formats.writers.wording import counted
@@ -55,7 +55,7 @@ def _of_layout(layout: Layout, session: Session) -> Verdict:
     quality, estimate = layout.quality, session.designer.estimate
     error = quality.error
     headline = verdict(error, quality.cv_error is not None)
-    remarks = [f"{recipe(layout)}."]
+    remarks = [f"{hyperparameters(layout)}."]
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error

@@ -9,10 +9,10 @@ from gui.panels.widgets.controls import WholeNumber
 from gui.panels.widgets.form import StepForm
 from gui.panels.widgets.wording import departs
 from gui.support import theme
-from gui.views.charts.charts import FloorChart
+from gui.views.charts.charts import ProjectionErrorChart
 from io_formats.writers.wording import counted
 
-_MOST_MODES = 9999
+_MAX_MODES = 9999
 
 
 class ModesStep(StepForm):
@@ -21,7 +21,7 @@ class ModesStep(StepForm):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.modes = self.add(
-            WholeNumber(1, _MOST_MODES),
+            WholeNumber(1, _MAX_MODES),
             "POD modes",
             "The field is estimated as the mean plus this many modes. With least squares, "
             "keep it below the number of readings; the other estimators gain from more.",
@@ -31,7 +31,7 @@ class ModesStep(StepForm):
             tip="Choose the number of modes that validates best.",
         )
         self._floor = self.note()
-        self.chart = self.add(FloorChart())
+        self.chart = self.add(ProjectionErrorChart())
         self.chart.setFixedHeight(170)
         self._suggestion = self.note()
         self.suggest = self.add(QPushButton())
@@ -90,7 +90,11 @@ class ModesStep(StepForm):
         self.suggest.setVisible(spectrum is not None and spectrum.suggested_modes != count)
         self._floor.say("")
         if spectrum is not None:
-            floor = spectrum.training_floor if spectrum.cv_floor is None else spectrum.cv_floor
+            floor = (
+                spectrum.training_projection_error
+                if spectrum.cv_projection_error is None
+                else spectrum.cv_projection_error
+            )
             if count <= len(floor):
                 self._floor.say(f"With this many, no layout gets below {floor[count - 1]:.3f}.")
 

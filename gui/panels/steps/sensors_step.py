@@ -11,14 +11,14 @@ from gui.model import edits
 from gui.model.look_ahead import reach
 from gui.model.session import Session
 from gui.panels.steps.constraints_form import ConstraintsForm
-from gui.panels.widgets.controls import ActionButton, Choice, Number, WholeNumber, row
+from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
 from gui.panels.widgets.form import Form, StepForm
 from gui.panels.widgets.wording import departs, estimator_title, method_title
 from io_formats.writers.wording import counted
 
 _HELD = "Edited by hand, so the unpinned sensors stay where they are."
 _NUDGE = "It takes longer, and often leaves far less error than these defaults."
-_MOST_SENSORS = 99_999
+_MAX_SENSORS = 99_999
 _LARGEST_SEED = 2**31 - 1
 
 
@@ -44,7 +44,7 @@ class SensorsStep(StepForm):
 
     def _add_count(self) -> None:
         tip = "The number of interrogation windows that the rig will correlate in each frame."
-        self.count = self.add(WholeNumber(1, _MOST_SENSORS), "Sensors", tip)
+        self.count = self.add(WholeNumber(1, _MAX_SENSORS), "Sensors", tip)
         self.slider = self.add(QSlider(Qt.Orientation.Horizontal), tip=tip)
         self.slider.setMinimum(1)
         self.slider.setPageStep(5)
@@ -59,11 +59,11 @@ class SensorsStep(StepForm):
             name: (f"{name}: {method.title}", method.summary) for name, method in METHODS.items()
         }
         methods[AUTO] = (f"{AUTO}: {method_title(AUTO)}", "Whatever validates best.")
-        self.method = self.add(Choice(methods), "Selector", "How the sensors' places are chosen.")
+        self.method = self.add(Dropdown(methods), "Selector", "How the sensors' places are chosen.")
         estimators: dict[str | None, tuple[str, str]] = {None: ("", "The selector's own choice.")}
         estimators |= {name: (kind.title, kind.summary) for name, kind in ESTIMATORS.items()}
         self.estimator = self.add(
-            Choice(estimators), "Estimator", "How the field is estimated from the readings."
+            Dropdown(estimators), "Estimator", "How the field is estimated from the readings."
         )
         self.method.edited.connect(self._set_method)
         self.estimator.edited.connect(lambda name: self.change("estimator", estimator=name))
@@ -145,4 +145,4 @@ class SensorsStep(StepForm):
         if self.target.value is None or self.target.value <= 0:
             self.target.refuse("Enter an error above 0, such as 0.5.")
         else:
-            self.session.enquiries.find_fewest(self.target.value)
+            self.session.analyses.find_fewest(self.target.value)

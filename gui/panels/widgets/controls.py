@@ -106,7 +106,7 @@ def parse_number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-class Choice(QComboBox):
+class Dropdown(QComboBox):
     edited = Signal(object)
 
     def __init__(self, items: dict[str | None, tuple[str, str]]) -> None:

@@ -53,8 +53,8 @@ class Form(QWidget):
     def note(self, role: str = "muted") -> "Note":
         return self.add(Note(role))
 
-    def fold(self, title: str, form: "Form | None" = None) -> "Fold":
-        return self.add(Fold(title, form or Form(self.session)))
+    def fold(self, title: str, form: "Form | None" = None) -> "Collapsible":
+        return self.add(Collapsible(title, form or Form(self.session)))
 
     def whole(self, name: str, label: str, tip: str, minimum: int, maximum: int) -> WholeNumber:
         box = self.add(WholeNumber(minimum, maximum), label, tip)
@@ -133,7 +133,7 @@ def _shrinkable(widget: QWidget) -> QSizePolicy:
     return policy
 
 
-class Fold(QWidget):
+class Collapsible(QWidget):
     """A form that is folded away until it is wanted."""
 
     def __init__(self, title: str, form: Form) -> None:

@@ -21,7 +21,7 @@ def by_hand(layout: Layout) -> bool:
     return len(layout.settings.fixed) == layout.settings.sensors
 
 
-def recipe(layout: Layout) -> str:
+def hyperparameters(layout: Layout) -> str:
     parts = (
         counted(len(layout.sensors), "sensor"),
         "Placed by hand" if by_hand(layout) else method_title(layout.method),

@@ -22,7 +22,7 @@ FIGURES = {
 }
 _MEAN_FIELD = Level("mean field", 1.0)
 # Modes weaker than this are round-off, and would flatten the rest of the spectrum.
-_LEAST_ENERGY = 1e-10
+_MIN_ENERGY = 1e-10
 
 
 class SpectrumChart(Chart):
@@ -38,7 +38,7 @@ class SpectrumChart(Chart):
         if spectrum is not self._spectrum:
             self._spectrum = spectrum
             energy = np.empty(0) if spectrum is None else spectrum.energy
-            percent = np.where(energy > _LEAST_ENERGY, 100 * energy, np.nan)
+            percent = np.where(energy > _MIN_ENERGY, 100 * energy, np.nan)
             self.plot([Series("energy (%)", _counts(energy), percent)], LogScale())
             self.set_modes(self._modes)
 
@@ -51,7 +51,7 @@ class SpectrumChart(Chart):
         self.mark(modes)
 
 
-class FloorChart(Chart):
+class ProjectionErrorChart(Chart):
     """The error of seeing every point, which no sensors can beat."""
 
     modes_clicked = Signal(int)
@@ -67,10 +67,12 @@ class FloorChart(Chart):
             return
         self._spectrum, series = spectrum, []
         if spectrum is not None:
-            counts = _counts(spectrum.training_floor)
-            if spectrum.cv_floor is not None:
-                series.append(Series("unseen", counts, spectrum.cv_floor))
-            series.append(_training(Series("training", counts, spectrum.training_floor), series))
+            counts = _counts(spectrum.training_projection_error)
+            if spectrum.cv_projection_error is not None:
+                series.append(Series("unseen", counts, spectrum.cv_projection_error))
+            series.append(
+                _training(Series("training", counts, spectrum.training_projection_error), series)
+            )
         plot_errors(self, series)
 
     def set_modes(self, modes: int | None) -> None:

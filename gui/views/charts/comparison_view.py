@@ -188,7 +188,11 @@ class ComparisonView(QWidget):
             self.chart.set_curves({})
             return
         curves = {name: curve for name, curve in comparison.curves.items() if name in ticked}
-        floor = comparison.cv_floor if figure == "cv_error" else comparison.training_floor
+        floor = (
+            comparison.cv_projection_error
+            if figure == "cv_error"
+            else comparison.training_projection_error
+        )
         shades = {name: shade for shade, name in enumerate(self.rows)}
         self.chart.set_curves(curves, figure, floor, self._current, shades)
 

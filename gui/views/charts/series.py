@@ -11,7 +11,7 @@ from gui.support import theme
 from gui.views.common.drawing import faded
 from gui.views.common.scales import Scale
 
-_MOST_DOTS = 30
+_MAX_DOTS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Trace:
 
         known = np.isfinite(places)
         alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
-        dotted = known if len(series.x) <= _MOST_DOTS and not series.dashed else alone
+        dotted = known if len(series.x) <= _MAX_DOTS and not series.dashed else alone
         self._dots.setData(series.x[dotted], places[dotted], brush=colour, antialias=True)
         for item in (self._bars, self._line, self._dots):
             item.setZValue(-1 if series.faint or series.dashed else 0)

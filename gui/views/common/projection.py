@@ -8,7 +8,7 @@ from engine.base.arrays import Flags, Floats, Position
 from engine.data.plane import Plane
 
 # A line of points is drawn as a strip of colour, with a graph of its values above.
-STRIP_SHARE = 0.14
+STRIP_FRACTION = 0.14
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def bounds_of(plane: Plane) -> Floats:
     """The least and greatest corner (2, 2) of what is drawn."""
     if is_profile(plane):
         x = cell_edges(np.sort(plane.points[:, 0]))[[0, -1]]
-        heights = np.array([-STRIP_SHARE / 2, 1 - STRIP_SHARE / 2]) * np.ptp(x)
+        heights = np.array([-STRIP_FRACTION / 2, 1 - STRIP_FRACTION / 2]) * np.ptp(x)
         return np.column_stack([x, plane.points[0, 1] + heights])
     if plane.grid is not None and is_image(plane):
         return np.column_stack([cell_edges(axis)[[0, -1]] for axis in (plane.grid.x, plane.grid.y)])

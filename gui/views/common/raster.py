@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
-from gui.views.common.projection import STRIP_SHARE, Projection, cell_edges, is_image, is_profile
+from gui.views.common.projection import STRIP_FRACTION, Projection, cell_edges, is_image, is_profile
 
 Argb: TypeAlias = NDArray[np.uint32]
 
@@ -31,7 +31,7 @@ class Raster:
             order = np.argsort(plane.points[:, 0])
             cells = _cells(plane.points[order, 0], self._pixel_positions(projection)[0])
             self._points = np.full(self._shape, _NOTHING, dtype=np.intp)
-            strip = round(self._shape[0] * (1 - STRIP_SHARE))
+            strip = round(self._shape[0] * (1 - STRIP_FRACTION))
             self._points[strip:] = np.where(cells < 0, _NOTHING, order[cells])
         else:
             self._points = self._dots(projection.to_pixels(plane.points) * pixel_ratio)

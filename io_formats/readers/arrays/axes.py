@@ -10,7 +10,7 @@ import numpy as np
 from io_formats.common.import_options import AXIS_LETTERS, option_named
 from io_formats.readers.arrays.choosing import Coordinates, dimension_role
 from io_formats.readers.arrays.variables import TIME, Variable
-from io_formats.readers.core.context import Reading
+from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import is_time
 
 Order: TypeAlias = tuple[str, ...]
@@ -29,7 +29,7 @@ def numpy_orders(model: Variable) -> tuple[Order, ...]:
 
 
 def choose_order(
-    reading: Reading,
+    context: ReadContext,
     variables: Mapping[str, Variable],
     field: list[Variable],
     pairs: list[Coordinates],
@@ -37,35 +37,35 @@ def choose_order(
 ) -> tuple[Order, Coordinates | None]:
     """The axes and the coordinates that fit them. A customary order needs no comment."""
     model = field[0]
-    if ("t",) in customary and not reading.options.axes:
-        raise reading.fault(f"has {model.describe()}: snapshots of just one point.")
-    possible = _possible(reading, variables, field)
+    if ("t",) in customary and not context.options.axes:
+        raise context.fault(f"has {model.describe()}: snapshots of just one point.")
+    possible = _possible(context, variables, field)
     coordinates = next((c for c in pairs if any(fits(o, model, c) for o in possible)), None)
     orders = [order for order in possible if coordinates is None or fits(order, model, coordinates)]
-    if not orders and not reading.options.axes:
-        raise reading.volume(model.describe())
-    likely = _likeliest(reading, orders, variables, model, coordinates)
+    if not orders and not context.options.axes:
+        raise context.volume(model.describe())
+    likely = _likeliest(context, orders, variables, model, coordinates)
     usual = next((order for order in customary if order in likely), None)
     upright = [order for order in likely if _y_first(order) or _swapped(order) not in likely]
     assumed = usual or (upright[0] if len(upright) == 1 else None)
     offered = sorted(orders, key=lambda order: (order not in likely, not _y_first(order)))
     labels = {order: _describe(order, model) for order in offered}
-    order = reading.decide("axes", f"What are the axes of {model.describe()}?", labels, assumed)
+    order = context.decide("axes", f"What are the axes of {model.describe()}?", labels, assumed)
     if len(order) == len(model.shape):
         order = tuple(order[axis] for axis in model.axes)
     if not _is_possible(order, field) or not {"x", "y", "p"} & set(order):
-        raise reading.fault(
+        raise context.fault(
             f"has {model.describe()}, which the axes {','.join(order)} do not fit. Give one letter "
             "for each axis that is longer than 1; a component axis has length 2 or 3."
         )
     coordinates = next((pair for pair in pairs if fits(order, model, pair)), None)
-    if not reading.options.axes and not usual and len(likely) > 1:
-        reading.note(
+    if not context.options.axes and not usual and len(likely) > 1:
+        context.note(
             f"The axes of {model.name} were taken as {labels[order]}. "
             f"The {option_named('axes')} changes that."
         )
-    if coordinates is None and reading.options.coordinates:
-        raise reading.fault(f"has coordinates whose sizes do not fit {model.describe()}.")
+    if coordinates is None and context.options.coordinates:
+        raise context.fault(f"has coordinates whose sizes do not fit {model.describe()}.")
     return order, coordinates
 
 
@@ -77,14 +77,14 @@ def _is_possible(order: Order, field: list[Variable]) -> bool:
 
 
 def _possible(
-    reading: Reading, variables: Mapping[str, Variable], field: list[Variable]
+    context: ReadContext, variables: Mapping[str, Variable], field: list[Variable]
 ) -> list[Order]:
     """The orders that agree with the array's shape and the names of its dimensions."""
     model = field[0]
     roles = [dimension_role(name, variables) for name in model.axis_names]
     directions = sorted({role for role in roles if isinstance(role, int)})
-    if len(directions) == 3 and not reading.options.axes:
-        raise reading.volume(model.describe())
+    if len(directions) == 3 and not context.options.axes:
+        raise context.volume(model.describe())
     letters: dict[int | str | None, str] = {TIME: "t"}
     if len(directions) == 2:
         letters |= dict(zip(directions, "xy", strict=True))
@@ -117,7 +117,7 @@ def _are_axes(pair: Coordinates) -> bool:
 
 
 def _likeliest(
-    reading: Reading,
+    context: ReadContext,
     orders: list[Order],
     variables: Mapping[str, Variable],
     model: Variable,
@@ -127,7 +127,7 @@ def _likeliest(
     times = {item.size for item in variables.values() if is_time(item.label.name) and item.size > 1}
     is_vector = model.label.key in _VECTOR_NAMES
     evidence: list[Callable[[Order], bool]] = [
-        lambda order: reading.as_mask and "t" not in order and "c" not in order,
+        lambda order: context.as_mask and "t" not in order and "c" not in order,
         lambda order: "t" in order and model.sizes[order.index("t")] in times,
         lambda order: pair is not None and "p" not in order,
         lambda order: is_vector and "c" in order,

@@ -12,7 +12,7 @@ from engine.base.arrays import Floats
 from io_formats.common.import_options import option_named
 from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable
-from io_formats.readers.core.context import NotSnapshots, Reading
+from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.core.names import PLAIN, coordinate_axis, find_vectors, is_time, words
 from io_formats.readers.core.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
 from io_formats.readers.core.volumes import note_axes, plane_axes
@@ -35,13 +35,13 @@ class Coordinates:
     """The field's axis along which they were repeated, if they were."""
 
 
-def find(reading: Reading, variables: Mapping[str, Variable], name: str) -> Variable:
+def find(context: ReadContext, variables: Mapping[str, Variable], name: str) -> Variable:
     """A variable by its path, or by its last name if no other has that."""
     if found := _matching(variables, name):
         return found
     largest = sorted(variables.values(), key=lambda item: -item.size)[:20]
     listed = ", ".join(item.describe() for item in largest) or "none"
-    raise reading.fault(f"has no variable '{name}'. Its variables are: {listed}.")
+    raise context.fault(f"has no variable '{name}'. Its variables are: {listed}.")
 
 
 def _matching(variables: Mapping[str, Variable], name: str) -> Variable | None:
@@ -86,26 +86,26 @@ def is_flag(variable: Variable) -> bool:
     return key in PLAIN_FLAGS or key in UNCLEAR_FLAGS
 
 
-def choose_field(reading: Reading, variables: Mapping[str, Variable]) -> list[Variable]:
+def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> list[Variable]:
     """One variable, or one for each component."""
-    ranked = _offers(reading, variables)
-    if not ranked and not reading.options.variables:
-        raise NotSnapshots(reading.path, "no array that could be a field")
+    ranked = _offers(context, variables)
+    if not ranked and not context.options.variables:
+        raise NotSnapshots(context.path, "no array that could be a field")
     labels = {
         tuple(item.name for item in offer): ", ".join(item.describe() for item in offer)
         for _, offer in ranked
     }
     sure = len(ranked) == 1 or (len(ranked) > 1 and ranked[0][0] < ranked[1][0])
     prompt = "Which variables hold the field?"
-    names = reading.decide("variables", prompt, labels, next(iter(labels)) if sure else None)
-    if reading.in_company and len(own := [n for n in names if _matching(variables, n)]) == 1:
+    names = context.decide("variables", prompt, labels, next(iter(labels)) if sure else None)
+    if context.in_company and len(own := [n for n in names if _matching(variables, n)]) == 1:
         names = (own[0],)
-    field = [find(reading, variables, name) for name in names]
+    field = [find(context, variables, name) for name in names]
     if len({(item.sizes, item.axis_names) for item in field}) > 1:
         listed = " and ".join(item.describe() for item in field)
-        raise reading.fault(f"has components whose axes differ: {listed}.")
-    if not reading.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
-        reading.note(
+        raise context.fault(f"has components whose axes differ: {listed}.")
+    if not context.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
+        context.note(
             f"The field was taken from {labels[names]}. "
             f"The {option_named('variables')} chooses another."
         )
@@ -116,10 +116,10 @@ _Score = tuple[int, tuple[int, bool], int]
 
 
 def _offers(
-    reading: Reading, variables: Mapping[str, Variable]
+    context: ReadContext, variables: Mapping[str, Variable]
 ) -> list[tuple[_Score, list[Variable]]]:
     """The likeliest come first: series before single fields, and vectors before scalars."""
-    candidates = _candidates(reading, variables)
+    candidates = _candidates(context, variables)
     groups: dict[tuple[str, tuple[int, ...]], list[Variable]] = {}
     for item in candidates:
         groups.setdefault((item.group, item.sizes), []).append(item)
@@ -128,7 +128,7 @@ def _offers(
         for group in groups.values()
         for vector in find_vectors([item.label for item in group])
     ]
-    unnamed = [] if offers or reading.as_mask else [g for g in groups.values() if len(g) in (2, 3)]
+    unnamed = [] if offers or context.as_mask else [g for g in groups.values() if len(g) in (2, 3)]
     offers += [(_SCALAR_RANK, [item]) for item in candidates]
     offers += [(_SCALAR_RANK, group) for group in unnamed]
     scored = [
@@ -138,7 +138,7 @@ def _offers(
     return sorted(scored, key=lambda entry: (entry[0], -entry[1][0].size))
 
 
-def _candidates(reading: Reading, variables: Mapping[str, Variable]) -> list[Variable]:
+def _candidates(context: ReadContext, variables: Mapping[str, Variable]) -> list[Variable]:
     arrays = [item for item in variables.values() if item.size > 1]
     bounds = {item.attribute_text("bounds") for item in arrays}
     placing = Counter(item.sizes for item in arrays if direction(item) is not None)
@@ -150,11 +150,11 @@ def _candidates(reading: Reading, variables: Mapping[str, Variable]) -> list[Var
         is_axis = direction(item) is not None or (
             is_time(item.label.name) and item.label.name != "T"
         )
-        return not is_axis and (placing[item.sizes] > 1 or reading.as_mask)
+        return not is_axis and (placing[item.sizes] > 1 or context.as_mask)
 
     fields = [item for item in arrays if item.name not in bounds and may_be_field(item)]
     fields = [item for item in fields if not _is_point_list(item)]
-    if reading.as_mask:
+    if context.as_mask:
         return [item for item in fields if "mask" in item.label.key] or fields
     return [item for item in fields if item.dtype.kind != "b" and not is_flag(item)] or fields
 
@@ -176,14 +176,14 @@ def _is_bare(item: Variable) -> bool:
 
 
 def find_coordinates(
-    reading: Reading, variables: Mapping[str, Variable], field: list[Variable]
+    context: ReadContext, variables: Mapping[str, Variable], field: list[Variable]
 ) -> list[Coordinates]:
     """Each pair of variables that may be x and y, the nearest to the field first."""
     model = field[0]
-    if reading.options.coordinates:
-        pair = [find(reading, variables, name) for name in reading.options.coordinates]
+    if context.options.coordinates:
+        pair = [find(context, variables, name) for name in context.options.coordinates]
         is_list = pair[0] is pair[1] and len(pair[0].sizes) == 2
-        return [_read(reading, _split(pair[0]) if is_list else pair, model)]
+        return [_read(context, _split(pair[0]) if is_list else pair, model)]
     others = [item for item in variables.values() if item not in field and item.size > 1]
     others = [item for item in others if _may_belong(item, model)]
     others.sort(
@@ -191,8 +191,8 @@ def find_coordinates(
     )
     by_axis = [[item for item in others if direction(item) == axis][:3] for axis in range(3)]
     present = [options for options in by_axis if options]
-    found = [_read(reading, list(items), model) for items in product(*present) if len(items) > 1]
-    found += [_read(reading, _split(item), model) for item in others if _is_point_list(item)]
+    found = [_read(context, list(items), model) for items in product(*present) if len(items) > 1]
+    found += [_read(context, _split(item), model) for item in others if _is_point_list(item)]
     if len(present) == 1 and by_axis[0] and len(by_axis[0][0].sizes) == 1 and len(model.sizes) == 2:
         line = by_axis[0][0]
         found.append(Coordinates(positions(line), np.zeros(line.size), (line.label.unit,)))
@@ -205,7 +205,7 @@ def _may_belong(item: Variable, model: Variable) -> bool:
     return item.size <= model.size or TIME in item.dimensions
 
 
-def _read(reading: Reading, items: list[Variable], model: Variable) -> Coordinates:
+def _read(context: ReadContext, items: list[Variable], model: Variable) -> Coordinates:
     items = [item.at(0, 0) if item.dimensions[:1] == (TIME,) else item for item in items]
     time_axis = None
     if len(model.sizes) > 1 and all(item.sizes == model.sizes for item in items):
@@ -214,11 +214,11 @@ def _read(reading: Reading, items: list[Variable], model: Variable) -> Coordinat
             time_axis = constant[0]
             items = [item.at(item.axes[time_axis], 0) for item in items]
     for item in items:
-        reading.require_points(item.size)
+        context.require_points(item.size)
     arrays = [positions(item) for item in items]
-    first, second = _plane_of(reading, arrays, model) if len(arrays) == 3 else (0, 1)
+    first, second = _plane_of(context, arrays, model) if len(arrays) == 3 else (0, 1)
     if len(items) == 2 and 2 in (axes := [direction(item) or 0 for item in items]):
-        note_axes(reading, *axes)
+        note_axes(context, *axes)
     units = (items[first].label.unit, items[second].label.unit)
     return Coordinates(arrays[first], arrays[second], units, time_axis)
 
@@ -228,10 +228,10 @@ def _repeats(item: Variable, position: int) -> bool:
     return np.array_equal(item.at(axis, 0).whole(), item.at(axis, item.shape[axis] - 1).whole())
 
 
-def _plane_of(reading: Reading, arrays: list[Floats], model: Variable) -> tuple[int, int]:
+def _plane_of(context: ReadContext, arrays: list[Floats], model: Variable) -> tuple[int, int]:
     lengths = Counter(array.size for array in arrays)
     if all(array.ndim == 1 for array in arrays) and lengths <= Counter(model.sizes):
-        raise reading.volume(" x ".join(str(array.size) for array in arrays) + " points")
+        raise context.volume(" x ".join(str(array.size) for array in arrays) + " points")
     if len({array.shape for array in arrays}) > 1:
         return 0, 1
-    return plane_axes(reading, *(array.ravel() for array in arrays))
+    return plane_axes(context, *(array.ravel() for array in arrays))

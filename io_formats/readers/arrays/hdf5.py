@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from io_formats.readers.arrays.variables import Container, Variable, transposed
-from io_formats.readers.core.context import Reading, faults_of
+from io_formats.readers.core.context import ReadContext, faults_of
 from io_formats.readers.core.storage import InputFile
 
 if TYPE_CHECKING:
@@ -47,10 +47,10 @@ def _read(source: InputFile, address: Any, key: tuple[slice, ...]) -> NDArray[An
         return np.asarray(file[address][key])
 
 
-def open_hdf5(reading: Reading) -> Container:
-    source = InputFile(reading.path)
+def open_hdf5(context: ReadContext) -> Container:
+    source = InputFile(context.path)
     with _opened(source) as file:
-        walk = _Walk(reading, source, Container("HDF5", {}, attributes=_attributes(file)))
+        walk = _Walk(context, source, Container("HDF5", {}, attributes=_attributes(file)))
         walk.add_group(file, "", 0)
     container = walk.container
     if walk.from_matlab:
@@ -74,7 +74,7 @@ def _attributes(item: Any) -> dict[str, Any]:
 
 @dataclass
 class _Walk:
-    reading: Reading
+    context: ReadContext
     source: InputFile
     container: Container
     from_matlab: bool = False
@@ -108,7 +108,7 @@ class _Walk:
     def _add(self, item: Any, name: str, address: Any, depth: int) -> None:
         import h5py
 
-        self.reading.tick()
+        self.context.tick()
         if depth > _DEEPEST:
             return
         if isinstance(item, h5py.Group):
@@ -116,7 +116,7 @@ class _Walk:
         elif (
             isinstance(item, h5py.Dataset) and item.size and not (item.external or item.is_virtual)
         ):
-            self.reading.require_unpackable(item.nbytes, self.source.size)
+            self.context.require_unpackable(item.nbytes, self.source.size)
             if item.dtype.kind in "biuf":
                 self._add_numbers(item, name, address)
             elif self.from_matlab and h5py.check_ref_dtype(item.dtype):

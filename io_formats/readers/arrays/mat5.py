@@ -16,7 +16,7 @@ import numpy as np
 
 from io_formats.common.errors import FileError
 from io_formats.readers.arrays.variables import Container, Variable, transposed
-from io_formats.readers.core.context import Reading, faults_of
+from io_formats.readers.core.context import ReadContext, faults_of
 from io_formats.readers.core.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
 FORMAT = "MATLAB v5"
@@ -42,11 +42,11 @@ class _Element:
     next: int
 
 
-def open_mat5(reading: Reading) -> Container:
-    file = InputFile(reading.path)
+def open_mat5(context: ReadContext) -> Container:
+    file = InputFile(context.path)
     order = "<" if read_bytes(file, _HEADER_SIZE - 2, 2) == b"IM" else ">"
     container = Container(FORMAT, {})
-    top = _Stream(reading, container, file, order)
+    top = _Stream(context, container, file, order)
     for element in top.elements(_HEADER_SIZE, file.size):
         if element.kind == _MATRIX:
             top.add_matrix(element)
@@ -54,22 +54,22 @@ def open_mat5(reading: Reading) -> Container:
             packed = read_bytes(file, element.start, min(element.size, 8 * _PEEK))
             peek = zlib.decompressobj().decompress(packed, _PEEK)
             size = 8 + struct.unpack_from(f"{order}II", peek)[1]
-            reading.require_unpackable(size, element.size)
-            storage = Unpacked(reading.path, size, partial(_inflated, reading, file, element))
-            stream = _Stream(reading, container, storage, order, peek)
+            context.require_unpackable(size, element.size)
+            storage = Unpacked(context.path, size, partial(_inflated, context, file, element))
+            stream = _Stream(context, container, storage, order, peek)
             stream.add_matrix(stream.element(0, size))
         else:
             raise top.corrupt()
     return container
 
 
-def _inflated(reading: Reading, file: InputFile, element: _Element) -> Iterator[bytes]:
+def _inflated(context: ReadContext, file: InputFile, element: _Element) -> Iterator[bytes]:
     stream, end = zlib.decompressobj(), element.start + element.size
-    with faults_of(reading.path):
+    with faults_of(context.path):
         for start in range(element.start, end, _PIECE):
             packed = read_bytes(file, start, min(_PIECE, end - start))
             while piece := stream.decompress(packed, _PIECE):
-                reading.tick()
+                context.tick()
                 yield piece
                 packed = stream.unconsumed_tail
 
@@ -78,14 +78,14 @@ def _inflated(reading: Reading, file: InputFile, element: _Element) -> Iterator[
 class _Stream:
     """A run of elements, whose arrays are added to `container`."""
 
-    reading: Reading
+    context: ReadContext
     container: Container
     storage: Storage
     order: str
     peek: bytes = b""
 
     def corrupt(self) -> FileError:
-        return self.reading.fault("is truncated or corrupt: its variables do not fit their sizes.")
+        return self.context.fault("is truncated or corrupt: its variables do not fit their sizes.")
 
     def _bytes(self, start: int, size: int) -> bytes:
         if start + size <= len(self.peek):
@@ -114,7 +114,7 @@ class _Stream:
 
     def elements(self, start: int, end: int) -> Iterator[_Element]:
         while start < end:
-            self.reading.tick()
+            self.context.tick()
             yield (element := self.element(start, end))
             start = element.next
 

@@ -10,12 +10,12 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from io_formats.readers.arrays.variables import Container, Variable
-from io_formats.readers.core.context import Reading
+from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.storage import InputFile, StoredArray
 
 FORMAT = "netCDF 3"
 _TYPES = dict(enumerate(["i1", "S1", "i2", "i4", "f4", "f8", "u1", "u2", "u4", "i8", "u8"], 1))
-_MOST_AXES = 32
+_MAX_AXES = 32
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,14 @@ class _Entry:
 
 
 class _Header:
-    def __init__(self, reading: Reading, file: BinaryIO, size: int) -> None:
-        self._reading, self._file, self._size = reading, file, size
+    def __init__(self, context: ReadContext, file: BinaryIO, size: int) -> None:
+        self._context, self._file, self._size = context, file, size
         version = self._take(4)[3]
         self._count_width, self._offset_width = 8 if version == 5 else 4, 4 if version == 1 else 8
 
     def _require(self, condition: bool) -> None:
         if not condition:
-            raise self._reading.fault("is truncated or corrupt in its netCDF header.")
+            raise self._context.fault("is truncated or corrupt in its netCDF header.")
 
     def _take(self, size: int) -> bytes:
         self._require(self._file.tell() + size <= self._size and size < 1 << 24)
@@ -76,7 +76,7 @@ class _Header:
 
     def entry(self, dimensions: list[tuple[str, int]]) -> _Entry:
         name = self.name()
-        self._require((rank := self.count()) <= _MOST_AXES)
+        self._require((rank := self.count()) <= _MAX_AXES)
         numbers = [self.count() for _ in range(rank)]
         self._require(all(number < len(dimensions) for number in numbers))
         attributes, dtype = self.attributes(), self._dtype()
@@ -89,10 +89,10 @@ class _Header:
         return _Entry(name, names, shape, attributes, dtype, start)
 
 
-def open_netcdf3(reading: Reading) -> Container:
-    source = InputFile(reading.path)
-    with reading.path.open("rb") as file:
-        header = _Header(reading, file, source.size)
+def open_netcdf3(context: ReadContext) -> Container:
+    source = InputFile(context.path)
+    with context.path.open("rb") as file:
+        header = _Header(context, file, source.size)
         records = header.count()
         dimensions = [(header.name(), header.count()) for _ in header.items()]
         attributes = header.attributes()
@@ -107,7 +107,7 @@ def open_netcdf3(reading: Reading) -> Container:
         shape = (records, *entry.shape[1:]) if entry.in_records else entry.shape
         end = entry.start + entry.bytes + (records - 1) * record_size * entry.in_records
         if math.prod(shape) and end > source.size:
-            raise reading.fault(
+            raise context.fault(
                 f"is truncated: its header calls for {end:,} bytes, and it has {source.size:,}."
             )
         if entry.dtype.kind != "S":

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable, transposed
-from io_formats.readers.core.context import ALWAYS_UNPACKED, NotSnapshots, Reading, faults_of
+from io_formats.readers.core.context import ALWAYS_UNPACKED, NotSnapshots, ReadContext, faults_of
 from io_formats.readers.core.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
 FORMAT = "NumPy"
@@ -21,57 +21,57 @@ _HEADER_ERRORS = (ValueError, TypeError, SyntaxError, tokenize.TokenError, Recur
 _ZIP_ERRORS = (zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError)
 
 
-def open_npy(reading: Reading) -> Container:
-    file = InputFile(reading.path)
+def open_npy(context: ReadContext) -> Container:
+    file = InputFile(context.path)
     head = read_bytes(file, 0, min(file.size, _LONGEST_HEADER))
-    variable = _variable(reading, BARE_NAME, head, file, 0, file.size)
+    variable = _variable(context, BARE_NAME, head, file, 0, file.size)
     if variable is None:
-        raise reading.fault("holds objects, text or complex numbers, not an array of real numbers.")
+        raise context.fault("holds objects, text or complex numbers, not an array of real numbers.")
     return Container(FORMAT, {variable.name: variable})
 
 
-def open_npz(reading: Reading) -> Container:
+def open_npz(context: ReadContext) -> Container:
     variables = {}
-    with faults_of(reading.path, *_ZIP_ERRORS), zipfile.ZipFile(reading.path) as archive:
+    with faults_of(context.path, *_ZIP_ERRORS), zipfile.ZipFile(context.path) as archive:
         members = archive.infolist()
         if not members or not all(member.filename.endswith(".npy") for member in members):
-            raise NotSnapshots(reading.path, "a zip archive")
+            raise NotSnapshots(context.path, "a zip archive")
         for member in members:
-            reading.require_unpackable(member.file_size, member.compress_size)
+            context.require_unpackable(member.file_size, member.compress_size)
             with archive.open(member) as stream:
                 head = stream.read(_LONGEST_HEADER)
-            name, place = member.filename.removesuffix(".npy"), _place(reading, member)
-            if variable := _variable(reading, name, head, *place, member.file_size):
+            name, place = member.filename.removesuffix(".npy"), _place(context, member)
+            if variable := _variable(context, name, head, *place, member.file_size):
                 variables[name] = variable
     return Container(FORMAT, variables)
 
 
-def _place(reading: Reading, member: zipfile.ZipInfo) -> tuple[Storage, int]:
+def _place(context: ReadContext, member: zipfile.ZipInfo) -> tuple[Storage, int]:
     """Large members that are not compressed are read where they lie."""
     if member.compress_type == zipfile.ZIP_STORED and member.file_size > ALWAYS_UNPACKED:
-        file = InputFile(reading.path)
+        file = InputFile(context.path)
         *_, name, extra = struct.unpack("<26sHH", read_bytes(file, member.header_offset, 30))
         return file, member.header_offset + 30 + name + extra
-    return Unpacked(reading.path, member.file_size, partial(_pieces, reading, member.filename)), 0
+    return Unpacked(context.path, member.file_size, partial(_pieces, context, member.filename)), 0
 
 
-def _pieces(reading: Reading, name: str) -> Iterator[bytes]:
-    path = reading.path
+def _pieces(context: ReadContext, name: str) -> Iterator[bytes]:
+    path = context.path
     with (
         faults_of(path, *_ZIP_ERRORS),
         zipfile.ZipFile(path) as archive,
         archive.open(name) as stream,
     ):
         while piece := stream.read(_PIECE):
-            reading.tick()
+            context.tick()
             yield piece
 
 
 def _variable(
-    reading: Reading, name: str, head: bytes, storage: Storage, offset: int, size: int
+    context: ReadContext, name: str, head: bytes, storage: Storage, offset: int, size: int
 ) -> Variable | None:
     stream = io.BytesIO(head)
-    with faults_of(reading.path, *_HEADER_ERRORS):
+    with faults_of(context.path, *_HEADER_ERRORS):
         first = np.lib.format.read_magic(stream)[0] == 1
         read = np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
         shape, column_major, dtype = read(stream)
@@ -79,7 +79,7 @@ def _variable(
         return None
     needed, found = math.prod(shape) * dtype.itemsize, size - stream.tell()
     if min(shape, default=0) < 0 or needed > found:
-        raise reading.fault(
+        raise context.fault(
             f"is truncated or corrupt: its header calls for {needed:,} bytes of values, and it "
             f"holds {found:,}."
         )

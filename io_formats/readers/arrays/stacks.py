@@ -28,7 +28,7 @@ from io_formats.readers.arrays.variables import (
     Variable,
     with_numbered_stacked,
 )
-from io_formats.readers.core.context import NotSnapshots, Reading, Recording
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
 from io_formats.readers.core.names import (
     clean_unit,
     common_unit,
@@ -38,7 +38,7 @@ from io_formats.readers.core.names import (
     same_unit,
     seconds_in,
 )
-from io_formats.readers.core.point_order import Placement, place
+from io_formats.readers.core.point_order import PointOrder, place
 from io_formats.readers.core.timing import frame_rate
 from io_formats.readers.core.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
 
@@ -56,44 +56,44 @@ class Hints:
 
 
 def stack_recording(
-    reading: Reading, container: Container, hints: Hints | None = None
+    context: ReadContext, container: Container, hints: Hints | None = None
 ) -> Recording:
     hints = hints or Hints()
     if container.variables.keys() >= _LAYOUT_VARIABLES:
-        raise NotSnapshots(reading.path, "an exported layout")
+        raise NotSnapshots(context.path, "an exported layout")
     stacked = with_numbered_stacked(container.variables)
     variables = {name: _with_unit(item, container) for name, item in stacked.items()}
-    if hints.variables and not reading.options.variables:
+    if hints.variables and not context.options.variables:
         chosen = [variables[name] for name in hints.variables]
     else:
-        chosen = choose_field(reading, variables)
+        chosen = choose_field(context, variables)
     if not chosen[0].sizes or not chosen[0].size:
-        raise reading.fault(f"has {chosen[0].describe()}, which is not a field.")
-    pairs = find_coordinates(reading, variables, chosen)
+        raise context.fault(f"has {chosen[0].describe()}, which is not a field.")
+    pairs = find_coordinates(context, variables, chosen)
     customary = (hints.order, *_customary_orders(container, chosen[0]))
-    order, coordinates = choose_order(reading, variables, chosen, pairs, customary)
+    order, coordinates = choose_order(context, variables, chosen, pairs, customary)
     stacks = [
         Stack(unpacked(item, container.format.startswith("netCDF")), order) for item in chosen
     ]
-    reading.require_points(math.prod(stacks[0].picture))
+    context.require_points(math.prod(stacks[0].picture))
     coordinates = coordinates or _dimension_coordinates(variables, stacks[0])
-    placement = _placement(reading, stacks[0], coordinates)
-    _note_doubts(reading, container, stacks[0], coordinates, pairs)
-    values = StackValues(stacks, placement.sources)
-    if flags := _flags(reading, variables, stacks, hints):
-        values = StackValues(stacks, placement.sources, flags)
+    point_order = _placement(context, stacks[0], coordinates)
+    _note_doubts(context, container, stacks[0], coordinates, pairs)
+    values = StackValues(stacks, point_order.sources)
+    if flags := _flags(context, variables, stacks, hints):
+        values = StackValues(stacks, point_order.sources, flags)
     units = [item.label.unit for item in chosen]
     if not all(same_unit(first, second) for first in units for second in units):
-        raise reading.fault(f"has components in different units: {', '.join(map(str, units))}.")
+        raise context.fault(f"has components in different units: {', '.join(map(str, units))}.")
     return Recording(
         container.format,
-        replace(placement.plane, unit=common_unit(coordinates.units) if coordinates else None),
-        _components(reading, chosen, values.shape[2]),
+        replace(point_order.plane, unit=common_unit(coordinates.units) if coordinates else None),
+        _components(context, chosen, values.shape[2]),
         values,
         common_unit(units),
         _rig(variables, values.shape[0]),
         values.access(),
-        stored_order=placement.slots.reshape(stacks[0].picture),
+        stored_order=point_order.slots.reshape(stacks[0].picture),
         has_coordinates=coordinates is not None,
     )
 
@@ -118,14 +118,14 @@ def _customary_orders(container: Container, model: Variable) -> tuple[Order, ...
     return (("y", "x", "t"),) if model.name.endswith("field_allt") else ()
 
 
-def _components(reading: Reading, chosen: list[Variable], count: int) -> tuple[str, ...]:
+def _components(context: ReadContext, chosen: list[Variable], count: int) -> tuple[str, ...]:
     if count > len(chosen):
         return VELOCITY_COMPONENTS[:count]
-    asked = [name.lstrip("/") for name in reading.options.variables]
+    asked = [name.lstrip("/") for name in context.options.variables]
     if count < len(asked) and chosen[0].name in asked:
         return (VELOCITY_COMPONENTS[asked.index(chosen[0].name)],)
     if count == 1 and chosen[0].label.name in _UNNAMED:
-        return (lone_component(reading.path.stem) or BARE_NAME,)
+        return (lone_component(context.path.stem) or BARE_NAME,)
     return component_names([item.label for item in chosen])
 
 
@@ -143,89 +143,89 @@ def _dimension_coordinates(variables: Mapping[str, Variable], stack: Stack) -> C
     )
 
 
-def _placement(reading: Reading, stack: Stack, coordinates: Coordinates | None) -> Placement:
+def _placement(context: ReadContext, stack: Stack, coordinates: Coordinates | None) -> PointOrder:
     count = math.prod(stack.picture)
     if coordinates is not None:
         x, y = coordinates.x, coordinates.y
     elif "p" not in stack.order:
         x, y = (np.arange(stack.length(letter), dtype=np.float64) for letter in "xy")
-    elif grid := reading.options.grid:
+    elif grid := context.options.grid:
         if math.prod(grid) != count:
-            raise reading.fault(
+            raise context.fault(
                 f"has {count:,} points, which a {grid[0]} x {grid[1]} grid does not."
             )
         x, y = (np.arange(size, dtype=np.float64) for size in grid)
     else:
         points = np.column_stack([np.arange(count, dtype=np.float64), np.zeros(count)])
-        return Placement(Plane(points), np.arange(count))
+        return PointOrder(Plane(points), np.arange(count))
     if not ((np.abs(x) < 1e100).all() and (np.abs(y) < 1e100).all()):
-        raise reading.fault("has coordinates that are missing or not finite.")
+        raise context.fault("has coordinates that are missing or not finite.")
     if x.ndim == 2:
         if "p" in stack.order:
-            x, y = (matrix.T if _runs_down_columns(reading, stack) else matrix for matrix in (x, y))
+            x, y = (matrix.T if _runs_down_columns(context, stack) else matrix for matrix in (x, y))
         elif x.shape != stack.picture:
             x, y = x.T, y.T
     elif not (len(x) == len(y) == count and "p" in stack.order):
         x_fastest = stack.space[-1] == "x" or (
-            "p" in stack.order and _fastest(reading, coordinates) == "x"
+            "p" in stack.order and _fastest(context, coordinates) == "x"
         )
-        return _on_axes(reading, x, y, x_fastest)
-    placement = place(x.ravel(), y.ravel(), sort=False)
-    if placement.repeated:
-        return Placement(Plane(np.column_stack([x.ravel(), y.ravel()])), np.arange(count))
-    return placement
+        return _on_axes(context, x, y, x_fastest)
+    point_order = place(x.ravel(), y.ravel(), sort=False)
+    if point_order.repeated:
+        return PointOrder(Plane(np.column_stack([x.ravel(), y.ravel()])), np.arange(count))
+    return point_order
 
 
-def _fastest(reading: Reading, coordinates: Coordinates | None) -> str:
+def _fastest(context: ReadContext, coordinates: Coordinates | None) -> str:
     labels = {"x": "x: one row after another", "y": "y: one column after another"}
     prompt = "Which direction runs fastest along the list of points?"
-    return reading.decide("fastest", prompt, labels, None if coordinates else "x")
+    return context.decide("fastest", prompt, labels, None if coordinates else "x")
 
 
-def _runs_down_columns(reading: Reading, stack: Stack) -> bool:
+def _runs_down_columns(context: ReadContext, stack: Stack) -> bool:
     """Whether a list of points was made from matrices as MATLAB would, and not as NumPy would."""
-    if not reading.options.fastest:
-        reading.note(
+    if not context.options.fastest:
+        context.note(
             "The list of points was matched to the coordinate matrices in the order in which the "
             f"file stores them. The {option_named('fastest')} changes that."
         )
         return stack.variable.column_major
-    return reading.options.fastest == "y"
+    return context.options.fastest == "y"
 
 
-def _on_axes(reading: Reading, x: Floats, y: Floats, x_fastest: bool) -> Placement:
+def _on_axes(context: ReadContext, x: Floats, y: Floats, x_fastest: bool) -> PointOrder:
     (xs, columns), (ys, rows) = (np.unique(axis, return_inverse=True) for axis in (x, y))
     if len(xs) * len(ys) < len(x) * len(y):
-        raise reading.fault("has an axis that repeats a coordinate.")
+        raise context.fault("has an axis that repeats a coordinate.")
     slots = rows[:, None] * len(xs) + columns
-    return Placement(Plane.from_axes(xs, ys), (slots if x_fastest else slots.T).ravel())
+    return PointOrder(Plane.from_axes(xs, ys), (slots if x_fastest else slots.T).ravel())
 
 
 def _note_doubts(
-    reading: Reading,
+    context: ReadContext,
     container: Container,
     stack: Stack,
     coordinates: Coordinates | None,
     pairs: list[Coordinates],
 ) -> None:
     if coordinates is None and pairs:
-        reading.note("The coordinates do not fit the field's shape, so positions are indices.")
+        context.note("The coordinates do not fit the field's shape, so positions are indices.")
     elif coordinates is None and container.format != numpy_files.FORMAT:
-        reading.note("The file gives no coordinates, so positions are indices from 0.")
-    by_custom = coordinates is None and not reading.options.axes and stack.order == ("t", "y", "x")
+        context.note("The file gives no coordinates, so positions are indices from 0.")
+    by_custom = coordinates is None and not context.options.axes and stack.order == ("t", "y", "x")
     if by_custom and stack.length("x") <= 3 < stack.length("y"):
-        reading.note(
+        context.note(
             f"The array was read as a grid {stack.length('x')} points wide. If its last axis "
             f"holds components, set the {option_named('axes')} to t,p,c."
         )
 
 
 def _flags(
-    reading: Reading, variables: Mapping[str, Variable], stacks: list[Stack], hints: Hints
+    context: ReadContext, variables: Mapping[str, Variable], stacks: list[Stack], hints: Hints
 ) -> tuple[Stack, Rule] | None:
-    model, named = stacks[0], reading.options.flag_column
+    model, named = stacks[0], context.options.flag_column
     if named:
-        candidates = [find(reading, variables, named)]
+        candidates = [find(context, variables, named)]
     elif hints.flags:
         candidates = [hints.flags[0]]
     else:
@@ -239,13 +239,13 @@ def _flags(
         if item.sizes == tuple(map(model.length, order)) and item.name != model.variable.name
     ]
     if named and not fitting:
-        raise reading.fault(f"has {candidates[0].describe()}, which does not fit the field.")
+        raise context.fault(f"has {candidates[0].describe()}, which does not fit the field.")
     if not fitting:
         return None
     flags, key = fitting[0], fitting[0].variable.label.key
-    if hints.flags and not reading.options.flag_rule:
+    if hints.flags and not context.options.flag_rule:
         return flags, hints.flags[1]
-    assumed = reading.options.flag_rule or PLAIN_FLAGS.get(key)
+    assumed = context.options.flag_rule or PLAIN_FLAGS.get(key)
     if assumed not in RULES:
         first = [
             stack.block(slice(0, 1), [slice(None)] * len(model.space))[0]
@@ -253,7 +253,7 @@ def _flags(
         ]
         assumed = likely_rule(first[0][:, 0], np.hstack(first[1:]))
     rule = decide_rule(
-        reading, f"the variable '{flags.variable.name}'", assumed, key in PLAIN_FLAGS
+        context, f"the variable '{flags.variable.name}'", assumed, key in PLAIN_FLAGS
     )
     return (flags, rule) if rule else None
 

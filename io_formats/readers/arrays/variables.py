@@ -16,7 +16,7 @@ Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
 TIME = "time"
 BARE_NAME = "value"
 # Fewer numbered arrays than this may be components: u1, u2, u3.
-_LEAST_NUMBERED = 4
+_MIN_NUMBERED = 4
 _VARIABLES_LISTED = 200
 
 
@@ -142,7 +142,7 @@ def with_numbered_stacked(variables: Mapping[str, Variable]) -> dict[str, Variab
         members = [family[number] for number in sorted(family)]
         enclosed = re.search(r"\{\*\}|\*.*/|/\*$", pattern)
         alike = len({member.shape for member in members}) == 1
-        if alike and len(members) >= (2 if enclosed else _LEAST_NUMBERED):
+        if alike and len(members) >= (2 if enclosed else _MIN_NUMBERED):
             for member in members:
                 del result[member.name]
             result[pattern] = _stacked(pattern, members)

@@ -80,7 +80,7 @@ class Recording:
 
 
 @dataclass
-class Reading:
+class ReadContext:
     """The reading of one file: what it has been told, and what it has had to assume."""
 
     path: Path
@@ -100,7 +100,7 @@ class Reading:
     settled: dict[Hashable, Any] = field(default_factory=dict)
     """What was inferred from one file's values, and then holds for the rest of its series."""
 
-    def sibling(self, path: Path, tick: Callable[[], None]) -> "Reading":
+    def sibling(self, path: Path, tick: Callable[[], None]) -> "ReadContext":
         return replace(
             self,
             path=path,

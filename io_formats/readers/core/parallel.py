@@ -13,13 +13,13 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 # With more, the disk or the collecting thread sets the pace.
-_MOST_THREADS = 4
+_MAX_THREADS = 4
 _TICK_SECONDS = 0.1
 
 
 def thread_count() -> int:
     usable = getattr(os, "sched_getaffinity", None)
-    return min(len(usable(0)) if usable else os.cpu_count() or 1, _MOST_THREADS)
+    return min(len(usable(0)) if usable else os.cpu_count() or 1, _MAX_THREADS)
 
 
 def in_order(

@@ -11,11 +11,11 @@ from engine.data.plane import Plane
 # Coordinates within this share of a step are one grid line, printed or computed differently.
 _JITTER = 0.05
 # A grid with nodes left out must keep this share of them, and more if it is uneven.
-_LEAST_FILL, _LEAST_UNEVEN_FILL = 0.1, 0.75
+_MIN_FILL, _MIN_UNEVEN_FILL = 0.1, 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class PointOrder:
     plane: Plane
     slots: Indices
     """For each listed point, its number in the plane. Repeated points share one."""
@@ -60,20 +60,20 @@ class Placement:
         )
 
 
-def place(x: Floats, y: Floats, sort: bool = True) -> Placement:
+def place(x: Floats, y: Floats, sort: bool = True) -> PointOrder:
     """Scattered points are sorted by y and then x, or else keep their order."""
     for tolerant in (False, True):
         (xs, columns), (ys, rows) = _lines(x, tolerant), _lines(y, tolerant)
         if len(xs) * len(ys) <= len(x) and np.bincount(rows * len(xs) + columns).all():
-            placement = Placement(Plane.from_axes(xs, ys), rows * len(xs) + columns)
-            if not placement.omitted and not (tolerant and placement.repeated):
-                return placement
+            point_order = PointOrder(Plane.from_axes(xs, ys), rows * len(xs) + columns)
+            if not point_order.omitted and not (tolerant and point_order.repeated):
+                return point_order
     if placement_with_holes := _grid_with_holes(xs, columns, ys, rows):
         return placement_with_holes
     if not sort:
-        return Placement(Plane(np.column_stack([x, y])), np.arange(len(x)))
+        return PointOrder(Plane(np.column_stack([x, y])), np.arange(len(x)))
     points, slots = np.unique(y + 1j * x, return_inverse=True)
-    return Placement(Plane(np.column_stack([points.imag, points.real])), slots)
+    return PointOrder(Plane(np.column_stack([points.imag, points.real])), slots)
 
 
 def _lines(values: Floats, tolerant: bool) -> tuple[Floats, Indices]:
@@ -95,14 +95,14 @@ def _lines(values: Floats, tolerant: bool) -> tuple[Floats, Indices]:
     return distinct, which
 
 
-def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) -> Placement | None:
-    if min(len(xs), len(ys)) < 2 or len(rows) < _LEAST_FILL * len(xs) * len(ys):
+def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) -> PointOrder | None:
+    if min(len(xs), len(ys)) < 2 or len(rows) < _MIN_FILL * len(xs) * len(ys):
         return None
     even_x, even_y = even_axis(xs), even_axis(ys)
-    least = _LEAST_UNEVEN_FILL
+    least = _MIN_UNEVEN_FILL
     if even_x and even_y:
         xs, columns, ys, rows = even_x[0], even_x[1][columns], even_y[0], even_y[1][rows]
-        least = _LEAST_FILL
+        least = _MIN_FILL
     if len(rows) < least * len(xs) * len(ys):
         return None
     present = np.zeros((len(ys), len(xs)), dtype=bool)
@@ -111,7 +111,7 @@ def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) ->
     neighbours = min((present[1:] & present[:-1]).sum(), (present[:, 1:] & present[:, :-1]).sum())
     if neighbours < 0.4 * present.sum() or present.sum() < 0.9 * len(rows):
         return None
-    return Placement(Plane.from_axes(xs, ys), rows * len(xs) + columns)
+    return PointOrder(Plane.from_axes(xs, ys), rows * len(xs) + columns)
 
 
 def even_axis(lines: Floats) -> tuple[Floats, Indices] | None:

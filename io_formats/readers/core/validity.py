@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from io_formats.common.import_options import FLAG_RULES, option_named
-from io_formats.readers.core.context import Reading
+from io_formats.readers.core.context import ReadContext
 
 Rule: TypeAlias = Callable[[Floats], Flags]
 """From a column of flags to whether each vector is valid."""
@@ -49,14 +49,14 @@ def likely_rule(flags: Floats, vectors: Floats) -> str:
     return "positive-valid" if (flags > 0).mean() > 0.5 else "zero-valid"
 
 
-def decide_rule(reading: Reading, subject: str, assumed: str, sure: bool) -> Rule | None:
+def decide_rule(context: ReadContext, subject: str, assumed: str, sure: bool) -> Rule | None:
     """The rule for a flag column. A guess is reported, and kept for the rest of the series."""
     labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
-    assumed = reading.settled.setdefault(subject, assumed)
-    name = reading.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
-    if not sure and reading.options.flag_rule is None:
+    assumed = context.settled.setdefault(subject, assumed)
+    name = context.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
+    if not sure and context.options.flag_rule is None:
         taken = "ignored" if name == "ignore" else f"taken as a flag where {FLAG_RULES[name]}"
-        reading.note(
+        context.note(
             f"The meaning of {subject} is not stated, and it was {taken}. "
             f"The {option_named('flag_rule')} changes that, and the "
             f"{option_named('variables')} can take it as a component."

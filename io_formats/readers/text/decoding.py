@@ -5,7 +5,7 @@ import io
 import re
 
 from io_formats.readers.core.checksums import content_digest
-from io_formats.readers.core.context import NotSnapshots, Reading
+from io_formats.readers.core.context import NotSnapshots, ReadContext
 
 # The 32-bit marks come first, because one of them starts with a 16-bit mark.
 _MARKS = (
@@ -36,14 +36,14 @@ def is_text(head: bytes) -> bool:
     return bool(wide_encoding(head)) or len(_CONTROL.findall(head[:512])) <= len(head[:512]) // 50
 
 
-def read_text(reading: Reading, file: io.FileIO) -> bytes:
+def read_text(context: ReadContext, file: io.FileIO) -> bytes:
     """All of an open file, with lines that end in a line feed."""
-    reading.require_memory(_MEMORY_PER_BYTE * file.seek(0, io.SEEK_END))
+    context.require_memory(_MEMORY_PER_BYTE * file.seek(0, io.SEEK_END))
     file.seek(0)
     content = file.readall()
-    reading.digest = content_digest(content)
+    context.digest = content_digest(content)
     if not (data := as_lines(content)) or data.isspace():
-        raise NotSnapshots(reading.path, "empty", may_be_damaged=True)
+        raise NotSnapshots(context.path, "empty", may_be_damaged=True)
     return data
 
 

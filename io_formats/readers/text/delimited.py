@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from engine.base.arrays import Floats
-from io_formats.readers.core.context import NotSnapshots, Reading
+from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import (
     Dialect,
@@ -17,7 +17,7 @@ from io_formats.readers.text.dialect import (
     split_cells,
     without_trailing_blanks,
 )
-from io_formats.readers.text.numbers import Fields
+from io_formats.readers.text.numbers import Cells
 from io_formats.readers.text.table import Table, decimal_mark, to_numbers
 
 FORMAT = "Text table"
@@ -27,8 +27,8 @@ _LONGEST_FOOTER = 20
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max)\W*", re.IGNORECASE)
 
 
-def read_table(reading: Reading, data: bytes) -> Table:
-    dialect, header, start = _find_rows(reading, data)
+def read_table(context: ReadContext, data: bytes) -> Table:
+    dialect, header, start = _find_rows(context, data)
     end = len(data)
     while end > start and data[end - 1] in b" \r\n":
         end -= 1
@@ -36,47 +36,47 @@ def read_table(reading: Reading, data: bytes) -> Table:
     fields = _even_rows(body, dialect)
     line: Callable[[int], int] = (dialect.first_row + 1).__add__
     if fields is None:
-        body, line_numbers = _tidied(reading, body, dialect, header)
-        fields, line = Fields.split(body, b""), line_numbers.__getitem__
+        body, line_numbers = _tidied(context, body, dialect, header)
+        fields, line = Cells.split(body, b""), line_numbers.__getitem__
     elif dialect.delimiter == ",":
         body = b""
-    mark = decimal_mark(reading, body)
+    mark = decimal_mark(context, body)
     width, cells = dialect.width, fields
 
     @cache
     def column(index: int) -> Floats:
-        return to_numbers(reading, cells[index::width], mark, line)
+        return to_numbers(context, cells[index::width], mark, line)
 
     rows = len(cells) // width
     return Table(FORMAT, header, dialect.names, width, rows, column, lambda k: cells[k::width])
 
 
-def _find_rows(reading: Reading, data: bytes) -> tuple[Dialect, str, int]:
+def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
     """The table's dialect, its header, and the byte at which its rows start."""
-    if (known := reading.memo.get("header")) and data.startswith(known[0]):
+    if (known := context.memo.get("header")) and data.startswith(known[0]):
         return known[1], known[2], len(known[0])
     for size in _HEAD_SIZES:
         whole = len(data) <= size
         head = data if whole else data[: data.rfind(b"\n", 0, size) + 1]
-        lines = decode(head, reading.options.encoding).split("\n")
+        lines = decode(head, context.options.encoding).split("\n")
         dialect = find_dialect(lines)
         if whole or (dialect and len(lines) - dialect.first_row > 10):
             break
     if dialect is None:
-        raise NotSnapshots(reading.path, "text with no table of numbers", may_be_damaged=True)
+        raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
     start = sum(len(line) + 1 for line in head.split(b"\n")[: dialect.first_row])
     header = "\n".join(lines[: dialect.first_row])
     if dialect.names:
-        reading.memo["header"] = (data[:start], dialect, header)
+        context.memo["header"] = (data[:start], dialect, header)
     return dialect, header, start
 
 
-def _even_rows(body: bytes, dialect: Dialect) -> Fields | None:
+def _even_rows(body: bytes, dialect: Dialect) -> Cells | None:
     """The fields of a body that holds nothing but whole rows, as nearly all do."""
     if b"#" in body or b"%" in body or b"\x1a" in body or dialect.labelled:
         return None
     separators = dialect.delimiter.strip().encode() + (b'"' if b'"' in body else b"")
-    fields, width = Fields.split(body, separators), dialect.width
+    fields, width = Cells.split(body, separators), dialect.width
     is_break = fields.text == ord("\n")
     if len(fields) != width * (np.count_nonzero(is_break) + 1):
         return None
@@ -88,14 +88,14 @@ def _even_rows(body: bytes, dialect: Dialect) -> Fields | None:
 
 
 def _tidied(
-    reading: Reading, body: bytes, dialect: Dialect, header: str
+    context: ReadContext, body: bytes, dialect: Dialect, header: str
 ) -> tuple[bytes, list[int]]:
     """Rows without comments, blank lines, quotes or empty cells, and the line that each was on."""
     lines = body.decode("utf-8", "replace").rstrip("\x1a").split("\n")
     headings = {line.strip() for line in header.split("\n")}
     rows, numbers, footer = [], [], []
     for number, line in enumerate(lines, dialect.first_row + 1):
-        reading.tick()
+        context.tick()
         cells = split_cells(line, dialect.delimiter)
         if not any(cells) or is_comment(line) or line.strip() in headings:
             continue
@@ -103,20 +103,20 @@ def _tidied(
         if _is_footer(cells, fits and dialect.labelled):
             footer.append(number)
         elif footer:
-            raise reading.fault(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
+            raise context.fault(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
         elif fits:
             rows.append(" ".join("".join(c.split()) or "nan" for c in cells[: dialect.width]))
             numbers.append(number)
         else:
             state = "truncated" if line is lines[-1] else "corrupt"
-            raise reading.fault(
+            raise context.fault(
                 f"is {state} at line {number:,}, which has "
                 f"{len(without_trailing_blanks(cells))} of the table's {dialect.width} columns."
             )
     if len(footer) > _LONGEST_FOOTER or not rows:
-        raise NotSnapshots(reading.path, "text with no table of numbers", may_be_damaged=True)
+        raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
     if footer:
-        reading.note("Lines of text below the table were left out.")
+        context.note("Lines of text below the table were left out.")
     return "\n".join(rows).encode("utf-8"), numbers
 
 

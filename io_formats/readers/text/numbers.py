@@ -35,7 +35,7 @@ class NotANumber(ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class Fields:
+class Cells:
     """Where the fields of a text start and end."""
 
     text: Bytes
@@ -43,7 +43,7 @@ class Fields:
     ends: Indices
 
     @classmethod
-    def split(cls, data: bytes | memoryview, separators: bytes) -> "Fields":
+    def split(cls, data: bytes | memoryview, separators: bytes) -> "Cells":
         """Fields are whatever lies between white space and `separators`."""
         text = np.full(1 + len(data) + _WIDEST, ord(" "), dtype=np.uint8)
         text[1 : 1 + len(data)] = np.frombuffer(data, dtype=np.uint8)
@@ -58,8 +58,8 @@ class Fields:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, key: slice | Indices) -> "Fields":
-        return Fields(self.text, self.starts[key], self.ends[key])
+    def __getitem__(self, key: slice | Indices) -> "Cells":
+        return Cells(self.text, self.starts[key], self.ends[key])
 
     def words(self) -> list[bytes]:
         text = self.text.data
@@ -77,7 +77,7 @@ class Fields:
             first, last = self.starts[0], self.ends[-1]
             text = self.text[first : last + _WIDEST].copy()
             text[text == ord(",")] = ord(".")
-            return Fields(text, self.starts - first, self.ends - first).numbers()
+            return Cells(text, self.starts - first, self.ends - first).numbers()
         mantissas, decimals, plain = _decimals(self.text, self.starts, self.ends, ord(mark))
         values = mantissas / _POWERS.take(decimals, mode="clip")
         if plain.all():
@@ -93,12 +93,12 @@ class Fields:
 class Spelling:
     """How a column is written. Comparing with it is much quicker than converting the column."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: Cells) -> None:
         self._rows, self._lengths = _rows(fields.text, fields.starts, fields.ends)
         inside = np.arange(self._rows.shape[1]) < self._lengths[:, None]
         self._mask = inside * np.uint8(0xFF)
 
-    def matches(self, fields: Fields) -> bool:
+    def matches(self, fields: Cells) -> bool:
         rows, lengths = _rows(fields.text, fields.starts, fields.ends)
         if not np.array_equal(lengths, self._lengths) or lengths.max() > _WIDEST:
             return False
@@ -163,7 +163,7 @@ def _integers(digits: Bytes, factors: Bytes) -> Floats:
     return total
 
 
-def _with_exponents(fields: Fields, mark: int) -> tuple[Floats, Flags]:
+def _with_exponents(fields: Cells, mark: int) -> tuple[Floats, Flags]:
     """Read fields like 1.5e-005, and NaN, and say which were read exactly."""
     characters, lengths = _characters(fields.text, fields.starts, fields.ends)
     lower = characters | 0x20

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
-from io_formats.readers.core.context import NotSnapshots, Reading
+from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.core.names import (
     Label,
     component_names,
@@ -53,16 +53,16 @@ class Roles:
 class Columns:
     """A table's columns, seen through the conventions of the program that wrote it."""
 
-    def __init__(self, reading: Reading, table: Table, conventions: Conventions) -> None:
-        self.reading, self.table, self.conventions = reading, table, conventions
+    def __init__(self, context: ReadContext, table: Table, conventions: Conventions) -> None:
+        self.context, self.table, self.conventions = context, table, conventions
         names = conventions.names + table.names[len(conventions.names) :]
         if len(names) > table.width:
-            raise reading.fault(f"has {table.width} columns where its header names {len(names)}.")
+            raise context.fault(f"has {table.width} columns where its header names {len(names)}.")
         self.named = bool(names)
         self._form = (conventions.format, names, table.width)
-        names = names or reading.settled.get(table.width) or self._default_names()
+        names = names or context.settled.get(table.width) or self._default_names()
         if not self.named:
-            reading.settled[table.width] = names
+            context.settled[table.width] = names
         names += tuple(f"column {k + 1}" for k in range(len(names), table.width))
         self.labels = [parse_label(name) for name in names]
 
@@ -73,7 +73,7 @@ class Columns:
         if width == 3:
             return ("x", "y", "value")
         if width >= 5 and self._is_constant(2) and not self._is_constant(4):
-            self.reading.note("The third column is constant, and was taken as z.")
+            self.context.note("The third column is constant, and was taken as z.")
             return ("x", "y", "z", "u", "v", "w")[: min(width, 6)]
         return ("x", "y", "u", "v")[:width]
 
@@ -89,9 +89,9 @@ class Columns:
         """A column, without converting it again if the series' last file spelt it the same."""
         if (fields := self.table.fields(index)) is None:
             return self.table.column(index)
-        known = self.reading.memo.get(key := f"column {index}")
+        known = self.context.memo.get(key := f"column {index}")
         if known is None or not known[0].matches(fields):
-            known = self.reading.memo[key] = (Spelling(fields), self.table.column(index))
+            known = self.context.memo[key] = (Spelling(fields), self.table.column(index))
         return known[1]
 
     def flag(self, index: int) -> Floats:
@@ -123,7 +123,7 @@ class Columns:
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.labels):
             return int(name) - 1
         listed = ", ".join(f"{k + 1} '{label.text}'" for k, label in enumerate(self.labels[:40]))
-        raise self.reading.fault(f"has no column '{name}'. Its columns are {listed}.")
+        raise self.context.fault(f"has no column '{name}'. Its columns are {listed}.")
 
     def _preference(self, index: int) -> tuple[bool, bool]:
         """Among columns of one name, lengths come before pixels, and pixels before bare indices."""
@@ -145,17 +145,17 @@ class Columns:
         self, option: str, prompt: str, offered: list[tuple[int, ...]], sure: bool
     ) -> tuple[int, ...]:
         labels = {self._names(m): ", ".join(self.labels[k].text for k in m) for m in offered}
-        chosen = self.reading.decide(option, prompt, labels, next(iter(labels)) if sure else None)
+        chosen = self.context.decide(option, prompt, labels, next(iter(labels)) if sure else None)
         return tuple(map(self._find, chosen))
 
     def roles(self) -> Roles:
-        if self._form not in self.reading.settled:
-            self.reading.settled[self._form] = self._roles()
-        return self.reading.settled[self._form]
+        if self._form not in self.context.settled:
+            self.context.settled[self._form] = self._roles()
+        return self.context.settled[self._form]
 
     def _roles(self) -> Roles:
         if self.table.width < 3:
-            raise NotSnapshots(self.reading.path, "a table of fewer than three columns")
+            raise NotSnapshots(self.context.path, "a table of fewer than three columns")
         x, y = self._coordinates()
         others = [index for index in range(self.table.width) if index not in (x, y)]
         free = [k for k in others if coordinate_axis(self.labels[k].name) is None] or others
@@ -188,28 +188,28 @@ class Columns:
             if (axis := coordinate_axis(label.name)) is not None:
                 by_axis.setdefault(axis, []).append(index)
         found = [min(by_axis[axis], key=self._preference) for axis in sorted(by_axis)]
-        if len(found) > 1 and self.reading.options.coordinates:
-            return tuple(map(self._find, self.reading.options.coordinates))
+        if len(found) > 1 and self.context.options.coordinates:
+            return tuple(map(self._find, self.context.options.coordinates))
         if len(found) == 3 == self.table.width:
             return found[0], found[1]
         if len(found) == 3:
-            first, second = plane_axes(self.reading, *map(self.coordinate, found))
+            first, second = plane_axes(self.context, *map(self.coordinate, found))
             return found[first], found[second]
         if len(found) == 2:
             if 2 in by_axis:
-                note_axes(self.reading, *sorted(by_axis))
+                note_axes(self.context, *sorted(by_axis))
             return tuple(found)
         numeric = [k for k in range(min(self.table.width, 6)) if self._is_numeric(k)]
         offered: list[tuple[int, ...]] = list(combinations(numeric, 2))
         return self._decide("coordinates", "Which columns are x and y?", offered, sure=False)
 
     def _values(self, free: list[int]) -> tuple[tuple[int, ...], ...]:
-        given = bool(self.reading.options.variables)
+        given = bool(self.context.options.variables)
         vectors = find_vectors([self.labels[index] for index in free])
         offered = [tuple(free[member] for member in vector.members) for vector in vectors]
         scalars = [index for index in free if self._is_quantity(index)]
         if not given and not vectors and self._is_column_a_snapshot(scalars):
-            self.reading.note(f"Each of {len(scalars):,} columns was taken as one snapshot.")
+            self.context.note(f"Each of {len(scalars):,} columns was taken as one snapshot.")
             return tuple((index,) for index in scalars)
         sure = len(scalars) == 1
         if vectors:
@@ -222,14 +222,14 @@ class Columns:
             offered += [tuple(scalars[:n]) for n in (2, 3) if len(scalars) >= n]
         offered += [(index,) for index in scalars[:_COLUMNS_OFFERED]]
         if not offered and not given:
-            raise NotSnapshots(self.reading.path, "a table of positions with no values")
+            raise NotSnapshots(self.context.path, "a table of positions with no values")
         chosen = self._decide("variables", "Which columns hold the field?", offered, sure)
         return (chosen,)
 
     def _is_quantity(self, index: int) -> bool:
         key = self.labels[index].key
         is_flag = key in PLAIN_FLAGS or key in UNCLEAR_FLAGS
-        if self.reading.as_mask and is_flag:
+        if self.context.as_mask and is_flag:
             return True
         return not is_flag and not _BOOKKEEPING.fullmatch(key) and self._is_numeric(index)
 
@@ -241,11 +241,11 @@ class Columns:
         """Whether w is only a column of zeros that a planar export has to fill."""
         _, v, w = (np.abs(self.table.column(index)) > 0 for index in members)
         if planar := bool(v.any() and not w.any()):
-            self.reading.note("w is zero throughout the first snapshot, and was left out.")
+            self.context.note("w is zero throughout the first snapshot, and was left out.")
         return planar
 
     def _flags(self, free: list[int], members: tuple[int, ...]) -> tuple[tuple[int, Rule], ...]:
-        options, known = self.reading.options, self.conventions.flags
+        options, known = self.context.options, self.conventions.flags
         keys = {index: self.labels[index].key for index in free}
         if options.flag_column:
             columns = [self._find(name) for name in options.flag_column.split(",")]
@@ -261,7 +261,7 @@ class Columns:
         assumed = PLAIN_FLAGS.get(label.key) or options.flag_rule
         assumed = assumed or likely_rule(self.flag(columns[0]), self.vectors(members))
         subject = " and ".join(_subject(self.labels[index]) for index in columns)
-        rule = decide_rule(self.reading, subject, assumed, sure=label.key in PLAIN_FLAGS)
+        rule = decide_rule(self.context, subject, assumed, sure=label.key in PLAIN_FLAGS)
         return tuple((index, rule) for index in columns) if rule else ()
 
     def _unclear_flags(self, keys: dict[int, str], members: tuple[int, ...]) -> list[int]:

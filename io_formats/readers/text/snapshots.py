@@ -9,10 +9,10 @@ from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
 from engine.data.snapshots import Values
 from io_formats.common.import_options import option_named
-from io_formats.readers.core.context import NotSnapshots, Reading, Recording
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
 from io_formats.readers.core.lazy_values import OneByOne
 from io_formats.readers.core.names import common_unit, same_unit, seconds_in
-from io_formats.readers.core.point_order import Placement, place
+from io_formats.readers.core.point_order import PointOrder, place
 from io_formats.readers.core.timing import frame_rate
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.roles import Columns, Roles
@@ -24,23 +24,23 @@ _REJECTED = 9.9e9
 
 
 def table_recording(
-    reading: Reading, tables: Callable[[int], Table], count: int, conventions: Conventions
+    context: ReadContext, tables: Callable[[int], Table], count: int, conventions: Conventions
 ) -> Recording:
     """The snapshots of `count` tables of one form. Those after the first are read when needed."""
-    columns = Columns(reading, tables(0), conventions)
+    columns = Columns(context, tables(0), conventions)
     if {label.key for label in columns.labels} >= _LAYOUT_COLUMNS:
-        raise NotSnapshots(reading.path, "a table of sensors")
+        raise NotSnapshots(context.path, "a table of sensors")
     roles = columns.roles()
-    placement, first, times = _snapshots_in(columns, roles)
+    point_order, first, times = _snapshots_in(columns, roles)
     values: Values = first
     if count > 1:
 
         def zone(index: int) -> Floats:
-            other, snapshots, _ = _snapshots_in(Columns(reading, tables(index), conventions), roles)
+            other, snapshots, _ = _snapshots_in(Columns(context, tables(index), conventions), roles)
             if len(snapshots) > 1 or not (
-                other is placement or other.plane.matches(placement.plane)
+                other is point_order or other.plane.matches(point_order.plane)
             ):
-                raise reading.fault(
+                raise context.fault(
                     f"has zone {index + 1} on other points than zone 1. Each zone must be one "
                     "snapshot of the same plane."
                 )
@@ -48,7 +48,7 @@ def table_recording(
 
         values = OneByOne((count, *first.shape[1:]), first.dtype, zone)
     position_unit = _unit(columns, (roles.x, roles.y))
-    plane = _with_unit(reading, placement.plane, position_unit, conventions.y_down)
+    plane = _with_unit(context, point_order.plane, position_unit, conventions.y_down)
     return Recording(
         conventions.format,
         plane,
@@ -57,8 +57,8 @@ def table_recording(
         _unit(columns, roles.snapshots[0]),
         replace(conventions.rig, frame_rate=frame_rate(times)) if len(times) else conventions.rig,
         time=conventions.time,
-        stored_order=placement.listed_order,
-        omits_points=placement.omitted > 0,
+        stored_order=point_order.listed_order,
+        omits_points=point_order.omitted > 0,
     )
 
 
@@ -67,119 +67,121 @@ def _unit(columns: Columns, members: tuple[int, ...]) -> str | None:
     unit = common_unit(units)
     if unit is None and not all(same_unit(a, b) for a in units for b in units):
         listed = " and ".join(f"'{columns.labels[index].text}'" for index in members)
-        raise columns.reading.fault(f"has columns in different units: {listed}.")
+        raise columns.context.fault(f"has columns in different units: {listed}.")
     return unit
 
 
-def _with_unit(reading: Reading, bare: Plane, unit: str | None, y_down: bool) -> Plane:
+def _with_unit(context: ReadContext, bare: Plane, unit: str | None, y_down: bool) -> Plane:
     """The same object for each file of a series, so that they are seen to agree at a glance."""
-    known = reading.memo.get("plane")
+    known = context.memo.get("plane")
     if not (known and known.points is bare.points and (known.unit, known.y_down) == (unit, y_down)):
-        known = reading.memo["plane"] = replace(bare, unit=unit, y_down=y_down)
+        known = context.memo["plane"] = replace(bare, unit=unit, y_down=y_down)
     return known
 
 
-def _snapshots_in(columns: Columns, roles: Roles) -> tuple[Placement, Floats, Floats]:
+def _snapshots_in(columns: Columns, roles: Roles) -> tuple[PointOrder, Floats, Floats]:
     """A table's points, its (m, n, s) values there, and its times in seconds if it states them."""
-    reading = columns.reading
+    context = columns.context
     x, y = columns.coordinate(roles.x), columns.coordinate(roles.y)
     rows = np.stack([columns.vectors(members) for members in roles.snapshots])
     _blank(columns, roles, rows)
     if roles.time is not None:
         times, frames = np.unique(columns.table.column(roles.time), return_inverse=True)
         if 1 < len(times) <= len(frames) / 2 and len(rows) == 1:
-            placement, values = _by_time(reading, x, y, rows[0], frames.astype(np.intp))
+            point_order, values = _by_time(context, x, y, rows[0], frames.astype(np.intp))
             second = seconds_in(columns.labels[roles.time].unit)
-            return placement, values, times * second if second else np.empty(0)
-    placement = _placed(reading, x, y)
-    _require_whole(columns, placement)
-    values = rows.take(placement.sources, axis=1)
-    if placement.omitted:
-        values[:, placement.sources < 0] = np.nan
-        reading.note("Grid points that have no row were taken as invalid.")
-    if placement.repeated:
-        _check_repeats(reading, placement, rows, values)
-    return placement, values, np.empty(0)
+            return point_order, values, times * second if second else np.empty(0)
+    point_order = _placed(context, x, y)
+    _require_whole(columns, point_order)
+    values = rows.take(point_order.sources, axis=1)
+    if point_order.omitted:
+        values[:, point_order.sources < 0] = np.nan
+        context.note("Grid points that have no row were taken as invalid.")
+    if point_order.repeated:
+        _check_repeats(context, point_order, rows, values)
+    return point_order, values, np.empty(0)
 
 
 def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
-    reading, given = columns.reading, columns.reading.options.zeros
+    context, given = columns.context, columns.context.options.zeros
     zeros_invalid = roles.zeros_invalid if given is None else given == "invalid"
     if len(roles.components) > 1:
         if (huge := np.abs(rows[..., 0]) >= _REJECTED).any():
             rows[huge & (np.abs(rows[..., 1]) >= _REJECTED)] = np.nan
         unstated = not (given or roles.flags or columns.conventions.zeros_invalid)
         if unstated and ((rows[..., 0] == 0) & (rows[..., 1] == 0)).any():
-            reading.note(
+            context.note(
                 f"Vectors of exactly zero were taken as {'invalid' if zeros_invalid else 'valid'}. "
                 f"The {option_named('zeros')} changes that."
             )
     blank_invalid(rows, columns.valid(roles), zeros_invalid)
 
 
-def _placed(reading: Reading, x: Floats, y: Floats) -> Placement:
-    known = reading.memo.get("placement")
+def _placed(context: ReadContext, x: Floats, y: Floats) -> PointOrder:
+    known = context.memo.get("placement")
     if known and all(a is b or np.array_equal(a, b) for a, b in ((x, known[0]), (y, known[1]))):
         return known[2]
-    reading.require_points(len(x))
-    _require_positions(reading, x, y)
-    placement = place(x, y)
-    reading.memo["placement"] = (x, y, placement)
-    return placement
+    context.require_points(len(x))
+    _require_positions(context, x, y)
+    point_order = place(x, y)
+    context.memo["placement"] = (x, y, point_order)
+    return point_order
 
 
-def _require_positions(reading: Reading, x: Floats, y: Floats) -> None:
+def _require_positions(context: ReadContext, x: Floats, y: Floats) -> None:
     if not (usable := (np.abs(x) < 1e100) & (np.abs(y) < 1e100)).all():
-        raise reading.fault(f"is corrupt: row {np.argmin(usable) + 1:,} has no position.")
+        raise context.fault(f"is corrupt: row {np.argmin(usable) + 1:,} has no position.")
 
 
-def _require_whole(columns: Columns, placement: Placement) -> None:
+def _require_whole(columns: Columns, point_order: PointOrder) -> None:
     """A table may leave out masked rows, but must not simply stop."""
     rows, promised = columns.table.rows, columns.conventions.rows
     if promised is not None:
-        columns.reading.require_points(promised)
-        has_holes = placement.omitted > 0 and not placement.stops_short
+        columns.context.require_points(promised)
+        has_holes = point_order.omitted > 0 and not point_order.stops_short
         if rows > promised or (rows < promised and not has_holes):
-            raise columns.reading.fault(
+            raise columns.context.fault(
                 f"is {'truncated' if rows < promised else 'corrupt'}: it has {rows:,} rows where "
                 f"its header calls for {promised:,}."
             )
-    if placement.stops_short:
-        raise columns.reading.fault(
+    if point_order.stops_short:
+        raise columns.context.fault(
             f"is truncated: it ends after {rows:,} rows, in the middle of a line of its grid."
         )
 
 
-def _check_repeats(reading: Reading, placement: Placement, rows: Floats, values: Floats) -> None:
-    if np.array_equal(values[:, placement.slots], rows, equal_nan=True):
-        reading.note("Rows that repeat an earlier row were left out.")
+def _check_repeats(
+    context: ReadContext, point_order: PointOrder, rows: Floats, values: Floats
+) -> None:
+    if np.array_equal(values[:, point_order.slots], rows, equal_nan=True):
+        context.note("Rows that repeat an earlier row were left out.")
         return
-    if placement.plane.grid is not None or placement.repeated > len(placement.slots) / 10:
-        raise reading.fault(
-            f"gives different values for the same position in {placement.repeated:,} rows. It may "
-            "hold several fields, exported one after another, with no column of times."
+    if point_order.plane.grid is not None or point_order.repeated > len(point_order.slots) / 10:
+        raise context.fault(
+            f"gives different values for the same position in {point_order.repeated:,} rows. "
+            "It may hold several fields, exported one after another, with no column of times."
         )
     # Blocks of a simulation's mesh share their edges. The mean does not depend on the rows' order.
     totals = np.zeros_like(values)
-    np.add.at(totals.swapaxes(0, 1), placement.slots, rows.swapaxes(0, 1))
-    values[...] = totals / np.bincount(placement.slots)[:, None]
-    reading.note("Some points are listed twice with different values, which were averaged.")
+    np.add.at(totals.swapaxes(0, 1), point_order.slots, rows.swapaxes(0, 1))
+    values[...] = totals / np.bincount(point_order.slots)[:, None]
+    context.note("Some points are listed twice with different values, which were averaged.")
 
 
 def _by_time(
-    reading: Reading, x: Floats, y: Floats, rows: Floats, frames: Indices
-) -> tuple[Placement, Floats]:
+    context: ReadContext, x: Floats, y: Floats, rows: Floats, frames: Indices
+) -> tuple[PointOrder, Floats]:
     """Snapshots from a table that has a row for each point at each time."""
-    _require_positions(reading, x, y)
+    _require_positions(context, x, y)
     points, which = np.unique(y + 1j * x, return_inverse=True)
-    placement = _placed(reading, points.imag, points.real)
-    shape = (int(frames.max()) + 1, len(placement.plane))
-    cells = frames * shape[1] + placement.slots[which]
+    point_order = _placed(context, points.imag, points.real)
+    shape = (int(frames.max()) + 1, len(point_order.plane))
+    cells = frames * shape[1] + point_order.slots[which]
     counts = np.bincount(frames)
     if len(np.unique(cells)) < len(cells) or len(cells) < 0.1 * shape[0] * shape[1]:
-        raise reading.fault("does not list the same points once for each of its times.")
+        raise context.fault("does not list the same points once for each of its times.")
     if counts[-1] < counts[0] and (counts[:-1] == len(points)).all() and len(counts) > 2:
-        raise reading.fault("is truncated: its last time has fewer rows than the others.")
+        raise context.fault("is truncated: its last time has fewer rows than the others.")
     values = np.full((shape[0] * shape[1], rows.shape[1]), np.nan)
     values[cells] = rows
-    return placement, values.reshape(*shape, -1)
+    return point_order, values.reshape(*shape, -1)

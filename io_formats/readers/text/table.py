@@ -8,9 +8,9 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.rig import Rig
-from io_formats.readers.core.context import Reading
+from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.validity import Rule
-from io_formats.readers.text.numbers import Fields, NotANumber, number
+from io_formats.readers.text.numbers import Cells, NotANumber, number
 
 # Converted at a time, so that the work arrays stay in the processor's cache.
 _BATCH = 16384
@@ -29,7 +29,7 @@ class Table:
     width: int
     rows: int
     column: Callable[[int], Floats]
-    fields: Callable[[int], Fields | None]
+    fields: Callable[[int], Cells | None]
     """A column as it is written, or None if it is not written out."""
 
     def says(self, pattern: str) -> re.Match[str] | None:
@@ -60,9 +60,9 @@ class Conventions:
     time: float | None = None
 
 
-def decimal_mark(reading: Reading, body: bytes) -> str:
+def decimal_mark(context: ReadContext, body: bytes) -> str:
     """The decimal mark of text in which a comma is not a separator; both, if it uses both."""
-    if reading.options.decimal is None:
+    if context.options.decimal is None:
         if b"," not in body or b"." not in body:
             return "," if b"," in body else "."
         patterns = {mark: _ONLY_A_DECIMAL.format(re.escape(mark)).encode() for mark in ".,"}
@@ -70,18 +70,20 @@ def decimal_mark(reading: Reading, body: bytes) -> str:
             return "".join(marks)
     prompt = "Its numbers have both points and commas. Which is the decimal mark?"
     labels = {"point": "1,234.5", "comma": "1.234,5"}
-    return "." if reading.decide("decimal", prompt, labels, None) == "point" else ","
+    return "." if context.decide("decimal", prompt, labels, None) == "point" else ","
 
 
-def to_numbers(reading: Reading, fields: Fields, mark: str, line: Callable[[int], int]) -> Floats:
+def to_numbers(
+    context: ReadContext, fields: Cells, mark: str, line: Callable[[int], int]
+) -> Floats:
     """Convert fields. `line` gives the file's line number from that within the fields' text."""
     values = np.empty(len(fields))
     for start in range(0, len(fields), _BATCH):
-        reading.tick()
+        context.tick()
         batch = fields[start : start + _BATCH]
         try:
             values[start : start + _BATCH] = batch.numbers(mark)
         except NotANumber as error:
             where = line(batch.line_of(error.index))
-            raise reading.fault(f"is corrupt at line {where:,}: {error}.") from None
+            raise context.fault(f"is corrupt at line {where:,}: {error}.") from None
     return values

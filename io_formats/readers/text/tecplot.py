@@ -9,11 +9,11 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from engine.base.arrays import Floats
-from io_formats.readers.core.context import Reading
+from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import coordinate_axis, find_vectors, parse_label
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import is_number
-from io_formats.readers.text.numbers import Fields
+from io_formats.readers.text.numbers import Cells
 from io_formats.readers.text.table import Table, decimal_mark, to_numbers
 from io_formats.readers.text.tecplot_header import (
     cell_centred,
@@ -46,8 +46,8 @@ class _Zone:
 class TecplotFile:
     """A file's zones, each of which is parsed when it is asked for."""
 
-    def __init__(self, reading: Reading, data: bytes) -> None:
-        self._reading, self._data = reading, data
+    def __init__(self, context: ReadContext, data: bytes) -> None:
+        self._context, self._data = context, data
         self._zones = self._find_zones()
         self._names = variable_names(self._zones[0].header)
         # Later zones often share their coordinates with the first, which is then kept parsed.
@@ -63,12 +63,12 @@ class TecplotFile:
         data, start = self._data, 0
         zones: list[_Zone] = []
         while start < len(data):
-            self._reading.tick()
+            self._context.tick()
             keyword = data[:8192].lower().find(b"variables") if not start else 0
             row = _ROW.search(data, start + max(keyword, 0), start + _LONGEST_HEADER)
             if row is None:
-                raise self._reading.fault("is truncated: a Tecplot header has no values after it.")
-            header = unquoted(decode(data[start : row.start()], self._reading.options.encoding))
+                raise self._context.fault("is truncated: a Tecplot header has no values after it.")
+            header = unquoted(decode(data[start : row.start()], self._context.options.encoding))
             end = _next_zone(data, row.start())
             settings = zone_settings(header)
             zones.append(_Zone(header, settings, row.start(), end, _shared(settings, zones)))
@@ -78,7 +78,7 @@ class TecplotFile:
     def _count(self, zone: _Zone, *keys: str) -> int | None:
         text = next((zone.settings[key] for key in keys if key in zone.settings), None)
         if text is not None and not re.fullmatch(r"[0-9]{1,18}", text):
-            raise self._reading.fault(
+            raise self._context.fault(
                 f"has a corrupt zone header: {keys[0].upper()} = {text[:20]!r}."
             )
         return None if text is None else int(text)
@@ -87,15 +87,15 @@ class TecplotFile:
         """The sizes of an ordered zone with I last, the nodes of another, or None if not stated."""
         kind = zone.settings.get("zonetype", zone.settings.get("et", "")).lower()
         if "brick" in kind or "hedr" in kind:
-            raise self._reading.volume("a zone of solid elements")
+            raise self._context.volume("a zone of solid elements")
         if (nodes := self._count(zone, "n", "nodes")) is not None:
             return (nodes,)
         sizes = [size for key in "kji" if (size := self._count(zone, key)) is not None]
         if len(sizes) == 3 and min(sizes) > 1:
-            raise self._reading.volume(" x ".join(map(str, sizes[::-1])) + " points")
+            raise self._context.volume(" x ".join(map(str, sizes[::-1])) + " points")
         return tuple(size for size in sizes if size != 1) or ((1,) if sizes else None)
 
-    def _fields(self, zone: _Zone) -> tuple[Fields, str]:
+    def _fields(self, zone: _Zone) -> tuple[Cells, str]:
         body = self._data[zone.start : zone.end]
         # Every other record has one of these letters, and no number does.
         if any(letter in body for letter in (b"T", b"t", b"V", b"v")):
@@ -106,20 +106,20 @@ class TecplotFile:
             body = self._expanded(body)
         separators = bytes(code for code in b';"\x1a' if code in body)
         if b"," in body and _has_decimal_commas(body):
-            return Fields.split(body, separators), decimal_mark(self._reading, body)
-        return Fields.split(body, separators + b"," * (b"," in body)), "."
+            return Cells.split(body, separators), decimal_mark(self._context, body)
+        return Cells.split(body, separators + b"," * (b"," in body)), "."
 
     def _expanded(self, body: bytes) -> bytes:
         """Write out repeats such as 120*0.5."""
         repeat = re.compile(rb"(?<![\d.])(\d{1,12})\*([^\s,*]+)")
         size = sum(int(count) * (len(value) + 1) for count, value in repeat.findall(body))
-        self._reading.require_unpackable(8 * size, len(body))
+        self._context.require_unpackable(8 * size, len(body))
         return repeat.sub(lambda match: (match[2] + b" ") * int(match[1]), body)
 
     def _parse(self, index: int) -> Table:
-        reading, zone = self._reading, self._zones[index]
+        context, zone = self._context, self._zones[index]
         if shape := self._shape(zone):
-            reading.require_points(math.prod(shape))
+            context.require_points(math.prod(shape))
         fields, mark = self._fields(zone)
         width = len(self._names) or _first_line_length(fields)
         nodes = math.prod(shape) if shape else -(-len(fields) // width)
@@ -132,8 +132,8 @@ class TecplotFile:
         self._require_count(len(fields), total, index, exact=elements is None)
         written = _by_variable(fields, lengths, is_block(zone.settings) or bool(centred))
 
-        def numbers(part: Fields) -> Floats:
-            return to_numbers(reading, part, mark, lambda n: n + 1 + self._line_of(zone))
+        def numbers(part: Cells) -> Floats:
+            return to_numbers(context, part, mark, lambda n: n + 1 + self._line_of(zone))
 
         at_centres = self._at_centres(centred)
         rows = cells if at_centres else nodes
@@ -160,7 +160,7 @@ class TecplotFile:
         if found < promised or (exact and found > promised) or not promised:
             state = "truncated" if found < promised else "corrupt"
             zone = f"zone {index + 1}" if len(self) > 1 else "it"
-            raise self._reading.fault(
+            raise self._context.fault(
                 f"is {state}: {zone} holds {found:,} values where its header calls for "
                 f"{promised:,}."
             )
@@ -170,7 +170,7 @@ class TecplotFile:
         if not centred:
             return False
         labels = [parse_label(name) for name in self._names]
-        asked = {name.lower() for name in self._reading.options.variables}
+        asked = {name.lower() for name in self._context.options.variables}
         wanted = [k for k, label in enumerate(labels) if {label.name.lower(), str(k + 1)} & asked]
         wanted += [k for vector in find_vectors(labels) for k in vector.members]
         wanted += [k for k, label in enumerate(labels) if coordinate_axis(label.name) is None]
@@ -178,7 +178,7 @@ class TecplotFile:
 
     def _shared_column(self, source: int, variable: int, rows: int) -> Floats:
         if source < 0 or len(values := self.table(source).column(variable)) != rows:
-            raise self._reading.fault("is corrupt: a zone shares values with one that lacks them.")
+            raise self._context.fault("is corrupt: a zone shares values with one that lacks them.")
         return values
 
     def _centres(
@@ -191,11 +191,11 @@ class TecplotFile:
             return values.ravel()
         known = (corners >= 1) & (corners <= len(values))
         if len(corners) / cells not in _CORNERS or not known.all():
-            raise self._reading.fault("is truncated or corrupt in its list of elements.")
+            raise self._context.fault("is truncated or corrupt in its list of elements.")
         return values[corners.astype(np.intp) - 1].reshape(cells, -1).mean(axis=1)
 
 
-def _by_variable(fields: Fields, lengths: dict[int, int], in_blocks: bool) -> dict[int, Fields]:
+def _by_variable(fields: Cells, lengths: dict[int, int], in_blocks: bool) -> dict[int, Cells]:
     if in_blocks:
         spans = pairwise([0, *accumulate(lengths.values())])
         return {k: fields[start:end] for k, (start, end) in zip(lengths, spans, strict=True)}
@@ -222,7 +222,7 @@ def _has_decimal_commas(body: bytes) -> bool:
     return all(not word or (is_number(word) and word.strip(",") == word) for word in words)
 
 
-def _first_line_length(fields: Fields) -> int:
+def _first_line_length(fields: Cells) -> int:
     breaks = np.flatnonzero(fields.text[:_LONGEST_HEADER] == ord("\n"))
     return max(int(np.searchsorted(fields.starts, breaks[0])) if len(breaks) else len(fields), 1)
 

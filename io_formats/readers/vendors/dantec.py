@@ -10,7 +10,7 @@ from engine.base.arrays import Flags, Floats
 from engine.data.rig import Rig
 from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container
-from io_formats.readers.core.context import Reading, Recording, stated_rig
+from io_formats.readers.core.context import ReadContext, Recording, stated_rig
 from io_formats.readers.core.names import parse_label, seconds_in
 from io_formats.readers.core.validity import zero_valid
 from io_formats.readers.text.table import NUMBER, Conventions, Table
@@ -88,7 +88,7 @@ def _slope(pixels: Floats, lengths: Floats) -> float:
     return float(f"{slope:.7g}") if misfit < 1e-3 * np.ptp(lengths) else math.nan
 
 
-def read_container(reading: Reading, container: Container) -> Recording | None:
+def read_container(context: ReadContext, container: Container) -> Recording | None:
     """The MATLAB link's file: `General`, and the vector map in the first cell of `Input`."""
     prefix = "Input{1}/dataset/"
     variables = {
@@ -100,4 +100,4 @@ def read_container(reading: Reading, container: Container) -> Recording | None:
         return None
     status = variables.get("Status")
     hints = Hints(flags=(status, usable) if status else None)
-    return stack_recording(reading, Container(FORMAT, variables), hints)
+    return stack_recording(context, Container(FORMAT, variables), hints)

@@ -10,61 +10,61 @@ from typing import Any
 import numpy as np
 
 from engine.data.rig import Rig
-from io_formats.readers.core.context import NotSnapshots, Reading, Recording, faults_of
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, faults_of
 from io_formats.readers.core.lazy_values import OneByOne
 from io_formats.readers.core.names import clean_unit
-from io_formats.readers.vendors.vc7 import Scale, calibrated
+from io_formats.readers.vendors.vc7 import LinearScale, calibrated
 
 _ERRORS = (RuntimeError, ValueError, IndexError)
 
 
-def read_file(reading: Reading, variant: str) -> Recording:
-    library = _library(reading, f"is a kind of DaVis file that Fewpoint cannot read ({variant})")
-    with faults_of(reading.path, *_ERRORS):
-        return _recording(reading, library.read_buffer(str(reading.path)))
+def read_file(context: ReadContext, variant: str) -> Recording:
+    library = _library(context, f"is a kind of DaVis file that Fewpoint cannot read ({variant})")
+    with faults_of(context.path, *_ERRORS):
+        return _recording(context, library.read_buffer(str(context.path)))
 
 
-def read_set(reading: Reading) -> Recording:
-    library = _library(reading, "is a DaVis set with no folder of .vc7 files beside it")
-    with faults_of(reading.path, *_ERRORS):
-        buffers = library.read_set(str(reading.path))
-        first = _recording(reading, buffers[0])
+def read_set(context: ReadContext) -> Recording:
+    library = _library(context, "is a DaVis set with no folder of .vc7 files beside it")
+    with faults_of(context.path, *_ERRORS):
+        buffers = library.read_set(str(context.path))
+        first = _recording(context, buffers[0])
 
     def snapshot(index: int) -> Any:
-        with faults_of(reading.path, *_ERRORS):
-            other = _recording(reading, buffers[index])
+        with faults_of(context.path, *_ERRORS):
+            other = _recording(context, buffers[index])
         if not other.plane.matches(first.plane) or other.components != first.components:
-            raise reading.fault(f"has snapshot {index + 1} on another grid than the first.")
+            raise context.fault(f"has snapshot {index + 1} on another grid than the first.")
         return other.values[:, :][0]
 
     shape = (len(buffers), *first.values.shape[1:])
     return replace(first, values=OneByOne(shape, first.values.dtype, snapshot))
 
 
-def _library(reading: Reading, cause: str) -> ModuleType:
+def _library(context: ReadContext, cause: str) -> ModuleType:
     try:
         import lvpyio
     except ImportError:
-        raise reading.fault(
+        raise context.fault(
             f"{cause}. Export it from DaVis as text, or install LaVision's lvpyio package in "
             "Fewpoint's Python environment; its licence does not let us include it."
         ) from None
     return lvpyio
 
 
-def _recording(reading: Reading, buffer: Any) -> Recording:
+def _recording(context: ReadContext, buffer: Any) -> Recording:
     frame = buffer[0]
     if "U0" not in frame.components:
-        raise NotSnapshots(reading.path, "a DaVis image")
+        raise NotSnapshots(context.path, "a DaVis image")
     if len(frame) > 1:
-        raise reading.volume(f"{len(frame)} planes")
+        raise context.volume(f"{len(frame)} planes")
     stated = (frame.scales.x, frame.scales.y, frame.scales.z)
-    scales = [Scale(scale.slope, scale.offset, clean_unit(scale.unit)) for scale in stated]
+    scales = [LinearScale(scale.slope, scale.offset, clean_unit(scale.unit)) for scale in stated]
     field = frame.as_masked_array()
     # The library has applied the value scale and the axes' signs; the signs are applied again.
     parts = zip(field.dtype.names, scales, strict=False)
     vectors = np.stack([field[name].data * np.sign(s.slope) for name, s in parts], axis=-1)
-    scales.append(Scale(unit=clean_unit(frame.scales.i.unit)))
+    scales.append(LinearScale(unit=clean_unit(frame.scales.i.unit)))
     valid = ~np.ma.getmaskarray(field["u"])
-    recording = calibrated(reading, vectors, valid, scales, frame.grid.x, Rig())
+    recording = calibrated(context, vectors, valid, scales, frame.grid.x, Rig())
     return replace(recording, format="DaVis, through lvpyio")

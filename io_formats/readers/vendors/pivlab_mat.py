@@ -11,7 +11,13 @@ from engine.base.arrays import Floats
 from engine.data.rig import Rig
 from io_formats.common.import_options import option_named
 from io_formats.readers.arrays.variables import Container, Variable
-from io_formats.readers.core.context import NotSnapshots, Reading, Recording, pixel_size, stated_rig
+from io_formats.readers.core.context import (
+    NotSnapshots,
+    ReadContext,
+    Recording,
+    pixel_size,
+    stated_rig,
+)
 from io_formats.readers.core.lazy_values import OneByOne
 from io_formats.readers.core.point_order import place
 from io_formats.readers.core.validity import blank_invalid
@@ -96,16 +102,16 @@ class _Settings:
         return self.number(*passes, "intarea")
 
 
-def read_container(reading: Reading, container: Container) -> Recording | None:
+def read_container(context: ReadContext, container: Container) -> Recording | None:
     names = container.cell_shapes.keys() | container.variables.keys()
     session = next((name for name in container.cell_shapes if name.endswith("resultslist")), None)
-    if reading.options.variables or not (
+    if context.options.variables or not (
         session or {"u_original", "v_original", "x", "y"} <= names
     ):
         return None
     settings = _Settings(container)
-    results = _session(reading, container, session, settings) if session else _export(container)
-    recording = _recording(reading, results)
+    results = _session(context, container, session, settings) if session else _export(container)
+    recording = _recording(context, results)
     speed = abs(settings.speeds[0])
     units = re.findall(r"\[([^\]]+)\]", container.texts.get("units", ""))
     if len(units) != 2:
@@ -131,7 +137,9 @@ def _placing(settings: _Settings) -> Rig:
     )
 
 
-def _session(reading: Reading, container: Container, name: str, settings: _Settings) -> _Results:
+def _session(
+    context: ReadContext, container: Container, name: str, settings: _Settings
+) -> _Results:
     rows, count = (*container.cell_shapes[name], 1, 1)[:2]
 
     def matrix(kind: str, frame: int) -> Variable | None:
@@ -144,7 +152,7 @@ def _session(reading: Reading, container: Container, name: str, settings: _Setti
 
     means = {frame for frame, flag in enumerate(settings.numbers("ismean")) if flag == 1}
     if means:
-        reading.note(f"{len(means)} frames that PIVlab marks as means or sums were left out.")
+        context.note(f"{len(means)} frames that PIVlab marks as means or sums were left out.")
     frames = [
         frame for frame in range(min(count, len(container.variables) + 10**5)) if frame not in means
     ]
@@ -166,24 +174,24 @@ def _export(container: Container) -> _Results:
     return _Results("PIVlab export", list(range(min(count, 10**6))), matrix)
 
 
-def _recording(reading: Reading, results: _Results) -> Recording:
+def _recording(context: ReadContext, results: _Results) -> Recording:
     matrix = results.matrix
     frames = [k for k in results.frames if all(matrix(n, k) for n in ("x", "y", "u_original"))]
     if not frames:
-        raise NotSnapshots(reading.path, "a PIVlab file with no analysed frame")
+        raise NotSnapshots(context.path, "a PIVlab file with no analysed frame")
     if len(frames) < len(results.frames):
-        reading.note(
+        context.note(
             f"{len(results.frames) - len(frames)} frames were never analysed, and are left out."
         )
-    stage = _stage(reading, results, frames)
+    stage = _stage(context, results, frames)
 
     def numbers(kind: str, frame: int, size: int | None = None) -> Floats:
         found = matrix(kind, frame)
         if found is None or found.size != (size or found.size):
-            raise reading.fault(
+            raise context.fault(
                 f"has frame {frame + 1} on another grid than the first, or incomplete."
             )
-        reading.require_points(found.size)
+        context.require_points(found.size)
         return found.whole().ravel()
 
     x = numbers("x", frames[0])
@@ -191,13 +199,13 @@ def _recording(reading: Reading, results: _Results) -> Recording:
     with np.errstate(all="ignore"):
         positions = results.position(x, y)
     if not (np.abs(positions) < 1e100).all():
-        raise reading.fault("is corrupt, or lacks the image size that its reversed axis needs.")
-    placement = place(*positions, sort=False)
+        raise context.fault("is corrupt, or lacks the image size that its reversed axis needs.")
+    point_order = place(*positions, sort=False)
 
     def snapshot(index: int) -> Floats:
         frame = frames[index]
         if not all(np.array_equal(numbers(n, frame, len(x)), a) for n, a in (("x", x), ("y", y))):
-            raise reading.fault(f"has frame {frame + 1} on another grid than the first.")
+            raise context.fault(f"has frame {frame + 1} on another grid than the first.")
         own = stage if matrix(f"u_{stage}", frame) else "original"
         with np.errstate(all="ignore"):
             vectors = (
@@ -207,28 +215,28 @@ def _recording(reading: Reading, results: _Results) -> Recording:
         stages = ("original",) if own == "original" else ("filtered", "original")
         types = [f"typevector_{s}" for s in stages if matrix(f"typevector_{s}", frame)]
         valid = numbers(types[0], frame, len(x)) != _MASKED if types else None
-        blank_invalid(vectors, valid, reading.options.zeros == "invalid")
-        return np.where(placement.sources[:, None] < 0, np.nan, vectors[placement.sources])
+        blank_invalid(vectors, valid, context.options.zeros == "invalid")
+        return np.where(point_order.sources[:, None] < 0, np.nan, vectors[point_order.sources])
 
     first = matrix("u_original", frames[0])
     dtype = np.dtype(np.float32 if first and first.dtype == np.float32 else np.float64)
-    values = OneByOne((len(frames), len(placement.plane), 2), dtype, snapshot)
-    order = placement.slots.reshape(first.sizes) if first and first.size == len(x) else None
-    return Recording(results.format, placement.plane, ("u", "v"), values, stored_order=order)
+    values = OneByOne((len(frames), len(point_order.plane), 2), dtype, snapshot)
+    order = point_order.slots.reshape(first.sizes) if first and first.size == len(x) else None
+    return Recording(results.format, point_order.plane, ("u", "v"), values, stored_order=order)
 
 
-def _stage(reading: Reading, results: _Results, frames: list[int]) -> str:
+def _stage(context: ReadContext, results: _Results, frames: list[int]) -> str:
     counts = {s: sum(results.matrix(f"u_{s}", k) is not None for k in frames) for s in _STAGES}
     labels = {stage: label for stage, label in _STAGES.items() if counts[stage]}
-    stage = reading.decide("stage", "Which of PIVlab's results?", labels, next(iter(labels)))
+    stage = context.decide("stage", "Which of PIVlab's results?", labels, next(iter(labels)))
     if stage not in labels:
-        raise reading.fault(f"has no {stage} results. It has: {', '.join(labels)}.")
+        raise context.fault(f"has no {stage} results. It has: {', '.join(labels)}.")
     if counts[stage] < len(frames):
-        reading.note(
+        context.note(
             f"Only {counts[stage]} frames were {stage}; the others are read as correlated."
         )
-    if len(labels) > 1 and not reading.options.stage:
-        reading.note(
+    if len(labels) > 1 and not context.options.stage:
+        context.note(
             f"PIVlab's {stage} vectors were read. The {option_named('stage')} chooses others."
         )
     return stage

@@ -10,7 +10,7 @@ from engine.base.arrays import Flags, Floats
 from engine.data.rig import Rig
 from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container, Variable
-from io_formats.readers.core.context import Reading, Recording, pixel_size, stated_rig
+from io_formats.readers.core.context import ReadContext, Recording, pixel_size, stated_rig
 from io_formats.readers.core.names import seconds_in
 from io_formats.readers.text.table import Conventions, Table
 
@@ -33,16 +33,16 @@ def _accepted(codes: Floats) -> Flags:
     return codes >= _VALID
 
 
-def read_container(reading: Reading, container: Container) -> Recording | None:
+def read_container(context: ReadContext, container: Container) -> Recording | None:
     found = [container.variables[n] for n in ("velocity", "piv_data") if n in container.variables]
     if not found or "coord_min" not in found[0].attributes or len(found[0].shape) < 3:
         return None
-    asked = reading.options.variables
+    asked = context.options.variables
     field = next((variable for variable in found if (variable.name,) == asked), found[0])
     *outer, ny, nx, _ = field.shape
     if outer and outer[-1] > 1:
-        raise reading.volume(f"{nx} x {ny} x {outer[-1]} points")
-    reading.require_points(nx * ny)
+        raise context.volume(f"{nx} x {ny} x {outer[-1]} points")
+    context.require_points(nx * ny)
     low, high = _corner(field, "coord_min"), _corner(field, "coord_max")
     unit = {"units": field.attribute_text("coord_units")}
     axes = {
@@ -53,7 +53,7 @@ def read_container(reading: Reading, container: Container) -> Recording | None:
     flags = container.variables.get("piv_flags")
     hints = Hints((field.name,), letters, (flags, _usable) if flags else None)
     whole = replace(container, format="PIVview netCDF", variables=container.variables | axes)
-    recording = stack_recording(reading, whole, hints)
+    recording = stack_recording(context, whole, hints)
     return replace(recording, rig=_rig(container, field))
 
 

@@ -13,7 +13,13 @@ from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import VELOCITY_COMPONENTS
-from io_formats.readers.core.context import NotSnapshots, Reading, Recording, pixel_size, stated_rig
+from io_formats.readers.core.context import (
+    NotSnapshots,
+    ReadContext,
+    Recording,
+    pixel_size,
+    stated_rig,
+)
 from io_formats.readers.core.names import clean_unit, seconds_in
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.table import NUMBER
@@ -36,7 +42,7 @@ class UnknownVariant(Exception):
 
 
 @dataclass(frozen=True)
-class Scale:
+class LinearScale:
     slope: float = 1.0
     offset: float = 0.0
     unit: str | None = None
@@ -44,7 +50,7 @@ class Scale:
 
 @dataclass
 class _Records:
-    scales: dict[int, Scale] = field(default_factory=dict)
+    scales: dict[int, LinearScale] = field(default_factory=dict)
     attributes: dict[str, str] = field(default_factory=dict)
     traces: dict[str, float] = field(default_factory=dict)
 
@@ -58,52 +64,57 @@ def is_davis(head: bytes) -> bool:
     return codes and min(nx, ny, nz, frames) > 0
 
 
-def read(reading: Reading) -> Recording:
-    with reading.path.open("rb") as file:
-        header = _HEADER.unpack(_exactly(reading, file, _HEADER_SIZE)[: _HEADER.size])
+def read(context: ReadContext) -> Recording:
+    with context.path.open("rb") as file:
+        header = _HEADER.unpack(_exactly(context, file, _HEADER_SIZE)[: _HEADER.size])
         _, packing, layout, sparse, nx, ny, nz, frames, _, step, extras = header
         if layout <= 0:
-            raise NotSnapshots(reading.path, "a DaVis image")
-        reading.require_points(nx * ny)
+            raise NotSnapshots(context.path, "a DaVis image")
+        context.require_points(nx * ny)
         if nz > 1:
-            raise reading.volume(f"{nx} x {ny} x {nz} points")
+            raise context.volume(f"{nx} x {ny} x {nz} points")
         if packing not in (_UNPACKED, _ZLIB) or layout not in _LAYOUTS or sparse:
             raise UnknownVariant(f"packing {packing}, layout {layout}{', sparse' * sparse}")
         if frames > 1:
-            raise reading.fault(
+            raise context.fault(
                 f"holds {frames} frames, such as one a camera. Merge or extract them in DaVis."
             )
         count, components = _LAYOUTS[layout]
         size = 4 * count * nx * ny
-        raw = _inflated(reading, file, size) if packing else _exactly(reading, file, size)
-        records = _read_records(reading, file)
-        mask = _read_mask(reading, file, nx * ny) if extras & 1 else None
+        raw = _inflated(context, file, size) if packing else _exactly(context, file, size)
+        records = _read_records(context, file)
+        mask = _read_mask(context, file, nx * ny) if extras & 1 else None
     planes = np.frombuffer(raw, dtype="<f4").reshape(count, ny, nx)
     vectors, valid = _chosen(planes, components)
     if mask is not None:
         valid &= mask.reshape(ny, nx)
     if not {1, 2, 4} <= records.scales.keys():
-        raise reading.fault("is truncated or corrupt: its scales are missing.")
-    scales = [records.scales.get(kind, Scale()) for kind in (1, 2, 3, 4)]
-    return calibrated(reading, vectors, valid, scales, max(step, 1), _rig(records))
+        raise context.fault("is truncated or corrupt: its scales are missing.")
+    scales = [records.scales.get(kind, LinearScale()) for kind in (1, 2, 3, 4)]
+    return calibrated(context, vectors, valid, scales, max(step, 1), _rig(records))
 
 
 def calibrated(
-    reading: Reading, vectors: Floats, valid: Flags, scales: list[Scale], step: int, rig: Rig
+    context: ReadContext,
+    vectors: Floats,
+    valid: Flags,
+    scales: list[LinearScale],
+    step: int,
+    rig: Rig,
 ) -> Recording:
     """From (ny, nx, s) displacements along the image's axes, with the x, y, z and value scales."""
     x, y, _, value = scales
     if not all(1e-30 < abs(s.slope) < 1e30 and abs(s.offset) < 1e30 for s in (x, y, value)):
-        raise reading.fault("is corrupt: one of its scales is zero or out of range.")
+        raise context.fault("is corrupt: one of its scales is zero or out of range.")
     ny, nx, count = vectors.shape
     signs = [math.copysign(1, scale.slope) for scale in scales[:count]]
     with np.errstate(all="ignore"):
         values = ((vectors.astype(np.float64) * value.slope + value.offset) * signs).astype("f4")
-    blank_invalid(values, valid, reading.options.zeros == "invalid")
+    blank_invalid(values, valid, context.options.zeros == "invalid")
     across, down = (slice(None, None, 1 if scale.slope > 0 else -1) for scale in (x, y))
     xs, ys = ((np.arange(n) + 0.5) * step * s.slope + s.offset for n, s in ((nx, x), (ny, y)))
     if count == 3:
-        reading.note(
+        context.note(
             "The origin and scale of stereo vectors refer to DaVis's corrected image, not to "
             "either camera's own. Check them before you export windows."
         )
@@ -118,23 +129,23 @@ def calibrated(
     )
 
 
-def _exactly(reading: Reading, file: BinaryIO, size: int) -> bytes:
-    left = reading.path.stat().st_size - file.tell()
+def _exactly(context: ReadContext, file: BinaryIO, size: int) -> bytes:
+    left = context.path.stat().st_size - file.tell()
     if not 0 <= size <= left:
-        raise reading.fault(
+        raise context.fault(
             f"is truncated or corrupt: {size:,} more bytes are called for where {left:,} are left."
         )
     return file.read(size)
 
 
-def _inflated(reading: Reading, file: BinaryIO, size: int) -> bytes:
-    (length,) = struct.unpack("<i", _exactly(reading, file, 4))
-    reading.require_unpackable(size, length)
-    reading.require_memory(size)
+def _inflated(context: ReadContext, file: BinaryIO, size: int) -> bytes:
+    (length,) = struct.unpack("<i", _exactly(context, file, 4))
+    context.require_unpackable(size, length)
+    context.require_memory(size)
     stream = zlib.decompressobj()
-    raw = stream.decompress(_exactly(reading, file, length), size + 1)
+    raw = stream.decompress(_exactly(context, file, length), size + 1)
     if len(raw) != size or not stream.eof:
-        raise reading.fault("is corrupt: its data does not unpack to the size in its header.")
+        raise context.fault("is corrupt: its data does not unpack to the size in its header.")
     return raw
 
 
@@ -152,26 +163,26 @@ def _chosen(planes: Floats, components: int) -> tuple[Floats, Flags]:
     return np.moveaxis(np.take_along_axis(planes, picked, axis=0), 0, -1), valid
 
 
-def _read_records(reading: Reading, file: BinaryIO) -> _Records:
+def _read_records(context: ReadContext, file: BinaryIO) -> _Records:
     records = _Records()
     while len(start := file.read(8)) == 8:
         kind, size = struct.unpack("<ii", start)
         if kind == 0:
             return records
-        payload = file.read(size) if 0 <= size < 4096 else _exactly(reading, file, size)
+        payload = file.read(size) if 0 <= size < 4096 else _exactly(context, file, size)
         text = payload.decode("cp1252", "replace")
         if kind <= 4 and (scale := re.match(rf"{NUMBER}\s+{NUMBER}\s*\0([^\0]*)", text)):
             slope, offset = (float(scale[k].replace(",", ".")) for k in (1, 2))
-            records.scales[kind] = Scale(slope, offset, clean_unit(scale[3].strip("[]")))
+            records.scales[kind] = LinearScale(slope, offset, clean_unit(scale[3].strip("[]")))
         elif kind == _ATTRIBUTE:
             name, _, value = text.partition("=")
             records.attributes[name] = value
         elif kind == _TRACE and len(payload) > 4:
             records.traces[text.partition("\0")[0]] = struct.unpack("<f", payload[-4:])[0]
-    raise reading.fault("is truncated: it ends among the records that follow its vectors.")
+    raise context.fault("is truncated: it ends among the records that follow its vectors.")
 
 
-def _read_mask(reading: Reading, file: BinaryIO, nodes: int) -> Flags | None:
+def _read_mask(context: ReadContext, file: BinaryIO, nodes: int) -> Flags | None:
     end_of_records = file.tell()
     end = file.seek(-256, 2)
     offsets = struct.unpack("<32Q", file.read(256))
@@ -180,16 +191,16 @@ def _read_mask(reading: Reading, file: BinaryIO, nodes: int) -> Flags | None:
         or not _HEADER_SIZE <= offsets[0] < end_of_records
         or max(offsets) > end
     ):
-        raise reading.fault("is truncated: the table of offsets at its end is missing.")
+        raise context.fault("is truncated: the table of offsets at its end is missing.")
     if offsets[_MASK]:
         file.seek(offsets[_MASK])
-        raw = _exactly(reading, file, nodes)
+        raw = _exactly(context, file, nodes)
     elif offsets[_PACKED_MASK]:
         file.seek(offsets[_PACKED_MASK])
-        (packing,) = struct.unpack("<i", _exactly(reading, file, 4))
+        (packing,) = struct.unpack("<i", _exactly(context, file, 4))
         if packing != _ZLIB:
             raise UnknownVariant(f"mask packing {packing}")
-        raw = _inflated(reading, file, nodes)
+        raw = _inflated(context, file, nodes)
     else:
         return None
     return np.frombuffer(raw, dtype=np.uint8) != 0

@@ -28,7 +28,11 @@ def write_comparison_figure(comparison: Comparison, path: Path, kind: str) -> No
         printable(f"{method}, {comparison.estimators[method]}", 26): curve
         for method, curve in comparison.curves.items()
     }
-    floor = comparison.training_floor if comparison.cv_floor is None else comparison.cv_floor
+    floor = (
+        comparison.training_projection_error
+        if comparison.cv_projection_error is None
+        else comparison.cv_projection_error
+    )
     with drawing(path, kind, (10, 4.3)) as figure:
         title = f"Methods compared on {counted(comparison.modes, 'mode')}"
         write(figure, 0.15, 0.15, title, size=10.5)

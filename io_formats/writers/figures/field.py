@@ -17,7 +17,7 @@ from io_formats.writers.wording import with_unit
 
 NOT_ESTIMATED = "#c8ccd0"
 # A thinner field is stretched to this, and says so.
-_MOST_ELONGATION = 6.0
+_MAX_ELONGATION = 6.0
 _LINE_SHAPE = 0.45
 _RASTER = 900
 # Inches for the ticks and labels on each side of the field.
@@ -25,22 +25,24 @@ _LEFT, _RIGHT, _BELOW = 0.62, 0.75, 0.42
 
 
 @dataclass(frozen=True, eq=False)
-class Quantity:
+class PlottedField:
     label: str
     values: Floats  # over the whole plane, NaN where nothing is estimated
     colours: str = "viridis"
     signed: bool = False
 
 
-def mean_quantity(layout: Layout) -> Quantity:
+def mean_quantity(layout: Layout) -> PlottedField:
     """The mean speed, or the mean of the first component."""
     if len(layout.components) > 1 and set(layout.components) <= set(VELOCITY_COMPONENTS):
         speed = np.linalg.norm(layout.mean, axis=1)
-        return Quantity(with_unit("Speed of the mean flow", layout.unit), layout.on_plane(speed))
+        return PlottedField(
+            with_unit("Speed of the mean flow", layout.unit), layout.on_plane(speed)
+        )
     values = layout.mean[:, 0]
     label = with_unit(f"Mean {layout.components[0]}", layout.unit)
     signed = bool(min(-values.min(), values.max()) > 0.1 * np.abs(values).max())
-    return Quantity(label, layout.on_plane(values), "RdBu_r" if signed else "viridis", signed)
+    return PlottedField(label, layout.on_plane(values), "RdBu_r" if signed else "viridis", signed)
 
 
 def is_line(plane: Plane) -> bool:
@@ -54,7 +56,9 @@ def height_for(plane: Plane, width: float, most: float) -> float:
     return min((width - _LEFT - _RIGHT) * _shape(plane) + _BELOW, most)
 
 
-def draw_field(figure: Figure, box: Box, plane: Plane, quantity: Quantity) -> tuple[Axes, Floats]:
+def draw_field(
+    figure: Figure, box: Box, plane: Plane, quantity: PlottedField
+) -> tuple[Axes, Floats]:
     """Draw in `box`, with a title above it. Returns the axes, and where on them each point is."""
     room, shape = box.width - _LEFT - _RIGHT, _shape(plane)
     width = min(room, (box.height - _BELOW) / shape)
@@ -84,17 +88,17 @@ def _shape(plane: Plane) -> float:
     if is_line(plane):
         return _LINE_SHAPE
     width, height = np.ptp(_bounds(plane), axis=0)
-    return float(np.clip(height / width, 1 / _MOST_ELONGATION, _MOST_ELONGATION))
+    return float(np.clip(height / width, 1 / _MAX_ELONGATION, _MAX_ELONGATION))
 
 
-def _colour_range(quantity: Quantity) -> tuple[float, float]:
+def _colour_range(quantity: PlottedField) -> tuple[float, float]:
     finite = quantity.values[np.isfinite(quantity.values)]
     # A few wild points would otherwise take the whole scale.
     low, high = np.percentile(finite, [0.2, 99.8]) if finite.size else (0.0, 1.0)
     return (-max(-low, high), max(-low, high)) if quantity.signed else (low, high)
 
 
-def _draw_map(axes: Axes, plane: Plane, quantity: Quantity) -> QuadMesh:
+def _draw_map(axes: Axes, plane: Plane, quantity: PlottedField) -> QuadMesh:
     if plane.grid is not None:
         cells = plane.grid.x, plane.grid.y, quantity.values.reshape(plane.grid.shape)
     else:
@@ -118,7 +122,7 @@ def _nearest_cells(plane: Plane, values: Floats) -> tuple[Floats, Floats, Floats
     return x, y, np.where(distance <= reach[nearest], values[nearest], np.nan)
 
 
-def _draw_graph(axes: Axes, plane: Plane, quantity: Quantity) -> Floats:
+def _draw_graph(axes: Axes, plane: Plane, quantity: PlottedField) -> Floats:
     axis = int(np.argmax(np.ptp(plane.points, axis=0)))
     along = plane.points[:, axis]
     order = np.argsort(along)

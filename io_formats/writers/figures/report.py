@@ -20,7 +20,7 @@ from io_formats.writers.figures.canvas import (
     write,
 )
 from io_formats.writers.figures.curves import draw_errors
-from io_formats.writers.figures.field import Quantity, draw_field, height_for
+from io_formats.writers.figures.field import PlottedField, draw_field, height_for
 from io_formats.writers.figures.layout_figure import LEGEND_HEIGHT, draw_layout
 from io_formats.writers.figures.sensors import draw_sensors
 from io_formats.writers.wording import (
@@ -43,8 +43,8 @@ _HALF = (_INNER - _GAP) / 2
 _BOTTOM = _PAGE[1] - 0.7
 _TEXT, _LINE = 7, 0.135  # points, and inches from line to line
 _CHARTS = 1.75
-_LEAST_FIELD = 3.3
-_MOST_NOTES = 4
+_MIN_FIELD = 3.3
+_MAX_NOTES = 4
 _WARNING = "#9a4a00"
 
 
@@ -57,7 +57,7 @@ def write_report(layout: Layout, path: Path) -> None:
         left = _facts(figure, _MARGIN, top, facts[:half])
         top = max(left, _facts(figure, _MARGIN + _HALF + _GAP, top, facts[half:])) + 0.35
         room = _BOTTOM - top - _CHARTS - 0.45 - 2.5 * _LINE  # for the field and the table's rows
-        rows = min(math.ceil(len(layout.sensors) / 2), int((room - _LEAST_FIELD) / _LINE))
+        rows = min(math.ceil(len(layout.sensors) / 2), int((room - _MIN_FIELD) / _LINE))
         room -= rows * _LINE
         height = height_for(layout.plane, _INNER, room - LEGEND_HEIGHT) + LEGEND_HEIGHT
         draw_layout(figure, Box(_MARGIN, top, _INNER, height), layout)
@@ -81,8 +81,8 @@ def _heading(figure: Figure, layout: Layout) -> float:
     notes = [note for note in layout.warnings if note not in sentences]
     if layout.rig.places_windows:
         notes = [*interrogation(layout).obstacles, *notes]
-    if len(notes) > _MOST_NOTES:
-        hidden = len(notes) - _MOST_NOTES + 1
+    if len(notes) > _MAX_NOTES:
+        hidden = len(notes) - _MAX_NOTES + 1
         notes[-hidden:] = [f"{hidden} more warnings are in the .json export."]
     for note in notes:
         for line in wrap(printable(note, 500), _INNER, _TEXT, most_lines=2):
@@ -104,7 +104,7 @@ def _facts(figure: Figure, left: float, top: float, facts: list[tuple[str, str]]
 
 def _charts(figure: Figure, top: float, layout: Layout) -> None:
     label = with_unit("Expected RMS error", layout.unit)
-    error = Quantity(label, layout.on_plane(layout.expected_error), "magma")
+    error = PlottedField(label, layout.on_plane(layout.expected_error), "magma")
     axes, places = draw_field(figure, Box(_MARGIN, top, _HALF + 0.3, _CHARTS), layout.plane, error)
     draw_sensors(axes, layout, places)
     axes = add_axes(figure, Box(_MARGIN + _HALF + 0.8, top, _HALF - 0.5, _CHARTS - 0.42))
@@ -148,7 +148,7 @@ def _columns(layout: Layout) -> dict[str, list[str]]:
         columns[with_unit(name, unit)] = [f"{value:z.{decimals}f}" for value in positions]
     if (windows := interrogation(layout).windows) is not None:
         columns |= {"Left": list(map(str, windows[:, 0])), "Top": list(map(str, windows[:, 1]))}
-    columns["Valid"] = [f"{math.floor(100 * share + 1e-6)} %" for share in layout.valid_share]
+    columns["Valid"] = [f"{math.floor(100 * share + 1e-6)} %" for share in layout.valid_fraction]
     if layout.quality.failure_errors:
         columns["If lost"] = [f"{error:#.3g}" for error in layout.quality.failure_errors]
     return columns

@@ -16,7 +16,7 @@ from engine.sppiv.interrogation import interrogation
 from io_formats.writers.figures.canvas import INK
 from io_formats.writers.figures.field import NOT_ESTIMATED, is_line
 
-_FEWEST_LABELS, _MOST_LABELS = 20, 100
+_MIN_LABELS, _MAX_LABELS = 20, 100
 
 _HALO = [withStroke(linewidth=1.9, foreground="white")]
 _SENSOR: dict[str, Any] = {"marker": "o", "markersize": 4.5, "linestyle": "none"}
@@ -48,7 +48,7 @@ def draw_overlay(axes: Axes, layout: Layout, places: Floats) -> list[Artist]:
     room = (
         axes.bbox.width * axes.bbox.height * (72 / axes.figure.dpi) ** 2 / (4 * _LABEL_SIZE.prod())
     )
-    numbered = int(np.clip(room, _FEWEST_LABELS, _MOST_LABELS))
+    numbered = int(np.clip(room, _MIN_LABELS, _MAX_LABELS))
     many = len(layout.sensors) > numbered
     label = f"Sensor, the first {numbered} numbered" if many else "Sensor, by rank"
     entries: list[Artist] = [Line2D([], [], label=label, **_SENSOR)]

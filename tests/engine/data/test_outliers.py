@@ -6,7 +6,7 @@ import pytest
 from engine.base.errors import SettingsError
 from engine.data.outliers import OutlierTest
 from engine.data.plane import Plane
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import snapshots_of, waves, with_gaps
@@ -16,7 +16,7 @@ SETTINGS = Settings(sensors=6, modes=6, folds=0)
 
 
 def suspects(snapshots):
-    return OutlierTest.on(Observations.of(snapshots), snapshots.plane).suspects(snapshots.values)
+    return OutlierTest.on(SnapshotSubset.of(snapshots), snapshots.plane).suspects(snapshots.values)
 
 
 @pytest.mark.parametrize("scale", [1e-4, 1, 1e3])

@@ -26,8 +26,8 @@ def test_each_count_is_the_methods_own_design(method):
             assert getattr(curve, name)[index] == pytest.approx(getattr(layout.quality, name))
     assert comparison.sensors[method].tolist() == layout.sensors.tolist()
     assert comparison.efficiency[method] == pytest.approx(layout.quality.efficiency)
-    assert comparison.training_floor == pytest.approx(layout.quality.projection_error)
-    assert comparison.cv_floor < min(curve.cv_error)
+    assert comparison.training_projection_error == pytest.approx(layout.quality.projection_error)
+    assert comparison.cv_projection_error < min(curve.cv_error)
 
 
 def test_random_methods_are_averaged_over_seeded_draws():
@@ -68,13 +68,13 @@ def test_the_spectrum_and_its_floors_agree_with_plain_numpy():
     singular_values = svd_modes(VALUES, 40)[1]
     shares = singular_values**2 / np.square(singular_values).sum()
     assert spectrum.energy == pytest.approx(shares[:39])
-    floors = []
+    projection_errors = []
     for rows in np.array_split(np.arange(40), 3):
         mean, _, modes = svd_modes(np.delete(VALUES, rows, axis=0), 10)
         truth = VALUES[rows, :, 0] - mean
         held = np.cumsum(np.square(truth @ modes), axis=1) / np.square(truth).sum(axis=1)[:, None]
-        floors.append(1 - held.mean(axis=0))
-    assert spectrum.cv_floor[:10] == pytest.approx(np.mean(floors, axis=0))
+        projection_errors.append(1 - held.mean(axis=0))
+    assert spectrum.cv_projection_error[:10] == pytest.approx(np.mean(projection_errors, axis=0))
 
 
 def test_the_suggested_modes_are_those_above_the_noise():

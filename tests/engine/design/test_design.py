@@ -7,7 +7,7 @@ import pytest
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
 from engine.data.snapshots import Source
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from tests.engine.flows import (
@@ -88,11 +88,11 @@ def test_with_gaps_only_measured_values_are_scored():
     rms = np.sqrt(np.nanmean(np.square(residual).sum(axis=2), axis=0))
     assert layout.expected_error == pytest.approx(rms)
 
-    modes, floors = layout.modes.reshape(-1, 4), []
+    modes, projection_errors = layout.modes.reshape(-1, 4), []
     for field in truth.reshape(50, -1):
         seen = np.isfinite(field)
-        floors.append(np.linalg.lstsq(modes[seen], field[seen])[1][0])
-    assert layout.quality.projection_error == pytest.approx(np.mean(floors / energy))
+        projection_errors.append(np.linalg.lstsq(modes[seen], field[seen])[1][0])
+    assert layout.quality.projection_error == pytest.approx(np.mean(projection_errors / energy))
     fewer = design(gappy, sensors=5, modes=4, folds=0)
     assert layout.curve.training_error[4] == pytest.approx(fewer.quality.training_error)
 
@@ -104,7 +104,7 @@ def test_the_readings_that_are_present_suffice_for_low_rank_data():
 
 @pytest.mark.parametrize("gaps", [0, 0.1])
 @pytest.mark.parametrize(
-    "recipe",
+    "hyperparameters",
     [
         {},
         {"method": "regression", "estimator": "history"},
@@ -113,14 +113,14 @@ def test_the_readings_that_are_present_suffice_for_low_rank_data():
         {"remove_outliers": True},
     ],
 )
-def test_a_held_out_fold_changes_nothing_that_is_learned_without_it(gaps, recipe):
+def test_a_held_out_fold_changes_nothing_that_is_learned_without_it(gaps, hyperparameters):
     flow = waves(snapshots=96)
     values = with_gaps(flow.values, gaps)
     changed = values.copy()
     changed[32:64] = 5 * np.random.default_rng(1).standard_normal(changed[32:64].shape) + 2
     if gaps:
         changed[32:64, :40] = np.nan
-    settings = Settings(sensors=5, modes=4, folds=3, **recipe)
+    settings = Settings(sensors=5, modes=4, folds=3, **hyperparameters)
 
     def learned(data, index):
         case = Study(replace(flow, values=data))._case(settings, silent)
@@ -176,9 +176,9 @@ def test_components_and_snapshots_are_picked_out():
 
 def test_time_is_broken_at_the_seams_of_runs_and_folds():
     snapshots = snapshots_of(decaying(20, 4), run_lengths=(8, 7, 5))
-    observations = Observations.of(snapshots, selection=(2, 19, None))
-    assert observations.run_lengths == (6, 7, 4)
-    assert observations.outside(8, 11).runs == (
+    subset = SnapshotSubset.of(snapshots, selection=(2, 19, None))
+    assert subset.run_lengths == (6, 7, 4)
+    assert subset.outside(8, 11).runs == (
         range(2, 8),
         range(8, 10),
         range(13, 15),

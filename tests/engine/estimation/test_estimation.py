@@ -8,7 +8,7 @@ from engine.base.progress import silent
 from engine.estimation import ESTIMATORS, kalman, localisation, ridge
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.model import fit_model
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import decaying, snapshots_of, waves, with_gaps
@@ -141,8 +141,8 @@ def test_localising_pays_where_parts_of_the_field_are_unrelated():
     unseen, sensors = flow.values[120:, :, 0], np.arange(0, 100, 10)
 
     def error(localised):
-        recipe = Recipe("qd", "history", 100, fading=True, localised=localised)
-        estimator = fit_model(training, recipe, sensors, silent).estimator
+        hyperparameters = Hyperparameters("qd", "history", 100, fading=True, localised=localised)
+        estimator = fit_model(training, hyperparameters, sensors, silent).estimator
         fields = estimator.amplitudes(unseen[:, sensors]) @ training.pod(100, silent).modes[:, 0].T
         return np.square(unseen - flow.values[:120, :, 0].mean(axis=0) - fields).mean()
 

@@ -4,7 +4,7 @@ import pytest
 from engine.base import parallel
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
-from engine.data.subsets import Observations
+from engine.data.subsets import SnapshotSubset
 from engine.pod import eigen, pod
 from engine.pod.training import FieldRule, Training
 from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, svd_modes, with_gaps
@@ -12,8 +12,8 @@ from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, sv
 
 def training_on(values, memory=None, **rule):
     snapshots = snapshots_of(values)
-    observations = Observations.of(snapshots, memory=memory)
-    return Training(observations, FieldRule(snapshots.plane.points, **rule), silent)
+    subset = SnapshotSubset.of(snapshots, memory=memory)
+    return Training(subset, FieldRule(snapshots.plane.points, **rule), silent)
 
 
 def assert_is_the_svd(found, values, tolerance):

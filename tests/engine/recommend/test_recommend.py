@@ -8,7 +8,7 @@ from engine.base import parallel
 from engine.base.errors import DataError
 from engine.base.progress import Cancelled, Step, silent
 from engine.design.checking import check_layout
-from engine.recommend import subsample as sampling
+from engine.recommend import subsample
 from engine.selection.placement import Placement, Separation
 from engine.settings.settings import Settings
 from engine.study import Study
@@ -87,8 +87,8 @@ def test_several_runs_with_gaps_give_one_layout_and_an_error_each():
 
 @pytest.fixture
 def small_sample(monkeypatch):
-    monkeypatch.setattr(sampling, "_MOST_SNAPSHOTS", 120)
-    monkeypatch.setattr(sampling, "_MOST_VALUES", 120 * 30)
+    monkeypatch.setattr(subsample, "_MAX_SNAPSHOTS", 120)
+    monkeypatch.setattr(subsample, "_MAX_VALUES", 120 * 30)
 
 
 def test_the_sample_holds_true_values_unbroken_time_and_the_constraints(small_sample):
@@ -97,12 +97,12 @@ def test_the_sample_holds_true_values_unbroken_time_and_the_constraints(small_sa
     flow = replace(STREAKS, values=values, run_lengths=(80, 160))
     row = Separation("a row each", lambda point: np.arange(48) // 16 == point // 16)
     placement = Placement(np.arange(48) % 2 == 0, (46,), (row,), np.linspace(1, 0.5, 48))
-    sample, within = sampling.miniature(training_of(flow), placement, 3, silent)
+    sample, within = subsample.subsample(training_of(flow), placement, 3, silent)
 
-    points, frames = np.divmod(np.rint(sample.observations.values[:, :, 0] / 1000), 1000)
+    points, frames = np.divmod(np.rint(sample.subset.values[:, :, 0] / 1000), 1000)
     points, frames = points[0].astype(int), frames[:, 0].astype(int)
     assert len(frames) == 120 and len(points) <= 31
-    for run in sample.observations.runs:
+    for run in sample.subset.runs:
         assert (np.diff(frames[run]) == 1).all() and not {79, 80} <= set(frames[run])
     np.testing.assert_array_equal(sample.points, flow.plane.points[points])
     assert points[list(within.pinned)] == [46] and not (points[within.allowed] % 2).any()
@@ -126,7 +126,7 @@ def test_progress_comes_in_order_in_the_callers_thread_and_can_cancel(workers):
 
     def cancel_half_way(step):
         assert threading.current_thread() is threading.main_thread()
-        if step.stage == sampling.STAGE and step.total > 20:
+        if step.stage == subsample.STAGE and step.total > 20:
             steps.append(step.fraction)
             if step.fraction > 0.4:
                 raise Cancelled

@@ -13,7 +13,7 @@ from engine.estimation.lags import fading
 from engine.evaluation.model import choose_sensors
 from engine.selection.methods import shortlist
 from engine.selection.placement import Placement, Separation
-from engine.settings.hyperparameters import Recipe
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from tests.engine.flows import OnDisk, decaying, snapshots_of, svd_modes
@@ -29,9 +29,11 @@ from tests.engine.noise_aware import (
 METHODS = ["bdg", "regression"]
 
 
-def select(snapshots, recipe, count, placement=None):
+def select(snapshots, hyperparameters, count, placement=None):
     placement = placement or Placement.anywhere(len(snapshots.plane))
-    return choose_sensors(training_of(snapshots), recipe, placement, count, silent).indices.tolist()
+    return choose_sensors(
+        training_of(snapshots), hyperparameters, placement, count, silent
+    ).indices.tolist()
 
 
 def amplitudes_of(values, modes):
@@ -82,7 +84,9 @@ def test_each_step_is_the_best_by_brute_force(method, seed, components, modes, p
     if method == "regression":
         merit = regression_merit(values, amplitudes_of(values, modes), 0.03)
     placement = Placement(np.ones(45, dtype=bool), pinned)
-    chosen = select(snapshots_of(values), Recipe(method, "ridge", modes, 0.03), 6, placement)
+    chosen = select(
+        snapshots_of(values), Hyperparameters(method, "ridge", modes, 0.03), 6, placement
+    )
     assert chosen == greedy(merit, 45, 6, pinned)
 
 
@@ -96,17 +100,19 @@ def test_regression_serves_the_region_of_interest_from_anywhere():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_by_default_the_first_sensors_are_the_answer_for_fewer(method):
-    flow, recipe = snapshots_of(decaying()), Recipe(method, "ridge", 5)
-    assert select(flow, recipe, 12)[:4] == select(flow, recipe, 4)
+    flow, hyperparameters = snapshots_of(decaying()), Hyperparameters(method, "ridge", 5)
+    assert select(flow, hyperparameters, 12)[:4] == select(flow, hyperparameters, 4)
 
 
 @pytest.mark.parametrize("lags", [(), (0, 1)])
 @pytest.mark.parametrize("scale", [1e-15, 1e12])
 def test_the_units_do_not_matter(scale, lags):
     values = decaying().astype(np.float32)
-    recipe = Recipe("regression" if lags else "bdg", "ridge", 5, shortlist_lags=lags)
-    assert select(snapshots_of(values * np.float32(scale)), recipe, 8) == select(
-        snapshots_of(values), recipe, 8
+    hyperparameters = Hyperparameters(
+        "regression" if lags else "bdg", "ridge", 5, shortlist_lags=lags
+    )
+    assert select(snapshots_of(values * np.float32(scale)), hyperparameters, 8) == select(
+        snapshots_of(values), hyperparameters, 8
     )
 
 
@@ -147,20 +153,22 @@ def test_choosing_with_lags_and_exchanging_agree_with_brute_force(seed, componen
     values, runs, lags = decaying(50, 14, components, seed=seed), (20, 30), (0, 1, 3)
     flow = snapshots_of(values, run_lengths=runs)
     merit = regression_merit(values, amplitudes_of(values, 5), 0.2, lags, runs)
-    recipe = Recipe("regression", "history", 5, 0.2, shortlist_lags=lags)
+    hyperparameters = Hyperparameters("regression", "history", 5, 0.2, shortlist_lags=lags)
     placement = Placement(np.ones(14, dtype=bool), (3,))
     expected = greedy(merit, 14, 5, [3])
-    assert select(flow, recipe, 5, placement) == expected
+    assert select(flow, hyperparameters, 5, placement) == expected
 
     for point in expected[1:]:
         expected = greedy(merit, 14, 5, [other for other in expected if other != point])
     ranked = greedy(lambda some: merit(some) if some[-1] in expected else -np.inf, 14, 5, [3])
-    assert select(flow, replace(recipe, exchange=True), 5, placement) == ranked
+    assert select(flow, replace(hyperparameters, exchange=True), 5, placement) == ranked
 
 
 def test_with_lags_a_sensor_goes_upstream():
-    recipe = Recipe("regression", "history", 12, shortlist_lags=(0, 1, 2, 3, 4, 5, 6))
-    (point,) = select(convected(length=16, rows=1), recipe, 1)
+    hyperparameters = Hyperparameters(
+        "regression", "history", 12, shortlist_lags=(0, 1, 2, 3, 4, 5, 6)
+    )
+    (point,) = select(convected(length=16, rows=1), hyperparameters, 1)
     assert point < 4
 
 
@@ -168,6 +176,8 @@ def test_points_off_the_shortlist_serve_when_spacing_rules_out_the_rest(monkeypa
     monkeypatch.setattr(shortlist, "draw", lambda pod, placement, length: np.arange(4))
     spacing = Separation("spacing", lambda point: np.abs(np.arange(96) - point) < 10)
     placement = Placement(np.ones(96, dtype=bool), separations=(spacing,))
-    recipe = Recipe("regression", "ridge", 5, shortlist_lags=(0, 1), exchange=True)
-    chosen = select(snapshots_of(decaying()), recipe, 4, placement)
+    hyperparameters = Hyperparameters(
+        "regression", "ridge", 5, shortlist_lags=(0, 1), exchange=True
+    )
+    chosen = select(snapshots_of(decaying()), hyperparameters, 4, placement)
     assert len(chosen) == 4 and np.diff(sorted(chosen)).min() >= 10

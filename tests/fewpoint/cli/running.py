@@ -16,7 +16,7 @@ class Outcome:
         return json.loads(self.out)
 
 
-def fewpoint(capsys, *arguments):
+def run_command(capsys, *arguments):
     capsys.readouterr()
     status = run([str(argument) for argument in arguments])
     return Outcome(status, *capsys.readouterr())
@@ -25,7 +25,7 @@ def fewpoint(capsys, *arguments):
 def designed(capsys, folder, *arguments):
     """The JSON layout that `design` writes."""
     output = folder / "layout.json"
-    outcome = fewpoint(capsys, "design", *arguments, "-o", output)
+    outcome = run_command(capsys, "design", *arguments, "-o", output)
     assert outcome.status == 0, outcome.err
     return json.loads(output.read_text(encoding="utf-8"))
 

@@ -7,12 +7,12 @@ import pytest
 from engine.base.progress import Step
 from fewpoint.cli import app, design, terminal
 from tests.conftest import ROOT
-from tests.fewpoint.cli.running import fewpoint
+from tests.fewpoint.cli.running import run_command
 
 
 @pytest.mark.parametrize("command", app.COMMANDS)
 def test_every_command_has_help(capsys, command):
-    outcome = fewpoint(capsys, command, "--help")
+    outcome = run_command(capsys, command, "--help")
     assert outcome.status == 0 and f"usage: fewpoint {command}" in outcome.out
 
 
@@ -25,7 +25,7 @@ def test_paths_alone_are_for_the_window(arguments, expected):
 
 
 def test_a_mistyped_command_is_named(capsys):
-    outcome = fewpoint(capsys, "desing", "example", "--sensors", 3)
+    outcome = run_command(capsys, "desing", "example", "--sensors", 3)
     assert outcome.status == 2 and "'desing'" in outcome.err
 
 
@@ -34,7 +34,7 @@ def test_an_interrupt_exits_with_130(capsys, monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(design, "run", interrupt)
-    assert fewpoint(capsys, "design", "example").status == 130
+    assert run_command(capsys, "design", "example").status == 130
 
 
 def test_progress_shows_on_a_terminal_alone(monkeypatch):
@@ -50,7 +50,7 @@ def test_progress_shows_on_a_terminal_alone(monkeypatch):
 
 
 def test_a_name_cannot_drive_the_terminal(capsys):
-    assert "\x1b" not in fewpoint(capsys, "info", "a\x1b[2Jb").err
+    assert "\x1b" not in run_command(capsys, "info", "a\x1b[2Jb").err
 
 
 def test_commands_load_no_qt_and_help_no_large_library():

@@ -14,7 +14,7 @@ from io_formats.documents.layout_file import read_layout
 from io_formats.documents.project import Project, write_project
 from io_formats.documents.side_files import read_cost_map
 from tests.engine.flows import brute_force, decaying, least_squares_errors, svd_modes, waves
-from tests.fewpoint.cli.running import designed, fewpoint, places
+from tests.fewpoint.cli.running import designed, places, run_command
 
 VALUES = decaying(40, 48, 1)
 TRIANGLE = ((-1.5, -1.0), (3.0, -1.0), (-1e-3, 2.5))
@@ -28,7 +28,9 @@ def data(tmp_path):
 
 def test_design_writes_the_layout_and_says_how_good_it_is(capsys, data, tmp_path):
     outputs = tmp_path / "a.json", tmp_path / "a.csv"
-    outcome = fewpoint(capsys, "design", data, "--sensors", 12, "-o", outputs[0], "-o", outputs[1])
+    outcome = run_command(
+        capsys, "design", data, "--sensors", 12, "-o", outputs[0], "-o", outputs[1]
+    )
     expected = brute_force(svd_modes(VALUES, 10)[2][:, None], 12)
     layout = json.loads(outputs[0].read_text(encoding="utf-8"))
     assert outcome.status == 0 and places(layout) == [[i % 8, i // 8] for i in expected]
@@ -86,7 +88,7 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
     program, *words = shlex.split(
         command_line.design_command(["my run's.npz"], NO_OPTIONS, settings)
     )
-    outcome = fewpoint(capsys, *words)
+    outcome = run_command(capsys, *words)
     assert program == "fewpoint" and outcome.status == 0, outcome.err
     assert read_layout(tmp_path / "layout.json").settings == settings
 
@@ -104,7 +106,7 @@ def test_a_project_gives_the_data_and_the_settings_that_flags_do_not(capsys, dat
     write_project(Project(inputs=(str(data),), settings=settings, checksum="sha256:0"), path)
     direct = designed(capsys, tmp_path, data, "--sensors", 4, "--modes", 5, "--min-spacing", 2)
     assert designed(capsys, tmp_path, path, "--modes", 5) == direct
-    assert "has changed since the project" in fewpoint(capsys, "design", path).err
+    assert "has changed since the project" in run_command(capsys, "design", path).err
 
 
 @pytest.mark.parametrize(
@@ -131,7 +133,7 @@ def test_a_fault_is_one_message_and_nothing_is_written(
     monkeypatch.chdir(tmp_path)
     np.save("run.npy", values.reshape(len(values), -1))
     (tmp_path / "a.json").write_text("earlier")
-    outcome = fewpoint(capsys, "design", "run.npy", "--sensors", 5, "-o", "a.json", *options)
+    outcome = run_command(capsys, "design", "run.npy", "--sensors", 5, "-o", "a.json", *options)
     faults = [line for line in outcome.err.splitlines() if "warning:" not in line]
     assert (outcome.status, outcome.out, len(faults)) == (2, "", 1) and cause in faults[0]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "run.npy"]
@@ -140,9 +142,9 @@ def test_a_fault_is_one_message_and_nothing_is_written(
 
 def test_an_input_is_never_written_over(capsys, data, tmp_path):
     converted = tmp_path / "run.h5"
-    assert fewpoint(capsys, "convert", data, "-o", converted).status == 0
+    assert run_command(capsys, "convert", data, "-o", converted).status == 0
     before = converted.read_bytes()
     for name in (converted, tmp_path / "*.h5"):
-        outcome = fewpoint(capsys, "design", name, "--sensors", 5, "-o", converted)
+        outcome = run_command(capsys, "design", name, "--sensors", 5, "-o", converted)
         assert outcome.status == 2 and "is an input" in outcome.err
     assert converted.read_bytes() == before

@@ -11,7 +11,7 @@ from engine.study import Study
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
 from tests.engine.flows import largest_angle, with_gaps
-from tests.fewpoint.cli.running import designed, fewpoint, places
+from tests.fewpoint.cli.running import designed, places, run_command
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def test_the_jets_layouts_are_certified_near_the_best(jet):
 
 
 def test_five_sensors_on_the_jet_are_called_useless(capsys, jet_folder):
-    outcome = fewpoint(capsys, "design", jet_folder, "--sensors", 5)
+    outcome = run_command(capsys, "design", jet_folder, "--sensors", 5)
     assert "no better than the mean field (error 1.63)" in outcome.err
 
 

@@ -11,7 +11,7 @@ from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from engine.data.rig import Rig
-from gui.actions import loading as reading
+from gui.actions import loading
 from gui.dialogs.export_dialog import ExportDialog
 from io_formats.campaign.loading import load
 from io_formats.common.user_folders import user_folder
@@ -171,7 +171,7 @@ def test_work_done_while_other_data_loads_is_asked_about(user, gate, tmp_path, m
         gate.hold(progress)
         return load(inputs, options, progress, memory)
 
-    monkeypatch.setattr(reading, "load", slow_load)
+    monkeypatch.setattr(loading, "load", slow_load)
     gate.shut()
     user.drop(write_run(tmp_path / "next", snapshots=15))
     user.press("Ctrl+K")

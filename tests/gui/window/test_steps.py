@@ -199,20 +199,20 @@ def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
 def test_a_click_on_a_compared_method_shows_its_sensors_and_reconstruction(user, tmp_path):
     user.type(user.bench.steps.sensors.count, 6)
     user.press("Ctrl+M")
-    view, enquiries = user.bench.drawer.comparison, user.session.enquiries
+    view, analyses = user.bench.drawer.comparison, user.session.analyses
     user.click(view.compare)
     user.wait()
     cell = view.table.visualRect(view.table.indexFromItem(view.rows["convex"], 1))
     QTest.mouseClick(view.table.viewport(), LEFT, PLAIN, cell.center())
     user.wait()
-    assert np.array_equal(user.document.layout.sensors, enquiries.comparison.sensors["convex"])
+    assert np.array_equal(user.document.layout.sensors, analyses.comparison.sensors["convex"])
     assert len(user.canvas.pictures) == 3
 
     user.will_choose(tmp_path / "methods.json")
     user.click(view.export)
     user.wait()
     written = json.loads((tmp_path / "methods.json").read_text(encoding="utf-8"))
-    assert written["methods"].keys() == enquiries.comparison.curves.keys()
+    assert written["methods"].keys() == analyses.comparison.curves.keys()
     user.type(user.bench.steps.sensors.count, 7)
     assert not view.export.isEnabled()
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QStyleOptionSlider,
 )
 
-from gui.panels.widgets.form import Fold
+from gui.panels.widgets.form import Collapsible
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -119,7 +119,7 @@ class User:
         if not header.isChecked():
             self.click(header)
         form = getattr(steps, name.lower())
-        for found in form.findChildren(Fold) if fold else ():
+        for found in form.findChildren(Collapsible) if fold else ():
             if found.button.text().startswith(fold) and not found.button.isChecked():
                 self.click(found.button)
         QApplication.processEvents()

@@ -11,7 +11,7 @@ import pytest
 from engine.base.progress import Cancelled
 from io_formats.campaign import series
 from io_formats.campaign.loading import load
-from io_formats.campaign.worker_processes import Helpers
+from io_formats.campaign.worker_processes import WorkerProcesses
 from io_formats.readers.core.context import carry_on
 from tests.io_formats.readers.synthetic import TEXT_FORMATS, assert_is_field, write_series
 
@@ -23,7 +23,7 @@ def square(number, tick):
 
 
 def test_a_helper_joins_in_and_its_death_loses_nothing():
-    with contextlib.closing(Helpers(square, 1)) as helpers, ThreadPoolExecutor(2) as pool:
+    with contextlib.closing(WorkerProcesses(square, 1)) as helpers, ThreadPoolExecutor(2) as pool:
         for number in count():
             result, process = helpers(number, carry_on)
             assert result == number**2
@@ -36,12 +36,12 @@ def test_a_helper_joins_in_and_its_death_loses_nothing():
 
 @pytest.mark.parametrize("kind", TEXT_FORMATS)
 def test_every_format_can_be_read_by_a_helper(tmp_path, monkeypatch, kind):
-    class Copied(Helpers):
+    class Copied(WorkerProcesses):
         def __init__(self, work, count):
             super().__init__(pickle.loads(pickle.dumps(work)), 0)
 
-    monkeypatch.setattr(series, "LEAST_SHARED_BYTES", 0)
-    monkeypatch.setattr(series, "Helpers", Copied)
+    monkeypatch.setattr(series, "MIN_SHARED_BYTES", 0)
+    monkeypatch.setattr(series, "WorkerProcesses", Copied)
     assert_is_field(load([write_series(tmp_path, kind)]), components=TEXT_FORMATS[kind][2])
 
 
@@ -50,7 +50,7 @@ def test_cancelling_leaves_no_process_or_thread(tmp_path, monkeypatch):
         if step.done >= 2:
             raise Cancelled
 
-    monkeypatch.setattr(series, "LEAST_SHARED_BYTES", 0)
+    monkeypatch.setattr(series, "MIN_SHARED_BYTES", 0)
     threads = threading.active_count()
     with pytest.raises(Cancelled):
         load([write_series(tmp_path)], progress=cancel)

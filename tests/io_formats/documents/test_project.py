@@ -16,8 +16,8 @@ from io_formats.common.import_options import ImportOptions
 from io_formats.documents import project as project_file
 from io_formats.documents.layout_file import layout_to_bytes
 from io_formats.documents.project import (
-    KeptLayout,
     Project,
+    StoredLayout,
     is_project,
     read_project,
     write_project,
@@ -44,7 +44,7 @@ def campaign(tmp_path_factory):
         settings=Settings(7, zones=Zones((((0, 0), (1, 0), (0, 1.5)),)), pins=((1.0, 2.0),)),
         layout=layout,
         layout_outdated=True,
-        kept=(KeptLayout("α = 5°", layout), KeptLayout("other", made_layout())),
+        kept=(StoredLayout("α = 5°", layout), StoredLayout("other", made_layout())),
         image=str(folder / "frame.tif"),
         view={"quantity": "u"},
     )

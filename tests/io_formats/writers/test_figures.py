@@ -16,7 +16,7 @@ from engine.design.results import Comparison
 from engine.evaluation.quality import Curve
 from io_formats.writers import comparison_document, write_comparison, write_layout
 from io_formats.writers.figures.canvas import Box, drawing
-from io_formats.writers.figures.field import Quantity, draw_field
+from io_formats.writers.figures.field import PlottedField, draw_field
 from io_formats.writers.figures.sensors import place_labels
 from tests.made_layouts import made_layout
 
@@ -34,8 +34,8 @@ COMPARISON = Comparison(
     efficiency={"qd": 0.9, "random": None},
     estimators={"qd": "ls", "random": "ls"},
     modes=2,
-    training_floor=0.1,
-    cv_floor=0.2,
+    training_projection_error=0.1,
+    cv_projection_error=0.2,
     warnings=(),
 )
 
@@ -79,7 +79,7 @@ def test_a_value_is_drawn_at_its_position_in_true_proportion(tmp_path, y_down):
     plane = Plane.from_axes(np.arange(8.0), np.arange(4.0), y_down=y_down)
     values = np.where((plane.points == (6, 3)).all(axis=1), 1.0, 0.0)
     with drawing(tmp_path / "a.png", "png", (5, 4)) as figure:
-        axes, _ = draw_field(figure, Box(0, 0, 5, 4), plane, Quantity("", values, "gray"))
+        axes, _ = draw_field(figure, Box(0, 0, 5, 4), plane, PlottedField("", values, "gray"))
         spots = axes.transData.transform([(6, 3), (6, 0), (3, 3)]) * 200 / figure.dpi
     bright, below, beside = spots
     assert (bright[1] < below[1]) == y_down

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QMargins, QRect, QSize
 
 # A long thin field still gets this share of its room across, for zooming into.
-_LEAST_SHARE = 0.6
+_MIN_FRACTION = 0.6
 # Two panels over one leave a hole, so they must be this much larger to be preferred.
 _WORTH_A_HOLE = 1.15
 _GAP = 14
@@ -46,7 +46,7 @@ def arrange(count: int, aspect: float, size: QSize, margins: QMargins, title: in
 
     columns = max(range(1, count + 1), key=merit)
     across, down = cell(columns)
-    least = min(across, down) * _LEAST_SHARE
+    least = min(across, down) * _MIN_FRACTION
     width = max(int(min(across, max(aspect * down, least))), 8)
     height = max(int(min(down, max(across / aspect, least))), 8)
     left = room.left() + max(int(columns * (across - width)), 0) // 2

@@ -14,7 +14,7 @@ from gui.views.field.picture.colour_scale import is_dark
 _PITCH = 19
 """Pixels between arrows, and the length of a typically long one."""
 _LONGEST = 2.5 * _PITCH
-_MOST_CANDIDATES = 30_000
+_MAX_CANDIDATES = 30_000
 
 
 class Arrows:
@@ -63,7 +63,7 @@ def _thinned(plane: Plane, projection: Projection, pixels: Floats) -> Indices:
         rows = _spaced(plane.grid.y * abs(projection.scale[1]))
         return (rows[:, None] * len(plane.grid.x) + columns).ravel()
     seen = np.flatnonzero(projection.holds(pixels))
-    seen = seen[:: len(seen) // _MOST_CANDIDATES + 1]
+    seen = seen[:: len(seen) // _MAX_CANDIDATES + 1]
     # Cells are tied to the field, not the panel, so that panning does not change the choice.
     cells, offsets = np.divmod(plane.points[seen] * projection.scale, _PITCH)
     central_first = np.argsort(np.abs(offsets - _PITCH / 2).sum(axis=1))

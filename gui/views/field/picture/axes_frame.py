@@ -10,7 +10,7 @@ from gui.support import theme
 from gui.support.text import with_unit
 from gui.views.common.axis import Axis, tick_text
 from gui.views.common.drawing import image_of, pen, round_down, small_font
-from gui.views.common.projection import STRIP_SHARE, Projection, is_profile
+from gui.views.common.projection import STRIP_FRACTION, Projection, is_profile
 from gui.views.common.scales import Scale
 from gui.views.field.picture.arrangement import Arrangement
 from gui.views.field.picture.arrows import draw_arrows, pixel_length
@@ -18,15 +18,15 @@ from gui.views.field.picture.fields import Legend
 from gui.views.field.picture.panel import profile_range
 
 _BAR_GAP, _BAR_WIDTH, _TICKS = 14, 12, 9
-_MOST_PANELS = 3
+_MAX_PANELS = 3
 
 
-class Surround:
+class AxesFrame:
     """All text is painted plain, since pyqtgraph's labels would read a unit as markup."""
 
     def __init__(self, scene: QGraphicsScene) -> None:
-        self._left = [Axis("left") for _ in range(_MOST_PANELS)]
-        self._bottom = [Axis("bottom") for _ in range(_MOST_PANELS)]
+        self._left = [Axis("left") for _ in range(_MAX_PANELS)]
+        self._bottom = [Axis("bottom") for _ in range(_MAX_PANELS)]
         self._bar_axis = Axis("right")
         for axis in self._axes:
             axis.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
@@ -67,7 +67,7 @@ class Surround:
         (left, top), (right, bottom) = projection.corners
         share, y_caption = 1.0, with_unit("y", plane.unit)
         if is_profile(plane):
-            (bottom, top), share, y_caption = profile_range(legend.scale), 1 - STRIP_SHARE, ""
+            (bottom, top), share, y_caption = profile_range(legend.scale), 1 - STRIP_FRACTION, ""
         self._captions = with_unit("x", plane.unit), y_caption
         for k, frame in enumerate(panels.frames):
             if panels.starts_row(k):

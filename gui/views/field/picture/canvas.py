@@ -14,7 +14,7 @@ from gui.views.common.drawing import pen
 from gui.views.common.plot import Plot
 from gui.views.common.projection import Projection, bounds_of, is_profile
 from gui.views.field.picture.arrangement import Arrangement, arrange
-from gui.views.field.picture.axes_frame import Surround
+from gui.views.field.picture.axes_frame import AxesFrame
 from gui.views.field.picture.colour_scale import ColourScale
 from gui.views.field.picture.fields import Legend, Picture
 from gui.views.field.picture.marks import Marks
@@ -44,7 +44,7 @@ class FieldCanvas(Plot):
         self._panel: Panel | None = None
         self._overlay: Overlay | None = None
         self._drawn_ratio = 0.0
-        self._surround = Surround(self.scene())
+        self._axes_frame = AxesFrame(self.scene())
         self.setMinimumSize(260, 160)
         self._restyle()
         theme.on_change(self._restyle)
@@ -154,11 +154,11 @@ class FieldCanvas(Plot):
         if self._drawn_ratio != self.devicePixelRatioF():  # Moved to another screen.
             self._drawn_ratio, self._panel, self._overlay = self.devicePixelRatioF(), None, None
         titles = [picture.title for picture in self.pictures]
-        self._surround.draw(painter, self.panels, titles, self.legend)
+        self._axes_frame.draw(painter, self.panels, titles, self.legend)
         for panel in range(len(self.pictures)):
             self._draw_panel(painter, panel)
         if self._arrows and self.legend.arrow_length and not self._profile:
-            self._surround.draw_reference_arrow(painter, self.panels, self.legend)
+            self._axes_frame.draw_reference_arrow(painter, self.panels, self.legend)
 
     def _draw_panel(self, painter: QPainter, panel: int) -> None:
         frame, picture = self.panels.frames[panel], self.pictures[panel]
@@ -197,7 +197,7 @@ class FieldCanvas(Plot):
 
     def _arrange(self, keep_zoom: bool) -> None:
         if self.plane is None:
-            self._surround.hide()
+            self._axes_frame.hide()
             self._panel = None
             return
         bounds, self._profile = bounds_of(self.plane), is_profile(self.plane)
@@ -206,8 +206,8 @@ class FieldCanvas(Plot):
             bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
         across, up = np.ptp(bounds, axis=0)
         y_range = profile_range(self.legend.scale) if self._profile else tuple(bounds[:, 1])
-        margins = self._surround.margins(y_range, self.legend)
-        room = self.viewport().size(), margins, self._surround.title_height
+        margins = self._axes_frame.margins(y_range, self.legend)
+        room = self.viewport().size(), margins, self._axes_frame.title_height
         stretched, aspect = self._stretched or self._profile, across / up
         if stretched:
             aspect = _STRETCHED_ASPECT * len(self.pictures)
@@ -230,7 +230,7 @@ class FieldCanvas(Plot):
     def _look(self, projection: Projection) -> None:
         self.projection, self._panel, self._overlay = projection, None, None
         if self.plane is not None:
-            self._surround.place(self.panels, self.plane, self.projection, self.legend)
+            self._axes_frame.place(self.panels, self.plane, self.projection, self.legend)
         self.viewport().update()
 
     def _restyle(self) -> None:

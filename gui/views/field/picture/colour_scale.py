@@ -12,8 +12,8 @@ from gui.views.common.raster import Argb
 # A few wild vectors must not wash out the picture.
 _TRIMMED_PERCENT = 0.3
 # A field is signed if its weaker sign reaches this share of its stronger.
-_SIGNED_SHARE = 0.15
-_MOST_SAMPLES = 100_000
+_SIGNED_FRACTION = 0.15
+_MAX_SAMPLES = 100_000
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ class ColourScale:
         finite = values[np.isfinite(values)]
         if not len(finite):
             finite = np.zeros(1)
-        sample = finite[:: len(finite) // _MOST_SAMPLES | 1].astype(np.float64)
+        sample = finite[:: len(finite) // _MAX_SAMPLES | 1].astype(np.float64)
         low, high = map(float, np.percentile(sample, (_TRIMMED_PERCENT, 100 - _TRIMMED_PERCENT)))
         if low == high:
             low, high = float(finite.min()), float(finite.max())
         reach = max(-low, high)
-        if signed or min(-low, high) > _SIGNED_SHARE * reach:
+        if signed or min(-low, high) > _SIGNED_FRACTION * reach:
             return cls(-(reach or 1.0), reach or 1.0, diverging=True)
         if low == high:
             return cls(low, low + (0.01 * abs(low) or 1.0))

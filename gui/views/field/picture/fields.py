@@ -226,7 +226,7 @@ class Fields:
     def _steady(self, quantity: Quantity) -> Picture:
         survey, layout, mode = self.survey, self.layout, quantity.mode - 1
         if quantity.kind == "valid" and survey:
-            return Picture("", 100 * survey.valid_share)
+            return Picture("", 100 * survey.valid_fraction)
         if quantity.kind == "rms" and survey:
             return replace(self._picture(quantity, survey.rms), vectors=None)
         if quantity.kind == "expected_error" and layout:

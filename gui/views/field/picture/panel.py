@@ -13,7 +13,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from gui.support import theme
 from gui.views.common.drawing import blank_image, image_of, pen
-from gui.views.common.projection import STRIP_SHARE, Projection, is_image, is_profile
+from gui.views.common.projection import STRIP_FRACTION, Projection, is_image, is_profile
 from gui.views.common.raster import Argb, Raster
 from gui.views.field.picture.arrows import Arrows
 from gui.views.field.picture.colour_scale import ColourScale
@@ -105,7 +105,7 @@ class Panel:
     def _draw_profile(self, painter: QPainter, values: Floats, scale: ColourScale) -> None:
         points, columns = self._along
         low, high = profile_range(scale)
-        graph = self._projection.height * (1 - STRIP_SHARE)
+        graph = self._projection.height * (1 - STRIP_FRACTION)
         rows = np.clip((high - values[points]) / (high - low), -0.1, 1) * graph
         if len(points) > 4 * self._projection.width:
             # Only the extremes within each pixel column can be seen.

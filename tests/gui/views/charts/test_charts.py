@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
 from engine.evaluation.quality import Curve
-from gui.views.charts.charts import CurvesChart, ErrorChart, FloorChart, SpectrumChart
+from gui.views.charts.charts import CurvesChart, ErrorChart, ProjectionErrorChart, SpectrumChart
 from gui.views.charts.comparison_view import ComparisonView
 from gui.views.common.axis import tick_text
 from gui.views.common.scales import ErrorScale, LogScale, Scale
@@ -104,7 +104,7 @@ def test_a_stale_curve_fades(opened):
 
 
 def test_the_spectrum_and_the_floor_answer_clicks(opened, flow):
-    spectrum, floor, asked = opened(SpectrumChart()), opened(FloorChart()), []
+    spectrum, floor, asked = opened(SpectrumChart()), opened(ProjectionErrorChart()), []
     spectrum.mode_clicked.connect(asked.append)
     floor.modes_clicked.connect(asked.append)
     for chart in (spectrum, floor):
@@ -172,7 +172,7 @@ class TestComparisonView:
 
     def test_without_folds_the_training_error_is_shown(self, board, flow):
         curves = {"qd": curve(0.9, 0.25, validated=False)}
-        board.set_comparison(replace(flow.comparison, curves=curves, cv_floor=None))
+        board.set_comparison(replace(flow.comparison, curves=curves, cv_projection_error=None))
         assert board.figure.currentText() == "Training error"
         assert board.rows["qd"].text(1) == "0.250"
 

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from io_formats.readers.text.numbers import Fields, NotANumber, Spelling
+from io_formats.readers.text.numbers import Cells, NotANumber, Spelling
 
 
 def parse(words, mark="."):
-    return Fields.split(" ".join(words).encode(), b"").numbers(mark)
+    return Cells.split(" ".join(words).encode(), b"").numbers(mark)
 
 
 @pytest.mark.parametrize(
@@ -43,6 +43,6 @@ def test_spellings_of_other_programs(repeats):
 
 
 def test_columns_that_differ_in_one_late_digit_are_spelt_differently():
-    first, second = (Fields.split(text, b"") for text in (b"1 0.123456789012", b"1 0.123456789013"))
+    first, second = (Cells.split(text, b"") for text in (b"1 0.123456789012", b"1 0.123456789013"))
     assert not Spelling(first).matches(second)
-    assert Spelling(first).matches(Fields.split(b"1\t\t0.123456789012\n", b""))
+    assert Spelling(first).matches(Cells.split(b"1\t\t0.123456789012\n", b""))
