@@ -10,6 +10,7 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Source
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Curve, Quality
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings
 
 
@@ -18,9 +19,9 @@ class Layout:
     """p sensors of s components, and the estimate of n points through r modes."""
 
     settings: Settings
-    """As they were asked for."""
-    method: str
-    """The selector that ran: with `auto`, the one that was chosen."""
+    """The settings as the user gave them."""
+    hyperparameters: Hyperparameters
+    """The values that made the layout: with `auto`, those that were chosen."""
     sensors: Indices  # (p,) points of the plane, in rank order
     estimator: Estimator
 
@@ -34,7 +35,7 @@ class Layout:
 
     rig: Rig
     """The user's rig over the files' headers."""
-    reading_range: Floats  # (p, s, 2) the least and greatest value measured in training
+    reading_range: Floats  # (p, s, 2) the minimum and maximum value measured in training
     valid_fraction: Floats  # (p,)
     expected_error: Floats  # (n,) RMS length of the error vector, on unseen snapshots if folds ran
     quality: Quality
@@ -43,8 +44,17 @@ class Layout:
     noise_variance: float | None = None
     """The ridge term that the estimator used."""
     curve: Curve | None = None
-    """The figures of the first 1, 2, ... p sensors."""
+    """The errors and determinants of the first 1, 2, ... p sensors."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def method(self) -> str:
+        return self.hyperparameters.method
+
+    @property
+    def tuned_settings(self) -> Settings:
+        """Settings that give these sensors and this estimator again, with no search."""
+        return self.settings.with_hyperparameters(self.hyperparameters)
 
     @property
     def mode_count(self) -> int:

@@ -19,8 +19,9 @@ from engine.design.spectrum import modes_shown, spectrum
 from engine.design.warnings import data_warnings
 from engine.layout import Layout
 from engine.pod.training import FieldRule, Training, require_pod_memory
+from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
-from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
+from engine.settings.settings import AUTO, Settings
 
 Result = TypeVar("Result")
 

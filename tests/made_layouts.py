@@ -10,6 +10,7 @@ from engine.data.snapshots import Source
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Quality
 from engine.layout import Layout
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings
 
 RIG = Rig((320, 200), (-4.0, 17.0), (0.1, -0.1), (32, 24), 1e-4, 2000.0)
@@ -33,7 +34,7 @@ def made_layout(components=("u", "v"), sensors=4, modes=3, lags=(0, 1, 4), **cha
     )
     layout = Layout(
         settings=Settings(sensors=sensors, modes=modes),
-        method="qd",
+        hyperparameters=Hyperparameters("qd", "history", modes, lags=tuple(lags)),
         sensors=random.choice(field_points, sensors, replace=False),
         estimator=estimator,
         plane=plane,

@@ -15,8 +15,8 @@ from engine.pod.training import Training
 from engine.recommend import choose_hyperparameters
 from engine.selection.constraints import Constraints
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
+from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
+from engine.settings.settings import AUTO, Settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.design.results import Check
 from engine.evaluation.model import Model
-from engine.evaluation.quality import LITTLE_ESTIMATED
+from engine.evaluation.quality import poor_result
 from engine.layout import Layout
 from engine.pod.scoring import Basis, Scorer, average
 
@@ -83,12 +83,8 @@ def check_layout(
 
 def _warnings(check: Check, layout: Layout, snapshots: Snapshots, step: int) -> tuple[str, ...]:
     found = []
-    if check.error > LITTLE_ESTIMATED:
-        better = "no" if check.error >= 1 else "little"
-        found.append(
-            f"On this data the layout is {better} better than the mean field "
-            f"(error {check.error:.3g})."
-        )
+    if poor := poor_result("On this data the layout", check.error):
+        found.append(poor)
     if check.failed_readings > _MANY_FAILURES:
         found.append(f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid.")
     same_data = snapshots.source.checksum and snapshots.source.checksum == layout.source.checksum

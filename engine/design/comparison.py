@@ -12,12 +12,13 @@ from engine.design.case import Case
 from engine.design.results import Comparison
 from engine.design.warnings import FoldWarnings, data_warnings, estimator_warnings
 from engine.estimation import estimator_named
-from engine.evaluation.quality import Curve
+from engine.evaluation.quality import Curve, poor_result
 from engine.evaluation.trials import Trial, make_curve, over_folds
 from engine.pod.scoring import finite_or_none
 from engine.selection import METHODS, objection
 from engine.selection.certificate import efficiency
-from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
+from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.settings import AUTO, Settings
 
 RANDOM_TRIALS = 20
 # `dg` repeats `qd`, and `qr` and `auto` take long; they run when asked for by name.
@@ -130,10 +131,8 @@ def _sweep(case: Case, progress: Progress) -> _Entry:
         *estimator_warnings(case, trial.hyperparameters.estimator, report),
     ]
     error = curve.cv_error[-1] or curve.training_error[-1]
-    if error is not None and error >= 1:
-        warnings.append(
-            f"With {count} sensors, {name} is no better than the mean field (error {error:.3g})."
-        )
+    if error is not None and (poor := poor_result(f"With {count} sensors, {name}", error)):
+        warnings.append(poor)
     return _Entry(curve, trial, layouts[count - 1], warnings)
 
 

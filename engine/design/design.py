@@ -16,7 +16,8 @@ from engine.layout import Layout
 from engine.pod.scoring import average, finite_or_none, point_errors
 from engine.selection.certificate import efficiency
 from engine.selection.problem import Selection
-from engine.settings.settings import AUTO, DEFAULT_MODES
+from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.settings import AUTO
 
 _RATING = "Rating the layout"
 
@@ -83,7 +84,7 @@ def design(case: Case, progress: Progress, curve: bool) -> Layout:
     readings = training.subset.readings(sensors).reshape(len(training), count, -1)
     return Layout(
         settings=case.settings,
-        method=trial.hyperparameters.method,
+        hyperparameters=trial.hyperparameters,
         sensors=sensors,
         estimator=model.estimator,
         plane=case.snapshots.plane,

@@ -15,7 +15,8 @@ from engine.evaluation.trials import over_folds
 from engine.pod.pod import Pod
 from engine.pod.scoring import Scorer, average
 from engine.pod.training import Training
-from engine.settings.settings import DEFAULT_MODES, Settings
+from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.settings import Settings
 
 _MODES_SHOWN = 60
 # Where every further mode costs passes over the data, fewer are shown, and only roughly.

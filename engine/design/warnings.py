@@ -11,7 +11,7 @@ from engine.base.progress import Progress
 from engine.design.case import Case
 from engine.estimation import ESTIMATORS
 from engine.estimation.time_resolution import is_time_resolved
-from engine.evaluation.quality import LITTLE_ESTIMATED, Quality
+from engine.evaluation.quality import Grade, Quality, grade, poor_result
 from engine.evaluation.trials import Trial
 from engine.settings.settings import AUTO
 
@@ -52,15 +52,9 @@ def layout_warnings(
 ) -> Iterator[str]:
     hyperparameters = trial.hyperparameters
     pod = case.training.pod(hyperparameters.modes, progress)
-    remedy = (
-        ""
-        if case.settings.method == AUTO
-        else " Try more sensors, or a recommendation (the method auto)."
-    )
-    if quality.error >= 1:
-        yield f"This layout is no better than the mean field (error {quality.error:.3g}).{remedy}"
-    elif quality.error > LITTLE_ESTIMATED:
-        yield f"This layout is little better than the mean field (error {quality.error:.3f})."
+    if poor := poor_result("This layout", quality.error):
+        advise = grade(quality.error) is Grade.USELESS and case.settings.method != AUTO
+        yield poor + " Try more sensors, or a recommendation (the method auto)." * advise
     if quality.log_det is None and hyperparameters.estimator == "ls":
         yield "Some readings repeat others or never vary, so the determinant is zero."
     if not pod.converged:

@@ -1,14 +1,23 @@
-"""How well a layout does, in figures and in words.
+"""How well a layout does, in numbers and in words.
 
 An error is the mean over snapshots of |x - x̂|² / |x|², on fluctuations about the training mean:
-0 is perfect and 1 is no better than the mean field. A figure that does not apply is None.
+0 is perfect and 1 is no better than the mean field. A value that does not apply is None.
 """
 
 import math
 from dataclasses import dataclass
+from enum import Enum
 
-# Above this error, what a layout recovers is too little to rely on.
-LITTLE_ESTIMATED = 0.9
+# Above this error, a layout recovers too little to rely on.
+_MAX_USEFUL_ERROR = 0.9
+
+
+class Grade(Enum):
+    """How an error compares with that of the mean field. Each value completes "It is ..."."""
+
+    USEFUL = "better than the mean field"
+    POOR = "little better than the mean field"
+    USELESS = "no better than the mean field"
 
 
 @dataclass(frozen=True)
@@ -24,11 +33,11 @@ class RunError:
 class Quality:
     training_error: float
     projection_error: float
-    """The training error of seeing every point through the same modes: the floor."""
+    """The training error of the best possible amplitudes. No sensors can do better."""
     log_det: float | None = None
     """log det(C Cᵀ) up to as many readings as modes, log det(Cᵀ C) after."""
     efficiency: float | None = None
-    """exp((log_det - bound) / modes), against a bound that no layout can pass."""
+    """exp((log_det - bound) / modes), against an upper bound for all layouts."""
     cv_error: float | None = None
     cv_error_std: float | None = None
     training_error_unsquared: float | None = None
@@ -42,13 +51,13 @@ class Quality:
 
     @property
     def error(self) -> float:
-        """The most honest error there is."""
+        """The cross-validated error if there is one, and else the training error."""
         return self.training_error if self.cv_error is None else self.cv_error
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Figures against the number of sensors. All the tuples run in step."""
+    """Errors and determinants against the number of sensors. The tuples have equal lengths."""
 
     sensors: tuple[int, ...]
     log_det: tuple[float | None, ...]
@@ -59,23 +68,39 @@ class Curve:
     """The time to select that many sensors from the modes."""
 
 
+def grade(error: float) -> Grade:
+    """The one rule by which every message, colour and report judges an error."""
+    if error >= 1:
+        return Grade.USELESS
+    return Grade.POOR if error > _MAX_USEFUL_ERROR else Grade.USEFUL
+
+
+def poor_result(subject: str, error: float) -> str | None:
+    """A warning that `subject` is not clearly better than the mean field, or None if it is."""
+    if (judged := grade(error)) is Grade.USEFUL:
+        return None
+    return f"{subject} is {judged.value} (error {_format_error(error)})."
+
+
 def verdict(error: float, cross_validated: bool = True) -> str:
     """One sentence that says how good an error is."""
     where = "on unseen snapshots" if cross_validated else "on its own training snapshots"
-    if error >= 1:
-        return f"No better than the mean field: the error is {error:.3g} {where}."
-    share = f"{100 * (1 - error):.0f}" if error > 0.005 else "over 99"
-    if error > LITTLE_ESTIMATED:
-        share = f"only {share}" if error < 0.99 else "under 1"
-        return (
-            f"Little can be estimated: {share} % of the fluctuation energy {where} "
-            f"(error {error:.3f})."
-        )
-    return f"Recovers {share} % of the fluctuation energy {where} (error {error:.3f})."
+    judged, value = grade(error), _format_error(error)
+    if judged is Grade.USELESS:
+        return f"{judged.value.capitalize()}: the error is {value} {where}."
+    percent = f"{100 * (1 - error):.0f}" if error > 0.005 else "over 99"
+    lead = "Recovers"
+    if judged is Grade.POOR:
+        lead, percent = "Little can be estimated:", f"only {percent}" if error < 0.99 else "under 1"
+    return f"{lead} {percent} % of the fluctuation energy {where} (error {value})."
+
+
+def _format_error(error: float) -> str:
+    return f"{error:.3f}" if error < 1 else f"{error:.3g}"
 
 
 def certificate(efficiency: float, sensors: int) -> str:
-    """The efficiency in plain words, rounded against the layout."""
+    """The efficiency in plain words, with the shortfall rounded up."""
     shortfall = max(math.ceil(100 * (1 - efficiency) - 1e-9), 1)
     noun = "sensor" if sensors == 1 else f"{sensors} sensors"
     return f"Within {shortfall} % of the best possible {noun}, by determinant."

@@ -1,28 +1,36 @@
-"""From settings to a recipe. With `auto`, what the settings leave open is found by validation."""
+"""From settings to hyperparameters. With `auto`, validation finds those that are left open."""
 
 from engine.base.progress import Progress
 from engine.pod.training import Training
 from engine.recommend.search import recommend
 from engine.selection import method_named
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import AUTO, DEFAULT_MODES, Settings
+from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES, Hyperparameters
+from engine.settings.settings import AUTO, Settings
 
 
 def choose_hyperparameters(
     training: Training, placement: Placement, settings: Settings, progress: Progress
 ) -> Hyperparameters:
-    """The recipe that the settings ask for, on these training snapshots."""
+    """The hyperparameters that the settings ask for, on these training snapshots."""
     if settings.method == AUTO:
         return recommend(training, placement, settings, progress)
-    # A noise variance that is given is the whole ridge term, the same for every gain.
-    free = settings.noise_variance is None
+    return stated_hyperparameters(settings)
+
+
+def stated_hyperparameters(settings: Settings) -> Hyperparameters:
+    """The values that the settings state, with defaults for the rest. Not for `auto`."""
+    # A stated noise variance is by default the whole ridge term, the same for every gain.
+    varies = settings.noise_variance is None
     return Hyperparameters(
-        settings.method,
-        settings.estimator or method_named(settings.method).default_estimator,
-        settings.modes or DEFAULT_MODES,
-        settings.noise_variance,
-        settings.seed,
-        fading=free,
-        localised=free,
+        method=settings.method,
+        estimator=settings.estimator or method_named(settings.method).default_estimator,
+        modes=settings.modes or DEFAULT_MODES,
+        noise_variance=settings.noise_variance,
+        seed=settings.seed,
+        lags=settings.lags or DEFAULT_LAGS,
+        fading=varies if settings.fading is None else settings.fading,
+        localised=varies if settings.localised is None else settings.localised,
+        selection_lags=settings.selection_lags,
+        exchange=bool(settings.selection_lags) and settings.exchange is not False,
     )

@@ -15,8 +15,8 @@ from engine.pod.training import Training
 from engine.recommend.subsample import STAGE, subsample
 from engine.recommend.validation import Validation
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import DEFAULT_MODES, Settings
+from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
+from engine.settings.settings import Settings
 
 Option = TypeVar("Option")
 
@@ -62,7 +62,7 @@ def recommend(
         hyperparameters,
         modes=modes,
         seed=settings.seed,
-        exchange=bool(hyperparameters.shortlist_lags),
+        exchange=bool(hyperparameters.selection_lags),
     )
 
 
@@ -81,7 +81,7 @@ class _Search:
         hyperparameters = self._simplest(self._families(timed))
         if (
             self._settings.modes
-            or not hyperparameters.shortlist_lags
+            or not hyperparameters.selection_lags
             or hyperparameters.estimator in ("ls", "kalman")
         ):
             return hyperparameters
@@ -104,13 +104,13 @@ class _Search:
         selectors = [
             paper,
             replace(paper, modes=self._settings.modes or min(self._readings, self._most)),
-            replace(paper, method="regression", modes=self._most, shortlist_lags=(0,)),
+            replace(paper, method="regression", modes=self._most, selection_lags=(0,)),
         ]
         plain = [self._ridge(selector) for selector in selectors]
         if asked in (None, "ridge"):
             yield from plain
         if timed:
-            lagged = self._ridge(replace(selectors[-1], shortlist_lags=_SELECTION_LAGS))
+            lagged = self._ridge(replace(selectors[-1], selection_lags=_SELECTION_LAGS))
             starts = [min(plain, key=self._error), lagged]
             yield from self._with_time(starts)
 
@@ -167,14 +167,14 @@ class _Search:
         counts = self._mode_counts(self._most)[::-3][::-1]
         few = max([count for count in counts if count <= _KALMAN_MODES] or counts)
         tried = [
-            replace(start, estimator="kalman", modes=few if start.shortlist_lags else start.modes)
+            replace(start, estimator="kalman", modes=few if start.selection_lags else start.modes)
             for start in starts
         ]
         hyperparameters = self._noise(min(tried, key=self._error))
         behind = rival and _beats(
             self._error(rival, few), self._error(hyperparameters), 4 * _MARGIN
         )
-        if behind or not hyperparameters.shortlist_lags:
+        if behind or not hyperparameters.selection_lags:
             return hyperparameters
         return self._climb(replace(hyperparameters, modes=count) for count in counts)
 

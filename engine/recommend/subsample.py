@@ -16,7 +16,7 @@ from engine.data.subsets import SnapshotSubset
 from engine.pod.training import FieldRule, Training
 from engine.selection.methods.shortlist import draw
 from engine.selection.placement import Placement, Separation
-from engine.settings.settings import DEFAULT_MODES
+from engine.settings.hyperparameters import DEFAULT_MODES
 
 STAGE = "Trying methods"
 _MAX_SNAPSHOTS = 1200

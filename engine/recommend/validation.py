@@ -99,10 +99,10 @@ class Validation:
         def select(fold: Fold, progress: Progress) -> Indices:
             return self._trial(fold, hyperparameters).select(self._count, progress).indices
 
-        key = hyperparameters.method, hyperparameters.shortlist_lags or hyperparameters.modes
+        key = hyperparameters.method, hyperparameters.selection_lags or hyperparameters.modes
         if key not in self._sensors:
             self._sensors[key] = self._on_folds(
-                select, work=1 + 5 * len(hyperparameters.shortlist_lags)
+                select, work=1 + 5 * len(hyperparameters.selection_lags)
             )
         return self._sensors[key]
 

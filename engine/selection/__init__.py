@@ -45,7 +45,7 @@ class Method:
 
 
 def _regression(problem: Problem) -> Selection:
-    return (shortlist if problem.hyperparameters.shortlist_lags else regression).select(problem)
+    return (shortlist if problem.hyperparameters.selection_lags else regression).select(problem)
 
 
 METHODS: dict[str, Method] = {

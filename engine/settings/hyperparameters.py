@@ -1,28 +1,42 @@
-"""How a layout is made from training snapshots: what `auto` chooses, and a user otherwise."""
+"""The values that tune the selector and the estimator. A user states them, or `auto` finds them."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
+DEFAULT_MODES = 10
 DEFAULT_LAGS = (0, 1, 2, 4, 8)
 
 
 @dataclass(frozen=True)
 class Hyperparameters:
+    """With the training snapshots and the constraints, these decide a layout completely.
+
+    Each field has a field of the same name in `Settings`, which can therefore state them all.
+    """
+
     method: str = "qd"
     estimator: str = "ls"
-    modes: int = 10
+    modes: int = DEFAULT_MODES
     noise_variance: float | None = None
-    """None leaves it to be chosen from the training data."""
+    """With None, the selector and the estimator each take their own from the training data."""
     seed: int = 0
-
     lags: tuple[int, ...] = DEFAULT_LAGS
-    """The frames that `history` looks back, ascending from 0."""
+    """How many frames back `history` takes readings from, ascending from 0."""
     fading: bool = False
-    """`history` shrinks the gains of older readings more."""
+    """Whether `history` shrinks the gains of older readings more."""
     localised: bool = False
-    """`history` learns which readings matter to each patch of the field, and shrinks the rest."""
-
-    shortlist_lags: tuple[int, ...] = ()
-    """If any are given, `regression` works on a shortlist of points, and values each for its
-    readings at these lags."""
+    """Whether `history` shrinks the gains of readings that say little about a part of the field."""
+    selection_lags: tuple[int, ...] = ()
+    """If any are given, `regression` chooses from a shortlist of points, and rates each point by
+    its readings at these lags."""
     exchange: bool = False
-    """It then offers each sensor's place once to the rest of the shortlist."""
+    """Whether `regression` then tries once to exchange each sensor for a point of the shortlist."""
+
+    def in_effect(self) -> dict[str, Any]:
+        """The values by name, without those that this method and estimator do not use."""
+        unused: tuple[str, ...] = ()
+        if self.estimator != "history":
+            unused += "lags", "fading", "localised"
+        if self.method != "regression" or not self.selection_lags:
+            unused += "selection_lags", "exchange"
+        return {name: value for name, value in asdict(self).items() if name not in unused}

@@ -1,17 +1,19 @@
 """One value that describes a design. The window, the command line and projects all build it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from itertools import pairwise
 from typing import TypeAlias
 
 from engine.base.arrays import Position
 from engine.base.errors import SettingsError
 from engine.data.rig import Rig
+from engine.settings.hyperparameters import Hyperparameters
 
 Polygon: TypeAlias = tuple[Position, ...]
 
 AUTO = "auto"
-DEFAULT_MODES = 10
+MAX_LAG = 10_000
 
 
 @dataclass(frozen=True)
@@ -64,10 +66,17 @@ class Settings:
     noise_variance: float | None = None
     seed: int = 0
 
+    lags: tuple[int, ...] | None = None
+    """This and the next four are described in `Hyperparameters`. None leaves the choice open."""
+    fading: bool | None = None
+    localised: bool | None = None
+    selection_lags: tuple[int, ...] = ()
+    exchange: bool | None = None
+
     field_share: float = 0.5
-    """Points valid in a smaller share of the snapshots leave the field."""
+    """Points valid in a smaller fraction of the snapshots leave the field."""
     sensor_share: float = 0.8
-    """Points valid in a smaller share cannot be sensors."""
+    """Points valid in a smaller fraction cannot be sensors."""
     remove_outliers: bool = False
 
     zones: Zones = field(default_factory=Zones)
@@ -97,12 +106,16 @@ class Settings:
         _require(self.seed >= 0, f"The seed must not be negative, as {self.seed} is.")
         for name, value in (
             ("noise variance", self.noise_variance or 0.0),
-            ("least spacing", self.min_spacing),
+            ("minimum spacing", self.min_spacing),
             ("cost weight", self.cost_weight),
         ):
             _require(0 <= value < math.inf, f"The {name} must be zero or more, not {value}.")
-        for share in (self.field_share, self.sensor_share):
-            _require(0 <= share <= 1, f"A valid share must lie between 0 and 1, not {share}.")
+        for value in (self.field_share, self.sensor_share):
+            _require(0 <= value <= 1, f"A valid fraction must lie between 0 and 1, not {value}.")
+        if self.lags is not None:
+            _require_lags(self.lags, "lags")
+        if self.selection_lags:
+            _require_lags(self.selection_lags, "selection lags")
         _require_finite(self.fixed, "A pinned position")
         _require(
             len(self.fixed) <= self.sensors,
@@ -113,6 +126,24 @@ class Settings:
     def fixed(self) -> tuple[Position, ...]:
         """The positions that the selector must take, in rank order."""
         return self.pins + self.kept
+
+    def with_hyperparameters(self, hyperparameters: Hyperparameters) -> "Settings":
+        """These settings with every tuned value stated, so that nothing is searched for."""
+        return replace(self.without_tuned_values(), **hyperparameters.in_effect())
+
+    def without_tuned_values(self) -> "Settings":
+        """These settings with every choice that `auto` can make left open, except the method."""
+        blank = asdict(Settings())
+        names = asdict(Hyperparameters()).keys() - {"method", "seed"}
+        return replace(self, **{name: blank[name] for name in names})
+
+
+def _require_lags(lags: tuple[int, ...], name: str) -> None:
+    _require(
+        lags[:1] == (0,) and all(a < b for a, b in pairwise(lags)) and lags[-1] <= MAX_LAG,
+        f"The {name} must start at 0 and ascend to at most {MAX_LAG:,} frames, such as 0,1,2,4, "
+        f"not {','.join(map(str, lags)) or 'be empty'}.",
+    )
 
 
 def _require(condition: bool, message: str) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 from engine.data.rig import Rig
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
-from engine.settings.settings import AUTO, DEFAULT_MODES, Polygon, Settings, Zones
+from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.settings import AUTO, Polygon, Settings, Zones
 from io_formats.documents.side_files import read_cost_map, read_rig, read_zones
 
 _DEFAULT = Settings()

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from engine.design.results import Check
+from engine.evaluation.quality import Grade, grade
 from engine.layout import Layout
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
@@ -40,8 +41,8 @@ class CheckDialog(QDialog):
 
 def _verdict(error: float) -> str:
     """It does not call the snapshots unseen: the run may be the one designed from."""
-    if error >= 1:
-        return "No better than the mean field on this run."
+    if (judged := grade(error)) is not Grade.USEFUL:
+        return f"{judged.value.capitalize()} on this run."
     return f"Recovers {min(100 * (1 - error), 99):.0f} % of this run's fluctuation energy."
 
 

@@ -14,7 +14,8 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
-from engine.settings.settings import DEFAULT_MODES, Settings
+from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions

@@ -85,6 +85,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             "input": layout.source,
             "training_snapshots": layout.training_snapshots,
             "settings": settings_to_document(layout.settings),
+            "hyperparameters": layout.hyperparameters,
             "curve": layout.curve,
             "estimation": {
                 **_RULES,

@@ -38,7 +38,7 @@ def select(problem: Problem) -> Selection:
     placement.require_room(problem.count)
     progress = standing_still(problem.progress, [], problem.count)
     pod = problem.training.pod(problem.modes.shape[2], progress)
-    width = problem.modes.shape[1] * len(problem.hyperparameters.shortlist_lags)
+    width = problem.modes.shape[1] * len(problem.hyperparameters.selection_lags)
     length = max(min(_COLUMNS // width, _MAX_POINTS), 2 * problem.count)
     if len(placement.pinned) == problem.count:
         length = 0
@@ -99,7 +99,7 @@ class _Criterion:
         unit = float(pod.singular_values[0])
         self._points, self._amplitudes = points, pod.amplitudes / unit
         self._columns = _Columns(
-            problem.training, points, problem.hyperparameters.shortlist_lags, unit, progress
+            problem.training, points, problem.hyperparameters.selection_lags, unit, progress
         )
         if problem.hyperparameters.noise_variance is None:
             seen = pod.leading(problem.count * problem.modes.shape[1])

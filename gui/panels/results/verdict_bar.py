@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from engine.evaluation.quality import LITTLE_ESTIMATED, certificate, verdict
+from engine.evaluation.quality import Grade, certificate, grade, verdict
 from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
@@ -64,7 +64,7 @@ def _of_layout(layout: Layout, session: Session) -> Verdict:
         remarks.append(f"The paper's method leaves {quality.paper_cv_error:.3f}.")
     if quality.efficiency is not None:
         remarks.append(certificate(quality.efficiency, len(layout.sensors)))
-    role = "error" if error >= 1 else "warning" if error > LITTLE_ESTIMATED else ""
+    role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")
     return Verdict(headline, " ".join(remarks), role)
 
 

@@ -3,7 +3,8 @@
 from PySide6.QtWidgets import QCheckBox, QPushButton
 
 from engine.selection import METHODS
-from engine.settings.settings import AUTO, DEFAULT_MODES
+from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.panels.widgets.controls import WholeNumber
 from gui.panels.widgets.form import StepForm

@@ -109,7 +109,7 @@ def test_by_default_the_first_sensors_are_the_answer_for_fewer(method):
 def test_the_units_do_not_matter(scale, lags):
     values = decaying().astype(np.float32)
     hyperparameters = Hyperparameters(
-        "regression" if lags else "bdg", "ridge", 5, shortlist_lags=lags
+        "regression" if lags else "bdg", "ridge", 5, selection_lags=lags
     )
     assert select(snapshots_of(values * np.float32(scale)), hyperparameters, 8) == select(
         snapshots_of(values), hyperparameters, 8
@@ -153,7 +153,7 @@ def test_choosing_with_lags_and_exchanging_agree_with_brute_force(seed, componen
     values, runs, lags = decaying(50, 14, components, seed=seed), (20, 30), (0, 1, 3)
     flow = snapshots_of(values, run_lengths=runs)
     merit = regression_merit(values, amplitudes_of(values, 5), 0.2, lags, runs)
-    hyperparameters = Hyperparameters("regression", "history", 5, 0.2, shortlist_lags=lags)
+    hyperparameters = Hyperparameters("regression", "history", 5, 0.2, selection_lags=lags)
     placement = Placement(np.ones(14, dtype=bool), (3,))
     expected = greedy(merit, 14, 5, [3])
     assert select(flow, hyperparameters, 5, placement) == expected
@@ -166,7 +166,7 @@ def test_choosing_with_lags_and_exchanging_agree_with_brute_force(seed, componen
 
 def test_with_lags_a_sensor_goes_upstream():
     hyperparameters = Hyperparameters(
-        "regression", "history", 12, shortlist_lags=(0, 1, 2, 3, 4, 5, 6)
+        "regression", "history", 12, selection_lags=(0, 1, 2, 3, 4, 5, 6)
     )
     (point,) = select(convected(length=16, rows=1), hyperparameters, 1)
     assert point < 4
@@ -177,7 +177,7 @@ def test_points_off_the_shortlist_serve_when_spacing_rules_out_the_rest(monkeypa
     spacing = Separation("spacing", lambda point: np.abs(np.arange(96) - point) < 10)
     placement = Placement(np.ones(96, dtype=bool), separations=(spacing,))
     hyperparameters = Hyperparameters(
-        "regression", "ridge", 5, shortlist_lags=(0, 1), exchange=True
+        "regression", "ridge", 5, selection_lags=(0, 1), exchange=True
     )
     chosen = select(snapshots_of(decaying()), hyperparameters, 4, placement)
     assert len(chosen) == 4 and np.diff(sorted(chosen)).min() >= 10
