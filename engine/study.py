@@ -1,10 +1,11 @@
 """The engine's front door. The window, the command line and scripts all ask a `Study`."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
 
 from engine.base.arrays import Flags
+from engine.base.cache import Cache
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import Progress, silent
 from engine.data.outliers import Outliers
@@ -23,20 +24,19 @@ from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
 from engine.settings.settings import AUTO, Settings
 
-Result = TypeVar("Result")
-
 
 class Study:
     """Answers questions about one set of snapshots.
 
-    Each stage's last result is kept, and is made again only when the settings that it depends on
-    change. Use a study from one thread at a time. `memory` is a budget in bytes.
+    An answer depends on the snapshots, the settings and the memory budget, never on earlier
+    questions. Each stage's last result is cached under the settings that it depends on.
+    Use a study from one thread at a time. `memory` is a budget in bytes.
     """
 
     def __init__(self, snapshots: Snapshots, memory: int | None = None) -> None:
         self.snapshots = snapshots
         self._memory = memory
-        self._stages: dict[str, tuple[Hashable, Any]] = {}
+        self._stages: defaultdict[str, Cache] = defaultdict(Cache)
 
     @one_blas_thread()
     def survey(self, settings: Settings, progress: Progress = silent) -> Survey:
@@ -56,14 +56,14 @@ class Study:
                 warnings=tuple(data_warnings(case, progress)),
             )
 
-        return self._stage("survey", self._training_key(settings), make)
+        return self._stages["survey"].get(self._training_key(settings), make)
 
     @one_blas_thread()
     def spectrum(self, settings: Settings, progress: Progress = silent) -> Spectrum:
         """The modes, the error against their number, and how many to take."""
         case = self._case(settings, progress)
-        key = self._training_key(settings), settings.folds, modes_shown(settings)
-        return self._stage("spectrum", key, lambda: spectrum(case, progress))
+        key = self._training_key(settings), modes_shown(settings)
+        return self._stages["spectrum"].get(key, lambda: spectrum(case, progress))
 
     @one_blas_thread()
     def candidates(self, settings: Settings, progress: Progress = silent) -> Flags:
@@ -71,7 +71,7 @@ class Study:
         alone = replace(settings, pins=(), kept=(), no_overlap=False, cost=None)
         case = self._case(alone, progress)
         key = self._training_key(settings), settings.zones, settings.rig
-        return self._stage("candidates", key, lambda: case.placement.allowed)
+        return self._stages["candidates"].get(key, lambda: case.placement.allowed)
 
     @one_blas_thread()
     def design(
@@ -79,7 +79,7 @@ class Study:
     ) -> Layout:
         """The layout. With `curve`, also the errors of its first 1, 2, ... sensors."""
         case = self._checked_case(settings, progress)
-        return self._stage("design", (settings, curve), lambda: design(case, progress, curve))
+        return self._stages["design"].get((settings, curve), lambda: design(case, progress, curve))
 
     @one_blas_thread()
     def compare(
@@ -113,10 +113,10 @@ class Study:
             zones, points = settings.zones.interest, self.snapshots.plane.points
             interest = inside(zones, points) if zones else None
             rule = FieldRule(points, settings.field_share, settings.sensor_share, interest)
-            return Training(outliers.subset, rule, progress)
+            return Training(outliers.subset, rule, progress, settings.folds)
 
-        outliers = self._stage("outliers", self._data_key(settings), screen)
-        training = self._stage("training", self._training_key(settings), train)
+        outliers = self._stages["outliers"].get(self._data_key(settings), screen)
+        training = self._stages["training"].get(self._training_key(settings), train)
         return Case(self.snapshots, settings, training, outliers)
 
     def _subset(self, settings: Settings) -> SnapshotSubset:
@@ -129,13 +129,5 @@ class Study:
         return components, settings.snapshots, settings.remove_outliers
 
     def _training_key(self, settings: Settings) -> Hashable:
-        shares = settings.field_share, settings.sensor_share
-        return self._data_key(settings), shares, settings.zones.interest
-
-    def _stage(self, name: str, key: Hashable, make: Callable[[], Result]) -> Result:
-        if name not in self._stages or self._stages[name][0] != key:
-            # Dropped first, so that the old result and the new are never both in memory.
-            self._stages.pop(name, None)
-            self._stages[name] = key, make()
-        result: Result = self._stages[name][1]
-        return result
+        fractions = settings.field_share, settings.sensor_share
+        return self._data_key(settings), fractions, settings.zones.interest, settings.folds

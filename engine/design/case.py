@@ -44,23 +44,20 @@ class Case:
 
     @property
     def folds(self) -> int:
-        """As many as were asked for, if each can hold out a snapshot and train on two."""
-        snapshots = len(self.training)
-        folds = min(self.settings.folds, snapshots)
-        return folds if folds and snapshots + (-snapshots // folds) >= 2 else 0
+        """The number of folds that run, which for few snapshots is less than was asked for."""
+        return self.training.fold_count
 
     def trial(self, progress: Progress) -> Trial:
         """The design on all snapshots. What cannot be had is refused before any long work."""
         self.training.require_field()
         self.placement.require_room(self.settings.sensors)
-        self.training.expect_folds(self.folds)
         if self.settings.modes is not None or self.settings.method != AUTO:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
         hyperparameters, placement = self._plan(self.training, progress)
         return Trial(self.training, hyperparameters, placement, self.training.subset)
 
     def fold_trials(self, progress: Progress, stage: str) -> Iterator[tuple[Trial, Progress]]:
-        return fold_trials(self.training, self.folds, self._plan, progress, stage)
+        return fold_trials(self.training, self._plan, progress, stage)
 
     def _plan(self, training: Training, progress: Progress) -> tuple[Hyperparameters, Placement]:
         placement = self.placement

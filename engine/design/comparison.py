@@ -56,14 +56,11 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
     }
     first = next(iter(entries.values()))
     modes = case.training.pod(case.settings.modes or DEFAULT_MODES, progress).count
-    plain = replace(case.settings, method="qd", estimator="ls", modes=modes)
-    floors = replace(case, settings=plain)
-    cv_projection_errors = []
+    plain = replace(case, settings=replace(case.settings, method="qd", estimator="ls"))
+    projection_errors = []
     if first.curve.cv_error[-1] is not None:
-        folds = floors.fold_trials(progress, "Finding the floor")
-        cv_projection_errors = [
-            float(trial.projection_errors(report)[-1]) for trial, report in folds
-        ]
+        folds = plain.fold_trials(progress, "Finding the projection error")
+        projection_errors = [float(trial.projection_errors(report)[-1]) for trial, report in folds]
     warnings = [warning for entry in entries.values() for warning in entry.warnings]
     warnings += [*case.constraints.warnings(), *data_warnings(case, progress)]
     return Comparison(
@@ -72,8 +69,8 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
         efficiency={name: _efficiency(entry, progress) for name, entry in entries.items()},
         estimators={name: entry.trial.hyperparameters.estimator for name, entry in entries.items()},
         modes=modes,
-        training_projection_error=float(floors.trial(progress).projection_errors(progress)[-1]),
-        cv_projection_error=finite_or_none(over_folds(cv_projection_errors)[0]),
+        training_projection_error=float(plain.trial(progress).projection_errors(progress)[-1]),
+        cv_projection_error=finite_or_none(over_folds(projection_errors)[0]),
         warnings=tuple(dict.fromkeys(warnings)),
     )
 
@@ -128,7 +125,7 @@ def _sweep(case: Case, progress: Progress) -> _Entry:
     )
     warnings = [
         *fold_warnings.warnings(),
-        *estimator_warnings(case, trial.hyperparameters.estimator, report),
+        *estimator_warnings(case, trial.hyperparameters, report),
     ]
     error = curve.cv_error[-1] or curve.training_error[-1]
     if error is not None and (poor := poor_result(f"With {count} sensors, {name}", error)):

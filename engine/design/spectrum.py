@@ -32,8 +32,6 @@ def modes_shown(settings: Settings) -> int:
 
 def spectrum(case: Case, progress: Progress) -> Spectrum:
     training = case.training
-    training.expect_folds(case.folds)
-    training.pod(min(DEFAULT_MODES, training.affordable_modes()), progress)
     cheap = training.is_cheap(progress)
     shown = modes_shown(case.settings) if cheap else _MODES_SHOWN_OF_LARGE_DATA
     pod = training.rough_pod(min(shown, training.affordable_modes()), progress)
@@ -79,7 +77,7 @@ def _scorer(training: Training, pod: Pod, test: SnapshotSubset, progress: Progre
 
 def _cv_projection_error(case: Case, count: int, progress: Progress) -> Floats:
     stage, projection_errors = "Finding the floor", []
-    for index, fold in enumerate(case.training.folds(case.folds, progress)):
+    for index, fold in enumerate(case.training.folds(progress)):
         report = part(progress, stage, index, case.folds)
         pod = fold.training.rough_pod(count, report)
         floor = average(

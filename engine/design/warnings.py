@@ -13,6 +13,7 @@ from engine.estimation import ESTIMATORS
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.quality import Grade, Quality, grade, poor_result
 from engine.evaluation.trials import Trial
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO
 
 
@@ -32,7 +33,10 @@ def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None
     yield from case.outliers.warnings(progress, sensors)
 
 
-def estimator_warnings(case: Case, name: str, progress: Progress) -> Iterator[str]:
+def estimator_warnings(
+    case: Case, hyperparameters: Hyperparameters, progress: Progress
+) -> Iterator[str]:
+    name = hyperparameters.estimator
     if not ESTIMATORS[name].needs_time:
         return
     if (step := case.settings.snapshots[2] or 1) > 1:
@@ -40,7 +44,7 @@ def estimator_warnings(case: Case, name: str, progress: Progress) -> Iterator[st
             f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
             f"1/{step} of the recording's rate."
         )
-    if not is_time_resolved(case.training, progress):
+    if not is_time_resolved(case.training, progress, hyperparameters.modes):
         yield (
             f"The snapshots are not time-resolved, so the estimator {name} has no history to "
             "learn from. Use ridge."
@@ -67,7 +71,7 @@ def layout_warnings(
             "The kept sensors were chosen with all snapshots in view, so the cross-validated "
             "error may be a little low."
         )
-    yield from estimator_warnings(case, hyperparameters.estimator, progress)
+    yield from estimator_warnings(case, hyperparameters, progress)
     yield from case.constraints.warnings()
     yield from data_warnings(case, progress, sensors)
 

@@ -7,7 +7,6 @@ from engine.base.progress import Progress
 from engine.estimation import localisation, ridge
 from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages, fading, lagged
-from engine.estimation.memo import remembered
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -23,7 +22,10 @@ def fit(
     lags, weights, inputs = _inputs(training, readings, hyperparameters)
     if hyperparameters.localised:
         by_sensor = inputs.reshape(len(inputs), len(lags), len(sensors), -1)
-        overlaps = remembered(training, localisation.patch_overlaps, pod.count, progress)
+        overlaps = training.fit_cache.get(
+            ("patch overlaps", hyperparameters.modes),
+            lambda: localisation.patch_overlaps(training, pod, progress),
+        )
         gains = localisation.regress(by_sensor, pod.amplitudes, noise, overlaps, progress)
     else:
         gains = ridge.regress(inputs, pod.amplitudes, noise)

@@ -13,7 +13,6 @@ from engine.base.progress import Progress, Step
 from engine.estimation import ridge
 from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages
-from engine.estimation.memo import remembered
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -29,7 +28,10 @@ def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
     data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
-    transition, disturbance = remembered(training, dynamics, pod.count, progress)
+    transition, disturbance = training.fit_cache.get(
+        ("dynamics", hyperparameters.modes),
+        lambda: dynamics(training, hyperparameters.modes, progress),
+    )
     rows, readings = pod.at(sensors), data.readings(sensors)
     unexplained = readings - pod.amplitudes @ rows.T
     noise = (

@@ -26,9 +26,8 @@ def point_energies(pod: Pod) -> Floats:
     return np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
 
 
-def patch_overlaps(training: Training, modes: int, progress: Progress) -> list[Floats]:
+def patch_overlaps(training: Training, pod: Pod, progress: Progress) -> list[Floats]:
     """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
-    pod = training.pod(modes, progress)
     overlaps: list[Floats] = []
     for patch in _patches(training.points, point_energies(pod), np.flatnonzero(training.estimated)):
         overlap = np.zeros((pod.count, pod.count))

@@ -8,8 +8,8 @@ from engine.base.progress import Progress
 from engine.estimation.lags import ages
 from engine.estimation.ridge import regress
 from engine.pod.training import Training
+from engine.settings.hyperparameters import DEFAULT_MODES
 
-_MAX_MODES = 10
 _PAIRS_A_MODE = 5
 _MIN_PAIRS = 10
 # Less their own mean, the snapshots of a shorter run foretell each other whatever they hold.
@@ -19,17 +19,19 @@ _FOLDS = 5
 _MIN_SKILL = 0.2
 
 
-def is_time_resolved(training: Training, progress: Progress) -> bool:
+def is_time_resolved(training: Training, progress: Progress, modes: int = 0) -> bool:
     """Whether the leading amplitudes can be predicted from the previous snapshot's.
 
     A prediction, tried on pairs that it was not fitted to, also finds a wave that moves a quarter
-    of its length a frame, whose snapshots are uncorrelated.
+    of its length a frame, whose snapshots are uncorrelated. Give the design's number of `modes`, if
+    it is known, so that its POD serves here too.
     """
     lengths = training.subset.run_lengths
     later = np.flatnonzero((ages(lengths) > 0) & (np.repeat(lengths, lengths) >= _SHORTEST_RUN))
     if len(later) < _MIN_PAIRS:
         return False
-    amplitudes = training.pod(_MAX_MODES, progress).amplitudes.copy()
+    amplitudes = training.pod(max(modes, DEFAULT_MODES), progress).amplitudes
+    amplitudes = amplitudes[:, :DEFAULT_MODES].copy()
     # Runs of different conditions differ in their means, which is no sign of time resolution.
     for start, stop in pairwise(np.cumsum((0, *lengths))):
         amplitudes[start:stop] -= amplitudes[start:stop].mean(axis=0)

@@ -1,6 +1,6 @@
 """Errors on the training snapshots and on contiguous folds, for one layout or for many counts."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -50,7 +50,7 @@ class Trial:
     def fit(self, sensors: Indices, progress: Progress) -> Model:
         return fit_model(self.training, self.hyperparameters, sensors, progress)
 
-    def errors(self, estimates: Iterator[Floats], progress: Progress) -> Floats:
+    def errors(self, estimates: Iterable[Floats], progress: Progress) -> Floats:
         """(estimates, m): each test snapshot's error, for each (m, r) set of amplitudes."""
         scorer = self.training.scorer(self.test, self.hyperparameters.modes, progress)
         errors, batch = [], []
@@ -80,7 +80,7 @@ class Trial:
     def projection_errors(self, progress: Progress) -> Floats:
         """(r,): the error of seeing every point through 1, 2, ... r modes."""
         count = self.training.pod(self.hyperparameters.modes, progress).count
-        scorer = self.training.scorer(self.test, count, progress)
+        scorer = self.training.scorer(self.test, self.hyperparameters.modes, progress)
         return average(scorer.projection_errors(count, progress))
 
     def each_count(self, count: int, progress: Progress) -> list[tuple[Indices, float]]:
@@ -98,12 +98,11 @@ class Trial:
 
 
 def fold_trials(
-    training: Training, folds: int, planner: Planner, progress: Progress, stage: str
+    training: Training, planner: Planner, progress: Progress, stage: str
 ) -> Iterator[tuple[Trial, Progress]]:
     """Each fold's trial, with the `Progress` for the work on it."""
-    if not folds:
-        return
-    for index, fold in enumerate(training.folds(folds, part(progress, stage, 0, 20 * folds))):
+    folds = training.fold_count
+    for index, fold in enumerate(training.folds(part(progress, stage, 0, 20 * folds))):
         report = part(progress, stage, index, folds)
         yield Trial(fold.training, *planner(fold.training, report), fold.held_out), report
 

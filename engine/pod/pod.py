@@ -1,12 +1,12 @@
 """Proper orthogonal decomposition: X ≈ Z Uᵀ, with U the leading orthonormal modes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from engine.base.arrays import Floats, Indices
+from engine.base.arrays import Flags, Floats, Indices
+from engine.base.cache import Cache
 from engine.base.parallel import worker_count
 from engine.base.progress import Progress, part
 from engine.pod import eigen
@@ -28,7 +28,7 @@ class _Precision:
     tolerance: float
     round_off: float
     smallest_energy: float
-    """Against the first mode's. Products square the condition number, so less is not trusted."""
+    """Relative to the first mode's energy. Less is round-off, as products square the condition."""
 
 
 _PRECISION: dict[np.dtype[Any], _Precision] = {
@@ -65,119 +65,129 @@ class Pod:
 
 
 class Decomposer:
-    """Finds the POD of one data set by the cheapest route, and keeps its Gram matrix."""
+    """Finds the POD of one data set by the cheapest route.
+
+    The route follows from the sizes alone, never from earlier calls, so the same question always
+    gets the same digits.
+    """
 
     def __init__(
-        self, data: Fluctuations, parent: "tuple[Decomposer, Indices] | None" = None
+        self, data: Fluctuations, uses: int = 1, parent: "tuple[Decomposer, Indices] | None" = None
     ) -> None:
-        """`parent` holds these snapshots among others, at the given rows."""
-        self._data = data
-        self._gram: Floats | None = None
+        """`uses` is how many PODs, of the data and of its folds, one Gram matrix would serve.
+        `parent` holds these snapshots among others, at the given rows."""
+        self._data, self._uses = data, uses
         self._parent = parent if parent and parent[0]._can_share_with(data) else None
+        self._snapshots = data.shape[0]
         self._columns = int(data.estimated.sum()) * data.shape[2]
-        self.expected_uses = 1
-        """How many decompositions, of the data or of its folds, a Gram matrix would serve."""
+        self._grams = Cache(len(_PRECISION))
 
-    @property
-    def greatest_rank(self) -> int:
-        return min(self._data.shape[0] - 1, self._columns)
-
-    @property
-    def is_cheap(self) -> bool:
-        """Whether further modes cost no further passes over the data."""
-        return self._gram is not None or self._columns < self._data.shape[0]
+    def is_direct(self, count: int) -> bool:
+        """Whether `count` modes come from a Gram or covariance matrix, without iteration on the
+        data. More modes then cost little."""
+        worthwhile = max(_SMALL_GRAM, _GRAM_SIZE_PER_MODE * (count + 6) * self._uses)
+        small = self._matrix_fits() and min(self._snapshots, self._columns) <= worthwhile
+        return small or self._shares_gram(count)
 
     def decompose(self, count: int, progress: Progress, rough: bool = False) -> Pod:
         """The leading `count` modes, or fewer if the rest are round-off.
 
         `rough` modes are good enough to look at, which for large data is far quicker.
         """
-        count = min(count, self.greatest_rank)
-        pairs = self._eigenpairs(count, part(progress, _STAGE, 0, 2), rough)
-        precision = _PRECISION[self._data.dtype]
-        trusted = pairs.values > precision.smallest_energy * max(pairs.values[0], 0)
-        if self._data.dtype == np.float32 and not trusted.all():
-            self._data = replace(self._data, dtype=np.dtype(np.float64))
-            self._gram = None
-            return self.decompose(count, progress, rough)
-        kept = trusted & (pairs.values > self._storage_noise(pairs.values))
-        singular_values, vectors = np.sqrt(pairs.values[kept]), pairs.vectors[:, kept]
+        count = min(count, self._snapshots - 1, self._columns)
+        data, report = self._data, part(progress, _STAGE, 0, 2)
+        pairs = self._eigenpairs(data, count, report, rough)
+        if data.dtype == np.float32 and not _trusted(pairs.values, data.dtype).all():
+            data = replace(data, dtype=np.dtype(np.float64))
+            pairs = self._eigenpairs(data, count, report, rough)
+        real = _trusted(pairs.values, data.dtype) & (pairs.values > self._noise(pairs.values))
+        singular_values, vectors = np.sqrt(pairs.values[real]), pairs.vectors[:, real]
         # Either sign is a mode; fix one, so that every route gives the same.
-        vectors = vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(kept.sum())])
-        modes = self._data.project(vectors / singular_values, part(progress, _STAGE, 1, 2), _STAGE)
+        vectors = vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(real.sum())])
+        modes = data.project(vectors / singular_values, part(progress, _STAGE, 1, 2), _STAGE)
         return Pod(
             singular_values, vectors * singular_values, modes.transpose(1, 2, 0), pairs.converged
         )
 
-    def _storage_noise(self, energies: Floats) -> float:
+    def _noise(self, energies: Floats) -> float:
         """The energy of a mode made only of the rounding of the stored values."""
-        data = self._data
-        snapshots = data.shape[0]
+        data, snapshots = self._data, self._snapshots
         square = np.square(data.mean[data.estimated]).sum() + energies.sum() / snapshots
         spread = (np.sqrt(snapshots) + np.sqrt(self._columns)) ** 2
         # The mean is a sum over the snapshots, and has the round-off of one.
         rounding = max(np.finfo(data.subset.dtype).eps, snapshots * np.finfo(float).eps)
         return float(rounding**2 * square / self._columns * spread)
 
-    def _eigenpairs(self, count: int, progress: Progress, rough: bool) -> eigen.Eigenpairs:
-        data, snapshots = self._data, self._data.shape[0]
-        size = min(snapshots, self._columns)
-        fits = size <= _SMALL_GRAM or (
-            size <= _LARGEST_GRAM and self._gram_bytes(size) <= data.subset.memory // 3
-        )
-        direct: Callable[[int, Progress], eigen.Eigenpairs]
-        direct = self._by_gram if snapshots <= self._columns else self._by_covariance
-        worthwhile = max(_SMALL_GRAM, _GRAM_SIZE_PER_MODE * (count + 6) * self.expected_uses)
-        if self._has_gram() or (fits and size <= worthwhile):
-            return direct(count, progress)
+    def _eigenpairs(
+        self, data: Fluctuations, count: int, progress: Progress, rough: bool
+    ) -> eigen.Eigenpairs:
+        if not self.is_direct(count):
+            pairs = self._by_iteration(data, count, progress, rough)
+            if pairs.converged or not self._matrix_fits():
+                return pairs
+        if self._snapshots > self._columns:
+            return _by_covariance(data, count, progress)
+        gram = self._gram_from_parent(data.dtype, count, progress)
+        if gram is None:
+            gram = self._gram(data.dtype, progress)
+        return eigen.leading(gram, count, progress, _STAGE)
+
+    def _by_iteration(
+        self, data: Fluctuations, count: int, progress: Progress, rough: bool
+    ) -> eigen.Eigenpairs:
         # Where the spectrum is flat, give up once the Gram matrix would have been as quick.
-        passes = size // (8 * (count + 6)) + 1 if fits else _MAX_PASSES
-        precision = _PRECISION[data.dtype]
-        pairs = eigen.iterate(
+        size, precision = min(self._snapshots, self._columns), _PRECISION[data.dtype]
+        passes = size // (8 * (count + 6)) + 1 if self._matrix_fits() else _MAX_PASSES
+        return eigen.iterate(
             lambda block, done: data.gram_times(
                 block, part(progress, _STAGE, done, max(done + 2, 8)), _STAGE
             ),
-            snapshots,
+            self._snapshots,
             count,
             0.03 if rough else precision.tolerance,
             precision.round_off,
             passes,
             lambda block: data.gram_times(block, part(progress, _STAGE, 0, 100), _STAGE, _SKETCH),
         )
-        return direct(count, progress) if fits and not pairs.converged else pairs
 
-    def _gram_bytes(self, size: int) -> int:
-        return size**2 * (16 + self._data.dtype.itemsize * (worker_count() + 2))
+    def _matrix_fits(self) -> bool:
+        size = min(self._snapshots, self._columns)
+        needed = size**2 * (16 + self._data.dtype.itemsize * (worker_count() + 2))
+        affordable = size <= _LARGEST_GRAM and needed <= self._data.subset.memory // 3
+        return size <= _SMALL_GRAM or affordable
 
-    def _by_gram(self, count: int, progress: Progress) -> eigen.Eigenpairs:
-        gram = self._gram if self._gram is not None else self._gram_from_parent()
-        if gram is None:
-            gram = self._gram = self._data.gram(part(progress, _STAGE, 0, 1), _STAGE)
-        return eigen.leading(gram, count, progress, _STAGE)
+    def _gram(self, dtype: np.dtype[Any], progress: Progress) -> Floats:
+        data = replace(self._data, dtype=dtype)
+        return self._grams.get(dtype, lambda: data.gram(part(progress, _STAGE, 0, 1), _STAGE))
 
-    def _by_covariance(self, count: int, progress: Progress) -> eigen.Eigenpairs:
-        pairs = eigen.leading(self._data.covariance(progress, _STAGE), count, progress, _STAGE)
-        amplitudes = self._data.times(pairs.vectors, progress, _STAGE)
-        amplitudes -= amplitudes.mean(axis=0)
-        lengths = np.linalg.norm(amplitudes, axis=0)
-        return eigen.Eigenpairs(lengths**2, amplitudes / np.where(lengths > 0, lengths, 1))
+    def _can_share_with(self, fold: Fluctuations) -> bool:
+        # Gaps are filled from all of a data set's snapshots, so a fold must not see the fill.
+        same_points = np.array_equal(self._data.estimated, fold.estimated)
+        return same_points and not self._data.has_gaps and self._snapshots <= self._columns
 
-    def _can_share_with(self, subset: Fluctuations) -> bool:
-        # A fill is learned from all of a data set's snapshots, so a fold must not see it.
-        return not self._data.has_gaps and np.array_equal(self._data.estimated, subset.estimated)
+    def _shares_gram(self, count: int) -> bool:
+        return self._parent is not None and self._parent[0].is_direct(count)
 
-    def _has_gram(self) -> bool:
-        return self._gram is not None or (self._parent is not None and self._parent[0]._has_gram())
-
-    def _gram_from_parent(self) -> Floats | None:
-        """Rows and columns of the parent's, centred again; cheap, so it is not kept."""
-        if self._parent is None:
+    def _gram_from_parent(
+        self, dtype: np.dtype[Any], count: int, progress: Progress
+    ) -> Floats | None:
+        """Rows and columns of the parent's Gram matrix, centred again. None if it cannot serve."""
+        if self._parent is None or not self._shares_gram(count):
             return None
         parent, rows = self._parent
-        whole = parent._gram if parent._gram is not None else parent._gram_from_parent()
-        if whole is None or parent._data.dtype.itemsize < self._data.dtype.itemsize:
-            return None
-        gram = whole.take(rows, axis=0).take(rows, axis=1)
+        gram = parent._gram(dtype, progress).take(rows, axis=0).take(rows, axis=1)
         before = np.trace(gram)
         # If the other snapshots lie far from these, centring again would cancel the digits.
         return gram if np.trace(recentred(gram)) > 0.01 * before else None
+
+
+def _trusted(energies: Floats, dtype: np.dtype[Any]) -> Flags:
+    return np.asarray(energies > _PRECISION[dtype].smallest_energy * max(energies[0], 0))
+
+
+def _by_covariance(data: Fluctuations, count: int, progress: Progress) -> eigen.Eigenpairs:
+    pairs = eigen.leading(data.covariance(progress, _STAGE), count, progress, _STAGE)
+    amplitudes = data.times(pairs.vectors, progress, _STAGE)
+    amplitudes -= amplitudes.mean(axis=0)
+    lengths = np.linalg.norm(amplitudes, axis=0)
+    return eigen.Eigenpairs(lengths**2, amplitudes / np.where(lengths > 0, lengths, 1))

@@ -4,13 +4,15 @@ A fold's `Training` is given only the snapshots outside that fold, so the field,
 fill and the modes cannot depend on held-out values.
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
+from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.memory import require_memory
 from engine.base.progress import Progress
@@ -21,9 +23,10 @@ from engine.pod.fluctuations import Fluctuations
 from engine.pod.gap_filling import fill_gaps, fill_modes
 from engine.pod.pod import Decomposer, Pod
 from engine.pod.scoring import Basis, Scorer
+from engine.settings.hyperparameters import DEFAULT_MODES
 
-# Shares are ratios of small whole numbers, and 40 of 50 must count as 80 %.
-_SHARE_SLACK = 1e-9
+# Valid fractions are ratios of small whole numbers, and 40 of 50 must count as 80 %.
+_FRACTION_SLACK = 1e-9
 # Beside the modes themselves: the selector's copy, and the layout's.
 _WORKING_COPIES = 3
 
@@ -33,8 +36,8 @@ class FieldRule:
     """Where the points are, which are estimated, and which may be sensors."""
 
     points: Floats  # (n, 2)
-    field_share: float = 0.5
-    sensor_share: float = 0.8
+    field_fraction: float = 0.5
+    sensor_fraction: float = 0.8
     interest: Flags | None = None
 
 
@@ -55,37 +58,55 @@ def _pod_bytes(subset: SnapshotSubset, modes: int, folds: int, gaps: bool) -> in
     return own + subset.working_bytes
 
 
+@dataclass(frozen=True, eq=False)
+class _Decomposition:
+    """A POD, and the scorers that were built on it."""
+
+    pod: Pod
+    scorers: Cache = field(default_factory=lambda: Cache(2))  # training and held-out snapshots
+
+
 class Training:
-    """Training snapshots, with their POD computed on demand and kept."""
+    """Training snapshots, with their filled gaps, modes and folds computed on demand.
+
+    Every answer depends only on the constructor's arguments and on the question.
+    """
 
     def __init__(
         self,
         subset: SnapshotSubset,
         rule: FieldRule,
         progress: Progress,
+        folds: int = 0,
+        shared_modes: int = 0,
         parent: "tuple[Training, Indices] | None" = None,
     ) -> None:
+        """`folds` is the number wanted; the POD's route and its memory are planned for them.
+
+        Each mode count gets a POD of its own, except that counts up to `shared_modes` are all cut
+        from one POD of that size. That suits a search which tries many counts.
+        """
         self.subset = subset
         self.points = rule.points
         self.statistics = point_statistics(subset, progress)
-        share = self.statistics.valid_fraction
-        self.in_field: Flags = (share > 0) & (share >= rule.field_share - _SHARE_SLACK)
-        self.reliable: Flags = self.in_field & (share >= rule.sensor_share - _SHARE_SLACK)
+        valid = self.statistics.valid_fraction
+        self.in_field: Flags = (valid > 0) & (valid >= rule.field_fraction - _FRACTION_SLACK)
+        self.reliable: Flags = self.in_field & (valid >= rule.sensor_fraction - _FRACTION_SLACK)
         self.estimated = self.in_field if rule.interest is None else self.in_field & rule.interest
-        self._rule = rule
-        self._parent = parent
-        self._prepared: tuple[Fluctuations, Decomposer] | None = None
-        self._pod: Pod | None = None
-        self._modes_asked = 0
-        self._scorers: dict[SnapshotSubset, Scorer] = {}
-        self._folds: dict[int, list[Fold]] = {}
-        self._expected_folds = 0
+        self.fold_count = _usable_folds(folds, len(subset))
+        self.fit_cache = Cache(2)
+        """For the parts of an estimator that do not depend on the sensors."""
+        self._rule, self._parent = rule, parent
+        self._shared_modes = shared_modes and min(shared_modes, self.affordable_modes())
+        self._prepared, self._folds = Cache(), Cache()
+        # The default modes serve baselines and tests beside any design, so they have their own.
+        self._default_pod, self._other_pod = Cache(), Cache()
 
     def __len__(self) -> int:
         return len(self.subset)
 
     def has_points_of(self, other: "Training") -> bool:
-        """Whether the same points are in the field, and fit to be sensors."""
+        """Whether the same points are in the field, and the same may be sensors."""
         same_field = np.array_equal(self.in_field, other.in_field)
         return same_field and np.array_equal(self.reliable, other.reliable)
 
@@ -95,78 +116,80 @@ class Training:
 
     def pod(self, count: int, progress: Progress) -> Pod:
         """The leading `count` modes, or all that there are if those are fewer."""
-        if self._pod is None or count > self._modes_asked:
-            self._pod, self._modes_asked = self._decompose(count, progress), count
-            self._scorers.clear()
-        return self._pod.leading(count)
+        return self._decomposition(count, progress).pod.leading(count)
 
     def rough_pod(self, count: int, progress: Progress) -> Pod:
-        """Modes good enough to look at, which are not kept."""
+        """Modes that are accurate enough to look at. They are not cached."""
         return self._decompose(count, progress, rough=True)
 
     def is_cheap(self, progress: Progress) -> bool:
-        """Whether more modes, and the folds' modes, cost little beside the first POD."""
-        return self._prepare(progress)[1].is_cheap
+        """Whether more modes, and the folds' modes, cost little beside the default POD."""
+        return self._columns < len(self) or self._prepare(progress)[1].is_direct(DEFAULT_MODES)
 
     def basis(self, pod: Pod, progress: Progress) -> Basis:
         return Basis(self.data(progress).mean, pod.modes, self.estimated)
 
     def scorer(self, subset: SnapshotSubset, count: int, progress: Progress) -> Scorer:
         """Scores estimates of some snapshots, these or others, through up to `count` modes."""
-        pod = self.pod(count, progress)
-        known = self._scorers.get(subset)
-        if known is None or known.projections.shape[1] < pod.count:
-            known = Scorer(subset, self.basis(pod, progress), progress)
-            self._scorers[subset] = known
-        return known
+        known = self._decomposition(count, progress)
+        return known.scorers.get(
+            subset, lambda: Scorer(subset, self.basis(known.pod, progress), progress)
+        )
 
-    def expect_folds(self, count: int) -> None:
-        """Say that folds will follow, so that the POD's route and memory are planned for them."""
-        self._expected_folds = count
-
-    def folds(self, count: int, progress: Progress) -> "list[Fold]":
-        """`count` contiguous folds, the first ones a snapshot longer where that is needed."""
-        if count not in self._folds:
-            rows = np.arange(len(self))
-            edges = np.cumsum([0, *map(len, np.array_split(rows, count))]).tolist()
-            folds = []
-            for start, stop in pairwise(edges):
-                parent = self, np.delete(rows, slice(start, stop))
-                rest = self.subset.outside(start, stop)
-                training = Training(rest, self._rule, progress, parent)
-                folds.append(Fold(training, self.subset.between(start, stop)))
-            self._folds = {count: folds}
-        return self._folds[count]
+    def folds(self, progress: Progress) -> "list[Fold]":
+        """Contiguous folds. The first ones are a snapshot longer where that is needed."""
+        return self._folds.get((), lambda: list(self._make_folds(progress)))
 
     def affordable_modes(self) -> int:
         """The most modes that the data's size and the memory budget allow."""
-        most = min(len(self) - 1, int(self.estimated.sum()) * self._components)
+        most = min(len(self) - 1, self._columns)
         if self._parent is not None:
             # The folds share the budget, which only the whole data's plan allows for.
             most = min(most, self._parent[0].affordable_modes())
-        counts = range(most, 0, -1)
-        needed = partial(_pod_bytes, self.subset, folds=self._expected_folds, gaps=self._has_gaps)
-        return next((k for k in counts if needed(k) <= self.subset.memory), 1)
+        needed = partial(_pod_bytes, self.subset, folds=self.fold_count, gaps=self._has_gaps)
+        return next((k for k in range(most, 0, -1) if needed(k) <= self.subset.memory), 1)
+
+    def require_field(self) -> None:
+        if len(self) < 2:
+            raise DataError("There is only one snapshot. A POD needs at least two, and wants many.")
+        if not self.in_field.any():
+            raise DataError(
+                f"No point is valid in {100 * self._rule.field_fraction:g} % of the snapshots; "
+                f"the best is valid in {100 * self.statistics.valid_fraction.max():.0f} %."
+            )
+        if not self.estimated.any():
+            raise DataError("The region of interest holds no valid point.")
 
     @property
-    def _components(self) -> int:
-        return self.subset.shape[2]
+    def _columns(self) -> int:
+        return int(self.estimated.sum()) * self.subset.shape[2]
 
     @property
     def _has_gaps(self) -> bool:
         return bool((self.statistics.valid_fraction[self.in_field] < 1).any())
 
+    def _make_folds(self, progress: Progress) -> "Iterator[Fold]":
+        rows = np.arange(len(self))
+        for held in np.array_split(rows, self.fold_count) if self.fold_count else ():
+            start, stop = int(held[0]), int(held[-1]) + 1
+            rest, parent = self.subset.outside(start, stop), (self, np.delete(rows, held))
+            training = Training(rest, self._rule, progress, 0, self._shared_modes, parent)
+            yield Fold(training, self.subset.between(start, stop))
+
+    def _decomposition(self, count: int, progress: Progress) -> _Decomposition:
+        size = max(count, self._shared_modes)
+        cache = self._default_pod if size == DEFAULT_MODES else self._other_pod
+        return cache.get(size, lambda: _Decomposition(self._decompose(size, progress)))
+
     def _decompose(self, count: int, progress: Progress, rough: bool = False) -> Pod:
-        require_pod_memory(self.subset, count, self._expected_folds, self._has_gaps)
-        decomposer = self._prepare(progress)[1]
-        decomposer.expected_uses = 1 + self._expected_folds
-        pod = decomposer.decompose(count, progress, rough)
+        require_pod_memory(self.subset, count, self.fold_count, self._has_gaps)
+        pod = self._prepare(progress)[1].decompose(count, progress, rough)
         if not pod.count:
             raise DataError("The snapshots are constant in time, so there is nothing to estimate.")
         return pod
 
     def _prepare(self, progress: Progress) -> tuple[Fluctuations, Decomposer]:
-        if self._prepared is None:
+        def prepare() -> tuple[Fluctuations, Decomposer]:
             self.require_field()
             data = Fluctuations(
                 self.subset,
@@ -178,22 +201,16 @@ class Training:
             )
             if data.has_gaps:
                 data = fill_gaps(data, progress)
-            shared = None
-            if self._parent is not None:
-                shared = self._parent[0]._prepare(progress)[1], self._parent[1]
-            self._prepared = data, Decomposer(data, shared)
-        return self._prepared
+            parent = self._parent and (self._parent[0]._prepare(progress)[1], self._parent[1])
+            return data, Decomposer(data, 1 + self.fold_count, parent)
 
-    def require_field(self) -> None:
-        if len(self) < 2:
-            raise DataError("There is only one snapshot. A POD needs at least two, and wants many.")
-        if not self.in_field.any():
-            raise DataError(
-                f"No point is valid in {100 * self._rule.field_share:g} % of the snapshots; "
-                f"the best is valid in {100 * self.statistics.valid_fraction.max():.0f} %."
-            )
-        if not self.estimated.any():
-            raise DataError("The region of interest holds no valid point.")
+        return self._prepared.get((), prepare)
+
+
+def _usable_folds(wanted: int, snapshots: int) -> int:
+    """As many as are wanted, if each can hold out one snapshot and train on two."""
+    folds = min(wanted, snapshots)
+    return folds if folds and snapshots - math.ceil(snapshots / folds) >= 2 else 0
 
 
 @dataclass(frozen=True, eq=False)

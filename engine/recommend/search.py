@@ -1,12 +1,12 @@
 """What `auto` tries, and how it chooses.
 
-Each family of recipes is tuned one setting at a time. The families are then taken from the
+Each family of candidates is tuned one setting at a time. The families are then taken from the
 simplest up, and a later one wins only by a clear margin. Last, modes that add nothing are dropped.
 """
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from engine.base.progress import Progress, part
 from engine.estimation import estimator_named
@@ -29,7 +29,7 @@ _LAG_SETS = ((0, 1), (0, 1, 2, 4), (0, 1, 2, 3, 4, 6, 8), (0, 1, 2, 3, 4, 6, 8, 
 # Against the variance of the readings, the most cautious first.
 _NOISE_FRACTIONS = tuple(10.0**power for power in range(1, -9, -1))
 _NOISE_STEP, _MAX_NOISE_STEPS = 3.0, 6
-# Errors that differ by less than this share are taken as equal, and the simpler recipe wins.
+# Errors that differ by less than this share are taken as equal, and the simpler candidate wins.
 _MARGIN = 0.005
 _PERFECT = 1e-6
 
@@ -37,36 +37,48 @@ _PERFECT = 1e-6
 def recommend(
     training: Training, placement: Placement, settings: Settings, progress: Progress
 ) -> Hyperparameters:
-    """The recipe that validates best, of those that the settings allow."""
-    most = settings.modes or _most_modes(training, progress)
+    """The hyperparameters that validate best. Values that the settings state are not searched."""
+    max_modes = settings.modes or _max_modes(training, progress)
     if settings.estimator is None:
         timed = is_time_resolved(training, progress)
     else:
         timed = estimator_named(settings.estimator).needs_time
-    sample, room = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
-    validation = Validation(sample, room, settings.sensors, most, progress)
-    if not validation.modes:
-        estimator = settings.estimator or "ridge"
-        hyperparameters = Hyperparameters(
-            "qd", estimator, settings.modes or 1, settings.noise_variance
-        )
-    else:
+    sample = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
+    validation = Validation(sample, settings.sensors, max_modes, progress)
+    if validation.modes:
         readings = settings.sensors * training.subset.shape[2]
-        hyperparameters = _Search(validation, settings, readings).best(timed)
-    if settings.noise_variance is None and hyperparameters.noise_variance is not None:
+        best = _Search(validation, settings, readings).best(timed)
+    else:
+        estimator = settings.estimator or "ridge"
+        best = Hyperparameters("qd", estimator, settings.modes or 1, settings.noise_variance)
+    best = _with_stated_values(best, settings)
+    if settings.noise_variance is None and best.noise_variance is not None:
         # It is the term m V that carries over to more snapshots.
-        noise = hyperparameters.noise_variance * validation.snapshots / len(training)
-        hyperparameters = replace(hyperparameters, noise_variance=float(noise))
-    modes = training.pod(hyperparameters.modes, progress).count
+        noise = best.noise_variance * validation.snapshots / len(training)
+        best = replace(best, noise_variance=float(noise))
     return replace(
-        hyperparameters,
-        modes=modes,
+        best,
+        modes=training.pod(best.modes, progress).count,
         seed=settings.seed,
-        exchange=bool(hyperparameters.selection_lags),
+        # Exchanges are too slow to try in the search.
+        exchange=bool(best.selection_lags) and settings.exchange is not False,
     )
 
 
-def _most_modes(training: Training, progress: Progress) -> int:
+def _with_stated_values(candidate: Hyperparameters, settings: Settings) -> Hyperparameters:
+    """The candidate, with the lags and options that the settings state in place of its own."""
+    stated: dict[str, Any] = {
+        "lags": settings.lags,
+        "fading": settings.fading,
+        "localised": settings.localised,
+        "selection_lags": settings.selection_lags or None,
+    }
+    used = candidate.in_effect()
+    values = {name: value for name, value in stated.items() if value is not None and name in used}
+    return replace(candidate, **values)
+
+
+def _max_modes(training: Training, progress: Progress) -> int:
     cheap = len(training) <= _MANY_SNAPSHOTS or training.is_cheap(progress)
     return min(_MODE_COUNTS[-1] if cheap else _MODES_OF_MANY, training.affordable_modes())
 
@@ -74,37 +86,38 @@ def _most_modes(training: Training, progress: Progress) -> int:
 class _Search:
     def __init__(self, validation: Validation, settings: Settings, readings: int) -> None:
         self._validation, self._settings, self._readings = validation, settings, readings
-        self._error = validation.error
-        self._most = settings.modes or validation.modes
+        self._max_modes = settings.modes or validation.modes
 
     def best(self, timed: bool) -> Hyperparameters:
-        hyperparameters = self._simplest(self._families(timed))
+        candidate = self._simplest(self._families(timed))
         if (
             self._settings.modes
-            or not hyperparameters.selection_lags
-            or hyperparameters.estimator in ("ls", "kalman")
+            or not candidate.selection_lags
+            or candidate.estimator in ("ls", "kalman")
         ):
-            return hyperparameters
+            return candidate
         errors = {
-            count: self._error(hyperparameters, count)
-            for count in self._mode_counts(hyperparameters.modes)
+            count: self._error(candidate, count) for count in self._mode_counts(candidate.modes)
         }
-        return replace(hyperparameters, modes=_first_unbeaten(errors))
+        return replace(candidate, modes=_first_unbeaten(errors))
+
+    def _error(self, candidate: Hyperparameters, modes: int | None = None) -> float:
+        return self._validation.error(_with_stated_values(candidate, self._settings), modes)
 
     def _families(self, timed: bool) -> Iterator[Hyperparameters]:
         asked, noise = self._settings.estimator, self._settings.noise_variance
-        paper = Hyperparameters(
-            "qd", "ls", self._settings.modes or min(DEFAULT_MODES, self._most), noise
+        baseline = Hyperparameters(
+            "qd", "ls", self._settings.modes or min(DEFAULT_MODES, self._max_modes), noise
         )
         if asked == "ls":
-            yield from self._least_squares(paper)
+            yield from self._least_squares(baseline)
             return
         if asked is None:
-            yield paper
+            yield baseline
         selectors = [
-            paper,
-            replace(paper, modes=self._settings.modes or min(self._readings, self._most)),
-            replace(paper, method="regression", modes=self._most, selection_lags=(0,)),
+            baseline,
+            replace(baseline, modes=self._settings.modes or min(self._readings, self._max_modes)),
+            replace(baseline, method="regression", modes=self._max_modes, selection_lags=(0,)),
         ]
         plain = [self._ridge(selector) for selector in selectors]
         if asked in (None, "ridge"):
@@ -122,25 +135,23 @@ class _Search:
         history = self._history(starts)
         # These have more gains to learn, and on a short series may validate well by luck.
         margin = max(_MARGIN, 2 / self._validation.snapshots)
-        for hyperparameters in (history, self._kalman(starts, history)):
-            if _beats(self._error(hyperparameters), self._error(starts[0]), margin):
-                yield hyperparameters
+        for candidate in (history, self._kalman(starts, history)):
+            if _beats(self._error(candidate), self._error(starts[0]), margin):
+                yield candidate
 
-    def _least_squares(self, paper: Hyperparameters) -> Iterator[Hyperparameters]:
+    def _least_squares(self, baseline: Hyperparameters) -> Iterator[Hyperparameters]:
         """More modes than readings only ever harm least squares."""
-        yield paper
-        counts = self._mode_counts(min(self._readings, self._most))
+        yield baseline
+        counts = self._mode_counts(min(self._readings, self._max_modes))
         for method in ("qd", "bdg"):
-            yield self._climb(replace(paper, method=method, modes=k) for k in counts)
+            yield self._climb(replace(baseline, method=method, modes=k) for k in counts)
 
     def _ridge(self, selector: Hyperparameters) -> Hyperparameters:
-        hyperparameters = replace(selector, estimator="ridge")
+        candidate = replace(selector, estimator="ridge")
         if self._settings.noise_variance is not None:
-            return hyperparameters
-        scale = self._validation.reading_variance(hyperparameters)
-        ladder = (
-            replace(hyperparameters, noise_variance=share * scale) for share in _NOISE_FRACTIONS
-        )
+            return candidate
+        scale = self._validation.reading_variance(_with_stated_values(candidate, self._settings))
+        ladder = (replace(candidate, noise_variance=share * scale) for share in _NOISE_FRACTIONS)
         return self._noise(self._climb(ladder))
 
     def _history(self, starts: list[Hyperparameters]) -> Hyperparameters:
@@ -164,48 +175,44 @@ class _Search:
     ) -> Hyperparameters:
         """The filter's cost grows with the cube of its modes. It is tuned on a few, and given
         more only if it keeps up with its rival on those."""
-        counts = self._mode_counts(self._most)[::-3][::-1]
+        counts = self._mode_counts(self._max_modes)[::-3][::-1]
         few = max([count for count in counts if count <= _KALMAN_MODES] or counts)
         tried = [
             replace(start, estimator="kalman", modes=few if start.selection_lags else start.modes)
             for start in starts
         ]
-        hyperparameters = self._noise(min(tried, key=self._error))
-        behind = rival and _beats(
-            self._error(rival, few), self._error(hyperparameters), 4 * _MARGIN
-        )
-        if behind or not hyperparameters.selection_lags:
-            return hyperparameters
-        return self._climb(replace(hyperparameters, modes=count) for count in counts)
+        candidate = self._noise(min(tried, key=self._error))
+        behind = rival and _beats(self._error(rival, few), self._error(candidate), 4 * _MARGIN)
+        if behind or not candidate.selection_lags:
+            return candidate
+        return self._climb(replace(candidate, modes=count) for count in counts)
 
-    def _noise(self, hyperparameters: Hyperparameters) -> Hyperparameters:
+    def _noise(self, candidate: Hyperparameters) -> Hyperparameters:
         """Step the noise variance up, or failing that down, while the error falls."""
         if self._settings.noise_variance is not None:
-            return hyperparameters
-        best = hyperparameters
+            return candidate
+        best = candidate
         for factor in (_NOISE_STEP, 1 / _NOISE_STEP):
             for _ in range(_MAX_NOISE_STEPS):
                 step = replace(best, noise_variance=(best.noise_variance or 0.0) * factor)
                 if not _beats(self._error(step), self._error(best), _MARGIN / 5):
                     break
                 best = step
-            if best is not hyperparameters:
+            if best is not candidate:
                 break
         return best
 
     def _climb(self, ladder: Iterable[Hyperparameters]) -> Hyperparameters:
-        """The simplest good recipe of a ladder, which is left after two rungs that add nothing."""
+        """The simplest good candidate of a sequence. Stops after two in a row that add nothing."""
         rungs: list[Hyperparameters] = []
-        for hyperparameters in ladder:
-            rungs.append(hyperparameters)
+        for candidate in ladder:
+            rungs.append(candidate)
             if self._simplest(rungs) in rungs[:-2]:
                 break
         return self._simplest(rungs)
 
-    def _simplest(self, recipes: Iterable[Hyperparameters]) -> Hyperparameters:
-        return _first_unbeaten(
-            {hyperparameters: self._error(hyperparameters) for hyperparameters in recipes}
-        )
+    def _simplest(self, candidates: Iterable[Hyperparameters]) -> Hyperparameters:
+        return _first_unbeaten({candidate: self._error(candidate) for candidate in candidates})
 
     def _mode_counts(self, most: int) -> list[int]:
         if self._settings.modes:

@@ -4,7 +4,7 @@ Its size is bounded, so that a recommendation for a campaign on disk costs one f
 The values are as measured, gaps and all: each inner fold finds its own mean, fill and modes.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,9 +26,16 @@ _BYTES_A_VALUE = 64
 _MIN_STRETCHES, _MAX_STRETCHES = 4, 12
 
 
+@dataclass(frozen=True, eq=False)
+class Subsample:
+    subset: SnapshotSubset
+    rule: FieldRule
+    placement: Placement
+
+
 def subsample(
     training: Training, placement: Placement, count: int, progress: Progress
-) -> tuple[Training, Placement]:
+) -> Subsample:
     """The sample, and the constraints on `count` sensors in it."""
     subset = _stretches(training.subset)
     snapshots, _, components = subset.shape
@@ -47,7 +54,7 @@ def subsample(
     )
     # The points have passed the rules on valid shares already.
     rule = FieldRule(training.points[points], 0.0, 0.0, targets[points])
-    return Training(sample, rule, progress), _within(placement, points, candidates[points])
+    return Subsample(sample, rule, _within(placement, points, candidates[points]))
 
 
 def _stretches(subset: SnapshotSubset) -> SnapshotSubset:

@@ -11,14 +11,14 @@ from typing import TypeVar
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
+from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, Step
 from engine.evaluation.trials import Trial
 from engine.pod.scoring import average
 from engine.pod.training import Fold, Training
-from engine.recommend.subsample import STAGE
-from engine.selection.placement import Placement
+from engine.recommend.subsample import STAGE, Subsample
 from engine.settings.hyperparameters import Hyperparameters
 
 Result = TypeVar("Result")
@@ -30,39 +30,39 @@ _EXPECTED_WORK = 120
 
 
 class Validation:
-    def __init__(
-        self, training: Training, placement: Placement, count: int, modes: int, progress: Progress
-    ) -> None:
-        """Prepare to try recipes for `count` sensors and at most `modes` modes."""
-        self._placement, self._count, self._report = placement, count, progress
+    """The validation errors of candidates. Each candidate is a set of hyperparameters."""
+
+    def __init__(self, sample: Subsample, count: int, modes: int, progress: Progress) -> None:
+        """Prepare to try candidates for `count` sensors and at most `modes` modes."""
+        self._placement, self._count, self._report = sample.placement, count, progress
         self._work = 0
         self._sensors: dict[Hashable, dict[Fold, Indices]] = {}
         self._errors: dict[tuple[Hyperparameters, int], float] = {}
-        self._latest: tuple[Hyperparameters, dict[Fold, Floats]] | None = None
+        self._latest = Cache()
 
-        def prepare(fold: Fold, progress: Progress) -> int:
+        def rank(fold: Fold, progress: Progress) -> int:
             try:
-                return fold.training.pod(
-                    min(modes, fold.training.affordable_modes()), progress
-                ).count
+                count = min(modes, fold.training.affordable_modes())
+                return fold.training.pod(count, progress).count
             except DataError:
                 return 0  # Without this fold the snapshots do not vary.
 
-        folds = min(_FOLDS_WHEN_SHORT if len(training) < _SHORT else _FOLDS, len(training))
-        training.data(self._progress)  # The folds share it, so it is made before their threads.
-        self._folds = training.folds(folds, self._progress) if folds > 2 else []
-        self._modes = self._on_folds(prepare, work=10)
+        snapshots = len(sample.subset)
+        folds = _FOLDS_WHEN_SHORT if snapshots < _SHORT else _FOLDS
+        training = Training(sample.subset, sample.rule, self._progress, folds, shared_modes=modes)
+        self._folds = training.folds(self._progress)
+        self._modes = self._on_folds(rank, work=10)
         self._folds = [fold for fold in self._folds if self._modes[fold]]
         self.modes = max(self._modes.values(), default=0)
         """The most modes that any fold has: 0 if the snapshots are too few to validate on."""
         self.snapshots = float(np.mean([len(fold.training) for fold in self._folds] or [0]))
-        """How many a fold trains on."""
+        """The mean number of snapshots that a fold trains on."""
 
-    def error(self, hyperparameters: Hyperparameters, modes: int | None = None) -> float:
+    def error(self, candidate: Hyperparameters, modes: int | None = None) -> float:
         """With `modes`, the error when only the first so many estimated amplitudes are used."""
-        key = hyperparameters, modes or hyperparameters.modes
+        key = candidate, modes or candidate.modes
         if key not in self._errors:
-            estimates = self._estimates(hyperparameters)
+            estimates = self._estimates(candidate)
 
             def score(fold: Fold, progress: Progress) -> Floats:
                 scorer = fold.training.scorer(fold.held_out, self._modes[fold], progress)
@@ -72,45 +72,37 @@ class Validation:
             self._errors[key] = float(np.nan_to_num(average(errors), nan=1.0))
         return self._errors[key]
 
-    def reading_variance(self, hyperparameters: Hyperparameters) -> float:
+    def reading_variance(self, candidate: Hyperparameters) -> float:
         """The mean square fluctuation at the recipe's sensors: the scale of a noise variance."""
         fold = self._folds[0]
-        readings = fold.training.data(self._progress).readings(self._layouts(hyperparameters)[fold])
+        readings = fold.training.data(self._progress).readings(self._layouts(candidate)[fold])
         return float(np.square(readings).mean()) or 1.0
 
-    def _estimates(self, hyperparameters: Hyperparameters) -> dict[Fold, Floats]:
-        if self._latest is None or self._latest[0] != hyperparameters:
-            layouts = self._layouts(hyperparameters)
+    def _estimates(self, candidate: Hyperparameters) -> dict[Fold, Floats]:
+        layouts = self._layouts(candidate)
 
-            def estimate(fold: Fold, progress: Progress) -> Floats:
-                model = self._trial(fold, hyperparameters).fit(layouts[fold], progress)
-                return model.amplitudes(fold.held_out)
+        def estimate(fold: Fold, progress: Progress) -> Floats:
+            model = self._trial(fold, candidate).fit(layouts[fold], progress)
+            return model.amplitudes(fold.held_out)
 
-            self._latest = (
-                hyperparameters,
-                self._on_folds(estimate, work=5 if hyperparameters.localised else 1),
-            )
-        return self._latest[1]
+        work = 5 if candidate.localised else 1
+        return self._latest.get(candidate, lambda: self._on_folds(estimate, work))
 
-    def _layouts(self, hyperparameters: Hyperparameters) -> dict[Fold, Indices]:
+    def _layouts(self, candidate: Hyperparameters) -> dict[Fold, Indices]:
         """Each fold's sensors. A shortlist's depend so little on the modes and the noise variance
         that those first tried serve for all."""
 
         def select(fold: Fold, progress: Progress) -> Indices:
-            return self._trial(fold, hyperparameters).select(self._count, progress).indices
+            return self._trial(fold, candidate).select(self._count, progress).indices
 
-        key = hyperparameters.method, hyperparameters.selection_lags or hyperparameters.modes
+        key = candidate.method, candidate.selection_lags or candidate.modes
         if key not in self._sensors:
-            self._sensors[key] = self._on_folds(
-                select, work=1 + 5 * len(hyperparameters.selection_lags)
-            )
+            self._sensors[key] = self._on_folds(select, work=1 + 5 * len(candidate.selection_lags))
         return self._sensors[key]
 
-    def _trial(self, fold: Fold, hyperparameters: Hyperparameters) -> Trial:
-        hyperparameters = replace(
-            hyperparameters, modes=min(hyperparameters.modes, self._modes[fold])
-        )
-        return Trial(fold.training, hyperparameters, self._placement, fold.held_out)
+    def _trial(self, fold: Fold, candidate: Hyperparameters) -> Trial:
+        candidate = replace(candidate, modes=min(candidate.modes, self._modes[fold]))
+        return Trial(fold.training, candidate, self._placement, fold.held_out)
 
     def _on_folds(self, task: Callable[[Fold, Progress], Result], work: int) -> dict[Fold, Result]:
         results = side_by_side(task, self._folds, lambda: self._progress(None))

@@ -26,7 +26,7 @@ class _Information:
         self._sensors: list[int] = []
         self._progress = standing_still(problem.progress, self._sensors, problem.count)
         self._data = problem.training.data(self._progress)
-        self._pod = problem.training.pod(problem.modes.shape[2], self._progress)
+        self._pod = problem.training.pod(problem.hyperparameters.modes, self._progress)
         self._whole = point_products(self._data, problem.training.in_field, self._progress)
         modes, energies = problem.modes, self._pod.singular_values**2
         self._dropped = self._whole - np.einsum("nir,njr,r->nij", modes, modes, energies)

@@ -67,7 +67,7 @@ class _Regression:
         self._sensors: list[int] = []
         self._progress = standing_still(problem.progress, self._sensors, problem.count)
         self._data = problem.training.data(self._progress)
-        pod = problem.training.pod(problem.modes.shape[2], self._progress)
+        pod = problem.training.pod(problem.hyperparameters.modes, self._progress)
         self._amplitudes = pod.amplitudes
         field, energies = problem.training.in_field, pod.singular_values**2
         blocks = point_products(self._data, field, self._progress)

@@ -37,7 +37,7 @@ def select(problem: Problem) -> Selection:
     began, placement = time.perf_counter(), problem.placement
     placement.require_room(problem.count)
     progress = standing_still(problem.progress, [], problem.count)
-    pod = problem.training.pod(problem.modes.shape[2], progress)
+    pod = problem.training.pod(problem.hyperparameters.modes, progress)
     width = problem.modes.shape[1] * len(problem.hyperparameters.selection_lags)
     length = max(min(_COLUMNS // width, _MAX_POINTS), 2 * problem.count)
     if len(placement.pinned) == problem.count:

@@ -10,10 +10,10 @@ from engine.pod.training import FieldRule, Training
 from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, svd_modes, with_gaps
 
 
-def training_on(values, memory=None, **rule):
+def training_on(values, memory=None, folds=0, **rule):
     snapshots = snapshots_of(values)
     subset = SnapshotSubset.of(snapshots, memory=memory)
-    return Training(subset, FieldRule(snapshots.plane.points, **rule), silent)
+    return Training(subset, FieldRule(snapshots.plane.points, **rule), silent, folds)
 
 
 def assert_is_the_svd(found, values, tolerance):
@@ -126,10 +126,10 @@ def test_a_region_of_interest_is_decomposed_alone_and_explains_the_rest(shape):
 
 def test_folds_take_their_modes_from_the_one_gram_matrix(monkeypatch):
     values = decaying(53, 150)
-    training = training_on(values)
+    training = training_on(values, folds=4)
     training.pod(5, silent)
     monkeypatch.delattr(pod.Fluctuations, "gram")
-    folds = training.folds(4, silent)
+    folds = training.folds(silent)
     for fold, rows in zip(folds, np.array_split(np.arange(53), 4), strict=True):
         assert fold.held_out.rows.tolist() == rows.tolist()
         assert_is_the_svd(fold.training.pod(5, silent), np.delete(values, rows, axis=0), 1e-9)
