@@ -1,4 +1,4 @@
-"""The engine's front door. The window, the command line and scripts all ask a `Study`."""
+"""The engine's entry point. The window, the command line and Python all use a `Study`."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -40,7 +40,7 @@ class Study:
 
     @one_blas_thread()
     def survey(self, settings: Settings, progress: Progress = silent) -> Survey:
-        """Valid shares, mean and RMS, with warnings about the data."""
+        """Valid fractions, mean and RMS, with warnings about the data."""
         case = self._case(settings, progress)
         training = case.training
 
@@ -97,7 +97,7 @@ class Study:
         return comparison.fewest_sensors(case, target_error, progress)
 
     def _checked_case(self, settings: Settings, progress: Progress) -> Case:
-        """What cannot be done is refused before any pass over the data."""
+        """An impossible request is refused before any pass over the data."""
         chosen = self._subset(settings)
         comparison.require_known(settings, len(chosen.components))
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)

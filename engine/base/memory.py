@@ -33,7 +33,7 @@ def format_size(size: float) -> str:
 
 
 def require_memory(needed: int, budget: int, job: str) -> None:
-    """Refuse a job before it starts if it cannot fit."""
+    """Refuse a job before it starts if it needs more memory than the budget."""
     if needed > budget:
         raise SettingsError(
             f"{job} needs about {format_size(needed)} of memory, "

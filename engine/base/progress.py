@@ -28,7 +28,7 @@ Progress: TypeAlias = Callable[[Step], None]
 
 
 def silent(step: Step) -> None:
-    """The `Progress` that shows nothing and never cancels."""
+    """A `Progress` that shows nothing and never cancels."""
 
 
 def part(progress: Progress, stage: str, index: int, total: int) -> Progress:

@@ -1,7 +1,7 @@
 """Unflagged outliers, by the normalised median test (Westerweel and Scarano, 2005).
 
 A vector is suspect when it lies further from the median of its eight neighbours than twice their
-own median distance from it, plus an allowance for noise. A determinant search is drawn to exactly
+own median distance from it, plus an allowance for noise. A determinant search prefers exactly
 such points, because they look like information that no other point has.
 """
 
@@ -20,13 +20,13 @@ from engine.data.subsets import SnapshotSubset, WithGaps, gaps_in
 _STAGE = "Looking for outliers"
 _THRESHOLD = 2.0
 _MIN_NEIGHBOURS = 3
-# The usual allowance is 0.1 pixel. The scale is seldom known, but that is about this share of the
-# range of a PIV field's values.
+# The usual allowance is 0.1 pixel. The scale is seldom known, but that is about this fraction of
+# the range of a PIV field's values.
 _ALLOWANCE = 0.02
 _VECTORS_A_BLOCK = 30_000
-# Merely to warn, larger data sets are sampled.
+# For the warning alone, larger data sets are sampled.
 _VECTORS_COUNTED = 600_000
-_TROUBLING_FRACTION = 0.02
+_FREQUENT_FRACTION = 0.02
 _AROUND = [(dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if dy or dx]
 
 
@@ -39,7 +39,7 @@ class OutlierTest:
 
     @classmethod
     def on(cls, subset: SnapshotSubset, plane: Plane) -> "OutlierTest | None":
-        """None where the points have no neighbours to judge by."""
+        """The test for a plane, or None if its points have no neighbours to compare with."""
         if plane.grid is None or min(plane.grid.shape) < 3:
             return None
         return cls(subset, plane.grid)
@@ -62,7 +62,7 @@ class OutlierTest:
         return totals[0], totals[1], count
 
     def remove(self, progress: Progress) -> tuple[SnapshotSubset, int]:
-        """The observations with their suspects turned into gaps, and how many those are."""
+        """The subset with its suspected outliers turned into gaps, and how many those are."""
         values, rows = self._subset.values, self._subset.rows
         marks = np.zeros((values.shape[0], -(-values.shape[1] // 8)), np.uint8)
 
@@ -101,7 +101,7 @@ class OutlierTest:
 
 
 class Outliers:
-    """What the test found, and the observations that follow from the setting."""
+    """The result of the median test, and the subset with or without its outliers removed."""
 
     def __init__(
         self, subset: SnapshotSubset, plane: Plane, remove: bool, progress: Progress
@@ -132,11 +132,11 @@ class Outliers:
         number = f"About {float(f'{count:.2g}'):,.0f}" if sampled else f"{count:,}"
         yield (
             f"{number} unflagged vectors ({100 * suspect.sum() / valid.sum():.2g} %) fail the "
-            "normalised median test. Sensors are drawn to outliers; removing outliers turns them "
-            "into gaps."
+            "normalised median test. Selectors prefer points with outliers; removing outliers "
+            "turns them into gaps."
         )
         if sensors is not None:
-            often = suspect[sensors] > np.maximum(_TROUBLING_FRACTION * valid[sensors], 1)
+            often = suspect[sensors] > np.maximum(_FREQUENT_FRACTION * valid[sensors], 1)
             if ranks := ", ".join(str(rank + 1) for rank in np.flatnonzero(often)):
                 yield f"Suspected outliers are frequent at these sensors: {ranks}."
 

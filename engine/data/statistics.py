@@ -1,4 +1,4 @@
-"""Each point's share of valid vectors, and the statistics of the values measured there."""
+"""Each point's valid fraction, and the statistics of the values measured there."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
 
-_STAGE = "Surveying the snapshots"
+_STAGE = "Computing statistics"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ def point_statistics(subset: SnapshotSubset, progress: Progress) -> PointStatist
 
     def count(block: slice) -> None:
         for _, values in subset.pieces(block):
-            # A finite sum proves a point free of gaps, which spares complete data a second look.
+            # A finite sum proves a point free of gaps, so complete data is read only once.
             with np.errstate(invalid="ignore"):
                 total = values.sum(axis=0, dtype=np.float64)
             counts[block] += len(values)
@@ -37,7 +37,7 @@ def point_statistics(subset: SnapshotSubset, progress: Progress) -> PointStatist
                 counts[block][doubtful] -= gaps.sum(axis=0)
             sums[block] += total
 
-    for_blocks(count, subset.blocks(least_columns=4096), progress, _STAGE)
+    for_blocks(count, subset.blocks(min_columns=4096), progress, _STAGE)
     return PointStatistics(counts / snapshots, sums / np.where(counts > 0, counts, np.nan)[:, None])
 
 

@@ -101,14 +101,14 @@ class SnapshotSubset:
         blocks = min(self.block_bytes * worker_count(), data) * _COPIES_PER_WORKER
         return blocks + (data if self.in_memory else 0)
 
-    def blocks(self, least_columns: int = 64) -> list[slice]:
+    def blocks(self, min_columns: int = 64) -> list[slice]:
         """Slices that cover the points. Their length is a power of two from 8 up, to suit
         chunks on disk and packed bits."""
         _, points, components = self.values.shape
         rows_read = sum(run[-1] + 1 - run.start for run in self.runs)
         fitting = self.block_bytes // (rows_read * components * self.dtype.itemsize)
         if self.in_memory:
-            fitting = max(fitting, least_columns // len(self.components))
+            fitting = max(fitting, min_columns // len(self.components))
         return slices(points, 1 << (max(fitting, 8).bit_length() - 1))
 
     def pieces(self, block: slice) -> Iterator[tuple[slice, Floats]]:

@@ -1,4 +1,4 @@
-"""The snapshots as one set of settings sees them: what every question to a study starts from."""
+"""The snapshots and settings of one design, with the constraints and trials that follow."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ class Case:
         return self.training.fold_count
 
     def trial(self, progress: Progress) -> Trial:
-        """The design on all snapshots. What cannot be had is refused before any long work."""
+        """The design on all snapshots. An impossible request is refused before any long work."""
         self.training.require_field()
         self.placement.require_room(self.settings.sensors)
         if self.settings.modes is not None or self.settings.method != AUTO:

@@ -26,7 +26,7 @@ _ON_REQUEST = ("dg", "qr")
 
 
 @dataclass(frozen=True, eq=False)
-class _Entry:
+class _MethodResult:
     curve: Curve
     trial: Trial
     sensors: Indices
@@ -34,7 +34,7 @@ class _Entry:
 
 
 def default_methods(components: int, settings: Settings) -> tuple[str, ...]:
-    """Those that can serve this design, and are quick."""
+    """The methods that can serve this design and are quick."""
     has_cost = settings.cost is not None
     return tuple(
         name
@@ -80,8 +80,8 @@ def fewest_sensors(case: Case, target: float, progress: Progress) -> int:
     if not 0 < target < np.inf:
         raise SettingsError(f"The target error must be above zero, not {target:g}.")
     curve = _sweep(case, part(progress, "Finding the fewest sensors", 0, 1)).curve
-    figures = curve.training_error if curve.cv_error[-1] is None else curve.cv_error
-    errors = np.array(figures, dtype=np.float64)
+    values = curve.training_error if curve.cv_error[-1] is None else curve.cv_error
+    errors = np.array(values, dtype=np.float64)
     errors[: max(len(case.settings.fixed) - 1, 0)] = np.inf
     if (errors <= target).any():
         return curve.sensors[np.argmax(errors <= target)]
@@ -103,7 +103,7 @@ def require_known(settings: Settings, components: int) -> None:
         raise SettingsError(reason)
 
 
-def _sweep(case: Case, progress: Progress) -> _Entry:
+def _sweep(case: Case, progress: Progress) -> _MethodResult:
     count, name = case.settings.sensors, case.settings.method
     report = part(progress, name, 0, 1 + case.folds)
     trial = case.trial(report)
@@ -130,11 +130,11 @@ def _sweep(case: Case, progress: Progress) -> _Entry:
     error = curve.cv_error[-1] or curve.training_error[-1]
     if error is not None and (poor := poor_result(f"With {count} sensors, {name}", error)):
         warnings.append(poor)
-    return _Entry(curve, trial, layouts[count - 1], warnings)
+    return _MethodResult(curve, trial, layouts[count - 1], warnings)
 
 
 def _layouts(trial: Trial, count: int, progress: Progress) -> tuple[list[Indices], Floats]:
-    """Layouts of every count, for one draw after another, and the time that each took."""
+    """Layouts of every count, for each random draw in turn, and the time that each took."""
     hyperparameters = trial.hyperparameters
     draws = RANDOM_TRIALS if METHODS[hyperparameters.method].is_random else 1
     timed = []
@@ -146,11 +146,11 @@ def _layouts(trial: Trial, count: int, progress: Progress) -> tuple[list[Indices
     return [sensors for sensors, _ in timed], np.array([seconds for _, seconds in timed])
 
 
-def _mean_over_draws(figures: Floats, count: int) -> Floats:
-    return figures.reshape(-1, count).mean(axis=0)
+def _mean_over_draws(values: Floats, count: int) -> Floats:
+    return values.reshape(-1, count).mean(axis=0)
 
 
-def _efficiency(entry: _Entry, progress: Progress) -> float | None:
+def _efficiency(entry: _MethodResult, progress: Progress) -> float | None:
     trial = entry.trial
     modes = trial.training.pod(trial.hyperparameters.modes, progress).modes
     return efficiency(modes, trial.placement.allowed, entry.sensors, progress)

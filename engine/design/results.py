@@ -1,4 +1,4 @@
-"""What a study answers, other than a layout."""
+"""The results of a study, other than a layout."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from engine.evaluation.quality import Curve
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """The chosen snapshots and components at a glance. Arrays cover the whole plane."""
+    """Statistics of the chosen snapshots and components. Arrays cover the whole plane."""
 
     components: tuple[str, ...]
     snapshot_count: int
@@ -25,13 +25,13 @@ class Spectrum:
     """The leading k modes and what they hold. Entry i belongs to mode, or mode count, i + 1."""
 
     singular_values: Floats  # (k,)
-    energy: Floats  # (k,) each mode's share of the fluctuation energy
+    energy: Floats  # (k,) each mode's fraction of the fluctuation energy
     modes: Floats  # (n, s, k) over the whole plane, NaN where nothing is estimated
-    training_projection_error: Floats  # (k,) the error of seeing every point
+    training_projection_error: Floats  # (k,) the projection error
     cv_projection_error: Floats | None  # (k,) the same on unseen snapshots
     suggested_modes: int
     suggestion: str
-    """Why that many, in a sentence."""
+    """The reason for the suggested number, in a sentence."""
     time_resolved: bool
 
 
@@ -60,5 +60,5 @@ class Check:
     snapshots: int
     snapshot_errors: Floats  # (m,) NaN where nothing was measured
     failed_readings: float
-    """The share of readings that were invalid."""
+    """The fraction of the readings that failed."""
     warnings: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""The modes' energies, the error that no sensors can beat, and a number of modes to suggest."""
+"""The modes' energies, their projection errors, and a suggested number of modes."""
 
 import contextlib
 
@@ -21,7 +21,7 @@ from engine.settings.settings import Settings
 _MODES_SHOWN = 60
 # Where every further mode costs passes over the data, fewer are shown, and only roughly.
 _MODES_SHOWN_OF_LARGE_DATA = 20
-# The suggestion is the knee: the last mode that adds at least this share of what the first did.
+# The suggestion is the knee: the last mode that adds at least this fraction of what the first did.
 _WORTHWHILE = 0.1
 _MIN_GAIN = 0.005
 
@@ -57,16 +57,16 @@ def spectrum(case: Case, progress: Progress) -> Spectrum:
     )
 
 
-def suggest_modes(floor: Floats, cross_validated: bool) -> tuple[int, str]:
-    """The count past which each further mode lowers the floor by little, and the reason."""
-    gains = -np.diff(floor, prepend=1.0)
+def suggest_modes(errors: Floats, cross_validated: bool) -> tuple[int, str]:
+    """The count past which each further mode lowers the error by little, and the reason."""
+    gains = -np.diff(errors, prepend=1.0)
     least = max(_WORTHWHILE * min(gains.max(), 0.1), _MIN_GAIN)
     worthwhile = np.flatnonzero(gains >= least)
     count = int(worthwhile[-1]) + 1 if worthwhile.size else 1
     where = "unseen" if cross_validated else "the training"
     modes = "1 mode holds" if count == 1 else f"{count} modes hold"
-    reason = f"{modes} {100 * (1 - floor[count - 1]):.0f} % of the energy of {where} snapshots"
-    if count < len(floor):
+    reason = f"{modes} {100 * (1 - errors[count - 1]):.0f} % of the energy of {where} snapshots"
+    if count < len(errors):
         reason += f", and no further mode adds {100 * least:.2g} %"
     return count, reason + "."
 
@@ -76,12 +76,12 @@ def _scorer(training: Training, pod: Pod, test: SnapshotSubset, progress: Progre
 
 
 def _cv_projection_error(case: Case, count: int, progress: Progress) -> Floats:
-    stage, projection_errors = "Finding the floor", []
+    stage, projection_errors = "Finding the projection error", []
     for index, fold in enumerate(case.training.folds(progress)):
         report = part(progress, stage, index, case.folds)
         pod = fold.training.rough_pod(count, report)
-        floor = average(
+        errors = average(
             _scorer(fold.training, pod, fold.held_out, report).projection_errors(pod.count, report)
         )
-        projection_errors.append(np.pad(floor, (0, count - pod.count), mode="edge"))
+        projection_errors.append(np.pad(errors, (0, count - pod.count), mode="edge"))
     return over_folds(projection_errors)[0]

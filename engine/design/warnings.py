@@ -1,4 +1,4 @@
-"""The warnings that go with a result."""
+"""The warnings that accompany a layout, a comparison or a survey of the data."""
 
 import contextlib
 from collections.abc import Iterator
@@ -19,13 +19,13 @@ from engine.settings.settings import AUTO
 
 def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
     training = case.training
-    share = training.statistics.valid_fraction
-    if dropped := int(((share > 0) & ~training.in_field).sum()):
+    fraction = training.statistics.valid_fraction
+    if dropped := int(((fraction > 0) & ~training.in_field).sum()):
         yield (
             f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % of "
             "the snapshots, and are left out of the field."
         )
-    if training.in_field.any() and (gaps := 1 - share[training.in_field].mean()) > 0:
+    if training.in_field.any() and (gaps := 1 - fraction[training.in_field].mean()) > 0:
         yield (
             f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
             "modes, and never scored."
@@ -77,12 +77,12 @@ def layout_warnings(
 
 
 class FoldWarnings:
-    """Collects the ways in which the folds fell short of the design that they stand for."""
+    """Collects warnings about folds that could not repeat the whole design."""
 
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._fewest_sensors = case.settings.sensors
-        self._fewest_modes = np.inf
+        self._min_sensors = case.settings.sensors
+        self._min_modes = np.inf
         self._failure = ""
 
     @property
@@ -90,15 +90,15 @@ class FoldWarnings:
         return bool(self._failure)
 
     def note(self, trial: Trial, sensors: int, progress: Progress) -> None:
-        self._fewest_sensors = min(self._fewest_sensors, sensors)
+        self._min_sensors = min(self._min_sensors, sensors)
         if (
             modes := trial.training.pod(trial.hyperparameters.modes, progress).count
         ) < trial.hyperparameters.modes:
-            self._fewest_modes = min(self._fewest_modes, modes)
+            self._min_modes = min(self._min_modes, modes)
 
     @contextlib.contextmanager
     def if_a_fold_fails(self) -> Iterator[None]:
-        """A fold that cannot be trained costs the cross-validation, not the layout."""
+        """If a fold cannot be trained, give up the cross-validation but not the layout."""
         try:
             yield
         except (DataError, ConstraintError) as error:
@@ -113,14 +113,14 @@ class FoldWarnings:
         found = []
         if case.folds < case.settings.folds:
             found.append(f"{snapshots} snapshots allow only {case.folds} folds.")
-        if np.isfinite(self._fewest_modes):
+        if np.isfinite(self._min_modes):
             found.append(
-                f"Without a fold the snapshots hold as few as {self._fewest_modes} modes, so the "
+                f"Without a fold the snapshots hold as few as {self._min_modes} modes, so the "
                 "cross-validated error is of a smaller model."
             )
-        if self._fewest_sensors < case.settings.sensors:
+        if self._min_sensors < case.settings.sensors:
             found.append(
-                f"One fold has room for only {self._fewest_sensors} sensors, so the "
+                f"One fold has room for only {self._min_sensors} sensors, so the "
                 "cross-validated error may be a little high."
             )
         return found

@@ -25,12 +25,12 @@ class Kind:
 ESTIMATORS: dict[str, Kind] = {
     "ls": Kind(
         "Least squares",
-        "The paper's: the amplitudes that best match the readings.",
+        "The amplitudes that best match the readings, as in Saito et al.",
         least_squares.fit,
     ),
     "ridge": Kind(
         "Ridge regression",
-        "Learns the amplitudes from the readings, allowing for noise and for the dropped modes.",
+        "Learns the amplitudes from the readings, allowing for noise and for the truncated modes.",
         ridge.fit,
         ridge.choose_noise,
     ),

@@ -29,14 +29,14 @@ class Estimator:
     def amplitudes(self, readings: Floats, run_lengths: tuple[int, ...] = ()) -> Floats:
         """Amplitudes (frames, r) from readings (frames, q), with NaN for those that failed.
 
-        The filter starts afresh at each of the runs that the frames are divided into.
+        The filter starts again at each of the runs that the frames are divided into.
         """
         deviations = self.deviations(readings)
         edges = np.cumsum((0, *(run_lengths or (len(deviations),))))
         return np.concatenate([self._filter(deviations[a:b]) for a, b in pairwise(edges)])
 
     def deviations(self, readings: Floats) -> Floats:
-        """Readings less their mean, with the failed ones replaced."""
+        """Readings minus their mean, with the failed ones replaced."""
         deviations = np.asarray(readings, dtype=np.float64) - self.reading_mean
         failed = ~np.isfinite(deviations)
         if not failed.any():

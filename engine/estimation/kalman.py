@@ -16,8 +16,8 @@ from engine.estimation.lags import ages
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
-# Against the amplitudes' and the readings' variances. A model that claimed to be exact would make
-# the filter deaf to its readings, or divide by zero.
+# Relative to the amplitudes' and the readings' variances. With a model that is taken as exact, the
+# filter would ignore its readings, or divide by zero.
 _MIN_DISTURBANCE = 1e-6
 _MIN_NOISE = 1e-9
 _MAX_DOUBLINGS = 40

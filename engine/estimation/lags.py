@@ -1,4 +1,4 @@
-"""Readings of earlier frames. Time starts afresh in each run, and what came before it is zero."""
+"""Readings of earlier frames. Time starts again in each run, and what came before it is zero."""
 
 from collections.abc import Sequence
 
@@ -24,5 +24,5 @@ def lagged(values: Floats, age: Indices, lags: Sequence[int], weights: Floats) -
 
 
 def fading(count: int) -> Floats:
-    """Weights for successive lags. A ridge term shrinks the gain of a fainter reading more."""
+    """Weights for successive lags. A ridge term shrinks a gain more if its weight is low."""
     return np.arange(1.0, count + 1) ** _FADING_POWER

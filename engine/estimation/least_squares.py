@@ -1,4 +1,4 @@
-"""The paper's estimator: a = C⁺ y."""
+"""Least squares, the estimator of Saito et al.: a = C⁺ y."""
 
 import numpy as np
 

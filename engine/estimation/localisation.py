@@ -1,9 +1,9 @@
-"""Regression in which each patch of the field listens to the readings that matter to it.
+"""Regression in which each patch of the field uses mainly the readings that matter to it.
 
-With hundreds of inputs and few snapshots, one ridge term leaves every reading chance gains on far
-parts of the field, and their sum is much of the error. So the field is cut into patches, and each
-is regressed again with a prior variance for every input, learned from the first regression. The
-patches' estimates are then projected on the modes, which leaves an ordinary matrix of gains.
+With hundreds of inputs and few snapshots, one ridge term gives every reading random gains on
+distant parts of the field, and their sum is much of the error. So the field is cut into patches.
+Each is regressed again with a prior variance for every input, learned from the first regression.
+The patches' estimates are then projected on the modes, which leaves an ordinary matrix of gains.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from engine.pod.training import Training
 
 _PATCHES = 12
 _POINTS_A_BLOCK = 4096
-# Against the mean prior variance: no input is shut out altogether.
+# Relative to the mean prior variance, so that no input is excluded completely.
 _MIN_PRIOR = 1e-4
 
 
@@ -70,7 +70,7 @@ def _prior(sizes: Floats, decided: Floats) -> Floats:
 
 
 def _patches(positions: Floats, energy: Floats, points: Indices) -> list[Indices]:
-    """Compact sets of points, smaller where the energy is, made by halving the weightiest."""
+    """Compact sets of points, smaller where the energy is, made by repeated halving."""
     halved = [_halve(positions, energy, points)]
     while len(halved) < _PATCHES and max(weight for weight, _ in halved) > 0:
         halved.sort(key=lambda patch: patch[0])

@@ -9,7 +9,7 @@ from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
 STAGE = "Fitting the estimator"
-# Against the mean square reading: the least ridge term that keeps Yᵀ Y invertible, and those tried.
+# Relative to the mean square reading: the minimum that keeps Yᵀ Y invertible, and those tried.
 _MIN_NOISE = 1e-11
 _NOISES_TRIED = np.logspace(-8, 2, 31)
 _FOLDS = 5
@@ -43,7 +43,7 @@ def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress
 
     Validation alone gives too little, because the sensors were picked to fit these very snapshots.
     So it is at least what a Gaussian prior on the gains would give if the inputs explained all
-    that the modes hold: their total variance over m, times the dropped over the kept energy.
+    that the modes hold: their total variance over m, times the truncated over the retained energy.
     """
     pod = training.pod(modes, progress)
     whole = training.scorer(training.subset, modes, progress).energies.sum()

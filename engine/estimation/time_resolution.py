@@ -1,4 +1,4 @@
-"""Whether one snapshot says anything about the next."""
+"""Whether the data is time-resolved: whether one snapshot helps to predict the next."""
 
 from itertools import pairwise
 
@@ -12,10 +12,10 @@ from engine.settings.hyperparameters import DEFAULT_MODES
 
 _PAIRS_A_MODE = 5
 _MIN_PAIRS = 10
-# Less their own mean, the snapshots of a shorter run foretell each other whatever they hold.
+# Once their mean is removed, the snapshots of a shorter run always predict each other.
 _SHORTEST_RUN = 6
 _FOLDS = 5
-# The share of the leading modes' energy that the previous snapshot must foretell.
+# The fraction of the leading modes' energy that the previous snapshot must predict.
 _MIN_SKILL = 0.2
 
 

@@ -1,4 +1,4 @@
-"""Sensors and an estimator, made from training snapshots by a recipe."""
+"""Sensors and an estimator, made from training snapshots with given hyperparameters."""
 
 from dataclasses import dataclass, replace
 

@@ -41,7 +41,7 @@ class Quality:
     cv_error: float | None = None
     cv_error_std: float | None = None
     training_error_unsquared: float | None = None
-    """The mean of |x - x̂| / |x|, which the method's authors' program reports."""
+    """The mean of |x - x̂| / |x|, which the program of Saito et al. reports."""
     cv_error_unsquared: float | None = None
     paper_cv_error: float | None = None
     """Beside a recommendation: the error of `qd` with least squares on the same folds."""

@@ -20,7 +20,7 @@ from engine.selection.problem import Selection
 from engine.settings.hyperparameters import Hyperparameters
 
 Planner: TypeAlias = Callable[[Training, Progress], tuple[Hyperparameters, Placement]]
-"""Gives the recipe and the constraints for a set of training snapshots."""
+"""Gives the hyperparameters and the constraints for a set of training snapshots."""
 
 # Estimates are scored together, which is quicker with gaps, up to this many values at a time.
 _VALUES_A_BATCH = 2**22
@@ -42,7 +42,7 @@ class Trial:
             )
         except ConstraintError as error:
             # A fold has other gaps and other modes, and so may have room for fewer sensors.
-            # Scoring those errs against the layout; the layout itself is never cut short.
+            # Scoring those makes the error too high, not too low. The layout keeps its count.
             if self.test is self.training.subset or not error.fitted:
                 raise
             return self.select(min(error.fitted, count - 1), progress)
@@ -78,7 +78,7 @@ class Trial:
         return log_det(self.training.pod(self.hyperparameters.modes, progress).at(sensors))
 
     def projection_errors(self, progress: Progress) -> Floats:
-        """(r,): the error of seeing every point through 1, 2, ... r modes."""
+        """(r,): the projection error of 1, 2, ... r modes."""
         count = self.training.pod(self.hyperparameters.modes, progress).count
         scorer = self.training.scorer(self.test, self.hyperparameters.modes, progress)
         return average(scorer.projection_errors(count, progress))

@@ -54,21 +54,21 @@ def iterate(
     count: int,
     tolerance: float,
     round_off: float,
-    most_passes: int,
-    roughly_times: Callable[[Floats], Floats] | None = None,
+    max_passes: int,
+    approximate_times: Callable[[Floats], Floats] | None = None,
 ) -> Eigenpairs:
     """Restarted block Krylov iteration from a fixed random start.
 
     `times(V, passes done)` gives A V. A pair has converged when |A v - λ v| is at most
-    `tolerance` λ + `round_off` λ₁. A cheap likeness of A, if given, improves the start.
+    `tolerance` λ + `round_off` λ₁. A cheap approximation of A, if given, improves the start.
     """
     width = min(count + _SPARE, size)
     block = np.linalg.qr(np.random.default_rng(0).standard_normal((size, width)))[0]
-    if roughly_times is not None:
+    if approximate_times is not None:
         for _ in range(_ROUGH_PASSES):
-            block = np.linalg.qr(roughly_times(block))[0]
+            block = np.linalg.qr(approximate_times(block))[0]
     basis, images = np.empty((size, 0)), np.empty((size, 0))
-    for done in range(most_passes):
+    for done in range(max_passes):
         basis, images = np.hstack([basis, block]), np.hstack([images, times(block, done)])
         values, rotation = np.linalg.eigh(basis.T @ images)
         values, rotation = values[::-1], rotation[:, ::-1]

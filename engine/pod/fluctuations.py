@@ -1,4 +1,4 @@
-"""The matrix X of snapshots less their mean, which is never held whole.
+"""The matrix X of snapshots minus their mean, which is never held whole.
 
 X is (m, n s), with a point's components in adjacent columns. It spans the whole plane and is zero
 at points outside the field, so that a point has one index everywhere in the engine.
@@ -24,7 +24,7 @@ _PRODUCT_COLUMNS = 1024
 
 @dataclass(frozen=True, eq=False)
 class Fill:
-    """What stands in the gaps of X: the entries of `weights @ patterns`."""
+    """The values that fill the gaps of X: the entries of `weights @ patterns`."""
 
     weights: Floats  # (m, k)
     patterns: Floats  # (k, n, s)
@@ -40,7 +40,7 @@ class Fluctuations:
     dtype: np.dtype[Any]
     """The precision of the products."""
     fill: Fill | None = None
-    """Without one, gaps hold the mean."""
+    """Without a fill, gaps hold the mean."""
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -57,17 +57,17 @@ class Fluctuations:
         for rows, values in self.subset.pieces(block):
             np.subtract(values, mean, out=tile[rows])
         if not self.complete[block].all():
-            self._mend(tile, block)
+            self._fill(tile, block)
         return tile.reshape(len(tile), -1)
 
     def readings(self, points: Indices) -> Floats:
         """Y, the (m, p s) columns of X at some points, in float64."""
         values = self.subset.readings(points).reshape(self.shape[0], len(points), -1)
         values -= self.mean[points]
-        self._mend(values, points)
+        self._fill(values, points)
         return values.reshape(len(values), -1)
 
-    def _mend(self, values: Floats, points: slice | Indices) -> None:
+    def _fill(self, values: Floats, points: slice | Indices) -> None:
         in_field = self.in_field[points]
         if (in_field & ~self.complete[points]).any():
             filling: Floats | float = 0.0
@@ -152,9 +152,9 @@ class Fluctuations:
         blocks = self.blocks(self.estimated)
         return float(sum_blocks(squares, blocks, self.shape[:1], progress, stage).sum())
 
-    def blocks(self, wanted: Flags, least_columns: int = 64) -> list[slice]:
+    def blocks(self, wanted: Flags, min_columns: int = 64) -> list[slice]:
         """The blocks that hold any wanted point."""
-        return [block for block in self.subset.blocks(least_columns) if wanted[block].any()]
+        return [block for block in self.subset.blocks(min_columns) if wanted[block].any()]
 
     def _row_blocks(self) -> list[slice]:
         snapshots, points, components = self.shape
@@ -189,7 +189,7 @@ class Fluctuations:
 
 
 def recentred(gram: Floats) -> Floats:
-    """Turn a Gram matrix, in place, into that of the same snapshots less their own mean."""
+    """Turn a Gram matrix, in place, into that of the same snapshots minus their own mean."""
     gram -= gram.mean(axis=0)
     gram -= gram.mean(axis=1)[:, None]
     return gram

@@ -1,8 +1,8 @@
 """Gaps filled from the leading modes, repeatedly.
 
-Each round is one pass over the data that improves both the modes (a step of subspace iteration)
-and the fill. A mode is shrunk by the share of its energy that lies below a threshold. That starts
-high and falls, so that weak modes join only when the fill is too good for them to be its errors.
+Each round is one pass over the data that improves both the modes (a step of subspace iteration) and
+the fill. A mode is shrunk by the fraction of its energy that lies below a threshold. That starts
+high and falls, so that weak modes join only after the errors of the fill are smaller than they are.
 It stops at the energy that noise alone would give a mode, so that data which is mostly noise is
 filled with little more than its mean.
 """
@@ -21,7 +21,7 @@ _MAX_MODES = 50
 _MAX_ROUNDS = 30
 # Rounds that only turn the random start towards the leading modes.
 _WARM_UP = 1
-# Stop when a round lowers the energy outside the modes by less than this share.
+# Stop when a round lowers the energy outside the modes by less than this fraction.
 _SETTLED = 0.005
 _THRESHOLD_FALL = 0.25
 _LOWEST_THRESHOLD = 1e-8
@@ -38,8 +38,8 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
     columns = int(data.in_field.sum()) * components
     count = fill_modes(snapshots, columns)
     short, long = sorted((snapshots - 1, columns))
-    # The strongest mode of pure noise, as a share of the energy outside the modes.
-    noise_share = (1 + np.sqrt(short / long)) ** 2 / max(short - count, 1)
+    # The strongest mode of pure noise, as a fraction of the energy outside the modes.
+    noise_fraction = (1 + np.sqrt(short / long)) ** 2 / max(short - count, 1)
     images: Floats = np.random.default_rng(0).standard_normal((snapshots, count))
     unexplained = float(np.finfo(float).max)
     for round_ in range(_MAX_ROUNDS):
@@ -53,7 +53,7 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
             continue
         before, unexplained = unexplained, max(energy - np.trace(held), 0.0)
         falling = energy * _THRESHOLD_FALL ** (round_ + 1)
-        floor = max(noise_share * unexplained, _LOWEST_THRESHOLD * energy)
+        floor = max(noise_fraction * unexplained, _LOWEST_THRESHOLD * energy)
         weights = basis.copy()
         weights[:, 1:] = basis[:, 1:] @ _shrinkage(held[1:, 1:], max(falling, floor))
         data = replace(data, fill=Fill(weights.astype(data.dtype), patterns))

@@ -27,7 +27,7 @@ class Basis:
     estimated: Flags  # (n,)
 
     def deviations(self, subset: SnapshotSubset, block: slice) -> tuple[Floats, Flags | None]:
-        """(m, points s) less the mean and zero where not scored, and the gaps if there are any."""
+        """(m, points s) minus the mean and zero where not scored, and the gaps if there are any."""
         mean = self.mean[block].astype(subset.dtype)
         values = np.subtract(subset.read(block), mean, order="C")
         values[:, ~self.estimated[block]] = 0
@@ -146,5 +146,5 @@ def average(errors: Floats) -> Floats:
 
 
 def finite_or_none(value: Floats | float) -> float | None:
-    """A number for a report: None, never NaN, where it does not apply."""
+    """The value as a float, or None if it is NaN or infinite."""
     return float(value) if np.isfinite(value) else None

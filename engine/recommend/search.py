@@ -26,10 +26,10 @@ _MANY_SNAPSHOTS, _MODES_OF_MANY = 4000, 64
 _KALMAN_MODES = 32
 _SELECTION_LAGS = (0, 1, 2, 4)
 _LAG_SETS = ((0, 1), (0, 1, 2, 4), (0, 1, 2, 3, 4, 6, 8), (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32))
-# Against the variance of the readings, the most cautious first.
+# Relative to the variance of the readings, the largest first.
 _NOISE_FRACTIONS = tuple(10.0**power for power in range(1, -9, -1))
 _NOISE_STEP, _MAX_NOISE_STEPS = 3.0, 6
-# Errors that differ by less than this share are taken as equal, and the simpler candidate wins.
+# Errors that differ by less than this fraction are taken as equal, and the simpler candidate wins.
 _MARGIN = 0.005
 _PERFECT = 1e-6
 
@@ -151,8 +151,10 @@ class _Search:
         if self._settings.noise_variance is not None:
             return candidate
         scale = self._validation.reading_variance(_with_stated_values(candidate, self._settings))
-        ladder = (replace(candidate, noise_variance=share * scale) for share in _NOISE_FRACTIONS)
-        return self._noise(self._climb(ladder))
+        candidates = (
+            replace(candidate, noise_variance=fraction * scale) for fraction in _NOISE_FRACTIONS
+        )
+        return self._noise(self._climb(candidates))
 
     def _history(self, starts: list[Hyperparameters]) -> Hyperparameters:
         free = self._settings.noise_variance is None
@@ -160,7 +162,7 @@ class _Search:
             self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
             for start in starts
         ]
-        # In a tie, sensors chosen with lags are the better bet.
+        # In a tie, sensors chosen with lags are more likely to generalise.
         start = self._simplest(reversed(tried))
         plain = self._noise(self._climb(replace(start, lags=lags) for lags in _LAG_SETS))
         if not free:
@@ -174,7 +176,7 @@ class _Search:
         self, starts: list[Hyperparameters], rival: Hyperparameters | None
     ) -> Hyperparameters:
         """The filter's cost grows with the cube of its modes. It is tuned on a few, and given
-        more only if it keeps up with its rival on those."""
+        more only if it keeps up with `rival` on those."""
         counts = self._mode_counts(self._max_modes)[::-3][::-1]
         few = max([count for count in counts if count <= _KALMAN_MODES] or counts)
         tried = [
@@ -202,14 +204,14 @@ class _Search:
                 break
         return best
 
-    def _climb(self, ladder: Iterable[Hyperparameters]) -> Hyperparameters:
+    def _climb(self, candidates: Iterable[Hyperparameters]) -> Hyperparameters:
         """The simplest good candidate of a sequence. Stops after two in a row that add nothing."""
-        rungs: list[Hyperparameters] = []
-        for candidate in ladder:
-            rungs.append(candidate)
-            if self._simplest(rungs) in rungs[:-2]:
+        tried: list[Hyperparameters] = []
+        for candidate in candidates:
+            tried.append(candidate)
+            if self._simplest(tried) in tried[:-2]:
                 break
-        return self._simplest(rungs)
+        return self._simplest(tried)
 
     def _simplest(self, candidates: Iterable[Hyperparameters]) -> Hyperparameters:
         return _first_unbeaten({candidate: self._error(candidate) for candidate in candidates})

@@ -1,7 +1,7 @@
-"""A sample of the training data, small enough to try dozens of recipes on.
+"""A sample of the training data, small enough to try dozens of candidates on.
 
 Its size is bounded, so that a recommendation for a campaign on disk costs one further pass.
-The values are as measured, gaps and all: each inner fold finds its own mean, fill and modes.
+The values are as measured, with their gaps: each inner fold finds its own mean, fill and modes.
 """
 
 from dataclasses import dataclass, replace
@@ -52,7 +52,7 @@ def subsample(
         tuple(range(components)),
         subset.memory,
     )
-    # The points have passed the rules on valid shares already.
+    # The points have passed the rules on valid fractions already.
     rule = FieldRule(training.points[points], 0.0, 0.0, targets[points])
     return Subsample(sample, rule, _within(placement, points, candidates[points]))
 

@@ -1,4 +1,4 @@
-"""The inner validation: recipes tried on contiguous folds of the training snapshots alone.
+"""The inner validation: hyperparameters tried on contiguous folds of the training snapshots alone.
 
 Sensors are chosen anew without each fold. Picked from thousands of points, they fit their own
 training snapshots far too well, above all where those are few or mostly noise.
@@ -23,7 +23,7 @@ from engine.settings.hyperparameters import Hyperparameters
 
 Result = TypeVar("Result")
 
-# A short series gives up less of itself to each fold, and its folds are cheap.
+# A short series gets more folds, so that each trains on more of it. Its folds are cheap.
 _FOLDS, _FOLDS_WHEN_SHORT, _SHORT = 4, 8, 200
 # A full search, in fits of a plain estimator; only the progress bar depends on it.
 _EXPECTED_WORK = 120
@@ -73,7 +73,7 @@ class Validation:
         return self._errors[key]
 
     def reading_variance(self, candidate: Hyperparameters) -> float:
-        """The mean square fluctuation at the recipe's sensors: the scale of a noise variance."""
+        """The mean square fluctuation at the candidate's sensors: the scale of a noise variance."""
         fold = self._folds[0]
         readings = fold.training.data(self._progress).readings(self._layouts(candidate)[fold])
         return float(np.square(readings).mean()) or 1.0

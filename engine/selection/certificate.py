@@ -1,4 +1,4 @@
-"""A layout's determinant, and how far any other layout could pass it."""
+"""A layout's determinant, and an upper bound for all other layouts."""
 
 import numpy as np
 
@@ -53,12 +53,12 @@ def efficiency(
 
 
 def regularised_objective(rows: Floats, epsilon: float) -> float:
-    """The paper's f(S) = log det(I + Cᵀ C / ε), which is monotone and submodular."""
+    """f(S) = log det(I + Cᵀ C / ε) of Saito et al., which is monotone and submodular."""
     return float(np.log1p(np.linalg.svd(rows, compute_uv=False) ** 2 / epsilon).sum())
 
 
 def greedy_lower_bound(best: float, count: int) -> float:
-    """The least f of `count` points chosen greedily on f, when the best have f = `best`.
+    """The minimum f of `count` points chosen greedily on f, when the best have f = `best`.
 
     The factor is 1 - (1 - 1/p)^p, never below 1 - 1/e (Nemhauser, Wolsey and Fisher, 1978).
     """

@@ -47,11 +47,11 @@ class Constraints:
         placement = Placement(failures == 0, self._pinned, self._separations, self._discount)
         if not failures.any():
             return placement
-        # The rule that binds is the one whose lifting would free the most points.
-        binding = max(
+        # The limiting rule is the one whose removal would free the most points.
+        limit = max(
             rules, key=lambda rule: ((~rule.passes & (failures == 1)).sum(), (~rule.passes).sum())
         )
-        return replace(placement, limit=binding.name)
+        return replace(placement, limit=limit.name)
 
     def warnings(self) -> Iterator[str]:
         points = self._plane.points
@@ -67,18 +67,18 @@ class Constraints:
                 low, high = np.min(polygon, axis=0), np.max(polygon, axis=0)
                 if (low > points.max(axis=0)).any() or (high < points.min(axis=0)).any():
                     yield f"The {kind} zone {number} lies outside the field. Check its units."
-        if self._corners is not None and (share := self._in_image().mean()) < 0.5:
+        if self._corners is not None and (fraction := self._in_image().mean()) < 0.5:
             yield (
-                f"Only {100 * share:.0f} % of the field's points have a whole window inside the "
+                f"Only {100 * fraction:.0f} % of the field's points have a whole window inside the "
                 "rig's image. Check the rig's origin and the signs of its scale."
             )
 
     def _rules(self, in_field: Flags, reliable: Flags) -> list[_Rule]:
-        share = f"{100 * max(self._settings.sensor_share, self._settings.field_share):g} %"
+        fraction = f"{100 * max(self._settings.sensor_share, self._settings.field_share):g} %"
         rules = [
             _Rule(
-                f"the need for a sensor to be valid in {share} of the snapshots",
-                f"is valid in less than {share} of the snapshots",
+                f"the rule that a sensor is valid in {fraction} of the snapshots",
+                f"is valid in less than {fraction} of the snapshots",
                 reliable,
             ),
             *self._fixed_rules,
@@ -86,7 +86,7 @@ class Constraints:
         if self._corners is not None and not in_field.all():
             clear = self._clear_of(self._plane.points[~in_field])
             rules.append(
-                _Rule("the need for windows clear of the mask", "has a window on the mask", clear)
+                _Rule("the rule that windows avoid the mask", "has a window on the mask", clear)
             )
         return rules
 
@@ -108,7 +108,7 @@ class Constraints:
     def _window_rules(self) -> Iterator[_Rule]:
         if self._corners is not None:
             yield _Rule(
-                "the need for whole windows inside the rig's image",
+                "the rule that windows lie inside the rig's image",
                 "has a window that leaves the rig's image",
                 self._in_image(),
             )
@@ -133,14 +133,14 @@ class Constraints:
             x, y = self._plane.points.T.copy()
             unit = f" {self._plane.unit}" if self._plane.unit else ""
             yield Separation(
-                f"the least spacing of {spacing:g}{unit}",
+                f"the minimum spacing of {spacing:g}{unit}",
                 lambda i: np.hypot(x - x[i], y - y[i]) < spacing * (1 - 1e-12),
             )
         if self._settings.no_overlap:
             assert self._corners is not None and self._rig.window is not None
             (left, top), (width, height) = self._corners.T.copy(), self._rig.window
             yield Separation(
-                "the need for windows that do not overlap",
+                "the rule that windows do not overlap",
                 lambda i: (np.abs(left - left[i]) < width) & (np.abs(top - top[i]) < height),
             )
 

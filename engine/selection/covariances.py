@@ -8,7 +8,7 @@ from engine.base.progress import Progress, Step
 from engine.pod.fluctuations import Fluctuations
 from engine.selection.greedy import STAGE
 
-# Products with X carry round-off of about this many times the precision of its numbers.
+# Products with X have round-off of about this many times the precision of its numbers.
 _ROUND_OFF = 100
 
 
@@ -29,13 +29,13 @@ def point_products(data: Fluctuations, wanted: Flags, progress: Progress) -> Flo
 
 
 def round_off(blocks: Floats, dtype: np.dtype) -> Floats:
-    """(n,): for each point's block, the size below which what is left of it means nothing."""
+    """(n,): for each point's block, the size below which what is left of it is round-off."""
     energies = np.einsum("nii->n", blocks) / blocks.shape[1]
     typical = float(energies.mean()) or 1.0
     return max(_ROUND_OFF * float(np.finfo(dtype).eps), 1e-10) * (energies + 1e-3 * typical)
 
 
-def standing_still(progress: Progress, sensors: list[int], count: int) -> Progress:
+def within_step(progress: Progress, sensors: list[int], count: int) -> Progress:
     """For a pass within one step: it can be cancelled, but the bar counts only whole sensors."""
     return lambda step: progress(Step(STAGE, len(sensors), count))
 

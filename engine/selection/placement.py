@@ -8,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import ConstraintError
 
-# Gains that differ by less than this share are a tie, which goes to the lowest index. Without
+# Gains that differ by less than this fraction are a tie, which goes to the lowest index. Without
 # it, round-off in BLAS would choose between identical points, and differently on each machine.
 _TIE = 1e-9
 
@@ -32,25 +32,25 @@ class Placement:
     discount: Floats | None = None
     """(n,) factors on the points' gains, from their cost."""
     limit: str = "the number of points"
-    """What most narrows `allowed`."""
+    """The name of the constraint that excludes the most points from `allowed`."""
 
     @classmethod
     def anywhere(cls, points: int) -> "Placement":
         return cls(np.ones(points, dtype=bool))
 
     def require_room(self, count: int) -> None:
-        """Refuse at once more sensors than there are places."""
+        """Refuse, before any work, more sensors than there are allowed points."""
         places = int(self.allowed.sum()) + sum(not self.allowed[pin] for pin in self.pinned)
         if count > places and not (self.separations and places):
             raise ConstraintError(
                 f"{count:,} sensors were asked for, but only {places:,} fit: "
-                f"what binds is {self.limit}.",
+                f"the limit is {self.limit}.",
                 places,
             )
 
 
 class PartialLayout:
-    """A layout in the making: the sensors so far, and the points still open."""
+    """The sensors that are chosen so far, and the points that are still open."""
 
     def __init__(self, placement: Placement, wanted: int, taken: Iterable[int] = ()) -> None:
         self.placement = placement
@@ -96,18 +96,18 @@ class PartialLayout:
         return place if merits[place] * (1 - _TIE) > max(ceiling, 0) else None
 
     def require_open(self) -> None:
-        """Say what binds if there is no room for another sensor."""
+        """Raise an error that names the limiting constraint, if no point is open."""
         if self.open.any():
             return
         fitted = len(self.sensors)
-        binding = self.placement.limit
+        limit = self.placement.limit
         if any(self._closed_by.values()):
-            binding = max(self._closed_by, key=self._closed_by.__getitem__)
+            limit = max(self._closed_by, key=self._closed_by.__getitem__)
             if not self.placement.allowed.all():
-                binding += f", within {self.placement.limit}"
+                limit += f", within {self.placement.limit}"
         raise ConstraintError(
             f"{self.wanted:,} sensors were asked for, but only {fitted:,} fit as this method "
-            f"places them: what binds is {binding}.",
+            f"places them: the limit is {limit}.",
             fitted,
         )
 

@@ -31,7 +31,7 @@ class Relaxed:
     weights: Floats  # (n,) z
     leverages: Floats  # (n,) d
     log_det: float
-    """Of F."""
+    """log det F."""
 
 
 def relax(

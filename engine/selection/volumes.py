@@ -1,4 +1,4 @@
-"""The factor by which each point would multiply the determinant, worked out from scratch.
+"""The factor by which each point would multiply the determinant, computed from scratch.
 
 With u a point's s-by-r block of the modes and C the rows chosen so far, that factor is the squared
 volume of some rows made from u. Orthogonalising those rows, rather than forming their products,
@@ -16,9 +16,9 @@ from engine.base.progress import silent
 
 _CHUNK_VALUES = 2**18
 _CHUNKS_WORTH_THREADS = 8
-# Against the longest row of the modes, a shorter remainder is round-off, not a new direction.
+# Relative to the longest row of the modes, a shorter remainder is round-off, not a new direction.
 _ROUND_OFF = 1e-13
-# √ε of the regularised determinant, against the longest row.
+# √ε of the regularised determinant, relative to the longest row.
 _REGULARISATION = 1e-7
 
 

@@ -57,7 +57,7 @@ class Settings:
     """None is `DEFAULT_MODES`, or with `AUTO` the number that validates best."""
     method: str = "qd"
     estimator: str | None = None
-    """None is the method's own."""
+    """None is the method's default estimator."""
     components: tuple[str, ...] | None = None
     """None is all velocity components, or the one scalar."""
     snapshots: tuple[int | None, int | None, int | None] = (None, None, None)
@@ -67,7 +67,7 @@ class Settings:
     seed: int = 0
 
     lags: tuple[int, ...] | None = None
-    """This and the next four are described in `Hyperparameters`. None leaves the choice open."""
+    """This and the next four are described in `Hyperparameters`. None leaves it to the program."""
     fading: bool | None = None
     localised: bool | None = None
     selection_lags: tuple[int, ...] = ()
@@ -142,7 +142,7 @@ def _require_lags(lags: tuple[int, ...], name: str) -> None:
     _require(
         lags[:1] == (0,) and all(a < b for a, b in pairwise(lags)) and lags[-1] <= MAX_LAG,
         f"The {name} must start at 0 and ascend to at most {MAX_LAG:,} frames, such as 0,1,2,4, "
-        f"not {','.join(map(str, lags)) or 'be empty'}.",
+        f"not '{','.join(map(str, lags))}'.",
     )
 
 

@@ -38,9 +38,9 @@ def waves(snapshots=80, nx=16, ny=12, components=2, noise=0.01, seed=0):
     return snapshots_of(values, nx)
 
 
-def with_gaps(values, share, seed=0):
+def with_gaps(values, fraction, seed=0):
     gappy = values.copy()
-    gappy[np.random.default_rng(seed).random(values.shape[:2]) < share] = np.nan
+    gappy[np.random.default_rng(seed).random(values.shape[:2]) < fraction] = np.nan
     return gappy
 
 

@@ -19,7 +19,7 @@ from engine.selection.problem import Problem, Selection
 from engine.selection.relaxation import MAX_READINGS, relax
 from engine.selection.volumes import longest_row
 
-# √ε, against the longest row of the modes.
+# √ε, relative to the longest row of the modes.
 _REGULARISATION = 1e-6
 
 

@@ -1,4 +1,4 @@
-"""The determinant-greedy selector as the paper states it: its Algorithms 1 and 2.
+"""The determinant-greedy selector as Saito et al. state it, in their Algorithms 1 and 2.
 
 Every step scores every point from a recursively kept inverse, at O(n r²). It selects what `qd`
 selects, and is here as the baseline for it. The inverse of C Cᵀ squares the condition number, so
@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.selection.greedy import grow
-from engine.selection.methods.qd import choose_afresh
+from engine.selection.methods.qd import choose_from_scratch
 from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 from engine.selection.volumes import Span, determinants, longest_row
@@ -27,14 +27,14 @@ class _RecursiveInverses:
         self._span = Span(modes, longest_row(modes))
         self._rows: Floats = np.empty((0, modes.shape[2]))
         self._inverse: Floats = np.empty((0, 0))
-        """Of C Cᵀ up to r rows, and of Cᵀ C from r rows on."""
+        """The inverse of C Cᵀ up to r rows, and of Cᵀ C from r rows on."""
         self._well_conditioned = True
 
     def choose(self, partial: PartialLayout) -> int:
         _, components, count = self._modes.shape
         rows = self._rows
         if not self._well_conditioned or len(rows) < count < len(rows) + components:
-            return choose_afresh(self._span, partial)
+            return choose_from_scratch(self._span, partial)
         full = len(rows) >= count
         middle = self._inverse if full else np.eye(count) - rows.T @ self._inverse @ rows
         across = self._modes.transpose(1, 2, 0)
@@ -43,11 +43,11 @@ class _RecursiveInverses:
             return partial.best(determinants(blocks + np.eye(components)[:, :, None]))
         gains = determinants(blocks)
         point = partial.best(gains)
-        clear = gains[point] > self._faint * self._span.longest_row ** (2 * components - 2)
-        return point if clear else choose_afresh(self._span, partial)
+        clear = gains[point] > self._negligible * self._span.longest_row ** (2 * components - 2)
+        return point if clear else choose_from_scratch(self._span, partial)
 
     @property
-    def _faint(self) -> float:
+    def _negligible(self) -> float:
         return (self._span.longest_row / _WORST_CONDITION) ** 2
 
     def add(self, point: int) -> None:
@@ -69,7 +69,7 @@ class _RecursiveInverses:
         overlap = self._rows @ row
         pulled = self._inverse @ overlap
         remainder = row @ row - overlap @ pulled
-        if remainder <= self._faint:
+        if remainder <= self._negligible:
             self._well_conditioned = False
             return
         edge = np.append(-pulled, 1.0)

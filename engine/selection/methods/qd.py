@@ -16,16 +16,16 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.progress import Step
 from engine.selection.greedy import STAGE, Criterion, grow
-from engine.selection.kept_gains import KeptGains
 from engine.selection.placement import PartialLayout, Placement
 from engine.selection.problem import Problem, Selection
+from engine.selection.updated_gains import UpdatedGains
 from engine.selection.volumes import Span, products
 
 # Blocks are corrected by subtraction, so they carry the round-off of their largest past size.
-# A best gain below this share of that size has too few digits left, and all are worked out anew.
+# A best gain below this fraction of that size has too few digits left, so all are recomputed.
 _TRUSTED = 1e-5
-# Against the longest row of the modes, blocks of a smaller size may be round-off throughout.
-_FAINT = 1e-16
+# Relative to the longest row of the modes, blocks of a smaller size may be round-off throughout.
+_NEGLIGIBLE = 1e-16
 
 
 def select(problem: Problem) -> Selection:
@@ -38,7 +38,7 @@ class Determinant:
     def __init__(self, modes: Floats) -> None:
         self._modes, self._components = modes, modes.shape[1]
         self._inverse: Floats | None = None
-        start = KeptGains(modes, products(modes))
+        start = UpdatedGains(modes, products(modes))
         self._span = Span(modes, float(np.sqrt(start.size)))
         self._gains = start if self._span.unmeasured >= self._components else None
 
@@ -47,11 +47,11 @@ class Determinant:
         if self._gains is not None:
             point, gain = self._gains.best(partial)
             size = self._gains.size
-            faint = self._span.unmeasured and size < _FAINT * self._span.longest_row**2
-            if gain > _TRUSTED * size**self._components and not faint:
+            negligible = self._span.unmeasured and size < _NEGLIGIBLE * self._span.longest_row**2
+            if gain > _TRUSTED * size**self._components and not negligible:
                 return point
             self._gains = None
-        return choose_afresh(self._span, partial)
+        return choose_from_scratch(self._span, partial)
 
     def add(self, point: int) -> None:
         was_full = not self._span.unmeasured
@@ -65,10 +65,10 @@ class Determinant:
         else:
             self._gains = None
 
-    def _fresh_gains(self) -> KeptGains | None:
+    def _fresh_gains(self) -> UpdatedGains | None:
         """None for the one step that takes C from fewer than r rows to more."""
         if self._span.unmeasured >= self._components:
-            return KeptGains(self._modes, products(self._modes, self._span.complement()))
+            return UpdatedGains(self._modes, products(self._modes, self._span.complement()))
         if self._span.unmeasured:
             return None
         whitener = self._span.whitener()
@@ -76,7 +76,7 @@ class Determinant:
         blocks = products(self._modes, whitener)
         for i in range(self._components):
             blocks[i, i] += 1
-        return KeptGains(self._modes, blocks)
+        return UpdatedGains(self._modes, blocks)
 
     def _update_inverse(self, rows: Floats) -> Floats:
         """Sherman-Morrison, a row at a time. Returns G."""
@@ -89,8 +89,8 @@ class Determinant:
         return change
 
 
-def choose_afresh(span: Span, partial: PartialLayout) -> int:
-    """The next point from gains worked out from scratch, at O(n r²)."""
+def choose_from_scratch(span: Span, partial: PartialLayout) -> int:
+    """The next point from gains computed from scratch, at O(n r²)."""
     point = partial.best(span.gains())
     return point if span.adds_enough(point) else partial.best(span.regularised_gains())
 

@@ -1,4 +1,4 @@
-"""Pivoted QR (Manohar et al.), the paper's Algorithm 3: of Uᵀ up to r sensors, of U Uᵀ past r.
+"""Pivoted QR (Manohar et al.; Algorithm 3 of Saito et al.): of Uᵀ up to r sensors, else of U Uᵀ.
 
 U Uᵀ has rank r, so its pivots after the first r are chosen on round-off and differ from one BLAS
 to another. This is a baseline, not a method to rely on. Only the p pivots that are needed are

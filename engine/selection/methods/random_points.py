@@ -9,22 +9,22 @@ from engine.selection.problem import Problem, Selection
 
 
 def select(problem: Problem) -> Selection:
-    return grow(problem, lambda: _Lottery(problem))
+    return grow(problem, lambda: _RandomOrder(problem))
 
 
 def select_after_qd(problem: Problem) -> Selection:
     """`gappy-r`: `qd` until there are as many readings as modes, then at random."""
-    return grow(problem, lambda: AfterDeterminant(problem.modes, _Lottery(problem)))
+    return grow(problem, lambda: AfterDeterminant(problem.modes, _RandomOrder(problem)))
 
 
-class _Lottery:
+class _RandomOrder:
     def __init__(self, problem: Problem) -> None:
-        self._tickets = np.random.default_rng(problem.hyperparameters.seed).random(
+        self._priorities = np.random.default_rng(problem.hyperparameters.seed).random(
             len(problem.modes)
         )
 
     def choose(self, partial: PartialLayout) -> int:
-        return partial.best(self._tickets)
+        return partial.best(self._priorities)
 
     def add(self, point: int) -> None:
         """The order of the draw does not depend on the sensors so far."""

@@ -10,13 +10,13 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.parallel import slices
-from engine.selection.covariances import Unexplained, point_products, round_off, standing_still
+from engine.selection.covariances import Unexplained, point_products, round_off, within_step
 from engine.selection.greedy import STAGE, grow
 from engine.selection.placement import PartialLayout
 from engine.selection.problem import Problem, Selection
 
 _CHUNK_VALUES = 2**16
-# Against the readings' mean energy: the least ridge term that is chosen from the data.
+# Relative to the readings' mean energy: the minimum ridge term that is chosen from the data.
 _MIN_RIDGE = 1e-4
 
 
@@ -65,7 +65,7 @@ class _Regression:
     def __init__(self, problem: Problem) -> None:
         assert problem.training is not None
         self._sensors: list[int] = []
-        self._progress = standing_still(problem.progress, self._sensors, problem.count)
+        self._progress = within_step(problem.progress, self._sensors, problem.count)
         self._data = problem.training.data(self._progress)
         pod = problem.training.pod(problem.hyperparameters.modes, self._progress)
         self._amplitudes = pod.amplitudes

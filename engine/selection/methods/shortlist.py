@@ -17,7 +17,7 @@ from engine.estimation.lags import ages, fading, lagged
 from engine.estimation.localisation import point_energies
 from engine.pod.pod import Pod
 from engine.pod.training import Training
-from engine.selection.covariances import Unexplained, standing_still
+from engine.selection.covariances import Unexplained, within_step
 from engine.selection.greedy import STAGE, grow
 from engine.selection.methods.regression import Gains, default_ridge
 from engine.selection.placement import PartialLayout, Placement
@@ -26,7 +26,7 @@ from engine.selection.problem import Problem, Selection
 # The shortlist's length: at most so many columns, and so many points.
 _COLUMNS, _MAX_POINTS = 6400, 2000
 _AT_A_TIME = 64
-# The shortlist's points are livelier than the field's, so the same rule would shrink too much.
+# The shortlist's points have more variance than most, so the usual rule would shrink too much.
 _RIDGE_FRACTION = 0.3
 # Taking a sensor out costs the cube of the columns chosen, and one among so many matters little.
 _MAX_COLUMNS_TO_EXCHANGE = 400
@@ -36,14 +36,14 @@ def select(problem: Problem) -> Selection:
     assert problem.training is not None
     began, placement = time.perf_counter(), problem.placement
     placement.require_room(problem.count)
-    progress = standing_still(problem.progress, [], problem.count)
+    progress = within_step(problem.progress, [], problem.count)
     pod = problem.training.pod(problem.hyperparameters.modes, progress)
     width = problem.modes.shape[1] * len(problem.hyperparameters.selection_lags)
     length = max(min(_COLUMNS // width, _MAX_POINTS), 2 * problem.count)
     if len(placement.pinned) == problem.count:
         length = 0
     points = np.union1d(draw(pod, placement, length), placement.pinned).astype(np.intp)
-    criterion = _Criterion(problem, pod, points, progress)
+    criterion = _LaggedRegression(problem, pod, points, progress)
     selection = grow(problem, lambda: criterion)
     if not problem.hyperparameters.exchange or problem.count * width > _MAX_COLUMNS_TO_EXCHANGE:
         return selection
@@ -54,9 +54,9 @@ def select(problem: Problem) -> Selection:
 
 
 def draw(pod: Pod, placement: Placement, length: int) -> Indices:
-    """Up to `length` allowed points, by a fixed lot that favours the lively and the cheap."""
+    """Up to `length` allowed points, by a seeded draw that favours high variance and low cost."""
     odds = point_energies(pod)
-    # A quiet point can be telling too, as upstream of where a wave grows.
+    # A point of low variance can be useful too, such as one upstream of a growing wave.
     odds += 0.1 * odds.mean()
     if placement.discount is not None:
         odds *= placement.discount
@@ -65,7 +65,7 @@ def draw(pod: Pod, placement: Placement, length: int) -> Indices:
     return np.sort(allowed[np.argsort(-(odds / waits)[allowed], kind="stable")[:length]])
 
 
-def _exchange(problem: Problem, criterion: "_Criterion", sensors: list[int]) -> list[int]:
+def _exchange(problem: Problem, criterion: "_LaggedRegression", sensors: list[int]) -> list[int]:
     """Take out each unpinned sensor in turn, and put in the best point, which may be the same."""
     criterion.add(sensors[-1])
     for point in sensors[len(problem.placement.pinned) :]:
@@ -87,18 +87,20 @@ def _ranked(problem: Problem, pod: Pod, sensors: list[int], ridge: float) -> Ind
         hyperparameters=replace(
             problem.hyperparameters, noise_variance=ridge / len(pod.amplitudes)
         ),
-        progress=standing_still(problem.progress, sensors, problem.count),
+        progress=within_step(problem.progress, sensors, problem.count),
     )
-    return grow(among, lambda: _Criterion(among, pod, np.flatnonzero(members), silent)).indices
+    return grow(
+        among, lambda: _LaggedRegression(among, pod, np.flatnonzero(members), silent)
+    ).indices
 
 
-class _Criterion:
+class _LaggedRegression:
     def __init__(self, problem: Problem, pod: Pod, points: Indices, progress: Progress) -> None:
         assert problem.training is not None
         # In these units single precision, which is twice as quick, cannot overflow or underflow.
         unit = float(pod.singular_values[0])
         self._points, self._amplitudes = points, pod.amplitudes / unit
-        self._columns = _Columns(
+        self._columns = _LaggedReadings(
             problem.training, points, problem.hyperparameters.selection_lags, unit, progress
         )
         if problem.hyperparameters.noise_variance is None:
@@ -114,7 +116,7 @@ class _Criterion:
             np.dtype(np.float32),
         )
         self._ridge = float(self._gains.ridges.max())
-        # Points off the shortlist serve, liveliest first, if the constraints leave no other.
+        # Points off the shortlist serve, by variance, if the constraints leave no other.
         self._last_resort = 1e-30 * point_energies(pod) / unit**2
         self._chosen: dict[int, Floats] = {}
         self._unexplained = Unexplained(len(self._amplitudes))
@@ -144,7 +146,7 @@ class _Criterion:
         self._gains.correct(along, directions.T @ self._amplitudes, sign)
 
 
-class _Columns:
+class _LaggedReadings:
     """B (m, L s) for each point of a shortlist: its readings at L lags. Only lag 0 is stored."""
 
     def __init__(

@@ -63,11 +63,11 @@ def test_the_fewest_sensors_that_reach_a_target():
         study.fewest_sensors(settings, 1e-6)
 
 
-def test_the_spectrum_and_its_floors_agree_with_plain_numpy():
+def test_the_spectrum_and_its_projection_errors_agree_with_plain_numpy():
     spectrum = Study(snapshots_of(VALUES)).spectrum(SETTINGS)
     singular_values = svd_modes(VALUES, 40)[1]
-    shares = singular_values**2 / np.square(singular_values).sum()
-    assert spectrum.energy == pytest.approx(shares[:39])
+    fractions = singular_values**2 / np.square(singular_values).sum()
+    assert spectrum.energy == pytest.approx(fractions[:39])
     projection_errors = []
     for rows in np.array_split(np.arange(40), 3):
         mean, _, modes = svd_modes(np.delete(VALUES, rows, axis=0), 10)

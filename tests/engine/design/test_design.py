@@ -36,7 +36,7 @@ def fold_errors(values, folds, modes, count):
 
 @pytest.mark.parametrize("components", [1, 2, 3])
 @pytest.mark.parametrize("count", [1, 5, 8])
-def test_sensors_and_figures_agree_with_plain_numpy(components, count):
+def test_sensors_and_errors_agree_with_plain_numpy(components, count):
     values = decaying(43, 40, components)
     layout = design(values, sensors=count, modes=5, folds=4)
     mean, _, modes = svd_modes(values, 5)
@@ -46,17 +46,17 @@ def test_sensors_and_figures_agree_with_plain_numpy(components, count):
     quality, errors = layout.quality, least_squares_errors(values, values, 5, count)
     unseen = fold_errors(values, 4, 5, count)
     truth = values.reshape(43, -1) - mean
-    floor = 1 - np.square(truth @ modes).sum(axis=1) / np.square(truth).sum(axis=1)
+    projection_errors = 1 - np.square(truth @ modes).sum(axis=1) / np.square(truth).sum(axis=1)
     assert quality.log_det == pytest.approx(plain_log_det(np.concatenate(blocks[layout.sensors])))
     assert quality.training_error == pytest.approx(errors.mean())
     assert quality.training_error_unsquared == pytest.approx(np.sqrt(errors).mean())
-    assert quality.projection_error == pytest.approx(floor.mean())
+    assert quality.projection_error == pytest.approx(projection_errors.mean())
     assert quality.cv_error == pytest.approx(np.mean([fold.mean() for fold in unseen]))
     assert quality.cv_error_std == pytest.approx(np.std([fold.mean() for fold in unseen], ddof=1))
     assert (quality.efficiency is None) == (count * components < 5)
 
 
-def test_the_authors_figures_for_a_random_field(reference):
+def test_the_authors_values_for_a_random_field(reference):
     case = reference["snapshots"][0]
     generator, m = np.random.RandomState(case["seed"]), case["m"]
     values = generator.standard_normal((m, m)) / np.arange(1, m + 1)
@@ -67,7 +67,7 @@ def test_the_authors_figures_for_a_random_field(reference):
     assert layout.quality.training_error_unsquared == pytest.approx(case["qd_ls_error_unsquared"])
 
 
-def test_the_curve_holds_the_figures_of_each_smaller_layout():
+def test_the_curve_holds_the_errors_of_each_smaller_layout():
     values = decaying(40, 30)
     curve = design(values, curve=True, sensors=6, modes=4).curve
     for index, count in enumerate(curve.sensors):
@@ -124,8 +124,6 @@ def test_a_held_out_fold_changes_nothing_that_is_learned_without_it(gaps, hyperp
 
     def learned(data, index):
         case = Study(replace(flow, values=data))._case(settings, silent)
-        # The whole data's Gram matrix is made first, as in a design, so that folds share it.
-        case.training.pod(4, silent)
         trial, _ = next(islice(case.fold_trials(silent, ""), index, None))
         model = trial.fit(trial.select(5, silent).indices, silent)
         training, estimator = trial.training, model.estimator

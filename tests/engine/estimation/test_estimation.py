@@ -131,7 +131,9 @@ def test_localising_is_one_ridge_regression_a_patch_projected_on_the_modes():
 def test_the_patches_cover_the_field_once(points):
     training = training_of(snapshots_of(decaying(points=points)))
     np.testing.assert_allclose(
-        sum(localisation.patch_overlaps(training, 2, silent)), np.eye(2), atol=1e-10
+        sum(localisation.patch_overlaps(training, training.pod(2, silent), silent)),
+        np.eye(2),
+        atol=1e-10,
     )
 
 

@@ -66,8 +66,8 @@ def test_iteration_restarts_and_owns_up_when_it_has_not_converged():
     def times(vectors, _):
         return values[:, None] * vectors
 
-    assert not eigen.iterate(times, 2000, 3, 1e-8, 0, most_passes=5).converged
-    found = eigen.iterate(times, 2000, 3, 1e-8, 0, most_passes=400)
+    assert not eigen.iterate(times, 2000, 3, 1e-8, 0, max_passes=5).converged
+    found = eigen.iterate(times, 2000, 3, 1e-8, 0, max_passes=400)
     assert found.converged and found.values == pytest.approx(values[:3], rel=1e-10)
 
 
@@ -180,4 +180,4 @@ def test_the_thresholds_sort_points_into_dropped_estimated_and_reliable():
     assert training.in_field.tolist() == [True, True, True, True, False]
     assert training.reliable.tolist() == [True, True, False, False, False]
     assert not training.pod(2, silent).modes[4].any()
-    assert training_on(values, field_share=0.3, sensor_share=0.4).reliable.all()
+    assert training_on(values, field_fraction=0.3, sensor_fraction=0.4).reliable.all()

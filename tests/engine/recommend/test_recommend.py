@@ -15,6 +15,7 @@ from engine.study import Study
 from io_formats.campaign.loading import load
 from tests.engine.flows import OnDisk, decaying, snapshots_of, waves, with_gaps
 from tests.engine.noise_aware import convected, training_of
+from tests.made_layouts import assert_same
 
 AUTO = Settings(sensors=3, method="auto", folds=0)
 STREAKS = convected(240, length=16)
@@ -30,12 +31,37 @@ def test_a_convected_flow_gets_a_time_based_estimator_and_far_less_error():
     assert layout.quality.cv_error < 0.3 and layout.quality.paper_cv_error > 0.8
 
 
+@pytest.mark.parametrize("estimator", [None, "ls", "ridge", "kalman", "history"])
+def test_the_tuned_values_repeat_a_recommendation_with_no_search(estimator):
+    layout, stages = recommend(STREAKS, estimator=estimator), set()
+    again = Study(STREAKS).design(layout.tuned_settings, lambda step: stages.add(step.stage))
+    assert subsample.STAGE not in stages
+    assert again.hyperparameters.in_effect() == layout.hyperparameters.in_effect()
+    assert_same(again.estimator, layout.estimator)
+    assert again.sensors.tolist() == layout.sensors.tolist()
+
+
+def test_pinning_a_recommended_sensor_keeps_the_estimator():
+    layout = recommend(STREAKS, estimator="history")
+    first, *others = map(tuple, layout.sensor_points.tolist())
+    settings = replace(layout.tuned_settings, pins=(first,), kept=tuple(others))
+    assert_same(Study(STREAKS).design(settings).estimator, layout.estimator)
+
+
+def test_stated_values_are_not_searched():
+    stated = {"lags": (0, 3, 5), "fading": False, "localised": True, "exchange": False}
+    layout = recommend(STREAKS, estimator="history", selection_lags=(0, 3), **stated)
+    assert layout.estimator.lags.tolist() == [0, 3, 5]
+    assert {name: getattr(layout.hyperparameters, name) for name in stated} == stated
+    assert layout.hyperparameters.selection_lags == (0, 3)
+
+
 def test_the_same_snapshots_out_of_order_get_none():
     shuffled = replace(STREAKS, values=np.random.default_rng(0).permutation(STREAKS.values))
     assert recommend(shuffled).estimator.name == "ridge"
 
 
-def test_the_papers_method_stands_where_nothing_beats_it():
+def test_qd_is_recommended_where_nothing_beats_it():
     layout = recommend(snapshots_of(decaying(rank=4)))
     assert (layout.method, layout.estimator.name, layout.mode_count) == ("qd", "ls", 4)
     assert layout.noise_variance is None
@@ -97,14 +123,15 @@ def test_the_sample_holds_true_values_unbroken_time_and_the_constraints(small_sa
     flow = replace(STREAKS, values=values, run_lengths=(80, 160))
     row = Separation("a row each", lambda point: np.arange(48) // 16 == point // 16)
     placement = Placement(np.arange(48) % 2 == 0, (46,), (row,), np.linspace(1, 0.5, 48))
-    sample, within = subsample.subsample(training_of(flow), placement, 3, silent)
+    sample = subsample.subsample(training_of(flow), placement, 3, silent)
+    within = sample.placement
 
     points, frames = np.divmod(np.rint(sample.subset.values[:, :, 0] / 1000), 1000)
     points, frames = points[0].astype(int), frames[:, 0].astype(int)
     assert len(frames) == 120 and len(points) <= 31
     for run in sample.subset.runs:
         assert (np.diff(frames[run]) == 1).all() and not {79, 80} <= set(frames[run])
-    np.testing.assert_array_equal(sample.points, flow.plane.points[points])
+    np.testing.assert_array_equal(sample.rule.points, flow.plane.points[points])
     assert points[list(within.pinned)] == [46] and not (points[within.allowed] % 2).any()
     np.testing.assert_array_equal(within.discount, placement.discount[points])
     np.testing.assert_array_equal(within.separations[0].too_close(-1), points >= 32)

@@ -134,8 +134,8 @@ def test_cost_is_traded_against_log_determinant():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"min_spacing": 9}, r"only \d fit.*binds is the least spacing of 9 mm"),
-        ({"zones": Zones(allowed=(box(0, 0, 2, 1),))}, "only 6 fit.*binds is the allowed zones"),
+        ({"min_spacing": 9}, r"only \d fit.*limit is the minimum spacing of 9 mm"),
+        ({"zones": Zones(allowed=(box(0, 0, 2, 1),))}, "only 6 fit.*limit is the allowed zones"),
         ({"zones": Zones(forbidden=(box(-1, -1, 20, 20),))}, "only 0 fit.*the forbidden zones"),
         ({"rig": replace(RIG, window=(40, 40)), "no_overlap": True}, "do not overlap"),
         ({"rig": replace(RIG, scale=(0.1, 0.1))}, "only 0 fit.*inside the rig's image"),
@@ -144,7 +144,7 @@ def test_cost_is_traded_against_log_determinant():
         ({"pins": ((8, 5),), "rig": RIG}, "has a window on the mask"),
         ({"pins": ((1, 1),), "zones": Zones((box(0, 0, 2, 2),))}, "lies in a forbidden zone"),
         ({"pins": ((1, 1), (1.2, 1))}, "fall on the same point"),
-        ({"pins": ((1, 1), (2, 1)), "min_spacing": 2}, "break the least spacing"),
+        ({"pins": ((1, 1), (2, 1)), "min_spacing": 2}, "break the minimum spacing"),
         ({"method": "random", "cost": CostMap(((0, 0, 1),))}, "cannot weigh a cost map"),
     ],
 )

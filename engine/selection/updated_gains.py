@@ -1,4 +1,4 @@
-"""Gains that are corrected after each sensor rather than worked out again.
+"""Gains that are updated after each sensor rather than computed again.
 
 Each point keeps an s-by-s block whose determinant is its gain, and a new sensor lowers every block
 by (u Gᵀ)(u Gᵀ)ᵀ. Gains therefore only fall. So only the leading points are corrected at each step:
@@ -18,7 +18,7 @@ _MAX_LEADERS = 16_000
 _SAMPLE = 2000
 
 
-class KeptGains:
+class UpdatedGains:
     def __init__(self, modes: Floats, blocks: Floats) -> None:
         self.size = max(float(blocks[i, i].max()) for i in range(len(blocks)))
         """The largest entry at the start, whose round-off all the blocks carry."""
