@@ -6,11 +6,12 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.design.results import Comparison
-from engine.settings.settings import Settings
+from engine.settings.settings import AUTO, Settings
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.look_ahead import as_many_as_fit
+from gui.model.tuning import without_unused_values
 from gui.support.jobs import Jobs
 
 _MAX_SENSORS_SOUGHT = 100
@@ -45,22 +46,24 @@ class Analyses(QObject):
             self._jobs.submit("compare", "Comparing methods", work, partial(self._take, settings))
 
     def try_method(self, method: str) -> None:
-        self._document.edit("Change method", edits.with_method(self._document.settings, method))
+        self._document.edit("Change method", edits.with_method(self._common_settings(), method))
         if self._document.stale:
             self._designer.run()
 
     def recommend(self) -> None:
-        self._document.edit("Recommend", edits.recommended(self._document.settings))
+        self._document.search_again("Recommend", edits.recommended(self._document.settings))
         if self._document.stale:
             self._designer.run()
 
     def find_fewest(self, target: float) -> None:
         if data := self._document.data:
             settings = self._document.settings
+            if recommended := self._document.recommended:
+                settings = settings.with_hyperparameters(recommended)
             most = replace(settings, sensors=max(settings.sensors, _MAX_SENSORS_SOUGHT), kept=())
             ask = partial(data.study.fewest_sensors, target_error=target)
             work = partial(as_many_as_fit, ask, most)
-            take = partial(self._take_fewest, target)
+            take = partial(self._take_fewest, target, settings.method == AUTO)
             self._jobs.submit("fewest", "Finding the fewest sensors", work, take)
 
     def stop(self) -> None:
@@ -68,15 +71,14 @@ class Analyses(QObject):
 
     def _common_settings(self) -> Settings:
         """The settings that every method of a comparison shares."""
-        return edits.with_method(self._document.settings, Settings.method)
+        return without_unused_values(edits.with_method(self._document.settings, Settings.method))
 
     def _take(self, settings: Settings, comparison: Comparison) -> None:
         self.comparison, self._compared = comparison, settings
 
-    def _take_fewest(self, target: float, count: int) -> None:
-        self._document.edit(
-            "Use fewest sensors", replace(self._document.settings, sensors=count, kept=())
-        )
+    def _take_fewest(self, target: float, searched: bool, count: int) -> None:
+        change = self._document.search_again if searched else self._document.edit
+        change("Use fewest sensors", replace(self._document.settings, sensors=count, kept=()))
         if self._document.stale:
             self._designer.run()
         self.answered.emit(f"The fewest sensors that reach an error of {target:g}: {count}.")

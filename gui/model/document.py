@@ -1,6 +1,6 @@
 """The work in hand: all that a project file holds, and its undo history."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
@@ -14,9 +14,10 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
-from engine.settings.hyperparameters import DEFAULT_MODES
-from engine.settings.settings import Settings
+from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
+from engine.settings.settings import AUTO, Settings
 from engine.study import Study
+from gui.model.tuning import Tuning
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.documents.project import Project, StoredLayout
@@ -40,7 +41,7 @@ class Data:
 class _State:
     """What undo swaps."""
 
-    settings: Settings = field(default_factory=Settings)
+    tuning: Tuning
     kept: tuple[StoredLayout, ...] = ()
     adopted: Layout | None = None
     """A finished layout to show as it stands, in place of one designed from the settings."""
@@ -81,14 +82,27 @@ class Document(QObject):
         self.image_path = project.image
         self.image: Floats | None = None
         self.view = project.view
-        self._state = _State(project.settings, project.kept)
+        self._state = _State(Tuning(project.settings), project.kept)
         if self.layout and self.layout.settings == self.settings and not project.layout_outdated:
             self._state = replace(self._state, adopted=self.layout)
         self._touched, self._data_version = False, 0
 
     @property
     def settings(self) -> Settings:
-        return self._state.settings
+        return self._state.tuning.settings
+
+    @property
+    def reuses_recommendation(self) -> bool:
+        """Whether the settings state the tuned values that an earlier search found."""
+        return self._state.tuning.search is not None
+
+    @property
+    def recommended(self) -> Hyperparameters | None:
+        """The tuned values of the layout, if it is a recommendation for these settings and data."""
+        layout = self.layout
+        if layout is None or self.stale or self.settings.method != AUTO:
+            return None
+        return layout.hyperparameters if layout.source.checksum == self.checksum else None
 
     @property
     def kept(self) -> tuple[StoredLayout, ...]:
@@ -159,6 +173,7 @@ class Document(QObject):
 
     def attach(self, data: Data) -> None:
         """Put other snapshots of the same field under the work."""
+        settings = self.settings
         before = (self.inputs, self.options, self.checksum)
         after = (data.inputs, data.options, data.snapshots.source.checksum)
         if self.inputs and before != after:
@@ -170,22 +185,38 @@ class Document(QObject):
         self.inputs, self.options, self.checksum = after
         self.data, self.data_problem = data, ""
         self._announce(self.data_changed)
+        if self.settings != settings:
+            self._announce(self.settings_changed)
 
     def report_missing(self, problem: str) -> None:
         self.data_problem = problem
         self._announce()
 
     def edit(self, text: str, settings: Settings, gesture: object = None) -> None:
-        """Change the settings, undoably. Successive edits of one `gesture` undo as one."""
+        """Change the settings, with undo. Successive edits of one `gesture` are undone together.
+
+        `Tuning.edited` decides whether the tuned values of a recommendation are reused.
+        """
+        if settings == self.settings:
+            return
+        # The folds do not change the layout, but each of them must repeat the whole search.
+        recommended = self.recommended if settings.folds == self.settings.folds else None
+        tuning = self._state.tuning.edited(settings, recommended)
+        if tuning.settings != self.settings:
+            self._push(text, replace(self._state, tuning=tuning, adopted=None), gesture)
+
+    def search_again(self, text: str, settings: Settings) -> None:
+        """Change to `auto` settings, with undo, and never reuse an earlier recommendation."""
         if settings != self.settings:
-            self._push(text, replace(self._state, settings=settings, adopted=None), gesture)
+            self._push(text, replace(self._state, tuning=Tuning(settings), adopted=None))
 
     def adopt(self, text: str, layout: Layout, keep_as: str | None = None) -> None:
         """Show a finished layout with the settings that made it."""
         kept = (
             (*self.kept, StoredLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
         )
-        self._push(text, _State(layout.settings, kept, layout, self._data_version))
+        tuning = self._state.tuning.replaced(layout.settings)
+        self._push(text, _State(tuning, kept, layout, self._data_version))
 
     def revert(self) -> None:
         """Take a stale layout back, with the settings that made it."""
@@ -250,14 +281,15 @@ class Document(QObject):
     def _over_present_data(self, state: _State) -> _State:
         if state.data_version == self._data_version:
             return state
-        return replace(state, adopted=None, data_version=self._data_version)
+        tuning = state.tuning.searching_again()
+        return replace(state, tuning=tuning, adopted=None, data_version=self._data_version)
 
     def _swap(self, state: _State) -> _State:
         before, state = self._state, self._over_present_data(state)
         self._state = state
         self.revision += 1
         signals = []
-        if (state.settings, state.adopted) != (before.settings, before.adopted):
+        if (state.tuning, state.adopted) != (before.tuning, before.adopted):
             signals.append(self.settings_changed)
             if state.adopted is not None:
                 self.layout = state.adopted

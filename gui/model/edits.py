@@ -10,7 +10,6 @@ import numpy as np
 
 from engine.base.arrays import Floats, Position
 from engine.base.errors import SettingsError
-from engine.layout import Layout
 from engine.settings.polygons import inside
 from engine.settings.settings import AUTO, Settings, Zones
 
@@ -58,23 +57,10 @@ class SensorPositions:
             raise SettingsError(f"Sensor {self.positions.index(position) + 1} is already there.")
 
 
-def with_sensor_positions(
-    settings: Settings, sensor_positions: SensorPositions, layout: Layout | None
-) -> Settings:
-    """Settings that give exactly these sensors, edited from `layout`."""
-    if settings.method == AUTO and layout is not None and layout.settings.method == AUTO:
-        # Otherwise every drag would start the whole search for a recommendation again.
-        settings = replace(
-            settings,
-            method=layout.method,
-            estimator=layout.estimator.name,
-            modes=layout.mode_count,
-        )
-    pins, kept = (
-        sensor_positions.positions[: sensor_positions.pinned],
-        sensor_positions.positions[sensor_positions.pinned :],
-    )
-    return replace(settings, sensors=len(sensor_positions), pins=pins, kept=kept)
+def with_sensors(settings: Settings, sensors: SensorPositions) -> Settings:
+    """Settings that give exactly these sensors."""
+    pins, kept = sensors.positions[: sensors.pinned], sensors.positions[sensors.pinned :]
+    return replace(settings, sensors=len(sensors), pins=pins, kept=kept)
 
 
 def with_count(settings: Settings, count: int) -> Settings:
@@ -89,7 +75,8 @@ def with_method(settings: Settings, method: str) -> Settings:
 
 
 def recommended(settings: Settings) -> Settings:
-    return replace(with_method(settings, AUTO), modes=None, estimator=None, noise_variance=None)
+    """Settings that search for all tuned values, and for all sensors except the pinned ones."""
+    return with_method(settings, AUTO).without_tuned_values()
 
 
 def with_zones(settings: Settings, zones: Zones) -> Settings:

@@ -115,7 +115,5 @@ class HandEditor(QObject):
             self.declined.emit(str(error))
             return False
         if edited != sensor_positions:
-            document.edit(
-                text, edits.with_sensor_positions(document.settings, edited, document.layout)
-            )
+            document.edit(text, edits.with_sensors(document.settings, edited))
         return True

@@ -14,6 +14,7 @@ from engine.selection import METHODS
 from engine.settings.settings import Settings
 from gui.model.document import Document
 from gui.model.edits import begins
+from gui.model.tuning import applicable_values
 from gui.support.jobs import Jobs
 
 Answer = TypeVar("Answer")
@@ -30,6 +31,9 @@ def reach(count: int) -> int:
 
 
 def nests(settings: Settings) -> bool:
+    """Whether the first k sensors of a layout are also the layout of k sensors."""
+    if settings.selection_lags and "selection_lags" in applicable_values(settings):
+        return False  # the shortlist and the exchanges depend on the count
     return settings.method in METHODS and METHODS[settings.method].nested
 
 

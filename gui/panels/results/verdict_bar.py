@@ -56,6 +56,8 @@ def _of_layout(layout: Layout, session: Session) -> Verdict:
     error = quality.error
     headline = verdict(error, quality.cv_error is not None)
     remarks = [f"{hyperparameters(layout)}."]
+    if session.document.reuses_recommendation:
+        remarks.append("Refitted with the recommended tuned values.")
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error

@@ -11,6 +11,7 @@ from gui.model import edits
 from gui.model.look_ahead import reach
 from gui.model.session import Session
 from gui.panels.steps.constraints_form import ConstraintsForm
+from gui.panels.steps.tuned_values_form import TunedValuesForm
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
 from gui.panels.widgets.form import Form, StepForm
 from gui.panels.widgets.wording import departs, estimator_title, method_title
@@ -18,8 +19,8 @@ from io_formats.writers.wording import counted
 
 _HELD = "Edited by hand, so the unpinned sensors stay where they are."
 _NUDGE = "It takes longer, and often leaves far less error than these defaults."
+_REUSED = "The recommended tuned values are reused. Recommend searches again."
 _MAX_SENSORS = 99_999
-_LARGEST_SEED = 2**31 - 1
 
 
 class SensorsStep(StepForm):
@@ -37,8 +38,8 @@ class SensorsStep(StepForm):
         self.constraints = ConstraintsForm(session, commands)
         self.constraints_fold = self.fold("Zones, spacing and cost", self.constraints)
         self._add_target(self.fold("Reach a target error").form)
-        self._advanced = self.fold("Advanced")
-        self._add_advanced(self._advanced.form)
+        self.tuned_values = TunedValuesForm(session)
+        self.tuned_values_section = self.fold("Tuned values", self.tuned_values)
         session.document.changed.connect(self._show)
         self._show()
 
@@ -80,23 +81,6 @@ class SensorsStep(StepForm):
         self.find_fewest.clicked.connect(self._find_fewest)
         self.target.returnPressed.connect(self._find_fewest, Qt.ConnectionType.QueuedConnection)
 
-    def _add_advanced(self, form: Form) -> None:
-        self.noise = form.number(
-            "noise_variance",
-            "Noise variance",
-            "The variance of a reading's noise, in squared data units. The noise-aware selectors "
-            "and estimators trust the readings less as it grows. Left empty, it is fitted.",
-            None,
-            "from the data",
-        )
-        self.seed = form.whole(
-            "seed",
-            "Random seed",
-            "Another seed gives the random selectors another draw.",
-            0,
-            _LARGEST_SEED,
-        )
-
     def summary(self) -> str:
         settings = self.session.document.settings
         return f"{counted(settings.sensors, 'sensor')}, {method_title(settings.method)}"
@@ -113,12 +97,13 @@ class SensorsStep(StepForm):
         self.estimator.setItemText(0, self._default_estimator())
         self.estimator.show_value(settings.estimator)
         untried = not departs(settings, "method", "estimator", "kept")
-        self._nudge.say(_NUDGE if untried else "")
+        reused = self.session.document.reuses_recommendation
+        self._nudge.say(_REUSED if reused else _NUDGE if untried else "")
         pinned = f"{counted(len(settings.pins), 'sensor')} pinned. " * bool(settings.pins)
         self._by_hand.say(pinned + _HELD * bool(settings.kept))
         self.complete.setVisible(bool(settings.kept))
         self.constraints_fold.mark(departs(settings, "zones", "min_spacing", "no_overlap", "cost"))
-        self._advanced.mark(departs(settings, "noise_variance", "seed"))
+        self.tuned_values_section.mark(self.tuned_values.in_use)
 
     def _default_estimator(self) -> str:
         method = METHODS.get(self.session.document.settings.method)

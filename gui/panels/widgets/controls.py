@@ -1,6 +1,9 @@
 """Small widgets that the steps are made of."""
 
 import math
+import re
+from collections.abc import Mapping
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QWheelEvent
@@ -61,14 +64,23 @@ class WholeNumber(QSpinBox):
             self.edited.emit(value)
 
 
-class Number(QLineEdit):
-    """A number that may be left empty, written with a decimal point or comma."""
-
+class _TextBox(QLineEdit):
     edited = Signal(object)
 
-    def __init__(self, placeholder: str = "", whole: bool = False) -> None:
+    def __init__(self, placeholder: str) -> None:
         super().__init__(placeholderText=placeholder)
         self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
+
+    def refuse(self, reason: str) -> None:
+        """Show below the box why its text was not accepted."""
+        QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(reason), self)
+
+
+class Number(_TextBox):
+    """A number that may be left empty, written with a decimal point or comma."""
+
+    def __init__(self, placeholder: str = "", whole: bool = False) -> None:
+        super().__init__(placeholder)
         self.value: float | None = None
         self._whole = whole
         self.editingFinished.connect(self._read)
@@ -76,9 +88,6 @@ class Number(QLineEdit):
     def show_value(self, value: float | None) -> None:
         if value != self.value:
             self._write(value)
-
-    def refuse(self, reason: str) -> None:
-        QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(reason), self)
 
     def _write(self, value: float | None) -> None:
         self.value = value
@@ -106,10 +115,39 @@ def parse_number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+class WholeNumbers(_TextBox):
+    """A list of whole numbers from 0 up, separated by commas or spaces. It may be empty."""
+
+    def __init__(self, placeholder: str) -> None:
+        super().__init__(placeholder)
+        self._values: tuple[int, ...] = ()
+        self.editingFinished.connect(self._read)
+
+    def show_value(self, values: tuple[int, ...]) -> None:
+        if values != self._values:
+            self._write(values)
+
+    def _write(self, values: tuple[int, ...]) -> None:
+        self._values = values
+        self.setText(", ".join(map(str, values)))
+        self.setCursorPosition(0)
+
+    def _read(self) -> None:
+        if not self.isModified():
+            return
+        words = re.findall(r"[^,;\s]+", self.text())
+        if all(re.fullmatch(r"\d{1,9}", word) for word in words):
+            self._write(tuple(map(int, words)))
+            self.edited.emit(self._values)
+        else:
+            self.refuse(f"'{self.text()}' is not a list of whole numbers, such as 0, 1, 2, 4.")
+            self._write(self._values)
+
+
 class Dropdown(QComboBox):
     edited = Signal(object)
 
-    def __init__(self, items: dict[str | None, tuple[str, str]]) -> None:
+    def __init__(self, items: Mapping[Any, tuple[str, str]]) -> None:
         """`items` gives each value's title and explanation."""
         super().__init__(maxVisibleItems=20)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -120,7 +158,7 @@ class Dropdown(QComboBox):
             self.setItemData(index, plain_tip(tip), Qt.ItemDataRole.ToolTipRole)
         self.activated.connect(self._report)
 
-    def show_value(self, value: str | None) -> None:
+    def show_value(self, value: object) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
 
     def showPopup(self) -> None:

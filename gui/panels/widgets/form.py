@@ -16,11 +16,13 @@ from PySide6.QtWidgets import (
 
 from engine.base.errors import SettingsError
 from gui.model.session import Session
-from gui.panels.widgets.controls import Number, WholeNumber, toggle
+from gui.panels.widgets.controls import Dropdown, Number, WholeNumber, WholeNumbers, toggle
 from gui.support import theme
 from gui.support.text import plain_label, plain_tip
 
 Widget = TypeVar("Widget", bound=QWidget)
+
+_YES_OR_NO = {None: ("Default", ""), True: ("Yes", ""), False: ("No", "")}
 
 
 class Form(QWidget):
@@ -28,6 +30,7 @@ class Form(QWidget):
         super().__init__()
         self.session = session
         self._shows: list[Callable[[], None]] = []
+        self._labels: dict[QWidget, QLabel] = {}
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(7)
@@ -42,13 +45,18 @@ class Form(QWidget):
         if not label:
             self._grid.addWidget(widget, line, 0, 1, 2)
             return widget
-        caption = QLabel(label)
+        caption = self._labels[widget] = QLabel(label)
         caption.setToolTip(plain_tip(tip))
         caption.setBuddy(widget)
         widget.setAccessibleName(label)
         self._grid.addWidget(caption, line, 0)
         self._grid.addWidget(widget, line, 1)
         return widget
+
+    def set_row_visible(self, widget: QWidget, visible: bool) -> None:
+        """Show or hide a control together with its label."""
+        widget.setVisible(visible)
+        self._labels[widget].setVisible(visible)
 
     def note(self, role: str = "muted") -> "Note":
         return self.add(Note(role))
@@ -75,6 +83,22 @@ class Form(QWidget):
         self._follow(name, lambda value: box.show_value(None if value == empty else value))
         return box
 
+    def whole_numbers(
+        self, name: str, label: str, tip: str, empty: tuple[()] | None, hint: str
+    ) -> WholeNumbers:
+        """A list that is `empty`, and shows `hint`, while nothing is entered."""
+        box = self.add(WholeNumbers(hint), label, tip)
+        box.edited.connect(lambda new: self.change(label, **{name: tuple(new) or empty}))
+        self._follow(name, lambda values: box.show_value(values or ()))
+        return box
+
+    def yes_or_no(self, name: str, label: str, tip: str) -> Dropdown:
+        """A flag that may also be left at its default, None."""
+        box = self.add(Dropdown(_YES_OR_NO), label, tip)
+        box.edited.connect(lambda value: self.change(label, **{name: value}))
+        self._follow(name, box.show_value)
+        return box
+
     def flag(self, name: str, label: str, tip: str) -> QCheckBox:
         box = self.add(QCheckBox(label), tip=tip)
         box.clicked.connect(lambda checked: self.change(label, **{name: checked}))
@@ -87,7 +111,7 @@ class Form(QWidget):
             document.edit(f"Change {label.lower()}", replace(document.settings, **changes))
         except SettingsError as error:
             self.session.notice.emit(str(error))
-            self._show_settings()
+        self._show_settings()
 
     def _follow(self, name: str, show: Callable[[Any], None]) -> None:
         self._shows.append(lambda: show(getattr(self.session.document.settings, name)))

@@ -207,7 +207,7 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer
 from gui.app import start_qt
 from gui.window import Window
-from io_formats.user_folders import user_folder
+from io_formats.common.user_folders import user_folder
 
 application, window = start_qt(), Window()
 window.begin(sys.argv[1:])

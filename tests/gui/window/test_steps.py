@@ -39,11 +39,17 @@ def test_every_setting_is_within_reach_and_undoes(user, tmp_path):
     modes = user.step("Modes", "Advanced")
     user.type(modes.modes, 6)
     user.type(modes.folds, 3)
-    sensors = user.step("Sensors", "Advanced")
-    user.pick(sensors.method, "gappy-e")
-    user.pick(sensors.estimator, "Ridge")
-    user.type(sensors.noise, "0,01")
-    user.type(sensors.seed, 4)
+    sensors = user.step("Sensors", "Tuned values")
+    tuned = sensors.tuned_values
+    user.pick(sensors.method, "regression")
+    user.pick(sensors.estimator, "Regression with history")
+    user.type(tuned.noise, "0,01")
+    user.type(tuned.seed, 4)
+    user.type(tuned.lags, "0,1, 3")
+    user.pick(tuned.fading, "Yes")
+    user.pick(tuned.localised, "No")
+    user.type(tuned.selection_lags, "0 2")
+    user.pick(tuned.exchange, "No")
     constraints = user.step("Sensors", "Zones").constraints
     user.type(constraints.spacing, 3)
     user.click(constraints.no_overlap)
@@ -58,13 +64,18 @@ def test_every_setting_is_within_reach_and_undoes(user, tmp_path):
     expected = Settings(
         sensors=9,
         modes=6,
-        method="gappy-e",
-        estimator="ridge",
+        method="regression",
+        estimator="history",
         components=("u",),
         snapshots=(2, 38, 2),
         folds=3,
         noise_variance=0.01,
         seed=4,
+        lags=(0, 1, 3),
+        fading=True,
+        localised=False,
+        selection_lags=(0, 2),
+        exchange=False,
         field_share=0.4,
         sensor_share=0.9,
         remove_outliers=True,
@@ -85,7 +96,7 @@ def test_every_setting_is_within_reach_and_undoes(user, tmp_path):
     while user.document.history.canUndo():
         user.menu("Edit", "Undo")
     assert user.document.settings == Settings()
-    shown = (data.first.value(), modes.modes.value(), sensors.noise.text(), sensors.count.value())
+    shown = (data.first.value(), modes.modes.value(), tuned.noise.text(), sensors.count.value())
     assert shown == (1, 10, "", 20)
     assert not any(box.text() for row in user.bench.steps.export.rig.boxes.values() for box in row)
 
@@ -178,7 +189,7 @@ def test_the_fewest_sensors_for_a_target_error(user):
     assert "1e-09" in user.answer(), "the search stops at as many sensors as fit"
 
 
-def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
+def test_recommend_beats_the_default(user):
     user.type(user.step("Modes", "Advanced").folds, 2)
     user.type(user.step("Sensors").count, 3)
     user.wait()
@@ -188,12 +199,6 @@ def test_recommend_beats_the_default_and_a_hand_edit_keeps_its_choice(user):
     layout = user.document.layout
     assert layout.settings.method == AUTO and layout.quality.cv_error < default
     assert f"{default:.3f}" in user.bench.verdict.detail.text()
-    user.click_field(user.drawn[0])
-    user.press("Delete", user.canvas)
-    user.wait()
-    edited = user.document.layout
-    assert edited.settings.method != AUTO and len(user.designed) == 2
-    assert (edited.estimator.name, edited.mode_count) == (layout.estimator.name, layout.mode_count)
 
 
 def test_a_click_on_a_compared_method_shows_its_sensors_and_reconstruction(user, tmp_path):
