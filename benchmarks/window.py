@@ -41,7 +41,7 @@ application.exec()
 
 
 def measure(data: Path | None) -> list[Row]:
-    # In turns, so that a busy spell of the machine falls on both.
+    # In turns, so that other load on the machine affects both.
     starts = [(_time_to_exit(_OURS), _time_to_exit(_BARE)) for _ in range(_STARTS)]
     ours, bare = map(min, zip(*starts, strict=True))
     rows = [Row("First paint of the window", ours, bare, "a bare pyqtgraph window", limit=1.5)]

@@ -1,4 +1,4 @@
-"""Works a real window on a folder of snapshots, and prints how long it kept the user waiting."""
+"""Drives a real window on a folder of snapshots, and prints its response times."""
 
 import json
 import sys
@@ -15,7 +15,7 @@ from gui.app import start_qt
 from gui.window import Window
 
 _PLAYBACK = 3.0  # seconds
-_PATIENCE = 300.0
+_TIMEOUT = 300.0
 
 
 class _Paints(QObject):
@@ -33,34 +33,34 @@ class _Paints(QObject):
 
 def _run_until(condition: Callable[[], object]) -> list[float]:
     """Run the event loop, and give the times at which it was free."""
-    loop, beats = QEventLoop(), [time.perf_counter()]
+    loop, ticks = QEventLoop(), [time.perf_counter()]
 
-    def beat() -> None:
-        beats.append(time.perf_counter())
-        if condition() or beats[-1] - beats[0] > _PATIENCE:
+    def tick() -> None:
+        ticks.append(time.perf_counter())
+        if condition() or ticks[-1] - ticks[0] > _TIMEOUT:
             loop.quit()
 
     timer = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=2)
-    timer.timeout.connect(beat)
+    timer.timeout.connect(tick)
     timer.start()
     loop.exec()
     if not condition():
         raise TimeoutError("The window did not finish.")
-    return beats
+    return ticks
 
 
 def _run_for(seconds: float) -> float:
     end = time.perf_counter() + seconds
-    beats = _run_until(lambda: time.perf_counter() >= end)
-    return beats[-1] - beats[0]
+    ticks = _run_until(lambda: time.perf_counter() >= end)
+    return ticks[-1] - ticks[0]
 
 
 def _longest_stall(window: Window, folder: str) -> float:
     window.opening.open([folder])
-    beats = _run_until(lambda: window.session.designer.settled)
+    ticks = _run_until(lambda: window.session.designer.settled)
     if window.session.document.stale:
         raise RuntimeError(f"{folder} gave no layout.")
-    return max(later - earlier for earlier, later in pairwise(beats))
+    return max(later - earlier for earlier, later in pairwise(ticks))
 
 
 def _slowest_slider_answer(window: Window) -> float:
@@ -74,7 +74,7 @@ def _slowest_slider_answer(window: Window) -> float:
         times.append(time.perf_counter() - start)
         if len(canvas.marks.sensors) != count or canvas.marks.stale:
             raise RuntimeError(f"The slider did not answer for {count} sensors.")
-        # Now and then long enough for the exact design to be running at the next step.
+        # Sometimes wait long enough for the exact design to be running at the next step.
         _run_for(0.2 if count % 5 == 0 else 0.01)
     slider.setValue(first)
     _run_until(lambda: window.session.designer.settled)
@@ -95,7 +95,7 @@ def _frame_time(window: Window) -> float:
 
 
 def _slowest_cancel(window: Window) -> float:
-    """Cancel at several moments of a recommendation, the longest job there is."""
+    """Cancel at several moments of a recommendation, which is the longest job."""
     session, times = window.session, []
     for trial in range(8):
         # Other snapshots each time, so that the work starts from the POD.

@@ -29,12 +29,12 @@ def run(inputs: list[str]) -> int:
             advice = display.missing_library(str(error))
         else:
             return _show_window(application, inputs)
-    display.tell(advice)
+    display.show_advice(advice)
     return _CANNOT_START
 
 
 def start_qt() -> "QApplication":
-    """The application, with the program's name and look."""
+    """The application, with the program's name and theme."""
     from PySide6.QtCore import QLibraryInfo, QtMsgType, qInstallMessageHandler
     from PySide6.QtWidgets import QApplication
 
@@ -42,10 +42,10 @@ def start_qt() -> "QApplication":
     from gui.support.preferences import recall
 
     def intercept(kind: QtMsgType, _: object, message: str) -> None:
-        # Qt aborts when this returns from a fatal message, so there is no returning.
+        # Qt aborts if this handler returns from a fatal message, so it exits instead.
         if kind == QtMsgType.QtFatalMsg:
             plugins = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath))
-            display.tell(display.platform_failure(plugins))
+            display.show_advice(display.platform_failure(plugins))
             os._exit(_CANNOT_START)
 
     qInstallMessageHandler(intercept)
@@ -65,7 +65,7 @@ def _show_window(application: "QApplication", inputs: list[str]) -> int:
     from gui.window import Window
 
     start_log()
-    # Python's own handler would wait for an event, and then report Ctrl+C as a fault.
+    # Python's own handler would wait for an event, and then report Ctrl+C as an error.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = Window()
     faults = FaultReporter(window)

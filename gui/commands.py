@@ -1,4 +1,4 @@
-"""Every command of the window: its name, its shortcut, and when it can be given."""
+"""Every command of the window: its name, its shortcut, and when it is enabled."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from gui.support.text import plain_tip
 
 Key = QKeySequence.StandardKey
 
-_REDO_KEYS = ("Ctrl+Y", "Ctrl+Shift+Z")  # habits travel between platforms
+_REDO_KEYS = ("Ctrl+Y", "Ctrl+Shift+Z")  # users expect both, on every platform
 
 
 class Commands:
@@ -24,7 +24,7 @@ class Commands:
         self._add_editing()
         self._add_design()
         self._add_design_files()
-        self._add_looking()
+        self._add_viewing()
         session.designer.changed.connect(self._enable)
         session.editor.selection_changed.connect(self._enable)
         self._enable()
@@ -40,7 +40,7 @@ class Commands:
         self.import_options = add(
             "&Import options…",
             when=lambda: self._document.inputs,
-            tip="Say which variables, axes, mask and units to read.",
+            tip="Choose which variables, axes, mask and units to read.",
         )
         self.reload = add("&Read again", when=lambda: self._document.inputs)
         self.locate_folder = add("&Locate the data's folder…", when=work)
@@ -71,13 +71,13 @@ class Commands:
             when=lambda: self._document.inputs,
             tip="Copy the command that repeats this design in a terminal or a script.",
         )
-        tip = "Score this layout on snapshots that had no part in its design."
+        tip = "Find this layout's error on snapshots that were not used for its design."
         self.check_folder = add("C&heck on another run's folder…", when=current, tip=tip)
         self.check_files = add("Check on another run's &files…", when=current, tip=tip)
         self.replay = add(
             "Repla&y on images…",
             when=current,
-            tip="A dry run: do what the rig will do, on recorded image pairs.",
+            tip="Run the layout on recorded image pairs, as the rig will.",
         )
 
     def _add_editing(self) -> None:
@@ -103,22 +103,25 @@ class Commands:
             "&Recommend",
             "Ctrl+R",
             data,
-            "Choose the selector, the estimator and the number of modes that validate best on "
-            "this data. It often leaves far less error than the defaults.",
+            "Search for the method, estimator, modes and other tuned values that validate best on "
+            "this data. It often gives a much lower error than the defaults.",
             "recommend",
         )
         self.complete = add(
             "C&omplete around the pins",
             when=lambda: data() and self._document.settings.kept,
-            tip="Keep the pinned sensors, and let the selector choose all the others afresh.",
+            tip="The pinned sensors stay, and the method selects all the others again.",
         )
         self.revert = add(
             "Re&vert to the last layout",
             when=lambda: self._document.stale and self._document.layout,
-            tip="Take the stale layout back as it is, with the settings that made it.",
+            tip="Return to the stale layout, with the settings that made it.",
         )
-        self.keep = add(
-            "&Keep layout", "Ctrl+K", self._has_layout, "Put this layout aside, to compare others."
+        self.store = add(
+            "&Store layout",
+            "Ctrl+K",
+            self._has_layout,
+            "Store this layout, to compare it with others.",
         )
         self.compare = add("Compare &methods", "Ctrl+M", data)
 
@@ -139,21 +142,21 @@ class Commands:
         self.load_image = add(
             "Particle &image…",
             when=self._has_work,
-            tip="Lay the windows over a raw camera image, to see that they are clear of glare.",
+            tip="Show the windows on a raw camera image, to check that they avoid glare.",
             icon="image",
         )
         self.clear_image = add("&Remove particle image", when=lambda: self._document.image_path)
 
-    def _add_looking(self) -> None:
+    def _add_viewing(self) -> None:
         add, work = self._add, self._has_work
         titles = ("Data", "Modes", "Sensors", "Export")
         self.steps = [add(f"&{n} {title}", f"Ctrl+{n}", work) for n, title in enumerate(titles, 1)]
-        self.figures = add("All fi&gures", "Ctrl+I", work)
+        self.quality = add("&Quality", "Ctrl+I", work)
         self.show_results = add("&Sensor table and charts", "Ctrl+T", work)
         self.show_results.setCheckable(True)
         self.show_results.setChecked(True)
         self.manual = add("&Manual", "F1", icon="help")
-        self.show_log = add("Open the &log's folder")
+        self.show_log = add("Open the &log folder")
         self.about = add("&About Fewpoint")
         self.about.setMenuRole(QAction.MenuRole.AboutRole)
 

@@ -1,4 +1,4 @@
-"""Where each command stands in the menu bar."""
+"""The menu bar, and the place of each command in it."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -45,13 +45,13 @@ class Menus:
             bar.addMenu("&Layout"),
             [c.run, c.recommend, c.cancel, c.revert],
             [_submenu("&Zones and cost", bar, *zones), _submenu("Ri&g", bar, *rig)],
-            [c.keep, c.compare],
+            [c.store, c.compare],
             [c.check_folder, c.check_files, c.replay],
         )
         self._view = _fill(
             bar.addMenu("&View"),
             c.steps,
-            [c.show_results, c.figures, _submenu("&Theme", bar, _themes(bar))],
+            [c.show_results, c.quality, _submenu("&Theme", bar, _themes(bar))],
         )
         _fill(bar.addMenu("&Help"), [c.manual, c.show_log], [c.about])
 

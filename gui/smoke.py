@@ -1,4 +1,4 @@
-"""A way to see, from outside, that a packaged program works: it takes its own picture and exits."""
+"""A smoke test for the packaged program: it saves a screenshot of itself and exits."""
 
 import sys
 from pathlib import Path
@@ -20,9 +20,9 @@ class SmokeTest(QTimer):
         self._window, self._picture, self._needs_layout = window, picture, needs_layout
         window.painted.connect(self.start)
         faults.reported.connect(self._finish)
-        self.timeout.connect(self._look)
+        self.timeout.connect(self._poll)
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         session = self._window.session
         if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
             self._finish(box.text())
@@ -30,11 +30,11 @@ class SmokeTest(QTimer):
             absent = self._needs_layout and session.document.stale
             self._finish("No layout was drawn." if absent else "")
 
-    def _finish(self, fault: str) -> None:
+    def _finish(self, problem: str) -> None:
         self.stop()
         if not self._window.grab().save(str(self._picture)):
-            fault = fault or f"{self._picture} cannot be written."
-        if fault and sys.stderr is not None:
-            print(fault, file=sys.stderr)
+            problem = problem or f"{self._picture} cannot be written."
+        if problem and sys.stderr is not None:
+            print(problem, file=sys.stderr)
         self._window.close_regardless()
-        QCoreApplication.exit(1 if fault else 0)
+        QCoreApplication.exit(1 if problem else 0)

@@ -32,7 +32,7 @@ _PREFERRED_SIZE = QSize(1560, 940)
 
 class Window(QMainWindow):
     painted = Signal()
-    """For the first time."""
+    """Emitted once, after the first paint."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -72,19 +72,19 @@ class Window(QMainWindow):
         return workbench
 
     def begin(self, inputs: Sequence[str]) -> None:
-        """What waits until the window is on the screen."""
+        """Do the start-up work that is delayed until the window is on the screen."""
         if inputs:
             self.opening.open(inputs)
             self.status.repaint()
-        # Laid out and drawn once unseen, so that its first showing does not stall the window.
+        # Drawn once while hidden, so that showing it for the first time does not stall the window.
         self.workbench.resize(self._pages.size())
         self.workbench.grab()
         gc.freeze()  # what is loaded by now stays, and need not slow every later collection
         self.recovery.offer(self.opening.show_project)
 
     def _fit_screen(self) -> None:
-        room = self.screen().availableSize()
-        self.resize(_PREFERRED_SIZE.boundedTo(room))
+        available = self.screen().availableSize()
+        self.resize(_PREFERRED_SIZE.boundedTo(available))
         if self.size() != _PREFERRED_SIZE:
             self.setWindowState(Qt.WindowState.WindowMaximized)
 
@@ -96,7 +96,7 @@ class Window(QMainWindow):
         self.setWindowModified(document.modified)
 
     def _report_refusal(self, reason: str) -> None:
-        # In the middle of a drag, the line at the top says it, and the drag can go on.
+        # During a drag, only the bar at the top shows the reason, so the drag can continue.
         if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
             show_error(self, "Cannot design the layout", spelt_out(reason))
 
@@ -123,21 +123,21 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.session.document.modified and not self._may_close:
             event.ignore()
-            self._saving.settle(self.close_regardless)
+            self._saving.confirm_unsaved(self.close_regardless)
             return
         if self.session.files.title:
-            # An export under way is finished, and its failure seen, before the window goes.
+            # A running export must finish, and show any error, before the window closes.
             event.ignore()
-            QTimer.singleShot(50, self, self._close_unless_alarmed)
+            QTimer.singleShot(50, self, self._close_unless_dialog_open)
             return
         remember_state("geometry", self.saveGeometry())
         if "workbench" in self.__dict__:
-            self.workbench.put_away()
+            self.workbench.shut_down()
         self.hide()
         self.session.close()
         self.recovery.close()
 
-    def _close_unless_alarmed(self) -> None:
+    def _close_unless_dialog_open(self) -> None:
         if QApplication.activeModalWidget() is None:
             self.close()
         else:

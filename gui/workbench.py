@@ -1,4 +1,4 @@
-"""The page on which a layout is designed: where its panels go, and how they reach each other."""
+"""The page on which a layout is designed: the arrangement and connections of its panels."""
 
 from functools import partial
 
@@ -56,22 +56,24 @@ class Workbench(QWidget):
         self.steps.sensors.constraints.zone_requested.connect(self.field.draw_zone)
         self.results.spectrum.mode_clicked.connect(self.field.show_mode)
         self.drawer.method_tried.connect(partial(self.field.show_comparison, True))
-        self.drawer.toggled.connect(self._share_height)
-        commands.keep.triggered.connect(lambda: self.drawer.open(drawer.KEPT))
+        self.drawer.toggled.connect(self._divide_height)
+        commands.store.triggered.connect(lambda: self.drawer.open(drawer.STORED))
         commands.compare.triggered.connect(lambda: self.drawer.open(drawer.METHODS))
-        commands.figures.triggered.connect(lambda: self.drawer.open(drawer.FIGURES))
+        commands.quality.triggered.connect(lambda: self.drawer.open(drawer.QUALITY))
         commands.copy_sensors.triggered.connect(self.results.table.copy)
         commands.edit_rig.triggered.connect(self.steps.open_rig)
         commands.show_results.toggled.connect(self.results.setVisible)
         for index, action in enumerate(commands.steps):
             action.triggered.connect(lambda _=False, index=index: self.steps.go_to(index))
 
-    def _share_height(self, drawer_open: bool) -> None:
+    def _divide_height(self, drawer_open: bool) -> None:
         height = self._middle.height()
-        share = round(_DRAWER_FRACTION * height) if drawer_open else self.drawer.maximumHeight()
-        self._middle.setSizes([height - share, share])
+        drawer_height = (
+            round(_DRAWER_FRACTION * height) if drawer_open else self.drawer.maximumHeight()
+        )
+        self._middle.setSizes([height - drawer_height, drawer_height])
 
-    def put_away(self) -> None:
+    def shut_down(self) -> None:
         self.field.stop()
         if self.isVisible() and self.results.isVisible():
             remember_state("columns", self._columns.saveState())

@@ -21,7 +21,7 @@ _GLARE = ((96.0, -22.0), (128.0, -26.0), (134.0, 16.0), (104.0, 22.0))
 
 
 def _wait(window: Window) -> None:
-    """Until the engine is at rest, and then a little for the widgets to settle."""
+    """Wait until the engine is idle, and then briefly for the widgets to be laid out."""
     while not window.session.designer.settled:
         QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     loop = QEventLoop()
@@ -29,7 +29,7 @@ def _wait(window: Window) -> None:
     loop.exec()
 
 
-def _photograph(window: Window, name: str, part: QWidget | None = None) -> None:
+def _capture(window: Window, name: str, part: QWidget | None = None) -> None:
     _wait(window)
     if window.session.document.stale:
         raise RuntimeError(f"There is no layout for {name}: {window.session.designer.problem}")
@@ -41,30 +41,30 @@ def _photograph(window: Window, name: str, part: QWidget | None = None) -> None:
     reduced.save(path, optimize=True)
 
 
-def _tour(window: Window) -> None:
+def _capture_all(window: Window) -> None:
     session, bench = window.session, window.workbench
     window.opening.open([EXAMPLE])
     _wait(window)
     bench.field.show_quantity("vorticity")
-    _photograph(window, "workbench")
+    _capture(window, "workbench")
 
     bench.field.show_quantity("fluctuation:v")
     bench.field.show_comparison(True)
-    _photograph(window, "reconstruction", bench.field)
+    _capture(window, "reconstruction", bench.field)
     bench.field.show_comparison(False)
 
     bench.drawer.open(drawer.METHODS)
     bench.drawer.comparison.compare.click()
-    _photograph(window, "comparison", bench.drawer)
+    _capture(window, "comparison", bench.drawer)
     bench.drawer.open(None)
 
     theme.apply("dark")
     bench.field.show_quantity("speed")
-    bench.steps.sensors.constraints_fold.button.setChecked(True)
+    bench.steps.sensors.constraints_section.button.setChecked(True)
     session.editor.pin([0, 1], True)
     session.editor.set_zones(Zones(forbidden=(_GLARE,)))
     session.editor.complete()
-    _photograph(window, "zones")
+    _capture(window, "zones")
 
 
 def main() -> None:
@@ -78,7 +78,7 @@ def main() -> None:
         window.resize(*_SIZE)
         window.show()
         try:
-            _tour(window)
+            _capture_all(window)
         finally:
             window.close_regardless()
 

@@ -1,1 +1,1 @@
-"""What the commands do: each asks the user what it must, then works on the document."""
+"""The actions behind the commands. Each asks the user for input, then works on the document."""

@@ -1,4 +1,4 @@
-"""Taking a layout out of the window: to files, to a terminal, or on trial."""
+"""Exporting a layout, copying its command line, and checking or replaying it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -67,12 +67,12 @@ class Exporting:
             show_error(self._window, "Cannot export", text)
             return
         remember_folder("export", paths[0].parent)
-        said = f"Exported {', '.join(path.name for path in paths)} to {paths[0].parent}."
+        message = f"Exported {', '.join(path.name for path in paths)} to {paths[0].parent}."
         self._session.files.submit(
             f"export {paths}",
             "Exporting",
             lambda _: write(paths),
-            lambda _: self._session.notice.emit(said),
+            lambda _: self._session.notice.emit(message),
         )
 
     def copy_command(self) -> None:

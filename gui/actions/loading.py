@@ -1,4 +1,4 @@
-"""Reading snapshots, with the questions that files can raise on the way."""
+"""Loading snapshots, and asking the user when a file is ambiguous or damaged."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ TITLE = "Cannot open the data"
 
 @dataclass(frozen=True)
 class DataLoader(Generic[Result]):
-    """One attempt to read `inputs`, which is repeated as the user answers its questions."""
+    """One attempt to read `inputs`, which is repeated after each answer from the user."""
 
     session: Session
     window: QWidget
@@ -66,7 +66,7 @@ class DataLoader(Generic[Result]):
 
 
 def describe(error: FewpointError) -> str:
-    """The fault without the advice that is meant for the command line."""
+    """The message without the advice that is meant for the command line."""
     if isinstance(error, AmbiguousImport):
         return f"{error.path}: can be read in more than one way. Choose Data ▸ Import options."
     return f"{error.path}: {error.cause}" if isinstance(error, FileError) else str(error)

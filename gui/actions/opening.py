@@ -1,4 +1,4 @@
-"""Opening data, projects and exported layouts. Whatever fails, the window keeps what it had."""
+"""Opening data, projects and exported layouts. If that fails, the document is unchanged."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -49,38 +49,42 @@ class Opening:
         self.open(entry.inputs, entry.options)
 
     def open(self, names: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -> None:
-        """Open whatever the paths turn out to be."""
+        """Open the paths as a project, a layout or data, according to their content."""
         inputs = tuple(map(absolute, names))
         first = Path(inputs[0])
         if inputs != (EXAMPLE,):
             remember_folder("project" if is_project(first) else "data", first.parent)
         if len(inputs) == 1 and is_project(first):
-            self._saving.settle(partial(self._read_project, first))
+            self._saving.confirm_unsaved(partial(self._read_project, first))
         elif len(inputs) == 1 and is_layout(first):
             work, done = lambda _: read_layout(first), partial(self._take_layout, first)
             self._session.submit_opening("Opening the layout", work, done)
         else:
             take = self._saving.unless_edited(self._take_data)
-            self._saving.settle(self._reading(inputs, options, take).start)
+            self._saving.confirm_unsaved(self._loader(inputs, options, take).start)
 
     def close(self) -> None:
-        self._saving.settle(self._close_now)
+        self._saving.confirm_unsaved(self._close_now)
 
     def _close_now(self) -> None:
         self._session.jobs.cancel()
         self._document.open(Project())
 
-    def _reading(
+    def _loader(
         self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[Data], None]
     ) -> DataLoader[Data]:
         return DataLoader(self._session, self._window, inputs, options, _require_variation, done)
 
-    # New work
+    # Opening a new document
 
     def _take_data(self, data: Data) -> None:
         document = self._document
         recent.add(recent.RecentEntry(data.inputs, data.options))
-        if not document.inputs and document.layout and not _misfit(document.layout, data.snapshots):
+        if (
+            not document.inputs
+            and document.layout
+            and not _mismatch(document.layout, data.snapshots)
+        ):
             self._attach(data)
         else:
             document.open_data(data)
@@ -91,15 +95,15 @@ class Opening:
         alone = Project(
             settings=layout.settings, layout=layout, kept=(StoredLayout(path.stem, layout),)
         )
-        open_alone = partial(self._saving.settle, partial(self._document.open, alone))
+        open_alone = partial(self._saving.confirm_unsaved, partial(self._document.open, alone))
         snapshots = self._document.snapshots
         if snapshots is None:
             open_alone()
-        elif misfit := _misfit(layout, snapshots):
-            text = f"{path.name} does not fit the data that is open. {misfit}"
+        elif mismatch := _mismatch(layout, snapshots):
+            text = f"{path.name} does not fit the data that is open. {mismatch}"
             ask(self._window, "Cannot open the layout here", text, {"Open it alone": open_alone})
         else:
-            self._document.adopt("Open layout", layout, keep_as=path.stem)
+            self._document.adopt("Open layout", layout, store_as=path.stem)
 
     def _read_project(self, path: Path) -> None:
         def done(project: Project) -> None:
@@ -117,10 +121,10 @@ class Opening:
         if absent := [name for name in project.inputs if not exists(name)]:
             document.report_missing(f"The data is no longer at {absent[0]}.")
         elif project.inputs:
-            reading = self._reading(project.inputs, project.import_options, self._attach_quietly)
-            reading.start(failed=lambda error: document.report_missing(describe(error)))
+            loader = self._loader(project.inputs, project.import_options, self._attach_quietly)
+            loader.start(failed=lambda error: document.report_missing(describe(error)))
 
-    # Other data under the same work
+    # Replacing the data of the open document
 
     def add_run_folder(self) -> None:
         if folder := choose_folder(self._window, "Add a run"):
@@ -136,14 +140,14 @@ class Opening:
         if inputs == document.inputs:
             show_error(self._window, "Cannot add the run", f"{paths[0]} is already open.")
         else:
-            self._reading(inputs, document.options, self._replace_data).start()
+            self._loader(inputs, document.options, self._replace_data).start()
 
     def choose_options(self) -> None:
         document = self._document
-        self._reading(document.inputs, document.options, self._replace_data).choose_options()
+        self._loader(document.inputs, document.options, self._replace_data).choose_options()
 
     def reload(self) -> None:
-        self._reading(self._document.inputs, self._document.options, self._replace_data).start()
+        self._loader(self._document.inputs, self._document.options, self._replace_data).start()
 
     def locate_folder(self) -> None:
         if folder := choose_folder(self._window, "Locate the data's folder"):
@@ -155,32 +159,32 @@ class Opening:
 
     def _relink(self, paths: list[Path]) -> None:
         inputs, options = relocated(self._document.inputs, self._document.options, paths)
-        self._reading(inputs, options, self._attach_or_refuse).start()
+        self._loader(inputs, options, self._attach_or_refuse).start()
 
     def _attach_quietly(self, data: Data) -> None:
-        if misfit := self._misfit_with_work(data):
-            self._document.report_missing(f"The data has changed. {misfit}")
+        if mismatch := self._mismatch_with_document(data):
+            self._document.report_missing(f"The data has changed. {mismatch}")
         else:
             self._attach(data)
 
     def _attach_or_refuse(self, data: Data) -> None:
-        if misfit := self._misfit_with_work(data):
-            show_error(self._window, "This is other data", misfit)
+        if mismatch := self._mismatch_with_document(data):
+            show_error(self._window, "The data does not match", mismatch)
         else:
             self._attach(data)
 
     def _attach(self, data: Data) -> None:
-        """The layout stays as it is, stale if the data has changed, until the user says."""
+        """Attach the data. If it has changed, the layout stays stale until the user designs."""
         document = self._document
         document.attach(data)
         if document.layout is None or (document.stale and not document.outdated):
             self._designer.run()
         else:
-            self._designer.review()
+            self._designer.refresh()
 
     def _replace_data(self, data: Data) -> None:
-        if self._misfit_with_work(data):
-            self._saving.settle(partial(self._take_data, data))
+        if self._mismatch_with_document(data):
+            self._saving.confirm_unsaved(partial(self._take_data, data))
             return
         if data.options != self._document.options:
             recent.add(recent.RecentEntry(data.inputs, data.options))
@@ -188,16 +192,16 @@ class Opening:
         if self._document.stale:
             self._designer.run()
         else:
-            self._designer.review()
+            self._designer.refresh()
 
-    def _misfit_with_work(self, data: Data) -> str:
+    def _mismatch_with_document(self, data: Data) -> str:
         document = self._document
-        layouts = (document.layout, *(kept.layout for kept in document.kept))
-        misfits = (_misfit(layout, data.snapshots) for layout in layouts if layout)
-        return next(filter(None, misfits), "")
+        layouts = (document.layout, *(stored.layout for stored in document.stored))
+        mismatches = (_mismatch(layout, data.snapshots) for layout in layouts if layout)
+        return next(filter(None, mismatches), "")
 
 
-def _misfit(layout: Layout, snapshots: Snapshots) -> str:
+def _mismatch(layout: Layout, snapshots: Snapshots) -> str:
     try:
         require_same_field(layout, snapshots)
     except DataError as error:
@@ -206,7 +210,7 @@ def _misfit(layout: Layout, snapshots: Snapshots) -> str:
 
 
 def _require_variation(data: Data, progress: Progress) -> Data:
-    """Refuse data from which no setting could get a layout, in the engine's own words."""
+    """Refuse data from which no settings can give a layout, with the engine's message."""
     lenient = Settings(field_share=0.0, sensor_share=0.0, folds=0, modes=1, sensors=1)
     try:
         varies = bool(np.any(data.study.survey(Settings(), progress).rms > 0))

@@ -1,4 +1,4 @@
-"""A copy of unsaved work, kept up to date so that a crash loses none of it."""
+"""A copy of unsaved work, updated after each change so that a crash loses none of it."""
 
 import contextlib
 import logging
@@ -51,7 +51,7 @@ class Recovery(QObject):
                 return
 
     def close(self) -> None:
-        """The window is closing with the user's consent, and nothing is being written."""
+        """Remove the copy. The window is closing normally, and no file is being written."""
         self._timer.stop()
         self._document.changed.disconnect(self._schedule)
         _remove(self._copy)
@@ -102,12 +102,12 @@ class Recovery(QObject):
 
     def _warn(self, error: FewpointError) -> None:
         logging.getLogger(__name__).warning("%s", error)
-        self._session.notice.emit(f"No recovery copy could be kept, so save often. {error}")
+        self._session.notice.emit(f"No recovery copy could be written, so save often. {error}")
 
 
 def _lock_for(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
-    lock.setStaleLockTime(0)  # stale only when its process has gone, however old
+    lock.setStaleLockTime(0)  # stale only when its process has ended, at any age
     return lock
 
 
@@ -117,4 +117,4 @@ def _remove(copy: Path) -> None:
 
 
 def _nothing(_: None) -> None:
-    """A copy needs no announcement."""
+    """No message is shown when a copy has been written."""

@@ -1,4 +1,4 @@
-"""Saving the project, and asking before unsaved work is given up."""
+"""Saving the project, and asking before unsaved work is discarded."""
 
 from collections.abc import Callable
 from functools import partial
@@ -40,8 +40,8 @@ class Saving:
                 return False
         return self._write(path)
 
-    def settle(self, then: Callable[[], object]) -> None:
-        """Go on with `then` once the work is saved, or the user has let it go."""
+    def confirm_unsaved(self, then: Callable[[], object]) -> None:
+        """Call `then` once the work is saved, or the user has chosen to discard it."""
         if not self._document.modified:
             then()
             return
@@ -55,14 +55,14 @@ class Saving:
         ask(self._window, "Unsaved work", text, choices)
 
     def unless_edited(self, take: Callable[[Result], None]) -> Callable[[Result], None]:
-        """`take`, which first settles any work that is done while its argument is awaited."""
+        """Wrap `take`, so that it first asks about edits that were made while a file loaded."""
         revision = self._document.revision
 
         def guarded(result: Result) -> None:
             if self._document.revision == revision:
                 take(result)
             else:
-                self.settle(partial(take, result))
+                self.confirm_unsaved(partial(take, result))
 
         return guarded
 

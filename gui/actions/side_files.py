@@ -45,7 +45,7 @@ class SideFiles:
         self._load("rig", _JSON, read_rig, lambda rig: self._edit("Load rig", rig=rig))
 
     def save_rig(self) -> None:
-        """With what the headers gave, so that the file serves data that has none."""
+        """Save the rig with the headers' values, so that the file also serves data without them."""
         self._save("rig", partial(write_rig, self._document.rig))
 
     def load_cost(self) -> None:

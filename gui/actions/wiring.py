@@ -1,4 +1,4 @@
-"""Gives each command its work."""
+"""Connects each command to its action."""
 
 from collections.abc import Callable
 from functools import partial
@@ -49,7 +49,7 @@ def wire(
         commands.cancel: session.cancel,
         commands.recommend: session.analyses.recommend,
         commands.revert: session.document.revert,
-        commands.keep: session.document.keep,
+        commands.store: session.document.store,
         commands.load_zones: side_files.load_zones,
         commands.save_zones: side_files.save_zones,
         commands.clear_zones: side_files.clear_zones,
@@ -64,11 +64,11 @@ def wire(
         commands.show_log: _show_log,
     }
     for action, do in work.items():
-        action.triggered.connect(partial(_carry_out, action, do))
+        action.triggered.connect(partial(_run_command, action, do))
 
 
-def _carry_out(action: QAction, do: Callable[[], object], *_: bool) -> None:
-    # A shortcut leaves half-typed text where it is. Taken in, it may make the layout stale.
+def _run_command(action: QAction, do: Callable[[], object], *_: bool) -> None:
+    # A shortcut does not finish the text being typed. Finishing it may make the layout stale.
     if isinstance(entry := QApplication.focusWidget(), QLineEdit | QAbstractSpinBox):
         entry.clearFocus()
         entry.setFocus()

@@ -25,7 +25,7 @@ class About(QDialog):
             QLabel(pixmap=theme.app_icon().pixmap(56)),
             plain_label(f"{NAME} {VERSION}", "title"),
             plain_label(PURPOSE),
-            plain_label("If it serves your work, please cite the method:", "muted"),
+            plain_label("If you use it in your work, please cite the method:", "muted"),
             plain_label(CITATION),
             plain_label(
                 f"MIT licence. It uses Qt {qVersion()} under the LGPL, version 3.", "muted"

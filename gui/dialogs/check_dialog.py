@@ -1,4 +1,4 @@
-"""Shows how a layout did on another run."""
+"""Shows a layout's error on another run."""
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -31,7 +31,7 @@ class CheckDialog(QDialog):
         column = QVBoxLayout(self)
         column.setSpacing(10)
         column.addWidget(self.verdict)
-        column.addLayout(_figures(layout, check, run_name))
+        column.addLayout(_value_rows(layout, check, run_name))
         column.addWidget(self.chart, stretch=1)
         for warning in check.warnings:
             column.addWidget(plain_label(warning, "warning"))
@@ -40,21 +40,21 @@ class CheckDialog(QDialog):
 
 
 def _verdict(error: float) -> str:
-    """It does not call the snapshots unseen: the run may be the one designed from."""
+    """One sentence on the error. It avoids "unseen", because this may be the training run."""
     if (judged := grade(error)) is not Grade.USEFUL:
         return f"{judged.value.capitalize()} on this run."
     return f"Recovers {min(100 * (1 - error), 99):.0f} % of this run's fluctuation energy."
 
 
-def _figures(layout: Layout, check: Check, run_name: str) -> QFormLayout:
+def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:
     quality = layout.quality
     designed = "in training" if quality.cv_error is None else "cross-validated"
     rows = {
         "Run": f"{run_name}, {check.snapshots:,} snapshots",
         "Error on this run": f"{check.error:.3f}",
         "Error when designed": f"{quality.error:.3f}, {designed}",
-        "Least error possible here": f"{check.projection_error:.3f}, with the layout's modes",
-        "Invalid readings": f"{100 * check.failed_readings:.3g} %",
+        "Projection error on this run": f"{check.projection_error:.3f}, with the layout's modes",
+        "Failed readings": f"{100 * check.failed_readings:.3g} %",
     }
     form = QFormLayout()
     form.setHorizontalSpacing(18)

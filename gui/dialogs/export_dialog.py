@@ -26,9 +26,9 @@ from gui.support.preferences import recall, remember
 from gui.support.text import named, no_mnemonic, plain_label, spelt_out
 from io_formats.writers import WRITERS, check_outputs, ending_of
 
-_FIRST_CHOICE = [".json", ".csv"]
-_REMEMBERED = "export/formats"
-# What Windows refuses is refused everywhere, since the files will travel to the rig.
+_DEFAULT_FORMATS = [".json", ".csv"]
+_FORMATS_KEY = "export/formats"
+# Refused on every system, because the rig's computer may run Windows.
 _NOT_IN_NAMES = '\\/:*?"<>|'
 
 
@@ -66,13 +66,13 @@ class ExportDialog(QDialog):
         self.export.setDefault(True)
         self.name.setFocus()
 
-        self.name.textChanged.connect(self._review)
-        self.folder.textChanged.connect(self._review)
+        self.name.textChanged.connect(self._validate)
+        self.folder.textChanged.connect(self._validate)
         self.browse.clicked.connect(self._browse)
         self.edit_rig.clicked.connect(self.rig_requested)
         buttons.accepted.connect(self._confirm)
         buttons.rejected.connect(self.reject)
-        self._review()
+        self._validate()
 
     def paths(self) -> list[Path]:
         folder = Path(self.folder.text().strip().strip('"')).expanduser()
@@ -84,7 +84,7 @@ class ExportDialog(QDialog):
 
     @property
     def _stem(self) -> str:
-        """The name typed, less an ending that would otherwise be doubled."""
+        """The name typed, without an ending that would otherwise be doubled."""
         name = self.name.text().strip()
         typed = max((e for e in WRITERS if name.lower().endswith(e)), key=len, default="")
         return name[: len(name) - len(typed)]
@@ -94,13 +94,13 @@ class ExportDialog(QDialog):
         grid.setHorizontalSpacing(16)
         grid.setVerticalSpacing(5)
         grid.setColumnStretch(2, 1)
-        chosen = recall(_REMEMBERED, _FIRST_CHOICE)
+        chosen = recall(_FORMATS_KEY, _DEFAULT_FORMATS)
         for row, (ending, writer) in enumerate(WRITERS.items()):
             absent = self._layout.rig.missing(writer.needs) if writer.needs else ()
             box = self.formats[ending] = QCheckBox(no_mnemonic(writer.title))
             box.setEnabled(not absent)
             box.setChecked(ending in chosen and not absent)
-            box.toggled.connect(self._review)
+            box.toggled.connect(self._validate)
             needs = spelt_out(f"Needs the rig's {', '.join(absent)}.")
             box.setAccessibleDescription(needs if absent else writer.summary)
             grid.addWidget(box, row, 0)
@@ -130,21 +130,21 @@ class ExportDialog(QDialog):
         if folder := choose_folder(self, "Export to", "export"):
             self.folder.setText(str(folder))
 
-    def _review(self) -> None:
-        lacking = self._lacking()
-        self.export.setEnabled(lacking is None)
-        if lacking:
-            self._say(lacking, "warning")
+    def _validate(self) -> None:
+        problem = self._input_problem()
+        self.export.setEnabled(problem is None)
+        if problem:
+            self._show_message(problem, "warning")
         else:
-            self._say("Writes " + ", ".join(path.name for path in self.paths()), "muted")
+            self._show_message("Writes " + ", ".join(path.name for path in self.paths()), "muted")
 
-    def _lacking(self) -> str | None:
+    def _input_problem(self) -> str | None:
         if not self._endings:
             return "Tick at least one format."
         if not self._stem:
             return "Type a name for the files."
         if any(character in _NOT_IN_NAMES for character in self._stem):
-            return f"A name cannot hold any of {' '.join(_NOT_IN_NAMES)}"
+            return f"A name cannot contain any of {' '.join(_NOT_IN_NAMES)}"
         try:
             paths = self.paths()
         except RuntimeError:  # A ~ that names no user.
@@ -160,18 +160,18 @@ class ExportDialog(QDialog):
         try:
             check_outputs(self.paths(), self._layout.rig)
         except FewpointError as error:
-            self._say(str(error), "error")
+            self._show_message(str(error), "error")
             return
         if existing := [path.name for path in self.paths() if path.exists()]:
-            text = "\n".join(["The folder already holds:", "", *existing])
+            text = "\n".join(["The folder already contains:", "", *existing])
             ask(self, "Replace files?", text, {"Replace": self._finish})
         else:
             self._finish()
 
     def _finish(self) -> None:
-        remember(_REMEMBERED, self._endings)
+        remember(_FORMATS_KEY, self._endings)
         self.accept()
 
-    def _say(self, text: str, role: str) -> None:
+    def _show_message(self, text: str, role: str) -> None:
         self.message.setText(text)
         theme.set_role(self.message, role)

@@ -32,7 +32,7 @@ _TYPING_PAUSE = 350  # milliseconds
 
 
 class ImportDialog(QDialog):
-    """It can be accepted only with options that have read the first snapshot."""
+    """The dialog can be accepted only after its options have read the first snapshot."""
 
     def __init__(
         self,
@@ -64,19 +64,19 @@ class ImportDialog(QDialog):
         self._lay_out(buttons)
         self.open_button.setDefault(True)
 
-        self.more.toggled.connect(self._unfold)
+        self.more.toggled.connect(self._expand)
         self.form.edited.connect(self._take_form)
-        self._pause.timeout.connect(self._look)
+        self._pause.timeout.connect(self._start_preview)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self._stop)
 
-        # What the whole series asked, which the first file alone may not.
+        # Questions from the whole series. The first file alone may not raise them.
         self._raised = problem.questions if isinstance(problem, AmbiguousImport) else ()
         self._ask(self._raised)
         self.more.setChecked(not self._raised)
-        self._unfold(not self._raised)
-        self._look()
+        self._expand(not self._raised)
+        self._start_preview()
 
     def options(self) -> ImportOptions:
         return self._options
@@ -105,7 +105,7 @@ class ImportDialog(QDialog):
         column.addLayout(foot)
         self.resize(980, 620)
 
-    def _unfold(self, shown: bool) -> None:
+    def _expand(self, shown: bool) -> None:
         self.more.setIcon(theme.icon("down" if shown else "right"))
         self.form.setVisible(shown)
 
@@ -139,46 +139,48 @@ class ImportDialog(QDialog):
         self._options = question.choices[row].apply(self._options)
         self._raised = ()
         self.form.show_options(self._options)
-        self._look()
+        self._start_preview()
 
     def _take_form(self) -> None:
         self._stop()
         try:
             self._options = self.form.options()
         except SettingsError as error:
-            self._say(str(error), "error")
+            self._show_message(str(error), "error")
         else:
             self._raised = ()
-            self._say("Reading…", "muted")
+            self._show_message("Reading…", "muted")
             self._pause.start()
 
-    def _look(self) -> None:
+    def _start_preview(self) -> None:
         self._pause.stop()
-        self._say("Reading…", "muted")
+        self._show_message("Reading…", "muted")
         inputs, options = self._inputs, self._options
         self._jobs.submit(
             _JOB,
             "Reading a preview",
             lambda progress: preview(inputs, options),
             self._show,
-            failed=lambda error: self._say(str(error), "error"),
-            cancelled=lambda: self._say("The preview was stopped.", "muted"),
+            failed=lambda error: self._show_message(str(error), "error"),
+            cancelled=lambda: self._show_message("The preview was stopped.", "muted"),
         )
 
-    def _show(self, seen: Preview) -> None:
-        questions = {question.key: question for question in (*seen.questions, *self._raised)}
-        # A failed reading has no questions of its own; the last ones are the way back.
-        if questions or seen.problem is None:
+    def _show(self, result: Preview) -> None:
+        questions = {question.key: question for question in (*result.questions, *self._raised)}
+        # A failed preview has no questions. The last ones stay, so that an answer can be changed.
+        if questions or result.problem is None:
             self._ask(list(questions.values()))
-        self.preview.show_preview(seen)
-        if seen.problem is not None:
-            self._say(seen.problem, "error")
-        elif seen.first is None or self._raised:
-            self._say("The files can be read in more than one way. Answer on the left.", "muted")
+        self.preview.show_preview(result)
+        if result.problem is not None:
+            self._show_message(result.problem, "error")
+        elif result.first is None or self._raised:
+            self._show_message(
+                "The files can be read in more than one way. Answer on the left.", "muted"
+            )
         else:
-            self._say(_briefly(seen.first.source.warnings), "warning", ready=True)
+            self._show_message(_first_warnings(result.first.source.warnings), "warning", ready=True)
 
-    def _say(self, text: str, role: str, ready: bool = False) -> None:
+    def _show_message(self, text: str, role: str, ready: bool = False) -> None:
         self.message.setText(text)
         theme.set_role(self.message, role)
         self.open_button.setEnabled(ready)
@@ -188,6 +190,6 @@ class ImportDialog(QDialog):
         self._jobs.withdraw(_JOB)
 
 
-def _briefly(warnings: Sequence[str], most: int = 3) -> str:
-    rest = [f"And {len(warnings) - most} more."] if len(warnings) > most else []
-    return "\n".join([*warnings[:most], *rest])
+def _first_warnings(warnings: Sequence[str], limit: int = 3) -> str:
+    rest = [f"And {len(warnings) - limit} more."] if len(warnings) > limit else []
+    return "\n".join([*warnings[:limit], *rest])

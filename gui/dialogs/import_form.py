@@ -19,13 +19,13 @@ class _Wording(NamedTuple):
 
 
 _WORDING = {
-    "position_unit": _Wording("mm", "Where the files state none."),
-    "value_unit": _Wording("m/s", "Where the files state none."),
+    "position_unit": _Wording("mm", "Used if the files state no unit."),
+    "value_unit": _Wording("m/s", "Used if the files state no unit."),
     "mask": _Wording("", "A file on the same grid, zero where there is no data."),
     "mask_variable": _Wording("", "Which variable of that file is the mask."),
     "invert_mask": _Wording("", "The mask is zero where there is data."),
     "files": _Wording("B*.dat", "A wildcard that picks the snapshots in a folder."),
-    "skip_bad": _Wording("", "Each is named in a warning."),
+    "skip_bad": _Wording("", "Each skipped file is named in a warning."),
     "variables": _Wording("u, v", "One scalar, or u, v and w: by name or number."),
     "coordinates": _Wording("x, y", "The variables or columns that hold x and y."),
     "axes": _Wording("y, x, t", "An array's axes: t, y, x, p (points), c (components)."),
@@ -36,7 +36,7 @@ _WORDING = {
     "zeros": _Wording("", "Whether a vector of exact zeros was measured."),
     "stage": _Wording("", "Which of PIVlab's results to read."),
     "encoding": _Wording("cp1252", "If letters in names or units look wrong."),
-    "decimal": _Wording("", "Whether a half is written 0.5 or 0,5."),
+    "decimal": _Wording("", "Whether one half is written 0.5 or 0,5."),
 }
 
 
@@ -59,7 +59,7 @@ class ImportForm(QWidget):
                 form.addRow(title, control)
 
     def options(self) -> ImportOptions:
-        """Raises `SettingsError` if what is typed makes no sense."""
+        """Raises `SettingsError` if what is typed is not valid."""
         return ImportOptions(**{name: self._value(name) for name in self.controls})
 
     def show_options(self, options: ImportOptions) -> None:
@@ -105,7 +105,7 @@ class ImportForm(QWidget):
             return control.isChecked()
         if isinstance(control, QComboBox):
             return control.currentData()
-        # Untouched text is not read back, since a name from a file may itself hold a comma.
+        # Unchanged text is not read back, since a name from a file may itself hold a comma.
         if control.text() == _text(shown := getattr(self._shown, name)):
             return shown
         text = control.text().strip().strip('"')  # Windows copies a path in quotes

@@ -57,11 +57,11 @@ class Manual(QDialog):
         text = page.read_text(encoding="utf-8").replace("```\n\n|", "```\n\n&nbsp;\n\n|")
         self.browser.setMarkdown(text)
         for block in _blocks(document):
-            _space(block)
+            _style_block(block)
             self._fit_images(block, page.parent)
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                _rule(frame)
+                _style_table(frame)
 
     def _fit_images(self, block: QTextBlock, folder: Path) -> None:
         for span in block.textFormats():
@@ -113,7 +113,7 @@ def _blocks(document: QTextDocument) -> list[QTextBlock]:
     return [document.findBlockByNumber(number) for number in range(document.blockCount())]
 
 
-def _space(block: QTextBlock) -> None:
+def _style_block(block: QTextBlock) -> None:
     style = block.blockFormat()
     if style.headingLevel():
         style.setTopMargin(18)
@@ -124,7 +124,7 @@ def _space(block: QTextBlock) -> None:
     QTextCursor(block).setBlockFormat(style)
 
 
-def _rule(table: QTextTable) -> None:
+def _style_table(table: QTextTable) -> None:
     style = table.format()
     style.setBorderCollapse(True)
     style.setBorder(0)

@@ -1,4 +1,4 @@
-"""The dry run: does on recorded image pairs what the rig will do."""
+"""The replay: runs a layout on recorded image pairs, as the rig will."""
 
 from pathlib import Path
 
@@ -39,9 +39,9 @@ class ReplayDialog(QDialog):
     def __init__(
         self, layout: Layout, jobs: Jobs, files: Jobs, parent: QWidget | None = None
     ) -> None:
-        """The results are saved through `files`, which neither Cancel nor closing cuts short."""
+        """The results are saved through `files`, so Cancel and closing do not stop the saving."""
         super().__init__(parent)
-        self.setWindowTitle("Dry run on recorded images")
+        self.setWindowTitle("Replay on recorded images")
         self._layout, self._jobs, self._files = layout, jobs, files
         self._images: list[Path] = []
         self._replay: Replay | None = None
@@ -67,10 +67,10 @@ class ReplayDialog(QDialog):
         self.save.clicked.connect(self._save)
         buttons.rejected.connect(self.reject)
         self.finished.connect(lambda: jobs.withdraw(_JOB))
-        self._settle(" ".join(self._obstacles), "warning")
+        self._show_state(" ".join(self._obstacles), "warning")
 
     def set_images(self, images: list[Path]) -> None:
-        """Files or folders of one recording. The run starts at once."""
+        """Choose the files or folders of one recording, and start the replay."""
         self._images = images
         more = f" and {len(images) - 1:,} more" if len(images) > 1 else ""
         self.images.setText(images[0].name + more)
@@ -82,17 +82,17 @@ class ReplayDialog(QDialog):
         self.pairing = QComboBox()
         for name, title in PAIRINGS.items():
             self.pairing.addItem(title, name)
-        tip = "Widens every search area on each side, for a flow faster than that of training."
+        tip = "Widens every search area on each side, for a flow that is faster than in training."
         self.extra_search = named(QSpinBox(), "Extra search", tip)
         self.extra_search.setRange(0, 256)
         self.extra_search.setSuffix(" pixels")
         tip = "A reading fails if its peak is not this many times the next highest."
-        self.least_ratio = _decimal("Least peak ratio", tip, 1, 20, defaults.least_ratio)
+        self.min_ratio = _decimal("Minimum peak ratio", tip, 1, 20, defaults.least_ratio)
         tip = "A reading fails if its correlation coefficient is lower."
-        self.least_height = _decimal("Least peak height", tip, 0, 1, defaults.least_height)
-        self.pairing.currentIndexChanged.connect(self._forget)
-        for box in (self.extra_search, self.least_ratio, self.least_height):
-            box.valueChanged.connect(self._forget)
+        self.min_height = _decimal("Minimum peak height", tip, 0, 1, defaults.least_height)
+        self.pairing.currentIndexChanged.connect(self._clear_results)
+        for box in (self.extra_search, self.min_ratio, self.min_height):
+            box.valueChanged.connect(self._clear_results)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
         self._form = QWidget()
@@ -100,8 +100,8 @@ class ReplayDialog(QDialog):
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Images", _row(self.images, self.choose_folder, self.choose_files))
         form.addRow("&Pairs", self.pairing)
-        ratio, height = (plain_label(f"Least peak {name}") for name in ("ratio", "height"))
-        limits = _row(self.extra_search, ratio, self.least_ratio, height, self.least_height)
+        ratio, height = (plain_label(f"Minimum peak {name}") for name in ("ratio", "height"))
+        limits = _row(self.extra_search, ratio, self.min_ratio, height, self.min_height)
         form.addRow("Extra search", limits)
         column = QVBoxLayout(self)
         column.setSpacing(10)
@@ -131,7 +131,7 @@ class ReplayDialog(QDialog):
     def _start(self) -> None:
         layout, images, pairing = self._layout, self._images, self.pairing.currentData()
         options = ReplayOptions(
-            self.extra_search.value(), self.least_ratio.value(), self.least_height.value()
+            self.extra_search.value(), self.min_ratio.value(), self.min_height.value()
         )
 
         def work(progress: Progress) -> tuple[ImagePairs, Replay]:
@@ -148,7 +148,7 @@ class ReplayDialog(QDialog):
             cancelled=self._stopped,
         )
         self.progress.setValue(0)
-        self._forget()
+        self._clear_results()
 
     def _advance(self, step: Step) -> None:
         self.message.setText(step.stage)
@@ -157,19 +157,19 @@ class ReplayDialog(QDialog):
     def _show(self, outcome: tuple[ImagePairs, Replay]) -> None:
         pairs, self._replay = outcome
         self.results.show_replay(self._replay, pairs.warnings)
-        self._settle(f"Replayed {pairs.description}.")
+        self._show_state(f"Replayed {pairs.description}.")
 
-    def _forget(self) -> None:
-        """Results never stand beside options that did not give them."""
+    def _clear_results(self) -> None:
+        """Clear the results, so that they are never shown with other options."""
         self._replay = None
         self.results.show_replay(None)
-        self._settle("")
+        self._show_state("")
 
     def _fail(self, error: FewpointError) -> None:
-        self._settle(str(error), "error")
+        self._show_state(str(error), "error")
 
     def _stopped(self) -> None:
-        self._settle("Stopped.")
+        self._show_state("Stopped.")
 
     def _save(self) -> None:
         filters = ";;".join(f"{each.title} (*{ending})" for ending, each in REPLAY_WRITERS.items())
@@ -181,10 +181,10 @@ class ReplayDialog(QDialog):
             f"save {path}",
             "Saving the results",
             lambda progress: write_replay(result, [path]),
-            lambda _: self._settle(f"Saved {path.name}.", "good") if isValid(self) else None,
+            lambda _: self._show_state(f"Saved {path.name}.", "good") if isValid(self) else None,
         )
 
-    def _settle(self, message: str, role: str = "muted") -> None:
+    def _show_state(self, message: str, role: str = "muted") -> None:
         running = self._jobs.active(_JOB)
         self.message.setText(spelt_out(message))
         theme.set_role(self.message, role)
@@ -195,9 +195,9 @@ class ReplayDialog(QDialog):
         self._form.setEnabled(not (running or self._obstacles))
 
 
-def _decimal(name: str, tip: str, least: float, most: float, value: float) -> QDoubleSpinBox:
+def _decimal(name: str, tip: str, low: float, high: float, value: float) -> QDoubleSpinBox:
     box = named(QDoubleSpinBox(), name, tip)
-    box.setRange(least, most)
+    box.setRange(low, high)
     box.setSingleStep(0.05)
     box.setValue(value)
     return box

@@ -1,4 +1,4 @@
-"""The outcome of a dry run: timing, each window's peaks, and the amplitudes."""
+"""The results of a replay: timing, each window's peaks, and the amplitudes."""
 
 import math
 
@@ -24,8 +24,8 @@ from gui.views.charts.series import Series
 _COLUMNS = {
     "Sensor": "",
     "Peak": "The median correlation coefficient, from 0 to 1.",
-    "Ratio": "The median height of the peak over the next highest.",
-    "Failed": "The share of the pairs in which the reading was rejected.",
+    "Ratio": "The median ratio of the peak's height to that of the next highest peak.",
+    "Failed": "The fraction of the pairs in which the reading was rejected.",
     "Shift (pixels)": "The median shift: columns to the right, then rows down.",
     "Remark": "",
 }

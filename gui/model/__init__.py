@@ -1,1 +1,1 @@
-"""What the window shows, apart from how: the document, its edits and its results."""
+"""The state of the window, without widgets: the document, its edits and its results."""

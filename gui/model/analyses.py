@@ -1,4 +1,4 @@
-"""Questions put to the data beside the layout: which method is best, how few sensors will do."""
+"""Analyses other than the design: comparing methods, and finding the fewest sensors."""
 
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,7 @@ from gui.model.look_ahead import as_many_as_fit
 from gui.model.tuning import without_unused_values
 from gui.support.jobs import Jobs
 
-_MAX_SENSORS_SOUGHT = 100
+_MAX_SENSORS_TRIED = 100
 
 
 class Analyses(QObject):
@@ -60,9 +60,9 @@ class Analyses(QObject):
             settings = self._document.settings
             if recommended := self._document.recommended:
                 settings = settings.with_hyperparameters(recommended)
-            most = replace(settings, sensors=max(settings.sensors, _MAX_SENSORS_SOUGHT), kept=())
-            ask = partial(data.study.fewest_sensors, target_error=target)
-            work = partial(as_many_as_fit, ask, most)
+            largest = replace(settings, sensors=max(settings.sensors, _MAX_SENSORS_TRIED), kept=())
+            compute = partial(data.study.fewest_sensors, target_error=target)
+            work = partial(as_many_as_fit, compute, largest)
             take = partial(self._take_fewest, target, settings.method == AUTO)
             self._jobs.submit("fewest", "Finding the fewest sensors", work, take)
 
@@ -70,7 +70,7 @@ class Analyses(QObject):
         self._jobs.withdraw("compare", "fewest")
 
     def _common_settings(self) -> Settings:
-        """The settings that every method of a comparison shares."""
+        """The settings that are the same for every method of a comparison."""
         return without_unused_values(edits.with_method(self._document.settings, Settings.method))
 
     def _take(self, settings: Settings, comparison: Comparison) -> None:

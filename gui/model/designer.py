@@ -1,4 +1,4 @@
-"""Keeps the layout, and what is drawn with it, in step with the document."""
+"""Recomputes the layout, and the results that are drawn with it, when the document changes."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -17,20 +17,20 @@ from gui.model.edits import SensorPositions
 from gui.model.look_ahead import MAX_CHARTED, LookAhead
 from gui.support.jobs import Jobs
 
-_SETTLING_TIME = 120  # ms without an edit before the engine is asked
-_REMEMBERED = 12  # layouts, so that undo is answered at once
-_REMEMBERED_BYTES = 200_000_000
+_EDIT_DELAY = 120  # ms without an edit before a design starts
+_CACHED_LAYOUTS = 12  # so that undo needs no new design
+_CACHE_BYTES = 200_000_000
 _JOBS = ("survey", "design", "estimate", "candidates", "spectrum")
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A layout run over the open data."""
+    """A layout's amplitudes for the open data."""
 
     layout: Layout
     amplitudes: Floats
     check: Check | None
-    """Its score here, if it was designed on other data."""
+    """The layout's error on the open data, if it was designed on other data."""
 
 
 class Designer(QObject):
@@ -53,8 +53,8 @@ class Designer(QObject):
         self._estimate: Estimate | None = None
         self._designed: list[Estimate] = []
         self._picks: tuple[int, ...] | None = None
-        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_TIME)
-        self._settling.timeout.connect(self._follow_edit)
+        self._edit_timer = QTimer(self, singleShot=True, interval=_EDIT_DELAY)
+        self._edit_timer.timeout.connect(self._follow_edit)
         document.data_changed.connect(self._forget)
         document.settings_changed.connect(self._edited)
         document.changed.connect(self.changed)
@@ -62,31 +62,31 @@ class Designer(QObject):
 
     @property
     def working(self) -> bool:
-        """Whether a new layout is on its way."""
-        awaited = self._settling.isActive() and self.automatic and self._document.stale
+        """Whether a new layout is being designed, or soon will be."""
+        awaited = self._edit_timer.isActive() and self.automatic and self._document.stale
         return awaited or self._jobs.active("design")
 
     @property
     def settled(self) -> bool:
-        return not self._settling.isActive() and not self._jobs.busy
+        return not self._edit_timer.isActive() and not self._jobs.busy
 
     @property
     def estimate(self) -> Estimate | None:
-        """That of the document's layout, once it is known."""
+        """The estimate by the document's layout, or None until it has been computed."""
         estimate = self._estimate
         return estimate if estimate and estimate.layout is self._document.layout else None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         document, check = self._document, self.estimate and self.estimate.check
-        # A layout's warnings include the survey's, and are the more exact.
+        # A layout's warnings include the survey's, and are more exact.
         findings = document.layout if self.working or not document.stale else None
-        reading = document.snapshots and document.snapshots.source
-        sources = (check, findings or self.survey, reading)
+        source = document.snapshots and document.snapshots.source
+        sources = (check, findings or self.survey, source)
         return tuple(dict.fromkeys(text for item in sources if item for text in item.warnings))
 
-    def sensor_positions(self) -> tuple[SensorPositions, bool]:
-        """The sensors to show, and whether they answer to the present settings."""
+    def shown_sensors(self) -> tuple[SensorPositions, bool]:
+        """The sensors to show, and whether they match the present settings."""
         document = self._document
         settings, layout = document.settings, document.layout
         if document.stale:
@@ -108,8 +108,8 @@ class Designer(QObject):
         self._refusing = False
         self._start(design=True)
 
-    def review(self) -> None:
-        """Work out what is drawn with the layout, and leave the layout as it is."""
+    def refresh(self) -> None:
+        """Compute the results that are drawn with the layout, without designing it again."""
         self._start(design=False)
 
     def set_automatic(self, automatic: bool) -> None:
@@ -118,7 +118,7 @@ class Designer(QObject):
             self._follow_edit()
 
     def stop(self) -> None:
-        self._settling.stop()
+        self._edit_timer.stop()
         self._jobs.withdraw(*_JOBS)
 
     def _forget(self) -> None:
@@ -136,7 +136,7 @@ class Designer(QObject):
             self._take(known[0])
         self._refusing &= document.stale
         if document.data:
-            self._settling.start()
+            self._edit_timer.start()
 
     def _follow_edit(self) -> None:
         if self.automatic or not self._document.stale:
@@ -151,7 +151,7 @@ class Designer(QObject):
         self.stop()
         submit, failed = self._jobs.submit, self._fail
         survey = partial(data.study.survey, settings)
-        submit("survey", "Surveying the data", survey, self._take_survey, failed=failed)
+        submit("survey", "Computing the statistics", survey, self._take_survey, failed=failed)
         if design:
             title = "Recommending a layout" if settings.method == AUTO else "Designing the layout"
             work = partial(_design, data, settings)
@@ -159,12 +159,12 @@ class Designer(QObject):
         elif layout is not None and self.estimate is None:
             work = partial(_estimate, data, layout)
             submit("estimate", "Estimating the field", work, self._take_estimate, failed=failed)
-        self._survey_further(data, settings)
+        self._find_candidates_and_modes(data, settings)
         if not design:
             self.ahead.extend()
 
-    def _survey_further(self, data: Data, settings: Settings) -> None:
-        # What stops these stops the design too, which reports it.
+    def _find_candidates_and_modes(self, data: Data, settings: Settings) -> None:
+        # An error in these jobs also stops the design, which reports it.
         self._jobs.submit(
             "candidates",
             "Finding where sensors may go",
@@ -200,8 +200,8 @@ class Designer(QObject):
     def _take(self, estimate: Estimate) -> None:
         layout, self._estimate = estimate.layout, estimate
         others = [each for each in self._designed if each.layout.settings != layout.settings]
-        room = min(_REMEMBERED, 1 + _REMEMBERED_BYTES // layout.modes.nbytes)
-        self._designed = [estimate, *others][:room]
+        limit = min(_CACHED_LAYOUTS, 1 + _CACHE_BYTES // layout.modes.nbytes)
+        self._designed = [estimate, *others][:limit]
         self._refusing = False
         self._document.set_layout(layout)
         self.ahead.extend()

@@ -1,4 +1,4 @@
-"""The work in hand: all that a project file holds, and its undo history."""
+"""The open document: everything that a project file holds, and the undo history."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -34,36 +34,36 @@ class Data:
     snapshots: Snapshots
     study: Study
     memory: int | None
-    """The budget that they were read under."""
+    """The memory budget in bytes with which the snapshots were read."""
 
 
 @dataclass(frozen=True)
 class _State:
-    """What undo swaps."""
+    """The part of the document that undo and redo restore."""
 
     tuning: Tuning
-    kept: tuple[StoredLayout, ...] = ()
+    stored: tuple[StoredLayout, ...] = ()
     adopted: Layout | None = None
-    """A finished layout to show as it stands, in place of one designed from the settings."""
+    """A finished layout to show unchanged, instead of one designed from the settings."""
     data_version: int = 0
-    """Of the data over which that layout was accepted. Undo does not bring old data back."""
+    """The version of the data when this state was made. Undo does not restore older data."""
 
 
 class Document(QObject):
     opened = Signal()
-    """Other work has taken the place of the last."""
+    """Another document has replaced the open one."""
     data_changed = Signal()
     settings_changed = Signal()
     layout_changed = Signal()
-    kept_changed = Signal()
+    stored_changed = Signal()
     image_changed = Signal()
     changed = Signal()
-    """Follows each of the above, and saving."""
+    """Emitted after each of the other signals, and after saving."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.revision = 0
-        """Counts the edits, undoing included."""
+        """Counts the edits, including undo and redo."""
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_LIMIT)
         self.history.cleanChanged.connect(self.changed)
@@ -78,7 +78,7 @@ class Document(QObject):
         self.options = project.import_options
         self.checksum = project.checksum
         self.layout = project.layout
-        self._of_old_data = project.layout if project.layout_outdated else None
+        self._layout_of_old_data = project.layout if project.layout_outdated else None
         self.image_path = project.image
         self.image: Floats | None = None
         self.view = project.view
@@ -105,8 +105,8 @@ class Document(QObject):
         return layout.hyperparameters if layout.source.checksum == self.checksum else None
 
     @property
-    def kept(self) -> tuple[StoredLayout, ...]:
-        return self._state.kept
+    def stored(self) -> tuple[StoredLayout, ...]:
+        return self._state.stored
 
     @property
     def snapshots(self) -> Snapshots | None:
@@ -119,13 +119,13 @@ class Document(QObject):
 
     @property
     def stated_rig(self) -> Rig:
-        """What the files say of the camera. The settings' rig goes over it."""
+        """The rig from the files' headers. The rig in the settings overrides it."""
         known = self.snapshots or self.layout
         return known.rig if known else Rig()
 
     @property
     def rig(self) -> Rig:
-        """That which an export would hold. A layout from other data keeps its own."""
+        """The rig that an export would hold. A layout from other data keeps its own rig."""
         if self.layout and not self.stale:
             return self.layout.rig
         return self.settings.rig.over(self.stated_rig)
@@ -136,19 +136,21 @@ class Document(QObject):
 
     @property
     def adopted(self) -> bool:
-        """Whether the layout stands as it was opened, rather than designed here."""
+        """Whether the layout is shown as it was opened or stored, and not designed again."""
         return self._state.adopted is not None
 
     @property
     def outdated(self) -> bool:
-        """Whether the layout is of other data, and the user has not taken it as it stands."""
+        """Whether the layout was designed on other data, and the user has not accepted it."""
         if self.layout is None or self.adopted:
             return False
-        return self.layout is self._of_old_data or self.layout.source.checksum != self.checksum
+        return (
+            self.layout is self._layout_of_old_data or self.layout.source.checksum != self.checksum
+        )
 
     @property
     def stale(self) -> bool:
-        """Whether the layout is missing, or does not answer to the settings and the data."""
+        """Whether the layout is missing, or does not match the settings and the data."""
         return self.layout is None or self.outdated or self.layout.settings != self.settings
 
     @property
@@ -162,26 +164,26 @@ class Document(QObject):
     def open(self, project: Project, path: Path | None = None, data: Data | None = None) -> None:
         self._reset(project, path, data)
         self._announce(self.opened, self.data_changed, self.settings_changed, self.layout_changed)
-        self._announce(self.kept_changed, self.image_changed)
+        self._announce(self.stored_changed, self.image_changed)
         self.history.clear()
 
     def open_data(self, data: Data) -> None:
-        """Start anew on the default settings, with fewer modes if the series is short."""
-        checksum, most_modes = data.snapshots.source.checksum, len(data.snapshots) - 1
-        settings = Settings(modes=most_modes if most_modes < DEFAULT_MODES else None)
+        """Start a new document with default settings, and fewer modes if the series is short."""
+        checksum, max_modes = data.snapshots.source.checksum, len(data.snapshots) - 1
+        settings = Settings(modes=max_modes if max_modes < DEFAULT_MODES else None)
         self.open(Project(data.inputs, data.options, checksum, settings), data=data)
 
     def attach(self, data: Data) -> None:
-        """Put other snapshots of the same field under the work."""
+        """Replace the snapshots with others of the same field, without closing the document."""
         settings = self.settings
         before = (self.inputs, self.options, self.checksum)
         after = (data.inputs, data.options, data.snapshots.source.checksum)
         if self.inputs and before != after:
             self._touched = True
             if before[1:] != after[1:]:
-                self._of_old_data = self.layout
+                self._layout_of_old_data = self.layout
                 self._data_version += 1
-                self._state = self._over_present_data(self._state)
+                self._state = self._for_present_data(self._state)
         self.inputs, self.options, self.checksum = after
         self.data, self.data_problem = data, ""
         self._announce(self.data_changed)
@@ -210,35 +212,37 @@ class Document(QObject):
         if settings != self.settings:
             self._push(text, replace(self._state, tuning=Tuning(settings), adopted=None))
 
-    def adopt(self, text: str, layout: Layout, keep_as: str | None = None) -> None:
+    def adopt(self, text: str, layout: Layout, store_as: str | None = None) -> None:
         """Show a finished layout with the settings that made it."""
-        kept = (
-            (*self.kept, StoredLayout(self.unused_name(keep_as), layout)) if keep_as else self.kept
+        stored = (
+            (*self.stored, StoredLayout(self.unused_name(store_as), layout))
+            if store_as
+            else self.stored
         )
         tuning = self._state.tuning.replaced(layout.settings)
-        self._push(text, _State(tuning, kept, layout, self._data_version))
+        self._push(text, _State(tuning, stored, layout, self._data_version))
 
     def revert(self) -> None:
-        """Take a stale layout back, with the settings that made it."""
+        """Make a stale layout current again, with the settings that made it."""
         if self.layout is not None:
             self.adopt("Revert to the last layout", self.layout)
 
-    def keep(self) -> None:
-        """Put the layout aside, for comparing with others."""
+    def store(self) -> None:
+        """Add the layout to the stored layouts."""
         if self.layout is not None:
-            name = self.unused_name(f"Layout {len(self.kept) + 1}")
-            self.set_kept("Keep layout", (*self.kept, StoredLayout(name, self.layout)))
+            name = self.unused_name(f"Layout {len(self.stored) + 1}")
+            self.set_stored("Store layout", (*self.stored, StoredLayout(name, self.layout)))
 
     def unused_name(self, wanted: str) -> str:
-        taken = {entry.name for entry in self.kept}
+        taken = {entry.name for entry in self.stored}
         names = chain([wanted], (f"{wanted} ({number})" for number in count(2)))
         return next(name for name in names if name not in taken)
 
-    def set_kept(self, text: str, kept: tuple[StoredLayout, ...]) -> None:
-        self._push(text, replace(self._state, kept=kept))
+    def set_stored(self, text: str, stored: tuple[StoredLayout, ...]) -> None:
+        self._push(text, replace(self._state, stored=stored))
 
     def set_layout(self, layout: Layout) -> None:
-        """Take the layout that was designed from the present settings and data."""
+        """Set the layout that was designed from the present settings and data."""
         self._touched |= self.path is not None and self.history.isClean()
         self._state = replace(self._state, adopted=None)
         self.layout = layout
@@ -250,14 +254,14 @@ class Document(QObject):
         self._announce(self.image_changed)
 
     def touch(self) -> None:
-        """Count the work as unsaved."""
+        """Mark the document as modified."""
         self._touched = True
         self._announce()
 
     def mark_saved(self, path: Path) -> None:
         self.path, self._touched = path, False
         if not self.stale:
-            # So that undoing back to here gives the very layout that was saved.
+            # So that undoing back to here gives exactly the layout that was saved.
             self._state = replace(self._state, adopted=self.layout)
         self.history.setClean()
         self._announce()
@@ -270,7 +274,7 @@ class Document(QObject):
             self.settings,
             self.layout,
             self.outdated,
-            self.kept,
+            self.stored,
             self.image_path,
             view,
         )
@@ -278,14 +282,14 @@ class Document(QObject):
     def _push(self, text: str, state: _State, gesture: object = None) -> None:
         self.history.push(_Swap(self, text, state, gesture))
 
-    def _over_present_data(self, state: _State) -> _State:
+    def _for_present_data(self, state: _State) -> _State:
         if state.data_version == self._data_version:
             return state
         tuning = state.tuning.searching_again()
         return replace(state, tuning=tuning, adopted=None, data_version=self._data_version)
 
     def _swap(self, state: _State) -> _State:
-        before, state = self._state, self._over_present_data(state)
+        before, state = self._state, self._for_present_data(state)
         self._state = state
         self.revision += 1
         signals = []
@@ -294,8 +298,8 @@ class Document(QObject):
             if state.adopted is not None:
                 self.layout = state.adopted
                 signals.append(self.layout_changed)
-        if state.kept != before.kept:
-            signals.append(self.kept_changed)
+        if state.stored != before.stored:
+            signals.append(self.stored_changed)
         self._announce(*signals)
         return before
 
@@ -304,7 +308,7 @@ class Document(QObject):
             signal.emit()
 
 
-@lru_cache(maxsize=1)  # asked at every edit, and the disk may be a slow network's
+@lru_cache(maxsize=1)  # called at every edit, and the data may be on a slow network drive
 def _name_of(inputs: tuple[str, ...]) -> str:
     if not inputs:
         return "layout"
@@ -317,7 +321,7 @@ def _name_of(inputs: tuple[str, ...]) -> str:
 
 
 class _Swap(QUndoCommand):
-    """Holds whichever state the document does not."""
+    """An undo step. Both undo and redo exchange its state with the state of the document."""
 
     def __init__(self, document: Document, text: str, state: _State, gesture: object) -> None:
         super().__init__(text)

@@ -1,6 +1,6 @@
-"""Edits of a layout, each from one `Settings` to the next.
+"""Edits of a layout. Each takes a `Settings` value and returns a new one.
 
-A hand edit fixes every sensor on show: the pinned ones in `pins` and the others in `kept`.
+An edit by hand fixes every sensor: the pinned ones in `pins` and the others in `kept`.
 """
 
 from collections.abc import Collection
@@ -39,10 +39,10 @@ class SensorPositions:
         return replace(self, positions=(*self.positions, position))
 
     def without(self, indices: Collection[int]) -> "SensorPositions":
-        left = [index for index in range(len(self)) if index not in indices]
-        if not left:
+        remaining = [index for index in range(len(self)) if index not in indices]
+        if not remaining:
             raise SettingsError("A layout needs at least one sensor.")
-        return self._reordered(left, sum(index < self.pinned for index in left))
+        return self._reordered(remaining, sum(index < self.pinned for index in remaining))
 
     def with_pins(self, indices: Collection[int], pinned: bool) -> "SensorPositions":
         pins = set(range(self.pinned))
@@ -64,13 +64,13 @@ def with_sensors(settings: Settings, sensors: SensorPositions) -> Settings:
 
 
 def with_count(settings: Settings, count: int) -> Settings:
-    """More sensors come from the selector. Fewer drop the last ranks, but never a pin."""
+    """Settings for another count. A lower count drops the last ranks, but never a pin."""
     count = max(count, len(settings.pins))
     return replace(settings, sensors=count, kept=settings.kept[: count - len(settings.pins)])
 
 
 def with_method(settings: Settings, method: str) -> Settings:
-    """Another selector, which chooses all but the pins afresh."""
+    """Settings for another method, which selects all sensors except the pinned ones."""
     return replace(settings, method=method, kept=())
 
 
@@ -80,7 +80,7 @@ def recommended(settings: Settings) -> Settings:
 
 
 def with_zones(settings: Settings, zones: Zones) -> Settings:
-    """New zones. The selector replaces the unpinned sensors that they shut out."""
+    """Settings with new zones. The method replaces the kept sensors that they exclude."""
     if not settings.kept:
         return replace(settings, zones=zones)
     points = np.array(settings.kept)
@@ -91,6 +91,6 @@ def with_zones(settings: Settings, zones: Zones) -> Settings:
     return replace(settings, zones=zones, kept=kept)
 
 
-def begins(longer: Settings, settings: Settings) -> bool:
-    """Whether a nested method's layout for `settings` is the start of that for `longer`."""
+def is_prefix(longer: Settings, settings: Settings) -> bool:
+    """Whether a nested method's layout for `settings` is the start of its `longer` layout."""
     return settings.sensors <= longer.sensors and with_count(longer, settings.sensors) == settings

@@ -1,4 +1,4 @@
-"""The selected sensors, and what can be done to sensors by hand."""
+"""The selected sensors, and the edits that the user makes by hand."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -22,50 +22,48 @@ class HandEditor(QObject):
     def __init__(self, document: Document, designer: Designer) -> None:
         super().__init__(document)
         self._document, self._designer = document, designer
-        # By place, so that the selection follows a sensor whose rank changes.
+        # By position, so that the selection follows a sensor whose rank changes.
         self._selected: set[Position] = set()
         document.opened.connect(self._selected.clear)
 
     @property
     def selection(self) -> tuple[int, ...]:
-        positions = self._designer.sensor_positions()[0].positions if self._selected else ()
-        return tuple(index for index, place in enumerate(positions) if place in self._selected)
+        positions = self._designer.shown_sensors()[0].positions if self._selected else ()
+        return tuple(
+            index for index, position in enumerate(positions) if position in self._selected
+        )
 
     def select(self, indices: Collection[int]) -> None:
-        positions = self._designer.sensor_positions()[0].positions
+        positions = self._designer.shown_sensors()[0].positions
         self._select({positions[index] for index in indices if index < len(positions)})
 
     def move(self, index: int, position: Position) -> None:
-        self._place(
-            "Move sensor", position, lambda sensor_positions, at: sensor_positions.moved(index, at)
-        )
+        self._place("Move sensor", position, lambda sensors, at: sensors.moved(index, at))
 
     def add(self, position: Position) -> None:
         self._place("Add sensor", position, SensorPositions.added)
 
     def remove(self, indices: Collection[int]) -> None:
         if indices:
-            self._apply(
-                "Remove sensors", lambda sensor_positions: sensor_positions.without(indices)
-            )
+            self._apply("Remove sensors", lambda sensors: sensors.without(indices))
 
     def pin(self, indices: Collection[int], pinned: bool) -> None:
         if indices:
             text = "Pin sensors" if pinned else "Unpin sensors"
-            self._apply(text, lambda sensor_positions: sensor_positions.with_pins(indices, pinned))
+            self._apply(text, lambda sensors: sensors.with_pins(indices, pinned))
 
     def toggle_pins(self) -> None:
-        """Pin the selection, or unpin it if it all is."""
+        """Pin the selected sensors, or unpin them if all of them are pinned."""
         if selection := self.selection:
-            self.pin(selection, max(selection) >= self._designer.sensor_positions()[0].pinned)
+            self.pin(selection, max(selection) >= self._designer.shown_sensors()[0].pinned)
 
     def complete(self) -> None:
-        """Let the selector choose all but the pinned sensors."""
+        """Let the method select all sensors except the pinned ones."""
         self._document.edit("Complete around pins", replace(self._document.settings, kept=()))
         self._designer.run()
 
     def set_count(self, count: int, gesture: object = None) -> None:
-        # From the longer layout's settings, which still hold the hand-placed sensors cut off.
+        # The longer layout's settings still hold the kept sensors that a lower count dropped.
         longer = self._designer.ahead.longer
         settings = longer.settings if longer else self._document.settings
         self._document.edit("Change sensor count", edits.with_count(settings, count), gesture)
@@ -98,22 +96,22 @@ class HandEditor(QObject):
         x, y = snapshots.plane.points[point].tolist()
         if candidates is not None and not candidates[point]:
             self.declined.emit(f"No sensor may go at ({x:.6g}, {y:.6g}).")
-        elif self._apply(text, lambda sensor_positions: edit(sensor_positions, (x, y))):
+        elif self._apply(text, lambda sensors: edit(sensors, (x, y))):
             self._select({(x, y)})
 
     def _apply(self, text: str, edit: Callable[[SensorPositions], SensorPositions]) -> bool:
         if not self._has_data():
             return False
         document = self._document
-        sensor_positions, current = self._designer.sensor_positions()
-        if current and len(sensor_positions) < document.settings.sensors:
+        sensors, current = self._designer.shown_sensors()
+        if current and len(sensors) < document.settings.sensors:
             self.declined.emit("The sensors are still being chosen.")
             return False
         try:
-            edited = edit(sensor_positions)
+            edited = edit(sensors)
         except SettingsError as error:
             self.declined.emit(str(error))
             return False
-        if edited != sensor_positions:
+        if edited != sensors:
             document.edit(text, edits.with_sensors(document.settings, edited))
         return True

@@ -1,4 +1,4 @@
-"""A longer layout than was asked for. Greedy layouts nest, so it answers for every count."""
+"""Designs a longer layout in the background. If layouts nest, it gives every smaller count."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,20 +13,20 @@ from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import Settings
 from gui.model.document import Document
-from gui.model.edits import begins
+from gui.model.edits import is_prefix
 from gui.model.tuning import applicable_values
 from gui.support.jobs import Jobs
 
-Answer = TypeVar("Answer")
+Result = TypeVar("Result")
 
 MAX_CHARTED = 100
-"""Beyond this count, the errors of all the smaller counts take far longer than the design."""
+"""Above this count, the errors of all smaller counts take far longer than the design."""
 
 _STRIDE = 20
 
 
-def reach(count: int) -> int:
-    """How far the count slider goes, and how far is looked ahead, from `count` sensors."""
+def look_ahead_count(count: int) -> int:
+    """The maximum of the count slider and of the look-ahead, for a layout of `count` sensors."""
     return max(2, -(-count // _STRIDE) + 1) * _STRIDE
 
 
@@ -54,28 +54,28 @@ class LookAhead(QObject):
         document = self._document
         own = None if document.outdated or document.adopted else document.layout
         for layout in (self._layout, own):
-            if layout and nests(layout.settings) and begins(layout.settings, document.settings):
+            if layout and nests(layout.settings) and is_prefix(layout.settings, document.settings):
                 return layout
         return None
 
     def extend(self) -> None:
-        """Look beyond the document's layout, unless that has been done."""
+        """Start to design a longer layout, unless a long enough one was already requested."""
         document = self._document
         settings = document.settings
         if document.data is None or document.stale or not nests(settings):
             return
         if settings.sensors >= MAX_CHARTED:
             return
-        wanted = replace(settings, sensors=min(reach(settings.sensors), MAX_CHARTED))
+        wanted = replace(settings, sensors=min(look_ahead_count(settings.sensors), MAX_CHARTED))
         if self._asked and self._asked.sensors >= wanted.sensors:
             return
         self._asked = wanted
         self._jobs.submit(
             "look ahead",
-            "Looking ahead to more sensors",
+            "Preparing layouts with more sensors",
             partial(as_many_as_fit, partial(document.data.study.design, curve=True), wanted),
             self._take,
-            failed=lambda _: None,  # the slider then waits for each design, which says why
+            failed=lambda _: None,  # the slider then waits for each design, which reports the error
             cancelled=self._allow_again,
             background=True,
         )
@@ -88,7 +88,7 @@ class LookAhead(QObject):
         self._asked = None
 
     def _drop_if_useless(self) -> None:
-        if self._asked and not begins(self._asked, self._document.settings):
+        if self._asked and not is_prefix(self._asked, self._document.settings):
             self._forget()
 
     def _forget(self) -> None:
@@ -96,11 +96,13 @@ class LookAhead(QObject):
         self._jobs.withdraw("look ahead")
 
 
-def as_many_as_fit(ask: Callable[..., Answer], settings: Settings, progress: Progress) -> Answer:
-    """Put a question about more sensors than the user chose, or as many as there is room for."""
+def as_many_as_fit(
+    compute: Callable[..., Result], settings: Settings, progress: Progress
+) -> Result:
+    """Call `compute` with the settings' count or, if that is too many, with as many as fit."""
     try:
-        return ask(settings, progress=progress)
+        return compute(settings, progress=progress)
     except ConstraintError as error:
         if not max(len(settings.fixed), 1) <= error.fitted < settings.sensors:
             raise
-        return ask(replace(settings, sensors=error.fitted), progress=progress)
+        return compute(replace(settings, sensors=error.fitted), progress=progress)

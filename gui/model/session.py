@@ -1,4 +1,4 @@
-"""The models of one window, wired together."""
+"""The models of one window, connected to each other."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -22,26 +22,26 @@ OPENING = "open"
 
 class Session(QObject):
     notice = Signal(str)
-    """A passing remark for the status bar."""
+    """A temporary message for the status bar."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.jobs = Jobs(self)
         self.files = Jobs(self)
-        """For small files and exports, which neither wait for the engine nor stop with it."""
+        """The queue for small files and exports. It runs independently of the engine queue."""
         self.document = Document(self)
         self.designer = Designer(self.document, self.jobs)
         self.editor = HandEditor(self.document, self.designer)
         self.analyses = Analyses(self.document, self.designer, self.jobs)
         self.view_state: Callable[[], dict[str, Any]] = dict
-        """How the field is being shown, for a project to remember."""
+        """Returns the state of the field view, which is saved with a project."""
         self.designer.automatic = recall("automatic", True)
         self.editor.declined.connect(self.notice)
         self.analyses.answered.connect(self.notice)
 
     @property
     def memory(self) -> int | None:
-        """The budget in bytes, or None for the default. It belongs to the computer."""
+        """The memory budget in bytes, or None for the default. It is not saved with a project."""
         return max(recall("memory", 0), 0) or None
 
     @memory.setter
@@ -59,7 +59,7 @@ class Session(QObject):
         done: Callable[[Result], None],
         failed: Callable[[FewpointError], None] | None = None,
     ) -> None:
-        """Start to open something, which supersedes whatever the engine is doing."""
+        """Start a job that opens a file, and stop the running design and analyses."""
         self.designer.stop()
         self.analyses.stop()
         self.jobs.submit(OPENING, title, work, done, failed=failed)

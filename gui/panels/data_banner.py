@@ -1,4 +1,4 @@
-"""Says when the data under a layout is absent or has changed, and offers the remedy."""
+"""A banner for when a layout's data is missing or has changed, with buttons to fix that."""
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
@@ -29,7 +29,7 @@ class DataBanner(QFrame):
     def _show(self) -> None:
         absent = self._session.document.data is None
         text = self._text()
-        self.note.say(text)
+        self.note.show_text(text)
         self.locate_folder.setVisible(absent)
         self.locate_files.setVisible(absent)
         self.redesign.setVisible(not absent)

@@ -1,4 +1,4 @@
-"""Joins the field view to the session: results go one way, gestures the other."""
+"""Connects the field view to the session: it shows the results and passes on the edits."""
 
 from collections.abc import Callable
 from typing import Any
@@ -26,21 +26,21 @@ class FieldLink(QObject):
         view.image_requested.connect(commands.load_image.trigger)
         view.image_removed.connect(commands.clear_image.trigger)
         view.notice.connect(session.notice)
-        editor.declined.connect(self._take_back_gesture)
+        editor.declined.connect(self._undo_drawn_edit)
         editor.selection_changed.connect(self._show)
         session.designer.changed.connect(self._show)
-        session.document.opened.connect(self._start_afresh)
+        session.document.opened.connect(self._reset)
         session.view_state = view.view_state
-        self._start_afresh()
+        self._reset()
 
-    def _start_afresh(self) -> None:
+    def _reset(self) -> None:
         self._drawn.clear()
         self._view.set_layout(None)
         self._show()
         self._view.restore_view_state(self._session.document.view)
 
-    def _take_back_gesture(self) -> None:
-        """The view has already drawn an edit that was not made."""
+    def _undo_drawn_edit(self) -> None:
+        """Redraw the sensors and zones, because the view shows an edit that was declined."""
         self._drawn.pop("set_sensors", None)
         self._drawn.pop("set_zones", None)
         self._show()
@@ -58,10 +58,10 @@ class FieldLink(QObject):
         self._draw(view.set_zones, document.settings.zones)
         self._draw(view.set_rig, document.rig)
         self._draw(view.set_image, document.image)
-        sensor_positions, current = designer.sensor_positions()
-        if self._is_new("set_sensors", sensor_positions, current):
-            positions = np.array(sensor_positions.positions) if sensor_positions else None
-            view.set_sensors(positions, range(sensor_positions.pinned), stale=not current)
+        sensors, current = designer.shown_sensors()
+        if self._is_new("set_sensors", sensors, current):
+            positions = np.array(sensors.positions) if sensors else None
+            view.set_sensors(positions, range(sensors.pinned), stale=not current)
             self._drawn.pop("set_selection", None)
         self._draw(view.set_selection, self._session.editor.selection)
 

@@ -1,4 +1,4 @@
-"""The first thing seen: open, recent, example."""
+"""The start page: open data, a recent item or the example."""
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QShowEvent
@@ -49,7 +49,7 @@ class StartPage(QWidget):
         layout = QVBoxLayout(column)
         layout.setSpacing(18)
         layout.addStretch(2)
-        layout.addWidget(_masthead())
+        layout.addWidget(_header())
         layout.addLayout(cards)
         layout.addWidget(
             plain_label(f"Reads {', '.join(kind.title for kind in FORMATS)}.", "muted")
@@ -107,7 +107,7 @@ class StartPage(QWidget):
         self.recent_chosen.emit(self._entries[self.recent.row(item)])
 
 
-def _masthead() -> QWidget:
+def _header() -> QWidget:
     words = QWidget()
     layout = QVBoxLayout(words)
     layout.setContentsMargins(0, 0, 0, 0)

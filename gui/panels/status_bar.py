@@ -1,4 +1,4 @@
-"""Passing remarks, and the progress of the running job with its Cancel."""
+"""The status bar: temporary messages, the progress of the running job, and Cancel."""
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
@@ -26,13 +26,13 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         self.setContentsMargins(6, 0, 6, 0)
         self.setMinimumHeight(self.sizeHint().height())
-        session.notice.connect(self._remark)
+        session.notice.connect(self._show_notice)
         session.jobs.progressed.connect(self._advance)
         session.jobs.changed.connect(self._follow_jobs)
         session.files.changed.connect(self._follow_jobs)
         self._follow_jobs()
 
-    def _remark(self, text: str) -> None:
+    def _show_notice(self, text: str) -> None:
         self.showMessage(text, _NOTICE_TIME)
 
     def _advance(self, step: Step) -> None:
@@ -41,7 +41,7 @@ class StatusBar(QStatusBar):
         self._fill(step.fraction)
 
     def _fill(self, fraction: float) -> None:
-        # Left to itself, the bar would have the whole window painted before it returned.
+        # Otherwise `setValue` repaints the whole window before it returns.
         self.progress.setUpdatesEnabled(False)
         self.progress.setValue(round(fraction * _TICKS))
         self.progress.setUpdatesEnabled(True)

@@ -25,7 +25,7 @@ def _needs_display_server() -> bool:
 
 
 def no_display() -> str | None:
-    """What to do if it is plain, before Qt is tried, that there is no screen."""
+    """What to do if it is clear, before Qt is tried, that there is no screen."""
     chosen = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
     if chosen or not _needs_display_server():
         return None
@@ -64,8 +64,8 @@ def platform_failure(plugins: Path) -> str:
     )
 
 
-def tell(advice: str) -> None:
-    """On standard error, or where a windowed program on Windows has none, in a message box."""
+def show_advice(advice: str) -> None:
+    """Print to standard error, or show a message box on Windows if there is no such stream."""
     if sys.stderr is not None:
         print(advice, file=sys.stderr, flush=True)
     elif sys.platform == "win32":

@@ -1,4 +1,4 @@
-"""An unexpected error goes to the log and to a dialog, and the program runs on."""
+"""An unexpected error goes to the log and to a dialog, and the program continues."""
 
 import contextlib
 import faulthandler
@@ -29,7 +29,7 @@ def log_file() -> Path:
 
 
 def start_log() -> None:
-    """Without a folder to write to, the program goes on with no log."""
+    """Without a folder to write to, the program continues with no log."""
     with contextlib.suppress(OSError):
         log_file().parent.mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(log_file(), "a", _LOG_SIZE, 1, "utf-8", delay=True)
@@ -63,7 +63,7 @@ class FaultReporter(QObject):
         self.reported.emit(details)
 
     def _show(self, details: str) -> None:
-        # An error that repeats, say at every paint, must not bury the window in dialogs.
+        # An error that repeats, for example at every paint, must not open a dialog each time.
         if self._dialog is None:
             self._dialog = FaultDialog(self._window)
         if not self._dialog.isVisible():
@@ -84,7 +84,7 @@ class FaultDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(
             plain_label(
-                f"That did not work, through a fault in {NAME}. Your work is still open, and can "
+                f"The action failed because of a bug in {NAME}. Your work is still open, and can "
                 f"be saved. Please report these details, which are also in {log_file()}."
             )
         )

@@ -1,4 +1,4 @@
-"""File dialogs that start where the user last was for the same purpose."""
+"""File dialogs that start in the folder that was last used for the same purpose."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ from gui.support.preferences import recall, remember
 
 
 def last_folder(purpose: str) -> Path:
-    """The folder last used for `purpose`, else for anything, else the user's own."""
+    """The folder last used for `purpose`, or else for any purpose, or else the home folder."""
     for key in (purpose, "any"):
         if (folder := recall(f"folders/{key}", "")) and Path(folder).is_dir():
             return Path(folder)
@@ -42,7 +42,7 @@ def choose_file(parent: QWidget, title: str, filters: str, purpose: str = "data"
 def choose_output(
     parent: QWidget, title: str, filters: str, name: str, purpose: str = "export"
 ) -> Path | None:
-    """A file to write. A name typed without an ending gets that of the chosen filter."""
+    """A file to write. A name typed without an ending gets the chosen filter's ending."""
     dialog = QFileDialog(parent, title, str(last_folder(purpose)), filters)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
 

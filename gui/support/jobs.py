@@ -1,4 +1,4 @@
-"""The engine thread. Long work runs there, one job at a time, and answers in the window's."""
+"""The engine thread. It runs one long job at a time, and sends results to the GUI thread."""
 
 import gc
 import threading
@@ -31,7 +31,7 @@ class _Job:
 
 
 class _Collector:
-    """Keeps garbage collection in the window's thread: a widget freed in any other crashes Qt."""
+    """Keeps garbage collection in the GUI thread: a widget freed in any other crashes Qt."""
 
     def __init__(self) -> None:
         self._threads = 0
@@ -54,7 +54,7 @@ _collector = _Collector()
 
 
 class Jobs(QObject):
-    """A queue of named jobs. A new job withdraws the one of the same name, which stays silent."""
+    """A queue of named jobs. A new job withdraws the one of the same name, without callbacks."""
 
     changed = Signal()
     """A job was added, or has ended."""
@@ -87,10 +87,10 @@ class Jobs(QObject):
         cancelled: Callable[[], None] | None = None,
         background: bool = False,
     ) -> None:
-        """Run `work` in the engine thread; the other callbacks run in the window's.
+        """Run `work` in the engine thread; the other callbacks run in the GUI thread.
 
         `cancelled` is called when the user cancels, not when a newer job takes this one's place.
-        A background job makes way for any other, and starts again afterwards.
+        A background job is interrupted by any other job, and starts again afterwards.
         """
         if self._closed:
             return
@@ -110,7 +110,7 @@ class Jobs(QObject):
             self.changed.emit()
 
     def cancel(self) -> None:
-        """Stop everything, at the user's word."""
+        """Stop all jobs because the user has cancelled, and call their `cancelled` callbacks."""
         for job in self._withdraw(None):
             if job.cancelled:
                 job.cancelled()
@@ -127,17 +127,17 @@ class Jobs(QObject):
 
     @property
     def busy(self) -> bool:
-        """Whether any answer is still awaited."""
+        """Whether any job that has not been withdrawn is running or waiting."""
         return bool(self._live())
 
     @property
     def idle(self) -> bool:
-        """Whether the thread, too, has come to rest."""
+        """Whether no job is running or waiting, not even a withdrawn one."""
         return self._running is None and not self._waiting
 
     @property
     def title(self) -> str:
-        """What is being done, or nothing."""
+        """The title of the first active job that has one, or an empty string."""
         return next((job.title for job in self._live() if job.title), "")
 
     def _live(self) -> list[_Job]:
@@ -179,7 +179,7 @@ class Jobs(QObject):
 
         try:
             self._ended.emit(job, job.work(progress), None)
-        except BaseException as error:  # raised again in the window's thread
+        except BaseException as error:  # raised again in the GUI thread
             self._ended.emit(job, None, error)
 
     def _deliver_step(self, job: _Job, step: Step) -> None:
@@ -193,12 +193,12 @@ class Jobs(QObject):
         self._join()
         try:
             if not job.withdrawn:
-                self._answer(job, result, error)
+                self._deliver_result(job, result, error)
         finally:
             self._start_next()
             self.changed.emit()
 
-    def _answer(self, job: _Job, result: object, error: BaseException | None) -> None:
+    def _deliver_result(self, job: _Job, result: object, error: BaseException | None) -> None:
         if error is None:
             job.done(result)
             return

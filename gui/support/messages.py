@@ -20,7 +20,7 @@ def ask(
     choices: Mapping[str, Callable[[], object]],
     dismiss: str = "Cancel",
 ) -> None:
-    """Offer `choices`, the first as the default, and call the one that is taken."""
+    """Offer `choices`, the first as the default, and call the one that is chosen."""
     box = _box(parent, QMessageBox.Icon.Question, title, text)
     for label, action in choices.items():
         button = box.addButton(label, QMessageBox.ButtonRole.AcceptRole)
@@ -32,7 +32,7 @@ def ask(
 
 
 def _defer(parent: QWidget, action: Callable[[], object], *_: bool) -> None:
-    """Until the box has gone, since the action may open a dialog of its own."""
+    """Run `action` after the box has closed, because it may open a dialog of its own."""
     # As a partial, because Qt would hold a bound method's object only weakly.
     QTimer.singleShot(0, parent, partial(action))
 

@@ -1,4 +1,4 @@
-"""What is remembered from one sitting to the next. A damaged entry reads as its default."""
+"""Preferences that last between runs of the program. A damaged entry reads as its default."""
 
 import json
 from typing import TypeVar
@@ -25,7 +25,7 @@ def remember(key: str, value: object) -> None:
 
 
 def recall_state(key: str) -> QByteArray:
-    """What a widget's `saveState` or `saveGeometry` gave."""
+    """The remembered result of a widget's `saveState` or `saveGeometry`."""
     return QByteArray.fromBase64(recall(key, "").encode("ascii", "ignore"))
 
 

@@ -27,7 +27,7 @@ def start(inputs=(), before="", **variables):
     )
 
 
-def test_with_no_standard_streams_a_layout_is_drawn_and_photographed(tmp_path):
+def test_with_no_standard_streams_a_layout_is_drawn_and_captured(tmp_path):
     picture = tmp_path / "window.png"
     inputs = [str(write_run(tmp_path / "waves"))]
     ended = start(inputs, "sys.stdout = sys.stderr = None", FEWPOINT_SCREENSHOT=picture)

@@ -1,4 +1,4 @@
-"""The tabs under the field. They stay shut, leaving it the room, until one is clicked."""
+"""The tabs under the field. They stay closed until one is clicked."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
@@ -16,28 +16,28 @@ from gui.panels.results.stored_layouts import StoredLayouts
 from gui.panels.widgets.controls import row, toggle
 from gui.views.charts.comparison_view import ComparisonView
 
-FIGURES, METHODS, KEPT, WARNINGS = range(4)
+QUALITY, METHODS, STORED, WARNINGS = range(4)
 
-_TITLES = ("All figures", "Compare methods", "Kept layouts", "Warnings")
+_TITLES = ("Quality", "Compare methods", "Stored layouts", "Warnings")
 _UNLIMITED = 2**24 - 1
 
 
 class Drawer(QWidget):
     toggled = Signal(bool)
-    """It has been opened, or shut."""
+    """True when the drawer opens, False when it closes."""
     method_tried = Signal()
 
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._session = session
-        self.figures = QualityTable(session)
+        self.quality = QualityTable(session)
         self.comparison = ComparisonView()
-        self.kept = StoredLayouts(session, commands)
-        self.warnings = QPlainTextEdit(readOnly=True, placeholderText="Nothing to warn of.")
+        self.stored = StoredLayouts(session, commands)
+        self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")
         self.warnings.setFrameShape(QFrame.Shape.NoFrame)
         self.tabs = [toggle(title) for title in _TITLES]
         self._pages = QStackedWidget()
-        for index, page in enumerate((self.figures, self.comparison, self.kept, self.warnings)):
+        for index, page in enumerate((self.quality, self.comparison, self.stored, self.warnings)):
             self._pages.addWidget(page)
             self.tabs[index].clicked.connect(lambda on, i=index: self.open(i if on else None))
         self._bar = row(*self.tabs, stretch=True, spacing=2)
@@ -59,15 +59,15 @@ class Drawer(QWidget):
         self._show_counts()
 
     def open(self, chosen: int | None) -> None:
-        was_shut = self._pages.isHidden()
+        was_closed = self._pages.isHidden()
         for index, tab in enumerate(self.tabs):
             tab.setChecked(index == chosen)
         self._pages.setVisible(chosen is not None)
         self.setMaximumHeight(self._bar.sizeHint().height() if chosen is None else _UNLIMITED)
         if chosen is not None:
             self._pages.setCurrentIndex(chosen)
-        if was_shut != (chosen is None):
-            self.toggled.emit(was_shut)
+        if was_closed != (chosen is None):
+            self.toggled.emit(was_closed)
 
     def _show_comparison(self) -> None:
         analyses, document = self._session.analyses, self._session.document
@@ -81,7 +81,10 @@ class Drawer(QWidget):
 
     def _show_counts(self) -> None:
         warnings = self._session.designer.warnings
-        for index, count in ((KEPT, len(self._session.document.kept)), (WARNINGS, len(warnings))):
+        for index, count in (
+            (STORED, len(self._session.document.stored)),
+            (WARNINGS, len(warnings)),
+        ):
             self.tabs[index].setText(_TITLES[index] + (f" ({count})" if count else ""))
         if (text := "\n\n".join(warnings)) != self.warnings.toPlainText():
             self.warnings.setPlainText(text)

@@ -1,4 +1,4 @@
-"""Every figure of the layout's quality, with what it means."""
+"""Every measure of the layout's quality, with its meaning."""
 
 from collections.abc import Iterator
 
@@ -8,19 +8,25 @@ from engine.evaluation.quality import Quality
 from gui.model.session import Session
 from gui.panels.widgets.tables import CopyableTable, heading, item
 
-_FIGURES = {
-    "cv_error": ("Error on unseen snapshots", "0 is perfect; 1 is no better than the mean field."),
-    "cv_error_std": ("Its spread", "The standard deviation between the folds."),
-    "paper_cv_error": ("The paper's method", "Determinant greedy with least squares, same folds."),
-    "training_error": ("Training error", "On the snapshots that the layout was designed from."),
-    "projection_error": ("Floor", "The training error of seeing every point through these modes."),
-    "efficiency": ("Efficiency", "The determinant against a bound that no layout can pass."),
-    "log_det": ("Log determinant", "What the determinant selectors maximise."),
-    "cv_error_unsquared": (
-        "Unsquared error, unseen",
-        "The form that the authors' program reports.",
+_MEASURES = {
+    "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean field."),
+    "cv_error_std": ("Standard deviation", "Of the cross-validated error, between the folds."),
+    "paper_cv_error": (
+        "QD (Saito et al.)",
+        "The error of QD with least squares, on the same folds.",
     ),
-    "training_error_unsquared": ("Unsquared error, training", ""),
+    "training_error": ("Training error", "On the snapshots that the layout was designed from."),
+    "projection_error": ("Projection error", "The lowest training error that these modes allow."),
+    "efficiency": (
+        "Efficiency",
+        "The determinant against an upper bound for all layouts, per mode.",
+    ),
+    "log_det": ("Log determinant", "The value that the determinant methods maximise."),
+    "cv_error_unsquared": (
+        "Unsquared cross-validated error",
+        "As the program of Saito et al. reports it.",
+    ),
+    "training_error_unsquared": ("Unsquared training error", ""),
 }
 
 
@@ -29,10 +35,10 @@ class QualityTable(CopyableTable):
         super().__init__()
         self._document = session.document
         self._rows = QStandardItemModel(0, 3, self)
-        for column, title in enumerate(("Figure", "Value", "Meaning")):
-            self._rows.setHorizontalHeaderItem(column, heading(title, figures=title == "Value"))
+        for column, title in enumerate(("Measure", "Value", "Meaning")):
+            self._rows.setHorizontalHeaderItem(column, heading(title, numeric=title == "Value"))
         self.setModel(self._rows)
-        self.setAccessibleName("Figures")
+        self.setAccessibleName("Quality")
         self.pad_cells()
         self.horizontalHeader().setStretchLastSection(True)
         self._document.layout_changed.connect(self._fill)
@@ -52,9 +58,9 @@ class QualityTable(CopyableTable):
 def _lines(quality: Quality) -> Iterator[tuple[str, float | None, str]]:
     for run in quality.run_errors:
         if run.cv_error is not None:
-            yield f"Run {run.name}", run.cv_error, "The error on this run's unseen snapshots."
+            yield f"Run {run.name}", run.cv_error, "The cross-validated error on this run."
         else:
             yield f"Run {run.name}", run.training_error, "The training error on this run."
-    for name, (title, meaning) in _FIGURES.items():
+    for name, (title, meaning) in _MEASURES.items():
         if (value := getattr(quality, name)) is not None:
             yield title, value, meaning

@@ -1,4 +1,4 @@
-"""Beside the field: the sensor table, the error against their number, and the energy spectrum."""
+"""The column beside the field: the sensor table, the error chart and the energy spectrum."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
@@ -35,8 +35,8 @@ class ResultsColumn(QSplitter):
         charted = longer or layout
         if charted is not self._errors_drawn:
             self._errors_drawn = charted
-            floor = charted.quality.projection_error if charted else None
-            self.errors.set_curve(charted.curve if charted else None, floor)
+            projection_error = charted.quality.projection_error if charted else None
+            self.errors.set_curve(charted.curve if charted else None, projection_error)
         self.errors.set_stale(document.stale and longer is None)
         self.errors.set_count(document.settings.sensors if charted else None)
         spectrum = (designer.spectrum, layout.mode_count if layout else None)

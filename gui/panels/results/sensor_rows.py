@@ -24,9 +24,9 @@ _COLUMNS = (
     ("#", "The rank: the order in which the sensors were chosen."),
     ("x", "Double-click to type a position."),
     ("y", "Double-click to type a position."),
-    ("Valid", "The share of snapshots in which this vector was valid."),
+    ("Valid", "The fraction of snapshots in which this vector was valid."),
     ("If lost", "How much the training error rises if this window fails in every frame."),
-    ("Pin", "A pinned sensor stays, and the selector places the others around it."),
+    ("Pin", "A pinned sensor stays, and the method places the others around it."),
 )
 _SHORT_UNIT = 3  # characters; a longer one does not fit the heading
 _ROOT = QModelIndex()
@@ -53,25 +53,25 @@ class SensorRows(QAbstractTableModel):
         super().__init__(parent)
         self._session = session
         self.current = False
-        """Whether the sensors answer to the present settings."""
+        """Whether the sensors match the present settings."""
         self._unit: str | None = None
         self._shown: object = None
         self._sensors: list[_Sensor] = []
-        # Ready-made by role, since a repaint asks for hundreds and the slider must keep up.
+        # Prepared for each role, because a repaint asks for hundreds of values and must be fast.
         self._cells: list[list[dict[int, Any]]] = []
 
     def refresh(self) -> bool:
-        """Catch up with the session, and say whether anything had changed."""
+        """Update the rows from the session, and return whether they changed."""
         document = self._session.document
-        sensor_positions, self.current = self._session.designer.sensor_positions()
-        shown = (sensor_positions, self.current, document.layout, document.plane, theme.colours())
+        sensors, self.current = self._session.designer.shown_sensors()
+        shown = (sensors, self.current, document.layout, document.plane, theme.colours())
         if shown == self._shown:
             return False
-        self._shown, self._sensors = shown, _describe(sensor_positions, document.layout)
+        self._shown, self._sensors = shown, _describe(sensors, document.layout)
         spacing, unit = (
             (document.plane.spacing, document.plane.unit) if document.plane else (1, None)
         )
-        # Enough to tell neighbouring points apart, and the same all down a column.
+        # Enough to tell neighbouring points apart, and the same in every row.
         decimals = max(0, 1 - math.floor(math.log10(spacing)))
         self._replace([_cells(sensor, decimals, self.current) for sensor in self._sensors])
         if unit != self._unit:
@@ -80,7 +80,7 @@ class SensorRows(QAbstractTableModel):
         return True
 
     def _replace(self, cells: list[list[dict[int, Any]]]) -> None:
-        """Rows come and go at the end, so that the table keeps its place and its cursor."""
+        """Add or remove rows only at the end, to preserve the scroll position and the cursor."""
         before, after = len(self._cells), len(cells)
         common = min(before, after)
         altered = cells[:common] != self._cells[:common]
@@ -99,7 +99,7 @@ class SensorRows(QAbstractTableModel):
     def spreadsheet(self) -> list[list[Cell]]:
         """A header, and every sensor at full precision."""
         header: list[Cell] = ["Rank", with_unit("x", self._unit), with_unit("y", self._unit)]
-        header += ["Valid share", "Rise in error if lost", "Pinned"]
+        header += ["Valid fraction", "Rise in error if lost", "Pinned"]
         if any(sensor.window for sensor in self._sensors):
             header += [f"Window {side} (px)" for side in ("left", "top", "width", "height")]
         rows: list[list[Cell]] = [
@@ -141,9 +141,9 @@ class SensorRows(QAbstractTableModel):
         return True
 
 
-def _describe(sensor_positions: SensorPositions, layout: Layout | None) -> list[_Sensor]:
-    """With the layout's figures, if these are its sensors."""
-    if layout and sensor_positions != SensorPositions.of(layout.sensor_points, layout.settings):
+def _describe(sensors: SensorPositions, layout: Layout | None) -> list[_Sensor]:
+    """One row for each sensor, with the layout's values if these are its sensors."""
+    if layout and sensors != SensorPositions.of(layout.sensor_points, layout.settings):
         layout = None
     windows = interrogation(layout).windows if layout else None
     failures = layout.quality.failure_errors if layout else ()
@@ -154,10 +154,10 @@ def _describe(sensor_positions: SensorPositions, layout: Layout | None) -> list[
             y,
             float(layout.valid_fraction[index]) if layout else None,
             failures[index] - layout.quality.training_error if layout and failures else None,
-            index < sensor_positions.pinned,
+            index < sensors.pinned,
             () if windows is None else tuple(windows[index].tolist()),
         )
-        for index, (x, y) in enumerate(sensor_positions.positions)
+        for index, (x, y) in enumerate(sensors.positions)
     ]
 
 

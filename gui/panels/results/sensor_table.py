@@ -1,4 +1,4 @@
-"""The sensors in rank order. It shares its selection with the field."""
+"""The sensors in rank order. The table and the field have the same selection."""
 
 from collections.abc import Iterable, Sequence
 
@@ -32,7 +32,7 @@ class SensorTable(CopyableTable):
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
             header.resizeSection(column, digits * digit + 12)
         self.setMinimumWidth(31 * digit + 80)
-        self.selectionModel().selectionChanged.connect(self._share_selection)
+        self.selectionModel().selectionChanged.connect(self._report_selection)
         session.designer.changed.connect(self._follow_sensors)
         theme.on_change(self._follow_sensors)
         session.editor.selection_changed.connect(self._follow_selection)
@@ -85,6 +85,6 @@ class SensorTable(CopyableTable):
             self.scrollTo(first)
         self._following = False
 
-    def _share_selection(self) -> None:
+    def _report_selection(self) -> None:
         if not self._following:
             self._session.editor.select(self.selected_rows())

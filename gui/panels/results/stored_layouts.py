@@ -1,4 +1,4 @@
-"""Layouts put aside, side by side in a table and a chart."""
+"""The stored layouts, compared in a table and a chart."""
 
 from dataclasses import replace
 
@@ -10,16 +10,16 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
 from gui.panels.widgets.tables import CopyableTable, heading, item
-from gui.panels.widgets.wording import by_hand, hyperparameters
+from gui.panels.widgets.wording import by_hand, describe_layout
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
 
 _HEADINGS = (
-    ("Name", "Double-click to rename a layout. The one on the field is in bold.", False),
-    ("Error", "On unseen snapshots. A layout that was not cross-validated has none.", True),
+    ("Name", "Double-click to rename a layout. The layout that is shown is in bold.", False),
+    ("Error", "The cross-validated error, if the layout has one.", True),
     ("Sensors", "", True),
     ("Modes", "", True),
-    ("Method", "The selector and the estimator.", False),
+    ("Method", "The method and the estimator.", False),
 )
 
 
@@ -28,22 +28,22 @@ class StoredLayouts(QWidget):
         super().__init__()
         self._document = session.document
         self._rows = QStandardItemModel(0, len(_HEADINGS), self)
-        for column, (title, tip, figures) in enumerate(_HEADINGS):
-            self._rows.setHorizontalHeaderItem(column, heading(title, tip, figures))
+        for column, (title, tip, numeric) in enumerate(_HEADINGS):
+            self._rows.setHorizontalHeaderItem(column, heading(title, tip, numeric))
         self.table = CopyableTable()
         self.table.setModel(self._rows)
         self.table.pad_cells()
-        self.table.setAccessibleName("Kept layouts")
+        self.table.setAccessibleName("Stored layouts")
         self.table.setEditTriggers(
             CopyableTable.EditTrigger.DoubleClicked | CopyableTable.EditTrigger.EditKeyPressed
         )
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.chart = CurvesChart()
         self.show_button, self.remove = QPushButton("Show"), QPushButton("Remove")
-        self.keep = ActionButton(commands.keep, "Keep the present layout")
+        self.store = ActionButton(commands.store, "Store the current layout")
         left = QVBoxLayout()
         left.addWidget(self.table)
-        left.addWidget(row(self.keep, self.show_button, self.remove, stretch=True))
+        left.addWidget(row(self.store, self.show_button, self.remove, stretch=True))
         layout = QHBoxLayout(self)
         layout.addLayout(left, 3)
         layout.addWidget(self.chart, 2)
@@ -52,8 +52,8 @@ class StoredLayouts(QWidget):
         self.remove.clicked.connect(self._remove_selected)
         self.chart.curve_clicked.connect(self._show_named)
         self._rows.itemChanged.connect(self._rename)
-        # Queued, because renaming rebuilds the table under the editor that is closing.
-        self._document.kept_changed.connect(self._fill, Qt.ConnectionType.QueuedConnection)
+        # Queued, because renaming rebuilds the table while its editor is closing.
+        self._document.stored_changed.connect(self._fill, Qt.ConnectionType.QueuedConnection)
         self._document.layout_changed.connect(self._mark_shown)
         self._fill()
 
@@ -66,11 +66,11 @@ class StoredLayouts(QWidget):
             super().keyPressEvent(event)
 
     def _fill(self) -> None:
-        kept = self._listed = self._document.kept
+        stored = self._listed = self._document.stored
         self._rows.setRowCount(0)
-        for entry in kept:
+        for entry in stored:
             self._rows.appendRow(_cells(entry))
-        self.chart.set_curves({e.name: e.layout.curve for e in kept if e.layout.curve})
+        self.chart.set_curves({e.name: e.layout.curve for e in stored if e.layout.curve})
         self._mark_shown()
         self._enable()
 
@@ -93,28 +93,28 @@ class StoredLayouts(QWidget):
         document = self._document
         layout = next(entry.layout for entry in self._listed if entry.name == name)
         if layout is not document.layout or document.stale:
-            document.adopt("Show kept layout", layout)
+            document.adopt("Show stored layout", layout)
 
     def _remove_selected(self) -> None:
-        if doomed := self.table.selected_rows():
-            left = (entry for index, entry in enumerate(self._listed) if index not in doomed)
-            self._document.set_kept("Remove kept layouts", tuple(left))
+        if selected := self.table.selected_rows():
+            remaining = (entry for index, entry in enumerate(self._listed) if index not in selected)
+            self._document.set_stored("Remove stored layouts", tuple(remaining))
 
     def _rename(self, cell: QStandardItem) -> None:
-        kept = list(self._listed)
-        entry, name = kept[cell.row()], cell.text().strip()
+        stored = list(self._listed)
+        entry, name = stored[cell.row()], cell.text().strip()
         if not name:
             cell.setText(entry.name)
         elif name != entry.name:
-            kept[cell.row()] = replace(entry, name=self._document.unused_name(name))
-            self._document.set_kept("Rename kept layout", tuple(kept))
+            stored[cell.row()] = replace(entry, name=self._document.unused_name(name))
+            self._document.set_stored("Rename stored layout", tuple(stored))
 
 
 def _cells(entry: StoredLayout) -> list[QStandardItem]:
     layout, quality = entry.layout, entry.layout.quality
-    name = item(entry.name, hyperparameters(layout))
+    name = item(entry.name, describe_layout(layout))
     name.setEditable(True)
     error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
     method = f"{'by hand' if by_hand(layout) else layout.method}, {layout.estimator.name}"
     sizes = map(item, (len(layout.sensors), layout.mode_count))
-    return [name, error, *sizes, item(method, hyperparameters(layout))]
+    return [name, error, *sizes, item(method, describe_layout(layout))]

@@ -1,4 +1,4 @@
-"""The line that always answers: how good is this layout?"""
+"""The bar at the top of the window, which says how good the layout is."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
-from gui.panels.widgets.wording import hyperparameters
+from gui.panels.widgets.wording import describe_layout
 from gui.support import theme
 from gui.support.text import plain_label, plain_tip, spelt_out
 from io_formats.writers.wording import counted
@@ -29,17 +29,18 @@ class Verdict:
     role: str = "muted"
 
 
-def judge(session: Session) -> Verdict:
+def current_verdict(session: Session) -> Verdict:
+    """What the bar says: the error of the layout, or why there is no current layout."""
     document, designer = session.document, session.designer
     layout = document.layout
     if designer.problem:
-        return Verdict(spelt_out(designer.problem), _way_out(session), "error")
+        return Verdict(spelt_out(designer.problem), _advice(session), "error")
     if layout is not None and not document.stale:
-        return _of_layout(layout, session)
+        return _layout_verdict(layout, session)
     advice = "Press Design (F5)." if document.data else "Without the data, it cannot be designed."
     next_step = "Designing…" if designer.working else advice
-    if foreseen := _foreseen(session):
-        return Verdict(foreseen, f"{counted(document.settings.sensors, 'sensor')}. {next_step}")
+    if predicted := _predicted(session):
+        return Verdict(predicted, f"{counted(document.settings.sensors, 'sensor')}. {next_step}")
     if layout is None:
         return Verdict(next_step) if designer.working else Verdict("No layout yet.", next_step)
     last = f"The last layout had an error of {layout.quality.error:.3f}."
@@ -51,11 +52,11 @@ def judge(session: Session) -> Verdict:
     )
 
 
-def _of_layout(layout: Layout, session: Session) -> Verdict:
+def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     quality, estimate = layout.quality, session.designer.estimate
     error = quality.error
     headline = verdict(error, quality.cv_error is not None)
-    remarks = [f"{hyperparameters(layout)}."]
+    remarks = [f"{describe_layout(layout)}."]
     if session.document.reuses_recommendation:
         remarks.append("Refitted with the recommended tuned values.")
     if estimate and estimate.check:
@@ -63,32 +64,32 @@ def _of_layout(layout: Layout, session: Session) -> Verdict:
         error = estimate.check.error
         headline = verdict(error)
     if quality.paper_cv_error is not None:
-        remarks.append(f"The paper's method leaves {quality.paper_cv_error:.3f}.")
+        remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")
     if quality.efficiency is not None:
         remarks.append(certificate(quality.efficiency, len(layout.sensors)))
     role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")
     return Verdict(headline, " ".join(remarks), role)
 
 
-def _foreseen(session: Session) -> str:
-    """The verdict that the design under way will reach, read off a longer layout's curve."""
+def _predicted(session: Session) -> str:
+    """The verdict that the running design will reach, from a longer layout's error curve."""
     longer, count = session.designer.ahead.longer, session.document.settings.sensors
     if longer is None or longer.curve is None or count not in longer.curve.sensors:
         return ""
     index = longer.curve.sensors.index(count)
-    unseen, seen = longer.curve.cv_error[index], longer.curve.training_error[index]
-    error = seen if unseen is None else unseen
-    return "" if error is None else verdict(error, unseen is not None)
+    held_out, training = longer.curve.cv_error[index], longer.curve.training_error[index]
+    error = training if held_out is None else held_out
+    return "" if error is None else verdict(error, held_out is not None)
 
 
-def _way_out(session: Session) -> str:
+def _advice(session: Session) -> str:
     if session.document.settings.kept:
-        return "Undo, or let the selector complete the layout around the pins."
+        return "Undo, or let the method complete the layout around the pins."
     return "Change the settings, or undo." if session.document.history.canUndo() else ""
 
 
 class _OneLine(QLabel):
-    """Plain text that is cut short, rather than wrapped, so that the field below never jumps."""
+    """Plain text that is shortened and never wrapped, so that the field below does not move."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -116,7 +117,7 @@ class VerdictBar(QWidget):
         self.warnings = QPushButton(theme.icon("warning"), "")
         self.warnings.clicked.connect(self.warnings_requested)
         self.revert = ActionButton(commands.revert, "Revert")
-        self.keep = ActionButton(commands.keep, "Keep")
+        self.store = ActionButton(commands.store, "Store")
         self.export = ActionButton(commands.export, "Export…", "primary")
         lines = QVBoxLayout()
         lines.setSpacing(2)
@@ -125,18 +126,18 @@ class VerdictBar(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 7, 12, 7)
         layout.addLayout(lines, 1)
-        for button in (self.warnings, self.revert, self.keep, self.export):
+        for button in (self.warnings, self.revert, self.store, self.export):
             layout.addWidget(button)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.designer.changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
-        said = judge(self._session)
-        self.headline.setText(said.headline)
-        theme.set_role(self.headline, said.role or None)
-        self.detail.setText(said.detail or " ")
-        self.detail.setToolTip(plain_tip(said.detail))
+        shown = current_verdict(self._session)
+        self.headline.setText(shown.headline)
+        theme.set_role(self.headline, shown.role or None)
+        self.detail.setText(shown.detail or " ")
+        self.detail.setToolTip(plain_tip(shown.detail))
         self.revert.setVisible(self.revert.isEnabled() and not self._session.designer.working)
         warnings = self._session.designer.warnings
         self.warnings.setVisible(bool(warnings))

@@ -13,7 +13,10 @@ from gui.panels.widgets.form import Form
 from gui.support.text import plain_tip
 
 _ZONES = {
-    "forbidden": ("Forbid", "Draw a zone where no sensor may go: glare, shadow, the model."),
+    "forbidden": (
+        "Forbid",
+        "Draw a zone where no sensor may go, such as on glare, a shadow or the model.",
+    ),
     "allowed": ("Allow", "Draw a zone that the sensors must stay inside."),
     "interest": ("Interest", "Draw the region to be estimated. Sensors may lie outside it."),
 }
@@ -39,15 +42,15 @@ class ConstraintsForm(Form):
         )
         self.spacing = self.number(
             "min_spacing",
-            "Least spacing",
-            "No two sensors come closer than this, in the data's position unit.",
+            "Minimum spacing",
+            "The minimum distance between two sensors, in the data's position unit.",
             0.0,
             "none",
         )
         self.no_overlap = self.flag(
             "no_overlap",
             "Windows must not overlap",
-            "Keep the interrogation windows apart. It needs the rig, under Export.",
+            "No two interrogation windows overlap. This needs the rig, in the Export step.",
         )
         self.add(
             links(
@@ -59,7 +62,7 @@ class ConstraintsForm(Form):
         self.cost_weight = self.number(
             "cost_weight",
             "Cost weight",
-            "How strongly the greedy selectors avoid costly places: a point's gain is "
+            "How strongly the greedy methods avoid costly points: a point's gain is "
             "multiplied by exp(−weight × cost).",
             Settings.cost_weight,
             f"{Settings.cost_weight:g}",
@@ -76,8 +79,10 @@ class ConstraintsForm(Form):
             (len(zones.interest), "of interest"),
         )
         drawn = ", ".join(f"{count} {kind}" for count, kind in counts if count)
-        self._zones.say(drawn and f"Zones: {drawn}.")
+        self._zones.show_text(drawn and f"Zones: {drawn}.")
         unit = document.plane.unit if document.plane else None
         self.spacing.setPlaceholderText(f"none ({unit})" if unit else "none")
-        self._cost.say(f"{Path(cost.path).name}: {len(cost.samples):,} samples" if cost else "")
+        self._cost.show_text(
+            f"{Path(cost.path).name}: {len(cost.samples):,} samples" if cost else ""
+        )
         self.cost_weight.setEnabled(cost is not None)

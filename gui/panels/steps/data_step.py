@@ -1,4 +1,4 @@
-"""Step 1: which snapshots and components the layout is learned from."""
+"""Step 1: which snapshots and components the layout is designed from."""
 
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QLineEdit, QWidget
@@ -10,7 +10,7 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
-from gui.panels.widgets.wording import departs
+from gui.panels.widgets.wording import is_customised
 from gui.support.text import no_mnemonic
 from io_formats.writers.wording import counted
 
@@ -37,9 +37,9 @@ class DataStep(StepForm):
         self.add(
             row(self.first, QLabel("to"), self.last),
             "Snapshots",
-            "The first and the last snapshot to learn from. Leave out a start-up transient.",
+            "The first and the last snapshot to use. You can leave out a start-up transient.",
         )
-        self._advanced = self.fold("Advanced")
+        self._advanced = self.section("Advanced")
         self._add_advanced(self._advanced.form)
         for box in (self.first, self.last, self.stride):
             box.edited.connect(self._choose_snapshots)
@@ -51,30 +51,30 @@ class DataStep(StepForm):
         form.add(
             self.stride,
             "Snapshot step",
-            "Use only every second, third, ... snapshot. The time-based estimators then assume "
-            "a rig that runs as much more slowly.",
+            "Use only every second, third, ... snapshot. Estimators that use earlier frames "
+            "then assume a frame rate that is lower by the same factor.",
         )
-        self.field_share = form.share(
+        self.field_fraction = form.fraction(
             "field_share",
-            "Valid, to be estimated",
-            "A point whose vector is valid less often than this is left out of the field.",
+            "Valid fraction, field",
+            "A point whose vector is valid less often than this is not estimated.",
         )
-        self.sensor_share = form.share(
+        self.sensor_fraction = form.fraction(
             "sensor_share",
-            "Valid, to be a sensor",
+            "Valid fraction, sensors",
             "A point whose vector is valid less often than this cannot be a sensor.",
         )
         self.outliers = form.flag(
             "remove_outliers",
             "Treat outliers as gaps",
             "Drop the vectors that fail the normalised median test. "
-            "Selectors are drawn to stray vectors that the PIV software did not flag.",
+            "The methods tend to select wrong vectors that the PIV software did not flag.",
         )
         self.memory = form.add(
             QLineEdit(placeholderText=format_size(default_budget())),
             "Memory budget",
-            "The most memory to use, such as 4 GB. Data that does not fit is streamed from "
-            "disk. Left empty, it is half of this computer's.",
+            "The maximum memory to use, such as 4 GB. Data that does not fit is streamed from "
+            "disk. If empty, it is half of this computer's memory.",
         )
         self.memory.editingFinished.connect(self._choose_memory)
         self._show_memory()
@@ -87,7 +87,7 @@ class DataStep(StepForm):
 
     def _show_data(self) -> None:
         snapshots = self.session.document.snapshots
-        self._description.say(_describe(snapshots) if snapshots else "")
+        self._description.show_text(_describe(snapshots) if snapshots else "")
         for box in self.components.values():
             box.hide()
             box.deleteLater()
@@ -110,7 +110,7 @@ class DataStep(StepForm):
         self.first.show_value(start + 1)
         self.last.show_value(stop)
         self.stride.show_value(step)
-        unusual = departs(settings, "field_share", "sensor_share", "remove_outliers")
+        unusual = is_customised(settings, "field_share", "sensor_share", "remove_outliers")
         self._advanced.mark(unusual or step > 1)
 
     def _choose_components(self) -> None:

@@ -1,4 +1,4 @@
-"""Step 4: the rig, the dry runs and the export."""
+"""Step 4: the rig, the check, the replay and the export."""
 
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
@@ -7,7 +7,7 @@ from gui.model.session import Session
 from gui.panels.steps.rig_form import RigForm
 from gui.panels.widgets.controls import ActionButton, menu_link
 from gui.panels.widgets.form import StepForm
-from gui.panels.widgets.wording import departs
+from gui.panels.widgets.wording import is_customised
 from gui.support.text import spelt_out
 
 
@@ -18,7 +18,7 @@ class ExportStep(StepForm):
         super().__init__(session)
         self._readiness = self.note()
         self.rig = RigForm(session, commands)
-        self.rig_fold = self.fold("Rig", self.rig)
+        self.rig_section = self.section("Rig", self.rig)
         self.export = self.add(ActionButton(commands.export, "Export layout…"))
         self.add(menu_link("Check on another run…", commands.check_folder, commands.check_files))
         for action in (commands.replay, commands.copy_command):
@@ -31,24 +31,26 @@ class ExportStep(StepForm):
     def summary(self) -> str:
         document = self.session.document
         if document.stale:
-            return "Waits for a layout" if document.layout is None else "The layout is stale"
+            return "No layout yet" if document.layout is None else "The layout is stale"
         return "Positions and estimator" if self._obstacles else "Ready for the rig"
 
     def _mark_rig(self) -> None:
-        self.rig_fold.mark(departs(self.session.document.settings, "rig"))
+        self.rig_section.mark(is_customised(self.session.document.settings, "rig"))
 
     def _show_readiness(self) -> None:
         layout = self.session.document.layout
         self._obstacles = interrogation(layout).obstacles if layout else ()
         if layout is None:
-            self._readiness.say("")
+            self._readiness.show_text("")
         elif self._obstacles:
-            self._readiness.say(_shortfall(layout, self._obstacles), "muted")
+            self._readiness.show_text(_describe_obstacles(layout, self._obstacles), "muted")
         else:
-            self._readiness.say("The rig is complete: the export can run as it stands.", "good")
+            self._readiness.show_text(
+                "The rig is complete: the exported layout is ready to run.", "good"
+            )
 
 
-def _shortfall(layout: Layout, obstacles: tuple[str, ...]) -> str:
+def _describe_obstacles(layout: Layout, obstacles: tuple[str, ...]) -> str:
     if layout.rig.places_windows:
         return spelt_out(" ".join(obstacles))
     return (

@@ -8,7 +8,7 @@ from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.panels.widgets.controls import WholeNumber
 from gui.panels.widgets.form import StepForm
-from gui.panels.widgets.wording import departs
+from gui.panels.widgets.wording import is_customised
 from gui.support import theme
 from gui.views.charts.charts import ProjectionErrorChart
 from io_formats.writers.wording import counted
@@ -25,26 +25,26 @@ class ModesStep(StepForm):
             WholeNumber(1, _MAX_MODES),
             "POD modes",
             "The field is estimated as the mean plus this many modes. With least squares, "
-            "keep it below the number of readings; the other estimators gain from more.",
+            "use fewer modes than readings. The other estimators improve with more modes.",
         )
         self.free = self.add(
             QCheckBox("Let the recommendation choose"),
-            tip="Choose the number of modes that validates best.",
+            tip="Choose the number of modes with the lowest validation error.",
         )
-        self._floor = self.note()
+        self._projection_error = self.note()
         self.chart = self.add(ProjectionErrorChart())
         self.chart.setFixedHeight(170)
         self._suggestion = self.note()
         self.suggest = self.add(QPushButton())
         theme.set_role(self.suggest, "link")
-        self._advanced = self.fold("Advanced")
+        self._advanced = self.section("Advanced")
         self.folds = self._advanced.form.add(
             WholeNumber(1, 100),
             "Validation folds",
             "The snapshots are cut into this many blocks, and each is estimated from a layout "
-            "designed on the others. With none, only the training error is known, and it flatters.",
+            "designed on the others. With none, only the optimistic training error is known.",
         )
-        # One fold means nothing, so its place in the box stands for none.
+        # A single fold is not possible, so the value 1 stands for no cross-validation.
         self.folds.setSpecialValueText("None")
         self.folds.edited.connect(lambda folds: self.change("folds", folds=folds * (folds > 1)))
         self._drawn: object = None
@@ -77,27 +77,29 @@ class ModesStep(StepForm):
         self.free.setVisible(settings.method == AUTO)
         self.free.setChecked(settings.modes is None)
         self.folds.show_value(settings.folds or 1)
-        self._advanced.mark(departs(settings, "folds"))
+        self._advanced.mark(is_customised(settings, "folds"))
         if spectrum is not None:
             offer = f"Use {counted(spectrum.suggested_modes, 'mode')}"
-            ridge = self._outruns_least_squares(spectrum.suggested_modes)
+            ridge = self._too_many_for_least_squares(spectrum.suggested_modes)
             self.suggest.setText(f"{offer}, with ridge" if ridge else offer)
         if self._drawn == (spectrum, count):
             return
         self._drawn = (spectrum, count)
         self.chart.set_spectrum(spectrum)
         self.chart.set_modes(count)
-        self._suggestion.say(spectrum.suggestion if spectrum else "")
+        self._suggestion.show_text(spectrum.suggestion if spectrum else "")
         self.suggest.setVisible(spectrum is not None and spectrum.suggested_modes != count)
-        self._floor.say("")
+        self._projection_error.show_text("")
         if spectrum is not None:
-            floor = (
+            errors = (
                 spectrum.training_projection_error
                 if spectrum.cv_projection_error is None
                 else spectrum.cv_projection_error
             )
-            if count <= len(floor):
-                self._floor.say(f"With this many, no layout gets below {floor[count - 1]:.3f}.")
+            if count <= len(errors):
+                self._projection_error.show_text(
+                    f"Projection error: {errors[count - 1]:.3f}. No layout can do better."
+                )
 
     def _set_modes(self, count: int | None) -> None:
         self.change("modes", modes=count)
@@ -108,11 +110,14 @@ class ModesStep(StepForm):
     def _take_suggestion(self) -> None:
         if spectrum := self.session.designer.spectrum:
             count = spectrum.suggested_modes
-            ridge = {"estimator": "ridge"} if self._outruns_least_squares(count) else {}
+            ridge = {"estimator": "ridge"} if self._too_many_for_least_squares(count) else {}
             self.change("modes", modes=count, **ridge)
 
-    def _outruns_least_squares(self, modes: int) -> bool:
-        """Least squares gets worse, not better, as the modes approach the number of readings."""
+    def _too_many_for_least_squares(self, modes: int) -> bool:
+        """Whether the estimator is least squares, and `modes` is over half the readings.
+
+        Its error grows as the number of modes approaches the number of readings.
+        """
         settings, survey = self.session.document.settings, self.session.designer.survey
         if survey is None or settings.method not in METHODS:
             return False

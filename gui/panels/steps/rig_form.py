@@ -1,4 +1,4 @@
-"""The camera. What the files' headers give shows in grey until something is entered over it."""
+"""The rig's values. Those from the files' headers are grey until the user enters others."""
 
 from dataclasses import replace
 from functools import partial
@@ -21,14 +21,18 @@ _FIELDS = {
         "The position of the image's top-left corner, in the data's position unit.",
     ),
     "scale": (
-        "Scale (per px)",
+        "Scale (units per px)",
         ("x", "y"),
         "The change in x for one pixel to the right, and in y for one pixel down, in the data's "
         "position unit. The second is negative when y grows up the image.",
     ),
     "window": ("Window (px)", ("width", "height"), "The size of an interrogation window."),
-    "pulse_separation": ("Pulse separation (s)", ("",), "The time between a pair's pulses."),
-    "frame_rate": ("Frame rate (Hz)", ("",), "Image pairs a second."),
+    "pulse_separation": (
+        "Pulse separation (s)",
+        ("",),
+        "The time between the two images of a pair.",
+    ),
+    "frame_rate": ("Frame rate (Hz)", ("",), "Image pairs per second."),
 }
 
 
@@ -80,7 +84,7 @@ class RigForm(Form):
             box.show_value(value)
 
     def _enter(self, name: str, box: Number, entered: float | None) -> None:
-        """Emptying a box withdraws its whole field. Half a pair is completed from the headers."""
+        """Apply an entry. An empty box clears its row, and the headers complete half a pair."""
         stated = zip(self.boxes[name], _parts(self.session.document.stated_rig, name), strict=True)
         values = tuple(header if other.value is None else other.value for other, header in stated)
         if entered is not None and None in values:

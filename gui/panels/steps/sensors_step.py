@@ -8,18 +8,18 @@ from engine.selection import METHODS
 from engine.settings.settings import AUTO
 from gui.commands import Commands
 from gui.model import edits
-from gui.model.look_ahead import reach
+from gui.model.look_ahead import look_ahead_count
 from gui.model.session import Session
 from gui.panels.steps.constraints_form import ConstraintsForm
 from gui.panels.steps.tuned_values_form import TunedValuesForm
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
 from gui.panels.widgets.form import Form, StepForm
-from gui.panels.widgets.wording import departs, estimator_title, method_title
+from gui.panels.widgets.wording import estimator_title, is_customised, method_title
 from io_formats.writers.wording import counted
 
-_HELD = "Edited by hand, so the unpinned sensors stay where they are."
-_NUDGE = "It takes longer, and often leaves far less error than these defaults."
-_REUSED = "The recommended tuned values are reused. Recommend searches again."
+_KEPT_NOTE = "Edited by hand, so the unpinned sensors stay where they are."
+_RECOMMEND_NOTE = "It takes longer, and often gives a much lower error than these defaults."
+_REUSED_NOTE = "The recommended tuned values are reused. Recommend searches again."
 _MAX_SENSORS = 99_999
 
 
@@ -32,14 +32,14 @@ class SensorsStep(StepForm):
         self._add_count()
         self._add_method()
         self.recommend = self.add(ActionButton(commands.recommend))
-        self._nudge = self.note()
+        self._recommend_note = self.note()
         self._by_hand = self.note()
         self.complete = self.add(ActionButton(commands.complete, role="link"))
         self.constraints = ConstraintsForm(session, commands)
-        self.constraints_fold = self.fold("Zones, spacing and cost", self.constraints)
-        self._add_target(self.fold("Reach a target error").form)
+        self.constraints_section = self.section("Zones, spacing and cost", self.constraints)
+        self._add_target(self.section("Reach a target error").form)
         self.tuned_values = TunedValuesForm(session)
-        self.tuned_values_section = self.fold("Tuned values", self.tuned_values)
+        self.tuned_values_section = self.section("Tuned values", self.tuned_values)
         session.document.changed.connect(self._show)
         self._show()
 
@@ -59,9 +59,14 @@ class SensorsStep(StepForm):
         methods: dict[str | None, tuple[str, str]] = {
             name: (f"{name}: {method.title}", method.summary) for name, method in METHODS.items()
         }
-        methods[AUTO] = (f"{AUTO}: {method_title(AUTO)}", "Whatever validates best.")
-        self.method = self.add(Dropdown(methods), "Selector", "How the sensors' places are chosen.")
-        estimators: dict[str | None, tuple[str, str]] = {None: ("", "The selector's own choice.")}
+        methods[AUTO] = (
+            f"{AUTO}: {method_title(AUTO)}",
+            "Search for the tuned values with the lowest validation error.",
+        )
+        self.method = self.add(Dropdown(methods), "Method", "How the sensors are selected.")
+        estimators: dict[str | None, tuple[str, str]] = {
+            None: ("", "The default estimator of the method.")
+        }
         estimators |= {name: (kind.title, kind.summary) for name, kind in ESTIMATORS.items()}
         self.estimator = self.add(
             Dropdown(estimators), "Estimator", "How the field is estimated from the readings."
@@ -74,7 +79,7 @@ class SensorsStep(StepForm):
         self.find_fewest = QPushButton("Find")
         form.add(
             row(self.target, self.find_fewest),
-            "Error at most",
+            "Target error",
             "Find the fewest sensors that reach this error. 0 is perfect, and 1 is no better "
             "than the mean field.",
         )
@@ -90,19 +95,23 @@ class SensorsStep(StepForm):
         self.count.show_value(settings.sensors)
         self.slider.blockSignals(True)
         if self._drag is None:
-            self.slider.setMaximum(reach(settings.sensors))
+            self.slider.setMaximum(look_ahead_count(settings.sensors))
         self.slider.setValue(settings.sensors)
         self.slider.blockSignals(False)
         self.method.show_value(settings.method)
         self.estimator.setItemText(0, self._default_estimator())
         self.estimator.show_value(settings.estimator)
-        untried = not departs(settings, "method", "estimator", "kept")
+        untried = not is_customised(settings, "method", "estimator", "kept")
         reused = self.session.document.reuses_recommendation
-        self._nudge.say(_REUSED if reused else _NUDGE if untried else "")
+        self._recommend_note.show_text(
+            _REUSED_NOTE if reused else _RECOMMEND_NOTE if untried else ""
+        )
         pinned = f"{counted(len(settings.pins), 'sensor')} pinned. " * bool(settings.pins)
-        self._by_hand.say(pinned + _HELD * bool(settings.kept))
+        self._by_hand.show_text(pinned + _KEPT_NOTE * bool(settings.kept))
         self.complete.setVisible(bool(settings.kept))
-        self.constraints_fold.mark(departs(settings, "zones", "min_spacing", "no_overlap", "cost"))
+        self.constraints_section.mark(
+            is_customised(settings, "zones", "min_spacing", "no_overlap", "cost")
+        )
         self.tuned_values_section.mark(self.tuned_values.in_use)
 
     def _default_estimator(self) -> str:
@@ -119,12 +128,12 @@ class SensorsStep(StepForm):
     def _set_count(self, count: int) -> None:
         self.session.editor.set_count(count, self._drag)
         if count < self.session.document.settings.sensors:
-            self.session.notice.emit("Unpin some sensors to go lower.")
+            self.session.notice.emit("The count cannot be below the number of pinned sensors.")
             self._show()
 
     def _set_method(self, method: str) -> None:
         document = self.session.document
-        document.edit("Change selector", edits.with_method(document.settings, method))
+        document.edit("Change method", edits.with_method(document.settings, method))
 
     def _find_fewest(self) -> None:
         if self.target.value is None or self.target.value <= 0:

@@ -1,4 +1,4 @@
-"""The four steps at the side, one open at a time, over the button that designs the layout."""
+"""The four steps at the side, with one open at a time, and the Design button below them."""
 
 from functools import partial
 
@@ -28,7 +28,7 @@ _MARGIN = 12
 
 
 class StepHeader(QAbstractButton):
-    """A step's number and title, over a line that sums up its state."""
+    """A step's number and title, above a one-line summary of its state."""
 
     def __init__(self, number: int, title: str) -> None:
         super().__init__(text=title, checkable=True, autoExclusive=False)
@@ -87,7 +87,7 @@ class Steps(QWidget):
         self.automatic = QCheckBox("After each change")
         self.automatic.setChecked(session.designer.automatic)
         self.automatic.setToolTip(
-            plain_tip("Design anew whenever a setting changes. Turn it off for large campaigns.")
+            plain_tip("Design again whenever a setting changes. Turn it off for large campaigns.")
         )
         self.automatic.toggled.connect(session.set_automatic)
         footer = row(self.run, self.automatic, stretch=True, spacing=10)
@@ -126,13 +126,13 @@ class Steps(QWidget):
             step.setVisible(index == chosen)
 
     def go_to(self, index: int) -> None:
-        """Open a step and take the keyboard there."""
+        """Open a step and give it the keyboard focus."""
         self.open(index)
         self.headers[index].setFocus(Qt.FocusReason.ShortcutFocusReason)
 
     def open_rig(self) -> None:
         self.open(self._steps.index(self.export))
-        self.export.rig_fold.button.setChecked(True)
+        self.export.rig_section.button.setChecked(True)
         self.export.rig.boxes["image_size"][0].setFocus()
 
     def _toggle(self, index: int, *_: bool) -> None:

@@ -6,7 +6,7 @@ from engine.settings.hyperparameters import DEFAULT_LAGS
 from gui.model.session import Session
 from gui.model.tuning import applicable_values
 from gui.panels.widgets.form import Form
-from gui.panels.widgets.wording import departs
+from gui.panels.widgets.wording import is_customised
 
 _MAX_SEED = 2**31 - 1
 _UNLESS_NOISE_GIVEN = "The default is yes, unless a noise variance is entered."
@@ -57,7 +57,7 @@ class TunedValuesForm(Form):
             "After the selection, try once to exchange each sensor for a point of the shortlist. "
             "The default is yes.",
         )
-        self.seed = self.whole(
+        self.seed = self.whole_number(
             "seed",
             "Random seed",
             "With another seed, the random methods choose other sensors.",
@@ -79,10 +79,10 @@ class TunedValuesForm(Form):
     @property
     def in_use(self) -> bool:
         """Whether any value in this form is not at its default."""
-        return departs(self.session.document.settings, *self._controls)
+        return is_customised(self.session.document.settings, *self._controls)
 
     def _show_rows(self) -> None:
         settings = self.session.document.settings
         applicable = applicable_values(settings)
         for name, control in self._controls.items():
-            self.set_row_visible(control, name in applicable or departs(settings, name))
+            self.set_row_visible(control, name in applicable or is_customised(settings, name))

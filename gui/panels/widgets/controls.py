@@ -23,12 +23,12 @@ from PySide6.QtWidgets import (
 from gui.support import theme
 from gui.support.text import plain_tip
 
-# Entries take the width that the panel has, and ask for none.
+# Input boxes fill the panel's width, and never widen it.
 _FILLING = QSizePolicy.Policy.Ignored
 
 
 class WholeNumber(QSpinBox):
-    """Reports only what the user finishes entering, and lets the wheel scroll past it."""
+    """A spin box that reports only finished entries, and ignores the wheel unless focused."""
 
     edited = Signal(int)
 
@@ -41,7 +41,7 @@ class WholeNumber(QSpinBox):
         self.valueChanged.connect(self._report)
 
     def show_value(self, value: int) -> None:
-        # Setting the same value again would wipe out what is being typed.
+        # Setting the same value again would erase what is being typed.
         if value != self._shown or value != self.value():
             self._shown = min(max(value, self.minimum()), self.maximum())
             self.setValue(self._shown)
@@ -173,7 +173,7 @@ class Dropdown(QComboBox):
 
 
 class ActionButton(QPushButton):
-    """A push button that does, and is available, as a menu command."""
+    """A push button that triggers a menu command, and is enabled when the command is."""
 
     def __init__(self, action: QAction, text: str = "", role: str | None = None) -> None:
         super().__init__(text or action.iconText() + "…" * action.text().endswith("…"))
@@ -187,7 +187,7 @@ class ActionButton(QPushButton):
 
 
 def menu_link(text: str, *actions: QAction) -> QPushButton:
-    """A link that offers several commands, which are available together."""
+    """A link that offers several commands, which are enabled together."""
     button, first = QPushButton(text), actions[0]
     theme.set_role(button, "link")
     button.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -201,7 +201,7 @@ def menu_link(text: str, *actions: QAction) -> QPushButton:
 
 
 def toggle(text: str) -> QToolButton:
-    """A flat button that stays down."""
+    """A flat button that can be checked."""
     button = QToolButton()
     button.setText(text)
     button.setCheckable(True)
@@ -209,7 +209,7 @@ def toggle(text: str) -> QToolButton:
 
 
 def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
-    """Widgets side by side. With `stretch` they keep to the left."""
+    """Widgets side by side. With `stretch` they are aligned to the left."""
     holder = QWidget()
     layout = QHBoxLayout(holder)
     layout.setContentsMargins(0, 0, 0, 0)

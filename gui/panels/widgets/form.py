@@ -38,7 +38,7 @@ class Form(QWidget):
         session.document.settings_changed.connect(self._show_settings)
 
     def add(self, widget: Widget, label: str = "", tip: str = "") -> Widget:
-        """A row. With no label, the widget takes its whole width."""
+        """Add a row. With no label, the widget takes the whole width."""
         line = self._grid.rowCount()
         if tip:
             widget.setToolTip(plain_tip(tip))
@@ -61,16 +61,18 @@ class Form(QWidget):
     def note(self, role: str = "muted") -> "Note":
         return self.add(Note(role))
 
-    def fold(self, title: str, form: "Form | None" = None) -> "Collapsible":
+    def section(self, title: str, form: "Form | None" = None) -> "Collapsible":
         return self.add(Collapsible(title, form or Form(self.session)))
 
-    def whole(self, name: str, label: str, tip: str, minimum: int, maximum: int) -> WholeNumber:
+    def whole_number(
+        self, name: str, label: str, tip: str, minimum: int, maximum: int
+    ) -> WholeNumber:
         box = self.add(WholeNumber(minimum, maximum), label, tip)
         box.edited.connect(lambda value: self.change(label, **{name: value}))
         self._follow(name, box.show_value)
         return box
 
-    def share(self, name: str, label: str, tip: str) -> WholeNumber:
+    def fraction(self, name: str, label: str, tip: str) -> WholeNumber:
         box = self.add(WholeNumber(0, 100, " %"), label, tip)
         box.edited.connect(lambda value: self.change(label, **{name: value / 100}))
         self._follow(name, lambda value: box.show_value(round(100 * value)))
@@ -128,12 +130,12 @@ class StepForm(Form):
     title: str
 
     def summary(self) -> str:
-        """The step's state in a few words, for when it is folded."""
+        """The step's state in a few words, for its header."""
         raise NotImplementedError
 
 
 class Note(QWidget):
-    """Wrapped plain text that takes no room while it is empty, and never widens its panel."""
+    """Wrapped plain text that takes no space while it is empty, and never widens its panel."""
 
     def __init__(self, role: str | None = "muted") -> None:
         super().__init__()
@@ -144,7 +146,7 @@ class Note(QWidget):
         layout.addWidget(self.label)
         self.hide()
 
-    def say(self, text: str, role: str | None = None) -> None:
+    def show_text(self, text: str, role: str | None = None) -> None:
         self.label.setText(text)
         if role:
             theme.set_role(self.label, role)
@@ -158,7 +160,7 @@ def _shrinkable(widget: QWidget) -> QSizePolicy:
 
 
 class Collapsible(QWidget):
-    """A form that is folded away until it is wanted."""
+    """A titled section that expands or collapses at a click."""
 
     def __init__(self, title: str, form: Form) -> None:
         super().__init__()
@@ -168,18 +170,18 @@ class Collapsible(QWidget):
         self.button.setStyleSheet("QToolButton { background: transparent; padding: 1px 0; }")
         self.button.setIconSize(self.button.iconSize() * 0.7)
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.button.toggled.connect(self._unfold)
+        self.button.toggled.connect(self._expand)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.button)
         layout.addWidget(form)
         self._title = title
-        self._unfold(False)
+        self._expand(False)
 
     def mark(self, in_use: bool) -> None:
-        """Show that something inside differs from its default, even while it is folded."""
+        """Show that something inside differs from its default, even while it is collapsed."""
         self.button.setText(f"{self._title}  •" if in_use else self._title)
 
-    def _unfold(self, unfolded: bool) -> None:
-        self.button.setIcon(theme.icon("down" if unfolded else "right"))
-        self.form.setVisible(unfolded)
+    def _expand(self, expanded: bool) -> None:
+        self.button.setIcon(theme.icon("down" if expanded else "right"))
+        self.form.setVisible(expanded)

@@ -1,4 +1,4 @@
-"""Tables that look alike, and that copy into a spreadsheet."""
+"""Tables in one style, whose rows can be copied into a spreadsheet."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,7 +6,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QStandardItem
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
-from gui.panels.widgets.wording import figure
+from gui.panels.widgets.wording import format_value
 from gui.support.text import plain_tip
 from io_formats.writers.spreadsheet import safe_cell
 
@@ -33,14 +33,14 @@ class CopyableTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
     def pad_cells(self) -> None:
-        """For a table in which text follows figures."""
+        """For a table in which a text column follows a numeric column."""
         self.setStyleSheet("QTableView::item { padding: 0 5px; }")
 
     def selected_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())
 
     def cells(self, rows: Iterable[int]) -> list[Sequence[Cell]]:
-        """What is copied of these rows, under a header."""
+        """A header, and the values of these rows for copying."""
         model = self.model()
         columns = range(model.columnCount())
         header = [model.headerData(column, Qt.Orientation.Horizontal) for column in columns]
@@ -60,9 +60,9 @@ class CopyableTable(QTableView):
 
 
 def item(value: Cell, tip: str = "") -> QStandardItem:
-    """A read-only cell: text to the left, figures to the right."""
+    """A read-only cell: text to the left, numbers to the right."""
     is_text = isinstance(value, str)
-    cell = QStandardItem(str(value) if isinstance(value, str | int) else figure(value))
+    cell = QStandardItem(str(value) if isinstance(value, str | int) else format_value(value))
     cell.setData(value, VALUE)
     cell.setEditable(False)
     cell.setToolTip(plain_tip(tip))
@@ -70,9 +70,9 @@ def item(value: Cell, tip: str = "") -> QStandardItem:
     return cell
 
 
-def heading(text: str, tip: str = "", figures: bool = True) -> QStandardItem:
+def heading(text: str, tip: str = "", numeric: bool = True) -> QStandardItem:
     cell = item(text, tip)
-    cell.setTextAlignment(RIGHT if figures else Qt.AlignmentFlag.AlignVCenter)
+    cell.setTextAlignment(RIGHT if numeric else Qt.AlignmentFlag.AlignVCenter)
     return cell
 
 
@@ -80,7 +80,7 @@ def _spreadsheet_text(value: Cell) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        # A spreadsheet drops the quotes round a pasted cell, which would uncover a formula.
+        # A spreadsheet drops the quotes around a pasted cell, which would expose a formula.
         return safe_cell(value.replace('"', "'"))
     # A spreadsheet reads pasted numbers by the system's convention.
     return f"{value:.10g}".replace(".", QLocale().decimalPoint())

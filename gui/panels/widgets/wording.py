@@ -1,4 +1,4 @@
-"""Layouts and figures in the words that several panels share."""
+"""Descriptions of layouts, settings and values that several panels use."""
 
 from engine.estimation import ESTIMATORS
 from engine.layout import Layout
@@ -18,10 +18,11 @@ def estimator_title(name: str) -> str:
 
 
 def by_hand(layout: Layout) -> bool:
+    """Whether every sensor is pinned or kept, so that the method selected none."""
     return len(layout.settings.fixed) == layout.settings.sensors
 
 
-def hyperparameters(layout: Layout) -> str:
+def describe_layout(layout: Layout) -> str:
     parts = (
         counted(len(layout.sensors), "sensor"),
         "Placed by hand" if by_hand(layout) else method_title(layout.method),
@@ -31,13 +32,13 @@ def hyperparameters(layout: Layout) -> str:
     return " · ".join(parts)
 
 
-def figure(value: float | None) -> str:
+def format_value(value: float | None) -> str:
     if value is None:
         return "–"
     return f"{value:.3f}" if abs(value) < 1000 else f"{value:.3g}"
 
 
-def departs(settings: Settings, *names: str) -> bool:
+def is_customised(settings: Settings, *names: str) -> bool:
     """Whether any of these settings differs from its default."""
     defaults = Settings()
     return any(getattr(settings, name) != getattr(defaults, name) for name in names)

@@ -65,7 +65,7 @@ def test_a_format_that_needs_the_rig_says_what_is_missing(opened, qtbot):
     ("name", "folder", "advice"),
     [
         ("", None, "Type a name"),
-        ("../run", None, "cannot hold"),
+        ("../run", None, "cannot contain"),
         ("run", "", "Choose a folder"),
         ("run", "~no such user/x", "folder"),
         ("run.mask", None, "another format"),
@@ -82,7 +82,7 @@ def test_a_bad_name_or_folder_is_not_accepted(opened, name, folder, advice):
     assert dialog.isVisible()
 
 
-def test_no_format_is_no_export(opened):
+def test_export_needs_at_least_one_format(opened):
     dialog = opened()
     tick(dialog, ".json", ".csv")
     assert not dialog.export.isEnabled()
@@ -99,7 +99,7 @@ def test_a_folder_that_cannot_be_written_keeps_the_dialog_open(opened, tmp_path,
 
 
 @pytest.mark.parametrize(("answer", "accepted"), [("Replace", True), ("Cancel", False)])
-def test_files_are_replaced_only_by_consent(opened, tmp_path, qtbot, answer, accepted):
+def test_files_are_replaced_only_after_confirmation(opened, tmp_path, qtbot, answer, accepted):
     (tmp_path / "run.csv").touch()
     dialog = opened()
     QTest.mouseClick(dialog.export, LEFT)

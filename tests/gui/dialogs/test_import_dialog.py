@@ -97,7 +97,7 @@ def test_a_mask_file_can_be_chosen(opened, settle, stack, tmp_path, monkeypatch)
         ("mask", "no.nc", "no.nc"),
     ],
 )
-def test_a_bad_option_is_explained_and_can_be_taken_back(
+def test_a_bad_option_is_explained_and_can_be_corrected(
     opened, settle, stack, option, text, advice
 ):
     dialog = opened(stack)

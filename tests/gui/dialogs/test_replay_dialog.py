@@ -61,10 +61,10 @@ def test_choosing_images_runs_reports_and_saves(dialog, images, press, tmp_path,
     assert dialog.message.text() == "Saved saved.npy."
 
 
-def test_a_changed_option_withdraws_the_results_and_takes_effect(dialog, images, press):
+def test_a_changed_option_clears_the_results_and_takes_effect(dialog, images, press):
     press(dialog.choose_folder)
-    dialog.least_height.selectAll()
-    QTest.keyClicks(dialog.least_height, "1")
+    dialog.min_height.selectAll()
+    QTest.keyClicks(dialog.min_height, "1")
     assert not dialog.save.isEnabled()
     press(dialog.run)
     assert "Every reading failed" in dialog.results.warnings.text()

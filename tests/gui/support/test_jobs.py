@@ -16,7 +16,7 @@ def until(event):
     return work
 
 
-def test_jobs_run_in_order_off_the_window_thread_and_answer_on_it(qtbot, jobs):
+def test_jobs_run_in_order_in_the_engine_thread_and_deliver_in_the_gui_thread(qtbot, jobs):
     threads = []
     for key in "ab":
         jobs.submit(
@@ -51,7 +51,7 @@ def test_cancel_stops_the_running_job_and_those_that_wait(qtbot, jobs):
     assert heard == ["a", "b"]
 
 
-def test_a_background_job_makes_way_and_then_starts_again(qtbot, jobs):
+def test_a_background_job_is_interrupted_and_then_starts_again(qtbot, jobs):
     release, answers = threading.Event(), []
     jobs.submit("ahead", "", until(release), answers.append, background=True)
     jobs.submit("design", "", lambda _: release.set() or "designed", answers.append)
@@ -59,7 +59,7 @@ def test_a_background_job_makes_way_and_then_starts_again(qtbot, jobs):
     assert answers == ["designed", "released"]
 
 
-def test_a_fault_in_the_input_is_announced_and_a_fault_in_the_program_is_raised(qtbot, jobs):
+def test_bad_input_is_reported_and_a_bug_is_raised(qtbot, jobs):
     def refuse(_):
         raise DataError("Too few snapshots.")
 

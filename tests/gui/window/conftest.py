@@ -71,20 +71,20 @@ def start(qtbot, guarded):
 
 @pytest.fixture
 def newcomer(start):
-    """At the start page."""
+    """A user at the start page."""
     return start()
 
 
 @pytest.fixture
 def user(newcomer, run):
-    """With the default layout of `run` on the screen."""
+    """A user with the default layout of `run` on the screen."""
     newcomer.open(run)
     assert not newcomer.document.stale
     return newcomer
 
 
 class Gate:
-    """While shut, it holds each design in the engine thread, reporting progress."""
+    """While closed, it makes each design wait in the engine thread, reporting progress."""
 
     def __init__(self):
         self.holding = False
@@ -94,7 +94,7 @@ class Gate:
     def open(self):
         self._open.set()
 
-    def shut(self):
+    def close(self):
         self._open.clear()
 
     def hold(self, progress):

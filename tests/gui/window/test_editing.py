@@ -23,16 +23,16 @@ def in_square(position):
 
 
 @pytest.mark.parametrize("count", [7, 31])
-def test_the_slider_answers_before_the_engine_with_what_the_engine_then_finds(user, gate, count):
-    gate.shut()
+def test_the_slider_shows_at_once_the_layout_that_the_engine_then_designs(user, gate, count):
+    gate.close()
     user.slide(user.bench.steps.sensors.slider, count)
-    foreseen = user.drawn, user.verdict
+    predicted = user.drawn, user.verdict
     assert len(user.drawn) == user.table.model().rowCount() == count
     assert not user.canvas.marks.stale
     assert not user.window.commands.export.isEnabled()
     gate.open()
     user.wait()
-    assert (user.designed, user.verdict) == foreseen
+    assert (user.designed, user.verdict) == predicted
 
 
 def test_one_drag_of_the_slider_undoes_as_one(user):
@@ -46,10 +46,10 @@ def test_one_drag_of_the_slider_undoes_as_one(user):
     assert len(user.designed) == 9
 
 
-def test_a_method_that_does_not_nest_is_not_foreseen(user, gate):
+def test_a_method_that_does_not_nest_is_not_predicted(user, gate):
     user.pick(user.bench.steps.sensors.method, "convex")
     user.wait()
-    gate.shut()
+    gate.close()
     user.slide(user.bench.steps.sensors.slider, 8)
     assert user.canvas.marks.stale and len(user.drawn) == 20
     assert user.verdict == "Designing…"
@@ -88,7 +88,7 @@ def test_the_last_sensor_cannot_be_removed(user):
     assert "at least one" in user.status
 
 
-def test_the_selector_completes_the_layout_around_a_pin(user):
+def test_the_method_completes_the_layout_around_a_pin(user):
     place = free_place(user)
     user.drag_on_field(user.drawn[5], place)
     user.press("P", user.canvas)
@@ -101,7 +101,7 @@ def test_the_selector_completes_the_layout_around_a_pin(user):
     assert np.array_equal(user.document.layout.sensors, expected.sensors)
 
 
-def test_the_count_stops_at_the_pins_and_gives_back_what_it_cut(user):
+def test_the_count_stops_at_the_pins_and_a_higher_count_restores_the_sensors(user):
     user.click_cell(user.table, 0, RANK)
     user.click_cell(user.table, 2, RANK, Qt.KeyboardModifier.ShiftModifier)
     user.press("P", user.table)
@@ -116,7 +116,7 @@ def test_the_count_stops_at_the_pins_and_gives_back_what_it_cut(user):
     assert user.designed == edited
 
 
-def test_the_table_and_the_field_share_their_selection(user):
+def test_the_table_and_the_field_have_the_same_selection(user):
     user.click_cell(user.table, 3, RANK)
     user.click_cell(user.table, 6, RANK, Qt.KeyboardModifier.ControlModifier)
     assert user.canvas.marks.selected == {3, 6}
@@ -167,7 +167,7 @@ def test_a_forbidden_zone_is_drawn_obeyed_edited_and_deleted(user):
     assert user.designed == before
 
 
-def test_a_new_zone_replaces_only_the_hand_placed_sensors_that_it_shuts_out(user, tmp_path):
+def test_a_new_zone_replaces_only_the_kept_sensors_that_it_excludes(user, tmp_path):
     user.drag_on_field(user.drawn[0], free_place(user))
     outside = [position for position in user.drawn if not in_square(position)]
     path = tmp_path / "zones.json"
@@ -184,28 +184,28 @@ def test_a_new_zone_replaces_only_the_hand_placed_sensors_that_it_shuts_out(user
     assert saved["forbidden"] == [list(map(list, SQUARE))]
 
 
-def test_layouts_are_kept_renamed_shown_and_removed_with_undo(user):
-    first, kept = user.document.layout, user.bench.drawer.kept
+def test_layouts_are_stored_renamed_shown_and_removed_with_undo(user):
+    first, stored = user.document.layout, user.bench.drawer.stored
     user.press("Ctrl+K")
     user.type(user.bench.steps.sensors.count, 8)
     user.wait()
-    user.click(user.bench.verdict.keep)
+    user.click(user.bench.verdict.store)
     user.wait()
-    model = kept.table.model()
+    model = stored.table.model()
     assert [model.index(row, 2).data() for row in range(2)] == ["20", "8"]
     assert model.index(0, 1).data() == f"{first.quality.cv_error:.3f}"
 
-    user.type_in_cell(kept.table, 0, 0, "=Layout 2")
+    user.type_in_cell(stored.table, 0, 0, "=Layout 2")
     user.wait()
-    user.press("Ctrl+C", kept.table)
+    user.press("Ctrl+C", stored.table)
     assert QGuiApplication.clipboard().text().splitlines()[1].startswith("'=Layout 2\t")
 
-    user.click_cell(kept.table, 0, 1)
-    user.click(kept.show_button)
+    user.click_cell(stored.table, 0, 1)
+    user.click(stored.show_button)
     user.wait()
     assert user.document.layout is first and user.bench.steps.sensors.count.value() == 20
 
-    user.press("Delete", kept.table)
-    assert [entry.name for entry in user.document.kept] == ["Layout 2"]
+    user.press("Delete", stored.table)
+    assert [entry.name for entry in user.document.stored] == ["Layout 2"]
     user.press("Ctrl+Z")
-    assert [entry.name for entry in user.document.kept] == ["=Layout 2", "Layout 2"]
+    assert [entry.name for entry in user.document.stored] == ["=Layout 2", "Layout 2"]

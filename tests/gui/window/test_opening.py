@@ -35,7 +35,7 @@ def test_what_was_open_is_offered_next_time(user, start, run):
     assert again.document.inputs == (str(run),) and not again.document.stale
 
 
-def test_a_short_series_starts_with_as_many_modes_as_it_holds(newcomer, tmp_path):
+def test_a_short_series_starts_with_as_many_modes_as_its_rank(newcomer, tmp_path):
     newcomer.open(write_run(tmp_path / "short", snapshots=6))
     assert len(newcomer.designed) == 20 and newcomer.step("Modes").modes.value() == 5
 
@@ -55,7 +55,7 @@ def constant_data(folder):
 
 
 @pytest.mark.parametrize("make", [empty_folder, one_snapshot, constant_data])
-def test_useless_data_gets_one_message_and_the_window_keeps_what_it_had(user, tmp_path, make):
+def test_useless_data_gets_one_message_and_the_document_is_unchanged(user, tmp_path, make):
     layout = user.document.layout
     user.open(make(tmp_path / "bad"))
     assert str(tmp_path / "bad") in user.answer()
@@ -149,7 +149,7 @@ def test_an_exported_layout_opens_alone_and_then_takes_data(newcomer, exported, 
     assert newcomer.document.snapshots and not newcomer.bench.banner.isVisible()
 
 
-def test_a_layout_of_another_grid_is_not_laid_over_the_data(newcomer, exported, tmp_path):
+def test_a_layout_of_another_grid_is_not_opened_over_the_data(newcomer, exported, tmp_path):
     newcomer.open(write_run(tmp_path / "narrow", columns=9))
     own = newcomer.designed
     newcomer.open(exported[1])

@@ -24,7 +24,7 @@ from tests.gui.window.synthetic import write_run
 
 @pytest.fixture
 def saved(newcomer, run, tmp_path):
-    """A project of 9 sensors, one pinned, with a kept layout, beside its own copy of the data."""
+    """A project of 9 sensors, one pinned, with a stored layout, beside its own copy of the data."""
     newcomer.open(shutil.copytree(run, tmp_path / "campaign" / "waves"))
     newcomer.press("Ctrl+K")
     newcomer.type(newcomer.bench.steps.sensors.count, 9)
@@ -47,7 +47,7 @@ def test_a_project_moved_with_its_data_reopens_as_it_was(newcomer, saved, start,
     user.open(moved / saved.name)
     assert user.document.settings == newcomer.document.settings
     assert user.drawn == user.designed == newcomer.designed
-    assert user.verdict == newcomer.verdict and len(user.document.kept) == 1
+    assert user.verdict == newcomer.verdict and len(user.document.stored) == 1
     assert user.bench.field.view_state()["quantity"] == "rms:v"
     assert user.document.inputs == (str(moved / "waves"),)
     assert user.document.snapshots and not user.document.modified
@@ -102,7 +102,7 @@ def test_changed_data_makes_the_layout_stale_until_it_is_designed_again(saved, s
     assert len(user.designed) == 9 and user.document.layout.training_snapshots == 39
 
 
-def test_undo_does_not_pass_off_a_layout_of_the_earlier_data(newcomer, saved):
+def test_undo_does_not_restore_a_layout_of_the_earlier_data(newcomer, saved):
     newcomer.type(newcomer.bench.steps.sensors.count, 12)
     newcomer.wait()
     (saved.parent / "waves" / "B0000.txt").unlink()
@@ -144,7 +144,7 @@ def test_the_particle_image_comes_back_with_the_project(newcomer, saved, start):
     assert user.document.image_path is None
 
 
-def test_untouched_work_closes_without_a_question(user):
+def test_unmodified_work_closes_without_a_question(user):
     user.press("Ctrl+Q")
     assert not user.window.isVisible()
 
@@ -172,12 +172,12 @@ def test_work_done_while_other_data_loads_is_asked_about(user, gate, tmp_path, m
         return load(inputs, options, progress, memory)
 
     monkeypatch.setattr(loading, "load", slow_load)
-    gate.shut()
+    gate.close()
     user.drop(write_run(tmp_path / "next", snapshots=15))
     user.press("Ctrl+K")
     gate.open()
     user.answer("Cancel")
-    assert user.document.name == "waves" and len(user.document.kept) == 1
+    assert user.document.name == "waves" and len(user.document.stored) == 1
 
 
 def test_a_save_that_fails_does_not_let_the_window_close(newcomer, saved):
@@ -194,7 +194,7 @@ def test_discarded_work_leaves_no_recovery_copy(user, start):
     user.wait_until(recovery_copies)
     neighbour = start()
     neighbour.window.begin([])
-    assert QApplication.activeModalWidget() is None, "a living window's copy is not offered"
+    assert QApplication.activeModalWidget() is None, "an open window's copy is not offered"
     user.press("Ctrl+Q")
     user.answer("Discard")
     user.wait_until(lambda: not user.window.isVisible())

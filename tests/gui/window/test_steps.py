@@ -1,4 +1,4 @@
-"""Every setting and every question of the four steps."""
+"""Every setting and every analysis of the four steps."""
 
 import json
 from dataclasses import fields
@@ -27,14 +27,14 @@ def enter_rig(user, rig):
             user.type(box, value)
 
 
-def test_every_setting_is_within_reach_and_undoes(user, tmp_path):
+def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     user.click(user.bench.steps.automatic)
     data = user.step("Data", "Advanced")
     user.click(data.components["v"])
     for box, value in {data.first: 3, data.last: 38, data.stride: 2}.items():
         user.type(box, value)
-    user.type(data.field_share, 40)
-    user.type(data.sensor_share, 90)
+    user.type(data.field_fraction, 40)
+    user.type(data.sensor_fraction, 90)
     user.click(data.outliers)
     modes = user.step("Modes", "Advanced")
     user.type(modes.modes, 6)
@@ -101,7 +101,7 @@ def test_every_setting_is_within_reach_and_undoes(user, tmp_path):
     assert not any(box.text() for row in user.bench.steps.export.rig.boxes.values() for box in row)
 
 
-def test_every_control_explains_itself(user):
+def test_every_control_has_a_tooltip(user):
     steps = user.bench.steps
     kinds = (QAbstractSpinBox, QCheckBox, QComboBox, Number)
     controls = [control for kind in kinds for control in steps.findChildren(kind)]
@@ -109,7 +109,7 @@ def test_every_control_explains_itself(user):
     assert not [c for c in controls if not (c.toolTip() or c.parentWidget().toolTip())]
 
 
-def test_a_bad_entry_is_refused_and_the_box_goes_back(user):
+def test_a_bad_entry_is_refused_and_the_box_is_restored(user):
     rig = user.step("Export", "Rig").rig
     user.type(rig.boxes["frame_rate"][0], "-5")
     user.type(rig.boxes["window"][0], "16.5")
@@ -123,7 +123,7 @@ def test_a_bad_entry_is_refused_and_the_box_goes_back(user):
     }
 
 
-def test_the_last_component_stays(user):
+def test_the_last_component_cannot_be_cleared(user):
     data = user.step("Data")
     user.click(data.components["u"])
     user.click(data.components["v"])
@@ -167,7 +167,7 @@ def test_the_suggested_modes_are_taken_at_a_click(user):
     assert user.document.layout.mode_count == suggested and not modes.suggest.isVisible()
 
 
-def test_more_modes_than_least_squares_can_bear_come_with_ridge(user):
+def test_too_many_modes_for_least_squares_come_with_ridge(user):
     user.type(user.bench.steps.sensors.count, 3)
     modes = user.step("Modes")
     user.type(modes.modes, 2)
@@ -227,8 +227,8 @@ def test_an_added_run_gives_one_layout_with_an_error_for_each(user, tmp_path):
     user.menu("Data", "Add a run from a folder")
     user.wait()
     assert user.document.layout.training_snapshots == 65 and not user.document.stale
-    user.click(user.bench.drawer.tabs[drawer.FIGURES])
-    model = user.bench.drawer.figures.model()
+    user.click(user.bench.drawer.tabs[drawer.QUALITY])
+    model = user.bench.drawer.quality.model()
     assert [model.index(row, 0).data() for row in range(2)] == ["Run waves", "Run faster"]
 
 
@@ -240,7 +240,7 @@ def test_the_memory_budget_is_applied_and_remembered(user, start):
     assert start().session.memory == 750_000_000
 
 
-def test_the_steps_can_be_worked_from_the_keyboard(user):
+def test_the_steps_can_be_used_from_the_keyboard(user):
     user.press("Ctrl+2")
     user.press("Tab")
     user.press("Up")

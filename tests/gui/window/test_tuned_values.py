@@ -122,7 +122,7 @@ def test_values_that_the_user_has_changed_stay_when_the_data_changes(user, recom
 def test_the_fewest_sensors_are_found_with_the_recommended_values(
     user, recommended, searches, monkeypatch
 ):
-    monkeypatch.setattr("gui.model.analyses._MAX_SENSORS_SOUGHT", 4)
+    monkeypatch.setattr("gui.model.analyses._MAX_SENSORS_TRIED", 4)
     target = round(recommended.curve.training_error[1] * 1.5, 4)
     user.type(user.step("Sensors", "Reach").target, target)
     user.wait()

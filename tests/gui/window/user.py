@@ -1,4 +1,4 @@
-"""Works the window as a person does: through mouse and key events alone."""
+"""Drives the window as a person does: through mouse and key events alone."""
 
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
@@ -20,7 +20,7 @@ from gui.panels.widgets.form import Collapsible
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
-PATIENCE = 60_000
+TIMEOUT = 60_000
 
 
 class User:
@@ -60,10 +60,10 @@ class User:
         return [tuple(position) for position in self.document.layout.sensor_points.tolist()]
 
     def wait_until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=TIMEOUT)
 
     def wait(self):
-        """Until the window has nothing left to do."""
+        """Wait until the window has nothing left to do."""
         QApplication.processEvents()
         self.wait_until(
             lambda: self.designer.settled and self.session.jobs.idle and self.session.files.idle
@@ -112,15 +112,15 @@ class User:
             if holder is not None:
                 self.wait_until(holder.isVisible)
 
-    def step(self, name, fold=None):
-        """Open a step, and one of its folds."""
+    def step(self, name, section=None):
+        """Open a step, and one of its collapsed sections."""
         steps = self.bench.steps
         (header,) = (header for header in steps.headers if header.text() == name)
         if not header.isChecked():
             self.click(header)
         form = getattr(steps, name.lower())
-        for found in form.findChildren(Collapsible) if fold else ():
-            if found.button.text().startswith(fold) and not found.button.isChecked():
+        for found in form.findChildren(Collapsible) if section else ():
+            if found.button.text().startswith(section) and not found.button.isChecked():
                 self.click(found.button)
         QApplication.processEvents()
         return form
@@ -150,7 +150,7 @@ class User:
         return QApplication.activeModalWidget()
 
     def answer(self, label="OK"):
-        """Press a button of the message box, and give back what the box said."""
+        """Press a button of the message box, and return the box's text."""
         box = self.dialog(QMessageBox)
         assert box.textFormat() == Qt.TextFormat.PlainText
         said = box.text()
@@ -165,8 +165,8 @@ class User:
         at, offered = self.window.rect().center(), Qt.DropAction.CopyAction
         entering = QDragEnterEvent(QPointF(at), offered, dropped, LEFT, PLAIN)
         QApplication.sendEvent(self.window.windowHandle(), entering)
-        falling = QDropEvent(QPointF(at), offered, dropped, LEFT, PLAIN)
-        QApplication.sendEvent(self.window.windowHandle(), falling)
+        dropping = QDropEvent(QPointF(at), offered, dropped, LEFT, PLAIN)
+        QApplication.sendEvent(self.window.windowHandle(), dropping)
         QApplication.processEvents()
 
     def open(self, *paths):

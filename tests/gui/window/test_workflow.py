@@ -1,4 +1,4 @@
-"""From a folder to an exported layout, and the ways of trying a layout out."""
+"""From a folder to an exported layout, and checking and replaying it."""
 
 import json
 import shlex
@@ -49,7 +49,7 @@ def test_open_run_cancel_run_again_and_export(newcomer, run, gate, tmp_path):
     user.press("Ctrl+E")
     assert not user.bench.verdict.export.isEnabled() and not user.window.findChild(ExportDialog)
 
-    gate.shut()
+    gate.close()
     user.click(user.bench.steps.run)
     user.wait_until(lambda: "Held" in status.stage.text())
     assert status.progress.isVisible() and status.progress.value() == status.progress.maximum() / 2
@@ -90,7 +90,7 @@ def test_sensors_appear_as_they_are_chosen(user, monkeypatch):
 def test_a_new_request_supersedes_a_running_one(user, gate):
     modes, shown = user.step("Modes").modes, []
     user.document.layout_changed.connect(lambda: shown.append(user.document.layout.mode_count))
-    gate.shut()
+    gate.close()
     user.type(modes, 4)
     user.wait_until(lambda: gate.holding)
     user.type(modes, 7)
@@ -100,7 +100,7 @@ def test_a_new_request_supersedes_a_running_one(user, gate):
 
 
 def test_other_data_does_not_wait_for_a_running_design(user, gate, tmp_path):
-    gate.shut()
+    gate.close()
     user.press("F5")
     user.wait_until(lambda: gate.holding)
     user.drop(write_run(tmp_path / "next", snapshots=15))
@@ -109,7 +109,7 @@ def test_other_data_does_not_wait_for_a_running_design(user, gate, tmp_path):
 
 
 def test_closing_during_a_job_ends_its_thread(user, gate):
-    gate.shut()
+    gate.close()
     user.press("F5")
     user.wait_until(lambda: gate.holding)
     user.press("Ctrl+Q")
@@ -132,7 +132,7 @@ def test_an_export_never_replaces_the_data(newcomer, run, tmp_path):
     assert data.read_bytes() == content
 
 
-def test_a_number_half_typed_is_not_exported_past(user):
+def test_a_half_typed_number_is_applied_before_an_export(user):
     modes = user.step("Modes").modes
     user.press("Ctrl+A", modes)
     user.press("7")
@@ -182,7 +182,7 @@ def test_a_layout_is_checked_on_another_run(user, tmp_path):
     assert len(user.document.snapshots) == 40 and not user.document.modified
 
 
-def test_replay_is_within_reach(user):
+def test_replay_opens_from_the_menu(user):
     user.menu("Layout", "Replay")
     dialog = user.dialog(ReplayDialog)
     assert dialog.parent() is user.window

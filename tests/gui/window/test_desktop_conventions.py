@@ -20,7 +20,7 @@ from resources.about import CITATION
 from resources.manual import manual_folder
 
 
-def test_every_command_is_in_a_menu_and_no_shortcut_is_taken_twice(user):
+def test_every_command_is_in_a_menu_and_no_shortcut_is_used_twice(user):
     menus = user.window.menuBar().findChildren(QMenu)
     listed = {action for menu in menus for action in menu.actions()}
     commands = [item for item in vars(user.window.commands).values() if isinstance(item, QAction)]
@@ -33,11 +33,11 @@ def test_the_window_fits_a_small_laptop_with_any_step_and_drawer_open(user):
     for index, name in enumerate(("Data", "Modes", "Sensors", "Export")):
         user.step(name, "")
         user.click(user.bench.drawer.tabs[index])
-        least = user.window.minimumSizeHint()
-        assert least.width() <= 1280 and least.height() <= 680
+        minimum = user.window.minimumSizeHint()
+        assert minimum.width() <= 1280 and minimum.height() <= 680
 
 
-def test_the_field_gets_its_room_back_when_the_drawer_shuts(user):
+def test_the_field_regains_its_height_when_the_drawer_closes(user):
     heights = [user.bench.field.height()]
     for _ in range(2):
         user.click(user.bench.drawer.tabs[0])
@@ -89,7 +89,9 @@ def test_the_manual_opens_offline_and_its_links_lead_between_pages(newcomer):
     manual.close()
 
 
-def test_an_unexpected_error_is_shown_and_logged_and_the_program_runs_on(user, monkeypatch, caplog):
+def test_an_unexpected_error_is_shown_and_logged_and_the_program_continues(
+    user, monkeypatch, caplog
+):
     with monkeypatch.context() as patch, caplog.at_level(logging.ERROR):
         patch.setattr(sys, "excepthook", FaultReporter(user.window).report)
         patch.setattr(Study, "design", lambda *_, **__: 1 / 0)
