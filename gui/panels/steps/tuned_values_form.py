@@ -30,7 +30,7 @@ class TunedValuesForm(Form):
             "Lags",
             "The estimator uses the readings from these numbers of frames ago. Start at 0.",
             None,
-            ", ".join(map(str, DEFAULT_LAGS)),
+            ",".join(map(str, DEFAULT_LAGS)),
         )
         self.fading = self.yes_or_no(
             "fading",

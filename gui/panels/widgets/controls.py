@@ -129,7 +129,7 @@ class WholeNumbers(_TextBox):
 
     def _write(self, values: tuple[int, ...]) -> None:
         self._values = values
-        self.setText(", ".join(map(str, values)))
+        self.setText(",".join(map(str, values)))  # without spaces, so that a long list fits
         self.setCursorPosition(0)
 
     def _read(self) -> None:
@@ -140,7 +140,7 @@ class WholeNumbers(_TextBox):
             self._write(tuple(map(int, words)))
             self.edited.emit(self._values)
         else:
-            self.refuse(f"'{self.text()}' is not a list of whole numbers, such as 0, 1, 2, 4.")
+            self.refuse(f"'{self.text()}' is not a list of whole numbers, such as 0,1,2,4.")
             self._write(self._values)
 
 

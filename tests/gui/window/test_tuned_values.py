@@ -136,7 +136,7 @@ def test_values_are_shown_where_they_apply_and_cleared_where_they_do_not(user, r
     form = step.tuned_values
     assert visible_rows(form) == set()
     user.type(step.count, 5)
-    assert (form.lags.text(), form.selection_lags.text()) == ("0, 1, 3", "0, 1")
+    assert (form.lags.text(), form.selection_lags.text()) == ("0,1,3", "0,1")
     assert len(visible_rows(form)) == 5 and step.tuned_values_section.button.text().endswith("•")
 
     user.pick(step.estimator, "Ridge")
