@@ -1,5 +1,6 @@
-"""What was opened lately, with the answers that importing it took."""
+"""The list of recently opened inputs, each with its import options."""
 
+import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 from gui.support.preferences import recall, remember
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.common.plain_values import from_plain
 
-_LENGTH = 8
+_MAX_ENTRIES = 8
 
 
 @dataclass(frozen=True)
@@ -27,21 +29,20 @@ class RecentEntry:
 
 
 def entries() -> list[RecentEntry]:
+    """The recent inputs, newest first. A damaged entry is left out."""
     stored: list[Any] = recall("recent", [])
-    try:
-        found = [
-            RecentEntry(tuple(map(str, inputs)), ImportOptions.from_document(options))
-            for inputs, options in stored
-        ]
-    except (TypeError, ValueError):
-        return []
+    found = []
+    for item in stored:
+        with contextlib.suppress(ValueError):
+            inputs, options = from_plain(list, item)
+            found.append(from_plain(RecentEntry, {"inputs": inputs, "options": options}))
     return [entry for entry in found if entry.inputs]
 
 
 def add(entry: RecentEntry) -> None:
     if entry.inputs != (EXAMPLE,):
         latest = [entry, *(other for other in entries() if other.inputs != entry.inputs)]
-        remember("recent", [(e.inputs, e.options.to_document()) for e in latest[:_LENGTH]])
+        remember("recent", [(e.inputs, e.options.to_document()) for e in latest[:_MAX_ENTRIES]])
 
 
 def clear() -> None:

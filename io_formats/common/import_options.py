@@ -1,7 +1,6 @@
 """What a user can say about files that do not explain themselves."""
 
 import codecs
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -97,25 +96,13 @@ class ImportOptions:
             _require_text_encoding(self.encoding)
 
     def to_document(self) -> dict[str, Any]:
-        """The options that are set, as JSON values."""
+        """The options that are set, as JSON values. `from_plain` reads them back."""
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         return {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in values.items()
             if value
         }
-
-    @classmethod
-    def from_document(cls, document: object) -> "ImportOptions":
-        if not isinstance(document, Mapping):
-            raise SettingsError("The import options must be a table of names and values.")
-        defaults = {item.name: item.default for item in fields(cls)}
-        values: dict[str, Any] = {}
-        for name, value in document.items():
-            if name not in defaults or not _fits(name, value, defaults[name]):
-                raise SettingsError(f"The import option {name} = {value!r} is not understood.")
-            values[name] = tuple(value) if isinstance(value, list) else value
-        return cls(**values)
 
     def to_flags(self) -> list[str]:
         """The command-line arguments that give these options."""
@@ -145,13 +132,6 @@ def option_named(name: str) -> str:
 
 def _misuse(name: str, rule: str) -> SettingsError:
     return SettingsError(f"The {option_named(name)} {rule}")
-
-
-def _fits(name: str, value: object, default: object) -> bool:
-    if isinstance(default, tuple):
-        kind = int if name == "grid" else str
-        return isinstance(value, list | tuple) and all(type(item) is kind for item in value)
-    return isinstance(value, bool) if default is False else isinstance(value, str | None)
 
 
 def _require_text_encoding(name: str) -> None:

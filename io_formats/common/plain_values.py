@@ -1,4 +1,8 @@
-"""Frozen dataclasses to JSON values and back, checked against their type annotations."""
+"""Frozen dataclasses to JSON values and back. All JSON that Fewpoint reads is validated here.
+
+The type annotations are the schema. A `place` is where a value stands in its document, such as
+`sensors[2].window`, and is used in error messages.
+"""
 
 import difflib
 import json
@@ -14,15 +18,22 @@ from engine.base.errors import FewpointError
 
 T = TypeVar("T")
 
-_KINDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+_TYPE_NAMES = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a finite number",
+    str: "text",
+    list: "a list",
+    dict: "an object {...}",
+}
 
 
 class DocumentError(FewpointError):
-    """A JSON value that is not what its place asks for."""
+    """A JSON value that is missing, of the wrong type, or inconsistent with its document."""
 
 
 def to_plain(value: Any) -> Any:
-    """Dictionaries, lists, text and numbers only, with None for a number that is not finite."""
+    """Convert to dictionaries, lists, text and numbers. NaN and infinity become None."""
     if is_dataclass(value):
         return {item.name: to_plain(getattr(value, item.name)) for item in fields(value)}
     if isinstance(value, dict):
@@ -37,21 +48,24 @@ def to_plain(value: Any) -> Any:
 
 
 def from_plain(kind: type[T], value: Any, place: str = "", strict: bool = True) -> T:
-    """Build `kind` from a JSON value, or say what is wrong and where.
+    """Build `kind` from a JSON value, or raise a `FewpointError` that says what is wrong.
 
     Fields with defaults may be left out. If `strict`, an unknown key is an error, since it is
-    most likely a misspelt one.
+    probably misspelt.
     """
     built: T = _build(kind, value, place, strict)
     return built
 
 
 def entry(document: Any, key: str, kind: Any, place: str = "") -> Any:
-    """One required entry of a JSON object, as `kind`: any annotation, or plain `dict` or `list`."""
+    """Read one required entry of a JSON object as `kind`, ignoring unknown keys inside it.
+
+    `kind` is any annotation. The contents of a `dict` or a `list` are not checked.
+    """
     entries = _build(dict, document, place, strict=False)
     if key not in entries:
-        raise DocumentError(f"'{_within(place, key)}' is missing.")
-    return _build(kind, entries[key], _within(place, key), strict=False)
+        raise DocumentError(f"'{_place_of(place, key)}' is missing.")
+    return _build(kind, entries[key], _place_of(place, key), strict=False)
 
 
 def _build(kind: Any, value: Any, place: str, strict: bool) -> Any:
@@ -62,20 +76,21 @@ def _build(kind: Any, value: Any, place: str, strict: bool) -> Any:
         return _build_tuple(get_args(kind), value, place, strict)
     if is_dataclass(kind):
         return _build_dataclass(kind, _build(dict, value, place, strict), place, strict)
+    kind = get_origin(kind) or kind
     if kind in (int, float) and type(value) in (int, float):
         exact = type(value) is int or (value.is_integer() and abs(value) < 2**53)
         if abs(value) <= sys.float_info.max and (kind is float or exact):
             return kind(value)
     elif type(value) is kind:
         return value
-    raise _misfit(place, _KINDS.get(kind, "an object {...}" if kind is dict else "a list"), value)
+    raise _wrong_type(place, _TYPE_NAMES[kind], value)
 
 
 def _build_tuple(kinds: tuple[Any, ...], value: Any, place: str, strict: bool) -> tuple[Any, ...]:
     if kinds[-1] is Ellipsis:
         kinds = kinds[:1] * len(_build(list, value, place, strict))
     elif not isinstance(value, list) or len(value) != len(kinds):
-        raise _misfit(place, f"a list of {len(kinds)} values", value)
+        raise _wrong_type(place, f"a list of {len(kinds)} values", value)
     return tuple(
         _build(kind, item, f"{place}[{index}]", strict)
         for index, (kind, item) in enumerate(zip(kinds, value, strict=True))
@@ -87,11 +102,11 @@ def _build_dataclass(kind: Any, entries: dict[str, Any], place: str, strict: boo
     if strict and (unknown := [key for key in entries if key not in names]):
         likely = difflib.get_close_matches(unknown[0].lower(), names, n=1)
         advice = f"Did you mean '{likely[0]}'?" if likely else f"The keys are {', '.join(names)}."
-        raise DocumentError(f"'{_within(place, unknown[0][:40])}' is not a known key. {advice}")
+        raise DocumentError(f"'{_place_of(place, unknown[0][:40])}' is not a known key. {advice}")
     hints = get_type_hints(kind)
     values = {}
     for item in fields(kind):
-        inner = _within(place, item.name)
+        inner = _place_of(place, item.name)
         if item.name in entries:
             values[item.name] = _build(hints[item.name], entries[item.name], inner, strict)
         elif item.default is MISSING and item.default_factory is MISSING:
@@ -99,11 +114,11 @@ def _build_dataclass(kind: Any, entries: dict[str, Any], place: str, strict: boo
     return kind(**values)
 
 
-def _within(place: str, key: str) -> str:
+def _place_of(place: str, key: str) -> str:
     return f"{place}.{key}" if place else key
 
 
-def _misfit(place: str, wanted: str, value: Any) -> DocumentError:
+def _wrong_type(place: str, wanted: str, value: Any) -> DocumentError:
     shown = json.dumps(value, default=str)
     shown = shown if len(shown) <= 40 else f"{shown[:37]}..."
     subject = f"'{place}'" if place else "The content"

@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from engine.settings.settings import Settings
 from io_formats.common.atomic import replacing
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.common.plain_values import DocumentError, entry, from_plain
 from io_formats.documents.layout_file import layout_from_arrays, layout_to_arrays
-from io_formats.documents.project_paths import absolute, follow, link_to
-from io_formats.documents.settings_json import settings_from_document, settings_to_document
+from io_formats.documents.project_paths import Link, absolute, follow, link_to
+from io_formats.documents.settings_json import settings_to_document
 from resources.about import NAME, VERSION
 
 ENDING = ".fewpoint"
@@ -31,7 +32,6 @@ _MANIFEST_LIMIT = 200_000_000  # bytes; a cost map of a million points takes a t
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
-    AttributeError,
     EOFError,
     LookupError,
     MemoryError,
@@ -39,8 +39,6 @@ _DAMAGE = (
     TypeError,
     ValueError,
 )
-
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,34 @@ class Project:
     """How the window showed the field."""
     copy_of: str | None = None
     """In a recovery copy, the project that it stands in for."""
+
+
+@dataclass(frozen=True)
+class _DataEntry:
+    inputs: tuple[Link, ...]
+    mask: Link | None
+    import_options: dict[str, Any]
+    checksum: str | None
+
+
+@dataclass(frozen=True)
+class _LayoutEntry:
+    name: str
+    layout: str
+
+
+@dataclass(frozen=True)
+class _Manifest:
+    """The JSON keys of a project and their types. A layout is named by its archive folder."""
+
+    data: _DataEntry
+    settings: Settings
+    layout: str | None
+    layout_outdated: bool
+    kept: tuple[_LayoutEntry, ...]
+    image: Link | None
+    view: dict[str, Any]
+    copy_of: str | None
 
 
 def is_project(path: str | Path) -> bool:
@@ -104,9 +130,9 @@ def read_project(path: str | Path) -> Project:
     try:
         with zipfile.ZipFile(path) as archive:
             _require_room(archive, path)
-            manifest = json.loads(archive.read(_MANIFEST))
-            _require_known_version(manifest, path)
-            return _project(manifest, archive, path)
+            document = json.loads(archive.read(_MANIFEST))
+            _require_known_version(document, path)
+            return _project(from_plain(_Manifest, document, strict=False), archive, path)
     except FileError:
         raise
     except FewpointError as error:
@@ -140,28 +166,24 @@ def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dic
     }
 
 
-def _project(manifest: dict[str, Any], archive: zipfile.ZipFile, path: Path) -> Project:
+def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Project:
     folder = Path(absolute(path)).parent
-    data, current = manifest["data"], manifest["layout"]
-    members = {current, *(kept["layout"] for kept in manifest["kept"])} - {None}
-    layouts = {member: _layout(archive, member, path) for member in members}
-    options = ImportOptions.from_document(data["import_options"])
+    data = manifest.data
+    members = [manifest.layout, *(stored.layout for stored in manifest.kept)]
+    layouts = {name: _layout(archive, name, path) for name in set(members) if name is not None}
+    # Strict, because ignoring an unknown option would read the data differently.
+    options = from_plain(ImportOptions, data.import_options, "data.import_options")
     return Project(
-        inputs=tuple(follow(link, folder) for link in data["inputs"]),
-        import_options=replace(
-            options, mask=follow(data["mask"], folder) if data["mask"] else None
-        ),
-        checksum=_text_or_none(data["checksum"]),
-        settings=settings_from_document(manifest["settings"]),
-        layout=layouts.get(current),
-        layout_outdated=_of_type(manifest["layout_outdated"], bool),
-        kept=tuple(
-            StoredLayout(_of_type(kept["name"], str), layouts[kept["layout"]])
-            for kept in manifest["kept"]
-        ),
-        image=follow(manifest["image"], folder) if manifest["image"] else None,
-        view=_of_type(manifest["view"], dict),
-        copy_of=_text_or_none(manifest["copy_of"]),
+        inputs=tuple(follow(link, folder) for link in data.inputs),
+        import_options=replace(options, mask=follow(data.mask, folder) if data.mask else None),
+        checksum=data.checksum,
+        settings=manifest.settings,
+        layout=None if manifest.layout is None else layouts[manifest.layout],
+        layout_outdated=manifest.layout_outdated,
+        kept=tuple(StoredLayout(stored.name, layouts[stored.layout]) for stored in manifest.kept),
+        image=follow(manifest.image, folder) if manifest.image else None,
+        view=manifest.view,
+        copy_of=manifest.copy_of,
     )
 
 
@@ -172,17 +194,9 @@ def _layout(archive: zipfile.ZipFile, member: str, path: Path) -> Layout:
         for name in archive.namelist()
         if name.startswith(f"{member}/")
     }
+    if not arrays:
+        raise DocumentError(f"The layout '{member[:40]}' is missing from the archive.")
     return layout_from_arrays(arrays, path)
-
-
-def _of_type(value: object, kind: type[Value]) -> Value:
-    if not isinstance(value, kind):
-        raise TypeError(f"{value!r} is not of type {kind.__name__}")
-    return value
-
-
-def _text_or_none(value: object) -> str | None:
-    return None if value is None else _of_type(value, str)
 
 
 def _require_room(archive: zipfile.ZipFile, path: Path) -> None:
@@ -191,12 +205,15 @@ def _require_room(archive: zipfile.ZipFile, path: Path) -> None:
         raise FileError(path, f"would unpack to {format_size(size)}, which is too much to open.")
 
 
-def _require_known_version(manifest: dict[str, Any], path: Path) -> None:
-    if manifest["format"] != _FORMAT or manifest["version"] < 1:
-        raise ValueError("not a project")
-    if manifest["version"] > _VERSION:
+def _require_known_version(document: Any, path: Path) -> None:
+    if entry(document, "format", str) != _FORMAT:
+        raise DocumentError(f"'format' must be \"{_FORMAT}\".")
+    version = entry(document, "version", int)
+    if version < 1:
+        raise DocumentError(f"There is no version {version} of the format.")
+    if version > _VERSION:
         raise FileError(
             path,
-            f"was saved by a newer {NAME} (project format {manifest['version']}; this one reads "
+            f"was saved by a newer {NAME} (project format {version}; this one reads "
             f"up to {_VERSION}). Update {NAME} to open it.",
         )

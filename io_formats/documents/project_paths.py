@@ -2,12 +2,25 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import ImportOptions
+from io_formats.common.plain_values import DocumentError
 from io_formats.common.wildcards import expand, has_wildcard
+
+
+@dataclass(frozen=True)
+class Link:
+    """A stored reference to a file. The relative path starts at the project's folder."""
+
+    relative: str | None = None
+    absolute: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.relative is None and self.absolute is None:
+            raise DocumentError("A link to a file has neither a relative nor an absolute path.")
 
 
 def absolute(name: str | Path) -> str:
@@ -25,7 +38,7 @@ def exists(name: str) -> bool:
 
 
 def link_to(name: str, folder: Path) -> dict[str, str]:
-    """A file's place both from `folder` and outright, with forward slashes."""
+    """The JSON form of a `Link` from `folder` to a file, with forward slashes."""
     if name == EXAMPLE:
         return {"absolute": EXAMPLE}
     target = Path(absolute(name))
@@ -36,12 +49,12 @@ def link_to(name: str, folder: Path) -> dict[str, str]:
     return {"relative": relative.as_posix(), "absolute": target.as_posix()}
 
 
-def follow(link: dict[str, str], folder: Path) -> str:
-    """Where a link leads. The relative place comes first, so that a copy uses its own data."""
-    places = [absolute(folder / link["relative"])] if "relative" in link else []
-    if "absolute" in link:
-        places.append(os.path.normpath(link["absolute"]))
-    return next(filter(exists, places), places[0])
+def follow(link: Link, folder: Path) -> str:
+    """The path of a linked file. The relative path is tried first, so a copy uses its own data."""
+    paths = [] if link.relative is None else [absolute(folder / link.relative)]
+    if link.absolute is not None:
+        paths.append(os.path.normpath(link.absolute))
+    return next(filter(exists, paths), paths[0])
 
 
 def relocated(

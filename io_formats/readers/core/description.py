@@ -1,49 +1,63 @@
 """Everything about snapshots except their values and points, as JSON values."""
 
-from dataclasses import asdict
+from dataclasses import dataclass
 from typing import Any
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source, Values
+from io_formats.common.plain_values import from_plain, to_plain
+
+
+@dataclass(frozen=True)
+class _Units:
+    position: str | None
+    value: str | None
+
+
+@dataclass(frozen=True)
+class _Description:
+    """The field names are the JSON keys of converted files."""
+
+    components: tuple[str, ...]
+    grid: tuple[int, int] | None  # (nx, ny)
+    units: _Units
+    y_down: bool
+    run_lengths: tuple[int, ...]
+    rig: Rig
+    source: Source
 
 
 def describe(snapshots: Snapshots) -> dict[str, Any]:
-    grid = snapshots.plane.grid
-    return {
-        "components": snapshots.components,
-        "grid": grid and grid.shape[::-1],
-        "units": {"position": snapshots.plane.unit, "value": snapshots.unit},
-        "y_down": snapshots.plane.y_down,
-        "run_lengths": snapshots.run_lengths,
-        "rig": asdict(snapshots.rig),
-        "source": asdict(snapshots.source),
-    }
+    """The JSON object from which `restore` rebuilds the snapshots."""
+    plane = snapshots.plane
+    description = _Description(
+        components=snapshots.components,
+        grid=(len(plane.grid.x), len(plane.grid.y)) if plane.grid else None,
+        units=_Units(plane.unit, snapshots.unit),
+        y_down=plane.y_down,
+        run_lengths=snapshots.run_lengths,
+        rig=snapshots.rig,
+        source=snapshots.source,
+    )
+    document: dict[str, Any] = to_plain(description)
+    return document
 
 
-def restore(description: dict[str, Any], points: Any, values: Values) -> Snapshots:
-    """Raises ValueError, TypeError or LookupError if the three do not belong together."""
-    position, value = (_text(description["units"][name]) for name in ("position", "value"))
-    plane = Plane(points.reshape(len(points), 2), None, position, bool(description["y_down"]))
-    if grid := description["grid"]:
-        nodes = plane.points.reshape(grid[1], grid[0], 2)
-        plane = Plane.from_axes(nodes[0, :, 0], nodes[:, 0, 1], position, plane.y_down)
+def restore(document: Any, points: Any, values: Values) -> Snapshots:
+    """Rebuild snapshots. Raises ValueError if the description is damaged or does not fit."""
+    stored = from_plain(_Description, document, "description", strict=False)
+    plane = Plane(points.reshape(len(points), 2), None, stored.units.position, stored.y_down)
+    if stored.grid:
+        nx, ny = stored.grid
+        nodes = plane.points.reshape(ny, nx, 2)
+        plane = Plane.from_axes(nodes[0, :, 0], nodes[:, 0, 1], plane.unit, plane.y_down)
     return Snapshots(
         values,
         plane,
-        tuple(map(str, description["components"])),
-        value,
-        tuple(map(int, description["run_lengths"])),
-        Rig(**_with_tuples(description["rig"])),
-        Source(**_with_tuples(description["source"])),
+        stored.components,
+        stored.units.value,
+        stored.run_lengths,
+        stored.rig,
+        stored.source,
     )
-
-
-def _text(value: object) -> str | None:
-    return None if value is None else str(value)
-
-
-def _with_tuples(table: Any) -> dict[str, Any]:
-    return {
-        name: tuple(item) if isinstance(item, list) else item for name, item in dict(table).items()
-    }

@@ -4,9 +4,10 @@ from dataclasses import fields
 
 import pytest
 
-from engine.base.errors import SettingsError
+from engine.base.errors import FewpointError
 from fewpoint.cli.inputs import add_input_arguments, import_options
 from io_formats.common.import_options import TITLES, ImportOptions
+from io_formats.common.plain_values import from_plain
 
 EVERYTHING = ImportOptions(
     ("U [m/s]", "4"),
@@ -36,9 +37,7 @@ def test_every_option_has_a_title_for_the_window():
 
 def test_every_option_survives_json_and_the_command_line():
     assert len(EVERYTHING.to_document()) == len(fields(ImportOptions))
-    assert (
-        ImportOptions.from_document(json.loads(json.dumps(EVERYTHING.to_document()))) == EVERYTHING
-    )
+    assert from_plain(ImportOptions, json.loads(json.dumps(EVERYTHING.to_document()))) == EVERYTHING
     add_input_arguments(parser := argparse.ArgumentParser())
     assert import_options(parser.parse_args(["data", *EVERYTHING.to_flags()])) == EVERYTHING
     assert import_options(parser.parse_args(["data"]), EVERYTHING) == EVERYTHING
@@ -59,6 +58,6 @@ def test_every_option_survives_json_and_the_command_line():
         {"variables": ["u", "u"]},
     ],
 )
-def test_nonsense_is_refused(document):
-    with pytest.raises(SettingsError):
-        ImportOptions.from_document(document)
+def test_invalid_options_are_refused(document):
+    with pytest.raises(FewpointError):
+        from_plain(ImportOptions, document)

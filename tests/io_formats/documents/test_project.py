@@ -141,6 +141,23 @@ def test_a_wrong_entry_gives_our_error_or_a_sound_project(campaign, tmp_path, wr
             assert all(isinstance(text, str | None) for text in (*texts, *project.inputs))
 
 
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda m: m.pop("kept"), "'kept' is missing"),
+        (lambda m: m.update(version="1"), "'version' must be a whole number"),
+        (lambda m: m.update(layout="layouts/9"), "'layouts/9' is missing from the archive"),
+        (lambda m: m["kept"][1].update(name=5), r"'kept\[1\].name' must be text, not 5"),
+        (lambda m: m["data"]["inputs"][0].clear(), "neither a relative nor an absolute path"),
+        (lambda m: m["data"]["import_options"].update(skipbad=1), "Did you mean 'skip_bad'"),
+        (lambda m: m["settings"].update(folds=2.5), "'settings.folds' must be a whole number"),
+    ],
+)
+def test_the_damaged_entry_is_named(campaign, tmp_path, change, cause):
+    with pytest.raises(FileError, match=f"p.fewpoint: is a damaged project.*{cause}"):
+        read_project(with_manifest(campaign[1], tmp_path / "p.fewpoint", change))
+
+
 @given(st.floats(0, 1, exclude_max=True), st.integers(0, 255), st.booleans())
 def test_a_cut_or_corrupted_project_is_refused_or_unharmed(campaign, where, bits, cut):
     project, path = campaign
@@ -162,8 +179,7 @@ SAVE_AND_HANG = """
 import importlib, sys, time
 from dataclasses import replace
 from pathlib import Path
-from io_formats.layout_file import layout_to_bytes
-from io_formats.project import read_project, write_project
+from io_formats.documents.project import read_project, write_project
 
 path, (module, name), calls = Path(sys.argv[1]), sys.argv[2].rsplit(".", 1), int(sys.argv[3])
 project, owner = read_project(path), importlib.import_module(module)
