@@ -1,7 +1,6 @@
 """A layout from the description and arrays of a file, none of which is taken on trust."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,8 @@ from engine.data.snapshots import Source
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Curve, Quality
 from engine.layout import Layout
-from engine.recommend import stated_hyperparameters
-from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import AUTO, Settings
 from io_formats.common.plain_values import DocumentError, entry
+from io_formats.documents.layout_hyperparameters import read_hyperparameters
 from io_formats.documents.layout_parts import describe_sensors
 from io_formats.documents.settings_json import settings_from_document
 
@@ -47,7 +44,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     noise_variance = entry(estimation, "noise_variance", float | None, "estimation")
     layout = Layout(
         settings=settings,
-        hyperparameters=_hyperparameters(description, settings, estimator, noise_variance),
+        hyperparameters=read_hyperparameters(description, settings, estimator, noise_variance),
         sensors=points,
         estimator=estimator,
         plane=plane,
@@ -141,27 +138,6 @@ def _estimator(name: str, arrays: Arrays, r: int, q: int) -> Estimator:
         reading_mean=_floats(arrays, "reading_mean", (q,)),
         reading_precision=precision,
     )
-
-
-def _hyperparameters(
-    description: Any, settings: Settings, estimator: Estimator, noise_variance: float | None
-) -> Hyperparameters:
-    """The stored values or, for a file that has none, as many as its other entries show."""
-    method = entry(description, "method", str)
-    if "hyperparameters" in description:
-        stored: Hyperparameters = entry(description, "hyperparameters", Hyperparameters)
-        agree = (stored.method, stored.estimator) == (method, estimator.name)
-        _require(agree, "'hyperparameters' must name the layout's own method and estimator.")
-        settings.with_hyperparameters(stored)  # refuses values that are out of range
-        return stored
-    modes = len(estimator.feedback)
-    known = stated_hyperparameters(
-        replace(settings, method=method, estimator=estimator.name, modes=modes)
-    )
-    if settings.method != AUTO:
-        return known
-    lags = tuple(estimator.lags.tolist()) if estimator.lags.any() else known.lags
-    return replace(known, noise_variance=noise_variance, lags=lags)
 
 
 def _quality(description: Any, sensors: int) -> Quality:

@@ -66,7 +66,7 @@ DOCUMENT = layout_to_document(LAYOUTS["full"])
 
 
 def places(value, path=()):
-    """The way to every entry of a document, taking the first item of each list."""
+    """The path to every entry of a document, taking the first item of each list."""
     keys = value if isinstance(value, dict) else [0] if isinstance(value, list) and value else []
     for key in keys:
         yield (*path, key)
@@ -86,7 +86,7 @@ def changed(path, value):
 
 @pytest.mark.parametrize("ending", LAYOUT_ENDINGS)
 @pytest.mark.parametrize("name", LAYOUTS)
-def test_a_layout_comes_back_whole(tmp_path, name, ending):
+def test_a_layout_survives_a_round_trip(tmp_path, name, ending):
     path = tmp_path / f"größe 風{ending}"
     write_layout(LAYOUTS[name], [path])
     assert is_layout(path)
@@ -98,19 +98,21 @@ def test_the_json_is_valid(name):
     jsonschema.validate(json.loads(layout_to_bytes(LAYOUTS[name])), SCHEMA)
 
 
-def test_the_schema_asks_for_every_key_that_is_written():
+def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     validator = jsonschema.Draft202012Validator(SCHEMA)
     keys = [path for path in places(DOCUMENT) if isinstance(path[-1], str)]
-    assert [path for path in keys if validator.is_valid(changed(path, ...))] == []
+    optional = {path for path in keys if validator.is_valid(changed(path, ...))}
+    later = ("lags", "fading", "localised", "selection_lags", "exchange")
+    assert optional == {("hyperparameters",), *(("settings", name) for name in later)}
 
 
-def test_a_figure_that_is_not_a_number_is_null():
+def test_a_value_that_is_not_finite_is_null():
     content = layout_to_bytes(made_layout(quality=Quality(0.3, 0.1, -np.inf, np.nan)))
     assert b"NaN" not in content and b"Infinity" not in content
     assert layout_from_bytes(content, "a").quality == Quality(0.3, 0.1)
 
 
-def test_settings_come_back_and_absent_ones_take_their_defaults():
+def test_settings_survive_a_round_trip_and_missing_ones_take_their_defaults():
     assert settings_from_document(settings_to_document(EVERY_SETTING)) == EVERY_SETTING
     assert settings_from_document({"sensors": 7, "from a later release": 1}) == Settings(sensors=7)
 
@@ -138,9 +140,19 @@ def test_json_saved_again_by_another_tool(tmp_path, encoding):
         (("estimation", "lags", 0), -1, "whole numbers"),
         (("estimation", "reading_precision", 0, 0), -1, "positive definite"),
         (("field", "modes", "crc32"), 0, "checksum"),
+        (("hyperparameters",), None, "'hyperparameters' must be an object"),
+        (("hyperparameters", "fading"), ..., "'hyperparameters.fading' is missing"),
+        (("hyperparameters", "localised"), 1, "'hyperparameters.localised' must be true or false"),
+        (("hyperparameters", "method"), "dg", "'hyperparameters.method' does not match"),
+        (("hyperparameters", "estimator"), "ls", "'hyperparameters.estimator' does not match"),
+        (("hyperparameters", "modes"), 2, "'hyperparameters.modes' does not match"),
+        (("hyperparameters", "lags"), [0, 2, 4], "'hyperparameters.lags' does not match"),
+        (("hyperparameters", "noise_variance"), 0.2, "noise_variance' does not match"),
+        (("hyperparameters", "noise_variance"), -1, "noise variance must be"),
+        (("hyperparameters", "seed"), -1, "seed must"),
     ],
 )
-def test_damage_is_named(path, value, cause):
+def test_the_damaged_entry_is_named(path, value, cause):
     with pytest.raises(FileError, match=cause):
         layout_from_document(changed(path, value), "a.json")
 
@@ -156,7 +168,7 @@ def test_any_wrong_entry_gives_our_error_or_a_layout_that_exports(path, value):
 
 
 @pytest.mark.parametrize("ending", LAYOUT_ENDINGS)
-def test_a_cut_or_corrupt_file_never_gives_other_matrices(tmp_path, ending):
+def test_a_truncated_or_corrupt_file_never_gives_other_matrices(tmp_path, ending):
     path, layout = tmp_path / f"a{ending}", LAYOUTS["grid"]
     write_layout(layout, [path])
     content = path.read_bytes()
