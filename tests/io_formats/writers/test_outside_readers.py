@@ -23,7 +23,7 @@ from engine.study import Study
 from io_formats.writers import write_layout
 from resources.example import synthetic_wake
 from tests.conftest import ROOT
-from tests.made_layouts import RIG, made_layout
+from tests.made_layouts import made_layout
 
 FRAMES = 60
 COMPILERS = {"gcc": ["-std=c99"], "g++": ["-std=c++11", "-x", "c++"]}
@@ -124,18 +124,6 @@ def test_numpy_reproduces_every_estimator(tmp_path, estimator, ending, load):
     write_layout(layout, [tmp_path / f"layout{ending}"])
     wanted = [layout.field(a)[layout.field_points] for a in amplitudes]
     assert_close(run_numpy(load(tmp_path / f"layout{ending}"), readings), wanted, digits=5)
-
-
-@pytest.mark.parametrize(("ending", "load"), [(".h5", from_hdf5), (".mat", loadmat)])
-def test_array_files_have_the_promised_shapes(tmp_path, ending, load):
-    layout = made_layout(sensors=4, modes=5, lags=(0, 1, 4))
-    write_layout(layout, [tmp_path / f"a{ending}"])
-    file = load(tmp_path / f"a{ending}")
-    shapes = {"feedback": (5, 5), "gains": (3, 5, 8), "mean": (43, 2), "modes": (43, 2, 5)}
-    assert {name: file[name].shape for name in shapes} == shapes
-    np.testing.assert_array_equal(file["points"], layout.plane.points[2:])
-    np.testing.assert_array_equal(file["sensor_points"], layout.sensor_points)
-    np.testing.assert_array_equal(file["windows"][:, :2], RIG.window_corners(layout.sensor_points))
 
 
 @pytest.mark.parametrize("compiler", COMPILERS)

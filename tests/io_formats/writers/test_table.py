@@ -5,9 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from PIL import Image
 
 from engine.data.rig import Rig
 from engine.evaluation.quality import Curve
@@ -86,21 +84,6 @@ def test_the_table_of_writers_loads_no_heavy_library():
     modules = "io_formats.writers, io_formats.images.image_pairs"
     code = f"import sys, {modules}; print({heavy} & {{*sys.modules}})"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
-
-
-@pytest.mark.parametrize("name", ["mask.png", "a.tif", "a.bmp"])
-def test_the_mask_and_the_table_hold_the_windows_of_the_json(tmp_path, name):
-    write_layout(made_layout(), [tmp_path / name, tmp_path / "a.json", tmp_path / "a.csv"])
-    sensors = json.loads((tmp_path / "a.json").read_bytes())["sensors"]
-    rows = csv.DictReader((tmp_path / "a.csv").read_text(encoding="ascii").splitlines())
-    wanted = np.zeros((200, 320), np.uint8)
-    for sensor, row in zip(sensors, rows, strict=True):
-        left, top, width, height = sensor["window"].values()
-        wanted[top : top + height, left : left + width] = 255
-        cells = {key: sensor[key] for key in ("rank", "x", "y")} | sensor["window"]
-        assert {key: float(row[key]) for key in cells} == cells
-    with Image.open(tmp_path / name) as mask:
-        np.testing.assert_array_equal(mask, wanted)
 
 
 def test_positions_export_without_a_rig(tmp_path):

@@ -1,0 +1,221 @@
+"""Every number of every export that a rig reads, against values calculated by hand."""
+
+import base64
+import csv
+import json
+import re
+from dataclasses import replace
+
+import h5py
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.io import loadmat
+
+from engine.data.rig import Rig
+from engine.settings.settings import Settings
+from io_formats.writers import write_layout
+from tests.io_formats.writers import hand_layout as hand
+
+SIDES = ("left", "top", "width", "height")
+ESTIMATION = {
+    "lags": hand.LAGS,
+    "reading_mean": hand.READING_MEAN,
+    "feedback": hand.FEEDBACK.tolist(),
+    "gains": hand.GAINS.tolist(),
+    "reading_precision": hand.READING_PRECISION.tolist(),
+}
+CAMERA = {
+    "sensor_points": hand.SENSOR_POINTS,
+    "windows": hand.WINDOWS,
+    "search_areas": hand.SEARCH_AREAS,
+    "shift_limits": hand.SHIFT_LIMITS,
+    "pixel_to_velocity": hand.PIXEL_TO_VELOCITY,
+}
+FIELD = {
+    "grid_x": hand.GRID_X,
+    "grid_y": hand.GRID_Y,
+    "field_points": hand.FIELD_POINTS,
+    "singular_values": hand.SINGULAR_VALUES,
+    "expected_error": hand.EXPECTED_ERROR,
+    "mean": hand.MEAN.tolist(),
+    "modes": hand.MODES.tolist(),
+}
+MACROS = {
+    "SENSORS": "3",
+    "COMPONENTS": "2",
+    "READINGS": "6",
+    "MODES": "5",
+    "LAGS": "4",
+    "HISTORY": "8",
+    "FRAME_STEP": "9",
+    "HAS_FEEDBACK": "1",
+    "HAS_WINDOWS": "1",
+    "HAS_SEARCH_AREAS": "1",
+    "HAS_SHIFTS": "1",
+    "IMAGE_WIDTH": "140",
+    "IMAGE_HEIGHT": "70",
+    "PULSE_SEPARATION": "0.000125",
+    "FRAME_RATE": "1500.0",
+}
+
+
+@pytest.fixture
+def export(tmp_path):
+    def write(name, **changes):
+        write_layout(replace(hand.LAYOUT, **changes), [tmp_path / name])
+        return tmp_path / name
+
+    return write
+
+
+def c_macros(path):
+    return dict(re.findall(r"^#define FEWPOINT_(\w+) ([\d.e+-]+)$", path.read_text("ascii"), re.M))
+
+
+def c_arrays(path):
+    """Each array's values, after a check that they fill its declared shape and type."""
+    macros, arrays = c_macros(path), {}
+    pattern = r"FEWPOINT_DATA (int|double) fewpoint_(\w+)(\S+) = (.*?);"
+    for kind, name, sizes, body in re.findall(pattern, path.read_text("ascii"), re.DOTALL):
+        values = np.array(json.loads(body.replace("{", "[").replace("}", "]")))
+        shape = [int(macros.get(s, s)) for s in re.findall(r"\[(?:FEWPOINT_)?(\w+)\]", sizes)]
+        assert list(values.shape) == shape and (kind == "int") == (values.dtype.kind == "i")
+        arrays[name] = values.tolist()
+    return arrays
+
+
+def test_the_macros_of_the_c_header(export):
+    assert c_macros(export("a.h")) == MACROS
+
+
+def test_the_macros_without_a_rig_feedback_or_snapshot_step(export):
+    estimator = replace(hand.LAYOUT.estimator, feedback=np.zeros((5, 5)))
+    path = export("a.h", rig=Rig(), estimator=estimator, settings=Settings())
+    sizes = {name: MACROS[name] for name in list(MACROS)[:6]}
+    flags = {name: "0" for name in MACROS if name.startswith("HAS_")}
+    assert c_macros(path) == {**sizes, **flags, "FRAME_STEP": "1"}
+
+
+def test_the_macros_of_windows_whose_shifts_have_no_unit(export):
+    flags = {"HAS_WINDOWS": "1", "HAS_SEARCH_AREAS": "0", "HAS_SHIFTS": "0"}
+    assert c_macros(export("a.h", unit=None)) == MACROS | flags
+
+
+def test_the_arrays_of_the_c_header(export):
+    assert c_arrays(export("a.h")) == {**CAMERA, **ESTIMATION, "component_axes": [0, 1]}
+    assert c_arrays(export("a.h", components=("v", "u")))["component_axes"] == [1, 0]
+
+
+def test_the_columns_of_the_sensor_table(export):
+    assert list(csv.reader(export("a.csv").read_text("ascii").splitlines())) == [
+        row.split()
+        for row in (
+            "rank x y position_unit left top width height "
+            "search_left search_top search_width search_height "
+            "mean_u min_u max_u mean_v min_v max_v value_unit valid_share error_if_failed",
+            "1 28.0 14.6 mm 112 5 24 12 112 0 28 23 12.25 6.5 19.0 10.5 -9.0 30.0 m/s 1.0 0.61",
+            "2 1.15 4.7 mm 5 25 24 12 0 20 33 19 -3.125 -5.5 -1.0 6.0 5.0 7.0 m/s 0.875 0.52",
+            "3 10.1 -5.2 mm 40 44 24 12 36 44 36 26 3.0 2.5 3.5 -27.5 -42.0 -13.0 m/s 0.9375 0.43",
+        )
+    ]
+
+
+def assert_description(document):
+    assert document["sensors"] == [
+        {
+            "rank": i + 1,
+            "x": hand.SENSOR_POINTS[i][0],
+            "y": hand.SENSOR_POINTS[i][1],
+            "window": dict(zip(SIDES, hand.WINDOWS[i], strict=True)),
+            "search_area": dict(zip(SIDES, hand.SEARCH_AREAS[i], strict=True)),
+            "shift_limits": hand.SHIFT_LIMITS[i],
+            "reading_range": hand.READING_RANGE[i],
+            "valid_share": hand.VALID_FRACTION[i],
+            "point": hand.SENSORS[i],
+        }
+        for i in range(3)
+    ]
+    expected = {
+        "format": "fewpoint-layout",
+        "version": 1,
+        "method": "dg",
+        "estimator": "history",
+        "modes": 5,
+        "components": ["u", "v"],
+        "units": {"position": "mm", "value": "m/s"},
+        "y_down": False,
+        "rig": {
+            "image_size": [140, 70],
+            "origin": [-3, 20],
+            "scale": [0.25, -0.5],
+            "window": [24, 12],
+            "pulse_separation": 1.25e-4,
+            "frame_rate": 1500,
+        },
+        "pixel_to_velocity": hand.PIXEL_TO_VELOCITY,
+        "obstacles": [],
+        "training_snapshots": 100,
+        "quality": {
+            "training_error": 0.3,
+            "projection_error": 0.2,
+            "log_det": -4.5,
+            "efficiency": 0.97,
+            "cv_error": 0.35,
+            "cv_error_std": 0.02,
+            "training_error_unsquared": 0.54,
+            "cv_error_unsquared": 0.58,
+            "paper_cv_error": 0.77,
+            "run_errors": [],
+            "failure_errors": hand.FAILURE_ERRORS,
+        },
+    }
+    assert {key: document[key] for key in expected} == expected
+    estimation = document["estimation"]
+    assert (estimation["frame_step"], estimation["noise_variance"]) == (9, 0.375)
+
+
+def test_the_keys_of_the_json(export):
+    document = json.loads(export("a.json").read_bytes())
+    assert_description(document)
+    assert {name: document["estimation"][name] for name in ESTIMATION} == ESTIMATION
+    assert {
+        name: np.frombuffer(base64.b64decode(item["base64"]), item["dtype"])
+        .reshape(item["shape"])
+        .tolist()
+        for name, item in document["field"].items()
+    } == FIELD
+
+
+def test_the_datasets_of_the_hdf5_file(export):
+    with h5py.File(export("a.h5")) as file:
+        arrays = {name: file[name][()].tolist() for name in file}
+    assert_description(json.loads(arrays.pop("description")[0]))
+    assert arrays == {**ESTIMATION, **CAMERA, **FIELD, "points": hand.POINTS}
+
+
+def test_the_variables_of_the_matlab_file(export):
+    arrays = {name: value for name, value in loadmat(export("a.mat")).items() if name[0] != "_"}
+    assert_description(json.loads(arrays.pop("description")[0]))
+    expected = {**ESTIMATION, **CAMERA, **FIELD, "points": hand.POINTS}
+    assert {name: array.tolist() for name, array in arrays.items()} == {
+        name: values if np.ndim(values) > 1 else [[value] for value in values]
+        for name, values in expected.items()
+    }
+
+
+@pytest.mark.parametrize("name", ["mask.png", "a.tif", "a.bmp"])
+def test_the_pixels_of_the_mask(export, name):
+    expected = np.zeros((70, 140), np.uint8)
+    expected[5:17, 112:136] = expected[25:37, 5:29] = expected[44:56, 40:64] = 255
+    with Image.open(export(name)) as mask:
+        np.testing.assert_array_equal(np.asarray(mask), expected, strict=True)
+
+
+def test_the_mask_cuts_windows_at_the_edge_of_the_image(export):
+    # Every window moves 8 pixels left and 10 up, in a smaller image.
+    rig = replace(hand.RIG, image_size=(120, 40), origin=(-1.0, 15.0))
+    expected = np.zeros((40, 120), np.uint8)
+    expected[0:7, 104:120] = expected[15:27, 0:21] = expected[34:40, 32:56] = 255
+    with Image.open(export("mask.png", rig=rig)) as mask:
+        np.testing.assert_array_equal(np.asarray(mask), expected, strict=True)
