@@ -1,1 +1,1 @@
-"""What ships beside the code: the example, the layout schema, icons and credits."""
+"""Bundled resources: the example, the layout schema, the C header template and icons."""

@@ -1,6 +1,6 @@
 """The built-in example: a synthetic wake behind a stalled airfoil, as PIV would record it.
 
-The mean is the potential flow round a Joukowski airfoil, slowed in the wake. The fluctuations are
+The mean is the potential flow around a Joukowski airfoil, slowed in the wake. The fluctuations are
 the curl of a stream function, so they conserve mass: trains of vortices of several sizes that
 leave the airfoil, travel downstream and slowly lose their coherence. It is not a simulation.
 """
@@ -20,7 +20,7 @@ _SNAPSHOTS = 600
 _SEED = 20
 _FRAME_RATE = 2000.0
 _IMAGE, _WINDOW, _STEP = (1536, 896), 32, 16  # pixels
-_ORIGIN, _SCALE = (-20.0, 56.0), 0.125  # mm, and mm a pixel
+_ORIGIN, _SCALE = (-20.0, 56.0), 0.125  # mm, and mm per pixel
 _FREE_STREAM, _NOISE = 10.0, 0.08  # m/s
 _CHORD, _ATTACK = 60.0, np.radians(16)  # mm, radians
 
@@ -32,7 +32,7 @@ class _Train(NamedTuple):
     speed: float
     strength: float
     offset: float
-    """Across the wake, in half widths."""
+    """The position across the wake, in half widths."""
     start: float
     reach: float
 
@@ -78,9 +78,9 @@ def synthetic_wake() -> Snapshots:
     values[..., 1] += velocity.imag.astype(np.float32) - along_x
     values[:, body] = np.nan
     rig = Rig(_IMAGE, _ORIGIN, (_SCALE, -_SCALE), (_WINDOW, _WINDOW), 6e-5, _FRAME_RATE)
-    # Of the recipe, not the values, whose last digits differ from one processor to another.
-    hyperparameters = hashlib.sha256(repr((_SEED, values.shape, _TRAINS, rig)).encode()).hexdigest()
-    source = Source("Synthetic example", ("example",), f"sha256:{hyperparameters}", synthetic=True)
+    # Hash the parameters, because the last digits of the values differ between processors.
+    digest = hashlib.sha256(repr((_SEED, values.shape, _TRAINS, rig)).encode()).hexdigest()
+    source = Source("Synthetic example", ("example",), f"sha256:{digest}", synthetic=True)
     values = values.reshape(_SNAPSHOTS, -1, 2)
     return Snapshots(values, plane, ("u", "v"), "m/s", rig=rig, source=source)
 
@@ -101,7 +101,7 @@ def _potential_flow(position: NDArray[Any]) -> tuple[NDArray[Any], Flags, Floats
 
 
 def _window_average(field: NDArray[Any], body: Flags) -> NDArray[Any]:
-    """PIV sees no detail finer than its windows."""
+    """Smooth the field, because PIV resolves no detail finer than its windows."""
     sums = np.stack([np.where(body, 0, field), ~body])
     for axis in 4 * (1, 2):
         last = sums.shape[axis] - 1
@@ -111,7 +111,7 @@ def _window_average(field: NDArray[Any], body: Flags) -> NDArray[Any]:
 
 
 def _passing_wave(train: _Train, x: Floats, generator: np.random.Generator) -> Floats:
-    """(snapshots, nx): narrow-band noise of unit variance, carried along x."""
+    """(snapshots, nx): narrow-band noise of unit variance, convected along x."""
     tones = 160
     frequencies = 1e3 * train.speed / train.wavelength * generator.lognormal(0, 0.16, tones)
     slowness = generator.normal(1, 0.035, tones) / (1e3 * train.speed)

@@ -13,7 +13,7 @@ $about
  *     }
  *
  * The field is mean + modes * amplitudes; both are in the .json, .h5 and .mat exports.
- * Nothing here allocates memory, or calls a library.
+ * This code allocates no memory and calls no library.
  */
 
 #ifndef $guard
@@ -30,8 +30,8 @@ $about
 
 $definitions
 
-/* A frame with f failed readings costs about f^3 / 6 more multiplications. With more than this
- * many, reading_mean takes their place instead. Define it lower to bound the time and the state. */
+/* A frame with f failed readings costs about f^3 / 6 more multiplications. If more readings than
+ * this fail, reading_mean replaces them. Define it lower to limit the time and the memory. */
 #ifndef FEWPOINT_MOST_FAILURES
 #define FEWPOINT_MOST_FAILURES FEWPOINT_READINGS
 #endif
@@ -40,9 +40,9 @@ $arrays
 
 typedef struct {
     double amplitudes[FEWPOINT_MODES];
-    double history[FEWPOINT_HISTORY][FEWPOINT_READINGS]; /* a ring of readings less their mean */
+    double history[FEWPOINT_HISTORY][FEWPOINT_READINGS]; /* ring buffer: readings minus mean */
     int newest;
-    /* Room to work in. */
+    /* Workspace. */
     double previous[FEWPOINT_MODES];
     int lost[FEWPOINT_READINGS];
     double solution[FEWPOINT_MOST_FAILURES + 1];
@@ -59,7 +59,7 @@ static inline void fewpoint_reset(fewpoint_state *state)
 }
 
 #if FEWPOINT_HAS_SHIFTS
-/* Store the readings of a sensor (0 is rank 1) whose particles moved by so many pixels. */
+/* Store the readings of a sensor (0 is rank 1) from its particle shift in pixels. */
 static inline void fewpoint_set_shift(double *readings, int sensor, double right, double down)
 {
     for (int c = 0; c < FEWPOINT_COMPONENTS; ++c) {
@@ -77,7 +77,7 @@ static inline double fewpoint_dot(const double *a, const double *b, int count)
     return sum;
 }
 
-/* Replace the lost deviations d[F], which are zero, by their expected value given the good ones:
+/* Replace the failed deviations d[F], which are zero, by their expected value given the good ones:
  * solve P[F,F] d[F] = -P[F,G] d[G] through P[F,F] = L D L', where P is reading_precision. */
 static inline void fewpoint_fill(fewpoint_state *state, double *d, int count)
 {
@@ -103,10 +103,10 @@ static inline void fewpoint_fill(fewpoint_state *state, double *d, int count)
     }
 }
 
-/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, which live in the state.
+/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, which are stored in the state.
  *
  * A reading has failed if it is NaN or infinite, or if `failed`, which may be NULL, is not zero
- * for its sensor. Under -ffast-math a NaN goes unseen: use `failed`. */
+ * for its sensor. Under -ffast-math a NaN is not detected: use `failed`. */
 static inline const double *fewpoint_update(
     fewpoint_state *state, const double *readings, const unsigned char *failed)
 {
@@ -130,10 +130,10 @@ static inline const double *fewpoint_update(
         state->amplitudes[i] = fewpoint_dot(fewpoint_feedback[i], state->previous, FEWPOINT_MODES);
 #endif
     for (int j = 0; j < FEWPOINT_LAGS; ++j) {
-        const int then = (state->newest + FEWPOINT_HISTORY - fewpoint_lags[j]) % FEWPOINT_HISTORY;
+        const int past = (state->newest + FEWPOINT_HISTORY - fewpoint_lags[j]) % FEWPOINT_HISTORY;
         for (int i = 0; i < FEWPOINT_MODES; ++i)
             state->amplitudes[i] +=
-                fewpoint_dot(fewpoint_gains[j][i], state->history[then], FEWPOINT_READINGS);
+                fewpoint_dot(fewpoint_gains[j][i], state->history[past], FEWPOINT_READINGS);
     }
     return state->amplitudes;
 }

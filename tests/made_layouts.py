@@ -1,4 +1,4 @@
-"""Layouts put together from random numbers, for testing files without running a design."""
+"""Synthetic layouts built from random numbers, for testing files without running a design."""
 
 from dataclasses import fields, is_dataclass, replace
 
@@ -56,7 +56,7 @@ def made_layout(components=("u", "v"), sensors=4, modes=3, lags=(0, 1, 4), **cha
 
 
 def assert_same(got, wanted):
-    """Equal field by field, with arrays equal in shape and value."""
+    """Assert equality field by field, with arrays equal in shape and value."""
     if is_dataclass(wanted):
         for item in fields(wanted):
             assert_same(getattr(got, item.name), getattr(wanted, item.name))

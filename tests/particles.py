@@ -33,7 +33,7 @@ def shifted_pair(shift, image_size, seed=0):
 
 
 def filmed_pair(velocity, rig, seed):
-    """What the rig's camera sees of `velocity(x, y)`, for positions in mm and velocities in m/s."""
+    """The rig's image pair of `velocity(x, y)`, for positions in mm and velocities in m/s."""
 
     def shift(columns, rows):
         u, v = velocity(rig.origin[0] + rig.scale[0] * columns, rig.origin[1] + rig.scale[1] * rows)

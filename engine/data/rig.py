@@ -24,7 +24,7 @@ class Rig:
     """A calibration, with None for whatever is not known. Pairs are (along x, along y).
 
     Pixel (0, 0) is the image's top-left corner, and `position = origin + scale * pixel` in the
-    data's position unit; the signs of `scale` carry the axis directions. Times are in seconds.
+    data's position unit; the signs of `scale` give the axis directions. Times are in seconds.
     """
 
     image_size: tuple[int, int] | None = None
@@ -50,7 +50,7 @@ class Rig:
         return {name: value for name, value in values.items() if value is not None}
 
     def over(self, base: "Rig") -> "Rig":
-        """This rig, with what it leaves unknown taken from `base`."""
+        """A copy of this rig whose unknown fields are taken from `base`."""
         return replace(self, **{name: getattr(base, name) for name in self.missing()})
 
     def missing(self, names: tuple[str, ...] | None = None) -> tuple[str, ...]:
@@ -59,28 +59,31 @@ class Rig:
         return tuple(name for name in wanted if getattr(self, name) is None)
 
     def require(self, names: tuple[str, ...], purpose: str) -> None:
-        if absent := self.missing(names):
+        """Raise a `SettingsError` if one of `names` is unknown. `purpose` starts its message."""
+        if missing := self.missing(names):
             raise SettingsError(
-                f"{purpose} needs the rig's {', '.join(absent)}, which neither the data nor "
+                f"{purpose} needs the rig's {', '.join(missing)}, which neither the data nor "
                 "the rig settings give."
             )
 
     @property
     def places_windows(self) -> bool:
+        """Whether enough is known to place interrogation windows."""
         return not self.missing(WINDOW_FIELDS)
 
     def to_pixels(self, positions: Floats) -> Floats:
         """(column, row) of each position."""
-        self.require(("origin", "scale"), "Finding pixels")
+        self.require(("origin", "scale"), "Converting positions to pixels")
         return (positions - np.asarray(self.origin)) / np.asarray(self.scale)
 
     def to_positions(self, pixels: Floats) -> Floats:
-        self.require(("origin", "scale"), "Finding positions")
+        """(x, y) of each (column, row)."""
+        self.require(("origin", "scale"), "Converting pixels to positions")
         return np.asarray(self.origin) + np.asarray(self.scale) * pixels
 
     def window_corners(self, positions: Floats) -> Indices:
         """(left, top) of the window centred on each position to the nearest pixel."""
         self.require(WINDOW_FIELDS, "Placing windows")
         corners = self.to_pixels(positions) - np.asarray(self.window) / 2
-        # Rounded first, so that round-off cannot send a half pixel either way.
+        # Rounding to 6 decimals first makes a half pixel round up, whatever the round-off error.
         return np.floor(np.round(corners.clip(-1e9, 1e9), 6) + 0.5).astype(np.intp)

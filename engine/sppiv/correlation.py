@@ -16,11 +16,11 @@ from engine.base.errors import SettingsError
 
 Image: TypeAlias = NDArray[Any]
 
-# A shift that takes more of the window than this out of the image is not tried.
+# A shift is tried only if at least this fraction of the window stays inside the image.
 _MIN_OVERLAP = 0.4
-# A patch that varies less than this, against the whole search area, is blank but for round-off.
-_BLANK = 1e-4
-# Coefficients nearer the peak than this, in pixels, belong to it.
+# A patch is blank if its variance is below this fraction of the largest mean square of its search.
+_MIN_RELATIVE_VARIANCE = 1e-4
+# Coefficients closer to the peak than this, in pixels, are part of the peak.
 _PEAK_RADIUS = 3
 _MAX_RATIO = 100.0
 _MAX_PIXELS = 20_000_000
@@ -32,27 +32,25 @@ class Peaks:
 
     shifts: Floats  # (p, 2) columns right and rows down
     heights: Floats  # (p,) the correlation coefficient: 1 for a perfect match, 0 for a blank window
-    ratios: Floats  # (p,) the height over that of the next highest peak
-    enclosed: (
-        Flags  # (p,) the peak is not on the edge of the search, where the true one may be past
-    )
+    ratios: Floats  # (p,) the height divided by that of the second highest peak
+    interior: Flags  # (p,) False for a peak on the edge of the search: the true one may be outside
 
 
 class Correlator:
-    """Holds all that does not change from frame to frame. Use it from one thread at a time."""
+    """Correlates fixed windows in image pairs. It reuses buffers, so it is not thread-safe."""
 
     def __init__(self, windows: Indices, shift_limits: Indices, image_size: Indices) -> None:
-        """`windows` (p, 4) are of one size and inside the image. `shift_limits` is (p, 2, 2)."""
+        """`windows` (p, 4) have equal sizes and inside the image. `shift_limits` is (p, 2, 2)."""
         from scipy import fft
 
         self._fft = fft
-        reach = np.ptp(shift_limits, axis=2).max(axis=0) + windows[0, 2:]
-        if len(windows) * reach.prod() > _MAX_PIXELS:
+        area = np.ptp(shift_limits, axis=2).max(axis=0) + windows[0, 2:]
+        if len(windows) * area.prod() > _MAX_PIXELS:
             raise SettingsError(
-                f"{len(windows)} search areas of {reach[0]} x {reach[1]} pixels pass the limit of "
-                f"{_MAX_PIXELS:,} pixels in all. Check the rig, or design with outliers removed."
+                f"{len(windows)} search areas of {area[0]} x {area[1]} pixels exceed the limit of "
+                f"{_MAX_PIXELS:,} pixels in total. Check the rig, or design with outliers removed."
             )
-        self._least = shift_limits[:, :, 0]
+        self._min_shifts = shift_limits[:, :, 0]
         across, down = (_Axis(windows[:, i::2], shift_limits[:, i], image_size[i]) for i in (0, 1))
         self._across, self._down = across, down
         self._window_columns = np.ascontiguousarray(across.window_sums.mT)
@@ -76,24 +74,24 @@ class Correlator:
 
     def __call__(self, first: Image, second: Image) -> Peaks:
         peaks = _find_peaks(self.coefficients(first, second), self._tried)
-        peaks.shifts[:] += self._least
+        peaks.shifts[:] += self._min_shifts
         return peaks
 
     def coefficients(self, first: Image, second: Image) -> Floats:
-        """(p, rows, columns): entry (0, 0) of each window belongs to its least shifts."""
+        """The correlation planes (p, rows, columns). Entry (0, 0) is at the minimum shifts."""
         a, b = self._cut(first, second)
         down = self._down
         sum_a, sum_aa = (down.window_sums @ each @ self._window_columns for each in (a, a * a))
         sum_b, sum_bb = (down.area_sums @ each @ self._area_columns for each in (b, b * b))
         covariance = self._products(a, b) - sum_a * sum_b * self._per_pixel
-        spread_a = sum_aa - sum_a * sum_a * self._per_pixel
-        spread_b = sum_bb - sum_b * sum_b * self._per_pixel
-        usable = self._tried & _varies(spread_a, sum_aa) & _varies(spread_b, sum_bb)
-        scale = np.sqrt(np.abs(spread_a)) * np.sqrt(np.abs(spread_b))
+        variance_a = sum_aa - sum_a * sum_a * self._per_pixel
+        variance_b = sum_bb - sum_b * sum_b * self._per_pixel
+        usable = self._tried & _varies(variance_a, sum_aa) & _varies(variance_b, sum_bb)
+        scale = np.sqrt(np.abs(variance_a)) * np.sqrt(np.abs(variance_b))
         return np.divide(covariance, scale, out=np.zeros_like(scale), where=usable)
 
     def _cut(self, first: Image, second: Image) -> tuple[Floats, Floats]:
-        """Windows and search areas less their means, which keeps float32 sums exact enough."""
+        """Windows and search areas minus their means, which keeps float32 sums accurate."""
         a, b = self._first, self._second
         for index, (window, area, place) in enumerate(self._copies):
             a[index] = first[window]
@@ -144,8 +142,8 @@ def _outer(down: NDArray[Any], across: NDArray[Any]) -> NDArray[Any]:
     return down[:, :, None] * across[:, None, :]
 
 
-def _varies(spread: Floats, squares: Floats) -> Flags:
-    return spread > _BLANK * squares.max(axis=(1, 2), keepdims=True)
+def _varies(variance: Floats, squares: Floats) -> Flags:
+    return variance > _MIN_RELATIVE_VARIANCE * squares.max(axis=(1, 2), keepdims=True)
 
 
 def _find_peaks(planes: Floats, tried: Flags) -> Peaks:
@@ -157,34 +155,34 @@ def _find_peaks(planes: Floats, tried: Flags) -> Peaks:
     steps = np.array([0, -1, 1, -width - 2, width + 2])
     cross = flat[np.arange(count)[:, None], (best[:, None] + steps) % flat.shape[1]]
     heights = np.maximum(cross[:, 0], 0).astype(np.float64)
-    enclosed = np.isfinite(cross).all(axis=1) & (heights > 0)
+    interior = np.isfinite(cross).all(axis=1) & (heights > 0)
     row, column = np.divmod(best, width + 2)
     shifts = np.column_stack([column, row]) - 1.0
-    shifts[enclosed] += _vertex(cross[enclosed])
-    rivals = _rival_heights(padded, row - 1, column - 1)
-    ratios = heights / np.maximum(rivals, np.maximum(heights / _MAX_RATIO, 1e-9))
-    return Peaks(shifts, heights, ratios, enclosed)
+    shifts[interior] += _subpixel_offsets(cross[interior])
+    second_heights = _second_peak_heights(padded, row - 1, column - 1)
+    ratios = heights / np.maximum(second_heights, np.maximum(heights / _MAX_RATIO, 1e-9))
+    return Peaks(shifts, heights, ratios, interior)
 
 
-def _vertex(cross: Floats) -> Floats:
-    """Offsets (k, 2) of the top of a Gaussian through each peak and its neighbours.
+def _subpixel_offsets(cross: Floats) -> Floats:
+    """Offsets (k, 2) of the maximum of a Gaussian through each peak and its neighbours.
 
-    Where a neighbour is not above zero there is no Gaussian, and a parabola serves.
+    Where a neighbour is not positive, no Gaussian fits and a parabola is used.
     """
-    trios = cross[:, [[1, 0, 2], [3, 0, 4]]].astype(np.float64)
-    np.log(trios, out=trios, where=(trios > 0).all(axis=2, keepdims=True))
-    before, peak, after = trios[..., 0], trios[..., 1], trios[..., 2]
+    triples = cross[:, [[1, 0, 2], [3, 0, 4]]].astype(np.float64)
+    np.log(triples, out=triples, where=(triples > 0).all(axis=2, keepdims=True))
+    before, peak, after = triples[..., 0], triples[..., 1], triples[..., 2]
     return (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-12)
 
 
-def _rival_heights(padded: Floats, row: Indices, column: Indices) -> Floats:
-    """The highest local maximum away from the peak. The peak's own skirt does not count."""
+def _second_peak_heights(padded: Floats, row: Indices, column: Indices) -> Floats:
+    """The highest local maximum of each plane that is not part of its main peak."""
     planes = padded[:, 1:-1, 1:-1]
     wide = np.maximum(np.maximum(padded[:, :, :-2], padded[:, :, 2:]), padded[:, :, 1:-1])
-    summits = planes >= np.maximum(np.maximum(wide[:, :-2], wide[:, 2:]), wide[:, 1:-1])
+    maxima = planes >= np.maximum(np.maximum(wide[:, :-2], wide[:, 2:]), wide[:, 1:-1])
     near = _outer(
         np.abs(np.arange(planes.shape[1]) - row[:, None]) < _PEAK_RADIUS,
         np.abs(np.arange(planes.shape[2]) - column[:, None]) < _PEAK_RADIUS,
     )
-    rivals: Floats = np.where(summits & ~near, planes, 0).max(axis=(1, 2))
-    return rivals
+    second_heights: Floats = np.where(maxima & ~near, planes, 0).max(axis=(1, 2))
+    return second_heights

@@ -1,4 +1,4 @@
-"""What a layout asks of the camera: its windows, and where to search for their particles.
+"""The interrogation windows of a layout, and the search areas for their particles.
 
 A rectangle is (left, top, width, height) in pixels. A shift is (columns right, rows down).
 """
@@ -16,25 +16,26 @@ from engine.layout import Layout
 IMAGE_AXES = {"u": 0, "v": 1}
 """The axis of a shift that gives each component."""
 
-# Past the shifts of training: a pixel for the sub-pixel fit, and room for a stronger gust.
+# Pixels searched beyond the training shifts: one for the sub-pixel fit, two for stronger flow.
 _MARGIN = 3
-# Pixels. Less is lost in the noise of a correlation peak.
+# In pixels. A smaller shift is below the noise of a correlation peak.
 _MIN_SHIFT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Interrogation:
-    """As much as the rig and the units allow, with None for the rest."""
+    """A layout in pixels. A field is None if the rig or the units are not known well enough."""
 
     windows: Indices | None = None  # (p, 4)
     pixel_to_velocity: tuple[float, float] | None = None
-    shift_limits: Indices | None = None  # (p, 2, 2) by axis, the least and greatest shift to try
-    search_areas: Indices | None = None  # (p, 4) all that those shifts reach inside the image
+    shift_limits: Indices | None = None  # (p, 2, 2) by axis, the minimum and maximum shift to try
+    search_areas: Indices | None = None  # (p, 4) what the shifted windows cover of the image
     obstacles: tuple[str, ...] = ()
-    """Why one camera cannot run the layout as it stands, in sentences. Empty if it can."""
+    """Sentences that say why one camera cannot run the layout. Empty if it can."""
 
 
 def interrogation(layout: Layout) -> Interrogation:
+    """Place a layout's windows and search areas in the image, as far as its rig allows."""
     rig = layout.rig
     obstacles = _component_obstacles(layout.components)
     windows = factors = None
@@ -52,7 +53,7 @@ def interrogation(layout: Layout) -> Interrogation:
             obstacles.append(str(error))
     if windows is None or factors is None:
         return Interrogation(windows, factors, obstacles=tuple(obstacles))
-    shifts = trained_shifts(layout, factors)
+    shifts = training_shifts(layout, factors)
     obstacles += _timing_obstacles(layout, shifts)
     limits = _shift_limits(shifts, layout.rig)
     areas = _search_areas(windows, limits, np.asarray(rig.image_size))
@@ -60,14 +61,14 @@ def interrogation(layout: Layout) -> Interrogation:
 
 
 def _search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
-    """The part of the second image that each window reaches under its shifts."""
+    """The part of the second image that each window covers within its shift limits."""
     start = np.clip(windows[:, :2] + shift_limits[:, :, 0], 0, image_size)
     end = np.clip(windows[:, :2] + windows[:, 2:] + shift_limits[:, :, 1], 0, image_size)
     return np.hstack([start, end - start])
 
 
-def trained_shifts(layout: Layout, factors: tuple[float, float]) -> Floats:
-    """(p, 2, 2) by axis, the least and greatest shift of training. NaN for an axis not read."""
+def training_shifts(layout: Layout, factors: tuple[float, float]) -> Floats:
+    """The minimum and maximum training shift (p, 2, 2) per axis. NaN for an axis not read."""
     shifts = np.full((len(layout.sensors), 2, 2), np.nan)
     for index, name in enumerate(layout.components):
         if (axis := IMAGE_AXES.get(name)) is not None:
@@ -76,16 +77,16 @@ def trained_shifts(layout: Layout, factors: tuple[float, float]) -> Floats:
 
 
 def _shift_limits(shifts: Floats, rig: Rig) -> Indices:
-    """The shifts of training and a margin, and never less than a quarter window each way."""
+    """The training shifts plus a margin, and at least a quarter window in each direction."""
     # Particles also move along an axis that is not read: allow as much as along the other.
-    reach = np.nanmax(np.abs(shifts), axis=(1, 2), keepdims=True)
-    shifts = np.where(np.isnan(shifts), reach * [-1, 1], shifts)
+    largest = np.nanmax(np.abs(shifts), axis=(1, 2), keepdims=True)
+    shifts = np.where(np.isnan(shifts), largest * [-1, 1], shifts)
     middle = np.round(shifts.mean(axis=2))
     quarter = np.asarray(rig.window) // 4
-    least = np.minimum(np.floor(shifts[:, :, 0]) - _MARGIN, middle - quarter)
-    greatest = np.maximum(np.ceil(shifts[:, :, 1]) + _MARGIN, middle + quarter)
+    minimum = np.minimum(np.floor(shifts[:, :, 0]) - _MARGIN, middle - quarter)
+    maximum = np.maximum(np.ceil(shifts[:, :, 1]) + _MARGIN, middle + quarter)
     size = np.asarray(rig.image_size)[:, None]
-    return np.clip(np.stack([least, greatest], axis=2), -size, size).astype(np.intp)
+    return np.clip(np.stack([minimum, maximum], axis=2), -size, size).astype(np.intp)
 
 
 def _component_obstacles(components: tuple[str, ...]) -> list[str]:
@@ -105,17 +106,17 @@ def _outside_obstacles(windows: Indices, image_size: Indices) -> list[str]:
     if not outside.any():
         return []
     return [
-        f"{outside.sum()} of the {len(windows)} windows reach outside the image, first that of "
+        f"{outside.sum()} of the {len(windows)} windows extend outside the image, first at "
         f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale."
     ]
 
 
 def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
-    """Shifts that no PIV has, as from a pulse separation given in microseconds."""
+    """Report implausible shifts, such as those from a pulse separation given in microseconds."""
     typical = np.median(np.nanmax(np.abs(shifts), axis=(1, 2)))
     if _MIN_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
         return []
     return [
-        f"With this rig the flow of training moves particles by about {typical:.2g} pixels, which "
+        f"With this rig the training flow moves particles by about {typical:.2g} pixels, which "
         "cannot be measured. Check the pulse separation (in seconds), the scale and the units."
     ]

@@ -1,4 +1,4 @@
-"""The dry run: what the rig will do, done on recorded image pairs."""
+"""Replay: running a layout on recorded image pairs, as the rig will."""
 
 import math
 import time
@@ -14,22 +14,24 @@ from engine.estimation.estimator import Estimator
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
-from engine.sppiv.replay_review import Measured, WindowQuality, review
+from engine.sppiv.replay_review import PeakSeries, WindowQuality, review
 
 _MAX_EXTRA_SEARCH = 256
-# Pairs that are searched again, far and wide, to learn why a window failed.
-_PROBED_PAIRS = 5
-_PROBED_PIXELS = 2_000_000
+# How many pairs are searched again over a wide area, to find out why a window failed.
+_WIDE_SEARCH_PAIRS = 5
+_WIDE_SEARCH_PIXELS = 2_000_000
 
 
 @dataclass(frozen=True)
 class ReplayOptions:
+    """How far a replay searches, and which correlation peaks it accepts."""
+
     extra_search: int = 0
     """Pixels added to every side of each search area."""
     least_ratio: float = 1.3
-    """A reading fails if its peak is not this many times the next highest."""
+    """The minimum peak ratio. A reading with a lower one fails."""
     least_height: float = 0.25
-    """A reading fails if its correlation coefficient is lower."""
+    """The minimum peak height. A reading with a lower one fails."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.extra_search <= _MAX_EXTRA_SEARCH:
@@ -38,18 +40,21 @@ class ReplayOptions:
                 f"not {self.extra_search}."
             )
         if not 1 <= self.least_ratio < math.inf:
-            raise SettingsError(f"The least peak ratio must be 1 or more, not {self.least_ratio}.")
+            raise SettingsError(
+                f"The minimum peak ratio must be 1 or more, not {self.least_ratio}."
+            )
         if not 0 <= self.least_height <= 1:
-            raise SettingsError(f"The least peak height must be 0 to 1, not {self.least_height}.")
+            raise SettingsError(f"The minimum peak height must be 0 to 1, not {self.least_height}.")
 
     def accepts(self, peaks: Peaks) -> Flags:
+        """For each window, whether its peak gives a valid reading."""
         clear = (peaks.ratios >= self.least_ratio) & (peaks.heights >= self.least_height)
-        return peaks.enclosed & clear
+        return peaks.interior & clear
 
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """The outcome of m image pairs."""
+    """The results of replaying m image pairs."""
 
     components: tuple[str, ...]
     amplitudes: Floats  # (m, r)
@@ -69,10 +74,10 @@ class Replay:
 
     @property
     def timing(self) -> str:
-        """The time a frame against the rig's frame period, in a sentence."""
+        """A sentence that compares the time per frame with the rig's frame period."""
         took = (
             f"A frame took {1e3 * self.frame_seconds:.3g} ms here "
-            f"({1 / self.frame_seconds:,.0f} a second)"
+            f"({1 / self.frame_seconds:,.0f} per second)"
         )
         if self.frame_period is None:
             return f"{took}; the rig's frame rate is not known."
@@ -110,7 +115,7 @@ class RigLoop:
 
 
 class _Filter:
-    """The estimator, run a frame at a time."""
+    """Runs an estimator one frame at a time."""
 
     def __init__(self, estimator: Estimator) -> None:
         self._estimator = estimator
@@ -147,23 +152,23 @@ def replay(
         progress(Step("Replaying", index, len(pairs)))
         _require_size(pair, index, loop.image_size)
         if index == 0:
-            RigLoop(layout, options)(*pair)  # a first call plans the FFTs, and is not typical
+            RigLoop(layout, options)(*pair)  # not timed, because the first call plans the FFTs
         start = time.perf_counter()
         frames.append(loop(*pair))
         seconds.append(time.perf_counter() - start)
     peaks, readings, amplitudes = zip(*frames, strict=True)
-    measured = _gather(peaks, options)
-    far = _probe(loop, pairs, options, progress) if not measured.good.all() else None
-    windows, warnings = review(layout, loop.shift_limits, measured, far)
+    series = _gather(peaks, options)
+    wide = _wide_search(loop, pairs, options, progress) if not series.good.all() else None
+    windows, warnings = review(layout, loop.shift_limits, series, wide)
     progress(Step("Replaying", len(pairs), len(pairs)))
     return Replay(
         components=layout.components,
         amplitudes=np.array(amplitudes),
         readings=np.array(readings),
-        shifts=measured.shifts,
-        peak_heights=measured.heights,
-        peak_ratios=measured.ratios,
-        failed=~measured.good,
+        shifts=series.shifts,
+        peak_heights=series.heights,
+        peak_ratios=series.ratios,
+        failed=~series.good,
         seconds=np.array(seconds),
         frame_period=1 / layout.rig.frame_rate if layout.rig.frame_rate else None,
         windows=windows,
@@ -181,8 +186,8 @@ def _require_size(pair: tuple[Image, Image], index: int, image_size: Indices) ->
             )
 
 
-def _gather(peaks: Sequence[Peaks], options: ReplayOptions) -> Measured:
-    return Measured(
+def _gather(peaks: Sequence[Peaks], options: ReplayOptions) -> PeakSeries:
+    return PeakSeries(
         shifts=np.array([frame.shifts for frame in peaks]),
         heights=np.array([frame.heights for frame in peaks]),
         ratios=np.array([frame.ratios for frame in peaks]),
@@ -190,17 +195,17 @@ def _gather(peaks: Sequence[Peaks], options: ReplayOptions) -> Measured:
     )
 
 
-def _probe(
+def _wide_search(
     loop: RigLoop, pairs: Sequence[tuple[Image, Image]], options: ReplayOptions, progress: Progress
-) -> Measured:
-    """Search a few pairs in every direction, as far as a wrong calibration may put the peak."""
-    reach = min(max(2 * np.abs(loop.shift_limits).max(), loop.windows[0, 2:].max()), 128)
+) -> PeakSeries:
+    """Search a few pairs over an area wide enough to find the peaks of a wrong calibration."""
+    radius = min(max(2 * np.abs(loop.shift_limits).max(), loop.windows[0, 2:].max()), 128)
     # Very many windows get a shorter search, to bound the memory.
-    reach = max(min(reach, math.isqrt(_PROBED_PIXELS // len(loop.windows)) // 2), 1)
-    limits = np.broadcast_to([-reach, reach], loop.shift_limits.shape)
+    radius = max(min(radius, math.isqrt(_WIDE_SEARCH_PIXELS // len(loop.windows)) // 2), 1)
+    limits = np.broadcast_to([-radius, radius], loop.shift_limits.shape)
     correlator = Correlator(loop.windows, limits, loop.image_size)
     peaks = []
-    for index in np.linspace(0, len(pairs) - 1, min(len(pairs), _PROBED_PAIRS)):
+    for index in np.linspace(0, len(pairs) - 1, min(len(pairs), _WIDE_SEARCH_PAIRS)):
         progress(Step("Replaying", len(pairs) - 1, len(pairs)))
         peaks.append(correlator(*pairs[round(index)]))
     return _gather(peaks, options)

@@ -1,4 +1,4 @@
-"""What a dry run says about a configuration: poor windows, and signs of a wrong calibration."""
+"""Diagnosis of a replay: poor windows, and signs of a wrong calibration."""
 
 from dataclasses import dataclass
 
@@ -7,17 +7,17 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.data.units import pixel_to_velocity
 from engine.layout import Layout
-from engine.sppiv.interrogation import trained_shifts
+from engine.sppiv.interrogation import training_shifts
 
-# A window that fails in a greater share of the pairs earns a remark.
-_TOLERATED_FAILURES = 0.1
-# Shifts that differ by less than this many pixels are no evidence of anything.
-_SLACK = 0.5
-_ESCAPED = "The particles move by ({:+.1f}, {:+.1f}) pixels, past the search area."
+# A window that fails in a larger fraction of the pairs gets a remark.
+_MAX_FAILED_FRACTION = 0.1
+# Shifts that differ by less than this many pixels count as equal.
+_SHIFT_TOLERANCE = 0.5
+_OUTSIDE_SEARCH = "The particles move by ({:+.1f}, {:+.1f}) pixels, beyond the search area."
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class PeakSeries:
     """The peaks of p windows in m pairs."""
 
     shifts: Floats  # (m, p, 2)
@@ -25,48 +25,48 @@ class Measured:
     ratios: Floats  # (m, p)
     good: Flags  # (m, p)
 
-    def typical_shifts(self) -> Floats:
+    def median_shifts(self) -> Floats:
         """(p, 2) the median of each window's good shifts, NaN where there are none."""
-        typical = np.full(self.shifts.shape[1:], np.nan)
+        medians = np.full(self.shifts.shape[1:], np.nan)
         for index in np.flatnonzero(self.good.any(axis=0)):
-            typical[index] = np.median(self.shifts[self.good[:, index], index], axis=0)
-        return typical
+            medians[index] = np.median(self.shifts[self.good[:, index], index], axis=0)
+        return medians
 
 
 @dataclass(frozen=True)
 class WindowQuality:
-    """One window over the whole run. Figures are medians."""
+    """One window over the whole replay. Height, ratio and shift are medians over the pairs."""
 
     rank: int
     peak_height: float
     peak_ratio: float
     failed_share: float
     shift: tuple[float, float]
-    """Columns right and rows down, of the good readings. NaN if there were none."""
+    """The shift of the good readings: columns right, rows down. NaN if there were none."""
     remark: str
-    """What is wrong, or nothing."""
+    """A sentence on what is wrong with the window, or an empty string."""
 
 
 def review(
-    layout: Layout, shift_limits: Indices, measured: Measured, far: Measured | None
+    layout: Layout, shift_limits: Indices, series: PeakSeries, wide: PeakSeries | None
 ) -> tuple[tuple[WindowQuality, ...], tuple[str, ...]]:
-    """Each window's quality, and warnings. `far` is a much wider search of a few pairs."""
-    shifts = measured.typical_shifts()
-    failures = 1 - measured.good.mean(axis=0)
-    poor = failures > _TOLERATED_FAILURES
-    elsewhere = shifts
-    if far is not None:
-        found = poor & (far.good.mean(axis=0) > 0.5)
-        elsewhere = np.where(found[:, None], far.typical_shifts(), shifts)
-    escaped = poor & _outside(elsewhere, shift_limits + np.array([1, -1])).any(axis=1)
+    """Each window's quality, and warnings. `wide` is a much wider search of a few pairs."""
+    shifts = series.median_shifts()
+    failures = 1 - series.good.mean(axis=0)
+    poor = failures > _MAX_FAILED_FRACTION
+    best_shifts = shifts
+    if wide is not None:
+        found = poor & (wide.good.mean(axis=0) > 0.5)
+        best_shifts = np.where(found[:, None], wide.median_shifts(), shifts)
+    beyond_search = poor & _outside(best_shifts, shift_limits + np.array([1, -1])).any(axis=1)
     factors = pixel_to_velocity(layout.rig, layout.plane.unit, layout.unit)
-    trained = trained_shifts(layout, factors) + np.array([-_SLACK, _SLACK])
-    unusual = _outside(shifts, trained).any(axis=1)
-    heights, ratios = np.median(measured.heights, axis=0), np.median(measured.ratios, axis=0)
+    training_range = training_shifts(layout, factors) + _SHIFT_TOLERANCE * np.array([-1, 1])
+    unusual = _outside(shifts, training_range).any(axis=1)
+    heights, ratios = np.median(series.heights, axis=0), np.median(series.ratios, axis=0)
     remarks = np.select(
-        [escaped, heights == 0, poor, unusual],
+        [beyond_search, heights == 0, poor, unusual],
         [
-            [_ESCAPED.format(*shift) for shift in elsewhere],
+            [_OUTSIDE_SEARCH.format(*shift) for shift in best_shifts],
             "Blank or saturated.",
             "No clear peak: check seeding and glare.",
             "Outside the range seen in training.",
@@ -79,28 +79,28 @@ def review(
         WindowQuality(rank, height, ratio, failed, tuple(shift), remark)
         for rank, (height, ratio, failed, shift, remark) in enumerate(rows, start=1)
     ]
-    warnings = _calibration_warnings(elsewhere, trained) + _failure_warnings(measured, poor)
-    return tuple(windows), tuple(warnings + _time_warnings(layout, len(measured.good)))
+    warnings = _calibration_warnings(best_shifts, training_range) + _failure_warnings(series, poor)
+    return tuple(windows), tuple(warnings + _time_warnings(layout, len(series.good)))
 
 
 def _outside(shifts: Floats, ranges: Floats | Indices) -> Flags:
-    """Along each axis. What is not known, being NaN, is not outside."""
+    """Whether each shift is outside its range, per axis. NaN counts as inside."""
     return (shifts < ranges[:, :, 0]) | (shifts > ranges[:, :, 1])
 
 
-def _calibration_warnings(shifts: Floats, trained: Floats) -> list[str]:
-    """Shifts outside their training range, which a change of sign may bring back inside."""
-    seen = np.isfinite(shifts[:, 0]).sum()
-    outside, mirrored = _outside(shifts, trained), _outside(-shifts, trained)
-    mended = (outside & ~mirrored).sum(axis=0)
-    reversed_axes = (mended >= max(seen / 4, 1)) & (mirrored.sum(axis=0) <= mended / 2)
+def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[str]:
+    """Warn of shifts outside their training range, and of an axis that seems reversed."""
+    known = np.isfinite(shifts[:, 0]).sum()
+    outside, mirrored = _outside(shifts, training_range), _outside(-shifts, training_range)
+    corrected = (outside & ~mirrored).sum(axis=0)
+    reversed_axes = (corrected >= max(known / 4, 1)) & (mirrored.sum(axis=0) <= corrected / 2)
     if reversed_axes.any():
         axes = " and ".join(name for name, flip in zip("xy", reversed_axes, strict=True) if flip)
         return [
-            f"Along {axes} the particles move against the flow of training. Check the signs of "
+            f"Along {axes} the particles move against the training flow. Check the signs of "
             "the rig's scale, and that each pair's frames are in order."
         ]
-    if (count := outside.any(axis=1).sum()) >= max(seen / 4, 1):
+    if (count := outside.any(axis=1).sum()) >= max(known / 4, 1):
         return [
             f"In {count} of {len(shifts)} windows the particles move outside the range seen in "
             "training. Check the rig's pulse separation, scale and origin, and the flow condition."
@@ -108,29 +108,29 @@ def _calibration_warnings(shifts: Floats, trained: Floats) -> list[str]:
     return []
 
 
-def _failure_warnings(measured: Measured, poor: Flags) -> list[str]:
-    if not measured.good.any():
+def _failure_warnings(series: PeakSeries, poor: Flags) -> list[str]:
+    if not series.good.any():
         return ["Every reading failed, so the amplitudes are all zero: the mean field."]
     if not poor.any():
         return []
     ranks = ", ".join(str(index + 1) for index in np.flatnonzero(poor))
     subject = f"Window {ranks} fails" if poor.sum() == 1 else f"Windows {ranks} fail"
     return [
-        f"{subject} in over {100 * _TOLERATED_FAILURES:.0f} % of the pairs. "
+        f"{subject} in over {100 * _MAX_FAILED_FRACTION:.0f} % of the pairs. "
         "Failed readings were estimated from the others."
     ]
 
 
 def _time_warnings(layout: Layout, pairs: int) -> list[str]:
     estimator, warnings = layout.estimator, []
-    longest_lag, step = int(estimator.lags.max()), layout.settings.snapshots[2] or 1
-    if step > 1 and (longest_lag or estimator.feedback.any()):
+    max_lag, step = int(estimator.lags.max()), layout.settings.snapshots[2] or 1
+    if step > 1 and (max_lag or estimator.feedback.any()):
         warnings.append(
             f"The estimator was fitted to one snapshot in {step}, and needs its pairs at that rate."
         )
-    if pairs <= longest_lag:
+    if pairs <= max_lag:
         warnings.append(
-            f"The estimator looks back {longest_lag} frames, so it needs more pairs than that "
+            f"The estimator looks back {max_lag} frames, so it needs more pairs than that "
             "to reach its stated error."
         )
     return warnings

@@ -1,4 +1,4 @@
-"""Writing files so that a failure or a kill leaves the earlier ones whole."""
+"""Atomic writes: an error or a killed process leaves the existing files unchanged."""
 
 import contextlib
 import os
@@ -14,41 +14,41 @@ _REPLACE_ATTEMPTS = 5
 
 
 def require_writable(path: Path) -> None:
-    """Fail before any long work is done if `path` could not be written after it."""
+    """Raise a `FileError` if `path` cannot be written. Call it before a long computation."""
     with _as_file_error(path):
-        _create_draft(path).unlink()
+        _create_temporary(path).unlink()
 
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a draft to write, which takes the place of `path` only if the block succeeds."""
-    with replacing_all([path]) as (draft,):
-        yield draft
+    """Yield a temporary file, which replaces `path` only if the `with` block succeeds."""
+    with replacing_all([path]) as (temporary,):
+        yield temporary
 
 
 @contextlib.contextmanager
 def replacing_all(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """The same for several files: none is replaced until all are written."""
-    drafts: list[Path] = []
+    """Yield a temporary file for each path. No path is replaced until all are written."""
+    temporaries: list[Path] = []
     try:
         for path in paths:
             with _as_file_error(path):
-                drafts.append(_create_draft(path))
+                temporaries.append(_create_temporary(path))
         with _as_file_error(", ".join(map(str, paths))):
-            yield drafts
-        for path, draft in zip(paths, drafts, strict=True):
-            with _as_file_error(path), draft.open("rb+") as written:
+            yield temporaries
+        for path, temporary in zip(paths, temporaries, strict=True):
+            with _as_file_error(path), temporary.open("rb+") as written:
                 os.fsync(written.fileno())
-        for path, draft in zip(paths, drafts, strict=True):
+        for path, temporary in zip(paths, temporaries, strict=True):
             with _as_file_error(path):
-                _replace(draft, path.resolve())
+                _replace(temporary, path.resolve())
     finally:
-        for draft in drafts:
+        for temporary in temporaries:
             with contextlib.suppress(OSError):
-                draft.unlink()
+                temporary.unlink()
 
 
-def _create_draft(path: Path) -> Path:
+def _create_temporary(path: Path) -> Path:
     target = path.resolve()
     if target.is_dir():
         raise FileError(path, "cannot be written, because it is a folder.")
@@ -57,25 +57,25 @@ def _create_draft(path: Path) -> Path:
     if target.exists():
         if not target.is_file():
             raise FileError(path, "cannot be written, because it is not an ordinary file.")
-        # Finds a read-only file, or on Windows one that a spreadsheet holds open.
+        # Detects a read-only file, or on Windows one that a spreadsheet holds open.
         target.open("ab").close()
-    draft = target.with_name(f".fewpoint-{secrets.token_hex(4)}.part")
-    draft.touch(exist_ok=False)
-    return draft
+    temporary = target.with_name(f".fewpoint-{secrets.token_hex(4)}.part")
+    temporary.touch(exist_ok=False)
+    return temporary
 
 
-def _replace(draft: Path, target: Path) -> None:
+def _replace(temporary: Path, target: Path) -> None:
     with contextlib.suppress(OSError):
-        shutil.copymode(target, draft)
+        shutil.copymode(target, temporary)
     # On Windows a virus scanner or an indexer may hold either file for a moment.
     for attempt in range(1, _REPLACE_ATTEMPTS):
         try:
-            draft.replace(target)
+            temporary.replace(target)
         except PermissionError:
             time.sleep(0.05 * attempt)
         else:
             return
-    draft.replace(target)
+    temporary.replace(target)
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""What a user can say about files that do not explain themselves."""
+"""Import options: what the user states about input files whose headers are incomplete."""
 
 import codecs
 from dataclasses import dataclass, fields
@@ -39,12 +39,12 @@ TITLES = {
     "encoding": "Text encoding",
     "decimal": "Decimal mark",
 }
-"""What the window calls each option, in the order in which it shows them."""
+"""The label of each option in the window, in display order."""
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Each field is the flag of the same name. What is left empty comes from the files."""
+    """Each field is the command-line flag of that name. An empty one is taken from the files."""
 
     variables: tuple[str, ...] = ()
     """Variables or columns (by name, or by number from 1): one scalar, or u, v and perhaps w."""
@@ -55,7 +55,7 @@ class ImportOptions:
     grid: tuple[int, ...] = ()
     """(nx, ny) of a grid that is stored as a list of points."""
     fastest: str | None = None
-    """The direction that runs fastest along that list; x if not given."""
+    """The coordinate that changes fastest in a list of grid points; x if not given."""
     flag_column: str | None = None
     flag_rule: str | None = None
     zeros: str | None = None
@@ -67,7 +67,7 @@ class ImportOptions:
     mask_variable: str | None = None
     invert_mask: bool = False
     files: str | None = None
-    """A wildcard that picks the snapshots among a folder's files."""
+    """A wildcard that selects the snapshots among a folder's files."""
     skip_bad: bool = False
     position_unit: str | None = None
     value_unit: str | None = None
@@ -77,21 +77,21 @@ class ImportOptions:
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if getattr(self, name) not in (None, *allowed):
-                raise _misuse(name, f"must be one of {', '.join(allowed)}.")
+                raise _invalid_option(name, f"must be one of {', '.join(allowed)}.")
         if len(self.variables) > 3 or len(set(self.variables)) < len(self.variables):
-            raise _misuse("variables", "takes one, two or three different names.")
+            raise _invalid_option("variables", "takes one, two or three different names.")
         if len(self.coordinates) not in (0, 2):
-            raise _misuse("coordinates", "takes two names, such as x,y.")
+            raise _invalid_option("coordinates", "takes two names, such as x,y.")
         if self.grid and (len(self.grid) != 2 or min(self.grid) < 1):
-            raise _misuse("grid", "takes the number of columns and of rows, such as 64,48.")
+            raise _invalid_option("grid", "takes the number of columns and of rows, such as 64,48.")
         if self.axes and set(self.axes) - {"t", "c"} not in ({"x", "y"}, {"p"}):
-            raise _misuse(
+            raise _invalid_option(
                 "axes",
                 "takes y and x, or p for a list of points, with t for time and c for "
                 "components where there are any, such as y,x,t.",
             )
         if len(set(self.axes)) < len(self.axes):
-            raise _misuse("axes", "names one axis twice.")
+            raise _invalid_option("axes", "names one axis twice.")
         if self.encoding is not None:
             _require_text_encoding(self.encoding)
 
@@ -126,11 +126,11 @@ def flag_for(name: str) -> str:
 
 
 def option_named(name: str) -> str:
-    """An option as messages name it, since the window and the command line both show them."""
+    """An option's label and flag, for messages that both the window and the command line show."""
     return f"import option '{TITLES[name]}' ({flag_for(name)})"
 
 
-def _misuse(name: str, rule: str) -> SettingsError:
+def _invalid_option(name: str, rule: str) -> SettingsError:
     return SettingsError(f"The {option_named(name)} {rule}")
 
 

@@ -1,4 +1,4 @@
-"""JSON as text: read as people save it, and written for people to read."""
+"""Reading JSON files in any Unicode encoding, and writing JSON that is easy to read."""
 
 import json
 from pathlib import Path
@@ -8,10 +8,10 @@ from io_formats.common.errors import FileError
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """A whole file of at most `limit` bytes."""
+    """Read a whole file of at most `limit` bytes."""
     try:
         if path.is_dir():
-            raise FileError(path, "is a folder, where a file is needed.")
+            raise FileError(path, "is a folder, but a file is needed.")
         if path.stat().st_size > limit:
             raise FileError(path, f"is larger than the limit of {limit // 10**6:,} MB.")
         return path.read_bytes()
@@ -30,11 +30,13 @@ def decode(content: bytes) -> str:
 
 
 def parse_json(content: bytes, path: Path | str) -> Any:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Parse JSON and refuse duplicate keys. `path` is the file that an error names."""
+
+    def without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         for key, value in pairs:
             if key in entries:
-                raise FileError(path, f"gives '{key}' twice. Keep one.")
+                raise FileError(path, f"has the key '{key}' twice. Remove one.")
             entries[key] = value
         return entries
 
@@ -42,16 +44,18 @@ def parse_json(content: bytes, path: Path | str) -> Any:
     if not text.strip():
         raise FileError(path, "is empty.")
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=without_duplicates)
     except json.JSONDecodeError as error:
-        fault = error.msg.removesuffix(" at").removesuffix(" starting")
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
         raise FileError(
-            path, f"is not valid JSON at line {error.lineno}, column {error.colno}: {fault}."
+            path, f"is not valid JSON at line {error.lineno}, column {error.colno}: {cause}."
         ) from error
     except FileError:
         raise
     except (RecursionError, ValueError) as error:
-        raise FileError(path, "holds JSON nested too deeply, or too long a number.") from error
+        raise FileError(
+            path, "holds JSON that is nested too deeply, or a number that is too long."
+        ) from error
 
 
 def format_json(document: Any) -> bytes:

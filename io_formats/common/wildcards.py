@@ -1,4 +1,4 @@
-"""Wildcards in paths, which Windows shells leave to the program."""
+"""Wildcards in paths, which Windows shells do not expand."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ def has_wildcard(path: Path) -> bool:
 
 
 def expand(path: Path) -> list[Path]:
-    """What matches, in no order. May raise OSError, or ValueError for a malformed pattern."""
+    """The matching paths, unsorted. May raise OSError, or ValueError for a malformed pattern."""
     root, pattern = Path(path.anchor), str(path.relative_to(path.anchor))
     # Brackets are more often part of a folder's name than a set of characters.
     return [*root.glob(pattern.replace("[", "[[]"))] or [*root.glob(pattern)]

@@ -1,4 +1,4 @@
-"""A layout from the description and arrays of a file, none of which is taken on trust."""
+"""Building a layout from the description and arrays of a file, with every value validated."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,13 +19,13 @@ from io_formats.documents.layout_parts import describe_sensors
 from io_formats.documents.settings_json import settings_from_document
 
 _MAX_POINTS = 50_000_000
-_LONGEST_LAG = 1_000_000
+_MAX_LAG = 1_000_000
 
 Arrays = Mapping[str, NDArray[Any]]
 
 
 def assemble(description: Any, arrays: Arrays) -> Layout:
-    """Raises a `FewpointError` that says which entry is missing or wrong."""
+    """Build the layout, or raise a `FewpointError` that says which entry is missing or wrong."""
     components = entry(description, "components", tuple[str, ...])
     _require(0 < len(components) == len(set(components)), "'components' must be distinct names.")
     units = entry(description, "units", dict)
@@ -33,7 +33,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         arrays, entry(units, "position", str | None, "units"), entry(description, "y_down", bool)
     )
     field_points = _indices(arrays, "field_points", len(plane))
-    _require((np.diff(field_points) > 0).all(), "'field_points' must ascend.")
+    _require((np.diff(field_points) > 0).all(), "'field_points' must be in ascending order.")
     n, s, r = len(field_points), len(components), entry(description, "modes", int)
     sensors = _sensor_columns(entry(description, "sensors", list))
     points = _sensor_points(sensors, plane)
@@ -69,8 +69,8 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     return layout
 
 
-def numbers(value: Any, name: str) -> NDArray[Any]:
-    """Nested lists as an array."""
+def to_array(value: Any, name: str) -> NDArray[Any]:
+    """Convert nested lists to an array. `name` is the entry that an error names."""
     try:
         return np.asarray(value)
     except ValueError as error:
@@ -82,7 +82,10 @@ def _plane(arrays: Arrays, unit: str | None, y_down: bool) -> Plane:
         count = arrays["plane_points"].size // 2
         return Plane(_floats(arrays, "plane_points", (count, 2)), None, unit, y_down)
     x, y = _vector(arrays, "grid_x"), _vector(arrays, "grid_y")
-    _require((np.diff(x) > 0).all() and (np.diff(y) > 0).all(), "The grid's axes must ascend.")
+    _require(
+        (np.diff(x) > 0).all() and (np.diff(y) > 0).all(),
+        "The grid's axes must be in ascending order.",
+    )
     _require(len(x) * len(y) <= _MAX_POINTS, f"The grid has over {_MAX_POINTS:,} points.")
     return Plane.from_axes(x, y, unit, y_down)
 
@@ -91,7 +94,7 @@ def _sensor_columns(sensors: list[Any]) -> Arrays:
     _require(sensors, "'sensors' is empty.")
     kinds = {"rank": int, "point": int, "x": float, "y": float, "valid_share": float}
     return {
-        key: numbers(
+        key: to_array(
             [entry(sensor, key, kind, f"sensors[{i}]") for i, sensor in enumerate(sensors)], key
         )
         for key, kind in (*kinds.items(), ("reading_range", list))
@@ -114,17 +117,17 @@ def _sensor_points(sensors: Arrays, plane: Plane) -> Indices:
 
 
 def _require_same_windows(sensors: list[Any], layout: Layout) -> None:
-    """A rig reads the windows and we read the rig, so an edit to one alone must not pass."""
-    for sensor, wanted in zip(sensors, describe_sensors(layout), strict=True):
+    """Refuse windows that disagree with `rig`: hardware reads the first, Fewpoint the second."""
+    for sensor, expected in zip(sensors, describe_sensors(layout), strict=True):
         _require(
-            sensor.get("window") == wanted["window"],
-            f"The window of sensor {wanted['rank']} does not follow from the rig. "
+            sensor.get("window") == expected["window"],
+            f"The window of sensor {expected['rank']} does not match the rig. "
             "To change the rig, export the layout again.",
         )
 
 
 def _estimator(name: str, arrays: Arrays, r: int, q: int) -> Estimator:
-    lags = _indices(arrays, "lags", _LONGEST_LAG + 1)
+    lags = _indices(arrays, "lags", _MAX_LAG + 1)
     precision = _floats(arrays, "reading_precision", (q, q))
     try:
         np.linalg.cholesky(precision)
@@ -144,7 +147,7 @@ def _quality(description: Any, sensors: int) -> Quality:
     quality: Quality = entry(description, "quality", Quality)
     _require(
         len(quality.failure_errors) in (0, sensors),
-        "'quality.failure_errors' must hold one figure a sensor.",
+        "'quality.failure_errors' must hold one value per sensor.",
     )
     return quality
 
@@ -152,7 +155,7 @@ def _quality(description: Any, sensors: int) -> Quality:
 def _curve(description: Any) -> Curve | None:
     curve: Curve | None = entry(description, "curve", Curve | None)
     if curve is not None:
-        lengths = {len(figures) for figures in vars(curve).values()}
+        lengths = {len(values) for values in vars(curve).values()}
         _require(len(lengths) == 1, "The lists of 'curve' differ in length.")
     return curve
 
@@ -163,7 +166,7 @@ def _shaped(arrays: Arrays, name: str, shape: tuple[int, ...]) -> Floats:
     _require(array.dtype.kind in "fiu", f"'{name}' must hold numbers only.")
     # MATLAB adds and drops axes of length one.
     fits = array.size and array.squeeze().shape == tuple(size for size in shape if size != 1)
-    _require(fits, f"'{name}' has shape {array.shape}, where {shape} is needed.")
+    _require(fits, f"'{name}' has shape {array.shape}, but {shape} is needed.")
     precision = np.float32 if array.dtype == np.float32 else np.float64
     return np.ascontiguousarray(array.reshape(shape), dtype=precision)
 

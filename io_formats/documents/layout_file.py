@@ -1,4 +1,4 @@
-"""Layouts as JSON documents, and reading them back from any file that holds one whole."""
+"""Layouts as JSON documents, and reading layouts from `.json`, `.h5` and `.mat` files."""
 
 import math
 from collections.abc import Iterator
@@ -15,18 +15,18 @@ from io_formats.common.errors import FileError
 from io_formats.common.json_text import decode, format_json, parse_json, read_bytes
 from io_formats.common.plain_values import DocumentError, entry
 from io_formats.documents import layout_parts
-from io_formats.documents.layout_assembly import Arrays, assemble, numbers
+from io_formats.documents.layout_assembly import Arrays, assemble, to_array
 from io_formats.documents.layout_parts import DESCRIPTION, ESTIMATION_ARRAYS, FIELD_ARRAYS
 from io_formats.documents.packed_arrays import pack, unpack
 
 LAYOUT_ENDINGS = (".json", ".h5", ".mat")
-"""The exports that open again."""
+"""The endings of the exports that Fewpoint can open again."""
 
 _SIZE_LIMIT = 4 * 10**9
-_START = 512
+_HEAD_BYTES = 512
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
-_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
-_FOREIGN = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
+_ARRAY_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
+_NOT_A_LAYOUT = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
 
 
 def layout_to_document(layout: Layout) -> dict[str, Any]:
@@ -39,28 +39,28 @@ def layout_to_document(layout: Layout) -> dict[str, Any]:
 
 
 def layout_from_document(document: Any, path: Path | str) -> Layout:
-    """The layout back. `path` is the file to blame in a `FileError`."""
-    _require_our_format(document, path)
-    with _blaming(path):
+    """Build a layout from the content of a `.json` export. `path` is the file an error names."""
+    _require_layout_format(document, path)
+    with _as_damaged_layout(path):
         estimation, field = entry(document, "estimation", dict), entry(document, "field", dict)
         arrays = {name: unpack(field[name], name) for name in FIELD_ARRAYS if name in field}
         for name in ESTIMATION_ARRAYS:
-            arrays[name] = numbers(entry(estimation, name, list, "estimation"), name)
+            arrays[name] = to_array(entry(estimation, name, list, "estimation"), name)
         return assemble(document, arrays)
 
 
 def layout_to_bytes(layout: Layout) -> bytes:
-    """The document as text. `layout_from_bytes` gives back every value unchanged."""
+    """The bytes of a `.json` export. `layout_from_bytes` restores every value exactly."""
     return format_json(layout_to_document(layout))
 
 
 def layout_from_bytes(content: bytes, path: Path | str) -> Layout:
-    _require_json(content[:_START], path)
+    _require_json(content[:_HEAD_BYTES], path)
     return layout_from_document(parse_json(content, path), path)
 
 
 def layout_to_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
-    """Named arrays, one of them the description. Far quicker than text for a large layout."""
+    """The layout as named arrays, including its description. Much faster than JSON text."""
     description = np.array([format_json(layout_parts.describe(layout))])
     return {**layout_parts.arrays(layout), DESCRIPTION: description}
 
@@ -68,20 +68,20 @@ def layout_to_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
 def layout_from_arrays(arrays: Arrays, path: Path) -> Layout:
     text = arrays.get(DESCRIPTION, np.empty(0))
     if text.size != 1 or not isinstance(content := text.item(), str | bytes):
-        raise FileError(path, _FOREIGN)
+        raise FileError(path, _NOT_A_LAYOUT)
     content = content.encode("utf-8", "replace") if isinstance(content, str) else content
     if not content.startswith(b"{"):
-        raise FileError(path, _FOREIGN)
+        raise FileError(path, _NOT_A_LAYOUT)
     description = parse_json(content, path)
-    _require_our_format(description, path)
-    with _blaming(path):
+    _require_layout_format(description, path)
+    with _as_damaged_layout(path):
         return assemble(description, arrays)
 
 
 def read_layout(path: Path | str) -> Layout:
     """Open a `.json`, `.h5` or `.mat` export, whatever its name."""
     path = Path(path)
-    start = _start(path)
+    start = _read_head(path)
     if start.startswith(_HDF5_MAGIC):
         return layout_from_arrays(_read_hdf5(path), path)
     if start.startswith(b"MATLAB 5"):
@@ -91,8 +91,8 @@ def read_layout(path: Path | str) -> Layout:
 
 
 def is_layout(path: Path | str) -> bool:
-    """Whether a file says that it is a layout. Quick, and False for what cannot be read."""
-    start = _start(Path(path))
+    """Whether a file is marked as a layout. Reads little, and is False for an unreadable file."""
+    start = _read_head(Path(path))
     if not start.startswith(_HDF5_MAGIC):
         marked = f'"{layout_parts.FORMAT}"' in decode(start)[:100]
         return marked or start.startswith(layout_parts.mat_title(layout_parts.FORMAT))
@@ -105,23 +105,23 @@ def is_layout(path: Path | str) -> bool:
         return False
 
 
-def _start(path: Path) -> bytes:
+def _read_head(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(_START)
+            return file.read(_HEAD_BYTES)
     except OSError:
         return b""
 
 
 def _require_json(start: bytes, path: Path | str) -> None:
     if decode(start).lstrip()[:1] not in ("", "{"):
-        raise FileError(path, _FOREIGN)
+        raise FileError(path, _NOT_A_LAYOUT)
 
 
-def _require_our_format(description: Any, path: Path | str) -> None:
+def _require_layout_format(description: Any, path: Path | str) -> None:
     if not isinstance(description, dict) or description.get("format") != layout_parts.FORMAT:
-        raise FileError(path, _FOREIGN)
-    with _blaming(path):
+        raise FileError(path, _NOT_A_LAYOUT)
+    with _as_damaged_layout(path):
         version = entry(description, "version", int)
         if version < 1:
             raise DocumentError(f"There is no version {version} of the format.")
@@ -136,9 +136,11 @@ def _require_our_format(description: Any, path: Path | str) -> None:
 def _read_hdf5(path: Path) -> dict[str, NDArray[Any]]:
     import h5py
 
-    with _unreadable(path), h5py.File(path, "r") as file:
-        links = {name: file.get(name, getlink=True) for name in _NAMES}
-        items = {name: file[name] for name in _NAMES if isinstance(links[name], h5py.HardLink)}
+    with _as_damaged_file(path), h5py.File(path, "r") as file:
+        links = {name: file.get(name, getlink=True) for name in _ARRAY_NAMES}
+        items = {
+            name: file[name] for name in _ARRAY_NAMES if isinstance(links[name], h5py.HardLink)
+        }
         found = {name: item for name, item in items.items() if isinstance(item, h5py.Dataset)}
         if DESCRIPTION not in found:
             return {}
@@ -149,22 +151,24 @@ def _read_hdf5(path: Path) -> dict[str, NDArray[Any]]:
 def _read_matlab(path: Path) -> dict[str, NDArray[Any]]:
     from scipy.io import loadmat, whosmat
 
-    with _unreadable(path), path.open("rb") as file:
-        sizes = {name: 4 * math.prod(shape) for name, shape, _ in whosmat(file) if name in _NAMES}
+    with _as_damaged_file(path), path.open("rb") as file:
+        sizes = {
+            name: 4 * math.prod(shape) for name, shape, _ in whosmat(file) if name in _ARRAY_NAMES
+        }
         if DESCRIPTION not in sizes:
             return {}
         _require_within_limit(sum(sizes.values()), path)
-        variables = loadmat(file, variable_names=_NAMES)
-    return {name: np.asarray(variables[name]) for name in _NAMES if name in variables}
+        variables = loadmat(file, variable_names=_ARRAY_NAMES)
+    return {name: np.asarray(variables[name]) for name in _ARRAY_NAMES if name in variables}
 
 
 def _require_within_limit(size: int, path: Path) -> None:
     if size > _SIZE_LIMIT:
-        raise FileError(path, f"would unpack past the limit of {_SIZE_LIMIT // 10**9} GB.")
+        raise FileError(path, f"would unpack to more than the limit of {_SIZE_LIMIT // 10**9} GB.")
 
 
 @contextmanager
-def _blaming(path: Path | str) -> Iterator[None]:
+def _as_damaged_layout(path: Path | str) -> Iterator[None]:
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             yield
@@ -175,10 +179,10 @@ def _blaming(path: Path | str) -> Iterator[None]:
 
 
 @contextmanager
-def _unreadable(path: Path) -> Iterator[None]:
+def _as_damaged_file(path: Path) -> Iterator[None]:
     try:
         yield
     except FileError:
         raise
-    except Exception as error:  # h5py and scipy raise nearly every kind on a damaged file
-        raise FileError(path, "is damaged or cut short. Export the layout again.") from error
+    except Exception as error:  # h5py and scipy raise many kinds of exception on a damaged file
+        raise FileError(path, "is damaged or truncated. Export the layout again.") from error

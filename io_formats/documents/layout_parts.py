@@ -47,12 +47,12 @@ _RULES = {
 
 
 def mat_title(format_name: str) -> bytes:
-    """How one of our MATLAB files starts."""
+    """The first bytes of a MATLAB file that Fewpoint writes."""
     return f"MATLAB 5.0 MAT-file, {format_name}".encode("ascii")
 
 
 def reproducible(layout: Layout) -> Layout:
-    """Without timings and folder names, so that the same input exports the same bytes."""
+    """The layout without timings and folder names, so that equal inputs export equal bytes."""
     curve, settings = layout.curve, layout.settings
     if curve is not None:
         curve = replace(curve, seconds=(None,) * len(curve.sensors))
@@ -63,7 +63,7 @@ def reproducible(layout: Layout) -> Layout:
 
 
 def describe(layout: Layout) -> dict[str, Any]:
-    """All but the arrays, as JSON values."""
+    """Everything in a layout except its arrays, as JSON values."""
     camera = interrogation(layout)
     description: dict[str, Any] = to_plain(
         {
@@ -98,6 +98,7 @@ def describe(layout: Layout) -> dict[str, Any]:
 
 
 def describe_sensors(layout: Layout) -> list[dict[str, Any]]:
+    """The `sensors` entry of a layout file, in rank order."""
     camera = interrogation(layout)
     return [to_plain(_sensor(layout, camera, index)) for index in range(len(layout.sensors))]
 
@@ -117,7 +118,7 @@ def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
 
 
 def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
-    """What array files add, so that their readers need not parse the description."""
+    """Extra arrays of `.h5` and `.mat` files, so that a rig need not parse the description."""
     camera = interrogation(layout)
     values = {
         "points": layout.plane.points[layout.field_points],

@@ -14,6 +14,7 @@ _TYPES = ("<f4", "<f8", "<i4")
 
 
 def pack(array: NDArray[Any]) -> dict[str, Any]:
+    """An array as a JSON object with its type, shape, checksum and bytes."""
     kind = array.dtype.newbyteorder("<").str
     kind = kind if kind in _TYPES else "<f8"
     content = array.astype(kind, copy=False).tobytes()
@@ -26,6 +27,7 @@ def pack(array: NDArray[Any]) -> dict[str, Any]:
 
 
 def unpack(packed: Any, place: str) -> NDArray[Any]:
+    """The array that `pack` stored. `place` is the entry that an error names."""
     kind = entry(packed, "dtype", str, place)
     shape = entry(packed, "shape", tuple[int, ...], place)
     text = entry(packed, "base64", str, place)
@@ -37,7 +39,7 @@ def unpack(packed: Any, place: str) -> NDArray[Any]:
         raise DocumentError(f"'{place}' is not valid base64.") from error
     if zlib.crc32(content) != entry(packed, "crc32", int, place):
         raise DocumentError(f"'{place}' does not match its checksum.")
-    sensible = 1 <= len(shape) <= 3 and min(shape) >= 1
-    if not sensible or math.prod(shape) * np.dtype(kind).itemsize != len(content):
+    valid_shape = 1 <= len(shape) <= 3 and min(shape) >= 1
+    if not valid_shape or math.prod(shape) * np.dtype(kind).itemsize != len(content):
         raise DocumentError(f"'{place}' does not hold as many values as its shape says.")
     return np.frombuffer(content, kind).reshape(shape)

@@ -1,4 +1,4 @@
-"""The `.fewpoint` project: a zip archive of one JSON manifest and a folder of arrays a layout."""
+"""The `.fewpoint` project: a zip archive with a JSON manifest and a folder of arrays per layout."""
 
 import io
 import json
@@ -29,7 +29,7 @@ _FORMAT = "fewpoint-project"
 _VERSION = 1
 _MANIFEST = "fewpoint-project.json"
 _MANIFEST_LIMIT = 200_000_000  # bytes; a cost map of a million points takes a third of it
-_DAMAGE = (
+_DAMAGE_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
@@ -49,23 +49,24 @@ class StoredLayout:
 
 @dataclass(frozen=True)
 class Project:
-    """A piece of work. Its paths are absolute here, and relative as well in the file."""
+    """The saved state of the window. Paths are absolute; the file also stores relative ones."""
 
     inputs: tuple[str, ...] = ()
     import_options: ImportOptions = NO_OPTIONS
     checksum: str | None = None
-    """Of the data, as it was when last read."""
+    """The checksum of the data when it was last read."""
     settings: Settings = field(default_factory=Settings)
     layout: Layout | None = None
     layout_outdated: bool = False
-    """The data has changed since the layout was designed."""
+    """Whether the data has changed since the layout was designed."""
     kept: tuple[StoredLayout, ...] = ()
+    """The stored layouts, which the user saved for comparison."""
     image: str | None = None
-    """The particle image under the field."""
+    """The path of the particle image that is shown under the field."""
     view: dict[str, Any] = field(default_factory=dict)
-    """How the window showed the field."""
+    """The display settings of the window's field view."""
     copy_of: str | None = None
-    """In a recovery copy, the project that it stands in for."""
+    """In a recovery copy, the path of the original project."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class _Manifest:
 
 
 def is_project(path: str | Path) -> bool:
-    """Whether a file is meant as a project, by its ending or else by its first bytes."""
+    """Whether a file is a project, judged by its ending or else by its first bytes."""
     path = Path(path)
     try:
         if path.suffix.lower() == ENDING:
@@ -112,12 +113,12 @@ def is_project(path: str | Path) -> bool:
 
 
 def write_project(project: Project, path: Path) -> None:
-    """Write the whole project, or leave the earlier file as it was."""
-    layouts = [project.layout, *(kept.layout for kept in project.kept)]
+    """Write the whole project, or leave the existing file unchanged."""
+    layouts = [project.layout, *(stored.layout for stored in project.kept)]
     distinct = dict.fromkeys(layout for layout in layouts if layout is not None)
     members = {layout: f"layouts/{number}" for number, layout in enumerate(distinct, 1)}
     manifest = _manifest(project, members, Path(absolute(path)).parent)
-    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+    with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1), zipfile.ZIP_DEFLATED)
         for layout, member in members.items():
             for name, array in layout_to_arrays(layout).items():
@@ -129,7 +130,7 @@ def read_project(path: str | Path) -> Project:
     path = Path(path)
     try:
         with zipfile.ZipFile(path) as archive:
-            _require_room(archive, path)
+            _require_within_limits(archive, path)
             document = json.loads(archive.read(_MANIFEST))
             _require_known_version(document, path)
             return _project(from_plain(_Manifest, document, strict=False), archive, path)
@@ -139,7 +140,7 @@ def read_project(path: str | Path) -> Project:
         raise FileError(path, f"is a damaged project. {error}") from error
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise FileError(path, f"cannot be read: {error.strerror}.") from error
-    except (OSError, *_DAMAGE) as error:
+    except (OSError, *_DAMAGE_ERRORS) as error:
         cause = f"is damaged, or is not a {NAME} project. Open a backup of it, or the data itself."
         raise FileError(path, cause) from error
 
@@ -159,7 +160,9 @@ def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dic
         "settings": settings_to_document(project.settings),
         "layout": members[project.layout] if project.layout else None,
         "layout_outdated": project.layout_outdated,
-        "kept": [{"name": kept.name, "layout": members[kept.layout]} for kept in project.kept],
+        "kept": [
+            {"name": stored.name, "layout": members[stored.layout]} for stored in project.kept
+        ],
         "image": link_to(project.image, folder) if project.image else None,
         "view": project.view,
         "copy_of": project.copy_of,
@@ -188,7 +191,7 @@ def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Proje
 
 
 def _layout(archive: zipfile.ZipFile, member: str, path: Path) -> Layout:
-    # Each is read whole first, because that is when the archive checks it.
+    # Each member is read completely first, because only then is its CRC checked.
     arrays = {
         Path(name).stem: np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
         for name in archive.namelist()
@@ -199,7 +202,7 @@ def _layout(archive: zipfile.ZipFile, member: str, path: Path) -> Layout:
     return layout_from_arrays(arrays, path)
 
 
-def _require_room(archive: zipfile.ZipFile, path: Path) -> None:
+def _require_within_limits(archive: zipfile.ZipFile, path: Path) -> None:
     size = sum(member.file_size for member in archive.infolist())
     if size > default_budget() or archive.getinfo(_MANIFEST).file_size > _MANIFEST_LIMIT:
         raise FileError(path, f"would unpack to {format_size(size)}, which is too much to open.")

@@ -1,4 +1,4 @@
-"""How a project points at other files, so that it survives being moved with them or without."""
+"""A project's links to other files, which survive a move with or without those files."""
 
 import os
 from collections.abc import Sequence
@@ -24,12 +24,12 @@ class Link:
 
 
 def absolute(name: str | Path) -> str:
-    """An input that no longer depends on the working folder."""
+    """The absolute path of an input. The example's name is returned unchanged."""
     return EXAMPLE if name == EXAMPLE else os.path.normpath(Path(name).absolute())
 
 
 def exists(name: str) -> bool:
-    """Whether an input is there, be it a file, a folder, a wildcard or the example."""
+    """Whether an input exists. It may be a file, a folder, a wildcard or the example."""
     try:
         path = Path(name)
         return name == EXAMPLE or path.exists() or (has_wildcard(path) and bool(expand(path)))
@@ -60,15 +60,18 @@ def follow(link: Link, folder: Path) -> str:
 def relocated(
     inputs: Sequence[str], options: ImportOptions, found: Sequence[Path]
 ) -> tuple[tuple[str, ...], ImportOptions]:
-    """Inputs and options after a move, given where the user found all or one of the inputs."""
+    """Update inputs and options after the data moved.
+
+    `found` is what the user located: all the inputs, one of them, or their folder.
+    """
     moved = tuple(map(absolute, found))
     folders = (found[0].parent, found[0])
     if len(found) == 1:
         for folder in folders:
-            namesakes = tuple(absolute(folder / Path(name).name) for name in inputs)
-            pointed_at = folder == found[0] or moved[0] in namesakes
-            if namesakes and pointed_at and all(map(exists, namesakes)):
-                moved = namesakes
+            same_names = tuple(absolute(folder / Path(name).name) for name in inputs)
+            located = folder == found[0] or moved[0] in same_names
+            if same_names and located and all(map(exists, same_names)):
+                moved = same_names
                 break
     if options.mask and not exists(options.mask):
         masks = (absolute(folder / Path(options.mask).name) for folder in folders)

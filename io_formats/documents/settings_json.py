@@ -13,5 +13,5 @@ def settings_to_document(settings: Settings) -> dict[str, Any]:
 
 
 def settings_from_document(document: Any) -> Settings:
-    """The settings back, with defaults for those left out. A `FewpointError` names a bad one."""
+    """Read settings, with defaults for missing keys. A `FewpointError` names an invalid one."""
     return from_plain(Settings, document, "settings", strict=False)

@@ -1,4 +1,4 @@
-"""The formats that results are exported in. A new one is a function and a line in a table here."""
+"""The export formats. To add one, write a function and add a line to a table here."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -38,7 +38,7 @@ __all__ = [
     "write_replay",
 ]
 
-_PICTURES = ("png", "svg", "pdf")
+_FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
 def _write_json(layout: Layout, path: Path) -> None:
@@ -65,7 +65,7 @@ def _write_curves(comparison: Comparison, path: Path, kind: str) -> None:
 
 WRITERS: dict[str, Writer[Layout]] = {
     ".json": Writer("Rig configuration", "Everything; opens again in Fewpoint.", _write_json),
-    ".csv": Writer("Sensor table", "One row a sensor, for a spreadsheet.", write_sensor_table),
+    ".csv": Writer("Sensor table", "One row per sensor, for a spreadsheet.", write_sensor_table),
     ".h5": Writer("HDF5 arrays", "Everything, as named arrays.", write_layout_hdf5),
     ".mat": Writer("MATLAB arrays", "Everything, as MATLAB variables.", write_layout_matlab),
     ".h": Writer("C header", "Windows, matrices and an update function.", write_c_header),
@@ -76,7 +76,7 @@ WRITERS: dict[str, Writer[Layout]] = {
             "The mean field with the layout on it.",
             partial(_write_figure, kind=kind),
         )
-        for kind in _PICTURES
+        for kind in _FIGURE_FORMATS
     },
     **{
         f".mask.{ending}": Writer(
@@ -90,15 +90,15 @@ WRITERS: dict[str, Writer[Layout]] = {
 }
 
 COMPARISON_WRITERS: dict[str, Writer[Comparison]] = {
-    ".json": Writer("JSON", "Every figure of every method.", write_comparison_json),
-    ".csv": Writer("Table", "One row a method and sensor count.", write_comparison_table),
+    ".json": Writer("JSON", "Every value of every method.", write_comparison_json),
+    ".csv": Writer("Table", "One row per method and sensor count.", write_comparison_table),
     **{
         f".{kind}": Writer(
             f"Figure, {kind.upper()}",
             "Errors, with their spread, and determinants.",
             partial(_write_curves, kind=kind),
         )
-        for kind in _PICTURES
+        for kind in _FIGURE_FORMATS
     },
 }
 
@@ -112,12 +112,12 @@ REPLAY_WRITERS: dict[str, Writer[Replay]] = {
 
 
 def check_outputs(paths: Sequence[Path | str], rig: Rig | None = None) -> None:
-    """Fail before a design if it could not be exported. With no rig, what needs one passes."""
+    """Raise a `FileError` if a path cannot be exported to. With no rig, the rig is not checked."""
     check_paths(paths, WRITERS, rig)
 
 
 def write_layout(layout: Layout, paths: Sequence[Path | str]) -> None:
-    """Export to each path in the format that its name asks for: to all of them, or to none."""
+    """Export to each path in the format of its ending. All files are written, or none."""
     check_outputs(paths, layout.rig)
     write_all(reproducible(layout), paths, WRITERS)
 

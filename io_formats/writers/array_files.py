@@ -18,8 +18,8 @@ _MAT_VARIABLE_LIMIT = 2**31
 
 
 def write_layout_hdf5(layout: Layout, path: Path) -> None:
-    marks = {"format": layout_parts.FORMAT, "version": layout_parts.FORMAT_VERSION}
-    write_hdf5(_arrays(layout), _description(layout), marks, path)
+    attributes = {"format": layout_parts.FORMAT, "version": layout_parts.FORMAT_VERSION}
+    write_hdf5(_arrays(layout), _description(layout), attributes, path)
 
 
 def write_layout_matlab(layout: Layout, path: Path) -> None:
@@ -27,7 +27,10 @@ def write_layout_matlab(layout: Layout, path: Path) -> None:
 
 
 def write_hdf5(
-    arrays: Mapping[str, NDArray[Any]], description: bytes, marks: Mapping[str, Any], path: Path
+    arrays: Mapping[str, NDArray[Any]],
+    description: bytes,
+    attributes: Mapping[str, Any],
+    path: Path,
 ) -> None:
     import h5py
 
@@ -35,7 +38,10 @@ def write_hdf5(
     content = io.BytesIO()
     with h5py.File(content, "w", libver=("v108", "v108")) as file:
         file.attrs.update(
-            {key: np.bytes_(mark) if isinstance(mark, str) else mark for key, mark in marks.items()}
+            {
+                key: np.bytes_(item) if isinstance(item, str) else item
+                for key, item in attributes.items()
+            }
         )
         for name, array in {**arrays, layout_parts.DESCRIPTION: np.array([description])}.items():
             file.create_dataset(name, data=array, fletcher32=True, track_times=False)
@@ -52,12 +58,11 @@ def write_matlab(
             raise DataError(f"A MATLAB file cannot hold '{name}', which is over 2 GB. Use .h5.")
     variables = {**arrays, layout_parts.DESCRIPTION: description.decode("ascii")}
     with path.open("wb") as file:
-        # Compression brings a checksum, and columns suit MATLAB's `gains * (y - reading_mean)`.
+        # Compression adds a checksum, and columns suit MATLAB's `gains * (y - reading_mean)`.
         savemat(file, variables, do_compression=True, oned_as="column")
+        # The default title holds the date, which would make each export different.
         file.seek(0)
-        file.write(
-            layout_parts.mat_title(format_name).ljust(_MAT_TITLE_LENGTH)
-        )  # in place of the date
+        file.write(layout_parts.mat_title(format_name).ljust(_MAT_TITLE_LENGTH))
 
 
 def _arrays(layout: Layout) -> dict[str, NDArray[Any]]:

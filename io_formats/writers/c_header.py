@@ -1,4 +1,4 @@
-"""The layout as a C99 and C++ header. The code is in resources/rig_header.h; this fills it in."""
+"""The layout as a C99 and C++ header. The template is resources/rig_header.h."""
 
 import hashlib
 import re
@@ -16,13 +16,13 @@ from engine.sppiv.interrogation import IMAGE_AXES, Interrogation, interrogation
 from io_formats.writers.wording import design_facts, printable, quality_sentences
 from resources.about import NAME, VERSION
 
-_NUMBERS_A_LINE = 4
+_NUMBERS_PER_LINE = 4
 
 _ARRAYS = {
     "sensor_points": ("SENSORS 2", "x and y, in rank order."),
     "windows": ("SENSORS 4", "Left, top, width and height in the first image, from its top left."),
-    "search_areas": ("SENSORS 4", "The same, of where to look in the second image."),
-    "shift_limits": ("SENSORS 2 2", "The least and greatest shift to try: right, then down."),
+    "search_areas": ("SENSORS 4", "Left, top, width and height in the second image."),
+    "shift_limits": ("SENSORS 2 2", "Minimum and maximum shift to try: right, then down."),
     "pixel_to_velocity": ("2", "The u of one pixel to the right, and the v of one pixel down."),
     "component_axes": ("COMPONENTS", "Whether each component comes from right (0) or down (1)."),
     "lags": ("LAGS", "a[k] = feedback a[k-1] + sum of gains[j] (y[k - lags[j]] - reading_mean)"),
@@ -40,8 +40,8 @@ def write_c_header(layout: Layout, path: Path) -> None:
     template = resources.files("resources").joinpath("rig_header.h").read_text(encoding="ascii")
     text = Template(template).substitute(
         program=f"{NAME} {VERSION}",
-        about=_about(layout, camera),
-        # Its own for each layout, so that including two is an error and not silently the first.
+        about=_summary(layout, camera),
+        # Unique per layout, so that including two is a compile error and none is ignored.
         guard=f"FEWPOINT_LAYOUT_{hashlib.sha256(arrays.encode()).hexdigest()[:8].upper()}_H",
         definitions=_definitions(layout, values),
         arrays=arrays,
@@ -81,11 +81,11 @@ def _definitions(layout: Layout, values: dict[str, NDArray[Any]]) -> str:
 
 
 def _declare(name: str, array: NDArray[Any]) -> str:
-    sizes, remark = _ARRAYS[name]
+    sizes, note = _ARRAYS[name]
     shape = "".join(f"[{s}]" if s.isdigit() else f"[FEWPOINT_{s}]" for s in sizes.split())
     kind = "int" if array.dtype.kind in "iu" else "double"
     body = _braces(array, "") if array.any() else "{" * array.ndim + "0" + "}" * array.ndim
-    comment = f"/* {remark} */\n" if remark else ""
+    comment = f"/* {note} */\n" if note else ""
     return f"{comment}FEWPOINT_DATA {kind} fewpoint_{name}{shape} = {body};"
 
 
@@ -95,23 +95,23 @@ def _braces(array: NDArray[Any], indent: str) -> str:
         rows = [_braces(row, inner) for row in array]
     else:
         words = list(map(repr, array.tolist()))
-        step = _NUMBERS_A_LINE
+        step = _NUMBERS_PER_LINE
         rows = [", ".join(words[start : start + step]) for start in range(0, len(words), step)]
-    if array.size <= _NUMBERS_A_LINE:
+    if array.size <= _NUMBERS_PER_LINE:
         return "{" + ", ".join(rows) + "}"
     return f"{{\n{inner}" + f",\n{inner}".join(rows) + f"\n{indent}}}"
 
 
-def _about(layout: Layout, camera: Interrogation) -> str:
+def _summary(layout: Layout, camera: Interrogation) -> str:
     facts = [f"{label}: {text}" for label, text in design_facts(layout)]
     notes = [f"Note: {text}" for text in (*camera.obstacles, *layout.warnings)]
     return "\n".join(
-        textwrap.fill(_inert(line), 100, initial_indent=" * ", subsequent_indent=" *     ")
+        textwrap.fill(_safe_comment(line), 100, initial_indent=" * ", subsequent_indent=" *     ")
         for line in (*facts, *quality_sentences(layout), *notes)
     )
 
 
-def _inert(text: str) -> str:
+def _safe_comment(text: str) -> str:
     """ASCII that cannot end a comment, open another, or join lines by a backslash or trigraph."""
     text = re.sub(r"[^ -\[\]-~]", lambda found: f"<U+{ord(found[0]):04X}>", printable(text, 2000))
     return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text)

@@ -12,7 +12,7 @@ from io_formats.writers.spreadsheet import write_rows
 
 
 def comparison_document(comparison: Comparison) -> dict[str, Any]:
-    """Under `methods`, each method's figures as lists over the sensor counts."""
+    """The comparison as JSON values. `methods` holds lists with one value per sensor count."""
     document: dict[str, Any] = to_plain(
         {
             "methods": comparison.curves,
@@ -34,10 +34,10 @@ def write_comparison_json(comparison: Comparison, path: Path) -> None:
 
 def write_comparison_table(comparison: Comparison, path: Path) -> None:
     """One row for each method and sensor count."""
-    figures = [item.name for item in fields(Curve)]
-    rows: list[list[object]] = [["method", "estimator", "modes", *figures]]
+    names = [item.name for item in fields(Curve)]
+    rows: list[list[object]] = [["method", "estimator", "modes", *names]]
     for method, curve in comparison.curves.items():
-        columns = (getattr(curve, name) for name in figures)
+        columns = (getattr(curve, name) for name in names)
         start = [method, comparison.estimators[method], comparison.modes]
         rows += [[*start, *values] for values in zip(*columns, strict=True)]
     write_rows(rows, path)

@@ -1,4 +1,4 @@
-"""The results of a dry run."""
+"""The results of a replay as JSON, CSV, NumPy, HDF5 and MATLAB files."""
 
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ _ARRAYS = ("amplitudes", "readings", "shifts", "peak_heights", "peak_ratios", "f
 
 
 def replay_document(replay: Replay) -> dict[str, Any]:
-    """The summary, and each array as lists over the pairs."""
+    """The replay as JSON values: its summary, and lists with one item per image pair."""
     return _summary(replay) | {name: to_plain(getattr(replay, name)) for name in _ARRAYS}
 
 
@@ -26,7 +26,7 @@ def write_replay_json(replay: Replay, path: Path) -> None:
 
 
 def write_replay_table(replay: Replay, path: Path) -> None:
-    """One row a pair: its amplitudes a1, a2, ..., then its readings u1, v1, u2, ..."""
+    """One row per image pair: its amplitudes a1, a2, ..., then its readings u1, v1, u2, ..."""
     header = ["frame", *(f"a{mode + 1}" for mode in range(replay.amplitudes.shape[1]))]
     header += [f"{name}{window.rank}" for window in replay.windows for name in replay.components]
     table = np.hstack([replay.amplitudes, replay.readings]).tolist()

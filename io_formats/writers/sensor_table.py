@@ -1,4 +1,4 @@
-"""The sensors as a table, one row each in rank order."""
+"""The sensors as a table, with one row per sensor in rank order."""
 
 from collections.abc import Sequence
 from pathlib import Path

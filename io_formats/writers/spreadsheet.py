@@ -17,12 +17,12 @@ def write_rows(rows: Iterable[Sequence[object]], path: Path) -> None:
         for row in rows
     )
     content = text.getvalue()
-    # Excel needs a byte-order mark to see UTF-8. Scripts are spared it when they can be.
+    # Excel needs a byte-order mark to see UTF-8. ASCII files omit it, for scripts.
     path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
 
 
 def safe_cell(value: str) -> str:
-    """Text that stays text, and stays in one cell."""
+    """Escape text so that a spreadsheet neither evaluates it nor splits it into cells."""
     # Spreadsheets that split at semicolons would start a new cell after one.
     text = printable(value).replace(";", ",")
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

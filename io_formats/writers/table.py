@@ -1,4 +1,4 @@
-"""Choosing a format by a file's name, and writing several files all or nothing."""
+"""Choosing a format by a file's name, and writing several files so that all or none change."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -18,21 +18,21 @@ _OTHER_SPELLINGS = {".hdf5": ".h5", ".tiff": ".tif"}
 
 @dataclass(frozen=True)
 class Writer(Generic[T]):
-    """One format. Tables of writers are keyed by ending."""
+    """One export format. Tables of writers are keyed by ending."""
 
     title: str
     summary: str
     write: Callable[[T, Path], None]
-    """Writes straight to the path, whatever its ending."""
+    """Writes directly to the path, whatever its ending."""
     needs: tuple[str, ...] = ()
-    """The fields of the rig without which it cannot be written."""
+    """The fields of the rig that this format requires."""
 
 
 def ending_of(path: Path | str, writers: Mapping[str, Writer[T]]) -> str:
-    """The key in `writers` that a file's name asks for.
+    """The key in `writers` that a file's name selects.
 
-    A double ending such as `.mask.png` is also met by `mask.png`, `run_mask.png` and
-    `run-mask.png`, and by the bare last part where that has no writer of its own.
+    A double ending such as `.mask.png` also matches `mask.png`, `run_mask.png` and
+    `run-mask.png`, and its last part alone if no other writer has that ending.
     """
     path = Path(path)
     suffix = _OTHER_SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
@@ -47,25 +47,25 @@ def ending_of(path: Path | str, writers: Mapping[str, Writer[T]]) -> str:
 def check_paths(
     paths: Iterable[Path | str], writers: Mapping[str, Writer[T]], rig: Rig | None = None
 ) -> None:
-    """Fail now if any of the files could not be written later."""
+    """Raise a `FileError` if any of the files cannot be written, without writing them."""
     for path in map(Path, paths):
         writer = writers[ending_of(path, writers)]
-        if rig is not None and writer.needs and (absent := rig.missing(writer.needs)):
+        if rig is not None and writer.needs and (missing := rig.missing(writer.needs)):
             raise FileError(
                 path,
-                f"needs the rig's {', '.join(absent)}, which neither the data nor the rig "
+                f"needs the rig's {', '.join(missing)}, which neither the data nor the rig "
                 "settings give. Give a rig, or leave this export out.",
             )
         require_writable(path)
 
 
 def write_all(subject: T, paths: Sequence[Path | str], writers: Mapping[str, Writer[T]]) -> None:
-    """Write every file, or leave every one as it was."""
+    """Write every file, or leave every one unchanged."""
     targets = [Path(path) for path in paths]
     chosen = [writers[ending_of(path, writers)] for path in targets]
-    with replacing_all(targets) as drafts:
-        for writer, draft, target in zip(chosen, drafts, targets, strict=True):
+    with replacing_all(targets) as temporaries:
+        for writer, temporary, target in zip(chosen, temporaries, targets, strict=True):
             try:
-                writer.write(subject, draft)
+                writer.write(subject, temporary)
             except FewpointError as error:
                 raise FileError(target, f"cannot be written. {error}") from error

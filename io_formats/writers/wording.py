@@ -1,4 +1,4 @@
-"""A layout in words, for the exports that people read."""
+"""Text that describes a layout, for the report, the figures and the C header."""
 
 import numpy as np
 
@@ -28,8 +28,8 @@ def input_name(layout: Layout, limit: int = 200) -> str:
     names = ", ".join(source.names[:3]) or "arrays"
     if len(source.names) > 3:
         names += f" and {len(source.names) - 3:,} more"
-    unmarked = source.synthetic and "synthetic" not in names.lower()
-    return printable(names, limit) + (" (synthetic)" if unmarked else "")
+    needs_label = source.synthetic and "synthetic" not in names.lower()
+    return printable(names, limit) + (" (synthetic)" if needs_label else "")
 
 
 def headline(layout: Layout) -> str:
@@ -40,7 +40,7 @@ def headline(layout: Layout) -> str:
 
 
 def design_facts(layout: Layout) -> list[tuple[str, str]]:
-    """(label, text) of what the layout is and what it came from."""
+    """(label, text) pairs that describe the layout and its input."""
     snapshots = counted(layout.training_snapshots, "snapshot")
     facts = [
         ("Layout", headline(layout)),
@@ -64,12 +64,13 @@ def quality_sentences(layout: Layout) -> list[str]:
 def constraint_facts(layout: Layout) -> list[tuple[str, str]]:
     settings = layout.settings
     zones = settings.zones
-    counts = {"pin": len(settings.pins), "hand-placed sensor": len(settings.kept)}
+    counts = {"pinned sensor": len(settings.pins), "kept sensor": len(settings.kept)}
     counts |= {"forbidden zone": len(zones.forbidden), "allowed zone": len(zones.allowed)}
     parts = [counted(count, noun) for noun, count in counts.items() if count]
+    spacing = f"minimum spacing {settings.min_spacing:g} {layout.plane.unit or ''}".strip()
     flags = {
         "a region of interest": zones.interest,
-        f"spacing {settings.min_spacing:g} {layout.plane.unit or ''}".strip(): settings.min_spacing,
+        spacing: settings.min_spacing,
         "no overlap": settings.no_overlap,
         "a cost map": settings.cost,
     }
@@ -84,29 +85,31 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
         spread = "" if quality.cv_error_std is None else f" ± {quality.cv_error_std:.3f}"
         errors = f"{quality.cv_error:.3f}{spread} on {layout.settings.folds} folds, {errors}"
     facts = [("Error", errors)]
-    facts.append(("Floor", f"{quality.projection_error:.3f} in training, seeing every point"))
+    facts.append(("Projection error", f"{quality.projection_error:.3f} in training"))
     if quality.paper_cv_error is not None:
-        facts.append(("Baseline", f"{quality.paper_cv_error:.3f} for qd with least squares"))
+        facts.append(
+            ("Baseline", f"{quality.paper_cv_error:.3f} for QD (Saito et al.) with least squares")
+        )
     return facts
 
 
 def rig_facts(layout: Layout) -> list[tuple[str, str]]:
     rig = layout.rig
 
-    def stated(pattern: str, value: tuple[float, float] | float | None) -> str:
+    def formatted(pattern: str, value: tuple[float, float] | float | None) -> str:
         return "not given" if value is None else pattern.format(*np.atleast_1d(value))
 
     if rig == Rig():
         return [("Rig", "not given, so there are positions but no windows")]
     pixels = "{} x {} pixels"
     facts = [
-        ("Image", f"{stated(pixels, rig.image_size)}; windows {stated(pixels, rig.window)}"),
-        ("Origin", stated("({:g}, {:g}) at the top-left corner", rig.origin)),
-        ("Scale", stated("x {:+g} a pixel right, y {:+g} a pixel down", rig.scale)),
-        ("Pulses", stated("{:g} s apart", rig.pulse_separation)),
-        ("Frame rate", stated("{:g} Hz", rig.frame_rate)),
+        ("Image", f"{formatted(pixels, rig.image_size)}; windows {formatted(pixels, rig.window)}"),
+        ("Origin", formatted("({:g}, {:g}) at the top-left corner", rig.origin)),
+        ("Scale", formatted("x {:+g} per pixel right, y {:+g} per pixel down", rig.scale)),
+        ("Pulses", formatted("{:g} s apart", rig.pulse_separation)),
+        ("Frame rate", formatted("{:g} Hz", rig.frame_rate)),
     ]
     if factors := interrogation(layout).pixel_to_velocity:
-        text = stated("u {:+.5g} right, v {:+.5g} down", factors)
+        text = formatted("u {:+.5g} right, v {:+.5g} down", factors)
         facts.append(("One pixel", printable(f"{text}, in {layout.unit}")))
     return facts

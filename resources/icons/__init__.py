@@ -1,4 +1,4 @@
-"""The program's icon, and line icons in a grey that reads on both light and dark."""
+"""The program's icon, and line icons in a grey that is visible in light and dark themes."""
 
 from pathlib import Path
 

@@ -7,7 +7,7 @@ from resources.example import synthetic_wake
 WAKE = synthetic_wake()
 
 
-def test_it_is_seeded_labelled_and_calibrated():
+def test_the_example_is_seeded_labelled_and_calibrated():
     assert np.array_equal(WAKE.values, synthetic_wake().values, equal_nan=True)
     assert WAKE.source.synthetic and "synthetic" in WAKE.source.format.lower()
     assert not WAKE.rig.missing()
@@ -16,7 +16,7 @@ def test_it_is_seeded_labelled_and_calibrated():
     assert (corners.max(axis=0) + WAKE.rig.window).tolist() == list(WAKE.rig.image_size)
 
 
-def test_it_behaves_like_piv_round_a_body():
+def test_the_example_behaves_like_piv_around_a_body():
     masked = np.isnan(WAKE.values).any(axis=2)
     assert (masked == masked[0]).all() and 0.01 < masked.mean() < 0.1
     study = Study(WAKE)

@@ -34,18 +34,18 @@ def test_coefficients_equal_a_direct_correlation_of_the_overlap():
 def test_shifts_are_found_to_a_twentieth_of_a_pixel_and_a_tenth_in_a_corner(shift):
     peaks = correlator()(*shifted_pair(lambda *_: shift, SIZE))
     assert (np.abs(peaks.shifts - shift).max(axis=1) < [0.05, 0.1, 0.1, 0.05]).all()
-    assert peaks.enclosed.all() and (peaks.heights > 0.8).all() and (peaks.ratios > 2).all()
+    assert peaks.interior.all() and (peaks.heights > 0.8).all() and (peaks.ratios > 2).all()
 
 
-def test_a_shift_larger_than_the_window_is_found_where_it_is_sought():
+def test_a_shift_larger_than_the_window_is_found_inside_its_search_area():
     windows = np.array([[40, 40, 16, 16]])
     pair = shifted_pair(lambda *_: (21.4, -18.0), SIZE)
     peaks = correlator(((15, 27), (-22, -12)), windows)(*pair)
     np.testing.assert_allclose(peaks.shifts, [(21.4, -18.0)], atol=0.1)
 
 
-def test_a_peak_on_the_edge_of_the_search_is_not_trusted():
-    assert not correlator()(*shifted_pair(lambda *_: (9.4, 0), SIZE)).enclosed.any()
+def test_a_peak_on_the_edge_of_the_search_is_rejected():
+    assert not correlator()(*shifted_pair(lambda *_: (9.4, 0), SIZE)).interior.any()
 
 
 @pytest.mark.parametrize("level", [0, 255, 65535, 40001])
@@ -54,10 +54,10 @@ def test_blank_images_have_no_peak(level):
     particles, _ = shifted_pair(lambda *_: (0, 0), SIZE)
     for pair in ((blank, blank), (particles, blank), (blank, particles)):
         peaks = correlator()(*pair)
-        assert not peaks.enclosed.any() and not peaks.heights.any()
+        assert not peaks.interior.any() and not peaks.heights.any()
 
 
-def test_unequal_pulses_change_nothing():
+def test_unequal_brightness_does_not_change_the_shifts():
     first, second = shifted_pair(lambda *_: (2.3, -1.2), SIZE)
     dim = correlator()(first, 0.2 * second + 30_000)
     np.testing.assert_allclose(dim.shifts, correlator()(first, second).shifts, atol=1e-3)

@@ -21,7 +21,7 @@ def test_windows_are_centred_on_their_sensors():
 
 
 @pytest.mark.parametrize("components", [("u", "v"), ("v", "u")])
-def test_the_search_covers_the_shifts_of_training(components):
+def test_the_search_covers_the_training_shifts(components):
     ranges = {"u": [10.0, 14.5], "v": [2.0, 21.0]}
     layout = made_layout(components, reading_range=np.array([[ranges[c] for c in components]] * 4))
     camera = interrogation(layout)
@@ -55,6 +55,6 @@ def test_an_axis_that_is_not_read_is_searched_both_ways():
         ({"components": ("pressure",)}, "only u and v"),
     ],
 )
-def test_what_stops_a_camera_is_named(changes, named):
+def test_each_obstacle_is_named(changes, named):
     (obstacle,) = interrogation(made_layout(**changes)).obstacles
     assert named in obstacle

@@ -1,4 +1,4 @@
-"""The closed loop: known snapshots, filmed by a synthetic camera, give their amplitudes back."""
+"""Replaying synthetic particle images of known snapshots recovers their amplitudes."""
 
 from dataclasses import replace
 from functools import cache
@@ -69,14 +69,14 @@ def test_amplitudes_are_recovered_in_every_axis_direction(signs, components):
 
 @pytest.mark.parametrize("flip", DIRECTIONS[1:])
 @pytest.mark.parametrize("signs", DIRECTIONS)
-def test_a_flipped_axis_breaks_the_loop_and_is_named(signs, flip):
+def test_a_flipped_axis_gives_wrong_amplitudes_and_is_named(signs, flip):
     layout, pairs = design(signs), film((signs[0] * flip[0], signs[1] * flip[1]))
     assert amplitude_error(layout, pairs) > 0.5
     axes = " and ".join(name for name, sign in zip("xy", flip, strict=True) if sign < 0)
     assert replay(layout, pairs).warnings[0].startswith(f"Along {axes} the particles move against")
 
 
-def test_a_sound_configuration_draws_no_remark():
+def test_a_correct_configuration_has_no_remarks():
     result = replay(design((1, -1)), film((1, -1)))
     assert result.warnings == () and not result.failed.any()
     assert all(window.remark == "" and window.peak_ratio > 2 for window in result.windows)
@@ -90,12 +90,12 @@ def test_a_wrong_pulse_separation_is_noticed_and_a_wider_search_finds_the_peaks(
     pairs = [filmed_pair(velocity(time), slow, seed=time) for time in range(3)]
     result = replay(layout, pairs)
     assert "pulse separation" in result.warnings[0]
-    assert any("past the search area" in window.remark for window in result.windows)
+    assert any("beyond the search area" in window.remark for window in result.windows)
     wider = replay(layout, pairs, ReplayOptions(extra_search=16))
     assert wider.failed.mean() < 0.2 < result.failed.mean()
 
 
-def test_a_dark_window_fails_and_the_estimator_goes_on_as_exported():
+def test_a_dark_window_fails_and_the_estimator_continues_as_exported():
     fitted = design((1, -1))
     layout = replace(fitted, estimator=made_layout(sensors=6).estimator)
     left, top = layout.rig.window_corners(layout.sensor_points)[2]
@@ -115,7 +115,7 @@ def test_unrelated_frames_fail_rather_than_give_readings():
     assert replay(design((1, 1)), mismatched).failed.mean() > 0.85
 
 
-def test_what_cannot_be_replayed_is_refused():
+def test_invalid_images_rigs_and_options_are_refused():
     layout, pairs = design((1, 1)), film((1, 1))
     with pytest.raises(DataError, match="Pair 2 has an image of 150 x 200"):
         replay(layout, [pairs[0], (pairs[1][0].T, pairs[1][1].T)])

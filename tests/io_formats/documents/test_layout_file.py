@@ -131,8 +131,8 @@ def test_json_saved_again_by_another_tool(tmp_path, encoding):
         (("modes",), 4, "has shape"),
         (("sensors", 0), ..., "rank order"),
         (("sensors", 0, "x"), 6.5, "pin it and design again"),
-        (("sensors", 0, "window", "left"), 5, "does not follow from the rig"),
-        (("rig", "scale", 0), -0.1, "does not follow from the rig"),
+        (("sensors", 0, "window", "left"), 5, "does not match the rig"),
+        (("rig", "scale", 0), -0.1, "does not match the rig"),
         (("estimation", "gains"), ..., "'estimation.gains' is missing"),
         (("estimation", "gains", 0, 0, 0), ..., "differ in length"),
         (("estimation", "feedback", 0, 0), None, "numbers only"),
@@ -162,7 +162,7 @@ def test_the_damaged_entry_is_named(path, value, cause):
     st.sampled_from(list(places(DOCUMENT))),
     st.sampled_from([..., None, True, -1, 0, 1e308, 10**400, np.nan, "text", [], [[]], {}]),
 )
-def test_any_wrong_entry_gives_our_error_or_a_layout_that_exports(path, value):
+def test_any_wrong_entry_gives_a_file_error_or_a_layout_that_exports(path, value):
     with contextlib.suppress(FileError):
         assert layout_to_bytes(layout_from_document(changed(path, value), "a.json"))
 
@@ -197,7 +197,7 @@ def test_other_files_are_not_layouts(tmp_path):
 
 
 def test_a_layout_of_version_1_always_opens():
-    """Never write this fixture again: it stands for the files that users already have."""
+    """Never rewrite this fixture: it represents the files that users already have."""
     path = Path(__file__).parents[1] / "fixtures" / "synthetic_layout_v1.json"
     jsonschema.validate(json.loads(path.read_bytes()), SCHEMA)
     layout = read_layout(path)

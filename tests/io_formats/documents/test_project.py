@@ -61,11 +61,11 @@ def with_manifest(source, target, change):
     return target
 
 
-def test_a_project_comes_back_whole(campaign):
+def test_a_project_survives_a_round_trip(campaign):
     project, path = campaign
     back = read_project(path)
     assert replace(back, layout=None, kept=()) == replace(project, layout=None, kept=())
-    assert [kept.name for kept in back.kept] == ["α = 5°", "other"]
+    assert [stored.name for stored in back.kept] == ["α = 5°", "other"]
     assert back.kept[0].layout is back.layout
     assert layout_to_bytes(back.layout) == layout_to_bytes(project.layout)
 
@@ -73,15 +73,17 @@ def test_a_project_comes_back_whole(campaign):
 def test_a_project_of_format_version_1_always_opens():
     """The window saved it from the synthetic example. It must never be written again."""
     project = read_project(ROOT / "tests/io_formats/fixtures/synthetic_project_v1.fewpoint")
-    layout, (kept,) = project.layout, project.kept
+    layout, (stored,) = project.layout, project.kept
     assert project.inputs == ("example",) and project.settings == layout.settings
     assert project.settings.pins == ((72, 6),) and project.settings.rig.window == (24, 24)
     assert layout.sensor_points.tolist() == [[72, 6], [98, 8], [86, -6], [98, -6]]
     assert layout.quality.cv_error == pytest.approx(0.317163, abs=1e-6)
-    assert (layout.estimator.name, kept.layout.estimator.name) == ("kalman", "ls")
+    assert (layout.estimator.name, stored.layout.estimator.name) == ("kalman", "ls")
 
 
-def test_a_copied_campaign_uses_its_own_files_and_a_lone_project_the_originals(campaign, tmp_path):
+def test_a_copied_campaign_uses_its_own_files_and_a_project_copied_alone_uses_the_originals(
+    campaign, tmp_path
+):
     project, path = campaign
     copy = shutil.copytree(path.parent, tmp_path / "copy")
     back = read_project(copy / path.name)
@@ -107,7 +109,7 @@ def test_finding_one_run_finds_its_neighbours_and_the_mask(tmp_path):
     assert relocated(["gone/a"], options, [tmp_path / "b"])[0] == (str(tmp_path / "b"),)
 
 
-def test_a_project_is_known_by_its_content_too(campaign, tmp_path):
+def test_a_project_is_recognised_by_its_content_too(campaign, tmp_path):
     np.savez(tmp_path / "data.npz", u=np.ones(3))
     assert is_project(shutil.copy(campaign[1], tmp_path / "plan.bak"))
     assert not any(map(is_project, (tmp_path / "data.npz", tmp_path, tmp_path / "absent")))
@@ -126,7 +128,7 @@ def test_a_project_too_large_to_unpack_is_refused(campaign, monkeypatch):
 
 
 @pytest.mark.parametrize("wrong", [None, 0, -1.5, "x", [], [[]], {}, {"relative": 3}, True])
-def test_a_wrong_entry_gives_our_error_or_a_sound_project(campaign, tmp_path, wrong):
+def test_a_wrong_entry_gives_a_file_error_or_a_valid_project(campaign, tmp_path, wrong):
     with zipfile.ZipFile(campaign[1]) as archive:
         manifest = json.loads(archive.read(MANIFEST))
     changes = [lambda m, key=key: m.update({key: wrong}) for key in manifest]
@@ -159,7 +161,7 @@ def test_the_damaged_entry_is_named(campaign, tmp_path, change, cause):
 
 
 @given(st.floats(0, 1, exclude_max=True), st.integers(0, 255), st.booleans())
-def test_a_cut_or_corrupted_project_is_refused_or_unharmed(campaign, where, bits, cut):
+def test_a_truncated_or_corrupt_project_is_refused_or_unchanged(campaign, where, bits, cut):
     project, path = campaign
     content = bytearray(path.read_bytes())
     at = int(where * len(content))

@@ -20,6 +20,7 @@ from engine.design.checking import estimate_amplitudes
 from engine.estimation import ESTIMATORS
 from engine.settings.settings import Settings
 from engine.study import Study
+from io_formats.documents.layout_file import read_layout
 from io_formats.writers import write_layout
 from resources.example import synthetic_wake
 from tests.conftest import ROOT
@@ -59,7 +60,7 @@ study = cache(lambda: Study(wake()))
 
 @cache
 def designed(estimator):
-    """A layout, the readings of its first frames with their gaps filled, and our amplitudes."""
+    """A layout, the readings of its first frames with gaps filled, and Fewpoint's amplitudes."""
     layout = study().design(Settings(sensors=7, modes=6, estimator=estimator, folds=0))
     values = np.nan_to_num(wake().values[:FRAMES, :])
     start = replace(wake(), values=values, run_lengths=())
@@ -127,7 +128,7 @@ def test_numpy_reproduces_every_estimator(tmp_path, estimator, ending, load):
 
 
 @pytest.mark.parametrize("compiler", COMPILERS)
-def test_c_replaces_failed_readings_as_we_do(tmp_path, compiler):
+def test_c_replaces_failed_readings_as_the_engine_does(tmp_path, compiler):
     layout, random = made_layout(sensors=6), np.random.default_rng(0)
     readings = random.normal(size=(40, 12))
     readings[random.random(readings.shape) < np.linspace(0, 1, 40)[:, None]] = np.nan
@@ -212,3 +213,4 @@ def test_a_designed_layout_is_valid_and_repeats_byte_for_byte(tmp_path, estimato
     assert content == (tmp_path / "b.json").read_bytes()
     schema = json.loads((ROOT / "resources" / "layout.schema.json").read_bytes())
     jsonschema.validate(json.loads(content), schema)
+    assert read_layout(tmp_path / "a.json").hyperparameters.estimator == estimator

@@ -46,7 +46,7 @@ def test_a_name_chooses_the_format(name, ending):
         ("mask.png", "needs the rig's origin, window"),
     ],
 )
-def test_faults_are_found_before_the_design(tmp_path, name, cause):
+def test_errors_are_found_before_the_design(tmp_path, name, cause):
     with pytest.raises(FileError, match=cause):
         check_outputs(
             [tmp_path / "good.json", tmp_path / name], replace(RIG, origin=None, window=None)
