@@ -1,39 +1,108 @@
-"""Units of length and velocity, as PIV programs write them. An unknown unit is never guessed."""
+"""Units of length, time and velocity, as PIV programs write them.
+
+Every comparison and conversion starts from `normalised`. An unknown unit is never guessed.
+"""
 
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from engine.base.errors import SettingsError
 from engine.data.rig import Rig
 
-_PURPOSE = "Turning pixels into velocities"
+LENGTH_PATTERN = r"(?:[mcuµμnk]?m|in|inch|ft|px|pix|pixels?)"
+"""A regular expression for the units of length that file headers use."""
 
-# None is a pixel, whose size only a rig knows.
-_METRES: dict[str, float | None] = {
-    name: size
-    for names, size in (
-        ("px pix pxl pixel pixels", None),
-        ("m metre metres meter meters", 1.0),
-        ("cm centimetre centimetres centimeter centimeters", 1e-2),
-        ("mm millimetre millimetres millimeter millimeters", 1e-3),
-        ("um μm micron microns micrometre micrometres micrometer micrometers", 1e-6),
-        ("km", 1e3),
-        ("in inch inches", 0.0254),
-        ("ft feet", 0.3048),
-    )
+_PURPOSE = "Converting pixels to velocities"
+
+# None is a pixel, whose size depends on the rig.
+_METRES: dict[str, float | None] = {"px": None, "in": 0.0254, "ft": 0.3048}
+_METRES |= {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
+# None is the time between the two pulses of a pair, which PIV programs call a frame. A length
+# with no unit of time is also a displacement in that time.
+_SECONDS: dict[str, float | None] = {"": None, "frame": None}
+_SECONDS |= {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_SYMBOLS = {
+    name: symbol
+    for symbol, names in {
+        "px": "pix pxl pixel pixels",
+        "m": "metre metres meter meters",
+        "cm": "centimetre centimetres centimeter centimeters",
+        "mm": "millimetre millimetres millimeter millimeters",
+        "um": "micron microns micrometre micrometres micrometer micrometers",
+        "in": "inch inches",
+        "ft": "feet",
+        "frame": "fr pair dt δt",
+        "s": "sec second seconds",
+        "ms": "millisecond milliseconds",
+        "us": "microsecond microseconds",
+    }.items()
     for name in names.split()
 }
-# None is the time between the two pulses of a pair, which PIV calls a frame. A bare length, with
-# no time at all, is a displacement in that time too.
-_SECONDS: dict[str, float | None] = dict.fromkeys(("", "frame", "fr", "pair", "dt", "δt"))
-_SECONDS |= {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6}
-_SECONDS |= {"min": 60.0, "h": 3600.0}
+_POWER_MINUS_ONE = r"(?:\^|\*\*)?\{?-1\}?$"
+
+
+@lru_cache(maxsize=256)
+def normalised(unit: str | None) -> str:
+    """One spelling for each unit: `M/S`, `m s-1` and `metres per second` all give `m/s`.
+
+    It is for comparing and converting, not for display. A unit that is not stated gives "".
+    """
+    text = unicodedata.normalize("NFKC", unit or "").lower().strip(" []()")
+    text = text.replace("−", "-").replace("μ", "u")
+    text = re.sub(rf"[ .·*]([^\W\d]{{1,6}}){_POWER_MINUS_ONE}", r"/\1", text)
+    text = re.sub(rf"s{_POWER_MINUS_ONE}", "/s", text)
+    text = re.sub(" per | a ", "/", text)
+    text = re.sub(r"[^\W\d_]+", lambda word: _SYMBOLS.get(word[0], word[0]), text)
+    return "".join(text.split())
+
+
+def same_unit(first: str | None, second: str | None) -> bool:
+    """Whether two spellings name the same unit. A unit that is not stated agrees with any."""
+    return not first or not second or normalised(first) == normalised(second)
+
+
+def common_unit(units: Sequence[str | None]) -> str | None:
+    """The first stated unit, or None if none is stated or they disagree."""
+    stated = [re.sub(r"(?<=degree)s?_?(east|north|E|N)$", "s", unit) for unit in units if unit]
+    return stated[0] if stated and all(same_unit(stated[0], unit) for unit in stated) else None
+
+
+def clean_unit(unit: str | None) -> str | None:
+    """A file's unit as it is shown and stored, or None if the file states no unit."""
+    unit = " ".join((unit or "").split())
+    if unit.lower() in ("", "-", "none", "unitless"):
+        return None
+    # Headers in capitals spell millimetres MM.
+    if re.fullmatch(rf"{LENGTH_PATTERN}(/(m?s|dt|frame))?", unit.lower()):
+        return unit.lower().replace("μ", "µ")
+    return unit
+
+
+def is_in_pixels(unit: str | None) -> bool:
+    """Whether a unit is pixels, or pixels per unit of time."""
+    return normalised(unit).startswith(("px", "pix"))
+
+
+def metres_in(unit: str | None) -> float | None:
+    """A unit of length in metres. None for pixels and for unknown units."""
+    return _METRES.get(normalised(unit))
+
+
+def seconds_in(unit: str | None) -> float | None:
+    """A unit of time in seconds, also in the form `ms since 2020-01-01`.
+
+    None for unknown units, and for units longer than a second, which are not a camera's.
+    """
+    seconds = _SECONDS.get(normalised((unit or "").split(" since ")[0]))
+    return seconds if seconds and seconds <= 1 else None
 
 
 @dataclass(frozen=True)
-class _Motion:
+class _VelocityUnit:
     metres: float | None
     """The unit's length, or None for a pixel."""
     seconds: float | None
@@ -43,53 +112,54 @@ class _Motion:
 def pixel_to_velocity(
     rig: Rig, position_unit: str | None, value_unit: str | None
 ) -> tuple[float, float]:
-    """The u of a shift of one pixel to the right, and the v of one pixel down, in `value_unit`.
+    """The velocities, in `value_unit`, of a shift of one pixel: u to the right and v down.
 
     The signs are those of the rig's scale, since u and v point along the data's x and y.
     """
     rig.require(("scale",), _PURPOSE)
     assert rig.scale is not None
-    motion, position = _motion(value_unit), _position(position_unit)
-    if motion.metres is None:
+    velocity, position = _velocity_unit(value_unit), _position_metres(position_unit)
+    if velocity.metres is None:
         x, y = rig.scale if position is None else (math.copysign(1.0, step) for step in rig.scale)
     elif position is not None:
-        x, y = (step * position / motion.metres for step in rig.scale)
+        x, y = (step * position / velocity.metres for step in rig.scale)
     else:
         raise SettingsError(
             f"{_PURPOSE} needs the size of a pixel, but the positions are in pixels and the "
             f"values in {value_unit}. Export the data with calibrated positions."
         )
-    if motion.seconds is None:
+    if velocity.seconds is None:
         return x, y
     rig.require(("pulse_separation",), _PURPOSE)
     assert rig.pulse_separation is not None
-    pairs = motion.seconds / rig.pulse_separation
-    return x * pairs, y * pairs
+    factor = velocity.seconds / rig.pulse_separation
+    return x * factor, y * factor
 
 
 def velocity_factor(position_unit: str | None, value_unit: str | None) -> float | None:
-    """One position unit a second, in `value_unit`: 0.001 for mm and m/s. None if it is unknown."""
+    """One position unit per second in `value_unit`: 0.001 for mm and m/s. None if unknown."""
     try:
-        position, motion = _position(position_unit), _motion(value_unit)
+        position, velocity = _position_metres(position_unit), _velocity_unit(value_unit)
     except SettingsError:
         return None
-    if motion.seconds is None or (position is None) != (motion.metres is None):
+    if velocity.seconds is None or (position is None) != (velocity.metres is None):
         return None
-    return motion.seconds * (position or 1.0) / (motion.metres or 1.0)
+    return velocity.seconds * (position or 1.0) / (velocity.metres or 1.0)
 
 
-def _tidy(unit: str | None, of: str) -> str:
+def _required(unit: str | None, quantity: str) -> str:
+    """The normalised unit of the positions or values, which must be stated."""
     if not unit or not unit.strip():
         raise SettingsError(
-            f"{_PURPOSE} needs the unit of the {of}s, which the data does not state. "
-            f"Give it among the import options, or as --{of}-unit."
+            f"{_PURPOSE} needs the unit of the {quantity}s, which the data does not state. "
+            f"Give it among the import options, or as --{quantity}-unit."
         )
-    return unicodedata.normalize("NFKC", unit).lower().replace("−", "-").strip(" []()")
+    return normalised(unit)
 
 
-def _position(unit: str | None) -> float | None:
+def _position_metres(unit: str | None) -> float | None:
     """A position unit in metres, or None for a pixel."""
-    name = _tidy(unit, "position")
+    name = _required(unit, "position")
     if name not in _METRES:
         raise SettingsError(
             f"{_PURPOSE} needs positions in a length such as mm, m or pixels, not '{unit}'."
@@ -97,15 +167,12 @@ def _position(unit: str | None) -> float | None:
     return _METRES[name]
 
 
-def _motion(unit: str | None) -> _Motion:
-    """Read `m/s`, `m s-1`, `m·s^-1`, `pixels per frame`, or a bare length."""
-    text = re.sub(r"^([cm]?m)s(?=\^?-1$)", r"\1 s", _tidy(unit, "value"))
-    text = re.sub(r"[ .·*]([^\W\d]{1,6})(?:\^|\*\*)?\{?-1\}?$", r"/\1", text)
-    length, _, time = re.sub(" per | a ", "/", text).partition("/")
-    length, time = length.strip(), time.strip()
+def _velocity_unit(unit: str | None) -> _VelocityUnit:
+    """The length and time of a unit such as m/s or px/frame, or of a length alone."""
+    length, _, time = _required(unit, "value").partition("/")
     if length not in _METRES or time not in _SECONDS:
         raise SettingsError(
-            f"{_PURPOSE} needs values in a unit such as m/s, mm/s, mm or pixels a frame, "
+            f"{_PURPOSE} needs values in a unit such as m/s, mm/s, mm or pixels per frame, "
             f"not '{unit}'."
         )
-    return _Motion(_METRES[length], _SECONDS[time])
+    return _VelocityUnit(_METRES[length], _SECONDS[time])

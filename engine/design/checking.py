@@ -9,6 +9,7 @@ from engine.base.errors import DataError
 from engine.base.progress import Progress, Step, silent
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
+from engine.data.units import same_unit
 from engine.design.results import Check
 from engine.evaluation.model import Model
 from engine.evaluation.quality import poor_result
@@ -26,7 +27,7 @@ def require_same_field(layout: Layout, snapshots: Snapshots) -> None:
         ("positions", ours.unit, theirs.unit),
         ("values", layout.unit, snapshots.unit),
     ):
-        if made_in and given_in and made_in.lower() != given_in.lower():
+        if not same_unit(made_in, given_in):
             raise DataError(f"The layout's {kind} are in {made_in}, but the data's in {given_in}.")
     if not ours.matches(theirs):
         other = "lie elsewhere" if len(ours) == len(theirs) else f"are {theirs.describe()}"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.data.units import normalised
 from io_formats.campaign.runs import Opened
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
@@ -70,7 +71,9 @@ def probe(files: list[Path], open_file: Callable[[Path], Opened]) -> Group:
 
 def are_alike(first: Opened, second: Opened) -> bool:
     one, other = first.recording, second.recording
-    if (one.components, one.unit, len(one)) != (other.components, other.unit, len(other)):
+    if (one.components, len(one)) != (other.components, len(other)):
+        return False
+    if normalised(one.unit) != normalised(other.unit):
         return False
     return one.omits_points or one.plane.matches(other.plane)
 

@@ -10,12 +10,12 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
+from engine.data.units import same_unit
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.lazy_values import Masked, OneByOne, SideBySide
-from io_formats.readers.core.names import same_unit
 from io_formats.readers.core.point_order import slots_in, united
 from io_formats.readers.dispatch import read_file
 

@@ -10,6 +10,7 @@ from engine.base.arrays import Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import VELOCITY_COMPONENTS
+from engine.data.units import clean_unit, common_unit, same_unit, seconds_in
 from io_formats.common.import_options import option_named
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders
@@ -29,15 +30,7 @@ from io_formats.readers.arrays.variables import (
     with_numbered_stacked,
 )
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
-from io_formats.readers.core.names import (
-    clean_unit,
-    common_unit,
-    component_names,
-    is_time,
-    lone_component,
-    same_unit,
-    seconds_in,
-)
+from io_formats.readers.core.names import component_names, is_time, lone_component
 from io_formats.readers.core.point_order import PointOrder, place
 from io_formats.readers.core.timing import frame_rate
 from io_formats.readers.core.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.base.arrays import Floats
-from io_formats.readers.core.names import Label, clean_unit, parse_label
+from engine.data.units import clean_unit
+from io_formats.readers.core.names import Label, parse_label
 
 Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
 TIME = "time"

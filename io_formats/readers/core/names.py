@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from engine.data.snapshots import VELOCITY_COMPONENTS
+from engine.data.units import LENGTH_PATTERN, clean_unit, is_in_pixels
 
-_LENGTH = r"(?:[mcuµμnk]?m|in|inch|ft|px|pix|pixels?)"
 _BARE_UNIT = re.compile(
-    rf"(.+?)(?:[ _/]|, | in )({_LENGTH}(?:/\w+| s-1|_s|ps)?|[hk]?pa|bar|m?s)", re.IGNORECASE
+    rf"(.+?)(?:[ _/]|, | in )({LENGTH_PATTERN}(?:/\w+| s-1|_s|ps)?|[hk]?pa|bar|m?s)", re.IGNORECASE
 )
 _BRACKETED_UNIT = re.compile(r"(.+?)\s*(?:\([^()]*\))?\s*\[([^\[\]]*)\]|(.+?)\s*\(([^()]*)\)")
 _PLACE = r"(?:pos|position|coord|coords|coordinates?|grid|mesh|loc|location|axis|vec|points?)"
@@ -43,7 +43,7 @@ class Label:
 
     @property
     def in_pixels(self) -> bool:
-        return (self.unit or "").lower().startswith(("px", "pix"))
+        return is_in_pixels(self.unit)
 
 
 @lru_cache(maxsize=4096)
@@ -61,29 +61,6 @@ def parse_label(text: str) -> Label:
     if match := re.fullmatch(r"([xyzXYZ])/(\w{1,5})", text):
         return Label(text, match[1], match[2])
     return Label(text, text)
-
-
-def clean_unit(unit: str | None) -> str | None:
-    unit = " ".join((unit or "").split())
-    if unit.lower() in ("", "-", "none", "unitless"):
-        return None
-    # Headers in capitals spell millimetres MM.
-    return (
-        unit.lower().replace("μ", "µ")
-        if re.fullmatch(rf"{_LENGTH}(/(m?s|dt|frame))?", unit.lower())
-        else unit
-    )
-
-
-def same_unit(first: str | None, second: str | None) -> bool:
-    """Whether two units agree, as far as both are stated."""
-    return first is None or second is None or _unit_key(first) == _unit_key(second)
-
-
-@lru_cache(maxsize=256)
-def _unit_key(unit: str) -> str:
-    key = re.sub(r"pixels?|pix", "px", unit.lower().replace("μ", "u").replace("µ", "u"))
-    return re.sub(r"[ .*]?s(\^|\*\*)?-1$|/sec$", "/s", key).replace(" ", "")
 
 
 @lru_cache(maxsize=4096)
@@ -200,18 +177,3 @@ def component_names(labels: Sequence[Label]) -> tuple[str, ...]:
         if vector.members == tuple(range(len(labels))):
             return vector.components
     return VELOCITY_COMPONENTS[: len(labels)]
-
-
-def common_unit(units: Sequence[str | None]) -> str | None:
-    """The unit of several labels, or None if they state none or disagree."""
-    stated = [re.sub(r"(?<=degree)s?_?(east|north|E|N)$", "s", unit) for unit in units if unit]
-    return stated[0] if stated and all(same_unit(stated[0], unit) for unit in stated) else None
-
-
-def seconds_in(unit: str | None) -> float | None:
-    """The length of a unit of time short enough for a camera."""
-    word = _unit_key((unit or "").split(" since ")[0])
-    for pattern, length in (("s|sec|seconds?", 1), ("ms|milliseconds?", 1e-3), ("ns", 1e-9)):
-        if re.fullmatch(pattern, word):
-            return length
-    return 1e-6 if re.fullmatch("us|microseconds?", word) else None

@@ -8,10 +8,10 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
 from engine.data.snapshots import Values
+from engine.data.units import common_unit, same_unit, seconds_in
 from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
 from io_formats.readers.core.lazy_values import OneByOne
-from io_formats.readers.core.names import common_unit, same_unit, seconds_in
 from io_formats.readers.core.point_order import PointOrder, place
 from io_formats.readers.core.timing import frame_rate
 from io_formats.readers.core.validity import blank_invalid

@@ -8,16 +8,16 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.data.rig import Rig
+from engine.data.units import seconds_in, velocity_factor
 from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import ReadContext, Recording, stated_rig
-from io_formats.readers.core.names import parse_label, seconds_in
+from io_formats.readers.core.names import parse_label
 from io_formats.readers.core.validity import zero_valid
 from io_formats.readers.text.table import NUMBER, Conventions, Table
 
 FORMAT = "Dantec DynamicStudio"
 _SUBSTITUTED = 16
-_METRES = {"m": 1.0, "mm": 1e-3}
 
 
 def usable(status: Floats) -> Flags:
@@ -71,9 +71,9 @@ def _rig(table: Table) -> Rig:
 
     (across, unit), (up, _) = ratio(("x", "xpix")), ratio(("y", "ypix"))
     speed, speed_unit = ratio(("u", "upix"))
-    metres = _METRES.get(unit or "", math.nan) if speed_unit == "m/s" else math.nan
+    factor = velocity_factor(unit, speed_unit) or math.nan
     # Pixels count up from the bottom row, and without the image's height there is no origin.
-    return stated_rig(scale=(across, -up), pulse_separation=float(f"{across * metres / speed:.6g}"))
+    return stated_rig(scale=(across, -up), pulse_separation=float(f"{across * factor / speed:.6g}"))
 
 
 def _slope(pixels: Floats, lengths: Floats) -> float:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from engine.data.rig import Rig
+from engine.data.units import clean_unit
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, faults_of
 from io_formats.readers.core.lazy_values import OneByOne
-from io_formats.readers.core.names import clean_unit
 from io_formats.readers.vendors.vc7 import LinearScale, calibrated
 
 _ERRORS = (RuntimeError, ValueError, IndexError)

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.rig import Rig
+from engine.data.units import same_unit
 from io_formats.common.import_options import option_named
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import (
@@ -118,7 +119,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         per_frame = settings.number("displacement_only") == 1
         units = ["m", "m/frame" if per_frame else "m/s"]
         units = ["px", "px/frame"] if settings.length == speed == 1 else units
-    timed = units[1] == "m/s" and speed and not math.isnan(settings.number("calxy"))
+    timed = same_unit(units[1], "m/s") and speed and not math.isnan(settings.number("calxy"))
     rig = stated_rig(
         scale=settings.scale if settings.numbers("calxy") else None,
         pulse_separation=settings.length / speed if timed else None,

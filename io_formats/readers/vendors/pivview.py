@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.data.rig import Rig
+from engine.data.units import seconds_in
 from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, Recording, pixel_size, stated_rig
-from io_formats.readers.core.names import seconds_in
 from io_formats.readers.text.table import Conventions, Table
 
 # Bits of piv_flags.

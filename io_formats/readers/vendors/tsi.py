@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from engine.data.rig import Rig
+from engine.data.units import metres_in
 from io_formats.readers.core.context import pixel_size, stated_rig
 from io_formats.readers.core.names import Label, parse_label
 from io_formats.readers.core.validity import positive_valid
 from io_formats.readers.text.table import Conventions, Table
-
-_MICROMETRES = {"m": 1e6, "cm": 1e4, "mm": 1e3, "um": 1.0, "µm": 1.0, "in": 25400.0}
 
 
 def conventions(table: Table) -> Conventions | None:
@@ -32,7 +31,7 @@ def _rig(table: Table, x: Label) -> Rig:
     def stated(name: str) -> float:
         return table.stated_number(rf'\b{name}\s*=\s*"*')
 
-    unit = _MICROMETRES.get(x.unit or "", math.nan)
+    unit = 1e6 * (metres_in(x.unit) or math.nan)
     across, up = (1.0 if x.in_pixels else stated(f"MicrometersPerPixel{a}") / unit for a in "XY")
     origin = (0.0 - stated("OriginInImageX") * across, stated("OriginInImageY") * up)
     return stated_rig(

@@ -13,6 +13,7 @@ from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import VELOCITY_COMPONENTS
+from engine.data.units import clean_unit, seconds_in
 from io_formats.readers.core.context import (
     NotSnapshots,
     ReadContext,
@@ -20,7 +21,6 @@ from io_formats.readers.core.context import (
     pixel_size,
     stated_rig,
 )
-from io_formats.readers.core.names import clean_unit, seconds_in
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.table import NUMBER
 

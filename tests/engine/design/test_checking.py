@@ -50,3 +50,10 @@ def test_the_score_is_of_the_fields_that_the_layout_estimates_even_with_gaps():
 def test_data_that_does_not_fit_is_refused(data, cause):
     with pytest.raises(DataError, match=cause):
         check_layout(LAYOUT, data)
+
+
+@pytest.mark.parametrize("unit", ["m s-1", "M/S", None])
+def test_another_spelling_of_the_unit_is_accepted(unit):
+    assert (
+        check_layout(LAYOUT, replace(OTHER, unit=unit)).error == check_layout(LAYOUT, OTHER).error
+    )
