@@ -1,17 +1,17 @@
-"""Blocks of work spread over the cores, with progress and cancellation between them.
+"""Work on several threads, with results in order, progress and cancellation.
 
-Each worker runs single-threaded BLAS on a block of its own. That keeps every core busy through
-the element-wise steps too, and does not collapse, as threaded BLAS does, on a busy machine.
+For numerical work, each thread runs single-threaded BLAS on its own block. That also keeps the
+cores busy in element-wise steps, and unlike threaded BLAS it stays fast on a busy machine.
 """
 
 import contextlib
 import functools
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from threading import Event
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -20,10 +20,57 @@ from engine.base.progress import Cancelled, Progress, Step
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
+Tick: TypeAlias = Callable[[], None]
+"""Called often during long work. It cancels the work by raising an exception."""
 
-# Passes over the data are bound by memory traffic well before they use more cores than this.
+# With more threads than this, memory bandwidth limits the speed of a pass over the data.
 _MAX_WORKERS = 8
-_SECONDS_BETWEEN_REPORTS = 0.05
+_SECONDS_BETWEEN_TICKS = 0.05
+
+
+@contextlib.contextmanager
+def thread_map(
+    work: Callable[[Block, Tick], Result],
+    items: Iterable[Block],
+    tick: Tick,
+    threads: int,
+    ahead: int,
+) -> Iterator[Iterator[Result]]:
+    """Give an iterator over `work(item, its_tick)` for each item, in the order of the items.
+
+    At most `ahead` items are started beyond the one that the caller waits for, which limits the
+    memory. `tick` is called in the caller's thread while it waits. Leaving the `with` block drops
+    the items that have not started, makes `its_tick` raise `Cancelled`, and joins the threads.
+    """
+    stopped = Event()
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="fewpoint")
+
+    def raise_if_stopped() -> None:
+        if stopped.is_set():
+            raise Cancelled
+
+    def wait_for(future: Future[Result]) -> Result:
+        while not future.done() and not wait([future], _SECONDS_BETWEEN_TICKS).done:
+            tick()
+        return future.result()
+
+    def results() -> Generator[Result, None, None]:
+        pending: deque[Future[Result]] = deque()
+        for item in items:
+            pending.append(pool.submit(work, item, raise_if_stopped))
+            if len(pending) > ahead:
+                yield wait_for(pending.popleft())
+        while pending:
+            yield wait_for(pending.popleft())
+
+    try:
+        with contextlib.closing(results()) as in_order:
+            yield in_order
+    finally:
+        # Drop the waiting items first, so that a thread that stops does not take another.
+        pool.shutdown(wait=False, cancel_futures=True)
+        stopped.set()
+        pool.shutdown()
 
 
 @functools.cache
@@ -35,14 +82,15 @@ def _blas() -> Any:
 
 @functools.cache
 def worker_count() -> int:
-    """As many as BLAS would use, so that OPENBLAS_NUM_THREADS and its like limit us too."""
+    """The number of threads for numerical work. It follows BLAS, and so OPENBLAS_NUM_THREADS."""
     threads = [library["num_threads"] for library in _blas().info()]
     return min(max(threads, default=os.cpu_count() or 1), _MAX_WORKERS)
 
 
 @contextlib.contextmanager
 def one_blas_thread() -> Iterator[None]:
-    worker_count()  # Taken while BLAS still shows how many threads it would use.
+    """Limit BLAS to one thread inside a `with` block."""
+    worker_count()  # Cache the count before the limit hides it.
     with _blas().limit(limits=1):
         yield
 
@@ -61,17 +109,11 @@ def for_blocks(
             progress(Step(stage, done, len(blocks)))
             collect(work(block))
         return
-    running: deque[Future[Result]] = deque()
-    with one_blas_thread():
-        pool = ThreadPoolExecutor(workers, thread_name_prefix="fewpoint-block")
-        try:
-            for done in range(len(blocks)):
-                progress(Step(stage, done, len(blocks)))
-                for block in blocks[done + len(running) : done + workers + 1]:
-                    running.append(pool.submit(work, block))
-                collect(running.popleft().result())
-        finally:
-            pool.shutdown(cancel_futures=True)
+    mapped = thread_map(lambda block, tick: work(block), blocks, lambda: None, workers, workers)
+    with one_blas_thread(), mapped as results:
+        for done in range(len(blocks)):
+            progress(Step(stage, done, len(blocks)))
+            collect(next(results))
 
 
 def sum_blocks(
@@ -90,31 +132,26 @@ def sum_blocks(
 def side_by_side(
     task: Callable[[Block, Progress], Result], items: Sequence[Block], report: Callable[[], None]
 ) -> list[Result]:
-    """`task` of each item, for tasks so long that they must be stopped midway.
+    """Run `task` on each item, for long tasks that must be cancellable while they run.
 
-    `report` is called often, in the calling thread, and stops them by raising.
+    `report` is called often, in the calling thread. It cancels the tasks by raising an exception.
     """
     workers = min(worker_count(), len(items))
     report()
     if workers <= 1:
         return [task(item, lambda step: report()) for item in items]
 
-    abandoned = Event()
+    def work(item: Block, tick: Tick) -> Result:
+        return task(item, lambda step: tick())
 
-    def check(step: Step) -> None:
-        if abandoned.is_set():
-            raise Cancelled
-
-    with one_blas_thread(), ThreadPoolExecutor(workers, "fewpoint-fold") as pool:
-        try:
-            futures = [pool.submit(task, item, check) for item in items]
-            while wait(futures, _SECONDS_BETWEEN_REPORTS).not_done:
-                report()
-            return [future.result() for future in futures]
-        finally:
-            abandoned.set()
-            pool.shutdown(cancel_futures=True)
+    finished = []
+    with one_blas_thread(), thread_map(work, items, report, workers, len(items)) as results:
+        for result in results:
+            finished.append(result)
+            report()
+    return finished
 
 
 def slices(length: int, step: int) -> list[slice]:
+    """Consecutive slices of at most `step` items that cover `length` items."""
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]

@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from engine.base.parallel import thread_map
 from io_formats.campaign.runs import Opened, Run, values_of
 from io_formats.campaign.worker_processes import WorkerProcesses
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
 from io_formats.readers.core.checksums import file_digest
 from io_formats.readers.core.context import carry_on, faults_of
-from io_formats.readers.core.parallel import in_order, thread_count
+from io_formats.readers.core.threads import ITEMS_AHEAD_PER_THREAD, thread_count
 
 MIN_SHARED_BYTES = 50 * 10**6
 """Less text than this is parsed before a helper process has started."""
@@ -81,11 +82,10 @@ def snapshots_of(
     work, threads = _Reader(_portable(run.model), _portable(model), keep), thread_count()
     with contextlib.ExitStack() as stack:
         if (count := _helpers_for(run, size)) is not None:
-            work, threads = (
-                stack.enter_context(contextlib.closing(WorkerProcesses(work, count))),
-                count + 1,
-            )
-        results = stack.enter_context(contextlib.closing(in_order(work, batches, tick, threads)))
+            work = stack.enter_context(contextlib.closing(WorkerProcesses(work, count)))
+            threads = count + 1
+        ahead = ITEMS_AHEAD_PER_THREAD * threads
+        results = stack.enter_context(thread_map(work, batches, tick, threads, ahead))
         yield chain.from_iterable(results)
 
 

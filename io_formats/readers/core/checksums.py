@@ -1,13 +1,14 @@
 """Digests of the input's content."""
 
-import contextlib
 import hashlib
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
+from engine.base.parallel import thread_map
 from engine.base.progress import Progress, Step
 from io_formats.readers.core.context import faults_of
-from io_formats.readers.core.parallel import in_order, thread_count
+from io_formats.readers.core.threads import ITEMS_AHEAD_PER_THREAD, thread_count
 
 # Files are hashed in pieces, so that several cores can share a large one.
 _PIECE = 1 << 25
@@ -50,10 +51,8 @@ def large_file_digest(path: Path, progress: Progress) -> bytes:
     def report() -> None:
         progress(Step("Taking the checksum", len(digests), len(starts)))
 
-    pieces = in_order(
-        lambda start, tick: _piece_digest(path, start, tick), starts, report, thread_count()
-    )
-    with contextlib.closing(pieces):
+    work, threads = partial(_piece_digest, path), thread_count()
+    with thread_map(work, starts, report, threads, ITEMS_AHEAD_PER_THREAD * threads) as pieces:
         for digest in pieces:
             digests.append(digest)
             if len(starts) > 1:

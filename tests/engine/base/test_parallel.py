@@ -1,0 +1,124 @@
+import threading
+
+import numpy as np
+import pytest
+
+from engine.base import parallel
+from engine.base.parallel import for_blocks, side_by_side, slices, sum_blocks, thread_map
+from engine.base.progress import Cancelled, Step, silent
+
+# Only a failing test waits this long.
+TIMEOUT = 30
+
+
+def no_tick():
+    pass
+
+
+@pytest.fixture(autouse=True)
+def no_thread_is_left():
+    before = set(threading.enumerate())
+    yield
+    assert set(threading.enumerate()) <= before
+
+
+@pytest.fixture(params=[1, 3])
+def workers(request, monkeypatch):
+    monkeypatch.setattr(parallel, "worker_count", lambda: request.param)
+    return request.param
+
+
+def test_results_are_in_order_when_the_first_item_finishes_last():
+    last_started = threading.Event()
+
+    def work(item, tick):
+        if item == 3:
+            last_started.set()
+        assert item > 0 or last_started.wait(TIMEOUT)
+        return item**2
+
+    with thread_map(work, range(4), no_tick, threads=2, ahead=3) as results:
+        assert list(results) == [0, 1, 4, 9]
+
+
+def test_only_a_limited_number_of_items_is_taken_ahead():
+    items = iter(range(100))
+    with thread_map(lambda item, tick: item, items, no_tick, threads=2, ahead=5) as results:
+        assert [next(results), next(results)] == [0, 1]
+    assert next(items) == 7
+
+
+def test_cancelling_stops_running_items_and_drops_the_others():
+    started, stopped, running = [], [], threading.Event()
+
+    def endless(item, tick):
+        started.append(item)
+        running.set()
+        try:
+            while True:
+                tick()
+        except Cancelled:
+            stopped.append(item)
+            raise
+
+    def cancel():
+        assert threading.current_thread() is threading.main_thread()
+        if running.is_set():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), thread_map(endless, range(50), cancel, 1, 50) as results:
+        next(results)
+    assert started == stopped == [0]
+
+
+def test_an_error_is_raised_at_its_place_in_the_order():
+    with thread_map(lambda item, tick: 6 // item, [3, 2, 0, 1], no_tick, 2, 4) as results:
+        assert [next(results), next(results)] == [2, 3]
+        with pytest.raises(ZeroDivisionError):
+            next(results)
+
+
+def test_blocks_are_reported_and_collected_in_order_with_few_in_memory(workers):
+    started, events = [], []
+
+    def work(block):
+        started.append(block)
+        return block
+
+    def collect(block):
+        assert max(started) <= block + workers
+        events.append(block)
+
+    for_blocks(work, range(20), events.append, "Stage", collect)
+    assert events == [event for k in range(20) for event in (Step("Stage", k, 20), k)]
+
+
+def test_the_sum_is_the_same_to_the_last_bit_for_any_number_of_threads(workers):
+    terms = np.random.default_rng(0).normal(size=(40, 5)) * np.logspace(-8, 8, 40)[:, None]
+    total = sum_blocks(terms.__getitem__, range(40), (5,), silent, "Stage")
+    assert total.tobytes() == sum(terms, np.zeros(5)).tobytes()
+
+
+def test_tasks_return_in_order(workers):
+    assert side_by_side(lambda item, progress: -item, range(7), no_tick) == list(range(0, -7, -1))
+
+
+def test_the_report_cancels_tasks_that_are_running(workers):
+    running = threading.Event()
+
+    def endless(item, progress):
+        running.set()
+        while True:
+            progress(Step("Stage", 0, 1))
+
+    def cancel():
+        if running.is_set():
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        side_by_side(endless, range(5), cancel)
+
+
+def test_slices_cover_the_length():
+    assert slices(7, 3) == [slice(0, 3), slice(3, 6), slice(6, 7)]
+    assert slices(0, 3) == []
