@@ -60,7 +60,7 @@ def is_number(cell: str) -> bool:
     return _value(cell) is not None
 
 
-def _finite(cells: list[str]) -> int:
+def count_finite(cells: list[str]) -> int:
     return sum(value is not None and math.isfinite(value) for value in map(_value, cells))
 
 
@@ -79,7 +79,9 @@ def find_dialect(lines: list[str]) -> Dialect | None:
     if not rows:
         return None
     count = Counter(map(len, rows[::-1])).most_common(1)[0][0]
-    typical = max((without_trailing_blanks(row) for row in rows if len(row) == count), key=_finite)
+    typical = max(
+        (without_trailing_blanks(row) for row in rows if len(row) == count), key=count_finite
+    )
     alike = (
         not is_comment(line) and _is_like(split_cells(line, delimiter), typical, count)
         for line in lines
@@ -98,11 +100,11 @@ def _score(line: str, delimiter: str) -> float:
         return 0
     cells = [cell for cell in split_cells(line, delimiter) if cell]
     others = sum(not is_number(cell) for cell in cells)
-    return max(len(cells) - 1.6 * others, 0) if _finite(cells) >= 2 else 0
+    return max(len(cells) - 1.6 * others, 0) if count_finite(cells) >= 2 else 0
 
 
 def _is_like(cells: list[str], typical: list[str], count: int) -> bool:
-    if len(cells) < len(typical) or any(cells[count:]) or _finite(cells) < 2:
+    if len(cells) < len(typical) or any(cells[count:]) or count_finite(cells) < 2:
         return False
     pairs = zip(cells, typical, strict=False)
     return all(not cell or is_number(cell) or not is_number(model) for cell, model in pairs)
@@ -115,10 +117,10 @@ def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
     if is_comment(line) or _coordinates_named(cells) or len(cells) > width + 1:
         return False
     headed = any(_coordinates_named(split_cells(one, delimiter)) for one in above[-4:-1])
-    if headed and len(cells) == width and _finite(cells):
+    if headed and len(cells) == width and count_finite(cells):
         return True
     is_size = len(cells) != width and all(cell.isdigit() for cell in cells)
-    return _finite(cells) > max(len(cells) / 2, 1) and not is_size
+    return count_finite(cells) > max(len(cells) / 2, 1) and not is_size
 
 
 def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
@@ -128,23 +130,25 @@ def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
 def _names(header: list[str], delimiter: str, least: int, most: int) -> tuple[str, ...]:
     """The column names, with their units if those have a row of their own."""
     lines = [line for line in header if re.search(r"[^\W_]", line)]
-    rows = [_split_names(line, delimiter, least, most) for line in lines]
+    rows = [split_names(line, delimiter, least, most) for line in lines]
     for index in reversed(range(len(rows))):
         if _coordinates_named(names := rows[index]):
             below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")
             units = [unit.strip("[]()") for unit in split_cells(below, delimiter)][: len(names)]
-            if len(units) < len(names) or _finite(units) or max(map(len, units)) > 15:
+            if len(units) < len(names) or count_finite(units) or max(map(len, units)) > 15:
                 return names
             pairs = zip(names, units, strict=True)
             return tuple(f"{n} [{u}]" if u and not parse_label(n).unit else n for n, u in pairs)
     # Without x and y among them, only a row of the table's own form is taken for names.
     if not rows or header[-1] != lines[-1]:
         return ()
-    is_title = _finite(list(rows[-1])) if delimiter == WHITE_SPACE else delimiter not in lines[-1]
+    is_title = (
+        count_finite(list(rows[-1])) if delimiter == WHITE_SPACE else delimiter not in lines[-1]
+    )
     return () if is_title else rows[-1]
 
 
-def _split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str, ...]:
+def split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str, ...]:
     line = line.strip(" \r").lstrip("#%/! ")
     attempts = [split_cells(line, one) for one in (delimiter, *_DELIMITERS)]
     attempts += [

@@ -26,6 +26,8 @@ _MISSING = re.compile(
     r"[+-]?(nan(\(\w*\))?|1[.,]#(qnan|snan|ind|inf)\d*)|#?n/?a|#(num|value|div/0)!|#nv|null|none"
     r"|-+|\?|\*+"
 )
+# Places where a mark cannot be a thousands separator.
+_ONLY_A_DECIMAL = r"(?:^|\s)[+-]?0?{0}\d|\d{{4}}{0}\d|\d{0}(?:\d\d?(?!\d)|\d{{4}}|\d+[eE])"
 
 
 class NotANumber(ValueError):
@@ -192,6 +194,19 @@ def _one_by_one(words: list[bytes], mark: str, indices: Indices) -> list[float]:
             raise NotANumber(int(index), text)
         values.append(value)
     return values
+
+
+def find_decimal_mark(body: bytes, search_bytes: int | None = None) -> str | None:
+    """The decimal mark of text in which commas do not separate cells.
+
+    The result is ".," if both marks are used, and None if either could be a thousands separator.
+    Where the text has both, only its first `search_bytes` are used to decide.
+    """
+    if b"," not in body or b"." not in body:
+        return "," if b"," in body else "."
+    patterns = {mark: _ONLY_A_DECIMAL.format(re.escape(mark)).encode() for mark in ".,"}
+    marks = [mark for mark in patterns if re.search(patterns[mark], body[:search_bytes])]
+    return "".join(marks) or None
 
 
 def number(text: str, mark: str = ".") -> float | None:

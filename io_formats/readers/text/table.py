@@ -10,14 +10,21 @@ from engine.base.arrays import Floats
 from engine.data.rig import Rig
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.validity import Rule
-from io_formats.readers.text.numbers import Cells, NotANumber, number
+from io_formats.readers.text.numbers import Cells, NotANumber, find_decimal_mark, number
 
 # Converted at a time, so that the work arrays stay in the processor's cache.
 _BATCH = 16384
-_ONLY_A_DECIMAL = r"(?:^|\s)[+-]?0?{0}\d|\d{{4}}{0}\d|\d{0}(?:\d\d?(?!\d)|\d{{4}})"
+# A large file shows its decimal mark within this many bytes.
+_MARK_SEARCH_BYTES = 1 << 18
 
 NUMBER = r"([+-]?\d{1,20}(?:[.,]\d+)?(?:[eE][+-]?\d{1,3})?)"
 """A pattern for a number in a header."""
+
+
+def header_number(text: str) -> float:
+    """The value of a match of `NUMBER`. Programs write no thousands separators in headers."""
+    value = number(text, "," if "," in text else ".")
+    return np.nan if value is None else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +45,7 @@ class Table:
     def stated_number(self, before: str) -> float:
         """The number that follows a pattern in the header, or NaN."""
         match = self.says(before + NUMBER)
-        return (number(match[1].replace(",", ".")) or 0.0) if match else np.nan
+        return header_number(match[1]) if match else np.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +69,8 @@ class Conventions:
 
 def decimal_mark(context: ReadContext, body: bytes) -> str:
     """The decimal mark of text in which a comma is not a separator; both, if it uses both."""
-    if context.options.decimal is None:
-        if b"," not in body or b"." not in body:
-            return "," if b"," in body else "."
-        patterns = {mark: _ONLY_A_DECIMAL.format(re.escape(mark)).encode() for mark in ".,"}
-        if marks := [mark for mark in patterns if re.search(patterns[mark], body[: 1 << 18])]:
-            return "".join(marks)
+    if context.options.decimal is None and (mark := find_decimal_mark(body, _MARK_SEARCH_BYTES)):
+        return mark
     prompt = "Its numbers have both points and commas. Which is the decimal mark?"
     labels = {"point": "1,234.5", "comma": "1.234,5"}
     return "." if context.decide("decimal", prompt, labels, None) == "point" else ","

@@ -14,7 +14,7 @@ from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import ReadContext, Recording, stated_rig
 from io_formats.readers.core.names import parse_label
 from io_formats.readers.core.validity import zero_valid
-from io_formats.readers.text.table import NUMBER, Conventions, Table
+from io_formats.readers.text.table import NUMBER, Conventions, Table, header_number
 
 FORMAT = "Dantec DynamicStudio"
 _SUBSTITUTED = 16
@@ -52,7 +52,7 @@ def _time(table: Table) -> float | None:
     """From `TimeStamp:5.01` or `TimeStamp:#502, 5.01 s`."""
     stamp = table.says(rf"timestamp\W*?(?:#\d+[,;\t] *)?{NUMBER} *([a-zµ]*)")
     second = seconds_in(stamp[2] or "s") if stamp else None
-    return float(stamp[1].replace(",", ".")) * second if stamp and second else None
+    return header_number(stamp[1]) * second if stamp and second else None
 
 
 def _rig(table: Table) -> Rig:

@@ -22,7 +22,7 @@ from io_formats.readers.core.context import (
     stated_rig,
 )
 from io_formats.readers.core.validity import blank_invalid
-from io_formats.readers.text.table import NUMBER
+from io_formats.readers.text.table import NUMBER, header_number
 
 FORMAT = "DaVis vc7"
 _HEADER = struct.Struct("<4h4i3h")
@@ -172,7 +172,7 @@ def _read_records(context: ReadContext, file: BinaryIO) -> _Records:
         payload = file.read(size) if 0 <= size < 4096 else _exactly(context, file, size)
         text = payload.decode("cp1252", "replace")
         if kind <= 4 and (scale := re.match(rf"{NUMBER}\s+{NUMBER}\s*\0([^\0]*)", text)):
-            slope, offset = (float(scale[k].replace(",", ".")) for k in (1, 2))
+            slope, offset = (header_number(scale[k]) for k in (1, 2))
             records.scales[kind] = LinearScale(slope, offset, clean_unit(scale[3].strip("[]")))
         elif kind == _ATTRIBUTE:
             name, _, value = text.partition("=")
@@ -210,7 +210,7 @@ def _rig(records: _Records) -> Rig:
     def stated(name: str) -> tuple[float, str]:
         text = records.attributes.get(f"{name}0", records.attributes.get(name, ""))
         match = re.match(rf"\s*{NUMBER}\s*(\S*)", text)
-        return (float(match[1].replace(",", ".")), match[2]) if match else (math.nan, "")
+        return (header_number(match[1]), match[2]) if match else (math.nan, "")
 
     (window, _), (delay, unit) = stated("InterrogationWindowSize"), stated("FrameDt")
     rates = [

@@ -2,6 +2,7 @@ import pytest
 
 from engine.data.rig import Rig
 from engine.settings.settings import Zones
+from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from io_formats.documents.side_files import (
     read_cost_map,
@@ -21,19 +22,19 @@ def saved(tmp_path, text, encoding="utf-8"):
 
 
 @pytest.mark.parametrize("rig", [RIG, Rig(window=(16, 16)), Rig()])
-def test_a_rig_comes_back(tmp_path, rig):
+def test_a_written_rig_is_read_back(tmp_path, rig):
     write_rig(rig, tmp_path / "rig.json")
     assert read_rig(tmp_path / "rig.json") == rig
 
 
-def test_zones_come_back(tmp_path):
+def test_written_zones_are_read_back(tmp_path):
     zones = Zones(forbidden=(TRIANGLE, TRIANGLE[::-1]), interest=(TRIANGLE,))
     write_zones(zones, tmp_path / "zones.json")
     assert read_zones(tmp_path / "zones.json") == zones
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_a_rig_as_people_save_it(tmp_path, encoding):
+def test_a_rig_in_any_encoding(tmp_path, encoding):
     text = '{"comment": "5 µs",\r\n "window": [32.0, 16], "scale": [1, -1], "origin": null}'
     assert read_rig(saved(tmp_path, text, encoding)) == Rig(window=(32, 16), scale=(1.0, -1.0))
 
@@ -60,11 +61,14 @@ def test_a_rig_as_people_save_it(tmp_path, encoding):
         (read_cost_map, "1,2,3\n1,2\n", "line 2"),
         (read_cost_map, "1,2,3\n1,2,nan\n", "line 2"),
         (read_cost_map, "x,y,cost\nn/a,2,3\n1,2,3\n", "line 2"),
+        (read_cost_map, "1,2,3\n\n1,2,high\n", "line 3"),
+        (read_cost_map, "1,5 2 3\n1,5 200,5\n", "line 2"),
+        (read_cost_map, "1,234;2.345;1\n", "either could be the decimal mark"),
         (read_cost_map, "[[1, 2]]", "list of 3"),
     ],
     ids=lambda value: str(getattr(value, "__name__", value))[:30],
 )
-def test_faults_are_named(tmp_path, read, text, cause):
+def test_errors_name_their_cause(tmp_path, read, text, cause):
     with pytest.raises(FileError, match=cause):
         read(saved(tmp_path, text))
 
@@ -79,10 +83,37 @@ def test_faults_are_named(tmp_path, read, text, cause):
         '"1,5","2","0,25"\n"-3","4","1"\n',
         "Cost\tY [mm]\tX [mm]\n0.25\t2\t1.5\n1\t4\t-3\n",
         "[[1.5, 2, 0.25], [-3, 4, 1]]",
+        "y [mm],x [mm],cost\n2,1.5,0.25\n4,-3,1\n",
+        "# y x cost\n2 1.5 0.25\n4 -3 1\n",
+        "# Cost map, x, y\n1.5 2 0.25\n-3 4 1\n",
+        "# x and y\n1.5 2 0.25\n# y x cost\n-3 4 1\n",
+        ";cost;x_1;y_1;\r;0,25;1,5;2;\r;1;−3;4;\r",
+        "1,5, 2, 0.25\n-3;4;1\n\x1a",
+        "1,500e0\t2\t0.250\n-3\t４\t1\n",
     ],
 )
-def test_cost_maps(tmp_path, text):
+def test_cost_maps_in_many_forms(tmp_path, text):
     assert read_cost_map(saved(tmp_path, text)).samples == ((1.5, 2, 0.25), (-3, 4, 1))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp932"])
+def test_a_cost_table_in_any_encoding(tmp_path, encoding):
+    text = "y,x,費用\r\n2,1.5,0.25\r\n4,-3,1\r\n"
+    assert read_cost_map(saved(tmp_path, text, encoding)).samples == ((1.5, 2, 0.25), (-3, 4, 1))
+
+
+@pytest.mark.parametrize(
+    ("cell", "other", "value"),
+    [
+        ("1,234", "0.5", 1234),
+        ("1,234", "0,5", 1.234),
+        ("1.234,5", "0,5", 1234.5),
+        ("1D2", "1", 100),
+    ],
+)
+def test_a_number_means_the_same_in_a_cost_table_as_in_data(tmp_path, cell, other, value):
+    path = saved(tmp_path, f"x;y;cost\n0;0;{cell}\n1;0;{other}\n0;1;1\n1;1;1\n")
+    assert read_cost_map(path).samples[0][2] == load([path]).frame(0)[0, 0] == value
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):
