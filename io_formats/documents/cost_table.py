@@ -31,7 +31,7 @@ def parse_cost_table(content: bytes, path: Path) -> list[list[float]]:
         if not cells or _is_comment(line) or not (rows or _is_row(cells)):
             continue
         row = " ".join(cells).translate(FULL_WIDTH)
-        if len(cells) != 3 or len(row.split()) != 3:
+        if len(cells) != 3 or len(row.encode().split()) != 3:
             raise _bad_line(path, lines, index)
         rows.append(row)
         line_indices.append(index)
@@ -66,7 +66,10 @@ def _cells(line: str) -> list[str]:
     """
     splits = []
     for delimiter in _DELIMITERS:
-        cells = [cell for part in split_cells(line, delimiter) if (cell := part.strip(_PADDING))]
+        # A leading comma is a decimal mark, as in ",5", except in rows such as "1 ,2 ,3".
+        leading = _PADDING if delimiter == WHITE_SPACE else _PADDING.replace(",", "")
+        parts = split_cells(line, delimiter)
+        cells = [cell for part in parts if (cell := part.lstrip(leading).rstrip(_PADDING))]
         if len(cells) == 3:
             return cells
         splits.append(cells)
@@ -87,7 +90,8 @@ def _column_order(header: list[str]) -> list[int]:
 
     Comments are tried after the other lines, because NumPy writes its header as a comment.
     """
-    for line in sorted(header[::-1], key=_is_comment):
+    nearest_first = header[::-1]
+    for line in sorted(nearest_first, key=_is_comment):
         for names in (split_names(line.strip(",;"), "\t", 3, 3), _cells(line)):
             axes = [_axis(name) for name in names]
             if len(axes) != 3 or 0 not in axes or 1 not in axes:

@@ -109,6 +109,8 @@ def test_a_cost_table_in_any_encoding(tmp_path, encoding):
         ("1,234", "0,5", 1.234),
         ("1.234,5", "0,5", 1234.5),
         ("1D2", "1", 100),
+        ("1\xa0250,5", "0,5", 1250.5),
+        (",5", "1", 0.5),
     ],
 )
 def test_a_number_means_the_same_in_a_cost_table_as_in_data(tmp_path, cell, other, value):
