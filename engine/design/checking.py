@@ -1,4 +1,4 @@
-"""A finished layout run on snapshots, perhaps of another run, just as a rig would run it."""
+"""Checking a finished layout on snapshots, which may be from another run, as a rig would use it."""
 
 from dataclasses import replace
 
@@ -16,8 +16,8 @@ from engine.evaluation.quality import poor_result
 from engine.layout import Layout
 from engine.pod.scoring import Basis, Scorer, average
 
-_MANY_FAILURES = 0.2
-_SAME_RATE = 0.01
+_MAX_FAILED_FRACTION = 0.2
+_RATE_TOLERANCE = 0.01
 
 
 def require_same_field(layout: Layout, snapshots: Snapshots) -> None:
@@ -44,7 +44,7 @@ def require_same_field(layout: Layout, snapshots: Snapshots) -> None:
 def estimate_amplitudes(
     layout: Layout, snapshots: Snapshots, progress: Progress = silent
 ) -> Floats:
-    """(m, r) for all the snapshots; `layout.field` turns a row into the estimated field."""
+    """The estimated amplitudes (m, r) of all snapshots. `layout.field` turns a row into a field."""
     require_same_field(layout, snapshots)
     progress(Step("Estimating", 0, 1))
     subset = SnapshotSubset.of(snapshots, layout.components)
@@ -58,7 +58,7 @@ def check_layout(
     progress: Progress = silent,
     memory: int | None = None,
 ) -> Check:
-    """The layout's error on some snapshots, about the layout's own mean: nothing is refitted."""
+    """The layout's error on the selected snapshots, about its own mean. Nothing is refitted."""
     require_same_field(layout, snapshots)
     subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
     estimated = np.zeros(len(layout.plane), dtype=bool)
@@ -86,16 +86,16 @@ def _warnings(check: Check, layout: Layout, snapshots: Snapshots, step: int) -> 
     found = []
     if poor := poor_result("On this data the layout", check.error):
         found.append(poor)
-    if check.failed_readings > _MANY_FAILURES:
+    if check.failed_readings > _MAX_FAILED_FRACTION:
         found.append(f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid.")
     same_data = snapshots.source.checksum and snapshots.source.checksum == layout.source.checksum
     if same_data and layout.training_snapshots == len(snapshots):
-        found.append("The layout was trained on this very data, so this is a training error.")
+        found.append("The layout was trained on this same data, so this is a training error.")
     estimator = layout.estimator
     made_at, given_at = layout.rig.frame_rate, snapshots.rig.frame_rate
     if (estimator.feedback.any() or estimator.lags.any()) and made_at and given_at:
         made_at, given_at = made_at / (layout.settings.snapshots[2] or 1), given_at / step
-        if abs(given_at / made_at - 1) > _SAME_RATE:
+        if abs(given_at / made_at - 1) > _RATE_TOLERANCE:
             found.append(
                 f"The estimator learned its history at {made_at:g} Hz, but this data is at "
                 f"{given_at:g} Hz."

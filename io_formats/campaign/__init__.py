@@ -1,1 +1,1 @@
-"""From many files to one set of snapshots: which files, in which runs, and where they are kept."""
+"""Combining many files into one set of snapshots: finding the runs and storing their values."""

@@ -1,4 +1,4 @@
-"""Runs to one `Snapshots`, with the record of what was read."""
+"""Joining runs into one `Snapshots`, with a record of their source."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
@@ -16,7 +16,7 @@ from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_i
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import missing_numbers, seam_in
 from io_formats.campaign.masks import read_mask
-from io_formats.campaign.runs import GridTooSmall, Opened, Run, on_plane_of, skipped, values_of
+from io_formats.campaign.runs import GridTooSmall, OpenedFile, Run, on_plane_of, skipped, values_of
 from io_formats.common.errors import FileError
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
@@ -30,66 +30,71 @@ _BAD_FILES_LISTED = 10
 
 @dataclass
 class Assembly:
+    """Runs that have the same plane, components and units, ready to be read as one."""
+
     finder: Finder
     runs: list[Run]
     progress: Progress
 
     def __post_init__(self) -> None:
-        self.model = self.runs[0].model
-        self.runs = [run for run in self.runs if self._fits(run)]
-        self.dtype = np.result_type(*{run.model.recording.values.dtype for run in self.runs})
+        self.reference = self.runs[0].reference
+        self.runs = [run for run in self.runs if self._accept(run)]
+        self.dtype = np.result_type(*{run.reference.recording.values.dtype for run in self.runs})
 
-    def _fits(self, run: Run) -> bool:
+    def _accept(self, run: Run) -> bool:
         try:
-            on_plane_of(self.model, run.model)
-        except GridTooSmall as outgrown:
-            self._grow(outgrown.plane)
+            on_plane_of(self.reference, run.reference)
+        except GridTooSmall as too_small:
+            self._grow(too_small.plane)
         except FileError as error:
             self.finder.notes.append(skipped(error, self.finder.options))
             return False
-        # A unit that the first run leaves open is fixed by the next that states it.
-        own, other = self.model.recording, run.model.recording
+        # If the first run does not state a unit, the next run that does gives it.
+        own, other = self.reference.recording, run.reference.recording
         plane = replace(own.plane, unit=own.plane.unit or other.plane.unit)
-        self.model = replace(
-            self.model, recording=replace(own, plane=plane, unit=own.unit or other.unit)
+        self.reference = replace(
+            self.reference, recording=replace(own, plane=plane, unit=own.unit or other.unit)
         )
         return True
 
     def _grow(self, plane: Plane) -> None:
-        self.model = replace(self.model, recording=replace(self.model.recording, plane=plane))
+        self.reference = replace(
+            self.reference, recording=replace(self.reference.recording, plane=plane)
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
-        recording = self.model.recording
+        recording = self.reference.recording
         return sum(map(len, self.runs)), len(recording.plane), len(recording.components)
 
     @property
     def can_stay_on_disk(self) -> bool:
-        return all(not run.is_series and run.model.recording.access.direct for run in self.runs)
+        return all(not run.is_series and run.reference.recording.access.direct for run in self.runs)
 
     def _mask(self) -> Flags | None:
-        return read_mask(self.finder, self.model)
+        return read_mask(self.finder, self.reference)
 
     def in_place(self) -> Snapshots:
         """Snapshots that are read from the user's files whenever they are needed."""
         keep = self._mask()
-        parts = [values_of(self.model, run.model, keep) for run in self.runs]
-        results = [Copied(len(run), dict.fromkeys(run.model.notes)) for run in self.runs]
+        parts = [values_of(self.reference, run.reference, keep) for run in self.runs]
+        results = [Copied(len(run), dict.fromkeys(run.reference.notes)) for run in self.runs]
         for run, part, result in zip(self.runs, parts, results, strict=True):
             _drop_mean(run, part, 0, result)
         return self._snapshots(Joined(parts, [result.length for result in results]), results)
 
     def copied(self, allocate: Allocate) -> Snapshots:
+        """Snapshots that are copied into the storage that `allocate` returns."""
         while True:
             try:
                 return self._copy(allocate)
-            except GridTooSmall as outgrown:
-                self._grow(outgrown.plane)
+            except GridTooSmall as too_small:
+                self._grow(too_small.plane)
 
     def _copy(self, allocate: Allocate) -> Snapshots:
         keep = self._mask()
         sink = allocate(self.shape, self.dtype)
-        copier = Copier(sink, self.model, keep, self.finder.options, self.progress)
+        copier = Copier(sink, self.reference, keep, self.finder.options, self.progress)
         results, filled = [], 0
         for run in self.runs:
             results.append(result := copier.copy(run, filled))
@@ -100,25 +105,27 @@ class Assembly:
         return self._snapshots(values, results)
 
     def _snapshots(self, values: Values, results: list[Copied]) -> Snapshots:
-        recording, warnings = self.model.recording, list(self.finder.notes)
+        recording, warnings = self.reference.recording, list(self.finder.notes)
         parts: list[tuple[str, int]] = []
         digests: list[bytes] = []
         for run, result in zip(self.runs, results, strict=True):
-            inner = [(f"{run.name}: {name}", length) for name, length in run.model.recording.runs]
+            inner = [
+                (f"{run.name}: {name}", length) for name, length in run.reference.recording.runs
+            ]
             parts += inner or [(run.name, result.length)]
             digests += result.digests or [
                 large_file_digest(path, self.progress) for path in run.files
             ]
-            warnings += _warnings(run, result, self.model)
+            warnings += _warnings(run, result, self.reference)
         if mask := self.finder.options.mask:
             digests.append(large_file_digest(Path(mask), self.progress))
         rigs = [_rig(run, result) for run, result in zip(self.runs, results, strict=True)]
         rig = agreed_rig(rigs, recording.plane, warnings)
         source = Source(
-            ", ".join(dict.fromkeys(run.model.recording.format for run in self.runs)),
+            ", ".join(dict.fromkeys(run.reference.recording.format for run in self.runs)),
             tuple(name for name, _ in parts),
             checksum(digests),
-            any(run.model.recording.synthetic for run in self.runs),
+            any(run.reference.recording.synthetic for run in self.runs),
             tuple(dict.fromkeys(warnings)),
         )
         lengths = tuple(length for _, length in parts)
@@ -128,8 +135,8 @@ class Assembly:
 
 
 def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
-    # Our own files and NumPy's hold just what the user put there.
-    if run.model.recording.format in (converted.FORMAT, numpy_files.FORMAT):
+    # No PIV program writes Fewpoint's or NumPy's files, so they have no appended mean.
+    if run.reference.recording.format in (converted.FORMAT, numpy_files.FORMAT):
         return
     if ends_with_its_mean(values, start, start + result.length):
         result.length -= 1
@@ -139,7 +146,7 @@ def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
         ] = None
 
 
-def _warnings(run: Run, result: Copied, model: Opened) -> list[str]:
+def _warnings(run: Run, result: Copied, reference: OpenedFile) -> list[str]:
     warnings = [*result.notes, *result.bad[:_BAD_FILES_LISTED]]
     if len(result.bad) > _BAD_FILES_LISTED:
         warnings.append(f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
@@ -154,10 +161,10 @@ def _warnings(run: Run, result: Copied, model: Opened) -> list[str]:
             f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
             "not evenly spaced in time."
         )
-    own, shared = run.model.recording, model.recording
+    own, shared = run.reference.recording, reference.recording
     if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):
         warnings.append(
-            f"{run.name} does not state its units, and is taken to be in those of the other runs."
+            f"{run.name} does not state its units, and is assumed to have those of the other runs."
         )
     return warnings
 
@@ -165,11 +172,11 @@ def _warnings(run: Run, result: Copied, model: Opened) -> list[str]:
 def _rig(run: Run, result: Copied) -> Rig:
     times = [time for time in result.times if time is not None]
     rate = frame_rate(np.array(times)) if len(times) == result.length else None
-    return run.model.recording.rig.over(Rig(frame_rate=rate))
+    return run.reference.recording.rig.over(Rig(frame_rate=rate))
 
 
 def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
-    """What the runs' headers agree on, as far as it fits the points."""
+    """The rig values on which all runs agree, without a calibration that misses the points."""
     agreed: dict[str, Any] = {}
     for name in (item.name for item in fields(Rig)):
         stated = [value for rig in rigs if (value := getattr(rig, name)) is not None]
@@ -177,7 +184,7 @@ def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
             agreed[name] = stated[0]
         elif stated:
             warnings.append(
-                f"The runs differ in the rig's {name.replace('_', ' ')}, so it is left open."
+                f"The runs differ in the rig's {name.replace('_', ' ')}, so it is not set."
             )
     rig = Rig(**agreed)
     if rig.image_size and rig.origin and rig.scale:

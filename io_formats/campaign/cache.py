@@ -1,7 +1,7 @@
-"""Series that were parsed before, kept as binary in the user's cache folder.
+"""Series that were parsed before, stored in binary form in the user's cache folder.
 
-An entry is a line of JSON, the points, the values and a CRC of all three. Anything wrong with the
-cache only makes it a miss.
+An entry is a line of JSON, the points, the values and a CRC of all three. A damaged or unreadable
+entry is treated as a cache miss.
 """
 
 import contextlib
@@ -23,29 +23,30 @@ from io_formats.readers.core.description import describe, restore
 from resources.about import VERSION
 
 LIMIT = 2 * 10**9
-"""Bytes that all entries may take together. One may take half."""
-SMALLEST_INPUT = 2 * 10**6
-_LAYOUT = 1
+"""The maximum size of all entries together, in bytes. One entry may take half of it."""
+MIN_INPUT_BYTES = 2 * 10**6
+_ENTRY_VERSION = 1
 _SUFFIX = ".snapshots"
 _PIECE = 1 << 22
 
 
-def key_for(files: Sequence[Path], circumstances: object) -> str | None:
-    """A name for the files as they are now; None if they are too small or too new to cache."""
+def key_for(files: Sequence[Path], parameters: object) -> str | None:
+    """A cache key for the files' current state. None if they are too small or too new to cache."""
     try:
         states = [(str(path.absolute()), path.stat()) for path in files]
     except OSError:
         return None
     stamps = [status.st_mtime_ns for _, status in states]
-    # A file may yet change within the tick of its stamp, which on some disks is two seconds.
-    tick = 0.05 if any(stamp % 10**9 for stamp in stamps) else 2.0
+    # A file can change again within the resolution of its time stamp: 2 s on some disks.
+    resolution = 0.05 if any(stamp % 10**9 for stamp in stamps) else 2.0
     now = time.time()
-    if any(abs(now - stamp / 1e9) < tick for stamp in stamps):
+    if any(abs(now - stamp / 1e9) < resolution for stamp in stamps):
         return None
-    if sum(status.st_size for _, status in states) < SMALLEST_INPUT:
+    if sum(status.st_size for _, status in states) < MIN_INPUT_BYTES:
         return None
     facts = [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for name, s in states]
-    return hashlib.sha256(ascii((VERSION, _LAYOUT, circumstances, facts)).encode()).hexdigest()[:32]
+    identity = ascii((VERSION, _ENTRY_VERSION, parameters, facts))
+    return hashlib.sha256(identity.encode()).hexdigest()[:32]
 
 
 def _entry(key: str) -> Path:
@@ -59,6 +60,7 @@ def _pieces(*arrays: NDArray[Any]) -> Iterator[memoryview]:
 
 
 def fetch(key: str, tick: Callable[[], None]) -> Snapshots | None:
+    """The cached snapshots for a key, or None on a cache miss."""
     path = _entry(key)
     with contextlib.suppress(OSError, ValueError, TypeError, LookupError), path.open("rb") as file:
         line = file.readline(1 << 22)
@@ -81,6 +83,7 @@ def fetch(key: str, tick: Callable[[], None]) -> Snapshots | None:
 
 
 def keep(key: str, snapshots: Snapshots, tick: Callable[[], None]) -> None:
+    """Store snapshots under a key, if they are in memory and fit in the cache."""
     values = snapshots.values
     if not isinstance(values, np.ndarray) or values.nbytes > LIMIT // 2:
         return
@@ -90,7 +93,7 @@ def keep(key: str, snapshots: Snapshots, tick: Callable[[], None]) -> None:
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         _make_room(path.parent, len(line) + snapshots.plane.points.nbytes + values.nbytes + 4)
-        # Not forced to disk, which would take as long as the parsing: the CRC finds a torn entry.
+        # No fsync, which would take as long as the parsing. The CRC detects a partial entry.
         draft = path.with_suffix(f".{time.time_ns()}{_SUFFIX}")
         try:
             with draft.open("xb") as file:
@@ -107,7 +110,7 @@ def keep(key: str, snapshots: Snapshots, tick: Callable[[], None]) -> None:
 
 
 def _make_room(folder: Path, needed: int) -> None:
-    """Remove the entries that were used longest ago."""
+    """Remove the least recently used entries until `needed` more bytes fit."""
     entries = [(path.stat(), path) for path in folder.glob(f"*{_SUFFIX}")]
     for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
         if (needed := needed + status.st_size) > LIMIT:

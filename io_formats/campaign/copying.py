@@ -1,4 +1,4 @@
-"""Moving runs from their files to where the snapshots are kept, a block at a time."""
+"""Copying runs from their files into the snapshots' storage, one block at a time."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -8,17 +8,17 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from engine.base.progress import Progress, Step
 from engine.data.snapshots import Values
-from io_formats.campaign.runs import Opened, Run, skipped, values_of
+from io_formats.campaign.runs import OpenedFile, Run, skipped, values_of
 from io_formats.campaign.series import snapshots_of
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
 from io_formats.readers.core.context import Access
-from io_formats.readers.core.lazy_values import OneByOne
+from io_formats.readers.core.lazy_values import PerSnapshot
 
 STAGE = "Reading"
-# Small enough to cancel between and to add little to the peak, large enough to read efficiently.
+# Small enough for quick cancelling and low peak memory, and large enough to read efficiently.
 _BLOCK_BYTES = (1 << 21, 1 << 25)
-_LARGEST_GRAIN_BYTES = 1 << 27
+_MAX_CHUNK_BYTES = 1 << 27
 
 
 class Sink(Values, Protocol):
@@ -27,7 +27,7 @@ class Sink(Values, Protocol):
 
 @dataclass
 class Copied:
-    """What came of one run."""
+    """The result of copying one run."""
 
     length: int = 0
     notes: dict[str, None] = field(default_factory=dict)
@@ -39,7 +39,7 @@ class Copied:
 @dataclass(frozen=True)
 class Copier:
     sink: Sink
-    model: Opened
+    reference: OpenedFile
     keep: Flags | None
     options: ImportOptions
     progress: Progress
@@ -48,9 +48,9 @@ class Copier:
         """Write a run into the sink from snapshot `start` on."""
         if run.is_series:
             return self._series(run, start)
-        values = values_of(self.model, run.model, self.keep)
-        self._stack(values, run.model.recording.access, start)
-        return Copied(len(run), dict.fromkeys(run.model.notes))
+        values = values_of(self.reference, run.reference, self.keep)
+        self._stack(values, run.reference.recording.access, start)
+        return Copied(len(run), dict.fromkeys(run.reference.notes))
 
     def _report(self, done: float) -> None:
         self.progress(Step(STAGE, done, self.sink.shape[0]))
@@ -59,13 +59,13 @@ class Copier:
         count, points, components = values.shape
         along_time = access.along == "snapshots"
         length, across = (count, points) if along_time else (points, count)
-        each = across * components * values.dtype.itemsize
-        step = max(int(np.clip(length * each // 32, *_BLOCK_BYTES)) // each, 1)
-        if access.grain * each <= _LARGEST_GRAIN_BYTES:
-            step = max(step // access.grain, 1) * access.grain
+        row_bytes = across * components * values.dtype.itemsize
+        step = max(int(np.clip(length * row_bytes // 32, *_BLOCK_BYTES)) // row_bytes, 1)
+        if access.chunk_length * row_bytes <= _MAX_CHUNK_BYTES:
+            step = max(step // access.chunk_length, 1) * access.chunk_length
         else:
-            step = max(_LARGEST_GRAIN_BYTES // each, 1)
-        if isinstance(values, OneByOne):
+            step = max(_MAX_CHUNK_BYTES // row_bytes, 1)
+        if isinstance(values, PerSnapshot):
             step = 1
         for first in range(0, length, step):
             self._report(start + count * first / length)
@@ -76,11 +76,11 @@ class Copier:
                 self.sink[start : start + count, first:last] = values[:, first:last]
 
     def _series(self, run: Run, start: int) -> Copied:
-        copied = Copied(notes=dict.fromkeys(run.model.notes))
-        reading = snapshots_of(
-            run, self.model, self.keep, lambda: self._report(start + copied.length)
+        copied = Copied(notes=dict.fromkeys(run.reference.notes))
+        series = snapshots_of(
+            run, self.reference, self.keep, lambda: self._report(start + copied.length)
         )
-        with reading as results:
+        with series as results:
             for result in results:
                 self._report(at := start + copied.length)
                 if isinstance(result, FileError):
@@ -95,7 +95,7 @@ class Copier:
 
 
 def ends_with_its_mean(values: Values, start: int, stop: int) -> bool:
-    """Whether the last snapshot of a run is the mean of the others, as some programs append it."""
+    """Whether the last snapshot of a run is the mean of the others, which some programs append."""
     if stop - start < 4:
         return False
     firsts = sorted({values.shape[1] * k // 4 for k in (1, 2, 3)})

@@ -1,4 +1,4 @@
-"""From the inputs that a user names to runs of files."""
+"""Finding the runs of files in the inputs that the user names."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,17 +18,19 @@ from io_formats.campaign.listing import (
     subfolders,
     wildcard,
 )
-from io_formats.campaign.runs import Opened, Run, skipped, with_components_joined
+from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_joined
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.core.context import ReadContext
 
-_DEEPEST_SUBFOLDER = 3
+_MAX_FOLDER_DEPTH = 3
 
 
 @dataclass
 class Finder:
+    """Finds the runs in the inputs, and notes the files that it skips."""
+
     options: ImportOptions
     budget: int
     tick: Callable[[], None]
@@ -40,18 +42,20 @@ class Finder:
         found = batches(inputs)
         self._several_files = sum(len(batch.files) for batch in found) > 1
         runs = with_components_joined([run for batch in found for run in self._required(batch)])
-        asked, model = self.options.variables, runs[0].model
-        if len(asked) > len(model.recording.components):
+        asked, reference = self.options.variables, runs[0].reference
+        if len(asked) > len(reference.recording.components):
             cause = f"holds only one of {', '.join(asked)}, and no file has the rest."
-            raise FileError(model.path, cause)
+            raise FileError(reference.path, cause)
         if len({run.files[0].resolve() for run in runs}) < len(runs):
-            self.notes.append("An input is given twice, which flatters the cross-validated error.")
+            self.notes.append("An input is given twice, so the cross-validated error is too low.")
         return runs
 
-    def _open(self, memo: dict[str, Any], path: Path) -> Opened:
+    def _open(self, series_cache: dict[str, Any], path: Path) -> OpenedFile:
         self.tick()
-        context = ReadContext(path, self.options, self.budget, self.tick, memo, self._several_files)
-        return Opened.of(context)
+        context = ReadContext(
+            path, self.options, self.budget, self.tick, series_cache, self._several_files
+        )
+        return OpenedFile.of(context)
 
     def _required(self, batch: Batch) -> list[Run]:
         before = len(self.notes)
@@ -75,10 +79,10 @@ class Finder:
             return sorted(runs, key=lambda run: places[run.files[0]])
         if batch.named and groups and isinstance(groups[0], Unreadable):
             raise groups[0].error
-        return [] if batch.named or depth == _DEEPEST_SUBFOLDER else self._runs_below(batch, depth)
+        return [] if batch.named or depth == _MAX_FOLDER_DEPTH else self._runs_below(batch, depth)
 
     def _runs_below(self, batch: Batch, depth: int) -> list[Run]:
-        """Programs keep their vectors in a folder of their own. A single such folder is meant."""
+        """The runs in the only subfolder that has snapshots, where PIV programs often put them."""
         found: list[tuple[str, list[Run] | FileError]] = []
         for folder in subfolders(batch.folder):
             inner = replace(self, notes=[], _several_files=True)
@@ -106,23 +110,23 @@ class Finder:
             files = [path for path in files if path.name != mask.name or path.resolve() != mask]
         if not pattern:
             return files
-        # The pattern that a question offers picks exactly that series, though it may match more.
+        # A pattern that a question offered selects only its own series, even if it matches more.
         exact = [path for path in files if wildcard(path).lower() == pattern]
         return exact or [path for path in files if fnmatchcase(path.name.lower(), pattern)]
 
     def _as_runs(self, batch: Batch, group: Readable, several: bool) -> list[Run]:
-        model, files = group.model, group.files
+        reference, files = group.reference, group.files
         if len(files) > 1 and not group.is_stacked:
             name = wildcard(files[0]) if several else batch.folder.resolve().name
-            return [Run(name, [(path,) for path in files], model)]
+            return [Run(name, [(path,) for path in files], reference)]
         runs = []
         for path in files:
             try:
-                opened = model if path == model.path else self._open({}, path)
+                opened = reference if path == reference.path else self._open({}, path)
                 runs.append(Run(path.name, [(path,)], opened))
             except FileError as error:
                 self.notes.append(skipped(error, self.options))
-        if len(runs) > 2 and not (model.recording.plane.grid or self.options.axes):
+        if len(runs) > 2 and not (reference.recording.plane.grid or self.options.axes):
             self.notes.append(
                 "Each file was taken as a run. If it is a snapshot, set the "
                 f"{option_named('axes')} to y,x."

@@ -1,11 +1,11 @@
-"""Files that are named alike, and what a look at a few of them shows."""
+"""Groups of files with similar names, classified by opening a few of each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from engine.data.units import normalised
-from io_formats.campaign.runs import Opened
+from io_formats.campaign.runs import OpenedFile
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
 from io_formats.common.import_options import option_named
@@ -15,61 +15,68 @@ from io_formats.readers.core.names import is_statistic, words
 
 @dataclass(frozen=True, eq=False)
 class Readable:
+    """A group of files that hold snapshots."""
+
     files: list[Path]
-    model: Opened
-    """A typical one of them."""
+    reference: OpenedFile
+    """A typical file of the group."""
 
     @property
     def is_stacked(self) -> bool:
-        return len(self.model.recording) > 1
+        """Whether each file holds several snapshots."""
+        return len(self.reference.recording) > 1
 
     @property
-    def weight(self) -> int:
-        """About how many snapshots they hold."""
-        return len(self.files) * len(self.model.recording)
+    def snapshot_count(self) -> int:
+        """The approximate number of snapshots in the group."""
+        return len(self.files) * len(self.reference.recording)
 
 
 @dataclass(frozen=True, eq=False)
 class Unreadable:
+    """A group of files that could not be read as snapshots."""
+
     files: list[Path]
     error: FileError
 
     @property
-    def is_foreign(self) -> bool:
+    def is_other_kind(self) -> bool:
         return isinstance(self.error, NotSnapshots)
 
     @property
-    def weight(self) -> int:
+    def snapshot_count(self) -> int:
         return len(self.files)
 
 
 Group = Readable | Unreadable
 
 
-def probe(files: list[Path], open_file: Callable[[Path], Opened]) -> Group:
+def probe(files: list[Path], open_file: Callable[[Path], OpenedFile]) -> Group:
     """Open files until two agree, since the first may be the one that is damaged or different."""
     places = (0, len(files) // 2, -1, len(files) // 4, -2)
-    models: list[Opened] = []
+    references: list[OpenedFile] = []
     errors: list[FileError] = []
     for path in dict.fromkeys(files[place % len(files)] for place in places):
         try:
             opened = open_file(path)
         except FileError as error:
-            if isinstance(error, AmbiguousImport) and not models:
+            if isinstance(error, AmbiguousImport) and not references:
                 return Unreadable(files, error)
             errors.append(error)
             continue
-        if agreed := next((model for model in models if are_alike(model, opened)), None):
+        if agreed := next(
+            (reference for reference in references if are_compatible(reference, opened)), None
+        ):
             return Readable(files, agreed)
-        if len(opened.recording) > 1 and not models:
+        if len(opened.recording) > 1 and not references:
             return Readable(files, opened)
-        models.append(opened)
-    if models:
-        return Readable(files, models[0])
+        references.append(opened)
+    if references:
+        return Readable(files, references[0])
     return Unreadable(files, min(errors, key=lambda error: isinstance(error, NotSnapshots)))
 
 
-def are_alike(first: Opened, second: Opened) -> bool:
+def are_compatible(first: OpenedFile, second: OpenedFile) -> bool:
     one, other = first.recording, second.recording
     if (one.components, len(one)) != (other.components, len(other)):
         return False
@@ -83,7 +90,7 @@ def ending(group: Group) -> str:
 
 
 def named_as(group: Group) -> str | None:
-    """What a name says that a field is, if that is not a snapshot."""
+    """A description of the group if its name marks it as a mask or a statistic, else None."""
     stem = group.files[0].stem
     if isinstance(group, Readable) and group.is_stacked:
         return None

@@ -12,11 +12,11 @@ from natsort import natsorted, ns
 
 from io_formats.common.errors import FileError
 from io_formats.common.wildcards import expand, has_wildcard
-from io_formats.readers.core.context import faults_of
+from io_formats.readers.core.context import as_file_errors
 
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
 _SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")
-# More name patterns than this under one ending are one series with irregular names.
+# More name patterns than this with one extension are one series with irregular names.
 _MAX_PATTERNS = 16
 
 
@@ -27,13 +27,13 @@ class Batch:
     folder: Path
     files: list[Path]
     named: bool
-    """The user named them one by one, or by a wildcard."""
+    """Whether the user named the files, one by one or by a wildcard, and not their folder."""
 
 
 def batches(inputs: Sequence[str | Path]) -> list[Batch]:
     found: list[Batch] = []
     for path in (path for item in inputs for path in _expanded(str(item))):
-        with faults_of(path):
+        with as_file_errors(path):
             if _is_set(path) and path.is_file() and _holds_vectors(path.with_suffix("")):
                 path = path.with_suffix("")
             if path.is_dir():
@@ -48,14 +48,14 @@ def batches(inputs: Sequence[str | Path]) -> list[Batch]:
 
 
 def _expanded(text: str) -> list[Path]:
-    """Windows shells leave wildcards to the program."""
+    """The paths that an input names. Windows shells do not expand wildcards, so this does."""
     path = Path(text).expanduser() if text.startswith(("~/", "~\\")) else Path(text)
     with contextlib.suppress(OSError):
         if text and path.exists():
             return [path]
     if not has_wildcard(path):
         raise FileError(text or "''", "does not exist.")
-    with faults_of(path, ValueError):
+    with as_file_errors(path, ValueError):
         matches = [match for match in expand(path) if not match.name.startswith(".")]
     if not matches:
         raise FileError(text, "matches no files.")
@@ -75,7 +75,7 @@ def folder_batch(folder: Path) -> Batch:
 
 
 def _is_set(path: Path) -> bool:
-    """A DaVis set only points at the folder beside it."""
+    """Whether a file is a DaVis set, which only refers to the folder of the same name."""
     return path.suffix.lower() == ".set"
 
 
@@ -84,7 +84,7 @@ def subfolders(folder: Path) -> list[Path]:
 
 
 def _entries(folder: Path, files: bool) -> list[Path]:
-    with faults_of(folder), os.scandir(folder) as entries:
+    with as_file_errors(folder), os.scandir(folder) as entries:
         names = [
             entry.name
             for entry in entries
@@ -96,7 +96,7 @@ def _entries(folder: Path, files: bool) -> list[Path]:
 
 
 def natural_order(paths: Iterable[Path]) -> list[Path]:
-    """frame2 before frame10, t0.25 before t0.3, and angle_-5 before angle_0."""
+    """Sort by name: frame2 before frame10, t0.25 before t0.3, and angle_-5 before angle_0."""
     paths = sorted(paths, key=lambda path: path.name)
     text = "/".join(path.name for path in paths)
     fractions = set(re.findall(r"\d\.(\d+)", text))
@@ -109,13 +109,13 @@ def natural_order(paths: Iterable[Path]) -> list[Path]:
 
 
 def wildcard(path: Path) -> str:
-    """A name with its numbers left open."""
+    """The file's name with each number replaced by `*`."""
     stem, suffix = (path.name, "") if path.suffix[1:].isdigit() else (path.stem, path.suffix)
     return _NUMBER.sub("*", stem) + suffix
 
 
 def groups_by_name(files: Iterable[Path]) -> list[list[Path]]:
-    """Files whose names differ only in their numbers."""
+    """Group the files whose names differ only in their numbers."""
     by_ending: dict[str, dict[str, list[Path]]] = {}
     for path in files:
         pattern = wildcard(path).lower()
@@ -142,7 +142,7 @@ def missing_numbers(files: Sequence[Path]) -> int:
 
 
 def seam_in(files: Sequence[Path]) -> tuple[Path, Path] | None:
-    """Neighbours at which the numbering starts again, as from run1_250 to run2_001."""
+    """The two files between which the numbering starts again, such as run1_250 and run2_001."""
     numbers = [[abs(float(text)) for text in _NUMBER.findall(path.stem)] for path in files]
     for place, (before, after) in enumerate(pairwise(numbers)):
         starts = zip(before, after, numbers[0], strict=False)
@@ -151,6 +151,7 @@ def seam_in(files: Sequence[Path]) -> tuple[Path, Path] | None:
     return None
 
 
-def some_of(names: Sequence[str], most: int = 3) -> str:
-    extra = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + extra
+def some_of(names: Sequence[str], limit: int = 3) -> str:
+    """The first `limit` names for a message, followed by the number of the others."""
+    extra = f" and {len(names) - limit:,} more" if len(names) > limit else ""
+    return ", ".join(names[:limit]) + extra

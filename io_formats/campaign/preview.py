@@ -1,4 +1,4 @@
-"""A quick look at an input, for the import dialog."""
+"""A preview of an input, for the import dialog."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from io_formats.campaign.runs import Run, values_of
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
-from io_formats.readers.core.context import ReadContext, carry_on
+from io_formats.readers.core.context import ReadContext, never_cancel
 from io_formats.readers.dispatch import describe_file
 
 _FILES_LISTED = 200
@@ -26,29 +26,29 @@ class Preview:
     contents: str = ""
     """The first lines of a text file, or the variables of a binary one, for a fixed-width font."""
     questions: tuple[Question, ...] = ()
-    """Those that are open, and those that were answered or assumed and can be changed."""
+    """The open questions, and those whose given or assumed answer can be changed."""
     first: Snapshots | None = None
-    """The first snapshot as the options read it, with its warnings; None if they cannot."""
+    """The first snapshot with its warnings. None if it cannot be read with these options."""
     count: int = 0
-    """About how many snapshots there are."""
+    """The approximate number of snapshots."""
     problem: str | None = None
     """Why there is no first snapshot, unless it is an open question."""
 
 
 def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -> Preview:
-    """Read the first snapshot. A fault in the input is returned, not raised."""
+    """Read the first snapshot. An error in the input is returned, not raised."""
     if is_example(inputs):
         example = load(inputs)
         first = replace(example, values=example.values[0:1, :], run_lengths=())
         return Preview(first=first, count=len(example))
-    finder = Finder(options, default_budget(), carry_on)
+    finder = Finder(options, default_budget(), never_cancel)
     try:
         result = _first_snapshot(finder, finder.runs(inputs))
         return replace(result, questions=_which_files(inputs, options) + result.questions)
     except AmbiguousImport as error:
         return Preview(_contents(error.path, finder), error.questions)
     except FileError as error:
-        # An answer that does not fit must leave its question there to be answered again.
+        # If an answer does not fit, ask its question again.
         unanswered = replace(options, variables=(), coordinates=(), axes=(), stage=None, files=None)
         questions = preview(inputs, unanswered).questions if unanswered != options else ()
         reopened = tuple(replace(question, taken=None) for question in questions)
@@ -71,16 +71,16 @@ def _which_files(inputs: Sequence[str | Path], options: ImportOptions) -> tuple[
 
 
 def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
-    model = runs[0].model
-    recording = model.recording
-    keep = read_mask(finder, model)
+    reference = runs[0].reference
+    recording = reference.recording
+    keep = read_mask(finder, reference)
     source = Source(
         recording.format,
         tuple(run.name for run in runs),
         synthetic=recording.synthetic,
-        warnings=tuple(dict.fromkeys(finder.notes + model.notes)),
+        warnings=tuple(dict.fromkeys(finder.notes + reference.notes)),
     )
-    values = values_of(model, model, keep)[0:1, :]
+    values = values_of(reference, reference, keep)[0:1, :]
     first = Snapshots(
         values,
         recording.plane,
@@ -89,10 +89,10 @@ def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
         rig=recording.rig,
         source=source,
     )
-    questions = model.readings[0].questions
-    if len(model.readings) > 1:
+    questions = reference.contexts[0].questions
+    if len(reference.contexts) > 1:
         questions = [question for question in questions if question.key != "variables"]
-    return Preview(_contents(model.path, finder), tuple(questions), first, sum(map(len, runs)))
+    return Preview(_contents(reference.path, finder), tuple(questions), first, sum(map(len, runs)))
 
 
 def _contents(path: Path, finder: Finder) -> str:

@@ -15,20 +15,20 @@ from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.core.context import ReadContext, Recording
-from io_formats.readers.core.lazy_values import Masked, OneByOne, SideBySide
-from io_formats.readers.core.point_order import slots_in, united
+from io_formats.readers.core.lazy_values import JoinedComponents, Masked, PerSnapshot
+from io_formats.readers.core.point_order import slots_in, union_grid
 from io_formats.readers.dispatch import read_file
 
 
 @dataclass(frozen=True, eq=False)
-class Opened:
-    """One file, or one for each component, and what it holds."""
+class OpenedFile:
+    """An opened file, or one file for each component, with its snapshots."""
 
-    readings: tuple[ReadContext, ...]
+    contexts: tuple[ReadContext, ...]
     recording: Recording
 
     @classmethod
-    def of(cls, context: ReadContext) -> "Opened":
+    def of(cls, context: ReadContext) -> "OpenedFile":
         recording, options = read_file(context), context.options
         if options.position_unit:
             recording = replace(
@@ -38,11 +38,11 @@ class Opened:
 
     @property
     def path(self) -> Path:
-        return self.readings[0].path
+        return self.contexts[0].path
 
     @property
     def notes(self) -> list[str]:
-        return [note for context in self.readings for note in context.notes]
+        return [note for context in self.contexts for note in context.notes]
 
     @property
     def lone_component(self) -> str | None:
@@ -51,22 +51,24 @@ class Opened:
             components[0] if len(components) == 1 and components[0] in VELOCITY_COMPONENTS else None
         )
 
-    def open_like(self, paths: tuple[Path, ...], tick: Callable[[], None]) -> "Opened":
-        """Another snapshot of the same series."""
-        pairs = zip(self.readings, paths, strict=True)
-        return _side_by_side([Opened.of(context.sibling(path, tick)) for context, path in pairs])
+    def open_like(self, paths: tuple[Path, ...], tick: Callable[[], None]) -> "OpenedFile":
+        """Open another snapshot of the same series, with what was inferred from this one."""
+        pairs = zip(self.contexts, paths, strict=True)
+        return _join_components(
+            [OpenedFile.of(context.sibling(path, tick)) for context, path in pairs]
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     name: str
     members: list[tuple[Path, ...]]
-    """The files of each snapshot; or just one member, which holds them all."""
-    model: Opened
+    """The files of each snapshot, or a single member that holds all the snapshots."""
+    reference: OpenedFile
     """A typical member."""
 
     def __len__(self) -> int:
-        return len(self.members) * len(self.model.recording)
+        return len(self.members) * len(self.reference.recording)
 
     @property
     def is_series(self) -> bool:
@@ -78,14 +80,14 @@ class Run:
 
 
 class GridTooSmall(Exception):
-    """Files that leave out masked rows turn out to lie on a larger grid than the first showed."""
+    """A file needs a larger grid than the first file, which left out its masked rows."""
 
     def __init__(self, plane: Plane) -> None:
         self.plane = plane
 
 
 def skipped(error: FileError, options: ImportOptions) -> str:
-    """The warning for a bad file that the user chose to skip. Otherwise the fault is raised."""
+    """The warning for a bad file that the user chose to skip. Otherwise raise the error."""
     if isinstance(error, AmbiguousImport):
         raise error
     if not options.skip_bad:
@@ -93,9 +95,9 @@ def skipped(error: FileError, options: ImportOptions) -> str:
     return f"Skipped {error.path.name}, which {error.cause}"
 
 
-def on_plane_of(model: Opened, other: Opened) -> Values:
-    """The other's values on the model's points, or a `FileError` that says how they differ."""
-    own, theirs, name = model.recording, other.recording, model.path.name
+def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
+    """The values of `other` on the reference's points. Raises `FileError` if the files differ."""
+    own, theirs, name = reference.recording, other.recording, reference.path.name
     if theirs.components != own.components:
         hint = (
             f"Give a mask with the {option_named('mask')}."
@@ -120,13 +122,13 @@ def on_plane_of(model: Opened, other: Opened) -> Values:
     if own.omits_points or theirs.omits_points:
         if (values := _as_part_of(own.plane, theirs)) is not None:
             return values
-        if own.omits_points and (larger := united(own.plane, theirs.plane)):
+        if own.omits_points and (larger := union_grid(own.plane, theirs.plane)):
             raise GridTooSmall(larger)
     raise another_grid(other.path, theirs.plane, name, own.plane)
 
 
-def values_of(model: Opened, opened: Opened, keep: Flags | None) -> Values:
-    values = on_plane_of(model, opened)
+def values_of(reference: OpenedFile, opened: OpenedFile, keep: Flags | None) -> Values:
+    values = on_plane_of(reference, opened)
     return values if keep is None else Masked(values, keep)
 
 
@@ -147,27 +149,27 @@ def _as_part_of(plane: Plane, part: Recording) -> Values | None:
         whole[slots] = part.values[index : index + 1, :][0]
         return whole
 
-    return OneByOne((len(part), len(plane), len(part.components)), part.values.dtype, snapshot)
+    return PerSnapshot((len(part), len(plane), len(part.components)), part.values.dtype, snapshot)
 
 
-def are_components(models: Sequence[Opened]) -> bool:
+def are_components(references: Sequence[OpenedFile]) -> bool:
     """Whether files each hold one of several velocity components."""
-    found = {model.lone_component for model in models}
+    found = {reference.lone_component for reference in references}
     return None not in found and len(found) > 1
 
 
 def with_components_joined(runs: list[Run]) -> list[Run]:
     """Pair each run of u with its run of v, in order."""
-    if not are_components([run.model for run in runs]):
+    if not are_components([run.reference for run in runs]):
         return runs
     by_component = [
-        [run for run in runs if run.model.lone_component == n] for n in VELOCITY_COMPONENTS
+        [run for run in runs if run.reference.lone_component == n] for n in VELOCITY_COMPONENTS
     ]
     by_component = [group for group in by_component if group]
     longest = max(by_component, key=len)
     if any(len(group) < len(longest) for group in by_component):
         raise FileError(
-            longest[-1].model.path, "holds one component, and has no file for the others."
+            longest[-1].reference.path, "holds one component, and has no file for the others."
         )
     return [_joined(parts) for parts in zip(*by_component, strict=True)]
 
@@ -177,18 +179,18 @@ def _joined(parts: tuple[Run, ...]) -> Run:
     for part in parts:
         if (len(part), len(part.members)) != (len(first), len(first.members)):
             raise FileError(
-                part.model.path,
-                f"has {len(part):,} snapshots of {part.model.lone_component}, but there are "
-                f"{len(first):,} of {first.model.lone_component}.",
+                part.reference.path,
+                f"has {len(part):,} snapshots of {part.reference.lone_component}, but there are "
+                f"{len(first):,} of {first.reference.lone_component}.",
             )
     members = [sum(files, ()) for files in zip(*(part.members for part in parts), strict=True)]
-    _require_in_step(members)
+    _require_same_numbers(members)
     name = " + ".join(dict.fromkeys(part.name for part in parts))
-    return Run(name, members, _side_by_side([part.model for part in parts]))
+    return Run(name, members, _join_components([part.reference for part in parts]))
 
 
-def _require_in_step(members: list[tuple[Path, ...]]) -> None:
-    """A file missing from each series would pair components of different moments."""
+def _require_same_numbers(members: list[tuple[Path, ...]]) -> None:
+    """Refuse series that miss different files, which would pair components of different times."""
     agree = [len({tuple(re.findall(r"\d+", p.stem)) for p in one}) == 1 for one in members]
     if any(agree) and not all(agree):
         first, *others = members[agree.index(False)]
@@ -199,14 +201,14 @@ def _require_in_step(members: list[tuple[Path, ...]]) -> None:
         )
 
 
-def _side_by_side(parts: list[Opened]) -> Opened:
+def _join_components(parts: list[OpenedFile]) -> OpenedFile:
     first = parts[0]
     if len(parts) == 1:
         return first
     own = replace(first.recording, omits_points=False)
     values = [
         on_plane_of(
-            Opened(first.readings, replace(own, components=part.recording.components)), part
+            OpenedFile(first.contexts, replace(own, components=part.recording.components)), part
         )
         for part in parts
     ]
@@ -217,7 +219,7 @@ def _side_by_side(parts: list[Opened]) -> Opened:
     recording = replace(
         own,
         components=tuple(part.recording.components[0] for part in parts),
-        values=SideBySide(values),
+        values=JoinedComponents(values),
         access=replace(own.access, direct=all(part.recording.access.direct for part in parts)),
     )
-    return Opened(tuple(part.readings[0] for part in parts), recording)
+    return OpenedFile(tuple(part.contexts[0] for part in parts), recording)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from io_formats.campaign.groups import Group, Readable, Unreadable, are_alike, ending, named_as
+from io_formats.campaign.groups import Group, Readable, Unreadable, are_compatible, ending, named_as
 from io_formats.campaign.listing import Batch, natural_order, some_of, wildcard
 from io_formats.campaign.runs import are_components
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
@@ -13,24 +13,24 @@ from io_formats.common.import_options import ImportOptions
 from io_formats.readers import converted
 from io_formats.readers.core.context import NotSnapshots
 
-# A series this many times shorter than another is passed over without asking.
-_DOMINANCE = 10
+# A series that is this many times shorter than another is skipped without asking.
+_LENGTH_RATIO = 10
 
 
 def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Readable]:
-    """The groups to read; none if all are of other kinds."""
-    data = [group for group in groups if isinstance(group, Readable) or not group.is_foreign]
-    plainest = max((group.weight for group in data if not named_as(group)), default=0)
-    data = [group for group in data if not named_as(group) or group.weight > plainest]
+    """The groups to read. Empty if no group holds snapshots."""
+    data = [group for group in groups if isinstance(group, Readable) or not group.is_other_kind]
+    longest_plain = max((group.snapshot_count for group in data if not named_as(group)), default=0)
+    data = [group for group in data if not named_as(group) or group.snapshot_count > longest_plain]
     good = [group for group in data if isinstance(group, Readable)]
     failed = [group for group in data if isinstance(group, Unreadable)]
-    heaviest = max((group.weight for group in good), default=0)
-    if failed and (largest := max(failed, key=_size)).weight > heaviest:
+    longest = max((group.snapshot_count for group in good), default=0)
+    if failed and (largest := max(failed, key=_size)).snapshot_count > longest:
         raise largest.error
     stacked = [group for group in good if group.is_stacked]
-    singles = [group for group in good if group.weight == 1]
+    singles = [group for group in good if group.snapshot_count == 1]
     series = [group for group in good if group not in stacked and group not in singles]
-    series = [group for group in series if _DOMINANCE * group.weight > heaviest]
+    series = [group for group in series if _LENGTH_RATIO * group.snapshot_count > longest]
     if series and batch.named:
         return _with_singles(series, singles) + stacked
     if series:
@@ -47,17 +47,17 @@ def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Re
 
 def _size(group: Unreadable) -> tuple[int, int]:
     with contextlib.suppress(OSError):
-        return group.weight, group.files[0].stat().st_size
-    return group.weight, 0
+        return group.snapshot_count, group.files[0].stat().st_size
+    return group.snapshot_count, 0
 
 
 def _hold_components(groups: Sequence[Readable]) -> bool:
-    return are_components([group.model for group in groups])
+    return are_components([group.reference for group in groups])
 
 
 def _by_ending(stacked: list[Readable]) -> dict[str, list[Readable]]:
-    """Our own files beside others are most likely conversions of them."""
-    originals = [group for group in stacked if group.model.recording.format != converted.FORMAT]
+    """Groups by extension. Fewpoint's own files beside others are skipped as conversions."""
+    originals = [group for group in stacked if group.reference.recording.format != converted.FORMAT]
     kinds: dict[str, list[Readable]] = {}
     for group in originals or stacked:
         kinds.setdefault(f"*{ending(group)}", []).append(group)
@@ -84,7 +84,7 @@ def _one_of(
 def _require_not_a_run(
     batch: Batch, group: Unreadable, stacked: list[Readable], options: ImportOptions
 ) -> None:
-    """A run that cannot be read must not pass for a log."""
+    """Raise if an unreadable file may be a damaged run, so that it is not skipped as a log."""
     error = group.error
     if isinstance(error, NotSnapshots) and not error.may_be_damaged:
         return
@@ -98,18 +98,20 @@ def _require_not_a_run(
 
 
 def _with_singles(series: list[Readable], singles: list[Readable]) -> list[Readable]:
-    """A snapshot that the user named belongs to the series, whatever it is called."""
+    """Add single snapshots that the user named to the series, whatever their names."""
     if len(series) > 1:
         return series
     (only,) = series
-    strays = [group.files[0] for group in singles if are_alike(only.model, group.model)]
-    return [replace(only, files=natural_order(only.files + strays))]
+    matching = [
+        group.files[0] for group in singles if are_compatible(only.reference, group.reference)
+    ]
+    return [replace(only, files=natural_order(only.files + matching))]
 
 
 def _as_one_series(
     batch: Batch, singles: list[Readable], failed: list[Unreadable]
 ) -> list[Readable]:
-    """Single snapshots whose names have no pattern."""
+    """Join single snapshots whose names have no common pattern into one series."""
     if not singles or _hold_components(singles):
         return singles
     if not batch.named:

@@ -1,8 +1,8 @@
-"""Other processes that share the parsing of a long series.
+"""Worker processes that share the parsing of a long series.
 
-Parsing is many short array operations, between which threads only queue for the interpreter. A
-helper joins in once it has started, and whatever it fails at is done here instead, so nothing waits
-for one or depends on one.
+Parsing is many short array operations, so threads would mostly wait for the interpreter lock. A
+worker gets items only after it has started. If it fails, the main process does the item again, so
+reading never depends on a worker.
 """
 
 import contextlib
@@ -17,14 +17,14 @@ from multiprocessing.connection import Connection
 from types import ModuleType
 from typing import Any, Generic, TypeVar
 
-from io_formats.readers.core.context import carry_on
+from io_formats.readers.core.context import never_cancel
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 
 class WorkerProcesses(Generic[T, R]):
-    """Call it from `count + 1` threads. Each call runs `work`, here or in a free helper."""
+    """A callable for `count + 1` threads. Each call runs `work` here or in a free worker."""
 
     def __init__(self, work: Callable[[T, Callable[[], None]], R], count: int) -> None:
         self._work = work
@@ -32,25 +32,25 @@ class WorkerProcesses(Generic[T, R]):
         self._free: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._free.put(None)
         self._started: list[tuple[Any, Connection, threading.Thread]] = []
-        briefing = pickle.dumps(work)
-        with contextlib.suppress(OSError, AssertionError), _interrupts_held(), _script_hidden():
+        pickled_work = pickle.dumps(work)
+        with contextlib.suppress(OSError, AssertionError), _interrupts_blocked(), _script_hidden():
             for _ in range(count):
-                self._start(briefing)
+                self._start(pickled_work)
 
-    def _start(self, briefing: bytes) -> None:
+    def _start(self, pickled_work: bytes) -> None:
         # Forking a process that has threads, as the window does, is not safe.
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         with theirs:
             process = context.Process(target=_serve, args=(theirs,), daemon=True)
             process.start()
-        greeter = threading.Thread(target=self._greet, args=(ours, briefing))
-        greeter.start()
-        self._started.append((process, ours, greeter))
+        starter = threading.Thread(target=self._send_work, args=(ours, pickled_work))
+        starter.start()
+        self._started.append((process, ours, starter))
 
-    def _greet(self, connection: Connection, briefing: bytes) -> None:
+    def _send_work(self, connection: Connection, pickled_work: bytes) -> None:
         with contextlib.suppress(OSError, EOFError):
-            connection.send_bytes(briefing)
+            connection.send_bytes(pickled_work)
             connection.recv()
             self._free.put(connection)
 
@@ -68,34 +68,34 @@ class WorkerProcesses(Generic[T, R]):
             self._free.put(None)
 
     def close(self) -> None:
-        for process, connection, greeter in self._started:
+        for process, connection, starter in self._started:
             process.kill()
             process.join()
-            greeter.join()
+            starter.join()
             connection.close()
 
 
 @contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A new process inherits the hold, so that Ctrl+C cannot make it print a traceback."""
-    hold = getattr(signal, "pthread_sigmask", None)
-    if hold is None:
+def _interrupts_blocked() -> Iterator[None]:
+    """Block SIGINT. New processes inherit this, so Ctrl+C cannot make them print a traceback."""
+    set_mask = getattr(signal, "pthread_sigmask", None)
+    if set_mask is None:
         yield
         return
     from multiprocessing import resource_tracker
 
-    # Starting the tracker lifts the hold, so it must come first.
+    # Starting the tracker unblocks the signal, so it must come first.
     resource_tracker.ensure_running()
-    before = hold(signal.SIG_BLOCK, {signal.SIGINT})
+    before = set_mask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
-        hold(signal.SIG_SETMASK, before)
+        set_mask(signal.SIG_SETMASK, before)
 
 
 @contextlib.contextmanager
 def _script_hidden() -> Iterator[None]:
-    """A new process would run the main script again, and a user's own may not expect that."""
+    """Hide the main script, which each new process would otherwise run again."""
     script = sys.modules["__main__"]
     sys.modules["__main__"] = ModuleType("__main__")
     try:
@@ -106,9 +106,9 @@ def _script_hidden() -> Iterator[None]:
 
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # On any fault the helper just leaves. The item is then done again where it can be reported.
+    # On any error the worker exits. The main process repeats the item and reports the error.
     with contextlib.suppress(Exception):
         work = pickle.loads(connection.recv_bytes())
         connection.send("ready")
         while True:
-            connection.send(work(connection.recv(), carry_on))
+            connection.send(work(connection.recv(), never_cancel))

@@ -28,7 +28,7 @@ def read_image(path: Path | str) -> Image:
 
 
 def read_pages(path: Path, pages: Iterable[int]) -> Iterator[Image]:
-    """Some pages of one file, which is opened once."""
+    """The grey levels of the given pages of one file, which is opened only once."""
     with _opened(path) as file:
         for page in pages:
             file.seek(page)
@@ -49,7 +49,7 @@ def measure(path: Path) -> tuple[tuple[int, int], int]:
 def _opened(path: Path) -> Iterator["ImageFile"]:
     from PIL import Image as Pillow
 
-    # Pillow warns of tags that cameras write oddly, and of faults that it goes on to raise.
+    # Pillow warns about unusual camera tags, and about errors that it then raises anyway.
     warnings.filterwarnings("ignore", module=r"PIL\.")
     try:
         with Pillow.open(path, formats=_FORMATS) as file:
@@ -65,5 +65,5 @@ def _opened(path: Path) -> Iterator["ImageFile"]:
     except Pillow.UnidentifiedImageError as error:
         cause = "is not an image that can be read. Export it as 8- or 16-bit TIFF, PNG or BMP."
         raise FileError(path, cause) from error
-    except Exception as error:  # Pillow raises many kinds on a damaged file
-        raise FileError(path, "is a damaged image, or one cut short.") from error
+    except Exception as error:  # Pillow raises many types for a damaged file
+        raise FileError(path, "is a damaged or truncated image.") from error

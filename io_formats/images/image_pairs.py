@@ -42,7 +42,7 @@ class _Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class ImagePairs(Sequence[Pair]):
-    """Pairs of (first, second) images, read from disk as they are asked for."""
+    """Pairs of (first, second) images, read from disk when they are needed."""
 
     _frames: tuple[_Frame, ...]
     pairing: str
@@ -96,7 +96,7 @@ def find_pairs(
 ) -> ImagePairs:
     """The pairs in some files, folders or wildcards, taken as one recording.
 
-    The rig's image size reveals double frames, and its times tell a sequence from separate pairs.
+    The rig's image size identifies double frames. Its times distinguish a sequence from pairs.
     """
     if pairing not in PAIRINGS:
         raise SettingsError(f"'{pairing}' is not a pairing. Use one of {', '.join(PAIRINGS)}.")
@@ -117,7 +117,9 @@ def find_pairs(
     if pairing == "auto":
         pairing = _pairing_by_time(len(frames), rig, warnings)
     if pairing == "pairs" and len(frames) % 2:
-        raise FileError(files[-1], f"ends {len(frames)} frames, which do not divide into pairs.")
+        raise FileError(
+            files[-1], f"is the last of {len(frames)} frames, which do not divide into pairs."
+        )
     return ImagePairs(frames, pairing, storage or _STORAGE[pairing], tuple(warnings))
 
 
@@ -131,12 +133,12 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
         found = _expand(given)
         series = _main_series(found)
         files += series
-        if others := [path.name for path in _in_order([*{*found} - {*series}])]:
+        if others := [path.name for path in _naturally_sorted([*{*found} - {*series}])]:
             warnings.append(f"Skipped images that are not named like the rest: {some_of(others)}.")
     if not files:
         raise SettingsError("No images were given.")
     # A shell lists frame10 before frame2. Two files are a pair in the order given.
-    return (files if len(files) == 2 else _in_order(files)), warnings
+    return (files if len(files) == 2 else _naturally_sorted(files)), warnings
 
 
 def _expand(given: Path) -> list[Path]:
@@ -150,14 +152,14 @@ def _expand(given: Path) -> list[Path]:
     images = [p for p in found if p.suffix.lower() in IMAGE_ENDINGS and p.name[0] != "."]
     if not images:
         raise FileError(given, "has no TIFF, PNG or BMP images.")
-    return _in_order(images)
+    return _naturally_sorted(images)
 
 
 def _children(path: Path) -> list[Path]:
     return [child for child in path.iterdir() if child.is_file()] if path.is_dir() else [path]
 
 
-def _in_order(files: Sequence[Path]) -> list[Path]:
+def _naturally_sorted(files: Sequence[Path]) -> list[Path]:
     return natsorted(set(files), key=str, alg=ns.IGNORECASE)
 
 
@@ -204,18 +206,18 @@ def _pixels(size: Any) -> str:
 
 
 def _partner_files(files: list[Path], pages: dict[Path, int]) -> list[Path]:
-    """The files as A, B, A, B, ... if their names mark them so, and else none.
+    """The files in the order A, B, A, B, ... if their names mark them so. Otherwise empty.
 
-    The mark is an a against a b, or a closing 0 against 1 or 1 against 2, at one place in the path.
+    The marks are at one position in the path: a and b, or a last number of 0 and 1, or 1 and 2.
     """
     if len(files) == 2 or set(pages.values()) != {1}:
         return []
     parts = [re.findall(r"\d+|.", str(path).lower()) for path in files]
     for place in range(-1, -min(map(len, parts)) - 1, -1):
         marks = sorted({name[place] for name in parts})
-        closing = not any(part.isdigit() for part in parts[0][len(parts[0]) + place + 1 :])
+        is_last = not any(part.isdigit() for part in parts[0][len(parts[0]) + place + 1 :])
         numbers = [int(mark) for mark in marks if mark.isdecimal()]
-        if marks == ["a", "b"] or (closing and len(marks) == 2 and numbers in ([0, 1], [1, 2])):
+        if marks == ["a", "b"] or (is_last and len(marks) == 2 and numbers in ([0, 1], [1, 2])):
             return _by_mark(files, parts, place, marks)
     return []
 

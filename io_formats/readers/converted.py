@@ -22,7 +22,7 @@ _TILE = (64, 1024)
 
 
 class StoreWriter:
-    """Takes the values a block at a time, so that they need never all be in memory."""
+    """Writes a converted file one block at a time, so that the values need not fit in memory."""
 
     def __init__(self, path: Path) -> None:
         import h5py
@@ -35,7 +35,7 @@ class StoreWriter:
         if "values" in self._file:
             del self._file["values"]
         # Equal tiles, so that the last is not mostly padding.
-        tile = [-(-size // -(-size // most)) for size, most in zip(shape, _TILE, strict=False)]
+        tile = [-(-size // -(-size // limit)) for size, limit in zip(shape, _TILE, strict=False)]
         return self._file.create_dataset(
             "values", shape, dtype, chunks=(*tile, shape[2]), fill_time="never"
         )
@@ -54,17 +54,18 @@ class StoreWriter:
 
 
 def read_container(context: ReadContext, container: Container) -> Recording | None:
+    """The snapshots of a converted file, or None if Fewpoint did not write the file."""
     if container.attribute_text("format") != _MARK:
         return None
     if max(container.numbers("version"), default=0) > _VERSION:
-        raise context.fault("was written by a newer version of Fewpoint. Update the program.")
+        raise context.error("was written by a newer version of Fewpoint. Update the program.")
     try:
         snapshots = _snapshots(context, container)
         names = snapshots.source.names
         runs = tuple(zip(map(str, names), snapshots.run_lengths, strict=True))
         context.notes += map(str, snapshots.source.warnings)
     except (ValueError, TypeError, LookupError, OverflowError) as error:
-        raise context.fault("is corrupt: its description does not fit its values.") from error
+        raise context.error("is corrupt: its description does not fit its values.") from error
     return Recording(
         FORMAT,
         snapshots.plane,

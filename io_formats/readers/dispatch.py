@@ -6,7 +6,7 @@ from io_formats.readers import converted
 from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
 from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import Container
-from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, faults_of
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, as_file_errors
 from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
 from io_formats.readers.text.delimited import read_table
 from io_formats.readers.text.snapshots import table_recording
@@ -26,7 +26,7 @@ from io_formats.readers.vendors import (
     vc7,
 )
 
-# Each is asked in turn, and answers None for a file that is not its vendor's.
+# Each is tried in turn, and returns None for a file from another vendor.
 TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
     dantec.conventions,
     pivlab_text.conventions,
@@ -63,7 +63,7 @@ _PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 
 
 def read_file(context: ReadContext) -> Recording:
-    with faults_of(context.path), context.path.open("rb", buffering=0) as file:
+    with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
         head = file.read(_HEAD)
         if opener := _container_opener(head):
             container = opener(context)
@@ -87,7 +87,7 @@ def read_file(context: ReadContext) -> Recording:
 
 def describe_file(context: ReadContext) -> str:
     """The first lines of a text file, or the variables of a binary one."""
-    with faults_of(context.path), context.path.open("rb") as file:
+    with as_file_errors(context.path), context.path.open("rb") as file:
         head = file.read(_PREVIEW_BYTES)
         if opener := _container_opener(head):
             return opener(context).describe()
@@ -105,7 +105,7 @@ def _container_opener(head: bytes) -> Callable[[ReadContext], Container] | None:
     for signature, opener in CONTAINERS.items():
         if head.startswith(signature):
             return opener
-    # HDF5 may follow a block of the writer's own, and other programs word MATLAB's header freely.
+    # HDF5 may start after a user block, and other programs vary the text of MATLAB's header.
     if any(head.startswith(hdf5.SIGNATURE, offset) for offset in (512, 1024, 2048)):
         return hdf5.open_hdf5
     return mat5.open_mat5 if head[124:128] in (b"\0\x01IM", b"\x01\0MI") else None
@@ -124,9 +124,9 @@ def _read_text(context: ReadContext, data: bytes) -> Recording:
 
 
 def _conventions(context: ReadContext, table: Table) -> Conventions:
-    if not table.names or context.memo.get("no vendor's header") != table.header:
+    if not table.names or context.series_cache.get("no vendor's header") != table.header:
         for recognise in TEXT_VENDORS:
             if conventions := recognise(table):
                 return conventions
-        context.memo["no vendor's header"] = table.header
+        context.series_cache["no vendor's header"] = table.header
     return Conventions(table.format)

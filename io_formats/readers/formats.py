@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Format:
     title: str
     endings: tuple[str, ...]
-    """The usual ones. Files are recognised by their content."""
+    """The usual extensions. Files are recognised by their content."""
 
 
 FORMATS = (

@@ -19,7 +19,7 @@ from tests.io_formats.readers.synthetic import (
 
 
 def write_every_family(folder):
-    """Write the inputs, and return the arguments of `run_command info` for each. All are 7 x 5."""
+    """Write the inputs, and return the arguments of `fewpoint info` for each. All are 7 x 5."""
     inputs = {kind: write_series(folder / kind, kind) for kind in TEXT_FORMATS}
     names = ("cp932.txt", "B1.vc7", "a.npy", "a.npz", "v5.mat", "v73.mat", "pivlab.mat", "a.h5")
     inputs |= {name: folder / name for name in (*names, "a.nc", "converted.h5")}

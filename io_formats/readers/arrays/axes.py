@@ -21,10 +21,10 @@ _NUMPY_ORDERS = ("tp", "tyx", "tyxc", "tcyx")
 _VECTOR_NAMES = ("velocity", "velocities", "vel", "uv", "uvw", "vectors", "displacement")
 
 
-def numpy_orders(model: Variable) -> tuple[Order, ...]:
-    """Snapshots come first, even if there is just one."""
-    whole = (order for order in _NUMPY_ORDERS if len(order) == len(model.shape))
-    kept = ("".join(order[axis] for axis in model.axes) for order in whole)
+def numpy_orders(reference: Variable) -> tuple[Order, ...]:
+    """The usual axis orders of a NumPy array. Snapshots come first, even if there is only one."""
+    whole = (order for order in _NUMPY_ORDERS if len(order) == len(reference.shape))
+    kept = ("".join(order[axis] for axis in reference.axes) for order in whole)
     return tuple(tuple(order if "yx" in order else re.sub("[xy]", "p", order)) for order in kept)
 
 
@@ -35,37 +35,40 @@ def choose_order(
     pairs: list[Coordinates],
     customary: tuple[Order, ...],
 ) -> tuple[Order, Coordinates | None]:
-    """The axes and the coordinates that fit them. A customary order needs no comment."""
-    model = field[0]
+    """The axis order and the coordinates that fit it. A `customary` order gives no warning."""
+    reference = field[0]
     if ("t",) in customary and not context.options.axes:
-        raise context.fault(f"has {model.describe()}: snapshots of just one point.")
+        raise context.error(f"has {reference.describe()}: snapshots of just one point.")
     possible = _possible(context, variables, field)
-    coordinates = next((c for c in pairs if any(fits(o, model, c) for o in possible)), None)
-    orders = [order for order in possible if coordinates is None or fits(order, model, coordinates)]
+    coordinates = next((c for c in pairs if any(fits(o, reference, c) for o in possible)), None)
+    orders = [
+        order for order in possible if coordinates is None or fits(order, reference, coordinates)
+    ]
     if not orders and not context.options.axes:
-        raise context.volume(model.describe())
-    likely = _likeliest(context, orders, variables, model, coordinates)
+        raise context.volume_error(reference.describe())
+    likely = _likeliest(context, orders, variables, reference, coordinates)
     usual = next((order for order in customary if order in likely), None)
     upright = [order for order in likely if _y_first(order) or _swapped(order) not in likely]
     assumed = usual or (upright[0] if len(upright) == 1 else None)
     offered = sorted(orders, key=lambda order: (order not in likely, not _y_first(order)))
-    labels = {order: _describe(order, model) for order in offered}
-    order = context.decide("axes", f"What are the axes of {model.describe()}?", labels, assumed)
-    if len(order) == len(model.shape):
-        order = tuple(order[axis] for axis in model.axes)
+    labels = {order: _describe(order, reference) for order in offered}
+    order = context.decide("axes", f"What are the axes of {reference.describe()}?", labels, assumed)
+    if len(order) == len(reference.shape):
+        order = tuple(order[axis] for axis in reference.axes)
     if not _is_possible(order, field) or not {"x", "y", "p"} & set(order):
-        raise context.fault(
-            f"has {model.describe()}, which the axes {','.join(order)} do not fit. Give one letter "
-            "for each axis that is longer than 1; a component axis has length 2 or 3."
+        raise context.error(
+            f"has {reference.describe()}, which the axes {','.join(order)} do not fit. "
+            "Give one letter for each axis that is longer than 1; a component axis has length "
+            "2 or 3."
         )
-    coordinates = next((pair for pair in pairs if fits(order, model, pair)), None)
+    coordinates = next((pair for pair in pairs if fits(order, reference, pair)), None)
     if not context.options.axes and not usual and len(likely) > 1:
         context.note(
-            f"The axes of {model.name} were taken as {labels[order]}. "
+            f"The axes of {reference.name} were taken as {labels[order]}. "
             f"The {option_named('axes')} changes that."
         )
     if coordinates is None and context.options.coordinates:
-        raise context.fault(f"has coordinates whose sizes do not fit {model.describe()}.")
+        raise context.error(f"has coordinates whose sizes do not fit {reference.describe()}.")
     return order, coordinates
 
 
@@ -80,11 +83,11 @@ def _possible(
     context: ReadContext, variables: Mapping[str, Variable], field: list[Variable]
 ) -> list[Order]:
     """The orders that agree with the array's shape and the names of its dimensions."""
-    model = field[0]
-    roles = [dimension_role(name, variables) for name in model.axis_names]
+    reference = field[0]
+    roles = [dimension_role(name, variables) for name in reference.axis_names]
     directions = sorted({role for role in roles if isinstance(role, int)})
     if len(directions) == 3 and not context.options.axes:
-        raise context.volume(model.describe())
+        raise context.volume_error(reference.describe())
     letters: dict[int | str | None, str] = {TIME: "t"}
     if len(directions) == 2:
         letters |= dict(zip(directions, "xy", strict=True))
@@ -97,8 +100,8 @@ def _possible(
     ]
 
 
-def fits(order: Order, model: Variable, pair: Coordinates) -> bool:
-    size = dict(zip(order, model.sizes, strict=True))
+def fits(order: Order, reference: Variable, pair: Coordinates) -> bool:
+    size = dict(zip(order, reference.sizes, strict=True))
     if pair.time_axis is not None and order[pair.time_axis] != "t":
         return False
     if pair.x.ndim == pair.y.ndim == 1:
@@ -120,22 +123,22 @@ def _likeliest(
     context: ReadContext,
     orders: list[Order],
     variables: Mapping[str, Variable],
-    model: Variable,
+    reference: Variable,
     pair: Coordinates | None,
 ) -> list[Order]:
-    """Narrow the orders by each piece of evidence that leaves any."""
+    """Filter the orders by each test in turn, skipping a test that no order passes."""
     times = {item.size for item in variables.values() if is_time(item.label.name) and item.size > 1}
-    is_vector = model.label.key in _VECTOR_NAMES
+    is_vector = reference.label.key in _VECTOR_NAMES
     evidence: list[Callable[[Order], bool]] = [
         lambda order: context.as_mask and "t" not in order and "c" not in order,
-        lambda order: "t" in order and model.sizes[order.index("t")] in times,
+        lambda order: "t" in order and reference.sizes[order.index("t")] in times,
         lambda order: pair is not None and "p" not in order,
         lambda order: is_vector and "c" in order,
         lambda order: pair is not None and "c" not in order,
-        # Matrices of coordinates place each point whichever axis is called x.
+        # With coordinate matrices, the positions do not depend on which axis is called x.
         lambda order: pair is not None and pair.x.ndim == 2 and _y_first(order),
         lambda order: (
-            pair is not None and pair.x.ndim == 2 and _spatial(order, model) == pair.x.shape
+            pair is not None and pair.x.ndim == 2 and _spatial(order, reference) == pair.x.shape
         ),
         lambda order: "x" not in order or abs(order.index("x") - order.index("y")) == 1,
     ]
@@ -144,8 +147,10 @@ def _likeliest(
     return orders
 
 
-def _spatial(order: Order, model: Variable) -> tuple[int, ...]:
-    return tuple(size for letter, size in zip(order, model.sizes, strict=True) if letter in "xyp")
+def _spatial(order: Order, reference: Variable) -> tuple[int, ...]:
+    return tuple(
+        size for letter, size in zip(order, reference.sizes, strict=True) if letter in "xyp"
+    )
 
 
 def _y_first(order: Order) -> bool:
@@ -156,9 +161,9 @@ def _swapped(order: Order) -> Order:
     return tuple({"x": "y", "y": "x"}.get(letter, letter) for letter in order)
 
 
-def _describe(order: Order, model: Variable) -> str:
+def _describe(order: Order, reference: Variable) -> str:
     counted = {"t": "snapshots", "y": "rows of y", "x": "columns of x"}
-    pairs = zip(order, model.sizes, strict=True)
+    pairs = zip(order, reference.sizes, strict=True)
     return " by ".join(
         f"{size:,} {counted.get(letter, AXIS_LETTERS[letter])}" for letter, size in pairs
     )

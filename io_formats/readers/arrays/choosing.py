@@ -32,16 +32,16 @@ class Coordinates:
     y: Floats
     units: tuple[str | None, ...]
     time_axis: int | None = None
-    """The field's axis along which they were repeated, if they were."""
+    """The field's axis along which the coordinates are repeated, if there is one."""
 
 
 def find(context: ReadContext, variables: Mapping[str, Variable], name: str) -> Variable:
-    """A variable by its path, or by its last name if no other has that."""
+    """A variable by its path, or by the last part of its path if that is unique."""
     if found := _matching(variables, name):
         return found
     largest = sorted(variables.values(), key=lambda item: -item.size)[:20]
     listed = ", ".join(item.describe() for item in largest) or "none"
-    raise context.fault(f"has no variable '{name}'. Its variables are: {listed}.")
+    raise context.error(f"has no variable '{name}'. Its variables are: {listed}.")
 
 
 def _matching(variables: Mapping[str, Variable], name: str) -> Variable | None:
@@ -87,7 +87,7 @@ def is_flag(variable: Variable) -> bool:
 
 
 def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> list[Variable]:
-    """One variable, or one for each component."""
+    """The variables that hold the field: one, or one for each component."""
     ranked = _offers(context, variables)
     if not ranked and not context.options.variables:
         raise NotSnapshots(context.path, "no array that could be a field")
@@ -98,12 +98,12 @@ def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> lis
     sure = len(ranked) == 1 or (len(ranked) > 1 and ranked[0][0] < ranked[1][0])
     prompt = "Which variables hold the field?"
     names = context.decide("variables", prompt, labels, next(iter(labels)) if sure else None)
-    if context.in_company and len(own := [n for n in names if _matching(variables, n)]) == 1:
+    if context.with_other_files and len(own := [n for n in names if _matching(variables, n)]) == 1:
         names = (own[0],)
     field = [find(context, variables, name) for name in names]
     if len({(item.sizes, item.axis_names) for item in field}) > 1:
         listed = " and ".join(item.describe() for item in field)
-        raise context.fault(f"has components whose axes differ: {listed}.")
+        raise context.error(f"has components whose axes differ: {listed}.")
     if not context.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
         context.note(
             f"The field was taken from {labels[names]}. "
@@ -118,7 +118,7 @@ _Score = tuple[int, tuple[int, bool], int]
 def _offers(
     context: ReadContext, variables: Mapping[str, Variable]
 ) -> list[tuple[_Score, list[Variable]]]:
-    """The likeliest come first: series before single fields, and vectors before scalars."""
+    """Possible fields, most likely first: series before single fields, vectors before scalars."""
     candidates = _candidates(context, variables)
     groups: dict[tuple[str, tuple[int, ...]], list[Variable]] = {}
     for item in candidates:
@@ -141,16 +141,17 @@ def _offers(
 def _candidates(context: ReadContext, variables: Mapping[str, Variable]) -> list[Variable]:
     arrays = [item for item in variables.values() if item.size > 1]
     bounds = {item.attribute_text("bounds") for item in arrays}
-    placing = Counter(item.sizes for item in arrays if direction(item) is not None)
+    coordinate_sizes = Counter(item.sizes for item in arrays if direction(item) is not None)
 
     def may_be_field(item: Variable) -> bool:
-        # X, z and T name fields too. They are coordinates only as lists, or beside their like.
+        # X, z and T can be fields too. They are coordinates only if 1-D, or if another
+        # coordinate has the same shape.
         if len(item.sizes) > 1 or _is_bare(item):
-            return direction(item) is None or placing[item.sizes] == 1
+            return direction(item) is None or coordinate_sizes[item.sizes] == 1
         is_axis = direction(item) is not None or (
             is_time(item.label.name) and item.label.name != "T"
         )
-        return not is_axis and (placing[item.sizes] > 1 or context.as_mask)
+        return not is_axis and (coordinate_sizes[item.sizes] > 1 or context.as_mask)
 
     fields = [item for item in arrays if item.name not in bounds and may_be_field(item)]
     fields = [item for item in fields if not _is_point_list(item)]
@@ -171,7 +172,7 @@ def _split(points: Variable) -> list[Variable]:
 
 
 def _is_bare(item: Variable) -> bool:
-    """A .npy file's one array, which is a field even if it has just one snapshot."""
+    """Whether this is the array of a .npy file, which is a field even with one snapshot."""
     return item.name == BARE_NAME and len(item.shape) > 1
 
 
@@ -179,44 +180,58 @@ def find_coordinates(
     context: ReadContext, variables: Mapping[str, Variable], field: list[Variable]
 ) -> list[Coordinates]:
     """Each pair of variables that may be x and y, the nearest to the field first."""
-    model = field[0]
+    reference = field[0]
     if context.options.coordinates:
         pair = [find(context, variables, name) for name in context.options.coordinates]
         is_list = pair[0] is pair[1] and len(pair[0].sizes) == 2
-        return [_read(context, _split(pair[0]) if is_list else pair, model)]
+        return [_read(context, _split(pair[0]) if is_list else pair, reference)]
     others = [item for item in variables.values() if item not in field and item.size > 1]
-    others = [item for item in others if _may_belong(item, model)]
+    others = [item for item in others if _may_belong(item, reference)]
     others.sort(
-        key=lambda item: (item.group != model.group, item.label.in_pixels, len(item.label.name))
+        key=lambda item: (item.group != reference.group, item.label.in_pixels, len(item.label.name))
     )
     by_axis = [[item for item in others if direction(item) == axis][:3] for axis in range(3)]
     present = [options for options in by_axis if options]
-    found = [_read(context, list(items), model) for items in product(*present) if len(items) > 1]
-    found += [_read(context, _split(item), model) for item in others if _is_point_list(item)]
-    if len(present) == 1 and by_axis[0] and len(by_axis[0][0].sizes) == 1 and len(model.sizes) == 2:
+    found = [
+        _read(context, list(items), reference) for items in product(*present) if len(items) > 1
+    ]
+    found += [_read(context, _split(item), reference) for item in others if _is_point_list(item)]
+    if (
+        len(present) == 1
+        and by_axis[0]
+        and len(by_axis[0][0].sizes) == 1
+        and len(reference.sizes) == 2
+    ):
         line = by_axis[0][0]
         found.append(Coordinates(positions(line), np.zeros(line.size), (line.label.unit,)))
     return found
 
 
-def _may_belong(item: Variable, model: Variable) -> bool:
-    if all(item.dimensions) and item.dimensions and all(model.dimensions) and model.dimensions:
-        return bool(set(item.dimensions) & set(model.dimensions))
-    return item.size <= model.size or TIME in item.dimensions
+def _may_belong(item: Variable, reference: Variable) -> bool:
+    if (
+        all(item.dimensions)
+        and item.dimensions
+        and all(reference.dimensions)
+        and reference.dimensions
+    ):
+        return bool(set(item.dimensions) & set(reference.dimensions))
+    return item.size <= reference.size or TIME in item.dimensions
 
 
-def _read(context: ReadContext, items: list[Variable], model: Variable) -> Coordinates:
+def _read(context: ReadContext, items: list[Variable], reference: Variable) -> Coordinates:
     items = [item.at(0, 0) if item.dimensions[:1] == (TIME,) else item for item in items]
     time_axis = None
-    if len(model.sizes) > 1 and all(item.sizes == model.sizes for item in items):
-        constant = [k for k in range(len(model.sizes)) if all(_repeats(item, k) for item in items)]
+    if len(reference.sizes) > 1 and all(item.sizes == reference.sizes for item in items):
+        constant = [
+            k for k in range(len(reference.sizes)) if all(_repeats(item, k) for item in items)
+        ]
         if constant:
             time_axis = constant[0]
             items = [item.at(item.axes[time_axis], 0) for item in items]
     for item in items:
         context.require_points(item.size)
     arrays = [positions(item) for item in items]
-    first, second = _plane_of(context, arrays, model) if len(arrays) == 3 else (0, 1)
+    first, second = _plane_of(context, arrays, reference) if len(arrays) == 3 else (0, 1)
     if len(items) == 2 and 2 in (axes := [direction(item) or 0 for item in items]):
         note_axes(context, *axes)
     units = (items[first].label.unit, items[second].label.unit)
@@ -228,10 +243,10 @@ def _repeats(item: Variable, position: int) -> bool:
     return np.array_equal(item.at(axis, 0).whole(), item.at(axis, item.shape[axis] - 1).whole())
 
 
-def _plane_of(context: ReadContext, arrays: list[Floats], model: Variable) -> tuple[int, int]:
+def _plane_of(context: ReadContext, arrays: list[Floats], reference: Variable) -> tuple[int, int]:
     lengths = Counter(array.size for array in arrays)
-    if all(array.ndim == 1 for array in arrays) and lengths <= Counter(model.sizes):
-        raise context.volume(" x ".join(str(array.size) for array in arrays) + " points")
+    if all(array.ndim == 1 for array in arrays) and lengths <= Counter(reference.sizes):
+        raise context.volume_error(" x ".join(str(array.size) for array in arrays) + " points")
     if len({array.shape for array in arrays}) > 1:
         return 0, 1
     return plane_axes(context, *(array.ravel() for array in arrays))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from io_formats.readers.arrays.variables import Container, Variable, transposed
-from io_formats.readers.core.context import ReadContext, faults_of
+from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.storage import InputFile
 
 if TYPE_CHECKING:
@@ -21,10 +21,10 @@ SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB = "MATLAB v7.3"
 _ERRORS = (KeyError, RuntimeError, ValueError, TypeError, OverflowError, IndexError)
 _SIEVE_BYTES = 4096
-_DEEPEST = 12
-_LONGEST_TEXT = 256
+_MAX_DEPTH = 12
+_MAX_TEXT_LENGTH = 256
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
-_BOOKKEEPING = ("DIMENSION_LIST", "REFERENCE_LIST", "MATLAB_fields")
+_INTERNAL_ATTRIBUTES = ("DIMENSION_LIST", "REFERENCE_LIST", "MATLAB_fields")
 
 
 @contextlib.contextmanager
@@ -32,11 +32,11 @@ def _opened(source: InputFile) -> Iterator["h5py.File"]:
     import h5py
 
     # A block of points is a short piece of every snapshot. HDF5's chunk cache and sieve buffer
-    # would read many times as much round each piece.
+    # would read many times more data around each piece.
     access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
     access.set_cache(0, 0, 0, 0.0)
     access.set_sieve_buf_size(_SIEVE_BYTES)
-    with faults_of(source.path, *_ERRORS):
+    with as_file_errors(source.path, *_ERRORS):
         name = os.fsencode(source.unchanged())
         with h5py.File(h5py.h5f.open(name, h5py.h5f.ACC_RDONLY, access)) as file:
             yield file
@@ -67,7 +67,7 @@ def _attributes(item: Any) -> dict[str, Any]:
     for name in item.attrs:
         # An attribute of a type that h5py cannot convert is no reason to refuse the file.
         with contextlib.suppress(OSError, TypeError):
-            if name not in _BOOKKEEPING:
+            if name not in _INTERNAL_ATTRIBUTES:
                 attributes[name] = item.attrs[name]
     return attributes
 
@@ -101,7 +101,7 @@ class _Walk:
                     self._add(item, f"{name}/{member}".lstrip("/"), item.name, depth + 1)
 
     def _is_field_of_array(self, item: Any) -> bool:
-        """An array of structures keeps each field as references with no class of their own."""
+        """Whether this is a field of a MATLAB structure array: references with no class."""
         is_references = getattr(item, "dtype", None) == np.dtype(object)
         return self.from_matlab and is_references and "MATLAB_class" not in item.attrs
 
@@ -109,7 +109,7 @@ class _Walk:
         import h5py
 
         self.context.tick()
-        if depth > _DEEPEST:
+        if depth > _MAX_DEPTH:
             return
         if isinstance(item, h5py.Group):
             self.add_group(item, name, depth)
@@ -137,7 +137,7 @@ class _Walk:
             item.dtype,
             partial(_read, self.source, address),
             _dimensions(item),
-            packed_in=item.chunks if filtered else None,
+            chunk_shape=item.chunks if filtered else None,
             on_disk=True,
             attributes=_attributes(item),
         )
@@ -147,7 +147,7 @@ class _Walk:
         if "MATLAB_empty" in variable.attributes or "MATLAB_object_decode" in variable.attributes:
             return
         if kind == "char":
-            if item.size <= _LONGEST_TEXT:
+            if item.size <= _MAX_TEXT_LENGTH:
                 codes = np.ravel(item[()]).astype("<u2")
                 self.container.texts[name] = codes.tobytes().decode("utf-16-le", "replace")
             return
@@ -158,7 +158,7 @@ class _Walk:
                 dtype=np.dtype(bool) if kind == "logical" else variable.dtype,
                 read=transposed(variable.read),
                 column_major=True,
-                packed_in=variable.packed_in and variable.packed_in[::-1],
+                chunk_shape=variable.chunk_shape and variable.chunk_shape[::-1],
             )
         self.container.variables[name] = variable
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from io_formats.common.errors import FileError
 from io_formats.readers.arrays.variables import Container, Variable, transposed
-from io_formats.readers.core.context import ReadContext, faults_of
+from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
 FORMAT = "MATLAB v5"
@@ -27,8 +27,8 @@ _STORED_TYPES |= {12: "i8", 13: "u8", 16: "u1", 17: "u2", 18: "u4"}
 _CELL, _STRUCTURE, _TEXT = 1, 2, 4
 _CLASSES = dict(enumerate(["f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"], 6))
 _LOGICAL, _COMPLEX = 0x200, 0x800
-_DEEPEST = 8
-_LONGEST_TEXT = 256
+_MAX_DEPTH = 8
+_MAX_TEXT_LENGTH = 256
 # The start of a compressed variable gives its name and shape without unpacking the rest.
 _PEEK = 1024
 _PIECE = 1 << 22
@@ -65,7 +65,7 @@ def open_mat5(context: ReadContext) -> Container:
 
 def _inflated(context: ReadContext, file: InputFile, element: _Element) -> Iterator[bytes]:
     stream, end = zlib.decompressobj(), element.start + element.size
-    with faults_of(context.path):
+    with as_file_errors(context.path):
         for start in range(element.start, end, _PIECE):
             packed = read_bytes(file, start, min(_PIECE, end - start))
             while piece := stream.decompress(packed, _PIECE):
@@ -76,7 +76,7 @@ def _inflated(context: ReadContext, file: InputFile, element: _Element) -> Itera
 
 @dataclass(frozen=True)
 class _Stream:
-    """A run of elements, whose arrays are added to `container`."""
+    """A sequence of elements, whose arrays are added to `container`."""
 
     context: ReadContext
     container: Container
@@ -85,7 +85,7 @@ class _Stream:
     peek: bytes = b""
 
     def corrupt(self) -> FileError:
-        return self.context.fault("is truncated or corrupt: its variables do not fit their sizes.")
+        return self.context.error("is truncated or corrupt: its variables do not fit their sizes.")
 
     def _bytes(self, start: int, size: int) -> bytes:
         if start + size <= len(self.peek):
@@ -119,7 +119,7 @@ class _Stream:
             start = element.next
 
     def add_matrix(self, matrix: _Element, name: str | None = None, depth: int = 0) -> None:
-        if not matrix.size or depth > _DEEPEST:
+        if not matrix.size or depth > _MAX_DEPTH:
             return
         end = matrix.start + matrix.size
         flags = self.element(matrix.start, end)
@@ -162,7 +162,7 @@ class _Stream:
             self.add_matrix(item, f"{owner}/{fields[field]}", depth + 1)
 
     def _add_text(self, name: str, data: _Element) -> None:
-        if data.size <= _LONGEST_TEXT:
+        if data.size <= _MAX_TEXT_LENGTH:
             wide = _STORED_TYPES.get(data.kind) == "u2"
             encoding = f"utf-16-{'le' if self.order == '<' else 'be'}" if wide else "utf-8"
             self.container.texts[name] = self._bytes(data.start, data.size).decode(

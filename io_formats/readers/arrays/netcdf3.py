@@ -45,7 +45,7 @@ class _Header:
 
     def _require(self, condition: bool) -> None:
         if not condition:
-            raise self._context.fault("is truncated or corrupt in its netCDF header.")
+            raise self._context.error("is truncated or corrupt in its netCDF header.")
 
     def _take(self, size: int) -> bytes:
         self._require(self._file.tell() + size <= self._size and size < 1 << 24)
@@ -107,8 +107,8 @@ def open_netcdf3(context: ReadContext) -> Container:
         shape = (records, *entry.shape[1:]) if entry.in_records else entry.shape
         end = entry.start + entry.bytes + (records - 1) * record_size * entry.in_records
         if math.prod(shape) and end > source.size:
-            raise context.fault(
-                f"is truncated: its header calls for {end:,} bytes, and it has {source.size:,}."
+            raise context.error(
+                f"is truncated: its header requires {end:,} bytes, and it has {source.size:,}."
             )
         if entry.dtype.kind != "S":
             stride = record_size if entry.in_records else None

@@ -1,4 +1,4 @@
-"""Stored numbers to real ones, by the CF conventions: fill values, valid ranges and packing."""
+"""Decoding stored numbers by the CF conventions: fill values, valid ranges and packing."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from engine.base.arrays import Floats
 from io_formats.readers.arrays.variables import Variable
 
-# What netCDF leaves where nothing was written, if a variable names no fill value of its own.
+# netCDF's default fill values, for a variable that does not state its own.
 _NETCDF_FILLS = {"i2": -32767, "i4": -2147483647, "f4": 9.969209968386869e36}
 _NETCDF_FILLS["f8"] = _NETCDF_FILLS["f4"]
 
@@ -34,8 +34,8 @@ def unpacked(variable: Variable, netcdf: bool = False) -> Variable:
             if (scale, offset) != (1, 0):
                 values = values * dtype.type(scale) + dtype.type(offset)
             if limits:
-                judged = values if limits_are_real else stored
-                marks += [judged < limits[0], judged > limits[1]]
+                compared = values if limits_are_real else stored
+                marks += [compared < limits[0], compared > limits[1]]
         if marks and (missing := np.logical_or.reduce(marks)).any():
             return np.where(missing, np.nan, values)
         return values
@@ -56,7 +56,7 @@ def _packing(variable: Variable) -> tuple[float, float]:
 
 
 def _as_stored(fill: float, stored: NDArray[Any]) -> Any:
-    """A float32 variable's fill value is often given as float64, and then equals none of it."""
+    """A float32 variable's fill value is often float64, and matches only after rounding."""
     return stored.dtype.type(fill) if stored.dtype.kind == "f" else fill
 
 
@@ -68,7 +68,7 @@ def _real_type(variable: Variable) -> np.dtype[Any]:
 
 
 def _valid_range(variable: Variable) -> tuple[tuple[float, float] | None, bool]:
-    """The limits, and whether they apply after unpacking, as older NOAA files have it."""
+    """The limits, and whether they apply after unpacking, as in older NOAA files."""
     names = [name for name in ("valid_range", "valid_min", "valid_max") if variable.numbers(name)]
     if not names or variable.attribute_text("_Unsigned") == "true":
         return None, False

@@ -11,7 +11,7 @@ from io_formats.readers.arrays.variables import Variable
 from io_formats.readers.core.context import Access
 from io_formats.readers.core.validity import Rule, blank_invalid
 
-# As many points as a pass over the data takes at a time.
+# The typical number of points in one block of a pass over the data.
 _TYPICAL_BLOCK = 2048
 
 
@@ -34,7 +34,7 @@ class Stack:
         return tuple(letter for letter in self.order if letter in "xyp")
 
     @property
-    def picture(self) -> tuple[int, ...]:
+    def spatial_shape(self) -> tuple[int, ...]:
         """The shape of one component of one snapshot."""
         return tuple(map(self.length, self.space))
 
@@ -55,7 +55,7 @@ class StackValues:
     def __init__(
         self, stacks: Sequence[Stack], sources: Indices, flags: tuple[Stack, Rule] | None = None
     ) -> None:
-        """`sources` gives each point's place in the stacks' picture, or -1 if it has none."""
+        """`sources` gives each point's flat index in a stored snapshot, or -1 if it has none."""
         self._stacks, self._sources, self._flags = stacks, sources, flags
         self.shape = (stacks[0].length("t"), len(sources), sum(s.length("c") for s in stacks))
         self.dtype = np.result_type(*(stack.variable.dtype for stack in stacks))
@@ -82,9 +82,9 @@ class StackValues:
         return values
 
     def _box(self, sources: Indices) -> tuple[list[slice], Indices | slice]:
-        """The least block of the picture that holds these points, and where they are in it."""
+        """The smallest block of a snapshot that holds these points, and their indices in it."""
         places = np.unravel_index(
-            np.where(sources < 0, sources.max(), sources), self._stacks[0].picture
+            np.where(sources < 0, sources.max(), sources), self._stacks[0].spatial_shape
         )
         box = [slice(int(place.min()), int(place.max()) + 1) for place in places]
         offsets = [place - part.start for place, part in zip(places, box, strict=True)]
@@ -97,28 +97,28 @@ class StackValues:
         variable, time = stack.variable, stack.axis("t")
         if time is None:
             return Access()
-        if variable.packed_in:
-            return self._packed_access(variable.packed_in, time)
+        if variable.chunk_shape:
+            return self._chunked_access(variable.chunk_shape, time)
         stored = [letter for letter in stack.order if letter != "c"][
             :: -1 if variable.column_major else 1
         ]
         if stored[0] != "t":
             return Access("points")
         middle = self._sources[len(self._sources) // 2 :][:_TYPICAL_BLOCK]
-        places = np.unravel_index(middle.clip(min=0), stack.picture)[
+        places = np.unravel_index(middle.clip(min=0), stack.spatial_shape)[
             -1 if variable.column_major else 0
         ]
-        line = math.prod(stack.picture) // stack.length(stored[1])
+        line = math.prod(stack.spatial_shape) // stack.length(stored[1])
         compact = (np.ptp(places) - 1) * line <= 2 * _TYPICAL_BLOCK
         others = [*self._stacks, *(self._flags or ())[:1]]
-        plain = all(other.variable.on_disk and not other.variable.packed_in for other in others)
+        plain = all(other.variable.on_disk and not other.variable.chunk_shape for other in others)
         return Access(direct=bool(compact and plain))
 
-    def _packed_access(self, piece: tuple[int, ...], time: int) -> Access:
-        """Step along whichever direction the compressed pieces cover the smaller share of."""
+    def _chunked_access(self, chunk: tuple[int, ...], time: int) -> Access:
+        """Step along the direction in which one compressed chunk covers the smaller fraction."""
         stack = self._stacks[0]
         rows = stack.axis("y" if "y" in stack.order else "p") or 0
-        share = piece[rows] / stack.variable.shape[rows]
-        if piece[time] / self.shape[0] <= share:
-            return Access(grain=piece[time])
-        return Access("points", grain=math.ceil(share * self.shape[1]))
+        fraction = chunk[rows] / stack.variable.shape[rows]
+        if chunk[time] / self.shape[0] <= fraction:
+            return Access(chunk_length=chunk[time])
+        return Access("points", chunk_length=math.ceil(fraction * self.shape[1]))

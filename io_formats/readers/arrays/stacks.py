@@ -31,7 +31,7 @@ from io_formats.readers.arrays.variables import (
 )
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
 from io_formats.readers.core.names import component_names, is_time, lone_component
-from io_formats.readers.core.point_order import PointOrder, place
+from io_formats.readers.core.point_order import PointOrder, find_point_order
 from io_formats.readers.core.timing import frame_rate
 from io_formats.readers.core.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
 
@@ -41,7 +41,7 @@ _UNNAMED = (BARE_NAME, "values", "data", "arr_0")
 
 @dataclass(frozen=True)
 class Hints:
-    """What a vendor's reader knows about a file, in place of the user."""
+    """What a vendor's reader knows about a file, so that the user need not be asked."""
 
     variables: tuple[str, ...] = ()
     order: Order = ()
@@ -61,23 +61,23 @@ def stack_recording(
     else:
         chosen = choose_field(context, variables)
     if not chosen[0].sizes or not chosen[0].size:
-        raise context.fault(f"has {chosen[0].describe()}, which is not a field.")
+        raise context.error(f"has {chosen[0].describe()}, which is not a field.")
     pairs = find_coordinates(context, variables, chosen)
     customary = (hints.order, *_customary_orders(container, chosen[0]))
     order, coordinates = choose_order(context, variables, chosen, pairs, customary)
     stacks = [
         Stack(unpacked(item, container.format.startswith("netCDF")), order) for item in chosen
     ]
-    context.require_points(math.prod(stacks[0].picture))
+    context.require_points(math.prod(stacks[0].spatial_shape))
     coordinates = coordinates or _dimension_coordinates(variables, stacks[0])
-    point_order = _placement(context, stacks[0], coordinates)
-    _note_doubts(context, container, stacks[0], coordinates, pairs)
+    point_order = _point_order(context, stacks[0], coordinates)
+    _note_assumptions(context, container, stacks[0], coordinates, pairs)
     values = StackValues(stacks, point_order.sources)
     if flags := _flags(context, variables, stacks, hints):
         values = StackValues(stacks, point_order.sources, flags)
     units = [item.label.unit for item in chosen]
     if not all(same_unit(first, second) for first in units for second in units):
-        raise context.fault(f"has components in different units: {', '.join(map(str, units))}.")
+        raise context.error(f"has components in different units: {', '.join(map(str, units))}.")
     return Recording(
         container.format,
         replace(point_order.plane, unit=common_unit(coordinates.units) if coordinates else None),
@@ -86,7 +86,7 @@ def stack_recording(
         common_unit(units),
         _rig(variables, values.shape[0]),
         values.access(),
-        stored_order=point_order.slots.reshape(stacks[0].picture),
+        stored_order=point_order.slots.reshape(stacks[0].spatial_shape),
         has_coordinates=coordinates is not None,
     )
 
@@ -102,13 +102,13 @@ def _with_unit(variable: Variable, container: Container) -> Variable:
     return variable
 
 
-def _customary_orders(container: Container, model: Variable) -> tuple[Order, ...]:
+def _customary_orders(container: Container, reference: Variable) -> tuple[Order, ...]:
     if container.format == numpy_files.FORMAT:
-        return numpy_orders(model)
+        return numpy_orders(reference)
     if any(name.endswith("/ysign") for name in container.texts):
         return (("x", "y"), ("t", "x", "y"))  # PIVMat
     # The airfoil data of the laboratory that published the method.
-    return (("y", "x", "t"),) if model.name.endswith("field_allt") else ()
+    return (("y", "x", "t"),) if reference.name.endswith("field_allt") else ()
 
 
 def _components(context: ReadContext, chosen: list[Variable], count: int) -> tuple[str, ...]:
@@ -123,7 +123,7 @@ def _components(context: ReadContext, chosen: list[Variable], count: int) -> tup
 
 
 def _dimension_coordinates(variables: Mapping[str, Variable], stack: Stack) -> Coordinates | None:
-    """The variables that share the names of the two spatial dimensions, whatever those are."""
+    """Coordinates from the variables that are named after the two spatial dimensions."""
     axes = [stack.axis(letter) for letter in "xy"]
     names = [
         stack.variable.dimensions[k] for k in axes if k is not None and stack.variable.dimensions
@@ -136,34 +136,34 @@ def _dimension_coordinates(variables: Mapping[str, Variable], stack: Stack) -> C
     )
 
 
-def _placement(context: ReadContext, stack: Stack, coordinates: Coordinates | None) -> PointOrder:
-    count = math.prod(stack.picture)
+def _point_order(context: ReadContext, stack: Stack, coordinates: Coordinates | None) -> PointOrder:
+    count = math.prod(stack.spatial_shape)
     if coordinates is not None:
         x, y = coordinates.x, coordinates.y
     elif "p" not in stack.order:
         x, y = (np.arange(stack.length(letter), dtype=np.float64) for letter in "xy")
     elif grid := context.options.grid:
         if math.prod(grid) != count:
-            raise context.fault(
-                f"has {count:,} points, which a {grid[0]} x {grid[1]} grid does not."
+            raise context.error(
+                f"has {count:,} points, which do not fit a {grid[0]} x {grid[1]} grid."
             )
         x, y = (np.arange(size, dtype=np.float64) for size in grid)
     else:
         points = np.column_stack([np.arange(count, dtype=np.float64), np.zeros(count)])
         return PointOrder(Plane(points), np.arange(count))
     if not ((np.abs(x) < 1e100).all() and (np.abs(y) < 1e100).all()):
-        raise context.fault("has coordinates that are missing or not finite.")
+        raise context.error("has coordinates that are missing or not finite.")
     if x.ndim == 2:
         if "p" in stack.order:
             x, y = (matrix.T if _runs_down_columns(context, stack) else matrix for matrix in (x, y))
-        elif x.shape != stack.picture:
+        elif x.shape != stack.spatial_shape:
             x, y = x.T, y.T
     elif not (len(x) == len(y) == count and "p" in stack.order):
         x_fastest = stack.space[-1] == "x" or (
             "p" in stack.order and _fastest(context, coordinates) == "x"
         )
         return _on_axes(context, x, y, x_fastest)
-    point_order = place(x.ravel(), y.ravel(), sort=False)
+    point_order = find_point_order(x.ravel(), y.ravel(), sort=False)
     if point_order.repeated:
         return PointOrder(Plane(np.column_stack([x.ravel(), y.ravel()])), np.arange(count))
     return point_order
@@ -189,12 +189,12 @@ def _runs_down_columns(context: ReadContext, stack: Stack) -> bool:
 def _on_axes(context: ReadContext, x: Floats, y: Floats, x_fastest: bool) -> PointOrder:
     (xs, columns), (ys, rows) = (np.unique(axis, return_inverse=True) for axis in (x, y))
     if len(xs) * len(ys) < len(x) * len(y):
-        raise context.fault("has an axis that repeats a coordinate.")
+        raise context.error("has an axis that repeats a coordinate.")
     slots = rows[:, None] * len(xs) + columns
     return PointOrder(Plane.from_axes(xs, ys), (slots if x_fastest else slots.T).ravel())
 
 
-def _note_doubts(
+def _note_assumptions(
     context: ReadContext,
     container: Container,
     stack: Stack,
@@ -205,8 +205,8 @@ def _note_doubts(
         context.note("The coordinates do not fit the field's shape, so positions are indices.")
     elif coordinates is None and container.format != numpy_files.FORMAT:
         context.note("The file gives no coordinates, so positions are indices from 0.")
-    by_custom = coordinates is None and not context.options.axes and stack.order == ("t", "y", "x")
-    if by_custom and stack.length("x") <= 3 < stack.length("y"):
+    is_assumed = coordinates is None and not context.options.axes and stack.order == ("t", "y", "x")
+    if is_assumed and stack.length("x") <= 3 < stack.length("y"):
         context.note(
             f"The array was read as a grid {stack.length('x')} points wide. If its last axis "
             f"holds components, set the {option_named('axes')} to t,p,c."
@@ -216,23 +216,24 @@ def _note_doubts(
 def _flags(
     context: ReadContext, variables: Mapping[str, Variable], stacks: list[Stack], hints: Hints
 ) -> tuple[Stack, Rule] | None:
-    model, named = stacks[0], context.options.flag_column
+    reference, named = stacks[0], context.options.flag_column
     if named:
         candidates = [find(context, variables, named)]
     elif hints.flags:
         candidates = [hints.flags[0]]
     else:
-        group = model.variable.group
+        group = reference.variable.group
         candidates = [item for item in variables.values() if is_flag(item) and item.group == group]
-    orders = (tuple(letter for letter in model.order if letter != "c"), model.space)
+    orders = (tuple(letter for letter in reference.order if letter != "c"), reference.space)
     fitting = [
         Stack(unpacked(item), order)
         for item in candidates
         for order in orders
-        if item.sizes == tuple(map(model.length, order)) and item.name != model.variable.name
+        if item.sizes == tuple(map(reference.length, order))
+        and item.name != reference.variable.name
     ]
     if named and not fitting:
-        raise context.fault(f"has {candidates[0].describe()}, which does not fit the field.")
+        raise context.error(f"has {candidates[0].describe()}, which does not fit the field.")
     if not fitting:
         return None
     flags, key = fitting[0], fitting[0].variable.label.key
@@ -241,7 +242,7 @@ def _flags(
     assumed = context.options.flag_rule or PLAIN_FLAGS.get(key)
     if assumed not in RULES:
         first = [
-            stack.block(slice(0, 1), [slice(None)] * len(model.space))[0]
+            stack.block(slice(0, 1), [slice(None)] * len(reference.space))[0]
             for stack in (flags, *stacks)
         ]
         assumed = likely_rule(first[0][:, 0], np.hstack(first[1:]))

@@ -40,7 +40,7 @@ class _Attributed:
 
 @dataclass(frozen=True, eq=False)
 class Variable(_Attributed):
-    """An array of numbers, with its axes in the order in which its author saw them."""
+    """An array of numbers, with its axes in the order of the program that wrote it."""
 
     name: str
     """Its path, with / into a group or structure and {n} into a cell array."""
@@ -48,12 +48,12 @@ class Variable(_Attributed):
     dtype: np.dtype[Any]
     read: Read
     dimensions: tuple[str, ...] = ()
-    """A name, perhaps empty, for each axis; or none at all."""
+    """A name for each axis, which may be "". Empty if the file names no axes."""
     column_major: bool = False
-    packed_in: tuple[int, ...] | None = None
-    """The shape of the pieces that can only be read whole, if there are such."""
+    chunk_shape: tuple[int, ...] | None = None
+    """The shape of the chunks that can only be read whole, or None if there are none."""
     on_disk: bool = False
-    """Any block of it can be read from the user's file, at any later time."""
+    """Whether any block can be read directly from the user's file at a later time."""
 
     @classmethod
     def holding(cls, name: str, array: NDArray[Any], attributes: Mapping[str, Any]) -> "Variable":
@@ -90,7 +90,7 @@ class Variable(_Attributed):
         return replace(label, unit=next(filter(None, units), label.unit))
 
     def whole(self) -> Floats:
-        """All of it as float64, without its axes of length 1."""
+        """The whole array as float64, without its axes of length 1."""
         with np.errstate(invalid="ignore"):
             array = self.read((slice(None),) * len(self.shape)).astype(np.float64)
         return array.reshape(self.sizes or (1,))
@@ -114,6 +114,8 @@ def transposed(read: Read) -> Read:
 
 @dataclass(frozen=True, eq=False)
 class Container(_Attributed):
+    """The variables, texts and attributes of one file."""
+
     format: str
     variables: dict[str, Variable]
     texts: dict[str, str] = field(default_factory=dict)
@@ -128,7 +130,7 @@ class Container(_Attributed):
 
 
 def with_numbered_stacked(variables: Mapping[str, Variable]) -> dict[str, Variable]:
-    """Join the likes of u{1}, u{2} or frame1/u, frame2/u into one variable with a time axis."""
+    """Join numbered arrays, such as u{1}, u{2} or frame1/u, frame2/u, along a new time axis."""
     families: dict[str, dict[float, Variable]] = {}
     for name, variable in variables.items():
         number = re.search(r"(?<=\{)\d+(?=\})|\d+(?:\.\d+)?(?=\D*(?:/|$))", name)
@@ -162,6 +164,6 @@ def _stacked(name: str, members: Sequence[Variable]) -> Variable:
         np.result_type(*{member.dtype for member in members}),
         read,
         (TIME, *(first.dimensions or ("",) * len(first.shape))),
-        packed_in=(1, *first.shape),
+        chunk_shape=(1, *first.shape),
         attributes=first.attributes,
     )

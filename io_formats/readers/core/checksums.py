@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.base.parallel import thread_map
 from engine.base.progress import Progress, Step
-from io_formats.readers.core.context import faults_of
+from io_formats.readers.core.context import as_file_errors
 from io_formats.readers.core.threads import ITEMS_AHEAD_PER_THREAD, thread_count
 
 # Files are hashed in pieces, so that several cores can share a large one.
@@ -16,13 +16,13 @@ _BUFFER = 1 << 20
 
 
 def _starts(path: Path) -> range:
-    with faults_of(path):
+    with as_file_errors(path):
         return range(0, path.stat().st_size, _PIECE)
 
 
 def _piece_digest(path: Path, start: int, tick: Callable[[], None]) -> bytes:
     digest = hashlib.sha256()
-    with faults_of(path), path.open("rb", buffering=0) as file:
+    with as_file_errors(path), path.open("rb", buffering=0) as file:
         file.seek(start)
         left = _PIECE
         while chunk := file.read(min(_BUFFER, left)):

@@ -1,4 +1,4 @@
-"""What every reader is given, what it gives back, and the limits that it keeps to."""
+"""The input and the result of every reader, and the limits on what is read."""
 
 import contextlib
 import os
@@ -20,19 +20,19 @@ from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions
 
 MAX_POINTS = 20_000_000
-# Measured data packs by a factor of a few. Past both limits, a file is taken to be corrupt.
-MAX_PACKING_RATIO = 200
+# Measured data compresses by a small factor. A file above both limits is treated as corrupt.
+MAX_COMPRESSION_RATIO = 200
 ALWAYS_UNPACKED = 256 * 10**6
 
 T = TypeVar("T")
 
 
-def carry_on() -> None:
+def never_cancel() -> None:
     """The tick that never cancels."""
 
 
 class NotSnapshots(FileError):
-    """A file that is something else, such as an image or a log."""
+    """A file that does not hold snapshots, such as an image or a log."""
 
     def __init__(
         self, path: Path | str, kind: str, hint: str = "", may_be_damaged: bool = False
@@ -46,9 +46,9 @@ class Access:
     """How values on disk are best read."""
 
     along: Literal["snapshots", "points"] = "snapshots"
-    """The direction in which to step through them when they are copied."""
-    grain: int = 1
-    """How many of those are packed together."""
+    """The direction in which to step through the values when they are copied."""
+    chunk_length: int = 1
+    """How many snapshots or points, in that direction, are compressed together."""
     direct: bool = False
     """Whether both a block of points and one snapshot are cheap, so that no copy is needed."""
 
@@ -67,9 +67,9 @@ class Recording:
     time: float | None = None
     """When a single snapshot was taken, in seconds."""
     stored_order: Indices | None = None
-    """For each element of the file's own picture of a snapshot, the point that it became."""
+    """For each element of a snapshot as the file stores it, the index of its point in the plane."""
     omits_points: bool = False
-    """The file lists only some nodes of its grid."""
+    """Whether the file lists only some nodes of its grid."""
     has_coordinates: bool = True
     runs: tuple[tuple[str, int], ...] = ()
     """The name and length of each run, if the file holds several."""
@@ -81,26 +81,27 @@ class Recording:
 
 @dataclass
 class ReadContext:
-    """The reading of one file: what it has been told, and what it has had to assume."""
+    """The options for reading one file, and the notes and questions that reading it produces."""
 
     path: Path
     options: ImportOptions
     budget: int
-    tick: Callable[[], None] = carry_on
+    tick: Callable[[], None] = never_cancel
     """Called often during long work; it raises to cancel."""
-    memo: dict[str, Any] = field(default_factory=dict)
+    series_cache: dict[str, Any] = field(default_factory=dict)
     """Shared by the files of a series, which mostly repeat each other's coordinates."""
-    in_company: bool = False
-    """Other files are read with it, and may hold the other components."""
+    with_other_files: bool = False
+    """Whether other files are read with this one. They may hold the other components."""
     as_mask: bool = False
     digest: bytes | None = None
-    """Of the file's content, if a reader has had all of it in hand."""
+    """The digest of the file's content, if the reader has read the whole file."""
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
-    settled: dict[Hashable, Any] = field(default_factory=dict)
-    """What was inferred from one file's values, and then holds for the rest of its series."""
+    inferred: dict[Hashable, Any] = field(default_factory=dict)
+    """What was inferred from one file's values, and applies to the rest of its series."""
 
     def sibling(self, path: Path, tick: Callable[[], None]) -> "ReadContext":
+        """The context for another file of the same series."""
         return replace(
             self,
             path=path,
@@ -108,14 +109,14 @@ class ReadContext:
             digest=None,
             notes=[],
             questions=[],
-            settled=dict(self.settled),
+            inferred=dict(self.inferred),
         )
 
-    def fault(self, cause: str) -> FileError:
+    def error(self, cause: str) -> FileError:
         return FileError(self.path, cause)
 
-    def volume(self, detail: str) -> FileError:
-        return self.fault(
+    def volume_error(self, detail: str) -> FileError:
+        return self.error(
             f"holds a volume ({detail}), and only planes are supported. Export one plane of it."
         )
 
@@ -138,40 +139,40 @@ class ReadContext:
 
     def require_points(self, count: int) -> None:
         if not 0 < count <= MAX_POINTS:
-            raise self.fault(
-                f"claims {count:,} points a snapshot, but there must be from 1 to "
+            raise self.error(
+                f"claims {count:,} points per snapshot, but there must be from 1 to "
                 f"{MAX_POINTS:,}. It is probably corrupt."
             )
 
     def require_unpackable(self, unpacked: int, stored: int) -> None:
-        if unpacked > max(ALWAYS_UNPACKED, MAX_PACKING_RATIO * stored):
-            raise self.fault(
+        if unpacked > max(ALWAYS_UNPACKED, MAX_COMPRESSION_RATIO * stored):
+            raise self.error(
                 f"claims to unpack to {format_size(unpacked)}, past the limit of "
-                f"{MAX_PACKING_RATIO} times its stored size. It is probably corrupt."
+                f"{MAX_COMPRESSION_RATIO} times its stored size. It is probably corrupt."
             )
 
     def require_memory(self, needed: int) -> None:
-        """For formats that cannot be read a piece at a time."""
+        """Refuse a file that must be read whole and does not fit in the memory budget."""
         if needed > max(self.budget, ALWAYS_UNPACKED):
-            raise self.fault(
+            raise self.error(
                 f"needs about {format_size(needed)} of memory to read, but the budget is "
                 f"{format_size(self.budget)}. Raise the memory budget."
             )
 
 
 def stated_rig(**stated: Any) -> Rig:
-    """A rig of those of a header's values that make sense; an unset one is often written as 0."""
+    """A rig from a header's values, without the invalid ones. Programs often write 0 for unset."""
     rig = Rig()
     for name, value in stated.items():
         with contextlib.suppress(SettingsError):
-            rig = replace(rig, **{name: _tidy(value)})
+            rig = replace(rig, **{name: _rounded(value)})
     return rig
 
 
-def _tidy(value: Any) -> Any:
-    """Without the round-off that a change of unit leaves."""
+def _rounded(value: Any) -> Any:
+    """The value to 12 digits, which removes the round-off error of a unit conversion."""
     if isinstance(value, tuple):
-        return tuple(map(_tidy, value))
+        return tuple(map(_rounded, value))
     return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
@@ -180,8 +181,8 @@ def pixel_size(width: float, height: float) -> tuple[int, int] | None:
 
 
 @contextlib.contextmanager
-def faults_of(path: Path, *library_errors: type[Exception]) -> Iterator[None]:
-    """Turn what a damaged or unreachable file raises into a `FileError`."""
+def as_file_errors(path: Path, *library_errors: type[Exception]) -> Iterator[None]:
+    """Convert the exceptions from a damaged or unreadable file into a `FileError`."""
     damage: tuple[type[Exception], ...] = (struct.error, zlib.error, EOFError, *library_errors)
     try:
         yield

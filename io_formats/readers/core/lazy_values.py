@@ -13,7 +13,7 @@ from io_formats.readers.core.validity import blank_invalid
 
 
 @dataclass(frozen=True, eq=False)
-class OneByOne:
+class PerSnapshot:
     """Values of which a whole snapshot, (points, components), must be read at a time."""
 
     shape: tuple[int, ...]
@@ -49,8 +49,8 @@ class Joined:
         )
 
 
-class SideBySide:
-    """Components from separate files."""
+class JoinedComponents:
+    """Values whose components come from separate files."""
 
     def __init__(self, components: Sequence[Values]) -> None:
         self._components = components

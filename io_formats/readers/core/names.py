@@ -25,7 +25,7 @@ _STATISTICS |= {"stat", "stats", "statistics", "variance", "mittelwert"}
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 """Translates the wide forms that East Asian keyboards type to ASCII."""
 
-# How surely a family of names is the measured velocity; lower is surer.
+# How likely a family of names is to be the measured velocity. Lower is more likely.
 PLAIN, DISPLACEMENT, OTHER, STATISTIC = range(4)
 
 
@@ -48,7 +48,7 @@ class Label:
 
 @lru_cache(maxsize=4096)
 def parse_label(text: str) -> Label:
-    """Understands `x [mm]`, `x (mm)[mm]`, `u(m/s)`, `U m/s` and `x_mm`."""
+    """Split a name from its unit, as in `x [mm]`, `x (mm)[mm]`, `u(m/s)`, `U m/s` and `x_mm`."""
     text = " ".join(text.translate(FULL_WIDTH).strip("\"' \t").split())
     if len(text) > 200:
         return Label(text[:200], text[:200])
@@ -92,7 +92,7 @@ def coordinate_axis(name: str) -> int | None:
 
 
 def _velocity_roles(name: str) -> Iterator[tuple[int, str, int]]:
-    """Each way to take a name as a component: (rank, the family of its fellows, axis)."""
+    """Each way to read a name as a component: (rank, the pattern of the vector's names, axis)."""
     key = _key(name)
     if match := re.fullmatch(rf"({_SPEED}?)([uvw])({_SPEED}?)", key):
         yield PLAIN, f"{match[1]}?{match[3]}", "uvw".index(match[2])
@@ -116,7 +116,7 @@ def _velocity_roles(name: str) -> Iterator[tuple[int, str, int]]:
 
 @dataclass(frozen=True)
 class Vector:
-    """Labels, by position, that are the components of one vector."""
+    """The indices of the labels that are the components of one vector."""
 
     members: tuple[int, ...]
     components: tuple[str, ...]
@@ -125,13 +125,13 @@ class Vector:
 
 def find_vectors(labels: Sequence[Label]) -> list[Vector]:
     """Every family of two or three components, likeliest first; pixels come after lengths."""
-    rivals: dict[tuple[int, bool, str], dict[int, list[int]]] = {}
+    candidates: dict[tuple[int, bool, str], dict[int, list[int]]] = {}
     for index, label in enumerate(labels):
         for rank, family, axis in _velocity_roles(label.name):
-            rivals.setdefault((rank, label.in_pixels, family), {}).setdefault(axis, []).append(
+            candidates.setdefault((rank, label.in_pixels, family), {}).setdefault(axis, []).append(
                 index
             )
-    families = {family: _best_matched(labels, by_axis) for family, by_axis in rivals.items()}
+    families = {family: _best_matched(labels, by_axis) for family, by_axis in candidates.items()}
     keys = {label.key for label in labels}
     vectors = []
     for (rank, in_pixels, family), found in families.items():
@@ -146,21 +146,21 @@ def find_vectors(labels: Sequence[Label]) -> list[Vector]:
     return sorted(vectors, key=lambda vector: vector.rank)
 
 
-def _best_matched(labels: Sequence[Label], rivals: dict[int, list[int]]) -> dict[int, int]:
-    """Of names that differ only in case or signs, such as v, V and |v|, those that go together."""
+def _best_matched(labels: Sequence[Label], candidates: dict[int, list[int]]) -> dict[int, int]:
+    """One label per axis, all of the same form, among similar names such as v, V and |v|."""
 
     def form(index: int) -> list[tuple[bool, bool]]:
         return [(letter.isalnum(), letter.isupper()) for letter in labels[index].name]
 
-    model = form(min(rivals[min(rivals)], key=lambda index: len(labels[index].name)))
+    reference = form(min(candidates[min(candidates)], key=lambda index: len(labels[index].name)))
     return {
-        axis: min(indices, key=lambda index: (form(index) != model, len(labels[index].name)))
-        for axis, indices in rivals.items()
+        axis: min(indices, key=lambda index: (form(index) != reference, len(labels[index].name)))
+        for axis, indices in candidates.items()
     }
 
 
 def lone_component(name: str) -> str | None:
-    """u, v or w, if a name on its own is plainly a velocity component, as `ufield_allt` is."""
+    """u, v or w, if a single name is clearly a velocity component, such as `ufield_allt`."""
     plain = re.search(r"^[uvw](field|wnd|wind|vel|o$|10$|[\W_])|[\W_][uvw]($|[\W_])", name.lower())
     for rank, family, axis in _velocity_roles(name):
         if not family.endswith("#") and (rank == PLAIN or (rank == OTHER and plain)):
@@ -169,7 +169,7 @@ def lone_component(name: str) -> str | None:
 
 
 def component_names(labels: Sequence[Label]) -> tuple[str, ...]:
-    """Our names for chosen labels: u, v and w for a vector, and a scalar's own."""
+    """The component names for the labels: u, v and w for a vector, or a scalar's own name."""
     if len(labels) == 1:
         name = labels[0].name.replace(",", " ")
         return (lone_component(name) or ("value" if name in ("", "x", "y") else name),)

@@ -1,4 +1,4 @@
-"""From a list of coordinates to a plane: a grid where they form one, else scattered points."""
+"""Making a plane from a list of coordinates: a grid if they form one, else scattered points."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,17 +8,19 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
 
-# Coordinates within this share of a step are one grid line, printed or computed differently.
+# Coordinates within this fraction of a step are the same grid line, with rounding errors.
 _JITTER = 0.05
-# A grid with nodes left out must keep this share of them, and more if it is uneven.
+# A grid with nodes left out must keep this fraction of them, and more if it is uneven.
 _MIN_FILL, _MIN_UNEVEN_FILL = 0.1, 0.75
 
 
 @dataclass(frozen=True, eq=False)
 class PointOrder:
+    """A plane, and how the points that a file lists map to the plane's points."""
+
     plane: Plane
     slots: Indices
-    """For each listed point, its number in the plane. Repeated points share one."""
+    """For each listed point, its index in the plane. Repeated points have the same index."""
 
     @cached_property
     def sources(self) -> Indices:
@@ -47,7 +49,7 @@ class PointOrder:
         return nodes[:: -1 if row else 1, :: -1 if column else 1]
 
     @cached_property
-    def stops_short(self) -> bool:
+    def ends_mid_line(self) -> bool:
         """Whether the list runs through a grid line by line, and ends in the middle of one."""
         if self.plane.grid is None or not self.omitted or self.repeated:
             return False
@@ -60,16 +62,16 @@ class PointOrder:
         )
 
 
-def place(x: Floats, y: Floats, sort: bool = True) -> PointOrder:
-    """Scattered points are sorted by y and then x, or else keep their order."""
+def find_point_order(x: Floats, y: Floats, sort: bool = True) -> PointOrder:
+    """The plane of the listed points. With `sort`, scattered points are sorted by y, then x."""
     for tolerant in (False, True):
         (xs, columns), (ys, rows) = _lines(x, tolerant), _lines(y, tolerant)
         if len(xs) * len(ys) <= len(x) and np.bincount(rows * len(xs) + columns).all():
             point_order = PointOrder(Plane.from_axes(xs, ys), rows * len(xs) + columns)
             if not point_order.omitted and not (tolerant and point_order.repeated):
                 return point_order
-    if placement_with_holes := _grid_with_holes(xs, columns, ys, rows):
-        return placement_with_holes
+    if with_holes := _grid_with_holes(xs, columns, ys, rows):
+        return with_holes
     if not sort:
         return PointOrder(Plane(np.column_stack([x, y])), np.arange(len(x)))
     points, slots = np.unique(y + 1j * x, return_inverse=True)
@@ -82,14 +84,14 @@ def _lines(values: Floats, tolerant: bool) -> tuple[Floats, Indices]:
     gaps = np.diff(distinct)
     if not tolerant or len(gaps) < 2:
         return distinct, which
-    # Jitter shows as a leap in the sorted gaps, between those within lines and those across.
+    # Jitter shows as a jump in the sorted gaps: small within a grid line, large between lines.
     ordered = np.sort(gaps)
-    leaps = np.flatnonzero(ordered[:-1] < _JITTER * ordered[1:])
-    for leap in leaps:
-        starts = np.flatnonzero(np.r_[True, gaps > ordered[leap]])
+    jumps = np.flatnonzero(ordered[:-1] < _JITTER * ordered[1:])
+    for jump in jumps:
+        starts = np.flatnonzero(np.r_[True, gaps > ordered[jump]])
         ends = np.r_[starts[1:], len(distinct)] - 1
         widest = (distinct[ends] - distinct[starts]).max()
-        if len(starts) ** 2 <= 400 * len(values) and widest < _JITTER * ordered[leap + 1]:
+        if len(starts) ** 2 <= 400 * len(values) and widest < _JITTER * ordered[jump + 1]:
             line = np.searchsorted(starts, which, side="right") - 1
             return distinct[(starts + ends) // 2], line
     return distinct, which
@@ -99,11 +101,11 @@ def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) ->
     if min(len(xs), len(ys)) < 2 or len(rows) < _MIN_FILL * len(xs) * len(ys):
         return None
     even_x, even_y = even_axis(xs), even_axis(ys)
-    least = _MIN_UNEVEN_FILL
+    min_fill = _MIN_UNEVEN_FILL
     if even_x and even_y:
         xs, columns, ys, rows = even_x[0], even_x[1][columns], even_y[0], even_y[1][rows]
-        least = _MIN_FILL
-    if len(rows) < least * len(xs) * len(ys):
+        min_fill = _MIN_FILL
+    if len(rows) < min_fill * len(xs) * len(ys):
         return None
     present = np.zeros((len(ys), len(xs)), dtype=bool)
     present[rows, columns] = True
@@ -115,7 +117,7 @@ def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) ->
 
 
 def even_axis(lines: Floats) -> tuple[Floats, Indices] | None:
-    """An evenly spaced axis through these lines, and their places on it, if there is one."""
+    """An evenly spaced axis through these lines, and their indices on it, if there is one."""
     gaps = np.diff(lines)
     if gaps.max() > 1000 * gaps.min():
         return None
@@ -139,7 +141,7 @@ def slots_in(whole: Plane, part: Plane) -> Indices | None:
     return (found[1][:, None] * len(whole.grid.x) + found[0]).ravel()
 
 
-def united(first: Plane, second: Plane) -> Plane | None:
+def union_grid(first: Plane, second: Plane) -> Plane | None:
     """The even grid of which two grids of the same step are both parts, if there is one."""
     if not (first.grid and second.grid) or abs(first.spacing / second.spacing - 1) > _JITTER:
         return None

@@ -1,7 +1,7 @@
 """Arrays in files, read a block at a time.
 
-Memory maps would be shorter, but their pages count as the program's memory, and a file that is
-cut short while it is mapped ends the program.
+Memory maps would need less code, but their pages count as the program's memory, and a file that is
+truncated while it is mapped crashes the program.
 """
 
 import contextlib
@@ -24,12 +24,12 @@ from numpy.typing import NDArray
 from engine.base.memory import format_size
 from io_formats.common.errors import FileError
 from io_formats.common.user_folders import user_folder
-from io_formats.readers.core.context import faults_of
+from io_formats.readers.core.context import as_file_errors
 
 _KEPT_IN_MEMORY = 4 * 10**6
 # Reading this many bytes more costs less than another read does.
 _SEEK_COST = 8192
-_LARGEST_EXCESS = 32 * 10**6
+_MAX_EXCESS_BYTES = 32 * 10**6
 
 
 class Storage(Protocol):
@@ -59,12 +59,12 @@ class InputFile:
 
     @contextlib.contextmanager
     def opened(self) -> Iterator[io.RawIOBase]:
-        with faults_of(self.path), self.unchanged().open("rb", buffering=0) as file:
+        with as_file_errors(self.path), self.unchanged().open("rb", buffering=0) as file:
             yield file
 
 
 class Scratch:
-    """Room for `size` bytes, in a temporary file that goes when this object or the program does."""
+    """Storage for `size` bytes, in a temporary file that is deleted with this object or at exit."""
 
     def __init__(self, size: int) -> None:
         self.path = _scratch_folder() if size > _KEPT_IN_MEMORY else Path("memory")
@@ -159,8 +159,8 @@ class StoredArray:
     record_size: int | None = None
     """Bytes from one index of the first axis to the next, where other data lies between them."""
 
-    def _runs(self, box: list[range]) -> tuple[list[int], int]:
-        """Where each unbroken stretch of a box starts, and the bytes in one."""
+    def _byte_ranges(self, box: list[range]) -> tuple[list[int], int]:
+        """The offset of each contiguous range of bytes in a box, and the length of one range."""
         strides = [self.dtype.itemsize * math.prod(self.shape[k + 1 :]) for k in range(len(box))]
         first = 0
         if self.record_size is not None and self.record_size != strides[0]:
@@ -182,7 +182,7 @@ class StoredArray:
         for axis in range(len(box) - 1, 0, -1):
             inner = self.dtype.itemsize * math.prod(self.shape[axis + 1 :])
             excess = (self.shape[axis] - len(box[axis])) * inner
-            if excess > _SEEK_COST or excess * math.prod(map(len, box[:axis])) > _LARGEST_EXCESS:
+            if excess > _SEEK_COST or excess * math.prod(map(len, box[:axis])) > _MAX_EXCESS_BYTES:
                 break
             box[axis] = range(self.shape[axis])
         return box
@@ -196,7 +196,7 @@ class StoredArray:
         box = self._widened(wanted)
         block = np.empty([len(part) for part in box], dtype=self.dtype)
         if block.size:
-            starts, length = self._runs(box)
+            starts, length = self._byte_ranges(box)
             target = block.reshape(-1).view(np.uint8).data
             with self.storage.opened() as file:
                 for index, start in enumerate(starts):
@@ -207,7 +207,7 @@ class StoredArray:
         return block[tuple(slice(w.start - b.start, w.stop - b.start) for w, b in pairs)].copy()
 
     def __setitem__(self, key: tuple[slice, ...], block: NDArray[Any], /) -> None:
-        starts, length = self._runs(self._box(key))
+        starts, length = self._byte_ranges(self._box(key))
         source = np.ascontiguousarray(block, dtype=self.dtype).reshape(-1).view(np.uint8).data
         with self.storage.opened() as file:
             for index, start in enumerate(starts):

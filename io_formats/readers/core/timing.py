@@ -9,7 +9,7 @@ _UNEVENNESS = 0.05
 
 
 def frame_rate(seconds: Floats) -> float | None:
-    """Snapshots a second, if they are evenly spaced."""
+    """Snapshots per second, or None if the time stamps are not evenly spaced."""
     if len(seconds) < 2 or not (np.abs(seconds) < 1e15).all():
         return None
     step = float(seconds[-1] - seconds[0]) / (len(seconds) - 1)

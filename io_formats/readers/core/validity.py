@@ -10,7 +10,7 @@ from io_formats.common.import_options import FLAG_RULES, option_named
 from io_formats.readers.core.context import ReadContext
 
 Rule: TypeAlias = Callable[[Floats], Flags]
-"""From a column of flags to whether each vector is valid."""
+"""A function from a column of flags to whether each vector is valid."""
 
 
 def positive_valid(flags: Floats) -> Flags:
@@ -23,7 +23,7 @@ def zero_valid(flags: Floats) -> Flags:
 
 RULES: dict[str, Rule] = {"positive-valid": positive_valid, "zero-valid": zero_valid}
 
-# Names that say which way round they are, and names that different programs use both ways.
+# Names whose meaning is clear, and names that programs use with opposite meanings.
 PLAIN_FLAGS = dict.fromkeys(
     ("isvalid", "valid", "chc", "vectortype", "typevector", "vtkvalidpointmask"), "positive-valid"
 ) | dict.fromkeys(("isnan", "invalid", "isinvalid", "outlier", "ismasked"), "zero-valid")
@@ -41,7 +41,7 @@ def likely_rule(flags: Floats, vectors: Floats) -> str:
         return "positive-valid"
     marked = flags != 0
     if marked.any() and not marked.all():
-        # Programs often blank what they reject; failing that, most vectors are good.
+        # Programs often write rejected vectors as 0 or NaN. Otherwise, assume most are valid.
         blank = np.isnan(vectors).any(axis=1) | (vectors == 0).all(axis=1)
         difference = blank[marked].mean() - blank[~marked].mean()
         if abs(difference) > 0.5:
@@ -52,7 +52,7 @@ def likely_rule(flags: Floats, vectors: Floats) -> str:
 def decide_rule(context: ReadContext, subject: str, assumed: str, sure: bool) -> Rule | None:
     """The rule for a flag column. A guess is reported, and kept for the rest of the series."""
     labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
-    assumed = context.settled.setdefault(subject, assumed)
+    assumed = context.inferred.setdefault(subject, assumed)
     name = context.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
     if not sure and context.options.flag_rule is None:
         taken = "ignored" if name == "ignore" else f"taken as a flag where {FLAG_RULES[name]}"

@@ -1,11 +1,11 @@
-"""Telling a plane from a volume, for points that have three coordinates."""
+"""Distinguishing a plane from a volume, for points that have three coordinates."""
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from io_formats.readers.core.context import ReadContext
 
-# Points are flat if they stray from a plane by less than this share of their narrower extent.
+# Points form a plane if they deviate from it by less than this fraction of their smaller extent.
 _FLAT = 0.01
 
 
@@ -24,7 +24,7 @@ def plane_axes(context: ReadContext, x: Floats, y: Floats, z: Floats) -> tuple[i
         context.note("z varies over the grid, and was left out.")
         return 0, 1
     if spreads[0] > _FLAT**2 * spreads[1] + 1e-12 * spreads[2]:
-        raise context.volume("its points spread in x, y and z")
+        raise context.volume_error("its points spread in x, y and z")
     normal = lines.index(1) if 1 in lines else int(np.abs(directions[:, 0]).argmax())
     first, second = (axis for axis in range(3) if axis != normal)
     if normal != 2 or np.abs(directions[normal, 0]) < 1 - 1e-6:

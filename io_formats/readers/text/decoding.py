@@ -1,4 +1,4 @@
-"""Text files of any encoding and line ending, as bytes in which ASCII is ASCII."""
+"""Text files of any encoding and line ending, as bytes in an ASCII-compatible encoding."""
 
 import codecs
 import io
@@ -16,7 +16,7 @@ _MARKS = (
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WESTERN = re.compile(r"[^\x00-\x7fµ°²³·±–—‘’“”€\xa0À-ÿ]|[^\x00-\x7f]{3}")
-# The bytes, and the places of their fields.
+# Memory for the text itself and for the offsets of its cells.
 _MEMORY_PER_BYTE = 6
 
 
@@ -37,7 +37,7 @@ def is_text(head: bytes) -> bool:
 
 
 def read_text(context: ReadContext, file: io.FileIO) -> bytes:
-    """All of an open file, with lines that end in a line feed."""
+    """The content of an open file, with lines that end in a line feed."""
     context.require_memory(_MEMORY_PER_BYTE * file.seek(0, io.SEEK_END))
     file.seek(0)
     content = file.readall()
@@ -48,6 +48,7 @@ def read_text(context: ReadContext, file: io.FileIO) -> bytes:
 
 
 def as_lines(data: bytes) -> bytes:
+    """Text with UTF-16 and UTF-32 converted to UTF-8, no byte-order mark, and line feeds."""
     if encoding := wide_encoding(data):
         data = data.decode(encoding, "replace").encode("utf-8")
     data = data.removeprefix(codecs.BOM_UTF8)

@@ -1,4 +1,4 @@
-"""Tables with one row a line."""
+"""Tables with one row per line."""
 
 import re
 from collections.abc import Callable
@@ -21,9 +21,9 @@ from io_formats.readers.text.numbers import Cells
 from io_formats.readers.text.table import Table, decimal_mark, to_numbers
 
 FORMAT = "Text table"
-# A header is looked for in the first of these that ends in rows of numbers.
+# The start of the file is searched in these sizes, until one reaches the rows of numbers.
 _HEAD_SIZES = (1 << 12, 1 << 16, 1 << 20)
-_LONGEST_FOOTER = 20
+_MAX_FOOTER_LINES = 20
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max)\W*", re.IGNORECASE)
 
 
@@ -33,15 +33,15 @@ def read_table(context: ReadContext, data: bytes) -> Table:
     while end > start and data[end - 1] in b" \r\n":
         end -= 1
     body = data[start:end]
-    fields = _even_rows(body, dialect)
+    cells = _regular_cells(body, dialect)
     line: Callable[[int], int] = (dialect.first_row + 1).__add__
-    if fields is None:
-        body, line_numbers = _tidied(context, body, dialect, header)
-        fields, line = Cells.split(body, b""), line_numbers.__getitem__
+    if cells is None:
+        body, line_numbers = _cleaned_rows(context, body, dialect, header)
+        cells, line = Cells.split(body, b""), line_numbers.__getitem__
     elif dialect.delimiter == ",":
         body = b""
     mark = decimal_mark(context, body)
-    width, cells = dialect.width, fields
+    width = dialect.width
 
     @cache
     def column(index: int) -> Floats:
@@ -53,7 +53,7 @@ def read_table(context: ReadContext, data: bytes) -> Table:
 
 def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
     """The table's dialect, its header, and the byte at which its rows start."""
-    if (known := context.memo.get("header")) and data.startswith(known[0]):
+    if (known := context.series_cache.get("header")) and data.startswith(known[0]):
         return known[1], known[2], len(known[0])
     for size in _HEAD_SIZES:
         whole = len(data) <= size
@@ -67,27 +67,27 @@ def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
     start = sum(len(line) + 1 for line in head.split(b"\n")[: dialect.first_row])
     header = "\n".join(lines[: dialect.first_row])
     if dialect.names:
-        context.memo["header"] = (data[:start], dialect, header)
+        context.series_cache["header"] = (data[:start], dialect, header)
     return dialect, header, start
 
 
-def _even_rows(body: bytes, dialect: Dialect) -> Cells | None:
-    """The fields of a body that holds nothing but whole rows, as nearly all do."""
+def _regular_cells(body: bytes, dialect: Dialect) -> Cells | None:
+    """The cells of a body that has only complete rows, which is the usual case. Else None."""
     if b"#" in body or b"%" in body or b"\x1a" in body or dialect.labelled:
         return None
     separators = dialect.delimiter.strip().encode() + (b'"' if b'"' in body else b"")
-    fields, width = Cells.split(body, separators), dialect.width
-    is_break = fields.text == ord("\n")
-    if len(fields) != width * (np.count_nonzero(is_break) + 1):
+    cells, width = Cells.split(body, separators), dialect.width
+    is_break = cells.text == ord("\n")
+    if len(cells) != width * (np.count_nonzero(is_break) + 1):
         return None
-    before, after = fields.ends[width - 1 : -1 : width], fields.starts[width::width]
+    before, after = cells.ends[width - 1 : -1 : width], cells.starts[width::width]
     if is_break[after - 1].all():
-        return fields
+        return cells
     breaks = np.flatnonzero(is_break)
-    return fields if ((before <= breaks) & (breaks < after)).all() else None
+    return cells if ((before <= breaks) & (breaks < after)).all() else None
 
 
-def _tidied(
+def _cleaned_rows(
     context: ReadContext, body: bytes, dialect: Dialect, header: str
 ) -> tuple[bytes, list[int]]:
     """Rows without comments, blank lines, quotes or empty cells, and the line that each was on."""
@@ -103,17 +103,17 @@ def _tidied(
         if _is_footer(cells, fits and dialect.labelled):
             footer.append(number)
         elif footer:
-            raise context.fault(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
+            raise context.error(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
         elif fits:
             rows.append(" ".join("".join(c.split()) or "nan" for c in cells[: dialect.width]))
             numbers.append(number)
         else:
             state = "truncated" if line is lines[-1] else "corrupt"
-            raise context.fault(
+            raise context.error(
                 f"is {state} at line {number:,}, which has "
                 f"{len(without_trailing_blanks(cells))} of the table's {dialect.width} columns."
             )
-    if len(footer) > _LONGEST_FOOTER or not rows:
+    if len(footer) > _MAX_FOOTER_LINES or not rows:
         raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
     if footer:
         context.note("Lines of text below the table were left out.")

@@ -1,4 +1,4 @@
-"""Where a delimited table starts, how its fields are separated, and what its columns are called."""
+"""Where a delimited table starts, how its cells are separated, and what its columns are called."""
 
 import csv
 import math
@@ -26,7 +26,7 @@ class Dialect:
     width: int
     names: tuple[str, ...]
     labelled: bool
-    """The rows start with text, such as a pressure tap's name."""
+    """Whether the rows start with text, such as a pressure tap's name."""
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -61,6 +61,7 @@ def is_number(cell: str) -> bool:
 
 
 def count_finite(cells: list[str]) -> int:
+    """The number of cells that are finite numbers, with either decimal mark."""
     return sum(value is not None and math.isfinite(value) for value in map(_value, cells))
 
 
@@ -70,7 +71,7 @@ def is_comment(line: str) -> bool:
 
 
 def find_dialect(lines: list[str]) -> Dialect | None:
-    """From the first lines of a file; None if they hold no table."""
+    """The dialect of a table from the first lines of its file. None if they hold no table."""
     filled = [line for line in lines if line.strip(" \t\r,;") and not is_comment(line)]
     step = max(len(filled) // _SAMPLED_ROWS, 1)
     sample = filled[-2:] + filled[:0:-step][1:]
@@ -107,11 +108,11 @@ def _is_like(cells: list[str], typical: list[str], count: int) -> bool:
     if len(cells) < len(typical) or any(cells[count:]) or count_finite(cells) < 2:
         return False
     pairs = zip(cells, typical, strict=False)
-    return all(not cell or is_number(cell) or not is_number(model) for cell, model in pairs)
+    return all(not cell or is_number(cell) or not is_number(reference) for cell, reference in pairs)
 
 
 def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
-    """Whether the line above the first whole row is a row too, and must not pass for a title."""
+    """Whether the line above the first whole row is a damaged row, and not a title."""
     line = above[-1]
     cells = without_trailing_blanks(split_cells(line, delimiter))
     if is_comment(line) or _coordinates_named(cells) or len(cells) > width + 1:
@@ -127,10 +128,10 @@ def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
     return len({coordinate_axis(parse_label(name).name) for name in names} - {None}) >= 2
 
 
-def _names(header: list[str], delimiter: str, least: int, most: int) -> tuple[str, ...]:
+def _names(header: list[str], delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
     """The column names, with their units if those have a row of their own."""
     lines = [line for line in header if re.search(r"[^\W_]", line)]
-    rows = [split_names(line, delimiter, least, most) for line in lines]
+    rows = [split_names(line, delimiter, min_count, max_count) for line in lines]
     for index in reversed(range(len(rows))):
         if _coordinates_named(names := rows[index]):
             below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")
@@ -148,7 +149,8 @@ def _names(header: list[str], delimiter: str, least: int, most: int) -> tuple[st
     return () if is_title else rows[-1]
 
 
-def split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str, ...]:
+def split_names(line: str, delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
+    """The names in a header line, split so that their number is within the limits. Else empty."""
     line = line.strip(" \r").lstrip("#%/! ")
     attempts = [split_cells(line, one) for one in (delimiter, *_DELIMITERS)]
     attempts += [
@@ -158,6 +160,6 @@ def split_names(line: str, delimiter: str, least: int, most: int) -> tuple[str, 
         re.findall(r"\S+(?: (?:[mcµ]?m|px|pixels?)(?:/\w+)?(?!\S))?", line),
     ]
     for cells in map(without_trailing_blanks, attempts):
-        if least <= len(cells) <= most and not any(cell.startswith("[") for cell in cells):
+        if min_count <= len(cells) <= max_count and not any(cell.startswith("[") for cell in cells):
             return tuple(cell.lstrip("# ") for cell in cells)
     return ()

@@ -1,9 +1,9 @@
 """Numbers from text, a whole column at a time.
 
-`numpy.loadtxt` converts one field after another and holds the interpreter lock while it does.
+`numpy.loadtxt` converts one cell after another and holds the interpreter lock while it does.
 Here each step is an array operation, which is several times faster and leaves other threads
 running. Results equal `float`'s: a mantissa below 2**53 and a power of ten up to 10**22 are both
-exact, so their product or quotient is rounded once. All other fields go to `float` itself.
+exact, so their product or quotient is rounded once. All other cells go to `float` itself.
 """
 
 import re
@@ -18,8 +18,8 @@ from io_formats.readers.core.names import FULL_WIDTH
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
-_WIDEST = 24
-# So few fields are converted sooner one by one.
+_MAX_WIDTH = 24
+# Up to this many cells are faster to convert one by one.
 _FEW = 100
 _POWERS = np.array([float(10**power) for power in range(23)])
 _MISSING = re.compile(
@@ -38,7 +38,7 @@ class NotANumber(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Where the fields of a text start and end."""
+    """Where the cells of a text start and end."""
 
     text: Bytes
     starts: Indices
@@ -46,10 +46,10 @@ class Cells:
 
     @classmethod
     def split(cls, data: bytes | memoryview, separators: bytes) -> "Cells":
-        """Fields are whatever lies between white space and `separators`."""
-        text = np.full(1 + len(data) + _WIDEST, ord(" "), dtype=np.uint8)
+        """Cells are whatever lies between white space and `separators`."""
+        text = np.full(1 + len(data) + _MAX_WIDTH, ord(" "), dtype=np.uint8)
         text[1 : 1 + len(data)] = np.frombuffer(data, dtype=np.uint8)
-        # Control characters stay inside fields, so that a damaged number is not read as two.
+        # Control characters stay inside cells, so that a damaged number is not read as two.
         inside = text - ord("\t") > ord("\r") - ord("\t")
         inside &= text != ord(" ")
         for separator in separators:
@@ -70,14 +70,14 @@ class Cells:
         ]
 
     def line_of(self, index: int) -> int:
-        """How many line ends come before a field."""
+        """How many line ends come before a cell."""
         return int(np.count_nonzero(self.text[: self.starts[index]] == ord("\n")))
 
     def numbers(self, mark: str = ".") -> Floats:
-        """Each field as a float, with `mark` as the decimal mark; it may name both."""
+        """Each cell as a float, with `mark` as the decimal mark. ".," accepts both marks."""
         if mark == ".," and len(self):
             first, last = self.starts[0], self.ends[-1]
-            text = self.text[first : last + _WIDEST].copy()
+            text = self.text[first : last + _MAX_WIDTH].copy()
             text[text == ord(",")] = ord(".")
             return Cells(text, self.starts - first, self.ends - first).numbers()
         mantissas, decimals, plain = _decimals(self.text, self.starts, self.ends, ord(mark))
@@ -92,17 +92,17 @@ class Cells:
         return values
 
 
-class Spelling:
-    """How a column is written. Comparing with it is much quicker than converting the column."""
+class ColumnText:
+    """The text of a column. Comparing another column with it is much faster than converting."""
 
-    def __init__(self, fields: Cells) -> None:
-        self._rows, self._lengths = _rows(fields.text, fields.starts, fields.ends)
+    def __init__(self, cells: Cells) -> None:
+        self._rows, self._lengths = _rows(cells.text, cells.starts, cells.ends)
         inside = np.arange(self._rows.shape[1]) < self._lengths[:, None]
         self._mask = inside * np.uint8(0xFF)
 
-    def matches(self, fields: Cells) -> bool:
-        rows, lengths = _rows(fields.text, fields.starts, fields.ends)
-        if not np.array_equal(lengths, self._lengths) or lengths.max() > _WIDEST:
+    def matches(self, cells: Cells) -> bool:
+        rows, lengths = _rows(cells.text, cells.starts, cells.ends)
+        if not np.array_equal(lengths, self._lengths) or lengths.max() > _MAX_WIDTH:
             return False
         rows ^= self._rows
         rows &= self._mask
@@ -110,16 +110,16 @@ class Spelling:
 
 
 def _rows(text: Bytes, starts: Indices, ends: Indices) -> tuple[Bytes, Bytes]:
-    """Fields as the rows of a matrix, padded with whatever follows them, and their lengths."""
-    lengths = np.minimum(ends - starts, _WIDEST + 1).astype(np.uint8)
-    longest = min(max(int(lengths.max(initial=1)), 1), _WIDEST)
+    """Cells as the rows of a matrix, padded with whatever follows them, and their lengths."""
+    lengths = np.minimum(ends - starts, _MAX_WIDTH + 1).astype(np.uint8)
+    longest = min(max(int(lengths.max(initial=1)), 1), _MAX_WIDTH)
     width = longest + -longest % 4
     windows: NDArray[np.void] = np.ndarray(len(text) - width + 1, f"V{width}", text, strides=(1,))
     return windows[starts].view(np.uint8).reshape(-1, width), lengths
 
 
 def _characters(text: Bytes, starts: Indices, ends: Indices) -> tuple[Bytes, Bytes]:
-    """Fields as the columns of a matrix, padded with zeros, and their lengths."""
+    """Cells as the columns of a matrix, padded with zeros, and their lengths."""
     rows, lengths = _rows(text, starts, ends)
     characters = np.ascontiguousarray(rows.T)
     characters *= (_places(characters) < lengths).view(np.uint8)
@@ -133,7 +133,7 @@ def _places(characters: Bytes) -> Bytes:
 def _decimals(
     text: Bytes, starts: Indices, ends: Indices, mark: int
 ) -> tuple[Floats, Bytes, Flags]:
-    """Read fields like -12.50 as (-1250, 2 decimals), and say which really are of that form."""
+    """Read cells like -12.50 as (-1250, 2 decimals), and say which really are of that form."""
     characters, lengths = _characters(text, starts, ends)
     negative = characters[0] == ord("-")
     signed = negative | (characters[0] == ord("+"))
@@ -165,13 +165,13 @@ def _integers(digits: Bytes, factors: Bytes) -> Floats:
     return total
 
 
-def _with_exponents(fields: Cells, mark: int) -> tuple[Floats, Flags]:
-    """Read fields like 1.5e-005, and NaN, and say which were read exactly."""
-    characters, lengths = _characters(fields.text, fields.starts, fields.ends)
+def _with_exponents(cells: Cells, mark: int) -> tuple[Floats, Flags]:
+    """Read cells like 1.5e-005, and NaN, and say which were read exactly."""
+    characters, lengths = _characters(cells.text, cells.starts, cells.ends)
     lower = characters | 0x20
-    letter = fields.starts + (lower == ord("e")).argmax(axis=0)
-    mantissas, decimals, exact = _decimals(fields.text, fields.starts, letter, mark)
-    exponents, _, whole = _decimals(fields.text, letter + 1, fields.ends, mark=ord(" "))
+    letter = cells.starts + (lower == ord("e")).argmax(axis=0)
+    mantissas, decimals, exact = _decimals(cells.text, cells.starts, letter, mark)
+    exponents, _, whole = _decimals(cells.text, letter + 1, cells.ends, mark=ord(" "))
     exponents -= decimals
     exact &= whole & (np.abs(exponents) < len(_POWERS))
     powers = _POWERS[(np.abs(exponents) * exact).astype(np.intp)]
@@ -210,7 +210,7 @@ def find_decimal_mark(body: bytes, search_bytes: int | None = None) -> str | Non
 
 
 def number(text: str, mark: str = ".") -> float | None:
-    """One field as spreadsheets, Fortran and Windows spell it; None if it is not a number."""
+    """One cell as spreadsheets, Fortran and Windows spell it; None if it is not a number."""
     text = text.translate(FULL_WIDTH).strip().lower().replace("−", "-")
     if _MISSING.fullmatch(text):
         return np.nan

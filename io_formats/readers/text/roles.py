@@ -26,13 +26,13 @@ from io_formats.readers.core.validity import (
 )
 from io_formats.readers.core.volumes import note_axes, plane_axes
 from io_formats.readers.text.dialect import is_number
-from io_formats.readers.text.numbers import Spelling
+from io_formats.readers.text.numbers import ColumnText
 from io_formats.readers.text.table import Conventions, Table
 
 # Unnamed tables wider than this are not x, y, u, v and a few extras.
-_WIDEST_UNNAMED = 13
+_MAX_UNNAMED_COLUMNS = 13
 _COLUMNS_OFFERED = 12
-_BOOKKEEPING = re.compile(
+_INDEX_COLUMN = re.compile(
     r"|i|j|k|n|id|no|index|unnamed0|name|tap|port|(node|cell|point|tap)(id|n\w+)?"
 )
 _FLAG_WORDS = dict.fromkeys(("true", "yes"), 1.0) | dict.fromkeys(("false", "no"), 0.0)
@@ -43,7 +43,7 @@ class Roles:
     x: int
     y: int
     snapshots: tuple[tuple[int, ...], ...]
-    """The columns of each snapshot's components. Only a table with a column a time has several."""
+    """The columns of each snapshot's components. Several only if each column is a snapshot."""
     components: tuple[str, ...]
     time: int | None
     flags: tuple[tuple[int, Rule], ...]
@@ -51,24 +51,24 @@ class Roles:
 
 
 class Columns:
-    """A table's columns, seen through the conventions of the program that wrote it."""
+    """A table's columns, interpreted by the conventions of the program that wrote it."""
 
     def __init__(self, context: ReadContext, table: Table, conventions: Conventions) -> None:
         self.context, self.table, self.conventions = context, table, conventions
         names = conventions.names + table.names[len(conventions.names) :]
         if len(names) > table.width:
-            raise context.fault(f"has {table.width} columns where its header names {len(names)}.")
+            raise context.error(f"has {table.width} columns where its header names {len(names)}.")
         self.named = bool(names)
         self._form = (conventions.format, names, table.width)
-        names = names or context.settled.get(table.width) or self._default_names()
+        names = names or context.inferred.get(table.width) or self._default_names()
         if not self.named:
-            context.settled[table.width] = names
+            context.inferred[table.width] = names
         names += tuple(f"column {k + 1}" for k in range(len(names), table.width))
         self.labels = [parse_label(name) for name in names]
 
     def _default_names(self) -> tuple[str, ...]:
         width = self.table.width
-        if width > _WIDEST_UNNAMED:
+        if width > _MAX_UNNAMED_COLUMNS:
             return ()
         if width == 3:
             return ("x", "y", "value")
@@ -82,23 +82,23 @@ class Columns:
         return bool((column == column[0]).all())
 
     def _is_numeric(self, index: int) -> bool:
-        fields = self.table.fields(index)
-        return fields is None or is_number(fields[:1].words()[0].decode("utf-8", "replace"))
+        cells = self.table.cells(index)
+        return cells is None or is_number(cells[:1].words()[0].decode("utf-8", "replace"))
 
     def coordinate(self, index: int) -> Floats:
-        """A column, without converting it again if the series' last file spelt it the same."""
-        if (fields := self.table.fields(index)) is None:
+        """A column, without converting it again if the previous file had the same text."""
+        if (cells := self.table.cells(index)) is None:
             return self.table.column(index)
-        known = self.context.memo.get(key := f"column {index}")
-        if known is None or not known[0].matches(fields):
-            known = self.context.memo[key] = (Spelling(fields), self.table.column(index))
+        known = self.context.series_cache.get(key := f"column {index}")
+        if known is None or not known[0].matches(cells):
+            known = self.context.series_cache[key] = (ColumnText(cells), self.table.column(index))
         return known[1]
 
     def flag(self, index: int) -> Floats:
-        fields = self.table.fields(index)
-        if fields is None or self._is_numeric(index):
+        cells = self.table.cells(index)
+        if cells is None or self._is_numeric(index):
             return self.table.column(index)
-        words = fields.words()
+        words = cells.words()
         code_of = self.conventions.flag_words or _FLAG_WORDS.get
         codes = {word: code_of(word.decode("utf-8", "replace").lower()) for word in set(words)}
         if None in codes.values():
@@ -123,7 +123,7 @@ class Columns:
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.labels):
             return int(name) - 1
         listed = ", ".join(f"{k + 1} '{label.text}'" for k, label in enumerate(self.labels[:40]))
-        raise self.context.fault(f"has no column '{name}'. Its columns are {listed}.")
+        raise self.context.error(f"has no column '{name}'. Its columns are {listed}.")
 
     def _preference(self, index: int) -> tuple[bool, bool]:
         """Among columns of one name, lengths come before pixels, and pixels before bare indices."""
@@ -149,9 +149,9 @@ class Columns:
         return tuple(map(self._find, chosen))
 
     def roles(self) -> Roles:
-        if self._form not in self.context.settled:
-            self.context.settled[self._form] = self._roles()
-        return self.context.settled[self._form]
+        if self._form not in self.context.inferred:
+            self.context.inferred[self._form] = self._roles()
+        return self.context.inferred[self._form]
 
     def _roles(self) -> Roles:
         if self.table.width < 3:
@@ -159,7 +159,7 @@ class Columns:
         x, y = self._coordinates()
         others = [index for index in range(self.table.width) if index not in (x, y)]
         free = [k for k in others if coordinate_axis(self.labels[k].name) is None] or others
-        time = next((index for index in free if self._is_clock(index, x, y)), None)
+        time = next((index for index in free if self._is_time_column(index, x, y)), None)
         snapshots = self._values([index for index in free if index != time])
         taken = {index for members in snapshots for index in members}
         flags = self._flags([index for index in free if index not in taken], snapshots[0])
@@ -171,8 +171,8 @@ class Columns:
         time = None if time in taken else time
         return Roles(x, y, snapshots, components, time, flags, zeros)
 
-    def _is_clock(self, index: int, x: int, y: int) -> bool:
-        """T is as often a temperature. A time is constant, or tells rows of one point apart."""
+    def _is_time_column(self, index: int, x: int, y: int) -> bool:
+        """Whether a column is a time, not a temperature T: it is constant, or points repeat."""
         if (
             not is_time(self.labels[index].name)
             or self.table.width < 4
@@ -208,7 +208,7 @@ class Columns:
         vectors = find_vectors([self.labels[index] for index in free])
         offered = [tuple(free[member] for member in vector.members) for vector in vectors]
         scalars = [index for index in free if self._is_quantity(index)]
-        if not given and not vectors and self._is_column_a_snapshot(scalars):
+        if not given and not vectors and self._is_one_column_per_snapshot(scalars):
             self.context.note(f"Each of {len(scalars):,} columns was taken as one snapshot.")
             return tuple((index,) for index in scalars)
         sure = len(scalars) == 1
@@ -231,9 +231,9 @@ class Columns:
         is_flag = key in PLAIN_FLAGS or key in UNCLEAR_FLAGS
         if self.context.as_mask and is_flag:
             return True
-        return not is_flag and not _BOOKKEEPING.fullmatch(key) and self._is_numeric(index)
+        return not is_flag and not _INDEX_COLUMN.fullmatch(key) and self._is_numeric(index)
 
-    def _is_column_a_snapshot(self, scalars: list[int]) -> bool:
+    def _is_one_column_per_snapshot(self, scalars: list[int]) -> bool:
         patterns = {re.sub(r"[-+]?[\d.,]+", "#", self.labels[index].text) for index in scalars}
         return len(scalars) >= 3 and len(patterns) == 1 and "#" in patterns.pop()
 
@@ -276,7 +276,7 @@ class Columns:
         vectors = self.vectors(members)
         rules = {index: likely_rule(self.flag(index), vectors) for index in unclear}
         coded = [index for index in unclear if rules[index] in RULES]
-        # A column that marks something says more than one that is the same throughout.
+        # Prefer a column that varies to one that is constant.
         coded.sort(key=lambda index: np.ptp(self.flag(index)) == 0)
         return [index for index in coded if rules[index] == rules[coded[0]]] or unclear[:1]
 

@@ -1,4 +1,4 @@
-"""From the rows of a table to snapshots on a plane."""
+"""Converting the rows of a table to snapshots on a plane."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,15 +11,15 @@ from engine.data.snapshots import Values
 from engine.data.units import common_unit, same_unit, seconds_in
 from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
-from io_formats.readers.core.lazy_values import OneByOne
-from io_formats.readers.core.point_order import PointOrder, place
+from io_formats.readers.core.lazy_values import PerSnapshot
+from io_formats.readers.core.point_order import PointOrder, find_point_order
 from io_formats.readers.core.timing import frame_rate
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.roles import Columns, Roles
 from io_formats.readers.text.table import Conventions, Table
 
 _LAYOUT_COLUMNS = {"rank", "x", "y"}
-# What TSI and others write for a vector that was rejected is 9.99e9.
+# TSI and others write 9.99e9 for a rejected vector.
 _REJECTED = 9.9e9
 
 
@@ -40,13 +40,13 @@ def table_recording(
             if len(snapshots) > 1 or not (
                 other is point_order or other.plane.matches(point_order.plane)
             ):
-                raise context.fault(
+                raise context.error(
                     f"has zone {index + 1} on other points than zone 1. Each zone must be one "
                     "snapshot of the same plane."
                 )
             return snapshots[0]
 
-        values = OneByOne((count, *first.shape[1:]), first.dtype, zone)
+        values = PerSnapshot((count, *first.shape[1:]), first.dtype, zone)
     position_unit = _unit(columns, (roles.x, roles.y))
     plane = _with_unit(context, point_order.plane, position_unit, conventions.y_down)
     return Recording(
@@ -67,15 +67,15 @@ def _unit(columns: Columns, members: tuple[int, ...]) -> str | None:
     unit = common_unit(units)
     if unit is None and not all(same_unit(a, b) for a in units for b in units):
         listed = " and ".join(f"'{columns.labels[index].text}'" for index in members)
-        raise columns.context.fault(f"has columns in different units: {listed}.")
+        raise columns.context.error(f"has columns in different units: {listed}.")
     return unit
 
 
 def _with_unit(context: ReadContext, bare: Plane, unit: str | None, y_down: bool) -> Plane:
-    """The same object for each file of a series, so that they are seen to agree at a glance."""
-    known = context.memo.get("plane")
+    """The plane with its unit. A series shares one object, which makes comparing its files fast."""
+    known = context.series_cache.get("plane")
     if not (known and known.points is bare.points and (known.unit, known.y_down) == (unit, y_down)):
-        known = context.memo["plane"] = replace(bare, unit=unit, y_down=y_down)
+        known = context.series_cache["plane"] = replace(bare, unit=unit, y_down=y_down)
     return known
 
 
@@ -91,7 +91,7 @@ def _snapshots_in(columns: Columns, roles: Roles) -> tuple[PointOrder, Floats, F
             point_order, values = _by_time(context, x, y, rows[0], frames.astype(np.intp))
             second = seconds_in(columns.labels[roles.time].unit)
             return point_order, values, times * second if second else np.empty(0)
-    point_order = _placed(context, x, y)
+    point_order = _point_order(context, x, y)
     _require_whole(columns, point_order)
     values = rows.take(point_order.sources, axis=1)
     if point_order.omitted:
@@ -117,35 +117,35 @@ def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
     blank_invalid(rows, columns.valid(roles), zeros_invalid)
 
 
-def _placed(context: ReadContext, x: Floats, y: Floats) -> PointOrder:
-    known = context.memo.get("placement")
+def _point_order(context: ReadContext, x: Floats, y: Floats) -> PointOrder:
+    known = context.series_cache.get("point order")
     if known and all(a is b or np.array_equal(a, b) for a, b in ((x, known[0]), (y, known[1]))):
         return known[2]
     context.require_points(len(x))
     _require_positions(context, x, y)
-    point_order = place(x, y)
-    context.memo["placement"] = (x, y, point_order)
+    point_order = find_point_order(x, y)
+    context.series_cache["point order"] = (x, y, point_order)
     return point_order
 
 
 def _require_positions(context: ReadContext, x: Floats, y: Floats) -> None:
     if not (usable := (np.abs(x) < 1e100) & (np.abs(y) < 1e100)).all():
-        raise context.fault(f"is corrupt: row {np.argmin(usable) + 1:,} has no position.")
+        raise context.error(f"is corrupt: row {np.argmin(usable) + 1:,} has no position.")
 
 
 def _require_whole(columns: Columns, point_order: PointOrder) -> None:
-    """A table may leave out masked rows, but must not simply stop."""
-    rows, promised = columns.table.rows, columns.conventions.rows
-    if promised is not None:
-        columns.context.require_points(promised)
-        has_holes = point_order.omitted > 0 and not point_order.stops_short
-        if rows > promised or (rows < promised and not has_holes):
-            raise columns.context.fault(
-                f"is {'truncated' if rows < promised else 'corrupt'}: it has {rows:,} rows where "
-                f"its header calls for {promised:,}."
+    """Refuse a truncated table. A table may still leave out its masked rows."""
+    rows, stated = columns.table.rows, columns.conventions.rows
+    if stated is not None:
+        columns.context.require_points(stated)
+        has_holes = point_order.omitted > 0 and not point_order.ends_mid_line
+        if rows > stated or (rows < stated and not has_holes):
+            raise columns.context.error(
+                f"is {'truncated' if rows < stated else 'corrupt'}: it has {rows:,} rows where "
+                f"its header requires {stated:,}."
             )
-    if point_order.stops_short:
-        raise columns.context.fault(
+    if point_order.ends_mid_line:
+        raise columns.context.error(
             f"is truncated: it ends after {rows:,} rows, in the middle of a line of its grid."
         )
 
@@ -157,7 +157,7 @@ def _check_repeats(
         context.note("Rows that repeat an earlier row were left out.")
         return
     if point_order.plane.grid is not None or point_order.repeated > len(point_order.slots) / 10:
-        raise context.fault(
+        raise context.error(
             f"gives different values for the same position in {point_order.repeated:,} rows. "
             "It may hold several fields, exported one after another, with no column of times."
         )
@@ -174,14 +174,14 @@ def _by_time(
     """Snapshots from a table that has a row for each point at each time."""
     _require_positions(context, x, y)
     points, which = np.unique(y + 1j * x, return_inverse=True)
-    point_order = _placed(context, points.imag, points.real)
+    point_order = _point_order(context, points.imag, points.real)
     shape = (int(frames.max()) + 1, len(point_order.plane))
     cells = frames * shape[1] + point_order.slots[which]
     counts = np.bincount(frames)
     if len(np.unique(cells)) < len(cells) or len(cells) < 0.1 * shape[0] * shape[1]:
-        raise context.fault("does not list the same points once for each of its times.")
+        raise context.error("does not list the same points once for each of its times.")
     if counts[-1] < counts[0] and (counts[:-1] == len(points)).all() and len(counts) > 2:
-        raise context.fault("is truncated: its last time has fewer rows than the others.")
+        raise context.error("is truncated: its last time has fewer rows than the others.")
     values = np.full((shape[0] * shape[1], rows.shape[1]), np.nan)
     values[cells] = rows
     return point_order, values.reshape(*shape, -1)

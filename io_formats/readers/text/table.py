@@ -12,7 +12,7 @@ from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.validity import Rule
 from io_formats.readers.text.numbers import Cells, NotANumber, find_decimal_mark, number
 
-# Converted at a time, so that the work arrays stay in the processor's cache.
+# Cells converted at a time, so that the work arrays stay in the processor's cache.
 _BATCH = 16384
 # A large file shows its decimal mark within this many bytes.
 _MARK_SEARCH_BYTES = 1 << 18
@@ -36,21 +36,22 @@ class Table:
     width: int
     rows: int
     column: Callable[[int], Floats]
-    fields: Callable[[int], Cells | None]
-    """A column as it is written, or None if it is not written out."""
+    cells: Callable[[int], Cells | None]
+    """A column's text, or None if the column is computed and not stored."""
 
-    def says(self, pattern: str) -> re.Match[str] | None:
+    def search_header(self, pattern: str) -> re.Match[str] | None:
+        """Search the header for a pattern, ignoring case."""
         return re.search(pattern, self.header, re.IGNORECASE | re.MULTILINE)
 
     def stated_number(self, before: str) -> float:
         """The number that follows a pattern in the header, or NaN."""
-        match = self.says(before + NUMBER)
+        match = self.search_header(before + NUMBER)
         return header_number(match[1]) if match else np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class Conventions:
-    """What the program that wrote a table means by it. What is left empty is worked out."""
+    """How one program's tables are read. Whatever is left empty is inferred from the table."""
 
     format: str
     names: tuple[str, ...] = ()
@@ -60,7 +61,7 @@ class Conventions:
     flag_words: Callable[[str], float | None] | None = None
     """The code for a flag that is written as a word."""
     zeros_invalid: bool = False
-    """Masked vectors are written as zeros, unless there is a flag column to mark them."""
+    """Whether masked vectors are written as zeros when there is no flag column."""
     rows: int | None = None
     rig: Rig = field(default_factory=Rig)
     y_down: bool = False
@@ -68,7 +69,7 @@ class Conventions:
 
 
 def decimal_mark(context: ReadContext, body: bytes) -> str:
-    """The decimal mark of text in which a comma is not a separator; both, if it uses both."""
+    """The decimal mark of a table, from the options or its text. If unclear, the user is asked."""
     if context.options.decimal is None and (mark := find_decimal_mark(body, _MARK_SEARCH_BYTES)):
         return mark
     prompt = "Its numbers have both points and commas. Which is the decimal mark?"
@@ -76,17 +77,15 @@ def decimal_mark(context: ReadContext, body: bytes) -> str:
     return "." if context.decide("decimal", prompt, labels, None) == "point" else ","
 
 
-def to_numbers(
-    context: ReadContext, fields: Cells, mark: str, line: Callable[[int], int]
-) -> Floats:
-    """Convert fields. `line` gives the file's line number from that within the fields' text."""
-    values = np.empty(len(fields))
-    for start in range(0, len(fields), _BATCH):
+def to_numbers(context: ReadContext, cells: Cells, mark: str, line: Callable[[int], int]) -> Floats:
+    """Convert cells to numbers. `line` maps a line of the cells' text to the file's line number."""
+    values = np.empty(len(cells))
+    for start in range(0, len(cells), _BATCH):
         context.tick()
-        batch = fields[start : start + _BATCH]
+        batch = cells[start : start + _BATCH]
         try:
             values[start : start + _BATCH] = batch.numbers(mark)
         except NotANumber as error:
             where = line(batch.line_of(error.index))
-            raise context.fault(f"is corrupt at line {where:,}: {error}.") from None
+            raise context.error(f"is corrupt at line {where:,}: {error}.") from None
     return values

@@ -25,11 +25,11 @@ from io_formats.readers.text.tecplot_header import (
 )
 
 FORMAT = "Tecplot ASCII"
-_LONGEST_HEADER = 1 << 16
+_MAX_HEADER_BYTES = 1 << 16
 _ROW = re.compile(rb"^[ \t\",;]*(?:[-+.]?\.?\d|nan\b)", re.IGNORECASE | re.MULTILINE)
 _ZONE = re.compile(rb"^[ \t\"]*zone\b", re.IGNORECASE | re.MULTILINE)
 _OTHER_RECORD = re.compile(rb"^[ \t]*(text|geometry|title|variables|\w*auxdata)\b", re.I | re.M)
-# Of a line, a triangle and a quadrilateral.
+# The number of corners of a line, a triangle and a quadrilateral.
 _CORNERS = (2, 3, 4)
 
 
@@ -65,9 +65,9 @@ class TecplotFile:
         while start < len(data):
             self._context.tick()
             keyword = data[:8192].lower().find(b"variables") if not start else 0
-            row = _ROW.search(data, start + max(keyword, 0), start + _LONGEST_HEADER)
+            row = _ROW.search(data, start + max(keyword, 0), start + _MAX_HEADER_BYTES)
             if row is None:
-                raise self._context.fault("is truncated: a Tecplot header has no values after it.")
+                raise self._context.error("is truncated: a Tecplot header has no values after it.")
             header = unquoted(decode(data[start : row.start()], self._context.options.encoding))
             end = _next_zone(data, row.start())
             settings = zone_settings(header)
@@ -78,7 +78,7 @@ class TecplotFile:
     def _count(self, zone: _Zone, *keys: str) -> int | None:
         text = next((zone.settings[key] for key in keys if key in zone.settings), None)
         if text is not None and not re.fullmatch(r"[0-9]{1,18}", text):
-            raise self._context.fault(
+            raise self._context.error(
                 f"has a corrupt zone header: {keys[0].upper()} = {text[:20]!r}."
             )
         return None if text is None else int(text)
@@ -87,15 +87,15 @@ class TecplotFile:
         """The sizes of an ordered zone with I last, the nodes of another, or None if not stated."""
         kind = zone.settings.get("zonetype", zone.settings.get("et", "")).lower()
         if "brick" in kind or "hedr" in kind:
-            raise self._context.volume("a zone of solid elements")
+            raise self._context.volume_error("a zone of solid elements")
         if (nodes := self._count(zone, "n", "nodes")) is not None:
             return (nodes,)
         sizes = [size for key in "kji" if (size := self._count(zone, key)) is not None]
         if len(sizes) == 3 and min(sizes) > 1:
-            raise self._context.volume(" x ".join(map(str, sizes[::-1])) + " points")
+            raise self._context.volume_error(" x ".join(map(str, sizes[::-1])) + " points")
         return tuple(size for size in sizes if size != 1) or ((1,) if sizes else None)
 
-    def _fields(self, zone: _Zone) -> tuple[Cells, str]:
+    def _cells(self, zone: _Zone) -> tuple[Cells, str]:
         body = self._data[zone.start : zone.end]
         # Every other record has one of these letters, and no number does.
         if any(letter in body for letter in (b"T", b"t", b"V", b"v")):
@@ -120,23 +120,25 @@ class TecplotFile:
         context, zone = self._context, self._zones[index]
         if shape := self._shape(zone):
             context.require_points(math.prod(shape))
-        fields, mark = self._fields(zone)
-        width = len(self._names) or _first_line_length(fields)
-        nodes = math.prod(shape) if shape else -(-len(fields) // width)
+        cells, mark = self._cells(zone)
+        width = len(self._names) or _first_line_length(cells)
+        nodes = math.prod(shape) if shape else -(-len(cells) // width)
         elements = self._count(zone, "e", "elements")
-        cells = elements or math.prod(size - 1 for size in shape or ())
+        element_count = elements or math.prod(size - 1 for size in shape or ())
         centred = cell_centred(zone.settings)
         absent = zone.shared.keys() | variables_in(zone.settings.get("passivevarlist", ""))
-        lengths = {k: cells if k in centred else nodes for k in range(width) if k not in absent}
+        lengths = {
+            k: element_count if k in centred else nodes for k in range(width) if k not in absent
+        }
         total = sum(lengths.values())
-        self._require_count(len(fields), total, index, exact=elements is None)
-        written = _by_variable(fields, lengths, is_block(zone.settings) or bool(centred))
+        self._require_count(len(cells), total, index, exact=elements is None)
+        written = _by_variable(cells, lengths, is_block(zone.settings) or bool(centred))
 
         def numbers(part: Cells) -> Floats:
             return to_numbers(context, part, mark, lambda n: n + 1 + self._line_of(zone))
 
         at_centres = self._at_centres(centred)
-        rows = cells if at_centres else nodes
+        rows = element_count if at_centres else nodes
 
         @cache
         def column(k: int) -> Floats:
@@ -146,8 +148,8 @@ class TecplotFile:
                 return np.full(rows, np.nan)
             values = numbers(written[k])
             if at_centres and k not in centred:
-                corners = numbers(fields[total:]) if elements else None
-                return self._centres(values, shape or (), cells, corners)
+                corners = numbers(cells[total:]) if elements else None
+                return self._centres(values, shape or (), element_count, corners)
             return values
 
         plain = {} if centred else written
@@ -156,17 +158,16 @@ class TecplotFile:
     def _line_of(self, zone: _Zone) -> int:
         return self._data.count(b"\n", 0, zone.start)
 
-    def _require_count(self, found: int, promised: int, index: int, exact: bool) -> None:
-        if found < promised or (exact and found > promised) or not promised:
-            state = "truncated" if found < promised else "corrupt"
+    def _require_count(self, found: int, stated: int, index: int, exact: bool) -> None:
+        if found < stated or (exact and found > stated) or not stated:
+            state = "truncated" if found < stated else "corrupt"
             zone = f"zone {index + 1}" if len(self) > 1 else "it"
-            raise self._context.fault(
-                f"is {state}: {zone} holds {found:,} values where its header calls for "
-                f"{promised:,}."
+            raise self._context.error(
+                f"is {state}: {zone} holds {found:,} values where its header requires {stated:,}."
             )
 
     def _at_centres(self, centred: set[int]) -> bool:
-        """Whether the field is given for cells, so that its points are their centres."""
+        """Whether the field is given for mesh elements, so that its points are their centres."""
         if not centred:
             return False
         labels = [parse_label(name) for name in self._names]
@@ -178,11 +179,11 @@ class TecplotFile:
 
     def _shared_column(self, source: int, variable: int, rows: int) -> Floats:
         if source < 0 or len(values := self.table(source).column(variable)) != rows:
-            raise self._context.fault("is corrupt: a zone shares values with one that lacks them.")
+            raise self._context.error("is corrupt: a zone shares values with one that lacks them.")
         return values
 
     def _centres(
-        self, values: Floats, shape: tuple[int, ...], cells: int, corners: Floats | None
+        self, values: Floats, shape: tuple[int, ...], element_count: int, corners: Floats | None
     ) -> Floats:
         if corners is None:
             values = values.reshape(shape)
@@ -190,24 +191,24 @@ class TecplotFile:
                 values = ((values[1:] + values[:-1]) / 2).T
             return values.ravel()
         known = (corners >= 1) & (corners <= len(values))
-        if len(corners) / cells not in _CORNERS or not known.all():
-            raise self._context.fault("is truncated or corrupt in its list of elements.")
-        return values[corners.astype(np.intp) - 1].reshape(cells, -1).mean(axis=1)
+        if len(corners) / element_count not in _CORNERS or not known.all():
+            raise self._context.error("is truncated or corrupt in its list of elements.")
+        return values[corners.astype(np.intp) - 1].reshape(element_count, -1).mean(axis=1)
 
 
-def _by_variable(fields: Cells, lengths: dict[int, int], in_blocks: bool) -> dict[int, Cells]:
+def _by_variable(cells: Cells, lengths: dict[int, int], in_blocks: bool) -> dict[int, Cells]:
     if in_blocks:
         spans = pairwise([0, *accumulate(lengths.values())])
-        return {k: fields[start:end] for k, (start, end) in zip(lengths, spans, strict=True)}
+        return {k: cells[start:end] for k, (start, end) in zip(lengths, spans, strict=True)}
     total = sum(lengths.values())
-    return {k: fields[place : total : len(lengths)] for place, k in enumerate(lengths)}
+    return {k: cells[place : total : len(lengths)] for place, k in enumerate(lengths)}
 
 
 def _next_zone(data: bytes, start: int) -> int:
     """Where the next zone's line starts. No number has a z, and one letter is quick to find."""
     position = start
     while position < len(data):
-        end = min(position + _LONGEST_HEADER, len(data))
+        end = min(position + _MAX_HEADER_BYTES, len(data))
         found = [at for letter in b"Zz" if (at := data.find(letter, position, end)) >= 0]
         if found and _ZONE.match(data, line := data.rfind(b"\n", 0, min(found)) + 1):
             return line
@@ -222,9 +223,9 @@ def _has_decimal_commas(body: bytes) -> bool:
     return all(not word or (is_number(word) and word.strip(",") == word) for word in words)
 
 
-def _first_line_length(fields: Cells) -> int:
-    breaks = np.flatnonzero(fields.text[:_LONGEST_HEADER] == ord("\n"))
-    return max(int(np.searchsorted(fields.starts, breaks[0])) if len(breaks) else len(fields), 1)
+def _first_line_length(cells: Cells) -> int:
+    breaks = np.flatnonzero(cells.text[:_MAX_HEADER_BYTES] == ord("\n"))
+    return max(int(np.searchsorted(cells.starts, breaks[0])) if len(breaks) else len(cells), 1)
 
 
 def _shared(settings: dict[str, str], earlier: list[_Zone]) -> dict[int, int]:

@@ -25,7 +25,7 @@ def usable(status: Floats) -> Flags:
 
 
 def conventions(table: Table) -> Conventions | None:
-    if not table.says(r">>\*(header|data)\*<<|dynamicstudio|dsexport"):
+    if not table.search_header(r">>\*(header|data)\*<<|dynamicstudio|dsexport"):
         return None
     width, height = (
         table.stated_number(rf"gridsize.*{name}\s*=\s*") for name in ("width", "height")
@@ -42,21 +42,21 @@ def conventions(table: Table) -> Conventions | None:
 
 
 def _status_code(word: str) -> float | None:
-    """Newer versions write the status in words, several at once if several apply."""
+    """The code for a status in words, as newer versions write it. A cell may have several words."""
     if re.search("reject|outside|disabled|invalid|masked", word):
         return 1
     return 0 if re.search("valid|substituted", word) else None
 
 
 def _time(table: Table) -> float | None:
-    """From `TimeStamp:5.01` or `TimeStamp:#502, 5.01 s`."""
-    stamp = table.says(rf"timestamp\W*?(?:#\d+[,;\t] *)?{NUMBER} *([a-zµ]*)")
+    """The time in seconds, from `TimeStamp:5.01` or `TimeStamp:#502, 5.01 s`."""
+    stamp = table.search_header(rf"timestamp\W*?(?:#\d+[,;\t] *)?{NUMBER} *([a-zµ]*)")
     second = seconds_in(stamp[2] or "s") if stamp else None
     return header_number(stamp[1]) * second if stamp and second else None
 
 
 def _rig(table: Table) -> Rig:
-    """Planar exports give each vector in pixels too, and the ratios are the calibration."""
+    """The calibration, from the ratios of the columns in lengths to those in pixels."""
     labels = [parse_label(name) for name in table.names]
 
     def ratio(keys: tuple[str, ...]) -> tuple[float, str | None]:
@@ -65,9 +65,8 @@ def _rig(table: Table) -> Rig:
         }
         if len(found) < 2:
             return math.nan, None
-        return _slope(table.column(found[True]), table.column(found[False])), labels[
-            found[False]
-        ].unit
+        pixels, lengths = found[True], found[False]
+        return _slope(table.column(pixels), table.column(lengths)), labels[lengths].unit
 
     (across, unit), (up, _) = ratio(("x", "xpix")), ratio(("y", "ypix"))
     speed, speed_unit = ratio(("u", "upix"))

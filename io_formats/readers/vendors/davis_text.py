@@ -10,11 +10,11 @@ _UNIT = r"\b(?:[mcµ]?m|pixel)(?:/\w+)?\b"
 
 
 def conventions(table: Table) -> Conventions | None:
-    if line := table.says(r"^[^\w\n]*davis\W+\d.*"):
+    if line := table.search_header(r"^[^\w\n]*davis\W+\d.*"):
         return _with_header(line[0], table.width)
     names = [name.lower() for name in table.names]
-    framed = table.says(r'\bzone\s+t\s*=\s*"frame \d')
-    kind = "DaVis Tecplot" if table.says(r"\bzone\b") else "DaVis text"
+    framed = table.search_header(r'\bzone\s+t\s*=\s*"frame \d')
+    kind = "DaVis Tecplot" if table.search_header(r"\bzone\b") else "DaVis text"
     if framed and len(names) >= 4 and names[0] == names[1] and names[2] == names[3]:
         # Some versions name the columns by their scales: position, position, velocity, velocity.
         position, value = (parse_label(name).unit or "" for name in table.names[1:3])

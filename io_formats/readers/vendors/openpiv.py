@@ -5,7 +5,7 @@ from io_formats.readers.text.table import Conventions, Table
 
 
 def conventions(table: Table) -> Conventions | None:
-    if not table.says(r"^\W*#\W*x\W+y\W+u\W+v\b") or not table.names:
+    if not table.search_header(r"^\W*#\W*x\W+y\W+u\W+v\b") or not table.names:
         return None
     flags = dict.fromkeys(("flags", "mask"), zero_valid)
     return Conventions("OpenPIV", flags=flags, zeros_invalid=True)

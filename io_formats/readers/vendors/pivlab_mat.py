@@ -19,8 +19,8 @@ from io_formats.readers.core.context import (
     pixel_size,
     stated_rig,
 )
-from io_formats.readers.core.lazy_values import OneByOne
-from io_formats.readers.core.point_order import place
+from io_formats.readers.core.lazy_values import PerSnapshot
+from io_formats.readers.core.point_order import find_point_order
 from io_formats.readers.core.validity import blank_invalid
 
 # The rows of a session's `resultslist`, by the names that an export gives them.
@@ -98,7 +98,7 @@ class _Settings:
 
     @property
     def window(self) -> float:
-        """That of the last pass."""
+        """The size of the interrogation window in the last pass, in pixels."""
         passes = [f"pass{k}val" for k in (4, 3, 2) if self.number(f"pass{k}") == 1]
         return self.number(*passes, "intarea")
 
@@ -126,11 +126,14 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     )
     plane = replace(recording.plane, unit=units[0], y_down=not settings.reversed(1))
     return replace(
-        recording, plane=plane, unit=units[1], rig=_placing(settings).over(rig) if session else rig
+        recording,
+        plane=plane,
+        unit=units[1],
+        rig=_image_geometry(settings).over(rig) if session else rig,
     )
 
 
-def _placing(settings: _Settings) -> Rig:
+def _image_geometry(settings: _Settings) -> Rig:
     return stated_rig(
         image_size=pixel_size(*settings.image),
         origin=settings.origin,
@@ -161,7 +164,7 @@ def _session(
 
 
 def _export(container: Container) -> _Results:
-    """Cells with an entry a frame, plain matrices for one frame, or matrices with time last."""
+    """Cells with one entry per frame, plain matrices for one frame, or matrices with time last."""
     variables = container.variables
     stack = variables.get("u_original")
     count = math.prod(stack.shape[2:3] if stack else container.cell_shapes["u_original"])
@@ -189,7 +192,7 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
     def numbers(kind: str, frame: int, size: int | None = None) -> Floats:
         found = matrix(kind, frame)
         if found is None or found.size != (size or found.size):
-            raise context.fault(
+            raise context.error(
                 f"has frame {frame + 1} on another grid than the first, or incomplete."
             )
         context.require_points(found.size)
@@ -200,13 +203,13 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
     with np.errstate(all="ignore"):
         positions = results.position(x, y)
     if not (np.abs(positions) < 1e100).all():
-        raise context.fault("is corrupt, or lacks the image size that its reversed axis needs.")
-    point_order = place(*positions, sort=False)
+        raise context.error("is corrupt, or lacks the image size that its reversed axis needs.")
+    point_order = find_point_order(*positions, sort=False)
 
     def snapshot(index: int) -> Floats:
         frame = frames[index]
         if not all(np.array_equal(numbers(n, frame, len(x)), a) for n, a in (("x", x), ("y", y))):
-            raise context.fault(f"has frame {frame + 1} on another grid than the first.")
+            raise context.error(f"has frame {frame + 1} on another grid than the first.")
         own = stage if matrix(f"u_{stage}", frame) else "original"
         with np.errstate(all="ignore"):
             vectors = (
@@ -221,7 +224,7 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
 
     first = matrix("u_original", frames[0])
     dtype = np.dtype(np.float32 if first and first.dtype == np.float32 else np.float64)
-    values = OneByOne((len(frames), len(point_order.plane), 2), dtype, snapshot)
+    values = PerSnapshot((len(frames), len(point_order.plane), 2), dtype, snapshot)
     order = point_order.slots.reshape(first.sizes) if first and first.size == len(x) else None
     return Recording(results.format, point_order.plane, ("u", "v"), values, stored_order=order)
 
@@ -231,7 +234,7 @@ def _stage(context: ReadContext, results: _Results, frames: list[int]) -> str:
     labels = {stage: label for stage, label in _STAGES.items() if counts[stage]}
     stage = context.decide("stage", "Which of PIVlab's results?", labels, next(iter(labels)))
     if stage not in labels:
-        raise context.fault(f"has no {stage} results. It has: {', '.join(labels)}.")
+        raise context.error(f"has no {stage} results. It has: {', '.join(labels)}.")
     if counts[stage] < len(frames):
         context.note(
             f"Only {counts[stage]} frames were {stage}; the others are read as correlated."

@@ -9,13 +9,13 @@ from io_formats.readers.text.table import Conventions, Table
 
 
 def conventions(table: Table) -> Conventions | None:
-    titled = table.says(r"pivlab.*(chart|tecplot) output")
-    if table.width < 4 or not (titled or table.says(r"vector type \[|u \[px/frame\]")):
+    titled = table.search_header(r"pivlab.*(chart|tecplot) output")
+    if table.width < 4 or not (titled or table.search_header(r"vector type \[|u \[px/frame\]")):
         return None
-    tecplot = table.says(r"\bzone\b")
+    tecplot = table.search_header(r"\bzone\b")
     length = table.stated_number(r"conversion factor xy[^:\n]*:\s*")
     speed = table.stated_number(r"conversion factor uv[^:\n]*:\s*")
-    in_pixels = (length, abs(speed)) == (1, 1) or bool(table.says(r"\bx \[px\]"))
+    in_pixels = (length, abs(speed)) == (1, 1) or bool(table.search_header(r"\bx \[px\]"))
     names: tuple[str, ...] = ()
     if tecplot or not (table.names and parse_label(table.names[0]).unit):
         # The Tecplot export's comment swaps m/s and m/frame, so the factors give the units.

@@ -16,12 +16,12 @@ from io_formats.readers.text.table import Conventions, Table
 
 # Bits of piv_flags.
 _ACTIVE, _MASKED, _NO_RESULT, _DISABLED = 1, 2, 4, 8
-# The Tecplot export has codes instead: this one is valid, and those above it are replacements.
+# The Tecplot export has codes instead: this code is valid, and higher codes are replaced vectors.
 _VALID = 3
 
 
 def conventions(table: Table) -> Conventions | None:
-    if not table.says(r"pivview|pivtec"):
+    if not table.search_header(r"pivview|pivtec"):
         return None
     described = re.findall(r"var *\d+: *'([^']*)'.*\[([^\]]*)\]", table.header, re.IGNORECASE)
     units = {name.lower(): unit for name, unit in described}
@@ -41,7 +41,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     field = next((variable for variable in found if (variable.name,) == asked), found[0])
     *outer, ny, nx, _ = field.shape
     if outer and outer[-1] > 1:
-        raise context.volume(f"{nx} x {ny} x {outer[-1]} points")
+        raise context.volume_error(f"{nx} x {ny} x {outer[-1]} points")
     context.require_points(nx * ny)
     low, high = _corner(field, "coord_min"), _corner(field, "coord_max")
     unit = {"units": field.attribute_text("coord_units")}
@@ -68,7 +68,7 @@ def _corner(variable: Variable, name: str) -> list[float]:
 
 
 def _rig(container: Container, field: Variable) -> Rig:
-    """The grid's corners are given in pixels too, counted up from the image's bottom row."""
+    """The rig, from the grid's corners in lengths and in pixels counted from the bottom row."""
 
     def stated(name: str) -> float:
         return next(iter(container.numbers(name)), math.nan)

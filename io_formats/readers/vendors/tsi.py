@@ -17,7 +17,7 @@ def conventions(table: Table) -> Conventions | None:
     keys = [label.key for label in labels]
     if "chc" not in keys:
         return None
-    if not table.says(r"\btitle\s*="):
+    if not table.search_header(r"\btitle\s*="):
         # OpenPIV for MATLAB borrows this header, and writes a peak ratio under CHC.
         codes = table.column(keys.index("chc"))
         if (codes != np.round(codes)).any():
@@ -26,7 +26,7 @@ def conventions(table: Table) -> Conventions | None:
 
 
 def _rig(table: Table, x: Label) -> Rig:
-    """y points up from the origin, which is given as a column and a row of the image."""
+    """The rig in the header. y points up from the origin, which is a column and a row."""
 
     def stated(name: str) -> float:
         return table.stated_number(rf'\b{name}\s*=\s*"*')

@@ -28,8 +28,8 @@ FORMAT = "DaVis vc7"
 _HEADER = struct.Struct("<4h4i3h")
 _HEADER_SIZE = 256
 _UNPACKED, _ZLIB = 0, 2
-# For each layout, its planes and its components. The larger ones start with a plane of choices.
-_LAYOUTS = {1: (9, 2), 2: (2, 2), 3: (10, 2), 4: (3, 3), 5: (14, 3)}
+# Planes and components of each buffer format. The larger ones start with a plane of choices.
+_BUFFER_FORMATS = {1: (9, 2), 2: (2, 2), 3: (10, 2), 4: (3, 3), 5: (14, 3)}
 _CANDIDATES = 4
 # Kinds of record. The first four are the scales of x, y, z and the values.
 _ATTRIBUTE, _TRACE = 6, 8
@@ -56,30 +56,32 @@ class _Records:
 
 
 def is_davis(head: bytes) -> bool:
-    """There is no signature, so the header's fields must all be of a likely size."""
+    """Whether all header fields are in a plausible range. DaVis files have no signature."""
     if len(head) < _HEADER.size:
         return False
-    version, packing, layout, sparse, nx, ny, nz, frames, *_ = _HEADER.unpack_from(head)
-    codes = 0 <= version < 8 and 0 <= packing < 32 and -32 < layout < 16 and sparse in (0, 1)
+    version, packing, buffer_format, sparse, nx, ny, nz, frames, *_ = _HEADER.unpack_from(head)
+    codes = 0 <= version < 8 and 0 <= packing < 32 and -32 < buffer_format < 16 and sparse in (0, 1)
     return codes and min(nx, ny, nz, frames) > 0
 
 
 def read(context: ReadContext) -> Recording:
     with context.path.open("rb") as file:
         header = _HEADER.unpack(_exactly(context, file, _HEADER_SIZE)[: _HEADER.size])
-        _, packing, layout, sparse, nx, ny, nz, frames, _, step, extras = header
-        if layout <= 0:
+        _, packing, buffer_format, sparse, nx, ny, nz, frames, _, step, extras = header
+        if buffer_format <= 0:
             raise NotSnapshots(context.path, "a DaVis image")
         context.require_points(nx * ny)
         if nz > 1:
-            raise context.volume(f"{nx} x {ny} x {nz} points")
-        if packing not in (_UNPACKED, _ZLIB) or layout not in _LAYOUTS or sparse:
-            raise UnknownVariant(f"packing {packing}, layout {layout}{', sparse' * sparse}")
-        if frames > 1:
-            raise context.fault(
-                f"holds {frames} frames, such as one a camera. Merge or extract them in DaVis."
+            raise context.volume_error(f"{nx} x {ny} x {nz} points")
+        if packing not in (_UNPACKED, _ZLIB) or buffer_format not in _BUFFER_FORMATS or sparse:
+            raise UnknownVariant(
+                f"packing {packing}, buffer format {buffer_format}{', sparse' * sparse}"
             )
-        count, components = _LAYOUTS[layout]
+        if frames > 1:
+            raise context.error(
+                f"holds {frames} frames, such as one per camera. Merge or extract them in DaVis."
+            )
+        count, components = _BUFFER_FORMATS[buffer_format]
         size = 4 * count * nx * ny
         raw = _inflated(context, file, size) if packing else _exactly(context, file, size)
         records = _read_records(context, file)
@@ -89,7 +91,7 @@ def read(context: ReadContext) -> Recording:
     if mask is not None:
         valid &= mask.reshape(ny, nx)
     if not {1, 2, 4} <= records.scales.keys():
-        raise context.fault("is truncated or corrupt: its scales are missing.")
+        raise context.error("is truncated or corrupt: its scales are missing.")
     scales = [records.scales.get(kind, LinearScale()) for kind in (1, 2, 3, 4)]
     return calibrated(context, vectors, valid, scales, max(step, 1), _rig(records))
 
@@ -102,10 +104,10 @@ def calibrated(
     step: int,
     rig: Rig,
 ) -> Recording:
-    """From (ny, nx, s) displacements along the image's axes, with the x, y, z and value scales."""
+    """A snapshot from (ny, nx, s) image displacements and the x, y, z and value scales."""
     x, y, _, value = scales
     if not all(1e-30 < abs(s.slope) < 1e30 and abs(s.offset) < 1e30 for s in (x, y, value)):
-        raise context.fault("is corrupt: one of its scales is zero or out of range.")
+        raise context.error("is corrupt: one of its scales is zero or out of range.")
     ny, nx, count = vectors.shape
     signs = [math.copysign(1, scale.slope) for scale in scales[:count]]
     with np.errstate(all="ignore"):
@@ -132,8 +134,8 @@ def calibrated(
 def _exactly(context: ReadContext, file: BinaryIO, size: int) -> bytes:
     left = context.path.stat().st_size - file.tell()
     if not 0 <= size <= left:
-        raise context.fault(
-            f"is truncated or corrupt: {size:,} more bytes are called for where {left:,} are left."
+        raise context.error(
+            f"is truncated or corrupt: {size:,} more bytes are needed, but {left:,} are left."
         )
     return file.read(size)
 
@@ -145,12 +147,12 @@ def _inflated(context: ReadContext, file: BinaryIO, size: int) -> bytes:
     stream = zlib.decompressobj()
     raw = stream.decompress(_exactly(context, file, length), size + 1)
     if len(raw) != size or not stream.eof:
-        raise context.fault("is corrupt: its data does not unpack to the size in its header.")
+        raise context.error("is corrupt: its data does not unpack to the size in its header.")
     return raw
 
 
 def _chosen(planes: Floats, components: int) -> tuple[Floats, Flags]:
-    """The vector in force at each node, and whether there is one."""
+    """The selected vector at each node, and whether there is one."""
     if len(planes) == components:
         vectors = np.moveaxis(planes, 0, -1)
         with np.errstate(invalid="ignore"):
@@ -179,7 +181,7 @@ def _read_records(context: ReadContext, file: BinaryIO) -> _Records:
             records.attributes[name] = value
         elif kind == _TRACE and len(payload) > 4:
             records.traces[text.partition("\0")[0]] = struct.unpack("<f", payload[-4:])[0]
-    raise context.fault("is truncated: it ends among the records that follow its vectors.")
+    raise context.error("is truncated: it ends among the records that follow its vectors.")
 
 
 def _read_mask(context: ReadContext, file: BinaryIO, nodes: int) -> Flags | None:
@@ -191,7 +193,7 @@ def _read_mask(context: ReadContext, file: BinaryIO, nodes: int) -> Flags | None
         or not _HEADER_SIZE <= offsets[0] < end_of_records
         or max(offsets) > end
     ):
-        raise context.fault("is truncated: the table of offsets at its end is missing.")
+        raise context.error("is truncated: the table of offsets at its end is missing.")
     if offsets[_MASK]:
         file.seek(offsets[_MASK])
         raw = _exactly(context, file, nodes)

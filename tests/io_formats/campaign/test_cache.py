@@ -14,7 +14,7 @@ from tests.io_formats.readers.synthetic import assert_is_field, write_series
 @pytest.fixture
 def entries(tmp_path, monkeypatch):
     monkeypatch.setenv("FEWPOINT_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr(cache, "SMALLEST_INPUT", 0)
+    monkeypatch.setattr(cache, "MIN_INPUT_BYTES", 0)
     return lambda: list((tmp_path / "home" / "cache").glob("*"))
 
 
@@ -47,7 +47,7 @@ def test_changed_files_and_options_are_noticed(tmp_path, entries):
     assert len(load([folder])) == 5
 
 
-def test_files_written_this_instant_are_not_cached(tmp_path, entries, monkeypatch):
+def test_files_written_just_now_are_not_cached(tmp_path, entries, monkeypatch):
     folder = aged(write_series(tmp_path / "run"))
     monkeypatch.setattr(cache.time, "time", lambda: 1e9 + 1)
     load([folder])
@@ -68,7 +68,7 @@ def test_a_damaged_entry_is_only_a_miss(tmp_path, entries):
             assert_is_field(load([folder]))
 
 
-def test_the_cache_keeps_to_its_limit(tmp_path, entries, monkeypatch):
+def test_the_cache_stays_within_its_limit(tmp_path, entries, monkeypatch):
     monkeypatch.setattr(cache, "LIMIT", 10_000)
     for name in "abcd":
         load([aged(write_series(tmp_path / name))])

@@ -170,7 +170,7 @@ def test_a_numbering_that_starts_again_is_reported(tmp_path, pattern, warned):
     assert any("starts again" in text for text in load([tmp_path]).source.warnings) == warned
 
 
-def test_the_bin_at_the_top_of_a_windows_drive_is_not_a_run(tmp_path):
+def test_the_windows_recycle_bin_is_not_a_run(tmp_path):
     write_series(tmp_path / "$RECYCLE.BIN", count=3)
     write_series(tmp_path / "vectors")
     assert_is_field(load([tmp_path]))

@@ -43,5 +43,5 @@ def test_another_series_can_still_be_chosen(tmp_path):
     assert (result.count, result.questions[0].key, result.questions[0].taken) == (3, "files", 1)
 
 
-def test_a_fault_is_returned(tmp_path):
+def test_an_error_is_returned(tmp_path):
     assert "does not exist" in preview([tmp_path / "none"]).problem

@@ -42,7 +42,7 @@ def test_stacked_files_are_runs(tmp_path):
 
 
 @pytest.mark.parametrize("content", [b"", b"\x93NUMPY\x01", bytes(range(200))])
-def test_a_damaged_run_does_not_pass_for_another_kind_of_file(tmp_path, content):
+def test_a_damaged_run_is_not_taken_for_another_kind_of_file(tmp_path, content):
     np.save(tmp_path / "good.npy", FIELD)
     (tmp_path / "poor.npy").write_bytes(content)
     with pytest.raises(FileError, match=r"poor\.npy"):
@@ -64,12 +64,12 @@ def test_a_run_without_units_is_reported(tmp_path):
     assert "a does not state its units" in snapshots.source.warnings[0]
 
 
-def test_a_rig_on_which_runs_disagree_is_left_open(tmp_path):
+def test_a_rig_on_which_runs_disagree_is_not_set(tmp_path):
     snapshots = load([write_series(tmp_path / "a", "dantec"), write_series(tmp_path / "b", "tsi")])
     assert (snapshots.rig.pulse_separation, snapshots.rig.scale) == (None, (0.1, -0.1))
 
 
-def test_the_checksum_follows_the_content_alone(tmp_path):
+def test_the_checksum_depends_only_on_the_content(tmp_path):
     first, second = write_series(tmp_path / "a"), write_series(tmp_path / "b")
     assert load([first]).source.checksum == load([second]).source.checksum
     path = second / "B00004.txt"
@@ -78,7 +78,7 @@ def test_the_checksum_follows_the_content_alone(tmp_path):
 
 
 @each_matlab_version
-def test_the_published_airfoil_folder_opens_as_it_stands(tmp_path, save_matlab):
+def test_the_published_airfoil_folder_opens_without_flags(tmp_path, save_matlab):
     for name, component in (("u", U), ("v", V)):
         stack = np.where(BAD, np.nan, component).transpose(1, 2, 0)
         save_matlab(tmp_path / f"{name}field_allt.mat", {f"{name}field_allt": stack})
@@ -124,7 +124,7 @@ def test_a_mask_follows_the_data_when_y_descends(tmp_path, coordinates):
     )
 
 
-def test_faults_of_a_mask(tmp_path):
+def test_mask_errors(tmp_path):
     np.save(tmp_path / "data.npy", U)
     np.save(tmp_path / "small.npy", BAD[1:])
     np.savez(tmp_path / "two.npz", inside=BAD, outside=~BAD)
@@ -137,17 +137,17 @@ def test_faults_of_a_mask(tmp_path):
 
 
 @pytest.mark.parametrize("rows", [slice(None), slice(None, None, -1)])
-def test_a_bare_mask_starts_where_a_table_does(tmp_path, rows):
+def test_a_mask_without_coordinates_starts_where_a_table_does(tmp_path, rows):
     x, y = np.meshgrid(X, Y[rows])
     table = np.column_stack([part.ravel() for part in (x, y, U[0, rows], V[0, rows])])
     np.savetxt(tmp_path / "data.csv", table, delimiter=",", header="x,y,u,v", comments="")
     np.save(tmp_path / "body.npy", ~BAD[rows])
     snapshots = load([tmp_path / "data.csv"], ImportOptions(mask=str(tmp_path / "body.npy")))
     np.testing.assert_array_equal(np.isnan(snapshots.frame(0)[:, 0]), BAD.ravel())
-    assert f"laid at ({X[0]:g}, {Y[rows][0]:g})" in " ".join(snapshots.source.warnings)
+    assert f"placed at ({X[0]:g}, {Y[rows][0]:g})" in " ".join(snapshots.source.warnings)
 
 
-def test_a_bare_mask_follows_the_rows_of_scattered_points(tmp_path):
+def test_a_mask_without_coordinates_follows_the_rows_of_scattered_points(tmp_path):
     table = np.random.default_rng(0).random((30, 3))
     np.savetxt(tmp_path / "taps.csv", table, delimiter=",", header="x,y,p", comments="")
     np.save(tmp_path / "left.npy", table[:, 0] < 0.5)

@@ -1,4 +1,4 @@
-"""Data past the memory budget reads from disk, and gives what it would in memory."""
+"""Data larger than the memory budget is read from disk, with the same values as in memory."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -39,7 +39,7 @@ def save_npy(path, values):
         np.save(file, values)
 
 
-def save_store(path, values):
+def save_converted(path, values):
     save_npy(path.with_suffix(".npy"), values)
     convert([path.with_suffix(".npy")], path)
 
@@ -47,7 +47,7 @@ def save_store(path, values):
 WRITERS = {
     "npy": save_npy,
     "npy, time fastest": lambda path, values: save_npy(path, np.asfortranarray(values)),
-    "ours": save_store,
+    "converted": save_converted,
     "hdf5": lambda path, values: save_hdf5(path, named(values)),
     "hdf5, time last": lambda path, values: save_hdf5(path, named(values, (1, 2, 0))),
     "hdf5, compressed": lambda path, values: save_hdf5(path, named(values), compression="lzf"),
@@ -61,9 +61,9 @@ def test_any_block_equals_the_arrays(tmp_path, kind):
     values = field()
     WRITERS[kind](path := tmp_path / "data.h5", values)
     save_npy(tmp_path / "keep.npy", keep := np.arange(60 * 90).reshape(60, 90) % 11 > 0)
-    values[3, 5, 7] = values[:, ~(keep if kind.startswith(("npy", "ours")) else keep[::-1])] = (
-        np.nan
-    )
+    values[3, 5, 7] = values[
+        :, ~(keep if kind.startswith(("npy", "converted")) else keep[::-1])
+    ] = np.nan
     truth = np.concatenate([values, values]).reshape(46, -1, 2)
     options = ImportOptions(mask=str(tmp_path / "keep.npy"))
     streamed = load([path, path], options, memory=1000)

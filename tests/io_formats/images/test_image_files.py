@@ -34,12 +34,12 @@ def test_colour_becomes_grey(tmp_path, mode):
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.png", "a.bmp"])
-@pytest.mark.parametrize("share", [0, 0.02, 0.3, 0.8])
-def test_a_cut_image_is_named(tmp_path, name, share):
+@pytest.mark.parametrize("fraction", [0, 0.02, 0.3, 0.8])
+def test_a_truncated_image_is_named(tmp_path, name, fraction):
     path = tmp_path / name
     Image.fromarray(np.tile(LEVELS, (4, 1)).astype("u1")).save(path)
     content = path.read_bytes()
-    path.write_bytes(content[: int(share * len(content))])
+    path.write_bytes(content[: int(fraction * len(content))])
     with pytest.raises(FileError, match=name):
         read_image(path)
 

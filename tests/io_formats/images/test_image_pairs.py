@@ -48,7 +48,7 @@ def test_names_mark_the_frames_of_a_pair(tmp_path, pattern):
     assert (pairs.description, pairs.warnings) == ("2 pairs of A and B files", ())
 
 
-def test_the_rig_tells_a_sequence_from_pairs_and_a_guess_is_owned(tmp_path):
+def test_the_rig_distinguishes_a_sequence_from_pairs_and_a_guess_is_reported(tmp_path):
     save(tmp_path, [f"f{number}.png" for number in (8, 9, 10, 11)])
     as_a_shell_lists = sorted(tmp_path.iterdir())
     assert levels(find_pairs(as_a_shell_lists, rig=CONTINUOUS)) == [(0, 1), (1, 2), (2, 3)]
@@ -72,7 +72,7 @@ def test_pages(tmp_path):
     assert levels(find_pairs([tmp_path / "pair*.tif"], rig=CONTINUOUS)) == TWO_PAIRS
 
 
-def test_double_frames_are_known_by_their_height(tmp_path):
+def test_double_frames_are_recognised_by_their_height(tmp_path):
     for k in (0, 2):
         Image.fromarray(np.vstack([frame(k), frame(k + 1)])).save(tmp_path / f"d{k}.tif")
     pairs = find_pairs([tmp_path], rig=STRADDLED)
@@ -104,7 +104,7 @@ def test_other_files_in_the_folder_are_skipped(tmp_path):
         (["1.png", "2.png"], "auto", Rig((4, 6)), "6 x 4 pixels, but the rig's are 4 x 6"),
     ],
 )
-def test_faults_are_named(tmp_path, names, pairing, rig, cause):
+def test_errors_name_their_cause(tmp_path, names, pairing, rig, cause):
     save(tmp_path, names)
     with pytest.raises(FileError, match=cause):
         find_pairs([tmp_path], pairing, rig)

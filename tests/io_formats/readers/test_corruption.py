@@ -1,4 +1,4 @@
-"""Whatever is cut from a file or written over it, reading ends in a result or in our own error."""
+"""A truncated or overwritten file gives a result or a `FileError`, and no other exception."""
 
 import contextlib
 import io
@@ -65,7 +65,7 @@ PATCHES = st.one_of(
 @pytest.mark.parametrize("kind", FILES)
 @settings(max_examples=int(os.environ.get("FEWPOINT_FUZZ_EXAMPLES", "60")))
 @given(st.lists(st.tuples(PLACES, PATCHES, st.booleans()), max_size=3), st.none() | PLACES)
-def test_only_our_own_error_escapes(tmp_path_factory, kind, patches, cut):
+def test_only_a_file_error_is_raised(tmp_path_factory, kind, patches, cut):
     data = bytearray(FILES[kind])
     for place, patch, overwrite in patches:
         start = place % len(data)

@@ -207,19 +207,19 @@ def test_a_volume_is_refused(tmp_path, variables):
 
 
 def test_absurd_sizes_are_refused_before_memory_is_taken(tmp_path):
-    with h5py.File(tmp_path / "hollow.h5", "w") as file:
+    with h5py.File(tmp_path / "unwritten.h5", "w") as file:
         file.create_dataset("u", (10**6, 1000, 1000), "f4", chunks=(1, 100, 100))
     header = io.BytesIO()
     np.lib.format.write_array_header_1_0(
         header, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
     )
-    (tmp_path / "liar.npy").write_bytes(header.getvalue())
+    (tmp_path / "header_only.npy").write_bytes(header.getvalue())
     with zipfile.ZipFile(tmp_path / "bomb.npz", "w") as archive:
         archive.writestr("u.npy", header.getvalue())
         archive.infolist()[0].file_size = 10**9
     for name, cause in (
-        ("hollow.h5", "past the limit"),
-        ("liar.npy", "truncated"),
+        ("unwritten.h5", "past the limit"),
+        ("header_only.npy", "truncated"),
         ("bomb.npz", "past the limit"),
     ):
         with pytest.raises(FileError, match=cause):

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from io_formats.readers.text.numbers import Cells, NotANumber, Spelling
+from io_formats.readers.text.numbers import Cells, ColumnText, NotANumber
 
 
 def parse(words, mark="."):
@@ -23,7 +23,7 @@ def test_every_bit_equals_pythons_float(form, mark):
 
 
 @given(st.lists(st.text("0123456789+-.eE", min_size=1, max_size=26), min_size=1, max_size=6))
-def test_a_word_is_a_number_exactly_if_python_says_so(words):
+def test_a_word_is_a_number_exactly_if_python_accepts_it(words):
     for word in words:
         try:
             value = float(word)
@@ -42,7 +42,7 @@ def test_spellings_of_other_programs(repeats):
     np.testing.assert_array_equal(parse(list(spelt) * repeats), list(spelt.values()) * repeats)
 
 
-def test_columns_that_differ_in_one_late_digit_are_spelt_differently():
+def test_columns_that_differ_in_one_late_digit_do_not_match():
     first, second = (Cells.split(text, b"") for text in (b"1 0.123456789012", b"1 0.123456789013"))
-    assert not Spelling(first).matches(second)
-    assert Spelling(first).matches(Cells.split(b"1\t\t0.123456789012\n", b""))
+    assert not ColumnText(first).matches(second)
+    assert ColumnText(first).matches(Cells.split(b"1\t\t0.123456789012\n", b""))

@@ -198,6 +198,6 @@ def test_unknown_names_are_asked_about(read):
         (["x,y,u,v"], [("nan", 1, 2, 3), *PLAIN], "no position"),
     ],
 )
-def test_a_fault_is_named(read, header, rows, cause):
+def test_errors_name_their_cause(read, header, rows, cause):
     with pytest.raises(FileError, match=cause):
         read(header, rows)

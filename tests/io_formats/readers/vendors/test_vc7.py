@@ -36,9 +36,7 @@ def test_a_set_gives_the_chosen_vectors_calibrated(tmp_path, packing, components
         (4, struct.pack("<h", -4), "a DaVis image"),
     ],
 )
-def test_a_header_that_cannot_be_followed_is_explained(
-    tmp_path, monkeypatch, offset, change, cause
-):
+def test_a_header_that_is_not_supported_is_explained(tmp_path, monkeypatch, offset, change, cause):
     monkeypatch.setitem(sys.modules, "lvpyio", None)
     data = bytearray(vc7(packing=2))
     data[offset : offset + len(change)] = change
@@ -48,7 +46,7 @@ def test_a_header_that_cannot_be_followed_is_explained(
 
 
 @pytest.mark.parametrize("packing", [0, 2])
-def test_no_cut_goes_unnoticed(tmp_path, packing):
+def test_every_truncation_is_detected(tmp_path, packing):
     data = vc7(packing=packing)
     for size in range(0, len(data), 7):
         (tmp_path / "B1.vc7").write_bytes(data[:size])
