@@ -103,7 +103,7 @@ static inline void fewpoint_fill(fewpoint_state *state, double *d, int count)
     }
 }
 
-/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, which are stored in the state.
+/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, stored in the state.
  *
  * A reading has failed if it is NaN or infinite, or if `failed`, which may be NULL, is not zero
  * for its sensor. Under -ffast-math a NaN is not detected: use `failed`. */

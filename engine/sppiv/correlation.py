@@ -40,7 +40,7 @@ class Correlator:
     """Correlates fixed windows in image pairs. It reuses buffers, so it is not thread-safe."""
 
     def __init__(self, windows: Indices, shift_limits: Indices, image_size: Indices) -> None:
-        """`windows` (p, 4) have equal sizes and inside the image. `shift_limits` is (p, 2, 2)."""
+        """`windows` (p, 4) have one size and lie in the image. `shift_limits` is (p, 2, 2)."""
         from scipy import fft
 
         self._fft = fft
