@@ -23,7 +23,7 @@ from resources.example import synthetic_wake
 
 FOLDS = 5
 RECIPES = {
-    "`qd`, `ls`, 10 modes (the paper)": Settings(),
+    "`qd`, `ls`, 10 modes (Saito et al.)": Settings(),
     "`qd`, `ridge`, 10 modes": Settings(estimator="ridge"),
     "`qd`, `kalman`, 10 modes": Settings(estimator="kalman"),
     "`bdg`, `ridge`, 10 modes": Settings(method="bdg"),
@@ -35,7 +35,7 @@ RECIPES = {
     "`regression`, `history`, 100 modes": Settings(
         method="regression", modes=100, estimator="history"
     ),
-    "`auto`, held to `ridge`": Settings(method=AUTO, estimator="ridge"),
+    "`auto` with `ridge`": Settings(method=AUTO, estimator="ridge"),
     "`auto`": Settings(method=AUTO),
 }
 JET_CASES = ((("u", "v"), 3), (("u", "v"), 5), (("u", "v"), 20), (("u",), 5), (("u",), 20))
@@ -79,7 +79,7 @@ def jet_table(jet: Snapshots) -> None:
 
 
 def flows_table(flows: dict[str, Snapshots]) -> None:
-    _heading("Data", "Snapshots", "The paper: 5", "`auto`: 5", "The paper: 20", "`auto`: 20")
+    _heading("Data", "Snapshots", "QD: 5", "`auto`: 5", "The paper: 20", "`auto`: 20")
     for name, snapshots in flows.items():
         study = Study(snapshots)
         errors = [
@@ -119,9 +119,9 @@ def _peer_estimates(training: Floats, truth: Floats, count: int) -> Iterator[tup
                 model.fit(training, prefit_basis=True, seed=0)
             readings, setting = truth[:, model.selected_sensors], f"{name}, {modes} modes"
             yield f"{setting}, least squares", model.predict(readings, method="unregularized")
-            for share in PEER_NOISES:
-                estimate = model.predict(readings, noise=share * rms)
-                yield f"{setting}, regularised at noise {share:g}", estimate
+            for fraction in PEER_NOISES:
+                estimate = model.predict(readings, noise=fraction * rms)
+                yield f"{setting}, regularised at noise {fraction:g}", estimate
 
 
 def _error(study: Study, settings: Settings) -> str:

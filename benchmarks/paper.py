@@ -93,7 +93,7 @@ def _report_random(determinants: Floats, seconds: Floats, path: Path) -> None:
 
 def _report_field(name: str, comparison: Comparison, folder: Path) -> None:
     _print_heads(
-        f"{name}: cross-validated error; ms for {_SENSORS}. Seeing every point: "
+        f"{name}: cross-validated error; ms for {_SENSORS}. Projection error: "
         f"{comparison.training_projection_error:.3f} in training, "
         f"{comparison.cv_projection_error or np.nan:.3f} unseen"
     )
@@ -108,8 +108,8 @@ def _print_heads(title: str) -> None:
     print("|---" * (len(_SHOWN) + 2) + "|")
 
 
-def _print_row(name: str, figures: list[float], seconds: float) -> None:
-    print(f"| `{name}` | " + " | ".join(f"{x:.3g}" for x in (*figures, 1e3 * seconds)) + " |")
+def _print_row(name: str, values: list[float], seconds: float) -> None:
+    print(f"| `{name}` | " + " | ".join(f"{x:.3g}" for x in (*values, 1e3 * seconds)) + " |")
 
 
 if __name__ == "__main__":
