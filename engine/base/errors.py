@@ -1,8 +1,12 @@
-"""Faults that a user can mend. Their messages are whole sentences, shown as they stand."""
+"""Errors that a user can correct. Their messages are whole sentences, shown as they stand."""
 
 
 class FewpointError(ValueError):
-    """A fault in the input or the settings, not in the program."""
+    """An error in the input or the settings, not in the program."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # By default, pickle calls the class with the message, which few subclasses accept.
+        return _without_init, (type(self), self.args), vars(self)
 
 
 class DataError(FewpointError):
@@ -19,3 +23,7 @@ class ConstraintError(SettingsError):
     def __init__(self, message: str, fitted: int) -> None:
         super().__init__(message)
         self.fitted = fitted
+
+
+def _without_init(kind: type[FewpointError], args: tuple[object, ...]) -> FewpointError:
+    return kind.__new__(kind, *args)

@@ -1,4 +1,4 @@
-"""Faults in files."""
+"""Errors in files."""
 
 from pathlib import Path
 
@@ -12,7 +12,3 @@ class FileError(FewpointError):
         super().__init__(f"{path}: {cause}")
         self.path = Path(path)
         self.cause = cause
-
-    def __reduce__(self) -> tuple[object, ...]:
-        # Lets a worker process hand the fault back whole.
-        return type(self), (self.path, self.cause)

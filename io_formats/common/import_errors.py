@@ -1,4 +1,4 @@
-"""Faults in reading snapshots that the user can get past: by answering, or by skipping a file."""
+"""Errors in reading snapshots that the user can resolve: by an answer, or by skipping a file."""
 
 import re
 from dataclasses import dataclass, replace
@@ -32,14 +32,14 @@ class Choice:
 
 @dataclass(frozen=True)
 class Question:
-    """Something that a file leaves open."""
+    """Something that a file does not state, and that the user can choose."""
 
     key: str
     """Names the question, and stays the same while it is answered and asked again."""
     prompt: str
     choices: tuple[Choice, ...]
     taken: int | None = None
-    """The choice now in force, given or assumed; None while reading waits for an answer."""
+    """The index of the current choice, given or assumed; None while reading waits for an answer."""
 
     def describe(self) -> str:
         lines = [f"  {choice.flags()}   ({choice.label})" for choice in self.choices]
@@ -49,15 +49,12 @@ class Question:
 
 
 class AmbiguousImport(FileError):
-    """A file that can be read in several ways. Answering may bring up a further question."""
+    """A file that can be read in several ways. An answer may lead to another question."""
 
     def __init__(self, path: Path | str, *questions: Question) -> None:
         asked = "\n".join(question.describe() for question in questions if question.taken is None)
         super().__init__(path, f"can be read in more than one way. {asked}")
         self.questions = questions
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.path, *self.questions)
 
 
 class BadSnapshot(FileError):
