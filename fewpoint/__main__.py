@@ -2,21 +2,34 @@
 
 import multiprocessing
 import sys
+from collections.abc import Callable, Sequence
+
+from fewpoint.name_clashes import NameClash, require_own_packages
 
 
 def main() -> int:
     # In a packaged program, worker processes start here too.
     multiprocessing.freeze_support()
     arguments = sys.argv[1:]
+    try:
+        run = _program_for(arguments)
+    except NameClash as error:
+        print(f"fewpoint: error: {error}", file=sys.stderr)
+        return 2
+    return run(arguments)
 
+
+def _program_for(arguments: Sequence[str]) -> Callable[[list[str]], int]:
+    require_own_packages()
     from fewpoint.cli import app
 
     if app.is_command(arguments):
-        return app.run(arguments)
+        return app.run
 
+    require_own_packages(["gui"])
     from gui import app as window
 
-    return window.run(arguments)
+    return window.run
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+import fewpoint
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from fewpoint.cli import check, compare, convert, design, info, modes, replay
@@ -35,10 +36,18 @@ def test_the_documented_commands_run(page, capsys, tmp_path, monkeypatch):
         assert outcome.status == 0, f"{arguments}: {outcome.err}"
 
 
-def test_the_python_example_runs():
-    names = {}
-    exec("".join(blocks(ROOT / "docs" / "command-line.md", "python")), names)
-    assert len(names["selection"].indices) == 20
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+def test_the_python_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(blocks(ROOT / name, "python")), {})
+    assert len(fewpoint.read_layout("layout.h5").positions) == 20
+
+
+def test_every_public_python_name_is_documented():
+    page = TEXTS[ROOT / "docs" / "python.md"]
+    names = [*fewpoint.__all__, *dir(fewpoint.Data), *dir(fewpoint.Layout)]
+    for name in (*names, *fewpoint.Check.__annotations__):
+        assert name.startswith("_") or re.search(rf"[`.]{name}\b", page), name
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,4 +1,4 @@
-"""The table of commands, and how their faults become messages and exit statuses."""
+"""The table of commands, and how their errors become messages and exit statuses."""
 
 import argparse
 import os
@@ -11,15 +11,15 @@ from fewpoint.cli import terminal
 from resources.about import NAME, PURPOSE, VERSION
 
 COMMANDS = {
-    "info": "say what an input holds",
+    "info": "describe an input",
     "convert": "save an input as one HDF5 file, which opens at once and streams from disk",
-    "modes": "list the POD modes and the error that no sensors can beat",
+    "modes": "list the POD modes and their projection error",
     "design": "choose the sensors and export the layout",
     "compare": "compare methods, for every number of sensors",
     "check": "score an exported layout on other snapshots",
     "replay": "run an exported layout on particle images, as the rig will",
 }
-_FAULT, _INTERRUPTED = 2, 130
+_BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,11 +31,11 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         terminal.fail(f"{message.rstrip('.')}. See '{self.prog} --help'.")
-        self.exit(_FAULT)
+        self.exit(_BAD_INPUT)
 
 
 def is_command(arguments: Sequence[str]) -> bool:
-    """Whether these are for the command line. The window takes nothing but paths."""
+    """Whether the arguments are for the command line. The window takes only paths."""
     return any(word.startswith("-") for word in arguments) or any(
         word in COMMANDS for word in arguments[:1]
     )
@@ -84,7 +84,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
         terminal.fail("The machine ran out of memory. Set a lower budget with --memory.")
     else:
         return 0
-    return _FAULT
+    return _BAD_INPUT
 
 
 def _named(inputs: Sequence[str]) -> str:

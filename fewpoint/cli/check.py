@@ -5,8 +5,9 @@ import argparse
 from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from fewpoint.cli.design_options import add_snapshots_argument
-from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import format_value, print_facts, print_json, warn
+from fewpoint.options import import_options_from, snapshot_range
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
 
@@ -19,9 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
+    options, selection = import_options_from(vars(arguments)), snapshot_range(arguments.snapshots)
     layout = read_layout(arguments.layout)
-    snapshots = load(arguments.inputs, import_options(arguments), progress, arguments.memory)
-    selection = arguments.snapshots or (None, None, None)
+    snapshots = load(arguments.inputs, options, progress, arguments.memory)
     check = check_layout(layout, snapshots, selection, progress, arguments.memory)
     warnings = [*snapshots.source.warnings, *check.warnings]
     for warning in warnings:
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
                 "Error",
                 f"{format_value(check.error)} (as designed, {how}: {format_value(quality.error)})",
             ),
-            ("Seeing every point", format_value(check.projection_error)),
+            ("Projection error", format_value(check.projection_error)),
             ("Failed readings", f"{100 * check.failed_readings:.1f} %"),
         ]
     )

@@ -6,10 +6,12 @@ from engine.base.progress import Progress
 from engine.design.results import Comparison
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
-from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments, names
+from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
 from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
 from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
+from fewpoint.options import split_names
 from io_formats.writers import (
     COMPARISON_WRITERS,
     check_paths,
@@ -21,20 +23,13 @@ from io_formats.writers import (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--methods",
-        type=names,
+        type=split_names,
         default=(),
         metavar="A,B",
         help=f"any of {', '.join((*METHODS, AUTO))} (default: the quick ones that apply)",
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="OUT",
-        help=f"a file to write ({', '.join(COMPARISON_WRITERS)}); repeatable",
-    )
+    add_output_argument(parser, COMPARISON_WRITERS)
     add_sensor_arguments(parser, with_method=False)
     add_data_arguments(parser)
     add_input_arguments(parser)
@@ -42,7 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     request = Request.of(arguments, needs_sensors=True)
-    request.protect_inputs(arguments.output)
     if arguments.output:
         check_paths(arguments.output, COMPARISON_WRITERS)
     comparison = request.open(progress).compare(request.settings, arguments.methods, progress)
@@ -61,10 +55,10 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
 def _print_by_count(comparison: Comparison) -> None:
     curves = comparison.curves.values()
     unseen = comparison.cv_projection_error is not None
-    floor = comparison.cv_projection_error if unseen else comparison.training_projection_error
+    projection = comparison.cv_projection_error if unseen else comparison.training_projection_error
     say(
-        f"{'Cross-validated' if unseen else 'Training'} error. Seeing every point, "
-        f"{comparison.modes} modes give {format_value(floor)}."
+        f"{'Cross-validated' if unseen else 'Training'} error. The projection error of "
+        f"{comparison.modes} modes is {format_value(projection)}."
     )
     columns = [curve.cv_error if unseen else curve.training_error for curve in curves]
     rows = enumerate(zip(*columns, strict=True), start=1)

@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 
 from engine.base.progress import Progress
-from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import say, warn
+from fewpoint.options import import_options_from
 from io_formats.campaign.loading import convert
 
 
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
-    options = import_options(arguments)
+    options = import_options_from(vars(arguments))
     written = convert(arguments.inputs, arguments.output, options, progress, arguments.memory)
     for warning in written["source"]["warnings"]:
         warn(warning)

@@ -2,30 +2,24 @@
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import replace
 
 from engine.base.progress import Progress
 from engine.evaluation.quality import certificate, verdict
 from engine.layout import Layout
+from engine.selection import METHODS
 from engine.settings.settings import AUTO
-from engine.sppiv.interrogation import interrogation
 from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
 from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
 from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
+from fewpoint.designing import design_layout, layout_warnings
+from io_formats.documents.command_line import tuned_flags
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="OUT",
-        help="a file to write; repeatable. By its ending: "
-        + "; ".join(f"{ending} {writer.title}" for ending, writer in WRITERS.items()),
-    )
+    add_output_argument(parser, WRITERS)
     parser.add_argument(
         "--target-error",
         type=float,
@@ -40,21 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     request = Request.of(arguments, needs_sensors=arguments.target_error is None)
     settings, outputs = request.settings, arguments.output
-    request.protect_inputs(outputs)
     if outputs:
         check_outputs(outputs)
     study = request.open(progress)
     if outputs:
         check_outputs(outputs, settings.rig.over(study.snapshots.rig))
-    if arguments.target_error is not None:
-        count = study.fewest_sensors(settings, arguments.target_error, progress)
-        settings = replace(settings, sensors=count)
     draws_curve = any(ending_of(path, WRITERS) == ".report.pdf" for path in outputs)
-    layout = study.design(settings, progress, curve=draws_curve)
+    layout = design_layout(study, settings, arguments.target_error, draws_curve, progress)
     if outputs:
         write_layout(layout, outputs)
-    obstacles = interrogation(layout).obstacles if layout.rig.places_windows else ()
-    for warning in (*layout.warnings, *obstacles):
+    for warning in layout_warnings(layout):
         warn(warning)
     _print_sensors(layout)
     say()
@@ -64,13 +53,17 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     say(verdict(quality.error, quality.cv_error is not None))
     if quality.efficiency is not None:
         say(certificate(quality.efficiency, len(layout.sensors)))
+    if settings.method == AUTO:
+        search = f"--method {AUTO}" + " and --target-error" * (arguments.target_error is not None)
+        say(f"\nTo repeat this layout with no search, replace {search} with:")
+        say(f"  {tuned_flags(layout)}")
 
 
 def _print_sensors(layout: Layout) -> None:
     unit = f" ({layout.plane.unit})" if layout.plane.unit else ""
     rows = zip(layout.sensor_points, layout.quality.failure_errors, strict=True)
     print_table(
-        ["rank", f"x{unit}", f"y{unit}", "rise in error if it fails"],
+        ["rank", f"x{unit}", f"y{unit}", "error increase if it fails"],
         [
             [str(rank), f"{x:.6g}", f"{y:.6g}", f"{error - layout.quality.training_error:+.3f}"]
             for rank, ((x, y), error) in enumerate(rows, start=1)
@@ -93,11 +86,11 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         f"estimator {layout.estimator.name}{chosen}",
     )
     yield "Log determinant", format_value(quality.log_det)
-    floor = f"seeing every point: {format_value(quality.projection_error)}"
-    yield "Training error", f"{format_value(quality.training_error)} ({floor})"
+    projection = f"projection error: {format_value(quality.projection_error)}"
+    yield "Training error", f"{format_value(quality.training_error)} ({projection})"
     if quality.cv_error is not None:
-        paper = quality.paper_cv_error
-        beside = "" if paper is None else f" (the paper's method: {format_value(paper)})"
+        qd = quality.paper_cv_error
+        beside = "" if qd is None else f"; with {METHODS['qd'].title}: {format_value(qd)}"
         yield "Cross-validated", format_value(quality.cv_error, quality.cv_error_std) + beside
     for run in quality.run_errors:
         training, unseen = format_value(run.training_error), format_value(run.cv_error)

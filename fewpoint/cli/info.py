@@ -9,8 +9,9 @@ import numpy as np
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, warn
+from fewpoint.options import import_options_from
 from io_formats.campaign.loading import load
 
 
@@ -29,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.at and not all(map(math.isfinite, arguments.at)):
         raise SettingsError("--at takes two finite numbers.")
-    snapshots = load(arguments.inputs, import_options(arguments), progress, arguments.memory)
+    options = import_options_from(vars(arguments))
+    snapshots = load(arguments.inputs, options, progress, arguments.memory)
     for warning in snapshots.source.warnings:
         warn(warning)
     facts = _facts(snapshots, arguments.at)

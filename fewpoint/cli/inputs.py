@@ -1,11 +1,10 @@
 """The arguments that name the input and say how to read it."""
 
 import argparse
-from dataclasses import fields, replace
 
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
-from io_formats.common.import_options import CHOICES, NO_OPTIONS, ImportOptions
+from io_formats.common.import_options import CHOICES
 from io_formats.readers.formats import FORMATS
 
 
@@ -22,14 +21,12 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--variables",
-        type=_names,
         metavar="U,V",
         help="variables or columns to read, by name or number: one scalar, or u, v and perhaps w",
     )
-    add("--coordinates", type=_names, metavar="X,Y", help="variables or columns that hold x and y")
+    add("--coordinates", metavar="X,Y", help="variables or columns that hold x and y")
     add(
         "--axes",
-        type=_letters,
         metavar="y,x,t",
         help="an array's axes in order: t time, y, x, p a list of points, c components",
     )
@@ -37,13 +34,13 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fastest", choices=CHOICES["fastest"], help="what runs fastest in that list (default: x)")
     add("--flag-column", metavar="NAME", help="the column or variable that marks invalid vectors")
     add("--flag-rule", choices=CHOICES["flag_rule"], help="how to read that column")
-    add("--zeros", choices=CHOICES["zeros"], help="how to take vectors that are exactly zero")
+    add("--zeros", choices=CHOICES["zeros"], help="whether exactly zero vectors are valid")
     add("--stage", choices=CHOICES["stage"], help="which of PIVlab's results to read")
     add("--mask", metavar="FILE", help="a file on the same grid that is 0 where there is no data")
     add("--mask-variable", metavar="NAME", help="the mask's variable or column in that file")
     add("--invert-mask", action="store_true", default=None, help="keep where the mask is 0")
     add("--files", metavar="WILDCARD", help="the snapshots among a folder's files, such as 'B*'")
-    add("--skip-bad", action="store_true", default=None, help="go on without unreadable files")
+    add("--skip-bad", action="store_true", default=None, help="continue without unreadable files")
     add("--position-unit", metavar="UNIT", help="the unit of x and y; nothing is converted")
     add("--value-unit", metavar="UNIT", help="the unit of the values; nothing is converted")
     add("--encoding", metavar="NAME", help="the encoding of text files, such as cp932")
@@ -55,23 +52,6 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="the memory budget, such as 2GB; larger data is read from disk as it is needed "
         "(default: half of the machine's memory)",
     )
-
-
-def import_options(
-    arguments: argparse.Namespace, base: ImportOptions = NO_OPTIONS
-) -> ImportOptions:
-    """The options that were given, over those of `base`."""
-    given = {item.name: getattr(arguments, item.name) for item in fields(ImportOptions)}
-    return replace(base, **{name: value for name, value in given.items() if value is not None})
-
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
-
-
-def _letters(text: str) -> tuple[str, ...]:
-    words = text.lower().replace(",", " ").split()
-    return tuple(words[0]) if len(words) == 1 else tuple(word[0] for word in words)
 
 
 def _size(text: str) -> tuple[int, ...]:

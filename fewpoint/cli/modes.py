@@ -1,4 +1,4 @@
-"""`fewpoint modes`: the energy spectrum, the floor of the error, and a number of modes to take."""
+"""`fewpoint modes`: the energy spectrum, the projection error, and a suggested number of modes."""
 
 import argparse
 
@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.json:
         print_json(to_plain(_document(spectrum)))
         return
-    heads = ["mode", "singular value", "energy (%)", "training floor", "cross-validated floor"]
+    heads = ["mode", "singular value", "energy (%)", "projection error", "cross-validated"]
     shown = min(arguments.modes or len(spectrum.energy), len(spectrum.energy))
     print_table(heads, [_row(spectrum, index) for index in range(shown)])
     say()

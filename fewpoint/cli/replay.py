@@ -10,8 +10,10 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import ReplayOptions, replay
 from engine.sppiv.replay_review import WindowQuality
+from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_json, print_table, say, warn
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.layout_file import read_layout
 from io_formats.documents.side_files import read_rig
 from io_formats.images.image_pairs import PAIRINGS, find_pairs
@@ -22,34 +24,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("layout", type=Path, metavar="LAYOUT", help="a layout exported as .json, .h5 or .mat")
     add("images", nargs="+", metavar="IMAGES", help="image files, folders or wildcards")
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="OUT",
-        help=f"save the amplitudes as {', '.join(REPLAY_WRITERS)}; repeatable",
-    )
+    add_output_argument(parser, REPLAY_WRITERS)
     add("--json", action="store_true", help="print every result as JSON")
     pairings = " ".join(f"[{key}] {title}." for key, title in PAIRINGS.items())
     add("--pairing", choices=PAIRINGS, default="auto", help=pairings)
     _add_peak_arguments(parser)
-    add = parser.add_argument_group("what the layout lacks, or has wrong").add_argument
+    add = parser.add_argument_group("values that add to the layout's, or replace them").add_argument
     add("--rig", type=Path, metavar="FILE", help="rig values that replace the layout's")
     add("--position-unit", metavar="UNIT", help="the unit of its positions, such as mm")
     add("--value-unit", metavar="UNIT", help="the unit of its velocities, such as m/s")
 
 
 def _add_peak_arguments(parser: argparse.ArgumentParser) -> None:
-    add, usual = (
-        parser.add_argument_group("finding and judging peaks").add_argument,
+    add, defaults = (
+        parser.add_argument_group("correlation peaks").add_argument,
         ReplayOptions(),
     )
     for flag, metavar, default, meaning in (
-        ("--extra-search", "PIXELS", usual.extra_search, "widen every search area on each side"),
-        ("--least-ratio", "R", usual.least_ratio, "fail a peak less than R times the next"),
-        ("--least-height", "C", usual.least_height, "fail a correlation coefficient below C"),
+        ("--extra-search", "PIXELS", defaults.extra_search, "widen every search area on each side"),
+        ("--least-ratio", "R", defaults.least_ratio, "the minimum peak ratio of a valid reading"),
+        (
+            "--least-height",
+            "C",
+            defaults.least_height,
+            "the minimum peak height of a valid reading",
+        ),
     ):
         text = f"{meaning} (default: {default})"
         add(flag, type=type(default), default=default, metavar=metavar, help=text)
@@ -57,6 +56,7 @@ def _add_peak_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     options = ReplayOptions(arguments.extra_search, arguments.least_ratio, arguments.least_height)
+    protect_inputs([arguments.layout, arguments.rig, *arguments.images], arguments.output)
     check_paths(arguments.output, REPLAY_WRITERS)
     layout = _read_layout(arguments)
     pairs = find_pairs(arguments.images, arguments.pairing, layout.rig, progress)
@@ -77,10 +77,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
 
 def _read_layout(arguments: argparse.Namespace) -> Layout:
     layout = read_layout(arguments.layout)
-    inputs = [path for path in (arguments.layout, arguments.rig) if path]
-    for output in arguments.output:
-        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-            raise FileError(output, "is an input of this command. Choose another name.")
     layout = replace(
         layout,
         rig=read_rig(arguments.rig).over(layout.rig) if arguments.rig else layout.rig,
@@ -103,6 +99,6 @@ def _print_windows(windows: tuple[WindowQuality, ...]) -> None:
         )
         for window in windows
     ]
-    print_table(("Window", "Right (px)", "Down (px)", "Peak", "Peak ratio", "Failed"), rows)
+    print_table(("Window", "Right (px)", "Down (px)", "Peak height", "Peak ratio", "Failed"), rows)
     if remarks := [f"Window {w.rank}: {w.remark}" for w in windows if w.remark]:
         say("\n".join(["", *remarks]))

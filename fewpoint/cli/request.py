@@ -1,19 +1,17 @@
-"""What a command is asked to work on: data or a project, with the arguments laid over it."""
+"""What a command is asked to work on: data or a project, with the flags applied to it."""
 
 import argparse
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.settings.settings import Settings
 from engine.study import Study
-from fewpoint.cli.design_options import settings_from
-from fewpoint.cli.inputs import import_options
 from fewpoint.cli.terminal import warn
-from io_formats.campaign.loading import load
+from fewpoint.options import FILE_OPTIONS, import_options_from, settings_from
+from io_formats.campaign.loading import load_with_files
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.project import Project, is_project, read_project
 
 
@@ -21,7 +19,7 @@ from io_formats.documents.project import Project, is_project, read_project
 class Request:
     arguments: argparse.Namespace
     project: Project
-    """The one that was named, or else a blank one on the inputs."""
+    """The project that was named, or else a blank project on the inputs."""
     settings: Settings
 
     @classmethod
@@ -29,28 +27,23 @@ class Request:
         projects = [name for name in arguments.inputs if is_project(name)]
         if not projects:
             if needs_sensors and arguments.sensors is None:
-                raise SettingsError("Say how many sensors with --sensors.")
+                raise SettingsError("Give the number of sensors with --sensors.")
             project = Project(inputs=tuple(arguments.inputs))
         elif len(arguments.inputs) > 1:
             raise FileError(projects[0], "is a project, which names its own data. Give it alone.")
         elif not (project := read_project(projects[0])).inputs:
             raise FileError(projects[0], "is a project that names no data.")
-        return cls(arguments, project, settings_from(arguments, project.settings))
-
-    def protect_inputs(self, outputs: Sequence[str]) -> None:
-        """Refuse to write over anything that the command reads."""
-        named = [getattr(self.arguments, name, None) for name in ("zones", "rig", "cost", "mask")]
-        sources = [Path(name) for name in (*self.project.inputs, *named) if name]
-        for output in filter(Path.exists, map(Path, outputs)):
-            for source in sources:
-                matches = [source] if source.exists() else source.parent.glob(source.name)
-                if any(output.samefile(match) for match in matches):
-                    raise FileError(output, "is an input of this command. Write to another name.")
+        return cls(arguments, project, settings_from(vars(arguments), project.settings))
 
     def open(self, progress: Progress) -> Study:
-        project, memory = self.project, self.arguments.memory
-        options = import_options(self.arguments, project.import_options)
-        snapshots = load(project.inputs, options, progress, memory)
+        """Read the data. An output that is also an input is refused."""
+        project, given, memory = self.project, vars(self.arguments), self.arguments.memory
+        options = import_options_from(given, project.import_options)
+        outputs, cost = given.get("output", ()), self.settings.cost
+        named = [*given["inputs"], *map(given.get, FILE_OPTIONS), cost.path if cost else None]
+        protect_inputs(named, outputs)
+        snapshots, files = load_with_files(project.inputs, options, progress, memory)
+        protect_inputs(files, outputs)
         for warning in snapshots.source.warnings:
             warn(warning)
         if project.checksum not in (None, snapshots.source.checksum):

@@ -1,4 +1,4 @@
-"""Results on standard output; progress, warnings and faults on standard error."""
+"""Results on standard output; progress, warnings and errors on standard error."""
 
 import contextlib
 import io
@@ -17,7 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class _Bar:
-    """One line that shows the stage in hand, and gives way to anything printed."""
+    """One line that shows the current stage. It is cleared before anything is printed."""
 
     def __init__(self) -> None:
         self._bar: Any = None
@@ -91,7 +91,7 @@ def print_facts(facts: Sequence[tuple[str, str]]) -> None:
 
 
 def print_table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 0) -> None:
-    """Columns aligned right, but for the first `left` of them."""
+    """Columns aligned right, except the first `left` of them."""
     widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
     for row in (heads, *rows):
         cells = zip(row, widths, strict=True)

@@ -16,9 +16,11 @@ from io_formats.campaign import cache
 from io_formats.campaign.assembly import Assembly
 from io_formats.campaign.copying import STAGE, Sink
 from io_formats.campaign.finding import Finder
+from io_formats.campaign.listing import batches
 from io_formats.common.atomic import replacing, require_writable
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.common.overwriting import protect_inputs
 from io_formats.readers.converted import StoreWriter
 from io_formats.readers.core.storage import Scratch, StoredArray
 
@@ -36,11 +38,21 @@ def load(
     Values that take more than half of `memory` stay on disk: in their own files where those can be
     read by blocks of points, and else in a temporary file.
     """
+    return load_with_files(inputs, options, progress, memory)[0]
+
+
+def load_with_files(
+    inputs: Sequence[str | Path], options: ImportOptions, progress: Progress, memory: int | None
+) -> tuple[Snapshots, list[Path]]:
+    """The result of `load`, and the files that it comes from, which no output may replace."""
     if is_example(inputs):
-        return _example()
+        return _example(), []
     budget = memory or default_budget()
     assembly = _assembly(inputs, options, progress, budget)
+    return _read(assembly, progress, budget), _input_files(assembly, inputs)
 
+
+def _read(assembly: Assembly, progress: Progress, budget: int) -> Snapshots:
     def fits(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bool:
         return math.prod(shape) * dtype.itemsize <= budget // 2
 
@@ -75,8 +87,7 @@ def convert(
     assembly = None
     if not is_example(inputs):
         assembly = _assembly(inputs, options, progress, memory or default_budget())
-        if output.exists() and any(output.samefile(path) for path in _files(assembly)):
-            raise FileError(output, "is one of the inputs. Choose another name for the output.")
+        protect_inputs(_input_files(assembly, inputs), [output])
     with replacing(output) as draft, contextlib.closing(StoreWriter(draft)) as writer:
         if assembly is None:
             snapshots = _example()
@@ -89,7 +100,7 @@ def convert(
 
 
 def is_example(inputs: Sequence[str | Path]) -> bool:
-    """A folder that is really called so is written ./example."""
+    """Whether the input is the built-in example. A folder of that name is written ./example."""
     return len(inputs) == 1 and str(inputs[0]) == EXAMPLE
 
 
@@ -118,6 +129,12 @@ def _files(assembly: Assembly) -> list[Path]:
     mask = assembly.finder.options.mask
     files = [path for run in assembly.runs for path in run.files]
     return [*files, Path(mask)] if mask and Path(mask).is_file() else files
+
+
+def _input_files(assembly: Assembly, inputs: Sequence[str | Path]) -> list[Path]:
+    """The files that are read, and those that the user named even if they are skipped."""
+    named = [path for batch in batches(inputs) if batch.named for path in batch.files]
+    return list(dict.fromkeys([*_files(assembly), *named]))
 
 
 def _cache_key(assembly: Assembly) -> str | None:

@@ -1,28 +1,19 @@
-"""The command that repeats a design."""
+"""The command, or the flags, that repeat a design."""
 
 import re
 import shlex
 import sys
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, fields
 from itertools import chain
 from pathlib import Path
 
+from engine.layout import Layout
 from engine.settings.settings import Settings
 from io_formats.common.import_options import ImportOptions, flag_for
 
-_PLAIN = (
-    "modes",
-    "method",
-    "estimator",
-    "folds",
-    "noise_variance",
-    "seed",
-    "field_share",
-    "sensor_share",
-    "min_spacing",
-    "cost_weight",
-)
+# Every other setting is one flag with the setting's name.
+_SPECIAL = ("sensors", "snapshots", "zones", "pins", "kept", "cost", "rig")
 
 
 def design_command(
@@ -30,24 +21,37 @@ def design_command(
 ) -> str:
     """One line, quoted for this system's shell."""
     words = ["design", *map(str, inputs), *import_options.to_flags(), *_flags(settings)]
-    quote = _quote_for_windows if sys.platform == "win32" else shlex.quote
-    return " ".join(["fewpoint", *map(quote, words), "-o", "layout.json"])
+    return _line(["fewpoint", *words, "-o", "layout.json"])
+
+
+def tuned_flags(layout: Layout) -> str:
+    """The flags that give the same layout with no search, when they replace `--method auto`."""
+    settings = layout.tuned_settings
+    names = [name for name in layout.hyperparameters.in_effect() if name != "seed"]
+    return _line(chain(*(_flag(name, getattr(settings, name)) for name in ("sensors", *names))))
+
+
+def _line(words: Iterable[str]) -> str:
+    return " ".join(map(_quote_for_windows if sys.platform == "win32" else shlex.quote, words))
+
+
+def _flag(name: str, value: object) -> list[str]:
+    if value is None:
+        return []
+    if isinstance(value, bool):
+        return [flag_for(name if value else f"no_{name}")]
+    return [flag_for(name), ",".join(map(str, value)) if isinstance(value, tuple) else str(value)]
 
 
 def _flags(settings: Settings) -> Iterator[str]:
     default = Settings()
-    yield from ("--sensors", str(settings.sensors))
-    for name in _PLAIN:
+    yield from _flag("sensors", settings.sensors)
+    for name in (item.name for item in fields(Settings) if item.name not in _SPECIAL):
         if (value := getattr(settings, name)) != getattr(default, name):
-            yield from (flag_for(name), str(value))
-    if settings.components is not None:
-        yield from ("--components", ",".join(settings.components))
+            yield from _flag(name, value)
     if settings.snapshots != default.snapshots:
         bounds = ":".join("" if bound is None else str(bound) for bound in settings.snapshots)
         yield from ("--snapshots", bounds.removesuffix(":"))
-    yield from (
-        flag_for(name) for name in ("remove_outliers", "no_overlap") if getattr(settings, name)
-    )
     for flag, polygons in (
         ("--forbid", settings.zones.forbidden),
         ("--allow", settings.zones.allowed),

@@ -72,6 +72,11 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
         folds=2,
         noise_variance=1e-5,
         seed=3,
+        lags=(0, 3),
+        fading=True,
+        localised=False,
+        selection_lags=(0,),
+        exchange=False,
         field_share=0.6,
         sensor_share=0.7,
         remove_outliers=True,
@@ -91,6 +96,23 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
     outcome = run_command(capsys, *words)
     assert program == "fewpoint" and outcome.status == 0, outcome.err
     assert read_layout(tmp_path / "layout.json").settings == settings
+
+
+@pytest.mark.parametrize("more", [[], ["--estimator", "history", "--min-spacing", 2]])
+def test_the_flags_printed_after_a_search_repeat_the_layout(capsys, tmp_path, more):
+    flow = waves(80, 12, 8).values.reshape(80, 8, 12, 2)
+    np.savez(tmp_path / "run.npz", u=flow[..., 0], v=flow[..., 1])
+    command = "design", tmp_path / "run.npz", "--folds", 0, *more
+    search = run_command(
+        capsys, *command, "--sensors", 3, "--method", "auto", "-o", tmp_path / "a.h5"
+    )
+    flags = shlex.split(search.out.splitlines()[-1])
+    repeat = run_command(capsys, *command, *flags, "-o", tmp_path / "b.h5")
+    assert repeat.status == 0 and "auto" not in flags and "no search" not in repeat.out
+    first, second = (read_layout(tmp_path / name) for name in ("a.h5", "b.h5"))
+    assert second.settings == first.tuned_settings
+    assert second.sensors.tolist() == first.sensors.tolist()
+    np.testing.assert_allclose(second.estimator.gains, first.estimator.gains, rtol=1e-7, atol=1e-10)
 
 
 def test_the_command_is_quoted_for_windows(monkeypatch):
@@ -120,6 +142,8 @@ def test_a_project_gives_the_data_and_the_settings_that_flags_do_not(capsys, dat
         (VALUES, ["--sensors", 0], "At least 1 sensor"),
         (VALUES, ["--snapshots", "5"], "not a slice"),
         (VALUES, ["--forbid", "1,2,3"], "x,y pairs"),
+        (VALUES, ["--lags", "0,a"], "not a list such as"),
+        (VALUES, ["--lags", "1,2"], "must start at 0"),
         (VALUES, ["--method", "best"], "invalid choice"),
         (VALUES, ["--zones", "absent.json"], "absent.json"),
         (VALUES, ["-o", "absent/b.json"], "folder does not exist"),
@@ -144,7 +168,9 @@ def test_an_input_is_never_written_over(capsys, data, tmp_path):
     converted = tmp_path / "run.h5"
     assert run_command(capsys, "convert", data, "-o", converted).status == 0
     before = converted.read_bytes()
-    for name in (converted, tmp_path / "*.h5"):
+    (folder := tmp_path / "folder").mkdir()
+    (folder / "link.h5").hardlink_to(converted)
+    for name in (converted, tmp_path / "*.h5", folder):
         outcome = run_command(capsys, "design", name, "--sensors", 5, "-o", converted)
-        assert outcome.status == 2 and "is an input" in outcome.err
+        assert outcome.status == 2 and "is one of the inputs" in outcome.err
     assert converted.read_bytes() == before

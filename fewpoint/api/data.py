@@ -1,0 +1,133 @@
+"""`Data`, and the two ways to make it: `load` and `from_arrays`."""
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+from numpy.typing import ArrayLike
+
+from engine.base.arguments import checked_progress
+from engine.base.arrays import Floats
+from engine.base.errors import DataError
+from engine.base.progress import Progress
+from engine.data.snapshots import Snapshots
+from fewpoint.api.arrays import snapshots_from_arrays
+from fewpoint.api.keywords import FilePath, ImportKeywords, checked_paths, require_known
+from fewpoint.api.safeguards import remember_inputs, warn_user
+from fewpoint.options import import_options_from, memory_budget
+from io_formats.campaign.loading import load_with_files
+
+
+class Data:
+    """Snapshots of a field, from `load` or `from_arrays`. `len(data)` is their number."""
+
+    __slots__ = ("_memory", "_snapshots")
+
+    def __init__(self, snapshots: Snapshots, memory: int | None = None) -> None:
+        self._snapshots, self._memory = snapshots, memory
+
+    def __len__(self) -> int:
+        return len(self._snapshots)
+
+    def __repr__(self) -> str:
+        contents = f"{len(self):,} snapshots of {', '.join(self.components)}"
+        return f"<fewpoint.Data: {contents}, {self._snapshots.plane.describe()}>"
+
+    @property
+    def points(self) -> Floats:
+        """The x and y of all points, valid or not, with the shape (points, 2)."""
+        return self._snapshots.plane.points.copy()
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of the quantities at each point, such as ("u", "v")."""
+        return self._snapshots.components
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was skipped or assumed while the files were read."""
+        return self._snapshots.source.warnings
+
+
+def load(
+    *inputs: FilePath | Iterable[FilePath],
+    progress: Progress | None = None,
+    **options: Unpack[ImportKeywords],
+) -> Data:
+    """Read snapshots from files. The keywords are the import flags of the command line.
+
+    Args:
+        inputs: A folder, files, a wildcard or the word "example", one by one or in a list.
+            Several folders or stacked files on one grid are several runs.
+        progress: Called often with a `Step`. An exception that it raises stops the work.
+        variables: The variables or columns to read, by name or by number from 1: one scalar, or
+            u, v and perhaps w.
+        coordinates: The two variables or columns that hold x and y.
+        axes: An array's axes in order, such as "y,x,t". t is time, p points and c components.
+        grid: (nx, ny) of the grid that a list of points forms.
+        fastest: "x" or "y": the direction that runs fastest in that list.
+        flag_column: The column or variable that marks invalid vectors.
+        flag_rule: How to read it: "positive-valid", "zero-valid" or "ignore".
+        zeros: Whether vectors that are exactly zero are "valid" or "invalid".
+        stage: Which of PIVlab's results to read: "original", "filtered" or "smoothed".
+        mask: A file on the same grid that is 0 where there is no data.
+        mask_variable: The mask's variable or column in that file.
+        invert_mask: Keep the points where the mask is 0.
+        files: A wildcard that selects the snapshots among a folder's files, such as "B*".
+        skip_bad: Continue without files that cannot be read.
+        position_unit: The unit of x and y. Nothing is converted.
+        value_unit: The unit of the values. Nothing is converted.
+        encoding: The encoding of text files, such as "cp932".
+        decimal: The decimal mark of text files: "point" or "comma".
+        memory: The memory budget for this data, as text such as "2GB" or in bytes. Larger data
+            stays on disk. The default is half of the machine's memory.
+
+    Raises:
+        FewpointError: A file cannot be read, or can be read in more than one way.
+    """
+    require_known(options, ImportKeywords, "load", "progress")
+    paths, memory = checked_paths(inputs), memory_budget(options.get("memory"))
+    snapshots, files = load_with_files(
+        paths, import_options_from(options), checked_progress(progress), memory
+    )
+    remember_inputs(files)
+    warn_user(snapshots.source.warnings)
+    return Data(snapshots, memory)
+
+
+def from_arrays(
+    *,
+    x: ArrayLike | None = None,
+    y: ArrayLike | None = None,
+    position_unit: str | None = None,
+    value_unit: str | None = None,
+    **components: ArrayLike | None,
+) -> Data:
+    """Make data from a copy of your arrays, as in `from_arrays(x=x, y=y, u=u, v=v)`.
+
+    Points on a grid are sorted by y and then x, both ascending. Scattered points keep their order.
+
+    Args:
+        x: The x of each column, in any order; or of each point, as `numpy.meshgrid` gives it or as
+            a list of scattered points. The default is 0, 1, 2, ...
+        y: The same for the rows. For a list of points, the default is 0.
+        position_unit: The unit of x and y, such as "mm". Nothing is converted.
+        value_unit: The unit of the values, such as "m/s". Nothing is converted.
+        components: One keyword for each quantity: u, v and w for velocities, and any other name
+            for a scalar. Each has the shape (snapshots, y, x) or (snapshots, points). NaN,
+            infinite and masked values are gaps.
+
+    Raises:
+        FewpointError: The arrays do not hold real numbers, or their shapes do not agree.
+    """
+    units = import_options_from({"position_unit": position_unit, "value_unit": value_unit})
+    return Data(snapshots_from_arrays(x, y, components, units.position_unit, units.value_unit))
+
+
+def unwrap(data: Any, memory: Any = None) -> tuple[Snapshots, int | None]:
+    """The snapshots inside `data`, and the memory budget: the given one, or else that of `load`."""
+    if not isinstance(data, Data):
+        raise DataError(
+            "'data' must come from fewpoint.load or fewpoint.from_arrays, but its type is "
+            f"{type(data).__name__}."
+        )
+    return data._snapshots, memory_budget(memory) or data._memory

@@ -1,0 +1,307 @@
+"""`Layout`, and the functions that make, read and check one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, SupportsIndex, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.base.arguments import checked_progress, real_array
+from engine.base.arrays import Floats
+from engine.base.errors import DataError, SettingsError
+from engine.base.progress import Progress
+from engine.data.subsets import SnapshotSubset
+from engine.design.checking import check_layout, require_same_field
+from engine.layout import Layout as EngineLayout
+from engine.settings.settings import Settings
+from engine.study import Study
+from fewpoint.api.data import Data, unwrap
+from fewpoint.api.keywords import (
+    DesignKeywords,
+    FilePath,
+    Memory,
+    checked_path,
+    checked_paths,
+    require_known,
+)
+from fewpoint.api.safeguards import protect_remembered_inputs, remember_inputs, warn_user
+from fewpoint.designing import design_layout, layout_warnings
+from fewpoint.options import FILE_OPTIONS, checked, is_path, settings_from, snapshot_range
+from io_formats.documents import layout_file
+from io_formats.writers import write_layout
+
+
+class Layout:
+    """p sensors that read s components each, and the estimator of the field at n points.
+
+    It comes from `design` or `read_layout`, and never changes.
+    """
+
+    __slots__ = ("_layout",)
+
+    def __init__(self, layout: EngineLayout) -> None:
+        self._layout = layout
+
+    def __repr__(self) -> str:
+        layout = self._layout
+        kind = "training" if self.cv_error is None else "cross-validated"
+        return (
+            f"<fewpoint.Layout: {len(layout.sensors)} sensors by {layout.method}, "
+            f"{kind} error {layout.quality.error:.3g}>"
+        )
+
+    @property
+    def positions(self) -> Floats:
+        """The x and y of the sensors in rank order, with the shape (p, 2)."""
+        return self._layout.sensor_points
+
+    @property
+    def points(self) -> Floats:
+        """The x and y of the estimated points, with the shape (n, 2). Masked points are absent."""
+        return self._layout.plane.points[self._layout.field_points]
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of the s components, in the order of the readings and of the estimate."""
+        return self._layout.components
+
+    @property
+    def cv_error(self) -> float | None:
+        """The cross-validated error, or None without folds. 0 is perfect; 1 is the mean field's."""
+        return self._layout.quality.cv_error
+
+    @property
+    def training_error(self) -> float:
+        """The error on the training snapshots. It is lower than a rig will reach."""
+        return self._layout.quality.training_error
+
+    @property
+    def hyperparameters(self) -> dict[str, Any]:
+        """The tuned values (method, estimator, modes and others), as keywords of `design`."""
+        return self._layout.hyperparameters.in_effect()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to know before using the layout, including the warnings about its data."""
+        return (*self._layout.source.warnings, *layout_warnings(self._layout))
+
+    def readings(self, data: Data) -> Floats:
+        """What the sensors read in some data, with the shape (snapshots, p, s) and NaN in gaps.
+
+        Args:
+            data: Snapshots on the layout's grid.
+        """
+        layout, (snapshots, memory) = self._layout, unwrap(data)
+        require_same_field(layout, snapshots)
+        subset = SnapshotSubset.of(snapshots, layout.components, memory=memory)
+        return subset.readings(layout.sensors).reshape(len(subset), len(layout.sensors), -1)
+
+    def estimate(self, readings: ArrayLike) -> Floats:
+        """The field at `points` in each frame, with the shape (m, n, s).
+
+        Args:
+            readings: m consecutive frames of one run, with the shape (m, p, s) or (m, p * s).
+                NaN, infinite and masked readings have failed, and are estimated from the others.
+                Each call starts with no history.
+        """
+        layout = self._layout
+        values, mask = real_array(readings, "readings")
+        p, s = len(layout.sensors), len(layout.components)
+        if values.shape[1:] not in ((p, s), (p * s,)):
+            raise DataError(
+                f"'readings' must have the shape (frames, {p}, {s}), for {p} sensors that read "
+                f"{', '.join(layout.components)}, not {values.shape}."
+            )
+        values = values if mask is None else np.where(mask, np.nan, values)
+        amplitudes = layout.estimator.amplitudes(values.reshape(len(values), p * s))
+        field: Floats = np.tensordot(amplitudes, layout.modes, axes=(1, 2))
+        field += layout.mean
+        return field
+
+    def refit(
+        self,
+        data: Data,
+        sensors: SupportsIndex | None = None,
+        *,
+        progress: Progress | None = None,
+        **options: Unpack[DesignKeywords],
+    ) -> "Layout":
+        """A new design with this layout's settings and tuned values. "auto" does not search again.
+
+        The folds do not repeat the search, so on the data that the values were tuned on, the new
+        cross-validated error can be a little too low.
+
+        Args:
+            data: The training snapshots.
+            sensors: The number of sensors. The default is this layout's.
+            progress: Called often with a `Step`. An exception that it raises stops the work.
+            options: Keywords of `design` to change. `forbid`, `allow` and `interest` add polygons.
+        """
+        return _design(data, self._layout.tuned_settings, sensors, progress, options)
+
+    def save(self, *paths: FilePath | Iterable[FilePath]) -> None:
+        """Export the layout. Either all files are written, or none is changed.
+
+        Args:
+            paths: One or more files. The ending gives the format, as with `fewpoint design -o`:
+                .json, .h5, .mat, .csv, .h, a figure, a mask or a report.
+
+        Raises:
+            FewpointError: A file cannot be written, or `load` or `design` has read it.
+        """
+        outputs = [Path(path) for path in checked_paths(paths)]
+        if not outputs:
+            raise SettingsError("Name a file to write, such as 'layout.h5'.")
+        protect_remembered_inputs(outputs)
+        write_layout(self._layout, outputs)
+
+
+@dataclass(frozen=True)
+class Check:
+    """The score of a layout on some snapshots, from `check`."""
+
+    error: float
+    """The mean over snapshots of |x - x̂|² / |x|², on fluctuations about the layout's mean."""
+    snapshots: int
+    """The number of snapshots."""
+    projection_error: float
+    """The error of the best possible amplitudes. No sensors can do better with these modes."""
+    failed_readings: float
+    """The fraction of the readings that were invalid."""
+    warnings: tuple[str, ...]
+    """What to know before trusting the score, including the warnings about the data."""
+
+
+def design(
+    data: Data,
+    sensors: SupportsIndex | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Unpack[DesignKeywords],
+) -> Layout:
+    """Choose sensors, and fit their estimator. The keywords are the flags of `fewpoint design`.
+
+    Positions are in the unit of the data. A polygon is a list of (x, y) corners.
+
+    Args:
+        data: The training snapshots, from `load` or `from_arrays`.
+        sensors: The number of sensors.
+        progress: Called often with a `Step`. An exception that it raises stops the work.
+        target_error: Use the fewest sensors that reach this error, up to `sensors` or 20.
+        method: How the sensors are selected. The default is "qd"; "auto" searches for the best.
+        estimator: "ls", "ridge", "kalman" or "history". The default depends on the method.
+        modes: The number of POD modes. The default is 10.
+        noise_variance: The ridge term, in squared data units. By default the data decides it.
+        seed: The seed of the random methods.
+        lags: How many frames back "history" takes readings from, such as [0, 1, 2].
+        fading: Whether "history" shrinks the gains of older readings more.
+        localised: Whether "history" shrinks the gains of weakly related readings more.
+        selection_lags: The lags at which "regression" rates a shortlist of points.
+        exchange: Whether "regression" then tries to exchange each sensor for a better one.
+        components: What a sensor reads and what is estimated, such as ["u", "v"].
+        snapshots: The snapshots to train on, as a slice. The default is all.
+        folds: The number of cross-validation folds, or 0 for none. The default is 5.
+        field_share: The minimum valid fraction of an estimated point. The default is 0.5.
+        sensor_share: The minimum valid fraction of a sensor. The default is 0.8.
+        remove_outliers: Turn vectors that fail the normalised median test into gaps.
+        zones: A dict or a JSON file with lists of "forbidden", "allowed" and "interest" polygons.
+        forbid: One or more polygons where no sensor may go.
+        allow: One or more polygons. Sensors go only inside them.
+        interest: One or more polygons. Only the field inside them is estimated.
+        min_spacing: The minimum distance between sensors.
+        no_overlap: Keep the sensors' windows from overlapping.
+        pin: One or more (x, y) where a sensor must be. The nearest point is used.
+        keep: The same, for sensors from an earlier design. They follow the pinned ones.
+        cost: Rows of (x, y, cost), or a file of them. A point has the cost of its nearest row.
+        cost_weight: A point's gain is multiplied by exp(-cost_weight * cost). The default is 1.
+        rig: A dict or a JSON file with any of the next six values. It overrides the data's headers.
+        image_size: The (width, height) of the image, in pixels.
+        origin: The (x, y) of the image's top-left corner.
+        scale: Position units per pixel along (x, y). The signs give the directions.
+        window: The (width, height) of a window, in pixels.
+        pulse_separation: The seconds between the two images of a pair.
+        frame_rate: Image pairs per second.
+        memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
+        curve: Also find the errors of the first 1, 2, ... sensors, which a report then draws.
+
+    Raises:
+        FewpointError: A keyword is wrong, or the data cannot support the design.
+    """
+    if sensors is None and options.get("target_error") is None:
+        require_known(options, DesignKeywords, "design", "sensors", "progress")
+        raise SettingsError("Give the number of sensors, such as sensors=20.")
+    return _design(data, Settings(), sensors, progress, options)
+
+
+def read_layout(path: FilePath) -> Layout:
+    """Open an exported layout.
+
+    Args:
+        path: A .json, .h5 or .mat file that Fewpoint wrote.
+
+    Raises:
+        FewpointError: The file cannot be read, or is not a layout.
+    """
+    return Layout(layout_file.read_layout(checked_path(path)))
+
+
+def check(
+    layout: Layout,
+    data: Data,
+    *,
+    snapshots: slice | range | str | None = None,
+    memory: Memory | None = None,
+    progress: Progress | None = None,
+) -> Check:
+    """Score a layout on other snapshots, as a rig would run it. Nothing is fitted again.
+
+    Args:
+        layout: From `design` or `read_layout`.
+        data: Snapshots on the layout's grid, in the layout's units.
+        snapshots: The snapshots to use, as a slice. The default is all.
+        memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
+        progress: Called often with a `Step`. An exception that it raises stops the work.
+
+    Raises:
+        FewpointError: The data has another grid, other units or other components.
+    """
+    if not isinstance(layout, Layout):
+        raise DataError(
+            "'layout' must come from fewpoint.design or fewpoint.read_layout, but its type is "
+            f"{type(layout).__name__}."
+        )
+    measured, budget = unwrap(data, memory)
+    result = check_layout(
+        layout._layout, measured, snapshot_range(snapshots), checked_progress(progress), budget
+    )
+    warn_user(result.warnings)
+    return Check(
+        result.error,
+        result.snapshots,
+        result.projection_error,
+        result.failed_readings,
+        (*data.warnings, *result.warnings),
+    )
+
+
+def _design(
+    data: Data,
+    base: Settings,
+    sensors: SupportsIndex | None,
+    progress: Progress | None,
+    options: Mapping[str, Any],
+) -> Layout:
+    require_known(options, DesignKeywords, "design", "sensors", "progress")
+    study = Study(*unwrap(data, options.get("memory")))
+    files = {
+        name: checked_path(options[name]) for name in FILE_OPTIONS if is_path(options.get(name))
+    }
+    settings = settings_from({**options, **files, "sensors": sensors}, base)
+    remember_inputs(files.values())
+    target_error = checked(float | None, options.get("target_error"), "target_error")
+    curve = bool(checked(bool | None, options.get("curve"), "curve"))
+    layout = design_layout(study, settings, target_error, curve, checked_progress(progress))
+    warn_user(layout_warnings(layout), depth=2)
+    return Layout(layout)

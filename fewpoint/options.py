@@ -1,0 +1,158 @@
+"""From named options to `Settings` and `ImportOptions`, for the command line and Python alike.
+
+An option has the name of its flag, with underscores. None means that it was not given. A field
+of `Settings` or `ImportOptions` needs no code here: its value is checked against its annotation.
+"""
+
+import os
+import reprlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar, get_type_hints
+
+import numpy as np
+
+from engine.base.errors import SettingsError
+from engine.base.memory import parse_size
+from engine.data.rig import Rig
+from engine.settings.settings import CostMap, Settings, Zones
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.common.plain_values import from_plain
+from io_formats.documents.side_files import read_cost_map, read_rig, read_zones
+
+T = TypeVar("T")
+
+FILE_OPTIONS = ("zones", "rig", "cost")
+"""The design options whose value may be the path of a file."""
+
+_OPTION_OF_FIELD = {"pins": "pin", "kept": "keep", "forbidden": "forbid", "allowed": "allow"}
+# These flags are repeatable. In Python, one item may stand without a list around it.
+_DEPTH_OF_ITEM = {"pin": 1, "keep": 1, "forbid": 2, "allow": 2, "interest": 2}
+_SMALLEST_BUDGET = 10**6
+
+
+def settings_from(options: Mapping[str, Any], base: Settings) -> Settings:
+    """`base` with the given options applied. Polygons are added to its zones."""
+    converters = {
+        "components": split_names,
+        "snapshots": snapshot_range,
+        "zones": lambda value: _table_or_file(Zones, "zones", value, read_zones),
+        "rig": lambda value: _table_or_file(Rig, "rig", value, read_rig).over(base.rig),
+        "cost": _cost_map,
+    }
+    changes = _fields_from(options, Settings, converters)
+    zones = changes.get("zones", base.zones)
+    more = _fields_from(options, Zones, {})
+    changes["zones"] = replace(zones, **{kind: getattr(zones, kind) + more[kind] for kind in more})
+    changes["rig"] = replace(changes.get("rig", base.rig), **_fields_from(options, Rig, {}))
+    return replace(base, **changes)
+
+
+def import_options_from(
+    options: Mapping[str, Any], base: ImportOptions = NO_OPTIONS
+) -> ImportOptions:
+    """`base` with the given options applied."""
+    converters = {"variables": split_names, "coordinates": split_names, "axes": _axis_letters}
+    return replace(base, **_fields_from(options, ImportOptions, converters))
+
+
+def checked(kind: Any, value: Any, name: str) -> Any:
+    """The value of the option `name` as the annotation `kind`, or an error that names it."""
+    return from_plain(kind, _plain(value), name)
+
+
+def split_names(value: Any) -> tuple[str, ...]:
+    """Names, or column numbers, from a list or from text with commas."""
+    items = value.split(",") if isinstance(value, str) else _plain(value)
+    items = items if isinstance(items, list) else [items]
+    if not all(type(item) in (str, int) for item in items):
+        raise SettingsError(f"{reprlib.repr(value)} is not a list of names such as 'u,v'.")
+    return tuple(name for item in items if (name := str(item).strip()))
+
+
+def snapshot_range(value: Any) -> tuple[int | None, int | None, int | None]:
+    """Start, stop and step from a slice, a range, or text such as `0:500`. None is all."""
+    if value is None:
+        return None, None, None
+    try:
+        if isinstance(value, str):
+            bounds = [int(word) if word.strip() else None for word in value.split(":")]
+        else:
+            bounds = [value.start, value.stop, value.step]
+        start, stop, step = checked(
+            tuple[int | None, ...], bounds + [None] * (len(bounds) == 2), ""
+        )
+        if step is None or step >= 1:
+            return start, stop, step
+    except (AttributeError, ValueError):
+        pass
+    raise SettingsError(
+        f"The snapshots {reprlib.repr(value)} are not a slice with a positive step, such as "
+        "0:500, 200: or ::2."
+    )
+
+
+def memory_budget(value: Any) -> int | None:
+    """Bytes, from a number of bytes or from text such as `2GB`. None is the default budget."""
+    if value is None or isinstance(value, str):
+        return None if value is None else parse_size(value)
+    size = int(checked(float, value, "memory"))
+    if size < _SMALLEST_BUDGET:
+        raise SettingsError(f"A memory budget of {size} bytes is too small. Write it as '2GB'.")
+    return size
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _fields_from(
+    options: Mapping[str, Any], kind: type, converters: Mapping[str, Callable[[Any], Any]]
+) -> dict[str, Any]:
+    """The values that the options give for the fields of a dataclass."""
+    values = {}
+    for field, annotation in get_type_hints(kind).items():
+        name = _OPTION_OF_FIELD.get(field, field)
+        if (value := options.get(name)) is None:
+            continue
+        if name in _DEPTH_OF_ITEM and _depth(_plain(value)) == _DEPTH_OF_ITEM[name]:
+            value = [value]
+        convert = converters.get(name)
+        values[field] = convert(value) if convert else checked(annotation, value, name)
+    return values
+
+
+def _table_or_file(kind: type[T], name: str, value: Any, read: Callable[[str], T]) -> T:
+    if is_path(value):
+        return read(os.fspath(value))
+    if not isinstance(value, Mapping):
+        raise SettingsError(f"'{name}' must be a dict or a path, not {reprlib.repr(value)}.")
+    return from_plain(kind, _plain(value), name)
+
+
+def _cost_map(value: Any) -> CostMap:
+    if is_path(value):
+        return read_cost_map(os.fspath(value))
+    return CostMap(checked(get_type_hints(CostMap)["samples"], value, "cost"))
+
+
+def _axis_letters(value: Any) -> tuple[str, ...]:
+    """From `yxt`, `y,x,time` or a list."""
+    words = " ".join(split_names(value)).lower().split()
+    return tuple(words[0]) if len(words) == 1 else tuple(word[0] for word in words)
+
+
+def _plain(value: Any) -> Any:
+    """Python and NumPy values as JSON values. NaN stays, so that it is refused and not ignored."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if hasattr(value, "__array__"):
+        return np.ma.asarray(value).tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _depth(value: Any) -> int:
+    """How deeply lists are nested, judged by their first items."""
+    return 1 + _depth(value[0]) if isinstance(value, list) and value else 0
