@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 from typing import Any, TypeAlias
 
-RecentEntry: TypeAlias = tuple[str, str, str]
+Entry: TypeAlias = tuple[str, str, str]
 """PyInstaller's name in the bundle, source path and kind."""
 
 UNUSED_MODULES = [
@@ -63,18 +63,16 @@ def data_files(root: Path) -> list[tuple[str, str]]:
     return [*resources, (str(root / "docs"), "resources/manual_pages")]
 
 
-def trimmed(
-    binaries: list[RecentEntry], datas: list[RecentEntry]
-) -> tuple[list[RecentEntry], list[RecentEntry]]:
-    def used(entries: list[RecentEntry]) -> list[RecentEntry]:
+def trimmed(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], list[Entry]]:
+    def used(entries: list[Entry]) -> list[Entry]:
         return [entry for entry in entries if not _UNUSED_FILES.search(Path(entry[0]).as_posix())]
 
     return used(binaries), used(datas)
 
 
 def without_needless_libraries(
-    binaries: list[RecentEntry], datas: list[RecentEntry]
-) -> tuple[list[RecentEntry], list[RecentEntry]]:
+    binaries: list[Entry], datas: list[Entry]
+) -> tuple[list[Entry], list[Entry]]:
     """Linux: less the desktop's own libraries, and those that only trimmed files loaded."""
     from PyInstaller.depend.bindepend import get_imports
 
@@ -89,13 +87,13 @@ def without_needless_libraries(
     loaded = {Path(needed).name for user in users for needed, _ in get_imports(user)}
     needless = (libraries - loaded) | set(filter(_DESKTOP_LIBRARY.match, libraries))
 
-    def needed(entries: list[RecentEntry]) -> list[RecentEntry]:
+    def needed(entries: list[Entry]) -> list[Entry]:
         return [entry for entry in entries if Path(entry[0]).name not in needless]
 
     return needed(binaries), needed(datas)
 
 
-def stripped(binaries: list[RecentEntry], folder: Path) -> list[RecentEntry]:
+def stripped(binaries: list[Entry], folder: Path) -> list[Entry]:
     """Linux: copies without debugging symbols, of those files that survive losing them."""
     result = []
     for name, source, kind in binaries:

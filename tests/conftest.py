@@ -7,6 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import json
+import sys
 import tarfile
 from pathlib import Path
 
@@ -24,6 +25,35 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def _is_for_another_system(item):
+    marker = item.get_closest_marker("only_on")
+    return marker is not None and sys.platform not in marker.args
+
+
+def _fail_if_skipped(report):
+    """With FEWPOINT_NO_SKIPS set, as in .ci/run, a missing tool or file cannot hide a test."""
+    if os.environ.get("FEWPOINT_NO_SKIPS") and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"{report.longrepr[2]} (FEWPOINT_NO_SKIPS forbids skips)"
+    return report
+
+
+def pytest_collection_modifyitems(items):
+    for item in filter(_is_for_another_system, items):
+        item.add_marker(pytest.mark.skip(f"only for {item.get_closest_marker('only_on').args}"))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    return report if _is_for_another_system(item) else _fail_if_skipped(report)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_if_skipped((yield))
 
 
 @pytest.fixture(scope="session", autouse=True)

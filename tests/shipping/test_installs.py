@@ -1,7 +1,7 @@
 """Run by `python -m scripts.package --test`, which builds the archive first."""
 
 import json
-import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,9 +10,11 @@ from PIL import Image
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import WRITERS
 from resources.about import VERSION
+from scripts.environment import ROOT, program_in
 from tests.fewpoint.cli.running import run_command
 from tests.io_formats.families import write_every_family
 from tests.particles import filmed_pair
+from tests.test_docs import blocks
 
 
 def test_the_example_is_designed_as_it_is_from_source(installed, tmp_path, capsys):
@@ -24,6 +26,16 @@ def test_the_example_is_designed_as_it_is_from_source(installed, tmp_path, capsy
     assert VERSION in installed.run("--version", cwd=tmp_path).stdout
 
 
+def test_the_python_lines_of_the_readme_run_from_the_wheel(from_wheel, tmp_path):
+    (code,) = blocks(ROOT / "README.md", "python")
+    (tmp_path / "first.py").write_text(code, encoding="utf-8")
+    python = replace(from_wheel, console=program_in(from_wheel.folder))
+    python.run("first.py", cwd=tmp_path)
+    python.run("-m", "fewpoint", "design", "example", "--sensors", 20, "-o", "b.h5", cwd=tmp_path)
+    assert (tmp_path / "layout.h5").read_bytes() == (tmp_path / "b.h5").read_bytes()
+    assert any(from_wheel.folder.rglob("fewpoint/py.typed"))
+
+
 def test_a_real_window_draws_the_example(installed, tmp_path):
     picture = tmp_path / "window.png"
     installed.run("example", cwd=tmp_path, window=True, FEWPOINT_SCREENSHOT=str(picture))
@@ -33,7 +45,7 @@ def test_a_real_window_draws_the_example(installed, tmp_path):
     assert free_stream.mean() > 0.05
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
+@pytest.mark.only_on("linux")
 def test_without_a_display_it_says_what_to_do(installed, tmp_path):
     assert "display" in installed.run("example", cwd=tmp_path, window=True, status=2).stderr
 
