@@ -131,7 +131,7 @@ class Layout:
         """A new design with this layout's settings and tuned values. "auto" does not search again.
 
         The folds do not repeat the search, so on the data that the values were tuned on, the new
-        cross-validated error can be a little too low.
+        cross-validated error can be too low.
 
         Args:
             data: The training snapshots.

@@ -116,7 +116,7 @@ def test_a_recommendation_is_refitted_with_no_search(monkeypatch):
     stated = fewpoint.design(DATA, 3, folds=0, min_spacing=3, **best.hyperparameters)
     for same in (best.refit(DATA), stated):
         assert same.positions.tolist() == best.positions.tolist()
-        np.testing.assert_allclose(same.estimate(readings), best.estimate(readings), atol=1e-8)
+        np.testing.assert_array_equal(same.estimate(readings), best.estimate(readings))
     other = best.refit(DATA, sensors=2, pin=[(1, 1)])
     assert other.hyperparameters == best.hyperparameters
     assert other.positions[0].tolist() == [1, 1] and len(other.positions) == 2

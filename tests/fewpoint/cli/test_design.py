@@ -98,7 +98,7 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
     assert read_layout(tmp_path / "layout.json").settings == settings
 
 
-@pytest.mark.parametrize("more", [[], ["--estimator", "history", "--min-spacing", 2]])
+@pytest.mark.parametrize("more", [[], ["--estimator", "history", "--min-spacing", 2, "--folds", 2]])
 def test_the_flags_printed_after_a_search_repeat_the_layout(capsys, tmp_path, more):
     flow = waves(80, 12, 8).values.reshape(80, 8, 12, 2)
     np.savez(tmp_path / "run.npz", u=flow[..., 0], v=flow[..., 1])
@@ -112,7 +112,7 @@ def test_the_flags_printed_after_a_search_repeat_the_layout(capsys, tmp_path, mo
     first, second = (read_layout(tmp_path / name) for name in ("a.h5", "b.h5"))
     assert second.settings == first.tuned_settings
     assert second.sensors.tolist() == first.sensors.tolist()
-    np.testing.assert_allclose(second.estimator.gains, first.estimator.gains, rtol=1e-7, atol=1e-10)
+    np.testing.assert_array_equal(second.estimator.gains, first.estimator.gains)
 
 
 def test_the_command_is_quoted_for_windows(monkeypatch):
