@@ -13,7 +13,7 @@ from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Source
 from io_formats.readers.core.checksums import checksum
-from io_formats.readers.core.point_order import PointOrder, place
+from io_formats.readers.core.point_order import PointOrder, find_point_order
 from io_formats.readers.core.validity import blank_invalid
 
 
@@ -73,7 +73,7 @@ def _point_order(x: Any, y: Any, shape: tuple[int, ...]) -> PointOrder:
         ys = _coordinates(np.zeros(shape) if y is None else y, "y", shape, axis=0)
     if repeated := len(xs) - len(np.unique(xs + 1j * ys)):
         raise DataError(f"'x' and 'y' give {repeated:,} points the position of another point.")
-    return place(xs, ys, sort=False)
+    return find_point_order(xs, ys, sort=False)
 
 
 def _coordinates(value: Any, name: str, shape: tuple[int, ...], axis: int) -> Floats:
