@@ -1,4 +1,4 @@
-"""Quantities that follow from a velocity field: speed and vorticity."""
+"""Quantities derived from a velocity field: speed and vorticity."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from engine.data.plane import Grid
 
 
 def speed(velocity: Floats) -> Floats:
-    """The length of each vector of (n, s) components."""
+    """The length (n,) of each of n vectors with s components, (n, s)."""
     return np.sqrt(np.einsum("ij,ij->i", velocity, velocity, dtype=np.float64))
 
 
@@ -17,13 +17,13 @@ def vorticity(u: Floats, v: Floats, grid: Grid) -> Floats:
     Differences are of second order, on uneven grids too, and one-sided beside an edge or a gap.
     A point that is invalid, or has no valid neighbour along an axis, is NaN.
     """
-    along_x = _slope(v.reshape(grid.shape), grid.x)
-    along_y = _slope(u.reshape(grid.shape).T, grid.y).T
-    return (along_x - along_y).ravel()
+    dv_dx = _derivative(v.reshape(grid.shape), grid.x)
+    du_dy = _derivative(u.reshape(grid.shape).T, grid.y).T
+    return (dv_dx - du_dy).ravel()
 
 
-def _slope(values: Floats, axis: Floats) -> Floats:
-    """The derivative along each row."""
+def _derivative(values: Floats, axis: Floats) -> Floats:
+    """The derivative along each row of `values`, whose columns lie at the coordinates `axis`."""
     steps = np.pad(np.diff(axis), 1, constant_values=1.0)
     slopes = np.full((len(values), len(steps)), np.nan)
     slopes[:, 1:-1] = np.diff(values, axis=1) / steps[1:-1]

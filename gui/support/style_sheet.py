@@ -1,4 +1,4 @@
-"""Qt's style sheet. Each `$name` is one of the theme's colours, or the folder of icons."""
+"""The Qt style sheet. Each `$name` is one of the theme's colours, or the folder of icons."""
 
 STYLE_SHEET = """
 QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }

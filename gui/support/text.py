@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from gui.support import theme
+from io_formats.writers.wording import with_unit as with_unit
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 
@@ -29,19 +30,15 @@ def plain_label(text: str = "", role: str | None = None, wrap: bool = True) -> Q
 
 
 def plain_tip(text: str) -> str:
-    """A tooltip that shows `text` as it stands, wrapped."""
+    """A tooltip that shows `text` literally, with word wrap."""
     return f"<qt>{html.escape(text, quote=False).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
 def no_mnemonic(text: str) -> str:
-    """For buttons, menus and tabs, where `&` marks a shortcut."""
+    """Escape `&`, which marks a shortcut in buttons, menus and tabs."""
     return text.replace("&", "&&")
 
 
 def spelt_out(message: str) -> str:
-    """With the rig's fields as the window calls them, where a rig file has keys."""
+    """Replace a rig file's keys in a message with words: `image_size` becomes `image size`."""
     return re.sub(r"(?<=rig's )\w+(, \w+)*", lambda keys: keys[0].replace("_", " "), message)
-
-
-def with_unit(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else name

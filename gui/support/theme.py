@@ -1,4 +1,4 @@
-"""The program's look, light or dark, for widgets and plots alike."""
+"""The light and dark themes, for widgets and plots."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from gui.support.style_sheet import STYLE_SHEET
+from resources.drawing import styles
 from resources.icons import FOLDER
 
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
@@ -20,34 +21,34 @@ class Colours:
     window: str
     panel: str
     base: str
-    """Behind text entries, tables and plots."""
+    """The background of text fields, tables and plots."""
     text: str
     muted: str
     disabled: str
     border: str
     hover: str
     accent: str
-    """For lines and text."""
+    """The accent colour of lines and text."""
     accent_fill: str
-    """Behind white text."""
+    """The accent colour as a background for white text."""
     accent_tint: str
-    """Behind ordinary text."""
+    """The accent colour as a background for ordinary text."""
     good: str
     warning: str
     warning_tint: str
     error: str
     series: tuple[str, ...]
-    """For the curves of a chart, in order."""
+    """The colours of a chart's curves, in order."""
 
 
 _LIGHT = Colours(
     window="#f1f3f6",
     panel="#f9fafb",
     base="#ffffff",
-    text="#1c232d",
-    muted="#5a6675",
-    disabled="#a3acb8",
-    border="#d0d6de",
+    text=styles.TEXT,
+    muted=styles.MUTED,
+    disabled=styles.HATCH,
+    border=styles.BORDER,
     hover="#e4e8ee",
     accent="#1a66cc",
     accent_fill="#1f6fd6",
@@ -56,10 +57,7 @@ _LIGHT = Colours(
     warning="#935800",
     warning_tint="#fff3d6",
     error="#bf2a2a",
-    series=(
-        *("#1a66cc", "#d9590b", "#12875f", "#b0399a", "#6b7684", "#a08400"),
-        *("#0b9bb5", "#6b4fd0", "#c2253a", "#5f8f00", "#1c232d"),
-    ),
+    series=styles.CURVE_COLOURS,
 )
 _DARK = Colours(
     window="#20242b",
@@ -77,15 +75,12 @@ _DARK = Colours(
     warning="#f0b74a",
     warning_tint="#3d331c",
     error="#ff8078",
-    series=(
-        *("#66aaff", "#ff9a52", "#4ccf9f", "#ee85d8", "#8f9aa8", "#dcc94e"),
-        *("#56d3e8", "#ab96ff", "#ff6b7d", "#a5d64c", "#f2f4f7"),
-    ),
+    series=styles.CURVE_COLOURS_ON_DARK,
 )
 
 
-class _Look(QObject):
-    """The colours in force."""
+class _Theme(QObject):
+    """Holds the current colours, and signals when they change."""
 
     changed = Signal()
 
@@ -119,24 +114,24 @@ class _Look(QObject):
 
 
 @cache
-def _look() -> _Look:
+def _theme() -> _Theme:
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    return _Look(application)
+    return _Theme(application)
 
 
 def apply(name: str) -> None:
     """Give the whole application one of `THEMES`. An unknown name follows the system."""
-    _look().choose(name)
+    _theme().choose(name)
 
 
 def colours() -> Colours:
-    return _look().colours
+    return _theme().colours
 
 
 def on_change(slot: Callable[[], None]) -> None:
     """Call a QObject's method after each change of colours, for as long as the object lives."""
-    _look().changed.connect(slot)
+    _theme().changed.connect(slot)
 
 
 def set_role(widget: QWidget, role: str | None) -> None:

@@ -1,1 +1,1 @@
-"""What is drawn: widgets that are told what to show, and report gestures as signals."""
+"""The field view and the charts. They show what they are given, and report edits as signals."""

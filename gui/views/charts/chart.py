@@ -1,4 +1,4 @@
-"""A small line chart over whole numbers, with a key and the values under the pointer."""
+"""A small line chart with integer x values, a legend and the values under the pointer."""
 
 from collections.abc import Sequence
 
@@ -9,33 +9,37 @@ from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter
 
 from engine.base.arrays import Floats
 from gui.support import theme
-from gui.views.charts.chart_notes import Key, draw_level, draw_values
-from gui.views.charts.series import Level, Series, Trace
+from gui.views.charts.annotations import ChartLegend, draw_level, draw_values
+from gui.views.charts.series import SeriesItems
 from gui.views.common.axis import Axis
 from gui.views.common.drawing import edge_distances, faded, pen, small_font
 from gui.views.common.plot import Plot
-from gui.views.common.scales import Scale
+from resources.drawing.axis_scales import Scale
+from resources.drawing.curves import Level, Series, error_bars, x_range, y_range
+from resources.drawing.label_placement import Rectangle
 
-_NEAR = 12
+_CLICK_DISTANCE = 12
 
 
 class Chart(Plot):
     x_clicked = Signal(int)
     series_clicked = Signal(int)
 
-    def __init__(self, title: str, x_name: str, empty: str, keyed: bool = True) -> None:
+    def __init__(
+        self, title: str, x_label: str, placeholder: str, with_legend: bool = True
+    ) -> None:
         super().__init__(title)
         self.title, self.note, self.series = title, "", tuple[Series, ...]()
-        self._x_name, self._empty, self.keyed = x_name, empty, keyed
+        self._x_label, self._placeholder, self.with_legend = x_label, placeholder, with_legend
         self._levels: Sequence[Level] = ()
         self._scale = Scale()
-        self._traces: list[Trace] = []
+        self._items: list[SeriesItems] = []
         self._marker: int | None = None
         self._hovered: int | None = None
         self._stale = False
         self._metrics = QFontMetrics(small_font())
         self._left, self._bottom = Axis("left"), Axis("bottom")
-        self._bottom.spread_by(Scale(whole=True))
+        self._bottom.use_scale(Scale(integer=True))
         self._view = pg.ViewBox(enableMenu=False, enableMouse=False, defaultPadding=0)
         self._view.disableAutoRange()
         for item in (self._view, self._left, self._bottom):
@@ -50,7 +54,7 @@ class Chart(Plot):
     def plot(
         self, series: Sequence[Series], scale: Scale | None = None, levels: Sequence[Level] = ()
     ) -> None:
-        """With levels, the chart is one of errors, and starts from zero."""
+        """Replace the series. A chart with levels shows errors, and its y axis starts from zero."""
         self._scale, self._levels = scale or Scale(), levels
         self.series = tuple(series)
         self._redraw()
@@ -65,15 +69,17 @@ class Chart(Plot):
 
     def point_of(self, x: float, y: float) -> QPointF:
         """Where a point of the data is drawn in the widget."""
-        return self._point(x, float(self._scale.places(np.array([y]))[0]))
+        return self._point(x, float(self._scale.forward(np.array([y]))[0]))
 
     def values_at(self, x: int) -> list[tuple[Series, str]]:
         lines = []
         for series in self.series:
             for k in np.flatnonzero((series.x == x) & np.isfinite(series.y)):
                 spread = np.nan if series.spread is None else series.spread[k]
-                doubt = f" ± {_figure(spread, 2)}" if np.isfinite(spread) else ""
-                lines.append((series, f"{series.label}  {_figure(series.y[k], 3)}{doubt}"))
+                uncertainty = f" ± {_format_value(spread, 2)}" if np.isfinite(spread) else ""
+                lines.append(
+                    (series, f"{series.label}  {_format_value(series.y[k], 3)}{uncertainty}")
+                )
         return lines
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -106,14 +112,14 @@ class Chart(Plot):
         if not self._has_data:
             return
         painter.setPen(pen(faded(colours.border, 0.45)))
-        for place in self._left.marked():
-            y = self._point(0, place).y()
+        for tick in self._left.tick_coordinates():
+            y = self._point(0, tick).y()
             painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
         if self._marker is not None and self.values_at(self._marker):
             band = QRectF(self._point(self._marker, 0).x() - 4, frame.top(), 8, frame.height())
             painter.fillRect(band, QColor(colours.accent_tint))
         painter.setFont(small_font())
-        names: list[QRectF] = []
+        names: list[Rectangle] = []
         for level in self._levels:
             y = self.point_of(0, level.y).y()
             names.append(draw_level(painter, frame, y, level.label, self._curves(), names))
@@ -127,13 +133,13 @@ class Chart(Plot):
         painter.setPen(pen(colours.muted))
         centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         if not self._has_data:
-            painter.drawText(self.rect().adjusted(12, line, -12, 0), centred, self._empty)
+            painter.drawText(self.rect().adjusted(12, line, -12, 0), centred, self._placeholder)
             return
         below = QRectF(frame.left(), frame.bottom() + line + 5, frame.width(), line)
-        painter.drawText(below, centred, self._x_name)
+        painter.drawText(below, centred, self._x_label)
         corner = QPointF(frame.right() - self._metrics.horizontalAdvance(self.note), line + 2)
         painter.drawText(corner, self.note)
-        self._key.draw(painter)
+        self._legend.draw(painter)
         if self._stale:
             painter.fillRect(frame.adjusted(1, 0, 0, -1), faded(colours.base, 0.7))
             painter.setPen(pen(colours.warning))
@@ -145,41 +151,29 @@ class Chart(Plot):
         top = QPointF(self._point(x, 0).x(), self._frame.top())
         painter.setPen(pen(theme.colours().disabled))
         painter.drawLine(top, QPointF(top.x(), self._frame.bottom()))
-        draw_values(painter, QRectF(self.rect()), top, f"{self._x_name}: {x}", self.values_at(x))
+        draw_values(painter, QRectF(self.rect()), top, f"{self._x_label}: {x}", self.values_at(x))
 
     def _redraw(self) -> None:
-        self._traces += [Trace(self._view) for _ in self.series[len(self._traces) :]]
-        for trace in self._traces:
-            trace.hide()
-        barred = sum(each.spread is not None for each in self.series)
-        for k, (trace, series) in enumerate(zip(self._traces, self.series, strict=False)):
-            offset = 0.4 * ((k + 0.5) / barred - 0.5) if barred > 1 else 0.0
-            trace.show(series, self._scale, offset, self.devicePixelRatioF())
+        self._items += [SeriesItems(self._view) for _ in self.series[len(self._items) :]]
+        for items in self._items:
+            items.hide()
+        all_bars = error_bars(self.series, self._scale)
+        for items, series, bars in zip(self._items, self.series, all_bars, strict=False):
+            items.show(series, self._scale, bars, self.devicePixelRatioF())
         for axis in (self._left, self._bottom):
             axis.setVisible(self._has_data)
         if self._has_data:
-            x = np.concatenate([series.x for series in self.series])
-            spare = max(0.5, 0.015 * np.ptp(x))
-            self._bottom.setRange(x.min() - spare, x.max() + spare)
-            self._left.spread_by(self._scale)
-            self._left.setRange(*self._y_range())
+            self._bottom.setRange(*x_range(self.series))
+            self._left.use_scale(self._scale)
+            self._left.setRange(*y_range(self.series, self._scale, self._levels))
             self._view.setRange(xRange=self._bottom.range, yRange=self._left.range, padding=0)
         self.arrange()
 
-    def _y_range(self) -> tuple[float, float]:
-        values = [series.y for series in self.series]
-        values += [each.y + each.spread for each in self.series if each.spread is not None]
-        values += [np.array([0.0, level.y]) for level in self._levels]
-        places = self._scale.places(np.concatenate(values))
-        low, high = float(np.nanmin(places)), float(np.nanmax(places))
-        spare = 0.06 * (high - low) if high - low > 1e-9 * abs(high) else 0.5
-        return (0.0, high + 2.5 * spare) if self._levels else (low - spare, high + spare)
-
     def arrange(self) -> None:
         line = self._metrics.height()
-        named = self.series if self.keyed and len(self.series) > 1 else ()
-        self._key = Key(named, self.title, self.width())
-        top = self._key.bottom + 6
+        named = self.series if self.with_legend and len(self.series) > 1 else ()
+        self._legend = ChartLegend(named, self.title, self.width())
+        top = self._legend.bottom + 6
         height = max(self.height() - top - 2 * line - 8, 10)
         self._left.setGeometry(QRectF(0, top, Axis.DEPTH, height))
         left = max(self._left.text_width(), 2 * line) + 14
@@ -191,25 +185,25 @@ class Chart(Plot):
 
     @property
     def _has_data(self) -> bool:
-        return any(np.isfinite(self._scale.places(series.y)).any() for series in self.series)
+        return any(np.isfinite(self._scale.forward(series.y)).any() for series in self.series)
 
     @property
     def _frame(self) -> QRectF:
         frame: QRectF = self._view.geometry()
         return frame
 
-    def _pixels(self, x: Floats, places: Floats) -> Floats:
+    def _pixels(self, x: Floats, coordinates: Floats) -> Floats:
         (left, right), (low, high), frame = self._bottom.range, self._left.range, self._frame
         columns = frame.left() + frame.width() * (x - left) / (right - left)
-        rows = frame.bottom() - frame.height() * (places - low) / (high - low)
+        rows = frame.bottom() - frame.height() * (coordinates - low) / (high - low)
         return np.column_stack([columns, rows])
 
-    def _point(self, x: float, place: float) -> QPointF:
-        return QPointF(*self._pixels(np.array([x]), np.array([place]))[0])
+    def _point(self, x: float, coordinate: float) -> QPointF:
+        return QPointF(*self._pixels(np.array([x]), np.array([coordinate]))[0])
 
     def _curves(self) -> list[Floats]:
         """The pixels of each series' known points."""
-        curves = (self._pixels(each.x, self._scale.places(each.y)) for each in self.series)
+        curves = (self._pixels(each.x, self._scale.forward(each.y)) for each in self.series)
         return [curve[np.isfinite(curve[:, 1])] for curve in curves]
 
     def _x_at(self, point: QPointF) -> int | None:
@@ -221,13 +215,15 @@ class Chart(Plot):
         return int(x[np.argmin(np.abs(x - wanted))])
 
     def _series_at(self, point: QPointF) -> int | None:
-        """The series whose entry in the key, or whose line, is under the pointer."""
-        if (entry := self._key.entry_at(point)) is not None:
+        """The series whose entry in the legend, or whose line, is under the pointer."""
+        if (entry := self._legend.entry_at(point)) is not None:
             return entry
         offsets = (curve - (point.x(), point.y()) for curve in self._curves())
         distances = [edge_distances(each, closed=False).min(initial=np.inf) for each in offsets]
-        return int(np.argmin(distances)) if min(distances, default=np.inf) <= _NEAR else None
+        return (
+            int(np.argmin(distances)) if min(distances, default=np.inf) <= _CLICK_DISTANCE else None
+        )
 
 
-def _figure(value: float, digits: int) -> str:
+def _format_value(value: float, digits: int) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"

@@ -1,4 +1,6 @@
-"""Several methods on the same modes and folds: a table that is also the chart's key."""
+"""Several methods on the same modes and folds: a table that is also the chart's legend."""
+
+from itertools import cycle
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
@@ -15,22 +17,28 @@ from PySide6.QtWidgets import (
 )
 
 from engine.design.results import Comparison
+from engine.evaluation.quality import Grade, grade
 from engine.selection import METHODS
-from engine.settings.settings import AUTO
 from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
-from gui.views.charts.charts import FIGURES, CurvesChart, has_figure
-from gui.views.charts.series import shade_colour
+from gui.views.charts.charts import CurvesChart
+from resources.drawing.curves import (
+    MAIN_METHODS,
+    METHOD_ORDER,
+    METRICS,
+    error_metric,
+    has_metric,
+    projection_error_for,
+)
 
-_FIRST_CHOICE = ("qd", "bdg", "regression", "convex", "random")
 _COLUMNS = {
     "Method": "Tick the methods to compare. Click one to see its sensors and reconstruction.",
-    "Error": "With all the sensors: on unseen snapshots, with the spread between folds, if "
-    "cross-validation is on. 0 is perfect, and 1 is no better than the mean field.",
-    "Efficiency": "The determinant, against a bound that no layout can pass.",
+    "Error": "The cross-validated error with all sensors, ± its standard deviation over the folds. "
+    "Without folds, the training error. 0 is perfect, and 1 is no better than the mean field.",
+    "Efficiency": "The layout's determinant relative to an upper bound for all layouts, per mode.",
 }
 _SWATCH = QSize(12, 4)
-_AUTO_SUMMARY = "Chooses the selector, estimator and modes that validate best. The slowest."
+_AUTO_SUMMARY = "Searches for the best method, estimator and modes. It is the slowest."
 
 
 class ComparisonView(QWidget):
@@ -45,12 +53,13 @@ class ComparisonView(QWidget):
         self._busy = self._stale = False
 
         self.table = self._make_table()
-        names = dict.fromkeys((*_FIRST_CHOICE, *METHODS, AUTO))
-        self.rows = {name: self._make_row(name) for name in names}
-        self.chart = CurvesChart("Tick the methods to compare, then press Compare.", keyed=False)
-        self.figure = named(QComboBox(), "Figure", "What the chart shows")
-        for figure, title in FIGURES.items():
-            self.figure.addItem(title, figure)
+        self.rows = {name: self._make_row(name) for name in METHOD_ORDER}
+        self.chart = CurvesChart(
+            "Tick the methods to compare, then press Compare.", with_legend=False
+        )
+        self.metric_box = named(QComboBox(), "Metric", "What the chart shows")
+        for metric, title in METRICS.items():
+            self.metric_box.addItem(title, metric)
         self.compare = QPushButton("Compare")
         theme.set_role(self.compare, "primary")
         self.export = QPushButton("Export…")
@@ -60,9 +69,9 @@ class ComparisonView(QWidget):
 
         self.compare.clicked.connect(lambda: self.compare_requested.emit(self.methods()))
         self.export.clicked.connect(self.export_requested)
-        self.figure.currentIndexChanged.connect(self._show_curves)
+        self.metric_box.currentIndexChanged.connect(self._show_curves)
         self.chart.curve_clicked.connect(self._pick)
-        self.table.itemChanged.connect(self._follow_ticks)
+        self.table.itemChanged.connect(self._on_ticks_changed)
         self.table.itemClicked.connect(self._click_row)
         self.table.itemPressed.connect(self._remember_ticks)
         self.table.itemActivated.connect(lambda row: self._pick(row.text(0)))
@@ -71,7 +80,7 @@ class ComparisonView(QWidget):
         theme.on_change(self._show)
 
     def methods(self) -> tuple[str, ...]:
-        """Those ticked."""
+        """The names of the ticked methods."""
         ticked = Qt.CheckState.Checked
         return tuple(name for name, row in self.rows.items() if row.checkState(0) == ticked)
 
@@ -83,9 +92,10 @@ class ComparisonView(QWidget):
             with QSignalBlocker(self.table):
                 for name in comparison.curves:
                     self.rows[name].setCheckState(0, Qt.CheckState.Checked)
-            figure = self.figure.currentData()
-            if not any(has_figure(curve, figure) for curve in comparison.curves.values()):
-                self.figure.setCurrentIndex(self.figure.findData("training_error"))
+            metric = self.metric_box.currentData()
+            if not any(has_metric(curve, metric) for curve in comparison.curves.values()):
+                fallback = error_metric(comparison.curves.values())
+                self.metric_box.setCurrentIndex(self.metric_box.findData(fallback))
         self._show()
 
     def set_stale(self, stale: bool) -> None:
@@ -98,7 +108,7 @@ class ComparisonView(QWidget):
         self._show_buttons()
 
     def set_current(self, name: str | None) -> None:
-        """Bring one method forward: that whose sensors are on the field."""
+        """Highlight the method whose sensors are shown on the field."""
         if name != self._current:
             self._current = name
             self._show_curves()
@@ -124,7 +134,7 @@ class ComparisonView(QWidget):
 
     def _make_row(self, name: str) -> QTreeWidgetItem:
         row = QTreeWidgetItem(self.table, [name])
-        ticked = name in _FIRST_CHOICE
+        ticked = name in MAIN_METHODS
         row.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
         method = METHODS.get(name)
         row.setToolTip(
@@ -135,7 +145,7 @@ class ComparisonView(QWidget):
     def _lay_out(self) -> None:
         controls = QHBoxLayout()
         controls.addWidget(self.compare)
-        controls.addWidget(self.figure)
+        controls.addWidget(self.metric_box)
         controls.addWidget(self.warnings, stretch=1)
         controls.addWidget(self.export)
         splitter = QSplitter(childrenCollapsible=False)
@@ -151,11 +161,11 @@ class ComparisonView(QWidget):
 
     def _show(self) -> None:
         with QSignalBlocker(self.table):
-            for shade, (name, row) in enumerate(self.rows.items()):
+            for colour, (name, row) in zip(cycle(theme.colours().series), self.rows.items()):
                 swatch = QPixmap(_SWATCH)
-                swatch.fill(QColor(shade_colour(shade)))
+                swatch.fill(QColor(colour))
                 row.setIcon(0, QIcon(swatch))
-                self._show_figures(name, row)
+                self._show_values(name, row)
         warnings = self._comparison.warnings if self._comparison else ()
         count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
         self.warnings.setText(f"⚠ {count}" if warnings else "")
@@ -163,7 +173,7 @@ class ComparisonView(QWidget):
         self._show_curves()
         self._show_buttons()
 
-    def _show_figures(self, name: str, row: QTreeWidgetItem) -> None:
+    def _show_values(self, name: str, row: QTreeWidgetItem) -> None:
         error_text = efficiency_text = tip = ""
         error = None
         if self._comparison is not None and name in self._compared:
@@ -177,31 +187,27 @@ class ComparisonView(QWidget):
             tip = f"With the {self._comparison.estimators.get(name)} estimator."
         row.setText(1, error_text)
         row.setToolTip(1, plain_tip(tip))
-        useless = error is not None and error >= 1
+        useless = error is not None and grade(error) is Grade.USELESS
         colour = QColor(theme.colours().error) if useless else None
         row.setData(1, Qt.ItemDataRole.ForegroundRole, colour)
         row.setText(2, efficiency_text)
 
     def _show_curves(self) -> None:
-        comparison, figure, ticked = self._comparison, self.figure.currentData(), self.methods()
+        comparison, metric, ticked = self._comparison, self.metric_box.currentData(), self.methods()
         if comparison is None:
             self.chart.set_curves({})
             return
         curves = {name: curve for name, curve in comparison.curves.items() if name in ticked}
-        floor = (
-            comparison.cv_projection_error
-            if figure == "cv_error"
-            else comparison.training_projection_error
-        )
-        shades = {name: shade for shade, name in enumerate(self.rows)}
-        self.chart.set_curves(curves, figure, floor, self._current, shades)
+        projection_error = projection_error_for(comparison, metric)
+        colour_indices = {name: index for index, name in enumerate(METHOD_ORDER)}
+        self.chart.set_curves(curves, metric, projection_error, self._current, colour_indices)
 
     def _show_buttons(self) -> None:
         self.compare.setEnabled(bool(self.methods()) and not self._busy)
         self.export.setEnabled(self._comparison is not None and not self._stale)
-        self.figure.setEnabled(self._comparison is not None)
+        self.metric_box.setEnabled(self._comparison is not None)
 
-    def _follow_ticks(self) -> None:
+    def _on_ticks_changed(self) -> None:
         self._show_curves()
         self._show_buttons()
 

@@ -1,1 +1,1 @@
-"""Axes, scales and drawing helpers that the charts and the field view share."""
+"""Axes, projections and painting helpers that the charts and the field view share."""

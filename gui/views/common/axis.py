@@ -1,4 +1,4 @@
-"""pyqtgraph's axis, in the theme's colours and with one even set of ticks."""
+"""pyqtgraph's axis, in the theme's colours and with major ticks only."""
 
 import math
 
@@ -7,16 +7,16 @@ from PySide6.QtGui import QFontMetrics
 
 from gui.support import theme
 from gui.views.common.drawing import small_font
-from gui.views.common.scales import Scale
+from resources.drawing.axis_scales import Scale, tick_text
 
 
 class Axis(pg.AxisItem):
     DEPTH = 110
-    """Across the axis. Generous, because pyqtgraph leaves out any number that does not fit."""
+    """The size across the axis. It is large, as pyqtgraph omits tick labels that do not fit."""
 
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=3)
-        self._spread = Scale()
+        self._axis_scale = Scale()
         self.setStyle(
             tickFont=small_font(),
             tickTextOffset=3,
@@ -28,8 +28,8 @@ class Axis(pg.AxisItem):
         self.restyle()
         theme.on_change(self.restyle)
 
-    def spread_by(self, scale: Scale) -> None:
-        self._spread, self.picture = scale, None
+    def use_scale(self, scale: Scale) -> None:
+        self._axis_scale, self.picture = scale, None
         self.update()
 
     def restyle(self) -> None:
@@ -38,15 +38,15 @@ class Axis(pg.AxisItem):
         self.setTickPen(colours.disabled)
         self.setTextPen(colours.muted)
 
-    def marked(self) -> list[float]:
-        """The places of the ticks."""
+    def tick_coordinates(self) -> list[float]:
+        """The axis coordinates of the ticks."""
         size = self.geometry().size()
         length = size.width() if self.orientation == "bottom" else size.height()
         start, end = self.range
-        return [place for _, places in self.tickValues(start, end, length) for place in places]
+        return [tick for _, ticks in self.tickValues(start, end, length) for tick in ticks]
 
     def text_width(self) -> int:
-        texts = self.tickStrings(self.marked(), 1.0, 1.0)
+        texts = self.tickStrings(self.tick_coordinates(), 1.0, 1.0)
         return max(map(QFontMetrics(small_font()).horizontalAdvance, texts), default=0)
 
     def tickValues(self, start: float, end: float, size: float) -> list[tuple[float, list[float]]]:
@@ -54,17 +54,8 @@ class Axis(pg.AxisItem):
         if not (size > 0 and 1e-12 * abs(high) < high - low < math.inf):
             return []
         lines = 7.0 if self.orientation == "bottom" else 4.0
-        room = lines * QFontMetrics(small_font()).height()
-        return [(1.0, self._spread.ticks(low, high, max(size / room, 2.0)))]
+        spacing = lines * QFontMetrics(small_font()).height()
+        return [(1.0, self._axis_scale.ticks(low, high, max(size / spacing, 2.0)))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [tick_text(self._spread.value(place)) for place in values]
-
-
-def tick_text(value: float) -> str:
-    if value and not 0.999e-3 <= abs(value) < 0.999e6:
-        mantissa, exponent = f"{value:.7e}".split("e")
-        text = f"{float(mantissa):.8g}e{int(exponent)}"
-    else:
-        text = f"{value + 0.0:.8g}"
-    return text.replace("-", "−")
+        return [tick_text(self._axis_scale.inverse(tick)) for tick in values]

@@ -1,4 +1,4 @@
-"""Small things that all the painting shares."""
+"""Fonts, pens, images and geometry for painting with Qt."""
 
 import math
 from functools import cache
@@ -20,15 +20,15 @@ def small_font(bold: bool = False) -> QFont:
 
 
 def pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
-    """Shared, so not to be changed."""
+    """A cached pen. Callers must not change it."""
     return _pen(colour if isinstance(colour, str) else colour.rgba(), width, dashed)
 
 
 @cache
 def _pen(colour: str | int, width: float, dashed: bool) -> QPen:
-    ink = QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour)
+    qt_colour = QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour)
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(ink, width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    return QPen(qt_colour, width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
 
 
 def faded(colour: str, opacity: float) -> QColor:
@@ -42,7 +42,7 @@ def polygon(pixels: Floats) -> QPolygonF:
 
 
 def image_of(pixels: Argb, pixel_ratio: float = 1.0) -> QImage:
-    """An image that shares the memory of premultiplied colours, (rows, columns)."""
+    """An image that uses the memory of `pixels`: premultiplied colours, (rows, columns)."""
     height, width = pixels.shape
     data = np.ascontiguousarray(pixels).data
     image = QImage(data, width, height, 4 * width, QImage.Format.Format_ARGB32_Premultiplied)
@@ -58,14 +58,8 @@ def blank_image(width: float, height: float, pixel_ratio: float) -> QImage:
     return image
 
 
-def round_down(value: float) -> float:
-    """The greatest of 1, 2 and 5 times a power of ten that is not above `value`."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return power * next((step for step in (5, 2) if step * power <= value), 1)
-
-
 def edge_distances(corners: Floats, closed: bool) -> Floats:
-    """How far the origin is from the edge that starts at each corner (k, 2) of a line."""
+    """The distance from the origin to each edge of a polyline with these corners (k, 2)."""
     edges = np.diff(corners, axis=0, append=corners[:1] if closed else corners[-1:])
     along = -(corners * edges).sum(axis=1) / np.maximum((edges**2).sum(axis=1), 1e-12)
     return np.hypot(*(corners + np.clip(along, 0, 1)[:, None] * edges).T)

@@ -1,4 +1,4 @@
-"""The base of the field's picture and of the charts."""
+"""The base class of the field canvas and the charts."""
 
 import pyqtgraph as pg
 from PySide6.QtGui import QResizeEvent
@@ -25,5 +25,5 @@ class Plot(pg.GraphicsView):
             self.arrange()
 
     def close(self) -> bool:
-        """As any widget. pyqtgraph's own destroys the items and then resizes, which crashes."""
+        """Close as a plain widget. pyqtgraph's method deletes the items, resizes and crashes."""
         return QWidget.close(self)

@@ -1,4 +1,4 @@
-"""The field area's controls. `FieldView` gives them their effect."""
+"""The toolbar of the field view. `FieldView` connects its controls."""
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QStandardItemModel
@@ -17,9 +17,9 @@ from gui.support import theme
 from gui.support.text import named
 from gui.views.field.editing.gestures import ADD, SELECT
 from gui.views.field.picture.fields import Fields
-from gui.views.field.picture.marks import ZONE_KINDS
-from gui.views.field.picture.quantities import KINDS, Quantity, variable_title
 from gui.views.field.time_bar import DEFAULT_RATE, PLAYBACK_RATES
+from resources.drawing.quantities import KINDS, Quantity, variable_title
+from resources.drawing.styles import ZONE_KINDS
 
 
 class FieldToolbar(QToolBar):
@@ -37,7 +37,7 @@ class FieldToolbar(QToolBar):
         self.opacity.setRange(0, 100)
         self.opacity.setValue(35)
         self.opacity.setFixedWidth(64)
-        self.opacity.setToolTip("How strongly the field shows over the particle image")
+        self.opacity.setToolTip("The opacity of the field over the particle image")
         self.opacity.setAccessibleName("Field opacity")
         self._opacity_slot = self.addWidget(self.opacity)
         spacer = QWidget()
@@ -89,7 +89,7 @@ class FieldToolbar(QToolBar):
 
     def _offer_variables(self, choices: list[tuple[str, str]]) -> None:
         box = self.variable
-        # Left alone when unchanged, so that a result arriving does not close the open list.
+        # Not refilled if unchanged, so that a new result does not close the open list.
         if choices != [(box.itemText(row), box.itemData(row)) for row in range(box.count())]:
             box.clear()
             for title, name in choices:
@@ -101,7 +101,7 @@ class FieldToolbar(QToolBar):
             self.kind.addItem(title, kind)
         self.mode = named(QSpinBox(), "Mode number", "Which POD mode")
         self.mode.setKeyboardTracking(False)
-        self.variable = named(QComboBox(), "Component", "A component, or what is derived from them")
+        self.variable = named(QComboBox(), "Component", "A component or a derived quantity")
         self.variable.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.variable.setMaximumWidth(170)
         self.addWidget(self.kind)
@@ -113,7 +113,7 @@ class FieldToolbar(QToolBar):
         self.compare.setToolTip("Show measured, reconstructed and difference together (R)")
         self.arrows = self._action("&Arrows", "arrows", "W", checked=True)
         self.fit = self._action("&Fit the field", "fit", "F")
-        self.y_down = self._action("&y grows downwards", checked=False)
+        self.y_down = self._action("&y increases downwards", checked=False)
         self.stretch = self._action("S&tretch a thin field to fill the view", checked=False)
         self.sensors = self._action("&Sensors", checked=True)
         self.numbers = self._action("Sensor &numbers", checked=True)
@@ -123,7 +123,7 @@ class FieldToolbar(QToolBar):
         self.remove_image = self._action("Remove the particle image")
         self.rate_group, menu = QActionGroup(self), QMenu("Play&back speed", self)
         for rate in PLAYBACK_RATES:
-            action = self._action(f"{rate} snapshots a second", checked=rate == DEFAULT_RATE)
+            action = self._action(f"{rate} snapshots per second", checked=rate == DEFAULT_RATE)
             action.setData(rate)
             menu.addAction(self.rate_group.addAction(action))
         self.rates = menu.menuAction()
@@ -171,7 +171,7 @@ class FieldToolbar(QToolBar):
         button = self.widgetForAction(menu.menuAction())
         assert isinstance(button, QToolButton)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        # Qt leaves the button lit if the pointer went straight from it into the menu.
+        # Qt leaves the button highlighted if the pointer went straight from it into the menu.
         menu.aboutToHide.connect(
             lambda: button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
         )

@@ -1,4 +1,4 @@
-"""The field area: the picture, with its toolbar, time bar and read-out."""
+"""The field view: the picture, with its toolbar, time bar and read-out."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
@@ -20,19 +20,20 @@ from gui.support.text import plain_label
 from gui.views.field.editing.gestures import SELECT, Gestures
 from gui.views.field.field_toolbar import FieldToolbar
 from gui.views.field.picture.canvas import FieldCanvas
-from gui.views.field.picture.colour_scale import ColourScale
 from gui.views.field.picture.fields import Fields, sample_frames
 from gui.views.field.picture.particle_image import ParticleImage
-from gui.views.field.picture.quantities import KINDS_IN_TIME, Quantity
 from gui.views.field.range_dialog import RangeDialog
 from gui.views.field.readout import readout
 from gui.views.field.time_bar import TimeBar
+from resources.drawing.colour_scale import ColourScale
+from resources.drawing.quantities import KINDS_IN_TIME, Quantity
 
 
 class FieldView(QWidget):
-    """Setters may come in any order, None clears, and none of them reports an edit.
+    """Shows the data and its results, and reports the user's edits as signals.
 
-    A sensor is its index in rank order. Positions reported are points of the plane.
+    Setters may be called in any order, None clears a value, and no setter reports an edit.
+    Signals give a sensor as its index in rank order, and positions as points of the plane.
     """
 
     selection_changed = Signal(tuple)
@@ -48,8 +49,8 @@ class FieldView(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._given = self._fields = Fields()
-        self._wanted = self._shown = Quantity()
-        self._own_scales: dict[Quantity, ColourScale | None] = {}
+        self._requested = self._shown = Quantity()
+        self._custom_scales: dict[Quantity, ColourScale | None] = {}
         self._last_read: tuple[int, Floats] | None = None
         self._hovered: Floats | None = None
 
@@ -82,7 +83,7 @@ class FieldView(QWidget):
         except (FewpointError, OSError) as error:
             self.notice.emit(f"The snapshots cannot be shown. {error}")
             snapshots, samples = None, ()
-        self._own_scales.clear()
+        self._custom_scales.clear()
         self._last_read = None
         self._update(snapshots=snapshots, samples=samples)
 
@@ -93,7 +94,7 @@ class FieldView(QWidget):
         self._update(spectrum=spectrum)
 
     def set_layout(self, layout: Layout | None, amplitudes: Floats | None = None) -> None:
-        """`amplitudes` (m, r) are the layout's estimates for all the snapshots."""
+        """Show a layout. `amplitudes` (m, r) are its estimates for all the snapshots."""
         self._update(layout=layout, amplitudes=amplitudes)
 
     def set_sensors(
@@ -102,54 +103,54 @@ class FieldView(QWidget):
         sensors = np.array(() if positions is None else positions, dtype=float).reshape(-1, 2)
         marks = self.canvas.marks
         if marks.moving is not None:
-            held = slice(marks.moving, marks.moving + 1)
-            if not np.array_equal(sensors[held], marks.sensors[held]):
-                self._gestures.abandon()
+            dragged = slice(marks.moving, marks.moving + 1)
+            if not np.array_equal(sensors[dragged], marks.sensors[dragged]):
+                self._gestures.cancel_drag()
         self.canvas.mark(sensors=sensors, pinned=frozenset(pinned), stale=stale)
 
     def set_selection(self, indices: Iterable[int]) -> None:
         selected = frozenset(map(int, indices))
         zone = None if selected else self.canvas.marks.selected_zone
         if zone != self.canvas.marks.selected_zone:
-            self._gestures.abandon()
+            self._gestures.cancel_drag()
         self.canvas.mark(selected=selected, selected_zone=zone)
 
     def set_zones(self, zones: Zones) -> None:
         if zones != self.canvas.marks.zones:
-            self._gestures.abandon()
+            self._gestures.cancel_drag()
             self.canvas.mark(zones=zones, selected_zone=None)
         self.toolbar.clear_zones.setEnabled(zones != Zones())
 
     def set_rig(self, rig: Rig) -> None:
         if rig != self.canvas.marks.rig:
             self.canvas.mark(rig=rig)
-            self._show_record()
+            self._show_runs()
             self._show_readout()
 
     def set_candidates(self, candidates: Flags | None) -> None:
         self.canvas.mark(candidates=candidates)
 
     def set_image(self, counts: np.ndarray | None) -> None:
-        """A raw camera frame (rows, columns), to lie under the field where the rig puts it."""
+        """Show a raw camera image (rows, columns) under the field, where the rig places it."""
         self.canvas.set_image(None if counts is None else ParticleImage(counts))
         self.toolbar.set_image_shown(counts is not None)
         self._show_readout()
-        if misfit := self.canvas.image_misfit:
-            self.notice.emit(misfit)
+        if mismatch := self.canvas.image_mismatch:
+            self.notice.emit(mismatch)
 
     def show_quantity(self, key: str) -> None:
-        """By a key such as `u`, `speed`, `mean:u`, `mode:3:u`, `valid` or `expected_error`."""
+        """Show the quantity with a key such as `u`, `speed`, `mean:u`, `mode:3:u` or `valid`."""
         self._choose(Quantity.from_key(key))
 
     def show_mode(self, number: int) -> None:
-        self._choose(replace(self._wanted, kind="mode", mode=number))
+        self._choose(replace(self._requested, kind="mode", mode=number))
 
     def show_comparison(self, shown: bool) -> None:
-        """Measured, reconstructed and difference, or the one view."""
+        """Switch between three panels (measured, reconstructed, difference) and one."""
         self.toolbar.compare.setChecked(shown)
 
     def draw_zone(self, kind: str) -> None:
-        self._take_up(kind)
+        self._select_tool(kind)
 
     def stop(self) -> None:
         self.time_bar.stop()
@@ -164,10 +165,10 @@ class FieldView(QWidget):
 
     def view_state(self) -> dict[str, Any]:
         switches = {name: action.isChecked() for name, action in self._switches().items()}
-        return {"quantity": self._wanted.key, "snapshot": self.time_bar.index, **switches}
+        return {"quantity": self._requested.key, "snapshot": self.time_bar.index, **switches}
 
     def restore_view_state(self, state: Mapping[str, Any]) -> None:
-        """Take what can be understood of an earlier `view_state`."""
+        """Restore an earlier `view_state`. Entries that are not valid are ignored."""
         for name, action in self._switches().items():
             if isinstance(state.get(name), bool):
                 action.setChecked(state[name])
@@ -182,8 +183,10 @@ class FieldView(QWidget):
 
     def _connect_controls(self) -> None:
         bar, canvas = self.toolbar, self.canvas
-        bar.kind.activated.connect(lambda: self._amend(kind=bar.kind.currentData()))
-        bar.variable.activated.connect(lambda: self._amend(variable=bar.variable.currentData()))
+        bar.kind.activated.connect(lambda: self._change_quantity(kind=bar.kind.currentData()))
+        bar.variable.activated.connect(
+            lambda: self._change_quantity(variable=bar.variable.currentData())
+        )
         bar.mode.valueChanged.connect(self.show_mode)
         bar.compare.toggled.connect(self._switch_comparison)
         bar.arrows.toggled.connect(canvas.set_arrows)
@@ -199,7 +202,7 @@ class FieldView(QWidget):
         bar.remove_image.triggered.connect(lambda: self.set_image(None))
         bar.remove_image.triggered.connect(self.image_removed)
         bar.opacity.valueChanged.connect(lambda percent: canvas.set_field_opacity(percent / 100))
-        bar.tool_group.triggered.connect(lambda action: self._take_up(action.data()))
+        bar.tool_group.triggered.connect(lambda action: self._select_tool(action.data()))
         bar.clear_zones.triggered.connect(self._gestures.zones.remove_all)
         self.time_bar.moved.connect(self._show_frame)
 
@@ -214,11 +217,11 @@ class FieldView(QWidget):
         zones.edited.connect(self.set_zones)
         zones.edited.connect(self.zones_edited)
         zones.refused.connect(self.notice)
-        self._gestures.hovered.connect(self._follow_pointer)
+        self._gestures.hovered.connect(self._on_hover)
         self._gestures.tool_changed.connect(self.toolbar.show_tool)
         self._gestures.tool_changed.connect(self._show_readout)
 
-    def _take_up(self, tool: str) -> None:
+    def _select_tool(self, tool: str) -> None:
         self._gestures.use(tool)
         self.canvas.setFocus()
 
@@ -233,21 +236,21 @@ class FieldView(QWidget):
             self._gestures.use(SELECT)
             if plane is not None:
                 self.toolbar.y_down.setChecked(plane.y_down)
-        self._show_record()
+        self._show_runs()
         self._refresh()
 
-    def _amend(self, **changes: Any) -> None:
-        self._choose(replace(self._wanted, **{"kind": self._shown.kind, **changes}))
+    def _change_quantity(self, **changes: Any) -> None:
+        self._choose(replace(self._requested, **{"kind": self._shown.kind, **changes}))
 
     def _choose(self, quantity: Quantity) -> None:
-        self._wanted = quantity
+        self._requested = quantity
         if not quantity.varies_in_time:
             self.show_comparison(False)
         self._refresh()
 
     def _switch_comparison(self, shown: bool) -> None:
-        if shown and self._wanted.kind not in KINDS_IN_TIME:
-            self._wanted = replace(self._wanted, kind="snapshot")
+        if shown and self._requested.kind not in KINDS_IN_TIME:
+            self._requested = replace(self._requested, kind="snapshot")
         self._refresh()
 
     @property
@@ -258,23 +261,23 @@ class FieldView(QWidget):
         fields, comparing = self._fields, self._comparing
         self._legend = self.canvas.legend
         if fields.kinds:
-            self._shown = fields.nearest_to(self._wanted, comparing)
+            self._shown = fields.nearest_to(self._requested, comparing)
             self._legend = fields.legend(self._shown, comparing)
-            if own := self._own_scales.get(self._shown):
-                self._legend = replace(self._legend, scale=own)
+            if custom := self._custom_scales.get(self._shown):
+                self._legend = replace(self._legend, scale=custom)
         self.toolbar.show_choice(fields, self._shown if fields.kinds else None, comparing)
         self.toolbar.tool_group.setEnabled(bool(fields.kinds))
         self.toolbar.arrows.setEnabled(bool(fields.kinds) and self._legend.arrow_length > 0)
         self.time_bar.set_usable(fields.frame_count > 1 and self._shown.varies_in_time)
         self._show_frame()
 
-    def _show_record(self) -> None:
+    def _show_runs(self) -> None:
         snapshots = self._fields.snapshots
         if snapshots is None:
-            self.time_bar.set_record((), None)
+            self.time_bar.set_runs((), None)
         else:
             rate = self.canvas.marks.rig.over(snapshots.rig).frame_rate
-            self.time_bar.set_record(snapshots.run_lengths, rate)
+            self.time_bar.set_runs(snapshots.run_lengths, rate)
 
     def _show_frame(self) -> None:
         fields, index = self._fields, self.time_bar.index
@@ -295,12 +298,12 @@ class FieldView(QWidget):
                 self._last_read = index, self._fields.snapshots.frame(index)
             return self._last_read[1]
         except (FewpointError, OSError) as error:
-            # Streamed data can vanish, as when a drive is unplugged.
+            # Streamed data can become unavailable, for example when a drive is unplugged.
             self.stop()
             self.notice.emit(f"Snapshot {index + 1} cannot be read. {error}")
             return np.full_like(self._fields.samples[0], np.nan)
 
-    def _follow_pointer(self, pixel: Floats | None) -> None:
+    def _on_hover(self, pixel: Floats | None) -> None:
         self._hovered = pixel
         self._show_readout()
 
@@ -308,17 +311,17 @@ class FieldView(QWidget):
         hint = self._gestures.tool.hint if self.canvas.plane is not None else ""
         editing = not self.toolbar.tools[SELECT].isChecked()
         if self._hovered is None:
-            self.readout.setText(hint if editing else self.canvas.image_misfit or hint)
+            self.readout.setText(hint if editing else self.canvas.image_mismatch or hint)
         else:
             self.readout.setText(readout(self.canvas, self._hovered, hint if editing else None))
 
     def _ask_for_range(self) -> None:
         dialog, quantity = RangeDialog(self._legend, self), self._shown
 
-        def take() -> None:
-            self._own_scales[quantity] = dialog.scale
+        def apply_range() -> None:
+            self._custom_scales[quantity] = dialog.scale
             self._refresh()
 
-        dialog.accepted.connect(take)
+        dialog.accepted.connect(apply_range)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.open()

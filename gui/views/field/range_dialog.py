@@ -1,12 +1,12 @@
-"""Asks for a colour range of the user's own."""
+"""The dialog in which the user types a colour range."""
 
 import math
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from gui.support.text import plain_label
-from gui.views.field.picture.colour_scale import ColourScale
 from gui.views.field.picture.fields import Legend
+from resources.drawing.colour_scale import ColourScale
 
 
 class RangeDialog(QDialog):
@@ -23,16 +23,16 @@ class RangeDialog(QDialog):
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         self.automatic = buttons.addButton("&Automatic", QDialogButtonBox.ButtonRole.ResetRole)
         self.automatic.clicked.connect(self.accept)
-        buttons.accepted.connect(self._take_typed)
+        buttons.accepted.connect(self._accept_typed_range)
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow(plain_label(legend.caption, "heading"))
-        form.addRow("&Greatest", self.high)
-        form.addRow("&Least", self.low)
+        form.addRow("Ma&ximum", self.high)
+        form.addRow("Mi&nimum", self.low)
         form.addRow(self.problem)
         form.addRow(buttons)
 
-    def _take_typed(self) -> None:
+    def _accept_typed_range(self) -> None:
         try:
             low, high = (float(box.text().replace(",", ".")) for box in (self.low, self.high))
         except ValueError:
@@ -41,4 +41,4 @@ class RangeDialog(QDialog):
             self.scale = ColourScale(low, high, diverging=low == -high)
             self.accept()
         else:
-            self.problem.setText("Type two numbers, with the greatest above the least.")
+            self.problem.setText("Type two numbers, with the maximum above the minimum.")

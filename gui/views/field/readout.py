@@ -1,4 +1,4 @@
-"""The position and value under the cursor, in words."""
+"""The position and value under the pointer, as text."""
 
 import math
 
@@ -10,12 +10,12 @@ from gui.views.field.picture.canvas import FieldCanvas
 
 
 def readout(canvas: FieldCanvas, pixel: Floats, hint: str | None = None) -> str:
-    """A hint takes the place of the values."""
+    """The position at a pixel, followed by the values there or else by `hint`."""
     plane = canvas.plane
     if plane is None:
         return ""
     profile = is_profile(plane)
-    # Anywhere above a profile's strip means the point below.
+    # In the graph of a profile, use the point in the colour strip below the pointer.
     probe = np.array([pixel[0], canvas.projection.height - 1]) if profile else pixel
     point = canvas.panel.raster.point_at(probe)
     position = canvas.projection.to_positions(pixel) if point is None else plane.points[point]

@@ -13,7 +13,7 @@ DEFAULT_RATE = 30
 
 
 class TimeBar(QWidget):
-    """Snapshots are numbered from 1 on the screen, and from 0 in code."""
+    """Chooses the snapshot shown. Snapshots count from 1 on the screen, and from 0 in code."""
 
     moved = Signal()
 
@@ -34,7 +34,7 @@ class TimeBar(QWidget):
         self.forward.triggered.connect(lambda: self._step(1))
 
         self.slider = named(QSlider(Qt.Orientation.Horizontal), "Snapshot")
-        self.slider.valueChanged.connect(self._follow_slider)
+        self.slider.valueChanged.connect(self._on_slider_moved)
         self.slider.sliderPressed.connect(self.stop)
         self.number = named(QSpinBox(), "Snapshot number")
         self.number.setKeyboardTracking(False)
@@ -52,13 +52,13 @@ class TimeBar(QWidget):
         for widget in (self.slider, self.number, self.clock):
             row.addSpacing(6)
             row.addWidget(widget, stretch=widget is self.slider)
-        self.set_record((), None)
+        self.set_runs((), None)
 
     @property
     def index(self) -> int:
         return self.slider.value()
 
-    def set_record(self, run_lengths: tuple[int, ...], frame_rate: float | None) -> None:
+    def set_runs(self, run_lengths: tuple[int, ...], frame_rate: float | None) -> None:
         self._run_lengths, self._frame_rate = run_lengths, frame_rate
         count = max(sum(run_lengths), 1)
         with QSignalBlocker(self.slider), QSignalBlocker(self.number):
@@ -75,9 +75,9 @@ class TimeBar(QWidget):
     def set_index(self, index: int) -> None:
         self.slider.setValue(index)
 
-    def set_rate(self, frames_a_second: int) -> None:
-        # A little fast, since Qt drops a late tick and never makes it up.
-        self._timer.setInterval(930 // frames_a_second)
+    def set_rate(self, frames_per_second: int) -> None:
+        # The interval is 7 % short, since Qt skips a timer event that is late.
+        self._timer.setInterval(930 // frames_per_second)
 
     def set_usable(self, usable: bool) -> None:
         self.setEnabled(usable)
@@ -111,7 +111,7 @@ class TimeBar(QWidget):
         self.stop()
         self.set_index(self.index + step)
 
-    def _follow_slider(self) -> None:
+    def _on_slider_moved(self) -> None:
         self._show_index()
         self.moved.emit()
 
@@ -121,7 +121,7 @@ class TimeBar(QWidget):
         self.clock.setText(self._clock_text(self.index) if self._run_lengths else "")
 
     def _clock_text(self, index: int) -> str:
-        """Time starts again with each run."""
+        """The snapshot count, the run and the time. The time starts from zero in each run."""
         ends = np.cumsum(self._run_lengths)
         run = int(np.searchsorted(ends, index, side="right"))
         parts = [f"of {ends[-1]:,}"]

@@ -1,1 +1,1 @@
-"""Pictures and the report. Importing any module in here loads matplotlib, which is slow."""
+"""The exported figures and the report. Each module here imports matplotlib, which is slow."""

@@ -13,42 +13,43 @@ from matplotlib.backends import backend_agg, backend_pdf, backend_svg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D, Transform
 
 from resources.about import NAME, VERSION
+from resources.drawing.styles import BORDER, MUTED, TEXT
 
-INK = "#1c2128"
-MUTED = "#59636e"
-RULE = "#d1d9e0"
-ACCENT = "#0b62c4"
+PIXELS_PER_INCH = 96
+"""The size of the screen pixels in which `resources.drawing` gives its lengths."""
 TITLE_SIZE = 8.5
 
-# Named here, since matplotlib would load them in a way that a packager does not see.
+# Imported by name, since PyInstaller does not detect how matplotlib loads them.
 _CANVASES = {
     "png": backend_agg.FigureCanvasAgg,
     "pdf": backend_pdf.FigureCanvasPdf,
     "svg": backend_svg.FigureCanvasSVG,
 }
-_UNDATED: dict[str, dict[str, Any]] = {
+_METADATA_WITHOUT_DATE: dict[str, dict[str, Any]] = {
     "png": {"Software": f"{NAME} {VERSION}"},
     "pdf": {"Creator": f"{NAME} {VERSION}", "CreationDate": None},
     "svg": {"Creator": f"{NAME} {VERSION}", "Date": None},
 }
-# For the scripts that DejaVu lacks, where the system has them.
+# Fonts for the writing systems that DejaVu lacks. They are used if they are installed.
 _FALLBACK_FONTS = ["Yu Gothic", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"]
 _FALLBACK_FONTS += ["Noto Sans CJK JP", "Nirmala UI"]
 _STYLE = {
-    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "text.parse_math": False,  # a dollar sign in a user's text must not start a formula
     "font.size": 8,
-    "text.color": INK,
+    "text.color": TEXT,
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.6,
     "axes.titlesize": TITLE_SIZE,
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
-    "grid.color": RULE,
+    "grid.color": BORDER,
     "grid.linewidth": 0.5,
     "xtick.color": MUTED,
     "ytick.color": MUTED,
+    "hatch.linewidth": 0.6,
     "legend.frameon": False,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
@@ -65,7 +66,7 @@ class Box(NamedTuple):
 
 @contextmanager
 def drawing(path: Path, kind: str, size: tuple[float, float]) -> Iterator[Figure]:
-    """Give an empty figure, and save it as `kind`: png, svg or pdf."""
+    """Yield an empty figure, and save it as `kind`: png, svg or pdf."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]
     warnings.filterwarnings("ignore", message=r"Glyph \d+ .*missing from|Matplotlib currently does")
@@ -73,7 +74,7 @@ def drawing(path: Path, kind: str, size: tuple[float, float]) -> Iterator[Figure
         figure = Figure(figsize=size)
         _CANVASES[kind](figure)
         yield figure
-        figure.savefig(path, format=kind, dpi=200, metadata=_UNDATED[kind])
+        figure.savefig(path, format=kind, dpi=200, metadata=_METADATA_WITHOUT_DATE[kind])
 
 
 def add_axes(figure: Figure, box: Box) -> Axes:
@@ -84,19 +85,37 @@ def add_axes(figure: Figure, box: Box) -> Axes:
     )
 
 
+def pixel_size(axes: Axes) -> tuple[float, float]:
+    """The width and height of the axes in screen pixels."""
+    factor = PIXELS_PER_INCH / axes.figure.dpi
+    return axes.bbox.width * factor, axes.bbox.height * factor
+
+
+def data_to_pixels(axes: Axes) -> Transform:
+    """The transform from data to screen pixels, measured from the axes' top-left corner."""
+    width, height = pixel_size(axes)
+    return axes.transLimits + Affine2D().scale(width, -height).translate(0, height)
+
+
+def text_width(text: str, size: float) -> float:
+    """The width in inches of one line of text, at a font size in points."""
+    font = FontProperties(size=size)
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+
+
 def write(figure: Figure, left: float, top: float, text: str, **style: Any) -> None:
-    """One line of text, hanging from `top`."""
+    """Write one line of text, with its top-left corner at (`left`, `top`)."""
     width, height = figure.get_size_inches()
     baseline = top + 0.8 * style.get("size", _STYLE["font.size"]) / 72
     figure.text(left / width, 1 - baseline / height, text, **style)
 
 
-def wrap(text: str, inches: float, size: float, most_lines: int = 1) -> list[str]:
-    """Break text to fit a width, ending in dots if there is more than fits."""
+def wrap(text: str, inches: float, size: float, max_lines: int = 1) -> list[str]:
+    """Break text into lines of a given width. Text that does not fit is replaced by dots."""
     lines: list[str] = []
-    while text and len(lines) < most_lines:
-        end = _fitting(text, inches, size)
-        if end < len(text) and len(lines) == most_lines - 1:
+    while text and len(lines) < max_lines:
+        end = _fitting_length(text, inches, size)
+        if end < len(text) and len(lines) == max_lines - 1:
             return [*lines, f"{text[: max(end - 2, 1)]}..."]
         if end < len(text) and (space := text.rfind(" ", end // 2, end + 1)) > 0:
             end = space
@@ -105,12 +124,11 @@ def wrap(text: str, inches: float, size: float, most_lines: int = 1) -> list[str
     return lines
 
 
-def _fitting(text: str, inches: float, size: float) -> int:
-    """How many characters fit, but at least one."""
-    font = FontProperties(size=size)
+def _fitting_length(text: str, inches: float, size: float) -> int:
+    """The number of leading characters that fit in a width. It is at least 1."""
 
     def width(count: int) -> float:
-        return text_to_path.get_text_width_height_descent(text[:count], font, ismath=False)[0] / 72
+        return text_width(text[:count], size)
 
     if width(len(text)) <= inches:
         return len(text)

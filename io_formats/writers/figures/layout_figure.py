@@ -5,10 +5,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from engine.layout import Layout
-from io_formats.writers.figures.canvas import MUTED, Box, drawing, wrap, write
-from io_formats.writers.figures.field import draw_field, height_for, mean_quantity
+from io_formats.writers.figures.canvas import Box, drawing, wrap, write
+from io_formats.writers.figures.field import draw_field, height_for, mean_field
 from io_formats.writers.figures.sensors import draw_overlay
 from io_formats.writers.wording import headline, input_name, printable, quality_sentences
+from resources.drawing.styles import MUTED
 
 LEGEND_HEIGHT = 0.25
 
@@ -19,7 +20,7 @@ _HEADING = 0.9
 
 def write_layout_figure(layout: Layout, path: Path, kind: str) -> None:
     inner = _WIDTH - 2 * _MARGIN
-    height = height_for(layout.plane, inner, most=6.5) + LEGEND_HEIGHT
+    height = height_for(layout.plane, inner, maximum=6.5) + LEGEND_HEIGHT
     with drawing(path, kind, (_WIDTH, _HEADING + height + _MARGIN)) as figure:
         title = printable(f"{input_name(layout, 36)}: {headline(layout)}")
         write(figure, _MARGIN, _MARGIN, *wrap(title, inner, 10.5), size=10.5)
@@ -29,8 +30,8 @@ def write_layout_figure(layout: Layout, path: Path, kind: str) -> None:
 
 def draw_layout(figure: Figure, box: Box, layout: Layout) -> None:
     field = box._replace(height=box.height - LEGEND_HEIGHT)
-    axes, places = draw_field(figure, field, layout.plane, mean_quantity(layout))
-    entries = draw_overlay(axes, layout, places)
+    axes, coordinates = draw_field(figure, field, layout.plane, mean_field(layout))
+    entries = draw_overlay(axes, layout, coordinates)
     width, height = figure.get_size_inches()
     figure.legend(
         handles=entries,

@@ -45,9 +45,12 @@ def test_open_plots_follow_a_change_of_theme(qtbot):
 def test_all_text_is_legible(name):
     theme.apply(name)
     colours = theme.colours()
-    for ink in ("text", "muted", "accent", "good", "warning", "error"):
-        for ground in ("window", "panel", "base"):
-            assert contrast(getattr(colours, ink), getattr(colours, ground)) >= 4.5, (ink, ground)
+    for text_colour in ("text", "muted", "accent", "good", "warning", "error"):
+        for background in ("window", "panel", "base"):
+            assert contrast(getattr(colours, text_colour), getattr(colours, background)) >= 4.5, (
+                text_colour,
+                background,
+            )
     assert contrast("white", colours.accent_fill) >= 4.5
 
 

@@ -10,7 +10,7 @@ from engine.design.checking import estimate_amplitudes
 from engine.settings.settings import Settings
 from engine.study import Study
 from gui.views.field.field_view import FieldView
-from tests.gui.views.field.hands import Hands
+from tests.gui.views.field.hands import FieldUser
 
 
 @pytest.fixture(scope="session")
@@ -48,12 +48,12 @@ def view(qtbot):
 
 
 @pytest.fixture
-def hands(view):
-    return Hands(view)
+def user(view):
+    return FieldUser(view)
 
 
 @pytest.fixture
-def studied(view, flow):
+def loaded_view(view, flow):
     """The view, showing the flow and all its results, but no sensors and no arrows."""
     view.set_snapshots(flow.snapshots)
     view.set_survey(flow.survey)

@@ -10,13 +10,13 @@ from gui.views.field.editing.sensor_editor import SensorEditor
 from gui.views.field.editing.tools import Pointer
 from gui.views.field.editing.zone_editor import ZoneEditor
 from gui.views.field.picture.canvas import FieldCanvas
-from gui.views.field.picture.marks import ZONE_KINDS
+from resources.drawing.styles import ZONE_KINDS
 
 
 def field_menu(
     canvas: FieldCanvas, sensors: SensorEditor, zones: ZoneEditor, pointer: Pointer | None
 ) -> QMenu:
-    """The menu for what is under the pointer, which it selects; with none, for the selection."""
+    """Select what is under the pointer, if one is given, and build the menu for the selection."""
     if pointer is not None and zones.corner_at(pointer.pixel) is None:
         sensor = canvas.sensor_at(pointer.panel, pointer.pixel)
         if sensor is None:

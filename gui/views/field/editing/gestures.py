@@ -1,4 +1,4 @@
-"""Hands the field's mouse and key events to the tool in hand and to the editors."""
+"""Passes the field's mouse and key events to the active tool and to the editors."""
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
@@ -21,7 +21,7 @@ from gui.views.field.picture.canvas import FieldCanvas
 from gui.views.field.picture.overlay import MARGIN
 
 LOOK, SELECT, ADD = "look", "select", "add"
-"""The tools, apart from those named after a kind of zone."""
+"""The names of the tools. Each kind of zone is also the name of the tool that draws it."""
 
 _Key, _Event = Qt.Key, QEvent.Type
 _DIRECTIONS = {
@@ -38,7 +38,7 @@ _PAN_STEP, _ZONE_STEP = 40, 3
 class Gestures(QObject):
     tool_changed = Signal(str)
     hovered = Signal(object)
-    """The pointer's place in a panel's pixels, or None when it is over none."""
+    """The pointer's position in a panel's pixels, or None if it is outside every panel."""
 
     def __init__(self, canvas: FieldCanvas, tool: str = SELECT) -> None:
         super().__init__(canvas)
@@ -55,17 +55,17 @@ class Gestures(QObject):
         parts = self._canvas, self.sensors, self.zones
         plain = {LOOK: Tool, SELECT: SelectTool, ADD: AddTool}
         self.tool = plain[name](*parts) if name in plain else ZoneTool(*parts, name)
-        self.abandon()
+        self.cancel_drag()
         if name != SELECT:
             self._canvas.mark(selected_zone=None)
         self._canvas.viewport().unsetCursor()
         self.tool_changed.emit(name)
 
-    def abandon(self) -> None:
-        """Drop a drag unfinished, as when what it holds has changed under it."""
+    def cancel_drag(self) -> None:
+        """End a drag without applying it, for example because the dragged item has changed."""
         self._press = self._drag = None
         adding = isinstance(self.tool, AddTool)
-        self._canvas.mark(placing=adding, target=None, moving=None, band=None, draft=None)
+        self._canvas.mark(placing=adding, target=None, moving=None, selection_box=None, draft=None)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.RightButton:
@@ -109,9 +109,9 @@ class Gestures(QObject):
         if self._press is None or self._panel >= len(self._canvas.panels.frames):
             self._panel = self._canvas.panel_near(point)
         projection = self._canvas.projection
-        # Held just outside the frame, where a zone's corner can still be seen and reached.
-        reach = MARGIN - 4
-        limits = -reach, np.array([projection.width, projection.height]) + reach
+        # Limited to just outside the frame, where a zone's corner can still be seen and reached.
+        overhang = MARGIN - 4
+        limits = -overhang, np.array([projection.width, projection.height]) + overhang
         pixel = self._canvas.pixel_in(self._panel, point) + 0.5
         x, y = projection.to_positions(np.clip(pixel, *limits)).tolist()
         extending = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
@@ -126,13 +126,15 @@ class Gestures(QObject):
             self._drag.move(pointer)
         else:
             self._canvas.viewport().setCursor(self.tool.hover(pointer))
-        self.hovered.emit(pointer.pixel if self._canvas.projection.holds(pointer.pixel) else None)
+        self.hovered.emit(
+            pointer.pixel if self._canvas.projection.contains(pointer.pixel) else None
+        )
 
     def _release(self, pointer: Pointer) -> None:
         press, drag = self._press, self._drag
         self._press = None
         if drag is not None:
-            self.abandon()
+            self.cancel_drag()
             drag.drop(pointer)
         elif press is not None:
             self.tool.click(press)
@@ -171,7 +173,7 @@ class Gestures(QObject):
 
     def _escape(self) -> None:
         if self._press is not None:
-            self.abandon()
+            self.cancel_drag()
         elif isinstance(self.tool, SelectTool):
             self.sensors.select(())
         else:
@@ -191,7 +193,7 @@ class Gestures(QObject):
         if key in (_Key.Key_Return, _Key.Key_Enter):
             tool.close()
         elif key in (_Key.Key_Backspace, _Key.Key_Delete):
-            tool.take_back()
+            tool.remove_last_corner()
         else:
             return False
         return True

@@ -11,7 +11,7 @@ from gui.views.field.picture.canvas import FieldCanvas
 
 
 class SensorEditor(QObject):
-    """Each edit is only asked for: the sensors drawn change when the owner answers."""
+    """Requests edits through signals. The owner of the view applies them and sets the sensors."""
 
     selection_changed = Signal(tuple)
     moved = Signal(int, object)
@@ -61,18 +61,20 @@ class SensorEditor(QObject):
         if self.selection:
             self.removed.emit(self.selection)
 
-    def aim(self, position: Position, moving: int | None = None) -> None:
-        """Show where a sensor would land."""
-        target, obstacle = self._landing(position, moving)
+    def preview(self, position: Position, moving: int | None = None) -> None:
+        """Show the point that a new or moved sensor would get."""
+        target, refusal = self._snap(position, moving)
         marks = self._canvas.marks
-        if (target, obstacle is None) != (marks.target, marks.target_open):
-            self._canvas.mark(placing=True, moving=moving, target=target, target_open=not obstacle)
+        if (target, refusal is None) != (marks.target, marks.target_allowed):
+            self._canvas.mark(
+                placing=True, moving=moving, target=target, target_allowed=not refusal
+            )
 
     def place(self, position: Position, moving: int | None = None) -> None:
         """Ask for a new sensor, or a moved one, at the point nearest to `position`."""
-        target, obstacle = self._landing(position, moving)
-        if obstacle:
-            self.refused.emit(obstacle)
+        target, refusal = self._snap(position, moving)
+        if refusal:
+            self.refused.emit(refusal)
         elif moving is None:
             self.added.emit(target)
         elif moving != self._sensor_on(target):
@@ -82,8 +84,8 @@ class SensorEditor(QObject):
             self.moved.emit(moving, target)
 
     def add_in_view(self) -> None:
-        """Add a sensor without the mouse: as near the middle of the view as one may go."""
-        points = self._open_points()
+        """Add a sensor without the mouse: at the free point nearest to the middle of the view."""
+        points = self._free_points()
         if len(points):
             distances = np.hypot(*(points - self._canvas.projection.centre).T)
             self.place(_position(points[np.argmin(distances)]))
@@ -91,23 +93,23 @@ class SensorEditor(QObject):
             self.refused.emit("There is no free point where a sensor may go.")
 
     def nudge(self, right: int, down: int) -> None:
-        """Move the selected sensor to the next open point in a direction on the screen."""
+        """Move the selected sensor to the next free point in a direction on the screen."""
         if len(self.selection) != 1:
             self.refused.emit("Select one sensor to move it with the arrow keys.")
             return
-        index, points = self.selection[0], self._open_points()
+        index, points = self.selection[0], self._free_points()
         offsets = (points - self._canvas.marks.sensors[index]) * self._canvas.projection.scale
         ahead, aside = offsets @ (right, down), np.abs(offsets @ (down, right))
         reachable = np.flatnonzero(ahead > aside)
         if not len(reachable):
-            self.refused.emit("There is no free point that way where a sensor may go.")
+            self.refused.emit("There is no free point in that direction where a sensor may go.")
             return
         target = points[reachable[np.argmin((ahead + 4 * aside)[reachable])]]
         self._canvas.reveal(target)
         self.place(_position(target), index)
 
-    def _landing(self, position: Position, moving: int | None) -> tuple[Position, str | None]:
-        """The nearest point, and what keeps a sensor from it."""
+    def _snap(self, position: Position, moving: int | None) -> tuple[Position, str | None]:
+        """The point nearest to a position, and the reason if a sensor cannot go there."""
         plane, candidates = self._canvas.plane, self._canvas.candidates
         assert plane is not None
         low, high = bounds_of(plane)
@@ -115,16 +117,16 @@ class SensorEditor(QObject):
             return position, "A sensor cannot go outside the field."
         point = plane.nearest(position)
         target = _position(plane.points[point])
-        occupant = self._sensor_on(target)
-        if occupant is not None:
+        existing = self._sensor_on(target)
+        if existing is not None:
             return (
                 target,
-                None if occupant == moving else f"Sensor {occupant + 1} is already there.",
+                None if existing == moving else f"Sensor {existing + 1} is already there.",
             )
         if candidates is not None and not candidates[point]:
             return target, (
                 "A sensor cannot go there: the vectors are too often invalid, or a zone or the "
-                "image's edge rules it out."
+                "image's edge excludes it."
             )
         return target, None
 
@@ -137,7 +139,7 @@ class SensorEditor(QObject):
         there = plane.nearest(_position(sensors[closest])) == plane.nearest(point)
         return closest if there else None
 
-    def _open_points(self) -> Floats:
+    def _free_points(self) -> Floats:
         plane, candidates = self._canvas.plane, self._canvas.candidates
         if plane is None:
             return np.empty((0, 2))

@@ -1,4 +1,4 @@
-"""What the left mouse button does on the field. One tool is in hand at a time."""
+"""What the left mouse button does on the field. One tool is active at a time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from engine.settings.settings import Polygon
 from gui.views.field.editing.sensor_editor import SensorEditor
 from gui.views.field.editing.zone_editor import ZoneEditor
 from gui.views.field.picture.canvas import FieldCanvas
-from gui.views.field.picture.overlay import REACH
+from gui.views.field.picture.overlay import PICK_RADIUS
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Drag:
-    """What to do as the pointer moves with the button held, and when it is let go."""
+    """What to do as the pointer moves with the button held, and when the button is released."""
 
     move: Callable[[Pointer], None]
     drop: Callable[[Pointer], None] = lambda pointer: None
@@ -39,7 +39,7 @@ def panning(canvas: FieldCanvas, start: Pointer) -> Drag:
 
 
 class Tool:
-    """On its own, a tool that only looks: dragging pans."""
+    """The base tool. It edits nothing: a drag pans the view."""
 
     hint = "Scroll to zoom, and drag to pan."
 
@@ -102,7 +102,7 @@ class SelectTool(Tool):
             return self._moving(sensor, start)
         if start.extending:
             return Drag(
-                lambda pointer: self.canvas.mark(band=(start.position, pointer.position)),
+                lambda pointer: self.canvas.mark(selection_box=(start.position, pointer.position)),
                 lambda pointer: self.sensors.select_between(start.position, pointer.position),
             )
         if self.zones.selected and self.zones.covers(self.zones.selected, start.pixel):
@@ -112,15 +112,15 @@ class SelectTool(Tool):
 
     def _moving(self, sensor: int, start: Pointer) -> Drag:
         self.sensors.select([sensor])
-        # Held by its number, a sensor keeps its distance from the pointer.
-        across, up = (self.canvas.marks.sensors[sensor] - start.position).tolist()
+        # A sensor that is dragged by its number keeps its distance from the pointer.
+        x_offset, y_offset = (self.canvas.marks.sensors[sensor] - start.position).tolist()
 
-        def held(pointer: Pointer) -> Position:
-            return pointer.position[0] + across, pointer.position[1] + up
+        def dragged_to(pointer: Pointer) -> Position:
+            return pointer.position[0] + x_offset, pointer.position[1] + y_offset
 
         return Drag(
-            lambda pointer: self.sensors.aim(held(pointer), sensor),
-            lambda pointer: self.sensors.place(held(pointer), sensor),
+            lambda pointer: self.sensors.preview(dragged_to(pointer), sensor),
+            lambda pointer: self.sensors.place(dragged_to(pointer), sensor),
         )
 
     def _reshaping(self, shape: Callable[[Pointer], Polygon]) -> Drag:
@@ -133,10 +133,10 @@ class SelectTool(Tool):
 
 
 class AddTool(Tool):
-    hint = "Click to add a sensor; shaded places are ruled out. Esc ends."
+    hint = "Click to add a sensor outside the shaded areas. Press Esc to finish."
 
     def hover(self, pointer: Pointer) -> Qt.CursorShape:
-        self.sensors.aim(pointer.position)
+        self.sensors.preview(pointer.position)
         return Qt.CursorShape.CrossCursor
 
     def click(self, pointer: Pointer) -> None:
@@ -191,13 +191,13 @@ class ZoneTool(Tool):
     def close(self) -> None:
         self.finished = self.zones.add(self._kind, self._corners)
 
-    def take_back(self) -> None:
+    def remove_last_corner(self) -> None:
         self._corners = self._corners[:-1]
         self._show(self._corners)
 
     def _on_corner(self, corner: int, pointer: Pointer) -> bool:
         pixel = self.canvas.projection.to_pixels(np.array(self._corners[corner]))
-        return bool(np.hypot(*(pixel - pointer.pixel)) <= REACH / 2 + 1)
+        return bool(np.hypot(*(pixel - pointer.pixel)) <= PICK_RADIUS / 2 + 1)
 
     def _show(self, corners: Polygon) -> None:
         self.canvas.mark(draft=(self._kind, corners) if corners else None)

@@ -10,7 +10,7 @@ from engine.settings.settings import Polygon, Zones
 from gui.views.common.drawing import edge_distances, polygon
 from gui.views.field.picture.canvas import FieldCanvas
 from gui.views.field.picture.marks import ZoneKey
-from gui.views.field.picture.overlay import REACH
+from gui.views.field.picture.overlay import PICK_RADIUS
 
 
 class ZoneEditor(QObject):
@@ -41,10 +41,10 @@ class ZoneEditor(QObject):
         if self.selected is None:
             return None
         distances = np.hypot(*(self._pixels(self.selected) - pixel).T)
-        return int(np.argmin(distances)) if distances.min() <= REACH else None
+        return int(np.argmin(distances)) if distances.min() <= PICK_RADIUS else None
 
     def edge_at(self, pixel: Floats) -> int | None:
-        """The corner at which the selected zone's edge under the pointer starts."""
+        """The index of the selected zone's edge under the pointer. Edge k starts at corner k."""
         return None if self.selected is None else self._edge_at(self.selected, pixel)
 
     def select_next(self) -> None:
@@ -56,7 +56,7 @@ class ZoneEditor(QObject):
         if not self._encloses_area(corners):
             return False
         zones = self._canvas.marks.zones
-        self._report(_with(zones, kind, corners), ZoneKey(kind, len(getattr(zones, kind))))
+        self._report(_with_zone(zones, kind, corners), ZoneKey(kind, len(getattr(zones, kind))))
         return True
 
     def reshape(self, corners: Polygon) -> None:
@@ -79,7 +79,7 @@ class ZoneEditor(QObject):
         if self.selected is not None and kind != self.selected.kind:
             others = self._without_selected()
             key = ZoneKey(kind, len(getattr(others, kind)))
-            self._report(_with(others, kind, self.corners), key)
+            self._report(_with_zone(others, kind, self.corners), key)
 
     def remove(self) -> None:
         if self.selected is not None:
@@ -115,8 +115,8 @@ class ZoneEditor(QObject):
 
     def _edge_at(self, key: ZoneKey, pixel: Floats) -> int | None:
         distances = edge_distances(self._pixels(key) - pixel, closed=True)
-        return int(np.argmin(distances)) if distances.min() <= REACH / 2 else None
+        return int(np.argmin(distances)) if distances.min() <= PICK_RADIUS / 2 else None
 
 
-def _with(zones: Zones, kind: str, corners: Polygon) -> Zones:
+def _with_zone(zones: Zones, kind: str, corners: Polygon) -> Zones:
     return replace(zones, **{kind: (*getattr(zones, kind), corners)})

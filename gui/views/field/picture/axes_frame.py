@@ -1,4 +1,4 @@
-"""What stands round the panels: axes, titles, the colour bar and the reference arrow."""
+"""The axes, titles, colour bar and reference arrow around the panels."""
 
 import numpy as np
 from PySide6.QtCore import QMargins, QPointF, QRect, QRectF, Qt
@@ -7,22 +7,23 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
 
 from engine.data.plane import Plane
 from gui.support import theme
-from gui.support.text import with_unit
-from gui.views.common.axis import Axis, tick_text
-from gui.views.common.drawing import image_of, pen, round_down, small_font
+from gui.views.common.axis import Axis
+from gui.views.common.drawing import image_of, pen, small_font
 from gui.views.common.projection import STRIP_FRACTION, Projection, is_profile
-from gui.views.common.scales import Scale
 from gui.views.field.picture.arrangement import Arrangement
 from gui.views.field.picture.arrows import draw_arrows, pixel_length
+from gui.views.field.picture.colour_map import colour_table
 from gui.views.field.picture.fields import Legend
 from gui.views.field.picture.panel import profile_range
+from io_formats.writers.wording import with_unit
+from resources.drawing.axis_scales import Scale, round_down, tick_text
 
 _BAR_GAP, _BAR_WIDTH, _TICKS = 14, 12, 9
 _MAX_PANELS = 3
 
 
 class AxesFrame:
-    """All text is painted plain, since pyqtgraph's labels would read a unit as markup."""
+    """Paints its labels as plain text, since pyqtgraph's labels would read a unit as markup."""
 
     def __init__(self, scene: QGraphicsScene) -> None:
         self._left = [Axis("left") for _ in range(_MAX_PANELS)]
@@ -32,7 +33,7 @@ class AxesFrame:
             axis.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
             scene.addItem(axis)
         self._metrics = QFontMetrics(small_font())
-        self._line = self._metrics.height()
+        self._line_height = self._metrics.height()
         self._bar = QRect()
         self._left_width = self._bar_text_width = 0
         self._captions = ("", "")
@@ -40,17 +41,19 @@ class AxesFrame:
 
     @property
     def title_height(self) -> int:
-        return self._line + 6
+        return self._line_height + 6
 
     def margins(self, y_range: tuple[float, float], legend: Legend) -> QMargins:
-        """The room needed outside the panels. It grows only for long numbers, so seldom jumps."""
-        left = self._beside(y_range, "−000")
-        right = _BAR_GAP + _BAR_WIDTH + self._beside((legend.scale.low, legend.scale.high), "−0.00")
-        return QMargins(left, self.title_height + 2, right, 2 * self._line + _TICKS + 4)
+        """The space needed outside the panels. It grows only for long tick labels."""
+        left = self._axis_width(y_range, "−000")
+        right = (
+            _BAR_GAP + _BAR_WIDTH + self._axis_width((legend.scale.low, legend.scale.high), "−0.00")
+        )
+        return QMargins(left, self.title_height + 2, right, 2 * self._line_height + _TICKS + 4)
 
-    def _beside(self, values: tuple[float, float], shortest: str) -> int:
+    def _axis_width(self, values: tuple[float, float], shortest: str) -> int:
         texts = [shortest, *map(tick_text, Scale().ticks(*values, 6))]
-        return max(map(self._metrics.horizontalAdvance, texts)) + _TICKS + self._line + 10
+        return max(map(self._metrics.horizontalAdvance, texts)) + _TICKS + self._line_height + 10
 
     @property
     def _axes(self) -> list[Axis]:
@@ -65,31 +68,31 @@ class AxesFrame:
     ) -> None:
         self.hide()
         (left, top), (right, bottom) = projection.corners
-        share, y_caption = 1.0, with_unit("y", plane.unit)
+        fraction, y_caption = 1.0, with_unit("y", plane.unit)
         if is_profile(plane):
-            (bottom, top), share, y_caption = profile_range(legend.scale), 1 - STRIP_FRACTION, ""
+            (bottom, top), fraction, y_caption = profile_range(legend.scale), 1 - STRIP_FRACTION, ""
         self._captions = with_unit("x", plane.unit), y_caption
         for k, frame in enumerate(panels.frames):
             if panels.starts_row(k):
                 box = QRectF(
-                    frame.left() - Axis.DEPTH, frame.top(), Axis.DEPTH, share * frame.height()
+                    frame.left() - Axis.DEPTH, frame.top(), Axis.DEPTH, fraction * frame.height()
                 )
-                _put(self._left[k], box, bottom, top)
+                _show_axis(self._left[k], box, bottom, top)
             if panels.ends_column(k):
                 box = QRectF(frame.left(), frame.bottom() + 1, frame.width(), Axis.DEPTH)
-                _put(self._bottom[k], box, left, right)
-        whole = panels.whole
-        self._bar = QRect(whole.right() + _BAR_GAP, whole.top(), _BAR_WIDTH, whole.height())
-        box = QRectF(self._bar.right() + 1, whole.top(), Axis.DEPTH, whole.height())
-        _put(self._bar_axis, box, legend.scale.low, legend.scale.high)
+                _show_axis(self._bottom[k], box, left, right)
+        bounds = panels.bounds
+        self._bar = QRect(bounds.right() + _BAR_GAP, bounds.top(), _BAR_WIDTH, bounds.height())
+        box = QRectF(self._bar.right() + 1, bounds.top(), Axis.DEPTH, bounds.height())
+        _show_axis(self._bar_axis, box, legend.scale.low, legend.scale.high)
         self._left_width = self._left[0].text_width()
         self._bar_text_width = self._bar_axis.text_width()
 
     def draw(
         self, painter: QPainter, panels: Arrangement, titles: list[str], legend: Legend
     ) -> None:
-        colours, whole, line = theme.colours(), panels.whole, self._line
-        painter.drawImage(self._bar, image_of(legend.scale.ramp[::-1, None]))
+        colours, bounds, line = theme.colours(), panels.bounds, self._line_height
+        painter.drawImage(self._bar, image_of(colour_table(legend.scale.diverging)[::-1, None]))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(pen(colours.border))
         for frame in (*panels.frames, self._bar):
@@ -101,21 +104,21 @@ class AxesFrame:
             painter.drawText(QPointF(frame.left(), frame.top() - 6), title)
         painter.setFont(small_font())
         right = self._bar.right() + _TICKS + self._bar_text_width + 4 + line / 2
-        self._caption(painter, legend.caption, QPointF(right, whole.center().y()), -90)
+        self._caption(painter, legend.caption, QPointF(right, bounds.center().y()), -90)
         painter.setPen(pen(colours.muted))
         for k, frame in enumerate(panels.frames):
             if panels.ends_column(k):
                 below = QPointF(frame.center().x(), frame.bottom() + _TICKS + 1.5 * line)
                 self._caption(painter, self._captions[0], below, 0)
-        left = whole.left() - _TICKS - self._left_width - 2 - line / 2
-        self._caption(painter, self._captions[1], QPointF(left, whole.center().y()), -90)
+        left = bounds.left() - _TICKS - self._left_width - 2 - line / 2
+        self._caption(painter, self._captions[1], QPointF(left, bounds.center().y()), -90)
 
     def draw_reference_arrow(self, painter: QPainter, panels: Arrangement, legend: Legend) -> None:
         length = round_down(2 * legend.arrow_length)
         shaft = pixel_length(length, legend.arrow_length)
         text = self._elided(f"{tick_text(length)} {legend.arrow_unit or ''}".strip(), 120)
-        start = self._bar.right() + 3 * self._line - self._metrics.horizontalAdvance(text)
-        baseline = panels.whole.bottom() + _TICKS + self._line + self._metrics.ascent()
+        start = self._bar.right() + 3 * self._line_height - self._metrics.horizontalAdvance(text)
+        baseline = panels.bounds.bottom() + _TICKS + self._line_height + self._metrics.ascent()
         painter.setPen(pen(theme.colours().text))
         painter.setFont(small_font())
         painter.drawText(QPointF(start, baseline), text)
@@ -126,8 +129,8 @@ class AxesFrame:
     def _caption(self, painter: QPainter, text: str, centre: QPointF, angle: float) -> None:
         painter.save()
         painter.translate(centre)
-        painter.rotate(angle if len(text) > 1 else 0)  # On its side, u is read as n.
-        box = QRectF(-200, -self._line, 400, 2 * self._line)
+        painter.rotate(angle if len(text) > 1 else 0)  # A rotated u looks like n.
+        box = QRectF(-200, -self._line_height, 400, 2 * self._line_height)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self._elided(text, 300))
         painter.restore()
 
@@ -135,7 +138,7 @@ class AxesFrame:
         return self._metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, width)
 
 
-def _put(axis: Axis, box: QRectF, start: float, end: float) -> None:
+def _show_axis(axis: Axis, box: QRectF, start: float, end: float) -> None:
     axis.setGeometry(box)
     axis.setRange(float(start), float(end))
     axis.show()

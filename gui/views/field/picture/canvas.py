@@ -15,19 +15,19 @@ from gui.views.common.plot import Plot
 from gui.views.common.projection import Projection, bounds_of, is_profile
 from gui.views.field.picture.arrangement import Arrangement, arrange
 from gui.views.field.picture.axes_frame import AxesFrame
-from gui.views.field.picture.colour_scale import ColourScale
 from gui.views.field.picture.fields import Legend, Picture
 from gui.views.field.picture.marks import Marks
 from gui.views.field.picture.overlay import MARGIN, Overlay
 from gui.views.field.picture.panel import Panel, Underlay, profile_range
 from gui.views.field.picture.particle_image import ParticleImage
+from resources.drawing.colour_scale import ColourScale
 
 _ZOOM_RANGE = (0.25, 2000.0)
 _STRETCHED_ASPECT = 2.2
 
 
 class FieldCanvas(Plot):
-    """Draws what it is given. `Gestures` gives meaning to the mouse and keys."""
+    """Draws the field and its marks. `Gestures` handles the mouse and the keys."""
 
     def __init__(self) -> None:
         super().__init__("Field")
@@ -52,12 +52,12 @@ class FieldCanvas(Plot):
     def show_pictures(
         self, plane: Plane | None, pictures: tuple[Picture, ...], legend: Legend
     ) -> None:
-        """The zoom is kept for as long as the points stay the same."""
+        """Show one picture per panel. The zoom is kept if the points are the same."""
         old = self.plane
         same = plane is old or (plane is not None and old is not None and plane.matches(old))
-        recount, relabel = len(pictures) != len(self.pictures), legend != self.legend
+        new_count, new_legend = len(pictures) != len(self.pictures), legend != self.legend
         self.plane, self.pictures, self.legend = plane, pictures, legend
-        if recount or relabel or plane is not old:
+        if new_count or new_legend or plane is not old:
             self._arrange(keep_zoom=same)
         self.viewport().update()
 
@@ -75,7 +75,7 @@ class FieldCanvas(Plot):
         self._arrange(keep_zoom=True)
 
     def set_stretched(self, stretched: bool) -> None:
-        """Give up the true aspect, for a field too thin to be seen in it."""
+        """Use different x and y scales, so that a very thin field fills the view."""
         self._stretched = stretched
         self._arrange(keep_zoom=False)
 
@@ -88,30 +88,32 @@ class FieldCanvas(Plot):
         self._arrange(keep_zoom=False)
 
     def set_field_opacity(self, opacity: float) -> None:
-        """How much the field hides a particle image."""
+        """Set the opacity of the field over a particle image, from 0 to 1."""
         self._opacity = opacity
         self.viewport().update()
 
     @property
-    def image_misfit(self) -> str | None:
-        return self._image.misfit(self.marks.rig) if self._image else None
+    def image_mismatch(self) -> str | None:
+        return self._image.mismatch(self.marks.rig) if self._image else None
 
     def fit(self) -> None:
-        self._look(self._fitted)
+        self._set_projection(self._fitted)
 
     def pan(self, pixels: Floats) -> None:
-        self._look(self.projection.panned(pixels * (1, not self._profile)))
+        self._set_projection(self.projection.panned(pixels * (1, not self._profile)))
 
     def zoom(self, factor: float, pixel: Floats | None = None) -> None:
         """Magnify about a pixel of a panel, by default its middle."""
         wanted = float(np.clip(self._magnification * factor, *_ZOOM_RANGE)) / self._magnification
         if pixel is None:
             pixel = np.array([self.projection.width, self.projection.height]) / 2
-        self._look(self.projection.zoomed((wanted, 1.0 if self._profile else wanted), pixel))
+        self._set_projection(
+            self.projection.zoomed((wanted, 1.0 if self._profile else wanted), pixel)
+        )
 
     def reveal(self, position: Floats) -> None:
-        """Bring a position into view, if it is not."""
-        if not self.projection.holds(self.projection.to_pixels(position)):
+        """Pan to a position if it is outside the view."""
+        if not self.projection.contains(self.projection.to_pixels(position)):
             self.pan((self.projection.centre - position) * self.projection.scale)
 
     def panel_near(self, point: QPointF) -> int:
@@ -167,7 +169,7 @@ class FieldCanvas(Plot):
         painter.translate(frame.topLeft())
         self.panel.draw(painter, picture, self.legend, self._arrows, self._opacity)
         if self.marks.placing and (candidates := self.candidates) is not None:
-            self.panel.shade_closed(painter, candidates)
+            self.panel.shade_excluded(painter, candidates)
         painter.restore()
         if picture.values is None:
             painter.setPen(pen(theme.colours().muted))
@@ -177,7 +179,7 @@ class FieldCanvas(Plot):
             painter.drawImage(frame.topLeft() - QPoint(MARGIN, MARGIN), image)
 
     def _numbered(self, panel: int) -> bool:
-        """Of three panels only the difference has numbers, leaving the two fields clear."""
+        """Whether a panel shows sensor numbers. Of three panels, only the difference does."""
         return panel == len(self.pictures) - 1
 
     @property
@@ -192,7 +194,7 @@ class FieldCanvas(Plot):
 
     @property
     def _underlay(self) -> Underlay | None:
-        placed = self._image is not None and self.image_misfit is None
+        placed = self._image is not None and self.image_mismatch is None
         return Underlay(self._image, self.marks.rig) if self._image and placed else None
 
     def _arrange(self, keep_zoom: bool) -> None:
@@ -204,15 +206,15 @@ class FieldCanvas(Plot):
         if (underlay := self._underlay) and not self._profile:
             corners = np.vstack([bounds, underlay.image.corners(underlay.rig)])
             bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
-        across, up = np.ptp(bounds, axis=0)
+        x_extent, y_extent = np.ptp(bounds, axis=0)
         y_range = profile_range(self.legend.scale) if self._profile else tuple(bounds[:, 1])
         margins = self._axes_frame.margins(y_range, self.legend)
-        room = self.viewport().size(), margins, self._axes_frame.title_height
-        stretched, aspect = self._stretched or self._profile, across / up
+        space = self.viewport().size(), margins, self._axes_frame.title_height
+        stretched, aspect = self._stretched or self._profile, x_extent / y_extent
         if stretched:
             aspect = _STRETCHED_ASPECT * len(self.pictures)
-            aspect = aspect if across >= up else 1 / aspect
-        self.panels = arrange(len(self.pictures), aspect, *room)
+            aspect = aspect if x_extent >= y_extent else 1 / aspect
+        self.panels = arrange(len(self.pictures), aspect, *space)
 
         zoomed = keep_zoom and self.projection != self._fitted
         centre, magnification = self.projection.centre, self._magnification
@@ -220,14 +222,14 @@ class FieldCanvas(Plot):
         self._fitted = Projection.fitting(bounds, width, height, self._y_down)
         if stretched:
             down = 1 if self._y_down and not self._profile else -1
-            self._fitted = replace(self._fitted, scale=(width / across, down * height / up))
+            self._fitted = replace(self._fitted, scale=(width / x_extent, down * height / y_extent))
         self.projection = replace(self._fitted, centre=centre) if zoomed else self._fitted
         if zoomed:
             self.zoom(magnification)
         else:
             self.fit()
 
-    def _look(self, projection: Projection) -> None:
+    def _set_projection(self, projection: Projection) -> None:
         self.projection, self._panel, self._overlay = projection, None, None
         if self.plane is not None:
             self._axes_frame.place(self.panels, self.plane, self.projection, self.legend)

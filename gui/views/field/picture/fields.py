@@ -1,4 +1,4 @@
-"""Turns the engine's results into the values that the field area draws."""
+"""Turns the engine's results into the values that the field view draws."""
 
 from dataclasses import dataclass, replace
 
@@ -7,20 +7,22 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data import derived
 from engine.data.plane import Plane
-from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
+from engine.data.snapshots import Snapshots
 from engine.data.units import velocity_factor
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
-from gui.support.text import with_unit
-from gui.views.common.projection import is_image
-from gui.views.field.picture.colour_scale import ColourScale
-from gui.views.field.picture.quantities import (
+from io_formats.writers.wording import with_unit
+from resources.drawing.colour_scale import ColourScale
+from resources.drawing.extent import is_image
+from resources.drawing.quantities import (
     KINDS,
     KINDS_WITHOUT_VARIABLE,
     SPEED,
     VORTICITY,
     Quantity,
-    variable_title,
+    default_variable,
+    has_speed,
+    variable_values,
 )
 
 _SAMPLED_POINTS = 200_000
@@ -38,27 +40,27 @@ class Picture:
 
 @dataclass(frozen=True)
 class Legend:
-    """What the colours and arrows stand for. It is held from one snapshot to the next."""
+    """The meaning of the colours and arrows. It stays the same for all snapshots."""
 
     scale: ColourScale
     caption: str
     unit: str | None = None
     arrow_length: float = 0.0
-    """A typically long vector, or 0 where there are none."""
+    """The reference length for arrows, in data units. It is 0 if there are no vectors."""
     arrow_unit: str | None = None
 
 
 def sample_frames(snapshots: Snapshots) -> tuple[Floats, ...]:
-    """A few snapshots from across the record, from which to fix the colours."""
-    most = 12 if isinstance(snapshots.values, np.ndarray) else 3
-    count = np.clip(_SAMPLED_POINTS // len(snapshots.plane), 1, most)
+    """A few evenly spaced snapshots, from which the colour range is chosen."""
+    max_count = 12 if isinstance(snapshots.values, np.ndarray) else 3
+    count = np.clip(_SAMPLED_POINTS // len(snapshots.plane), 1, max_count)
     indices = np.unique(np.linspace(0, len(snapshots) - 1, count).astype(int))
     return tuple(snapshots.frame(int(index)) for index in indices)
 
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """All that is known of one plane."""
+    """The data and the results for one plane. Any of them may be missing."""
 
     snapshots: Snapshots | None = None
     samples: tuple[Floats, ...] = ()
@@ -68,10 +70,10 @@ class Fields:
     amplitudes: Floats | None = None
 
     def consistent(self) -> "Fields":
-        """Without the parts that belong to other data, as some do while results arrive."""
+        """A copy without results that belong to other data, which remain until new ones arrive."""
         snapshots, survey = self.snapshots, self.survey
         spectrum, layout, amplitudes = self.spectrum, self.layout, self.amplitudes
-        if snapshots is not None and layout is not None and not _fits(layout, snapshots):
+        if snapshots is not None and layout is not None and not _matches(layout, snapshots):
             layout = None
         known = replace(self, layout=layout)
         points, names = len(known.plane or ()), known._components("snapshot")
@@ -101,7 +103,7 @@ class Fields:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """Those of `KINDS` that can be shown."""
+        """The keys of `KINDS` that can be shown."""
         ready = {
             "snapshot": self.frame_count,
             "fluctuation": self.frame_count and (self.survey or self.layout),
@@ -117,23 +119,20 @@ class Fields:
         if kind in KINDS_WITHOUT_VARIABLE or self.plane is None:
             return ()
         names = self._components(kind, comparing)
-        has_speed = sum(name in VELOCITY_COMPONENTS for name in names) > 1
-        has_curl = {"u", "v"} <= set(names) and kind != "rms" and is_image(self.plane)
-        return tuple(dict.fromkeys(names + (SPEED,) * has_speed + (VORTICITY,) * has_curl))
+        has_vorticity = {"u", "v"} <= set(names) and kind != "rms" and is_image(self.plane)
+        return tuple(
+            dict.fromkeys(names + (SPEED,) * has_speed(names) + (VORTICITY,) * has_vorticity)
+        )
 
     def nearest_to(self, wanted: Quantity, comparing: bool) -> Quantity:
         """The quantity most like `wanted` that can be shown."""
         kind = wanted.kind if wanted.kind in self.kinds else self.kinds[0]
         choices = self.variables(kind, comparing)
-        if wanted.variable in choices:
-            variable = wanted.variable
-        elif SPEED in choices and kind in ("snapshot", "mean", "rms"):
-            variable = SPEED
-        else:
-            variable = choices[0] if choices else ""
+        default = default_variable(kind, self._components(kind, comparing))
+        variable = wanted.variable if wanted.variable in choices else default
         found = Quantity(kind, variable, max(min(wanted.mode, self.mode_count), 1))
         if comparing and kind == "snapshot" and "fluctuation" in self.kinds:
-            # One scale cannot show both 300 K and a difference of 1 K, unless the mean goes.
+            # One scale cannot show both 300 K and a difference of 1 K, so the mean is subtracted.
             pictures = [self._measured(found, frame, comparing) for frame in self.samples]
             if self._scale_for(pictures).far_from_zero:
                 return self.nearest_to(replace(found, kind="fluctuation"), comparing)
@@ -149,17 +148,19 @@ class Fields:
     ) -> tuple[Picture, ...]:
         """One picture, or three to compare. `frame` is the snapshot at `index`."""
         if frame is None or not quantity.varies_in_time:
-            return (self._steady(quantity),)
+            return (self._time_independent(quantity),)
         measured = self._measured(quantity, frame, comparing)
         if not comparing:
             return (measured,)
         measured = replace(measured, title="Measured")
         if self.layout is None or self.amplitudes is None:
             return measured, Picture("Reconstructed", None), Picture("Difference", None)
-        estimate = self._in_time(quantity, self.layout.field(self.amplitudes[index]), comparing)
+        estimate = self._time_dependent(
+            quantity, self.layout.field(self.amplitudes[index]), comparing
+        )
         values, vectors = (
-            _less(measured.values, estimate.values),
-            _less(measured.vectors, estimate.vectors),
+            _difference(measured.values, estimate.values),
+            _difference(measured.vectors, estimate.vectors),
         )
         difference = Picture("Difference", values, vectors)
         if values is not None and scale.low >= 0:
@@ -168,14 +169,12 @@ class Fields:
 
     def legend(self, quantity: Quantity, comparing: bool) -> Legend:
         if quantity.kind == "valid":
-            return Legend(ColourScale(0, 100), "valid vectors (%)", "%")
+            return Legend(ColourScale(0, 100), with_unit(quantity.caption, "%"), "%")
         if quantity.varies_in_time:
             pictures = [self._measured(quantity, frame, comparing) for frame in self.samples]
         else:
-            pictures = [self._steady(quantity)]
-        about_zero = quantity.kind in ("fluctuation", "mode") and quantity.variable != SPEED
-        signed = about_zero or quantity.variable == VORTICITY
-        scale = self._scale_for(pictures, signed)
+            pictures = [self._time_independent(quantity)]
+        scale = self._scale_for(pictures, quantity.signed)
         if comparing:
             scale = scale.through_zero()
         vector_unit = None if quantity.kind == "mode" or self._source is None else self._source.unit
@@ -183,12 +182,12 @@ class Fields:
         if unit and self._is_derived_vorticity(quantity, comparing):
             unit = self._vorticity_unit[1]
         lengths = [derived.speed(each.vectors) for each in pictures if each.vectors is not None]
-        arrow = _typically_long(np.array(lengths))
-        return Legend(scale, with_unit(_caption(quantity), unit), unit, arrow, vector_unit)
+        arrow = _reference_length(np.array(lengths))
+        return Legend(scale, with_unit(quantity.caption, unit), unit, arrow, vector_unit)
 
     def _scale_for(self, pictures: list[Picture], signed: bool = False) -> ColourScale:
         values = np.array([picture.values for picture in pictures])
-        # What is seldom valid is seldom right, and must not set the colours.
+        # Points that are seldom valid are often wrong, so they must not set the colour range.
         if self.survey and self.survey.in_field.any():
             values = values[:, self.survey.in_field]
         return ColourScale.covering(values, signed)
@@ -216,14 +215,14 @@ class Fields:
     def _measured(self, quantity: Quantity, frame: Floats, comparing: bool) -> Picture:
         names = self._components("snapshot")
         columns = [names.index(name) for name in self._components(quantity.kind, comparing)]
-        return self._in_time(quantity, frame[:, columns], comparing)
+        return self._time_dependent(quantity, frame[:, columns], comparing)
 
-    def _in_time(self, quantity: Quantity, field: Floats, comparing: bool) -> Picture:
+    def _time_dependent(self, quantity: Quantity, field: Floats, comparing: bool) -> Picture:
         if quantity.kind == "fluctuation":
             field = field - self._mean(comparing)
         return self._picture(quantity, field, comparing)
 
-    def _steady(self, quantity: Quantity) -> Picture:
+    def _time_independent(self, quantity: Quantity) -> Picture:
         survey, layout, mode = self.survey, self.layout, quantity.mode - 1
         if quantity.kind == "valid" and survey:
             return Picture("", 100 * survey.valid_fraction)
@@ -232,8 +231,8 @@ class Fields:
         if quantity.kind == "expected_error" and layout:
             return Picture("", layout.on_plane(layout.expected_error))
         if quantity.kind == "mode" and self.spectrum:
-            share = 100 * self.spectrum.energy[mode]
-            title = f"Mode {quantity.mode}: {share:.3g} % of the fluctuation energy"
+            percent = 100 * self.spectrum.energy[mode]
+            title = f"Mode {quantity.mode}: {percent:.3g} % of the fluctuation energy"
             return replace(self._picture(quantity, self.spectrum.modes[:, :, mode]), title=title)
         if quantity.kind == "mode" and layout:
             return self._picture(quantity, layout.on_plane(layout.modes[:, :, mode]))
@@ -243,14 +242,12 @@ class Fields:
         names = self._components(quantity.kind, comparing)
         in_plane = [names.index(name) for name in ("u", "v") if name in names]
         vectors = field[:, in_plane] if len(in_plane) == 2 else None
-        if quantity.variable in names:
-            values = field[:, names.index(quantity.variable)]
-        elif quantity.variable == SPEED:
-            values = derived.speed(field[:, [name in VELOCITY_COMPONENTS for name in names]])
+        if quantity.variable in (*names, SPEED):
+            values = variable_values(quantity.variable, field, names)
         else:
             assert self.plane is not None and self.plane.grid is not None and vectors is not None
-            curl = derived.vorticity(vectors[:, 0], vectors[:, 1], self.plane.grid)
-            values = curl if quantity.kind == "mode" else curl * self._vorticity_unit[0]
+            vorticity = derived.vorticity(vectors[:, 0], vectors[:, 1], self.plane.grid)
+            values = vorticity if quantity.kind == "mode" else vorticity * self._vorticity_unit[0]
         return Picture("", values, vectors)
 
     def _is_derived_vorticity(self, quantity: Quantity, comparing: bool) -> bool:
@@ -259,7 +256,7 @@ class Fields:
 
     @property
     def _vorticity_unit(self) -> tuple[float, str | None]:
-        """The factor that brings a velocity gradient to the unit, and that unit."""
+        """The factor that converts a velocity gradient to the vorticity unit, and that unit."""
         assert self._source is not None
         velocity, position = self._source.unit, self._source.plane.unit
         if (factor := velocity_factor(position, velocity)) is not None:
@@ -267,27 +264,15 @@ class Fields:
         return 1.0, f"{velocity} per {position}" if velocity and position else None
 
 
-def _fits(layout: Layout, snapshots: Snapshots) -> bool:
+def _matches(layout: Layout, snapshots: Snapshots) -> bool:
     same_points = layout.plane is snapshots.plane or layout.plane.matches(snapshots.plane)
     return same_points and set(layout.components) <= set(snapshots.components)
 
 
-def _less(first: Floats | None, second: Floats | None) -> Floats | None:
+def _difference(first: Floats | None, second: Floats | None) -> Floats | None:
     return None if first is None or second is None else first - second
 
 
-def _typically_long(lengths: Floats) -> float:
+def _reference_length(lengths: Floats) -> float:
     finite = lengths[np.isfinite(lengths)]
     return float(np.percentile(finite[:: len(finite) // 20_000 | 1], 97)) if len(finite) else 0.0
-
-
-def _caption(quantity: Quantity) -> str:
-    name = variable_title(quantity.kind, quantity.variable)
-    return {
-        "snapshot": name,
-        "fluctuation": f"{name} fluctuation" if name != "magnitude" else "fluctuation magnitude",
-        "mean": f"mean {name}",
-        "rms": f"RMS {name}",
-        "mode": f"mode {quantity.mode}, {name}",
-        "expected_error": "expected RMS error",
-    }[quantity.kind]

@@ -1,4 +1,4 @@
-"""All that is drawn over the field, as one value."""
+"""The sensors, zones and editing state that are drawn over the field, as one value."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,20 +8,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Position
 from engine.data.rig import Rig
 from engine.settings.settings import Polygon, Zones
-
-
-class ZoneKind(NamedTuple):
-    title: str
-    meaning: str
-    colour: str
-
-
-# The keys are the fields of `Zones`.
-ZONE_KINDS = {
-    "forbidden": ZoneKind("Forbidden zone", "No sensor goes here.", "#ff4d4d"),
-    "allowed": ZoneKind("Allowed zone", "Sensors go only here.", "#4be38a"),
-    "interest": ZoneKind("Region of interest", "Only the field here is estimated.", "#ff9ff3"),
-}
+from resources.drawing.styles import ZONE_KINDS
 
 
 class ZoneKey(NamedTuple):
@@ -42,18 +29,18 @@ class Marks:
     show_numbers: bool = True
     show_windows: bool = True
 
-    # What follows lasts only as long as a gesture.
+    # The fields below are set only during an edit.
     selected_zone: ZoneKey | None = None
     placing: bool = False
-    """A sensor is being added or moved, so the places closed to it are shaded."""
+    """A sensor is being added or moved, so the points where it cannot go are shaded."""
     target: Position | None = None
-    """Where that sensor would land."""
-    target_open: bool = True
+    """The position that the sensor being added or moved would get."""
+    target_allowed: bool = True
     moving: int | None = None
     draft: tuple[str, Polygon] | None = None
     """The kind and corners of a zone being drawn or reshaped."""
-    band: tuple[Position, Position] | None = None
-    """Opposite corners of a selection being dragged out."""
+    selection_box: tuple[Position, Position] | None = None
+    """Opposite corners of the selection rectangle that is being dragged."""
 
     def zone(self, key: ZoneKey) -> Polygon:
         corners: Polygon = getattr(self.zones, key.kind)[key.number]

@@ -1,7 +1,4 @@
-"""Draws zones, interrogation windows and sensors once, for every panel and frame to reuse.
-
-Each mark is light with a dark edge, whatever the theme, because it lies on the field's colours.
-"""
+"""Draws zones, interrogation windows and sensors once, for every panel and snapshot to reuse."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,32 +8,34 @@ from engine.base.arrays import Floats
 from engine.settings.settings import Polygon
 from gui.views.common.drawing import blank_image, faded, pen, polygon, small_font
 from gui.views.common.projection import Projection
-from gui.views.field.picture.labels import place_labels
-from gui.views.field.picture.marks import ZONE_KINDS, Marks
+from gui.views.field.picture.marks import Marks
+from resources.drawing.label_placement import number_sizes, place_labels
+from resources.drawing.styles import OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
 
 MARGIN = 9
 """How far marks may reach past a panel's frame, in pixels."""
-REACH = 8
-"""How near the pointer must come to a mark to take hold of it."""
+PICK_RADIUS = 8
+"""The maximum distance in pixels at which the pointer can pick a mark."""
 
-_INK, _PLAIN, _PINNED, _SELECTED, _STALE = "#11161d", "#ffffff", "#ffc53d", "#3de0ff", "#a7afba"
-_REFUSED = "#ff4d4d"
+_SELECTED, _STALE, _REFUSED = "#3de0ff", "#a7afba", "#ff4d4d"
 _SMALL_PANEL = 360
-_EDGE = faded(_INK, 0.75)
+_EDGE = faded(OUTLINE, 0.75)
 
 
 class Overlay:
     def __init__(self, marks: Marks, projection: Projection, pixel_ratio: float) -> None:
         self._marks, self._projection = marks, projection
         self._pixels = projection.to_pixels(marks.sensors)
-        seen = projection.holds(self._pixels) & marks.show_sensors
-        self._shown = sorted(np.flatnonzero(seen).tolist(), key=lambda i: i not in marks.selected)
+        visible = projection.contains(self._pixels) & marks.show_sensors
+        self._shown = sorted(
+            np.flatnonzero(visible).tolist(), key=lambda i: i not in marks.selected
+        )
         self._labels = self._place_labels() if marks.show_numbers else {}
         self._pixel_ratio = pixel_ratio
         self._images: dict[bool, QImage] = {}
 
     def image(self, numbered: bool) -> QImage:
-        """A panel's worth, and `MARGIN` all round."""
+        """The marks of one panel, in an image that is larger by `MARGIN` on each side."""
         if numbered not in self._images:
             self._images[numbered] = self._render(self._labels if numbered else {})
         return self._images[numbered]
@@ -62,19 +61,17 @@ class Overlay:
         if not self._shown:
             return None
         distances = np.hypot(*(self._pixels[self._shown] - pixel).T)
-        if distances.min() <= REACH:
+        if distances.min() <= PICK_RADIUS:
             return int(self._shown[np.argmin(distances)])
         under = (index for index, box in self._labels.items() if box.contains(QPointF(*pixel)))
         return next(under, None) if numbered else None
 
     def _place_labels(self) -> dict[int, QRectF]:
         metrics = QFontMetricsF(small_font(bold=True))
-        height = np.ceil(metrics.capHeight()) + 6
-        digits = np.floor(np.log10(np.arange(len(self._pixels)) + 1.5)) + 1
-        widths = np.ceil(digits * metrics.horizontalAdvance("0")) + 6
-        sizes = np.column_stack([widths, np.full_like(widths, height)])
-        room = self._projection.width, self._projection.height
-        boxes = place_labels(self._pixels, sizes, self._shown, *room)
+        digit = metrics.horizontalAdvance("0"), metrics.capHeight()
+        sizes = number_sizes(len(self._pixels), *digit)
+        panel_size = self._projection.width, self._projection.height
+        boxes = place_labels(self._pixels, sizes, self._shown, *panel_size)
         return {index: QRectF(*box) for index, box in boxes.items()}
 
     def _draw_zones(self, painter: QPainter) -> None:
@@ -87,25 +84,25 @@ class Overlay:
             self._draw_zone(painter, *marks.draft, selected=True)
 
     def _draw_zone(self, painter: QPainter, kind: str, corners: Polygon, selected: bool) -> None:
-        colour = ZONE_KINDS[kind].colour
-        outline = self._outline(corners)
-        if kind != "interest":
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(faded(colour, 0.25 if kind == "forbidden" else 0.14))
+        style, outline = ZONE_KINDS[kind], self._outline(corners)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(faded(style.colour, style.fill_opacity))
+        painter.drawPolygon(outline)
+        if style.hatched:
+            painter.setBrush(QBrush(faded(style.colour, 0.8), Qt.BrushStyle.FDiagPattern))
             painter.drawPolygon(outline)
-        if kind == "forbidden":
-            painter.setBrush(QBrush(faded(colour, 0.8), Qt.BrushStyle.FDiagPattern))
-            painter.drawPolygon(outline)
-        _edged(painter, outline, colour, 2.2 if selected else 1.4, dashed=kind == "interest")
+        _draw_outlined(painter, outline, style.colour, 2.2 if selected else 1.4, style.dashed)
 
     def _draw_windows(self, painter: QPainter) -> None:
         marks, rig = self._marks, self._marks.rig
         if not (marks.show_windows and marks.show_sensors and rig.places_windows):
             return
         for index, outline in enumerate(self._windows(marks.sensors)):
-            _edged(painter, outline, self._colour(index), 1.0, dashed=marks.stale)
+            _draw_outlined(painter, outline, self._colour(index), 1.0, dashed=marks.stale)
         if marks.target is not None:
-            _edged(painter, self._windows(np.array([marks.target]))[0], _SELECTED, 1.0, dashed=True)
+            _draw_outlined(
+                painter, self._windows(np.array([marks.target]))[0], _SELECTED, 1.0, dashed=True
+            )
 
     def _windows(self, centres: Floats) -> list[QPolygonF]:
         rig = self._marks.rig
@@ -122,7 +119,7 @@ class Overlay:
         for index in reversed(self._shown):
             self._draw_marker(painter, index)
         for index, box in labels.items():
-            painter.setPen(pen(_INK))
+            painter.setPen(pen(OUTLINE))
             painter.setBrush(QColor(self._colour(index)))
             painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
             painter.drawText(
@@ -130,14 +127,14 @@ class Overlay:
             )
 
     def _draw_marker(self, painter: QPainter, index: int) -> None:
-        """A dot, or a diamond if pinned, so that colour is not the only sign."""
+        """Draw a sensor as a dot, or as a diamond if it is pinned."""
         centre = self._pixels[index]
         radius = 3.8 if self._projection.width > _SMALL_PANEL else 2.8
         if index in self._marks.selected:
-            _ring(painter, centre, _SELECTED)
-        painter.setPen(pen(_INK, 1.3))
+            _draw_ring(painter, centre, _SELECTED)
+        painter.setPen(pen(OUTLINE, 1.3))
         if index in self._marks.pinned:
-            painter.setBrush(QColor(_PINNED))
+            painter.setBrush(QColor(PINNED_SENSOR))
             painter.drawPolygon(
                 polygon(centre + 1.45 * radius * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]))
             )
@@ -149,30 +146,30 @@ class Overlay:
         if index in self._marks.selected:
             return _SELECTED
         if index in self._marks.pinned:
-            return _PINNED
-        return _STALE if self._marks.stale else _PLAIN
+            return PINNED_SENSOR
+        return _STALE if self._marks.stale else SENSOR
 
     def _draw_gesture(self, painter: QPainter) -> None:
         marks = self._marks
         if marks.target is not None:
             target = self._projection.to_pixels(np.array(marks.target))
-            colour = _SELECTED if marks.target_open else _REFUSED
+            colour = _SELECTED if marks.target_allowed else _REFUSED
             if marks.moving is not None:
                 path = polygon(np.array([self._pixels[marks.moving], target]))
-                _edged(painter, path, colour, 1.0)
-            _ring(painter, target, colour)
-        if marks.band:
-            (x0, y0), (x1, y1) = marks.band
+                _draw_outlined(painter, path, colour, 1.0)
+            _draw_ring(painter, target, colour)
+        if marks.selection_box:
+            (x0, y0), (x1, y1) = marks.selection_box
             box = self._outline(((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
-            _edged(painter, box, _SELECTED, 1.0, dashed=True)
+            _draw_outlined(painter, box, _SELECTED, 1.0, dashed=True)
         if marks.draft:
             self._draw_handles(painter, marks.draft[1])
         elif marks.selected_zone:
             self._draw_handles(painter, marks.zone(marks.selected_zone))
 
     def _draw_handles(self, painter: QPainter, corners: Polygon) -> None:
-        painter.setPen(pen(_INK))
-        painter.setBrush(QColor(_PLAIN))
+        painter.setPen(pen(OUTLINE))
+        painter.setBrush(QColor(SENSOR))
         for x, y in self._projection.to_pixels(np.array(corners)):
             painter.drawRect(QRectF(x - 3.5, y - 3.5, 7, 7))
 
@@ -180,7 +177,7 @@ class Overlay:
         return polygon(self._projection.to_pixels(np.array(corners)))
 
 
-def _edged(
+def _draw_outlined(
     painter: QPainter, outline: QPolygonF, colour: str, width: float, dashed: bool = False
 ) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -189,7 +186,7 @@ def _edged(
         painter.drawPolygon(outline)
 
 
-def _ring(painter: QPainter, centre: Floats, colour: str) -> None:
+def _draw_ring(painter: QPainter, centre: Floats, colour: str) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for line in (pen(_EDGE, 3.6), pen(colour, 2.0)):
         painter.setPen(line)

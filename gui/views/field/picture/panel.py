@@ -1,4 +1,4 @@
-"""Paints the inside of a panel, keeping all that does not change from one frame to the next."""
+"""Paints the inside of a panel, and caches what is the same for every snapshot."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,19 +13,23 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from gui.support import theme
 from gui.views.common.drawing import blank_image, image_of, pen
-from gui.views.common.projection import STRIP_FRACTION, Projection, is_image, is_profile
+from gui.views.common.projection import STRIP_FRACTION, Projection, is_profile
 from gui.views.common.raster import Argb, Raster
 from gui.views.field.picture.arrows import Arrows
-from gui.views.field.picture.colour_scale import ColourScale
+from gui.views.field.picture.colour_map import colours_of
 from gui.views.field.picture.fields import Legend, Picture
 from gui.views.field.picture.particle_image import ParticleImage
+from resources.drawing.colour_scale import ColourScale
+from resources.drawing.extent import is_image
 
-# Premultiplied: three fifths of a dark grey.
-_CLOSED = 0x99181A1E
+# Dark grey at 60 % opacity, premultiplied.
+_EXCLUDED = 0x99181A1E
 
 
 @dataclass(frozen=True)
 class Underlay:
+    """A particle image under the field, with the rig that gives its position."""
+
     image: ParticleImage
     rig: Rig
 
@@ -48,7 +52,7 @@ class Panel:
         if picture.values is None:
             painter.fillRect(frame, QColor(theme.colours().panel))
             return
-        colours = legend.scale.colours(picture.values)
+        colours = colours_of(picture.values, legend.scale)
         painter.drawImage(QPoint(), self._backdrop)
         painter.setOpacity(opacity if self._underlay else 1.0)
         painter.drawImage(QPoint(), image_of(self.raster.paint(colours), self._pixel_ratio))
@@ -57,15 +61,15 @@ class Panel:
         if self._profile:
             self._draw_profile(painter, picture.values, legend.scale)
         elif arrows and picture.vectors is not None and legend.arrow_length:
-            ground = self._ground(colours, opacity)
-            self._arrows.draw(painter, picture.vectors, legend.arrow_length, ground)
+            background = self._arrow_background(colours, opacity)
+            self._arrows.draw(painter, picture.vectors, legend.arrow_length, background)
 
-    def shade_closed(self, painter: QPainter, candidates: Flags) -> None:
-        shade = self.raster.paint(np.where(candidates, 0, _CLOSED).astype(np.uint32))
+    def shade_excluded(self, painter: QPainter, candidates: Flags) -> None:
+        shade = self.raster.paint(np.where(candidates, 0, _EXCLUDED).astype(np.uint32))
         painter.drawImage(QPoint(), image_of(shade, self._pixel_ratio))
 
-    def _ground(self, colours: Argb, opacity: float) -> Argb:
-        """The colour that each point's arrow mostly lies on."""
+    def _arrow_background(self, colours: Argb, opacity: float) -> Argb:
+        """The colour behind the arrow of each point."""
         if self._underlay and opacity < 0.7:
             return np.zeros_like(colours)
         if self._sparse:
@@ -94,21 +98,21 @@ class Panel:
         return image
 
     @cached_property
-    def _along(self) -> tuple[np.ndarray, Floats]:
+    def _visible_profile(self) -> tuple[np.ndarray, Floats]:
         """A profile's points in view, from left to right, and their pixel columns."""
         order = np.argsort(self._plane.points[:, 0])
         columns = self._projection.to_pixels(self._plane.points[order])[:, 0]
         first, last = np.searchsorted(columns, (0, self._projection.width))
-        seen = slice(max(first - 1, 0), last + 1)
-        return order[seen], columns[seen]
+        visible = slice(max(first - 1, 0), last + 1)
+        return order[visible], columns[visible]
 
     def _draw_profile(self, painter: QPainter, values: Floats, scale: ColourScale) -> None:
-        points, columns = self._along
+        points, columns = self._visible_profile
         low, high = profile_range(scale)
         graph = self._projection.height * (1 - STRIP_FRACTION)
         rows = np.clip((high - values[points]) / (high - low), -0.1, 1) * graph
         if len(points) > 4 * self._projection.width:
-            # Only the extremes within each pixel column can be seen.
+            # Only the extremes within each pixel column are visible.
             starts = np.flatnonzero(np.diff(np.floor(columns), prepend=-np.inf))
             extremes = np.fmin.reduceat(rows, starts), np.fmax.reduceat(rows, starts)
             columns, rows = np.repeat(columns[starts], 2), np.column_stack(extremes).ravel()
@@ -118,6 +122,6 @@ class Panel:
 
 
 def profile_range(scale: ColourScale) -> tuple[float, float]:
-    """The values at the foot and the top of a profile's graph."""
-    spare = 0.15 * (scale.high - scale.low)
-    return scale.low - spare, scale.high + spare
+    """The values at the bottom and the top of a profile's graph."""
+    margin = 0.15 * (scale.high - scale.low)
+    return scale.low - margin, scale.high + margin

@@ -9,15 +9,16 @@ from PySide6.QtTest import QTest
 from engine.evaluation.quality import Curve
 from gui.views.charts.charts import CurvesChart, ErrorChart, ProjectionErrorChart, SpectrumChart
 from gui.views.charts.comparison_view import ComparisonView
-from gui.views.common.axis import tick_text
-from gui.views.common.scales import ErrorScale, LogScale, Scale
+from gui.views.charts.series import series_colour
+from resources.drawing.curves import METHOD_ORDER
+from resources.drawing.styles import CURVE_COLOURS
 from tests.gui.views.field.hands import LEFT, NO_KEY, pick
 
 
 def curve(*errors, validated=True):
     none = (None,) * len(errors)
-    unseen, spread = (errors, (0.05,) * len(errors)) if validated else (none, none)
-    return Curve(tuple(range(1, len(errors) + 1)), none, errors, unseen, spread, none)
+    cv_error, spread = (errors, (0.05,) * len(errors)) if validated else (none, none)
+    return Curve(tuple(range(1, len(errors) + 1)), none, errors, cv_error, spread, none)
 
 
 @pytest.fixture
@@ -43,28 +44,12 @@ def colour(chart, x, y):
 def test_a_huge_error_leaves_the_small_ones_legible(opened):
     chart = opened(ErrorChart())
     errors = (4e6, 1500, 2, 0.9, 0.6, 0.5)
-    chart.set_curve(curve(*errors), floor=0.4)
+    chart.set_curve(curve(*errors), projection_error=0.4)
     heights = [chart.point_of(x, y).y() for x, y in enumerate(errors, start=1)]
     assert heights[0] > 0
     assert np.diff(heights).min() > 12
     for x, y in enumerate(errors, start=1):
-        assert colour(chart, x, y) == QColor(chart.series[0].colour)
-
-
-@pytest.mark.parametrize(
-    ("scale", "low", "high", "texts"),
-    [
-        (Scale(), -0.31, 0.31, "−0.3 −0.2 −0.1 0 0.1 0.2 0.3"),
-        (Scale(whole=True), 0.5, 2.5, "1 2"),
-        (LogScale(), -4.2, 0.1, "1e−4 0.001 0.01 0.1 1"),
-        (ErrorScale(greatest=1000), 0, 1.7, "0 0.5 1 2 10 100"),
-    ],
-)
-def test_ticks_are_round_numbers_at_their_own_places(scale, low, high, texts):
-    places = scale.ticks(low, high, 4)
-    values = [scale.value(place) for place in places]
-    assert list(map(tick_text, values)) == texts.split()
-    np.testing.assert_allclose(scale.places(np.array(values)), places)
+        assert colour(chart, x, y) == QColor(series_colour(chart.series[0]))
 
 
 def test_clicks_and_keys_ask_for_a_sensor_count(opened):
@@ -78,17 +63,20 @@ def test_clicks_and_keys_ask_for_a_sensor_count(opened):
     assert asked == [2, 2]
 
 
-def test_the_pointer_brings_up_the_figures(opened):
+def test_the_pointer_shows_the_values(opened):
     chart = opened(ErrorChart())
     chart.set_curve(curve(0.9, 0.7, 0.6))
     before = chart.grab().toImage()
     QTest.mouseMove(chart.windowHandle(), chart.point_of(2, 0.5).toPoint())
     assert chart.grab().toImage() != before
-    assert [text for _, text in chart.values_at(2)] == ["unseen  0.7 ± 0.05", "training  0.7"]
+    assert [text for _, text in chart.values_at(2)] == [
+        "cross-validated  0.7 ± 0.05",
+        "training  0.7",
+    ]
 
 
 @pytest.mark.parametrize("errors", [(0.5,), (None, 0.5, None), (None,), (0.0, 0.0), (np.inf, 1)])
-def test_odd_curves_are_drawn(opened, errors):
+def test_degenerate_curves_are_drawn(opened, errors):
     chart = opened(ErrorChart())
     chart.set_curve(curve(*errors, validated=False))
     chart.set_count(1)
@@ -100,18 +88,18 @@ def test_a_stale_curve_fades(opened):
     chart = opened(ErrorChart())
     chart.set_curve(curve(0.9, 0.7, 0.6))
     chart.set_stale(True)
-    assert colour(chart, 1, 0.9) != QColor(chart.series[0].colour)
+    assert colour(chart, 1, 0.9) != QColor(series_colour(chart.series[0]))
 
 
-def test_the_spectrum_and_the_floor_answer_clicks(opened, flow):
-    spectrum, floor, asked = opened(SpectrumChart()), opened(ProjectionErrorChart()), []
+def test_the_spectrum_and_the_projection_error_chart_report_clicks(opened, flow):
+    spectrum, projection, asked = opened(SpectrumChart()), opened(ProjectionErrorChart()), []
     spectrum.mode_clicked.connect(asked.append)
-    floor.modes_clicked.connect(asked.append)
-    for chart in (spectrum, floor):
+    projection.modes_clicked.connect(asked.append)
+    for chart in (spectrum, projection):
         chart.set_modes(2)
         chart.set_spectrum(flow.spectrum)
     click(spectrum, 3, 100 * flow.spectrum.energy[2])
-    click(floor, 5, 0.5)
+    click(projection, 5, 0.5)
     assert asked == [3, 5]
     assert spectrum.note == f"2 modes hold {100 * flow.spectrum.energy[:2].sum():.3g} %"
 
@@ -128,58 +116,64 @@ def test_a_click_on_a_line_names_its_curve(opened):
 
 class TestComparisonView:
     @pytest.fixture
-    def board(self, opened):
-        board = opened(ComparisonView())
-        board.said = []
-        board.method_clicked.connect(board.said.append)
-        board.compare_requested.connect(board.said.append)
-        return board
+    def view(self, opened):
+        view = opened(ComparisonView())
+        view.emitted = []
+        view.method_clicked.connect(view.emitted.append)
+        view.compare_requested.connect(view.emitted.append)
+        return view
 
-    def click_row(self, board, name, on_tick=False):
-        row = board.table.visualItemRect(board.rows[name])
+    def click_row(self, view, name, on_tick=False):
+        row = view.table.visualItemRect(view.rows[name])
         place = QPoint(row.left() + (9 if on_tick else 70), row.center().y())
-        QTest.mouseClick(board.table.viewport(), LEFT, NO_KEY, place)
+        QTest.mouseClick(view.table.viewport(), LEFT, NO_KEY, place)
 
-    def test_the_ticked_methods_are_asked_for(self, board):
-        before = set(board.methods())
-        self.click_row(board, "dg", on_tick=True)
-        self.click_row(board, "random", on_tick=True)
-        QTest.mouseClick(board.compare, LEFT)
-        assert [set(names) for names in board.said] == [before ^ {"dg", "random"}]
+    def test_the_ticked_methods_are_asked_for(self, view):
+        before = set(view.methods())
+        self.click_row(view, "dg", on_tick=True)
+        self.click_row(view, "random", on_tick=True)
+        QTest.mouseClick(view.compare, LEFT)
+        assert [set(names) for names in view.emitted] == [before ^ {"dg", "random"}]
 
-    def test_a_method_is_picked_from_the_table_or_the_chart(self, board, flow):
-        board.set_comparison(flow.comparison)
-        self.click_row(board, "random")
-        self.click_row(board, "dg")
-        click(board.chart, 2, flow.comparison.curves["qd"].cv_error[1])
-        assert board.said == ["random", "qd"]
-        assert [series.faint for series in board.chart.series] == [False, True]
+    def test_a_method_is_picked_from_the_table_or_the_chart(self, view, flow):
+        view.set_comparison(flow.comparison)
+        self.click_row(view, "random")
+        self.click_row(view, "dg")
+        click(view.chart, 2, flow.comparison.curves["qd"].cv_error[1])
+        assert view.emitted == ["random", "qd"]
+        assert [series.faint for series in view.chart.series] == [False, True]
 
-    def test_unticking_hides_a_curve_and_picks_nothing(self, board, flow):
-        board.set_comparison(flow.comparison)
-        self.click_row(board, "random", on_tick=True)
-        assert [series.label for series in board.chart.series] == ["qd"]
-        assert board.said == []
+    def test_unticking_hides_a_curve_and_picks_nothing(self, view, flow):
+        view.set_comparison(flow.comparison)
+        self.click_row(view, "random", on_tick=True)
+        assert [series.label for series in view.chart.series] == ["qd"]
+        assert view.emitted == []
 
-    def test_each_figure_can_be_chosen(self, board, flow):
-        board.set_comparison(flow.comparison)
+    def test_a_method_keeps_its_colour_when_others_are_hidden(self, view, flow):
+        view.set_comparison(flow.comparison)
+        self.click_row(view, "qd", on_tick=True)
+        (series,) = view.chart.series
+        assert series_colour(series) == CURVE_COLOURS[METHOD_ORDER.index("random")]
+
+    def test_each_metric_can_be_chosen(self, view, flow):
+        view.set_comparison(flow.comparison)
         qd = flow.comparison.curves["qd"]
-        np.testing.assert_array_equal(board.chart.series[0].spread, qd.cv_error_std)
+        np.testing.assert_array_equal(view.chart.series[0].spread, qd.cv_error_std)
         for title, values in (("Log determinant", qd.log_det), ("Time to select (s)", qd.seconds)):
-            pick(board.figure, title)
-            board.grab()
-            np.testing.assert_array_equal(board.chart.series[0].y, np.array(values, dtype=float))
+            pick(view.metric_box, title)
+            view.grab()
+            np.testing.assert_array_equal(view.chart.series[0].y, np.array(values, dtype=float))
 
-    def test_without_folds_the_training_error_is_shown(self, board, flow):
+    def test_without_folds_the_training_error_is_shown(self, view, flow):
         curves = {"qd": curve(0.9, 0.25, validated=False)}
-        board.set_comparison(replace(flow.comparison, curves=curves, cv_projection_error=None))
-        assert board.figure.currentText() == "Training error"
-        assert board.rows["qd"].text(1) == "0.250"
+        view.set_comparison(replace(flow.comparison, curves=curves, cv_projection_error=None))
+        assert view.metric_box.currentText() == "Training error"
+        assert view.rows["qd"].text(1) == "0.250"
 
-    def test_only_a_current_comparison_can_be_exported(self, board, flow, qtbot):
-        assert not board.export.isEnabled()
-        board.set_comparison(flow.comparison)
-        with qtbot.waitSignal(board.export_requested):
-            QTest.mouseClick(board.export, LEFT)
-        board.set_stale(True)
-        assert not board.export.isEnabled()
+    def test_only_a_current_comparison_can_be_exported(self, view, flow, qtbot):
+        assert not view.export.isEnabled()
+        view.set_comparison(flow.comparison)
+        with qtbot.waitSignal(view.export_requested):
+            QTest.mouseClick(view.export, LEFT)
+        view.set_stale(True)
+        assert not view.export.isEnabled()

@@ -1,10 +1,12 @@
-"""A user's hands and eyes on a field view. Events go in through the window, as a system's do."""
+"""A simulated user of a field view. Events are sent to the window, as the system sends them."""
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
+
+from gui.views.field.picture.colour_map import colours_of
 
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 EDITS = (
@@ -13,18 +15,18 @@ EDITS = (
 )
 
 
-class Hands:
-    """Places are positions in the field. `said` gathers the view's signals."""
+class FieldUser:
+    """A `place` is a position in the field or a `QPoint`. `emitted` lists the view's signals."""
 
     def __init__(self, view):
-        self.view, self.canvas, self.said = view, view.canvas, []
+        self.view, self.canvas, self.emitted = view, view.canvas, []
         self.hover(QPoint(1, 1))  # Qt drops a move to where an earlier test left the pointer.
         for name in EDITS:
-            getattr(view, name).connect(lambda *what, name=name: self.said.append((name, *what)))
+            getattr(view, name).connect(lambda *what, name=name: self.emitted.append((name, *what)))
 
     def last(self, name):
         """The arguments of the last such signal, or None."""
-        return next((what[1:] for what in reversed(self.said) if what[0] == name), None)
+        return next((what[1:] for what in reversed(self.emitted) if what[0] == name), None)
 
     def click(self, place, keys=NO_KEY, panel=0):
         QTest.mouseClick(self._window, LEFT, keys, self._point(place, panel))
@@ -78,12 +80,12 @@ class Hands:
         QTest.mouseClick(self.view.toolbar.widgetForAction(action), LEFT)
 
     def colour(self, place, panel=0):
-        """What is seen there, as 0xAARRGGBB."""
+        """The colour on the screen there, as 0xAARRGGBB."""
         image = self.canvas.viewport().grab().toImage()
         return image.pixel(self.canvas.point_of(place, panel) * image.devicePixelRatio())
 
     def colour_of(self, value):
-        return int(self.canvas.legend.scale.colours(np.array([value], dtype=float))[0])
+        return int(colours_of(np.array([value], dtype=float), self.canvas.legend.scale)[0])
 
     @property
     def _window(self):

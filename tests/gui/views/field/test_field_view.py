@@ -13,8 +13,9 @@ from PySide6.QtWidgets import QDialog
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
-from gui.views.field.picture.colour_scale import ColourScale
 from io_formats.common.errors import FileError
+from io_formats.writers.figures.field import expected_error_field, mean_field
+from resources.drawing.colour_scale import ColourScale
 from tests.gui.views.field.hands import LEFT, pick
 
 
@@ -22,7 +23,7 @@ def shown(view, panel=0):
     return view.canvas.pictures[panel].values
 
 
-def test_each_quantity_shows_its_own_values(studied, flow):
+def test_each_quantity_shows_its_own_values(loaded_view, flow):
     values, layout = flow.snapshots.values, flow.layout
     expected = {
         "v": values[0, :, 1],
@@ -35,8 +36,8 @@ def test_each_quantity_shows_its_own_values(studied, flow):
         "expected_error": layout.on_plane(layout.expected_error),
     }
     for key, wanted in expected.items():
-        studied.show_quantity(key)
-        np.testing.assert_allclose(shown(studied), wanted, atol=1e-6, err_msg=key)
+        loaded_view.show_quantity(key)
+        np.testing.assert_allclose(shown(loaded_view), wanted, atol=1e-6, err_msg=key)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +48,7 @@ def test_each_quantity_shows_its_own_values(studied, flow):
         (None, "m/s", "vorticity", 2),
     ],
 )
-def test_vorticity_has_a_true_unit(view, position, velocity, caption, value):
+def test_vorticity_has_the_correct_unit(view, position, velocity, caption, value):
     plane = Plane.from_axes(np.arange(5.0), np.arange(4.0), position)
     rotation = plane.points[None, :, ::-1] * (-1, 1)
     view.set_snapshots(Snapshots(rotation, plane, ("u", "v"), velocity))
@@ -56,29 +57,38 @@ def test_vorticity_has_a_true_unit(view, position, velocity, caption, value):
     assert view.canvas.legend.caption == caption
 
 
-def test_the_toolbar_chooses_the_quantity(studied, flow):
-    pick(studied.toolbar.variable, "v")
-    pick(studied.toolbar.kind, "Mode")
-    QTest.keyClick(studied.toolbar.mode, Qt.Key.Key_Up)
-    np.testing.assert_array_equal(shown(studied), flow.spectrum.modes[:, 1, 1])
-    assert not studied.time_bar.isEnabled()
+def test_the_toolbar_chooses_the_quantity(loaded_view, flow):
+    pick(loaded_view.toolbar.variable, "v")
+    pick(loaded_view.toolbar.kind, "Mode")
+    QTest.keyClick(loaded_view.toolbar.mode, Qt.Key.Key_Up)
+    np.testing.assert_array_equal(shown(loaded_view), flow.spectrum.modes[:, 1, 1])
+    assert not loaded_view.time_bar.isEnabled()
 
 
 @pytest.mark.parametrize(("key", "signed"), [("v", True), ("mode:1:u", True), ("speed", False)])
-def test_only_signed_fields_are_centred_on_zero(studied, key, signed):
-    studied.show_quantity(key)
-    scale = studied.canvas.legend.scale
+def test_only_signed_fields_are_centred_on_zero(loaded_view, key, signed):
+    loaded_view.show_quantity(key)
+    scale = loaded_view.canvas.legend.scale
     assert scale.diverging == (scale.low == -scale.high) == signed
 
 
-def test_one_wild_value_does_not_wash_out_the_colours():
-    assert ColourScale.covering(np.append(np.linspace(0, 1, 2000), 1e6)).high < 1
+@pytest.mark.parametrize(
+    ("key", "exported"), [("mean", mean_field), ("expected_error", expected_error_field)]
+)
+def test_the_window_and_the_export_show_the_same_quantity(view, flow, key, exported):
+    view.set_layout(flow.layout)
+    view.show_quantity(key)
+    field = exported(flow.layout)
+    assert view.canvas.legend.caption == field.label
+    np.testing.assert_array_equal(shown(view), field.values)
 
 
-def test_an_unsigned_field_is_compared_by_its_absolute_difference(studied):
-    studied.show_comparison(True)
-    assert studied.canvas.legend.scale.low == 0
-    np.testing.assert_allclose(shown(studied, 2), np.abs(shown(studied, 0) - shown(studied, 1)))
+def test_an_unsigned_field_is_compared_by_its_absolute_difference(loaded_view):
+    loaded_view.show_comparison(True)
+    assert loaded_view.canvas.legend.scale.low == 0
+    np.testing.assert_allclose(
+        shown(loaded_view, 2), np.abs(shown(loaded_view, 0) - shown(loaded_view, 1))
+    )
 
 
 def test_a_field_far_from_zero_is_compared_without_its_mean(view, flow):
@@ -90,22 +100,26 @@ def test_a_field_far_from_zero_is_compared_without_its_mean(view, flow):
     assert view.canvas.legend.scale.high < 3
 
 
-def test_only_the_components_of_the_layout_are_compared(studied, flow):
+def test_only_the_components_of_the_layout_are_compared(loaded_view, flow):
     layout = flow.layout
     v_only = replace(layout, components=("v",), mean=layout.mean[:, 1:], modes=layout.modes[:, 1:])
-    studied.set_layout(v_only, flow.amplitudes)
-    studied.show_comparison(True)
-    np.testing.assert_array_equal(shown(studied), flow.snapshots.values[0, :, 1])
+    loaded_view.set_layout(v_only, flow.amplitudes)
+    loaded_view.show_comparison(True)
+    np.testing.assert_array_equal(shown(loaded_view), flow.snapshots.values[0, :, 1])
 
 
-def test_the_panels_stay_while_an_estimate_is_awaited(studied, hands, flow):
-    hands.key("r")
-    studied.set_layout(flow.layout)
-    hands.colour((1, 1))
-    assert [picture.values is None for picture in studied.canvas.pictures] == [False, True, True]
+def test_the_panels_stay_until_an_estimate_arrives(loaded_view, user, flow):
+    user.key("r")
+    loaded_view.set_layout(flow.layout)
+    user.colour((1, 1))
+    assert [picture.values is None for picture in loaded_view.canvas.pictures] == [
+        False,
+        True,
+        True,
+    ]
 
 
-def test_a_layout_without_its_data_shows_what_it_holds(view, flow):
+def test_a_layout_without_its_data_shows_its_mean_and_modes(view, flow):
     view.set_layout(flow.layout)
     view.show_quantity("u")
     np.testing.assert_array_equal(shown(view), flow.layout.on_plane(flow.layout.mean)[:, 0])
@@ -116,7 +130,7 @@ def test_a_layout_without_its_data_shows_what_it_holds(view, flow):
 
 
 @pytest.mark.parametrize("key", ["mode:2:v", "rms:speed", "fluctuation:vorticity", "valid"])
-def test_results_may_come_and_go_in_any_order(view, hands, flow, key):
+def test_results_may_be_set_and_cleared_in_any_order(view, user, flow, key):
     other = Snapshots(np.ones((3, 4, 1)), Plane.from_axes(np.arange(2), np.arange(2)), ("T",))
     view.show_quantity(key)
     setters = [
@@ -133,23 +147,23 @@ def test_results_may_come_and_go_in_any_order(view, hands, flow, key):
         assert all(len(each.values) == len(view.canvas.plane) for each in view.canvas.pictures)
 
 
-def test_playback_holds_the_colours_and_comes_round_again(studied, hands, qtbot, flow):
-    studied.show_quantity("u")
-    legend = studied.canvas.legend
-    studied.time_bar.set_index(37)
-    hands.key(Qt.Key.Key_Space)
-    qtbot.waitUntil(lambda: studied.time_bar.index < 30)
-    hands.key(Qt.Key.Key_Space)
-    assert not studied.time_bar.play.isChecked()
-    assert studied.canvas.legend == legend
-    frame = flow.snapshots.frame(studied.time_bar.index)
-    np.testing.assert_array_equal(shown(studied), frame[:, 0])
+def test_playback_keeps_the_colours_and_loops(loaded_view, user, qtbot, flow):
+    loaded_view.show_quantity("u")
+    legend = loaded_view.canvas.legend
+    loaded_view.time_bar.set_index(37)
+    user.key(Qt.Key.Key_Space)
+    qtbot.waitUntil(lambda: loaded_view.time_bar.index < 30)
+    user.key(Qt.Key.Key_Space)
+    assert not loaded_view.time_bar.play.isChecked()
+    assert loaded_view.canvas.legend == legend
+    frame = flow.snapshots.frame(loaded_view.time_bar.index)
+    np.testing.assert_array_equal(shown(loaded_view), frame[:, 0])
 
 
-def test_time_moves_by_keys_slider_and_number(studied, hands):
-    bar = studied.time_bar
+def test_time_moves_by_keys_slider_and_number(loaded_view, user):
+    bar = loaded_view.time_bar
     for key in "...,":
-        hands.key(key)
+        user.key(key)
     assert bar.index == 2
     QTest.keyClick(bar.slider, Qt.Key.Key_End)
     assert bar.number.value() == 40
@@ -165,7 +179,7 @@ def test_the_clock_starts_again_with_each_run(view, flow):
 
 
 class OnDisk:
-    """Values that count the snapshots read, and can vanish."""
+    """Values that count the snapshots read, and can become unavailable."""
 
     def __init__(self, values):
         self.values, self.shape, self.dtype, self.read = values, values.shape, values.dtype, 0
@@ -177,7 +191,7 @@ class OnDisk:
         return self.values[key]
 
 
-def test_streamed_data_is_read_sparingly_and_may_vanish(view, hands, flow, qtbot):
+def test_streamed_data_is_read_only_as_needed_and_may_become_unavailable(view, user, flow, qtbot):
     disk = OnDisk(flow.snapshots.values)
     view.set_snapshots(replace(flow.snapshots, values=disk))
     view.set_survey(flow.survey)
@@ -185,26 +199,26 @@ def test_streamed_data_is_read_sparingly_and_may_vanish(view, hands, flow, qtbot
     view.show_comparison(True)
     assert disk.read <= 4
     disk.values = None
-    hands.key(Qt.Key.Key_Space)
+    user.key(Qt.Key.Key_Space)
     qtbot.waitUntil(lambda: not view.time_bar.play.isChecked())
-    assert "run.h5: is no longer there" in hands.last("notice")[0]
+    assert "run.h5: is no longer there" in user.last("notice")[0]
     assert np.isnan(shown(view)).all()
 
 
-def test_the_readout_follows_the_pointer_and_the_time(studied, hands, flow):
-    studied.show_quantity("v")
-    hands.hover((7.2, 4.9))
-    hands.key(".")
+def test_the_readout_follows_the_pointer_and_the_time(loaded_view, user, flow):
+    loaded_view.show_quantity("v")
+    user.hover((7.2, 4.9))
+    user.key(".")
     value = flow.snapshots.values[1, flow.snapshots.plane.nearest((7, 5)), 1]
-    assert studied.readout.text().split() == f"x 7 mm y 5 mm value {value:.4g} m/s".split()
-    hands.hover((20, 2))
-    assert studied.readout.text().endswith("missing")
+    assert loaded_view.readout.text().split() == f"x 7 mm y 5 mm value {value:.4g} m/s".split()
+    user.hover((20, 2))
+    assert loaded_view.readout.text().endswith("missing")
 
 
-def test_names_and_units_stay_plain_text(view, hands, flow):
+def test_names_and_units_stay_plain_text(view, user, flow):
     plane = replace(flow.snapshots.plane, unit="<b>mm")
     view.set_snapshots(replace(flow.snapshots, plane=plane, components=("<i>p", "a:b"), unit="<u>"))
-    hands.hover((3, 3))
+    user.hover((3, 3))
     assert view.canvas.legend.caption == "<i>p (<u>)"
     assert "<b>mm" in view.readout.text()
     assert view.readout.textFormat() == Qt.TextFormat.PlainText
@@ -213,39 +227,39 @@ def test_names_and_units_stay_plain_text(view, hands, flow):
     np.testing.assert_array_equal(shown(view), flow.snapshots.values[0, :, 1])
 
 
-def test_a_typed_colour_range_belongs_to_its_quantity(studied):
-    studied.show_quantity("u")
-    automatic = studied.canvas.legend.scale
-    studied.toolbar.colour_range.trigger()
-    dialog = studied.findChild(QDialog)
+def test_a_typed_colour_range_belongs_to_its_quantity(loaded_view):
+    loaded_view.show_quantity("u")
+    automatic = loaded_view.canvas.legend.scale
+    loaded_view.toolbar.colour_range.trigger()
+    dialog = loaded_view.findChild(QDialog)
     for high in ("-7", "nan", "8,5"):
         assert dialog.isVisible()
         dialog.low.setText("1")
         dialog.high.selectAll()
         QTest.keyClicks(dialog.high, high + "\r")
-    assert studied.canvas.legend.scale == ColourScale(1, 8.5)
-    studied.show_quantity("v")
-    assert studied.canvas.legend.scale.diverging
-    studied.show_quantity("u")
-    studied.toolbar.colour_range.trigger()
-    QTest.mouseClick(studied.findChildren(QDialog)[-1].automatic, LEFT)
-    assert studied.canvas.legend.scale == automatic
+    assert loaded_view.canvas.legend.scale == ColourScale(1, 8.5)
+    loaded_view.show_quantity("v")
+    assert loaded_view.canvas.legend.scale.diverging
+    loaded_view.show_quantity("u")
+    loaded_view.toolbar.colour_range.trigger()
+    QTest.mouseClick(loaded_view.findChildren(QDialog)[-1].automatic, LEFT)
+    assert loaded_view.canvas.legend.scale == automatic
 
 
-def test_the_view_state_comes_back(studied):
-    fresh = studied.view_state()
-    studied.show_quantity("vorticity")
-    studied.show_comparison(True)
-    studied.time_bar.set_index(9)
-    state, before = json.loads(json.dumps(studied.view_state())), shown(studied, 2)
-    studied.restore_view_state(fresh)
-    assert len(studied.canvas.pictures) == 1
-    studied.restore_view_state(state)
-    np.testing.assert_array_equal(shown(studied, 2), before)
+def test_the_view_state_is_restored(loaded_view):
+    fresh = loaded_view.view_state()
+    loaded_view.show_quantity("vorticity")
+    loaded_view.show_comparison(True)
+    loaded_view.time_bar.set_index(9)
+    state, before = json.loads(json.dumps(loaded_view.view_state())), shown(loaded_view, 2)
+    loaded_view.restore_view_state(fresh)
+    assert len(loaded_view.canvas.pictures) == 1
+    loaded_view.restore_view_state(state)
+    np.testing.assert_array_equal(shown(loaded_view, 2), before)
 
 
-def test_rubbish_in_a_view_state_is_passed_over(studied):
-    rubbish = (None, -1, 10**30, 2.5, "mode:99999999999999", "mode", [], {})
-    for key, value in itertools.product(studied.view_state(), rubbish):
-        studied.restore_view_state({key: value})
-        assert len(shown(studied)) == 24 * 12
+def test_invalid_entries_in_a_view_state_are_ignored(loaded_view):
+    invalid = (None, -1, 10**30, 2.5, "mode:99999999999999", "mode", [], {})
+    for key, value in itertools.product(loaded_view.view_state(), invalid):
+        loaded_view.restore_view_state({key: value})
+        assert len(shown(loaded_view)) == 24 * 12

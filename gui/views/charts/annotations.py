@@ -1,25 +1,26 @@
-"""The writing on a chart: its key, the names of its levels, and the values under the pointer.
+"""The text on a chart: its legend, the names of its levels, and the values under the pointer.
 
-All of it is painted plain, since pyqtgraph's labels and legend would read a name as markup.
+It is painted as plain text, since pyqtgraph's labels and legend would read a name as markup.
 """
 
 from collections.abc import Sequence
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter
 
 from engine.base.arrays import Floats
 from gui.support import theme
-from gui.views.charts.series import Series
+from gui.views.charts.series import series_colour
 from gui.views.common.drawing import faded, pen, small_font
+from resources.drawing.curves import Series
+from resources.drawing.label_placement import Rectangle, place_level_name
 
 _SWATCH, _MARGIN = 14, 8
-_LONGEST_ENTRY = 210
+_MAX_ENTRY_WIDTH = 210
 
 
-class Key:
-    """Beside the title if it fits there, and otherwise on lines of its own."""
+class ChartLegend:
+    """The names of the series: beside the title if they fit, and otherwise below it."""
 
     def __init__(self, series: Sequence[Series], title: str, width: int) -> None:
         metrics = QFontMetrics(small_font())
@@ -30,11 +31,11 @@ class Key:
         if series and x < after_title:
             x, y = _MARGIN, y + line
         self._entries: list[tuple[QRectF, Series]] = []
-        for each, across in zip(series, widths, strict=True):
-            if x + across > width and x > _MARGIN:
+        for each, entry_width in zip(series, widths, strict=True):
+            if x + entry_width > width and x > _MARGIN:
                 x, y = _MARGIN, y + line
-            self._entries.append((QRectF(x, y, across, line), each))
-            x += across
+            self._entries.append((QRectF(x, y, entry_width, line), each))
+            x += entry_width
         self.bottom = y + line if title or series else 0
 
     def entry_at(self, point: QPointF) -> int | None:
@@ -51,41 +52,34 @@ def draw_level(
     y: float,
     label: str,
     curves: Sequence[Floats],
-    taken: Sequence[QRectF],
-) -> QRectF:
-    """A dashed line, named clear of `taken` where the `curves` (k, 2) leave most room."""
+    occupied: Sequence[Rectangle],
+) -> Rectangle:
+    """Draw a level and its name, avoiding `curves` and `occupied`. Returns the name's box."""
     metrics, muted = painter.fontMetrics(), theme.colours().muted
     painter.setPen(pen(faded(muted, 0.7), dashed=True))
     painter.drawLine(QPointF(frame.left(), y), QPointF(frame.right(), y))
-    width, line = metrics.horizontalAdvance(label) + 2, metrics.height()
-    boxes = [
-        QRectF(left, top, width, line)
-        for top in (y - line, y)
-        for left in (frame.right() - width, frame.left() + 5)
-    ]
-    inside = [box for box in boxes if frame.adjusted(0, -6, 0, 0).contains(box)] or boxes
+    size = metrics.horizontalAdvance(label) + 2, metrics.height()
+    area = Rectangle(frame.left(), frame.top(), frame.width(), frame.height())
+    box = place_level_name(area, y, size, curves, occupied)
     painter.setPen(pen(muted))
-    clearest = min(
-        inside, key=lambda box: (any(map(box.intersects, taken)), _crossings(box, curves))
-    )
-    painter.drawText(clearest, Qt.AlignmentFlag.AlignCenter, label)
-    return clearest
+    painter.drawText(QRectF(*box), Qt.AlignmentFlag.AlignCenter, label)
+    return box
 
 
 def draw_values(
     painter: QPainter,
-    room: QRectF,
+    area: QRectF,
     anchor: QPointF,
     heading: str,
     entries: Sequence[tuple[Series, str]],
 ) -> None:
-    """A box of figures, on the roomier side of `anchor`."""
+    """Draw a box of values on the side of `anchor` that has more space."""
     colours, metrics = theme.colours(), painter.fontMetrics()
     line, texts = metrics.height(), [heading, *(_elided(text) for _, text in entries)]
     width = max(map(metrics.horizontalAdvance, texts)) + _SWATCH + 18
     height = line * len(texts) + 8
-    left = anchor.x() + _MARGIN if anchor.x() < room.center().x() else anchor.x() - _MARGIN - width
-    left, top = min(left, room.right() - width - 1), min(anchor.y(), room.bottom() - height)
+    left = anchor.x() + _MARGIN if anchor.x() < area.center().x() else anchor.x() - _MARGIN - width
+    left, top = min(left, area.right() - width - 1), min(anchor.y(), area.bottom() - height)
     box = QRectF(max(left, 0), max(top, 0), width, height)
     painter.setBrush(faded(colours.panel, 0.95))
     painter.setPen(pen(colours.border))
@@ -99,7 +93,7 @@ def draw_values(
 
 def _draw_entry(painter: QPainter, box: QRectF, text: str, series: Series) -> None:
     start = QPointF(box.left(), box.center().y())
-    painter.setPen(pen(series.colour, 1.5 if series.dashed else 2.0, series.dashed))
+    painter.setPen(pen(series_colour(series), 1.5 if series.dashed else 2.0, series.dashed))
     painter.drawLine(start, start + QPointF(_SWATCH, 0))
     painter.setPen(pen(theme.colours().text))
     painter.drawText(
@@ -107,14 +101,8 @@ def _draw_entry(painter: QPainter, box: QRectF, text: str, series: Series) -> No
     )
 
 
-def _crossings(box: QRectF, curves: Sequence[Floats]) -> int:
-    across = np.linspace(box.left(), box.right(), 24)
-    heights = (np.interp(across, xy[:, 0], xy[:, 1], np.inf, np.inf) for xy in curves if len(xy))
-    return sum(int((np.abs(y - box.center().y()) < 0.6 * box.height()).sum()) for y in heights)
-
-
 def _elided(text: str) -> str:
     one_line = text.replace("\n", " ")
     return QFontMetrics(small_font()).elidedText(
-        one_line, Qt.TextElideMode.ElideMiddle, _LONGEST_ENTRY
+        one_line, Qt.TextElideMode.ElideMiddle, _MAX_ENTRY_WIDTH
     )
