@@ -53,13 +53,16 @@ class Tuning(NamedTuple):
 
 
 def applicable_values(settings: Settings) -> set[str]:
-    """The names of the tuned values that have an effect with this method and estimator."""
-    method = METHODS.get(settings.method)
-    # A search chooses its own lags, whichever estimator it is told to use.
-    estimator = (settings.estimator or method.default_estimator) if method else AUTO
+    """The names of the tuned values that can have an effect with this method and estimator."""
+    method, estimator = settings.method, settings.estimator
+    if method == AUTO:
+        # A search uses every stated value that applies to one of its candidates.
+        method, estimator = "qd" if estimator == "ls" else "regression", estimator or "history"
+    elif estimator is None and method in METHODS:
+        estimator = METHODS[method].default_estimator
     # Selection lags apply even while there are none, or the first could never be entered.
-    names = set(Hyperparameters(settings.method, estimator, selection_lags=(0,)).in_effect())
-    return names if settings.selection_lags else names - {"exchange"}
+    names = set(Hyperparameters(method, estimator or "", selection_lags=(0,)).in_effect())
+    return names if settings.selection_lags or settings.method == AUTO else names - {"exchange"}
 
 
 def without_unused_values(settings: Settings) -> Settings:

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from engine.settings.hyperparameters import DEFAULT_LAGS
+from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.model.tuning import applicable_values
 from gui.panels.widgets.form import Form
@@ -73,6 +74,8 @@ class TunedValuesForm(Form):
             "exchange": self.exchange,
             "seed": self.seed,
         }
+        boxes = (self.noise, self.lags, self.selection_lags)
+        self._hints = {box: box.placeholderText() for box in boxes}
         session.document.settings_changed.connect(self._show_rows)
         self._show_rows()
 
@@ -84,5 +87,7 @@ class TunedValuesForm(Form):
     def _show_rows(self) -> None:
         settings = self.session.document.settings
         applicable = applicable_values(settings)
+        for box, hint in self._hints.items():
+            box.setPlaceholderText("recommended" if settings.method == AUTO else hint)
         for name, control in self._controls.items():
             self.set_row_visible(control, name in applicable or is_customised(settings, name))

@@ -134,7 +134,7 @@ def test_values_are_shown_where_they_apply_and_cleared_where_they_do_not(user, r
     user.click(user.bench.steps.automatic)
     step = user.step("Sensors", "Tuned values")
     form = step.tuned_values
-    assert visible_rows(form) == set()
+    assert (form.lags.text(), form.lags.placeholderText()) == ("", "recommended")
     user.type(step.count, 5)
     assert (form.lags.text(), form.selection_lags.text()) == ("0,1,3", "0,1")
     assert len(visible_rows(form)) == 5 and step.tuned_values_section.button.text().endswith("•")
@@ -144,6 +144,17 @@ def test_values_are_shown_where_they_apply_and_cleared_where_they_do_not(user, r
     user.pick(step.method, "bdg")
     assert visible_rows(form) == set()
     assert user.document.settings == Settings(5, 6, "bdg", "ridge", folds=0, noise_variance=0.003)
+
+
+def test_the_method_auto_leaves_the_lags_that_the_user_entered(user):
+    user.click(user.bench.steps.automatic)
+    step = user.step("Sensors", "Tuned values")
+    user.pick(step.estimator, "Regression with history")
+    user.type(step.tuned_values.lags, "0,2")
+    user.pick(step.method, AUTO)
+    assert user.document.settings.lags == (0, 2) and len(visible_rows(step.tuned_values)) == 5
+    user.pick(step.estimator, "Least squares")
+    assert user.document.settings.lags is None and visible_rows(step.tuned_values) == set()
 
 
 def test_an_opened_value_that_has_no_effect_is_still_shown(user):
