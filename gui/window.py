@@ -21,7 +21,7 @@ from gui.panels.start_page import StartPage
 from gui.panels.status_bar import StatusBar
 from gui.support.messages import show_error
 from gui.support.preferences import recall_state, remember_state
-from gui.support.text import spelt_out
+from gui.support.text import with_rig_field_names
 from resources.about import NAME
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class Window(QMainWindow):
     def _report_refusal(self, reason: str) -> None:
         # During a drag, only the bar at the top shows the reason, so the drag can continue.
         if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
-            show_error(self, "Cannot design the layout", spelt_out(reason))
+            show_error(self, "Cannot design the layout", with_rig_field_names(reason))
 
     def _report_failure(self, title: str, error: FewpointError) -> None:
         show_error(self, title, str(error))

@@ -120,7 +120,7 @@ def objection(name: str, components: int, has_cost: bool) -> str | None:
     if method.scalar_only and components > 1:
         return f"The method {name} is defined for scalar sensors only. Choose one component."
     if has_cost and not method.takes_cost:
-        return f"The method {name} is not greedy throughout, so it cannot weigh a cost map."
+        return f"The method {name} is not greedy throughout, so it cannot use a cost map."
     return None
 
 

@@ -23,6 +23,8 @@ from gui.support.file_choosers import (
     remember_folder,
 )
 from gui.support.messages import show_error
+from io_formats.common.errors import FileError
+from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.command_line import design_command
 from io_formats.documents.project_paths import absolute
 
@@ -60,11 +62,10 @@ class Exporting:
             self._write(partial(write_comparison, comparison), [path])
 
     def _write(self, write: Callable[[list[Path]], None], paths: list[Path]) -> None:
-        # As paths, which on Windows compare without regard to case.
-        read = {*map(Path, (*self._document.inputs, self._document.options.mask or ""))}
-        if overwritten := [path for path in paths if Path(absolute(path)) in read]:
-            text = f"{overwritten[0]} is the data itself. Export under another name."
-            show_error(self._window, "Cannot export", text)
+        try:
+            protect_inputs([*self._document.inputs, self._document.options.mask], paths)
+        except FileError as error:
+            show_error(self._window, "Cannot export", str(error))
             return
         remember_folder("export", paths[0].parent)
         message = f"Exported {', '.join(path.name for path in paths)} to {paths[0].parent}."

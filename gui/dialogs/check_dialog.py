@@ -10,7 +10,7 @@ from engine.layout import Layout
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
-from gui.views.charts.series import Series
+from resources.drawing.curves import Series
 
 
 class CheckDialog(QDialog):

@@ -23,7 +23,7 @@ from gui.support import theme
 from gui.support.file_choosers import choose_folder
 from gui.support.messages import ask
 from gui.support.preferences import recall, remember
-from gui.support.text import named, no_mnemonic, plain_label, spelt_out
+from gui.support.text import named, no_mnemonic, plain_label, with_rig_field_names
 from io_formats.writers import WRITERS, check_outputs, ending_of
 
 _DEFAULT_FORMATS = [".json", ".csv"]
@@ -101,7 +101,7 @@ class ExportDialog(QDialog):
             box.setEnabled(not absent)
             box.setChecked(ending in chosen and not absent)
             box.toggled.connect(self._validate)
-            needs = spelt_out(f"Needs the rig's {', '.join(absent)}.")
+            needs = with_rig_field_names(f"Needs the rig's {', '.join(absent)}.")
             box.setAccessibleDescription(needs if absent else writer.summary)
             grid.addWidget(box, row, 0)
             grid.addWidget(plain_label(ending, "muted", wrap=False), row, 1)
@@ -114,7 +114,7 @@ class ExportDialog(QDialog):
             text = " ".join(
                 ["Positions will be exported, but a rig cannot run them yet.", *obstacles]
             )
-            column.addWidget(plain_label(spelt_out(text), "warning"))
+            column.addWidget(plain_label(with_rig_field_names(text), "warning"))
             column.addWidget(self.edit_rig)
 
     def _destination(self) -> QFormLayout:

@@ -14,9 +14,9 @@ from gui.support.text import named, plain_label
 from gui.views.field.editing.gestures import LOOK, Gestures
 from gui.views.field.picture.canvas import FieldCanvas
 from gui.views.field.picture.fields import Fields
-from gui.views.field.picture.quantities import Quantity
 from io_formats.campaign.preview import Preview
 from io_formats.writers.wording import counted
+from resources.drawing.quantities import Quantity
 
 
 class ImportPreview(QWidget):

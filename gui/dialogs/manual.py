@@ -23,7 +23,16 @@ from resources.about import NAME
 from resources.manual import manual_folder
 
 # In reading order. Any other page follows these.
-_LEADING = ("first-layout", "window", "formats", "choosing", "sppiv", "command-line", "methods")
+_LEADING = (
+    "first-layout",
+    "window",
+    "formats",
+    "choosing",
+    "sppiv",
+    "command-line",
+    "python",
+    "methods",
+)
 _SIZE = QSize(1040, 800)
 _IMAGE_WIDTH = 720
 

@@ -26,7 +26,7 @@ from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
 from gui.support.file_choosers import choose_files, choose_folder, choose_output
 from gui.support.jobs import Jobs
-from gui.support.text import named, plain_label, spelt_out
+from gui.support.text import named, plain_label, with_rig_field_names
 from io_formats.images.image_files import IMAGE_ENDINGS
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import REPLAY_WRITERS, write_replay
@@ -186,7 +186,7 @@ class ReplayDialog(QDialog):
 
     def _show_state(self, message: str, role: str = "muted") -> None:
         running = self._jobs.active(_JOB)
-        self.message.setText(spelt_out(message))
+        self.message.setText(with_rig_field_names(message))
         theme.set_role(self.message, role)
         self.progress.setVisible(running)
         self.run.setText("S&top" if running else "&Run")

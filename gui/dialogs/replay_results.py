@@ -19,7 +19,7 @@ from engine.sppiv.replay_review import WindowQuality
 from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.chart import Chart
-from gui.views.charts.series import Series
+from resources.drawing.curves import Series
 
 _COLUMNS = {
     "Sensor": "",
@@ -63,7 +63,7 @@ class ReplayResults(QWidget):
         leading = replay.amplitudes.T[:_MODES_DRAWN] if replay else ()
         self.chart.plot(
             [
-                Series(f"mode {k + 1}", np.arange(1.0, len(values) + 1), values, shade=k)
+                Series(f"mode {k + 1}", np.arange(1.0, len(values) + 1), values, colour_index=k)
                 for k, values in enumerate(leading)
             ]
         )

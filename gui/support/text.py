@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from gui.support import theme
-from io_formats.writers.wording import with_unit as with_unit
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 
@@ -39,6 +38,6 @@ def no_mnemonic(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def spelt_out(message: str) -> str:
+def with_rig_field_names(message: str) -> str:
     """Replace a rig file's keys in a message with words: `image_size` becomes `image size`."""
     return re.sub(r"(?<=rig's )\w+(, \w+)*", lambda keys: keys[0].replace("_", " "), message)

@@ -21,7 +21,7 @@ from io_formats.common.atomic import replacing, require_writable
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.overwriting import protect_inputs
-from io_formats.readers.converted import StoreWriter
+from io_formats.readers.converted import ConvertedWriter
 from io_formats.readers.core.storage import Scratch, StoredArray
 
 EXAMPLE = "example"
@@ -88,7 +88,7 @@ def convert(
     if not is_example(inputs):
         assembly = _assembly(inputs, options, progress, memory or default_budget())
         protect_inputs(_input_files(assembly, inputs), [output])
-    with replacing(output) as draft, contextlib.closing(StoreWriter(draft)) as writer:
+    with replacing(output) as draft, contextlib.closing(ConvertedWriter(draft)) as writer:
         if assembly is None:
             snapshots = _example()
             writer.allocate(snapshots.values.shape, snapshots.values.dtype)[:, :] = (

@@ -21,7 +21,7 @@ _VERSION = 1
 _TILE = (64, 1024)
 
 
-class StoreWriter:
+class ConvertedWriter:
     """Writes a converted file one block at a time, so that the values need not fit in memory."""
 
     def __init__(self, path: Path) -> None:

@@ -40,13 +40,13 @@ class Series:
     """NaN where there is no value."""
     spread: Floats | None = None
     """Half the length of each error bar."""
-    shade: int | None = 0
+    colour_index: int | None = 0
     """The index of its colour among the curve colours. None is the grey of a secondary series."""
     dashed: bool = False
     faint: bool = False
 
     def colour(self, colours: Sequence[str], grey: str) -> str:
-        return grey if self.shade is None else colours[self.shade % len(colours)]
+        return grey if self.colour_index is None else colours[self.colour_index % len(colours)]
 
     def dots(self, scale: Scale) -> Flags:
         """The points that get a dot: all of a short solid line, and any without a neighbour."""
@@ -81,10 +81,12 @@ def projection_error_for(comparison: Comparison, metric: str) -> float | None:
     return comparison.training_projection_error
 
 
-def metric_series(label: str, curve: Curve, metric: str, shade: int = 0) -> Series:
+def metric_series(label: str, curve: Curve, metric: str, colour_index: int = 0) -> Series:
     """One of `METRICS` against the number of sensors."""
     spread = _finite(curve.cv_error_std) if metric == "cv_error" else None
-    return Series(label, _finite(curve.sensors), _finite(getattr(curve, metric)), spread, shade)
+    return Series(
+        label, _finite(curve.sensors), _finite(getattr(curve, metric)), spread, colour_index
+    )
 
 
 def error_series(
@@ -94,7 +96,7 @@ def error_series(
     series = Series("training", x, training)
     if validated is None:
         return [series]
-    secondary = replace(series, shade=None, dashed=True)
+    secondary = replace(series, colour_index=None, dashed=True)
     return [Series("cross-validated", x, validated, spread), secondary]
 
 

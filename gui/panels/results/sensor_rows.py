@@ -14,7 +14,8 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import parse_number
 from gui.panels.widgets.tables import RIGHT, Cell
 from gui.support import theme
-from gui.support.text import plain_tip, with_unit
+from gui.support.text import plain_tip
+from io_formats.writers.wording import with_unit
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

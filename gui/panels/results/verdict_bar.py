@@ -13,7 +13,7 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.wording import describe_layout
 from gui.support import theme
-from gui.support.text import plain_label, plain_tip, spelt_out
+from gui.support.text import plain_label, plain_tip, with_rig_field_names
 from io_formats.writers.wording import counted
 
 _MEANING = (
@@ -34,7 +34,7 @@ def current_verdict(session: Session) -> Verdict:
     document, designer = session.document, session.designer
     layout = document.layout
     if designer.problem:
-        return Verdict(spelt_out(designer.problem), _advice(session), "error")
+        return Verdict(with_rig_field_names(designer.problem), _advice(session), "error")
     if layout is not None and not document.stale:
         return _layout_verdict(layout, session)
     advice = "Press Design (F5)." if document.data else "Without the data, it cannot be designed."

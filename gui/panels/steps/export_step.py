@@ -8,7 +8,7 @@ from gui.panels.steps.rig_form import RigForm
 from gui.panels.widgets.controls import ActionButton, menu_link
 from gui.panels.widgets.form import StepForm
 from gui.panels.widgets.wording import is_customised
-from gui.support.text import spelt_out
+from gui.support.text import with_rig_field_names
 
 
 class ExportStep(StepForm):
@@ -52,7 +52,7 @@ class ExportStep(StepForm):
 
 def _describe_obstacles(layout: Layout, obstacles: tuple[str, ...]) -> str:
     if layout.rig.places_windows:
-        return spelt_out(" ".join(obstacles))
+        return with_rig_field_names(" ".join(obstacles))
     return (
         "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
     )

@@ -10,7 +10,7 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, Number, links, row
 from gui.panels.widgets.form import Form
-from gui.support.text import spelt_out
+from gui.support.text import with_rig_field_names
 
 _PIXELS = ("image_size", "window")
 _FIELDS = {
@@ -93,7 +93,7 @@ class RigForm(Form):
         try:
             self.change("rig", rig=replace(self._shown, **{name: value}))
         except SettingsError as error:
-            box.refuse(spelt_out(str(error)))
+            box.refuse(with_rig_field_names(str(error)))
             self._show_field(name)
 
 

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from gui.support import theme
 from gui.support.text import plain_tip
+from io_formats.readers.text.numbers import find_decimal_mark, number
 
 # Input boxes fill the panel's width, and never widen it.
 _FILLING = QSizePolicy.Policy.Ignored
@@ -108,11 +109,10 @@ class Number(_TextBox):
 
 
 def parse_number(text: str) -> float | None:
-    try:
-        value = float(text.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
+    """A finite number, read by the same rules as a cell of a data file."""
+    mark = find_decimal_mark(text.encode(errors="replace"))
+    value = number(text, mark) if mark else None
+    return value if value is not None and math.isfinite(value) else None
 
 
 class WholeNumbers(_TextBox):

@@ -79,7 +79,7 @@ def draw_chart(
             color=colour,
             linewidth=1,
             linestyle="--" if each.dashed else "-",
-            marker=_MARKERS[(each.shade or 0) % len(_MARKERS)] if dots.any() else "",
+            marker=_MARKERS[(each.colour_index or 0) % len(_MARKERS)] if dots.any() else "",
             markersize=3,
             markevery=dots.tolist(),
             zorder=2 if each.dashed else 3,

@@ -145,7 +145,7 @@ def test_cost_is_traded_against_log_determinant():
         ({"pins": ((1, 1),), "zones": Zones((box(0, 0, 2, 2),))}, "lies in a forbidden zone"),
         ({"pins": ((1, 1), (1.2, 1))}, "fall on the same point"),
         ({"pins": ((1, 1), (2, 1)), "min_spacing": 2}, "break the minimum spacing"),
-        ({"method": "random", "cost": CostMap(((0, 0, 1),))}, "cannot weigh a cost map"),
+        ({"method": "random", "cost": CostMap(((0, 0, 1),))}, "cannot use a cost map"),
     ],
 )
 def test_constraints_that_cannot_be_met_are_named(changes, message):

@@ -13,7 +13,7 @@ from gui.dialogs.import_form import ImportForm
 from io_formats.campaign.loading import load
 from io_formats.common.import_errors import AmbiguousImport
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
-from tests.gui.views.field.hands import LEFT, pick
+from tests.gui.views.field.pointer import LEFT, pick
 
 STACK = np.random.default_rng(0).normal(size=(5, 7, 9))
 

@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from engine.data.plane import Plane
 from gui.dialogs import replay_dialog
 from gui.dialogs.replay_dialog import ReplayDialog
-from tests.gui.views.field.hands import LEFT
+from tests.gui.views.field.pointer import LEFT
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair
 

@@ -10,7 +10,7 @@ from engine.design.checking import estimate_amplitudes
 from engine.settings.settings import Settings
 from engine.study import Study
 from gui.views.field.field_view import FieldView
-from tests.gui.views.field.hands import FieldUser
+from tests.gui.views.field.pointer import FieldUser
 
 
 @pytest.fixture(scope="session")

@@ -65,8 +65,8 @@ class Panel:
             self._arrows.draw(painter, picture.vectors, legend.arrow_length, background)
 
     def shade_excluded(self, painter: QPainter, candidates: Flags) -> None:
-        shade = self.raster.paint(np.where(candidates, 0, _EXCLUDED).astype(np.uint32))
-        painter.drawImage(QPoint(), image_of(shade, self._pixel_ratio))
+        colour_index = self.raster.paint(np.where(candidates, 0, _EXCLUDED).astype(np.uint32))
+        painter.drawImage(QPoint(), image_of(colour_index, self._pixel_ratio))
 
     def _arrow_background(self, colours: Argb, opacity: float) -> Argb:
         """The colour behind the arrow of each point."""

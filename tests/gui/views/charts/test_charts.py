@@ -12,7 +12,7 @@ from gui.views.charts.comparison_view import ComparisonView
 from gui.views.charts.series import series_colour
 from resources.drawing.curves import METHOD_ORDER
 from resources.drawing.styles import CURVE_COLOURS
-from tests.gui.views.field.hands import LEFT, NO_KEY, pick
+from tests.gui.views.field.pointer import LEFT, NO_KEY, pick
 
 
 def curve(*errors, validated=True):

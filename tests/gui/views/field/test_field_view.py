@@ -16,7 +16,7 @@ from engine.data.snapshots import Snapshots
 from io_formats.common.errors import FileError
 from io_formats.writers.figures.field import expected_error_field, mean_field
 from resources.drawing.colour_scale import ColourScale
-from tests.gui.views.field.hands import LEFT, pick
+from tests.gui.views.field.pointer import LEFT, pick
 
 
 def shown(view, panel=0):
