@@ -1,8 +1,9 @@
 """The result of a design: all that is needed to draw, export, check and run it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
@@ -11,7 +12,9 @@ from engine.data.snapshots import Source
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Curve, Quality
 from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import Settings
+from engine.settings.settings import AUTO, EditedDesign, ReportedErrors, Settings
+
+_SAME_RATE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,10 @@ class Layout:
     curve: Curve | None = None
     """The errors and determinants of the first 1, 2, ... p sensors."""
     warnings: tuple[str, ...] = ()
+    training_fingerprints: NDArray[np.int32] | None = None
+    """(m, 2), by which a check knows the training snapshots. Older files have none."""
+    recorded_frame_rate: float | None = None
+    """The frame rate that the training data itself states."""
 
     @property
     def method(self) -> str:
@@ -53,8 +60,44 @@ class Layout:
 
     @property
     def tuned_settings(self) -> Settings:
-        """Settings that give these sensors and this estimator again, with no search."""
-        return self.settings.with_hyperparameters(self.hyperparameters)
+        """Settings that give this layout again with no search, and can be changed to refit it."""
+        tuned = self.settings.with_hyperparameters(self.hyperparameters)
+        return replace(tuned, edit_of=self.edited_design)
+
+    @property
+    def edited_design(self) -> EditedDesign | None:
+        """What to put in `Settings.edit_of` when this layout is edited. None without folds."""
+        earlier = self.settings.edit_of
+        if self.quality.cv_error is None or (earlier and self.settings.fixes_sensors):
+            return earlier
+        errors = {item.name: getattr(self.quality, item.name) for item in fields(ReportedErrors)}
+        return EditedDesign(
+            replace(self.settings.with_hyperparameters(self.hyperparameters), edit_of=None),
+            self.settings.method == AUTO or bool(earlier and earlier.recommended),
+            tuple((x, y) for x, y in self.sensor_points.tolist()),
+            self.source.checksum,
+            ReportedErrors(**errors),
+        )
+
+    @property
+    def required_frame_rate(self) -> float | None:
+        """The frames per second that the estimator needs. None if any serves, or it is unknown."""
+        recorded = self.recorded_frame_rate or self.rig.frame_rate
+        if not recorded or not self.estimator.depends_on_time:
+            return None
+        return recorded / (self.settings.snapshots[2] or 1)
+
+    @property
+    def frame_step(self) -> int:
+        """The rig gives the estimator one of its frames in this many."""
+        if self.required_frame_rate and self.rig.frame_rate:
+            return max(round(self.rig.frame_rate / self.required_frame_rate), 1)
+        return self.settings.snapshots[2] or 1
+
+    def suits_frame_rate(self, rate: float) -> bool:
+        """Whether the estimator may get its readings at this rate, as far as that is known."""
+        required = self.required_frame_rate
+        return required is None or abs(rate / required - 1) <= _SAME_RATE
 
     @property
     def mode_count(self) -> int:

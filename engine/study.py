@@ -14,15 +14,18 @@ from engine.data.statistics import root_mean_square
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.design import comparison
 from engine.design.case import Case
+from engine.design.cross_validation import cross_validate, held_out_errors
 from engine.design.design import design
+from engine.design.edits import unedited_settings
 from engine.design.results import Comparison, Spectrum, Survey
 from engine.design.spectrum import modes_shown, spectrum
+from engine.design.target_error import fewest_sensors
 from engine.design.warnings import data_warnings
 from engine.layout import Layout
 from engine.pod.training import FieldRule, Training, require_pod_memory
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
-from engine.settings.settings import AUTO, Settings
+from engine.settings.settings import AUTO, ReportedErrors, Settings
 
 
 class Study:
@@ -78,8 +81,12 @@ class Study:
         self, settings: Settings, progress: Progress = silent, curve: bool = False
     ) -> Layout:
         """The layout. With `curve`, also the errors of its first 1, 2, ... sensors."""
-        case = self._checked_case(settings, progress)
-        return self._stages["design"].get((settings, curve), lambda: design(case, progress, curve))
+
+        def make() -> Layout:
+            unedited = self._unedited_errors(settings, progress)
+            return design(self._checked_case(settings, progress), progress, curve, unedited)
+
+        return self._stages["design"].get((settings, curve), make)
 
     @one_blas_thread()
     def compare(
@@ -92,9 +99,28 @@ class Study:
     def fewest_sensors(
         self, settings: Settings, target_error: float, progress: Progress = silent
     ) -> int:
-        """The fewest sensors, up to the settings' number, that reach an error."""
+        """The fewest sensors, up to the settings' number, whose layout reaches an error.
+
+        The error is cross-validated, on the default folds if the settings ask for none.
+        """
+        settings = replace(settings, folds=settings.folds or Settings().folds)
         case = self._checked_case(settings, progress)
-        return comparison.fewest_sensors(case, target_error, progress)
+        return fewest_sensors(
+            case, target_error, lambda asked: self.design(asked, progress), progress
+        )
+
+    def _unedited_errors(self, settings: Settings, progress: Progress) -> ReportedErrors | None:
+        """For an edit, what the folds give if the edit changes nothing."""
+        unedited = unedited_settings(settings, self.snapshots.source.checksum)
+        if unedited is None or not settings.folds:
+            return None
+
+        def make() -> ReportedErrors | None:
+            case = self._checked_case(unedited, progress)
+            folds, _ = cross_validate(case, progress)
+            return held_out_errors(case, folds, unedited.modes or DEFAULT_MODES, progress)
+
+        return self._stages["unedited"].get(unedited, make)
 
     def _checked_case(self, settings: Settings, progress: Progress) -> Case:
         """An impossible request is refused before any pass over the data."""

@@ -19,6 +19,7 @@ def design_layout(
 
 
 def layout_warnings(layout: Layout) -> tuple[str, ...]:
-    """The warnings of the design and, if it has windows, the reasons why a rig cannot run it."""
-    obstacles = interrogation(layout).obstacles if layout.rig.places_windows else ()
+    """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
+    camera = interrogation(layout)
+    obstacles = camera.obstacles if layout.rig.places_windows else camera.rate_obstacles
     return (*layout.warnings, *obstacles)

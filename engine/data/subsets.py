@@ -72,6 +72,11 @@ class SnapshotSubset:
         stored = self.values.stored if isinstance(self.values, WithGaps) else self.values
         return isinstance(stored, np.ndarray)
 
+    def as_measured(self) -> "SnapshotSubset":
+        """The same snapshots with any removed outliers back in place, as a rig would read them."""
+        values = self.values
+        return replace(self, values=values.stored) if isinstance(values, WithGaps) else self
+
     def between(self, start: int, stop: int) -> "SnapshotSubset":
         return replace(self, runs=self._cut(start, stop))
 

@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from engine.base.errors import DataError
 from engine.base.progress import Progress
 from engine.data.outliers import Outliers
 from engine.data.rig import Rig
-from engine.data.snapshots import Snapshots
+from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
 from engine.data.subsets import choose_components
+from engine.estimation.time_resolution import is_time_resolved
+from engine.evaluation.spurious import spurious_size
 from engine.evaluation.trials import Trial, fold_trials
 from engine.pod.training import Training
 from engine.recommend import choose_hyperparameters
@@ -53,11 +57,37 @@ class Case:
         self.placement.require_room(self.settings.sensors)
         if self.settings.modes is not None or self.settings.method != AUTO:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
+        self._require_forecast(progress)
         hyperparameters, placement = self._plan(self.training, progress)
         return Trial(self.training, hyperparameters, placement, self.training.subset)
 
     def fold_trials(self, progress: Progress, stage: str) -> Iterator[tuple[Trial, Progress]]:
         return fold_trials(self.training, self._plan, progress, stage)
+
+    def spurious_size(self, modes: int, progress: Progress) -> float:
+        """How far from its mean a spurious value of this field may lie. `modes` is the design's."""
+        training = self.training
+        scorer = training.scorer(training.subset, modes, progress)
+        mean = training.statistics.mean[training.estimated]
+        rms = float(np.sqrt(scorer.energies.mean() / mean.size))
+        return spurious_size(mean, rms, set(self.components) <= set(VELOCITY_COMPONENTS))
+
+    def _require_forecast(self, progress: Progress) -> None:
+        if not (latency := self.settings.latency):
+            return
+        if not is_time_resolved(self.training, progress, self.settings.modes or 0):
+            raise DataError(
+                "A latency needs time-resolved data, but these snapshots do not predict the "
+                "following ones. Record faster, or leave the latency at 0."
+            )
+        shortest = min(
+            max(self.training.subset.run_lengths), len(self.training) // (self.folds or 1)
+        )
+        if latency > shortest // 2:
+            raise DataError(
+                f"A latency of {latency:,} frames is too long to score on runs or folds of "
+                f"{shortest:,} snapshots. The limit is {shortest // 2:,}."
+            )
 
     def _plan(self, training: Training, progress: Progress) -> tuple[Hyperparameters, Placement]:
         placement = self.placement

@@ -1,5 +1,6 @@
 """Checking a finished layout on snapshots, which may be from another run, as a rig would use it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,17 +8,19 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.progress import Progress, Step, silent
+from engine.data.fingerprints import count_known, fingerprints
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.data.units import same_unit
 from engine.design.results import Check
+from engine.estimation.estimator import Output
+from engine.estimation.gate import UNUSUAL_FLOW
 from engine.evaluation.model import Model
 from engine.evaluation.quality import poor_result
 from engine.layout import Layout
 from engine.pod.scoring import Basis, Scorer, average
 
 _MAX_FAILED_FRACTION = 0.2
-_RATE_TOLERANCE = 0.01
 
 
 def require_same_field(layout: Layout, snapshots: Snapshots) -> None:
@@ -48,7 +51,7 @@ def estimate_amplitudes(
     require_same_field(layout, snapshots)
     progress(Step("Estimating", 0, 1))
     subset = SnapshotSubset.of(snapshots, layout.components)
-    return Model(layout.sensors, layout.estimator).amplitudes(subset)
+    return np.nan_to_num(Model(layout.sensors, layout.estimator).estimates(subset))
 
 
 def check_layout(
@@ -61,13 +64,27 @@ def check_layout(
     """The layout's error on the selected snapshots, about its own mean. Nothing is refitted."""
     require_same_field(layout, snapshots)
     subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
+    readings = subset.readings(layout.sensors)
+    output = layout.estimator.run(readings, subset.run_lengths)
+    check = score_output(layout, subset, readings, output, progress)
+    warnings = [
+        *_overlap_warnings(layout, snapshots, subset),
+        *_rate_warnings(layout, snapshots, selection[2] or 1),
+    ]
+    return replace(check, warnings=(*check.warnings, *warnings))
+
+
+def score_output(
+    layout: Layout, subset: SnapshotSubset, readings: Floats, output: Output, progress: Progress
+) -> Check:
+    """The error of what the layout's estimator gave for some readings of these snapshots."""
     estimated = np.zeros(len(layout.plane), dtype=bool)
     estimated[layout.field_points] = True
     mean, modes = (np.nan_to_num(layout.on_plane(a), False) for a in (layout.mean, layout.modes))
     scorer = Scorer(subset, Basis(mean, modes, estimated), progress)
-    readings = subset.readings(layout.sensors)
-    amplitudes = layout.estimator.amplitudes(readings, subset.run_lengths)
-    errors = scorer.errors(amplitudes, progress)
+    if max(output.run_lengths) <= output.latency:
+        raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
+    errors = scorer.errors(output.estimates(), progress)
     if np.isnan(errors).all():
         raise DataError("No snapshot has a valid value that differs from the layout's mean field.")
     check = Check(
@@ -77,27 +94,48 @@ def check_layout(
         snapshots=len(subset),
         snapshot_errors=errors,
         failed_readings=float(np.isnan(readings).mean()),
+        rejected_readings=None if output.rejected is None else float(output.rejected.mean()),
+        novelty=None if output.novelty is None else float(np.median(output.novelty)),
         warnings=(),
     )
-    return replace(check, warnings=_warnings(check, layout, snapshots, selection[2] or 1))
+    return replace(check, warnings=tuple(_score_warnings(check)))
 
 
-def _warnings(check: Check, layout: Layout, snapshots: Snapshots, step: int) -> tuple[str, ...]:
-    found = []
+def _score_warnings(check: Check) -> Iterator[str]:
     if poor := poor_result("On this data the layout", check.error):
-        found.append(poor)
+        yield poor
     if check.failed_readings > _MAX_FAILED_FRACTION:
-        found.append(f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid.")
-    same_data = snapshots.source.checksum and snapshots.source.checksum == layout.source.checksum
-    if same_data and layout.training_snapshots == len(snapshots):
-        found.append("The layout was trained on this same data, so this is a training error.")
-    estimator = layout.estimator
-    made_at, given_at = layout.rig.frame_rate, snapshots.rig.frame_rate
-    if (estimator.feedback.any() or estimator.lags.any()) and made_at and given_at:
-        made_at, given_at = made_at / (layout.settings.snapshots[2] or 1), given_at / step
-        if abs(given_at / made_at - 1) > _RATE_TOLERANCE:
-            found.append(
-                f"The estimator learned its history at {made_at:g} Hz, but this data is at "
-                f"{given_at:g} Hz."
-            )
-    return tuple(found)
+        yield f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid."
+    if check.novelty is not None and check.novelty > UNUSUAL_FLOW:
+        yield (
+            f"This flow is unlike the one that the layout was designed for: its novelty is "
+            f"{check.novelty:.3g}, where 1 is typical."
+        )
+
+
+def _overlap_warnings(
+    layout: Layout, snapshots: Snapshots, subset: SnapshotSubset
+) -> Iterator[str]:
+    seen = 0
+    if snapshots.source.checksum and snapshots.source.checksum == layout.source.checksum:
+        trained = np.arange(len(snapshots))[slice(*layout.settings.snapshots)]
+        seen = int(np.isin(subset.rows, trained).sum())
+    if layout.training_fingerprints is not None:
+        prints = fingerprints(subset, layout.field_points)
+        seen = max(seen, count_known(prints, layout.training_fingerprints))
+    if seen == len(subset):
+        yield f"The layout was trained on all {seen:,} snapshots, so this is a training error."
+    elif seen:
+        yield (
+            f"The layout was trained on {seen:,} of these {len(subset):,} snapshots, so this "
+            "error is too low."
+        )
+
+
+def _rate_warnings(layout: Layout, snapshots: Snapshots, step: int) -> Iterator[str]:
+    rate = snapshots.rig.frame_rate
+    if rate and not layout.suits_frame_rate(rate / step):
+        yield (
+            f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but this "
+            f"data is at {rate / step:g} Hz."
+        )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
-from engine.base.errors import DataError, SettingsError
+from engine.base.errors import SettingsError
 from engine.base.progress import Progress, part
 from engine.design.case import Case
 from engine.design.results import Comparison
@@ -75,22 +75,9 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
     )
 
 
-def fewest_sensors(case: Case, target: float, progress: Progress) -> int:
-    """The fewest sensors, of at most the settings' number, whose error is at most `target`."""
-    if not 0 < target < np.inf:
-        raise SettingsError(f"The target error must be above zero, not {target:g}.")
-    curve = _sweep(case, part(progress, "Finding the fewest sensors", 0, 1)).curve
-    values = curve.training_error if curve.cv_error[-1] is None else curve.cv_error
-    errors = np.array(values, dtype=np.float64)
-    errors[: max(len(case.settings.fixed) - 1, 0)] = np.inf
-    if (errors <= target).any():
-        return curve.sensors[np.argmax(errors <= target)]
-    best = int(np.nanargmin(errors))
-    raise DataError(
-        f"No layout of up to {len(errors)} sensors reaches an error of {target:g}. The best is "
-        f"{errors[best]:.3f}, with {best + 1}. Allow more sensors, or ask for a "
-        "recommendation (the method auto)."
-    )
+def curve_of(case: Case, progress: Progress) -> Curve:
+    """The errors of the case's own method, for every count up to the case's sensors."""
+    return _sweep(case, progress).curve
 
 
 def require_known(settings: Settings, components: int) -> None:

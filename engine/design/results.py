@@ -61,4 +61,8 @@ class Check:
     snapshot_errors: Floats  # (m,) NaN where nothing was measured
     failed_readings: float
     """The fraction of the readings that failed."""
+    rejected_readings: float | None
+    """The fraction that the gate rejected. This and the next are None without a gate."""
+    novelty: float | None
+    """The median of the gate's novelty: near 1 for a flow like the training data."""
     warnings: tuple[str, ...]

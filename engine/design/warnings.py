@@ -9,12 +9,17 @@ from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
 from engine.base.progress import Progress
 from engine.design.case import Case
+from engine.design.edits import unedited_settings
+from engine.design.unused_settings import unused_settings
 from engine.estimation import ESTIMATORS
 from engine.estimation.time_resolution import is_time_resolved
-from engine.evaluation.quality import Grade, Quality, grade, poor_result
+from engine.evaluation.quality import Quality, poor_result
 from engine.evaluation.trials import Trial
 from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import AUTO
+from engine.settings.settings import AUTO, Settings
+
+# Below this error, a design is not advised to try `auto`.
+_WORTH_A_SEARCH = 0.5
 
 
 def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
@@ -30,6 +35,11 @@ def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None
             f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
             "modes, and never scored."
         )
+    if rank := training.low_rank():
+        yield (
+            f"The data looks filtered or simulated: {rank} modes hold practically all of its "
+            "energy. Raw readings have more noise and detail, so a rig's error will be higher."
+        )
     yield from case.outliers.warnings(progress, sensors)
 
 
@@ -37,7 +47,7 @@ def estimator_warnings(
     case: Case, hyperparameters: Hyperparameters, progress: Progress
 ) -> Iterator[str]:
     name = hyperparameters.estimator
-    if not ESTIMATORS[name].needs_time:
+    if not ESTIMATORS[name].needs_time and not hyperparameters.latency:
         return
     if (step := case.settings.snapshots[2] or 1) > 1:
         yield (
@@ -57,8 +67,7 @@ def layout_warnings(
     hyperparameters = trial.hyperparameters
     pod = case.training.pod(hyperparameters.modes, progress)
     if poor := poor_result("This layout", quality.error):
-        advise = grade(quality.error) is Grade.USELESS and case.settings.method != AUTO
-        yield poor + " Try more sensors, or a recommendation (the method auto)." * advise
+        yield f"{poor} {recommendation_hint(case.settings, quality.error)}".strip()
     if quality.log_det is None and hyperparameters.estimator == "ls":
         yield "Some readings repeat others or never vary, so the determinant is zero."
     if not pod.converged:
@@ -66,14 +75,32 @@ def layout_warnings(
             "The last modes hold so nearly the same energy as the next that the POD did not "
             "converge. The errors are right, but fewer modes would do as well."
         )
-    if case.settings.kept and quality.cv_error is not None:
-        yield (
-            "The kept sensors were chosen with all snapshots in view, so the cross-validated "
-            "error may be a little low."
-        )
+    if quality.cv_error is not None:
+        yield from _fixed_sensor_warnings(case.settings, case.snapshots.source.checksum)
+    yield from unused_settings(case.settings, hyperparameters)
     yield from estimator_warnings(case, hyperparameters, progress)
     yield from case.constraints.warnings()
     yield from data_warnings(case, progress, sensors)
+
+
+def recommendation_hint(settings: Settings, error: float) -> str:
+    """A sentence that points to `auto` if a design without it does poorly, or else nothing."""
+    recommended = settings.method == AUTO or (settings.edit_of and settings.edit_of.recommended)
+    if recommended or error <= _WORTH_A_SEARCH:
+        return ""
+    return "A recommendation (Recommend, or the method auto) often does much better."
+
+
+def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[str]:
+    if settings.edit_of and settings.fixes_sensors and unedited_settings(settings, checksum):
+        # The error of such an edit is corrected, except for what the original design had fixed.
+        settings = settings.edit_of.settings
+    if count := len(settings.fixed):
+        yield (
+            f"The cross-validated error leaves out how {count} of the sensors (pinned or kept) "
+            "were chosen. If an earlier design chose them on these snapshots, the error is too "
+            "low: check the layout on another run."
+        )
 
 
 class FoldWarnings:

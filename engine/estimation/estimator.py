@@ -1,11 +1,12 @@
 """The one form in which every estimator is run and exported."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from engine.base.arrays import Floats, Indices
+from engine.base.arrays import Flags, Floats, Indices
+from engine.estimation.gate import Gate, GateState
+from engine.estimation.lags import delayed
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,7 @@ class Estimator:
     Terms from before frame 0 are zero. Readings go sensor by sensor in rank order, components
     together. With d = y - reading_mean and P = reading_precision, the failed readings F of a frame
     are first replaced by their expected value given the good ones G: P[F, F] d[F] = -P[F, G] d[G].
+    A gate does that itself, also for the readings that it rejects.
     """
 
     name: str
@@ -25,18 +27,35 @@ class Estimator:
     lags: Indices  # (L,)
     reading_mean: Floats  # (q,)
     reading_precision: Floats  # (q, q), symmetric positive definite
+    gate: Gate | None = None
+    latency: int = 0
+    """a[k] is the estimate of frame k + latency."""
+
+    @property
+    def depends_on_time(self) -> bool:
+        """Whether it is right only at the frame rate of its training snapshots."""
+        return bool(self.latency or self.lags.any() or self.feedback.any())
 
     def amplitudes(self, readings: Floats, run_lengths: tuple[int, ...] = ()) -> Floats:
-        """Amplitudes (frames, r) from readings (frames, q), with NaN for those that failed.
+        """What a rig computes: amplitudes (frames, r) from readings (frames, q), NaN if failed.
 
-        The filter starts again at each of the runs that the frames are divided into.
+        The gate and the filter start again at each of the runs that the frames are divided into.
         """
-        deviations = self.deviations(readings)
-        edges = np.cumsum((0, *(run_lengths or (len(deviations),))))
-        return np.concatenate([self._filter(deviations[a:b]) for a, b in pairwise(edges)])
+        return self.run(readings, run_lengths).amplitudes
+
+    def run(self, readings: Floats, run_lengths: tuple[int, ...] = ()) -> "Output":
+        """The same, with what the gate found."""
+        lengths = run_lengths or (len(readings),)
+        runs = np.split(np.asarray(readings, dtype=np.float64), np.cumsum(lengths)[:-1])
+        deviations, rejected, novelty = zip(*map(self._repair, runs), strict=True)
+        amplitudes = np.concatenate([self._filter(each) for each in deviations])
+        if self.gate is None:
+            return Output(amplitudes, lengths, self.latency)
+        found = np.concatenate(rejected), np.concatenate(novelty)
+        return Output(amplitudes, lengths, self.latency, *found)
 
     def deviations(self, readings: Floats) -> Floats:
-        """Readings minus their mean, with the failed ones replaced."""
+        """Readings (frames, q) minus their mean, with the failed ones replaced, without a gate."""
         deviations = np.asarray(readings, dtype=np.float64) - self.reading_mean
         failed = ~np.isfinite(deviations)
         if not failed.any():
@@ -52,6 +71,18 @@ class Estimator:
             deviations[frames, lost] = solved[:, :, 0]
         return deviations
 
+    def _repair(self, readings: Floats) -> tuple[Floats, Flags | None, Floats | None]:
+        """One run's deviations and, with a gate, its rejected windows and its novelty."""
+        if self.gate is None:
+            return self.deviations(readings), None, None
+        state = GateState(self.gate, self.reading_precision)
+        deviations, novelty = readings - self.reading_mean, np.empty(len(readings))
+        rejected = np.empty((len(readings), len(state.rejected)), dtype=bool)
+        for k, frame in enumerate(deviations):
+            deviations[k] = state(frame)
+            rejected[k], novelty[k] = state.rejected, state.novelty
+        return deviations, rejected, novelty
+
     def _filter(self, deviations: Floats) -> Floats:
         frames = len(deviations)
         amplitudes = np.zeros((frames, len(self.feedback)))
@@ -61,4 +92,50 @@ class Estimator:
         if self.feedback.any():
             for k in range(1, frames):
                 amplitudes[k] += self.feedback @ amplitudes[k - 1]
+        return amplitudes
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """What an estimator gave for m frames."""
+
+    amplitudes: Floats  # (m, r) a[k], as computed in frame k
+    run_lengths: tuple[int, ...]
+    latency: int
+    rejected: Flags | None = None  # (m, p) by the gate, if there is one
+    novelty: Floats | None = None  # (m,) see `GateState.novelty`
+
+    def estimates(self, late: int = 0) -> Floats:
+        """(m, r): row k is the estimate of frame k, or NaN if the run had not yet given one.
+
+        `late` is how many frames later than designed each estimate is used.
+        """
+        return delayed(self.amplitudes, self.run_lengths, self.latency + late, np.nan)
+
+
+class EstimatorState:
+    """An estimator run on one frame after another, as a rig runs it."""
+
+    def __init__(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self.gate = estimator.gate and GateState(estimator.gate, estimator.reading_precision)
+        self._gains = np.hstack(list(estimator.gains))
+        self._has_feedback = estimator.feedback.any()
+        self._history = np.zeros((estimator.lags.max() + 1, len(estimator.reading_mean)))
+        self._amplitudes = np.zeros(len(estimator.feedback))
+        self._frame = 0
+
+    def __call__(self, readings: Floats) -> Floats:
+        """The amplitudes (r,) from the next frame's readings (q,)."""
+        estimator, depth = self._estimator, len(self._history)
+        self._history[self._frame % depth] = (
+            self.gate(readings - estimator.reading_mean)
+            if self.gate
+            else estimator.deviations(readings[None])[0]
+        )
+        amplitudes = self._gains @ self._history[(self._frame - estimator.lags) % depth].ravel()
+        if self._has_feedback:
+            amplitudes += estimator.feedback @ self._amplitudes
+        self._amplitudes = amplitudes
+        self._frame += 1
         return amplitudes

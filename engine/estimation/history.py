@@ -52,7 +52,9 @@ def _inputs(
 ) -> tuple[list[int], Floats, Floats]:
     """The lags that can be learned, their weights, and the (m, L q) weighted readings at them."""
     age = ages(training.subset.run_lengths)
-    lags = [lag for lag in hyperparameters.lags if lag <= age.max()]
+    latency = hyperparameters.latency
+    lags = [lag for lag in hyperparameters.lags if not lag or lag + latency <= age.max()]
     lags = lags[: max(_MAX_INPUTS // readings.shape[1], 2)]
     weights = fading(len(lags)) if hyperparameters.fading else np.ones(len(lags))
-    return lags, weights, lagged(readings, age, lags, weights).reshape(len(age), -1)
+    delays = [lag + latency for lag in lags]
+    return lags, weights, lagged(readings, age, delays, weights).reshape(len(age), -1)

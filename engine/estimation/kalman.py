@@ -22,6 +22,7 @@ _MIN_DISTURBANCE = 1e-6
 _MIN_NOISE = 1e-9
 _MAX_DOUBLINGS = 40
 _SETTLED = 1e-10
+_DIED_OUT = 1e-6
 
 
 def fit(
@@ -39,14 +40,30 @@ def fit(
     )
     scatter = unexplained.T @ unexplained / len(readings) + noise * np.eye(len(rows))
     gain = steady_gain(transition, disturbance, rows, scatter, progress)
+    feedback, gain = forecast(transition, gain, rows, hyperparameters.latency)
     return Estimator(
         "kalman",
-        feedback=transition - gain @ (rows @ transition),
+        feedback=feedback,
         gains=gain[None],
         lags=np.zeros(1, dtype=np.intp),
         reading_mean=data.mean[sensors].ravel(),
         reading_precision=ridge.precision(readings, noise),
     )
+
+
+def forecast(transition: Floats, gain: Floats, rows: Floats, latency: int) -> tuple[Floats, Floats]:
+    """The feedback and the gain of the filter whose state is carried `latency` frames ahead."""
+    if not latency:
+        return transition - gain @ (rows @ transition), gain
+    gain = transition @ gain
+    feedback = transition - gain @ rows
+    # Further frames are a change of basis. Directions that have died out by then are dropped.
+    ahead = np.linalg.matrix_power(transition, latency - 1)
+    return _stable(ahead @ feedback @ np.linalg.pinv(ahead, rtol=_DIED_OUT)), ahead @ gain
+
+
+def _stable(step: Floats) -> Floats:
+    return np.asarray(step / max(np.abs(np.linalg.eigvals(step)).max(), 1.0))
 
 
 def dynamics(training: Training, modes: int, progress: Progress) -> tuple[Floats, Floats]:
@@ -59,7 +76,7 @@ def dynamics(training: Training, modes: int, progress: Progress) -> tuple[Floats
     before, after = amplitudes[later - 1], amplitudes[later]
     transition = ridge.regress(before, after, ridge.validated_noise(before, after, progress)).T
     # A trend in the training data must not become growth without end on the rig.
-    transition /= max(np.abs(np.linalg.eigvals(transition)).max(), 1.0)
+    transition = _stable(transition)
     misses = after - before @ transition.T
     return transition, misses.T @ misses / len(later) + _MIN_DISTURBANCE * variances
 

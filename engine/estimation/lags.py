@@ -14,13 +14,29 @@ def ages(run_lengths: Sequence[int]) -> Indices:
     return np.concatenate([np.arange(length) for length in run_lengths])
 
 
-def lagged(values: Floats, age: Indices, lags: Sequence[int], weights: Floats) -> Floats:
+def lagged(
+    values: Floats, age: Indices, lags: Sequence[int], weights: Floats | None = None
+) -> Floats:
     """(m, L, q) from (m, q): the values `lags[j]` frames earlier, times `weights[j]`."""
     stack = np.zeros((len(values), len(lags), values.shape[1]), values.dtype)
-    for j, (lag, weight) in enumerate(zip(lags, weights, strict=True)):
+    for j, lag in enumerate(lags):
         rows = np.flatnonzero(age >= lag)
-        stack[rows, j] = weight * values[rows - lag]
+        stack[rows, j] = values[rows - lag] if weights is None else weights[j] * values[rows - lag]
     return stack
+
+
+def delayed(values: Floats, run_lengths: Sequence[int], frames: int, before: float = 0.0) -> Floats:
+    """(m, q): the values so many frames earlier, and `before` where the run had not begun."""
+    if not frames:
+        return values
+    rows, moved = np.flatnonzero(ages(run_lengths) >= frames), np.full_like(values, before)
+    moved[rows] = values[rows - frames]
+    return moved
+
+
+def advanced(values: Floats, run_lengths: Sequence[int], frames: int) -> Floats:
+    """(m, q): the values so many frames later, and zero where the run has ended."""
+    return delayed(values[::-1], run_lengths[::-1], frames)[::-1]
 
 
 def fading(count: int) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.estimation.estimator import Estimator
+from engine.estimation.lags import delayed
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -20,10 +21,11 @@ def fit(
 ) -> Estimator:
     data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
     readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
+    inputs = delayed(readings, training.subset.run_lengths, hyperparameters.latency)
     return Estimator(
         "ridge",
         feedback=np.zeros((pod.count, pod.count)),
-        gains=regress(readings, pod.amplitudes, noise).T[None],
+        gains=regress(inputs, pod.amplitudes, noise).T[None],
         lags=np.zeros(1, dtype=np.intp),
         reading_mean=data.mean[sensors].ravel(),
         reading_precision=precision(readings, noise),
@@ -33,9 +35,9 @@ def fit(
 def choose_noise(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> float:
-    return noise_for(
-        training.data(progress).readings(sensors), training, hyperparameters.modes, progress
-    )
+    readings = training.data(progress).readings(sensors)
+    inputs = delayed(readings, training.subset.run_lengths, hyperparameters.latency)
+    return noise_for(inputs, training, hyperparameters.modes, progress)
 
 
 def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress) -> float:

@@ -30,7 +30,8 @@ def is_time_resolved(training: Training, progress: Progress, modes: int = 0) -> 
     later = np.flatnonzero((ages(lengths) > 0) & (np.repeat(lengths, lengths) >= _SHORTEST_RUN))
     if len(later) < _MIN_PAIRS:
         return False
-    amplitudes = training.pod(max(modes, DEFAULT_MODES), progress).amplitudes
+    count = max(modes, min(DEFAULT_MODES, training.affordable_modes()))
+    amplitudes = training.pod(count, progress).amplitudes
     amplitudes = amplitudes[:, :DEFAULT_MODES].copy()
     # Runs of different conditions differ in their means, which is no sign of time resolution.
     for start, stop in pairwise(np.cumsum((0, *lengths))):

@@ -8,6 +8,7 @@ from engine.base.progress import Progress, part
 from engine.data.subsets import SnapshotSubset
 from engine.estimation import estimator_named
 from engine.estimation.estimator import Estimator
+from engine.estimation.gate_fitting import fit_gate
 from engine.estimation.ridge import STAGE
 from engine.pod.training import Training
 from engine.selection.placement import Placement
@@ -22,10 +23,13 @@ class Model:
     noise_variance: float | None = None
     """The ridge term that the estimator used."""
 
-    def amplitudes(self, subset: SnapshotSubset) -> Floats:
-        """(m, r), estimated from the sensors' readings in any snapshots of the same plane."""
-        readings = subset.readings(self.sensors)
-        return self.estimator.amplitudes(readings, subset.run_lengths)
+    def readings(self, subset: SnapshotSubset) -> Floats:
+        """(m, q) as a rig gets them. It has no neighbouring vectors to remove outliers by."""
+        return subset.as_measured().readings(self.sensors)
+
+    def estimates(self, subset: SnapshotSubset) -> Floats:
+        """(m, r): the estimated amplitudes of any snapshots of the same plane, NaN for none."""
+        return self.estimator.run(self.readings(subset), subset.run_lengths).estimates()
 
 
 def choose_sensors(
@@ -43,10 +47,20 @@ def fit_model(
     training: Training, hyperparameters: Hyperparameters, sensors: Indices, progress: Progress
 ) -> Model:
     kind = estimator_named(hyperparameters.estimator)
-    if kind.choose_noise is None:
-        return Model(sensors, kind.fit(training, sensors, hyperparameters, progress))
-    noise = hyperparameters.noise_variance
-    if noise is None:
-        noise = kind.choose_noise(training, sensors, hyperparameters, part(progress, STAGE, 0, 2))
+    noise = None
+    if kind.choose_noise is not None:
+        noise = hyperparameters.noise_variance
+        if noise is None:
+            report = part(progress, STAGE, 0, 3)
+            noise = kind.choose_noise(training, sensors, hyperparameters, report)
     tuned = replace(hyperparameters, noise_variance=noise)
-    return Model(sensors, kind.fit(training, sensors, tuned, part(progress, STAGE, 1, 2)), noise)
+    estimator = kind.fit(training, sensors, tuned, part(progress, STAGE, 1, 3))
+    estimator = replace(estimator, latency=hyperparameters.latency)
+    if hyperparameters.gated:
+        report = part(progress, STAGE, 2, 3)
+        readings = training.data(report).readings(sensors)
+        # The gate must not tie a layout to a frame rate unless its estimator does so already.
+        runs = training.subset.run_lengths if estimator.depends_on_time else None
+        gate = fit_gate(readings, estimator.reading_precision, len(sensors), runs, report)
+        estimator = replace(estimator, gate=gate)
+    return Model(sensors, estimator, noise)

@@ -47,7 +47,14 @@ class Quality:
     """Beside a recommendation: the error of `qd` with least squares on the same folds."""
     run_errors: tuple[RunError, ...] = ()
     failure_errors: tuple[float, ...] = ()
-    """For each sensor, the training error when its window fails in every frame."""
+    """For each sensor, the error if its window fails in every frame. It is measured on held-out
+    snapshots if any `folds` ran, and else on the training snapshots."""
+    folds: int | None = None
+    """The number of folds that ran. None in files that do not say."""
+    cv_error_spurious: float | None = None
+    """The cross-validated error when 2 % of the windows give unflagged spurious vectors."""
+    cv_error_late: float | None = None
+    """The cross-validated error one frame later than designed. None without time resolution."""
 
     @property
     def error(self) -> float:

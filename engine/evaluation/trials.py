@@ -70,7 +70,7 @@ class Trial:
             for done, sensors in enumerate(layouts):
                 report = part(progress, "Scoring", done, len(layouts))
                 report(Step("Scoring", 0, 1))
-                yield self.fit(sensors, report).amplitudes(self.test)
+                yield self.fit(sensors, report).estimates(self.test)
 
         return average(self.errors(estimates(), progress))
 

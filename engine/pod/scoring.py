@@ -123,14 +123,16 @@ def point_errors(
     """(2, n): each point's sum of |x - x̂|² over its measured snapshots, and their number."""
     totals = np.zeros((2, len(basis.estimated)))
     estimates = amplitudes.astype(subset.dtype)
+    unestimated = np.isnan(estimates).any(axis=1)
 
     def add(block: slice) -> None:
         values, gaps = basis.deviations(subset, block)
         values -= estimates @ basis.rows(block, values).T
-        totals[1, block] = len(values)
+        values[unestimated] = 0
+        totals[1, block] = len(values) - unestimated.sum()
         if gaps is not None:
             fill_gaps_with(values.reshape(*gaps.shape, -1), gaps, 0.0)
-            totals[1, block] -= gaps.sum(axis=0)
+            totals[1, block] -= gaps[~unestimated].sum(axis=0)
         squares = np.einsum("ij,ij->j", values, values)
         totals[0, block] = squares.reshape(-1, subset.shape[2]).sum(axis=1)
 

@@ -16,6 +16,7 @@ from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.memory import require_memory
 from engine.base.progress import Progress
+from engine.data.low_rank import low_rank
 from engine.data.statistics import point_statistics
 from engine.data.subsets import SnapshotSubset
 from engine.pod.eigen import krylov_bytes
@@ -98,7 +99,7 @@ class Training:
         """For the parts of an estimator that do not depend on the sensors."""
         self._rule, self._parent = rule, parent
         self._shared_modes = shared_modes and min(shared_modes, self.affordable_modes())
-        self._prepared, self._folds = Cache(), Cache()
+        self._prepared, self._folds, self._low_rank = Cache(), Cache(), Cache()
         # The default modes serve baselines and tests beside any design, so they have their own.
         self._default_pod, self._other_pod = Cache(), Cache()
 
@@ -139,6 +140,11 @@ class Training:
     def folds(self, progress: Progress) -> "list[Fold]":
         """Contiguous folds. The first ones are a snapshot longer where that is needed."""
         return self._folds.get((), lambda: list(self._make_folds(progress)))
+
+    def low_rank(self) -> int | None:
+        """The rank of data that looks filtered or simulated, and None for other data."""
+        complete = self.statistics.valid_fraction == 1
+        return self._low_rank.get((), lambda: low_rank(self.subset, complete))
 
     def affordable_modes(self) -> int:
         """The most modes that the data's size and the memory budget allow."""

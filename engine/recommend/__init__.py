@@ -33,4 +33,6 @@ def stated_hyperparameters(settings: Settings) -> Hyperparameters:
         localised=varies if settings.localised is None else settings.localised,
         selection_lags=settings.selection_lags,
         exchange=bool(settings.selection_lags) and settings.exchange is not False,
+        latency=settings.latency,
+        gate=settings.gate,
     )

@@ -60,13 +60,14 @@ def recommend(
         best,
         modes=training.pod(best.modes, progress).count,
         seed=settings.seed,
+        gate=settings.gate,
         # Exchanges are too slow to try in the search.
         exchange=bool(best.selection_lags) and settings.exchange is not False,
     )
 
 
 def _with_stated_values(candidate: Hyperparameters, settings: Settings) -> Hyperparameters:
-    """The candidate, with the lags and options that the settings state in place of its own."""
+    """The candidate, with the values that the settings state in place of its own."""
     stated: dict[str, Any] = {
         "lags": settings.lags,
         "fading": settings.fading,
@@ -75,7 +76,8 @@ def _with_stated_values(candidate: Hyperparameters, settings: Settings) -> Hyper
     }
     used = candidate.in_effect()
     values = {name: value for name, value in stated.items() if value is not None and name in used}
-    return replace(candidate, **values)
+    # The gate is slow to try, and changes little on the clean readings of the search.
+    return replace(candidate, latency=settings.latency, gate=False, **values)
 
 
 def _max_modes(training: Training, progress: Progress) -> int:

@@ -83,7 +83,7 @@ class Validation:
 
         def estimate(fold: Fold, progress: Progress) -> Floats:
             model = self._trial(fold, candidate).fit(layouts[fold], progress)
-            return model.amplitudes(fold.held_out)
+            return model.estimates(fold.held_out)
 
         work = 5 if candidate.localised else 1
         return self._latest.get(candidate, lambda: self._on_folds(estimate, work))

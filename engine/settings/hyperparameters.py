@@ -5,6 +5,8 @@ from typing import Any
 
 DEFAULT_MODES = 10
 DEFAULT_LAGS = (0, 1, 2, 4, 8)
+NOT_TUNED = ("seed", "latency", "gate")
+"""The hyperparameters that only the user chooses, and `auto` never does."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,15 @@ class Hyperparameters:
     its readings at these lags."""
     exchange: bool = False
     """Whether `regression` then tries once to exchange each sensor for a point of the shortlist."""
+
+    latency: int = 0
+    """The estimate that is made from frame k is of frame k + latency."""
+    gate: bool | None = None
+    """Whether implausible readings are treated as failed. None is yes, except with `ls`."""
+
+    @property
+    def gated(self) -> bool:
+        return self.estimator != "ls" if self.gate is None else self.gate
 
     def in_effect(self) -> dict[str, Any]:
         """The values by name, without those that this method and estimator do not use."""

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from engine.base.arrays import Position
 from engine.base.errors import SettingsError
 from engine.data.rig import Rig
-from engine.settings.hyperparameters import Hyperparameters
+from engine.settings.hyperparameters import NOT_TUNED, Hyperparameters
 
 Polygon: TypeAlias = tuple[Position, ...]
 
@@ -49,6 +49,31 @@ class CostMap:
 
 
 @dataclass(frozen=True)
+class ReportedErrors:
+    """A layout's cross-validated values, under their names in `Quality`."""
+
+    cv_error: float
+    cv_error_std: float | None = None
+    cv_error_unsquared: float | None = None
+    cv_error_spurious: float | None = None
+    cv_error_late: float | None = None
+
+
+@dataclass(frozen=True)
+class EditedDesign:
+    """The design that an edit started from. See `engine.design.edits` for what it is needed for."""
+
+    settings: "Settings"
+    """With its tuned values stated."""
+    recommended: bool
+    """Whether a search found those values."""
+    sensors: tuple[Position, ...]
+    checksum: str | None
+    """Of the data that it was made on."""
+    errors: ReportedErrors
+
+
+@dataclass(frozen=True)
 class Settings:
     """Everything that decides a layout, apart from the snapshots."""
 
@@ -72,6 +97,10 @@ class Settings:
     localised: bool | None = None
     selection_lags: tuple[int, ...] = ()
     exchange: bool | None = None
+    latency: int = 0
+    """The estimate that is made from frame k is of frame k + latency, and so is every error."""
+    gate: bool | None = None
+    """Whether implausible readings are treated as failed. None is yes, except with `ls`."""
 
     field_share: float = 0.5
     """Points valid in a smaller fraction of the snapshots leave the field."""
@@ -86,6 +115,8 @@ class Settings:
     """Sensors that must be there. They come first."""
     kept: tuple[Position, ...] = ()
     """The other sensors of a layout edited by hand. They follow the pins, and act as pins do."""
+    edit_of: EditedDesign | None = None
+    """The design whose sensors or tuned values these settings take over, if that is known."""
     cost: CostMap | None = None
     cost_weight: float = 1.0
     """A point's gain is multiplied by exp(-cost_weight * cost)."""
@@ -112,6 +143,14 @@ class Settings:
             _require(0 <= value < math.inf, f"The {name} must be zero or more, not {value}.")
         for value in (self.field_share, self.sensor_share):
             _require(0 <= value <= 1, f"A valid fraction must lie between 0 and 1, not {value}.")
+        _require(
+            0 <= self.latency <= MAX_LAG,
+            f"The latency must be 0 to {MAX_LAG:,} frames, not {self.latency}.",
+        )
+        _require(
+            self.edit_of is None or self.edit_of.settings.edit_of is None,
+            "An edit must refer to a design, not to another edit.",
+        )
         if self.lags is not None:
             _require_lags(self.lags, "lags")
         if self.selection_lags:
@@ -127,6 +166,11 @@ class Settings:
         """The positions that the selector must take, in rank order."""
         return self.pins + self.kept
 
+    @property
+    def fixes_sensors(self) -> bool:
+        """Whether the sensors are taken over, and not chosen by the method around a few pins."""
+        return bool(self.kept) or len(self.pins) == self.sensors
+
     def with_hyperparameters(self, hyperparameters: Hyperparameters) -> "Settings":
         """These settings with every tuned value stated, so that nothing is searched for."""
         return replace(self.without_tuned_values(), **hyperparameters.in_effect())
@@ -134,7 +178,7 @@ class Settings:
     def without_tuned_values(self) -> "Settings":
         """These settings with every choice that `auto` can make left open, except the method."""
         blank = asdict(Settings())
-        names = asdict(Hyperparameters()).keys() - {"method", "seed"}
+        names = asdict(Hyperparameters()).keys() - {"method", *NOT_TUNED}
         return replace(self, **{name: blank[name] for name in names})
 
 

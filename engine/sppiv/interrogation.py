@@ -30,8 +30,15 @@ class Interrogation:
     pixel_to_velocity: tuple[float, float] | None = None
     shift_limits: Indices | None = None  # (p, 2, 2) by axis, the minimum and maximum shift to try
     search_areas: Indices | None = None  # (p, 4) what the shifted windows cover of the image
-    obstacles: tuple[str, ...] = ()
-    """Sentences that say why one camera cannot run the layout. Empty if it can."""
+    image_obstacles: tuple[str, ...] = ()
+    """Sentences that say why one camera cannot measure the readings. Empty if it can."""
+    rate_obstacles: tuple[str, ...] = ()
+    """The same for a frame rate that is unknown, or wrong for the estimator."""
+
+    @property
+    def obstacles(self) -> tuple[str, ...]:
+        """Why the layout is not ready for a rig. Empty if it is."""
+        return self.image_obstacles + self.rate_obstacles
 
 
 def interrogation(layout: Layout) -> Interrogation:
@@ -52,12 +59,14 @@ def interrogation(layout: Layout) -> Interrogation:
         except SettingsError as error:
             obstacles.append(str(error))
     if windows is None or factors is None:
-        return Interrogation(windows, factors, obstacles=tuple(obstacles))
+        return Interrogation(
+            windows, factors, None, None, tuple(obstacles), _rate_obstacles(layout)
+        )
     shifts = training_shifts(layout, factors)
     obstacles += _timing_obstacles(layout, shifts)
     limits = _shift_limits(shifts, layout.rig)
     areas = _search_areas(windows, limits, np.asarray(rig.image_size))
-    return Interrogation(windows, factors, limits, areas, tuple(obstacles))
+    return Interrogation(windows, factors, limits, areas, tuple(obstacles), _rate_obstacles(layout))
 
 
 def _search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
@@ -120,3 +129,18 @@ def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
         f"With this rig the training flow moves particles by about {typical:.2g} pixels, which "
         "cannot be measured. Check the pulse separation (in seconds), the scale and the units."
     ]
+
+
+def _rate_obstacles(layout: Layout) -> tuple[str, ...]:
+    required, rate = layout.required_frame_rate, layout.rig.frame_rate
+    if layout.estimator.depends_on_time and required is None:
+        return (
+            "The estimator is right only at the frame rate of its training snapshots, which the "
+            "data does not state. Give that rate as the rig's frame rate.",
+        )
+    if rate and not layout.suits_frame_rate(rate / layout.frame_step):
+        return (
+            f"The estimator needs {required:g} frames per second, but the rig's frame rate is "
+            f"{rate:g} Hz. Run the rig at the estimator's rate or at a multiple of it.",
+        )
+    return ()

@@ -10,7 +10,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress, Step, silent
-from engine.estimation.estimator import Estimator
+from engine.estimation.estimator import EstimatorState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
@@ -93,8 +93,8 @@ class RigLoop:
 
     def __init__(self, layout: Layout, options: ReplayOptions) -> None:
         camera = interrogation(layout)
-        if camera.obstacles:
-            raise SettingsError(" ".join(camera.obstacles))
+        if camera.image_obstacles:
+            raise SettingsError(" ".join(camera.image_obstacles))
         assert camera.windows is not None and camera.shift_limits is not None
         self.windows = camera.windows
         self.shift_limits = camera.shift_limits + options.extra_search * np.array([-1, 1])
@@ -103,7 +103,7 @@ class RigLoop:
         self._axes = [IMAGE_AXES[name] for name in layout.components]
         self._factors = np.asarray(camera.pixel_to_velocity)
         self._options = options
-        self._filter = _Filter(layout.estimator)
+        self._filter = EstimatorState(layout.estimator)
 
     def __call__(self, first: Image, second: Image) -> tuple[Peaks, Floats, Floats]:
         """The peaks, the readings (q,) and the amplitudes (r,) of the next frame."""
@@ -112,28 +112,6 @@ class RigLoop:
         velocities[~self._options.accepts(peaks)] = np.nan
         readings = velocities.ravel()
         return peaks, readings, self._filter(readings)
-
-
-class _Filter:
-    """Runs an estimator one frame at a time."""
-
-    def __init__(self, estimator: Estimator) -> None:
-        self._estimator = estimator
-        self._gains = np.hstack(list(estimator.gains))
-        self._has_feedback = estimator.feedback.any()
-        self._history = np.zeros((estimator.lags.max() + 1, len(estimator.reading_mean)))
-        self._amplitudes = np.zeros(len(estimator.feedback))
-        self._frame = 0
-
-    def __call__(self, readings: Floats) -> Floats:
-        estimator, depth = self._estimator, len(self._history)
-        self._history[self._frame % depth] = estimator.deviations(readings[None])[0]
-        amplitudes = self._gains @ self._history[(self._frame - estimator.lags) % depth].ravel()
-        if self._has_feedback:
-            amplitudes += estimator.feedback @ self._amplitudes
-        self._amplitudes = amplitudes
-        self._frame += 1
-        return amplitudes
 
 
 def replay(

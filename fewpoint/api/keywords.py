@@ -54,6 +54,8 @@ class DesignKeywords(TypedDict, total=False):
     localised: bool
     selection_lags: ArrayLike
     exchange: bool
+    latency: SupportsIndex
+    gate: bool | None
     components: str | Sequence[str]
     snapshots: slice | range | str
     folds: SupportsIndex

@@ -104,7 +104,8 @@ class Layout:
         Args:
             readings: m consecutive frames of one run, with the shape (m, p, s) or (m, p * s).
                 NaN, infinite and masked readings have failed, and are estimated from the others.
-                Each call starts with no history.
+                So are those that the gate rejects. Each call starts with no history. With a
+                latency, row k of the result is the forecast of frame k + latency.
         """
         layout = self._layout
         values, mask = real_array(readings, "readings")
@@ -130,8 +131,7 @@ class Layout:
     ) -> "Layout":
         """A new design with this layout's settings and tuned values. "auto" does not search again.
 
-        The folds do not repeat the search, so on the data that the values were tuned on, the new
-        cross-validated error can be too low.
+        On the same data, its error is this layout's plus the change that the new design makes.
 
         Args:
             data: The training snapshots.
@@ -200,6 +200,8 @@ def design(
         localised: Whether "history" shrinks the gains of weakly related readings more.
         selection_lags: The lags at which "regression" rates a shortlist of points.
         exchange: Whether "regression" then tries to exchange each sensor for a better one.
+        latency: Estimate the field this many frames ahead. Every error is then of that forecast.
+        gate: Whether implausible readings are treated as failed. By default all but "ls" do.
         components: What a sensor reads and what is estimated, such as ["u", "v"].
         snapshots: The snapshots to train on, as a slice. The default is all.
         folds: The number of cross-validation folds, or 0 for none. The default is 5.

@@ -80,6 +80,17 @@ def add_sensor_arguments(parser: argparse.ArgumentParser, with_method: bool) -> 
         help="the ridge term, in squared data units (default: chosen from the training data)",
     )
     add("--seed", type=int, metavar="N", help=f"for the random methods (default: {_DEFAULT.seed})")
+    add(
+        "--latency",
+        type=int,
+        metavar="FRAMES",
+        help="estimate the field this many frames ahead; every error is then of that (default: 0)",
+    )
+    add(
+        "--gate",
+        action=argparse.BooleanOptionalAction,
+        help="treat implausible readings as failed (default: on, except with ls)",
+    )
     _add_tuning_arguments(parser)
 
     add = parser.add_argument_group("constraints").add_argument

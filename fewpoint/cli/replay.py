@@ -83,7 +83,7 @@ def _read_layout(arguments: argparse.Namespace) -> Layout:
         plane=replace(layout.plane, unit=arguments.position_unit or layout.plane.unit),
         unit=arguments.value_unit or layout.unit,
     )
-    if obstacles := interrogation(layout).obstacles:
+    if obstacles := interrogation(layout).image_obstacles:
         raise FileError(arguments.layout, f"cannot be replayed. {' '.join(obstacles)}")
     return layout
 

@@ -45,7 +45,7 @@ class ReplayDialog(QDialog):
         self._layout, self._jobs, self._files = layout, jobs, files
         self._images: list[Path] = []
         self._replay: Replay | None = None
-        self._obstacles = interrogation(layout).obstacles
+        self._obstacles = interrogation(layout).image_obstacles
 
         self.images = plain_label("None chosen", "muted")
         self.choose_folder, self.choose_files = QPushButton("&Folder…"), QPushButton("F&iles…")

@@ -12,7 +12,9 @@ from engine.selection import METHODS
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, Settings
 
-TUNED_VALUES = tuple(item.name for item in fields(Hyperparameters))
+TUNED_VALUES = tuple(
+    item.name for item in fields(Hyperparameters) if item.name not in ("latency", "gate")
+)
 _DATA_SELECTION = ("components", "snapshots", "field_share", "sensor_share", "remove_outliers")
 
 

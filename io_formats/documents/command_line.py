@@ -9,11 +9,12 @@ from itertools import chain
 from pathlib import Path
 
 from engine.layout import Layout
+from engine.settings.hyperparameters import NOT_TUNED
 from engine.settings.settings import Settings
 from io_formats.common.import_options import ImportOptions, flag_for
 
 # Every other setting is one flag with the setting's name.
-_SPECIAL = ("sensors", "snapshots", "zones", "pins", "kept", "cost", "rig")
+_SPECIAL = ("sensors", "snapshots", "zones", "pins", "kept", "edit_of", "cost", "rig")
 
 
 def design_command(
@@ -27,7 +28,7 @@ def design_command(
 def tuned_flags(layout: Layout) -> str:
     """The flags that give the same layout with no search, when they replace `--method auto`."""
     settings = layout.tuned_settings
-    names = [name for name in layout.hyperparameters.in_effect() if name != "seed"]
+    names = [name for name in layout.hyperparameters.in_effect() if name not in NOT_TUNED]
     return _line(chain(*(_flag(name, getattr(settings, name)) for name in ("sensors", *names))))
 
 

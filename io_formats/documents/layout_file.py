@@ -15,8 +15,10 @@ from io_formats.common.errors import FileError
 from io_formats.common.json_text import decode, format_json, parse_json, read_bytes
 from io_formats.common.plain_values import DocumentError, entry
 from io_formats.documents import layout_parts
-from io_formats.documents.layout_assembly import Arrays, assemble, to_array
-from io_formats.documents.layout_parts import DESCRIPTION, ESTIMATION_ARRAYS, FIELD_ARRAYS
+from io_formats.documents.layout_arrays import Arrays
+from io_formats.documents.layout_assembly import assemble, to_array
+from io_formats.documents.layout_estimator import ESTIMATION_ARRAYS, GATE_ARRAYS
+from io_formats.documents.layout_parts import DESCRIPTION, FIELD_ARRAYS
 from io_formats.documents.packed_arrays import pack, unpack
 
 LAYOUT_ENDINGS = (".json", ".h5", ".mat")
@@ -25,7 +27,7 @@ LAYOUT_ENDINGS = (".json", ".h5", ".mat")
 _SIZE_LIMIT = 4 * 10**9
 _HEAD_BYTES = 512
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
-_ARRAY_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
+_ARRAY_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *GATE_ARRAYS, *FIELD_ARRAYS)
 _NOT_A_LAYOUT = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
 
 
@@ -33,7 +35,8 @@ def layout_to_document(layout: Layout) -> dict[str, Any]:
     """The content of a `.json` export."""
     document = layout_parts.describe(layout)
     arrays = layout_parts.arrays(layout)
-    document["estimation"] |= {name: arrays[name].tolist() for name in ESTIMATION_ARRAYS}
+    names = [name for name in (*ESTIMATION_ARRAYS, *GATE_ARRAYS) if name in arrays]
+    document["estimation"] |= {name: arrays[name].tolist() for name in names}
     document["field"] = {name: pack(arrays[name]) for name in FIELD_ARRAYS if name in arrays}
     return document
 
@@ -44,7 +47,7 @@ def layout_from_document(document: Any, path: Path | str) -> Layout:
     with _as_damaged_layout(path):
         estimation, field = entry(document, "estimation", dict), entry(document, "field", dict)
         arrays = {name: unpack(field[name], name) for name in FIELD_ARRAYS if name in field}
-        for name in ESTIMATION_ARRAYS:
+        for name in (*ESTIMATION_ARRAYS, *filter(estimation.__contains__, GATE_ARRAYS)):
             arrays[name] = to_array(entry(estimation, name, list, "estimation"), name)
         return assemble(document, arrays)
 

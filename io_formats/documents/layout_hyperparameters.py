@@ -47,6 +47,7 @@ def read_hyperparameters(
         "method": stored.method == method,
         "estimator": stored.estimator == estimator.name,
         "modes": stored.modes >= len(estimator.feedback),
+        "latency": stored.latency == estimator.latency,
         "lags": stored.lags[: len(lags)] == lags,
         "noise_variance": noise_variance is None or stored.noise_variance in (None, noise_variance),
     }
@@ -68,6 +69,8 @@ def _inferred(
     stated = stated_hyperparameters(
         replace(settings, method=method, estimator=estimator.name, modes=modes)
     )
+    if stated.gated and estimator.gate is None:
+        stated = replace(stated, gate=False)
     if settings.method != AUTO:
         return stated
     if noise_variance is not None:

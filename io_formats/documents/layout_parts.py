@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 
 from engine.base.arrays import Indices
 from engine.layout import Layout
+from engine.settings.settings import Settings
 from engine.sppiv.interrogation import Interrogation, interrogation
 from io_formats.common.plain_values import to_plain
+from io_formats.documents.layout_estimator import estimator_arrays
 from io_formats.documents.settings_json import settings_to_document
 from resources.about import NAME, VERSION
 
 FORMAT = "fewpoint-layout"
 FORMAT_VERSION = 1
 
-ESTIMATION_ARRAYS = ("lags", "reading_mean", "feedback", "gains", "reading_precision")
 FIELD_ARRAYS = (
     "grid_x",
     "grid_y",
@@ -26,6 +27,7 @@ FIELD_ARRAYS = (
     "field_points",
     "singular_values",
     "expected_error",
+    "training_fingerprints",
     "mean",
     "modes",
 )
@@ -36,7 +38,7 @@ _RULES = {
     "readings": "y[k] is frame k's readings, sensor by sensor in rank order, components together.",
     "equation": (
         "a[k] = feedback @ a[k-1] + sum over j of gains[j] @ (y[k - lags[j]] - reading_mean); "
-        "field[k] = mean + modes @ a[k]. Terms from before frame 0 are zero."
+        "field[k + latency] = mean + modes @ a[k]. Terms from before frame 0 are zero."
     ),
     "failed_reading": (
         "With d = y[k] - reading_mean, P = reading_precision, F the failed readings and G the good "
@@ -44,6 +46,10 @@ _RULES = {
         "A rig with no time for this sets d[F] = 0, which puts reading_mean in their place."
     ),
 }
+_GATE_RULE = (
+    "The gate_ arrays find implausible readings in y[k], which are then treated as failed. "
+    "The manual gives the loop. A rig that leaves the gate out still works on good readings."
+)
 
 
 def mat_title(format_name: str) -> bytes:
@@ -56,10 +62,17 @@ def reproducible(layout: Layout) -> Layout:
     curve, settings = layout.curve, layout.settings
     if curve is not None:
         curve = replace(curve, seconds=(None,) * len(curve.sensors))
-    if settings.cost is not None:
-        name = PureWindowsPath(settings.cost.path).name  # splits at either kind of slash
-        settings = replace(settings, cost=replace(settings.cost, path=name))
-    return replace(layout, curve=curve, settings=settings)
+    settings = _without_folders(settings)
+    if earlier := settings.edit_of:
+        earlier = replace(earlier, settings=_without_folders(earlier.settings))
+    return replace(layout, curve=curve, settings=replace(settings, edit_of=earlier))
+
+
+def _without_folders(settings: Settings) -> Settings:
+    if settings.cost is None:
+        return settings
+    name = PureWindowsPath(settings.cost.path).name  # splits at either kind of slash
+    return replace(settings, cost=replace(settings.cost, path=name))
 
 
 def describe(layout: Layout) -> dict[str, Any]:
@@ -89,7 +102,11 @@ def describe(layout: Layout) -> dict[str, Any]:
             "curve": layout.curve,
             "estimation": {
                 **_RULES,
-                "frame_step": layout.settings.snapshots[2] or 1,
+                "gate": layout.estimator.gate and _GATE_RULE,
+                "latency": layout.estimator.latency,
+                "frame_rate": layout.required_frame_rate,
+                "recorded_frame_rate": layout.recorded_frame_rate,
+                "frame_step": layout.frame_step,
                 "noise_variance": layout.noise_variance,
             },
         }
@@ -105,13 +122,14 @@ def describe_sensors(layout: Layout) -> list[dict[str, Any]]:
 
 def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
     """The arrays that a layout is rebuilt from. A grid is given by its axes alone."""
-    grid = layout.plane.grid
+    grid, prints = layout.plane.grid, layout.training_fingerprints
     return {
-        **{name: np.asarray(getattr(layout.estimator, name)) for name in ESTIMATION_ARRAYS},
+        **estimator_arrays(layout.estimator),
         **({"grid_x": grid.x, "grid_y": grid.y} if grid else {"plane_points": layout.plane.points}),
         "field_points": layout.field_points.astype(np.int32),
         "singular_values": layout.singular_values,
         "expected_error": layout.expected_error,
+        **({} if prints is None else {"training_fingerprints": prints}),
         "mean": layout.mean,
         "modes": layout.modes,
     }
@@ -123,6 +141,8 @@ def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
     values = {
         "points": layout.plane.points[layout.field_points],
         "sensor_points": layout.sensor_points,
+        "latency": [layout.estimator.latency],
+        "frame_rate": layout.required_frame_rate and [layout.required_frame_rate],
         "windows": camera.windows,
         "search_areas": camera.search_areas,
         "shift_limits": camera.shift_limits,

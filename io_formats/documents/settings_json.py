@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine.settings.settings import Settings
-from io_formats.common.plain_values import from_plain, to_plain
+from io_formats.common.plain_values import DocumentError, from_plain, to_plain
 
 
 def settings_to_document(settings: Settings) -> dict[str, Any]:
@@ -14,4 +14,7 @@ def settings_to_document(settings: Settings) -> dict[str, Any]:
 
 def settings_from_document(document: Any) -> Settings:
     """Read settings, with defaults for missing keys. A `FewpointError` names an invalid one."""
-    return from_plain(Settings, document, "settings", strict=False)
+    try:
+        return from_plain(Settings, document, "settings", strict=False)
+    except RecursionError as error:
+        raise DocumentError("'settings.edit_of' is nested too deeply.") from error

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.parallel import slices
+from engine.estimation.lags import advanced
 from engine.selection.covariances import Unexplained, point_products, round_off, within_step
 from engine.selection.greedy import STAGE, grow
 from engine.selection.placement import PartialLayout
@@ -68,7 +69,8 @@ class _Regression:
         self._progress = within_step(problem.progress, self._sensors, problem.count)
         self._data = problem.training.data(self._progress)
         pod = problem.training.pod(problem.hyperparameters.modes, self._progress)
-        self._amplitudes = pod.amplitudes
+        latency = problem.hyperparameters.latency
+        self._amplitudes = advanced(pod.amplitudes, problem.training.subset.run_lengths, latency)
         field, energies = problem.training.in_field, pod.singular_values**2
         blocks = point_products(self._data, field, self._progress)
         cross = np.multiply(problem.modes, energies, order="C")
@@ -78,6 +80,9 @@ class _Regression:
             ridge = default_ridge(np.einsum("nii->", blocks) / values, explained / values)
         else:
             ridge = len(self._amplitudes) * problem.hyperparameters.noise_variance
+        if latency:
+            products = self._data.project(self._amplitudes, self._progress, STAGE)
+            cross = np.ascontiguousarray(products.transpose(1, 2, 0))
         self._gains = Gains(blocks, cross, ridge, self._data.dtype)
         self._unexplained = Unexplained(len(self._amplitudes))
 

@@ -100,9 +100,9 @@ class _LaggedRegression:
         # In these units single precision, which is twice as quick, cannot overflow or underflow.
         unit = float(pod.singular_values[0])
         self._points, self._amplitudes = points, pod.amplitudes / unit
-        self._columns = _LaggedReadings(
-            problem.training, points, problem.hyperparameters.selection_lags, unit, progress
-        )
+        latency = problem.hyperparameters.latency
+        lags = tuple(lag + latency for lag in problem.hyperparameters.selection_lags)
+        self._columns = _LaggedReadings(problem.training, points, lags, unit, progress)
         if problem.hyperparameters.noise_variance is None:
             seen = pod.leading(problem.count * problem.modes.shape[1])
             explained = np.square(seen.at(points) * seen.singular_values).sum(axis=1).mean()

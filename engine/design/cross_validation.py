@@ -1,0 +1,75 @@
+"""A design repeated without each fold, and scored on that fold."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress, part
+from engine.design.case import Case
+from engine.design.warnings import FoldWarnings
+from engine.estimation.time_resolution import is_time_resolved
+from engine.evaluation.outcome import Outcome
+from engine.evaluation.trials import over_folds
+from engine.pod.scoring import average, finite_or_none
+from engine.settings.settings import ReportedErrors
+
+
+def cross_validate(case: Case, progress: Progress) -> tuple[list[Outcome], list[str]]:
+    """Each fold's outcome, or none if one of them cannot be trained; and the warnings."""
+    outcomes, warnings = [], FoldWarnings(case)
+    with warnings.if_a_fold_fails():
+        for trial, report in case.fold_trials(progress, "Cross-validating"):
+            sensors = trial.select(case.settings.sensors, report).indices
+            warnings.note(trial, len(sensors), report)
+            outcomes.append(Outcome.of(trial, sensors, report))
+    return ([] if warnings.failed else outcomes), warnings.warnings()
+
+
+def held_out_errors(
+    case: Case, folds: Sequence[Outcome], modes: int, progress: Progress
+) -> ReportedErrors | None:
+    """The errors over the folds, also for imperfect readings. `modes` is the layout's number."""
+    error, spread = _over_folds(fold.errors for fold in folds)
+    if error is None:
+        return None
+    report, random = part(progress, "Trying imperfect readings", 0, 1), np.random.default_rng(0)
+    size = case.spurious_size(modes, report)
+    timed = is_time_resolved(case.training, report, modes)
+    return ReportedErrors(
+        cv_error=error,
+        cv_error_std=spread,
+        cv_error_unsquared=_over_folds(np.sqrt(fold.errors) for fold in folds)[0],
+        cv_error_spurious=_over_folds(f.spurious_errors(size, random, report) for f in folds)[0],
+        cv_error_late=_over_folds(f.late_errors(report) for f in folds)[0] if timed else None,
+    )
+
+
+def failure_rises(folds: Sequence[Outcome], sensors: Indices, progress: Progress) -> Floats:
+    """(p,): the rise in held-out error when each of the layout's windows fails.
+
+    Each fold chose sensors of its own, so here it is fitted to the layout's instead.
+    """
+    rises = []
+    for index, fold in enumerate(folds):
+        report = part(progress, "Trying lost windows", index, len(folds))
+        trial = replace(fold.trial, hyperparameters=replace(fold.trial.hyperparameters, gate=False))
+        same = np.array_equal(fold.model.sensors, sensors)
+        rises.append((fold if same else Outcome.of(trial, sensors, report)).failure_rises(report))
+    return over_folds(rises)[0]
+
+
+def baseline_error(case: Case, progress: Progress) -> float | None:
+    """The error of QD with least squares, on the same folds and under the same constraints."""
+    baseline = replace(case, settings=replace(case.settings, method="qd", estimator="ls"))
+    return _over_folds(
+        Outcome.of(trial, trial.select(case.settings.sensors, report).indices, report).errors
+        for trial, report in baseline.fold_trials(progress, "Scoring QD for comparison")
+    )[0]
+
+
+def _over_folds(errors: Iterable[Floats]) -> tuple[float | None, float | None]:
+    """The mean and the standard deviation of the folds' mean errors."""
+    mean, spread = over_folds([float(average(fold)) for fold in errors])
+    return finite_or_none(mean), finite_or_none(spread)

@@ -1,0 +1,55 @@
+"""The cross-validated error of an edited design.
+
+Sensors or tuned values that are taken over from an earlier design were chosen with every fold in
+view, so the folds score them too well. The error of an edit is therefore the earlier design's own
+error, plus the change that the edit makes on the same folds.
+"""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from engine.layout import Layout
+from engine.settings.settings import ReportedErrors, Settings
+
+
+def unedited_settings(settings: Settings, checksum: str | None) -> Settings | None:
+    """The edit that takes over as much as `settings` do, and changes nothing.
+
+    None if they take over nothing that was chosen on the data with this checksum.
+    """
+    earlier = settings.edit_of
+    if earlier is None or earlier.checksum != checksum:
+        return None
+    if settings.fixes_sensors:
+        return replace(
+            earlier.settings, sensors=len(earlier.sensors), pins=(), kept=earlier.sensors
+        )
+    return earlier.settings if earlier.recommended else None
+
+
+def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors) -> Layout:
+    """The layout with its errors raised by as much as `unedited` is below what was `reported`."""
+    quality = layout.quality
+    if quality.cv_error is None:
+        return layout
+    changes: dict[str, Any] = {}
+    for name in (item.name for item in fields(ReportedErrors)):
+        own, before, same = (getattr(each, name) for each in (quality, reported, unedited))
+        if None not in (own, before, same):
+            changes[name] = max(before + (own - same), 0.0)
+    rise = changes["cv_error"] - quality.cv_error
+
+    def raised(error: float | None) -> float | None:
+        return None if error is None else max(error + rise, 0.0)
+
+    failures = tuple(max(error + rise, 0.0) for error in quality.failure_errors)
+    runs = tuple(replace(run, cv_error=raised(run.cv_error)) for run in quality.run_errors)
+    curve = layout.curve
+    return replace(
+        layout,
+        quality=replace(quality, **changes, failure_errors=failures, run_errors=runs),
+        curve=curve and replace(curve, cv_error=tuple(map(raised, curve.cv_error))),
+        expected_error=layout.expected_error * np.sqrt(1 + rise / (quality.cv_error or np.inf)),
+    )

@@ -1,0 +1,136 @@
+"""The gate: readings that the other readings make implausible are treated as failed.
+
+Let e be a frame's readings minus their prediction, and P the inverse covariance of e. A reading's
+score is its distance from the value that the other good readings imply, in standard deviations:
+|(P e)ᵢ| / √Bᵢ, where B is the diagonal of P after the failed readings are eliminated. While any
+score passes its limit, the window with the highest such score is rejected, and the scores are
+computed again.
+
+Three rules keep good readings from being locked out:
+
+- If more than half of the windows would be rejected, the flow has changed, and none is.
+- Each window's limit widens while its scores stay high, and narrows again when they fall.
+- The prediction from earlier frames is used only while those frames were really measured.
+
+The C runtime and the loop in the manual follow this module step by step.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.base.arrays import Flags, Floats
+from engine.base.cache import Cache
+
+PREDICTION_FRAMES = 3
+PATIENCE = 3
+"""Frames in a row after which a missing window stops the prediction, and after which a rejected
+window's tolerance doubles."""
+ADAPTATION = 0.05
+"""The weight of the latest frame in the tolerances and in the novelty."""
+HEADROOM = 9.0
+"""A tolerance settles where the mean square score is the squared limit over this."""
+UNUSUAL_FLOW = 3.0
+"""Above this novelty, a flow is unlike the training data."""
+MAX_TOLERANCE = 1e4
+"""A reading beyond 100 times its limit is not a flow, however long it stays there."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """A frame's deviations predicted from the last few frames: Σ gains[j] @ d[k - 1 - j]."""
+
+    gains: Floats  # (PREDICTION_FRAMES, q, q)
+    precision: Floats  # (q, q), the inverse covariance of the prediction's error
+    limits: Floats  # (p,) the highest plausible score of each window
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """Without a `prediction`, e is the deviations d, and P is the estimator's reading precision."""
+
+    limits: Floats  # (p,) the highest plausible score of each window, without a prediction
+    typical_distance: float
+    """The mean of dᵀ P d over unseen snapshots of the training flow."""
+    prediction: Prediction | None = None
+
+
+class GateState:
+    """The gate, run on one frame after another."""
+
+    def __init__(self, gate: Gate, reading_precision: Floats) -> None:
+        self._gate, self._precision = gate, reading_precision
+        windows, readings = len(gate.limits), len(reading_precision)
+        self.rejected: Flags = np.zeros(windows, dtype=bool)
+        """The windows that were rejected in the latest frame."""
+        self.novelty = 1.0
+        """The running mean of dᵀ P d over its typical value: near 1 for the flow of training."""
+        self._components = readings // windows
+        self._tolerance = np.ones(windows)  # the factor on each squared limit, where above 1
+        self._missing_for, self._rejected_for = np.zeros((2, windows), dtype=int)
+        self._past = np.zeros((PREDICTION_FRAMES, readings))
+        self._steady_frames = 0
+        self._eliminations = Cache(4)
+
+    def __call__(self, deviations: Floats) -> Floats:
+        """The next frame's deviations (q,), with failed and rejected readings replaced."""
+        prediction = self._gate.prediction if self._steady_frames >= PREDICTION_FRAMES else None
+        expected = np.einsum("jik,jk->i", prediction.gains, self._past) if prediction else 0.0
+        failed = ~np.isfinite(deviations)
+        lost = np.asarray(failed.reshape(-1, self._components).any(axis=1))
+        residuals, ratios = self._screen(deviations - expected, failed, lost, prediction)
+        repaired: Floats = expected + residuals
+        self._adapt(ratios, lost)
+
+        self._past[1:], self._past[0] = self._past[:-1], repaired
+        self._missing_for = (self._missing_for + 1) * (lost | self.rejected)
+        self._steady_frames = 0 if self._missing_for.max() >= PATIENCE else self._steady_frames + 1
+        if not self._missing_for.all():
+            distance = repaired @ self._precision @ repaired / self._gate.typical_distance
+            self.novelty += ADAPTATION * (float(distance) - self.novelty)
+        return repaired
+
+    def _screen(
+        self, residuals: Floats, failed: Flags, lost: Flags, prediction: Prediction | None
+    ) -> tuple[Floats, Floats]:
+        """Reject windows. Returns the repaired residuals, and each score over its limit."""
+        precision = prediction.precision if prediction else self._precision
+        limits = (prediction or self._gate).limits * np.sqrt(np.maximum(self._tolerance, 1))
+
+        def without(missing: Flags) -> tuple[Floats, Floats]:
+            key = prediction, missing.tobytes()
+            fill, scale = self._eliminations.get(key, lambda: _eliminate(precision, missing))
+            repaired = np.where(missing, 0.0, residuals)
+            repaired[missing] = fill @ repaired
+            scores = np.abs(precision @ repaired) * scale
+            return repaired, scores.reshape(len(limits), -1).max(axis=1)
+
+        self.rejected = np.zeros_like(lost)
+        repaired, scores = none_rejected = without(failed)
+        while (beyond := scores > limits).any():
+            if self.rejected.sum() == max((~lost).sum() // 2, 1):
+                self.rejected[:] = False
+                repaired, scores = none_rejected
+                break
+            # A wrong reading raises its neighbours' scores too, but never above its own.
+            self.rejected[(scores * beyond).argmax()] = True
+            repaired, scores = without(failed | self.rejected.repeat(self._components))
+        return repaired, scores / limits
+
+    def _adapt(self, ratios: Floats, lost: Flags) -> None:
+        """A single rejection changes no tolerance, so spurious vectors do not open the gate."""
+        tolerance, rejected = self._tolerance, self.rejected
+        in_use = np.maximum(tolerance, 1)
+        target = np.where(lost, 1.0, HEADROOM * np.minimum(ratios, 1) ** 2 * in_use)
+        self._rejected_for = (self._rejected_for + rejected) * (lost | rejected)
+        if_rejected = np.where(self._rejected_for >= PATIENCE, 2 * in_use, tolerance)
+        if_accepted = tolerance + ADAPTATION * (target - tolerance)
+        self._tolerance = np.minimum(np.where(rejected, if_rejected, if_accepted), MAX_TOLERANCE)
+
+
+def _eliminate(precision: Floats, missing: Flags) -> tuple[Floats, Floats]:
+    """The matrix that gives the missing residuals from the others, and 1 / √B for the others."""
+    rows = precision[missing]
+    fill = -np.linalg.solve(rows[:, missing], rows)
+    remaining = precision.diagonal() + (rows * fill).sum(axis=0)
+    return fill, np.where(missing | (remaining <= 0), np.inf, remaining) ** -0.5

@@ -1,0 +1,77 @@
+"""The estimator of a layout file, with its gate, as named arrays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.base.arrays import Floats
+from engine.estimation.estimator import Estimator
+from engine.estimation.gate import PREDICTION_FRAMES, Gate, Prediction
+from engine.settings.settings import MAX_LAG
+from io_formats.common.plain_values import from_plain
+from io_formats.documents.layout_arrays import (
+    Arrays,
+    finite_array,
+    index_array,
+    precision_matrix,
+    require,
+)
+
+ESTIMATION_ARRAYS = ("lags", "reading_mean", "feedback", "gains", "reading_precision")
+GATE_ARRAYS = (
+    "gate_limits",
+    "gate_typical_distance",
+    "gate_prediction_gains",
+    "gate_prediction_precision",
+    "gate_prediction_limits",
+)
+"""The first two are there with a gate, and the others if it also predicts from earlier frames."""
+
+_MAX_FILE_LAG = 1_000_000
+
+
+def estimator_arrays(estimator: Estimator) -> dict[str, NDArray[Any]]:
+    values = {name: getattr(estimator, name) for name in ESTIMATION_ARRAYS}
+    if gate := estimator.gate:
+        values |= {"gate_limits": gate.limits, "gate_typical_distance": [gate.typical_distance]}
+        if gate.prediction:
+            values |= {f"gate_prediction_{k}": array for k, array in vars(gate.prediction).items()}
+    return {name: np.asarray(value) for name, value in values.items()}
+
+
+def read_estimator(
+    name: str, estimation: dict[str, Any], arrays: Arrays, r: int, p: int, s: int
+) -> Estimator:
+    """For r modes and p sensors of s components. `estimation` is that entry of the description."""
+    q, lags = p * s, index_array(arrays, "lags", _MAX_FILE_LAG + 1)
+    latency = from_plain(int, estimation.get("latency", 0), "estimation.latency")
+    require(0 <= latency <= MAX_LAG, f"'estimation.latency' must be 0 to {MAX_LAG:,}.")
+    return Estimator(
+        name=name,
+        feedback=finite_array(arrays, "feedback", (r, r)),
+        gains=finite_array(arrays, "gains", (len(lags), r, q)),
+        lags=lags,
+        reading_mean=finite_array(arrays, "reading_mean", (q,)),
+        reading_precision=precision_matrix(arrays, "reading_precision", q),
+        gate=_gate(arrays, p, q) if estimation.get("gate") is not None else None,
+        latency=latency,
+    )
+
+
+def _gate(arrays: Arrays, p: int, q: int) -> Gate:
+    prediction = None
+    if any(name.startswith("gate_prediction") for name in arrays):
+        prediction = Prediction(
+            finite_array(arrays, "gate_prediction_gains", (PREDICTION_FRAMES, q, q)),
+            precision_matrix(arrays, "gate_prediction_precision", q),
+            _positive(arrays, "gate_prediction_limits", p),
+        )
+    distance = float(_positive(arrays, "gate_typical_distance", 1)[0])
+    return Gate(_positive(arrays, "gate_limits", p), distance, prediction)
+
+
+def _positive(arrays: Arrays, name: str, count: int) -> Floats:
+    values = finite_array(arrays, name, (count,))
+    require((values > 0).all(), f"'{name}' must be above zero.")
+    return values
