@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import imperfect_readings
 from benchmarks.inputs import unpacked
 from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots
@@ -22,7 +23,7 @@ from io_formats.campaign.loading import load
 from resources.example import synthetic_wake
 
 FOLDS = 5
-RECIPES = {
+DESIGNS = {
     "`qd`, `ls`, 10 modes (Saito et al.)": Settings(),
     "`qd`, `ridge`, 10 modes": Settings(estimator="ridge"),
     "`qd`, `kalman`, 10 modes": Settings(estimator="kalman"),
@@ -48,22 +49,29 @@ PEER_NOISES = (0.03, 0.1, 0.3, 1.0, 3.0)
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with the reference data")
-    data = parser.parse_args().data
-    jet_table(load([unpacked(data, "jet-piv")]))
-    print()
-    flows_table(
-        {
-            "Synthetic wake (the example)": synthetic_wake(),
-            "Sea temperature": load([data / "fields" / "ostia_monthly.nc"]),
-            "Stereo PIV of a vortex": load([unpacked(data, "vortex-stereo")]),
-        }
-    )
+    parser.add_argument("tables", nargs="*", help="any of jet, flows and rig (default: all)")
+    arguments = parser.parse_args()
+    data, tables = arguments.data, arguments.tables or ("jet", "flows", "rig")
+    if "jet" in tables:
+        jet_table(load([unpacked(data, "jet-piv")]))
+    if "flows" in tables:
+        flows_table(
+            {
+                "Synthetic wake (the example)": synthetic_wake(),
+                "Sea temperature": load([data / "fields" / "ostia_monthly.nc"]),
+                "Stereo PIV of a vortex": load([unpacked(data, "vortex-stereo")]),
+            }
+        )
+    if "rig" in tables:
+        _heading("Held-out readings", "Without gate and latency", "With them")
+        for title, *errors in imperfect_readings.rows(load([unpacked(data, "jet-piv")])):
+            _row(title, *(f"{error:.3f}" for error in errors))
 
 
 def jet_table(jet: Snapshots) -> None:
     _heading("Method, estimator, modes", *(f"{', '.join(c)}: {p}" for c, p in JET_CASES))
     studies = {components: Study(jet) for components, _ in JET_CASES}
-    for name, settings in RECIPES.items():
+    for name, settings in DESIGNS.items():
         errors = [
             _error(studies[components], replace(settings, components=components, sensors=count))
             for components, count in JET_CASES
@@ -79,7 +87,7 @@ def jet_table(jet: Snapshots) -> None:
 
 
 def flows_table(flows: dict[str, Snapshots]) -> None:
-    _heading("Data", "Snapshots", "QD: 5", "`auto`: 5", "The paper: 20", "`auto`: 20")
+    _heading("Data", "Snapshots", "QD: 5", "`auto`: 5", "QD: 20", "`auto`: 20")
     for name, snapshots in flows.items():
         study = Study(snapshots)
         errors = [

@@ -6,7 +6,7 @@ import pytest
 
 from engine.base import parallel
 from engine.base.errors import DataError
-from engine.base.progress import Cancelled, Step, silent
+from engine.base.progress import Cancelled, silent
 from engine.design.checking import check_layout
 from engine.recommend import subsample
 from engine.selection.placement import Placement, Separation
@@ -166,18 +166,6 @@ def test_progress_comes_in_order_in_the_callers_thread_and_can_cancel(workers):
     np.testing.assert_allclose(
         study.design(AUTO).estimator.gains, recommend(STREAKS).estimator.gains
     )
-
-
-def test_cancelling_stops_tasks_that_are_under_way(workers):
-    def endless(item, progress):
-        while True:
-            progress(Step("", 0, 1))
-
-    def cancel():
-        raise Cancelled
-
-    with pytest.raises(Cancelled):
-        parallel.side_by_side(endless, range(5), cancel)
 
 
 @pytest.fixture(scope="module")

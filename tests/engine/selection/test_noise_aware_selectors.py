@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import selection
+from engine import select_sensors
 from engine.base.errors import SettingsError
 from engine.base.progress import silent
 from engine.estimation.lags import fading
@@ -144,7 +144,7 @@ def test_streamed_data_gives_the_same_sensors_without_a_matrix_of_all_pairs(meth
 @pytest.mark.parametrize("method", METHODS)
 def test_the_modes_alone_are_not_enough(method):
     with pytest.raises(SettingsError, match="needs the snapshots"):
-        selection.select_sensors(np.eye(4), 2, method)
+        select_sensors(np.eye(4), 2, method)
 
 
 @settings(max_examples=10)

@@ -56,5 +56,5 @@ def test_an_axis_that_is_not_read_is_searched_both_ways():
     ],
 )
 def test_each_obstacle_is_named(changes, named):
-    (obstacle,) = interrogation(made_layout(**changes)).obstacles
+    (obstacle,) = interrogation(made_layout(**changes)).image_obstacles
     assert named in obstacle

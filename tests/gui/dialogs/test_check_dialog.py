@@ -11,7 +11,7 @@ from tests.made_layouts import made_layout
 @pytest.mark.parametrize(("error", "words"), [(0.42, "Recovers 58 %"), (1.6, "No better")])
 def test_the_error_is_shown_beside_the_error_of_the_design(qtbot, error, words):
     errors = np.array([0.3, np.nan, 5000.0])
-    check = Check(error, 0.6, 0.25, 3, errors, 0.125, ("The <b>mean</b> has shifted.",))
+    check = Check(error, 0.6, 0.25, 3, errors, 0.125, None, None, ("The <b>mean</b> has shifted.",))
     dialog = CheckDialog(made_layout(), check, "<i>stall")
     qtbot.addWidget(dialog)
     dialog.open()

@@ -128,7 +128,7 @@ def test_an_export_never_replaces_the_data(newcomer, run, tmp_path):
     dialog.folder.setText(str(tmp_path))
     newcomer.type(dialog.name, "waves-layout")
     newcomer.answer("Replace")
-    assert "the data itself" in newcomer.answer()
+    assert "is one of the inputs" in newcomer.answer()
     assert data.read_bytes() == content
 
 

@@ -5,7 +5,8 @@ from dataclasses import fields
 import pytest
 
 from engine.base.errors import FewpointError
-from fewpoint.cli.inputs import add_input_arguments, import_options
+from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.options import import_options_from
 from io_formats.common.import_options import TITLES, ImportOptions
 from io_formats.common.plain_values import from_plain
 
@@ -39,8 +40,10 @@ def test_every_option_survives_json_and_the_command_line():
     assert len(EVERYTHING.to_document()) == len(fields(ImportOptions))
     assert from_plain(ImportOptions, json.loads(json.dumps(EVERYTHING.to_document()))) == EVERYTHING
     add_input_arguments(parser := argparse.ArgumentParser())
-    assert import_options(parser.parse_args(["data", *EVERYTHING.to_flags()])) == EVERYTHING
-    assert import_options(parser.parse_args(["data"]), EVERYTHING) == EVERYTHING
+    assert (
+        import_options_from(vars(parser.parse_args(["data", *EVERYTHING.to_flags()]))) == EVERYTHING
+    )
+    assert import_options_from(vars(parser.parse_args(["data"])), EVERYTHING) == EVERYTHING
 
 
 @pytest.mark.parametrize(

@@ -102,8 +102,14 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     validator = jsonschema.Draft202012Validator(SCHEMA)
     keys = [path for path in places(DOCUMENT) if isinstance(path[-1], str)]
     optional = {path for path in keys if validator.is_valid(changed(path, ...))}
-    later = ("lags", "fading", "localised", "selection_lags", "exchange")
-    assert optional == {("hyperparameters",), *(("settings", name) for name in later)}
+    later = {
+        "settings": "lags fading localised selection_lags exchange latency gate edit_of",
+        "hyperparameters": "latency gate",
+        "quality": "folds cv_error_spurious cv_error_late",
+        "estimation": "gate latency frame_rate recorded_frame_rate",
+    }
+    added = {(part, name) for part, names in later.items() for name in names.split()}
+    assert optional == {("hyperparameters",), *added}
 
 
 def test_a_value_that_is_not_finite_is_null():

@@ -62,7 +62,15 @@ def test_a_released_file_takes_its_tuned_values_from_its_settings():
 def test_a_file_without_the_key_keeps_the_noise_variance_as_it_was_stated(stated, shrinks):
     settings = Settings(sensors=4, modes=3, estimator="history", noise_variance=stated, seed=6)
     assert without_the_key(made_layout(settings=settings, noise_variance=0.5)) == Hyperparameters(
-        "qd", "history", 3, stated, 6, (0, 1, 2, 4, 8), fading=shrinks, localised=shrinks
+        "qd",
+        "history",
+        3,
+        stated,
+        6,
+        (0, 1, 2, 4, 8),
+        fading=shrinks,
+        localised=shrinks,
+        gate=False,
     )
 
 
@@ -70,7 +78,7 @@ def test_a_recommendation_without_the_key_takes_its_lags_and_noise_from_the_esti
     layout = made_layout(settings=Settings(sensors=4, method="auto"), noise_variance=0.25)
     layout = replace(layout, hyperparameters=replace(layout.hyperparameters, method="regression"))
     assert without_the_key(layout) == Hyperparameters(
-        "regression", "history", 3, 0.25, 0, (0, 1, 4), True, True, (0, 1, 2, 4), True
+        "regression", "history", 3, 0.25, 0, (0, 1, 4), True, True, (0, 1, 2, 4), True, gate=False
     )
 
 

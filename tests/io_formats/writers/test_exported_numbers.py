@@ -32,6 +32,7 @@ CAMERA = {
     "shift_limits": hand.SHIFT_LIMITS,
     "pixel_to_velocity": hand.PIXEL_TO_VELOCITY,
 }
+TIMING = {"latency": [0], "frame_rate": [1500 / 9]}
 FIELD = {
     "grid_x": hand.GRID_X,
     "grid_y": hand.GRID_Y,
@@ -168,11 +169,15 @@ def assert_description(document):
             "paper_cv_error": 0.77,
             "run_errors": [],
             "failure_errors": hand.FAILURE_ERRORS,
+            "folds": 4,
+            "cv_error_spurious": 0.38,
+            "cv_error_late": 0.71,
         },
     }
     assert {key: document[key] for key in expected} == expected
     estimation = document["estimation"]
     assert (estimation["frame_step"], estimation["noise_variance"]) == (9, 0.375)
+    assert (estimation["frame_rate"], estimation["latency"]) == (1500 / 9, 0)
 
 
 def test_the_keys_of_the_json(export):
@@ -191,13 +196,13 @@ def test_the_datasets_of_the_hdf5_file(export):
     with h5py.File(export("a.h5")) as file:
         arrays = {name: file[name][()].tolist() for name in file}
     assert_description(json.loads(arrays.pop("description")[0]))
-    assert arrays == {**ESTIMATION, **CAMERA, **FIELD, "points": hand.POINTS}
+    assert arrays == {**ESTIMATION, **CAMERA, **FIELD, **TIMING, "points": hand.POINTS}
 
 
 def test_the_variables_of_the_matlab_file(export):
     arrays = {name: value for name, value in loadmat(export("a.mat")).items() if name[0] != "_"}
     assert_description(json.loads(arrays.pop("description")[0]))
-    expected = {**ESTIMATION, **CAMERA, **FIELD, "points": hand.POINTS}
+    expected = {**ESTIMATION, **CAMERA, **FIELD, **TIMING, "points": hand.POINTS}
     assert {name: array.tolist() for name, array in arrays.items()} == {
         name: values if np.ndim(values) > 1 else [[value] for value in values]
         for name, values in expected.items()
