@@ -9,7 +9,7 @@ import pytest
 import fewpoint
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
-from fewpoint.cli import check, compare, convert, design, info, modes, replay
+from fewpoint.cli.commands import COMMANDS, module_of
 from tests.conftest import ROOT
 from tests.fewpoint.cli.running import run_command
 
@@ -62,7 +62,7 @@ def test_links_lead_somewhere(page):
 
 def test_every_page_flag_method_and_estimator_is_documented():
     manual = "".join(TEXTS.values())
-    for command in (check, compare, convert, design, info, modes, replay):
+    for command in map(module_of, COMMANDS):
         parser = argparse.ArgumentParser(add_help=False)
         command.add_arguments(parser)
         for action in parser._actions:

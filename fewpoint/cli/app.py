@@ -1,4 +1,4 @@
-"""The table of commands, and how their errors become messages and exit statuses."""
+"""Running a command, and how its errors become messages and exit statuses."""
 
 import argparse
 import os
@@ -8,17 +8,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from fewpoint.cli import terminal
+from fewpoint.cli.commands import COMMANDS, module_of
 from resources.about import NAME, PURPOSE, VERSION
 
-COMMANDS = {
-    "info": "describe an input",
-    "convert": "save an input as one HDF5 file, which opens at once and streams from disk",
-    "modes": "list the POD modes and their projection error",
-    "design": "choose the sensors and export the layout",
-    "compare": "compare methods, for every number of sensors",
-    "check": "score an exported layout on other snapshots",
-    "replay": "run an exported layout on particle images, as the rig will",
-}
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
@@ -62,12 +54,10 @@ def _dispatch(arguments: Sequence[str]) -> int:
     if name is None:
         _overview().error("A command is needed")
 
-    # Imported only now, so that `fewpoint --help` and the window do not wait for them.
+    # Imported only now, so that `fewpoint --help` and the window do not wait for NumPy.
     from engine.base.errors import ConstraintError, DataError, FewpointError
-    from fewpoint.cli import check, compare, convert, design, info, modes, replay
 
-    modules = (info, convert, modes, design, compare, check, replay)
-    command = dict(zip(COMMANDS, modules, strict=True))[name]
+    command = module_of(name)
     parser = _Parser(prog=f"fewpoint {name}", description=f"{NAME}: {COMMANDS[name]}.")
     command.add_arguments(parser)
     options = parser.parse_intermixed_args(arguments[1:])
