@@ -1,114 +1,82 @@
-"""The layout as a C99 and C++ header. The template is resources/rig_header.h."""
+"""The layout as one C99 and C++ header: its numbers, joined to the files of resources/c_runtime."""
 
 import hashlib
 import re
 import textwrap
 from importlib import resources
 from pathlib import Path
-from string import Template
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from engine.layout import Layout
-from engine.sppiv.interrogation import IMAGE_AXES, Interrogation, interrogation
-from io_formats.writers.wording import design_facts, printable, quality_sentences
+from engine.sppiv.interrogation import Interrogation, interrogation
+from io_formats.writers.c_data import c_data
+from io_formats.writers.wording import counted, design_facts, printable, quality_sentences
 from resources.about import NAME, VERSION
 
-_NUMBERS_PER_LINE = 4
+_JOINING_LINES = re.compile(r'^(#pragma once|#include ".*")\n+', re.MULTILINE)
 
-_ARRAYS = {
-    "sensor_points": ("SENSORS 2", "x and y, in rank order."),
-    "windows": ("SENSORS 4", "Left, top, width and height in the first image, from its top left."),
-    "search_areas": ("SENSORS 4", "Left, top, width and height in the second image."),
-    "shift_limits": ("SENSORS 2 2", "Minimum and maximum shift to try: right, then down."),
-    "pixel_to_velocity": ("2", "The u of one pixel to the right, and the v of one pixel down."),
-    "component_axes": ("COMPONENTS", "Whether each component comes from right (0) or down (1)."),
-    "lags": ("LAGS", "a[k] = feedback a[k-1] + sum of gains[j] (y[k - lags[j]] - reading_mean)"),
-    "reading_mean": ("READINGS", ""),
-    "feedback": ("MODES MODES", ""),
-    "gains": ("LAGS MODES READINGS", ""),
-    "reading_precision": ("READINGS READINGS", "For failed readings only."),
-}
+_READINGS_LOOP = """\
+A rig that measures its own readings:
+
+    static fewpoint_state state;
+    for (;;) {
+        double readings[FEWPOINT_READINGS];
+        ... measure sensor i: its readings start at readings[i * FEWPOINT_COMPONENTS] ...
+        const double *amplitudes = fewpoint_update(&state, readings, NULL);
+    }
+
+The field is mean + modes * amplitudes; both are in the .json, .h5 and .mat exports.
+This code allocates no memory, and fewpoint_update calls no library."""
 
 
 def write_c_header(layout: Layout, path: Path) -> None:
     camera = interrogation(layout)
-    values = _values(layout, camera)
-    arrays = "\n\n".join(_declare(name, values[name]) for name in _ARRAYS if name in values)
-    template = resources.files("resources").joinpath("rig_header.h").read_text(encoding="ascii")
-    text = Template(template).substitute(
-        program=f"{NAME} {VERSION}",
-        about=_summary(layout, camera),
-        # Unique per layout, so that including two is a compile error and none is ignored.
-        guard=f"FEWPOINT_LAYOUT_{hashlib.sha256(arrays.encode()).hexdigest()[:8].upper()}_H",
-        definitions=_definitions(layout, values),
-        arrays=arrays,
-    )
-    path.write_bytes(text.encode("ascii"))
+    data = c_data(layout, camera)
+    # Unique per layout, so that including two is a compile error and none is ignored.
+    guard = f"FEWPOINT_LAYOUT_{hashlib.sha256(data.encode()).hexdigest()[:8].upper()}_H"
+    parts = [
+        _first_comment(layout, camera),
+        f"#ifndef {guard}\n#define {guard}",
+        _source("compiler.h"),
+        data,
+        *map(_source, _files(layout)),
+        "#endif\n",
+    ]
+    path.write_bytes("\n\n".join(parts).encode("ascii"))
 
 
-def _values(layout: Layout, camera: Interrogation) -> dict[str, NDArray[Any]]:
-    values = {**vars(layout.estimator), **vars(camera), "sensor_points": layout.sensor_points}
-    if camera.pixel_to_velocity and set(layout.components) <= IMAGE_AXES.keys():
-        values["component_axes"] = [IMAGE_AXES[name] for name in layout.components]
-    return {name: np.asarray(values[name]) for name in _ARRAYS if values.get(name) is not None}
+def _files(layout: Layout) -> list[str]:
+    """The files that the layout needs, each after those that it includes."""
+    gate = ["gate.h"] if layout.estimator.gate else []
+    return ["arithmetic.h", "failed_readings.h", *gate, "state.h", "update.h"]
 
 
-def _definitions(layout: Layout, values: dict[str, NDArray[Any]]) -> str:
-    rig, estimator = layout.rig, layout.estimator
-    width, height = rig.image_size or (None, None)
-    macros = {
-        "SENSORS": len(layout.sensors),
-        "COMPONENTS": len(layout.components),
-        "READINGS": len(estimator.reading_mean),
-        "MODES": layout.mode_count,
-        "LAGS": len(estimator.lags),
-        "HISTORY": estimator.lags.max() + 1,
-        "FRAME_STEP": layout.settings.snapshots[2] or 1,
-        "HAS_FEEDBACK": int(estimator.feedback.any()),
-        "HAS_WINDOWS": int("windows" in values),
-        "HAS_SEARCH_AREAS": int("search_areas" in values),
-        "HAS_SHIFTS": int("component_axes" in values),
-        "IMAGE_WIDTH": width,
-        "IMAGE_HEIGHT": height,
-        "PULSE_SEPARATION": rig.pulse_separation and float(rig.pulse_separation),
-        "FRAME_RATE": rig.frame_rate and float(rig.frame_rate),
-    }
-    known = {name: value for name, value in macros.items() if value is not None}
-    return "\n".join(f"#define FEWPOINT_{name} {value}" for name, value in known.items())
+def _source(name: str) -> str:
+    text = resources.files("resources").joinpath("c_runtime", name).read_text(encoding="ascii")
+    return _JOINING_LINES.sub("", text).strip()
 
 
-def _declare(name: str, array: NDArray[Any]) -> str:
-    sizes, note = _ARRAYS[name]
-    shape = "".join(f"[{s}]" if s.isdigit() else f"[FEWPOINT_{s}]" for s in sizes.split())
-    kind = "int" if array.dtype.kind in "iu" else "double"
-    body = _braces(array, "") if array.any() else "{" * array.ndim + "0" + "}" * array.ndim
-    comment = f"/* {note} */\n" if note else ""
-    return f"{comment}FEWPOINT_DATA {kind} fewpoint_{name}{shape} = {body};"
-
-
-def _braces(array: NDArray[Any], indent: str) -> str:
-    inner = indent + "    "
-    if array.ndim > 1:
-        rows = [_braces(row, inner) for row in array]
-    else:
-        words = list(map(repr, array.tolist()))
-        step = _NUMBERS_PER_LINE
-        rows = [", ".join(words[start : start + step]) for start in range(0, len(words), step)]
-    if array.size <= _NUMBERS_PER_LINE:
-        return "{" + ", ".join(rows) + "}"
-    return f"{{\n{inner}" + f",\n{inner}".join(rows) + f"\n{indent}}}"
-
-
-def _summary(layout: Layout, camera: Interrogation) -> str:
+def _first_comment(layout: Layout, camera: Interrogation) -> str:
     facts = [f"{label}: {text}" for label, text in design_facts(layout)]
-    notes = [f"Note: {text}" for text in (*camera.obstacles, *layout.warnings)]
-    return "\n".join(
-        textwrap.fill(_safe_comment(line), 100, initial_indent=" * ", subsequent_indent=" *     ")
-        for line in (*facts, *quality_sentences(layout), *notes)
-    )
+    notes = dict.fromkeys((*camera.obstacles, *layout.warnings, *layout.source.warnings))
+    about = [*facts, *quality_sentences(layout), *_timing(layout), *(f"Note: {n}" for n in notes)]
+    paragraphs = [
+        f"A sparse-processing PIV layout for C99 and C++, written by {NAME} {VERSION}.",
+        "\n".join(textwrap.fill(_safe_comment(s), 97, subsequent_indent="    ") for s in about),
+        _READINGS_LOOP,
+    ]
+    lines = "\n\n".join(paragraphs).splitlines()
+    return "/*" + "\n *".join(f" {line}".rstrip() for line in lines) + "\n */"
+
+
+def _timing(layout: Layout) -> list[str]:
+    sentences = []
+    if latency := layout.estimator.latency:
+        sentences.append(f"The amplitudes are a forecast, {counted(latency, 'frame')} ahead.")
+    if rate := layout.required_frame_rate:
+        sentences.append(f"The estimator needs {rate:g} frames per second.")
+    if layout.estimator.depends_on_time and layout.frame_step > 1:
+        sentences.append(f"Give it one of the camera's frames in {layout.frame_step}.")
+    return sentences
 
 
 def _safe_comment(text: str) -> str:

@@ -3,12 +3,15 @@
 Nothing is square or symmetric unless it has to be, so that a swap of two values shows.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Source
 from engine.estimation.estimator import Estimator
+from engine.estimation.gate import Gate, Prediction
 from engine.evaluation.quality import Quality
 from engine.layout import Layout
 from engine.settings.hyperparameters import Hyperparameters
@@ -95,4 +98,17 @@ LAYOUT = Layout(
     source=Source("array", ("synthetic",), "sha256:00", synthetic=True),
     training_snapshots=100,
     noise_variance=0.375,
+)
+
+GATE_LIMITS, PREDICTION_LIMITS = [4.5, 5.0, 6.25], [7.0, 4.25, 5.5]
+PREDICTION_GAINS = np.arange(-50, 58).reshape(3, 6, 6) / 900
+PREDICTION_PRECISION = np.diag([3.0, 5, 7, 9, 11, 13]) - 1 / 7
+GATED_FORECAST = replace(
+    LAYOUT.estimator,
+    gate=Gate(
+        np.array(GATE_LIMITS),
+        6.5,
+        Prediction(PREDICTION_GAINS, PREDICTION_PRECISION, np.array(PREDICTION_LIMITS)),
+    ),
+    latency=2,
 )

@@ -49,15 +49,34 @@ MACROS = {
     "MODES": "5",
     "LAGS": "4",
     "HISTORY": "8",
+    "LATENCY": "0",
     "FRAME_STEP": "9",
     "HAS_FEEDBACK": "1",
     "HAS_WINDOWS": "1",
     "HAS_SEARCH_AREAS": "1",
     "HAS_SHIFTS": "1",
+    "HAS_GATE": "0",
     "IMAGE_WIDTH": "140",
     "IMAGE_HEIGHT": "70",
     "PULSE_SEPARATION": "0.000125",
     "FRAME_RATE": "1500.0",
+    "REQUIRED_FRAME_RATE": repr(1500 / 9),
+    "GATE_PREDICTS": "0",
+}
+RULES = {
+    "UNUSUAL_FLOW": "3.0",
+    "GATE_PREDICTION_FRAMES": "3",
+    "GATE_PATIENCE": "3",
+    "GATE_ADAPTATION": "0.05",
+    "GATE_HEADROOM": "9.0",
+    "GATE_MAX_TOLERANCE": "10000.0",
+}
+GATE = {
+    "gate_limits": hand.GATE_LIMITS,
+    "gate_typical_distance": [6.5],
+    "gate_prediction_gains": hand.PREDICTION_GAINS.tolist(),
+    "gate_prediction_precision": hand.PREDICTION_PRECISION.tolist(),
+    "gate_prediction_limits": hand.PREDICTION_LIMITS,
 }
 
 
@@ -71,7 +90,9 @@ def export(tmp_path):
 
 
 def c_macros(path):
-    return dict(re.findall(r"^#define FEWPOINT_(\w+) ([\d.e+-]+)$", path.read_text("ascii"), re.M))
+    """Those of the layout, which stand before its arrays."""
+    text = path.read_text("ascii").partition("fewpoint_sensor_points")[0]
+    return dict(re.findall(r"^#define FEWPOINT_(\w+) ([\d.e+-]+)$", text, re.M))
 
 
 def c_arrays(path):
@@ -87,25 +108,54 @@ def c_arrays(path):
 
 
 def test_the_macros_of_the_c_header(export):
-    assert c_macros(export("a.h")) == MACROS
+    assert c_macros(export("a.h")) == MACROS | RULES
 
 
 def test_the_macros_without_a_rig_feedback_or_snapshot_step(export):
     estimator = replace(hand.LAYOUT.estimator, feedback=np.zeros((5, 5)))
     path = export("a.h", rig=Rig(), estimator=estimator, settings=Settings())
-    sizes = {name: MACROS[name] for name in list(MACROS)[:6]}
+    sizes = {name: MACROS[name] for name in list(MACROS)[:7]}
     flags = {name: "0" for name in MACROS if name.startswith("HAS_")}
-    assert c_macros(path) == {**sizes, **flags, "FRAME_STEP": "1"}
+    assert c_macros(path) == {**sizes, **flags, **RULES, "FRAME_STEP": "1", "GATE_PREDICTS": "0"}
 
 
 def test_the_macros_of_windows_whose_shifts_have_no_unit(export):
     flags = {"HAS_WINDOWS": "1", "HAS_SEARCH_AREAS": "0", "HAS_SHIFTS": "0"}
-    assert c_macros(export("a.h", unit=None)) == MACROS | flags
+    assert c_macros(export("a.h", unit=None)) == MACROS | RULES | flags
 
 
 def test_the_arrays_of_the_c_header(export):
     assert c_arrays(export("a.h")) == {**CAMERA, **ESTIMATION, "component_axes": [0, 1]}
     assert c_arrays(export("a.h", components=("v", "u")))["component_axes"] == [1, 0]
+
+
+def test_the_gate_and_the_latency_in_every_export(export):
+    header = export("a.h", estimator=hand.GATED_FORECAST)
+    changes = {"HAS_GATE": "1", "GATE_PREDICTS": "1", "LATENCY": "2"}
+    assert c_macros(header) == MACROS | RULES | changes
+    assert c_arrays(header) == c_arrays(export("plain.h")) | GATE
+    estimation = json.loads(export("a.json", estimator=hand.GATED_FORECAST).read_bytes())[
+        "estimation"
+    ]
+    assert {name: estimation[name] for name in GATE} == GATE and estimation["latency"] == 2
+    matlab = loadmat(export("a.mat", estimator=hand.GATED_FORECAST))
+    with h5py.File(export("a.h5", estimator=hand.GATED_FORECAST)) as file:
+        for name, values in (GATE | {"latency": [2]}).items():
+            assert file[name][()].tolist() == values
+            assert matlab[name].reshape(np.shape(values)).tolist() == values
+
+
+def test_a_faster_camera_changes_the_frame_step_of_the_c_header(export):
+    macros = c_macros(export("a.h", recorded_frame_rate=750.0))
+    assert (macros["FRAME_STEP"], macros["REQUIRED_FRAME_RATE"]) == ("18", repr(750 / 9))
+
+
+def test_the_first_comment_of_the_c_header_gives_the_timing_and_every_warning(export):
+    source = replace(hand.LAYOUT.source, warnings=("File 7 is missing.",))
+    path = export("a.h", estimator=hand.GATED_FORECAST, source=source, warnings=("Too few.",))
+    comment = path.read_text("ascii").partition("*/")[0]
+    for text in ("2 frames ahead", "166.667 frames per", "frames in 9", "File 7 is", "Too few."):
+        assert text in comment
 
 
 def test_the_columns_of_the_sensor_table(export):

@@ -1,0 +1,206 @@
+/* The gate: readings that the other readings make implausible are treated as failed.
+ *
+ * The manual's page on real readings gives the rule. Scores and limits are squared here, so that
+ * no square root, and so no library, is needed. */
+#pragma once
+
+#include "failed_readings.h"
+
+/* Residuals are scaled down to this size, which is far beyond every limit, before squaring. */
+#define FEWPOINT_HUGE_RESIDUAL 1e100
+
+typedef struct {
+    int started;
+    int steady_frames;                  /* in a row, without a window that stayed missing */
+    int missing_for[FEWPOINT_SENSORS];  /* frames in a row in which it failed or was rejected */
+    int rejected_for[FEWPOINT_SENSORS]; /* rejections since it was last accepted */
+    double tolerance[FEWPOINT_SENSORS]; /* the factor on the squared limit, where above 1 */
+    double past[FEWPOINT_GATE_PREDICTION_FRAMES][FEWPOINT_READINGS]; /* deviations, newest first */
+} fewpoint_gate;
+
+/* The gate's work on one frame. */
+typedef struct {
+    double expected[FEWPOINT_READINGS]; /* the deviations that earlier frames predict */
+    double repaired[FEWPOINT_READINGS]; /* the deviations, with the missing ones replaced */
+    double limits[FEWPOINT_SENSORS];
+    double scores[FEWPOINT_SENSORS];
+    unsigned char lost[FEWPOINT_SENSORS]; /* whether a reading had failed before the gate */
+} fewpoint_screening;
+
+/* Set the expected deviations, the limits, and the precision matrix that goes with them. */
+static inline void fewpoint_predict(
+    const fewpoint_gate *gate, fewpoint_screening *frame, fewpoint_failures *failures)
+{
+    const double *limits = fewpoint_gate_limits;
+    fewpoint_clear(frame->expected, sizeof frame->expected);
+    failures->precision = fewpoint_reading_precision;
+#if FEWPOINT_GATE_PREDICTS
+    if (gate->steady_frames >= FEWPOINT_GATE_PREDICTION_FRAMES) {
+        limits = fewpoint_gate_prediction_limits;
+        failures->precision = fewpoint_gate_prediction_precision;
+        for (int j = 0; j < FEWPOINT_GATE_PREDICTION_FRAMES; ++j)
+            for (int i = 0; i < FEWPOINT_READINGS; ++i)
+                frame->expected[i] += fewpoint_dot(
+                    fewpoint_gate_prediction_gains[j][i], gate->past[j], FEWPOINT_READINGS);
+    }
+#endif
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w)
+        frame->limits[w] = limits[w] * limits[w] * FEWPOINT_MAX(gate->tolerance[w], 1.0);
+}
+
+/* Each window's highest (P e)^2 / B, where B is the diagonal of P after the elimination. */
+static inline void fewpoint_score_windows(
+    const fewpoint_failures *failures, const double *residuals, double *scores)
+{
+    double remaining[FEWPOINT_READINGS];
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) remaining[i] = failures->precision[i][i];
+    for (int k = 0; k < failures->factorised && k < FEWPOINT_MOST_FAILURES; ++k)
+        for (int i = 0; i < FEWPOINT_READINGS; ++i)
+            remaining[i] -= failures->pivots[k] * failures->columns[k][i] * failures->columns[k][i];
+    fewpoint_zero_failed(failures, remaining);
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) {
+        if (remaining[i] <= 0.0) continue;
+        const double pull = fewpoint_dot(failures->precision[i], residuals, FEWPOINT_READINGS);
+        const double score = pull * (pull / remaining[i]);
+        if (score > scores[i / FEWPOINT_COMPONENTS]) scores[i / FEWPOINT_COMPONENTS] = score;
+    }
+}
+
+/* Repair and score the deviations d. Returns the window to reject next, or -1 for none.
+ *
+ * It starts from d each time: subtracting a huge reading's effect would leave its round-off. */
+static inline int fewpoint_judge(
+    fewpoint_screening *frame, fewpoint_failures *failures, const double *d)
+{
+    double residuals[FEWPOINT_READINGS], largest = FEWPOINT_HUGE_RESIDUAL;
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) frame->repaired[i] = d[i];
+    fewpoint_zero_failed(failures, frame->repaired);
+    fewpoint_clear(frame->scores, sizeof frame->scores);
+    if (fewpoint_too_many(failures)) return -1;
+
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) residuals[i] = d[i] - frame->expected[i];
+    fewpoint_zero_failed(failures, residuals);
+    for (int i = 0; i < FEWPOINT_READINGS; ++i)
+        if (residuals[i] > largest || residuals[i] < -largest)
+            largest = FEWPOINT_MAX(residuals[i], -residuals[i]);
+    const double scale = FEWPOINT_HUGE_RESIDUAL / largest;
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) residuals[i] *= scale;
+    fewpoint_fill(failures, residuals);
+    for (int k = 0; k < failures->count; ++k) {
+        const int i = failures->readings[k];
+        frame->repaired[i] = frame->expected[i] + residuals[i] / scale;
+    }
+
+    /* A wrong reading raises its neighbours' scores too, but never above its own. */
+    int worst = -1;
+    double highest = 0.0;
+    fewpoint_score_windows(failures, residuals, frame->scores);
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) {
+        if (frame->scores[w] > frame->limits[w] && frame->scores[w] > highest) {
+            highest = frame->scores[w];
+            worst = w;
+        }
+    }
+    return worst;
+}
+
+static inline void fewpoint_fail_window(fewpoint_failures *failures, int window)
+{
+    for (int i = window * FEWPOINT_COMPONENTS; i < (window + 1) * FEWPOINT_COMPONENTS; ++i) {
+        int k = 0;
+        while (k < failures->count && failures->readings[k] != i) ++k;
+        if (k == failures->count && k < FEWPOINT_READINGS)
+            failures->readings[failures->count++] = i;
+    }
+}
+
+/* Reject windows one by one. If more than half would go, the flow has changed, and none does. */
+static inline void fewpoint_screen(fewpoint_screening *frame, fewpoint_failures *failures,
+                                   const double *d, unsigned char *rejected)
+{
+    const int failed = failures->count;
+    int measured = 0, worst;
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) measured += !frame->lost[w];
+    fewpoint_clear(rejected, FEWPOINT_SENSORS);
+    for (int count = 0; (worst = fewpoint_judge(frame, failures, d)) >= 0; ++count) {
+        if (count == FEWPOINT_MAX(measured / 2, 1)) {
+            fewpoint_clear(rejected, FEWPOINT_SENSORS);
+            failures->count = failures->factorised = failed;
+            fewpoint_judge(frame, failures, d);
+            return;
+        }
+        rejected[worst] = 1;
+        fewpoint_fail_window(failures, worst);
+    }
+}
+
+/* A single rejection changes no tolerance, so spurious vectors do not open the gate. */
+static inline void fewpoint_adapt(
+    fewpoint_gate *gate, const fewpoint_screening *frame, const unsigned char *rejected)
+{
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) {
+        double tolerance = gate->tolerance[w];
+        const double in_use = FEWPOINT_MAX(tolerance, 1.0);
+        if (rejected[w]) {
+            gate->rejected_for[w] = FEWPOINT_MIN(gate->rejected_for[w] + 1, FEWPOINT_GATE_PATIENCE);
+            if (gate->rejected_for[w] == FEWPOINT_GATE_PATIENCE) tolerance = 2.0 * in_use;
+        } else if (frame->lost[w]) {
+            tolerance += FEWPOINT_GATE_ADAPTATION * (1.0 - tolerance);
+        } else {
+            const double ratio = FEWPOINT_MIN(frame->scores[w] / frame->limits[w], 1.0);
+            const double target = FEWPOINT_GATE_HEADROOM * ratio * in_use;
+            tolerance += FEWPOINT_GATE_ADAPTATION * (target - tolerance);
+            gate->rejected_for[w] = 0;
+        }
+        gate->tolerance[w] = FEWPOINT_MIN(tolerance, FEWPOINT_GATE_MAX_TOLERANCE);
+    }
+}
+
+/* Keep the frame for the next predictions. Returns how many of its windows were used. */
+static inline int fewpoint_remember(
+    fewpoint_gate *gate, const fewpoint_screening *frame, const unsigned char *rejected)
+{
+    int used = 0, steady = FEWPOINT_MIN(gate->steady_frames + 1, FEWPOINT_GATE_PREDICTION_FRAMES);
+    for (int j = FEWPOINT_GATE_PREDICTION_FRAMES - 1; j >= 0; --j)
+        for (int i = 0; i < FEWPOINT_READINGS; ++i)
+            gate->past[j][i] = j ? gate->past[j - 1][i] : frame->repaired[i];
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) {
+        const int missing = frame->lost[w] || rejected[w];
+        const int longer = FEWPOINT_MIN(gate->missing_for[w] + 1, FEWPOINT_GATE_PATIENCE);
+        gate->missing_for[w] = missing ? longer : 0;
+        if (gate->missing_for[w] == FEWPOINT_GATE_PATIENCE) steady = 0;
+        used += !missing;
+    }
+    gate->steady_frames = steady;
+    return used;
+}
+
+/* The squared Mahalanobis distance of the deviations d, over its value for the training flow. */
+static inline double fewpoint_relative_distance(const double *d)
+{
+    double distance = 0.0;
+    for (int i = 0; i < FEWPOINT_READINGS; ++i)
+        distance += d[i] * fewpoint_dot(fewpoint_reading_precision[i], d, FEWPOINT_READINGS);
+    return distance / fewpoint_gate_typical_distance[0];
+}
+
+/* Replace the failed and the implausible entries of a frame's deviations d. */
+static inline void fewpoint_run_gate(fewpoint_gate *gate, fewpoint_failures *failures, double *d,
+                                     unsigned char *rejected, double *novelty)
+{
+    fewpoint_screening frame;
+    if (!gate->started) {
+        for (int w = 0; w < FEWPOINT_SENSORS; ++w) gate->tolerance[w] = 1.0;
+        *novelty = 1.0;
+        gate->started = 1;
+    }
+    fewpoint_clear(frame.lost, sizeof frame.lost);
+    for (int k = 0; k < failures->count; ++k)
+        frame.lost[failures->readings[k] / FEWPOINT_COMPONENTS] = 1;
+    fewpoint_predict(gate, &frame, failures);
+    fewpoint_screen(&frame, failures, d, rejected);
+    fewpoint_adapt(gate, &frame, rejected);
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) d[i] = frame.repaired[i];
+    if (fewpoint_remember(gate, &frame, rejected))
+        *novelty += FEWPOINT_GATE_ADAPTATION * (fewpoint_relative_distance(d) - *novelty);
+}

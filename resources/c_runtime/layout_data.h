@@ -1,0 +1,34 @@
+/* A small synthetic layout, so that the files of this folder compile by themselves.
+ * An export puts its own macros and arrays here: see io_formats/writers/c_data.py. */
+#pragma once
+
+#include "compiler.h"
+
+#define FEWPOINT_SENSORS 2
+#define FEWPOINT_COMPONENTS 1
+#define FEWPOINT_READINGS 2
+#define FEWPOINT_MODES 1
+#define FEWPOINT_LAGS 1
+#define FEWPOINT_HISTORY 1
+#define FEWPOINT_HAS_FEEDBACK 1
+#define FEWPOINT_HAS_SHIFTS 1
+#define FEWPOINT_HAS_GATE 1
+#define FEWPOINT_GATE_PREDICTS 1
+#define FEWPOINT_GATE_PREDICTION_FRAMES 1
+#define FEWPOINT_GATE_PATIENCE 2
+#define FEWPOINT_GATE_ADAPTATION 0.1
+#define FEWPOINT_GATE_HEADROOM 4.0
+#define FEWPOINT_GATE_MAX_TOLERANCE 100.0
+
+FEWPOINT_DATA double fewpoint_pixel_to_velocity[2] = {1.0, -1.0};
+FEWPOINT_DATA int fewpoint_component_axes[1] = {0};
+FEWPOINT_DATA int fewpoint_lags[1] = {0};
+FEWPOINT_DATA double fewpoint_reading_mean[2] = {0.0, 0.0};
+FEWPOINT_DATA double fewpoint_feedback[1][1] = {{0.5}};
+FEWPOINT_DATA double fewpoint_gains[1][1][2] = {{{0.25, 0.25}}};
+FEWPOINT_DATA double fewpoint_reading_precision[2][2] = {{2.0, -1.0}, {-1.0, 2.0}};
+FEWPOINT_DATA double fewpoint_gate_limits[2] = {4.0, 4.0};
+FEWPOINT_DATA double fewpoint_gate_typical_distance[1] = {2.0};
+FEWPOINT_DATA double fewpoint_gate_prediction_gains[1][2][2] = {{{0.5, 0.0}, {0.0, 0.5}}};
+FEWPOINT_DATA double fewpoint_gate_prediction_precision[2][2] = {{3.0, -1.0}, {-1.0, 3.0}};
+FEWPOINT_DATA double fewpoint_gate_prediction_limits[2] = {4.0, 4.0};

@@ -1,0 +1,30 @@
+/* All that changes from frame to frame. One thread at a time may use a state. */
+#pragma once
+
+#include "failed_readings.h"
+#include "gate.h"
+
+typedef struct {
+    /* The results of the latest frame. Sensor 0 is rank 1. */
+    double amplitudes[FEWPOINT_MODES];
+    unsigned char rejected[FEWPOINT_SENSORS]; /* 1 where the gate rejected the readings */
+    double novelty; /* near 1 for the training flow: see FEWPOINT_UNUSUAL_FLOW. 0 without a gate */
+
+    /* The memory of earlier frames. */
+    double history[FEWPOINT_HISTORY][FEWPOINT_READINGS]; /* ring buffer: readings minus mean */
+    int newest;
+#if FEWPOINT_HAS_GATE
+    fewpoint_gate gate;
+#endif
+
+    /* Workspace. It comes last, and needs no initial values. */
+    fewpoint_failures failures;
+    double previous[FEWPOINT_MODES];
+} fewpoint_state;
+
+/* Call before the first frame, and after any break in the recording. A state that is all zeros,
+ * as a static one is at the start, is already reset. */
+static inline void fewpoint_reset(fewpoint_state *state)
+{
+    fewpoint_clear(state, offsetof(fewpoint_state, failures));
+}

@@ -1,0 +1,63 @@
+/* From a frame's readings to its mode amplitudes. This part calls no library. */
+#pragma once
+
+#include "state.h"
+
+#if FEWPOINT_HAS_SHIFTS
+/* Store the readings of a sensor (0 is rank 1) from its particle shift in pixels. */
+static inline void fewpoint_set_shift(double *readings, int sensor, double right, double down)
+{
+    for (int c = 0; c < FEWPOINT_COMPONENTS; ++c) {
+        const int axis = fewpoint_component_axes[c];
+        readings[sensor * FEWPOINT_COMPONENTS + c] =
+            fewpoint_pixel_to_velocity[axis] * (axis == 0 ? right : down);
+    }
+}
+#endif
+
+/* a[k] = feedback a[k-1] + the sum over j of gains[j] d[k - lags[j]] */
+static inline void fewpoint_filter(fewpoint_state *state)
+{
+    const double *past[FEWPOINT_LAGS];
+    for (int j = 0; j < FEWPOINT_LAGS; ++j) {
+        const int frame = state->newest + FEWPOINT_HISTORY - fewpoint_lags[j];
+        past[j] = state->history[frame % FEWPOINT_HISTORY];
+    }
+    for (int i = 0; i < FEWPOINT_MODES; ++i) state->previous[i] = state->amplitudes[i];
+    for (int i = 0; i < FEWPOINT_MODES; ++i) {
+        fewpoint_sum sum = {{0.0}};
+#if FEWPOINT_HAS_FEEDBACK
+        fewpoint_add_products(&sum, fewpoint_feedback[i], state->previous, FEWPOINT_MODES);
+#endif
+        for (int j = 0; j < FEWPOINT_LAGS; ++j)
+            fewpoint_add_products(&sum, fewpoint_gains[j][i], past[j], FEWPOINT_READINGS);
+        state->amplitudes[i] = fewpoint_total(&sum);
+    }
+}
+
+/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, stored in the state.
+ *
+ * A reading has failed if it is NaN or infinite, or if `failed`, which may be NULL, is not zero
+ * for its sensor. Under -ffast-math a NaN is not detected: use `failed`. */
+static inline const double *fewpoint_update(
+    fewpoint_state *state, const double *readings, const unsigned char *failed)
+{
+    fewpoint_failures *failures = &state->failures;
+    state->newest = (state->newest + 1) % FEWPOINT_HISTORY;
+    double *d = state->history[state->newest];
+    failures->count = failures->factorised = 0;
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) {
+        const int good = !(failed && failed[i / FEWPOINT_COMPONENTS])
+                         && readings[i] >= -DBL_MAX && readings[i] <= DBL_MAX;
+        d[i] = good ? readings[i] - fewpoint_reading_mean[i] : 0.0;
+        if (!good) failures->readings[failures->count++] = i;
+    }
+#if FEWPOINT_HAS_GATE
+    fewpoint_run_gate(&state->gate, failures, d, state->rejected, &state->novelty);
+#else
+    failures->precision = fewpoint_reading_precision;
+    fewpoint_fill(failures, d);
+#endif
+    fewpoint_filter(state);
+    return state->amplitudes;
+}
