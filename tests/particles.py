@@ -41,3 +41,10 @@ def filmed_pair(velocity, rig, seed):
         return u * millimetres / rig.scale[0], v * millimetres / rig.scale[1]
 
     return shifted_pair(shift, rig.image_size, seed)
+
+
+def dimmed(pair, peak_height, seed=0):
+    """The pair under so much camera noise that a perfect match has this correlation."""
+    random = np.random.default_rng(seed)
+    noise = np.std(pair[0]) * np.sqrt(1 / peak_height - 1)
+    return tuple(image + random.normal(0, noise, image.shape) for image in pair)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from engine.estimation.estimator import EstimatorState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
+from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
 from engine.sppiv.replay_review import PeakSeries, WindowQuality, review
 
 _MAX_EXTRA_SEARCH = 256
@@ -28,10 +29,12 @@ class ReplayOptions:
 
     extra_search: int = 0
     """Pixels added to every side of each search area."""
-    least_ratio: float = 1.3
+    least_ratio: float = MIN_RATIO
     """The minimum peak ratio. A reading with a lower one fails."""
-    least_height: float = 0.25
+    least_height: float = 0.0
     """The minimum peak height. A reading with a lower one fails."""
+    ratio_by_search: bool = True
+    """Whether the minimum ratio is raised to the default for each window's search."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.extra_search <= _MAX_EXTRA_SEARCH:
@@ -46,10 +49,11 @@ class ReplayOptions:
         if not 0 <= self.least_height <= 1:
             raise SettingsError(f"The minimum peak height must be 0 to 1, not {self.least_height}.")
 
-    def accepts(self, peaks: Peaks) -> Flags:
-        """For each window, whether its peak gives a valid reading."""
-        clear = (peaks.ratios >= self.least_ratio) & (peaks.heights >= self.least_height)
-        return peaks.interior & clear
+    def peak_test(self, shift_limits: Indices) -> Callable[[Peaks], Flags]:
+        """The test of which peaks give a valid reading, for windows with these shift limits."""
+        defaults = default_min_ratios(shift_limits) if self.ratio_by_search else 1.0
+        min_ratios = np.maximum(defaults, self.least_ratio)
+        return lambda peaks: valid_peaks(peaks, min_ratios, self.least_height)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +106,14 @@ class RigLoop:
         self._correlator = Correlator(self.windows, self.shift_limits, self.image_size)
         self._axes = [IMAGE_AXES[name] for name in layout.components]
         self._factors = np.asarray(camera.pixel_to_velocity)
-        self._options = options
+        self.peak_test = options.peak_test(self.shift_limits)
         self._filter = EstimatorState(layout.estimator)
 
     def __call__(self, first: Image, second: Image) -> tuple[Peaks, Floats, Floats]:
         """The peaks, the readings (q,) and the amplitudes (r,) of the next frame."""
         peaks = self._correlator(first, second)
         velocities = (peaks.shifts * self._factors)[:, self._axes]
-        velocities[~self._options.accepts(peaks)] = np.nan
+        velocities[~self.peak_test(peaks)] = np.nan
         readings = velocities.ravel()
         return peaks, readings, self._filter(readings)
 
@@ -135,7 +139,7 @@ def replay(
         frames.append(loop(*pair))
         seconds.append(time.perf_counter() - start)
     peaks, readings, amplitudes = zip(*frames, strict=True)
-    series = _gather(peaks, options)
+    series = _gather(peaks, loop.peak_test)
     wide = _wide_search(loop, pairs, options, progress) if not series.good.all() else None
     windows, warnings = review(layout, loop.shift_limits, series, wide)
     progress(Step("Replaying", len(pairs), len(pairs)))
@@ -164,12 +168,12 @@ def _require_size(pair: tuple[Image, Image], index: int, image_size: Indices) ->
             )
 
 
-def _gather(peaks: Sequence[Peaks], options: ReplayOptions) -> PeakSeries:
+def _gather(peaks: Sequence[Peaks], peak_test: Callable[[Peaks], Flags]) -> PeakSeries:
     return PeakSeries(
         shifts=np.array([frame.shifts for frame in peaks]),
         heights=np.array([frame.heights for frame in peaks]),
         ratios=np.array([frame.ratios for frame in peaks]),
-        good=np.array([options.accepts(frame) for frame in peaks]),
+        good=np.array([peak_test(frame) for frame in peaks]),
     )
 
 
@@ -186,4 +190,4 @@ def _wide_search(
     for index in np.linspace(0, len(pairs) - 1, min(len(pairs), _WIDE_SEARCH_PAIRS)):
         progress(Step("Replaying", len(pairs) - 1, len(pairs)))
         peaks.append(correlator(*pairs[round(index)]))
-    return _gather(peaks, options)
+    return _gather(peaks, options.peak_test(limits))

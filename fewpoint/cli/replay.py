@@ -8,8 +8,9 @@ from pathlib import Path
 from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
-from engine.sppiv.replay import ReplayOptions, replay
+from engine.sppiv.replay import replay
 from engine.sppiv.replay_review import WindowQuality
+from fewpoint.cli.image_options import add_peak_arguments, replay_options
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_json, print_table, say, warn
 from io_formats.common.errors import FileError
@@ -28,34 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print every result as JSON")
     pairings = " ".join(f"[{key}] {title}." for key, title in PAIRINGS.items())
     add("--pairing", choices=PAIRINGS, default="auto", help=pairings)
-    _add_peak_arguments(parser)
+    add_peak_arguments(parser)
     add = parser.add_argument_group("values that add to the layout's, or replace them").add_argument
     add("--rig", type=Path, metavar="FILE", help="rig values that replace the layout's")
     add("--position-unit", metavar="UNIT", help="the unit of its positions, such as mm")
     add("--value-unit", metavar="UNIT", help="the unit of its velocities, such as m/s")
 
 
-def _add_peak_arguments(parser: argparse.ArgumentParser) -> None:
-    add, defaults = (
-        parser.add_argument_group("correlation peaks").add_argument,
-        ReplayOptions(),
-    )
-    for flag, metavar, default, meaning in (
-        ("--extra-search", "PIXELS", defaults.extra_search, "widen every search area on each side"),
-        ("--least-ratio", "R", defaults.least_ratio, "the minimum peak ratio of a valid reading"),
-        (
-            "--least-height",
-            "C",
-            defaults.least_height,
-            "the minimum peak height of a valid reading",
-        ),
-    ):
-        text = f"{meaning} (default: {default})"
-        add(flag, type=type(default), default=default, metavar=metavar, help=text)
-
-
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
-    options = ReplayOptions(arguments.extra_search, arguments.least_ratio, arguments.least_height)
+    options = replay_options(arguments)
     protect_inputs([arguments.layout, arguments.rig, *arguments.images], arguments.output)
     check_paths(arguments.output, REPLAY_WRITERS)
     layout = _read_layout(arguments)
