@@ -13,13 +13,16 @@ from engine.design.edits import unedited_settings
 from engine.design.unused_settings import unused_settings
 from engine.estimation import ESTIMATORS
 from engine.estimation.time_resolution import is_time_resolved
-from engine.evaluation.quality import Quality, poor_result
+from engine.evaluation.quality import Grade, Quality, grade, poor_result
 from engine.evaluation.trials import Trial
+from engine.layout import Layout
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, Settings
 
 # Below this error, a design is not advised to try `auto`.
 _WORTH_A_SEARCH = 0.5
+# A gate is advised if spurious vectors cost more than this fraction of the recovered energy.
+_WORTH_A_GATE = 0.1
 
 
 def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
@@ -88,7 +91,29 @@ def recommendation_hint(settings: Settings, error: float) -> str:
     recommended = settings.method == AUTO or (settings.edit_of and settings.edit_of.recommended)
     if recommended or error <= _WORTH_A_SEARCH:
         return ""
-    return "A recommendation (Recommend, or the method auto) often does much better."
+    return "Recommend (the method auto) often does much better."
+
+
+def gate_hint(layout: Layout) -> str:
+    """A sentence that points to the gate if spurious vectors would ruin a layout without one."""
+    clean, spoiled = layout.quality.error, layout.quality.cv_error_spurious
+    if layout.estimator.gate or spoiled is None or grade(clean) is not Grade.USEFUL:
+        return ""
+    if spoiled - clean <= _WORTH_A_GATE * (1 - clean):
+        return ""
+    return (
+        f"A few spurious vectors raise the error to {spoiled:.3f}. Turn on the gate (--gate), "
+        "which rejects them."
+    )
+
+
+def target_warnings(settings: Settings) -> Iterator[str]:
+    """The warnings about a search for the fewest sensors that reach a target error."""
+    if not settings.folds:
+        yield (
+            "The target error was still cross-validated, because a training error is too low. "
+            "The error that is reported with 0 folds is the training error."
+        )
 
 
 def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[str]:

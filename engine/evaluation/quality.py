@@ -89,9 +89,16 @@ def poor_result(subject: str, error: float) -> str | None:
     return f"{subject} is {judged.value} (error {_format_error(error)})."
 
 
-def verdict(error: float, cross_validated: bool = True) -> str:
+def forecast(latency: int) -> str:
+    """What an estimate with a latency is, in words."""
+    return f"a forecast {latency:,} frame{'s' * (latency != 1)} ahead"
+
+
+def verdict(error: float, cross_validated: bool = True, latency: int = 0) -> str:
     """One sentence that says how good an error is."""
     where = "on unseen snapshots" if cross_validated else "on its own training snapshots"
+    if latency:
+        where += f", in {forecast(latency)}"
     judged, value = grade(error), _format_error(error)
     if judged is Grade.USELESS:
         return f"{judged.value.capitalize()}: the error is {value} {where}."
@@ -107,7 +114,7 @@ def _format_error(error: float) -> str:
 
 
 def certificate(efficiency: float, sensors: int) -> str:
-    """The efficiency in plain words, with the shortfall rounded up."""
+    """The efficiency in plain words, with the shortfall rounded up. It is not an error."""
     shortfall = max(math.ceil(100 * (1 - efficiency) - 1e-9), 1)
-    noun = "sensor" if sensors == 1 else f"{sensors} sensors"
-    return f"Within {shortfall} % of the best possible {noun}, by determinant."
+    noun = "1 sensor" if sensors == 1 else f"{sensors} sensors"
+    return f"Per mode, the determinant is within {shortfall} % of the largest for {noun}."

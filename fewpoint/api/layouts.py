@@ -73,6 +73,24 @@ class Layout:
         return self._layout.quality.cv_error
 
     @property
+    def cv_error_spurious(self) -> float | None:
+        """The cross-validated error when 2 % of the windows give unflagged spurious vectors.
+
+        If it is far above `cv_error`, design with `gate=True`.
+        """
+        return self._layout.quality.cv_error_spurious
+
+    @property
+    def cv_error_late(self) -> float | None:
+        """The cross-validated error one frame later than designed. None without time resolution."""
+        return self._layout.quality.cv_error_late
+
+    @property
+    def gated(self) -> bool:
+        """Whether the estimator has a gate, which treats implausible readings as failed."""
+        return self._layout.estimator.gate is not None
+
+    @property
     def training_error(self) -> float:
         """The error on the training snapshots. It is lower than a rig will reach."""
         return self._layout.quality.training_error
@@ -189,7 +207,8 @@ def design(
         data: The training snapshots, from `load` or `from_arrays`.
         sensors: The number of sensors.
         progress: Called often with a `Step`. An exception that it raises stops the work.
-        target_error: Use the fewest sensors that reach this error, up to `sensors` or 20.
+        target_error: Use the fewest sensors, up to `sensors` or 20, that reach this error.
+            It is cross-validated, even with `folds=0`.
         method: How the sensors are selected. The default is "qd"; "auto" searches for the best.
         estimator: "ls", "ridge", "kalman" or "history". The default depends on the method.
         modes: The number of POD modes. The default is 10.

@@ -4,6 +4,7 @@ import argparse
 
 from engine.base.progress import Progress
 from engine.design.results import Comparison
+from engine.evaluation.quality import forecast
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
 from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
@@ -47,17 +48,18 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.json:
         print_json(comparison_document(comparison))
     else:
-        _print_by_count(comparison)
+        _print_by_count(comparison, request.settings.latency)
         say()
         _print_full_layouts(comparison, request.settings.sensors)
 
 
-def _print_by_count(comparison: Comparison) -> None:
+def _print_by_count(comparison: Comparison, latency: int) -> None:
     curves = comparison.curves.values()
     unseen = comparison.cv_projection_error is not None
     projection = comparison.cv_projection_error if unseen else comparison.training_projection_error
+    subject = f" of {forecast(latency)}" if latency else ""
     say(
-        f"{'Cross-validated' if unseen else 'Training'} error. The projection error of "
+        f"{'Cross-validated' if unseen else 'Training'} error{subject}. The projection error of "
         f"{comparison.modes} modes is {format_value(projection)}."
     )
     columns = [curve.cv_error if unseen else curve.training_error for curve in curves]

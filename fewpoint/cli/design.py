@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Iterator
 
 from engine.base.progress import Progress
-from engine.evaluation.quality import certificate, verdict
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
@@ -16,6 +15,13 @@ from fewpoint.cli.terminal import format_value, print_facts, print_table, say, w
 from fewpoint.designing import design_layout, layout_warnings
 from io_formats.documents.command_line import tuned_flags
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
+from io_formats.writers.wording import (
+    efficiency_facts,
+    estimator_facts,
+    failure_meaning,
+    imperfect_errors,
+    quality_sentences,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--target-error",
         type=float,
         metavar="E",
-        help="use the fewest sensors, up to --sensors, that reach this error",
+        help="use the fewest sensors, up to --sensors, that reach this cross-validated error",
     )
     add_sensor_arguments(parser, with_method=True)
     add_data_arguments(parser)
@@ -49,10 +55,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     say()
     print_facts([*_facts(layout), *(("Wrote", path) for path in outputs)])
     say()
-    quality = layout.quality
-    say(verdict(quality.error, quality.cv_error is not None))
-    if quality.efficiency is not None:
-        say(certificate(quality.efficiency, len(layout.sensors)))
+    for sentence in quality_sentences(layout):
+        say(sentence)
     if settings.method == AUTO:
         search = f"--method {AUTO}" + " and --target-error" * (arguments.target_error is not None)
         say(f"\nTo repeat this layout with no search, replace {search} with:")
@@ -63,12 +67,13 @@ def _print_sensors(layout: Layout) -> None:
     unit = f" ({layout.plane.unit})" if layout.plane.unit else ""
     rows = zip(layout.sensor_points, layout.quality.failure_errors, strict=True)
     print_table(
-        ["rank", f"x{unit}", f"y{unit}", "error increase if it fails"],
+        ["rank", f"x{unit}", f"y{unit}", "if lost"],
         [
-            [str(rank), f"{x:.6g}", f"{y:.6g}", f"{error - layout.quality.training_error:+.3f}"]
+            [str(rank), f"{x:.6g}", f"{y:.6g}", format_value(error)]
             for rank, ((x, y), error) in enumerate(rows, start=1)
         ],
     )
+    say(failure_meaning(layout.quality))
 
 
 def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
@@ -85,7 +90,9 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         f"sensors {len(layout.sensors)}, modes {layout.mode_count}, method {layout.method}, "
         f"estimator {layout.estimator.name}{chosen}",
     )
+    yield from estimator_facts(layout)
     yield "Log determinant", format_value(quality.log_det)
+    yield from efficiency_facts(layout)
     projection = f"projection error: {format_value(quality.projection_error)}"
     yield "Training error", f"{format_value(quality.training_error)} ({projection})"
     if quality.cv_error is not None:
@@ -95,3 +102,5 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
     for run in quality.run_errors:
         training, unseen = format_value(run.training_error), format_value(run.cv_error)
         yield "  Run", f"{run.name}: training {training}, cross-validated {unseen}"
+    if imperfect := imperfect_errors(quality):
+        yield "Real readings", imperfect

@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.design.results import Comparison
-from engine.settings.settings import AUTO, Settings
+from engine.design.warnings import target_warnings
+from engine.settings.settings import Settings
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
-from gui.model.look_ahead import as_many_as_fit
-from gui.model.tuning import without_unused_values
+from gui.model.tuning import Tuning, without_unused_values
 from gui.support.jobs import Jobs
 
 _MAX_SENSORS_TRIED = 100
@@ -51,19 +51,18 @@ class Analyses(QObject):
             self._designer.run()
 
     def recommend(self) -> None:
-        self._document.search_again("Recommend", edits.recommended(self._document.settings))
+        search = Tuning(edits.recommended(self._document.settings)).without_unused_origin()
+        self._document.set_tuning("Recommend", search)
         if self._document.stale:
             self._designer.run()
 
     def find_fewest(self, target: float) -> None:
         if data := self._document.data:
             settings = self._document.settings
-            if recommended := self._document.recommended:
-                settings = settings.with_hyperparameters(recommended)
             largest = replace(settings, sensors=max(settings.sensors, _MAX_SENSORS_TRIED), kept=())
-            compute = partial(data.study.fewest_sensors, target_error=target)
-            work = partial(as_many_as_fit, compute, largest)
-            take = partial(self._take_fewest, target, settings.method == AUTO)
+            tuning = self._document.tuning_after(largest)
+            work = partial(data.study.fewest_sensors, tuning.settings, target)
+            take = partial(self._take_fewest, target, tuning)
             self._jobs.submit("fewest", "Finding the fewest sensors", work, take)
 
     def stop(self) -> None:
@@ -71,17 +70,19 @@ class Analyses(QObject):
 
     def _common_settings(self) -> Settings:
         """The settings that are the same for every method of a comparison."""
-        return without_unused_values(edits.with_method(self._document.settings, Settings.method))
+        settings = replace(self._document.settings, edit_of=None)
+        return without_unused_values(edits.with_method(settings, Settings.method))
 
     def _take(self, settings: Settings, comparison: Comparison) -> None:
         self.comparison, self._compared = comparison, settings
 
-    def _take_fewest(self, target: float, searched: bool, count: int) -> None:
-        change = self._document.search_again if searched else self._document.edit
-        change("Use fewest sensors", replace(self._document.settings, sensors=count, kept=()))
+    def _take_fewest(self, target: float, tuning: Tuning, count: int) -> None:
+        settings = replace(tuning.settings, sensors=count)
+        self._document.set_tuning("Use fewest sensors", tuning._replace(settings=settings))
         if self._document.stale:
             self._designer.run()
-        self.answered.emit(f"The fewest sensors that reach an error of {target:g}: {count}.")
+        answer = f"The fewest sensors that reach an error of {target:g}: {count}."
+        self.answered.emit(" ".join([answer, *target_warnings(settings)]))
 
     def _drop_superseded(self) -> None:
         self._jobs.withdraw("fewest")

@@ -13,7 +13,7 @@ from engine.design.results import Check, Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings
 from gui.model.document import Data, Document
-from gui.model.edits import SensorPositions
+from gui.model.edits import SensorPositions, by_hand
 from gui.model.look_ahead import MAX_CHARTED, LookAhead
 from gui.support.jobs import Jobs
 
@@ -90,7 +90,7 @@ class Designer(QObject):
         document = self._document
         settings, layout = document.settings, document.layout
         if document.stale:
-            if len(settings.fixed) == settings.sensors:
+            if by_hand(settings):
                 return SensorPositions(settings.fixed, len(settings.pins)), not self.problem
             if longer := self.ahead.longer:
                 points = longer.sensor_points[: settings.sensors]
@@ -132,7 +132,7 @@ class Designer(QObject):
         self.stop()
         document = self._document
         known = [each for each in self._designed if each.layout.settings == document.settings]
-        if known and not document.adopted:
+        if known and not document.adopted and not document.tuning.awaited:
             self._take(known[0])
         self._refusing &= document.stale
         if document.data:
@@ -152,7 +152,15 @@ class Designer(QObject):
         submit, failed = self._jobs.submit, self._fail
         survey = partial(data.study.survey, settings)
         submit("survey", "Computing the statistics", survey, self._take_survey, failed=failed)
-        if design:
+        if design and (awaited := self._document.tuning.awaited):
+            submit(
+                "design",
+                "Finding the error before the edit",
+                partial(data.study.design, awaited),
+                self._take_awaited,
+                failed=lambda _: self._take_awaited(None),
+            )
+        elif design:
             title = "Recommending a layout" if settings.method == AUTO else "Designing the layout"
             work = partial(_design, data, settings)
             submit("design", title, work, self._take, failed=failed, stepped=self._show_picks)
@@ -179,6 +187,11 @@ class Designer(QObject):
             self._take_spectrum,
             failed=lambda _: self._take_spectrum(None),
         )
+
+    def _take_awaited(self, layout: Layout | None) -> None:
+        tuning = self._document.tuning._replace(awaited=None)
+        self._document.amend(tuning.taking_over(layout) if layout else tuning)
+        self._start(design=self._document.stale)
 
     def _take_survey(self, survey: Survey) -> None:
         self.survey = survey

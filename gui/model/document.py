@@ -14,7 +14,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
-from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
+from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO, Settings
 from engine.study import Study
 from gui.model.tuning import Tuning
@@ -82,7 +82,7 @@ class Document(QObject):
         self.image_path = project.image
         self.image: Floats | None = None
         self.view = project.view
-        self._state = _State(Tuning(project.settings), project.kept)
+        self._state = _State(Tuning.of(project.settings), project.kept)
         if self.layout and self.layout.settings == self.settings and not project.layout_outdated:
             self._state = replace(self._state, adopted=self.layout)
         self._touched, self._data_version = False, 0
@@ -92,17 +92,14 @@ class Document(QObject):
         return self._state.tuning.settings
 
     @property
-    def reuses_recommendation(self) -> bool:
-        """Whether the settings state the tuned values that an earlier search found."""
-        return self._state.tuning.search is not None
+    def tuning(self) -> Tuning:
+        return self._state.tuning
 
     @property
-    def recommended(self) -> Hyperparameters | None:
-        """The tuned values of the layout, if it is a recommendation for these settings and data."""
-        layout = self.layout
-        if layout is None or self.stale or self.settings.method != AUTO:
-            return None
-        return layout.hyperparameters if layout.source.checksum == self.checksum else None
+    def own_layout(self) -> Layout | None:
+        """The layout, stale or not, if it was designed on the present data."""
+        layout = None if self.outdated else self.layout
+        return layout if layout and layout.source.checksum == self.checksum else None
 
     @property
     def stored(self) -> tuple[StoredLayout, ...]:
@@ -194,23 +191,25 @@ class Document(QObject):
         self.data_problem = problem
         self._announce()
 
-    def edit(self, text: str, settings: Settings, gesture: object = None) -> None:
-        """Change the settings, with undo. Successive edits of one `gesture` are undone together.
+    def tuning_after(self, settings: Settings) -> Tuning:
+        """What an edit to `settings` gives. It may reuse the tuned values of a recommendation."""
+        ready = self.settings.method == AUTO and not self.stale
+        return self.tuning.edited(settings, self.own_layout if ready else None)
 
-        `Tuning.edited` decides whether the tuned values of a recommendation are reused.
-        """
-        if settings == self.settings:
-            return
-        # The folds do not change the layout, but each of them must repeat the whole search.
-        recommended = self.recommended if settings.folds == self.settings.folds else None
-        tuning = self._state.tuning.edited(settings, recommended)
+    def edit(self, text: str, settings: Settings, gesture: object = None) -> None:
+        """Change the settings, with undo. Successive edits of one `gesture` are undone together."""
+        if settings != self.settings:
+            self.set_tuning(text, self.tuning_after(settings), gesture)
+
+    def set_tuning(self, text: str, tuning: Tuning, gesture: object = None) -> None:
+        """Change the settings to exactly those of `tuning`, with undo."""
         if tuning.settings != self.settings:
             self._push(text, replace(self._state, tuning=tuning, adopted=None), gesture)
 
-    def search_again(self, text: str, settings: Settings) -> None:
-        """Change to `auto` settings, with undo, and never reuse an earlier recommendation."""
-        if settings != self.settings:
-            self._push(text, replace(self._state, tuning=Tuning(settings), adopted=None))
+    def amend(self, tuning: Tuning) -> None:
+        """Complete the last edit, with no undo step of its own."""
+        self._state = replace(self._state, tuning=tuning)
+        self._announce(self.settings_changed)
 
     def adopt(self, text: str, layout: Layout, store_as: str | None = None) -> None:
         """Show a finished layout with the settings that made it."""

@@ -57,6 +57,11 @@ class SensorPositions:
             raise SettingsError(f"Sensor {self.positions.index(position) + 1} is already there.")
 
 
+def by_hand(settings: Settings) -> bool:
+    """Whether every sensor is pinned or kept, so that the method selects none."""
+    return len(settings.fixed) == settings.sensors
+
+
 def with_sensors(settings: Settings, sensors: SensorPositions) -> Settings:
     """Settings that give exactly these sensors."""
     pins, kept = sensors.positions[: sensors.pinned], sensors.positions[sensors.pinned :]

@@ -12,6 +12,7 @@ from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.edits import SensorPositions
+from gui.model.tuning import Tuning
 
 
 class HandEditor(QObject):
@@ -113,5 +114,16 @@ class HandEditor(QObject):
             self.declined.emit(str(error))
             return False
         if edited != sensors:
-            document.edit(text, edits.with_sensors(document.settings, edited))
+            document.set_tuning(text, self._tuning_with(edited, current))
         return True
+
+    def _tuning_with(self, sensors: SensorPositions, current: bool) -> Tuning:
+        """Settings for exactly `sensors`, as an edit of the design whose sensors are shown."""
+        document = self._document
+        before = document.settings
+        tuning = document.tuning_after(edits.with_sensors(before, sensors))
+        if edits.by_hand(before):
+            return tuning
+        if current and document.stale:
+            return tuning._replace(awaited=document.tuning.awaited or before)
+        return tuning.taking_over(document.own_layout) if document.own_layout else tuning

@@ -1,9 +1,7 @@
 """Designs a longer layout in the background. If layouts nest, it gives every smaller count."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -12,12 +10,11 @@ from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import Settings
+from engine.study import Study
 from gui.model.document import Document
 from gui.model.edits import is_prefix
 from gui.model.tuning import applicable_values
 from gui.support.jobs import Jobs
-
-Result = TypeVar("Result")
 
 MAX_CHARTED = 100
 """Above this count, the errors of all smaller counts take far longer than the design."""
@@ -73,7 +70,7 @@ class LookAhead(QObject):
         self._jobs.submit(
             "look ahead",
             "Preparing layouts with more sensors",
-            partial(as_many_as_fit, partial(document.data.study.design, curve=True), wanted),
+            partial(_longest_layout, document.data.study, wanted),
             self._take,
             failed=lambda _: None,  # the slider then waits for each design, which reports the error
             cancelled=self._allow_again,
@@ -96,13 +93,11 @@ class LookAhead(QObject):
         self._jobs.withdraw("look ahead")
 
 
-def as_many_as_fit(
-    compute: Callable[..., Result], settings: Settings, progress: Progress
-) -> Result:
-    """Call `compute` with the settings' count or, if that is too many, with as many as fit."""
+def _longest_layout(study: Study, settings: Settings, progress: Progress) -> Layout:
+    """The layout with the settings' count or, if that is too many, with as many as fit."""
     try:
-        return compute(settings, progress=progress)
+        return study.design(settings, progress, curve=True)
     except ConstraintError as error:
         if not max(len(settings.fixed), 1) <= error.fitted < settings.sensors:
             raise
-        return compute(replace(settings, sensors=error.fitted), progress=progress)
+        return study.design(replace(settings, sensors=error.fitted), progress, curve=True)

@@ -1,57 +1,108 @@
-"""Which edits reuse the tuned values of a recommendation, and which start a new search.
+"""What an edit takes over from the layout before it: its tuned values, and its error.
 
 A search takes far longer than a design, and may find another estimator. So after a change of the
 sensors, the constraints or the rig, the settings state the values that the search found.
+While settings hold an earlier design's values or sensors, `Settings.edit_of` names that design.
 """
 
 from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import NamedTuple
 
+from engine.layout import Layout
 from engine.selection import METHODS
-from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import AUTO, Settings
+from engine.settings.hyperparameters import NOT_TUNED, Hyperparameters
+from engine.settings.settings import AUTO, EditedDesign, Settings
+from gui.model.edits import by_hand, recommended
 
-TUNED_VALUES = tuple(
-    item.name for item in fields(Hyperparameters) if item.name not in ("latency", "gate")
+TUNED_VALUES = tuple(item.name for item in fields(Hyperparameters) if item.name not in NOT_TUNED)
+# A search holds only for these settings. Each fold repeats it, so the folds are among them.
+_SEARCH_INPUTS = (
+    "components",
+    "snapshots",
+    "field_share",
+    "sensor_share",
+    "remove_outliers",
+    "latency",
+    "folds",
 )
-_DATA_SELECTION = ("components", "snapshots", "field_share", "sensor_share", "remove_outliers")
 
 
 class Tuning(NamedTuple):
-    """Settings, with the origin of their tuned values."""
+    """Settings, with the origin of their tuned values and their sensors."""
 
     settings: Settings
     search: Settings | None = None
     """The `auto` settings whose search found the tuned values. None if the user chose them."""
+    awaited: Settings | None = None
+    """The design whose sensors were edited before its errors were known. It must run first."""
 
-    def edited(self, settings: Settings, recommended: Hyperparameters | None = None) -> "Tuning":
+    @classmethod
+    def of(cls, settings: Settings) -> "Tuning":
+        """Settings from a file or a stored layout, with the origin that they record."""
+        earlier = settings.edit_of
+        if earlier and earlier.recommended and _same_search(earlier.settings, settings):
+            return cls(settings, recommended(earlier.settings))
+        return cls(settings)
+
+    def edited(self, settings: Settings, recommendation: Layout | None = None) -> "Tuning":
         """The result of an edit to `settings`.
 
-        `recommended` holds what the search found, if the settings before the edit were `auto`
-        and their layout is ready.
+        `recommendation` is the layout before the edit, if it is ready and its method is `auto`.
         """
+        settings = replace(settings, edit_of=self.settings.edit_of)
+        tuning = self._replace(settings=settings)
         if _differ(self.settings, settings, TUNED_VALUES):
             if settings.method == AUTO and self.search:
-                return Tuning(settings, self.search).searching_again()
-            return Tuning(without_unused_values(settings))
-        if _differ(self.settings, settings, _DATA_SELECTION):
-            return Tuning(settings, self.search).searching_again()
-        if recommended:
-            return Tuning(settings.with_hyperparameters(recommended), self.settings)
-        return Tuning(settings, self.search)
+                return tuning.searching_again()
+            tuning = Tuning(without_unused_values(settings), None, self.awaited)
+        elif _differ(self.settings, settings, _SEARCH_INPUTS):
+            tuning = tuning.searching_again()
+        elif recommendation:
+            tuning = tuning.taking_over(recommendation)
+        return tuning.without_unused_origin()
+
+    def taking_over(self, layout: Layout) -> "Tuning":
+        """As an edit of `layout`. If that is the result of the same search, it is not repeated."""
+        settings = replace(self.settings, edit_of=_edited_design(layout))
+        if settings.method != AUTO or not _same_search(layout.settings, settings):
+            return Tuning(settings, self.search)
+        own = {name: getattr(settings, name) for name in NOT_TUNED}
+        found = replace(layout.hyperparameters, **own)
+        return Tuning(settings.with_hyperparameters(found), layout.settings)
 
     def replaced(self, settings: Settings) -> "Tuning":
         """Exactly `settings`. The origin stays if the tuned values and the data are the same."""
-        changed = _differ(self.settings, settings, (*TUNED_VALUES, *_DATA_SELECTION))
-        return Tuning(settings, None if changed else self.search)
+        if self.search and _same_search(self.settings, settings):
+            return Tuning(settings, self.search)
+        return Tuning.of(settings)
 
     def searching_again(self) -> "Tuning":
         """With the values that a search found left open again. The user's own values stay."""
         if self.search is None:
             return self
         asked = {name: getattr(self.search, name) for name in TUNED_VALUES}
-        return Tuning(replace(self.settings, **asked))
+        return Tuning(replace(self.settings, **asked), None, self.awaited).without_unused_origin()
+
+    def without_unused_origin(self) -> "Tuning":
+        """With no record of an earlier design, if these settings design a layout afresh."""
+        settings, earlier = self.settings, self.settings.edit_of
+        if settings.fixes_sensors:
+            return self
+        if not (earlier and earlier.recommended and earlier.settings.method == settings.method):
+            settings = replace(settings, edit_of=None)
+        return Tuning(settings, self.search)
+
+
+def _edited_design(layout: Layout) -> EditedDesign | None:
+    """The design that an edit of `layout` starts from."""
+    settings, earlier = layout.settings, layout.settings.edit_of
+    if earlier and settings.fixes_sensors and (settings.method == AUTO or not by_hand(settings)):
+        # An edit that chose further sensors or new tuned values is a design of its own. Its error
+        # already allows for the fixed sensors, except those that the earlier design had fixed.
+        pins = earlier.settings.fixed[: settings.sensors - 1]
+        layout = replace(layout, settings=replace(settings, pins=pins, kept=()))
+    return layout.edited_design
 
 
 def applicable_values(settings: Settings) -> set[str]:
@@ -71,6 +122,10 @@ def without_unused_values(settings: Settings) -> Settings:
     """The settings with the tuned values that have no effect reset to their defaults."""
     defaults, unused = Settings(), set(TUNED_VALUES) - applicable_values(settings)
     return replace(settings, **{name: getattr(defaults, name) for name in unused})
+
+
+def _same_search(first: Settings, second: Settings) -> bool:
+    return not _differ(first, second, (*TUNED_VALUES, *_SEARCH_INPUTS))
 
 
 def _differ(first: Settings, second: Settings, names: Iterable[str]) -> bool:

@@ -36,6 +36,11 @@ def _columns(layout: Layout) -> dict[str, Sequence[Any]]:
     columns["valid_share"] = _rounded(layout.valid_fraction)
     if layout.quality.failure_errors:
         columns["error_if_failed"] = _rounded(np.array(layout.quality.failure_errors))
+        columns["error_measured_on"] = ["held-out" if layout.quality.folds else "training"] * count
+    columns["latency"] = [layout.estimator.latency] * count
+    # Empty if any rate serves.
+    unstated = "unknown" if layout.estimator.depends_on_time else None
+    columns["required_frame_rate"] = [layout.required_frame_rate or unstated] * count
     return columns
 
 

@@ -1,11 +1,15 @@
-"""Text that describes a layout, for the report, the figures and the C header."""
+"""Text that describes a layout, for the window, the command and the exports."""
 
 import numpy as np
 
 from engine.data.rig import Rig
-from engine.evaluation.quality import certificate, verdict
+from engine.design.warnings import gate_hint, recommendation_hint
+from engine.evaluation.quality import Quality, certificate, forecast, verdict
+from engine.evaluation.spurious import SPURIOUS_FRACTION
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
+
+SPURIOUS_VECTORS = f"{100 * SPURIOUS_FRACTION:g} % spurious vectors"
 
 
 def printable(text: str, limit: int | None = None) -> str:
@@ -54,11 +58,13 @@ def design_facts(layout: Layout) -> list[tuple[str, str]]:
 
 
 def quality_sentences(layout: Layout) -> list[str]:
-    quality = layout.quality
-    sentences = [verdict(quality.error, quality.cv_error is not None)]
-    if quality.efficiency is not None:
-        sentences.append(certificate(quality.efficiency, len(layout.sensors)))
-    return sentences
+    """The verdict, and then any advice that the layout's warnings do not already give."""
+    quality, warned = layout.quality, " ".join(layout.warnings)
+    hints = recommendation_hint(layout.settings, quality.error), gate_hint(layout)
+    return [
+        verdict(quality.error, quality.cv_error is not None, layout.estimator.latency),
+        *(hint for hint in hints if hint and hint not in warned),
+    ]
 
 
 def constraint_facts(layout: Layout) -> list[tuple[str, str]]:
@@ -83,14 +89,64 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
     errors = f"{quality.training_error:.3f} in training"
     if quality.cv_error is not None:
         spread = "" if quality.cv_error_std is None else f" ± {quality.cv_error_std:.3f}"
-        errors = f"{quality.cv_error:.3f}{spread} on {layout.settings.folds} folds, {errors}"
+        folds = f"on {quality.folds} folds" if quality.folds else "cross-validated"
+        errors = f"{quality.cv_error:.3f}{spread} {folds}, {errors}"
     facts = [("Error", errors)]
+    if imperfect := imperfect_errors(quality):
+        facts.append(("Real readings", imperfect))
     facts.append(("Projection error", f"{quality.projection_error:.3f} in training"))
     if quality.paper_cv_error is not None:
         facts.append(
             ("Baseline", f"{quality.paper_cv_error:.3f} for QD (Saito et al.) with least squares")
         )
-    return facts
+    return facts + efficiency_facts(layout)
+
+
+def efficiency_facts(layout: Layout) -> list[tuple[str, str]]:
+    if (efficiency := layout.quality.efficiency) is None:
+        return []
+    return [("Efficiency", f"{efficiency:.3f}. {certificate(efficiency, len(layout.sensors))}")]
+
+
+def imperfect_errors(quality: Quality) -> str:
+    """The cross-validated errors with spurious and with late readings, as far as they are known."""
+    errors = {
+        f"with {SPURIOUS_VECTORS}": quality.cv_error_spurious,
+        "one frame late": quality.cv_error_late,
+    }
+    return ", ".join(f"{error:.3f} {case}" for case, error in errors.items() if error is not None)
+
+
+def failure_meaning(quality: Quality) -> str:
+    """What `Quality.failure_errors` are. Every table of sensors calls them "If lost"."""
+    kind = "error on unseen snapshots" if quality.folds else "training error"
+    return f"If lost: the {kind} if that window fails in every frame."
+
+
+def estimator_facts(layout: Layout) -> list[tuple[str, str]]:
+    """Whether the estimator has a gate, and its timing if it depends on time."""
+    gate = "on: implausible readings count as failed" if layout.estimator.gate else "off"
+    return [("Gate", gate), *timing_facts(layout)]
+
+
+def timing_facts(layout: Layout) -> list[tuple[str, str]]:
+    """The latency and the frame rate that the estimator needs. Empty if any rate serves."""
+    if not layout.estimator.depends_on_time:
+        return []
+    latency, rate = layout.estimator.latency, layout.required_frame_rate
+    needed = f"{rate:g} Hz" if rate else "that of the training snapshots, which is not stated"
+    if layout.frame_step > 1:
+        needed += f" (one of the rig's frames in {layout.frame_step})"
+    return [
+        ("Latency", f"every error is of {forecast(latency)}" if latency else "none"),
+        ("Required rate", needed),
+    ]
+
+
+def obstacles(layout: Layout) -> tuple[str, ...]:
+    """The reasons why a rig cannot run the layout, except that no camera is given."""
+    camera = interrogation(layout)
+    return camera.obstacles if layout.rig.places_windows else camera.rate_obstacles
 
 
 def rig_facts(layout: Layout) -> list[tuple[str, str]]:

@@ -7,10 +7,19 @@ from PySide6.QtGui import QStandardItemModel
 from engine.evaluation.quality import Quality
 from gui.model.session import Session
 from gui.panels.widgets.tables import CopyableTable, heading, item
+from io_formats.writers.wording import SPURIOUS_VECTORS
 
 _MEASURES = {
     "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean field."),
     "cv_error_std": ("Standard deviation", "Of the cross-validated error, between the folds."),
+    "cv_error_spurious": (
+        f"With {SPURIOUS_VECTORS}",
+        "Cross-validated. The vectors are not flagged, so only a gate can reject them.",
+    ),
+    "cv_error_late": (
+        "One frame late",
+        "Cross-validated, with each estimate used one frame later than designed.",
+    ),
     "paper_cv_error": (
         "QD (Saito et al.)",
         "The error of QD with least squares, on the same folds.",
@@ -19,7 +28,7 @@ _MEASURES = {
     "projection_error": ("Projection error", "The lowest training error that these modes allow."),
     "efficiency": (
         "Efficiency",
-        "The determinant against an upper bound for all layouts, per mode.",
+        "The determinant against an upper bound for all layouts, per mode. It is not an error.",
     ),
     "log_det": ("Log determinant", "The value that the determinant methods maximise."),
     "cv_error_unsquared": (

@@ -13,9 +13,10 @@ from gui.model.edits import SensorPositions
 from gui.model.session import Session
 from gui.panels.widgets.controls import parse_number
 from gui.panels.widgets.tables import RIGHT, Cell
+from gui.panels.widgets.wording import format_value
 from gui.support import theme
 from gui.support.text import plain_tip
-from io_formats.writers.wording import with_unit
+from io_formats.writers.wording import failure_meaning, with_unit
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -26,7 +27,7 @@ _COLUMNS = (
     ("x", "Double-click to type a position."),
     ("y", "Double-click to type a position."),
     ("Valid", "The fraction of snapshots in which this vector was valid."),
-    ("If lost", "How much the training error rises if this window fails in every frame."),
+    ("If lost", ""),
     ("Pin", "A pinned sensor stays, and the method places the others around it."),
 )
 _SHORT_UNIT = 3  # characters; a longer one does not fit the heading
@@ -44,7 +45,7 @@ class _Sensor:
     x: float
     y: float
     valid_fraction: float | None
-    rise_if_lost: float | None
+    error_if_lost: float | None
     pinned: bool
     window: tuple[int, ...]
 
@@ -56,6 +57,9 @@ class SensorRows(QAbstractTableModel):
         self.current = False
         """Whether the sensors match the present settings."""
         self._unit: str | None = None
+        self._failure_meaning = ""
+        self._training_values = False
+        """Whether the errors if a window is lost were measured on the training snapshots."""
         self._shown: object = None
         self._sensors: list[_Sensor] = []
         # Prepared for each role, because a repaint asks for hundreds of values and must be fast.
@@ -78,6 +82,13 @@ class SensorRows(QAbstractTableModel):
         if unit != self._unit:
             self._unit = unit
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, X, Y)
+        quality = document.layout and document.layout.quality
+        if quality and failure_meaning(quality) != self._failure_meaning:
+            self._failure_meaning, self._training_values = (
+                failure_meaning(quality),
+                not quality.folds,
+            )
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, FAILURE, FAILURE)
         return True
 
     def _replace(self, cells: list[list[dict[int, Any]]]) -> None:
@@ -100,11 +111,12 @@ class SensorRows(QAbstractTableModel):
     def spreadsheet(self) -> list[list[Cell]]:
         """A header, and every sensor at full precision."""
         header: list[Cell] = ["Rank", with_unit("x", self._unit), with_unit("y", self._unit)]
-        header += ["Valid fraction", "Rise in error if lost", "Pinned"]
+        kind = "Training error" if self._training_values else "Error"
+        header += ["Valid fraction", f"{kind} if lost", "Pinned"]
         if any(sensor.window for sensor in self._sensors):
             header += [f"Window {side} (px)" for side in ("left", "top", "width", "height")]
         rows: list[list[Cell]] = [
-            [s.rank, s.x, s.y, s.valid_fraction, s.rise_if_lost, s.pinned, *s.window]
+            [s.rank, s.x, s.y, s.valid_fraction, s.error_if_lost, s.pinned, *s.window]
             for s in self._sensors
         ]
         return [header, *rows]
@@ -122,6 +134,8 @@ class SensorRows(QAbstractTableModel):
         if section in (X, Y):
             tip = f"{with_unit(title, self._unit)}. {tip}"
             title = with_unit(title, self._unit) if len(self._unit or "") <= _SHORT_UNIT else title
+        elif section == FAILURE:
+            title, tip = title + "\n(training)" * self._training_values, self._failure_meaning
         return title if role == Role.DisplayRole else plain_tip(tip)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -154,7 +168,7 @@ def _describe(sensors: SensorPositions, layout: Layout | None) -> list[_Sensor]:
             x,
             y,
             float(layout.valid_fraction[index]) if layout else None,
-            failures[index] - layout.quality.training_error if layout and failures else None,
+            failures[index] if failures else None,
             index < sensors.pinned,
             () if windows is None else tuple(windows[index].tolist()),
         )
@@ -173,7 +187,7 @@ def _cells(sensor: _Sensor, decimals: int, current: bool) -> list[dict[int, Any]
         f"{sensor.x:z.{decimals}f}",
         f"{sensor.y:z.{decimals}f}",
         "" if sensor.valid_fraction is None else f"{100 * sensor.valid_fraction:.0f} %",
-        "" if sensor.rise_if_lost is None else f"{sensor.rise_if_lost:+z.3f}",
+        "" if sensor.error_if_lost is None else format_value(sensor.error_if_lost),
     )
     tick = Qt.CheckState.Checked if sensor.pinned else Qt.CheckState.Unchecked
     return [

@@ -7,10 +7,11 @@ from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
 from gui.commands import Commands
+from gui.model.edits import by_hand
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
 from gui.panels.widgets.tables import CopyableTable, heading, item
-from gui.panels.widgets.wording import by_hand, describe_layout
+from gui.panels.widgets.wording import describe_layout
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
 
@@ -115,6 +116,8 @@ def _cells(entry: StoredLayout) -> list[QStandardItem]:
     name = item(entry.name, describe_layout(layout))
     name.setEditable(True)
     error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
-    method = f"{'by hand' if by_hand(layout) else layout.method}, {layout.estimator.name}"
+    method = f"{'by hand' if by_hand(layout.settings) else layout.method}, {layout.estimator.name}"
+    if latency := layout.estimator.latency:
+        method += f", latency {latency}"
     sizes = map(item, (len(layout.sensors), layout.mode_count))
     return [name, error, *sizes, item(method, describe_layout(layout))]

@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from engine.evaluation.quality import Grade, certificate, grade, verdict
+from engine.design.warnings import recommendation_hint
+from engine.evaluation.quality import Grade, grade, verdict
 from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
@@ -14,7 +15,7 @@ from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.wording import describe_layout
 from gui.support import theme
 from gui.support.text import plain_label, plain_tip, with_rig_field_names
-from io_formats.writers.wording import counted
+from io_formats.writers.wording import counted, imperfect_errors
 
 _MEANING = (
     "The error is the mean over snapshots of |field − estimate|² / |field|², on fluctuations "
@@ -54,19 +55,21 @@ def current_verdict(session: Session) -> Verdict:
 
 def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     quality, estimate = layout.quality, session.designer.estimate
-    error = quality.error
-    headline = verdict(error, quality.cv_error is not None)
+    error, latency = quality.error, layout.estimator.latency
+    headline = verdict(error, quality.cv_error is not None, latency)
     remarks = [f"{describe_layout(layout)}."]
-    if session.document.reuses_recommendation:
+    if imperfect := imperfect_errors(quality):
+        remarks.append(f"Error {imperfect}.")
+    if session.document.tuning.search:
         remarks.append("Refitted with the recommended tuned values.")
+    elif hint := recommendation_hint(layout.settings, error):
+        remarks.insert(0, hint)
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error
-        headline = verdict(error)
+        headline = verdict(error, latency=latency)
     if quality.paper_cv_error is not None:
         remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")
-    if quality.efficiency is not None:
-        remarks.append(certificate(quality.efficiency, len(layout.sensors)))
     role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")
     return Verdict(headline, " ".join(remarks), role)
 
@@ -79,7 +82,7 @@ def _predicted(session: Session) -> str:
     index = longer.curve.sensors.index(count)
     held_out, training = longer.curve.cv_error[index], longer.curve.training_error[index]
     error = training if held_out is None else held_out
-    return "" if error is None else verdict(error, held_out is not None)
+    return "" if error is None else verdict(error, held_out is not None, longer.estimator.latency)
 
 
 def _advice(session: Session) -> str:

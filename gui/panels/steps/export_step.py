@@ -9,6 +9,11 @@ from gui.panels.widgets.controls import ActionButton, menu_link
 from gui.panels.widgets.form import StepForm
 from gui.panels.widgets.wording import is_customised
 from gui.support.text import with_rig_field_names
+from io_formats.writers.wording import obstacles, timing_facts
+
+_NO_CAMERA = (
+    "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
+)
 
 
 class ExportStep(StepForm):
@@ -17,6 +22,7 @@ class ExportStep(StepForm):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__(session)
         self._readiness = self.note()
+        self.timing = self.note()
         self.rig = RigForm(session, commands)
         self.rig_section = self.section("Rig", self.rig)
         self.export = self.add(ActionButton(commands.export, "Export layout…"))
@@ -40,19 +46,20 @@ class ExportStep(StepForm):
     def _show_readiness(self) -> None:
         layout = self.session.document.layout
         self._obstacles = interrogation(layout).obstacles if layout else ()
+        timing = timing_facts(layout) if layout else []
+        self.timing.show_text("\n".join(f"{label}: {text}." for label, text in timing))
         if layout is None:
             self._readiness.show_text("")
         elif self._obstacles:
-            self._readiness.show_text(_describe_obstacles(layout, self._obstacles), "muted")
+            self._readiness.show_text(_describe_obstacles(layout), "muted")
         else:
             self._readiness.show_text(
                 "The rig is complete: the exported layout is ready to run.", "good"
             )
 
 
-def _describe_obstacles(layout: Layout, obstacles: tuple[str, ...]) -> str:
-    if layout.rig.places_windows:
-        return with_rig_field_names(" ".join(obstacles))
-    return (
-        "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
-    )
+def _describe_obstacles(layout: Layout) -> str:
+    sentences = obstacles(layout)
+    if not layout.rig.places_windows:
+        sentences = (_NO_CAMERA, *sentences)
+    return with_rig_field_names(" ".join(sentences))

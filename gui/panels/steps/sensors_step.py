@@ -3,9 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QSlider
 
+from engine.design.warnings import gate_hint
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
-from engine.settings.settings import AUTO
+from engine.settings.settings import AUTO, MAX_LAG
 from gui.commands import Commands
 from gui.model import edits
 from gui.model.look_ahead import look_ahead_count
@@ -37,6 +38,9 @@ class SensorsStep(StepForm):
         self.complete = self.add(ActionButton(commands.complete, role="link"))
         self.constraints = ConstraintsForm(session, commands)
         self.constraints_section = self.section("Zones, spacing and cost", self.constraints)
+        self.readings_section = self.section("Latency and gate")
+        self._add_readings(self.readings_section.form)
+        self.gate_note = self.note()
         self._add_target(self.section("Reach a target error").form)
         self.tuned_values = TunedValuesForm(session)
         self.tuned_values_section = self.section("Tuned values", self.tuned_values)
@@ -74,14 +78,30 @@ class SensorsStep(StepForm):
         self.method.edited.connect(self._set_method)
         self.estimator.edited.connect(lambda name: self.change("estimator", estimator=name))
 
+    def _add_readings(self, form: Form) -> None:
+        self.latency = form.whole_number(
+            "latency",
+            "Latency (frames)",
+            "The frames from the laser pulse to the actuator's response. The field is forecast "
+            "this far ahead, and every error is of that forecast. It needs time-resolved data.",
+            0,
+            MAX_LAG,
+        )
+        self.gate = form.yes_or_no(
+            "gate",
+            "Gate",
+            "Treat implausible readings, such as spurious vectors, as failed. The default is yes, "
+            "except with least squares.",
+        )
+
     def _add_target(self, form: Form) -> None:
         self.target = Number("such as 0.5")
         self.find_fewest = QPushButton("Find")
         form.add(
             row(self.target, self.find_fewest),
             "Target error",
-            "Find the fewest sensors that reach this error. 0 is perfect, and 1 is no better "
-            "than the mean field.",
+            "Find the fewest sensors that reach this cross-validated error. 0 is perfect, and 1 is "
+            "no better than the mean field.",
         )
         self.find_fewest.clicked.connect(self._find_fewest)
         self.target.returnPressed.connect(self._find_fewest, Qt.ConnectionType.QueuedConnection)
@@ -102,7 +122,7 @@ class SensorsStep(StepForm):
         self.estimator.setItemText(0, self._default_estimator())
         self.estimator.show_value(settings.estimator)
         untried = not is_customised(settings, "method", "estimator", "kept")
-        reused = self.session.document.reuses_recommendation
+        reused = self.session.document.tuning.search
         self._recommend_note.show_text(
             _REUSED_NOTE if reused else _RECOMMEND_NOTE if untried else ""
         )
@@ -112,6 +132,9 @@ class SensorsStep(StepForm):
         self.constraints_section.mark(
             is_customised(settings, "zones", "min_spacing", "no_overlap", "cost")
         )
+        self.readings_section.mark(is_customised(settings, "latency", "gate"))
+        layout = self.session.document.layout
+        self.gate_note.show_text(gate_hint(layout) if layout else "")
         self.tuned_values_section.mark(self.tuned_values.in_use)
 
     def _default_estimator(self) -> str:

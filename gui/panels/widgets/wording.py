@@ -4,6 +4,7 @@ from engine.estimation import ESTIMATORS
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO, Settings
+from gui.model.edits import by_hand
 from io_formats.writers.wording import counted
 
 
@@ -17,17 +18,13 @@ def estimator_title(name: str) -> str:
     return ESTIMATORS[name].title if name in ESTIMATORS else name
 
 
-def by_hand(layout: Layout) -> bool:
-    """Whether every sensor is pinned or kept, so that the method selected none."""
-    return len(layout.settings.fixed) == layout.settings.sensors
-
-
 def describe_layout(layout: Layout) -> str:
     parts = (
         counted(len(layout.sensors), "sensor"),
-        "Placed by hand" if by_hand(layout) else method_title(layout.method),
+        "Placed by hand" if by_hand(layout.settings) else method_title(layout.method),
         estimator_title(layout.estimator.name),
         counted(layout.mode_count, "mode"),
+        "gate" if layout.estimator.gate else "no gate",
     )
     return " · ".join(parts)
 

@@ -17,7 +17,10 @@ from io_formats.writers.figures.sensors import draw_sensors
 from io_formats.writers.wording import (
     constraint_facts,
     design_facts,
+    estimator_facts,
+    failure_meaning,
     input_name,
+    obstacles,
     printable,
     quality_facts,
     quality_sentences,
@@ -37,8 +40,9 @@ _COLUMN_WIDTH = (_TEXT_WIDTH - _GAP) / 2
 _BOTTOM = _PAGE[1] - 0.7
 _FONT_SIZE, _LINE_HEIGHT = 7, 0.135  # the font size in points, and the line spacing in inches
 _CHART_HEIGHT = 1.75
-_MIN_FIELD_HEIGHT = 3.3
-_MAX_NOTES = 4
+_FIELD_HEIGHT = 3.3
+_MIN_ROWS = 10  # of the sensor table, even if the field must then be smaller
+_MAX_NOTES = 6
 _WARNING_COLOUR = "#9a4a00"
 
 
@@ -46,15 +50,14 @@ def write_report(layout: Layout, path: Path) -> None:
     with drawing(path, "pdf", _PAGE) as figure:
         top = _heading(figure, layout)
         facts = design_facts(layout) + constraint_facts(layout) + quality_facts(layout)
-        facts += rig_facts(layout)
+        facts += estimator_facts(layout) + rig_facts(layout)
         half = len(facts) // 2
         left = _facts(figure, _MARGIN, top, facts[:half])
         top = max(left, _facts(figure, _MARGIN + _COLUMN_WIDTH + _GAP, top, facts[half:])) + 0.35
         # The height that remains for the field and the table's rows.
         space = _BOTTOM - top - _CHART_HEIGHT - 0.45 - 2.5 * _LINE_HEIGHT
-        rows = min(
-            math.ceil(len(layout.sensors) / 2), int((space - _MIN_FIELD_HEIGHT) / _LINE_HEIGHT)
-        )
+        spare_rows = int((space - _FIELD_HEIGHT) / _LINE_HEIGHT)
+        rows = min(math.ceil(len(layout.sensors) / 2), max(spare_rows, _MIN_ROWS))
         space -= rows * _LINE_HEIGHT
         height = height_for(layout.plane, _TEXT_WIDTH, space - LEGEND_HEIGHT) + LEGEND_HEIGHT
         draw_layout(figure, Box(_MARGIN, top, _TEXT_WIDTH, height), layout)
@@ -76,9 +79,8 @@ def _heading(figure: Figure, layout: Layout) -> float:
     for sentence in sentences:
         write(figure, _MARGIN, top, sentence, size=9)
         top += 0.18
-    notes = [note for note in layout.warnings if note not in sentences]
-    if layout.rig.places_windows:
-        notes = [*interrogation(layout).obstacles, *notes]
+    warnings = (*obstacles(layout), *layout.source.warnings, *layout.warnings)
+    notes = [note for note in warnings if note not in sentences]
     if len(notes) > _MAX_NOTES:
         hidden = len(notes) - _MAX_NOTES + 1
         notes[-hidden:] = [f"{hidden} more warnings are in the .json export."]
@@ -144,7 +146,7 @@ def _sensor_table(figure: Figure, top: float, rows: int, layout: Layout) -> None
                     ha="right",
                 )
     notes = ["Left, Top: the window's corner in pixels."] * ("Left" in columns)
-    notes += ["If lost: the rise in training error without that sensor."] * ("If lost" in columns)
+    notes += [failure_meaning(layout.quality)] * ("If lost" in columns)
     notes += [f"The .csv export lists all {count:,} sensors."] * (count > 2 * rows)
     write(
         figure, _MARGIN, top + (rows + 1.6) * _LINE_HEIGHT, " ".join(notes), size=6.5, color=MUTED
@@ -163,8 +165,7 @@ def _columns(layout: Layout) -> dict[str, list[str]]:
         f"{math.floor(100 * fraction + 1e-6)} %" for fraction in layout.valid_fraction
     ]
     if layout.quality.failure_errors:
-        rises = np.subtract(layout.quality.failure_errors, layout.quality.training_error)
-        columns["If lost"] = [f"{rise:+z.3f}" for rise in rises]
+        columns["If lost"] = [f"{error:.3f}" for error in layout.quality.failure_errors]
     return columns
 
 
