@@ -101,10 +101,7 @@ def gate_hint(layout: Layout) -> str:
         return ""
     if spoiled - clean <= _WORTH_A_GATE * (1 - clean):
         return ""
-    return (
-        f"A few spurious vectors raise the error to {spoiled:.3f}. Turn on the gate (--gate), "
-        "which rejects them."
-    )
+    return f"Spurious vectors raise the error to {spoiled:.3f}. Turn on the gate to reject them."
 
 
 def target_warnings(settings: Settings) -> Iterator[str]:

@@ -125,7 +125,11 @@ def failure_meaning(quality: Quality) -> str:
 
 def estimator_facts(layout: Layout) -> list[tuple[str, str]]:
     """Whether the estimator has a gate, and its timing if it depends on time."""
-    gate = "on: implausible readings count as failed" if layout.estimator.gate else "off"
+    gate = (
+        "on: implausible readings count as failed"
+        if layout.estimator.gate
+        else "off (--gate turns it on)"
+    )
     return [("Gate", gate), *timing_facts(layout)]
 
 

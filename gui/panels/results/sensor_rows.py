@@ -135,7 +135,7 @@ class SensorRows(QAbstractTableModel):
             tip = f"{with_unit(title, self._unit)}. {tip}"
             title = with_unit(title, self._unit) if len(self._unit or "") <= _SHORT_UNIT else title
         elif section == FAILURE:
-            title, tip = title + "\n(training)" * self._training_values, self._failure_meaning
+            title, tip = title + "\ntraining" * self._training_values, self._failure_meaning
         return title if role == Role.DisplayRole else plain_tip(tip)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:

@@ -62,8 +62,8 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
         remarks.append(f"Error {imperfect}.")
     if session.document.tuning.search:
         remarks.append("Refitted with the recommended tuned values.")
-    elif hint := recommendation_hint(layout.settings, error):
-        remarks.insert(0, hint)
+    elif recommendation_hint(layout.settings, error):
+        headline += " Try Recommend."
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error

@@ -35,7 +35,7 @@ def test_design_writes_the_layout_and_says_how_good_it_is(capsys, data, tmp_path
     layout = json.loads(outputs[0].read_text(encoding="utf-8"))
     assert outcome.status == 0 and places(layout) == [[i % 8, i // 8] for i in expected]
     assert f"{least_squares_errors(VALUES, VALUES, 10, 12).mean():.3f}" in outcome.out
-    assert "of the best possible 12 sensors" in outcome.out
+    assert "of the largest for 12 sensors" in outcome.out
     assert len(outputs[1].read_text(encoding="utf-8").splitlines()) == 13
 
 

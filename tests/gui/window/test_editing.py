@@ -142,7 +142,7 @@ def test_the_table_copies_into_a_spreadsheet(user):
     assert header[:3] == ["Rank", "x (mm)", "y (mm)"]
     assert [(float(row[1]), float(row[2])) for row in rows] == user.designed
     quality = user.document.layout.quality
-    if_lost = [quality.training_error + float(row[4]) for row in rows]
+    if_lost = [float(row[4]) for row in rows]
     assert if_lost == pytest.approx(quality.failure_errors)
 
 

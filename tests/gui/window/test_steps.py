@@ -50,6 +50,8 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     user.pick(tuned.localised, "No")
     user.type(tuned.selection_lags, "0 2")
     user.pick(tuned.exchange, "No")
+    user.type(user.step("Sensors", "Latency").latency, 1)
+    user.pick(sensors.gate, "No")
     constraints = user.step("Sensors", "Zones").constraints
     user.type(constraints.spacing, 3)
     user.click(constraints.no_overlap)
@@ -76,6 +78,8 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
         localised=False,
         selection_lags=(0, 2),
         exchange=False,
+        latency=1,
+        gate=False,
         field_share=0.4,
         sensor_share=0.9,
         remove_outliers=True,
@@ -88,7 +92,9 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     assert user.document.settings == expected
     untouched = {f.name for f in fields(Settings) if getattr(expected, f.name) in ((), Zones())}
     at_default = {f.name for f in fields(Settings) if getattr(expected, f.name) == f.default}
-    assert untouched | at_default == {"zones", "pins", "kept"}, "a setting has no control"
+    assert untouched | at_default == {"zones", "pins", "kept", "edit_of"}, (
+        "a setting has no control"
+    )
     user.press("F5")
     user.wait()
     assert len(user.designed) == 9 and user.document.layout.components == ("u",)

@@ -85,7 +85,8 @@ def test_the_report_states_the_layout(tmp_path):
         "0.350 ± 0.020",
         "320 x 200",
         "y -0.1",
-        "1 6.00 1.00 84 148 100 % +0.100",
+        "1 6.00 1.00 84 148 100 % 0.400",
+        "If lost: the training error",
     ):
         assert wanted in text
 
