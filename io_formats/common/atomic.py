@@ -1,22 +1,26 @@
-"""Atomic writes: an error or a killed process leaves the existing files unchanged."""
+"""Atomic writes: an error or a stopped process leaves the existing files unchanged."""
 
 import contextlib
+import errno
 import os
-import secrets
-import shutil
-import time
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 
+from io_formats.common.drafts import Draft, clear_stale_drafts
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import require_distinct
+from io_formats.common.termination import cleanup_before_stopping, uninterrupted
 
-_REPLACE_ATTEMPTS = 5
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_enclosing_drafts: ContextVar[list[Draft] | None] = ContextVar("drafts", default=None)
 
 
 def require_writable(path: Path) -> None:
     """Raise a `FileError` if `path` cannot be written. Call it before a long computation."""
-    with _as_file_error(path):
-        _create_temporary(path).unlink()
+    with uninterrupted():
+        _draft_for(path).discard()
 
 
 @contextlib.contextmanager
@@ -28,63 +32,102 @@ def replacing(path: Path) -> Iterator[Path]:
 
 @contextlib.contextmanager
 def replacing_all(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Yield a temporary file for each path. No path is replaced until all are written."""
-    temporaries: list[Path] = []
-    try:
+    """Yield a temporary file for each path. In the end every path is replaced, or none is."""
+    require_distinct(paths)
+    drafts: list[Draft] = []
+    with all_or_none() as undone_on_failure:
         for path in paths:
-            with _as_file_error(path):
-                temporaries.append(_create_temporary(path))
-        with _as_file_error(", ".join(map(str, paths))):
-            yield temporaries
-        for path, temporary in zip(paths, temporaries, strict=True):
-            with _as_file_error(path), temporary.open("rb+") as written:
-                os.fsync(written.fileno())
-        for path, temporary in zip(paths, temporaries, strict=True):
-            with _as_file_error(path):
-                _replace(temporary, path.resolve())
-    finally:
-        for temporary in temporaries:
-            with contextlib.suppress(OSError):
-                temporary.unlink()
-
-
-def _create_temporary(path: Path) -> Path:
-    target = path.resolve()
-    if target.is_dir():
-        raise FileError(path, "cannot be written, because it is a folder.")
-    if not target.parent.is_dir():
-        raise FileError(path, "cannot be written, because its folder does not exist.")
-    if target.exists():
-        if not target.is_file():
-            raise FileError(path, "cannot be written, because it is not an ordinary file.")
-        # Detects a read-only file, or on Windows one that a spreadsheet holds open.
-        target.open("ab").close()
-    temporary = target.with_name(f".fewpoint-{secrets.token_hex(4)}.part")
-    temporary.touch(exist_ok=False)
-    return temporary
-
-
-def _replace(temporary: Path, target: Path) -> None:
-    with contextlib.suppress(OSError):
-        shutil.copymode(target, temporary)
-    # On Windows a virus scanner or an indexer may hold either file for a moment.
-    for attempt in range(1, _REPLACE_ATTEMPTS):
-        try:
-            temporary.replace(target)
-        except PermissionError:
-            time.sleep(0.05 * attempt)
-        else:
-            return
-    temporary.replace(target)
+            with uninterrupted():
+                drafts.append(_draft_for(path))
+                undone_on_failure.append(drafts[-1])
+        with as_write_error(", ".join(map(str, paths))):
+            yield [draft.path for draft in drafts]
+        for path, draft in zip(paths, drafts, strict=True):
+            with as_write_error(path):
+                draft.sync()
+        for path, draft in zip(paths, drafts, strict=True):
+            with uninterrupted(), as_write_error(path):
+                draft.put_in_place()
 
 
 @contextlib.contextmanager
-def _as_file_error(path: Path | str) -> Iterator[None]:
+def all_or_none() -> Iterator[list[Draft]]:
+    """If the block fails or is stopped, undo every replacement that this thread made in it."""
+    enclosing = _enclosing_drafts.get()
+    drafts: list[Draft] = []
+    with cleanup_before_stopping():
+        token = _enclosing_drafts.set(drafts)
+        try:
+            yield drafts
+        except BaseException:
+            with uninterrupted():
+                _undo(drafts)
+            raise
+        else:
+            if enclosing is not None:
+                enclosing += drafts
+                drafts = []
+        finally:
+            with uninterrupted():
+                _enclosing_drafts.reset(token)
+                for draft in drafts:
+                    draft.discard()
+
+
+@contextlib.contextmanager
+def as_write_error(path: Path | str) -> Iterator[None]:
+    """Convert a failure of the disk or the system into a `FileError` that names `path`."""
     try:
         yield
-    except PermissionError as error:
-        cause = "cannot be written: it is read-only, or open in another program."
-        raise FileError(path, cause) from error
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else str(error)
+    except FileError:
+        raise
+    except Exception as error:
+        cause = _lack_of_room(error) or error
+        if isinstance(cause, PermissionError):
+            reason = "it is read-only, or open in another program"
+        elif isinstance(cause, OSError):
+            reason = os.strerror(cause.errno) if cause.errno else str(cause)
+        else:
+            raise
         raise FileError(path, f"cannot be written: {reason}.") from error
+
+
+def _lack_of_room(error: BaseException | None) -> OSError | None:
+    """The full disk behind an error. Libraries often fail again while they close their file."""
+    while error is not None:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            return error
+        error = error.__context__
+    return None
+
+
+def _draft_for(path: Path) -> Draft:
+    with as_write_error(path):
+        target = Path(os.path.realpath(path))  # `resolve` has no OSError for a loop of links
+        if target.is_dir():
+            raise FileError(path, "cannot be written, because it is a folder.")
+        if not target.parent.is_dir():
+            raise FileError(path, "cannot be written, because its folder does not exist.")
+        if os.path.lexists(target):
+            if not target.is_file():
+                raise FileError(path, "cannot be written, because it is not an ordinary file.")
+            # Detects a read-only file, or on Windows one that a spreadsheet holds open.
+            target.open("ab").close()
+        clear_stale_drafts(target.parent)
+        return Draft(target)
+
+
+def _undo(drafts: Sequence[Draft]) -> None:
+    failure = None
+    for draft in reversed(drafts):
+        try:
+            draft.undo()
+        except OSError:
+            kept = draft.keep_earlier()
+            failure = FileError(
+                draft.target,
+                "was written, but the rest failed, and it cannot be taken back."
+                + (f" The earlier file is now {kept.name}." if kept else ""),
+            )
+    if failure:
+        raise failure

@@ -11,7 +11,7 @@ from engine.sppiv.replay import Replay
 from io_formats.documents.layout_file import layout_to_bytes
 from io_formats.documents.layout_parts import reproducible
 from io_formats.writers import replay_results
-from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab
+from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab, write_npy
 from io_formats.writers.c_header import write_c_header
 from io_formats.writers.comparison import (
     comparison_document,
@@ -43,6 +43,10 @@ _FIGURE_FORMATS = ("png", "svg", "pdf")
 
 def _write_json(layout: Layout, path: Path) -> None:
     path.write_bytes(layout_to_bytes(layout))
+
+
+def _write_amplitudes(replay: Replay, path: Path) -> None:
+    write_npy(replay.amplitudes, path)
 
 
 def _write_figure(layout: Layout, path: Path, kind: str) -> None:
@@ -104,7 +108,7 @@ COMPARISON_WRITERS: dict[str, Writer[Comparison]] = {
 
 REPLAY_WRITERS: dict[str, Writer[Replay]] = {
     ".csv": Writer("Table", "Amplitudes and readings.", replay_results.write_replay_table),
-    ".npy": Writer("NumPy array", "Amplitudes only.", replay_results.write_replay_amplitudes),
+    ".npy": Writer("NumPy array", "Amplitudes only.", _write_amplitudes),
     ".h5": Writer("HDF5 arrays", "Every result.", replay_results.write_replay_hdf5),
     ".mat": Writer("MATLAB arrays", "Every result.", replay_results.write_replay_matlab),
     ".json": Writer("JSON", "Every result.", replay_results.write_replay_json),

@@ -1,4 +1,4 @@
-"""Named arrays as HDF5 and MATLAB files."""
+"""Arrays as HDF5, MATLAB and NumPy files."""
 
 import io
 from collections.abc import Mapping
@@ -63,6 +63,13 @@ def write_matlab(
         # The default title holds the date, which would make each export different.
         file.seek(0)
         file.write(layout_parts.mat_title(format_name).ljust(_MAT_TITLE_LENGTH))
+
+
+def write_npy(array: NDArray[Any], path: Path) -> None:
+    # Built in memory: NumPy does not notice when a full disk refuses its last block.
+    content = io.BytesIO()
+    np.save(content, array)
+    path.write_bytes(content.getbuffer())
 
 
 def _arrays(layout: Layout) -> dict[str, NDArray[Any]]:

@@ -1,5 +1,6 @@
 """The windows as an image of the camera's size: white on black, 8 bits deep."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -21,4 +22,7 @@ def write_mask(layout: Layout, path: Path, kind: str) -> None:
     mask = np.zeros((height, width), np.uint8)
     for left, top, right, bottom in np.hstack([corners, corners + rig.window]).clip(0):
         mask[top:bottom, left:right] = 255
-    Image.fromarray(mask).save(path, format=kind)
+    # Built in memory: Pillow does not notice when a full disk takes only part of its last block.
+    content = io.BytesIO()
+    Image.fromarray(mask).save(content, format=kind)
+    path.write_bytes(content.getbuffer())

@@ -1,15 +1,16 @@
 """Choosing a format by a file's name, and writing several files so that all or none change."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from engine.base.errors import FewpointError
 from engine.data.rig import Rig
-from io_formats.common.atomic import replacing_all, require_writable
+from io_formats.common.atomic import as_write_error, replacing_all, require_writable
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import require_distinct
 
 T = TypeVar("T")
 
@@ -45,9 +46,10 @@ def ending_of(path: Path | str, writers: Mapping[str, Writer[T]]) -> str:
 
 
 def check_paths(
-    paths: Iterable[Path | str], writers: Mapping[str, Writer[T]], rig: Rig | None = None
+    paths: Sequence[Path | str], writers: Mapping[str, Writer[T]], rig: Rig | None = None
 ) -> None:
     """Raise a `FileError` if any of the files cannot be written, without writing them."""
+    require_distinct(paths)
     for path in map(Path, paths):
         writer = writers[ending_of(path, writers)]
         if rig is not None and writer.needs and (missing := rig.missing(writer.needs)):
@@ -65,7 +67,8 @@ def write_all(subject: T, paths: Sequence[Path | str], writers: Mapping[str, Wri
     chosen = [writers[ending_of(path, writers)] for path in targets]
     with replacing_all(targets) as temporaries:
         for writer, temporary, target in zip(chosen, temporaries, targets, strict=True):
-            try:
-                writer.write(subject, temporary)
-            except FewpointError as error:
-                raise FileError(target, f"cannot be written. {error}") from error
+            with as_write_error(target):
+                try:
+                    writer.write(subject, temporary)
+                except FewpointError as error:
+                    raise FileError(target, f"cannot be written. {error}") from error

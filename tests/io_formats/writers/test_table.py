@@ -13,6 +13,7 @@ from engine.settings.settings import CostMap, Settings
 from io_formats.common.errors import FileError
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 from tests.conftest import ROOT
+from tests.io_formats.common.disk import full_disk
 from tests.made_layouts import RIG, made_layout
 
 
@@ -101,3 +102,22 @@ def test_users_text_stays_text_in_a_spreadsheet(tmp_path, unit):
     rows = list(csv.DictReader(content.decode("utf-8-sig").splitlines()))
     assert len(rows) == 4
     assert all(row["value_unit"].startswith("'") for row in rows)
+
+
+@pytest.mark.parametrize("other", ["a.json", "A.JSON", "absent/../a.json"])
+def test_two_outputs_may_not_be_one_file(tmp_path, other):
+    with pytest.raises(FileError, match="the same file as the output"):
+        write_layout(made_layout(), [tmp_path / "a.json", tmp_path / other])
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.only_on("linux", "darwin")
+@pytest.mark.parametrize("ending", WRITERS)
+def test_no_writer_hides_a_full_disk(tmp_path, ending):
+    layout, path = made_layout(), tmp_path / f"a{ending}"
+    write_layout(layout, [path])
+    whole = path.read_bytes()
+    for room in (len(whole) // 2, len(whole) - 1):
+        with pytest.raises(FileError, match=f"a{ending}: cannot be written"), full_disk(room):
+            write_layout(layout, [path])
+        assert [file.read_bytes() for file in tmp_path.iterdir()] == [whole]
