@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -62,12 +61,12 @@ def start_qt() -> "QApplication":
 def _show_window(application: "QApplication", inputs: list[str]) -> int:
     from gui.smoke import SmokeTest
     from gui.support.faults import FaultReporter, start_log
+    from gui.support.stop_signals import StopSignals
     from gui.window import Window
 
     start_log()
-    # Python's own handler would wait for an event, and then report Ctrl+C as an error.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = Window()
+    StopSignals(window, before_stopping=window.session.files.close)
     faults = FaultReporter(window)
     faults.install()
     if picture := os.environ.get("FEWPOINT_SCREENSHOT"):

@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from io_formats.common.overwriting import protect_inputs
+from io_formats.documents.input_files import DATA, InputFiles
 
 # Kept for the whole process, because a layout may be saved long after its data was released.
-_input_files: set[Path] = set()
+_input_files = InputFiles()
 
 
 class FewpointWarning(UserWarning):
@@ -21,8 +21,10 @@ def warn_user(messages: Iterable[str], depth: int = 1) -> None:
 
 
 def remember_inputs(paths: Iterable[Path | str]) -> None:
-    _input_files.update([Path(path).absolute() for path in paths])
+    """Remember files that were read, and the folders or wildcards in which data was sought."""
+    for path in paths:
+        _input_files.add("file" if Path(path).is_file() else DATA, [path])
 
 
 def protect_remembered_inputs(outputs: Iterable[Path]) -> None:
-    protect_inputs(tuple(_input_files), outputs)
+    _input_files.protect(outputs)

@@ -1,9 +1,7 @@
 """Running a command, and how its errors become messages and exit statuses."""
 
 import argparse
-import os
 import re
-import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -25,6 +23,10 @@ class _Parser(argparse.ArgumentParser):
         terminal.fail(f"{message.rstrip('.')}. See '{self.prog} --help'.")
         self.exit(_BAD_INPUT)
 
+    def _print_message(self, message: str, file: object = None) -> None:
+        # The help and the version. argparse would hide a failure to print them.
+        terminal.say(message.rstrip("\n"))
+
 
 def is_command(arguments: Sequence[str]) -> bool:
     """Whether the arguments are for the command line. The window takes only paths."""
@@ -43,10 +45,11 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         terminal.fail("Interrupted.")
         return _INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has all that it wants. Python would complain on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except terminal.StreamError as error:
+        terminal.fail(str(error))
+        return _BAD_INPUT
+    finally:
+        terminal.finish_streams()
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
@@ -56,15 +59,18 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
     # Imported only now, so that `fewpoint --help` and the window do not wait for NumPy.
     from engine.base.errors import ConstraintError, DataError, FewpointError
+    from fewpoint.cli.outputs import protect_arguments
+    from io_formats.common.atomic import all_or_none
 
     command = module_of(name)
     parser = _Parser(prog=f"fewpoint {name}", description=f"{NAME}: {COMMANDS[name]}.")
     command.add_arguments(parser)
     options = parser.parse_intermixed_args(arguments[1:])
     try:
-        with terminal.progress_bar() as progress:
+        # Here, so that no command can replace an input, or fail and leave an output behind.
+        protect_arguments(options)
+        with all_or_none(), terminal.progress_bar() as progress:
             command.run(options, progress)
-        sys.stdout.flush()
     except (DataError, ConstraintError) as error:
         # The engine knows no files, so the input is named here.
         terminal.fail(f"{_named(getattr(options, 'inputs', ()))}{error}")

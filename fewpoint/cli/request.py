@@ -8,10 +8,9 @@ from engine.base.progress import Progress
 from engine.settings.settings import Settings
 from engine.study import Study
 from fewpoint.cli.terminal import warn
-from fewpoint.options import FILE_OPTIONS, import_options_from, settings_from
-from io_formats.campaign.loading import load_with_files
+from fewpoint.options import import_options_from, settings_from
+from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
-from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.project import Project, is_project, read_project
 
 
@@ -36,14 +35,10 @@ class Request:
         return cls(arguments, project, settings_from(vars(arguments), project.settings))
 
     def open(self, progress: Progress) -> Study:
-        """Read the data. An output that is also an input is refused."""
+        """Read the data."""
         project, given, memory = self.project, vars(self.arguments), self.arguments.memory
         options = import_options_from(given, project.import_options)
-        outputs, cost = given.get("output", ()), self.settings.cost
-        named = [*given["inputs"], *map(given.get, FILE_OPTIONS), cost.path if cost else None]
-        protect_inputs(named, outputs)
-        snapshots, files = load_with_files(project.inputs, options, progress, memory)
-        protect_inputs(files, outputs)
+        snapshots = load(project.inputs, options, progress, memory)
         for warning in snapshots.source.warnings:
             warn(warning)
         if project.checksum not in (None, snapshots.source.checksum):

@@ -1,12 +1,14 @@
 """Results on standard output; progress, warnings and errors on standard error."""
 
 import contextlib
+import errno
 import io
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from engine.base.progress import Progress, Step
@@ -14,6 +16,10 @@ if TYPE_CHECKING:
 _BAR_LENGTH = 1000
 # Names and units come from users' files, and must not be able to drive the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class StreamError(Exception):
+    """Standard output or standard error is closed or full."""
 
 
 class _Bar:
@@ -57,27 +63,51 @@ def prepare_streams() -> None:
 def progress_bar() -> "Iterator[Progress]":
     """Shows progress on a terminal, and nothing in a pipe or a log."""
     try:
-        yield _bar.show if sys.stderr.isatty() else lambda step: None
+        yield _bar.show if sys.stderr and sys.stderr.isatty() else lambda step: None
     finally:
         _bar.clear()
 
 
 def say(text: str = "") -> None:
-    _bar.clear()
-    print(_CONTROL.sub("?", text))
+    _print(text, sys.stdout, "Standard output")
 
 
 def warn(text: str) -> None:
-    _complain("warning", text)
+    _print(f"fewpoint: warning: {text}", sys.stderr, "Standard error")
 
 
 def fail(text: str) -> None:
-    _complain("error", text)
+    with contextlib.suppress(StreamError):  # the exit status still tells
+        _print(f"fewpoint: error: {text}", sys.stderr, "Standard error")
 
 
-def _complain(kind: str, text: str) -> None:
+def _print(text: str, stream: TextIO | None, name: str) -> None:
+    """Raises `StreamError`, unless the reader of a pipe, such as `head`, has all that it wants."""
+    if stream is None or stream.closed:
+        raise StreamError(f"{name} cannot be written: it is closed.")
     _bar.clear()
-    print(f"fewpoint: {kind}: {_CONTROL.sub('?', text)}", file=sys.stderr)
+    try:
+        print(_CONTROL.sub("?", text), file=stream, flush=True)
+    except OSError as error:
+        _discard_output(stream)
+        # Windows reports a pipe without a reader as an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise StreamError(f"{name} cannot be written: {error.strerror}.") from error
+
+
+def finish_streams() -> None:
+    """Drop what a library could not print, for which Python would change the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            if stream is not None and not stream.closed:
+                stream.flush()
+        except OSError:
+            _discard_output(stream)
+
+
+def _discard_output(stream: TextIO) -> None:
+    with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def print_json(document: object) -> None:

@@ -22,10 +22,8 @@ from gui.support.file_choosers import (
     last_folder,
     remember_folder,
 )
-from gui.support.messages import show_error
-from io_formats.common.errors import FileError
-from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.command_line import design_command
+from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.project_paths import absolute
 
 
@@ -45,7 +43,8 @@ class Exporting:
 
         layout, name = self._layout(), f"{self._document.name}-layout".removeprefix("layout-")
         dialog = ExportDialog(layout, last_folder("export"), name, self._window)
-        dialog.accepted.connect(lambda: self._write(partial(write_layout, layout), dialog.paths()))
+        write = partial(write_layout, layout)
+        dialog.accepted.connect(lambda: self._write(write, dialog.paths(), LAYOUT))
         dialog.rig_requested.connect(dialog.reject)
         dialog.rig_requested.connect(self._edit_rig)
         _show(dialog)
@@ -61,19 +60,19 @@ class Exporting:
         if path := choose_output(self._window, "Export the comparison", filters, name):
             self._write(partial(write_comparison, comparison), [path])
 
-    def _write(self, write: Callable[[list[Path]], None], paths: list[Path]) -> None:
-        try:
-            protect_inputs([*self._document.inputs, self._document.options.mask], paths)
-        except FileError as error:
-            show_error(self._window, "Cannot export", str(error))
-            return
+    def _write(
+        self, write: Callable[[list[Path]], None], paths: list[Path], kind: str | None = None
+    ) -> None:
+        input_files = self._document.input_files
+
+        def work(_: Progress) -> None:
+            input_files.protect(paths, kind)
+            write(paths)
+
         remember_folder("export", paths[0].parent)
         message = f"Exported {', '.join(path.name for path in paths)} to {paths[0].parent}."
         self._session.files.submit(
-            f"export {paths}",
-            "Exporting",
-            lambda _: write(paths),
-            lambda _: self._session.notice.emit(message),
+            f"export {paths}", "Exporting", work, lambda _: self._session.notice.emit(message)
         )
 
     def copy_command(self) -> None:
@@ -85,7 +84,8 @@ class Exporting:
     def replay(self) -> None:
         from gui.dialogs.replay_dialog import ReplayDialog
 
-        _show(ReplayDialog(self._layout(), self._session.jobs, self._session.files, self._window))
+        jobs, files, inputs = self._session.jobs, self._session.files, self._document.input_files
+        _show(ReplayDialog(self._layout(), jobs, files, inputs, self._window))
 
     def check_folder(self) -> None:
         layout = self._layout()

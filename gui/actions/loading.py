@@ -17,6 +17,7 @@ from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions
+from io_formats.documents.input_files import DATA
 from io_formats.readers.formats import FORMATS
 
 Result = TypeVar("Result")
@@ -37,6 +38,9 @@ class DataLoader(Generic[Result]):
     done: Callable[[Result], None]
 
     def start(self, failed: Callable[[FewpointError], None] | None = None) -> None:
+        input_files = self.session.document.input_files
+        input_files.add(DATA, self.inputs)
+        input_files.add("mask", [self.options.mask])
         work = partial(self._read, self.session.memory)
         self.session.submit_opening("Reading the data", work, self.done, failed or self._ask)
 

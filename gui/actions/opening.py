@@ -22,6 +22,7 @@ from gui.support.file_choosers import choose_files, choose_folder, remember_fold
 from gui.support.messages import ask, show_error
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
 from io_formats.documents.project import ENDING, Project, StoredLayout, is_project, read_project
 from io_formats.documents.project_paths import absolute, exists, relocated
@@ -92,6 +93,7 @@ class Opening:
 
     def _take_layout(self, path: Path, layout: Layout) -> None:
         recent.add(recent.RecentEntry((str(path),)))
+        self._document.input_files.add(LAYOUT, [path])
         alone = Project(
             settings=layout.settings, layout=layout, kept=(StoredLayout(path.stem, layout),)
         )

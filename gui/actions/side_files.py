@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import FewpointError
+from engine.base.progress import Progress
 from engine.settings.settings import Zones
 from gui.model.session import Session
 from gui.support.file_choosers import choose_file, choose_output
@@ -58,6 +59,7 @@ class SideFiles:
     def load_image(self) -> None:
         filters = f"Images ({' '.join(f'*{e}' for e in IMAGE_ENDINGS)});;All files (*)"
         if path := choose_file(self._window, "Open a particle image", filters, "images"):
+            self._document.input_files.add("image", [path])
             self._read_image(str(path))
 
     def clear_image(self) -> None:
@@ -85,15 +87,22 @@ class SideFiles:
         take: Callable[[Content], None],
     ) -> None:
         if path := choose_file(self._window, f"Load the {what}", filters, what):
+            self._document.input_files.add(what, [path])
             self._session.files.submit(
                 "side file", f"Loading the {what}", lambda _: read(path), take
             )
 
     def _save(self, what: str, write: Callable[[Path], None]) -> None:
+        input_files = self._document.input_files
+
+        def work(path: Path, _: Progress) -> None:
+            input_files.protect([path], what)
+            write(path)
+
         if path := choose_output(self._window, f"Save the {what}", _JSON, f"{what}.json", what):
             self._session.files.submit(
                 f"save {path}",
                 f"Saving the {what}",
-                lambda _: write(path),
+                partial(work, path),
                 lambda _: self._session.notice.emit(f"Saved {path}."),
             )

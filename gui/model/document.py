@@ -20,6 +20,7 @@ from engine.study import Study
 from gui.model.tuning import Tuning
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.documents.input_files import InputFiles
 from io_formats.documents.project import Project, StoredLayout
 
 _UNDO_LIMIT = 500
@@ -64,12 +65,15 @@ class Document(QObject):
         super().__init__(parent)
         self.revision = 0
         """Counts the edits, including undo and redo."""
+        self.input_files = InputFiles()
+        """All that the window has read, also for earlier documents. No output may replace it."""
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_LIMIT)
         self.history.cleanChanged.connect(self.changed)
         self._reset(Project(), None, None)
 
     def _reset(self, project: Project, path: Path | None, data: Data | None) -> None:
+        self.input_files.add_project(project, path)
         self.path = path
         self.data = data
         self.data_problem = ""

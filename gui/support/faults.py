@@ -30,6 +30,7 @@ def log_file() -> Path:
 
 def start_log() -> None:
     """Without a folder to write to, the program continues with no log."""
+    logging.raiseExceptions = False  # or a full disk prints a traceback for each entry
     with contextlib.suppress(OSError):
         log_file().parent.mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(log_file(), "a", _LOG_SIZE, 1, "utf-8", delay=True)

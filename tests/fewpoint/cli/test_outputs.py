@@ -1,0 +1,233 @@
+"""No command replaces an input, and the exit status says whether the outputs were written."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from PIL import Image
+
+from engine.settings.settings import CostMap, Settings
+from fewpoint.api.safeguards import protect_remembered_inputs, remember_inputs
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import ImportOptions
+from io_formats.documents.input_files import DATA, InputFiles
+from io_formats.documents.project import Project, write_project
+from io_formats.writers import COMPARISON_WRITERS, REPLAY_WRITERS, WRITERS, write_layout
+from tests.conftest import ROOT
+from tests.fewpoint.cli.running import run_command
+from tests.io_formats.common.disk import contents, full_disk
+from tests.made_layouts import RIG, made_layout
+from tests.particles import shifted_pair
+
+SMALL = ("--sensors", "2", "--modes", "2", "--folds", "0")
+REFUSAL = "is one of the inputs"
+posix_only = pytest.mark.only_on("linux", "darwin")
+
+
+def write_stack(path, seed=0):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    with h5py.File(path, "w") as file:
+        file["x"], file["y"] = np.arange(5.0), np.arange(4.0)
+        file["u"], file["v"] = np.random.default_rng(seed).standard_normal((2, 12, 4, 5))
+
+
+def write_images(folder):
+    for letter, image in zip("ab", shifted_pair(lambda *_: (2, 1), RIG.image_size), strict=True):
+        Image.fromarray(image).save(f"{folder}/pair_{letter}.png")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_stack("run/a.h5")
+    return tmp_path
+
+
+@posix_only
+@settings(max_examples=120, suppress_health_check=list(HealthCheck))
+@given(
+    command=st.sampled_from([("design", *SMALL), ("convert",)]),
+    inputs=st.sampled_from(
+        [
+            "top/run",
+            "top",
+            "top/run/*.h5",
+            "top/r*",
+            "top/*/*",
+            "linked",
+            "copies",
+            "top/run/../run",
+        ]
+    ),
+    option=st.sampled_from([(), ("--files", "a*"), ("--skip-bad",)]),
+    victim=st.sampled_from(["a.h5", "b.h5", "damaged.h5"]),
+    output=st.sampled_from(
+        ["top/run/{}", "linked/{}", "copies/{}", "top/absent/../run/{}", "soft-{}", "hard-{}"]
+    ),
+    absolute=st.booleans(),
+)
+def test_no_output_ever_equals_an_input(capsys, command, inputs, option, victim, output, absolute):
+    with tempfile.TemporaryDirectory() as name, contextlib.chdir(name):
+        write_stack("top/run/a.h5")
+        write_stack("top/run/b.h5", seed=1)
+        Path("top/run/damaged.h5").write_bytes(Path("top/run/b.h5").read_bytes()[:900])
+        Path("linked").symlink_to("top/run")
+        Path("copies").mkdir()
+        for file in Path("top/run").absolute().iterdir():
+            Path("copies", file.name).symlink_to(file)
+            Path(f"soft-{file.name}").symlink_to(file)
+            Path(f"hard-{file.name}").hardlink_to(file)
+        before, target = contents(Path()), Path(name if absolute else "", output.format(victim))
+        outcome = run_command(capsys, *command, inputs, *option, "-o", target)
+        assert outcome.status == 2 and REFUSAL in outcome.err
+        assert contents(Path()) == before
+
+
+@pytest.mark.parametrize("flag", ["--zones", "--rig", "--cost", "--mask"])
+@pytest.mark.parametrize("command", ["design", "compare"])
+def test_a_side_file_is_never_replaced(capsys, command, flag):
+    Path("side.json").write_text("{}")
+    outcome = run_command(capsys, command, "run", *SMALL, flag, "side.json", "-o", "./side.json")
+    assert REFUSAL in outcome.err and Path("side.json").read_text() == "{}"
+
+
+@pytest.mark.parametrize("output", ["run/a.h5", "mask.csv", "cost.csv", "camera.png", "work.h5"])
+def test_a_project_and_all_that_it_names_are_never_replaced(capsys, folder, output):
+    for name in ("mask.csv", "cost.csv", "camera.png"):
+        Path(name).write_text("precious")
+    cost = CostMap(((0.0, 0.0, 1.0),), "cost.csv")
+    project = Project(
+        ("run",), ImportOptions(mask="mask.csv"), None, Settings(cost=cost), image="camera.png"
+    )
+    write_project(project, Path("work.h5"))
+    before = contents(folder)
+    assert REFUSAL in run_command(capsys, "design", "work.h5", "-o", output).err
+    assert contents(folder) == before
+
+
+def test_particle_images_beside_the_data_are_never_replaced(capsys):
+    write_images("run")
+    assert REFUSAL in run_command(capsys, "design", "run", *SMALL, "-o", "run/pair_a.png").err
+
+
+def test_a_script_protects_what_its_folder_skipped():
+    remember_inputs(["run"])
+    with pytest.raises(FileError, match=REFUSAL):
+        protect_remembered_inputs([Path("run/a.h5")])
+
+
+def test_every_result_of_ours_among_the_data_may_be_replaced(capsys):
+    def flags(name, writers):
+        return [f"-orun/{name}{ending}" for ending in writers]
+
+    write_images(".")
+    write_project(Project(), Path("run/work.fewpoint"))
+    compare = ("compare", "run", *SMALL, "--methods", "qd", *flags("c", COMPARISON_WRITERS))
+    assert run_command(capsys, *compare).status == 0
+    layout = made_layout(reading_range=np.tile([-4.0, 4.0], (4, 2, 1)))
+    write_layout(layout, [f"run/l{ending}" for ending in WRITERS])
+    for _ in range(2):
+        assert (
+            run_command(capsys, "replay", "run/l.json", ".", *flags("r", REPLAY_WRITERS)).status
+            == 0
+        )
+    inputs = InputFiles()
+    inputs.add(DATA, ["run"])
+    # An array has no place for a mark, and would be read as data.
+    inputs.protect({*Path("run").iterdir()} - {Path("run/a.h5"), Path("run/r.npy")})
+    assert REFUSAL in run_command(capsys, "replay", "run/l.json", ".", "-o", "run/l.json").err
+
+
+@pytest.mark.parametrize("inputs", ["run", "run/*"])
+def test_a_design_can_be_repeated_into_the_folder_of_its_data(capsys, inputs):
+    outputs = [f"-orun/layout{ending}" for ending in (".json", ".h5", ".csv", ".mat")]
+    for _ in range(2):
+        assert run_command(capsys, "design", inputs, *SMALL, *outputs).status == 0
+
+
+def test_converted_data_gives_way_only_to_a_conversion_of_the_same_files(capsys):
+    write_stack("elsewhere/b.h5", seed=1)
+    assert run_command(capsys, "convert", "elsewhere", "-o", "run/other.h5").status == 0
+    for _ in range(2):
+        assert run_command(capsys, "convert", "run", "-o", "run/all.h5").status == 0
+    assert REFUSAL in run_command(capsys, "convert", "run", "-o", "run/other.h5").err
+    assert REFUSAL in run_command(capsys, "design", "run", *SMALL, "-o", "run/all.h5").err
+
+
+def run_in_shell(words, redirection="", **streams):
+    command = ["sh", "-c", f'exec "$@" {redirection}', "sh", sys.executable, ROOT / "main.py"]
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
+    return subprocess.run([*command, *words], text=True, **streams)
+
+
+@pytest.mark.only_on("linux")
+@pytest.mark.parametrize("redirection", [">/dev/full", ">&-", "2>/dev/full", "2>&-"])
+def test_a_closed_or_full_stream_is_an_error_that_changes_no_file(folder, redirection):
+    Path("a.json").write_text("earlier")
+    before = contents(folder)
+    # The run is given twice, so that there is a warning.
+    ended = run_in_shell(["design", "run", "run", *SMALL, "-oa.json", "-oa.csv"], redirection)
+    assert ended.returncode == 2 and contents(folder) == before
+    if redirection.startswith(">"):
+        assert ended.stderr.splitlines()[-1].startswith("fewpoint: error: Standard output cannot")
+
+
+@pytest.mark.only_on("linux")
+def test_help_that_cannot_be_printed_is_an_error():
+    ended = run_in_shell(["--help"], ">/dev/full")
+    assert (ended.returncode, len(ended.stderr.splitlines())) == (2, 1)
+
+
+@posix_only
+def test_a_pipe_without_a_reader_stops_no_export_and_hides_no_error():
+    reader, writer = os.pipe()
+    os.close(reader)
+    quiet = run_in_shell(["info", "run"], stdout=writer)
+    done, failed = (
+        run_in_shell(["design", name, name, *SMALL, f"-o{name}.csv"], stdout=writer, stderr=writer)
+        for name in ("run", "absent")
+    )
+    os.close(writer)
+    assert (quiet.returncode, quiet.stderr) == (0, "")
+    assert (done.returncode, failed.returncode) == (0, 2) and Path("run.csv").exists()
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("convert", "run", "-o", "out.h5"),
+        *(("replay", "l.json", ".", "-o", f"out{ending}") for ending in REPLAY_WRITERS),
+    ],
+    ids=lambda command: f"{command[0]} {command[-1]}",
+)
+def test_a_full_disk_is_a_plain_error(capsys, folder, command):
+    write_images(".")
+    write_layout(made_layout(reading_range=np.tile([-4.0, 4.0], (4, 2, 1))), ["l.json"])
+    assert run_command(capsys, *command).status == 0
+    before, size = contents(folder), Path(command[-1]).stat().st_size
+    # The other results hold measured times, so their size varies.
+    for share in (0.1, 0.5, 0.9, *[0.995] * (command[0] == "convert")):
+        with full_disk(int(share * size)):
+            outcome = run_command(capsys, *command)
+        assert outcome.status == 2 and f"{command[-1]}: cannot be written" in outcome.err
+        assert contents(folder) == before
+
+
+@posix_only
+def test_a_full_disk_leaves_a_project_whole(folder):
+    project, path = Project(layout=made_layout()), Path("work.fewpoint")
+    write_project(project, path)
+    before = contents(folder)
+    for room in (100, path.stat().st_size // 2, path.stat().st_size - 1):
+        with pytest.raises(FileError, match="cannot be written"), full_disk(room):
+            write_project(project, path)
+        assert contents(folder) == before
