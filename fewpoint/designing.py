@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.base.progress import Progress
+from engine.design.origin import without_unused_origin
 from engine.design.warnings import target_warnings
 from engine.layout import Layout
 from engine.settings.settings import Settings
@@ -14,6 +15,7 @@ def design_layout(
     study: Study, settings: Settings, target_error: float | None, curve: bool, progress: Progress
 ) -> Layout:
     """The layout for the settings. With a target error, it has the fewest sensors that reach it."""
+    settings = without_unused_origin(settings)
     if target_error is None:
         return study.design(settings, progress, curve=curve)
     settings = replace(settings, sensors=study.fewest_sensors(settings, target_error, progress))

@@ -149,7 +149,8 @@ class Layout:
     ) -> "Layout":
         """A new design with this layout's settings and tuned values. "auto" does not search again.
 
-        On the same data, its error is this layout's plus the change that the new design makes.
+        On the same data, its error is this layout's plus the change that the new design makes,
+        unless another method selects the sensors.
 
         Args:
             data: The training snapshots.

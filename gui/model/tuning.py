@@ -9,11 +9,12 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import NamedTuple
 
+from engine.design import origin
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.hyperparameters import NOT_TUNED, Hyperparameters
-from engine.settings.settings import AUTO, EditedDesign, Settings
-from gui.model.edits import by_hand, recommended
+from engine.settings.settings import AUTO, Settings
+from gui.model.edits import recommended
 
 TUNED_VALUES = tuple(item.name for item in fields(Hyperparameters) if item.name not in NOT_TUNED)
 # A search holds only for these settings. Each fold repeats it, so the folds are among them.
@@ -64,7 +65,7 @@ class Tuning(NamedTuple):
 
     def taking_over(self, layout: Layout) -> "Tuning":
         """As an edit of `layout`. If that is the result of the same search, it is not repeated."""
-        settings = replace(self.settings, edit_of=_edited_design(layout))
+        settings = replace(self.settings, edit_of=origin.origin_of_edit(layout))
         if settings.method != AUTO or not _same_search(layout.settings, settings):
             return Tuning(settings, self.search)
         own = {name: getattr(settings, name) for name in NOT_TUNED}
@@ -86,23 +87,9 @@ class Tuning(NamedTuple):
 
     def without_unused_origin(self) -> "Tuning":
         """With no record of an earlier design, if these settings design a layout afresh."""
-        settings, earlier = self.settings, self.settings.edit_of
-        if settings.fixes_sensors:
+        if self.settings.fixes_sensors:
             return self
-        if not (earlier and earlier.recommended and earlier.settings.method == settings.method):
-            settings = replace(settings, edit_of=None)
-        return Tuning(settings, self.search)
-
-
-def _edited_design(layout: Layout) -> EditedDesign | None:
-    """The design that an edit of `layout` starts from."""
-    settings, earlier = layout.settings, layout.settings.edit_of
-    if earlier and settings.fixes_sensors and (settings.method == AUTO or not by_hand(settings)):
-        # An edit that chose further sensors or new tuned values is a design of its own. Its error
-        # already allows for the fixed sensors, except those that the earlier design had fixed.
-        pins = earlier.settings.fixed[: settings.sensors - 1]
-        layout = replace(layout, settings=replace(settings, pins=pins, kept=()))
-    return layout.edited_design
+        return Tuning(origin.without_unused_origin(self.settings), self.search)
 
 
 def applicable_values(settings: Settings) -> set[str]:

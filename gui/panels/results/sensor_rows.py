@@ -84,10 +84,8 @@ class SensorRows(QAbstractTableModel):
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, X, Y)
         quality = document.layout and document.layout.quality
         if quality and failure_meaning(quality) != self._failure_meaning:
-            self._failure_meaning, self._training_values = (
-                failure_meaning(quality),
-                not quality.folds,
-            )
+            self._failure_meaning = failure_meaning(quality)
+            self._training_values = not quality.folds
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, FAILURE, FAILURE)
         return True
 

@@ -79,6 +79,15 @@ def test_a_target_error_without_folds_says_that_it_was_cross_validated(capsys, d
     assert "still cross-validated" not in run_command(capsys, *command).err
 
 
+def test_a_new_search_on_a_recommended_layout_reports_its_own_error(data):
+    snapshots = fewpoint.load(data)
+    first = fewpoint.design(snapshots, 2, method="auto", estimator="ridge", folds=2)
+    first.refit(snapshots, 3).save("refit.json")
+    first.refit(snapshots, method="auto").save("search.json")
+    assert read_layout("refit.json").settings.edit_of.errors.cv_error == first.cv_error
+    assert read_layout("search.json").settings.edit_of is None
+
+
 def test_a_comparison_of_forecasts_says_so(capsys, data):
     options = "--sensors 2 --modes 4 --methods qd --latency 1"
     assert (
