@@ -40,7 +40,8 @@ def _columns(layout: Layout) -> dict[str, Sequence[Any]]:
     columns["latency"] = [layout.estimator.latency] * count
     # Empty if any rate serves.
     unstated = "unknown" if layout.estimator.depends_on_time else None
-    columns["required_frame_rate"] = [layout.required_frame_rate or unstated] * count
+    rate = layout.required_frame_rate
+    columns["required_frame_rate"] = _rounded([rate] * count) if rate else [unstated] * count
     return columns
 
 
