@@ -57,6 +57,8 @@ class Snapshots:
     rig: Rig = field(default_factory=Rig)
     """As much of the camera as the files state."""
     source: Source = field(default_factory=Source)
+    breaks: tuple[int, ...] = ()
+    """The snapshots that follow dropped frames. Time stops there too, but the run goes on."""
 
     def __post_init__(self) -> None:
         shape = self.values.shape
@@ -69,6 +71,8 @@ class Snapshots:
             object.__setattr__(self, "run_lengths", (shape[0],))
         if sum(self.run_lengths) != shape[0]:
             raise DataError(f"Runs of {self.run_lengths} do not add up to {shape[0]} snapshots.")
+        if not all(0 < row < shape[0] for row in self.breaks):
+            raise DataError(f"Dropped frames must lie between the {shape[0]} snapshots.")
 
     def __len__(self) -> int:
         return self.values.shape[0]

@@ -40,7 +40,8 @@ class SnapshotSubset:
     ) -> "SnapshotSubset":
         names = choose_components(snapshots.components, components)
         chosen = range(len(snapshots))[slice(*selection)]
-        edges = np.searchsorted(chosen, np.cumsum((0, *snapshots.run_lengths)))
+        seams = np.cumsum((0, *snapshots.run_lengths)).tolist()
+        edges = np.searchsorted(chosen, sorted({*seams, *snapshots.breaks}))
         runs = tuple(chosen[a:b] for a, b in pairwise(edges) if b > a)
         if not runs:
             raise SettingsError(f"The snapshot range holds none of the {len(snapshots)} snapshots.")

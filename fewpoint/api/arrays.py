@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 from engine.base.arguments import real_array
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
+from engine.base.progress import silent
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Source
+from io_formats.campaign.screening import screen
+from io_formats.common.import_options import ImportOptions
 from io_formats.readers.core.checksums import checksum
 from io_formats.readers.core.point_order import PointOrder, find_point_order
 from io_formats.readers.core.validity import blank_invalid
 
 
 def snapshots_from_arrays(
-    x: Any, y: Any, fields: Mapping[str, Any], position_unit: str | None, value_unit: str | None
+    x: Any, y: Any, fields: Mapping[str, Any], options: ImportOptions
 ) -> Snapshots:
     """The arguments are described in `from_arrays`."""
     arrays = {name: real_array(value, name) for name, value in _by_component(fields).items()}
@@ -34,8 +37,9 @@ def snapshots_from_arrays(
     if velocities := len(arrays.keys() & VELOCITY_COMPONENTS):
         blank_invalid(values[..., :velocities])
     source = Source(checksum=checksum([hashlib.sha256(values.data).digest()]))
-    plane = replace(order.plane, unit=position_unit)
-    return Snapshots(values, plane, tuple(arrays), value_unit, source=source)
+    plane = replace(order.plane, unit=options.position_unit)
+    snapshots = Snapshots(values, plane, tuple(arrays), options.value_unit, source=source)
+    return screen(snapshots, options, silent, sink=values).snapshots
 
 
 def _by_component(fields: Mapping[str, Any]) -> dict[str, Any]:

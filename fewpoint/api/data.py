@@ -44,7 +44,7 @@ class Data:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was skipped or assumed while the files were read."""
+        """What was skipped or assumed while the data was read."""
         return self._snapshots.source.warnings
 
 
@@ -68,6 +68,8 @@ def load(
         flag_column: The column or variable that marks invalid vectors.
         flag_rule: How to read it: "positive-valid", "zero-valid" or "ignore".
         zeros: Whether vectors that are exactly zero are "valid" or "invalid".
+        keep_fill_values: Do not take fill values such as -999 or 1e20, and single values far
+            beyond all the rest, as gaps.
         stage: Which of PIVlab's results to read: "original", "filtered" or "smoothed".
         mask: A file on the same grid that is 0 where there is no data.
         mask_variable: The mask's variable or column in that file.
@@ -100,6 +102,7 @@ def from_arrays(
     y: ArrayLike | None = None,
     position_unit: str | None = None,
     value_unit: str | None = None,
+    keep_fill_values: bool = False,
     **components: ArrayLike | None,
 ) -> Data:
     """Make data from a copy of your arrays, as in `from_arrays(x=x, y=y, u=u, v=v)`.
@@ -112,6 +115,8 @@ def from_arrays(
         y: The same for the rows. For a list of points, the default is 0.
         position_unit: The unit of x and y, such as "mm". Nothing is converted.
         value_unit: The unit of the values, such as "m/s". Nothing is converted.
+        keep_fill_values: Do not take fill values such as -999 or 1e20, and single values far
+            beyond all the rest, as gaps.
         components: One keyword for each quantity: u, v and w for velocities, and any other name
             for a scalar. Each has the shape (snapshots, y, x) or (snapshots, points). NaN,
             infinite and masked values are gaps.
@@ -119,8 +124,11 @@ def from_arrays(
     Raises:
         FewpointError: The arrays do not hold real numbers, or their shapes do not agree.
     """
-    units = import_options_from({"position_unit": position_unit, "value_unit": value_unit})
-    return Data(snapshots_from_arrays(x, y, components, units.position_unit, units.value_unit))
+    units = {"position_unit": position_unit, "value_unit": value_unit}
+    options = import_options_from(units | {"keep_fill_values": keep_fill_values})
+    snapshots = snapshots_from_arrays(x, y, components, options)
+    warn_user(snapshots.source.warnings)
+    return Data(snapshots)
 
 
 def unwrap(data: Any, memory: Any = None) -> tuple[Snapshots, int | None]:

@@ -27,6 +27,7 @@ class ImportKeywords(TypedDict, total=False):
     flag_column: str
     flag_rule: str
     zeros: str
+    keep_fill_values: bool
     stage: str
     mask: FilePath
     mask_variable: str

@@ -48,6 +48,7 @@ def _facts(snapshots: Snapshots, at: list[float] | None) -> dict[str, Any]:
         "format": snapshots.source.format,
         "snapshots": len(snapshots),
         "runs": list(snapshots.run_lengths),
+        "breaks": list(snapshots.breaks),
         "points": len(plane),
         "grid": None if plane.grid is None else list(plane.grid.shape[::-1]),
         "components": list(snapshots.components),

@@ -35,6 +35,12 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--flag-column", metavar="NAME", help="the column or variable that marks invalid vectors")
     add("--flag-rule", choices=CHOICES["flag_rule"], help="how to read that column")
     add("--zeros", choices=CHOICES["zeros"], help="whether exactly zero vectors are valid")
+    add(
+        "--keep-fill-values",
+        action="store_true",
+        default=None,
+        help="do not take values such as -999 or 1e20, or far beyond all the rest, as gaps",
+    )
     add("--stage", choices=CHOICES["stage"], help="which of PIVlab's results to read")
     add("--mask", metavar="FILE", help="a file on the same grid that is 0 where there is no data")
     add("--mask-variable", metavar="NAME", help="the mask's variable or column in that file")

@@ -34,6 +34,9 @@ _WORDING = {
     "flag_column": _Wording("", "The column that says which vectors are valid."),
     "flag_rule": _Wording("", "How that column is read."),
     "zeros": _Wording("", "Whether a vector of exact zeros was measured."),
+    "keep_fill_values": _Wording(
+        "", "Values such as -999 or 1e20 were measured, and are not gaps."
+    ),
     "stage": _Wording("", "Which of PIVlab's results to read."),
     "encoding": _Wording("cp1252", "If letters in names or units look wrong."),
     "decimal": _Wording("", "Whether one half is written 0.5 or 0,5."),

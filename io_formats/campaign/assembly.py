@@ -14,15 +14,16 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source, Values
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
-from io_formats.campaign.listing import missing_numbers, seam_in
+from io_formats.campaign.listing import frame_numbers, seam_in
 from io_formats.campaign.masks import read_mask
 from io_formats.campaign.runs import GridTooSmall, OpenedFile, Run, on_plane_of, skipped, values_of
+from io_formats.campaign.screening import Screened, screen
 from io_formats.common.errors import FileError
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
 from io_formats.readers.core.lazy_values import Joined
-from io_formats.readers.core.timing import frame_rate
+from io_formats.readers.core.timing import Timeline, timeline
 
 Allocate: TypeAlias = Callable[[tuple[int, ...], np.dtype[Any]], Sink]
 _BAD_FILES_LISTED = 10
@@ -69,21 +70,23 @@ class Assembly:
 
     @property
     def can_stay_on_disk(self) -> bool:
-        return all(not run.is_series and run.reference.recording.access.direct for run in self.runs)
+        return all(map(_is_readable_in_place, self.runs))
 
     def _mask(self) -> Flags | None:
         return read_mask(self.finder, self.reference)
 
-    def in_place(self) -> Snapshots:
+    def in_place(self) -> Screened:
         """Snapshots that are read from the user's files whenever they are needed."""
         keep = self._mask()
         parts = [values_of(self.reference, run.reference, keep) for run in self.runs]
-        results = [Copied(len(run), dict.fromkeys(run.reference.notes)) for run in self.runs]
+        results = [Copied.of_stack(run) for run in self.runs]
         for run, part, result in zip(self.runs, parts, results, strict=True):
             _drop_mean(run, part, 0, result)
-        return self._snapshots(Joined(parts, [result.length for result in results]), results)
+            result.timeline = _timeline(run, result)
+        values = Joined(parts, [result.length for result in results])
+        return screen(self._snapshots(values, results), self.finder.options, self.progress)
 
-    def copied(self, allocate: Allocate) -> Snapshots:
+    def copied(self, allocate: Allocate) -> Screened:
         """Snapshots that are copied into the storage that `allocate` returns."""
         while True:
             try:
@@ -91,27 +94,37 @@ class Assembly:
             except GridTooSmall as too_small:
                 self._grow(too_small.plane)
 
-    def _copy(self, allocate: Allocate) -> Snapshots:
+    def _copy(self, allocate: Allocate) -> Screened:
         keep = self._mask()
         sink = allocate(self.shape, self.dtype)
         copier = Copier(sink, self.reference, keep, self.finder.options, self.progress)
         results, filled = [], 0
+        files: list[str | None] = []
         for run in self.runs:
             results.append(result := copier.copy(run, filled))
             _drop_mean(run, sink, filled, result)
+            result.timeline = _timeline(run, result)
+            if (order := result.timeline.order) is not None:
+                copier.reorder(filled, order)
+                result.files = [result.files[row] for row in order if result.files]
+            files += result.files or [None] * result.length
             filled += result.length
         self.progress(Step(STAGE, self.shape[0], self.shape[0]))
         values = sink[:filled] if isinstance(sink, np.ndarray) else Joined([sink], [filled])
-        return self._snapshots(values, results)
+        snapshots = self._snapshots(values, results)
+        return screen(snapshots, self.finder.options, self.progress, sink, files)
 
     def _snapshots(self, values: Values, results: list[Copied]) -> Snapshots:
         recording, warnings = self.reference.recording, list(self.finder.notes)
         parts: list[tuple[str, int]] = []
         digests: list[bytes] = []
+        breaks: list[int] = []
         for run, result in zip(self.runs, results, strict=True):
             inner = [
                 (f"{run.name}: {name}", length) for name, length in run.reference.recording.runs
             ]
+            start = sum(length for _, length in parts)
+            breaks += [start + row for row in result.timeline.breaks]
             parts += inner or [(run.name, result.length)]
             digests += result.digests or [
                 large_file_digest(path, self.progress) for path in run.files
@@ -119,7 +132,10 @@ class Assembly:
             warnings += _warnings(run, result, self.reference)
         if mask := self.finder.options.mask:
             digests.append(large_file_digest(Path(mask), self.progress))
-        rigs = [_rig(run, result) for run, result in zip(self.runs, results, strict=True)]
+        rigs = [
+            run.reference.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate))
+            for run, result in zip(self.runs, results, strict=True)
+        ]
         rig = agreed_rig(rigs, recording.plane, warnings)
         source = Source(
             ", ".join(dict.fromkeys(run.reference.recording.format for run in self.runs)),
@@ -130,8 +146,41 @@ class Assembly:
         )
         lengths = tuple(length for _, length in parts)
         return Snapshots(
-            values, recording.plane, recording.components, recording.unit, lengths, rig, source
+            values,
+            recording.plane,
+            recording.components,
+            recording.unit,
+            lengths,
+            rig,
+            source,
+            tuple(breaks),
         )
+
+
+def _is_readable_in_place(run: Run) -> bool:
+    recording = run.reference.recording
+    stated = timeline(recording.times, run.name)
+    return (
+        not run.is_series and recording.access.direct and not (stated and stated.order is not None)
+    )
+
+
+def _timeline(run: Run, result: Copied) -> Timeline:
+    """A run's timeline by its stated times, or else by the numbers of its files."""
+    if stated := timeline(result.times, run.name):
+        return stated
+    if not run.is_series:
+        return Timeline(breaks=run.reference.recording.breaks)
+    files, read = [member[0] for member in run.members], set(result.files)
+    numbers = frame_numbers(files)
+    steps = np.diff([n for n, path in zip(numbers, files, strict=True) if path.name in read])
+    if not (missing := len(result.bad) + numbers[-1] + 1 - len(files)):
+        return Timeline()
+    warning = (
+        f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
+        "not evenly spaced in time. The series is broken at each gap."
+    )
+    return Timeline(breaks=tuple((np.flatnonzero(steps > 1) + 1).tolist()), warnings=(warning,))
 
 
 def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
@@ -139,8 +188,7 @@ def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
     if run.reference.recording.format in (converted.FORMAT, numpy_files.FORMAT):
         return
     if ends_with_its_mean(values, start, start + result.length):
-        result.length -= 1
-        result.times = result.times[:-1]
+        result.drop_last()
         result.notes[
             f"The last snapshot of {run.name} is the mean of the others, and was left out."
         ] = None
@@ -156,23 +204,13 @@ def _warnings(run: Run, result: Copied, reference: OpenedFile) -> list[str]:
             f"The numbering of {run.name} starts again from {seam[0].name} to {seam[1].name}, but "
             "it was read as one series. If these are several runs or cameras, give each a folder."
         )
-    if missing := len(result.bad) + missing_numbers(files):
-        warnings.append(
-            f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
-            "not evenly spaced in time."
-        )
+    warnings += result.timeline.warnings
     own, shared = run.reference.recording, reference.recording
     if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):
         warnings.append(
             f"{run.name} does not state its units, and is assumed to have those of the other runs."
         )
     return warnings
-
-
-def _rig(run: Run, result: Copied) -> Rig:
-    times = [time for time in result.times if time is not None]
-    rate = frame_rate(np.array(times)) if len(times) == result.length else None
-    return run.reference.recording.rig.over(Rig(frame_rate=rate))
 
 
 def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:

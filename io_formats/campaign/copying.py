@@ -1,11 +1,11 @@
 """Copying runs from their files into the snapshots' storage, one block at a time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
-from engine.base.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.data.snapshots import Values
 from io_formats.campaign.runs import OpenedFile, Run, skipped, values_of
@@ -14,6 +14,7 @@ from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
 from io_formats.readers.core.context import Access
 from io_formats.readers.core.lazy_values import PerSnapshot
+from io_formats.readers.core.timing import Timeline, Times, joined_times
 
 STAGE = "Reading"
 # Small enough for quick cancelling and low peak memory, and large enough to read efficiently.
@@ -32,8 +33,21 @@ class Copied:
     length: int = 0
     notes: dict[str, None] = field(default_factory=dict)
     digests: list[bytes] = field(default_factory=list)
-    times: list[float | None] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    """For a series, the name of each snapshot's file."""
+    times: Times | None = None
     bad: list[str] = field(default_factory=list)
+    timeline: Timeline = field(default_factory=Timeline)
+
+    @classmethod
+    def of_stack(cls, run: Run) -> "Copied":
+        reference = run.reference
+        return cls(len(run), dict.fromkeys(reference.notes), times=reference.recording.times)
+
+    def drop_last(self) -> None:
+        self.length -= 1
+        del self.files[self.length :]
+        self.times = self.times and replace(self.times, values=self.times.values[:-1])
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,19 @@ class Copier:
             return self._series(run, start)
         values = values_of(self.reference, run.reference, self.keep)
         self._stack(values, run.reference.recording.access, start)
-        return Copied(len(run), dict.fromkeys(run.reference.notes))
+        return Copied.of_stack(run)
+
+    def reorder(self, start: int, order: Indices) -> None:
+        """Move the snapshot at `start + order[k]` to `start + k`, with no second copy."""
+        sources = dict(enumerate((start + order).tolist(), start))
+        while sources:
+            first = target = next(reversed(sources))
+            held = np.array(self.sink[first : first + 1, :])
+            while (source := sources.pop(target)) != first:
+                self._report(start + len(order))
+                self.sink[target : target + 1, :] = self.sink[source : source + 1, :]
+                target = source
+            self.sink[target : target + 1, :] = held
 
     def _report(self, done: float) -> None:
         self.progress(Step(STAGE, done, self.sink.shape[0]))
@@ -80,6 +106,7 @@ class Copier:
         series = snapshots_of(
             run, self.reference, self.keep, lambda: self._report(start + copied.length)
         )
+        times = []
         with series as results:
             for result in results:
                 self._report(at := start + copied.length)
@@ -90,7 +117,9 @@ class Copier:
                 copied.length += 1
                 copied.notes |= dict.fromkeys(result.notes)
                 copied.digests += result.digests
-                copied.times.append(result.time)
+                copied.files.append(result.file)
+                times.append(result.times)
+        copied.times = joined_times(times)
         return copied
 
 

@@ -48,6 +48,8 @@ class Finder:
             raise FileError(reference.path, cause)
         if len({run.files[0].resolve() for run in runs}) < len(runs):
             self.notes.append("An input is given twice, so the cross-validated error is too low.")
+        contexts = [context for run in runs for context in run.reference.contexts]
+        self.notes += self.options.without_effect(set().union(*(c.used_options for c in contexts)))
         return runs
 
     def _open(self, series_cache: dict[str, Any], path: Path) -> OpenedFile:

@@ -128,17 +128,18 @@ def groups_by_name(files: Iterable[Path]) -> list[list[Path]]:
     return [natural_order(group) for group in groups]
 
 
-def missing_numbers(files: Sequence[Path]) -> int:
-    """How many files the numbering of a series skips."""
+def frame_numbers(files: Sequence[Path]) -> list[int]:
+    """Each file's place in an evenly numbered series that may skip some, or else 0, 1, 2, ..."""
+    consecutive = list(range(len(files)))
     columns = zip(*(re.findall(r"[0-9]{1,18}", path.name) for path in files), strict=False)
     varying = [numbers for column in columns if len(numbers := sorted({*map(int, column)})) > 1]
     if len(varying) != 1 or len(varying[0]) != len(files):
-        return 0
+        return consecutive
     steps = [b - a for a, b in pairwise(varying[0])]
     usual = min(steps)
     if any(step % usual for step in steps) or steps.count(usual) < len(steps) / 2:
-        return 0
-    return sum(steps) // usual - len(steps)
+        return consecutive
+    return [(number - varying[0][0]) // usual for number in varying[0]]
 
 
 def seam_in(files: Sequence[Path]) -> tuple[Path, Path] | None:

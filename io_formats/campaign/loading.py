@@ -17,11 +17,13 @@ from io_formats.campaign.assembly import Assembly
 from io_formats.campaign.copying import STAGE, Sink
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import batches
+from io_formats.campaign.screening import Screened
 from io_formats.common.atomic import replacing, require_writable
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.overwriting import protect_inputs
 from io_formats.readers.converted import ConvertedWriter
+from io_formats.readers.core.description import describe
 from io_formats.readers.core.storage import Scratch, StoredArray
 
 EXAMPLE = "example"
@@ -63,11 +65,11 @@ def _read(assembly: Assembly, progress: Progress, budget: int) -> Snapshots:
 
     in_memory = fits(assembly.shape, assembly.dtype)
     if not in_memory and assembly.can_stay_on_disk:
-        return assembly.in_place()
+        return assembly.in_place().snapshots
     key = _cache_key(assembly) if in_memory else None
     if key and (snapshots := cache.fetch(key, assembly.finder.tick)) is not None:
         return snapshots
-    snapshots = assembly.copied(allocate)
+    snapshots = assembly.copied(allocate).snapshots
     if key:
         cache.keep(key, snapshots, lambda: progress(Step(STAGE, 1, 1)))
     return snapshots
@@ -94,9 +96,11 @@ def convert(
             writer.allocate(snapshots.values.shape, snapshots.values.dtype)[:, :] = (
                 snapshots.values[:, :]
             )
+            screened = Screened(snapshots, ())
         else:
-            snapshots = assembly.copied(writer.allocate)
-        return writer.finish(snapshots)
+            screened = assembly.copied(writer.allocate)
+        writer.finish(screened.cleaned)
+    return describe(screened.snapshots)
 
 
 def is_example(inputs: Sequence[str | Path]) -> bool:

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from engine.base.errors import FewpointError
 from engine.base.memory import default_budget
+from engine.base.progress import silent
 from engine.data.snapshots import Snapshots, Source
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import folder_batch
 from io_formats.campaign.loading import is_example, load
 from io_formats.campaign.masks import read_mask
 from io_formats.campaign.runs import Run, values_of
+from io_formats.campaign.screening import screen
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
@@ -89,6 +91,7 @@ def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
         rig=recording.rig,
         source=source,
     )
+    first = screen(first, finder.options, silent).snapshots
     questions = reference.contexts[0].questions
     if len(reference.contexts) > 1:
         questions = [question for question in questions if question.key != "variables"]

@@ -17,6 +17,7 @@ from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.lazy_values import JoinedComponents, Masked, PerSnapshot
 from io_formats.readers.core.point_order import slots_in, union_grid
+from io_formats.readers.core.timing import Times
 from io_formats.readers.dispatch import read_file
 
 
@@ -201,6 +202,13 @@ def _require_same_numbers(members: list[tuple[Path, ...]]) -> None:
         )
 
 
+def _differ(first: Times | None, second: Times | None) -> bool:
+    if first is None or second is None:
+        return False
+    ours, theirs = (times.values * (times.second or 1.0) for times in (first, second))
+    return not np.allclose(ours, theirs, rtol=1e-6, atol=0, equal_nan=True)
+
+
 def _join_components(parts: list[OpenedFile]) -> OpenedFile:
     first = parts[0]
     if len(parts) == 1:
@@ -216,6 +224,12 @@ def _join_components(parts: list[OpenedFile]) -> OpenedFile:
         raise FileError(
             parts[-1].path, f"does not hold one component to go with {first.path.name}."
         )
+    for part in parts[1:]:
+        if _differ(own.times, part.recording.times):
+            first.contexts[0].note(
+                "The files of the components state different times, but were paired in their "
+                "stored order."
+            )
     recording = replace(
         own,
         components=tuple(part.recording.components[0] for part in parts),

@@ -18,6 +18,7 @@ from io_formats.common.import_errors import AmbiguousImport
 from io_formats.readers.core.checksums import file_digest
 from io_formats.readers.core.context import as_file_errors, never_cancel
 from io_formats.readers.core.threads import ITEMS_AHEAD_PER_THREAD, thread_count
+from io_formats.readers.core.timing import Times
 
 MIN_PARALLEL_BYTES = 50 * 10**6
 """With less text than this, parsing ends before a worker process has started."""
@@ -33,7 +34,8 @@ class Snapshot:
     values: Floats
     notes: list[str]
     digests: list[bytes]
-    time: float | None
+    file: str
+    times: Times | None
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class _Reader:
             return error
         except FileError as error:
             return FileError(error.path, error.cause)
-        return Snapshot(values, opened.notes, digests, opened.recording.time)
+        return Snapshot(values, opened.notes, digests, opened.path.name, opened.recording.times)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Import options: what the user states about input files whose headers are incomplete."""
 
 import codecs
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -35,11 +36,21 @@ TITLES = {
     "flag_column": "Flag column",
     "flag_rule": "Flag meaning",
     "zeros": "Zero vectors",
+    "keep_fill_values": "Keep fill values",
     "stage": "PIVlab stage",
     "encoding": "Text encoding",
     "decimal": "Decimal mark",
 }
 """The label of each option in the window, in display order."""
+# What each option needs in the files to have an effect.
+_NEEDS = {
+    "axes": "an array",
+    "grid": "an array that lists its points with no coordinates",
+    "fastest": "an array that lists the points of a grid",
+    "flag_rule": "a flag column",
+    "zeros": "a table, or a DaVis or PIVlab file",
+    "stage": "a PIVlab file with several results",
+}
 
 
 @dataclass(frozen=True)
@@ -73,6 +84,8 @@ class ImportOptions:
     value_unit: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    keep_fill_values: bool = False
+    """Whether fill values, and single values far beyond all the rest, are taken as measured."""
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -94,6 +107,17 @@ class ImportOptions:
             raise _invalid_option("axes", "names one axis twice.")
         if self.encoding is not None:
             _require_text_encoding(self.encoding)
+
+    def without_effect(self, used: Collection[str]) -> list[str]:
+        """A warning for each option that lacks what it acts on. The readers have `used` some."""
+        needs = {name: need for name, need in _NEEDS.items() if name not in used}
+        if not self.mask:
+            needs |= dict.fromkeys(("mask_variable", "invert_mask"), f"the {option_named('mask')}")
+        return [
+            f"The {option_named(name)} has no effect without {need}."
+            for name, need in needs.items()
+            if getattr(self, name)
+        ]
 
     def to_document(self) -> dict[str, Any]:
         """The options that are set, as JSON values. `from_plain` reads them back."""

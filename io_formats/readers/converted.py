@@ -40,13 +40,11 @@ class ConvertedWriter:
             "values", shape, dtype, chunks=(*tile, shape[2]), fill_time="never"
         )
 
-    def finish(self, snapshots: Snapshots) -> dict[str, Any]:
+    def finish(self, snapshots: Snapshots) -> None:
         self._file["values"].resize(len(snapshots), axis=0)
         self._file["points"] = snapshots.plane.points
-        description = describe(snapshots)
-        text = json.dumps(description, indent=1)
+        text = json.dumps(describe(snapshots), indent=1)
         self._file.attrs.update(format=_MARK, version=_VERSION, description=text)
-        return description
 
     def close(self) -> None:
         with self._stream:
@@ -75,6 +73,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         snapshots.rig,
         Access(direct=True),
         runs=runs if len(runs) > 1 else (),
+        breaks=snapshots.breaks,
         synthetic=bool(snapshots.source.synthetic),
     )
 

@@ -1,6 +1,7 @@
 """Recognising a file by its content, and the tables of readers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from io_formats.readers import converted
 from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
@@ -116,9 +117,9 @@ def _read_text(context: ReadContext, data: bytes) -> Recording:
         return lvpyio_fallback.read_set(context)
     if is_tecplot(data):
         zones = TecplotFile(context, data)
-        return table_recording(
-            context, zones.table, len(zones), _conventions(context, zones.table(0))
-        )
+        conventions = _conventions(context, zones.table(0))
+        conventions = replace(conventions, times=conventions.times or zones.times())
+        return table_recording(context, zones.table, len(zones), conventions)
     table = read_table(context, data)
     return table_recording(context, lambda _: table, 1, _conventions(context, table))
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.plane import Plane
-from engine.data.rig import Rig
 from engine.data.snapshots import VELOCITY_COMPONENTS
 from engine.data.units import clean_unit, common_unit, same_unit, seconds_in
 from io_formats.common.import_options import option_named
@@ -17,6 +16,7 @@ from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders
 from io_formats.readers.arrays.choosing import (
     Coordinates,
     choose_field,
+    dimension_role,
     find,
     find_coordinates,
     is_flag,
@@ -25,14 +25,15 @@ from io_formats.readers.arrays.packing import positions, unpacked
 from io_formats.readers.arrays.stack_values import Stack, StackValues
 from io_formats.readers.arrays.variables import (
     BARE_NAME,
+    TIME,
     Container,
     Variable,
     with_numbered_stacked,
 )
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
-from io_formats.readers.core.names import component_names, is_time, lone_component
+from io_formats.readers.core.names import component_names, lone_component, states_time
 from io_formats.readers.core.point_order import PointOrder, find_point_order
-from io_formats.readers.core.timing import frame_rate
+from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
 
 _LAYOUT_VARIABLES = {"feedback", "gains", "lags"}
@@ -84,8 +85,8 @@ def stack_recording(
         _components(context, chosen, values.shape[2]),
         values,
         common_unit(units),
-        _rig(variables, values.shape[0]),
-        values.access(),
+        access=values.access(),
+        times=_times(variables, stacks[0]),
         stored_order=point_order.slots.reshape(stacks[0].spatial_shape),
         has_coordinates=coordinates is not None,
     )
@@ -142,7 +143,7 @@ def _point_order(context: ReadContext, stack: Stack, coordinates: Coordinates | 
         x, y = coordinates.x, coordinates.y
     elif "p" not in stack.order:
         x, y = (np.arange(stack.length(letter), dtype=np.float64) for letter in "xy")
-    elif grid := context.options.grid:
+    elif grid := context.use_option("grid"):
         if math.prod(grid) != count:
             raise context.error(
                 f"has {count:,} points, which do not fit a {grid[0]} x {grid[1]} grid."
@@ -177,7 +178,7 @@ def _fastest(context: ReadContext, coordinates: Coordinates | None) -> str:
 
 def _runs_down_columns(context: ReadContext, stack: Stack) -> bool:
     """Whether a list of points was made from matrices as MATLAB would, and not as NumPy would."""
-    if not context.options.fastest:
+    if not context.use_option("fastest"):
         context.note(
             "The list of points was matched to the coordinate matrices in the order in which the "
             f"file stores them. The {option_named('fastest')} changes that."
@@ -252,9 +253,16 @@ def _flags(
     return (flags, rule) if rule else None
 
 
-def _rig(variables: Mapping[str, Variable], count: int) -> Rig:
-    for item in variables.values():
-        second = seconds_in(item.label.unit)
-        if second and item.sizes == (count,) and is_time(item.label.name):
-            return Rig(frame_rate=frame_rate(unpacked(item).whole() * second))
-    return Rig()
+def _times(variables: Mapping[str, Variable], stack: Stack) -> Times | None:
+    """The variable with a time for each snapshot. One in seconds is preferred to a counter."""
+    field, axis = stack.variable, stack.axis("t")
+    dimension = field.dimensions[axis] if field.dimensions and axis is not None else ""
+    axis_name = dimension if dimension_role(dimension, variables) == TIME else None
+    found = [
+        Times(unpacked(item).whole(), seconds_in(item.label.unit))
+        for item in sorted(variables.values(), key=lambda item: item.group != field.group)
+        if item.size == stack.length("t")
+        and len(item.sizes) <= 1
+        and (states_time(item.label) or item.name == axis_name)
+    ]
+    return min(found, key=lambda times: times.second is None, default=None)

@@ -18,6 +18,7 @@ from engine.data.snapshots import Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions
+from io_formats.readers.core.timing import Times
 
 MAX_POINTS = 20_000_000
 # Measured data compresses by a small factor. A file above both limits is treated as corrupt.
@@ -64,8 +65,7 @@ class Recording:
     unit: str | None = None
     rig: Rig = field(default_factory=Rig)
     access: Access = Access()
-    time: float | None = None
-    """When a single snapshot was taken, in seconds."""
+    times: Times | None = None
     stored_order: Indices | None = None
     """For each element of a snapshot as the file stores it, the index of its point in the plane."""
     omits_points: bool = False
@@ -73,6 +73,8 @@ class Recording:
     has_coordinates: bool = True
     runs: tuple[tuple[str, int], ...] = ()
     """The name and length of each run, if the file holds several."""
+    breaks: tuple[int, ...] = ()
+    """The snapshots that follow dropped frames, if the file lists them."""
     synthetic: bool = False
 
     def __len__(self) -> int:
@@ -99,6 +101,8 @@ class ReadContext:
     questions: list[Question] = field(default_factory=list)
     inferred: dict[Hashable, Any] = field(default_factory=dict)
     """What was inferred from one file's values, and applies to the rest of its series."""
+    used_options: set[str] = field(default_factory=set)
+    """The options that had something to decide in the file."""
 
     def sibling(self, path: Path, tick: Callable[[], None]) -> "ReadContext":
         """The context for another file of the same series."""
@@ -124,9 +128,14 @@ class ReadContext:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
+    def use_option(self, option: str) -> Any:
+        """The value of an option that has an effect on this file, if it is given."""
+        self.used_options.add(option)
+        return getattr(self.options, option)
+
     def decide(self, option: str, prompt: str, labels: Mapping[T, str], assumed: T | None) -> T:
         """The value of an option: as given, else as assumed. With neither, the user is asked."""
-        value = getattr(self.options, option) or assumed
+        value = self.use_option(option) or assumed
         offered = dict(labels)
         if value is not None:
             offered.setdefault(value, ", ".join(value) if isinstance(value, tuple) else str(value))

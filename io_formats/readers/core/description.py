@@ -26,6 +26,7 @@ class _Description:
     run_lengths: tuple[int, ...]
     rig: Rig
     source: Source
+    breaks: tuple[int, ...] = ()
 
 
 def describe(snapshots: Snapshots) -> dict[str, Any]:
@@ -39,6 +40,7 @@ def describe(snapshots: Snapshots) -> dict[str, Any]:
         run_lengths=snapshots.run_lengths,
         rig=snapshots.rig,
         source=snapshots.source,
+        breaks=snapshots.breaks,
     )
     document: dict[str, Any] = to_plain(description)
     return document
@@ -60,4 +62,5 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         stored.run_lengths,
         stored.rig,
         stored.source,
+        stored.breaks,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from engine.data.snapshots import VELOCITY_COMPONENTS
-from engine.data.units import LENGTH_PATTERN, clean_unit, is_in_pixels
+from engine.data.units import LENGTH_PATTERN, clean_unit, is_in_pixels, seconds_in
 
 _BARE_UNIT = re.compile(
     rf"(.+?)(?:[ _/]|, | in )({LENGTH_PATTERN}(?:/\w+| s-1|_s|ps)?|[hk]?pa|bar|m?s)", re.IGNORECASE
@@ -16,7 +16,7 @@ _PLACE = r"(?:pos|position|coord|coords|coordinates?|grid|mesh|loc|location|axis
 _COORDINATE = re.compile(rf"{_PLACE}?([xyz])(?:{_PLACE}|[cgsp]|\1)?")
 _GEOGRAPHIC = {"lon": 0, "longitude": 0, "lat": 1, "latitude": 1}
 _TIME = re.compile(
-    r"t|nt|times?|time(?:steps?|stamps?|s)|frames?|snapshots?|steps?|(?:valid|rel)time"
+    r"t|nt|times?|time(?:steps?|stamps?|s)|frames?|snapshots?|steps?|(?:valid|rel|solution|flow)time"
 )
 _SPEED = r"(?:velocity|vel|speed|component|comp)"
 _STATISTICS = {"mean", "avg", "ave", "average", "averaged", "rms", "std", "stdev", "stddev"}
@@ -78,6 +78,13 @@ def is_statistic(name: str) -> bool:
 
 def is_time(name: str) -> bool:
     return bool(_TIME.fullmatch(_key(name)))
+
+
+def states_time(label: Label) -> bool:
+    """Whether a column or variable can order snapshots. A bare T is more often a temperature."""
+    if label.unit is None:
+        return is_time(label.name) and label.name != "T"
+    return is_time(label.name) and (len(label.key) > 1 or seconds_in(label.unit) is not None)
 
 
 @lru_cache(maxsize=4096)

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from engine.data.units import seconds_in
 from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.core.names import (
     Label,
@@ -15,6 +16,7 @@ from io_formats.readers.core.names import (
     find_vectors,
     is_time,
     parse_label,
+    states_time,
 )
 from io_formats.readers.core.validity import (
     PLAIN_FLAGS,
@@ -159,8 +161,8 @@ class Columns:
         x, y = self._coordinates()
         others = [index for index in range(self.table.width) if index not in (x, y)]
         free = [k for k in others if coordinate_axis(self.labels[k].name) is None] or others
-        time = next((index for index in free if self._is_time_column(index, x, y)), None)
-        snapshots = self._values([index for index in free if index != time])
+        time, *counters = self._time_columns(free, x, y) or (None,)
+        snapshots = self._values([index for index in free if index not in (time, *counters)])
         taken = {index for members in snapshots for index in members}
         flags = self._flags([index for index in free if index not in taken], snapshots[0])
         components = component_names([self.labels[index] for index in snapshots[0]])
@@ -180,7 +182,19 @@ class Columns:
         ):
             return False
         points = np.unique(np.column_stack([self.coordinate(x), self.coordinate(y)]), axis=0)
-        return self._is_constant(index) or len(points) < 0.9 * self.table.rows
+        return self._different_values(index) == 1 or len(points) < 0.9 * self.table.rows
+
+    def _time_columns(self, free: list[int], x: int, y: int) -> list[int]:
+        """The column of times, and then those that only count the same snapshots."""
+        found = [index for index in free if self._is_time_column(index, x, y)]
+        counts = {index: self._different_values(index) for index in found}
+        clocks = [index for index in found if states_time(self.labels[index])]
+        clocks.sort(key=lambda k: (counts[k] == 1, seconds_in(self.labels[k].unit) is None))
+        return [index for index in clocks if counts[index] == counts[clocks[0]]] or found[:1]
+
+    def _different_values(self, index: int) -> int:
+        column = self.table.column(index)
+        return len(np.unique(column[np.isfinite(column)]))
 
     def _coordinates(self) -> tuple[int, ...]:
         by_axis: dict[int, list[int]] = {}

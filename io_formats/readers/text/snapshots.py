@@ -5,22 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.base.arrays import Floats, Indices
+from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.snapshots import Values
 from engine.data.units import common_unit, same_unit, seconds_in
 from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
 from io_formats.readers.core.lazy_values import PerSnapshot
+from io_formats.readers.core.names import states_time
 from io_formats.readers.core.point_order import PointOrder, find_point_order
-from io_formats.readers.core.timing import frame_rate
+from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.roles import Columns, Roles
 from io_formats.readers.text.table import Conventions, Table
 
 _LAYOUT_COLUMNS = {"rank", "x", "y"}
-# TSI and others write 9.99e9 for a rejected vector.
-_REJECTED = 9.9e9
 
 
 def table_recording(
@@ -55,11 +54,24 @@ def table_recording(
         roles.components,
         values,
         _unit(columns, roles.snapshots[0]),
-        replace(conventions.rig, frame_rate=frame_rate(times)) if len(times) else conventions.rig,
-        time=conventions.time,
+        conventions.rig,
+        times=times or _time_of_each(columns, roles, tables, count),
         stored_order=point_order.listed_order,
         omits_points=point_order.omitted > 0,
     )
+
+
+def _time_of_each(
+    columns: Columns, roles: Roles, tables: Callable[[int], Table], count: int
+) -> Times | None:
+    """The times of tables that are one snapshot each, from a column or else from their headers."""
+    if len(roles.snapshots) > 1:
+        return None
+    if roles.time is not None and states_time(label := columns.labels[roles.time]):
+        each = (tables(index).column(roles.time) for index in range(count))
+        return Times(np.array([np.fmin.reduce(column) for column in each]), seconds_in(label.unit))
+    stated = columns.conventions.times
+    return stated if stated and len(stated.values) == count else None
 
 
 def _unit(columns: Columns, members: tuple[int, ...]) -> str | None:
@@ -79,18 +91,18 @@ def _with_unit(context: ReadContext, bare: Plane, unit: str | None, y_down: bool
     return known
 
 
-def _snapshots_in(columns: Columns, roles: Roles) -> tuple[PointOrder, Floats, Floats]:
-    """A table's points, its (m, n, s) values there, and its times in seconds if it states them."""
+def _snapshots_in(columns: Columns, roles: Roles) -> tuple[PointOrder, Floats, Times | None]:
+    """A table's points, its (m, n, s) values there, and its times if it holds several."""
     context = columns.context
     x, y = columns.coordinate(roles.x), columns.coordinate(roles.y)
     rows = np.stack([columns.vectors(members) for members in roles.snapshots])
     _blank(columns, roles, rows)
-    if roles.time is not None:
-        times, frames = np.unique(columns.table.column(roles.time), return_inverse=True)
-        if 1 < len(times) <= len(frames) / 2 and len(rows) == 1:
-            point_order, values = _by_time(context, x, y, rows[0], frames.astype(np.intp))
-            second = seconds_in(columns.labels[roles.time].unit)
-            return point_order, values, times * second if second else np.empty(0)
+    if roles.time is not None and len(rows) == 1:
+        stamps = columns.table.column(roles.time)
+        stated = np.unique(stamps[np.isfinite(stamps)])
+        if 1 < len(stated) <= len(stamps) / 2:
+            times = Times(stated, seconds_in(columns.labels[roles.time].unit))
+            return *_by_time(context, x, y, rows[0], stamps, times), times
     point_order = _point_order(context, x, y)
     _require_whole(columns, point_order)
     values = rows.take(point_order.sources, axis=1)
@@ -99,15 +111,13 @@ def _snapshots_in(columns: Columns, roles: Roles) -> tuple[PointOrder, Floats, F
         context.note("Grid points that have no row were taken as invalid.")
     if point_order.repeated:
         _check_repeats(context, point_order, rows, values)
-    return point_order, values, np.empty(0)
+    return point_order, values, None
 
 
 def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
-    context, given = columns.context, columns.context.options.zeros
+    context, given = columns.context, columns.context.use_option("zeros")
     zeros_invalid = roles.zeros_invalid if given is None else given == "invalid"
     if len(roles.components) > 1:
-        if (huge := np.abs(rows[..., 0]) >= _REJECTED).any():
-            rows[huge & (np.abs(rows[..., 1]) >= _REJECTED)] = np.nan
         unstated = not (given or roles.flags or columns.conventions.zeros_invalid)
         if unstated and ((rows[..., 0] == 0) & (rows[..., 1] == 0)).any():
             context.note(
@@ -169,19 +179,39 @@ def _check_repeats(
 
 
 def _by_time(
-    context: ReadContext, x: Floats, y: Floats, rows: Floats, frames: Indices
+    context: ReadContext, x: Floats, y: Floats, rows: Floats, stamps: Floats, times: Times
 ) -> tuple[PointOrder, Floats]:
-    """Snapshots from a table that has a row for each point at each time."""
-    _require_positions(context, x, y)
-    points, which = np.unique(y + 1j * x, return_inverse=True)
+    """Snapshots from a table that has a row for each point at each of the ascending `times`."""
+    timed = _rows_with_time(context, stamps)
+    _require_positions(context, np.where(timed, x, 0), np.where(timed, y, 0))
+    points, which = np.unique((y + 1j * x)[timed], return_inverse=True)
     point_order = _point_order(context, points.imag, points.real)
-    shape = (int(frames.max()) + 1, len(point_order.plane))
+    frames = np.searchsorted(times.values, stamps[timed])
+    shape = (len(times.values), len(point_order.plane))
     cells = frames * shape[1] + point_order.slots[which]
-    counts = np.bincount(frames)
-    if len(np.unique(cells)) < len(cells) or len(cells) < 0.1 * shape[0] * shape[1]:
+    ordered = np.sort(cells)
+    if (repeated := ordered[1:][np.diff(ordered) == 0]).size:
+        raise context.error(
+            "does not list the same points once for each of its times: the time "
+            f"{times.text(repeated[0] // shape[1])} is repeated. Print the times with more "
+            "digits, or give each run a file of its own."
+        )
+    if len(cells) < 0.1 * shape[0] * shape[1]:
         raise context.error("does not list the same points once for each of its times.")
-    if counts[-1] < counts[0] and (counts[:-1] == len(points)).all() and len(counts) > 2:
+    counts = np.bincount(frames)
+    is_short = counts[-1] + np.count_nonzero(~timed) < counts[0]
+    if is_short and (counts[:-1] == len(points)).all() and len(counts) > 2:
         raise context.error("is truncated: its last time has fewer rows than the others.")
     values = np.full((shape[0] * shape[1], rows.shape[1]), np.nan)
-    values[cells] = rows
+    values[cells] = rows if timed.all() else rows[timed]
     return point_order, values.reshape(*shape, -1)
+
+
+def _rows_with_time(context: ReadContext, stamps: Floats) -> Flags:
+    timed = np.isfinite(stamps)
+    if blank := np.count_nonzero(~timed):
+        where = f"{blank:,} of its rows, first in row {np.argmin(timed) + 1:,} of the numbers"
+        if blank >= len(stamps) / 2:
+            raise context.error(f"has no time in {where}. Write the time in every row.")
+        context.note(f"{context.path.name} has no time in {where}. Such rows were left out.")
+    return timed

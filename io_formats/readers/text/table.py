@@ -9,6 +9,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.rig import Rig
 from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import Rule
 from io_formats.readers.text.numbers import Cells, NotANumber, find_decimal_mark, number
 
@@ -65,7 +66,8 @@ class Conventions:
     rows: int | None = None
     rig: Rig = field(default_factory=Rig)
     y_down: bool = False
-    time: float | None = None
+    times: Times | None = None
+    """The time of each table, if its header states one."""
 
 
 def decimal_mark(context: ReadContext, body: bytes) -> str:

@@ -11,10 +11,11 @@ import numpy as np
 from engine.base.arrays import Floats
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import coordinate_axis, find_vectors, parse_label
+from io_formats.readers.core.timing import Times
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import is_number
 from io_formats.readers.text.numbers import Cells
-from io_formats.readers.text.table import Table, decimal_mark, to_numbers
+from io_formats.readers.text.table import Table, decimal_mark, header_number, to_numbers
 from io_formats.readers.text.tecplot_header import (
     cell_centred,
     is_block,
@@ -58,6 +59,14 @@ class TecplotFile:
 
     def table(self, index: int) -> Table:
         return self._parse(index) if index else self._first
+
+    def times(self) -> Times | None:
+        """Each zone's SOLUTIONTIME, which states no unit and is taken to be in seconds."""
+        stated = [zone.settings.get("solutiontime") for zone in self._zones]
+        if not any(stated):
+            return None
+        values = np.array([header_number(text) if text else np.nan for text in stated])
+        return Times(values, second=1.0, may_be_counter=True)
 
     def _find_zones(self) -> list[_Zone]:
         data, start = self._data, 0

@@ -5,6 +5,7 @@ import re
 _VARIABLES = re.compile(r"(?<![^\s\",;])variables\s*=", re.IGNORECASE)
 _RECORD = re.compile(r"\s*(zone|title|filetype|text|geometry|\w*auxdata)\b", re.IGNORECASE)
 _SETTING = re.compile(r'(\w+)\s*=\s*("[^"\n]*"|\([^()]*\)|[^\s,;"]+)')
+_DECIMAL_COMMA_IN_TIME = re.compile(r"(solutiontime\s*=\s*[-+]?\d+),(?=\d)", re.IGNORECASE)
 
 
 def is_tecplot(data: bytes) -> bool:
@@ -45,7 +46,7 @@ def zone_settings(header: str) -> dict[str, str]:
     header = _uncommented(header)
     blanked = re.sub(r'"[^"\n]*"', lambda match: " " * len(match[0]), header)
     zone = re.search(r"\bzone\b", blanked, re.IGNORECASE)
-    record = header[zone.end() :] if zone else ""
+    record = _DECIMAL_COMMA_IN_TIME.sub(r"\1.", header[zone.end() :]) if zone else ""
     settings = {key.lower(): value.strip('"') for key, value in _SETTING.findall(record)}
     if settings.get("f", "").lower().startswith("fe") and {"i", "j"} <= settings.keys():
         # Old files count a finite-element zone's nodes as I and its elements as J.

@@ -13,6 +13,7 @@ from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import ReadContext, Recording, stated_rig
 from io_formats.readers.core.names import parse_label
+from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import zero_valid
 from io_formats.readers.text.table import NUMBER, Conventions, Table, header_number
 
@@ -37,7 +38,7 @@ def conventions(table: Table) -> Conventions | None:
         zeros_invalid=True,
         rows=int(width * height) if math.isfinite(width * height) else None,
         rig=_rig(table),
-        time=_time(table),
+        times=_time(table),
     )
 
 
@@ -48,11 +49,11 @@ def _status_code(word: str) -> float | None:
     return 0 if re.search("valid|substituted", word) else None
 
 
-def _time(table: Table) -> float | None:
-    """The time in seconds, from `TimeStamp:5.01` or `TimeStamp:#502, 5.01 s`."""
+def _time(table: Table) -> Times | None:
+    """The time, from `TimeStamp:5.01` or `TimeStamp:#502, 5.01 s`."""
     stamp = table.search_header(rf"timestamp\W*?(?:#\d+[,;\t] *)?{NUMBER} *([a-zµ]*)")
     second = seconds_in(stamp[2] or "s") if stamp else None
-    return header_number(stamp[1]) * second if stamp and second else None
+    return Times(np.array([header_number(stamp[1])]), second) if stamp and second else None
 
 
 def _rig(table: Table) -> Rig:

@@ -219,7 +219,7 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
         stages = ("original",) if own == "original" else ("filtered", "original")
         types = [f"typevector_{s}" for s in stages if matrix(f"typevector_{s}", frame)]
         valid = numbers(types[0], frame, len(x)) != _MASKED if types else None
-        blank_invalid(vectors, valid, context.options.zeros == "invalid")
+        blank_invalid(vectors, valid, context.use_option("zeros") == "invalid")
         return np.where(point_order.sources[:, None] < 0, np.nan, vectors[point_order.sources])
 
     first = matrix("u_original", frames[0])

@@ -29,6 +29,7 @@ EVERYTHING = ImportOptions(
     "m/s",
     "cp932",
     "comma",
+    True,
 )
 
 
