@@ -79,7 +79,10 @@ class Exporting:
         document = self._document
         command = design_command(document.inputs, document.options, document.settings)
         QGuiApplication.clipboard().setText(command)
-        self._session.notice.emit("Copied the command line that repeats this design.")
+        notice = "Copied the command line that repeats this design."
+        if document.settings.edit_of:
+            notice += " Its error will differ: a command does not know the design before the edit."
+        self._session.notice.emit(notice)
 
     def replay(self) -> None:
         from gui.dialogs.replay_dialog import ReplayDialog

@@ -93,8 +93,11 @@ def test_greedy_choice_meets_the_submodular_lower_bound(seed, count, epsilon):
 
 
 def test_the_words_never_flatter_a_layout():
-    assert certificate(0.98, 20) == "Within 2 % of the best possible 20 sensors, by determinant."
-    assert certificate(0.9797, 20).startswith("Within 3 %")
+    assert (
+        certificate(0.98, 20)
+        == "Per mode, the determinant is within 2 % of the largest for 20 sensors."
+    )
+    assert "within 3 %" in certificate(0.9797, 20)
     assert verdict(1.63).startswith("No better than the mean field")
     assert verdict(0.95).startswith("Little can be estimated: only 5 %")
     assert "own training snapshots" in verdict(0.3, cross_validated=False)

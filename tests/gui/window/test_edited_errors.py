@@ -70,6 +70,15 @@ def test_edits_that_move_nothing_change_nothing(user, searches, method):
     assert error(user) == before and not user.designer.warnings
 
 
+def test_a_copied_command_says_that_the_error_of_an_edit_will_differ(user):
+    user.menu("Edit", "Copy command")
+    assert user.status.startswith("Copied") and "differ" not in user.status
+    pin(user, 0)
+    user.wait()
+    user.menu("Edit", "Copy command")
+    assert "error will differ" in user.status
+
+
 def test_a_move_adds_its_own_change(user):
     before = design(user, START)
     unmoved = plain_error(user, replace(START, kept=tuple(user.designed)))

@@ -164,10 +164,14 @@ def test_the_columns_of_the_sensor_table(export):
         for row in (
             "rank x y position_unit left top width height "
             "search_left search_top search_width search_height "
-            "mean_u min_u max_u mean_v min_v max_v value_unit valid_share error_if_failed",
-            "1 28.0 14.6 mm 112 5 24 12 112 0 28 23 12.25 6.5 19.0 10.5 -9.0 30.0 m/s 1.0 0.61",
-            "2 1.15 4.7 mm 5 25 24 12 0 20 33 19 -3.125 -5.5 -1.0 6.0 5.0 7.0 m/s 0.875 0.52",
-            "3 10.1 -5.2 mm 40 44 24 12 36 44 36 26 3.0 2.5 3.5 -27.5 -42.0 -13.0 m/s 0.9375 0.43",
+            "mean_u min_u max_u mean_v min_v max_v value_unit valid_share error_if_failed "
+            "error_measured_on latency required_frame_rate",
+            "1 28.0 14.6 mm 112 5 24 12 112 0 28 23 12.25 6.5 19.0 10.5 -9.0 30.0 m/s 1.0 0.61 "
+            "held-out 0 166.667",
+            "2 1.15 4.7 mm 5 25 24 12 0 20 33 19 -3.125 -5.5 -1.0 6.0 5.0 7.0 m/s 0.875 0.52 "
+            "held-out 0 166.667",
+            "3 10.1 -5.2 mm 40 44 24 12 36 44 36 26 3.0 2.5 3.5 -27.5 -42.0 -13.0 m/s 0.9375 0.43 "
+            "held-out 0 166.667",
         )
     ]
 
