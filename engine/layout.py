@@ -67,13 +67,21 @@ class Layout:
     @property
     def edited_design(self) -> EditedDesign | None:
         """What to put in `Settings.edit_of` when this layout is edited. None without folds."""
-        earlier = self.settings.edit_of
-        if self.quality.cv_error is None or (earlier and self.settings.fixes_sensors):
+        settings, earlier = self.settings, self.settings.edit_of
+        if self.quality.cv_error is None:
             return earlier
+        if earlier and settings.fixes_sensors:
+            if settings.method != AUTO and len(settings.fixed) == settings.sensors:
+                return earlier
+            # An edit that chose further sensors or new tuned values is a design of its own. Its
+            # error allows for the fixed sensors, except those that the earlier design had fixed.
+            settings = replace(
+                settings, pins=earlier.settings.fixed[: settings.sensors - 1], kept=()
+            )
         errors = {item.name: getattr(self.quality, item.name) for item in fields(ReportedErrors)}
         return EditedDesign(
-            replace(self.settings.with_hyperparameters(self.hyperparameters), edit_of=None),
-            self.settings.method == AUTO or bool(earlier and earlier.recommended),
+            replace(settings.with_hyperparameters(self.hyperparameters), edit_of=None),
+            settings.method == AUTO or bool(earlier and earlier.recommended),
             tuple((x, y) for x, y in self.sensor_points.tolist()),
             self.source.checksum,
             ReportedErrors(**errors),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from engine.base.progress import Progress
-from engine.design.origin import without_unused_origin
+from engine.design.edits import without_unused_origin
 from engine.design.warnings import target_warnings
 from engine.layout import Layout
 from engine.settings.settings import Settings

@@ -53,3 +53,10 @@ def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors
         curve=curve and replace(curve, cv_error=tuple(map(raised, curve.cv_error))),
         expected_error=layout.expected_error * np.sqrt(1 + rise / (quality.cv_error or np.inf)),
     )
+
+
+def without_unused_origin(settings: Settings) -> Settings:
+    """The settings with no `edit_of`, unless they keep its sensors or its recommended method."""
+    earlier = settings.edit_of
+    refits = earlier and earlier.recommended and earlier.settings.method == settings.method
+    return settings if refits or settings.fixes_sensors else replace(settings, edit_of=None)

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import NamedTuple
 
-from engine.design import origin
+from engine.design.edits import without_unused_origin
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.hyperparameters import NOT_TUNED, Hyperparameters
@@ -65,7 +65,7 @@ class Tuning(NamedTuple):
 
     def taking_over(self, layout: Layout) -> "Tuning":
         """As an edit of `layout`. If that is the result of the same search, it is not repeated."""
-        settings = replace(self.settings, edit_of=origin.origin_of_edit(layout))
+        settings = replace(self.settings, edit_of=layout.edited_design)
         if settings.method != AUTO or not _same_search(layout.settings, settings):
             return Tuning(settings, self.search)
         own = {name: getattr(settings, name) for name in NOT_TUNED}
@@ -89,7 +89,7 @@ class Tuning(NamedTuple):
         """With no record of an earlier design, if these settings design a layout afresh."""
         if self.settings.fixes_sensors:
             return self
-        return Tuning(origin.without_unused_origin(self.settings), self.search)
+        return Tuning(without_unused_origin(self.settings), self.search)
 
 
 def applicable_values(settings: Settings) -> set[str]:
