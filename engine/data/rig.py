@@ -8,7 +8,8 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
 
-WINDOW_FIELDS = ("image_size", "origin", "scale", "window")
+IMAGE_FIELDS = ("image_size", "origin", "scale")
+WINDOW_FIELDS = (*IMAGE_FIELDS, "window")
 _RANGES = {
     "image_size": (1, 100_000),
     "origin": (-1e15, 1e15),
@@ -67,6 +68,11 @@ class Rig:
             )
 
     @property
+    def places_image(self) -> bool:
+        """Whether enough is known to say where the camera's image lies on the field."""
+        return not self.missing(IMAGE_FIELDS)
+
+    @property
     def places_windows(self) -> bool:
         """Whether enough is known to place interrogation windows."""
         return not self.missing(WINDOW_FIELDS)
@@ -81,9 +87,25 @@ class Rig:
         self.require(("origin", "scale"), "Converting pixels to positions")
         return np.asarray(self.origin) + np.asarray(self.scale) * pixels
 
+    def image_corners(self) -> Floats:
+        """(4, 2): the positions of the image's corners, from its top left along its top row."""
+        self.require(IMAGE_FIELDS, "Placing the image")
+        unit_square = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
+        return self.to_positions(unit_square * np.asarray(self.image_size))
+
+    def coverage(self, positions: Floats) -> float:
+        """The fraction of the positions that lie in the image or on its edge."""
+        self.require(IMAGE_FIELDS, "Placing the image")
+        pixels = _without_round_off(self.to_pixels(positions))
+        return float(((pixels >= 0) & (pixels <= np.asarray(self.image_size))).all(axis=1).mean())
+
     def window_corners(self, positions: Floats) -> Indices:
         """(left, top) of the window centred on each position to the nearest pixel."""
         self.require(WINDOW_FIELDS, "Placing windows")
         corners = self.to_pixels(positions) - np.asarray(self.window) / 2
-        # Rounding to 6 decimals first makes a half pixel round up, whatever the round-off error.
-        return np.floor(np.round(corners.clip(-1e9, 1e9), 6) + 0.5).astype(np.intp)
+        return np.floor(_without_round_off(corners) + 0.5).astype(np.intp)
+
+
+def _without_round_off(pixels: Floats) -> Floats:
+    """Pixel coordinates to 6 decimals, so that a whole or a half pixel is exactly that."""
+    return np.round(pixels.clip(-1e9, 1e9), 6)

@@ -13,12 +13,13 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.results.quality_table import QualityTable
 from gui.panels.results.stored_layouts import StoredLayouts
+from gui.panels.results.traces_panel import TracesPanel
 from gui.panels.widgets.controls import row, toggle
 from gui.views.charts.comparison_view import ComparisonView
 
-QUALITY, METHODS, STORED, WARNINGS = range(4)
+QUALITY, TRACES, METHODS, STORED, WARNINGS = range(5)
 
-_TITLES = ("Quality", "Compare methods", "Stored layouts", "Warnings")
+_TITLES = ("Quality", "Time traces", "Compare methods", "Stored layouts", "Warnings")
 _UNLIMITED = 2**24 - 1
 
 
@@ -31,13 +32,15 @@ class Drawer(QWidget):
         super().__init__()
         self._session = session
         self.quality = QualityTable(session)
+        self.traces = TracesPanel(session)
         self.comparison = ComparisonView()
         self.stored = StoredLayouts(session, commands)
         self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")
         self.warnings.setFrameShape(QFrame.Shape.NoFrame)
         self.tabs = [toggle(title) for title in _TITLES]
         self._pages = QStackedWidget()
-        for index, page in enumerate((self.quality, self.comparison, self.stored, self.warnings)):
+        pages = self.quality, self.traces, self.comparison, self.stored, self.warnings
+        for index, page in enumerate(pages):
             self._pages.addWidget(page)
             self.tabs[index].clicked.connect(lambda on, i=index: self.open(i if on else None))
         self._bar = row(*self.tabs, stretch=True, spacing=2)

@@ -62,3 +62,17 @@ def test_missing_fields_are_named():
 def test_an_impossible_value_is_refused(name, value):
     with pytest.raises(SettingsError, match=f"The rig's {name} must"):
         Rig(**{name: value})
+
+
+@pytest.mark.parametrize(
+    ("origin", "y_scale", "expected"),
+    [((0.0, 0.9), -0.1, 1.0), ((0.5, 0.9), -0.1, 0.5), ((0.0, 0.9), 0.1, 0.1), ((5, 5), 0.1, 0.0)],
+)
+def test_coverage_counts_the_points_in_the_image_and_on_its_edge(origin, y_scale, expected):
+    points = np.array([(0.1 * column, 0.1 * row) for row in range(10) for column in range(10)])
+    assert Rig((9, 9), origin, (0.1, y_scale)).coverage(points) == pytest.approx(expected)
+
+
+def test_the_image_corners_start_at_the_top_left_pixel():
+    corners = Rig((200, 100), (-10.0, 50.0), (0.5, -0.25)).image_corners()
+    assert corners.tolist() == [[-10, 50], [90, 50], [90, 25], [-10, 25]]
