@@ -1,10 +1,14 @@
 """Where a field's points are."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.base.arrays import Floats, Position
+from engine.data.rounding import rounding_error
+from engine.data.units import metres_in, same_unit
 
 # Printed coordinates are rounded, so two files of one grid differ by a little of a step.
 _SAME_PLACE = 0.05
@@ -54,16 +58,45 @@ class Plane:
         narrow, wide = np.sort(np.ptp(self.points, axis=0))
         return float(max(np.sqrt(narrow * wide / len(self)), wide / max(len(self) - 1, 1))) or 1.0
 
+    @cached_property
+    def tolerance(self) -> float:
+        """How far a point may lie from its true position, because its coordinates were rounded."""
+        axes = self.points.T if self.grid is None else (self.grid.x, self.grid.y)
+        return math.hypot(*(rounding_error(axis, self.spacing) for axis in axes))
+
     def nearest(self, position: Position) -> int:
-        return int(np.argmin(np.square(self.points - position).sum(axis=1)))
+        """The nearest point. Of several that are equally near, allowing for rounding, the first."""
+        distances = np.hypot(*(self.points - position).T)
+        tie = min(2 * self.tolerance, _SAME_PLACE * self.spacing)
+        return int(np.argmax(distances <= distances.min() + tie))
 
     def matches(self, other: "Plane") -> bool:
         """Whether both hold the same points in the same order, allowing for rounding."""
-        return len(self) == len(other) and bool(
-            np.abs(self.points - other.points).max() <= _SAME_PLACE * self.spacing
-        )
+        if len(self) != len(other):
+            return False
+        apart = float(np.abs(self.points - other.points).max())
+        return apart <= _SAME_PLACE * self.spacing or apart <= self.tolerance + other.tolerance
+
+    def factor_from(self, unit: str | None) -> float | None:
+        """What converts positions in `unit` to this plane's unit, or None if nothing does.
+
+        It is 1 if either unit is not stated.
+        """
+        if same_unit(unit, self.unit):
+            return 1.0
+        theirs, ours = metres_in(unit), metres_in(self.unit)
+        return theirs / ours if theirs and ours else None
+
+    def describe_extent(self) -> str:
+        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        return f"{describe_position(low)} to {describe_position(high)}"
 
     def describe(self) -> str:
         if self.grid is None:
             return f"{len(self):,} points"
         return f"{len(self.grid.x)} x {len(self.grid.y)} grid"
+
+
+def describe_position(position: Position | Floats) -> str:
+    """As `(x, y)`, with enough digits for a field far from the origin."""
+    return "({:.7g}, {:.7g})".format(*position)

@@ -41,11 +41,11 @@ class Trial:
                 self.training, self.hyperparameters, self.placement, count, progress
             )
         except ConstraintError as error:
-            # A fold has other gaps and other modes, and so may have room for fewer sensors.
+            # A fold has other gaps, and so may have room for fewer sensors.
             # Scoring those makes the error too high, not too low. The layout keeps its count.
             if self.test is self.training.subset or not error.fitted:
                 raise
-            return self.select(min(error.fitted, count - 1), progress)
+            return self.select(error.fitted, progress)
 
     def fit(self, sensors: Indices, progress: Progress) -> Model:
         return fit_model(self.training, self.hyperparameters, sensors, progress)

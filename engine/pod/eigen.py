@@ -22,6 +22,8 @@ class Eigenpairs:
     values: Floats  # (k,) descending
     vectors: Floats  # (size, k)
     converged: bool = True
+    block: Floats | None = None
+    """The vectors and the spare ones after them, from which `iterate` can go on."""
 
 
 def krylov_bytes(size: int, count: int) -> int:
@@ -48,6 +50,18 @@ def leading(matrix: Floats, count: int, progress: Progress, stage: str) -> Eigen
     return Eigenpairs(values[::-1][:count], vectors[:, ::-1][:, :count])
 
 
+def first_guess(
+    size: int, count: int, approximate_times: Callable[[Floats], Floats] | None = None
+) -> Floats:
+    """A fixed random start for `iterate`. A cheap approximation of A, if given, improves it."""
+    width = min(count + _SPARE, size)
+    block = np.linalg.qr(np.random.default_rng(0).standard_normal((size, width)))[0]
+    if approximate_times is not None:
+        for _ in range(_ROUGH_PASSES):
+            block = np.linalg.qr(approximate_times(block))[0]
+    return block
+
+
 def iterate(
     times: Callable[[Floats, int], Floats],
     size: int,
@@ -55,18 +69,15 @@ def iterate(
     tolerance: float,
     round_off: float,
     max_passes: int,
-    approximate_times: Callable[[Floats], Floats] | None = None,
+    start: Floats | None = None,
 ) -> Eigenpairs:
-    """Restarted block Krylov iteration from a fixed random start.
+    """Restarted block Krylov iteration from the orthonormal `start`, or from `first_guess`.
 
     `times(V, passes done)` gives A V. A pair has converged when |A v - λ v| is at most
-    `tolerance` λ + `round_off` λ₁. A cheap approximation of A, if given, improves the start.
+    `tolerance` λ + `round_off` λ₁.
     """
-    width = min(count + _SPARE, size)
-    block = np.linalg.qr(np.random.default_rng(0).standard_normal((size, width)))[0]
-    if approximate_times is not None:
-        for _ in range(_ROUGH_PASSES):
-            block = np.linalg.qr(approximate_times(block))[0]
+    block = first_guess(size, count) if start is None else start
+    width = block.shape[1]
     basis, images = np.empty((size, 0)), np.empty((size, 0))
     for done in range(max_passes):
         basis, images = np.hstack([basis, block]), np.hstack([images, times(block, done)])
@@ -77,11 +88,11 @@ def iterate(
         allowed = tolerance * np.abs(values[:count]) + round_off * abs(values[0])
         room = size - basis.shape[1]
         if room == 0 or (np.linalg.norm(residuals[:, :count], axis=0) <= allowed).all():
-            return Eigenpairs(values[:count], vectors[:, :count])
+            return Eigenpairs(values[:count], vectors[:, :count], True, vectors)
         if basis.shape[1] >= _BLOCKS_BEFORE_RESTART * width:
             basis, images = basis @ rotation[:, : 4 * width], images @ rotation[:, : 4 * width]
         block = _orthonormal_to(basis, residuals[:, :room])
-    return Eigenpairs(values[:count], vectors[:, :count], converged=False)
+    return Eigenpairs(values[:count], vectors[:, :count], False, vectors)
 
 
 def _orthonormal_to(basis: Floats, vectors: Floats) -> Floats:

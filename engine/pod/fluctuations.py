@@ -2,6 +2,9 @@
 
 X is (m, n s), with a point's components in adjacent columns. It spans the whole plane and is zero
 at points outside the field, so that a point has one index everywhere in the engine.
+
+Products are in float64 however the values are stored, and add their terms in the same order. So
+float32 and float64 copies of the same values give the same digits, and the same sensors.
 """
 
 from dataclasses import dataclass, replace
@@ -15,9 +18,10 @@ from engine.base.parallel import for_blocks, slices, sum_blocks
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
 
+SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 # A product that is linear in X may skip the centring while the mean, against the fluctuations,
 # is too small to cost digits that matter. These are the largest ratios of their lengths.
-_HARMLESS_MEAN = {np.dtype(np.float32): 4.0, np.dtype(np.float64): 1e3}
+_HARMLESS_MEAN = {SINGLE: 4.0, DOUBLE: 1e3}
 # BLAS is slow on narrower blocks, however well they fit the cache.
 _PRODUCT_COLUMNS = 1024
 
@@ -30,6 +34,14 @@ class Fill:
     patterns: Floats  # (k, n, s)
 
 
+class _InDouble(SnapshotSubset):
+    """Snapshots that are cut into blocks, and read, as if they were stored in float64."""
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return DOUBLE
+
+
 @dataclass(frozen=True, eq=False)
 class Fluctuations:
     subset: SnapshotSubset
@@ -37,10 +49,10 @@ class Fluctuations:
     in_field: Flags  # (n,)
     estimated: Flags  # (n,) in the field and the region of interest: what the POD is of
     complete: Flags  # (n,) in the field and without gaps
-    dtype: np.dtype[Any]
-    """The precision of the products."""
     fill: Fill | None = None
     """Without a fill, gaps hold the mean."""
+    dtype: np.dtype[Any] = DOUBLE
+    """The precision of the products. `SINGLE` serves for a first approximation."""
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -154,7 +166,7 @@ class Fluctuations:
 
     def blocks(self, wanted: Flags, min_columns: int = 64) -> list[slice]:
         """The blocks that hold any wanted point."""
-        return [block for block in self.subset.blocks(min_columns) if wanted[block].any()]
+        return [block for block in self._operand_subset.blocks(min_columns) if wanted[block].any()]
 
     def _row_blocks(self) -> list[slice]:
         snapshots, points, components = self.shape
@@ -174,14 +186,20 @@ class Fluctuations:
     def _operands(self, block: slice, whole: Flags) -> list[tuple[slice, Floats]]:
         """Rows of X up to a constant in each column, with no copy where that is safe."""
         if self._mean_is_harmless and whole[block].all():
-            pieces = self.subset.pieces(block)
+            pieces = self._operand_subset.pieces(block)
             return [(rows, values.reshape(len(values), -1)) for rows, values in pieces]
         return [(slice(None), self.tile(block))]
 
     @cached_property
+    def _operand_subset(self) -> SnapshotSubset:
+        """The snapshots in the precision of the products."""
+        subset = self.subset
+        if subset.dtype == self.dtype:
+            return subset
+        return _InDouble(**vars(subset))
+
+    @cached_property
     def _mean_is_harmless(self) -> bool:
-        if self.dtype != self.subset.dtype:
-            return False
         mean = self.mean[self.complete]
         first = self.subset.between(0, 1).read(slice(0, self.shape[1]))[0, self.complete]
         limit = _HARMLESS_MEAN[self.dtype] ** 2

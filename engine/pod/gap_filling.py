@@ -56,7 +56,7 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
         floor = max(noise_fraction * unexplained, _LOWEST_THRESHOLD * energy)
         weights = basis.copy()
         weights[:, 1:] = basis[:, 1:] @ _shrinkage(held[1:, 1:], max(falling, floor))
-        data = replace(data, fill=Fill(weights.astype(data.dtype), patterns))
+        data = replace(data, fill=Fill(weights, patterns))
         if falling <= floor and before - unexplained <= _SETTLED * max(before, floor):
             break
     return _centred(data, part(progress, _STAGE, _MAX_ROUNDS - 1, _MAX_ROUNDS))
@@ -64,8 +64,8 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
 
 def _sweep(data: Fluctuations, basis: Floats, progress: Progress) -> tuple[Floats, Floats, float]:
     """Vᵀ X, X Xᵀ V and |X|² for the data as it is filled now."""
-    across = np.ascontiguousarray(basis.T, data.dtype)
-    patterns = np.zeros((len(across), *data.mean.shape), data.dtype)
+    across = np.ascontiguousarray(basis.T)
+    patterns = np.zeros((len(across), *data.mean.shape))
     images = np.zeros_like(basis)
     energies = []
 
@@ -73,7 +73,7 @@ def _sweep(data: Fluctuations, basis: Floats, progress: Progress) -> tuple[Float
         tile = data.tile(block)
         fields = across @ tile
         patterns[:, block] = fields.reshape(len(across), -1, data.shape[2])
-        return tile @ fields.T, float(np.einsum("ij,ij->i", tile, tile).sum(dtype=np.float64))
+        return tile @ fields.T, float(np.einsum("ij,ij->i", tile, tile).sum())
 
     def collect(result: tuple[Floats, float]) -> None:
         np.add(images, result[0], out=images)
@@ -96,7 +96,7 @@ def _centred(data: Fluctuations, progress: Progress) -> Fluctuations:
     shift = np.zeros_like(data.mean)
 
     def average(block: slice) -> None:
-        shift[block] = data.tile(block).mean(axis=0, dtype=np.float64).reshape(-1, data.shape[2])
+        shift[block] = data.tile(block).mean(axis=0).reshape(-1, data.shape[2])
 
     for_blocks(average, data.blocks(data.in_field & ~data.complete), progress, _STAGE)
     data.fill.patterns[0] -= shift / data.fill.weights[0, 0]

@@ -1,16 +1,18 @@
 """Proper orthogonal decomposition: X ≈ Z Uᵀ, with U the leading orthonormal modes."""
 
+import itertools
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from engine.base.arrays import Flags, Floats, Indices
+from engine.base.arrays import Floats, Indices
 from engine.base.cache import Cache
 from engine.base.parallel import worker_count
 from engine.base.progress import Progress, part
+from engine.data.rounding import is_single_precision
 from engine.pod import eigen
-from engine.pod.fluctuations import Fluctuations, recentred
+from engine.pod.fluctuations import DOUBLE, SINGLE, Fluctuations, recentred
 
 _STAGE = "Computing the POD"
 # Up to the first size a Gram matrix is always the quickest route. Past the second it is never
@@ -21,20 +23,11 @@ _GRAM_SIZE_PER_MODE = 70
 _MAX_PASSES = 60
 # Iteration starts from the modes of one block of points in this many, which saves a pass or two.
 _SKETCH = 10
-
-
-@dataclass(frozen=True)
-class _Precision:
-    tolerance: float
-    round_off: float
-    smallest_energy: float
-    """Relative to the first mode's energy. Less is round-off, as products square the condition."""
-
-
-_PRECISION: dict[np.dtype[Any], _Precision] = {
-    np.dtype(np.float32): _Precision(tolerance=1e-5, round_off=1e-6, smallest_energy=1e-3),
-    np.dtype(np.float64): _Precision(tolerance=1e-7, round_off=1e-14, smallest_energy=1e-12),
-}
+# The residual at which iteration stops: relative to a mode's own energy, and to the first mode's.
+_TOLERANCE, _ROUND_OFF = {SINGLE: 1e-5, DOUBLE: 1e-7}, {SINGLE: 1e-6, DOUBLE: 1e-14}
+_ROUGH_TOLERANCE = 0.03
+# Relative to the first mode's energy. Less is round-off, as products square the condition.
+_SMALLEST_ENERGY = {SINGLE: 1e-3, DOUBLE: 1e-12}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +73,7 @@ class Decomposer:
         self._parent = parent if parent and parent[0]._can_share_with(data) else None
         self._snapshots = data.shape[0]
         self._columns = int(data.estimated.sum()) * data.shape[2]
-        self._grams = Cache(len(_PRECISION))
+        self._gram_cache = Cache()
 
     def is_direct(self, count: int) -> bool:
         """Whether `count` modes come from a Gram or covariance matrix, without iteration on the
@@ -95,16 +88,13 @@ class Decomposer:
         `rough` modes are good enough to look at, which for large data is far quicker.
         """
         count = min(count, self._snapshots - 1, self._columns)
-        data, report = self._data, part(progress, _STAGE, 0, 2)
-        pairs = self._eigenpairs(data, count, report, rough)
-        if data.dtype == np.float32 and not _trusted(pairs.values, data.dtype).all():
-            data = replace(data, dtype=np.dtype(np.float64))
-            pairs = self._eigenpairs(data, count, report, rough)
-        real = _trusted(pairs.values, data.dtype) & (pairs.values > self._noise(pairs.values))
+        pairs = self._eigenpairs(count, part(progress, _STAGE, 0, 2), rough)
+        smallest = _SMALLEST_ENERGY[DOUBLE] * max(pairs.values[0], 0)
+        real = pairs.values > max(smallest, self._noise(pairs.values))
         singular_values, vectors = np.sqrt(pairs.values[real]), pairs.vectors[:, real]
         # Either sign is a mode; fix one, so that every route gives the same.
         vectors = vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(real.sum())])
-        modes = data.project(vectors / singular_values, part(progress, _STAGE, 1, 2), _STAGE)
+        modes = self._data.project(vectors / singular_values, part(progress, _STAGE, 1, 2), _STAGE)
         return Pod(
             singular_values, vectors * singular_values, modes.transpose(1, 2, 0), pairs.converged
         )
@@ -114,51 +104,67 @@ class Decomposer:
         data, snapshots = self._data, self._snapshots
         square = np.square(data.mean[data.estimated]).sum() + energies.sum() / snapshots
         spread = (np.sqrt(snapshots) + np.sqrt(self._columns)) ** 2
+        # Values that were once float32 keep that rounding when they are stored in float64.
+        some = (data.subset.between(row, row + 1) for row in (0, snapshots // 2, snapshots - 1))
+        single = all(is_single_precision(one.read(slice(0, data.shape[1]))) for one in some)
         # The mean is a sum over the snapshots, and has the round-off of one.
-        rounding = max(np.finfo(data.subset.dtype).eps, snapshots * np.finfo(float).eps)
+        rounding = max(
+            float(np.finfo(SINGLE).eps) * single, snapshots * float(np.finfo(DOUBLE).eps)
+        )
         return float(rounding**2 * square / self._columns * spread)
 
-    def _eigenpairs(
-        self, data: Fluctuations, count: int, progress: Progress, rough: bool
-    ) -> eigen.Eigenpairs:
+    def _eigenpairs(self, count: int, progress: Progress, rough: bool) -> eigen.Eigenpairs:
         if not self.is_direct(count):
-            pairs = self._by_iteration(data, count, progress, rough)
+            pairs = self._by_iteration(count, progress, rough)
             if pairs.converged or not self._matrix_fits():
                 return pairs
         if self._snapshots > self._columns:
-            return _by_covariance(data, count, progress)
-        gram = self._gram_from_parent(data.dtype, count, progress)
+            return _by_covariance(self._data, count, progress)
+        gram = self._gram_from_parent(count, progress)
         if gram is None:
-            gram = self._gram(data.dtype, progress)
+            gram = self._gram(progress)
         return eigen.leading(gram, count, progress, _STAGE)
 
-    def _by_iteration(
-        self, data: Fluctuations, count: int, progress: Progress, rough: bool
-    ) -> eigen.Eigenpairs:
+    def _by_iteration(self, count: int, progress: Progress, rough: bool) -> eigen.Eigenpairs:
+        """Float32 values are iterated on in float32, which is quicker, and the result is then
+        refined until it passes the same test of convergence as that of float64 values."""
         # Where the spectrum is flat, give up once the Gram matrix would have been as quick.
-        size, precision = min(self._snapshots, self._columns), _PRECISION[data.dtype]
+        size = min(self._snapshots, self._columns)
         passes = size // (8 * (count + 6)) + 1 if self._matrix_fits() else _MAX_PASSES
-        return eigen.iterate(
-            lambda block, done: data.gram_times(
-                block, part(progress, _STAGE, done, max(done + 2, 8)), _STAGE
-            ),
-            self._snapshots,
-            count,
-            0.03 if rough else precision.tolerance,
-            precision.round_off,
-            passes,
-            lambda block: data.gram_times(block, part(progress, _STAGE, 0, 100), _STAGE, _SKETCH),
+        done = itertools.count()
+
+        def iterate(start: Floats, first: Fluctuations, later: Fluctuations) -> eigen.Eigenpairs:
+            def times(block: Floats, earlier: int) -> Floats:
+                step = next(done)
+                report = part(progress, _STAGE, step, max(step + 2, 8))
+                return (later if earlier else first).gram_times(block, report, _STAGE)
+
+            tolerance = _ROUGH_TOLERANCE if rough else _TOLERANCE[first.dtype]
+            return eigen.iterate(
+                times, self._snapshots, count, tolerance, _ROUND_OFF[first.dtype], passes, start
+            )
+
+        exact, stored = self._data, replace(self._data, dtype=self._data.subset.dtype)
+        sketch = partial(
+            stored.gram_times, progress=part(progress, _STAGE, 0, 100), stage=_STAGE, one_in=_SKETCH
         )
+        pairs = iterate(eigen.first_guess(self._snapshots, count, sketch), stored, stored)
+        close = pairs.converged and pairs.values[-1] > _SMALLEST_ENERGY[SINGLE] * pairs.values[0]
+        if stored.dtype == DOUBLE or (rough and close):
+            return pairs
+        assert pairs.block is not None
+        # From a close start, later passes add only small corrections, which need few digits.
+        return iterate(pairs.block, exact, stored if close else exact)
 
     def _matrix_fits(self) -> bool:
         size = min(self._snapshots, self._columns)
-        needed = size**2 * (16 + self._data.dtype.itemsize * (worker_count() + 2))
+        needed = size**2 * 8 * (worker_count() + 4)
         affordable = size <= _LARGEST_GRAM and needed <= self._data.subset.memory // 3
         return size <= _SMALL_GRAM or affordable
 
-    def _gram(self, dtype: np.dtype[Any], progress: Progress) -> Floats:
-        data = replace(self._data, dtype=dtype)
-        return self._grams.get(dtype, lambda: data.gram(part(progress, _STAGE, 0, 1), _STAGE))
+    def _gram(self, progress: Progress) -> Floats:
+        report = part(progress, _STAGE, 0, 1)
+        return self._gram_cache.get((), lambda: self._data.gram(report, _STAGE))
 
     def _can_share_with(self, fold: Fluctuations) -> bool:
         # Gaps are filled from all of a data set's snapshots, so a fold must not see the fill.
@@ -168,21 +174,15 @@ class Decomposer:
     def _shares_gram(self, count: int) -> bool:
         return self._parent is not None and self._parent[0].is_direct(count)
 
-    def _gram_from_parent(
-        self, dtype: np.dtype[Any], count: int, progress: Progress
-    ) -> Floats | None:
+    def _gram_from_parent(self, count: int, progress: Progress) -> Floats | None:
         """Rows and columns of the parent's Gram matrix, centred again. None if it cannot serve."""
         if self._parent is None or not self._shares_gram(count):
             return None
         parent, rows = self._parent
-        gram = parent._gram(dtype, progress).take(rows, axis=0).take(rows, axis=1)
+        gram = parent._gram(progress).take(rows, axis=0).take(rows, axis=1)
         before = np.trace(gram)
         # If the other snapshots lie far from these, centring again would cancel the digits.
         return gram if np.trace(recentred(gram)) > 0.01 * before else None
-
-
-def _trusted(energies: Floats, dtype: np.dtype[Any]) -> Flags:
-    return np.asarray(energies > _PRECISION[dtype].smallest_energy * max(energies[0], 0))
 
 
 def _by_covariance(data: Fluctuations, count: int, progress: Progress) -> eigen.Eigenpairs:

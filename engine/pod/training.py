@@ -203,7 +203,6 @@ class Training:
                 self.in_field,
                 self.estimated,
                 self.in_field & (self.statistics.valid_fraction == 1),
-                self.subset.dtype,
             )
             if data.has_gaps:
                 data = fill_gaps(data, progress)

@@ -5,7 +5,6 @@ The values are as measured, with their gaps: each inner fold finds its own mean,
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset
 from engine.pod.training import FieldRule, Training
 from engine.selection.methods.shortlist import draw
-from engine.selection.placement import Placement, Separation
+from engine.selection.placement import Placement
 from engine.settings.hyperparameters import DEFAULT_MODES
 
 STAGE = "Trying methods"
@@ -90,17 +89,15 @@ def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> Floats:
         STAGE,
         pieces.append,
     )
-    return np.concatenate(pieces, axis=1)
+    # In float64, so that the search does not depend on how the values were stored.
+    return np.concatenate(pieces, axis=1, dtype=np.float64)
 
 
 def _within(placement: Placement, points: Indices, allowed: Flags) -> Placement:
-    def too_close(rule: Separation, point: int) -> Flags:
-        return rule.too_close(int(points[point]))[points]
-
     return Placement(
         allowed,
         tuple(np.searchsorted(points, placement.pinned).tolist()),
-        tuple(Separation(rule.name, partial(too_close, rule)) for rule in placement.separations),
-        None if placement.discount is None else placement.discount[points],
+        tuple(rule.among(points) for rule in placement.separations),
+        None if placement.costs is None else placement.costs[points],
         placement.limit,
     )

@@ -1,5 +1,6 @@
 """The selection methods. A new one is a module in `methods` and a line in `METHODS`."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -19,6 +20,7 @@ from engine.selection.methods import (
     shortlist,
     swap,
 )
+from engine.selection.placement import NoOpenPoint
 from engine.selection.problem import Problem, Selection
 
 
@@ -28,7 +30,7 @@ class Method:
     summary: str
     select: Callable[[Problem], Selection]
     nested: bool = True
-    """The first k of p sensors are always its answer for k."""
+    """The first k of p sensors are its answer for k, unless the p had to be packed."""
     default_estimator: str = "ls"
     scalar_only: bool = False
     needs_snapshots: bool = False
@@ -125,13 +127,23 @@ def objection(name: str, components: int, has_cost: bool) -> str | None:
 
 
 def run(problem: Problem) -> Selection:
-    """Solve a problem by the method that its hyperparameters name."""
+    """Solve a problem by the method that its hyperparameters name.
+
+    If the method's own choices leave no room for the last sensors, it chooses again, and this time
+    keeps enough of a tight packing free.
+    """
     name, modes = problem.hyperparameters.method, problem.modes
-    if reason := objection(name, modes.shape[1], problem.placement.discount is not None):
+    if reason := objection(name, modes.shape[1], problem.placement.costs is not None):
         raise SettingsError(reason)
     if METHODS[name].needs_snapshots and problem.training is None:
         raise SettingsError(f"The method {name} needs the snapshots, not only their modes.")
-    return METHODS[name].select(replace(problem, modes=_by_component(modes)))
+    select, problem = METHODS[name].select, replace(problem, modes=_by_component(modes))
+    with contextlib.suppress(NoOpenPoint):
+        return select(problem)
+    placement = problem.placement
+    placement.require_packing(problem.count)
+    packed = replace(placement, reserved=tuple(placement.packing.tolist()))
+    return replace(select(replace(problem, placement=packed)), nested_from=problem.count)
 
 
 def _by_component(modes: Floats) -> Floats:

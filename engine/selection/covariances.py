@@ -21,7 +21,7 @@ def point_products(data: Fluctuations, wanted: Flags, progress: Progress) -> Flo
         tile = data.tile(block).reshape(snapshots, -1, components)
         for i in range(components):
             for j in range(i + 1):
-                product = np.einsum("mn,mn->n", tile[:, :, i], tile[:, :, j], dtype=np.float64)
+                product = np.einsum("mn,mn->n", tile[:, :, i], tile[:, :, j])
                 blocks[block, i, j] = blocks[block, j, i] = product
 
     for_blocks(multiply, data.blocks(wanted), progress, STAGE)

@@ -1,25 +1,23 @@
 """Where sensors may go. Selectors pick through a `PartialLayout`, which holds the constraints."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import ConstraintError
+from engine.selection.packing import tight_packing
+from engine.selection.separation import Separation, ruled_out
 
 # Gains that differ by less than this fraction are a tie, which goes to the lowest index. Without
 # it, round-off in BLAS would choose between identical points, and differently on each machine.
 _TIE = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class Separation:
-    """A rule that keeps sensors apart."""
-
-    name: str
-    too_close: Callable[[int], Flags]
-    """The points that a sensor at the given point rules out."""
+class NoOpenPoint(Exception):
+    """The sensors so far rule out every other point, although a tighter layout may fit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,24 +27,57 @@ class Placement:
     allowed: Flags  # (n,)
     pinned: tuple[int, ...] = ()
     separations: tuple[Separation, ...] = ()
-    discount: Floats | None = None
-    """(n,) factors on the points' gains, from their cost."""
+    costs: Floats | None = None
+    """(n,): each point's gain counts exp(-cost) times."""
     limit: str = "the number of points"
     """The name of the constraint that excludes the most points from `allowed`."""
+    reserved: tuple[int, ...] = ()
+    """A packing. If one is given, each sensor must leave enough of it for those still to come."""
 
     @classmethod
     def anywhere(cls, points: int) -> "Placement":
         return cls(np.ones(points, dtype=bool))
 
+    @cached_property
+    def packing(self) -> Indices:
+        """As many points as were found to fit beside the pins."""
+        free = self.allowed.copy()
+        for pin in self.pinned:
+            free[ruled_out(self.separations, pin)] = False
+        return tight_packing(free, self.separations) if self.separations else np.flatnonzero(free)
+
     def require_room(self, count: int) -> None:
         """Refuse, before any work, more sensors than there are allowed points."""
-        places = int(self.allowed.sum()) + sum(not self.allowed[pin] for pin in self.pinned)
-        if count > places and not (self.separations and places):
-            raise ConstraintError(
-                f"{count:,} sensors were asked for, but only {places:,} fit: "
-                f"the limit is {self.limit}.",
-                places,
+        if count > self.allowed.sum():
+            self.require_packing(count)
+
+    def require_packing(self, count: int) -> None:
+        """Refuse more sensors than the pins and the packing. Every method can place that many."""
+        sensors = [*self.pinned, *self.packing.tolist()]
+        if count <= len(sensors):
+            return
+        fit, limit = "fit", self.limit
+        if self.separations and len(sensors) < self.allowed.sum():
+            widest = max(
+                self.separations, key=lambda rule: sum(len(rule.too_close(i)) for i in sensors)
             )
+            fit = "fit in the tightest packing that was found"
+            limit = widest.name if self.allowed.all() else f"{widest.name}, within {limit}"
+        raise ConstraintError(
+            f"{count:,} sensors were asked for, but only {len(sensors):,} {fit}: "
+            f"the limit is {limit}.",
+            len(sensors),
+        )
+
+    def merits(self, gains: Floats, points: Indices | slice = slice(None)) -> Floats:
+        """What the points are ranked by: their gains or, with costs, log(gain) - cost."""
+        if self.costs is None:
+            return gains
+        return np.log(np.maximum(gains, np.finfo(np.float64).tiny)) - self.costs[points]
+
+    def lowered(self, merit: float, fraction: float) -> float:
+        """The merit of a gain that is lower by a small fraction."""
+        return merit - fraction * (abs(merit) if self.costs is None else 1.0)
 
 
 class PartialLayout:
@@ -57,30 +88,30 @@ class PartialLayout:
         self.wanted = wanted
         self.sensors: list[int] = []
         self.open: Flags = placement.allowed.copy()
-        self._closed_by = {rule.name: 0 for rule in placement.separations}
         self._penalty = np.where(self.open, 0.0, -np.inf)
-        for point in taken:
-            self.take(point)
+        self._reserve = _Reserve(placement) if placement.reserved else None
+        self.take(*taken)
 
-    def take(self, point: int) -> None:
-        self.sensors.append(point)
-        self.open[point], self._penalty[point] = False, -np.inf
-        ruled_out = [rule.too_close(point) & self.open for rule in self.placement.separations]
-        for name, closed in zip(self._closed_by, ruled_out, strict=True):
-            self._closed_by[name] += int(closed.sum())
-            self.open[closed], self._penalty[closed] = False, -np.inf
+    def take(self, *points: int) -> None:
+        for point in points:
+            self.sensors.append(point)
+            self._close(ruled_out(self.placement.separations, point))
+        if self._reserve and len(self.sensors) >= len(self.placement.pinned):
+            self._reserve.update(self.open)
+            self._close(self._reserve.wasteful(self.wanted - len(self.sensors)))
+
+    def _close(self, points: Indices) -> None:
+        self.open[points], self._penalty[points] = False, -np.inf
 
     def merits(self, gains: Floats, points: Indices | slice = slice(None)) -> Floats:
-        """The points' gains after their cost, and minus infinity for those that are not open."""
-        if self.placement.discount is not None:
-            gains = gains * self.placement.discount[points]
-        return gains + self._penalty[points]
+        """The placement's merits, with minus infinity for the points that are not open."""
+        return self.placement.merits(gains, points) + self._penalty[points]
 
     def best(self, gains: Floats) -> int:
         """The open point of largest merit. Gains are finite, and not below zero by more than
         round-off."""
         merits = self.merits(gains)
-        point = _first_largest(merits)
+        point = self._first_largest(merits)
         if not np.isfinite(merits[point]):
             self.require_open()
             raise ArithmeticError("A selector's gains are not finite.")
@@ -92,27 +123,43 @@ class PartialLayout:
         if not points.size:
             return None
         merits = self.merits(gains, points)
-        place = _first_largest(merits)
-        return place if merits[place] * (1 - _TIE) > max(ceiling, 0) else None
+        place = self._first_largest(merits)
+        clear = gains[place] > 0 and self.placement.lowered(merits[place], _TIE) > ceiling
+        return place if clear else None
 
     def require_open(self) -> None:
-        """Raise an error that names the limiting constraint, if no point is open."""
-        if self.open.any():
-            return
-        fitted = len(self.sensors)
-        limit = self.placement.limit
-        if any(self._closed_by.values()):
-            limit = max(self._closed_by, key=self._closed_by.__getitem__)
-            if not self.placement.allowed.all():
-                limit += f", within {self.placement.limit}"
-        raise ConstraintError(
-            f"{self.wanted:,} sensors were asked for, but only {fitted:,} fit as this method "
-            f"places them: the limit is {limit}.",
-            fitted,
-        )
+        if not self.open.any():
+            raise NoOpenPoint
+
+    def _first_largest(self, merits: Floats) -> int:
+        place = int(merits.argmax())
+        tie = self.placement.lowered(float(merits[place]), _TIE)
+        return int((merits[: place + 1] >= tie).argmax())
 
 
-def _first_largest(merits: Floats) -> int:
-    place = int(merits.argmax())
-    largest = float(merits[place])
-    return int((merits[: place + 1] >= largest - _TIE * abs(largest)).argmax())
+class _Reserve:
+    """Open points that fit together, and so prove that a partial layout can be completed."""
+
+    def __init__(self, placement: Placement) -> None:
+        self._separations = placement.separations
+        self._near: dict[int, Indices] = {}
+        self._uses = np.zeros(len(placement.allowed), dtype=np.intp)
+        """For each point, how many reserved points a sensor there would rule out."""
+        for point in placement.reserved:
+            self._add(point)
+
+    def update(self, open_points: Flags) -> None:
+        """Give up the points that have closed, and reserve others where that leaves room."""
+        for point in [point for point in self._near if not open_points[point]]:
+            self._uses[self._near.pop(point)] -= 1
+        for point in np.flatnonzero(open_points & (self._uses == 0)).tolist():
+            if not self._uses[point]:
+                self._add(point)
+
+    def wasteful(self, needed: int) -> Indices:
+        """The points at which the next of `needed` sensors would leave too few for the others."""
+        return np.flatnonzero(len(self._near) - self._uses < needed - 1)
+
+    def _add(self, point: int) -> None:
+        self._near[point] = ruled_out(self._separations, point)
+        self._uses[self._near[point]] += 1

@@ -5,22 +5,24 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from engine.data.plane import Plane
 from engine.settings.settings import Polygon
 
-_ON_EDGE = 1e-9
+
+def inside(polygons: Iterable[Polygon], points: Floats, tolerance: float | None = None) -> Flags:
+    """Which points lie in any of the polygons, or within `tolerance` of an edge.
+
+    By default, that is the rounding which the points' own coordinates show.
+    """
+    reach = Plane(points).tolerance if tolerance is None else tolerance
+    return touching(polygons, points, np.full(2, reach))
 
 
-def inside(polygons: Iterable[Polygon], points: Floats) -> Flags:
-    """Which points lie in any of the polygons."""
-    return touching(polygons, points, np.zeros(2))
-
-
-def touching(polygons: Iterable[Polygon], centres: Floats, half_size: Floats) -> Flags:
-    """Which of the upright rectangles about `centres` meet any of the polygons."""
+def touching(polygons: Iterable[Polygon], centres: Floats, reach: Floats) -> Flags:
+    """Which of the upright rectangles that extend by `reach` about `centres` meet any polygon."""
     met = np.zeros(len(centres), dtype=bool)
     for polygon in polygons:
         corners = np.asarray(polygon, dtype=np.float64)
-        reach = half_size + _ON_EDGE * np.ptp(centres, axis=0).max()
         low, high = corners.min(axis=0) - reach, corners.max(axis=0) + reach
         near = np.flatnonzero(((centres >= low) & (centres <= high)).all(axis=1))
         x, y = centres[near].T

@@ -41,11 +41,18 @@ class CostMap:
     samples: tuple[tuple[float, float, float], ...]
     path: str = field(default="", compare=False)
     """The file that it was read from, for the record."""
+    unit: str | None = None
+    """The unit of x and y, if the file states one."""
+    on_grid: bool = False
+    """Whether x and y are the column and row, from 0, of a matrix on the data's grid."""
 
     def __post_init__(self) -> None:
         if not self.samples:
             raise SettingsError("The cost map is empty.")
         _require_finite(self.samples, "A cost map's entry")
+        if self.on_grid:
+            whole = all(index >= 0 and index % 1 == 0 for row in self.samples for index in row[:2])
+            _require(whole and len(self.samples) > 1, "A cost matrix needs whole rows and columns.")
 
 
 @dataclass(frozen=True)

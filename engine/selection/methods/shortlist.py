@@ -58,11 +58,9 @@ def draw(pod: Pod, placement: Placement, length: int) -> Indices:
     odds = point_energies(pod)
     # A point of low variance can be useful too, such as one upstream of a growing wave.
     odds += 0.1 * odds.mean()
-    if placement.discount is not None:
-        odds *= placement.discount
     waits = np.random.default_rng(0).exponential(size=len(odds))
-    allowed = np.flatnonzero(placement.allowed)
-    return np.sort(allowed[np.argsort(-(odds / waits)[allowed], kind="stable")[:length]])
+    merits, allowed = placement.merits(odds / waits), np.flatnonzero(placement.allowed)
+    return np.sort(allowed[np.argsort(-merits[allowed], kind="stable")[:length]])
 
 
 def _exchange(problem: Problem, criterion: "_LaggedRegression", sensors: list[int]) -> list[int]:

@@ -42,6 +42,5 @@ def _better_point(problem: Problem, sensors: list[int], slot: int, longest: floa
     gains = span.gains() if span.adds_enough(sensors[slot]) else span.regularised_gains()
     rival = PartialLayout(problem.placement, problem.count, others).best(gains)
     pair = np.array([sensors[slot], rival])
-    discount = problem.placement.discount
-    present, offered = gains[pair] * (1 if discount is None else discount[pair])
-    return rival if offered > present * (1 + _MIN_GROWTH) else sensors[slot]
+    present, offered = problem.placement.merits(gains[pair], pair)
+    return rival if problem.placement.lowered(offered, _MIN_GROWTH) > present else sensors[slot]

@@ -44,7 +44,7 @@ def test_agrees_with_the_svd(shape, workers):
     assert_is_the_svd(training_on(values).pod(6, silent), values, 1e-9)
 
 
-@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-7), (np.float32, 2e-5)])
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-7), (np.float32, 1e-7)])
 def test_streamed_iteration_agrees_with_the_svd_in_small_reads(dtype, tolerance, iterative):
     values = decaying(300, 4000, 2).astype(dtype)
     on_disk = OnDisk(values)
@@ -73,7 +73,7 @@ def test_iteration_restarts_and_owns_up_when_it_has_not_converged():
 
 def test_a_large_mean_costs_float32_no_accuracy():
     values = (decaying(80, 500, 1) + 1e4).astype(np.float32)
-    assert_is_the_svd(training_on(values).pod(6, silent), values, 2e-5)
+    assert_is_the_svd(training_on(values).pod(6, silent), values, 1e-9)
 
 
 def test_weak_modes_of_float32_data_are_found_in_float64():

@@ -9,7 +9,8 @@ from engine.base.errors import DataError
 from engine.base.progress import Cancelled, silent
 from engine.design.checking import check_layout
 from engine.recommend import subsample
-from engine.selection.placement import Placement, Separation
+from engine.selection.placement import Placement
+from engine.selection.separation import Separation
 from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.campaign.loading import load
@@ -121,7 +122,7 @@ def test_the_sample_holds_true_values_unbroken_time_and_the_constraints(small_sa
     values = STREAKS.values.copy()
     values[:, :, 0] += 1000 * np.arange(240)[:, None] + 1e6 * np.arange(48)
     flow = replace(STREAKS, values=values, run_lengths=(80, 160))
-    row = Separation("a row each", lambda point: np.arange(48) // 16 == point // 16)
+    row = Separation("a row each", flow.plane.points * (0, 1), 0.5)
     placement = Placement(np.arange(48) % 2 == 0, (46,), (row,), np.linspace(1, 0.5, 48))
     sample = subsample.subsample(training_of(flow), placement, 3, silent)
     within = sample.placement
@@ -133,8 +134,8 @@ def test_the_sample_holds_true_values_unbroken_time_and_the_constraints(small_sa
         assert (np.diff(frames[run]) == 1).all() and not {79, 80} <= set(frames[run])
     np.testing.assert_array_equal(sample.rule.points, flow.plane.points[points])
     assert points[list(within.pinned)] == [46] and not (points[within.allowed] % 2).any()
-    np.testing.assert_array_equal(within.discount, placement.discount[points])
-    np.testing.assert_array_equal(within.separations[0].too_close(-1), points >= 32)
+    np.testing.assert_array_equal(within.costs, placement.costs[points])
+    assert sorted(points[within.separations[0].too_close(-1)]) == points[points >= 32].tolist()
 
 
 def test_a_streamed_campaign_is_recommended_for_from_a_sample(small_sample):

@@ -100,7 +100,7 @@ def test_no_method_breaks_any_constraint(method, seed):
         assert_obeys(study.design(wanted), wanted)
     except ConstraintError as error:
         assert error.fitted < wanted.sensors and f"only {error.fitted} fit" in str(error)
-        if error.fitted and method in METHODS and METHODS[method].nested:
+        if error.fitted:
             wanted = replace(wanted, sensors=error.fitted)
             assert_obeys(study.design(wanted), wanted)
 

@@ -12,7 +12,8 @@ from engine.base.progress import silent
 from engine.estimation.lags import fading
 from engine.evaluation.model import choose_sensors
 from engine.selection.methods import shortlist
-from engine.selection.placement import Placement, Separation
+from engine.selection.placement import Placement
+from engine.selection.separation import Separation
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
@@ -174,7 +175,7 @@ def test_with_lags_a_sensor_goes_upstream():
 
 def test_points_off_the_shortlist_serve_when_spacing_rules_out_the_rest(monkeypatch):
     monkeypatch.setattr(shortlist, "draw", lambda pod, placement, length: np.arange(4))
-    spacing = Separation("spacing", lambda point: np.abs(np.arange(96) - point) < 10)
+    spacing = Separation("spacing", np.arange(96.0)[:, None] * (1, 0), 9.5)
     placement = Placement(np.ones(96, dtype=bool), separations=(spacing,))
     hyperparameters = Hyperparameters(
         "regression", "ridge", 5, selection_lags=(0, 1), exchange=True
