@@ -18,6 +18,7 @@ from engine.data.rig import Rig
 from engine.settings.settings import CostMap, Settings, Zones
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import from_plain
+from io_formats.documents.cost_table import cost_map_from_rows
 from io_formats.documents.side_files import read_cost_map, read_rig, read_zones
 
 T = TypeVar("T")
@@ -133,7 +134,7 @@ def _table_or_file(kind: type[T], name: str, value: Any, read: Callable[[str], T
 def _cost_map(value: Any) -> CostMap:
     if is_path(value):
         return read_cost_map(os.fspath(value))
-    return CostMap(checked(get_type_hints(CostMap)["samples"], value, "cost"))
+    return cost_map_from_rows(_plain(value))
 
 
 def _axis_letters(value: Any) -> tuple[str, ...]:

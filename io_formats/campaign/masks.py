@@ -1,37 +1,96 @@
 """Reading a mask from a separate file and matching it to the data's points."""
 
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from engine.base.arrays import Flags
+from engine.base.arrays import Flags, Floats
+from engine.data.plane import Plane, describe_position
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.runs import OpenedFile, another_grid
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions, option_named
-from io_formats.readers.core.context import ReadContext, Recording
+from io_formats.readers.core.context import ReadContext, Recording, as_file_errors
+from io_formats.readers.core.names import find_vectors
+from io_formats.readers.core.point_order import find_point_order
 from io_formats.readers.dispatch import read_file
+from io_formats.readers.text.side_rows import HEAD_BYTES, is_delimited_text
+from io_formats.readers.text.side_table import SideTable
+
+# A table's cells are held as separate strings.
+_MEMORY_PER_BYTE = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _Mask:
+    """A mask as its file gives it."""
+
+    plane: Plane
+    values: Floats | None = None
+    """(n,) at the plane's points, if the file gives their coordinates."""
+    stored: Floats | None = None
+    """The values in the file's own order and shape, if it has one."""
 
 
 def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
     """Which of the reference's points the mask keeps. None if the options name no mask."""
-    options = finder.options
+    options, data = finder.options, reference.recording
     if not options.mask:
         return None
     path = Path(options.mask)
     variables = (options.mask_variable,) if options.mask_variable else ()
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
-    try:
-        mask = read_file(ReadContext(path, own, finder.budget, finder.tick, as_mask=True))
-    except AmbiguousImport as error:
-        raise _mask_error(error) from error
-    values = mask.values[0:1, :][0, :, 0]
+    context = ReadContext(path, own, finder.budget, finder.tick, as_mask=True)
+    mask = _from_side_table(context, data) or _from_data_file(context, finder.notes)
+    if mask.values is not None and data.has_coordinates:
+        _require_same_points(mask.plane, reference, path)
+        values = mask.values
+    else:
+        values = _in_stored_order(mask, reference, path, finder.notes)
     keep = (np.abs(values) > 0) != options.invert_mask
-    keep = _on_points_of(reference, mask, keep, path, finder.notes)
     if not keep.any():
         raise FileError(path, f"masks every point. Try the {option_named('invert_mask')}.")
-    return keep
+    return np.asarray(keep)
+
+
+def _from_side_table(context: ReadContext, data: Recording) -> _Mask | None:
+    """A matrix, or a table of x, y and the mask. None for other files, such as PIV exports."""
+    with as_file_errors(context.path), context.path.open("rb") as file:
+        if not is_delimited_text(head := file.read(HEAD_BYTES)):
+            return None
+        context.require_memory(_MEMORY_PER_BYTE * context.path.stat().st_size)
+        table = SideTable(head + file.read(), context.path, "mask", gaps=True)
+    grid, (rows, columns) = data.plane.grid, table.shape
+    fits_grid = grid is not None and grid.shape in ((rows, columns), (columns, rows))
+    if (fits_grid and not table.labels) or table.is_matrix:
+        nodes = Plane.from_axes(np.arange(columns, dtype=float), np.arange(rows, dtype=float))
+        return _Mask(nodes, stored=table.matrix())
+    if find_vectors(table.labels) or (table.has_header and not table.labels and columns > 3):
+        return None
+    x, y, listed = table.samples(*context.options.variables).T
+    order = find_point_order(x, y)
+    values = np.where(order.sources < 0, np.nan, listed[order.sources])
+    if not np.array_equal(values[order.slots], listed, equal_nan=True):
+        raise context.error("gives different values for the same position.")
+    stored = None if order.listed_order is None else values[order.listed_order]
+    return _Mask(replace(order.plane, unit=table.unit), values, stored)
+
+
+def _from_data_file(context: ReadContext, notes: list[str]) -> _Mask:
+    try:
+        found = read_file(context)
+    except AmbiguousImport as error:
+        raise _mask_error(error) from error
+    if len(found.components) > 1:
+        notes.append(
+            f"{context.path.name} holds vectors, and its {found.components[0]} was taken as the "
+            f"mask. The {option_named('mask_variable')} chooses another."
+        )
+    values = found.values[0:1, :][0, :, 0]
+    stored = None if found.stored_order is None else values[found.stored_order]
+    return _Mask(found.plane, values if found.has_coordinates else None, stored)
 
 
 def _mask_error(error: AmbiguousImport) -> FileError:
@@ -47,31 +106,40 @@ def _mask_error(error: AmbiguousImport) -> FileError:
     )
 
 
-def _on_points_of(
-    reference: OpenedFile, mask: Recording, keep: Flags, path: Path, notes: list[str]
-) -> Flags:
+def _require_same_points(mask: Plane, reference: OpenedFile, path: Path) -> None:
+    """Refuse a mask that, in the data's unit, is not on the data's points."""
+    plane, name = reference.recording.plane, reference.path.name
+    if (factor := plane.factor_from(mask.unit)) is None:
+        raise FileError(
+            path, f"has its positions in {mask.unit}, but {name} has them in {plane.unit}."
+        )
+    converted = Plane(mask.points * factor)
+    if not plane.matches(converted):
+        cause = another_grid(path, mask, name, plane).cause
+        raise FileError(
+            path,
+            f"{cause} It covers {converted.describe_extent()}, and the data "
+            f"{plane.describe_extent()}{f' {plane.unit}' if plane.unit else ''}.",
+        )
+
+
+def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: list[str]) -> Floats:
+    """The mask at the data's points, assuming that both files store them in the same order."""
     data = reference.recording
-    if mask.has_coordinates and data.has_coordinates:
-        if data.plane.matches(mask.plane):
-            return keep
-    elif mask.stored_order is not None:
-        # Without coordinates, assume that the mask is stored in the same order as the data.
-        stored, order = keep[mask.stored_order], data.stored_order
-        if order is None:
-            order = np.arange(len(data.plane)).reshape(
-                data.plane.grid.shape if data.plane.grid else -1
-            )
-        for oriented in (stored, stored.T):
-            if oriented.shape == order.shape or (
-                oriented.size == order.size and 1 in (oriented.ndim, order.ndim)
-            ):
-                placed = np.zeros(len(data.plane), dtype=bool)
-                placed[order.ravel()] = oriented.ravel()
-                if data.has_coordinates:
-                    x, y = data.plane.points[order.flat[0]]
-                    notes.append(
-                        f"{path.name} has no coordinates, so its first value was placed at "
-                        f"({x:g}, {y:g}). Check the orientation of the mask."
-                    )
-                return placed
+    order = data.stored_order
+    if order is None:
+        order = np.arange(len(data.plane)).reshape(data.plane.grid.shape if data.plane.grid else -1)
+    for oriented in () if mask.stored is None else (mask.stored, mask.stored.T):
+        if oriented.shape == order.shape or (
+            oriented.size == order.size and 1 in (oriented.ndim, order.ndim)
+        ):
+            placed = np.zeros(len(data.plane))
+            placed[order.ravel()] = oriented.ravel()
+            if data.has_coordinates:
+                notes.append(
+                    f"{path.name} has no coordinates, so its first value was placed at "
+                    f"{describe_position(data.plane.points[order.flat[0]])}. "
+                    "Check the orientation of the mask."
+                )
+            return placed
     raise another_grid(path, mask.plane, reference.path.name, data.plane)

@@ -1,110 +1,65 @@
-"""Text tables of x, y and cost. Their text and numbers are read like those of data tables."""
+"""Cost maps from text tables, bare matrices, JSON and array files."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from engine.base.memory import default_budget
+from engine.settings.settings import CostMap
 from io_formats.common.errors import FileError
-from io_formats.readers.core.names import FULL_WIDTH, coordinate_axis, parse_label, words
-from io_formats.readers.text.decoding import as_lines, decode
-from io_formats.readers.text.dialect import (
-    WHITE_SPACE,
-    count_finite,
-    is_comment,
-    split_cells,
-    split_names,
-)
-from io_formats.readers.text.numbers import Cells, NotANumber, find_decimal_mark
-
-# The comma is last, because it may be the decimal mark.
-_DELIMITERS = (";", "\t", "|", WHITE_SPACE, ",")
-_PADDING = " \t\"',;\x1a"
+from io_formats.common.import_errors import AmbiguousImport
+from io_formats.common.import_options import ImportOptions
+from io_formats.common.json_text import decode, parse_json
+from io_formats.common.plain_values import DocumentError, from_plain
+from io_formats.readers.core.context import ReadContext
+from io_formats.readers.dispatch import read_file
+from io_formats.readers.text.side_rows import is_delimited_text
+from io_formats.readers.text.side_table import SideTable
 
 
-def parse_cost_table(content: bytes, path: Path) -> list[list[float]]:
-    """The rows as [x, y, cost]. A header that names x and y gives the order of the columns."""
-    lines = decode(as_lines(content), None).splitlines()
-    rows: list[str] = []
-    line_indices: list[int] = []
-    for index, line in enumerate(lines):
-        cells = _cells(line)
-        if not cells or _is_comment(line) or not (rows or _is_row(cells)):
-            continue
-        row = " ".join(cells).translate(FULL_WIDTH)
-        if len(cells) != 3 or len(row.encode().split()) != 3:
-            raise _bad_line(path, lines, index)
-        rows.append(row)
-        line_indices.append(index)
-    if not rows:
-        raise FileError(path, "has no rows of three numbers: x, y and cost.")
-    body = "\n".join(rows).encode()
-    if (mark := find_decimal_mark(body)) is None:
-        raise FileError(
-            path,
-            "has numbers with both points and commas, and either could be the decimal mark. "
-            "Save it without thousands separators.",
-        )
+def parse_cost_map(content: bytes, path: Path) -> CostMap:
+    """The cost map in a file with this content."""
+    if re.match(r"\s*\[\s*[\[\]]", decode(content)):
+        return cost_map_from_rows(parse_json(content, path), str(path))
+    if not is_delimited_text(content):
+        return _from_array_file(path)
+    table = SideTable(content, path, "cost")
+    if table.is_matrix:
+        return _from_matrix(table.matrix().tolist(), str(path))
+    return CostMap(tuple(map(tuple, table.samples().tolist())), str(path), table.unit)
+
+
+def cost_map_from_rows(rows: Any, path: str = "") -> CostMap:
+    """From JSON values: rows of x, y and cost, or the longer rows of a matrix."""
+    matrix = from_plain(tuple[tuple[float, ...], ...], rows, "cost")
+    if matrix and len(matrix[0]) > 3:
+        return _from_matrix(rows, path)
+    return CostMap(from_plain(tuple[tuple[float, float, float], ...], rows, "cost"), path)
+
+
+def _from_matrix(rows: list[list[float]], path: str) -> CostMap:
+    if len(set(map(len, rows))) > 1:
+        raise DocumentError("The rows of a cost matrix must all have the same length.")
+    samples = (
+        (float(i), float(j), float(cost))
+        for j, row in enumerate(rows)
+        for i, cost in enumerate(row)
+    )
+    return CostMap(tuple(samples), path, on_grid=True)
+
+
+def _from_array_file(path: Path) -> CostMap:
+    options = ImportOptions(flag_rule="ignore")
     try:
-        values = Cells.split(body, b"").numbers(mark).reshape(-1, 3)
-    except NotANumber as error:
-        raise _bad_line(path, lines, line_indices[error.index // 3]) from None
-    if not (finite := np.isfinite(values).all(axis=1)).all():
-        raise _bad_line(path, lines, line_indices[np.argmin(finite)])
-    samples: list[list[float]] = values[:, _column_order(lines[: line_indices[0]])].tolist()
-    return samples
-
-
-def _bad_line(path: Path, lines: list[str], index: int) -> FileError:
-    text = lines[index].strip()[:60]
-    return FileError(path, f"line {index + 1} is not three numbers, x, y and cost: '{text}'.")
-
-
-def _cells(line: str) -> list[str]:
-    """A line's non-empty cells, split at the first delimiter that gives three.
-
-    Cost tables are often typed by hand, so each line may have its own delimiter.
-    """
-    splits = []
-    for delimiter in _DELIMITERS:
-        # A leading comma is a decimal mark, as in ",5", except in rows such as "1 ,2 ,3".
-        leading = _PADDING if delimiter == WHITE_SPACE else _PADDING.replace(",", "")
-        parts = split_cells(line, delimiter)
-        cells = [cell for part in parts if (cell := part.lstrip(leading).rstrip(_PADDING))]
-        if len(cells) == 3:
-            return cells
-        splits.append(cells)
-    return max(splits, key=len)
-
-
-def _is_comment(line: str) -> bool:
-    return is_comment(line.lstrip(_PADDING))
-
-
-def _is_row(cells: list[str]) -> bool:
-    """Whether a line is a row of the table, perhaps a damaged one, and not a title."""
-    return count_finite(cells[:1]) == 1 or count_finite(cells) >= 2
-
-
-def _column_order(header: list[str]) -> list[int]:
-    """The columns of x, y and the cost, from the last line that has three names with x and y.
-
-    Comments are tried after the other lines, because NumPy writes its header as a comment.
-    """
-    nearest_first = header[::-1]
-    for line in sorted(nearest_first, key=_is_comment):
-        for names in (split_names(line.strip(",;"), "\t", 3, 3), _cells(line)):
-            axes = [_axis(name) for name in names]
-            if len(axes) != 3 or 0 not in axes or 1 not in axes:
-                continue
-            x, y = axes.index(0), axes.index(1)
-            cost = 3 - x - y
-            # Comments such as "x and y" or "Cost map, x, y" are not headers.
-            if not _is_comment(line) or (cost != 1 and " " not in parse_label(names[cost]).name):
-                return [x, y, cost]
-    return [0, 1, 2]
-
-
-def _axis(name: str) -> int | None:
-    """0 or 1 if a column's name, or its first word, means x or y."""
-    axis = coordinate_axis(parse_label(name).name)
-    return coordinate_axis("".join(words(name)[:1])) if axis is None else axis
+        found = read_file(ReadContext(path, options, default_budget(), as_mask=True))
+    except AmbiguousImport:
+        found = None
+    if found is None or (len(found), len(found.components)) != (1, 1):
+        raise FileError(path, "is not a cost map: it must hold one value for each point.")
+    costs = found.values[0:1, :][0, :, 0]
+    if not found.has_coordinates and found.stored_order is not None:
+        return _from_matrix(np.atleast_2d(costs[found.stored_order]).tolist(), str(path))
+    samples = np.column_stack([found.plane.points, costs]).tolist()
+    return CostMap(tuple(map(tuple, samples)), str(path), found.plane.unit)

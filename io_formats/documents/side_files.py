@@ -1,6 +1,7 @@
 """The small input files of a design, other than the snapshots: zones, a rig and a cost map."""
 
-import re
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -9,9 +10,9 @@ from engine.data.rig import Rig
 from engine.settings.settings import CostMap, Zones
 from io_formats.common.atomic import replacing
 from io_formats.common.errors import FileError
-from io_formats.common.json_text import decode, format_json, parse_json, read_bytes
+from io_formats.common.json_text import format_json, parse_json, read_bytes
 from io_formats.common.plain_values import from_plain, to_plain
-from io_formats.documents.cost_table import parse_cost_table
+from io_formats.documents.cost_table import parse_cost_map
 
 T = TypeVar("T")
 
@@ -37,14 +38,10 @@ def write_rig(rig: Rig, path: Path | str) -> None:
 
 
 def read_cost_map(path: Path | str) -> CostMap:
-    """Read rows of x, y and cost from a text table, or from the JSON `[[x, y, cost], ...]`."""
+    """Read rows of x, y and cost, or a matrix of costs, from a table, JSON or an array file."""
     path = Path(path)
-    content = read_bytes(path, _SIZE_LIMIT)
-    if re.match(r"\s*\[\s*[\[\]]", decode(content)):
-        rows = parse_json(content, path)
-    else:
-        rows = parse_cost_table(content, path)
-    return _build(CostMap, {"samples": rows, "path": str(path)}, path, "a cost map")
+    with _naming(path, "a cost map"):
+        return parse_cost_map(read_bytes(path, _SIZE_LIMIT), path)
 
 
 def _read(kind: type[T], path: Path, what: str) -> T:
@@ -56,12 +53,17 @@ def _read(kind: type[T], path: Path, what: str) -> T:
             for key, value in document.items()
             if value is not None and key != "comment" and not key.startswith(("_", "$"))
         }
-    return _build(kind, document, path, what)
-
-
-def _build(kind: type[T], document: Any, path: Path, what: str) -> T:
-    try:
+    with _naming(path, what):
         return from_plain(kind, document)
+
+
+@contextlib.contextmanager
+def _naming(path: Path, what: str) -> Iterator[None]:
+    """Add the file's name to an error that lacks it."""
+    try:
+        yield
+    except FileError:
+        raise
     except FewpointError as error:
         raise FileError(path, f"cannot be read as {what}. {error}") from error
 
