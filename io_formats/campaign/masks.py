@@ -64,7 +64,7 @@ def _from_side_table(context: ReadContext, data: Recording) -> _Mask | None:
         table = SideTable(head + file.read(), context.path, "mask", gaps=True)
     grid, (rows, columns) = data.plane.grid, table.shape
     fits_grid = grid is not None and grid.shape in ((rows, columns), (columns, rows))
-    if (fits_grid and not table.labels) or table.is_matrix:
+    if (fits_grid and not table.labels) or (table.is_matrix and rows != len(data.plane)):
         nodes = Plane.from_axes(np.arange(columns, dtype=float), np.arange(rows, dtype=float))
         return _Mask(nodes, stored=table.matrix())
     if find_vectors(table.labels) or (table.has_header and not table.labels and columns > 3):

@@ -61,9 +61,9 @@ def find_rows(content: bytes) -> Rows:
         split = partial(split_cells, delimiter=dialect.delimiter)
         first, width = dialect.first_row, dialect.width
         names = dialect.names if _has_x_and_y(dialect.names) else ()
-        # A matrix may start with rows of NaN, which a data table would have as titles.
+        # A matrix may start with damaged rows or rows of NaN, which the dialect takes for titles.
         while (
-            first and _is_filled(lines[first - 1]) and all(map(_is_value, split(lines[first - 1])))
+            first and _is_filled(above := lines[first - 1]) and _has_no_words(split(above), width)
         ):
             first -= 1
     header = {line.strip() for line in lines[:first] if line.strip()}
@@ -72,7 +72,7 @@ def find_rows(content: bytes) -> Rows:
         for number, line in enumerate(lines[first:], first + 1)
         if _is_filled(line) and line.strip() not in header
     }
-    while cells and not _is_row(last := next(reversed(cells.values()))) and not _is_value(last[0]):
+    while cells and _is_remark(next(reversed(cells.values())), width):
         cells.popitem()
     return Rows(names, width, cells, bool(header))
 
@@ -118,6 +118,16 @@ def _is_row(cells: list[str]) -> bool:
     return count_finite(cells[:1]) == 1 or count_finite(cells) >= 2
 
 
+def _has_no_words(cells: list[str], width: int) -> bool:
+    """Whether a line is a whole row of numbers, some of which may be damaged, as "(5)" is."""
+    numeric = (_is_value(cell) or re.fullmatch(r"\W*\d[\d\W]*", cell) for cell in cells if cell)
+    return len(cells) >= width and all(numeric)
+
+
+def _is_remark(cells: list[str], width: int) -> bool:
+    return not (_is_row(cells) or _is_value(cells[0]) or _has_no_words(cells, width))
+
+
 def _has_x_and_y(names: tuple[str, ...]) -> bool:
     return len({axis_named(name) for name in names} - {None}) >= 2
 
@@ -142,7 +152,7 @@ def _has_three_columns(rows: list[str], dialect: Dialect) -> bool:
 
 
 def _three_cells(line: str, commas: bool = False) -> list[str]:
-    """A line's non-empty cells, split at the first delimiter that gives three.
+    """A line's cells, split at the first delimiter that gives three, if possible none empty.
 
     `commas` says that every row is like `1 ,2 ,3`. Otherwise `,2` has a decimal comma.
     """
@@ -155,7 +165,8 @@ def _three_cells(line: str, commas: bool = False) -> list[str]:
         if len(cells) == 3:
             return cells
         splits.append(cells)
-    return max(splits, key=len)
+    with_blanks = (split_cells(line, delimiter) for delimiter in _DELIMITERS)
+    return next((c for c in with_blanks if len(c) == 3 and not all(c)), max(splits, key=len))
 
 
 def _three_names(header: list[str], dialect: Dialect | None) -> tuple[str, ...]:

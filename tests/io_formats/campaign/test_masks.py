@@ -39,6 +39,7 @@ def kept(tmp_path, text, encoding="utf-8", rows=slice(None), **options):
         table("note,mask,quality,Y,X", "ok,{k},0.5,{y},{x}"),
         table("x;y;inside", "{x};{y};{word}").replace(".", ","),
         table("x [m],y [m],mask", "{xm},{ym},{k}"),
+        table("x,y,mask", "{x},{y},{k}").replace("\n0.0,0.0,0", "\n0.0,0.0,"),
         table("x,y,u,v", "{x},{y},{k},{k}"),
     ],
 )

@@ -73,6 +73,7 @@ def test_a_rig_in_any_encoding(tmp_path, encoding):
         (read_cost_map, "x;y;cost;by\n0;0;1;A\n\n1;0;#DIV/0!;B\n", "line 4: '#DIV/0!' is not"),
         (read_cost_map, "x,y,cost,by\n0,0,1,A\n1,0,,B\n", "line 3: a cell is empty"),
         (read_cost_map, "1,#REF!,1,1\n1,1,1,1\n1,1,1,1\n", "line 1: '#REF!' is not"),
+        (read_cost_map, "(1),(2),(3),1\n1,1,1,1\n1,1,1,1\n", "line 1"),
         (read_cost_map, "x,y,glare,dust\n0,0,1,2\n", "which column is the cost.*'glare', 'dust'"),
         (read_cost_map, "x [m],y [mm],cost\n0,0,1\n", "different units"),
     ],
