@@ -22,8 +22,8 @@ class Eigenpairs:
     values: Floats  # (k,) descending
     vectors: Floats  # (size, k)
     converged: bool = True
-    block: Floats | None = None
-    """The vectors and the spare ones after them, from which `iterate` can go on."""
+    images: Floats | None = None
+    """From `iterate`: A times the vectors and the spare ones. They are a good start to go on."""
 
 
 def krylov_bytes(size: int, count: int) -> int:
@@ -84,15 +84,16 @@ def iterate(
         values, rotation = np.linalg.eigh(basis.T @ images)
         values, rotation = values[::-1], rotation[:, ::-1]
         vectors = basis @ rotation[:, :width]
-        residuals = images @ rotation[:, :width] - vectors * values[:width]
+        mapped = images @ rotation[:, :width]
+        residuals = mapped - vectors * values[:width]
         allowed = tolerance * np.abs(values[:count]) + round_off * abs(values[0])
         room = size - basis.shape[1]
         if room == 0 or (np.linalg.norm(residuals[:, :count], axis=0) <= allowed).all():
-            return Eigenpairs(values[:count], vectors[:, :count], True, vectors)
+            return Eigenpairs(values[:count], vectors[:, :count], True, mapped)
         if basis.shape[1] >= _BLOCKS_BEFORE_RESTART * width:
             basis, images = basis @ rotation[:, : 4 * width], images @ rotation[:, : 4 * width]
         block = _orthonormal_to(basis, residuals[:, :room])
-    return Eigenpairs(values[:count], vectors[:, :count], False, vectors)
+    return Eigenpairs(values[:count], vectors[:, :count], False, mapped)
 
 
 def _orthonormal_to(basis: Floats, vectors: Floats) -> Floats:

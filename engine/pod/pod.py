@@ -152,9 +152,9 @@ class Decomposer:
         close = pairs.converged and pairs.values[-1] > _SMALLEST_ENERGY[SINGLE] * pairs.values[0]
         if stored.dtype == DOUBLE or (rough and close):
             return pairs
-        assert pairs.block is not None
+        assert pairs.images is not None
         # From a close start, later passes add only small corrections, which need few digits.
-        return iterate(pairs.block, exact, stored if close else exact)
+        return iterate(np.linalg.qr(pairs.images)[0], exact, stored if close else exact)
 
     def _matrix_fits(self) -> bool:
         size = min(self._snapshots, self._columns)
