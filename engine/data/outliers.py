@@ -97,7 +97,9 @@ class OutlierTest:
 
     def _read(self, rows: Indices) -> Floats:
         runs = tuple(range(row, row + 1) for row in rows.tolist())
-        return replace(self._subset, runs=runs).read(slice(0, self._subset.shape[1]))
+        values = replace(self._subset, runs=runs).read(slice(0, self._subset.shape[1]))
+        # A borderline vector must not depend on the precision that it is stored in.
+        return values.astype(np.float64, copy=False)
 
 
 class Outliers:

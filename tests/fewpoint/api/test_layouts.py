@@ -174,7 +174,7 @@ def test_progress_is_reported_and_can_stop_the_work():
         ({"components": [None]}, "list of names"),
         ({"zones": [[(0, 0), (1, 0), (0, 1)]]}, "a dict or a path"),
         ({"rig": {"windows": (8, 8)}}, "Did you mean 'window'"),
-        ({"cost": np.ones((8, 12))}, "list of 3 values"),
+        ({"cost": np.ones((8, 2))}, "list of 3 values"),
         ({"target_error": "low"}, "'target_error' must be"),
     ],
 )

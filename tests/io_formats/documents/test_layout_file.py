@@ -109,7 +109,11 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
         "estimation": "gate latency frame_rate recorded_frame_rate",
     }
     added = {(part, name) for part, names in later.items() for name in names.split()}
-    assert optional == {("hyperparameters",), *added}
+    assert optional == {
+        ("hyperparameters",),
+        *added,
+        *(("settings", "cost", key) for key in ("unit", "on_grid")),
+    }
 
 
 def test_a_value_that_is_not_finite_is_null():
