@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from io_formats.readers.containers import container_opener, read_container
+from io_formats.readers import converted
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, as_file_errors
 from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
 from io_formats.readers.text.delimited import read_table
@@ -22,6 +22,7 @@ from io_formats.readers.vendors import (
     tsi,
     vc7,
 )
+from io_formats.readers.vendors.arrays.containers import container_opener, read_container
 
 # Each is tried in turn, and returns None for a file from another vendor.
 TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
@@ -49,7 +50,9 @@ def read_file(context: ReadContext) -> Recording:
     with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
         head = file.read(_HEAD)
         if opener := container_opener(head):
-            return read_container(context, opener(context))
+            container = opener(context)
+            own = converted.read_container(context, container)
+            return read_container(context, container) if own is None else own
         for signatures, (kind, hint) in _OTHER_FILES.items():
             if head.startswith(signatures):
                 raise NotSnapshots(context.path, kind, hint)

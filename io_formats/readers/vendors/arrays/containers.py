@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from io_formats.readers import converted
 from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
 from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import ReadContext, Recording
-from io_formats.readers.vendors import dantec, pivlab_mat, pivview
+from io_formats.readers.vendors import dantec, pivview
+from io_formats.readers.vendors.arrays import pivlab
 
 CONTAINERS: dict[bytes, Callable[[ReadContext], Container]] = {
     b"\x93NUMPY": numpy_files.open_npy,
@@ -19,8 +19,7 @@ CONTAINERS: dict[bytes, Callable[[ReadContext], Container]] = {
 }
 # Each is tried in turn, and returns None for a file from another vendor.
 CONTAINER_VENDORS: tuple[Callable[[ReadContext, Container], Recording | None], ...] = (
-    converted.read_container,
-    pivlab_mat.read_container,
+    pivlab.read_container,
     pivview.read_container,
     dantec.read_container,
 )

@@ -1,0 +1,1 @@
+"""The programs that write files of named arrays, such as MATLAB, netCDF and HDF5 files."""
