@@ -1,6 +1,7 @@
 """Where a field's points are."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,6 +37,12 @@ class Plane:
     unit: str | None = None
     y_down: bool = False
     """The source says that y grows down the picture. It changes drawing only."""
+    channels: tuple[str, ...] = ()
+    """The name of each point, if the points are named, as pressure taps are."""
+
+    def __post_init__(self) -> None:
+        if self.channels and len(self.channels) != len(self.points):
+            raise ValueError("There must be one channel name for each point.")
 
     @classmethod
     def from_axes(
@@ -72,10 +79,19 @@ class Plane:
 
     def matches(self, other: "Plane") -> bool:
         """Whether both hold the same points in the same order, allowing for rounding."""
-        if len(self) != len(other):
+        if len(self) != len(other) or self.other_channel(other) is not None:
             return False
         apart = float(np.abs(self.points - other.points).max())
         return apart <= _SAME_PLACE * self.spacing or apart <= self.tolerance + other.tolerance
+
+    def other_channel(self, other: "Plane") -> tuple[str, str] | None:
+        """The two names of the first point that the planes name differently, if there is one."""
+        pairs = zip(self.channels, other.channels, strict=False)
+        return next(((a, b) for a, b in pairs if a and b and a.casefold() != b.casefold()), None)
+
+    def channels_at(self, points: Iterable[int]) -> list[str]:
+        """The names of these points. Empty if the points have no names."""
+        return [self.channels[point] for point in points] if self.channels else []
 
     def factor_from(self, unit: str | None) -> float | None:
         """What converts positions in `unit` to this plane's unit, or None if nothing does.

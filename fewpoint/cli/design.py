@@ -20,6 +20,7 @@ from io_formats.writers.wording import (
     estimator_facts,
     failure_meaning,
     imperfect_errors,
+    printable,
     quality_sentences,
 )
 
@@ -65,14 +66,16 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
 
 def _print_sensors(layout: Layout) -> None:
     unit = f" ({layout.plane.unit})" if layout.plane.unit else ""
-    rows = zip(layout.sensor_points, layout.quality.failure_errors, strict=True)
-    print_table(
-        ["rank", f"x{unit}", f"y{unit}", "if lost"],
-        [
-            [str(rank), f"{x:.6g}", f"{y:.6g}", format_value(error)]
-            for rank, ((x, y), error) in enumerate(rows, start=1)
-        ],
-    )
+    sensors = zip(layout.sensor_points, layout.quality.failure_errors, strict=True)
+    heads = ["rank", f"x{unit}", f"y{unit}", "if lost"]
+    rows = [
+        [str(rank), f"{x:.6g}", f"{y:.6g}", format_value(error)]
+        for rank, ((x, y), error) in enumerate(sensors, start=1)
+    ]
+    if channels := layout.plane.channels_at(layout.sensors):
+        heads.append("channel")
+        rows = [[*row, printable(name)] for row, name in zip(rows, channels, strict=True)]
+    print_table(heads, rows)
     say(failure_meaning(layout.quality))
 
 

@@ -12,7 +12,11 @@ from engine.data.snapshots import Snapshots
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, warn
 from fewpoint.options import import_options_from
+from io_formats.campaign.listing import some_of
 from io_formats.campaign.loading import load
+from io_formats.writers.wording import printable
+
+_CHANNELS_LISTED = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +55,7 @@ def _facts(snapshots: Snapshots, at: list[float] | None) -> dict[str, Any]:
         "breaks": list(snapshots.breaks),
         "points": len(plane),
         "grid": None if plane.grid is None else list(plane.grid.shape[::-1]),
+        "channels": list(plane.channels) or None,
         "components": list(snapshots.components),
         "units": {"position": plane.unit, "value": snapshots.unit},
         "invalid_in_first": int(invalid.sum()),
@@ -78,6 +83,8 @@ def _lines(snapshots: Snapshots, facts: dict[str, Any]) -> list[tuple[str, str]]
             f"{len(plane):,} " + (f"on a {plane.describe()}" if plane.grid else "scattered"),
         ),
     ]
+    if plane.channels:
+        lines.append(("Channels", printable(some_of(plane.channels, _CHANNELS_LISTED))))
     for name, axis in zip("xy", plane.points.T, strict=True):
         lines.append((name, f"{axis.min():g} to {axis.max():g} {_unit(plane.unit)}"))
     lines += [

@@ -1,5 +1,6 @@
 """Building a layout from the description and arrays of a file, with every value validated."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,8 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     plane = _plane(
         arrays, entry(units, "position", str | None, "units"), entry(description, "y_down", bool)
     )
+    channels = from_plain(tuple[str, ...], description.get("channels", []), "channels")
+    require(len(channels) in (0, len(plane)), "'channels' must hold one name per point.")
     field_points = index_array(arrays, "field_points", len(plane))
     require((np.diff(field_points) > 0).all(), "'field_points' must be in ascending order.")
     n, s, r = len(field_points), len(components), entry(description, "modes", int)
@@ -53,7 +56,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         hyperparameters=read_hyperparameters(description, settings, estimator, noise_variance),
         sensors=points,
         estimator=estimator,
-        plane=plane,
+        plane=replace(plane, channels=channels),
         components=components,
         unit=entry(units, "value", str | None, "units"),
         field_points=field_points,

@@ -89,6 +89,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             "components": layout.components,
             "units": {"position": layout.plane.unit, "value": layout.unit},
             "y_down": layout.plane.y_down,
+            **({"channels": layout.plane.channels} if layout.plane.channels else {}),
             "rig": layout.rig,
             "pixel_to_velocity": camera.pixel_to_velocity,
             "obstacles": camera.obstacles,
@@ -153,7 +154,7 @@ def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
 
 def _sensor(layout: Layout, camera: Interrogation, index: int) -> dict[str, Any]:
     x, y = layout.sensor_points[index]
-    limits = camera.shift_limits
+    limits, channels = camera.shift_limits, layout.plane.channels
     return {
         "rank": index + 1,
         "x": x,
@@ -164,6 +165,7 @@ def _sensor(layout: Layout, camera: Interrogation, index: int) -> dict[str, Any]
         "reading_range": layout.reading_range[index],
         "valid_share": layout.valid_fraction[index],
         "point": layout.sensors[index],
+        **({"channel": channels[layout.sensors[index]]} if channels else {}),
     }
 
 

@@ -42,6 +42,8 @@ def _columns(layout: Layout) -> dict[str, Sequence[Any]]:
     unstated = "unknown" if layout.estimator.depends_on_time else None
     rate = layout.required_frame_rate
     columns["required_frame_rate"] = _rounded([rate] * count) if rate else [unstated] * count
+    if channels := layout.plane.channels_at(layout.sensors):
+        columns["channel"] = channels
     return columns
 
 

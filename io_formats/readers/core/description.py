@@ -1,6 +1,6 @@
 """Everything about snapshots except their values and points, as JSON values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.data.plane import Plane
@@ -27,6 +27,7 @@ class _Description:
     rig: Rig
     source: Source
     breaks: tuple[int, ...] = ()
+    channels: tuple[str, ...] = ()
 
 
 def describe(snapshots: Snapshots) -> dict[str, Any]:
@@ -41,6 +42,7 @@ def describe(snapshots: Snapshots) -> dict[str, Any]:
         rig=snapshots.rig,
         source=snapshots.source,
         breaks=snapshots.breaks,
+        channels=plane.channels,
     )
     document: dict[str, Any] = to_plain(description)
     return document
@@ -56,7 +58,7 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         plane = Plane.from_axes(nodes[0, :, 0], nodes[:, 0, 1], plane.unit, plane.y_down)
     return Snapshots(
         values,
-        plane,
+        replace(plane, channels=stored.channels),
         stored.components,
         stored.units.value,
         stored.run_lengths,
