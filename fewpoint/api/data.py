@@ -66,7 +66,7 @@ def load(
         grid: (nx, ny) of the grid that a list of points forms.
         fastest: "x" or "y": the direction that runs fastest in that list.
         flag_column: The column or variable that marks invalid vectors.
-        flag_rule: How to read it: "positive-valid", "zero-valid" or "ignore".
+        flag_rule: How to read it: "positive-valid", "zero-valid", "negative-invalid" or "ignore".
         zeros: Whether vectors that are exactly zero are "valid" or "invalid".
         keep_fill_values: Do not take fill values such as -999 or 1e20, and single values far
             beyond all the rest, as gaps.

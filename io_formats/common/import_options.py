@@ -11,6 +11,7 @@ AXIS_LETTERS = {"t": "time", "y": "y", "x": "x", "p": "points", "c": "components
 FLAG_RULES = {
     "positive-valid": "above 0 is valid",
     "zero-valid": "0 is valid",
+    "negative-invalid": "below 0 is invalid",
     "ignore": "says nothing about validity",
 }
 CHOICES = {
@@ -42,7 +43,9 @@ TITLES = {
     "decimal": "Decimal mark",
 }
 """The label of each option in the window, in display order."""
-# What each option needs in the files to have an effect.
+# What each option needs in the files to have an effect. A reader in which an option has something
+# to decide reads it with `ReadContext.use_option`, and that includes the encoding, the decimal
+# mark, the variables, the coordinates and the flag column.
 _NEEDS = {
     "axes": "an array",
     "grid": "an array that lists its points with no coordinates",

@@ -1,6 +1,8 @@
 """Which vectors a file marks as invalid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from io_formats.common.import_options import FLAG_RULES, option_named
 from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.names import Label, words
 
 Rule: TypeAlias = Callable[[Floats], Flags]
 """A function from a column of flags to whether each vector is valid."""
@@ -21,13 +24,85 @@ def zero_valid(flags: Floats) -> Flags:
     return ~(np.abs(flags) > 0)
 
 
-RULES: dict[str, Rule] = {"positive-valid": positive_valid, "zero-valid": zero_valid}
+def negative_invalid(flags: Floats) -> Flags:
+    return ~(flags < 0)
 
-# Names whose meaning is clear, and names that programs use with opposite meanings.
-PLAIN_FLAGS = dict.fromkeys(
-    ("isvalid", "valid", "chc", "vectortype", "typevector", "vtkvalidpointmask"), "positive-valid"
-) | dict.fromkeys(("isnan", "invalid", "isinvalid", "outlier", "ismasked"), "zero-valid")
-UNCLEAR_FLAGS = ("flag", "flags", "mask", "masked", "status")
+
+RULES: dict[str, Rule] = {
+    "positive-valid": positive_valid,
+    "zero-valid": zero_valid,
+    "negative-invalid": negative_invalid,
+}
+
+
+def _spellings(*adjectives: str) -> list[str]:
+    """The keys of names such as `valid`, `isValid`, `Valid Flag` and `vector_valid`."""
+    nouns = ("flag", "flags", "mask", "vector", "vectors", "points")
+    return list(map("".join, product(("", "is", *nouns), adjectives, ("", *nouns))))
+
+
+PLAIN_FLAGS = {
+    **dict.fromkeys(_spellings("valid", "validity", "good"), "positive-valid"),
+    **dict.fromkeys(("chc", "vectortype", "typevector", "vtkvalidpointmask"), "positive-valid"),
+    **dict.fromkeys(
+        _spellings("invalid", "nan", "bad", "outlier", "outliers", "spurious", "rejected"),
+        "zero-valid",
+    ),
+    **dict.fromkeys(("ismasked", "errorflag", "falseflag"), "zero-valid"),
+    "eval": "negative-invalid",
+}
+"""The rule for each key of a name whose meaning is clear."""
+UNCLEAR_FLAGS = ("flag", "flags", "mask", "masked", "status", "iblank")
+"""Names that programs use with opposite meanings."""
+
+
+def is_flag(label: Label) -> bool:
+    """Whether a column or variable is named as a mark of validity, such as `piv_flags`."""
+    if label.key in PLAIN_FLAGS or label.key in UNCLEAR_FLAGS:
+        return True
+    # u_masked is a velocity.
+    parts = words(label.name)
+    return any(word in UNCLEAR_FLAGS and word != "masked" for word in parts[:1] + parts[-1:])
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A column or variable that marks invalid vectors."""
+
+    subject: str
+    """Its name in a message, such as "the column 'mask'"."""
+    key: str
+    sample: Callable[[], Floats]
+    """Its values in one snapshot."""
+
+
+def rules_for(
+    context: ReadContext, flags: Sequence[Flag], vectors: Callable[[], Floats]
+) -> list[Rule | None]:
+    """The rule of each flag, or None to ignore it. A vector is valid if all the rules say so.
+
+    A flag with an unclear name is judged against the (n, s) `vectors` of the same snapshot, and is
+    named in a warning. The user's rule is for the flags whose meaning is most in doubt.
+    """
+    assumed = {
+        flag: PLAIN_FLAGS.get(flag.key)
+        or context.inferred.get(flag.subject)
+        or context.inferred.setdefault(flag.subject, likely_rule(flag.sample(), vectors()))
+        for flag in flags
+    }
+    if not flags:
+        return []
+    unclear = [flag for flag in flags if flag.key not in PLAIN_FLAGS]
+    in_doubt = [flag for flag in unclear if assumed[flag] in RULES] or unclear
+    in_doubt = in_doubt or [flag for flag in flags if assumed[flag] == assumed[flags[0]]]
+    subject = " and ".join(flag.subject for flag in in_doubt)
+    answer = _ask(context, subject, assumed[in_doubt[0]])
+    if context.options.flag_rule:
+        assumed |= dict.fromkeys(flags if answer == "ignore" else in_doubt, answer)
+        unclear = [flag for flag in unclear if flag not in in_doubt and answer != "ignore"]
+    for flag in unclear:
+        _note_guess(context, flag.subject, assumed[flag])
+    return [RULES.get(assumed[flag]) for flag in flags]
 
 
 def likely_rule(flags: Floats, vectors: Floats) -> str:
@@ -51,17 +126,24 @@ def likely_rule(flags: Floats, vectors: Floats) -> str:
 
 def decide_rule(context: ReadContext, subject: str, assumed: str, sure: bool) -> Rule | None:
     """The rule for a flag column. A guess is reported, and kept for the rest of the series."""
-    labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
-    assumed = context.inferred.setdefault(subject, assumed)
-    name = context.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
+    name = _ask(context, subject, context.inferred.setdefault(subject, assumed))
     if not sure and context.options.flag_rule is None:
-        taken = "ignored" if name == "ignore" else f"taken as a flag where {FLAG_RULES[name]}"
-        context.note(
-            f"The meaning of {subject} is not stated, and it was {taken}. "
-            f"The {option_named('flag_rule')} changes that, and the "
-            f"{option_named('variables')} can take it as a component."
-        )
+        _note_guess(context, subject, name)
     return RULES.get(name)
+
+
+def _ask(context: ReadContext, subject: str, assumed: str) -> str:
+    labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
+    return context.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
+
+
+def _note_guess(context: ReadContext, subject: str, rule: str) -> None:
+    taken = "ignored" if rule == "ignore" else f"taken as a flag where {FLAG_RULES[rule]}"
+    context.note(
+        f"The meaning of {subject} is not stated, and it was {taken}. "
+        f"The {option_named('flag_rule')} changes that, and the "
+        f"{option_named('variables')} can take it as a component."
+    )
 
 
 def blank_invalid(values: Floats, valid: Flags | None = None, zeros_invalid: bool = False) -> None:
