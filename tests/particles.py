@@ -17,8 +17,11 @@ def render(columns, rows, brightness, image_size, random):
     return (3000 + 9000 * image + random.normal(0, 60, image.shape)).astype(np.uint16)
 
 
-def shifted_pair(shift, image_size, seed=0):
-    """Two images between which `shift(columns, rows)` moves the particles, in pixels."""
+def shifted_pair(shift, image_size, seed=0, lead=0.0):
+    """Two images between which `shift(columns, rows)` moves the particles, in pixels.
+
+    The shift is that at the fraction `lead` of a particle's way.
+    """
     random = np.random.default_rng(seed)
     margin = 24
     extent = np.add(image_size, 2 * margin)
@@ -26,13 +29,14 @@ def shifted_pair(shift, image_size, seed=0):
     columns, rows = (random.random((count, 2)) * extent - margin).T
     brightness = random.uniform(0.5, 1, count)
     right, down = shift(columns, rows)
+    columns, rows = columns - lead * right, rows - lead * down
     return (
         render(columns, rows, brightness, image_size, random),
         render(columns + right, rows + down, brightness, image_size, random),
     )
 
 
-def filmed_pair(velocity, rig, seed):
+def filmed_pair(velocity, rig, seed, lead=0.0):
     """The rig's image pair of `velocity(x, y)`, for positions in mm and velocities in m/s."""
 
     def shift(columns, rows):
@@ -40,7 +44,7 @@ def filmed_pair(velocity, rig, seed):
         millimetres = 1000 * rig.pulse_separation
         return u * millimetres / rig.scale[0], v * millimetres / rig.scale[1]
 
-    return shifted_pair(shift, rig.image_size, seed)
+    return shifted_pair(shift, rig.image_size, seed, lead)
 
 
 def dimmed(pair, peak_height, seed=0):
