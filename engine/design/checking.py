@@ -1,6 +1,6 @@
 """Checking a finished layout on snapshots, which may be from another run, as a rig would use it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +12,15 @@ from engine.data.fingerprints import count_known, fingerprints
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.data.units import same_unit
-from engine.design.results import Check
+from engine.design.results import Check, ImageCheck
 from engine.estimation.estimator import Output
-from engine.estimation.gate import UNUSUAL_FLOW
 from engine.evaluation.model import Model
 from engine.evaluation.quality import poor_result
 from engine.layout import Layout
 from engine.pod.scoring import Basis, Scorer, average
+from engine.sppiv.pairs import EVERY, Pair, Selection, pairing_warnings, rows_with_images
+from engine.sppiv.replay import ReplayOptions, replay_runs
+from engine.sppiv.replay_review import novelty_warnings, rate_warnings
 
 _MAX_FAILED_FRACTION = 0.2
 
@@ -57,7 +59,7 @@ def estimate_amplitudes(
 def check_layout(
     layout: Layout,
     snapshots: Snapshots,
-    selection: tuple[int | None, int | None, int | None] = (None, None, None),
+    selection: Selection = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
 ) -> Check:
@@ -67,11 +69,51 @@ def check_layout(
     readings = subset.readings(layout.sensors)
     output = layout.estimator.run(readings, subset.run_lengths)
     check = score_output(layout, subset, readings, output, progress)
-    warnings = [
-        *_overlap_warnings(layout, snapshots, subset),
-        *_rate_warnings(layout, snapshots, selection[2] or 1),
-    ]
+    warnings = _data_warnings(layout, snapshots, subset)
     return replace(check, warnings=(*check.warnings, *warnings))
+
+
+def check_images(
+    layout: Layout,
+    snapshots: Snapshots,
+    pairs: Sequence[Pair],
+    options: ReplayOptions | None = None,
+    selection: Selection = EVERY,
+    progress: Progress = silent,
+    memory: int | None = None,
+) -> ImageCheck:
+    """The error of the rig's whole loop on image pairs, against the snapshots that they gave.
+
+    Pair k belongs to snapshot k. Snapshots after the last pair are left out.
+    """
+    require_same_field(layout, snapshots)
+    if len(pairs) > len(snapshots):
+        raise DataError(
+            f"There are {len(pairs):,} image pairs, but only {len(snapshots):,} snapshots. Pair k "
+            "must belong to snapshot k: check the pairing, or give only these snapshots' images."
+        )
+    rows = rows_with_images(len(snapshots), len(pairs), selection)
+    subset = SnapshotSubset.of(
+        snapshots, layout.components, (rows.start, rows.stop, rows.step), memory
+    )
+    vectors = subset.readings(layout.sensors)
+    output = layout.estimator.run(vectors, subset.run_lengths)
+    from_vectors = score_output(layout, subset, vectors, output, progress)
+    replay = replay_runs(layout, pairs, subset.runs, options or ReplayOptions(), progress)
+    output = replace(
+        output, amplitudes=replay.amplitudes, rejected=replay.rejected, novelty=replay.novelty
+    )
+    check = score_output(layout, subset, replay.readings, output, progress)
+    warnings = [
+        *_count_warnings(len(rows), len(range(len(snapshots))[slice(*selection)])),
+        *pairing_warnings(replay.readings, vectors),
+        *check.warnings,
+        *replay.warnings,
+        *_data_warnings(layout, snapshots, subset),
+        # Where the data states its rate, that is the rate of its images too.
+        *([] if snapshots.rig.frame_rate else rate_warnings(layout, rows.step)),
+    ]
+    return ImageCheck(replace(check, warnings=tuple(dict.fromkeys(warnings))), from_vectors, replay)
 
 
 def score_output(
@@ -106,11 +148,20 @@ def _score_warnings(check: Check) -> Iterator[str]:
         yield poor
     if check.failed_readings > _MAX_FAILED_FRACTION:
         yield f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid."
-    if check.novelty is not None and check.novelty > UNUSUAL_FLOW:
+    yield from novelty_warnings(check.novelty)
+
+
+def _count_warnings(with_images: int, selected: int) -> Iterator[str]:
+    if with_images < selected:
         yield (
-            f"This flow is unlike the one that the layout was designed for: its novelty is "
-            f"{check.novelty:.3g}, where 1 is typical."
+            f"Only the first {with_images:,} of the {selected:,} snapshots have image pairs, so "
+            "the errors are of those."
         )
+
+
+def _data_warnings(layout: Layout, snapshots: Snapshots, subset: SnapshotSubset) -> Iterator[str]:
+    yield from _overlap_warnings(layout, snapshots, subset)
+    yield from _rate_warnings(layout, snapshots, subset.runs[0].step)
 
 
 def _overlap_warnings(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.evaluation.quality import Curve
+from engine.sppiv.replay import Replay
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +67,14 @@ class Check:
     novelty: float | None
     """The median of the gate's novelty: near 1 for a flow like the training data."""
     warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class ImageCheck:
+    """A layout's scores on some snapshots whose image pairs are known."""
+
+    from_images: Check
+    """With readings correlated from the images, as on the rig. It holds every warning."""
+    from_vectors: Check
+    """With the snapshots' own vectors as readings."""
+    replay: Replay

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,19 @@ from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress, Step, silent
 from engine.estimation.estimator import EstimatorState
+from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
+from engine.sppiv.pairs import EVERY, Pair, Selection, read_pairs
 from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
-from engine.sppiv.replay_review import PeakSeries, WindowQuality, review
+from engine.sppiv.replay_review import (
+    PeakSeries,
+    WindowQuality,
+    novelty_warnings,
+    rate_warnings,
+    review,
+)
 
 _MAX_EXTRA_SEARCH = 256
 # How many pairs are searched again over a wide area, to find out why a window failed.
@@ -66,11 +74,32 @@ class Replay:
     shifts: Floats  # (m, p, 2) of the highest peak, failed or not: columns right, rows down
     peak_heights: Floats  # (m, p)
     peak_ratios: Floats  # (m, p)
-    failed: Flags  # (m, p)
+    failed: Flags  # (m, p) by the peak tests
     seconds: Floats  # (m,) from images in memory to amplitudes
     frame_period: float | None
     windows: tuple[WindowQuality, ...]
     warnings: tuple[str, ...]
+    rejected: Flags | None = None  # (m, p) by the gate, if there is one. They keep their readings
+    novelty: Floats | None = None  # (m,) the gate's: near 1 for a flow like the training data
+    latency: int = 0
+    """The amplitudes from pair k are the estimate of frame k + latency."""
+
+    @property
+    def median_novelty(self) -> float | None:
+        return None if self.novelty is None else float(np.median(self.novelty))
+
+    @property
+    def summary(self) -> str:
+        """Sentences on the failed and the rejected readings, the novelty and the latency."""
+        text = f"{100 * self.failed.mean():.3g} % of the readings failed."
+        if self.rejected is not None:
+            text += (
+                f" The gate rejected another {100 * self.rejected.mean():.3g} %. The flow's "
+                f"novelty is {self.median_novelty:.3g}, where 1 is typical."
+            )
+        if self.latency:
+            text += f" The amplitudes from pair k are a forecast of frame k + {self.latency}."
+        return text
 
     @property
     def frame_seconds(self) -> float:
@@ -106,44 +135,68 @@ class RigLoop:
         self._correlator = Correlator(self.windows, self.shift_limits, self.image_size)
         self._axes = [IMAGE_AXES[name] for name in layout.components]
         self._factors = np.asarray(camera.pixel_to_velocity)
-        self.peak_test = options.peak_test(self.shift_limits)
-        self._filter = EstimatorState(layout.estimator)
+        self._peak_test = options.peak_test(self.shift_limits)
+        self._estimator = layout.estimator
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the earlier frames, as at the start of a run."""
+        self.state = EstimatorState(self._estimator)
 
     def __call__(self, first: Image, second: Image) -> tuple[Peaks, Floats, Floats]:
         """The peaks, the readings (q,) and the amplitudes (r,) of the next frame."""
         peaks = self._correlator(first, second)
         velocities = (peaks.shifts * self._factors)[:, self._axes]
-        velocities[~self.peak_test(peaks)] = np.nan
+        velocities[~self._peak_test(peaks)] = np.nan
         readings = velocities.ravel()
-        return peaks, readings, self._filter(readings)
+        return peaks, readings, self.state(readings)
 
 
 def replay(
     layout: Layout,
-    pairs: Sequence[tuple[Image, Image]],
+    pairs: Sequence[Pair],
     options: ReplayOptions | None = None,
     progress: Progress = silent,
+    selection: Selection = EVERY,
 ) -> Replay:
-    """Correlate the layout's windows in each pair, and run its estimator on the readings."""
-    options = options or ReplayOptions()
-    loop = RigLoop(layout, options)
-    if not len(pairs):
-        raise DataError("There are no image pairs to replay.")
-    frames, seconds = [], []
-    for index, pair in enumerate(pairs):
-        progress(Step("Replaying", index, len(pairs)))
-        _require_size(pair, index, loop.image_size)
-        if index == 0:
-            RigLoop(layout, options)(*pair)  # not timed, because the first call plans the FFTs
+    """Correlate the layout's windows in each selected pair, and run its gate and estimator."""
+    rows = range(len(pairs))[slice(*selection)]
+    if not rows:
+        among = f" in this range of the {len(pairs):,}" if len(pairs) else ""
+        raise DataError(f"There are no image pairs to replay{among}.")
+    result = replay_runs(layout, pairs, (rows,), options or ReplayOptions(), progress)
+    return replace(result, warnings=(*result.warnings, *rate_warnings(layout, rows.step)))
+
+
+def replay_runs(
+    layout: Layout,
+    pairs: Sequence[Pair],
+    runs: Sequence[range],
+    options: ReplayOptions,
+    progress: Progress,
+) -> Replay:
+    """Replay the pairs with these numbers, starting afresh at each run. Rates are not judged."""
+    loop, rows = RigLoop(layout, options), [row for run in runs for row in run]
+    starts = {run.start for run in runs}
+    frames, seconds, gated = [], [], []
+    for index, (row, pair) in enumerate(zip(rows, read_pairs(pairs, rows), strict=True)):
+        progress(Step("Replaying", index, len(rows)))
+        _require_size(pair, row, loop.image_size)
+        if row in starts:
+            loop(*pair)  # not timed, because the first call plans the FFTs
+            loop.restart()
         start = time.perf_counter()
         frames.append(loop(*pair))
         seconds.append(time.perf_counter() - start)
+        if isinstance(gate := loop.state.gate, GateState):
+            gated.append((gate.rejected.copy(), gate.novelty))
     peaks, readings, amplitudes = zip(*frames, strict=True)
-    series = _gather(peaks, loop.peak_test)
-    wide = _wide_search(loop, pairs, options, progress) if not series.good.all() else None
-    windows, warnings = review(layout, loop.shift_limits, series, wide)
-    progress(Step("Replaying", len(pairs), len(pairs)))
-    return Replay(
+    rejected, novelty = map(np.array, zip(*gated, strict=True)) if gated else (None, None)
+    series = _gather(peaks, loop.shift_limits, options)
+    wide = None if series.good.all() else _wide_search(loop, pairs, rows, options, progress)
+    windows, warnings = review(layout, loop.shift_limits, series, wide, rejected)
+    progress(Step("Replaying", len(rows), len(rows)))
+    result = Replay(
         components=layout.components,
         amplitudes=np.array(amplitudes),
         readings=np.array(readings),
@@ -155,10 +208,14 @@ def replay(
         frame_period=1 / layout.rig.frame_rate if layout.rig.frame_rate else None,
         windows=windows,
         warnings=warnings,
+        rejected=rejected,
+        novelty=novelty,
+        latency=layout.estimator.latency,
     )
+    return replace(result, warnings=(*warnings, *novelty_warnings(result.median_novelty)))
 
 
-def _require_size(pair: tuple[Image, Image], index: int, image_size: Indices) -> None:
+def _require_size(pair: Pair, index: int, image_size: Indices) -> None:
     width, height = image_size
     for image in pair:
         if image.shape != (height, width):
@@ -168,17 +225,24 @@ def _require_size(pair: tuple[Image, Image], index: int, image_size: Indices) ->
             )
 
 
-def _gather(peaks: Sequence[Peaks], peak_test: Callable[[Peaks], Flags]) -> PeakSeries:
+def _gather(peaks: Sequence[Peaks], shift_limits: Indices, options: ReplayOptions) -> PeakSeries:
+    tests = (each.peak_test(shift_limits) for each in (options, ReplayOptions()))
+    good, clear = (np.array([test(frame) for frame in peaks]) for test in tests)
     return PeakSeries(
         shifts=np.array([frame.shifts for frame in peaks]),
         heights=np.array([frame.heights for frame in peaks]),
         ratios=np.array([frame.ratios for frame in peaks]),
-        good=np.array([peak_test(frame) for frame in peaks]),
+        good=good,
+        clear=clear,
     )
 
 
 def _wide_search(
-    loop: RigLoop, pairs: Sequence[tuple[Image, Image]], options: ReplayOptions, progress: Progress
+    loop: RigLoop,
+    pairs: Sequence[Pair],
+    rows: Sequence[int],
+    options: ReplayOptions,
+    progress: Progress,
 ) -> PeakSeries:
     """Search a few pairs over an area wide enough to find the peaks of a wrong calibration."""
     radius = min(max(2 * np.abs(loop.shift_limits).max(), loop.windows[0, 2:].max()), 128)
@@ -187,7 +251,7 @@ def _wide_search(
     limits = np.broadcast_to([-radius, radius], loop.shift_limits.shape)
     correlator = Correlator(loop.windows, limits, loop.image_size)
     peaks = []
-    for index in np.linspace(0, len(pairs) - 1, min(len(pairs), _WIDE_SEARCH_PAIRS)):
-        progress(Step("Replaying", len(pairs) - 1, len(pairs)))
-        peaks.append(correlator(*pairs[round(index)]))
-    return _gather(peaks, options.peak_test(limits))
+    for index in np.linspace(0, len(rows) - 1, min(len(rows), _WIDE_SEARCH_PAIRS)):
+        progress(Step("Replaying", len(rows) - 1, len(rows)))
+        peaks.append(correlator(*pairs[rows[round(index)]]))
+    return _gather(peaks, limits, options)

@@ -6,10 +6,11 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.data.units import pixel_to_velocity
+from engine.estimation.gate import UNUSUAL_FLOW
 from engine.layout import Layout
-from engine.sppiv.interrogation import training_shifts
+from engine.sppiv.interrogation import interrogation, training_shifts
 
-# A window that fails in a larger fraction of the pairs gets a remark.
+# A window that fails, or is rejected, in a larger fraction of the pairs gets a remark.
 _MAX_FAILED_FRACTION = 0.1
 # Shifts that differ by less than this many pixels count as equal.
 _SHIFT_TOLERANCE = 0.5
@@ -23,7 +24,8 @@ class PeakSeries:
     shifts: Floats  # (m, p, 2)
     heights: Floats  # (m, p)
     ratios: Floats  # (m, p)
-    good: Flags  # (m, p)
+    good: Flags  # (m, p) by the peak tests in use
+    clear: Flags  # (m, p) by the default peak tests
 
     def median_shifts(self) -> Floats:
         """(p, 2) the median of each window's good shifts, NaN where there are none."""
@@ -45,10 +47,16 @@ class WindowQuality:
     """The shift of the good readings: columns right, rows down. NaN if there were none."""
     remark: str
     """A sentence on what is wrong with the window, or an empty string."""
+    rejected_share: float | None = None
+    """The fraction of the pairs in which the gate rejected the window. None without a gate."""
 
 
 def review(
-    layout: Layout, shift_limits: Indices, series: PeakSeries, wide: PeakSeries | None
+    layout: Layout,
+    shift_limits: Indices,
+    series: PeakSeries,
+    wide: PeakSeries | None,
+    rejected: Flags | None,
 ) -> tuple[tuple[WindowQuality, ...], tuple[str, ...]]:
     """Each window's quality, and warnings. `wide` is a much wider search of a few pairs."""
     shifts = series.median_shifts()
@@ -63,24 +71,55 @@ def review(
     training_range = training_shifts(layout, factors) + _SHIFT_TOLERANCE * np.array([-1, 1])
     unusual = _outside(shifts, training_range).any(axis=1)
     heights, ratios = np.median(series.heights, axis=0), np.median(series.ratios, axis=0)
-    remarks = np.select(
-        [beyond_search, heights == 0, poor, unusual],
-        [
-            [_OUTSIDE_SEARCH.format(*shift) for shift in best_shifts],
-            "Blank or saturated.",
-            "No clear peak: check seeding and glare.",
-            "Outside the range seen in training.",
-        ],
-        default="",
-    )
-    columns = (heights, ratios, failures, shifts, remarks)
+    rejections = np.zeros(len(poor)) if rejected is None else rejected.mean(axis=0)
+    by_stated_limits = 2 * (series.clear & ~series.good).mean(axis=0) > failures
+    causes = [
+        (beyond_search, [_OUTSIDE_SEARCH.format(*shift) for shift in best_shifts]),
+        (heights == 0, "Blank or saturated."),
+        (
+            poor & by_stated_limits,
+            "The peaks are clear, but below the stated minimum height or ratio.",
+        ),
+        (poor & (failures < 0.5), "Some peaks are weak. A lower minimum peak ratio keeps more."),
+        (poor, "No clear peak: check seeding and glare."),
+        (unusual, "Outside the range seen in training."),
+        (
+            rejections > _MAX_FAILED_FRACTION,
+            "Often rejected by the gate: it disagrees with the others.",
+        ),
+    ]
+    remarks = np.select([where for where, _ in causes], [text for _, text in causes], default="")
+    columns = (heights, ratios, failures, shifts, remarks, rejections)
     rows = zip(*(column.tolist() for column in columns), strict=True)
     windows = [
-        WindowQuality(rank, height, ratio, failed, tuple(shift), remark)
-        for rank, (height, ratio, failed, shift, remark) in enumerate(rows, start=1)
+        WindowQuality(
+            rank, height, ratio, failed, tuple(shift), remark, None if rejected is None else share
+        )
+        for rank, (height, ratio, failed, shift, remark, share) in enumerate(rows, start=1)
     ]
     warnings = _calibration_warnings(best_shifts, training_range) + _failure_warnings(series, poor)
-    return tuple(windows), tuple(warnings + _time_warnings(layout, len(series.good)))
+    return tuple(windows), tuple(warnings + _history_warnings(layout, len(series.good)))
+
+
+def novelty_warnings(novelty: float | None) -> list[str]:
+    """A warning if the gate's median novelty shows a flow that is unlike the training data."""
+    if novelty is None or novelty <= UNUSUAL_FLOW:
+        return []
+    return [
+        "This flow is unlike the one that the layout was designed for: its novelty is "
+        f"{novelty:.3g}, where 1 is typical."
+    ]
+
+
+def rate_warnings(layout: Layout, step: int) -> list[str]:
+    """Warnings if one of the rig's pairs in `step` is the wrong rate for the estimator."""
+    warnings, needed = list(interrogation(layout).rate_obstacles), layout.frame_step
+    if layout.estimator.depends_on_time and step != needed:
+        warnings.append(
+            f"The estimator needs one in {needed} of the rig's pairs, but was given one in {step}. "
+            f"If the images are at the rig's frame rate, select them with --snapshots ::{needed}."
+        )
+    return warnings
 
 
 def _outside(shifts: Floats, ranges: Floats | Indices) -> Flags:
@@ -121,16 +160,10 @@ def _failure_warnings(series: PeakSeries, poor: Flags) -> list[str]:
     ]
 
 
-def _time_warnings(layout: Layout, pairs: int) -> list[str]:
-    estimator, warnings = layout.estimator, []
-    max_lag, step = int(estimator.lags.max()), layout.settings.snapshots[2] or 1
-    if step > 1 and (max_lag or estimator.feedback.any()):
-        warnings.append(
-            f"The estimator was fitted to one snapshot in {step}, and needs its pairs at that rate."
-        )
-    if pairs <= max_lag:
-        warnings.append(
-            f"The estimator looks back {max_lag} frames, so it needs more pairs than that "
-            "to reach its stated error."
-        )
-    return warnings
+def _history_warnings(layout: Layout, pairs: int) -> list[str]:
+    if pairs > (max_lag := int(layout.estimator.lags.max())):
+        return []
+    return [
+        f"The estimator looks back {max_lag} frames, so it needs more pairs than that "
+        "to reach its stated error."
+    ]

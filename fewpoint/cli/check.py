@@ -1,46 +1,116 @@
-"""`fewpoint check`: an exported layout scored on other snapshots."""
+"""`fewpoint check`: an exported layout scored on other snapshots, or on their images."""
 
 import argparse
+from dataclasses import replace
+from typing import Any
 
+from engine.base.errors import SettingsError
 from engine.base.progress import Progress
-from engine.design.checking import check_layout
-from fewpoint.cli.design_options import add_snapshots_argument
+from engine.design.checking import check_images, check_layout, require_same_field
+from engine.design.results import Check, ImageCheck
+from engine.layout import Layout
+from fewpoint.cli.design_options import RIG_OPTIONS, add_rig_arguments, add_snapshots_argument
+from fewpoint.cli.image_options import (
+    IMAGES_HELP,
+    PEAK_OPTIONS,
+    add_pairing_argument,
+    add_peak_arguments,
+    ready_for_images,
+    replay_options,
+)
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import format_value, print_facts, print_json, warn
 from fewpoint.options import import_options_from, snapshot_range
 from io_formats.campaign.loading import load
+from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_file import read_layout
+from io_formats.images.image_pairs import find_pairs
+
+_KEYS = (
+    "error",
+    "snapshots",
+    "error_unsquared",
+    "projection_error",
+    "failed_readings",
+    "rejected_readings",
+    "novelty",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("layout", metavar="LAYOUT", help="an exported .json, .h5 or .mat")
-    parser.add_argument("--json", action="store_true", help="print JSON")
-    add_snapshots_argument(parser.add_argument)
+    add = parser.add_argument
+    add("layout", metavar="LAYOUT", help="an exported .json, .h5 or .mat")
+    add("--json", action="store_true", help="print JSON")
+    add_snapshots_argument(add)
+    purpose = "take the readings from the snapshots' particle images, as the rig will"
+    add("--images", nargs="+", metavar="IMAGES", help=f"{purpose}: {IMAGES_HELP}")
+    add_pairing_argument(parser)
+    add_peak_arguments(parser)
+    add_rig_arguments(parser, "with --images, these replace the layout's values")
     add_input_arguments(parser)
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     options, selection = import_options_from(vars(arguments)), snapshot_range(arguments.snapshots)
+    _require_images_for_their_flags(arguments)
+    peak_options, memory = replay_options(arguments), arguments.memory
     layout = read_layout(arguments.layout)
-    snapshots = load(arguments.inputs, options, progress, arguments.memory)
-    check = check_layout(layout, snapshots, selection, progress, arguments.memory)
-    warnings = [*snapshots.source.warnings, *check.warnings]
+    snapshots = load(arguments.inputs, options, progress, memory)
+    warnings, images = list(snapshots.source.warnings), None
+    if arguments.images:
+        require_same_field(layout, snapshots)
+        layout = replace(layout, rig=layout.rig.over(snapshots.rig))
+        layout = ready_for_images(layout, arguments, snapshots.plane.unit, snapshots.unit)
+        pairs = find_pairs(
+            arguments.images, arguments.pairing, layout.rig, progress, len(snapshots)
+        )
+        warnings += pairs.warnings
+        images = check_images(layout, snapshots, pairs, peak_options, selection, progress, memory)
+        check = images.from_images
+    else:
+        check = check_layout(layout, snapshots, selection, progress, memory)
+    warnings += check.warnings
     for warning in warnings:
         warn(warning)
     if arguments.json:
-        keys = ("error", "snapshots", "error_unsquared", "projection_error", "failed_readings")
-        print_json({key: getattr(check, key) for key in keys} | {"warnings": warnings})
-        return
-    quality = layout.quality
-    how = "training" if quality.cv_error is None else "cross-validated"
-    print_facts(
-        [
-            ("Snapshots", f"{check.snapshots:,}"),
-            (
-                "Error",
-                f"{format_value(check.error)} (as designed, {how}: {format_value(quality.error)})",
-            ),
-            ("Projection error", format_value(check.projection_error)),
-            ("Failed readings", f"{100 * check.failed_readings:.1f} %"),
-        ]
-    )
+        print_json(_document(layout, check, images) | {"warnings": warnings})
+    else:
+        print_facts(_facts(layout, check, images))
+
+
+def _require_images_for_their_flags(arguments: argparse.Namespace) -> None:
+    given = [name for name in (*PEAK_OPTIONS, *RIG_OPTIONS) if getattr(arguments, name) is not None]
+    if arguments.pairing != "auto":
+        given.append("pairing")
+    if given and not arguments.images:
+        raise SettingsError(f"--{given[0].replace('_', '-')} has an effect only with --images.")
+
+
+def _document(layout: Layout, check: Check, images: ImageCheck | None) -> dict[str, Any]:
+    document = {key: getattr(check, key) for key in _KEYS}
+    document |= {"promised_error": layout.quality.error, "latency": layout.estimator.latency}
+    if images:
+        document["vector_error"] = images.from_vectors.error
+        document["windows"] = to_plain(images.replay.windows)
+    return document
+
+
+def _facts(layout: Layout, check: Check, images: ImageCheck | None) -> list[tuple[str, str]]:
+    how = "training" if layout.quality.cv_error is None else "cross-validated"
+    promised = f"as designed, {how}: {format_value(layout.quality.error)}"
+    facts = [
+        ("Snapshots", f"{check.snapshots:,}"),
+        ("Error from images" if images else "Error", f"{format_value(check.error)} ({promised})"),
+    ]
+    if images:
+        facts.append(("Error from vectors", format_value(images.from_vectors.error)))
+    if latency := layout.estimator.latency:
+        facts.append(("Latency", f"{latency}: pair or snapshot k forecasts snapshot k + {latency}"))
+    facts.append(("Projection error", format_value(check.projection_error)))
+    facts.append(("Failed readings", f"{100 * check.failed_readings:.1f} %"))
+    if check.rejected_readings is not None:
+        facts.append(("Rejected by the gate", f"{100 * check.rejected_readings:.1f} %"))
+        facts.append(("Novelty", f"{check.novelty:.3g} (1 is typical of the training flow)"))
+    if images:
+        facts += [(f"Window {w.rank}", w.remark) for w in images.replay.windows if w.remark]
+    return facts

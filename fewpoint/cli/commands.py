@@ -8,14 +8,15 @@ COMMANDS = {
     "modes": "list the POD modes and their projection error",
     "design": "choose the sensors and export the layout",
     "compare": "compare methods, for every number of sensors",
-    "check": "score an exported layout on other snapshots",
+    "check": "score an exported layout on other snapshots, or on their particle images",
+    "calibrate": "find the rig from vectors and their particle images",
     "replay": "run an exported layout on particle images, as the rig will",
 }
 
 
 def module_of(command: str) -> ModuleType:
     # Imported only now, so that `fewpoint --help` and the window do not wait for them.
-    from fewpoint.cli import check, compare, convert, design, info, modes, replay
+    from fewpoint.cli import calibrate, check, compare, convert, design, info, modes, replay
 
-    modules = (info, convert, modes, design, compare, check, replay)
+    modules = (info, convert, modes, design, compare, check, calibrate, replay)
     return dict(zip(COMMANDS, modules, strict=True))[command]

@@ -3,11 +3,14 @@
 import argparse
 from typing import Any
 
+from engine.data.rig import Rig
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES
 from engine.settings.settings import AUTO, Polygon, Settings
+from fewpoint.options import settings_from
 
+RIG_OPTIONS = ("rig", *Rig().missing())
 _DEFAULT = Settings()
 _ZONES = {
     "--forbid": "a polygon where no sensor may go",
@@ -102,7 +105,12 @@ def add_sensor_arguments(parser: argparse.ArgumentParser, with_method: bool) -> 
     add("--cost", metavar="FILE", help="a table of x, y and the cost of a sensor there")
     add("--cost-weight", type=float, metavar="W", help="gains are scaled by exp(-W cost)")
 
-    add = parser.add_argument_group("the rig; these override the files' headers").add_argument
+    add_rig_arguments(parser, "these override the files' headers")
+
+
+def add_rig_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """Add the flags that `stated_rig` reads. `purpose` ends their title in the help."""
+    add = parser.add_argument_group(f"the rig; {purpose}").add_argument
     add("--rig", metavar="FILE", help="JSON with any of the following")
     add("--image-size", nargs=2, type=int, metavar=("W", "H"), help="in pixels")
     add("--origin", nargs=2, type=float, metavar=("X", "Y"), help="of the image's top-left corner")
@@ -110,6 +118,11 @@ def add_sensor_arguments(parser: argparse.ArgumentParser, with_method: bool) -> 
     add("--window", nargs=2, type=int, metavar=("W", "H"), help="in pixels")
     add("--pulse-separation", type=float, metavar="SECONDS", help="between a pair's images")
     add("--frame-rate", type=float, metavar="HZ", help="image pairs per second")
+
+
+def stated_rig(arguments: argparse.Namespace) -> Rig:
+    """The rig that the flags state, over that of the file in `--rig`."""
+    return settings_from({name: getattr(arguments, name) for name in RIG_OPTIONS}, _DEFAULT).rig
 
 
 def _add_tuning_arguments(parser: argparse.ArgumentParser) -> None:

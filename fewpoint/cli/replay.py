@@ -6,43 +6,46 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.base.progress import Progress
-from engine.layout import Layout
-from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import replay
 from engine.sppiv.replay_review import WindowQuality
-from fewpoint.cli.image_options import add_peak_arguments, replay_options
+from fewpoint.cli.design_options import add_rig_arguments
+from fewpoint.cli.image_options import (
+    IMAGES_HELP,
+    add_pairing_argument,
+    add_peak_arguments,
+    ready_for_images,
+    replay_options,
+)
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_json, print_table, say, warn
-from io_formats.common.errors import FileError
-from io_formats.common.overwriting import protect_inputs
+from fewpoint.options import snapshot_range
 from io_formats.documents.layout_file import read_layout
-from io_formats.documents.side_files import read_rig
-from io_formats.images.image_pairs import PAIRINGS, find_pairs
+from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import REPLAY_WRITERS, check_paths, replay_document, write_replay
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("layout", type=Path, metavar="LAYOUT", help="a layout exported as .json, .h5 or .mat")
-    add("images", nargs="+", metavar="IMAGES", help="image files, folders or wildcards")
+    add("images", nargs="+", metavar="IMAGES", help=IMAGES_HELP)
     add_output_argument(parser, REPLAY_WRITERS)
     add("--json", action="store_true", help="print every result as JSON")
-    pairings = " ".join(f"[{key}] {title}." for key, title in PAIRINGS.items())
-    add("--pairing", choices=PAIRINGS, default="auto", help=pairings)
+    add("--snapshots", metavar="A:B", help="a Python slice of the pairs (default: all)")
+    add_pairing_argument(parser)
     add_peak_arguments(parser)
-    add = parser.add_argument_group("values that add to the layout's, or replace them").add_argument
-    add("--rig", type=Path, metavar="FILE", help="rig values that replace the layout's")
+    add_rig_arguments(parser, "these replace the layout's values")
+    add = parser.add_argument_group("units that replace the layout's").add_argument
     add("--position-unit", metavar="UNIT", help="the unit of its positions, such as mm")
     add("--value-unit", metavar="UNIT", help="the unit of its velocities, such as m/s")
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
-    options = replay_options(arguments)
-    protect_inputs([arguments.layout, arguments.rig, *arguments.images], arguments.output)
+    options, selection = replay_options(arguments), snapshot_range(arguments.snapshots)
     check_paths(arguments.output, REPLAY_WRITERS)
-    layout = _read_layout(arguments)
+    units = arguments.position_unit, arguments.value_unit
+    layout = ready_for_images(read_layout(arguments.layout), arguments, *units)
     pairs = find_pairs(arguments.images, arguments.pairing, layout.rig, progress)
-    result = replay(layout, pairs, options, progress)
+    result = replay(layout, pairs, options, progress, selection)
     result = replace(result, warnings=pairs.warnings + result.warnings)
     write_replay(result, arguments.output)
     for warning in result.warnings:
@@ -50,24 +53,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.json:
         print_json(replay_document(result))
         return
-    say(f"Replayed {pairs.description}.\n")
+    say(f"Replayed {pairs.describe(len(result.amplitudes))}.\n")
     _print_windows(result.windows)
-    say(f"\n{100 * result.failed.mean():.3g} % of the readings failed.\n{result.timing}")
+    say(f"\n{result.summary}\n{result.timing}")
     for path in arguments.output:
         say(f"Wrote {path}")
-
-
-def _read_layout(arguments: argparse.Namespace) -> Layout:
-    layout = read_layout(arguments.layout)
-    layout = replace(
-        layout,
-        rig=read_rig(arguments.rig).over(layout.rig) if arguments.rig else layout.rig,
-        plane=replace(layout.plane, unit=arguments.position_unit or layout.plane.unit),
-        unit=arguments.value_unit or layout.unit,
-    )
-    if obstacles := interrogation(layout).image_obstacles:
-        raise FileError(arguments.layout, f"cannot be replayed. {' '.join(obstacles)}")
-    return layout
 
 
 def _print_windows(windows: tuple[WindowQuality, ...]) -> None:
@@ -78,9 +68,11 @@ def _print_windows(windows: tuple[WindowQuality, ...]) -> None:
             f"{window.peak_height:.2f}",
             f"{window.peak_ratio:.1f}",
             f"{100 * window.failed_share:.0f} %",
+            *([] if window.rejected_share is None else [f"{100 * window.rejected_share:.0f} %"]),
         )
         for window in windows
     ]
-    print_table(("Window", "Right (px)", "Down (px)", "Peak height", "Peak ratio", "Failed"), rows)
+    heads = ("Window", "Right (px)", "Down (px)", "Peak height", "Peak ratio", "Failed", "Rejected")
+    print_table(heads[: len(rows[0])], rows)
     if remarks := [f"Window {w.rank}: {w.remark}" for w in windows if w.remark]:
         say("\n".join(["", *remarks]))

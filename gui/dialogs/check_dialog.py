@@ -56,6 +56,9 @@ def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:
         "Projection error on this run": f"{check.projection_error:.3f}, with the layout's modes",
         "Failed readings": f"{100 * check.failed_readings:.3g} %",
     }
+    if check.rejected_readings is not None:
+        rows["Rejected by the gate"] = f"{100 * check.rejected_readings:.3g} %"
+        rows["Novelty"] = f"{check.novelty:.3g}, where 1 is typical of the training flow"
     form = QFormLayout()
     form.setHorizontalSpacing(18)
     for name, text in rows.items():

@@ -25,8 +25,9 @@ _COLUMNS = {
     "Sensor": "",
     "Peak": "The median correlation coefficient, from 0 to 1.",
     "Ratio": "The median ratio of the peak's height to that of the next highest peak.",
-    "Failed": "The fraction of the pairs in which the reading was rejected.",
+    "Failed": "The fraction of the pairs in which the peak gave no reading.",
     "Shift (pixels)": "The median shift: columns to the right, then rows down.",
+    "Rejected": "The fraction of the pairs in which the gate treated the reading as failed.",
     "Remark": "",
 }
 _MODES_DRAWN = 4
@@ -36,6 +37,7 @@ class ReplayResults(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.timing = plain_label(role="heading")
+        self.summary = plain_label()
         self.warnings = plain_label(role="warning")
         self.table = named(QTreeWidget(), "Windows")
         self.table.setRootIsDecorated(False)
@@ -49,16 +51,19 @@ class ReplayResults(QWidget):
         self.tabs.addTab(self.chart, "Amplitudes")
         stack = QVBoxLayout(self)
         stack.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.timing, self.warnings, self.tabs):
+        for widget in (self.timing, self.summary, self.warnings, self.tabs):
             stack.addWidget(widget, stretch=widget is self.tabs)
         self.show_replay(None)
 
     def show_replay(self, replay: Replay | None, warnings: tuple[str, ...] = ()) -> None:
         self.timing.setText(replay.timing if replay else "")
+        self.summary.setText(replay.summary if replay else "")
         self.warnings.setText("\n".join(warnings + replay.warnings) if replay else "")
-        for label in (self.timing, self.warnings):
+        for label in (self.timing, self.summary, self.warnings):
             label.setVisible(bool(label.text()))
         self.table.clear()
+        ungated = replay is None or replay.rejected is None
+        self.table.setColumnHidden(list(_COLUMNS).index("Rejected"), ungated)
         self.table.addTopLevelItems([_row(window) for window in replay.windows] if replay else [])
         leading = replay.amplitudes.T[:_MODES_DRAWN] if replay else ()
         self.chart.plot(
@@ -78,6 +83,7 @@ def _row(window: WindowQuality) -> QTreeWidgetItem:
             f"{window.peak_ratio:.1f}" if window.peak_ratio < 100 else "over 100",
             f"{100 * window.failed_share:.0f} %",
             "–" if math.isnan(right) else f"{right:+z.2f}, {down:+z.2f}",
+            f"{100 * (window.rejected_share or 0):.0f} %",
             window.remark,
         ]
     )

@@ -7,20 +7,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from natsort import natsorted, ns
 
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress, Step, silent
 from engine.data.rig import Rig
-from engine.sppiv.correlation import Image
+from engine.sppiv.pairs import Pair
 from io_formats.campaign.listing import some_of
+from io_formats.campaign.loading import EXAMPLE, is_example
 from io_formats.common.errors import FileError
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages
-
-Pair: TypeAlias = tuple[Image, Image]
+from resources.example_images import ExampleCamera
 
 PAIRINGS = {
     "auto": "From the files' names and the rig",
@@ -33,6 +33,10 @@ _STORAGE = {
     "sequence": "frames (1-2, 2-3 and so on)",
     "double-frame": "double frames",
 }
+
+
+class _NoPartnerError(FileError):
+    """The names mark the files as A and B frames, and one lacks its other frame."""
 
 
 class _Frame(NamedTuple):
@@ -64,10 +68,18 @@ class ImagePairs(Sequence[Pair]):
     def description(self) -> str:
         return "1 pair" if len(self) == 1 else f"{len(self):,} pairs of {self._storage}"
 
+    def describe(self, used: int) -> str:
+        """The description, with how many of the pairs were used if not all were."""
+        return self.description if used == len(self) else f"{used:,} of {self.description}"
+
     @property
     def names(self) -> tuple[str, ...]:
         """The file that each pair starts in."""
         return tuple(frame.path.name for frame in self._frames[:: self._stride][: len(self)])
+
+    @property
+    def first_file(self) -> Path:
+        return self._frames[0].path
 
     @property
     def _span(self) -> int:
@@ -88,21 +100,76 @@ class ImagePairs(Sequence[Pair]):
         return pairwise(images) if self.pairing == "sequence" else zip(images, images, strict=True)
 
 
+@dataclass(frozen=True)
+class _ExamplePairs(ImagePairs):
+    """The built-in example's pairs, drawn when they are needed."""
+
+    _camera: ExampleCamera
+
+    def _read(self, frames: Sequence[_Frame]) -> Iterator[Pair]:
+        return (self._camera.pair(frame.page // 2) for frame in frames[::2])
+
+
 def find_pairs(
     inputs: Sequence[Path | str],
     pairing: str = "auto",
     rig: Rig | None = None,
     progress: Progress = silent,
+    expected: int | None = None,
 ) -> ImagePairs:
-    """The pairs in some files, folders or wildcards, taken as one recording.
+    """The pairs in some files, folders or wildcards, taken as one recording, or the example's.
 
-    The rig's image size identifies double frames. Its times distinguish a sequence from pairs.
+    The rig's image size identifies double frames. Its times distinguish a sequence from pairs,
+    and so does the `expected` number of pairs where they are not known.
     """
     if pairing not in PAIRINGS:
         raise SettingsError(f"'{pairing}' is not a pairing. Use one of {', '.join(PAIRINGS)}.")
     rig = rig or Rig()
+    if is_example(inputs):
+        return _example_pairs(rig)
+    files, warnings = _list_files(inputs)
+    return _pair_up(files, *_measure_all(files, progress), pairing, rig, warnings, expected)
+
+
+def possible_pairs(inputs: Sequence[Path | str], progress: Progress = silent) -> list[ImagePairs]:
+    """Each way in which the images can form pairs, when no rig says which is right."""
+    if is_example(inputs):
+        return [_example_pairs(Rig())]
     files, warnings = _list_files(inputs)
     size, pages = _measure_all(files, progress)
+    possible, errors = [], []
+    for pairing in _STORAGE:
+        try:
+            pairs = _pair_up(files, size, pages, pairing, Rig(), warnings)
+        except _NoPartnerError:
+            raise
+        except FileError as error:
+            errors.append(error)
+            continue
+        if pairs._storage != _STORAGE[pairing]:  # the names or the pages mark the pairs
+            return [pairs]
+        possible.append(pairs)
+    if not possible:
+        raise errors[0]
+    return possible
+
+
+def _example_pairs(rig: Rig) -> ImagePairs:
+    camera, name = ExampleCamera(), Path(EXAMPLE)
+    _require_size(name, camera.image_size, False, rig)
+    frames = tuple(_Frame(name, page) for page in range(2 * len(camera)))
+    return _ExamplePairs(frames, "pairs", "synthetic images", (), camera)
+
+
+def _pair_up(
+    files: list[Path],
+    size: tuple[int, int],
+    pages: dict[Path, int],
+    pairing: str,
+    rig: Rig,
+    warnings: list[str],
+    expected: int | None = None,
+) -> ImagePairs:
     if pairing == "auto" and rig.image_size == (size[0], size[1] / 2):
         pairing = "double-frame"
     _require_size(files[0], size, pairing == "double-frame", rig)
@@ -115,7 +182,7 @@ def find_pairs(
     if pairing != "double-frame" and len(frames) == 1:
         raise FileError(files[0], "is a single frame. Give both frames of each pair.")
     if pairing == "auto":
-        pairing = _pairing_by_time(len(frames), rig, warnings)
+        pairing = _numbered_pairing(len(frames), rig, expected, warnings)
     if pairing == "pairs" and len(frames) % 2:
         raise FileError(
             files[-1], f"is the last of {len(frames)} frames, which do not divide into pairs."
@@ -230,11 +297,13 @@ def _by_mark(files: list[Path], parts: list[list[str]], place: int, marks: list[
     if len(single) == len(files):
         return []
     if single:
-        raise FileError(single[0], "has no partner. Add the pair's other frame, or leave it out.")
+        raise _NoPartnerError(
+            single[0], "has no partner. Add the pair's other frame, or leave it out."
+        )
     return [pairs[key][mark] for key in natsorted(pairs) for mark in marks]
 
 
-def _pairing_by_time(frames: int, rig: Rig, warnings: list[str]) -> str:
+def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: list[str]) -> str:
     if frames == 2:
         return "pairs"
     if rig.pulse_separation and rig.frame_rate:
@@ -242,6 +311,8 @@ def _pairing_by_time(frames: int, rig: Rig, warnings: list[str]) -> str:
             return "sequence"
         if frames % 2 == 0:
             return "pairs"
+    if expected in (frames - 1, frames / 2):
+        return "sequence" if expected == frames - 1 else "pairs"
     pairing = "sequence" if frames % 2 else "pairs"
     warnings.append(
         f"Neither the names nor the rig say how the {frames} frames pair up, so they were taken "

@@ -14,11 +14,14 @@ from io_formats.writers.spreadsheet import write_rows
 
 _FORMAT = "fewpoint-replay"
 _ARRAYS = ("amplitudes", "readings", "shifts", "peak_heights", "peak_ratios", "failed", "seconds")
+_GATE_ARRAYS = ("rejected", "novelty")
 
 
 def replay_document(replay: Replay) -> dict[str, Any]:
     """The replay as JSON values: its summary, and lists with one item per image pair."""
-    return _summary(replay) | {name: to_plain(getattr(replay, name)) for name in _ARRAYS}
+    return _summary(replay) | {
+        name: to_plain(getattr(replay, name)) for name in _ARRAYS + _GATE_ARRAYS
+    }
 
 
 def write_replay_json(replay: Replay, path: Path) -> None:
@@ -55,6 +58,9 @@ def _summary(replay: Replay) -> dict[str, Any]:
             "frame_seconds": replay.frame_seconds,
             "frame_period": replay.frame_period,
             "failed_share": replay.failed.mean(),
+            "rejected_share": None if replay.rejected is None else replay.rejected.mean(),
+            "median_novelty": replay.median_novelty,
+            "latency": replay.latency,
             "warnings": replay.warnings,
             "windows": replay.windows,
         }
@@ -63,5 +69,6 @@ def _summary(replay: Replay) -> dict[str, Any]:
 
 
 def _arrays(replay: Replay) -> dict[str, NDArray[Any]]:
-    arrays = {name: getattr(replay, name) for name in _ARRAYS}
-    return arrays | {"failed": replay.failed.astype(np.uint8)}
+    names = _ARRAYS if replay.rejected is None else _ARRAYS + _GATE_ARRAYS
+    arrays = {name: getattr(replay, name) for name in names}
+    return {name: a.astype(np.uint8) if a.dtype == bool else a for name, a in arrays.items()}

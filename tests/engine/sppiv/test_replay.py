@@ -14,6 +14,7 @@ from engine.data.snapshots import Snapshots
 from engine.settings.settings import Settings
 from engine.sppiv.replay import ReplayOptions, replay
 from engine.study import Study
+from tests import filmed_flow
 from tests.made_layouts import made_layout
 from tests.particles import filmed_pair
 
@@ -135,3 +136,47 @@ def test_a_replay_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         replay(design((1, 1)), film((1, 1)), progress=cancel)
+
+
+def gated(**changes):
+    data = replace(filmed_flow.vectors(), rig=filmed_flow.camera())
+    settings = Settings(sensors=10, modes=6, folds=0, estimator="history", noise_variance=0.01)
+    return Study(data).design(replace(settings, **changes))
+
+
+def test_the_gate_rejects_a_spurious_reading_which_stays_in_the_results():
+    layout, pairs = gated(), list(filmed_flow.film(filmed_flow.camera()))
+    left, top = layout.rig.window_corners(layout.sensor_points)[0]
+    first, window = pairs[5][0].copy(), np.s_[top : top + 32, left : left + 32]
+    first[window] = np.roll(pairs[5][1], (4, 3), axis=(0, 1))[window]
+    pairs[5] = first, pairs[5][1]
+    result = replay(layout, pairs)
+    assert result.rejected[5, 0] and not result.failed[5, 0]
+    np.testing.assert_allclose(result.readings[5, :2], (-1.5, 2), atol=0.1)
+    output = layout.estimator.run(result.readings)
+    np.testing.assert_array_equal(result.rejected, output.rejected)
+    np.testing.assert_allclose(result.novelty, output.novelty)
+    assert result.windows[0].rejected_share == output.rejected[:, 0].mean()
+
+
+def test_an_unusual_flow_gets_a_warning():
+    pairs = filmed_flow.film(filmed_flow.camera((-1, -1)))
+    assert any("novelty" in text for text in replay(gated(), pairs, ReplayOptions(8)).warnings)
+
+
+def test_the_pairs_must_come_at_the_rate_of_the_estimator():
+    layout, pairs = gated(), filmed_flow.film(filmed_flow.camera())
+
+    def warnings(rate, step):
+        faster = replace(layout, rig=replace(layout.rig, frame_rate=rate))
+        return " ".join(replay(faster, pairs, selection=(None, None, step)).warnings)
+
+    assert "--snapshots ::2" in warnings(2000, None)
+    assert "rate" not in warnings(2000, 2) + warnings(1000, None)
+    assert "needs 1000 frames per second" in warnings(1300, None)
+
+
+def test_a_stated_limit_is_blamed_for_the_readings_that_only_it_fails():
+    result = replay(design((1, 1)), film((1, 1)), ReplayOptions(least_height=1))
+    assert result.failed.all()
+    assert all("below the stated minimum" in window.remark for window in result.windows)

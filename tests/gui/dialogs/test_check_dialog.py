@@ -22,3 +22,11 @@ def test_the_error_is_shown_beside_the_error_of_the_design(qtbot, error, words):
     assert wanted <= {label.text() for label in labels}
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
     np.testing.assert_array_equal(dialog.chart.series[0].y, errors)
+
+
+def test_what_the_gate_did_is_shown(qtbot):
+    check = Check(0.4, 0.6, 0.25, 1, np.array([0.4]), 0.0, 0.031, 1.75, ())
+    dialog = CheckDialog(made_layout(), check, "run")
+    qtbot.addWidget(dialog)
+    texts = [label.text() for label in dialog.findChildren(QLabel)]
+    assert "3.1 %" in texts and any(text.startswith("1.75") for text in texts)
