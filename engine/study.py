@@ -17,10 +17,12 @@ from engine.design.case import Case
 from engine.design.cross_validation import cross_validate, held_out_errors
 from engine.design.design import design
 from engine.design.edits import unedited_settings
+from engine.design.estimates import Estimates, designed_on, estimate_each
 from engine.design.results import Comparison, Spectrum, Survey
 from engine.design.spectrum import modes_shown, spectrum
 from engine.design.target_error import fewest_sensors
 from engine.design.warnings import data_warnings
+from engine.evaluation.outcome import Outcome
 from engine.layout import Layout
 from engine.pod.training import FieldRule, Training, require_pod_memory
 from engine.settings.hyperparameters import DEFAULT_MODES
@@ -108,6 +110,17 @@ class Study:
         return fewest_sensors(
             case, target_error, lambda asked: self.design(asked, progress), progress
         )
+
+    @one_blas_thread()
+    def estimates(self, layout: Layout, progress: Progress = silent) -> Estimates:
+        """A layout's estimate of each snapshot, by the fold that held it out if there is one.
+
+        The folds take a recommendation's tuned values as they are, and do not search again.
+        """
+        folds: Sequence[Outcome] = ()
+        if designed_on(layout, self.snapshots) and layout.quality.cv_error is not None:
+            folds, _ = cross_validate(self._checked_case(layout.tuned_settings, progress), progress)
+        return estimate_each(layout, self.snapshots, folds, progress, self._memory)
 
     def _unedited_errors(self, settings: Settings, progress: Progress) -> ReportedErrors | None:
         """For an edit, what the folds give if the edit changes nothing."""

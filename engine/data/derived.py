@@ -1,4 +1,4 @@
-"""Quantities derived from a velocity field: speed and vorticity."""
+"""Quantities derived from one field: speed, vorticity, and the error of its estimate."""
 
 import numpy as np
 
@@ -9,6 +9,17 @@ from engine.data.plane import Grid
 def speed(velocity: Floats) -> Floats:
     """The length (n,) of each of n vectors with s components, (n, s)."""
     return np.sqrt(np.einsum("ij,ij->i", velocity, velocity, dtype=np.float64))
+
+
+def relative_error(measured: Floats, estimated: Floats, mean: Floats) -> float | None:
+    """|x - x̂|² / |x - mean|² over the points that have both vectors. Each array is (n, s).
+
+    None if there is no such point, or no fluctuation.
+    """
+    misses, fluctuations = speed(measured - estimated), speed(measured - mean)
+    known = np.isfinite(misses)
+    energy = np.square(fluctuations[known]).sum()
+    return float(np.square(misses[known]).sum() / energy) if energy > 0 else None
 
 
 def vorticity(u: Floats, v: Floats, grid: Grid) -> Floats:

@@ -1,0 +1,213 @@
+"""A layout's estimate of each snapshot, made without training on that snapshot where possible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.parallel import sum_blocks
+from engine.base.progress import Progress, Step, part
+from engine.data.fingerprints import count_known, fingerprints
+from engine.data.snapshots import Snapshots
+from engine.data.subsets import SnapshotSubset, fill_gaps_with
+from engine.design.checking import require_same_field
+from engine.evaluation.model import Model
+from engine.evaluation.outcome import Outcome
+from engine.layout import Layout
+from engine.pod.scoring import Basis, Scorer
+
+_STAGE = "Estimating each snapshot"
+
+
+class Origin(Enum):
+    """What made an estimate, and whether it had seen the snapshot."""
+
+    HELD_OUT = "held out"
+    """The design was repeated without the snapshot's fold."""
+    UNSEEN = "not in the design"
+    """The layout itself, which was not trained on the snapshot."""
+    TRAINING = "training"
+    """The layout itself, on snapshots of which it was trained on some or all."""
+
+
+class FrameEstimate(NamedTuple):
+    """The estimate of one snapshot over the whole plane, NaN where nothing is estimated."""
+
+    field: Floats  # (n, s)
+    mean: Floats  # (n, s) of the training snapshots; the error is relative to the fluctuation
+    origin: Origin | None = None
+
+
+class Trace(NamedTuple):
+    """Measured and estimated values (m, k) of the same k quantities, NaN where there are none."""
+
+    measured: Floats
+    estimated: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretch:
+    """Snapshots in a row that one estimator has estimated."""
+
+    origin: Origin
+    subset: SnapshotSubset
+    basis: Basis
+    amplitudes: Floats  # (m, r) row k is of snapshot k, also with a latency
+    errors: Floats  # (m,)
+
+    def at_point(self, point: int) -> Trace:
+        estimated = self.basis.mean[point] + self.amplitudes @ self.basis.modes[point].T
+        if not self.basis.estimated[point]:
+            estimated[:] = np.nan
+        return Trace(self.subset.readings(np.array([point])), estimated)
+
+    def projected_on(self, other: Basis, progress: Progress) -> Trace:
+        """The amplitudes of another basis' modes. A gap counts in neither of the two fields."""
+        own, subset = self.basis, self.subset
+        common = Basis(other.mean, other.modes, other.estimated & own.estimated)
+        amplitudes = self.amplitudes.astype(subset.dtype)
+
+        def project(block: slice) -> Floats:
+            measured, gaps = common.deviations(subset, block)
+            estimated = amplitudes @ own.rows(block, measured).T
+            estimated += (own.mean[block] - other.mean[block]).ravel()
+            vectors = estimated.reshape(len(subset), -1, subset.shape[2])
+            vectors[:, ~common.estimated[block]] = 0
+            if gaps is not None:
+                fill_gaps_with(vectors, gaps, 0.0)
+            modes = common.rows(block, measured)
+            return np.array([measured @ modes, estimated @ modes])
+
+        shape = 2, len(subset), other.modes.shape[2]
+        measured, estimated = sum_blocks(project, common.blocks(subset), shape, progress, _STAGE)
+        estimated[np.isnan(self.errors)] = np.nan
+        return Trace(measured, estimated)
+
+
+class Estimates:
+    """The estimates of m snapshots, in the order of time. Only `at_point` reads the data."""
+
+    def __init__(self, layout: Layout, stretches: Sequence[_Stretch], progress: Progress) -> None:
+        self.layout = layout
+        self._stretches = stretches
+        self._starts = np.cumsum([0, *(len(each.subset) for each in stretches)])
+        self.rows: Indices = np.concatenate([each.subset.rows for each in stretches])
+        """(m,): the number of each snapshot in the whole data set."""
+        self.run_lengths = tuple(n for each in stretches for n in each.subset.run_lengths)
+        """The estimator starts again after each of these numbers of snapshots."""
+        self.origins = frozenset(each.origin for each in stretches)
+        self.errors: Floats = np.concatenate([each.errors for each in stretches])
+        basis = _basis_of(layout)
+        self.amplitudes = _joined(
+            [
+                each.projected_on(basis, part(progress, _STAGE, index, len(stretches)))
+                for index, each in enumerate(stretches)
+            ]
+        )
+        """Of the layout's modes. Each fold has modes of its own, which could not be joined."""
+
+    def at_point(self, point: int, progress: Progress) -> Trace:
+        """The components at one point of the plane."""
+        traces = []
+        for done, stretch in enumerate(self._stretches):
+            progress(Step("Reading the point", done, len(self._stretches)))
+            traces.append(stretch.at_point(point))
+        return _joined(traces)
+
+    def frame(self, row: int) -> FrameEstimate | None:
+        """The estimate of one snapshot of the data set, or None if it is not among `rows`."""
+        index = int(np.searchsorted(self.rows, row))
+        if index == len(self.rows) or self.rows[index] != row:
+            return None
+        which = int(np.searchsorted(self._starts, index, side="right")) - 1
+        stretch = self._stretches[which]
+        basis, amplitudes = stretch.basis, stretch.amplitudes[index - self._starts[which]]
+        mean = np.where(basis.estimated[:, None], basis.mean, np.nan)
+        modes = basis.rows(slice(None), basis.modes)
+        fluctuation = (modes @ amplitudes.astype(modes.dtype)).reshape(mean.shape)
+        return FrameEstimate(mean + fluctuation, mean, stretch.origin)
+
+
+def designed_on(layout: Layout, snapshots: Snapshots) -> bool:
+    """Whether the layout's training snapshots were chosen from this data set."""
+    return layout.source.checksum == snapshots.source.checksum
+
+
+def snapshots_to_estimate(
+    layout: Layout, snapshots: Snapshots, memory: int | None = None
+) -> SnapshotSubset:
+    """All snapshots or, of the layout's own data, all that are in step with its training."""
+    require_same_field(layout, snapshots)
+    trained = _training_rows(layout, snapshots)
+    selection = trained.start % trained.step, None, trained.step
+    return SnapshotSubset.of(snapshots, layout.components, selection, memory)
+
+
+def estimate_each(
+    layout: Layout,
+    snapshots: Snapshots,
+    folds: Sequence[Outcome],
+    progress: Progress,
+    memory: int | None = None,
+) -> Estimates:
+    """The folds estimate the training snapshots, if there are folds, and the layout the others."""
+    subset = snapshots_to_estimate(layout, snapshots, memory)
+
+    def by_layout(start: int, stop: int, origin: Origin) -> list[_Stretch]:
+        chosen = subset.between(start, stop)
+        return [_by_layout(layout, chosen, origin, progress)] if len(chosen) else []
+
+    trained = _training_rows(layout, snapshots)
+    if not trained:
+        origin = Origin.TRAINING if _holds_training_snapshots(layout, subset) else Origin.UNSEEN
+        return Estimates(layout, by_layout(0, len(subset), origin), progress)
+    start = trained.start // trained.step
+    stop = start + len(trained)
+    held_out = [_by_fold(fold, progress) for fold in folds]
+    stretches = [
+        *by_layout(0, start, Origin.UNSEEN),
+        *(held_out or by_layout(start, stop, Origin.TRAINING)),
+        *by_layout(stop, len(subset), Origin.UNSEEN),
+    ]
+    return Estimates(layout, stretches, progress)
+
+
+def _training_rows(layout: Layout, snapshots: Snapshots) -> range:
+    if not designed_on(layout, snapshots):
+        return range(0)
+    return range(len(snapshots))[slice(*layout.settings.snapshots)]
+
+
+def _holds_training_snapshots(layout: Layout, subset: SnapshotSubset) -> bool:
+    known = layout.training_fingerprints
+    return known is not None and count_known(fingerprints(subset, layout.field_points), known) > 0
+
+
+def _by_fold(fold: Outcome, progress: Progress) -> _Stretch:
+    trial = fold.trial
+    pod = trial.training.pod(trial.hyperparameters.modes, progress)
+    basis = trial.training.basis(pod, progress)
+    return _Stretch(Origin.HELD_OUT, trial.test, basis, fold.output.estimates(), fold.errors)
+
+
+def _by_layout(
+    layout: Layout, subset: SnapshotSubset, origin: Origin, progress: Progress
+) -> _Stretch:
+    basis = _basis_of(layout)
+    amplitudes = Model(layout.sensors, layout.estimator).estimates(subset)
+    errors = Scorer(subset, basis, progress).errors(amplitudes, progress)
+    return _Stretch(origin, subset, basis, amplitudes, errors)
+
+
+def _basis_of(layout: Layout) -> Basis:
+    estimated = np.zeros(len(layout.plane), dtype=bool)
+    estimated[layout.field_points] = True
+    mean, modes = (np.nan_to_num(layout.on_plane(a), False) for a in (layout.mean, layout.modes))
+    return Basis(mean, modes, estimated)
+
+
+def _joined(traces: Sequence[Trace]) -> Trace:
+    return Trace(*(np.concatenate(parts) for parts in zip(*traces, strict=True)))
