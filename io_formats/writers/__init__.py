@@ -1,10 +1,13 @@
 """The export formats. To add one, write a function and add a line to a table here."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from engine.base.progress import Progress, silent
 from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.data.snapshots import Snapshots
 from engine.design.results import Comparison
 from engine.layout import Layout
 from engine.sppiv.replay import Replay
@@ -18,6 +21,7 @@ from io_formats.writers.comparison import (
     write_comparison_json,
     write_comparison_table,
 )
+from io_formats.writers.fields import write_fields_hdf5
 from io_formats.writers.mask import write_mask
 from io_formats.writers.replay_results import replay_document
 from io_formats.writers.sensor_table import write_sensor_table
@@ -25,6 +29,7 @@ from io_formats.writers.table import Writer, check_paths, ending_of, write_all
 
 __all__ = [
     "COMPARISON_WRITERS",
+    "FIELD_WRITERS",
     "REPLAY_WRITERS",
     "WRITERS",
     "Writer",
@@ -34,6 +39,7 @@ __all__ = [
     "ending_of",
     "replay_document",
     "write_comparison",
+    "write_fields",
     "write_layout",
     "write_replay",
 ]
@@ -114,6 +120,10 @@ REPLAY_WRITERS: dict[str, Writer[Replay]] = {
     ".json": Writer("JSON", "Every result.", replay_results.write_replay_json),
 }
 
+FIELD_WRITERS: dict[str, Writer[Snapshots]] = {
+    ".h5": Writer("HDF5 fields", "Every snapshot; opens again in Fewpoint.", write_fields_hdf5),
+}
+
 
 def check_outputs(paths: Sequence[Path | str], rig: Rig | None = None) -> None:
     """Raise a `FileError` if a path cannot be exported to. With no rig, the rig is not checked."""
@@ -128,6 +138,12 @@ def write_layout(layout: Layout, paths: Sequence[Path | str]) -> None:
 
 def write_comparison(comparison: Comparison, paths: Sequence[Path | str]) -> None:
     write_all(comparison, paths, COMPARISON_WRITERS)
+
+
+def write_fields(fields: Snapshots, path: Path | str, progress: Progress = silent) -> None:
+    """Write snapshots. If `progress` cancels the work, an earlier file stays as it was."""
+    write = partial(write_fields_hdf5, progress=progress)
+    write_all(fields, [path], {".h5": replace(FIELD_WRITERS[".h5"], write=write)})
 
 
 def write_replay(replay: Replay, paths: Sequence[Path | str]) -> None:
