@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
+from gui.actions.field_output import FieldOutput
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.data_banner import DataBanner
@@ -28,9 +29,11 @@ class Workbench(QWidget):
         self.field = FieldView()
         self.drawer = drawer.Drawer(session, commands)
         self.results = ResultsColumn(session, commands)
-        FieldLink(self.field, session, commands)
+        FieldLink(self.field, session, commands, self.drawer.traces.tracer)
+        FieldOutput(self.field, session)
         self._arrange()
         self._connect(commands)
+        self._connect_traces()
         session.document.opened.connect(self.field.setFocus, Qt.ConnectionType.QueuedConnection)
 
     def _arrange(self) -> None:
@@ -65,6 +68,15 @@ class Workbench(QWidget):
         commands.show_results.toggled.connect(self.results.setVisible)
         for index, action in enumerate(commands.steps):
             action.triggered.connect(lambda _=False, index=index: self.steps.go_to(index))
+
+    def _connect_traces(self) -> None:
+        field, traces = self.field, self.drawer.traces
+        field.frame_shown.connect(traces.chart.set_snapshot)
+        traces.chart.snapshot_clicked.connect(field.show_snapshot)
+        traces.point_shown.connect(field.set_traced_point)
+        field.point_clicked.connect(traces.show_point)
+        field.trace_requested.connect(lambda _: self.drawer.open(drawer.TRACES))
+        field.trace_requested.connect(traces.show_point)
 
     def _divide_height(self, drawer_open: bool) -> None:
         height = self._middle.height()

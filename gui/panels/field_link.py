@@ -1,6 +1,7 @@
 """Connects the field view to the session: it shows the results and passes on the edits."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,16 @@ from PySide6.QtCore import QObject
 
 from gui.commands import Commands
 from gui.model.session import Session
+from gui.model.tracer import Tracer
 from gui.views.field.field_view import FieldView
 
 
 class FieldLink(QObject):
-    def __init__(self, view: FieldView, session: Session, commands: Commands) -> None:
+    def __init__(
+        self, view: FieldView, session: Session, commands: Commands, tracer: Tracer
+    ) -> None:
         super().__init__(view)
-        self._view, self._session = view, session
+        self._view, self._session, self._tracer = view, session, tracer
         self._drawn: dict[str, tuple[object, ...]] = {}
         editor = session.editor
         view.selection_changed.connect(editor.select)
@@ -26,6 +30,8 @@ class FieldLink(QObject):
         view.image_requested.connect(commands.load_image.trigger)
         view.image_removed.connect(commands.clear_image.trigger)
         view.notice.connect(session.notice)
+        view.toolbar.compare.toggled.connect(partial(tracer.set_wanted, "reconstruction"))
+        tracer.changed.connect(self._show)
         editor.declined.connect(self._undo_drawn_edit)
         editor.selection_changed.connect(self._show)
         session.designer.changed.connect(self._show)
@@ -54,6 +60,7 @@ class FieldLink(QObject):
         self._draw(view.set_survey, designer.survey)
         self._draw(view.set_spectrum, designer.spectrum)
         self._draw(view.set_layout, layout, estimate.amplitudes if estimate else None)
+        self._draw(view.set_estimates, self._tracer.estimates)
         self._draw(view.set_candidates, designer.candidates)
         self._draw(view.set_zones, document.settings.zones)
         self._draw(view.set_rig, document.rig)

@@ -1,19 +1,42 @@
 """The range and the colour map for the values of a field."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.base.arrays import Floats
 
+
+class ColourMap(NamedTuple):
+    """The colours of unsigned and of signed fields.
+
+    Each is a name that pyqtgraph and matplotlib both know, or colours at equal steps.
+    """
+
+    title: str
+    sequential: str | tuple[str, ...]
+    diverging: str | tuple[str, ...]
+
+
 SEQUENTIAL_MAP = "viridis"
-"""The colour map of unsigned fields, by the name that pyqtgraph and matplotlib both give it."""
 DIVERGING_COLOURS = (
     *("#004282", "#226cb7", "#5d9ad9", "#a7c7ea"),
     "#f3f3f3",
     *("#eeb8a2", "#de7b5f", "#bc3f35", "#821722"),
 )
-"""The colour map of signed fields, at equal steps. Opposite values have the same lightness."""
+"""Opposite values have the same lightness."""
+_PURPLE_ORANGE = ("#46247a", "#8f7cc0", "#f3f3f3", "#d0812a", "#6b3400")
+_GREYS = ("#000000", "#ffffff")
+
+DEFAULT_MAP = "viridis"
+# Projects store these keys, so they must not change.
+COLOUR_MAPS = {
+    DEFAULT_MAP: ColourMap("Viridis; blue to red if signed", SEQUENTIAL_MAP, DIVERGING_COLOURS),
+    "inferno": ColourMap("Inferno; purple to orange if signed", "inferno", _PURPLE_ORANGE),
+    "turbo": ColourMap("Turbo (rainbow)", "turbo", "turbo"),
+    "grey": ColourMap("Grey", _GREYS, _GREYS),
+}
 
 # This percentage is ignored at each end, so that a few outliers do not set the range.
 _TRIMMED_PERCENT = 0.3
@@ -46,15 +69,3 @@ class ColourScale:
         if low == high:
             return cls(low, low + (0.01 * abs(low) or 1.0))
         return cls(0.0 if 0 < low < _NEAR_ZERO_FRACTION * high else low, high)
-
-    def through_zero(self) -> "ColourScale":
-        """This scale, widened to include zero, so that it can also show differences."""
-        if self.low >= 0:
-            return ColourScale(0.0, self.high)
-        limit = max(-self.low, self.high)
-        return ColourScale(-limit, limit, diverging=True)
-
-    @property
-    def far_from_zero(self) -> bool:
-        """Whether the values lie farther from zero than from each other."""
-        return max(self.low, -self.high) > self.high - self.low

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.design.results import Comparison
+from engine.estimation import ESTIMATORS
 from engine.evaluation.quality import Curve
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
@@ -61,6 +62,16 @@ class Level:
 
     label: str
     y: float
+
+
+def method_title(name: str) -> str:
+    if name == AUTO:
+        return "Recommended"
+    return METHODS[name].title if name in METHODS else name
+
+
+def estimator_title(name: str) -> str:
+    return ESTIMATORS[name].title if name in ESTIMATORS else name
 
 
 def has_metric(curve: Curve, metric: str) -> bool:

@@ -74,8 +74,13 @@ def variable_title(kind: str, variable: str) -> str:
     return "magnitude" if variable == SPEED and kind not in ("snapshot", "mean") else variable
 
 
+def velocities(components: Sequence[str]) -> tuple[str, ...]:
+    """Those of the components that count in the speed."""
+    return tuple(name for name in components if name in VELOCITY_COMPONENTS)
+
+
 def has_speed(components: Sequence[str]) -> bool:
-    return sum(name in VELOCITY_COMPONENTS for name in components) > 1
+    return len(velocities(components)) > 1
 
 
 def default_variable(kind: str, components: Sequence[str]) -> str:

@@ -21,6 +21,8 @@ OUTLINE = "#11161d"
 SENSOR = "#ffffff"
 PINNED_SENSOR = "#ffc53d"
 """A pinned sensor is also a diamond instead of a dot, for readers who cannot see the colour."""
+CAMERA = "#ffa03c"
+"""The outline of the camera's image, and the mark at its top-left pixel."""
 
 
 class ZoneKind(NamedTuple):

@@ -57,8 +57,10 @@ class QualityTable(CopyableTable):
     def _fill(self) -> None:
         self._rows.setRowCount(0)
         if layout := self._document.layout:
-            for line in _lines(layout.quality):
-                self._rows.appendRow([item(cell) for cell in line])
+            for title, value, meaning in _lines(layout.quality):
+                self._rows.appendRow([item(title), item(value), item(meaning, tip=meaning)])
+        # Qt does not measure new rows by itself, and would cut off a longer value.
+        self.resizeColumnToContents(1)
 
     def _dim_if_stale(self) -> None:
         self.setEnabled(not self._document.stale)

@@ -1,11 +1,191 @@
 """The tab that charts measured against estimated values over time."""
 
-from PySide6.QtWidgets import QWidget
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSpinBox, QVBoxLayout, QWidget
 
+from engine.base.arrays import Floats
+from engine.design.estimates import Estimates, Origin, Trace
+from engine.evaluation.quality import forecast
+from engine.pod.scoring import average
+from engine.settings.settings import AUTO
 from gui.model.session import Session
+from gui.model.tracer import Tracer
+from gui.panels.widgets.wording import format_value
+from gui.support import theme
+from gui.support.text import named, plain_label, plain_tip
+from gui.views.charts.trace_chart import TraceChart, trace_series
+from io_formats.writers.wording import with_unit
+from resources.drawing.curves import Series
+
+POINT, MODE, ERROR = "Point", "Mode", "Error"
+
+_SPANS = {"200 snapshots": 200, "2,000 snapshots": 2000, "All snapshots": 0}
+_VIEWER = "traces"
+_ORIGINS = {
+    Origin.TRAINING: (
+        "Training snapshots: too good",
+        "The layout was trained on some or all of these snapshots, so it will do worse on others. "
+        "To hold snapshots out, design with validation folds.",
+    ),
+    Origin.HELD_OUT: (
+        "Held-out snapshots",
+        "Each fold is estimated by the design repeated without it, which may have other sensors.",
+    ),
+    Origin.UNSEEN: (
+        "Snapshots not in the design",
+        "The layout itself estimates the snapshots that it was not trained on.",
+    ),
+}
 
 
 class TracesPanel(QWidget):
+    point_shown = Signal(object)
+    """The position of the point whose trace is on the screen, or None."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session = session
+        self._document = session.document
+        self.tracer = Tracer(session.document, session.designer, session.jobs)
+        self.subject = named(QComboBox(), "Trace", "Click the field to choose the point")
+        self.subject.addItems([POINT, MODE, ERROR])
+        self.component = named(QComboBox(), "Component of the trace")
+        self.component.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.component.setMaximumWidth(170)
+        self.mode = named(QSpinBox(minimum=1), "Mode of the trace")
+        self.mode.setKeyboardTracking(False)
+        self.origin = plain_label(wrap=False)
+        self.origin.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.span = named(QComboBox(), "Length of the trace", "How many snapshots are charted")
+        for title, span in _SPANS.items():
+            self.span.addItem(title, span)
+        self.chart = TraceChart()
+        self.chart.set_span(self.span.currentData())
+        self._lay_out()
+
+        for signal in (self.subject.currentIndexChanged, self.component.activated):
+            signal.connect(self._show)
+        self.mode.valueChanged.connect(self._show)
+        self.span.activated.connect(lambda: self.chart.set_span(self.span.currentData()))
+        self.tracer.changed.connect(self._show)
+        self._document.changed.connect(self._show_state)
+        self._show()
+
+    def show_point(self, point: int) -> None:
+        """Chart a point of the plane, if the tab is open."""
+        if self.isVisible():
+            self.tracer.choose_point(point)
+            self.subject.setCurrentText(POINT)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.tracer.set_wanted(_VIEWER, True)
+        self._show()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.tracer.set_wanted(_VIEWER, False)
+        self.point_shown.emit(None)
+
+    def _lay_out(self) -> None:
+        controls = QHBoxLayout()
+        for widget in (self.subject, self.component, self.mode, self.origin, self.span):
+            controls.addWidget(widget, stretch=widget is self.origin)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 4)
+        column.setSpacing(4)
+        column.addLayout(controls)
+        column.addWidget(self.chart, stretch=1)
+
+    def _show(self) -> None:
+        if not self.isVisible():
+            return
+        estimates, point = self.tracer.estimates, self.tracer.point
+        subject, plane = self.subject.currentText(), self._document.plane
+        if estimates:
+            self._offer_choices(estimates)
+        self.component.setVisible(subject == POINT and self.component.count() > 1)
+        self.mode.setVisible(subject == MODE)
+        self._show_origin(estimates)
+        title, series = self._trace(estimates, subject) if estimates else ("", [])
+        self.chart.set_series(title, series, errors=subject == ERROR)
+        self._show_state()
+        position = None
+        if subject == POINT and plane is not None and point is not None:
+            position = tuple(plane.points[point].tolist())
+        self.point_shown.emit(position)
+
+    def _offer_choices(self, estimates: Estimates) -> None:
+        names, box = estimates.layout.components, self.component
+        if names != tuple(box.itemText(row) for row in range(box.count())):
+            box.clear()
+            box.addItems(names)
+        with QSignalBlocker(self.mode):
+            self.mode.setMaximum(estimates.layout.mode_count)
+
+    def _trace(self, estimates: Estimates, subject: str) -> tuple[str, list[Series]]:
+        layout, point, trace = estimates.layout, self.tracer.point, self.tracer.point_trace
+
+        def series(label: str, values: Floats, colour_index: int | None = 0) -> Series:
+            return trace_series(label, estimates.rows, estimates.run_lengths, values, colour_index)
+
+        def pair(trace: Trace, column: int) -> list[Series]:
+            name = "forecast" if layout.estimator.latency else "estimated"
+            measured = series("measured", trace.measured[:, column], None)
+            return [measured, series(name, trace.estimated[:, column])]
+
+        if subject == ERROR:
+            mean = format_value(float(average(estimates.errors)))
+            return f"Error of each snapshot; mean {mean}", [series("error", estimates.errors)]
+        if subject == MODE:
+            title = with_unit(f"Amplitude of mode {self.mode.value()}", layout.unit)
+            return title, pair(estimates.amplitudes, self.mode.value() - 1)
+        if point is None or trace is None:
+            return "", []
+        x, y = layout.plane.points[point]
+        title = f"{with_unit(self.component.currentText(), layout.unit)} at ({x:.5g}, {y:.5g})"
+        if np.isnan(trace.estimated).all():
+            title += ", which is not estimated"
+        elif point in layout.sensors:
+            title += ", a sensor"
+        return title, pair(trace, self.component.currentIndex())
+
+    def _show_origin(self, estimates: Estimates | None) -> None:
+        text, tip = _describe(estimates) if estimates else ("", "")
+        self.origin.setText(text)
+        self.origin.setToolTip(plain_tip(tip))
+        trained = estimates and Origin.TRAINING in estimates.origins
+        theme.set_role(self.origin, "warning" if trained else "muted")
+
+    def _show_state(self) -> None:
+        document, tracer = self._document, self.tracer
+        if document.data is None:
+            reason = "Time traces need the data."
+        elif document.stale:
+            reason = "Time traces will appear when the layout is designed."
+        elif tracer.point_trace is None:
+            reason = tracer.problem or "Computing…"
+        else:
+            reason = "There are no values here."
+        self.chart.set_placeholder(reason)
+        self.chart.set_stale(document.stale)
+
+
+def _describe(estimates: Estimates) -> tuple[str, str]:
+    """A few words on which snapshots are charted, and a fuller explanation."""
+    layout = estimates.layout
+    titles, sentences = zip(
+        *(v for k, v in _ORIGINS.items() if k in estimates.origins), strict=True
+    )
+    text, tip = titles[0], " ".join(sentences)
+    if Origin.HELD_OUT in estimates.origins and (
+        layout.settings.method == AUTO or layout.settings.edit_of
+    ):
+        text += ": may be too good"
+        tip += (
+            " The tuned values or the kept sensors were chosen on all snapshots. The error at the "
+            "top of the window allows for that, and these traces do not."
+        )
+    if latency := layout.estimator.latency:
+        text += f" · {forecast(latency)}"
+        tip += " Each forecast is drawn at the snapshot that it is for."
+    return text, tip

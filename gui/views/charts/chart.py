@@ -63,6 +63,11 @@ class Chart(Plot):
         self._marker = x
         self.viewport().update()
 
+    def set_placeholder(self, text: str) -> None:
+        """Set the text that stands in the place of series without values."""
+        self._placeholder = text
+        self.viewport().update()
+
     def set_stale(self, stale: bool) -> None:
         self._stale = stale
         self.viewport().update()

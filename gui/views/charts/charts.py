@@ -1,6 +1,6 @@
 """The charts of a study: the energy spectrum, the projection error, and curves over sensors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -108,6 +108,7 @@ class CurvesChart(Chart):
         projection_error: float | None = None,
         current: str | None = None,
         colour_indices: Mapping[str, int] | None = None,
+        title_of: Callable[[str], str] = str,
     ) -> None:
         """Show one of `METRICS`, by default an error. All curves but `current` are drawn faint."""
         metric = metric or error_metric(curves.values())
@@ -115,7 +116,9 @@ class CurvesChart(Chart):
         self.title = METRICS[metric] if self.with_legend else ""
         series = [
             replace(
-                metric_series(name, curve, metric, colour_indices[name] if colour_indices else k),
+                metric_series(
+                    title_of(name), curve, metric, colour_indices[name] if colour_indices else k
+                ),
                 faint=current in curves and name != current,
             )
             for k, (name, curve) in enumerate(curves.items())

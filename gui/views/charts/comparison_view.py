@@ -27,7 +27,9 @@ from resources.drawing.curves import (
     METHOD_ORDER,
     METRICS,
     error_metric,
+    estimator_title,
     has_metric,
+    method_title,
     projection_error_for,
 )
 
@@ -37,6 +39,7 @@ _COLUMNS = {
     "Without folds, the training error. 0 is perfect, and 1 is no better than the mean field.",
     "Efficiency": "The layout's determinant relative to an upper bound for all layouts, per mode.",
 }
+_NAME = Qt.ItemDataRole.UserRole
 _SWATCH = QSize(12, 4)
 _AUTO_SUMMARY = "Searches for the best method, estimator and modes. It is the slowest."
 
@@ -74,7 +77,7 @@ class ComparisonView(QWidget):
         self.table.itemChanged.connect(self._on_ticks_changed)
         self.table.itemClicked.connect(self._click_row)
         self.table.itemPressed.connect(self._remember_ticks)
-        self.table.itemActivated.connect(lambda row: self._pick(row.text(0)))
+        self.table.itemActivated.connect(lambda row: self._pick(row.data(0, _NAME)))
         self._ticked_at_press: tuple[str, ...] = ()
         self._show()
         theme.on_change(self._show)
@@ -128,18 +131,19 @@ class ComparisonView(QWidget):
         table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         # Qt measures a row with the plain tick box, which is narrower than the theme's.
         table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
-        table.setColumnWidth(0, max(map(self.fontMetrics().horizontalAdvance, METHODS)) + 60)
+        titles = map(method_title, METHOD_ORDER)
+        table.setColumnWidth(0, max(map(self.fontMetrics().horizontalAdvance, titles)) + 56)
         table.setIconSize(_SWATCH)
         return table
 
     def _make_row(self, name: str) -> QTreeWidgetItem:
-        row = QTreeWidgetItem(self.table, [name])
+        row = QTreeWidgetItem(self.table, [method_title(name)])
+        row.setData(0, _NAME, name)
         ticked = name in MAIN_METHODS
         row.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
         method = METHODS.get(name)
-        row.setToolTip(
-            0, plain_tip(f"{method.title}\n{method.summary}" if method else _AUTO_SUMMARY)
-        )
+        summary = method.summary if method else _AUTO_SUMMARY
+        row.setToolTip(0, plain_tip(f"{summary}\nIts short name is {name}."))
         return row
 
     def _lay_out(self) -> None:
@@ -152,7 +156,7 @@ class ComparisonView(QWidget):
         splitter.addWidget(self.table)
         splitter.addWidget(self.chart)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([345, 385])
+        splitter.setSizes([440, 270])
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
         column.setSpacing(4)
@@ -184,7 +188,7 @@ class ComparisonView(QWidget):
             error_text += "" if spread is None else f" ± {spread:.2g}"
             efficiency = self._comparison.efficiency.get(name)
             efficiency_text = "–" if efficiency is None else f"{100 * efficiency:.1f} %"
-            tip = f"With the {self._comparison.estimators.get(name)} estimator."
+            tip = f"Estimator: {estimator_title(self._comparison.estimators[name])}."
         row.setText(1, error_text)
         row.setToolTip(1, plain_tip(tip))
         useless = error is not None and grade(error) is Grade.USELESS
@@ -200,7 +204,9 @@ class ComparisonView(QWidget):
         curves = {name: curve for name, curve in comparison.curves.items() if name in ticked}
         projection_error = projection_error_for(comparison, metric)
         colour_indices = {name: index for index, name in enumerate(METHOD_ORDER)}
-        self.chart.set_curves(curves, metric, projection_error, self._current, colour_indices)
+        self.chart.set_curves(
+            curves, metric, projection_error, self._current, colour_indices, method_title
+        )
 
     def _show_buttons(self) -> None:
         self.compare.setEnabled(bool(self.methods()) and not self._busy)
@@ -217,7 +223,7 @@ class ComparisonView(QWidget):
     def _click_row(self, row: QTreeWidgetItem) -> None:
         # A click on the tick box must not also replace the layout.
         if self.methods() == self._ticked_at_press:
-            self._pick(row.text(0))
+            self._pick(row.data(0, _NAME))
 
     def _pick(self, name: str) -> None:
         if name in self._compared:

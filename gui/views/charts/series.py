@@ -3,6 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGraphicsItem
 
 from engine.base.arrays import Floats
 from gui.support import theme
@@ -25,6 +26,8 @@ class SeriesItems:
         self._dots = pg.ScatterPlotItem(pen=None, size=5)
         for item in (self._bars, self._line, self._dots):
             view.addItem(item)
+        # The line is slow to draw, and playback moves a marker behind it in every frame.
+        self._line.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
     def hide(self) -> None:
         for item in (self._bars, self._line, self._dots):

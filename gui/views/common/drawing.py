@@ -5,10 +5,11 @@ from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QImage, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QImage, QPainter, QPen, QPolygonF
 
 from engine.base.arrays import Floats
 from gui.views.common.raster import Argb
+from resources.drawing.styles import OUTLINE
 
 
 def small_font(bold: bool = False) -> QFont:
@@ -35,6 +36,19 @@ def faded(colour: str, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
+
+
+EDGE = faded(OUTLINE, 0.75)
+"""The dark edge that makes a mark visible on every colour of the field."""
+
+
+def draw_outlined(
+    painter: QPainter, outline: QPolygonF, colour: str, width: float, dashed: bool = False
+) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for line in (pen(EDGE, width + 1.4), pen(colour, width, dashed)):
+        painter.setPen(line)
+        painter.drawPolygon(outline)
 
 
 def polygon(pixels: Floats) -> QPolygonF:

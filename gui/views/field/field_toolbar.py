@@ -1,4 +1,7 @@
-"""The toolbar of the field view. `FieldView` connects its controls."""
+"""The toolbar of the field view, and the display settings that it holds."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QStandardItemModel
@@ -16,10 +19,14 @@ from PySide6.QtWidgets import (
 from gui.support import theme
 from gui.support.text import named
 from gui.views.field.editing.gestures import ADD, SELECT
+from gui.views.field.picture.canvas import FieldCanvas
 from gui.views.field.picture.fields import Fields
 from gui.views.field.time_bar import DEFAULT_RATE, PLAYBACK_RATES
+from resources.drawing.colour_scale import COLOUR_MAPS, DEFAULT_MAP
 from resources.drawing.quantities import KINDS, Quantity, variable_title
 from resources.drawing.styles import ZONE_KINDS
+
+_SAVED_SWITCHES = ("compare", "arrows", "y_down", "stretch", "numbers", "windows", "camera")
 
 
 class FieldToolbar(QToolBar):
@@ -29,6 +36,7 @@ class FieldToolbar(QToolBar):
         self.toggleViewAction().setVisible(False)
         self._add_quantity_choosers()
         self._make_view_actions()
+        self._make_output_actions()
         self._make_tools()
 
         self._add_button(self.compare, labelled=True)
@@ -51,14 +59,55 @@ class FieldToolbar(QToolBar):
         self.addSeparator()
         self._add_button(self.fit)
         self._add_menu("options", "Display", "More display options", self.display_actions)
+        self._add_menu("export", "Save", "Save the picture or the fields", self.output_actions)
         self.set_image_shown(False)
 
     @property
     def display_actions(self) -> list[QAction]:
         return [
             *(self.y_down, self.stretch, self.sensors, self.numbers, self.windows),
-            *(self.colour_range, self.rates, self.load_image, self.remove_image),
+            *(self.camera, self.whole_camera, self.colour_maps, self.colour_range, self.rates),
+            *(self.load_image, self.remove_image),
         ]
+
+    @property
+    def output_actions(self) -> list[QAction]:
+        return [self.copy_picture, self.save_picture, self.export_fields]
+
+    @property
+    def colour_map(self) -> str:
+        """The chosen key of `COLOUR_MAPS`."""
+        return str(self.map_group.checkedAction().data())
+
+    def control(self, canvas: FieldCanvas) -> None:
+        """Connect the controls that change only how the canvas draws."""
+        self.arrows.toggled.connect(canvas.set_arrows)
+        self.fit.triggered.connect(canvas.fit)
+        self.y_down.toggled.connect(canvas.set_y_down)
+        self.stretch.toggled.connect(canvas.set_stretched)
+        self.sensors.toggled.connect(lambda shown: canvas.mark(show_sensors=shown))
+        self.numbers.toggled.connect(lambda shown: canvas.mark(show_numbers=shown))
+        self.windows.toggled.connect(lambda shown: canvas.mark(show_windows=shown))
+        self.camera.toggled.connect(lambda shown: canvas.mark(show_camera=shown))
+        self.whole_camera.toggled.connect(canvas.set_whole_camera)
+        self.opacity.valueChanged.connect(lambda percent: canvas.set_field_opacity(percent / 100))
+        canvas.set_arrows(self.arrows.isChecked())
+        canvas.set_field_opacity(self.opacity.value() / 100)
+
+    def state(self) -> dict[str, Any]:
+        """The display settings that a project stores."""
+        switches = {name: getattr(self, name).isChecked() for name in _SAVED_SWITCHES}
+        return {**switches, "colour_map": self.colour_map}
+
+    def restore_state(self, state: Mapping[str, Any]) -> None:
+        """Restore an earlier `state`. Entries that are not valid are ignored."""
+        self.whole_camera.setChecked(False)
+        for name in _SAVED_SWITCHES:
+            if isinstance(state.get(name), bool):
+                getattr(self, name).setChecked(state[name])
+        for action in self.map_group.actions():
+            if action.data() == state.get("colour_map"):
+                action.trigger()
 
     def show_choice(self, fields: Fields, quantity: Quantity | None, comparing: bool) -> None:
         """Offer what `fields` can show, with `quantity` chosen."""
@@ -78,6 +127,12 @@ class FieldToolbar(QToolBar):
             self.mode.setValue(quantity.mode)
         self._mode_slot.setVisible(quantity.kind == "mode")
         self.compare.setEnabled(fields.frame_count > 0 and (comparing or fields.layout is not None))
+        for action in (self.copy_picture, self.save_picture):
+            action.setEnabled(bool(fields.kinds))
+
+    def set_camera_known(self, known: bool) -> None:
+        self.camera.setEnabled(known)
+        self.whole_camera.setEnabled(known and self.camera.isChecked())
 
     def set_image_shown(self, shown: bool) -> None:
         self._opacity_slot.setVisible(shown)
@@ -118,15 +173,31 @@ class FieldToolbar(QToolBar):
         self.sensors = self._action("&Sensors", checked=True)
         self.numbers = self._action("Sensor &numbers", checked=True)
         self.windows = self._action("Interrogation &windows", checked=True)
+        self.camera = self._action("Ca&mera outline", checked=True)
+        self.whole_camera = self._action("Zoom &out to the whole camera outline", checked=False)
+        titles = {name: colour_map.title for name, colour_map in COLOUR_MAPS.items()}
+        self.map_group, self.colour_maps = self._choice("Co&lour map", titles, DEFAULT_MAP)
         self.colour_range = self._action("&Colour range…")
         self.load_image = self._action("Particle &image…", "image")
         self.remove_image = self._action("Remove the particle image")
-        self.rate_group, menu = QActionGroup(self), QMenu("Play&back speed", self)
-        for rate in PLAYBACK_RATES:
-            action = self._action(f"{rate} snapshots per second", checked=rate == DEFAULT_RATE)
-            action.setData(rate)
-            menu.addAction(self.rate_group.addAction(action))
-        self.rates = menu.menuAction()
+        rates = {rate: f"{rate} snapshots per second" for rate in PLAYBACK_RATES}
+        self.rate_group, self.rates = self._choice("Play&back speed", rates, DEFAULT_RATE)
+
+    def _make_output_actions(self) -> None:
+        self.copy_picture = self._action("Cop&y the picture", "copy")
+        self.save_picture = self._action("Save the pict&ure…", "image")
+        self.export_fields = self._action("Export the reconstructed f&ields…", "export")
+
+    def _choice(
+        self, title: str, choices: Mapping[Any, str], default: object
+    ) -> tuple[QActionGroup, QAction]:
+        """Actions of which one is checked, with their keys as data, and their submenu's action."""
+        group, menu = QActionGroup(self), QMenu(title, self)
+        for key, text in choices.items():
+            action = self._action(text, checked=key == default)
+            action.setData(key)
+            menu.addAction(group.addAction(action))
+        return group, menu.menuAction()
 
     def _make_tools(self) -> None:
         self.tools = {

@@ -2,31 +2,33 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from engine.base.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats, Position
 from engine.base.errors import FewpointError
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
+from engine.design.estimates import Estimates
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import Zones
-from gui.support.text import plain_label
 from gui.views.field.editing.gestures import SELECT, Gestures
 from gui.views.field.field_toolbar import FieldToolbar
 from gui.views.field.picture.canvas import FieldCanvas
-from gui.views.field.picture.fields import Fields, sample_frames
+from gui.views.field.picture.fields import Fields
+from gui.views.field.picture.frames import sample_frames
 from gui.views.field.picture.particle_image import ParticleImage
 from gui.views.field.range_dialog import RangeDialog
-from gui.views.field.readout import readout
+from gui.views.field.readout import ReadoutLine, readout
 from gui.views.field.time_bar import TimeBar
 from resources.drawing.colour_scale import ColourScale
-from resources.drawing.quantities import KINDS_IN_TIME, Quantity
+from resources.drawing.quantities import Quantity
 
 
 class FieldView(QWidget):
@@ -45,32 +47,34 @@ class FieldView(QWidget):
     image_requested = Signal()
     image_removed = Signal()
     notice = Signal(str)
+    frame_shown = Signal(int)
+    point_clicked = Signal(int)
+    trace_requested = Signal(int)
+    """The user asks for the time trace of this point of the plane."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._given = self._fields = Fields()
         self._requested = self._shown = Quantity()
+        self._kind_before_comparing = self._requested.kind
         self._custom_scales: dict[Quantity, ColourScale | None] = {}
         self._last_read: tuple[int, Floats] | None = None
         self._hovered: Floats | None = None
 
         self.canvas, self.toolbar, self.time_bar = FieldCanvas(), FieldToolbar(), TimeBar()
         self._gestures = Gestures(self.canvas)
-        self.readout = plain_label(role="muted", wrap=False)
-        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.readout.setContentsMargins(10, 0, 8, 4)
+        self.line = ReadoutLine()
+        self.readout = self.line.values
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.toolbar, self.canvas, self.time_bar, self.readout):
+        for widget in (self.toolbar, self.canvas, self.time_bar, self.line):
             column.addWidget(widget, stretch=widget is self.canvas)
         self.setFocusProxy(self.canvas)
         self.canvas.addActions([*self.view_actions(), *self.tool_actions()])
 
         self._connect_controls()
         self._connect_gestures()
-        self.canvas.set_arrows(self.toolbar.arrows.isChecked())
-        self.canvas.set_field_opacity(self.toolbar.opacity.value() / 100)
         self.set_zones(Zones())
         self._refresh()
 
@@ -96,6 +100,13 @@ class FieldView(QWidget):
     def set_layout(self, layout: Layout | None, amplitudes: Floats | None = None) -> None:
         """Show a layout. `amplitudes` (m, r) are its estimates for all the snapshots."""
         self._update(layout=layout, amplitudes=amplitudes)
+
+    def set_estimates(self, estimates: Estimates | None) -> None:
+        """Show these in the reconstruction, instead of the layout's own amplitudes."""
+        self._update(estimates=estimates)
+
+    def set_traced_point(self, position: Position | None) -> None:
+        self.canvas.mark(traced=position)
 
     def set_sensors(
         self, positions: Floats | None, pinned: Collection[int] = (), stale: bool = False
@@ -125,6 +136,7 @@ class FieldView(QWidget):
         if rig != self.canvas.marks.rig:
             self.canvas.mark(rig=rig)
             self._show_runs()
+            self._show_camera()
             self._show_readout()
 
     def set_candidates(self, candidates: Flags | None) -> None:
@@ -145,6 +157,12 @@ class FieldView(QWidget):
     def show_mode(self, number: int) -> None:
         self._choose(replace(self._requested, kind="mode", mode=number))
 
+    def show_snapshot(self, index: int) -> None:
+        """Go to a snapshot. A quantity that does not vary in time gives way to the snapshot."""
+        self.time_bar.set_index(index)
+        if not self._shown.varies_in_time:
+            self._change_quantity(kind="snapshot")
+
     def show_comparison(self, shown: bool) -> None:
         """Switch between three panels (measured, reconstructed, difference) and one."""
         self.toolbar.compare.setChecked(shown)
@@ -164,44 +182,33 @@ class FieldView(QWidget):
         return [*self.toolbar.tools.values(), self.toolbar.clear_zones]
 
     def view_state(self) -> dict[str, Any]:
-        switches = {name: action.isChecked() for name, action in self._switches().items()}
-        return {"quantity": self._requested.key, "snapshot": self.time_bar.index, **switches}
+        shown = {"quantity": self._requested.key, "snapshot": self.time_bar.index}
+        return shown | self.toolbar.state()
 
     def restore_view_state(self, state: Mapping[str, Any]) -> None:
         """Restore an earlier `view_state`. Entries that are not valid are ignored."""
-        for name, action in self._switches().items():
-            if isinstance(state.get(name), bool):
-                action.setChecked(state[name])
+        self.toolbar.restore_state(state)
         if isinstance(key := state.get("quantity"), str):
             self.show_quantity(key)
         if isinstance(index := state.get("snapshot"), int) and 0 <= index < 2**31:
             self.time_bar.set_index(index)
 
-    def _switches(self) -> dict[str, QAction]:
-        names = ("compare", "arrows", "y_down", "stretch", "numbers", "windows")
-        return {name: getattr(self.toolbar, name) for name in names}
-
     def _connect_controls(self) -> None:
-        bar, canvas = self.toolbar, self.canvas
+        bar = self.toolbar
+        bar.control(self.canvas)
         bar.kind.activated.connect(lambda: self._change_quantity(kind=bar.kind.currentData()))
         bar.variable.activated.connect(
             lambda: self._change_quantity(variable=bar.variable.currentData())
         )
         bar.mode.valueChanged.connect(self.show_mode)
         bar.compare.toggled.connect(self._switch_comparison)
-        bar.arrows.toggled.connect(canvas.set_arrows)
-        bar.fit.triggered.connect(canvas.fit)
-        bar.y_down.toggled.connect(canvas.set_y_down)
-        bar.stretch.toggled.connect(canvas.set_stretched)
-        bar.sensors.toggled.connect(lambda shown: canvas.mark(show_sensors=shown))
-        bar.numbers.toggled.connect(lambda shown: canvas.mark(show_numbers=shown))
-        bar.windows.toggled.connect(lambda shown: canvas.mark(show_windows=shown))
+        bar.camera.toggled.connect(self._show_camera)
+        bar.map_group.triggered.connect(self._refresh)
         bar.colour_range.triggered.connect(self._ask_for_range)
         bar.rate_group.triggered.connect(lambda action: self.time_bar.set_rate(action.data()))
         bar.load_image.triggered.connect(self.image_requested)
         bar.remove_image.triggered.connect(lambda: self.set_image(None))
         bar.remove_image.triggered.connect(self.image_removed)
-        bar.opacity.valueChanged.connect(lambda percent: canvas.set_field_opacity(percent / 100))
         bar.tool_group.triggered.connect(lambda action: self._select_tool(action.data()))
         bar.clear_zones.triggered.connect(self._gestures.zones.remove_all)
         self.time_bar.moved.connect(self._show_frame)
@@ -217,9 +224,24 @@ class FieldView(QWidget):
         zones.edited.connect(self.set_zones)
         zones.edited.connect(self.zones_edited)
         zones.refused.connect(self.notice)
+        self._gestures.clicked.connect(lambda at: self.point_clicked.emit(self._point_at(at)))
+        self._gestures.menu_opening.connect(self._extend_menu)
         self._gestures.hovered.connect(self._on_hover)
         self._gestures.tool_changed.connect(self.toolbar.show_tool)
         self._gestures.tool_changed.connect(self._show_readout)
+
+    def _point_at(self, position: Position) -> int:
+        assert self.canvas.plane is not None
+        return self.canvas.plane.nearest(position)
+
+    def _extend_menu(self, menu: QMenu, position: Position | None) -> None:
+        if self.toolbar.whole_camera.isEnabled():
+            menu.addAction(self.toolbar.whole_camera)
+        if position is not None and self._fields.frame_count and self._fields.layout:
+            request = partial(self.trace_requested.emit, self._point_at(position))
+            menu.addAction("&Time trace of this point", request)
+        menu.addSeparator()
+        menu.addActions(self.toolbar.output_actions)
 
     def _select_tool(self, tool: str) -> None:
         self._gestures.use(tool)
@@ -249,8 +271,12 @@ class FieldView(QWidget):
         self._refresh()
 
     def _switch_comparison(self, shown: bool) -> None:
-        if shown and self._requested.kind not in KINDS_IN_TIME:
-            self._requested = replace(self._requested, kind="snapshot")
+        # With the mean in it, even a useless estimate looks like the measurement.
+        if shown:
+            self._kind_before_comparing = self._requested.kind
+            self._requested = replace(self._requested, kind="fluctuation")
+        elif self._requested.kind == "fluctuation":
+            self._requested = replace(self._requested, kind=self._kind_before_comparing)
         self._refresh()
 
     @property
@@ -262,14 +288,18 @@ class FieldView(QWidget):
         self._legend = self.canvas.legend
         if fields.kinds:
             self._shown = fields.nearest_to(self._requested, comparing)
-            self._legend = fields.legend(self._shown, comparing)
-            if custom := self._custom_scales.get(self._shown):
-                self._legend = replace(self._legend, scale=custom)
+            legend = fields.legend(self._shown, comparing, self._custom_scales.get(self._shown))
+            self._legend = replace(legend, colour_map=self.toolbar.colour_map)
         self.toolbar.show_choice(fields, self._shown if fields.kinds else None, comparing)
         self.toolbar.tool_group.setEnabled(bool(fields.kinds))
         self.toolbar.arrows.setEnabled(bool(fields.kinds) and self._legend.arrow_length > 0)
         self.time_bar.set_usable(fields.frame_count > 1 and self._shown.varies_in_time)
         self._show_frame()
+        self._show_camera()
+
+    def _show_camera(self) -> None:
+        self.toolbar.set_camera_known(self.canvas.has_camera)
+        self.line.show_camera(self.canvas)
 
     def _show_runs(self) -> None:
         snapshots = self._fields.snapshots
@@ -290,6 +320,7 @@ class FieldView(QWidget):
         else:
             self.canvas.show_pictures(None, (), self._legend)
         self._show_readout()
+        self.frame_shown.emit(index)
 
     def _read_frame(self, index: int) -> Floats:
         assert self._fields.snapshots is not None

@@ -5,7 +5,7 @@ import math
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from gui.support.text import plain_label
-from gui.views.field.picture.fields import Legend
+from gui.views.field.picture.legend import Legend
 from resources.drawing.colour_scale import ColourScale
 
 

@@ -1,12 +1,43 @@
-"""The position and value under the pointer, as text."""
+"""The line under the field: the values under the pointer, and what the camera covers."""
 
 import math
 
 import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from engine.base.arrays import Floats
+from gui.support import theme
+from gui.support.text import plain_label, plain_tip
 from gui.views.common.projection import is_profile
 from gui.views.field.picture.canvas import FieldCanvas
+from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field
+
+_PANEL_NAMES = ("measured", "reconstructed", "difference")
+
+
+class ReadoutLine(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.values = plain_label(role="muted", wrap=False)
+        self.values.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.coverage = plain_label(wrap=False)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 0, 8, 4)
+        row.addWidget(self.values, stretch=1)
+        row.addWidget(self.coverage)
+
+    def show_camera(self, canvas: FieldCanvas) -> None:
+        plane, rig = canvas.plane, canvas.marks.rig
+        self.coverage.setVisible(canvas.has_camera)
+        if plane is None or not canvas.has_camera:
+            return
+        self.coverage.setText(coverage_text(plane, rig))
+        theme.set_role(self.coverage, "warning" if misses_field(plane, rig) else "muted")
+        start, _, end, _ = (f"({x:.4g}, {y:.4g})" for x, y in rig.image_corners())
+        tip = (
+            f"The camera's image runs from {TOP_LEFT_PIXEL} at {start} to {end} {plane.unit or ''}"
+        )
+        self.coverage.setToolTip(plain_tip(f"{tip.strip()}."))
 
 
 def readout(canvas: FieldCanvas, pixel: Floats, hint: str | None = None) -> str:
@@ -26,9 +57,9 @@ def readout(canvas: FieldCanvas, pixel: Floats, hint: str | None = None) -> str:
     if hint:
         parts.append(hint)
     elif point is not None:
-        for picture in canvas.pictures:
+        names = _PANEL_NAMES if len(canvas.pictures) > 1 else ("value",)
+        for name, picture in zip(names, canvas.pictures, strict=True):
             if picture.values is not None:
-                name = picture.title.lower() if len(canvas.pictures) > 1 else "value"
                 parts.append(f"{name} {_number(picture.values[point], 4, canvas.legend.unit)}")
     return "     ".join(parts)
 

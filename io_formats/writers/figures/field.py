@@ -13,9 +13,11 @@ from scipy.spatial import KDTree
 
 from engine.base.arrays import Floats
 from engine.data.plane import Plane
+from engine.data.rig import Rig
 from engine.layout import Layout
 from io_formats.writers.figures.canvas import TITLE_SIZE, Box, add_axes, wrap
 from io_formats.writers.wording import with_unit
+from resources.drawing.camera import bounds_with_camera
 from resources.drawing.colour_scale import DIVERGING_COLOURS, SEQUENTIAL_MAP, ColourScale
 from resources.drawing.extent import is_image, line_axis, map_bounds
 from resources.drawing.quantities import Quantity, default_variable, variable_values
@@ -30,6 +32,7 @@ NOT_ESTIMATED: dict[str, Any] = {
 _DIVERGING_MAP = LinearSegmentedColormap.from_list("diverging", DIVERGING_COLOURS, 255)
 # A field that is more elongated is stretched to this ratio, with a note on the x axis.
 _MAX_ELONGATION = 6.0
+_NO_RIG = Rig()
 _GRAPH_ASPECT = 0.45
 _RESAMPLED_CELLS = 900
 # Inches for the ticks and labels on each side of the field.
@@ -58,16 +61,19 @@ def expected_error_field(layout: Layout) -> PlottedField:
     return PlottedField(label, layout.on_plane(layout.expected_error))
 
 
-def height_for(plane: Plane, width: float, maximum: float) -> float:
+def height_for(plane: Plane, width: float, maximum: float, rig: Rig = _NO_RIG) -> float:
     """The height in inches that `draw_field` needs at this width, up to `maximum`."""
-    return min((width - _LEFT - _RIGHT) * _aspect(plane) + _BELOW, maximum)
+    return min((width - _LEFT - _RIGHT) * _aspect(plane, rig) + _BELOW, maximum)
 
 
 def draw_field(
-    figure: Figure, box: Box, plane: Plane, quantity: PlottedField
+    figure: Figure, box: Box, plane: Plane, quantity: PlottedField, rig: Rig = _NO_RIG
 ) -> tuple[Axes, Floats]:
-    """Draw in `box`, with a title above. Returns the axes and each point's coordinates on them."""
-    available, aspect = box.width - _LEFT - _RIGHT, _aspect(plane)
+    """Draw in `box`, with a title above. Returns the axes and each point's coordinates on them.
+
+    With a rig whose image misses the field, the map has room for the image too.
+    """
+    available, aspect = box.width - _LEFT - _RIGHT, _aspect(plane, rig)
     width = min(available, (box.height - _BELOW) / aspect)
     frame = Box(box.left + _LEFT + (available - width) / 2, box.top, width, width * aspect)
     axes = add_axes(figure, frame)
@@ -78,7 +84,7 @@ def draw_field(
     bar = add_axes(figure, frame._replace(left=frame.left + frame.width + 0.1, width=0.11))
     bar.set_zorder(-1)  # under the numbers of sensors that extend beyond a narrow field
     figure.colorbar(colours, cax=bar)
-    (left, bottom), (right, top) = map_bounds(plane)
+    (left, bottom), (right, top) = bounds_with_camera(plane, rig)
     axes.set(xlim=(left, right), ylim=(top, bottom) if plane.y_down else (bottom, top))
     stretch = aspect * (right - left) / (top - bottom)
     note = "" if abs(stretch - 1) < 0.01 else f"; y is drawn at {stretch:.2g} times this scale"
@@ -86,11 +92,11 @@ def draw_field(
     return axes, plane.points
 
 
-def _aspect(plane: Plane) -> float:
+def _aspect(plane: Plane, rig: Rig = _NO_RIG) -> float:
     """The height of the drawn field divided by its width."""
     if line_axis(plane) is not None:
         return _GRAPH_ASPECT
-    width, height = np.ptp(map_bounds(plane), axis=0)
+    width, height = np.ptp(bounds_with_camera(plane, rig), axis=0)
     return float(np.clip(height / width, 1 / _MAX_ELONGATION, _MAX_ELONGATION))
 
 
@@ -100,7 +106,8 @@ def _draw_map(axes: Axes, plane: Plane, quantity: PlottedField) -> QuadMesh:
     else:
         cells = _nearest_cells(plane, quantity.values)
     if np.isnan(cells[2]).any():
-        axes.add_patch(Rectangle((0, 0), 1, 1, transform=axes.transAxes, zorder=0, **NOT_ESTIMATED))
+        low, high = map_bounds(plane)
+        axes.add_patch(Rectangle(low, *high - low, zorder=0, **NOT_ESTIMATED))
     scale = ColourScale.covering(quantity.values, quantity.signed)
     colours = _DIVERGING_MAP if scale.diverging else SEQUENTIAL_MAP
     return axes.pcolormesh(

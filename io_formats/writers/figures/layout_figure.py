@@ -20,7 +20,7 @@ _HEADING = 0.9
 
 def write_layout_figure(layout: Layout, path: Path, kind: str) -> None:
     inner = _WIDTH - 2 * _MARGIN
-    height = height_for(layout.plane, inner, maximum=6.5) + LEGEND_HEIGHT
+    height = height_for(layout.plane, inner, maximum=6.5, rig=layout.rig) + LEGEND_HEIGHT
     with drawing(path, kind, (_WIDTH, _HEADING + height + _MARGIN)) as figure:
         title = printable(f"{input_name(layout, 36)}: {headline(layout)}")
         write(figure, _MARGIN, _MARGIN, *wrap(title, inner, 10.5), size=10.5)
@@ -30,7 +30,7 @@ def write_layout_figure(layout: Layout, path: Path, kind: str) -> None:
 
 def draw_layout(figure: Figure, box: Box, layout: Layout) -> None:
     field = box._replace(height=box.height - LEGEND_HEIGHT)
-    axes, coordinates = draw_field(figure, field, layout.plane, mean_field(layout))
+    axes, coordinates = draw_field(figure, field, layout.plane, mean_field(layout), layout.rig)
     entries = draw_overlay(axes, layout, coordinates)
     width, height = figure.get_size_inches()
     figure.legend(

@@ -1,4 +1,4 @@
-"""Draws zones, interrogation windows and numbered sensors over a field."""
+"""Draws the camera's image, zones, interrogation windows and numbered sensors over a field."""
 
 from typing import Any
 
@@ -21,9 +21,10 @@ from io_formats.writers.figures.canvas import (
     text_width,
 )
 from io_formats.writers.figures.field import NOT_ESTIMATED
+from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field
 from resources.drawing.extent import line_axis
 from resources.drawing.label_placement import number_sizes, place_labels
-from resources.drawing.styles import OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
+from resources.drawing.styles import CAMERA, OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
 
 _OUTLINED = [withStroke(linewidth=1.8, foreground=OUTLINE)]
 _SENSOR: dict[str, Any] = {"marker": "o", "markersize": 4.8, "linestyle": "none"}
@@ -49,6 +50,7 @@ def draw_overlay(axes: Axes, layout: Layout, coordinates: Floats) -> list[Artist
         entries.append(Line2D([], [], label="Pinned", **_PINNED))
     if line_axis(layout.plane) is None:
         entries += _draw_windows(axes, layout) + _draw_zones(axes, layout)
+        _draw_camera(axes, layout)
         if len(layout.field_points) < len(layout.plane):
             entries.append(Patch(label="Not estimated", **NOT_ESTIMATED))
     return entries
@@ -77,6 +79,18 @@ def _draw_windows(axes: Axes, layout: Layout) -> list[Artist]:
         axes.add_patch(Rectangle(start, width, height, edgecolor=colour, zorder=3, **_WINDOW))
     label = "Window, {} x {} pixels".format(*windows[0, 2:])
     return [Patch(label=label, edgecolor=SENSOR, **_WINDOW)]
+
+
+def _draw_camera(axes: Axes, layout: Layout) -> None:
+    """Outline an image that misses the field, which explains where the sensors are not."""
+    if not misses_field(layout.plane, layout.rig):
+        return
+    corners = layout.rig.image_corners()
+    axes.add_patch(Polygon(corners, edgecolor=CAMERA, zorder=3, **_WINDOW))
+    mark: dict[str, Any] = _SENSOR | {"marker": "s", "color": CAMERA}
+    label = f"Image {TOP_LEFT_PIXEL}. {coverage_text(layout.plane, layout.rig)}."
+    handles = axes.plot(*corners[0], label=label, zorder=4, **mark)
+    axes.legend(handles=handles, loc="best", fontsize=6.5, frameon=True, handletextpad=0.1)
 
 
 def _draw_zones(axes: Axes, layout: Layout) -> list[Artist]:

@@ -60,6 +60,17 @@ def test_users_text_stays_text_in_the_figure(tmp_path):
     assert {str(rank) for rank in range(1, 14)} <= set(texts)
 
 
+@pytest.mark.parametrize(("left", "drawn"), [(-0.5, False), (4.5, True)])
+def test_a_camera_that_misses_the_field_is_drawn_in_full(tmp_path, left, drawn):
+    rig = Rig((100, 100), (left, 9.5), (0.1, -0.1), (8, 8))
+    layout = made_layout(plane=Plane.from_axes(np.arange(10.0), np.arange(10.0)), rig=rig)
+    with drawing(tmp_path / "a.svg", "svg", (7, 6)) as figure:
+        draw_layout(figure, Box(0, 0.5, 7, 5), layout)
+        assert figure.axes[0].get_xlim()[1] >= left + 10
+    said = "Image pixel (0, 0). Camera covers 50 % of the field."
+    assert [text for text in svg_texts(tmp_path / "a.svg") if "Camera" in text] == [said] * drawn
+
+
 @pytest.mark.parametrize("name", PLANES)
 def test_any_plane_gives_a_figure_and_a_report_of_one_page(tmp_path, name):
     sensors = 120 if name == "scattered" else 1

@@ -39,6 +39,10 @@ class Gestures(QObject):
     tool_changed = Signal(str)
     hovered = Signal(object)
     """The pointer's position in a panel's pixels, or None if it is outside every panel."""
+    clicked = Signal(object)
+    """The position of a plain click with the selecting tool."""
+    menu_opening = Signal(object, object)
+    """The context menu, which may be added to, and the position under the pointer or None."""
 
     def __init__(self, canvas: FieldCanvas, tool: str = SELECT) -> None:
         super().__init__(canvas)
@@ -138,6 +142,9 @@ class Gestures(QObject):
             drag.drop(pointer)
         elif press is not None:
             self.tool.click(press)
+            inside = self._canvas.projection.contains(press.pixel)
+            if isinstance(self.tool, SelectTool) and inside and not press.extending:
+                self.clicked.emit(press.position)
 
     def _open_menu(self, event: QContextMenuEvent) -> None:
         if isinstance(self.tool, ZoneTool):
@@ -145,7 +152,9 @@ class Gestures(QObject):
         elif type(self.tool) is not Tool and self._press is None:
             by_key = event.reason() == QContextMenuEvent.Reason.Keyboard
             pointer = None if by_key else self._pointer(QPointF(event.pos()), event.modifiers())
-            field_menu(self._canvas, self.sensors, self.zones, pointer).popup(event.globalPos())
+            menu = field_menu(self._canvas, self.sensors, self.zones, pointer)
+            self.menu_opening.emit(menu, pointer and pointer.position)
+            menu.popup(event.globalPos())
 
     def _key_event(self, event: QKeyEvent) -> bool:
         if type(self.tool) is Tool:

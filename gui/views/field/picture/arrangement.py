@@ -29,14 +29,20 @@ class Arrangement:
 
 
 def arrange(count: int, aspect: float, size: QSize, margins: QMargins, title: int) -> Arrangement:
-    """Place `count` panels. `aspect` is width over height, and `title` the space above each."""
+    """Place `count` panels. `aspect` is width over height, and `title` the space above each.
+
+    In a row of three, the right margin is repeated before the last, for the others' colour bar.
+    """
     area = QRect(0, 0, size.width(), size.height()).marginsRemoved(margins)
     gap_below = title + _GAP // 2
+
+    def bar_room(columns: int) -> int:
+        return margins.right() - _GAP // 2 if columns == 3 else 0
 
     def cell(columns: int) -> tuple[float, float]:
         rows = math.ceil(count / columns)
         return (
-            (area.width() - (columns - 1) * _GAP) / columns,
+            (area.width() - (columns - 1) * _GAP - bar_room(columns)) / columns,
             (area.height() - (rows - 1) * gap_below) / rows,
         )
 
@@ -53,9 +59,11 @@ def arrange(count: int, aspect: float, size: QSize, margins: QMargins, title: in
     height = max(int(min(cell_height, max(cell_width / aspect, minimum))), 8)
     left = area.left() + max(int(columns * (cell_width - width)), 0) // 2
     top = area.top() + max(int(math.ceil(count / columns) * (cell_height - height)), 0) // 2
+    lefts = [left + column * (width + _GAP) for column in range(columns)]
+    lefts[-1] += bar_room(columns)
     cells = (divmod(panel, columns) for panel in range(count))
     frames = (
-        QRect(left + column * (width + _GAP), top + row * (height + gap_below), width, height)
+        QRect(lefts[column], top + row * (height + gap_below), width, height)
         for row, column in cells
     )
     return Arrangement(tuple(frames), columns)

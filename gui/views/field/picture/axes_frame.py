@@ -1,4 +1,6 @@
-"""The axes, titles, colour bar and reference arrow around the panels."""
+"""The axes, titles, colour bars and reference arrow around the panels."""
+
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QMargins, QPointF, QRect, QRectF, Qt
@@ -13,7 +15,7 @@ from gui.views.common.projection import STRIP_FRACTION, Projection, is_profile
 from gui.views.field.picture.arrangement import Arrangement
 from gui.views.field.picture.arrows import draw_arrows, pixel_length
 from gui.views.field.picture.colour_map import colour_table
-from gui.views.field.picture.fields import Legend
+from gui.views.field.picture.legend import DIFFERENCE_PANEL, Legend
 from gui.views.field.picture.panel import profile_range
 from io_formats.writers.wording import with_unit
 from resources.drawing.axis_scales import Scale, round_down, tick_text
@@ -22,20 +24,26 @@ _BAR_GAP, _BAR_WIDTH, _TICKS = 14, 12, 9
 _MAX_PANELS = 3
 
 
+class _Bar(NamedTuple):
+    box: QRect
+    legend: Legend
+    text_width: int
+
+
 class AxesFrame:
     """Paints its labels as plain text, since pyqtgraph's labels would read a unit as markup."""
 
     def __init__(self, scene: QGraphicsScene) -> None:
         self._left = [Axis("left") for _ in range(_MAX_PANELS)]
         self._bottom = [Axis("bottom") for _ in range(_MAX_PANELS)]
-        self._bar_axis = Axis("right")
+        self._bar_axes = [Axis("right"), Axis("right")]
         for axis in self._axes:
             axis.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
             scene.addItem(axis)
         self._metrics = QFontMetrics(small_font())
         self._line_height = self._metrics.height()
-        self._bar = QRect()
-        self._left_width = self._bar_text_width = 0
+        self._bars: list[_Bar] = []
+        self._left_width = 0
         self._captions = ("", "")
         self.hide()
 
@@ -46,9 +54,9 @@ class AxesFrame:
     def margins(self, y_range: tuple[float, float], legend: Legend) -> QMargins:
         """The space needed outside the panels. It grows only for long tick labels."""
         left = self._axis_width(y_range, "−000")
-        right = (
-            _BAR_GAP + _BAR_WIDTH + self._axis_width((legend.scale.low, legend.scale.high), "−0.00")
-        )
+        scales = legend.scale, legend.difference_scale or legend.scale
+        right = _BAR_GAP + _BAR_WIDTH
+        right += max(self._axis_width((scale.low, scale.high), "−0.00") for scale in scales)
         return QMargins(left, self.title_height + 2, right, 2 * self._line_height + _TICKS + 4)
 
     def _axis_width(self, values: tuple[float, float], shortest: str) -> int:
@@ -57,7 +65,7 @@ class AxesFrame:
 
     @property
     def _axes(self) -> list[Axis]:
-        return [*self._left, *self._bottom, self._bar_axis]
+        return [*self._left, *self._bottom, *self._bar_axes]
 
     def hide(self) -> None:
         for axis in self._axes:
@@ -81,21 +89,29 @@ class AxesFrame:
             if panels.ends_column(k):
                 box = QRectF(frame.left(), frame.bottom() + 1, frame.width(), Axis.DEPTH)
                 _show_axis(self._bottom[k], box, left, right)
-        bounds = panels.bounds
-        self._bar = QRect(bounds.right() + _BAR_GAP, bounds.top(), _BAR_WIDTH, bounds.height())
-        box = QRectF(self._bar.right() + 1, bounds.top(), Axis.DEPTH, bounds.height())
-        _show_axis(self._bar_axis, box, legend.scale.low, legend.scale.high)
         self._left_width = self._left[0].text_width()
-        self._bar_text_width = self._bar_axis.text_width()
+        self._place_bars(panels, legend)
 
-    def draw(
-        self, painter: QPainter, panels: Arrangement, titles: list[str], legend: Legend
-    ) -> None:
+    def _place_bars(self, panels: Arrangement, legend: Legend) -> None:
+        """Put one colour bar beside the panels that share a scale, and one beside a difference."""
+        self._bars = []
+        firsts = range(0, len(panels.frames), DIFFERENCE_PANEL)
+        for axis, first in zip(self._bar_axes, firsts, strict=False):
+            frames, own = panels.frames[first : first + DIFFERENCE_PANEL], legend.of_panel(first)
+            beside = frames[0].united(frames[-1])
+            bar = QRect(beside.right() + _BAR_GAP, beside.top(), _BAR_WIDTH, beside.height())
+            box = QRectF(bar.right() + 1, bar.top(), Axis.DEPTH, bar.height())
+            _show_axis(axis, box, own.scale.low, own.scale.high)
+            self._bars.append(_Bar(bar, own, axis.text_width()))
+
+    def draw(self, painter: QPainter, panels: Arrangement, titles: list[str]) -> None:
         colours, bounds, line = theme.colours(), panels.bounds, self._line_height
-        painter.drawImage(self._bar, image_of(colour_table(legend.scale.diverging)[::-1, None]))
+        for box, legend, _ in self._bars:
+            table = colour_table(legend.scale.diverging, legend.colour_map)
+            painter.drawImage(box, image_of(table[::-1, None]))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(pen(colours.border))
-        for frame in (*panels.frames, self._bar):
+        for frame in (*panels.frames, *(bar.box for bar in self._bars)):
             painter.drawRect(QRectF(frame).adjusted(-0.5, -0.5, 0.5, 0.5))
 
         painter.setPen(pen(colours.text))
@@ -103,8 +119,9 @@ class AxesFrame:
         for frame, title in zip(panels.frames, titles, strict=True):
             painter.drawText(QPointF(frame.left(), frame.top() - 6), title)
         painter.setFont(small_font())
-        right = self._bar.right() + _TICKS + self._bar_text_width + 4 + line / 2
-        self._caption(painter, legend.caption, QPointF(right, bounds.center().y()), -90)
+        for box, legend, text_width in self._bars:
+            right = box.right() + _TICKS + text_width + 4 + line / 2
+            self._caption(painter, legend.caption, QPointF(right, box.center().y()), -90)
         painter.setPen(pen(colours.muted))
         for k, frame in enumerate(panels.frames):
             if panels.ends_column(k):
@@ -117,7 +134,8 @@ class AxesFrame:
         length = round_down(2 * legend.arrow_length)
         shaft = pixel_length(length, legend.arrow_length)
         text = self._elided(f"{tick_text(length)} {legend.arrow_unit or ''}".strip(), 120)
-        start = self._bar.right() + 3 * self._line_height - self._metrics.horizontalAdvance(text)
+        end = max(bar.box.right() for bar in self._bars) + 3 * self._line_height
+        start = end - self._metrics.horizontalAdvance(text)
         baseline = panels.bounds.bottom() + _TICKS + self._line_height + self._metrics.ascent()
         painter.setPen(pen(theme.colours().text))
         painter.setFont(small_font())

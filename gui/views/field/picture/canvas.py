@@ -1,4 +1,4 @@
-"""The picture of the field: one or three panels that share a zoom and a colour scale."""
+"""The picture of the field: one or three panels that share a zoom."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,11 +15,12 @@ from gui.views.common.plot import Plot
 from gui.views.common.projection import Projection, bounds_of, is_profile
 from gui.views.field.picture.arrangement import Arrangement, arrange
 from gui.views.field.picture.axes_frame import AxesFrame
-from gui.views.field.picture.fields import Legend, Picture
+from gui.views.field.picture.legend import Legend, Picture
 from gui.views.field.picture.marks import Marks
-from gui.views.field.picture.overlay import MARGIN, Overlay
+from gui.views.field.picture.overlay import MARGIN, SMALL_PANEL, Overlay
 from gui.views.field.picture.panel import Panel, Underlay, profile_range
 from gui.views.field.picture.particle_image import ParticleImage
+from resources.drawing.camera import bounds_with_camera, shows_camera
 from resources.drawing.colour_scale import ColourScale
 
 _ZOOM_RANGE = (0.25, 2000.0)
@@ -38,7 +39,9 @@ class FieldCanvas(Plot):
         self.panels = Arrangement((QRect(0, 0, 8, 8),))
         self.projection = Projection((0, 0), (1, -1), 8, 8)
         self._fitted = self.projection
+        self._fitted_bounds: Floats = np.zeros((2, 2))
         self._y_down = self._stretched = self._arrows = self._profile = False
+        self._whole_camera = False
         self._image: ParticleImage | None = None
         self._opacity = 1.0
         self._panel: Panel | None = None
@@ -66,7 +69,10 @@ class FieldCanvas(Plot):
         underlay = self._underlay
         self.marks = replace(self.marks, **changes)
         self._overlay = None
-        if underlay != self._underlay:
+        moved = False
+        if self.plane is not None and changes.keys() & {"rig", "show_camera"}:
+            moved = not np.array_equal(self._bounds(), self._fitted_bounds)
+        if moved or underlay != self._underlay:
             self._arrange(keep_zoom=False)
         self.viewport().update()
 
@@ -77,6 +83,11 @@ class FieldCanvas(Plot):
     def set_stretched(self, stretched: bool) -> None:
         """Use different x and y scales, so that a very thin field fills the view."""
         self._stretched = stretched
+        self._arrange(keep_zoom=False)
+
+    def set_whole_camera(self, whole: bool) -> None:
+        """Fit the camera's image into the view with the field, however far away it is."""
+        self._whole_camera = whole
         self._arrange(keep_zoom=False)
 
     def set_arrows(self, shown: bool) -> None:
@@ -95,6 +106,11 @@ class FieldCanvas(Plot):
     @property
     def image_mismatch(self) -> str | None:
         return self._image.mismatch(self.marks.rig) if self._image else None
+
+    @property
+    def has_camera(self) -> bool:
+        """Whether the camera's image has a known place on the plane shown."""
+        return self.plane is not None and shows_camera(self.plane, self.marks.rig)
 
     def fit(self) -> None:
         self._set_projection(self._fitted)
@@ -136,7 +152,8 @@ class FieldCanvas(Plot):
     @property
     def overlay(self) -> Overlay:
         if self._overlay is None:
-            self._overlay = Overlay(self.marks, self.projection, self.devicePixelRatioF())
+            marks = replace(self.marks, show_camera=self.marks.show_camera and self.has_camera)
+            self._overlay = Overlay(marks, self.projection, self.devicePixelRatioF())
         return self._overlay
 
     @property
@@ -156,7 +173,7 @@ class FieldCanvas(Plot):
         if self._drawn_ratio != self.devicePixelRatioF():  # Moved to another screen.
             self._drawn_ratio, self._panel, self._overlay = self.devicePixelRatioF(), None, None
         titles = [picture.title for picture in self.pictures]
-        self._axes_frame.draw(painter, self.panels, titles, self.legend)
+        self._axes_frame.draw(painter, self.panels, titles)
         for panel in range(len(self.pictures)):
             self._draw_panel(painter, panel)
         if self._arrows and self.legend.arrow_length and not self._profile:
@@ -167,7 +184,7 @@ class FieldCanvas(Plot):
         painter.save()
         painter.setClipRect(frame)
         painter.translate(frame.topLeft())
-        self.panel.draw(painter, picture, self.legend, self._arrows, self._opacity)
+        self.panel.draw(painter, picture, self.legend.of_panel(panel), self._arrows, self._opacity)
         if self.marks.placing and (candidates := self.candidates) is not None:
             self.panel.shade_excluded(painter, candidates)
         painter.restore()
@@ -179,8 +196,9 @@ class FieldCanvas(Plot):
             painter.drawImage(frame.topLeft() - QPoint(MARGIN, MARGIN), image)
 
     def _numbered(self, panel: int) -> bool:
-        """Whether a panel shows sensor numbers. Of three panels, only the difference does."""
-        return panel == len(self.pictures) - 1
+        """Whether a panel shows sensor numbers. Of three, the last does if it is large."""
+        count = len(self.pictures)
+        return count == 1 or (panel == count - 1 and self.projection.width > SMALL_PANEL)
 
     @property
     def candidates(self) -> np.ndarray | None:
@@ -197,15 +215,24 @@ class FieldCanvas(Plot):
         placed = self._image is not None and self.image_mismatch is None
         return Underlay(self._image, self.marks.rig) if self._image and placed else None
 
+    def _bounds(self) -> Floats:
+        """The minimum and the maximum corner (2, 2) of the area that fitting shows."""
+        assert self.plane is not None
+        bounds = bounds_of(self.plane)
+        if self.marks.show_camera and self.has_camera:
+            bounds = bounds_with_camera(self.plane, self.marks.rig, self._whole_camera)
+        if (underlay := self._underlay) and not is_profile(self.plane):
+            corners = np.vstack([bounds, underlay.image.corners(underlay.rig)])
+            bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+        return bounds
+
     def _arrange(self, keep_zoom: bool) -> None:
         if self.plane is None:
             self._axes_frame.hide()
             self._panel = None
             return
-        bounds, self._profile = bounds_of(self.plane), is_profile(self.plane)
-        if (underlay := self._underlay) and not self._profile:
-            corners = np.vstack([bounds, underlay.image.corners(underlay.rig)])
-            bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+        bounds = self._fitted_bounds = self._bounds()
+        self._profile = is_profile(self.plane)
         x_extent, y_extent = np.ptp(bounds, axis=0)
         y_range = profile_range(self.legend.scale) if self._profile else tuple(bounds[:, 1])
         margins = self._axes_frame.margins(y_range, self.legend)

@@ -9,8 +9,11 @@ from engine.data import derived
 from engine.data.plane import Plane
 from engine.data.snapshots import Snapshots
 from engine.data.units import velocity_factor
+from engine.design.estimates import Estimates, FrameEstimate
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
+from gui.views.field.picture.frames import sample_rows
+from gui.views.field.picture.legend import Legend, Picture
 from io_formats.writers.wording import with_unit
 from resources.drawing.colour_scale import ColourScale
 from resources.drawing.extent import is_image
@@ -22,40 +25,8 @@ from resources.drawing.quantities import (
     Quantity,
     default_variable,
     has_speed,
-    variable_values,
+    velocities,
 )
-
-_SAMPLED_POINTS = 200_000
-
-
-@dataclass(frozen=True, eq=False)
-class Picture:
-    """What one panel shows."""
-
-    title: str
-    values: Floats | None
-    """(n,), or None until there is a layout to estimate them."""
-    vectors: Floats | None = None  # (n, 2)
-
-
-@dataclass(frozen=True)
-class Legend:
-    """The meaning of the colours and arrows. It stays the same for all snapshots."""
-
-    scale: ColourScale
-    caption: str
-    unit: str | None = None
-    arrow_length: float = 0.0
-    """The reference length for arrows, in data units. It is 0 if there are no vectors."""
-    arrow_unit: str | None = None
-
-
-def sample_frames(snapshots: Snapshots) -> tuple[Floats, ...]:
-    """A few evenly spaced snapshots, from which the colour range is chosen."""
-    max_count = 12 if isinstance(snapshots.values, np.ndarray) else 3
-    count = np.clip(_SAMPLED_POINTS // len(snapshots.plane), 1, max_count)
-    indices = np.unique(np.linspace(0, len(snapshots) - 1, count).astype(int))
-    return tuple(snapshots.frame(int(index)) for index in indices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +39,8 @@ class Fields:
     spectrum: Spectrum | None = None
     layout: Layout | None = None
     amplitudes: Floats | None = None
+    """(m, r): the layout's own estimates, which are shown where `estimates` has none."""
+    estimates: Estimates | None = None
 
     def consistent(self) -> "Fields":
         """A copy without results that belong to other data, which remain until new ones arrive."""
@@ -85,7 +58,8 @@ class Fields:
         shape = (self.frame_count, layout.mode_count) if layout else None
         if amplitudes is not None and amplitudes.shape != shape:
             amplitudes = None
-        return replace(known, spectrum=spectrum, amplitudes=amplitudes)
+        estimates = self.estimates if self.estimates and self.estimates.layout is layout else None
+        return replace(known, spectrum=spectrum, amplitudes=amplitudes, estimates=estimates)
 
     @property
     def plane(self) -> Plane | None:
@@ -130,13 +104,7 @@ class Fields:
         choices = self.variables(kind, comparing)
         default = default_variable(kind, self._components(kind, comparing))
         variable = wanted.variable if wanted.variable in choices else default
-        found = Quantity(kind, variable, max(min(wanted.mode, self.mode_count), 1))
-        if comparing and kind == "snapshot" and "fluctuation" in self.kinds:
-            # One scale cannot show both 300 K and a difference of 1 K, so the mean is subtracted.
-            pictures = [self._measured(found, frame, comparing) for frame in self.samples]
-            if self._scale_for(pictures).far_from_zero:
-                return self.nearest_to(replace(found, kind="fluctuation"), comparing)
-        return found
+        return Quantity(kind, variable, max(min(wanted.mode, self.mode_count), 1))
 
     def pictures(
         self,
@@ -153,37 +121,74 @@ class Fields:
         if not comparing:
             return (measured,)
         measured = replace(measured, title="Measured")
-        if self.layout is None or self.amplitudes is None:
+        if (estimate := self._estimate(index)) is None:
             return measured, Picture("Reconstructed", None), Picture("Difference", None)
-        estimate = self._time_dependent(
-            quantity, self.layout.field(self.amplitudes[index]), comparing
-        )
-        values, vectors = (
-            _difference(measured.values, estimate.values),
-            _difference(measured.vectors, estimate.vectors),
-        )
-        difference = Picture("Difference", values, vectors)
-        if values is not None and scale.low >= 0:
-            difference = Picture("Absolute difference", np.abs(values), vectors)
-        return measured, replace(estimate, title="Reconstructed"), difference
+        estimated = self._time_dependent(quantity, estimate.field, comparing)
+        origin = f" ({estimate.origin.value})" if estimate.origin else ""
+        difference = _difference(measured, estimated, scale)
+        chosen = self._chosen(quantity, frame, comparing)
+        if (error := derived.relative_error(chosen, estimate.field, estimate.mean)) is not None:
+            difference = replace(difference, title=f"{difference.title} · error {error:#.3g}")
+        return measured, replace(estimated, title=f"Reconstructed{origin}"), difference
 
-    def legend(self, quantity: Quantity, comparing: bool) -> Legend:
+    def legend(
+        self, quantity: Quantity, comparing: bool, scale: ColourScale | None = None
+    ) -> Legend:
+        """The legend for all snapshots. Without a `scale`, one is chosen from the samples."""
         if quantity.kind == "valid":
-            return Legend(ColourScale(0, 100), with_unit(quantity.caption, "%"), "%")
+            return Legend(scale or ColourScale(0, 100), with_unit(quantity.caption, "%"), "%")
         if quantity.varies_in_time:
             pictures = [self._measured(quantity, frame, comparing) for frame in self.samples]
         else:
             pictures = [self._time_independent(quantity)]
-        scale = self._scale_for(pictures, quantity.signed)
-        if comparing:
-            scale = scale.through_zero()
+        scale = scale or self._scale_for(pictures, quantity.signed)
         vector_unit = None if quantity.kind == "mode" or self._source is None else self._source.unit
         unit = vector_unit
         if unit and self._is_derived_vorticity(quantity, comparing):
             unit = self._vorticity_unit[1]
         lengths = [derived.speed(each.vectors) for each in pictures if each.vectors is not None]
-        arrow = _reference_length(np.array(lengths))
-        return Legend(scale, with_unit(quantity.caption, unit), unit, arrow, vector_unit)
+        return Legend(
+            scale,
+            with_unit(self._caption(quantity, comparing), unit),
+            unit,
+            _reference_length(np.array(lengths)),
+            vector_unit,
+            self._difference_scale(quantity, scale) if comparing else None,
+        )
+
+    def _caption(self, quantity: Quantity, comparing: bool) -> str:
+        """The quantity's name. Of data with three velocities, it says which make the speed."""
+        names = self._components("snapshot")
+        if quantity.variable != SPEED or SPEED in names or len(velocities(names)) < 3:
+            return quantity.caption
+        used = ", ".join(self._speed_components(quantity.kind, comparing))
+        return f"{quantity.caption} [{used}]"
+
+    def _speed_components(self, kind: str, comparing: bool) -> tuple[str, ...]:
+        """Those of the design if it has a speed, so that every view shows the same one."""
+        shown = velocities(self._components(kind, comparing))
+        designed = velocities(self._components("mean", comparing))
+        return designed if kind == "snapshot" and has_speed(designed) else shown
+
+    def _estimate(self, index: int) -> FrameEstimate | None:
+        layout = self.layout
+        if self.estimates and (estimate := self.estimates.frame(index)):
+            return None if np.isnan(estimate.field).all() else estimate
+        if layout is None or self.amplitudes is None:
+            return None
+        if self.estimates and layout.estimator.depends_on_time:
+            return None  # The design's step skips this snapshot, and so would the rig.
+        return FrameEstimate(layout.field(self.amplitudes[index]), self._mean(comparing=True))
+
+    def _difference_scale(self, quantity: Quantity, scale: ColourScale) -> ColourScale:
+        assert self.snapshots is not None
+        sampled = zip(sample_rows(self.snapshots), self.samples, strict=True)
+        differences = [self.pictures(quantity, True, scale, *each)[-1] for each in sampled]
+        known = [picture for picture in differences if picture.values is not None]
+        if not known:
+            return scale
+        found = self._scale_for(known, signed=True)
+        return ColourScale(0.0, found.high) if scale.low >= 0 else found
 
     def _scale_for(self, pictures: list[Picture], signed: bool = False) -> ColourScale:
         values = np.array([picture.values for picture in pictures])
@@ -212,10 +217,13 @@ class Fields:
         assert self.survey is not None
         return self.survey.mean
 
-    def _measured(self, quantity: Quantity, frame: Floats, comparing: bool) -> Picture:
+    def _chosen(self, quantity: Quantity, frame: Floats, comparing: bool) -> Floats:
+        """The columns of a snapshot that the quantity is made from."""
         names = self._components("snapshot")
-        columns = [names.index(name) for name in self._components(quantity.kind, comparing)]
-        return self._time_dependent(quantity, frame[:, columns], comparing)
+        return frame[:, [names.index(name) for name in self._components(quantity.kind, comparing)]]
+
+    def _measured(self, quantity: Quantity, frame: Floats, comparing: bool) -> Picture:
+        return self._time_dependent(quantity, self._chosen(quantity, frame, comparing), comparing)
 
     def _time_dependent(self, quantity: Quantity, field: Floats, comparing: bool) -> Picture:
         if quantity.kind == "fluctuation":
@@ -242,8 +250,11 @@ class Fields:
         names = self._components(quantity.kind, comparing)
         in_plane = [names.index(name) for name in ("u", "v") if name in names]
         vectors = field[:, in_plane] if len(in_plane) == 2 else None
-        if quantity.variable in (*names, SPEED):
-            values = variable_values(quantity.variable, field, names)
+        if quantity.variable in names:
+            values = field[:, names.index(quantity.variable)]
+        elif quantity.variable == SPEED:
+            used = self._speed_components(quantity.kind, comparing)
+            values = derived.speed(field[:, [name in used for name in names]])
         else:
             assert self.plane is not None and self.plane.grid is not None and vectors is not None
             vorticity = derived.vorticity(vectors[:, 0], vectors[:, 1], self.plane.grid)
@@ -269,8 +280,15 @@ def _matches(layout: Layout, snapshots: Snapshots) -> bool:
     return same_points and set(layout.components) <= set(snapshots.components)
 
 
-def _difference(first: Floats | None, second: Floats | None) -> Floats | None:
-    return None if first is None or second is None else first - second
+def _difference(measured: Picture, estimated: Picture, scale: ColourScale) -> Picture:
+    """Measured minus estimated, or the size of that if the quantity's `scale` has no sign."""
+    assert measured.values is not None and estimated.values is not None
+    values, vectors = measured.values - estimated.values, None
+    if measured.vectors is not None and estimated.vectors is not None:
+        vectors = measured.vectors - estimated.vectors
+    if scale.low >= 0:
+        return Picture("|Difference|", np.abs(values), vectors)
+    return Picture("Difference", values, vectors)
 
 
 def _reference_length(lengths: Floats) -> float:

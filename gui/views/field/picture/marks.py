@@ -28,6 +28,9 @@ class Marks:
     show_sensors: bool = True
     show_numbers: bool = True
     show_windows: bool = True
+    show_camera: bool = True
+    traced: Position | None = None
+    """The point whose time trace is shown."""
 
     # The fields below are set only during an edit.
     selected_zone: ZoneKey | None = None

@@ -1,4 +1,4 @@
-"""Draws zones, interrogation windows and sensors once, for every panel and snapshot to reuse."""
+"""Draws the camera, zones, windows and sensors once, for every panel and snapshot to reuse."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -6,8 +6,17 @@ from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter, QPoly
 
 from engine.base.arrays import Floats
 from engine.settings.settings import Polygon
-from gui.views.common.drawing import blank_image, faded, pen, polygon, small_font
+from gui.views.common.drawing import (
+    EDGE,
+    blank_image,
+    draw_outlined,
+    faded,
+    pen,
+    polygon,
+    small_font,
+)
 from gui.views.common.projection import Projection
+from gui.views.field.picture.camera_outline import draw_camera
 from gui.views.field.picture.marks import Marks
 from resources.drawing.label_placement import number_sizes, place_labels
 from resources.drawing.styles import OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
@@ -16,10 +25,10 @@ MARGIN = 9
 """How far marks may reach past a panel's frame, in pixels."""
 PICK_RADIUS = 8
 """The maximum distance in pixels at which the pointer can pick a mark."""
+SMALL_PANEL = 360
+"""Up to this width in pixels, marks of the usual size would hide the field."""
 
 _SELECTED, _STALE, _REFUSED = "#3de0ff", "#a7afba", "#ff4d4d"
-_SMALL_PANEL = 360
-_EDGE = faded(OUTLINE, 0.75)
 
 
 class Overlay:
@@ -37,10 +46,10 @@ class Overlay:
     def image(self, numbered: bool) -> QImage:
         """The marks of one panel, in an image that is larger by `MARGIN` on each side."""
         if numbered not in self._images:
-            self._images[numbered] = self._render(self._labels if numbered else {})
+            self._images[numbered] = self._render(numbered)
         return self._images[numbered]
 
-    def _render(self, labels: dict[int, QRectF]) -> QImage:
+    def _render(self, numbered: bool) -> QImage:
         frame = QRectF(0, 0, self._projection.width, self._projection.height)
         size = frame.width() + 2 * MARGIN, frame.height() + 2 * MARGIN
         image = blank_image(*size, self._pixel_ratio)
@@ -52,7 +61,10 @@ class Overlay:
             self._draw_zones(painter)
             self._draw_windows(painter)
             painter.setClipping(False)
-            self._draw_sensors(painter, labels)
+            if self._marks.show_camera:
+                draw_camera(painter, self._marks.rig, self._projection, labelled=numbered)
+            self._draw_traced_point(painter)
+            self._draw_sensors(painter, self._labels if numbered else {})
             self._draw_gesture(painter)
         return image
 
@@ -91,16 +103,16 @@ class Overlay:
         if style.hatched:
             painter.setBrush(QBrush(faded(style.colour, 0.8), Qt.BrushStyle.FDiagPattern))
             painter.drawPolygon(outline)
-        _draw_outlined(painter, outline, style.colour, 2.2 if selected else 1.4, style.dashed)
+        draw_outlined(painter, outline, style.colour, 2.2 if selected else 1.4, style.dashed)
 
     def _draw_windows(self, painter: QPainter) -> None:
         marks, rig = self._marks, self._marks.rig
         if not (marks.show_windows and marks.show_sensors and rig.places_windows):
             return
         for index, outline in enumerate(self._windows(marks.sensors)):
-            _draw_outlined(painter, outline, self._colour(index), 1.0, dashed=marks.stale)
+            draw_outlined(painter, outline, self._colour(index), 1.0, dashed=marks.stale)
         if marks.target is not None:
-            _draw_outlined(
+            draw_outlined(
                 painter, self._windows(np.array([marks.target]))[0], _SELECTED, 1.0, dashed=True
             )
 
@@ -110,10 +122,19 @@ class Overlay:
         corners = rig.to_positions(rig.window_corners(centres)[:, None] + box)
         return [polygon(pixels) for pixels in self._projection.to_pixels(corners)]
 
+    def _draw_traced_point(self, painter: QPainter) -> None:
+        if self._marks.traced is None:
+            return
+        centre = self._projection.to_pixels(np.array(self._marks.traced))
+        if self._projection.contains(centre):
+            for direction in np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]):
+                arm = polygon(centre + np.outer((3, MARGIN - 1), direction))
+                draw_outlined(painter, arm, _SELECTED, 1.6)
+
     def _draw_sensors(self, painter: QPainter, labels: dict[int, QRectF]) -> None:
         for index, box in labels.items():
             anchor = QPointF(*self._pixels[index])
-            for line in (pen(_EDGE, 2.6), pen(self._colour(index), 1.0)):
+            for line in (pen(EDGE, 2.6), pen(self._colour(index), 1.0)):
                 painter.setPen(line)
                 painter.drawLine(anchor, box.center())
         for index in reversed(self._shown):
@@ -129,7 +150,7 @@ class Overlay:
     def _draw_marker(self, painter: QPainter, index: int) -> None:
         """Draw a sensor as a dot, or as a diamond if it is pinned."""
         centre = self._pixels[index]
-        radius = 3.8 if self._projection.width > _SMALL_PANEL else 2.8
+        radius = 3.8 if self._projection.width > SMALL_PANEL else 2.8
         if index in self._marks.selected:
             _draw_ring(painter, centre, _SELECTED)
         painter.setPen(pen(OUTLINE, 1.3))
@@ -156,12 +177,12 @@ class Overlay:
             colour = _SELECTED if marks.target_allowed else _REFUSED
             if marks.moving is not None:
                 path = polygon(np.array([self._pixels[marks.moving], target]))
-                _draw_outlined(painter, path, colour, 1.0)
+                draw_outlined(painter, path, colour, 1.0)
             _draw_ring(painter, target, colour)
         if marks.selection_box:
             (x0, y0), (x1, y1) = marks.selection_box
             box = self._outline(((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
-            _draw_outlined(painter, box, _SELECTED, 1.0, dashed=True)
+            draw_outlined(painter, box, _SELECTED, 1.0, dashed=True)
         if marks.draft:
             self._draw_handles(painter, marks.draft[1])
         elif marks.selected_zone:
@@ -177,17 +198,8 @@ class Overlay:
         return polygon(self._projection.to_pixels(np.array(corners)))
 
 
-def _draw_outlined(
-    painter: QPainter, outline: QPolygonF, colour: str, width: float, dashed: bool = False
-) -> None:
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    for line in (pen(_EDGE, width + 1.4), pen(colour, width, dashed)):
-        painter.setPen(line)
-        painter.drawPolygon(outline)
-
-
 def _draw_ring(painter: QPainter, centre: Floats, colour: str) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for line in (pen(_EDGE, 3.6), pen(colour, 2.0)):
+    for line in (pen(EDGE, 3.6), pen(colour, 2.0)):
         painter.setPen(line)
         painter.drawEllipse(QPointF(*centre), 7.0, 7.0)

@@ -17,7 +17,7 @@ from gui.views.common.projection import STRIP_FRACTION, Projection, is_profile
 from gui.views.common.raster import Argb, Raster
 from gui.views.field.picture.arrows import Arrows
 from gui.views.field.picture.colour_map import colours_of
-from gui.views.field.picture.fields import Legend, Picture
+from gui.views.field.picture.legend import Legend, Picture
 from gui.views.field.picture.particle_image import ParticleImage
 from resources.drawing.colour_scale import ColourScale
 from resources.drawing.extent import is_image
@@ -52,7 +52,7 @@ class Panel:
         if picture.values is None:
             painter.fillRect(frame, QColor(theme.colours().panel))
             return
-        colours = colours_of(picture.values, legend.scale)
+        colours = colours_of(picture.values, legend.scale, legend.colour_map)
         painter.drawImage(QPoint(), self._backdrop)
         painter.setOpacity(opacity if self._underlay else 1.0)
         painter.drawImage(QPoint(), image_of(self.raster.paint(colours), self._pixel_ratio))

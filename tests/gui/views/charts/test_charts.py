@@ -146,7 +146,7 @@ class TestComparisonView:
     def test_unticking_hides_a_curve_and_picks_nothing(self, view, flow):
         view.set_comparison(flow.comparison)
         self.click_row(view, "random", on_tick=True)
-        assert [series.label for series in view.chart.series] == ["qd"]
+        assert [series.label for series in view.chart.series] == ["QD (Saito et al.)"]
         assert view.emitted == []
 
     def test_a_method_keeps_its_colour_when_others_are_hidden(self, view, flow):

@@ -84,8 +84,9 @@ class FieldUser:
         image = self.canvas.viewport().grab().toImage()
         return image.pixel(self.canvas.point_of(place, panel) * image.devicePixelRatio())
 
-    def colour_of(self, value):
-        return int(colours_of(np.array([value], dtype=float), self.canvas.legend.scale)[0])
+    def colour_of(self, value, panel=0):
+        legend = self.canvas.legend.of_panel(panel)
+        return int(colours_of(np.array([value], dtype=float), legend.scale, legend.colour_map)[0])
 
     @property
     def _window(self):

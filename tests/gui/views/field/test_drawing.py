@@ -133,15 +133,19 @@ def test_the_keyboard_zooms_and_pans(loaded_view, user):
     assert user.canvas.projection == fitted
 
 
-def test_three_panels_share_their_zoom_and_colours(loaded_view, user, flow):
-    loaded_view.show_quantity("v")
+def test_three_panels_share_their_zoom_and_the_difference_has_its_own_colours(
+    loaded_view, user, flow
+):
     user.push(loaded_view.toolbar.compare)
+    loaded_view.show_quantity("v")
     user.scroll((6, 4), 4, panel=1)
     point = flow.snapshots.plane.nearest((7, 5))
     measured = flow.snapshots.values[0, point, 1]
     estimate = flow.layout.field(flow.amplitudes[0])[point, 1]
     seen = [user.colour((7, 5), panel) for panel in range(3)]
-    assert seen == list(map(user.colour_of, (measured, estimate, measured - estimate)))
+    assert seen == list(map(user.colour_of, (measured, estimate, measured - estimate), range(3)))
+    legend = user.canvas.legend
+    assert legend.difference_scale.high < 0.3 * legend.scale.high
 
 
 def test_the_zoom_is_kept_after_a_new_quantity_and_a_new_size(loaded_view, user):

@@ -85,7 +85,8 @@ def test_the_window_and_the_export_show_the_same_quantity(view, flow, key, expor
 
 def test_an_unsigned_field_is_compared_by_its_absolute_difference(loaded_view):
     loaded_view.show_comparison(True)
-    assert loaded_view.canvas.legend.scale.low == 0
+    loaded_view.show_quantity("speed")
+    assert loaded_view.canvas.legend.difference_scale.low == 0
     np.testing.assert_allclose(
         shown(loaded_view, 2), np.abs(shown(loaded_view, 0) - shown(loaded_view, 1))
     )
@@ -105,6 +106,7 @@ def test_only_the_components_of_the_layout_are_compared(loaded_view, flow):
     v_only = replace(layout, components=("v",), mean=layout.mean[:, 1:], modes=layout.modes[:, 1:])
     loaded_view.set_layout(v_only, flow.amplitudes)
     loaded_view.show_comparison(True)
+    loaded_view.show_quantity("u")
     np.testing.assert_array_equal(shown(loaded_view), flow.snapshots.values[0, :, 1])
 
 
@@ -251,10 +253,13 @@ def test_the_view_state_is_restored(loaded_view):
     loaded_view.show_quantity("vorticity")
     loaded_view.show_comparison(True)
     loaded_view.time_bar.set_index(9)
+    loaded_view.toolbar.map_group.actions()[2].trigger()
     state, before = json.loads(json.dumps(loaded_view.view_state())), shown(loaded_view, 2)
     loaded_view.restore_view_state(fresh)
     assert len(loaded_view.canvas.pictures) == 1
+    assert loaded_view.canvas.legend.colour_map == "viridis"
     loaded_view.restore_view_state(state)
+    assert loaded_view.canvas.legend.colour_map == "turbo"
     np.testing.assert_array_equal(shown(loaded_view, 2), before)
 
 
