@@ -91,7 +91,7 @@ def load(
     snapshots, files = load_with_files(
         paths, import_options_from(options), checked_progress(progress), memory
     )
-    remember_inputs(files)
+    remember_inputs([*paths, *files])
     warn_user(snapshots.source.warnings)
     return Data(snapshots, memory)
 

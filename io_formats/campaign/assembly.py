@@ -14,8 +14,8 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source, Values
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
-from io_formats.campaign.listing import frame_numbers, seam_in
 from io_formats.campaign.masks import read_mask
+from io_formats.campaign.names.order import frame_numbers, order_warnings, times_in
 from io_formats.campaign.runs import GridTooSmall, OpenedFile, Run, on_plane_of, skipped, values_of
 from io_formats.campaign.screening import Screened, screen
 from io_formats.common.errors import FileError
@@ -166,14 +166,18 @@ def _is_readable_in_place(run: Run) -> bool:
 
 
 def _timeline(run: Run, result: Copied) -> Timeline:
-    """A run's timeline by its stated times, or else by the numbers of its files."""
+    """A run's timeline by its stated times, or else by the names of its files."""
     if stated := timeline(result.times, run.name):
         return stated
     if not run.is_series:
         return Timeline(breaks=run.reference.recording.breaks)
     files, read = [member[0] for member in run.members], set(result.files)
+    kept = [name in read for name in run.names]
+    # OpenFOAM names its folders by the time in seconds.
+    if named := times_in(files, run.reference.recording.format.startswith("OpenFOAM")):
+        return timeline(replace(named, values=named.values[kept]), run.name) or Timeline()
     numbers = frame_numbers(files)
-    steps = np.diff([n for n, path in zip(numbers, files, strict=True) if path.name in read])
+    steps = np.diff(np.array(numbers)[kept])
     if not (missing := len(result.bad) + numbers[-1] + 1 - len(files)):
         return Timeline()
     warning = (
@@ -198,12 +202,7 @@ def _warnings(run: Run, result: Copied, reference: OpenedFile) -> list[str]:
     warnings = [*result.notes, *result.bad[:_BAD_FILES_LISTED]]
     if len(result.bad) > _BAD_FILES_LISTED:
         warnings.append(f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
-    files = [member[0] for member in run.members]
-    if seam := seam_in(files):
-        warnings.append(
-            f"The numbering of {run.name} starts again from {seam[0].name} to {seam[1].name}, but "
-            "it was read as one series. If these are several runs or cameras, give each a folder."
-        )
+    warnings += order_warnings(run.name, [member[0] for member in run.members])
     warnings += result.timeline.warnings
     own, shared = run.reference.recording, reference.recording
     if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):

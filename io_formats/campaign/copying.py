@@ -108,16 +108,17 @@ class Copier:
         )
         times = []
         with series as results:
-            for result in results:
+            for member, name, result in zip(run.members, run.names, results, strict=True):
                 self._report(at := start + copied.length)
                 if isinstance(result, FileError):
-                    copied.bad.append(skipped(result, self.options))
+                    bad = name.removesuffix(member[0].name) + result.path.name
+                    copied.bad.append(skipped(result, self.options, bad))
                     continue
                 self.sink[at : at + 1, :] = result.values
                 copied.length += 1
                 copied.notes |= dict.fromkeys(result.notes)
                 copied.digests += result.digests
-                copied.files.append(result.file)
+                copied.files.append(name)
                 times.append(result.times)
         copied.times = joined_times(times)
         return copied

@@ -9,22 +9,23 @@ from typing import Any
 
 from io_formats.campaign.groups import Group, Readable, Unreadable, probe, why_skipped
 from io_formats.campaign.listing import (
+    MAX_FOLDER_DEPTH,
     Batch,
     batches,
     folder_batch,
-    groups_by_name,
-    natural_order,
+    innermost_batch,
+    numbered_alike,
     some_of,
     subfolders,
-    wildcard,
+    time_folders,
 )
+from io_formats.campaign.names.order import distinct_names, natural_order
+from io_formats.campaign.names.patterns import folder_pattern, groups_by_name, pattern_of, wildcard
 from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_joined
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.core.context import ReadContext
-
-_MAX_FOLDER_DEPTH = 3
 
 
 @dataclass
@@ -41,7 +42,12 @@ class Finder:
     def runs(self, inputs: Sequence[str | Path]) -> list[Run]:
         found = batches(inputs)
         self._several_files = sum(len(batch.files) for batch in found) > 1
-        runs = with_components_joined([run for batch in found for run in self._required(batch)])
+        runs = []
+        for alike in numbered_alike(found):
+            runs += self._runs_across(alike) or [
+                run for one in alike for run in self._required(one)
+            ]
+        runs = with_components_joined(runs)
         asked, reference = self.options.variables, runs[0].reference
         if len(asked) > len(reference.recording.components):
             cause = f"holds only one of {', '.join(asked)}, and no file has the rest."
@@ -70,18 +76,57 @@ class Finder:
         raise FileError(batch.folder, " ".join(["holds no snapshots.", *self.notes[before:][:3]]))
 
     def _runs_in(self, batch: Batch, depth: int) -> list[Run]:
-        by_name = groups_by_name(self._wanted(batch))
-        groups = [probe(files, partial(self._open, {})) for files in by_name]
-        chosen = select(batch, groups, self.options)
-        self._report(groups, chosen)
-        if chosen:
-            runs = [run for group in chosen for run in self._as_runs(batch, group, len(chosen) > 1)]
-            firsts = batch.files if batch.named else natural_order(run.files[0] for run in runs)
-            places = {path: place for place, path in enumerate(firsts)}
-            return sorted(runs, key=lambda run: places[run.files[0]])
+        groups = self._groups(batch)
+        may_descend = not batch.named and depth < MAX_FOLDER_DEPTH
+        has_series = any(isinstance(one, Readable) and one.snapshot_count > 1 for one in groups)
+        if may_descend and not has_series and (runs := self._runs_by_time(batch.folder)):
+            self._report(groups, [])
+            return runs
+        if runs := self._chosen_runs(batch, groups):
+            return runs
         if batch.named and groups and isinstance(groups[0], Unreadable):
             raise groups[0].error
-        return [] if batch.named or depth == _MAX_FOLDER_DEPTH else self._runs_below(batch, depth)
+        return self._runs_below(batch, depth) if may_descend else []
+
+    def _groups(self, batch: Batch) -> list[Group]:
+        return [
+            probe(files, partial(self._open, {})) for files in groups_by_name(self._wanted(batch))
+        ]
+
+    def _chosen_runs(self, batch: Batch, groups: list[Group]) -> list[Run]:
+        chosen = select(batch, groups, self.options)
+        self._report(groups, chosen)
+        runs = [run for group in chosen for run in self._as_runs(batch, group, len(chosen) > 1)]
+        firsts = batch.files if batch.named else natural_order(run.files[0] for run in runs)
+        places = {path: place for place, path in enumerate(firsts)}
+        return sorted(runs, key=lambda run: places[run.files[0]])
+
+    def _runs_by_time(self, parent: Path) -> list[Run]:
+        """The run in a folder that has a subfolder for each time."""
+        by_pattern: dict[str, list[Path]] = {}
+        for folder in subfolders(parent):
+            by_pattern.setdefault(folder_pattern(folder), []).append(folder)
+        folders = max(by_pattern.values(), key=len, default=[])
+        if len(folders) < 2:
+            return []
+        return self._runs_across([innermost_batch(folder) for folder in folders])
+
+    def _runs_across(self, found: list[Batch]) -> list[Run]:
+        """The run whose snapshots are each in one of several folders. Empty if they hold runs."""
+        if (batch := time_folders(found)) is None:
+            return []
+        inner = replace(self, notes=[], _several_files=True)
+        groups = inner._groups(batch)
+        if any(isinstance(group, Readable) and group.is_stacked for group in groups):
+            return []
+        runs = inner._chosen_runs(batch, groups)
+        if runs:
+            self.notes += inner.notes
+            used = {path.parent for run in runs for path in run.files}
+            if empty := [one.folder for one in found if one.folder not in used]:
+                names = some_of([folder.relative_to(batch.folder).as_posix() for folder in empty])
+                self.notes.append(f"Skipped the folders {names} (no file of the series).")
+        return runs
 
     def _runs_below(self, batch: Batch, depth: int) -> list[Run]:
         """The runs in the only subfolder that has snapshots, where PIV programs often put them."""
@@ -119,7 +164,7 @@ class Finder:
     def _as_runs(self, batch: Batch, group: Readable, several: bool) -> list[Run]:
         reference, files = group.reference, group.files
         if len(files) > 1 and not group.is_stacked:
-            name = wildcard(files[0]) if several else batch.folder.resolve().name
+            name = pattern_of(files) if several else batch.folder.resolve().name
             return [Run(name, [(path,) for path in files], reference)]
         runs = []
         for path in files:
@@ -139,6 +184,6 @@ class Finder:
         used = {path for group in chosen for path in group.files}
         by_reason: dict[str, list[str]] = {}
         for group in groups:
-            if names := [path.name for path in group.files if path not in used]:
-                by_reason.setdefault(why_skipped(group), []).extend(names)
+            if unused := [path for path in group.files if path not in used]:
+                by_reason.setdefault(why_skipped(group), []).extend(distinct_names(unused))
         self.notes += [f"Skipped {some_of(names)} ({why})." for why, names in by_reason.items()]

@@ -1,28 +1,26 @@
-"""The files that the inputs name, and how their names group and order them."""
+"""The files that the inputs name."""
 
 import contextlib
 import os
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby
 from pathlib import Path
 
-from natsort import natsorted, ns
-
+from io_formats.campaign.names.order import common_folder, natural_order
+from io_formats.campaign.names.patterns import folder_pattern, may_be_times
 from io_formats.common.errors import FileError
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.readers.core.context import as_file_errors
 
-_NUMBER = re.compile(r"[-+]?\d+(?:\.\d+)?")
 _SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")
-# More name patterns than this with one extension are one series with irregular names.
-_MAX_PATTERNS = 16
+MAX_FOLDER_DEPTH = 3
+"""How many levels of folders below an input are searched for snapshots."""
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Files of one folder."""
+    """Files of one folder, or of the folders in it that each hold one time."""
 
     folder: Path
     files: list[Path]
@@ -59,7 +57,10 @@ def _expanded(text: str) -> list[Path]:
         matches = [match for match in expand(path) if not match.name.startswith(".")]
     if not matches:
         raise FileError(text, "matches no files.")
-    paths = natsorted(natural_order(matches), key=lambda match: str(match.parent))
+    by_folder: dict[Path, list[Path]] = {}
+    for match in matches:
+        by_folder.setdefault(match.parent, []).append(match)
+    paths = [path for one in natural_order(by_folder) for path in natural_order(by_folder[one])]
     behind_sets = {match.with_suffix("") for match in paths if _is_set(match)}
     return [match for match in paths if match not in behind_sets]
 
@@ -74,13 +75,22 @@ def folder_batch(folder: Path) -> Batch:
     )
 
 
+def innermost_batch(folder: Path) -> Batch:
+    """The files of a folder or, if it holds only one folder, of that one, as in `0.05/plane`."""
+    for _ in range(MAX_FOLDER_DEPTH - 1):
+        if (batch := folder_batch(folder)).files or len(inner := subfolders(folder)) != 1:
+            return batch
+        folder = inner[0]
+    return folder_batch(folder)
+
+
 def _is_set(path: Path) -> bool:
     """Whether a file is a DaVis set, which only refers to the folder of the same name."""
     return path.suffix.lower() == ".set"
 
 
 def subfolders(folder: Path) -> list[Path]:
-    return _entries(folder, files=False)
+    return natural_order(_entries(folder, files=False))
 
 
 def _entries(folder: Path, files: bool) -> list[Path]:
@@ -95,61 +105,20 @@ def _entries(folder: Path, files: bool) -> list[Path]:
     return [folder / name for name in sorted(names)]
 
 
-def natural_order(paths: Iterable[Path]) -> list[Path]:
-    """Sort by name: frame2 before frame10, t0.25 before t0.3, and angle_-5 before angle_0."""
-    paths = sorted(paths, key=lambda path: path.name)
-    text = "/".join(path.name for path in paths)
-    fractions = set(re.findall(r"\d\.(\d+)", text))
-    # Counters such as run1.9 and run1.10 end in zeros; decimals of varying length do not.
-    decimal = bool(fractions) and not any(len(f) > 1 and f.endswith("0") for f in fractions)
-    algorithm = ns.IGNORECASE | (ns.FLOAT | ns.NOEXP if decimal else ns.INT)
-    if re.search(r"(?:^|[/_=])-\d", text) and not re.search(r"[^\W_]-\d", text):
-        algorithm |= ns.SIGNED
-    return natsorted(paths, key=lambda path: path.stem + " " + path.suffix, alg=algorithm)
+def time_folders(found: Sequence[Batch]) -> Batch | None:
+    """The files of numbered folders as one batch, if each folder may hold one time of a run."""
+    if len({batch.folder for batch in found}) < len(found):
+        return None
+    if not may_be_times([batch.files for batch in found]):
+        return None
+    parent = common_folder(batch.folder for batch in found)
+    files = natural_order(path for batch in found for path in batch.files)
+    return Batch(parent, files, all(batch.named for batch in found))
 
 
-def wildcard(path: Path) -> str:
-    """The file's name with each number replaced by `*`."""
-    stem, suffix = (path.name, "") if path.suffix[1:].isdigit() else (path.stem, path.suffix)
-    return _NUMBER.sub("*", stem) + suffix
-
-
-def groups_by_name(files: Iterable[Path]) -> list[list[Path]]:
-    """Group the files whose names differ only in their numbers."""
-    by_ending: dict[str, dict[str, list[Path]]] = {}
-    for path in files:
-        pattern = wildcard(path).lower()
-        by_ending.setdefault(pattern.rpartition(".")[2], {}).setdefault(pattern, []).append(path)
-    groups: list[list[Path]] = []
-    for patterns in by_ending.values():
-        everything = [path for group in patterns.values() for path in group]
-        irregular = len(patterns) > _MAX_PATTERNS and len(everything) < 2 * len(patterns)
-        groups += [everything] if irregular else patterns.values()
-    return [natural_order(group) for group in groups]
-
-
-def frame_numbers(files: Sequence[Path]) -> list[int]:
-    """Each file's place in an evenly numbered series that may skip some, or else 0, 1, 2, ..."""
-    consecutive = list(range(len(files)))
-    columns = zip(*(re.findall(r"[0-9]{1,18}", path.name) for path in files), strict=False)
-    varying = [numbers for column in columns if len(numbers := sorted({*map(int, column)})) > 1]
-    if len(varying) != 1 or len(varying[0]) != len(files):
-        return consecutive
-    steps = [b - a for a, b in pairwise(varying[0])]
-    usual = min(steps)
-    if any(step % usual for step in steps) or steps.count(usual) < len(steps) / 2:
-        return consecutive
-    return [(number - varying[0][0]) // usual for number in varying[0]]
-
-
-def seam_in(files: Sequence[Path]) -> tuple[Path, Path] | None:
-    """The two files between which the numbering starts again, such as run1_250 and run2_001."""
-    numbers = [[abs(float(text)) for text in _NUMBER.findall(path.stem)] for path in files]
-    for place, (before, after) in enumerate(pairwise(numbers)):
-        starts = zip(before, after, numbers[0], strict=False)
-        if any(was > now == first for was, now, first in starts):
-            return files[place], files[place + 1]
-    return None
+def numbered_alike(found: Iterable[Batch]) -> list[list[Batch]]:
+    """Group neighbouring batches whose folders differ only in their numbers."""
+    return [list(alike) for _, alike in groupby(found, lambda batch: folder_pattern(batch.folder))]
 
 
 def some_of(names: Sequence[str], limit: int = 3) -> str:

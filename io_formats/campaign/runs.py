@@ -11,6 +11,7 @@ from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
 from engine.data.units import same_unit
+from io_formats.campaign.names.order import distinct_names
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions, option_named
@@ -76,6 +77,11 @@ class Run:
         return len(self.members) > 1
 
     @property
+    def names(self) -> list[str]:
+        """A name for each member, for messages."""
+        return distinct_names([member[0] for member in self.members])
+
+    @property
     def files(self) -> list[Path]:
         return [path for member in self.members for path in member]
 
@@ -87,13 +93,13 @@ class GridTooSmall(Exception):
         self.plane = plane
 
 
-def skipped(error: FileError, options: ImportOptions) -> str:
+def skipped(error: FileError, options: ImportOptions, name: str | None = None) -> str:
     """The warning for a bad file that the user chose to skip. Otherwise raise the error."""
     if isinstance(error, AmbiguousImport):
         raise error
     if not options.skip_bad:
         raise BadSnapshot(error.path, error.cause) from error
-    return f"Skipped {error.path.name}, which {error.cause}"
+    return f"Skipped {name or error.path.name}, which {error.cause}"
 
 
 def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
@@ -192,13 +198,16 @@ def _joined(parts: tuple[Run, ...]) -> Run:
 
 def _require_same_numbers(members: list[tuple[Path, ...]]) -> None:
     """Refuse series that miss different files, which would pair components of different times."""
-    agree = [len({tuple(re.findall(r"\d+", p.stem)) for p in one}) == 1 for one in members]
+    by_component = (distinct_names(files) for files in zip(*members, strict=True))
+    agree = [
+        len({tuple(re.findall(r"\d+", name)) for name in names}) == 1
+        for names in zip(*by_component, strict=True)
+    ]
     if any(agree) and not all(agree):
         first, *others = members[agree.index(False)]
+        names = " and ".join(distinct_names([first, *others])[1:])
         raise FileError(
-            first,
-            f"would be paired with {' and '.join(path.name for path in others)}. Each snapshot "
-            "needs a file of each component.",
+            first, f"would be paired with {names}. Each snapshot needs a file of each component."
         )
 
 

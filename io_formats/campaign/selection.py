@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from io_formats.campaign.groups import Group, Readable, Unreadable, are_compatible, ending, named_as
-from io_formats.campaign.listing import Batch, natural_order, some_of, wildcard
+from io_formats.campaign.listing import Batch, some_of
+from io_formats.campaign.names.order import distinct_names, natural_order
+from io_formats.campaign.names.patterns import pattern_of
 from io_formats.campaign.runs import are_components
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
 from io_formats.common.import_options import ImportOptions
@@ -34,7 +36,7 @@ def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Re
     if series and batch.named:
         return _with_singles(series, singles) + stacked
     if series:
-        return _one_of(batch, {wildcard(group.files[0]): [group] for group in series}, options)
+        return _one_of(batch, {pattern_of(group.files): [group] for group in series}, options)
     if not stacked:
         return _as_one_series(batch, singles, failed)
     if not batch.named:
@@ -72,7 +74,8 @@ def _one_of(
         return everything
     choices = tuple(
         Choice.setting(
-            some_of([path.name for one in groups for path in one.files], 2), files=pattern
+            some_of(distinct_names([path for one in groups for path in one.files]), 2),
+            files=pattern,
         )
         for pattern, groups in offers.items()
     )

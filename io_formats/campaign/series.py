@@ -34,7 +34,6 @@ class Snapshot:
     values: Floats
     notes: list[str]
     digests: list[bytes]
-    file: str
     times: Times | None
 
 
@@ -62,7 +61,7 @@ class _Reader:
             return error
         except FileError as error:
             return FileError(error.path, error.cause)
-        return Snapshot(values, opened.notes, digests, opened.path.name, opened.recording.times)
+        return Snapshot(values, opened.notes, digests, opened.recording.times)
 
 
 @cache

@@ -5,17 +5,16 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from io_formats.campaign.listing import batches, folder_batch, subfolders, wildcard
+from io_formats.campaign.listing import MAX_FOLDER_DEPTH, batches, folder_batch, subfolders
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.measurements import converted_from, is_camera_image, may_be_measurement
+from io_formats.campaign.names.patterns import wildcard
 from io_formats.common.errors import FileError
 from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.project import Project
 
 DATA, IMAGES, PROJECT, LAYOUT = "data", "images", "project", "layout"
 """Kinds of file. Any other word, such as "zones", is a kind too."""
-
-_FOLDER_DEPTH = 3
 
 
 class InputFiles:
@@ -60,7 +59,11 @@ class InputFiles:
         """Whether a file was converted from other files that are still among the inputs."""
         originals = set(converted_from(path))
         others = (file for file in self._files(DATA) if file.resolve() != path)
-        present = (n for f in others for n in (f.name, wildcard(f), f.parent.resolve().name))
+        present = (
+            name
+            for file in others
+            for name in (file.name, wildcard(file), *file.resolve().parts[-2 - MAX_FOLDER_DEPTH :])
+        )
         return bool(originals) and originals <= set(present)
 
     def _files(self, *kinds: str) -> Iterator[Path]:
@@ -69,7 +72,7 @@ class InputFiles:
                 for batch in batches([name]):
                     yield from batch.files
                     if not batch.named:
-                        yield from _files_below(batch.folder, _FOLDER_DEPTH)
+                        yield from _files_below(batch.folder, MAX_FOLDER_DEPTH)
 
 
 def _files_below(folder: Path, depth: int) -> Iterator[Path]:

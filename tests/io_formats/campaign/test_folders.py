@@ -7,8 +7,8 @@ import h5py
 import numpy as np
 import pytest
 
-from io_formats.campaign.listing import natural_order
 from io_formats.campaign.loading import convert, load
+from io_formats.campaign.names.order import natural_order
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions

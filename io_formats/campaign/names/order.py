@@ -1,0 +1,117 @@
+"""The order of a series by the names of its files, and the times and gaps in those names."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, takewhile
+from pathlib import Path
+
+import numpy as np
+
+from engine.data.units import seconds_in
+from io_formats.common.numbered_names import Column, columns_of, order_of
+from io_formats.readers.core.names import is_time, lone_component, words
+from io_formats.readers.core.timing import Times
+
+_TIME_UNIT = re.compile(r"[ _]?([nuµm]?s)(?:ec)?(?![^\W\d_])")
+_RUN_WORDS = {"run", "case", "trial", "test", "set", "part", "batch", "chunk", "re", "aoa"}
+# More numbered files than this are more likely snapshots than runs.
+_MAX_RUNS = 7
+
+
+def common_folder(folders: Iterable[Path]) -> Path:
+    """The innermost folder that holds all of these, or is all of them."""
+    levels = zip(*(folder.parts for folder in set(folders)), strict=False)
+    return Path(*(level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)))
+
+
+def distinct_names(paths: Sequence[Path]) -> list[str]:
+    """Each file's name, after those of its folders that differ, such as `0.05/U.raw`."""
+    shared = len(common_folder(path.parent for path in paths).parts)
+    return ["/".join(path.parts[shared:]) for path in paths]
+
+
+def _stems(paths: Sequence[Path]) -> list[str]:
+    """The distinct names without their extensions, whose digits (.h5, .vc7) count nothing."""
+    return [re.sub(r"\.[^\W\d]\w*$", "", name) for name in distinct_names(paths)]
+
+
+def natural_order(paths: Iterable[Path]) -> list[Path]:
+    """Sort by name, with numbers by value: frame2 before frame10, and t0.05 before t0.1."""
+    paths = sorted(paths, key=str)
+    return [paths[index] for index in order_of(_stems(paths))]
+
+
+def _varying(files: Sequence[Path]) -> list[Column]:
+    return [column for column in columns_of(_stems(files)) if column.varies]
+
+
+def _only_number(files: Sequence[Path]) -> Column | None:
+    """The one number in which the names differ. A folder and its file may both have it."""
+    columns = _varying(files)
+    if len({tuple(column.values) for column in columns}) != 1:
+        return None
+    first = columns[0]
+    is_single = all(len(value) == 1 for value in first.values)
+    return first if is_single and len(set(first.values)) == len(files) else None
+
+
+def times_in(files: Sequence[Path], folders_in_seconds: bool = False) -> Times | None:
+    """The times in the names of a series: numbers with a unit of time, or that are not whole."""
+    if (column := _only_number(files)) is None or column.in_doubt:
+        return None
+    values = np.array([float(value[0]) for value in column.values])
+    after = [match.string[match.end() :] for match in column.matches if match]
+    units = {unit[1] if (unit := _TIME_UNIT.match(text)) else None for text in after}
+    if len(units) == 1 and (second := seconds_in(units.pop())):
+        return Times(values, second)
+    if not (values % 1).any():
+        return None
+    return Times(values, 1.0 if folders_in_seconds and after[0].startswith("/") else None)
+
+
+def are_named_as_snapshots(files: Sequence[Path]) -> bool:
+    """Whether the names suggest that each file is one snapshot, and not a run of several."""
+    named = words(_stems(files)[0])
+    if len(files) < 3 or _RUN_WORDS.intersection(named):
+        return False
+    return bool(
+        len(files) > _MAX_RUNS
+        or any(map(is_time, named))
+        or lone_component("_".join(named))
+        or times_in(files)
+    )
+
+
+def frame_numbers(files: Sequence[Path]) -> list[int]:
+    """Each file's place in an evenly numbered series that may skip some, or else 0, 1, 2, ..."""
+    consecutive = list(range(len(files)))
+    columns = zip(*(re.findall(r"[0-9]{1,18}", name) for name in _stems(files)), strict=False)
+    varying = [numbers for column in columns if len(numbers := sorted({*map(int, column)})) > 1]
+    if len(varying) != 1 or len(varying[0]) != len(files):
+        return consecutive
+    steps = [b - a for a, b in pairwise(varying[0])]
+    usual = min(steps)
+    if any(step % usual for step in steps) or steps.count(usual) < len(steps) / 2:
+        return consecutive
+    return [(number - varying[0][0]) // usual for number in varying[0]]
+
+
+def order_warnings(run: str, files: Sequence[Path]) -> list[str]:
+    """Warnings for names that may not give the true order of the run's files."""
+    names, columns, warnings = distinct_names(files), _varying(files), []
+    if any(column.in_doubt for column in columns):
+        warnings.append(
+            f"The numbers in the names of {run} were ordered as decimals, from {names[0]} to "
+            f"{names[-1]}. If they are two counters, separate those with _ instead."
+        )
+    numbers = [sum(values, ()) for values in zip(*(c.values for c in columns), strict=True)]
+    for place, (before, after) in enumerate(pairwise(numbers)):
+        starts = zip(before, after, numbers[0], strict=False)
+        if any(was > now == first for was, now, first in starts):
+            seam = (
+                f"The numbering of {run} starts again from {names[place]} to {names[place + 1]}, "
+                "but it was read as one series. If these are several runs or cameras, give each "
+                "a folder."
+            )
+            return [*warnings, seam]
+    return warnings
