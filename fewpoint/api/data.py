@@ -70,7 +70,7 @@ def load(
         zeros: Whether vectors that are exactly zero are "valid" or "invalid".
         keep_fill_values: Do not take fill values such as -999 or 1e20, and single values far
             beyond all the rest, as gaps.
-        stage: Which of PIVlab's results to read: "original", "filtered" or "smoothed".
+        stage: Which of a file's results to read: "original", "filtered" or "smoothed".
         mask: A file on the same grid that is 0 where there is no data.
         mask_variable: The mask's variable or column in that file.
         invert_mask: Keep the points where the mask is 0.

@@ -130,6 +130,7 @@ class Assembly:
                 large_file_digest(path, self.progress) for path in run.files
             ]
             warnings += _warnings(run, result, self.reference)
+        digests += [large_file_digest(path, self.progress) for path in self.finder.side_files]
         if mask := self.finder.options.mask:
             digests.append(large_file_digest(Path(mask), self.progress))
         rigs = [
@@ -174,7 +175,8 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     files, read = [member[0] for member in run.members], set(result.files)
     kept = [name in read for name in run.names]
     # OpenFOAM names its folders by the time in seconds.
-    if named := times_in(files, run.reference.recording.format.startswith("OpenFOAM")):
+    in_seconds = run.reference.recording.format.startswith("OpenFOAM")
+    if named := run.times or times_in(files, in_seconds):
         return timeline(replace(named, values=named.values[kept]), run.name) or Timeline()
     numbers = frame_numbers(files)
     steps = np.diff(np.array(numbers)[kept])

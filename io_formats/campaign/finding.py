@@ -1,5 +1,6 @@
 """Finding the runs of files in the inputs that the user names."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
@@ -19,13 +20,18 @@ from io_formats.campaign.listing import (
     subfolders,
     time_folders,
 )
+from io_formats.campaign.names.neighbours import neighbours_of, side_times
 from io_formats.campaign.names.order import distinct_names, natural_order
 from io_formats.campaign.names.patterns import folder_pattern, groups_by_name, pattern_of, wildcard
+from io_formats.campaign.names.side_files import NO_SIDE_FILES, SideFiles, find_side_files
 from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_joined
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
-from io_formats.readers.core.context import ReadContext
+from io_formats.readers.arrays.neighbours import Neighbours
+from io_formats.readers.core.context import NotSnapshots, ReadContext
+
+_SIDE_FILE = "coordinates or times that the snapshots do not need, or that do not fit them"
 
 
 @dataclass
@@ -37,10 +43,14 @@ class Finder:
     tick: Callable[[], None]
     notes: list[str] = field(default_factory=list)
     """What was skipped, and why."""
+    side_files: list[Path] = field(default_factory=list)
+    """The files beside the values that gave coordinates or times."""
     _several_files: bool = False
 
     def runs(self, inputs: Sequence[str | Path]) -> list[Run]:
         found = batches(inputs)
+        if len(found) > 1:
+            found = [batch for batch in found if not self._names_only_side_files(batch)] or found
         self._several_files = sum(len(batch.files) for batch in found) > 1
         runs = []
         for alike in numbered_alike(found):
@@ -54,16 +64,21 @@ class Finder:
             raise FileError(reference.path, cause)
         if len({run.files[0].resolve() for run in runs}) < len(runs):
             self.notes.append("An input is given twice, so the cross-validated error is too low.")
+        self.side_files = _side_files_of(runs)
+        if names := list(dict.fromkeys(path.name for path in self.side_files)):
+            self.notes.append(f"Coordinates or times were read from {', '.join(names)}.")
         contexts = [context for run in runs for context in run.reference.contexts]
         self.notes += self.options.without_effect(set().union(*(c.used_options for c in contexts)))
         return runs
 
+    def _context(self, path: Path) -> ReadContext:
+        return ReadContext(
+            path, self.options, self.budget, self.tick, with_other_files=self._several_files
+        )
+
     def _open(self, series_cache: dict[str, Any], path: Path) -> OpenedFile:
         self.tick()
-        context = ReadContext(
-            path, self.options, self.budget, self.tick, series_cache, self._several_files
-        )
-        return OpenedFile.of(context)
+        return OpenedFile.of(replace(self._context(path), series_cache=series_cache))
 
     def _required(self, batch: Batch) -> list[Run]:
         before = len(self.notes)
@@ -80,7 +95,7 @@ class Finder:
         may_descend = not batch.named and depth < MAX_FOLDER_DEPTH
         has_series = any(isinstance(one, Readable) and one.snapshot_count > 1 for one in groups)
         if may_descend and not has_series and (runs := self._runs_by_time(batch.folder)):
-            self._report(groups, [])
+            self._report(groups, runs)
             return runs
         if runs := self._chosen_runs(batch, groups):
             return runs
@@ -89,14 +104,37 @@ class Finder:
         return self._runs_below(batch, depth) if may_descend else []
 
     def _groups(self, batch: Batch) -> list[Group]:
+        """The batch's files in groups. Coordinates and times beside the values form no group."""
+        files, side = self._wanted(batch), self._side_files(batch)
+        groups = self._probed([path for path in files if path.name not in side.names], side)
+        beside = [path for path in files if path.name in side.names]
+        if len(beside) == len(files) and (batch.named or not subfolders(batch.folder)):
+            return self._probed(files, NO_SIDE_FILES)
+        return groups + [Unreadable([path], NotSnapshots(path, _SIDE_FILE)) for path in beside]
+
+    def _side_files(self, batch: Batch) -> SideFiles:
+        nearby: list[Path] = []
+        for folder in dict.fromkeys([batch.folder, *(path.parent for path in batch.files[:1])]):
+            with contextlib.suppress(FileError):  # a named file opens even if its folder does not
+                nearby += folder_batch(folder).files
+        return find_side_files(self._context(batch.folder), nearby)
+
+    def _names_only_side_files(self, batch: Batch) -> bool:
+        return batch.named and {path.name for path in batch.files} <= (
+            find_side_files(self._context(batch.folder), batch.files).names
+        )
+
+    def _probed(self, files: list[Path], side: SideFiles) -> list[Group]:
+        by_name = groups_by_name(files)
         return [
-            probe(files, partial(self._open, {})) for files in groups_by_name(self._wanted(batch))
+            probe(group, partial(self._open, neighbours.new_series_cache()))
+            for group, neighbours in zip(by_name, neighbours_of(by_name, side), strict=True)
         ]
 
     def _chosen_runs(self, batch: Batch, groups: list[Group]) -> list[Run]:
         chosen = select(batch, groups, self.options)
-        self._report(groups, chosen)
         runs = [run for group in chosen for run in self._as_runs(batch, group, len(chosen) > 1)]
+        self._report(groups, runs, chosen)
         firsts = batch.files if batch.named else natural_order(run.files[0] for run in runs)
         places = {path: place for place, path in enumerate(firsts)}
         return sorted(runs, key=lambda run: places[run.files[0]])
@@ -165,11 +203,13 @@ class Finder:
         reference, files = group.reference, group.files
         if len(files) > 1 and not group.is_stacked:
             name = pattern_of(files) if several else batch.folder.resolve().name
-            return [Run(name, [(path,) for path in files], reference)]
+            times = side_times(reference.contexts[0], len(files))
+            return [Run(name, [(path,) for path in files], reference, times)]
         runs = []
         for path in files:
             try:
-                opened = reference if path == reference.path else self._open({}, path)
+                cache = Neighbours.of(reference.contexts[0]).new_series_cache()
+                opened = reference if path == reference.path else self._open(cache, path)
                 runs.append(Run(path.name, [(path,)], opened))
             except FileError as error:
                 self.notes.append(skipped(error, self.options))
@@ -180,10 +220,19 @@ class Finder:
             )
         return runs
 
-    def _report(self, groups: list[Group], chosen: list[Readable]) -> None:
+    def _report(self, groups: list[Group], runs: list[Run], chosen: Sequence[Group] = ()) -> None:
+        """Note the files that are skipped: those of no chosen group that give the runs nothing."""
         used = {path for group in chosen for path in group.files}
+        side = {wildcard(path) for path in _side_files_of(runs)}
         by_reason: dict[str, list[str]] = {}
         for group in groups:
-            if unused := [path for path in group.files if path not in used]:
+            if unused := [
+                path for path in group.files if path not in used and wildcard(path) not in side
+            ]:
                 by_reason.setdefault(why_skipped(group), []).extend(distinct_names(unused))
         self.notes += [f"Skipped {some_of(names)} ({why})." for why, names in by_reason.items()]
+
+
+def _side_files_of(runs: Sequence[Run]) -> list[Path]:
+    contexts = (context for run in runs for context in run.reference.contexts)
+    return sorted({path for context in contexts for path in Neighbours.of(context).used})

@@ -131,7 +131,7 @@ def _assembly(
 
 def _files(assembly: Assembly) -> list[Path]:
     mask = assembly.finder.options.mask
-    files = [path for run in assembly.runs for path in run.files]
+    files = [path for run in assembly.runs for path in run.files] + assembly.finder.side_files
     return [*files, Path(mask)] if mask and Path(mask).is_file() else files
 
 

@@ -11,6 +11,7 @@ from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
 from engine.data.units import same_unit
+from io_formats.campaign.names.neighbours import with_neighbours
 from io_formats.campaign.names.order import distinct_names
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
@@ -19,6 +20,7 @@ from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.lazy_values import JoinedComponents, Masked, PerSnapshot
 from io_formats.readers.core.point_order import slots_in, union_grid
 from io_formats.readers.core.timing import Times
+from io_formats.readers.core.validity import WithoutZeros
 from io_formats.readers.dispatch import read_file
 
 
@@ -31,7 +33,7 @@ class OpenedFile:
 
     @classmethod
     def of(cls, context: ReadContext) -> "OpenedFile":
-        recording, options = read_file(context), context.options
+        recording, options = with_neighbours(context, read_file(context)), context.options
         if options.position_unit:
             recording = replace(
                 recording, plane=replace(recording.plane, unit=options.position_unit)
@@ -68,6 +70,8 @@ class Run:
     """The files of each snapshot, or a single member that holds all the snapshots."""
     reference: OpenedFile
     """A typical member."""
+    times: Times | None = None
+    """The time of each member, if a file beside the series gives them."""
 
     def __len__(self) -> int:
         return len(self.members) * len(self.reference.recording)
@@ -135,7 +139,10 @@ def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
 
 
 def values_of(reference: OpenedFile, opened: OpenedFile, keep: Flags | None) -> Values:
+    """The values of `opened` on the reference's points, less what the mask and `zeros` remove."""
     values = on_plane_of(reference, opened)
+    if opened.contexts[0].options.zeros == "invalid":
+        values = WithoutZeros(values)
     return values if keep is None else Masked(values, keep)
 
 
@@ -193,7 +200,7 @@ def _joined(parts: tuple[Run, ...]) -> Run:
     members = [sum(files, ()) for files in zip(*(part.members for part in parts), strict=True)]
     _require_same_numbers(members)
     name = " + ".join(dict.fromkeys(part.name for part in parts))
-    return Run(name, members, _join_components([part.reference for part in parts]))
+    return Run(name, members, _join_components([part.reference for part in parts]), first.times)
 
 
 def _require_same_numbers(members: list[tuple[Path, ...]]) -> None:

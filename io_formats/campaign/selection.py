@@ -25,6 +25,9 @@ def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Re
     longest_plain = max((group.snapshot_count for group in data if not named_as(group)), default=0)
     data = [group for group in data if not named_as(group) or group.snapshot_count > longest_plain]
     good = [group for group in data if isinstance(group, Readable)]
+    if not batch.named and _hold_components([g for g in good if g.reference.lone_component]):
+        # A velocity comes before scalars such as the pressure, as it does within one file.
+        good = [group for group in good if not _is_other_scalar(group)]
     failed = [group for group in data if isinstance(group, Unreadable)]
     longest = max((group.snapshot_count for group in good), default=0)
     if failed and (largest := max(failed, key=_size)).snapshot_count > longest:
@@ -45,6 +48,10 @@ def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Re
         if isinstance(group, Unreadable):
             _require_not_a_run(batch, group, stacked, options)
     return stacked + singles if batch.named else stacked
+
+
+def _is_other_scalar(group: Readable) -> bool:
+    return len(group.reference.recording.components) == 1 and not group.reference.lone_component
 
 
 def _size(group: Unreadable) -> tuple[int, int]:

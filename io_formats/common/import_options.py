@@ -38,7 +38,7 @@ TITLES = {
     "flag_rule": "Flag meaning",
     "zeros": "Zero vectors",
     "keep_fill_values": "Keep fill values",
-    "stage": "PIVlab stage",
+    "stage": "Processing stage",
     "encoding": "Text encoding",
     "decimal": "Decimal mark",
 }
@@ -51,8 +51,7 @@ _NEEDS = {
     "grid": "an array that lists its points with no coordinates",
     "fastest": "an array that lists the points of a grid",
     "flag_rule": "a flag column",
-    "zeros": "a table, or a DaVis or PIVlab file",
-    "stage": "a PIVlab file with several results",
+    "stage": "a file with several results, such as raw and filtered vectors",
 }
 
 
@@ -75,7 +74,7 @@ class ImportOptions:
     zeros: str | None = None
     """Whether a vector of exact zeros is valid."""
     stage: str | None = None
-    """Which of PIVlab's results to read."""
+    """Which results to read, of raw, filtered and smoothed vectors in one file."""
     mask: str | None = None
     """A file on the same grid that is zero where there is no data."""
     mask_variable: str | None = None

@@ -10,13 +10,16 @@ from io_formats.common.numbered_names import NUMBER
 
 # More name patterns than this with one extension are one series with irregular names.
 _MAX_PATTERNS = 16
+_PASS = re.compile(r"((?<![a-z])pass\d(?=_\d))", re.IGNORECASE)
 
 
 def wildcard(path: Path) -> str:
     """The file's name with each number replaced by `*`."""
     is_number = re.fullmatch(r"\.\d+([eE][-+]?\d+)?", path.suffix)
     stem, suffix = (path.name, "") if is_number else (path.stem, path.suffix)
-    return NUMBER.sub("*", stem) + suffix
+    # The passes of one analysis, such as PRANA's pass1 and pass2, are different series.
+    start, analysis_pass, end = (*_PASS.split(stem, maxsplit=1), "", "")[:3]
+    return NUMBER.sub("*", start) + analysis_pass + NUMBER.sub("*", end) + suffix
 
 
 def pattern_of(files: Sequence[Path]) -> str:

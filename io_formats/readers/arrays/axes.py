@@ -28,6 +28,12 @@ def numpy_orders(reference: Variable) -> tuple[Order, ...]:
     return tuple(tuple(order if "yx" in order else re.sub("[xy]", "p", order)) for order in kept)
 
 
+def snapshot_orders(reference: Variable, is_scalar: bool) -> tuple[Order, ...]:
+    """The usual axis orders of an array that is one snapshot. Empty if it cannot be one."""
+    orders = ("p", "yx") if is_scalar else ("p", "pc", "yx", "yxc", "cyx")
+    return tuple(order for order in map(tuple, orders) if _is_possible(order, [reference]))
+
+
 def choose_order(
     context: ReadContext,
     variables: Mapping[str, Variable],

@@ -3,18 +3,27 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from io_formats.common.import_options import option_named
+from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.arrays.packing import positions
+from io_formats.readers.arrays.stages import choose_stage, stage_in, without_stage
 from io_formats.readers.arrays.variables import BARE_NAME, TIME, Variable
 from io_formats.readers.core.context import NotSnapshots, ReadContext
-from io_formats.readers.core.names import PLAIN, coordinate_axis, find_vectors, is_time, words
-from io_formats.readers.core.validity import PLAIN_FLAGS, UNCLEAR_FLAGS
+from io_formats.readers.core.names import (
+    PLAIN,
+    Label,
+    coordinate_axis,
+    find_vectors,
+    is_time,
+    words,
+)
+from io_formats.readers.core.validity import is_flag
 from io_formats.readers.core.volumes import note_axes, plane_axes
 
 _POINT_LISTS = ("points", "coords", "coordinates", "xy", "xyz", "nodes", "positions", "locations")
@@ -81,14 +90,14 @@ def dimension_role(name: str, variables: Mapping[str, Variable]) -> int | str | 
     return None
 
 
-def is_flag(variable: Variable) -> bool:
-    key = variable.label.key
-    return key in PLAIN_FLAGS or key in UNCLEAR_FLAGS
+def flag_label(variable: Variable) -> Label:
+    """The label by which a flag is known: `typevector` for `typevector_filt`."""
+    return replace(variable.label, name=without_stage(variable.label.name))
 
 
 def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> list[Variable]:
     """The variables that hold the field: one, or one for each component."""
-    ranked = _offers(context, variables)
+    ranked = _at_one_stage(context, _offers(context, variables))
     if not ranked and not context.options.variables:
         raise NotSnapshots(context.path, "no array that could be a field")
     labels = {
@@ -112,12 +121,11 @@ def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> lis
     return field
 
 
-_Score = tuple[int, tuple[int, bool], int]
+_Offer = tuple[tuple[int, tuple[int, bool], int], list[Variable]]
+"""A score, of which a lower one is more likely, and the variables of a possible field."""
 
 
-def _offers(
-    context: ReadContext, variables: Mapping[str, Variable]
-) -> list[tuple[_Score, list[Variable]]]:
+def _offers(context: ReadContext, variables: Mapping[str, Variable]) -> list[_Offer]:
     """Possible fields, most likely first: series before single fields, vectors before scalars."""
     candidates = _candidates(context, variables)
     groups: dict[tuple[str, tuple[int, ...]], list[Variable]] = {}
@@ -135,7 +143,31 @@ def _offers(
         ((-min(len(offer[0].sizes), 3), rank, -len(offer[0].sizes)), offer)
         for rank, offer in offers
     ]
-    return sorted(scored, key=lambda entry: (entry[0], -entry[1][0].size))
+    # Arrays that links give a second name are offered once, under the likelier name.
+    distinct: dict[tuple[str, ...], _Offer] = {}
+    for entry in sorted(scored, key=lambda entry: (entry[0], -entry[1][0].size)):
+        distinct.setdefault(tuple(item.same_as or item.name for item in entry[1]), entry)
+    return list(distinct.values())
+
+
+def _at_one_stage(context: ReadContext, ranked: list[_Offer]) -> list[_Offer]:
+    """The offers with only one stage of the likeliest vector, if the file has several."""
+    if not ranked or len(ranked[0][1]) < 2 or context.options.variables:
+        return ranked
+
+    def identity(offer: list[Variable]) -> list[tuple[str, tuple[int, ...]]]:
+        return [(without_stage(item.name).casefold(), item.sizes) for item in offer[:2]]
+
+    score, best = ranked[0]
+    alike = [offer for _, offer in ranked if identity(offer) == identity(best)]
+    stated = {stage_in(offer[0].name) for offer in alike}
+    # Beside u_raw, a plain u has been validated.
+    plain = "filtered" if "original" in stated else "original"
+    stages = {stage_in(offer[0].name) or plain: offer for offer in reversed(alike)}
+    if len(stages) < 2:
+        return ranked
+    chosen = stages[choose_stage(context, stages)]
+    return [(score, chosen), *(entry for entry in ranked if entry[1] not in stages.values())]
 
 
 def _candidates(context: ReadContext, variables: Mapping[str, Variable]) -> list[Variable]:
@@ -146,7 +178,7 @@ def _candidates(context: ReadContext, variables: Mapping[str, Variable]) -> list
     def may_be_field(item: Variable) -> bool:
         # X, z and T can be fields too. They are coordinates only if 1-D, or if another
         # coordinate has the same shape.
-        if len(item.sizes) > 1 or _is_bare(item):
+        if len(item.sizes) > 1 or _is_bare(context, item):
             return direction(item) is None or coordinate_sizes[item.sizes] == 1
         is_axis = direction(item) is not None or (
             is_time(item.label.name) and item.label.name != "T"
@@ -154,13 +186,15 @@ def _candidates(context: ReadContext, variables: Mapping[str, Variable]) -> list
         return not is_axis and (coordinate_sizes[item.sizes] > 1 or context.as_mask)
 
     fields = [item for item in arrays if item.name not in bounds and may_be_field(item)]
-    fields = [item for item in fields if not _is_point_list(item)]
+    fields = [item for item in fields if not is_point_list(item)]
     if context.as_mask:
         return [item for item in fields if "mask" in item.label.key] or fields
-    return [item for item in fields if item.dtype.kind != "b" and not is_flag(item)] or fields
+    return [
+        item for item in fields if item.dtype.kind != "b" and not is_flag(flag_label(item))
+    ] or fields
 
 
-def _is_point_list(item: Variable) -> bool:
+def is_point_list(item: Variable) -> bool:
     """Whether a matrix has a column, or a row, for each of x, y and perhaps z."""
     named = item.label.key in _POINT_LISTS or item.label.name.lower().startswith(("x_", "xy_"))
     return named and len(item.sizes) == 2 and min(item.sizes) <= 3
@@ -171,9 +205,11 @@ def _split(points: Variable) -> list[Variable]:
     return [points.at(axis, k) for k in range(min(points.shape[axis], 3))]
 
 
-def _is_bare(item: Variable) -> bool:
+def _is_bare(context: ReadContext, item: Variable) -> bool:
     """Whether this is the array of a .npy file, which is a field even with one snapshot."""
-    return item.name == BARE_NAME and len(item.shape) > 1
+    neighbours = Neighbours.of(context)
+    is_list = neighbours.one_snapshot_each and bool(neighbours.coordinates.files)
+    return item.name == BARE_NAME and (len(item.shape) > 1 or is_list)
 
 
 def find_coordinates(
@@ -181,7 +217,7 @@ def find_coordinates(
 ) -> list[Coordinates]:
     """Each pair of variables that may be x and y, the nearest to the field first."""
     reference = field[0]
-    if context.options.coordinates:
+    if context.use_option("coordinates"):
         pair = [find(context, variables, name) for name in context.options.coordinates]
         is_list = pair[0] is pair[1] and len(pair[0].sizes) == 2
         return [_read(context, _split(pair[0]) if is_list else pair, reference)]
@@ -195,7 +231,7 @@ def find_coordinates(
     found = [
         _read(context, list(items), reference) for items in product(*present) if len(items) > 1
     ]
-    found += [_read(context, _split(item), reference) for item in others if _is_point_list(item)]
+    found += [_read(context, _split(item), reference) for item in others if is_point_list(item)]
     if (
         len(present) == 1
         and by_axis[0]

@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from io_formats.common.errors import FileError
+from io_formats.readers.arrays.choosing import direction
+from io_formats.readers.arrays.hdf5_links import linked_variables
 from io_formats.readers.arrays.variables import Container, Variable, transposed
 from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.storage import InputFile
@@ -25,6 +28,9 @@ _MAX_DEPTH = 12
 _MAX_TEXT_LENGTH = 256
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
 _INTERNAL_ATTRIBUTES = ("DIMENSION_LIST", "REFERENCE_LIST", "MATLAB_fields")
+# Compression filters by their registered numbers. A file need not state a filter's name.
+_FILTERS = {4: "SZIP", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32008: "Bitshuffle"}
+_FILTERS |= {32013: "ZFP", 32015: "Zstandard", 32017: "SZ", 32026: "Blosc2"}
 
 
 @contextlib.contextmanager
@@ -44,7 +50,28 @@ def _opened(source: InputFile) -> Iterator["h5py.File"]:
 
 def _read(source: InputFile, address: Any, key: tuple[slice, ...]) -> NDArray[Any]:
     with _opened(source) as file:
-        return np.asarray(file[address][key])
+        dataset = file[address]
+        try:
+            return np.asarray(dataset[key])
+        except OSError as error:
+            if missing := _missing_filter(dataset):
+                raise FileError(
+                    source.path,
+                    f"is compressed with the filter {missing}, which Fewpoint does not include. "
+                    "Save it with gzip instead, for example with h5repack -f GZIP=4.",
+                ) from error
+            raise
+
+
+def _missing_filter(dataset: "h5py.Dataset") -> str | None:
+    import h5py
+
+    pipeline = dataset.id.get_create_plist()
+    for code, *_, name in map(pipeline.get_filter, range(pipeline.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            stated = name.decode("ascii", "replace").partition(";")[0][:_MAX_TEXT_LENGTH]
+            return _FILTERS.get(code) or stated or f"number {code}"
+    return None
 
 
 def open_hdf5(context: ReadContext) -> Container:
@@ -53,6 +80,15 @@ def open_hdf5(context: ReadContext) -> Container:
         walk = _Walk(context, source, Container("HDF5", {}, attributes=_attributes(file)))
         walk.add_group(file, "", 0)
     container = walk.container
+    container.variables.update(linked_variables(context, container.variables, walk.links))
+    if walk.elsewhere:
+        cause = f"refers to other files, such as for '{walk.elsewhere[0]}', and these are not read."
+        if all(
+            len(item.sizes) < 2 or direction(item) is not None
+            for item in container.variables.values()
+        ):
+            raise context.error(f"{cause} Open the files that hold the values.")
+        context.note(f"The file {cause}")
     if walk.from_matlab:
         return replace(container, format=MATLAB)
     is_netcdf = "_NCProperties" in container.attributes or any(
@@ -79,6 +115,10 @@ class _Walk:
     container: Container
     from_matlab: bool = False
     seen: set[Any] = field(default_factory=set)
+    links: dict[str, str] = field(default_factory=dict)
+    """The path that each soft link points to."""
+    elsewhere: list[str] = field(default_factory=list)
+    """What lies in other files. It is not read, because the checksum would not cover it."""
 
     def __post_init__(self) -> None:
         with self.source.opened() as file:
@@ -91,14 +131,17 @@ class _Walk:
             return
         self.seen.add(group.id)
         for member in group:
-            # Links into other files are not followed: the checksum would not cover them.
-            link = group.get(member, getlink=True)
-            if isinstance(link, h5py.HardLink) and not str(member).startswith("#"):
+            link, path = group.get(member, getlink=True), f"{name}/{member}".lstrip("/")
+            if isinstance(link, h5py.SoftLink):
+                self.links[path] = str(link.path)
+            elif isinstance(link, h5py.ExternalLink):
+                self.elsewhere.append(path)
+            elif not str(member).startswith("#"):
                 item = group[member]
                 if name and self._is_field_of_array(item):
                     self._add_cells(item, name, f"/{member}", depth)
                 else:
-                    self._add(item, f"{name}/{member}".lstrip("/"), item.name, depth + 1)
+                    self._add(item, path, item.name, depth + 1)
 
     def _is_field_of_array(self, item: Any) -> bool:
         """Whether this is a field of a MATLAB structure array: references with no class."""
@@ -113,9 +156,9 @@ class _Walk:
             return
         if isinstance(item, h5py.Group):
             self.add_group(item, name, depth)
-        elif (
-            isinstance(item, h5py.Dataset) and item.size and not (item.external or item.is_virtual)
-        ):
+        elif isinstance(item, h5py.Dataset) and (item.external or item.is_virtual):
+            self.elsewhere.append(name)
+        elif isinstance(item, h5py.Dataset) and item.size:
             self.context.require_unpackable(item.nbytes, self.source.size)
             if item.dtype.kind in "biuf":
                 self._add_numbers(item, name, address)

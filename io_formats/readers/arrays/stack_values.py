@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Stack:
 
 class StackValues:
     def __init__(
-        self, stacks: Sequence[Stack], sources: Indices, flags: tuple[Stack, Rule] | None = None
+        self, stacks: Sequence[Stack], sources: Indices, flags: Sequence[tuple[Stack, Rule]] = ()
     ) -> None:
         """`sources` gives each point's flat index in a stored snapshot, or -1 if it has none."""
         self._stacks, self._sources, self._flags = stacks, sources, flags
@@ -78,7 +79,8 @@ class StackValues:
                 values[..., index] = read(stack)[..., 0]
         if sources.min() < 0:
             values[:, sources < 0] = np.nan
-        blank_invalid(values, self._flags and self._flags[1](read(self._flags[0])[..., 0]))
+        marks = [np.logical_and.reduce(rule(read(flag)), axis=2) for flag, rule in self._flags]
+        blank_invalid(values, reduce(np.logical_and, marks) if marks else None)
         return values
 
     def _box(self, sources: Indices) -> tuple[list[slice], Indices | slice]:
@@ -110,7 +112,7 @@ class StackValues:
         ]
         line = math.prod(stack.spatial_shape) // stack.length(stored[1])
         compact = (np.ptp(places) - 1) * line <= 2 * _TYPICAL_BLOCK
-        others = [*self._stacks, *(self._flags or ())[:1]]
+        others = [*self._stacks, *(flag for flag, _ in self._flags)]
         plain = all(other.variable.on_disk and not other.variable.chunk_shape for other in others)
         return Access(direct=bool(compact and plain))
 

@@ -2,26 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from engine.base.arrays import Floats
-from engine.data.plane import Plane
 from engine.data.snapshots import VELOCITY_COMPONENTS
 from engine.data.units import clean_unit, common_unit, same_unit, seconds_in
 from io_formats.common.import_options import option_named
 from io_formats.readers.arrays import numpy_files
-from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders
+from io_formats.readers.arrays.axes import Order, choose_order, numpy_orders, snapshot_orders
 from io_formats.readers.arrays.choosing import (
     Coordinates,
     choose_field,
     dimension_role,
-    find,
+    direction,
     find_coordinates,
-    is_flag,
+    is_point_list,
 )
+from io_formats.readers.arrays.flags import find_flags
+from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.arrays.packing import positions, unpacked
+from io_formats.readers.arrays.positions import stack_point_order
 from io_formats.readers.arrays.stack_values import Stack, StackValues
 from io_formats.readers.arrays.variables import (
     BARE_NAME,
@@ -31,10 +30,9 @@ from io_formats.readers.arrays.variables import (
     with_numbered_stacked,
 )
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
-from io_formats.readers.core.names import component_names, lone_component, states_time
-from io_formats.readers.core.point_order import PointOrder, find_point_order
+from io_formats.readers.core.names import component_names, lone_component, states_time, words
 from io_formats.readers.core.timing import Times
-from io_formats.readers.core.validity import PLAIN_FLAGS, RULES, Rule, decide_rule, likely_rule
+from io_formats.readers.core.validity import Rule
 
 _LAYOUT_VARIABLES = {"feedback", "gains", "lags"}
 _UNNAMED = (BARE_NAME, "values", "data", "arr_0")
@@ -45,37 +43,44 @@ class Hints:
     """What a vendor's reader knows about a file, so that the user need not be asked."""
 
     variables: tuple[str, ...] = ()
-    order: Order = ()
-    flags: tuple[Variable, Rule] | None = None
+    orders: tuple[Order, ...] = ()
+    """The axis orders that the vendor writes."""
+    flags: Mapping[str, Rule] = field(default_factory=dict)
+    """The rule for each of the vendor's flag variables."""
 
 
 def stack_recording(
     context: ReadContext, container: Container, hints: Hints | None = None
 ) -> Recording:
-    hints = hints or Hints()
+    hints, neighbours = hints or Hints(), Neighbours.of(context)
     if container.variables.keys() >= _LAYOUT_VARIABLES:
         raise NotSnapshots(context.path, "an exported layout")
-    stacked = with_numbered_stacked(container.variables)
-    variables = {name: _with_unit(item, container) for name, item in stacked.items()}
+    variables = {
+        name: _with_unit(_without_peaks(context, item), container)
+        for name, item in with_numbered_stacked(container.variables).items()
+    }
     if hints.variables and not context.options.variables:
         chosen = [variables[name] for name in hints.variables]
     else:
         chosen = choose_field(context, variables)
     if not chosen[0].sizes or not chosen[0].size:
         raise context.error(f"has {chosen[0].describe()}, which is not a field.")
-    pairs = find_coordinates(context, variables, chosen)
-    customary = (hints.order, *_customary_orders(container, chosen[0]))
-    order, coordinates = choose_order(context, variables, chosen, pairs, customary)
+    borrows = not any(_is_position(item) for item in variables.values() if item not in chosen)
+    known = {**(neighbours.coordinates.variables if borrows else {}), **variables}
+    pairs = find_coordinates(context, known, chosen)
+    customary = (*hints.orders, *_customary_orders(context, container, chosen))
+    order, coordinates = choose_order(context, known, chosen, pairs, customary)
+    if borrows and coordinates:
+        neighbours.used.update(neighbours.coordinates.files)
     stacks = [
         Stack(unpacked(item, container.format.startswith("netCDF")), order) for item in chosen
     ]
     context.require_points(math.prod(stacks[0].spatial_shape))
     coordinates = coordinates or _dimension_coordinates(variables, stacks[0])
-    point_order = _point_order(context, stacks[0], coordinates)
+    point_order = stack_point_order(context, stacks[0], coordinates)
     _note_assumptions(context, container, stacks[0], coordinates, pairs)
-    values = StackValues(stacks, point_order.sources)
-    if flags := _flags(context, variables, stacks, hints):
-        values = StackValues(stacks, point_order.sources, flags)
+    flags = find_flags(context, variables, stacks, hints.flags)
+    values = StackValues(stacks, point_order.sources, flags)
     units = [item.label.unit for item in chosen]
     if not all(same_unit(first, second) for first in units for second in units):
         raise context.error(f"has components in different units: {', '.join(map(str, units))}.")
@@ -92,6 +97,27 @@ def stack_recording(
     )
 
 
+def _is_position(item: Variable) -> bool:
+    return item.size > 1 and (direction(item) is not None or is_point_list(item))
+
+
+def _without_peaks(context: ReadContext, item: Variable) -> Variable:
+    """The variable with only the first peak, if an axis is named for correlation peaks."""
+    for axis in item.axes if item.dimensions and not context.options.axes else ():
+        if {"peak", "peaks", "npeaks"}.intersection(words(item.dimensions[axis])):
+            return first_peak(context, item, axis)
+    return item
+
+
+def first_peak(context: ReadContext, item: Variable, axis: int) -> Variable:
+    """The vectors of the first correlation peak, of several along `axis`."""
+    context.note(
+        "The file holds several correlation peaks, and the first was read. If that axis is time, "
+        f"give the {option_named('axes')}."
+    )
+    return item.at(axis, 0)
+
+
 def _with_unit(variable: Variable, container: Container) -> Variable:
     """MATLAB has no attributes, so units are texts beside the array, as in PIVMat's `unitvx`."""
     if not container.texts:
@@ -99,15 +125,19 @@ def _with_unit(variable: Variable, container: Container) -> Variable:
     prefix, name = variable.name.replace("*", "1").rpartition("/")[::2]
     for form in (f"unit{name}", f"{name}_unit", f"{name}_units", f"{name}Units"):
         if unit := clean_unit(container.texts.get(f"{prefix}/{form}".lstrip("/"))):
-            return replace(variable, attributes={"units": unit})
+            return variable.in_unit(unit)
     return variable
 
 
-def _customary_orders(container: Container, reference: Variable) -> tuple[Order, ...]:
+def _customary_orders(
+    context: ReadContext, container: Container, chosen: list[Variable]
+) -> tuple[Order, ...]:
+    reference, neighbours = chosen[0], Neighbours.of(context)
+    is_scalar = len(chosen) > 1 or bool(neighbours.component or lone_component(context.path.stem))
+    if neighbours.one_snapshot_each and (orders := snapshot_orders(reference, is_scalar)):
+        return orders
     if container.format == numpy_files.FORMAT:
         return numpy_orders(reference)
-    if any(name.endswith("/ysign") for name in container.texts):
-        return (("x", "y"), ("t", "x", "y"))  # PIVMat
     # The airfoil data of the laboratory that published the method.
     return (("y", "x", "t"),) if reference.name.endswith("field_allt") else ()
 
@@ -137,64 +167,6 @@ def _dimension_coordinates(variables: Mapping[str, Variable], stack: Stack) -> C
     )
 
 
-def _point_order(context: ReadContext, stack: Stack, coordinates: Coordinates | None) -> PointOrder:
-    count = math.prod(stack.spatial_shape)
-    if coordinates is not None:
-        x, y = coordinates.x, coordinates.y
-    elif "p" not in stack.order:
-        x, y = (np.arange(stack.length(letter), dtype=np.float64) for letter in "xy")
-    elif grid := context.use_option("grid"):
-        if math.prod(grid) != count:
-            raise context.error(
-                f"has {count:,} points, which do not fit a {grid[0]} x {grid[1]} grid."
-            )
-        x, y = (np.arange(size, dtype=np.float64) for size in grid)
-    else:
-        points = np.column_stack([np.arange(count, dtype=np.float64), np.zeros(count)])
-        return PointOrder(Plane(points), np.arange(count))
-    if not ((np.abs(x) < 1e100).all() and (np.abs(y) < 1e100).all()):
-        raise context.error("has coordinates that are missing or not finite.")
-    if x.ndim == 2:
-        if "p" in stack.order:
-            x, y = (matrix.T if _runs_down_columns(context, stack) else matrix for matrix in (x, y))
-        elif x.shape != stack.spatial_shape:
-            x, y = x.T, y.T
-    elif not (len(x) == len(y) == count and "p" in stack.order):
-        x_fastest = stack.space[-1] == "x" or (
-            "p" in stack.order and _fastest(context, coordinates) == "x"
-        )
-        return _on_axes(context, x, y, x_fastest)
-    point_order = find_point_order(x.ravel(), y.ravel(), sort=False)
-    if point_order.repeated:
-        return PointOrder(Plane(np.column_stack([x.ravel(), y.ravel()])), np.arange(count))
-    return point_order
-
-
-def _fastest(context: ReadContext, coordinates: Coordinates | None) -> str:
-    labels = {"x": "x: one row after another", "y": "y: one column after another"}
-    prompt = "Which direction runs fastest along the list of points?"
-    return context.decide("fastest", prompt, labels, None if coordinates else "x")
-
-
-def _runs_down_columns(context: ReadContext, stack: Stack) -> bool:
-    """Whether a list of points was made from matrices as MATLAB would, and not as NumPy would."""
-    if not context.use_option("fastest"):
-        context.note(
-            "The list of points was matched to the coordinate matrices in the order in which the "
-            f"file stores them. The {option_named('fastest')} changes that."
-        )
-        return stack.variable.column_major
-    return context.options.fastest == "y"
-
-
-def _on_axes(context: ReadContext, x: Floats, y: Floats, x_fastest: bool) -> PointOrder:
-    (xs, columns), (ys, rows) = (np.unique(axis, return_inverse=True) for axis in (x, y))
-    if len(xs) * len(ys) < len(x) * len(y):
-        raise context.error("has an axis that repeats a coordinate.")
-    slots = rows[:, None] * len(xs) + columns
-    return PointOrder(Plane.from_axes(xs, ys), (slots if x_fastest else slots.T).ravel())
-
-
 def _note_assumptions(
     context: ReadContext,
     container: Container,
@@ -206,61 +178,27 @@ def _note_assumptions(
         context.note("The coordinates do not fit the field's shape, so positions are indices.")
     elif coordinates is None and container.format != numpy_files.FORMAT:
         context.note("The file gives no coordinates, so positions are indices from 0.")
-    is_assumed = coordinates is None and not context.options.axes and stack.order == ("t", "y", "x")
-    if is_assumed and stack.length("x") <= 3 < stack.length("y"):
+    is_assumed = coordinates is None and not context.options.axes
+    if is_assumed and "t" not in stack.order and Neighbours.of(context).one_snapshot_each:
+        context.note(
+            f"Each file was taken as one snapshot, with the axes {','.join(stack.order)}. If it is "
+            f"a run of several, give the {option_named('axes')} with a t."
+        )
+    if is_assumed and stack.order == ("t", "y", "x") and stack.length("x") <= 3 < stack.length("y"):
         context.note(
             f"The array was read as a grid {stack.length('x')} points wide. If its last axis "
             f"holds components, set the {option_named('axes')} to t,p,c."
         )
 
 
-def _flags(
-    context: ReadContext, variables: Mapping[str, Variable], stacks: list[Stack], hints: Hints
-) -> tuple[Stack, Rule] | None:
-    reference, named = stacks[0], context.options.flag_column
-    if named:
-        candidates = [find(context, variables, named)]
-    elif hints.flags:
-        candidates = [hints.flags[0]]
-    else:
-        group = reference.variable.group
-        candidates = [item for item in variables.values() if is_flag(item) and item.group == group]
-    orders = (tuple(letter for letter in reference.order if letter != "c"), reference.space)
-    fitting = [
-        Stack(unpacked(item), order)
-        for item in candidates
-        for order in orders
-        if item.sizes == tuple(map(reference.length, order))
-        and item.name != reference.variable.name
-    ]
-    if named and not fitting:
-        raise context.error(f"has {candidates[0].describe()}, which does not fit the field.")
-    if not fitting:
-        return None
-    flags, key = fitting[0], fitting[0].variable.label.key
-    if hints.flags and not context.options.flag_rule:
-        return flags, hints.flags[1]
-    assumed = context.options.flag_rule or PLAIN_FLAGS.get(key)
-    if assumed not in RULES:
-        first = [
-            stack.block(slice(0, 1), [slice(None)] * len(reference.space))[0]
-            for stack in (flags, *stacks)
-        ]
-        assumed = likely_rule(first[0][:, 0], np.hstack(first[1:]))
-    rule = decide_rule(
-        context, f"the variable '{flags.variable.name}'", assumed, key in PLAIN_FLAGS
-    )
-    return (flags, rule) if rule else None
-
-
 def _times(variables: Mapping[str, Variable], stack: Stack) -> Times | None:
     """The variable with a time for each snapshot. One in seconds is preferred to a counter."""
-    field, axis = stack.variable, stack.axis("t")
-    dimension = field.dimensions[axis] if field.dimensions and axis is not None else ""
+    own, axis = stack.variable, stack.axis("t")
+    dimension = own.dimensions[axis] if own.dimensions and axis is not None else ""
     axis_name = dimension if dimension_role(dimension, variables) == TIME else None
     found = [
         Times(unpacked(item).whole(), seconds_in(item.label.unit))
-        for item in sorted(variables.values(), key=lambda item: item.group != field.group)
+        for item in sorted(variables.values(), key=lambda item: item.group != own.group)
         if item.size == stack.length("t")
         and len(item.sizes) <= 1
         and (states_time(item.label) or item.name == axis_name)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from engine.base.arrays import Floats
 from engine.data.units import clean_unit
+from io_formats.common.numbered_names import order_of
 from io_formats.readers.core.names import Label, parse_label
 
 Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
@@ -19,6 +20,7 @@ BARE_NAME = "value"
 # Fewer numbered arrays than this may be components: u1, u2, u3.
 _MIN_NUMBERED = 4
 _VARIABLES_LISTED = 200
+_SNAPSHOT_NUMBER = re.compile(r"(?<=\{)\d+(?=\})|\d+(?:\.\d+)?(?:[eE][-+]\d+)?(?=\D*(?:/|$))")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,6 +56,8 @@ class Variable(_Attributed):
     """The shape of the chunks that can only be read whole, or None if there are none."""
     on_disk: bool = False
     """Whether any block can be read directly from the user's file at a later time."""
+    same_as: str | None = None
+    """The name under which the file stores the array, if this name is only a link to it."""
 
     @classmethod
     def holding(cls, name: str, array: NDArray[Any], attributes: Mapping[str, Any]) -> "Variable":
@@ -103,6 +107,9 @@ class Variable(_Attributed):
 
         return replace(self, shape=(*self.shape[:axis], 1, *self.shape[axis + 1 :]), read=read)
 
+    def in_unit(self, unit: str) -> "Variable":
+        return replace(self, attributes={**self.attributes, "units": unit})
+
     def describe(self) -> str:
         return f"{self.name} ({' x '.join(map(str, self.shape))})"
 
@@ -131,18 +138,18 @@ class Container(_Attributed):
 
 def with_numbered_stacked(variables: Mapping[str, Variable]) -> dict[str, Variable]:
     """Join numbered arrays, such as u{1}, u{2} or frame1/u, frame2/u, along a new time axis."""
-    families: dict[str, dict[float, Variable]] = {}
+    families: dict[str, list[Variable]] = {}
     for name, variable in variables.items():
-        number = re.search(r"(?<=\{)\d+(?=\})|\d+(?:\.\d+)?(?=\D*(?:/|$))", name)
+        number = _SNAPSHOT_NUMBER.search(name)
         is_snapshot = len(variable.sizes) <= 2 or (
             len(variable.sizes) == 3 and min(variable.sizes) <= 3
         )
         if number and is_snapshot:
             pattern = f"{name[: number.start()]}*{name[number.end() :]}"
-            families.setdefault(pattern, {})[float(number[0])] = variable
+            families.setdefault(pattern, []).append(variable)
     result = dict(variables)
     for pattern, family in families.items():
-        members = [family[number] for number in sorted(family)]
+        members = [family[index] for index in order_of([member.name for member in family])]
         enclosed = re.search(r"\{\*\}|\*.*/|/\*$", pattern)
         alike = len({member.shape for member in members}) == 1
         if alike and len(members) >= (2 if enclosed else _MIN_NUMBERED):
@@ -150,6 +157,12 @@ def with_numbered_stacked(variables: Mapping[str, Variable]) -> dict[str, Variab
                 del result[member.name]
             result[pattern] = _stacked(pattern, members)
     return result
+
+
+def _stacked_target(members: Sequence[Variable]) -> str | None:
+    """The name of the stack that numbered links point into, if they all point into one."""
+    targets = {_SNAPSHOT_NUMBER.sub("*", member.same_as or "", count=1) for member in members}
+    return (targets.pop() or None) if len(targets) == 1 else None
 
 
 def _stacked(name: str, members: Sequence[Variable]) -> Variable:
@@ -165,5 +178,6 @@ def _stacked(name: str, members: Sequence[Variable]) -> Variable:
         read,
         (TIME, *(first.dimensions or ("",) * len(first.shape))),
         chunk_shape=(1, *first.shape),
+        same_as=_stacked_target(members),
         attributes=first.attributes,
     )

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from engine.data.snapshots import Values
 from io_formats.common.import_options import FLAG_RULES, option_named
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import Label, words
@@ -144,6 +145,17 @@ def _note_guess(context: ReadContext, subject: str, rule: str) -> None:
         f"The {option_named('flag_rule')} changes that, and the "
         f"{option_named('variables')} can take it as a component."
     )
+
+
+class WithoutZeros:
+    """Values in which each vector of exact zeros is a gap."""
+
+    def __init__(self, values: Values) -> None:
+        self._values, self.shape, self.dtype = values, values.shape, values.dtype
+
+    def __getitem__(self, key: tuple[slice, slice], /) -> Floats:
+        blank_invalid(block := np.array(self._values[key]), zeros_invalid=True)
+        return block
 
 
 def blank_invalid(values: Floats, valid: Flags | None = None, zeros_invalid: bool = False) -> None:

@@ -98,6 +98,4 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     }
     if not {"X", "Y", "U", "V"} <= variables.keys():
         return None
-    status = variables.get("Status")
-    hints = Hints(flags=(status, usable) if status else None)
-    return stack_recording(context, Container(FORMAT, variables), hints)
+    return stack_recording(context, Container(FORMAT, variables), Hints(flags={"Status": usable}))

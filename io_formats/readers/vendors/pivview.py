@@ -50,8 +50,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         for k, (name, size) in enumerate((("x", nx), ("y", ny)))
     }
     letters = ("t", "y", "x", "c") if math.prod(outer) > 1 else ("y", "x", "c")
-    flags = container.variables.get("piv_flags")
-    hints = Hints((field.name,), letters, (flags, _usable) if flags else None)
+    hints = Hints((field.name,), (letters,), {"piv_flags": _usable})
     whole = replace(container, format="PIVview netCDF", variables=container.variables | axes)
     recording = stack_recording(context, whole, hints)
     return replace(recording, rig=_rig(container, field))

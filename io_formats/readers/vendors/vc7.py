@@ -112,7 +112,7 @@ def calibrated(
     signs = [math.copysign(1, scale.slope) for scale in scales[:count]]
     with np.errstate(all="ignore"):
         values = ((vectors.astype(np.float64) * value.slope + value.offset) * signs).astype("f4")
-    blank_invalid(values, valid, context.use_option("zeros") == "invalid")
+    blank_invalid(values, valid)
     across, down = (slice(None, None, 1 if scale.slope > 0 else -1) for scale in (x, y))
     xs, ys = ((np.arange(n) + 0.5) * step * s.slope + s.offset for n, s in ((nx, x), (ny, y)))
     if count == 3:

@@ -229,7 +229,6 @@ def test_copied_snapshots_are_always_counted(seed):
         {"fastest": "y"},
         {"grid": (11, 8)},
         {"flag_rule": "zero-valid"},
-        {"zeros": "invalid"},
         {"stage": "original"},
     ],
 )

@@ -7,8 +7,18 @@ from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.vendors import dantec, pivview
-from io_formats.readers.vendors.arrays import pivlab
+from io_formats.readers.vendors.arrays import (
+    fluidimage,
+    openpiv,
+    pivlab,
+    pivlab_script,
+    pivmat,
+    prana,
+    uvmat,
+)
 
+HEAD_BYTES = 2056
+"""How many of its first bytes tell whether a file holds named arrays."""
 CONTAINERS: dict[bytes, Callable[[ReadContext], Container]] = {
     b"\x93NUMPY": numpy_files.open_npy,
     b"PK\x03\x04": numpy_files.open_npz,
@@ -22,6 +32,12 @@ CONTAINER_VENDORS: tuple[Callable[[ReadContext, Container], Recording | None], .
     pivlab.read_container,
     pivview.read_container,
     dantec.read_container,
+    pivlab_script.read_container,
+    prana.read_container,
+    pivmat.read_container,
+    uvmat.read_container,
+    fluidimage.read_container,
+    openpiv.read_container,
 )
 
 

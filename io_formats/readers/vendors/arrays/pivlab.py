@@ -10,7 +10,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.rig import Rig
 from engine.data.units import same_unit
-from io_formats.common.import_options import option_named
+from io_formats.readers.arrays.stages import STAGES, choose_stage
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import (
     NotSnapshots,
@@ -27,11 +27,6 @@ from io_formats.readers.core.validity import blank_invalid
 _ROWS = {"x": 1, "y": 2, "u_original": 3, "v_original": 4, "typevector_original": 5}
 _ROWS |= {"u_filtered": 7, "v_filtered": 8, "typevector_filtered": 9}
 _ROWS |= {"u_smoothed": 10, "v_smoothed": 11}
-_STAGES = {
-    "filtered": "Filtered: after validation",
-    "original": "Original: as correlated",
-    "smoothed": "Smoothed",
-}
 _MASKED = 0
 
 
@@ -219,7 +214,7 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
         stages = ("original",) if own == "original" else ("filtered", "original")
         types = [f"typevector_{s}" for s in stages if matrix(f"typevector_{s}", frame)]
         valid = numbers(types[0], frame, len(x)) != _MASKED if types else None
-        blank_invalid(vectors, valid, context.use_option("zeros") == "invalid")
+        blank_invalid(vectors, valid)
         return np.where(point_order.sources[:, None] < 0, np.nan, vectors[point_order.sources])
 
     first = matrix("u_original", frames[0])
@@ -230,17 +225,10 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
 
 
 def _stage(context: ReadContext, results: _Results, frames: list[int]) -> str:
-    counts = {s: sum(results.matrix(f"u_{s}", k) is not None for k in frames) for s in _STAGES}
-    labels = {stage: label for stage, label in _STAGES.items() if counts[stage]}
-    stage = context.decide("stage", "Which of PIVlab's results?", labels, next(iter(labels)))
-    if stage not in labels:
-        raise context.error(f"has no {stage} results. It has: {', '.join(labels)}.")
+    counts = {s: sum(results.matrix(f"u_{s}", k) is not None for k in frames) for s in STAGES}
+    stage = choose_stage(context, [stage for stage in STAGES if counts[stage]], "PIVlab")
     if counts[stage] < len(frames):
         context.note(
             f"Only {counts[stage]} frames were {stage}; the others are read as correlated."
-        )
-    if len(labels) > 1 and not context.options.stage:
-        context.note(
-            f"PIVlab's {stage} vectors were read. The {option_named('stage')} chooses others."
         )
     return stage

@@ -1,0 +1,68 @@
+"""What the files of a folder say about each other: components, coordinates and times."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from engine.data.snapshots import VELOCITY_COMPONENTS
+from engine.data.units import seconds_in
+from io_formats.campaign.names.order import are_named_as_snapshots
+from io_formats.campaign.names.side_files import SideFiles, unnumbered
+from io_formats.readers.arrays.neighbours import Neighbours
+from io_formats.readers.arrays.stacks import Hints, stack_recording
+from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable
+from io_formats.readers.core.context import ReadContext, Recording
+from io_formats.readers.core.names import lone_component
+from io_formats.readers.core.timing import Times
+
+
+def neighbours_of(groups: Sequence[Sequence[Path]], side: SideFiles) -> list[Neighbours]:
+    """The neighbours of each of a folder's groups of files."""
+    components = [lone_component(unnumbered(files[0])) for files in groups]
+    are_paired = len(set(components) - {None}) > 1
+    return [
+        Neighbours(
+            side.coordinates,
+            side.times,
+            are_named_as_snapshots(files),
+            component if are_paired else None,
+        )
+        for files, component in zip(groups, components, strict=True)
+    ]
+
+
+def with_neighbours(context: ReadContext, recording: Recording) -> Recording:
+    """The recording with what it lacks and its neighbours give."""
+    neighbours = Neighbours.of(context)
+    if neighbours.coordinates.files and not recording.has_coordinates:
+        recording = _placed(context, recording)
+    first, *others = recording.components
+    if neighbours.component and not others and first not in VELOCITY_COMPONENTS:
+        recording = replace(recording, components=(neighbours.component,))
+    if recording.times is None and len(recording) > 1:
+        recording = replace(recording, times=side_times(context, len(recording)))
+    return recording
+
+
+def side_times(context: ReadContext, count: int) -> Times | None:
+    """The times of `count` snapshots, from a file beside them."""
+    neighbours = Neighbours.of(context)
+    for item in neighbours.times.variables.values():
+        if item.size == count:
+            neighbours.used.update(neighbours.times.files)
+            return Times(item.whole(), seconds_in(item.label.unit))
+    return None
+
+
+def _placed(context: ReadContext, recording: Recording) -> Recording:
+    """A bare matrix of text at the coordinates that lie beside it."""
+    order = recording.stored_order
+    if order is None or order.ndim != 2 or recording.values.shape[::2] != (1, 1):
+        return recording
+    matrix = Variable.holding(BARE_NAME, recording.values[:, :].ravel()[order], {})
+    trial = replace(context, notes=[], questions=[])
+    container = Container(recording.format, {BARE_NAME: matrix})
+    placed = stack_recording(trial, container, Hints((BARE_NAME,), (("y", "x"), ("x", "y"))))
+    if not placed.has_coordinates:
+        return recording
+    return replace(placed, components=recording.components, unit=recording.unit)
