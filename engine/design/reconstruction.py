@@ -7,6 +7,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots, Source
 from engine.data.subsets import SnapshotSubset
+from engine.estimation.estimator import Output
 from engine.evaluation.model import Model
 from engine.evaluation.quality import forecast
 from engine.layout import Layout
@@ -35,18 +36,20 @@ def reconstruct(
 ) -> Snapshots:
     """The layout's estimates of a subset of the snapshots: snapshot k is the estimate of its k.
 
-    `amplitudes` (m, r) default to those that the layout finds from the subset's own readings.
+    `amplitudes` (m, r) are the estimator's output for other readings than the subset's own.
     With a latency, the first snapshots of each run have no estimate, and are NaN.
     """
     if amplitudes is None:
-        amplitudes = Model(layout.sensors, layout.estimator).estimates(subset)
+        estimates = Model(layout.sensors, layout.estimator).estimates(subset)
+    else:
+        estimates = Output(amplitudes, subset.run_lengths, layout.estimator.latency).estimates()
     run_of_row = np.searchsorted(np.cumsum(snapshots.run_lengths), subset.rows, side="right")
     runs, lengths = np.unique(run_of_row, return_counts=True)
     names, rate = snapshots.source.names, snapshots.rig.frame_rate
     if len(names) != len(snapshots.run_lengths):
         names = tuple(f"Run {run + 1}" for run in range(len(snapshots.run_lengths)))
     return Snapshots(
-        _EstimatedValues(layout, amplitudes, subset),
+        _EstimatedValues(layout, estimates, subset),
         layout.plane,
         layout.components,
         layout.unit or snapshots.unit,

@@ -6,7 +6,10 @@ from typing import Any
 
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
-from engine.design.checking import check_images, check_layout, require_same_field
+from engine.data.snapshots import Snapshots
+from engine.data.subsets import SnapshotSubset
+from engine.design.checking import Selection, check_images, check_layout, require_same_field
+from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
 from fewpoint.cli.design_options import RIG_OPTIONS, add_rig_arguments, add_snapshots_argument
@@ -19,12 +22,14 @@ from fewpoint.cli.image_options import (
     replay_options,
 )
 from fewpoint.cli.inputs import add_input_arguments
-from fewpoint.cli.terminal import format_value, print_facts, print_json, warn
+from fewpoint.cli.outputs import add_output_argument
+from fewpoint.cli.terminal import format_value, print_facts, print_json, say, warn
 from fewpoint.options import import_options_from, snapshot_range
 from io_formats.campaign.loading import load
 from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
+from io_formats.writers import FIELD_WRITERS, check_paths, write_fields
 
 _KEYS = (
     "error",
@@ -41,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("layout", metavar="LAYOUT", help="an exported .json, .h5 or .mat")
     add("--json", action="store_true", help="print JSON")
+    add_output_argument(parser, FIELD_WRITERS)
     add_snapshots_argument(add)
     purpose = "take the readings from the snapshots' particle images, as the rig will"
     add("--images", nargs="+", metavar="IMAGES", help=f"{purpose}: {IMAGES_HELP}")
@@ -53,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     options, selection = import_options_from(vars(arguments)), snapshot_range(arguments.snapshots)
     _require_images_for_their_flags(arguments)
+    check_paths(arguments.output, FIELD_WRITERS)
     peak_options, memory = replay_options(arguments), arguments.memory
     layout = read_layout(arguments.layout)
     snapshots = load(arguments.inputs, options, progress, memory)
@@ -69,6 +76,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         check = images.from_images
     else:
         check = check_layout(layout, snapshots, selection, progress, memory)
+    if arguments.output:
+        fields = _checked_fields(layout, snapshots, selection, images)
+        write_fields(fields, arguments.output, progress)
     warnings += check.warnings
     for warning in warnings:
         warn(warning)
@@ -76,6 +86,19 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         print_json(_document(layout, check, images) | {"warnings": warnings})
     else:
         print_facts(_facts(layout, check, images))
+        for path in arguments.output:
+            say(f"Wrote the reconstructed fields to {path}")
+
+
+def _checked_fields(
+    layout: Layout, snapshots: Snapshots, selection: Selection, images: ImageCheck | None
+) -> Snapshots:
+    """The estimates that the check has scored."""
+    subset = SnapshotSubset.of(snapshots, layout.components, selection)
+    if images is None:
+        return reconstruct(layout, snapshots, subset)
+    filmed = subset.between(0, images.from_images.snapshots)
+    return reconstruct(layout, snapshots, filmed, images.replay.amplitudes)
 
 
 def _require_images_for_their_flags(arguments: argparse.Namespace) -> None:

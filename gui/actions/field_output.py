@@ -64,7 +64,7 @@ class FieldOutput(QObject):
 
         def write(progress: Progress) -> None:
             subset = snapshots_to_estimate(layout, data.snapshots, data.memory)
-            write_fields(reconstruct(layout, data.snapshots, subset), path, progress)
+            write_fields(reconstruct(layout, data.snapshots, subset), [path], progress)
 
         # In the engine's queue, which shows progress and can be cancelled.
         self._submit(self._session.jobs, "Exporting the fields", path, write)

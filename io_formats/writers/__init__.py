@@ -121,7 +121,9 @@ REPLAY_WRITERS: dict[str, Writer[Replay]] = {
 }
 
 FIELD_WRITERS: dict[str, Writer[Snapshots]] = {
-    ".h5": Writer("HDF5 fields", "Every snapshot; opens again in Fewpoint.", write_fields_hdf5),
+    ".h5": Writer(
+        "Reconstructed fields", "Every snapshot; opens again in Fewpoint.", write_fields_hdf5
+    ),
 }
 
 
@@ -140,10 +142,12 @@ def write_comparison(comparison: Comparison, paths: Sequence[Path | str]) -> Non
     write_all(comparison, paths, COMPARISON_WRITERS)
 
 
-def write_fields(fields: Snapshots, path: Path | str, progress: Progress = silent) -> None:
-    """Write snapshots. If `progress` cancels the work, an earlier file stays as it was."""
+def write_fields(
+    fields: Snapshots, paths: Sequence[Path | str], progress: Progress = silent
+) -> None:
+    """Write snapshots. If `progress` cancels the work, earlier files stay as they were."""
     write = partial(write_fields_hdf5, progress=progress)
-    write_all(fields, [path], {".h5": replace(FIELD_WRITERS[".h5"], write=write)})
+    write_all(fields, paths, {".h5": replace(FIELD_WRITERS[".h5"], write=write)})
 
 
 def write_replay(replay: Replay, paths: Sequence[Path | str]) -> None:

@@ -125,7 +125,7 @@ class TracesPanel(QWidget):
     def _trace(self, estimates: Estimates, subject: str) -> tuple[str, list[Series]]:
         layout, point, trace = estimates.layout, self.tracer.point, self.tracer.point_trace
 
-        def series(label: str, values: Floats, colour_index: int | None = 0) -> Series:
+        def series(label: str, values: Floats, colour_index: int | None = 1) -> Series:
             return trace_series(label, estimates.rows, estimates.run_lengths, values, colour_index)
 
         def pair(trace: Trace, column: int) -> list[Series]:

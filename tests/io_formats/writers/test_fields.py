@@ -27,7 +27,7 @@ def fields_of(flow, settings=SETTINGS, selection=(None, None, None)):
 
 
 def written(fields, path):
-    write_fields(fields, path)
+    write_fields(fields, [path])
     return load([str(path)], NO_OPTIONS, silent)
 
 
@@ -78,10 +78,10 @@ def test_a_cancelled_export_leaves_the_earlier_file(tmp_path):
     path = tmp_path / "fields.h5"
     path.write_text("earlier", encoding="utf-8")
     with pytest.raises(Cancelled):
-        write_fields(waves(70, 4, 3), path, cancel)
+        write_fields(waves(70, 4, 3), [path], cancel)
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"earlier"
 
 
 def test_another_ending_is_refused(tmp_path):
     with pytest.raises(FileError, match=r"Use one of \.h5"):
-        write_fields(waves(3, 4, 3), tmp_path / "fields.csv")
+        write_fields(waves(3, 4, 3), [tmp_path / "fields.csv"])

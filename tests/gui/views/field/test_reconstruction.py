@@ -88,6 +88,13 @@ def test_each_colour_map_gives_other_colours(loaded_view, user, key):
     assert len(seen) == 4
 
 
+def test_the_context_menu_asks_for_the_trace_of_a_point(loaded_view, user, flow, qtbot):
+    user.right_click((7.2, 4.9))
+    with qtbot.waitSignal(loaded_view.trace_requested) as request:
+        user.choose("Time trace")
+    assert request.args == [flow.snapshots.plane.nearest((7, 5))]
+
+
 def grey_levels(image):
     grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
     rows = np.frombuffer(grey.constBits(), np.uint8).reshape(grey.height(), -1)
