@@ -25,7 +25,7 @@ from gui.views.field.picture.fields import Fields
 from gui.views.field.picture.frames import sample_frames
 from gui.views.field.picture.particle_image import ParticleImage
 from gui.views.field.range_dialog import RangeDialog
-from gui.views.field.readout import ReadoutLine, readout
+from gui.views.field.readout import ReadoutLine
 from gui.views.field.time_bar import TimeBar
 from resources.drawing.colour_scale import ColourScale
 from resources.drawing.quantities import Quantity
@@ -59,16 +59,14 @@ class FieldView(QWidget):
         self._kind_before_comparing = self._requested.kind
         self._custom_scales: dict[Quantity, ColourScale | None] = {}
         self._last_read: tuple[int, Floats] | None = None
-        self._hovered: Floats | None = None
 
         self.canvas, self.toolbar, self.time_bar = FieldCanvas(), FieldToolbar(), TimeBar()
         self._gestures = Gestures(self.canvas)
-        self.line = ReadoutLine()
-        self.readout = self.line.values
+        self.readout = ReadoutLine(self.canvas, self._gestures)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.toolbar, self.canvas, self.time_bar, self.line):
+        for widget in (self.toolbar, self.canvas, self.time_bar, self.readout):
             column.addWidget(widget, stretch=widget is self.canvas)
         self.setFocusProxy(self.canvas)
         self.canvas.addActions([*self.view_actions(), *self.tool_actions()])
@@ -137,7 +135,7 @@ class FieldView(QWidget):
             self.canvas.mark(rig=rig)
             self._show_runs()
             self._show_camera()
-            self._show_readout()
+            self.readout.show_values()
 
     def set_candidates(self, candidates: Flags | None) -> None:
         self.canvas.mark(candidates=candidates)
@@ -146,7 +144,7 @@ class FieldView(QWidget):
         """Show a raw camera image (rows, columns) under the field, where the rig places it."""
         self.canvas.set_image(None if counts is None else ParticleImage(counts))
         self.toolbar.set_image_shown(counts is not None)
-        self._show_readout()
+        self.readout.show_values()
         if mismatch := self.canvas.image_mismatch:
             self.notice.emit(mismatch)
 
@@ -226,9 +224,7 @@ class FieldView(QWidget):
         zones.refused.connect(self.notice)
         self._gestures.clicked.connect(lambda at: self.point_clicked.emit(self._point_at(at)))
         self._gestures.menu_opening.connect(self._extend_menu)
-        self._gestures.hovered.connect(self._on_hover)
         self._gestures.tool_changed.connect(self.toolbar.show_tool)
-        self._gestures.tool_changed.connect(self._show_readout)
 
     def _point_at(self, position: Position) -> int:
         assert self.canvas.plane is not None
@@ -299,7 +295,7 @@ class FieldView(QWidget):
 
     def _show_camera(self) -> None:
         self.toolbar.set_camera_known(self.canvas.has_camera)
-        self.line.show_camera(self.canvas)
+        self.readout.show_coverage()
 
     def _show_runs(self) -> None:
         snapshots = self._fields.snapshots
@@ -319,7 +315,7 @@ class FieldView(QWidget):
             self.canvas.show_pictures(fields.plane, pictures, self._legend)
         else:
             self.canvas.show_pictures(None, (), self._legend)
-        self._show_readout()
+        self.readout.show_values()
         self.frame_shown.emit(index)
 
     def _read_frame(self, index: int) -> Floats:
@@ -333,18 +329,6 @@ class FieldView(QWidget):
             self.stop()
             self.notice.emit(f"Snapshot {index + 1} cannot be read. {error}")
             return np.full_like(self._fields.samples[0], np.nan)
-
-    def _on_hover(self, pixel: Floats | None) -> None:
-        self._hovered = pixel
-        self._show_readout()
-
-    def _show_readout(self) -> None:
-        hint = self._gestures.tool.hint if self.canvas.plane is not None else ""
-        editing = not self.toolbar.tools[SELECT].isChecked()
-        if self._hovered is None:
-            self.readout.setText(hint if editing else self.canvas.image_mismatch or hint)
-        else:
-            self.readout.setText(readout(self.canvas, self._hovered, hint if editing else None))
 
     def _ask_for_range(self) -> None:
         dialog, quantity = RangeDialog(self._legend, self), self._shown

@@ -9,6 +9,8 @@ from engine.base.arrays import Floats
 from gui.support import theme
 from gui.support.text import plain_label, plain_tip
 from gui.views.common.projection import is_profile
+from gui.views.field.editing.gestures import Gestures
+from gui.views.field.editing.tools import SelectTool
 from gui.views.field.picture.canvas import FieldCanvas
 from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field
 
@@ -16,8 +18,10 @@ _PANEL_NAMES = ("measured", "reconstructed", "difference")
 
 
 class ReadoutLine(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, canvas: FieldCanvas, gestures: Gestures) -> None:
         super().__init__()
+        self._canvas, self._gestures = canvas, gestures
+        self._hovered: Floats | None = None
         self.values = plain_label(role="muted", wrap=False)
         self.values.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.coverage = plain_label(wrap=False)
@@ -25,8 +29,21 @@ class ReadoutLine(QWidget):
         row.setContentsMargins(10, 0, 8, 4)
         row.addWidget(self.values, stretch=1)
         row.addWidget(self.coverage)
+        gestures.hovered.connect(self._on_hover)
+        gestures.tool_changed.connect(self.show_values)
 
-    def show_camera(self, canvas: FieldCanvas) -> None:
+    def show_values(self) -> None:
+        """Show the values under the pointer or, if it is elsewhere, a hint."""
+        canvas, tool = self._canvas, self._gestures.tool
+        hint = tool.hint if canvas.plane is not None else ""
+        editing = not isinstance(tool, SelectTool)
+        if self._hovered is None:
+            self.values.setText(hint if editing else canvas.image_mismatch or hint)
+        else:
+            self.values.setText(_describe(canvas, self._hovered, hint if editing else None))
+
+    def show_coverage(self) -> None:
+        canvas = self._canvas
         plane, rig = canvas.plane, canvas.marks.rig
         self.coverage.setVisible(canvas.has_camera)
         if plane is None or not canvas.has_camera:
@@ -39,8 +56,12 @@ class ReadoutLine(QWidget):
         )
         self.coverage.setToolTip(plain_tip(f"{tip.strip()}."))
 
+    def _on_hover(self, pixel: Floats | None) -> None:
+        self._hovered = pixel
+        self.show_values()
 
-def readout(canvas: FieldCanvas, pixel: Floats, hint: str | None = None) -> str:
+
+def _describe(canvas: FieldCanvas, pixel: Floats, hint: str | None) -> str:
     """The position at a pixel, followed by the values there or else by `hint`."""
     plane = canvas.plane
     if plane is None:

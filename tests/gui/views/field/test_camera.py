@@ -31,7 +31,7 @@ def in_view(view, positions):
 )
 def test_the_image_is_in_view_with_its_top_left_pixel_marked(loaded_view, user, rig, percent, role):
     loaded_view.set_rig(rig)
-    label = loaded_view.line.coverage
+    label = loaded_view.readout.coverage
     assert label.isVisible() and label.property("role") == role
     assert label.text() == f"Camera covers {percent} % of the field"
     assert in_view(loaded_view, [*rig.image_corners(), (0, 0), (23, 11)])
@@ -55,7 +55,9 @@ def test_the_outline_can_be_hidden_and_needs_a_calibration(loaded_view):
     loaded_view.toolbar.camera.trigger()
     assert loaded_view.canvas.projection == fitted
     loaded_view.set_rig(Rig(origin=(0.0, 0.0), scale=(1.0, 1.0)))
-    assert not loaded_view.line.coverage.isVisible() and not loaded_view.toolbar.camera.isEnabled()
+    assert (
+        not loaded_view.readout.coverage.isVisible() and not loaded_view.toolbar.camera.isEnabled()
+    )
 
 
 def test_new_timing_keeps_the_zoom(loaded_view, user):

@@ -212,9 +212,11 @@ def test_the_readout_follows_the_pointer_and_the_time(loaded_view, user, flow):
     user.hover((7.2, 4.9))
     user.key(".")
     value = flow.snapshots.values[1, flow.snapshots.plane.nearest((7, 5)), 1]
-    assert loaded_view.readout.text().split() == f"x 7 mm y 5 mm value {value:.4g} m/s".split()
+    assert (
+        loaded_view.readout.values.text().split() == f"x 7 mm y 5 mm value {value:.4g} m/s".split()
+    )
     user.hover((20, 2))
-    assert loaded_view.readout.text().endswith("missing")
+    assert loaded_view.readout.values.text().endswith("missing")
 
 
 def test_names_and_units_stay_plain_text(view, user, flow):
@@ -222,8 +224,8 @@ def test_names_and_units_stay_plain_text(view, user, flow):
     view.set_snapshots(replace(flow.snapshots, plane=plane, components=("<i>p", "a:b"), unit="<u>"))
     user.hover((3, 3))
     assert view.canvas.legend.caption == "<i>p (<u>)"
-    assert "<b>mm" in view.readout.text()
-    assert view.readout.textFormat() == Qt.TextFormat.PlainText
+    assert "<b>mm" in view.readout.values.text()
+    assert view.readout.values.textFormat() == Qt.TextFormat.PlainText
     pick(view.toolbar.variable, "a:b")
     view.restore_view_state(view.view_state())
     np.testing.assert_array_equal(shown(view), flow.snapshots.values[0, :, 1])
