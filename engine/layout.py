@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.signals import Signal
+from engine.data.snapshots import Source, joint_checksum
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Curve, Quality
 from engine.settings.hyperparameters import Hyperparameters
@@ -18,8 +19,27 @@ _SAME_RATE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
+class LayoutTarget:
+    """What a layout estimates, where that is not the field that its sensors read."""
+
+    plane: Plane
+    """For signals, one point for each."""
+    components: tuple[str, ...]
+    unit: str | None
+    signals: tuple[Signal, ...]
+    """Empty for a field."""
+    source: Source
+    sensed_mean: Floats
+    """The mean of the sensors' own field over its whole plane, to draw them on. NaN in its mask."""
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """p sensors of s components, and the estimate of n points through r modes."""
+    """p sensors of s components, and the estimate of n points through r modes.
+
+    `plane`, `components` and `unit` describe what the sensors read. With a `target`, the estimated
+    points, their mean, modes and errors belong to that.
+    """
 
     settings: Settings
     """The settings as the user gave them."""
@@ -53,6 +73,29 @@ class Layout:
     """(m, 2), by which a check knows the training snapshots. Older files have none."""
     recorded_frame_rate: float | None = None
     """The frame rate that the training data itself states."""
+    target: LayoutTarget | None = None
+
+    @property
+    def estimated(self) -> "Layout | LayoutTarget":
+        """Has the `plane`, `components` and `unit` of what is estimated."""
+        return self.target or self
+
+    @property
+    def signals(self) -> tuple[Signal, ...]:
+        """The signals that are estimated, in the order of the points. Empty for a field."""
+        return self.target.signals if self.target else ()
+
+    @property
+    def checksum(self) -> str | None:
+        """Of all the data that the layout was made on."""
+        return joint_checksum(self.source, self.target.source if self.target else None)
+
+    @property
+    def fingerprint_points(self) -> Indices:
+        """The points of the sensors' plane that `training_fingerprints` were taken from."""
+        if self.target is None:
+            return self.field_points
+        return np.flatnonzero(np.isfinite(self.target.sensed_mean).all(axis=1))
 
     @property
     def method(self) -> str:
@@ -83,7 +126,7 @@ class Layout:
             replace(settings.with_hyperparameters(self.hyperparameters), edit_of=None),
             settings.method == AUTO or bool(earlier and earlier.recommended),
             tuple((x, y) for x, y in self.sensor_points.tolist()),
-            self.source.checksum,
+            self.checksum,
             ReportedErrors(**errors),
         )
 
@@ -123,6 +166,6 @@ class Layout:
 
     def on_plane(self, values: Floats) -> Floats:
         """Values of the estimated points, spread over the whole plane with NaN between."""
-        spread = np.full((len(self.plane), *values.shape[1:]), np.nan)
+        spread = np.full((len(self.estimated.plane), *values.shape[1:]), np.nan)
         spread[self.field_points] = values
         return spread

@@ -9,7 +9,8 @@ from engine.base.cache import Cache
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import Progress, silent
 from engine.data.outliers import Outliers
-from engine.data.snapshots import Snapshots
+from engine.data.signals import Signals, TargetData, target_field
+from engine.data.snapshots import Snapshots, joint_checksum
 from engine.data.statistics import root_mean_square
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.design import comparison
@@ -24,7 +25,7 @@ from engine.design.target_error import fewest_sensors
 from engine.design.warnings import data_warnings
 from engine.evaluation.outcome import Outcome
 from engine.layout import Layout
-from engine.pod.training import FieldRule, Training, require_pod_memory
+from engine.pod.training import FieldRule, Target, Training, require_pod_memory, train_target
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
 from engine.settings.settings import AUTO, ReportedErrors, Settings
@@ -36,10 +37,14 @@ class Study:
     An answer depends on the snapshots, the settings and the memory budget, never on earlier
     questions. Each stage's last result is cached under the settings that it depends on.
     Use a study from one thread at a time. `memory` is a budget in bytes.
+    With a `target`, layouts estimate that in place of the field that their sensors read.
     """
 
-    def __init__(self, snapshots: Snapshots, memory: int | None = None) -> None:
-        self.snapshots = snapshots
+    def __init__(
+        self, snapshots: Snapshots, memory: int | None = None, target: TargetData | None = None
+    ) -> None:
+        self.snapshots, self.target = snapshots, target
+        self._target_field = None if target is None else target_field(target, snapshots)
         self._memory = memory
         self._stages: defaultdict[str, Cache] = defaultdict(Cache)
 
@@ -124,7 +129,12 @@ class Study:
 
     def _unedited_errors(self, settings: Settings, progress: Progress) -> ReportedErrors | None:
         """For an edit, what the folds give if the edit changes nothing."""
-        unedited = unedited_settings(settings, self.snapshots.source.checksum)
+        unedited = unedited_settings(
+            settings,
+            joint_checksum(
+                self.snapshots.source, None if self.target is None else self.target.source
+            ),
+        )
         if unedited is None or not settings.folds:
             return None
 
@@ -138,7 +148,7 @@ class Study:
     def _checked_case(self, settings: Settings, progress: Progress) -> Case:
         """An impossible request is refused before any pass over the data."""
         chosen = self._subset(settings)
-        comparison.require_known(settings, len(chosen.components))
+        comparison.require_known(settings, len(chosen.components), self.target)
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)
         require_pod_memory(chosen, modes, min(settings.folds, len(chosen)), gaps=False)
         return self._case(settings, progress)
@@ -149,14 +159,22 @@ class Study:
             return Outliers(chosen, self.snapshots.plane, settings.remove_outliers, progress)
 
         def train() -> Training:
-            zones, points = settings.zones.interest, self.snapshots.plane.points
-            interest = inside(zones, points) if zones else None
-            rule = FieldRule(points, settings.field_share, settings.sensor_share, interest)
-            return Training(outliers.subset, rule, progress, settings.folds)
+            target = self._train_target(settings, outliers.subset, progress)
+            rule = _field_rule(self.snapshots, settings, is_estimated=target is None)
+            return Training(outliers.subset, rule, progress, settings.folds, target=target)
 
         outliers = self._stages["outliers"].get(self._data_key(settings), screen)
         training = self._stages["training"].get(self._training_key(settings), train)
-        return Case(self.snapshots, settings, training, outliers)
+        return Case(self.snapshots, settings, training, outliers, self.target)
+
+    def _train_target(
+        self, settings: Settings, sensed: SnapshotSubset, progress: Progress
+    ) -> Target | None:
+        if (field := self._target_field) is None:
+            return None
+        subset = SnapshotSubset.of(field, memory=self._memory).like(sensed)
+        rule = None if isinstance(self.target, Signals) else _field_rule(field, settings, True)
+        return train_target(subset, rule, progress, settings.folds)
 
     def _subset(self, settings: Settings) -> SnapshotSubset:
         return SnapshotSubset.of(
@@ -170,3 +188,10 @@ class Study:
     def _training_key(self, settings: Settings) -> Hashable:
         fractions = settings.field_share, settings.sensor_share
         return self._data_key(settings), fractions, settings.zones.interest, settings.folds
+
+
+def _field_rule(field: Snapshots, settings: Settings, is_estimated: bool) -> FieldRule:
+    """The region of interest limits the field that is estimated, and no other."""
+    zones, points = settings.zones.interest, field.plane.points
+    interest = inside(zones, points) if zones and is_estimated else None
+    return FieldRule(points, settings.field_share, settings.sensor_share, interest)

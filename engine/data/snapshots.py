@@ -44,6 +44,11 @@ class Source:
     """What was skipped or assumed in reading."""
 
 
+def joint_checksum(source: Source, target: Source | None) -> str | None:
+    """One checksum for the sensed data and, if there is one, the target."""
+    return source.checksum if target is None else f"{source.checksum} {target.checksum}"
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshots:
     """One or more runs on one plane. Time does not run from one run into the next."""

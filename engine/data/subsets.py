@@ -78,6 +78,15 @@ class SnapshotSubset:
         values = self.values
         return replace(self, values=values.stored) if isinstance(values, WithGaps) else self
 
+    def like(self, other: "SnapshotSubset") -> "SnapshotSubset":
+        """These values at the snapshots of another subset, which was recorded with them."""
+        return replace(self, runs=other.runs)
+
+    def folds(self, count: int) -> list[tuple[int, int]]:
+        """The start and stop of contiguous folds. The first are longer by one where needed."""
+        parts = np.array_split(np.arange(len(self)), count) if count else []
+        return [(int(part[0]), int(part[-1]) + 1) for part in parts]
+
     def between(self, start: int, stop: int) -> "SnapshotSubset":
         return replace(self, runs=self._cut(start, stop))
 

@@ -10,7 +10,8 @@ from engine.base.errors import DataError
 from engine.base.progress import Progress
 from engine.data.outliers import Outliers
 from engine.data.rig import Rig
-from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
+from engine.data.signals import Signals, TargetData
+from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
 from engine.data.subsets import choose_components
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.spurious import spurious_size
@@ -29,6 +30,13 @@ class Case:
     settings: Settings
     training: Training
     outliers: Outliers
+    target: TargetData | None = None
+
+    @property
+    def checksum(self) -> str | None:
+        return joint_checksum(
+            self.snapshots.source, None if self.target is None else self.target.source
+        )
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -55,7 +63,9 @@ class Case:
         """The design on all snapshots. An impossible request is refused before any long work."""
         self.training.require_field()
         self.placement.require_room(self.settings.sensors)
-        if self.settings.modes is not None or self.settings.method != AUTO:
+        self._require_target()
+        uses_default = self.settings.method != AUTO and not isinstance(self.target, Signals)
+        if self.settings.modes is not None or uses_default:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
         self._require_forecast(progress)
         hyperparameters, placement = self._plan(self.training, progress)
@@ -71,6 +81,17 @@ class Case:
         mean = training.statistics.mean[training.estimated]
         rms = float(np.sqrt(scorer.energies.mean() / mean.size))
         return spurious_size(mean, rms, set(self.components) <= set(VELOCITY_COMPONENTS))
+
+    def _require_target(self) -> None:
+        target = self.training.target
+        if isinstance(target, Training):
+            target.require_field()
+        elif isinstance(self.target, Signals) and not target.varies.all():
+            name = self.target.columns[int(target.varies.argmin())].name
+            raise DataError(
+                f"The signal '{name}' is constant or missing in these snapshots, so there is "
+                "nothing to estimate. Leave it out."
+            )
 
     def _require_forecast(self, progress: Progress) -> None:
         if not (latency := self.settings.latency):
@@ -96,7 +117,7 @@ class Case:
         return choose_hyperparameters(training, placement, self.settings, progress), placement
 
     def _require_modes(self, count: int, progress: Progress) -> None:
-        rank = self.training.pod(count, progress).count
+        rank = self.training.modal.pod(count, progress).count
         if rank < count:
             snapshots = len(self.training)
             reason = f"{snapshots} snapshots hold only {rank} once their mean is removed"

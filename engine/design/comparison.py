@@ -8,10 +8,11 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress, part
+from engine.data.signals import TargetData
 from engine.design.case import Case
 from engine.design.results import Comparison
 from engine.design.warnings import FoldWarnings, data_warnings, estimator_warnings
-from engine.estimation import estimator_named
+from engine.estimation import ESTIMATORS, estimator_named
 from engine.evaluation.quality import Curve, poor_result
 from engine.evaluation.trials import Trial, make_curve, over_folds
 from engine.pod.scoring import finite_or_none
@@ -46,7 +47,7 @@ def default_methods(components: int, settings: Settings) -> tuple[str, ...]:
 def compare(case: Case, methods: Sequence[str], progress: Progress) -> Comparison:
     names = tuple(dict.fromkeys(methods)) or default_methods(len(case.components), case.settings)
     for name in names:
-        require_known(replace(case.settings, method=name), len(case.components))
+        require_known(replace(case.settings, method=name), len(case.components), case.target)
     entries = {
         name: _sweep(
             replace(case, settings=replace(case.settings, method=name)),
@@ -55,8 +56,8 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
         for index, name in enumerate(names)
     }
     first = next(iter(entries.values()))
-    modes = case.training.pod(case.settings.modes or DEFAULT_MODES, progress).count
-    plain = replace(case, settings=replace(case.settings, method="qd", estimator="ls"))
+    modes = case.training.target.pod(case.settings.modes or DEFAULT_MODES, progress).count
+    plain = replace(case, settings=replace(case.settings, method="qd", estimator=None))
     projection_errors = []
     if first.curve.cv_error[-1] is not None:
         folds = plain.fold_trials(progress, "Finding the projection error")
@@ -80,10 +81,16 @@ def curve_of(case: Case, progress: Progress) -> Curve:
     return _sweep(case, progress).curve
 
 
-def require_known(settings: Settings, components: int) -> None:
+def require_known(settings: Settings, components: int, target: TargetData | None) -> None:
     """Refuse a method or an estimator that does not exist or cannot serve, before any work."""
     if settings.estimator is not None:
-        estimator_named(settings.estimator)
+        kind = estimator_named(settings.estimator)
+        if target is not None and not kind.serves_targets:
+            able = " or ".join(name for name, kind in ESTIMATORS.items() if kind.serves_targets)
+            raise SettingsError(
+                f"The estimator {settings.estimator} can estimate only the field that the sensors "
+                f"read. For a target, use {able}."
+            )
     if settings.method != AUTO and (
         reason := objection(settings.method, components, settings.cost is not None)
     ):

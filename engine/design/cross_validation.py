@@ -61,8 +61,8 @@ def failure_rises(folds: Sequence[Outcome], sensors: Indices, progress: Progress
 
 
 def baseline_error(case: Case, progress: Progress) -> float | None:
-    """The error of QD with least squares, on the same folds and under the same constraints."""
-    baseline = replace(case, settings=replace(case.settings, method="qd", estimator="ls"))
+    """The error of QD with its default estimator, on the same folds and constraints."""
+    baseline = replace(case, settings=replace(case.settings, method="qd", estimator=None))
     return _over_folds(
         Outcome.of(trial, trial.select(case.settings.sensors, report).indices, report).errors
         for trial, report in baseline.fold_trials(progress, "Scoring QD for comparison")

@@ -8,6 +8,8 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.progress import Progress, part
 from engine.data.fingerprints import fingerprints
+from engine.data.signals import Signals, target_field
+from engine.data.subsets import choose_components
 from engine.design.case import Case
 from engine.design.cross_validation import (
     baseline_error,
@@ -18,9 +20,10 @@ from engine.design.cross_validation import (
 from engine.design.edits import corrected
 from engine.design.warnings import layout_warnings
 from engine.evaluation.outcome import Outcome
-from engine.evaluation.quality import Curve, Quality, RunError
+from engine.evaluation.quality import Curve, Quality, RunError, SignalError
+from engine.evaluation.signal_errors import signal_errors
 from engine.evaluation.trials import make_curve
-from engine.layout import Layout
+from engine.layout import Layout, LayoutTarget
 from engine.pod.scoring import average, finite_or_none
 from engine.selection.certificate import efficiency
 from engine.settings.settings import AUTO, ReportedErrors
@@ -41,8 +44,8 @@ def design(
     folds, fold_warnings = cross_validate(case, progress)
     quality = _quality(case, trained, folds, progress)
 
-    pod = training.pod(trial.hyperparameters.modes, progress)
-    points = np.flatnonzero(training.estimated)
+    pod = training.target.pod(trial.hyperparameters.modes, progress)
+    basis, points = training.target.basis(pod, progress), np.flatnonzero(training.target.estimated)
     readings = trained.readings
     if case.settings.remove_outliers:
         # Outliers must not widen the search areas.
@@ -57,8 +60,8 @@ def design(
         components=case.components,
         unit=case.snapshots.unit,
         field_points=points,
-        mean=training.data(progress).mean[points],
-        modes=pod.modes[points],
+        mean=basis.mean[points],
+        modes=basis.modes[points],
         singular_values=pod.singular_values,
         rig=case.rig,
         reading_range=np.stack([np.nanmin(readings, axis=0), np.nanmax(readings, axis=0)], axis=-1),
@@ -67,15 +70,31 @@ def design(
         quality=quality,
         source=case.snapshots.source,
         training_snapshots=len(training),
-        training_fingerprints=fingerprints(training.subset, points),
+        target=_target(case),
         recorded_frame_rate=case.snapshots.rig.frame_rate,
         noise_variance=trained.model.noise_variance,
         curve=_curve(trained, folds, progress) if curve else None,
     )
+    prints = fingerprints(training.subset, layout.fingerprint_points)
+    layout = replace(layout, training_fingerprints=prints)
     if case.settings.edit_of and unedited:
         layout = corrected(layout, case.settings.edit_of.errors, unedited)
     warnings = layout_warnings(case, trial, sensors, layout.quality, progress)
     return replace(layout, warnings=(*warnings, *fold_warnings))
+
+
+def _target(case: Case) -> LayoutTarget | None:
+    if case.target is None:
+        return None
+    field, training = target_field(case.target, case.snapshots), case.training
+    return LayoutTarget(
+        field.plane,
+        choose_components(field.components, None),
+        field.unit,
+        case.target.columns if isinstance(case.target, Signals) else (),
+        field.source,
+        np.where(training.in_field[:, None], training.statistics.mean, np.nan),
+    )
 
 
 def _quality(case: Case, trained: Outcome, folds: Sequence[Outcome], progress: Progress) -> Quality:
@@ -98,9 +117,18 @@ def _quality(case: Case, trained: Outcome, folds: Sequence[Outcome], progress: P
         folds=len(folds) if held_out else 0,
         failure_errors=tuple(failure_errors.tolist()),
         run_errors=tuple(_run_errors(case, trained, folds)),
+        signal_errors=_signal_errors(case, folds if held_out else [trained], report),
         paper_cv_error=baseline_error(case, progress) if compared else None,
         **(asdict(held_out) if held_out else {}),
     )
+
+
+def _signal_errors(
+    case: Case, outcomes: Sequence[Outcome], progress: Progress
+) -> tuple[SignalError, ...]:
+    if not isinstance(case.target, Signals):
+        return ()
+    return signal_errors(case.target.columns, [each.by_signal(progress) for each in outcomes])
 
 
 def _run_errors(case: Case, trained: Outcome, folds: Sequence[Outcome]) -> Iterator[RunError]:

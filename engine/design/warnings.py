@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
 from engine.base.progress import Progress
+from engine.data.signals import Signals
 from engine.design.case import Case
 from engine.design.edits import unedited_settings
 from engine.design.unused_settings import unused_settings
@@ -16,6 +17,7 @@ from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.quality import Grade, Quality, grade, poor_result
 from engine.evaluation.trials import Trial
 from engine.layout import Layout
+from engine.selection import METHODS
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, Settings
 
@@ -68,7 +70,7 @@ def layout_warnings(
     case: Case, trial: Trial, sensors: Indices, quality: Quality, progress: Progress
 ) -> Iterator[str]:
     hyperparameters = trial.hyperparameters
-    pod = case.training.pod(hyperparameters.modes, progress)
+    pod = case.training.modal.pod(hyperparameters.modes, progress)
     if poor := poor_result("This layout", quality.error):
         yield f"{poor} {recommendation_hint(case.settings, quality.error)}".strip()
     if quality.log_det is None and hyperparameters.estimator == "ls":
@@ -79,7 +81,9 @@ def layout_warnings(
             "converge. The errors are right, but fewer modes would do as well."
         )
     if quality.cv_error is not None:
-        yield from _fixed_sensor_warnings(case.settings, case.snapshots.source.checksum)
+        yield from _fixed_sensor_warnings(case.settings, case.checksum)
+    if case.target is not None:
+        yield from _target_warnings(case)
     yield from unused_settings(case.settings, hyperparameters)
     yield from estimator_warnings(case, hyperparameters, progress)
     yield from case.constraints.warnings()
@@ -113,6 +117,19 @@ def target_warnings(settings: Settings) -> Iterator[str]:
         )
 
 
+def _target_warnings(case: Case) -> Iterator[str]:
+    settings = case.settings
+    chooses = settings.method != AUTO and len(settings.fixed) < settings.sensors
+    if chooses and not METHODS[settings.method].sees_target:
+        able = ", ".join(name for name, method in METHODS.items() if method.sees_target)
+        yield (
+            f"The method {settings.method} does not choose its sensors for the target. "
+            f"The methods {able} and {AUTO} do."
+        )
+    if isinstance(case.target, Signals) and settings.zones.interest:
+        yield "The region of interest has no effect, because signals are estimated."
+
+
 def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[str]:
     if settings.edit_of and settings.fixes_sensors and unedited_settings(settings, checksum):
         # The error of such an edit is corrected, except for what the original design had fixed.
@@ -141,7 +158,7 @@ class FoldWarnings:
     def note(self, trial: Trial, sensors: int, progress: Progress) -> None:
         self._min_sensors = min(self._min_sensors, sensors)
         if (
-            modes := trial.training.pod(trial.hyperparameters.modes, progress).count
+            modes := trial.training.modal.pod(trial.hyperparameters.modes, progress).count
         ) < trial.hyperparameters.modes:
             self._min_modes = min(self._min_modes, modes)
 

@@ -20,6 +20,8 @@ class Kind:
     choose_noise: Callable[[Training, Indices, Hyperparameters, Progress], float] | None = None
     """Finds the noise variance when none is given. None for an estimator that uses none."""
     needs_time: bool = False
+    serves_targets: bool = False
+    """Whether it can estimate something other than the field that the sensors read."""
 
 
 ESTIMATORS: dict[str, Kind] = {
@@ -33,6 +35,7 @@ ESTIMATORS: dict[str, Kind] = {
         "Learns the amplitudes from the readings, allowing for noise and for the truncated modes.",
         ridge.fit,
         ridge.choose_noise,
+        serves_targets=True,
     ),
     "kalman": Kind(
         "Kalman filter",
@@ -47,6 +50,7 @@ ESTIMATORS: dict[str, Kind] = {
         history.fit,
         history.choose_noise,
         needs_time=True,
+        serves_targets=True,
     ),
 }
 

@@ -17,14 +17,14 @@ _MAX_INPUTS = 1500
 def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
-    data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
+    data, pod = training.data(progress), training.target.pod(hyperparameters.modes, progress)
     readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
     lags, weights, inputs = _inputs(training, readings, hyperparameters)
     if hyperparameters.localised:
         by_sensor = inputs.reshape(len(inputs), len(lags), len(sensors), -1)
         overlaps = training.fit_cache.get(
             ("patch overlaps", hyperparameters.modes),
-            lambda: localisation.patch_overlaps(training, pod, progress),
+            lambda: localisation.patch_overlaps(training.target, pod, progress),
         )
         gains = localisation.regress(by_sensor, pod.amplitudes, noise, overlaps, progress)
     else:

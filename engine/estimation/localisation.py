@@ -13,7 +13,7 @@ from engine.base.parallel import slices
 from engine.base.progress import Progress, Step
 from engine.estimation.ridge import STAGE, ridge_term
 from engine.pod.pod import Pod
-from engine.pod.training import Training
+from engine.pod.training import Target
 
 _PATCHES = 12
 _POINTS_A_BLOCK = 4096
@@ -26,10 +26,10 @@ def point_energies(pod: Pod) -> Floats:
     return np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
 
 
-def patch_overlaps(training: Training, pod: Pod, progress: Progress) -> list[Floats]:
+def patch_overlaps(target: Target, pod: Pod, progress: Progress) -> list[Floats]:
     """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
     overlaps: list[Floats] = []
-    for patch in _patches(training.points, point_energies(pod), np.flatnonzero(training.estimated)):
+    for patch in _patches(target.points, point_energies(pod), np.flatnonzero(target.estimated)):
         overlap = np.zeros((pod.count, pod.count))
         for block in slices(len(patch), _POINTS_A_BLOCK):
             progress(Step(STAGE, 0, _PATCHES))

@@ -19,7 +19,7 @@ _FOLDS = 5
 def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
-    data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
+    data, pod = training.data(progress), training.target.pod(hyperparameters.modes, progress)
     readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
     inputs = delayed(readings, training.subset.run_lengths, hyperparameters.latency)
     return Estimator(
@@ -47,10 +47,9 @@ def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress
     So it is at least what a Gaussian prior on the gains would give if the inputs explained all
     that the modes hold: their total variance over m, times the truncated over the retained energy.
     """
-    pod = training.pod(modes, progress)
-    whole = training.scorer(training.subset, modes, progress).energies.sum()
-    dropped_over_kept = whole / np.square(pod.singular_values).sum() - 1
-    least = np.square(inputs).sum() / len(inputs) ** 2 * dropped_over_kept
+    pod = training.target.pod(modes, progress)
+    truncated = training.target.truncated_ratio(modes, progress)
+    least = np.square(inputs).sum() / len(inputs) ** 2 * truncated
     return max(validated_noise(inputs, pod.amplitudes, progress), float(least))
 
 

@@ -12,6 +12,7 @@ from engine.evaluation.model import Model
 from engine.evaluation.spurious import with_spurious_vectors
 from engine.evaluation.trials import Trial
 from engine.pod.scoring import average, point_errors
+from engine.pod.signal_training import SignalTraining
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,15 @@ class Outcome:
         errors = average(self.trial.errors(estimates(), progress))
         return np.asarray(errors[1:] - errors[0])
 
+    def by_signal(self, progress: Progress) -> Floats:
+        """See `SignalScorer.by_signal`. The trial's target must be signals."""
+        target = self.trial.training.target
+        assert isinstance(target, SignalTraining)
+        return target.scorer(self.trial.test, 0, progress).by_signal(self.output.estimates())
+
     def point_errors(self, progress: Progress) -> Floats:
         """(2, n): each point's sum of |x - x̂|² over its scored snapshots, and their number."""
-        training = self.trial.training
-        basis = training.basis(training.pod(self.trial.hyperparameters.modes, progress), progress)
-        return point_errors(self.trial.test, basis, self.output.estimates(), progress)
+        target = self.trial.training.target
+        basis = target.basis(target.pod(self.trial.hyperparameters.modes, progress), progress)
+        test = target.subset.like(self.trial.test)
+        return point_errors(test, basis, self.output.estimates(), progress)

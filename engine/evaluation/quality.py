@@ -30,6 +30,18 @@ class RunError:
 
 
 @dataclass(frozen=True)
+class SignalError:
+    """The error of one signal. Both values are None if it could not be scored."""
+
+    name: str
+    unit: str | None
+    error: float | None
+    """As a fraction of the signal's variance about its training mean."""
+    rms: float | None
+    """The root mean square error, in the signal's unit."""
+
+
+@dataclass(frozen=True)
 class Quality:
     training_error: float
     projection_error: float
@@ -55,6 +67,8 @@ class Quality:
     """The cross-validated error when 2 % of the windows give unflagged spurious vectors."""
     cv_error_late: float | None = None
     """The cross-validated error one frame later than designed. None without time resolution."""
+    signal_errors: tuple[SignalError, ...] = ()
+    """If signals are estimated. They are measured on the same snapshots as `failure_errors`."""
 
     @property
     def error(self) -> float:

@@ -52,7 +52,7 @@ class Trial:
 
     def errors(self, estimates: Iterable[Floats], progress: Progress) -> Floats:
         """(estimates, m): each test snapshot's error, for each (m, r) set of amplitudes."""
-        scorer = self.training.scorer(self.test, self.hyperparameters.modes, progress)
+        scorer = self.training.target.scorer(self.test, self.hyperparameters.modes, progress)
         errors, batch = [], []
         for amplitudes in estimates:
             batch.append(amplitudes)
@@ -79,8 +79,8 @@ class Trial:
 
     def projection_errors(self, progress: Progress) -> Floats:
         """(r,): the projection error of 1, 2, ... r modes."""
-        count = self.training.pod(self.hyperparameters.modes, progress).count
-        scorer = self.training.scorer(self.test, self.hyperparameters.modes, progress)
+        count = self.training.target.pod(self.hyperparameters.modes, progress).count
+        scorer = self.training.target.scorer(self.test, self.hyperparameters.modes, progress)
         return average(scorer.projection_errors(count, progress))
 
     def each_count(self, count: int, progress: Progress) -> list[tuple[Indices, float]]:

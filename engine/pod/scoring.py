@@ -23,7 +23,7 @@ class Basis:
     """What an estimate is made of: `mean + modes @ a` at the estimated points of the plane."""
 
     mean: Floats  # (n, s)
-    modes: Floats  # (n, s, r), orthonormal over the estimated points
+    modes: Floats  # (n, s, r); those of a field are orthonormal over the estimated points
     estimated: Flags  # (n,)
 
     def deviations(self, subset: SnapshotSubset, block: slice) -> tuple[Floats, Flags | None]:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from engine.pod.fluctuations import Fluctuations
 from engine.pod.gap_filling import fill_gaps, fill_modes
 from engine.pod.pod import Decomposer, Pod
 from engine.pod.scoring import Basis, Scorer
+from engine.pod.signal_training import SignalTraining
 from engine.settings.hyperparameters import DEFAULT_MODES
 
 # Valid fractions are ratios of small whole numbers, and 40 of 50 must count as 80 %.
@@ -81,11 +83,13 @@ class Training:
         folds: int = 0,
         shared_modes: int = 0,
         parent: "tuple[Training, Indices] | None" = None,
+        target: "Target | None" = None,
     ) -> None:
         """`folds` is the number wanted; the POD's route and its memory are planned for them.
 
         Each mode count gets a POD of its own, except that counts up to `shared_modes` are all cut
         from one POD of that size. That suits a search which tries many counts.
+        A `target` has the same snapshots and folds, and is estimated in place of this field.
         """
         self.subset = subset
         self.points = rule.points
@@ -97,7 +101,7 @@ class Training:
         self.fold_count = _usable_folds(folds, len(subset))
         self.fit_cache = Cache(2)
         """For the parts of an estimator that do not depend on the sensors."""
-        self._rule, self._parent = rule, parent
+        self._rule, self._parent, self._target = rule, parent, target
         self._shared_modes = shared_modes and min(shared_modes, self.affordable_modes())
         self._prepared, self._folds, self._low_rank = Cache(), Cache(), Cache()
         # The default modes serve baselines and tests beside any design, so they have their own.
@@ -105,6 +109,16 @@ class Training:
 
     def __len__(self) -> int:
         return len(self.subset)
+
+    @property
+    def target(self) -> "Target":
+        """What the sensors estimate: by default the field that they read."""
+        return self if self._target is None else self._target
+
+    @property
+    def modal(self) -> "Training":
+        """The field that the number of modes refers to: the target, unless that is signals."""
+        return self._target if isinstance(self._target, Training) else self
 
     def has_points_of(self, other: "Training") -> bool:
         """Whether the same points are in the field, and the same may be sensors."""
@@ -130,12 +144,21 @@ class Training:
     def basis(self, pod: Pod, progress: Progress) -> Basis:
         return Basis(self.data(progress).mean, pod.modes, self.estimated)
 
-    def scorer(self, subset: SnapshotSubset, count: int, progress: Progress) -> Scorer:
-        """Scores estimates of some snapshots, these or others, through up to `count` modes."""
+    def scorer(self, test: SnapshotSubset, count: int, progress: Progress) -> Scorer:
+        """Scores estimates of this field at the snapshots of `test`, on up to `count` modes."""
         known = self._decomposition(count, progress)
         return known.scorers.get(
-            subset, lambda: Scorer(subset, self.basis(known.pod, progress), progress)
+            test.runs,
+            lambda: Scorer(self.subset.like(test), self.basis(known.pod, progress), progress),
         )
+
+    def truncated_ratio(self, count: int, progress: Progress) -> float:
+        """The energy outside the leading `count` modes, over the energy in them."""
+        whole = self.scorer(self.subset, count, progress).energies.sum()
+        return float(whole / np.square(self.pod(count, progress).singular_values).sum() - 1)
+
+    def without_each_fold(self, progress: Progress) -> "list[Training]":
+        return [fold.training for fold in self.folds(progress)]
 
     def folds(self, progress: Progress) -> "list[Fold]":
         """Contiguous folds. The first ones are a snapshot longer where that is needed."""
@@ -175,11 +198,12 @@ class Training:
         return bool((self.statistics.valid_fraction[self.in_field] < 1).any())
 
     def _make_folds(self, progress: Progress) -> "Iterator[Fold]":
-        rows = np.arange(len(self))
-        for held in np.array_split(rows, self.fold_count) if self.fold_count else ():
-            start, stop = int(held[0]), int(held[-1]) + 1
-            rest, parent = self.subset.outside(start, stop), (self, np.delete(rows, held))
-            training = Training(rest, self._rule, progress, 0, self._shared_modes, parent)
+        targets = self._target.without_each_fold(progress) if self._target is not None else None
+        for index, (start, stop) in enumerate(self.subset.folds(self.fold_count)):
+            rest = self.subset.outside(start, stop)
+            parent = self, np.delete(np.arange(len(self)), slice(start, stop))
+            target = targets[index] if targets else None
+            training = Training(rest, self._rule, progress, 0, self._shared_modes, parent, target)
             yield Fold(training, self.subset.between(start, stop))
 
     def _decomposition(self, count: int, progress: Progress) -> _Decomposition:
@@ -224,3 +248,16 @@ class Fold:
 
     training: Training
     held_out: SnapshotSubset
+
+
+Target: TypeAlias = Training | SignalTraining
+"""What is estimated. Both kinds give the amplitudes to regress on, and score their estimates."""
+
+
+def train_target(
+    subset: SnapshotSubset, rule: FieldRule | None, progress: Progress, folds: int, modes: int = 0
+) -> Target:
+    """A field under its `rule`, or signals if there is none. The rest is as in `Training`."""
+    if rule is None:
+        return SignalTraining(subset, _usable_folds(folds, len(subset)))
+    return Training(subset, rule, progress, folds, modes)

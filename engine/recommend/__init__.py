@@ -1,5 +1,7 @@
 """From settings to hyperparameters. With `auto`, validation finds those that are left open."""
 
+from dataclasses import replace
+
 from engine.base.progress import Progress
 from engine.pod.training import Training
 from engine.recommend.search import recommend
@@ -15,6 +17,8 @@ def choose_hyperparameters(
     """The hyperparameters that the settings ask for, on these training snapshots."""
     if settings.method == AUTO:
         return recommend(training, placement, settings, progress)
+    if training.target is not training:
+        settings = replace(settings, estimator=settings.estimator or "ridge")
     return stated_hyperparameters(settings)
 
 

@@ -46,8 +46,7 @@ def recommend(
     sample = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
     validation = Validation(sample, settings.sensors, max_modes, progress)
     if validation.modes:
-        readings = settings.sensors * training.subset.shape[2]
-        best = _Search(validation, settings, readings).best(timed)
+        best = _Search(validation, settings, training).best(timed)
     else:
         estimator = settings.estimator or "ridge"
         best = Hyperparameters("qd", estimator, settings.modes or 1, settings.noise_variance)
@@ -58,7 +57,7 @@ def recommend(
         best = replace(best, noise_variance=float(noise))
     return replace(
         best,
-        modes=training.pod(best.modes, progress).count,
+        modes=training.modal.pod(best.modes, progress).count,
         seed=settings.seed,
         gate=settings.gate,
         # Exchanges are too slow to try in the search.
@@ -81,19 +80,26 @@ def _with_stated_values(candidate: Hyperparameters, settings: Settings) -> Hyper
 
 
 def _max_modes(training: Training, progress: Progress) -> int:
-    cheap = len(training) <= _MANY_SNAPSHOTS or training.is_cheap(progress)
-    return min(_MODE_COUNTS[-1] if cheap else _MODES_OF_MANY, training.affordable_modes())
+    modal = training.modal
+    if modal is not training.target:
+        return DEFAULT_MODES  # Signals have no modes. These only serve the methods.
+    cheap = len(training) <= _MANY_SNAPSHOTS or modal.is_cheap(progress)
+    return min(_MODE_COUNTS[-1] if cheap else _MODES_OF_MANY, modal.affordable_modes())
 
 
 class _Search:
-    def __init__(self, validation: Validation, settings: Settings, readings: int) -> None:
-        self._validation, self._settings, self._readings = validation, settings, readings
+    def __init__(self, validation: Validation, settings: Settings, training: Training) -> None:
+        self._validation, self._settings = validation, settings
+        self._readings = settings.sensors * training.subset.shape[2]
+        self._own_field = training.target is training
+        self._has_modes = training.target is training.modal
         self._max_modes = settings.modes or validation.modes
 
     def best(self, timed: bool) -> Hyperparameters:
         candidate = self._simplest(self._families(timed))
         if (
             self._settings.modes
+            or not self._has_modes
             or not candidate.selection_lags
             or candidate.estimator in ("ls", "kalman")
         ):
@@ -114,7 +120,7 @@ class _Search:
         if asked == "ls":
             yield from self._least_squares(baseline)
             return
-        if asked is None:
+        if asked is None and self._own_field:
             yield baseline
         selectors = [
             baseline,
@@ -137,7 +143,8 @@ class _Search:
         history = self._history(starts)
         # These have more gains to learn, and on a short series may validate well by luck.
         margin = max(_MARGIN, 2 / self._validation.snapshots)
-        for candidate in (history, self._kalman(starts, history)):
+        rivals = [self._kalman(starts, history)] if self._own_field else []
+        for candidate in (history, *rivals):
             if _beats(self._error(candidate), self._error(starts[0]), margin):
                 yield candidate
 

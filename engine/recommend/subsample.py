@@ -12,7 +12,7 @@ from engine.base.arrays import Flags, Floats, Indices
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset
-from engine.pod.training import FieldRule, Training
+from engine.pod.training import FieldRule, Target, Training
 from engine.selection.methods.shortlist import draw
 from engine.selection.placement import Placement
 from engine.settings.hyperparameters import DEFAULT_MODES
@@ -30,6 +30,8 @@ class Subsample:
     subset: SnapshotSubset
     rule: FieldRule
     placement: Placement
+    target: tuple[SnapshotSubset, FieldRule | None] | None
+    """A target's own sample, for `train_target`."""
 
 
 def subsample(
@@ -37,23 +39,40 @@ def subsample(
 ) -> Subsample:
     """The sample, and the constraints on `count` sensors in it."""
     subset = _stretches(training.subset)
-    snapshots, _, components = subset.shape
-    room = min(_MAX_VALUES, subset.memory // _BYTES_A_VALUE) // (snapshots * components)
-    candidates, targets = _points(training, placement, max(room, 4 * count), progress)
-    kept = candidates | targets
+    candidates, scored = _points(training, placement, max(_room(subset), 4 * count), progress)
+    kept = candidates | scored
     kept[list(placement.pinned)] = True
     points = np.flatnonzero(kept)
-
-    edges = np.cumsum((0, *subset.run_lengths)).tolist()
-    sample = SnapshotSubset(
-        _gather(subset, kept, progress),
-        tuple(map(range, edges[:-1], edges[1:])),
-        tuple(range(components)),
-        subset.memory,
-    )
     # The points have passed the rules on valid fractions already.
-    rule = FieldRule(training.points[points], 0.0, 0.0, targets[points])
-    return Subsample(sample, rule, _within(placement, points, candidates[points]))
+    rule = FieldRule(training.points[points], 0.0, 0.0, scored[points])
+    return Subsample(
+        _gather(subset, kept, progress),
+        rule,
+        _within(placement, points, candidates[points]),
+        None if training.target is training else _target_sample(training.target, subset, progress),
+    )
+
+
+def _room(subset: SnapshotSubset) -> int:
+    """How many points of these snapshots a sample may hold."""
+    snapshots, _, components = subset.shape
+    return min(_MAX_VALUES, subset.memory // _BYTES_A_VALUE) // (snapshots * components)
+
+
+def _target_sample(
+    target: Target, sensed: SnapshotSubset, progress: Progress
+) -> tuple[SnapshotSubset, FieldRule | None]:
+    subset = target.subset.like(sensed)
+    if not isinstance(target, Training):
+        return _gather(subset, target.estimated, progress), None
+    kept = _some_of(target.estimated, max(_room(subset), 1))
+    return _gather(subset, kept, progress), FieldRule(target.points[kept], 0.0, 0.0)
+
+
+def _some_of(points: Flags, count: int) -> Flags:
+    some = np.zeros_like(points)
+    some[np.random.default_rng(1).permutation(np.flatnonzero(points))[:count]] = True
+    return some
 
 
 def _stretches(subset: SnapshotSubset) -> SnapshotSubset:
@@ -73,14 +92,13 @@ def _points(
     """Where sensors may go, and an even sample of the field on which to measure the error."""
     if (placement.allowed | training.estimated).sum() <= room:
         return placement.allowed, training.estimated
-    candidates, targets = np.zeros((2, len(placement.allowed)), dtype=bool)
+    candidates = np.zeros_like(placement.allowed)
     candidates[draw(training.pod(DEFAULT_MODES, progress), placement, room // 2)] = True
-    field = np.random.default_rng(1).permutation(np.flatnonzero(training.estimated))
-    targets[field[: room - candidates.sum()]] = True
-    return candidates, targets
+    return candidates, _some_of(training.estimated, room - int(candidates.sum()))
 
 
-def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> Floats:
+def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> SnapshotSubset:
+    """A copy in memory of the kept points."""
     pieces: list[Floats] = []
     for_blocks(
         lambda block: subset.read(block).compress(kept[block], axis=1),
@@ -90,7 +108,10 @@ def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> Floats:
         pieces.append,
     )
     # In float64, so that the search does not depend on how the values were stored.
-    return np.concatenate(pieces, axis=1, dtype=np.float64)
+    values = np.concatenate(pieces, axis=1, dtype=np.float64)
+    edges = np.cumsum((0, *subset.run_lengths)).tolist()
+    runs = tuple(map(range, edges[:-1], edges[1:]))
+    return SnapshotSubset(values, runs, tuple(range(values.shape[2])), subset.memory)
 
 
 def _within(placement: Placement, points: Indices, allowed: Flags) -> Placement:

@@ -17,7 +17,7 @@ from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, Step
 from engine.evaluation.trials import Trial
 from engine.pod.scoring import average
-from engine.pod.training import Fold, Training
+from engine.pod.training import Fold, Training, train_target
 from engine.recommend.subsample import STAGE, Subsample
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -42,14 +42,15 @@ class Validation:
 
         def rank(fold: Fold, progress: Progress) -> int:
             try:
-                count = min(modes, fold.training.affordable_modes())
-                return fold.training.pod(count, progress).count
+                modal = fold.training.modal
+                return modal.pod(min(modes, modal.affordable_modes()), progress).count
             except DataError:
                 return 0  # Without this fold the snapshots do not vary.
 
         snapshots = len(sample.subset)
         folds = _FOLDS_WHEN_SHORT if snapshots < _SHORT else _FOLDS
-        training = Training(sample.subset, sample.rule, self._progress, folds, shared_modes=modes)
+        target = sample.target and train_target(*sample.target, self._progress, folds, modes)
+        training = Training(sample.subset, sample.rule, self._progress, folds, modes, None, target)
         self._folds = training.folds(self._progress)
         self._modes = self._on_folds(rank, work=10)
         self._folds = [fold for fold in self._folds if self._modes[fold]]
@@ -65,7 +66,7 @@ class Validation:
             estimates = self._estimates(candidate)
 
             def score(fold: Fold, progress: Progress) -> Floats:
-                scorer = fold.training.scorer(fold.held_out, self._modes[fold], progress)
+                scorer = fold.training.target.scorer(fold.held_out, self._modes[fold], progress)
                 return scorer.errors(estimates[fold][:, :modes], progress)
 
             errors = np.concatenate(list(self._on_folds(score, work=0).values()))

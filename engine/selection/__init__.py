@@ -12,6 +12,7 @@ from engine.selection.methods import (
     bdg,
     convex,
     dg,
+    eigenvalue_greedy,
     gappy_e,
     qd,
     qr,
@@ -36,6 +37,8 @@ class Method:
     needs_snapshots: bool = False
     is_random: bool = False
     takes_cost: bool = True
+    sees_target: bool = False
+    """Whether it chooses for what is estimated, and not only for the field that is read."""
 
 
 def _regression(problem: Problem) -> Selection:
@@ -87,6 +90,16 @@ METHODS: dict[str, Method] = {
         gappy_e.select,
         scalar_only=True,
     ),
+    "a-greedy": Method(
+        "A-optimal greedy",
+        "Each sensor lowers the mean variance of the least-squares estimate as much as possible.",
+        eigenvalue_greedy.select_a,
+    ),
+    "e-greedy": Method(
+        "E-optimal greedy",
+        "Each sensor makes the smallest eigenvalue as large as possible.",
+        eigenvalue_greedy.select_e,
+    ),
     "qd-swap": Method(
         "Greedy with exchanges",
         "qd, then sensors are exchanged while the determinant increases.",
@@ -105,6 +118,7 @@ METHODS: dict[str, Method] = {
         "Each sensor reduces the ridge estimate's error as much as possible. Best with many modes.",
         _regression,
         default_estimator="ridge",
+        sees_target=True,
         needs_snapshots=True,
     ),
 }

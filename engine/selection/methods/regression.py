@@ -69,8 +69,9 @@ class _Regression:
         self._progress = within_step(problem.progress, self._sensors, problem.count)
         self._data = problem.training.data(self._progress)
         pod = problem.training.pod(problem.hyperparameters.modes, self._progress)
+        target = problem.training.target.pod(problem.hyperparameters.modes, self._progress)
         latency = problem.hyperparameters.latency
-        self._amplitudes = advanced(pod.amplitudes, problem.training.subset.run_lengths, latency)
+        self._amplitudes = advanced(target.amplitudes, problem.training.subset.run_lengths, latency)
         field, energies = problem.training.in_field, pod.singular_values**2
         blocks = point_products(self._data, field, self._progress)
         cross = np.multiply(problem.modes, energies, order="C")
@@ -80,7 +81,7 @@ class _Regression:
             ridge = default_ridge(np.einsum("nii->", blocks) / values, explained / values)
         else:
             ridge = len(self._amplitudes) * problem.hyperparameters.noise_variance
-        if latency:
+        if latency or problem.training.target is not problem.training:
             products = self._data.project(self._amplitudes, self._progress, STAGE)
             cross = np.ascontiguousarray(products.transpose(1, 2, 0))
         self._gains = Gains(blocks, cross, ridge, self._data.dtype)

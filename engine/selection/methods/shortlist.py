@@ -97,7 +97,8 @@ class _LaggedRegression:
         assert problem.training is not None
         # In these units single precision, which is twice as quick, cannot overflow or underflow.
         unit = float(pod.singular_values[0])
-        self._points, self._amplitudes = points, pod.amplitudes / unit
+        target = problem.training.target.pod(problem.hyperparameters.modes, progress)
+        self._points, self._amplitudes = points, target.amplitudes / target.singular_values[0]
         latency = problem.hyperparameters.latency
         lags = tuple(lag + latency for lag in problem.hyperparameters.selection_lags)
         self._columns = _LaggedReadings(problem.training, points, lags, unit, progress)
