@@ -9,41 +9,23 @@ from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.progress import Progress, Step, silent
 from engine.data.fingerprints import count_known, fingerprints
+from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
-from engine.data.units import same_unit
+from engine.design.compatibility import require_same_field, truth_for
 from engine.design.results import Check, ImageCheck
 from engine.estimation.estimator import Output
 from engine.evaluation.model import Model
 from engine.evaluation.quality import poor_result
+from engine.evaluation.signal_errors import signal_errors
 from engine.layout import Layout
 from engine.pod.scoring import Basis, Scorer, average
+from engine.pod.signal_training import SignalScorer
 from engine.sppiv.pairs import EVERY, Pair, Selection, pairing_warnings, rows_with_images
 from engine.sppiv.replay import ReplayOptions, replay_runs
 from engine.sppiv.replay_review import novelty_warnings, rate_warnings
 
 _MAX_FAILED_FRACTION = 0.2
-
-
-def require_same_field(layout: Layout, snapshots: Snapshots) -> None:
-    """Refuse data on another grid, in other units or without the layout's components."""
-    ours, theirs = layout.plane, snapshots.plane
-    for kind, made_in, given_in in (
-        ("positions", ours.unit, theirs.unit),
-        ("values", layout.unit, snapshots.unit),
-    ):
-        if not same_unit(made_in, given_in):
-            raise DataError(f"The layout's {kind} are in {made_in}, but the data's in {given_in}.")
-    if not ours.matches(theirs):
-        other = "lie elsewhere" if len(ours) == len(theirs) else f"are {theirs.describe()}"
-        raise DataError(
-            f"The layout was made on another grid ({ours.describe()}): the data's points {other}."
-        )
-    if absent := [name for name in layout.components if name not in snapshots.components]:
-        raise DataError(
-            f"The layout reads {', '.join(absent)}, but the data has only "
-            f"{', '.join(snapshots.components)}."
-        )
 
 
 def estimate_amplitudes(
@@ -62,13 +44,16 @@ def check_layout(
     selection: Selection = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
+    target: TargetData | None = None,
 ) -> Check:
     """The layout's error on the selected snapshots, about its own mean. Nothing is refitted."""
     require_same_field(layout, snapshots)
     subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
     readings = subset.readings(layout.sensors)
     output = layout.estimator.run(readings, subset.run_lengths)
-    check = score_output(layout, subset, readings, output, progress)
+    check = score_output(
+        layout, truth_for(layout, snapshots, subset, target), readings, output, progress
+    )
     warnings = _data_warnings(layout, snapshots, subset)
     return replace(check, warnings=(*check.warnings, *warnings))
 
@@ -81,6 +66,7 @@ def check_images(
     selection: Selection = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
+    target: TargetData | None = None,
 ) -> ImageCheck:
     """The error of the rig's whole loop on image pairs, against the snapshots that they gave.
 
@@ -98,12 +84,13 @@ def check_images(
     )
     vectors = subset.readings(layout.sensors)
     output = layout.estimator.run(vectors, subset.run_lengths)
-    from_vectors = score_output(layout, subset, vectors, output, progress)
+    truth = truth_for(layout, snapshots, subset, target)
+    from_vectors = score_output(layout, truth, vectors, output, progress)
     replay = replay_runs(layout, pairs, subset.runs, options or ReplayOptions(), progress)
     output = replace(
         output, amplitudes=replay.amplitudes, rejected=replay.rejected, novelty=replay.novelty
     )
-    check = score_output(layout, subset, replay.readings, output, progress)
+    check = score_output(layout, truth, replay.readings, output, progress)
     warnings = [
         *_count_warnings(len(rows), len(range(len(snapshots))[slice(*selection)])),
         *pairing_warnings(replay.readings, vectors),
@@ -117,13 +104,14 @@ def check_images(
 
 
 def score_output(
-    layout: Layout, subset: SnapshotSubset, readings: Floats, output: Output, progress: Progress
+    layout: Layout, truth: SnapshotSubset, readings: Floats, output: Output, progress: Progress
 ) -> Check:
     """The error of what the layout's estimator gave for some readings of these snapshots."""
-    estimated = np.zeros(len(layout.plane), dtype=bool)
+    estimated = np.zeros(len(layout.estimated.plane), dtype=bool)
     estimated[layout.field_points] = True
     mean, modes = (np.nan_to_num(layout.on_plane(a), False) for a in (layout.mean, layout.modes))
-    scorer = Scorer(subset, Basis(mean, modes, estimated), progress)
+    basis = Basis(mean, modes, estimated)
+    scorer = SignalScorer(truth, basis) if layout.signals else Scorer(truth, basis, progress)
     if max(output.run_lengths) <= output.latency:
         raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
     errors = scorer.errors(output.estimates(), progress)
@@ -133,13 +121,16 @@ def score_output(
         error=float(average(errors)),
         error_unsquared=float(average(np.sqrt(errors))),
         projection_error=float(average(scorer.projection_errors(layout.mode_count, progress)[-1])),
-        snapshots=len(subset),
+        snapshots=len(truth),
         snapshot_errors=errors,
         failed_readings=float(np.isnan(readings).mean()),
         rejected_readings=None if output.rejected is None else float(output.rejected.mean()),
         novelty=None if output.novelty is None else float(np.median(output.novelty)),
         warnings=(),
     )
+    if isinstance(scorer, SignalScorer):
+        by_signal = signal_errors(layout.signals, [scorer.by_signal(output.estimates())])
+        check = replace(check, signal_errors=by_signal)
     return replace(check, warnings=tuple(_score_warnings(check)))
 
 
@@ -172,7 +163,7 @@ def _overlap_warnings(
         trained = np.arange(len(snapshots))[slice(*layout.settings.snapshots)]
         seen = int(np.isin(subset.rows, trained).sum())
     if layout.training_fingerprints is not None:
-        prints = fingerprints(subset, layout.field_points)
+        prints = fingerprints(subset, layout.fingerprint_points)
         seen = max(seen, count_known(prints, layout.training_fingerprints))
     if seen == len(subset):
         yield f"The layout was trained on all {seen:,} snapshots, so this is a training error."

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.base.arrays import Flags, Floats, Indices
-from engine.evaluation.quality import Curve
+from engine.evaluation.quality import Curve, SignalError
 from engine.sppiv.replay import Replay
 
 
@@ -67,6 +67,7 @@ class Check:
     novelty: float | None
     """The median of the gate's novelty: near 1 for a flow like the training data."""
     warnings: tuple[str, ...]
+    signal_errors: tuple[SignalError, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

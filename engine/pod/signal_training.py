@@ -16,7 +16,7 @@ from engine.pod.scoring import Basis, average
 class SignalScorer:
     """Scores amplitudes against the measured values of some signals."""
 
-    def __init__(self, subset: SnapshotSubset, basis: Basis, progress: Progress = silent) -> None:
+    def __init__(self, subset: SnapshotSubset, basis: Basis) -> None:
         self._modes = basis.modes[:, 0]
         self._deviations = _values(subset) - basis.mean[:, 0]
 

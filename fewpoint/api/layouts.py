@@ -13,7 +13,8 @@ from engine.base.arrays import Floats
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset
-from engine.design.checking import check_layout, require_same_field
+from engine.design.checking import check_layout
+from engine.design.compatibility import require_same_field
 from engine.layout import Layout as EngineLayout
 from engine.settings.settings import Settings
 from engine.study import Study

@@ -8,7 +8,8 @@ from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
-from engine.design.checking import Selection, check_images, check_layout, require_same_field
+from engine.design.checking import Selection, check_images, check_layout
+from engine.design.compatibility import require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout

@@ -9,6 +9,7 @@ import pytest
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import silent
 from engine.data.signals import Signal, Signals
+from engine.design.checking import check_layout
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from tests.engine.flows import decaying, snapshots_of, svd_modes, with_gaps
@@ -176,3 +177,41 @@ def test_a_comparison_shows_the_gain_of_choosing_for_the_target():
         design(LOADS, folds=3).quality.cv_error
     )
     assert curves["regression"].cv_error[-1] < curves["qd"].cv_error[-1]
+
+
+def test_a_check_scores_the_signals_by_name_about_their_training_mean():
+    layout, (_, expected) = (
+        design(LOADS, snapshots=(0, 60, 1)),
+        plain_signals(np.s_[:60], np.s_[60:]),
+    )
+    table = Signals(np.c_[LOADS[:, ::-1], LOADS[:, 0]], (*COLUMNS[::-1], Signal("drag")))
+    check = check_layout(layout, FLOW, (60, None, None), target=table)
+    misses = np.square(LOADS[60:] - expected)
+    fractions = misses.sum(0) / np.square(LOADS[60:] - LOADS[:60].mean(0)).sum(0)
+    assert check.error == pytest.approx(fractions.mean())
+    assert [each.error for each in check.signal_errors] == pytest.approx(fractions)
+    assert [each.rms for each in check.signal_errors] == pytest.approx(np.sqrt(misses.mean(0)))
+    assert not any("train" in warning for warning in check.warnings)
+
+
+def test_a_check_scores_another_field():
+    layout = design(OTHER, modes=4)
+    check = check_layout(layout, FLOW, target=OTHER)
+    assert check.error == pytest.approx(layout.quality.training_error)
+    assert any("trained on all 90" in warning for warning in check.warnings)
+
+
+@pytest.mark.parametrize(
+    ("designed_for", "given", "cause"),
+    [
+        (LOADS, None, "a table with the signals lift, yaw"),
+        (LOADS, OTHER, "a table with the signals"),
+        (LOADS, Signals(LOADS[:, :1], COLUMNS[:1]), "'yaw', but the target has only lift"),
+        (LOADS, Signals(LOADS, (Signal("lift", "kN"), COLUMNS[1])), "in N, but .* in kN"),
+        (OTHER, FLOW, "another grid"),
+        (None, OTHER, "takes no target"),
+    ],
+)
+def test_a_check_needs_the_layouts_own_kind_of_target(designed_for, given, cause):
+    with pytest.raises((DataError, SettingsError), match=cause):
+        check_layout(design(designed_for, modes=4), FLOW, target=given)

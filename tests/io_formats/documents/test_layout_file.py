@@ -105,7 +105,7 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     later = {
         "settings": "lags fading localised selection_lags exchange latency gate edit_of",
         "hyperparameters": "latency gate",
-        "quality": "folds cv_error_spurious cv_error_late",
+        "quality": "folds cv_error_spurious cv_error_late signal_errors",
         "estimation": "gate latency frame_rate recorded_frame_rate",
     }
     added = {(part, name) for part, names in later.items() for name in names.split()}

@@ -226,6 +226,7 @@ def assert_description(document):
             "folds": 4,
             "cv_error_spurious": 0.38,
             "cv_error_late": 0.71,
+            "signal_errors": [],
         },
     }
     assert {key: document[key] for key in expected} == expected
