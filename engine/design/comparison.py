@@ -73,6 +73,7 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
         training_projection_error=float(plain.trial(progress).projection_errors(progress)[-1]),
         cv_projection_error=finite_or_none(over_folds(projection_errors)[0]),
         warnings=tuple(dict.fromkeys(warnings)),
+        latency=case.settings.latency,
     )
 
 

@@ -49,6 +49,8 @@ class Comparison:
     training_projection_error: float
     cv_projection_error: float | None
     warnings: tuple[str, ...]
+    latency: int = 0
+    """Every error is of a forecast this many frames ahead."""
 
 
 @dataclass(frozen=True, eq=False)

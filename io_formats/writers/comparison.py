@@ -20,6 +20,7 @@ def comparison_document(comparison: Comparison) -> dict[str, Any]:
             "efficiency": comparison.efficiency,
             "points": comparison.sensors,
             "modes": comparison.modes,
+            "latency": comparison.latency,
             "training_floor": comparison.training_projection_error,
             "cv_floor": comparison.cv_projection_error,
             "warnings": comparison.warnings,
@@ -35,9 +36,9 @@ def write_comparison_json(comparison: Comparison, path: Path) -> None:
 def write_comparison_table(comparison: Comparison, path: Path) -> None:
     """One row for each method and sensor count."""
     names = [item.name for item in fields(Curve)]
-    rows: list[list[object]] = [["method", "estimator", "modes", *names]]
+    rows: list[list[object]] = [["method", "estimator", "modes", *names, "latency"]]
     for method, curve in comparison.curves.items():
         columns = (getattr(curve, name) for name in names)
         start = [method, comparison.estimators[method], comparison.modes]
-        rows += [[*start, *values] for values in zip(*columns, strict=True)]
+        rows += [[*start, *values, comparison.latency] for values in zip(*columns, strict=True)]
     write_rows(rows, path)

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.design.results import Comparison
-from engine.evaluation.quality import Grade, grade
+from engine.evaluation.quality import Grade, forecast, grade
 from engine.selection import METHODS
 from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
@@ -68,6 +68,7 @@ class ComparisonView(QWidget):
         self.export = QPushButton("Export…")
         self.export.setToolTip("Save the comparison as a table or a figure")
         self.warnings = plain_label(role="warning", wrap=False)
+        self.forecast = plain_label(role="muted", wrap=False)
         self._lay_out()
 
         self.compare.clicked.connect(lambda: self.compare_requested.emit(self.methods()))
@@ -161,6 +162,7 @@ class ComparisonView(QWidget):
         column.setContentsMargins(4, 4, 4, 4)
         column.setSpacing(4)
         column.addLayout(controls)
+        column.addWidget(self.forecast)
         column.addWidget(splitter, stretch=1)
 
     def _show(self) -> None:
@@ -170,6 +172,9 @@ class ComparisonView(QWidget):
                 swatch.fill(QColor(colour))
                 row.setIcon(0, QIcon(swatch))
                 self._show_values(name, row)
+        latency = self._comparison.latency if self._comparison else 0
+        self.forecast.setText(f"Every error is of {forecast(latency)}.")
+        self.forecast.setVisible(latency > 0)
         warnings = self._comparison.warnings if self._comparison else ()
         count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
         self.warnings.setText(f"⚠ {count}" if warnings else "")

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from engine.design.results import Comparison
+from engine.evaluation.quality import forecast
 from io_formats.writers.figures.canvas import (
     PIXELS_PER_INCH,
     Box,
@@ -46,6 +47,8 @@ def write_comparison_figure(comparison: Comparison, path: Path, kind: str) -> No
     metric = error_metric(comparison.curves.values())
     with drawing(path, kind, (10, 4.3)) as figure:
         title = f"Methods compared on {counted(comparison.modes, 'mode')}"
+        if comparison.latency:
+            title += f". Every error is of {forecast(comparison.latency)}."
         write(figure, 0.15, 0.15, title, size=10.5)
         errors = add_axes(figure, Box(0.7, 0.7, 4.1, 3.1))
         projection_error = projection_error_for(comparison, metric)

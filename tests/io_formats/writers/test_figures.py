@@ -52,6 +52,11 @@ def svg_texts(path):
     return [text.text for text in ElementTree.parse(path).findall(".//{*}text")]
 
 
+def test_the_comparison_figure_says_that_its_errors_are_of_a_forecast(tmp_path):
+    write_comparison(replace(COMPARISON, latency=3), [tmp_path / "a.svg"])
+    assert any("a forecast 3 frames ahead" in text for text in svg_texts(tmp_path / "a.svg"))
+
+
 def test_users_text_stays_text_in_the_figure(tmp_path):
     layout = made_layout((MARKUP,), sensors=13, unit="\x00$x$", source=Source(names=(MARKUP,)))
     write_layout(layout, [tmp_path / "a.svg"])

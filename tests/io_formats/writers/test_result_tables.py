@@ -62,15 +62,16 @@ def test_the_replay_arrays_and_summary(tmp_path, ending):
 def test_the_comparison_table_and_json(tmp_path):
     curve = Curve((1, 2), (-1.5, -2.5), (0.7, 0.6), (0.9, 0.8), (0.05, None), (3.0, 4.0))
     comparison = Comparison(
-        {"dg": curve}, {"dg": np.array([8, 3])}, {"dg": 0.95}, {"dg": "ls"}, 6, 0.1, 0.2, ()
+        {"dg": curve}, {"dg": np.array([8, 3])}, {"dg": 0.95}, {"dg": "ls"}, 6, 0.1, 0.2, (), 2
     )
     write_comparison(comparison, [tmp_path / "a.csv", tmp_path / "a.json"])
     assert (tmp_path / "a.csv").read_text("ascii").splitlines() == [
-        "method,estimator,modes,sensors,log_det,training_error,cv_error,cv_error_std,seconds",
-        "dg,ls,6,1,-1.5,0.7,0.9,0.05,3.0",
-        "dg,ls,6,2,-2.5,0.6,0.8,,4.0",
+        "method,estimator,modes,sensors,log_det,training_error,cv_error,cv_error_std,seconds,latency",
+        "dg,ls,6,1,-1.5,0.7,0.9,0.05,3.0,2",
+        "dg,ls,6,2,-2.5,0.6,0.8,,4.0,2",
     ]
     document = json.loads((tmp_path / "a.json").read_bytes())
     assert document["methods"]["dg"]["cv_error"] == [0.9, 0.8]
+    assert document["latency"] == 2
     assert (document["training_floor"], document["cv_floor"]) == (0.1, 0.2)
     assert (document["points"], document["efficiency"]) == ({"dg": [8, 3]}, {"dg": 0.95})

@@ -7,6 +7,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
 from engine.evaluation.quality import Curve
+from engine.settings.settings import Settings
+from engine.study import Study
 from gui.views.charts.charts import CurvesChart, ErrorChart, ProjectionErrorChart, SpectrumChart
 from gui.views.charts.comparison_view import ComparisonView
 from gui.views.charts.series import series_colour
@@ -154,6 +156,13 @@ class TestComparisonView:
         self.click_row(view, "qd", on_tick=True)
         (series,) = view.chart.series
         assert series_colour(series) == CURVE_COLOURS[METHOD_ORDER.index("random")]
+
+    def test_the_errors_of_a_forecast_are_called_so(self, view, flow):
+        view.set_comparison(flow.comparison)
+        assert not view.forecast.isVisible()
+        settings = Settings(2, modes=4, folds=0, estimator="ridge", latency=2)
+        view.set_comparison(Study(flow.snapshots).compare(settings, ("qd",)))
+        assert view.forecast.isVisible() and "a forecast 2 frames ahead" in view.forecast.text()
 
     def test_each_metric_can_be_chosen(self, view, flow):
         view.set_comparison(flow.comparison)
