@@ -13,7 +13,7 @@ from engine.base.progress import Progress, Step, part
 from engine.data.fingerprints import count_known, fingerprints
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset, fill_gaps_with
-from engine.design.checking import require_same_field
+from engine.design.compatibility import require_same_field
 from engine.evaluation.model import Model
 from engine.evaluation.outcome import Outcome
 from engine.layout import Layout

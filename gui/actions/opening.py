@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from engine.base.errors import DataError, FewpointError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from engine.design.checking import require_same_field
+from engine.design.compatibility import require_same_field
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
