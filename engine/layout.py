@@ -6,12 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.base.arrays import Floats, Indices
+from engine.base.progress import Progress
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.signals import Signal
 from engine.data.snapshots import Source, joint_checksum
+from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Curve, Quality
+from engine.pod.scoring import Basis, Scorer
+from engine.pod.signal_training import SignalScorer
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, EditedDesign, ReportedErrors, Settings
 
@@ -157,6 +161,18 @@ class Layout:
     @property
     def sensor_points(self) -> Floats:
         return self.plane.points[self.sensors]
+
+    def basis(self) -> Basis:
+        """The mean and the modes over the whole plane, zero where nothing is estimated."""
+        estimated = np.zeros(len(self.estimated.plane), dtype=bool)
+        estimated[self.field_points] = True
+        mean, modes = (np.nan_to_num(self.on_plane(a), False) for a in (self.mean, self.modes))
+        return Basis(mean, modes, estimated)
+
+    def scorer(self, truth: SnapshotSubset, progress: Progress) -> Scorer | SignalScorer:
+        """Scores the layout's estimates against measured values of what it estimates."""
+        basis = self.basis()
+        return SignalScorer(truth, basis) if self.signals else Scorer(truth, basis, progress)
 
     def field(self, amplitudes: Floats) -> Floats:
         """The estimate for one frame's amplitudes (r,), over the whole plane."""

@@ -18,7 +18,7 @@ from engine.design.case import Case
 from engine.design.cross_validation import cross_validate, held_out_errors
 from engine.design.design import design
 from engine.design.edits import unedited_settings
-from engine.design.estimates import Estimates, designed_on, estimate_each
+from engine.design.estimates import Estimates, estimate_each
 from engine.design.results import Comparison, Spectrum, Survey
 from engine.design.spectrum import modes_shown, spectrum
 from engine.design.target_error import fewest_sensors
@@ -45,6 +45,7 @@ class Study:
     ) -> None:
         self.snapshots, self.target = snapshots, target
         self._target_field = None if target is None else target_field(target, snapshots)
+        self._checksum = joint_checksum(snapshots.source, None if target is None else target.source)
         self._memory = memory
         self._stages: defaultdict[str, Cache] = defaultdict(Cache)
 
@@ -123,18 +124,13 @@ class Study:
         The folds take a recommendation's tuned values as they are, and do not search again.
         """
         folds: Sequence[Outcome] = ()
-        if designed_on(layout, self.snapshots) and layout.quality.cv_error is not None:
+        if layout.checksum == self._checksum and layout.quality.cv_error is not None:
             folds, _ = cross_validate(self._checked_case(layout.tuned_settings, progress), progress)
-        return estimate_each(layout, self.snapshots, folds, progress, self._memory)
+        return estimate_each(layout, self.snapshots, folds, progress, self._memory, self.target)
 
     def _unedited_errors(self, settings: Settings, progress: Progress) -> ReportedErrors | None:
         """For an edit, what the folds give if the edit changes nothing."""
-        unedited = unedited_settings(
-            settings,
-            joint_checksum(
-                self.snapshots.source, None if self.target is None else self.target.source
-            ),
-        )
+        unedited = unedited_settings(settings, self._checksum)
         if unedited is None or not settings.folds:
             return None
 

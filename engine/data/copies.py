@@ -5,7 +5,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.data.snapshots import Values
-from engine.data.survey import STAGE, Survey
+from engine.data.value_summary import STAGE, ValueSummary
 
 # A copy differs from its original by less than this fraction of the change between snapshots.
 _CLOSE = 0.1
@@ -14,7 +14,7 @@ _NEIGHBOURS_IN_ORDER = 4
 _SINGLE_PRECISION, _PACKING = 2.0**-23, 2.0**-15
 
 
-def find_copies(values: Values, summary: Survey, progress: Progress) -> dict[int, int]:
+def find_copies(values: Values, summary: ValueSummary, progress: Progress) -> dict[int, int]:
     """For each snapshot that repeats an earlier one, in any precision, the first such snapshot.
 
     Blank snapshots, which are uniform or have no values, are not copies of each other.

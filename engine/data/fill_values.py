@@ -13,7 +13,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
-from engine.data.survey import EXTREMES, Survey, snapshot_blocks
+from engine.data.value_summary import EXTREMES, ValueSummary, snapshot_blocks
 
 FAR = 10.0
 """A far value lies this many times as far from the middle of the range as any other value."""
@@ -51,9 +51,9 @@ class _Range:
 
 
 def find_fill_values(
-    values: Values, components: Sequence[str], summary: Survey, progress: Progress
+    values: Values, components: Sequence[str], summary: ValueSummary, progress: Progress
 ) -> list[FillValue]:
-    """The values to take as gaps. The data is read again only where the survey has suspects."""
+    """The values to take as gaps. The data is read again only where the summary has suspects."""
     found = []
     with np.errstate(over="ignore"):
         for k, (usual, far) in enumerate(_ranges(components, summary)):
@@ -66,7 +66,7 @@ def find_fill_values(
     return found
 
 
-def far_snapshots(components: Sequence[str], summary: Survey) -> Indices:
+def far_snapshots(components: Sequence[str], summary: ValueSummary) -> Indices:
     """The few snapshots whose values lie far beyond those of all the other snapshots."""
     peaks = np.zeros_like(summary.low)
     with np.errstate(over="ignore"):
@@ -113,7 +113,7 @@ def _vectors(components: Sequence[str]) -> list[list[int]]:
     return [velocity, *scalars] if velocity else scalars
 
 
-def _ranges(components: Sequence[str], summary: Survey) -> list[tuple[_Range, Floats]]:
+def _ranges(components: Sequence[str], summary: ValueSummary) -> list[tuple[_Range, Floats]]:
     """For each component, its usual range and the values far beyond it."""
     plain = list(map(np.setdiff1d, summary.extremes, summary.codes))
     cores = [_core(values) for values in plain]
@@ -165,7 +165,7 @@ def _count(
     values: Values,
     codes: list[FillValue],
     others: list[FillValue],
-    summary: Survey,
+    summary: ValueSummary,
     progress: Progress,
 ) -> None:
     """Fill in how often and where these values of one component occur."""

@@ -19,7 +19,7 @@ from engine.evaluation.model import Model
 from engine.evaluation.quality import poor_result
 from engine.evaluation.signal_errors import signal_errors
 from engine.layout import Layout
-from engine.pod.scoring import Basis, Scorer, average
+from engine.pod.scoring import average
 from engine.pod.signal_training import SignalScorer
 from engine.sppiv.pairs import EVERY, Pair, Selection, pairing_warnings, rows_with_images
 from engine.sppiv.replay import ReplayOptions, replay_runs
@@ -107,11 +107,7 @@ def score_output(
     layout: Layout, truth: SnapshotSubset, readings: Floats, output: Output, progress: Progress
 ) -> Check:
     """The error of what the layout's estimator gave for some readings of these snapshots."""
-    estimated = np.zeros(len(layout.estimated.plane), dtype=bool)
-    estimated[layout.field_points] = True
-    mean, modes = (np.nan_to_num(layout.on_plane(a), False) for a in (layout.mean, layout.modes))
-    basis = Basis(mean, modes, estimated)
-    scorer = SignalScorer(truth, basis) if layout.signals else Scorer(truth, basis, progress)
+    scorer = layout.scorer(truth, progress)
     if max(output.run_lengths) <= output.latency:
         raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
     errors = scorer.errors(output.estimates(), progress)

@@ -11,13 +11,14 @@ from engine.base.arrays import Floats, Indices
 from engine.base.parallel import sum_blocks
 from engine.base.progress import Progress, Step, part
 from engine.data.fingerprints import count_known, fingerprints
+from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset, fill_gaps_with
-from engine.design.compatibility import require_same_field
+from engine.design.compatibility import require_same_field, truth_for
 from engine.evaluation.model import Model
 from engine.evaluation.outcome import Outcome
 from engine.layout import Layout
-from engine.pod.scoring import Basis, Scorer
+from engine.pod.scoring import Basis
 
 _STAGE = "Estimating each snapshot"
 
@@ -54,6 +55,7 @@ class _Stretch:
 
     origin: Origin
     subset: SnapshotSubset
+    """The measured values of what is estimated."""
     basis: Basis
     amplitudes: Floats  # (m, r) row k is of snapshot k, also with a latency
     errors: Floats  # (m,)
@@ -100,7 +102,7 @@ class Estimates:
         """The estimator starts again after each of these numbers of snapshots."""
         self.origins = frozenset(each.origin for each in stretches)
         self.errors: Floats = np.concatenate([each.errors for each in stretches])
-        basis = _basis_of(layout)
+        basis = layout.basis()
         self.amplitudes = _joined(
             [
                 each.projected_on(basis, part(progress, _STAGE, index, len(stretches)))
@@ -152,13 +154,17 @@ def estimate_each(
     folds: Sequence[Outcome],
     progress: Progress,
     memory: int | None = None,
+    target: TargetData | None = None,
 ) -> Estimates:
     """The folds estimate the training snapshots, if there are folds, and the layout the others."""
     subset = snapshots_to_estimate(layout, snapshots, memory)
 
     def by_layout(start: int, stop: int, origin: Origin) -> list[_Stretch]:
         chosen = subset.between(start, stop)
-        return [_by_layout(layout, chosen, origin, progress)] if len(chosen) else []
+        if not len(chosen):
+            return []
+        truth = truth_for(layout, snapshots, chosen, target)
+        return [_by_layout(layout, chosen, truth, origin, progress)]
 
     trained = _training_rows(layout, snapshots)
     if not trained:
@@ -183,30 +189,29 @@ def _training_rows(layout: Layout, snapshots: Snapshots) -> range:
 
 def _holds_training_snapshots(layout: Layout, subset: SnapshotSubset) -> bool:
     known = layout.training_fingerprints
-    return known is not None and count_known(fingerprints(subset, layout.field_points), known) > 0
+    return (
+        known is not None
+        and count_known(fingerprints(subset, layout.fingerprint_points), known) > 0
+    )
 
 
 def _by_fold(fold: Outcome, progress: Progress) -> _Stretch:
-    trial = fold.trial
-    pod = trial.training.pod(trial.hyperparameters.modes, progress)
-    basis = trial.training.basis(pod, progress)
-    return _Stretch(Origin.HELD_OUT, trial.test, basis, fold.output.estimates(), fold.errors)
+    trial, target = fold.trial, fold.trial.training.target
+    basis = target.basis(target.pod(trial.hyperparameters.modes, progress), progress)
+    truth = target.subset.like(trial.test)
+    return _Stretch(Origin.HELD_OUT, truth, basis, fold.output.estimates(), fold.errors)
 
 
 def _by_layout(
-    layout: Layout, subset: SnapshotSubset, origin: Origin, progress: Progress
+    layout: Layout,
+    sensed: SnapshotSubset,
+    truth: SnapshotSubset,
+    origin: Origin,
+    progress: Progress,
 ) -> _Stretch:
-    basis = _basis_of(layout)
-    amplitudes = Model(layout.sensors, layout.estimator).estimates(subset)
-    errors = Scorer(subset, basis, progress).errors(amplitudes, progress)
-    return _Stretch(origin, subset, basis, amplitudes, errors)
-
-
-def _basis_of(layout: Layout) -> Basis:
-    estimated = np.zeros(len(layout.plane), dtype=bool)
-    estimated[layout.field_points] = True
-    mean, modes = (np.nan_to_num(layout.on_plane(a), False) for a in (layout.mean, layout.modes))
-    return Basis(mean, modes, estimated)
+    amplitudes = Model(layout.sensors, layout.estimator).estimates(sensed)
+    errors = layout.scorer(truth, progress).errors(amplitudes, progress)
+    return _Stretch(origin, truth, layout.basis(), amplitudes, errors)
 
 
 def _joined(traces: Sequence[Trace]) -> Trace:

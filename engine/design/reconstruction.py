@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source
 from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Output
@@ -18,7 +19,7 @@ class _EstimatedValues:
 
     def __init__(self, layout: Layout, amplitudes: Floats, like: SnapshotSubset) -> None:
         self._layout, self._amplitudes = layout, amplitudes
-        self.shape: tuple[int, ...] = like.shape
+        self.shape: tuple[int, ...] = len(like), len(layout.estimated.plane), layout.mean.shape[1]
         self.dtype = like.dtype
 
     def __getitem__(self, key: tuple[slice, slice], /) -> Floats:
@@ -50,11 +51,14 @@ def reconstruct(
         names = tuple(f"Run {run + 1}" for run in range(len(snapshots.run_lengths)))
     return Snapshots(
         _EstimatedValues(layout, estimates, subset),
-        layout.plane,
-        layout.components,
-        layout.unit or snapshots.unit,
+        layout.estimated.plane,
+        layout.estimated.components,
+        layout.target.unit if layout.target else layout.unit or snapshots.unit,
         run_lengths=tuple(lengths.tolist()),
-        rig=replace(snapshots.rig, frame_rate=rate and rate / subset.runs[0].step),
+        rig=replace(
+            Rig() if layout.target else snapshots.rig,
+            frame_rate=rate and rate / subset.runs[0].step,
+        ),
         source=Source(
             "reconstruction",
             tuple(f"{names[run]}, reconstructed" for run in runs),

@@ -15,7 +15,7 @@ from engine.data.fill_values import (
     find_fill_values,
 )
 from engine.data.snapshots import Snapshots
-from engine.data.survey import Survey, snapshot_blocks, survey
+from engine.data.value_summary import ValueSummary, snapshot_blocks, summarise
 from io_formats.campaign.copying import Sink
 from io_formats.campaign.listing import some_of
 from io_formats.common.import_options import ImportOptions, option_named
@@ -81,7 +81,7 @@ def screen(
     they are made whenever values are read. `files` names each snapshot's own file, if it has one.
     """
     names, components = _Names(snapshots, files), snapshots.components
-    summary = survey(snapshots.values, progress)
+    summary = summarise(snapshots.values, progress)
     if not options.keep_fill_values and (
         fills := find_fill_values(snapshots.values, components, summary, progress)
     ):
@@ -92,7 +92,7 @@ def screen(
             for rows in snapshot_blocks(values, progress):
                 sink[rows, :] = values[rows, :]
         snapshots = _with_warnings(snapshots, _fill_warnings(fills, names))
-        summary = survey(snapshots.values, progress)
+        summary = summarise(snapshots.values, progress)
     copies = find_copies(snapshots.values, summary, progress)
     return Screened(snapshots, (*_far_warnings(summary, names), *_copy_warnings(copies, names)))
 
@@ -121,7 +121,7 @@ def _fill_warnings(fills: list[FillValue], names: _Names) -> list[str]:
     return warnings
 
 
-def _far_warnings(summary: Survey, names: _Names) -> list[str]:
+def _far_warnings(summary: ValueSummary, names: _Names) -> list[str]:
     if not (rows := far_snapshots(names.snapshots.components, summary)).size:
         return []
     low, high = np.nanmin(summary.low[rows]), np.nanmax(summary.high[rows])

@@ -303,7 +303,8 @@ class FieldView(QWidget):
             self.time_bar.set_runs((), None)
         else:
             rate = self.canvas.marks.rig.over(snapshots.rig).frame_rate
-            self.time_bar.set_runs(snapshots.run_lengths, rate)
+            # After a dropped frame, a snapshot's number no longer gives its time.
+            self.time_bar.set_runs(snapshots.run_lengths, None if snapshots.breaks else rate)
 
     def _show_frame(self) -> None:
         fields, index = self._fields, self.time_bar.index

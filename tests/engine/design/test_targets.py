@@ -9,7 +9,9 @@ import pytest
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import silent
 from engine.data.signals import Signal, Signals
+from engine.data.subsets import SnapshotSubset
 from engine.design.checking import check_layout
+from engine.design.reconstruction import reconstruct
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from tests.engine.flows import decaying, snapshots_of, svd_modes, with_gaps
@@ -215,3 +217,19 @@ def test_a_check_scores_another_field():
 def test_a_check_needs_the_layouts_own_kind_of_target(designed_for, given, cause):
     with pytest.raises((DataError, SettingsError), match=cause):
         check_layout(design(designed_for, modes=4), FLOW, target=given)
+
+
+def test_the_trace_of_a_signal_is_held_out_and_in_its_unit():
+    study = Study(FLOW, target=Signals(LOADS, COLUMNS))
+    trace = study.estimates(study.design(replace(SETTINGS, folds=3))).at_point(1, silent)
+    folds = np.array_split(np.arange(90), 3)
+    expected = [plain_signals(np.delete(np.arange(90), held), held)[1] for held in folds]
+    np.testing.assert_allclose(trace.measured[:, 0], LOADS[:, 1])
+    np.testing.assert_allclose(trace.estimated[:, 0], np.concatenate(expected)[:, 1])
+
+
+def test_the_reconstruction_is_of_the_target_field():
+    layout = design(OTHER, modes=4)
+    fields = reconstruct(layout, FLOW, SnapshotSubset.of(FLOW))
+    assert fields.components == ("u", "v") and fields.plane is OTHER.plane
+    np.testing.assert_allclose(fields.values[:, :], estimate(layout, VALUES))

@@ -25,7 +25,7 @@ FILL_CODES = np.union1d(_CODES, _CODES.astype(np.float32))
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ValueSummary:
     """A summary of m snapshots of s components, in float64."""
 
     low: Floats
@@ -40,7 +40,7 @@ class Survey:
     """(m, at most 16): randomly weighted sums of each snapshot. Similar snapshots stay similar."""
 
 
-def survey(values: Values, progress: Progress) -> Survey:
+def summarise(values: Values, progress: Progress) -> ValueSummary:
     count, points, components = values.shape
     low, high = np.empty((2, count, components))
     extremes, codes = ([np.empty(0, values.dtype)] * components for _ in range(2))
@@ -61,7 +61,7 @@ def survey(values: Values, progress: Progress) -> Survey:
             terms = block.reshape(len(block), -1) * weights
             np.copyto(terms, 0.0, where=np.isnan(terms))
             sketches[rows] = np.add.reduceat(terms, parts, axis=1)
-    return Survey(low, high, _as_float64(extremes), _as_float64(codes), sketches)
+    return ValueSummary(low, high, _as_float64(extremes), _as_float64(codes), sketches)
 
 
 def snapshot_blocks(values: Values, progress: Progress) -> Iterator[slice]:
