@@ -1,13 +1,19 @@
-"""Recognising a file by its content, and the tables of readers."""
+"""Recognising a file by its content, and handing it to its reader."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import option_named
 from io_formats.readers import converted
+from io_formats.readers.arrays.stacks import stack_recording
+from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, as_file_errors
+from io_formats.readers.core.other_files import refuse_other_file
 from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
-from io_formats.readers.text.delimited import read_table
-from io_formats.readers.text.snapshots import table_recording
+from io_formats.readers.text.delimited import read_table, unit_in_cells
+from io_formats.readers.text.fields.matrix import is_matrix, values_of
+from io_formats.readers.text.fields.snapshots import table_recording, tables_recording
 from io_formats.readers.text.table import Conventions, Table
 from io_formats.readers.text.tecplot import TecplotFile
 from io_formats.readers.text.tecplot_header import is_tecplot
@@ -16,13 +22,17 @@ from io_formats.readers.vendors import (
     davis_text,
     jpiv,
     lvpyio_fallback,
+    openfoam_probes,
     openpiv,
     pivlab_text,
     pivview,
+    solvers,
     tsi,
     vc7,
 )
 from io_formats.readers.vendors.arrays.containers import container_opener, read_container
+from io_formats.readers.vtk.files import is_vtk, open_planes
+from io_formats.readers.vtk.tables import FLAGS as VTK_FLAGS
 
 # Each is tried in turn, and returns None for a file from another vendor.
 TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
@@ -33,15 +43,8 @@ TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
     davis_text.conventions,
     openpiv.conventions,
     jpiv.conventions,
+    solvers.conventions,
 )
-_OTHER_FILES = {
-    (b"II*\0", b"MM\0*", b"II+\0", b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): ("an image", ""),
-    (b"%PDF", b"\xd0\xcf\x11\xe0"): ("a document", ""),
-    (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): ("an archive", "Unpack it first."),
-    (b"#!TDV",): ("binary Tecplot", "Export it as ASCII."),
-    (b"# vtk",): ("a VTK file", "Save its points as CSV."),
-    (b"{", b"<", b"/*"): ("a document or a layout", ""),
-}
 _HEAD = 2056
 _PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 
@@ -49,13 +52,13 @@ _PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 def read_file(context: ReadContext) -> Recording:
     with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
         head = file.read(_HEAD)
+        if is_vtk(head):
+            return _read_vtk(context)
+        refuse_other_file(context.path, head)
         if opener := container_opener(head):
             container = opener(context)
             own = converted.read_container(context, container)
             return read_container(context, container) if own is None else own
-        for signatures, (kind, hint) in _OTHER_FILES.items():
-            if head.startswith(signatures):
-                raise NotSnapshots(context.path, kind, hint)
         if vc7.is_davis(head):
             try:
                 return vc7.read(context)
@@ -84,6 +87,14 @@ def _is_davis_set(head: bytes) -> bool:
     return head.startswith(b"// set file") or b"#GROUP Sets" in head
 
 
+def _read_vtk(context: ReadContext) -> Recording:
+    planes = open_planes(context)
+    first = planes.table(0)
+    conventions = pivlab_text.vtk_conventions(first) or Conventions(first.format, flags=VTK_FLAGS)
+    conventions = replace(conventions, times=planes.times)
+    return tables_recording(context, planes.table, len(planes), conventions, "time step")
+
+
 def _read_text(context: ReadContext, data: bytes) -> Recording:
     if _is_davis_set(data[:_HEAD]):
         return lvpyio_fallback.read_set(context)
@@ -91,9 +102,41 @@ def _read_text(context: ReadContext, data: bytes) -> Recording:
         zones = TecplotFile(context, data)
         conventions = _conventions(context, zones.table(0))
         conventions = replace(conventions, times=conventions.times or zones.times())
-        return table_recording(context, zones.table, len(zones), conventions)
-    table = read_table(context, data)
-    return table_recording(context, lambda _: table, 1, _conventions(context, table))
+        if len(zones) == 1:
+            return table_recording(context, zones.table(0), conventions)
+        return tables_recording(context, zones.table, len(zones), conventions)
+    try:
+        return openfoam_probes.read(context, data) or _read_delimited(context, data)
+    except FileError as error:
+        if (cell := unit_in_cells(data)) is None:
+            raise
+        kind = f"a table with units typed in its cells, such as {cell}"
+        advice = "Keep only the numbers, and put each unit in its column's name, as in 'u [m/s]'."
+        if isinstance(error, NotSnapshots):
+            raise NotSnapshots(context.path, kind, advice, may_be_damaged=True) from error
+        raise context.error(f"is {kind}. {advice}") from error
+
+
+def _read_delimited(context: ReadContext, data: bytes) -> Recording:
+    solvers.require_spreadsheet_form(context, data)
+    table = read_table(context, solvers.without_other_sections(context, data))
+    table = davis_text.scalar_table(context, table)
+    conventions = _conventions(context, table)
+    if not conventions.names and is_matrix(context, table):
+        return _read_matrix(context, table)
+    return table_recording(context, table, conventions)
+
+
+def _read_matrix(context: ReadContext, table: Table) -> Recording:
+    """A matrix is read as an array is. In a series of files, each is one snapshot."""
+    if context.with_other_files and not context.options.axes:
+        context = replace(context, options=replace(context.options, axes=("y", "x")))
+        context.note(
+            "Each file was taken as one snapshot, with a row for each y and a column for each x. "
+            f"The {option_named('axes')} changes that."
+        )
+    matrix = Variable.holding(BARE_NAME, values_of(table), {})
+    return stack_recording(context, Container("Text matrix", {BARE_NAME: matrix}))
 
 
 def _conventions(context: ReadContext, table: Table) -> Conventions:

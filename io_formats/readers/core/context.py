@@ -103,6 +103,8 @@ class ReadContext:
     """What was inferred from one file's values, and applies to the rest of its series."""
     used_options: set[str] = field(default_factory=set)
     """The options that had something to decide in the file."""
+    side_files: list[Path] = field(default_factory=list)
+    """Other files that were read for this one, such as a table of positions."""
 
     def sibling(self, path: Path, tick: Callable[[], None]) -> "ReadContext":
         """The context for another file of the same series."""
@@ -113,6 +115,7 @@ class ReadContext:
             digest=None,
             notes=[],
             questions=[],
+            side_files=[],
             inferred=dict(self.inferred),
         )
 

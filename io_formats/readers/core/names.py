@@ -12,8 +12,15 @@ _BARE_UNIT = re.compile(
     rf"(.+?)(?:[ _/]|, | in )({LENGTH_PATTERN}(?:/\w+| s-1|_s|ps)?|[hk]?pa|bar|m?s)", re.IGNORECASE
 )
 _BRACKETED_UNIT = re.compile(r"(.+?)\s*(?:\([^()]*\))?\s*\[([^\[\]]*)\]|(.+?)\s*\(([^()]*)\)")
-_PLACE = r"(?:pos|position|coord|coords|coordinates?|grid|mesh|loc|location|axis|vec|points?)"
+_PLACE = (
+    r"(?:pos|position|coord|coords|coordinates?|grid|mesh|loc|location|centroid|axis|vec|points?)"
+)
 _COORDINATE = re.compile(rf"{_PLACE}?([xyz])(?:{_PLACE}|[cgsp]|\1)?")
+_ALONG_A_LINE = re.compile(
+    r"[rs]|[xyzs][cdhl]|theta|phi|angle|arc(?:length)?|distance|position|radius|chord|span|height"
+)
+_COMPONENT = re.compile(r"(.*?[^\W_].*?)(?:[\W_]+([xyzXYZ])\]?|\[([ijk])\]|:([012]))")
+_VELOCITY_NAME = re.compile(r"^U(?![a-z]{4})|(?i:vel|displacement|^vectors?$|^uvw?$|^u$)")
 _GEOGRAPHIC = {"lon": 0, "longitude": 0, "lat": 1, "latitude": 1}
 _TIME = re.compile(
     r"t|nt|times?|time(?:steps?|stamps?|s)|frames?|snapshots?|steps?|(?:valid|rel|solution|flow)time"
@@ -26,7 +33,7 @@ FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 """Translates the wide forms that East Asian keyboards type to ASCII."""
 
 # How likely a family of names is to be the measured velocity. Lower is more likely.
-PLAIN, DISPLACEMENT, OTHER, STATISTIC = range(4)
+PLAIN, DISPLACEMENT, OTHER, STATISTIC, UNRELATED = range(5)
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,8 @@ def parse_label(text: str) -> Label:
         return Label(text[:200], text[:200])
     if match := _BRACKETED_UNIT.fullmatch(text):
         name, unit = (match[1], match[2]) if match[1] else (match[3], match[4])
-        if not unit.isdigit():
+        # As in Velocity[i], brackets may also hold a component.
+        if not unit.isdigit() and unit not in list("ijkxyzXYZ"):
             return Label(text, name, clean_unit(unit))
     if match := _BARE_UNIT.fullmatch(text):
         return Label(text, match[1], clean_unit(re.sub(r"(?<=m)(_s|ps)$", "/s", match[2])))
@@ -70,6 +78,12 @@ def _key(name: str) -> str:
 
 def words(name: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
+def some_of(names: Sequence[str], limit: int = 3) -> str:
+    """The first `limit` names for a message, followed by the number of the others."""
+    extra = f" and {len(names) - limit:,} more" if len(names) > limit else ""
+    return ", ".join(names[:limit]) + extra
 
 
 def is_statistic(name: str) -> bool:
@@ -96,6 +110,26 @@ def coordinate_axis(name: str) -> int | None:
     if match := re.fullmatch(r"(?:points|coords|coordinates)([012])", key):
         return int(match[1])
     return _GEOGRAPHIC.get(key)
+
+
+def is_place(name: str) -> bool:
+    """Whether this names a coordinate, or a position along a line such as an angle."""
+    return coordinate_axis(name) is not None or bool(_ALONG_A_LINE.fullmatch(_key(name)))
+
+
+def vector_name(name: str) -> str | None:
+    """The vector that a name such as `Ub_x`, `Force[i]` or `shear:0` is a component of."""
+    match = _COMPONENT.fullmatch(name)
+    return match[1] if match else None
+
+
+def _any_vector_roles(name: str) -> Iterator[tuple[int, str, int]]:
+    """The roles of `_velocity_roles`, and that of a component of a vector of any name."""
+    yield from _velocity_roles(name)
+    if match := _COMPONENT.fullmatch(name):
+        is_velocity = _VELOCITY_NAME.search(match[1]) and not is_statistic(name)
+        axis = "xyzijk012".index((match[2] or match[3] or match[4]).lower()) % 3
+        yield OTHER if is_velocity else UNRELATED, f"{match[1]}.", axis
 
 
 def _velocity_roles(name: str) -> Iterator[tuple[int, str, int]]:
@@ -130,11 +164,15 @@ class Vector:
     rank: tuple[int, bool]
 
 
-def find_vectors(labels: Sequence[Label]) -> list[Vector]:
-    """Every family of two or three components, likeliest first; pixels come after lengths."""
+def find_vectors(labels: Sequence[Label], any_name: bool = False) -> list[Vector]:
+    """Every family of two or three components, likeliest first; pixels come after lengths.
+
+    With `any_name`, vectors that are not named as a velocity count too.
+    """
+    roles = _any_vector_roles if any_name else _velocity_roles
     candidates: dict[tuple[int, bool, str], dict[int, list[int]]] = {}
     for index, label in enumerate(labels):
-        for rank, family, axis in _velocity_roles(label.name):
+        for rank, family, axis in roles(label.name):
             candidates.setdefault((rank, label.in_pixels, family), {}).setdefault(axis, []).append(
                 index
             )
@@ -150,7 +188,10 @@ def find_vectors(labels: Sequence[Label]) -> list[Vector]:
             axes = sorted(found)
             names = tuple(VELOCITY_COMPONENTS[axis] for axis in axes)
             vectors.append(Vector(tuple(found[axis] for axis in axes), names, (rank, in_pixels)))
-    return sorted(vectors, key=lambda vector: vector.rank)
+    distinct: dict[tuple[int, ...], Vector] = {}
+    for vector in sorted(vectors, key=lambda vector: vector.rank):
+        distinct.setdefault(vector.members, vector)
+    return list(distinct.values())
 
 
 def _best_matched(labels: Sequence[Label], candidates: dict[int, list[int]]) -> dict[int, int]:
@@ -175,12 +216,12 @@ def lone_component(name: str) -> str | None:
     return None
 
 
-def component_names(labels: Sequence[Label]) -> tuple[str, ...]:
+def component_names(labels: Sequence[Label], any_name: bool = False) -> tuple[str, ...]:
     """The component names for the labels: u, v and w for a vector, or a scalar's own name."""
     if len(labels) == 1:
         name = labels[0].name.replace(",", " ")
         return (lone_component(name) or ("value" if name in ("", "x", "y") else name),)
-    for vector in find_vectors(labels):
+    for vector in find_vectors(labels, any_name):
         if vector.members == tuple(range(len(labels))):
             return vector.components
     return VELOCITY_COMPONENTS[: len(labels)]

@@ -74,6 +74,11 @@ def find_point_order(x: Floats, y: Floats, sort: bool = True) -> PointOrder:
         return with_holes
     if not sort:
         return PointOrder(Plane(np.column_stack([x, y])), np.arange(len(x)))
+    return scattered(x, y)
+
+
+def scattered(x: Floats, y: Floats) -> PointOrder:
+    """The listed points, sorted by y and then x, and never taken as a grid."""
     points, slots = np.unique(y + 1j * x, return_inverse=True)
     return PointOrder(Plane(np.column_stack([points.imag, points.real])), slots)
 

@@ -42,6 +42,7 @@ def read_text(context: ReadContext, file: io.FileIO) -> bytes:
     file.seek(0)
     content = file.readall()
     context.digest = content_digest(content)
+    context.use_option("encoding")
     if not (data := as_lines(content)) or data.isspace():
         raise NotSnapshots(context.path, "empty", may_be_damaged=True)
     return data

@@ -7,7 +7,9 @@ from functools import cache
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.data.units import LENGTH_PATTERN
 from io_formats.readers.core.context import NotSnapshots, ReadContext
+from io_formats.readers.core.names import is_place
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import (
     Dialect,
@@ -23,8 +25,25 @@ from io_formats.readers.text.table import Table, decimal_mark, to_numbers
 FORMAT = "Text table"
 # The start of the file is searched in these sizes, until one reaches the rows of numbers.
 _HEAD_SIZES = (1 << 12, 1 << 16, 1 << 20)
-_MAX_FOOTER_LINES = 20
+_MAX_TITLE_LINES = _MAX_FOOTER_LINES = 20
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max)\W*", re.IGNORECASE)
+_UNIT = rf"(?:{LENGTH_PATTERN}(?:/s)?|[hk]?Pa|m?bar|psi|m?s|°C?|%)(?![\w/])"
+_WITH_UNIT = re.compile(rf"[-+]?\d[\d.]*(?:,\d+)? ?{_UNIT}")
+_ROW_WITH_UNITS = re.compile(rf"(?:[-+.,;|\"\s\deE]|(?<=[\d ]){_UNIT})+")
+
+
+def unit_in_cells(data: bytes) -> str | None:
+    """The first cell such as `3.2 m/s` in a row of numbers, with its line, for a message."""
+    for number, line in enumerate(decode(data[: _HEAD_SIZES[-1]], None).split("\n"), 1):
+        line = line[:1000]
+        cell = _WITH_UNIT.search(line)
+        if (
+            cell
+            and _ROW_WITH_UNITS.fullmatch(line)
+            and re.search(r"\d", line.replace(cell[0], "", 1))
+        ):
+            return f"'{cell[0]}' at line {number:,}"
+    return None
 
 
 def read_table(context: ReadContext, data: bytes) -> Table:
@@ -62,6 +81,8 @@ def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
         dialect = find_dialect(lines)
         if whole or (dialect and len(lines) - dialect.first_row > 10):
             break
+    if dialect is None and _lists_positions(lines):
+        raise NotSnapshots(context.path, "a table of positions with no values")
     if dialect is None:
         raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
     start = sum(len(line) + 1 for line in head.split(b"\n")[: dialect.first_row])
@@ -69,6 +90,14 @@ def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
     if dialect.names:
         context.series_cache["header"] = (data[:start], dialect, header)
     return dialect, header, start
+
+
+def _lists_positions(lines: list[str]) -> bool:
+    """Whether a coordinate's name is followed by rows with one number, as in `tap,x`."""
+    for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
+        if any(map(is_place, re.findall(r"[^\W\d]+", line))):
+            return sum(bool(re.search(r"\d", row)) for row in lines[index + 1 :]) > 1
+    return False
 
 
 def _regular_cells(body: bytes, dialect: Dialect) -> Cells | None:
@@ -91,7 +120,7 @@ def _cleaned_rows(
     context: ReadContext, body: bytes, dialect: Dialect, header: str
 ) -> tuple[bytes, list[int]]:
     """Rows without comments, blank lines, quotes or empty cells, and the line that each was on."""
-    lines = body.decode("utf-8", "replace").rstrip("\x1a").split("\n")
+    lines = decode(body, context.options.encoding).rstrip("\x1a").split("\n")
     headings = {line.strip() for line in header.split("\n")}
     rows, numbers, footer = [], [], []
     for number, line in enumerate(lines, dialect.first_row + 1):
@@ -105,7 +134,7 @@ def _cleaned_rows(
         elif footer:
             raise context.error(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
         elif fits:
-            rows.append(" ".join("".join(c.split()) or "nan" for c in cells[: dialect.width]))
+            rows.append(" ".join(map(_in_one_piece, cells[: dialect.width])))
             numbers.append(number)
         else:
             state = "truncated" if line is lines[-1] else "corrupt"
@@ -118,6 +147,11 @@ def _cleaned_rows(
     if footer:
         context.note("Lines of text below the table were left out.")
     return "\n".join(rows).encode("utf-8"), numbers
+
+
+def _in_one_piece(cell: str) -> str:
+    """A cell without spaces. A name keeps them as no-break spaces."""
+    return ("\xa0" if cell[:1].isalpha() else "").join(cell.split()) or "nan"
 
 
 def _is_footer(cells: list[str], may_be_labelled: bool) -> bool:

@@ -6,15 +6,16 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
-from io_formats.readers.core.names import coordinate_axis, parse_label
+from io_formats.readers.core.names import coordinate_axis, is_time, parse_label
 from io_formats.readers.text.numbers import number
 
 WHITE_SPACE = " "
 _COMMENT_MARKS = ("#", "%", "//", "!")
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 # In order of preference, where two split the rows equally well.
-_DELIMITERS = ("\t", ";", ",", "|", WHITE_SPACE)
+DELIMITERS = ("\t", ";", ",", "|", WHITE_SPACE)
 _SAMPLED_ROWS = 5
 
 
@@ -75,7 +76,7 @@ def find_dialect(lines: list[str]) -> Dialect | None:
     filled = [line for line in lines if line.strip(" \t\r,;") and not is_comment(line)]
     step = max(len(filled) // _SAMPLED_ROWS, 1)
     sample = filled[-2:] + filled[:0:-step][1:]
-    delimiter = max(_DELIMITERS, key=lambda one: sum(_score(line, one) for line in sample))
+    delimiter = max(DELIMITERS, key=lambda one: sum(_score(line, one) for line in sample))
     rows = [split_cells(line, delimiter) for line in sample if _score(line, delimiter)]
     if not rows:
         return None
@@ -115,7 +116,8 @@ def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
     """Whether the line above the first whole row is a damaged row, and not a title."""
     line = above[-1]
     cells = without_trailing_blanks(split_cells(line, delimiter))
-    if is_comment(line) or _coordinates_named(cells) or len(cells) > width + 1:
+    is_header = _coordinates_named(cells) or _starts_with_key(cells)
+    if is_comment(line) or is_header or len(cells) > width + 1:
         return False
     headed = any(_coordinates_named(split_cells(one, delimiter)) for one in above[-4:-1])
     if headed and len(cells) == width and count_finite(cells):
@@ -128,19 +130,27 @@ def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
     return len({coordinate_axis(parse_label(name).name) for name in names} - {None}) >= 2
 
 
+def _starts_with_key(names: list[str] | tuple[str, ...]) -> bool:
+    """Whether a time or a coordinate is followed by names, or by numbers that serve as names."""
+    first = parse_label(names[0]).name if len(names) > 1 else ""
+    numbers = count_finite(list(names))
+    is_key = is_time(first) or coordinate_axis(first) is not None
+    return is_key and (not numbers or numbers == len(names) - 1 > 2)
+
+
 def _names(header: list[str], delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
     """The column names, with their units if those have a row of their own."""
     lines = [line for line in header if re.search(r"[^\W_]", line)]
     rows = [split_names(line, delimiter, min_count, max_count) for line in lines]
-    for index in reversed(range(len(rows))):
-        if _coordinates_named(names := rows[index]):
+    for is_header, index in product((_coordinates_named, _starts_with_key), range(len(rows))[::-1]):
+        if is_header(names := rows[index]):
             below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")
             units = [unit.strip("[]()") for unit in split_cells(below, delimiter)][: len(names)]
             if len(units) < len(names) or count_finite(units) or max(map(len, units)) > 15:
                 return names
             pairs = zip(names, units, strict=True)
             return tuple(f"{n} [{u}]" if u and not parse_label(n).unit else n for n, u in pairs)
-    # Without x and y among them, only a row of the table's own form is taken for names.
+    # With no time or coordinate among them, only a row of the table's own form is taken for names.
     if not rows or header[-1] != lines[-1]:
         return ()
     is_title = (
@@ -152,7 +162,7 @@ def _names(header: list[str], delimiter: str, min_count: int, max_count: int) ->
 def split_names(line: str, delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
     """The names in a header line, split so that their number is within the limits. Else empty."""
     line = line.strip(" \r").lstrip("#%/! ")
-    attempts = [split_cells(line, one) for one in (delimiter, *_DELIMITERS)]
+    attempts = [split_cells(line, one) for one in (delimiter, *DELIMITERS)]
     attempts += [
         re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])*", line),
         re.split(r"(?<=\])\s+", line.strip()),

@@ -37,8 +37,17 @@ class Table:
     width: int
     rows: int
     column: Callable[[int], Floats]
-    cells: Callable[[int], Cells | None]
+    cells: Callable[[int], Cells | None] = lambda _: None
     """A column's text, or None if the column is computed and not stored."""
+    is_whole: bool = False
+    """Whether it is known that no rows are missing at the end."""
+
+    @classmethod
+    def of_arrays(cls, format_name: str, header: str, columns: Mapping[str, Floats]) -> "Table":
+        """A table of columns that are numbers already."""
+        arrays = list(columns.values())
+        shape = len(arrays), len(arrays[0])
+        return cls(format_name, header, tuple(columns), *shape, arrays.__getitem__, is_whole=True)
 
     def search_header(self, pattern: str) -> re.Match[str] | None:
         """Search the header for a pattern, ignoring case."""
@@ -68,11 +77,15 @@ class Conventions:
     y_down: bool = False
     times: Times | None = None
     """The time of each table, if its header states one."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about how the format is read."""
 
 
 def decimal_mark(context: ReadContext, body: bytes) -> str:
     """The decimal mark of a table, from the options or its text. If unclear, the user is asked."""
-    if context.options.decimal is None and (mark := find_decimal_mark(body, _MARK_SEARCH_BYTES)):
+    if context.use_option("decimal") is None and (
+        mark := find_decimal_mark(body, _MARK_SEARCH_BYTES)
+    ):
         return mark
     prompt = "Its numbers have both points and commas. Which is the decimal mark?"
     labels = {"point": "1,234.5", "comma": "1.234,5"}

@@ -29,7 +29,11 @@ FORMAT = "Tecplot ASCII"
 _MAX_HEADER_BYTES = 1 << 16
 _ROW = re.compile(rb"^[ \t\",;]*(?:[-+.]?\.?\d|nan\b)", re.IGNORECASE | re.MULTILINE)
 _ZONE = re.compile(rb"^[ \t\"]*zone\b", re.IGNORECASE | re.MULTILINE)
-_OTHER_RECORD = re.compile(rb"^[ \t]*(text|geometry|title|variables|\w*auxdata)\b", re.I | re.M)
+_OTHER_RECORD = re.compile(
+    rb'^[ \t"]*(text|geometry|customlabels|title|filetype|variables|\w*auxdata)\b', re.I | re.M
+)
+# Records whose own lines may start with a number.
+_NUMERIC_RECORD = re.compile(rb"^[ \t]*(geometry|customlabels)\b", re.IGNORECASE | re.MULTILINE)
 # The number of corners of a line, a triangle and a quadrilateral.
 _CORNERS = (2, 3, 4)
 
@@ -73,8 +77,7 @@ class TecplotFile:
         zones: list[_Zone] = []
         while start < len(data):
             self._context.tick()
-            keyword = data[:8192].lower().find(b"variables") if not start else 0
-            row = _ROW.search(data, start + max(keyword, 0), start + _MAX_HEADER_BYTES)
+            row = _ROW.search(data, start or _last_record_start(data), start + _MAX_HEADER_BYTES)
             if row is None:
                 raise self._context.error("is truncated: a Tecplot header has no values after it.")
             header = unquoted(decode(data[start : row.start()], self._context.options.encoding))
@@ -162,7 +165,8 @@ class TecplotFile:
             return values
 
         plain = {} if centred else written
-        return Table(FORMAT, self._zones[0].header, self._names, width, rows, column, plain.get)
+        header = self._zones[0].header
+        return Table(FORMAT, header, self._names, width, rows, column, plain.get, bool(shape))
 
     def _line_of(self, zone: _Zone) -> int:
         return self._data.count(b"\n", 0, zone.start)
@@ -211,6 +215,16 @@ def _by_variable(cells: Cells, lengths: dict[int, int], in_blocks: bool) -> dict
         return {k: cells[start:end] for k, (start, end) in zip(lengths, spans, strict=True)}
     total = sum(lengths.values())
     return {k: cells[place : total : len(lengths)] for place, k in enumerate(lengths)}
+
+
+def _last_record_start(data: bytes) -> int:
+    """A place in the first header after which only the values start with a number."""
+    start = max(data[:8192].lower().find(b"variables"), 0)
+    row = _ROW.search(data, start, _MAX_HEADER_BYTES)
+    if row and _NUMERIC_RECORD.search(data, 0, row.start()):
+        zone = _ZONE.search(data, 0, _MAX_HEADER_BYTES)
+        return max(start, zone.end() if zone else 0)
+    return start
 
 
 def _next_zone(data: bytes, start: int) -> int:

@@ -3,8 +3,13 @@
 import re
 
 _VARIABLES = re.compile(r"(?<![^\s\",;])variables\s*=", re.IGNORECASE)
-_RECORD = re.compile(r"\s*(zone|title|filetype|text|geometry|\w*auxdata)\b", re.IGNORECASE)
+_RECORD = re.compile(
+    r"\s*(zone|title|filetype|text|geometry|customlabels|\w*auxdata)\b", re.IGNORECASE
+)
 _SETTING = re.compile(r'(\w+)\s*=\s*("[^"\n]*"|\([^()]*\)|[^\s,;"]+)')
+_AUXDATA = re.compile(
+    r'\b\w*auxdata\s+(?:\d+\s+)?[\w.]+\s*=\s*(?:"(?:[^"\n]|(?<=\\)"(?=.*"))*"|\S+)', re.IGNORECASE
+)
 _DECIMAL_COMMA_IN_TIME = re.compile(r"(solutiontime\s*=\s*[-+]?\d+),(?=\d)", re.IGNORECASE)
 
 
@@ -43,7 +48,7 @@ def variable_names(header: str) -> tuple[str, ...]:
 
 
 def zone_settings(header: str) -> dict[str, str]:
-    header = _uncommented(header)
+    header = _AUXDATA.sub("", _uncommented(header))
     blanked = re.sub(r'"[^"\n]*"', lambda match: " " * len(match[0]), header)
     zone = re.search(r"\bzone\b", blanked, re.IGNORECASE)
     record = _DECIMAL_COMMA_IN_TIME.sub(r"\1.", header[zone.end() :]) if zone else ""

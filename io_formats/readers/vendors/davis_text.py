@@ -1,9 +1,14 @@
 """LaVision DaVis text and Tecplot exports."""
 
 import re
+from collections import Counter
 
+import numpy as np
+
+from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import parse_label
-from io_formats.readers.text.table import Conventions, Table
+from io_formats.readers.text.fields.matrix import values_of
+from io_formats.readers.text.table import NUMBER, Conventions, Table, header_number
 
 # For a header that has lost its quotes in a spreadsheet.
 _UNIT = r"\b(?:[mcµ]?m|pixel)(?:/\w+)?\b"
@@ -26,6 +31,46 @@ def conventions(table: Table) -> Conventions | None:
     if marked or (framed and any(name.startswith(("vx", "velocity u")) for name in names)):
         return Conventions(kind, zeros_invalid=True)
     return None
+
+
+def scalar_table(context: ReadContext, table: Table) -> Table:
+    """A `2D-image` export, which is a matrix of one scalar, as columns. Other tables are unchanged.
+
+    Its header gives the sizes and the grid step, the slope, offset, label and unit of x and of y,
+    and the scalar's label and unit.
+    """
+    line = table.search_header(r"^[^\w\n]*davis\W+\d.*?2d-image(.*)")
+    if not line:
+        return table
+    quoted = re.findall(r'"([^"]*)"', line[1])
+    numbers = [header_number(text) for text in re.findall(NUMBER, re.sub(r'"[^"]*"', " ", line[1]))]
+    sizes = Counter(numbers[:3])
+    sizes.subtract((table.rows, table.width))
+    if len(numbers) >= 3 and min(sizes.values()) < 0:
+        raise context.error(
+            f"is truncated or corrupt: its header does not give its size of {table.width} x "
+            f"{table.rows} values."
+        )
+    if len(numbers) != 7 or len(quoted) != 6:
+        raise context.error(
+            "is a DaVis scalar field whose header has an unknown form. Export it as Tecplot."
+        )
+    (step,), (x_slope, x_offset, y_slope, y_offset) = +sizes, numbers[3:]
+    rows, columns = (np.indices((table.rows, table.width)).reshape(2, -1) + 0.5) * step
+    context.note(
+        "The positions of a DaVis scalar field were computed from its header by the rule for "
+        "vector fields. Check them against DaVis."
+    )
+    scalar = re.sub(r"[][]", "", quoted[4])
+    return Table.of_arrays(
+        "DaVis scalar text",
+        "",
+        {
+            f"x [{quoted[1]}]": columns * x_slope + x_offset,
+            f"y [{quoted[3]}]": rows * y_slope + y_offset,
+            f"{scalar.strip() or 'value'} [{quoted[5]}]": values_of(table).ravel(),
+        },
+    )
 
 
 def _with_header(line: str, width: int) -> Conventions:

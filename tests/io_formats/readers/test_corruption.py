@@ -12,6 +12,7 @@ from scipy.io import netcdf_file, savemat
 
 from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
+from tests.io_formats import text_families
 from tests.io_formats.readers.synthetic import FIELD, TEXT_FORMATS, X, Y, cells, text, vc7
 
 ARRAYS = {"x": X, "y": Y, "u": FIELD[:2, ..., 0], "v": FIELD[:2, ..., 1]}
@@ -52,6 +53,21 @@ FILES = {kind: text(*writer(0)).encode() for kind, (writer, *_) in TEXT_FORMATS.
     "mat-pivlab": saved(lambda file: savemat(file, session())),
     "netcdf": netcdf(),
 }
+FILES |= text_families.contents()
+FILES["vtk-text"] = (
+    b"# vtk DataFile Version 2.0\n\nASCII\nDATASET POLYDATA\nFIELD f 1\nTimeValue 1 1 float\n0.5\n"
+    b"POINTS 4 float\n0 0 0 1 0 0 1 1 0 0 1 0\nPOLYGONS 2 8\n3 0 1 2\n3 0 2 3\n"
+    b"CELL_DATA 2\nSCALARS p float 1\nLOOKUP_TABLE default\n1.5 2.5\n"
+)
+FILES["vtp-text"] = (
+    b'<VTKFile type="PolyData"><PolyData><Piece NumberOfPoints="4"><Points><DataArray '
+    b'type="Float32">0 0 0 1 0 0 1 1 0 0 1 0</DataArray></Points><Polys><DataArray type="Int32" '
+    b'Name="connectivity">0 1 2 0 2 3</DataArray><DataArray type="Int32" Name="offsets">3 6'
+    b'</DataArray></Polys><CellData><DataArray type="Float32" Name="p">1.5 2.5</DataArray>'
+    b"</CellData></Piece></PolyData></VTKFile>"
+)
+FILES["taps"] = b"tap,x/c,Cp\nA,0.1,1.5\nB,0.4,2.5\nC,0.4,3.5\nD,0.9,0.5\n"
+FILES["wide"] = b"x,y,p1,p2,p3,p4\n0,0,1,2,3,4\n1,0,5,6,7,9\n0,1,2,2,1,3\n1,1,8,6,4,4\n"
 PLACES = st.one_of(st.integers(0, 400), st.integers(0, 4000))
 PATCHES = st.one_of(
     st.binary(max_size=4),

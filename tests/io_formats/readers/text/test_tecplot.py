@@ -79,3 +79,22 @@ def test_zones_on_other_points_are_refused(read):
     ]
     with pytest.raises(FileError, match="zone 2 on other points"):
         read(HEADER + "".join(zones))
+
+
+@pytest.mark.parametrize(
+    ("before", "inside", "after"),
+    [
+        ("", 'AUXDATA N="1200"\nAUXDATA SolutionTime = "9" AUXDATA F="BLOCK"', ""),
+        ("", 'AUXDATA Note="a \\"b\\" I=3"', 'CUSTOMLABELS "a","b"\n'),
+        ('CUSTOMLABELS "a",\n"1","2"\nVARAUXDATA 1 I="2"\n', "", 'TEXT X=1, Y=2, T="a"\n'),
+        ("GEOMETRY X=0, Y=0, T=LINE\n1\n2\n0 0\n1 1\n", "", ""),
+    ],
+)
+def test_other_records_are_not_zone_settings_or_values(read, before, inside, after):
+    zones = [
+        text(
+            [f"ZONE I={NX}, J={NY}, SOLUTIONTIME={k / 100}", inside], [r[:4] for r in nodes(k)], " "
+        )
+        for k in (2, 0, 1)
+    ]
+    assert_is_field(read(HEADER + before + after.join(zones) + after), 3, gaps=False)

@@ -1,0 +1,153 @@
+"""The positions of a log's channels, from a table that lies beside it."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.units import common_unit, same_unit
+from io_formats.common.errors import FileError
+from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.names import Label, coordinate_axis, is_place, parse_label, some_of
+from io_formats.readers.core.volumes import probe_axes
+from io_formats.readers.text.decoding import as_lines, decode
+from io_formats.readers.text.dialect import DELIMITERS, is_comment, split_cells, split_names
+from io_formats.readers.text.fields.columns import is_index
+from io_formats.readers.text.numbers import find_decimal_mark, number
+
+_ENDINGS = (".csv", ".tsv", ".txt", ".dat")
+_MAX_BYTES, _MAX_FILES, _MAX_HEADER_LINES = 1 << 20, 40, 30
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """The channels that have a position."""
+
+    names: list[str]
+    positions: Floats
+    """With one, two or three coordinates."""
+    unit: str | None = None
+
+    def in_plane(self, context: ReadContext) -> Floats:
+        """(n, 2). One coordinate is x."""
+        if (count := self.positions.shape[1]) == 3:
+            return self.positions[:, probe_axes(context, self.positions)]
+        return np.pad(self.positions, ((0, 0), (0, 2 - count)))
+
+
+def channel_number(name: str) -> int | None:
+    """The number in a name such as P07, if it has exactly one."""
+    numbers = re.findall(r"[0-9]{1,9}", name)
+    return int(numbers[0]) if len(numbers) == 1 else None
+
+
+def find_positions(context: ReadContext, names: list[str]) -> Placed:
+    """The positions from a table in the log's folder. With none, a channel's x is its number."""
+    found = {
+        path: placed for path in _beside(context.path) if (placed := _read(context, path, names))
+    }
+    if not found:
+        context.note(
+            "The channels have no positions, and were put at x = 1, 2, 3 and so on. To give their "
+            "positions, put a table with the columns name, x and perhaps y beside the log."
+        )
+        return Placed(names, np.arange(1.0, len(names) + 1)[:, None])
+    (path, placed), *others = found.items()
+    for other, theirs in others:
+        if theirs.names != placed.names or not np.array_equal(theirs.positions, placed.positions):
+            raise context.error(
+                f"has channels to which {path.name} and {other.name} give different positions. "
+                "Move one of them out of the folder."
+            )
+    context.side_files.append(path)
+    context.note(f"The positions of the channels were taken from {path.name}.")
+    if missing := [name for name in names if name not in placed.names]:
+        context.note(f"{path.name} has no position for {some_of(missing)}, which were left out.")
+    return placed
+
+
+def _beside(log: Path) -> Iterator[Path]:
+    """The small text files in a log's folder, except numbered series such as other logs."""
+    series: dict[str, list[Path]] = {}
+    with contextlib.suppress(OSError):
+        for path in sorted(log.parent.iterdir()):
+            if path.suffix.lower() in _ENDINGS and not path.name.startswith((".", "~$")):
+                series.setdefault(re.sub(r"\d+", "", path.name), []).append(path)
+        paths = [path for each in series.values() if len(each) < 3 for path in each if path != log]
+        yield from (p for p in paths[:_MAX_FILES] if p.is_file() and p.stat().st_size < _MAX_BYTES)
+
+
+def _read(context: ReadContext, path: Path, names: list[str]) -> Placed | None:
+    """The positions in a file. None unless it has coordinates for most of the channels."""
+    try:
+        lines = decode(as_lines(path.read_bytes()), context.options.encoding).splitlines()
+    except OSError:
+        return None
+    for labels, rows in _tables(lines):
+        axes = {coordinate_axis(label.name): k for k, label in enumerate(labels)}
+        places = [axes[axis] for axis in range(3) if axis in axes]
+        places = places or [k for k, label in enumerate(labels) if is_place(label.name)][:2]
+        if matched := _rows_of(names, labels, rows, places):
+            units = [labels[index].unit for index in places]
+            if not all(same_unit(units[0], unit) for unit in units):
+                raise FileError(path, "has its coordinates in different units.")
+            cells = {name: [row[k] for k in places] for name, row in matched.items()}
+            return Placed(list(matched), _numbers(path, cells), common_unit(units))
+    return None
+
+
+def _tables(lines: list[str]) -> Iterator[tuple[list[Label], list[list[str]]]]:
+    """Each way to read the lines as a header that names a coordinate, with rows below it."""
+    filled = [line for line in lines if line.strip(" \t,;\x1a")]
+    for start, header in enumerate(filled[:_MAX_HEADER_LINES], 1):
+        below = [line for line in filled[start:] if not is_comment(line)]
+        for delimiter in DELIMITERS if below else ():
+            width = len(split_cells(below[len(below) // 2], delimiter))
+            labels = list(map(parse_label, split_names(header, delimiter, 1, width)))
+            if any(is_place(label.name) for label in labels):
+                rows = (split_cells(line, delimiter) for line in below)
+                yield labels, [row for row in rows if len(labels) <= len(row) <= width]
+
+
+def _rows_of(
+    names: list[str], labels: list[Label], rows: list[list[str]], places: list[int]
+) -> dict[str, list[str]]:
+    """The row of each channel: by its name, else by its number, else by its order."""
+    if len(places) == len(labels):
+        is_list = len(rows) == len(names) and all(len(row) == len(labels) for row in rows)
+        return dict(zip(names, rows, strict=True)) if is_list else {}
+    numbers = [channel_number(name) for name in names]
+    for column in (index for index in range(len(labels)) if index not in places):
+        listed = [_key(row[column]) for row in rows]
+        spellings = [list(map(_key, names))]
+        if is_index(labels[column]) and len(set(numbers)) == len(names):
+            spellings.append(list(map(str, numbers)))
+        # Numbers that start at 0 in one file and at 1 in the other would shift every channel.
+        for keys, needed in zip(spellings, (len(names) // 2 + 1, len(names)), strict=False):
+            pairs = zip(names, keys, strict=True)
+            found = {name: rows[listed.index(key)] for name, key in pairs if listed.count(key) == 1}
+            if len(found) >= needed:
+                return found
+    return {}
+
+
+def _key(name: str) -> str:
+    """A name without its unit, case, spaces and leading zeros."""
+    return re.sub(r"(?<!\d)0+(?=\d)|[\s_]", "", parse_label(name).name.casefold())
+
+
+def _numbers(path: Path, cells: dict[str, list[str]]) -> Floats:
+    mark = find_decimal_mark(" ".join(cell for row in cells.values() for cell in row).encode())
+    if mark is None:
+        raise FileError(path, "has both points and commas in its numbers. Use one decimal mark.")
+    rows = []
+    for name, row in cells.items():
+        values = [number(cell, "," if "," in mark and "," in cell else mark[0]) for cell in row]
+        if not all(value is not None and abs(value) < 1e100 for value in values):
+            raise FileError(path, f"has a position for {name} that is not a number.")
+        rows.append(values)
+    return np.array(rows, dtype=np.float64)

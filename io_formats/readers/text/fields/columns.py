@@ -1,0 +1,170 @@
+"""A table's columns, found by their names and converted to numbers."""
+
+import re
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.units import common_unit, same_unit
+from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.names import Label, parse_label
+from io_formats.readers.core.validity import is_flag
+from io_formats.readers.text.decoding import decode
+from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.numbers import ColumnText
+from io_formats.readers.text.table import Conventions, Table
+
+MAX_UNNAMED_COLUMNS = 13
+"""Unnamed tables wider than this are not x, y, u, v and a few extras."""
+
+_CHANNEL = r"(?:tap|port|channel|probe|sensor)(?:id|n\w+|label)?"
+_INDEX = re.compile(
+    rf"|i|j|k|n|id|no|index|unnamed0|name|sample|scan|{_CHANNEL}|(node|cell|point)(id|n\w+)?"
+)
+_MESH = re.compile(r"(area|normals?|tcoords)[xyzijk012]|vtk\w+")
+_FLAG_WORDS = dict.fromkeys(("true", "yes"), 1.0) | dict.fromkeys(("false", "no"), 0.0)
+
+
+def is_index(label: Label) -> bool:
+    """Whether a column counts or names the rows."""
+    return bool(_INDEX.fullmatch(label.key))
+
+
+def is_bookkeeping(label: Label) -> bool:
+    """Whether a column is a flag, an index or a part of a mesh, and so is not the field."""
+    return is_flag(label) or is_index(label) or bool(_MESH.fullmatch(label.key))
+
+
+class Columns:
+    """A table's columns, interpreted by the conventions of the program that wrote it."""
+
+    def __init__(self, context: ReadContext, table: Table, conventions: Conventions) -> None:
+        self.context, self.table, self.conventions = context, table, conventions
+        names = conventions.names + table.names[len(conventions.names) :]
+        if len(names) > table.width:
+            raise context.error(f"has {table.width} columns where its header names {len(names)}.")
+        self.named = bool(names)
+        self.form = (conventions.format, names, table.width)
+        """Tables of one form are read in the same way."""
+        names = names or context.inferred.get(table.width) or self._default_names()
+        if not self.named:
+            context.inferred[table.width] = names
+        names += tuple(f"column {k + 1}" for k in range(len(names), table.width))
+        self.labels = [parse_label(name) for name in names]
+
+    def _default_names(self) -> tuple[str, ...]:
+        width = self.table.width
+        if not 3 <= width <= MAX_UNNAMED_COLUMNS:
+            return ()
+        if width == 3:
+            return ("x", "y", "value")
+        if width == 6 and any(map(self.is_constant, (0, 1))):
+            self.context.note("The first three columns were taken as x, y and z.")
+            return ("x", "y", "z", "u", "v", "w")
+        if width >= 5 and self.is_constant(2) and not self.is_constant(4):
+            self.context.note("The third column is constant, and was taken as z.")
+            return ("x", "y", "z", "u", "v", "w")[: min(width, 6)]
+        return ("x", "y", "u", "v")[:width]
+
+    def is_constant(self, index: int) -> bool:
+        column = self.table.column(index)
+        return bool((column == column[0]).all())
+
+    def is_numeric(self, index: int) -> bool:
+        cells = self.table.cells(index)
+        return cells is None or is_number(cells[:1].words()[0].decode("utf-8", "replace"))
+
+    def is_quantity(self, index: int) -> bool:
+        """Whether a column may be the field."""
+        if self.context.as_mask and is_flag(self.labels[index]):
+            return True
+        return not is_bookkeeping(self.labels[index]) and self.is_numeric(index)
+
+    def names_channels(self, index: int) -> bool:
+        """Whether a column holds the names of taps or probes. Only theirs may be numbers."""
+        key = self.labels[index].key
+        if re.fullmatch(_CHANNEL, key):
+            return self.table.cells(index) is not None
+        return key in ("", "name", "id", "label") and not self.is_numeric(index)
+
+    def texts(self, index: int) -> list[str]:
+        cells = self.table.cells(index)
+        joined = decode(b"\n".join(cells.words() if cells else ()), self.context.options.encoding)
+        return joined.replace("\xa0", " ").split("\n")
+
+    def different_values(self, index: int) -> int:
+        column = self.table.column(index)
+        return len(np.unique(column[np.isfinite(column)]))
+
+    def coordinate(self, index: int) -> Floats:
+        """A column, without converting it again if the previous file had the same text."""
+        if (cells := self.table.cells(index)) is None:
+            return self.table.column(index)
+        known = self.context.series_cache.get(key := f"column {index}")
+        if known is None or not known[0].matches(cells):
+            known = self.context.series_cache[key] = (ColumnText(cells), self.table.column(index))
+        return known[1]
+
+    def flag(self, index: int) -> Floats:
+        codes = None if self.is_numeric(index) else self.coded_words(index)
+        return self.table.column(index) if codes is None else codes
+
+    def coded_words(self, index: int) -> Floats | None:
+        """The codes of a flag that is written in words. None if a word is unknown."""
+        words = self.texts(index)
+        code_of = self.conventions.flag_words or _FLAG_WORDS.get
+        codes = {word: code_of(word.lower()) for word in set(words)}
+        return None if None in codes.values() else np.array([codes[word] for word in words])
+
+    def vectors(self, members: tuple[int, ...]) -> Floats:
+        return np.column_stack([self.table.column(index) for index in members])
+
+    def unit_of(self, members: tuple[int, ...]) -> str | None:
+        units = {self.labels[index].unit: self.labels[index] for index in members}
+        unit = common_unit(list(units))
+        if unit is None and not all(same_unit(a, b) for a in units for b in units):
+            listed = " and ".join(f"'{label.text}'" for label in units.values())
+            raise self.context.error(f"has columns in different units: {listed}.")
+        return unit
+
+    def named_as(self, name: str) -> int | None:
+        """The column with this name, with or without its unit."""
+        for spelling in (lambda label: label.text, lambda label: label.name):
+            for fold in (str, str.casefold):
+                found = [
+                    k for k, label in enumerate(self.labels) if fold(spelling(label)) == fold(name)
+                ]
+                if found:
+                    return min(found, key=self.preference)
+        return None
+
+    def find(self, name: str) -> int:
+        """The column that the user means, by its name or its number from 1."""
+        if (index := self.named_as(name)) is not None:
+            return index
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.labels):
+            return int(name) - 1
+        listed = ", ".join(f"{k + 1} '{label.text}'" for k, label in enumerate(self.labels[:40]))
+        raise self.context.error(f"has no column '{name}'. Its columns are {listed}.")
+
+    def preference(self, index: int) -> tuple[bool, bool]:
+        """Among columns of one name, lengths come before pixels, and pixels before bare indices."""
+        return self.labels[index].unit is None, self.labels[index].in_pixels
+
+    def decide(
+        self, option: str, prompt: str, offered: list[tuple[int, ...]], sure: bool
+    ) -> tuple[int, ...]:
+        """The columns that an option names, or else the first that are offered if that is sure."""
+        labels = {self._names(m): ", ".join(self.labels[k].text for k in m) for m in offered}
+        chosen = self.context.decide(option, prompt, labels, next(iter(labels)) if sure else None)
+        return tuple(map(self.find, chosen))
+
+    def _names(self, members: tuple[int, ...]) -> tuple[str, ...]:
+        """The shortest way to ask for these columns."""
+        names = []
+        for index in members:
+            label = self.labels[index]
+            usable = [n for n in (label.name, label.text) if "," not in n and self.find(n) == index]
+            plain = usable and not label.text.startswith("column ")
+            names.append(usable[0] if plain else str(index + 1))
+        return tuple(names)

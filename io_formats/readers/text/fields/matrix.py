@@ -1,0 +1,58 @@
+"""Text that is a matrix of values, and not columns of positions and values."""
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from io_formats.common.import_options import option_named
+from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.names import lone_component
+from io_formats.readers.core.point_order import find_point_order
+from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.fields.columns import MAX_UNNAMED_COLUMNS
+from io_formats.readers.text.table import Table
+
+# A list of points has many more rows than columns.
+_MAX_ROWS_PER_COLUMN = 4
+
+
+def values_of(table: Table) -> Floats:
+    """(rows, columns)."""
+    return np.column_stack([table.column(index) for index in range(table.width)])
+
+
+def is_matrix(context: ReadContext, table: Table) -> bool:
+    """Whether a table with no names is a matrix. The answer holds for the rest of its series."""
+    if table.names or context.options.coordinates:
+        return False
+    if (key := ("is a matrix", table.width)) not in context.inferred:
+        context.inferred[key] = bool(context.options.axes) or _is_like_matrix(context, table)
+    return bool(context.inferred[key])
+
+
+def _is_like_matrix(context: ReadContext, table: Table) -> bool:
+    cells = table.cells(0)
+    if table.width < 5 or not (cells and is_number(cells[:1].words()[0].decode("latin-1"))):
+        return False
+    first, second, third = map(table.column, range(3))
+    if _lists_grid(first, second):
+        return False
+    if table.width <= MAX_UNNAMED_COLUMNS:
+        is_short = table.rows <= _MAX_ROWS_PER_COLUMN * table.width
+        has_z = any(np.ptp(column) == 0 for column in (first, second, third))
+        return not has_z and (is_short or lone_component(context.path.stem) is not None)
+    steps = np.diff(first)
+    if len(steps) > 3 and steps[0] and np.abs(steps - steps[0]).max() < 0.01 * abs(steps[0]):
+        raise context.error(
+            "has no column names, and its first column may be times, positions or values. Add a "
+            "row of names, such as time,P1,P2. If all columns are values, set the "
+            f"{option_named('axes')}."
+        )
+    return True
+
+
+def _lists_grid(x: Floats, y: Floats) -> bool:
+    if not ((np.abs(x) < 1e100) & (np.abs(y) < 1e100)).all():
+        return False
+    order = find_point_order(x, y)
+    grid = order.plane.grid
+    return grid is not None and min(grid.shape) > 1 and order.repeated <= len(x) / 2

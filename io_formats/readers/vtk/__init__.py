@@ -1,0 +1,1 @@
+"""Planes in VTK files, legacy and XML."""
