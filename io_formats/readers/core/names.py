@@ -21,6 +21,10 @@ _ALONG_A_LINE = re.compile(
 )
 _COMPONENT = re.compile(r"(.*?[^\W_].*?)(?:[\W_]+([xyzXYZ])\]?|\[([ijk])\]|:([012]))")
 _VELOCITY_NAME = re.compile(r"^U(?![a-z]{4})|(?i:vel|displacement|^vectors?$|^uvw?$|^u$)")
+CHANNEL_KEY = r"(?:tap|port|channel|probe|sensor)(?:id|n\w+|label)?"
+_INDEX = re.compile(
+    rf"|i|j|k|n|id|no|index|unnamed0|name|sample|scan|{CHANNEL_KEY}|(node|cell|point)(id|n\w+)?"
+)
 _GEOGRAPHIC = {"lon": 0, "longitude": 0, "lat": 1, "latitude": 1}
 _TIME = re.compile(
     r"t|nt|times?|time(?:steps?|stamps?|s)|frames?|snapshots?|steps?|(?:valid|rel|solution|flow)time"
@@ -110,6 +114,11 @@ def coordinate_axis(name: str) -> int | None:
     if match := re.fullmatch(r"(?:points|coords|coordinates)([012])", key):
         return int(match[1])
     return _GEOGRAPHIC.get(key)
+
+
+def is_index(label: Label) -> bool:
+    """Whether a column counts or names the rows."""
+    return bool(_INDEX.fullmatch(label.key))
 
 
 def is_place(name: str) -> bool:

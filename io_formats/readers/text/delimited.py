@@ -9,7 +9,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.units import LENGTH_PATTERN
 from io_formats.readers.core.context import NotSnapshots, ReadContext
-from io_formats.readers.core.names import is_place
+from io_formats.readers.core.names import is_index, is_place, parse_label
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import (
     Dialect,
@@ -95,7 +95,11 @@ def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
 def _lists_positions(lines: list[str]) -> bool:
     """Whether a coordinate's name is followed by rows with one number, as in `tap,x`."""
     for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
-        if any(map(is_place, re.findall(r"[^\W\d]+", line))):
+        labels = [
+            parse_label(name) for name in re.findall(r"[^\s,;|#\"]+(?: [\[(]\w+[)\]])?", line)
+        ]
+        is_placed = any(is_place(label.name) for label in labels)
+        if is_placed and (len(labels) == 1 or any(map(is_index, labels))):
             return sum(bool(re.search(r"\d", row)) for row in lines[index + 1 :]) > 1
     return False
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
-from io_formats.readers.core.names import coordinate_axis, is_time, parse_label
+from io_formats.readers.core.names import coordinate_axis, is_place, is_time, parse_label
 from io_formats.readers.text.numbers import number
 
 WHITE_SPACE = " "
@@ -16,7 +16,8 @@ _COMMENT_MARKS = ("#", "%", "//", "!")
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 # In order of preference, where two split the rows equally well.
 DELIMITERS = ("\t", ";", ",", "|", WHITE_SPACE)
-_SAMPLED_ROWS = 5
+_SAMPLED_ROWS, _MAX_DAMAGED = 5, 30
+_NAME_BEFORE_TAB = re.compile(r"[^\W\d][^\t ]* \d+\t")
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,8 @@ def _score(line: str, delimiter: str) -> float:
     """How well a delimiter splits a line into numbers; 0 if it does not."""
     if delimiter != WHITE_SPACE and delimiter not in line:
         return 0
+    if delimiter == WHITE_SPACE and _NAME_BEFORE_TAB.match(line):
+        return 0
     cells = [cell for cell in split_cells(line, delimiter) if cell]
     others = sum(not is_number(cell) for cell in cells)
     return max(len(cells) - 1.6 * others, 0) if count_finite(cells) >= 2 else 0
@@ -116,11 +119,13 @@ def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
     """Whether the line above the first whole row is a damaged row, and not a title."""
     line = above[-1]
     cells = without_trailing_blanks(split_cells(line, delimiter))
-    is_header = _coordinates_named(cells) or _starts_with_key(cells)
+    is_header = _coordinates_named(cells) or _has_key(cells)
     if is_comment(line) or is_header or len(cells) > width + 1:
         return False
     headed = any(_coordinates_named(split_cells(one, delimiter)) for one in above[-4:-1])
-    if headed and len(cells) == width and count_finite(cells):
+    headers = (split_names(one, delimiter, width, width) for one in above[-_MAX_DAMAGED:-1])
+    headed = headed or any(map(_has_key, headers))
+    if headed and len(cells) <= width <= len(split_cells(line, delimiter)) and count_finite(cells):
         return True
     is_size = len(cells) != width and all(cell.isdigit() for cell in cells)
     return count_finite(cells) > max(len(cells) / 2, 1) and not is_size
@@ -130,19 +135,23 @@ def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
     return len({coordinate_axis(parse_label(name).name) for name in names} - {None}) >= 2
 
 
-def _starts_with_key(names: list[str] | tuple[str, ...]) -> bool:
-    """Whether a time or a coordinate is followed by names, or by numbers that serve as names."""
-    first = parse_label(names[0]).name if len(names) > 1 else ""
-    numbers = count_finite(list(names))
-    is_key = is_time(first) or coordinate_axis(first) is not None
-    return is_key and (not numbers or numbers == len(names) - 1 > 2)
+def _has_key(names: list[str] | tuple[str, ...]) -> bool:
+    """Whether a time or a coordinate is among names, or starts numbers that serve as names."""
+    bare = [parse_label(name).name for name in names]
+    keys = [is_time(name) or (is_place(name) and name != "s") for name in bare]
+    if numbers := count_finite(list(names)):
+        return keys[0] and numbers == len(names) - 1 > 2
+    return any(keys) and len(names) > 1
 
 
 def _names(header: list[str], delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
     """The column names, with their units if those have a row of their own."""
     lines = [line for line in header if re.search(r"[^\W_]", line)]
     rows = [split_names(line, delimiter, min_count, max_count) for line in lines]
-    for is_header, index in product((_coordinates_named, _starts_with_key), range(len(rows))[::-1]):
+    nearest_first = range(len(rows))[::-1]
+    # One known name is weak evidence, and counts only just above the rows or their units.
+    attempts = [*product([_coordinates_named], nearest_first), *product([_has_key], nearest_first[:2])]
+    for is_header, index in attempts:
         if is_header(names := rows[index]):
             below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")
             units = [unit.strip("[]()") for unit in split_cells(below, delimiter)][: len(names)]

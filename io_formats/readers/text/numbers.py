@@ -32,7 +32,7 @@ _ONLY_A_DECIMAL = r"(?:^|\s)[+-]?0?{0}\d|\d{{4}}{0}\d|\d{0}(?:\d\d?(?!\d)|\d{{4}
 
 class NotANumber(ValueError):
     def __init__(self, index: int, text: str) -> None:
-        super().__init__(f"{text[:30]!r} is not a number")
+        super().__init__(f"{' '.join(text[:30].split())!r} is not a number")
         self.index = index
 
 

@@ -1,6 +1,7 @@
 """PIVlab's text, Tecplot and VTK exports."""
 
 import math
+import re
 
 import numpy as np
 
@@ -64,11 +65,13 @@ def vtk_conventions(table: Table) -> Conventions | None:
 
 
 def _is_bare_with_derivatives(table: Table) -> bool:
-    """Whether a table with no header runs along y first, and has vector types in column 5."""
-    if table.header.strip() or table.width not in _WIDTHS_WITH_DERIVATIVES or table.rows < 4:
+    """Whether a table with no names runs along y first, and has vector types in column 5."""
+    if table.names or table.width not in _WIDTHS_WITH_DERIVATIVES or table.rows < 4:
         return False
     cells = table.cells(4)
-    if cells is None or not {*cells.words()} <= {b"0", b"1", b"2", b"3"}:
+    if cells is None or not all(
+        re.fullmatch(rb"[0-3]([.,]0*)?", word) for word in {*cells.words()}
+    ):
         return False
     x, y, u, _, kinds = map(table.column, range(5))
     return bool(x[0] == x[1] != x[-1] and y[0] != y[1] and np.isnan(u[kinds == 0]).all())

@@ -43,7 +43,7 @@ def _comsol(table: Table) -> Conventions:
     found = _COMSOL_NAME.findall(last_line)
     names = found if len(found) == table.width else list(table.names)
     if unit := table.search_header(r"length unit:\W*([^\s,;\"]+)"):
-        names[:3] = [f"{name} [{unit[1]}]" if is_place(name) else name for name in names[:3]]
+        names = [f"{name} [{unit[1]}]" if is_place(name) else name for name in names]
     nodes = table.stated_number(r"\bnodes:\W*")
     return Conventions("COMSOL", tuple(names), rows=int(nodes) if math.isfinite(nodes) else None)
 

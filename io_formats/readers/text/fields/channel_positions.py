@@ -12,11 +12,17 @@ from engine.base.arrays import Floats
 from engine.data.units import common_unit, same_unit
 from io_formats.common.errors import FileError
 from io_formats.readers.core.context import ReadContext
-from io_formats.readers.core.names import Label, coordinate_axis, is_place, parse_label, some_of
+from io_formats.readers.core.names import (
+    Label,
+    coordinate_axis,
+    is_index,
+    is_place,
+    parse_label,
+    some_of,
+)
 from io_formats.readers.core.volumes import probe_axes
 from io_formats.readers.text.decoding import as_lines, decode
 from io_formats.readers.text.dialect import DELIMITERS, is_comment, split_cells, split_names
-from io_formats.readers.text.fields.columns import is_index
 from io_formats.readers.text.numbers import find_decimal_mark, number
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".dat")
@@ -55,6 +61,9 @@ def find_positions(context: ReadContext, names: list[str]) -> Placed:
             "The channels have no positions, and were put at x = 1, 2, 3 and so on. To give their "
             "positions, put a table with the columns name, x and perhaps y beside the log."
         )
+        numbers = {name: k for name in names if (k := channel_number(name)) is not None}
+        if len(set(numbers.values())) == len(names):
+            names = sorted(names, key=numbers.__getitem__)
         return Placed(names, np.arange(1.0, len(names) + 1)[:, None])
     (path, placed), *others = found.items()
     for other, theirs in others:

@@ -23,7 +23,7 @@ from io_formats.readers.core.point_order import find_point_order, scattered
 from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.fields.channel_positions import channel_number, find_positions
-from io_formats.readers.text.fields.columns import Columns
+from io_formats.readers.text.fields.columns import Columns, is_bookkeeping
 from io_formats.readers.text.fields.coordinates import separated
 from io_formats.readers.text.fields.roles import flags_among
 from io_formats.readers.text.fields.wide import UNNAMED, Family, find_families, parallel
@@ -86,8 +86,11 @@ def log_recording(columns: Columns) -> Recording | None:
         return None
     clocks = [k for k, label in enumerate(labels) if states_time(label) or label.key == "date"]
     free = [k for k, label in enumerate(labels) if k not in clocks and not is_place(label.name)]
-    quantities = list(filter(columns.is_quantity, free))
-    families = [f for f in find_families(labels) if set(f.columns.values()) <= set(quantities)]
+    measured = {index for index in free if not is_bookkeeping(labels[index])}
+    families = [one for one in find_families(labels) if set(one.columns.values()) <= measured]
+    # A numbered channel may start with a damaged cell, which is reported when it is read.
+    numbered = {index for family in families for index in family.columns.values()}
+    quantities = [index for index in free if index in numbered or columns.is_quantity(index)]
     if not _has_row_per_time(columns, clocks, quantities, families):
         return None
     if (choice := _choose(columns, quantities, families)) is None:
@@ -198,6 +201,8 @@ def _channels(
             np.nan
         )
     numeric = list(filter(columns.is_numeric, clocks))
+    if clocks and not numeric:
+        context.note("The times are not plain numbers, so the rows were taken as evenly spaced.")
     timed = (Times(columns.table.column(k), seconds_in(columns.labels[k].unit)) for k in numeric)
     times = min(timed, key=lambda times: times.second is None, default=None)
     return Channels(

@@ -1,13 +1,14 @@
 """A table's columns, found by their names and converted to numbers."""
 
 import re
+import unicodedata
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.units import common_unit, same_unit
 from io_formats.readers.core.context import ReadContext
-from io_formats.readers.core.names import Label, parse_label
+from io_formats.readers.core.names import CHANNEL_KEY, Label, is_index, parse_label
 from io_formats.readers.core.validity import is_flag
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.dialect import is_number
@@ -17,17 +18,8 @@ from io_formats.readers.text.table import Conventions, Table
 MAX_UNNAMED_COLUMNS = 13
 """Unnamed tables wider than this are not x, y, u, v and a few extras."""
 
-_CHANNEL = r"(?:tap|port|channel|probe|sensor)(?:id|n\w+|label)?"
-_INDEX = re.compile(
-    rf"|i|j|k|n|id|no|index|unnamed0|name|sample|scan|{_CHANNEL}|(node|cell|point)(id|n\w+)?"
-)
 _MESH = re.compile(r"(area|normals?|tcoords)[xyzijk012]|vtk\w+")
 _FLAG_WORDS = dict.fromkeys(("true", "yes"), 1.0) | dict.fromkeys(("false", "no"), 0.0)
-
-
-def is_index(label: Label) -> bool:
-    """Whether a column counts or names the rows."""
-    return bool(_INDEX.fullmatch(label.key))
 
 
 def is_bookkeeping(label: Label) -> bool:
@@ -83,14 +75,14 @@ class Columns:
     def names_channels(self, index: int) -> bool:
         """Whether a column holds the names of taps or probes. Only theirs may be numbers."""
         key = self.labels[index].key
-        if re.fullmatch(_CHANNEL, key):
+        if re.fullmatch(CHANNEL_KEY, key):
             return self.table.cells(index) is not None
         return key in ("", "name", "id", "label") and not self.is_numeric(index)
 
     def texts(self, index: int) -> list[str]:
         cells = self.table.cells(index)
         joined = decode(b"\n".join(cells.words() if cells else ()), self.context.options.encoding)
-        return joined.replace("\xa0", " ").split("\n")
+        return unicodedata.normalize("NFC", joined).replace("\xa0", " ").split("\n")
 
     def different_values(self, index: int) -> int:
         column = self.table.column(index)

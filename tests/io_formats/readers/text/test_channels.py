@@ -46,6 +46,20 @@ def test_one_coordinate_with_names_and_times(tmp_path):
     assert_is_taps(load_file(tmp_path, table), channels=names)
 
 
+@pytest.mark.parametrize("header", ["x/c,Cp", "tap,x/c,Cp", "tap,s,Cp\n,mm,-"])
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+@pytest.mark.parametrize("gap", ["nan", ""])
+def test_a_first_tap_with_no_value_is_not_a_title(tmp_path, header, delimiter, gap):
+    rows = [(f"tap {k}", k / 10, -k if k > 1 else gap)["tap" not in header :] for k in range(1, 7)]
+    snapshots = load_file(tmp_path, text([header.replace(",", delimiter)], rows, delimiter))
+    np.testing.assert_array_equal(snapshots.values.ravel(), [np.nan, -2, -3, -4, -5, -6])
+
+
+def test_a_channel_that_starts_with_a_damaged_cell_is_not_dropped(tmp_path):
+    with pytest.raises(FileError, match="line 2: 'OVER'"):
+        load_file(tmp_path, LOG.replace(f"{VALUES[0, 2]:g}", "OVER"))
+
+
 def test_the_two_sides_of_a_wing_stay_apart(tmp_path):
     rows = [(x, side * 10 + x) for side in (1, 2) for x in CHORD]
     snapshots = load_file(tmp_path, text(["x/c,Cp"], rows, ","))
@@ -152,9 +166,11 @@ def test_positions_that_are_missing_shifted_or_contradictory(tmp_path):
 
 def test_runs_whose_channels_are_in_another_order_are_not_mixed_up(tmp_path):
     write(tmp_path, {"a.csv": LOG, "b.csv": log("t [s],P2,P1,P3,P4")})
+    np.testing.assert_array_equal(load([tmp_path]).values[COUNT:, :, 0], VALUES[:, [1, 0, 2, 3]])
+    write(tmp_path, {"a.csv": log("t,nose,top,flap,tail"), "b.csv": log("t,top,nose,flap,tail")})
     with pytest.raises(FileError, match=r"b\.csv"):
         load([tmp_path])
-    write(tmp_path, {"taps.csv": "tap,x\nP1,1\nP2,2\nP3,3\nP4,4\n"})
+    write(tmp_path, {"taps.csv": "tap,x\nnose,1\ntop,2\nflap,3\ntail,4\n"})
     np.testing.assert_array_equal(load([tmp_path]).values[COUNT:, :, 0], VALUES[:, [1, 0, 2, 3]])
 
 
