@@ -138,7 +138,9 @@ def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
 def _has_key(names: list[str] | tuple[str, ...]) -> bool:
     """Whether a time or a coordinate is among names, or starts numbers that serve as names."""
     bare = [parse_label(name).name for name in names]
-    keys = [is_time(name) or (is_place(name) and name != "s") for name in bare]
+    # In a row of units, s is the second. Such rows start with it, or have a blank or a dash.
+    may_be_units = bare[:1] == ["s"] or not all(name[:1].isalpha() for name in bare)
+    keys = [is_time(n) or (is_place(n) and not (n == "s" and may_be_units)) for n in bare]
     if numbers := count_finite(list(names)):
         return keys[0] and numbers == len(names) - 1 > 2
     return any(keys) and len(names) > 1
@@ -150,7 +152,10 @@ def _names(header: list[str], delimiter: str, min_count: int, max_count: int) ->
     rows = [split_names(line, delimiter, min_count, max_count) for line in lines]
     nearest_first = range(len(rows))[::-1]
     # One known name is weak evidence, and counts only just above the rows or their units.
-    attempts = [*product([_coordinates_named], nearest_first), *product([_has_key], nearest_first[:2])]
+    attempts = [
+        *product([_coordinates_named], nearest_first),
+        *product([_has_key], nearest_first[:2]),
+    ]
     for is_header, index in attempts:
         if is_header(names := rows[index]):
             below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")

@@ -9,8 +9,8 @@ import pytest
 
 import fewpoint
 from io_formats.documents.layout_file import layout_from_bytes, layout_to_bytes, read_layout
-from tests.io_formats.documents.test_layout_file import SCHEMA
 from tests.fewpoint.cli.running import run_command
+from tests.io_formats.documents.test_layout_file import SCHEMA
 from tests.io_formats.readers.synthetic import text
 
 NAMES = ("nose", "=A1+1", "Düse */ 2", "<b>flap</b>", "tail")
@@ -40,6 +40,7 @@ def test_layouts_and_sensor_tables_keep_the_names(tmp_path, capsys, log):
     assert json.loads(run_command(capsys, "info", log, "--json").out)["channels"] == list(NAMES)
 
 
+@pytest.mark.filterwarnings("ignore:The channels have no positions")
 def test_a_layout_is_not_checked_on_other_channels(log):
     layout = fewpoint.design(fewpoint.load(log), sensors=3, modes=3)
     log.write_text(log.read_text("utf-8").replace("nose,=A1+1", "=A1+1,nose"), "utf-8")
