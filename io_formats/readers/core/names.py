@@ -139,6 +139,8 @@ def _any_vector_roles(name: str) -> Iterator[tuple[int, str, int]]:
         is_velocity = _VELOCITY_NAME.search(match[1]) and not is_statistic(name)
         axis = "xyzijk012".index((match[2] or match[3] or match[4]).lower()) % 3
         yield OTHER if is_velocity else UNRELATED, f"{match[1]}.", axis
+    elif (match := re.fullmatch(r"(.+)_([0-3])", name)) and _VELOCITY_NAME.search(match[1]):
+        yield OTHER, f"{_key(match[1])}#", int(match[2])
 
 
 def _velocity_roles(name: str) -> Iterator[tuple[int, str, int]]:

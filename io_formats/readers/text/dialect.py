@@ -122,6 +122,8 @@ def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
     is_header = _coordinates_named(cells) or _has_key(cells)
     if is_comment(line) or is_header or len(cells) > width + 1:
         return False
+    if len(cells) == width and all(is_number(cell) and cell[-1:].isalnum() for cell in cells):
+        return True
     headed = any(_coordinates_named(split_cells(one, delimiter)) for one in above[-4:-1])
     headers = (split_names(one, delimiter, width, width) for one in above[-_MAX_DAMAGED:-1])
     headed = headed or any(map(_has_key, headers))
@@ -136,13 +138,13 @@ def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
 
 
 def _has_key(names: list[str] | tuple[str, ...]) -> bool:
-    """Whether a time or a coordinate is among names, or starts numbers that serve as names."""
+    """Whether a time or a coordinate is among names, or before numbers that serve as names."""
     bare = [parse_label(name).name for name in names]
     # In a row of units, s is the second. Such rows start with it, or have a blank or a dash.
     may_be_units = bare[:1] == ["s"] or not all(name[:1].isalpha() for name in bare)
     keys = [is_time(n) or (is_place(n) and not (n == "s" and may_be_units)) for n in bare]
     if numbers := count_finite(list(names)):
-        return keys[0] and numbers == len(names) - 1 > 2
+        return any(keys) and numbers > 2 and count_finite(list(names[-numbers:])) == numbers
     return any(keys) and len(names) > 1
 
 

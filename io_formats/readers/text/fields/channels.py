@@ -11,6 +11,7 @@ from engine.data.units import normalised, seconds_in
 from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.names import (
+    Label,
     component_names,
     coordinate_axis,
     find_vectors,
@@ -18,6 +19,7 @@ from io_formats.readers.core.names import (
     is_time,
     some_of,
     states_time,
+    words,
 )
 from io_formats.readers.core.point_order import find_point_order, scattered
 from io_formats.readers.core.timing import Times
@@ -84,7 +86,7 @@ def log_recording(columns: Columns) -> Recording | None:
         return None
     if len({coordinate_axis(label.name) for label in labels} - {None}) > 1:
         return None
-    clocks = [k for k, label in enumerate(labels) if states_time(label) or label.key == "date"]
+    clocks = [k for k, label in enumerate(labels) if _is_clock(label)]
     free = [k for k, label in enumerate(labels) if k not in clocks and not is_place(label.name)]
     measured = {index for index in free if not is_bookkeeping(labels[index])}
     families = [one for one in find_families(labels) if set(one.columns.values()) <= measured]
@@ -96,6 +98,11 @@ def log_recording(columns: Columns) -> Recording | None:
     if (choice := _choose(columns, quantities, families)) is None:
         return None
     return _channels(columns, choice, clocks, quantities).recording(context, FORMAT)
+
+
+def _is_clock(label: Label) -> bool:
+    """Loggers have many names for the time, such as `Elapsed Time` and `Date`."""
+    return states_time(label) or bool({"time", "date", "elapsed"} & set(words(label.name)[-1:]))
 
 
 def _has_row_per_time(

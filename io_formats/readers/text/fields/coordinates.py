@@ -11,7 +11,7 @@ from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import coordinate_axis, is_place, is_time, states_time
 from io_formats.readers.core.point_order import scattered
-from io_formats.readers.core.volumes import note_axes, plane_axes
+from io_formats.readers.core.volumes import normal_of, note_axes, plane_axes, probe_axes
 from io_formats.readers.text.fields.columns import Columns
 
 
@@ -24,6 +24,13 @@ class Axes:
     """None for points along a line."""
     normal: int = 2
     """Which of x, y and z in the file is constant, from 0."""
+    is_projection: bool = False
+    """Whether the points are taps in space, of which a coordinate is left out."""
+
+    @property
+    def are_taps(self) -> bool:
+        """Whether the points form no grid, and different ones may have the same position."""
+        return self.y is None or self.is_projection
 
     @property
     def columns(self) -> tuple[int, ...]:
@@ -46,6 +53,9 @@ def find_axes(columns: Columns) -> Axes:
         first, second, *_ = found
         if len(found) == 2 and second == 2:
             note_axes(context, first, second)
+        elif len(found) == 3 and _are_taps_in_space(columns, xyz := tuple(found.values())):
+            first, second = probe_axes(context, columns.vectors(xyz))
+            return Axes(found[first], found[second], 3 - first - second, is_projection=True)
         elif len(found) == 3 < columns.table.width:
             first, second = plane_axes(context, *map(columns.coordinate, found.values()))
         return Axes(found[first], found[second], normal=3 - first - second)
@@ -61,6 +71,16 @@ def find_axes(columns: Columns) -> Axes:
         offered = [(index, index) for index in numeric]
     x, y = columns.decide("coordinates", "Which columns are x and y?", offered, sure=False)
     return Axes(x, None if x == y else y)
+
+
+def _are_taps_in_space(columns: Columns, xyz: tuple[int, ...]) -> bool:
+    """Whether each position has a name of its own, and the positions lie in no plane."""
+    named = next(filter(columns.names_channels, range(columns.table.width)), None)
+    if named is None:
+        return False
+    positions = columns.vectors(xyz)
+    is_each_named = len(set(columns.texts(named))) >= len(np.unique(positions, axis=0))
+    return is_each_named and normal_of(positions) is None
 
 
 def _line(columns: Columns) -> Axes | None:

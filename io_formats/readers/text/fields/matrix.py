@@ -38,16 +38,24 @@ def _is_like_matrix(context: ReadContext, table: Table) -> bool:
         return False
     if table.width <= MAX_UNNAMED_COLUMNS:
         is_short = table.rows <= _MAX_ROWS_PER_COLUMN * table.width
-        has_z = any(np.ptp(column) == 0 for column in (first, second, third))
-        return not has_z and (is_short or lone_component(context.path.stem) is not None)
-    steps = np.diff(first)
-    if len(steps) > 3 and steps[0] and np.abs(steps - steps[0]).max() < 0.01 * abs(steps[0]):
-        raise context.error(
-            "has no column names, and its first column may be times, positions or values. Add a "
-            "row of names, such as time,P1,P2. If all columns are values, set the "
-            f"{option_named('axes')}."
-        )
+        has_z = sum((column == column[0]).all() for column in (first, second, third)) == 1
+        if has_z or not (is_short or lone_component(context.path.stem)):
+            return False
+    for edge, values in (("column", first), ("row", values_of(table)[0])):
+        if _counts_evenly(values[1:]):
+            raise context.error(
+                f"has no column names, and its first {edge} may be times, positions or values. "
+                "Add a row of names, such as time,P1,P2. If all its numbers are values, set the "
+                f"{option_named('axes')}."
+            )
     return True
+
+
+def _counts_evenly(values: Floats) -> bool:
+    if len(values) < 4 or not (np.abs(values) < 1e100).all():
+        return False
+    steps = np.diff(values)
+    return bool(np.ptp(steps) < 0.01 * abs(steps[0]))
 
 
 def _lists_grid(x: Floats, y: Floats) -> bool:

@@ -132,7 +132,7 @@ def _snapshots_in(
     columns: Columns, roles: Roles
 ) -> tuple[PointOrder, Indices, Floats, Times | None]:
     """A table's points, each row's point, its (m, n, s) values, and its times if it has several."""
-    context, is_line = columns.context, roles.axes.y is None
+    context, are_taps = columns.context, roles.axes.are_taps
     x, y = roles.axes.positions(columns)
     rows = columns.vectors(roles.values)
     _blank(columns, roles, rows)
@@ -141,11 +141,11 @@ def _snapshots_in(
         stated = np.unique(stamps[np.isfinite(stamps)])
         if 1 < len(stated) <= len(stamps) / 2:
             times = Times(stated, seconds_in(columns.labels[roles.time].unit))
-            return *_by_time(context, x, y, rows, stamps, times, is_line), times
-    if is_line:
+            return *_by_time(context, x, y, rows, stamps, times, are_taps), times
+    if are_taps:
         _require_positions(context, x, y)
         y = separated(context, x, y)
-    point_order = _point_order(context, x, y, is_line)
+    point_order = _point_order(context, x, y, are_taps)
     if not columns.named and not context.options.coordinates:
         _check_unnamed_positions(context, point_order.plane)
     require_whole(columns, point_order)
@@ -186,13 +186,13 @@ def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
     blank_invalid(rows, np.logical_and.reduce(marks) if marks else None, zeros_invalid)
 
 
-def _point_order(context: ReadContext, x: Floats, y: Floats, is_line: bool) -> PointOrder:
+def _point_order(context: ReadContext, x: Floats, y: Floats, are_taps: bool) -> PointOrder:
     known = context.series_cache.get("point order")
     if known and all(a is b or np.array_equal(a, b) for a, b in ((x, known[0]), (y, known[1]))):
         return known[2]
     context.require_points(len(x))
     _require_positions(context, x, y)
-    point_order = scattered(x, y) if is_line else find_point_order(x, y)
+    point_order = scattered(x, y) if are_taps else find_point_order(x, y)
     context.series_cache["point order"] = (x, y, point_order)
     return point_order
 
@@ -227,15 +227,16 @@ def _by_time(
     rows: Floats,
     stamps: Floats,
     times: Times,
-    is_line: bool,
+    are_taps: bool,
 ) -> tuple[PointOrder, Indices, Floats]:
     """Snapshots from a table that has a row for each point at each of the ascending `times`."""
     timed = _rows_with_time(context, stamps)
     _require_positions(context, np.where(timed, x, 0), np.where(timed, y, 0))
-    if is_line:
-        y = separated(context, np.where(timed, x, x[timed][0]), y, stamps)
+    if are_taps:
+        y = y.copy()
+        y[timed] = separated(context, x[timed], y[timed], stamps[timed])
     points, which = np.unique((y + 1j * x)[timed], return_inverse=True)
-    point_order = _point_order(context, points.imag, points.real, is_line)
+    point_order = _point_order(context, points.imag, points.real, are_taps)
     frames = np.searchsorted(times.values, stamps[timed])
     shape = (len(times.values), len(point_order.plane))
     cells = frames * shape[1] + point_order.slots[which]

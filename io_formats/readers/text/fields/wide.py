@@ -8,7 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.data.units import seconds_in
-from io_formats.readers.core.names import Label, coordinate_axis, find_vectors, parse_label
+from io_formats.readers.core.names import (
+    UNRELATED,
+    Label,
+    coordinate_axis,
+    find_vectors,
+    is_place,
+    parse_label,
+)
 from io_formats.readers.core.timing import Times
 from io_formats.readers.text.fields.columns import Columns
 from io_formats.readers.text.table import Table, header_number
@@ -127,14 +134,16 @@ def as_wide(columns: Columns) -> WideTable | None:
     families = parallel(find_families(labels))
     numbered = {index for family in families for index in family.columns.values()}
     shared = {k: label.text for k, label in enumerate(labels) if k not in numbered}
-    if not families or not shared:
+    is_placed = columns.context.options.coordinates or any(is_place(labels[k].name) for k in shared)
+    if not families or not is_placed:
         return None
     names = [family.label for family in families]
     if asked := columns.context.options.variables:
         spellings = {text.casefold() for label in names for text in (label.name, label.text)}
         is_wide = asked[0].casefold() in spellings and columns.named_as(asked[0]) is None
     else:
-        is_wide = not find_vectors([labels[k] for k in shared]) and (
-            bool(find_vectors(names, any_name=True)) or not find_vectors(labels)
-        )
+        # u1, u2, u3 are components, unless v1, v2, v3 stand beside them.
+        may_be_vector = len(families[0].columns) == 3 and not find_vectors(names, any_name=True)
+        rivals = labels if may_be_vector else [labels[index] for index in shared]
+        is_wide = all(one.rank[0] == UNRELATED for one in find_vectors(rivals, any_name=True))
     return WideTable(columns.table, shared, families) if is_wide else None

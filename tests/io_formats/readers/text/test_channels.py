@@ -60,6 +60,19 @@ def test_a_channel_that_starts_with_a_damaged_cell_is_not_dropped(tmp_path):
         load_file(tmp_path, LOG.replace(f"{VALUES[0, 2]:g}", "OVER"))
 
 
+def test_a_row_for_each_tap_and_a_column_for_each_time(tmp_path):
+    rows = [(name, x, *values) for name, x, values in zip(NAMES, CHORD, VALUES.T, strict=True)]
+    assert_is_taps(load_file(tmp_path, text([], [("tap", "x/c", *TIMES), *rows], ",")))
+
+
+def test_named_taps_on_a_body_are_not_a_volume(tmp_path):
+    corners = [(x, y, z) for x in (0, 9) for y in (0, 1) for z in (0, 5)]
+    rows = [(f"T{k}", *corner, k) for k, corner in enumerate(corners)]
+    snapshots = load_file(tmp_path, text(["tap,x,y,z,Cp"], rows, ","))
+    assert [f"T{value:g}" for value in snapshots.values.ravel()] == list(snapshots.plane.channels)
+    assert len(snapshots.plane) == 8 and "Their x and z" in warnings_of(snapshots)
+
+
 def test_the_two_sides_of_a_wing_stay_apart(tmp_path):
     rows = [(x, side * 10 + x) for side in (1, 2) for x in CHORD]
     snapshots = load_file(tmp_path, text(["x/c,Cp"], rows, ","))
@@ -85,7 +98,11 @@ def test_two_unnamed_columns_need_names_or_a_flag(tmp_path):
     [
         (log("Time (s),P1 (Pa),P2 (Pa),P3 (Pa),P4 (Pa)", delimiter=" "), "Pa", 20),
         (log("Scanner 2\nTime,P1,P2,P3,P4\ns,Pa,Pa,Pa,Pa", delimiter="\t"), "Pa", 20),
-        (log("t [ms],P1 [Pa],P2 [Pa],P3 [Pa],P4 [Pa],Pref [Pa],Air [K]", 3, 290), "Pa", 20000),
+        (
+            log("Elapsed Time [ms],P1 [Pa],P2 [Pa],P3 [Pa],P4 [Pa],Pref [Pa],Air [K]", 3, 290),
+            "Pa",
+            20000,
+        ),
         (log("t,P1,P2,P3,P4,x", 7), None, None),
         (text(["P1;P2;P3;P4"], VALUES, ";").replace(".", ","), None, None),
         (

@@ -41,8 +41,9 @@ def test_numbered_flags_are_for_their_own_snapshot(tmp_path):
 
 
 def test_numbered_columns_that_are_not_snapshots(tmp_path):
-    three = dict(zip(("u1", "u2", "u3"), FLAT[0].T, strict=True))
-    assert_is_field(load_file(tmp_path, wide(three)), 1, components=3, gaps=False)
+    for names in (("u1", "u2", "u3"), ("Ub_0", "Ub_1", "Ub_2")):
+        three = dict(zip(names, FLAT[0].T, strict=True))
+        assert_is_field(load_file(tmp_path, wide(three)), 1, components=3, gaps=False)
     peaks = {"u": FLAT[0, :, 0], "v": FLAT[0, :, 1]} | {f"peak{k}": FLAT[k, :, 2] for k in range(4)}
     assert_is_field(load_file(tmp_path, wide(peaks)), 1, gaps=False)
     uneven = {f"{c}{k}": FLAT[k, :, 0] for k in range(5) for c in "uv" if (c, k) != ("v", 4)}
@@ -57,6 +58,18 @@ def test_a_matrix_for_each_component_and_snapshot(tmp_path, shape):
     snapshots = load_series(tmp_path, [text([], one, ",") for one in u], "u_{}.txt")
     assert (snapshots.plane.grid.shape, snapshots.components) == (shape, ("u", "v"))
     np.testing.assert_array_equal(snapshots.values, np.stack([u, -u], axis=-1).reshape(3, -1, 2))
+
+
+def test_a_matrix_whose_edges_are_masked(tmp_path):
+    matrices = RANDOM[:, :6, :7].copy()
+    matrices[:, :, :2], matrices[:, 0] = 0, np.nan
+    snapshots = load_series(tmp_path, [text([], one, " ") for one in matrices])
+    np.testing.assert_array_equal(snapshots.values, matrices.reshape(3, -1, 1))
+
+
+def test_a_row_of_column_numbers_is_not_taken_for_values(tmp_path):
+    with pytest.raises(FileError, match="first row may be times, positions or values"):
+        load_series(tmp_path, [text([], [range(16), *one], ",") for one in RANDOM])
 
 
 def test_the_axes_of_a_single_matrix_are_not_guessed(tmp_path):
