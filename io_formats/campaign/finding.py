@@ -8,21 +8,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from io_formats.campaign.groups import Group, Readable, Unreadable, probe, why_skipped
+from io_formats.campaign.groups import (
+    Group,
+    Readable,
+    Unreadable,
+    is_clearly_data,
+    probe,
+    why_skipped,
+)
 from io_formats.campaign.listing import (
     MAX_FOLDER_DEPTH,
     Batch,
     batches,
     folder_batch,
-    innermost_batch,
     numbered_alike,
+    numbered_subfolders,
     some_of,
     subfolders,
     time_folders,
 )
 from io_formats.campaign.names.neighbours import neighbours_of, side_times
 from io_formats.campaign.names.order import distinct_names, natural_order
-from io_formats.campaign.names.patterns import folder_pattern, groups_by_name, pattern_of, wildcard
+from io_formats.campaign.names.patterns import groups_by_name, pattern_of, wildcard
 from io_formats.campaign.names.side_files import NO_SIDE_FILES, SideFiles, find_side_files
 from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_joined
 from io_formats.campaign.selection import select
@@ -67,9 +74,15 @@ class Finder:
         self.side_files = _side_files_of(runs)
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
             self.notes.append(f"Coordinates or times were read from {', '.join(names)}.")
-        contexts = [context for run in runs for context in run.reference.contexts]
-        self.notes += self.options.without_effect(set().union(*(c.used_options for c in contexts)))
         return runs
+
+    def check_options(self, runs: Sequence[Run], tolerated: ImportOptions) -> None:
+        """Refuse the options that have no effect on the runs, or note them if `tolerated`."""
+        contexts = [context for run in runs for context in run.reference.contexts]
+        used = {option for context in contexts for option in context.used_options}
+        if self.options.variables == runs[0].reference.recording.components:
+            used.add("variables")
+        self.notes += self.options.without_effect(used, tolerated)
 
     def _context(self, path: Path) -> ReadContext:
         return ReadContext(
@@ -93,11 +106,13 @@ class Finder:
     def _runs_in(self, batch: Batch, depth: int) -> list[Run]:
         groups = self._groups(batch)
         may_descend = not batch.named and depth < MAX_FOLDER_DEPTH
-        has_series = any(isinstance(one, Readable) and one.snapshot_count > 1 for one in groups)
-        if may_descend and not has_series and (runs := self._runs_by_time(batch.folder)):
+        by_time = numbered_subfolders(batch.folder) if may_descend else []
+        if not any(map(is_clearly_data, groups)) and (runs := self._runs_across(by_time)):
             self._report(groups, runs)
             return runs
         if runs := self._chosen_runs(batch, groups):
+            if time_folders(by_time):
+                self._note_folders(batch.folder, by_time, "a wildcard such as */* opens them")
             return runs
         if batch.named and groups and isinstance(groups[0], Unreadable):
             raise groups[0].error
@@ -139,16 +154,6 @@ class Finder:
         places = {path: place for place, path in enumerate(firsts)}
         return sorted(runs, key=lambda run: places[run.files[0]])
 
-    def _runs_by_time(self, parent: Path) -> list[Run]:
-        """The run in a folder that has a subfolder for each time."""
-        by_pattern: dict[str, list[Path]] = {}
-        for folder in subfolders(parent):
-            by_pattern.setdefault(folder_pattern(folder), []).append(folder)
-        folders = max(by_pattern.values(), key=len, default=[])
-        if len(folders) < 2:
-            return []
-        return self._runs_across([innermost_batch(folder) for folder in folders])
-
     def _runs_across(self, found: list[Batch]) -> list[Run]:
         """The run whose snapshots are each in one of several folders. Empty if they hold runs."""
         if (batch := time_folders(found)) is None:
@@ -161,10 +166,13 @@ class Finder:
         if runs:
             self.notes += inner.notes
             used = {path.parent for run in runs for path in run.files}
-            if empty := [one.folder for one in found if one.folder not in used]:
-                names = some_of([folder.relative_to(batch.folder).as_posix() for folder in empty])
-                self.notes.append(f"Skipped the folders {names} (no file of the series).")
+            if empty := [one for one in found if one.folder not in used]:
+                self._note_folders(batch.folder, empty, "no file of the series")
         return runs
+
+    def _note_folders(self, parent: Path, found: list[Batch], why: str) -> None:
+        names = [batch.folder.relative_to(parent).as_posix() for batch in found]
+        self.notes.append(f"Skipped the folders {some_of(names)} ({why}).")
 
     def _runs_below(self, batch: Batch, depth: int) -> list[Run]:
         """The runs in the only subfolder that has snapshots, where PIV programs often put them."""

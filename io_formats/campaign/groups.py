@@ -85,6 +85,14 @@ def are_compatible(first: OpenedFile, second: OpenedFile) -> bool:
     return one.omits_points or one.plane.matches(other.plane)
 
 
+def is_clearly_data(group: Group) -> bool:
+    """Whether a group has several snapshots, and is not one bare matrix that may be anything."""
+    if isinstance(group, Unreadable) or group.snapshot_count < 2:
+        return False
+    recording = group.reference.recording
+    return len(group.files) > 1 or recording.has_coordinates or recording.plane.grid is not None
+
+
 def ending(group: Group) -> str:
     return group.files[0].suffix.lower()
 

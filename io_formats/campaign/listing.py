@@ -75,7 +75,7 @@ def folder_batch(folder: Path) -> Batch:
     )
 
 
-def innermost_batch(folder: Path) -> Batch:
+def _innermost_batch(folder: Path) -> Batch:
     """The files of a folder or, if it holds only one folder, of that one, as in `0.05/plane`."""
     for _ in range(MAX_FOLDER_DEPTH - 1):
         if (batch := folder_batch(folder)).files or len(inner := subfolders(folder)) != 1:
@@ -114,6 +114,17 @@ def time_folders(found: Sequence[Batch]) -> Batch | None:
     parent = common_folder(batch.folder for batch in found)
     files = natural_order(path for batch in found for path in batch.files)
     return Batch(parent, files, all(batch.named for batch in found))
+
+
+def numbered_subfolders(parent: Path) -> list[Batch]:
+    """The files of the largest set of subfolders whose names differ only in their numbers."""
+    by_pattern: dict[str, list[Path]] = {}
+    for folder in subfolders(parent):
+        by_pattern.setdefault(folder_pattern(folder), []).append(folder)
+    folders = max(by_pattern.values(), key=len, default=[])
+    with contextlib.suppress(FileError):  # it is reported if the search goes on into the folders
+        return list(map(_innermost_batch, folders)) if len(folders) > 1 else []
+    return []
 
 
 def numbered_alike(found: Iterable[Batch]) -> list[list[Batch]]:

@@ -34,23 +34,30 @@ def load(
     options: ImportOptions = NO_OPTIONS,
     progress: Progress = silent,
     memory: int | None = None,
+    tolerated: ImportOptions | None = None,
 ) -> Snapshots:
     """Read the inputs as runs on one plane.
 
     Values that take more than half of `memory` stay on disk: in their own files where those can be
-    read by blocks of points, and else in a temporary file.
+    read by blocks of points, and else in a temporary file. An option that has no effect on these
+    files is refused unless it is among the `tolerated` ones, such as those that a project has
+    stored. None tolerates all.
     """
-    return load_with_files(inputs, options, progress, memory)[0]
+    return load_with_files(inputs, options, progress, memory, tolerated or options)[0]
 
 
 def load_with_files(
-    inputs: Sequence[str | Path], options: ImportOptions, progress: Progress, memory: int | None
+    inputs: Sequence[str | Path],
+    options: ImportOptions,
+    progress: Progress,
+    memory: int | None,
+    tolerated: ImportOptions = NO_OPTIONS,
 ) -> tuple[Snapshots, list[Path]]:
     """The result of `load`, and the files that it comes from, which no output may replace."""
     if is_example(inputs):
         return _example(), []
     budget = memory or default_budget()
-    assembly = _assembly(inputs, options, progress, budget)
+    assembly = _assembly(inputs, options, progress, budget, tolerated)
     return _read(assembly, progress, budget), _input_files(assembly, inputs)
 
 
@@ -115,7 +122,11 @@ def _example() -> Snapshots:
 
 
 def _assembly(
-    inputs: Sequence[str | Path], options: ImportOptions, progress: Progress, budget: int
+    inputs: Sequence[str | Path],
+    options: ImportOptions,
+    progress: Progress,
+    budget: int,
+    tolerated: ImportOptions = NO_OPTIONS,
 ) -> Assembly:
     if not inputs:
         raise SettingsError("Name a folder or a file to read.")
@@ -126,7 +137,8 @@ def _assembly(
         progress(last := step)
 
     finder = Finder(options, budget, lambda: progress(last))
-    return Assembly(finder, finder.runs(inputs), report)
+    finder.check_options(runs := finder.runs(inputs), tolerated)
+    return Assembly(finder, runs, report)
 
 
 def _files(assembly: Assembly) -> list[Path]:

@@ -45,7 +45,8 @@ def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -
         return Preview(first=first, count=len(example))
     finder = Finder(options, default_budget(), never_cancel)
     try:
-        result = _first_snapshot(finder, finder.runs(inputs))
+        finder.check_options(runs := finder.runs(inputs), tolerated=options)
+        result = _first_snapshot(finder, runs)
         return replace(result, questions=_which_files(inputs, options) + result.questions)
     except AmbiguousImport as error:
         return Preview(_contents(error.path, finder), error.questions)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.base.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats, Indices
 from engine.data.plane import Plane
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
 from engine.data.units import same_unit
@@ -135,7 +135,11 @@ def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
             return values
         if own.omits_points and (larger := union_grid(own.plane, theirs.plane)):
             raise GridTooSmall(larger)
-    raise another_grid(other.path, theirs.plane, name, own.plane)
+    if (values := _in_order_of(own.plane, theirs)) is not None:
+        return values
+    # Only text can be cut short and still be read.
+    is_text = other.contexts[0].digest is not None
+    raise another_grid(other.path, theirs.plane, name, own.plane, may_be_cut=is_text)
 
 
 def values_of(reference: OpenedFile, opened: OpenedFile, keep: Flags | None) -> Values:
@@ -146,18 +150,30 @@ def values_of(reference: OpenedFile, opened: OpenedFile, keep: Flags | None) -> 
     return values if keep is None else Masked(values, keep)
 
 
-def another_grid(path: Path, plane: Plane, name: str, expected: Plane) -> FileError:
+def another_grid(
+    path: Path, plane: Plane, name: str, expected: Plane, may_be_cut: bool = True
+) -> FileError:
     if plane.describe() == expected.describe():
         return FileError(path, f"is on another grid than {name}: its points are in other places.")
     found, wanted = (f"a {p.describe()}" if p.grid else p.describe() for p in (plane, expected))
-    cut = " It may be truncated." if len(plane) < len(expected) else ""
+    cut = " It may be truncated." if may_be_cut and len(plane) < len(expected) else ""
     return FileError(path, f"is on another grid: it has {found}, but {name} has {wanted}.{cut}")
 
 
 def _as_part_of(plane: Plane, part: Recording) -> Values | None:
-    if (slots := slots_in(plane, part.plane)) is None:
-        return None
+    slots = slots_in(plane, part.plane)
+    return None if slots is None else _moved(part, slots, plane)
 
+
+def _in_order_of(plane: Plane, other: Recording) -> Values | None:
+    """The values of a file that lists the same scattered points in another order."""
+    ours, theirs = (np.lexsort(one.points.T) for one in (plane, other.plane))
+    if not np.array_equal(plane.points[ours], other.plane.points[theirs]):
+        return None
+    return _moved(other, ours[np.argsort(theirs)], plane)
+
+
+def _moved(part: Recording, slots: Indices, plane: Plane) -> Values:
     def snapshot(index: int) -> Floats:
         whole = np.full((len(plane), len(part.components)), np.nan)
         whole[slots] = part.values[index : index + 1, :][0]

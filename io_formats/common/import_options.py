@@ -44,9 +44,13 @@ TITLES = {
 }
 """The label of each option in the window, in display order."""
 # What each option needs in the files to have an effect. A reader in which an option has something
-# to decide reads it with `ReadContext.use_option`, and that includes the encoding, the decimal
-# mark, the variables, the coordinates and the flag column.
+# to decide reads it with `ReadContext.use_option`. The options that are not listed act on any data.
 _NEEDS = {
+    "variables": "a table, or a file of named arrays that Fewpoint did not convert",
+    "coordinates": "columns or variables of positions to choose from",
+    "flag_column": "a table or a file of named arrays whose flags can be chosen",
+    "encoding": "a text file",
+    "decimal": "a text table",
     "axes": "an array",
     "grid": "an array that lists its points with no coordinates",
     "fastest": "an array that lists the points of a grid",
@@ -110,16 +114,23 @@ class ImportOptions:
         if self.encoding is not None:
             _require_text_encoding(self.encoding)
 
-    def without_effect(self, used: Collection[str]) -> list[str]:
-        """A warning for each option that lacks what it acts on. The readers have `used` some."""
+    def without_effect(self, used: Collection[str], tolerated: "ImportOptions") -> list[str]:
+        """Refuse an option that lacks what it acts on. The readers have `used` some.
+
+        An option that has its value in `tolerated` too only gets a warning, which is returned.
+        """
         needs = {name: need for name, need in _NEEDS.items() if name not in used}
-        if not self.mask:
+        if self.mask:
+            needs.pop("encoding", None)  # the mask may be text
+        else:
             needs |= dict.fromkeys(("mask_variable", "invert_mask"), f"the {option_named('mask')}")
-        return [
-            f"The {option_named(name)} has no effect without {need}."
-            for name, need in needs.items()
-            if getattr(self, name)
-        ]
+        warnings = []
+        for name, need in needs.items():
+            if value := getattr(self, name):
+                warnings.append(f"The {option_named(name)} has no effect without {need}.")
+                if value != getattr(tolerated, name):
+                    raise SettingsError(f"{warnings[-1]} Leave it out.")
+        return warnings
 
     def to_document(self) -> dict[str, Any]:
         """The options that are set, as JSON values. `from_plain` reads them back."""

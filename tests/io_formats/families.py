@@ -16,6 +16,7 @@ from tests.io_formats.readers.synthetic import (
     vc7,
     write_series,
 )
+from tests.io_formats.readers.vendors.array_programs import ARRAY_PROGRAMS
 
 
 def write_every_family(folder):
@@ -40,5 +41,12 @@ def write_every_family(folder):
         for name, size in zip("tyx", FIELD.shape, strict=False):
             file.createDimension(name, size)
         file.createVariable("heat", "f4", tuple("tyx"))[:] = arrays["u"]
+    for name, write in ARRAY_PROGRAMS.items():
+        write(inputs.setdefault(name, folder / name))
+    inputs["times"] = folder / "times"
+    for time, field in zip(("0.05", "0.1", "0.15"), FIELD, strict=False):
+        (inputs["times"] / time).mkdir(parents=True)
+        np.save(inputs["times"] / time / "p.npy", field[..., 0])
+    np.savez(inputs["times"] / "grid.npz", x=X, y=Y)
     convert([inputs["tsi"]], inputs["converted.h5"])
     return {name: [str(path)] for name, path in inputs.items()}

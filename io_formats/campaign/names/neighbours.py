@@ -9,8 +9,6 @@ from engine.data.units import seconds_in
 from io_formats.campaign.names.order import are_named_as_snapshots
 from io_formats.campaign.names.side_files import SideFiles, unnumbered
 from io_formats.readers.arrays.neighbours import Neighbours
-from io_formats.readers.arrays.stacks import Hints, stack_recording
-from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable
 from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.names import lone_component
 from io_formats.readers.core.timing import Times
@@ -32,10 +30,8 @@ def neighbours_of(groups: Sequence[Sequence[Path]], side: SideFiles) -> list[Nei
 
 
 def with_neighbours(context: ReadContext, recording: Recording) -> Recording:
-    """The recording with what it lacks and its neighbours give."""
+    """The recording with the component and the times that its neighbours give, if it lacks them."""
     neighbours = Neighbours.of(context)
-    if neighbours.coordinates.files and not recording.has_coordinates:
-        recording = _placed(context, recording)
     first, *others = recording.components
     if neighbours.component and not others and first not in VELOCITY_COMPONENTS:
         recording = replace(recording, components=(neighbours.component,))
@@ -52,17 +48,3 @@ def side_times(context: ReadContext, count: int) -> Times | None:
             neighbours.used.update(neighbours.times.files)
             return Times(item.whole(), seconds_in(item.label.unit))
     return None
-
-
-def _placed(context: ReadContext, recording: Recording) -> Recording:
-    """A bare matrix of text at the coordinates that lie beside it."""
-    order = recording.stored_order
-    if order is None or order.ndim != 2 or recording.values.shape[::2] != (1, 1):
-        return recording
-    matrix = Variable.holding(BARE_NAME, recording.values[:, :].ravel()[order], {})
-    trial = replace(context, notes=[], questions=[])
-    container = Container(recording.format, {BARE_NAME: matrix})
-    placed = stack_recording(trial, container, Hints((BARE_NAME,), (("y", "x"), ("x", "y"))))
-    if not placed.has_coordinates:
-        return recording
-    return replace(placed, components=recording.components, unit=recording.unit)

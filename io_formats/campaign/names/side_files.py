@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.base.arrays import Floats
 from io_formats.common.errors import FileError
 from io_formats.common.numbered_names import NUMBER
 from io_formats.readers.arrays.choosing import direction, is_point_list
 from io_formats.readers.arrays.neighbours import SideArrays
 from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.variables import Variable
-from io_formats.readers.core.context import ReadContext, as_file_errors
+from io_formats.readers.core.context import NotSnapshots, ReadContext, as_file_errors
 from io_formats.readers.core.names import coordinate_axis, lone_component, parse_label, states_time
 from io_formats.readers.text.decoding import is_text, read_text
 from io_formats.readers.text.delimited import read_table
@@ -123,8 +124,16 @@ def _variables(context: ReadContext, role: str) -> list[Variable]:
             return list(opener(context).variables.values())
         if not is_text(head) or _ALL_POINTS.fullmatch(role):
             return []
-        table = read_table(context, read_text(context, file))
-    if len(table.names) > 1:
-        return []
-    matrix = np.column_stack([table.column(index) for index in range(table.width)])
-    return [Variable.holding(role, matrix, {})]
+        return [Variable.holding(role, _numbers(context, read_text(context, file)), {})]
+
+
+def _numbers(context: ReadContext, text: bytes) -> Floats:
+    """A bare matrix, row or column of numbers. Empty if the text is anything else."""
+    with contextlib.suppress(NotSnapshots):
+        table = read_table(context, text)
+        if not table.names:
+            return np.column_stack([table.column(index) for index in range(table.width)])
+    # One row or one column is not a table.
+    with contextlib.suppress(ValueError):
+        return np.array(re.sub(rb"#.*|[,;]", b" ", text).split(), dtype=np.float64)
+    return np.empty(0)

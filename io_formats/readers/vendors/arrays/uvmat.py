@@ -18,6 +18,8 @@ _SUFFIXES = {"original": "", "smoothed": "_smooth"}
 _FAILED = 3
 # Positions are stored in single precision, so they are compared to this many decimals.
 _DECIMALS = 2
+# Failed vectors have other positions, so a grid need only fit this share of all.
+_MOST = 0.9
 
 
 def _correlated(warnings: Floats) -> Flags:
@@ -40,9 +42,10 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     names = [civ + name for name in ("X", "Y", "U", "V", f"U{suffix}", f"V{suffix}")]
     table = columns(context, container, names + flags)
     steps = container.numbers(f"{civ}Dx") + container.numbers(f"{civ}Dy")
-    is_regular = container.numbers(f"{civ}CheckGrid") != [1]
+    if container.numbers(f"{civ}CheckGrid") == [1]:  # the user's own list of positions
+        steps = []
     with np.errstate(all="ignore"):
-        points = _nodes(table[:, :2], np.nan_to_num(table[:, 2:4]), steps if is_regular else [])
+        points = _nodes(context, table[:, :2], np.nan_to_num(table[:, 2:4]), steps, civ == "Civ1_")
     marks = zip(flags, table[:, len(names) :].T, strict=True)
     rules = {name: (values, _FLAGS[name.removeprefix(civ)]) for name, values in marks}
     recording = list_recording(context, "UVMAT", points, table[:, 4:6], rules)
@@ -54,18 +57,23 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     )
 
 
-def _nodes(stored: Floats, shifts: Floats, steps: list[float]) -> Floats:
+def _nodes(
+    context: ReadContext, stored: Floats, shifts: Floats, steps: list[float], first_pass: bool
+) -> Floats:
     """The grid nodes of vectors that are stored half of their displacement from their windows."""
     windows: Floats = np.round(stored - shifts / 2, _DECIMALS)
     if len(steps) != 2 or not all(1 <= step < 1e6 for step in steps):
         return windows
     offset, share = _commonest(windows % steps)
-    if share < 0.9:
-        # A second pass starts each window half of the expected displacement before its node, to
-        # the nearest pixel. UVMAT rounds in the image, whose y points the other way.
-        signs = np.array([1, -1])
-        centres = signs * (np.floor(signs * (windows + np.round(shifts) / 2)) + 0.5)
-        offset, windows = _commonest(centres % steps)[0], stored
+    # A second pass starts each window half of the expected displacement before its node, at the
+    # centre of the nearest pixel. UVMAT rounds in the image, whose y points the other way.
+    signs = np.array([1, -1])
+    centres = signs * (np.floor(signs * (windows + np.round(shifts) / 2)) + 0.5)
+    moved_offset, moved_share = _commonest(centres % steps)
+    may_be_moved = not first_pass and (offset % 1 == 0.5).all() and moved_share >= _MOST
+    if share < _MOST or may_be_moved:
+        offset, windows = moved_offset, stored
+    offset = context.series_cache.setdefault(f"offset of a grid with steps {steps}", offset)
     return offset + np.round((windows - offset) / steps) * steps
 
 
