@@ -23,7 +23,6 @@ from io_formats.campaign.listing import (
     folder_batch,
     numbered_alike,
     numbered_subfolders,
-    some_of,
     subfolders,
     time_folders,
 )
@@ -37,6 +36,7 @@ from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.core.context import NotSnapshots, ReadContext
+from io_formats.readers.core.names import some_of
 
 _SIDE_FILE = "coordinates or times that the snapshots do not need, or that do not fit them"
 

@@ -166,9 +166,9 @@ def _as_part_of(plane: Plane, part: Recording) -> Values | None:
 
 
 def _in_order_of(plane: Plane, other: Recording) -> Values | None:
-    """The values of a file that lists the same scattered points in another order."""
+    """The values of a file that lists the same unnamed points in another order."""
     ours, theirs = (np.lexsort(one.points.T) for one in (plane, other.plane))
-    if not np.array_equal(plane.points[ours], other.plane.points[theirs]):
+    if plane.channels or not np.array_equal(plane.points[ours], other.plane.points[theirs]):
         return None
     return _moved(other, ours[np.argsort(theirs)], plane)
 

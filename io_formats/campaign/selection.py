@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from io_formats.campaign.groups import Group, Readable, Unreadable, are_compatible, ending, named_as
-from io_formats.campaign.listing import Batch, some_of
+from io_formats.campaign.listing import Batch
 from io_formats.campaign.names.order import distinct_names, natural_order
 from io_formats.campaign.names.patterns import pattern_of
 from io_formats.campaign.runs import are_components
@@ -14,6 +14,7 @@ from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Choice
 from io_formats.common.import_options import ImportOptions
 from io_formats.readers import converted
 from io_formats.readers.core.context import NotSnapshots
+from io_formats.readers.core.names import some_of
 
 # A series that is this many times shorter than another is skipped without asking.
 _LENGTH_RATIO = 10

@@ -17,6 +17,7 @@ from tests.io_formats.readers.synthetic import (
     write_series,
 )
 from tests.io_formats.readers.vendors.array_programs import ARRAY_PROGRAMS
+from tests.io_formats.text_families import write_every_text_family
 
 
 def write_every_family(folder):
@@ -49,4 +50,4 @@ def write_every_family(folder):
         np.save(inputs["times"] / time / "p.npy", field[..., 0])
     np.savez(inputs["times"] / "grid.npz", x=X, y=Y)
     convert([inputs["tsi"]], inputs["converted.h5"])
-    return {name: [str(path)] for name, path in inputs.items()}
+    return {name: [str(path)] for name, path in inputs.items()} | write_every_text_family(folder)

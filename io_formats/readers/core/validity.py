@@ -85,19 +85,20 @@ def rules_for(
     A flag with an unclear name is judged against the (n, s) `vectors` of the same snapshot, and is
     named in a warning. The user's rule is for the flags whose meaning is most in doubt.
     """
+    if not flags:
+        return []
     assumed = {
         flag: PLAIN_FLAGS.get(flag.key)
         or context.inferred.get(flag.subject)
         or context.inferred.setdefault(flag.subject, likely_rule(flag.sample(), vectors()))
         for flag in flags
     }
-    if not flags:
-        return []
     unclear = [flag for flag in flags if flag.key not in PLAIN_FLAGS]
     in_doubt = [flag for flag in unclear if assumed[flag] in RULES] or unclear
     in_doubt = in_doubt or [flag for flag in flags if assumed[flag] == assumed[flags[0]]]
     subject = " and ".join(flag.subject for flag in in_doubt)
-    answer = _ask(context, subject, assumed[in_doubt[0]])
+    labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
+    answer = context.decide("flag_rule", f"What does {subject} mean?", labels, assumed[in_doubt[0]])
     if context.options.flag_rule:
         assumed |= dict.fromkeys(flags if answer == "ignore" else in_doubt, answer)
         unclear = [flag for flag in unclear if flag not in in_doubt and answer != "ignore"]
@@ -123,19 +124,6 @@ def likely_rule(flags: Floats, vectors: Floats) -> str:
         if abs(difference) > 0.5:
             return "zero-valid" if difference > 0 else "positive-valid"
     return "positive-valid" if (flags > 0).mean() > 0.5 else "zero-valid"
-
-
-def decide_rule(context: ReadContext, subject: str, assumed: str, sure: bool) -> Rule | None:
-    """The rule for a flag column. A guess is reported, and kept for the rest of the series."""
-    name = _ask(context, subject, context.inferred.setdefault(subject, assumed))
-    if not sure and context.options.flag_rule is None:
-        _note_guess(context, subject, name)
-    return RULES.get(name)
-
-
-def _ask(context: ReadContext, subject: str, assumed: str) -> str:
-    labels = {name: meaning.capitalize() for name, meaning in FLAG_RULES.items()}
-    return context.decide("flag_rule", f"What does {subject} mean?", labels, assumed)
 
 
 def _note_guess(context: ReadContext, subject: str, rule: str) -> None:

@@ -29,9 +29,9 @@ TRIED = {
     "files": ["absent*"],
     "position_unit": ["furlong"],
     "value_unit": ["knot"],
-    "encoding": ["utf-32"],
-    "decimal": ["point", "comma"],
 }
+# Plain ASCII reads the same in most encodings, and so do whole numbers with either decimal mark.
+FOR_TEXT = {"encoding": "cp932", "decimal": "point"}
 # These act only on certain values or files, and do so after any reader has finished.
 AFTER_READING = {"zeros", "skip_bad", "keep_fill_values"}
 
@@ -52,7 +52,9 @@ def families(tmp_path_factory):
 
 
 def test_no_option_is_left_out():
-    assert TRIED.keys() | AFTER_READING == {item.name for item in fields(ImportOptions)}
+    assert TRIED.keys() | FOR_TEXT.keys() | AFTER_READING == {
+        item.name for item in fields(ImportOptions)
+    }
 
 
 @pytest.mark.parametrize("name", TRIED)
@@ -64,6 +66,17 @@ def test_an_option_changes_the_reading_or_is_refused(families, name):
             return False
 
     assert [family[0] for family in families if is_ignored(*family)] == []
+
+
+@pytest.mark.parametrize("name", FOR_TEXT)
+def test_an_option_for_text_is_taken_by_tables_and_refused_by_binary_files(families, name):
+    for path, options, usual in families:
+        given = replace(options, **{name: FOR_TEXT[name]})
+        if path.endswith((".csv", ".txt", ".raw", "davis8", "dantec", "pivlab", "openpiv")):
+            assert reading(path, given) == usual
+        elif path.endswith((".vc7", ".npy", ".npz", ".mat", ".h5", ".nc", ".vti", ".vtk", ".pvd")):
+            with pytest.raises(SettingsError, match="has no effect"):
+                reading(path, given)
 
 
 def test_zeros_act_on_converted_data_that_stays_on_disk(tmp_path):

@@ -99,7 +99,13 @@ def test_coordinates_beside_time_folders_are_not_snapshots(tmp_path, name):
 
 @pytest.mark.parametrize(
     "form",
-    ["{name}_{count:04}.npy", "{name}{count}.npy", "B{count}_{name}.npy", "{name}_{count}.mat"],
+    [
+        "{name}_{count:04}.npy",
+        "{name}{count}.npy",
+        "B{count}_{name}.npy",
+        "{name}_{count}.mat",
+        "{name}_{count:04}.txt",
+    ],
 )
 def test_a_file_for_each_snapshot_and_component(tmp_path, form):
     snapshots = load([write(tmp_path, each_snapshot(form, u=U, v=V, p=U + 9))])
@@ -166,3 +172,8 @@ def test_a_smaller_array_is_not_called_truncated(tmp_path):
     with pytest.raises(FileError, match="7 x 4 grid") as raised:
         load([tmp_path])
     assert "truncated" not in raised.value.cause
+
+
+def test_text_matrices_with_their_coordinates(tmp_path):
+    files = each_snapshot("{name}{count}.txt", u=U, v=V) | {"x.txt": XX, "y.txt": YY}
+    assert_is_field(load([write(tmp_path, files)]), gaps=False)
