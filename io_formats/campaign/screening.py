@@ -17,8 +17,8 @@ from engine.data.fill_values import (
 from engine.data.snapshots import Snapshots
 from engine.data.value_summary import ValueSummary, snapshot_blocks, summarise
 from io_formats.campaign.copying import Sink
-from io_formats.readers.core.names import some_of
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.readers.core.names import some_of
 
 _LISTED = 5
 
