@@ -50,7 +50,7 @@ _NEEDS = {
     "coordinates": "columns or variables of positions to choose from",
     "flag_column": "a table or a file of named arrays whose flags can be chosen",
     "encoding": "a text file",
-    "decimal": "a table of delimited text, other than Tecplot",
+    "decimal": "a delimited table, or Tecplot text with decimal commas",
     "axes": "an array",
     "grid": "an array that lists its points with no coordinates",
     "fastest": "an array that lists the points of a grid",
