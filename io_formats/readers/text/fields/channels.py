@@ -125,7 +125,9 @@ def _choose(columns: Columns, quantities: list[int], families: list[Family]) -> 
     context, labels = columns.context, columns.labels
     numbered = [index for family in families for index in family.columns.values()]
     offers = _vector_offers(parallel(families))
-    if not offers and find_vectors([labels[index] for index in quantities]):
+    # A log of u, v and w is one probe. Among many channels, such names are only letters.
+    vectors = find_vectors([labels[index] for index in quantities])
+    if not offers and 2 * sum(len(vector.members) for vector in vectors) >= len(quantities):
         return None
     # Beside numbered channels, the others are references such as the dynamic pressure.
     main = numbered if 2 * len(numbered) > len(quantities) else quantities

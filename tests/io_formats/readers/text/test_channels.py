@@ -125,6 +125,13 @@ def test_channels_of_any_name(tmp_path, names):
     assert_is_taps(load_file(tmp_path, log(",".join(["time", *names]))), (1, 2, 3, 4), names)
 
 
+def test_channels_with_letters_are_not_one_velocity(tmp_path):
+    header = ",".join(["t", *(f"tap {letter}" for letter in "pqrstuvw")])
+    assert len(load_file(tmp_path, log(header, 1, 2, 3, 4)).plane) == 8
+    with pytest.raises(AmbiguousImport):
+        load_file(tmp_path, log("t,u,v,w,p"))
+
+
 def test_channels_of_several_kinds_are_asked_about(tmp_path):
     content = log("t,P1,P2,P3,P4,T1,T2,T3", 290, 291, 292)
     with pytest.raises(AmbiguousImport, match="--variables P"):
