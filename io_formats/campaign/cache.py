@@ -25,7 +25,7 @@ from resources.about import VERSION
 LIMIT = 2 * 10**9
 """The maximum size of all entries together, in bytes. One entry may take half of it."""
 MIN_INPUT_BYTES = 2 * 10**6
-_ENTRY_VERSION = 2
+_ENTRY_VERSION = 3
 _SUFFIX = ".snapshots"
 _PIECE = 1 << 22
 

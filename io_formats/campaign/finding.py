@@ -26,7 +26,7 @@ from io_formats.campaign.listing import (
     subfolders,
     time_folders,
 )
-from io_formats.campaign.names.neighbours import neighbours_of, side_times
+from io_formats.campaign.names.neighbours import components_named, neighbours_of, side_times
 from io_formats.campaign.names.order import distinct_names, natural_order
 from io_formats.campaign.names.patterns import groups_by_name, pattern_of, wildcard
 from io_formats.campaign.names.side_files import NO_SIDE_FILES, SideFiles, find_side_files
@@ -35,6 +35,7 @@ from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.arrays.neighbours import Neighbours
+from io_formats.readers.arrays.stacks import MAX_PEAKS
 from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.core.names import some_of
 
@@ -53,12 +54,14 @@ class Finder:
     side_files: list[Path] = field(default_factory=list)
     """The files beside the values that gave coordinates or times."""
     _several_files: bool = False
+    _component_folders: dict[Path, str] = field(default_factory=dict)
 
     def runs(self, inputs: Sequence[str | Path]) -> list[Run]:
         found = batches(inputs)
         if len(found) > 1:
             found = [batch for batch in found if not self._names_only_side_files(batch)] or found
         self._several_files = sum(len(batch.files) for batch in found) > 1
+        self._component_folders = components_named([batch.folder for batch in found])
         runs = []
         for alike in numbered_alike(found):
             runs += self._runs_across(alike) or [
@@ -143,7 +146,9 @@ class Finder:
         by_name = groups_by_name(files)
         return [
             probe(group, partial(self._open, neighbours.new_series_cache()))
-            for group, neighbours in zip(by_name, neighbours_of(by_name, side), strict=True)
+            for group, neighbours in zip(
+                by_name, neighbours_of(by_name, side, self._component_folders), strict=True
+            )
         ]
 
     def _chosen_runs(self, batch: Batch, groups: list[Group]) -> list[Run]:
@@ -213,10 +218,10 @@ class Finder:
             name = pattern_of(files) if several else batch.folder.resolve().name
             times = side_times(reference.contexts[0], len(files))
             return [Run(name, [(path,) for path in files], reference, times)]
-        runs = []
+        runs, neighbours = [], Neighbours.of(reference.contexts[0])
         for path in files:
             try:
-                cache = Neighbours.of(reference.contexts[0]).new_series_cache()
+                cache = neighbours.new_series_cache()
                 opened = reference if path == reference.path else self._open(cache, path)
                 runs.append(Run(path.name, [(path,)], opened))
             except FileError as error:
@@ -225,6 +230,11 @@ class Finder:
             self.notes.append(
                 "Each file was taken as a run. If it is a snapshot, set the "
                 f"{option_named('axes')} to y,x."
+            )
+        elif len(reference.recording) <= MAX_PEAKS and neighbours.one_snapshot_each:
+            self.notes.append(
+                f"Each file was taken as a run of {len(reference.recording)} snapshots. If those "
+                "are correlation peaks or passes, save only the one that you want."
             )
         return runs
 

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from engine.data.units import normalised
 from io_formats.campaign.runs import OpenedFile
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
 from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import NotSnapshots
-from io_formats.readers.core.names import is_statistic, words
+from io_formats.readers.core.names import is_statistic, parse_label, words
+from io_formats.readers.core.validity import is_flag
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,13 +101,23 @@ def ending(group: Group) -> str:
 
 
 def named_as(group: Group) -> str | None:
-    """A description of the group if its name marks it as a mask or a statistic, else None."""
+    """A description of a group that is named as a mask, flags or a statistic, else None."""
     stem = group.files[0].stem
-    if isinstance(group, Readable) and group.is_stacked:
+    is_coded = isinstance(group, Readable) and is_flag(parse_label(stem)) and _holds_codes(group)
+    if isinstance(group, Readable) and group.is_stacked and not is_coded:
         return None
     if any(word.endswith("mask") for word in words(stem)):
         return f"a mask, which the {option_named('mask')} would apply"
+    if is_coded:
+        return "validity flags, which apply only if they are in one file with the values"
     return "named as a mean or another statistic" if is_statistic(stem) else None
+
+
+def _holds_codes(group: Readable) -> bool:
+    recording = group.reference.recording
+    return len(recording.components) == 1 and bool(
+        np.isin(recording.values[0:1, :], range(-1, 4)).all()
+    )
 
 
 def why_skipped(group: Group) -> str:

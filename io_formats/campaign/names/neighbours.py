@@ -1,6 +1,7 @@
 """What the files of a folder say about each other: components, coordinates and times."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,18 +15,29 @@ from io_formats.readers.core.names import lone_component
 from io_formats.readers.core.timing import Times
 
 
-def neighbours_of(groups: Sequence[Sequence[Path]], side: SideFiles) -> list[Neighbours]:
-    """The neighbours of each of a folder's groups of files."""
-    components = [lone_component(unnumbered(files[0])) for files in groups]
-    are_paired = len(set(components) - {None}) > 1
+def components_named(paths: Sequence[Path]) -> dict[Path, str]:
+    """The velocity component that each file or folder is named for. Empty unless they differ."""
+    found = {}
+    for path in paths:
+        parts = (unnumbered(path), *re.split(r"[\W\d_]+", path.stem))
+        if component := next(filter(None, map(lone_component, parts)), None):
+            found[path] = component
+    return found if len(set(found.values())) > 1 else {}
+
+
+def neighbours_of(
+    groups: Sequence[Sequence[Path]], side: SideFiles, by_folder: Mapping[Path, str]
+) -> list[Neighbours]:
+    """The neighbours of each group of a folder's files. Whole folders may hold one component."""
+    by_file = components_named([files[0] for files in groups])
     return [
         Neighbours(
             side.coordinates,
             side.times,
             are_named_as_snapshots(files),
-            component if are_paired else None,
+            by_file.get(files[0]) or by_folder.get(files[0].parent),
         )
-        for files, component in zip(groups, components, strict=True)
+        for files in groups
     ]
 
 

@@ -18,6 +18,8 @@ Order: TypeAlias = tuple[str, ...]
 
 _LETTER_SETS = ("p", "tp", "yx", "tyx", "pc", "tpc", "yxc", "tyxc")
 _NUMPY_ORDERS = ("tp", "tyx", "tyxc", "tcyx")
+# A matrix that is longer than this is more likely snapshots by points than a grid.
+_MAX_ASPECT_RATIO = 8
 _VECTOR_NAMES = ("velocity", "velocities", "vel", "uv", "uvw", "vectors", "displacement")
 
 
@@ -30,7 +32,9 @@ def numpy_orders(reference: Variable) -> tuple[Order, ...]:
 
 def snapshot_orders(reference: Variable, is_scalar: bool) -> tuple[Order, ...]:
     """The usual axis orders of an array that is one snapshot. Empty if it cannot be one."""
-    orders = ("p", "yx") if is_scalar else ("p", "pc", "yx", "yxc", "cyx")
+    orders: tuple[str, ...] = ("p", "yx") if is_scalar else ("p", "pc", "yx", "yxc", "cyx")
+    if len(sizes := reference.sizes) == 2 and max(sizes) > _MAX_ASPECT_RATIO * min(sizes):
+        orders = tuple(order for order in orders if order != "yx")
     return tuple(order for order in map(tuple, orders) if _is_possible(order, [reference]))
 
 

@@ -34,6 +34,8 @@ from io_formats.readers.core.names import component_names, lone_component, state
 from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import Rule
 
+MAX_PEAKS = 4
+"""PIV programs store at most the validated vector and three correlation peaks."""
 _LAYOUT_VARIABLES = {"feedback", "gains", "lags"}
 _UNNAMED = (BARE_NAME, "values", "data", "arr_0")
 

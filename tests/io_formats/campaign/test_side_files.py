@@ -177,3 +177,30 @@ def test_a_smaller_array_is_not_called_truncated(tmp_path):
 def test_text_matrices_with_their_coordinates(tmp_path):
     files = each_snapshot("{name}{count}.txt", u=U, v=V) | {"x.txt": XX, "y.txt": YY}
     assert_is_field(load([write(tmp_path, files)]), gaps=False)
+
+
+def test_a_folder_for_each_component(tmp_path):
+    write(tmp_path, each_snapshot("{name}/t{time:g}.npy", u=U, v=V))
+    assert_is_field(load([tmp_path / "*"]), gaps=False, placed=False)
+
+
+def test_components_among_other_words_of_the_names(tmp_path):
+    snapshots = load([write(tmp_path, each_snapshot("{name}_t{time:g}s.txt", Vx=U, Vy=V))])
+    assert_is_field(snapshots, gaps=False, placed=False)
+    assert snapshots.rig.frame_rate == 20
+
+
+def test_a_file_of_flags_is_named_and_is_not_a_run(tmp_path):
+    snapshots = load([write(tmp_path, {"p.npy": U, "valid.npy": np.broadcast_to(~BAD, U.shape)})])
+    assert snapshots.run_lengths == (COUNT,)
+    assert "Skipped valid.npy (validity flags" in snapshots.source.warnings[0]
+
+
+def test_long_matrices_are_runs_whatever_their_names(tmp_path):
+    files = {f"u_{count}.npy": FIELD[count].reshape(3, -1) for count in range(3)}
+    assert load([write(tmp_path, files)]).run_lengths == (3, 3, 3)
+
+
+def test_a_short_axis_in_each_file_of_a_series_is_reported(tmp_path):
+    files = {f"frame{k}.npz": {"x": X, "y": Y, "p": U[2 * k :][:2]} for k in range(3)}
+    assert "correlation peaks" in load([write(tmp_path, files)]).source.warnings[0]

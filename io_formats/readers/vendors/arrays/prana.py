@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-from io_formats.readers.arrays.stacks import Hints, first_peak, stack_recording
+from io_formats.readers.arrays.stacks import MAX_PEAKS, Hints, first_peak, stack_recording
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, Recording
 
 _PEAK_AXIS = 2
-# The validated vector comes first, and up to three correlation peaks follow it.
-_MAX_PEAKS = 4
 _ORDERS = (("y", "x"), ("y", "x", "t"))
 
 
@@ -30,4 +28,4 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
 
 def _has_peaks(item: Variable, x: Variable) -> bool:
     """A file of all the frames has time as the last axis, and repeats the coordinates along it."""
-    return len(item.shape) > len(x.shape) >= _PEAK_AXIS and 1 < item.shape[_PEAK_AXIS] <= _MAX_PEAKS
+    return len(item.shape) > len(x.shape) >= _PEAK_AXIS and 1 < item.shape[_PEAK_AXIS] <= MAX_PEAKS
