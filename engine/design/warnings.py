@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
 from engine.base.progress import Progress
+from engine.data.rig_advice import coverage_advice
 from engine.data.signals import Signals
 from engine.design.case import Case
 from engine.design.edits import unedited_settings
@@ -25,6 +26,7 @@ from engine.settings.settings import AUTO, Settings
 _WORTH_A_SEARCH = 0.5
 # A gate is advised if spurious vectors cost more than this fraction of the recovered energy.
 _WORTH_A_GATE = 0.1
+_RIG_SPOILS = "The rig is the likely cause, because sensors can go only where its image is."
 
 
 def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
@@ -72,7 +74,9 @@ def layout_warnings(
     hyperparameters = trial.hyperparameters
     pod = case.training.modal.pod(hyperparameters.modes, progress)
     if poor := poor_result("This layout", quality.error):
-        yield f"{poor} {recommendation_hint(case.settings, quality.error)}".strip()
+        spoiled = coverage_advice(case.rig, case.snapshots.plane)
+        remedy = _RIG_SPOILS if spoiled else recommendation_hint(case.settings, quality.error)
+        yield f"{poor} {remedy}".strip()
     if quality.log_det is None and hyperparameters.estimator == "ls":
         yield "Some readings repeat others or never vary, so the determinant is zero."
     if not pod.converged:

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
-from engine.base.errors import ConstraintError, SettingsError
+from engine.base.errors import ConstraintError
 from engine.data.plane import Plane, describe_position
 from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.data.rig_advice import coverage_advice, mirror_advice
 from engine.selection.costs import PlacedCosts
 from engine.selection.placement import Placement
 from engine.selection.separation import Separation
 from engine.settings.polygons import inside, touching
 from engine.settings.settings import Settings
+
+_LEAVES_IMAGE = "has a window that leaves the rig's image"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,34 +36,50 @@ class Constraints:
         self._corners = rig.window_corners(plane.points) if rig.places_windows else None
         self._fixed_rules = [*self._zone_rules(), *self._window_rules()]
         self._separations = tuple(self._separation_rules())
-        self._pinned = tuple(plane.nearest(position) for position in settings.fixed)
+        self._fixed = tuple(plane.nearest(position) for position in settings.fixed)
+        self._replaced: dict[int, str] = {}
         cost, weight = settings.cost, settings.cost_weight
         self._cost_map = PlacedCosts(cost, plane) if cost and weight else None
         self._costs = self._cost_map.weighted(weight) if self._cost_map else None
 
     def placement(self, in_field: Flags, reliable: Flags, check_pins: bool = True) -> Placement:
-        """A fold does not check the pins: they are the user's choice, whatever its own gaps."""
+        """Refuses a pin that breaks a constraint, and leaves out a kept sensor that does.
+
+        A fold does not check them. Whatever its own gaps, it has those of the whole data.
+        """
         rules = self._rules(in_field, reliable)
         if check_pins:
-            self._check_pins(rules)
+            self._replaced = self._misfits(rules)
+            self._require_pins_to_fit()
+        fixed = tuple(p for index, p in enumerate(self._fixed) if index not in self._replaced)
         failures = np.sum([~rule.passes for rule in rules], axis=0)
-        placement = Placement(failures == 0, self._pinned, self._separations, self._costs)
+        placement = Placement(failures == 0, fixed, self._separations, self._costs)
         if not failures.any():
             return placement
         # The limiting rule is the one whose removal would free the most points.
         limit = max(
             rules, key=lambda rule: ((~rule.passes & (failures == 1)).sum(), (~rule.passes).sum())
         )
-        return replace(placement, limit=limit.name)
+        return replace(placement, limit=limit.name, advice=coverage_advice(self._rig, self._plane))
+
+    def misfits(self, in_field: Flags, reliable: Flags) -> dict[int, str]:
+        """The fixed sensors that break a constraint: for each place from 0, its fault in words.
+
+        Of two that are too close, a pin stays before a kept sensor, and then the earlier rank.
+        """
+        return self._misfits(self._rules(in_field, reliable))
 
     def warnings(self) -> Iterator[str]:
         points = self._plane.points
-        for position, point in zip(self._settings.fixed, self._pinned, strict=True):
+        for position, point in zip(self._settings.fixed, self._fixed, strict=True):
             if np.hypot(*(points[point] - position)) > 3 * self._plane.spacing:
                 yield (
                     f"The pin at {describe_position(position)} is far from any point, "
                     f"and was moved to {describe_position(points[point])}."
                 )
+        for index, fault in sorted(self._replaced.items()):
+            place = describe_position(self._settings.fixed[index])
+            yield f"The kept sensor at {place} was replaced, because it {fault}."
         zones = self._settings.zones
         for kind, polygons in (("forbidden", zones.forbidden), ("allowed", zones.allowed)):
             for number, polygon in enumerate(polygons, start=1):
@@ -69,11 +87,7 @@ class Constraints:
                 low, high = np.min(polygon, axis=0) - slack, np.max(polygon, axis=0) + slack
                 if (low > points.max(axis=0)).any() or (high < points.min(axis=0)).any():
                     yield f"The {kind} zone {number} lies outside the field. Check its units."
-        if self._corners is not None and (fraction := self._in_image().mean()) < 0.5:
-            yield (
-                f"Only {100 * fraction:.0f} % of the field's points have a whole window inside the "
-                "rig's image. Check the rig's origin and the signs of its scale."
-            )
+        yield from rig_warnings(self._plane, self._rig, self._settings)
         if self._cost_map:
             yield from self._cost_map.warnings()
 
@@ -111,7 +125,7 @@ class Constraints:
         if self._corners is not None:
             yield _Rule(
                 "the rule that windows lie inside the rig's image",
-                "has a window that leaves the rig's image",
+                _LEAVES_IMAGE,
                 self._in_image(),
             )
 
@@ -149,18 +163,31 @@ class Constraints:
             corners, reach = self._corners / self._rig.window, 1 - 0.5 / max(self._rig.window)
             yield Separation("the rule that windows do not overlap", corners, reach, np.inf)
 
-    def _check_pins(self, rules: list[_Rule]) -> None:
-        pins = list(zip(self._settings.fixed, self._pinned, strict=True))
-        for rank, (position, point) in enumerate(pins):
-            for rule in rules:
-                if not rule.passes[point]:
-                    message = f"The sensor pinned at {describe_position(position)} {rule.fault}."
-                    raise ConstraintError(message, rank)
-        ruled_out = [[rule.too_close(pin) for rule in self._separations] for pin in self._pinned]
-        for (rank, (first, a)), (_, (second, b)) in combinations(enumerate(pins), 2):
-            both = f"The sensors pinned at {' and '.join(map(describe_position, (first, second)))}"
-            if a == b:
-                raise SettingsError(f"{both} fall on the same point.")
-            for separation, closed in zip(self._separations, ruled_out[rank], strict=True):
-                if b in closed:
-                    raise ConstraintError(f"{both} break {separation.name}.", rank + 1)
+    def _misfits(self, rules: list[_Rule]) -> dict[int, str]:
+        pinned = self._settings.pinned
+        faults: dict[int, str] = {}
+        crowded: dict[int, str] = {}  # the fault of each point that a fitting sensor rules out
+        for index in sorted(range(len(self._fixed)), key=lambda index: index not in pinned):
+            point = self._fixed[index]
+            broken = (rule.fault for rule in rules if not rule.passes[point])
+            if fault := next(broken, crowded.get(point)):
+                faults[index] = fault
+                continue
+            for rule in self._separations:
+                near = np.intersect1d(rule.too_close(point), self._fixed).tolist()
+                crowded |= dict.fromkeys(near, f"and sensor {index + 1} break {rule.name}")
+            crowded[point] = f"and sensor {index + 1} fall on the same point"
+        return faults
+
+    def _require_pins_to_fit(self) -> None:
+        for index in sorted(self._settings.pinned & self._replaced.keys()):
+            position = describe_position(self._settings.fixed[index])
+            message = f"Sensor {index + 1} pinned at {position} {self._replaced[index]}."
+            if self._replaced[index] == _LEAVES_IMAGE:
+                message += f" {coverage_advice(self._rig, self._plane)}"
+            raise ConstraintError(message.strip(), index)
+
+
+def rig_warnings(plane: Plane, rig: Rig, settings: Settings) -> Iterator[str]:
+    """What the field's positions say against a rig, of which `settings` hold the user's part."""
+    yield from filter(None, (coverage_advice(rig, plane), mirror_advice(settings.rig, plane)))

@@ -31,6 +31,8 @@ class Placement:
     """(n,): each point's gain counts exp(-cost) times."""
     limit: str = "the number of points"
     """The name of the constraint that excludes the most points from `allowed`."""
+    advice: str = ""
+    """Sentences that end a refusal for lack of room, if the rig is the likely cause."""
     reserved: tuple[int, ...] = ()
     """A packing. If one is given, each sensor must leave enough of it for those still to come."""
 
@@ -65,7 +67,7 @@ class Placement:
             limit = widest.name if self.allowed.all() else f"{widest.name}, within {limit}"
         raise ConstraintError(
             f"{count:,} sensors were asked for, but only {len(sensors):,} {fit}: "
-            f"the limit is {limit}.",
+            f"the limit is {limit}. {self.advice}".strip(),
             len(sensors),
         )
 

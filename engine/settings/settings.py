@@ -1,6 +1,7 @@
 """One value that describes a design. The window, the command line and projects all build it."""
 
 import math
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
 from typing import TypeAlias
@@ -119,9 +120,9 @@ class Settings:
     min_spacing: float = 0.0
     no_overlap: bool = False
     pins: tuple[Position, ...] = ()
-    """Sensors that must be there. They come first."""
+    """Sensors that must be there. They come first, unless `kept` lists them too."""
     kept: tuple[Position, ...] = ()
-    """The other sensors of a layout edited by hand. They follow the pins, and act as pins do."""
+    """Sensors of an earlier layout, in rank order. One that breaks a constraint is replaced."""
     edit_of: EditedDesign | None = None
     """The design whose sensors or tuned values these settings take over, if that is known."""
     cost: CostMap | None = None
@@ -171,12 +172,25 @@ class Settings:
     @property
     def fixed(self) -> tuple[Position, ...]:
         """The positions that the selector must take, in rank order."""
-        return self.pins + self.kept
+        return tuple(pin for pin in self.pins if pin not in self.kept) + self.kept
+
+    @property
+    def pinned(self) -> frozenset[int]:
+        """The places of the pins in `fixed`, and so in the layout, from 0."""
+        pins = set(self.pins)
+        return frozenset(index for index, position in enumerate(self.fixed) if position in pins)
 
     @property
     def fixes_sensors(self) -> bool:
         """Whether the sensors are taken over, and not chosen by the method around a few pins."""
         return bool(self.kept) or len(self.pins) == self.sensors
+
+    def fixing(self, positions: tuple[Position, ...], pinned: Collection[int]) -> "Settings":
+        """Settings that give exactly these sensors in this order. `pinned` are places from 0."""
+        pins = tuple(positions[index] for index in sorted(pinned))
+        pins_lead = positions[: len(pins)] == pins
+        kept = positions[len(pins) :] if pins_lead else positions
+        return replace(self, sensors=len(positions), pins=pins, kept=kept)
 
     def with_hyperparameters(self, hyperparameters: Hyperparameters) -> "Settings":
         """These settings with every tuned value stated, so that nothing is searched for."""
