@@ -10,13 +10,14 @@ COMMANDS = {
     "compare": "compare methods, for every number of sensors",
     "check": "score an exported layout on other snapshots, or on their particle images",
     "calibrate": "find the rig from vectors and their particle images",
+    "export": "write an exported layout again, with a new rig or in other formats",
     "replay": "run an exported layout on particle images, as the rig will",
 }
 
 
 def module_of(command: str) -> ModuleType:
     # Imported only now, so that `fewpoint --help` and the window do not wait for them.
-    from fewpoint.cli import calibrate, check, compare, convert, design, info, modes, replay
+    from fewpoint.cli import calibrate, check, compare, convert, design, export, info, modes, replay
 
-    modules = (info, convert, modes, design, compare, check, calibrate, replay)
+    modules = (info, convert, modes, design, compare, check, calibrate, export, replay)
     return dict(zip(COMMANDS, modules, strict=True))[command]

@@ -1,0 +1,103 @@
+"""A finished layout under another rig. Its sensors, estimator and errors stay as they are."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.data.rig_advice import COVERAGE_START, MIRROR_START
+from engine.layout import Layout
+from engine.selection.constraints import Constraints, rig_warnings
+from engine.settings.settings import Settings
+
+MISFIT_START = "Some sensors do not fit"
+"""The first words of the warning about sensors that break a constraint."""
+
+# How files of the first release end their advice on the image's coverage.
+_RELEASED_ADVICE = "Check the rig's origin and the signs of its scale."
+_LISTED_FAULTS = 3
+
+
+def with_rig(layout: Layout, stated: Rig) -> Layout:
+    """The layout with the stated values over those of its own rig. It needs no snapshots."""
+    settings = replace(layout.settings, rig=stated.over(layout.settings.rig))
+    if _geometry(stated.over(layout.rig)) != _geometry(layout.rig):
+        # So that these settings would design this layout again.
+        settings = _with_own_sensors(replace(layout.tuned_settings, rig=settings.rig), layout)
+    return relabelled(layout, settings, layout.rig)
+
+
+def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
+    """The same layout under settings that differ in their rig, their pins or their constraints.
+
+    `headers` completes the settings' rig. Its frame rate is that of the training snapshots, so a
+    new frame rate is the rig's own, and does not change the rate that the estimator needs.
+    """
+    if settings == layout.settings:
+        return layout
+    new = replace(
+        layout,
+        settings=settings,
+        rig=settings.rig.over(headers),
+        recorded_frame_rate=layout.recorded_frame_rate or headers.frame_rate,
+    )
+    if (_geometry(new.rig), settings.zones) == (_geometry(layout.rig), layout.settings.zones):
+        misfits = [text for text in layout.warnings if text.startswith(MISFIT_START)]
+    else:
+        misfits = list(_misfit_warnings(new))
+    others = (text for text in layout.warnings if not is_rig_warning(text))
+    return replace(new, warnings=(*rig_warnings(new.plane, new.rig, settings), *misfits, *others))
+
+
+def windows_outside(layout: Layout) -> dict[int, str]:
+    """The sensors whose windows leave the rig's image, as `Constraints.misfits` gives them."""
+    everywhere = np.ones(len(layout.plane), dtype=bool)
+    only_rig = Constraints(layout.plane, layout.rig, _with_own_sensors(Settings(), layout))
+    return only_rig.misfits(everywhere, everywhere)
+
+
+def same_design(first: Settings, second: Settings, headers: Rig) -> bool:
+    """Whether both settings give the same sensors, because they differ at most in rig values
+    that do not place a window, such as the times."""
+    same_windows = _geometry(first.rig.over(headers)) == _geometry(second.rig.over(headers))
+    return same_windows and replace(first, rig=second.rig) == second
+
+
+def is_rig_warning(text: str) -> bool:
+    """Whether one of a layout's warnings casts doubt on its rig, or on its windows' places."""
+    return text.startswith((COVERAGE_START, MIRROR_START, MISFIT_START)) or _RELEASED_ADVICE in text
+
+
+def describe_faults(faults: dict[int, str]) -> str:
+    """`Constraints.misfits` in words, with each fault said once, and only the first few."""
+    ranks: dict[str, list[str]] = {}
+    for index, fault in sorted(faults.items()):
+        ranks.setdefault(fault, []).append(str(index + 1))
+    listed = [
+        f"sensor {first} {fault}" + f" (also {', '.join(others)})" * bool(others)
+        for fault, (first, *others) in ranks.items()
+    ]
+    more = sum(map(len, list(ranks.values())[_LISTED_FAULTS:]))
+    return "; ".join(listed[:_LISTED_FAULTS]) + f"; and {more} more" * bool(more)
+
+
+def _misfit_warnings(layout: Layout) -> Iterator[str]:
+    settings = _with_own_sensors(replace(layout.settings, cost=None), layout)
+    if not layout.rig.places_windows:
+        settings = replace(settings, no_overlap=False)
+    everywhere = np.ones(len(layout.plane), dtype=bool)
+    unmasked = np.isin(np.arange(len(layout.plane)), layout.fingerprint_points)
+    # A layout does not tell the mask from what lies outside its region of interest.
+    in_field = everywhere if settings.zones.interest else unmasked
+    if faults := Constraints(layout.plane, layout.rig, settings).misfits(in_field, everywhere):
+        yield f"{MISFIT_START} the rig or the constraints: {describe_faults(faults)}."
+
+
+def _with_own_sensors(settings: Settings, layout: Layout) -> Settings:
+    positions = tuple((x, y) for x, y in layout.sensor_points.tolist())
+    return settings.fixing(positions, layout.settings.pinned)
+
+
+def _geometry(rig: Rig) -> tuple[object, ...] | None:
+    return tuple(getattr(rig, name) for name in WINDOW_FIELDS) if rig.places_windows else None
