@@ -74,6 +74,9 @@ class Commands:
         tip = "Find this layout's error on snapshots that were not used for its design."
         self.check_folder = add("C&heck on another run's folder…", when=current, tip=tip)
         self.check_files = add("Check on another run's &files…", when=current, tip=tip)
+        tip = "Find the error with readings from the open snapshots' images, as on the rig."
+        self.check_image_folder = add("Check on &images…", when=self._can_check_images, tip=tip)
+        self.check_image_files = add("Check on image fi&les…", when=self._can_check_images, tip=tip)
         self.replay = add(
             "Repla&y on images…",
             when=current,
@@ -108,7 +111,7 @@ class Commands:
             "recommend",
         )
         self.complete = add(
-            "C&omplete around the pins",
+            "Design a&fresh",
             when=lambda: data() and self._document.settings.kept,
             tip="The pinned sensors stay, and the method selects all the others again.",
         )
@@ -137,13 +140,21 @@ class Commands:
             "Cl&ear cost map", when=lambda: data() and self._document.settings.cost
         )
         self.edit_rig = add("&Edit rig", when=self._has_work)
-        self.load_rig = add("&Load rig…", when=data)
+        self.load_rig = add("&Load rig…", when=self._has_work)
         self.save_rig = add("&Save rig…", when=self._has_work)
         self.load_image = add(
             "Particle &image…",
             when=self._has_work,
             tip="Show the windows on a raw camera image, to check that they avoid glare.",
             icon="image",
+        )
+        tip = "Find the rig from the particle images that the open snapshots came from."
+        self.calibrate_folder = add("&Calibrate from images…", when=data, tip=tip)
+        self.calibrate_files = add("Calibrate from image &files…", when=data, tip=tip)
+        self.calibrate_by_points = add(
+            "Calibrate by &two points…",
+            when=self._has_work,
+            tip="Click two points of known position on a camera image, such as one of a ruler.",
         )
         self.clear_image = add("&Remove particle image", when=lambda: self._document.image_path)
 
@@ -189,6 +200,9 @@ class Commands:
 
     def _has_layout(self) -> bool:
         return not self._document.stale
+
+    def _can_check_images(self) -> bool:
+        return self._has_data() and self._has_layout() and self._document.rig.places_windows
 
     def _has_zones(self) -> bool:
         return self._document.settings.zones != Zones()

@@ -40,13 +40,18 @@ class Menus:
             [c.locate_folder, c.locate_files],
         )
         zones = [c.load_zones, c.save_zones, c.clear_zones], [c.load_cost, c.clear_cost]
-        rig = [c.edit_rig, c.load_rig, c.save_rig], [c.load_image, c.clear_image]
+        rig = (
+            [c.edit_rig, c.load_rig, c.save_rig],
+            [c.calibrate_folder, c.calibrate_files, c.calibrate_by_points],
+            [c.load_image, c.clear_image],
+        )
         _fill(
             bar.addMenu("&Layout"),
             [c.run, c.recommend, c.cancel, c.revert],
             [_submenu("&Zones and cost", bar, *zones), _submenu("Ri&g", bar, *rig)],
             [c.store, c.compare],
-            [c.check_folder, c.check_files, c.replay],
+            [c.check_folder, c.check_files],
+            [c.check_image_folder, c.check_image_files, c.replay],
         )
         self._view = _fill(
             bar.addMenu("&View"),

@@ -19,6 +19,7 @@ from gui.menus import Menus
 from gui.model.session import Session
 from gui.panels.start_page import StartPage
 from gui.panels.status_bar import StatusBar
+from gui.support.field_shortcuts import FieldShortcuts
 from gui.support.messages import show_error
 from gui.support.preferences import recall_state, remember_state
 from gui.support.text import with_rig_field_names
@@ -43,6 +44,8 @@ class Window(QMainWindow):
         self.opening = Opening(session, self, self._saving)
         self.recovery = Recovery(session, self)
         wire(self.commands, session, self, self.opening, self._saving)
+        commands = self.commands
+        FieldShortcuts(self, [commands.export, commands.store], [commands.undo, commands.redo])
         self._menus = Menus(self.menuBar(), self.commands, self.opening.reopen)
         self.start_page = StartPage(session.jobs, self.commands)
         self.status = StatusBar(session, self.commands)

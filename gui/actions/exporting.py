@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from engine.design.results import Check
 from engine.layout import Layout
 from gui.actions.loading import DataLoader, data_filters
-from gui.model.document import Data
+from gui.model.data import Data
 from gui.model.session import Session
 from gui.support.file_choosers import (
     choose_files,
@@ -22,6 +22,7 @@ from gui.support.file_choosers import (
     last_folder,
     remember_folder,
 )
+from gui.support.messages import show_dialog
 from io_formats.documents.command_line import design_command
 from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.project_paths import absolute
@@ -42,12 +43,13 @@ class Exporting:
         from io_formats.writers import write_layout
 
         layout, name = self._layout(), f"{self._document.name}-layout".removeprefix("layout-")
-        dialog = ExportDialog(layout, last_folder("export"), name, self._window)
+        doubts = self._session.designer.rig_doubts
+        dialog = ExportDialog(layout, last_folder("export"), name, self._window, doubts)
         write = partial(write_layout, layout)
         dialog.accepted.connect(lambda: self._write(write, dialog.paths(), LAYOUT))
         dialog.rig_requested.connect(dialog.reject)
         dialog.rig_requested.connect(self._edit_rig)
-        _show(dialog)
+        show_dialog(dialog)
 
     def export_comparison(self) -> None:
         from io_formats.writers import COMPARISON_WRITERS, write_comparison
@@ -88,7 +90,7 @@ class Exporting:
         from gui.dialogs.replay_dialog import ReplayDialog
 
         jobs, files, inputs = self._session.jobs, self._session.files, self._document.input_files
-        _show(ReplayDialog(self._layout(), jobs, files, inputs, self._window))
+        show_dialog(ReplayDialog(self._layout(), jobs, files, inputs, self._window))
 
     def check_folder(self) -> None:
         layout = self._layout()
@@ -109,12 +111,7 @@ class Exporting:
             from gui.dialogs.check_dialog import CheckDialog
 
             name = paths[0].name if len(paths) == 1 else paths[0].parent.name
-            _show(CheckDialog(layout, check, name, self._window))
+            show_dialog(CheckDialog(layout, check, name, self._window))
 
         inputs, options = tuple(map(absolute, paths)), self._document.options
         DataLoader(self._session, self._window, inputs, options, score, report).start()
-
-
-def _show(dialog: QDialog) -> None:
-    dialog.finished.connect(dialog.deleteLater)
-    dialog.open()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress
 from engine.study import Study
-from gui.model.document import Data
+from gui.model.data import Data
 from gui.model.session import Session
 from gui.support.messages import ask, show_error
 from io_formats.campaign.loading import load

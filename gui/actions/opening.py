@@ -15,7 +15,7 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.saving import Saving
-from gui.model.document import Data
+from gui.model.data import Data
 from gui.model.session import OPENING, Session
 from gui.support import recent
 from gui.support.file_choosers import choose_files, choose_folder, remember_folder

@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
+from engine.base.arrays import Floats
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress
 from engine.settings.settings import Zones
 from gui.model.session import Session
-from gui.support.file_choosers import choose_file, choose_output
+from gui.support.file_choosers import IMAGE_FILTERS, choose_file, choose_output
 from io_formats.documents.side_files import (
     read_cost_map,
     read_rig,
@@ -20,7 +21,7 @@ from io_formats.documents.side_files import (
     write_rig,
     write_zones,
 )
-from io_formats.images.image_files import IMAGE_ENDINGS, read_image
+from io_formats.images.image_files import read_image
 
 Content = TypeVar("Content")
 
@@ -57,10 +58,27 @@ class SideFiles:
         self._edit("Clear cost map", cost=None)
 
     def load_image(self) -> None:
-        filters = f"Images ({' '.join(f'*{e}' for e in IMAGE_ENDINGS)});;All files (*)"
-        if path := choose_file(self._window, "Open a particle image", filters, "images"):
+        self.choose_image(self._take_image_size)
+
+    def choose_image(self, then: Callable[[], None]) -> None:
+        """Ask for a camera image, and call `then` once it is the document's."""
+
+        def take(image: Floats) -> None:
+            self._document.set_image(str(path), image)
+            then()
+
+        if path := choose_file(self._window, "Open a camera image", IMAGE_FILTERS, "images"):
             self._document.input_files.add("image", [path])
-            self._read_image(str(path))
+            self._read_image(path, take)
+
+    def _take_image_size(self) -> None:
+        document = self._document
+        if document.image is not None and document.rig.image_size is None:
+            height, width = document.image.shape
+            self._edit(
+                "Take image size", rig=replace(document.settings.rig, image_size=(width, height))
+            )
+            self._session.notice.emit(f"The rig's image size is now {width} x {height} pixels.")
 
     def clear_image(self) -> None:
         self._document.set_image(None, None)
@@ -68,12 +86,17 @@ class SideFiles:
     def _restore_image(self) -> None:
         self._session.files.withdraw("side file", "image")
         if path := self._document.image_path:
-            self._read_image(path, lambda error: self._session.notice.emit(str(error)))
+            take = partial(self._document.set_image, path)
+            self._read_image(Path(path), take, lambda error: self._session.notice.emit(str(error)))
 
-    def _read_image(self, path: str, failed: Callable[[FewpointError], None] | None = None) -> None:
-        done = partial(self._document.set_image, path)
+    def _read_image(
+        self,
+        path: Path,
+        take: Callable[[Floats], None],
+        failed: Callable[[FewpointError], None] | None = None,
+    ) -> None:
         self._session.files.submit(
-            "image", "Opening the image", lambda _: read_image(Path(path)), done, failed=failed
+            "image", "Opening the image", lambda _: read_image(path), take, failed=failed
         )
 
     def _edit(self, text: str, **changes: Any) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QDesktopServices
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
+from gui.actions.calibrating import Calibrating
 from gui.actions.exporting import Exporting
 from gui.actions.opening import Opening
 from gui.actions.saving import Saving
@@ -21,6 +22,7 @@ def wire(
 ) -> None:
     exporting = Exporting(session, window, commands.edit_rig.trigger)
     side_files = SideFiles(session, window)
+    calibrating = Calibrating(session, window, side_files)
     editor = session.editor
     work: dict[QAction, Callable[[], object]] = {
         commands.open_folder: opening.choose_folder,
@@ -57,6 +59,11 @@ def wire(
         commands.clear_cost: side_files.clear_cost,
         commands.load_rig: side_files.load_rig,
         commands.save_rig: side_files.save_rig,
+        commands.calibrate_folder: partial(calibrating.calibrate, folder=True),
+        commands.calibrate_files: partial(calibrating.calibrate, folder=False),
+        commands.calibrate_by_points: calibrating.calibrate_by_points,
+        commands.check_image_folder: partial(calibrating.check, folder=True),
+        commands.check_image_files: partial(calibrating.check, folder=False),
         commands.load_image: side_files.load_image,
         commands.clear_image: side_files.clear_image,
         commands.manual: lambda: _show_manual(window),

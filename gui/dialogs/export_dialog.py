@@ -1,5 +1,6 @@
 """Chooses the files that a layout is exported to."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -23,11 +24,12 @@ from gui.support import theme
 from gui.support.file_choosers import choose_folder
 from gui.support.messages import ask
 from gui.support.preferences import recall, remember
-from gui.support.text import named, no_mnemonic, plain_label, with_rig_field_names
+from gui.support.text import SteadyLabel, named, no_mnemonic, plain_label, with_rig_field_names
 from io_formats.writers import WRITERS, check_outputs, ending_of
 
 _DEFAULT_FORMATS = [".json", ".csv"]
 _FORMATS_KEY = "export/formats"
+_WIDTH = 640
 # Refused on every system, because the rig's computer may run Windows.
 _NOT_IN_NAMES = '\\/:*?"<>|'
 
@@ -38,7 +40,12 @@ class ExportDialog(QDialog):
     rig_requested = Signal()
 
     def __init__(
-        self, layout: Layout, folder: Path, name: str, parent: QWidget | None = None
+        self,
+        layout: Layout,
+        folder: Path,
+        name: str,
+        parent: QWidget | None = None,
+        rig_doubts: Sequence[str] = (),
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export the layout")
@@ -49,7 +56,7 @@ class ExportDialog(QDialog):
         self.browse = QPushButton("&Browse…")
         self.edit_rig = QPushButton("Fill in the &rig…")
         theme.set_role(self.edit_rig, "link")
-        self.message = plain_label()
+        self.message = SteadyLabel(lines=2)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export = buttons.addButton("&Export", QDialogButtonBox.ButtonRole.AcceptRole)
         theme.set_role(self.export, "primary")
@@ -58,7 +65,7 @@ class ExportDialog(QDialog):
         column.setSpacing(10)
         column.addWidget(plain_label("Formats", "heading"))
         column.addLayout(self._format_grid())
-        self._add_rig_note(column)
+        self._add_rig_note(column, rig_doubts)
         column.addLayout(self._destination())
         column.addWidget(self.message)
         column.addStretch()
@@ -73,6 +80,9 @@ class ExportDialog(QDialog):
         buttons.accepted.connect(self._confirm)
         buttons.rejected.connect(self.reject)
         self._validate()
+        # Qt would limit the height to two thirds of the screen, and squeeze the tick boxes.
+        width = max(_WIDTH, column.minimumSize().width())
+        self.setMinimumSize(width, column.totalHeightForWidth(width))
 
     def paths(self) -> list[Path]:
         folder = Path(self.folder.text().strip().strip('"')).expanduser()
@@ -109,11 +119,10 @@ class ExportDialog(QDialog):
             grid.addWidget(note, row, 2)
         return grid
 
-    def _add_rig_note(self, column: QVBoxLayout) -> None:
-        if obstacles := interrogation(self._layout).obstacles:
-            text = " ".join(
-                ["Positions will be exported, but a rig cannot run them yet.", *obstacles]
-            )
+    def _add_rig_note(self, column: QVBoxLayout, doubts: Sequence[str]) -> None:
+        obstacles = interrogation(self._layout).obstacles
+        lead = ["Positions will be exported, but a rig cannot run them yet."] * bool(obstacles)
+        if text := " ".join([*lead, *obstacles, *doubts]):
             column.addWidget(plain_label(with_rig_field_names(text), "warning"))
             column.addWidget(self.edit_rig)
 
@@ -173,5 +182,4 @@ class ExportDialog(QDialog):
         self.accept()
 
     def _show_message(self, text: str, role: str) -> None:
-        self.message.setText(text)
-        theme.set_role(self.message, role)
+        self.message.show_text(text, role)

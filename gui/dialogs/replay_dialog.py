@@ -24,11 +24,10 @@ from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, ReplayOptions, replay
 from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
-from gui.support.file_choosers import choose_files, choose_folder, choose_output
+from gui.support.file_choosers import choose_images, choose_output
 from gui.support.jobs import Jobs
 from gui.support.text import named, plain_label, with_rig_field_names
 from io_formats.documents.input_files import IMAGES, InputFiles
-from io_formats.images.image_files import IMAGE_ENDINGS
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import REPLAY_WRITERS, write_replay
 
@@ -68,8 +67,8 @@ class ReplayDialog(QDialog):
         self.save = buttons.addButton("&Save the results…", QDialogButtonBox.ButtonRole.ActionRole)
         self._lay_out(buttons)
 
-        self.choose_folder.clicked.connect(self._ask_for_folder)
-        self.choose_files.clicked.connect(self._ask_for_files)
+        self.choose_folder.clicked.connect(lambda: self._ask_for_images(folder=True))
+        self.choose_files.clicked.connect(lambda: self._ask_for_images(folder=False))
         self.run.clicked.connect(self._start_or_stop)
         self.save.clicked.connect(self._save)
         buttons.rejected.connect(self.reject)
@@ -120,14 +119,9 @@ class ReplayDialog(QDialog):
         column.addWidget(buttons)
         self.resize(780, 624)
 
-    def _ask_for_folder(self) -> None:
-        if folder := choose_folder(self, "The folder of particle images", "images"):
-            self.set_images([folder])
-
-    def _ask_for_files(self) -> None:
-        filters = f"Images ({' '.join(f'*{ending}' for ending in IMAGE_ENDINGS)});;All files (*)"
-        if files := choose_files(self, "Particle images", filters, "images"):
-            self.set_images(files)
+    def _ask_for_images(self, folder: bool) -> None:
+        if images := choose_images(self, folder):
+            self.set_images(images)
 
     def _start_or_stop(self) -> None:
         if self._jobs.active(_JOB):

@@ -1,6 +1,6 @@
 """Recomputes the layout, and the results that are drawn with it, when the document changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -8,12 +8,17 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from engine.base.arrays import Flags, Floats
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress, Step
+from engine.data.rig_advice import MIRROR_START
 from engine.design.checking import check_layout, estimate_amplitudes
+from engine.design.new_rig import is_rig_warning, same_design
 from engine.design.results import Check, Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings
-from gui.model.document import Data, Document
+from gui.model.data import Data
+from gui.model.document import Document
 from gui.model.edits import SensorPositions, by_hand
+from gui.model.history import Hold
+from gui.model.keeping import fitted
 from gui.model.look_ahead import MAX_CHARTED, LookAhead
 from gui.support.jobs import Jobs
 
@@ -53,6 +58,7 @@ class Designer(QObject):
         self._estimate: Estimate | None = None
         self._designed: list[Estimate] = []
         self._picks: tuple[int, ...] | None = None
+        self._asked = document.settings
         self._edit_timer = QTimer(self, singleShot=True, interval=_EDIT_DELAY)
         self._edit_timer.timeout.connect(self._follow_edit)
         document.data_changed.connect(self._forget)
@@ -83,7 +89,14 @@ class Designer(QObject):
         findings = document.layout if self.working or not document.stale else None
         source = document.snapshots and document.snapshots.source
         sources = (check, findings or self.survey, source)
-        return tuple(dict.fromkeys(text for item in sources if item for text in item.warnings))
+        texts = dict.fromkeys(text for item in sources if item for text in item.warnings)
+        confirmed = document.rig_confirmed
+        return tuple(text for text in texts if not (confirmed and text.startswith(MIRROR_START)))
+
+    @property
+    def rig_doubts(self) -> tuple[str, ...]:
+        """The warnings that cast doubt on the present layout's rig."""
+        return () if self._document.stale else tuple(filter(is_rig_warning, self.warnings))
 
     def shown_sensors(self) -> tuple[SensorPositions, bool]:
         """The sensors to show, and whether they match the present settings."""
@@ -91,7 +104,7 @@ class Designer(QObject):
         settings, layout = document.settings, document.layout
         if document.stale:
             if by_hand(settings):
-                return SensorPositions(settings.fixed, len(settings.pins)), not self.problem
+                return SensorPositions(settings.fixed, settings.pinned), not self.problem
             if longer := self.ahead.longer:
                 points = longer.sensor_points[: settings.sensors]
                 return SensorPositions.of(points, settings), not self.problem
@@ -128,15 +141,21 @@ class Designer(QObject):
         self.stop()
 
     def _edited(self) -> None:
+        document = self._document
+        if self._jobs.active("design") and document.stale and self._serves(self._asked):
+            return
         self.problem = ""
         self.stop()
-        document = self._document
-        known = [each for each in self._designed if each.layout.settings == document.settings]
-        if known and not document.adopted and not document.tuning.awaited:
+        known = [each for each in self._designed if self._serves(each.layout.settings)]
+        if known and document.stale and not document.tuning.awaited:
             self._take(known[0])
         self._refusing &= document.stale
         if document.data:
             self._edit_timer.start()
+
+    def _serves(self, settings: Settings) -> bool:
+        """Whether a design for these settings is also one for the document's."""
+        return same_design(settings, self._document.settings, self._document.stated_rig)
 
     def _follow_edit(self) -> None:
         if self.automatic or not self._document.stale:
@@ -147,7 +166,7 @@ class Designer(QObject):
         data, settings, layout = self._document.data, self._document.settings, self._document.layout
         if data is None:
             return
-        self.problem, self._picks = "", None
+        self.problem, self._picks, self._asked = "", None, settings
         self.stop()
         submit, failed = self._jobs.submit, self._fail
         survey = partial(data.study.survey, settings)
@@ -162,11 +181,12 @@ class Designer(QObject):
             )
         elif design:
             title = "Recommending a layout" if settings.method == AUTO else "Designing the layout"
-            work = partial(_design, data, settings)
-            submit("design", title, work, self._take, failed=failed, stepped=self._show_picks)
+            work = partial(_design, data, settings, self._document.hold)
+            take, show = lambda result: self._take(*result), self._show_picks
+            submit("design", title, work, take, failed=failed, stepped=show)
         elif layout is not None and self.estimate is None:
-            work = partial(_estimate, data, layout)
-            submit("estimate", "Estimating the field", work, self._take_estimate, failed=failed)
+            estimate = partial(_estimate, data, layout)
+            submit("estimate", "Estimating the field", estimate, self._take_estimate, failed=failed)
         self._find_candidates_and_modes(data, settings)
         if not design:
             self.ahead.extend()
@@ -180,6 +200,12 @@ class Designer(QObject):
             self._take_candidates,
             failed=lambda _: self._take_candidates(None),
         )
+        self._find_modes(data, settings)
+
+    def _find_modes(self, data: Data, settings: Settings) -> None:
+        layout = self._document.layout
+        if layout and settings.method == AUTO and not self._document.stale:
+            settings = replace(settings, modes=layout.mode_count)
         self._jobs.submit(
             "spectrum",
             "Finding the modes",
@@ -210,13 +236,19 @@ class Designer(QObject):
     def _take_estimate(self, estimate: Estimate) -> None:
         self._estimate = estimate
 
-    def _take(self, estimate: Estimate) -> None:
-        layout, self._estimate = estimate.layout, estimate
+    def _take(self, estimate: Estimate, moves: str = "") -> None:
+        document = self._document
+        # The rig's times may have been typed since the design began.
+        settings = replace(estimate.layout.settings, rig=document.settings.rig)
+        layout = document.relabel(estimate.layout, settings)
+        self._estimate = estimate = replace(estimate, layout=layout)
         others = [each for each in self._designed if each.layout.settings != layout.settings]
         limit = min(_CACHED_LAYOUTS, 1 + _CACHE_BYTES // layout.modes.nbytes)
         self._designed = [estimate, *others][:limit]
         self._refusing = False
-        self._document.set_layout(layout)
+        document.set_layout(layout, moves)
+        if document.data and settings.method == AUTO:
+            self._find_modes(document.data, settings)
         self.ahead.extend()
 
     def _fail(self, error: FewpointError) -> None:
@@ -227,9 +259,13 @@ class Designer(QObject):
             self.refused.emit(self.problem)
 
 
-def _design(data: Data, settings: Settings, progress: Progress) -> Estimate:
+def _design(
+    data: Data, settings: Settings, hold: Hold | None, progress: Progress
+) -> tuple[Estimate, str]:
+    """The new layout's estimate, and a sentence on any kept sensors that had to move."""
+    settings, moves = fitted(data, settings, hold, progress)
     layout = data.study.design(settings, progress, curve=settings.sensors <= MAX_CHARTED)
-    return _estimate(data, layout, progress)
+    return _estimate(data, layout, progress), moves
 
 
 def _estimate(data: Data, layout: Layout, progress: Progress) -> Estimate:

@@ -1,29 +1,33 @@
 """Edits of a layout. Each takes a `Settings` value and returns a new one.
 
-An edit by hand fixes every sensor: the pinned ones in `pins` and the others in `kept`.
+An edit by hand fixes every sensor, and keeps its rank.
 """
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from engine.base.arrays import Floats, Position
 from engine.base.errors import SettingsError
-from engine.settings.polygons import inside
-from engine.settings.settings import AUTO, Settings, Zones
+from engine.layout import Layout
+from engine.settings.settings import AUTO, Settings
 
 
 @dataclass(frozen=True)
 class SensorPositions:
-    """Sensors in rank order. The first `pinned` of them are pinned."""
+    """Sensors in rank order."""
 
     positions: tuple[Position, ...] = ()
-    pinned: int = 0
+    pins: frozenset[int] = frozenset()
+    """The places of the pinned sensors, from 0."""
 
     @classmethod
     def of(cls, points: Floats, settings: Settings) -> "SensorPositions":
-        return cls(tuple((x, y) for x, y in points.tolist()), min(len(settings.pins), len(points)))
+        pins = frozenset(index for index in settings.pinned if index < len(points))
+        return cls(tuple((x, y) for x, y in points.tolist()), pins)
+
+    @property
+    def pinned(self) -> int:
+        return len(self.pins)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -42,15 +46,11 @@ class SensorPositions:
         remaining = [index for index in range(len(self)) if index not in indices]
         if not remaining:
             raise SettingsError("A layout needs at least one sensor.")
-        return self._reordered(remaining, sum(index < self.pinned for index in remaining))
+        pins = frozenset(new for new, old in enumerate(remaining) if old in self.pins)
+        return SensorPositions(tuple(self.positions[index] for index in remaining), pins)
 
     def with_pins(self, indices: Collection[int], pinned: bool) -> "SensorPositions":
-        pins = set(range(self.pinned))
-        pins = pins.union(indices) if pinned else pins.difference(indices)
-        return self._reordered(sorted(range(len(self)), key=lambda i: i not in pins), len(pins))
-
-    def _reordered(self, order: list[int], pinned: int) -> "SensorPositions":
-        return SensorPositions(tuple(self.positions[index] for index in order), pinned)
+        return replace(self, pins=self.pins.union(indices) if pinned else self.pins - {*indices})
 
     def _require_free(self, position: Position) -> None:
         if position in self.positions:
@@ -64,14 +64,21 @@ def by_hand(settings: Settings) -> bool:
 
 def with_sensors(settings: Settings, sensors: SensorPositions) -> Settings:
     """Settings that give exactly these sensors."""
-    pins, kept = sensors.positions[: sensors.pinned], sensors.positions[sensors.pinned :]
-    return replace(settings, sensors=len(sensors), pins=pins, kept=kept)
+    return settings.fixing(sensors.positions, sensors.pins)
+
+
+def with_sensors_of(settings: Settings, layout: Layout) -> Settings:
+    """Settings that give exactly the sensors of this layout."""
+    return with_sensors(settings, SensorPositions.of(layout.sensor_points, layout.settings))
 
 
 def with_count(settings: Settings, count: int) -> Settings:
     """Settings for another count. A lower count drops the last ranks, but never a pin."""
-    count = max(count, len(settings.pins))
-    return replace(settings, sensors=count, kept=settings.kept[: count - len(settings.pins)])
+    fixed = SensorPositions(settings.fixed, settings.pinned)
+    if count >= len(fixed):
+        return replace(settings, sensors=count)
+    unpinned = [index for index in range(len(fixed)) if index not in fixed.pins]
+    return with_sensors(settings, fixed.without(unpinned[max(count - len(fixed.pins), 0) :]))
 
 
 def with_method(settings: Settings, method: str) -> Settings:
@@ -84,18 +91,8 @@ def recommended(settings: Settings) -> Settings:
     return with_method(settings, AUTO).without_tuned_values()
 
 
-def with_zones(settings: Settings, zones: Zones) -> Settings:
-    """Settings with new zones. The method replaces the kept sensors that they exclude."""
-    if not settings.kept:
-        return replace(settings, zones=zones)
-    points = np.array(settings.kept)
-    stays = ~inside(zones.forbidden, points)
-    if zones.allowed:
-        stays &= inside(zones.allowed, points)
-    kept = tuple(position for position, stay in zip(settings.kept, stays, strict=True) if stay)
-    return replace(settings, zones=zones, kept=kept)
-
-
 def is_prefix(longer: Settings, settings: Settings) -> bool:
     """Whether a nested method's layout for `settings` is the start of its `longer` layout."""
-    return settings.sensors <= longer.sensors and with_count(longer, settings.sensors) == settings
+    if settings.sensors > longer.sensors or longer.fixed[: len(settings.fixed)] != settings.fixed:
+        return False
+    return with_count(longer, settings.sensors) == settings

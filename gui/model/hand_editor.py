@@ -3,15 +3,19 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from engine.base.arrays import Position
 from engine.base.errors import SettingsError
-from engine.settings.settings import Zones
+from engine.data.plane import Plane, describe_position
+from engine.selection.constraints import Constraints
+from engine.settings.settings import Settings, Zones
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.edits import SensorPositions
+from gui.model.history import Hold
 from gui.model.tuning import Tuning
 
 
@@ -56,22 +60,28 @@ class HandEditor(QObject):
     def toggle_pins(self) -> None:
         """Pin the selected sensors, or unpin them if all of them are pinned."""
         if selection := self.selection:
-            self.pin(selection, max(selection) >= self._designer.shown_sensors()[0].pinned)
+            self.pin(selection, not self._designer.shown_sensors()[0].pins.issuperset(selection))
 
     def complete(self) -> None:
         """Let the method select all sensors except the pinned ones."""
-        self._document.edit("Complete around pins", replace(self._document.settings, kept=()))
+        self._document.edit("Design afresh", replace(self._document.settings, kept=()))
         self._designer.run()
 
     def set_count(self, count: int, gesture: object = None) -> None:
         # The longer layout's settings still hold the kept sensors that a lower count dropped.
-        longer = self._designer.ahead.longer
-        settings = longer.settings if longer else self._document.settings
-        self._document.edit("Change sensor count", edits.with_count(settings, count), gesture)
+        document, ahead, text = self._document, self._designer.ahead, "Change sensor count"
+        longer, recommendation = ahead.longer, ahead.recommendation
+        settings = edits.with_count((longer or recommendation or document).settings, count)
+        settings = replace(settings, rig=document.settings.rig)
+        if recommendation and document.layout and count != document.settings.sensors:
+            hold = document.hold or Hold.on(document.layout)
+            document.set_tuning(text, recommendation._replace(settings=settings), gesture, hold)
+        elif not recommendation:
+            document.edit(text, settings, gesture)
 
     def set_zones(self, zones: Zones, text: str = "Edit zones") -> None:
         if self._has_data():
-            self._document.edit(text, edits.with_zones(self._document.settings, zones))
+            self._document.edit(text, replace(self._document.settings, zones=zones))
 
     def _select(self, positions: set[Position]) -> None:
         if positions != self._selected:
@@ -95,7 +105,9 @@ class HandEditor(QObject):
             return
         point = snapshots.plane.nearest(near)
         x, y = snapshots.plane.points[point].tolist()
-        if candidates is not None and not candidates[point]:
+        if _is_outside(snapshots.plane, near):
+            self.declined.emit(f"{describe_position(near)} is outside the field.")
+        elif candidates is not None and not candidates[point]:
             self.declined.emit(f"No sensor may go at ({x:.6g}, {y:.6g}).")
         elif self._apply(text, lambda sensors: edit(sensors, (x, y))):
             self._select({(x, y)})
@@ -110,12 +122,30 @@ class HandEditor(QObject):
             return False
         try:
             edited = edit(sensors)
+            self._require_room(sensors, edited)
         except SettingsError as error:
             self.declined.emit(str(error))
             return False
         if edited != sensors:
-            document.set_tuning(text, self._tuning_with(edited, current))
+            only_pins = edited.positions == sensors.positions and not document.stale
+            change = document.set_pins if only_pins else document.set_tuning
+            change(text, self._tuning_with(edited, current))
         return True
+
+    def _require_room(self, before: SensorPositions, edited: SensorPositions) -> None:
+        """Refuse a new position that is too close to another sensor, which would have to move."""
+        plane, rig = self._document.plane, self._document.rig
+        new = [position for position in edited.positions if position not in before.positions]
+        if not new or plane is None:
+            return
+        own = self._document.settings
+        rules = Settings(min_spacing=own.min_spacing, no_overlap=own.no_overlap)
+        index = edited.positions.index(new[0])
+        # With the others pinned, the new one is the one that does not fit.
+        settings = rules.fixing(edited.positions, set(range(len(edited))) - {index})
+        everywhere = np.ones(len(plane), dtype=bool)
+        if fault := Constraints(plane, rig, settings).misfits(everywhere, everywhere).get(index):
+            raise SettingsError(f"A sensor at {describe_position(new[0])} {fault}.")
 
     def _tuning_with(self, sensors: SensorPositions, current: bool) -> Tuning:
         """Settings for exactly `sensors`, as an edit of the design whose sensors are shown."""
@@ -127,3 +157,9 @@ class HandEditor(QObject):
         if current and document.stale:
             return tuning._replace(awaited=document.tuning.awaited or before)
         return tuning.taking_over(document.own_layout) if document.own_layout else tuning
+
+
+def _is_outside(plane: Plane, position: Position) -> bool:
+    """Whether a position lies more than a point's spacing beyond the field's edges."""
+    low, high = plane.points.min(axis=0) - plane.spacing, plane.points.max(axis=0) + plane.spacing
+    return bool(((position < low) | (position > high)).any())

@@ -7,13 +7,16 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.base.errors import ConstraintError
 from engine.base.progress import Progress
+from engine.data.rig import Rig
+from engine.design.new_rig import same_design
 from engine.layout import Layout
 from engine.selection import METHODS
-from engine.settings.settings import Settings
+from engine.settings.settings import AUTO, Settings
 from engine.study import Study
 from gui.model.document import Document
 from gui.model.edits import is_prefix
-from gui.model.tuning import applicable_values
+from gui.model.keeping import holding
+from gui.model.tuning import Tuning, applicable_values
 from gui.support.jobs import Jobs
 
 MAX_CHARTED = 100
@@ -29,8 +32,9 @@ def look_ahead_count(count: int) -> int:
 
 def nests(settings: Settings) -> bool:
     """Whether the first k sensors of a layout are also the layout of k sensors."""
-    if settings.selection_lags and "selection_lags" in applicable_values(settings):
-        return False  # the shortlist and the exchanges depend on the count
+    shortlisted = settings.selection_lags and "selection_lags" in applicable_values(settings)
+    if shortlisted and (settings.exchange is not False or settings.noise_variance is None):
+        return False  # the exchanges and the default noise variance depend on the count
     return settings.method in METHODS and METHODS[settings.method].nested
 
 
@@ -46,25 +50,45 @@ class LookAhead(QObject):
         document.settings_changed.connect(self._drop_if_useless)
 
     @property
+    def recommendation(self) -> Tuning | None:
+        """The present layout as settings that nest, if it is a recommendation that does not.
+
+        They keep its sensors, and add further ones by its tuned values, with no exchanges.
+        """
+        document = self._document
+        layout, tuning = document.own_layout, document.tuning
+        recommended = tuning.search or tuning.settings.method == AUTO
+        if layout is None or document.stale or not recommended or nests(tuning.settings):
+            return None
+        held = holding(tuning, layout)
+        if held.settings.exchange:
+            held = held._replace(settings=replace(held.settings, exchange=False))
+        return held
+
+    @property
+    def _settings(self) -> Settings:
+        return (self.recommendation or self._document.tuning).settings
+
+    @property
     def longer(self) -> Layout | None:
         """A layout that starts with the sensors which the present settings will give."""
         document = self._document
         own = None if document.outdated or document.adopted else document.layout
         for layout in (self._layout, own):
-            if layout and nests(layout.settings) and is_prefix(layout.settings, document.settings):
+            if layout and nests(layout.settings) and self._begins(layout.settings):
                 return layout
         return None
 
     def extend(self) -> None:
         """Start to design a longer layout, unless a long enough one was already requested."""
         document = self._document
-        settings = document.settings
+        settings = self._settings
         if document.data is None or document.stale or not nests(settings):
             return
         if settings.sensors >= MAX_CHARTED:
             return
         wanted = replace(settings, sensors=min(look_ahead_count(settings.sensors), MAX_CHARTED))
-        if self._asked and self._asked.sensors >= wanted.sensors:
+        if self._asked and self._asked.sensors >= wanted.sensors and self._begins(self._asked):
             return
         self._asked = wanted
         self._jobs.submit(
@@ -77,6 +101,14 @@ class LookAhead(QObject):
             background=True,
         )
 
+    def _begins(self, longer: Settings) -> bool:
+        """Whether the present layout is the start of that of `longer`, whatever the rig's times."""
+        settings = self._settings
+        timed = replace(longer, rig=settings.rig)
+        if not same_design(longer, timed, self._document.stated_rig):
+            return False
+        return is_prefix(_without_earlier_rig(timed), _without_earlier_rig(settings))
+
     def _take(self, layout: Layout) -> None:
         self._layout = layout
         self.changed.emit()
@@ -85,12 +117,22 @@ class LookAhead(QObject):
         self._asked = None
 
     def _drop_if_useless(self) -> None:
-        if self._asked and not is_prefix(self._asked, self._document.settings):
+        """Stop a design that is no longer needed. A finished one stays, for an undo."""
+        running = self._jobs.active("look ahead")
+        if running and self._asked and not self._begins(self._asked):
             self._forget()
 
     def _forget(self) -> None:
         self._layout = self._asked = None
         self._jobs.withdraw("look ahead")
+
+
+def _without_earlier_rig(settings: Settings) -> Settings:
+    if (earlier := settings.edit_of) is None:
+        return settings
+    return replace(
+        settings, edit_of=replace(earlier, settings=replace(earlier.settings, rig=Rig()))
+    )
 
 
 def _longest_layout(study: Study, settings: Settings, progress: Progress) -> Layout:

@@ -30,8 +30,6 @@ class DataBanner(QFrame):
         absent = self._session.document.data is None
         text = self._text()
         self.note.show_text(text)
-        self.locate_folder.setVisible(absent)
-        self.locate_files.setVisible(absent)
         self.redesign.setVisible(not absent)
         self.setVisible(bool(text))
 
@@ -44,7 +42,7 @@ class DataBanner(QFrame):
             cause = document.data_problem or "The data is not open."
             if document.stale:
                 return cause
-            return f"{cause} The layout can be viewed and exported without it, but not edited."
+            return f"{cause} The layout can take a new rig and be exported, but not be edited."
         if document.outdated:
             return "The data has changed since this layout was designed."
         return ""

@@ -6,6 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from gui.support.preferences import recall, remember
+from io_formats.images.image_files import IMAGE_ENDINGS
+
+IMAGE_FILTERS = f"Images ({' '.join(f'*{ending}' for ending in IMAGE_ENDINGS)});;All files (*)"
 
 
 def last_folder(purpose: str) -> Path:
@@ -37,6 +40,14 @@ def choose_file(parent: QWidget, title: str, filters: str, purpose: str = "data"
     dialog = QFileDialog(parent, title, str(last_folder(purpose)), filters)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     return next(iter(_ask(dialog, purpose)), None)
+
+
+def choose_images(parent: QWidget, folder: bool) -> list[Path]:
+    """The particle images of one recording, as a folder or as files."""
+    if not folder:
+        return choose_files(parent, "Particle images", IMAGE_FILTERS, "images")
+    chosen = choose_folder(parent, "The folder of particle images", "images")
+    return [chosen] if chosen else []
 
 
 def choose_output(

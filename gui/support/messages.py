@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
 
 
 def show_error(parent: QWidget, title: str, text: str) -> None:
@@ -29,6 +29,12 @@ def ask(
             box.setDefaultButton(button)
     box.setEscapeButton(box.addButton(dismiss, QMessageBox.ButtonRole.RejectRole))
     box.open()
+
+
+def show_dialog(dialog: QDialog) -> None:
+    """Open a dialog that is deleted when it closes."""
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
 
 
 def _defer(parent: QWidget, action: Callable[[], object], *_: bool) -> None:

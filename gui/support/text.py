@@ -4,8 +4,9 @@ import html
 import re
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from gui.support import theme
 
@@ -26,6 +27,44 @@ def plain_label(text: str = "", role: str | None = None, wrap: bool = True) -> Q
     label.setText(text)
     theme.set_role(label, role)
     return label
+
+
+class SteadyLabel(QLabel):
+    """Plain text of a fixed number of lines, so that nothing around it moves when it changes.
+
+    Longer text is shortened, and its tooltip holds all of it.
+    """
+
+    def __init__(self, lines: int = 1, role: str | None = None) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self._lines = lines
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.show_text("", role)
+
+    def show_text(self, text: str, role: str | None = None) -> None:
+        self.setText(text)
+        self.setToolTip(plain_tip(text))
+        theme.set_role(self, role)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self._lines * self.fontMetrics().lineSpacing() + 2)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        metrics, lines = self.fontMetrics(), [""]
+        for word in self.text().split():
+            longer = f"{lines[-1]} {word}".lstrip()
+            if metrics.horizontalAdvance(longer) > self.width() and len(lines) < self._lines:
+                lines.append(word)
+            else:
+                lines[-1] = longer
+        cut = (
+            metrics.elidedText(line, Qt.TextElideMode.ElideRight, self.width()) for line in lines
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignLeft, "\n".join(cut))
 
 
 def plain_tip(text: str) -> str:

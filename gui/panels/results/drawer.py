@@ -2,8 +2,6 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
-    QFrame,
-    QPlainTextEdit,
     QStackedWidget,
     QVBoxLayout,
     QWidget,
@@ -14,6 +12,7 @@ from gui.model.session import Session
 from gui.panels.results.quality_table import QualityTable
 from gui.panels.results.stored_layouts import StoredLayouts
 from gui.panels.results.traces_panel import TracesPanel
+from gui.panels.results.warning_list import WarningList
 from gui.panels.widgets.controls import row, toggle
 from gui.views.charts.comparison_view import ComparisonView
 
@@ -35,8 +34,7 @@ class Drawer(QWidget):
         self.traces = TracesPanel(session)
         self.comparison = ComparisonView()
         self.stored = StoredLayouts(session, commands)
-        self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")
-        self.warnings.setFrameShape(QFrame.Shape.NoFrame)
+        self.warnings = WarningList(session, commands)
         self.tabs = [toggle(title) for title in _TITLES]
         self._pages = QStackedWidget()
         pages = self.quality, self.traces, self.comparison, self.stored, self.warnings
@@ -89,5 +87,3 @@ class Drawer(QWidget):
             (WARNINGS, len(warnings)),
         ):
             self.tabs[index].setText(_TITLES[index] + (f" ({count})" if count else ""))
-        if (text := "\n\n".join(warnings)) != self.warnings.toPlainText():
-            self.warnings.setPlainText(text)

@@ -11,10 +11,10 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from gui.model.edits import SensorPositions
 from gui.model.session import Session
-from gui.panels.widgets.controls import parse_number
 from gui.panels.widgets.tables import RIGHT, Cell
 from gui.panels.widgets.wording import format_value
 from gui.support import theme
+from gui.support.numbers import parse_number
 from gui.support.text import plain_tip
 from io_formats.writers.wording import failure_meaning, with_unit
 
@@ -167,7 +167,7 @@ def _describe(sensors: SensorPositions, layout: Layout | None) -> list[_Sensor]:
             y,
             float(layout.valid_fraction[index]) if layout else None,
             failures[index] if failures else None,
-            index < sensors.pinned,
+            index in sensors.pins,
             () if windows is None else tuple(windows[index].tolist()),
         )
         for index, (x, y) in enumerate(sensors.positions)

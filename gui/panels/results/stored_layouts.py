@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
 
+from engine.layout import Layout
 from gui.commands import Commands
-from gui.model.edits import by_hand
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
 from gui.panels.widgets.tables import CopyableTable, heading, item
-from gui.panels.widgets.wording import describe_layout
+from gui.panels.widgets.wording import describe_layout, is_edited
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
 
@@ -78,8 +78,13 @@ class StoredLayouts(QWidget):
     def _mark_shown(self) -> None:
         for index, entry in enumerate(self._listed):
             font = self.table.font()
-            font.setBold(entry.layout is self._document.layout)
+            font.setBold(self._is_shown(entry.layout))
             self._rows.item(index).setFont(font)
+
+    def _is_shown(self, layout: Layout) -> bool:
+        """Whether this is the document's layout, if perhaps under another rig."""
+        shown = self._document.layout
+        return shown is not None and shown.estimator is layout.estimator
 
     def _enable(self) -> None:
         selected = len(self.table.selected_rows())
@@ -93,7 +98,7 @@ class StoredLayouts(QWidget):
     def _show_named(self, name: str) -> None:
         document = self._document
         layout = next(entry.layout for entry in self._listed if entry.name == name)
-        if layout is not document.layout or document.stale:
+        if not self._is_shown(layout) or document.stale:
             document.adopt("Show stored layout", layout)
 
     def _remove_selected(self) -> None:
@@ -116,7 +121,7 @@ def _cells(entry: StoredLayout) -> list[QStandardItem]:
     name = item(entry.name, describe_layout(layout))
     name.setEditable(True)
     error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
-    method = f"{'by hand' if by_hand(layout.settings) else layout.method}, {layout.estimator.name}"
+    method = f"{layout.method}{' edited' * is_edited(layout)}, {layout.estimator.name}"
     if latency := layout.estimator.latency:
         method += f", latency {latency}"
     sizes = map(item, (len(layout.sensors), layout.mode_count))

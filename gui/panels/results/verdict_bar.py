@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from engine.design.warnings import recommendation_hint
 from engine.evaluation.quality import Grade, grade, verdict
@@ -14,7 +13,7 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.wording import describe_layout
 from gui.support import theme
-from gui.support.text import plain_label, plain_tip, with_rig_field_names
+from gui.support.text import SteadyLabel, plain_tip, with_rig_field_names
 from io_formats.writers.wording import counted, imperfect_errors
 
 _MEANING = (
@@ -35,7 +34,8 @@ def current_verdict(session: Session) -> Verdict:
     document, designer = session.document, session.designer
     layout = document.layout
     if designer.problem:
-        return Verdict(with_rig_field_names(designer.problem), _advice(session), "error")
+        cause, stop, rest = with_rig_field_names(designer.problem).partition(". ")
+        return Verdict(cause + stop.strip(), f"{rest} {_advice(session)}".strip(), "error")
     if layout is not None and not document.stale:
         return _layout_verdict(layout, session)
     advice = "Press Design (F5)." if document.data else "Without the data, it cannot be designed."
@@ -57,12 +57,13 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     quality, estimate = layout.quality, session.designer.estimate
     error, latency = quality.error, layout.estimator.latency
     headline = verdict(error, quality.cv_error is not None, latency)
+    doubts, moves = session.designer.rig_doubts, session.document.moves
     remarks = [f"{describe_layout(layout)}."]
     if imperfect := imperfect_errors(quality):
         remarks.append(f"Error {imperfect}.")
     if session.document.tuning.search:
         remarks.append("Refitted with the recommended tuned values.")
-    elif recommendation_hint(layout.settings, error):
+    elif recommendation_hint(layout.settings, error) and not doubts:
         headline += " Try Recommend."
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
@@ -71,7 +72,10 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     if quality.paper_cv_error is not None:
         remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")
     role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")
-    return Verdict(headline, " ".join(remarks), role)
+    if doubts:
+        headline += " Check the rig."
+    news = [] if moves is None else [moves or "Every sensor still fits, and stays."]
+    return Verdict(headline, " ".join([*news, *doubts, *remarks]), role or "warning" * bool(doubts))
 
 
 def _predicted(session: Session) -> str:
@@ -87,22 +91,8 @@ def _predicted(session: Session) -> str:
 
 def _advice(session: Session) -> str:
     if session.document.settings.kept:
-        return "Undo, or let the method complete the layout around the pins."
+        return "Change the settings, undo, or design afresh."
     return "Change the settings, or undo." if session.document.history.canUndo() else ""
-
-
-class _OneLine(QLabel):
-    """Plain text that is shortened and never wrapped, so that the field below does not move."""
-
-    def __init__(self) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        theme.set_role(self, "muted")
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        cut = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
-        with QPainter(self) as painter:
-            painter.drawText(self.rect(), self.alignment(), cut)
 
 
 class VerdictBar(QWidget):
@@ -111,14 +101,14 @@ class VerdictBar(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._session = session
-        self.headline = plain_label()
+        self.headline = SteadyLabel()
         self.headline.setStyleSheet(
             f"font-size: {self.font().pointSizeF() * 1.2}pt; font-weight: 600"
         )
-        self.headline.setToolTip(plain_tip(_MEANING))
-        self.detail = _OneLine()
+        self.detail = SteadyLabel()
         self.warnings = QPushButton(theme.icon("warning"), "")
         self.warnings.clicked.connect(self.warnings_requested)
+        self.afresh = ActionButton(commands.complete)
         self.revert = ActionButton(commands.revert, "Revert")
         self.store = ActionButton(commands.store, "Store")
         self.export = ActionButton(commands.export, "Export…", "primary")
@@ -129,7 +119,7 @@ class VerdictBar(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 7, 12, 7)
         layout.addLayout(lines, 1)
-        for button in (self.warnings, self.revert, self.store, self.export):
+        for button in (self.afresh, self.warnings, self.revert, self.store, self.export):
             layout.addWidget(button)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.designer.changed.connect(self._show)
@@ -137,10 +127,11 @@ class VerdictBar(QWidget):
 
     def _show(self) -> None:
         shown = current_verdict(self._session)
-        self.headline.setText(shown.headline)
-        theme.set_role(self.headline, shown.role or None)
-        self.detail.setText(shown.detail or " ")
-        self.detail.setToolTip(plain_tip(shown.detail))
+        self.headline.show_text(shown.headline, shown.role or None)
+        self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{_MEANING}"))
+        self.detail.show_text(shown.detail, "muted")
+        offered = self._session.document.moves is not None or bool(self._session.designer.problem)
+        self.afresh.setVisible(offered and self.afresh.isEnabled())
         self.revert.setVisible(self.revert.isEnabled() and not self._session.designer.working)
         warnings = self._session.designer.warnings
         self.warnings.setVisible(bool(warnings))

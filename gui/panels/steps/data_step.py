@@ -7,6 +7,7 @@ from engine.base.errors import SettingsError
 from engine.base.memory import default_budget, format_size, parse_size
 from engine.data.snapshots import Snapshots
 from gui.commands import Commands
+from gui.model.data import name_of
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
@@ -83,7 +84,7 @@ class DataStep(StepForm):
         document = self.session.document
         if document.snapshots is None:
             return "Not open"
-        return f"{counted(len(document.snapshots), 'snapshot')}, {document.name}"
+        return f"{counted(len(document.snapshots), 'snapshot')}, {name_of(document.inputs)}"
 
     def _show_data(self) -> None:
         snapshots = self.session.document.snapshots

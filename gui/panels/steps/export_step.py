@@ -5,15 +5,17 @@ from engine.sppiv.interrogation import interrogation
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.steps.rig_form import RigForm
-from gui.panels.widgets.controls import ActionButton, menu_link
+from gui.panels.widgets.controls import ActionButton, links, menu_link
 from gui.panels.widgets.form import StepForm
 from gui.panels.widgets.wording import is_customised
-from gui.support.text import with_rig_field_names
+from gui.support.text import SteadyLabel, with_rig_field_names
 from io_formats.writers.wording import obstacles, timing_facts
 
 _NO_CAMERA = (
     "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
 )
+_UNCHECKED = "The rig is filled in. Only images can show that it is right: use Check on images."
+_READY = "The rig is complete: the exported layout is ready to run."
 
 
 class ExportStep(StepForm):
@@ -21,41 +23,61 @@ class ExportStep(StepForm):
 
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__(session)
-        self._readiness = self.note()
-        self.timing = self.note()
+        self.readiness = self.add(SteadyLabel(lines=3))
         self.rig = RigForm(session, commands)
         self.rig_section = self.section("Rig", self.rig)
         self.export = self.add(ActionButton(commands.export, "Export layout…"))
+        self.add(
+            links(
+                menu_link(
+                    "Check on images…", commands.check_image_folder, commands.check_image_files
+                ),
+                ActionButton(commands.replay, "Replay…", "link"),
+            )
+        )
         self.add(menu_link("Check on another run…", commands.check_folder, commands.check_files))
-        for action in (commands.replay, commands.copy_command):
-            self.add(ActionButton(action, role="link"))
+        self.add(ActionButton(commands.copy_command, role="link"))
+        # Last, because its length changes while the rig is typed.
+        self.timing = self.note()
         self._obstacles: tuple[str, ...] = ()
-        session.document.layout_changed.connect(self._show_readiness)
+        self._obstacles_text = ""
+        session.document.layout_changed.connect(self._follow_layout)
         session.document.settings_changed.connect(self._mark_rig)
-        self._show_readiness()
+        session.designer.changed.connect(self._show_readiness)
+        self._follow_layout()
 
     def summary(self) -> str:
         document = self.session.document
         if document.stale:
             return "No layout yet" if document.layout is None else "The layout is stale"
+        if self.session.designer.rig_doubts:
+            return "Check the rig"
         return "Positions and estimator" if self._obstacles else "Ready for the rig"
 
     def _mark_rig(self) -> None:
         self.rig_section.mark(is_customised(self.session.document.settings, "rig"))
 
-    def _show_readiness(self) -> None:
+    def _follow_layout(self) -> None:
         layout = self.session.document.layout
         self._obstacles = interrogation(layout).obstacles if layout else ()
+        self._obstacles_text = _describe_obstacles(layout) if layout and self._obstacles else ""
         timing = timing_facts(layout) if layout else []
         self.timing.show_text("\n".join(f"{label}: {text}." for label, text in timing))
-        if layout is None:
-            self._readiness.show_text("")
+        self._show_readiness()
+
+    def _show_readiness(self) -> None:
+        document, doubts = self.session.document, self.session.designer.rig_doubts
+        typed = document.settings.rig
+        if document.stale:
+            self.readiness.show_text(f"{self.summary()}.", "muted")
+        elif doubts:
+            self.readiness.show_text(" ".join([*doubts, self._obstacles_text]).strip(), "warning")
         elif self._obstacles:
-            self._readiness.show_text(_describe_obstacles(layout), "muted")
+            self.readiness.show_text(self._obstacles_text, "muted")
+        elif (typed.origin or typed.scale) and not document.rig_confirmed:
+            self.readiness.show_text(_UNCHECKED)
         else:
-            self._readiness.show_text(
-                "The rig is complete: the exported layout is ready to run.", "good"
-            )
+            self.readiness.show_text(_READY, "good")
 
 
 def _describe_obstacles(layout: Layout) -> str:

@@ -14,6 +14,7 @@ from gui.views.charts.charts import ProjectionErrorChart
 from io_formats.writers.wording import counted
 
 _MAX_MODES = 9999
+_TUNED = "The recommendation chooses the number of modes with the lowest validation error."
 
 
 class ModesStep(StepForm):
@@ -82,13 +83,18 @@ class ModesStep(StepForm):
             offer = f"Use {counted(spectrum.suggested_modes, 'mode')}"
             ridge = self._too_many_for_least_squares(spectrum.suggested_modes)
             self.suggest.setText(f"{offer}, with ridge" if ridge else offer)
-        if self._drawn == (spectrum, count):
+        # The suggestion is a rule of thumb, and a recommendation has validated its own number.
+        tuned = bool(self.session.document.tuning.search) or (settings.method, settings.modes) == (
+            AUTO,
+            None,
+        )
+        if self._drawn == (spectrum, count, tuned):
             return
-        self._drawn = (spectrum, count)
+        self._drawn = (spectrum, count, tuned)
         self.chart.set_spectrum(spectrum)
         self.chart.set_modes(count)
-        self._suggestion.show_text(spectrum.suggestion if spectrum else "")
-        self.suggest.setVisible(spectrum is not None and spectrum.suggested_modes != count)
+        self._suggestion.show_text(_TUNED if tuned else spectrum.suggestion if spectrum else "")
+        self.suggest.setVisible(bool(spectrum and spectrum.suggested_modes != count and not tuned))
         self._projection_error.show_text("")
         if spectrum is not None:
             errors = (

@@ -1,70 +1,108 @@
 """The rig's values. Those from the files' headers are grey until the user enters others."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
+
+from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import SettingsError
 from engine.data.rig import Rig
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.widgets.controls import ActionButton, Number, links, row
+from gui.panels.widgets.controls import ActionButton, Dropdown, Number, links, menu_link, row
 from gui.panels.widgets.form import Form
+from gui.support.numbers import parse_hertz, parse_length, parse_scale, parse_seconds
 from gui.support.text import with_rig_field_names
+from io_formats.writers.wording import printable
 
 _PIXELS = ("image_size", "window")
+# By name: the label, a hint for each box, and the tooltip.
 _FIELDS = {
     "image_size": ("Image size (px)", ("width", "height"), "The camera image's width and height."),
-    "origin": (
-        "Origin",
-        ("x", "y"),
-        "The position of the image's top-left corner, in the data's position unit.",
-    ),
+    "origin": ("Origin ({unit})", ("x", "y"), "The position of the image's top-left corner."),
     "scale": (
-        "Scale (units per px)",
+        "Scale ({unit}/px)",
         ("x", "y"),
-        "The change in x for one pixel to the right, and in y for one pixel down, in the data's "
-        "position unit. The second is negative when y grows up the image.",
+        "The size of a pixel. You can also type a unit, such as 12.5 px/mm or 80 µm/px.",
     ),
     "window": ("Window (px)", ("width", "height"), "The size of an interrogation window."),
     "pulse_separation": (
         "Pulse separation (s)",
-        ("",),
-        "The time between the two images of a pair.",
+        ("or 100 µs",),
+        "The time between the two images of a pair. You can also type a unit, such as 100 us.",
     ),
-    "frame_rate": ("Frame rate (Hz)", ("",), "Image pairs per second."),
+    "frame_rate": ("Frame rate (Hz)", ("or 5 kHz",), "Image pairs per second."),
 }
+# For each axis, the sign of the scale and its meaning.
+_DIRECTIONS = {
+    "x": {1: ("right in the image", ""), -1: ("left in the image", "")},
+    "y": {-1: ("up the image", ""), 1: ("down the image", "")},
+}
+_MAX_UNIT = 6  # characters; a longer one would widen the panel
 
 
 class RigForm(Form):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__(session)
         self.boxes: dict[str, list[Number]] = {}
-        for name, (label, parts, tip) in _FIELDS.items():
-            boxes = self.boxes[name] = [Number(whole=name in _PIXELS) for _ in parts]
-            self.add(row(*boxes), label, tip)
-            for box, part in zip(boxes, parts, strict=True):
-                box.setAccessibleName(f"{label} {part}".strip())
-                box.edited.connect(partial(self._enter, name, box))
+        self.directions: list[Dropdown] = []
+        self._rows: dict[str, QWidget] = {}
+        for name in _FIELDS:
+            self._add_field(name)
+            if name == "scale":
+                self._add_directions()
+        self.boxes["pulse_separation"][0].parse = parse_seconds
+        self.boxes["frame_rate"][0].parse = parse_hertz
+        calibrations = commands.calibrate_folder, commands.calibrate_files
         self.add(
             links(
-                ActionButton(commands.load_rig, "Load rig…", "link"),
+                menu_link("Calibrate…", commands.calibrate_by_points, *calibrations),
+                ActionButton(commands.load_image, "Image…", "link"),
+                ActionButton(commands.load_rig, "Load…", "link"),
                 ActionButton(commands.save_rig, "Save…", "link"),
-                ActionButton(commands.load_image, "Particle image…", "link"),
             )
         )
         self._shown = Rig()
         session.document.settings_changed.connect(self._show_rig)
         session.document.data_changed.connect(self._show_headers)
+        session.document.layout_changed.connect(self._show_headers)
         session.document.opened.connect(self._show_all)
         self._show_headers()
         self._show_all()
 
+    def _add_field(self, name: str) -> None:
+        label, hints, tip = _FIELDS[name]
+        boxes = self.boxes[name] = [Number(whole=name in _PIXELS) for _ in hints]
+        self._rows[name] = self.add(row(*boxes), label, tip)
+        for box, hint in zip(boxes, hints, strict=True):
+            box.setAccessibleName(f"{label.partition(' (')[0]} {hint * (len(hints) > 1)}".strip())
+            box.edited.connect(partial(self._enter, name, box))
+
+    def _add_directions(self) -> None:
+        for axis, choices in _DIRECTIONS.items():
+            tip = f"The direction in the camera's image in which the data's {axis} grows."
+            self.directions.append(self.add(Dropdown(choices), f"{axis} points", tip))
+            self.directions[-1].edited.connect(self._turn)
+
     def _show_headers(self) -> None:
+        document = self.session.document
+        unit = document.plane.unit if document.plane else None
         for name, boxes in self.boxes.items():
-            stated = _parts(self.session.document.stated_rig, name)
-            for box, value, part in zip(boxes, stated, _FIELDS[name][1], strict=True):
-                box.setPlaceholderText(part if value is None else f"{value:.6g}")
+            label, hints, _ = _FIELDS[name]
+            self.set_label(
+                self._rows[name], label.format(unit=printable(unit or "unit", _MAX_UNIT))
+            )
+            for box, value, hint in zip(
+                boxes, _parts(document.stated_rig, name), hints, strict=True
+            ):
+                box.setPlaceholderText(hint if value is None else f"{value:.6g}")
+        for name, parse in (("origin", parse_length), ("scale", parse_scale)):
+            for box in self.boxes[name]:
+                box.parse = partial(parse, position_unit=unit)
+        if document.settings.rig.scale or document.stated_rig.scale:
+            self._show_directions()
 
     def _show_all(self) -> None:
         for name in _FIELDS:
@@ -82,21 +120,51 @@ class RigForm(Form):
         values = _parts(self.session.document.settings.rig, name)
         for box, value in zip(self.boxes[name], values, strict=True):
             box.show_value(value)
+        if name == "scale":
+            self._show_directions()
+
+    def _show_directions(self) -> None:
+        document = self.session.document
+        usual = (1, 1 if document.plane and document.plane.y_down else -1)
+        scale = document.settings.rig.scale or document.stated_rig.scale or usual
+        for box, step in zip(self.directions, scale, strict=True):
+            box.show_value(1 if step > 0 else -1)
 
     def _enter(self, name: str, box: Number, entered: float | None) -> None:
         """Apply an entry. An empty box clears its row, and the headers complete half a pair."""
+        values = self._values(name)
+        if name == "scale" and entered is not None:
+            if entered < 0:  # as in a rig file
+                self.directions[self.boxes[name].index(box)].show_value(-1)
+            # Pixels are square, unless the other size is known.
+            values = self._signed(tuple(entered if size is None else size for size in values))
+        if entered is None or None not in values:
+            self._set(
+                name, box, None if entered is None else values if len(values) > 1 else values[0]
+            )
+
+    def _turn(self) -> None:
+        if None not in (sizes := self._values("scale")):
+            self._set("scale", self.boxes["scale"][0], self._signed(sizes))
+
+    def _values(self, name: str) -> tuple[Any, ...]:
         stated = zip(self.boxes[name], _parts(self.session.document.stated_rig, name), strict=True)
-        values = tuple(header if other.value is None else other.value for other, header in stated)
-        if entered is not None and None in values:
-            return
-        value: Any = None if entered is None else values if len(values) > 1 else values[0]
+        return tuple(header if box.value is None else box.value for box, header in stated)
+
+    def _signed(self, sizes: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(map(math.copysign, sizes, (box.value for box in self.directions)))
+
+    def _set(self, name: str, box: Number, value: Any) -> None:
         try:
             self.change("rig", rig=replace(self._shown, **{name: value}))
         except SettingsError as error:
             box.refuse(with_rig_field_names(str(error)))
-            self._show_field(name)
+        self._show_field(name)
 
 
 def _parts(rig: Rig, name: str) -> tuple[float | None, ...]:
+    """A rig's value for each box. The scale is shown without its signs."""
     value = getattr(rig, name)
+    if name == "scale" and value:
+        return tuple(map(abs, value))
     return value if isinstance(value, tuple) else (value,) * len(_FIELDS[name][1])

@@ -3,9 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QSlider
 
+from engine.data.subsets import choose_components
 from engine.design.warnings import gate_hint
 from engine.estimation import ESTIMATORS
-from engine.selection import METHODS
+from engine.selection import METHODS, objection
 from engine.settings.settings import AUTO, MAX_LAG
 from gui.commands import Commands
 from gui.model import edits
@@ -18,7 +19,7 @@ from gui.panels.widgets.form import Form, StepForm
 from gui.panels.widgets.wording import estimator_title, is_customised, method_title
 from io_formats.writers.wording import counted
 
-_KEPT_NOTE = "Edited by hand, so the unpinned sensors stay where they are."
+_KEPT_NOTE = "The sensors stay where they are, until you design afresh."
 _RECOMMEND_NOTE = "It takes longer, and often gives a much lower error than these defaults."
 _REUSED_NOTE = "The recommended tuned values are reused. Recommend searches again."
 _MAX_SENSORS = 99_999
@@ -119,6 +120,7 @@ class SensorsStep(StepForm):
         self.slider.setValue(settings.sensors)
         self.slider.blockSignals(False)
         self.method.show_value(settings.method)
+        self.method.set_objections(self._objections())
         self.estimator.setItemText(0, self._default_estimator())
         self.estimator.show_value(settings.estimator)
         untried = not is_customised(settings, "method", "estimator", "kept")
@@ -136,6 +138,15 @@ class SensorsStep(StepForm):
         layout = self.session.document.layout
         self.gate_note.show_text(gate_hint(layout) if layout else "")
         self.tuned_values_section.mark(self.tuned_values.in_use)
+
+    def _objections(self) -> dict[str, str | None]:
+        """For each method, why it cannot serve this design."""
+        document = self.session.document
+        settings, known = document.settings, document.snapshots or document.layout
+        if known is None:
+            return {}
+        count = len(settings.components or choose_components(known.components, None))
+        return {name: objection(name, count, settings.cost is not None) for name in METHODS}
 
     def _default_estimator(self) -> str:
         method = METHODS.get(self.session.document.settings.method)

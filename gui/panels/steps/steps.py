@@ -142,6 +142,6 @@ class Steps(QWidget):
         document, designer = self._session.document, self._session.designer
         for header, step in zip(self.headers, self._steps, strict=True):
             header.set_summary(step.summary())
-        for form in (self.data, self.modes, self.sensors, self.export.rig):
+        for form in (self.data, self.modes, self.sensors):
             form.setEnabled(document.data is not None)
         theme.set_role(self.run, "primary" if document.stale and not designer.working else None)

@@ -1,12 +1,11 @@
 """Small widgets that the steps are made of."""
 
-import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QWheelEvent
+from PySide6.QtGui import QAction, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -20,9 +19,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from engine.base.errors import SettingsError
 from gui.support import theme
+from gui.support.numbers import parse_number
 from gui.support.text import plain_tip
-from io_formats.readers.text.numbers import find_decimal_mark, number
 
 # Input boxes fill the panel's width, and never widen it.
 _FILLING = QSizePolicy.Policy.Ignored
@@ -84,6 +84,8 @@ class Number(_TextBox):
         super().__init__(placeholder)
         self.value: float | None = None
         self._whole = whole
+        self.parse: Callable[[str], float | None] = parse_number
+        """Reads the text. It may raise a `SettingsError` to say why it cannot."""
         self.editingFinished.connect(self._read)
 
     def show_value(self, value: float | None) -> None:
@@ -99,20 +101,16 @@ class Number(_TextBox):
         if not self.isModified():
             return
         text = self.text().strip()
-        value = parse_number(text)
-        if text and (value is None or (self._whole and not value.is_integer())):
-            self.refuse(f"'{text}' is not a {'whole ' if self._whole else ''}number.")
+        try:
+            value = self.parse(text)
+            if text and (value is None or (self._whole and not value.is_integer())):
+                raise SettingsError(f"'{text}' is not a {'whole ' if self._whole else ''}number.")
+        except SettingsError as error:
+            self.refuse(str(error))
             self._write(self.value)
             return
         self._write(int(value) if self._whole and value is not None else value)
         self.edited.emit(self.value)
-
-
-def parse_number(text: str) -> float | None:
-    """A finite number, read by the same rules as a cell of a data file."""
-    mark = find_decimal_mark(text.encode(errors="replace"))
-    value = number(text, mark) if mark else None
-    return value if value is not None and math.isfinite(value) else None
 
 
 class WholeNumbers(_TextBox):
@@ -152,14 +150,26 @@ class Dropdown(QComboBox):
         super().__init__(maxVisibleItems=20)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
-        self._values = list(items)
+        self._values, self._tips = list(items), [tip for _, tip in items.values()]
         for index, (title, tip) in enumerate(items.values()):
             self.addItem(title)
             self.setItemData(index, plain_tip(tip), Qt.ItemDataRole.ToolTipRole)
         self.activated.connect(self._report)
 
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()]
+
     def show_value(self, value: object) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def set_objections(self, objections: Mapping[Any, str | None]) -> None:
+        """Disable each value that has an objection, which becomes its tooltip."""
+        model = self.model()
+        assert isinstance(model, QStandardItemModel)
+        for index, (value, tip) in enumerate(zip(self._values, self._tips, strict=True)):
+            model.item(index).setEnabled(not objections.get(value))
+            model.item(index).setToolTip(plain_tip(objections.get(value) or tip))
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)

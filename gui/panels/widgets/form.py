@@ -18,7 +18,7 @@ from engine.base.errors import SettingsError
 from gui.model.session import Session
 from gui.panels.widgets.controls import Dropdown, Number, WholeNumber, WholeNumbers, toggle
 from gui.support import theme
-from gui.support.text import plain_label, plain_tip
+from gui.support.text import no_mnemonic, plain_label, plain_tip
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -45,7 +45,7 @@ class Form(QWidget):
         if not label:
             self._grid.addWidget(widget, line, 0, 1, 2)
             return widget
-        caption = self._labels[widget] = QLabel(label)
+        caption = self._labels[widget] = plain_label(label, wrap=False)
         caption.setToolTip(plain_tip(tip))
         caption.setBuddy(widget)
         widget.setAccessibleName(label)
@@ -57,6 +57,9 @@ class Form(QWidget):
         """Show or hide a control together with its label."""
         widget.setVisible(visible)
         self._labels[widget].setVisible(visible)
+
+    def set_label(self, widget: QWidget, label: str) -> None:
+        self._labels[widget].setText(no_mnemonic(label))
 
     def note(self, role: str = "muted") -> "Note":
         return self.add(Note(role))

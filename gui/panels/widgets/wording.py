@@ -4,7 +4,6 @@ from engine.estimation import ESTIMATORS
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO, Settings
-from gui.model.edits import by_hand
 from io_formats.writers.wording import counted
 
 
@@ -18,10 +17,17 @@ def estimator_title(name: str) -> str:
     return ESTIMATORS[name].title if name in ESTIMATORS else name
 
 
+def is_edited(layout: Layout) -> bool:
+    """Whether the sensors were fixed, and are not known to be the method's own choice."""
+    settings, earlier = layout.settings, layout.settings.edit_of
+    chosen = earlier.sensors if earlier else ()
+    return settings.fixes_sensors and settings.fixed != chosen[: len(settings.fixed)]
+
+
 def describe_layout(layout: Layout) -> str:
     parts = (
         counted(len(layout.sensors), "sensor"),
-        "Placed by hand" if by_hand(layout.settings) else method_title(layout.method),
+        method_title(layout.method) + ", edited" * is_edited(layout),
         estimator_title(layout.estimator.name),
         counted(layout.mode_count, "mode"),
         "gate" if layout.estimator.gate else "no gate",

@@ -26,7 +26,7 @@ def images(tmp_path, monkeypatch):
         pair = shifted_pair(lambda *_: (2.0, -1.0), RIG.image_size, number)
         for letter, frame in zip("ab", pair, strict=True):
             Image.fromarray(frame).save(folder / f"pair{number}_{letter}.tif")
-    monkeypatch.setattr(replay_dialog, "choose_folder", lambda *_: folder)
+    monkeypatch.setattr(replay_dialog, "choose_images", lambda *_: [folder])
     return folder
 
 

@@ -93,8 +93,8 @@ def test_the_method_completes_the_layout_around_a_pin(user):
     user.drag_on_field(user.drawn[5], place)
     user.press("P", user.canvas)
     user.wait()
-    assert user.designed[0] == place and user.canvas.marks.pinned == {0}
-    assert user.table.selected_rows() == [0]
+    assert user.designed[5] == place and user.document.layout.settings.pinned == {5}
+    assert user.table.selected_rows() == [5]
     user.click(user.bench.steps.sensors.complete)
     user.wait()
     expected = user.document.data.study.design(Settings(pins=(place,)))
@@ -130,7 +130,9 @@ def test_the_table_pins_and_takes_a_typed_position(user):
     user.wait()
     assert user.document.settings.pins == (sensor,)
     x = next(x for x in range(0, 32, 2) if (x, sensor[1]) not in user.drawn)
-    user.type_in_cell(user.table, 0, X, f"{x},4")
+    user.type_in_cell(user.table, 4, X, "300")
+    assert "outside the field" in user.status and user.designed[4] == sensor
+    user.type_in_cell(user.table, 4, X, f"{x},4")
     user.wait()
     assert user.document.settings.pins == ((x, sensor[1]),)
 
@@ -169,13 +171,13 @@ def test_a_forbidden_zone_is_drawn_obeyed_edited_and_deleted(user):
 
 def test_a_new_zone_replaces_only_the_kept_sensors_that_it_excludes(user, tmp_path):
     user.drag_on_field(user.drawn[0], free_place(user))
-    outside = [position for position in user.drawn if not in_square(position)]
+    before = user.drawn
     path = tmp_path / "zones.json"
     path.write_text(json.dumps({"forbidden": [SQUARE]}), encoding="utf-8")
     user.will_choose(path)
     user.menu("Layout", "Zones", "Load zones")
     user.wait()
-    assert user.designed[: len(outside)] == outside and len(user.designed) == 20
+    assert [a != b for a, b in zip(before, user.designed, strict=True)] == [*map(in_square, before)]
 
     user.will_choose(tmp_path / "saved")
     user.menu("Layout", "Zones", "Save zones")

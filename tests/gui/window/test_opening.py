@@ -73,7 +73,7 @@ def test_a_truncated_file_is_named_and_can_be_skipped(newcomer, run, tmp_path):
     assert len(newcomer.document.snapshots) == 39
     newcomer.click(newcomer.bench.verdict.warnings)
     warnings = newcomer.bench.drawer.warnings
-    assert warnings.isVisible() and "B0007.txt" in warnings.toPlainText()
+    assert warnings.isVisible() and "B0007.txt" in " ".join(warnings.texts)
 
 
 def test_an_ambiguous_file_is_asked_about_once(newcomer, tmp_path):
@@ -100,12 +100,14 @@ def test_what_the_data_cannot_give_is_refused_and_the_layout_goes_stale(user, bo
     layout = user.document.layout
     entry = getattr(user.step("Modes" if box == "modes" else "Sensors"), box)
     user.type(entry, value)
-    assert user.answer() == user.verdict and str(value) in user.verdict
+    said = user.answer()
+    assert f"{user.verdict} {user.bench.verdict.detail.text()}".startswith(said)
+    assert str(value) in user.verdict
     user.type(entry, value + 1)
     user.wait()
     assert str(value + 1) in user.verdict and QApplication.activeModalWidget() is None
     user.click(user.bench.steps.run)
-    assert user.answer() == user.verdict
+    assert user.answer().startswith(user.verdict)
     assert user.document.layout is layout and user.canvas.marks.stale
     user.click(user.bench.verdict.revert)
     assert user.verdict.startswith("Recovers") and not user.canvas.marks.stale

@@ -252,3 +252,29 @@ def test_the_steps_can_be_used_from_the_keyboard(user):
     user.press("Up")
     assert user.document.settings.modes == 11
     assert user.bench.steps.modes.modes.focusPolicy() & Qt.FocusPolicy.TabFocus
+
+
+def test_undo_works_inside_a_box_once_its_typing_is_finished(user):
+    user.click(user.bench.steps.automatic)
+    count, spacing = (
+        user.bench.steps.sensors.count,
+        user.step("Sensors", "Zones").constraints.spacing,
+    )
+    user.type(count, 9)
+    user.type(spacing, 3)
+    QTest.keyClicks(spacing, "7")
+    user.press("Ctrl+Z", spacing)
+    assert spacing.text() == "3" and user.document.settings.min_spacing == 3
+    user.press("Ctrl+Z")
+    assert user.document.settings == Settings(9)
+    user.press("Ctrl+Z", count)
+    assert user.document.settings == Settings()
+
+
+def test_a_method_that_cannot_apply_is_not_offered(user):
+    user.click(user.bench.steps.automatic)
+    method = user.bench.steps.sensors.method
+    item = method.model().item(method.findText("qr:", Qt.MatchFlag.MatchStartsWith))
+    assert not item.isEnabled() and "scalar sensors only" in item.toolTip()
+    user.click(user.step("Data").components["v"])
+    assert item.isEnabled()

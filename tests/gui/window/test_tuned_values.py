@@ -73,7 +73,7 @@ def test_pinning_a_sensor_of_a_real_recommendation_leaves_its_estimator(
     "change",
     [
         {"sensors": 6},
-        {"rig": Rig(frame_rate=500.0)},
+        {"rig": Rig((400, 280), (-5.0, 23.0), (0.1, -0.1), (16, 16))},
         {"zones": Zones(forbidden=(((0, 0), (9, 0), (9, 9)),))},
         {"min_spacing": 5.0},
     ],

@@ -91,7 +91,9 @@ class User:
         self.click(combo)
         QTest.keyClick(combo.view(), Qt.Key.Key_Home)
         for _ in range(row):
-            QTest.keyClick(combo.view(), Qt.Key.Key_Down)
+            if combo.view().currentIndex().row() < row:  # the keys skip disabled items
+                QTest.keyClick(combo.view(), Qt.Key.Key_Down)
+        assert combo.view().currentIndex().row() == row
         QTest.keyClick(combo.view(), Qt.Key.Key_Return)
 
     def press(self, keys, widget=None):
@@ -197,7 +199,8 @@ class User:
         self.click_cell(table, row, column)
         cell = table.visualRect(table.model().index(row, column))
         QTest.mouseDClick(table.viewport(), LEFT, PLAIN, cell.center())
-        self.type(table.findChild(QLineEdit), text)
+        (editor,) = (box for box in table.findChildren(QLineEdit) if box.isVisible())
+        self.type(editor, text)
         QApplication.processEvents()
 
     def slide(self, slider, *values):

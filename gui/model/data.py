@@ -1,0 +1,48 @@
+"""The snapshots that are open in the window."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+from engine.data.snapshots import Snapshots
+from engine.layout import Layout
+from engine.study import Study
+from io_formats.campaign.loading import EXAMPLE
+from io_formats.common.import_options import ImportOptions
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Snapshots that have been read, and the study that only the engine thread may call."""
+
+    inputs: tuple[str, ...]
+    options: ImportOptions
+    snapshots: Snapshots
+    study: Study
+    memory: int | None
+    """The memory budget in bytes with which the snapshots were read."""
+
+    def has_values_of(self, options: ImportOptions, checksum: str | None) -> bool:
+        """Whether these options and checksum give the same numbers. Units only name them."""
+        own = replace(
+            self.options, position_unit=options.position_unit, value_unit=options.value_unit
+        )
+        same_files = checksum == self.snapshots.source.checksum
+        return same_files and own == options
+
+    def in_its_units(self, layout: Layout) -> Layout:
+        """A layout of the same numbers, with the units that this data states."""
+        return replace(layout, plane=self.snapshots.plane, unit=self.snapshots.unit)
+
+
+@lru_cache(maxsize=1)  # called at every edit, and the data may be on a slow network drive
+def name_of(inputs: tuple[str, ...]) -> str:
+    """A short name for the data at these paths."""
+    if not inputs:
+        return "layout"
+    if inputs == (EXAMPLE,):
+        return "synthetic-wake"
+    first = Path(inputs[0])
+    if first.is_dir():
+        return first.name or "data"  # a drive has no name
+    return first.parent.name if len(inputs) > 1 or set(first.name) & set("*?") else first.stem
