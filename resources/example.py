@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
+from engine.data.signals import Signal
 from engine.data.snapshots import Snapshots, Source
 
 _SNAPSHOTS = 600
@@ -23,6 +24,16 @@ _IMAGE, _WINDOW, _STEP = (1536, 896), 32, 16  # pixels
 _ORIGIN, _SCALE = (-20.0, 56.0), 0.125  # mm, and mm per pixel
 _FREE_STREAM, _NOISE = 10.0, 0.08  # m/s
 _CHORD, _ATTACK = 60.0, np.radians(16)  # mm, radians
+_DENSITY, _SPAN, _BALANCE_NOISE = 1.2, 0.3, 0.01  # kg/m³, m, N
+_CONTOUR = (-12.0, 66.0), (-32.0, 40.0)  # mm: the x and y of a rectangle around the airfoil
+
+LIFT = Signal("lift", "N")
+LIFT_SOURCE = Source(
+    "Synthetic example",
+    ("example",),
+    f"sha256:{hashlib.sha256(repr((_SEED, _CONTOUR, LIFT)).encode()).hexdigest()}",
+    synthetic=True,
+)
 
 
 class _Train(NamedTuple):
@@ -83,6 +94,23 @@ def synthetic_wake() -> Snapshots:
     source = Source("Synthetic example", ("example",), f"sha256:{digest}", synthetic=True)
     values = values.reshape(_SNAPSHOTS, -1, 2)
     return Snapshots(values, plane, ("u", "v"), "m/s", rig=rig, source=source)
+
+
+def synthetic_lift() -> Floats:
+    """The lift in each snapshot of the wake: the circulation's, plus the noise of a balance."""
+    wake = synthetic_wake()
+    grid = wake.plane.grid
+    assert grid is not None
+    x, y = (
+        slice(*np.searchsorted(axis, ends))
+        for axis, ends in zip((grid.x, grid.y), _CONTOUR, strict=True)
+    )
+    inside = wake.values[:, :].reshape(_SNAPSHOTS, *grid.shape, 2)[:, y, x].astype(np.float64)
+    u, v = inside[..., 0], inside[..., 1]
+    clockwise = (u[:, -1] - u[:, 0]).sum(axis=1) + (v[:, :, 0] - v[:, :, -1]).sum(axis=1)
+    circulation = clockwise * _STEP * _SCALE / 1000
+    noise = np.random.default_rng(_SEED).normal(0, _BALANCE_NOISE, _SNAPSHOTS)
+    return np.asarray(_DENSITY * _FREE_STREAM * _SPAN * circulation + noise)
 
 
 def _potential_flow(position: NDArray[Any]) -> tuple[NDArray[Any], Flags, Floats]:

@@ -22,6 +22,7 @@ from io_formats.common.errors import FileError
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
+from io_formats.readers.core.instants import Instants, joined_instants, with_instants
 from io_formats.readers.core.lazy_values import Joined
 from io_formats.readers.core.timing import Timeline, timeline
 
@@ -146,7 +147,7 @@ class Assembly:
             tuple(dict.fromkeys(warnings)),
         )
         lengths = tuple(length for _, length in parts)
-        return Snapshots(
+        snapshots = Snapshots(
             values,
             recording.plane,
             recording.components,
@@ -156,6 +157,7 @@ class Assembly:
             source,
             tuple(breaks),
         )
+        return with_instants(snapshots, joined_instants([one.timeline.instants for one in results]))
 
 
 def _is_readable_in_place(run: Run) -> bool:
@@ -171,7 +173,8 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     if stated := timeline(result.times, run.name):
         return stated
     if not run.is_series:
-        return Timeline(breaks=run.reference.recording.breaks)
+        recording = run.reference.recording
+        return Timeline(breaks=recording.breaks, instants=recording.instants)
     files, read = [member[0] for member in run.members], set(result.files)
     kept = [name in read for name in run.names]
     # OpenFOAM names its folders by the time in seconds.
@@ -179,14 +182,16 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     if named := run.times or times_in(files, in_seconds):
         return timeline(replace(named, values=named.values[kept]), run.name) or Timeline()
     numbers = frame_numbers(files)
-    steps = np.diff(np.array(numbers)[kept])
+    frames = np.array(numbers, dtype=float)[kept]
+    instants = Instants(tuple(frames.tolist()), in_seconds=False)
     if not (missing := len(result.bad) + numbers[-1] + 1 - len(files)):
-        return Timeline()
+        return Timeline(instants=instants)
     warning = (
         f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
         "not evenly spaced in time. The series is broken at each gap."
     )
-    return Timeline(breaks=tuple((np.flatnonzero(steps > 1) + 1).tolist()), warnings=(warning,))
+    breaks = tuple((np.flatnonzero(np.diff(frames) > 1) + 1).tolist())
+    return Timeline(breaks=breaks, warnings=(warning,), instants=instants)
 
 
 def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from engine.layout import Layout
 from engine.settings.hyperparameters import NOT_TUNED
 from engine.settings.settings import Settings
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions, flag_for
 
 # Every other setting is one flag with the setting's name.
@@ -18,10 +19,15 @@ _SPECIAL = ("sensors", "snapshots", "zones", "pins", "kept", "edit_of", "cost", 
 
 
 def design_command(
-    inputs: Sequence[str | Path], import_options: ImportOptions, settings: Settings
+    inputs: Sequence[str | Path],
+    import_options: ImportOptions,
+    settings: Settings,
+    target: TargetInput | None = None,
 ) -> str:
     """One line, quoted for this system's shell."""
     words = ["design", *map(str, inputs), *import_options.to_flags(), *_flags(settings)]
+    if target:
+        words += _target_flags(target, settings)
     return _line(["fewpoint", *words, "-o", "layout.json"])
 
 
@@ -68,6 +74,18 @@ def _flags(settings: Settings) -> Iterator[str]:
     for name, value in asdict(settings.rig).items():
         if value is not None:
             yield from (flag_for(name), *map(str, value if isinstance(value, tuple) else [value]))
+
+
+def _target_flags(target: TargetInput, settings: Settings) -> Iterator[str]:
+    if settings.method == Settings().method:
+        yield from _flag("method", settings.method)  # with a target, it is not the default
+    for name in target.inputs:
+        yield from ("--predict", name)
+    yield from _flag("predict_variables", target.variables or None)
+    yield from _flag("predict_as", target.kind)
+    yield from _flag("predict_start", target.start)
+    if flags := target.options.to_flags():
+        yield f"--predict-options={shlex.join(flags)}"
 
 
 def _quote_for_windows(word: str) -> str:

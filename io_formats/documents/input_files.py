@@ -9,6 +9,7 @@ from io_formats.campaign.listing import MAX_FOLDER_DEPTH, batches, folder_batch,
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.measurements import converted_from, is_camera_image, may_be_measurement
 from io_formats.campaign.names.patterns import wildcard
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
 from io_formats.common.overwriting import protect_inputs
 from io_formats.documents.project import Project
@@ -36,6 +37,14 @@ class InputFiles:
         self.add("mask", [project.import_options.mask])
         self.add("cost map", [cost.path if cost else None])
         self.add("image", [project.image])
+        if project.target:
+            self.add_target(project.target)
+
+    def add_target(self, target: TargetInput) -> None:
+        """A target's named files are protected whatever they hold, and its folders as data."""
+        self.add("target", target.inputs)
+        self.add(DATA, target.inputs)
+        self.add("mask", [target.options.mask])
 
     def protect(self, outputs: Iterable[Path | str], kind: str | None = None) -> None:
         """Raise `FileError` if an output would replace an input.

@@ -1,6 +1,5 @@
 """Building a layout from the description and arrays of a file, with every value validated."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,29 +18,24 @@ from io_formats.documents.layout_arrays import (
     index_array,
     require,
     shaped_array,
-    vector,
 )
 from io_formats.documents.layout_estimator import read_estimator
 from io_formats.documents.layout_hyperparameters import read_hyperparameters
 from io_formats.documents.layout_parts import describe_sensors
+from io_formats.documents.layout_planes import read_quantity, read_target
 from io_formats.documents.settings_json import settings_from_document
-
-_MAX_POINTS = 50_000_000
 
 
 def assemble(description: Any, arrays: Arrays) -> Layout:
     """Build the layout, or raise a `FewpointError` that says which entry is missing or wrong."""
-    components = entry(description, "components", tuple[str, ...])
-    require(0 < len(components) == len(set(components)), "'components' must be distinct names.")
-    units = entry(description, "units", dict)
-    plane = _plane(
-        arrays, entry(units, "position", str | None, "units"), entry(description, "y_down", bool)
-    )
-    channels = from_plain(tuple[str, ...], description.get("channels", []), "channels")
-    require(len(channels) in (0, len(plane)), "'channels' must hold one name per point.")
-    field_points = index_array(arrays, "field_points", len(plane))
+    plane, components, unit = read_quantity(description, arrays)
+    target = read_target(description, arrays, (len(plane), len(components)))
+    signals = target.signals if target else ()
+    field_points = index_array(arrays, "field_points", len(target.plane if target else plane))
+    require(len(signals) in (0, len(field_points)), "'field_points' must list every signal.")
     require((np.diff(field_points) > 0).all(), "'field_points' must be in ascending order.")
     n, s, r = len(field_points), len(components), entry(description, "modes", int)
+    estimated = len(target.components) if target else s
     sensors = _sensor_columns(entry(description, "sensors", list))
     points = _sensor_points(sensors, plane)
     p = len(points)
@@ -53,15 +47,17 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     noise_variance = entry(estimation, "noise_variance", float | None, "estimation")
     layout = Layout(
         settings=settings,
-        hyperparameters=read_hyperparameters(description, settings, estimator, noise_variance),
+        hyperparameters=read_hyperparameters(
+            description, settings, estimator, noise_variance, len(signals)
+        ),
         sensors=points,
         estimator=estimator,
-        plane=replace(plane, channels=channels),
+        plane=plane,
         components=components,
-        unit=entry(units, "value", str | None, "units"),
+        unit=unit,
         field_points=field_points,
-        mean=finite_array(arrays, "mean", (n, s)),
-        modes=finite_array(arrays, "modes", (n, s, r)),
+        mean=finite_array(arrays, "mean", (n, estimated)),
+        modes=finite_array(arrays, "modes", (n, estimated, r)),
         singular_values=finite_array(arrays, "singular_values", (r,)),
         rig=entry(description, "rig", Rig),
         reading_range=finite_array(sensors, "reading_range", (p, s, 2)),
@@ -75,6 +71,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         noise_variance=noise_variance,
         curve=_curve(description),
         warnings=entry(description, "warnings", tuple[str, ...]),
+        target=target,
     )
     _require_same_windows(description["sensors"], layout)
     return layout
@@ -86,19 +83,6 @@ def to_array(value: Any, name: str) -> NDArray[Any]:
         return np.asarray(value)
     except ValueError as error:
         raise DocumentError(f"The rows of '{name}' differ in length.") from error
-
-
-def _plane(arrays: Arrays, unit: str | None, y_down: bool) -> Plane:
-    if "plane_points" in arrays:
-        count = arrays["plane_points"].size // 2
-        return Plane(finite_array(arrays, "plane_points", (count, 2)), None, unit, y_down)
-    x, y = vector(arrays, "grid_x"), vector(arrays, "grid_y")
-    require(
-        (np.diff(x) > 0).all() and (np.diff(y) > 0).all(),
-        "The grid's axes must be in ascending order.",
-    )
-    require(len(x) * len(y) <= _MAX_POINTS, f"The grid has over {_MAX_POINTS:,} points.")
-    return Plane.from_axes(x, y, unit, y_down)
 
 
 def _sensor_columns(sensors: list[Any]) -> Arrays:

@@ -30,9 +30,16 @@ _STATIC_SELECTION_LAGS, _TIME_SELECTION_LAGS = (0,), (0, 1, 2, 4)
 
 
 def read_hyperparameters(
-    description: Any, settings: Settings, estimator: Estimator, noise_variance: float | None
+    description: Any,
+    settings: Settings,
+    estimator: Estimator,
+    noise_variance: float | None,
+    signals: int,
 ) -> Hyperparameters:
-    """The tuned values of a layout's description, given the parts that were already read."""
+    """The tuned values of a layout's description, given the parts that were already read.
+
+    Each of a target's `signals` has an amplitude, whatever the number of modes.
+    """
     method = entry(description, "method", str)
     if _KEY not in description:
         return _inferred(method, settings, estimator, noise_variance)
@@ -46,7 +53,7 @@ def read_hyperparameters(
     consistent = {
         "method": stored.method == method,
         "estimator": stored.estimator == estimator.name,
-        "modes": stored.modes >= len(estimator.feedback),
+        "modes": (signals or stored.modes) >= len(estimator.feedback),
         "latency": stored.latency == estimator.latency,
         "lags": stored.lags[: len(lags)] == lags,
         "noise_variance": noise_variance is None or stored.noise_variance in (None, noise_variance),

@@ -14,16 +14,21 @@ from engine.settings.settings import Settings
 from engine.sppiv.interrogation import Interrogation, interrogation
 from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_estimator import estimator_arrays
+from io_formats.documents.layout_planes import (
+    PLANE_ARRAYS,
+    describe_quantity,
+    describe_target,
+    plane_arrays,
+)
 from io_formats.documents.settings_json import settings_to_document
 from resources.about import NAME, VERSION
 
 FORMAT = "fewpoint-layout"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest version. `version_of` gives that of a layout's files."""
 
 FIELD_ARRAYS = (
-    "grid_x",
-    "grid_y",
-    "plane_points",
+    *PLANE_ARRAYS,
     "field_points",
     "singular_values",
     "expected_error",
@@ -50,6 +55,11 @@ _GATE_RULE = (
     "The gate_ arrays find implausible readings in y[k], which are then treated as failed. "
     "The manual gives the loop. A rig that leaves the gate out still works on good readings."
 )
+
+
+def version_of(layout: Layout) -> int:
+    """A program for version 1 would take a target for the sensed field, and must refuse it."""
+    return FORMAT_VERSION if layout.target else 1
 
 
 def mat_title(format_name: str) -> bytes:
@@ -81,15 +91,13 @@ def describe(layout: Layout) -> dict[str, Any]:
     description: dict[str, Any] = to_plain(
         {
             "format": FORMAT,
-            "version": FORMAT_VERSION,
+            "version": version_of(layout),
             "program": {"name": NAME, "version": VERSION},
             "method": layout.method,
             "estimator": layout.estimator.name,
             "modes": layout.mode_count,
-            "components": layout.components,
-            "units": {"position": layout.plane.unit, "value": layout.unit},
-            "y_down": layout.plane.y_down,
-            **({"channels": layout.plane.channels} if layout.plane.channels else {}),
+            **describe_quantity(layout),
+            **({"target": describe_target(layout.target)} if layout.target else {}),
             "rig": layout.rig,
             "pixel_to_velocity": camera.pixel_to_velocity,
             "obstacles": camera.obstacles,
@@ -122,11 +130,11 @@ def describe_sensors(layout: Layout) -> list[dict[str, Any]]:
 
 
 def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
-    """The arrays that a layout is rebuilt from. A grid is given by its axes alone."""
-    grid, prints = layout.plane.grid, layout.training_fingerprints
+    """The arrays that a layout is rebuilt from."""
+    prints = layout.training_fingerprints
     return {
         **estimator_arrays(layout.estimator),
-        **({"grid_x": grid.x, "grid_y": grid.y} if grid else {"plane_points": layout.plane.points}),
+        **plane_arrays(layout),
         "field_points": layout.field_points.astype(np.int32),
         "singular_values": layout.singular_values,
         "expected_error": layout.expected_error,
@@ -140,7 +148,7 @@ def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
     """Extra arrays of `.h5` and `.mat` files, so that a rig need not parse the description."""
     camera = interrogation(layout)
     values = {
-        "points": layout.plane.points[layout.field_points],
+        "points": layout.estimated.plane.points[layout.field_points],
         "sensor_points": layout.sensor_points,
         "latency": [layout.estimator.latency],
         "frame_rate": layout.required_frame_rate and [layout.required_frame_rate],

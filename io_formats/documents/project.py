@@ -14,6 +14,7 @@ from engine.base.errors import FewpointError
 from engine.base.memory import default_budget, format_size
 from engine.layout import Layout
 from engine.settings.settings import Settings
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.atomic import replacing
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
@@ -26,7 +27,8 @@ from resources.about import NAME, VERSION
 ENDING = ".fewpoint"
 
 _FORMAT = "fewpoint-project"
-_VERSION = 1
+# Only a project with a target has version 2, which a program that would drop the target refuses.
+_VERSION = 2
 _MANIFEST = "fewpoint-project.json"
 _MANIFEST_LIMIT = 200_000_000  # bytes; a cost map of a million points takes a third of it
 _DAMAGE_ERRORS = (
@@ -67,6 +69,9 @@ class Project:
     """The display settings of the window's field view."""
     copy_of: str | None = None
     """In a recovery copy, the path of the original project."""
+    target: TargetInput | None = None
+    """What the sensors estimate, if not their own field."""
+    target_checksum: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,14 @@ class _DataEntry:
     mask: Link | None
     import_options: dict[str, Any]
     checksum: str | None
+
+
+@dataclass(frozen=True)
+class _TargetEntry:
+    files: _DataEntry
+    variables: tuple[str, ...]
+    kind: str | None
+    start: float | None
 
 
 @dataclass(frozen=True)
@@ -95,6 +108,7 @@ class _Manifest:
     image: Link | None
     view: dict[str, Any]
     copy_of: str | None
+    target: _TargetEntry | None = None
 
 
 def is_project(path: str | Path) -> bool:
@@ -146,17 +160,13 @@ def read_project(path: str | Path) -> Project:
 
 
 def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dict[str, Any]:
-    options = project.import_options
+    has_target = project.target or any(layout.target for layout in members)
     return {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": _VERSION if has_target else 1,
         "program": f"{NAME} {VERSION}",
-        "data": {
-            "inputs": [link_to(name, folder) for name in project.inputs],
-            "mask": link_to(options.mask, folder) if options.mask else None,
-            "import_options": replace(options, mask=None).to_document(),
-            "checksum": project.checksum,
-        },
+        "data": _data_entry(project.inputs, project.import_options, project.checksum, folder),
+        **({"target": _target_entry(project, project.target, folder)} if project.target else {}),
         "settings": settings_to_document(project.settings),
         "layout": members[project.layout] if project.layout else None,
         "layout_outdated": project.layout_outdated,
@@ -169,16 +179,52 @@ def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dic
     }
 
 
+def _data_entry(
+    inputs: tuple[str, ...], options: ImportOptions, checksum: str | None, folder: Path
+) -> dict[str, Any]:
+    return {
+        "inputs": [link_to(name, folder) for name in inputs],
+        "mask": link_to(options.mask, folder) if options.mask else None,
+        "import_options": replace(options, mask=None).to_document(),
+        "checksum": checksum,
+    }
+
+
+def _target_entry(project: Project, target: TargetInput, folder: Path) -> dict[str, Any]:
+    files = _data_entry(target.inputs, target.options, project.target_checksum, folder)
+    return {
+        "files": files,
+        "variables": target.variables,
+        "kind": target.kind,
+        "start": target.start,
+    }
+
+
+def _inputs(data: _DataEntry, folder: Path) -> tuple[str, ...]:
+    return tuple(follow(link, folder) for link in data.inputs)
+
+
+def _options(data: _DataEntry, folder: Path, place: str) -> ImportOptions:
+    # Strict, because ignoring an unknown option would read the data differently.
+    options = from_plain(ImportOptions, data.import_options, f"{place}.import_options")
+    return replace(options, mask=follow(data.mask, folder) if data.mask else None)
+
+
+def _target(stored: _TargetEntry, folder: Path) -> TargetInput:
+    inputs, options = _inputs(stored.files, folder), _options(stored.files, folder, "target.files")
+    if not inputs:
+        raise DocumentError("'target.files.inputs' is empty.")
+    return TargetInput(inputs, stored.variables, stored.kind, stored.start, options)
+
+
 def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Project:
     folder = Path(absolute(path)).parent
     data = manifest.data
     members = [manifest.layout, *(stored.layout for stored in manifest.kept)]
     layouts = {name: _layout(archive, name, path) for name in set(members) if name is not None}
-    # Strict, because ignoring an unknown option would read the data differently.
-    options = from_plain(ImportOptions, data.import_options, "data.import_options")
     return Project(
-        inputs=tuple(follow(link, folder) for link in data.inputs),
-        import_options=replace(options, mask=follow(data.mask, folder) if data.mask else None),
+        inputs=_inputs(data, folder),
+        import_options=_options(data, folder, "data"),
         checksum=data.checksum,
         settings=manifest.settings,
         layout=None if manifest.layout is None else layouts[manifest.layout],
@@ -187,6 +233,8 @@ def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Proje
         image=follow(manifest.image, folder) if manifest.image else None,
         view=manifest.view,
         copy_of=manifest.copy_of,
+        target=_target(manifest.target, folder) if manifest.target else None,
+        target_checksum=manifest.target.files.checksum if manifest.target else None,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 from io_formats.common.plain_values import DocumentError
 from io_formats.common.wildcards import expand, has_wildcard
@@ -77,3 +78,15 @@ def relocated(
         masks = (absolute(folder / Path(options.mask).name) for folder in folders)
         options = replace(options, mask=next(filter(exists, masks), options.mask))
     return moved, options
+
+
+def relocated_target(target: TargetInput, found: Sequence[Path]) -> TargetInput:
+    """Update a target whose files are missing, if they lie with the data that the user located."""
+    if all(map(exists, target.inputs)):
+        return target
+    for folder in (found[0].parent, found[0]):
+        moved = tuple(absolute(folder / Path(name).name) for name in target.inputs)
+        if all(map(exists, moved)):
+            _, options = relocated(moved, target.options, [Path(moved[0])])
+            return replace(target, inputs=moved, options=options)
+    return target

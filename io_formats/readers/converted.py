@@ -13,6 +13,7 @@ from io_formats.readers.arrays.stack_values import Stack, StackValues
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import Access, ReadContext, Recording
 from io_formats.readers.core.description import describe, restore
+from io_formats.readers.core.instants import instants_of
 
 FORMAT = "Fewpoint HDF5"
 _MARK = "fewpoint-snapshots"
@@ -51,9 +52,13 @@ class ConvertedWriter:
             self._file.close()
 
 
+def is_converted(container: Container) -> bool:
+    return container.attribute_text("format") == _MARK
+
+
 def read_container(context: ReadContext, container: Container) -> Recording | None:
     """The snapshots of a converted file, or None if Fewpoint did not write the file."""
-    if container.attribute_text("format") != _MARK:
+    if not is_converted(container):
         return None
     if max(container.numbers("version"), default=0) > _VERSION:
         raise context.error("was written by a newer version of Fewpoint. Update the program.")
@@ -75,6 +80,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         runs=runs if len(runs) > 1 else (),
         breaks=snapshots.breaks,
         synthetic=bool(snapshots.source.synthetic),
+        instants=instants_of(snapshots),
     )
 
 

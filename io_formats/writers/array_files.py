@@ -18,7 +18,7 @@ _MAT_VARIABLE_LIMIT = 2**31
 
 
 def write_layout_hdf5(layout: Layout, path: Path) -> None:
-    attributes = {"format": layout_parts.FORMAT, "version": layout_parts.FORMAT_VERSION}
+    attributes = {"format": layout_parts.FORMAT, "version": layout_parts.version_of(layout)}
     write_hdf5(_arrays(layout), _description(layout), attributes, path)
 
 

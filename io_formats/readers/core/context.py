@@ -18,6 +18,7 @@ from engine.data.snapshots import Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions
+from io_formats.readers.core.instants import Instants
 from io_formats.readers.core.timing import Times
 
 MAX_POINTS = 20_000_000
@@ -76,6 +77,8 @@ class Recording:
     breaks: tuple[int, ...] = ()
     """The snapshots that follow dropped frames, if the file lists them."""
     synthetic: bool = False
+    instants: Instants | None = None
+    """Of a converted file, whose snapshots are already in order."""
 
     def __len__(self) -> int:
         return self.values.shape[0]

@@ -7,6 +7,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source, Values
 from io_formats.common.plain_values import from_plain, to_plain
+from io_formats.readers.core.instants import Instants, instants_of, with_instants
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class _Description:
     source: Source
     breaks: tuple[int, ...] = ()
     channels: tuple[str, ...] = ()
+    instants: Instants | None = None
 
 
 def describe(snapshots: Snapshots) -> dict[str, Any]:
@@ -43,6 +45,7 @@ def describe(snapshots: Snapshots) -> dict[str, Any]:
         source=snapshots.source,
         breaks=snapshots.breaks,
         channels=plane.channels,
+        instants=instants_of(snapshots),
     )
     document: dict[str, Any] = to_plain(description)
     return document
@@ -56,7 +59,7 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         nx, ny = stored.grid
         nodes = plane.points.reshape(ny, nx, 2)
         plane = Plane.from_axes(nodes[0, :, 0], nodes[:, 0, 1], plane.unit, plane.y_down)
-    return Snapshots(
+    snapshots = Snapshots(
         values,
         replace(plane, channels=stored.channels),
         stored.components,
@@ -66,3 +69,4 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         stored.source,
         stored.breaks,
     )
+    return with_instants(snapshots, stored.instants)

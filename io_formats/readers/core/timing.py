@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
+from io_formats.readers.core.instants import Instants
 
 # Jitter moves a time by less than half a step. A longer step has a frame missing.
 _LONG_STEP = 1.55
@@ -40,6 +41,7 @@ class Timeline:
     """The snapshots, in that order, that do not directly follow the one before."""
     frame_rate: float | None = None
     warnings: tuple[str, ...] = ()
+    instants: Instants | None = None
 
 
 def joined_times(each: Sequence[Times | None]) -> Times:
@@ -67,11 +69,20 @@ def timeline(times: Times | None, name: str) -> Timeline | None:
     order = np.argsort(times.values, kind="stable")
     if clash := _contradiction(times, order):
         return _in_stored_order(times, name, clash)
-    result = _spacing(Times(times.values[order], times.second), name)
+    ordered = Times(times.values[order], times.second)
+    result = replace(_spacing(ordered, name), instants=_instants(ordered))
     if (np.diff(order) == 1).all():
         return result
     warning = f"The snapshots of {name} were put in the order of their stated times."
-    return Timeline(order, result.breaks, result.frame_rate, (warning, *result.warnings))
+    return replace(result, order=order, warnings=(warning, *result.warnings))
+
+
+def _instants(times: Times) -> Instants | None:
+    """Times that ascend as seconds, or else as frame numbers if their steps are even."""
+    if times.second:
+        return Instants(tuple((times.values * times.second).tolist()), in_seconds=True)
+    frames, is_even = _frames_in(np.diff(_calendar_as_count(times.values)))
+    return Instants((0.0, *np.cumsum(frames).tolist()), in_seconds=False) if is_even else None
 
 
 def _in_stored_order(times: Times, name: str, fault: str) -> Timeline:

@@ -1,0 +1,1 @@
+"""Reading what the sensors are to estimate: signals, or another field."""

@@ -1,0 +1,166 @@
+"""Bringing the rows of tables of signals to the instants of the snapshots."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.snapshots import Snapshots
+from io_formats.campaign.targets.columns import SignalTable
+from io_formats.common.errors import FileError
+from io_formats.readers.core.instants import instants_of
+
+# A table is sampled faster if its step is below this fraction of the snapshots' step.
+_FASTER = 0.99
+# A step of the table that is this many times the usual one has rows missing.
+_HOLE = 2.5
+# An instant that is this close to a row, as a fraction of the step, is that row's.
+_SAME_INSTANT = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class _Stretch:
+    """The snapshots that one table, or one part of a table, belongs to."""
+
+    count: int
+    name: str
+    seconds: Floats | None = None
+    is_stated: bool = False
+    """Whether the files state the times. Otherwise they count from 0 at the frame rate."""
+    obstacle: str = ""
+    """Why there are no times."""
+
+
+def at_snapshots(
+    tables: Sequence[SignalTable],
+    snapshots: Snapshots,
+    frame_rate: float | None = None,
+    start: float | None = None,
+) -> tuple[Floats, list[str]]:
+    """The signals with one row for each snapshot, and notes on what was done to them.
+
+    There is one table for all runs, or one for each. `frame_rate` replaces that of the files.
+    `start` is the time in a table of its run's first snapshot.
+    """
+    runs = list(_runs(snapshots, frame_rate or snapshots.rig.frame_rate))
+    if len(tables) == 1 and len(runs) > 1:
+        tables = _split_at_restarts(tables[0], len(runs))
+        runs = runs if len(tables) > 1 else [_joined(runs)]
+    if len(tables) != len(runs):
+        raise FileError(
+            tables[0].path,
+            f"is one of {len(tables):,} tables, but the number of runs is {len(runs):,}. Give one "
+            "table for each run, or one for all.",
+        )
+    notes: list[str] = []
+    parts = [_aligned(table, run, start, notes) for table, run in zip(tables, runs, strict=True)]
+    return np.concatenate(parts), notes
+
+
+def interpolated(times: Floats, values: Floats, instants: Floats) -> Floats:
+    """Rows (m, k) at other instants, linearly. NaN beside a missing value and in a hole."""
+    step = np.median(np.diff(times))
+    after = np.clip(np.searchsorted(times, instants), 1, len(times) - 1)
+    width = times[after] - times[after - 1]
+    weight = np.clip((instants - times[after - 1]) / width, 0, 1)[:, None]
+    between = (1 - weight) * values[after - 1] + weight * values[after]
+    between[width > _HOLE * step] = np.nan
+    nearest = after - (weight[:, 0] < 0.5)
+    on_a_row = np.abs(times[nearest] - instants) <= _SAME_INSTANT * step
+    return np.where(on_a_row[:, None], values[nearest], between)
+
+
+def _runs(snapshots: Snapshots, rate: float | None) -> Iterator[_Stretch]:
+    instants, lengths = instants_of(snapshots), snapshots.run_lengths
+    for number, (first, end) in enumerate(pairwise(np.cumsum([0, *lengths]).tolist()), 1):
+        run = _Stretch(end - first, f"run {number}" if len(lengths) > 1 else "the data")
+        stated = np.array(instants.values[first:end] if instants else range(run.count), float)
+        if instants and instants.in_seconds:
+            yield replace(run, seconds=stated, is_stated=True)
+        elif not rate:
+            yield replace(run, obstacle="the snapshots have no times (give --frame-rate)")
+        elif not instants and any(first < row < end for row in snapshots.breaks):
+            yield replace(run, obstacle="the number of frames that were dropped is not known")
+        else:
+            yield replace(run, seconds=(stated - stated[0]) / rate)
+
+
+def _joined(runs: Sequence[_Stretch]) -> _Stretch:
+    """All runs as one stretch, which has times only if the runs share one clock."""
+    whole = _Stretch(sum(run.count for run in runs), "the data")
+    stated = [run.seconds for run in runs if run.is_stated and run.seconds is not None]
+    if len(stated) == len(runs) and (np.diff(seconds := np.concatenate(stated)) > 0).all():
+        return replace(whole, seconds=seconds, is_stated=True)
+    return replace(whole, obstacle="the runs share no clock (give one table for each run)")
+
+
+def _split_at_restarts(table: SignalTable, runs: int) -> list[SignalTable]:
+    """One table for each run, if the table's time starts again that often."""
+    if table.seconds is None or len(cuts := np.flatnonzero(np.diff(table.seconds) < 0)) != runs - 1:
+        return [table]
+    parts = zip(np.split(table.values, cuts + 1), np.split(table.seconds, cuts + 1), strict=True)
+    return [replace(table, values=values, seconds=seconds) for values, seconds in parts]
+
+
+def _aligned(table: SignalTable, run: _Stretch, start: float | None, notes: list[str]) -> Floats:
+    if len(table) == run.count and start is None:
+        notes += _doubts(table, run)
+        return table.values
+
+    def refusal(reason: str) -> FileError:
+        counts = f"has {len(table):,} rows, but {run.name} has {run.count:,} snapshots"
+        return FileError(table.path, f"{counts}. It cannot be brought to their times: {reason}.")
+
+    if table.seconds is None:
+        raise refusal("it has no column of times, such as 'time [s]'")
+    if run.seconds is None or run.count < 2:
+        raise refusal(run.obstacle or "they are too few")
+    timed = ~np.isnan(table.seconds)
+    times, values = table.seconds[timed], table.values[timed]
+    if len(times) < 2 or (np.diff(times) <= 0).any():
+        raise refusal("its times do not rise from each row to the next")
+    step, period = np.median(np.diff(times)), np.median(np.diff(run.seconds))
+    # A table of every frame also serves snapshots that have lost some frames.
+    has_every_frame = len(times) == round(np.ptp(run.seconds) / period) + 1
+    is_same_rate = _FASTER <= step / period <= 1 / _FASTER
+    if step >= _FASTER * period and not (is_same_rate and (has_every_frame or start is not None)):
+        raise refusal(f"at {1 / step:.6g} Hz it is no faster than their {1 / period:.6g} Hz")
+    instants = run.seconds
+    if start is not None:
+        instants = instants - instants[0] + start
+    elif not run.is_stated and not times[0] <= 0 <= times[-1]:
+        instants = instants + times[0]
+    if instants[0] < times[0] - step / 2 or instants[-1] > times[-1] + step / 2:
+        raise refusal(
+            f"it covers {times[0]:.9g} to {times[-1]:.9g} s, and they were taken from "
+            f"{instants[0]:.9g} to {instants[-1]:.9g} s. If the clocks differ, give the table's "
+            "time of the first snapshot with --predict-start"
+        )
+    assumed = start is None and not run.is_stated
+    notes.append(
+        f"The {len(table):,} rows of {table.path.name} ({1 / step:.6g} Hz) were interpolated to "
+        f"the times of the {run.count:,} snapshots of {run.name} ({1 / period:.6g} Hz), with the "
+        f"first snapshot at {instants[0]:.9g} s."
+        + " That start is assumed: --predict-start gives another."
+        * assumed
+    )
+    return interpolated(times, values, instants)
+
+
+def _doubts(table: SignalTable, run: _Stretch) -> list[str]:
+    """A warning if rows that are as many as the snapshots do not seem to be at their instants."""
+    if table.seconds is None or run.count < 2:
+        return []
+    used = f"Row k of {table.path.name} was taken for snapshot k of {run.name}"
+    if run.seconds is None:
+        falls = np.mean(np.diff(table.seconds) < 0) > 0.25
+        return [f"{used}, although its times are not in order."] if falls else []
+    offsets = table.seconds - run.seconds
+    drift = np.nan_to_num(np.abs(offsets - offsets[0])).max()
+    if drift > np.median(np.diff(run.seconds)) / 2:
+        return [f"{used}, although their times drift apart by up to {drift:.3g} s."]
+    if run.is_stated and abs(offsets[0]) > np.median(np.diff(run.seconds)) / 2:
+        return [f"{used}, although their clocks differ by {offsets[0]:.6g} s."]
+    return []

@@ -1,0 +1,191 @@
+"""The columns of a table of signals, whatever its format, and which of them are the signals."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.base.progress import silent
+from engine.data.fill_values import WithoutFillValues, find_fill_values
+from engine.data.signals import Signal
+from engine.data.units import clean_unit, metres_in, seconds_in
+from engine.data.value_summary import summarise
+from io_formats.common.errors import FileError
+from io_formats.readers.core.names import Label, coordinate_axis, parse_label, states_time, words
+
+_UNIT_NAME = (
+    r"(?:[kmMhcuµμ]?(?:N|Nm|Pa|m|s|g|V|A|Hz|W|J|rad|bar)|K|°[CF]?|%|"
+    r"(?i:deg(?:rees?|C)?|grad|sec|min|lbf?|kgf|psi|in|ft|rpm|counts?|mmH2O|px))(?:\^?-?\d|[²³])?"
+)
+UNIT = re.compile(rf"(?:1/)?{_UNIT_NAME}(?:[ /*·.-]{_UNIT_NAME}){{0,3}}")
+"""The units that are known as such without brackets around them."""
+
+_NAME_AND_UNIT = re.compile(rf"(.{{2,}}?|t)(?: ?/ ?| in |[ _])({UNIT.pattern})")
+_TIME_WORDS = {"time", "timestamp", "zeit", "temps", "tiempo", "tempo", "seconds"}
+_COUNT_WORDS = {"frame", "snapshot", "sample", "index", "row", "scan", "image", "step", "unnamed"}
+_COUNT_WORDS |= {"i", "k", "n", "id", "no", "nr", "number", "count", "counter"}
+_LISTED = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    label: Label
+    rows: int
+    read: Callable[[], Floats]
+    variable: str = ""
+    """The array that the column is a part of."""
+    is_named: bool = True
+
+    @cached_property
+    def values(self) -> Floats:
+        """NaN where a value is missing."""
+        values = self.read()
+        return np.where(np.isfinite(values), values, np.nan)
+
+    @property
+    def second(self) -> float | None:
+        """For a column that orders the rows, its unit in seconds. None if it only counts them."""
+        if self.label.unit:
+            return seconds_in(self.label.unit)
+        is_time = self.label.key == "t" or _TIME_WORDS.intersection(words(self.label.name))
+        # Whole numbers with no unit are more likely a count than seconds.
+        return 1.0 if is_time and (np.nan_to_num(self.values) % 1).any() else None
+
+
+@dataclass(frozen=True, eq=False)
+class SignalTable:
+    """The signals of one file, at the file's own instants."""
+
+    path: Path
+    signals: tuple[Signal, ...]
+    values: Floats  # (rows, signals)
+    seconds: Floats | None  # (rows,)
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+def signal_label(text: str) -> Label:
+    """A name and its unit, as in `lift [N]`, `lift (N)` and `lift_N`. `C_m` has no unit."""
+    label = parse_label(text)
+    if label.text.endswith(("]", ")")):
+        return label
+    if match := _NAME_AND_UNIT.fullmatch(label.text):
+        return Label(label.text, match[1], clean_unit(match[2]))
+    return Label(label.text, label.text)
+
+
+def numbered_label(index: int) -> Label:
+    return Label(f"column {index + 1}", f"column {index + 1}")
+
+
+def orders_rows(column: Column, is_first: bool = False) -> bool:
+    """Whether a column is a time or a count of frames, and so is no signal."""
+    label = column.label
+    if states_time(label):
+        return True
+    suggests_it = seconds_in(label.unit) or (_TIME_WORDS | _COUNT_WORDS) & set(words(label.name))
+    if not (suggests_it or is_first):
+        return False
+    steps = np.diff(column.values)
+    if not len(steps) or np.mean(steps > 0) < 0.9:
+        return False
+    usual = np.nanmedian(steps)
+    if suggests_it or not column.is_named:
+        return bool(suggests_it or np.mean(np.abs(steps - usual) < 0.01 * usual) > 0.9)
+    return not label.unit and column.values[0] in (0, 1) and bool((steps == 1).all())
+
+
+def lists_positions(columns: Sequence[Column]) -> bool:
+    """Whether two of the columns are x and y as lengths, which a balance's X and Y are not."""
+    labels = [column.label for column in columns]
+    lengths = [one for one in labels if not one.unit or one.in_pixels or metres_in(one.unit)]
+    return len({coordinate_axis(label.name) for label in lengths} - {None}) >= 2
+
+
+def signal_table(
+    path: Path, columns: Sequence[Column], names: Sequence[str], keep_fill_values: bool
+) -> SignalTable:
+    """The columns with these names. With no names, all that vary and do not order the rows."""
+    columns = _with_distinct_names(columns)
+    several = len(columns) > 1
+    ordering = [one for k, one in enumerate(columns) if orders_rows(one, several and k == 0)]
+    notes: list[str] = []
+    if names:
+        chosen = list(dict.fromkeys(one for name in names for one in _named(path, columns, name)))
+    else:
+        chosen = _varying(path, [one for one in columns if one not in ordering], notes)
+        if any(not column.is_named for column in ordering):
+            notes.append(f"The first column of {path.name} rises evenly, and is not a signal.")
+    if len(lengths := sorted({column.rows for column in chosen})) > 1:
+        raise FileError(path, f"has signals of {lengths[0]:,} and of {lengths[-1]:,} values.")
+    values = np.column_stack([column.values for column in chosen])
+    signals = tuple(Signal(column.label.name, column.label.unit) for column in chosen)
+    if not keep_fill_values:
+        values = _without_fill_values(path, values, signals, notes)
+    clocks = [one for one in ordering if one.second and one.rows == len(values)]
+    # Of a date and a time, the one that tells more rows apart.
+    clock = max(clocks, key=lambda one: len(np.unique(one.values)), default=None)
+    seconds = clock.values * clock.second if clock and clock.second else None
+    return SignalTable(path, signals, values, seconds, tuple(notes))
+
+
+def _with_distinct_names(columns: Sequence[Column]) -> list[Column]:
+    """Columns of one name are told apart by their whole headings, or else by their numbers."""
+    names = Counter(column.label.name for column in columns)
+    texts = Counter(column.label.text for column in columns)
+
+    def distinct(index: int, column: Column) -> Column:
+        label = column.label
+        if names[label.name] == 1 or states_time(label):
+            return column
+        name = label.text if texts[label.text] == 1 else f"{label.name} {index + 1}"
+        return replace(column, label=replace(label, name=name))
+
+    return [distinct(index, column) for index, column in enumerate(columns)]
+
+
+def _named(path: Path, columns: Sequence[Column], name: str) -> list[Column]:
+    for fold in (str, str.casefold):
+        if found := [
+            column
+            for column in columns
+            if fold(name) in map(fold, (column.label.name, column.label.text, column.variable))
+        ]:
+            return found
+    number = numbered_label(int(name) - 1).name if re.fullmatch(r"\d{1,6}", name) else None
+    if found := [one for one in columns if number in (one.label.name, one.variable)]:
+        return found
+    listed = ", ".join(f"'{column.label.text}'" for column in columns[:_LISTED])
+    raise FileError(path, f"has no signal '{name}'. It has {listed or 'none'}.")
+
+
+def _varying(path: Path, columns: Sequence[Column], notes: list[str]) -> list[Column]:
+    varying = [one for one in columns if len(np.unique(one.values[~np.isnan(one.values)])) > 1]
+    if not varying:
+        raise FileError(path, "holds no signal that varies. A time or a frame is not a signal.")
+    if left := [f"'{one.label.name}'" for one in columns if one not in varying]:
+        listed = ", ".join(left[:_LISTED])
+        notes.append(f"Columns of {path.name} that never vary were left out: {listed}.")
+    return varying
+
+
+def _without_fill_values(
+    path: Path, values: Floats, signals: Sequence[Signal], notes: list[str]
+) -> Floats:
+    # As the components of one snapshot, so that each signal is judged by its own range.
+    block, components = values[None], [str(k) for k in range(len(signals))]
+    fills = find_fill_values(block, components, summarise(block, silent), silent)
+    notes += (
+        f"The value {fill.value:.7g} of '{signals[fill.component].name}' in {path.name} looks like "
+        "a fill value or a fault, and was taken as a gap. The target's import option "
+        "--keep-fill-values keeps it."
+        for fill in fills[:_LISTED]
+    )
+    return WithoutFillValues(block, components, fills)[:, :][0]

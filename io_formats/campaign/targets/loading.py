@@ -1,0 +1,133 @@
+"""Files to a target: signals at the instants of the snapshots, or another field."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from engine.base.errors import SettingsError
+from engine.base.memory import default_budget
+from engine.base.progress import Progress, Step, silent
+from engine.data.signals import Signals, TargetData
+from engine.data.snapshots import Snapshots, Source
+from io_formats.campaign.listing import batches
+from io_formats.campaign.loading import is_example, load
+from io_formats.campaign.targets.alignment import at_snapshots
+from io_formats.campaign.targets.columns import Column, SignalTable, signal_table
+from io_formats.campaign.targets.recognising import signal_columns
+from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
+from io_formats.common.errors import FileError
+from io_formats.common.import_errors import AmbiguousImport
+from io_formats.readers.core.checksums import checksum
+from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.names import Label
+
+_STAGE = "Reading the target"
+
+
+def load_target(
+    target: TargetInput,
+    snapshots: Snapshots,
+    progress: Progress = silent,
+    memory: int | None = None,
+    frame_rate: float | None = None,
+) -> TargetData:
+    """Read a target that has one row, or one snapshot, for each of the sensed snapshots.
+
+    Its `source.warnings` say what was assumed. `frame_rate` replaces that of the sensed files.
+    `UnclearTarget` asks what the files hold, and `AmbiguousImport` asks for `target.options`.
+    """
+    try:
+        tables = _tables(target, snapshots, progress, memory or default_budget())
+        if not tables:
+            return _field(target, snapshots, progress, memory)
+    except AmbiguousImport as error:
+        error.add_note('Give the answer for the target as --predict-options="ANSWER".')
+        raise
+    signals = signals_from(tables, snapshots, frame_rate, target.start)
+    if is_example(target.inputs):
+        from resources.example import LIFT_SOURCE
+
+        return replace(signals, source=replace(LIFT_SOURCE, warnings=signals.source.warnings))
+    return signals
+
+
+def signals_from(
+    tables: Sequence[SignalTable],
+    snapshots: Snapshots,
+    frame_rate: float | None = None,
+    start: float | None = None,
+) -> Signals:
+    """The signals of one table, or of one table for each run, at the instants of the snapshots."""
+    first = tables[0]
+    for table in tables[1:]:
+        if table.signals != first.signals:
+            raise FileError(table.path, f"has other signals or units than {first.path.name}.")
+    values, notes = at_snapshots(tables, snapshots, frame_rate, start)
+    notes = [*(note for table in tables for note in table.notes), *notes]
+    digest = checksum([repr(first.signals).encode(), values.tobytes()])
+    names = tuple(table.path.name for table in tables)
+    return Signals(values, first.signals, Source("Signals", names, digest, warnings=tuple(notes)))
+
+
+def _tables(
+    target: TargetInput, snapshots: Snapshots, progress: Progress, budget: int
+) -> list[SignalTable]:
+    """The target's tables, or none if it is a field."""
+    if target.kind == FIELD:
+        return []
+    keeps = target.options.keep_fill_values
+    if is_example(target.inputs):
+        return [signal_table(Path(target.inputs[0]), _example_columns(), target.variables, keeps)]
+    found = batches(target.inputs)
+    paths, lengths = [path for batch in found for path in batch.files], snapshots.run_lengths
+    # More files than runs are a series of snapshots.
+    if target.kind != SIGNALS and (len(paths) > len(lengths) or not found[0].named):
+        return []
+    if not paths:
+        raise FileError(target.inputs[0], "holds no table of signals.")
+    tables = []
+    for index, path in enumerate(paths):
+        step = Step(_STAGE, index, len(paths))
+        context = ReadContext(path, target.options, budget, partial(progress, step))
+        expected = lengths[index] if len(paths) == len(lengths) else len(snapshots)
+        if (columns := signal_columns(context, target, expected)) is None:
+            return []
+        tables.append(signal_table(path, columns, target.variables, keeps))
+        target = replace(target, kind=SIGNALS)
+    return tables
+
+
+def _example_columns() -> list[Column]:
+    from resources.example import LIFT, synthetic_lift
+
+    lift = synthetic_lift()
+    return [Column(Label(LIFT.name, LIFT.name, LIFT.unit), len(lift), lambda: lift, "column 1")]
+
+
+def _field(
+    target: TargetInput, snapshots: Snapshots, progress: Progress, memory: int | None
+) -> Snapshots:
+    if target.start is not None:
+        raise SettingsError("--predict-start is for a table of signals, but the target is a field.")
+    options = replace(target.options, variables=target.variables or target.options.variables)
+    field = load(target.inputs, options, progress, memory)
+    if len(field) != len(snapshots):
+        raise FileError(
+            target.inputs[0],
+            f"is a field of {len(field):,} snapshots, but the data has {len(snapshots):,}. They "
+            "must be recorded at the same instants.",
+        )
+    warnings = [f"In the target: {warning}" for warning in field.source.warnings]
+    if field.breaks != snapshots.breaks:
+        warnings.append(
+            "The target and the data have dropped frames at different places, so their snapshots "
+            "may not be of the same instants."
+        )
+    rates = field.rig.frame_rate, snapshots.rig.frame_rate
+    if rates[0] and rates[1] and abs(rates[0] / rates[1] - 1) * len(field) > 0.5:
+        warnings.append(
+            f"The target is at {rates[0]:g} Hz and the data at {rates[1]:g} Hz, so their "
+            "snapshots may not be of the same instants."
+        )
+    return replace(field, source=replace(field.source, warnings=tuple(warnings)))

@@ -1,0 +1,50 @@
+"""Which files hold a target, and how they are read."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from engine.base.errors import SettingsError
+from engine.layout import Layout
+from io_formats.common.errors import FileError
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+
+SIGNALS, FIELD = "signals", "field"
+KINDS = (SIGNALS, FIELD)
+
+
+@dataclass(frozen=True)
+class TargetInput:
+    """A target as the user names it. The field names are JSON keys of a project."""
+
+    inputs: tuple[str, ...]
+    """Files, folders, wildcards or the word `example`. Several tables are one for each run."""
+    variables: tuple[str, ...] = ()
+    """The signals, or the field's variables, by name or by column number from 1."""
+    kind: str | None = None
+    """One of `KINDS`. None leaves it to the files."""
+    start: float | None = None
+    """The time in the table, in seconds, at which each run's first snapshot was taken."""
+    options: ImportOptions = NO_OPTIONS
+    """The target's own import options. Those of the sensed data do not apply to it."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in (None, *KINDS):
+            raise SettingsError(f"A target is read as {' or as '.join(KINDS)}, not '{self.kind}'.")
+
+    def for_layout(self, layout: Layout) -> "TargetInput":
+        """The same files, read for what a layout estimates, unless the user has said otherwise."""
+        if layout.target is None:
+            return self
+        names = tuple(signal.name for signal in layout.signals)
+        kind = self.kind or (SIGNALS if names else FIELD)
+        return replace(self, kind=kind, variables=self.variables or names)
+
+
+class UnclearTarget(FileError):
+    """A file that may hold signals or a field. Each choice is a label and the target to read."""
+
+    def __init__(
+        self, path: Path | str, cause: str, choices: tuple[tuple[str, TargetInput], ...]
+    ) -> None:
+        super().__init__(path, cause)
+        self.choices = choices
