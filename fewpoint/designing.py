@@ -8,7 +8,7 @@ from engine.design.warnings import target_warnings
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.writers.wording import obstacles
+from io_formats.writers.wording import obstacles, reworded
 
 
 def design_layout(
@@ -25,4 +25,4 @@ def design_layout(
 
 def layout_warnings(layout: Layout) -> tuple[str, ...]:
     """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
-    return (*layout.warnings, *obstacles(layout))
+    return (*reworded(layout.warnings, bool(layout.signals)), *obstacles(layout))

@@ -16,7 +16,8 @@ from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
 from engine.data.rig import Rig
 from engine.settings.settings import CostMap, Settings, Zones
-from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.campaign.targets.target_input import TargetInput
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions, flag_for
 from io_formats.common.plain_values import from_plain
 from io_formats.documents.cost_table import cost_map_from_rows
 from io_formats.documents.side_files import read_cost_map, read_rig, read_zones
@@ -25,6 +26,9 @@ T = TypeVar("T")
 
 FILE_OPTIONS = ("zones", "rig", "cost")
 """The design options whose value may be the path of a file."""
+
+TARGET_OPTIONS = ("predict_variables", "predict_as", "predict_start", "predict_options")
+"""The options that say how `predict` is read."""
 
 _OPTION_OF_FIELD = {"pins": "pin", "kept": "keep", "forbidden": "forbid", "allowed": "allow"}
 # These flags are repeatable. In Python, one item may stand without a list around it.
@@ -55,6 +59,27 @@ def import_options_from(
     """`base` with the given options applied."""
     converters = {"variables": split_names, "coordinates": split_names, "axes": _axis_letters}
     return replace(base, **_fields_from(options, ImportOptions, converters))
+
+
+def target_input_from(
+    options: Mapping[str, Any], base: TargetInput | None = None
+) -> TargetInput | None:
+    """The target whose paths are in `predict`, or else `base`, with the given options applied."""
+    if paths := options.get("predict"):
+        base = TargetInput(tuple(paths))
+    variables, kind, start, imports = given = [options.get(name) for name in TARGET_OPTIONS]
+    if base is None:
+        for name, value in zip(TARGET_OPTIONS, given, strict=True):
+            if value is not None:
+                raise SettingsError(f"{flag_for(name)} needs the target's files in --predict.")
+        return None
+    return TargetInput(
+        base.inputs,
+        base.variables if variables is None else split_names(variables),
+        checked(str | None, kind, "predict_as") or base.kind,
+        base.start if start is None else checked(float, start, "predict_start"),
+        import_options_from(imports or {}, base.options),
+    )
 
 
 def checked(kind: Any, value: Any, name: str) -> Any:

@@ -5,12 +5,15 @@ import os
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
 from engine.base.errors import SettingsError
 from fewpoint.options import is_path
+
+if TYPE_CHECKING:
+    from fewpoint.api.data import Data
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Memory: TypeAlias = str | SupportsFloat
@@ -41,7 +44,17 @@ class ImportKeywords(TypedDict, total=False):
     memory: Memory
 
 
-class DesignKeywords(TypedDict, total=False):
+class TargetKeywords(TypedDict, total=False):
+    """Described in `design`."""
+
+    predict: "FilePath | Sequence[FilePath] | Data | Mapping[str, ArrayLike] | None"
+    predict_variables: str | Sequence[str | int]
+    predict_as: str
+    predict_start: SupportsFloat
+    predict_options: ImportKeywords
+
+
+class DesignKeywords(TargetKeywords, total=False):
     """Described in `design`."""
 
     target_error: SupportsFloat

@@ -1,7 +1,7 @@
 """`Layout`, and the functions that make, read and check one."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, SupportsIndex, Unpack
 
@@ -15,6 +15,7 @@ from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset
 from engine.design.checking import check_layout
 from engine.design.compatibility import require_same_field
+from engine.evaluation.quality import SignalError
 from engine.layout import Layout as EngineLayout
 from engine.settings.settings import Settings
 from engine.study import Study
@@ -23,20 +24,25 @@ from fewpoint.api.keywords import (
     DesignKeywords,
     FilePath,
     Memory,
+    TargetKeywords,
     checked_path,
     checked_paths,
     require_known,
 )
 from fewpoint.api.safeguards import protect_remembered_inputs, remember_inputs, warn_user
+from fewpoint.api.targets import target_from
 from fewpoint.designing import design_layout, layout_warnings
 from fewpoint.options import FILE_OPTIONS, checked, is_path, settings_from, snapshot_range
+from io_formats.campaign.targets.target_input import settings_for_target
 from io_formats.documents import layout_file
 from io_formats.writers import write_layout
+from io_formats.writers.wording import reworded
 
 
 class Layout:
     """p sensors that read s components each, and the estimator of the field at n points.
 
+    With a target, it estimates that: the n points of another field, or n signals.
     It comes from `design` or `read_layout`, and never changes.
     """
 
@@ -61,12 +67,26 @@ class Layout:
     @property
     def points(self) -> Floats:
         """The x and y of the estimated points, with the shape (n, 2). Masked points are absent."""
-        return self._layout.plane.points[self._layout.field_points]
+        return self._layout.estimated.plane.points[self._layout.field_points]
 
     @property
     def components(self) -> tuple[str, ...]:
         """The names of the s components, in the order of the readings and of the estimate."""
         return self._layout.components
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The names of what is estimated, in order: the signals, or else the field's components."""
+        layout = self._layout
+        return tuple(signal.name for signal in layout.signals) or layout.estimated.components
+
+    @property
+    def signal_errors(self) -> dict[str, SignalError]:
+        """By name, each signal's `error` as a fraction of its variance, and its `rms` and `unit`.
+
+        They are cross-validated if there are folds. Empty if a field is estimated.
+        """
+        return {signal.name: signal for signal in self._layout.quality.signal_errors}
 
     @property
     def cv_error(self) -> float | None:
@@ -104,7 +124,9 @@ class Layout:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to know before using the layout, including the warnings about its data."""
-        return (*self._layout.source.warnings, *layout_warnings(self._layout))
+        layout = self._layout
+        of_target = layout.target.source.warnings if layout.target else ()
+        return (*layout.source.warnings, *of_target, *layout_warnings(layout))
 
     def readings(self, data: Data) -> Floats:
         """What the sensors read in some data, with the shape (snapshots, p, s) and NaN in gaps.
@@ -119,6 +141,8 @@ class Layout:
 
     def estimate(self, readings: ArrayLike) -> Floats:
         """The field at `points` in each frame, with the shape (m, n, s).
+
+        For n signals, the shape is (m, n, 1), and the values are in the signals' units.
 
         Args:
             readings: m consecutive frames of one run, with the shape (m, p, s) or (m, p * s).
@@ -136,9 +160,9 @@ class Layout:
             )
         values = values if mask is None else np.where(mask, np.nan, values)
         amplitudes = layout.estimator.amplitudes(values.reshape(len(values), p * s))
-        field: Floats = np.tensordot(amplitudes, layout.modes, axes=(1, 2))
-        field += layout.mean
-        return field
+        estimates: Floats = np.tensordot(amplitudes, layout.modes, axes=(1, 2))
+        estimates += layout.mean
+        return estimates
 
     def refit(
         self,
@@ -158,8 +182,11 @@ class Layout:
             sensors: The number of sensors. The default is this layout's.
             progress: Called often with a `Step`. An exception that it raises stops the work.
             options: Keywords of `design` to change. `forbid`, `allow` and `interest` add polygons.
+                A layout with a target needs `predict` again.
         """
-        return _design(data, self._layout.tuned_settings, sensors, progress, options)
+        if self._layout.target and options.get("predict") is None:
+            raise SettingsError("This layout has a target. Give it again, as predict=.")
+        return _design(data, self._layout, sensors, progress, options)
 
     def save(self, *paths: FilePath | Iterable[FilePath]) -> None:
         """Export the layout. Either all files are written, or none is changed.
@@ -192,6 +219,8 @@ class Check:
     """The fraction of the readings that were invalid."""
     warnings: tuple[str, ...]
     """What to know before trusting the score, including the warnings about the data."""
+    signal_errors: dict[str, SignalError] = field(default_factory=dict, hash=False)
+    """As `Layout.signal_errors`, on these snapshots. For signals, `error` is their mean."""
 
 
 def design(
@@ -211,7 +240,15 @@ def design(
         progress: Called often with a `Step`. An exception that it raises stops the work.
         target_error: Use the fewest sensors, up to `sensors` or 20, that reach this error.
             It is cross-validated, even with `folds=0`.
-        method: How the sensors are selected. The default is "qd"; "auto" searches for the best.
+        predict: What to estimate instead of the field that the sensors read: a path (or one for
+            each run), `Data` with as many snapshots, or a dict of signals such as
+            {"lift [N]": values}, which may include "time [s]".
+        predict_variables: The signals, or the field's variables, by name or by number from 1.
+        predict_as: "signals" or "field", where the file leaves it unclear.
+        predict_start: The time in the table, in seconds, at which the first snapshot was taken.
+        predict_options: A dict of the keywords of `load`, for the target's files.
+        method: How the sensors are selected. The default is "qd", or "regression" with `predict`.
+            "auto" searches for the best.
         estimator: "ls", "ridge", "kalman" or "history". The default depends on the method.
         modes: The number of POD modes. The default is 10.
         noise_variance: The ridge term, in squared data units. By default the data decides it.
@@ -255,7 +292,7 @@ def design(
     if sensors is None and options.get("target_error") is None:
         require_known(options, DesignKeywords, "design", "sensors", "progress")
         raise SettingsError("Give the number of sensors, such as sensors=20.")
-    return _design(data, Settings(), sensors, progress, options)
+    return _design(data, None, sensors, progress, options)
 
 
 def read_layout(path: FilePath) -> Layout:
@@ -277,6 +314,7 @@ def check(
     snapshots: slice | range | str | None = None,
     memory: Memory | None = None,
     progress: Progress | None = None,
+    **options: Unpack[TargetKeywords],
 ) -> Check:
     """Score a layout on other snapshots, as a rig would run it. Nothing is fitted again.
 
@@ -286,6 +324,7 @@ def check(
         snapshots: The snapshots to use, as a slice. The default is all.
         memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
         progress: Called often with a `Step`. An exception that it raises stops the work.
+        options: For a layout with a target, `predict` and its keywords, as in `design`.
 
     Raises:
         FewpointError: The data has another grid, other units or other components.
@@ -295,29 +334,38 @@ def check(
             "'layout' must come from fewpoint.design or fewpoint.read_layout, but its type is "
             f"{type(layout).__name__}."
         )
+    require_known(options, TargetKeywords, "check", "snapshots", "memory", "progress")
+    checked_layout, report = layout._layout, checked_progress(progress)
     measured, budget = unwrap(data, memory)
+    rate = measured.rig.frame_rate or checked_layout.rig.frame_rate
+    target = target_from(options, measured, budget, rate, report, checked_layout)
     result = check_layout(
-        layout._layout, measured, snapshot_range(snapshots), checked_progress(progress), budget
+        checked_layout, measured, snapshot_range(snapshots), report, budget, target
     )
-    warn_user(result.warnings)
+    warnings = reworded(result.warnings, bool(checked_layout.signals))
+    warn_user(warnings := (*(target.source.warnings if target else ()), *warnings))
     return Check(
         result.error,
         result.snapshots,
         result.projection_error,
         result.failed_readings,
-        (*data.warnings, *result.warnings),
+        (*data.warnings, *warnings),
+        {signal.name: signal for signal in result.signal_errors},
     )
 
 
 def _design(
     data: Data,
-    base: Settings,
+    earlier: EngineLayout | None,
     sensors: SupportsIndex | None,
     progress: Progress | None,
     options: Mapping[str, Any],
 ) -> Layout:
     require_known(options, DesignKeywords, "design", "sensors", "progress")
-    study = Study(*unwrap(data, options.get("memory")))
+    (snapshots, memory), report = unwrap(data, options.get("memory")), checked_progress(progress)
+    base = earlier.tuned_settings if earlier else Settings()
+    if options.get("predict") is not None and not (earlier and earlier.target):
+        base = settings_for_target(base)
     files = {
         name: checked_path(options[name]) for name in FILE_OPTIONS if is_path(options.get(name))
     }
@@ -325,6 +373,8 @@ def _design(
     remember_inputs(files.values())
     target_error = checked(float | None, options.get("target_error"), "target_error")
     curve = bool(checked(bool | None, options.get("curve"), "curve"))
-    layout = design_layout(study, settings, target_error, curve, checked_progress(progress))
+    target = target_from(options, snapshots, memory, settings.rig.frame_rate, report, earlier)
+    warn_user(target.source.warnings if target else (), depth=2)
+    layout = design_layout(Study(snapshots, memory, target), settings, target_error, curve, report)
     warn_user(layout_warnings(layout), depth=2)
     return Layout(layout)

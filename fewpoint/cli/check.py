@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
+from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.design.checking import Selection, check_images, check_layout
@@ -24,13 +25,16 @@ from fewpoint.cli.image_options import (
 )
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
+from fewpoint.cli.targets import add_target_arguments, indented_signal_facts
 from fewpoint.cli.terminal import format_value, print_facts, print_json, say, warn
-from fewpoint.options import import_options_from, snapshot_range
+from fewpoint.options import import_options_from, snapshot_range, target_input_from
 from io_formats.campaign.loading import load
+from io_formats.campaign.targets.loading import load_target
 from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import FIELD_WRITERS, check_paths, write_fields
+from io_formats.writers.wording import reworded
 
 _KEYS = (
     "error",
@@ -54,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_pairing_argument(parser)
     add_peak_arguments(parser)
     add_rig_arguments(parser, "with --images, these replace the layout's values")
+    add_target_arguments(parser)
     add_input_arguments(parser)
 
 
@@ -65,6 +70,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     layout = read_layout(arguments.layout)
     snapshots = load(arguments.inputs, options, progress, memory)
     warnings, images = list(snapshots.source.warnings), None
+    target = _target(arguments, layout, snapshots, progress)
+    warnings += target.source.warnings if target else ()
     if arguments.images:
         require_same_field(layout, snapshots)
         layout = replace(layout, rig=layout.rig.over(snapshots.rig))
@@ -73,14 +80,16 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
             arguments.images, arguments.pairing, layout.rig, progress, len(snapshots)
         )
         warnings += pairs.warnings
-        images = check_images(layout, snapshots, pairs, peak_options, selection, progress, memory)
+        images = check_images(
+            layout, snapshots, pairs, peak_options, selection, progress, memory, target
+        )
         check = images.from_images
     else:
-        check = check_layout(layout, snapshots, selection, progress, memory)
+        check = check_layout(layout, snapshots, selection, progress, memory, target)
     if arguments.output:
         fields = _checked_fields(layout, snapshots, selection, images)
         write_fields(fields, arguments.output, progress)
-    warnings += check.warnings
+    warnings += reworded(check.warnings, bool(layout.signals))
     for warning in warnings:
         warn(warning)
     if arguments.json:
@@ -89,6 +98,15 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         print_facts(_facts(layout, check, images))
         for path in arguments.output:
             say(f"Wrote the reconstructed fields to {path}")
+
+
+def _target(
+    arguments: argparse.Namespace, layout: Layout, snapshots: Snapshots, progress: Progress
+) -> TargetData | None:
+    if (named := target_input_from(vars(arguments))) is None:
+        return None
+    rate = arguments.frame_rate or snapshots.rig.frame_rate or layout.rig.frame_rate
+    return load_target(named.for_layout(layout), snapshots, progress, arguments.memory, rate)
 
 
 def _checked_fields(
@@ -104,6 +122,8 @@ def _checked_fields(
 
 def _require_images_for_their_flags(arguments: argparse.Namespace) -> None:
     given = [name for name in (*PEAK_OPTIONS, *RIG_OPTIONS) if getattr(arguments, name) is not None]
+    if arguments.predict and "frame_rate" in given:
+        given.remove("frame_rate")  # it also gives the snapshots their times
     if arguments.pairing != "auto":
         given.append("pairing")
     if given and not arguments.images:
@@ -113,6 +133,8 @@ def _require_images_for_their_flags(arguments: argparse.Namespace) -> None:
 def _document(layout: Layout, check: Check, images: ImageCheck | None) -> dict[str, Any]:
     document = {key: getattr(check, key) for key in _KEYS}
     document |= {"promised_error": layout.quality.error, "latency": layout.estimator.latency}
+    if layout.signals:
+        document["signal_errors"] = to_plain(check.signal_errors)
     if images:
         document["vector_error"] = images.from_vectors.error
         document["windows"] = to_plain(images.replay.windows)
@@ -125,12 +147,14 @@ def _facts(layout: Layout, check: Check, images: ImageCheck | None) -> list[tupl
     facts = [
         ("Snapshots", f"{check.snapshots:,}"),
         ("Error from images" if images else "Error", f"{format_value(check.error)} ({promised})"),
+        *indented_signal_facts(check.signal_errors),
     ]
     if images:
         facts.append(("Error from vectors", format_value(images.from_vectors.error)))
     if latency := layout.estimator.latency:
         facts.append(("Latency", f"{latency}: pair or snapshot k forecasts snapshot k + {latency}"))
-    facts.append(("Projection error", format_value(check.projection_error)))
+    if not layout.signals:
+        facts.append(("Projection error", format_value(check.projection_error)))
     facts.append(("Failed readings", f"{100 * check.failed_readings:.1f} %"))
     if check.rejected_readings is not None:
         facts.append(("Rejected by the gate", f"{100 * check.rejected_readings:.1f} %"))

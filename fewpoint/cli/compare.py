@@ -1,8 +1,10 @@
 """`fewpoint compare`: methods side by side."""
 
 import argparse
+from dataclasses import replace
 
 from engine.base.progress import Progress
+from engine.data.signals import Signals
 from engine.design.results import Comparison
 from engine.evaluation.quality import forecast
 from engine.selection import METHODS
@@ -11,6 +13,7 @@ from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
+from fewpoint.cli.targets import add_target_arguments
 from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
 from fewpoint.options import split_names
 from io_formats.writers import (
@@ -19,6 +22,7 @@ from io_formats.writers import (
     comparison_document,
     write_comparison,
 )
+from io_formats.writers.wording import reworded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_output_argument(parser, COMPARISON_WRITERS)
     add_sensor_arguments(parser, with_method=False)
+    add_target_arguments(parser)
     add_data_arguments(parser)
     add_input_arguments(parser)
 
@@ -40,7 +45,10 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     request = Request.of(arguments, needs_sensors=True)
     if arguments.output:
         check_paths(arguments.output, COMPARISON_WRITERS)
-    comparison = request.open(progress).compare(request.settings, arguments.methods, progress)
+    study = request.open(progress)
+    comparison = study.compare(request.settings, arguments.methods, progress)
+    of_signals = isinstance(study.target, Signals)
+    comparison = replace(comparison, warnings=reworded(comparison.warnings, of_signals))
     if arguments.output:
         write_comparison(comparison, arguments.output)
     for warning in comparison.warnings:
@@ -48,20 +56,20 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.json:
         print_json(comparison_document(comparison))
     else:
-        _print_by_count(comparison, request.settings.latency)
+        _print_by_count(comparison, request.settings.latency, of_signals)
         say()
         _print_full_layouts(comparison, request.settings.sensors)
 
 
-def _print_by_count(comparison: Comparison, latency: int) -> None:
+def _print_by_count(comparison: Comparison, latency: int, of_signals: bool) -> None:
     curves = comparison.curves.values()
     unseen = comparison.cv_projection_error is not None
     projection = comparison.cv_projection_error if unseen else comparison.training_projection_error
     subject = f" of {forecast(latency)}" if latency else ""
-    say(
-        f"{'Cross-validated' if unseen else 'Training'} error{subject}. The projection error of "
-        f"{comparison.modes} modes is {format_value(projection)}."
-    )
+    remark = f"The projection error of {comparison.modes} modes is {format_value(projection)}."
+    if of_signals:
+        remark = "It is the mean fraction of the signals' variance."
+    say(f"{'Cross-validated' if unseen else 'Training'} error{subject}. {remark}")
     columns = [curve.cv_error if unseen else curve.training_error for curve in curves]
     rows = enumerate(zip(*columns, strict=True), start=1)
     print_table(

@@ -11,6 +11,7 @@ from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
+from fewpoint.cli.targets import add_target_arguments, indented_signal_facts
 from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
 from fewpoint.designing import design_layout, layout_warnings
 from io_formats.documents.command_line import tuned_flags
@@ -22,6 +23,7 @@ from io_formats.writers.wording import (
     imperfect_errors,
     printable,
     quality_sentences,
+    target_facts,
 )
 
 
@@ -34,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="use the fewest sensors, up to --sensors, that reach this cross-validated error",
     )
     add_sensor_arguments(parser, with_method=True)
+    add_target_arguments(parser)
     add_data_arguments(parser)
     add_input_arguments(parser)
 
@@ -85,23 +88,26 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
     yield (
         "Data",
         f"{layout.training_snapshots:,} {synthetic}snapshots of {', '.join(layout.components)} "
-        f"at {len(layout.field_points):,} points",
+        f"at {len(layout.fingerprint_points):,} points",
     )
+    yield from target_facts(layout)
     chosen = f" (chosen by {AUTO})" if layout.settings.method == AUTO else ""
+    modes = "" if layout.signals else f"modes {layout.mode_count}, "
     yield (
         "Design",
-        f"sensors {len(layout.sensors)}, modes {layout.mode_count}, method {layout.method}, "
+        f"sensors {len(layout.sensors)}, {modes}method {layout.method}, "
         f"estimator {layout.estimator.name}{chosen}",
     )
     yield from estimator_facts(layout)
     yield "Log determinant", format_value(quality.log_det)
     yield from efficiency_facts(layout)
-    projection = f"projection error: {format_value(quality.projection_error)}"
-    yield "Training error", f"{format_value(quality.training_error)} ({projection})"
+    projection = f" (projection error: {format_value(quality.projection_error)})"
+    yield "Training error", format_value(quality.training_error) + projection * (not layout.signals)
     if quality.cv_error is not None:
         qd = quality.paper_cv_error
         beside = "" if qd is None else f"; with {METHODS['qd'].title}: {format_value(qd)}"
         yield "Cross-validated", format_value(quality.cv_error, quality.cv_error_std) + beside
+    yield from indented_signal_facts(quality.signal_errors)
     for run in quality.run_errors:
         training, unseen = format_value(run.training_error), format_value(run.cv_error)
         yield "  Run", f"{run.name}: training {training}, cross-validated {unseen}"

@@ -9,6 +9,7 @@ from engine.selection import METHODS
 from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES
 from engine.settings.settings import AUTO, Polygon, Settings
 from fewpoint.options import settings_from
+from io_formats.campaign.targets.target_input import TARGET_METHOD
 
 RIG_OPTIONS = ("rig", *Rig().missing())
 _DEFAULT = Settings()
@@ -72,7 +73,8 @@ def add_sensor_arguments(parser: argparse.ArgumentParser, with_method: bool) -> 
             "--method",
             choices=(*METHODS, AUTO),
             metavar="NAME",
-            help=f"{listed}; {AUTO}: search for the best (default: {_DEFAULT.method})",
+            help=f"{listed}; {AUTO}: search for the best (default: {_DEFAULT.method}, "
+            f"or {TARGET_METHOD} with --predict)",
         )
     listed = "; ".join(f"{name}: {kind.title}" for name, kind in ESTIMATORS.items())
     add("--estimator", choices=ESTIMATORS, metavar="NAME", help=f"{listed} (default: by method)")

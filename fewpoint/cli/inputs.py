@@ -1,6 +1,7 @@
 """The arguments that name the input and say how to read it."""
 
 import argparse
+from collections.abc import Callable
 
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
@@ -17,8 +18,18 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="a folder, files, a wildcard or the word 'example'; several folders or stacked "
         f"files are several runs. Formats: {', '.join(item.title for item in FORMATS)}",
     )
-    group = parser.add_argument_group("reading the input")
-    add = group.add_argument
+    add = parser.add_argument_group("reading the input").add_argument
+    add_import_arguments(add)
+    add(
+        "--memory",
+        type=_memory,
+        metavar="SIZE",
+        help="the memory budget, such as 2GB; larger data is read from disk as it is needed "
+        "(default: half of the machine's memory)",
+    )
+
+
+def add_import_arguments(add: Callable[..., object]) -> None:
     add(
         "--variables",
         metavar="U,V",
@@ -51,13 +62,6 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--value-unit", metavar="UNIT", help="the unit of the values; nothing is converted")
     add("--encoding", metavar="NAME", help="the encoding of text files, such as cp932")
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark of text files")
-    add(
-        "--memory",
-        type=_memory,
-        metavar="SIZE",
-        help="the memory budget, such as 2GB; larger data is read from disk as it is needed "
-        "(default: half of the machine's memory)",
-    )
 
 
 def _size(text: str) -> tuple[int, ...]:

@@ -48,6 +48,8 @@ def protect_arguments(arguments: argparse.Namespace) -> None:
 
 
 def _names(value: object) -> list[str | Path]:
+    if isinstance(value, dict):
+        return _names(list(value.values()))
     if isinstance(value, list | tuple):
         return [name for item in value for name in _names(item)]
     return [value] if isinstance(value, str | Path) else []

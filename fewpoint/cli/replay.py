@@ -22,6 +22,8 @@ from fewpoint.options import snapshot_range
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import REPLAY_WRITERS, check_paths, replay_document, write_replay
+from io_formats.writers.replay_results import SignalReplay, with_signals
+from io_formats.writers.wording import with_unit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +47,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     units = arguments.position_unit, arguments.value_unit
     layout = ready_for_images(read_layout(arguments.layout), arguments, *units)
     pairs = find_pairs(arguments.images, arguments.pairing, layout.rig, progress)
-    result = replay(layout, pairs, options, progress, selection)
+    result = with_signals(replay(layout, pairs, options, progress, selection), layout)
     result = replace(result, warnings=pairs.warnings + result.warnings)
     write_replay(result, arguments.output)
     for warning in result.warnings:
@@ -55,9 +57,20 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         return
     say(f"Replayed {pairs.describe(len(result.amplitudes))}.\n")
     _print_windows(result.windows)
+    if isinstance(result, SignalReplay):
+        _print_signals(result)
     say(f"\n{result.summary}\n{result.timing}")
     for path in arguments.output:
         say(f"Wrote {path}")
+
+
+def _print_signals(result: SignalReplay) -> None:
+    rows = [
+        (with_unit(signal.name, signal.unit), f"{values.mean():.4g}", f"{values.std():.3g}")
+        for signal, values in zip(result.signals, result.signal_values.T, strict=True)
+    ]
+    say()
+    print_table(("Estimate of", "Mean", "Standard deviation"), rows, left=1)
 
 
 def _print_windows(windows: tuple[WindowQuality, ...]) -> None:

@@ -8,8 +8,10 @@ from engine.base.progress import Progress
 from engine.settings.settings import Settings
 from engine.study import Study
 from fewpoint.cli.terminal import warn
-from fewpoint.options import import_options_from, settings_from
+from fewpoint.options import import_options_from, settings_from, target_input_from
 from io_formats.campaign.loading import load
+from io_formats.campaign.targets.loading import load_target
+from io_formats.campaign.targets.target_input import TargetInput, settings_for_target
 from io_formats.common.errors import FileError
 from io_formats.documents.project import Project, is_project, read_project
 
@@ -20,6 +22,7 @@ class Request:
     project: Project
     """The project that was named, or else a blank project on the inputs."""
     settings: Settings
+    target: TargetInput | None
 
     @classmethod
     def of(cls, arguments: argparse.Namespace, needs_sensors: bool) -> "Request":
@@ -32,7 +35,14 @@ class Request:
             raise FileError(projects[0], "is a project, which names its own data. Give it alone.")
         elif not (project := read_project(projects[0])).inputs:
             raise FileError(projects[0], "is a project that names no data.")
-        return cls(arguments, project, settings_from(vars(arguments), project.settings))
+        base = project.settings
+        # A command without the flag, such as `modes`, is about the sensed field alone.
+        target = (
+            target_input_from(vars(arguments), project.target) if "predict" in arguments else None
+        )
+        if target and not project.target:
+            base = settings_for_target(base)
+        return cls(arguments, project, settings_from(vars(arguments), base), target)
 
     def open(self, progress: Progress) -> Study:
         """Read the data."""
@@ -43,4 +53,14 @@ class Request:
             warn(warning)
         if project.checksum not in (None, snapshots.source.checksum):
             warn("The data has changed since the project was saved.")
-        return Study(snapshots, memory)
+        if self.target is None:
+            return Study(snapshots, memory)
+        target = load_target(self.target, snapshots, progress, memory, self.settings.rig.frame_rate)
+        for warning in target.source.warnings:
+            warn(warning)
+        if self.target == project.target and project.target_checksum not in (
+            None,
+            target.source.checksum,
+        ):
+            warn("The target has changed since the project was saved.")
+        return Study(snapshots, memory, target)

@@ -26,6 +26,7 @@ from io_formats.writers.mask import write_mask
 from io_formats.writers.replay_results import replay_document
 from io_formats.writers.sensor_table import write_sensor_table
 from io_formats.writers.table import Writer, check_paths, ending_of, write_all
+from io_formats.writers.wording import reworded
 
 __all__ = [
     "COMPARISON_WRITERS",
@@ -135,7 +136,8 @@ def check_outputs(paths: Sequence[Path | str], rig: Rig | None = None) -> None:
 def write_layout(layout: Layout, paths: Sequence[Path | str]) -> None:
     """Export to each path in the format of its ending. All files are written, or none."""
     check_outputs(paths, layout.rig)
-    write_all(reproducible(layout), paths, WRITERS)
+    warnings = reworded(layout.warnings, bool(layout.signals))
+    write_all(replace(reproducible(layout), warnings=warnings), paths, WRITERS)
 
 
 def write_comparison(comparison: Comparison, paths: Sequence[Path | str]) -> None:

@@ -1,27 +1,48 @@
 """The results of a replay as JSON, CSV, NumPy, HDF5 and MATLAB files."""
 
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.base.arrays import Floats
+from engine.data.signals import Signal
+from engine.layout import Layout
 from engine.sppiv.replay import Replay
 from io_formats.common.json_text import format_json
 from io_formats.common.plain_values import to_plain
 from io_formats.writers.array_files import write_hdf5, write_matlab
 from io_formats.writers.spreadsheet import write_rows
+from io_formats.writers.wording import reworded
 
 _FORMAT = "fewpoint-replay"
 _ARRAYS = ("amplitudes", "readings", "shifts", "peak_heights", "peak_ratios", "failed", "seconds")
 _GATE_ARRAYS = ("rejected", "novelty")
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SignalReplay(Replay):
+    """The replay of a layout that estimates signals."""
+
+    signals: tuple[Signal, ...]
+    signal_values: Floats  # (m, k) in the signals' units
+
+
+def with_signals(replay: Replay, layout: Layout) -> Replay:
+    """The replay with the estimates of the layout's signals, if it has any."""
+    if not layout.signals:
+        return replay
+    replay = replace(replay, warnings=reworded(replay.warnings, of_signals=True))
+    values = layout.mean[:, 0] + replay.amplitudes @ layout.modes[:, 0].T
+    return SignalReplay(**vars(replay), signals=layout.signals, signal_values=values)
+
+
 def replay_document(replay: Replay) -> dict[str, Any]:
     """The replay as JSON values: its summary, and lists with one item per image pair."""
-    return _summary(replay) | {
-        name: to_plain(getattr(replay, name)) for name in _ARRAYS + _GATE_ARRAYS
-    }
+    names = _ARRAYS + _GATE_ARRAYS + _signal_arrays(replay)
+    return _summary(replay) | {name: to_plain(getattr(replay, name)) for name in names}
 
 
 def write_replay_json(replay: Replay, path: Path) -> None:
@@ -29,10 +50,14 @@ def write_replay_json(replay: Replay, path: Path) -> None:
 
 
 def write_replay_table(replay: Replay, path: Path) -> None:
-    """One row per image pair: its amplitudes a1, a2, ..., then its readings u1, v1, u2, ..."""
+    """One row per pair: its amplitudes a1, a2, ..., its readings u1, v1, ..., and any signals."""
     header = ["frame", *(f"a{mode + 1}" for mode in range(replay.amplitudes.shape[1]))]
     header += [f"{name}{window.rank}" for window in replay.windows for name in replay.components]
-    table = np.hstack([replay.amplitudes, replay.readings]).tolist()
+    columns = [replay.amplitudes, replay.readings]
+    if isinstance(replay, SignalReplay):
+        header += [f"{one.name} [{one.unit}]" if one.unit else one.name for one in replay.signals]
+        columns.append(replay.signal_values)
+    table = np.hstack(columns).tolist()
     write_rows([header, *([frame, *row] for frame, row in enumerate(table))], path)
 
 
@@ -63,12 +88,17 @@ def _summary(replay: Replay) -> dict[str, Any]:
             "latency": replay.latency,
             "warnings": replay.warnings,
             "windows": replay.windows,
+            **({"signals": replay.signals} if isinstance(replay, SignalReplay) else {}),
         }
     )
     return summary
 
 
+def _signal_arrays(replay: Replay) -> tuple[str, ...]:
+    return ("signal_values",) if isinstance(replay, SignalReplay) else ()
+
+
 def _arrays(replay: Replay) -> dict[str, NDArray[Any]]:
     names = _ARRAYS if replay.rejected is None else _ARRAYS + _GATE_ARRAYS
-    arrays = {name: getattr(replay, name) for name in names}
+    arrays = {name: getattr(replay, name) for name in names + _signal_arrays(replay)}
     return {name: a.astype(np.uint8) if a.dtype == bool else a for name, a in arrays.items()}

@@ -1,15 +1,19 @@
 """Text that describes a layout, for the window, the command and the exports."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from engine.data.rig import Rig
+from engine.data.snapshots import Source
 from engine.design.warnings import gate_hint, recommendation_hint
-from engine.evaluation.quality import Quality, certificate, forecast, verdict
+from engine.evaluation.quality import Quality, SignalError, certificate, forecast, verdict
 from engine.evaluation.spurious import SPURIOUS_FRACTION
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 
 SPURIOUS_VECTORS = f"{100 * SPURIOUS_FRACTION:g} % spurious vectors"
+_SIGNAL_TERMS = {"fluctuation energy": "signals' variance", "mean field": "mean"}
 
 
 def printable(text: str, limit: int | None = None) -> str:
@@ -27,8 +31,18 @@ def with_unit(name: str, unit: str | None) -> str:
     return f"{name} ({printable(unit, 24)})" if unit else name
 
 
+def reworded(sentences: Iterable[str], of_signals: bool) -> tuple[str, ...]:
+    """Sentences about the error of a field, with the terms for signals if those are estimated."""
+    for term, ours in _SIGNAL_TERMS.items() if of_signals else ():
+        sentences = [sentence.replace(term, ours) for sentence in sentences]
+    return tuple(sentences)
+
+
 def input_name(layout: Layout, limit: int = 200) -> str:
-    source = layout.source
+    return _source_name(layout.source, limit)
+
+
+def _source_name(source: Source, limit: int = 200) -> str:
     names = ", ".join(source.names[:3]) or "arrays"
     if len(source.names) > 3:
         names += f" and {len(source.names) - 3:,} more"
@@ -37,9 +51,10 @@ def input_name(layout: Layout, limit: int = 200) -> str:
 
 
 def headline(layout: Layout) -> str:
+    amplitudes = counted(layout.mode_count, "signal" if layout.signals else "mode")
     return (
         f"{counted(len(layout.sensors), 'sensor')} by {layout.method}, "
-        f"{counted(layout.mode_count, 'mode')}, {layout.estimator.name} estimator"
+        f"{amplitudes}, {layout.estimator.name} estimator"
     )
 
 
@@ -51,18 +66,56 @@ def design_facts(layout: Layout) -> list[tuple[str, str]]:
         ("Readings", f"{', '.join(layout.components)} in {layout.unit or 'no stated unit'}"),
         ("Positions", f"{layout.plane.describe()} in {layout.plane.unit or 'no stated unit'}"),
         ("Input", f"{input_name(layout)}; {snapshots}"),
+        *target_facts(layout),
     ]
     if layout.source.checksum:
         facts.append(("Checksum", layout.source.checksum))
     return [(label, printable(text)) for label, text in facts]
 
 
+def target_facts(layout: Layout) -> list[tuple[str, str]]:
+    """What the layout estimates. Empty if that is the field that it reads."""
+    if (target := layout.target) is None:
+        return []
+    what = ", ".join(with_unit(signal.name, signal.unit) for signal in target.signals)
+    if not what:
+        points = counted(len(layout.field_points), "point")
+        what = f"{with_unit(', '.join(target.components), target.unit)} at {points}"
+    return [("Target", f"{printable(what, 200)}, from {_source_name(target.source)}")]
+
+
+def signal_facts(errors: Iterable[SignalError]) -> list[tuple[str, str]]:
+    """Each signal's name, and its error as a fraction of its variance and as RMS in its unit."""
+
+    def text(signal: SignalError) -> str:
+        if signal.error is None or signal.rms is None:
+            return "not scored, because it never varies or has no values"
+        rms = f"{signal.rms:.3g} {printable(signal.unit or '', 24)}".strip()
+        return f"{signal.error:.3f} of its variance, RMS error {rms}"
+
+    return [(printable(signal.name, 40), text(signal)) for signal in errors]
+
+
+def error_meaning(layout: Layout) -> str:
+    """How the layout's errors are defined, in a sentence."""
+    if layout.signals:
+        return (
+            "The error is the mean over the signals of the squared error over the variance: "
+            "0 is perfect, and 1 is no better than the mean."
+        )
+    return (
+        "The error is |x - estimate|² / |x|² about the mean field: "
+        "0 is perfect, and 1 is no better than the mean field."
+    )
+
+
 def quality_sentences(layout: Layout) -> list[str]:
     """The verdict, and then any advice that the layout's warnings do not already give."""
     quality, warned = layout.quality, " ".join(layout.warnings)
     hints = recommendation_hint(layout.settings, quality.error), gate_hint(layout)
+    judged = verdict(quality.error, quality.cv_error is not None, layout.estimator.latency)
     return [
-        verdict(quality.error, quality.cv_error is not None, layout.estimator.latency),
+        *reworded([judged], bool(layout.signals)),
         *(hint for hint in hints if hint and hint not in warned),
     ]
 
@@ -94,7 +147,8 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
     facts = [("Error", errors)]
     if imperfect := imperfect_errors(quality):
         facts.append(("Real readings", imperfect))
-    facts.append(("Projection error", f"{quality.projection_error:.3f} in training"))
+    if not layout.signals:
+        facts.append(("Projection error", f"{quality.projection_error:.3f} in training"))
     if quality.paper_cv_error is not None:
         facts.append(
             ("Baseline", f"{quality.paper_cv_error:.3f} for QD (Saito et al.) with least squares")

@@ -42,7 +42,7 @@ def test_the_public_names_are_exactly_these():
         "training_error warnings"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
-        "error snapshots projection_error failed_readings warnings"
+        "error snapshots projection_error failed_readings warnings signal_errors"
     )
     assert all(getattr(fewpoint, name) is getattr(engine, name) for name in engine.__all__)
 

@@ -16,7 +16,7 @@ def is_clock(variable: Variable) -> bool:
 
 
 def signals_in(variable: Variable, lengths: Collection[int]) -> int | None:
-    """How many signals of one of these lengths a vector or a matrix holds. None if it holds none."""
+    """How many signals of one of these lengths a vector or a matrix holds, or None."""
     fitting = [size for size in variable.sizes if size in lengths]
     return variable.size // fitting[0] if fitting and len(variable.sizes) <= 2 else None
 

@@ -42,7 +42,7 @@ def load_target(
         if not tables:
             return _field(target, snapshots, progress, memory)
     except AmbiguousImport as error:
-        error.add_note('Give the answer for the target as --predict-options="ANSWER".')
+        error.args = (f'{error}\nFor the target, give it as --predict-options="ANSWER".',)
         raise
     signals = signals_from(tables, snapshots, frame_rate, target.start)
     if is_example(target.inputs):

@@ -18,7 +18,7 @@ from io_formats.readers.text.decoding import read_text
 from io_formats.readers.text.side_rows import HEAD_BYTES, is_delimited_text
 from io_formats.readers.vendors.arrays.containers import container_opener
 
-# A bare matrix with few columns holds signals, and one with many is a field. Between, it is unclear.
+# A matrix with few columns holds signals, and one with many is a field. In between, it is unclear.
 _FEW_COLUMNS, _MANY_COLUMNS = 12, 64
 _MAX_SIGNALS = 1000
 _OFFERED = 12

@@ -4,12 +4,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.base.errors import SettingsError
+from engine.estimation import ESTIMATORS
 from engine.layout import Layout
+from engine.settings.settings import Settings
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 
 SIGNALS, FIELD = "signals", "field"
 KINDS = (SIGNALS, FIELD)
+TARGET_METHOD = "regression"
+"""The default method with a target."""
 
 
 @dataclass(frozen=True)
@@ -48,3 +52,14 @@ class UnclearTarget(FileError):
     ) -> None:
         super().__init__(path, cause)
         self.choices = choices
+
+
+def settings_for_target(settings: Settings) -> Settings:
+    """Settings for the sensed field, with their defaults changed to those that serve a target."""
+    kind = ESTIMATORS.get(settings.estimator or "")
+    return replace(
+        settings,
+        method=TARGET_METHOD if settings.method == Settings().method else settings.method,
+        estimator=settings.estimator if kind and kind.serves_targets else None,
+        edit_of=None,
+    )

@@ -141,7 +141,7 @@ def _is_one_column(context: ReadContext, lines: list[str]) -> bool:
 
 
 def _with_blank_rows(lines: list[str], rows: list[int], expected: int) -> list[int]:
-    """The lines that are rows. Blank ones between them, or around them too, may make up the count."""
+    """The rows, with the blank lines between or around them if those make up the count."""
     start, stop = rows[0], rows[-1] + 1
     blank = {k for k, line in enumerate(lines) if not line.strip(_PADDING)}
     wide_start, wide_stop = start, stop
@@ -173,7 +173,8 @@ def _labels(header: list[str], form: _Form) -> list[Label]:
     units = _units(header[-1], form) if len(header) > 1 else []
     # Remarks may stand between the names and the rows.
     above = header[:-1] if units else header
-    for line in sorted(reversed(above), key=is_comment):
+    nearest_first = above[::-1]
+    for line in sorted(nearest_first, key=is_comment):
         if names := _names(line, form, is_last=line is above[-1]):
             labels = [signal_label(name) for name in names[:width]]
             units += [""] * width

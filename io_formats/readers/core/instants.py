@@ -1,4 +1,4 @@
-"""When each snapshot was taken, as far as its files say. Signals are interpolated to these times."""
+"""When each snapshot was taken, as far as its files say. Signals are brought to these times."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

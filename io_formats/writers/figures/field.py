@@ -1,6 +1,6 @@
 """Draws a quantity over the plane, with equal x and y scales and a colour bar."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -48,16 +48,26 @@ class PlottedField:
 
 
 def mean_field(layout: Layout) -> PlottedField:
+    """The mean of the field that the sensors read."""
+    mean = layout.target.sensed_mean if layout.target else layout.on_plane(layout.mean)
+    return _mean(mean, layout.components, layout.unit)
+
+
+def target_mean_field(layout: Layout) -> PlottedField:
+    """The mean of the field that is estimated."""
+    mean = _mean(layout.on_plane(layout.mean), layout.estimated.components, layout.estimated.unit)
+    return replace(mean, label=f"Target: {mean.label}")
+
+
+def _mean(mean: Floats, components: tuple[str, ...], unit: str | None) -> PlottedField:
     """The speed of the mean flow, or the mean of the first component if there is no speed."""
-    quantity = Quantity("mean", default_variable("mean", layout.components))
-    values = variable_values(quantity.variable, layout.mean, layout.components)
-    return PlottedField(
-        with_unit(quantity.caption, layout.unit), layout.on_plane(values), quantity.signed
-    )
+    quantity = Quantity("mean", default_variable("mean", components))
+    values = variable_values(quantity.variable, mean, components)
+    return PlottedField(with_unit(quantity.caption, unit), values, quantity.signed)
 
 
 def expected_error_field(layout: Layout) -> PlottedField:
-    label = with_unit(Quantity("expected_error").caption, layout.unit)
+    label = with_unit(Quantity("expected_error").caption, layout.estimated.unit)
     return PlottedField(label, layout.on_plane(layout.expected_error))
 
 

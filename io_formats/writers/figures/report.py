@@ -12,11 +12,12 @@ from engine.sppiv.interrogation import interrogation
 from io_formats.writers.figures.canvas import Box, add_axes, drawing, wrap, write
 from io_formats.writers.figures.curves import draw_chart, draw_errors
 from io_formats.writers.figures.field import draw_field, expected_error_field, height_for
-from io_formats.writers.figures.layout_figure import LEGEND_HEIGHT, draw_layout
+from io_formats.writers.figures.layout_figure import LEGEND_HEIGHT, draw_layout, draw_signal_errors
 from io_formats.writers.figures.sensors import draw_sensors
 from io_formats.writers.wording import (
     constraint_facts,
     design_facts,
+    error_meaning,
     estimator_facts,
     failure_meaning,
     input_name,
@@ -63,10 +64,7 @@ def write_report(layout: Layout, path: Path) -> None:
         draw_layout(figure, Box(_MARGIN, top, _TEXT_WIDTH, height), layout)
         _charts(figure, top + height + 0.3, layout)
         _sensor_table(figure, top + height + 0.45 + _CHART_HEIGHT, rows, layout)
-        footer = (
-            f"{NAME} {VERSION}. The error is |x - estimate|² / |x|² about the mean field: "
-            "0 is perfect, and 1 is no better than the mean field."
-        )
+        footer = f"{NAME} {VERSION}. {error_meaning(layout)}"
         write(figure, _MARGIN, _BOTTOM + 0.15, footer, size=6.5, color=MUTED)
 
 
@@ -79,7 +77,8 @@ def _heading(figure: Figure, layout: Layout) -> float:
     for sentence in sentences:
         write(figure, _MARGIN, top, sentence, size=9)
         top += 0.18
-    warnings = (*obstacles(layout), *layout.source.warnings, *layout.warnings)
+    of_target = layout.target.source.warnings if layout.target else ()
+    warnings = (*obstacles(layout), *layout.source.warnings, *of_target, *layout.warnings)
     notes = [note for note in warnings if note not in sentences]
     if len(notes) > _MAX_NOTES:
         hidden = len(notes) - _MAX_NOTES + 1
@@ -104,8 +103,15 @@ def _facts(figure: Figure, left: float, top: float, facts: list[tuple[str, str]]
 
 def _charts(figure: Figure, top: float, layout: Layout) -> None:
     box = Box(_MARGIN, top, _COLUMN_WIDTH + 0.3, _CHART_HEIGHT)
-    axes, coordinates = draw_field(figure, box, layout.plane, expected_error_field(layout))
-    draw_sensors(axes, layout, coordinates, small=True)
+    if layout.signals:
+        draw_signal_errors(figure, box, layout)
+        if layout.curve is None:
+            return  # signals have no modes whose energy could be drawn
+    else:
+        plane = layout.estimated.plane
+        axes, coordinates = draw_field(figure, box, plane, expected_error_field(layout))
+        if layout.target is None:
+            draw_sensors(axes, layout, coordinates, small=True)
     axes = add_axes(
         figure, Box(_MARGIN + _COLUMN_WIDTH + 0.9, top, _COLUMN_WIDTH - 0.6, _CHART_HEIGHT - 0.42)
     )
