@@ -51,8 +51,9 @@ def draw_overlay(axes: Axes, layout: Layout, coordinates: Floats) -> list[Artist
     if line_axis(layout.plane) is None:
         entries += _draw_windows(axes, layout) + _draw_zones(axes, layout)
         _draw_camera(axes, layout)
-        if len(layout.field_points) < len(layout.plane):
-            entries.append(Patch(label="Not estimated", **NOT_ESTIMATED))
+        if len(layout.fingerprint_points) < len(layout.plane):
+            label = "Masked" if layout.target else "Not estimated"
+            entries.append(Patch(label=label, **NOT_ESTIMATED))
     return entries
 
 

@@ -137,7 +137,7 @@ def test_json_saved_again_by_another_tool(tmp_path, encoding):
     ("path", "value", "cause"),
     [
         (("format",), "other", "not a Fewpoint layout"),
-        (("version",), 2, "newer Fewpoint"),
+        (("version",), 3, "newer Fewpoint"),
         (("modes",), 4, "has shape"),
         (("sensors", 0), ..., "rank order"),
         (("sensors", 0, "x"), 6.5, "pin it and design again"),
