@@ -97,6 +97,8 @@ def _draw_camera(axes: Axes, layout: Layout) -> None:
 def _draw_zones(axes: Axes, layout: Layout) -> list[Artist]:
     entries: list[Artist] = []
     for name, kind in ZONE_KINDS.items():
+        if name == "interest" and layout.target:
+            continue  # it lies in the target's plane
         polygons = getattr(layout.settings.zones, name)
         style: dict[str, Any] = {
             "edgecolor": kind.colour,
