@@ -33,8 +33,8 @@ _TRUTH_VALUE = re.compile(r"\b(?:(true)|false)\b", re.IGNORECASE)
 _HEAD_LINES = 2000
 HEAD_BYTES = 1 << 16
 """`is_delimited_text` needs no more of a file than this."""
-# Binary files whose first bytes are mostly text.
-_TEXT_LIKE = (b"\x93NUMPY", b"MATLAB ", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+# Files of other formats whose first bytes are mostly text.
+_TEXT_LIKE = (b"\x93NUMPY", b"MATLAB ", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"# vtk", b"<")
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from io_formats.readers.core.context import ReadContext
 from io_formats.readers.text.numbers import Cells, NotANumber
 
 Array: TypeAlias = NDArray[Any]
+# The memory that it takes to compute the position of a point.
+_BYTES_PER_POINT = 100
 TIME_NAMES = ("timevalue", "time")
 """The names under which solvers and ParaView store a snapshot's time."""
 
@@ -95,7 +97,9 @@ def require_sizes(context: ReadContext, sizes: Sequence[int]) -> None:
     count = math.prod(sizes) if min(sizes) > 0 else 0
     context.require_points(count)
     # Sizes alone take no room in the file, but each point must have at least a value there.
-    context.require_unpackable(24 * count, 24 * context.path.stat().st_size)
+    stored = context.path.stat().st_size
+    context.require_unpackable(_BYTES_PER_POINT * count, _BYTES_PER_POINT * stored)
+    context.require_memory(_BYTES_PER_POINT * count)
 
 
 def shaped(context: ReadContext, name: str, values: Array, rows: int, components: int) -> Array:

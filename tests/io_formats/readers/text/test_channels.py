@@ -126,7 +126,7 @@ def test_channels_of_any_name(tmp_path, names):
 
 
 def test_channels_with_letters_are_not_one_velocity(tmp_path):
-    header = ",".join(["t", *(f"tap {letter}" for letter in "pqrstuvw")])
+    header = ",".join(["t", *(f"tap {letter}" for letter in "abcdeuvw")])
     assert len(load_file(tmp_path, log(header, 1, 2, 3, 4)).plane) == 8
     with pytest.raises(AmbiguousImport):
         load_file(tmp_path, log("t,u,v,w,p"))

@@ -143,6 +143,9 @@ def test_every_validity_column_applies(tmp_path, names, marks):
 def test_a_validity_column_in_unknown_words_is_named(tmp_path):
     rows = [(*row[:4], "gut") for row in nodes(0)]
     assert "'status'" in warnings_of(load_file(tmp_path, text(["x,y,u,v,status"], rows, ",")))
+    rows[1:] = [(*row[:4], 1) for row in rows[1:]]
+    with pytest.raises(FileError, match="line 2: 'gut'"):
+        load_file(tmp_path, text(["x,y,u,v,valid"], rows, ","))
 
 
 @pytest.mark.parametrize(

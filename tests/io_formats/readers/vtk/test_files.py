@@ -5,7 +5,7 @@ import pytest
 from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from tests.io_formats.readers.files import load_file, load_series, write
-from tests.io_formats.readers.synthetic import COUNT, assert_is_field
+from tests.io_formats.readers.synthetic import BAD, COUNT, assert_is_field, text
 from tests.io_formats.text_families import TIMES, collection, legacy_vtk, xml_vtk
 
 
@@ -36,6 +36,13 @@ def test_a_collection_gives_the_order_and_the_frame_rate(tmp_path):
     assert_is_field(snapshots, gaps=False)
     assert snapshots.rig.frame_rate == 20
     assert_is_field(load([tmp_path]), gaps=False)
+
+
+def test_a_vtk_file_can_be_a_mask(tmp_path):
+    head = "# vtk DataFile Version 2.0\n\nASCII\nDATASET STRUCTURED_POINTS\nDIMENSIONS 7 5 1\n"
+    head += "ORIGIN -3 10 0\nSPACING 1.5 1.5 1\nPOINT_DATA 35\nSCALARS fluid int"
+    write(tmp_path, {"mask.vtk": text([head, "LOOKUP_TABLE default"], ~BAD, " ")})
+    assert_is_field(load_file(tmp_path, xml_vtk(), mask=str(tmp_path / "mask.vtk")), 1)
 
 
 BLOCKS = (
