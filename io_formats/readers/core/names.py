@@ -13,7 +13,7 @@ _BARE_UNIT = re.compile(
 )
 _BRACKETED_UNIT = re.compile(r"(.+?)\s*(?:\([^()]*\))?\s*\[([^\[\]]*)\]|(.+?)\s*\(([^()]*)\)")
 _PLACE = (
-    r"(?:pos|position|coord|coords|coordinates?|grid|mesh|loc|location|centroid|axis|vec|points?)"
+    r"(?:pos(?:ition)?|coord(?:inate)?s?|grid|mesh|loc(?:ation)?|centroid|face|axis|vec|points?)"
 )
 _COORDINATE = re.compile(rf"{_PLACE}?([xyz])(?:{_PLACE}|[cgsp]|\1)?")
 _ALONG_A_LINE = re.compile(

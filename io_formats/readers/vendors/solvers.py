@@ -42,6 +42,8 @@ def _comsol(table: Table) -> Conventions:
     last_line = table.header.strip().rpartition("\n")[2].lstrip('%" ')
     found = _COMSOL_NAME.findall(last_line)
     names = found if len(found) == table.width else list(table.names)
+    # A cut plane has coordinates of its own, such as cpl1x.
+    names = [re.sub(r"^cpl\d+(?=[xy]$)", "", name) for name in names]
     if unit := table.search_header(r"length unit:\W*([^\s,;\"]+)"):
         names = [f"{name} [{unit[1]}]" if is_place(name) else name for name in names]
     nodes = table.stated_number(r"\bnodes:\W*")

@@ -46,6 +46,8 @@ class Columns:
 
     def _default_names(self) -> tuple[str, ...]:
         width = self.table.width
+        if self.context.options.coordinates == ("1", "1"):
+            return {2: ("x", "value"), 4: ("x", "u", "v", "w")}.get(width, ("x",))
         if not 3 <= width <= MAX_UNNAMED_COLUMNS:
             return ()
         if width == 3:

@@ -93,6 +93,12 @@ def test_two_unnamed_columns_need_names_or_a_flag(tmp_path):
     assert len(load_file(tmp_path, table, coordinates=("1", "1")).plane) == 4
 
 
+def test_an_unnamed_line_of_vectors(tmp_path):
+    table = text([], np.column_stack([CHORD, VALUES[:3].T]), " ")
+    snapshots = load_file(tmp_path, table, coordinates=("1", "1"))
+    np.testing.assert_array_equal(snapshots.values[0], VALUES[:3].T)
+
+
 @pytest.mark.parametrize(
     ("content", "unit", "rate"),
     [

@@ -73,6 +73,13 @@ def test_comsol_has_columns_for_each_time(tmp_path, delimiter, more):
     assert (pressure.components, pressure.unit) == (("p",), "Pa")
 
 
+def test_other_names_of_the_coordinates(tmp_path):
+    cut_plane = synthetic.comsol().replace("% x y", "% cpl1x cpl1y")
+    assert_is_field(load_file(tmp_path, cut_plane), gaps=False)
+    faces = synthetic.openfoam_surface().replace("x  y  z", "face_x face_y face_z")
+    assert_is_field(load_file(tmp_path, faces), 1, gaps=False)
+
+
 def test_probes_keep_their_numbers_and_times(tmp_path):
     snapshots = load_file(tmp_path, synthetic.openfoam_probes(), "U")
     assert_is_field(snapshots, gaps=False)
