@@ -16,8 +16,9 @@ from gui.panels.steps.constraints_form import ConstraintsForm
 from gui.panels.steps.tuned_values_form import TunedValuesForm
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
 from gui.panels.widgets.form import Form, StepForm
-from gui.panels.widgets.wording import estimator_title, is_customised, method_title
+from gui.panels.widgets.wording import is_customised
 from io_formats.writers.wording import counted
+from resources.drawing.curves import estimator_title, method_title
 
 _KEPT_NOTE = "The sensors stay where they are, until you design afresh."
 _RECOMMEND_NOTE = "It takes longer, and often gives a much lower error than these defaults."

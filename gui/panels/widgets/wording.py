@@ -1,20 +1,9 @@
 """Descriptions of layouts, settings and values that several panels use."""
 
-from engine.estimation import ESTIMATORS
 from engine.layout import Layout
-from engine.selection import METHODS
-from engine.settings.settings import AUTO, Settings
+from engine.settings.settings import Settings
 from io_formats.writers.wording import counted
-
-
-def method_title(name: str) -> str:
-    if name == AUTO:
-        return "Recommended"
-    return METHODS[name].title if name in METHODS else name
-
-
-def estimator_title(name: str) -> str:
-    return ESTIMATORS[name].title if name in ESTIMATORS else name
+from resources.drawing.curves import estimator_title, method_title
 
 
 def is_edited(layout: Layout) -> bool:

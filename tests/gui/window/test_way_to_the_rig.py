@@ -206,10 +206,12 @@ def test_a_layout_takes_a_new_rig_without_its_data(user, start, tmp_path):
     type_rig(later, pulse_separation=["200 us"], origin=[15])
     assert later.designed == user.designed and later.document.data is None
     assert "leaves the rig's image" in later.bench.steps.export.readiness.text()
-    type_rig(later, origin=[-4])
+    type_rig(later, origin=[-4], frame_rate=[500])
+    type_rig(later, frame_rate=[2000])
     (tmp_path / "out").mkdir()
     layout = read_layout(export(later, tmp_path / "out"))
     assert layout.rig == replace(RIG, origin=(-4, 23), pulse_separation=2e-4)
+    assert layout.recorded_frame_rate == RIG.frame_rate
     assert layout.quality == user.document.layout.quality and not layout.warnings
 
 
