@@ -12,8 +12,8 @@ from engine.data.snapshots import Snapshots
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, warn
 from fewpoint.options import import_options_from
-from io_formats.campaign.listing import some_of
 from io_formats.campaign.loading import load
+from io_formats.readers.core.names import some_of
 from io_formats.writers.wording import printable
 
 _CHANNELS_LISTED = 12

@@ -48,7 +48,7 @@ class Request:
         """Read the data."""
         project, given, memory = self.project, vars(self.arguments), self.arguments.memory
         options = import_options_from(given, project.import_options)
-        snapshots = load(project.inputs, options, progress, memory)
+        snapshots = load(project.inputs, options, progress, memory, project.import_options)
         for warning in snapshots.source.warnings:
             warn(warning)
         if project.checksum not in (None, snapshots.source.checksum):

@@ -53,7 +53,7 @@ class DataLoader(Generic[Result]):
         dialog.open()
 
     def _read(self, memory: int | None, progress: Progress) -> Result:
-        snapshots = load(self.inputs, self.options, progress, memory)
+        snapshots = load(self.inputs, self.options, progress, memory, tolerated=self.options)
         data = Data(self.inputs, self.options, snapshots, Study(snapshots, memory), memory)
         return self.examine(data, progress)
 

@@ -130,9 +130,3 @@ def numbered_subfolders(parent: Path) -> list[Batch]:
 def numbered_alike(found: Iterable[Batch]) -> list[list[Batch]]:
     """Group neighbouring batches whose folders differ only in their numbers."""
     return [list(alike) for _, alike in groupby(found, lambda batch: folder_pattern(batch.folder))]
-
-
-def some_of(names: Sequence[str], limit: int = 3) -> str:
-    """The first `limit` names for a message, followed by the number of the others."""
-    extra = f" and {len(names) - limit:,} more" if len(names) > limit else ""
-    return ", ".join(names[:limit]) + extra

@@ -34,16 +34,16 @@ def load(
     options: ImportOptions = NO_OPTIONS,
     progress: Progress = silent,
     memory: int | None = None,
-    tolerated: ImportOptions | None = None,
+    tolerated: ImportOptions = NO_OPTIONS,
 ) -> Snapshots:
     """Read the inputs as runs on one plane.
 
     Values that take more than half of `memory` stay on disk: in their own files where those can be
     read by blocks of points, and else in a temporary file. An option that has no effect on these
     files is refused unless it is among the `tolerated` ones, such as those that a project has
-    stored. None tolerates all.
+    stored.
     """
-    return load_with_files(inputs, options, progress, memory, tolerated or options)[0]
+    return load_with_files(inputs, options, progress, memory, tolerated)[0]
 
 
 def load_with_files(

@@ -15,11 +15,11 @@ from engine.base.errors import SettingsError
 from engine.base.progress import Progress, Step, silent
 from engine.data.rig import Rig
 from engine.sppiv.pairs import Pair
-from io_formats.campaign.listing import some_of
 from io_formats.campaign.loading import EXAMPLE, is_example
 from io_formats.common.errors import FileError
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages
+from io_formats.readers.core.names import some_of
 from resources.example_images import ExampleCamera
 
 PAIRINGS = {
