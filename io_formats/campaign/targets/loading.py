@@ -93,7 +93,9 @@ def _tables(
         expected = lengths[index] if len(paths) == len(lengths) else len(snapshots)
         if (columns := signal_columns(context, target, expected)) is None:
             return []
-        tables.append(signal_table(path, columns, target.variables, keeps))
+        table = signal_table(path, columns, target.variables, keeps)
+        left_out = () if target.variables else context.notes
+        tables.append(replace(table, notes=(*left_out, *table.notes)))
         target = replace(target, kind=SIGNALS)
     return tables
 

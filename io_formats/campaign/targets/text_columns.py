@@ -68,6 +68,8 @@ def text_columns(context: ReadContext, data: bytes, expected_rows: int) -> list[
     first = next((k for k in filled if form.is_row(lines[k])), None)
     if first is None:
         raise context.error("holds no table of numbers.")
+    if _is_damaged_row([lines[k] for k in filled if k < first], form):
+        first = filled[filled.index(first) - 1]
     last = next(k for k in reversed(filled) if form.is_row(lines[k]))
     header = [line.strip("\r") for line in lines[:first] if re.search(r"[^\W_]|[°%]", line)]
     headings = {line.strip() for line in header}
@@ -89,7 +91,20 @@ def text_columns(context: ReadContext, data: bytes, expected_rows: int) -> list[
             columns.append(
                 Column(labels[k] if named else number, len(rows), read, number.name, named)
             )
+        elif any(cells):
+            name = labels[k].text or number.text
+            context.note(f"'{name}' in {context.path.name} holds text, and is not a signal.")
     return columns
+
+
+def _is_damaged_row(above: list[str], form: _Form) -> bool:
+    """Whether the last line above the rows is numbers under a heading, but for its first cell."""
+    if len(above) < 2:
+        return False
+    heading, cells = (form.cells(line) for line in above[-2:])
+    is_whole = len(heading) == len(cells) == len(form.kinds) and not count_finite(heading)
+    has_a_value = any(len(cell) > 1 and count_finite([cell]) for cell in cells)
+    return is_whole and has_a_value and count_finite(cells) == len(cells) - 1
 
 
 def _kind_of(cell: str) -> str:
@@ -109,7 +124,9 @@ def _find_form(context: ReadContext, lines: list[str]) -> _Form:
     kinds = []
     for k in range(max(map(len, rows))):
         found = Counter(_kind_of(row[k]) for row in rows if k < len(row) and row[k])
-        kinds.append(found.most_common(1)[0][0] if found else _TEXT)
+        # A column with many numbers is a damaged signal, to be refused and not left out.
+        found[_NUMBER] *= 4
+        kinds.append(found.most_common(1)[0][0] if found.total() else _TEXT)
     form = _Form(delimiter, tuple(kinds))
     # Titles may have more cells than the rows, and a column may be mostly empty.
     width = max((len(form.cells(line)) for line in sample if form.is_row(line)), default=0)

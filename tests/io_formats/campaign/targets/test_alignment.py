@@ -1,0 +1,118 @@
+"""Faster tables at the snapshots' times. The signal is linear in time, so its values are known."""
+
+import h5py
+import numpy as np
+import pytest
+
+from io_formats.campaign.loading import convert, load
+from io_formats.campaign.targets.loading import load_target
+from io_formats.campaign.targets.target_input import TargetInput
+from io_formats.common.errors import FileError
+
+EVEN = np.arange(40) / 100
+FAST = np.arange(-50, 3000) / 1030
+
+
+def lift(times):
+    return 3 + 7 * times
+
+
+def run_file(path, times, stated=True):
+    with h5py.File(path, "w") as file:
+        file["u"] = np.random.default_rng(list(path.name.encode())).random((len(times), 4, 5))
+        file["x"], file["y"] = np.arange(5.0), np.arange(4.0)
+        if stated:
+            file.create_dataset("time", data=times).attrs["units"] = "s"
+    return path
+
+
+def table(path, times, values=None):
+    rows = np.column_stack([1000 * times, lift(times) if values is None else values])
+    np.savetxt(path, rows, delimiter=",", header="time [ms],lift [N]", comments="")
+    return str(path)
+
+
+def aligned(snapshots, *tables, start=None, rate=None):
+    signals = load_target(TargetInput(tables, start=start), snapshots, frame_rate=rate)
+    return signals.values[:, 0], " ".join(signals.source.warnings)
+
+
+def test_stated_times_with_dropped_frames_also_after_converting(tmp_path):
+    times = 1.5 + np.delete(EVEN, [10, 11, 30])
+    run, loads = run_file(tmp_path / "run.h5", times), table(tmp_path / "loads.csv", FAST)
+    convert([run], tmp_path / "converted.h5")
+    for path in (run, tmp_path / "converted.h5"):
+        values, said = aligned(load([path]), loads)
+        np.testing.assert_allclose(values, lift(times))
+        assert "3,050 rows of loads.csv (1030 Hz) were interpolated" in said
+    every_frame = table(tmp_path / "frames.csv", 1.5 + EVEN)
+    np.testing.assert_allclose(aligned(load([run]), every_frame)[0], lift(times))
+
+
+def test_files_missing_from_a_numbered_series(tmp_path):
+    frames, folder = np.delete(np.arange(12), [4, 5]), tmp_path / "run"
+    folder.mkdir()
+    y, x = np.divmod(np.arange(12), 4)
+    for frame in frames:
+        rows = np.column_stack([x, y, np.random.default_rng(frame).random((12, 2))])
+        np.savetxt(folder / f"B{frame + 1:04}.txt", rows, header="x y u v")
+    values, _ = aligned(load([folder]), table(tmp_path / "loads.csv", FAST), rate=100)
+    np.testing.assert_allclose(values, lift(frames / 100))
+
+
+def test_a_frame_rate_alone_needs_a_start(tmp_path):
+    snapshots = load([run_file(tmp_path / "run.h5", EVEN, stated=False)])
+    loads = table(tmp_path / "loads.csv", FAST)
+    with pytest.raises(FileError, match=r"3,050 rows.* 40 snapshots.*--frame-rate"):
+        aligned(snapshots, loads)
+    values, said = aligned(snapshots, loads, rate=100)
+    np.testing.assert_allclose(values, lift(EVEN))
+    assert "start is assumed" in said
+    np.testing.assert_allclose(aligned(snapshots, loads, start=2, rate=100)[0], lift(EVEN + 2))
+    late = table(tmp_path / "late.csv", FAST + 60)
+    np.testing.assert_allclose(aligned(snapshots, late, rate=100)[0], lift(EVEN + FAST[0] + 60))
+
+
+def test_several_runs(tmp_path):
+    first = run_file(tmp_path / "a.h5", EVEN)
+    again = load([first, run_file(tmp_path / "b.h5", EVEN[:30])])
+    expected = np.concatenate([lift(EVEN), -lift(EVEN[:30])])
+    one, other = table(tmp_path / "a.csv", FAST), table(tmp_path / "b.csv", FAST, -lift(FAST))
+    np.testing.assert_allclose(aligned(again, one, other)[0], expected)
+    both = table(tmp_path / "ab.csv", np.tile(FAST, 2), np.concatenate([lift(FAST), -lift(FAST)]))
+    np.testing.assert_allclose(aligned(again, both)[0], expected)
+    with pytest.raises(FileError, match="one table for each run"):
+        aligned(again, one)
+    later = load([first, run_file(tmp_path / "c.h5", EVEN + 2)])
+    np.testing.assert_allclose(aligned(later, one)[0], lift(np.concatenate([EVEN, EVEN + 2])))
+
+
+def test_nothing_is_invented_in_a_hole(tmp_path):
+    times = FAST[(FAST < 0.105) | (FAST > 0.135)]
+    values = np.where(np.abs(times - 0.3) < 0.002, np.nan, lift(times))
+    snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
+    found, _ = aligned(snapshots, table(tmp_path / "loads.csv", times, values))
+    assert np.flatnonzero(np.isnan(found)).tolist() == [11, 12, 13, 30]
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [
+        (FAST[:300], "covers"),
+        (FAST + 1, "--predict-start"),
+        (EVEN[:-1], "no faster"),
+        (np.arange(41) / 100, "no faster"),
+        (EVEN[::2], "no faster"),
+        (FAST[::-1], "do not rise"),
+    ],
+)
+def test_other_lengths_are_refused_with_both_counts(tmp_path, times, cause):
+    snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
+    with pytest.raises(FileError, match=f"loads.csv: has {len(times):,} rows.* 40 snap.*{cause}"):
+        aligned(snapshots, table(tmp_path / "loads.csv", times))
+
+
+def test_as_many_rows_at_other_times_are_doubted(tmp_path):
+    snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
+    assert aligned(snapshots, table(tmp_path / "same.csv", EVEN))[1] == ""
+    assert "drift apart" in aligned(snapshots, table(tmp_path / "fast.csv", EVEN / 2))[1]
