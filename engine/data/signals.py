@@ -1,6 +1,6 @@
 """Signals that were recorded with the snapshots, such as a force or an angle."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +15,11 @@ from engine.data.snapshots import Snapshots, Source
 class Signal:
     name: str
     unit: str | None = None
+
+    @property
+    def heading(self) -> str:
+        """The name and the unit, as a table's column has them."""
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,7 @@ class Signals:
     def as_field(self) -> Snapshots:
         """The signals as a scalar field on k points in a row, as the engine holds them."""
         plane = Plane.from_axes(np.arange(float(len(self.columns))), np.zeros(1))
+        plane = replace(plane, channels=tuple(column.heading for column in self.columns))
         values = np.asarray(self.values, dtype=np.float64)[:, :, None]
         return Snapshots(values, plane, ("value",), source=self.source)
 

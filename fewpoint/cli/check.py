@@ -96,8 +96,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         print_json(_document(layout, check, images) | {"warnings": warnings})
     else:
         print_facts(_facts(layout, check, images))
+        written = "estimated signals" if layout.signals else "reconstructed fields"
         for path in arguments.output:
-            say(f"Wrote the reconstructed fields to {path}")
+            say(f"Wrote the {written} to {path}")
 
 
 def _target(

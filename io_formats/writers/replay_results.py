@@ -55,7 +55,7 @@ def write_replay_table(replay: Replay, path: Path) -> None:
     header += [f"{name}{window.rank}" for window in replay.windows for name in replay.components]
     columns = [replay.amplitudes, replay.readings]
     if isinstance(replay, SignalReplay):
-        header += [f"{one.name} [{one.unit}]" if one.unit else one.name for one in replay.signals]
+        header += [signal.heading for signal in replay.signals]
         columns.append(replay.signal_values)
     table = np.hstack(columns).tolist()
     write_rows([header, *([frame, *row] for frame, row in enumerate(table))], path)

@@ -125,8 +125,8 @@ def energy_series(fractions: Floats) -> Series:
 
 
 def error_levels(projection_error: float | None) -> list[Level]:
-    levels = [Level("mean field", 1.0)]
-    if projection_error is not None:
+    levels = [Level("mean", 1.0)]
+    if projection_error:  # signals have none
         levels.append(Level("projection error", projection_error))
     return levels
 

@@ -38,8 +38,8 @@ def test_the_public_names_are_exactly_these():
     assert dir(fewpoint) == fewpoint.__all__ and not hasattr(fewpoint, "Study")
     assert public(fewpoint.Data) == "components points warnings"
     assert public(fewpoint.Layout) == (
-        "components cv_error estimate hyperparameters points positions readings refit save "
-        "training_error warnings"
+        "components cv_error cv_error_late cv_error_spurious estimate estimated gated "
+        "hyperparameters points positions readings refit save signal_errors training_error warnings"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
         "error snapshots projection_error failed_readings warnings signal_errors"

@@ -90,7 +90,9 @@ def orders_rows(column: Column, is_first: bool = False) -> bool:
     label = column.label
     if states_time(label):
         return True
-    suggests_it = seconds_in(label.unit) or (_TIME_WORDS | _COUNT_WORDS) & set(words(label.name))
+    # A count has no unit, so a normal force `N [N]` that rises in a sweep stays a signal.
+    telling = _TIME_WORDS if label.unit else _TIME_WORDS | _COUNT_WORDS
+    suggests_it = seconds_in(label.unit) or telling.intersection(words(label.name))
     if not (suggests_it or is_first):
         return False
     steps = np.diff(column.values)

@@ -12,11 +12,13 @@ from scipy.io import loadmat, savemat
 
 import fewpoint
 from engine.settings.settings import Settings
+from io_formats.campaign.loading import load
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.documents.command_line import design_command
 from io_formats.documents.layout_file import layout_to_bytes, read_layout
 from io_formats.documents.project import Project, read_project, write_project
+from resources.example import synthetic_lift
 from tests.conftest import ROOT
 from tests.engine.flows import decaying
 from tests.fewpoint.cli.running import designed, run_command
@@ -56,6 +58,8 @@ def test_signals_from_design_to_check(capsys, tmp_path):
     assert check["error"] == pytest.approx((squares / LOADS.var(axis=0)).mean())
     assert [one["rms"] for one in check["signal_errors"]] == pytest.approx(np.sqrt(squares))
     assert f"RMS error {np.sqrt(squares[1]):.3g} deg" in run_command(capsys, *arguments).out
+    assert run_command(capsys, *arguments, "-o", "estimates.h5").status == 0
+    assert load(["estimates.h5"]).plane.channels == ("lift [N]", "yaw [deg]")
     alone = run_command(capsys, *arguments[:3])
     assert alone.status == 2 and "lift, yaw" in alone.err
 
@@ -66,20 +70,26 @@ def test_another_field_from_design_to_check(capsys, tmp_path):
     assert rig["points"].tolist() == [[10 + x, y] for y in range(3) for x in range(4)]
     truth = OTHER.reshape(90, 2, 12).transpose(0, 2, 1)
     misses, sizes = (np.square(truth - x).sum(axis=(1, 2)) for x in (estimate, truth.mean(axis=0)))
-    check = run_command(capsys, "check", "layout.h5", "flow.npy", "--predict", "other.npz", "--json")
+    check = run_command(
+        capsys, "check", "layout.h5", "flow.npy", "--predict", "other.npz", "--json"
+    )
     assert check.json["error"] == pytest.approx((misses / sizes).mean())
 
 
 @pytest.mark.parametrize("target", ["loads.csv", "other.npz"])
 def test_every_export_is_written_and_opens_whole(capsys, tmp_path, target):
-    others = [word for end in ("h5", "mat", "csv", "svg", "report.pdf") for word in ("-o", f"a.{end}")]
+    others = [
+        word for end in ("h5", "mat", "csv", "svg", "report.pdf") for word in ("-o", f"a.{end}")
+    ]
     document = designed(capsys, tmp_path, *DESIGN, "--modes", 1, "--predict", target, *others)
     schema = json.loads((ROOT / "resources" / "layout.schema.json").read_text())
     jsonschema.validate(document, schema)
     assert document["version"] == 2
     for name in ("layout.json", "a.h5", "a.mat"):
         assert layout_to_bytes(read_layout(name)) == (tmp_path / "layout.json").read_bytes()
-    assert ("RMS error" if target == "loads.csv" else "Target: ") in (tmp_path / "a.svg").read_text()
+    assert ("RMS error" if target == "loads.csv" else "Target: ") in (
+        tmp_path / "a.svg"
+    ).read_text()
 
 
 def test_the_plain_job_stays_at_version_1(capsys, tmp_path):
@@ -97,7 +107,9 @@ def test_signals_are_not_called_a_field(capsys):
 
 def test_the_target_is_never_overwritten(capsys, tmp_path):
     before = (tmp_path / "loads.csv").read_bytes()
-    write_project(Project(("flow.npy",), target=TargetInput(("loads.csv",))), tmp_path / "a.fewpoint")
+    write_project(
+        Project(("flow.npy",), target=TargetInput(("loads.csv",))), tmp_path / "a.fewpoint"
+    )
     for inputs in (("flow.npy", "--predict", "loads.csv"), ("a.fewpoint",)):
         outcome = run_command(capsys, "design", *inputs, "--sensors", 2, "-o", "loads.csv")
         assert outcome.status == 2 and "one of the inputs" in outcome.err
@@ -114,12 +126,16 @@ def test_a_moved_project_and_its_command_repeat_the_design(capsys, tmp_path):
     write_project(Project(("flow.npy",), settings=settings, target=target), tmp_path / "a.fewpoint")
     command = shlex.split(design_command(["flow.npy"], NO_OPTIONS, settings, target))
     copied = designed(capsys, tmp_path, *command[2:-2])
-    assert copied["method"] == "qd" and copied["target"]["signals"] == [{"name": "yaw", "unit": "deg"}]
+    assert copied["method"] == "qd" and copied["target"]["signals"] == [
+        {"name": "yaw", "unit": "deg"}
+    ]
     (tmp_path / "moved").mkdir()
     for name in ("a.fewpoint", "flow.npy", "loads.csv"):
         shutil.move(name, "moved")
     moved = read_project("moved/a.fewpoint").target
-    assert moved == TargetInput((str(tmp_path / "moved/loads.csv"),), ("yaw",), "signals", None, options)
+    assert moved == TargetInput(
+        (str(tmp_path / "moved/loads.csv"),), ("yaw",), "signals", None, options
+    )
     assert designed(capsys, tmp_path, "moved/a.fewpoint") == copied
 
 
@@ -159,3 +175,15 @@ def test_taps_give_the_yaw_of_a_car_better_than_qds(capsys, tmp_path, shared, ta
         for method in ((), ("--method", "qd"))
     )
     assert ours < 3 and ours < 0.5 * qds
+
+
+def test_images_give_the_lift_in_check_and_in_replay(capsys, tmp_path):
+    designed(capsys, tmp_path, "example", "--predict", "example", "--sensors", 4, "--folds", 0)
+    late = "--snapshots", "-12:", "--json"
+    arguments = "layout.json", "example", "--predict", "example", "--images", "example"
+    (scored,) = run_command(capsys, "check", *arguments, *late).json["signal_errors"]
+    replayed = run_command(capsys, "replay", "layout.json", "example", *late, "-o", "out.csv").json
+    table = np.genfromtxt("out.csv", delimiter=",", names=True, encoding="utf-8-sig")
+    assert table["lift_N"] == pytest.approx(np.ravel(replayed["signal_values"]))
+    rms = np.sqrt(np.mean(np.square(table["lift_N"] - synthetic_lift()[-12:])))
+    assert scored["rms"] == pytest.approx(rms) and rms < 0.5 * synthetic_lift().std()

@@ -173,7 +173,7 @@ def test_a_huge_error_stays_on_the_chart_beside_its_tick(tmp_path):
     assert list(axes.lines[0].get_ydata()) == pytest.approx([ticks["100"], 0.5])
     assert ticks["100"] < axes.get_ylim()[1] < 2
     names = {text.get_text(): text.get_position()[1] for text in axes.texts}
-    assert names == pytest.approx({"mean field": 1, "projection error": 0.2}, abs=0.06)
+    assert names == pytest.approx({"mean": 1, "projection error": 0.2}, abs=0.06)
 
 
 def test_a_method_has_its_own_colour_whichever_others_are_compared(tmp_path):

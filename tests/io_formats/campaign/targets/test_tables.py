@@ -72,7 +72,9 @@ def test_one_column_with_a_decimal_comma(tmp_path):
     assert np.array_equal(read(path, options=ImportOptions(decimal="comma")).values, LOADS[:, :1])
 
 
-@pytest.mark.parametrize(("head", "row"), [("t,a,b", "{t},{a},{b}"), ("a,b", "{a},{b}"), ("a", "{a}")])
+@pytest.mark.parametrize(
+    ("head", "row"), [("t,a,b", "{t},{a},{b}"), ("a,b", "{a},{b}"), ("a", "{a}")]
+)
 def test_missing_cells_and_fill_values_are_gaps(tmp_path, head, row):
     written = LOADS.copy()
     written[[0, 7, -1]], written[9, 1], written[20, 0] = np.nan, np.nan, -9999
@@ -87,15 +89,24 @@ def test_a_column_of_text_is_named_as_left_out(tmp_path):
     assert signals.source.warnings == ("'b' in loads.csv holds text, and is not a signal.",)
 
 
+def test_signals_that_rise_in_a_sweep_are_no_counters(tmp_path):
+    signals = read(tmp_path / "sweep.csv", "yaw [deg],N [N],Sample No\n" + lines("{k},{t},{k}"))
+    assert signals.columns == (Signal("yaw", "deg"), Signal("N", "N"))
+
+
 def test_a_gust_is_no_fill_value(tmp_path):
     loads = LOADS.copy()
     loads[30, 0] = 12
-    assert np.array_equal(read(tmp_path / "loads.csv", "a,b\n" + lines("{a},{b}", loads)).values, loads)
+    assert np.array_equal(
+        read(tmp_path / "loads.csv", "a,b\n" + lines("{a},{b}", loads)).values, loads
+    )
 
 
 def test_forces_called_x_and_y_are_signals(tmp_path):
     assert isinstance(read(tmp_path / "a.csv", "X [N],Y [N]\n" + lines("{a},{b}")), Signals)
-    assert len(read(tmp_path / "b.csv", "t [s],x [mm],y [mm]\n" + lines("{t},{a},{b}")).columns) == 2
+    assert (
+        len(read(tmp_path / "b.csv", "t [s],x [mm],y [mm]\n" + lines("{t},{a},{b}")).columns) == 2
+    )
     with pytest.raises(UnclearTarget):
         read(tmp_path / "c.csv", "x,y,p\n" + lines("{a},{b},{t}"))
 
