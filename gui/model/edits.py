@@ -25,10 +25,6 @@ class SensorPositions:
         pins = frozenset(index for index in settings.pinned if index < len(points))
         return cls(tuple((x, y) for x, y in points.tolist()), pins)
 
-    @property
-    def pinned(self) -> int:
-        return len(self.pins)
-
     def __len__(self) -> int:
         return len(self.positions)
 

@@ -68,7 +68,7 @@ class FieldLink(QObject):
         sensors, current = designer.shown_sensors()
         if self._is_new("set_sensors", sensors, current):
             positions = np.array(sensors.positions) if sensors else None
-            view.set_sensors(positions, range(sensors.pinned), stale=not current)
+            view.set_sensors(positions, sensors.pins, stale=not current)
             self._drawn.pop("set_selection", None)
         self._draw(view.set_selection, self._session.editor.selection)
 

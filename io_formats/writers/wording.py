@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.data.rig import Rig
+from engine.data.rig_advice import coverage_advice
 from engine.data.snapshots import Source
 from engine.design.warnings import gate_hint, recommendation_hint
 from engine.evaluation.quality import Quality, SignalError, certificate, forecast, verdict
@@ -112,7 +113,9 @@ def error_meaning(layout: Layout) -> str:
 def quality_sentences(layout: Layout) -> list[str]:
     """The verdict, and then any advice that the layout's warnings do not already give."""
     quality, warned = layout.quality, " ".join(layout.warnings)
-    hints = recommendation_hint(layout.settings, quality.error), gate_hint(layout)
+    hints = [gate_hint(layout)]
+    if not coverage_advice(layout.rig, layout.plane):  # else the rig is what to correct first
+        hints.insert(0, recommendation_hint(layout.settings, quality.error))
     judged = verdict(quality.error, quality.cv_error is not None, layout.estimator.latency)
     return [
         *reworded([judged], bool(layout.signals)),
@@ -123,7 +126,8 @@ def quality_sentences(layout: Layout) -> list[str]:
 def constraint_facts(layout: Layout) -> list[tuple[str, str]]:
     settings = layout.settings
     zones = settings.zones
-    counts = {"pinned sensor": len(settings.pins), "kept sensor": len(settings.kept)}
+    pins = len(settings.pins)
+    counts = {"pinned sensor": pins, "kept sensor": len(settings.fixed) - pins}
     counts |= {"forbidden zone": len(zones.forbidden), "allowed zone": len(zones.allowed)}
     parts = [counted(count, noun) for noun, count in counts.items() if count]
     spacing = f"minimum spacing {settings.min_spacing:g} {layout.plane.unit or ''}".strip()

@@ -59,14 +59,14 @@ def draw_overlay(axes: Axes, layout: Layout, coordinates: Floats) -> list[Artist
 
 def draw_sensors(axes: Axes, layout: Layout, coordinates: Floats, small: bool) -> None:
     """Draw the markers. `coordinates` (n, 2) say where the points of the plane are on the axes."""
-    sensors, pins = coordinates[layout.sensors], len(layout.settings.pins)
+    sensors, pins = coordinates[layout.sensors], sorted(layout.settings.pinned)
     size: dict[str, Any] = {"markersize": 3, "markeredgewidth": 0.5} if small else {}
-    axes.plot(*sensors[pins:].T, **_SENSOR | size, zorder=5, clip_on=False)
-    axes.plot(*sensors[:pins].T, **_PINNED | size, zorder=5, clip_on=False)
+    axes.plot(*np.delete(sensors, pins, axis=0).T, **_SENSOR | size, zorder=5, clip_on=False)
+    axes.plot(*sensors[pins].T, **_PINNED | size, zorder=5, clip_on=False)
 
 
 def _sensor_colour(layout: Layout, index: int) -> str:
-    return PINNED_SENSOR if index < len(layout.settings.pins) else SENSOR
+    return PINNED_SENSOR if index in layout.settings.pinned else SENSOR
 
 
 def _draw_windows(axes: Axes, layout: Layout) -> list[Artist]:

@@ -93,7 +93,7 @@ def test_the_method_completes_the_layout_around_a_pin(user):
     user.drag_on_field(user.drawn[5], place)
     user.press("P", user.canvas)
     user.wait()
-    assert user.designed[5] == place and user.document.layout.settings.pinned == {5}
+    assert user.designed[5] == place and user.canvas.marks.pinned == {5}
     assert user.table.selected_rows() == [5]
     user.click(user.bench.steps.sensors.complete)
     user.wait()
