@@ -3,8 +3,12 @@
 Each window of the first image is slid over its search area in the second, and scored by the
 correlation coefficient of the pixels that overlap. Unlike a circular correlation of two equal
 windows this loses no particles at large shifts, so it has no bias towards zero.
+
+For images of whole numbers every sum is exact. The C runtime computes the same sums and compares
+the same scores, so even a tie between two shifts falls the same way in both.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -18,12 +22,19 @@ Image: TypeAlias = NDArray[Any]
 
 # A shift is tried only if at least this fraction of the window stays inside the image.
 _MIN_OVERLAP = 0.4
-# A patch is blank if its variance is below this fraction of the largest mean square of its search.
-_MIN_RELATIVE_VARIANCE = 1e-4
-# Coefficients closer to the peak than this, in pixels, are part of the peak.
-_PEAK_RADIUS = 3
-_MAX_RATIO = 100.0
+# A variance below this fraction of the search's largest mean square is round-off: a blank patch.
+_MIN_RELATIVE_VARIANCE = 1e-13
 _MAX_PIXELS = 20_000_000
+
+PEAK_RADIUS = 3
+"""Coefficients closer to the peak than this, in pixels, are part of the peak."""
+MAX_RATIO = 100.0
+"""The peak ratio where there is no second peak, or only a very low one."""
+
+
+def min_overlap(width: int, height: int) -> int:
+    """The pixels of a window that must stay inside the image for a shift to be tried."""
+    return math.ceil(_MIN_OVERLAP * width * height)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,44 +73,49 @@ class Correlator:
                 windows[:, :2].tolist(), across.spans, down.spans, strict=True
             )
         ]
-        self._first = np.zeros((count, height, width), np.float32)
-        self._second = np.zeros((count, down.length, across.length), np.float32)
+        self._first = np.zeros((count, height, width))
+        self._second = np.zeros((count, down.length, across.length))
         self._inside = _outer(down.inside, across.inside)
         self._inside_count = np.maximum(self._inside.sum(axis=(1, 2), keepdims=True), 1)
-        overlap = _outer(down.window_sums.sum(axis=2), across.window_sums.sum(axis=2))
+        self._overlap = _outer(down.window_sums.sum(axis=2), across.window_sums.sum(axis=2))
         self._tried = (_outer(down.tried, across.tried) > 0) & (
-            overlap >= _MIN_OVERLAP * width * height
+            self._overlap >= min_overlap(width, height)
         )
-        self._per_pixel = 1 / np.maximum(overlap, 1)
 
     def __call__(self, first: Image, second: Image) -> Peaks:
-        peaks = _find_peaks(self.coefficients(first, second), self._tried)
+        peaks = _find_peaks(self._scores(first, second), self._tried)
         peaks.shifts[:] += self._min_shifts
         return peaks
 
     def coefficients(self, first: Image, second: Image) -> Floats:
         """The correlation planes (p, rows, columns). Entry (0, 0) is at the minimum shifts."""
-        a, b = self._cut(first, second)
-        down = self._down
+        return _coefficients(self._scores(first, second))
+
+    def _scores(self, first: Image, second: Image) -> Floats:
+        """c |c| for each coefficient c. It has the same order as c, and needs no square root."""
+        whole = first.dtype.kind in "iu" and second.dtype.kind in "iu"
+        a, b = self._cut(first, second, whole)
+        down, count = self._down, self._overlap
         sum_a, sum_aa = (down.window_sums @ each @ self._window_columns for each in (a, a * a))
         sum_b, sum_bb = (down.area_sums @ each @ self._area_columns for each in (b, b * b))
-        covariance = self._products(a, b) - sum_a * sum_b * self._per_pixel
-        variance_a = sum_aa - sum_a * sum_a * self._per_pixel
-        variance_b = sum_bb - sum_b * sum_b * self._per_pixel
-        usable = self._tried & _varies(variance_a, sum_aa) & _varies(variance_b, sum_bb)
-        scale = np.sqrt(np.abs(variance_a)) * np.sqrt(np.abs(variance_b))
-        return np.divide(covariance, scale, out=np.zeros_like(scale), where=usable)
+        products = self._products(a, b)
+        covariance = count * (np.rint(products) if whole else products) - sum_a * sum_b
+        variance = _variance(sum_a, sum_aa, count) * _variance(sum_b, sum_bb, count)
+        square = np.copysign(np.minimum(covariance * covariance, variance), covariance)
+        usable = self._tried & (variance > 0)
+        return np.divide(square, variance, out=np.zeros_like(square), where=usable)
 
-    def _cut(self, first: Image, second: Image) -> tuple[Floats, Floats]:
-        """Windows and search areas minus their means, which keeps float32 sums accurate."""
+    def _cut(self, first: Image, second: Image, whole: bool) -> tuple[Floats, Floats]:
+        """Windows and search areas minus their means, which keeps the sums small."""
         a, b = self._first, self._second
         for index, (window, area, place) in enumerate(self._copies):
             a[index] = first[window]
             b[index][place] = second[area]
-        return (
-            a - a.mean(axis=(1, 2), keepdims=True),
-            (b - b.sum(axis=(1, 2), keepdims=True) / self._inside_count) * self._inside,
-        )
+        mean_a = a.mean(axis=(1, 2), keepdims=True)
+        mean_b = b.sum(axis=(1, 2), keepdims=True) / self._inside_count
+        if whole:
+            mean_a, mean_b = np.rint(mean_a), np.rint(mean_b)
+        return a - mean_a, (b - mean_b) * self._inside
 
     def _products(self, a: Floats, b: Floats) -> Floats:
         """The sum of a * b at each shift. Rows of padding and of unused shifts are skipped."""
@@ -127,7 +143,7 @@ class _Axis:
         starts = np.clip(origins, 0, image_size)
         ends = np.clip(origins + size + counts - 1, 0, image_size)
         pixels = origins[:, None] + np.arange(self.length)
-        self.inside = ((pixels >= starts[:, None]) & (pixels < ends[:, None])).astype(np.float32)
+        self.inside = ((pixels >= starts[:, None]) & (pixels < ends[:, None])).astype(float)
         self.spans = [
             (slice(start, end), slice(start - origin, end - origin))
             for start, end, origin in np.column_stack([starts, ends, origins]).tolist()
@@ -135,32 +151,40 @@ class _Axis:
         shifts = np.arange(self.shifts)[:, None]
         self.window_sums = self.inside.take(shifts + np.arange(size), axis=1)  # (p, shifts, size)
         offsets = np.arange(self.length) - shifts
-        self.area_sums = ((offsets >= 0) & (offsets < size)).astype(np.float32)
+        self.area_sums = ((offsets >= 0) & (offsets < size)).astype(float)
 
 
 def _outer(down: NDArray[Any], across: NDArray[Any]) -> NDArray[Any]:
     return down[:, :, None] * across[:, None, :]
 
 
-def _varies(variance: Floats, squares: Floats) -> Flags:
-    return variance > _MIN_RELATIVE_VARIANCE * squares.max(axis=(1, 2), keepdims=True)
+def _variance(sums: Floats, squares: Floats, count: Floats) -> Floats:
+    """The variance of each patch of `count` pixels, times count². Zero for a blank one."""
+    variance = count * squares - sums * sums
+    round_off = _MIN_RELATIVE_VARIANCE * count * squares.max(axis=(1, 2), keepdims=True)
+    return np.where(variance > round_off, variance, 0.0)
 
 
-def _find_peaks(planes: Floats, tried: Flags) -> Peaks:
-    count, height, width = planes.shape
-    padded = np.full((count, height + 2, width + 2), -np.inf, np.float32)
-    np.copyto(padded[:, 1:-1, 1:-1], planes, where=tried)
+def _coefficients(scores: Floats) -> Floats:
+    coefficients: Floats = np.copysign(np.sqrt(np.abs(scores)), scores)
+    return coefficients
+
+
+def _find_peaks(scores: Floats, tried: Flags) -> Peaks:
+    count, height, width = scores.shape
+    padded = np.full((count, height + 2, width + 2), -np.inf)
+    np.copyto(padded[:, 1:-1, 1:-1], scores, where=tried)
     flat = padded.reshape(count, -1)
     best = flat.argmax(axis=1)
     steps = np.array([0, -1, 1, -width - 2, width + 2])
-    cross = flat[np.arange(count)[:, None], (best[:, None] + steps) % flat.shape[1]]
-    heights = np.maximum(cross[:, 0], 0).astype(np.float64)
+    cross = _coefficients(flat[np.arange(count)[:, None], (best[:, None] + steps) % flat.shape[1]])
+    heights = np.maximum(cross[:, 0], 0)
     interior = np.isfinite(cross).all(axis=1) & (heights > 0)
     row, column = np.divmod(best, width + 2)
     shifts = np.column_stack([column, row]) - 1.0
     shifts[interior] += _subpixel_offsets(cross[interior])
-    second_heights = _second_peak_heights(padded, row - 1, column - 1)
-    ratios = heights / np.maximum(second_heights, np.maximum(heights / _MAX_RATIO, 1e-9))
+    second_heights = np.sqrt(_second_peak_scores(padded, row - 1, column - 1))
+    ratios = heights / np.maximum(second_heights, np.maximum(heights / MAX_RATIO, 1e-9))
     return Peaks(shifts, heights, ratios, interior)
 
 
@@ -169,20 +193,20 @@ def _subpixel_offsets(cross: Floats) -> Floats:
 
     Where a neighbour is not positive, no Gaussian fits and a parabola is used.
     """
-    triples = cross[:, [[1, 0, 2], [3, 0, 4]]].astype(np.float64)
+    triples = cross[:, [[1, 0, 2], [3, 0, 4]]]
     np.log(triples, out=triples, where=(triples > 0).all(axis=2, keepdims=True))
     before, peak, after = triples[..., 0], triples[..., 1], triples[..., 2]
     return (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-12)
 
 
-def _second_peak_heights(padded: Floats, row: Indices, column: Indices) -> Floats:
+def _second_peak_scores(padded: Floats, row: Indices, column: Indices) -> Floats:
     """The highest local maximum of each plane that is not part of its main peak."""
     planes = padded[:, 1:-1, 1:-1]
     wide = np.maximum(np.maximum(padded[:, :, :-2], padded[:, :, 2:]), padded[:, :, 1:-1])
     maxima = planes >= np.maximum(np.maximum(wide[:, :-2], wide[:, 2:]), wide[:, 1:-1])
     near = _outer(
-        np.abs(np.arange(planes.shape[1]) - row[:, None]) < _PEAK_RADIUS,
-        np.abs(np.arange(planes.shape[2]) - column[:, None]) < _PEAK_RADIUS,
+        np.abs(np.arange(planes.shape[1]) - row[:, None]) < PEAK_RADIUS,
+        np.abs(np.arange(planes.shape[2]) - column[:, None]) < PEAK_RADIUS,
     )
-    second_heights: Floats = np.where(maxima & ~near, planes, 0).max(axis=(1, 2))
-    return second_heights
+    second_scores: Floats = np.where(maxima & ~near, planes, 0).max(axis=(1, 2))
+    return second_scores

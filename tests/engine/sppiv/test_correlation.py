@@ -27,7 +27,7 @@ def test_coefficients_equal_a_direct_correlation_of_the_overlap():
                 b = padded[20 + top + y :, 20 + left + x :][:height, :width]
                 seen = np.isfinite(b)
                 wanted = np.corrcoef(a[seen], b[seen])[0, 1]
-                assert plane[row, column] == pytest.approx(wanted, abs=1e-4)
+                assert plane[row, column] == pytest.approx(wanted, abs=1e-12)
 
 
 @pytest.mark.parametrize("shift", [(0, 0), (3.25, -4.5), (-7.7, 0.4), (0.5, 5.9)])
@@ -55,6 +55,26 @@ def test_blank_images_have_no_peak(level):
     for pair in ((blank, blank), (particles, blank), (blank, particles)):
         peaks = correlator()(*pair)
         assert not peaks.interior.any() and not peaks.heights.any()
+
+
+def test_of_equally_good_shifts_the_first_in_reading_order_wins():
+    rows, columns = np.indices(SIZE[::-1])
+    stripes = (200 * (columns % 4 == 0) + 31 * (rows % 5 == 0)).astype(np.uint8)
+    peaks = correlator(windows=WINDOWS[:1])(stripes, stripes)
+    np.testing.assert_allclose(peaks.shifts, [(-8, -5)], atol=0.05)
+    assert peaks.heights[0] == peaks.ratios[0] == 1
+
+
+def test_dim_particles_are_found_beside_glare():
+    first, second = (image // 100 for image in shifted_pair(lambda *_: (2.3, -1.2), SIZE))
+    second[:, :55] = 65535
+    np.testing.assert_allclose(correlator()(first, second).shifts[0], (2.3, -1.2), atol=0.05)
+
+
+def test_a_blank_part_of_an_image_of_fractions_has_no_peak():
+    first, second = (image / 65535 for image in shifted_pair(lambda *_: (0, 0), SIZE))
+    second[:, :96] = 0.3
+    assert not correlator().coefficients(first, second)[0, :, :14].any()
 
 
 def test_unequal_brightness_does_not_change_the_shifts():
