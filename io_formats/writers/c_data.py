@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from engine.estimation import gate
 from engine.layout import Layout
+from engine.sppiv.correlation import MAX_RATIO, PEAK_RADIUS, min_overlap
 from engine.sppiv.interrogation import IMAGE_AXES, Interrogation
+from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios
 from io_formats.documents.layout_estimator import estimator_arrays
 
 _NUMBERS_PER_LINE = 4
@@ -17,6 +19,7 @@ _ARRAYS = {
     "windows": ("SENSORS 4", "Left, top, width and height in the first image, from its top left."),
     "search_areas": ("SENSORS 4", "Left, top, width and height in the second image."),
     "shift_limits": ("SENSORS 2 2", "Minimum and maximum shift to try: right, then down."),
+    "min_ratios": ("SENSORS", "A peak with a lower ratio to the second highest one fails."),
     "pixel_to_velocity": ("2", "The u of one pixel to the right, and the v of one pixel down."),
     "component_axes": ("COMPONENTS", "Whether each component comes from right (0) or down (1)."),
     "lags": ("LAGS", "a[k] = feedback a[k-1] + sum of gains[j] (y[k - lags[j]] - reading_mean)"),
@@ -53,6 +56,8 @@ def _arrays(layout: Layout, camera: Interrogation) -> dict[str, NDArray[Any]]:
     values["sensor_points"] = layout.sensor_points
     if camera.pixel_to_velocity and set(layout.components) <= IMAGE_AXES.keys():
         values["component_axes"] = [IMAGE_AXES[name] for name in layout.components]
+    if not camera.image_obstacles:
+        values["min_ratios"] = default_min_ratios(values["shift_limits"])
     return {name: np.asarray(values[name]) for name in _ARRAYS if values.get(name) is not None}
 
 
@@ -73,6 +78,7 @@ def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float 
         "HAS_SEARCH_AREAS": int("search_areas" in values),
         "HAS_SHIFTS": int("component_axes" in values),
         "HAS_GATE": int("gate_limits" in values),
+        "HAS_IMAGES": int("min_ratios" in values),
         "IMAGE_WIDTH": width,
         "IMAGE_HEIGHT": height,
         "PULSE_SEPARATION": rig.pulse_separation and float(rig.pulse_separation),
@@ -80,6 +86,22 @@ def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float 
         "REQUIRED_FRAME_RATE": rate and float(rate),
         "GATE_PREDICTS": int("gate_prediction_gains" in values),
         **_GATE_MACROS,
+        **(_correlation_macros(values) if "min_ratios" in values else {}),
+    }
+
+
+def _correlation_macros(values: dict[str, NDArray[Any]]) -> dict[str, float]:
+    width, height = values["windows"][0, 2:]
+    columns, rows = np.ptp(values["shift_limits"], axis=2).max(axis=0) + 1
+    return {
+        "WINDOW_WIDTH": width,
+        "WINDOW_HEIGHT": height,
+        "SEARCH_COLUMNS": columns,
+        "SEARCH_ROWS": rows,
+        "MIN_OVERLAP": min_overlap(width, height),
+        "PEAK_RADIUS": PEAK_RADIUS,
+        "BASE_RATIO": MIN_RATIO,
+        "MAX_RATIO": MAX_RATIO,
     }
 
 

@@ -1,6 +1,7 @@
-"""The layout as one C99 and C++ header: its numbers, joined to the files of resources/c_runtime."""
+"""The layout as one C99 and C++ header: its numbers, and the files of resources/c_runtime."""
 
 import hashlib
+import posixpath
 import re
 import textwrap
 from importlib import resources
@@ -12,8 +13,19 @@ from io_formats.writers.c_data import c_data
 from io_formats.writers.wording import counted, design_facts, printable, quality_sentences
 from resources.about import NAME, VERSION
 
+_DATA_FILE = "layout_data.h"
+_INCLUDE = re.compile(r'^#include "(.*)"', re.MULTILINE)
 _JOINING_LINES = re.compile(r'^(#pragma once|#include ".*")\n+', re.MULTILINE)
 
+_IMAGE_LOOP = """\
+A rig with one camera, built with -O3 -march=native and linked with -lm:
+
+    static fewpoint_state state;
+    for (;;) {
+        ... wait for the next image pair ...
+        const double *amplitudes = fewpoint_process_u16(&state, first, second, stride);
+    }"""
+_NO_IMAGE_LOOP = "One camera cannot run this layout, so it has no image functions: see the notes."
 _READINGS_LOOP = """\
 A rig that measures its own readings:
 
@@ -33,26 +45,33 @@ def write_c_header(layout: Layout, path: Path) -> None:
     data = c_data(layout, camera)
     # Unique per layout, so that including two is a compile error and none is ignored.
     guard = f"FEWPOINT_LAYOUT_{hashlib.sha256(data.encode()).hexdigest()[:8].upper()}_H"
-    parts = [
-        _first_comment(layout, camera),
-        f"#ifndef {guard}\n#define {guard}",
-        _source("compiler.h"),
-        data,
-        *map(_source, _files(layout)),
-        "#endif\n",
-    ]
-    path.write_bytes("\n\n".join(parts).encode("ascii"))
+    sources = _sources(layout, camera) | {_DATA_FILE: data}
+    opening = [_first_comment(layout, camera), f"#ifndef {guard}\n#define {guard}"]
+    path.write_bytes("\n\n".join([*opening, *sources.values(), "#endif\n"]).encode("ascii"))
 
 
-def _files(layout: Layout) -> list[str]:
-    """The files that the layout needs, each after those that it includes."""
-    gate = ["gate.h"] if layout.estimator.gate else []
-    return ["arithmetic.h", "failed_readings.h", *gate, "state.h", "update.h"]
+def _sources(layout: Layout, camera: Interrogation) -> dict[str, str]:
+    """The text of each runtime file that the layout needs, in order."""
+    sources: dict[str, str] = {}
+    for name in (_DATA_FILE, "images/process.h"):
+        _collect(name, sources)
+    if not layout.estimator.gate:
+        del sources["gate.h"]
+    for name in [name for name in sources if name.startswith("images/")]:
+        if camera.image_obstacles:
+            del sources[name]
+        else:
+            sources[name] = f"#if FEWPOINT_USE_IMAGES\n{sources[name]}\n#endif"
+    return sources
 
 
-def _source(name: str) -> str:
-    text = resources.files("resources").joinpath("c_runtime", name).read_text(encoding="ascii")
-    return _JOINING_LINES.sub("", text).strip()
+def _collect(name: str, sources: dict[str, str]) -> None:
+    """Add the text of a runtime file to `sources`, after the files that it includes."""
+    if name not in sources:
+        text = resources.files("resources").joinpath(f"c_runtime/{name}").read_text("ascii")
+        for included in _INCLUDE.findall(text):
+            _collect(posixpath.normpath(f"{name}/../{included}"), sources)
+        sources[name] = _JOINING_LINES.sub("", text).strip()
 
 
 def _first_comment(layout: Layout, camera: Interrogation) -> str:
@@ -62,6 +81,7 @@ def _first_comment(layout: Layout, camera: Interrogation) -> str:
     paragraphs = [
         f"A sparse-processing PIV layout for C99 and C++, written by {NAME} {VERSION}.",
         "\n".join(textwrap.fill(_safe_comment(s), 97, subsequent_indent="    ") for s in about),
+        _NO_IMAGE_LOOP if camera.image_obstacles else _IMAGE_LOOP,
         _READINGS_LOOP,
     ]
     lines = "\n\n".join(paragraphs).splitlines()

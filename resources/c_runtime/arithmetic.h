@@ -44,6 +44,11 @@ FEWPOINT_INLINE void fewpoint_add_scaled(
     for (int i = 0; i < count; ++i) sum[i] += factor * terms[i];
 }
 
+FEWPOINT_INLINE double fewpoint_higher(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 static inline void fewpoint_clear(void *memory, size_t bytes)
 {
     for (size_t i = 0; i < bytes; ++i) ((unsigned char *)memory)[i] = 0;

@@ -4,6 +4,11 @@
 #include <float.h>
 #include <stddef.h>
 
+/* With 0 the image functions are left out, and with them every header of the C library. */
+#ifndef FEWPOINT_USE_IMAGES
+#define FEWPOINT_USE_IMAGES __STDC_HOSTED__
+#endif
+
 #if defined(__GNUC__)
 #define FEWPOINT_DATA static const __attribute__((unused))
 #else
@@ -23,6 +28,20 @@
 #define FEWPOINT_INLINE static __forceinline
 #else
 #define FEWPOINT_INLINE static inline
+#endif
+
+/* For functions whose loops should become vector instructions. At -O2, gcc leaves most alone. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__clang__)
+#define FEWPOINT_VECTORISED __attribute__((optimize("tree-vectorize", "vect-cost-model=dynamic")))
+#else
+#define FEWPOINT_VECTORISED
+#endif
+
+/* Before a short loop that should become vector instructions. Unrolled first, it would not. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define FEWPOINT_VECTOR_LOOP _Pragma("GCC unroll 1")
+#else
+#define FEWPOINT_VECTOR_LOOP
 #endif
 
 #define FEWPOINT_MIN(a, b) ((a) < (b) ? (a) : (b))

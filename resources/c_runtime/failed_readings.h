@@ -56,9 +56,9 @@ static inline void fewpoint_fill(fewpoint_failures *failures, double *d)
 {
     const int *lost = failures->readings;
     const int count = failures->count;
-    double x[FEWPOINT_READINGS];
     fewpoint_zero_failed(failures, d);
-    if (count > FEWPOINT_MOST_FAILURES || count >= FEWPOINT_READINGS) return;
+    if (count < 1 || count >= FEWPOINT_READINGS || count > FEWPOINT_MOST_FAILURES) return;
+    double x[FEWPOINT_READINGS] = {0.0};
     fewpoint_factorise(failures);
     for (int k = 0; k < count; ++k)
         x[k] = -fewpoint_dot(failures->precision[lost[k]], d, FEWPOINT_READINGS);

@@ -13,6 +13,16 @@
 #define FEWPOINT_HAS_FEEDBACK 1
 #define FEWPOINT_HAS_SHIFTS 1
 #define FEWPOINT_HAS_GATE 1
+#define FEWPOINT_HAS_IMAGES 1
+#define FEWPOINT_IMAGE_WIDTH 320
+#define FEWPOINT_IMAGE_HEIGHT 200
+#define FEWPOINT_WINDOW_WIDTH 64
+#define FEWPOINT_WINDOW_HEIGHT 48
+#define FEWPOINT_SEARCH_COLUMNS 81
+#define FEWPOINT_SEARCH_ROWS 61
+#define FEWPOINT_MIN_OVERLAP 1500
+#define FEWPOINT_PEAK_RADIUS 2
+#define FEWPOINT_MAX_RATIO 10.0
 #define FEWPOINT_GATE_PREDICTS 1
 #define FEWPOINT_GATE_PREDICTION_FRAMES 1
 #define FEWPOINT_GATE_PATIENCE 2
@@ -20,6 +30,10 @@
 #define FEWPOINT_GATE_HEADROOM 4.0
 #define FEWPOINT_GATE_MAX_TOLERANCE 100.0
 
+FEWPOINT_DATA int fewpoint_windows[2][4] = {{0, 0, 64, 48}, {150, 80, 64, 48}};
+FEWPOINT_DATA int fewpoint_search_areas[2][4] = {{0, 0, 72, 56}, {110, 50, 144, 108}};
+FEWPOINT_DATA int fewpoint_shift_limits[2][2][2] = {{{-8, 8}, {-8, 8}}, {{-40, 40}, {-30, 30}}};
+FEWPOINT_DATA double fewpoint_min_ratios[2] = {1.5, 1.5};
 FEWPOINT_DATA double fewpoint_pixel_to_velocity[2] = {1.0, -1.0};
 FEWPOINT_DATA int fewpoint_component_axes[1] = {0};
 FEWPOINT_DATA int fewpoint_lags[1] = {0};

@@ -3,12 +3,20 @@
 
 #include "failed_readings.h"
 #include "gate.h"
+#include "images/peaks.h"
 
 typedef struct {
+#if FEWPOINT_HAS_IMAGES && FEWPOINT_USE_IMAGES
+    fewpoint_tile tile; /* the correlation's workspace, which is best aligned at the start */
+#endif
+
     /* The results of the latest frame. Sensor 0 is rank 1. */
     double amplitudes[FEWPOINT_MODES];
     unsigned char rejected[FEWPOINT_SENSORS]; /* 1 where the gate rejected the readings */
     double novelty; /* near 1 for the training flow: see FEWPOINT_UNUSUAL_FLOW. 0 without a gate */
+#if FEWPOINT_HAS_IMAGES && FEWPOINT_USE_IMAGES
+    fewpoint_peak peaks[FEWPOINT_SENSORS]; /* set by the functions that take images */
+#endif
 
     /* The memory of earlier frames. */
     double history[FEWPOINT_HISTORY][FEWPOINT_READINGS]; /* ring buffer: readings minus mean */
@@ -17,7 +25,7 @@ typedef struct {
     fewpoint_gate gate;
 #endif
 
-    /* Workspace. It comes last, and needs no initial values. */
+    /* Workspace. */
     fewpoint_failures failures;
     double previous[FEWPOINT_MODES];
 } fewpoint_state;
@@ -26,5 +34,5 @@ typedef struct {
  * as a static one is at the start, is already reset. */
 static inline void fewpoint_reset(fewpoint_state *state)
 {
-    fewpoint_clear(state, offsetof(fewpoint_state, failures));
+    fewpoint_clear(state, sizeof *state);
 }

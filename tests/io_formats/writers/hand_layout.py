@@ -54,6 +54,8 @@ WINDOWS = [[112, 5, 24, 12], [5, 25, 24, 12], [40, 44, 24, 12]]
 #   3.25 to 9.5 and -7.5 to 2.25;  -2.75 to -0.5 and -1.75 to -1.25;  1.25 to 1.75 and 3.25 to 10.5.
 # The limits are 3 whole pixels beyond them, or a quarter window (6, 3) from their rounded middle.
 SHIFT_LIMITS = [[[0, 13], [-11, 6]], [[-8, 4], [-5, 2]], [[-4, 8], [0, 14]]]
+# 1 + 1.85 over the fourth root of the 14 x 18, 13 x 8 and 13 x 15 shifts.
+MIN_RATIOS = [1.4643, 1.5793, 1.4951]
 # The image cuts the first at the right and the top, and the second at the left.
 SEARCH_AREAS = [[112, 0, 28, 23], [0, 20, 33, 19], [36, 44, 36, 26]]
 

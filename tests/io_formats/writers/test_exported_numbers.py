@@ -56,6 +56,7 @@ MACROS = {
     "HAS_SEARCH_AREAS": "1",
     "HAS_SHIFTS": "1",
     "HAS_GATE": "0",
+    "HAS_IMAGES": "1",
     "IMAGE_WIDTH": "140",
     "IMAGE_HEIGHT": "70",
     "PULSE_SEPARATION": "0.000125",
@@ -70,6 +71,16 @@ RULES = {
     "GATE_ADAPTATION": "0.05",
     "GATE_HEADROOM": "9.0",
     "GATE_MAX_TOLERANCE": "10000.0",
+}
+CORRELATION = {
+    "WINDOW_WIDTH": "24",
+    "WINDOW_HEIGHT": "12",
+    "SEARCH_COLUMNS": "14",
+    "SEARCH_ROWS": "18",
+    "MIN_OVERLAP": "116",
+    "PEAK_RADIUS": "3",
+    "BASE_RATIO": "1.3",
+    "MAX_RATIO": "100.0",
 }
 GATE = {
     "gate_limits": hand.GATE_LIMITS,
@@ -108,7 +119,7 @@ def c_arrays(path):
 
 
 def test_the_macros_of_the_c_header(export):
-    assert c_macros(export("a.h")) == MACROS | RULES
+    assert c_macros(export("a.h")) == MACROS | RULES | CORRELATION
 
 
 def test_the_macros_without_a_rig_feedback_or_snapshot_step(export):
@@ -120,19 +131,21 @@ def test_the_macros_without_a_rig_feedback_or_snapshot_step(export):
 
 
 def test_the_macros_of_windows_whose_shifts_have_no_unit(export):
-    flags = {"HAS_WINDOWS": "1", "HAS_SEARCH_AREAS": "0", "HAS_SHIFTS": "0"}
+    flags = {"HAS_WINDOWS": "1", "HAS_SEARCH_AREAS": "0", "HAS_SHIFTS": "0", "HAS_IMAGES": "0"}
     assert c_macros(export("a.h", unit=None)) == MACROS | RULES | flags
 
 
 def test_the_arrays_of_the_c_header(export):
-    assert c_arrays(export("a.h")) == {**CAMERA, **ESTIMATION, "component_axes": [0, 1]}
+    arrays = c_arrays(export("a.h"))
+    assert arrays.pop("min_ratios") == pytest.approx(hand.MIN_RATIOS, abs=1e-4)
+    assert arrays == {**CAMERA, **ESTIMATION, "component_axes": [0, 1]}
     assert c_arrays(export("a.h", components=("v", "u")))["component_axes"] == [1, 0]
 
 
 def test_the_gate_and_the_latency_in_every_export(export):
     header = export("a.h", estimator=hand.GATED_FORECAST)
     changes = {"HAS_GATE": "1", "GATE_PREDICTS": "1", "LATENCY": "2"}
-    assert c_macros(header) == MACROS | RULES | changes
+    assert c_macros(header) == MACROS | RULES | CORRELATION | changes
     assert c_arrays(header) == c_arrays(export("plain.h")) | GATE
     estimation = json.loads(export("a.json", estimator=hand.GATED_FORECAST).read_bytes())[
         "estimation"

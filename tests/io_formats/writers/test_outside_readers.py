@@ -79,8 +79,8 @@ def test_numpy_reproduces_every_estimator(tmp_path, estimator, ending, load):
 
 
 def documented(language):
-    page = (ROOT / "docs" / "sppiv.md").read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+    pages = [(ROOT / "docs" / name).read_text("utf-8") for name in ("sppiv.md", "layout-files.md")]
+    return re.findall(rf"```{language}\n(.*?)```", "".join(pages), re.DOTALL)
 
 
 def test_the_manuals_python_runs_as_printed(tmp_path, monkeypatch):

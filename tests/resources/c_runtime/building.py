@@ -14,7 +14,7 @@ STRICT = [
     *("-Wall", "-Wextra", "-Werror", "-pedantic", "-Wshadow", "-Wconversion", "-Wundef"),
     *("-Wcast-qual", "-Wdouble-promotion", "-Wvla"),
 ]
-SANITIZERS = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZERS = ["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 def require(tool):

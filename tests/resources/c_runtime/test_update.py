@@ -159,7 +159,7 @@ def test_a_header_of_many_modes_and_lags(tmp_path):
 
 
 def test_the_manuals_c_runs_as_printed(tmp_path):
-    (loop,) = documented("c")
+    _, loop = documented("c")
     rig = """
         #include <stdio.h>
         int correlate(const int *window, const int *search_area, double *right, double *down)

@@ -1,0 +1,63 @@
+/* From an image pair to its mode amplitudes. */
+#pragma once
+
+#include "../update.h"
+#include "peaks.h"
+
+FEWPOINT_INLINE void fewpoint_measure(
+    fewpoint_state *state, fewpoint_image first, fewpoint_image second)
+{
+    fewpoint_tile *tile = &state->tile;
+    for (int i = 0; i < FEWPOINT_SENSORS; ++i) {
+        const int next = FEWPOINT_MIN(i + 1, FEWPOINT_SENSORS - 1);
+        tile->next_window = fewpoint_plan_prefetch(first, fewpoint_windows[next]);
+        tile->next_area = fewpoint_plan_prefetch(second, fewpoint_search_areas[next]);
+        const fewpoint_match match = fewpoint_search(tile, first, second, i);
+        state->peaks[i] = fewpoint_fit_peak(&match, i);
+    }
+}
+
+/* The same, with all of its inlined steps compiled for the vector instructions. */
+static inline FEWPOINT_VECTOR_TARGET FEWPOINT_VECTORISED void fewpoint_measure_with_vectors(
+    fewpoint_state *state, fewpoint_image first, fewpoint_image second)
+{
+    fewpoint_measure(state, first, second);
+}
+
+static inline const double *fewpoint_process(
+    fewpoint_state *state, fewpoint_image first, fewpoint_image second)
+{
+    double readings[FEWPOINT_READINGS];
+    unsigned char failed[FEWPOINT_SENSORS];
+    if (FEWPOINT_ASKS_PROCESSOR && !fewpoint_has_vectors(&state->tile))
+        fewpoint_measure(state, first, second);
+    else
+        fewpoint_measure_with_vectors(state, first, second);
+    for (int i = 0; i < FEWPOINT_SENSORS; ++i) {
+        fewpoint_set_shift(readings, i, state->peaks[i].right, state->peaks[i].down);
+        failed[i] = state->peaks[i].status != FEWPOINT_PEAK_VALID;
+    }
+    fewpoint_update(state, readings, failed);
+    for (int i = 0; i < FEWPOINT_SENSORS; ++i)
+        if (state->rejected[i]) state->peaks[i].status = FEWPOINT_PEAK_REJECTED;
+    return state->amplitudes;
+}
+
+/* Take one image pair and return its FEWPOINT_MODES amplitudes, stored in the state.
+ *
+ * Each image has FEWPOINT_IMAGE_WIDTH x FEWPOINT_IMAGE_HEIGHT pixels, top row first. `stride` is
+ * the number of pixels, not bytes, from the start of one row to the start of the next. */
+static inline const double *fewpoint_process_u8(
+    fewpoint_state *state, const uint8_t *first, const uint8_t *second, size_t stride)
+{
+    const fewpoint_image a = {first, stride, 1, 128}, b = {second, stride, 1, 0};
+    return fewpoint_process(state, a, b);
+}
+
+/* The same for cameras of 9 to 16 bits. The bits may be the low ones or the high ones. */
+static inline const double *fewpoint_process_u16(
+    fewpoint_state *state, const uint16_t *first, const uint16_t *second, size_t stride)
+{
+    const fewpoint_image a = {first, stride, 2, 0}, b = {second, stride, 2, 0};
+    return fewpoint_process(state, a, b);
+}
