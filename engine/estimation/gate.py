@@ -1,10 +1,10 @@
 """The gate: readings that the other readings make implausible are treated as failed.
 
-Let e be a frame's readings minus their prediction, and P the inverse covariance of e. A reading's
-score is its distance from the value that the other good readings imply, in standard deviations:
-|(P e)ᵢ| / √Bᵢ, where B is the diagonal of P after the failed readings are eliminated. While any
-score passes its limit, the window with the highest such score is rejected, and the scores are
-computed again.
+Let e be a frame's readings minus their prediction, and P the inverse covariance of e. A window's
+score is its distance from the values that the other good readings imply, in standard deviations:
+√(gᵀ B⁻¹ g), where g is its part of P e, and B its block of P once the failed readings are
+eliminated. While any score passes its limit, the window with the highest such score is rejected,
+and the scores are computed again.
 
 Three rules keep good readings from being locked out:
 
@@ -99,11 +99,12 @@ class GateState:
 
         def without(missing: Flags) -> tuple[Floats, Floats]:
             key = prediction, missing.tobytes()
-            fill, scale = self._eliminations.get(key, lambda: _eliminate(precision, missing))
+            fill, whiteners = self._eliminations.get(
+                key, lambda: eliminate(precision, missing, len(limits))
+            )
             repaired = np.where(missing, 0.0, residuals)
             repaired[missing] = fill @ repaired
-            scores = np.abs(precision @ repaired) * scale
-            return repaired, scores.reshape(len(limits), -1).max(axis=1)
+            return repaired, window_scores(whiteners, precision @ repaired)
 
         self.rejected = np.zeros_like(lost)
         repaired, scores = none_rejected = without(failed)
@@ -112,7 +113,7 @@ class GateState:
                 self.rejected[:] = False
                 repaired, scores = none_rejected
                 break
-            # A wrong reading raises its neighbours' scores too, but never above its own.
+            # A wrong window raises its neighbours' scores too, but never above its own.
             self.rejected[(scores * beyond).argmax()] = True
             repaired, scores = without(failed | self.rejected.repeat(self._components))
         return repaired, scores / limits
@@ -128,9 +129,23 @@ class GateState:
         self._tolerance = np.minimum(np.where(rejected, if_rejected, if_accepted), MAX_TOLERANCE)
 
 
-def _eliminate(precision: Floats, missing: Flags) -> tuple[Floats, Floats]:
-    """The matrix that gives the missing residuals from the others, and 1 / √B for the others."""
-    rows = precision[missing]
+def eliminate(precision: Floats, missing: Flags, windows: int) -> tuple[Floats, Floats]:
+    """The matrix that gives the missing residuals from the others, and each window's whitener.
+
+    A whitener W (s, s) has Wᵀ W = B⁻¹ for the readings that are present, and is zero for the rest.
+    """
+    rows, size = precision[missing], len(precision) // windows
     fill = -np.linalg.solve(rows[:, missing], rows)
-    remaining = precision.diagonal() + (rows * fill).sum(axis=0)
-    return fill, np.where(missing | (remaining <= 0), np.inf, remaining) ** -0.5
+    blocks = np.einsum("wiwj->wij", precision.reshape(windows, size, windows, size)) + np.einsum(
+        "fwi,fwj->wij", rows.reshape(-1, windows, size), fill.reshape(-1, windows, size)
+    )
+    present = ~missing.reshape(windows, 1, size)
+    blocks = np.where(present & present.mT, blocks, np.eye(size))
+    return fill, np.linalg.inv(np.linalg.cholesky(blocks)) * present
+
+
+def window_scores(whiteners: Floats, pulls: Floats) -> Floats:
+    """(..., p) from P e (..., q). No square is formed, so a huge reading cannot overflow."""
+    by_window = pulls.reshape(*pulls.shape[:-1], len(whiteners), -1, 1)
+    scores: Floats = np.hypot.reduce((whiteners @ by_window)[..., 0], axis=-1, initial=0.0)
+    return scores

@@ -11,10 +11,10 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.progress import Progress
 from engine.estimation import ridge
-from engine.estimation.gate import PREDICTION_FRAMES, Gate, Prediction
+from engine.estimation.gate import PREDICTION_FRAMES, Gate, Prediction, eliminate, window_scores
 from engine.estimation.lags import ages, lagged
 
-# In standard deviations. A Gaussian reading passes it once in 16,000 frames.
+# In standard deviations. A window of two Gaussian readings passes it once in 3,000 frames.
 _MIN_LIMIT = 4.0
 # Intermittent flows need more: this many times the score that 99 % of the training frames keep to.
 _TAIL_FACTOR, _TAIL_QUANTILE = 1.5, 0.99
@@ -35,14 +35,14 @@ def fit_gate(
 ) -> Gate:
     """From centred readings (m, q) and their precision. Give `run_lengths` for a prediction."""
     noise = _RIG_NOISE**2 * (float(np.square(readings).mean()) or 1.0)
-    # The Sherman-Morrison formula gives P d and the diagonal of P without each snapshot in turn.
+    # The Sherman-Morrison formula gives the scores with each snapshot in turn left out of P.
     pulls = readings @ precision
     distances = (pulls * readings).sum(axis=1, keepdims=True)
     rest = np.maximum(1 - distances / len(readings), 0.01)
-    diagonals = precision.diagonal() + pulls**2 / (len(readings) * rest)
-    scores = np.abs(pulls) / rest / np.sqrt(diagonals)
+    scores = _scores(pulls, precision, windows)
+    scores = scores / np.sqrt(rest * (rest + scores**2 / len(readings)))
     return Gate(
-        _limits(scores, precision, noise, windows),
+        _limits(scores, precision, noise),
         float((distances / rest).mean()) or 1.0,
         _fit_prediction(readings, noise, windows, run_lengths, progress) if run_lengths else None,
     )
@@ -69,16 +69,21 @@ def _fit_prediction(
     covariance = (1 - doubt) * covariance + doubt * np.diag(covariance.diagonal())
     precision = np.linalg.inv(covariance + noise * (np.eye(count) + gains.T @ gains))
     precision = (precision + precision.T) / 2
-    scores = np.abs(residuals @ precision) / np.sqrt(precision.diagonal())
+    scores = _scores(residuals @ precision, precision, windows)
     by_lag = np.ascontiguousarray(gains.reshape(PREDICTION_FRAMES, count, count).mT)
-    return Prediction(by_lag, precision, _limits(scores, precision, noise, windows))
+    return Prediction(by_lag, precision, _limits(scores, precision, noise))
 
 
-def _limits(scores: Floats, precision: Floats, noise: float, windows: int) -> Floats:
-    """(p,) from the scores (m, q) of good readings."""
-    frames, count = scores.shape
+def _scores(pulls: Floats, precision: Floats, windows: int) -> Floats:
+    none_missing = np.zeros(len(precision), dtype=bool)
+    return window_scores(eliminate(precision, none_missing, windows)[1], pulls)
+
+
+def _limits(scores: Floats, precision: Floats, noise: float) -> Floats:
+    """(p,) from the scores (m, p) of good readings."""
+    (frames, windows), count = scores.shape, len(precision)
     # The sensors were chosen to suit these very frames, which matters more the fewer they are.
     gaussian = _MIN_LIMIT * (1 + min(count / frames, 1.0))
-    tail = np.quantile(scores.reshape(frames, windows, -1).max(axis=2), _TAIL_QUANTILE, axis=0)
+    tail = np.quantile(scores, _TAIL_QUANTILE, axis=0)
     noise_scores = np.sqrt(noise * precision.diagonal()).reshape(windows, -1).max(axis=1)
     return np.maximum(np.maximum(_TAIL_FACTOR * tail, _MIN_LIMIT * noise_scores), gaussian)
