@@ -48,22 +48,34 @@ static inline void fewpoint_predict(
         frame->limits[w] = limits[w] * limits[w] * FEWPOINT_MAX(gate->tolerance[w], 1.0);
 }
 
-/* Each window's highest (P e)^2 / B, where B is the diagonal of P after the elimination. */
-static inline void fewpoint_score_windows(
-    const fewpoint_failures *failures, const double *residuals, double *scores)
+/* g' B^-1 g over a window's good readings. g is its part of P e, and B its block of P after the
+ * failed readings are eliminated. `good` is 0 for those. */
+static inline double fewpoint_window_score(
+    const fewpoint_failures *failures, const double *residuals, const double *good, int window)
 {
-    double remaining[FEWPOINT_READINGS];
-    for (int i = 0; i < FEWPOINT_READINGS; ++i) remaining[i] = failures->precision[i][i];
-    for (int k = 0; k < failures->factorised && k < FEWPOINT_MOST_FAILURES; ++k)
-        for (int i = 0; i < FEWPOINT_READINGS; ++i)
-            remaining[i] -= failures->pivots[k] * failures->columns[k][i] * failures->columns[k][i];
-    fewpoint_zero_failed(failures, remaining);
-    for (int i = 0; i < FEWPOINT_READINGS; ++i) {
-        if (remaining[i] <= 0.0) continue;
-        const double pull = fewpoint_dot(failures->precision[i], residuals, FEWPOINT_READINGS);
-        const double score = pull * (pull / remaining[i]);
-        if (score > scores[i / FEWPOINT_COMPONENTS]) scores[i / FEWPOINT_COMPONENTS] = score;
+    const int first = window * FEWPOINT_COMPONENTS;
+    double pulls[FEWPOINT_COMPONENTS], block[FEWPOINT_COMPONENTS][FEWPOINT_COMPONENTS], score = 0.0;
+    for (int i = 0; i < FEWPOINT_COMPONENTS; ++i) {
+        const double *row = failures->precision[first + i];
+        pulls[i] = fewpoint_dot(row, residuals, FEWPOINT_READINGS);
+        for (int j = 0; j < FEWPOINT_COMPONENTS; ++j) {
+            block[i][j] = row[first + j];
+            for (int k = 0; k < failures->factorised && k < FEWPOINT_MOST_FAILURES; ++k) {
+                const double *column = failures->columns[k] + first;
+                block[i][j] -= failures->pivots[k] * column[i] * column[j];
+            }
+        }
     }
+    for (int i = 0; i < FEWPOINT_COMPONENTS; ++i) {
+        if (good[first + i] <= 0.0 || block[i][i] <= 0.0) continue;
+        score += pulls[i] * (pulls[i] / block[i][i]);
+        for (int j = i + 1; j < FEWPOINT_COMPONENTS; ++j) {
+            const double factor = block[j][i] / block[i][i];
+            pulls[j] -= factor * pulls[i];
+            for (int k = i + 1; k < FEWPOINT_COMPONENTS; ++k) block[j][k] -= factor * block[i][k];
+        }
+    }
+    return score;
 }
 
 /* Repair and score the deviations d. Returns the window to reject next, or -1 for none.
@@ -91,11 +103,13 @@ static inline int fewpoint_judge(
         frame->repaired[i] = frame->expected[i] + residuals[i] / scale;
     }
 
-    /* A wrong reading raises its neighbours' scores too, but never above its own. */
+    /* A wrong window raises its neighbours' scores too, but never above its own. */
     int worst = -1;
-    double highest = 0.0;
-    fewpoint_score_windows(failures, residuals, frame->scores);
+    double highest = 0.0, good[FEWPOINT_READINGS];
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) good[i] = 1.0;
+    fewpoint_zero_failed(failures, good);
     for (int w = 0; w < FEWPOINT_SENSORS; ++w) {
+        frame->scores[w] = fewpoint_window_score(failures, residuals, good, w);
         if (frame->scores[w] > frame->limits[w] && frame->scores[w] > highest) {
             highest = frame->scores[w];
             worst = w;
