@@ -23,6 +23,10 @@ def require_same_field(
             raise DataError(
                 f"The layout's {kind} are in {made_in}, but the {name}'s in {given_in}."
             )
+    if len(ours) == len(theirs) and (names := ours.other_channel(theirs)):
+        raise DataError(
+            f"The layout has the channel '{names[0]}' where the {name} has '{names[1]}'."
+        )
     if not ours.matches(theirs):
         other = "lie elsewhere" if len(ours) == len(theirs) else f"are {theirs.describe()}"
         raise DataError(

@@ -77,6 +77,7 @@ class Finder:
         self.side_files = _side_files_of(runs)
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
             self.notes.append(f"Coordinates or times were read from {', '.join(names)}.")
+        self.side_files += _referred_to(runs)
         return runs
 
     def check_options(self, runs: Sequence[Run], tolerated: ImportOptions) -> None:
@@ -241,6 +242,7 @@ class Finder:
     def _report(self, groups: list[Group], runs: list[Run], chosen: Sequence[Group] = ()) -> None:
         """Note the files that are skipped: those of no chosen group that give the runs nothing."""
         used = {path for group in chosen for path in group.files}
+        used |= set(_referred_to(runs))
         side = {wildcard(path) for path in _side_files_of(runs)}
         by_reason: dict[str, list[str]] = {}
         for group in groups:
@@ -249,6 +251,12 @@ class Finder:
             ]:
                 by_reason.setdefault(why_skipped(group), []).extend(distinct_names(unused))
         self.notes += [f"Skipped {some_of(names)} ({why})." for why, names in by_reason.items()]
+
+
+def _referred_to(runs: Sequence[Run]) -> list[Path]:
+    """Files that readers opened themselves: those of a `.pvd`, and tables of taps' positions."""
+    contexts = (context for run in runs for context in run.reference.contexts)
+    return sorted({path for context in contexts for path in context.side_files})
 
 
 def _side_files_of(runs: Sequence[Run]) -> list[Path]:

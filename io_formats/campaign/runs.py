@@ -153,6 +153,8 @@ def values_of(reference: OpenedFile, opened: OpenedFile, keep: Flags | None) -> 
 def another_grid(
     path: Path, plane: Plane, name: str, expected: Plane, may_be_cut: bool = True
 ) -> FileError:
+    if len(plane) == len(expected) and (names := plane.other_channel(expected)):
+        return FileError(path, f"has the channel '{names[0]}' where {name} has '{names[1]}'.")
     if plane.describe() == expected.describe():
         return FileError(path, f"is on another grid than {name}: its points are in other places.")
     found, wanted = (f"a {p.describe()}" if p.grid else p.describe() for p in (plane, expected))

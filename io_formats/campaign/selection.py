@@ -15,6 +15,7 @@ from io_formats.common.import_options import ImportOptions
 from io_formats.readers import converted
 from io_formats.readers.core.context import NotSnapshots
 from io_formats.readers.core.names import some_of
+from io_formats.readers.text.fields import channels
 
 # A series that is this many times shorter than another is skipped without asking.
 _LENGTH_RATIO = 10
@@ -23,6 +24,7 @@ _LENGTH_RATIO = 10
 def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Readable]:
     """The groups to read. Empty if no group holds snapshots."""
     data = [group for group in groups if isinstance(group, Readable) or not group.is_other_kind]
+    data = _without_companions(data)
     longest_plain = max((group.snapshot_count for group in data if not named_as(group)), default=0)
     data = [group for group in data if not named_as(group) or group.snapshot_count > longest_plain]
     good = [group for group in data if isinstance(group, Readable)]
@@ -49,6 +51,16 @@ def select(batch: Batch, groups: list[Group], options: ImportOptions) -> list[Re
         if isinstance(group, Unreadable):
             _require_not_a_run(batch, group, stacked, options)
     return stacked + singles if batch.named else stacked
+
+
+def _without_companions(groups: list[Group]) -> list[Group]:
+    """The groups, less files that another refers to, and less logs that lie beside fields."""
+    readable = [group for group in groups if isinstance(group, Readable)]
+    referred = {path for group in readable for path in group.reference.contexts[0].side_files}
+    groups = [group for group in groups if not referred.issuperset(group.files)] or groups
+    logs = [group for group in readable if group.reference.recording.format == channels.FORMAT]
+    others = [group for group in groups if group not in logs]
+    return others if any(group.snapshot_count > 1 for group in others) else groups
 
 
 def _is_other_scalar(group: Readable) -> bool:

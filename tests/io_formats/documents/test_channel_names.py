@@ -44,5 +44,5 @@ def test_layouts_and_sensor_tables_keep_the_names(tmp_path, capsys, log):
 def test_a_layout_is_not_checked_on_other_channels(log):
     layout = fewpoint.design(fewpoint.load(log), sensors=3, modes=3)
     log.write_text(log.read_text("utf-8").replace("nose,=A1+1", "=A1+1,nose"), "utf-8")
-    with pytest.raises(fewpoint.FewpointError):
+    with pytest.raises(fewpoint.FewpointError, match="channel 'nose' where"):
         fewpoint.check(layout, fewpoint.load(log))

@@ -198,7 +198,7 @@ def test_runs_whose_channels_are_in_another_order_are_not_mixed_up(tmp_path):
     write(tmp_path, {"a.csv": LOG, "b.csv": log("t [s],P2,P1,P3,P4")})
     np.testing.assert_array_equal(load([tmp_path]).values[COUNT:, :, 0], VALUES[:, [1, 0, 2, 3]])
     write(tmp_path, {"a.csv": log("t,nose,top,flap,tail"), "b.csv": log("t,top,nose,flap,tail")})
-    with pytest.raises(FileError, match=r"b\.csv"):
+    with pytest.raises(FileError, match=r"b\.csv: has the channel 'top' where"):
         load([tmp_path])
     write(tmp_path, {"taps.csv": "tap,x\nnose,1\ntop,2\nflap,3\ntail,4\n"})
     np.testing.assert_array_equal(load([tmp_path]).values[COUNT:, :, 0], VALUES[:, [1, 0, 2, 3]])
