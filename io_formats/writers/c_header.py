@@ -77,6 +77,8 @@ def _collect(name: str, sources: dict[str, str]) -> None:
 def _first_comment(layout: Layout, camera: Interrogation) -> str:
     facts = [f"{label}: {text}" for label, text in design_facts(layout)]
     notes = dict.fromkeys((*camera.obstacles, *layout.warnings, *layout.source.warnings))
+    channels = enumerate(layout.plane.channels_at(layout.sensors))
+    facts += [f"Sensor {index} is the channel {name}." for index, name in channels]
     about = [*facts, *quality_sentences(layout), *_timing(layout), *(f"Note: {n}" for n in notes)]
     paragraphs = [
         f"A sparse-processing PIV layout for C99 and C++, written by {NAME} {VERSION}.",

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
+from engine.data.plane import Plane
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from gui.model.edits import SensorPositions
@@ -16,12 +17,12 @@ from gui.panels.widgets.wording import format_value
 from gui.support import theme
 from gui.support.numbers import parse_number
 from gui.support.text import plain_tip
-from io_formats.writers.wording import failure_meaning, with_unit
+from io_formats.writers.wording import failure_meaning, printable, with_unit
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
-RANK, X, Y, VALID, FAILURE, PIN = range(6)
+RANK, X, Y, VALID, FAILURE, PIN, CHANNEL = range(7)
 _COLUMNS = (
     ("#", "The rank: the order in which the sensors were chosen."),
     ("x", "Double-click to type a position."),
@@ -29,6 +30,7 @@ _COLUMNS = (
     ("Valid", "The fraction of snapshots in which this vector was valid."),
     ("If lost", ""),
     ("Pin", "A pinned sensor stays, and the method places the others around it."),
+    ("Name", "The name of the tap or probe."),
 )
 _SHORT_UNIT = 3  # characters; a longer one does not fit the heading
 _ROOT = QModelIndex()
@@ -48,6 +50,7 @@ class _Sensor:
     error_if_lost: float | None
     pinned: bool
     window: tuple[int, ...]
+    channel: str
 
 
 class SensorRows(QAbstractTableModel):
@@ -72,7 +75,7 @@ class SensorRows(QAbstractTableModel):
         shown = (sensors, self.current, document.layout, document.plane, theme.colours())
         if shown == self._shown:
             return False
-        self._shown, self._sensors = shown, _describe(sensors, document.layout)
+        self._shown, self._sensors = shown, _describe(sensors, document.layout, document.plane)
         spacing, unit = (
             (document.plane.spacing, document.plane.unit) if document.plane else (1, None)
         )
@@ -104,7 +107,11 @@ class SensorRows(QAbstractTableModel):
             self.endRemoveRows()
         self._cells = cells
         if altered:
-            self.dataChanged.emit(self.index(0, 0), self.index(common - 1, PIN))
+            self.dataChanged.emit(self.index(0, 0), self.index(common - 1, CHANNEL))
+
+    @property
+    def has_channels(self) -> bool:
+        return any(sensor.channel for sensor in self._sensors)
 
     def spreadsheet(self) -> list[list[Cell]]:
         """A header, and every sensor at full precision."""
@@ -117,6 +124,9 @@ class SensorRows(QAbstractTableModel):
             [s.rank, s.x, s.y, s.valid_fraction, s.error_if_lost, s.pinned, *s.window]
             for s in self._sensors
         ]
+        if self.has_channels:
+            header.append("Channel")
+            rows = [[*row, s.channel] for row, s in zip(rows, self._sensors, strict=True)]
         return [header, *rows]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
@@ -154,12 +164,15 @@ class SensorRows(QAbstractTableModel):
         return True
 
 
-def _describe(sensors: SensorPositions, layout: Layout | None) -> list[_Sensor]:
+def _describe(
+    sensors: SensorPositions, layout: Layout | None, plane: Plane | None
+) -> list[_Sensor]:
     """One row for each sensor, with the layout's values if these are its sensors."""
     if layout and sensors != SensorPositions.of(layout.sensor_points, layout.settings):
         layout = None
     windows = interrogation(layout).windows if layout else None
     failures = layout.quality.failure_errors if layout else ()
+    channels = plane.channels_at(map(plane.nearest, sensors.positions)) if plane else []
     return [
         _Sensor(
             index + 1,
@@ -169,6 +182,7 @@ def _describe(sensors: SensorPositions, layout: Layout | None) -> list[_Sensor]:
             failures[index] if failures else None,
             index in sensors.pins,
             () if windows is None else tuple(windows[index].tolist()),
+            channels[index] if channels else "",
         )
         for index, (x, y) in enumerate(sensors.positions)
     ]
@@ -191,4 +205,7 @@ def _cells(sensor: _Sensor, decimals: int, current: bool) -> list[dict[int, Any]
     return [
         *(common | dict.fromkeys(_TEXT_ROLES, text) for text in texts),
         {Role.CheckStateRole: tick},
+        common
+        | dict.fromkeys(_TEXT_ROLES, printable(sensor.channel))
+        | {Role.ToolTipRole: plain_tip(sensor.channel)},
     ]

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QMenu
 
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.results.sensor_rows import FAILURE, PIN, RANK, VALID, SensorRows
+from gui.panels.results.sensor_rows import CHANNEL, FAILURE, PIN, RANK, VALID, SensorRows
 from gui.panels.widgets.tables import Cell, CopyableTable
 from gui.support import theme
 
@@ -31,6 +31,7 @@ class SensorTable(CopyableTable):
         for column, digits in {RANK: 3, VALID: 5, FAILURE: 6, PIN: 3}.items():
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
             header.resizeSection(column, digits * digit + 12)
+        header.moveSection(CHANNEL, RANK + 1)
         self.setMinimumWidth(31 * digit + 80)
         self.selectionModel().selectionChanged.connect(self._report_selection)
         session.designer.changed.connect(self._follow_sensors)
@@ -67,6 +68,9 @@ class SensorTable(CopyableTable):
         self._following = True
         changed = self._sensors.refresh()
         self._following = False
+        # Taps are known by their names, and nearly always valid.
+        self.setColumnHidden(CHANNEL, not self._sensors.has_channels)
+        self.setColumnHidden(VALID, self._sensors.has_channels)
         if changed:
             self._follow_selection()
 
@@ -76,7 +80,7 @@ class SensorTable(CopyableTable):
             return
         selection = QItemSelection()
         for row in rows:
-            selection.select(self._sensors.index(row, 0), self._sensors.index(row, PIN))
+            selection.select(self._sensors.index(row, 0), self._sensors.index(row, CHANNEL))
         self._following = True
         self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         if rows:

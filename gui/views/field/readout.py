@@ -12,6 +12,7 @@ from gui.views.common.projection import is_profile
 from gui.views.field.editing.gestures import Gestures
 from gui.views.field.editing.tools import SelectTool
 from gui.views.field.picture.canvas import FieldCanvas
+from io_formats.writers.wording import printable
 from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field
 
 _PANEL_NAMES = ("measured", "reconstructed", "difference")
@@ -75,6 +76,8 @@ def _describe(canvas: FieldCanvas, pixel: Floats, hint: str | None) -> str:
     digits = 2 + int(math.log10(max(np.abs(position).max() / plane.spacing, 100)))
     axes = zip("x" if profile else "xy", position, strict=False)
     parts = [f"{name} {_number(value, digits, plane.unit)}" for name, value in axes]
+    if point is not None:
+        parts[:0] = [printable(name, 40) for name in plane.channels_at([point]) if name]
     if hint:
         parts.append(hint)
     elif point is not None:

@@ -162,6 +162,8 @@ def _sensor_table(figure: Figure, top: float, rows: int, layout: Layout) -> None
 def _columns(layout: Layout) -> dict[str, list[str]]:
     unit = layout.plane.unit and printable(layout.plane.unit, 7)
     columns = {"Rank": [str(rank + 1) for rank in range(len(layout.sensors))]}
+    if channels := layout.plane.channels_at(layout.sensors):
+        columns["Name"] = [printable(name, 8) for name in channels]
     decimals = max(2 - math.floor(math.log10(layout.plane.spacing)), 0)
     for name, positions in zip("xy", layout.sensor_points.T, strict=True):
         columns[with_unit(name, unit)] = [f"{value:z.{decimals}f}" for value in positions]

@@ -24,7 +24,7 @@ def log(tmp_path):
 
 
 def test_layouts_and_sensor_tables_keep_the_names(tmp_path, capsys, log):
-    files = [tmp_path / f"layout.{ending}" for ending in ("json", "h5", "mat", "csv")]
+    files = [tmp_path / f"layout.{ending}" for ending in ("json", "h5", "mat", "csv", "h")]
     outputs = [word for path in files for word in ("-o", path)]
     printed = run_command(capsys, "design", log, "--sensors", 5, "--modes", 3, *outputs).out
     document = json.loads(files[0].read_text("utf-8"))
@@ -37,6 +37,9 @@ def test_layouts_and_sensor_tables_keep_the_names(tmp_path, capsys, log):
     assert layout_from_bytes(in_a_project, "project").plane.channels == NAMES
     rows = csv.DictReader(files[3].read_text("utf-8-sig").splitlines())
     assert [row["channel"] for row in rows] == [name.replace("=", "'=") for name in chosen]
+    header = files[4].read_text("ascii")
+    assert f"Sensor {chosen.index('nose')} is the channel nose." in header
+    assert "D<U+00FC>se * / 2" in header
     assert json.loads(run_command(capsys, "info", log, "--json").out)["channels"] == list(NAMES)
 
 
