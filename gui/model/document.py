@@ -165,9 +165,13 @@ class Document(QObject):
         self.history.clear()
 
     def open_data(self, data: Data) -> None:
-        """Start a new document with default settings, and fewer modes if the series is short."""
+        """Start a new document with default settings, reduced for a short series or a few taps."""
         checksum, max_modes = data.snapshots.source.checksum, len(data.snapshots) - 1
-        settings = Settings(modes=max_modes if max_modes < DEFAULT_MODES else None)
+        sensors = Settings().sensors
+        if (points := len(data.snapshots.plane)) <= sensors:
+            sensors = max(points // 2, 1)
+            max_modes = min(max_modes, sensors)
+        settings = Settings(sensors, modes=max_modes if max_modes < DEFAULT_MODES else None)
         self.open(Project(data.inputs, data.options, checksum, settings), data=data)
 
     def attach(self, data: Data) -> None:

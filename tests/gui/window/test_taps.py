@@ -23,5 +23,12 @@ def test_the_table_and_the_readout_name_the_taps(newcomer, tmp_path):
     )
 
 
+def test_a_few_taps_get_a_first_layout(newcomer, tmp_path):
+    rows = np.column_stack([np.arange(40), np.random.default_rng(0).normal(size=(40, 8))])
+    (tmp_path / "log.csv").write_text(text([",".join(["t", *NAMES[:8]])], rows, ","))
+    newcomer.open(tmp_path / "log.csv")
+    assert len(newcomer.designed) == 4
+
+
 def test_fields_have_no_column_of_names(user):
     assert user.table.isColumnHidden(CHANNEL)
