@@ -25,6 +25,10 @@ def wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    for encoding in ("utf-32-le", "utf-32-be"):
+        start = head[: min(len(head), 400) // 4 * 4].decode(encoding, "replace")
+        if start and "\0" not in start and "\ufffd" not in start:
+            return encoding
     even, odd = head[0:400:2], head[1:400:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.05 * len(letters):

@@ -4,7 +4,6 @@ The rules are those of data tables. In addition, a table of three columns may ch
 from line to line, because such tables are often typed by hand.
 """
 
-import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -79,7 +78,7 @@ def find_rows(content: bytes) -> Rows:
 
 def is_delimited_text(content: bytes) -> bool:
     """Whether a file that starts so is plain text, and not Tecplot or a binary format."""
-    head = _without_utf32(content[:HEAD_BYTES])
+    head = content[:HEAD_BYTES]
     return is_text(head) and not head.startswith(_TEXT_LIKE) and not is_tecplot(as_lines(head))
 
 
@@ -90,18 +89,8 @@ def axis_named(name: str) -> int | None:
 
 
 def _lines(content: bytes) -> list[str]:
-    content = _without_utf32(content)
     text = decode(as_lines(content), None).translate(FULL_WIDTH).rstrip("\x1a")
     return _TRUTH_VALUE.sub(lambda word: "1" if word[1] else "0", text).splitlines()
-
-
-def _without_utf32(content: bytes) -> bytes:
-    """UTF-32, which may lack a byte-order mark, as UTF-8. Other encodings are left as they are."""
-    encoding = json.detect_encoding(content)
-    is_wide = encoding.startswith("utf-32") and "\0" not in content[:400].decode(
-        encoding, "replace"
-    )
-    return content.decode(encoding, "replace").encode() if is_wide else content
 
 
 def _is_filled(line: str) -> bool:
