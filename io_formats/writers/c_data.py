@@ -11,6 +11,7 @@ from engine.sppiv.correlation import MAX_RATIO, PEAK_RADIUS, min_overlap
 from engine.sppiv.interrogation import IMAGE_AXES, Interrogation
 from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios
 from io_formats.documents.layout_estimator import estimator_arrays
+from io_formats.writers.c_signals import signal_macros, signal_strings
 
 _NUMBERS_PER_LINE = 4
 
@@ -32,6 +33,8 @@ _ARRAYS = {
     "gate_prediction_gains": ("GATE_PREDICTION_FRAMES READINGS READINGS", ""),
     "gate_prediction_precision": ("READINGS READINGS", ""),
     "gate_prediction_limits": ("SENSORS", ""),
+    "signal_mean": ("SIGNALS", "signals = signal_mean + signal_modes a[k], in their units"),
+    "signal_modes": ("SIGNALS MODES", ""),
 }
 _GATE_MACROS = {
     "UNUSUAL_FLOW": gate.UNUSUAL_FLOW,
@@ -48,12 +51,15 @@ def c_data(layout: Layout, camera: Interrogation) -> str:
     values = _arrays(layout, camera)
     macros = {name: value for name, value in _macros(layout, values).items() if value is not None}
     definitions = "\n".join(f"#define FEWPOINT_{name} {value}" for name, value in macros.items())
-    return "\n\n".join([definitions, *(_declare(name, array) for name, array in values.items())])
+    arrays = (_declare(name, array) for name, array in values.items())
+    return "\n\n".join([definitions, *arrays, *signal_strings(layout.signals)])
 
 
 def _arrays(layout: Layout, camera: Interrogation) -> dict[str, NDArray[Any]]:
     values = estimator_arrays(layout.estimator) | vars(camera)
     values["sensor_points"] = layout.sensor_points
+    if layout.signals:
+        values |= {"signal_mean": layout.mean[:, 0], "signal_modes": layout.modes[:, 0]}
     if camera.pixel_to_velocity and set(layout.components) <= IMAGE_AXES.keys():
         values["component_axes"] = [IMAGE_AXES[name] for name in layout.components]
     if not camera.image_obstacles:
@@ -85,6 +91,7 @@ def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float 
         "FRAME_RATE": rig.frame_rate and float(rig.frame_rate),
         "REQUIRED_FRAME_RATE": rate and float(rate),
         "GATE_PREDICTS": int("gate_prediction_gains" in values),
+        **signal_macros(layout.signals),
         **_GATE_MACROS,
         **(_correlation_macros(values) if "min_ratios" in values else {}),
     }

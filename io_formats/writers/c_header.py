@@ -34,10 +34,10 @@ A rig that measures its own readings:
         double readings[FEWPOINT_READINGS];
         ... measure sensor i: its readings start at readings[i * FEWPOINT_COMPONENTS] ...
         const double *amplitudes = fewpoint_update(&state, readings, NULL);
-    }
-
-The field is mean + modes * amplitudes; both are in the .json, .h5 and .mat exports.
-This code allocates no memory, and fewpoint_update calls no library."""
+    }"""
+_FIELD = "The field is mean + modes * amplitudes; both are in the .json, .h5 and .mat exports."
+_SIGNALS = "fewpoint_signal(amplitudes, FEWPOINT_SIGNAL_...) gives each signal, in its unit."
+_NO_LIBRARY = "This code allocates no memory, and fewpoint_update calls no library."
 
 
 def write_c_header(layout: Layout, path: Path) -> None:
@@ -53,8 +53,10 @@ def write_c_header(layout: Layout, path: Path) -> None:
 def _sources(layout: Layout, camera: Interrogation) -> dict[str, str]:
     """The text of each runtime file that the layout needs, in order."""
     sources: dict[str, str] = {}
-    for name in (_DATA_FILE, "images/process.h"):
+    for name in (_DATA_FILE, "signals.h", "images/process.h"):
         _collect(name, sources)
+    if not layout.signals:
+        del sources["signals.h"]
     if not layout.estimator.gate:
         del sources["gate.h"]
     for name in [name for name in sources if name.startswith("images/")]:
@@ -85,6 +87,7 @@ def _first_comment(layout: Layout, camera: Interrogation) -> str:
         "\n".join(textwrap.fill(_safe_comment(s), 97, subsequent_indent="    ") for s in about),
         _NO_IMAGE_LOOP if camera.image_obstacles else _IMAGE_LOOP,
         _READINGS_LOOP,
+        f"{_SIGNALS if layout.signals else _FIELD}\n{_NO_LIBRARY}",
     ]
     lines = "\n\n".join(paragraphs).splitlines()
     return "/*" + "\n *".join(f" {line}".rstrip() for line in lines) + "\n */"

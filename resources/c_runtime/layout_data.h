@@ -8,6 +8,7 @@
 #define FEWPOINT_COMPONENTS 1
 #define FEWPOINT_READINGS 2
 #define FEWPOINT_MODES 1
+#define FEWPOINT_SIGNALS 1
 #define FEWPOINT_LAGS 1
 #define FEWPOINT_HISTORY 1
 #define FEWPOINT_HAS_FEEDBACK 1
@@ -46,3 +47,5 @@ FEWPOINT_DATA double fewpoint_gate_typical_distance[1] = {2.0};
 FEWPOINT_DATA double fewpoint_gate_prediction_gains[1][2][2] = {{{0.5, 0.0}, {0.0, 0.5}}};
 FEWPOINT_DATA double fewpoint_gate_prediction_precision[2][2] = {{3.0, -1.0}, {-1.0, 3.0}};
 FEWPOINT_DATA double fewpoint_gate_prediction_limits[2] = {4.0, 4.0};
+FEWPOINT_DATA double fewpoint_signal_mean[1] = {4.0};
+FEWPOINT_DATA double fewpoint_signal_modes[1][1] = {{0.5}};
