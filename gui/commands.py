@@ -5,10 +5,12 @@ from collections.abc import Callable
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from engine.data.snapshots import Snapshots
 from engine.settings.settings import Zones
 from gui.model.session import Session
 from gui.support import theme
 from gui.support.text import plain_tip
+from io_formats.campaign.loading import EXAMPLE
 
 Key = QKeySequence.StandardKey
 
@@ -24,6 +26,7 @@ class Commands:
         self._add_editing()
         self._add_design()
         self._add_design_files()
+        self._add_targets()
         self._add_viewing()
         session.designer.changed.connect(self._enable)
         session.editor.selection_changed.connect(self._enable)
@@ -157,6 +160,20 @@ class Commands:
             tip="Click two points of known position on a camera image, such as one of a ruler.",
         )
         self.clear_image = add("&Remove particle image", when=lambda: self._document.image_path)
+
+    def _add_targets(self) -> None:
+        add, data, document = self._add, self._has_data, self._document
+        self.predict_own = add("The field &itself", when=lambda: document.target)
+        self.predict_signals = add("&Signals from a table…", when=data)
+        self.predict_field = add("&Another field…", when=data)
+        self.predict_example = add(
+            "The &example's lift", when=lambda: data() and document.inputs == (EXAMPLE,)
+        )
+        self.target_options = add(
+            "Target's import &options…",
+            when=lambda: document.data and isinstance(document.data.target_values, Snapshots),
+        )
+        self.locate_target = add("&Locate the target…", when=lambda: document.target and not data())
 
     def _add_viewing(self) -> None:
         add, work = self._add, self._has_work

@@ -20,7 +20,8 @@ class Menus:
         self._recent = QMenu("Open &recent", bar)
         self._recent.aboutToShow.connect(self._list_recent)
         c = commands
-        _fill(
+        self._close = c.close
+        self._file = _fill(
             bar.addMenu("&File"),
             [c.open_folder, c.open_files, self._recent.menuAction(), c.open_example],
             [c.save, c.save_as],
@@ -33,8 +34,13 @@ class Menus:
             [c.pin, c.remove, c.complete],
             [c.copy_sensors, c.copy_command],
         )
+        targets = (
+            [c.predict_own, c.predict_signals, c.predict_field, c.predict_example],
+            [c.target_options, c.locate_target],
+        )
         _fill(
             bar.addMenu("&Data"),
+            [_submenu("&Estimate", bar, *targets)],
             [c.add_run_folder, c.add_run_files],
             [c.import_options, c.reload],
             [c.locate_folder, c.locate_files],
@@ -60,7 +66,11 @@ class Menus:
         )
         _fill(bar.addMenu("&Help"), [c.manual, c.show_log], [c.about])
 
-    def add_field_actions(self, tools: Sequence[QAction], views: Sequence[QAction]) -> None:
+    def add_field_actions(
+        self, tools: Sequence[QAction], views: Sequence[QAction], outputs: Sequence[QAction]
+    ) -> None:
+        self._file.insertActions(self._close, list(outputs))
+        self._file.insertSeparator(self._close)
         _fill(self._edit, tools)
         _fill(self._view, views)
 

@@ -71,7 +71,9 @@ class Window(QMainWindow):
         workbench = Workbench(self.session, self.commands)
         self._pages.addWidget(workbench)
         field = workbench.field
-        self._menus.add_field_actions(field.tool_actions(), field.view_actions())
+        self._menus.add_field_actions(
+            field.tool_actions(), field.view_actions(), field.toolbar.output_actions
+        )
         return workbench
 
     def begin(self, inputs: Sequence[str]) -> None:

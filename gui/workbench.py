@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
+from engine.base.arrays import Position
 from gui.actions.field_output import FieldOutput
 from gui.commands import Commands
 from gui.model.session import Session
@@ -16,6 +17,7 @@ from gui.panels.results.verdict_bar import VerdictBar
 from gui.panels.steps.steps import Steps
 from gui.support.preferences import recall_state, remember_state
 from gui.views.field.field_view import FieldView
+from gui.views.field.target_view import TargetView
 
 _DRAWER_FRACTION = 0.38
 
@@ -23,13 +25,20 @@ _DRAWER_FRACTION = 0.38
 class Workbench(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
+        self._document = session.document
+        self._signals_shown = False
         self.verdict = VerdictBar(session, commands)
         self.banner = DataBanner(session, commands)
         self.steps = Steps(session, commands)
         self.field = FieldView()
+        self.target = TargetView()
+        self._fields = QSplitter(childrenCollapsible=False)
+        for view in (self.field, self.target):
+            self._fields.addWidget(view)
+        self._fields.setSizes([10_000, 10_000])
         self.drawer = drawer.Drawer(session, commands)
         self.results = ResultsColumn(session, commands)
-        FieldLink(self.field, session, commands, self.drawer.traces.tracer)
+        FieldLink(self.field, self.target, session, commands)
         FieldOutput(self.field, session)
         self._arrange()
         self._connect(commands)
@@ -38,7 +47,7 @@ class Workbench(QWidget):
 
     def _arrange(self) -> None:
         self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._middle.addWidget(self.field)
+        self._middle.addWidget(self._fields)
         self._middle.addWidget(self.drawer)
         self._middle.setStretchFactor(0, 1)
         self._columns = QSplitter(childrenCollapsible=False)
@@ -56,7 +65,7 @@ class Workbench(QWidget):
 
     def _connect(self, commands: Commands) -> None:
         self.verdict.warnings_requested.connect(partial(self.drawer.open, drawer.WARNINGS))
-        self.steps.sensors.constraints.zone_requested.connect(self.field.draw_zone)
+        self.steps.sensors.constraints.zone_requested.connect(self._draw_zone)
         self.results.spectrum.mode_clicked.connect(self.field.show_mode)
         self.drawer.method_tried.connect(partial(self.field.show_comparison, True))
         self.drawer.toggled.connect(self._divide_height)
@@ -73,10 +82,38 @@ class Workbench(QWidget):
         field, traces = self.field, self.drawer.traces
         field.frame_shown.connect(traces.chart.set_snapshot)
         traces.chart.snapshot_clicked.connect(field.show_snapshot)
-        traces.point_shown.connect(field.set_traced_point)
-        field.point_clicked.connect(traces.show_point)
+        traces.point_shown.connect(self._mark_traced_point)
+        field.point_clicked.connect(self._trace_own_point)
+        self.target.point_clicked.connect(traces.show_point)
+        self._document.changed.connect(self._reveal_signals)
         field.trace_requested.connect(lambda _: self.drawer.open(drawer.TRACES))
         field.trace_requested.connect(traces.show_point)
+
+    @property
+    def _has_target(self) -> bool:
+        return bool(self._document.layout and self._document.layout.target)
+
+    def _draw_zone(self, kind: str) -> None:
+        if kind == "interest" and self.target.isVisible():
+            self.target.draw_interest()
+        else:
+            self.field.draw_zone(kind)
+
+    def _mark_traced_point(self, position: Position | None) -> None:
+        self.field.set_traced_point(None if self._has_target else position)
+        self.target.set_traced_point(position if self._has_target else None)
+
+    def _trace_own_point(self, point: int) -> None:
+        if not self._has_target:
+            self.drawer.traces.show_point(point)
+
+    def _reveal_signals(self) -> None:
+        """Open the time traces for the first layout of signals, since no field shows those."""
+        layout = self._document.layout
+        shown = bool(self._document.data and layout and layout.signals)
+        was_shown, self._signals_shown = self._signals_shown, shown
+        if shown and not was_shown and not any(tab.isChecked() for tab in self.drawer.tabs):
+            self.drawer.open(drawer.TRACES)
 
     def _divide_height(self, drawer_open: bool) -> None:
         height = self._middle.height()

@@ -65,7 +65,12 @@ class Calibrating:
         def work(progress: Progress) -> ImageCheck:
             pairs = find_pairs(images, "auto", layout.rig, progress, len(data.snapshots))
             check = check_images(
-                layout, data.snapshots, pairs, progress=progress, memory=data.memory
+                layout,
+                data.snapshots,
+                pairs,
+                progress=progress,
+                memory=data.memory,
+                target=data.target_values,
             )
             warnings = (*pairs.warnings, *check.from_images.warnings)
             return replace(check, from_images=replace(check.from_images, warnings=warnings))

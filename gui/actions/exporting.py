@@ -13,6 +13,7 @@ from engine.design.checking import check_layout
 from engine.design.results import Check
 from engine.layout import Layout
 from gui.actions.loading import DataLoader, data_filters
+from gui.actions.targeting import ask_for_target
 from gui.model.data import Data
 from gui.model.session import Session
 from gui.support.file_choosers import (
@@ -23,6 +24,7 @@ from gui.support.file_choosers import (
     remember_folder,
 )
 from gui.support.messages import show_dialog
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.documents.command_line import design_command
 from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.project_paths import absolute
@@ -79,7 +81,9 @@ class Exporting:
 
     def copy_command(self) -> None:
         document = self._document
-        command = design_command(document.inputs, document.options, document.settings)
+        command = design_command(
+            document.inputs, document.options, document.settings, document.target
+        )
         QGuiApplication.clipboard().setText(command)
         notice = "Copied the command line that repeats this design."
         if document.settings.edit_of:
@@ -104,8 +108,12 @@ class Exporting:
 
     def _check(self, layout: Layout, paths: list[Path]) -> None:
         def score(data: Data, progress: Progress) -> Check:
-            check = check_layout(layout, data.snapshots, progress=progress, memory=data.memory)
-            return replace(check, warnings=check.warnings + data.snapshots.source.warnings)
+            snapshots, target = data.snapshots, data.target_values
+            check = check_layout(
+                layout, snapshots, progress=progress, memory=data.memory, target=target
+            )
+            of_target = () if target is None else target.source.warnings
+            return replace(check, warnings=check.warnings + snapshots.source.warnings + of_target)
 
         def report(check: Check) -> None:
             from gui.dialogs.check_dialog import CheckDialog
@@ -114,4 +122,19 @@ class Exporting:
             show_dialog(CheckDialog(layout, check, name, self._window))
 
         inputs, options = tuple(map(absolute, paths)), self._document.options
-        DataLoader(self._session, self._window, inputs, options, score, report).start()
+        loader = DataLoader(self._session, self._window, inputs, options, score, report)
+
+        def with_target(found: list[Path]) -> None:
+            known = self._document.target if self._document.own_layout else None
+            # The start time belongs to one recording, but the import options to all of a kind.
+            target = replace(
+                known or TargetInput(()), inputs=tuple(map(absolute, found)), start=None
+            )
+            target = target.for_layout(layout)
+            replace(loader, target=target, default_rate=layout.rig.frame_rate).start()
+
+        if layout.target:
+            text = "This layout estimates a target. Choose the one that was recorded with this run."
+            ask_for_target(self._window, text, with_target)
+        else:
+            loader.start()

@@ -5,15 +5,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QInputDialog, QWidget
 
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress
+from engine.data.snapshots import Snapshots
 from engine.study import Study
 from gui.model.data import Data
 from gui.model.session import Session
+from gui.model.targets import START_FLAG, OpenTarget, with_target_controls
 from gui.support.messages import ask, show_error
+from gui.support.numbers import parse_number
+from gui.support.text import no_mnemonic
 from io_formats.campaign.loading import load
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions
@@ -23,6 +28,15 @@ from io_formats.readers.formats import FORMATS
 Result = TypeVar("Result")
 
 TITLE = "Cannot open the data"
+_TARGET_TITLE = "Cannot open the target"
+
+
+class _TargetError(FewpointError):
+    """The snapshots were read, but their target was not."""
+
+    def __init__(self, target: TargetInput, error: FewpointError) -> None:
+        super().__init__(f"The target cannot be read. {with_target_controls(_cause(error))}")
+        self.target, self.error = target, error
 
 
 @dataclass(frozen=True)
@@ -36,13 +50,23 @@ class DataLoader(Generic[Result]):
     examine: Callable[[Data, Progress], Result]
     """Runs in the engine thread, and may refuse the data."""
     done: Callable[[Result], None]
+    target: TargetInput | None = None
+    frame_rate: float | None = None
+    """Gives the snapshots their times for a table of signals, in place of the files' own rate."""
+    default_rate: float | None = None
+    """Serves if neither `frame_rate` nor the files give a rate."""
+    snapshots: Snapshots | None = None
+    """Those of `inputs`, if they have been read already."""
 
     def start(self, failed: Callable[[FewpointError], None] | None = None) -> None:
         input_files = self.session.document.input_files
         input_files.add(DATA, self.inputs)
         input_files.add("mask", [self.options.mask])
+        if self.target:
+            input_files.add_target(self.target)
         work = partial(self._read, self.session.memory)
-        self.session.submit_opening("Reading the data", work, self.done, failed or self._ask)
+        title = "Reading the data" if self.snapshots is None else "Reading the target"
+        self.session.submit_opening(title, work, self.done, failed or self._ask)
 
     def choose_options(self, problem: FileError | None = None) -> None:
         from gui.dialogs.import_dialog import ImportDialog
@@ -53,12 +77,23 @@ class DataLoader(Generic[Result]):
         dialog.open()
 
     def _read(self, memory: int | None, progress: Progress) -> Result:
-        snapshots = load(self.inputs, self.options, progress, memory, tolerated=self.options)
-        data = Data(self.inputs, self.options, snapshots, Study(snapshots, memory), memory)
+        snapshots, target = self.snapshots, None
+        if snapshots is None:
+            snapshots = load(self.inputs, self.options, progress, memory, tolerated=self.options)
+        if self.target:
+            rate = self.frame_rate or snapshots.rig.frame_rate or self.default_rate
+            try:
+                target = OpenTarget.read(self.target, snapshots, progress, memory, rate)
+            except FewpointError as error:
+                raise _TargetError(self.target, error) from error
+        study = Study(snapshots, memory, target.values if target else None)
+        data = Data(self.inputs, self.options, snapshots, study, memory, target)
         return self.examine(data, progress)
 
     def _ask(self, error: FewpointError) -> None:
-        if isinstance(error, AmbiguousImport):
+        if isinstance(error, _TargetError):
+            self._ask_about_target(error.target, error.error)
+        elif isinstance(error, AmbiguousImport):
             self.choose_options(error)
         elif isinstance(error, BadSnapshot) and not self.options.skip_bad:
             skipping = replace(self, options=replace(self.options, skip_bad=True))
@@ -68,11 +103,37 @@ class DataLoader(Generic[Result]):
         else:
             show_error(self.window, TITLE, describe(error))
 
+    def _ask_about_target(self, target: TargetInput, error: FewpointError) -> None:
+        text = with_target_controls(_cause(error))
+        choices: dict[str, Callable[[], object]] = {}
+        if isinstance(error, AmbiguousImport):
+            question = error.questions[0]
+            text = f"{error.path}: {question.prompt}"
+            for choice in question.choices:
+                answered = replace(target, options=choice.apply(target.options))
+                choices[no_mnemonic(choice.label)] = replace(self, target=answered).start
+        elif START_FLAG in str(error):
+            choices["Start time…"] = partial(self._ask_for_start, target)
+        if choices:
+            ask(self.window, _TARGET_TITLE, text, choices)
+        else:
+            show_error(self.window, _TARGET_TITLE, text)
+
+    def _ask_for_start(self, target: TargetInput) -> None:
+        label = "The table's time at the first snapshot, in seconds"
+        text, accepted = QInputDialog.getText(self.window, "Start time", label)
+        if accepted:
+            replace(self, target=replace(target, start=parse_number(text))).start()
+
 
 def describe(error: FewpointError) -> str:
     """The message without the advice that is meant for the command line."""
     if isinstance(error, AmbiguousImport):
         return f"{error.path}: can be read in more than one way. Choose Data ▸ Import options."
+    return _cause(error)
+
+
+def _cause(error: FewpointError) -> str:
     return f"{error.path}: {error.cause}" if isinstance(error, FileError) else str(error)
 
 

@@ -1,6 +1,7 @@
 """Opening data, projects and exported layouts. If that fails, the document is unchanged."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.saving import Saving
+from gui.actions.targeting import ask_for_target
 from gui.model.data import Data
 from gui.model.session import OPENING, Session
 from gui.support import recent
@@ -25,7 +27,7 @@ from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
 from io_formats.documents.project import ENDING, Project, StoredLayout, is_project, read_project
-from io_formats.documents.project_paths import absolute, exists, relocated
+from io_formats.documents.project_paths import absolute, exists, relocated, relocated_target
 
 
 class Opening:
@@ -62,7 +64,8 @@ class Opening:
             self._session.submit_opening("Opening the layout", work, done)
         else:
             take = self._saving.unless_edited(self._take_data)
-            self._saving.confirm_unsaved(self._loader(inputs, options, take).start)
+            loader = replace(self._loader(inputs, options, take), target=None)
+            self._saving.confirm_unsaved(loader.start)
 
     def close(self) -> None:
         self._saving.confirm_unsaved(self._close_now)
@@ -74,7 +77,10 @@ class Opening:
     def _loader(
         self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[Data], None]
     ) -> DataLoader[Data]:
-        return DataLoader(self._session, self._window, inputs, options, _require_variation, done)
+        """Reads these inputs, and the document's target with them."""
+        loader = DataLoader(self._session, self._window, inputs, options, _require_variation, done)
+        document = self._document
+        return replace(loader, target=document.target, frame_rate=document.settings.rig.frame_rate)
 
     # Opening a new document
 
@@ -141,15 +147,23 @@ class Opening:
         inputs = tuple(dict.fromkeys((*document.inputs, *map(absolute, paths))))
         if inputs == document.inputs:
             show_error(self._window, "Cannot add the run", f"{paths[0]} is already open.")
+        elif target := document.target:
+
+            def take(found: list[Path]) -> None:
+                longer = replace(target, inputs=(*target.inputs, *map(absolute, found)))
+                loader = self._loader(inputs, document.options, self.replace_data)
+                replace(loader, target=longer).start()
+
+            ask_for_target(self._window, "The new run needs its target too. Choose it.", take)
         else:
-            self._loader(inputs, document.options, self._replace_data).start()
+            self._loader(inputs, document.options, self.replace_data).start()
 
     def choose_options(self) -> None:
         document = self._document
-        self._loader(document.inputs, document.options, self._replace_data).choose_options()
+        self._loader(document.inputs, document.options, self.replace_data).choose_options()
 
     def reload(self) -> None:
-        self._loader(self._document.inputs, self._document.options, self._replace_data).start()
+        self._loader(self._document.inputs, self._document.options, self.replace_data).start()
 
     def locate_folder(self) -> None:
         if folder := choose_folder(self._window, "Locate the data's folder"):
@@ -161,7 +175,8 @@ class Opening:
 
     def _relink(self, paths: list[Path]) -> None:
         inputs, options = relocated(self._document.inputs, self._document.options, paths)
-        self._loader(inputs, options, self._attach_or_refuse).start()
+        loader = self._loader(inputs, options, self._attach_or_refuse)
+        replace(loader, target=loader.target and relocated_target(loader.target, paths)).start()
 
     def _attach_quietly(self, data: Data) -> None:
         if mismatch := self._mismatch_with_document(data):
@@ -184,7 +199,7 @@ class Opening:
         else:
             self._designer.refresh()
 
-    def _replace_data(self, data: Data) -> None:
+    def replace_data(self, data: Data) -> None:
         if self._mismatch_with_document(data):
             self._saving.confirm_unsaved(partial(self._take_data, data))
             return

@@ -12,6 +12,7 @@ from gui.actions.exporting import Exporting
 from gui.actions.opening import Opening
 from gui.actions.saving import Saving
 from gui.actions.side_files import SideFiles
+from gui.actions.targeting import Targeting
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.support.faults import log_file
@@ -23,6 +24,7 @@ def wire(
     exporting = Exporting(session, window, commands.edit_rig.trigger)
     side_files = SideFiles(session, window)
     calibrating = Calibrating(session, window, side_files)
+    targeting = Targeting(session, window, opening.replace_data)
     editor = session.editor
     work: dict[QAction, Callable[[], object]] = {
         commands.open_folder: opening.choose_folder,
@@ -34,6 +36,12 @@ def wire(
         commands.reload: opening.reload,
         commands.locate_folder: opening.locate_folder,
         commands.locate_files: opening.locate_files,
+        commands.predict_own: partial(targeting.use, None),
+        commands.predict_signals: targeting.choose_signals,
+        commands.predict_field: targeting.choose_field,
+        commands.predict_example: targeting.use_example,
+        commands.target_options: targeting.choose_options,
+        commands.locate_target: targeting.locate,
         commands.close: opening.close,
         commands.quit: window.close,
         commands.save: saving.save,

@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayou
 from engine.design.results import Check
 from engine.evaluation.quality import Grade, grade
 from engine.layout import Layout
+from gui.model.targets import with_target_controls
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
+from io_formats.writers.wording import reworded, signal_facts
 from resources.drawing.curves import Series
 
 
@@ -19,9 +21,8 @@ class CheckDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Check on another run")
-        self.verdict = plain_label(
-            _verdict(check.error), "error" if check.error >= 1 else "heading"
-        )
+        judged, *warnings = reworded([_verdict(check.error), *check.warnings], bool(layout.signals))
+        self.verdict = plain_label(judged, "error" if check.error >= 1 else "heading")
         self.chart = Chart("Error in each snapshot", "snapshot", "Nothing was measured.")
         numbers = np.arange(1.0, len(check.snapshot_errors) + 1)
         plot_errors(self.chart, [Series("error", numbers, check.snapshot_errors)])
@@ -33,7 +34,7 @@ class CheckDialog(QDialog):
         column.addWidget(self.verdict)
         column.addLayout(_value_rows(layout, check, run_name))
         column.addWidget(self.chart, stretch=1)
-        for warning in check.warnings:
+        for warning in map(with_target_controls, warnings):
             column.addWidget(plain_label(warning, "warning"))
         column.addWidget(buttons)
         self.resize(640, 480)
@@ -56,6 +57,9 @@ def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:
         "Projection error on this run": f"{check.projection_error:.3f}, with the layout's modes",
         "Failed readings": f"{100 * check.failed_readings:.3g} %",
     }
+    if layout.signals:
+        del rows["Projection error on this run"]
+        rows |= {f"Signal {name}": text for name, text in signal_facts(check.signal_errors)}
     if check.rejected_readings is not None:
         rows["Rejected by the gate"] = f"{100 * check.rejected_readings:.3g} %"
         rows["Novelty"] = f"{check.novelty:.3g}, where 1 is typical of the training flow"

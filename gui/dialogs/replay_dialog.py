@@ -1,5 +1,6 @@
 """The replay: runs a layout on recorded image pairs, as the rig will."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import (
@@ -97,8 +98,10 @@ class ReplayDialog(QDialog):
         self.min_ratio = _decimal("Minimum peak ratio", tip, 1, 20, defaults.least_ratio)
         tip = "A reading fails if its correlation coefficient is lower."
         self.min_height = _decimal("Minimum peak height", tip, 0, 1, defaults.least_height)
+        tip = "Replays one pair in this many, for an estimator that needs a lower frame rate."
+        self.step = named(QSpinBox(minimum=1, maximum=9999), "Step", tip)
         self.pairing.currentIndexChanged.connect(self._clear_results)
-        for box in (self.extra_search, self.min_ratio, self.min_height):
+        for box in (self.step, self.extra_search, self.min_ratio, self.min_height):
             box.valueChanged.connect(self._clear_results)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
@@ -106,7 +109,7 @@ class ReplayDialog(QDialog):
         form = QFormLayout(self._form)
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Images", _row(self.images, self.choose_folder, self.choose_files))
-        form.addRow("&Pairs", self.pairing)
+        form.addRow("Pairs", _row(self.pairing, plain_label("Step"), self.step))
         ratio, height = (plain_label(f"Minimum peak {name}") for name in ("ratio", "height"))
         limits = _row(self.extra_search, ratio, self.min_ratio, height, self.min_height)
         form.addRow("Extra search", limits)
@@ -132,13 +135,16 @@ class ReplayDialog(QDialog):
 
     def _start(self) -> None:
         layout, images, pairing = self._layout, self._images, self.pairing.currentData()
-        options = ReplayOptions(
-            self.extra_search.value(), self.min_ratio.value(), self.min_height.value()
-        )
+        limits, defaults = (self.min_ratio.value(), self.min_height.value()), ReplayOptions()
+        untouched = limits == (defaults.least_ratio, defaults.least_height)
+        options = ReplayOptions(self.extra_search.value(), *limits, ratio_by_search=untouched)
+        selection = None, None, self.step.value()
 
         def work(progress: Progress) -> tuple[ImagePairs, Replay]:
             pairs = find_pairs(images, pairing, layout.rig, progress)
-            return pairs, replay(layout, pairs, options, progress)
+            result = replay(layout, pairs, options, progress, selection)
+            warnings = (text.replace("--snapshots ::", "a step of ") for text in result.warnings)
+            return pairs, replace(result, warnings=tuple(warnings))
 
         self._jobs.submit(
             _JOB,

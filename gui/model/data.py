@@ -4,10 +4,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from engine.data.snapshots import Snapshots
+from engine.data.signals import TargetData
+from engine.data.snapshots import Snapshots, joint_checksum
 from engine.layout import Layout
 from engine.study import Study
+from gui.model.targets import OpenTarget
 from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 
 
@@ -21,6 +24,26 @@ class Data:
     study: Study
     memory: int | None
     """The memory budget in bytes with which the snapshots were read."""
+    target: OpenTarget | None = None
+
+    @property
+    def checksum(self) -> str | None:
+        """Of the snapshots and the target together, as `Layout.checksum` is."""
+        return joint_checksum(
+            self.snapshots.source, self.target.values.source if self.target else None
+        )
+
+    @property
+    def target_values(self) -> TargetData | None:
+        return self.target.values if self.target else None
+
+    @property
+    def named_target(self) -> TargetInput | None:
+        return self.target.named if self.target else None
+
+    @property
+    def target_checksum(self) -> str | None:
+        return self.target.values.source.checksum if self.target else None
 
     def has_values_of(self, options: ImportOptions, checksum: str | None) -> bool:
         """Whether these options and checksum give the same numbers. Units only name them."""

@@ -20,7 +20,9 @@ from gui.model.edits import SensorPositions, by_hand
 from gui.model.history import Hold
 from gui.model.keeping import fitted
 from gui.model.look_ahead import MAX_CHARTED, LookAhead
+from gui.model.targets import can_score, with_target_controls
 from gui.support.jobs import Jobs
+from io_formats.writers.wording import reworded
 
 _EDIT_DELAY = 120  # ms without an edit before a design starts
 _CACHED_LAYOUTS = 12  # so that undo needs no new design
@@ -36,6 +38,8 @@ class Estimate:
     amplitudes: Floats
     check: Check | None
     """The layout's error on the open data, if it was designed on other data."""
+    is_of_open_target: bool = True
+    """False if the layout estimates something else than a new design would."""
 
 
 class Designer(QObject):
@@ -88,8 +92,15 @@ class Designer(QObject):
         # A layout's warnings include the survey's, and are more exact.
         findings = document.layout if self.working or not document.stale else None
         source = document.snapshots and document.snapshots.source
-        sources = (check, findings or self.survey, source)
-        texts = dict.fromkeys(text for item in sources if item for text in item.warnings)
+        target = document.data.target_values if document.data else None
+        sources = (
+            check,
+            findings or self.survey,
+            source,
+            None if target is None else target.source,
+        )
+        found = (with_target_controls(text) for item in sources if item for text in item.warnings)
+        texts = dict.fromkeys(reworded(found, bool(document.layout and document.layout.signals)))
         confirmed = document.rig_confirmed
         return tuple(text for text in texts if not (confirmed and text.startswith(MIRROR_START)))
 
@@ -270,6 +281,11 @@ def _design(
 
 def _estimate(data: Data, layout: Layout, progress: Progress) -> Estimate:
     check = None
-    if layout.source.checksum != data.snapshots.source.checksum:
-        check = check_layout(layout, data.snapshots, progress=progress, memory=data.memory)
-    return Estimate(layout, estimate_amplitudes(layout, data.snapshots, progress), check)
+    snapshots, target = data.snapshots, data.target_values
+    foreign = layout.checksum != data.checksum
+    scored = not foreign or can_score(layout, snapshots, target)
+    if foreign and scored:
+        check = check_layout(
+            layout, snapshots, progress=progress, memory=data.memory, target=target
+        )
+    return Estimate(layout, estimate_amplitudes(layout, snapshots, progress), check, scored)

@@ -1,163 +1,41 @@
-"""The open document: everything that a project file holds, and the undo history."""
+"""The open document: the ways to change what a project file holds, with undo."""
 
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
-from typing import Any
-
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoStack
+from typing import Any, NamedTuple
 
 from engine.base.arrays import Floats
-from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Snapshots
 from engine.design.new_rig import relabelled, same_design
 from engine.layout import Layout
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO, Settings
 from gui.model import keeping
-from gui.model.data import Data, name_of
+from gui.model.contents import Contents
+from gui.model.data import Data
 from gui.model.history import Hold, State, Swap
 from gui.model.tuning import Tuning
-from io_formats.common.import_options import NO_OPTIONS
-from io_formats.documents.input_files import InputFiles
+from io_formats.campaign.targets.target_input import TargetInput, settings_for_target
+from io_formats.common.import_options import ImportOptions
 from io_formats.documents.project import Project, StoredLayout
 
-_UNDO_LIMIT = 500
 
+class _Reading(NamedTuple):
+    """How the snapshots and the target were read, and what that gave."""
 
-class Document(QObject):
-    opened = Signal()
-    """Another document has replaced the open one."""
-    data_changed = Signal()
-    settings_changed = Signal()
-    layout_changed = Signal()
-    stored_changed = Signal()
-    image_changed = Signal()
-    changed = Signal()
-    """Emitted after each of the other signals, and after saving."""
-
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.revision = 0
-        """Counts the edits, including undo and redo."""
-        self.input_files = InputFiles()
-        """All that the window has read, also for earlier documents. No output may replace it."""
-        self.history = QUndoStack(self)
-        self.history.setUndoLimit(_UNDO_LIMIT)
-        self.history.cleanChanged.connect(self.changed)
-        self._reset(Project(), None, None)
-
-    def _reset(self, project: Project, path: Path | None, data: Data | None) -> None:
-        self.input_files.add_project(project, path)
-        self.path = path
-        self.data = data
-        self.data_problem = ""
-        """Why the project's data could not be read."""
-        self.inputs = project.inputs
-        self.options = project.import_options
-        self.checksum = project.checksum
-        self.layout = self._opened_layout = project.layout
-        # Any other checksum outdates the layout by itself, and only while it differs.
-        outdated = project.layout_outdated and self._is_of_present_data(project.layout)
-        self._layout_of_old_data = project.layout if outdated else None
-        # The data's options and checksum, the state and the revision before other data came.
-        self._before_new_data: tuple[object, State, int] | None = None
-        self._confirmed_rig = Rig()
-        self.image_path = project.image
-        self.image: Floats | None = None
-        self.view = project.view
-        self._state = State(Tuning.of(project.settings), project.kept)
-        if self.layout and self.layout.settings == self.settings and not project.layout_outdated:
-            self._state = replace(self._state, adopted=self.layout)
-        self._touched, self._data_version = False, 0
+    options: ImportOptions
+    checksum: str | None
+    target: TargetInput | None
+    target_checksum: str | None
 
     @property
-    def settings(self) -> Settings:
-        return self._state.tuning.settings
+    def content(self) -> "_Reading":
+        """Without the target's paths, since moving its files changes no value."""
+        return self._replace(target=self.target and replace(self.target, inputs=(), kind=None))
 
-    @property
-    def tuning(self) -> Tuning:
-        return self._state.tuning
 
-    @property
-    def own_layout(self) -> Layout | None:
-        """The layout, stale or not, if it was designed on the present data."""
-        layout = None if self.outdated else self.layout
-        return layout if self._is_of_present_data(layout) else None
-
-    @property
-    def hold(self) -> Hold | None:
-        return self._state.hold
-
-    @property
-    def moves(self) -> str | None:
-        """Which sensors a new rig or constraint has just moved. None after any other edit."""
-        return None if self.stale else self._state.moves
-
-    @property
-    def stored(self) -> tuple[StoredLayout, ...]:
-        return self._state.stored
-
-    @property
-    def snapshots(self) -> Snapshots | None:
-        return self.data.snapshots if self.data else None
-
-    @property
-    def plane(self) -> Plane | None:
-        known = self.snapshots or self.layout
-        return known.plane if known else None
-
-    @property
-    def stated_rig(self) -> Rig:
-        """The rig from the files' headers. The rig in the settings overrides it."""
-        if self.snapshots and not self.adopted:
-            return self.snapshots.rig
-        return self._headers(self.layout) if self.layout else Rig()
-
-    @property
-    def rig(self) -> Rig:
-        """The rig that an export would hold. A layout from other data keeps its own rig."""
-        if self.layout and not self.stale:
-            return self.layout.rig
-        return self.settings.rig.over(self.stated_rig)
-
-    @property
-    def rig_confirmed(self) -> bool:
-        """Whether particle images have shown that the rig's origin and scale are right."""
-        rig, confirmed = self.rig, self._confirmed_rig
-        return rig.places_image and (rig.origin, rig.scale) == (confirmed.origin, confirmed.scale)
-
-    @property
-    def empty(self) -> bool:
-        return not self.inputs and self.layout is None
-
-    @property
-    def adopted(self) -> bool:
-        """Whether the layout is shown as it was opened or stored, and not designed again."""
-        return self._state.adopted is not None
-
-    @property
-    def outdated(self) -> bool:
-        """Whether the layout was designed on other data, and the user has not accepted it."""
-        if self.layout is None or self.adopted:
-            return False
-        return self.layout is self._layout_of_old_data or not self._is_of_present_data(self.layout)
-
-    @property
-    def stale(self) -> bool:
-        """Whether the layout is missing, or does not match the settings and the data."""
-        return self.layout is None or self.outdated or self.layout.settings != self.settings
-
-    @property
-    def modified(self) -> bool:
-        return self._touched or not self.history.isClean()
-
-    @property
-    def name(self) -> str:
-        return self.path.stem if self.path else name_of(self.inputs)
-
+class Document(Contents):
     def open(self, project: Project, path: Path | None = None, data: Data | None = None) -> None:
         self._reset(project, path, data)
         self._announce(self.opened, self.data_changed, self.settings_changed, self.layout_changed)
@@ -172,22 +50,34 @@ class Document(QObject):
             sensors = max(points // 2, 1)
             max_modes = min(max_modes, sensors)
         settings = Settings(sensors, modes=max_modes if max_modes < DEFAULT_MODES else None)
-        self.open(Project(data.inputs, data.options, checksum, settings), data=data)
+        settings = settings_for_target(settings) if data.target else settings
+        project = Project(data.inputs, data.options, checksum, settings)
+        project = replace(project, target=data.named_target, target_checksum=data.target_checksum)
+        self.open(project, data=data)
 
     def attach(self, data: Data) -> None:
-        """Replace the snapshots with others of the same field, without closing the document."""
+        """Replace the snapshots with others of the same field, or the target with another."""
         state = self._state
-        before = (self.inputs, self.options, self.checksum)
-        after = (data.inputs, data.options, data.snapshots.source.checksum)
+        before = _Reading(self.options, self.checksum, self.target, self.target_checksum)
+        checksum = data.snapshots.source.checksum
+        after = _Reading(data.options, checksum, data.named_target, data.target_checksum)
         layout = None if self.stale else self.own_layout
-        only_units = data.has_values_of(self.options, self.checksum) and before[1] != after[1]
-        if self.inputs and before != after:
+        only_units = (
+            data.has_values_of(self.options, self.checksum) and self.options != data.options
+        )
+        # A layout that was opened without its target stays as it is when that target arrives.
+        awaited = self.layout if self.adopted and self.target is None and data.target else None
+        arrives = awaited is not None and awaited.checksum == data.checksum
+        if self.inputs and (self.inputs, before) != (data.inputs, after):
             self._touched = True
-            if before[1:] != after[1:]:
-                self._follow_new_data(before[1:], after[1:])
-        self.inputs, self.options, self.checksum = after
+            if before.content != after.content and not arrives:
+                if (self.target is None) != (data.target is None):
+                    self._target_since = self._data_version + 1 if data.target else None
+                self._follow_new_data(before.content, after.content)
+        self.inputs = data.inputs
+        self.options, self.checksum, self.target, self.target_checksum = after
         self.data, self.data_problem = data, ""
-        if layout and only_units:
+        if layout and only_units and before.target_checksum == after.target_checksum:
             self.layout = data.in_its_units(layout)
             self._state = replace(state, adopted=self.layout, data_version=self._data_version)
             self._announce(self.layout_changed)
@@ -308,31 +198,8 @@ class Document(QObject):
         self.history.setClean()
         self._announce()
 
-    def project(self, view: dict[str, Any]) -> Project:
-        return Project(
-            self.inputs,
-            self.options if self.inputs else NO_OPTIONS,
-            self.checksum,
-            self.settings,
-            self.layout,
-            self.outdated,
-            self.stored,
-            self.image_path,
-            view,
-        )
-
     def _push(self, text: str, state: State, gesture: object = None) -> None:
         self.history.push(Swap(self._swap, text, state, gesture))
-
-    def _is_of_present_data(self, layout: Layout | None) -> bool:
-        return layout is not None and layout.source.checksum == self.checksum
-
-    def _headers(self, layout: Layout) -> Rig:
-        """The rig under the user's: the data's own, or else the one that the layout came with."""
-        if self.snapshots and self._is_of_present_data(layout):
-            return self.snapshots.rig
-        earlier = (self._opened_layout, *(entry.layout for entry in self.stored), layout)
-        return next(each.rig for each in earlier if each and each.estimator is layout.estimator)
 
     def _follow_new_data(self, before: object, after: object) -> None:
         """Outdate the layout, unless the data that it was made on has come back."""
@@ -345,10 +212,10 @@ class Document(QObject):
         elif not self.outdated:
             self._layout_of_old_data = self.layout
             self._before_new_data = before, self._state, self.revision
-        self._state = self._state.for_data(self._data_version)
+        self._state = self._state.for_data(self._data_version, self._target_since)
 
     def _swap(self, state: State) -> State:
-        before, state = self._state, state.for_data(self._data_version)
+        before, state = self._state, state.for_data(self._data_version, self._target_since)
         self._state = state
         self.revision += 1
         signals = []

@@ -9,6 +9,7 @@ from engine.base.arrays import Position
 from engine.layout import Layout
 from engine.settings.settings import AUTO
 from gui.model.edits import with_sensors_of
+from gui.model.targets import tuning_for_target
 from gui.model.tuning import Tuning
 from io_formats.documents.project import StoredLayout
 
@@ -51,12 +52,18 @@ class State:
             settings = replace(settings, exchange=self.hold.exchange)
         return self.tuning._replace(settings=settings).without_unused_origin()
 
-    def for_data(self, version: int) -> "State":
-        """This state without what was found on any other version of the data."""
+    def for_data(self, version: int, target_since: int | None = None) -> "State":
+        """This state without what was found on any other version of the data.
+
+        `target_since` is the first version with a target. Earlier settings are made to serve it.
+        """
         if version == self.data_version:
             return self
         tuning = self.released() if self.hold and not self.hold.by_hand else self.tuning
-        return State(tuning.searching_again(), self.stored, None, version)
+        tuning = tuning.searching_again()
+        if target_since is not None and self.data_version < target_since:
+            tuning = tuning_for_target(tuning)
+        return State(tuning, self.stored, None, version)
 
 
 class Swap(QUndoCommand):

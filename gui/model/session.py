@@ -11,6 +11,7 @@ from gui.model.analyses import Analyses
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.hand_editor import HandEditor
+from gui.model.tracer import Tracer
 from gui.support.jobs import Jobs
 from gui.support.preferences import recall, remember
 
@@ -23,6 +24,8 @@ OPENING = "open"
 class Session(QObject):
     notice = Signal(str)
     """A temporary message for the status bar."""
+    target_requested = Signal(object)
+    """The user asks to estimate this `TargetInput`."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -33,6 +36,7 @@ class Session(QObject):
         self.designer = Designer(self.document, self.jobs)
         self.editor = HandEditor(self.document, self.designer)
         self.analyses = Analyses(self.document, self.designer, self.jobs)
+        self.tracer = Tracer(self.document, self.designer, self.jobs)
         self.view_state: Callable[[], dict[str, Any]] = dict
         """Returns the state of the field view, which is saved with a project."""
         self.designer.automatic = recall("automatic", True)
@@ -62,6 +66,7 @@ class Session(QObject):
         """Start a job that opens a file, and stop the running design and analyses."""
         self.designer.stop()
         self.analyses.stop()
+        self.tracer.stop()
         self.jobs.submit(OPENING, title, work, done, failed=failed)
 
     def cancel(self) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from engine.base.errors import FewpointError
 from engine.design.estimates import Estimates, Trace
@@ -11,6 +11,7 @@ from engine.design.results import Survey
 from engine.layout import Layout
 from gui.model.designer import Designer
 from gui.model.document import Document
+from gui.model.targets import with_target_controls
 from gui.support.jobs import Jobs
 
 _ESTIMATES, _POINT = "held-out estimates", "point trace"
@@ -30,8 +31,10 @@ class Tracer(QObject):
         """Why the estimates or the trace will not come."""
         self._viewers: set[str] = set()
         self._asked: Layout | None = None
+        self._stopped = False
         document.data_changed.connect(self._forget_data)
         document.changed.connect(self._follow)
+        jobs.changed.connect(self._resume, Qt.ConnectionType.QueuedConnection)
 
     def set_wanted(self, viewer: str, wanted: bool) -> None:
         """Say whether a viewer is on the screen. The work is done only while any is."""
@@ -45,6 +48,17 @@ class Tracer(QObject):
             self.point, self.point_trace = point, None
             self._read_point()
             self.changed.emit()
+
+    def stop(self) -> None:
+        """Withdraw the unfinished work. It starts again once the other jobs have ended."""
+        if self._jobs.active(_ESTIMATES) or self._jobs.active(_POINT):
+            self._stopped = True
+            self._forget()
+
+    def _resume(self) -> None:
+        if self._stopped and not self._jobs.busy:
+            self._stopped = False
+            self._follow()
 
     def _follow(self) -> None:
         document = self._document
@@ -77,7 +91,7 @@ class Tracer(QObject):
 
     def _take_estimates(self, estimates: Estimates) -> None:
         self.estimates = estimates
-        if self.point is None:
+        if self.point is None or self.point >= len(estimates.layout.estimated.plane):
             self.point = _first_point(estimates.layout, self._designer.survey)
         self._read_point()
         self.changed.emit()
@@ -87,7 +101,7 @@ class Tracer(QObject):
         self.changed.emit()
 
     def _fail(self, error: FewpointError) -> None:
-        self.problem = str(error)
+        self.problem = with_target_controls(str(error))
         self.changed.emit()
 
     def _note_cancelling(self) -> None:
@@ -110,7 +124,11 @@ def _first_point(layout: Layout, survey: Survey | None) -> int:
     from scipy.spatial import KDTree
 
     points = layout.field_points
+    if layout.signals:
+        return int(points[0])
     variances = np.einsum("nsr,nsr,r->n", layout.modes, layout.modes, layout.singular_values**2)
+    if layout.target:
+        return int(points[np.argmax(variances)])
     distances, _ = KDTree(layout.sensor_points).query(layout.plane.points[points])
     reliable = survey.reliable[points] if survey else 1
     return int(points[np.argmax(variances * distances * reliable)])

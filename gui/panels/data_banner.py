@@ -7,6 +7,7 @@ from gui.model.session import OPENING, Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.form import Note
 from gui.support import theme
+from io_formats.writers.wording import target_facts
 
 
 class DataBanner(QFrame):
@@ -17,11 +18,12 @@ class DataBanner(QFrame):
         self.note = Note(role=None)
         self.locate_folder = ActionButton(commands.locate_folder, "Locate folder…")
         self.locate_files = ActionButton(commands.locate_files, "Locate files…")
+        self.locate_target = ActionButton(commands.locate_target, "Locate target…")
         self.redesign = ActionButton(commands.run, "Design again")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 5, 12, 5)
         layout.addWidget(self.note, 1)
-        for button in (self.locate_folder, self.locate_files, self.redesign):
+        for button in (self.locate_folder, self.locate_files, self.locate_target, self.redesign):
             layout.addWidget(button)
         session.designer.changed.connect(self._show)
         self._show()
@@ -30,6 +32,7 @@ class DataBanner(QFrame):
         absent = self._session.document.data is None
         text = self._text()
         self.note.show_text(text)
+        self.locate_target.setVisible(self.locate_target.isEnabled())
         self.redesign.setVisible(not absent)
         self.setVisible(bool(text))
 
@@ -44,5 +47,12 @@ class DataBanner(QFrame):
                 return cause
             return f"{cause} The layout can take a new rig and be exported, but not be edited."
         if document.outdated:
-            return "The data has changed since this layout was designed."
+            changed = "data or the target" if document.target else "data"
+            return f"The {changed} has changed since this layout was designed."
+        if (estimate := session.designer.estimate) and not estimate.is_of_open_target:
+            made_for = dict(target_facts(estimate.layout)).get("Target", "the field itself")
+            return (
+                f"This layout estimates {made_for}. An edit or a new design estimates what the "
+                "Data step says instead."
+            )
         return ""

@@ -1,24 +1,28 @@
 """Connects the field view to the session: it shows the results and passes on the edits."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject
 
+from engine.data.snapshots import Snapshots
+from engine.settings.settings import Polygon, Zones
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.model.tracer import Tracer
 from gui.views.field.field_view import FieldView
+from gui.views.field.target_view import TargetView
 
 
 class FieldLink(QObject):
     def __init__(
-        self, view: FieldView, session: Session, commands: Commands, tracer: Tracer
+        self, view: FieldView, target_view: TargetView, session: Session, commands: Commands
     ) -> None:
         super().__init__(view)
-        self._view, self._session, self._tracer = view, session, tracer
+        self._view, self._target_view, self._session = view, target_view, session
+        self._tracer = tracer = session.tracer
         self._drawn: dict[str, tuple[object, ...]] = {}
         editor = session.editor
         view.selection_changed.connect(editor.select)
@@ -26,7 +30,10 @@ class FieldLink(QObject):
         view.sensor_added.connect(editor.add)
         view.sensors_removed.connect(editor.remove)
         view.pins_changed.connect(editor.pin)
-        view.zones_edited.connect(editor.set_zones)
+        view.zones_edited.connect(self._set_zones)
+        view.frame_shown.connect(target_view.show_snapshot)
+        target_view.interest_edited.connect(self._set_interest)
+        target_view.notice.connect(session.notice)
         view.image_requested.connect(commands.load_image.trigger)
         view.image_removed.connect(commands.clear_image.trigger)
         view.notice.connect(session.notice)
@@ -45,10 +52,27 @@ class FieldLink(QObject):
         self._show()
         self._view.restore_view_state(self._session.document.view)
 
+    def _set_zones(self, zones: Zones) -> None:
+        """With a target, a region of interest is in the target's positions, and is drawn there."""
+        session = self._session
+        if session.document.target:
+            if zones.interest:
+                session.notice.emit(
+                    "A region of interest limits the estimated field, not this one."
+                )
+                self._undo_drawn_edit()
+            zones = replace(zones, interest=session.document.settings.zones.interest)
+        session.editor.set_zones(zones)
+
+    def _set_interest(self, polygons: tuple[Polygon, ...]) -> None:
+        self._session.editor.set_zones(
+            replace(self._session.document.settings.zones, interest=polygons)
+        )
+
     def _undo_drawn_edit(self) -> None:
         """Redraw the sensors and zones, because the view shows an edit that was declined."""
         self._drawn.pop("set_sensors", None)
-        self._drawn.pop("set_zones", None)
+        self._drawn.pop(FieldView.set_zones.__qualname__, None)
         self._show()
 
     def _show(self) -> None:
@@ -62,18 +86,38 @@ class FieldLink(QObject):
         self._draw(view.set_layout, layout, estimate.amplitudes if estimate else None)
         self._draw(view.set_estimates, self._tracer.estimates)
         self._draw(view.set_candidates, designer.candidates)
-        self._draw(view.set_zones, document.settings.zones)
+        zones = document.settings.zones
+        self._draw(view.set_zones, replace(zones, interest=()) if document.target else zones)
         self._draw(view.set_rig, document.rig)
         self._draw(view.set_image, document.image)
         sensors, current = designer.shown_sensors()
         if self._is_new("set_sensors", sensors, current):
             positions = np.array(sensors.positions) if sensors else None
             view.set_sensors(positions, sensors.pins, stale=not current)
-            self._drawn.pop("set_selection", None)
+            self._drawn.pop(FieldView.set_selection.__qualname__, None)
         self._draw(view.set_selection, self._session.editor.selection)
+        self._show_target()
+
+    def _show_target(self) -> None:
+        view, document = self._target_view, self._session.document
+        layout, estimate = document.layout, self._session.designer.estimate
+        target = document.data.target_values if document.data else None
+        field = target if isinstance(target, Snapshots) else None
+        self._draw(view.set_snapshots, field)
+        self._draw(
+            view.set_layout,
+            layout,
+            estimate.amplitudes if estimate else None,
+            self._tracer.estimates,
+        )
+        self._draw(view.set_interest, document.settings.zones.interest)
+        shown = view.canvas.plane is not None
+        view.setVisible(shown)
+        if self._is_new("target_shown", shown):
+            self._tracer.set_wanted("target", shown)
 
     def _draw(self, setter: Callable[..., None], *values: Any) -> None:
-        if self._is_new(setter.__name__, *values):
+        if self._is_new(setter.__qualname__, *values):
             setter(*values)
 
     def _is_new(self, name: str, *values: object) -> bool:

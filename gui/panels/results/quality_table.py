@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtGui import QStandardItemModel
+from PySide6.QtGui import QStandardItem, QStandardItemModel
 
 from engine.evaluation.quality import Quality
 from gui.model.session import Session
 from gui.panels.widgets.tables import CopyableTable, heading, item
-from io_formats.writers.wording import SPURIOUS_VECTORS
+from io_formats.writers.wording import SPURIOUS_VECTORS, printable, reworded, with_unit
 
 _MEASURES = {
     "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean field."),
@@ -58,7 +58,7 @@ class QualityTable(CopyableTable):
         self._rows.setRowCount(0)
         if layout := self._document.layout:
             for title, value, meaning in _lines(layout.quality):
-                self._rows.appendRow([item(title), item(value), item(meaning, tip=meaning)])
+                self._rows.appendRow([item(title), _value_cell(value), item(meaning, tip=meaning)])
         # Qt does not measure new rows by itself, and would cut off a longer value.
         self.resizeColumnToContents(1)
 
@@ -66,12 +66,27 @@ class QualityTable(CopyableTable):
         self.setEnabled(not self._document.stale)
 
 
+def _value_cell(value: float | None) -> QStandardItem:
+    cell = item(value)
+    if value and abs(value) < 0.01:  # an RMS error can be small in its unit
+        cell.setText(f"{value:.3g}")
+    return cell
+
+
 def _lines(quality: Quality) -> Iterator[tuple[str, float | None, str]]:
+    kind = "In training" if quality.cv_error is None else "Cross-validated"
+    for signal in quality.signal_errors:
+        name = printable(signal.name, 40)
+        yield f"Error of {name}", signal.error, f"{kind}, as a fraction of the signal's variance."
+        yield with_unit(f"RMS error of {name}", signal.unit), signal.rms, f"{kind}."
     for run in quality.run_errors:
         if run.cv_error is not None:
             yield f"Run {run.name}", run.cv_error, "The cross-validated error on this run."
         else:
             yield f"Run {run.name}", run.training_error, "The training error on this run."
     for name, (title, meaning) in _MEASURES.items():
-        if (value := getattr(quality, name)) is not None:
-            yield title, value, meaning
+        of_signals = bool(quality.signal_errors)
+        if (value := getattr(quality, name)) is not None and not (
+            of_signals and name == "projection_error"
+        ):
+            yield title, value, reworded([meaning], of_signals)[0]

@@ -35,11 +35,13 @@ class ResultsColumn(QSplitter):
         charted = longer or layout
         if charted is not self._errors_drawn:
             self._errors_drawn = charted
-            projection_error = charted.quality.projection_error if charted else None
+            projection_error = (
+                charted.quality.projection_error if charted and not charted.signals else None
+            )
             self.errors.set_curve(charted.curve if charted else None, projection_error)
         self.errors.set_stale(document.stale and longer is None)
         self.errors.set_count(document.settings.sensors if charted else None)
-        spectrum = (designer.spectrum, layout.mode_count if layout else None)
+        spectrum = (designer.spectrum, layout.mode_count if layout and not layout.target else None)
         if spectrum != self._spectrum_drawn:
             self._spectrum_drawn = spectrum
             self.spectrum.set_spectrum(spectrum[0])

@@ -14,6 +14,7 @@ from gui.panels.widgets.tables import CopyableTable, heading, item
 from gui.panels.widgets.wording import describe_layout, is_edited
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
+from io_formats.writers.wording import target_facts
 
 _HEADINGS = (
     ("Name", "Double-click to rename a layout. The layout that is shown is in bold.", False),
@@ -71,6 +72,9 @@ class StoredLayouts(QWidget):
         self._rows.setRowCount(0)
         for entry in stored:
             self._rows.appendRow(_cells(entry))
+        # Qt does not measure new rows by itself, and would cut off a longer value.
+        for column in range(1, len(_HEADINGS)):
+            self.table.resizeColumnToContents(column)
         self.chart.set_curves({e.name: e.layout.curve for e in stored if e.layout.curve})
         self._mark_shown()
         self._enable()
@@ -124,5 +128,9 @@ def _cells(entry: StoredLayout) -> list[QStandardItem]:
     method = f"{layout.method}{' edited' * is_edited(layout)}, {layout.estimator.name}"
     if latency := layout.estimator.latency:
         method += f", latency {latency}"
+    tip = describe_layout(layout)
+    for _, target in target_facts(layout):
+        method += ", for signals" if layout.signals else ", for another field"
+        tip += f". It estimates {target}."
     sizes = map(item, (len(layout.sensors), layout.mode_count))
-    return [name, error, *sizes, item(method, describe_layout(layout))]
+    return [name, error, *sizes, item(method, tip)]

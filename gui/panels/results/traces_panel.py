@@ -11,7 +11,6 @@ from engine.evaluation.quality import forecast
 from engine.pod.scoring import average
 from engine.settings.settings import AUTO
 from gui.model.session import Session
-from gui.model.tracer import Tracer
 from gui.panels.widgets.wording import format_value
 from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
@@ -47,9 +46,11 @@ class TracesPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._document = session.document
-        self.tracer = Tracer(session.document, session.designer, session.jobs)
+        self.tracer = session.tracer
         self.subject = named(QComboBox(), "Trace", "Click the field to choose the point")
-        self.subject.addItems([POINT, MODE, ERROR])
+        for subject in (POINT, MODE, ERROR):
+            self.subject.addItem(subject, subject)
+        self.subject.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.component = named(QComboBox(), "Component of the trace")
         self.component.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.component.setMaximumWidth(170)
@@ -66,6 +67,7 @@ class TracesPanel(QWidget):
 
         for signal in (self.subject.currentIndexChanged, self.component.activated):
             signal.connect(self._show)
+        self.component.activated.connect(self._choose_signal)
         self.mode.valueChanged.connect(self._show)
         self.span.activated.connect(lambda: self.chart.set_span(self.span.currentData()))
         self.tracer.changed.connect(self._show)
@@ -76,7 +78,7 @@ class TracesPanel(QWidget):
         """Chart a point of the plane, if the tab is open."""
         if self.isVisible():
             self.tracer.choose_point(point)
-            self.subject.setCurrentText(POINT)
+            self.subject.setCurrentIndex(self.subject.findData(POINT))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.tracer.set_wanted(_VIEWER, True)
@@ -85,6 +87,10 @@ class TracesPanel(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self.tracer.set_wanted(_VIEWER, False)
         self.point_shown.emit(None)
+
+    def _choose_signal(self, index: int) -> None:
+        if self.tracer.estimates and self.tracer.estimates.layout.signals:
+            self.tracer.choose_point(index)
 
     def _lay_out(self) -> None:
         controls = QHBoxLayout()
@@ -100,9 +106,9 @@ class TracesPanel(QWidget):
         if not self.isVisible():
             return
         estimates, point = self.tracer.estimates, self.tracer.point
-        subject, plane = self.subject.currentText(), self._document.plane
         if estimates:
             self._offer_choices(estimates)
+        subject, layout = self.subject.currentData(), self._document.layout
         self.component.setVisible(subject == POINT and self.component.count() > 1)
         self.mode.setVisible(subject == MODE)
         self._show_origin(estimates)
@@ -110,15 +116,27 @@ class TracesPanel(QWidget):
         self.chart.set_series(title, series, errors=subject == ERROR)
         self._show_state()
         position = None
-        if subject == POINT and plane is not None and point is not None:
-            position = tuple(plane.points[point].tolist())
+        if subject == POINT and layout and not layout.signals and point is not None:
+            points = layout.estimated.plane.points
+            position = tuple(points[point].tolist()) if point < len(points) else None
         self.point_shown.emit(position)
 
     def _offer_choices(self, estimates: Estimates) -> None:
-        names, box = estimates.layout.components, self.component
+        layout, box = estimates.layout, self.component
+        names = tuple(signal.name for signal in layout.signals) or layout.estimated.components
+        subjects = {POINT: POINT, MODE: MODE, ERROR: ERROR}
+        if layout.signals:
+            subjects = {POINT: "Signal", ERROR: ERROR}
+        if len(subjects) != self.subject.count():
+            with QSignalBlocker(self.subject):
+                self.subject.clear()
+                for subject, title in subjects.items():
+                    self.subject.addItem(title, subject)
         if names != tuple(box.itemText(row) for row in range(box.count())):
             box.clear()
             box.addItems(names)
+        if layout.signals:
+            box.setCurrentIndex(self.tracer.point or 0)
         with QSignalBlocker(self.mode):
             self.mode.setMaximum(estimates.layout.mode_count)
 
@@ -137,15 +155,19 @@ class TracesPanel(QWidget):
             mean = format_value(float(average(estimates.errors)))
             return f"Error of each snapshot; mean {mean}", [series("error", estimates.errors)]
         if subject == MODE:
-            title = with_unit(f"Amplitude of mode {self.mode.value()}", layout.unit)
+            title = with_unit(f"Amplitude of mode {self.mode.value()}", layout.estimated.unit)
             return title, pair(estimates.amplitudes, self.mode.value() - 1)
         if point is None or trace is None:
             return "", []
-        x, y = layout.plane.points[point]
-        title = f"{with_unit(self.component.currentText(), layout.unit)} at ({x:.5g}, {y:.5g})"
+        if layout.signals:
+            signal = layout.signals[point]
+            return with_unit(signal.name, signal.unit), pair(trace, 0)
+        x, y = layout.estimated.plane.points[point]
+        name = with_unit(self.component.currentText(), layout.estimated.unit)
+        title = f"{name} at ({x:.5g}, {y:.5g})"
         if np.isnan(trace.estimated).all():
             title += ", which is not estimated"
-        elif point in layout.sensors:
+        elif not layout.target and point in layout.sensors:
             title += ", a sensor"
         return title, pair(trace, self.component.currentIndex())
 

@@ -14,8 +14,15 @@ from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.wording import describe_layout
 from gui.support import theme
 from gui.support.text import SteadyLabel, plain_tip, with_rig_field_names
-from io_formats.writers.wording import counted, imperfect_errors
+from io_formats.writers.wording import (
+    counted,
+    error_meaning,
+    imperfect_errors,
+    reworded,
+    signal_facts,
+)
 
+_NAMED_SIGNALS = 2  # more would crowd the line; the Quality tab has them all
 _MEANING = (
     "The error is the mean over snapshots of |field − estimate|² / |field|², on fluctuations "
     "about the mean. 0 is perfect, and 1 is no better than the mean field."
@@ -59,6 +66,9 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     headline = verdict(error, quality.cv_error is not None, latency)
     doubts, moves = session.designer.rig_doubts, session.document.moves
     remarks = [f"{describe_layout(layout)}."]
+    checked = estimate.check if estimate else None
+    signals = signal_facts((checked or quality).signal_errors)
+    remarks[:0] = [f"{name}: {text}." for name, text in signals if len(signals) <= _NAMED_SIGNALS]
     if imperfect := imperfect_errors(quality):
         remarks.append(f"Error {imperfect}.")
     if session.document.tuning.search:
@@ -71,6 +81,7 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
         headline = verdict(error, latency=latency)
     if quality.paper_cv_error is not None:
         remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")
+    (headline,) = reworded([headline], bool(layout.signals))
     role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")
     if doubts:
         headline += " Check the rig."
@@ -86,7 +97,10 @@ def _predicted(session: Session) -> str:
     index = longer.curve.sensors.index(count)
     held_out, training = longer.curve.cv_error[index], longer.curve.training_error[index]
     error = training if held_out is None else held_out
-    return "" if error is None else verdict(error, held_out is not None, longer.estimator.latency)
+    if error is None:
+        return ""
+    judged = verdict(error, held_out is not None, longer.estimator.latency)
+    return reworded([judged], bool(longer.signals))[0]
 
 
 def _advice(session: Session) -> str:
@@ -128,7 +142,9 @@ class VerdictBar(QWidget):
     def _show(self) -> None:
         shown = current_verdict(self._session)
         self.headline.show_text(shown.headline, shown.role or None)
-        self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{_MEANING}"))
+        layout = self._session.document.layout
+        meaning = error_meaning(layout) if layout and layout.signals else _MEANING
+        self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{meaning}"))
         self.detail.show_text(shown.detail, "muted")
         offered = self._session.document.moves is not None or bool(self._session.designer.problem)
         self.afresh.setVisible(offered and self.afresh.isEnabled())

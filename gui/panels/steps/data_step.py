@@ -9,6 +9,7 @@ from engine.data.snapshots import Snapshots
 from gui.commands import Commands
 from gui.model.data import name_of
 from gui.model.session import Session
+from gui.panels.steps.target_form import TargetForm
 from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
 from gui.panels.widgets.wording import is_customised
@@ -29,9 +30,14 @@ class DataStep(StepForm):
                 ActionButton(commands.import_options, role="link"),
             )
         )
+        self.target = self.add(TargetForm(session, commands))
         self.components: dict[str, QCheckBox] = {}
         self._component_row = QHBoxLayout(
-            self.add(QWidget(), "Components", "What a sensor reads, and what is estimated.")
+            self.add(
+                QWidget(),
+                "Components",
+                "What a sensor reads. Without a target, they are also estimated.",
+            )
         )
         self._component_row.setContentsMargins(0, 0, 0, 0)
         self.first, self.last, self.stride = (WholeNumber(1, 1) for _ in range(3))
@@ -84,7 +90,8 @@ class DataStep(StepForm):
         document = self.session.document
         if document.snapshots is None:
             return "Not open"
-        return f"{counted(len(document.snapshots), 'snapshot')}, {name_of(document.inputs)}"
+        target = ", with a target" if document.target else ""
+        return f"{counted(len(document.snapshots), 'snapshot')}{target}, {name_of(document.inputs)}"
 
     def _show_data(self) -> None:
         snapshots = self.session.document.snapshots

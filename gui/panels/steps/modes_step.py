@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QPushButton
 
+from engine.data.signals import Signals
 from engine.selection import METHODS
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO
@@ -15,6 +16,8 @@ from io_formats.writers.wording import counted
 
 _MAX_MODES = 9999
 _TUNED = "The recommendation chooses the number of modes with the lowest validation error."
+_OF_SIGNALS = "Signals are estimated directly. Modes serve only the methods that ignore the target."
+_OF_TARGET = "This many modes describe the target field."
 
 
 class ModesStep(StepForm):
@@ -58,16 +61,29 @@ class ModesStep(StepForm):
 
     def summary(self) -> str:
         count, spectrum = self._count(), self.session.designer.spectrum
-        if spectrum is None or count > len(spectrum.energy):
+        if self._has_signals:
+            return "Not needed for signals"
+        if self.session.document.target or spectrum is None or count > len(spectrum.energy):
             return counted(count, "mode")
         return (
             f"{counted(count, 'mode')}, {100 * spectrum.energy[:count].sum():.0f} % of the energy"
         )
 
+    @property
+    def _has_signals(self) -> bool:
+        document = self.session.document
+        if document.data:
+            return isinstance(document.data.target_values, Signals)
+        return bool(document.layout and document.layout.signals)
+
     def _count(self) -> int:
         document = self.session.document
         settings, layout = document.settings, document.layout
-        if layout and (not document.stale or (settings.method == AUTO and not settings.modes)):
+        if (
+            layout
+            and not layout.signals
+            and (not document.stale or (settings.method == AUTO and not settings.modes))
+        ):
             return layout.mode_count
         return settings.modes or DEFAULT_MODES
 
@@ -79,6 +95,14 @@ class ModesStep(StepForm):
         self.free.setChecked(settings.modes is None)
         self.folds.show_value(settings.folds or 1)
         self._advanced.mark(is_customised(settings, "folds"))
+        self.chart.setVisible(self.session.document.target is None)
+        if self.session.document.target:
+            # The spectrum is of the sensors' own field, and says nothing about the target.
+            self._drawn = None
+            self._projection_error.show_text("")
+            self._suggestion.show_text(_OF_SIGNALS if self._has_signals else _OF_TARGET)
+            self.suggest.hide()
+            return
         if spectrum is not None:
             offer = f"Use {counted(spectrum.suggested_modes, 'mode')}"
             ridge = self._too_many_for_least_squares(spectrum.suggested_modes)

@@ -17,6 +17,7 @@ from gui.panels.steps.tuned_values_form import TunedValuesForm
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
 from gui.panels.widgets.form import Form, StepForm
 from gui.panels.widgets.wording import is_customised
+from io_formats.campaign.targets.target_input import TARGET_METHOD
 from io_formats.writers.wording import counted
 from resources.drawing.curves import estimator_title, method_title
 
@@ -123,6 +124,7 @@ class SensorsStep(StepForm):
         self.method.show_value(settings.method)
         self.method.set_objections(self._objections())
         self.estimator.setItemText(0, self._default_estimator())
+        self.estimator.set_objections(self._estimator_objections())
         self.estimator.show_value(settings.estimator)
         untried = not is_customised(settings, "method", "estimator", "kept")
         reused = self.session.document.tuning.search
@@ -149,8 +151,15 @@ class SensorsStep(StepForm):
         count = len(settings.components or choose_components(known.components, None))
         return {name: objection(name, count, settings.cost is not None) for name in METHODS}
 
+    def _estimator_objections(self) -> dict[str, str]:
+        unable = [name for name, kind in ESTIMATORS.items() if not kind.serves_targets]
+        reason = "It can estimate only the field that the sensors read, and not a target."
+        return dict.fromkeys(unable if self.session.document.target else (), reason)
+
     def _default_estimator(self) -> str:
         method = METHODS.get(self.session.document.settings.method)
+        if method and method.default_estimator in self._estimator_objections():
+            method = METHODS[TARGET_METHOD]
         return f"Default: {estimator_title(method.default_estimator)}" if method else "Recommended"
 
     def _start_drag(self) -> None:

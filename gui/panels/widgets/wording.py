@@ -18,7 +18,7 @@ def describe_layout(layout: Layout) -> str:
         counted(len(layout.sensors), "sensor"),
         method_title(layout.method) + ", edited" * is_edited(layout),
         estimator_title(layout.estimator.name),
-        counted(layout.mode_count, "mode"),
+        counted(layout.mode_count, "signal" if layout.signals else "mode"),
         "gate" if layout.estimator.gate else "no gate",
     )
     return " · ".join(parts)

@@ -233,7 +233,8 @@ class FieldView(QWidget):
     def _extend_menu(self, menu: QMenu, position: Position | None) -> None:
         if self.toolbar.whole_camera.isEnabled():
             menu.addAction(self.toolbar.whole_camera)
-        if position is not None and self._fields.frame_count and self._fields.layout:
+        fields = self._fields
+        if position is not None and fields.frame_count and fields.layout and not fields.has_target:
             request = partial(self.trace_requested.emit, self._point_at(position))
             menu.addAction("&Time trace of this point", request)
         menu.addSeparator()
@@ -277,7 +278,8 @@ class FieldView(QWidget):
 
     @property
     def _comparing(self) -> bool:
-        return self.toolbar.compare.isChecked() and self._fields.frame_count > 0
+        fields = self._fields
+        return self.toolbar.compare.isChecked() and fields.frame_count > 0 and not fields.has_target
 
     def _refresh(self) -> None:
         fields, comparing = self._fields, self._comparing
@@ -287,6 +289,8 @@ class FieldView(QWidget):
             legend = fields.legend(self._shown, comparing, self._custom_scales.get(self._shown))
             self._legend = replace(legend, colour_map=self.toolbar.colour_map)
         self.toolbar.show_choice(fields, self._shown if fields.kinds else None, comparing)
+        if fields.has_target:
+            self.toolbar.compare.setEnabled(False)
         self.toolbar.tool_group.setEnabled(bool(fields.kinds))
         self.toolbar.arrows.setEnabled(bool(fields.kinds) and self._legend.arrow_length > 0)
         self.time_bar.set_usable(fields.frame_count > 1 and self._shown.varies_in_time)

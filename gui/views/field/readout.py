@@ -19,8 +19,10 @@ _PANEL_NAMES = ("measured", "reconstructed", "difference")
 
 
 class ReadoutLine(QWidget):
-    def __init__(self, canvas: FieldCanvas, gestures: Gestures) -> None:
+    def __init__(self, canvas: FieldCanvas, gestures: Gestures, idle_hint: str = "") -> None:
+        """`idle_hint` replaces the hint of the select tool, which speaks of sensors."""
         super().__init__()
+        self._idle_hint = idle_hint
         self._canvas, self._gestures = canvas, gestures
         self._hovered: Floats | None = None
         self.values = plain_label(role="muted", wrap=False)
@@ -36,8 +38,9 @@ class ReadoutLine(QWidget):
     def show_values(self) -> None:
         """Show the values under the pointer or, if it is elsewhere, a hint."""
         canvas, tool = self._canvas, self._gestures.tool
-        hint = tool.hint if canvas.plane is not None else ""
         editing = not isinstance(tool, SelectTool)
+        hint = tool.hint if editing else self._idle_hint or tool.hint
+        hint = hint if canvas.plane is not None else ""
         if self._hovered is None:
             self.values.setText(hint if editing else canvas.image_mismatch or hint)
         else:

@@ -58,7 +58,9 @@ class Fields:
         shape = (self.frame_count, layout.mode_count) if layout else None
         if amplitudes is not None and amplitudes.shape != shape:
             amplitudes = None
-        estimates = self.estimates if self.estimates and self.estimates.layout is layout else None
+        estimates = self.estimates
+        if estimates and not (layout and estimates.layout.estimator is layout.estimator):
+            estimates = None
         return replace(known, spectrum=spectrum, amplitudes=amplitudes, estimates=estimates)
 
     @property
@@ -71,8 +73,13 @@ class Fields:
         return 0 if self.snapshots is None else len(self.snapshots)
 
     @property
+    def has_target(self) -> bool:
+        """Whether the layout estimates something else, so that its modes are not of this plane."""
+        return self.layout is not None and self.layout.target is not None
+
+    @property
     def mode_count(self) -> int:
-        source = self.spectrum or self.layout
+        source = self.spectrum or (None if self.has_target else self.layout)
         return source.modes.shape[2] if source else 0
 
     @property
@@ -85,7 +92,7 @@ class Fields:
             "rms": self.survey,
             "mode": self.mode_count,
             "valid": self.survey,
-            "expected_error": self.layout,
+            "expected_error": self.layout and not self.has_target,
         }
         return tuple(kind for kind in KINDS if ready[kind])
 
@@ -213,7 +220,8 @@ class Fields:
 
     def _mean(self, comparing: bool = False) -> Floats:
         if self.layout and (comparing or self.survey is None):
-            return self.layout.on_plane(self.layout.mean)
+            target = self.layout.target
+            return target.sensed_mean if target else self.layout.on_plane(self.layout.mean)
         assert self.survey is not None
         return self.survey.mean
 

@@ -1,0 +1,83 @@
+"""The target that is open in the window, and what it changes in the settings and the messages."""
+
+import contextlib
+from dataclasses import dataclass, replace
+
+from engine.base.errors import DataError, FewpointError
+from engine.base.progress import Progress
+from engine.data.signals import Signal, Signals, TargetData
+from engine.data.snapshots import Snapshots
+from engine.data.subsets import SnapshotSubset
+from engine.design.compatibility import truth_for
+from engine.layout import Layout
+from engine.selection import METHODS
+from gui.model.tuning import Tuning, without_unused_values
+from io_formats.campaign.targets.loading import load_target
+from io_formats.campaign.targets.target_input import (
+    SIGNALS,
+    TARGET_METHOD,
+    TargetInput,
+    settings_for_target,
+)
+from io_formats.common.errors import FileError
+
+START_FLAG = "--predict-start"
+_CONTROLS = {
+    START_FLAG: "'Start time'",
+    "give --frame-rate": "enter the frame rate under Layout ▸ Rig",
+    " (--predict)": " in the Data step",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class OpenTarget:
+    """A target that has been read."""
+
+    named: TargetInput
+    values: TargetData
+    offered: tuple[Signal, ...]
+    """The signals among which the user may choose. Empty for a field."""
+
+    @classmethod
+    def read(
+        cls,
+        named: TargetInput,
+        snapshots: Snapshots,
+        progress: Progress,
+        memory: int | None,
+        frame_rate: float | None,
+    ) -> "OpenTarget":
+        values = whole = load_target(named, snapshots, progress, memory, frame_rate)
+        if not isinstance(values, Signals):
+            return cls(named, values, ())
+        if named.variables:
+            # The other columns may be unreadable, and are then not offered.
+            with contextlib.suppress(DataError, FileError):
+                every = replace(named, variables=(), kind=SIGNALS)
+                whole = load_target(every, snapshots, progress, memory, frame_rate)
+        others = whole.columns if isinstance(whole, Signals) else ()
+        return cls(named, values, tuple(dict.fromkeys((*others, *values.columns))))
+
+
+def tuning_for_target(tuning: Tuning) -> Tuning:
+    """The tuning of a design for the sensed field, with a method and estimator for a target."""
+    settings = settings_for_target(tuning.settings)
+    if settings.method in METHODS and not METHODS[settings.method].sees_target:
+        settings = replace(settings, method=TARGET_METHOD)
+    return Tuning(without_unused_values(settings))
+
+
+def can_score(layout: Layout, snapshots: Snapshots, target: TargetData | None) -> bool:
+    """Whether this data holds measured values of what the layout estimates."""
+    try:
+        truth_for(layout, snapshots, SnapshotSubset.of(snapshots, layout.components), target)
+    except FewpointError:
+        return False
+    return True
+
+
+def with_target_controls(text: str) -> str:
+    """A message with the window's controls in place of the target's flags."""
+    for flag, control in _CONTROLS.items():
+        text = text.replace(flag, control)
+    return text
