@@ -107,3 +107,19 @@ def test_the_results_never_replace_an_image(dialog, images, press, jobs, tmp_pat
     jobs.failed.connect(lambda _, error: errors.append(error))
     press(dialog.save)
     assert "is one of the inputs" in str(errors[0]) and link.read_bytes() == before
+
+
+def test_the_step_and_an_edited_limit_reach_the_replay(dialog, images, press, monkeypatch):
+    by_search, replay = [], replay_dialog.replay
+
+    def recorded(layout, pairs, options, *rest):
+        by_search.append(options.ratio_by_search)
+        return replay(layout, pairs, options, *rest)
+
+    monkeypatch.setattr(replay_dialog, "replay", recorded)
+    press(dialog.choose_folder)
+    assert len(dialog.results.chart.series[0].y) == 2
+    dialog.min_ratio.stepUp()
+    dialog.step.setValue(2)
+    press(dialog.run)
+    assert len(dialog.results.chart.series[0].y) == 1 and by_search == [True, False]
