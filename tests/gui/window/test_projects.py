@@ -167,9 +167,9 @@ def test_unsaved_work_is_asked_about(user, tmp_path):
 
 
 def test_work_done_while_other_data_loads_is_asked_about(user, gate, tmp_path, monkeypatch):
-    def slow_load(inputs, options, progress, memory):
+    def slow_load(inputs, options, progress, memory, **keywords):
         gate.hold(progress)
-        return load(inputs, options, progress, memory)
+        return load(inputs, options, progress, memory, **keywords)
 
     monkeypatch.setattr(loading, "load", slow_load)
     gate.close()
