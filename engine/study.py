@@ -8,7 +8,7 @@ from engine.base.arrays import Flags
 from engine.base.cache import Cache
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import Progress, silent
-from engine.data.outliers import Outliers
+from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData, target_field
 from engine.data.snapshots import Snapshots, joint_checksum
 from engine.data.statistics import root_mean_square

@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.base.errors import DataError
 from engine.base.progress import Progress
-from engine.data.outliers import Outliers
 from engine.data.rig import Rig
+from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
 from engine.data.subsets import choose_components

@@ -17,7 +17,7 @@ from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.memory import require_memory
 from engine.base.progress import Progress
-from engine.data.low_rank import low_rank
+from engine.data.screening.low_rank import low_rank
 from engine.data.statistics import point_statistics
 from engine.data.subsets import SnapshotSubset
 from engine.pod.eigen import krylov_bytes

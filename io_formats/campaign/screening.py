@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.progress import Progress
-from engine.data.copies import find_copies
-from engine.data.fill_values import (
+from engine.data.screening.copies import find_copies
+from engine.data.screening.fill_values import (
     FAR,
     FillValue,
     WithoutFillValues,
     far_snapshots,
     find_fill_values,
 )
+from engine.data.screening.value_summary import ValueSummary, snapshot_blocks, summarise
 from engine.data.snapshots import Snapshots
-from engine.data.value_summary import ValueSummary, snapshot_blocks, summarise
 from io_formats.campaign.copying import Sink
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.readers.core.names import some_of

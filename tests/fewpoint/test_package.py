@@ -15,7 +15,7 @@ import engine
 import fewpoint
 import io_formats
 from fewpoint.api.keywords import DesignKeywords, ImportKeywords
-from fewpoint.cli import convert, design
+from fewpoint.cli.commands import convert, design
 from io_formats.common.import_errors import Choice, Question
 from tests.conftest import ROOT
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import DataError
-from engine.data.outliers import OutlierTest
 from engine.data.plane import Plane
+from engine.data.screening.outliers import OutlierTest
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset, gaps_in
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.progress import silent
-from engine.data.fill_values import WithoutFillValues, find_fill_values
+from engine.data.screening.fill_values import WithoutFillValues, find_fill_values
+from engine.data.screening.value_summary import summarise
 from engine.data.signals import Signal
 from engine.data.units import clean_unit, metres_in, seconds_in
-from engine.data.value_summary import summarise
 from io_formats.common.errors import FileError
 from io_formats.readers.core.names import Label, coordinate_axis, parse_label, states_time, words
 

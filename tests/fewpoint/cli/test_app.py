@@ -5,7 +5,8 @@ import sys
 import pytest
 
 from engine.base.progress import Step
-from fewpoint.cli import app, design, terminal
+from fewpoint.cli import app, terminal
+from fewpoint.cli.commands import design
 from tests.conftest import ROOT
 from tests.fewpoint.cli.running import run_command
 

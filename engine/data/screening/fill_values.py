@@ -12,8 +12,8 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress
+from engine.data.screening.value_summary import EXTREMES, ValueSummary, snapshot_blocks
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
-from engine.data.value_summary import EXTREMES, ValueSummary, snapshot_blocks
 
 FAR = 10.0
 """A far value lies this many times as far from the middle of the range as any other value."""

@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
+from engine.data.screening.value_summary import STAGE, ValueSummary
 from engine.data.snapshots import Values
-from engine.data.value_summary import STAGE, ValueSummary
 
 # A copy differs from its original by less than this fraction of the change between snapshots.
 _CLOSE = 0.1

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.base.errors import SettingsError
-from engine.data.outliers import OutlierTest
 from engine.data.plane import Plane
+from engine.data.screening.outliers import OutlierTest
 from engine.data.subsets import SnapshotSubset
 from engine.settings.settings import Settings
 from engine.study import Study

@@ -17,7 +17,17 @@ COMMANDS = {
 
 def module_of(command: str) -> ModuleType:
     # Imported only now, so that `fewpoint --help` and the window do not wait for them.
-    from fewpoint.cli import calibrate, check, compare, convert, design, export, info, modes, replay
+    from fewpoint.cli.commands import (
+        calibrate,
+        check,
+        compare,
+        convert,
+        design,
+        export,
+        info,
+        modes,
+        replay,
+    )
 
     modules = (info, convert, modes, design, compare, check, calibrate, export, replay)
     return dict(zip(COMMANDS, modules, strict=True))[command]

@@ -1,0 +1,1 @@
+"""Finding what makes errors misleading: fill values, copies, outliers and filtered data."""
