@@ -44,6 +44,15 @@ class Source:
     """What was skipped or assumed in reading."""
 
 
+@dataclass(frozen=True)
+class Instants:
+    """When each snapshot was taken. The field names are JSON keys of converted files."""
+
+    values: tuple[float, ...]
+    in_seconds: bool
+    """Otherwise the values are frame numbers, which skip the dropped frames."""
+
+
 def joint_checksum(source: Source, target: Source | None) -> str | None:
     """One checksum for the sensed data and, if there is one, the target."""
     return source.checksum if target is None else f"{source.checksum} {target.checksum}"
@@ -64,6 +73,8 @@ class Snapshots:
     source: Source = field(default_factory=Source)
     breaks: tuple[int, ...] = ()
     """The snapshots that follow dropped frames. Time stops there too, but the run goes on."""
+    instants: Instants | None = None
+    """As far as the files say. Signals are brought to these times."""
 
     def __post_init__(self) -> None:
         shape = self.values.shape
@@ -72,6 +83,9 @@ class Snapshots:
                 f"Values of shape {shape} do not fit {len(self.plane)} points "
                 f"of {len(self.components)} components."
             )
+        if self.instants and len(self.instants.values) != shape[0]:
+            # They are of other snapshots, as after some were skipped.
+            object.__setattr__(self, "instants", None)
         if not self.run_lengths:
             object.__setattr__(self, "run_lengths", (shape[0],))
         if sum(self.run_lengths) != shape[0]:

@@ -56,7 +56,7 @@ class Quality:
     """The mean of |x - x̂| / |x|, which the program of Saito et al. reports."""
     cv_error_unsquared: float | None = None
     paper_cv_error: float | None = None
-    """Beside a recommendation: the error of `qd` with least squares on the same folds."""
+    """Beside a recommendation: the error of `qd` with its default estimator, on the same folds."""
     run_errors: tuple[RunError, ...] = ()
     failure_errors: tuple[float, ...] = ()
     """For each sensor, the error if its window fails in every frame. It is measured on held-out

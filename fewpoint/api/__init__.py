@@ -4,6 +4,7 @@
 
 from engine import FewpointError, Selection, select_sensors
 from engine.base.progress import Step
+from fewpoint.api.checks import Check, check
 from fewpoint.api.data import Data, from_arrays, load
-from fewpoint.api.layouts import Check, Layout, check, design, read_layout
+from fewpoint.api.layouts import Layout, design, read_layout
 from fewpoint.api.safeguards import FewpointWarning

@@ -1,6 +1,6 @@
 """Joining runs into one `Snapshots`, with a record of their source."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,7 +11,7 @@ from engine.base.arrays import Flags
 from engine.base.progress import Progress, Step
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Snapshots, Source, Values
+from engine.data.snapshots import Instants, Snapshots, Source, Values
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.masks import read_mask
@@ -22,7 +22,6 @@ from io_formats.common.errors import FileError
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
-from io_formats.readers.core.instants import Instants, joined_instants, with_instants
 from io_formats.readers.core.lazy_values import Joined
 from io_formats.readers.core.timing import Timeline, timeline
 
@@ -157,7 +156,9 @@ class Assembly:
             source,
             tuple(breaks),
         )
-        return with_instants(snapshots, joined_instants([one.timeline.instants for one in results]))
+        return replace(
+            snapshots, instants=_joined_instants([one.timeline.instants for one in results])
+        )
 
 
 def _is_readable_in_place(run: Run) -> bool:
@@ -240,3 +241,11 @@ def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
             )
             return replace(rig, origin=None, scale=None)
     return rig
+
+
+def _joined_instants(runs: Sequence[Instants | None]) -> Instants | None:
+    """The instants of several runs, if all have them in the same form."""
+    stated = [run for run in runs if run]
+    if len(stated) < len(runs) or len({run.in_seconds for run in stated}) != 1:
+        return None
+    return Instants(tuple(value for run in stated for value in run.values), stated[0].in_seconds)

@@ -13,7 +13,6 @@ from io_formats.readers.arrays.stack_values import Stack, StackValues
 from io_formats.readers.arrays.variables import Container
 from io_formats.readers.core.context import Access, ReadContext, Recording
 from io_formats.readers.core.description import describe, restore
-from io_formats.readers.core.instants import instants_of
 
 FORMAT = "Fewpoint HDF5"
 _MARK = "fewpoint-snapshots"
@@ -80,7 +79,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         runs=runs if len(runs) > 1 else (),
         breaks=snapshots.breaks,
         synthetic=bool(snapshots.source.synthetic),
-        instants=instants_of(snapshots),
+        instants=snapshots.instants,
     )
 
 

@@ -61,11 +61,6 @@ def write_replay_table(replay: Replay, path: Path) -> None:
     write_rows([header, *([frame, *row] for frame, row in enumerate(table))], path)
 
 
-def write_replay_amplitudes(replay: Replay, path: Path) -> None:
-    with path.open("wb") as file:
-        np.save(file, replay.amplitudes)
-
-
 def write_replay_hdf5(replay: Replay, path: Path) -> None:
     write_hdf5(_arrays(replay), format_json(_summary(replay)), {"format": _FORMAT}, path)
 

@@ -154,9 +154,8 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
     if not layout.signals:
         facts.append(("Projection error", f"{quality.projection_error:.3f} in training"))
     if quality.paper_cv_error is not None:
-        facts.append(
-            ("Baseline", f"{quality.paper_cv_error:.3f} for QD (Saito et al.) with least squares")
-        )
+        baseline = f"QD (Saito et al.) with {'ridge' if layout.target else 'least squares'}"
+        facts.append(("Baseline", f"{quality.paper_cv_error:.3f} for {baseline}"))
     return facts + efficiency_facts(layout)
 
 

@@ -10,7 +10,6 @@ from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots
 from io_formats.campaign.targets.columns import SignalTable
 from io_formats.common.errors import FileError
-from io_formats.readers.core.instants import instants_of
 
 # A table is sampled faster if its step is below this fraction of the snapshots' step.
 _FASTER = 0.99
@@ -73,7 +72,7 @@ def interpolated(times: Floats, values: Floats, instants: Floats) -> Floats:
 
 
 def _runs(snapshots: Snapshots, rate: float | None) -> Iterator[_Stretch]:
-    instants, lengths = instants_of(snapshots), snapshots.run_lengths
+    instants, lengths = snapshots.instants, snapshots.run_lengths
     for number, (first, end) in enumerate(pairwise(np.cumsum([0, *lengths]).tolist()), 1):
         run = _Stretch(end - first, f"run {number}" if len(lengths) > 1 else "the data")
         stated = np.array(instants.values[first:end] if instants else range(run.count), float)

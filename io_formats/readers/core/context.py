@@ -14,11 +14,10 @@ from engine.base.errors import SettingsError
 from engine.base.memory import format_size
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Values
+from engine.data.snapshots import Instants, Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions
-from io_formats.readers.core.instants import Instants
 from io_formats.readers.core.timing import Times
 
 MAX_POINTS = 20_000_000

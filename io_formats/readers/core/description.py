@@ -5,9 +5,8 @@ from typing import Any
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Snapshots, Source, Values
+from engine.data.snapshots import Instants, Snapshots, Source, Values
 from io_formats.common.plain_values import from_plain, to_plain
-from io_formats.readers.core.instants import Instants, instants_of, with_instants
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ def describe(snapshots: Snapshots) -> dict[str, Any]:
         source=snapshots.source,
         breaks=snapshots.breaks,
         channels=plane.channels,
-        instants=instants_of(snapshots),
+        instants=snapshots.instants,
     )
     document: dict[str, Any] = to_plain(description)
     return document
@@ -69,4 +68,4 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         stored.source,
         stored.breaks,
     )
-    return with_instants(snapshots, stored.instants)
+    return replace(snapshots, instants=stored.instants)

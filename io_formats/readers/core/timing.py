@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
-from io_formats.readers.core.instants import Instants
+from engine.data.snapshots import Instants
 
 # Jitter moves a time by less than half a step. A longer step has a frame missing.
 _LONG_STEP = 1.55

@@ -1,0 +1,86 @@
+"""`check`, and its result."""
+
+from dataclasses import dataclass, field
+from typing import Unpack
+
+from engine.base.arguments import checked_progress
+from engine.base.errors import DataError
+from engine.base.progress import Progress
+from engine.design.checking import check_layout
+from engine.evaluation.quality import SignalError
+from fewpoint.api.data import Data, unwrap
+from fewpoint.api.keywords import (
+    Memory,
+    TargetKeywords,
+    require_known,
+)
+from fewpoint.api.layouts import Layout
+from fewpoint.api.safeguards import warn_user
+from fewpoint.api.targets import target_from
+from fewpoint.options import snapshot_range
+from io_formats.writers.wording import reworded
+
+
+@dataclass(frozen=True)
+class Check:
+    """The score of a layout on some snapshots, from `check`."""
+
+    error: float
+    """The mean over snapshots of |x - x̂|² / |x|², on fluctuations about the layout's mean."""
+    snapshots: int
+    """The number of snapshots."""
+    projection_error: float
+    """The error of the best possible amplitudes. No sensors can do better with these modes."""
+    failed_readings: float
+    """The fraction of the readings that were invalid."""
+    warnings: tuple[str, ...]
+    """What to know before trusting the score, including the warnings about the data."""
+    signal_errors: dict[str, SignalError] = field(default_factory=dict, hash=False)
+    """As `Layout.signal_errors`, on these snapshots. For signals, `error` is their mean."""
+
+
+def check(
+    layout: Layout,
+    data: Data,
+    *,
+    snapshots: slice | range | str | None = None,
+    memory: Memory | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[TargetKeywords],
+) -> Check:
+    """Score a layout on other snapshots, as a rig would run it. Nothing is fitted again.
+
+    Args:
+        layout: From `design` or `read_layout`.
+        data: Snapshots on the layout's grid, in the layout's units.
+        snapshots: The snapshots to use, as a slice. The default is all.
+        memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
+        progress: Called often with a `Step`. An exception that it raises stops the work.
+        options: For a layout with a target, `predict` and its keywords, as in `design`.
+
+    Raises:
+        FewpointError: The data has another grid, other units or other components.
+    """
+    if not isinstance(layout, Layout):
+        raise DataError(
+            "'layout' must come from fewpoint.design or fewpoint.read_layout, but its type is "
+            f"{type(layout).__name__}."
+        )
+    require_known(options, TargetKeywords, "check", "snapshots", "memory", "progress")
+    checked_layout, report = layout._layout, checked_progress(progress)
+    measured, budget = unwrap(data, memory)
+    rate = measured.rig.frame_rate or checked_layout.rig.frame_rate
+    target = target_from(options, measured, budget, rate, report, checked_layout)
+    result = check_layout(
+        checked_layout, measured, snapshot_range(snapshots), report, budget, target
+    )
+    warnings = reworded(result.warnings, bool(checked_layout.signals))
+    warn_user(warnings := (*(target.source.warnings if target else ()), *warnings))
+    return Check(
+        result.error,
+        result.snapshots,
+        result.projection_error,
+        result.failed_readings,
+        (*data.warnings, *warnings),
+        {signal.name: signal for signal in result.signal_errors},
+    )
