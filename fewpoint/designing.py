@@ -25,4 +25,4 @@ def design_layout(
 
 def layout_warnings(layout: Layout) -> tuple[str, ...]:
     """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
-    return (*reworded(layout.warnings, bool(layout.signals)), *obstacles(layout))
+    return (*layout.warnings, *obstacles(layout))

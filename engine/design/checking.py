@@ -112,7 +112,7 @@ def score_output(
         raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
     errors = scorer.errors(output.estimates(), progress)
     if np.isnan(errors).all():
-        raise DataError("No snapshot has a valid value that differs from the layout's mean field.")
+        raise DataError("No snapshot has a valid value that differs from the layout's mean.")
     check = Check(
         error=float(average(errors)),
         error_unsquared=float(average(np.sqrt(errors))),
@@ -131,7 +131,7 @@ def score_output(
 
 
 def _score_warnings(check: Check) -> Iterator[str]:
-    if poor := poor_result("On this data the layout", check.error):
+    if poor := poor_result("On this data the layout", check.error, bool(check.signal_errors)):
         yield poor
     if check.failed_readings > _MAX_FAILED_FRACTION:
         yield f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid."

@@ -1,5 +1,6 @@
 """Methods side by side, for every sensor count, on the same modes and folds."""
 
+from engine.data.signals import Signals
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -123,7 +124,8 @@ def _sweep(case: Case, progress: Progress) -> _MethodResult:
         *estimator_warnings(case, trial.hyperparameters, report),
     ]
     error = curve.cv_error[-1] or curve.training_error[-1]
-    if error is not None and (poor := poor_result(f"With {count} sensors, {name}", error)):
+    subject, of_signals = f"With {count} sensors, {name}", isinstance(case.target, Signals)
+    if error is not None and (poor := poor_result(subject, error, of_signals)):
         warnings.append(poor)
     return _MethodResult(curve, trial, layouts[count - 1], warnings)
 

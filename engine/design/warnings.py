@@ -73,7 +73,7 @@ def layout_warnings(
 ) -> Iterator[str]:
     hyperparameters = trial.hyperparameters
     pod = case.training.modal.pod(hyperparameters.modes, progress)
-    if poor := poor_result("This layout", quality.error):
+    if poor := poor_result("This layout", quality.error, bool(quality.signal_errors)):
         spoiled = coverage_advice(case.rig, case.snapshots.plane)
         remedy = _RIG_SPOILS if spoiled else recommendation_hint(case.settings, quality.error)
         yield f"{poor} {remedy}".strip()

@@ -13,11 +13,15 @@ _MAX_USEFUL_ERROR = 0.9
 
 
 class Grade(Enum):
-    """How an error compares with that of the mean field. Each value completes "It is ..."."""
+    """How an error compares with that of always estimating the mean."""
 
-    USEFUL = "better than the mean field"
-    POOR = "little better than the mean field"
-    USELESS = "no better than the mean field"
+    USEFUL = "better than"
+    POOR = "little better than"
+    USELESS = "no better than"
+
+    def in_words(self, of_signals: bool = False) -> str:
+        """Completes "It is ..."."""
+        return f"{self.value} the {'mean' if of_signals else 'mean field'}"
 
 
 @dataclass(frozen=True)
@@ -96,11 +100,11 @@ def grade(error: float) -> Grade:
     return Grade.POOR if error > _MAX_USEFUL_ERROR else Grade.USEFUL
 
 
-def poor_result(subject: str, error: float) -> str | None:
+def poor_result(subject: str, error: float, of_signals: bool = False) -> str | None:
     """A warning that `subject` is not clearly better than the mean field, or None if it is."""
     if (judged := grade(error)) is Grade.USEFUL:
         return None
-    return f"{subject} is {judged.value} (error {_format_error(error)})."
+    return f"{subject} is {judged.in_words(of_signals)} (error {_format_error(error)})."
 
 
 def forecast(latency: int) -> str:
@@ -108,19 +112,20 @@ def forecast(latency: int) -> str:
     return f"a forecast {latency:,} frame{'s' * (latency != 1)} ahead"
 
 
-def verdict(error: float, cross_validated: bool = True, latency: int = 0) -> str:
+def verdict(error: float, cross_validated: bool = True, latency: int = 0, of_signals: bool = False) -> str:
     """One sentence that says how good an error is."""
     where = "on unseen snapshots" if cross_validated else "on its own training snapshots"
     if latency:
         where += f", in {forecast(latency)}"
     judged, value = grade(error), _format_error(error)
     if judged is Grade.USELESS:
-        return f"{judged.value.capitalize()}: the error is {value} {where}."
+        return f"{judged.in_words(of_signals).capitalize()}: the error is {value} {where}."
     percent = f"{100 * (1 - error):.0f}" if error > 0.005 else "over 99"
     lead = "Recovers"
     if judged is Grade.POOR:
         lead, percent = "Little can be estimated:", f"only {percent}" if error < 0.99 else "under 1"
-    return f"{lead} {percent} % of the fluctuation energy {where} (error {value})."
+    whole = "signals' variance" if of_signals else "fluctuation energy"
+    return f"{lead} {percent} % of the {whole} {where} (error {value})."
 
 
 def _format_error(error: float) -> str:

@@ -74,8 +74,7 @@ def check(
     result = check_layout(
         checked_layout, measured, snapshot_range(snapshots), report, budget, target
     )
-    warnings = reworded(result.warnings, bool(checked_layout.signals))
-    warn_user(warnings := (*(target.source.warnings if target else ()), *warnings))
+    warn_user(warnings := (*(target.source.warnings if target else ()), *result.warnings))
     return Check(
         result.error,
         result.snapshots,

@@ -136,8 +136,7 @@ def check_outputs(paths: Sequence[Path | str], rig: Rig | None = None) -> None:
 def write_layout(layout: Layout, paths: Sequence[Path | str]) -> None:
     """Export to each path in the format of its ending. All files are written, or none."""
     check_outputs(paths, layout.rig)
-    warnings = reworded(layout.warnings, bool(layout.signals))
-    write_all(replace(reproducible(layout), warnings=warnings), paths, WRITERS)
+    write_all(reproducible(layout), paths, WRITERS)
 
 
 def write_comparison(comparison: Comparison, paths: Sequence[Path | str]) -> None:

@@ -34,7 +34,6 @@ def with_signals(replay: Replay, layout: Layout) -> Replay:
     """The replay with the estimates of the layout's signals, if it has any."""
     if not layout.signals:
         return replay
-    replay = replace(replay, warnings=reworded(replay.warnings, of_signals=True))
     values = layout.mean[:, 0] + replay.amplitudes @ layout.modes[:, 0].T
     return SignalReplay(**vars(replay), signals=layout.signals, signal_values=values)
 

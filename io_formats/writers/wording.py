@@ -116,11 +116,9 @@ def quality_sentences(layout: Layout) -> list[str]:
     hints = [gate_hint(layout)]
     if not coverage_advice(layout.rig, layout.plane):  # else the rig is what to correct first
         hints.insert(0, recommendation_hint(layout.settings, quality.error))
-    judged = verdict(quality.error, quality.cv_error is not None, layout.estimator.latency)
-    return [
-        *reworded([judged], bool(layout.signals)),
-        *(hint for hint in hints if hint and hint not in warned),
-    ]
+    held_out, latency = quality.cv_error is not None, layout.estimator.latency
+    judged = verdict(quality.error, held_out, latency, bool(layout.signals))
+    return [judged, *(hint for hint in hints if hint and hint not in warned)]
 
 
 def constraint_facts(layout: Layout) -> list[tuple[str, str]]:

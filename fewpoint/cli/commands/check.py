@@ -89,7 +89,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.output:
         fields = _checked_fields(layout, snapshots, selection, images)
         write_fields(fields, arguments.output, progress)
-    warnings += reworded(check.warnings, bool(layout.signals))
+    warnings += check.warnings
     for warning in warnings:
         warn(warning)
     if arguments.json:

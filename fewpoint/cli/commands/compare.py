@@ -48,7 +48,6 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     study = request.open(progress)
     comparison = study.compare(request.settings, arguments.methods, progress)
     of_signals = isinstance(study.target, Signals)
-    comparison = replace(comparison, warnings=reworded(comparison.warnings, of_signals))
     if arguments.output:
         write_comparison(comparison, arguments.output)
     for warning in comparison.warnings:
