@@ -8,7 +8,7 @@ from engine.design.warnings import target_warnings
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.writers.wording import obstacles, reworded
+from io_formats.writers.wording import obstacles
 
 
 def design_layout(

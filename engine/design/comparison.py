@@ -1,6 +1,5 @@
 """Methods side by side, for every sensor count, on the same modes and folds."""
 
-from engine.data.signals import Signals
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress, part
-from engine.data.signals import TargetData
+from engine.data.signals import Signals, TargetData
 from engine.design.case import Case
 from engine.design.results import Comparison
 from engine.design.warnings import FoldWarnings, data_warnings, estimator_warnings

@@ -112,7 +112,9 @@ def forecast(latency: int) -> str:
     return f"a forecast {latency:,} frame{'s' * (latency != 1)} ahead"
 
 
-def verdict(error: float, cross_validated: bool = True, latency: int = 0, of_signals: bool = False) -> str:
+def verdict(
+    error: float, cross_validated: bool = True, latency: int = 0, of_signals: bool = False
+) -> str:
     """One sentence that says how good an error is."""
     where = "on unseen snapshots" if cross_validated else "on its own training snapshots"
     if latency:
@@ -124,8 +126,12 @@ def verdict(error: float, cross_validated: bool = True, latency: int = 0, of_sig
     lead = "Recovers"
     if judged is Grade.POOR:
         lead, percent = "Little can be estimated:", f"only {percent}" if error < 0.99 else "under 1"
-    whole = "signals' variance" if of_signals else "fluctuation energy"
-    return f"{lead} {percent} % of the {whole} {where} (error {value})."
+    return f"{lead} {percent} % of the {recoverable(of_signals)} {where} (error {value})."
+
+
+def recoverable(of_signals: bool) -> str:
+    """What an error is a fraction of, in words."""
+    return "signals' variance" if of_signals else "fluctuation energy"
 
 
 def _format_error(error: float) -> str:

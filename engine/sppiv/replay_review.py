@@ -149,7 +149,9 @@ def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[str]:
 
 def _failure_warnings(series: PeakSeries, poor: Flags) -> list[str]:
     if not series.good.any():
-        return ["Every reading failed, so the amplitudes are all zero, and the estimate is the mean."]
+        return [
+            "Every reading failed, so the amplitudes are all zero, and the estimate is the mean."
+        ]
     if not poor.any():
         return []
     ranks = ", ".join(str(index + 1) for index in np.flatnonzero(poor))

@@ -18,7 +18,6 @@ from fewpoint.api.layouts import Layout
 from fewpoint.api.safeguards import warn_user
 from fewpoint.api.targets import target_from
 from fewpoint.options import snapshot_range
-from io_formats.writers.wording import reworded
 
 
 @dataclass(frozen=True)

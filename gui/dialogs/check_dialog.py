@@ -5,13 +5,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from engine.design.results import Check
-from engine.evaluation.quality import Grade, grade
+from engine.evaluation.quality import Grade, grade, recoverable
 from engine.layout import Layout
 from gui.model.targets import with_target_controls
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
-from io_formats.writers.wording import reworded, signal_facts
+from io_formats.writers.wording import signal_facts
 from resources.drawing.curves import Series
 
 
@@ -21,8 +21,9 @@ class CheckDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Check on another run")
-        judged, *warnings = reworded([_verdict(check.error), *check.warnings], bool(layout.signals))
-        self.verdict = plain_label(judged, "error" if check.error >= 1 else "heading")
+        useless = grade(check.error) is Grade.USELESS
+        judged = _verdict(check.error, bool(layout.signals))
+        self.verdict = plain_label(judged, "error" if useless else "heading")
         self.chart = Chart("Error in each snapshot", "snapshot", "Nothing was measured.")
         numbers = np.arange(1.0, len(check.snapshot_errors) + 1)
         plot_errors(self.chart, [Series("error", numbers, check.snapshot_errors)])
@@ -34,17 +35,17 @@ class CheckDialog(QDialog):
         column.addWidget(self.verdict)
         column.addLayout(_value_rows(layout, check, run_name))
         column.addWidget(self.chart, stretch=1)
-        for warning in map(with_target_controls, warnings):
+        for warning in map(with_target_controls, check.warnings):
             column.addWidget(plain_label(warning, "warning"))
         column.addWidget(buttons)
         self.resize(640, 480)
 
 
-def _verdict(error: float) -> str:
+def _verdict(error: float, of_signals: bool) -> str:
     """One sentence on the error. It avoids "unseen", because this may be the training run."""
     if (judged := grade(error)) is not Grade.USEFUL:
-        return f"{judged.value.capitalize()} on this run."
-    return f"Recovers {min(100 * (1 - error), 99):.0f} % of this run's fluctuation energy."
+        return f"{judged.in_words(of_signals).capitalize()} on this run."
+    return f"Recovers {min(100 * (1 - error), 99):.0f} % of this run's {recoverable(of_signals)}."
 
 
 def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:

@@ -22,7 +22,6 @@ from gui.model.keeping import fitted
 from gui.model.look_ahead import MAX_CHARTED, LookAhead
 from gui.model.targets import can_score, with_target_controls
 from gui.support.jobs import Jobs
-from io_formats.writers.wording import reworded
 
 _EDIT_DELAY = 120  # ms without an edit before a design starts
 _CACHED_LAYOUTS = 12  # so that undo needs no new design
@@ -100,7 +99,7 @@ class Designer(QObject):
             None if target is None else target.source,
         )
         found = (with_target_controls(text) for item in sources if item for text in item.warnings)
-        texts = dict.fromkeys(reworded(found, bool(document.layout and document.layout.signals)))
+        texts = dict.fromkeys(found)
         confirmed = document.rig_confirmed
         return tuple(text for text in texts if not (confirmed and text.startswith(MIRROR_START)))
 

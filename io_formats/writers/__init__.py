@@ -26,7 +26,6 @@ from io_formats.writers.mask import write_mask
 from io_formats.writers.replay_results import replay_document
 from io_formats.writers.sensor_table import write_sensor_table
 from io_formats.writers.table import Writer, check_paths, ending_of, write_all
-from io_formats.writers.wording import reworded
 
 __all__ = [
     "COMPARISON_WRITERS",

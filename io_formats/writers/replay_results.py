@@ -1,6 +1,6 @@
 """The results of a replay as JSON, CSV, NumPy, HDF5 and MATLAB files."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,6 @@ from io_formats.common.json_text import format_json
 from io_formats.common.plain_values import to_plain
 from io_formats.writers.array_files import write_hdf5, write_matlab
 from io_formats.writers.spreadsheet import write_rows
-from io_formats.writers.wording import reworded
 
 _FORMAT = "fewpoint-replay"
 _ARRAYS = ("amplitudes", "readings", "shifts", "peak_heights", "peak_ratios", "failed", "seconds")

@@ -14,7 +14,6 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 
 SPURIOUS_VECTORS = f"{100 * SPURIOUS_FRACTION:g} % spurious vectors"
-_SIGNAL_TERMS = {"fluctuation energy": "signals' variance", "mean field": "mean"}
 
 
 def printable(text: str, limit: int | None = None) -> str:
@@ -30,13 +29,6 @@ def counted(count: int, noun: str) -> str:
 def with_unit(name: str, unit: str | None) -> str:
     name = printable(name, 40)
     return f"{name} ({printable(unit, 24)})" if unit else name
-
-
-def reworded(sentences: Iterable[str], of_signals: bool) -> tuple[str, ...]:
-    """Sentences about the error of a field, with the terms for signals if those are estimated."""
-    for term, ours in _SIGNAL_TERMS.items() if of_signals else ():
-        sentences = [sentence.replace(term, ours) for sentence in sentences]
-    return tuple(sentences)
 
 
 def input_name(layout: Layout, limit: int = 200) -> str:

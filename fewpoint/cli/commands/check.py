@@ -34,7 +34,6 @@ from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import FIELD_WRITERS, check_paths, write_fields
-from io_formats.writers.wording import reworded
 
 _KEYS = (
     "error",

@@ -1,7 +1,6 @@
 """`fewpoint compare`: methods side by side."""
 
 import argparse
-from dataclasses import replace
 
 from engine.base.progress import Progress
 from engine.data.signals import Signals
@@ -22,7 +21,6 @@ from io_formats.writers import (
     comparison_document,
     write_comparison,
 )
-from io_formats.writers.wording import reworded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

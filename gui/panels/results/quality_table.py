@@ -7,10 +7,10 @@ from PySide6.QtGui import QStandardItem, QStandardItemModel
 from engine.evaluation.quality import Quality
 from gui.model.session import Session
 from gui.panels.widgets.tables import CopyableTable, heading, item
-from io_formats.writers.wording import SPURIOUS_VECTORS, printable, reworded, with_unit
+from io_formats.writers.wording import SPURIOUS_VECTORS, printable, with_unit
 
 _MEASURES = {
-    "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean field."),
+    "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean."),
     "cv_error_std": ("Standard deviation", "Of the cross-validated error, between the folds."),
     "cv_error_spurious": (
         f"With {SPURIOUS_VECTORS}",
@@ -22,7 +22,7 @@ _MEASURES = {
     ),
     "paper_cv_error": (
         "QD (Saito et al.)",
-        "The error of QD with least squares, on the same folds.",
+        "The error of QD with its default estimator, on the same folds.",
     ),
     "training_error": ("Training error", "On the snapshots that the layout was designed from."),
     "projection_error": ("Projection error", "The lowest training error that these modes allow."),
@@ -85,8 +85,6 @@ def _lines(quality: Quality) -> Iterator[tuple[str, float | None, str]]:
         else:
             yield f"Run {run.name}", run.training_error, "The training error on this run."
     for name, (title, meaning) in _MEASURES.items():
-        of_signals = bool(quality.signal_errors)
-        if (value := getattr(quality, name)) is not None and not (
-            of_signals and name == "projection_error"
-        ):
-            yield title, value, reworded([meaning], of_signals)[0]
+        value = getattr(quality, name)
+        if value is not None and not (quality.signal_errors and name == "projection_error"):
+            yield title, value, meaning

@@ -18,7 +18,6 @@ from io_formats.writers.wording import (
     counted,
     error_meaning,
     imperfect_errors,
-    reworded,
     signal_facts,
 )
 
@@ -63,7 +62,7 @@ def current_verdict(session: Session) -> Verdict:
 def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     quality, estimate = layout.quality, session.designer.estimate
     error, latency = quality.error, layout.estimator.latency
-    headline = verdict(error, quality.cv_error is not None, latency)
+    headline = verdict(error, quality.cv_error is not None, latency, bool(layout.signals))
     doubts, moves = session.designer.rig_doubts, session.document.moves
     remarks = [f"{describe_layout(layout)}."]
     checked = estimate.check if estimate else None
@@ -78,10 +77,9 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error
-        headline = verdict(error, latency=latency)
+        headline = verdict(error, True, latency, bool(layout.signals))
     if quality.paper_cv_error is not None:
         remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")
-    (headline,) = reworded([headline], bool(layout.signals))
     role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")
     if doubts:
         headline += " Check the rig."
@@ -99,8 +97,7 @@ def _predicted(session: Session) -> str:
     error = training if held_out is None else held_out
     if error is None:
         return ""
-    judged = verdict(error, held_out is not None, longer.estimator.latency)
-    return reworded([judged], bool(longer.signals))[0]
+    return verdict(error, held_out is not None, longer.estimator.latency, bool(longer.signals))
 
 
 def _advice(session: Session) -> str:
