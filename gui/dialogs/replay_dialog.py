@@ -31,6 +31,7 @@ from gui.support.text import named, plain_label, with_rig_field_names
 from io_formats.documents.input_files import IMAGES, InputFiles
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import REPLAY_WRITERS, write_replay
+from io_formats.writers.replay_results import with_signals
 
 _JOB = "replay"
 _PURPOSE = "Correlates only this layout's windows in recorded images, and runs its estimator."
@@ -144,7 +145,7 @@ class ReplayDialog(QDialog):
             pairs = find_pairs(images, pairing, layout.rig, progress)
             result = replay(layout, pairs, options, progress, selection)
             warnings = (text.replace("--snapshots ::", "a step of ") for text in result.warnings)
-            return pairs, replace(result, warnings=tuple(warnings))
+            return pairs, with_signals(replace(result, warnings=tuple(warnings)), layout)
 
         self._jobs.submit(
             _JOB,

@@ -19,6 +19,8 @@ from engine.sppiv.replay_review import WindowQuality
 from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.chart import Chart
+from io_formats.writers.replay_results import SignalReplay
+from io_formats.writers.wording import with_unit
 from resources.drawing.curves import Series
 
 _COLUMNS = {
@@ -45,7 +47,7 @@ class ReplayResults(QWidget):
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         for column, meaning in enumerate(_COLUMNS.values()):
             self.table.headerItem().setToolTip(column, plain_tip(meaning))
-        self.chart = Chart("Amplitudes", "pair", "The leading modes' amplitudes will appear here.")
+        self.chart = Chart("Estimates", "pair", "The leading modes' amplitudes will appear here.")
         self.tabs = QTabWidget()
         self.tabs.addTab(self.table, "Windows")
         self.tabs.addTab(self.chart, "Amplitudes")
@@ -65,13 +67,20 @@ class ReplayResults(QWidget):
         ungated = replay is None or replay.rejected is None
         self.table.setColumnHidden(list(_COLUMNS).index("Rejected"), ungated)
         self.table.addTopLevelItems([_row(window) for window in replay.windows] if replay else [])
-        leading = replay.amplitudes.T[:_MODES_DRAWN] if replay else ()
-        self.chart.plot(
-            [
-                Series(f"mode {k + 1}", np.arange(1.0, len(values) + 1), values, colour_index=k)
-                for k, values in enumerate(leading)
-            ]
-        )
+        title = "Signals" if isinstance(replay, SignalReplay) else "Amplitudes"
+        self.tabs.setTabText(self.tabs.indexOf(self.chart), title)
+        self.chart.plot(_leading_series(replay) if replay else [])
+
+
+def _leading_series(replay: Replay) -> list[Series]:
+    """The first signals in their units or, for a field, the first modes' amplitudes."""
+    values, names = replay.amplitudes, [f"mode {k + 1}" for k in range(_MODES_DRAWN)]
+    if isinstance(replay, SignalReplay):
+        values = replay.signal_values
+        names = [with_unit(signal.name, signal.unit) for signal in replay.signals[:_MODES_DRAWN]]
+    pairs = np.arange(1.0, len(values) + 1)
+    named_columns = enumerate(zip(names, values.T, strict=False))
+    return [Series(name, pairs, column, colour_index=k) for k, (name, column) in named_columns]
 
 
 def _row(window: WindowQuality) -> QTreeWidgetItem:

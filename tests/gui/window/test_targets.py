@@ -1,6 +1,7 @@
 """Estimating signals or another field in the window."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -159,3 +160,38 @@ def test_edits_comparisons_and_stored_layouts_keep_the_target(user, table):
     user.document.adopt("Show", user.document.stored[0].layout)
     user.wait()
     assert "estimates the field itself" in user.bench.banner.note.label.text()
+
+
+def test_an_added_run_brings_its_own_table(user, table, tmp_path):
+    choose_signals(user, table)
+    user.will_choose(write_run(tmp_path / "second", seed=1, snapshots=30))
+    user.window.commands.add_run_folder.trigger()
+    give_files(user, write_table(tmp_path / "second.csv", rows=30))
+    signals = user.document.data.target_values
+    np.testing.assert_allclose(signals.values[:, 0], [*LIFT, *LIFT[:30]])
+    assert user.designed and user.document.layout.training_snapshots == 70
+
+
+def test_a_faster_table_follows_the_frame_rate_and_the_start(user, tmp_path):
+    def set_rate(rate):
+        settings = user.document.settings
+        user.document.edit("Rate", replace(settings, rig=replace(settings.rig, frame_rate=rate)))
+        user.wait()
+
+    def ramp():
+        assert user.designed
+        return user.document.data.target_values.values[:, 0]
+
+    path, seconds = tmp_path / "fast.csv", np.arange(1000) / 1000
+    rows = np.column_stack([seconds, 5 * seconds])
+    np.savetxt(path, rows, delimiter=",", header="time [s],yaw [deg]", comments="")
+    choose_signals(user, path)
+    assert "enter the frame rate" in user.answer()
+    set_rate(100.0)
+    form = choose_signals(user, path)
+    np.testing.assert_allclose(ramp(), 5 * TIME / 100)
+    set_rate(200.0)
+    np.testing.assert_allclose(ramp(), 5 * TIME / 200)
+    user.type(form.start, 0.5)
+    user.wait()
+    np.testing.assert_allclose(ramp(), 5 * (0.5 + TIME / 200))
