@@ -26,14 +26,18 @@ from resources.manual import manual_folder
 _LEADING = (
     "first-layout",
     "window",
+    "field-view",
     "formats",
     "choosing",
+    "targets",
     "real-readings",
     "sppiv",
+    "layout-files",
     "images",
     "command-line",
     "python",
     "methods",
+    "glossary",
 )
 _SIZE = QSize(1040, 800)
 _IMAGE_WIDTH = 720
