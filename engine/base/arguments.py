@@ -17,7 +17,7 @@ def real_array(value: Any, name: str) -> tuple[NDArray[Any], Flags | None]:
     The result may share memory with `value`, so it must not be changed.
     """
     try:
-        array = np.ma.asarray(value)
+        array = np.ma.asarray(value, order="K")  # The default order would copy a transpose.
     except (TypeError, ValueError) as error:
         raise DataError(
             f"'{name}' must be an array of real numbers, with rows of equal length."

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -62,3 +64,13 @@ def test_a_seed_of_none_is_a_new_one_each_time():
 def test_bad_input_raises_our_own_error(changes, cause):
     with pytest.raises(FewpointError, match=cause):
         select_sensors(**{"modes": MODES, "count": 3, "method": "random"} | changes)
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_the_modes_are_not_copied(order):
+    modes = np.asarray(np.random.default_rng(0).standard_normal((100_000, 50)), order=order)
+    tracemalloc.start()
+    select_sensors(modes, 5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < modes.nbytes / 2
