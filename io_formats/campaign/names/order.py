@@ -20,13 +20,17 @@ _MAX_RUNS = 7
 
 def common_folder(folders: Iterable[Path]) -> Path:
     """The innermost folder that holds all of these, or is all of them."""
-    levels = zip(*(folder.parts for folder in set(folders)), strict=False)
-    return Path(*(level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)))
+    return Path(*_common_parts(folder.parts for folder in folders))
+
+
+def _common_parts(folders: Iterable[tuple[str, ...]]) -> list[str]:
+    levels = zip(*set(folders), strict=False)
+    return [level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)]
 
 
 def distinct_names(paths: Sequence[Path]) -> list[str]:
     """Each file's name, after those of its folders that differ, such as `0.05/U.raw`."""
-    shared = len(common_folder(path.parent for path in paths).parts)
+    shared = len(_common_parts(path.parts[:-1] for path in paths))
     return ["/".join(path.parts[shared:]) for path in paths]
 
 
