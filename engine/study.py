@@ -16,7 +16,7 @@ from engine.data.subsets import SnapshotSubset, choose_components
 from engine.design import comparison
 from engine.design.case import Case
 from engine.design.cross_validation import cross_validate, held_out_errors
-from engine.design.design import design
+from engine.design.design import Draft, complete, first_layout, make_draft
 from engine.design.edits import unedited_settings
 from engine.design.estimates import Estimates, estimate_each
 from engine.design.results import Comparison, Spectrum, Survey
@@ -85,6 +85,15 @@ class Study:
         return self._stages["candidates"].get(key, lambda: case.placement.allowed)
 
     @one_blas_thread()
+    def first_layout(self, settings: Settings, progress: Progress = silent) -> Layout:
+        """The layout to look at while its folds run. `design` goes on from here.
+
+        Its sensors, estimator and training values are final. It has no cross-validated errors,
+        failure errors, error map or curve, so it is neither to be judged nor to be saved.
+        """
+        return first_layout(self._draft(settings, progress), progress)
+
+    @one_blas_thread()
     def design(
         self, settings: Settings, progress: Progress = silent, curve: bool = False
     ) -> Layout:
@@ -92,7 +101,7 @@ class Study:
 
         def make() -> Layout:
             unedited = self._unedited_errors(settings, progress)
-            return design(self._checked_case(settings, progress), progress, curve, unedited)
+            return complete(self._draft(settings, progress), progress, curve, unedited)
 
         return self._stages["design"].get((settings, curve), make)
 
@@ -128,6 +137,10 @@ class Study:
             folds, _ = cross_validate(self._checked_case(layout.tuned_settings, progress), progress)
         return estimate_each(layout, self.snapshots, folds, progress, self._memory, self.target)
 
+    def _draft(self, settings: Settings, progress: Progress) -> Draft:
+        case = self._checked_case(settings, progress)
+        return self._stages["draft"].get(settings, lambda: make_draft(case, progress))
+
     def _unedited_errors(self, settings: Settings, progress: Progress) -> ReportedErrors | None:
         """For an edit, what the folds give if the edit changes nothing."""
         unedited = unedited_settings(settings, self._checksum)
@@ -155,6 +168,7 @@ class Study:
             return Outliers(chosen, self.snapshots.plane, settings.remove_outliers, progress)
 
         def train() -> Training:
+            self._stages.pop("draft", None)  # it would keep the earlier training in memory
             target = self._train_target(settings, outliers.subset, progress)
             rule = _field_rule(self.snapshots, settings, is_estimated=target is None)
             return Training(outliers.subset, rule, progress, settings.folds, target=target)

@@ -1,7 +1,7 @@
 """Settings to a layout: choose the sensors, fit the estimator, and find how good the result is."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -31,18 +31,22 @@ from engine.settings.settings import AUTO, ReportedErrors
 _RATING = "Rating the layout"
 
 
-def design(
-    case: Case, progress: Progress, curve: bool, unedited: ReportedErrors | None = None
-) -> Layout:
-    """The layout that the case asks for. With `curve`, also the errors of its first k sensors.
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A design before its folds: the final sensors and estimator, and their training error."""
 
-    If the case edits an earlier design, `unedited` is what the folds give for no change.
-    """
+    case: Case
+    trained: Outcome
+    layout: Layout
+    """It lacks all that the folds measure, and the warnings. Its error map is NaN."""
+
+
+def make_draft(case: Case, progress: Progress) -> Draft:
+    """Choose the sensors and fit the estimator, on all snapshots."""
     training, trial = case.training, case.trial(progress)
     sensors = trial.select(case.settings.sensors, progress).indices
-    trained = Outcome.of(trial, sensors, part(progress, _RATING, 0, 1))
-    folds, fold_warnings = cross_validate(case, progress)
-    quality = _quality(case, trained, folds, progress)
+    report = part(progress, _RATING, 0, 1)
+    trained = Outcome.of(trial, sensors, report)
 
     pod = training.target.pod(trial.hyperparameters.modes, progress)
     basis, points = training.target.basis(pod, progress), np.flatnonzero(training.target.estimated)
@@ -66,20 +70,44 @@ def design(
         rig=case.rig,
         reading_range=np.stack([np.nanmin(readings, axis=0), np.nanmax(readings, axis=0)], axis=-1),
         valid_fraction=training.statistics.valid_fraction[sensors],
-        expected_error=_error_map(folds or [trained], progress)[points],
-        quality=quality,
+        expected_error=np.full(len(points), np.nan),
+        quality=_training_quality(trained, report),
         source=case.snapshots.source,
         training_snapshots=len(training),
         target=_target(case),
         recorded_frame_rate=case.snapshots.rig.frame_rate,
         noise_variance=trained.model.noise_variance,
-        curve=_curve(trained, folds, progress) if curve else None,
     )
-    prints = fingerprints(training.subset, layout.fingerprint_points)
-    layout = replace(layout, training_fingerprints=prints)
+    return Draft(case, trained, layout)
+
+
+def first_layout(draft: Draft, progress: Progress) -> Layout:
+    """The draft's layout, with the warnings that do not depend on its error."""
+    layout = draft.layout
+    unjudged = replace(layout.quality, training_error=0.0)
+    warnings = layout_warnings(draft.case, draft.trained.trial, layout.sensors, unjudged, progress)
+    return replace(layout, warnings=tuple(warnings))
+
+
+def complete(
+    draft: Draft, progress: Progress, curve: bool, unedited: ReportedErrors | None = None
+) -> Layout:
+    """The draft's layout, cross-validated. With `curve`, also the errors of its first k sensors.
+
+    If the case edits an earlier design, `unedited` is what the folds give for no change.
+    """
+    case, trained, layout = draft.case, draft.trained, draft.layout
+    folds, fold_warnings = cross_validate(case, progress)
+    layout = replace(
+        layout,
+        quality=_quality(draft, folds, progress),
+        expected_error=_error_map(folds or [trained], progress)[layout.field_points],
+        curve=_curve(trained, folds, progress) if curve else None,
+        training_fingerprints=fingerprints(case.training.subset, layout.fingerprint_points),
+    )
     if case.settings.edit_of and unedited:
         layout = corrected(layout, case.settings.edit_of.errors, unedited)
-    warnings = layout_warnings(case, trial, sensors, layout.quality, progress)
+    warnings = layout_warnings(case, trained.trial, layout.sensors, layout.quality, progress)
     return replace(layout, warnings=(*warnings, *fold_warnings))
 
 
@@ -97,23 +125,28 @@ def _target(case: Case) -> LayoutTarget | None:
     )
 
 
-def _quality(case: Case, trained: Outcome, folds: Sequence[Outcome], progress: Progress) -> Quality:
-    trial, sensors, report = trained.trial, trained.model.sensors, part(progress, _RATING, 0, 1)
-    modes = trial.hyperparameters.modes
-    held_out = held_out_errors(case, folds, modes, progress)
-    if held_out:
-        failure_errors = held_out.cv_error + failure_rises(folds, sensors, progress)
-    else:
-        failure_errors = trained.error + trained.failure_rises(report)
-    compared = held_out and case.settings.method == AUTO
+def _training_quality(trained: Outcome, progress: Progress) -> Quality:
+    trial, sensors = trained.trial, trained.model.sensors
+    modes = trial.training.pod(trial.hyperparameters.modes, progress).modes
     return Quality(
         training_error=trained.error,
         training_error_unsquared=finite_or_none(average(np.sqrt(trained.errors))),
-        projection_error=float(trial.projection_errors(report)[-1]),
-        log_det=finite_or_none(trial.log_det(sensors, report)),
-        efficiency=efficiency(
-            trial.training.pod(modes, report).modes, trial.placement.allowed, sensors, report
-        ),
+        projection_error=float(trial.projection_errors(progress)[-1]),
+        log_det=finite_or_none(trial.log_det(sensors, progress)),
+        efficiency=efficiency(modes, trial.placement.allowed, sensors, progress),
+    )
+
+
+def _quality(draft: Draft, folds: Sequence[Outcome], progress: Progress) -> Quality:
+    case, trained, report = draft.case, draft.trained, part(progress, _RATING, 0, 1)
+    held_out = held_out_errors(case, folds, trained.trial.hyperparameters.modes, progress)
+    if held_out:
+        failure_errors = held_out.cv_error + failure_rises(folds, trained.model.sensors, progress)
+    else:
+        failure_errors = trained.error + trained.failure_rises(report)
+    compared = held_out and case.settings.method == AUTO
+    return replace(
+        draft.layout.quality,
         folds=len(folds) if held_out else 0,
         failure_errors=tuple(failure_errors.tolist()),
         run_errors=tuple(_run_errors(case, trained, folds)),
