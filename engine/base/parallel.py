@@ -10,13 +10,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from threading import Event
+from threading import Event, local
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from engine.base.arrays import Floats
-from engine.base.progress import Cancelled, Progress, Step
+from engine.base.progress import Cancelled, Progress, Step, part
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -26,6 +26,16 @@ Tick: TypeAlias = Callable[[], None]
 # With more threads than this, memory bandwidth limits the speed of a pass over the data.
 _MAX_WORKERS = 8
 _SECONDS_BETWEEN_TICKS = 0.05
+
+
+class _Share(local):
+    """How many threads the present thread may keep busy. Tasks side by side divide the cores."""
+
+    def __init__(self) -> None:
+        self.threads: Callable[[], int] = lambda: worker_count()
+
+
+_share = _Share()
 
 
 @contextlib.contextmanager
@@ -103,7 +113,7 @@ def for_blocks(
     collect: Callable[[Result], object] = lambda result: None,
 ) -> None:
     """Run `work` on each block, and `collect` on each result, in order, in the calling thread."""
-    workers = min(worker_count(), len(blocks))
+    workers = min(_share.threads(), len(blocks))
     if workers <= 1:
         for done, block in enumerate(blocks):
             progress(Step(stage, done, len(blocks)))
@@ -130,26 +140,41 @@ def sum_blocks(
 
 
 def side_by_side(
-    task: Callable[[Block, Progress], Result], items: Sequence[Block], report: Callable[[], None]
+    task: Callable[[Block, Progress], Result],
+    items: Sequence[Block],
+    progress: Progress,
+    stage: str,
+    at_once: int = _MAX_WORKERS,
 ) -> list[Result]:
-    """Run `task` on each item, for long tasks that must be cancellable while they run.
+    """Run `task` on each item, for long tasks that report progress and can be cancelled.
 
-    `report` is called often, in the calling thread. It cancels the tasks by raising an exception.
+    `progress` is called in the calling thread only. Work inside a task gets that task's share of
+    the cores, which grows as the other tasks end.
     """
-    workers = min(worker_count(), len(items))
-    report()
+    threads = _share.threads()
+    workers = min(threads, at_once, len(items))
+    progress(Step(stage, 0, len(items)))
     if workers <= 1:
-        return [task(item, lambda step: report()) for item in items]
+        return [task(item, part(progress, stage, k, len(items))) for k, item in enumerate(items)]
+    fractions, unfinished = [0.0] * len(items), set(range(len(items)))
 
-    def work(item: Block, tick: Tick) -> Result:
-        return task(item, lambda step: tick())
+    def work(index: int, tick: Tick) -> Result:
+        def note(step: Step) -> None:
+            fractions[index] = max(fractions[index], step.fraction)
+            tick()
 
-    finished = []
-    with one_blas_thread(), thread_map(work, items, report, workers, len(items)) as results:
-        for result in results:
-            finished.append(result)
-            report()
-    return finished
+        _share.threads = lambda: threads // min(workers, len(unfinished))
+        result = task(items[index], note)
+        fractions[index] = 1.0
+        unfinished.remove(index)
+        return result
+
+    def report() -> None:
+        progress(Step(stage, sum(fractions), len(items)))
+
+    mapped = thread_map(work, range(len(items)), report, workers, len(items))
+    with one_blas_thread(), mapped as results:
+        return list(results)
 
 
 def slices(length: int, step: int) -> list[slice]:

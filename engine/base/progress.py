@@ -33,11 +33,20 @@ def silent(step: Step) -> None:
 
 def part(progress: Progress, stage: str, index: int, total: int) -> Progress:
     """Report nested work as part `index` of `total` in one stage, never moving backwards."""
+    return _between(progress, stage, index, index + 1, total)
+
+
+def shares(progress: Progress, stage: str, first: float) -> tuple[Progress, Progress]:
+    """For two pieces of nested work in one stage, of which the first takes this fraction."""
+    return _between(progress, stage, 0.0, first, 1), _between(progress, stage, first, 1.0, 1)
+
+
+def _between(progress: Progress, stage: str, start: float, stop: float, total: float) -> Progress:
     reached = 0.0
 
     def report(step: Step) -> None:
         nonlocal reached
         reached = max(reached, step.fraction)
-        progress(Step(stage, index + reached, total))
+        progress(Step(stage, start + reached * (stop - start), total))
 
     return report

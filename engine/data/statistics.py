@@ -1,5 +1,6 @@
 """Each point's valid fraction, and the statistics of the values measured there."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
-from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
+from engine.data.subsets import SnapshotSubset, gaps_in, zero_gaps
 
 _STAGE = "Computing statistics"
 
@@ -19,26 +20,51 @@ class PointStatistics:
 
 
 def point_statistics(subset: SnapshotSubset, progress: Progress) -> PointStatistics:
-    snapshots, points, components = subset.shape
-    counts = np.zeros(points)
-    sums = np.zeros((points, components))
+    counts, sums = _totals(subset, [(0, len(subset))], progress)
+    return _from_totals(counts[0], sums[0], len(subset))
+
+
+def statistics_without(
+    subset: SnapshotSubset, folds: Sequence[tuple[int, int]], progress: Progress
+) -> Iterator[PointStatistics]:
+    """For each fold's start and stop, the statistics of the other folds, all from one pass."""
+    counts, sums = _totals(subset, folds, progress)
+    # The others are added up. Taking a fold from the total would leave its round-off behind.
+    for others, (start, stop) in zip(~np.eye(len(folds), dtype=bool), folds, strict=True):
+        totals = counts[others].sum(axis=0), sums[others].sum(axis=0)
+        yield _from_totals(*totals, len(subset) - (stop - start))
+
+
+def _from_totals(counts: Floats, sums: Floats, snapshots: int) -> PointStatistics:
+    return PointStatistics(counts / snapshots, sums / np.where(counts > 0, counts, np.nan)[:, None])
+
+
+def _totals(
+    subset: SnapshotSubset, stretches: Sequence[tuple[int, int]], progress: Progress
+) -> tuple[Floats, Floats]:
+    """(k, n) numbers and (k, n, s) sums of the valid vectors in k stretches of snapshots."""
+    _, points, components = subset.shape
+    counts = np.zeros((len(stretches), points))
+    sums = np.zeros((len(stretches), points, components))
 
     def count(block: slice) -> None:
-        for _, values in subset.pieces(block):
-            # A finite sum proves a point free of gaps, so complete data is read only once.
-            with np.errstate(invalid="ignore"):
-                total = values.sum(axis=0, dtype=np.float64)
-            counts[block] += len(values)
-            if (doubtful := np.flatnonzero(gaps_in(total))).size:
-                suspects = values.take(doubtful, axis=1)
-                gaps = gaps_in(suspects)
-                fill_gaps_with(suspects, gaps, 0.0)
-                total[doubtful] = suspects.sum(axis=0, dtype=np.float64)
-                counts[block][doubtful] -= gaps.sum(axis=0)
-            sums[block] += total
+        for k, ends in enumerate(stretches):
+            for _, values in subset.between(*ends).pieces(block):
+                # A finite sum proves a point free of gaps, so complete data is read only once.
+                with np.errstate(invalid="ignore"):
+                    total = values.sum(axis=0, dtype=np.float64)
+                counts[k, block] += len(values)
+                if (doubtful := np.flatnonzero(gaps_in(total))).size:
+                    suspects = values.take(doubtful, axis=1)
+                    gaps = gaps_in(suspects)
+                    zero_gaps(suspects, gaps)
+                    total[doubtful] = suspects.sum(axis=0, dtype=np.float64)
+                    counts[k, block][doubtful] -= gaps.sum(axis=0)
+                sums[k, block] += total
 
-    for_blocks(count, subset.blocks(min_columns=4096), progress, _STAGE)
-    return PointStatistics(counts / snapshots, sums / np.where(counts > 0, counts, np.nan)[:, None])
+    if stretches:
+        for_blocks(count, subset.blocks(min_columns=4096), progress, _STAGE)
+    return counts, sums
 
 
 def root_mean_square(
@@ -49,7 +75,7 @@ def root_mean_square(
 
     def add(block: slice) -> None:
         deviations = subset.read(block) - statistics.mean[block]
-        fill_gaps_with(deviations, gaps_in(deviations), 0.0)
+        zero_gaps(deviations, gaps_in(deviations))
         squares[block] = np.einsum("mns,mns->ns", deviations, deviations)
 
     for_blocks(add, subset.blocks(), progress, _STAGE)

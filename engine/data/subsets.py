@@ -169,18 +169,23 @@ class WithGaps:
 
 def gaps_in(values: Floats) -> Flags:
     """Which vectors of (..., s) lack any component."""
-    valid = np.isfinite(values[..., 0])
+    finite = np.isfinite(values)
+    valid = finite[..., 0]
     for component in range(1, values.shape[-1]):
-        valid &= np.isfinite(values[..., component])
+        valid = valid & finite[..., component]
     return ~valid
 
 
-def fill_gaps_with(values: Floats, gaps: Flags, filling: Floats | float) -> None:
-    """Set the vectors of `values` (..., s) at the gaps to a number, or to those of `filling`."""
+def entries_of(gaps: Flags, components: int) -> Indices:
+    """The flat indices, in an array of (..., s), of every component of the vectors at the gaps."""
     # Indices are several times quicker than a mask, whose branches cannot be predicted.
-    vectors, components = np.flatnonzero(gaps), values.shape[-1]
-    entries = np.concatenate([components * vectors + offset for offset in range(components)])
-    values.put(entries, filling if isinstance(filling, float) else filling.take(entries))
+    vectors = np.flatnonzero(gaps)
+    return np.concatenate([components * vectors + offset for offset in range(components)])
+
+
+def zero_gaps(values: Floats, gaps: Flags) -> None:
+    """Set the vectors of `values` (..., s) at the gaps to zero."""
+    values.put(entries_of(gaps, values.shape[-1]), 0.0)
 
 
 def choose_components(present: tuple[str, ...], wanted: tuple[str, ...] | None) -> tuple[str, ...]:

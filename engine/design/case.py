@@ -1,13 +1,15 @@
 """The snapshots and settings of one design, with the constraints and trials that follow."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from engine.base.errors import DataError
-from engine.base.progress import Progress
+from engine.base.parallel import side_by_side
+from engine.base.progress import Progress, part, shares
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData
@@ -15,13 +17,19 @@ from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
 from engine.data.subsets import choose_components
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.spurious import spurious_size
-from engine.evaluation.trials import Trial, fold_trials
-from engine.pod.training import Training
+from engine.evaluation.trials import Trial
+from engine.pod.training import Fold, Training
 from engine.recommend import choose_hyperparameters
+from engine.recommend.search import MAX_MODES
 from engine.selection.constraints import Constraints
 from engine.selection.placement import Placement
 from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
 from engine.settings.settings import AUTO, Settings
+
+Result = TypeVar("Result")
+
+# The fraction of the time on a fold that the search of `auto` takes. Only progress depends on it.
+_SEARCH_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +79,23 @@ class Case:
         hyperparameters, placement = self._plan(self.training, progress)
         return Trial(self.training, hyperparameters, placement, self.training.subset)
 
-    def fold_trials(self, progress: Progress, stage: str) -> Iterator[tuple[Trial, Progress]]:
-        return fold_trials(self.training, self._plan, progress, stage)
+    def on_folds(
+        self, task: Callable[[Trial, Progress], Result], progress: Progress, stage: str
+    ) -> list[Result]:
+        """The result of `task` for each fold's trial. Tasks may run in other threads."""
+        searches = self.settings.method == AUTO
+
+        def run(fold: Fold, report: Progress) -> Result:
+            planning, rest = shares(report, stage, _SEARCH_SHARE if searches else 0.0)
+            return task(
+                Trial(fold.training, *self._plan(fold.training, planning), fold.held_out), rest
+            )
+
+        folds = self.training.folds(part(progress, stage, 0, 20))
+        modes = self.settings.modes or (MAX_MODES if searches else DEFAULT_MODES)
+        return side_by_side(
+            run, folds, progress, stage, self.training.folds_at_once(modes, progress)
+        )
 
     def spurious_size(self, modes: int, progress: Progress) -> float:
         """How far from its mean a spurious value of this field may lie. `modes` is the design's."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
-from engine.base.progress import Progress, part
+from engine.base.progress import Progress, part, shares
 from engine.data.signals import Signals, TargetData
 from engine.design.case import Case
 from engine.design.results import Comparison
@@ -60,8 +60,9 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
     plain = replace(case, settings=replace(case.settings, method="qd", estimator=None))
     projection_errors = []
     if first.curve.cv_error[-1] is not None:
-        folds = plain.fold_trials(progress, "Finding the projection error")
-        projection_errors = [float(trial.projection_errors(report)[-1]) for trial, report in folds]
+        projection_errors = plain.on_folds(
+            _projection_error, progress, "Finding the projection error"
+        )
     warnings = [warning for entry in entries.values() for warning in entry.warnings]
     warnings += [*case.constraints.warnings(), *data_warnings(case, progress)]
     return Comparison(
@@ -70,7 +71,7 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
         efficiency={name: _efficiency(entry, progress) for name, entry in entries.items()},
         estimators={name: entry.trial.hyperparameters.estimator for name, entry in entries.items()},
         modes=modes,
-        training_projection_error=float(plain.trial(progress).projection_errors(progress)[-1]),
+        training_projection_error=_projection_error(plain.trial(progress), progress),
         cv_projection_error=finite_or_none(over_folds(projection_errors)[0]),
         warnings=tuple(dict.fromkeys(warnings)),
         latency=case.settings.latency,
@@ -98,20 +99,27 @@ def require_known(settings: Settings, components: int, target: TargetData | None
         raise SettingsError(reason)
 
 
+def _projection_error(trial: Trial, progress: Progress) -> float:
+    return float(trial.projection_errors(progress)[-1])
+
+
 def _sweep(case: Case, progress: Progress) -> _MethodResult:
     count, name = case.settings.sensors, case.settings.method
-    report = part(progress, name, 0, 1 + case.folds)
+    report, rest = shares(progress, name, 1 / (1 + case.folds))
     trial = case.trial(report)
     layouts, seconds = _layouts(trial, count, report)
     log_dets = np.array([trial.log_det(sensors, report) for sensors in layouts])
     training = _mean_over_draws(trial.mean_errors(layouts, report), count)
 
+    def score(fold: Trial, report: Progress) -> tuple[Trial, int, Floats]:
+        unseen, _ = _layouts(fold, count, report)
+        return fold, len(unseen[count - 1]), fold.mean_errors(unseen, report)
+
     folds, fold_warnings = [], FoldWarnings(case)
     with fold_warnings.if_a_fold_fails():
-        for fold, report in case.fold_trials(progress, name):
-            unseen, _ = _layouts(fold, count, report)
-            fold_warnings.note(fold, len(unseen[count - 1]), report)
-            folds.append(_mean_over_draws(fold.mean_errors(unseen, report), count))
+        for fold, fitted, errors in case.on_folds(score, rest, name):
+            fold_warnings.note(fold, fitted, rest)
+            folds.append(_mean_over_draws(errors, count))
     curve = make_curve(
         _mean_over_draws(log_dets, count),
         training,
@@ -120,7 +128,7 @@ def _sweep(case: Case, progress: Progress) -> _MethodResult:
     )
     warnings = [
         *fold_warnings.warnings(),
-        *estimator_warnings(case, trial.hyperparameters, report),
+        *estimator_warnings(case, trial.hyperparameters, rest),
     ]
     error = curve.cv_error[-1] or curve.training_error[-1]
     subject, of_signals = f"With {count} sensors, {name}", isinstance(case.target, Signals)

@@ -6,24 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
-from engine.base.progress import Progress, part
+from engine.base.parallel import side_by_side
+from engine.base.progress import Progress, part, shares
 from engine.design.case import Case
 from engine.design.warnings import FoldWarnings
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.outcome import Outcome
-from engine.evaluation.trials import over_folds
+from engine.evaluation.trials import Trial, over_folds
 from engine.pod.scoring import average, finite_or_none
 from engine.settings.settings import ReportedErrors
 
 
 def cross_validate(case: Case, progress: Progress) -> tuple[list[Outcome], list[str]]:
     """Each fold's outcome, or none if one of them cannot be trained; and the warnings."""
-    outcomes, warnings = [], FoldWarnings(case)
+    warnings = FoldWarnings(case)
     with warnings.if_a_fold_fails():
-        for trial, report in case.fold_trials(progress, "Cross-validating"):
-            sensors = trial.select(case.settings.sensors, report).indices
-            warnings.note(trial, len(sensors), report)
-            outcomes.append(Outcome.of(trial, sensors, report))
+        outcomes = _outcomes(case, progress, "Cross-validating")
+        for outcome in outcomes:
+            warnings.note(outcome.trial, len(outcome.model.sensors), progress)
     return ([] if warnings.failed else outcomes), warnings.warnings()
 
 
@@ -51,22 +51,28 @@ def failure_rises(folds: Sequence[Outcome], sensors: Indices, progress: Progress
 
     Each fold chose sensors of its own, so here it is fitted to the layout's instead.
     """
-    rises = []
-    for index, fold in enumerate(folds):
-        report = part(progress, "Trying lost windows", index, len(folds))
+
+    def rises(fold: Outcome, report: Progress) -> Floats:
         trial = replace(fold.trial, hyperparameters=replace(fold.trial.hyperparameters, gate=False))
         same = np.array_equal(fold.model.sensors, sensors)
-        rises.append((fold if same else Outcome.of(trial, sensors, report)).failure_rises(report))
-    return over_folds(rises)[0]
+        return (fold if same else Outcome.of(trial, sensors, report)).failure_rises(report)
+
+    return over_folds(side_by_side(rises, folds, progress, "Trying lost windows"))[0]
 
 
 def baseline_error(case: Case, progress: Progress) -> float | None:
     """The error of QD with its default estimator, on the same folds and constraints."""
     baseline = replace(case, settings=replace(case.settings, method="qd", estimator=None))
-    return _over_folds(
-        Outcome.of(trial, trial.select(case.settings.sensors, report).indices, report).errors
-        for trial, report in baseline.fold_trials(progress, "Scoring QD for comparison")
-    )[0]
+    folds = _outcomes(baseline, progress, "Scoring QD for comparison")
+    return _over_folds(fold.errors for fold in folds)[0]
+
+
+def _outcomes(case: Case, progress: Progress, stage: str) -> list[Outcome]:
+    def design(trial: Trial, report: Progress) -> Outcome:
+        selecting, fitting = shares(report, stage, 0.7)
+        return Outcome.of(trial, trial.select(case.settings.sensors, selecting).indices, fitting)
+
+    return case.on_folds(design, progress, stage)
 
 
 def _over_folds(errors: Iterable[Floats]) -> tuple[float | None, float | None]:

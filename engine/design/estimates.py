@@ -13,7 +13,7 @@ from engine.base.progress import Progress, Step, part
 from engine.data.fingerprints import count_known, fingerprints
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import SnapshotSubset, fill_gaps_with
+from engine.data.subsets import SnapshotSubset, zero_gaps
 from engine.design.compatibility import require_same_field, truth_for
 from engine.evaluation.model import Model
 from engine.evaluation.outcome import Outcome
@@ -79,7 +79,7 @@ class _Stretch:
             vectors = estimated.reshape(len(subset), -1, subset.shape[2])
             vectors[:, ~common.estimated[block]] = 0
             if gaps is not None:
-                fill_gaps_with(vectors, gaps, 0.0)
+                zero_gaps(vectors, gaps)
             modes = common.rows(block, measured)
             return np.array([measured @ modes, estimated @ modes])
 

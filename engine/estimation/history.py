@@ -6,7 +6,7 @@ from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress
 from engine.estimation import localisation, ridge
 from engine.estimation.estimator import Estimator
-from engine.estimation.lags import ages, fading, lagged
+from engine.estimation.lags import fading
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -18,17 +18,17 @@ def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
     data, pod = training.data(progress), training.target.pod(hyperparameters.modes, progress)
-    readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
-    lags, weights, inputs = _inputs(training, readings, hyperparameters)
+    modes, noise = hyperparameters.modes, hyperparameters.noise_variance or 0.0
+    lags, delays, weights = _lags(training, sensors, hyperparameters)
+    equations = ridge.lagged_equations(training, sensors, modes, delays, weights, progress)
     if hyperparameters.localised:
-        by_sensor = inputs.reshape(len(inputs), len(lags), len(sensors), -1)
-        overlaps = training.fit_cache.get(
-            ("patch overlaps", hyperparameters.modes),
-            lambda: localisation.patch_overlaps(training.target, pod, progress),
+        overlaps = training.fit_caches["patch overlaps"].get(
+            modes, lambda: localisation.patch_overlaps(training.target, pod, progress)
         )
-        gains = localisation.regress(by_sensor, pod.amplitudes, noise, overlaps, progress)
+        shape = len(lags), len(sensors), data.shape[2]
+        gains = localisation.regress(equations, shape, noise, overlaps, progress)
     else:
-        gains = ridge.regress(inputs, pod.amplitudes, noise)
+        gains = equations.solve(noise)
     gains = gains.reshape(len(lags), -1, pod.count) * weights[:, None, None]
     return Estimator(
         "history",
@@ -36,25 +36,24 @@ def fit(
         gains=np.ascontiguousarray(gains.transpose(0, 2, 1)),
         lags=np.array(lags, dtype=np.intp),
         reading_mean=data.mean[sensors].ravel(),
-        reading_precision=ridge.precision(readings, noise),
+        reading_precision=ridge.precision(data.readings(sensors), noise),
     )
 
 
 def choose_noise(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> float:
-    inputs = _inputs(training, training.data(progress).readings(sensors), hyperparameters)[2]
+    _, delays, weights = _lags(training, sensors, hyperparameters)
+    inputs = ridge.lagged_inputs(training, sensors, delays, weights, progress)
     return ridge.noise_for(inputs, training, hyperparameters.modes, progress)
 
 
-def _inputs(
-    training: Training, readings: Floats, hyperparameters: Hyperparameters
-) -> tuple[list[int], Floats, Floats]:
-    """The lags that can be learned, their weights, and the (m, L q) weighted readings at them."""
-    age = ages(training.subset.run_lengths)
-    latency = hyperparameters.latency
-    lags = [lag for lag in hyperparameters.lags if not lag or lag + latency <= age.max()]
-    lags = lags[: max(_MAX_INPUTS // readings.shape[1], 2)]
+def _lags(
+    training: Training, sensors: Indices, hyperparameters: Hyperparameters
+) -> tuple[list[int], list[int], Floats]:
+    """The lags that can be learned, how far each is behind the estimated frame, and its weight."""
+    longest, latency = max(training.subset.run_lengths), hyperparameters.latency
+    lags = [lag for lag in hyperparameters.lags if not lag or lag + latency < longest]
+    lags = lags[: max(_MAX_INPUTS // (len(sensors) * training.subset.shape[2]), 2)]
     weights = fading(len(lags)) if hyperparameters.fading else np.ones(len(lags))
-    delays = [lag + latency for lag in lags]
-    return lags, weights, lagged(readings, age, delays, weights).reshape(len(age), -1)
+    return lags, [lag + latency for lag in lags], weights

@@ -29,8 +29,8 @@ def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
     data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
-    transition, disturbance = training.fit_cache.get(
-        ("dynamics", hyperparameters.modes),
+    transition, disturbance = training.fit_caches["dynamics"].get(
+        hyperparameters.modes,
         lambda: dynamics(training, hyperparameters.modes, progress),
     )
     rows, readings = pod.at(sensors), data.readings(sensors)

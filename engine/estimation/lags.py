@@ -20,8 +20,10 @@ def lagged(
     """(m, L, q) from (m, q): the values `lags[j]` frames earlier, times `weights[j]`."""
     stack = np.zeros((len(values), len(lags), values.shape[1]), values.dtype)
     for j, lag in enumerate(lags):
-        rows = np.flatnonzero(age >= lag)
-        stack[rows, j] = values[rows - lag] if weights is None else weights[j] * values[rows - lag]
+        stack[lag:, j] = values[: max(len(values) - lag, 0)]
+        stack[age < lag, j] = 0
+    if weights is not None:
+        stack *= weights[:, None]
     return stack
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.parallel import slices
 from engine.base.progress import Progress, Step
-from engine.estimation.ridge import STAGE, ridge_term
+from engine.estimation.ridge import STAGE, NormalEquations
 from engine.pod.pod import Pod
 from engine.pod.training import Target
 
@@ -21,15 +21,10 @@ _POINTS_A_BLOCK = 4096
 _MIN_PRIOR = 1e-4
 
 
-def point_energies(pod: Pod) -> Floats:
-    """(n,): each point's sum of squares over the snapshots, as far as the modes hold it."""
-    return np.einsum("nsr,nsr,r->n", pod.modes, pod.modes, pod.singular_values**2)
-
-
 def patch_overlaps(target: Target, pod: Pod, progress: Progress) -> list[Floats]:
     """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
     overlaps: list[Floats] = []
-    for patch in _patches(target.points, point_energies(pod), np.flatnonzero(target.estimated)):
+    for patch in _patches(target.points, pod.point_energies, np.flatnonzero(target.estimated)):
         overlap = np.zeros((pod.count, pod.count))
         for block in slices(len(patch), _POINTS_A_BLOCK):
             progress(Step(STAGE, 0, _PATCHES))
@@ -40,11 +35,14 @@ def patch_overlaps(target: Target, pod: Pod, progress: Progress) -> list[Floats]
 
 
 def regress(
-    inputs: Floats, amplitudes: Floats, noise: float, overlaps: list[Floats], progress: Progress
+    equations: NormalEquations,
+    shape: tuple[int, int, int],
+    noise: float,
+    overlaps: list[Floats],
+    progress: Progress,
 ) -> Floats:
-    """(L p s, r) gains from inputs (m, L, p, s)."""
-    shape, flat = inputs.shape[1:], inputs.reshape(len(inputs), -1)
-    gram, cross, ridge = flat.T @ flat, flat.T @ amplitudes, ridge_term(flat, noise)
+    """(L p s, r) gains, for inputs of `shape`: L lags of p sensors of s components."""
+    gram, cross, ridge = equations.gram, equations.cross, equations.ridge_term(noise)
     inverse = np.linalg.inv(gram + ridge * np.eye(len(gram)))
     first = inverse @ cross
     # How far the data, rather than the ridge term, decided each gain: from 0 to 1.
@@ -52,9 +50,10 @@ def regress(
     gains = np.zeros_like(cross)
     for done, overlap in enumerate(overlaps):
         progress(Step(STAGE, done, len(overlaps)))
-        sizes = np.einsum("ir,ir->i", first @ overlap, first).reshape(shape)
+        on_patch = cross @ overlap
+        sizes = np.einsum("ir,ir->i", inverse @ on_patch, first).reshape(shape)
         prior = _prior(sizes, decided).ravel()
-        gains += np.linalg.solve(gram + np.diag(ridge / prior), cross @ overlap)
+        gains += np.linalg.solve(gram + np.diag(ridge / prior), on_patch)
     return gains
 
 

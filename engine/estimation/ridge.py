@@ -1,11 +1,13 @@
 """Ridge regression of the amplitudes on the readings: a = Zᵀ Y (Yᵀ Y + m V I)⁻¹ y."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.estimation.estimator import Estimator
-from engine.estimation.lags import delayed
+from engine.estimation.lags import ages, lagged
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -16,27 +18,71 @@ _NOISES_TRIED = np.logspace(-8, 2, 31)
 _FOLDS = 5
 
 
+class NormalEquations:
+    """The products of a regression of `targets` on `inputs`. They serve every noise variance."""
+
+    def __init__(self, inputs: Floats, targets: Floats) -> None:
+        self.gram, self.cross = inputs.T @ inputs, inputs.T @ targets
+        self._rows, self._mean_square = len(inputs), _mean_square(inputs)
+
+    def ridge_term(self, noise: float) -> float:
+        """λ = m V, but never so small that round-off would decide the answer."""
+        return self._rows * max(noise, _MIN_NOISE * self._mean_square)
+
+    def solve(self, noise: float) -> Floats:
+        """The K that minimises |targets - inputs K|² + m V |K|², for noise variance V."""
+        ridges = self.ridge_term(noise) * np.eye(len(self.gram))
+        return np.linalg.solve(self.gram + ridges, self.cross)
+
+
 def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
-    data, pod = training.data(progress), training.target.pod(hyperparameters.modes, progress)
-    readings, noise = data.readings(sensors), hyperparameters.noise_variance or 0.0
-    inputs = delayed(readings, training.subset.run_lengths, hyperparameters.latency)
+    data, noise = training.data(progress), hyperparameters.noise_variance or 0.0
+    equations = lagged_equations(
+        training, sensors, hyperparameters.modes, [hyperparameters.latency], np.ones(1), progress
+    )
+    gains = equations.solve(noise).T
     return Estimator(
         "ridge",
-        feedback=np.zeros((pod.count, pod.count)),
-        gains=regress(inputs, pod.amplitudes, noise).T[None],
+        feedback=np.zeros((len(gains), len(gains))),
+        gains=gains[None],
         lags=np.zeros(1, dtype=np.intp),
         reading_mean=data.mean[sensors].ravel(),
-        reading_precision=precision(readings, noise),
+        reading_precision=precision(data.readings(sensors), noise),
     )
+
+
+def lagged_inputs(
+    training: Training, sensors: Indices, delays: Sequence[int], weights: Floats, progress: Progress
+) -> Floats:
+    """(m, L q): the training readings of so many frames earlier, each delay times its weight."""
+    readings, age = training.data(progress).readings(sensors), ages(training.subset.run_lengths)
+    return lagged(readings, age, delays, weights).reshape(len(age), -1)
+
+
+def lagged_equations(
+    training: Training,
+    sensors: Indices,
+    modes: int,
+    delays: Sequence[int],
+    weights: Floats,
+    progress: Progress,
+) -> NormalEquations:
+    """For the target's amplitudes on `lagged_inputs`."""
+
+    def make() -> NormalEquations:
+        inputs = lagged_inputs(training, sensors, delays, weights, progress)
+        return NormalEquations(inputs, training.target.pod(modes, progress).amplitudes)
+
+    key = sensors.tobytes(), modes, tuple(delays), weights.tobytes()
+    return training.fit_caches["equations"].get(key, make)
 
 
 def choose_noise(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> float:
-    readings = training.data(progress).readings(sensors)
-    inputs = delayed(readings, training.subset.run_lengths, hyperparameters.latency)
+    inputs = lagged_inputs(training, sensors, [hyperparameters.latency], np.ones(1), progress)
     return noise_for(inputs, training, hyperparameters.modes, progress)
 
 
@@ -54,15 +100,7 @@ def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress
 
 
 def regress(inputs: Floats, targets: Floats, noise: float) -> Floats:
-    """The K that minimises |targets - inputs K|² + m V |K|², for noise variance V."""
-    gram = inputs.T @ inputs
-    gram[np.diag_indices_from(gram)] += ridge_term(inputs, noise)
-    return np.linalg.solve(gram, inputs.T @ targets)
-
-
-def ridge_term(inputs: Floats, noise: float) -> float:
-    """λ = m V, but never so small that round-off would decide the answer."""
-    return len(inputs) * max(noise, _MIN_NOISE * _mean_square(inputs))
+    return NormalEquations(inputs, targets).solve(noise)
 
 
 def precision(readings: Floats, noise: float) -> Floats:

@@ -1,8 +1,7 @@
 """Errors on the training snapshots and on contiguous folds, for one layout or for many counts."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 
@@ -18,9 +17,6 @@ from engine.selection.certificate import log_det
 from engine.selection.placement import Placement
 from engine.selection.problem import Selection
 from engine.settings.hyperparameters import Hyperparameters
-
-Planner: TypeAlias = Callable[[Training, Progress], tuple[Hyperparameters, Placement]]
-"""Gives the hyperparameters and the constraints for a set of training snapshots."""
 
 # Estimates are scored together, which is quicker with gaps, up to this many values at a time.
 _VALUES_A_BATCH = 2**22
@@ -95,16 +91,6 @@ class Trial:
             for k in range(wanted, min(selection.nested_from, wanted) - 1, -1):
                 layouts.append((selection.indices[:k], selection.seconds[:k][-1]))
         return layouts[::-1]
-
-
-def fold_trials(
-    training: Training, planner: Planner, progress: Progress, stage: str
-) -> Iterator[tuple[Trial, Progress]]:
-    """Each fold's trial, with the `Progress` for the work on it."""
-    folds = training.fold_count
-    for index, fold in enumerate(training.folds(part(progress, stage, 0, 20 * folds))):
-        report = part(progress, stage, index, folds)
-        yield Trial(fold.training, *planner(fold.training, report), fold.held_out), report
 
 
 def over_folds(errors: Sequence[Floats] | Sequence[float]) -> tuple[Floats, Floats]:

@@ -12,9 +12,8 @@ from engine.base.arrays import Floats
 from engine.base.progress import Progress, Step
 
 # Vectors carried beyond those wanted. They speed convergence where eigenvalues lie close.
-_SPARE = 6
+SPARE = 6
 _BLOCKS_BEFORE_RESTART = 16
-_ROUGH_PASSES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,19 +22,19 @@ class Eigenpairs:
     vectors: Floats  # (size, k)
     converged: bool = True
     images: Floats | None = None
-    """From `iterate`: A times the vectors and the spare ones. They are a good start to go on."""
+    """From `Krylov`: A times the vectors and the spare ones. They are a good start to go on."""
 
 
 def krylov_bytes(size: int, count: int) -> int:
-    """The memory that `iterate` needs."""
-    return 3 * 8 * size * min(_BLOCKS_BEFORE_RESTART * (count + _SPARE), size)
+    """The memory that a `Krylov` iteration needs."""
+    return 3 * 8 * size * min(_BLOCKS_BEFORE_RESTART * (count + SPARE), size)
 
 
 def leading(matrix: Floats, count: int, progress: Progress, stage: str) -> Eigenpairs:
     """The `count` largest eigenpairs of a matrix in memory, to working precision."""
     size = len(matrix)
     # Iterating pays only while its basis stays a small part of the whole space.
-    passes = size // (2 * (count + _SPARE))
+    passes = size // (2 * (count + SPARE))
     if passes >= 10:
 
         def times(vectors: Floats, done: int) -> Floats:
@@ -50,16 +49,10 @@ def leading(matrix: Floats, count: int, progress: Progress, stage: str) -> Eigen
     return Eigenpairs(values[::-1][:count], vectors[:, ::-1][:, :count])
 
 
-def first_guess(
-    size: int, count: int, approximate_times: Callable[[Floats], Floats] | None = None
-) -> Floats:
-    """A fixed random start for `iterate`. A cheap approximation of A, if given, improves it."""
-    width = min(count + _SPARE, size)
-    block = np.linalg.qr(np.random.default_rng(0).standard_normal((size, width)))[0]
-    if approximate_times is not None:
-        for _ in range(_ROUGH_PASSES):
-            block = np.linalg.qr(approximate_times(block))[0]
-    return block
+def random_start(size: int, count: int) -> Floats:
+    """A fixed orthonormal block from which to look for `count` eigenpairs."""
+    width = min(count + SPARE, size)
+    return np.linalg.qr(np.random.default_rng(0).standard_normal((size, width)))[0]
 
 
 def iterate(
@@ -69,31 +62,48 @@ def iterate(
     tolerance: float,
     round_off: float,
     max_passes: int,
-    start: Floats | None = None,
 ) -> Eigenpairs:
-    """Restarted block Krylov iteration from the orthonormal `start`, or from `first_guess`.
-
-    `times(V, passes done)` gives A V. A pair has converged when |A v - λ v| is at most
-    `tolerance` λ + `round_off` λ₁.
-    """
-    block = first_guess(size, count) if start is None else start
-    width = block.shape[1]
-    basis, images = np.empty((size, 0)), np.empty((size, 0))
+    """Run a `Krylov` iteration to its end. `times(V, passes done)` gives A V."""
+    krylov = Krylov(random_start(size, count), count, tolerance, round_off)
     for done in range(max_passes):
-        basis, images = np.hstack([basis, block]), np.hstack([images, times(block, done)])
+        pairs = krylov.advance(times(krylov.block, done))
+        if pairs.converged:
+            break
+    return pairs
+
+
+class Krylov:
+    """Restarted block Krylov iteration for `count` eigenpairs, from an orthonormal `start`.
+
+    The caller multiplies, so that one pass over the data can serve several iterations.
+    A pair has converged when |A v - λ v| is at most `tolerance` λ + `round_off` λ₁.
+    """
+
+    def __init__(self, start: Floats, count: int, tolerance: float, round_off: float) -> None:
+        self.block = start
+        """The vectors to multiply next."""
+        self._count, self._width = count, start.shape[1]
+        self._tolerance, self._round_off = tolerance, round_off
+        self._basis = self._images = np.empty((len(start), 0))
+
+    def advance(self, product: Floats) -> Eigenpairs:
+        """The best pairs so far, given A times `block`."""
+        count, width = self._count, self._width
+        basis, images = np.hstack([self._basis, self.block]), np.hstack([self._images, product])
         values, rotation = np.linalg.eigh(basis.T @ images)
         values, rotation = values[::-1], rotation[:, ::-1]
         vectors = basis @ rotation[:, :width]
         mapped = images @ rotation[:, :width]
         residuals = mapped - vectors * values[:width]
-        allowed = tolerance * np.abs(values[:count]) + round_off * abs(values[0])
-        room = size - basis.shape[1]
+        allowed = self._tolerance * np.abs(values[:count]) + self._round_off * abs(values[0])
+        room = len(basis) - basis.shape[1]
         if room == 0 or (np.linalg.norm(residuals[:, :count], axis=0) <= allowed).all():
             return Eigenpairs(values[:count], vectors[:, :count], True, mapped)
         if basis.shape[1] >= _BLOCKS_BEFORE_RESTART * width:
             basis, images = basis @ rotation[:, : 4 * width], images @ rotation[:, : 4 * width]
-        block = _orthonormal_to(basis, residuals[:, :room])
-    return Eigenpairs(values[:count], vectors[:, :count], False, mapped)
+        self._basis, self._images = basis, images
+        self.block = _orthonormal_to(basis, residuals[:, :room])
+        return Eigenpairs(values[:count], vectors[:, :count], False, mapped)
 
 
 def _orthonormal_to(basis: Floats, vectors: Floats) -> Floats:

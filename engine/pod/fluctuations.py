@@ -7,16 +7,17 @@ Products are in float64 however the values are stored, and add their terms in th
 float32 and float64 copies of the same values give the same digits, and the same sensors.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
+from engine.base.cache import Cache
 from engine.base.parallel import for_blocks, slices, sum_blocks
 from engine.base.progress import Progress
-from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
+from engine.data.subsets import SnapshotSubset, entries_of, gaps_in
 
 SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 # A product that is linear in X may skip the centring while the mean, against the fluctuations,
@@ -24,6 +25,8 @@ SINGLE, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 _HARMLESS_MEAN = {SINGLE: 4.0, DOUBLE: 1e3}
 # BLAS is slow on narrower blocks, however well they fit the cache.
 _PRODUCT_COLUMNS = 1024
+# The same few sensors are read again and again, and their values lie far apart.
+_POINTS_KEPT = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,11 @@ class Fill:
 
     weights: Floats  # (m, k)
     patterns: Floats  # (k, n, s)
+
+    def at(self, points: slice | Indices, dtype: np.dtype[Any] = DOUBLE, unit: float = 1) -> Floats:
+        """(m, points s): the values for every entry at some points, as multiples of `unit`."""
+        patterns = self.patterns[:, points].reshape(len(self.patterns), -1) / unit
+        return self.weights.astype(dtype, copy=False) @ patterns.astype(dtype, copy=False)
 
 
 class _InDouble(SnapshotSubset):
@@ -53,6 +61,7 @@ class Fluctuations:
     """Without a fill, gaps hold the mean."""
     dtype: np.dtype[Any] = DOUBLE
     """The precision of the products. `SINGLE` serves for a first approximation."""
+    _columns: Cache = field(default_factory=lambda: Cache(_POINTS_KEPT), init=False)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -64,29 +73,35 @@ class Fluctuations:
 
     def tile(self, block: slice) -> Floats:
         """The columns of X at a block of points, as a new (m, points s) array."""
+        return self.tile_and_gaps(block)[0]
+
+    def tile_and_gaps(self, block: slice) -> tuple[Floats, Indices]:
+        """The same, and the flat indices of the entries that were filled."""
         mean = self.mean[block].astype(self.dtype)
         tile = np.empty((len(self.subset), *mean.shape), self.dtype)
         for rows, values in self.subset.pieces(block):
             np.subtract(values, mean, out=tile[rows])
-        if not self.complete[block].all():
-            self._fill(tile, block)
-        return tile.reshape(len(tile), -1)
+        return tile.reshape(len(tile), -1), self._fill(tile, block)
 
     def readings(self, points: Indices) -> Floats:
         """Y, the (m, p s) columns of X at some points, in float64."""
-        values = self.subset.readings(points).reshape(self.shape[0], len(points), -1)
-        values -= self.mean[points]
-        self._fill(values, points)
-        return values.reshape(len(values), -1)
+        columns = (self._columns.get(i, partial(self._read_point, i)) for i in points.tolist())
+        return np.hstack(list(columns))
 
-    def _fill(self, values: Floats, points: slice | Indices) -> None:
+    def _read_point(self, point: int) -> Floats:
+        points = np.array([point])
+        values = self.subset.readings(points)[:, None] - self.mean[points]
+        self._fill(values, points)
+        return values[:, 0]
+
+    def _fill(self, values: Floats, points: slice | Indices) -> Indices:
         in_field = self.in_field[points]
-        if (in_field & ~self.complete[points]).any():
-            filling: Floats | float = 0.0
-            if self.fill is not None:
-                filling = np.tensordot(self.fill.weights, self.fill.patterns[:, points], axes=1)
-            fill_gaps_with(values, gaps_in(values) & in_field, filling)
         values[:, ~in_field] = 0
+        if (self.complete[points] == in_field).all():
+            return np.empty(0, np.intp)
+        gaps = entries_of(gaps_in(values), self.shape[2])
+        values.put(gaps, 0.0 if self.fill is None else self.fill.at(points).take(gaps))
+        return gaps
 
     def project(self, weights: Floats, progress: Progress, stage: str) -> Floats:
         """(k, n, s): the combinations `weights.T @ X` of the snapshots, for weights (m, k)."""
@@ -200,10 +215,14 @@ class Fluctuations:
 
     @cached_property
     def _mean_is_harmless(self) -> bool:
+        return self.is_near(np.zeros_like(self.mean), _HARMLESS_MEAN[self.dtype])
+
+    def is_near(self, origin: Floats, ratio: float) -> bool:
+        """Whether the mean lies within `ratio` times a snapshot's fluctuation of another field."""
         mean = self.mean[self.complete]
         first = self.subset.between(0, 1).read(slice(0, self.shape[1]))[0, self.complete]
-        limit = _HARMLESS_MEAN[self.dtype] ** 2
-        return bool(np.square(mean).sum() <= limit * np.square(first - mean).sum())
+        distance = np.square(mean - origin[self.complete]).sum()
+        return bool(distance <= ratio**2 * np.square(first - mean).sum())
 
 
 def recentred(gram: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress, Step, silent
-from engine.data.subsets import SnapshotSubset, fill_gaps_with, gaps_in
+from engine.data.subsets import SnapshotSubset, gaps_in, zero_gaps
 
 _STAGE = "Scoring"
 # A snapshot that is the mean field, to round-off, has no relative error.
@@ -36,7 +36,7 @@ class Basis:
             if np.isfinite(flat @ np.ones(flat.shape[1], flat.dtype)).all():
                 return flat, None
         gaps = gaps_in(values)
-        fill_gaps_with(values, gaps, 0.0)
+        zero_gaps(values, gaps)
         return flat, gaps
 
     def rows(self, block: slice, like: Floats) -> Floats:
@@ -114,7 +114,7 @@ class Scorer:
     def _unseen(self, snapshot: int, count: int) -> Floats:
         """The rows of the modes in one snapshot's gaps."""
         points = np.flatnonzero(np.unpackbits(self._gap_bits[snapshot]).view(bool))
-        return self._by_point.take(points, axis=0)[:, :, :count].reshape(-1, count)
+        return self._by_point[points, :, :count].reshape(-1, count)
 
 
 def point_errors(
@@ -131,7 +131,7 @@ def point_errors(
         values[unestimated] = 0
         totals[1, block] = len(values) - unestimated.sum()
         if gaps is not None:
-            fill_gaps_with(values.reshape(*gaps.shape, -1), gaps, 0.0)
+            zero_gaps(values.reshape(*gaps.shape, -1), gaps)
             totals[1, block] -= gaps[~unestimated].sum(axis=0)
         squares = np.einsum("ij,ij->j", values, values)
         totals[0, block] = squares.reshape(-1, subset.shape[2]).sum(axis=1)

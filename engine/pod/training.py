@@ -5,25 +5,26 @@ fill and the modes cannot depend on held-out values.
 """
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
-from engine.base.arrays import Flags, Floats, Indices
+from engine.base.arrays import Flags, Floats
 from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.memory import require_memory
 from engine.base.progress import Progress
 from engine.data.screening.low_rank import low_rank
-from engine.data.statistics import point_statistics
+from engine.data.statistics import PointStatistics, point_statistics, statistics_without
 from engine.data.subsets import SnapshotSubset
+from engine.pod.decomposer import Decomposer
 from engine.pod.eigen import krylov_bytes
 from engine.pod.fluctuations import Fluctuations
 from engine.pod.gap_filling import fill_gaps, fill_modes
-from engine.pod.pod import Decomposer, Pod
+from engine.pod.pod import Pod
 from engine.pod.scoring import Basis, Scorer
 from engine.pod.signal_training import SignalTraining
 from engine.settings.hyperparameters import DEFAULT_MODES
@@ -82,25 +83,27 @@ class Training:
         progress: Progress,
         folds: int = 0,
         shared_modes: int = 0,
-        parent: "tuple[Training, Indices] | None" = None,
+        parent: "tuple[Training, int] | None" = None,
         target: "Target | None" = None,
+        statistics: PointStatistics | None = None,
     ) -> None:
         """`folds` is the number wanted; the POD's route and its memory are planned for them.
 
         Each mode count gets a POD of its own, except that counts up to `shared_modes` are all cut
         from one POD of that size. That suits a search which tries many counts.
+        A fold's `parent` is the whole data's training, with the number of the fold.
         A `target` has the same snapshots and folds, and is estimated in place of this field.
         """
         self.subset = subset
         self.points = rule.points
-        self.statistics = point_statistics(subset, progress)
+        self.statistics = statistics or point_statistics(subset, progress)
         valid = self.statistics.valid_fraction
         self.in_field: Flags = (valid > 0) & (valid >= rule.field_fraction - _FRACTION_SLACK)
         self.reliable: Flags = self.in_field & (valid >= rule.sensor_fraction - _FRACTION_SLACK)
         self.estimated = self.in_field if rule.interest is None else self.in_field & rule.interest
         self.fold_count = _usable_folds(folds, len(subset))
-        self.fit_cache = Cache(2)
-        """For the parts of an estimator that do not depend on the sensors."""
+        self.fit_caches: defaultdict[str, Cache] = defaultdict(Cache)
+        """By name: the parts of an estimator that stay the same as its noise variance is tuned."""
         self._rule, self._parent, self._target = rule, parent, target
         self._shared_modes = shared_modes and min(shared_modes, self.affordable_modes())
         self._prepared, self._folds, self._low_rank = Cache(), Cache(), Cache()
@@ -162,7 +165,27 @@ class Training:
 
     def folds(self, progress: Progress) -> "list[Fold]":
         """Contiguous folds. The first ones are a snapshot longer where that is needed."""
-        return self._folds.get((), lambda: list(self._make_folds(progress)))
+        return self._folds.get((), lambda: self.make_folds(progress))
+
+    def make_folds(self, progress: Progress) -> "list[Fold]":
+        """Folds that are not cached here, so that their memory is free as soon as they are left."""
+        targets = self._target.without_each_fold(progress) if self._target is not None else None
+        ends, folds = self.subset.folds(self.fold_count), []
+        for index, statistics in enumerate(statistics_without(self.subset, ends, progress)):
+            rest = self.subset.outside(*ends[index])
+            target = targets[index] if targets else None
+            training = Training(
+                rest, self._rule, progress, 0, self._shared_modes, (self, index), target, statistics
+            )
+            folds.append(Fold(training, self.subset.between(*ends[index])))
+        return folds
+
+    def folds_at_once(self, modes: int, progress: Progress) -> int:
+        """How many folds the budget lets work side by side, on up to this many modes."""
+        if not self.subset.in_memory or not self.is_cheap(progress):
+            return 1  # Their time goes into long passes, which they share and which use all cores.
+        needed = partial(_pod_bytes, self.subset, modes, gaps=self._has_gaps)
+        return 1 + max(self.subset.memory - needed(self.fold_count), 0) // needed(0)
 
     def low_rank(self) -> int | None:
         """The rank of data that looks filtered or simulated, and None for other data."""
@@ -197,15 +220,6 @@ class Training:
     def _has_gaps(self) -> bool:
         return bool((self.statistics.valid_fraction[self.in_field] < 1).any())
 
-    def _make_folds(self, progress: Progress) -> "Iterator[Fold]":
-        targets = self._target.without_each_fold(progress) if self._target is not None else None
-        for index, (start, stop) in enumerate(self.subset.folds(self.fold_count)):
-            rest = self.subset.outside(start, stop)
-            parent = self, np.delete(np.arange(len(self)), slice(start, stop))
-            target = targets[index] if targets else None
-            training = Training(rest, self._rule, progress, 0, self._shared_modes, parent, target)
-            yield Fold(training, self.subset.between(start, stop))
-
     def _decomposition(self, count: int, progress: Progress) -> _Decomposition:
         size = max(count, self._shared_modes)
         cache = self._default_pod if size == DEFAULT_MODES else self._other_pod
@@ -231,7 +245,7 @@ class Training:
             if data.has_gaps:
                 data = fill_gaps(data, progress)
             parent = self._parent and (self._parent[0]._prepare(progress)[1], self._parent[1])
-            return data, Decomposer(data, 1 + self.fold_count, parent)
+            return data, Decomposer(data, self.subset.folds(self.fold_count), parent)
 
         return self._prepared.get((), prepare)
 

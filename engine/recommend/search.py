@@ -21,6 +21,7 @@ from engine.settings.settings import Settings
 Option = TypeVar("Option")
 
 _MODE_COUNTS = (1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)
+MAX_MODES = _MODE_COUNTS[-1]
 # Past this many snapshots the POD is iterative, and every further mode costs time.
 _MANY_SNAPSHOTS, _MODES_OF_MANY = 4000, 64
 _KALMAN_MODES = 32
@@ -84,7 +85,7 @@ def _max_modes(training: Training, progress: Progress) -> int:
     if modal is not training.target:
         return DEFAULT_MODES  # Signals have no modes. These only serve the methods.
     cheap = len(training) <= _MANY_SNAPSHOTS or modal.is_cheap(progress)
-    return min(_MODE_COUNTS[-1] if cheap else _MODES_OF_MANY, modal.affordable_modes())
+    return min(MAX_MODES if cheap else _MODES_OF_MANY, modal.affordable_modes())
 
 
 class _Search:

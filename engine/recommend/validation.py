@@ -38,7 +38,8 @@ class Validation:
         self._work = 0
         self._sensors: dict[Hashable, dict[Fold, Indices]] = {}
         self._errors: dict[tuple[Hyperparameters, int], float] = {}
-        self._latest = Cache()
+        # Enough to return to the best candidate after a step to each side of it.
+        self._latest = Cache(4)
 
         def rank(fold: Fold, progress: Progress) -> int:
             try:
@@ -51,7 +52,7 @@ class Validation:
         folds = _FOLDS_WHEN_SHORT if snapshots < _SHORT else _FOLDS
         target = sample.target and train_target(*sample.target, self._progress, folds, modes)
         training = Training(sample.subset, sample.rule, self._progress, folds, modes, None, target)
-        self._folds = training.folds(self._progress)
+        self._folds = training.make_folds(self._progress)
         self._modes = self._on_folds(rank, work=10)
         self._folds = [fold for fold in self._folds if self._modes[fold]]
         self.modes = max(self._modes.values(), default=0)
@@ -106,9 +107,9 @@ class Validation:
         return Trial(fold.training, candidate, self._placement, fold.held_out)
 
     def _on_folds(self, task: Callable[[Fold, Progress], Result], work: int) -> dict[Fold, Result]:
-        results = side_by_side(task, self._folds, lambda: self._progress(None))
+        results = side_by_side(task, self._folds, self._progress, STAGE)
         self._work += work
         return dict(zip(self._folds, results, strict=True))
 
-    def _progress(self, step: Step | None) -> None:
+    def _progress(self, step: Step) -> None:
         self._report(Step(STAGE, self._work, max(_EXPECTED_WORK, self._work + 1)))

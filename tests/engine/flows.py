@@ -90,15 +90,16 @@ def least_squares_errors(train, test, modes, count):
 
 
 class OnDisk:
-    """Stands in for a file: gives only blocks, and records the largest that was asked for."""
+    """Stands in for a file: gives only blocks, and records how much was asked for."""
 
     def __init__(self, values):
         self._values, self.shape, self.dtype = values, values.shape, values.dtype
-        self.largest_read = 0
+        self.largest_read = self.bytes_read = 0
 
     def __getitem__(self, key):
         assert all(isinstance(part, slice) and part.step in (None, 1) for part in key)
         block = self._values[key].copy()
         block.flags.writeable = False
         self.largest_read = max(self.largest_read, block.nbytes)
+        self.bytes_read += block.nbytes
         return block

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.pod import pod
+from engine.pod import decomposer
 from engine.settings.settings import Settings
 from engine.study import Study
 from tests.engine.flows import decaying, snapshots_of, with_gaps
@@ -37,8 +37,8 @@ def test_a_layout_does_not_depend_on_earlier_questions(flow, estimator):
 
 
 def test_nor_does_it_where_the_route_depends_on_the_number_of_modes(monkeypatch):
-    monkeypatch.setattr(pod, "_SMALL_GRAM", 0)
-    monkeypatch.setattr(pod, "_GRAM_SIZE_PER_MODE", 5)
+    monkeypatch.setattr(decomposer, "_SMALL_GRAM", 0)
+    monkeypatch.setattr(decomposer, "_GRAM_SIZE_PER_MODE", 5)
     data, settings = snapshots_of(decaying(260, 150, rank=60), 10), Settings(4, 3, folds=2)
     study = Study(data)
     ask_other_questions(study, settings)

@@ -32,6 +32,7 @@ class Gains:
         self.ridges = np.maximum(round_off(blocks, precision), ridge)
         self._blocks, self._cross = blocks, cross
         self._chunks = slices(len(cross), max(_CHUNK_VALUES // cross[0].size, 1))
+        self._squares = cross @ cross.mT
 
     def correct(self, along: Floats, explained: Floats, sign: float = 1.0) -> None:
         """Take ± W Wᵀ from M, given each candidate's Bᵀ W (n, b, k), and Wᵀ Z (k, r)."""
@@ -39,13 +40,16 @@ class Gains:
         explained = (sign * explained).astype(along.dtype)
         for chunk in self._chunks:
             cross = self._cross[chunk]
-            cross -= (along[chunk].reshape(-1, len(explained)) @ explained).reshape(cross.shape)
+            corrected = (along[chunk].reshape(-1, len(explained)) @ explained).reshape(cross.shape)
+            cross[:] = np.subtract(cross, corrected, out=corrected)
+            # Of two copies, because numpy's product of a small matrix with itself is slow.
+            self._squares[chunk] = corrected @ cross.mT
 
     def values(self) -> Floats:
         """trace((D + λ I)⁻¹ P Pᵀ), by eliminating one of the b columns at a time."""
         size = self._blocks.shape[1]
         blocks = self._blocks.transpose(1, 2, 0) + np.eye(size)[:, :, None] * self.ridges
-        squares = np.ascontiguousarray((self._cross @ self._cross.mT).transpose(1, 2, 0), float)
+        squares = np.ascontiguousarray(self._squares.transpose(1, 2, 0), float)
         gains = np.zeros(len(self.ridges))
         for _ in range(size):
             pivot = np.maximum(blocks[0, 0], self.ridges)

@@ -14,7 +14,6 @@ from engine.base.arrays import Floats, Indices
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress, Step, silent
 from engine.estimation.lags import ages, fading, lagged
-from engine.estimation.localisation import point_energies
 from engine.pod.pod import Pod
 from engine.pod.training import Training
 from engine.selection.covariances import Unexplained, within_step
@@ -55,9 +54,8 @@ def select(problem: Problem) -> Selection:
 
 def draw(pod: Pod, placement: Placement, length: int) -> Indices:
     """Up to `length` allowed points, by a seeded draw that favours high variance and low cost."""
-    odds = point_energies(pod)
     # A point of low variance can be useful too, such as one upstream of a growing wave.
-    odds += 0.1 * odds.mean()
+    odds = pod.point_energies + 0.1 * pod.point_energies.mean()
     waits = np.random.default_rng(0).exponential(size=len(odds))
     merits, allowed = placement.merits(odds / waits), np.flatnonzero(placement.allowed)
     return np.sort(allowed[np.argsort(-merits[allowed], kind="stable")[:length]])
@@ -116,7 +114,7 @@ class _LaggedRegression:
         )
         self._ridge = float(self._gains.ridges.max())
         # Points off the shortlist serve, by variance, if the constraints leave no other.
-        self._last_resort = 1e-30 * point_energies(pod) / unit**2
+        self._last_resort = 1e-30 * pod.point_energies / unit**2
         self._chosen: dict[int, Floats] = {}
         self._unexplained = Unexplained(len(self._amplitudes))
 

@@ -100,7 +100,9 @@ def test_the_sum_is_the_same_to_the_last_bit_for_any_number_of_threads(workers):
 
 
 def test_tasks_return_in_order(workers):
-    assert side_by_side(lambda item, progress: -item, range(7), no_tick) == list(range(0, -7, -1))
+    assert side_by_side(lambda item, progress: -item, range(7), silent, "Stage") == list(
+        range(0, -7, -1)
+    )
 
 
 def test_the_report_cancels_tasks_that_are_running(workers):
@@ -111,12 +113,41 @@ def test_the_report_cancels_tasks_that_are_running(workers):
         while True:
             progress(Step("Stage", 0, 1))
 
-    def cancel():
+    def cancel(step):
         if running.is_set():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        side_by_side(endless, range(5), cancel)
+        side_by_side(endless, range(5), cancel, "Stage")
+
+
+def test_tasks_divide_the_cores_and_the_last_gets_them_all(monkeypatch):
+    monkeypatch.setattr(parallel, "worker_count", lambda: 2)
+    both, caller = threading.Barrier(2, timeout=TIMEOUT), threading.current_thread()
+    first_has_ended = threading.Event()
+
+    def works_in_other_threads():
+        threads = []
+        for_blocks(lambda _: threading.current_thread(), range(4), silent, "", threads.append)
+        return threading.current_thread() not in threads
+
+    def task(item, progress):
+        while_both_run = works_in_other_threads()
+        both.wait()
+        assert not item or first_has_ended.wait(TIMEOUT)
+        return while_both_run, item and works_in_other_threads()
+
+    def note(step):
+        assert threading.current_thread() is caller
+        if step.done >= 1:
+            first_has_ended.set()
+
+    assert side_by_side(task, [0, 1], note, "Stage") == [(False, 0), (False, True)]
+
+
+def test_no_more_tasks_run_at_once_than_are_allowed(workers):
+    threads = side_by_side(lambda *_: threading.current_thread(), range(4), silent, "", at_once=1)
+    assert set(threads) == {threading.current_thread()}
 
 
 def test_slices_cover_the_length():

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -124,7 +123,7 @@ def test_a_held_out_fold_changes_nothing_that_is_learned_without_it(gaps, hyperp
 
     def learned(data, index):
         case = Study(replace(flow, values=data))._case(settings, silent)
-        trial, _ = next(islice(case.fold_trials(silent, ""), index, None))
+        trial = case.on_folds(lambda trial, progress: trial, silent, "")[index]
         model = trial.fit(trial.select(5, silent).indices, silent)
         training, estimator = trial.training, model.estimator
         arrays = model.sensors, training.reliable, training.data(silent).mean

@@ -1,7 +1,6 @@
 """Sensors that estimate signals or another field."""
 
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -146,7 +145,7 @@ def test_held_out_targets_play_no_part_in_any_choice(kind, method):
             else replace(OTHER, values=values)
         )
         case = Study(FLOW, target=target)._case(Settings(3, 4, method, folds=3), silent)
-        trial, _ = next(islice(case.fold_trials(silent, ""), index, None))
+        trial = case.on_folds(lambda trial, progress: trial, silent, "")[index]
         model, aim = trial.fit(trial.select(3, silent).indices, silent), trial.training.target
         basis = aim.basis(aim.pod(4, silent), silent)
         arrays = model.sensors, model.estimator.gains[0], basis.mean, basis.modes

@@ -123,7 +123,8 @@ def test_localising_is_one_ridge_regression_a_patch_projected_on_the_modes():
         sizes = np.square(ridge_gains(flat, field, 0.3)).sum(axis=0).reshape(2, 3, 2)
         scale = np.sqrt(localisation._prior(sizes, decided.reshape(2, 3, 2)).ravel())
         expected += rows.T @ ridge_gains(flat * scale, field, 0.3) * scale
-    gains = localisation.regress(inputs, amplitudes, 0.3, [u.T @ u for u in patches], silent)
+    equations = ridge.NormalEquations(flat, amplitudes)
+    gains = localisation.regress(equations, (2, 3, 2), 0.3, [u.T @ u for u in patches], silent)
     np.testing.assert_allclose(gains.T, expected, atol=1e-9)
 
 

@@ -5,7 +5,7 @@ from engine.base import parallel
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
 from engine.data.subsets import SnapshotSubset
-from engine.pod import eigen, pod
+from engine.pod import decomposer, eigen, gap_filling, pod
 from engine.pod.training import FieldRule, Training
 from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, svd_modes, with_gaps
 
@@ -33,8 +33,8 @@ def workers(request, monkeypatch):
 @pytest.fixture
 def iterative(monkeypatch):
     """The route of data that is too large for a Gram matrix."""
-    monkeypatch.setattr(pod, "_SMALL_GRAM", 0)
-    monkeypatch.setattr(pod, "_LARGEST_GRAM", 0)
+    monkeypatch.setattr(decomposer, "_SMALL_GRAM", 0)
+    monkeypatch.setattr(decomposer, "_LARGEST_GRAM", 0)
 
 
 @pytest.mark.parametrize("shape", [(30, 200, 1), (400, 3000, 2), (500, 20, 3), (41, 20, 2)])
@@ -54,8 +54,8 @@ def test_streamed_iteration_agrees_with_the_svd_in_small_reads(dtype, tolerance,
 
 
 def test_a_flat_spectrum_falls_back_on_the_gram_matrix(monkeypatch):
-    monkeypatch.setattr(pod, "_SMALL_GRAM", 0)
-    monkeypatch.setattr(pod, "_GRAM_SIZE_PER_MODE", 0)
+    monkeypatch.setattr(decomposer, "_SMALL_GRAM", 0)
+    monkeypatch.setattr(decomposer, "_GRAM_SIZE_PER_MODE", 0)
     values = np.random.default_rng(0).standard_normal((300, 900, 1))
     assert_is_the_svd(training_on(values).pod(4, silent), values, 1e-9)
 
@@ -128,11 +128,75 @@ def test_folds_take_their_modes_from_the_one_gram_matrix(monkeypatch):
     values = decaying(53, 150)
     training = training_on(values, folds=4)
     training.pod(5, silent)
-    monkeypatch.delattr(pod.Fluctuations, "gram")
+    monkeypatch.delattr(decomposer.Fluctuations, "gram")
     folds = training.folds(silent)
     for fold, rows in zip(folds, np.array_split(np.arange(53), 4), strict=True):
         assert fold.held_out.rows.tolist() == rows.tolist()
         assert_is_the_svd(fold.training.pod(5, silent), np.delete(values, rows, axis=0), 1e-9)
+
+
+def without_fold(values, folds, index):
+    return np.delete(values, np.array_split(np.arange(len(values)), folds)[index], axis=0)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("folds", [5, 13])
+def test_streamed_folds_share_their_passes_and_agree_with_the_svd(dtype, folds, iterative):
+    values = (decaying(203, 2000, 2) + 3).astype(dtype)
+    on_disk = OnDisk(values)
+    training = training_on(on_disk, memory=60 * 10**6, folds=folds)
+    training.pod(6, silent)
+    without_folds = on_disk.bytes_read
+    pods = [fold.training.pod(6, silent) for fold in training.folds(silent)]
+    groups = 1 if folds == 5 else 2
+    assert on_disk.bytes_read - without_folds < 1.3 * groups * without_folds
+    for index, found in enumerate(pods):
+        assert_is_the_svd(found, without_fold(values, folds, index), 1e-7)
+
+
+def test_streamed_folds_of_few_snapshots_are_read_twice_in_all():
+    on_disk = OnDisk(values := decaying(200, 900, 2))
+    training = training_on(on_disk, folds=5)
+    training.pod(6, silent)
+    on_disk.bytes_read = 0
+    for index, fold in enumerate(training.folds(silent)):
+        assert_is_the_svd(fold.training.pod(6, silent), without_fold(values, 5, index), 1e-9)
+    assert on_disk.bytes_read < 2.2 * values.nbytes
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("size", [3, 1e3, 1e15])
+def test_shared_passes_take_nothing_from_the_held_out_snapshots(dtype, size, iterative):
+    values = decaying(120, 500, 2).astype(dtype)
+    values[40:80] = size * (1 + np.random.default_rng(0).standard_normal((40, 500, 2)))
+    fold = training_on(OnDisk(values), folds=3).folds(silent)[1]
+    assert_is_the_svd(fold.training.pod(5, silent), without_fold(values, 3, 1), 1e-7)
+
+
+def test_the_statistics_of_a_fold_are_those_of_the_other_snapshots():
+    values = with_gaps(decaying(23, 40, 2), 0.2)
+    values[:6] *= 1e18
+    for index, fold in enumerate(training_on(values, folds=4).folds(silent)):
+        rest, found = without_fold(values, 4, index), fold.training.statistics
+        assert found.valid_fraction == pytest.approx(np.isfinite(rest[..., 0]).mean(axis=0))
+        assert found.mean == pytest.approx(np.nanmean(rest, axis=0), rel=1e-10)
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1e30])
+def test_the_fill_does_not_depend_on_the_unit(scale):
+    gappy = with_gaps(decaying(60, 200, 2, noise=0.2), 0.1)
+    plain, scaled = (
+        training_on(gappy * factor).data(silent).tile(slice(0, 200)) for factor in (1, scale)
+    )
+    assert scaled / scale == pytest.approx(plain, abs=1e-4)
+
+
+def test_a_fill_in_float32_is_that_of_float64(monkeypatch):
+    gappy = with_gaps(decaying(80, 300, 2, noise=0.2), 0.1)
+    single = training_on(gappy).data(silent).tile(slice(0, 300))
+    monkeypatch.setattr(gap_filling, "SINGLE", np.dtype(np.float64))
+    double = training_on(gappy).data(silent).tile(slice(0, 300))
+    assert 0 < np.abs(single - double).max() < 1e-4 * double.std()
 
 
 def test_cancelling_stops_the_workers_and_spoils_nothing(workers):

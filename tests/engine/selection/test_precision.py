@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.base.errors import DataError
-from engine.pod import pod
+from engine.pod import decomposer
 from engine.selection import METHODS
 from engine.settings.settings import Settings
 from engine.study import Study
@@ -38,8 +38,8 @@ def test_the_modes_have_the_same_digits_over_many_blocks():
 
 @pytest.mark.parametrize("method", ["qd", "bdg", "regression"])
 def test_iteration_that_starts_in_float32_ends_in_float64(monkeypatch, method):
-    monkeypatch.setattr(pod, "_SMALL_GRAM", 0)
-    monkeypatch.setattr(pod, "_LARGEST_GRAM", 0)
+    monkeypatch.setattr(decomposer, "_SMALL_GRAM", 0)
+    monkeypatch.setattr(decomposer, "_LARGEST_GRAM", 0)
     single, double = in_both_precisions(decaying(200, 600, 1), Settings(12, 6, method, folds=0))
     assert single.sensors.tolist() == double.sensors.tolist()
     assert single.singular_values == pytest.approx(double.singular_values, rel=1e-12)
