@@ -1,6 +1,8 @@
 """Reading JSON files in any Unicode encoding, and writing JSON that is easy to read."""
 
+import itertools
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -60,18 +62,23 @@ def parse_json(content: bytes, path: Path | str) -> Any:
 
 def format_json(document: Any) -> bytes:
     """ASCII JSON, indented, with each row of numbers on one line."""
-    return (_format(document, "") + "\n").encode("ascii")
+    # Joined once, because one piece can be most of a large file.
+    pieces = itertools.chain(_pieces(document, ""), "\n")
+    return b"".join(piece.encode("ascii") for piece in pieces)
 
 
-def _format(value: Any, indent: str) -> str:
-    inner = indent + " "
+def _pieces(value: Any, indent: str) -> Iterator[str]:
     if isinstance(value, dict) and not _is_short(value):
-        lines = [f"{inner}{json.dumps(key)}: {_format(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value and not _is_row(value):
-        lines = [inner + _format(item, inner) for item in value]
-        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
-    return json.dumps(value, allow_nan=False)
+        brackets, items = "{}", [(f"{json.dumps(key)}: ", item) for key, item in value.items()]
+    elif isinstance(value, list) and value and not _is_row(value):
+        brackets, items = "[]", [("", item) for item in value]
+    else:
+        yield json.dumps(value, allow_nan=False)
+        return
+    for index, (label, item) in enumerate(items):
+        yield f"{',' if index else brackets[0]}\n{indent} {label}"
+        yield from _pieces(item, indent + " ")
+    yield f"\n{indent}{brackets[1]}"
 
 
 def _is_short(entries: dict[str, Any]) -> bool:
