@@ -1,16 +1,14 @@
 """Start Fewpoint: a command goes to the command line, and anything else opens the window."""
 
-import multiprocessing
 import sys
 from collections.abc import Callable, Sequence
 
 from fewpoint.name_clashes import NameClash, require_own_packages
+from fewpoint.windows_arguments import as_typed
 
 
 def main() -> int:
-    # In a packaged program, worker processes start here too.
-    multiprocessing.freeze_support()
-    arguments = sys.argv[1:]
+    arguments = as_typed(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     try:
         run = _program_for(arguments)
     except NameClash as error:
@@ -21,6 +19,13 @@ def main() -> int:
 
 def _program_for(arguments: Sequence[str]) -> Callable[[list[str]], int]:
     require_own_packages()
+    if getattr(sys, "frozen", False):
+        from io_formats.campaign import worker_processes
+
+        if list(arguments) == [worker_processes.WORKER_FLAG]:
+            worker_processes.serve()
+            sys.exit()
+
     from fewpoint.cli import app
 
     if app.is_command(arguments):

@@ -83,10 +83,12 @@ def snapshots_of(
     work, threads = _Reader(_picklable(run.reference), _picklable(reference), keep), thread_count()
     with contextlib.ExitStack() as stack:
         if (count := _worker_process_count(run, size)) is not None:
-            work = stack.enter_context(contextlib.closing(WorkerProcesses(work, count)))
-            threads = count + 1
+            work, threads = WorkerProcesses(work, count), count + 1
         ahead = ITEMS_AHEAD_PER_THREAD * threads
         results = stack.enter_context(thread_map(work, batches, tick, threads, ahead))
+        if isinstance(work, WorkerProcesses):
+            # Before the threads are joined, because some may be waiting for a worker.
+            stack.callback(work.close)
         yield chain.from_iterable(results)
 
 

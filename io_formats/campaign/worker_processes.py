@@ -3,24 +3,33 @@
 Parsing is many short array operations, so threads would mostly wait for the interpreter lock. A
 worker gets items only after it has started. If it fails, the main process does the item again, so
 reading never depends on a worker.
+
+Workers are plain subprocesses that exchange pickles with us over their standard streams.
+`multiprocessing` would run the user's script again in each, and on Windows its pipes do not break
+when a worker is killed before it has started.
 """
 
 import contextlib
-import multiprocessing
 import pickle
 import queue
-import signal
+import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from multiprocessing.connection import Connection
-from types import ModuleType
-from typing import Any, Generic, TypeVar
-
-from io_formats.readers.core.context import never_cancel
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Generic, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+WORKER_FLAG = "--reading-worker"
+"""The argument with which the packaged program runs `serve`."""
+
+_PROGRAMS = ("fewpoint", "fewpoint-window")
+_SCRIPT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_READY = b"ready"
+# What a dead worker causes. ValueError is for a stream that `close` has closed.
+_LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
 class WorkerProcesses(Generic[T, R]):
@@ -29,37 +38,21 @@ class WorkerProcesses(Generic[T, R]):
     def __init__(self, work: Callable[[T, Callable[[], None]], R], count: int) -> None:
         self._work = work
         # None stands for this process.
-        self._free: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._free: queue.SimpleQueue[_Worker | None] = queue.SimpleQueue()
         self._free.put(None)
-        self._started: list[tuple[Any, Connection, threading.Thread]] = []
-        pickled_work = pickle.dumps(work)
-        with contextlib.suppress(OSError, AssertionError), _interrupts_blocked(), _script_hidden():
-            for _ in range(count):
-                self._start(pickled_work)
-
-    def _start(self, pickled_work: bytes) -> None:
-        # Forking a process that has threads, as the window does, is not safe.
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        with theirs:
-            process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            process.start()
-        starter = threading.Thread(target=self._send_work, args=(ours, pickled_work))
-        starter.start()
-        self._started.append((process, ours, starter))
-
-    def _send_work(self, connection: Connection, pickled_work: bytes) -> None:
-        with contextlib.suppress(OSError, EOFError):
-            connection.send_bytes(pickled_work)
-            connection.recv()
-            self._free.put(connection)
+        self._workers: list[_Worker] = []
+        if command := _worker_command():
+            pickled_work = pickle.dumps(work)
+            with contextlib.suppress(OSError):
+                for _ in range(count):
+                    self._workers.append(_Worker(command, pickled_work, self._free.put))
 
     def __call__(self, item: T, tick: Callable[[], None]) -> R:
-        while (connection := self._free.get()) is not None:
-            with contextlib.suppress(OSError, EOFError):
-                connection.send(item)
-                result: R = connection.recv()
-                self._free.put(connection)
+        while (worker := self._free.get()) is not None:
+            with contextlib.suppress(*_LOST):
+                _send(worker.requests, pickle.dumps(item))
+                result: R = pickle.load(worker.replies)
+                self._free.put(worker)
                 return result
         try:
             tick()
@@ -68,47 +61,67 @@ class WorkerProcesses(Generic[T, R]):
             self._free.put(None)
 
     def close(self) -> None:
-        for process, connection, starter in self._started:
-            process.kill()
-            process.join()
-            starter.join()
-            connection.close()
+        """End the workers at once. Calls that wait for them go on in this process."""
+        while self._workers:
+            self._workers.pop().close()
 
 
-@contextlib.contextmanager
-def _interrupts_blocked() -> Iterator[None]:
-    """Block SIGINT. New processes inherit this, so Ctrl+C cannot make them print a traceback."""
-    set_mask = getattr(signal, "pthread_sigmask", None)
-    if set_mask is None:
-        yield
-        return
-    from multiprocessing import resource_tracker
+class _Worker:
+    """One process, which is passed to `when_ready` once it has started and has its work."""
 
-    # Starting the tracker unblocks the signal, so it must come first.
-    resource_tracker.ensure_running()
-    before = set_mask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        set_mask(signal.SIG_SETMASK, before)
+    def __init__(
+        self, command: list[str], pickled_work: bytes, when_ready: Callable[["_Worker"], None]
+    ) -> None:
+        self._process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            # Ctrl+C reaches a worker too, and its traceback is not for the user.
+            stderr=subprocess.DEVNULL,
+        )
+        assert self._process.stdin and self._process.stdout
+        self.requests, self.replies = self._process.stdin, self._process.stdout
+
+        def start() -> None:
+            with contextlib.suppress(*_LOST):
+                _send(self.requests, pickled_work)
+                if self.replies.read(len(_READY)) == _READY:
+                    when_ready(self)
+
+        self._starter = threading.Thread(target=start, daemon=True)
+        self._starter.start()
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._starter.join()
+        self.replies.close()
+        with contextlib.suppress(OSError):  # it may hold bytes that nobody will read
+            self.requests.close()
 
 
-@contextlib.contextmanager
-def _script_hidden() -> Iterator[None]:
-    """Hide the main script, which each new process would otherwise run again."""
-    script = sys.modules["__main__"]
-    sys.modules["__main__"] = ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = script
+def _worker_command() -> list[str] | None:
+    """None if this interpreter is part of another application, which must not be started again."""
+    program = Path(sys.executable or "").stem.lower()
+    if getattr(sys, "frozen", False):
+        return [sys.executable, WORKER_FLAG] if program in _PROGRAMS else None
+    if not program.startswith("python"):
+        return None
+    return [sys.executable, f"-Xutf8={sys.flags.utf8_mode}", "-c", _SCRIPT, *map(str, sys.path)]
 
 
-def _serve(connection: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _send(stream: IO[bytes], message: bytes) -> None:
+    stream.write(message)
+    stream.flush()
+
+
+def serve() -> None:
+    """A worker's whole life: take the work, and then do it on items until the input ends."""
     # On any error the worker exits. The main process repeats the item and reports the error.
     with contextlib.suppress(Exception):
-        work = pickle.loads(connection.recv_bytes())
-        connection.send("ready")
-        while True:
-            connection.send(work(connection.recv(), never_cancel))
+        requests, replies = sys.stdin.buffer, sys.stdout.buffer
+        with contextlib.redirect_stdout(None):
+            work = pickle.load(requests)
+            _send(replies, _READY)
+            while True:
+                _send(replies, pickle.dumps(work(pickle.load(requests), lambda: None)))
