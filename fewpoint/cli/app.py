@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from fewpoint.cli import terminal
 from fewpoint.cli.commands import COMMANDS, module_of
+from fewpoint.cli.transcript import transcript_without_console
 from resources.about import NAME, PURPOSE, VERSION
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -35,6 +36,7 @@ def is_command(arguments: Sequence[str]) -> bool:
     )
 
 
+@transcript_without_console()
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
     terminal.prepare_streams()
