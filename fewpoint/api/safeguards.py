@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from io_formats.common.windows.long_paths import reachable
 from io_formats.documents.input_files import DATA, InputFiles
 
 # Kept for the whole process, because a layout may be saved long after its data was released.
@@ -23,7 +24,7 @@ def warn_user(messages: Iterable[str], depth: int = 1) -> None:
 def remember_inputs(paths: Iterable[Path | str]) -> None:
     """Remember files that were read, and the folders or wildcards in which data was sought."""
     for path in paths:
-        _input_files.add("file" if Path(path).is_file() else DATA, [path])
+        _input_files.add("file" if reachable(path).is_file() else DATA, [path])
 
 
 def protect_remembered_inputs(outputs: Iterable[Path]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +18,7 @@ from io_formats.campaign.names.order import frame_numbers, order_warnings, times
 from io_formats.campaign.runs import GridTooSmall, OpenedFile, Run, on_plane_of, skipped, values_of
 from io_formats.campaign.screening import Screened, screen
 from io_formats.common.errors import FileError
+from io_formats.common.windows.long_paths import reachable
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
@@ -132,7 +132,7 @@ class Assembly:
             warnings += _warnings(run, result, self.reference)
         digests += [large_file_digest(path, self.progress) for path in self.finder.side_files]
         if mask := self.finder.options.mask:
-            digests.append(large_file_digest(Path(mask), self.progress))
+            digests.append(large_file_digest(reachable(mask), self.progress))
         rigs = [
             run.reference.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate))
             for run, result in zip(self.runs, results, strict=True)

@@ -8,6 +8,7 @@ import contextlib
 import hashlib
 import json
 import math
+import os
 import time
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +19,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.data.snapshots import Snapshots
+from io_formats.common.errors import FileError
 from io_formats.common.user_folders import user_folder
+from io_formats.common.windows.handles import change_time
+from io_formats.readers.core.checksums import file_digest
 from io_formats.readers.core.description import describe, restore
 from resources.about import VERSION
 
@@ -30,10 +34,10 @@ _SUFFIX = ".snapshots"
 _PIECE = 1 << 22
 
 
-def key_for(files: Sequence[Path], parameters: object) -> str | None:
+def key_for(files: Sequence[Path], parameters: object, tick: Callable[[], None]) -> str | None:
     """A cache key for the files' current state. None if they are too small or too new to cache."""
     try:
-        states = [(str(path.absolute()), path.stat()) for path in files]
+        states = [(path, path.stat()) for path in files]
     except OSError:
         return None
     stamps = [status.st_mtime_ns for _, status in states]
@@ -44,9 +48,19 @@ def key_for(files: Sequence[Path], parameters: object) -> str | None:
         return None
     if sum(status.st_size for _, status in states) < MIN_INPUT_BYTES:
         return None
-    facts = [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for name, s in states]
+    try:
+        facts = [_state(path, status, tick) for path, status in states]
+    except FileError:  # reading the series reports it
+        return None
     identity = ascii((VERSION, _ENTRY_VERSION, parameters, facts))
     return hashlib.sha256(identity.encode()).hexdigest()[:32]
+
+
+def _state(path: Path, status: os.stat_result, tick: Callable[[], None]) -> tuple[object, ...]:
+    """Values that differ after any edit, also one that keeps the size and modification time."""
+    tick()
+    edit = change_time(path, status) or file_digest(path, tick)
+    return str(path.absolute()), status.st_size, status.st_mtime_ns, status.st_ino, edit
 
 
 def _entry(key: str) -> Path:

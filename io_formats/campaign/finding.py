@@ -34,6 +34,7 @@ from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_j
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.windows.long_paths import real_path
 from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.arrays.stacks import MAX_PEAKS
 from io_formats.readers.core.context import NotSnapshots, ReadContext
@@ -72,7 +73,7 @@ class Finder:
         if len(asked) > len(reference.recording.components):
             cause = f"holds only one of {', '.join(asked)}, and no file has the rest."
             raise FileError(reference.path, cause)
-        if len({run.files[0].resolve() for run in runs}) < len(runs):
+        if len({real_path(run.files[0]) for run in runs}) < len(runs):
             self.notes.append("An input is given twice, so the cross-validated error is too low.")
         self.side_files = _side_files_of(runs)
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
@@ -205,8 +206,8 @@ class Finder:
     def _wanted(self, batch: Batch) -> list[Path]:
         files, pattern = batch.files, (self.options.files or "").lower()
         if self.options.mask and len(files) > 1:
-            mask = Path(self.options.mask).resolve()
-            files = [path for path in files if path.name != mask.name or path.resolve() != mask]
+            mask = real_path(self.options.mask)
+            files = [path for path in files if path.name != mask.name or real_path(path) != mask]
         if not pattern:
             return files
         # A pattern that a question offered selects only its own series, even if it matches more.
@@ -216,7 +217,7 @@ class Finder:
     def _as_runs(self, batch: Batch, group: Readable, several: bool) -> list[Run]:
         reference, files = group.reference, group.files
         if len(files) > 1 and not group.is_stacked:
-            name = pattern_of(files) if several else batch.folder.resolve().name
+            name = pattern_of(files) if several else real_path(batch.folder).name
             times = side_times(reference.contexts[0], len(files))
             return [Run(name, [(path,) for path in files], reference, times)]
         runs, neighbours = [], Neighbours.of(reference.contexts[0])

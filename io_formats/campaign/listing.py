@@ -11,6 +11,7 @@ from io_formats.campaign.names.order import common_folder, natural_order
 from io_formats.campaign.names.patterns import folder_pattern, may_be_times
 from io_formats.common.errors import FileError
 from io_formats.common.wildcards import expand, has_wildcard
+from io_formats.common.windows.long_paths import all_reachable, reachable
 from io_formats.readers.core.context import as_file_errors
 
 _SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")
@@ -30,7 +31,7 @@ class Batch:
 
 def batches(inputs: Sequence[str | Path]) -> list[Batch]:
     found: list[Batch] = []
-    for path in (path for item in inputs for path in _expanded(str(item))):
+    for path in all_reachable(path for item in inputs for path in _expanded(str(item))):
         with as_file_errors(path):
             if _is_set(path) and path.is_file() and _holds_vectors(path.with_suffix("")):
                 path = path.with_suffix("")
@@ -48,6 +49,7 @@ def batches(inputs: Sequence[str | Path]) -> list[Batch]:
 def _expanded(text: str) -> list[Path]:
     """The paths that an input names. Windows shells do not expand wildcards, so this does."""
     path = Path(text).expanduser() if text.startswith(("~/", "~\\")) else Path(text)
+    path = reachable(path)
     with contextlib.suppress(OSError):
         if text and path.exists():
             return [path]

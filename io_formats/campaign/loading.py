@@ -22,6 +22,7 @@ from io_formats.common.atomic import replacing, require_writable
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.overwriting import protect_inputs
+from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.converted import ConvertedWriter
 from io_formats.readers.core.description import describe
 from io_formats.readers.core.storage import Scratch, StoredArray
@@ -144,7 +145,7 @@ def _assembly(
 def _files(assembly: Assembly) -> list[Path]:
     mask = assembly.finder.options.mask
     files = [path for run in assembly.runs for path in run.files] + assembly.finder.side_files
-    return [*files, Path(mask)] if mask and Path(mask).is_file() else files
+    return [*files, reachable(mask)] if mask and reachable(mask).is_file() else files
 
 
 def _input_files(assembly: Assembly, inputs: Sequence[str | Path]) -> list[Path]:
@@ -158,4 +159,5 @@ def _cache_key(assembly: Assembly) -> str | None:
     if not any(run.is_series for run in assembly.runs):
         return None
     runs = [(run.name, len(run)) for run in assembly.runs]
-    return cache.key_for(_files(assembly), (assembly.finder.options, assembly.finder.notes, runs))
+    finder = assembly.finder
+    return cache.key_for(_files(assembly), (finder.options, finder.notes, runs), finder.tick)

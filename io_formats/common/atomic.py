@@ -3,14 +3,17 @@
 import contextlib
 import errno
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
-from io_formats.common.drafts import Draft, clear_stale_drafts
+from io_formats.common.drafts import Draft, HeldOpen, clear_stale_drafts, require_released
 from io_formats.common.errors import FileError
 from io_formats.common.overwriting import require_distinct
 from io_formats.common.termination import cleanup_before_stopping, uninterrupted
+from io_formats.common.windows.long_paths import real_path
+from io_formats.common.windows.names import why_not_allowed
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -83,7 +86,9 @@ def as_write_error(path: Path | str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = _lack_of_room(error) or error
-        if isinstance(cause, PermissionError):
+        if isinstance(cause, HeldOpen):
+            reason = "it is open in another program. Close it there, and try again"
+        elif isinstance(cause, PermissionError):
             reason = "it is read-only, or open in another program"
         elif isinstance(cause, OSError):
             reason = os.strerror(cause.errno) if cause.errno else str(cause)
@@ -102,8 +107,10 @@ def _lack_of_room(error: BaseException | None) -> OSError | None:
 
 
 def _draft_for(path: Path) -> Draft:
+    if sys.platform == "win32" and (reason := why_not_allowed(path.name)):
+        raise FileError(path, f"cannot be written, because {reason}. Choose another name.")
     with as_write_error(path):
-        target = Path(os.path.realpath(path))  # `resolve` has no OSError for a loop of links
+        target = real_path(path)
         if target.is_dir():
             raise FileError(path, "cannot be written, because it is a folder.")
         if not target.parent.is_dir():
@@ -111,8 +118,8 @@ def _draft_for(path: Path) -> Draft:
         if os.path.lexists(target):
             if not target.is_file():
                 raise FileError(path, "cannot be written, because it is not an ordinary file.")
-            # Detects a read-only file, or on Windows one that a spreadsheet holds open.
-            target.open("ab").close()
+            require_released(target)
+            target.open("ab").close()  # fails for a read-only file
         clear_stale_drafts(target.parent)
         return Draft(target)
 

@@ -11,13 +11,20 @@ import secrets
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from io import BufferedIOBase
 from pathlib import Path
 
+from io_formats.common.windows.handles import is_held_open
+
 _NAME = re.compile(r"\.fewpoint-[0-9a-f]{8}\.(part|old|lock)")
-_REPLACE_ATTEMPTS = 5
+_ATTEMPTS = 5
 # Where no lock can tell, a draft counts as abandoned after this many seconds without a change.
 _ABANDONED_AFTER = 3600
+
+
+class HeldOpen(PermissionError):
+    """A program has the file open, so that Windows will not replace it."""
 
 
 class Draft:
@@ -45,6 +52,8 @@ class Draft:
 
     def put_in_place(self) -> None:
         if self.target.exists():
+            # First, because a link to a file that is held open could not be removed again.
+            require_released(self.target)
             with contextlib.suppress(OSError):
                 shutil.copymode(self.target, self.path)
             try:
@@ -60,7 +69,7 @@ class Draft:
         if self._has_earlier and (self._in_place or not self.target.exists()):
             _move(self._earlier, self.target)
         elif self._in_place:
-            self.target.unlink(missing_ok=True)
+            _patiently(lambda: self.target.unlink(missing_ok=True))
 
     def keep_earlier(self) -> Path | None:
         """Give the replaced file a visible name, which is never cleared. None if that fails."""
@@ -74,6 +83,16 @@ class Draft:
         _remove(self.path, self._earlier)
         self._lock.close()
         _remove(self.path.with_suffix(".lock"))
+
+
+def require_released(path: Path) -> None:
+    """Raise `HeldOpen` if a program keeps the file open for more than a moment."""
+
+    def check() -> None:
+        if is_held_open(path):
+            raise HeldOpen
+
+    _patiently(check)
 
 
 def clear_stale_drafts(folder: Path) -> None:
@@ -120,15 +139,19 @@ def _lock(file: BufferedIOBase, wait: bool) -> None:
 
 
 def _move(source: Path, target: Path) -> None:
-    # On Windows a virus scanner or an indexer may hold either file for a moment.
-    for attempt in range(1, _REPLACE_ATTEMPTS):
+    _patiently(lambda: source.replace(target))
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    # On Windows a virus scanner or an indexer may hold a file for a moment.
+    for attempt in range(1, _ATTEMPTS):
         try:
-            source.replace(target)
+            action()
         except PermissionError:
             time.sleep(0.05 * attempt)
         else:
             return
-    source.replace(target)
+    action()
 
 
 def _remove(*paths: Path) -> None:

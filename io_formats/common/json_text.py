@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from io_formats.common.errors import FileError
+from io_formats.common.windows.long_paths import reachable
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """Read a whole file of at most `limit` bytes."""
+    path = reachable(path)
     try:
         if path.is_dir():
             raise FileError(path, "is a folder, but a file is needed.")

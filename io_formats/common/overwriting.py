@@ -1,11 +1,11 @@
 """The checks that an output is neither an input nor another output, under any name."""
 
 import contextlib
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
 from io_formats.common.errors import FileError
+from io_formats.common.windows.long_paths import real_path
 
 
 def protect_inputs(inputs: Iterable[Path | str | None], outputs: Iterable[Path | str]) -> None:
@@ -26,7 +26,7 @@ def require_distinct(outputs: Iterable[Path | str]) -> None:
     """Raise `FileError` if two outputs are one file, or would be on a disk that ignores case."""
     seen: dict[object, Path | str] = {}
     for output in outputs:
-        key = _identity(output) or os.path.realpath(output).casefold()
+        key = _identity(output) or str(real_path(output)).casefold()
         if key in seen:
             cause = f"is the same file as the output {seen[key]}. Give each its own name."
             raise FileError(output, cause)
@@ -37,7 +37,7 @@ def _identity(path: Path | str) -> object:
     """A value that all names of one file share, or None if there is no such file."""
     with contextlib.suppress(OSError, ValueError):
         # Writing resolves the path too, so that `absent/../a.h5` is `a.h5`.
-        status = Path(os.path.realpath(path)).stat()
+        status = (real := real_path(path)).stat()
         # Some network drives give every file the number 0.
-        return (status.st_dev, status.st_ino) if status.st_ino else Path(path).resolve()
+        return (status.st_dev, status.st_ino) if status.st_ino else real
     return None

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def has_wildcard(path: Path) -> bool:
-    return re.search(r"[*?\[]", str(path)) is not None
+    return re.search(r"[*?\[]", str(path).removeprefix(path.anchor)) is not None
 
 
 def expand(path: Path) -> list[Path]:

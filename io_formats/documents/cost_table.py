@@ -13,6 +13,7 @@ from io_formats.common.import_errors import AmbiguousImport
 from io_formats.common.import_options import ImportOptions
 from io_formats.common.json_text import decode, parse_json
 from io_formats.common.plain_values import DocumentError, from_plain
+from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.dispatch import read_file
 from io_formats.readers.text.side_rows import is_delimited_text
@@ -53,7 +54,7 @@ def _from_matrix(rows: list[list[float]], path: str) -> CostMap:
 def _from_array_file(path: Path) -> CostMap:
     options = ImportOptions(flag_rule="ignore")
     try:
-        found = read_file(ReadContext(path, options, default_budget(), as_mask=True))
+        found = read_file(ReadContext(reachable(path), options, default_budget(), as_mask=True))
     except AmbiguousImport:
         found = None
     if found is None or (len(found), len(found.components)) != (1, 1):

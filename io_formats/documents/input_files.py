@@ -12,6 +12,7 @@ from io_formats.campaign.names.patterns import wildcard
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
 from io_formats.common.overwriting import protect_inputs
+from io_formats.common.windows.long_paths import real_path
 from io_formats.documents.project import Project
 
 DATA, IMAGES, PROJECT, LAYOUT = "data", "images", "project", "layout"
@@ -54,7 +55,7 @@ class InputFiles:
         go back to their file, and converted data replaces an earlier conversion of these inputs.
         """
         for output in outputs:
-            target = Path(os.path.realpath(output))
+            target = real_path(output)
             if not os.path.isfile(target):  # noqa: PTH113
                 continue
             exempt = (DATA, IMAGES, kind)
@@ -67,11 +68,11 @@ class InputFiles:
     def _is_conversion(self, path: Path) -> bool:
         """Whether a file was converted from other files that are still among the inputs."""
         originals = set(converted_from(path))
-        others = (file for file in self._files(DATA) if file.resolve() != path)
+        others = (file for file in self._files(DATA) if real_path(file) != path)
         present = (
             name
             for file in others
-            for name in (file.name, wildcard(file), *file.resolve().parts[-2 - MAX_FOLDER_DEPTH :])
+            for name in (file.name, wildcard(file), *real_path(file).parts[-2 - MAX_FOLDER_DEPTH :])
         )
         return bool(originals) and originals <= set(present)
 

@@ -14,6 +14,7 @@ from engine.layout import Layout
 from io_formats.common.errors import FileError
 from io_formats.common.json_text import decode, format_json, parse_json, read_bytes
 from io_formats.common.plain_values import DocumentError, entry
+from io_formats.common.windows.long_paths import reachable
 from io_formats.documents import layout_parts
 from io_formats.documents.layout_arrays import Arrays
 from io_formats.documents.layout_assembly import assemble, to_array
@@ -83,7 +84,7 @@ def layout_from_arrays(arrays: Arrays, path: Path) -> Layout:
 
 def read_layout(path: Path | str) -> Layout:
     """Open a `.json`, `.h5` or `.mat` export, whatever its name."""
-    path = Path(path)
+    path = reachable(path)
     start = _read_head(path)
     if start.startswith(_HDF5_MAGIC):
         return layout_from_arrays(_read_hdf5(path), path)
@@ -95,7 +96,8 @@ def read_layout(path: Path | str) -> Layout:
 
 def is_layout(path: Path | str) -> bool:
     """Whether a file is marked as a layout. Reads little, and is False for an unreadable file."""
-    start = _read_head(Path(path))
+    path = reachable(path)
+    start = _read_head(path)
     if not start.startswith(_HDF5_MAGIC):
         marked = f'"{layout_parts.FORMAT}"' in decode(start)[:100]
         return marked or start.startswith(layout_parts.mat_title(layout_parts.FORMAT))

@@ -19,6 +19,7 @@ from io_formats.common.atomic import replacing
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import DocumentError, entry, from_plain
+from io_formats.common.windows.long_paths import reachable
 from io_formats.documents.layout_file import layout_from_arrays, layout_to_arrays
 from io_formats.documents.project_paths import Link, absolute, follow, link_to
 from io_formats.documents.settings_json import settings_to_document
@@ -113,7 +114,7 @@ class _Manifest:
 
 def is_project(path: str | Path) -> bool:
     """Whether a file is a project, judged by its ending or else by its first bytes."""
-    path = Path(path)
+    path = reachable(path)
     try:
         if path.suffix.lower() == ENDING:
             return not path.is_dir()
@@ -143,7 +144,7 @@ def write_project(project: Project, path: Path) -> None:
 def read_project(path: str | Path) -> Project:
     path = Path(path)
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(reachable(path)) as archive:
             _require_within_limits(archive, path)
             document = json.loads(archive.read(_MANIFEST))
             _require_known_version(document, path)

@@ -10,6 +10,7 @@ from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 from io_formats.common.plain_values import DocumentError
 from io_formats.common.wildcards import expand, has_wildcard
+from io_formats.common.windows.long_paths import reachable, without_prefix
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,13 @@ class Link:
 
 def absolute(name: str | Path) -> str:
     """The absolute path of an input. The example's name is returned unchanged."""
-    return EXAMPLE if name == EXAMPLE else os.path.normpath(Path(name).absolute())
+    return EXAMPLE if name == EXAMPLE else without_prefix(os.path.normpath(Path(name).absolute()))
 
 
 def exists(name: str) -> bool:
     """Whether an input exists. It may be a file, a folder, a wildcard or the example."""
     try:
-        path = Path(name)
+        path = reachable(name)
         return name == EXAMPLE or path.exists() or (has_wildcard(path) and bool(expand(path)))
     except (OSError, ValueError):
         return False

@@ -18,6 +18,7 @@ from engine.sppiv.pairs import Pair
 from io_formats.campaign.loading import EXAMPLE, is_example
 from io_formats.common.errors import FileError
 from io_formats.common.wildcards import expand, has_wildcard
+from io_formats.common.windows.long_paths import all_reachable
 from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages
 from io_formats.readers.core.names import some_of
 from resources.example_images import ExampleCamera
@@ -193,7 +194,7 @@ def _pair_up(
 def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
     files: list[Path] = []
     warnings = []
-    for given in map(Path, inputs):
+    for given in all_reachable(inputs):
         if given.is_file():
             files.append(given)
             continue

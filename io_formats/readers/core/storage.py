@@ -8,6 +8,7 @@ import contextlib
 import io
 import math
 import os
+import secrets
 import shutil
 import tempfile
 import threading
@@ -104,7 +105,9 @@ def _scratch_folder() -> Path:
     # The system's temporary folder is often in memory, so it is only the second choice.
     with contextlib.suppress(OSError):
         (folder := user_folder("cache")).mkdir(parents=True, exist_ok=True)
-        _temporary_file(folder).close()
+        # Not `tempfile`, which on Windows tries for hours in a folder that denies writing.
+        (trial := folder / secrets.token_hex(8)).touch()
+        trial.unlink()
         return folder
     return Path(tempfile.gettempdir())
 

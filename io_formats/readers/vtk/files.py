@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from io_formats.common.windows.long_paths import reachable, real_path
 from io_formats.readers.core.checksums import content_digest
 from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.timing import Times
@@ -50,7 +51,7 @@ def open_planes(context: ReadContext) -> Planes:
     if file and file.root.get("type") == "Collection":
         return _collection(context, file.root)
     pieces = (
-        _xml_pieces(file, {context.path.resolve()}, 0)
+        _xml_pieces(file, {real_path(context.path)}, 0)
         if file
         else [legacy.read_mesh(context, content)]
     )
@@ -109,6 +110,7 @@ def _listed_path(context: ReadContext, name: str) -> Path:
     """A file that another lists. Only relative names are followed, so no network is reached."""
     listed = PureWindowsPath(name)  # splits at either kind of slash
     path = context.path.parent.joinpath(*(listed.parts[-1:] if listed.anchor else listed.parts))
+    path = reachable(path)  # which resolves a `..`, as Windows does not in a long path
     with as_file_errors(context.path, ValueError):
         if not path.is_file():
             raise context.error(f"lists {name[:200]!r}, which is not a file in its folder.")
@@ -121,9 +123,9 @@ def _listed_pieces(
 ) -> list[Mesh]:
     pieces = []
     for path in paths:
-        if depth == _MAX_DEPTH or path.resolve() in seen:
+        if depth == _MAX_DEPTH or real_path(path) in seen:
             raise context.error(f"lists {path.name} in a loop, or twice for one time.")
-        seen.add(path.resolve())
+        seen.add(real_path(path))
         inner = context.sibling(path, context.tick)
         if _is_legacy(content := _content(inner)):
             pieces.append(legacy.read_mesh(inner, content))

@@ -23,13 +23,13 @@ from io_formats.documents.project import Project, write_project
 from io_formats.writers import COMPARISON_WRITERS, REPLAY_WRITERS, WRITERS, write_layout
 from tests.conftest import ROOT
 from tests.fewpoint.cli.running import run_command
-from tests.io_formats.common.disk import contents, full_disk
+from tests.io_formats.common.disk import contents, full_disk, needs_full_disk
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair
 
 SMALL = ("--sensors", "2", "--modes", "2", "--folds", "0")
 REFUSAL = "is one of the inputs"
-posix_only = pytest.mark.only_on("linux", "darwin")
+needs_full_device = pytest.mark.only_on("linux", reason="only Linux has /dev/full")
 
 
 def write_stack(path, seed=0):
@@ -41,7 +41,7 @@ def write_stack(path, seed=0):
 
 def write_images(folder):
     for letter, image in zip("ab", shifted_pair(lambda *_: (2, 1), RIG.image_size), strict=True):
-        Image.fromarray(image).save(f"{folder}/pair_{letter}.png")
+        Image.fromarray(image).save(Path(folder, f"pair_{letter}.png"))
 
 
 @pytest.fixture(autouse=True)
@@ -51,7 +51,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@posix_only
+@pytest.mark.only_on("linux", "darwin", reason="on Windows, symbolic links need a privilege")
 @settings(max_examples=120, suppress_health_check=list(HealthCheck))
 @given(
     command=st.sampled_from([("design", *SMALL), ("convert",)]),
@@ -162,13 +162,17 @@ def test_converted_data_gives_way_only_to_a_conversion_of_the_same_files(capsys)
     assert REFUSAL in run_command(capsys, "design", "run", *SMALL, "-o", "run/all.h5").err
 
 
-def run_in_shell(words, redirection="", **streams):
-    command = ["sh", "-c", f'exec "$@" {redirection}', "sh", sys.executable, ROOT / "main.py"]
+def run_in_shell(words, redirection):
+    return run_program(words, shell=["sh", "-c", f'exec "$@" {redirection}', "sh"])
+
+
+def run_program(words, shell=(), **streams):
+    command = [*shell, sys.executable, ROOT / "main.py"]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     return subprocess.run([*command, *words], text=True, **streams)
 
 
-@pytest.mark.only_on("linux")
+@needs_full_device
 @pytest.mark.parametrize("redirection", [">/dev/full", ">&-", "2>/dev/full", "2>&-"])
 def test_a_closed_or_full_stream_is_an_error_that_changes_no_file(folder, redirection):
     Path("a.json").write_text("earlier")
@@ -180,19 +184,18 @@ def test_a_closed_or_full_stream_is_an_error_that_changes_no_file(folder, redire
         assert ended.stderr.splitlines()[-1].startswith("fewpoint: error: Standard output cannot")
 
 
-@pytest.mark.only_on("linux")
+@needs_full_device
 def test_help_that_cannot_be_printed_is_an_error():
     ended = run_in_shell(["--help"], ">/dev/full")
     assert (ended.returncode, len(ended.stderr.splitlines())) == (2, 1)
 
 
-@posix_only
 def test_a_pipe_without_a_reader_stops_no_export_and_hides_no_error():
     reader, writer = os.pipe()
     os.close(reader)
-    quiet = run_in_shell(["info", "run"], stdout=writer)
+    quiet = run_program(["info", "run"], stdout=writer)
     done, failed = (
-        run_in_shell(["design", name, name, *SMALL, f"-o{name}.csv"], stdout=writer, stderr=writer)
+        run_program(["design", name, name, *SMALL, f"-o{name}.csv"], stdout=writer, stderr=writer)
         for name in ("run", "absent")
     )
     os.close(writer)
@@ -200,7 +203,7 @@ def test_a_pipe_without_a_reader_stops_no_export_and_hides_no_error():
     assert (done.returncode, failed.returncode) == (0, 2) and Path("run.csv").exists()
 
 
-@posix_only
+@needs_full_disk
 @pytest.mark.parametrize(
     "command",
     [
@@ -222,7 +225,7 @@ def test_a_full_disk_is_a_plain_error(capsys, folder, command):
         assert contents(folder) == before
 
 
-@posix_only
+@needs_full_disk
 def test_a_full_disk_leaves_a_project_whole(folder):
     project, path = Project(layout=made_layout()), Path("work.fewpoint")
     write_project(project, path)

@@ -1,4 +1,5 @@
 import os
+import re
 
 import numpy as np
 import pytest
@@ -24,6 +25,11 @@ def aged(folder):
     return folder
 
 
+def change_a_vector(path):
+    """An edit that keeps the file's size."""
+    path.write_bytes(re.sub(rb"\t0\t0(?=\r?\n)", b"\t7\t7", path.read_bytes()))
+
+
 def test_a_second_opening_parses_no_series(tmp_path, entries, monkeypatch):
     folder = aged(write_series(tmp_path / "run", "tsi"))
     before = set(folder.iterdir())
@@ -40,11 +46,25 @@ def test_changed_files_and_options_are_noticed(tmp_path, entries):
     load([folder])
     assert not np.isnan(load([folder], ImportOptions(zeros="valid")).values).any()
     path = folder / "B00002.txt"
-    path.write_bytes(path.read_bytes().replace(b"\t0\t0\n", b"\t7\t7\n"))
+    change_a_vector(path)
     os.utime(path, (1e9, 1e9 + 1))
     assert np.nanmax(load([folder]).frame(1)) == 7
     path.unlink()
     assert len(load([folder])) == 5
+
+
+@pytest.mark.parametrize("has_change_times", [True, False])
+def test_an_edit_that_keeps_size_and_time_is_noticed(
+    tmp_path, entries, monkeypatch, has_change_times
+):
+    if not has_change_times:
+        monkeypatch.setattr(cache, "change_time", lambda *_: None)
+    folder = aged(write_series(tmp_path / "run", "davis8"))
+    for _ in range(2):
+        load([folder])
+    assert len(entries()) == 1
+    change_a_vector(folder / "B00002.txt")
+    assert np.nanmax(load([aged(folder)]).frame(1)) == 7
 
 
 def test_files_written_just_now_are_not_cached(tmp_path, entries, monkeypatch):

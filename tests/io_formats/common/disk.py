@@ -2,10 +2,16 @@
 
 import contextlib
 
+import pytest
+
+needs_full_disk = pytest.mark.only_on(
+    "linux", "darwin", reason="Windows has no limit on file sizes to stand for a full disk"
+)
+
 
 @contextlib.contextmanager
 def full_disk(room):
-    """No file can grow beyond `room` bytes. Not for Windows."""
+    """No file can grow beyond `room` bytes."""
     import resource
 
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
