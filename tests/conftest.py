@@ -42,7 +42,7 @@ def _fail_if_skipped(report):
 
 def pytest_collection_modifyitems(items):
     for item in filter(_is_for_another_system, items):
-        item.add_marker(pytest.mark.skip(f"only for {item.get_closest_marker('only_on').args}"))
+        item.add_marker(pytest.mark.skip(item.get_closest_marker("only_on").kwargs["reason"]))
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)

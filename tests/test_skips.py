@@ -20,7 +20,7 @@ def test_a_skip_is_listed_and_fails_only_if_forbidden(tmp_path, strict, summary)
     (tmp_path / "test_functions.py").write_text(
         "import pytest\n"
         "def test_tool(): pytest.skip('the tool is absent')\n"
-        "@pytest.mark.only_on('another system')\n"
+        "@pytest.mark.only_on('another system', reason='it needs that system')\n"
         "def test_system(): assert False\n"
     )
     done = subprocess.run(
@@ -31,4 +31,5 @@ def test_a_skip_is_listed_and_fails_only_if_forbidden(tmp_path, strict, summary)
         text=True,
     )
     assert summary in done.stdout and "the tool is absent" in done.stdout
+    assert "it needs that system" in done.stdout
     assert done.returncode == bool(strict)

@@ -1,7 +1,6 @@
 import argparse
 import importlib
 import inspect
-import os
 import pickle
 import pkgutil
 import re
@@ -24,10 +23,11 @@ def public(kind):
     return " ".join(name for name in dir(kind) if not name.startswith("_"))
 
 
-def python(folder, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    command = [sys.executable, *arguments]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+def python(folder, code):
+    """Run code as a user's script in `folder` would, also in a Python that ignores PYTHONPATH."""
+    start = f"import runpy, sys; sys.path[:0] = {[str(folder), str(ROOT)]!r}"
+    command = [sys.executable, "-c", f"{start}; {code}"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=100)
 
 
 def test_the_public_names_are_exactly_these():
@@ -73,7 +73,7 @@ def test_every_flag_is_a_keyword():
 
 def test_large_libraries_load_only_when_needed(tmp_path):
     loaded = "print(*sorted({'numpy', 'PySide6', 'matplotlib'} & {*sys.modules}))"
-    done = python(tmp_path, "-c", f"import sys, fewpoint; {loaded}; fewpoint.design; {loaded}")
+    done = python(tmp_path, f"import fewpoint; {loaded}; fewpoint.design; {loaded}")
     assert done.stdout.splitlines() == ["", "numpy"], done.stderr
 
 
@@ -82,10 +82,11 @@ def test_a_users_file_that_hides_a_package_is_named(tmp_path, name):
     theirs = tmp_path / f"{name}.py"
     theirs.write_text("import fewpoint\nfewpoint.load\n")
     message = f"{name}.py hides Fewpoint's own package"
-    program = python(tmp_path, "-m", "fewpoint")
+    program = python(tmp_path, "runpy.run_module('fewpoint', run_name='__main__')")
     assert program.returncode == 2 and message in program.stderr
     assert "Traceback" not in program.stderr
-    for script in (python(tmp_path, theirs), python(tmp_path, "-c", f"import {name}")):
+    for code in (f"runpy.run_path('{theirs.name}')", f"import {name}"):
+        script = python(tmp_path, code)
         # Only the window needs gui.
         assert script.returncode == 0 if name == "gui" else message in script.stderr
 

@@ -45,7 +45,7 @@ def test_a_real_window_draws_the_example(installed, tmp_path):
     assert free_stream.mean() > 0.05
 
 
-@pytest.mark.only_on("linux")
+@pytest.mark.only_on("linux", reason="only Linux can lack a display")
 def test_without_a_display_it_says_what_to_do(installed, tmp_path):
     assert "display" in installed.run("example", cwd=tmp_path, window=True, status=2).stderr
 

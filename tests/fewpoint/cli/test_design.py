@@ -1,7 +1,7 @@
 import json
 import shlex
-import sys
 from dataclasses import fields, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -57,7 +57,7 @@ def test_zones_and_rig_files_are_obeyed(capsys, data, tmp_path):
 
 def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "platform", "linux")
+    monkeypatch.setattr(command_line, "sys", SimpleNamespace(platform="linux"))
     flow = waves(60, 24, 20).values.reshape(60, 20, 24, 2)
     np.savez("my run's.npz", u=flow[..., 0], v=flow[..., 1])
     (tmp_path / "cost.csv").write_text("x,y,cost\n0,0,1\n20,20,0\n")
@@ -119,7 +119,7 @@ def test_the_flags_printed_after_a_search_repeat_the_layout(capsys, tmp_path, mo
 
 
 def test_the_command_is_quoted_for_windows(monkeypatch):
-    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(command_line, "sys", SimpleNamespace(platform="win32"))
     settings = Settings(components=("u", "v"))
     assert command_line.design_command(["D:\\run 1\\", "D:\\b"], NO_OPTIONS, settings) == (
         'fewpoint design "D:\\run 1\\\\" D:\\b --sensors 20 --components "u,v" -o layout.json'

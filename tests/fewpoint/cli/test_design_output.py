@@ -1,7 +1,6 @@
 """The command, the sensor table, the report and Python say the same about one layout."""
 
 import csv
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from io_formats.writers import write_layout
 from io_formats.writers.wording import quality_sentences
 from tests.engine.flows import waves
 from tests.fewpoint.cli.running import run_command
+from tests.io_formats.writers.pdf_text import pdf_text
 from tests.made_layouts import made_layout
 
 
@@ -27,11 +27,6 @@ def data(tmp_path, monkeypatch):
     return "run.npz"
 
 
-def report_text(path):
-    text = subprocess.check_output(["pdftotext", "-raw", "-enc", "UTF-8", path, "-"])
-    return " ".join(text.decode("utf-8").split())
-
-
 def table(path):
     return list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
 
@@ -40,7 +35,7 @@ def test_every_output_gives_the_same_errors_and_timing(capsys, data):
     options = "--sensors 3 --modes 4 --folds 4 --latency 2 --frame-rate 500 --gate"
     outputs = "-o a.json -o a.csv -o a.report.pdf"
     printed = run_command(capsys, "design", data, *options.split(), *outputs.split()).out
-    quality, report = read_layout("a.json").quality, report_text("a.report.pdf")
+    quality, report = read_layout("a.json").quality, pdf_text("a.report.pdf")
     for text in (" ".join(printed.split()), report):
         for wanted in (
             "in a forecast 2 frames ahead",
@@ -66,7 +61,7 @@ def test_every_output_gives_the_same_errors_and_timing(capsys, data):
 def test_an_unknown_frame_rate_and_training_values_are_named(capsys, data):
     options = "--sensors 3 --modes 4 --folds 0 --estimator history -o a.csv -o a.report.pdf"
     outcome = run_command(capsys, "design", data, *options.split())
-    for text in (outcome.out + outcome.err, report_text("a.report.pdf")):
+    for text in (outcome.out + outcome.err, pdf_text("a.report.pdf")):
         assert "If lost: the training error" in text and "spurious" not in text
         assert "right only at the frame rate" in text
     row = table("a.csv")[0]
@@ -118,5 +113,5 @@ def test_the_report_gives_the_warnings_of_the_data_and_the_folds_that_ran(tmp_pa
     layout = made_layout(source=Source(warnings=("3 frames are missing.",)), warnings=("Poor.",))
     layout = replace(layout, quality=replace(layout.quality, folds=3))
     write_layout(layout, [tmp_path / "report.pdf"])
-    text = report_text(tmp_path / "report.pdf")
+    text = pdf_text(tmp_path / "report.pdf")
     assert "3 frames are missing. Poor." in text and "on 3 folds" in text

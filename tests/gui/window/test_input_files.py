@@ -80,7 +80,7 @@ def test_a_project_never_replaces_the_data(newcomer, run, tmp_path, monkeypatch)
     assert REFUSAL in newcomer.answer() and link.samefile(data / "B0003.txt")
 
 
-@pytest.mark.only_on("linux", "darwin")
+@pytest.mark.only_on("linux", "darwin", reason="Windows ends a process without a signal")
 def test_a_terminated_window_finishes_its_export_first(tmp_path):
     exporting = f"""
 import os, pathlib, signal, time

@@ -96,7 +96,7 @@ def test_an_interrupt_between_two_replacements_changes_nothing(tmp_path, paths, 
     assert contents(tmp_path) == before
 
 
-@pytest.mark.only_on("linux", "darwin")
+@pytest.mark.only_on("linux", "darwin", reason="Windows ends a process without a signal")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_stopped_writer_leaves_no_draft(tmp_path, paths, name):
     before = contents(tmp_path)

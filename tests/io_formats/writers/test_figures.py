@@ -2,8 +2,6 @@ import csv
 import itertools
 import json
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -25,6 +23,7 @@ from io_formats.writers.figures.field import PlottedField, draw_field
 from io_formats.writers.figures.layout_figure import draw_layout
 from resources.drawing.curves import METHOD_ORDER, layout_error_series
 from resources.drawing.styles import CURVE_COLOURS, PINNED_SENSOR, SENSOR, ZONE_KINDS
+from tests.io_formats.writers.pdf_text import pdf_text
 from tests.made_layouts import made_layout
 
 MARKUP = r"$\bad{$ <b>& 風"
@@ -91,11 +90,8 @@ def test_any_plane_gives_a_figure_and_a_report_of_one_page(tmp_path, name):
 
 
 def test_the_report_states_the_layout(tmp_path):
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not installed")
     write_layout(made_layout(source=Source(names=("$run_1$",))), [tmp_path / "report.pdf"])
-    command = ["pdftotext", "-layout", "-enc", "UTF-8", tmp_path / "report.pdf", "-"]
-    text = " ".join(subprocess.check_output(command).decode("utf-8").split())
+    text = pdf_text(tmp_path / "report.pdf", "-layout")
     for wanted in (
         "$run_1$",
         "0.350 ± 0.020",

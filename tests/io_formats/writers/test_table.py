@@ -13,7 +13,7 @@ from engine.settings.settings import CostMap, Settings
 from io_formats.common.errors import FileError
 from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
 from tests.conftest import ROOT
-from tests.io_formats.common.disk import full_disk
+from tests.io_formats.common.disk import full_disk, needs_full_disk
 from tests.made_layouts import RIG, made_layout
 
 
@@ -111,7 +111,7 @@ def test_two_outputs_may_not_be_one_file(tmp_path, other):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.only_on("linux", "darwin")
+@needs_full_disk
 @pytest.mark.parametrize("ending", WRITERS)
 def test_no_writer_hides_a_full_disk(tmp_path, ending):
     layout, path = made_layout(), tmp_path / f"a{ending}"

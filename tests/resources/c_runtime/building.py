@@ -15,6 +15,9 @@ STRICT = [
     *("-Wcast-qual", "-Wdouble-promotion", "-Wvla"),
 ]
 SANITIZERS = ["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+needs_linux_tools = pytest.mark.only_on(
+    "linux", reason="it uses Linux's sanitizers, cross compilers, emulators or symbol tables"
+)
 
 
 def require(tool):

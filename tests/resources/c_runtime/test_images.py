@@ -14,12 +14,17 @@ from engine.study import Study
 from io_formats.images.image_files import read_image
 from tests.io_formats.writers.test_outside_readers import assert_close
 from tests.particles import shifted_pair
-from tests.resources.c_runtime.building import PROGRAMS, SANITIZERS, build, require
+from tests.resources.c_runtime.building import (
+    PROGRAMS,
+    SANITIZERS,
+    build,
+    needs_linux_tools,
+    require,
+)
 from tests.resources.c_runtime.scenes import all_around, as_8_bits, hard_pairs, layout_with
 
 VALID, BLANK, AT_EDGE, WEAK, REJECTED = range(5)
 SIZE = (150, 110)
-on_linux = pytest.mark.only_on("linux")
 
 
 def program(tmp_path, layout, *flags, compiler="gcc", emulator=()):
@@ -82,7 +87,7 @@ BUILDS = {
 }
 
 
-@on_linux
+@needs_linux_tools
 @pytest.mark.parametrize("name", BUILDS)
 def test_every_build_agrees_with_replay(tmp_path, name):
     compiler, *flags = BUILDS[name]
@@ -93,7 +98,7 @@ def test_every_build_agrees_with_replay(tmp_path, name):
     assert set(got.status.ravel()) == {VALID, BLANK, AT_EDGE, WEAK}
 
 
-@on_linux
+@needs_linux_tools
 @pytest.mark.parametrize(
     ("compiler", "emulator"),
     [
@@ -120,7 +125,7 @@ SHAPES = {
 }
 
 
-@on_linux
+@needs_linux_tools
 @pytest.mark.parametrize("name", SHAPES)
 def test_every_shape_agrees_with_replay_under_the_sanitizers(tmp_path, name):
     size, window, shifts, uses_fft, flags = SHAPES[name]
@@ -166,7 +171,7 @@ def test_macros_act_as_the_flags_of_replay(tmp_path, macros, options):
     assert_agrees(run, layout, hard_pairs(SIZE), ReplayOptions(**options, ratio_by_search=False))
 
 
-@on_linux
+@needs_linux_tools
 @pytest.mark.parametrize("flags", [["-O3", "-march=native"], SANITIZERS], ids=["fast", "sanitized"])
 def test_real_images_agree_with_replay(tmp_path, shared, flags):
     pair = [read_image(path) for path in sorted((shared / "data" / "airfoil-images").glob("*.tif"))]

@@ -16,13 +16,12 @@ from tests.conftest import ROOT
 from tests.io_formats.writers import hand_layout
 from tests.io_formats.writers.test_outside_readers import assert_close, documented
 from tests.made_layouts import made_layout
-from tests.resources.c_runtime.building import build, compile_c, require
+from tests.resources.c_runtime.building import build, compile_c, needs_linux_tools, require
 from tests.resources.c_runtime.scenes import all_around, as_8_bits, hard_pairs
 
 RUNTIME = ROOT / "resources" / "c_runtime"
 SIZE = (150, 110)
 GATED = replace(hand_layout.LAYOUT, estimator=hand_layout.GATED_FORECAST)
-on_linux = pytest.mark.only_on("linux")
 
 
 def test_each_file_compiles_by_itself(tmp_path):
@@ -33,7 +32,7 @@ def test_each_file_compiles_by_itself(tmp_path):
     assert "process.c" in headers
 
 
-@on_linux
+@needs_linux_tools
 @pytest.mark.parametrize(
     "command",
     [
@@ -50,7 +49,7 @@ def test_the_example_builds_without_warnings_for_other_systems(tmp_path, command
     assert build(tmp_path, layout, RUNTIME / "example.c", compiler, [*flags, "-lm"]).exists()
 
 
-@on_linux
+@needs_linux_tools
 def test_the_code_has_no_variables_of_its_own_and_calls_only_maths(tmp_path):
     source = """#include "layout.h"
         const double *frame(fewpoint_state *state, const uint16_t *image)

@@ -12,7 +12,7 @@ from engine.estimation import ESTIMATORS
 from tests.engine.estimation.test_gate import each_kind, hostile, layout_of, unseen
 from tests.io_formats.writers.test_outside_readers import assert_close, designed, documented
 from tests.made_layouts import made_layout
-from tests.resources.c_runtime.building import SANITIZERS, build
+from tests.resources.c_runtime.building import SANITIZERS, build, needs_linux_tools
 
 COMPILERS = ["gcc", "g++"]
 
@@ -81,7 +81,7 @@ def test_the_gate_is_that_of_the_engine(tmp_path, kind):
     assert_gate_agrees(tmp_path, layout_of(*kind), hostile(layout_of(*kind)))
 
 
-@pytest.mark.only_on("linux")
+@needs_linux_tools
 @pytest.mark.parametrize("flags", [["-O0", "-DNO_RESET"], SANITIZERS], ids=["zeroed", "sanitized"])
 def test_the_gate_of_a_forecast_in_other_builds(tmp_path, flags):
     layout = layout_of("history", latency=1)
