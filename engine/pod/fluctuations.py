@@ -88,11 +88,16 @@ class Fluctuations:
         columns = (self._columns.get(i, partial(self._read_point, i)) for i in points.tolist())
         return np.hstack(list(columns))
 
-    def _read_point(self, point: int) -> Floats:
-        points = np.array([point])
-        values = self.subset.readings(points)[:, None] - self.mean[points]
+    def within(self, block: slice, points: Indices) -> Floats:
+        """(m, points, s): X at some of the points of a block, in float64."""
+        pieces = self.subset.pieces(block)
+        picked = [values.take(points - block.start, axis=1) for _, values in pieces]
+        values = np.concatenate(picked) - self.mean[points]
         self._fill(values, points)
-        return values[:, 0]
+        return values
+
+    def _read_point(self, point: int) -> Floats:
+        return self.within(slice(point, point + 1), np.array([point]))[:, 0]
 
     def _fill(self, values: Floats, points: slice | Indices) -> Indices:
         in_field = self.in_field[points]

@@ -4,18 +4,23 @@ One pass over the snapshots finds |x|² and Uᵀ x. After it, |x - U a|² = |x|�
 scores any amplitudes without the data. With gaps, each term covers the measured values alone.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.base.arrays import Flags, Floats
-from engine.base.parallel import for_blocks
+from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress, Step, silent
-from engine.data.subsets import SnapshotSubset, gaps_in, zero_gaps
+from engine.data.subsets import SnapshotSubset, entries_of, gaps_in, zero_gaps
 
 _STAGE = "Scoring"
 # A snapshot that is the mean field, to round-off, has no relative error.
 _NO_FLUCTUATION = 1e-12
+# Picking out a row of the modes takes as long as multiplying this many in one large product.
+_COST_OF_PICKING = 64
+_VALUES_A_PRODUCT = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,6 @@ class Scorer:
         self.projections = np.zeros((len(subset), basis.modes.shape[2]))
         """Uᵀ x of each snapshot."""
         gap_bits = np.zeros((len(subset), -(-len(basis.estimated) // 8)), np.uint8)
-        self._gap_bits = gap_bits
 
         def products(block: slice) -> tuple[Floats, Floats]:
             values, gaps = basis.deviations(subset, block)
@@ -72,49 +76,83 @@ class Scorer:
         for_blocks(products, basis.blocks(subset), progress, _STAGE, collect)
         scored = self.energies > _NO_FLUCTUATION * np.median(self.energies)
         self._divisors = np.where(scored, self.energies, np.nan)
-        self._gappy: list[int] = np.flatnonzero(gap_bits.any(axis=1)).tolist()
-        # Gaps pick out points, which is slow while the modes are stored mode by mode.
-        self._by_point = np.ascontiguousarray(basis.modes, float) if self._gappy else basis.modes
+        self._gaps = _Gaps(gap_bits, basis.modes) if gap_bits.any() else None
 
     def errors(self, amplitudes: Floats, progress: Progress = silent) -> Floats:
         """|x - x̂|² / |x|² of each snapshot, NaN where it has none: (..., m) from (..., m, k).
 
-        With gaps, many estimates in one call cost little more than one.
+        With gaps, many estimates are quicker in one call than in one call each.
         """
         count = amplitudes.shape[-1]
         squares = self.energies + np.einsum(
             "...k,...k->...", amplitudes, amplitudes - 2 * self.projections[:, :count]
         )
-        for snapshot in self._gappy:
-            progress(Step(_STAGE, snapshot, len(self.energies)))
-            unseen, estimates = self._unseen(snapshot, count), amplitudes[..., snapshot, :]
-            if estimates.size > count**2:
-                squares[..., snapshot] -= (estimates @ (unseen.T @ unseen) * estimates).sum(axis=-1)
-            else:
-                squares[..., snapshot] -= np.square(estimates @ unseen.T).sum(axis=-1)
+        if self._gaps:
+            squares -= self._gaps.squares(amplitudes, progress)
         return np.maximum(squares, 0) / self._divisors
 
     def projection_errors(self, count: int, progress: Progress = silent) -> Floats:
         """(count, m): the errors of the best possible amplitudes of 1, 2, ... `count` modes."""
         held = self.projections[:, :count].copy()
-        if self._gappy:
+        if self._gaps:
             # Not taken as the identity: stored modes are orthonormal only to their precision.
-            modes = self._by_point[self._basis.estimated, :, :count].reshape(-1, count)
-            products = modes.T @ modes + 1e-10 * np.eye(count)
-        for snapshot in self._gappy:
-            progress(Step(_STAGE, snapshot, len(held)))
-            unseen = self._unseen(snapshot, count)
-            overlap = unseen.T @ unseen
-            # Orthonormalise the modes, in order, over this snapshot's measured values.
-            seen = np.linalg.cholesky(products - overlap)
-            held[snapshot] = np.linalg.solve(seen, held[snapshot])
+            modes = self._basis.modes[self._basis.estimated, :, :count].reshape(-1, count)
+            products = np.matmul(modes.T, modes, dtype=float) + 1e-10 * np.eye(count)
+            for snapshot, unseen in self._gaps.rows(count, progress):
+                # Orthonormalise the modes, in order, over this snapshot's measured values.
+                seen = np.linalg.cholesky(products - unseen.T @ unseen)
+                held[snapshot] = np.linalg.solve(seen, held[snapshot])
         squares = self.energies - np.cumsum(np.square(held), axis=1).T
         return np.maximum(squares, 0) / self._divisors
 
-    def _unseen(self, snapshot: int, count: int) -> Floats:
-        """The rows of the modes in one snapshot's gaps."""
-        points = np.flatnonzero(np.unpackbits(self._gap_bits[snapshot]).view(bool))
-        return self._by_point[points, :, :count].reshape(-1, count)
+
+class _Gaps:
+    """The gaps of some snapshots, with the modes at the points that have any."""
+
+    def __init__(self, bits: NDArray[np.uint8], modes: Floats) -> None:
+        """`bits` (m, n / 8) are set at the gaps."""
+        self._bits = bits
+        self._points = np.flatnonzero(np.unpackbits(np.bitwise_or.reduce(bits)))
+        # Gaps pick out points, which is slow while the modes are stored mode by mode.
+        self._modes = np.ascontiguousarray(modes[self._points], float)
+        self._fraction = np.bitwise_count(bits).sum() / (len(bits) * len(self._points))
+
+    def rows(self, count: int, progress: Progress) -> Iterator[tuple[int, Floats]]:
+        """Each snapshot that has gaps, and the rows of the first `count` modes there."""
+        for some, gaps in self._in_batches(progress):
+            for index in np.flatnonzero(gaps.any(axis=1)).tolist():
+                unseen = self._modes[np.flatnonzero(gaps[index]), :, :count]
+                yield some.start + index, unseen.reshape(-1, count)
+
+    def squares(self, amplitudes: Floats, progress: Progress) -> Floats:
+        """|U a|² over the gaps of each snapshot: (..., m) from (..., m, k)."""
+        count, squares = amplitudes.shape[-1], np.zeros(amplitudes.shape[:-1])
+        if squares.size <= _COST_OF_PICKING * self._fraction * len(self._bits):
+            for index in np.ndindex(squares.shape[:-1]):
+                squares[index] = self._from_whole_fields(amplitudes[index], progress)
+            return squares
+        for snapshot, unseen in self.rows(count, progress):
+            estimates = amplitudes[..., snapshot, :]
+            if estimates.size > count**2:
+                squares[..., snapshot] = np.vecdot(estimates @ (unseen.T @ unseen), estimates)
+            else:
+                squares[..., snapshot] = np.square(estimates @ unseen.T).sum(axis=-1)
+        return squares
+
+    def _from_whole_fields(self, amplitudes: Floats, progress: Progress) -> Floats:
+        points, components, stored = self._modes.shape
+        modes, squares = self._modes.reshape(-1, stored)[:, : amplitudes.shape[1]], []
+        for some, gaps in self._in_batches(progress):
+            entries = entries_of(gaps, components)
+            unseen = (amplitudes[some] @ modes.T).take(entries)
+            squares.append(np.bincount(entries // (points * components), unseen**2, len(gaps)))
+        return np.concatenate(squares)
+
+    def _in_batches(self, progress: Progress) -> Iterator[tuple[slice, Flags]]:
+        size = max(_VALUES_A_PRODUCT // (8 * self._bits.shape[1]), 1)
+        for some in slices(len(self._bits), size):
+            progress(Step(_STAGE, some.start, len(self._bits)))
+            yield some, np.unpackbits(self._bits[some], axis=1).view(bool).take(self._points, 1)
 
 
 def point_errors(

@@ -45,7 +45,7 @@ def recommend(
     else:
         timed = estimator_named(settings.estimator).needs_time
     sample = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
-    validation = Validation(sample, settings.sensors, max_modes, progress)
+    validation = Validation(sample, settings.sensors, max_modes, timed, progress)
     if validation.modes:
         best = _Search(validation, settings, training).best(timed)
     else:

@@ -16,6 +16,7 @@ from engine.base.errors import DataError
 from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, Step
 from engine.evaluation.trials import Trial
+from engine.pod.pod import Pod
 from engine.pod.scoring import average
 from engine.pod.training import Fold, Training, train_target
 from engine.recommend.subsample import STAGE, Subsample
@@ -25,26 +26,35 @@ Result = TypeVar("Result")
 
 # A short series gets more folds, so that each trains on more of it. Its folds are cheap.
 _FOLDS, _FOLDS_WHEN_SHORT, _SHORT = 4, 8, 200
-# A full search, in fits of a plain estimator; only the progress bar depends on it.
-_EXPECTED_WORK = 120
+# The time of a search without past readings and with them, and of its parts, in fits of `ridge`.
+# Only progress depends on these.
+_EXPECTED_WORK = {False: 75, True: 210}
+_POD_WORK, _SHORTLIST_WORK, _WORK_A_LAG, _LOCALISED_WORK = 25, 15, 4, 15
+# The last modes of filtered data hold only its rounding. This much of the energy decides nothing.
+_NEGLIGIBLE = 1e-7
 
 
 class Validation:
     """The validation errors of candidates. Each candidate is a set of hyperparameters."""
 
-    def __init__(self, sample: Subsample, count: int, modes: int, progress: Progress) -> None:
-        """Prepare to try candidates for `count` sensors and at most `modes` modes."""
+    def __init__(
+        self, sample: Subsample, count: int, modes: int, timed: bool, progress: Progress
+    ) -> None:
+        """Prepare to try candidates for `count` sensors and at most `modes` modes.
+
+        `timed` says whether those with past readings will be among them.
+        """
         self._placement, self._count, self._report = sample.placement, count, progress
-        self._work = 0
+        self._work, self._expected_work = 0, _EXPECTED_WORK[timed]
         self._sensors: dict[Hashable, dict[Fold, Indices]] = {}
         self._errors: dict[tuple[Hyperparameters, int], float] = {}
-        # Enough to return to the best candidate after a step to each side of it.
-        self._latest = Cache(4)
+        # Enough to return to the best candidate after its neighbours and its rivals were tried.
+        self._latest = Cache(10)
 
         def rank(fold: Fold, progress: Progress) -> int:
             try:
                 modal = fold.training.modal
-                return modal.pod(min(modes, modal.affordable_modes()), progress).count
+                return _significant(modal.pod(min(modes, modal.affordable_modes()), progress))
             except DataError:
                 return 0  # Without this fold the snapshots do not vary.
 
@@ -53,8 +63,9 @@ class Validation:
         target = sample.target and train_target(*sample.target, self._progress, folds, modes)
         training = Training(sample.subset, sample.rule, self._progress, folds, modes, None, target)
         self._folds = training.make_folds(self._progress)
-        self._modes = self._on_folds(rank, work=10)
+        self._modes = self._on_folds(rank, _POD_WORK)
         self._folds = [fold for fold in self._folds if self._modes[fold]]
+        self._readings = {fold: Cache() for fold in self._folds}
         self.modes = max(self._modes.values(), default=0)
         """The most modes that any fold has: 0 if the snapshots are too few to validate on."""
         self.snapshots = float(np.mean([len(fold.training) for fold in self._folds] or [0]))
@@ -85,9 +96,12 @@ class Validation:
 
         def estimate(fold: Fold, progress: Progress) -> Floats:
             model = self._trial(fold, candidate).fit(layouts[fold], progress)
-            return model.estimates(fold.held_out)
+            readings = self._readings[fold].get(
+                model.sensors.tobytes(), lambda: model.readings(fold.held_out)
+            )
+            return model.estimator.run(readings, fold.held_out.run_lengths).estimates()
 
-        work = 5 if candidate.localised else 1
+        work = _LOCALISED_WORK if candidate.localised else 1 + 2 * (candidate.estimator != "ridge")
         return self._latest.get(candidate, lambda: self._on_folds(estimate, work))
 
     def _layouts(self, candidate: Hyperparameters) -> dict[Fold, Indices]:
@@ -99,7 +113,9 @@ class Validation:
 
         key = candidate.method, candidate.selection_lags or candidate.modes
         if key not in self._sensors:
-            self._sensors[key] = self._on_folds(select, work=1 + 5 * len(candidate.selection_lags))
+            lags = len(candidate.selection_lags)
+            work = _SHORTLIST_WORK + _WORK_A_LAG * lags if lags else 1
+            self._sensors[key] = self._on_folds(select, work)
         return self._sensors[key]
 
     def _trial(self, fold: Fold, candidate: Hyperparameters) -> Trial:
@@ -107,9 +123,19 @@ class Validation:
         return Trial(fold.training, candidate, self._placement, fold.held_out)
 
     def _on_folds(self, task: Callable[[Fold, Progress], Result], work: int) -> dict[Fold, Result]:
-        results = side_by_side(task, self._folds, self._progress, STAGE)
+        def report(step: Step) -> None:
+            self._progress(step, work)
+
+        results = side_by_side(task, self._folds, report, STAGE)
         self._work += work
         return dict(zip(self._folds, results, strict=True))
 
-    def _progress(self, step: Step) -> None:
-        self._report(Step(STAGE, self._work, max(_EXPECTED_WORK, self._work + 1)))
+    def _progress(self, step: Step, work: int = 0) -> None:
+        done = self._work + work * step.fraction
+        self._report(Step(STAGE, done, max(self._expected_work, 1.05 * done)))
+
+
+def _significant(pod: Pod) -> int:
+    """The number of modes, without the last ones if those together hold next to nothing."""
+    from_each_on = np.cumsum(pod.singular_values[::-1] ** 2)
+    return int((from_each_on > _NEGLIGIBLE * from_each_on[-1]).sum())

@@ -151,7 +151,9 @@ def run(problem: Problem) -> Selection:
         raise SettingsError(reason)
     if METHODS[name].needs_snapshots and problem.training is None:
         raise SettingsError(f"The method {name} needs the snapshots, not only their modes.")
-    select, problem = METHODS[name].select, replace(problem, modes=_by_component(modes))
+    select = METHODS[name].select
+    if not METHODS[name].needs_snapshots:
+        problem = replace(problem, modes=_by_component(modes))
     with contextlib.suppress(NoOpenPoint):
         return select(problem)
     placement = problem.placement

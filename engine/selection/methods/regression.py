@@ -36,7 +36,7 @@ class Gains:
 
     def correct(self, along: Floats, explained: Floats, sign: float = 1.0) -> None:
         """Take ± W Wᵀ from M, given each candidate's Bᵀ W (n, b, k), and Wᵀ Z (k, r)."""
-        self._blocks -= sign * np.einsum("nik,njk->nij", along, along, optimize=True)
+        self._blocks -= (sign * along) @ along.mT
         explained = (sign * explained).astype(along.dtype)
         for chunk in self._chunks:
             cross = self._cross[chunk]
@@ -48,16 +48,18 @@ class Gains:
     def values(self) -> Floats:
         """trace((D + λ I)⁻¹ P Pᵀ), by eliminating one of the b columns at a time."""
         size = self._blocks.shape[1]
-        blocks = self._blocks.transpose(1, 2, 0) + np.eye(size)[:, :, None] * self.ridges
-        squares = np.ascontiguousarray(self._squares.transpose(1, 2, 0), float)
+        blocks = np.array(self._blocks.transpose(1, 2, 0), float, order="C")
+        blocks[range(size), range(size)] += self.ridges
+        squares = np.array(self._squares.transpose(1, 2, 0), float, order="C")
         gains = np.zeros(len(self.ridges))
         for _ in range(size):
             pivot = np.maximum(blocks[0, 0], self.ridges)
             gains += np.maximum(squares[0, 0], 0) / pivot
             factors = blocks[1:, 0] / pivot
-            blocks = blocks[1:, 1:] - factors[:, None] * blocks[0, 1:]
-            squares = squares[1:] - factors[:, None] * squares[0]
-            squares = squares[:, 1:] - squares[:, :1] * factors
+            blocks[1:, 1:] -= factors[:, None] * blocks[0, 1:]
+            squares[1:] -= factors[:, None] * squares[0]
+            squares[1:, 1:] -= squares[1:, :1] * factors
+            blocks, squares = blocks[1:, 1:], squares[1:, 1:]
         return gains
 
 

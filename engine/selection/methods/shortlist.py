@@ -13,7 +13,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress, Step, silent
-from engine.estimation.lags import ages, fading, lagged
+from engine.estimation.lags import ages, fading
 from engine.pod.pod import Pod
 from engine.pod.training import Training
 from engine.selection.covariances import Unexplained, within_step
@@ -24,7 +24,7 @@ from engine.selection.problem import Problem, Selection
 
 # The shortlist's length: at most so many columns, and so many points.
 _COLUMNS, _MAX_POINTS = 6400, 2000
-_AT_A_TIME = 64
+_AT_A_TIME, _ROWS_A_PRODUCT = 16, 1024
 # The shortlist's points have more variance than most, so the usual rule would shrink too much.
 _RIDGE_FRACTION = 0.3
 # Taking a sensor out costs the cube of the columns chosen, and one among so many matters little.
@@ -144,7 +144,7 @@ class _LaggedRegression:
 
 
 class _LaggedReadings:
-    """B (m, L s) for each point of a shortlist: its readings at L lags. Only lag 0 is stored."""
+    """B (m, s L) for each point of a shortlist: its readings at L lags. Only lag 0 is stored."""
 
     def __init__(
         self,
@@ -155,53 +155,57 @@ class _LaggedReadings:
         progress: Progress,
     ) -> None:
         self._data = data = training.data(progress)
-        self._points, self._lags, self._unit = points, lags, unit
-        self._age, self._weights = ages(training.subset.run_lengths), fading(len(lags))
         snapshots, total, components = data.shape
-        wanted = np.isin(np.arange(total), points)
-        self._readings = np.empty((snapshots, len(points), components), np.float32)
+        self._points, self._unit = points, unit
+        self._lags = [min(lag, snapshots) for lag in lags]
+        # (L, m): each lag's weight, and zero where it would reach back before the start of a run.
+        known = ages(training.subset.run_lengths) >= np.array(lags)[:, None]
+        self._factors = fading(len(lags))[:, None] * known
+        self._readings = np.empty((len(points), components, snapshots), np.float32)
 
         def gather(block: slice) -> None:
-            start, stop = np.searchsorted(points, (block.start, block.stop))
-            tile = data.tile(block).reshape(snapshots, -1, components)
-            self._readings[:, start:stop] = tile.compress(wanted[block], axis=1) / unit
+            some = slice(*np.searchsorted(points, (block.start, block.stop)))
+            self._readings[some] = (data.within(block, points[some]) / unit).transpose(1, 2, 0)
 
-        for_blocks(gather, data.blocks(wanted), progress, STAGE)
+        for_blocks(gather, data.blocks(np.isin(np.arange(total), points)), progress, STAGE)
         self.energy = snapshots * float(np.square(self._readings).mean(dtype=np.float64))
         """The mean of a reading's sum of squares."""
 
     def of(self, point: int) -> Floats:
         place = self._points == point
         if place.any():
-            return self._lagged(self._readings[:, place])[0].T
-        return self._lagged(self._data.readings(np.array([point]))[:, None] / self._unit)[0].T
+            return self._lagged(self._readings[place])[0].T
+        return self._lagged(self._data.readings(np.array([point])).T[None] / self._unit)[0].T
 
     def blocks(self, progress: Progress) -> Floats:
-        """(points, L s, L s): Bᵀ B."""
+        """(points, s L, s L): Bᵀ B."""
         blocks = []
         for some in slices(len(self._points), _AT_A_TIME):
             progress(Step(STAGE, some.start, len(self._points)))
-            columns = self._lagged(self._readings[:, some])
+            columns = self._lagged(self._readings[some])
             blocks.append(columns @ columns.mT)
         return np.concatenate(blocks)
 
     def times(self, vectors: Floats, progress: Progress) -> Floats:
-        """(points, L s, k): Bᵀ V. Moving V in time instead spares a lagged copy of each B."""
-        snapshots, points, components = self._readings.shape
+        """(points, s L, k): Bᵀ V. Moving V in time instead spares a lagged copy of each B."""
+        points, _, snapshots = self._readings.shape
         ahead = np.zeros((snapshots, len(self._lags), vectors.shape[1]), np.float32)
         for j, lag in enumerate(self._lags):
-            rows = np.flatnonzero(self._age >= lag)
-            ahead[rows - lag, j] = self._weights[j] * vectors[rows]
-        products = np.empty((points, len(self._lags), components, vectors.shape[1]), np.float32)
-        for some in slices(points, 4 * _AT_A_TIME):
-            progress(Step(STAGE, some.start, points))
-            flat = self._readings[:, some].reshape(snapshots, -1).T @ ahead.reshape(snapshots, -1)
-            products[some] = flat.reshape(-1, components, *ahead.shape[1:]).swapaxes(1, 2)
+            np.multiply(
+                vectors[lag:], self._factors[j, lag:, None], out=ahead[: snapshots - lag, j]
+            )
+        flat = self._readings.reshape(-1, snapshots)
+        products = np.empty((len(flat), ahead[0].size), np.float32)
+        for some in slices(len(flat), _ROWS_A_PRODUCT):
+            progress(Step(STAGE, some.start, len(flat)))
+            np.matmul(flat[some], ahead.reshape(snapshots, -1), out=products[some])
         return products.reshape(points, -1, vectors.shape[1])
 
     def _lagged(self, readings: Floats) -> Floats:
-        """(points, L s, m) in float64, from (m, points, s)."""
-        snapshots, points, _ = readings.shape
-        stack = lagged(readings.reshape(snapshots, -1), self._age, self._lags, self._weights)
-        by_point = stack.reshape(snapshots, len(self._lags), points, -1).transpose(2, 1, 3, 0)
-        return by_point.astype(np.float64, order="C").reshape(points, -1, snapshots)
+        """(points, s L, m) in float64, from (points, s, m)."""
+        points, components, snapshots = readings.shape
+        stack = np.zeros((points, components, len(self._lags), snapshots))
+        for j, lag in enumerate(self._lags):
+            stack[:, :, j, lag:] = readings[:, :, : snapshots - lag]
+        stack *= self._factors
+        return stack.reshape(points, -1, snapshots)
