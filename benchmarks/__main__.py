@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import correlation, engine_speed, processes, reading, scale, window
+from benchmarks import correlation, design, engine_speed, processes, reading, scale, window
 from benchmarks.timing import Row
 from engine.base.memory import format_size
 
 SUITES: dict[str, Callable[[Path | None], Iterable[Row]]] = {
+    "design": design.measure,
     "engine": engine_speed.measure,
     "reading": reading.measure,
     "start": processes.measure,

@@ -34,7 +34,7 @@ def measure(data: Path | None) -> Iterator[Row]:
     yield from _selectors()
     yield _million_points()
     if data is not None:
-        yield from _on_the_jet(load([unpacked(data, "jet-piv")]))
+        yield _cross_validation(load([unpacked(data, "jet-piv")]), "the jet")
 
 
 def _training(snapshots: Snapshots) -> Training:
@@ -134,11 +134,3 @@ def _million_points() -> Row:
     ours, bare = best_times(select, lambda: [(modes @ vector)[0] for _ in range(100)], repeats=3)
     work = "select_sensors, n = 1,000,000, r = 50, p = 100"
     return Row(work, ours, bare, "100 matrix-vector products", peak=peak_bytes(select), limit=1.5)
-
-
-def _on_the_jet(jet: Snapshots) -> Iterator[Row]:
-    yield _cross_validation(jet, "the jet")
-    auto, pod = best_times(
-        lambda: Study(jet).design(Settings(method="auto", folds=0)), partial(_pod, jet), repeats=2
-    )
-    yield Row("auto with no folds, the jet", auto, pod, "one POD", limit=60)

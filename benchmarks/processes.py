@@ -23,7 +23,8 @@ def time_and_peak(*arguments: str | Path) -> tuple[float, int | None]:
     """Seconds and peak resident bytes of a `fewpoint` command. Windows reports no peak."""
     weigh = () if os.name == "nt" else (sys.executable, "-c", _WEIGH)
     start = time.perf_counter()
-    done = subprocess.run([*weigh, *FEWPOINT, *arguments], capture_output=True, text=True)
+    command = [*weigh, *FEWPOINT, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, env=_as_installed())
     seconds = time.perf_counter() - start
     if done.returncode:
         raise RuntimeError(done.stderr)
@@ -31,10 +32,13 @@ def time_and_peak(*arguments: str | Path) -> tuple[float, int | None]:
     return seconds, unit * int(done.stdout) if weigh else None
 
 
+def _as_installed() -> dict[str, str]:
+    """An installed program has its bytecode, as numpy has."""
+    return {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+
+
 def measure(data: Path | None) -> list[Row]:
-    # An installed program has its bytecode, as numpy has.
-    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
-    run = partial(subprocess.run, check=True, capture_output=True, env=variables)
+    run = partial(subprocess.run, check=True, capture_output=True, env=_as_installed())
     ours, bare = best_times(
         partial(run, [*FEWPOINT, "--help"]),
         partial(run, [sys.executable, "-c", "import numpy"]),

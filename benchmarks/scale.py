@@ -25,6 +25,10 @@ class _Run:
     def row(self, work: str) -> Row:
         return Row(work, self.seconds, peak=self.peak)
 
+    def beside(self, no_folds: "_Run", limit: float | None = None) -> Row:
+        row = self.row("The same with 5 folds")
+        return replace(row, peer=no_folds.seconds, peer_name="no folds", limit=limit)
+
 
 def measure(data: Path | None) -> Iterator[Row]:
     path, size = _campaign(1000, 100_000), "1000 x 100,000 vectors (0.8 GB)"
@@ -33,14 +37,19 @@ def measure(data: Path | None) -> Iterator[Row]:
         raise AssertionError("Streaming chose other sensors than the in-memory route.")
     yield in_memory.row(f"{size}, in memory")
     yield few_snapshots.row(f"{size}, streamed to the same sensors")
-    yield _design(path, "1GB", 5).row(f"{size}, streamed, with 5 folds")
+    yield _design(path, "1GB", 5).beside(few_snapshots)
+
+    no_folds = _design(path := _campaign(6000, 20_000), "1GB", 0)
+    yield no_folds.row("6,000 x 20,000 vectors (1 GB), streamed")
+    yield _design(path, "1GB", 5).beside(no_folds, limit=1.8)
+
     few_points = _design(_campaign(10_000, 10_000), "1GB", 0)
     yield few_points.row("10,000 x 10,000 vectors (0.8 GB), streamed")
-
-    path, size = _campaign(10_000, 100_000), "10,000 x 100,000 vectors (8 GB)"
-    whole = _design(path, _STREAMED, 0).row(f"{size}, streamed")
+    no_folds = _design(path := _campaign(10_000, 100_000), _STREAMED, 0)
+    whole = no_folds.row("10,000 x 100,000 vectors (8 GB), streamed")
     for tenth, name in ((few_snapshots, "snapshots"), (few_points, "points")):
         yield replace(whole, peer=tenth.seconds, peer_name=f"a tenth of the {name}", limit=12)
+    yield _design(path, _STREAMED, 5).beside(no_folds)
     path.unlink()
 
 
