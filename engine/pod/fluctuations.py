@@ -33,7 +33,7 @@ _POINTS_KEPT = 100
 class Fill:
     """The values that fill the gaps of X: the entries of `weights @ patterns`."""
 
-    weights: Floats  # (m, k)
+    weights: Floats  # (m, k) a constant, then modes in rising order of energy
     patterns: Floats  # (k, n, s)
 
     def at(self, points: slice | Indices, dtype: np.dtype[Any] = DOUBLE, unit: float = 1) -> Floats:

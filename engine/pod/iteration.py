@@ -57,11 +57,7 @@ def iterate_on_data(
                 break
         return list(found.values())
 
-    starts = [random_start(len(rows), count) for rows in selections]
-    for _ in range(_SKETCH_PASSES):
-        products = passes.gram_times(stored, dict(enumerate(starts)), _SKETCH)
-        starts = [np.linalg.qr(product)[0] for product in products.values()]
-    found = iterate(starts, stored, stored)
+    found = iterate(_starts(stored, selections, count, passes), stored, stored)
     close = all(
         pairs.converged and pairs.values[-1] > _SMALLEST_IN_SINGLE * pairs.values[0]
         for pairs in found
@@ -71,6 +67,20 @@ def iterate_on_data(
     starts = [np.linalg.qr(pairs.images)[0] for pairs in found if pairs.images is not None]
     # From a close start, later passes add only small corrections, which need few digits.
     return iterate(starts, data, stored if close else data)
+
+
+def _starts(
+    data: Fluctuations, selections: Sequence[Indices], count: int, passes: "_Passes"
+) -> list[Floats]:
+    starts = [random_start(len(rows), count) for rows in selections]
+    if data.fill and data.fill.weights.shape[1] > (width := starts[0].shape[1]):
+        # Filling the gaps has all but found the modes. Data with gaps never serves its folds.
+        [rows] = selections
+        return [np.linalg.qr(data.fill.weights[rows, -width:])[0]]
+    for _ in range(_SKETCH_PASSES):
+        products = passes.gram_times(data, dict(enumerate(starts)), _SKETCH)
+        starts = [np.linalg.qr(product)[0] for product in products.values()]
+    return starts
 
 
 def joint_weights(

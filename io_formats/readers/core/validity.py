@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.data.snapshots import Values
+from engine.data.subsets import entries_of, gaps_in
 from io_formats.common.import_options import FLAG_RULES, option_named
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import Label, words
@@ -148,12 +149,11 @@ class WithoutZeros:
 
 def blank_invalid(values: Floats, valid: Flags | None = None, zeros_invalid: bool = False) -> None:
     """Set every component of each invalid vector to NaN. Components are the last axis."""
-    components = [values[..., index] for index in range(values.shape[-1])]
     if valid is None and not zeros_invalid and np.isfinite(values).all():
         return
-    keep = np.logical_and.reduce([np.isfinite(component) for component in components])
+    gaps, components = gaps_in(values), values.shape[-1]
     if zeros_invalid:
-        keep &= np.logical_or.reduce([component != 0 for component in components])
+        gaps |= np.logical_and.reduce([values[..., index] == 0 for index in range(components)])
     if valid is not None:
-        keep &= valid
-    values[~keep] = np.nan
+        gaps |= ~valid
+    values.put(entries_of(gaps, components), np.nan)

@@ -220,6 +220,13 @@ def test_gaps_in_low_rank_data_are_filled_with_the_truth():
     assert training.data(silent).mean.ravel() == pytest.approx(mean, abs=0.02)
 
 
+@pytest.mark.parametrize("count", [3, 30])
+def test_iteration_on_filled_data_agrees_with_the_svd(count, iterative):
+    training = training_on(OnDisk(with_gaps(decaying(120, 300, 2, noise=0.02), 0.1)))
+    filled = training.data(silent).tile(slice(0, 300)).reshape(120, 300, 2)
+    assert_is_the_svd(training.pod(count, silent), filled, 1e-6)
+
+
 def test_measured_values_are_never_altered_and_the_filled_data_is_centred():
     gappy = with_gaps(decaying(40, 100, noise=0.2), 0.2)
     data = training_on(gappy).data(silent)
