@@ -23,12 +23,12 @@ class StreamError(Exception):
 
 
 class _Bar:
-    """One line that shows the current stage. It is cleared before anything is printed."""
+    """One line with the current stage and its time left. It is cleared before any printing."""
 
     def __init__(self) -> None:
         self._bar: Any = None
 
-    def show(self, step: "Step") -> None:
+    def show(self, step: "Step", time_left: str) -> None:
         if self._bar is None:
             from tqdm import tqdm
 
@@ -38,9 +38,10 @@ class _Bar:
                 leave=False,
                 miniters=0,
                 dynamic_ncols=True,
-                bar_format="{desc:<30} {percentage:3.0f} % |{bar}| {elapsed}",
+                bar_format="{desc:<30} {percentage:3.0f} % |{bar}| {elapsed}{postfix}",
             )
         self._bar.set_description_str(step.stage, refresh=False)
+        self._bar.set_postfix_str(time_left, refresh=False)
         self._bar.update(round(_BAR_LENGTH * step.fraction) - self._bar.n)
 
     def clear(self) -> None:
@@ -62,8 +63,15 @@ def prepare_streams() -> None:
 @contextlib.contextmanager
 def progress_bar() -> "Iterator[Progress]":
     """Shows progress on a terminal, and nothing in a pipe or a log."""
+    from engine.base.time_left import TimeLeft
+
+    time_left = TimeLeft()
+
+    def show(step: "Step") -> None:
+        _bar.show(step, time_left.after(step))
+
     try:
-        yield _bar.show if sys.stderr and sys.stderr.isatty() else lambda step: None
+        yield show if sys.stderr and sys.stderr.isatty() else lambda step: None
     finally:
         _bar.clear()
 

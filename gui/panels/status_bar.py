@@ -1,8 +1,9 @@
-"""The status bar: temporary messages, the progress of the running job, and Cancel."""
+"""The status bar: temporary messages, the running job's progress and time left, and Cancel."""
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from engine.base.progress import Step
+from engine.base.time_left import TimeLeft
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
@@ -16,7 +17,7 @@ class StatusBar(QStatusBar):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__(sizeGripEnabled=False)
         self._session = session
-        self._title = ""
+        self._title, self._time_left = "", TimeLeft()
         self.stage = plain_label(role="muted", wrap=False)
         self.progress = QProgressBar(maximum=_TICKS, textVisible=False)
         self.progress.setFixedSize(180, 8)
@@ -27,6 +28,7 @@ class StatusBar(QStatusBar):
         self.setContentsMargins(6, 0, 6, 0)
         self.setMinimumHeight(self.sizeHint().height())
         session.notice.connect(self._show_notice)
+        commands.run.triggered.connect(self.clearMessage)  # such as "Cancelled."
         session.jobs.progressed.connect(self._advance)
         session.jobs.changed.connect(self._follow_jobs)
         session.files.changed.connect(self._follow_jobs)
@@ -36,8 +38,9 @@ class StatusBar(QStatusBar):
         self.showMessage(text, _NOTICE_TIME)
 
     def _advance(self, step: Step) -> None:
-        same = step.stage == self._title
-        self.stage.setText(self._title if same else f"{self._title}: {step.stage}")
+        stage = self._title if step.stage == self._title else f"{self._title}: {step.stage}"
+        left = self._time_left.after(step)
+        self.stage.setText(f"{stage} ({left})" if left else stage)
         self._fill(step.fraction)
 
     def _fill(self, fraction: float) -> None:
@@ -50,7 +53,7 @@ class StatusBar(QStatusBar):
         jobs = self._session.jobs
         title = jobs.title or self._session.files.title
         if title != self._title:
-            self._title = title
+            self._title, self._time_left = title, TimeLeft()
             self.stage.setText(title)
             self._fill(0)
         self.stage.setVisible(bool(title))
