@@ -48,6 +48,8 @@ class LookAhead(QObject):
         self._document, self._jobs = document, jobs
         self._layout: Layout | None = None
         self._asked: Settings | None = None
+        self._question: object = None
+        self._longer: Layout | None = None
         document.data_changed.connect(self._forget)
         document.settings_changed.connect(self._drop_if_useless)
 
@@ -76,10 +78,13 @@ class LookAhead(QObject):
         """A layout that starts with the sensors which the present settings will give."""
         document = self._document
         own = None if document.outdated or document.adopted else document.layout
-        for layout in (self._layout, own):
-            if layout and nests(layout.settings) and self._begins(layout.settings):
-                return layout
-        return None
+        layouts = self._layout, own
+        # Every panel asks after every change, and comparing settings is slow.
+        if (question := (layouts, self._settings, document.stated_rig)) != self._question:
+            nested = (each for each in layouts if each and nests(each.settings))
+            self._longer = next((each for each in nested if self._begins(each.settings)), None)
+            self._question = question
+        return self._longer
 
     def extend(self) -> None:
         """Start to design a longer layout, unless a long enough one was already requested."""

@@ -33,6 +33,7 @@ class Session(QObject):
         self.files = Jobs(self)
         """The queue for small files and exports. It runs independently of the engine queue."""
         self.document = Document(self)
+        self.document.settings_changed.connect(self.jobs.give_way)
         self.designer = Designer(self.document, self.jobs)
         self.editor = HandEditor(self.document, self.designer)
         self.analyses = Analyses(self.document, self.designer, self.jobs)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from engine.base.errors import FewpointError
 from engine.base.progress import Cancelled, Progress, Step
@@ -15,6 +15,7 @@ from engine.base.progress import Cancelled, Progress, Step
 Result = TypeVar("Result")
 
 _REPORT_INTERVAL = 0.04  # seconds; more often only floods the event loop
+_LONGEST_PAUSE = 0.1  # seconds that a job waits for the window at one step
 
 
 @dataclass(eq=False)
@@ -72,6 +73,8 @@ class Jobs(QObject):
         self._running: _Job | None = None
         self._thread: threading.Thread | None = None
         self._closed = False
+        self._unpaused = threading.Event()
+        self._unpaused.set()
         self._stepped.connect(self._deliver_step, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._deliver_end, Qt.ConnectionType.QueuedConnection)
 
@@ -115,6 +118,14 @@ class Jobs(QObject):
             if job.cancelled:
                 job.cancelled()
         self.changed.emit()
+
+    def give_way(self) -> None:
+        """Pause the running job until the window has been drawn.
+
+        Drawing enters Python hundreds of times, and each time would wait for the interpreter.
+        """
+        self._unpaused.clear()
+        QTimer.singleShot(0, self, self._unpaused.set)
 
     def close(self) -> None:
         """Stop everything and wait for the thread to end."""
@@ -169,6 +180,7 @@ class Jobs(QObject):
 
         def progress(step: Step) -> None:
             nonlocal reported, stage
+            self._unpaused.wait(_LONGEST_PAUSE)
             if job.withdrawn:
                 raise Cancelled
             now = time.monotonic()

@@ -30,7 +30,7 @@ class Chart(Plot):
     ) -> None:
         super().__init__(title)
         self.title, self.note, self.series = title, "", tuple[Series, ...]()
-        self._x_label, self._placeholder, self.with_legend = x_label, placeholder, with_legend
+        self._x_label, self.placeholder, self.with_legend = x_label, placeholder, with_legend
         self._levels: Sequence[Level] = ()
         self._scale = Scale()
         self._items: list[SeriesItems] = []
@@ -60,17 +60,20 @@ class Chart(Plot):
         self._redraw()
 
     def mark(self, x: int | None) -> None:
-        self._marker = x
-        self.viewport().update()
+        if x != self._marker:
+            self._marker = x
+            self.viewport().update()
 
     def set_placeholder(self, text: str) -> None:
         """Set the text that stands in the place of series without values."""
-        self._placeholder = text
-        self.viewport().update()
+        if text != self.placeholder:
+            self.placeholder = text
+            self.viewport().update()
 
     def set_stale(self, stale: bool) -> None:
-        self._stale = stale
-        self.viewport().update()
+        if stale != self._stale:
+            self._stale = stale
+            self.viewport().update()
 
     def point_of(self, x: float, y: float) -> QPointF:
         """Where a point of the data is drawn in the widget."""
@@ -138,7 +141,7 @@ class Chart(Plot):
         painter.setPen(pen(colours.muted))
         centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         if not self._has_data:
-            painter.drawText(self.rect().adjusted(12, line, -12, 0), centred, self._placeholder)
+            painter.drawText(self.rect().adjusted(12, line, -12, 0), centred, self.placeholder)
             return
         below = QRectF(frame.left(), frame.bottom() + line + 5, frame.width(), line)
         painter.drawText(below, centred, self._x_label)

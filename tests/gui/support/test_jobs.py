@@ -81,3 +81,12 @@ def test_a_titled_job_shows_behind_an_untitled_one(qtbot, jobs):
     jobs.submit("recovery", "", until(release), print)
     jobs.submit("export", "Exporting", until(release), print)
     assert jobs.title == "Exporting"
+
+
+def test_a_job_gives_way_until_the_event_loop_has_turned(qtbot, jobs, monkeypatch):
+    monkeypatch.setattr("gui.support.jobs._LONGEST_PAUSE", 60)
+    passed = threading.Event()
+    jobs.give_way()
+    jobs.submit("a", "", lambda progress: progress(Step("A", 0, 1)) or passed.set(), lambda _: None)
+    assert not passed.wait(0.05)
+    qtbot.waitUntil(lambda: passed.is_set() and jobs.idle)
