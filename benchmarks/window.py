@@ -54,6 +54,12 @@ def measure(data: Path | None) -> list[Row]:
         Row("Cancel to a stopped engine, slowest of 8", seconds["cancel"], limit=0.5),
         Row("A frame of playback, three views", seconds["frame"], limit=1 / 30),
         Row("Count slider to a painted answer, slowest of 40", seconds["slider"], limit=0.05),
+        Row(
+            "Settings changed to a drawn layout, with Recommend",
+            seconds["drawn"],
+            seconds["finished"],
+            "its finished values",
+        ),
     ]
 
 

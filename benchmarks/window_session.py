@@ -94,6 +94,24 @@ def _frame_time(window: Window) -> float:
     return seconds / paints.count
 
 
+def _recommendation_times(window: Window) -> dict[str, float]:
+    """From pressing Recommend to the painted sensors, and to their painted errors."""
+    session, paints = window.session, _Paints(window.workbench.field.canvas.viewport())
+
+    def seconds_until_painted(ready: Callable[[], object]) -> float:
+        _run_until(ready)
+        painted = paints.count
+        window.workbench.field.canvas.viewport().update()
+        return _run_until(lambda: paints.count > painted)[-1] - start
+
+    start = time.perf_counter()
+    window.commands.recommend.trigger()
+    return {
+        "drawn": seconds_until_painted(lambda: session.designer.first),
+        "finished": seconds_until_painted(lambda: not session.document.stale),
+    }
+
+
 def _slowest_cancel(window: Window) -> float:
     """Cancel at several moments of a recommendation, which is the longest job."""
     session, times = window.session, []
@@ -124,6 +142,7 @@ def main(folder: str) -> None:
             "stall": _longest_stall(window, folder),
             "slider": _slowest_slider_answer(window),
             "frame": _frame_time(window),
+            **_recommendation_times(window),
             "cancel": _slowest_cancel(window),
         }
     finally:

@@ -60,7 +60,8 @@ class Commands:
             "&Export layout…",
             "Ctrl+E",
             current,
-            "Write the configuration, tables and pictures. A stale layout cannot be exported.",
+            "Write the configuration, tables and pictures. A layout cannot be exported while it "
+            "is stale, or before its cross-validation has ended.",
             "export",
         )
         self.export_comparison = add(

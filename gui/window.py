@@ -103,7 +103,8 @@ class Window(QMainWindow):
     def _report_refusal(self, reason: str) -> None:
         # During a drag, only the bar at the top shows the reason, so the drag can continue.
         if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
-            show_error(self, "Cannot design the layout", with_rig_field_names(reason))
+            work = "cross-validate" if self.session.designer.first else "design"
+            show_error(self, f"Cannot {work} the layout", with_rig_field_names(reason))
 
     def _report_failure(self, title: str, error: FewpointError) -> None:
         show_error(self, title, str(error))

@@ -25,7 +25,7 @@ _DRAWER_FRACTION = 0.38
 class Workbench(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
-        self._document = session.document
+        self._document, self._designer = session.document, session.designer
         self._signals_shown = False
         self.verdict = VerdictBar(session, commands)
         self.banner = DataBanner(session, commands)
@@ -47,7 +47,7 @@ class Workbench(QWidget):
 
     def _arrange(self) -> None:
         self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._middle.addWidget(self._fields)
+        self._middle.addWidget(self._fields_under_toolbar())
         self._middle.addWidget(self.drawer)
         self._middle.setStretchFactor(0, 1)
         self._columns = QSplitter(childrenCollapsible=False)
@@ -62,6 +62,16 @@ class Workbench(QWidget):
         layout.addWidget(self.verdict)
         layout.addWidget(self.banner)
         layout.addWidget(self._columns, 1)
+
+    def _fields_under_toolbar(self) -> QWidget:
+        """The toolbar spans both fields, because beside a target its own field is too narrow."""
+        fields = QWidget()
+        column = QVBoxLayout(fields)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.field.toolbar)
+        column.addWidget(self._fields, 1)
+        return fields
 
     def _connect(self, commands: Commands) -> None:
         self.verdict.warnings_requested.connect(partial(self.drawer.open, drawer.WARNINGS))
@@ -91,7 +101,8 @@ class Workbench(QWidget):
 
     @property
     def _has_target(self) -> bool:
-        return bool(self._document.layout and self._document.layout.target)
+        layout = self._designer.shown_layout
+        return bool(layout and layout.target)
 
     def _draw_zone(self, kind: str) -> None:
         if kind == "interest" and self.target.isVisible():

@@ -1,44 +1,37 @@
-"""Recomputes the layout, and the results that are drawn with it, when the document changes."""
+"""Recomputes the layout, and the results that are drawn with it, when the document changes.
 
-from dataclasses import dataclass, replace
+A design gives a first layout, which is drawn while its folds run. That never enters the document,
+which stays stale until the layout is finished. So it cannot be exported, stored or saved.
+"""
+
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, QTimer, Signal
 
-from engine.base.arrays import Flags, Floats
+from engine.base.arrays import Flags
 from engine.base.errors import FewpointError
-from engine.base.progress import Progress, Step
+from engine.base.progress import Step
 from engine.data.rig_advice import MIRROR_START
-from engine.design.checking import check_layout, estimate_amplitudes
 from engine.design.new_rig import is_rig_warning, same_design
-from engine.design.results import Check, Spectrum, Survey
+from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings
+from gui.model import design_work
 from gui.model.data import Data
+from gui.model.design_work import Designed, Estimate
 from gui.model.document import Document
 from gui.model.edits import SensorPositions, by_hand
-from gui.model.history import Hold
-from gui.model.keeping import fitted
-from gui.model.look_ahead import MAX_CHARTED, LookAhead
-from gui.model.targets import can_score, with_target_controls
+from gui.model.look_ahead import LookAhead
+from gui.model.targets import with_target_controls
 from gui.support.jobs import Jobs
+
+PENDING, NOT_COMPUTED = "pending", "not computed"
 
 _EDIT_DELAY = 120  # ms without an edit before a design starts
 _CACHED_LAYOUTS = 12  # so that undo needs no new design
 _CACHE_BYTES = 200_000_000
 _JOBS = ("survey", "design", "estimate", "candidates", "spectrum")
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """A layout's amplitudes for the open data."""
-
-    layout: Layout
-    amplitudes: Floats
-    check: Check | None
-    """The layout's error on the open data, if it was designed on other data."""
-    is_of_open_target: bool = True
-    """False if the layout estimates something else than a new design would."""
 
 
 class Designer(QObject):
@@ -58,6 +51,8 @@ class Designer(QObject):
         self.candidates: Flags | None = None
         self.problem = ""
         self._refusing = False
+        self.first: Designed | None = None
+        """The layout of the present settings, while it lacks its cross-validated values."""
         self._estimate: Estimate | None = None
         self._designed: list[Estimate] = []
         self._picks: tuple[int, ...] | None = None
@@ -80,16 +75,28 @@ class Designer(QObject):
         return not self._edit_timer.isActive() and not self._jobs.busy
 
     @property
+    def shown_layout(self) -> Layout | None:
+        """The first layout if there is one, and else the document's, which may be stale."""
+        return self.first.estimate.layout if self.first else self._document.layout
+
+    @property
+    def missing(self) -> str:
+        """The words that stand for each cross-validated value of a first layout, or else ""."""
+        if self.first is None:
+            return ""
+        return PENDING if self.working else NOT_COMPUTED
+
+    @property
     def estimate(self) -> Estimate | None:
-        """The estimate by the document's layout, or None until it has been computed."""
-        estimate = self._estimate
-        return estimate if estimate and estimate.layout is self._document.layout else None
+        """The estimate by the shown layout, or None until it has been computed."""
+        estimate = self.first.estimate if self.first else self._estimate
+        return estimate if estimate and estimate.layout is self.shown_layout else None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         document, check = self._document, self.estimate and self.estimate.check
         # A layout's warnings include the survey's, and are more exact.
-        findings = document.layout if self.working or not document.stale else None
+        findings = self.shown_layout if self.working or self._shows_current else None
         source = document.snapshots and document.snapshots.source
         target = document.data.target_values if document.data else None
         sources = (
@@ -106,13 +113,13 @@ class Designer(QObject):
     @property
     def rig_doubts(self) -> tuple[str, ...]:
         """The warnings that cast doubt on the present layout's rig."""
-        return () if self._document.stale else tuple(filter(is_rig_warning, self.warnings))
+        return tuple(filter(is_rig_warning, self.warnings)) if self._shows_current else ()
 
     def shown_sensors(self) -> tuple[SensorPositions, bool]:
         """The sensors to show, and whether they match the present settings."""
         document = self._document
-        settings, layout = document.settings, document.layout
-        if document.stale:
+        settings, layout = document.settings, self.shown_layout
+        if not self._shows_current:
             if by_hand(settings):
                 return SensorPositions(settings.fixed, settings.pinned), not self.problem
             if longer := self.ahead.longer:
@@ -124,10 +131,10 @@ class Designer(QObject):
             ), True
         if layout is None:
             return SensorPositions(), False
-        return SensorPositions.of(layout.sensor_points, layout.settings), not document.stale
+        return SensorPositions.of(layout.sensor_points, layout.settings), self._shows_current
 
     def run(self) -> None:
-        """Design the layout now."""
+        """Design the layout now, or go on from its first layout."""
         self._refusing = False
         self._start(design=True)
 
@@ -144,21 +151,28 @@ class Designer(QObject):
         self._edit_timer.stop()
         self._jobs.withdraw(*_JOBS)
 
+    @property
+    def _shows_current(self) -> bool:
+        return self.first is not None or not self._document.stale
+
     def _forget(self) -> None:
-        self.survey = self.spectrum = self.candidates = self._estimate = None
+        self.survey = self.spectrum = self.candidates = self.first = self._estimate = None
         self._designed.clear()
         self.problem = ""
         self.stop()
 
     def _edited(self) -> None:
         document = self._document
-        if self._jobs.active("design") and document.stale and self._serves(self._asked):
+        if not (document.stale and self._serves(self._asked)):
+            self.first = None
+        elif self._jobs.active("design"):
             return
         self.problem = ""
-        self.stop()
         known = [each for each in self._designed if self._serves(each.layout.settings)]
-        if known and document.stale and not document.tuning.awaited:
-            self._take(known[0])
+        with QSignalBlocker(self):  # the document's own signal follows
+            self.stop()
+            if known and document.stale and not document.tuning.awaited:
+                self._take(Designed(known[0]))
         self._refusing &= document.stale
         if document.data:
             self._edit_timer.start()
@@ -170,9 +184,16 @@ class Designer(QObject):
     def _follow_edit(self) -> None:
         if self.automatic or not self._document.stale:
             self._start(design=self._document.stale)
-        self.changed.emit()
+        else:
+            self.changed.emit()
 
     def _start(self, design: bool) -> None:
+        # Otherwise every panel would be updated once for each job.
+        with QSignalBlocker(self):
+            self._submit_jobs(design)
+        self.changed.emit()
+
+    def _submit_jobs(self, design: bool) -> None:
         data, settings, layout = self._document.data, self._document.settings, self._document.layout
         if data is None:
             return
@@ -189,17 +210,34 @@ class Designer(QObject):
                 self._take_awaited,
                 failed=lambda _: self._take_awaited(None),
             )
+        elif design and self.first:
+            self._finish(data, self.first)
         elif design:
-            title = "Recommending a layout" if settings.method == AUTO else "Designing the layout"
-            work = partial(_design, data, settings, self._document.hold)
-            take, show = lambda result: self._take(*result), self._show_picks
-            submit("design", title, work, take, failed=failed, stepped=show)
+            self._begin(data, settings)
         elif layout is not None and self.estimate is None:
-            estimate = partial(_estimate, data, layout)
+            estimate = partial(design_work.estimate_of, data, layout)
             submit("estimate", "Estimating the field", estimate, self._take_estimate, failed=failed)
         self._find_candidates_and_modes(data, settings)
         if not design:
             self.ahead.extend()
+
+    def _begin(self, data: Data, settings: Settings) -> None:
+        work, take = design_work.begin_and_finish, self._take
+        # A longer layout shows both the sensors and their error already.
+        if settings.folds and self._document.stale and self.ahead.longer is None:
+            work, take = design_work.begin, self._take_first
+        self._jobs.submit(
+            "design",
+            "Recommending a layout" if settings.method == AUTO else "Designing the layout",
+            partial(work, data, settings, self._document.hold),
+            take,
+            failed=self._fail,
+            stepped=self._show_picks,
+        )
+
+    def _finish(self, data: Data, first: Designed) -> None:
+        work = partial(design_work.finish, data, first)
+        self._jobs.submit("design", "Finding the error", work, self._take, failed=self._fail)
 
     def _find_candidates_and_modes(self, data: Data, settings: Settings) -> None:
         # An error in these jobs also stops the design, which reports it.
@@ -246,8 +284,15 @@ class Designer(QObject):
     def _take_estimate(self, estimate: Estimate) -> None:
         self._estimate = estimate
 
-    def _take(self, estimate: Estimate, moves: str = "") -> None:
-        document = self._document
+    def _take_first(self, designed: Designed) -> None:
+        data = self._document.data
+        assert data is not None, "other data withdraws the job"
+        self.first, self._picks = designed, None
+        self._finish(data, designed)
+        self._find_modes(data, self._asked)  # again, so that they wait behind the folds
+
+    def _take(self, designed: Designed) -> None:
+        document, (estimate, moves) = self._document, designed
         # The rig's times may have been typed since the design began.
         settings = replace(estimate.layout.settings, rig=document.settings.rig)
         layout = document.relabel(estimate.layout, settings)
@@ -255,7 +300,7 @@ class Designer(QObject):
         others = [each for each in self._designed if each.layout.settings != layout.settings]
         limit = min(_CACHED_LAYOUTS, 1 + _CACHE_BYTES // layout.modes.nbytes)
         self._designed = [estimate, *others][:limit]
-        self._refusing = False
+        self.first, self._refusing = None, False
         document.set_layout(layout, moves)
         if document.data and settings.method == AUTO:
             self._find_modes(document.data, settings)
@@ -267,24 +312,3 @@ class Designer(QObject):
         if not self._refusing:
             self._refusing = True
             self.refused.emit(self.problem)
-
-
-def _design(
-    data: Data, settings: Settings, hold: Hold | None, progress: Progress
-) -> tuple[Estimate, str]:
-    """The new layout's estimate, and a sentence on any kept sensors that had to move."""
-    settings, moves = fitted(data, settings, hold, progress)
-    layout = data.study.design(settings, progress, curve=settings.sensors <= MAX_CHARTED)
-    return _estimate(data, layout, progress), moves
-
-
-def _estimate(data: Data, layout: Layout, progress: Progress) -> Estimate:
-    check = None
-    snapshots, target = data.snapshots, data.target_values
-    foreign = layout.checksum != data.checksum
-    scored = not foreign or can_score(layout, snapshots, target)
-    if foreign and scored:
-        check = check_layout(
-            layout, snapshots, progress=progress, memory=data.memory, target=target
-        )
-    return Estimate(layout, estimate_amplitudes(layout, snapshots, progress), check, scored)

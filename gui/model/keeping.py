@@ -114,8 +114,8 @@ def fitted(
                 returned.append(index)
     if faults := misfits(positions):
         # The design refuses a pin that does not fit, and puts its replacements last.
-        design = data.study.design(replace(placed(positions), edit_of=None), progress)
-        replacements = design.sensor_points[-len(faults) :].tolist()
+        first = data.study.first_layout(replace(placed(positions), edit_of=None), progress)
+        replacements = first.sensor_points[-len(faults) :].tolist()
         for index, (x, y) in zip(sorted(faults), replacements, strict=True):
             positions[index] = x, y
     if not faults and not returned:

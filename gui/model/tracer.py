@@ -33,7 +33,7 @@ class Tracer(QObject):
         self._asked: Layout | None = None
         self._stopped = False
         document.data_changed.connect(self._forget_data)
-        document.changed.connect(self._follow)
+        designer.changed.connect(self._follow)
         jobs.changed.connect(self._resume, Qt.ConnectionType.QueuedConnection)
 
     def set_wanted(self, viewer: str, wanted: bool) -> None:
@@ -62,7 +62,7 @@ class Tracer(QObject):
 
     def _follow(self) -> None:
         document = self._document
-        data, layout = document.data, document.layout
+        data, layout = document.data, self._designer.shown_layout
         wanted = bool(self._viewers) and not document.stale
         if self._asked and (self._asked is not layout or not (wanted or self.estimates)):
             self._forget()

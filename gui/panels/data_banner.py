@@ -41,6 +41,8 @@ class DataBanner(QFrame):
         document = session.document
         if document.empty or session.jobs.active(OPENING) or session.designer.working:
             return ""
+        if session.designer.first:
+            return ""  # it is of the present data and target
         if document.data is None:
             cause = document.data_problem or "The data is not open."
             if document.stale:

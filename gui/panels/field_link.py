@@ -77,13 +77,13 @@ class FieldLink(QObject):
 
     def _show(self) -> None:
         view, document, designer = self._view, self._session.document, self._session.designer
-        snapshots, layout, estimate = document.snapshots, document.layout, designer.estimate
+        snapshots, layout, estimate = document.snapshots, designer.shown_layout, designer.estimate
         if self._is_new("set_snapshots", snapshots):
             self._drawn = {"set_snapshots": (snapshots,)}
             view.set_snapshots(snapshots)
         self._draw(view.set_survey, designer.survey)
         self._draw(view.set_spectrum, designer.spectrum)
-        self._draw(view.set_layout, layout, estimate.amplitudes if estimate else None)
+        self._draw(view.set_layout, layout, estimate and estimate.amplitudes, designer.missing)
         self._draw(view.set_estimates, self._tracer.estimates)
         self._draw(view.set_candidates, designer.candidates)
         zones = document.settings.zones
@@ -99,8 +99,8 @@ class FieldLink(QObject):
         self._show_target()
 
     def _show_target(self) -> None:
-        view, document = self._target_view, self._session.document
-        layout, estimate = document.layout, self._session.designer.estimate
+        view, document, designer = self._target_view, self._session.document, self._session.designer
+        layout, estimate = designer.shown_layout, designer.estimate
         target = document.data.target_values if document.data else None
         field = target if isinstance(target, Snapshots) else None
         self._draw(view.set_snapshots, field)
@@ -109,6 +109,7 @@ class FieldLink(QObject):
             layout,
             estimate.amplitudes if estimate else None,
             self._tracer.estimates,
+            designer.missing,
         )
         self._draw(view.set_interest, document.settings.zones.interest)
         shown = view.canvas.plane is not None

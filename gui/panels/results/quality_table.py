@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 
-from engine.evaluation.quality import Quality
+from engine.layout import Layout
 from gui.model.session import Session
-from gui.panels.widgets.tables import CopyableTable, heading, item
+from gui.panels.widgets.tables import RIGHT, CopyableTable, heading, item
 from io_formats.writers.wording import SPURIOUS_VECTORS, printable, with_unit
 
 _MEASURES = {
@@ -37,12 +37,15 @@ _MEASURES = {
     ),
     "training_error_unsquared": ("Unsquared training error", ""),
 }
+# Only the folds show whether the other cross-validated measures apply.
+_ALWAYS_CROSS_VALIDATED = ("cv_error", "cv_error_std", "cv_error_spurious", "cv_error_unsquared")
 
 
 class QualityTable(CopyableTable):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._document = session.document
+        self._document, self._designer = session.document, session.designer
+        self._shown: object = None
         self._rows = QStandardItemModel(0, 3, self)
         for column, title in enumerate(("Measure", "Value", "Meaning")):
             self._rows.setHorizontalHeaderItem(column, heading(title, numeric=title == "Value"))
@@ -50,30 +53,33 @@ class QualityTable(CopyableTable):
         self.setAccessibleName("Quality")
         self.pad_cells()
         self.horizontalHeader().setStretchLastSection(True)
-        self._document.layout_changed.connect(self._fill)
-        self._document.changed.connect(self._dim_if_stale)
-        self._fill()
+        session.designer.changed.connect(self._show)
+        self._show()
 
-    def _fill(self) -> None:
+    def _show(self) -> None:
+        layout, missing = self._designer.shown_layout, self._designer.missing
+        self.setEnabled(bool(missing) or not self._document.stale)
+        if (layout, missing) == self._shown:
+            return
+        self._shown = layout, missing
         self._rows.setRowCount(0)
-        if layout := self._document.layout:
-            for title, value, meaning in _lines(layout.quality):
-                self._rows.appendRow([item(title), _value_cell(value), item(meaning, tip=meaning)])
+        for title, value, meaning in _lines(layout, missing) if layout else ():
+            self._rows.appendRow([item(title), _value_cell(value), item(meaning, tip=meaning)])
         # Qt does not measure new rows by itself, and would cut off a longer value.
         self.resizeColumnToContents(1)
 
-    def _dim_if_stale(self) -> None:
-        self.setEnabled(not self._document.stale)
 
-
-def _value_cell(value: float | None) -> QStandardItem:
+def _value_cell(value: float | str | None) -> QStandardItem:
     cell = item(value)
-    if value and abs(value) < 0.01:  # an RMS error can be small in its unit
+    cell.setTextAlignment(RIGHT)
+    if isinstance(value, float) and 0 < abs(value) < 0.01:  # an RMS error can be small in its unit
         cell.setText(f"{value:.3g}")
     return cell
 
 
-def _lines(quality: Quality) -> Iterator[tuple[str, float | None, str]]:
+def _lines(layout: Layout, missing: str) -> Iterator[tuple[str, float | str | None, str]]:
+    """`missing` stands for the cross-validated values of a first layout."""
+    quality = layout.quality
     kind = "In training" if quality.cv_error is None else "Cross-validated"
     for signal in quality.signal_errors:
         name = printable(signal.name, 40)
@@ -85,6 +91,6 @@ def _lines(quality: Quality) -> Iterator[tuple[str, float | None, str]]:
         else:
             yield f"Run {run.name}", run.training_error, "The training error on this run."
     for name, (title, meaning) in _MEASURES.items():
-        value = getattr(quality, name)
-        if value is not None and not (quality.signal_errors and name == "projection_error"):
+        value = missing if missing and name in _ALWAYS_CROSS_VALIDATED else getattr(quality, name)
+        if value is not None and not (layout.signals and name == "projection_error"):
             yield title, value, meaning

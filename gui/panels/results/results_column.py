@@ -31,7 +31,7 @@ class ResultsColumn(QSplitter):
 
     def _show(self) -> None:
         document, designer = self._session.document, self._session.designer
-        layout, longer = document.layout, designer.ahead.longer
+        layout, longer = designer.shown_layout, designer.ahead.longer
         charted = longer or layout
         if charted is not self._errors_drawn:
             self._errors_drawn = charted
@@ -39,6 +39,7 @@ class ResultsColumn(QSplitter):
                 charted.quality.projection_error if charted and not charted.signals else None
             )
             self.errors.set_curve(charted.curve if charted else None, projection_error)
+        self.errors.set_missing(designer.missing)
         self.errors.set_stale(document.stale and longer is None)
         self.errors.set_count(document.settings.sensors if charted else None)
         spectrum = (designer.spectrum, layout.mode_count if layout and not layout.target else None)

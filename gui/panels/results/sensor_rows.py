@@ -1,7 +1,7 @@
 """The rows of the sensor table."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor
 from engine.data.plane import Plane
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
+from gui.model.designer import NOT_COMPUTED, PENDING
 from gui.model.edits import SensorPositions
 from gui.model.session import Session
 from gui.panels.widgets.tables import RIGHT, Cell
@@ -33,6 +34,8 @@ _COLUMNS = (
     ("Name", "The name of the tap or probe."),
 )
 _SHORT_UNIT = 3  # characters; a longer one does not fit the heading
+# The column is narrow.
+_IN_ONE_WORD = {None: "", PENDING: PENDING, NOT_COMPUTED: "unknown"}
 _ROOT = QModelIndex()
 _HEADER_ROLES = (Role.DisplayRole, Role.ToolTipRole)
 _TEXT_ROLES = (Role.DisplayRole, Role.EditRole)
@@ -47,7 +50,8 @@ class _Sensor:
     x: float
     y: float
     valid_fraction: float | None
-    error_if_lost: float | None
+    error_if_lost: float | str | None
+    """For a first layout, words that say why there is no value."""
     pinned: bool
     window: tuple[int, ...]
     channel: str
@@ -70,12 +74,13 @@ class SensorRows(QAbstractTableModel):
 
     def refresh(self) -> bool:
         """Update the rows from the session, and return whether they changed."""
-        document = self._session.document
-        sensors, self.current = self._session.designer.shown_sensors()
-        shown = (sensors, self.current, document.layout, document.plane, theme.colours())
+        document, designer = self._session.document, self._session.designer
+        layout, missing = designer.shown_layout, designer.missing
+        sensors, self.current = designer.shown_sensors()
+        shown = (sensors, self.current, layout, missing, document.plane, theme.colours())
         if shown == self._shown:
             return False
-        self._shown, self._sensors = shown, _describe(sensors, document.layout, document.plane)
+        self._shown, self._sensors = shown, _describe(sensors, layout, missing, document.plane)
         spacing, unit = (
             (document.plane.spacing, document.plane.unit) if document.plane else (1, None)
         )
@@ -85,7 +90,9 @@ class SensorRows(QAbstractTableModel):
         if unit != self._unit:
             self._unit = unit
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, X, Y)
-        quality = document.layout and document.layout.quality
+        quality = layout and layout.quality
+        if layout and missing:
+            quality = replace(layout.quality, folds=layout.settings.folds)  # those that will run
         if quality and failure_meaning(quality) != self._failure_meaning:
             self._failure_meaning = failure_meaning(quality)
             self._training_values = not quality.folds
@@ -165,7 +172,7 @@ class SensorRows(QAbstractTableModel):
 
 
 def _describe(
-    sensors: SensorPositions, layout: Layout | None, plane: Plane | None
+    sensors: SensorPositions, layout: Layout | None, missing: str, plane: Plane | None
 ) -> list[_Sensor]:
     """One row for each sensor, with the layout's values if these are its sensors."""
     if layout and sensors != SensorPositions.of(layout.sensor_points, layout.settings):
@@ -179,7 +186,7 @@ def _describe(
             x,
             y,
             float(layout.valid_fraction[index]) if layout else None,
-            failures[index] if failures else None,
+            failures[index] if failures else missing or None,
             index in sensors.pins,
             () if windows is None else tuple(windows[index].tolist()),
             channels[index] if channels else "",
@@ -194,12 +201,13 @@ def _cells(sensor: _Sensor, decimals: int, current: bool) -> list[dict[int, Any]
         common[Role.ForegroundRole] = QColor(theme.colours().disabled)
     if sensor.window:
         common[Role.ToolTipRole] = "Window: left {}, top {}, {} × {} pixels".format(*sensor.window)
+    lost = sensor.error_if_lost
     texts = (
         str(sensor.rank),
         f"{sensor.x:z.{decimals}f}",
         f"{sensor.y:z.{decimals}f}",
         "" if sensor.valid_fraction is None else f"{100 * sensor.valid_fraction:.0f} %",
-        "" if sensor.error_if_lost is None else format_value(sensor.error_if_lost),
+        format_value(lost) if isinstance(lost, float) else _IN_ONE_WORD[lost],
     )
     tick = Qt.CheckState.Checked if sensor.pinned else Qt.CheckState.Unchecked
     return [

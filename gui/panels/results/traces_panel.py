@@ -183,7 +183,7 @@ class TracesPanel(QWidget):
         if document.data is None:
             reason = "Time traces need the data."
         elif document.stale:
-            reason = "Time traces will appear when the layout is designed."
+            reason = "Time traces will appear when the design has finished."
         elif tracer.point_trace is None:
             reason = tracer.problem or "Computing…"
         else:

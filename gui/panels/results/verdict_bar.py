@@ -9,6 +9,7 @@ from engine.design.warnings import recommendation_hint
 from engine.evaluation.quality import Grade, grade, verdict
 from engine.layout import Layout
 from gui.commands import Commands
+from gui.model.design_work import Designed
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.wording import describe_layout
@@ -39,6 +40,8 @@ def current_verdict(session: Session) -> Verdict:
     """What the bar says: the error of the layout, or why there is no current layout."""
     document, designer = session.document, session.designer
     layout = document.layout
+    if designer.first:
+        return _first_verdict(designer.first, session)
     if designer.problem:
         cause, stop, rest = with_rig_field_names(designer.problem).partition(". ")
         return Verdict(cause + stop.strip(), f"{rest} {_advice(session)}".strip(), "error")
@@ -57,6 +60,20 @@ def current_verdict(session: Session) -> Verdict:
     return Verdict(
         f"Stale: the layout no longer matches the {cause}.", f"{last} {advice}", "warning"
     )
+
+
+def _first_verdict(first: Designed, session: Session) -> Verdict:
+    """It gives no training error, which would be taken for the verdict."""
+    designer = session.designer
+    remarks = (first.moves, *designer.rig_doubts, f"{describe_layout(first.estimate.layout)}.")
+    if designer.working:
+        headline, role = "The sensors are chosen. Their cross-validated error is pending…", "muted"
+        advice = "Export and Store need it."
+    else:
+        headline = "The sensors are chosen, but their cross-validated error was not computed."
+        role = "error" if designer.problem else "warning"
+        advice = f"{designer.problem} Export and Store need it: press Cross-validate (F5)."
+    return Verdict(headline, " ".join(filter(None, (advice.strip(), *remarks))), role)
 
 
 def _layout_verdict(layout: Layout, session: Session) -> Verdict:
@@ -120,6 +137,8 @@ class VerdictBar(QWidget):
         self.warnings = QPushButton(theme.icon("warning"), "")
         self.warnings.clicked.connect(self.warnings_requested)
         self.afresh = ActionButton(commands.complete)
+        self.go_on = ActionButton(commands.run, "Cross-validate", "primary")
+        self.go_on.setToolTip(plain_tip("Go on with these sensors, and find their error (F5)."))
         self.revert = ActionButton(commands.revert, "Revert")
         self.store = ActionButton(commands.store, "Store")
         self.export = ActionButton(commands.export, "Export…", "primary")
@@ -130,23 +149,25 @@ class VerdictBar(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 7, 12, 7)
         layout.addLayout(lines, 1)
-        for button in (self.afresh, self.warnings, self.revert, self.store, self.export):
+        buttons = self.afresh, self.warnings, self.go_on, self.revert, self.store, self.export
+        for button in buttons:
             layout.addWidget(button)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.designer.changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
-        shown = current_verdict(self._session)
+        designer, shown = self._session.designer, current_verdict(self._session)
         self.headline.show_text(shown.headline, shown.role or None)
-        layout = self._session.document.layout
+        layout = designer.shown_layout
         meaning = error_meaning(layout) if layout and layout.signals else _MEANING
         self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{meaning}"))
         self.detail.show_text(shown.detail, "muted")
-        offered = self._session.document.moves is not None or bool(self._session.designer.problem)
+        offered = self._session.document.moves is not None or bool(designer.problem)
         self.afresh.setVisible(offered and self.afresh.isEnabled())
-        self.revert.setVisible(self.revert.isEnabled() and not self._session.designer.working)
-        warnings = self._session.designer.warnings
+        self.go_on.setVisible(designer.first is not None and not designer.working)
+        self.revert.setVisible(self.revert.isEnabled() and not designer.working)
+        warnings = designer.warnings
         self.warnings.setVisible(bool(warnings))
         self.warnings.setText(counted(len(warnings), "warning"))
         self.warnings.setToolTip(plain_tip("\n\n".join(warnings)))

@@ -59,6 +59,8 @@ class WarningList(QScrollArea):
         designer, document = self._session.designer, self._session.document
         layout = None if document.stale else document.layout
         advice = (*obstacles(layout), gate_hint(layout)) if layout else ()
+        if designer.missing:
+            advice = (f"Any warnings about the cross-validated error are {designer.missing}.",)
         texts = tuple(filter(None, (designer.problem, document.moves, *designer.warnings, *advice)))
         if texts != self.texts:
             self.texts = texts

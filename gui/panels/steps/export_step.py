@@ -41,13 +41,15 @@ class ExportStep(StepForm):
         self.timing = self.note()
         self._obstacles: tuple[str, ...] = ()
         self._obstacles_text = ""
-        session.document.layout_changed.connect(self._follow_layout)
+        self._described: Layout | None = None
         session.document.settings_changed.connect(self._mark_rig)
-        session.designer.changed.connect(self._show_readiness)
+        session.designer.changed.connect(self._follow_layout)
         self._follow_layout()
 
     def summary(self) -> str:
         document = self.session.document
+        if missing := self.session.designer.missing:
+            return f"The layout's error is {missing}"
         if document.stale:
             return "No layout yet" if document.layout is None else "The layout is stale"
         if self.session.designer.rig_doubts:
@@ -58,11 +60,12 @@ class ExportStep(StepForm):
         self.rig_section.mark(is_customised(self.session.document.settings, "rig"))
 
     def _follow_layout(self) -> None:
-        layout = self.session.document.layout
-        self._obstacles = interrogation(layout).obstacles if layout else ()
-        self._obstacles_text = _describe_obstacles(layout) if layout and self._obstacles else ""
-        timing = timing_facts(layout) if layout else []
-        self.timing.show_text("\n".join(f"{label}: {text}." for label, text in timing))
+        if (layout := self.session.designer.shown_layout) is not self._described:
+            self._described = layout
+            self._obstacles = interrogation(layout).obstacles if layout else ()
+            self._obstacles_text = _describe_obstacles(layout) if layout and self._obstacles else ""
+            timing = timing_facts(layout) if layout else []
+            self.timing.show_text("\n".join(f"{label}: {text}." for label, text in timing))
         self._show_readiness()
 
     def _show_readiness(self) -> None:

@@ -78,7 +78,7 @@ class ModesStep(StepForm):
 
     def _count(self) -> int:
         document = self.session.document
-        settings, layout = document.settings, document.layout
+        settings, layout = document.settings, self.session.designer.shown_layout
         if (
             layout
             and not layout.signals

@@ -48,7 +48,9 @@ class SensorsStep(StepForm):
         self.tuned_values = TunedValuesForm(session)
         self.tuned_values_section = self.section("Tuned values", self.tuned_values)
         session.document.changed.connect(self._show)
+        session.designer.changed.connect(self._show_gate_hint)
         self._show()
+        self._show_gate_hint()
 
     def _add_count(self) -> None:
         tip = "The number of interrogation windows that the rig will correlate in each frame."
@@ -138,9 +140,11 @@ class SensorsStep(StepForm):
             is_customised(settings, "zones", "min_spacing", "no_overlap", "cost")
         )
         self.readings_section.mark(is_customised(settings, "latency", "gate"))
-        layout = self.session.document.layout
-        self.gate_note.show_text(gate_hint(layout) if layout else "")
         self.tuned_values_section.mark(self.tuned_values.in_use)
+
+    def _show_gate_hint(self) -> None:
+        layout = self.session.designer.shown_layout
+        self.gate_note.show_text(gate_hint(layout) if layout else "")
 
     def _objections(self) -> dict[str, str | None]:
         """For each method, why it cannot serve this design."""

@@ -46,6 +46,7 @@ class SpectrumChart(Chart):
             self.note = f"{modes} modes hold" if modes > 1 else "1 mode holds"
             self.note += f" {percent:.3g} %"
         self.mark(modes)
+        self.viewport().update()
 
 
 class ProjectionErrorChart(Chart):
@@ -77,13 +78,17 @@ class ErrorChart(Chart):
     count_clicked = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__(
-            "Error", "sensors", "The error for each number of sensors will appear here."
-        )
+        super().__init__("Error", "sensors", "")
+        self.set_missing("")
         self.x_clicked.connect(self.count_clicked)
 
     def set_curve(self, curve: Curve | None, projection_error: float | None = None) -> None:
         plot_errors(self, [] if curve is None else layout_error_series(curve), projection_error)
+
+    def set_missing(self, missing: str) -> None:
+        """Say why there is no curve, in words such as "pending"."""
+        state = f"is {missing}" if missing else "will appear here"
+        self.set_placeholder(f"The error for each number of sensors {state}.")
 
     def set_count(self, count: int | None) -> None:
         self.mark(count)

@@ -95,9 +95,11 @@ class FieldView(QWidget):
     def set_spectrum(self, spectrum: Spectrum | None) -> None:
         self._update(spectrum=spectrum)
 
-    def set_layout(self, layout: Layout | None, amplitudes: Floats | None = None) -> None:
-        """Show a layout. `amplitudes` (m, r) are its estimates for all the snapshots."""
-        self._update(layout=layout, amplitudes=amplitudes)
+    def set_layout(
+        self, layout: Layout | None, amplitudes: Floats | None = None, missing: str = ""
+    ) -> None:
+        """Show a layout. `Fields` describes the other values."""
+        self._update(layout=layout, amplitudes=amplitudes, missing=missing)
 
     def set_estimates(self, estimates: Estimates | None) -> None:
         """Show these in the reconstruction, instead of the layout's own amplitudes."""

@@ -66,7 +66,11 @@ class TargetView(QWidget):
         self._update(replace(self._given, snapshots=snapshots, samples=samples))
 
     def set_layout(
-        self, layout: Layout | None, amplitudes: Floats | None, estimates: Estimates | None
+        self,
+        layout: Layout | None,
+        amplitudes: Floats | None,
+        estimates: Estimates | None,
+        missing: str,
     ) -> None:
         """Show a layout's estimates. One that does not estimate another field is left out."""
         drawn = None
@@ -74,7 +78,8 @@ class TargetView(QWidget):
             # To be drawn, it is a layout of the target's field.
             plane, names = target.plane, target.components
             drawn = replace(layout, plane=plane, components=names, unit=target.unit, target=None)
-        self._update(replace(self._given, layout=drawn, amplitudes=amplitudes, estimates=estimates))
+        given = replace(self._given, layout=drawn, amplitudes=amplitudes, estimates=estimates)
+        self._update(replace(given, missing=missing))
 
     def set_interest(self, polygons: tuple[Polygon, ...]) -> None:
         self.canvas.mark(zones=Zones(interest=polygons), selected_zone=None)

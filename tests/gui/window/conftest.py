@@ -28,17 +28,20 @@ def first_designs():
 @pytest.fixture(autouse=True)
 def design_defaults_once(first_designs, monkeypatch):
     """Nearly every test starts from the same layout and its look-ahead, which take most time."""
-    design = Study.design
 
-    def remembered(study, settings, progress=silent, curve=False):
-        if settings != Settings(settings.sensors):
-            return design(study, settings, progress, curve)
-        key = study.snapshots.source, len(study.snapshots), settings, curve
-        if key not in first_designs:
-            first_designs[key] = design(study, settings, progress, curve)
-        return replace(first_designs[key])
+    def remembered(make):
+        def answer(study, settings, progress=silent, **options):
+            if settings != Settings(settings.sensors):
+                return make(study, settings, progress, **options)
+            key = make, study.snapshots.source, len(study.snapshots), settings, *options.items()
+            if key not in first_designs:
+                first_designs[key] = make(study, settings, progress, **options)
+            return replace(first_designs[key])
 
-    monkeypatch.setattr(Study, "design", remembered)
+        return answer
+
+    monkeypatch.setattr(Study, "first_layout", remembered(Study.first_layout))
+    monkeypatch.setattr(Study, "design", remembered(Study.design))
 
 
 @pytest.fixture
@@ -84,7 +87,7 @@ def user(newcomer, run):
 
 
 class Gate:
-    """While closed, it makes each design wait in the engine thread, reporting progress."""
+    """While closed, it makes a design wait in the engine thread, reporting progress."""
 
     def __init__(self):
         self.holding = False
@@ -106,13 +109,24 @@ class Gate:
             self.holding = False
 
 
+def _gate_before(name, monkeypatch):
+    gate, make = Gate(), getattr(Study, name)
+
+    def held(study, settings, progress=silent, **options):
+        gate.hold(progress)
+        return make(study, settings, progress, **options)
+
+    monkeypatch.setattr(Study, name, held)
+    return gate
+
+
 @pytest.fixture
 def gate(design_defaults_once, monkeypatch):
-    gate, design = Gate(), Study.design
+    """Holds a design before it has chosen any sensor."""
+    return _gate_before("first_layout", monkeypatch)
 
-    def held(study, settings, progress=silent, curve=False):
-        gate.hold(progress)
-        return design(study, settings, progress, curve)
 
-    monkeypatch.setattr(Study, "design", held)
-    return gate
+@pytest.fixture
+def folds_gate(design_defaults_once, monkeypatch):
+    """Holds a design between its first layout and its folds."""
+    return _gate_before("design", monkeypatch)

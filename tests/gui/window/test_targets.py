@@ -140,6 +140,8 @@ def test_another_field_is_drawn_with_its_held_out_estimate(user, run, tmp_path):
     expected = field.frame(7)[:, 1] - estimate.field[:, 1]
     np.testing.assert_allclose(measured.values - estimated.values, expected, atol=1e-5)
     assert difference.values.shape == (35,) and len(user.canvas.pictures) == 1
+    bar = user.bench.field.toolbar
+    assert all(bar.widgetForAction(each).isVisible() for each in bar.actions() if each.isVisible())
     user.pick(view.kind, "Expected error")
     np.testing.assert_array_equal(view.canvas.pictures[0].values, layout.expected_error)
 

@@ -74,12 +74,12 @@ def test_the_jet_gives_the_reference_error(newcomer, jet_folder):
 
 
 def test_sensors_appear_as_they_are_chosen(user, monkeypatch):
-    def two_picks(study, settings, progress, curve):
+    def two_picks(study, settings, progress):
         while True:
             progress(Step("Choosing", 2, settings.sensors, (5, 40)))
             threading.Event().wait(0.002)
 
-    monkeypatch.setattr(Study, "design", two_picks)
+    monkeypatch.setattr(Study, "first_layout", two_picks)
     user.type(user.step("Modes").modes, 6)
     user.wait_until(lambda: len(user.drawn) == 2)
     assert np.array_equal(user.drawn, user.document.plane.points[[5, 40]])

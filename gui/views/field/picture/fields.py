@@ -9,7 +9,7 @@ from engine.data import derived
 from engine.data.plane import Plane
 from engine.data.snapshots import Snapshots
 from engine.data.units import velocity_factor
-from engine.design.estimates import Estimates, FrameEstimate
+from engine.design.estimates import Estimates, FrameEstimate, Origin
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
 from gui.views.field.picture.frames import sample_rows
@@ -41,6 +41,8 @@ class Fields:
     amplitudes: Floats | None = None
     """(m, r): the layout's own estimates, which are shown where `estimates` has none."""
     estimates: Estimates | None = None
+    missing: str = ""
+    """If the layout is not yet cross-validated, the words for those values, such as "pending"."""
 
     def consistent(self) -> "Fields":
         """A copy without results that belong to other data, which remain until new ones arrive."""
@@ -135,7 +137,8 @@ class Fields:
         difference = _difference(measured, estimated, scale)
         chosen = self._chosen(quantity, frame, comparing)
         if (error := derived.relative_error(chosen, estimate.field, estimate.mean)) is not None:
-            difference = replace(difference, title=f"{difference.title} · error {error:#.3g}")
+            value = self.missing or f"{error:#.3g}"
+            difference = replace(difference, title=f"{difference.title} · error {value}")
         return measured, replace(estimated, title=f"Reconstructed{origin}"), difference
 
     def legend(
@@ -185,7 +188,8 @@ class Fields:
             return None
         if self.estimates and layout.estimator.depends_on_time:
             return None  # The design's step skips this snapshot, and so would the rig.
-        return FrameEstimate(layout.field(self.amplitudes[index]), self._mean(comparing=True))
+        field, mean = layout.field(self.amplitudes[index]), self._mean(comparing=True)
+        return FrameEstimate(field, mean, Origin.TRAINING if self.missing else None)
 
     def _difference_scale(self, quantity: Quantity, scale: ColourScale) -> ColourScale:
         assert self.snapshots is not None
@@ -245,7 +249,8 @@ class Fields:
         if quantity.kind == "rms" and survey:
             return replace(self._picture(quantity, survey.rms), vectors=None)
         if quantity.kind == "expected_error" and layout:
-            return Picture("", layout.on_plane(layout.expected_error))
+            title = self.missing and f"The expected error is {self.missing}"
+            return Picture(title, layout.on_plane(layout.expected_error))
         if quantity.kind == "mode" and self.spectrum:
             percent = 100 * self.spectrum.energy[mode]
             title = f"Mode {quantity.mode}: {percent:.3g} % of the fluctuation energy"
