@@ -1,13 +1,18 @@
 """Run by `python -m scripts.package --test`, which builds the archive first."""
 
 import json
+import pickle
+import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from io_formats.campaign.worker_processes import WORKER_FLAG
 from io_formats.documents.layout_file import read_layout
+from io_formats.readers.core.checksums import file_digest
+from io_formats.readers.core.context import never_cancel
 from io_formats.writers import WRITERS
 from resources.about import VERSION
 from scripts.environment import ROOT, program_in
@@ -82,6 +87,14 @@ def test_the_package_writes_every_export_and_runs_every_command(packaged, tmp_pa
         Image.fromarray(image).save(tmp_path / f"frame_1_{letter}.tif")
     readings = json.loads(run("replay", "größe.json", "frame_*.tif", "--json"))["readings"][0]
     assert np.nanmedian(np.array(readings[::2], dtype=float)) == pytest.approx(8, abs=0.3)
+
+
+def test_both_packaged_programs_serve_as_reading_workers(packaged):
+    path = ROOT / "LICENSE"
+    for program in (packaged.console, packaged.window):
+        requests = pickle.dumps(file_digest) + pickle.dumps(path)
+        replies = subprocess.check_output([program, WORKER_FLAG], input=requests, timeout=300)
+        assert replies == b"ready" + pickle.dumps(file_digest(path, never_cancel))
 
 
 def test_the_package_is_small_and_may_be_passed_on(packaged):

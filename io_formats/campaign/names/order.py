@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 from itertools import pairwise, takewhile
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from io_formats.readers.core.names import is_time, lone_component, words
 from io_formats.readers.core.timing import Times
 
 _TIME_UNIT = re.compile(r"[ _]?([nuµm]?s)(?:ec)?(?![^\W\d_])")
+_EXTENSION = re.compile(r"\.[^\W\d]\w*$")
+_COUNTER = re.compile(r"[0-9]{1,18}")
 _RUN_WORDS = {"run", "case", "trial", "test", "set", "part", "batch", "chunk", "re", "aoa"}
 # More numbered files than this are more likely snapshots than runs.
 _MAX_RUNS = 7
@@ -34,24 +37,33 @@ def distinct_names(paths: Sequence[Path]) -> list[str]:
     return ["/".join(path.parts[shared:]) for path in paths]
 
 
-def _stems(paths: Sequence[Path]) -> list[str]:
-    """The distinct names without their extensions, whose digits (.h5, .vc7) count nothing."""
-    return [re.sub(r"\.[^\W\d]\w*$", "", name) for name in distinct_names(paths)]
+class _Names:
+    """The names of a series, taken apart."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.distinct = distinct_names(paths)
+        # Without their extensions, whose digits (.h5, .vc7) count nothing.
+        self.stems = [_EXTENSION.sub("", name) for name in self.distinct]
+
+    @cached_property
+    def varying(self) -> list[Column]:
+        """The numbers that differ between the names."""
+        return [column for column in columns_of(self.stems) if column.varies]
+
+
+# One load asks several questions about the same series.
+_names_of = lru_cache(maxsize=2)(_Names)
 
 
 def natural_order(paths: Iterable[Path]) -> list[Path]:
     """Sort by name, with numbers by value: frame2 before frame10, and t0.05 before t0.1."""
     paths = sorted(paths, key=str)
-    return [paths[index] for index in order_of(_stems(paths))]
-
-
-def _varying(files: Sequence[Path]) -> list[Column]:
-    return [column for column in columns_of(_stems(files)) if column.varies]
+    return [paths[index] for index in order_of(_Names(paths).stems)]
 
 
 def _only_number(files: Sequence[Path]) -> Column | None:
     """The one number in which the names differ. A folder and its file may both have it."""
-    columns = _varying(files)
+    columns = _names_of(tuple(files)).varying
     if len({tuple(column.values) for column in columns}) != 1:
         return None
     first = columns[0]
@@ -75,7 +87,7 @@ def times_in(files: Sequence[Path], folders_in_seconds: bool = False) -> Times |
 
 def are_named_as_snapshots(files: Sequence[Path]) -> bool:
     """Whether the names suggest that each file is one snapshot, and not a run of several."""
-    named = words(_stems(files)[0])
+    named = words(_names_of(tuple(files)).stems[0])
     if len(files) < 3 or _RUN_WORDS.intersection(named):
         return False
     return bool(
@@ -89,7 +101,7 @@ def are_named_as_snapshots(files: Sequence[Path]) -> bool:
 def frame_numbers(files: Sequence[Path]) -> list[int]:
     """Each file's place in an evenly numbered series that may skip some, or else 0, 1, 2, ..."""
     consecutive = list(range(len(files)))
-    columns = zip(*(re.findall(r"[0-9]{1,18}", name) for name in _stems(files)), strict=False)
+    columns = zip(*map(_COUNTER.findall, _names_of(tuple(files)).stems), strict=False)
     varying = [numbers for column in columns if len(numbers := sorted({*map(int, column)})) > 1]
     if len(varying) != 1 or len(varying[0]) != len(files):
         return consecutive
@@ -102,7 +114,8 @@ def frame_numbers(files: Sequence[Path]) -> list[int]:
 
 def order_warnings(run: str, files: Sequence[Path]) -> list[str]:
     """Warnings for names that may not give the true order of the run's files."""
-    names, columns, warnings = distinct_names(files), _varying(files), []
+    parsed = _names_of(tuple(files))
+    names, columns, warnings = parsed.distinct, parsed.varying, []
     if any(column.in_doubt for column in columns):
         warnings.append(
             f"The numbers in the names of {run} were ordered as decimals, from {names[0]} to "

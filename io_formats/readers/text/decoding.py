@@ -25,6 +25,8 @@ def wide_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    if 0 not in head[:400]:  # as in nearly every file, where decoding it as UTF-32 is slow
+        return None
     for encoding in ("utf-32-le", "utf-32-be"):
         start = head[: min(len(head), 400) // 4 * 4].decode(encoding, "replace")
         if start and "\0" not in start and "\ufffd" not in start:
