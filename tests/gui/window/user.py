@@ -165,7 +165,10 @@ class User:
         dropped = QMimeData()
         dropped.setUrls([QUrl.fromLocalFile(path) for path in paths])
         at, offered = self.window.rect().center(), Qt.DropAction.CopyAction
-        entering = QDragEnterEvent(QPointF(at), offered, dropped, LEFT, PLAIN)
+        try:
+            entering = QDragEnterEvent(QPointF(at), offered, dropped, LEFT, PLAIN)
+        except TypeError:  # older versions of Qt take only whole pixels
+            entering = QDragEnterEvent(at, offered, dropped, LEFT, PLAIN)
         QApplication.sendEvent(self.window.windowHandle(), entering)
         dropping = QDropEvent(QPointF(at), offered, dropped, LEFT, PLAIN)
         QApplication.sendEvent(self.window.windowHandle(), dropping)

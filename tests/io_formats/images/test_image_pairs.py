@@ -64,11 +64,11 @@ def test_two_files_are_a_pair_in_the_order_given(tmp_path):
 
 
 def test_pages(tmp_path):
-    frame(0).save(tmp_path / "all.tif", append_images=[frame(1), frame(2), frame(3)])
+    frame(0).save(tmp_path / "all.tif", save_all=True, append_images=[frame(1), frame(2), frame(3)])
     assert levels(find_pairs([tmp_path / "all.tif"], rig=STRADDLED)) == TWO_PAIRS
     assert len(find_pairs([tmp_path / "all.tif"], rig=CONTINUOUS)) == 3
     for k in (0, 2):
-        frame(k).save(tmp_path / f"pair{k}.tif", append_images=[frame(k + 1)])
+        frame(k).save(tmp_path / f"pair{k}.tif", save_all=True, append_images=[frame(k + 1)])
     assert levels(find_pairs([tmp_path / "pair*.tif"], rig=CONTINUOUS)) == TWO_PAIRS
 
 
