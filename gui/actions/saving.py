@@ -14,6 +14,7 @@ from gui.model.session import Session
 from gui.support import recent
 from gui.support.file_choosers import choose_output
 from gui.support.messages import ask, show_error
+from io_formats.common.windows.long_paths import reachable
 from io_formats.documents.input_files import PROJECT
 from io_formats.documents.project import ENDING, write_project
 
@@ -36,7 +37,7 @@ class Saving:
         # Never under another ending, where it could take the place of a data file.
         if path.suffix.lower() != ENDING:
             path = path.with_name(path.name + ENDING)
-            if path.exists():
+            if reachable(path).exists():
                 show_error(self._window, "Cannot save", f"{path} exists. Choose it to replace it.")
                 return False
         return self._write(path)

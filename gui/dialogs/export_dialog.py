@@ -25,6 +25,7 @@ from gui.support.file_choosers import choose_folder
 from gui.support.messages import ask
 from gui.support.preferences import recall, remember
 from gui.support.text import SteadyLabel, named, no_mnemonic, plain_label, with_rig_field_names
+from io_formats.common.windows.long_paths import reachable
 from io_formats.writers import WRITERS, check_outputs, ending_of
 
 _DEFAULT_FORMATS = [".json", ".csv"]
@@ -171,7 +172,7 @@ class ExportDialog(QDialog):
         except FewpointError as error:
             self._show_message(str(error), "error")
             return
-        if existing := [path.name for path in self.paths() if path.exists()]:
+        if existing := [path.name for path in self.paths() if reachable(path).exists()]:
             text = "\n".join(["The folder already contains:", "", *existing])
             ask(self, "Replace files?", text, {"Replace": self._finish})
         else:
