@@ -8,6 +8,13 @@ from fewpoint.windows_arguments import as_typed
 
 
 def main() -> int:
+    # The packaged program has no interpreter to start, so its worker processes start here too.
+    if getattr(sys, "frozen", False):
+        from io_formats.campaign.worker_processes import WORKER_FLAG, serve
+
+        if sys.argv[1:] == [WORKER_FLAG]:
+            serve()
+            return 0
     arguments = as_typed(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     try:
         run = _program_for(arguments)
@@ -19,13 +26,6 @@ def main() -> int:
 
 def _program_for(arguments: Sequence[str]) -> Callable[[list[str]], int]:
     require_own_packages()
-    if getattr(sys, "frozen", False):
-        from io_formats.campaign import worker_processes
-
-        if list(arguments) == [worker_processes.WORKER_FLAG]:
-            worker_processes.serve()
-            sys.exit()
-
     from fewpoint.cli import app
 
     if app.is_command(arguments):

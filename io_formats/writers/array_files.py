@@ -32,11 +32,9 @@ def write_hdf5(
     attributes: Mapping[str, Any],
     path: Path,
 ) -> None:
-    import h5py
-
     # Built in memory: the HDF5 library does not recover from a full disk.
     content = io.BytesIO()
-    with h5py.File(content, "w", libver=("v108", "v108")) as file:
+    with _new_hdf5(content) as file:
         file.attrs.update(
             {
                 key: np.bytes_(item) if isinstance(item, str) else item
@@ -46,6 +44,18 @@ def write_hdf5(
         for name, array in {**arrays, layout_parts.DESCRIPTION: np.array([description])}.items():
             file.create_dataset(name, data=array, fletcher32=True, track_times=False)
     path.write_bytes(content.getbuffer())
+
+
+def _new_hdf5(content: io.BytesIO) -> Any:
+    """An `h5py.File` that HDF5 1.8 can read, and whose bytes do not depend on the time."""
+    from h5py import File, h5f, h5fd, h5p
+
+    # Older versions of h5py have no keyword that leaves the time out.
+    creation, access = h5p.create(h5p.FILE_CREATE), h5p.create(h5p.FILE_ACCESS)
+    creation.set_obj_track_times(False)
+    access.set_libver_bounds(h5f.LIBVER_V18, h5f.LIBVER_V18)
+    access.set_fileobj_driver(h5fd.fileobj_driver, content)
+    return File(h5f.create(repr(content).encode(), h5f.ACC_TRUNC, fcpl=creation, fapl=access))
 
 
 def write_matlab(
