@@ -1,10 +1,23 @@
 """Every window test fails on an exception in a slot, and on a thread that it leaves behind."""
 
 import threading
+from pathlib import Path
 
 import pytest
+from PySide6.QtGui import QFontDatabase
 
 from gui.support.jobs import Jobs
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fonts(qapp):
+    """Offscreen, Qt finds no fonts on Windows, and draws each letter as a wide box."""
+    if not QFontDatabase.families():
+        from matplotlib import get_data_path
+
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            QFontDatabase.addApplicationFont(str(Path(get_data_path(), "fonts", "ttf", name)))
+    assert QFontDatabase.families()
 
 
 @pytest.fixture(autouse=True)
