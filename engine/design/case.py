@@ -1,14 +1,14 @@
 """The snapshots and settings of one design, with the constraints and trials that follow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
+from engine.base import parallel
 from engine.base.errors import DataError
-from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, part, shares
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
@@ -26,6 +26,7 @@ from engine.selection.placement import Placement
 from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
 from engine.settings.settings import AUTO, Settings
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # The fraction of the time on a fold that the search of `auto` takes. Only progress depends on it.
@@ -91,11 +92,23 @@ class Case:
                 Trial(fold.training, *self._plan(fold.training, planning), fold.held_out), rest
             )
 
-        folds = self.training.folds(part(progress, stage, 0, 20))
-        modes = self.settings.modes or (MAX_MODES if searches else DEFAULT_MODES)
-        return side_by_side(
-            run, folds, progress, stage, self.training.folds_at_once(modes, progress)
-        )
+        folds = self.training.folds(part(progress, stage, 0, 100))
+        # A search starts from the default modes.
+        first = DEFAULT_MODES if searches else self.settings.modes or DEFAULT_MODES
+        self.training.share_passes(min(first, self.training.affordable_modes()), progress)
+        return self.side_by_side(run, folds, progress, stage)
+
+    def side_by_side(
+        self,
+        task: Callable[[Item, Progress], Result],
+        items: Sequence[Item],
+        progress: Progress,
+        stage: str,
+    ) -> list[Result]:
+        """Work on each fold, on as many at once as the cores and the memory budget allow."""
+        most = MAX_MODES if self.settings.method == AUTO else DEFAULT_MODES
+        at_once = self.training.folds_at_once(self.settings.modes or most, progress)
+        return parallel.side_by_side(task, items, progress, stage, at_once)
 
     def spurious_size(self, modes: int, progress: Progress) -> float:
         """How far from its mean a spurious value of this field may lie. `modes` is the design's."""

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
-from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, part, shares
 from engine.design.case import Case
 from engine.design.warnings import FoldWarnings
@@ -46,7 +45,9 @@ def held_out_errors(
     )
 
 
-def failure_rises(folds: Sequence[Outcome], sensors: Indices, progress: Progress) -> Floats:
+def failure_rises(
+    case: Case, folds: Sequence[Outcome], sensors: Indices, progress: Progress
+) -> Floats:
     """(p,): the rise in held-out error when each of the layout's windows fails.
 
     Each fold chose sensors of its own, so here it is fitted to the layout's instead.
@@ -57,7 +58,7 @@ def failure_rises(folds: Sequence[Outcome], sensors: Indices, progress: Progress
         same = np.array_equal(fold.model.sensors, sensors)
         return (fold if same else Outcome.of(trial, sensors, report)).failure_rises(report)
 
-    return over_folds(side_by_side(rises, folds, progress, "Trying lost windows"))[0]
+    return over_folds(case.side_by_side(rises, folds, progress, "Trying lost windows"))[0]
 
 
 def baseline_error(case: Case, progress: Progress) -> float | None:

@@ -18,7 +18,7 @@ from engine.design.cross_validation import (
     held_out_errors,
 )
 from engine.design.edits import corrected
-from engine.design.warnings import layout_warnings
+from engine.design.warnings import layout_warnings, quality_warnings
 from engine.evaluation.outcome import Outcome
 from engine.evaluation.quality import Curve, Quality, RunError, SignalError
 from engine.evaluation.signal_errors import signal_errors
@@ -83,10 +83,8 @@ def make_draft(case: Case, progress: Progress) -> Draft:
 
 def first_layout(draft: Draft, progress: Progress) -> Layout:
     """The draft's layout, with the warnings that do not depend on its error."""
-    layout = draft.layout
-    unjudged = replace(layout.quality, training_error=0.0)
-    warnings = layout_warnings(draft.case, draft.trained.trial, layout.sensors, unjudged, progress)
-    return replace(layout, warnings=tuple(warnings))
+    warnings = layout_warnings(draft.case, draft.trained.trial, draft.layout.sensors, progress)
+    return replace(draft.layout, warnings=tuple(warnings))
 
 
 def complete(
@@ -101,14 +99,18 @@ def complete(
     layout = replace(
         layout,
         quality=_quality(draft, folds, progress),
-        expected_error=_error_map(folds or [trained], progress)[layout.field_points],
-        curve=_curve(trained, folds, progress) if curve else None,
+        expected_error=_error_map(case, folds or [trained], progress)[layout.field_points],
+        curve=_curve(case, trained, folds, progress) if curve else None,
         training_fingerprints=fingerprints(case.training.subset, layout.fingerprint_points),
     )
     if case.settings.edit_of and unedited:
         layout = corrected(layout, case.settings.edit_of.errors, unedited)
-    warnings = layout_warnings(case, trained.trial, layout.sensors, layout.quality, progress)
-    return replace(layout, warnings=(*warnings, *fold_warnings))
+    warnings = (
+        *quality_warnings(case, trained.trial, layout.quality),
+        *layout_warnings(case, trained.trial, layout.sensors, progress),
+        *fold_warnings,
+    )
+    return replace(layout, warnings=warnings)
 
 
 def _target(case: Case) -> LayoutTarget | None:
@@ -141,7 +143,9 @@ def _quality(draft: Draft, folds: Sequence[Outcome], progress: Progress) -> Qual
     case, trained, report = draft.case, draft.trained, part(progress, _RATING, 0, 1)
     held_out = held_out_errors(case, folds, trained.trial.hyperparameters.modes, progress)
     if held_out:
-        failure_errors = held_out.cv_error + failure_rises(folds, trained.model.sensors, progress)
+        failure_errors = held_out.cv_error + failure_rises(
+            case, folds, trained.model.sensors, progress
+        )
     else:
         failure_errors = trained.error + trained.failure_rises(report)
     compared = held_out and case.settings.method == AUTO
@@ -176,22 +180,21 @@ def _run_errors(case: Case, trained: Outcome, folds: Sequence[Outcome]) -> Itera
         yield RunError(name, *errors)
 
 
-def _error_map(outcomes: Sequence[Outcome], progress: Progress) -> Floats:
+def _error_map(case: Case, outcomes: Sequence[Outcome], progress: Progress) -> Floats:
     """(n,): the RMS length of the error vector at each point. NaN where nothing was scored."""
-    totals = [
-        outcome.point_errors(part(progress, "Mapping the error", index, len(outcomes)))
-        for index, outcome in enumerate(outcomes)
-    ]
+    totals = case.side_by_side(Outcome.point_errors, outcomes, progress, "Mapping the error")
     squares, counts = np.sum(totals, axis=0)
     return np.asarray(np.sqrt(squares / np.where(counts > 0, counts, np.nan)))
 
 
-def _curve(trained: Outcome, folds: Sequence[Outcome], progress: Progress) -> Curve:
+def _curve(case: Case, trained: Outcome, folds: Sequence[Outcome], progress: Progress) -> Curve:
     trial, sensors = trained.trial, trained.model.sensors
     outcomes, count = (trained, *folds), len(sensors)
-    training, *unseen = (
-        outcome.errors_by_count(count, part(progress, "Scoring fewer sensors", i, len(outcomes)))
-        for i, outcome in enumerate(outcomes)
+    training, *unseen = case.side_by_side(
+        lambda outcome, report: outcome.errors_by_count(count, report),
+        outcomes,
+        progress,
+        "Scoring fewer sensors",
     )
     log_dets = np.array([trial.log_det(sensors[: k + 1], progress) for k in range(count)])
     # Times are left out: the same input must give the same layout, to the byte.

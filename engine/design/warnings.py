@@ -68,24 +68,27 @@ def estimator_warnings(
         )
 
 
-def layout_warnings(
-    case: Case, trial: Trial, sensors: Indices, quality: Quality, progress: Progress
-) -> Iterator[str]:
-    hyperparameters = trial.hyperparameters
-    pod = case.training.modal.pod(hyperparameters.modes, progress)
+def quality_warnings(case: Case, trial: Trial, quality: Quality) -> Iterator[str]:
     if poor := poor_result("This layout", quality.error, bool(quality.signal_errors)):
         spoiled = coverage_advice(case.rig, case.snapshots.plane)
         remedy = _RIG_SPOILS if spoiled else recommendation_hint(case.settings, quality.error)
         yield f"{poor} {remedy}".strip()
-    if quality.log_det is None and hyperparameters.estimator == "ls":
+    if quality.log_det is None and trial.hyperparameters.estimator == "ls":
         yield "Some readings repeat others or never vary, so the determinant is zero."
-    if not pod.converged:
+    if quality.cv_error is not None:
+        yield from _fixed_sensor_warnings(case.settings, case.checksum)
+
+
+def layout_warnings(
+    case: Case, trial: Trial, sensors: Indices, progress: Progress
+) -> Iterator[str]:
+    """The warnings that do not depend on how well the layout does."""
+    hyperparameters = trial.hyperparameters
+    if not case.training.modal.pod(hyperparameters.modes, progress).converged:
         yield (
             "The last modes hold so nearly the same energy as the next that the POD did not "
             "converge. The errors are right, but fewer modes would do as well."
         )
-    if quality.cv_error is not None:
-        yield from _fixed_sensor_warnings(case.settings, case.checksum)
     if case.target is not None:
         yield from _target_warnings(case)
     yield from unused_settings(case.settings, hyperparameters)

@@ -60,13 +60,22 @@ class Decomposer:
         small = self._matrix_fits() and min(self._snapshots, self._columns) <= worthwhile
         return small or (self._parent is not None and self._parent[0]._shares_gram(count))
 
+    def folds_a_pass(self, count: int) -> int:
+        """How many folds share their passes over the data."""
+        subset = self._data.subset
+        alone = self.is_direct(count) and (subset.in_memory or not self._shares_gram(count))
+        if alone or self._data.has_gaps:
+            return 1
+        affordable = subset.memory // 3 // eigen.krylov_bytes(self._snapshots, count)
+        return min(_VECTORS_A_PASS // (count + eigen.SPARE), affordable)
+
     def decompose(self, count: int, progress: Progress, rough: bool = False) -> Pod:
         """The leading `count` modes, or fewer if the rest are round-off.
 
         `rough` modes are good enough to look at, which for large data is far quicker.
         """
         count = min(count, self._snapshots - 1, self._columns)
-        if self._parent and not rough and self._parent[0]._folds_a_pass(count) > 1:
+        if self._parent and not rough and self._parent[0].folds_a_pass(count) > 1:
             pod = self._parent[0]._without_fold(self._parent[1], count, progress)
             if pod.converged or not self._matrix_fits():
                 return self._without_noise(pod)
@@ -157,7 +166,7 @@ class Decomposer:
 
     def _without_fold(self, fold: int, count: int, progress: Progress) -> Pod:
         """A fold's POD. Its neighbours' are found in the same passes, and kept for them."""
-        size = self._folds_a_pass(count)
+        size = self.folds_a_pass(count)
         first = fold - fold % size
         group = range(first, min(first + size, len(self._folds)))
 
@@ -171,14 +180,6 @@ class Decomposer:
             return self._pods(found, rows, projecting)
 
         return self._fold_pods.get((group, count), make)[fold - first]
-
-    def _folds_a_pass(self, count: int) -> int:
-        """How many folds share their passes over the data."""
-        subset = self._data.subset
-        if self.is_direct(count) and (subset.in_memory or not self._shares_gram(count)):
-            return 1
-        affordable = subset.memory // 3 // eigen.krylov_bytes(self._snapshots, count)
-        return min(_VECTORS_A_PASS // (count + eigen.SPARE), affordable)
 
 
 def _singular_pairs(pairs: eigen.Eigenpairs) -> tuple[Floats, Floats]:

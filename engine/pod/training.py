@@ -16,7 +16,7 @@ from engine.base.arrays import Flags, Floats
 from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.memory import require_memory
-from engine.base.progress import Progress
+from engine.base.progress import Progress, part
 from engine.data.screening.low_rank import low_rank
 from engine.data.statistics import PointStatistics, point_statistics, statistics_without
 from engine.data.subsets import SnapshotSubset
@@ -179,6 +179,18 @@ class Training:
             )
             folds.append(Fold(training, self.subset.between(*ends[index])))
         return folds
+
+    def share_passes(self, count: int, progress: Progress) -> None:
+        """Find now those PODs of the folds that come from the same passes over the data.
+
+        Otherwise the first fold would take the time of all, and its progress would mislead.
+        """
+        size = self._prepare(progress)[1].folds_a_pass(count)
+        firsts = self.folds(progress)[::size] if size > 1 else []
+        for index, fold in enumerate(firsts):
+            fold.training.pod(
+                count, part(progress, "Computing the folds' PODs", index, len(firsts))
+            )
 
     def folds_at_once(self, modes: int, progress: Progress) -> int:
         """How many folds the budget lets work side by side, on up to this many modes."""

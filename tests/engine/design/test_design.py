@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.base import parallel
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
 from engine.data.snapshots import Source
@@ -20,6 +21,7 @@ from tests.engine.flows import (
     waves,
     with_gaps,
 )
+from tests.made_layouts import assert_same
 
 
 def design(values, nx=None, curve=False, **settings):
@@ -132,6 +134,27 @@ def test_a_held_out_fold_changes_nothing_that_is_learned_without_it(gaps, hyperp
 
     assert learned(changed, 1) == pytest.approx(learned(values, 1), rel=1e-4, abs=1e-6)
     assert learned(changed, 0) != pytest.approx(learned(values, 0), rel=1e-4, abs=1e-6)
+
+
+def test_passes_that_the_folds_share_are_a_stage_of_their_own():
+    flow = waves(100)
+
+    def stages(values):
+        steps = []
+        Study(replace(flow, values=values)).design(Settings(6, 4), steps.append)
+        return {step.stage for step in steps}
+
+    assert stages(OnDisk(flow.values)) - stages(flow.values) == {"Computing the folds' PODs"}
+
+
+@pytest.mark.parametrize("method", ["qd", "auto"])
+def test_the_layout_is_the_same_to_the_bit_with_the_folds_side_by_side(method, monkeypatch):
+    flow = replace(flow := waves(90, noise=0.1), values=with_gaps(flow.values, 0.02))
+    layouts = []
+    for workers in (1, 3):
+        monkeypatch.setattr(parallel, "worker_count", lambda workers=workers: workers)
+        layouts.append(Study(flow).design(Settings(4, method=method, folds=4), curve=True))
+    assert_same(*layouts)
 
 
 def test_streamed_data_gives_the_same_layout_in_small_reads():
