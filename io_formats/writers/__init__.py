@@ -78,7 +78,7 @@ WRITERS: dict[str, Writer[Layout]] = {
     ".csv": Writer("Sensor table", "One row per sensor, for a spreadsheet.", write_sensor_table),
     ".h5": Writer("HDF5 arrays", "Everything, as named arrays.", write_layout_hdf5),
     ".mat": Writer("MATLAB arrays", "Everything, as MATLAB variables.", write_layout_matlab),
-    ".h": Writer("C header", "Windows, matrices and an update function.", write_c_header),
+    ".h": Writer("C header", "The loop from image pair to estimate.", write_c_header),
     ".report.pdf": Writer("Report", "One page for the test plan.", _write_report),
     **{
         f".{kind}": Writer(
