@@ -17,6 +17,7 @@ from io_formats.campaign.loading import EXAMPLE
 
 _FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
 _SIZE = (1366, 768)
+_DRAWER_HEIGHT = 380
 _GLARE = ((96.0, -22.0), (128.0, -26.0), (134.0, 16.0), (104.0, 22.0))
 
 
@@ -31,8 +32,9 @@ def _wait(window: Window) -> None:
 
 def _capture(window: Window, name: str, part: QWidget | None = None) -> None:
     _wait(window)
-    if window.session.document.stale:
-        raise RuntimeError(f"There is no layout for {name}: {window.session.designer.problem}")
+    designer = window.session.designer
+    if window.session.document.stale or designer.missing:
+        raise RuntimeError(f"There is no finished layout for {name}: {designer.problem}")
     path = _FOLDER / f"{name}.png"
     (part or window).grab().save(str(path))
     # A palette makes the file a third of the size.
@@ -50,12 +52,17 @@ def _capture_all(window: Window) -> None:
 
     bench.field.show_quantity("fluctuation:v")
     bench.field.show_comparison(True)
-    _capture(window, "reconstruction", bench.field)
+    _capture(window, "reconstruction", bench.field.toolbar.parentWidget())
     bench.field.show_comparison(False)
 
+    bench.drawer.open(drawer.TRACES)
+    _capture(window, "traces", bench.drawer)
+
     bench.drawer.open(drawer.METHODS)
+    bench.drawer.setMinimumHeight(_DRAWER_HEIGHT)
     bench.drawer.comparison.compare.click()
     _capture(window, "comparison", bench.drawer)
+    bench.drawer.setMinimumHeight(0)
     bench.drawer.open(None)
 
     theme.apply("dark")
