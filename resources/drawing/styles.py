@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 CURVE_COLOURS = (
     *("#1a66cc", "#d9590b", "#12875f", "#b0399a", "#6b7684", "#a08400"),
-    *("#0b9bb5", "#6b4fd0", "#c2253a", "#5f8f00", "#1c232d"),
+    *("#0b9bb5", "#6b4fd0", "#c2253a", "#5f8f00", "#1c232d", "#7a4a21", "#e0609a"),
 )
 """For a light background: the light theme and every export."""
 CURVE_COLOURS_ON_DARK = (
     *("#66aaff", "#ff9a52", "#4ccf9f", "#ee85d8", "#8f9aa8", "#dcc94e"),
-    *("#56d3e8", "#ab96ff", "#ff6b7d", "#a5d64c", "#f2f4f7"),
+    *("#56d3e8", "#ab96ff", "#ff6b7d", "#a5d64c", "#f2f4f7", "#c49a6c", "#ffc2d9"),
 )
 TEXT, MUTED, BORDER = "#1c232d", "#5a6675", "#d0d6de"
 """Text, secondary text and curves, and grid lines, on a light background."""

@@ -13,7 +13,7 @@ from gui.views.charts.charts import CurvesChart, ErrorChart, ProjectionErrorChar
 from gui.views.charts.comparison_view import ComparisonView
 from gui.views.charts.series import series_colour
 from resources.drawing.curves import METHOD_ORDER
-from resources.drawing.styles import CURVE_COLOURS
+from resources.drawing.styles import CURVE_COLOURS, CURVE_COLOURS_ON_DARK
 from tests.gui.views.field.pointer import LEFT, NO_KEY, pick
 
 
@@ -186,3 +186,8 @@ class TestComparisonView:
             QTest.mouseClick(view.export, LEFT)
         view.set_stale(True)
         assert not view.export.isEnabled()
+
+
+@pytest.mark.parametrize("colours", [CURVE_COLOURS, CURVE_COLOURS_ON_DARK])
+def test_every_method_has_a_colour_of_its_own(colours):
+    assert len(set(colours)) >= len(METHOD_ORDER)
