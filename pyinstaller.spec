@@ -3,6 +3,7 @@
 Build it with `python -m scripts.package`. Qt stays as separate libraries, which users may replace.
 """
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -48,6 +49,7 @@ programs = [
 folder = COLLECT(*programs, binaries, datas, name=NAME)
 built = Path(DISTPATH) / NAME
 (built / notices.FILE_NAME).write_text(licences, encoding="utf-8")
+shutil.copy(ROOT / "CHANGELOG.md", built)
 if sys.platform == "linux":
     (built / "fewpoint-window").symlink_to("fewpoint")
 

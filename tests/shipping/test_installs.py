@@ -104,6 +104,7 @@ def test_the_package_is_small_and_may_be_passed_on(packaged):
     assert sum(path.stat().st_size for path in files) < 250 * 2**20
     assert not [path for path in files if "lvpyio" in str(path) or "readline" in path.name]
     assert any("Qt6Core" in path.name or path.name == "QtCore" for path in files)
+    assert any(path.name == "CHANGELOG.md" for path in files)
     notices = next(path for path in files if path.name == "LICENCES.txt").read_text("utf-8")
     for name in ("LESSER GENERAL PUBLIC", "numpy", "scipy", "h5py", "matplotlib", "pyqtgraph"):
         assert name in notices
