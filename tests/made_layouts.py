@@ -12,6 +12,8 @@ from engine.evaluation.quality import Quality
 from engine.layout import Layout
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings
+from io_formats.common.json_text import format_json
+from io_formats.documents.layout_file import layout_to_document
 
 RIG = Rig((320, 200), (-4.0, 17.0), (0.1, -0.1), (32, 24), 1e-4, 2000.0)
 
@@ -64,3 +66,7 @@ def assert_same(got, wanted):
         np.testing.assert_array_equal(got, wanted, strict=True)
     else:
         assert got == wanted
+
+
+def layout_to_bytes(layout):
+    return format_json(layout_to_document(layout))

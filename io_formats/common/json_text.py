@@ -1,13 +1,15 @@
 """Reading JSON files in any Unicode encoding, and writing JSON that is easy to read."""
 
-import itertools
 import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from engine.base.parallel import slices
 from io_formats.common.errors import FileError
 from io_formats.common.windows.long_paths import reachable
+
+_PIECE_LENGTH = 2**20
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -64,9 +66,14 @@ def parse_json(content: bytes, path: Path | str) -> Any:
 
 def format_json(document: Any) -> bytes:
     """ASCII JSON, indented, with each row of numbers on one line."""
-    # Joined once, because one piece can be most of a large file.
-    pieces = itertools.chain(_pieces(document, ""), "\n")
-    return b"".join(piece.encode("ascii") for piece in pieces)
+    return b"".join(json_pieces(document))
+
+
+def json_pieces(document: Any) -> Iterator[bytes]:
+    """The same in pieces, for a document that is too large to copy."""
+    for piece in _pieces(document, ""):
+        yield piece.encode("ascii")
+    yield b"\n"
 
 
 def _pieces(value: Any, indent: str) -> Iterator[str]:
@@ -75,12 +82,21 @@ def _pieces(value: Any, indent: str) -> Iterator[str]:
     elif isinstance(value, list) and value and not _is_row(value):
         brackets, items = "[]", [("", item) for item in value]
     else:
-        yield json.dumps(value, allow_nan=False)
+        yield from _one_line(value)
         return
     for index, (label, item) in enumerate(items):
         yield f"{',' if index else brackets[0]}\n{indent} {label}"
         yield from _pieces(item, indent + " ")
     yield f"\n{indent}{brackets[1]}"
+
+
+def _one_line(value: Any) -> Iterator[str]:
+    if not isinstance(value, str):
+        yield json.dumps(value, allow_nan=False)
+        return
+    yield '"'
+    yield from (json.dumps(value[piece])[1:-1] for piece in slices(len(value), _PIECE_LENGTH))
+    yield '"'
 
 
 def _is_short(entries: dict[str, Any]) -> bool:

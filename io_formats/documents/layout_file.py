@@ -33,7 +33,7 @@ _NOT_A_LAYOUT = "is not a Fewpoint layout. Choose one that was exported as .json
 
 
 def layout_to_document(layout: Layout) -> dict[str, Any]:
-    """The content of a `.json` export."""
+    """The content of a `.json` export, from which every value can be restored exactly."""
     document = layout_parts.describe(layout)
     arrays = layout_parts.arrays(layout)
     names = [name for name in (*ESTIMATION_ARRAYS, *GATE_ARRAYS) if name in arrays]
@@ -51,11 +51,6 @@ def layout_from_document(document: Any, path: Path | str) -> Layout:
         for name in (*ESTIMATION_ARRAYS, *filter(estimation.__contains__, GATE_ARRAYS)):
             arrays[name] = to_array(entry(estimation, name, list, "estimation"), name)
         return assemble(document, arrays)
-
-
-def layout_to_bytes(layout: Layout) -> bytes:
-    """The bytes of a `.json` export. `layout_from_bytes` restores every value exactly."""
-    return format_json(layout_to_document(layout))
 
 
 def layout_from_bytes(content: bytes, path: Path | str) -> Layout:

@@ -17,7 +17,7 @@ def pack(array: NDArray[Any]) -> dict[str, Any]:
     """An array as a JSON object with its type, shape, checksum and bytes."""
     kind = array.dtype.newbyteorder("<").str
     kind = kind if kind in _TYPES else "<f8"
-    content = array.astype(kind, copy=False).tobytes()
+    content = np.ascontiguousarray(array, kind).reshape(-1).view(np.uint8).data
     return {
         "dtype": kind,
         "shape": list(array.shape),

@@ -11,7 +11,8 @@ from engine.data.snapshots import Snapshots
 from engine.design.results import Comparison
 from engine.layout import Layout
 from engine.sppiv.replay import Replay
-from io_formats.documents.layout_file import layout_to_bytes
+from io_formats.common.json_text import json_pieces
+from io_formats.documents.layout_file import layout_to_document
 from io_formats.documents.layout_parts import reproducible
 from io_formats.writers import replay_results
 from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab, write_npy
@@ -48,7 +49,8 @@ _FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
 def _write_json(layout: Layout, path: Path) -> None:
-    path.write_bytes(layout_to_bytes(layout))
+    with path.open("wb") as file:
+        file.writelines(json_pieces(layout_to_document(layout)))
 
 
 def _write_amplitudes(replay: Replay, path: Path) -> None:

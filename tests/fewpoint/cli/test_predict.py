@@ -16,12 +16,13 @@ from io_formats.campaign.loading import load
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.documents.command_line import design_command
-from io_formats.documents.layout_file import layout_to_bytes, read_layout
+from io_formats.documents.layout_file import read_layout
 from io_formats.documents.project import Project, read_project, write_project
 from resources.example import synthetic_lift
 from tests.conftest import ROOT
 from tests.engine.flows import decaying
 from tests.fewpoint.cli.running import designed, run_command
+from tests.made_layouts import layout_to_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::fewpoint.FewpointWarning")
 

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import fewpoint
-from io_formats.documents.layout_file import layout_from_bytes, layout_to_bytes, read_layout
+from io_formats.documents.layout_file import layout_from_bytes, read_layout
 from tests.fewpoint.cli.running import run_command
 from tests.io_formats.documents.test_layout_file import SCHEMA
 from tests.io_formats.readers.synthetic import text
+from tests.made_layouts import layout_to_bytes
 
 NAMES = ("nose", "=A1+1", "Düse */ 2", "<b>flap</b>", "tail")
 

@@ -22,13 +22,12 @@ from io_formats.documents.layout_file import (
     is_layout,
     layout_from_bytes,
     layout_from_document,
-    layout_to_bytes,
     layout_to_document,
     read_layout,
 )
 from io_formats.documents.settings_json import settings_from_document, settings_to_document
 from io_formats.writers import write_layout
-from tests.made_layouts import RIG, assert_same, made_layout
+from tests.made_layouts import RIG, assert_same, layout_to_bytes, made_layout
 
 SCHEMA = json.loads(resources.files("resources").joinpath("layout.schema.json").read_bytes())
 TRIANGLE = ((0.0, 0.0), (4.0, 0.5), (2.0, 3.0))

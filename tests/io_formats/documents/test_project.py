@@ -14,7 +14,6 @@ from engine.settings.settings import Settings, Zones
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
 from io_formats.documents import project as project_file
-from io_formats.documents.layout_file import layout_to_bytes
 from io_formats.documents.project import (
     Project,
     StoredLayout,
@@ -24,7 +23,7 @@ from io_formats.documents.project import (
 )
 from io_formats.documents.project_paths import relocated
 from tests.conftest import ROOT
-from tests.made_layouts import made_layout
+from tests.made_layouts import layout_to_bytes, made_layout
 
 MANIFEST = "fewpoint-project.json"
 
