@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 
+from fewpoint.allocator import share_one_heap
 from fewpoint.name_clashes import NameClash, require_own_packages
 from fewpoint.windows_arguments import as_typed
 
@@ -21,6 +22,7 @@ def main() -> int:
     except NameClash as error:
         print(f"fewpoint: error: {error}", file=sys.stderr)
         return 2
+    share_one_heap()
     return run(arguments)
 
 
