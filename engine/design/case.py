@@ -1,7 +1,7 @@
 """The snapshots and settings of one design, with the constraints and trials that follow."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -14,16 +14,16 @@ from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
-from engine.data.subsets import choose_components
+from engine.data.subsets import SnapshotSubset, choose_components
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.spurious import spurious_size
 from engine.evaluation.trials import Trial
-from engine.pod.training import Fold, Training
+from engine.pod.training import Training
 from engine.recommend import choose_hyperparameters
 from engine.recommend.search import MAX_MODES
 from engine.selection.constraints import Constraints
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
+from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO, Settings
 
 Item = TypeVar("Item")
@@ -77,26 +77,33 @@ class Case:
         if self.settings.modes is not None or uses_default:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
         self._require_forecast(progress)
-        hyperparameters, placement = self._plan(self.training, progress)
-        return Trial(self.training, hyperparameters, placement, self.training.subset)
+        return self._with_its_modes(
+            self._plan(self.training, self.training.subset, progress), progress
+        )
 
     def on_folds(
         self, task: Callable[[Trial, Progress], Result], progress: Progress, stage: str
     ) -> list[Result]:
         """The result of `task` for each fold's trial. Tasks may run in other threads."""
         searches = self.settings.method == AUTO
-
-        def run(fold: Fold, report: Progress) -> Result:
-            planning, rest = shares(report, stage, _SEARCH_SHARE if searches else 0.0)
-            return task(
-                Trial(fold.training, *self._plan(fold.training, planning), fold.held_out), rest
-            )
-
         folds = self.training.folds(part(progress, stage, 0, 100))
         # A search starts from the default modes.
         first = DEFAULT_MODES if searches else self.settings.modes or DEFAULT_MODES
         self.training.share_passes(min(first, self.training.affordable_modes()), progress)
-        return self.side_by_side(run, folds, progress, stage)
+        planning, rest = shares(progress, stage, _SEARCH_SHARE if searches else 0.0)
+        # One at a time, because a search has folds of its own, and needs much memory.
+        trials = parallel.side_by_side(
+            lambda fold, report: self._plan(fold.training, fold.held_out, report),
+            folds,
+            planning,
+            stage,
+            at_once=1,
+        )
+
+        def run(trial: Trial, report: Progress) -> Result:
+            return task(self._with_its_modes(trial, part(report, stage, 0, 10)), report)
+
+        return self.side_by_side(run, trials, rest, stage)
 
     def side_by_side(
         self,
@@ -146,11 +153,19 @@ class Case:
                 f"{shortest:,} snapshots. The limit is {shortest // 2:,}."
             )
 
-    def _plan(self, training: Training, progress: Progress) -> tuple[Hyperparameters, Placement]:
+    def _plan(self, training: Training, test: SnapshotSubset, progress: Progress) -> Trial:
         placement = self.placement
         if not training.has_points_of(self.training):
             placement = self.constraints.placement(training.in_field, training.reliable, False)
-        return choose_hyperparameters(training, placement, self.settings, progress), placement
+        chosen = choose_hyperparameters(training, placement, self.settings, progress)
+        return Trial(training, chosen, placement, test)
+
+    def _with_its_modes(self, trial: Trial, progress: Progress) -> Trial:
+        """A search sees only a sample, and may ask for more modes than the snapshots hold."""
+        if self.settings.method != AUTO:
+            return trial
+        count = trial.training.modal.pod(trial.hyperparameters.modes, progress).count
+        return replace(trial, hyperparameters=replace(trial.hyperparameters, modes=count))
 
     def _require_modes(self, count: int, progress: Progress) -> None:
         rank = self.training.modal.pod(count, progress).count

@@ -58,7 +58,6 @@ def recommend(
         best = replace(best, noise_variance=float(noise))
     return replace(
         best,
-        modes=training.modal.pod(best.modes, progress).count,
         seed=settings.seed,
         gate=settings.gate,
         # Exchanges are too slow to try in the search.
