@@ -50,10 +50,9 @@ def regress(
     gains = np.zeros_like(cross)
     for done, overlap in enumerate(overlaps):
         progress(Step(STAGE, done, len(overlaps)))
-        on_patch = cross @ overlap
-        sizes = np.einsum("ir,ir->i", inverse @ on_patch, first).reshape(shape)
+        sizes = np.vecdot(first @ overlap, first).reshape(shape)
         prior = _prior(sizes, decided).ravel()
-        gains += np.linalg.solve(gram + np.diag(ridge / prior), on_patch)
+        gains += np.linalg.solve(gram + np.diag(ridge / prior), cross @ overlap)
     return gains
 
 

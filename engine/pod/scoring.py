@@ -6,6 +6,7 @@ scores any amplitudes without the data. With gaps, each term covers the measured
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,17 +79,20 @@ class Scorer:
         self._divisors = np.where(scored, self.energies, np.nan)
         self._gaps = _Gaps(gap_bits, basis.modes) if gap_bits.any() else None
 
-    def errors(self, amplitudes: Floats, progress: Progress = silent) -> Floats:
+    def errors(
+        self, amplitudes: Floats, progress: Progress = silent, rough: bool = False
+    ) -> Floats:
         """|x - x̂|² / |x|² of each snapshot, NaN where it has none: (..., m) from (..., m, k).
 
-        With gaps, many estimates are quicker in one call than in one call each.
+        With gaps, many estimates are quicker in one call than in one call each. `rough` errors
+        are quicker again, and right to about 1e-7, which is enough to compare estimates.
         """
         count = amplitudes.shape[-1]
         squares = self.energies + np.einsum(
             "...k,...k->...", amplitudes, amplitudes - 2 * self.projections[:, :count]
         )
         if self._gaps:
-            squares -= self._gaps.squares(amplitudes, progress)
+            squares -= self._gaps.squares(amplitudes, progress, rough)
         return np.maximum(squares, 0) / self._divisors
 
     def projection_errors(self, count: int, progress: Progress = silent) -> Floats:
@@ -124,12 +128,13 @@ class _Gaps:
                 unseen = self._modes[np.flatnonzero(gaps[index]), :, :count]
                 yield some.start + index, unseen.reshape(-1, count)
 
-    def squares(self, amplitudes: Floats, progress: Progress) -> Floats:
+    def squares(self, amplitudes: Floats, progress: Progress, rough: bool) -> Floats:
         """|U a|² over the gaps of each snapshot: (..., m) from (..., m, k)."""
         count, squares = amplitudes.shape[-1], np.zeros(amplitudes.shape[:-1])
         if squares.size <= _COST_OF_PICKING * self._fraction * len(self._bits):
+            modes = self._in_single if rough else self._modes
             for index in np.ndindex(squares.shape[:-1]):
-                squares[index] = self._from_whole_fields(amplitudes[index], progress)
+                squares[index] = self._from_whole_fields(modes, amplitudes[index], progress)
             return squares
         for snapshot, unseen in self.rows(count, progress):
             estimates = amplitudes[..., snapshot, :]
@@ -139,14 +144,21 @@ class _Gaps:
                 squares[..., snapshot] = np.square(estimates @ unseen.T).sum(axis=-1)
         return squares
 
-    def _from_whole_fields(self, amplitudes: Floats, progress: Progress) -> Floats:
-        points, components, stored = self._modes.shape
-        modes, squares = self._modes.reshape(-1, stored)[:, : amplitudes.shape[1]], []
+    @cached_property
+    def _in_single(self) -> Floats:
+        return self._modes.astype(np.float32)
+
+    def _from_whole_fields(self, modes: Floats, amplitudes: Floats, progress: Progress) -> Floats:
+        points, components, stored = modes.shape
+        rows, squares = modes.reshape(-1, stored)[:, : amplitudes.shape[1]], []
+        # In these units float32 cannot overflow.
+        unit = float(np.abs(np.nan_to_num(amplitudes)).max(initial=0)) or 1.0
+        scaled = (amplitudes / unit).astype(modes.dtype, copy=False)
         for some, gaps in self._in_batches(progress):
             entries = entries_of(gaps, components)
-            unseen = (amplitudes[some] @ modes.T).take(entries)
+            unseen = (scaled[some] @ rows.T).take(entries).astype(float, copy=False)
             squares.append(np.bincount(entries // (points * components), unseen**2, len(gaps)))
-        return np.concatenate(squares)
+        return unit**2 * np.concatenate(squares)
 
     def _in_batches(self, progress: Progress) -> Iterator[tuple[slice, Flags]]:
         size = max(_VALUES_A_PRODUCT // (8 * self._bits.shape[1]), 1)

@@ -20,8 +20,13 @@ class SignalScorer:
         self._modes = basis.modes[:, 0]
         self._deviations = _values(subset) - basis.mean[:, 0]
 
-    def errors(self, amplitudes: Floats, progress: Progress = silent) -> Floats:
-        """(..., m) from (..., m, r): each snapshot's part, so that their mean is the error."""
+    def errors(
+        self, amplitudes: Floats, progress: Progress = silent, rough: bool = False
+    ) -> Floats:
+        """(..., m) from (..., m, r): each snapshot's part, so that their mean is the error.
+
+        The arguments are those of a field's `Scorer`. Signals are few, so it is always exact.
+        """
         parts = self._parts(amplitudes)
         scored = ~np.isnan(parts)
         snapshots = scored.any(axis=-1).sum(axis=-1, keepdims=True)

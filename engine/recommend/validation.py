@@ -79,7 +79,7 @@ class Validation:
 
             def score(fold: Fold, progress: Progress) -> Floats:
                 scorer = fold.training.target.scorer(fold.held_out, self._modes[fold], progress)
-                return scorer.errors(estimates[fold][:, :modes], progress)
+                return scorer.errors(estimates[fold][:, :modes], progress, rough=True)
 
             errors = np.concatenate(list(self._on_folds(score, work=0).values()))
             self._errors[key] = float(np.nan_to_num(average(errors), nan=1.0))

@@ -39,6 +39,14 @@ def test_only_measured_values_are_scored(shape, gaps, monkeypatch):
     expected[..., 9] = np.nan
     assert np.isnan(truth).any()
     np.testing.assert_allclose(scorer.errors(amplitudes), expected, rtol=1e-10)
+    np.testing.assert_allclose(scorer.errors(amplitudes, rough=True), expected, rtol=2e-7)
+
+
+def test_rough_errors_hold_beyond_the_range_of_float32():
+    scorer = scorer_and_truth(0.4)[0]
+    amplitudes = 1e60 * np.random.default_rng(1).standard_normal((30, 6))
+    rough, exact = scorer.errors(amplitudes, rough=True), scorer.errors(amplitudes)
+    np.testing.assert_allclose(rough, exact, rtol=1e-6)
 
 
 def test_the_projection_error_with_gaps_is_that_of_least_squares():
