@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from tests.conftest import ROOT
 from tests.gui.window.synthetic import write_run
 
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display")
+linux_only = pytest.mark.only_on("linux", reason="only Linux can lack a display")
 
 
 def start(inputs=(), before="", **variables):
