@@ -10,7 +10,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from threading import Event, local
+from threading import Event, Lock, local
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -25,7 +25,7 @@ Tick: TypeAlias = Callable[[], None]
 
 # With more threads than this, memory bandwidth limits the speed of a pass over the data.
 _MAX_WORKERS = 8
-_SECONDS_BETWEEN_TICKS = 0.05
+_SECONDS_BETWEEN_TICKS = 0.005
 
 
 class _Share(local):
@@ -148,8 +148,8 @@ def side_by_side(
 ) -> list[Result]:
     """Run `task` on each item, for long tasks that report progress and can be cancelled.
 
-    `progress` is called in the calling thread only. Work inside a task gets that task's share of
-    the cores, which grows as the other tasks end.
+    `progress` is called in the calling thread only, and while it waits, so do the tasks. Work
+    inside a task gets that task's share of the cores, which grows as the other tasks end.
     """
     threads = _share.threads()
     workers = min(threads, at_once, len(items))
@@ -157,10 +157,12 @@ def side_by_side(
     if workers <= 1:
         return [task(item, part(progress, stage, k, len(items))) for k, item in enumerate(items)]
     fractions, unfinished = [0.0] * len(items), set(range(len(items)))
+    reporting = Lock()
 
     def work(index: int, tick: Tick) -> Result:
         def note(step: Step) -> None:
-            fractions[index] = max(fractions[index], step.fraction)
+            with reporting:
+                fractions[index] = max(fractions[index], step.fraction)
             tick()
 
         _share.threads = lambda: threads // min(workers, len(unfinished))
@@ -170,7 +172,8 @@ def side_by_side(
         return result
 
     def report() -> None:
-        progress(Step(stage, sum(fractions), len(items)))
+        with reporting:
+            progress(Step(stage, sum(fractions), len(items)))
 
     mapped = thread_map(work, range(len(items)), report, workers, len(items))
     with one_blas_thread(), mapped as results:

@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 
 _REPORT_INTERVAL = 0.04  # seconds; more often only floods the event loop
 _LONGEST_PAUSE = 0.1  # seconds that a job waits for the window at one step
+_PAINT_DELAY = 10  # ms; a timer of 0 would fire before the painting that an edit asks for
 
 
 @dataclass(eq=False)
@@ -125,7 +126,7 @@ class Jobs(QObject):
         Drawing enters Python hundreds of times, and each time would wait for the interpreter.
         """
         self._unpaused.clear()
-        QTimer.singleShot(0, self, self._unpaused.set)
+        QTimer.singleShot(_PAINT_DELAY, self, self._unpaused.set)
 
     def close(self) -> None:
         """Stop everything and wait for the thread to end."""

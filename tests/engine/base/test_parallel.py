@@ -121,6 +121,26 @@ def test_the_report_cancels_tasks_that_are_running(workers):
         side_by_side(endless, range(5), cancel, "Stage")
 
 
+def test_tasks_wait_while_the_report_does(monkeypatch):
+    monkeypatch.setattr(parallel, "worker_count", lambda: 2)
+    steps, made_meanwhile = [], []
+
+    def endless(item, progress):
+        while True:
+            progress(Step("Stage", 0, 1))
+            steps.append(item)
+
+    def pause(step):
+        if before := len(steps):
+            threading.Event().wait(0.05)
+            made_meanwhile.append(len(steps) - before)
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        side_by_side(endless, range(2), pause, "Stage")
+    assert made_meanwhile[0] <= 2  # each task may finish the step that it had begun
+
+
 def test_tasks_divide_the_cores_and_the_last_gets_them_all(monkeypatch):
     monkeypatch.setattr(parallel, "worker_count", lambda: 2)
     both, caller = threading.Barrier(2, timeout=TIMEOUT), threading.current_thread()

@@ -83,7 +83,7 @@ def test_a_titled_job_shows_behind_an_untitled_one(qtbot, jobs):
     assert jobs.title == "Exporting"
 
 
-def test_a_job_gives_way_until_the_event_loop_has_turned(qtbot, jobs, monkeypatch):
+def test_a_job_gives_way_until_the_event_loop_has_run(qtbot, jobs, monkeypatch):
     monkeypatch.setattr("gui.support.jobs._LONGEST_PAUSE", 60)
     passed = threading.Event()
     jobs.give_way()
