@@ -75,10 +75,9 @@ class Decomposer:
         `rough` modes are good enough to look at, which for large data is far quicker.
         """
         count = min(count, self._snapshots - 1, self._columns)
-        if self._parent and not rough and self._parent[0].folds_a_pass(count) > 1:
-            pod = self._parent[0]._without_fold(self._parent[1], count, progress)
-            if pod.converged or not self._matrix_fits():
-                return self._without_noise(pod)
+        pod = None if rough else self._from_shared_passes(count, progress)
+        if pod and (pod.converged or not self._matrix_fits()):
+            return self._without_noise(pod)
         finding, projecting = shares(progress, STAGE, _EIGENPAIRS_SHARE)
         pairs = self._eigenpairs(count, finding, rough)
         return self._without_noise(self._pods([pairs], [self._all_rows], projecting)[0])
@@ -164,22 +163,38 @@ class Decomposer:
         gram = recentred(self._gram(progress).take(rows, axis=0).take(rows, axis=1))
         return eigen.leading(gram, count, progress, STAGE)
 
-    def _without_fold(self, fold: int, count: int, progress: Progress) -> Pod:
-        """A fold's POD. Its neighbours' are found in the same passes, and kept for them."""
-        size = self.folds_a_pass(count)
+    def _from_shared_passes(self, count: int, progress: Progress) -> Pod | None:
+        """The POD, if it is found together with those of its folds or of the other folds."""
+        if self._joins_folds(count):
+            return self._group(range(len(self._folds)), count, progress)[-1]
+        if self._parent is None:
+            return None
+        whole, fold = self._parent
+        if (size := whole.folds_a_pass(count)) <= 1:
+            return None
         first = fold - fold % size
-        group = range(first, min(first + size, len(self._folds)))
+        group = range(first, min(first + size, len(whole._folds)))
+        return whole._group(group, count, progress)[fold - first]
+
+    def _joins_folds(self, count: int) -> bool:
+        """Whether a pass has room for all the folds, and for the whole data too."""
+        return 0 < len(self._folds) < self.folds_a_pass(count) and not self.is_direct(count)
+
+    def _group(self, folds: range, count: int, progress: Progress) -> list[Pod]:
+        """The PODs without each of some folds, and last the whole data's if it joins them."""
 
         def make() -> list[Pod]:
             finding, projecting = shares(progress, STAGE, _EIGENPAIRS_SHARE)
-            rows = [self._rows_without(k) for k in group]
+            rows = [self._rows_without(k) for k in folds]
+            if self._joins_folds(count):
+                rows.append(self._all_rows)
             if self.is_direct(count):
-                found = [self._from_gram(k, count, finding) for k in group]
+                found = [self._from_gram(k, count, finding) for k in folds]
             else:
                 found = iterate_on_data(self._data, rows, count, self._max_passes(count), finding)
             return self._pods(found, rows, projecting)
 
-        return self._fold_pods.get((group, count), make)[fold - first]
+        return self._fold_pods.get((folds, count), make)
 
 
 def _singular_pairs(pairs: eigen.Eigenpairs) -> tuple[Floats, Floats]:

@@ -144,12 +144,13 @@ def without_fold(values, folds, index):
 def test_streamed_folds_share_their_passes_and_agree_with_the_svd(dtype, folds, iterative):
     values = (decaying(203, 2000, 2) + 3).astype(dtype)
     on_disk = OnDisk(values)
+    training_on(on_disk, memory=60 * 10**6).pod(6, silent)
+    without_folds, on_disk.bytes_read = on_disk.bytes_read, 0
     training = training_on(on_disk, memory=60 * 10**6, folds=folds)
-    training.pod(6, silent)
-    without_folds = on_disk.bytes_read
+    assert_is_the_svd(training.pod(6, silent), values, 1e-7)
     pods = [fold.training.pod(6, silent) for fold in training.folds(silent)]
-    groups = 1 if folds == 5 else 2
-    assert on_disk.bytes_read - without_folds < 1.3 * groups * without_folds
+    # Five folds share the whole data's passes. Thirteen need two more sets of passes.
+    assert on_disk.bytes_read < 1.3 * (1 if folds == 5 else 3) * without_folds
     for index, found in enumerate(pods):
         assert_is_the_svd(found, without_fold(values, folds, index), 1e-7)
 
