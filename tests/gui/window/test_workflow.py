@@ -1,12 +1,11 @@
 """From a folder to an exported layout, and checking and replaying it."""
 
 import json
-import shlex
+import subprocess
 import sys
 import threading
 
 import numpy as np
-import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel
 
@@ -19,6 +18,7 @@ from gui.dialogs.check_dialog import CheckDialog
 from gui.dialogs.export_dialog import ExportDialog
 from gui.dialogs.replay_dialog import ReplayDialog
 from io_formats.campaign.loading import load
+from tests.conftest import ROOT
 from tests.gui.window.synthetic import write_run
 
 
@@ -146,8 +146,7 @@ def test_the_export_dialog_leads_to_the_rig(user):
     assert user.bench.steps.export.rig.isVisible()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the line is quoted for another shell there")
-def test_the_copied_command_line_repeats_the_design(user, tmp_path, monkeypatch):
+def test_the_copied_command_line_repeats_the_design(user, tmp_path):
     user.type(user.step("Modes").modes, 6)
     user.wait()
     user.click_field(user.drawn[7])
@@ -155,8 +154,9 @@ def test_the_copied_command_line_repeats_the_design(user, tmp_path, monkeypatch)
     user.menu("Edit", "Design afresh")
     user.wait()
     user.menu("Edit", "Copy command")
-    monkeypatch.chdir(tmp_path)
-    assert command_line.run(shlex.split(QGuiApplication.clipboard().text())[1:]) == 0
+    program = f'"{sys.executable}" "{ROOT / "main.py"}"'
+    line = QGuiApplication.clipboard().text().replace("fewpoint", program, 1)
+    subprocess.run(line, shell=True, cwd=tmp_path, check=True, capture_output=True)
     assert exported_sensors(tmp_path / "layout.json") == user.designed
 
 
