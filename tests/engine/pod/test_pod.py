@@ -150,7 +150,7 @@ def test_streamed_folds_share_their_passes_and_agree_with_the_svd(dtype, folds, 
     assert_is_the_svd(training.pod(6, silent), values, 1e-7)
     pods = [fold.training.pod(6, silent) for fold in training.folds(silent)]
     # Five folds share the whole data's passes. Thirteen need two more sets of passes.
-    assert on_disk.bytes_read < 1.3 * (1 if folds == 5 else 3) * without_folds
+    assert on_disk.bytes_read < (1.3 if folds == 5 else 1 + 2 * 1.3) * without_folds
     for index, found in enumerate(pods):
         assert_is_the_svd(found, without_fold(values, folds, index), 1e-7)
 
