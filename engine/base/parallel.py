@@ -25,6 +25,7 @@ Tick: TypeAlias = Callable[[], None]
 
 # With more threads than this, memory bandwidth limits the speed of a pass over the data.
 _MAX_WORKERS = 8
+# Short, because tasks side by side pause for the window only from the next tick on.
 _SECONDS_BETWEEN_TICKS = 0.005
 
 
