@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import correlation, design, engine_speed, processes, reading, scale, window
+from benchmarks.speed import correlation, design, engine_speed, processes, reading, scale, window
 from benchmarks.timing import Row
 from engine.base.memory import format_size
 

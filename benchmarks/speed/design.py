@@ -8,7 +8,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.inputs import scratch, unpacked
-from benchmarks.processes import time_and_peak
+from benchmarks.speed.processes import time_and_peak
 from benchmarks.timing import Row
 from io_formats.campaign.loading import load
 

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 
 from benchmarks.inputs import SyntheticField, scratch
-from benchmarks.processes import time_and_peak
+from benchmarks.speed.processes import time_and_peak
 from benchmarks.timing import Row
 from engine.base.parallel import slices
 

@@ -16,7 +16,7 @@ from benchmarks.inputs import scratch, unpacked
 from benchmarks.timing import Row
 from gui.support.display import no_display
 
-_ROOT = Path(__file__).resolve().parent.parent
+_ROOT = Path(__file__).resolve().parents[2]
 _STARTS = 7
 
 _OURS = """
@@ -47,7 +47,9 @@ def measure(data: Path | None) -> list[Row]:
     rows = [Row("First paint of the window", ours, bare, "a bare pyqtgraph window", limit=1.5)]
     if data is None:
         return rows
-    seconds = json.loads(_python("-m", "benchmarks.window_session", str(unpacked(data, "jet-piv"))))
+    seconds = json.loads(
+        _python("-m", "benchmarks.speed.window_session", str(unpacked(data, "jet-piv")))
+    )
     return [
         *rows,
         Row("Longest stall while the jet loads and is designed", seconds["stall"], limit=0.1),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.timing import Row, best_times
 
-FEWPOINT = (sys.executable, str(Path(__file__).resolve().parent.parent / "main.py"))
+FEWPOINT = (sys.executable, str(Path(__file__).resolve().parents[2] / "main.py"))
 
 # A child's peak starts from its parent's size, so it is started from a small go-between.
 _WEIGH = (

@@ -1,0 +1,1 @@
+"""The suites that `python -m scripts.benchmark` runs, one module for each."""
