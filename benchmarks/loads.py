@@ -31,7 +31,8 @@ def main() -> None:
     print("| Windows | `qd` | `regression` for the field | `regression` for the signals |")
     print("|---|---|---|---|")
     for count in _COUNTS:
-        errors = np.mean(list(_fold_errors(jet, count)), axis=0)
+        missed, whole = np.sum(list(_fold_sums(jet, count)), axis=0).T
+        errors = (missed / whole).mean(axis=0)
         print(f"| {count} | {' | '.join(f'{error:.2f}' for error in errors)} |", flush=True)
 
 
@@ -43,8 +44,8 @@ def momentum(jet: Snapshots) -> Floats:
     return np.asarray(np.nanmean(jet.values[:, :][:, inside], axis=1, dtype=np.float64))
 
 
-def _fold_errors(jet: Snapshots, count: int) -> Iterator[list[float]]:
-    """For each fold, the signals' error with each choice of windows, all with one estimator."""
+def _fold_sums(jet: Snapshots, count: int) -> Iterator[Floats]:
+    """For each fold, (choices of windows, signals, 2): the squared errors and fluctuations."""
     values, loads = np.asarray(jet.values[:, :]), momentum(jet)
     settings = Settings(count, method="regression", estimator="ridge", folds=0)
     for held in np.array_split(np.arange(len(jet)), _FOLDS):
@@ -58,7 +59,10 @@ def _fold_errors(jet: Snapshots, count: int) -> Iterator[list[float]]:
         )
         unseen = Snapshots(values[held], jet.plane, jet.components)
         truth = Signals(loads[held], _SIGNALS)
-        yield [check_layout(study.design(each), unseen, target=truth).error for each in designs]
+        checks = [check_layout(study.design(each), unseen, target=truth) for each in designs]
+        scores = [[(s.rms, s.error) for s in check.signal_errors] for check in checks]
+        rms, error = np.moveaxis(np.array(scores, float), -1, 0)
+        yield len(held) * np.stack([rms**2, rms**2 / error], axis=-1)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The result of a design: all that is needed to draw, export, check and run it."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,9 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.signals import Signal
 from engine.data.snapshots import Source, joint_checksum
-from engine.data.subsets import SnapshotSubset
-from engine.estimation.estimator import Estimator
+from engine.data.subsets import SnapshotSubset, gaps_in
+from engine.estimation.estimator import Estimator, Output
+from engine.estimation.monitor import AMPLITUDE_LIMIT, Monitored, monitor
 from engine.evaluation.quality import Curve, Quality
 from engine.pod.scoring import Basis, Scorer
 from engine.pod.signal_training import SignalScorer
@@ -35,6 +36,8 @@ class LayoutTarget:
     source: Source
     sensed_mean: Floats
     """The mean of the sensors' own field over its whole plane, to draw them on. NaN in its mask."""
+    signal_means: tuple[float, ...] = ()
+    """Of the measured training values, if gaps make them differ from the layout's `mean`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,7 @@ class Layout:
     training_fingerprints: NDArray[np.int32] | None = None
     """(m, 2), by which a check knows the training snapshots. Older files have none."""
     recorded_frame_rate: float | None = None
-    """The frame rate that the training data itself states."""
+    """The rate of the training snapshots, unless only the rig's frame rate tells it."""
     target: LayoutTarget | None = None
 
     @property
@@ -88,6 +91,11 @@ class Layout:
     def signals(self) -> tuple[Signal, ...]:
         """The signals that are estimated, in the order of the points. Empty for a field."""
         return self.target.signals if self.target else ()
+
+    @property
+    def input_warnings(self) -> tuple[str, ...]:
+        """What was skipped or assumed in reading the data and the target."""
+        return (*self.source.warnings, *(self.target.source.warnings if self.target else ()))
 
     @property
     def checksum(self) -> str | None:
@@ -125,22 +133,27 @@ class Layout:
             settings = replace(
                 settings, pins=earlier.settings.fixed[: settings.sensors - 1], kept=()
             )
-        errors = {item.name: getattr(self.quality, item.name) for item in fields(ReportedErrors)}
+        errors = {name: getattr(self.quality, name) for name in ReportedErrors(0.0).overall()}
+        by_signal = tuple(signal.error for signal in self.quality.signal_errors)
         return EditedDesign(
             replace(settings.with_hyperparameters(self.hyperparameters), edit_of=None),
             settings.method == AUTO or bool(earlier and earlier.recommended),
             tuple((x, y) for x, y in self.sensor_points.tolist()),
             self.checksum,
-            ReportedErrors(**errors),
+            ReportedErrors(**errors, by_signal=by_signal),
         )
+
+    @property
+    def training_rate(self) -> float | None:
+        """The rate of the recording that the layout was made on."""
+        return self.recorded_frame_rate or self.rig.frame_rate
 
     @property
     def required_frame_rate(self) -> float | None:
         """The frames per second that the estimator needs. None if any serves, or it is unknown."""
-        recorded = self.recorded_frame_rate or self.rig.frame_rate
-        if not recorded or not self.estimator.depends_on_time:
+        if not self.training_rate or not self.estimator.depends_on_time:
             return None
-        return recorded / (self.settings.snapshots[2] or 1)
+        return self.training_rate / (self.settings.snapshots[2] or 1)
 
     @property
     def frame_step(self) -> int:
@@ -153,6 +166,17 @@ class Layout:
         """Whether the estimator may get its readings at this rate, as far as that is known."""
         required = self.required_frame_rate
         return required is None or abs(rate / required - 1) <= _SAME_RATE
+
+    @property
+    def amplitude_limit(self) -> float:
+        """Amplitudes that are longer than this are no estimate of the training flow."""
+        rms = np.linalg.norm(self.singular_values) / np.sqrt(max(self.training_snapshots, 1))
+        return AMPLITUDE_LIMIT * float(rms)
+
+    def monitor(self, readings: Floats, output: Output) -> Monitored:
+        """Which frames a controller may act on, given their readings (m, q) and their output."""
+        by_window = readings.reshape(len(readings), len(self.sensors), len(self.components))
+        return monitor(output, gaps_in(by_window), self.amplitude_limit)
 
     @property
     def mode_count(self) -> int:
@@ -172,7 +196,9 @@ class Layout:
     def scorer(self, truth: SnapshotSubset, progress: Progress) -> Scorer | SignalScorer:
         """Scores the layout's estimates against measured values of what it estimates."""
         basis = self.basis()
-        return SignalScorer(truth, basis) if self.signals else Scorer(truth, basis, progress)
+        if not (self.target and self.signals):
+            return Scorer(truth, basis, progress)
+        return SignalScorer(truth, basis, np.array(self.target.signal_means or self.mean[:, 0]))
 
     def field(self, amplitudes: Floats) -> Floats:
         """The estimate for one frame's amplitudes (r,), over the whole plane."""

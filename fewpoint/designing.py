@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.base.progress import Progress
+from engine.data.snapshots import Snapshots
 from engine.design.edits import without_unused_origin
 from engine.design.warnings import target_warnings
 from engine.layout import Layout
@@ -26,3 +27,17 @@ def design_layout(
 def layout_warnings(layout: Layout) -> tuple[str, ...]:
     """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
     return (*layout.warnings, *obstacles(layout))
+
+
+def refit_settings(layout: Layout, snapshots: Snapshots, new_frame_rate: bool) -> Settings:
+    """The settings that a refit starts from. A rig's frame rate never retimes the recording.
+
+    Other snapshots are at the rate that they state. Without one, they are at the rate of the
+    layout's own, unless the refit gives a `new_frame_rate`.
+    """
+    settings, has_rate = layout.tuned_settings, snapshots.rig.frame_rate is not None
+    if layout.source.checksum != snapshots.source.checksum and (has_rate or new_frame_rate):
+        return replace(settings, recording_rate=None)
+    if has_rate or (settings.rig.frame_rate == layout.training_rate and not new_frame_rate):
+        return settings
+    return replace(settings, recording_rate=layout.training_rate)

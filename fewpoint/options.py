@@ -15,6 +15,7 @@ import numpy as np
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
 from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
 from engine.settings.settings import CostMap, Settings, Zones
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions, flag_for
@@ -27,7 +28,14 @@ T = TypeVar("T")
 FILE_OPTIONS = ("zones", "rig", "cost")
 """The design options whose value may be the path of a file."""
 
-TARGET_OPTIONS = ("predict_variables", "predict_as", "predict_start", "predict_options")
+RIG_OPTIONS = ("rig", *Rig().missing())
+TARGET_OPTIONS = (
+    "predict_variables",
+    "predict_as",
+    "predict_start",
+    "predict_filter",
+    "predict_options",
+)
 """The options that say how `predict` is read."""
 
 _OPTION_OF_FIELD = {"pins": "pin", "kept": "keep", "forbidden": "forbid", "allowed": "allow"}
@@ -50,7 +58,15 @@ def settings_from(options: Mapping[str, Any], base: Settings) -> Settings:
     more = _fields_from(options, Zones, {})
     changes["zones"] = replace(zones, **{kind: getattr(zones, kind) + more[kind] for kind in more})
     changes["rig"] = replace(changes.get("rig", base.rig), **_fields_from(options, Rig, {}))
+    if "kept" not in changes:
+        pins, count = changes.get("pins", base.pins), changes.get("sensors", base.sensors)
+        changes["kept"] = base.kept_among(count, pins)
     return replace(base, **changes)
+
+
+def stated_rig(options: Mapping[str, Any]) -> Rig:
+    """The rig that the options state, over that of the file in `rig`."""
+    return settings_from({name: options.get(name) for name in RIG_OPTIONS}, Settings()).rig
 
 
 def import_options_from(
@@ -67,7 +83,9 @@ def target_input_from(
     """The target whose paths are in `predict`, or else `base`, with the given options applied."""
     if paths := options.get("predict"):
         base = TargetInput(tuple(paths))
-    variables, kind, start, imports = given = [options.get(name) for name in TARGET_OPTIONS]
+    variables, kind, start, low_pass, imports = given = [
+        options.get(name) for name in TARGET_OPTIONS
+    ]
     if base is None:
         for name, value in zip(TARGET_OPTIONS, given, strict=True):
             if value is not None:
@@ -79,7 +97,13 @@ def target_input_from(
         checked(str | None, kind, "predict_as") or base.kind,
         base.start if start is None else checked(float, start, "predict_start"),
         import_options_from(imports or {}, base.options),
+        base.low_pass if low_pass is None else checked(bool, low_pass, "predict_filter"),
     )
+
+
+def with_recording_rate(snapshots: Snapshots, value: Any) -> Snapshots:
+    """The snapshots at the rate that the option `recording_rate` gives, if it gives one."""
+    return snapshots.at_rate(settings_from({"recording_rate": value}, Settings()).recording_rate)
 
 
 def checked(kind: Any, value: Any, name: str) -> Any:

@@ -64,6 +64,13 @@ def private_home(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def no_opened_files():
+    """Each test starts with an empty record of inputs, as each process does."""
+    if record := sys.modules.get("io_formats.common.overwriting"):
+        record.forget_opened()
+
+
 @pytest.fixture(scope="session")
 def shared():
     folder = Path(os.environ.get("FEWPOINT_SHARED", ROOT.parent / "shared"))

@@ -1,6 +1,6 @@
 """Measured fields: snapshots by points by components, with NaN where a vector is invalid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -95,6 +95,15 @@ class Snapshots:
 
     def __len__(self) -> int:
         return self.values.shape[0]
+
+    def at_rate(self, rate: float | None) -> "Snapshots":
+        """The same snapshots, recorded at this rate whatever the files say. None keeps theirs."""
+        stated, instants = self.rig.frame_rate, self.instants
+        if rate is None or rate == stated:
+            return self
+        if stated and instants and instants.in_seconds:
+            instants = replace(instants, values=tuple(t * stated / rate for t in instants.values))
+        return replace(self, rig=replace(self.rig, frame_rate=rate), instants=instants)
 
     def frame(self, index: int) -> Floats:
         """One snapshot, (points, components)."""

@@ -12,7 +12,7 @@ from engine.base.errors import DataError
 from engine.base.progress import Progress, part, shares
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
-from engine.data.signals import Signals, TargetData
+from engine.data.signals import Signal, Signals, TargetData
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.estimation.time_resolution import is_time_resolved
@@ -52,6 +52,11 @@ class Case:
         return choose_components(self.snapshots.components, self.settings.components)
 
     @property
+    def signals(self) -> tuple[Signal, ...]:
+        """The signals that are estimated. Empty for a field."""
+        return self.target.columns if isinstance(self.target, Signals) else ()
+
+    @property
     def rig(self) -> Rig:
         return self.settings.rig.over(self.snapshots.rig)
 
@@ -73,7 +78,7 @@ class Case:
         self.training.require_field()
         self.placement.require_room(self.settings.sensors)
         self._require_target()
-        uses_default = self.settings.method != AUTO and not isinstance(self.target, Signals)
+        uses_default = self.settings.method != AUTO and not self.signals
         if self.settings.modes is not None or uses_default:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
         self._require_forecast(progress)
@@ -129,8 +134,8 @@ class Case:
         target = self.training.target
         if isinstance(target, Training):
             target.require_field()
-        elif isinstance(self.target, Signals) and not target.varies.all():
-            name = self.target.columns[int(target.varies.argmin())].name
+        elif not target.varies.all():
+            name = self.signals[int(target.varies.argmin())].name
             raise DataError(
                 f"The signal '{name}' is constant or missing in these snapshots, so there is "
                 "nothing to estimate. Leave it out."

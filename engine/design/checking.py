@@ -16,14 +16,13 @@ from engine.design.compatibility import require_same_field, truth_for
 from engine.design.results import Check, ImageCheck
 from engine.estimation.estimator import Output
 from engine.evaluation.model import Model
-from engine.evaluation.quality import poor_result
+from engine.evaluation.quality import gate_warnings, poor_result
 from engine.evaluation.signal_errors import signal_errors
 from engine.layout import Layout
-from engine.pod.scoring import average
-from engine.pod.signal_training import SignalScorer
+from engine.pod.errors import average
 from engine.sppiv.pairs import EVERY, Pair, Selection, pairing_warnings, rows_with_images
 from engine.sppiv.replay import ReplayOptions, replay_runs
-from engine.sppiv.replay_review import novelty_warnings, rate_warnings
+from engine.sppiv.replay_review import monitor_warnings, rate_warnings
 
 _MAX_FAILED_FRACTION = 0.2
 
@@ -51,10 +50,13 @@ def check_layout(
     subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
     readings = subset.readings(layout.sensors)
     output = layout.estimator.run(readings, subset.run_lengths)
-    check = score_output(
-        layout, truth_for(layout, snapshots, subset, target), readings, output, progress
-    )
-    warnings = _data_warnings(layout, snapshots, subset)
+    truth = truth_for(layout, snapshots, subset, target)
+    check = score_output(layout, truth, readings, output, progress)
+    warnings = list(_data_warnings(layout, snapshots, subset))
+    if check.rejected_readings:
+        ungated = replace(layout.estimator, gate=None).run(readings, subset.run_lengths)
+        error = float(layout.scorer(truth, progress).errors(ungated.estimates(), progress).mean)
+        warnings += gate_warnings(check.error, check.error - error)
     return replace(check, warnings=(*check.warnings, *warnings))
 
 
@@ -86,10 +88,7 @@ def check_images(
     output = layout.estimator.run(vectors, subset.run_lengths)
     truth = truth_for(layout, snapshots, subset, target)
     from_vectors = score_output(layout, truth, vectors, output, progress)
-    replay = replay_runs(layout, pairs, subset.runs, options or ReplayOptions(), progress)
-    output = replace(
-        output, amplitudes=replay.amplitudes, rejected=replay.rejected, novelty=replay.novelty
-    )
+    replay, output = replay_runs(layout, pairs, subset.runs, options or ReplayOptions(), progress)
     check = score_output(layout, truth, replay.readings, output, progress)
     warnings = [
         *_count_warnings(len(rows), len(range(len(snapshots))[slice(*selection)])),
@@ -111,23 +110,23 @@ def score_output(
     if max(output.run_lengths) <= output.latency:
         raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
     errors = scorer.errors(output.estimates(), progress)
-    if np.isnan(errors).all():
+    if np.isnan(errors.mean):
         raise DataError("No snapshot has a valid value that differs from the layout's mean.")
+    monitored = layout.monitor(readings, output)
     check = Check(
-        error=float(average(errors)),
-        error_unsquared=float(average(np.sqrt(errors))),
+        error=float(errors.mean),
+        error_unsquared=float(average(np.sqrt(errors.by_snapshot))),
         projection_error=float(average(scorer.projection_errors(layout.mode_count, progress)[-1])),
         snapshots=len(truth),
-        snapshot_errors=errors,
+        snapshot_errors=errors.by_snapshot,
         failed_readings=float(np.isnan(readings).mean()),
         rejected_readings=None if output.rejected is None else float(output.rejected.mean()),
-        novelty=None if output.novelty is None else float(np.median(output.novelty)),
+        novelty=None if monitored.novelty is None else float(np.median(monitored.novelty)),
+        usable_frames=float(monitored.usable.mean()),
         warnings=(),
+        signal_errors=signal_errors(layout.signals, errors),
     )
-    if isinstance(scorer, SignalScorer):
-        by_signal = signal_errors(layout.signals, [scorer.by_signal(output.estimates())])
-        check = replace(check, signal_errors=by_signal)
-    return replace(check, warnings=tuple(_score_warnings(check)))
+    return replace(check, warnings=(*_score_warnings(check), *monitor_warnings(monitored)))
 
 
 def _score_warnings(check: Check) -> Iterator[str]:
@@ -135,7 +134,6 @@ def _score_warnings(check: Check) -> Iterator[str]:
         yield poor
     if check.failed_readings > _MAX_FAILED_FRACTION:
         yield f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid."
-    yield from novelty_warnings(check.novelty)
 
 
 def _count_warnings(with_images: int, selected: int) -> Iterator[str]:

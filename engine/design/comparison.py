@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress, part, shares
-from engine.data.signals import Signals, TargetData
+from engine.data.signals import TargetData
 from engine.design.case import Case
+from engine.design.cross_validation import gate_cost
 from engine.design.results import Comparison
 from engine.design.warnings import FoldWarnings, data_warnings, estimator_warnings
 from engine.estimation import ESTIMATORS, estimator_named
-from engine.evaluation.quality import Curve, poor_result
-from engine.evaluation.trials import Trial, make_curve, over_folds
-from engine.pod.scoring import finite_or_none
+from engine.evaluation.outcome import Outcome
+from engine.evaluation.quality import Curve, gate_warnings, poor_result
+from engine.evaluation.trials import Trial, make_curve
+from engine.pod.errors import Errors, average, finite_or_none
 from engine.selection import METHODS, objection
 from engine.selection.certificate import efficiency
 from engine.settings.hyperparameters import DEFAULT_MODES
@@ -72,7 +75,7 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
         estimators={name: entry.trial.hyperparameters.estimator for name, entry in entries.items()},
         modes=modes,
         training_projection_error=_projection_error(plain.trial(progress), progress),
-        cv_projection_error=finite_or_none(over_folds(projection_errors)[0]),
+        cv_projection_error=finite_or_none(average(np.array(projection_errors))),
         warnings=tuple(dict.fromkeys(warnings)),
         latency=case.settings.latency,
     )
@@ -109,31 +112,35 @@ def _sweep(case: Case, progress: Progress) -> _MethodResult:
     trial = case.trial(report)
     layouts, seconds = _layouts(trial, count, report)
     log_dets = np.array([trial.log_det(sensors, report) for sensors in layouts])
-    training = _mean_over_draws(trial.mean_errors(layouts, report), count)
+    over_draws = partial(_mean_over_draws, count=count)
+    training = trial.errors_of(layouts, report).map(over_draws)
 
-    def score(fold: Trial, report: Progress) -> tuple[Trial, int, Floats]:
+    def score(fold: Trial, report: Progress) -> tuple[Outcome, Errors]:
         unseen, _ = _layouts(fold, count, report)
-        return fold, len(unseen[count - 1]), fold.mean_errors(unseen, report)
+        return Outcome.of(fold, unseen[count - 1], report), fold.errors_of(unseen, report)
 
-    folds, fold_warnings = [], FoldWarnings(case)
+    outcomes, folds, fold_warnings = [], [], FoldWarnings(case)
     with fold_warnings.if_a_fold_fails():
-        for fold, fitted, errors in case.on_folds(score, rest, name):
-            fold_warnings.note(fold, fitted, rest)
-            folds.append(_mean_over_draws(errors, count))
+        for outcome, errors in case.on_folds(score, rest, name):
+            fold_warnings.note(outcome.trial, len(outcome.model.sensors), rest)
+            outcomes.append(outcome)
+            folds.append(errors.map(over_draws))
     curve = make_curve(
-        _mean_over_draws(log_dets, count),
+        over_draws(log_dets),
         training,
         [] if fold_warnings.failed else folds,
-        _mean_over_draws(seconds, count),
+        over_draws(seconds),
     )
     warnings = [
         *fold_warnings.warnings(),
         *estimator_warnings(case, trial.hyperparameters, rest),
     ]
     error = curve.cv_error[-1] or curve.training_error[-1]
-    subject, of_signals = f"With {count} sensors, {name}", isinstance(case.target, Signals)
+    subject, of_signals = f"With {count} sensors, {name}", bool(case.signals)
     if error is not None and (poor := poor_result(subject, error, of_signals)):
         warnings.append(poor)
+    if error is not None and outcomes and not fold_warnings.failed:
+        warnings += (f"{subject}: {w}" for w in gate_warnings(error, gate_cost(outcomes, rest)))
     return _MethodResult(curve, trial, layouts[count - 1], warnings)
 
 
@@ -151,7 +158,7 @@ def _layouts(trial: Trial, count: int, progress: Progress) -> tuple[list[Indices
 
 
 def _mean_over_draws(values: Floats, count: int) -> Floats:
-    return values.reshape(-1, count).mean(axis=0)
+    return values.reshape(-1, count, *values.shape[1:]).mean(axis=0)
 
 
 def _efficiency(entry: _MethodResult, progress: Progress) -> float | None:

@@ -11,8 +11,8 @@ from engine.design.case import Case
 from engine.design.warnings import FoldWarnings
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.outcome import Outcome
-from engine.evaluation.trials import Trial, over_folds
-from engine.pod.scoring import average, finite_or_none
+from engine.evaluation.trials import Trial
+from engine.pod.errors import Errors, finite_or_none, over_folds
 from engine.settings.settings import ReportedErrors
 
 
@@ -36,12 +36,16 @@ def held_out_errors(
     report, random = part(progress, "Trying imperfect readings", 0, 1), np.random.default_rng(0)
     size = case.spurious_size(modes, report)
     timed = is_time_resolved(case.training, report, modes)
+    whole = Errors.joined([fold.errors for fold in folds])
+    ends = np.cumsum([len(fold.readings) for fold in folds])[:-1]
+    unsquared = np.split(np.sqrt(whole.by_snapshot)[:, None], ends)
     return ReportedErrors(
         cv_error=error,
         cv_error_std=spread,
-        cv_error_unsquared=_over_folds(np.sqrt(fold.errors) for fold in folds)[0],
+        cv_error_unsquared=_over_folds(map(Errors, unsquared))[0],
         cv_error_spurious=_over_folds(f.spurious_errors(size, random, report) for f in folds)[0],
         cv_error_late=_over_folds(f.late_errors(report) for f in folds)[0] if timed else None,
+        by_signal=tuple(map(finite_or_none, whole.by_quantity)) if case.signals else (),
     )
 
 
@@ -53,12 +57,19 @@ def failure_rises(
     Each fold chose sensors of its own, so here it is fitted to the layout's instead.
     """
 
-    def rises(fold: Outcome, report: Progress) -> Floats:
+    def errors(fold: Outcome, report: Progress) -> Errors:
         trial = replace(fold.trial, hyperparameters=replace(fold.trial.hyperparameters, gate=False))
         same = np.array_equal(fold.model.sensors, sensors)
-        return (fold if same else Outcome.of(trial, sensors, report)).failure_rises(report)
+        return (fold if same else Outcome.of(trial, sensors, report)).failure_errors(report)
 
-    return over_folds(case.side_by_side(rises, folds, progress, "Trying lost windows"))[0]
+    means, _ = over_folds(case.side_by_side(errors, folds, progress, "Trying lost windows"))
+    return np.asarray(means[1:] - means[0])
+
+
+def gate_cost(outcomes: Sequence[Outcome], progress: Progress) -> float:
+    """How much the gate raises the error on the readings as they were measured."""
+    ungated, _ = over_folds([outcome.ungated_errors(progress) for outcome in outcomes])
+    return float(over_folds([outcome.errors for outcome in outcomes])[0] - ungated)
 
 
 def baseline_error(case: Case, progress: Progress) -> float | None:
@@ -76,7 +87,8 @@ def _outcomes(case: Case, progress: Progress, stage: str) -> list[Outcome]:
     return case.on_folds(design, progress, stage)
 
 
-def _over_folds(errors: Iterable[Floats]) -> tuple[float | None, float | None]:
-    """The mean and the standard deviation of the folds' mean errors."""
-    mean, spread = over_folds([float(average(fold)) for fold in errors])
+def _over_folds(errors: Iterable[Errors]) -> tuple[float | None, float | None]:
+    if not (folds := list(errors)):
+        return None, None
+    mean, spread = over_folds(folds)
     return finite_or_none(mean), finite_or_none(spread)

@@ -1,32 +1,34 @@
 """Settings to a layout: choose the sensors, fit the estimator, and find how good the result is."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.progress import Progress, part
 from engine.data.fingerprints import fingerprints
-from engine.data.signals import Signals, target_field
+from engine.data.signals import target_field
 from engine.data.subsets import choose_components
 from engine.design.case import Case
 from engine.design.cross_validation import (
     baseline_error,
     cross_validate,
     failure_rises,
+    gate_cost,
     held_out_errors,
 )
 from engine.design.edits import corrected
 from engine.design.warnings import layout_warnings, quality_warnings
 from engine.evaluation.outcome import Outcome
-from engine.evaluation.quality import Curve, Quality, RunError, SignalError
+from engine.evaluation.quality import Curve, Quality, RunError, gate_warnings
 from engine.evaluation.signal_errors import signal_errors
 from engine.evaluation.trials import make_curve
 from engine.layout import Layout, LayoutTarget
-from engine.pod.scoring import average, finite_or_none
+from engine.pod.errors import Errors, average, finite_or_none
 from engine.selection.certificate import efficiency
 from engine.settings.settings import AUTO, ReportedErrors
+from engine.sppiv.interrogation import shift_warnings
 
 _RATING = "Rating the layout"
 
@@ -55,6 +57,10 @@ def make_draft(case: Case, progress: Progress) -> Draft:
         # Outliers must not widen the search areas.
         readings = training.subset.readings(sensors)
     readings = readings.reshape(len(training), len(sensors), -1)
+    mean, target = basis.mean[points], _target(case)
+    if target and (offset := trained.model.offset) is not None:
+        target = replace(target, signal_means=tuple(mean[:, 0].tolist()))
+        mean = mean + basis.modes @ offset
     layout = Layout(
         settings=case.settings,
         hyperparameters=trial.hyperparameters,
@@ -64,7 +70,7 @@ def make_draft(case: Case, progress: Progress) -> Draft:
         components=case.components,
         unit=case.snapshots.unit,
         field_points=points,
-        mean=basis.mean[points],
+        mean=mean,
         modes=basis.modes[points],
         singular_values=pod.singular_values,
         rig=case.rig,
@@ -74,8 +80,8 @@ def make_draft(case: Case, progress: Progress) -> Draft:
         quality=_training_quality(trained, report),
         source=case.snapshots.source,
         training_snapshots=len(training),
-        target=_target(case),
-        recorded_frame_rate=case.snapshots.rig.frame_rate,
+        target=target,
+        recorded_frame_rate=case.settings.recording_rate or case.snapshots.rig.frame_rate,
         noise_variance=trained.model.noise_variance,
     )
     return Draft(case, trained, layout)
@@ -84,7 +90,7 @@ def make_draft(case: Case, progress: Progress) -> Draft:
 def first_layout(draft: Draft, progress: Progress) -> Layout:
     """The draft's layout, with the warnings that do not depend on its error."""
     warnings = layout_warnings(draft.case, draft.trained.trial, draft.layout.sensors, progress)
-    return replace(draft.layout, warnings=tuple(warnings))
+    return replace(draft.layout, warnings=(*shift_warnings(draft.layout), *warnings))
 
 
 def complete(
@@ -107,6 +113,8 @@ def complete(
         layout = corrected(layout, case.settings.edit_of.errors, unedited)
     warnings = (
         *quality_warnings(case, trained.trial, layout.quality),
+        *gate_warnings(layout.quality.error, gate_cost(folds or [trained], progress)),
+        *shift_warnings(layout),
         *layout_warnings(case, trained.trial, layout.sensors, progress),
         *fold_warnings,
     )
@@ -121,7 +129,7 @@ def _target(case: Case) -> LayoutTarget | None:
         field.plane,
         choose_components(field.components, None),
         field.unit,
-        case.target.columns if isinstance(case.target, Signals) else (),
+        case.signals,
         field.source,
         np.where(training.in_field[:, None], training.statistics.mean, np.nan),
     )
@@ -132,7 +140,7 @@ def _training_quality(trained: Outcome, progress: Progress) -> Quality:
     modes = trial.training.pod(trial.hyperparameters.modes, progress).modes
     return Quality(
         training_error=trained.error,
-        training_error_unsquared=finite_or_none(average(np.sqrt(trained.errors))),
+        training_error_unsquared=finite_or_none(average(np.sqrt(trained.errors.by_snapshot))),
         projection_error=float(trial.projection_errors(progress)[-1]),
         log_det=finite_or_none(trial.log_det(sensors, progress)),
         efficiency=efficiency(modes, trial.placement.allowed, sensors, progress),
@@ -147,25 +155,19 @@ def _quality(draft: Draft, folds: Sequence[Outcome], progress: Progress) -> Qual
             case, folds, trained.model.sensors, progress
         )
     else:
-        failure_errors = trained.error + trained.failure_rises(report)
+        means = trained.failure_errors(report).mean
+        failure_errors = trained.error + (means[1:] - means[0])
+    scored = Errors.joined([each.errors for each in (folds if held_out else [trained])])
     compared = held_out and case.settings.method == AUTO
     return replace(
         draft.layout.quality,
         folds=len(folds) if held_out else 0,
         failure_errors=tuple(failure_errors.tolist()),
         run_errors=tuple(_run_errors(case, trained, folds)),
-        signal_errors=_signal_errors(case, folds if held_out else [trained], report),
+        signal_errors=signal_errors(case.signals, scored),
         paper_cv_error=baseline_error(case, progress) if compared else None,
-        **(asdict(held_out) if held_out else {}),
+        **(held_out.overall() if held_out else {}),
     )
-
-
-def _signal_errors(
-    case: Case, outcomes: Sequence[Outcome], progress: Progress
-) -> tuple[SignalError, ...]:
-    if not isinstance(case.target, Signals):
-        return ()
-    return signal_errors(case.target.columns, [each.by_signal(progress) for each in outcomes])
 
 
 def _run_errors(case: Case, trained: Outcome, folds: Sequence[Outcome]) -> Iterator[RunError]:
@@ -173,11 +175,16 @@ def _run_errors(case: Case, trained: Outcome, folds: Sequence[Outcome]) -> Itera
     if len(lengths) < 2:
         return
     runs = np.searchsorted(np.cumsum(lengths), case.training.subset.rows, side="right")
-    unseen: Floats = np.concatenate([fold.errors for fold in folds] or [runs * np.nan])
+    unseen = Errors.joined([fold.errors for fold in folds]) if folds else None
+
+    def on_run(errors: Errors | None, run: int) -> float | None:
+        if errors is None:
+            return None
+        return finite_or_none(errors.map(lambda values: values[runs == run]).mean)
+
     for run in np.unique(runs).tolist():
         name = names[run] if len(names) == len(lengths) else f"Run {run + 1}"
-        errors = (finite_or_none(average(each[runs == run])) for each in (trained.errors, unseen))
-        yield RunError(name, *errors)
+        yield RunError(name, on_run(trained.errors, run), on_run(unseen, run))
 
 
 def _error_map(case: Case, outcomes: Sequence[Outcome], progress: Progress) -> Floats:

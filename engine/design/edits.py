@@ -5,11 +5,13 @@ view, so the folds score them too well. The error of an edit is therefore the ea
 error, plus the change that the edit makes on the same folds.
 """
 
-from dataclasses import fields, replace
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from engine.evaluation.quality import SignalError
 from engine.layout import Layout
 from engine.settings.settings import ReportedErrors, Settings
 
@@ -35,10 +37,13 @@ def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors
     if quality.cv_error is None:
         return layout
     changes: dict[str, Any] = {}
-    for name in (item.name for item in fields(ReportedErrors)):
-        own, before, same = (getattr(each, name) for each in (quality, reported, unedited))
+    for name, before in reported.overall().items():
+        own, same = getattr(quality, name), getattr(unedited, name)
         if None not in (own, before, same):
             changes[name] = max(before + (own - same), 0.0)
+    signals = _corrected_signals(quality.signal_errors, reported, unedited)
+    if scored := [signal.error for signal in signals if signal.error is not None]:
+        changes["cv_error"] = float(np.mean(scored))
     rise = changes["cv_error"] - quality.cv_error
 
     def raised(error: float | None) -> float | None:
@@ -46,13 +51,32 @@ def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors
 
     failures = tuple(max(error + rise, 0.0) for error in quality.failure_errors)
     runs = tuple(replace(run, cv_error=raised(run.cv_error)) for run in quality.run_errors)
+    changes |= {"failure_errors": failures, "run_errors": runs, "signal_errors": signals}
     curve = layout.curve
+    expected = layout.expected_error * np.sqrt(1 + rise / (quality.cv_error or np.inf))
     return replace(
         layout,
-        quality=replace(quality, **changes, failure_errors=failures, run_errors=runs),
+        quality=replace(quality, **changes),
         curve=curve and replace(curve, cv_error=tuple(map(raised, curve.cv_error))),
-        expected_error=layout.expected_error * np.sqrt(1 + rise / (quality.cv_error or np.inf)),
+        expected_error=np.array([each.rms for each in signals], float) if signals else expected,
     )
+
+
+def _corrected_signals(
+    signals: tuple[SignalError, ...], reported: ReportedErrors, unedited: ReportedErrors
+) -> tuple[SignalError, ...]:
+    """Each signal by its own rise. Older files give only the rise of their mean."""
+    pairs = list(zip(reported.by_signal, unedited.by_signal, strict=False))
+    if len(pairs) != len(signals):
+        pairs = [(reported.cv_error, unedited.cv_error)] * len(signals)
+
+    def raised(signal: SignalError, before: float | None, same: float | None) -> SignalError:
+        if not signal.error or signal.rms is None or before is None or same is None:
+            return signal
+        error = max(before + (signal.error - same), 0.0)
+        return replace(signal, error=error, rms=signal.rms * math.sqrt(error / signal.error))
+
+    return tuple(raised(signal, *pair) for signal, pair in zip(signals, pairs, strict=True))
 
 
 def without_unused_origin(settings: Settings) -> Settings:

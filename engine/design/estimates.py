@@ -18,6 +18,7 @@ from engine.design.compatibility import require_same_field, truth_for
 from engine.evaluation.model import Model
 from engine.evaluation.outcome import Outcome
 from engine.layout import Layout
+from engine.pod.errors import Errors
 from engine.pod.scoring import Basis
 
 _STAGE = "Estimating each snapshot"
@@ -58,7 +59,7 @@ class _Stretch:
     """The measured values of what is estimated."""
     basis: Basis
     amplitudes: Floats  # (m, r) row k is of snapshot k, also with a latency
-    errors: Floats  # (m,)
+    errors: Errors
 
     def at_point(self, point: int) -> Trace:
         estimated = self.basis.mean[point] + self.amplitudes @ self.basis.modes[point].T
@@ -85,7 +86,7 @@ class _Stretch:
 
         shape = 2, len(subset), other.modes.shape[2]
         measured, estimated = sum_blocks(project, common.blocks(subset), shape, progress, _STAGE)
-        estimated[np.isnan(self.errors)] = np.nan
+        estimated[np.isnan(self.errors.by_snapshot)] = np.nan
         return Trace(measured, estimated)
 
 
@@ -101,7 +102,7 @@ class Estimates:
         self.run_lengths = tuple(n for each in stretches for n in each.subset.run_lengths)
         """The estimator starts again after each of these numbers of snapshots."""
         self.origins = frozenset(each.origin for each in stretches)
-        self.errors: Floats = np.concatenate([each.errors for each in stretches])
+        self.errors = Errors.joined([each.errors for each in stretches]).by_snapshot
         basis = layout.basis()
         self.amplitudes = _joined(
             [

@@ -10,6 +10,7 @@ from engine.data.rig_advice import COVERAGE_START, MIRROR_START
 from engine.layout import Layout
 from engine.selection.constraints import Constraints, rig_warnings
 from engine.settings.settings import Settings
+from engine.sppiv.interrogation import SHIFT_START, shift_warnings
 
 MISFIT_START = "Some sensors do not fit"
 """The first words of the warning about sensors that break a constraint."""
@@ -25,7 +26,16 @@ def with_rig(layout: Layout, stated: Rig) -> Layout:
     if _geometry(stated.over(layout.rig)) != _geometry(layout.rig):
         # So that these settings would design this layout again.
         settings = _with_own_sensors(replace(layout.tuned_settings, rig=settings.rig), layout)
-    return relabelled(layout, settings, layout.rig)
+    new = relabelled(layout, settings, layout.rig)
+    return new if layout.recorded_frame_rate else stating_its_rate(new)
+
+
+def stating_its_rate(layout: Layout) -> Layout:
+    """The layout with settings that state its recording's rate, if their rig's is another."""
+    settings = layout.settings
+    if settings.recording_rate or settings.rig.frame_rate in (None, layout.training_rate):
+        return layout
+    return replace(layout, settings=replace(settings, recording_rate=layout.training_rate))
 
 
 def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
@@ -47,7 +57,8 @@ def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
     else:
         misfits = list(_misfit_warnings(new))
     others = (text for text in layout.warnings if not is_rig_warning(text))
-    return replace(new, warnings=(*rig_warnings(new.plane, new.rig, settings), *misfits, *others))
+    of_rig = (*rig_warnings(new.plane, new.rig, settings), *shift_warnings(new), *misfits)
+    return replace(new, warnings=(*of_rig, *others))
 
 
 def windows_outside(layout: Layout) -> dict[int, str]:
@@ -66,7 +77,8 @@ def same_design(first: Settings, second: Settings, headers: Rig) -> bool:
 
 def is_rig_warning(text: str) -> bool:
     """Whether one of a layout's warnings casts doubt on its rig, or on its windows' places."""
-    return text.startswith((COVERAGE_START, MIRROR_START, MISFIT_START)) or _RELEASED_ADVICE in text
+    starts = COVERAGE_START, MIRROR_START, MISFIT_START, SHIFT_START
+    return text.startswith(starts) or _RELEASED_ADVICE in text
 
 
 def describe_faults(faults: dict[int, str]) -> str:

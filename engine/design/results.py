@@ -68,6 +68,8 @@ class Check:
     """The fraction that the gate rejected. This and the next are None without a gate."""
     novelty: float | None
     """The median of the gate's novelty: near 1 for a flow like the training data."""
+    usable_frames: float
+    """The fraction of the frames whose estimate a controller may act on."""
     warnings: tuple[str, ...]
     signal_errors: tuple[SignalError, ...] = ()
 

@@ -11,9 +11,9 @@ from engine.data.subsets import SnapshotSubset
 from engine.design.case import Case
 from engine.design.results import Spectrum
 from engine.estimation.time_resolution import is_time_resolved
-from engine.evaluation.trials import over_folds
+from engine.pod.errors import average
 from engine.pod.pod import Pod
-from engine.pod.scoring import Scorer, average
+from engine.pod.scoring import Scorer
 from engine.pod.training import Training
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import Settings
@@ -84,4 +84,4 @@ def _cv_projection_error(case: Case, count: int, progress: Progress) -> Floats:
             _scorer(fold.training, pod, fold.held_out, report).projection_errors(pod.count, report)
         )
         projection_errors.append(np.pad(errors, (0, count - pod.count), mode="edge"))
-    return over_folds(projection_errors)[0]
+    return average(np.transpose(projection_errors))

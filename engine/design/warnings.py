@@ -1,6 +1,7 @@
 """The warnings that accompany a layout, a comparison or a survey of the data."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +10,6 @@ from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
-from engine.data.signals import Signals
 from engine.design.case import Case
 from engine.design.edits import unedited_settings
 from engine.design.unused_settings import unused_settings
@@ -18,6 +18,7 @@ from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.quality import Grade, Quality, grade, poor_result
 from engine.evaluation.trials import Trial
 from engine.layout import Layout
+from engine.pod.signal_training import SignalTraining
 from engine.selection import METHODS
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, Settings
@@ -26,6 +27,7 @@ from engine.settings.settings import AUTO, Settings
 _WORTH_A_SEARCH = 0.5
 # A gate is advised if spurious vectors cost more than this fraction of the recovered energy.
 _WORTH_A_GATE = 0.1
+_MOSTLY_MEASURED = 0.9
 _RIG_SPOILS = "The rig is the likely cause, because sensors can go only where its image is."
 
 
@@ -42,6 +44,9 @@ def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None
             f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
             "modes, and never scored."
         )
+    given, stated = case.settings.recording_rate, case.snapshots.rig.frame_rate
+    if given and stated and not math.isclose(given, stated, rel_tol=0.01):
+        yield f"The files state {stated:g} Hz, but the recording rate is given as {given:g} Hz."
     if rank := training.low_rank():
         yield (
             f"The data looks filtered or simulated: {rank} modes hold practically all of its "
@@ -133,8 +138,16 @@ def _target_warnings(case: Case) -> Iterator[str]:
             f"The method {settings.method} does not choose its sensors for the target. "
             f"The methods {able} and {AUTO} do."
         )
-    if isinstance(case.target, Signals) and settings.zones.interest:
+    if not isinstance(target := case.training.target, SignalTraining):
+        return
+    if settings.zones.interest:
         yield "The region of interest has no effect, because signals are estimated."
+    for signal, fraction in zip(case.signals, target.valid_fraction, strict=True):
+        if fraction < _MOSTLY_MEASURED:
+            yield (
+                f"The signal '{signal.name}' has values in only {100 * fraction:.0f} % of the "
+                "snapshots. Its fit and its error are of those."
+            )
 
 
 def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[str]:

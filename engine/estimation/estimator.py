@@ -47,11 +47,11 @@ class Estimator:
         """The same, with what the gate found."""
         lengths = run_lengths or (len(readings),)
         runs = np.split(np.asarray(readings, dtype=np.float64), np.cumsum(lengths)[:-1])
-        deviations, rejected, novelty = zip(*map(self._repair, runs), strict=True)
+        deviations, rejected, distances = zip(*map(self._repair, runs), strict=True)
         amplitudes = np.concatenate([self._filter(each) for each in deviations])
         if self.gate is None:
             return Output(amplitudes, lengths, self.latency)
-        found = np.concatenate(rejected), np.concatenate(novelty)
+        found = np.concatenate(rejected), np.concatenate(distances)
         return Output(amplitudes, lengths, self.latency, *found)
 
     def deviations(self, readings: Floats) -> Floats:
@@ -72,16 +72,16 @@ class Estimator:
         return deviations
 
     def _repair(self, readings: Floats) -> tuple[Floats, Flags | None, Floats | None]:
-        """One run's deviations and, with a gate, its rejected windows and its novelty."""
+        """One run's deviations and, with a gate, its rejected windows and its distances."""
         if self.gate is None:
             return self.deviations(readings), None, None
         state = GateState(self.gate, self.reading_precision)
-        deviations, novelty = readings - self.reading_mean, np.empty(len(readings))
+        deviations, distances = readings - self.reading_mean, np.empty(len(readings))
         rejected = np.empty((len(readings), len(state.rejected)), dtype=bool)
         for k, frame in enumerate(deviations):
             deviations[k] = state(frame)
-            rejected[k], novelty[k] = state.rejected, state.novelty
-        return deviations, rejected, novelty
+            rejected[k], distances[k] = state.rejected, state.distance
+        return deviations, rejected, distances
 
     def _filter(self, deviations: Floats) -> Floats:
         frames = len(deviations)
@@ -103,7 +103,7 @@ class Output:
     run_lengths: tuple[int, ...]
     latency: int
     rejected: Flags | None = None  # (m, p) by the gate, if there is one
-    novelty: Floats | None = None  # (m,) see `GateState.novelty`
+    distances: Floats | None = None  # (m,) see `GateState.distance`
 
     def estimates(self, late: int = 0) -> Floats:
         """(m, r): row k is the estimate of frame k, or NaN if the run had not yet given one.

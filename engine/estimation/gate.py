@@ -8,7 +8,8 @@ and the scores are computed again.
 
 Three rules keep good readings from being locked out:
 
-- If more than half of the windows would be rejected, the flow has changed, and none is.
+- If more than half of the windows would be rejected, the flow has changed, and none is. But if
+  a score is then beyond 100 times its limit, the frame is no flow at all, and all are.
 - Each window's limit widens while its scores stay high, and narrows again when they fall.
 - The prediction from earlier frames is used only while those frames were really measured.
 
@@ -30,8 +31,6 @@ ADAPTATION = 0.05
 """The weight of the latest frame in the tolerances and in the novelty."""
 HEADROOM = 9.0
 """A tolerance settles where the mean square score is the squared limit over this."""
-UNUSUAL_FLOW = 3.0
-"""Above this novelty, a flow is unlike the training data."""
 MAX_TOLERANCE = 1e4
 """A reading beyond 100 times its limit is not a flow, however long it stays there."""
 
@@ -63,8 +62,8 @@ class GateState:
         windows, readings = len(gate.limits), len(reading_precision)
         self.rejected: Flags = np.zeros(windows, dtype=bool)
         """The windows that were rejected in the latest frame."""
-        self.novelty = 1.0
-        """The running mean of dᵀ P d over its typical value: near 1 for the flow of training."""
+        self.distance = 0.0
+        """Its dᵀ P d, as repaired, over the typical value: near 1 for the flow of training."""
         self._components = readings // windows
         self._tolerance = np.ones(windows)  # the factor on each squared limit, where above 1
         self._missing_for, self._rejected_for = np.zeros((2, windows), dtype=int)
@@ -79,15 +78,16 @@ class GateState:
         failed = ~np.isfinite(deviations)
         lost = np.asarray(failed.reshape(-1, self._components).any(axis=1))
         residuals, ratios = self._screen(deviations - expected, failed, lost, prediction)
+        if ratios.max() > np.sqrt(MAX_TOLERANCE):
+            self.rejected, residuals = ~lost, np.zeros_like(residuals)
+        else:
+            self._adapt(ratios, lost)
         repaired: Floats = expected + residuals
-        self._adapt(ratios, lost)
 
         self._past[1:], self._past[0] = self._past[:-1], repaired
         self._missing_for = (self._missing_for + 1) * (lost | self.rejected)
         self._steady_frames = 0 if self._missing_for.max() >= PATIENCE else self._steady_frames + 1
-        if not self._missing_for.all():
-            distance = repaired @ self._precision @ repaired / self._gate.typical_distance
-            self.novelty += ADAPTATION * (float(distance) - self.novelty)
+        self.distance = float(repaired @ self._precision @ repaired / self._gate.typical_distance)
         return repaired
 
     def _screen(

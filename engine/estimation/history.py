@@ -26,7 +26,11 @@ def fit(
             modes, lambda: localisation.patch_overlaps(training.target, pod, progress)
         )
         shape = len(lags), len(sensors), data.shape[2]
-        gains = localisation.regress(equations, shape, noise, overlaps, progress)
+        gains = equations.gains(
+            lambda part, own: localisation.regress(
+                part, shape, noise, [each[np.ix_(own, own)] for each in overlaps], progress
+            )
+        )
     else:
         gains = equations.solve(noise)
     gains = gains.reshape(len(lags), -1, pod.count) * weights[:, None, None]

@@ -1,6 +1,6 @@
 """Ridge regression of the amplitudes on the readings: a = Zᵀ Y (Yᵀ Y + m V I)⁻¹ y."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.estimation.estimator import Estimator
 from engine.estimation.lags import ages, lagged
+from engine.pod.parts import parts_of
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -33,6 +34,34 @@ class NormalEquations:
         """The K that minimises |targets - inputs K|² + m V |K|², for noise variance V."""
         ridges = self.ridge_term(noise) * np.eye(len(self.gram))
         return np.linalg.solve(self.gram + ridges, self.cross)
+
+
+class Regression:
+    """A regression in which each target is fitted to the rows that measured it, and no others."""
+
+    def __init__(self, inputs: Floats, targets: Floats) -> None:
+        self._shape = inputs.shape[1], targets.shape[1]
+        self._parts = [(at, NormalEquations(*part)) for at, *part in _measured(inputs, targets)]
+
+    def gains(self, solve: Callable[[NormalEquations, Indices], Floats]) -> Floats:
+        """(inputs, targets). `solve` gets the equations of some targets, and their numbers."""
+        gains = np.zeros(self._shape)
+        for columns, equations in self._parts:
+            gains[:, columns] = solve(equations, columns)
+        return gains
+
+    def solve(self, noise: float) -> Floats:
+        return self.gains(lambda equations, _: equations.solve(noise))
+
+
+def _measured(inputs: Floats, targets: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
+    """Each set of targets with the same gaps: their numbers, and the rows that measured them.
+
+    Those rows have a mean of their own, which `Model.offset` makes up for.
+    """
+    for part in parts_of(~np.isnan(targets)):
+        own = targets if len(part.columns) == targets.shape[1] else targets[:, part.columns]
+        yield part.columns, part.of(inputs), part.of(own)
 
 
 def fit(
@@ -68,12 +97,12 @@ def lagged_equations(
     delays: Sequence[int],
     weights: Floats,
     progress: Progress,
-) -> NormalEquations:
+) -> Regression:
     """For the target's amplitudes on `lagged_inputs`."""
 
-    def make() -> NormalEquations:
+    def make() -> Regression:
         inputs = lagged_inputs(training, sensors, delays, weights, progress)
-        return NormalEquations(inputs, training.target.pod(modes, progress).amplitudes)
+        return Regression(inputs, training.target.amplitudes(modes, progress))
 
     key = sensors.tobytes(), modes, tuple(delays), weights.tobytes()
     return training.fit_caches["equations"].get(key, make)
@@ -93,10 +122,10 @@ def noise_for(inputs: Floats, training: Training, modes: int, progress: Progress
     So it is at least what a Gaussian prior on the gains would give if the inputs explained all
     that the modes hold: their total variance over m, times the truncated over the retained energy.
     """
-    pod = training.target.pod(modes, progress)
+    amplitudes = training.target.amplitudes(modes, progress)
     truncated = training.target.truncated_ratio(modes, progress)
     least = np.square(inputs).sum() / len(inputs) ** 2 * truncated
-    return max(validated_noise(inputs, pod.amplitudes, progress), float(least))
+    return max(validated_noise(inputs, amplitudes, progress), float(least))
 
 
 def regress(inputs: Floats, targets: Floats, noise: float) -> Floats:
@@ -118,6 +147,15 @@ def validated_noise(inputs: Floats, targets: Floats, progress: Progress) -> floa
     """The noise variance with which `regress` best predicts held-out stretches of the rows."""
     noises = _NOISES_TRIED * _mean_square(inputs)
     losses = np.zeros(len(noises))
+    for _, rows, measured in _measured(inputs, targets):
+        # A target counts in full, however few rows measured it.
+        losses += len(inputs) / len(rows) * _losses(rows, measured, noises, progress)
+    return float(noises[losses.argmin()])
+
+
+def _losses(inputs: Floats, targets: Floats, noises: Floats, progress: Progress) -> Floats:
+    """The held-out squared error with each noise variance, less a constant."""
+    losses = np.zeros(len(noises))
     for done, held in enumerate(np.array_split(np.arange(len(inputs)), min(_FOLDS, len(inputs)))):
         progress(Step(STAGE, done, _FOLDS + 1))
         rest = np.delete(inputs, held, axis=0)
@@ -129,7 +167,7 @@ def validated_noise(inputs: Floats, targets: Floats, progress: Progress) -> floa
         quadratic = (unseen.T @ unseen) * (cross @ cross.T)
         factors = 1 / (energies + len(inputs) * noises[:, None])
         losses += (factors * (factors @ quadratic - 2 * linear)).sum(axis=1)
-    return float(noises[losses.argmin()])
+    return losses
 
 
 def _principal_directions(inputs: Floats) -> tuple[Floats, Floats]:

@@ -1,13 +1,17 @@
 """Whether the data is time-resolved: whether one snapshot helps to predict the next."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from engine.base.progress import Progress
+from engine.base.errors import DataError
+from engine.base.progress import Progress, silent
+from engine.data.snapshots import Snapshots
+from engine.data.subsets import SnapshotSubset
 from engine.estimation.lags import ages
 from engine.estimation.ridge import regress
-from engine.pod.training import Training
+from engine.pod.training import FieldRule, Training
 from engine.settings.hyperparameters import DEFAULT_MODES
 
 _PAIRS_A_MODE = 5
@@ -17,6 +21,7 @@ _SHORTEST_RUN = 6
 _FOLDS = 5
 # The fraction of the leading modes' energy that the previous snapshot must predict.
 _MIN_SKILL = 0.2
+_SAMPLE_SNAPSHOTS, _SAMPLE_POINTS = 500, 2000
 
 
 def is_time_resolved(training: Training, progress: Progress, modes: int = 0) -> bool:
@@ -44,3 +49,17 @@ def is_time_resolved(training: Training, progress: Progress, modes: int = 0) -> 
         step = regress(np.delete(before, held, axis=0), np.delete(after, held, axis=0), noise)
         missed += np.square(after[held] - before[held] @ step).sum()
     return bool(missed < (1 - _MIN_SKILL) * np.square(after).sum())
+
+
+def seems_time_resolved(snapshots: Snapshots) -> bool:
+    """The same test on a sample from the start of a recording, before any design."""
+    start = SnapshotSubset.of(snapshots, snapshots.components, (0, _SAMPLE_SNAPSHOTS, None))
+    step = -(-len(snapshots.plane) // _SAMPLE_POINTS)
+    # Each block is copied, so that the rest of it can be freed.
+    pieces = [start.read(block)[:, -block.start % step :: step].copy() for block in start.blocks()]
+    sample = replace(start, values=np.concatenate(pieces, axis=1))
+    try:
+        training = Training(sample, FieldRule(snapshots.plane.points[::step]), silent)
+        return is_time_resolved(training, silent)
+    except DataError:
+        return False  # the design says what is wrong with such data

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from engine import selection
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, part
 from engine.data.subsets import SnapshotSubset
 from engine.estimation import estimator_named
-from engine.estimation.estimator import Estimator
+from engine.estimation.estimator import Estimator, Output
 from engine.estimation.gate_fitting import fit_gate
+from engine.estimation.lags import delayed
 from engine.estimation.ridge import STAGE
+from engine.pod.errors import average
 from engine.pod.training import Training
 from engine.selection.placement import Placement
 from engine.selection.problem import Problem, Selection
@@ -22,6 +26,9 @@ class Model:
     estimator: Estimator
     noise_variance: float | None = None
     """The ridge term that the estimator used."""
+    offset: Floats | None = None
+    """(r,) to add to the amplitudes of signals that were measured in only some snapshots. The
+    estimator's form has no constant, so a layout holds this in its mean."""
 
     def readings(self, subset: SnapshotSubset) -> Floats:
         """(m, q) as a rig gets them. It has no neighbouring vectors to remove outliers by."""
@@ -29,7 +36,16 @@ class Model:
 
     def estimates(self, subset: SnapshotSubset) -> Floats:
         """(m, r): the estimated amplitudes of any snapshots of the same plane, NaN for none."""
-        return self.estimator.run(self.readings(subset), subset.run_lengths).estimates()
+        return self.run(self.readings(subset), subset.run_lengths).estimates()
+
+    def run(self, readings: Floats, run_lengths: tuple[int, ...]) -> Output:
+        output = self.estimator.run(readings, run_lengths)
+        if self.offset is None:
+            return output
+        return replace(output, amplitudes=output.amplitudes + self.offset)
+
+    def without_gate(self) -> "Model":
+        return replace(self, estimator=replace(self.estimator, gate=None))
 
 
 def choose_sensors(
@@ -56,6 +72,7 @@ def fit_model(
     tuned = replace(hyperparameters, noise_variance=noise)
     estimator = kind.fit(training, sensors, tuned, part(progress, STAGE, 1, 3))
     estimator = replace(estimator, latency=hyperparameters.latency)
+    offset = _offset(training, hyperparameters.modes, sensors, estimator, progress)
     if hyperparameters.gated:
         report = part(progress, STAGE, 2, 3)
         readings = training.data(report).readings(sensors)
@@ -63,4 +80,17 @@ def fit_model(
         runs = training.subset.run_lengths if estimator.depends_on_time else None
         gate = fit_gate(readings, estimator.reading_precision, len(sensors), runs, report)
         estimator = replace(estimator, gate=gate)
-    return Model(sensors, estimator, noise)
+    return Model(sensors, estimator, noise, offset)
+
+
+def _offset(
+    training: Training, modes: int, sensors: Indices, estimator: Estimator, progress: Progress
+) -> Floats | None:
+    """The mean miss of each target with gaps, on the training rows that measured it."""
+    targets = training.target.amplitudes(modes, progress)
+    if not (has_gaps := np.isnan(targets).any(axis=0)).any():
+        return None
+    lengths = training.subset.run_lengths
+    readings = training.data(progress).readings(sensors) + estimator.reading_mean
+    estimates = delayed(estimator.amplitudes(readings, lengths), lengths, estimator.latency)
+    return np.where(has_gaps, np.nan_to_num(average((targets - estimates).T)), 0.0)

@@ -10,6 +10,7 @@ from enum import Enum
 
 # Above this error, a layout recovers too little to rely on.
 _MAX_USEFUL_ERROR = 0.9
+_MAX_GATE_COST = 0.01
 
 
 class Grade(Enum):
@@ -105,6 +106,17 @@ def poor_result(subject: str, error: float, of_signals: bool = False) -> str | N
     if (judged := grade(error)) is Grade.USEFUL:
         return None
     return f"{subject} is {judged.in_words(of_signals)} (error {_format_error(error)})."
+
+
+def gate_warnings(error: float, cost: float) -> list[str]:
+    """A warning if an `error` is higher by `cost` because of the gate."""
+    if not cost > _MAX_GATE_COST:
+        return []
+    return [
+        f"The gate rejects good readings, and raises the error from {error - cost:.3f} to "
+        f"{error:.3f}. Train on more snapshots or, if the rig gives no spurious vectors, design "
+        "without the gate (--no-gate)."
+    ]
 
 
 def forecast(latency: int) -> str:

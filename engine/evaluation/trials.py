@@ -11,7 +11,9 @@ from engine.base.progress import Progress, Step, part
 from engine.data.subsets import SnapshotSubset
 from engine.evaluation.model import Model, choose_sensors, fit_model
 from engine.evaluation.quality import Curve
-from engine.pod.scoring import average, finite_or_none
+from engine.pod.errors import Errors, average, finite_or_none, over_folds
+from engine.pod.scoring import Scorer
+from engine.pod.signal_training import SignalScorer
 from engine.pod.training import Training
 from engine.selection.certificate import log_det
 from engine.selection.placement import Placement
@@ -46,21 +48,23 @@ class Trial:
     def fit(self, sensors: Indices, progress: Progress) -> Model:
         return fit_model(self.training, self.hyperparameters, sensors, progress)
 
-    def errors(self, estimates: Iterable[Floats], progress: Progress) -> Floats:
-        """(estimates, m): each test snapshot's error, for each (m, r) set of amplitudes."""
-        scorer = self.training.target.scorer(self.test, self.hyperparameters.modes, progress)
-        errors, batch = [], []
+    def scorer(self, progress: Progress) -> Scorer | SignalScorer:
+        return self.training.target.scorer(self.test, self.hyperparameters.modes, progress)
+
+    def errors(self, estimates: Iterable[Floats], progress: Progress) -> Errors:
+        """Of each (m, r) set of amplitudes, as one snapshot."""
+        scorer, errors, batch = self.scorer(progress), [], []
         for amplitudes in estimates:
             batch.append(amplitudes)
             if len(batch) * amplitudes.size > _VALUES_A_BATCH:
-                errors.append(scorer.errors(np.array(batch), progress))
+                errors.append(scorer.errors(np.array(batch), progress).as_one_snapshot())
                 batch = []
         if batch:
-            errors.append(scorer.errors(np.array(batch), progress))
-        return np.concatenate(errors)
+            errors.append(scorer.errors(np.array(batch), progress).as_one_snapshot())
+        return Errors.joined(errors, axis=0)
 
-    def mean_errors(self, layouts: Sequence[Indices], progress: Progress) -> Floats:
-        """The error of each layout, with an estimator fitted to it."""
+    def errors_of(self, layouts: Sequence[Indices], progress: Progress) -> Errors:
+        """Of each layout, with an estimator fitted to it."""
 
         def estimates() -> Iterator[Floats]:
             for done, sensors in enumerate(layouts):
@@ -68,7 +72,7 @@ class Trial:
                 report(Step("Scoring", 0, 1))
                 yield self.fit(sensors, report).estimates(self.test)
 
-        return average(self.errors(estimates(), progress))
+        return self.errors(estimates(), progress)
 
     def log_det(self, sensors: Indices, progress: Progress) -> float:
         return log_det(self.training.pod(self.hyperparameters.modes, progress).at(sensors))
@@ -76,8 +80,7 @@ class Trial:
     def projection_errors(self, progress: Progress) -> Floats:
         """(r,): the projection error of 1, 2, ... r modes."""
         count = self.training.target.pod(self.hyperparameters.modes, progress).count
-        scorer = self.training.target.scorer(self.test, self.hyperparameters.modes, progress)
-        return average(scorer.projection_errors(count, progress))
+        return average(self.scorer(progress).projection_errors(count, progress))
 
     def each_count(self, count: int, progress: Progress) -> list[tuple[Indices, float]]:
         """The method's own layout of 1, 2, ... `count` sensors, and the time that each took."""
@@ -93,18 +96,11 @@ class Trial:
         return layouts[::-1]
 
 
-def over_folds(errors: Sequence[Floats] | Sequence[float]) -> tuple[Floats, Floats]:
-    """The mean of the folds' errors and their sample standard deviation. NaN without folds."""
-    by_fold = np.moveaxis(np.array(errors, dtype=np.float64), 0, -1)
-    mean = average(by_fold)
-    correction = len(errors) / max(len(errors) - 1, 1)
-    return mean, np.sqrt(correction * average(np.square(by_fold - mean[..., None])))
-
-
 def make_curve(
-    log_dets: Floats, training: Floats, folds: Sequence[Floats], seconds: Sequence[float] | Floats
+    log_dets: Floats, training: Errors, folds: Sequence[Errors], seconds: Sequence[float] | Floats
 ) -> Curve:
-    mean, spread = over_folds(folds or [np.full(len(training), np.nan)])
-    columns = (log_dets, training, mean, spread, seconds)
-    counts = tuple(range(1, len(training) + 1))
+    unknown = np.full(len(log_dets), np.nan)
+    mean, spread = over_folds(folds) if folds else (unknown, unknown)
+    columns = (log_dets, training.mean, mean, spread, seconds)
+    counts = tuple(range(1, len(log_dets) + 1))
     return Curve(counts, *(tuple(map(finite_or_none, column)) for column in columns))

@@ -15,6 +15,7 @@ from engine.base.arrays import Flags, Floats
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress, Step, silent
 from engine.data.subsets import SnapshotSubset, entries_of, gaps_in, zero_gaps
+from engine.pod.errors import Errors
 
 _STAGE = "Scoring"
 # A snapshot that is the mean field, to round-off, has no relative error.
@@ -81,8 +82,8 @@ class Scorer:
 
     def errors(
         self, amplitudes: Floats, progress: Progress = silent, rough: bool = False
-    ) -> Floats:
-        """|x - x̂|² / |x|² of each snapshot, NaN where it has none: (..., m) from (..., m, k).
+    ) -> Errors:
+        """|x - x̂|² / |x|² of each snapshot, from amplitudes (..., m, k).
 
         With gaps, many estimates are quicker in one call than in one call each. `rough` errors
         are quicker again, and right to about 1e-7, which is enough to compare estimates.
@@ -93,7 +94,7 @@ class Scorer:
         )
         if self._gaps:
             squares -= self._gaps.squares(amplitudes, progress, rough)
-        return np.maximum(squares, 0) / self._divisors
+        return Errors((np.maximum(squares, 0) / self._divisors)[..., None])
 
     def projection_errors(self, count: int, progress: Progress = silent) -> Floats:
         """(count, m): the errors of the best possible amplitudes of 1, 2, ... `count` modes."""
@@ -188,15 +189,3 @@ def point_errors(
 
     for_blocks(add, basis.blocks(subset), progress, _STAGE)
     return totals * basis.estimated
-
-
-def average(errors: Floats) -> Floats:
-    """The mean along the last axis of the errors that exist; NaN if none does."""
-    exists = ~np.isnan(errors)
-    counts = exists.sum(axis=-1)
-    return np.where(exists, errors, 0).sum(axis=-1) / np.where(counts > 0, counts, np.nan)
-
-
-def finite_or_none(value: Floats | float) -> float | None:
-    """The value as a float, or None if it is NaN or infinite."""
-    return float(value) if np.isfinite(value) else None

@@ -136,6 +136,10 @@ class Training:
         """The leading `count` modes, or all that there are if those are fewer."""
         return self._decomposition(count, progress).pod.leading(count)
 
+    def amplitudes(self, count: int, progress: Progress) -> Floats:
+        """(m, r): what the estimators are fitted to."""
+        return self.pod(count, progress).amplitudes
+
     def rough_pod(self, count: int, progress: Progress) -> Pod:
         """Modes that are accurate enough to look at. They are not cached."""
         return self._decompose(count, progress, rough=True)

@@ -16,8 +16,8 @@ from engine.base.errors import DataError
 from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, Step
 from engine.evaluation.trials import Trial
+from engine.pod.errors import Errors
 from engine.pod.pod import Pod
-from engine.pod.scoring import average
 from engine.pod.training import Fold, Training, train_target
 from engine.recommend.subsample import STAGE, Subsample
 from engine.settings.hyperparameters import Hyperparameters
@@ -77,12 +77,12 @@ class Validation:
         if key not in self._errors:
             estimates = self._estimates(candidate)
 
-            def score(fold: Fold, progress: Progress) -> Floats:
+            def score(fold: Fold, progress: Progress) -> Errors:
                 scorer = fold.training.target.scorer(fold.held_out, self._modes[fold], progress)
                 return scorer.errors(estimates[fold][:, :modes], progress, rough=True)
 
-            errors = np.concatenate(list(self._on_folds(score, work=0).values()))
-            self._errors[key] = float(np.nan_to_num(average(errors), nan=1.0))
+            errors = Errors.joined(list(self._on_folds(score, work=0).values()))
+            self._errors[key] = float(np.nan_to_num(errors.mean, nan=1.0))
         return self._errors[key]
 
     def reading_variance(self, candidate: Hyperparameters) -> float:
@@ -99,7 +99,7 @@ class Validation:
             readings = self._readings[fold].get(
                 model.sensors.tobytes(), lambda: model.readings(fold.held_out)
             )
-            return model.estimator.run(readings, fold.held_out.run_lengths).estimates()
+            return model.run(readings, fold.held_out.run_lengths).estimates()
 
         work = _LOCALISED_WORK if candidate.localised else 1 + 2 * (candidate.estimator != "ridge")
         return self._latest.get(candidate, lambda: self._on_folds(estimate, work))

@@ -6,19 +6,26 @@ from engine.base.arrays import Flags, Floats
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress, Step
 from engine.pod.fluctuations import Fluctuations
+from engine.pod.parts import Part
 from engine.selection.greedy import STAGE
 
 # Products with X have round-off of about this many times the precision of its numbers.
 _ROUND_OFF = 100
 
 
-def point_products(data: Fluctuations, wanted: Flags, progress: Progress) -> Floats:
-    """(n, s, s): Xᵢᵀ Xᵢ for the columns Xᵢ of each wanted point. Other points may be left zero."""
+def point_products(
+    data: Fluctuations, wanted: Flags, progress: Progress, part: Part | None = None
+) -> Floats:
+    """(n, s, s): Xᵢᵀ Xᵢ for the columns Xᵢ of each wanted point, over all rows or a part's.
+
+    Other points may be left zero.
+    """
     snapshots, points, components = data.shape
     blocks = np.zeros((points, components, components))
 
     def multiply(block: slice) -> None:
         tile = data.tile(block).reshape(snapshots, -1, components)
+        tile = part.of(tile) if part else tile
         for i in range(components):
             for j in range(i + 1):
                 product = np.einsum("mn,mn->n", tile[:, :, i], tile[:, :, j])

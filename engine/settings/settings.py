@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from engine.base.arrays import Position
 from engine.base.errors import SettingsError
@@ -65,6 +65,12 @@ class ReportedErrors:
     cv_error_unsquared: float | None = None
     cv_error_spurious: float | None = None
     cv_error_late: float | None = None
+    by_signal: tuple[float | None, ...] = ()
+    """The error of each signal, which `Quality` holds in its `signal_errors`."""
+
+    def overall(self) -> dict[str, Any]:
+        """The values that are of the whole layout."""
+        return {name: value for name, value in asdict(self).items() if name != "by_signal"}
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,8 @@ class Settings:
     """None is all velocity components, or the one scalar."""
     snapshots: tuple[int | None, int | None, int | None] = (None, None, None)
     """Start, stop and step of a Python slice."""
+    recording_rate: float | None = None
+    """Snapshots per second. None is what the files state, or else the rig's frame rate."""
     folds: int = 5
     noise_variance: float | None = None
     seed: int = 0
@@ -142,6 +150,10 @@ class Settings:
         )
         step = self.snapshots[2]
         _require(step is None or step >= 1, f"The snapshot step must be 1 or more, not {step}.")
+        _require(
+            self.recording_rate is None or 1e-15 <= self.recording_rate <= 1e15,
+            f"The recording rate must be above zero, not {self.recording_rate}.",
+        )
         _require(self.seed >= 0, f"The seed must not be negative, as {self.seed} is.")
         for name, value in (
             ("noise variance", self.noise_variance or 0.0),
@@ -184,6 +196,15 @@ class Settings:
     def fixes_sensors(self) -> bool:
         """Whether the sensors are taken over, and not chosen by the method around a few pins."""
         return bool(self.kept) or len(self.pins) == self.sensors
+
+    def kept_among(self, count: int, pins: tuple[Position, ...]) -> tuple[Position, ...]:
+        """The kept sensors that a layout of this count and these pins has room for, by rank."""
+        dropped = [each for each in self.kept if each not in pins][max(count - len(pins), 0) :]
+        return tuple(each for each in self.kept if each not in dropped)
+
+    def snapshot_rate(self, headers: Rig) -> float | None:
+        """The rate of snapshots whose files state `headers`. The rig's is the last resort."""
+        return self.recording_rate or headers.frame_rate or self.rig.frame_rate
 
     def fixing(self, positions: tuple[Position, ...], pinned: Collection[int]) -> "Settings":
         """Settings that give exactly these sensors in this order. `pinned` are places from 0."""

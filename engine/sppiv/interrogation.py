@@ -20,6 +20,10 @@ IMAGE_AXES = {"u": 0, "v": 1}
 _MARGIN = 3
 # In pixels. A smaller shift is below the noise of a correlation peak.
 _MIN_SHIFT = 0.02
+# A continuous laser gives pulses one frame period apart, and `calibrate` finds that this closely.
+_LONGEST_PULSE_SEPARATION = 1.03
+SHIFT_START = "The shifts are larger than a window"
+"""The first words of the warning about large shifts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class Interrogation:
     image_obstacles: tuple[str, ...] = ()
     """Sentences that say why one camera cannot measure the readings. Empty if it can."""
     rate_obstacles: tuple[str, ...] = ()
-    """The same for a frame rate that is unknown, or wrong for the estimator."""
+    """The same for a frame rate that is unknown, or wrong for the estimator or the pulses."""
 
     @property
     def obstacles(self) -> tuple[str, ...]:
@@ -45,6 +49,7 @@ def interrogation(layout: Layout) -> Interrogation:
     """Place a layout's windows and search areas in the image, as far as its rig allows."""
     rig = layout.rig
     obstacles = _component_obstacles(layout.components)
+    of_rate = (*_pulse_obstacles(rig), *_rate_obstacles(layout))
     windows = factors = None
     try:
         rig.require(WINDOW_FIELDS, "Placing windows")
@@ -59,14 +64,28 @@ def interrogation(layout: Layout) -> Interrogation:
         except SettingsError as error:
             obstacles.append(str(error))
     if windows is None or factors is None:
-        return Interrogation(
-            windows, factors, None, None, tuple(obstacles), _rate_obstacles(layout)
-        )
+        return Interrogation(windows, factors, None, None, tuple(obstacles), of_rate)
     shifts = training_shifts(layout, factors)
     obstacles += _timing_obstacles(layout, shifts)
     limits = _shift_limits(shifts, layout.rig)
     areas = _search_areas(windows, limits, np.asarray(rig.image_size))
-    return Interrogation(windows, factors, limits, areas, tuple(obstacles), _rate_obstacles(layout))
+    return Interrogation(windows, factors, limits, areas, tuple(obstacles), of_rate)
+
+
+def shift_warnings(layout: Layout) -> list[str]:
+    """A warning if the training flow moves particles by more than a window's size."""
+    camera, window = interrogation(layout), layout.rig.window
+    if camera.image_obstacles or camera.pixel_to_velocity is None or window is None:
+        return []
+    largest = np.nan_to_num(np.abs(training_shifts(layout, camera.pixel_to_velocity)).max(axis=2))
+    if not (too_far := (largest > window).any(axis=1)).any():
+        return []
+    return [
+        f"{SHIFT_START} at {too_far.sum()} of the {len(too_far)} sensors: up to "
+        f"{largest.max():.0f} pixels, with windows of {window[0]} x {window[1]}. The search is "
+        "then slow, and often finds a wrong peak. Shorten the rig's pulse separation, or check "
+        "its scale."
+    ]
 
 
 def _search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
@@ -129,6 +148,16 @@ def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
         f"With this rig the training flow moves particles by about {typical:.2g} pixels, which "
         "cannot be measured. Check the pulse separation (in seconds), the scale and the units."
     ]
+
+
+def _pulse_obstacles(rig: Rig) -> tuple[str, ...]:
+    pulses, rate = rig.pulse_separation, rig.frame_rate
+    if not pulses or not rate or pulses * rate <= _LONGEST_PULSE_SEPARATION:
+        return ()
+    return (
+        f"The pulses are {pulses:g} s apart, but at the rig's frame rate of {rate:g} Hz a frame "
+        f"lasts only {1 / rate:.3g} s. Lower the frame rate, or shorten the pulse separation.",
+    )
 
 
 def _rate_obstacles(layout: Layout) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress, Step, silent
-from engine.estimation.estimator import EstimatorState
+from engine.estimation.estimator import EstimatorState, Output
 from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
@@ -20,7 +20,7 @@ from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
 from engine.sppiv.replay_review import (
     PeakSeries,
     WindowQuality,
-    novelty_warnings,
+    monitor_warnings,
     rate_warnings,
     review,
 )
@@ -79,6 +79,7 @@ class Replay:
     frame_period: float | None
     windows: tuple[WindowQuality, ...]
     warnings: tuple[str, ...]
+    usable: Flags  # (m,) whether a controller may act on the amplitudes
     rejected: Flags | None = None  # (m, p) by the gate, if there is one. They keep their readings
     novelty: Floats | None = None  # (m,) the gate's: near 1 for a flow like the training data
     latency: int = 0
@@ -97,6 +98,7 @@ class Replay:
                 f" The gate rejected another {100 * self.rejected.mean():.3g} %. The flow's "
                 f"novelty is {self.median_novelty:.3g}, where 1 is typical."
             )
+        text += f" The estimate was usable in {100 * self.usable.mean():.3g} % of the pairs."
         if self.latency:
             text += f" The amplitudes from pair k are a forecast of frame k + {self.latency}."
         return text
@@ -164,7 +166,7 @@ def replay(
     if not rows:
         among = f" in this range of the {len(pairs):,}" if len(pairs) else ""
         raise DataError(f"There are no image pairs to replay{among}.")
-    result = replay_runs(layout, pairs, (rows,), options or ReplayOptions(), progress)
+    result, _ = replay_runs(layout, pairs, (rows,), options or ReplayOptions(), progress)
     return replace(result, warnings=(*result.warnings, *rate_warnings(layout, rows.step)))
 
 
@@ -174,7 +176,7 @@ def replay_runs(
     runs: Sequence[range],
     options: ReplayOptions,
     progress: Progress,
-) -> Replay:
+) -> tuple[Replay, Output]:
     """Replay the pairs with these numbers, starting afresh at each run. Rates are not judged."""
     loop, rows = RigLoop(layout, options), [row for run in runs for row in run]
     starts = {run.start for run in runs}
@@ -189,16 +191,19 @@ def replay_runs(
         frames.append(loop(*pair))
         seconds.append(time.perf_counter() - start)
         if isinstance(gate := loop.state.gate, GateState):
-            gated.append((gate.rejected.copy(), gate.novelty))
+            gated.append((gate.rejected.copy(), gate.distance))
     peaks, readings, amplitudes = zip(*frames, strict=True)
-    rejected, novelty = map(np.array, zip(*gated, strict=True)) if gated else (None, None)
+    rejected, distances = map(np.array, zip(*gated, strict=True)) if gated else (None, None)
+    lengths, latency = tuple(map(len, runs)), layout.estimator.latency
+    output = Output(np.array(amplitudes), lengths, latency, rejected, distances)
+    monitored = layout.monitor(np.array(readings), output)
     series = _gather(peaks, loop.shift_limits, options)
     wide = None if series.good.all() else _wide_search(loop, pairs, rows, options, progress)
     windows, warnings = review(layout, loop.shift_limits, series, wide, rejected)
     progress(Step("Replaying", len(rows), len(rows)))
     result = Replay(
         components=layout.components,
-        amplitudes=np.array(amplitudes),
+        amplitudes=output.amplitudes,
         readings=np.array(readings),
         shifts=series.shifts,
         peak_heights=series.heights,
@@ -207,12 +212,13 @@ def replay_runs(
         seconds=np.array(seconds),
         frame_period=1 / layout.rig.frame_rate if layout.rig.frame_rate else None,
         windows=windows,
-        warnings=warnings,
+        warnings=(*warnings, *monitor_warnings(monitored)),
+        usable=monitored.usable,
         rejected=rejected,
-        novelty=novelty,
-        latency=layout.estimator.latency,
+        novelty=monitored.novelty,
+        latency=latency,
     )
-    return replace(result, warnings=(*warnings, *novelty_warnings(result.median_novelty)))
+    return result, output
 
 
 def _require_size(pair: Pair, index: int, image_size: Indices) -> None:

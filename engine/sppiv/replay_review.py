@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.data.units import pixel_to_velocity
-from engine.estimation.gate import UNUSUAL_FLOW
+from engine.estimation.monitor import UNUSUAL_FLOW, Monitored
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation, training_shifts
 
 # A window that fails, or is rejected, in a larger fraction of the pairs gets a remark.
 _MAX_FAILED_FRACTION = 0.1
+_MIN_USABLE_FRACTION = 0.9
 # Shifts that differ by less than this many pixels count as equal.
 _SHIFT_TOLERANCE = 0.5
 _OUTSIDE_SEARCH = "The particles move by ({:+.1f}, {:+.1f}) pixels, beyond the search area."
@@ -101,14 +102,20 @@ def review(
     return tuple(windows), tuple(warnings + _history_warnings(layout, len(series.good)))
 
 
-def novelty_warnings(novelty: float | None) -> list[str]:
-    """A warning if the gate's median novelty shows a flow that is unlike the training data."""
-    if novelty is None or novelty <= UNUSUAL_FLOW:
+def monitor_warnings(monitored: Monitored) -> list[str]:
+    """A warning if a controller could not act on many of the frames, with the main cause."""
+    usable, blind = monitored.usable.mean(), monitored.blind.mean()
+    if usable >= _MIN_USABLE_FRACTION:
         return []
-    return [
-        "This flow is unlike the one that the layout was designed for: its novelty is "
-        f"{novelty:.3g}, where 1 is typical."
-    ]
+    share = f"A controller could act on only {100 * usable:.0f} % of the frames"
+    if blind > 1 - _MIN_USABLE_FRACTION:
+        return [f"{share}: {100 * blind:.0f} % have lost most of their windows."]
+    if monitored.novelty is not None and (novelty := np.median(monitored.novelty)) > UNUSUAL_FLOW:
+        return [
+            "This flow is unlike the one that the layout was designed for: its novelty is "
+            f"{novelty:.3g}, where 1 is typical."
+        ]
+    return [f"{share}. In the others, the readings are lost or unlike those of the training flow."]
 
 
 def rate_warnings(layout: Layout, step: int) -> list[str]:

@@ -7,4 +7,4 @@ from engine.base.progress import Step
 from fewpoint.api.checks import Check, check
 from fewpoint.api.data import Data, from_arrays, load
 from fewpoint.api.layouts import Layout, design, read_layout
-from fewpoint.api.safeguards import FewpointWarning
+from fewpoint.api.warning import FewpointWarning

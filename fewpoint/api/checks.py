@@ -1,7 +1,7 @@
 """`check`, and its result."""
 
 from dataclasses import dataclass, field
-from typing import Unpack
+from typing import SupportsFloat, Unpack
 
 from engine.base.arguments import checked_progress
 from engine.base.errors import DataError
@@ -15,9 +15,9 @@ from fewpoint.api.keywords import (
     require_known,
 )
 from fewpoint.api.layouts import Layout
-from fewpoint.api.safeguards import warn_user
 from fewpoint.api.targets import target_from
-from fewpoint.options import snapshot_range
+from fewpoint.api.warning import warn_user
+from fewpoint.options import snapshot_range, with_recording_rate
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Check:
     """What to know before trusting the score, including the warnings about the data."""
     signal_errors: dict[str, SignalError] = field(default_factory=dict, hash=False)
     """As `Layout.signal_errors`, on these snapshots. For signals, `error` is their mean."""
+    usable_frames: float = 1.0
+    """The fraction of the frames that `Layout.usable` lets a controller act on."""
 
 
 def check(
@@ -43,6 +45,7 @@ def check(
     data: Data,
     *,
     snapshots: slice | range | str | None = None,
+    recording_rate: SupportsFloat | None = None,
     memory: Memory | None = None,
     progress: Progress | None = None,
     **options: Unpack[TargetKeywords],
@@ -53,6 +56,8 @@ def check(
         layout: From `design` or `read_layout`.
         data: Snapshots on the layout's grid, in the layout's units.
         snapshots: The snapshots to use, as a slice. The default is all.
+        recording_rate: Snapshots per second. The default is what the files state, or else the
+            rate of the layout's training snapshots.
         memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
         progress: Called often with a `Step`. An exception that it raises stops the work.
         options: For a layout with a target, `predict` and its keywords, as in `design`.
@@ -65,11 +70,14 @@ def check(
             "'layout' must come from fewpoint.design or fewpoint.read_layout, but its type is "
             f"{type(layout).__name__}."
         )
-    require_known(options, TargetKeywords, "check", "snapshots", "memory", "progress")
+    require_known(
+        options, TargetKeywords, "check", "snapshots", "recording_rate", "memory", "progress"
+    )
     checked_layout, report = layout._layout, checked_progress(progress)
     measured, budget = unwrap(data, memory)
-    rate = measured.rig.frame_rate or checked_layout.rig.frame_rate
-    target = target_from(options, measured, budget, rate, report, checked_layout)
+    measured = with_recording_rate(measured, recording_rate)
+    timed = measured.at_rate(measured.rig.frame_rate or checked_layout.training_rate)
+    target = target_from(options, timed, budget, report, checked_layout)
     result = check_layout(
         checked_layout, measured, snapshot_range(snapshots), report, budget, target
     )
@@ -81,4 +89,5 @@ def check(
         result.failed_readings,
         (*data.warnings, *warnings),
         {signal.name: signal for signal in result.signal_errors},
+        result.usable_frames,
     )

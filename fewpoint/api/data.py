@@ -12,9 +12,9 @@ from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from fewpoint.api.arrays import snapshots_from_arrays
 from fewpoint.api.keywords import FilePath, ImportKeywords, checked_paths, require_known
-from fewpoint.api.safeguards import remember_inputs, warn_user
+from fewpoint.api.warning import warn_user
 from fewpoint.options import import_options_from, memory_budget
-from io_formats.campaign.loading import load_with_files
+from io_formats.campaign import loading
 
 
 class Data:
@@ -88,10 +88,9 @@ def load(
     """
     require_known(options, ImportKeywords, "load", "progress")
     paths, memory = checked_paths(inputs), memory_budget(options.get("memory"))
-    snapshots, files = load_with_files(
+    snapshots = loading.load(
         paths, import_options_from(options), checked_progress(progress), memory
     )
-    remember_inputs([*paths, *files])
     warn_user(snapshots.source.warnings)
     return Data(snapshots, memory)
 

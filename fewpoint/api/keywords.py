@@ -51,6 +51,7 @@ class TargetKeywords(TypedDict, total=False):
     predict_variables: str | Sequence[str | int]
     predict_as: str
     predict_start: SupportsFloat
+    predict_filter: bool
     predict_options: ImportKeywords
 
 
@@ -72,6 +73,7 @@ class DesignKeywords(TargetKeywords, total=False):
     gate: bool | None
     components: str | Sequence[str]
     snapshots: slice | range | str
+    recording_rate: SupportsFloat
     folds: SupportsIndex
     field_share: SupportsFloat
     sensor_share: SupportsFloat

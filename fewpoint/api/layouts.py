@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arguments import checked_progress, real_array
-from engine.base.arrays import Floats
+from engine.base.arrays import Flags, Floats
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset
@@ -25,10 +25,10 @@ from fewpoint.api.keywords import (
     checked_paths,
     require_known,
 )
-from fewpoint.api.safeguards import protect_remembered_inputs, remember_inputs, warn_user
 from fewpoint.api.targets import target_from
-from fewpoint.designing import design_layout, layout_warnings
-from fewpoint.options import FILE_OPTIONS, checked, is_path, settings_from
+from fewpoint.api.warning import warn_user
+from fewpoint.designing import design_layout, layout_warnings, refit_settings
+from fewpoint.options import FILE_OPTIONS, checked, is_path, settings_from, stated_rig
 from io_formats.campaign.targets.target_input import settings_for_target
 from io_formats.documents import layout_file
 from io_formats.writers import write_layout
@@ -119,9 +119,7 @@ class Layout:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to know before using the layout, including the warnings about its data."""
-        layout = self._layout
-        of_target = layout.target.source.warnings if layout.target else ()
-        return (*layout.source.warnings, *of_target, *layout_warnings(layout))
+        return (*self._layout.input_warnings, *layout_warnings(self._layout))
 
     def readings(self, data: Data) -> Floats:
         """What the sensors read in some data, with the shape (snapshots, p, s) and NaN in gaps.
@@ -146,18 +144,34 @@ class Layout:
                 latency, row k of the result is the forecast of frame k + latency.
         """
         layout = self._layout
-        values, mask = real_array(readings, "readings")
-        p, s = len(layout.sensors), len(layout.components)
-        if values.shape[1:] not in ((p, s), (p * s,)):
-            raise DataError(
-                f"'readings' must have the shape (frames, {p}, {s}), for {p} sensors that read "
-                f"{', '.join(layout.components)}, not {values.shape}."
-            )
-        values = values if mask is None else np.where(mask, np.nan, values)
-        amplitudes = layout.estimator.amplitudes(values.reshape(len(values), p * s))
+        amplitudes = layout.estimator.amplitudes(self._frames(readings))
         estimates: Floats = np.tensordot(amplitudes, layout.modes, axes=(1, 2))
         estimates += layout.mean
         return estimates
+
+    def usable(self, readings: ArrayLike) -> Flags:
+        """Whether a controller may act on each frame's estimate, with the shape (m,).
+
+        It is `state.usable` of the C header: False if most windows have failed or were rejected,
+        or if the flow is unlike that of the training snapshots.
+
+        Args:
+            readings: As for `estimate`. A frame that never came is a row of NaN.
+        """
+        layout, frames = self._layout, self._frames(readings)
+        return layout.monitor(frames, layout.estimator.run(frames)).usable
+
+    def _frames(self, readings: ArrayLike) -> Floats:
+        """(m, p s), with NaN for the masked readings."""
+        values, mask = real_array(readings, "readings")
+        p, s = len(self._layout.sensors), len(self.components)
+        if values.shape[1:] not in ((p, s), (p * s,)):
+            raise DataError(
+                f"'readings' must have the shape (frames, {p}, {s}), for {p} sensors that read "
+                f"{', '.join(self.components)}, not {values.shape}."
+            )
+        values = values if mask is None else np.where(mask, np.nan, values)
+        return values.reshape(len(values), p * s)
 
     def refit(
         self,
@@ -196,7 +210,6 @@ class Layout:
         outputs = [Path(path) for path in checked_paths(paths)]
         if not outputs:
             raise SettingsError("Name a file to write, such as 'layout.h5'.")
-        protect_remembered_inputs(outputs)
         write_layout(self._layout, outputs)
 
 
@@ -223,6 +236,8 @@ def design(
         predict_variables: The signals, or the field's variables, by name or by number from 1.
         predict_as: "signals" or "field", where the file leaves it unclear.
         predict_start: The time in the table, in seconds, at which the first snapshot was taken.
+        predict_filter: Whether a faster table is low-pass filtered before it is sampled. By
+            default it is, if the snapshots are time-resolved.
         predict_options: A dict of the keywords of `load`, for the target's files.
         method: How the sensors are selected. The default is "qd", or "regression" with `predict`.
             "auto" searches for the best.
@@ -239,6 +254,8 @@ def design(
         gate: Whether implausible readings are treated as failed. By default all but "ls" do.
         components: What a sensor reads and what is estimated, such as ["u", "v"].
         snapshots: The snapshots to train on, as a slice. The default is all.
+        recording_rate: Snapshots per second. The default is what the files state, or else
+            `frame_rate`, which is the rig's.
         folds: The number of cross-validation folds, or 0 for none. The default is 5.
         field_share: The minimum valid fraction of an estimated point. The default is 0.5.
         sensor_share: The minimum valid fraction of a sensor. The default is 0.8.
@@ -293,17 +310,21 @@ def _design(
 ) -> Layout:
     require_known(options, DesignKeywords, "design", "sensors", "progress")
     (snapshots, memory), report = unwrap(data, options.get("memory")), checked_progress(progress)
-    base = earlier.tuned_settings if earlier else Settings()
-    if options.get("predict") is not None and not (earlier and earlier.target):
-        base = settings_for_target(base)
     files = {
         name: checked_path(options[name]) for name in FILE_OPTIONS if is_path(options.get(name))
     }
-    settings = settings_from({**options, **files, "sensors": sensors}, base)
-    remember_inputs(files.values())
+    options = {**options, **files, "sensors": sensors}
+    base = Settings()
+    if earlier:
+        new_rate = stated_rig(options).frame_rate not in (None, earlier.rig.frame_rate)
+        base = refit_settings(earlier, snapshots, new_rate)
+    if options.get("predict") is not None and not (earlier and earlier.target):
+        base = settings_for_target(base)
+    settings = settings_from(options, base)
     target_error = checked(float | None, options.get("target_error"), "target_error")
     curve = bool(checked(bool | None, options.get("curve"), "curve"))
-    target = target_from(options, snapshots, memory, settings.rig.frame_rate, report, earlier)
+    timed = snapshots.at_rate(settings.snapshot_rate(snapshots.rig))
+    target = target_from(options, timed, memory, report, earlier)
     warn_user(target.source.warnings if target else (), depth=2)
     layout = design_layout(Study(snapshots, memory, target), settings, target_error, curve, report)
     warn_user(layout_warnings(layout), depth=2)

@@ -15,10 +15,9 @@ from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keywords import ImportKeywords, checked_paths, require_known
-from fewpoint.api.safeguards import remember_inputs
 from fewpoint.options import target_input_from
 from io_formats.campaign.targets.columns import Column, signal_label, signal_table
-from io_formats.campaign.targets.loading import load_target, signals_from
+from io_formats.campaign.targets.loading import field_from, load_target, signals_from
 from io_formats.campaign.targets.target_input import TargetInput
 
 _ARRAYS = "predict"
@@ -29,7 +28,6 @@ def target_from(
     options: Mapping[str, Any],
     snapshots: Snapshots,
     memory: int | None,
-    frame_rate: float | None,
     progress: Progress,
     layout: Layout | None = None,
 ) -> TargetData | None:
@@ -48,21 +46,17 @@ def target_from(
     elif predict is not None and not isinstance(predict, Data):
         paths = checked_paths([predict])
     if (named := target_input_from({**options, "predict": paths})) is None:
-        return unwrap(predict)[0] if isinstance(predict, Data) else None
+        return field_from(unwrap(predict)[0], snapshots) if isinstance(predict, Data) else None
     named = named.for_layout(layout) if layout else named
     if has_arrays:
-        return _signals(predict, named, snapshots, frame_rate)
-    target = load_target(named, snapshots, progress, memory, frame_rate)
-    remember_inputs(filter(None, [*named.inputs, named.options.mask]))
-    return target
+        return _signals(predict, named, snapshots)
+    return load_target(named, snapshots, progress, memory)
 
 
-def _signals(
-    arrays: Any, named: TargetInput, snapshots: Snapshots, frame_rate: float | None
-) -> Signals:
+def _signals(arrays: Any, named: TargetInput, snapshots: Snapshots) -> Signals:
     columns = [_column(str(name), values) for name, values in arrays.items()]
     table = signal_table(Path(_ARRAYS), columns, named.variables, named.options.keep_fill_values)
-    signals = signals_from([table], snapshots, frame_rate, named.start)
+    signals = signals_from([table], snapshots, named)
     return replace(signals, source=replace(signals.source, names=()))
 
 

@@ -61,16 +61,16 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
     # Imported only now, so that `fewpoint --help` and the window do not wait for NumPy.
     from engine.base.errors import ConstraintError, DataError, FewpointError
-    from fewpoint.cli.outputs import protect_arguments
     from io_formats.common.atomic import all_or_none
+    from io_formats.common.overwriting import forget_opened
 
     command = module_of(name)
     parser = _Parser(prog=f"fewpoint {name}", description=f"{NAME}: {COMMANDS[name]}.")
     command.add_arguments(parser)
     options = parser.parse_intermixed_args(arguments[1:])
+    forget_opened()
     try:
-        # Here, so that no command can replace an input, or fail and leave an output behind.
-        protect_arguments(options)
+        # Here, so that no command can fail and leave an output behind.
         with all_or_none(), terminal.progress_bar() as progress:
             command.run(options, progress)
     except (DataError, ConstraintError) as error:

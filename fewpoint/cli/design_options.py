@@ -3,15 +3,12 @@
 import argparse
 from typing import Any
 
-from engine.data.rig import Rig
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES
 from engine.settings.settings import AUTO, Polygon, Settings
-from fewpoint.options import settings_from
 from io_formats.campaign.targets.target_input import TARGET_METHOD
 
-RIG_OPTIONS = ("rig", *Rig().missing())
 _DEFAULT = Settings()
 _ZONES = {
     "--forbid": "a polygon where no sensor may go",
@@ -29,6 +26,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         help="what a sensor reads and what is estimated (default: all velocity components)",
     )
     add_snapshots_argument(add)
+    add_recording_rate_argument(add)
     add("--modes", type=int, metavar="R", help=f"POD modes (default: {DEFAULT_MODES})")
     add(
         "--folds",
@@ -61,6 +59,11 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_snapshots_argument(add: Any) -> None:
     add("--snapshots", metavar="A:B", help="a Python slice of the snapshots (default: all)")
+
+
+def add_recording_rate_argument(add: Any) -> None:
+    default = "what the files state, else --frame-rate"
+    add("--recording-rate", type=float, metavar="HZ", help=f"of the snapshots (default: {default})")
 
 
 def add_sensor_arguments(parser: argparse.ArgumentParser, with_method: bool) -> None:
@@ -120,11 +123,6 @@ def add_rig_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
     add("--window", nargs=2, type=int, metavar=("W", "H"), help="in pixels")
     add("--pulse-separation", type=float, metavar="SECONDS", help="between a pair's images")
     add("--frame-rate", type=float, metavar="HZ", help="image pairs per second")
-
-
-def stated_rig(arguments: argparse.Namespace) -> Rig:
-    """The rig that the flags state, over that of the file in `--rig`."""
-    return settings_from({name: getattr(arguments, name) for name in RIG_OPTIONS}, _DEFAULT).rig
 
 
 def _add_tuning_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.peak_tests import MIN_RATIO
 from engine.sppiv.replay import ReplayOptions
-from fewpoint.cli.design_options import stated_rig
+from fewpoint.options import stated_rig
 from io_formats.common.errors import FileError
 from io_formats.images.image_pairs import PAIRINGS
 
@@ -58,9 +58,9 @@ def ready_for_images(
     """The layout with the stated rig and these units, or an error if it cannot read images."""
     layout = replace(
         layout,
-        rig=stated_rig(arguments).over(layout.rig),
+        rig=stated_rig(vars(arguments)).over(layout.rig),
         # A new frame rate is the rig's, and does not change the rate that the estimator needs.
-        recorded_frame_rate=layout.recorded_frame_rate or layout.rig.frame_rate,
+        recorded_frame_rate=layout.training_rate,
         plane=replace(layout.plane, unit=position_unit or layout.plane.unit),
         unit=value_unit or layout.unit,
     )

@@ -48,14 +48,15 @@ class Request:
         """Read the data."""
         project, given, memory = self.project, vars(self.arguments), self.arguments.memory
         options = import_options_from(given, project.import_options)
-        snapshots = load(project.inputs, options, progress, memory, project.import_options)
+        snapshots = load(project.inputs, options, progress, memory)
         for warning in snapshots.source.warnings:
             warn(warning)
         if project.checksum not in (None, snapshots.source.checksum):
             warn("The data has changed since the project was saved.")
         if self.target is None:
             return Study(snapshots, memory)
-        target = load_target(self.target, snapshots, progress, memory, self.settings.rig.frame_rate)
+        timed = snapshots.at_rate(self.settings.snapshot_rate(snapshots.rig))
+        target = load_target(self.target, timed, progress, memory)
         for warning in target.source.warnings:
             warn(warning)
         if self.target == project.target and project.target_checksum not in (

@@ -36,6 +36,11 @@ def add_target_arguments(parser: argparse.ArgumentParser) -> None:
         help="the time in the table at which the first snapshot was taken",
     )
     add(
+        "--predict-filter",
+        action=argparse.BooleanOptionalAction,
+        help="low-pass filter a faster table (default: on, if the snapshots are time-resolved)",
+    )
+    add(
         "--predict-options",
         type=_import_flags,
         metavar="FLAGS",

@@ -21,7 +21,6 @@ from gui.support.file_choosers import choose_images
 from gui.support.messages import ask, show_dialog, show_error
 from gui.support.text import with_rig_field_names
 from io_formats.campaign.loading import EXAMPLE
-from io_formats.documents.input_files import IMAGES
 from io_formats.images.calibrating import calibrate_by_any, pairings_to_try
 from io_formats.images.image_pairs import find_pairs
 
@@ -82,9 +81,7 @@ class Calibrating:
         """The images that the user chooses. The example has its own, which are synthetic."""
         if self._document.inputs == (EXAMPLE,):
             return [EXAMPLE]
-        images = choose_images(self._window, folder)
-        self._document.input_files.add(IMAGES, images)
-        return images
+        return choose_images(self._window, folder)
 
     def _offer(self, calibration: Calibration) -> None:
         found = Rig(**{name: getattr(calibration.rig, name) for name in calibration.found})

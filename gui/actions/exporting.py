@@ -9,9 +9,11 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from engine.base.progress import Progress
+from engine.data.rig import Rig
 from engine.design.checking import check_layout
 from engine.design.results import Check
 from engine.layout import Layout
+from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters
 from gui.actions.targeting import ask_for_target
 from gui.model.data import Data
@@ -26,7 +28,6 @@ from gui.support.file_choosers import (
 from gui.support.messages import show_dialog
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.documents.command_line import design_command
-from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.project_paths import absolute
 
 
@@ -48,13 +49,14 @@ class Exporting:
         doubts = self._session.designer.rig_doubts
         dialog = ExportDialog(layout, last_folder("export"), name, self._window, doubts)
         write = partial(write_layout, layout)
-        dialog.accepted.connect(lambda: self._write(write, dialog.paths(), LAYOUT))
+        dialog.accepted.connect(lambda: self._write(write, dialog.paths()))
         dialog.rig_requested.connect(dialog.reject)
         dialog.rig_requested.connect(self._edit_rig)
         show_dialog(dialog)
 
     def export_comparison(self) -> None:
-        from io_formats.writers import COMPARISON_WRITERS, write_comparison
+        from io_formats.writers import write_comparison
+        from io_formats.writers.table import COMPARISON_WRITERS
 
         comparison = self._session.analyses.comparison
         if comparison is None or self._session.analyses.comparison_stale:
@@ -64,19 +66,14 @@ class Exporting:
         if path := choose_output(self._window, "Export the comparison", filters, name):
             self._write(partial(write_comparison, comparison), [path])
 
-    def _write(
-        self, write: Callable[[list[Path]], None], paths: list[Path], kind: str | None = None
-    ) -> None:
-        input_files = self._document.input_files
-
-        def work(_: Progress) -> None:
-            input_files.protect(paths, kind)
-            write(paths)
-
+    def _write(self, write: Callable[[list[Path]], None], paths: list[Path]) -> None:
         remember_folder("export", paths[0].parent)
         message = f"Exported {', '.join(path.name for path in paths)} to {paths[0].parent}."
         self._session.files.submit(
-            f"export {paths}", "Exporting", work, lambda _: self._session.notice.emit(message)
+            f"export {paths}",
+            "Exporting",
+            lambda _: write(paths),
+            lambda _: self._session.notice.emit(message),
         )
 
     def copy_command(self) -> None:
@@ -93,8 +90,8 @@ class Exporting:
     def replay(self) -> None:
         from gui.dialogs.replay_dialog import ReplayDialog
 
-        jobs, files, inputs = self._session.jobs, self._session.files, self._document.input_files
-        show_dialog(ReplayDialog(self._layout(), jobs, files, inputs, self._window))
+        jobs, files = self._session.jobs, self._session.files
+        show_dialog(ReplayDialog(self._layout(), jobs, files, self._window))
 
     def check_folder(self) -> None:
         layout = self._layout()
@@ -131,7 +128,8 @@ class Exporting:
                 known or TargetInput(()), inputs=tuple(map(absolute, found)), start=None
             )
             target = target.for_layout(layout)
-            replace(loader, target=target, default_rate=layout.rig.frame_rate).start()
+            timing = Settings(rig=Rig(frame_rate=layout.training_rate))
+            replace(loader, target=target, settings=timing).start()
 
         if layout.target:
             text = "This layout estimates a target. Choose the one that was recorded with this run."

@@ -54,7 +54,8 @@ class FieldOutput(QObject):
         self._submit(self._session.files, "Saving the picture", path, write)
 
     def _export_fields(self) -> None:
-        from io_formats.writers import FIELD_WRITERS, write_fields
+        from io_formats.writers import write_fields
+        from io_formats.writers.table import FIELD_WRITERS
 
         data, layout = self._document.data, self._document.layout
         assert data is not None and layout is not None, "the command should be disabled"
@@ -76,11 +77,5 @@ class FieldOutput(QObject):
     def _submit(
         self, jobs: Jobs, title: str, path: Path, write: Callable[[Progress], None]
     ) -> None:
-        input_files, notice = self._document.input_files, self._session.notice
-
-        def work(progress: Progress) -> None:
-            input_files.protect([path])
-            write(progress)
-
         message = f"Wrote {path.name} to {path.parent}."
-        jobs.submit(f"write {path}", title, work, lambda _: notice.emit(message))
+        jobs.submit(f"write {path}", title, write, lambda _: self._session.notice.emit(message))

@@ -1,7 +1,7 @@
 """Loading snapshots, and asking the user when a file is ambiguous or damaged."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Generic, TypeVar
 
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 from engine.base.errors import FewpointError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
+from engine.settings.settings import Settings
 from engine.study import Study
 from gui.model.data import Data
 from gui.model.session import Session
@@ -22,7 +23,6 @@ from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, BadSnapshot
 from io_formats.common.import_options import ImportOptions
-from io_formats.documents.input_files import DATA
 from io_formats.readers.formats import FORMATS
 
 Result = TypeVar("Result")
@@ -51,19 +51,12 @@ class DataLoader(Generic[Result]):
     """Runs in the engine thread, and may refuse the data."""
     done: Callable[[Result], None]
     target: TargetInput | None = None
-    frame_rate: float | None = None
-    """Gives the snapshots their times for a table of signals, in place of the files' own rate."""
-    default_rate: float | None = None
-    """Serves if neither `frame_rate` nor the files give a rate."""
+    settings: Settings = field(default_factory=Settings)
+    """They give the snapshots their times for a table of signals."""
     snapshots: Snapshots | None = None
     """Those of `inputs`, if they have been read already."""
 
     def start(self, failed: Callable[[FewpointError], None] | None = None) -> None:
-        input_files = self.session.document.input_files
-        input_files.add(DATA, self.inputs)
-        input_files.add("mask", [self.options.mask])
-        if self.target:
-            input_files.add_target(self.target)
         work = partial(self._read, self.session.memory)
         title = "Reading the data" if self.snapshots is None else "Reading the target"
         self.session.submit_opening(title, work, self.done, failed or self._ask)
@@ -79,11 +72,11 @@ class DataLoader(Generic[Result]):
     def _read(self, memory: int | None, progress: Progress) -> Result:
         snapshots, target = self.snapshots, None
         if snapshots is None:
-            snapshots = load(self.inputs, self.options, progress, memory, tolerated=self.options)
+            snapshots = load(self.inputs, self.options, progress, memory)
         if self.target:
-            rate = self.frame_rate or snapshots.rig.frame_rate or self.default_rate
+            timed = snapshots.at_rate(self.settings.snapshot_rate(snapshots.rig))
             try:
-                target = OpenTarget.read(self.target, snapshots, progress, memory, rate)
+                target = OpenTarget.read(self.target, timed, progress, memory)
             except FewpointError as error:
                 raise _TargetError(self.target, error) from error
         study = Study(snapshots, memory, target.values if target else None)

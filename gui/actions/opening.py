@@ -12,6 +12,7 @@ from engine.base.errors import DataError, FewpointError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from engine.design.compatibility import require_same_field
+from engine.design.new_rig import stating_its_rate
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
@@ -24,7 +25,6 @@ from gui.support.file_choosers import choose_files, choose_folder, remember_fold
 from gui.support.messages import ask, show_error
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
-from io_formats.documents.input_files import LAYOUT
 from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
 from io_formats.documents.project import ENDING, Project, StoredLayout, is_project, read_project
 from io_formats.documents.project_paths import absolute, exists, relocated, relocated_target
@@ -60,7 +60,10 @@ class Opening:
         if len(inputs) == 1 and is_project(first):
             self._saving.confirm_unsaved(partial(self._read_project, first))
         elif len(inputs) == 1 and is_layout(first):
-            work, done = lambda _: read_layout(first), partial(self._take_layout, first)
+            work, done = (
+                lambda _: stating_its_rate(read_layout(first)),
+                partial(self._take_layout, first),
+            )
             self._session.submit_opening("Opening the layout", work, done)
         else:
             take = self._saving.unless_edited(self._take_data)
@@ -80,7 +83,7 @@ class Opening:
         """Reads these inputs, and the document's target with them."""
         loader = DataLoader(self._session, self._window, inputs, options, _require_variation, done)
         document = self._document
-        return replace(loader, target=document.target, frame_rate=document.settings.rig.frame_rate)
+        return replace(loader, target=document.target, settings=document.settings)
 
     # Opening a new document
 
@@ -99,7 +102,6 @@ class Opening:
 
     def _take_layout(self, path: Path, layout: Layout) -> None:
         recent.add(recent.RecentEntry((str(path),)))
-        self._document.input_files.add(LAYOUT, [path])
         alone = Project(
             settings=layout.settings, layout=layout, kept=(StoredLayout(path.stem, layout),)
         )

@@ -15,7 +15,6 @@ from gui.support import recent
 from gui.support.file_choosers import choose_output
 from gui.support.messages import ask, show_error
 from io_formats.common.windows.long_paths import reachable
-from io_formats.documents.input_files import PROJECT
 from io_formats.documents.project import ENDING, write_project
 
 Result = TypeVar("Result")
@@ -72,14 +71,12 @@ class Saving:
         # Not in a job: what comes next, such as quitting, must know that it succeeded.
         QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            self._document.input_files.protect([path], PROJECT)
             write_project(self._document.project(self._session.view_state()), path)
         except FewpointError as error:
             show_error(self._window, "Cannot save the project", str(error))
             return False
         finally:
             QGuiApplication.restoreOverrideCursor()
-        self._document.input_files.add(PROJECT, [path])
         self._document.mark_saved(path)
         recent.add(recent.RecentEntry((str(path),)))
         left_out = " It has these settings, but not their layout, which is not cross-validated yet."

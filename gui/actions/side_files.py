@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QWidget
 
 from engine.base.arrays import Floats
 from engine.base.errors import FewpointError
-from engine.base.progress import Progress
 from engine.settings.settings import Zones
 from gui.model.session import Session
 from gui.support.file_choosers import IMAGE_FILTERS, choose_file, choose_output
@@ -68,7 +67,6 @@ class SideFiles:
             then()
 
         if path := choose_file(self._window, "Open a camera image", IMAGE_FILTERS, "images"):
-            self._document.input_files.add("image", [path])
             self._read_image(path, take)
 
     def _take_image_size(self) -> None:
@@ -110,22 +108,15 @@ class SideFiles:
         take: Callable[[Content], None],
     ) -> None:
         if path := choose_file(self._window, f"Load the {what}", filters, what):
-            self._document.input_files.add(what, [path])
             self._session.files.submit(
                 "side file", f"Loading the {what}", lambda _: read(path), take
             )
 
     def _save(self, what: str, write: Callable[[Path], None]) -> None:
-        input_files = self._document.input_files
-
-        def work(path: Path, _: Progress) -> None:
-            input_files.protect([path], what)
-            write(path)
-
         if path := choose_output(self._window, f"Save the {what}", _JSON, f"{what}.json", what):
             self._session.files.submit(
                 f"save {path}",
                 f"Saving the {what}",
-                partial(work, path),
+                lambda _: write(path),
                 lambda _: self._session.notice.emit(f"Saved {path}."),
             )

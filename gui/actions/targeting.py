@@ -26,7 +26,7 @@ class Targeting(QObject):
         super().__init__(window)
         self._session, self._document = session, session.document
         self._window, self._attach = window, attach
-        self._frame_rate = self._document.settings.rig.frame_rate
+        self._settings = self._document.settings
         session.target_requested.connect(self.use)
         self._document.settings_changed.connect(self._follow_frame_rate)
 
@@ -74,7 +74,7 @@ class Targeting(QObject):
             lambda data, _: data,
             self._take,
             target,
-            frame_rate=document.settings.rig.frame_rate,
+            settings=document.settings,
             snapshots=document.snapshots,
         ).start()
 
@@ -92,9 +92,11 @@ class Targeting(QObject):
 
     def _follow_frame_rate(self) -> None:
         """Read a table again if a new frame rate may move the snapshots among its rows."""
-        data, rate = self._document.data, self._document.settings.rig.frame_rate
-        changed, self._frame_rate = rate != self._frame_rate, rate
-        target = data.target if data and changed else None
+        data, before, self._settings = self._document.data, self._settings, self._document.settings
+        rates = data and {
+            each.snapshot_rate(data.snapshots.rig) for each in (before, self._settings)
+        }
+        target = data.target if data and rates and len(rates) > 1 else None
         # A table that was interpolated always has a warning that says so.
         if target and target.offered and target.values.source.warnings:
             self.use(target.named)

@@ -64,6 +64,7 @@ def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:
     if check.rejected_readings is not None:
         rows["Rejected by the gate"] = f"{100 * check.rejected_readings:.3g} %"
         rows["Novelty"] = f"{check.novelty:.3g}, where 1 is typical of the training flow"
+    rows["Usable frames"] = f"{100 * check.usable_frames:.3g} %, on which a controller may act"
     form = QFormLayout()
     form.setHorizontalSpacing(18)
     for name, text in rows.items():

@@ -26,7 +26,9 @@ from gui.support.messages import ask
 from gui.support.preferences import recall, remember
 from gui.support.text import SteadyLabel, named, no_mnemonic, plain_label, with_rig_field_names
 from io_formats.common.windows.long_paths import reachable
-from io_formats.writers import WRITERS, check_outputs, ending_of
+from io_formats.writers import check_layout_paths
+from io_formats.writers.table import WRITERS
+from io_formats.writers.writer import ending_of
 
 _DEFAULT_FORMATS = [".json", ".csv"]
 _FORMATS_KEY = "export/formats"
@@ -168,7 +170,7 @@ class ExportDialog(QDialog):
 
     def _confirm(self) -> None:
         try:
-            check_outputs(self.paths(), self._layout.rig)
+            check_layout_paths(self.paths(), self._layout.rig)
         except FewpointError as error:
             self._show_message(str(error), "error")
             return

@@ -28,10 +28,10 @@ from gui.support import theme
 from gui.support.file_choosers import choose_images, choose_output
 from gui.support.jobs import Jobs
 from gui.support.text import named, plain_label, with_rig_field_names
-from io_formats.documents.input_files import IMAGES, InputFiles
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
-from io_formats.writers import REPLAY_WRITERS, write_replay
+from io_formats.writers import write_replay
 from io_formats.writers.replay_results import with_signals
+from io_formats.writers.table import REPLAY_WRITERS
 
 _JOB = "replay"
 _PURPOSE = "Correlates only this layout's windows in recorded images, and runs its estimator."
@@ -39,18 +39,12 @@ _PURPOSE = "Correlates only this layout's windows in recorded images, and runs i
 
 class ReplayDialog(QDialog):
     def __init__(
-        self,
-        layout: Layout,
-        jobs: Jobs,
-        files: Jobs,
-        input_files: InputFiles,
-        parent: QWidget | None = None,
+        self, layout: Layout, jobs: Jobs, files: Jobs, parent: QWidget | None = None
     ) -> None:
         """The results are saved through `files`, so Cancel and closing do not stop the saving."""
         super().__init__(parent)
         self.setWindowTitle("Replay on recorded images")
         self._layout, self._jobs, self._files = layout, jobs, files
-        self._input_files = input_files
         self._images: list[Path] = []
         self._replay: Replay | None = None
         self._obstacles = interrogation(layout).image_obstacles
@@ -80,7 +74,6 @@ class ReplayDialog(QDialog):
     def set_images(self, images: list[Path]) -> None:
         """Choose the files or folders of one recording, and start the replay."""
         self._images = images
-        self._input_files.add(IMAGES, images)
         more = f" and {len(images) - 1:,} more" if len(images) > 1 else ""
         self.images.setText(images[0].name + more)
         theme.set_role(self.images, None)
@@ -186,15 +179,11 @@ class ReplayDialog(QDialog):
         if path is None or result is None:
             return
 
-        def work(_: Progress) -> None:
-            self._input_files.protect([path])
-            write_replay(result, [path])
-
         # Not withdrawn with the dialog, so a failure after it has closed is still reported.
         self._files.submit(
             f"save {path}",
             "Saving the results",
-            work,
+            lambda _: write_replay(result, [path]),
             lambda _: self._show_state(f"Saved {path.name}.", "good") if isValid(self) else None,
         )
 

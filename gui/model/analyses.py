@@ -5,8 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.data.subsets import choose_components
 from engine.design.results import Comparison
 from engine.design.warnings import target_warnings
+from engine.selection import METHODS, objection
 from engine.settings.settings import Settings
 from gui.model import edits
 from gui.model.designer import Designer
@@ -42,6 +44,14 @@ class Analyses(QObject):
     def compare(self, methods: tuple[str, ...]) -> None:
         if data := self._document.data:
             settings = self._asked = self._common_settings()
+            count = len(choose_components(data.snapshots.components, settings.components))
+            has_cost = settings.cost is not None
+            reasons = {m: objection(m, count, has_cost) for m in methods if m in METHODS}
+            # If none can serve, the comparison itself says why.
+            if able := tuple(name for name in methods if not reasons.get(name)):
+                methods = able
+                if left_out := " ".join(filter(None, reasons.values())):
+                    self.answered.emit(f"Left out of the comparison: {left_out}")
             work = partial(data.study.compare, settings, methods)
             self._jobs.submit("compare", "Comparing methods", work, partial(self._take, settings))
 

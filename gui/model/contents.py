@@ -17,7 +17,6 @@ from gui.model.data import Data, name_of
 from gui.model.history import Hold, State
 from gui.model.tuning import Tuning
 from io_formats.common.import_options import NO_OPTIONS
-from io_formats.documents.input_files import InputFiles
 from io_formats.documents.project import Project, StoredLayout
 
 _UNDO_LIMIT = 500
@@ -40,15 +39,12 @@ class Contents(QObject):
         super().__init__(parent)
         self.revision = 0
         """Counts the edits, including undo and redo."""
-        self.input_files = InputFiles()
-        """All that the window has read, also for earlier documents. No output may replace it."""
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_UNDO_LIMIT)
         self.history.cleanChanged.connect(self.changed)
         self._reset(Project(), None, None)
 
     def _reset(self, project: Project, path: Path | None, data: Data | None) -> None:
-        self.input_files.add_project(project, path)
         self.path = path
         self.data = data
         self.data_problem = ""

@@ -70,11 +70,8 @@ def with_sensors_of(settings: Settings, layout: Layout) -> Settings:
 
 def with_count(settings: Settings, count: int) -> Settings:
     """Settings for another count. A lower count drops the last ranks, but never a pin."""
-    fixed = SensorPositions(settings.fixed, settings.pinned)
-    if count >= len(fixed):
-        return replace(settings, sensors=count)
-    unpinned = [index for index in range(len(fixed)) if index not in fixed.pins]
-    return with_sensors(settings, fixed.without(unpinned[max(count - len(fixed.pins), 0) :]))
+    count = max(count, len(settings.pins))
+    return replace(settings, sensors=count, kept=settings.kept_among(count, settings.pins))
 
 
 def with_method(settings: Settings, method: str) -> Settings:

@@ -24,7 +24,8 @@ from io_formats.common.errors import FileError
 START_FLAG = "--predict-start"
 _CONTROLS = {
     START_FLAG: "'Start time'",
-    "give --frame-rate": "enter the frame rate under Layout ▸ Rig",
+    "give --recording-rate or --frame-rate": "enter the recording rate under Data ▸ Advanced",
+    "--predict-filter": "'Low-pass filter'",
     " (--predict)": " in the Data step",
 }
 
@@ -45,16 +46,15 @@ class OpenTarget:
         snapshots: Snapshots,
         progress: Progress,
         memory: int | None,
-        frame_rate: float | None,
     ) -> "OpenTarget":
-        values = whole = load_target(named, snapshots, progress, memory, frame_rate)
+        values = whole = load_target(named, snapshots, progress, memory)
         if not isinstance(values, Signals):
             return cls(named, values, ())
         if named.variables:
             # The other columns may be unreadable, and are then not offered.
             with contextlib.suppress(DataError, FileError):
                 every = replace(named, variables=(), kind=SIGNALS)
-                whole = load_target(every, snapshots, progress, memory, frame_rate)
+                whole = load_target(every, snapshots, progress, memory)
         others = whole.columns if isinstance(whole, Signals) else ()
         return cls(named, values, tuple(dict.fromkeys((*others, *values.columns))))
 

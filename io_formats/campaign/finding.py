@@ -17,7 +17,6 @@ from io_formats.campaign.groups import (
     why_skipped,
 )
 from io_formats.campaign.listing import (
-    MAX_FOLDER_DEPTH,
     Batch,
     batches,
     folder_batch,
@@ -34,6 +33,7 @@ from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_j
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.overwriting import MAX_FOLDER_DEPTH, note_opened
 from io_formats.common.windows.long_paths import real_path
 from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.arrays.stacks import MAX_PEAKS
@@ -79,15 +79,16 @@ class Finder:
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
             self.notes.append(f"Coordinates or times were read from {', '.join(names)}.")
         self.side_files += _referred_to(runs)
+        note_opened([*(path for run in runs for path in run.files), *self.side_files])
         return runs
 
-    def check_options(self, runs: Sequence[Run], tolerated: ImportOptions) -> None:
-        """Refuse the options that have no effect on the runs, or note them if `tolerated`."""
+    def check_options(self, runs: Sequence[Run]) -> None:
+        """Note the options that have no effect on the runs."""
         contexts = [context for run in runs for context in run.reference.contexts]
         used = {option for context in contexts for option in context.used_options}
         if self.options.variables == runs[0].reference.recording.components:
             used.add("variables")
-        self.notes += self.options.without_effect(used, tolerated)
+        self.notes += self.options.without_effect(used)
 
     def _context(self, path: Path) -> ReadContext:
         return ReadContext(

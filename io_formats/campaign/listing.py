@@ -10,13 +10,12 @@ from pathlib import Path
 from io_formats.campaign.names.order import common_folder, natural_order
 from io_formats.campaign.names.patterns import folder_pattern, may_be_times
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import FOUND, MAX_FOLDER_DEPTH, note_opened
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.common.windows.long_paths import all_reachable, reachable
 from io_formats.readers.core.context import as_file_errors
 
 _SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information")
-MAX_FOLDER_DEPTH = 3
-"""How many levels of folders below an input are searched for snapshots."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ def batches(inputs: Sequence[str | Path]) -> list[Batch]:
         with as_file_errors(path):
             if _is_set(path) and path.is_file() and _holds_vectors(path.with_suffix("")):
                 path = path.with_suffix("")
+            note_opened([path], FOUND)
             if path.is_dir():
                 found.append(folder_batch(path))
             elif not path.is_file():

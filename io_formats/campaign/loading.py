@@ -1,7 +1,9 @@
 """Files, folders and wildcards to `Snapshots`, or to Fewpoint's own HDF5."""
 
 import contextlib
+import json
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,13 +18,15 @@ from io_formats.campaign import cache
 from io_formats.campaign.assembly import Assembly
 from io_formats.campaign.copying import STAGE, Sink
 from io_formats.campaign.finding import Finder
-from io_formats.campaign.listing import batches
+from io_formats.campaign.names.patterns import wildcard
+from io_formats.campaign.runs import Run
 from io_formats.campaign.screening import Screened
 from io_formats.common.atomic import replacing, require_writable
 from io_formats.common.errors import FileError
+from io_formats.common.file_kinds import hdf5_text
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
-from io_formats.common.overwriting import protect_inputs
-from io_formats.common.windows.long_paths import reachable
+from io_formats.common.overwriting import FOUND, MAX_FOLDER_DEPTH
+from io_formats.common.windows.long_paths import reachable, real_path
 from io_formats.readers.converted import ConvertedWriter
 from io_formats.readers.core.description import describe
 from io_formats.readers.core.storage import Scratch, StoredArray
@@ -35,31 +39,16 @@ def load(
     options: ImportOptions = NO_OPTIONS,
     progress: Progress = silent,
     memory: int | None = None,
-    tolerated: ImportOptions = NO_OPTIONS,
 ) -> Snapshots:
     """Read the inputs as runs on one plane.
 
     Values that take more than half of `memory` stay on disk: in their own files where those can be
-    read by blocks of points, and else in a temporary file. An option that has no effect on these
-    files is refused unless it is among the `tolerated` ones, such as those that a project has
-    stored.
+    read by blocks of points, and else in a temporary file.
     """
-    return load_with_files(inputs, options, progress, memory, tolerated)[0]
-
-
-def load_with_files(
-    inputs: Sequence[str | Path],
-    options: ImportOptions,
-    progress: Progress,
-    memory: int | None,
-    tolerated: ImportOptions = NO_OPTIONS,
-) -> tuple[Snapshots, list[Path]]:
-    """The result of `load`, and the files that it comes from, which no output may replace."""
     if is_example(inputs):
-        return _example(), []
+        return _example()
     budget = memory or default_budget()
-    assembly = _assembly(inputs, options, progress, budget, tolerated)
-    return _read(assembly, progress, budget), _input_files(assembly, inputs)
+    return _read(_assembly(inputs, options, progress, budget), progress, budget)
 
 
 def _read(assembly: Assembly, progress: Progress, budget: int) -> Snapshots:
@@ -94,11 +83,14 @@ def convert(
     if output.suffix.lower() not in (".h5", ".hdf5"):
         raise FileError(output, "cannot be written: converted data needs the ending .h5.")
     require_writable(output)
-    assembly = None
+    assembly, replaceable = None, []
     if not is_example(inputs):
         assembly = _assembly(inputs, options, progress, memory or default_budget())
-        protect_inputs(_input_files(assembly, inputs), [output])
-    with replacing(output) as draft, contextlib.closing(ConvertedWriter(draft)) as writer:
+        replaceable = [FOUND] * _is_conversion_of(assembly.runs, output)
+    with (
+        replacing(output, replaceable) as draft,
+        contextlib.closing(ConvertedWriter(draft)) as writer,
+    ):
         if assembly is None:
             snapshots = _example()
             writer.allocate(snapshots.values.shape, snapshots.values.dtype)[:, :] = (
@@ -127,7 +119,6 @@ def _assembly(
     options: ImportOptions,
     progress: Progress,
     budget: int,
-    tolerated: ImportOptions = NO_OPTIONS,
 ) -> Assembly:
     if not inputs:
         raise SettingsError("Name a folder or a file to read.")
@@ -138,7 +129,7 @@ def _assembly(
         progress(last := step)
 
     finder = Finder(options, budget, lambda: progress(last))
-    finder.check_options(runs := finder.runs(inputs), tolerated)
+    finder.check_options(runs := finder.runs(inputs))
     return Assembly(finder, runs, report)
 
 
@@ -148,10 +139,19 @@ def _files(assembly: Assembly) -> list[Path]:
     return [*files, reachable(mask)] if mask and reachable(mask).is_file() else files
 
 
-def _input_files(assembly: Assembly, inputs: Sequence[str | Path]) -> list[Path]:
-    """The files that are read, and those that the user named even if they are skipped."""
-    named = [path for batch in batches(inputs) if batch.named for path in batch.files]
-    return list(dict.fromkeys([*_files(assembly), *named]))
+def _is_conversion_of(runs: Sequence[Run], path: Path) -> bool:
+    """Whether a file was converted from files that are all among those of these runs."""
+    with contextlib.suppress(ValueError, LookupError, TypeError):
+        names = json.loads(hdf5_text(path, "description"))["source"]["names"]
+        # A name may join the files of several components, or go on with a run inside the file.
+        originals = {re.split(r" \+ |: ", name)[0] for name in names}
+        present = {
+            name
+            for file in (file for run in runs for file in run.files)
+            for name in (file.name, wildcard(file), *real_path(file).parts[-2 - MAX_FOLDER_DEPTH :])
+        }
+        return bool(originals) and originals <= present
+    return False
 
 
 def _cache_key(assembly: Assembly) -> str | None:

@@ -12,6 +12,7 @@ from io_formats.campaign.runs import OpenedFile, another_grid
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.core.context import ReadContext, Recording, as_file_errors
 from io_formats.readers.core.names import find_vectors
@@ -40,7 +41,7 @@ def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
     options, data = finder.options, reference.recording
     if not options.mask:
         return None
-    path = reachable(options.mask)
+    note_opened([path := reachable(options.mask)])
     variables = (options.mask_variable,) if options.mask_variable else ()
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     context = ReadContext(path, own, finder.budget, finder.tick, as_mask=True)

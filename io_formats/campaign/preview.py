@@ -45,7 +45,7 @@ def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -
         return Preview(first=first, count=len(example))
     finder = Finder(options, default_budget(), never_cancel)
     try:
-        finder.check_options(runs := finder.runs(inputs), tolerated=options)
+        finder.check_options(runs := finder.runs(inputs))
         result = _first_snapshot(finder, runs)
         return replace(result, questions=_which_files(inputs, options) + result.questions)
     except AmbiguousImport as error:

@@ -4,13 +4,13 @@ import contextlib
 import errno
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
 from io_formats.common.drafts import Draft, HeldOpen, clear_stale_drafts, require_released
 from io_formats.common.errors import FileError
-from io_formats.common.overwriting import require_distinct
+from io_formats.common.overwriting import require_distinct, require_not_opened
 from io_formats.common.termination import cleanup_before_stopping, uninterrupted
 from io_formats.common.windows.long_paths import real_path
 from io_formats.common.windows.names import why_not_allowed
@@ -20,23 +20,31 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _enclosing_drafts: ContextVar[list[Draft] | None] = ContextVar("drafts", default=None)
 
 
-def require_writable(path: Path) -> None:
-    """Raise a `FileError` if `path` cannot be written. Call it before a long computation."""
+def require_writable(path: Path, replaceable: Collection[str] = ()) -> None:
+    """Raise a `FileError` if `path` cannot be written. Call it before a long computation.
+
+    Of the files that were opened, only those of the `replaceable` kinds may be written.
+    """
+    require_not_opened(path, replaceable)
     with uninterrupted():
         _draft_for(path).discard()
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, replaceable: Collection[str] = ()) -> Iterator[Path]:
     """Yield a temporary file, which replaces `path` only if the `with` block succeeds."""
-    with replacing_all([path]) as (temporary,):
+    with replacing_all([path], lambda _: replaceable) as (temporary,):
         yield temporary
 
 
 @contextlib.contextmanager
-def replacing_all(paths: Sequence[Path]) -> Iterator[list[Path]]:
+def replacing_all(
+    paths: Sequence[Path], replaceable: Callable[[Path], Collection[str]] = lambda _: ()
+) -> Iterator[list[Path]]:
     """Yield a temporary file for each path. In the end every path is replaced, or none is."""
     require_distinct(paths)
+    for path in paths:
+        require_not_opened(path, replaceable(path))
     drafts: list[Draft] = []
     with all_or_none() as undone_on_failure:
         for path in paths:

@@ -114,23 +114,18 @@ class ImportOptions:
         if self.encoding is not None:
             _require_text_encoding(self.encoding)
 
-    def without_effect(self, used: Collection[str], tolerated: "ImportOptions") -> list[str]:
-        """Refuse an option that lacks what it acts on. The readers have `used` some.
-
-        An option that has its value in `tolerated` too only gets a warning, which is returned.
-        """
+    def without_effect(self, used: Collection[str]) -> list[str]:
+        """A warning for each option that lacks what it acts on. The readers have `used` some."""
         needs = {name: need for name, need in _NEEDS.items() if name not in used}
         if self.mask:
             needs.pop("encoding", None)  # the mask may be text
         else:
             needs |= dict.fromkeys(("mask_variable", "invert_mask"), f"the {option_named('mask')}")
-        warnings = []
-        for name, need in needs.items():
-            if value := getattr(self, name):
-                warnings.append(f"The {option_named(name)} has no effect without {need}.")
-                if value != getattr(tolerated, name):
-                    raise SettingsError(f"{warnings[-1]} Leave it out.")
-        return warnings
+        return [
+            f"The {option_named(name)} has no effect without {need}."
+            for name, need in needs.items()
+            if getattr(self, name)
+        ]
 
     def to_document(self) -> dict[str, Any]:
         """The options that are set, as JSON values. `from_plain` reads them back."""

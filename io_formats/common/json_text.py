@@ -7,14 +7,15 @@ from typing import Any
 
 from engine.base.parallel import slices
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
 
 _PIECE_LENGTH = 2**20
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """Read a whole file of at most `limit` bytes."""
-    path = reachable(path)
+def read_bytes(path: Path, limit: int, kind: str) -> bytes:
+    """Read a whole file of at most `limit` bytes, and note it as opened, of this kind."""
+    note_opened([path := reachable(path)], kind)
     try:
         if path.is_dir():
             raise FileError(path, "is a folder, but a file is needed.")

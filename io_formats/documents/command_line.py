@@ -84,6 +84,7 @@ def _target_flags(target: TargetInput, settings: Settings) -> Iterator[str]:
     yield from _flag("predict_variables", target.variables or None)
     yield from _flag("predict_as", target.kind)
     yield from _flag("predict_start", target.start)
+    yield from _flag("predict_filter", target.low_pass)
     if flags := target.options.to_flags():
         yield f"--predict-options={shlex.join(flags)}"
 

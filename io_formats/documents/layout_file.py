@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from engine.base.errors import FewpointError
 from engine.layout import Layout
 from io_formats.common.errors import FileError
+from io_formats.common.file_kinds import HDF5_SIGNATURE
 from io_formats.common.json_text import decode, format_json, parse_json, read_bytes
+from io_formats.common.overwriting import note_opened
 from io_formats.common.plain_values import DocumentError, entry
 from io_formats.common.windows.long_paths import reachable
 from io_formats.documents import layout_parts
@@ -22,12 +24,13 @@ from io_formats.documents.layout_estimator import ESTIMATION_ARRAYS, GATE_ARRAYS
 from io_formats.documents.layout_parts import DESCRIPTION, FIELD_ARRAYS
 from io_formats.documents.packed_arrays import pack, unpack
 
+LAYOUT = "layout"
+"""The kind under which a layout is noted as opened."""
 LAYOUT_ENDINGS = (".json", ".h5", ".mat")
 """The endings of the exports that Fewpoint can open again."""
 
 _SIZE_LIMIT = 4 * 10**9
 _HEAD_BYTES = 512
-_HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 _ARRAY_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *GATE_ARRAYS, *FIELD_ARRAYS)
 _NOT_A_LAYOUT = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
 
@@ -79,21 +82,21 @@ def layout_from_arrays(arrays: Arrays, path: Path) -> Layout:
 
 def read_layout(path: Path | str) -> Layout:
     """Open a `.json`, `.h5` or `.mat` export, whatever its name."""
-    path = reachable(path)
+    note_opened([path := reachable(path)], LAYOUT)
     start = _read_head(path)
-    if start.startswith(_HDF5_MAGIC):
+    if start.startswith(HDF5_SIGNATURE):
         return layout_from_arrays(_read_hdf5(path), path)
     if start.startswith(b"MATLAB 5"):
         return layout_from_arrays(_read_matlab(path), path)
     _require_json(start, path)  # before a large file of another kind is read
-    return layout_from_bytes(read_bytes(path, _SIZE_LIMIT), path)
+    return layout_from_bytes(read_bytes(path, _SIZE_LIMIT, LAYOUT), path)
 
 
 def is_layout(path: Path | str) -> bool:
     """Whether a file is marked as a layout. Reads little, and is False for an unreadable file."""
     path = reachable(path)
     start = _read_head(path)
-    if not start.startswith(_HDF5_MAGIC):
+    if not start.startswith(HDF5_SIGNATURE):
         marked = f'"{layout_parts.FORMAT}"' in decode(start)[:100]
         return marked or start.startswith(layout_parts.mat_title(layout_parts.FORMAT))
     import h5py
@@ -159,7 +162,13 @@ def _read_matlab(path: Path) -> dict[str, NDArray[Any]]:
             return {}
         _require_within_limit(sum(sizes.values()), path)
         variables = loadmat(file, variable_names=_ARRAY_NAMES)
-    return {name: np.asarray(variables[name]) for name in _ARRAY_NAMES if name in variables}
+    arrays = {name: np.asarray(variables[name]) for name in _ARRAY_NAMES if name in variables}
+    # The file holds doubles, also for modes that had single precision.
+    if (modes := arrays.get("modes")) is not None and modes.dtype == np.float64:
+        with np.errstate(over="ignore"):
+            single = modes.astype(np.float32)
+        arrays["modes"] = single if np.array_equal(single, modes) else modes
+    return arrays
 
 
 def _require_within_limit(size: int, path: Path) -> None:

@@ -117,6 +117,7 @@ def describe(layout: Layout) -> dict[str, Any]:
                 "recorded_frame_rate": layout.recorded_frame_rate,
                 "frame_step": layout.frame_step,
                 "noise_variance": layout.noise_variance,
+                "amplitude_limit": [layout.amplitude_limit],
             },
         }
     )
@@ -152,6 +153,7 @@ def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
         "sensor_points": layout.sensor_points,
         "latency": [layout.estimator.latency],
         "frame_rate": layout.required_frame_rate and [layout.required_frame_rate],
+        "amplitude_limit": [layout.amplitude_limit],
         "windows": camera.windows,
         "search_areas": camera.search_areas,
         "shift_limits": camera.shift_limits,

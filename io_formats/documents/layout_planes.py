@@ -31,7 +31,8 @@ def describe_quantity(field: Layout | LayoutTarget) -> dict[str, Any]:
 
 
 def describe_target(target: LayoutTarget) -> dict[str, Any]:
-    return {"signals": target.signals, **describe_quantity(target), "input": target.source}
+    means = {"signal_means": target.signal_means} if target.signal_means else {}
+    return {"signals": target.signals, **means, **describe_quantity(target), "input": target.source}
 
 
 def plane_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
@@ -73,7 +74,9 @@ def read_target(
     )
     source = entry(target, "input", Source, "target")
     sensed_mean = shaped_array(arrays, "sensed_mean", sensed_shape)
-    return LayoutTarget(plane, components, unit, signals, source, sensed_mean)
+    means = from_plain(tuple[float, ...], target.get("signal_means", []), "target.signal_means")
+    require(len(means) in (0, len(signals)), "'target.signal_means' must hold one for each signal.")
+    return LayoutTarget(plane, components, unit, signals, source, sensed_mean, means)
 
 
 def _positions(plane: Plane) -> dict[str, NDArray[Any]]:

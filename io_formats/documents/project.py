@@ -18,6 +18,7 @@ from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.atomic import replacing
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.common.overwriting import FOUND, note_opened
 from io_formats.common.plain_values import DocumentError, entry, from_plain
 from io_formats.common.windows.long_paths import reachable
 from io_formats.documents.layout_file import layout_from_arrays, layout_to_arrays
@@ -89,6 +90,8 @@ class _TargetEntry:
     variables: tuple[str, ...]
     kind: str | None
     start: float | None
+    low_pass: bool | None = False
+    """Projects without this key were made on a table that was not filtered."""
 
 
 @dataclass(frozen=True)
@@ -133,16 +136,28 @@ def write_project(project: Project, path: Path) -> None:
     distinct = dict.fromkeys(layout for layout in layouts if layout is not None)
     members = {layout: f"layouts/{number}" for number, layout in enumerate(distinct, 1)}
     manifest = _manifest(project, members, Path(absolute(path)).parent)
-    with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
+    replaceable = [_FORMAT, FOUND] if is_project(path) else []
+    with replacing(path, replaceable) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1), zipfile.ZIP_DEFLATED)
         for layout, member in members.items():
             for name, array in layout_to_arrays(layout).items():
                 with archive.open(f"{member}/{name}.npy", "w", force_zip64=True) as file:
                     np.save(file, array, allow_pickle=False)
+    note_opened([reachable(path)], _FORMAT)
 
 
 def read_project(path: str | Path) -> Project:
-    path = Path(path)
+    """No output may then replace the project, or a file that it refers to."""
+    note_opened([reachable(path)], _FORMAT)
+    project = _read(Path(path))
+    target, cost = project.target or TargetInput(()), project.settings.cost
+    named = project.import_options.mask, target.options.mask, project.image, cost and cost.path
+    note_opened(reachable(name) for name in named if name)
+    note_opened(map(reachable, (*project.inputs, *target.inputs)), FOUND)
+    return project
+
+
+def _read(path: Path) -> Project:
     try:
         with zipfile.ZipFile(reachable(path)) as archive:
             _require_within_limits(archive, path)
@@ -198,6 +213,7 @@ def _target_entry(project: Project, target: TargetInput, folder: Path) -> dict[s
         "variables": target.variables,
         "kind": target.kind,
         "start": target.start,
+        "low_pass": target.low_pass,
     }
 
 
@@ -215,7 +231,9 @@ def _target(stored: _TargetEntry, folder: Path) -> TargetInput:
     inputs, options = _inputs(stored.files, folder), _options(stored.files, folder, "target.files")
     if not inputs:
         raise DocumentError("'target.files.inputs' is empty.")
-    return TargetInput(inputs, stored.variables, stored.kind, stored.start, options)
+    return TargetInput(
+        inputs, stored.variables, stored.kind, stored.start, options, stored.low_pass
+    )
 
 
 def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Project:

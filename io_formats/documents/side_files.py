@@ -17,35 +17,40 @@ from io_formats.documents.cost_table import parse_cost_map
 T = TypeVar("T")
 
 _SIZE_LIMIT = 100 * 10**6
+_ZONES, _RIG = "zones", "a rig"
 
 
 def read_zones(path: Path | str) -> Zones:
     """Read a JSON object of polygon lists: `forbidden`, `allowed` and `interest`, each optional."""
-    return _read(Zones, Path(path), "zones")
+    return _read(Zones, Path(path), _ZONES)
 
 
 def write_zones(zones: Zones, path: Path | str) -> None:
-    _write(to_plain(zones), Path(path))
+    _write(to_plain(zones), Path(path), _ZONES)
 
 
 def read_rig(path: Path | str) -> Rig:
     """Read a JSON object with any of the fields of `Rig`."""
-    return _read(Rig, Path(path), "a rig")
+    return _read(Rig, Path(path), _RIG)
 
 
 def write_rig(rig: Rig, path: Path | str) -> None:
-    _write({name: value for name, value in to_plain(rig).items() if value is not None}, Path(path))
+    _write(
+        {name: value for name, value in to_plain(rig).items() if value is not None},
+        Path(path),
+        _RIG,
+    )
 
 
 def read_cost_map(path: Path | str) -> CostMap:
     """Read rows of x, y and cost, or a matrix of costs, from a table, JSON or an array file."""
     path = Path(path)
     with _naming(path, "a cost map"):
-        return parse_cost_map(read_bytes(path, _SIZE_LIMIT), path)
+        return parse_cost_map(read_bytes(path, _SIZE_LIMIT, "a cost map"), path)
 
 
 def _read(kind: type[T], path: Path, what: str) -> T:
-    document = parse_json(read_bytes(path, _SIZE_LIMIT), path)
+    document = parse_json(read_bytes(path, _SIZE_LIMIT, what), path)
     if isinstance(document, dict):
         # JSON has no comments, so people use keys for them.
         document = {
@@ -68,6 +73,6 @@ def _naming(path: Path, what: str) -> Iterator[None]:
         raise FileError(path, f"cannot be read as {what}. {error}") from error
 
 
-def _write(document: Any, path: Path) -> None:
-    with replacing(path) as draft:
+def _write(document: Any, path: Path, what: str) -> None:
+    with replacing(path, [what]) as draft:
         draft.write_bytes(format_json(document))

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.sppiv.correlation import Image
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ def _opened(path: Path) -> Iterator["ImageFile"]:
 
     # Pillow warns about unusual camera tags, and about errors that it then raises anyway.
     warnings.filterwarnings("ignore", module=r"PIL\.")
+    note_opened([reachable(path)])
     try:
         with Pillow.open(reachable(path), formats=_FORMATS) as file:
             yield file

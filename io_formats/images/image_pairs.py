@@ -17,6 +17,7 @@ from engine.data.rig import Rig
 from engine.sppiv.pairs import Pair
 from io_formats.campaign.loading import EXAMPLE, is_example
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import FOUND, note_opened
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.common.windows.long_paths import all_reachable
 from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages
@@ -198,7 +199,7 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
         if given.is_file():
             files.append(given)
             continue
-        found = _expand(given)
+        note_opened(found := _expand(given), FOUND)
         series = _main_series(found)
         files += series
         if others := [path.name for path in _naturally_sorted([*{*found} - {*series}])]:

@@ -1,143 +1,63 @@
-"""The export formats. To add one, write a function and add a line to a table here."""
+"""Exporting to several files, so that all of them change or none does."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
+from engine.base.errors import FewpointError
 from engine.base.progress import Progress, silent
-from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.design.results import Comparison
 from engine.layout import Layout
 from engine.sppiv.replay import Replay
-from io_formats.common.json_text import json_pieces
-from io_formats.documents.layout_file import layout_to_document
+from io_formats.common.atomic import as_write_error, replacing_all, require_writable
+from io_formats.common.errors import FileError
+from io_formats.common.overwriting import FOUND, require_distinct
+from io_formats.documents.layout_file import LAYOUT
 from io_formats.documents.layout_parts import reproducible
-from io_formats.writers import replay_results
-from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab, write_npy
-from io_formats.writers.c_header import write_c_header
-from io_formats.writers.comparison import (
-    comparison_document,
-    write_comparison_json,
-    write_comparison_table,
-)
 from io_formats.writers.fields import write_fields_hdf5
-from io_formats.writers.mask import write_mask
-from io_formats.writers.replay_results import replay_document
-from io_formats.writers.sensor_table import write_sensor_table
-from io_formats.writers.table import Writer, check_paths, ending_of, write_all
+from io_formats.writers.table import (
+    COMPARISON_WRITERS,
+    FIELD_WRITERS,
+    REPLAY_WRITERS,
+    WRITERS,
+    is_export,
+)
+from io_formats.writers.writer import Writer, ending_of
 
-__all__ = [
-    "COMPARISON_WRITERS",
-    "FIELD_WRITERS",
-    "REPLAY_WRITERS",
-    "WRITERS",
-    "Writer",
-    "check_outputs",
-    "check_paths",
-    "comparison_document",
-    "ending_of",
-    "replay_document",
-    "write_comparison",
-    "write_fields",
-    "write_layout",
-    "write_replay",
-]
-
-_FIGURE_FORMATS = ("png", "svg", "pdf")
+T = TypeVar("T")
 
 
-def _write_json(layout: Layout, path: Path) -> None:
-    with path.open("wb") as file:
-        file.writelines(json_pieces(layout_to_document(layout)))
+def check_paths(
+    paths: Sequence[Path | str],
+    writers: Mapping[str, Writer[T]],
+    rig: Rig | None = None,
+    replaceable: Sequence[str] = (),
+) -> None:
+    """Raise a `FileError` if a file cannot be written. With no rig, the rig is not checked."""
+    require_distinct(paths)
+    for path in map(Path, paths):
+        writer = writers[ending_of(path, writers)]
+        if rig is not None and writer.needs and (missing := rig.missing(writer.needs)):
+            raise FileError(
+                path,
+                f"needs the rig's {', '.join(missing)}, which neither the data nor the rig "
+                "settings give. Give a rig, or leave this export out.",
+            )
+        require_writable(path, _replaceable(replaceable, path))
 
 
-def _write_amplitudes(replay: Replay, path: Path) -> None:
-    write_npy(replay.amplitudes, path)
-
-
-def _write_figure(layout: Layout, path: Path, kind: str) -> None:
-    from io_formats.writers.figures.layout_figure import write_layout_figure
-
-    write_layout_figure(layout, path, kind)
-
-
-def _write_report(layout: Layout, path: Path) -> None:
-    from io_formats.writers.figures.report import write_report
-
-    write_report(layout, path)
-
-
-def _write_curves(comparison: Comparison, path: Path, kind: str) -> None:
-    from io_formats.writers.figures.curves import write_comparison_figure
-
-    write_comparison_figure(comparison, path, kind)
-
-
-WRITERS: dict[str, Writer[Layout]] = {
-    ".json": Writer("Rig configuration", "Everything; opens again in Fewpoint.", _write_json),
-    ".csv": Writer("Sensor table", "One row per sensor, for a spreadsheet.", write_sensor_table),
-    ".h5": Writer("HDF5 arrays", "Everything, as named arrays.", write_layout_hdf5),
-    ".mat": Writer("MATLAB arrays", "Everything, as MATLAB variables.", write_layout_matlab),
-    ".h": Writer("C header", "The loop from image pair to estimate.", write_c_header),
-    ".report.pdf": Writer("Report", "One page for the test plan.", _write_report),
-    **{
-        f".{kind}": Writer(
-            f"Figure, {kind.upper()}",
-            "The mean field with the layout on it.",
-            partial(_write_figure, kind=kind),
-        )
-        for kind in _FIGURE_FORMATS
-    },
-    **{
-        f".mask.{ending}": Writer(
-            f"Mask, {kind}",
-            "White windows on black, at the camera's size.",
-            partial(write_mask, kind=kind),
-            needs=WINDOW_FIELDS,
-        )
-        for ending, kind in (("png", "PNG"), ("tif", "TIFF"), ("bmp", "BMP"))
-    },
-}
-
-COMPARISON_WRITERS: dict[str, Writer[Comparison]] = {
-    ".json": Writer("JSON", "Every value of every method.", write_comparison_json),
-    ".csv": Writer("Table", "One row per method and sensor count.", write_comparison_table),
-    **{
-        f".{kind}": Writer(
-            f"Figure, {kind.upper()}",
-            "Errors, with their spread, and determinants.",
-            partial(_write_curves, kind=kind),
-        )
-        for kind in _FIGURE_FORMATS
-    },
-}
-
-REPLAY_WRITERS: dict[str, Writer[Replay]] = {
-    ".csv": Writer("Table", "Amplitudes and readings.", replay_results.write_replay_table),
-    ".npy": Writer("NumPy array", "Amplitudes only.", _write_amplitudes),
-    ".h5": Writer("HDF5 arrays", "Every result.", replay_results.write_replay_hdf5),
-    ".mat": Writer("MATLAB arrays", "Every result.", replay_results.write_replay_matlab),
-    ".json": Writer("JSON", "Every result.", replay_results.write_replay_json),
-}
-
-FIELD_WRITERS: dict[str, Writer[Snapshots]] = {
-    ".h5": Writer(
-        "Reconstructed fields", "Every snapshot; opens again in Fewpoint.", write_fields_hdf5
-    ),
-}
-
-
-def check_outputs(paths: Sequence[Path | str], rig: Rig | None = None) -> None:
-    """Raise a `FileError` if a path cannot be exported to. With no rig, the rig is not checked."""
-    check_paths(paths, WRITERS, rig)
+def check_layout_paths(paths: Sequence[Path | str], rig: Rig | None = None) -> None:
+    check_paths(paths, WRITERS, rig, [LAYOUT])
 
 
 def write_layout(layout: Layout, paths: Sequence[Path | str]) -> None:
-    """Export to each path in the format of its ending. All files are written, or none."""
-    check_outputs(paths, layout.rig)
-    write_all(reproducible(layout), paths, WRITERS)
+    """Export to each path in the format of its ending. It may replace a layout that was opened."""
+    check_layout_paths(paths, layout.rig)
+    write_all(reproducible(layout), paths, WRITERS, [LAYOUT])
 
 
 def write_comparison(comparison: Comparison, paths: Sequence[Path | str]) -> None:
@@ -154,3 +74,26 @@ def write_fields(
 
 def write_replay(replay: Replay, paths: Sequence[Path | str]) -> None:
     write_all(replay, paths, REPLAY_WRITERS)
+
+
+def write_all(
+    subject: T,
+    paths: Sequence[Path | str],
+    writers: Mapping[str, Writer[T]],
+    replaceable: Sequence[str] = (),
+) -> None:
+    """Write every file, or leave every one unchanged."""
+    targets = [Path(path) for path in paths]
+    chosen = [writers[ending_of(path, writers)] for path in targets]
+    with replacing_all(targets, partial(_replaceable, replaceable)) as temporaries:
+        for writer, temporary, target in zip(chosen, temporaries, targets, strict=True):
+            with as_write_error(target):
+                try:
+                    writer.write(subject, temporary)
+                except FewpointError as error:
+                    raise FileError(target, f"cannot be written. {error}") from error
+
+
+def _replaceable(kinds: Sequence[str], path: Path) -> list[str]:
+    """An earlier export among the data may be replaced too, unless it was itself read."""
+    return [*kinds, FOUND] if is_export(path) else list(kinds)

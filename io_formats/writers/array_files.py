@@ -63,6 +63,8 @@ def write_matlab(
 ) -> None:
     from scipy.io import savemat
 
+    # MATLAB rounds after dividing integers, so that `lags / 2000` would be 0.
+    arrays = {name: array.astype(np.float64, copy=False) for name, array in arrays.items()}
     for name, array in arrays.items():
         if array.nbytes >= _MAT_VARIABLE_LIMIT:
             raise DataError(f"A MATLAB file cannot hold '{name}', which is over 2 GB. Use .h5.")

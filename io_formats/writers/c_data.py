@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.estimation import gate
+from engine.estimation import gate, monitor
 from engine.layout import Layout
 from engine.sppiv.correlation import MAX_RATIO, PEAK_RADIUS, min_overlap
 from engine.sppiv.interrogation import IMAGE_AXES, Interrogation
@@ -28,6 +28,7 @@ _ARRAYS = {
     "feedback": ("MODES MODES", ""),
     "gains": ("LAGS MODES READINGS", ""),
     "reading_precision": ("READINGS READINGS", "For failed readings and the gate."),
+    "amplitude_limit": ("1", "Longer amplitudes are not usable."),
     "gate_limits": ("SENSORS", "The highest plausible scores, in standard deviations."),
     "gate_typical_distance": ("1", ""),
     "gate_prediction_gains": ("GATE_PREDICTION_FRAMES READINGS READINGS", ""),
@@ -37,7 +38,10 @@ _ARRAYS = {
     "signal_modes": ("SIGNALS MODES", ""),
 }
 _GATE_MACROS = {
-    "UNUSUAL_FLOW": gate.UNUSUAL_FLOW,
+    "UNUSUAL_FLOW": monitor.UNUSUAL_FLOW,
+    "NOVELTY_ALARM": monitor.ALARM,
+    "NOVELTY_MEMORY": monitor.MEMORY,
+    "BLIND_FRAMES": monitor.BLIND_FRAMES,
     "GATE_PREDICTION_FRAMES": gate.PREDICTION_FRAMES,
     "GATE_PATIENCE": gate.PATIENCE,
     "GATE_ADAPTATION": gate.ADAPTATION,
@@ -57,7 +61,7 @@ def c_data(layout: Layout, camera: Interrogation) -> str:
 
 def _arrays(layout: Layout, camera: Interrogation) -> dict[str, NDArray[Any]]:
     values = estimator_arrays(layout.estimator) | vars(camera)
-    values["sensor_points"] = layout.sensor_points
+    values |= {"sensor_points": layout.sensor_points, "amplitude_limit": [layout.amplitude_limit]}
     if layout.signals:
         values |= {"signal_mean": layout.mean[:, 0], "signal_modes": layout.modes[:, 0]}
     if camera.pixel_to_velocity and set(layout.components) <= IMAGE_AXES.keys():
@@ -67,7 +71,7 @@ def _arrays(layout: Layout, camera: Interrogation) -> dict[str, NDArray[Any]]:
     return {name: np.asarray(values[name]) for name in _ARRAYS if values.get(name) is not None}
 
 
-def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float | None]:
+def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float | str | None]:
     rig, estimator, rate = layout.rig, layout.estimator, layout.required_frame_rate
     width, height = rig.image_size or (None, None)
     return {

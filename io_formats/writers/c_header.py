@@ -24,6 +24,7 @@ A rig with one camera, built with -O3 -march=native and linked with -lm:
     for (;;) {
         ... wait for the next image pair ...
         const double *amplitudes = fewpoint_process_u16(&state, first, second, stride);
+        if (state.usable) ... act on the amplitudes; otherwise put the actuator in a safe state ...
     }"""
 _NO_IMAGE_LOOP = "One camera cannot run this layout, so it has no image functions: see the notes."
 _READINGS_LOOP = """\
@@ -34,9 +35,11 @@ A rig that measures its own readings:
         double readings[FEWPOINT_READINGS];
         ... measure sensor i: its readings start at readings[i * FEWPOINT_COMPONENTS] ...
         const double *amplitudes = fewpoint_update(&state, readings, NULL);
+        if (state.usable) ... act on the amplitudes; otherwise put the actuator in a safe state ...
     }"""
 _FIELD = "The field is mean + modes * amplitudes; both are in the .json, .h5 and .mat exports."
 _SIGNALS = "fewpoint_signal(amplitudes, FEWPOINT_SIGNAL_...) gives each signal, in its unit."
+_SKIP = "Call fewpoint_skip(&state) for each frame that never came."
 _NO_LIBRARY = "This code allocates no memory, and fewpoint_update calls no library."
 
 
@@ -78,7 +81,7 @@ def _collect(name: str, sources: dict[str, str]) -> None:
 
 def _first_comment(layout: Layout, camera: Interrogation) -> str:
     facts = [f"{label}: {text}" for label, text in design_facts(layout)]
-    notes = dict.fromkeys((*camera.obstacles, *layout.warnings, *layout.source.warnings))
+    notes = dict.fromkeys((*camera.obstacles, *layout.warnings, *layout.input_warnings))
     channels = enumerate(layout.plane.channels_at(layout.sensors))
     facts += [f"Sensor {index} is the channel {name}." for index, name in channels]
     about = [*facts, *quality_sentences(layout), *_timing(layout), *(f"Note: {n}" for n in notes)]
@@ -87,7 +90,7 @@ def _first_comment(layout: Layout, camera: Interrogation) -> str:
         "\n".join(textwrap.fill(_safe_comment(s), 97, subsequent_indent="    ") for s in about),
         _NO_IMAGE_LOOP if camera.image_obstacles else _IMAGE_LOOP,
         _READINGS_LOOP,
-        f"{_SIGNALS if layout.signals else _FIELD}\n{_NO_LIBRARY}",
+        f"{_SKIP}\n{_SIGNALS if layout.signals else _FIELD}\n{_NO_LIBRARY}",
     ]
     lines = "\n\n".join(paragraphs).splitlines()
     return "/*" + "\n *".join(f" {line}".rstrip() for line in lines) + "\n */"

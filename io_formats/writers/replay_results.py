@@ -17,7 +17,16 @@ from io_formats.writers.array_files import write_hdf5, write_matlab
 from io_formats.writers.spreadsheet import write_rows
 
 _FORMAT = "fewpoint-replay"
-_ARRAYS = ("amplitudes", "readings", "shifts", "peak_heights", "peak_ratios", "failed", "seconds")
+_ARRAYS = (
+    "amplitudes",
+    "readings",
+    "shifts",
+    "peak_heights",
+    "peak_ratios",
+    "failed",
+    "seconds",
+    "usable",
+)
 _GATE_ARRAYS = ("rejected", "novelty")
 
 
@@ -77,6 +86,7 @@ def _summary(replay: Replay) -> dict[str, Any]:
             "frame_period": replay.frame_period,
             "failed_share": replay.failed.mean(),
             "rejected_share": None if replay.rejected is None else replay.rejected.mean(),
+            "usable_share": replay.usable.mean(),
             "median_novelty": replay.median_novelty,
             "latency": replay.latency,
             "warnings": replay.warnings,

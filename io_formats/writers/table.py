@@ -1,74 +1,148 @@
-"""Choosing a format by a file's name, and writing several files so that all or none change."""
+"""The export formats. To add one, write a function and add a line to a table here."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
 
-from engine.base.errors import FewpointError
-from engine.data.rig import Rig
-from io_formats.common.atomic import as_write_error, replacing_all, require_writable
-from io_formats.common.errors import FileError
-from io_formats.common.overwriting import require_distinct
+from engine.data.rig import WINDOW_FIELDS
+from engine.data.snapshots import Snapshots
+from engine.design.results import Comparison
+from engine.layout import Layout
+from engine.sppiv.replay import Replay
+from io_formats.common.file_kinds import SENSOR_TABLE_START, hdf5_text, starts_with
+from io_formats.common.json_text import json_pieces
+from io_formats.documents.layout_file import layout_to_document
+from io_formats.writers import replay_results
+from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab, write_npy
+from io_formats.writers.c_header import write_c_header
+from io_formats.writers.comparison import write_comparison_json, write_comparison_table
+from io_formats.writers.fields import write_fields_hdf5
+from io_formats.writers.mask import write_mask
+from io_formats.writers.sensor_table import write_sensor_table
+from io_formats.writers.writer import Writer
 
-T = TypeVar("T")
-
-_OTHER_SPELLINGS = {".hdf5": ".h5", ".tiff": ".tif"}
-
-
-@dataclass(frozen=True)
-class Writer(Generic[T]):
-    """One export format. Tables of writers are keyed by ending."""
-
-    title: str
-    summary: str
-    write: Callable[[T, Path], None]
-    """Writes directly to the path, whatever its ending."""
-    needs: tuple[str, ...] = ()
-    """The fields of the rig that this format requires."""
+_FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
-def ending_of(path: Path | str, writers: Mapping[str, Writer[T]]) -> str:
-    """The key in `writers` that a file's name selects.
-
-    A double ending such as `.mask.png` also matches `mask.png`, `run_mask.png` and
-    `run-mask.png`, and its last part alone if no other writer has that ending.
-    """
-    path = Path(path)
-    suffix = _OTHER_SPELLINGS.get(path.suffix.lower(), path.suffix.lower())
-    word = re.split(r"[._ -]", path.stem.lower())[-1]
-    doubles = [ending for ending in writers if suffix and ending.endswith(suffix)]
-    for ending in (f".{word}{suffix}", suffix, *doubles):
-        if ending in writers:
-            return ending
-    raise FileError(path, f"has no ending that can be written. Use one of {', '.join(writers)}.")
+def _starting(pattern: bytes) -> Callable[[Path], bool]:
+    return partial(starts_with, pattern)
 
 
-def check_paths(
-    paths: Sequence[Path | str], writers: Mapping[str, Writer[T]], rig: Rig | None = None
-) -> None:
-    """Raise a `FileError` if any of the files cannot be written, without writing them."""
-    require_distinct(paths)
-    for path in map(Path, paths):
-        writer = writers[ending_of(path, writers)]
-        if rig is not None and writer.needs and (missing := rig.missing(writer.needs)):
-            raise FileError(
-                path,
-                f"needs the rig's {', '.join(missing)}, which neither the data nor the rig "
-                "settings give. Give a rig, or leave this export out.",
-            )
-        require_writable(path)
+def _is_hdf5_result(path: Path) -> bool:
+    return hdf5_text(path, "format") in ("fewpoint-layout", "fewpoint-replay")
 
 
-def write_all(subject: T, paths: Sequence[Path | str], writers: Mapping[str, Writer[T]]) -> None:
-    """Write every file, or leave every one unchanged."""
-    targets = [Path(path) for path in paths]
-    chosen = [writers[ending_of(path, writers)] for path in targets]
-    with replacing_all(targets) as temporaries:
-        for writer, temporary, target in zip(chosen, temporaries, targets, strict=True):
-            with as_write_error(target):
-                try:
-                    writer.write(subject, temporary)
-                except FewpointError as error:
-                    raise FileError(target, f"cannot be written. {error}") from error
+_is_matlab_result = _starting(rb"MATLAB[ -~]*fewpoint-")
+
+
+def _write_json(layout: Layout, path: Path) -> None:
+    with path.open("wb") as file:
+        file.writelines(json_pieces(layout_to_document(layout)))
+
+
+def _write_amplitudes(replay: Replay, path: Path) -> None:
+    write_npy(replay.amplitudes, path)
+
+
+def _write_figure(layout: Layout, path: Path, kind: str) -> None:
+    from io_formats.writers.figures.layout_figure import write_layout_figure
+
+    write_layout_figure(layout, path, kind)
+
+
+def _write_report(layout: Layout, path: Path) -> None:
+    from io_formats.writers.figures.report import write_report
+
+    write_report(layout, path)
+
+
+def _write_curves(comparison: Comparison, path: Path, kind: str) -> None:
+    from io_formats.writers.figures.curves import write_comparison_figure
+
+    write_comparison_figure(comparison, path, kind)
+
+
+WRITERS: dict[str, Writer[Layout]] = {
+    ".json": Writer("Rig configuration", "Everything; opens again in Fewpoint.", _write_json),
+    ".csv": Writer(
+        "Sensor table",
+        "One row per sensor, for a spreadsheet.",
+        write_sensor_table,
+        _starting(SENSOR_TABLE_START),
+    ),
+    ".h5": Writer(
+        "HDF5 arrays", "Everything, as named arrays.", write_layout_hdf5, _is_hdf5_result
+    ),
+    ".mat": Writer(
+        "MATLAB arrays", "Everything, as MATLAB variables.", write_layout_matlab, _is_matlab_result
+    ),
+    ".h": Writer(
+        "C header", "The loop from image pair to estimate.", write_c_header, _starting(rb"/\*")
+    ),
+    ".report.pdf": Writer("Report", "One page for the test plan.", _write_report),
+    **{
+        f".{kind}": Writer(
+            f"Figure, {kind.upper()}",
+            "The mean field with the layout on it.",
+            partial(_write_figure, kind=kind),
+        )
+        for kind in _FIGURE_FORMATS
+    },
+    **{
+        f".mask.{ending}": Writer(
+            f"Mask, {kind}",
+            "White windows on black, at the camera's size.",
+            partial(write_mask, kind=kind),
+            needs=WINDOW_FIELDS,
+        )
+        for ending, kind in (("png", "PNG"), ("tif", "TIFF"), ("bmp", "BMP"))
+    },
+}
+
+COMPARISON_WRITERS: dict[str, Writer[Comparison]] = {
+    ".json": Writer("JSON", "Every value of every method.", write_comparison_json),
+    ".csv": Writer(
+        "Table",
+        "One row per method and sensor count.",
+        write_comparison_table,
+        _starting(rb'"?method\W+estimator\W'),
+    ),
+    **{
+        f".{kind}": Writer(
+            f"Figure, {kind.upper()}",
+            "Errors, with their spread, and determinants.",
+            partial(_write_curves, kind=kind),
+        )
+        for kind in _FIGURE_FORMATS
+    },
+}
+
+REPLAY_WRITERS: dict[str, Writer[Replay]] = {
+    ".csv": Writer(
+        "Table",
+        "Amplitudes and readings.",
+        replay_results.write_replay_table,
+        _starting(rb'"?frame\W+a1\W'),
+    ),
+    ".npy": Writer("NumPy array", "Amplitudes only.", _write_amplitudes),
+    ".h5": Writer(
+        "HDF5 arrays", "Every result.", replay_results.write_replay_hdf5, _is_hdf5_result
+    ),
+    ".mat": Writer(
+        "MATLAB arrays", "Every result.", replay_results.write_replay_matlab, _is_matlab_result
+    ),
+    ".json": Writer("JSON", "Every result.", replay_results.write_replay_json),
+}
+
+FIELD_WRITERS: dict[str, Writer[Snapshots]] = {
+    ".h5": Writer(
+        "Reconstructed fields", "Every snapshot; opens again in Fewpoint.", write_fields_hdf5
+    ),
+}
+
+
+def is_export(path: Path) -> bool:
+    """Whether any writer recognises a file as its own."""
+    tables = WRITERS, COMPARISON_WRITERS, REPLAY_WRITERS, FIELD_WRITERS
+    tests = (writer.recognises for table in tables for writer in table.values())
+    return any(test(path) for test in tests if test)

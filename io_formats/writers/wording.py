@@ -186,6 +186,8 @@ def timing_facts(layout: Layout) -> list[tuple[str, str]]:
         return []
     latency, rate = layout.estimator.latency, layout.required_frame_rate
     needed = f"{rate:g} Hz" if rate else "that of the training snapshots, which is not stated"
+    if rate and not layout.recorded_frame_rate:
+        needed += ", if the data was recorded at the rig's rate (else give --recording-rate)"
     if layout.frame_step > 1:
         needed += f" (one of the rig's frames in {layout.frame_step})"
     return [

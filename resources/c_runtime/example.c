@@ -2,10 +2,12 @@
  *
  *     gcc -O3 -march=native example.c -lm -o rig      (with the export layout.h beside it)
  *     rig 16 frames.raw
+ *     rig --numbered 16 frames.raw
  *
- * The input is first image, second image, first image, ... with no headers: 8 or 16 bits per pixel
- * in this computer's byte order, top row first. For a real rig, put your camera's calls into
- * next_pair, and your controller into act. */
+ * An image has 8 or 16 bits per pixel in this computer's byte order, top row first. Images 2k and
+ * 2k + 1, counted from 0, are the pair of frame k. With --numbered, each image follows its number
+ * as a 64-bit integer, so that a lost image costs one frame and does not swap all later pairs.
+ * For a real rig, put your camera's calls into next_image, and your controller into act. */
 
 #ifdef _WIN32
 #include <fcntl.h>
@@ -19,6 +21,7 @@
 #endif
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "layout.h"
 
@@ -28,10 +31,15 @@
 
 #define PIXELS ((size_t)FEWPOINT_IMAGE_WIDTH * FEWPOINT_IMAGE_HEIGHT)
 #define TIMED_FRAMES 100000 /* the summary is of the latest ones */
+#define LONGEST_GAP 1000    /* more lost frames than this tell the estimator nothing new */
 
 static fewpoint_state state;
-static uint16_t images[2 * PIXELS];
+static uint16_t images[2][PIXELS]; /* the first and the second of a pair */
 static double durations[TIMED_FRAMES];
+static size_t timed;
+
+static FILE *input;
+static int bits, numbered;
 
 static void stop(const char *message)
 {
@@ -39,21 +47,32 @@ static void stop(const char *message)
     exit(2);
 }
 
-static int next_pair(FILE *input, size_t bytes)
+/* Wait for an image, and store it in images[number % 2]. Returns its number, or -1 at the end.
+ * A camera's own count of frames gives that number, less the count of its first exposure.
+ * Give the wait a time limit, and put the actuator in a safe state when that passes. */
+static long long next_image(long long previous)
 {
-    const size_t got = fread(images, 1, bytes, input);
+    int64_t number = previous + 1;
+    const size_t label = numbered ? sizeof number : 0, bytes = PIXELS * (size_t)bits / 8;
+    size_t got = fread(&number, 1, label, input);
+    if (number <= previous || number > INT64_MAX / 2) stop("The images' numbers must rise from 0.");
+    got += fread(images[number % 2], 1, bytes, input);
     if (ferror(input)) stop("The input cannot be read.");
-    if (got && got < bytes) stop("The input ends inside a pair. Check its image size and bits.");
-    return got > 0;
+    if (got == label + bytes) return number;
+    if (got || (!numbered && number % 2))
+        stop("The input ends inside a pair. Check its image size and bits.");
+    return -1;
 }
 
-static void act(long frame, double duration, const double *amplitudes)
+/* A controller acts only if state.usable is 1. Otherwise it puts its actuator in a safe state. */
+static void act(long long frame, double duration, const double *amplitudes)
 {
     int failed = 0;
     for (int i = 0; i < FEWPOINT_SENSORS; ++i)
         failed += state.peaks[i].status != FEWPOINT_PEAK_VALID;
-    printf("%ld,%.1f,%d,%.3g", frame, duration, failed, state.novelty);
+    printf("%lld,%.1f,%d,%.3g", frame, duration, failed, state.novelty);
     for (int i = 0; i < FEWPOINT_MODES; ++i) printf(",%.12g", amplitudes[i]);
+    if (numbered) printf(",%d", state.usable);
     printf("\n");
     fflush(stdout);
 }
@@ -77,33 +96,57 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-int main(int argc, char **argv)
+/* Tell the estimator of the frames from `first` up to, but not including, `end`. */
+static void skip_frames(long long first, long long end)
 {
-    const int bits = argc == 2 || argc == 3 ? atoi(argv[1]) : 0;
-    if (bits != 8 && bits != 16) stop("Usage: rig 8|16 [FILE]. The default is standard input.");
-    FILE *input = argc == 3 ? fopen(argv[2], "rb") : stdin;
+    for (long long frame = FEWPOINT_MAX(first, end - LONGEST_GAP); frame < end; ++frame)
+        if (frame % FEWPOINT_FRAME_STEP == 0) act(frame, 0.0, fewpoint_skip(&state));
+}
+
+static void process_frame(long long frame)
+{
+    if (frame % FEWPOINT_FRAME_STEP) return;
+    const uint8_t *first = (const uint8_t *)images[0], *second = (const uint8_t *)images[1];
+    const double start = microseconds();
+    const double *amplitudes =
+        bits == 8 ? fewpoint_process_u8(&state, first, second, FEWPOINT_IMAGE_WIDTH)
+                  : fewpoint_process_u16(&state, images[0], images[1], FEWPOINT_IMAGE_WIDTH);
+    const double duration = durations[timed++ % TIMED_FRAMES] = microseconds() - start;
+    act(frame, duration, amplitudes);
+}
+
+static void read_arguments(int count, char **words)
+{
+    numbered = count > 0 && !strcmp(words[0], "--numbered");
+    count -= numbered;
+    words += numbered;
+    bits = count == 1 || count == 2 ? atoi(words[0]) : 0;
+    if (bits != 8 && bits != 16)
+        stop("Usage: rig [--numbered] 8|16 [FILE]. The default is standard input.");
+    input = count == 2 ? fopen(words[1], "rb") : stdin;
     if (!input) {
-        perror(argv[2]);
-        return 2;
+        perror(words[1]);
+        exit(2);
     }
 #ifdef _WIN32
     _setmode(_fileno(input), _O_BINARY);
 #endif
+}
+
+int main(int argc, char **argv)
+{
+    read_arguments(argc - 1, argv + 1);
     printf("frame,microseconds,failed,novelty");
     for (int i = 0; i < FEWPOINT_MODES; ++i) printf(",a%d", i + 1);
-    printf("\n");
+    printf(numbered ? ",usable\n" : "\n");
 
-    const uint8_t *bytes = (const uint8_t *)images;
-    size_t timed = 0;
     fewpoint_reset(&state);
-    for (long frame = 0; next_pair(input, 2 * PIXELS * (size_t)bits / 8); ++frame) {
-        if (frame % FEWPOINT_FRAME_STEP) continue;
-        const double start = microseconds();
-        const double *amplitudes =
-            bits == 8 ? fewpoint_process_u8(&state, bytes, bytes + PIXELS, FEWPOINT_IMAGE_WIDTH)
-                      : fewpoint_process_u16(&state, images, images + PIXELS, FEWPOINT_IMAGE_WIDTH);
-        const double duration = durations[timed++ % TIMED_FRAMES] = microseconds() - start;
-        act(frame, duration, amplitudes);
+    for (long long previous = -1, number; (number = next_image(previous)) >= 0; previous = number) {
+        /* A frame is over once its second image, or any later one, has come. */
+        const long long frame = number / 2, first_open = (previous + 1) / 2;
+        const int is_second = number % 2 == 1, has_both = is_second && previous == number - 1;
+        skip_frames(first_open, frame + (is_second && !has_both));
+        if (has_both) process_frame(frame);
     }
 
     if (!timed) stop("The input holds no image pair.");

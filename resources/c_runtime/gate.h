@@ -24,7 +24,7 @@ typedef struct {
     double repaired[FEWPOINT_READINGS]; /* the deviations, with the missing ones replaced */
     double limits[FEWPOINT_SENSORS];
     double scores[FEWPOINT_SENSORS];
-    unsigned char lost[FEWPOINT_SENSORS]; /* whether a reading had failed before the gate */
+    const unsigned char *lost; /* by window, whether a reading had failed before the gate */
 } fewpoint_screening;
 
 /* Set the expected deviations, the limits, and the precision matrix that goes with them. */
@@ -148,6 +148,19 @@ static inline void fewpoint_screen(fewpoint_screening *frame, fewpoint_failures 
     }
 }
 
+/* If a score is far beyond its limit even so, the frame is no flow at all. Reject all of it, and
+ * return 1. */
+static inline int fewpoint_reject_wild(fewpoint_screening *frame, unsigned char *rejected)
+{
+    int wild = 0;
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w)
+        wild |= frame->scores[w] > FEWPOINT_GATE_MAX_TOLERANCE * frame->limits[w];
+    if (!wild) return 0;
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) rejected[w] = !frame->lost[w];
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) frame->repaired[i] = frame->expected[i];
+    return 1;
+}
+
 /* A single rejection changes no tolerance, so spurious vectors do not open the gate. */
 static inline void fewpoint_adapt(
     fewpoint_gate *gate, const fewpoint_screening *frame, const unsigned char *rejected)
@@ -170,11 +183,11 @@ static inline void fewpoint_adapt(
     }
 }
 
-/* Keep the frame for the next predictions. Returns how many of its windows were used. */
-static inline int fewpoint_remember(
+/* Keep the frame for the next predictions. */
+static inline void fewpoint_remember(
     fewpoint_gate *gate, const fewpoint_screening *frame, const unsigned char *rejected)
 {
-    int used = 0, steady = FEWPOINT_MIN(gate->steady_frames + 1, FEWPOINT_GATE_PREDICTION_FRAMES);
+    int steady = FEWPOINT_MIN(gate->steady_frames + 1, FEWPOINT_GATE_PREDICTION_FRAMES);
     for (int j = FEWPOINT_GATE_PREDICTION_FRAMES - 1; j >= 0; --j)
         for (int i = 0; i < FEWPOINT_READINGS; ++i)
             gate->past[j][i] = j ? gate->past[j - 1][i] : frame->repaired[i];
@@ -183,10 +196,8 @@ static inline int fewpoint_remember(
         const int longer = FEWPOINT_MIN(gate->missing_for[w] + 1, FEWPOINT_GATE_PATIENCE);
         gate->missing_for[w] = missing ? longer : 0;
         if (gate->missing_for[w] == FEWPOINT_GATE_PATIENCE) steady = 0;
-        used += !missing;
     }
     gate->steady_frames = steady;
-    return used;
 }
 
 /* The squared Mahalanobis distance of the deviations d, over its value for the training flow. */
@@ -198,23 +209,22 @@ static inline double fewpoint_relative_distance(const double *d)
     return distance / fewpoint_gate_typical_distance[0];
 }
 
-/* Replace the failed and the implausible entries of a frame's deviations d. */
-static inline void fewpoint_run_gate(fewpoint_gate *gate, fewpoint_failures *failures, double *d,
-                                     unsigned char *rejected, double *novelty)
+/* Replace the failed and the implausible entries of a frame's deviations d. Returns their
+ * relative distance. */
+static inline double fewpoint_run_gate(fewpoint_gate *gate, fewpoint_failures *failures,
+                                       const unsigned char *lost, double *d,
+                                       unsigned char *rejected)
 {
     fewpoint_screening frame;
     if (!gate->started) {
         for (int w = 0; w < FEWPOINT_SENSORS; ++w) gate->tolerance[w] = 1.0;
-        *novelty = 1.0;
         gate->started = 1;
     }
-    fewpoint_clear(frame.lost, sizeof frame.lost);
-    for (int k = 0; k < failures->count; ++k)
-        frame.lost[failures->readings[k] / FEWPOINT_COMPONENTS] = 1;
+    frame.lost = lost;
     fewpoint_predict(gate, &frame, failures);
     fewpoint_screen(&frame, failures, d, rejected);
-    fewpoint_adapt(gate, &frame, rejected);
+    if (!fewpoint_reject_wild(&frame, rejected)) fewpoint_adapt(gate, &frame, rejected);
     for (int i = 0; i < FEWPOINT_READINGS; ++i) d[i] = frame.repaired[i];
-    if (fewpoint_remember(gate, &frame, rejected))
-        *novelty += FEWPOINT_GATE_ADAPTATION * (fewpoint_relative_distance(d) - *novelty);
+    fewpoint_remember(gate, &frame, rejected);
+    return fewpoint_relative_distance(d);
 }

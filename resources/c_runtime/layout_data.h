@@ -24,6 +24,10 @@
 #define FEWPOINT_MIN_OVERLAP 1500
 #define FEWPOINT_PEAK_RADIUS 2
 #define FEWPOINT_MAX_RATIO 10.0
+#define FEWPOINT_UNUSUAL_FLOW 2.0
+#define FEWPOINT_NOVELTY_ALARM 4.0
+#define FEWPOINT_NOVELTY_MEMORY 10.0
+#define FEWPOINT_BLIND_FRAMES 2
 #define FEWPOINT_GATE_PREDICTS 1
 #define FEWPOINT_GATE_PREDICTION_FRAMES 1
 #define FEWPOINT_GATE_PATIENCE 2
@@ -42,6 +46,7 @@ FEWPOINT_DATA double fewpoint_reading_mean[2] = {0.0, 0.0};
 FEWPOINT_DATA double fewpoint_feedback[1][1] = {{0.5}};
 FEWPOINT_DATA double fewpoint_gains[1][1][2] = {{{0.25, 0.25}}};
 FEWPOINT_DATA double fewpoint_reading_precision[2][2] = {{2.0, -1.0}, {-1.0, 2.0}};
+FEWPOINT_DATA double fewpoint_amplitude_limit[1] = {10.0};
 FEWPOINT_DATA double fewpoint_gate_limits[2] = {4.0, 4.0};
 FEWPOINT_DATA double fewpoint_gate_typical_distance[1] = {2.0};
 FEWPOINT_DATA double fewpoint_gate_prediction_gains[1][2][2] = {{{0.5, 0.0}, {0.0, 0.5}}};

@@ -4,6 +4,7 @@
 #include "failed_readings.h"
 #include "gate.h"
 #include "images/peaks.h"
+#include "monitor.h"
 
 typedef struct {
 #if FEWPOINT_HAS_IMAGES && FEWPOINT_USE_IMAGES
@@ -13,7 +14,10 @@ typedef struct {
     /* The results of the latest frame. Sensor 0 is rank 1. */
     double amplitudes[FEWPOINT_MODES];
     unsigned char rejected[FEWPOINT_SENSORS]; /* 1 where the gate rejected the readings */
-    double novelty; /* near 1 for the training flow: see FEWPOINT_UNUSUAL_FLOW. 0 without a gate */
+    int usable; /* 1 if a controller may act on these amplitudes, else 0 */
+    /* Near 1 for the training flow, or 0 without a gate. From FEWPOINT_UNUSUAL_FLOW on, the flow
+     * is unusual or the rig is blind, and the amplitudes are not usable. */
+    double novelty;
 #if FEWPOINT_HAS_IMAGES && FEWPOINT_USE_IMAGES
     fewpoint_peak peaks[FEWPOINT_SENSORS]; /* set by the functions that take images */
 #endif
@@ -21,6 +25,7 @@ typedef struct {
     /* The memory of earlier frames. */
     double history[FEWPOINT_HISTORY][FEWPOINT_READINGS]; /* ring buffer: readings minus mean */
     int newest;
+    fewpoint_monitor monitor;
 #if FEWPOINT_HAS_GATE
     fewpoint_gate gate;
 #endif

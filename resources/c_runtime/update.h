@@ -45,19 +45,39 @@ static inline const double *fewpoint_update(
     fewpoint_failures *failures = &state->failures;
     state->newest = (state->newest + 1) % FEWPOINT_HISTORY;
     double *d = state->history[state->newest];
+    unsigned char lost[FEWPOINT_SENSORS] = {0};
     failures->count = failures->factorised = 0;
     for (int i = 0; i < FEWPOINT_READINGS; ++i) {
         const int good = !(failed && failed[i / FEWPOINT_COMPONENTS])
                          && readings[i] >= -DBL_MAX && readings[i] <= DBL_MAX;
         d[i] = good ? readings[i] - fewpoint_reading_mean[i] : 0.0;
-        if (!good) failures->readings[failures->count++] = i;
+        if (good) continue;
+        failures->readings[failures->count++] = i;
+        lost[i / FEWPOINT_COMPONENTS] = 1;
     }
 #if FEWPOINT_HAS_GATE
-    fewpoint_run_gate(&state->gate, failures, d, state->rejected, &state->novelty);
+    const double distance = fewpoint_run_gate(&state->gate, failures, lost, d, state->rejected);
 #else
+    const double distance = 0.0;
     failures->precision = fewpoint_reading_precision;
     fewpoint_fill(failures, d);
 #endif
     fewpoint_filter(state);
+    int missing = 0;
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) missing += lost[w] || state->rejected[w];
+    state->usable = fewpoint_run_monitor(&state->monitor, missing, distance, state->amplitudes);
+    state->novelty = state->monitor.novelty;
     return state->amplitudes;
+}
+
+/* Take a frame that never came, so that the estimator's time goes on. All its readings fail. */
+static inline const double *fewpoint_skip(fewpoint_state *state)
+{
+    unsigned char failed[FEWPOINT_SENSORS];
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) failed[w] = 1;
+#if FEWPOINT_HAS_IMAGES && FEWPOINT_USE_IMAGES
+    fewpoint_clear(state->peaks, sizeof state->peaks);
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) state->peaks[w].status = FEWPOINT_PEAK_BLANK;
+#endif
+    return fewpoint_update(state, fewpoint_reading_mean, failed);
 }

@@ -39,7 +39,8 @@ def test_the_public_names_are_exactly_these():
     assert public(fewpoint.Data) == "components points warnings"
     assert public(fewpoint.Layout) == (
         "components cv_error cv_error_late cv_error_spurious estimate estimated gated "
-        "hyperparameters points positions readings refit save signal_errors training_error warnings"
+        "hyperparameters points positions readings refit save signal_errors training_error "
+        "usable warnings"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
         "error snapshots projection_error failed_readings warnings signal_errors"

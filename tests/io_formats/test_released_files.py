@@ -16,7 +16,8 @@ from engine.study import Study
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import LAYOUT_ENDINGS, layout_to_document, read_layout
 from io_formats.documents.project import read_project, write_project
-from io_formats.writers import WRITERS, write_layout
+from io_formats.writers import write_layout
+from io_formats.writers.table import WRITERS
 
 FOLDER = Path(__file__).parent / "fixtures" / "release_1.0.0"
 RUNS = [FOLDER / f"synthetic_run_{number}.npz" for number in (1, 2)]

@@ -59,7 +59,7 @@ def comsol(delimiter=" ", more=""):
 
 
 def davis_scalar(index=0):
-    scales = f'0.125 {X[0] - 0.75} "" "mm" -0.125 {Y[-1] + 0.75} "" "mm"'
+    scales = f'0.125 {X[0] - 0.75} "" "mm" {-1.25 / 12} {Y[-1] + 0.625} "" "mm"'
     header = f'#DaVis 8.4.0 2D-image 12 {NY} {NX} {scales} "vorticity" "1/s"'
     return text([header], FIELD[index, ::-1, :, 0], "\t")
 
@@ -90,7 +90,7 @@ def xml_vtk(index=0, compressor="ZLib", claimed=None):
     extent = f"0 {NX - 1} 0 {NY - 1} 0 0"
     return f"""<?xml version="1.0"?>
 <VTKFile type="ImageData" byte_order="LittleEndian" compressor="vtk{compressor}DataCompressor">
-<ImageData WholeExtent="{extent}" Origin="{X[0]} {Y[0]} 0" Spacing="1.5 1.5 1">
+<ImageData WholeExtent="{extent}" Origin="{X[0]} {Y[0]} 0" Spacing="1.5 1.25 1">
 <Piece Extent="{extent}"><PointData>
 <DataArray type="Float64" Name="U" NumberOfComponents="3" format="binary">
 {(base64.b64encode(sizes) + base64.b64encode(packed)).decode()}

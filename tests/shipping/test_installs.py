@@ -13,7 +13,7 @@ from io_formats.campaign.worker_processes import WORKER_FLAG
 from io_formats.documents.layout_file import read_layout
 from io_formats.readers.core.checksums import file_digest
 from io_formats.readers.core.context import never_cancel
-from io_formats.writers import WRITERS
+from io_formats.writers.table import WRITERS
 from resources.about import VERSION
 from scripts.environment import ROOT, program_in
 from tests.fewpoint.cli.running import run_command

@@ -4,13 +4,19 @@ With M the matrix that leaves what the chosen readings do not explain, a point w
 lowers that sum by trace(Pᵀ (D + λ I)⁻¹ P), where D = Bᵀ M B and P = Bᵀ M Z. A new sensor takes
 W Wᵀ from M, so the one product Xᵀ W corrects every D and P. Those products are the columns of a
 pivoted Cholesky factor of Xᵀ X + λ I, which itself is never formed.
+
+Signals with different gaps are different regressions, each on its own rows. Their gains add up.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.parallel import slices
+from engine.base.progress import Progress
 from engine.estimation.lags import advanced
+from engine.pod.parts import Part, parts_of
 from engine.selection.covariances import Unexplained, point_products, round_off, within_step
 from engine.selection.greedy import STAGE, grow
 from engine.selection.placement import PartialLayout
@@ -19,10 +25,27 @@ from engine.selection.problem import Problem, Selection
 _CHUNK_VALUES = 2**16
 # Relative to the readings' mean energy: the minimum ridge term that is chosen from the data.
 _MIN_RIDGE = 1e-4
+# Each part costs a whole selection. Fewer gaps than this hardly change the choice, and count as 0.
+_FEW_GAPS = 0.02
 
 
 def select(problem: Problem) -> Selection:
     return grow(problem, lambda: _Regression(problem))
+
+
+def target_parts(problem: Problem, ahead: int, progress: Progress) -> Iterator[tuple[Part, Floats]]:
+    """Each part of the target, and its amplitudes so many frames later, zero outside its rows.
+
+    They are scaled so that a signal counts in full, however few snapshots measured it.
+    """
+    assert problem.training is not None
+    amplitudes = problem.training.target.amplitudes(problem.hyperparameters.modes, progress)
+    lengths, gaps = problem.training.subset.run_lengths, np.isnan(amplitudes)
+    measured = (advanced(1.0 - gaps, lengths, ahead) > 0) | (gaps.mean(axis=0) <= _FEW_GAPS)
+    amplitudes = advanced(amplitudes, lengths, ahead)
+    for part in parts_of(measured):
+        own = amplitudes if len(part.columns) == measured.shape[1] else amplitudes[:, part.columns]
+        yield part, part.within(np.nan_to_num(own)) / np.sqrt(part.fraction)
 
 
 class Gains:
@@ -75,30 +98,35 @@ class _Regression:
         self._progress = within_step(problem.progress, self._sensors, problem.count)
         self._data = problem.training.data(self._progress)
         pod = problem.training.pod(problem.hyperparameters.modes, self._progress)
-        target = problem.training.target.pod(problem.hyperparameters.modes, self._progress)
-        latency = problem.hyperparameters.latency
-        self._amplitudes = advanced(target.amplitudes, problem.training.subset.run_lengths, latency)
+        latency, noise = problem.hyperparameters.latency, problem.hyperparameters.noise_variance
         field, energies = problem.training.in_field, pod.singular_values**2
-        blocks = point_products(self._data, field, self._progress)
+        whole = point_products(self._data, field, self._progress)
         cross = np.multiply(problem.modes, energies, order="C")
-        if problem.hyperparameters.noise_variance is None:
-            values = int(field.sum()) * blocks.shape[1]
+        if noise is None:
+            values = int(field.sum()) * whole.shape[1]
             explained = np.einsum("nsr,nsr->", cross, problem.modes)
-            ridge = default_ridge(np.einsum("nii->", blocks) / values, explained / values)
+            ridge = default_ridge(np.einsum("nii->", whole) / values, explained / values)
         else:
-            ridge = len(self._amplitudes) * problem.hyperparameters.noise_variance
-        if latency or problem.training.target is not problem.training:
-            products = self._data.project(self._amplitudes, self._progress, STAGE)
-            cross = np.ascontiguousarray(products.transpose(1, 2, 0))
-        self._gains = Gains(blocks, cross, ridge, self._data.dtype)
-        self._unexplained = Unexplained(len(self._amplitudes))
+            ridge = len(problem.training) * noise
+        self._parts: list[tuple[Part, Floats, Gains, Unexplained]] = []
+        for part, amplitudes in target_parts(problem, latency, self._progress):
+            blocks = whole
+            if part.rows is not None:
+                blocks = point_products(self._data, field, self._progress, part)
+            if latency or problem.training.target is not problem.training:
+                products = self._data.project(amplitudes, self._progress, STAGE)
+                cross = np.ascontiguousarray(products.transpose(1, 2, 0))
+            gains = Gains(blocks, cross, ridge * part.fraction, self._data.dtype)
+            self._parts.append((part, amplitudes, gains, Unexplained(len(amplitudes))))
 
     def choose(self, partial: PartialLayout) -> int:
-        return partial.best(self._gains.values())
+        nothing = np.zeros(self._data.shape[1])
+        return partial.best(sum((gains.values() for _, _, gains, _ in self._parts), nothing))
 
     def add(self, point: int) -> None:
         self._sensors.append(point)
         readings = self._data.readings(np.array([point]))
-        directions = self._unexplained.add(readings, self._gains.ridges[point])
-        along = self._data.project(directions, self._progress, STAGE).transpose(1, 2, 0)
-        self._gains.correct(along, directions.T @ self._amplitudes)
+        for part, amplitudes, gains, unexplained in self._parts:
+            directions = unexplained.add(part.within(readings), gains.ridges[point])
+            along = self._data.project(directions, self._progress, STAGE).transpose(1, 2, 0)
+            gains.correct(along, directions.T @ amplitudes)

@@ -14,11 +14,12 @@ from engine.base.arrays import Floats, Indices
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress, Step, silent
 from engine.estimation.lags import ages, fading
+from engine.pod.parts import Part
 from engine.pod.pod import Pod
 from engine.pod.training import Training
 from engine.selection.covariances import Unexplained, within_step
 from engine.selection.greedy import STAGE, grow
-from engine.selection.methods.regression import Gains, default_ridge
+from engine.selection.methods.regression import Gains, default_ridge, target_parts
 from engine.selection.placement import PartialLayout, Placement
 from engine.selection.problem import Problem, Selection
 
@@ -96,7 +97,7 @@ class _LaggedRegression:
         # In these units single precision, which is twice as quick, cannot overflow or underflow.
         unit = float(pod.singular_values[0])
         target = problem.training.target.pod(problem.hyperparameters.modes, progress)
-        self._points, self._amplitudes = points, target.amplitudes / target.singular_values[0]
+        self._points = points
         latency = problem.hyperparameters.latency
         lags = tuple(lag + latency for lag in problem.hyperparameters.selection_lags)
         self._columns = _LaggedReadings(problem.training, points, lags, unit, progress)
@@ -105,26 +106,51 @@ class _LaggedRegression:
             explained = np.square(seen.at(points) * seen.singular_values).sum(axis=1).mean()
             self.ridge = _RIDGE_FRACTION * default_ridge(self._columns.energy * unit**2, explained)
         else:
-            self.ridge = len(self._amplitudes) * problem.hyperparameters.noise_variance
-        self._gains = Gains(
-            self._columns.blocks(progress),
-            self._columns.times(self._amplitudes, progress),
-            self.ridge / unit**2,
-            np.dtype(np.float32),
-        )
-        self._ridge = float(self._gains.ridges.max())
+            self.ridge = len(problem.training) * problem.hyperparameters.noise_variance
+        self._parts = [
+            _PartRegression(
+                part, own / target.singular_values[0], self._columns, self.ridge / unit**2, progress
+            )
+            for part, own in target_parts(problem, 0, progress)
+        ]
         # Points off the shortlist serve, by variance, if the constraints leave no other.
         self._last_resort = 1e-30 * pod.point_energies / unit**2
-        self._chosen: dict[int, Floats] = {}
-        self._unexplained = Unexplained(len(self._amplitudes))
 
     def choose(self, partial: PartialLayout) -> int:
         gains = self._last_resort.copy()
-        gains[self._points] += self._gains.values()
+        for part in self._parts:
+            gains[self._points] += part.gains.values()
         return partial.best(gains)
 
     def add(self, point: int) -> None:
-        self._chosen[point] = self._columns.of(point)
+        for part in self._parts:
+            part.add(point)
+
+    def remove(self, point: int) -> None:
+        for part in self._parts:
+            part.remove(point)
+
+
+class _PartRegression:
+    """The regression of one part of the target, on the rows that measured it."""
+
+    def __init__(
+        self,
+        part: Part,
+        amplitudes: Floats,
+        columns: "_LaggedReadings",
+        ridge: float,
+        progress: Progress,
+    ) -> None:
+        self._part, self._amplitudes, self._columns = part, amplitudes, columns
+        blocks, cross = columns.blocks(part, progress), columns.times(amplitudes, progress)
+        self.gains = Gains(blocks, cross, ridge * part.fraction, np.dtype(np.float32))
+        self._ridge = float(self.gains.ridges.max())
+        self._chosen: dict[int, Floats] = {}
+        self._unexplained = Unexplained(len(amplitudes))
+
+    def add(self, point: int) -> None:
+        self._chosen[point] = self._part.within(self._columns.of(point))
         self._correct(self._unexplained.add(self._chosen[point], self._ridge), 1.0)
 
     def remove(self, point: int) -> None:
@@ -140,7 +166,7 @@ class _LaggedRegression:
 
     def _correct(self, directions: Floats, sign: float) -> None:
         along = self._columns.times(directions, silent)
-        self._gains.correct(along, directions.T @ self._amplitudes, sign)
+        self.gains.correct(along, directions.T @ self._amplitudes, sign)
 
 
 class _LaggedReadings:
@@ -177,12 +203,12 @@ class _LaggedReadings:
             return self._lagged(self._readings[place])[0].T
         return self._lagged(self._data.readings(np.array([point])).T[None] / self._unit)[0].T
 
-    def blocks(self, progress: Progress) -> Floats:
-        """(points, s L, s L): Bᵀ B."""
+    def blocks(self, part: Part, progress: Progress) -> Floats:
+        """(points, s L, s L): Bᵀ B, over a part's rows."""
         blocks = []
         for some in slices(len(self._points), _AT_A_TIME):
             progress(Step(STAGE, some.start, len(self._points)))
-            columns = self._lagged(self._readings[some])
+            columns = part.of(self._lagged(self._readings[some]).T).T
             blocks.append(columns @ columns.mT)
         return np.concatenate(blocks)
 

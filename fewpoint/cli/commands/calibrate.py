@@ -6,11 +6,11 @@ from typing import Any
 
 from engine.base.progress import Progress
 from engine.sppiv.calibration.calibrate import Calibration
-from fewpoint.cli.design_options import add_rig_arguments, add_snapshots_argument, stated_rig
+from fewpoint.cli.design_options import add_rig_arguments, add_snapshots_argument
 from fewpoint.cli.image_options import IMAGES_HELP, add_pairing_argument
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, print_table, say, warn
-from fewpoint.options import import_options_from, snapshot_range
+from fewpoint.options import import_options_from, snapshot_range, stated_rig
 from io_formats.campaign.loading import load
 from io_formats.common.atomic import require_writable
 from io_formats.common.errors import FileError
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     options, selection = import_options_from(vars(arguments)), snapshot_range(arguments.snapshots)
-    stated, output, memory = stated_rig(arguments), arguments.output, arguments.memory
+    stated, output, memory = stated_rig(vars(arguments)), arguments.output, arguments.memory
     if output:
         if output.suffix.lower() != ".json":
             raise FileError(output, "cannot hold a rig. Give a name that ends in .json.")

@@ -14,7 +14,11 @@ from engine.design.compatibility import require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
-from fewpoint.cli.design_options import RIG_OPTIONS, add_rig_arguments, add_snapshots_argument
+from fewpoint.cli.design_options import (
+    add_recording_rate_argument,
+    add_rig_arguments,
+    add_snapshots_argument,
+)
 from fewpoint.cli.image_options import (
     IMAGES_HELP,
     PEAK_OPTIONS,
@@ -27,13 +31,20 @@ from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.targets import add_target_arguments, indented_signal_facts
 from fewpoint.cli.terminal import format_value, print_facts, print_json, say, warn
-from fewpoint.options import import_options_from, snapshot_range, target_input_from
+from fewpoint.options import (
+    RIG_OPTIONS,
+    import_options_from,
+    snapshot_range,
+    target_input_from,
+    with_recording_rate,
+)
 from io_formats.campaign.loading import load
 from io_formats.campaign.targets.loading import load_target
 from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
-from io_formats.writers import FIELD_WRITERS, check_paths, write_fields
+from io_formats.writers import check_paths, write_fields
+from io_formats.writers.table import FIELD_WRITERS
 
 _KEYS = (
     "error",
@@ -43,6 +54,7 @@ _KEYS = (
     "failed_readings",
     "rejected_readings",
     "novelty",
+    "usable_frames",
 )
 
 
@@ -52,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON")
     add_output_argument(parser, FIELD_WRITERS)
     add_snapshots_argument(add)
+    add_recording_rate_argument(add)
     purpose = "take the readings from the snapshots' particle images, as the rig will"
     add("--images", nargs="+", metavar="IMAGES", help=f"{purpose}: {IMAGES_HELP}")
     add_pairing_argument(parser)
@@ -68,6 +81,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     peak_options, memory = replay_options(arguments), arguments.memory
     layout = read_layout(arguments.layout)
     snapshots = load(arguments.inputs, options, progress, memory)
+    snapshots = with_recording_rate(snapshots, arguments.recording_rate)
     warnings, images = list(snapshots.source.warnings), None
     target = _target(arguments, layout, snapshots, progress)
     warnings += target.source.warnings if target else ()
@@ -105,8 +119,10 @@ def _target(
 ) -> TargetData | None:
     if (named := target_input_from(vars(arguments))) is None:
         return None
-    rate = arguments.frame_rate or snapshots.rig.frame_rate or layout.rig.frame_rate
-    return load_target(named.for_layout(layout), snapshots, progress, arguments.memory, rate)
+    rate = snapshots.rig.frame_rate or arguments.frame_rate or layout.training_rate
+    return load_target(
+        named.for_layout(layout), snapshots.at_rate(rate), progress, arguments.memory
+    )
 
 
 def _checked_fields(
@@ -159,6 +175,7 @@ def _facts(layout: Layout, check: Check, images: ImageCheck | None) -> list[tupl
     if check.rejected_readings is not None:
         facts.append(("Rejected by the gate", f"{100 * check.rejected_readings:.1f} %"))
         facts.append(("Novelty", f"{check.novelty:.3g} (1 is typical of the training flow)"))
+    facts.append(("Usable frames", f"{100 * check.usable_frames:.1f} %"))
     if images:
         facts += [(f"Window {w.rank}", w.remark) for w in images.replay.windows if w.remark]
     return facts

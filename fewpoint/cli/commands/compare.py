@@ -15,12 +15,9 @@ from fewpoint.cli.request import Request
 from fewpoint.cli.targets import add_target_arguments
 from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
 from fewpoint.options import split_names
-from io_formats.writers import (
-    COMPARISON_WRITERS,
-    check_paths,
-    comparison_document,
-    write_comparison,
-)
+from io_formats.writers import check_paths, write_comparison
+from io_formats.writers.comparison import comparison_document
+from io_formats.writers.table import COMPARISON_WRITERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     request = Request.of(arguments, needs_sensors=True)
-    if arguments.output:
-        check_paths(arguments.output, COMPARISON_WRITERS)
+    check_paths(arguments.output, COMPARISON_WRITERS)
     study = request.open(progress)
+    check_paths(arguments.output, COMPARISON_WRITERS)  # now also against the data's files
     comparison = study.compare(request.settings, arguments.methods, progress)
     of_signals = isinstance(study.target, Signals)
     if arguments.output:

@@ -8,14 +8,12 @@ from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import say, warn
 from fewpoint.options import import_options_from
 from io_formats.campaign.loading import convert
-from io_formats.documents.input_files import DATA
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="DATA.h5", help="the file to write"
     )
-    parser.set_defaults(output_kind=DATA)
     add_input_arguments(parser)
 
 

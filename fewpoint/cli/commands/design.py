@@ -15,7 +15,8 @@ from fewpoint.cli.targets import add_target_arguments, indented_signal_facts
 from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
 from fewpoint.designing import design_layout, layout_warnings
 from io_formats.documents.command_line import tuned_flags
-from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
+from io_formats.writers import check_paths, write_layout
+from io_formats.writers.table import WRITERS
 from io_formats.writers.wording import (
     efficiency_facts,
     estimator_facts,
@@ -25,6 +26,7 @@ from io_formats.writers.wording import (
     quality_sentences,
     target_facts,
 )
+from io_formats.writers.writer import ending_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,11 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     request = Request.of(arguments, needs_sensors=arguments.target_error is None)
     settings, outputs = request.settings, arguments.output
-    if outputs:
-        check_outputs(outputs)
+    check_paths(outputs, WRITERS)
     study = request.open(progress)
-    if outputs:
-        check_outputs(outputs, settings.rig.over(study.snapshots.rig))
+    check_paths(outputs, WRITERS, settings.rig.over(study.snapshots.rig))
     draws_curve = any(ending_of(path, WRITERS) == ".report.pdf" for path in outputs)
     layout = design_layout(study, settings, arguments.target_error, draws_curve, progress)
     if outputs:

@@ -6,12 +6,14 @@ from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
 from engine.design.new_rig import describe_faults, is_rig_warning, windows_outside, with_rig
-from fewpoint.cli.design_options import add_rig_arguments, stated_rig
+from fewpoint.cli.design_options import add_rig_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_facts, warn
+from fewpoint.options import stated_rig
 from io_formats.common.errors import FileError
 from io_formats.documents.layout_file import read_layout
-from io_formats.writers import WRITERS, check_outputs, write_layout
+from io_formats.writers import check_paths, write_layout
+from io_formats.writers.table import WRITERS
 from io_formats.writers.wording import headline, obstacles, rig_facts, timing_facts
 
 _DESIGN_AGAIN = "To replace those sensors, open the layout with its data in the window."
@@ -27,8 +29,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     outputs = arguments.output
     if not outputs:
         raise SettingsError("Give a file to write with -o.")
-    check_outputs(outputs)
-    layout = with_rig(read_layout(arguments.layout), stated_rig(arguments))
+    layout = with_rig(read_layout(arguments.layout), stated_rig(vars(arguments)))
+    check_paths(outputs, WRITERS)
     if outside := windows_outside(layout):
         advice = coverage_advice(layout.rig, layout.plane) or _DESIGN_AGAIN
         cause = f"cannot be exported with this rig: {describe_faults(outside)}. {advice}"

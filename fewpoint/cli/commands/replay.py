@@ -21,8 +21,9 @@ from fewpoint.cli.terminal import print_json, print_table, say, warn
 from fewpoint.options import snapshot_range
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
-from io_formats.writers import REPLAY_WRITERS, check_paths, replay_document, write_replay
-from io_formats.writers.replay_results import SignalReplay, with_signals
+from io_formats.writers import check_paths, write_replay
+from io_formats.writers.replay_results import SignalReplay, replay_document, with_signals
+from io_formats.writers.table import REPLAY_WRITERS
 from io_formats.writers.wording import with_unit
 
 

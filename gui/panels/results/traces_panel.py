@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSpinBox, QVB
 from engine.base.arrays import Floats
 from engine.design.estimates import Estimates, Origin, Trace
 from engine.evaluation.quality import forecast
-from engine.pod.scoring import average
+from engine.pod.errors import average
 from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.panels.widgets.wording import format_value

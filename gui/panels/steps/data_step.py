@@ -13,6 +13,7 @@ from gui.panels.steps.target_form import TargetForm
 from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
 from gui.panels.widgets.wording import is_customised
+from gui.support.numbers import parse_hertz
 from gui.support.text import no_mnemonic
 from io_formats.writers.wording import counted
 
@@ -61,6 +62,14 @@ class DataStep(StepForm):
             "Use only every second, third, ... snapshot. Estimators that use earlier frames "
             "then assume a frame rate that is lower by the same factor.",
         )
+        self.rate = form.number(
+            "recording_rate",
+            "Recording rate (Hz)",
+            "Snapshots per second. If empty, it is what the files state, or else the rig's rate.",
+            None,
+            "automatic",
+        )
+        self.rate.parse = parse_hertz
         self.field_fraction = form.fraction(
             "field_share",
             "Valid fraction, field",
@@ -118,7 +127,9 @@ class DataStep(StepForm):
         self.first.show_value(start + 1)
         self.last.show_value(stop)
         self.stride.show_value(step)
-        unusual = is_customised(settings, "field_share", "sensor_share", "remove_outliers")
+        unusual = is_customised(
+            settings, "recording_rate", "field_share", "sensor_share", "remove_outliers"
+        )
         self._advanced.mark(unusual or step > 1)
 
     def _choose_components(self) -> None:

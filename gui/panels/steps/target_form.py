@@ -1,6 +1,7 @@
 """The part of the Data step that chooses what the sensors estimate."""
 
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
@@ -11,7 +12,7 @@ from gui.model.data import name_of
 from gui.model.session import OPENING, Session
 from gui.model.targets import OpenTarget
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number
-from gui.panels.widgets.form import Form
+from gui.panels.widgets.form import YES_OR_NO, Form
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS
 from io_formats.writers.wording import with_unit
@@ -45,10 +46,17 @@ class TargetForm(Form):
             "Start time (s)",
             "For a table that is sampled faster: its time at the first snapshot.",
         )
+        self.low_pass = self.add(
+            Dropdown(YES_OR_NO),
+            "Low-pass filter",
+            "For a table that is sampled faster: remove what the snapshots are too slow to follow. "
+            "By default that is done if they are time-resolved.",
+        )
         self.options = self.add(ActionButton(commands.target_options, role="link"))
         self.kind.edited.connect(self._choose_kind)
         self.columns.itemChanged.connect(self._choose_columns)
-        self.start.edited.connect(self._choose_start)
+        self.start.edited.connect(lambda start: self._choose(start=start))
+        self.low_pass.edited.connect(lambda low_pass: self._choose(low_pass=low_pass))
         self._reading = False
         session.document.data_changed.connect(self._show)
         session.jobs.changed.connect(self._follow_reading)
@@ -75,6 +83,8 @@ class TargetForm(Form):
         self.columns.setVisible(kind == SIGNALS)
         self.set_row_visible(self.start, kind == SIGNALS)
         self.start.show_value(target.named.start if target else None)
+        self.set_row_visible(self.low_pass, kind == SIGNALS)
+        self.low_pass.show_value(target.named.low_pass if target else None)
         self.columns.clear()
         if target and isinstance(target.values, Signals):
             for signal in target.offered:
@@ -104,9 +114,9 @@ class TargetForm(Form):
                 changed.setCheckState(Qt.CheckState.Checked)
             self.session.notice.emit("At least one signal is needed.")
 
-    def _choose_start(self, start: float | None) -> None:
-        if (target := self._target) and start != target.named.start:
-            self.session.target_requested.emit(replace(target.named, start=start))
+    def _choose(self, **changes: Any) -> None:
+        if (target := self._target) and (named := replace(target.named, **changes)) != target.named:
+            self.session.target_requested.emit(named)
 
 
 def _kind_of(target: OpenTarget | None) -> str | None:

@@ -22,7 +22,7 @@ from gui.support.text import no_mnemonic, plain_label, plain_tip
 
 Widget = TypeVar("Widget", bound=QWidget)
 
-_YES_OR_NO = {None: ("Default", ""), True: ("Yes", ""), False: ("No", "")}
+YES_OR_NO = {None: ("Default", ""), True: ("Yes", ""), False: ("No", "")}
 
 
 class Form(QWidget):
@@ -99,7 +99,7 @@ class Form(QWidget):
 
     def yes_or_no(self, name: str, label: str, tip: str) -> Dropdown:
         """A flag that may also be left at its default, None."""
-        box = self.add(Dropdown(_YES_OR_NO), label, tip)
+        box = self.add(Dropdown(YES_OR_NO), label, tip)
         box.edited.connect(lambda value: self.change(label, **{name: value}))
         self._follow(name, box.show_value)
         return box

@@ -56,6 +56,7 @@ class FieldView(QWidget):
         super().__init__(parent)
         self._given = self._fields = Fields()
         self._requested = self._shown = Quantity()
+        self._recording_rate: float | None = None
         self._kind_before_comparing = self._requested.kind
         self._custom_scales: dict[Quantity, ColourScale | None] = {}
         self._last_read: tuple[int, Floats] | None = None
@@ -132,8 +133,9 @@ class FieldView(QWidget):
             self.canvas.mark(zones=zones, selected_zone=None)
         self.toolbar.clear_zones.setEnabled(zones != Zones())
 
-    def set_rig(self, rig: Rig) -> None:
-        if rig != self.canvas.marks.rig:
+    def set_rig(self, rig: Rig, recording_rate: float | None = None) -> None:
+        if (rig, recording_rate) != (self.canvas.marks.rig, self._recording_rate):
+            self._recording_rate = recording_rate
             self.canvas.mark(rig=rig)
             self._show_runs()
             self._show_camera()
@@ -308,7 +310,7 @@ class FieldView(QWidget):
         if snapshots is None:
             self.time_bar.set_runs((), None)
         else:
-            rate = self.canvas.marks.rig.over(snapshots.rig).frame_rate
+            rate = self._recording_rate or snapshots.rig.over(self.canvas.marks.rig).frame_rate
             # After a dropped frame, a snapshot's number no longer gives its time.
             self.time_bar.set_runs(snapshots.run_lengths, None if snapshots.breaks else rate)
 

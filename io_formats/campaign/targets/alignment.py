@@ -1,22 +1,22 @@
 """Bringing the rows of tables of signals to the instants of the snapshots."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots
+from engine.estimation.time_resolution import seems_time_resolved
+from engine.pod.errors import average
 from io_formats.campaign.targets.columns import SignalTable
+from io_formats.campaign.targets.resampling import interpolated, low_passed
 from io_formats.common.errors import FileError
 
 # A table is sampled faster if its step is below this fraction of the snapshots' step.
 _FASTER = 0.99
-# A step of the table that is this many times the usual one has rows missing.
-_HOLE = 2.5
-# An instant that is this close to a row, as a fraction of the step, is that row's.
-_SAME_INSTANT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +35,14 @@ class _Stretch:
 def at_snapshots(
     tables: Sequence[SignalTable],
     snapshots: Snapshots,
-    frame_rate: float | None = None,
     start: float | None = None,
+    low_pass: bool | None = None,
 ) -> tuple[Floats, list[str]]:
     """The signals with one row for each snapshot, and notes on what was done to them.
 
-    There is one table for all runs, or one for each. `frame_rate` replaces that of the files.
-    `start` is the time in a table of its run's first snapshot.
+    There is one table for all runs, or one for each. The rest is as in `TargetInput`.
     """
-    runs = list(_runs(snapshots, frame_rate or snapshots.rig.frame_rate))
+    runs = list(_runs(snapshots))
     if len(tables) == 1 and len(runs) > 1:
         tables = _split_at_restarts(tables[0], len(runs))
         runs = runs if len(tables) > 1 else [_joined(runs)]
@@ -54,32 +53,42 @@ def at_snapshots(
             "table for each run, or one for all.",
         )
     notes: list[str] = []
-    parts = [_aligned(table, run, start, notes) for table, run in zip(tables, runs, strict=True)]
-    return np.concatenate(parts), notes
+    # Snapshots that are far apart hold what a fast signal does at that very instant.
+    filters = cache(lambda: seems_time_resolved(snapshots) if low_pass is None else low_pass)
+    pairs = zip(tables, runs, strict=True)
+    return np.concatenate([_aligned(*pair, start, filters, notes) for pair in pairs]), notes
 
 
-def interpolated(times: Floats, values: Floats, instants: Floats) -> Floats:
-    """Rows (m, k) at other instants, linearly. NaN beside a missing value and in a hole."""
-    step = np.median(np.diff(times))
-    after = np.clip(np.searchsorted(times, instants), 1, len(times) - 1)
-    width = times[after] - times[after - 1]
-    weight = np.clip((instants - times[after - 1]) / width, 0, 1)[:, None]
-    between = (1 - weight) * values[after - 1] + weight * values[after]
-    between[width > _HOLE * step] = np.nan
-    nearest = after - (weight[:, 0] < 0.5)
-    on_a_row = np.abs(times[nearest] - instants) <= _SAME_INSTANT * step
-    return np.where(on_a_row[:, None], values[nearest], between)
+def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[str]:
+    """A warning if a field of as many snapshots does not seem to be of the same instants."""
+    rates, reason = (field.rig.frame_rate, snapshots.rig.frame_rate), ""
+    if field.breaks != snapshots.breaks:
+        reason = "they have dropped frames at different places"
+    elif min(map(len, (field.run_lengths, snapshots.run_lengths))) > 1 and (
+        field.run_lengths != snapshots.run_lengths
+    ):
+        reason = "their runs differ in length"
+    elif rates[0] and rates[1] and abs(rates[0] / rates[1] - 1) * len(field) > 0.5:
+        reason = f"they are at {rates[0]:g} Hz and at {rates[1]:g} Hz"
+    elif field.instants and field.instants.in_seconds:
+        ends = np.cumsum(snapshots.run_lengths)[:-1]
+        parts = zip(np.split(np.array(field.instants.values), ends), _runs(snapshots), strict=True)
+        reason = next(filter(None, (_mismatch(seconds, run) for seconds, run in parts)), "")
+    used = "Snapshot k of the target was taken for snapshot k of the data"
+    return [f"{used}, but they may not be of the same instants: {reason}."] if reason else []
 
 
-def _runs(snapshots: Snapshots, rate: float | None) -> Iterator[_Stretch]:
-    instants, lengths = snapshots.instants, snapshots.run_lengths
+def _runs(snapshots: Snapshots) -> Iterator[_Stretch]:
+    instants, lengths, rate = snapshots.instants, snapshots.run_lengths, snapshots.rig.frame_rate
     for number, (first, end) in enumerate(pairwise(np.cumsum([0, *lengths]).tolist()), 1):
         run = _Stretch(end - first, f"run {number}" if len(lengths) > 1 else "the data")
         stated = np.array(instants.values[first:end] if instants else range(run.count), float)
         if instants and instants.in_seconds:
             yield replace(run, seconds=stated, is_stated=True)
         elif not rate:
-            yield replace(run, obstacle="the snapshots have no times (give --frame-rate)")
+            yield replace(
+                run, obstacle="the snapshots have no times (give --recording-rate or --frame-rate)"
+            )
         elif not instants and any(first < row < end for row in snapshots.breaks):
             yield replace(run, obstacle="the number of frames that were dropped is not known")
         else:
@@ -103,7 +112,13 @@ def _split_at_restarts(table: SignalTable, runs: int) -> list[SignalTable]:
     return [replace(table, values=values, seconds=seconds) for values, seconds in parts]
 
 
-def _aligned(table: SignalTable, run: _Stretch, start: float | None, notes: list[str]) -> Floats:
+def _aligned(
+    table: SignalTable,
+    run: _Stretch,
+    start: float | None,
+    filters: Callable[[], bool],
+    notes: list[str],
+) -> Floats:
     if len(table) == run.count and start is None:
         notes += _doubts(table, run)
         return table.values
@@ -145,7 +160,27 @@ def _aligned(table: SignalTable, run: _Stretch, start: float | None, notes: list
         + " That start is assumed: --predict-start gives another."
         * assumed
     )
-    return interpolated(times, values, instants)
+    sampled = interpolated(times, values, instants)
+    if step >= _FASTER * period:
+        return sampled
+    if not filters():
+        notes[-1] += " They were not low-pass filtered (--predict-filter does that)."
+        return sampled
+    filtered = low_passed(times, values, instants, float(period))
+    notes[-1] += (
+        f" They were first low-pass filtered at {0.5 / period:.6g} Hz, which removed up to "
+        f"{100 * _removed(sampled, filtered):.0f} % of a signal's variance. Errors are of the rest."
+    )
+    return filtered
+
+
+def _removed(sampled: Floats, filtered: Floats) -> float:
+    """The largest fraction of a signal's variance that the filter took out."""
+    removed, left = (
+        np.nan_to_num(average(np.square(each - average(each.T)).T))
+        for each in (sampled - filtered, filtered)
+    )
+    return float((removed / np.maximum(removed + left, np.finfo(float).tiny)).max())
 
 
 def _doubts(table: SignalTable, run: _Stretch) -> list[str]:
@@ -156,10 +191,18 @@ def _doubts(table: SignalTable, run: _Stretch) -> list[str]:
     if run.seconds is None:
         falls = np.mean(np.diff(table.seconds) < 0) > 0.25
         return [f"{used}, although its times are not in order."] if falls else []
-    offsets = table.seconds - run.seconds
-    drift = np.nan_to_num(np.abs(offsets - offsets[0])).max()
-    if drift > np.median(np.diff(run.seconds)) / 2:
-        return [f"{used}, although their times drift apart by up to {drift:.3g} s."]
-    if run.is_stated and abs(offsets[0]) > np.median(np.diff(run.seconds)) / 2:
-        return [f"{used}, although their clocks differ by {offsets[0]:.6g} s."]
-    return []
+    reason = _mismatch(table.seconds, run)
+    return [f"{used}, although {reason}."] if reason else []
+
+
+def _mismatch(seconds: Floats, run: _Stretch) -> str:
+    """How these times differ from the run's by more than half a frame. Empty if they do not."""
+    if run.seconds is None or run.count < 2:
+        return ""
+    offsets, tolerance = seconds - run.seconds, np.median(np.diff(run.seconds)) / 2
+    offsets = offsets[~np.isnan(offsets)]
+    if (drift := np.abs(offsets - offsets[:1]).max(initial=0)) > tolerance:
+        return f"their times drift apart by up to {drift:.3g} s"
+    if run.is_stated and (np.abs(offsets[:1]) > tolerance).any():
+        return f"their clocks differ by {offsets[0]:.6g} s"
+    return ""

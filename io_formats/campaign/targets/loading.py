@@ -12,7 +12,7 @@ from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import Snapshots, Source
 from io_formats.campaign.listing import batches
 from io_formats.campaign.loading import is_example, load
-from io_formats.campaign.targets.alignment import at_snapshots
+from io_formats.campaign.targets.alignment import at_snapshots, doubts_about_field
 from io_formats.campaign.targets.columns import Column, SignalTable, signal_table
 from io_formats.campaign.targets.recognising import signal_columns
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
@@ -30,11 +30,10 @@ def load_target(
     snapshots: Snapshots,
     progress: Progress = silent,
     memory: int | None = None,
-    frame_rate: float | None = None,
 ) -> TargetData:
     """Read a target that has one row, or one snapshot, for each of the sensed snapshots.
 
-    Its `source.warnings` say what was assumed. `frame_rate` replaces that of the sensed files.
+    Its `source.warnings` say what was assumed.
     `UnclearTarget` asks what the files hold, and `AmbiguousImport` asks for `target.options`.
     """
     try:
@@ -44,7 +43,7 @@ def load_target(
     except AmbiguousImport as error:
         error.args = (f'{error}\nFor the target, give it as --predict-options="ANSWER".',)
         raise
-    signals = signals_from(tables, snapshots, frame_rate, target.start)
+    signals = signals_from(tables, snapshots, target)
     if is_example(target.inputs):
         from resources.example import LIFT_SOURCE
 
@@ -55,19 +54,25 @@ def load_target(
 def signals_from(
     tables: Sequence[SignalTable],
     snapshots: Snapshots,
-    frame_rate: float | None = None,
-    start: float | None = None,
+    target: TargetInput,
 ) -> Signals:
     """The signals of one table, or of one table for each run, at the instants of the snapshots."""
     first = tables[0]
     for table in tables[1:]:
         if table.signals != first.signals:
             raise FileError(table.path, f"has other signals or units than {first.path.name}.")
-    values, notes = at_snapshots(tables, snapshots, frame_rate, start)
+    values, notes = at_snapshots(tables, snapshots, target.start, target.low_pass)
     notes = [*(note for table in tables for note in table.notes), *notes]
     digest = checksum([repr(first.signals).encode(), values.tobytes()])
     names = tuple(table.path.name for table in tables)
     return Signals(values, first.signals, Source("Signals", names, digest, warnings=tuple(notes)))
+
+
+def field_from(field: Snapshots, snapshots: Snapshots) -> Snapshots:
+    """A field as the target of these snapshots, with a warning if its instants seem to differ."""
+    warnings = [f"In the target: {warning}" for warning in field.source.warnings]
+    warnings += doubts_about_field(field, snapshots) if len(field) == len(snapshots) else ()
+    return replace(field, source=replace(field.source, warnings=tuple(warnings)))
 
 
 def _tables(
@@ -120,16 +125,4 @@ def _field(
             f"is a field of {len(field):,} snapshots, but the data has {len(snapshots):,}. They "
             "must be recorded at the same instants.",
         )
-    warnings = [f"In the target: {warning}" for warning in field.source.warnings]
-    if field.breaks != snapshots.breaks:
-        warnings.append(
-            "The target and the data have dropped frames at different places, so their snapshots "
-            "may not be of the same instants."
-        )
-    rates = field.rig.frame_rate, snapshots.rig.frame_rate
-    if rates[0] and rates[1] and abs(rates[0] / rates[1] - 1) * len(field) > 0.5:
-        warnings.append(
-            f"The target is at {rates[0]:g} Hz and the data at {rates[1]:g} Hz, so their "
-            "snapshots may not be of the same instants."
-        )
-    return replace(field, source=replace(field.source, warnings=tuple(warnings)))
+    return field_from(field, snapshots)

@@ -10,6 +10,7 @@ from io_formats.campaign.targets.columns import Column, lists_positions, orders_
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput, UnclearTarget
 from io_formats.campaign.targets.text_columns import text_columns
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import note_opened
 from io_formats.readers import converted
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, as_file_errors
@@ -29,6 +30,7 @@ def signal_columns(context: ReadContext, target: TargetInput, rows: int) -> list
     """The columns of a file of signals for this many snapshots. None if the file holds a field."""
     if context.path.suffix.lower() in _WORKBOOKS:
         raise context.error("is a workbook. Save its sheet of signals as CSV.")
+    note_opened([context.path])
     with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
         head = file.read(HEAD_BYTES)
         if not head:

@@ -30,6 +30,8 @@ class TargetInput:
     """The time in the table, in seconds, at which each run's first snapshot was taken."""
     options: ImportOptions = NO_OPTIONS
     """The target's own import options. Those of the sensed data do not apply to it."""
+    low_pass: bool | None = None
+    """Whether a faster table is filtered. None is yes, if the snapshots are time-resolved."""
 
     def __post_init__(self) -> None:
         if self.kind not in (None, *KINDS):

@@ -20,7 +20,6 @@ from io_formats.readers.core.storage import InputFile
 if TYPE_CHECKING:
     import h5py
 
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB = "MATLAB v7.3"
 _ERRORS = (KeyError, RuntimeError, ValueError, TypeError, OverflowError, IndexError)
 _SIEVE_BYTES = 4096

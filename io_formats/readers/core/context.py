@@ -18,6 +18,7 @@ from engine.data.snapshots import Instants, Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Choice, Question
 from io_formats.common.import_options import ImportOptions
+from io_formats.common.overwriting import note_opened
 from io_formats.readers.core.timing import Times
 
 MAX_POINTS = 20_000_000
@@ -132,6 +133,11 @@ class ReadContext:
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def use_file(self, path: Path) -> None:
+        """Record another file that this one cannot be read without."""
+        self.side_files.append(path)
+        note_opened([path])
 
     def use_option(self, option: str) -> Any:
         """The value of an option that has an effect on this file, if it is given."""

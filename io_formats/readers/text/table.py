@@ -51,7 +51,9 @@ class Table:
 
     def search_header(self, pattern: str) -> re.Match[str] | None:
         """Search the header for a pattern, ignoring case."""
-        return re.search(pattern, self.header, re.IGNORECASE | re.MULTILINE)
+        # Long runs of blanks or signs are cut, or a pattern's time would grow with their square.
+        header = re.sub(r"(\W{100})\W+(\W{100})", r"\1\2", self.header)
+        return re.search(pattern, header, re.IGNORECASE | re.MULTILINE)
 
     def stated_number(self, before: str) -> float:
         """The number that follows a pattern in the header, or NaN."""

@@ -114,7 +114,7 @@ def _listed_path(context: ReadContext, name: str) -> Path:
     with as_file_errors(context.path, ValueError):
         if not path.is_file():
             raise context.error(f"lists {name[:200]!r}, which is not a file in its folder.")
-    context.side_files.append(path)
+    context.use_file(path)
     return path
 
 

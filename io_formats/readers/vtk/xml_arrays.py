@@ -14,7 +14,7 @@ from io_formats.readers.text.numbers import Cells
 from io_formats.readers.vtk.compression import UNPACKERS
 from io_formats.readers.vtk.mesh import Array, text_numbers, whole_numbers
 
-_APPENDED = re.compile(rb"<AppendedData\b([^>]*)>\s*_")
+_APPENDED = re.compile(rb"<AppendedData\b([^<>]*)>\s*_")
 _TYPE = re.compile(r"Float(32|64)|U?Int(8|16|32|64)")
 _PADDED = re.compile(rb"[^=]+=*")
 

@@ -77,8 +77,7 @@ def _heading(figure: Figure, layout: Layout) -> float:
     for sentence in sentences:
         write(figure, _MARGIN, top, sentence, size=9)
         top += 0.18
-    of_target = layout.target.source.warnings if layout.target else ()
-    warnings = (*obstacles(layout), *layout.source.warnings, *of_target, *layout.warnings)
+    warnings = (*obstacles(layout), *layout.input_warnings, *layout.warnings)
     notes = [note for note in warnings if note not in sentences]
     if len(notes) > _MAX_NOTES:
         hidden = len(notes) - _MAX_NOTES + 1

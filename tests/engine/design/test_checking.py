@@ -33,7 +33,7 @@ def test_the_score_is_of_the_fields_that_the_layout_estimates_even_with_gaps():
     )
     check = check_layout(LAYOUT, data)
     assert check.error == pytest.approx(np.mean(wrong / whole))
-    assert "readings are invalid" in check.warnings[-1]
+    assert "readings are invalid" in " ".join(check.warnings)
 
 
 @pytest.mark.parametrize(

@@ -58,30 +58,93 @@ def test_signals_are_estimated_in_their_units_and_count_equally():
     assert design(LOADS * [1e-6, 1e9]).sensors.tolist() == sensors
 
 
-def test_each_signal_has_its_held_out_error():
-    fractions, squares = [], []
-    for held in np.array_split(np.arange(90), 3):
+def test_each_signal_has_its_pooled_held_out_error():
+    misses, fluctuations = np.zeros((2, 90, 2))
+    for held in np.array_split(np.arange(90), 4):
         rows = np.delete(np.arange(90), held)
-        misses = np.square(LOADS[held] - plain_signals(rows, held)[1])
-        fractions.append(misses.sum(0) / np.square(LOADS[held] - LOADS[rows].mean(0)).sum(0))
-        squares.append(misses.mean(axis=0))
-    layout = design(LOADS, folds=3)
+        misses[held] = np.square(LOADS[held] - plain_signals(rows, held)[1])
+        fluctuations[held] = np.square(LOADS[held] - LOADS[rows].mean(axis=0))
+    fractions = misses.sum(axis=0) / fluctuations.sum(axis=0)
+    layout = design(LOADS, replace(FLOW, run_lengths=(30, 60)), folds=4)
     errors = layout.quality.signal_errors
     assert [(each.name, each.unit) for each in errors] == [("lift", "N"), ("yaw", "deg")]
-    assert [each.error for each in errors] == pytest.approx(np.mean(fractions, axis=0))
-    assert [each.rms for each in errors] == pytest.approx(np.sqrt(np.mean(squares, axis=0)))
-    assert layout.quality.cv_error == pytest.approx(np.mean(fractions))
+    assert [each.error for each in errors] == pytest.approx(fractions)
+    assert [each.rms for each in errors] == pytest.approx(np.sqrt(misses.mean(axis=0)))
+    assert layout.quality.cv_error == pytest.approx(fractions.mean())
     assert layout.expected_error == pytest.approx([each.rms for each in errors])
+    first_run = misses[:30].sum(axis=0) / fluctuations[:30].sum(axis=0)
+    assert layout.quality.run_errors[0].cv_error == pytest.approx(first_run.mean())
 
 
-def test_missing_cells_are_not_scored():
+def test_every_error_of_a_signal_with_a_burst_and_gaps_is_the_same_number():
     loads = LOADS.copy()
-    loads[::3, 0] = loads[10:20] = np.nan
-    layout = design(loads)
-    misses = np.square(loads - estimate(layout, VALUES)[:, :, 0])
-    expected = np.nansum(misses, 0) / np.nansum(np.square(loads - np.nanmean(loads, 0)), 0)
-    assert layout.quality.training_error == pytest.approx(expected.mean())
-    assert layout.quality.training_error < 1.5 * design(LOADS).quality.training_error
+    loads[70:85, 0] += 5e4 * np.random.default_rng(0).standard_normal(15)
+    loads[40:, 1] = np.nan
+    study, settings = Study(FLOW, target=Signals(loads, COLUMNS)), replace(SETTINGS, folds=5)
+    layout = study.design(settings, curve=True)
+    error, (lift, yaw) = layout.quality.cv_error, layout.quality.signal_errors
+    assert lift.error == pytest.approx(lift.rms**2 / loads[:, 0].var(), rel=0.05)
+    assert error == pytest.approx((lift.error + yaw.error) / 2)
+    assert layout.curve.cv_error[-1] == pytest.approx(error)
+    assert study.compare(settings, ["regression"]).curves["regression"].cv_error[
+        -1
+    ] == pytest.approx(error)
+    assert np.nanmean(study.estimates(layout).errors) == pytest.approx(error)
+    assert "'yaw' has values in only 44 %" in " ".join(layout.warnings)
+
+
+def test_an_edit_corrects_each_signal_and_its_rms():
+    study = Study(FLOW, target=Signals(LOADS, COLUMNS))
+    first = study.design(replace(SETTINGS, folds=3))
+    held = first.tuned_settings.fixing(tuple(map(tuple, first.sensor_points.tolist())), ())
+    flattered = study.design(replace(held, edit_of=None)).quality
+    assert flattered.cv_error < first.quality.cv_error - 0.01
+    for got, wanted in zip(
+        study.design(held).quality.signal_errors, first.quality.signal_errors, strict=True
+    ):
+        assert (got.error, got.rms) == pytest.approx((wanted.error, wanted.rms))
+    # A released file has no error for each signal.
+    old = replace(held.edit_of, errors=replace(held.edit_of.errors, by_signal=()))
+    quality = study.design(replace(held, edit_of=old)).quality
+    mean = np.mean([each.error for each in quality.signal_errors])
+    assert quality.cv_error == pytest.approx(first.quality.cv_error) == pytest.approx(mean)
+
+
+def test_each_signal_is_fitted_and_scored_on_its_own_rows():
+    values = VALUES + np.linspace(0, 3, 90)[:, None, None]
+    loads = values[:, :, 0] @ np.random.default_rng(1).standard_normal((30, 2))
+    loads[::3, 0] = loads[:40, 1] = np.nan
+    flow = replace(FLOW, values=values)
+    layout = design(loads, flow)
+    estimates, readings = estimate(layout, values)[:, :, 0], values[:, layout.sensors, 0]
+    for column, rows in enumerate(~np.isnan(loads.T)):
+        own = loads[rows, column : column + 1]
+        gains = ridge_gains(centred(readings[rows]), centred(own), 0.05)
+        wanted = own.mean() + (readings - readings[rows].mean(axis=0)) @ gains[0]
+        np.testing.assert_allclose(estimates[:, column], wanted)
+    misses = np.nansum(np.square(loads - estimates), 0)
+    expected = (misses / np.nansum(np.square(loads - np.nanmean(loads, 0)), 0)).mean()
+    assert layout.quality.training_error == pytest.approx(expected)
+    assert check_layout(layout, flow, target=Signals(loads, COLUMNS)).error == pytest.approx(
+        expected
+    )
+
+
+@pytest.mark.parametrize("selection_lags", [(), (0,)])
+def test_sensors_are_chosen_for_each_signal_on_its_own_rows(selection_lags):
+    loads = LOADS.copy()
+    loads[:50, 0] = loads[70:, 1] = np.nan
+
+    def objective(points):
+        return sum(
+            ridge_objective(centred(VALUES[rows][:, points, 0]), centred(own) / own.std(), 0.05)
+            / rows.sum()
+            for column, rows in enumerate(~np.isnan(loads.T))
+            for own in [loads[rows, column : column + 1]]
+        )
+
+    layout = design(loads, sensors=5, selection_lags=selection_lags, exchange=False)
+    assert layout.sensors.tolist() == greedy(lambda points: -objective(points), 30, 5)
 
 
 def test_another_field_is_estimated_through_its_own_modes():

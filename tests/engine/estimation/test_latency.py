@@ -7,6 +7,7 @@ import pytest
 from engine.base.errors import DataError
 from engine.data.rig import Rig
 from engine.design.checking import check_layout
+from engine.estimation.estimator import Output
 from engine.settings.settings import Settings
 from engine.sppiv.interrogation import interrogation
 from engine.study import Study
@@ -118,3 +119,9 @@ def test_a_forecast_needs_its_frame_rate(recorded, rig, step, required, frame_st
 def test_an_estimator_without_time_needs_no_frame_rate():
     layout = design(estimator="ridge", gate=True)
     assert layout.required_frame_rate is None and not interrogation(layout).rate_obstacles
+
+
+def test_a_late_estimate_is_late_beyond_its_latency():
+    amplitudes = np.arange(12.0)[:, None]
+    estimates = Output(amplitudes, (7, 5), latency=2).estimates(late=1)[:, 0]
+    np.testing.assert_array_equal(estimates, [*[np.nan] * 3, 0, 1, 2, 3, *[np.nan] * 3, 7, 8])

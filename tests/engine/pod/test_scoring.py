@@ -38,14 +38,16 @@ def test_only_measured_values_are_scored(shape, gaps, monkeypatch):
     expected = np.nansum(misses**2, axis=-1) / np.nansum(truth**2, axis=-1)
     expected[..., 9] = np.nan
     assert np.isnan(truth).any()
-    np.testing.assert_allclose(scorer.errors(amplitudes), expected, rtol=1e-10)
-    np.testing.assert_allclose(scorer.errors(amplitudes, rough=True), expected, rtol=2e-7)
+    np.testing.assert_allclose(scorer.errors(amplitudes).by_snapshot, expected, rtol=1e-10)
+    np.testing.assert_allclose(
+        scorer.errors(amplitudes, rough=True).by_snapshot, expected, rtol=2e-7
+    )
 
 
 def test_rough_errors_hold_beyond_the_range_of_float32():
     scorer = scorer_and_truth(0.4)[0]
     amplitudes = 1e60 * np.random.default_rng(1).standard_normal((30, 6))
-    rough, exact = scorer.errors(amplitudes, rough=True), scorer.errors(amplitudes)
+    rough, exact = (scorer.errors(amplitudes, rough=each).by_snapshot for each in (True, False))
     np.testing.assert_allclose(rough, exact, rtol=1e-6)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from engine.data.rig import Rig
-from engine.sppiv.interrogation import interrogation
+from engine.design.new_rig import with_rig
+from engine.sppiv.interrogation import interrogation, shift_warnings
 from tests.made_layouts import RIG, made_layout
 
 
@@ -58,3 +59,22 @@ def test_an_axis_that_is_not_read_is_searched_both_ways():
 def test_each_obstacle_is_named(changes, named):
     (obstacle,) = interrogation(made_layout(**changes)).image_obstacles
     assert named in obstacle
+
+
+@pytest.mark.parametrize(("rate", "possible"), [(2e3, True), (1e4, True), (1.1e4, False)])
+def test_pulses_must_fit_into_a_frame_but_do_not_stop_a_replay(rate, possible):
+    camera = interrogation(made_layout(rig=replace(RIG, frame_rate=rate)))
+    assert ("0.0001 s apart" not in " ".join(camera.obstacles)) == possible
+    assert not camera.image_obstacles
+
+
+def test_shifts_larger_than_a_window_get_a_warning_that_follows_the_rig():
+    # One pixel is 1 m/s, and the windows are 32 x 24.
+    ranges = np.tile([-2.0, 20.0], (4, 2, 1))
+    ranges[0, 0], ranges[1, 1] = (0, 30), (-30, 0)
+    layout = made_layout(reading_range=ranges)
+    (warning,) = shift_warnings(layout)
+    assert "at 1 of the 4 sensors: up to 30 pixels" in warning
+    shorter = with_rig(replace(layout, warnings=(warning,)), Rig(pulse_separation=5e-5))
+    assert not any("shifts" in text for text in shorter.warnings)
+    assert "up to 60 pixels" in " ".join(with_rig(shorter, Rig(pulse_separation=2e-4)).warnings)

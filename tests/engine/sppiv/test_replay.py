@@ -155,7 +155,7 @@ def test_the_gate_rejects_a_spurious_reading_which_stays_in_the_results():
     np.testing.assert_allclose(result.readings[5, :2], (-1.5, 2), atol=0.1)
     output = layout.estimator.run(result.readings)
     np.testing.assert_array_equal(result.rejected, output.rejected)
-    np.testing.assert_allclose(result.novelty, output.novelty)
+    np.testing.assert_allclose(result.novelty, gated().monitor(result.readings, output).novelty)
     assert result.windows[0].rejected_share == output.rejected[:, 0].mean()
 
 

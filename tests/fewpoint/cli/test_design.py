@@ -69,6 +69,7 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
         estimator="kalman",
         components=("v",),
         snapshots=(-50, None, 2),
+        recording_rate=250.0,
         folds=2,
         noise_variance=1e-5,
         seed=3,

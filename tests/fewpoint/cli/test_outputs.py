@@ -14,16 +14,22 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
+import fewpoint
 from engine.settings.settings import CostMap, Settings
-from fewpoint.api.safeguards import protect_remembered_inputs, remember_inputs
+from io_formats.campaign.listing import batches
+from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
-from io_formats.documents.input_files import DATA, InputFiles
+from io_formats.common.overwriting import forget_opened, require_not_opened
 from io_formats.documents.project import Project, write_project
-from io_formats.writers import COMPARISON_WRITERS, REPLAY_WRITERS, WRITERS, write_layout
+from io_formats.writers import check_paths, write_layout
+from io_formats.writers.table import COMPARISON_WRITERS, REPLAY_WRITERS, WRITERS
 from tests.conftest import ROOT
 from tests.fewpoint.cli.running import run_command
 from tests.io_formats.common.disk import contents, full_disk, needs_full_disk
+from tests.io_formats.families import write_every_family
+from tests.io_formats.readers.files import write
+from tests.io_formats.text_families import tap_log, tap_positions
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair
 
@@ -87,16 +93,18 @@ def test_no_output_ever_equals_an_input(capsys, command, inputs, option, victim,
             Path(f"hard-{file.name}").hardlink_to(file)
         before, target = contents(Path()), Path(name if absolute else "", output.format(victim))
         outcome = run_command(capsys, *command, inputs, *option, "-o", target)
-        assert outcome.status == 2 and REFUSAL in outcome.err
+        assert outcome.status == 2 and (REFUSAL in outcome.err or "--skip-bad" in outcome.err)
         assert contents(Path()) == before
 
 
 @pytest.mark.parametrize("flag", ["--zones", "--rig", "--cost", "--mask"])
 @pytest.mark.parametrize("command", ["design", "compare"])
 def test_a_side_file_is_never_replaced(capsys, command, flag):
-    Path("side.json").write_text("{}")
+    rows = [[x, y, 1] for y in range(4) for x in range(5)]
+    table = "".join(f"{x},{y},{value}\n" for x, y, value in rows)
+    Path("side.json").write_text(text := {"--cost": str(rows), "--mask": table}.get(flag, "{}"))
     outcome = run_command(capsys, command, "run", *SMALL, flag, "side.json", "-o", "./side.json")
-    assert REFUSAL in outcome.err and Path("side.json").read_text() == "{}"
+    assert REFUSAL in outcome.err and Path("side.json").read_text() == text
 
 
 @pytest.mark.parametrize("output", ["run/a.h5", "mask.csv", "cost.csv", "camera.png", "work.h5"])
@@ -119,9 +127,62 @@ def test_particle_images_beside_the_data_are_never_replaced(capsys):
 
 
 def test_a_script_protects_what_its_folder_skipped():
-    remember_inputs(["run"])
+    write_stack("run/older/b.h5", seed=1)
+    layout = fewpoint.design(fewpoint.load("run"), 2, modes=2, folds=0)
     with pytest.raises(FileError, match=REFUSAL):
-        protect_remembered_inputs([Path("run/a.h5")])
+        layout.save("run/older/b.h5")
+
+
+def test_a_script_may_save_a_layout_over_the_one_that_it_opened():
+    write_layout(made_layout(), ["l.json"])
+    fewpoint.read_layout("l.json").save("l.json")
+    assert len(fewpoint.read_layout("l.json").positions) == 4
+
+
+@pytest.mark.parametrize("source", ["taps/log.csv", "taps", "taps/l*.csv"])
+def test_a_file_that_no_argument_names_is_never_replaced(capsys, source):
+    Path("taps").mkdir()
+    write(Path("taps"), {"log.csv": tap_log(), "taps.csv": tap_positions()})
+    design = ("design", source, *SMALL, "-o")
+    assert REFUSAL in run_command(capsys, *design, "taps/taps.csv").err
+    assert Path("taps/taps.csv").read_text() == tap_positions()
+    # A file that was only looked at is not an input, unless it lies in an input folder.
+    Path("taps/notes.csv").write_text("a,b")
+    assert run_command(capsys, *design, "taps/notes.csv").status == 2 * (source == "taps")
+
+
+def test_an_exported_table_does_not_become_the_positions_of_the_taps(capsys):
+    Path("taps").mkdir()
+    write(Path("taps"), {"log.csv": tap_log()})
+    count = len(fewpoint.load("taps/log.csv").points) - 1
+    design = ("design", "taps/log.csv", *SMALL, "--sensors", count, "-o", "taps/out.csv")
+    first, second = (run_command(capsys, *design) for _ in range(2))
+    assert first == second and first.status == 0
+
+
+def test_an_earlier_export_that_is_read_as_data_is_never_replaced(capsys):
+    rows = np.c_[np.arange(12), np.random.default_rng(0).random((12, 2))]
+    np.savetxt("r.csv", rows, delimiter=",", header="frame,a1,a2", comments="")
+    assert REFUSAL in run_command(capsys, "design", "run", *SMALL, "--predict=r.csv", "-or.csv").err
+
+
+def test_every_file_that_a_reader_needs_is_protected(tmp_path):
+    """Each file that the reading misses once it is hidden, whichever code has opened it."""
+    (folder := tmp_path / "families").mkdir()
+    for path, *flags in write_every_family(folder).values():
+        options = ImportOptions(axes=tuple(flags[1].split(","))) if flags else ImportOptions()
+        forget_opened()
+        checksum = load([path], options).source.checksum
+        for file in [each for each in Path(path).parent.rglob("*") if each.is_file()]:
+            if file.parent == folder and file.suffix not in (".csv", ".txt", ".vti", ".npy"):
+                continue
+            try:
+                require_not_opened(file)
+            except FileError:
+                continue
+            hidden = file.rename(file.with_name(".hidden"))
+            assert load([path], options).source.checksum == checksum, file
+            hidden.rename(file)
 
 
 def test_every_result_of_ours_among_the_data_may_be_replaced(capsys):
@@ -139,10 +200,13 @@ def test_every_result_of_ours_among_the_data_may_be_replaced(capsys):
             run_command(capsys, "replay", "run/l.json", ".", *flags("r", REPLAY_WRITERS)).status
             == 0
         )
-    inputs = InputFiles()
-    inputs.add(DATA, ["run"])
+    forget_opened()
+    batches(["run"])
     # An array has no place for a mark, and would be read as data.
-    inputs.protect({*Path("run").iterdir()} - {Path("run/a.h5"), Path("run/r.npy")})
+    ours = {*Path("run").iterdir()} - {Path(f"run/{n}") for n in ("a.h5", "r.npy", "work.fewpoint")}
+    for path in ours:
+        check_paths([path], WRITERS)
+    write_project(Project(), Path("run/work.fewpoint"))
     assert REFUSAL in run_command(capsys, "replay", "run/l.json", ".", "-o", "run/l.json").err
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from gui.dialogs import export_dialog
 from gui.dialogs.export_dialog import ExportDialog
-from io_formats.writers import WRITERS
+from io_formats.writers.table import WRITERS
 from tests.gui.views.field.pointer import LEFT, NO_KEY
 from tests.made_layouts import RIG, made_layout
 

@@ -9,7 +9,6 @@ from PySide6.QtTest import QTest
 from engine.data.plane import Plane
 from gui.dialogs import replay_dialog
 from gui.dialogs.replay_dialog import ReplayDialog
-from io_formats.documents.input_files import InputFiles
 from tests.gui.views.field.pointer import LEFT
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair
@@ -33,7 +32,7 @@ def images(tmp_path, monkeypatch):
 @pytest.fixture
 def dialog(qtbot, jobs):
     ranges = np.tile([-3.0, 3.0], (4, 2, 1))
-    dialog = ReplayDialog(made_layout(plane=PLANE, reading_range=ranges), jobs, jobs, InputFiles())
+    dialog = ReplayDialog(made_layout(plane=PLANE, reading_range=ranges), jobs, jobs)
     qtbot.addWidget(dialog)
     dialog.open()
     return dialog
@@ -91,9 +90,7 @@ def test_stop_and_close_end_the_run(dialog, images, press, jobs):
 
 
 def test_without_a_rig_it_says_what_is_missing(qtbot, jobs):
-    dialog = ReplayDialog(
-        made_layout(rig=replace(RIG, pulse_separation=None)), jobs, jobs, InputFiles()
-    )
+    dialog = ReplayDialog(made_layout(rig=replace(RIG, pulse_separation=None)), jobs, jobs)
     qtbot.addWidget(dialog)
     assert "pulse separation" in dialog.message.text()
     assert not dialog.choose_folder.isEnabled()

@@ -23,8 +23,14 @@ def export_over(user, path):
         box.setChecked(ending == path.suffix)
     dialog.folder.setText(str(path.parent))
     user.type(dialog.name, path.stem)
-    user.answer("Replace")
-    user.wait()
+    return dialog
+
+
+def refusal_to_export_over(user, path):
+    dialog = export_over(user, path)
+    said = dialog.message.text()
+    dialog.reject()
+    return said
 
 
 def test_an_export_spares_a_run_that_was_checked(user, run, tmp_path, monkeypatch):
@@ -34,8 +40,7 @@ def test_an_export_spares_a_run_that_was_checked(user, run, tmp_path, monkeypatc
     user.menu("Layout", "Check on another run's folder")
     user.wait()
     user.dialog(object).reject()
-    export_over(user, other)
-    assert REFUSAL in user.answer() and other.read_bytes() == before
+    assert REFUSAL in refusal_to_export_over(user, other) and other.read_bytes() == before
 
 
 def test_an_export_spares_data_that_a_project_could_not_load(user, tmp_path):
@@ -45,14 +50,16 @@ def test_an_export_spares_data_that_a_project_could_not_load(user, tmp_path):
     write_project(Project((str(data),), settings=layout.settings, layout=layout), path)
     user.open(path)
     assert user.document.data is None
-    export_over(user, data / "a.h5")
-    assert REFUSAL in user.answer() and (data / "a.h5").read_bytes().endswith(b"damaged")
+    assert REFUSAL in refusal_to_export_over(user, data / "a.h5")
+    assert (data / "a.h5").read_bytes().endswith(b"damaged")
 
 
 def test_an_opened_layout_can_be_exported_again(user, tmp_path):
     write_layout(user.document.layout, [path := tmp_path / "layout.json"])
     user.open(path)
     export_over(user, path)
+    user.answer("Replace")
+    user.wait()
     assert user.status.startswith("Exported layout.json")
 
 
@@ -64,8 +71,7 @@ def test_only_zones_replace_the_zones_that_were_loaded(user, tmp_path, monkeypat
     user.wait()
     user.menu("Layout", "Rig", "Save rig")
     assert REFUSAL in user.answer()
-    export_over(user, path)
-    assert REFUSAL in user.answer()
+    assert REFUSAL in refusal_to_export_over(user, path)
     user.menu("Layout", "Zones", "Save zones")
     user.wait()
     assert user.status.startswith("Saved") and read_zones(path) == user.document.settings.zones

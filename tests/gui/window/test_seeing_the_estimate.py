@@ -11,6 +11,7 @@ from engine.base.progress import silent
 from gui.panels.results import drawer
 from io_formats.campaign.loading import load
 from io_formats.common.import_options import NO_OPTIONS
+from io_formats.images.image_files import read_image
 from tests.gui.window.user import LEFT, PLAIN
 
 
@@ -78,7 +79,7 @@ def test_the_picture_and_the_fields_are_written_but_never_over_an_input(user, tm
     expected = layout.field(user.designer.estimate.amplitudes[7])
     np.testing.assert_allclose(fields.frame(7), expected, atol=1e-5)
 
-    user.document.input_files.add("image", [tmp_path / "view.png"])
+    read_image(tmp_path / "view.png")
     before = (tmp_path / "view.png").read_bytes()
     user.bench.field.show_quantity("v")
     with pytest.MonkeyPatch.context() as patch:

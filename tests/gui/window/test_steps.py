@@ -1,7 +1,7 @@
 """Every setting and every analysis of the four steps."""
 
 import json
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -33,6 +33,7 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     user.click(data.components["v"])
     for box, value in {data.first: 3, data.last: 38, data.stride: 2}.items():
         user.type(box, value)
+    user.type(data.rate, "1 kHz")
     user.type(data.field_fraction, 40)
     user.type(data.sensor_fraction, 90)
     user.click(data.outliers)
@@ -70,6 +71,7 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
         estimator="history",
         components=("u",),
         snapshots=(2, 38, 2),
+        recording_rate=1000.0,
         folds=3,
         noise_variance=0.01,
         seed=4,
@@ -278,3 +280,12 @@ def test_a_method_that_cannot_apply_is_not_offered(user):
     assert not item.isEnabled() and "scalar sensors only" in item.toolTip()
     user.click(user.step("Data").components["v"])
     assert item.isEnabled()
+
+
+def test_a_comparison_leaves_out_the_methods_that_cannot_use_a_cost_map(user):
+    cost = CostMap(((0, 0, 1), (30, 0, 2)))
+    user.document.edit("Cost", replace(user.document.settings, cost=cost, sensors=3))
+    user.session.analyses.compare(("qd", "convex"))
+    assert "convex" in user.status
+    user.wait()
+    assert list(user.session.analyses.comparison.curves) == ["qd"]

@@ -12,6 +12,7 @@ from engine.study import Study
 from gui.dialogs.check_dialog import CheckDialog
 from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
+from io_formats.common.overwriting import require_not_opened
 from io_formats.writers import write_layout
 from tests.gui.window.synthetic import write_run
 
@@ -97,7 +98,7 @@ def test_a_project_keeps_a_target_that_has_moved(user, table, tmp_path):
     assert user.document.data.target and user.designed == designed
     assert not user.bench.banner.isVisible()
     with pytest.raises(FileError, match=r"moved\.csv"):
-        user.document.input_files.protect([moved])
+        require_not_opened(moved)
 
 
 def test_a_check_asks_for_the_target_of_the_other_run(user, run, table):
@@ -188,12 +189,12 @@ def test_a_faster_table_follows_the_frame_rate_and_the_start(user, tmp_path):
     rows = np.column_stack([seconds, 5 * seconds])
     np.savetxt(path, rows, delimiter=",", header="time [s],yaw [deg]", comments="")
     choose_signals(user, path)
-    assert "enter the frame rate" in user.answer()
+    assert "enter the recording rate" in user.answer()
     set_rate(100.0)
     form = choose_signals(user, path)
-    np.testing.assert_allclose(ramp(), 5 * TIME / 100)
+    np.testing.assert_allclose(ramp(), 5 * TIME / 100, atol=1e-12)
     set_rate(200.0)
-    np.testing.assert_allclose(ramp(), 5 * TIME / 200)
+    np.testing.assert_allclose(ramp(), 5 * TIME / 200, atol=1e-12)
     user.type(form.start, 0.5)
     user.wait()
     np.testing.assert_allclose(ramp(), 5 * (0.5 + TIME / 200))

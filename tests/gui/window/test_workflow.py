@@ -127,8 +127,8 @@ def test_an_export_never_replaces_the_data(newcomer, run, tmp_path):
     newcomer.click(dialog.formats[".h5"])
     dialog.folder.setText(str(tmp_path))
     newcomer.type(dialog.name, "waves-layout")
-    newcomer.answer("Replace")
-    assert "is one of the inputs" in newcomer.answer()
+    assert "is one of the inputs" in dialog.message.text()
+    dialog.reject()
     assert data.read_bytes() == content
 
 

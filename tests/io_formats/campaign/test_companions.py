@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from engine.base.progress import silent
-from io_formats.campaign.loading import load, load_with_files
-from io_formats.common.import_options import NO_OPTIONS
+from io_formats.campaign.loading import load
 from tests.io_formats.readers.files import warnings_of, write
 from tests.io_formats.readers.synthetic import COUNT, assert_is_field, text, write_series
 from tests.io_formats.text_families import TIMES, collection, tap_log, tap_positions, xml_vtk
@@ -28,7 +26,7 @@ def test_a_collection_is_read_in_place_of_its_files(tmp_path):
 
 def test_a_table_of_positions_is_an_input(tmp_path):
     write(tmp_path, {"log.csv": tap_log(), "taps.csv": tap_positions()})
-    snapshots, files = load_with_files([tmp_path], NO_OPTIONS, silent, None)
-    assert tmp_path / "taps.csv" in files and "Skipped" not in warnings_of(snapshots)
+    snapshots = load([tmp_path])
+    assert "taps.csv" in warnings_of(snapshots) and "Skipped" not in warnings_of(snapshots)
     write(tmp_path, {"taps.csv": tap_positions().replace("mm", "cm")})
     assert load([tmp_path]).source.checksum != snapshots.source.checksum

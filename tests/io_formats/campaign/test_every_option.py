@@ -1,4 +1,4 @@
-"""Every import option acts on every family of files, or is refused."""
+"""Every import option acts on every family of files, or a warning says that it does not."""
 
 from dataclasses import fields, replace
 
@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import fewpoint
-from engine.base.errors import FewpointError, SettingsError
-from engine.base.progress import silent
+from engine.base.errors import FewpointError
 from io_formats.campaign.loading import convert, load
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from tests.fewpoint.cli.running import run_command
 from tests.io_formats.families import write_every_family
 from tests.io_formats.readers.synthetic import BAD, FIELD, NX, NY, assert_is_field
 
@@ -37,9 +37,13 @@ AFTER_READING = {"zeros", "skip_bad", "keep_fill_values"}
 
 
 def reading(path, options):
-    snapshots = load([path], options, silent, None, NO_OPTIONS)
+    snapshots = load([path], options)
     arrays = snapshots.values[:, :], snapshots.plane.points
     return [array.tobytes() for array in arrays], snapshots.unit, snapshots.plane.unit
+
+
+def warns(path, options):
+    return any("has no effect" in text for text in load([path], options).source.warnings)
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +62,11 @@ def test_no_option_is_left_out():
 
 
 @pytest.mark.parametrize("name", TRIED)
-def test_an_option_changes_the_reading_or_is_refused(families, name):
+def test_an_option_changes_the_reading_or_gets_a_warning(families, name):
     def is_ignored(path, options, usual):
         try:
-            return all(reading(path, replace(options, **{name: v})) == usual for v in TRIED[name])
+            tried = [replace(options, **{name: value}) for value in TRIED[name]]
+            return all(reading(path, each) == usual and not warns(path, each) for each in tried)
         except FewpointError:
             return False
 
@@ -69,14 +74,13 @@ def test_an_option_changes_the_reading_or_is_refused(families, name):
 
 
 @pytest.mark.parametrize("name", FOR_TEXT)
-def test_an_option_for_text_is_taken_by_tables_and_refused_by_binary_files(families, name):
+def test_an_option_for_text_is_taken_by_tables_and_changes_no_binary_file(families, name):
     for path, options, usual in families:
         given = replace(options, **{name: FOR_TEXT[name]})
         if path.endswith((".csv", ".txt", ".raw", "davis8", "dantec", "pivlab", "openpiv")):
-            assert reading(path, given) == usual
+            assert reading(path, given) == usual and not warns(path, given)
         elif path.endswith((".vc7", ".npy", ".npz", ".mat", ".h5", ".nc", ".vti", ".vtk", ".pvd")):
-            with pytest.raises(SettingsError, match="has no effect"):
-                reading(path, given)
+            assert reading(path, given) == usual and warns(path, given)
 
 
 def test_zeros_act_on_converted_data_that_stays_on_disk(tmp_path):
@@ -87,12 +91,9 @@ def test_zeros_act_on_converted_data_that_stays_on_disk(tmp_path):
         assert_is_field(snapshots, placed=False)
 
 
-def test_a_stored_option_without_effect_only_gives_a_warning(tmp_path):
+def test_an_option_without_effect_only_gives_a_warning(tmp_path, capsys):
     np.save(path := tmp_path / "a.npy", FIELD)
-    stored = ImportOptions(encoding="cp932")
-    (warning,) = load([path], stored, tolerated=stored).source.warnings
-    assert "(--encoding) has no effect without a text file" in warning
-    with pytest.raises(SettingsError, match=r"\(--stage\) has no effect"):
-        load([path], replace(stored, stage="filtered"), tolerated=stored)
-    with pytest.raises(SettingsError, match=r"\(--encoding\) has no effect"):
+    with pytest.warns(fewpoint.FewpointWarning, match="has no effect without a text file"):
         fewpoint.load(path, encoding="cp932")
+    outcome = run_command(capsys, "info", path, "--stage", "filtered")
+    assert outcome.status == 0 and "(--stage) has no effect" in outcome.err

@@ -235,7 +235,7 @@ def test_copied_snapshots_are_always_counted(seed):
 def test_an_option_without_effect_says_so(tmp_path, option):
     np.save(tmp_path / "a.npy", waves())
     options = ImportOptions(**option)
-    (warning,) = load([tmp_path / "a.npy"], options, tolerated=options).source.warnings
+    (warning,) = load([tmp_path / "a.npy"], options).source.warnings
     assert f"({options.to_flags()[0]}) has no effect without" in warning
 
 

@@ -5,10 +5,10 @@ import pytest
 from scipy.io import savemat
 
 import fewpoint
-from fewpoint.api.safeguards import protect_remembered_inputs
-from io_formats.campaign.loading import load, load_with_files
+from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
-from io_formats.common.import_options import NO_OPTIONS, ImportOptions
+from io_formats.common.import_options import ImportOptions
+from io_formats.common.overwriting import FOUND, require_not_opened
 from tests.io_formats.readers.synthetic import (
     BAD,
     COUNT,
@@ -60,9 +60,11 @@ def each_snapshot(form, **components):
 @pytest.mark.parametrize("name", [".", "*", "[uv].npy"])
 def test_coordinates_beside_the_values_are_used(tmp_path, side, name):
     write(tmp_path, {"u.npy": U, "v.npy": V, **side})
-    snapshots, files = load_with_files([tmp_path / name], NO_OPTIONS, lambda _: None, None)
+    snapshots = load([tmp_path / name])
     assert_is_field(snapshots, gaps=False)
-    assert {path.name for path in files} == {"u.npy", "v.npy", *side}
+    for used in ("u.npy", "v.npy", *side):
+        with pytest.raises(FileError, match="one of the inputs"):
+            require_not_opened(tmp_path / used, [FOUND])
     (warning,) = snapshots.source.warnings
     assert all(name in warning for name in side)
 
@@ -145,7 +147,7 @@ def test_a_skipped_file_of_a_loaded_folder_is_protected(tmp_path):
     with pytest.warns(fewpoint.FewpointWarning, match="mean.txt"):
         fewpoint.load(tmp_path)
     with pytest.raises(FileError):
-        protect_remembered_inputs([mean])
+        require_not_opened(mean)
 
 
 def test_a_bare_matrix_beside_time_folders_is_skipped_but_a_stack_is_read(tmp_path):

@@ -102,10 +102,11 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     keys = [path for path in places(DOCUMENT) if isinstance(path[-1], str)]
     optional = {path for path in keys if validator.is_valid(changed(path, ...))}
     later = {
-        "settings": "lags fading localised selection_lags exchange latency gate edit_of",
+        "settings": "lags fading localised selection_lags exchange latency gate edit_of "
+        "recording_rate",
         "hyperparameters": "latency gate",
         "quality": "folds cv_error_spurious cv_error_late signal_errors",
-        "estimation": "gate latency frame_rate recorded_frame_rate",
+        "estimation": "gate latency frame_rate recorded_frame_rate amplitude_limit",
     }
     added = {(part, name) for part, names in later.items() for name in names.split()}
     assert optional == {

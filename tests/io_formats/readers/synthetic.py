@@ -11,7 +11,9 @@ from scipy.io import savemat
 
 NX, NY, COUNT = 7, 5, 6
 X = -3.0 + 1.5 * np.arange(NX)
-Y = 10.0 + 1.5 * np.arange(NY)
+Y = 10.0 + 1.25 * np.arange(NY)
+EDGES = np.r_[X, X[-1] + 1.5] - 0.75, np.r_[Y, Y[-1] + 1.25] - 0.625
+"""Of the cells whose centres are X and Y."""
 _RANDOM = np.random.default_rng(3)
 FIELD = np.round(_RANDOM.normal(2.0, 1.0, (COUNT, NY, NX, 3)), 4)
 """(snapshots, y, x, components), with both axes ascending."""
@@ -239,7 +241,7 @@ def vc7(index=0, packing=0, components=2, candidates=True):
     data += packed(planes.astype("<f4").tobytes())
     offsets = [len(data)] + [0] * 31
     data += record(1, f"{slope} {X[0] - 0.75}\0mm\0\0".encode())
-    data += record(2, f"{-slope} {Y[-1] + 0.75}\0mm\0\0".encode())
+    data += record(2, f"{-1.25 / step} {Y[-1] + 0.625}\0mm\0\0".encode())
     data += record(4, f"{speed} 0\0m/s\0velocity\0".encode())
     data += record(6, b"FrameDt0=62.5 \xb5s") + record(6, b"InterrogationWindowSize0=24")
     data += record(0, b"")

@@ -97,3 +97,15 @@ def test_only_a_file_error_is_raised(tmp_path_factory, kind, patches, cut):
 def test_the_undamaged_files_open(tmp_path, kind):
     (tmp_path / "whole").write_bytes(FILES[kind])
     assert np.isfinite(load([tmp_path / "whole"]).values).any()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"<VTKFile " + b"<AppendedData " * 200_000, b"% a\n" + b"\n" * 500_000 + b"x,y\n1,2\n3,4\n"],
+    ids=["tags that never close", "blank lines"],
+)
+def test_a_long_repeat_is_refused_and_not_searched_from_each_of_its_places(tmp_path, content):
+    """Such a search would take hours."""
+    (tmp_path / "damaged").write_bytes(content)
+    with pytest.raises(FileError):
+        load([tmp_path / "damaged"])

@@ -24,6 +24,8 @@ ESTIMATION = {
     "feedback": hand.FEEDBACK.tolist(),
     "gains": hand.GAINS.tolist(),
     "reading_precision": hand.READING_PRECISION.tolist(),
+    # Ten times the root of (81 + 49 + 16 + 4 + 1) / 100.
+    "amplitude_limit": [pytest.approx(151**0.5)],
 }
 CAMERA = {
     "sensor_points": hand.SENSOR_POINTS,
@@ -66,6 +68,9 @@ MACROS = {
 }
 RULES = {
     "UNUSUAL_FLOW": "3.0",
+    "NOVELTY_ALARM": "6.0",
+    "NOVELTY_MEMORY": "15.0",
+    "BLIND_FRAMES": "4",
     "GATE_PREDICTION_FRAMES": "3",
     "GATE_PATIENCE": "3",
     "GATE_ADAPTATION": "0.05",
@@ -270,6 +275,7 @@ def test_the_datasets_of_the_hdf5_file(export):
 def test_the_variables_of_the_matlab_file(export):
     arrays = {name: value for name, value in loadmat(export("a.mat")).items() if name[0] != "_"}
     assert_description(json.loads(arrays.pop("description")[0]))
+    assert {array.dtype.name for array in arrays.values()} == {"float64"}
     expected = {**ESTIMATION, **CAMERA, **FIELD, **TIMING, "points": hand.POINTS}
     assert {name: array.tolist() for name, array in arrays.items()} == {
         name: values if np.ndim(values) > 1 else [[value] for value in values]

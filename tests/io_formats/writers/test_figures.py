@@ -16,7 +16,8 @@ from engine.data.snapshots import Source
 from engine.design.results import Comparison
 from engine.evaluation.quality import Curve
 from engine.settings.settings import Settings, Zones
-from io_formats.writers import comparison_document, write_comparison, write_layout
+from io_formats.writers import write_comparison, write_layout
+from io_formats.writers.comparison import comparison_document
 from io_formats.writers.figures.canvas import Box, add_axes, drawing
 from io_formats.writers.figures.curves import draw_errors
 from io_formats.writers.figures.field import PlottedField, draw_field

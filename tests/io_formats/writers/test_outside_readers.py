@@ -38,7 +38,7 @@ def designed(estimator):
 
 
 def run_numpy(file, readings):
-    feedback, gains, lags = file["feedback"], file["gains"], np.ravel(file["lags"])
+    feedback, gains, lags = file["feedback"], file["gains"], np.ravel(file["lags"]).astype(int)
     deviations = readings - np.ravel(file["reading_mean"])
     a, fields = np.zeros(len(feedback)), []
     for k in range(len(readings)):

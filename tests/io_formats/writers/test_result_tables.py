@@ -14,6 +14,7 @@ from engine.sppiv.replay_review import WindowQuality
 from io_formats.writers import write_comparison, write_replay
 
 ARRAYS = {
+    "usable": [True, False],
     "amplitudes": [[1.5, 2.5, 3.5], [4.5, 5.5, 6.5]],
     "readings": [[11.0, 12.0, 13.0, 14.0], [15.0, 16.0, np.nan, np.nan]],
     "shifts": [[[1.0, -2.0], [3.0, -4.0]], [[5.0, -6.0], [7.0, -8.0]]],

@@ -11,7 +11,9 @@ from engine.data.rig import Rig
 from engine.evaluation.quality import Curve
 from engine.settings.settings import CostMap, Settings
 from io_formats.common.errors import FileError
-from io_formats.writers import WRITERS, check_outputs, ending_of, write_layout
+from io_formats.writers import check_layout_paths, write_layout
+from io_formats.writers.table import WRITERS
+from io_formats.writers.writer import ending_of
 from tests.conftest import ROOT
 from tests.io_formats.common.disk import full_disk, needs_full_disk
 from tests.made_layouts import RIG, made_layout
@@ -49,7 +51,7 @@ def test_a_name_chooses_the_format(name, ending):
 )
 def test_errors_are_found_before_the_design(tmp_path, name, cause):
     with pytest.raises(FileError, match=cause):
-        check_outputs(
+        check_layout_paths(
             [tmp_path / "good.json", tmp_path / name], replace(RIG, origin=None, window=None)
         )
     assert not list(tmp_path.iterdir())

@@ -16,6 +16,7 @@ from tests.conftest import ROOT
 from tests.io_formats.writers import hand_layout
 from tests.io_formats.writers.test_outside_readers import assert_close, documented
 from tests.made_layouts import made_layout
+from tests.particles import shifted_pair
 from tests.resources.c_runtime.building import build, compile_c, needs_linux_tools, require
 from tests.resources.c_runtime.scenes import all_around, as_8_bits, hard_pairs
 
@@ -90,6 +91,7 @@ def test_the_manuals_loop_on_images_runs_as_printed(tmp_path):
     rig = """
         #include <stdio.h>
         void act(const double *a) { printf("%.17g %.17g %.17g", a[0], a[1], a[2]); }
+        void stand_down(void) {}
         static uint16_t images[2][110 * 150];
         int main(void)
         {
@@ -97,7 +99,8 @@ def test_the_manuals_loop_on_images_runs_as_printed(tmp_path):
             on_image_pair(images[0], images[1], 150);
         }
     """
-    layout, pairs = all_around(SIZE, (32, 24)), hard_pairs(SIZE)[:1]
+    layout = replace(all_around(SIZE, (32, 24)), training_snapshots=1)
+    pairs = hard_pairs(SIZE)[:1]
     np.array(pairs).tofile(tmp_path / "pair.raw")
     (tmp_path / "rig.c").write_text(documented("c")[0] + rig, encoding="ascii")
     program = build(tmp_path, layout, "rig.c", flags=["-O0", "-lm"])
@@ -131,6 +134,22 @@ def test_the_example_gives_the_amplitudes_of_replay_from_a_pipe_or_a_file(exampl
         assert_close(table[:, 4:], wanted.amplitudes)
 
 
+@pytest.mark.parametrize("lost", [[], [0], [3], [4], [2, 3], [3, 4], [2, 3, 4, 5, 6]], ids=str)
+def test_the_example_pairs_numbered_images_and_skips_a_frame_that_lacks_one(example, lost):
+    layout, rig = example
+    pairs = [shifted_pair(lambda *_, k=k: (k / 2, 1), SIZE) for k in range(6)]
+    images = enumerate(image for pair in pairs for image in pair)
+    piped = b"".join(np.int64(n).tobytes() + each.tobytes() for n, each in images if n not in lost)
+    printed = subprocess.check_output([rig, "--numbered", "16"], input=piped, text=False)
+    table = np.genfromtxt(printed.decode().splitlines(), delimiter=",", names=True)
+    for frame in {number // 2 for number in lost}:
+        pairs[frame] = np.zeros_like(pairs[frame])
+    wanted = replay(layout, pairs)
+    assert table["frame"].tolist() == list(range(6)) and wanted.usable.any()
+    assert_close(table["a1"], wanted.amplitudes[:, 0])
+    np.testing.assert_array_equal(table["usable"], wanted.usable)
+
+
 @pytest.mark.parametrize(
     ("arguments", "piped", "message"),
     [
@@ -139,6 +158,8 @@ def test_the_example_gives_the_amplitudes_of_replay_from_a_pipe_or_a_file(exampl
         (["8", "absent.raw"], b"", b"absent.raw"),
         (["8"], b"", b"no image pair"),
         (["8"], b"short", b"ends inside a pair"),
+        (["8"], bytes(150 * 110), b"ends inside a pair"),
+        (["--numbered", "8"], 2 * bytes(8 + 150 * 110), b"must rise"),
     ],
 )
 def test_the_example_says_what_is_wrong_with_its_input(example, arguments, piped, message):

@@ -9,7 +9,7 @@ import pytest
 from engine.data.rig import Rig
 from engine.data.snapshots import Source
 from engine.estimation import ESTIMATORS
-from tests.engine.estimation.test_gate import each_kind, hostile, layout_of, unseen
+from tests.engine.estimation.test_gate import each_kind, hostile, layout_of, monitored, unseen
 from tests.io_formats.writers.test_outside_readers import assert_close, designed, documented
 from tests.made_layouts import made_layout
 from tests.resources.c_runtime.building import SANITIZERS, build, needs_linux_tools
@@ -39,7 +39,7 @@ int main(void)
         for (int i = 0; i < FEWPOINT_MODES; ++i) printf("%.17g ", a[i]);
 #ifdef SHOW_GATE
         for (int i = 0; i < FEWPOINT_SENSORS; ++i) printf("%d ", state.rejected[i]);
-        printf("%.17g", state.novelty);
+        printf("%d %.17g", state.usable, state.novelty);
 #endif
         printf("\\n");
     }
@@ -56,17 +56,18 @@ def run_c(tmp_path, layout, readings, compiler="gcc", each_frame="", flags=(), p
 
 
 def run_gate(tmp_path, layout, readings, *flags):
-    """The amplitudes, rejected windows and novelty of readings (frames, p, s)."""
+    """The amplitudes, rejected windows, usability and novelty of readings (frames, p, s)."""
     got = run_c(tmp_path, layout, readings, flags=["-DSHOW_GATE", *flags])
-    return got[:, : layout.mode_count], got[:, layout.mode_count : -1] == 1, got[:, -1]
+    return got[:, : layout.mode_count], got[:, layout.mode_count : -2] == 1, *got[:, -2:].T
 
 
 def assert_gate_agrees(tmp_path, layout, readings, *flags):
-    amplitudes, rejected, novelty = run_gate(tmp_path, layout, readings, *flags)
+    amplitudes, rejected, usable, novelty = run_gate(tmp_path, layout, readings, *flags)
     wanted = layout.estimator.run(readings.reshape(len(readings), -1))
     assert wanted.rejected.sum() > 10
     np.testing.assert_array_equal(rejected, wanted.rejected)
-    np.testing.assert_allclose(novelty, wanted.novelty, rtol=1e-9)
+    np.testing.assert_allclose(novelty, monitored(layout, readings).novelty, rtol=1e-9)
+    np.testing.assert_array_equal(usable, monitored(layout, readings).usable)
     assert_close(amplitudes, wanted.amplitudes)
 
 
@@ -88,11 +89,36 @@ def test_the_gate_of_a_forecast_in_other_builds(tmp_path, flags):
     assert_gate_agrees(tmp_path, layout, hostile(layout), *flags)
 
 
+@pytest.mark.parametrize("gate", [True, False])
+@pytest.mark.parametrize("estimator", ["ls", "history", "kalman"])
+def test_a_loop_that_reads_only_the_novelty_fails_safely(tmp_path, estimator, gate):
+    layout = layout_of(estimator, gate=gate)
+    readings = unseen(layout)
+    readings[50:80, 3:], readings[200] = np.nan, 9.99e9
+    *_, usable, novelty = run_gate(tmp_path, layout, readings)
+    acts = novelty < 3
+    assert acts[:50].all() and not acts[54:80].any() and acts[130:200].all() and acts[-1]
+    assert gate or (not acts[200] and not novelty[acts].any())
+    np.testing.assert_array_equal(usable, monitored(layout, readings).usable)
+
+
+@pytest.mark.parametrize("gate", [True, False])
+def test_a_skipped_frame_is_one_in_which_every_reading_failed(tmp_path, gate):
+    layout = layout_of("history", gate=gate)
+    readings = unseen(layout)[:80]
+    readings[[9, 30, 31, 32, 33, 34]] = np.nan
+    update = "fewpoint_update(&state, y, failed)"
+    program = PROGRAM.replace(update, f"y[0] <= DBL_MAX ? {update} : fewpoint_skip(&state)")
+    got = run_c(tmp_path, layout, readings, flags=["-DSHOW_GATE"], program=program)
+    assert_close(got[:, : layout.mode_count], layout.estimator.amplitudes(readings.reshape(80, -1)))
+    np.testing.assert_array_equal(got[:, -2], monitored(layout, readings).usable)
+
+
 def test_huge_readings_are_rejected_and_leave_no_trace(tmp_path):
     layout = layout_of("history")
     readings = unseen(layout)[:40]
     readings[10, 2], readings[20, [1, 5], 0], readings[30, 7] = 1e30, (1e200, -1e160), 1.7e308
-    amplitudes, rejected, novelty = run_gate(tmp_path, layout, readings)
+    amplitudes, rejected, _, novelty = run_gate(tmp_path, layout, readings)
     huge = (np.abs(readings) > 1e9).any(axis=2)
     readings[huge] = np.nan
     assert rejected[huge].all() and novelty.max() < 3
@@ -104,7 +130,7 @@ def test_past_the_most_failures_the_gate_puts_the_mean_in(tmp_path):
     readings = unseen(layout)[:4]
     readings[1, 3] = readings[2, [2, 6]] = 500
     readings[3, [0, 1]] = np.nan
-    amplitudes, rejected, _ = run_gate(tmp_path, layout, readings, "-DFEWPOINT_MOST_FAILURES=2")
+    amplitudes, rejected, *_ = run_gate(tmp_path, layout, readings, "-DFEWPOINT_MOST_FAILURES=2")
     np.testing.assert_array_equal(rejected, readings[:, :, 0] == 500)
     mean = layout.estimator.reading_mean.reshape(-1, 2)
     readings[1, 3], readings[2, [2, 6]], readings[3, :2] = np.nan, mean[[2, 6]], mean[:2]
@@ -165,8 +191,12 @@ def test_the_manuals_c_runs_as_printed(tmp_path):
         int correlate(const int *window, const int *search_area, double *right, double *down)
         { *right = 2; *down = 5; return search_area && window != fewpoint_windows[1]; }
         void act(const double *a) { printf("%.17g %.17g %.17g", a[0], a[1], a[2]); }
+        void stand_down(void) {}
         int main(void) { on_image_pair(); return 0; }
     """
-    layout, readings = made_layout(), np.array([[2, -5, np.nan, np.nan, 2, -5, 2, -5]])
+    layout, readings = (
+        made_layout(training_snapshots=1),
+        np.array([[2, -5, np.nan, np.nan, 2, -5, 2, -5]]),
+    )
     got = run_c(tmp_path, layout, readings, program=loop + rig)
     assert_close(got, layout.estimator.amplitudes(readings))

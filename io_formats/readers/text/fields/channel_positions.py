@@ -11,6 +11,8 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.units import common_unit, same_unit
 from io_formats.common.errors import FileError
+from io_formats.common.file_kinds import SENSOR_TABLE_START, starts_with
+from io_formats.common.overwriting import note_opened
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import (
     Label,
@@ -56,6 +58,11 @@ def find_positions(context: ReadContext, names: list[str]) -> Placed:
     found = {
         path: placed for path in _beside(context.path) if (placed := _read(context, path, names))
     }
+    # An exported table of sensors has positions too, but as a rule of only some channels.
+    exported = [path for path in found if starts_with(SENSOR_TABLE_START, path)]
+    for path in exported:
+        if len(found) > 1 or len(found[path].names) < len(names):
+            del found[path]
     if not found:
         context.note(
             "The channels have no positions, and were put at x = 1, 2, 3 and so on. To give their "
@@ -72,7 +79,8 @@ def find_positions(context: ReadContext, names: list[str]) -> Placed:
                 f"has channels to which {path.name} and {other.name} give different positions. "
                 "Move one of them out of the folder."
             )
-    context.side_files.append(path)
+    context.use_file(path)
+    note_opened(found)
     context.note(f"The positions of the channels were taken from {path.name}.")
     if missing := [name for name in names if name not in placed.names]:
         context.note(f"{path.name} has no position for {some_of(missing)}, which were left out.")

@@ -25,7 +25,10 @@ def is_matrix(context: ReadContext, table: Table) -> bool:
     if table.names or context.options.coordinates:
         return False
     if (key := ("is a matrix", table.width)) not in context.inferred:
-        context.inferred[key] = bool(context.options.axes) or _is_like_matrix(context, table)
+        # More axes than a matrix has were meant for other files.
+        context.inferred[key] = 0 < len(context.options.axes) <= 2 or _is_like_matrix(
+            context, table
+        )
     return bool(context.inferred[key])
 
 

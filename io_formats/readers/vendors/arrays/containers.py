@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from io_formats.common.file_kinds import HDF5_SIGNATURE
 from io_formats.readers.arrays import hdf5, mat5, netcdf3, numpy_files
 from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import Container
@@ -22,7 +23,7 @@ HEAD_BYTES = 2056
 CONTAINERS: dict[bytes, Callable[[ReadContext], Container]] = {
     b"\x93NUMPY": numpy_files.open_npy,
     b"PK\x03\x04": numpy_files.open_npz,
-    hdf5.SIGNATURE: hdf5.open_hdf5,
+    HDF5_SIGNATURE: hdf5.open_hdf5,
     b"MATLAB 7.3": hdf5.open_hdf5,
     b"MATLAB 5.0": mat5.open_mat5,
     **dict.fromkeys((b"CDF\x01", b"CDF\x02", b"CDF\x05"), netcdf3.open_netcdf3),
@@ -47,7 +48,7 @@ def container_opener(head: bytes) -> Callable[[ReadContext], Container] | None:
         if head.startswith(signature):
             return opener
     # HDF5 may start after a user block, and other programs vary the text of MATLAB's header.
-    if any(head.startswith(hdf5.SIGNATURE, offset) for offset in (512, 1024, 2048)):
+    if any(head.startswith(HDF5_SIGNATURE, offset) for offset in (512, 1024, 2048)):
         return hdf5.open_hdf5
     return mat5.open_mat5 if head[124:128] in (b"\0\x01IM", b"\x01\0MI") else None
 

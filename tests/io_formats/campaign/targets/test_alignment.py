@@ -1,13 +1,18 @@
 """Faster tables at the snapshots' times. The signal is linear in time, so its values are known."""
 
+import warnings
+from dataclasses import replace
+
 import h5py
 import numpy as np
 import pytest
 
+import fewpoint
 from io_formats.campaign.loading import convert, load
-from io_formats.campaign.targets.loading import load_target
+from io_formats.campaign.targets.loading import field_from, load_target
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
+from tests.engine.flows import waves
 
 EVEN = np.arange(40) / 100
 FAST = np.arange(-50, 3000) / 1030
@@ -32,8 +37,8 @@ def table(path, times, values=None):
     return str(path)
 
 
-def aligned(snapshots, *tables, start=None, rate=None):
-    signals = load_target(TargetInput(tables, start=start), snapshots, frame_rate=rate)
+def aligned(snapshots, *tables, rate=None, **named):
+    signals = load_target(TargetInput(tables, **named), snapshots.at_rate(rate))
     return signals.values[:, 0], " ".join(signals.source.warnings)
 
 
@@ -87,11 +92,72 @@ def test_several_runs(tmp_path):
     np.testing.assert_allclose(aligned(later, one)[0], lift(np.concatenate([EVEN, EVEN + 2])))
 
 
-def test_nothing_is_invented_in_a_hole(tmp_path):
+def test_a_start_is_that_of_the_first_snapshot_whatever_its_stated_time(tmp_path):
+    snapshots = load([run_file(tmp_path / "run.h5", 700 + EVEN)])
+    values, _ = aligned(snapshots, table(tmp_path / "loads.csv", FAST), start=1.25)
+    np.testing.assert_allclose(values, lift(1.25 + EVEN))
+
+
+def test_a_recording_rate_overrides_the_stated_times(tmp_path):
+    snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
+    values, _ = aligned(snapshots, table(tmp_path / "loads.csv", FAST), rate=50)
+    np.testing.assert_allclose(values, lift(2 * EVEN))
+
+
+@pytest.mark.parametrize("jitter", [0, 0.3])
+def test_a_vibration_is_filtered_out_with_no_delay_and_no_loss(tmp_path, jitter):
+    snapshots, instants = waves(200).at_rate(1000), np.arange(200) / 1000
+    times = (np.arange(-300, 4300) + jitter * np.random.default_rng(0).uniform(-1, 1, 4600)) / 2e4
+
+    def slow(t):
+        return lift(t) + np.sin(2 * np.pi * 37 * t) + np.sin(2 * np.pi * 380 * t)
+
+    loads = table(tmp_path / "loads.csv", times, slow(times) + np.sin(2 * np.pi * 1033 * times))
+    values, said = aligned(snapshots, loads)
+    np.testing.assert_allclose(values, slow(instants), atol=0.01)
+    assert "low-pass filtered at 500 Hz, which removed up to 30 %" in said
+    raw, said = aligned(snapshots, loads, low_pass=False)
+    assert np.abs(raw - slow(instants)).max() > 0.9 and "not low-pass filtered" in said
+
+
+def test_the_filter_keeps_a_slope_up_to_the_ends_of_the_table(tmp_path):
+    loads = table(tmp_path / "loads.csv", np.arange(391) / 1000)
+    values, _ = aligned(load([run_file(tmp_path / "run.h5", EVEN)]), loads, low_pass=True)
+    np.testing.assert_allclose(values, lift(EVEN))
+
+
+def test_snapshots_that_are_far_apart_get_the_values_of_their_instants(tmp_path):
+    times, noise = np.arange(400) / 1000, np.random.default_rng(0).standard_normal(400)
+    snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
+    values, _ = aligned(snapshots, table(tmp_path / "loads.csv", times, noise))
+    np.testing.assert_allclose(values, noise[::10])
+
+
+@pytest.mark.parametrize(
+    ("times", "said"),
+    [(EVEN + 0.004, ""), (EVEN + 0.03, "clocks differ by 0.03 s"), (EVEN * 1.1, "at 90.9091 Hz")],
+)
+def test_a_field_on_another_clock_is_noticed_from_files_and_from_python(tmp_path, times, said):
+    run, other = run_file(tmp_path / "run.h5", EVEN), run_file(tmp_path / "other.h5", times)
+    found = " ".join(load_target(TargetInput((str(other),)), load([run])).source.warnings)
+    assert said in found and bool(said) == bool(found)
+    with warnings.catch_warnings(action="ignore"):
+        layout = fewpoint.design(fewpoint.load(run), 2, predict=fewpoint.load(other), folds=0)
+    assert found in " ".join(layout.warnings)
+
+
+def test_a_field_of_other_runs_is_noticed():
+    first, second = (replace(waves(), run_lengths=each) for each in ((30, 50), (50, 30)))
+    assert "runs differ" in field_from(first, second).source.warnings[0]
+
+
+@pytest.mark.parametrize("low_pass", [False, True])
+def test_nothing_is_invented_in_a_hole(tmp_path, low_pass):
     times = FAST[(FAST < 0.105) | (FAST > 0.135)]
     values = np.where(np.abs(times - 0.3) < 0.002, np.nan, lift(times))
     snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
-    found, _ = aligned(snapshots, table(tmp_path / "loads.csv", times, values))
+    found, _ = aligned(snapshots, table(tmp_path / "loads.csv", times, values), low_pass=low_pass)
+    np.testing.assert_allclose(found[~np.isnan(found)], lift(EVEN)[~np.isnan(found)])
     assert np.flatnonzero(np.isnan(found)).tolist() == [11, 12, 13, 30]
 
 

@@ -12,7 +12,8 @@ from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from io_formats.common.windows.long_paths import reachable, with_prefix, without_prefix
 from io_formats.documents.project import Project, read_project, write_project
-from io_formats.writers import WRITERS, write_layout
+from io_formats.writers import write_layout
+from io_formats.writers.table import WRITERS
 from tests.fewpoint.cli.running import run_command
 from tests.fewpoint.cli.test_outputs import REFUSAL, SMALL, write_images, write_stack
 from tests.io_formats.readers.synthetic import write_series

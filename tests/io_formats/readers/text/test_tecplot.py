@@ -3,7 +3,15 @@ import pytest
 
 from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
-from tests.io_formats.readers.synthetic import COUNT, NX, NY, X, Y, assert_is_field, nodes, text
+from tests.io_formats.readers.synthetic import (
+    COUNT,
+    EDGES,
+    NX,
+    NY,
+    assert_is_field,
+    nodes,
+    text,
+)
 
 HEADER = 'Title = "wake"\nVariables = x y\n  "u (m/s)"\n  "v (m/s)"\n'
 
@@ -39,7 +47,7 @@ def test_blocks_that_share_their_coordinates(read, sharing):
 
 
 def test_cell_centred_values_lie_at_the_centres(read):
-    xs, ys = np.meshgrid(np.r_[X, X[-1] + 1.5] - 0.75, np.r_[Y, Y[-1] + 1.5] - 0.75)
+    xs, ys = np.meshgrid(*EDGES)
     zone = f"ZONE I={NX + 1} J={NY + 1} DATAPACKING=BLOCK VARLOCATION=([3,4]=CELLCENTERED)\n"
     corners = text([], [*xs, *ys], " ")
     assert_is_field(read(HEADER + zone + corners + block(0, (2, 3))), 1, gaps=False)

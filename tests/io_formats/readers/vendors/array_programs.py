@@ -28,12 +28,12 @@ def pivmat(path, ysign="Y axis upward", size=NX):
     savemat(path, {"wake": fields})
 
 
-def pivlab_workspace(path, save=savemat):
+def pivlab_workspace(path, save=savemat, y=YY):
     def each(frames):
         return cells([[frame] for frame in frames])
 
     rejected = np.where(np.arange(NX) == 1, 2.0, 1.0)
-    arrays = {"x": [XX] * COUNT, "y": [YY] * COUNT, "u": U + 9, "v": V + 9}
+    arrays = {"x": [XX] * COUNT, "y": [y] * COUNT, "u": U + 9, "v": V + 9}
     arrays |= {"typevector": [1.0 * ~BAD] * COUNT, "typevector_filt": [rejected * ~BAD] * COUNT}
     arrays |= {"u_filt": U, "v_filt": V}
     save(path, {name: each(frames) for name, frames in arrays.items()})

@@ -83,11 +83,12 @@ def test_pivlabs_workspace_gives_its_filtered_vectors(tmp_path, save_matlab):
     write.pivlab_workspace(tmp_path / "a.mat", save_matlab)
     snapshots = load([tmp_path])
     assert_is_field(snapshots)
-    assert snapshots.plane.y_down
     assert ["filtered vectors were read" in text for text in snapshots.source.warnings] == [True]
     np.testing.assert_allclose(
         load([tmp_path], ImportOptions(stage="original")).values, expected() + 9
     )
+    write.pivlab_workspace(tmp_path / "a.mat", save_matlab, y=2 * write.YY)
+    assert load([tmp_path]).plane.y_down and not snapshots.plane.y_down  # only pixels say so
 
 
 def test_openpivs_flags_and_mask_both_apply(tmp_path):

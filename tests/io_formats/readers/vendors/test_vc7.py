@@ -23,7 +23,7 @@ def test_a_set_gives_the_chosen_vectors_calibrated(tmp_path, packing, components
     snapshots = load([tmp_path / "run0.5.set"])
     assert_is_field(snapshots, components=components)
     assert snapshots.values.dtype == np.float32
-    assert snapshots.rig == Rig(None, (-3.75, 16.75), (0.125, -0.125), (24, 24), 62.5e-6)
+    assert snapshots.rig == Rig(None, (-3.75, 15.625), (0.125, -1.25 / 12), (24, 24), 62.5e-6)
 
 
 @pytest.mark.parametrize(

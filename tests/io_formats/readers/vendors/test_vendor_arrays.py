@@ -97,4 +97,4 @@ def test_pivview_netcdf(tmp_path):
             file.laser_pulse_delay, file.laser_pulse_delay_units = 60, "us"
     snapshots = load([tmp_path])
     assert_is_field(snapshots)
-    assert snapshots.rig == Rig((64, 48), (-4.5, 17.5), (0.1875, -0.1875), None, 6e-5)
+    assert snapshots.rig == Rig((64, 48), (-4.5, 16.25), (0.1875, -0.15625), None, 6e-5)

@@ -6,7 +6,7 @@ import pytest
 from io_formats.campaign.loading import load
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
-from tests.io_formats.readers.synthetic import BAD, FIELD, NX, NY, X, Y, assert_is_field
+from tests.io_formats.readers.synthetic import BAD, EDGES, FIELD, NX, NY, X, Y, assert_is_field
 from tests.io_formats.text_families import TIMES, vectors
 
 core = pytest.importorskip("vtkmodules.vtkCommonCore")
@@ -54,8 +54,9 @@ def mesh(kind, axes):
     if kind == "vti":
         result = model.vtkImageData()
         result.SetExtent([end for size in sizes for end in (2, size + 1)])
-        result.SetOrigin([axis[0] - 3 for axis in axes])
-        result.SetSpacing(1.5, 1.5, 1.5)
+        steps = [axis[1] - axis[0] if len(axis) > 1 else 1 for axis in axes]
+        result.SetOrigin([axis[0] - 2 * step for axis, step in zip(axes, steps, strict=True)])
+        result.SetSpacing(steps)
         return result
     if kind == "vtr":
         result = model.vtkRectilinearGrid()
@@ -75,8 +76,7 @@ def mesh(kind, axes):
 
 def plane(kind, on_cells=False, index=0, z=(0.5,)):
     """A snapshot among other arrays of all sorts."""
-    edges = [np.r_[axis, axis[-1] + 1.5] - 0.75 for axis in (X, Y)]
-    dataset = mesh(kind, (*(edges if on_cells else (X, Y)), z))
+    dataset = mesh(kind, (*(EDGES if on_cells else (X, Y)), z))
     data = dataset.GetCellData() if on_cells else dataset.GetPointData()
     if on_cells:
         dataset.GetPointData().AddArray(array("height", np.ones(dataset.GetNumberOfPoints())))
@@ -156,6 +156,7 @@ def test_a_plane_of_constant_x_or_y(tmp_path, kind, normal):
 
 def test_a_turned_image_has_the_points_that_vtk_gives_it(tmp_path):
     image = mesh("vti", (X, Y, [0]))
+    image.SetSpacing(0.5, 2, 7)
     image.SetDirectionMatrix(0, -1, 0, 1, 0, 0, 0, 0, 1)
     points = np.array([image.GetPoint(index) for index in range(NX * NY)])
     image.GetPointData().AddArray(array("p", points[:, 0] + 100 * points[:, 1]))
@@ -168,6 +169,16 @@ def test_blanked_points_are_gaps(tmp_path):
     grid.GetPointData().AddArray(array("U", vectors(0)))
     for index in np.flatnonzero(BAD):
         grid.BlankPoint(index)
+    assert_is_field(load([save(grid, tmp_path / "blanked.vts")]), 1)
+
+
+def test_blanked_cells_are_gaps_and_cells_with_other_marks_are_not(tmp_path):
+    grid = mesh("vts", (*EDGES, [0]))
+    grid.GetCellData().AddArray(array("U", vectors(0)))
+    for index in np.flatnonzero(BAD):
+        grid.BlankCell(index)
+    marks = support.vtk_to_numpy(grid.GetCellGhostArray())
+    marks[np.flatnonzero(~BAD)[:4]] = model.vtkDataSetAttributes.EXTERIORCELL
     assert_is_field(load([save(grid, tmp_path / "blanked.vts")]), 1)
 
 

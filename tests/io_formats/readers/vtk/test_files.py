@@ -40,7 +40,7 @@ def test_a_collection_gives_the_order_and_the_frame_rate(tmp_path):
 
 def test_a_vtk_file_can_be_a_mask(tmp_path):
     head = "# vtk DataFile Version 2.0\n\nASCII\nDATASET STRUCTURED_POINTS\nDIMENSIONS 7 5 1\n"
-    head += "ORIGIN -3 10 0\nSPACING 1.5 1.5 1\nPOINT_DATA 35\nSCALARS fluid int"
+    head += "ORIGIN -3 10 0\nSPACING 1.5 1.25 1\nPOINT_DATA 35\nSCALARS fluid int"
     write(tmp_path, {"mask.vtk": text([head, "LOOKUP_TABLE default"], ~BAD, " ")})
     assert_is_field(load_file(tmp_path, xml_vtk(), mask=str(tmp_path / "mask.vtk")), 1)
 
