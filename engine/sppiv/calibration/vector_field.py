@@ -96,10 +96,28 @@ def _fill_small_gaps(grid: Floats) -> None:
 
 def _resampled(plane: Plane, values: Floats) -> tuple[tuple[Floats, Floats], Floats]:
     """Scattered values, interpolated onto a grid that is about twice as fine."""
-    from scipy.interpolate import griddata
-
     low, high = plane.points.min(axis=0), plane.points.max(axis=0)
     counts = np.minimum(2 * (high - low) / plane.spacing + 2, _MAX_RESAMPLED_POINTS)
     fine = lattice(low, high, counts.astype(np.intp))
     assert fine.grid is not None
-    return (fine.grid.x, fine.grid.y), griddata(plane.points, values, fine.points, rescale=True)
+    return (fine.grid.x, fine.grid.y), _interpolated(plane.points, values, fine.points)
+
+
+def _interpolated(points: Floats, values: Floats, positions: Floats) -> Floats:
+    """(n, m, 2) linear within each triangle of the points, and NaN outside them all.
+
+    SciPy's `griddata` does the same, but would add 11 MiB to the packaged program.
+    """
+    from scipy.spatial import Delaunay
+
+    centre, extent = points.mean(axis=0), np.ptp(points, axis=0)
+    mesh, positions = Delaunay((points - centre) / extent), (positions - centre) / extent
+    triangles = mesh.find_simplex(positions)
+    transforms = mesh.transform[triangles]
+    shares = np.einsum("nij,nj->ni", transforms[:, :2], positions - transforms[:, 2])
+    shares = np.column_stack([shares, 1 - shares.sum(axis=1)])
+    result = np.zeros((len(positions), *values.shape[1:]))
+    for corners, share in zip(mesh.simplices[triangles].T, shares.T, strict=True):
+        result += share[:, None, None] * values[corners]
+    result[triangles < 0] = np.nan
+    return result
