@@ -15,10 +15,8 @@ UNUSED_MODULES = [
     # Optional to the libraries that import them, and present only in a developer's environment.
     *("IPython", "mypy", "pandas", "pkg_resources", "pygments", "pytest", "rich", "setuptools"),
     *("yaml", "tkinter", "pydoc_data", "sqlite3", "curses", "ssl"),
-    *(
-        f"scipy.{name}"
-        for name in ("integrate", "interpolate", "ndimage", "optimize", "signal", "stats")
-    ),
+    # Parts of libraries that we do not use. `tests/test_bundle.py` checks that against our imports.
+    *(f"scipy.{name}" for name in ("integrate", "interpolate", "optimize", "signal", "stats")),
     *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "Qml", "Quick", "UiTools")),
     *(
         f"PIL.{name}"
