@@ -21,9 +21,9 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", TEXTS[page], re.MULTILINE | re.DOTALL)
 
 
-def commands(page):
+def commands(page, language="sh"):
     """Those that need no window. Commands on a reader's own files stand in `text` blocks."""
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    lines = "".join(blocks(page, language)).replace("\\\n", " ").splitlines()
     words = [shlex.split(line, comments=True) for line in lines if line.startswith("fewpoint ")]
     return [line[1:] for line in words if line[1:] not in ([], ["example"])]
 

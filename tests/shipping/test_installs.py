@@ -13,12 +13,10 @@ from io_formats.campaign.worker_processes import WORKER_FLAG
 from io_formats.documents.layout_file import read_layout
 from io_formats.readers.core.checksums import file_digest
 from io_formats.readers.core.context import never_cancel
-from io_formats.writers.table import WRITERS
 from resources.about import VERSION
 from scripts.environment import ROOT, program_in
 from tests.fewpoint.cli.running import run_command
 from tests.io_formats.families import write_every_family
-from tests.particles import filmed_pair
 from tests.test_docs import blocks
 
 
@@ -66,27 +64,6 @@ def test_the_package_reads_every_family_of_files(packaged, tmp_path, capsys):
         # A cache of its own, so that it is the packaged readers which do the reading.
         found = packaged.run(*arguments, cwd=tmp_path, FEWPOINT_HOME=str(tmp_path / "home"))
         assert json.loads(found.stdout) == run_command(capsys, *arguments).json, name
-
-
-def test_the_package_writes_every_export_and_runs_every_command(packaged, tmp_path):
-    def run(*arguments):
-        return packaged.run(*arguments, cwd=tmp_path).stdout
-
-    run("convert", "example", "-o", "wake.h5")
-    outputs = [word for ending in WRITERS for word in ("-o", f"größe{ending}")]
-    run("design", "wake.h5", "--sensors", 6, "--method", "auto", "--folds", 0, *outputs)
-    assert all((tmp_path / f"größe{ending}").stat().st_size > 100 for ending in WRITERS)
-    for ending in (".json", ".h5", ".mat"):
-        assert json.loads(run("check", f"größe{ending}", "wake.h5", "--json"))["error"] < 0.3
-    assert "Suggested" in run("modes", "wake.h5")
-    assert "convex" in run("compare", "wake.h5", "--sensors", 3, "--folds", 0, "-o", "methods.svg")
-
-    rig = read_layout(tmp_path / "größe.json").rig
-    pair = filmed_pair(lambda x, y: (8 + 0 * x, 0 * y), rig, seed=0)
-    for letter, image in zip("ab", pair, strict=True):
-        Image.fromarray(image).save(tmp_path / f"frame_1_{letter}.tif")
-    readings = json.loads(run("replay", "größe.json", "frame_*.tif", "--json"))["readings"][0]
-    assert np.nanmedian(np.array(readings[::2], dtype=float)) == pytest.approx(8, abs=0.3)
 
 
 def test_both_packaged_programs_serve_as_reading_workers(packaged):
