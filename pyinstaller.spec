@@ -46,6 +46,11 @@ programs = [
     EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, **details)
     for name, console in has_console.items()
 ]
+# For the shipping tests, and never packed: the same modules with a tour of the window as the entry.
+# The tour is not analysed, so it cannot bring in a module that the program lacks.
+tour = (bundle.TOUR, str(ROOT / "tests" / "shipping" / "tour.py"), "PYSOURCE")
+hooks = [script for script in analysis.scripts if script[0] != "main"]
+EXE(archive, [*hooks, tour], exclude_binaries=True, name=bundle.TOUR)
 folder = COLLECT(*programs, binaries, datas, name=NAME)
 built = Path(DISTPATH) / NAME
 (built / notices.FILE_NAME).write_text(licences, encoding="utf-8")

@@ -8,6 +8,9 @@ from typing import Any, TypeAlias
 Entry: TypeAlias = tuple[str, str, str]
 """PyInstaller's name in the bundle, source path and kind."""
 
+TOUR = "tour"
+"""The program that the shipping tests use to drive the window. It stays in the build folder."""
+
 UNUSED_MODULES = [
     # May not be redistributed, or would put the whole program under the GPL.
     "lvpyio",

@@ -12,6 +12,8 @@ from resources.about import NAME, VERSION
 from scripts.environment import ROOT, prepare, run
 
 DIST = ROOT / "dist"
+BUILD = ROOT / "build" / "pyinstaller"
+"""Where PyInstaller works on `pyinstaller.spec`."""
 
 
 def archive_path() -> Path:
