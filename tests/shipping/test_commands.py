@@ -15,7 +15,7 @@ from fewpoint.cli.app import run
 from fewpoint.cli.commands import COMMANDS
 from io_formats.documents.side_files import read_rig, write_rig
 from io_formats.images.image_files import IMAGE_ENDINGS
-from io_formats.writers import COMPARISON_WRITERS, FIELD_WRITERS, REPLAY_WRITERS, WRITERS
+from io_formats.writers.table import COMPARISON_WRITERS, FIELD_WRITERS, REPLAY_WRITERS, WRITERS
 from tests.engine.sppiv.calibration.test_calibrate import corner_error
 from tests.fewpoint.cli.running import run_command
 from tests.filmed_flow import PAIRS, PLANE

@@ -17,7 +17,7 @@ import gui.dialogs
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
 from io_formats.documents.side_files import read_rig, read_zones, write_rig
-from io_formats.writers import COMPARISON_WRITERS, FIELD_WRITERS, REPLAY_WRITERS, WRITERS
+from io_formats.writers.table import COMPARISON_WRITERS, FIELD_WRITERS, REPLAY_WRITERS, WRITERS
 from scripts.bundle import TOUR
 from scripts.package import BUILD
 from tests.engine.sppiv.calibration.test_calibrate import corner_error

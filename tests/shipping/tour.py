@@ -34,7 +34,7 @@ from fewpoint.__main__ import main
 from gui import app
 from gui.support.jobs import Jobs
 from gui.views.common.picture_files import PICTURE_FORMATS
-from io_formats.writers import COMPARISON_WRITERS, FIELD_WRITERS, REPLAY_WRITERS
+from io_formats.writers.table import COMPARISON_WRITERS, FIELD_WRITERS, REPLAY_WRITERS
 from resources.drawing.colour_scale import COLOUR_MAPS
 
 PATIENCE = 90  # seconds for one step
