@@ -11,7 +11,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.signals import Signal
 from engine.data.snapshots import Source, joint_checksum
-from engine.data.subsets import SnapshotSubset, gaps_in
+from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Estimator, Output
 from engine.estimation.monitor import AMPLITUDE_LIMIT, Monitored, monitor
 from engine.evaluation.quality import Curve, Quality
@@ -38,6 +38,8 @@ class LayoutTarget:
     """The mean of the sensors' own field over its whole plane, to draw them on. NaN in its mask."""
     signal_means: tuple[float, ...] = ()
     """Of the measured training values, if gaps make them differ from the layout's `mean`."""
+    low_pass: bool | None = None
+    """As in `Signals`. Errors are comparable only if other tables are read in the same way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +178,7 @@ class Layout:
     def monitor(self, readings: Floats, output: Output) -> Monitored:
         """Which frames a controller may act on, given their readings (m, q) and their output."""
         by_window = readings.reshape(len(readings), len(self.sensors), len(self.components))
-        return monitor(output, gaps_in(by_window), self.amplitude_limit)
+        return monitor(self.estimator, by_window, output, self.amplitude_limit)
 
     @property
     def mode_count(self) -> int:

@@ -10,6 +10,7 @@ import fewpoint
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from fewpoint.cli.commands import COMMANDS, module_of
+from scripts.rig_arrays import updated_files
 from tests.conftest import ROOT
 from tests.fewpoint.cli.running import run_command
 
@@ -70,3 +71,8 @@ def test_every_page_flag_method_and_estimator_is_documented():
             assert not flags or any(re.search(rf"{flag}(?![\w-])", manual) for flag in flags), flags
     assert all(f"`{name}`" in manual for name in (*METHODS, *ESTIMATORS))
     assert all(f"docs/{page.name}" in TEXTS[PAGES[0]] for page in PAGES[1:])
+
+
+def test_the_schema_and_the_manual_list_the_rigs_arrays():
+    for path, text in updated_files().items():
+        assert path.read_text(encoding="utf-8") == text, "Run python -m scripts.rig_arrays"

@@ -29,6 +29,8 @@ class Signals:
     values: Floats  # (m, k)
     columns: tuple[Signal, ...]
     source: Source = field(default_factory=Source)
+    low_pass: bool | None = None
+    """Whether a faster table was filtered. None if none was faster."""
 
     def __post_init__(self) -> None:
         names = [column.name for column in self.columns]

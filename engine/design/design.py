@@ -8,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.progress import Progress, part
 from engine.data.fingerprints import fingerprints
-from engine.data.signals import target_field
+from engine.data.signals import Signals, target_field
 from engine.data.subsets import choose_components
 from engine.design.case import Case
 from engine.design.cross_validation import (
@@ -132,6 +132,7 @@ def _target(case: Case) -> LayoutTarget | None:
         case.signals,
         field.source,
         np.where(training.in_field[:, None], training.statistics.mean, np.nan),
+        low_pass=case.target.low_pass if isinstance(case.target, Signals) else None,
     )
 
 

@@ -109,7 +109,7 @@ def monitor_warnings(monitored: Monitored) -> list[str]:
         return []
     share = f"A controller could act on only {100 * usable:.0f} % of the frames"
     if blind > 1 - _MIN_USABLE_FRACTION:
-        return [f"{share}: {100 * blind:.0f} % have lost most of their windows."]
+        return [f"{share}: {100 * blind:.0f} % have lost most of their windows, or read no flow."]
     if monitored.novelty is not None and (novelty := np.median(monitored.novelty)) > UNUSUAL_FLOW:
         return [
             "This flow is unlike the one that the layout was designed for: its novelty is "

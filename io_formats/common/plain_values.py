@@ -47,7 +47,7 @@ def to_plain(value: Any) -> Any:
     return value
 
 
-def from_plain(kind: type[T], value: Any, place: str = "", strict: bool = True) -> T:
+def from_plain(kind: type[T] | UnionType, value: Any, place: str = "", strict: bool = True) -> T:
     """Build `kind` from a JSON value, or raise a `FewpointError` that says what is wrong.
 
     Fields with defaults may be left out. If `strict`, an unknown key is an error, since it is

@@ -1,9 +1,6 @@
-"""The estimator of a layout file, with its gate, as named arrays."""
+"""The estimator, with its gate, from the named arrays of a layout file."""
 
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from engine.base.arrays import Floats
 from engine.estimation.estimator import Estimator
@@ -18,26 +15,7 @@ from io_formats.documents.layout_arrays import (
     require,
 )
 
-ESTIMATION_ARRAYS = ("lags", "reading_mean", "feedback", "gains", "reading_precision")
-GATE_ARRAYS = (
-    "gate_limits",
-    "gate_typical_distance",
-    "gate_prediction_gains",
-    "gate_prediction_precision",
-    "gate_prediction_limits",
-)
-"""The first two are there with a gate, and the others if it also predicts from earlier frames."""
-
 _MAX_FILE_LAG = 1_000_000
-
-
-def estimator_arrays(estimator: Estimator) -> dict[str, NDArray[Any]]:
-    values = {name: getattr(estimator, name) for name in ESTIMATION_ARRAYS}
-    if gate := estimator.gate:
-        values |= {"gate_limits": gate.limits, "gate_typical_distance": [gate.typical_distance]}
-        if gate.prediction:
-            values |= {f"gate_prediction_{k}": array for k, array in vars(gate.prediction).items()}
-    return {name: np.asarray(value) for name, value in values.items()}
 
 
 def read_estimator(

@@ -20,9 +20,9 @@ from io_formats.common.windows.long_paths import reachable
 from io_formats.documents import layout_parts
 from io_formats.documents.layout_arrays import Arrays
 from io_formats.documents.layout_assembly import assemble, to_array
-from io_formats.documents.layout_estimator import ESTIMATION_ARRAYS, GATE_ARRAYS
 from io_formats.documents.layout_parts import DESCRIPTION, FIELD_ARRAYS
 from io_formats.documents.packed_arrays import pack, unpack
+from io_formats.documents.rig_arrays import ESTIMATION_ARRAYS
 
 LAYOUT = "layout"
 """The kind under which a layout is noted as opened."""
@@ -31,7 +31,7 @@ LAYOUT_ENDINGS = (".json", ".h5", ".mat")
 
 _SIZE_LIMIT = 4 * 10**9
 _HEAD_BYTES = 512
-_ARRAY_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *GATE_ARRAYS, *FIELD_ARRAYS)
+_ARRAY_NAMES = (DESCRIPTION, *ESTIMATION_ARRAYS, *FIELD_ARRAYS)
 _NOT_A_LAYOUT = "is not a Fewpoint layout. Choose one that was exported as .json, .h5 or .mat."
 
 
@@ -39,7 +39,7 @@ def layout_to_document(layout: Layout) -> dict[str, Any]:
     """The content of a `.json` export, from which every value can be restored exactly."""
     document = layout_parts.describe(layout)
     arrays = layout_parts.arrays(layout)
-    names = [name for name in (*ESTIMATION_ARRAYS, *GATE_ARRAYS) if name in arrays]
+    names = [name for name in ESTIMATION_ARRAYS if name in arrays]
     document["estimation"] |= {name: arrays[name].tolist() for name in names}
     document["field"] = {name: pack(arrays[name]) for name in FIELD_ARRAYS if name in arrays}
     return document
@@ -51,7 +51,7 @@ def layout_from_document(document: Any, path: Path | str) -> Layout:
     with _as_damaged_layout(path):
         estimation, field = entry(document, "estimation", dict), entry(document, "field", dict)
         arrays = {name: unpack(field[name], name) for name in FIELD_ARRAYS if name in field}
-        for name in (*ESTIMATION_ARRAYS, *filter(estimation.__contains__, GATE_ARRAYS)):
+        for name in filter(estimation.__contains__, ESTIMATION_ARRAYS):
             arrays[name] = to_array(entry(estimation, name, list, "estimation"), name)
         return assemble(document, arrays)
 

@@ -1,6 +1,5 @@
 """A layout as the two parts that all of its files hold: a description and named arrays."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
@@ -13,13 +12,13 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from engine.sppiv.interrogation import Interrogation, interrogation
 from io_formats.common.plain_values import to_plain
-from io_formats.documents.layout_estimator import estimator_arrays
 from io_formats.documents.layout_planes import (
     PLANE_ARRAYS,
     describe_quantity,
     describe_target,
     plane_arrays,
 )
+from io_formats.documents.rig_arrays import rig_arrays
 from io_formats.documents.settings_json import settings_to_document
 from resources.about import NAME, VERSION
 
@@ -117,7 +116,6 @@ def describe(layout: Layout) -> dict[str, Any]:
                 "recorded_frame_rate": layout.recorded_frame_rate,
                 "frame_step": layout.frame_step,
                 "noise_variance": layout.noise_variance,
-                "amplitude_limit": [layout.amplitude_limit],
             },
         }
     )
@@ -131,11 +129,12 @@ def describe_sensors(layout: Layout) -> list[dict[str, Any]]:
 
 
 def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
-    """The arrays that a layout is rebuilt from."""
+    """The arrays of a `.h5` or `.mat`: those of the rig, and those of the field."""
     prints = layout.training_fingerprints
     return {
-        **estimator_arrays(layout.estimator),
+        **rig_arrays(layout),
         **plane_arrays(layout),
+        "points": layout.estimated.plane.points[layout.field_points],
         "field_points": layout.field_points.astype(np.int32),
         "singular_values": layout.singular_values,
         "expected_error": layout.expected_error,
@@ -143,23 +142,6 @@ def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
         "mean": layout.mean,
         "modes": layout.modes,
     }
-
-
-def derived_arrays(layout: Layout) -> Mapping[str, NDArray[Any]]:
-    """Extra arrays of `.h5` and `.mat` files, so that a rig need not parse the description."""
-    camera = interrogation(layout)
-    values = {
-        "points": layout.estimated.plane.points[layout.field_points],
-        "sensor_points": layout.sensor_points,
-        "latency": [layout.estimator.latency],
-        "frame_rate": layout.required_frame_rate and [layout.required_frame_rate],
-        "amplitude_limit": [layout.amplitude_limit],
-        "windows": camera.windows,
-        "search_areas": camera.search_areas,
-        "shift_limits": camera.shift_limits,
-        "pixel_to_velocity": camera.pixel_to_velocity,
-    }
-    return {name: np.asarray(value) for name, value in values.items() if value is not None}
 
 
 def _sensor(layout: Layout, camera: Interrogation, index: int) -> dict[str, Any]:

@@ -32,7 +32,8 @@ def describe_quantity(field: Layout | LayoutTarget) -> dict[str, Any]:
 
 def describe_target(target: LayoutTarget) -> dict[str, Any]:
     means = {"signal_means": target.signal_means} if target.signal_means else {}
-    return {"signals": target.signals, **means, **describe_quantity(target), "input": target.source}
+    signals = {"signals": target.signals, **means, "low_pass": target.low_pass}
+    return {**signals, **describe_quantity(target), "input": target.source}
 
 
 def plane_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
@@ -76,7 +77,8 @@ def read_target(
     sensed_mean = shaped_array(arrays, "sensed_mean", sensed_shape)
     means = from_plain(tuple[float, ...], target.get("signal_means", []), "target.signal_means")
     require(len(means) in (0, len(signals)), "'target.signal_means' must hold one for each signal.")
-    return LayoutTarget(plane, components, unit, signals, source, sensed_mean, means)
+    low_pass: bool | None = from_plain(bool | None, target.get("low_pass"), "target.low_pass")
+    return LayoutTarget(plane, components, unit, signals, source, sensed_mean, means, low_pass)
 
 
 def _positions(plane: Plane) -> dict[str, NDArray[Any]]:

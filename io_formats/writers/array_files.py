@@ -19,11 +19,11 @@ _MAT_VARIABLE_LIMIT = 2**31
 
 def write_layout_hdf5(layout: Layout, path: Path) -> None:
     attributes = {"format": layout_parts.FORMAT, "version": layout_parts.version_of(layout)}
-    write_hdf5(_arrays(layout), _description(layout), attributes, path)
+    write_hdf5(layout_parts.arrays(layout), _description(layout), attributes, path)
 
 
 def write_layout_matlab(layout: Layout, path: Path) -> None:
-    write_matlab(_arrays(layout), _description(layout), layout_parts.FORMAT, path)
+    write_matlab(layout_parts.arrays(layout), _description(layout), layout_parts.FORMAT, path)
 
 
 def write_hdf5(
@@ -82,10 +82,6 @@ def write_npy(array: NDArray[Any], path: Path) -> None:
     content = io.BytesIO()
     np.save(content, array)
     path.write_bytes(content.getbuffer())
-
-
-def _arrays(layout: Layout) -> dict[str, NDArray[Any]]:
-    return {**layout_parts.arrays(layout), **layout_parts.derived_arrays(layout)}
 
 
 def _description(layout: Layout) -> bytes:

@@ -45,7 +45,7 @@ _NO_LIBRARY = "This code allocates no memory, and fewpoint_update calls no libra
 
 def write_c_header(layout: Layout, path: Path) -> None:
     camera = interrogation(layout)
-    data = c_data(layout, camera)
+    data = c_data(layout)
     # Unique per layout, so that including two is a compile error and none is ignored.
     guard = f"FEWPOINT_LAYOUT_{hashlib.sha256(data.encode()).hexdigest()[:8].upper()}_H"
     sources = _sources(layout, camera) | {_DATA_FILE: data}

@@ -14,18 +14,21 @@ _PLAIN_CHARACTER = re.compile(rb"[\w ()\[\].,:+%^-]")
 def signal_macros(signals: Sequence[Signal]) -> dict[str, int | str]:
     """The count, and each signal's index under its own name, without `FEWPOINT_`.
 
-    That name is the signal's in capitals. Where that does not tell it from the others, it is spelt
-    out. Such a signal also keeps the name that version 1.1.0 gave it, if no other can claim that.
+    That name is the signal's in capitals. Where that could mean another signal, it is spelt out.
+    Such a signal also keeps the name that version 1.1.0 gave it, unless that reads as another's.
     """
-    short = [_capitals(signal.name) for signal in signals]
-    own = [
-        name if name and short.count(name) == 1 else _spelt_out(signal.name)
-        for name, signal in zip(short, signals, strict=True)
-    ]
+    names = [signal.name for signal in signals]
+    short = [_capitals(name) for name in names]
     macros: dict[str, int | str] = {"SIGNALS": len(signals)} if signals else {}
-    macros |= {f"SIGNAL_{name}": index for index, name in enumerate(own)}
-    for name, earlier in zip(own, _numbered(short), strict=True):
-        macros.setdefault(f"SIGNAL_{earlier}", f"FEWPOINT_SIGNAL_{name}")
+    for index, (name, capitals, earlier) in enumerate(
+        zip(names, short, _numbered(short), strict=True)
+    ):
+        is_clear = short.count(capitals) == 1 and earlier == capitals
+        own = capitals if is_clear else f"named_{_spelt_out(name)}"
+        macros[f"SIGNAL_{own}"] = index
+        is_claimed = earlier != name and (earlier in names or short.count(earlier) == 1)
+        if not is_clear and not is_claimed:
+            macros[f"SIGNAL_{earlier}"] = f"FEWPOINT_SIGNAL_{own}"
     return macros
 
 

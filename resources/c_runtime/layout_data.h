@@ -1,5 +1,5 @@
 /* A small synthetic layout, so that the files of this folder compile by themselves.
- * An export puts its own macros and arrays here: see io_formats/writers/c_data.py. */
+ * An export puts its own macros and arrays here: see io_formats/documents/rig_arrays.py. */
 #pragma once
 
 #include "compiler.h"
@@ -26,7 +26,6 @@
 #define FEWPOINT_MAX_RATIO 10.0
 #define FEWPOINT_UNUSUAL_FLOW 2.0
 #define FEWPOINT_NOVELTY_ALARM 4.0
-#define FEWPOINT_NOVELTY_MEMORY 10.0
 #define FEWPOINT_BLIND_FRAMES 2
 #define FEWPOINT_GATE_PREDICTS 1
 #define FEWPOINT_GATE_PREDICTION_FRAMES 1
@@ -47,6 +46,7 @@ FEWPOINT_DATA double fewpoint_feedback[1][1] = {{0.5}};
 FEWPOINT_DATA double fewpoint_gains[1][1][2] = {{{0.25, 0.25}}};
 FEWPOINT_DATA double fewpoint_reading_precision[2][2] = {{2.0, -1.0}, {-1.0, 2.0}};
 FEWPOINT_DATA double fewpoint_amplitude_limit[1] = {10.0};
+FEWPOINT_DATA double fewpoint_still_fraction[1] = {0.5};
 FEWPOINT_DATA double fewpoint_gate_limits[2] = {4.0, 4.0};
 FEWPOINT_DATA double fewpoint_gate_typical_distance[1] = {2.0};
 FEWPOINT_DATA double fewpoint_gate_prediction_gains[1][2][2] = {{{0.5, 0.0}, {0.0, 0.5}}};

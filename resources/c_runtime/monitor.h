@@ -8,7 +8,7 @@
 
 typedef struct {
     int started;
-    int blind_count; /* rises in a frame that has lost most windows, and falls in any other */
+    int blind_count; /* rises in a blind frame, and falls in any other */
     double novelty;
 } fewpoint_monitor;
 
@@ -19,16 +19,15 @@ static inline int fewpoint_plausible(const double *amplitudes)
     return fewpoint_dot(amplitudes, amplitudes, FEWPOINT_MODES) <= limit * limit;
 }
 
-/* Returns whether the frame is usable. `missing` windows had failed or were rejected, and
- * `distance` is the gate's, or 0 without one. */
+/* Returns whether the frame is usable. `distance` is the gate's, or 0 without one. */
 static inline int fewpoint_run_monitor(
-    fewpoint_monitor *monitor, int missing, double distance, const double *amplitudes)
+    fewpoint_monitor *monitor, int blind, double distance, const double *amplitudes)
 {
-    const int blind = 2 * missing > FEWPOINT_SENSORS;
     double novelty = monitor->started ? monitor->novelty : FEWPOINT_HAS_GATE;
-    if (missing < FEWPOINT_SENSORS) {
-        novelty = FEWPOINT_MIN(novelty, FEWPOINT_NOVELTY_MEMORY * FEWPOINT_MAX(distance, 1.0));
-        novelty += FEWPOINT_GATE_ADAPTATION * (distance - novelty);
+    if (!blind) {
+        if (distance < FEWPOINT_UNUSUAL_FLOW)
+            novelty = FEWPOINT_MIN(novelty, FEWPOINT_NOVELTY_ALARM);
+        novelty = (1.0 - FEWPOINT_GATE_ADAPTATION) * novelty + FEWPOINT_GATE_ADAPTATION * distance;
     }
     monitor->blind_count = blind ? FEWPOINT_MIN(monitor->blind_count + 1, FEWPOINT_BLIND_FRAMES)
                                  : FEWPOINT_MAX(monitor->blind_count - 1, 0);

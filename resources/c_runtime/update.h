@@ -46,12 +46,17 @@ static inline const double *fewpoint_update(
     state->newest = (state->newest + 1) % FEWPOINT_HISTORY;
     double *d = state->history[state->newest];
     unsigned char lost[FEWPOINT_SENSORS] = {0};
+    double motion = 0.0; /* negative if the good readings are too short to be a flow */
     failures->count = failures->factorised = 0;
     for (int i = 0; i < FEWPOINT_READINGS; ++i) {
         const int good = !(failed && failed[i / FEWPOINT_COMPONENTS])
                          && readings[i] >= -DBL_MAX && readings[i] <= DBL_MAX;
         d[i] = good ? readings[i] - fewpoint_reading_mean[i] : 0.0;
-        if (good) continue;
+        if (good) {
+            const double still = fewpoint_still_fraction[0] * fewpoint_reading_mean[i];
+            motion += readings[i] * readings[i] - still * still;
+            continue;
+        }
         failures->readings[failures->count++] = i;
         lost[i / FEWPOINT_COMPONENTS] = 1;
     }
@@ -65,7 +70,8 @@ static inline const double *fewpoint_update(
     fewpoint_filter(state);
     int missing = 0;
     for (int w = 0; w < FEWPOINT_SENSORS; ++w) missing += lost[w] || state->rejected[w];
-    state->usable = fewpoint_run_monitor(&state->monitor, missing, distance, state->amplitudes);
+    const int blind = 2 * missing > FEWPOINT_SENSORS || motion < 0.0;
+    state->usable = fewpoint_run_monitor(&state->monitor, blind, distance, state->amplitudes);
     state->novelty = state->monitor.novelty;
     return state->amplitudes;
 }

@@ -37,8 +37,8 @@ def at_snapshots(
     snapshots: Snapshots,
     start: float | None = None,
     low_pass: bool | None = None,
-) -> tuple[Floats, list[str]]:
-    """The signals with one row for each snapshot, and notes on what was done to them.
+) -> tuple[Floats, bool | None, list[str]]:
+    """The signals with one row for each snapshot, `Signals.low_pass`, and notes on what was done.
 
     There is one table for all runs, or one for each. The rest is as in `TargetInput`.
     """
@@ -56,7 +56,8 @@ def at_snapshots(
     # Snapshots that are far apart hold what a fast signal does at that very instant.
     filters = cache(lambda: seems_time_resolved(snapshots) if low_pass is None else low_pass)
     pairs = zip(tables, runs, strict=True)
-    return np.concatenate([_aligned(*pair, start, filters, notes) for pair in pairs]), notes
+    values = np.concatenate([_aligned(*pair, start, filters, notes) for pair in pairs])
+    return values, filters() if filters.cache_info().currsize else None, notes
 
 
 def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[str]:

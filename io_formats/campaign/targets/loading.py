@@ -61,11 +61,12 @@ def signals_from(
     for table in tables[1:]:
         if table.signals != first.signals:
             raise FileError(table.path, f"has other signals or units than {first.path.name}.")
-    values, notes = at_snapshots(tables, snapshots, target.start, target.low_pass)
+    values, low_pass, notes = at_snapshots(tables, snapshots, target.start, target.low_pass)
     notes = [*(note for table in tables for note in table.notes), *notes]
     digest = checksum([repr(first.signals).encode(), values.tobytes()])
     names = tuple(table.path.name for table in tables)
-    return Signals(values, first.signals, Source("Signals", names, digest, warnings=tuple(notes)))
+    source = Source("Signals", names, digest, warnings=tuple(notes))
+    return Signals(values, first.signals, source, low_pass)
 
 
 def field_from(field: Snapshots, snapshots: Snapshots) -> Snapshots:

@@ -43,7 +43,8 @@ class TargetInput:
             return self
         names = tuple(signal.name for signal in layout.signals)
         kind = self.kind or (SIGNALS if names else FIELD)
-        return replace(self, kind=kind, variables=self.variables or names)
+        low_pass = layout.target.low_pass if self.low_pass is None else self.low_pass
+        return replace(self, kind=kind, variables=self.variables or names, low_pass=low_pass)
 
 
 class UnclearTarget(FileError):

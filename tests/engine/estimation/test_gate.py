@@ -172,7 +172,7 @@ def test_the_loop_in_the_manual_is_the_same_rule(kind, tmp_path):
     np.testing.assert_array_equal(missing, output.rejected | np.isnan(readings).any(axis=2))
     ungated = replace(layout.estimator, gate=None).amplitudes(np.array(repaired))
     np.testing.assert_allclose(ungated, output.amplitudes, atol=1e-8)
-    frames = zip(ungated, missing, distances, strict=True)
+    frames = zip(readings.reshape(400, -1), ungated, missing, distances, strict=True)
     usable, novelty = zip(*monitor(frames, arrays), strict=True)
     np.testing.assert_array_equal(usable, wanted.usable)
     np.testing.assert_allclose(novelty, wanted.novelty, rtol=1e-9)

@@ -8,6 +8,8 @@ import pytest
 import fewpoint
 from engine.design.checking import check_layout
 from engine.estimation import ESTIMATORS
+from engine.settings.settings import Settings
+from engine.study import Study
 from tests.engine.estimation.test_gate import FLOW, TRAINING, layout_of, monitored, run, unseen
 
 
@@ -77,3 +79,25 @@ def test_a_check_says_how_much_is_usable_and_does_not_blame_the_flow_for_lost_wi
     check = check_layout(layout, replace(FLOW, values=values), (TRAINING, None, None))
     said = " ".join(check.warnings)
     assert check.usable_frames == 0.25 and "75 % have lost most" in said and "unlike" not in said
+
+
+@pytest.mark.parametrize("gate", [True, False])
+def test_readings_of_zero_are_blind_unless_the_flow_itself_comes_to_rest(gate):
+    def usable(flow):
+        layout = Study(flow).design(Settings(8, modes=4, folds=0, gate=gate))
+        readings = flow.values[:200, layout.sensors].astype(float)
+        readings[100:150] = np.random.default_rng(0).normal(0, 0.01, readings[100:150].shape)
+        readings[100:150, 0] = np.nan
+        return fewpoint.Layout(layout).usable(readings)
+
+    about_zero = FLOW.values - FLOW.values.mean(axis=0)
+    moving = usable(replace(FLOW, values=about_zero + 4 * about_zero.std()))
+    assert moving[:100].all() and not moving[100:150].any() and moving[180:].all()
+    assert usable(replace(FLOW, values=about_zero)).all()
+
+
+def test_the_few_vectors_of_a_blind_frame_do_not_stop_the_next_frames():
+    layout = layout_of("ridge", gate=True)
+    readings = unseen(layout)
+    readings[50, :6], readings[50, 6:] = np.nan, 20 * readings[50, 6:]
+    assert np.flatnonzero(~monitored(layout, readings).usable).tolist() == [50]

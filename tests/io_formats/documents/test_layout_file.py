@@ -106,7 +106,7 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
         "recording_rate",
         "hyperparameters": "latency gate",
         "quality": "folds cv_error_spurious cv_error_late signal_errors",
-        "estimation": "gate latency frame_rate recorded_frame_rate amplitude_limit",
+        "estimation": "gate latency frame_rate recorded_frame_rate amplitude_limit still_fraction",
     }
     added = {(part, name) for part, names in later.items() for name in names.split()}
     assert optional == {
@@ -143,7 +143,7 @@ def test_json_saved_again_by_another_tool(tmp_path, encoding):
         (("sensors", 0, "x"), 6.5, "pin it and design again"),
         (("sensors", 0, "window", "left"), 5, "does not match the rig"),
         (("rig", "scale", 0), -0.1, "does not match the rig"),
-        (("estimation", "gains"), ..., "'estimation.gains' is missing"),
+        (("estimation", "gains"), ..., "'gains' is missing"),
         (("estimation", "gains", 0, 0, 0), ..., "differ in length"),
         (("estimation", "feedback", 0, 0), None, "numbers only"),
         (("estimation", "reading_mean", 0), np.nan, "finite"),

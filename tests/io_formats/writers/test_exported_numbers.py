@@ -26,6 +26,7 @@ ESTIMATION = {
     "reading_precision": hand.READING_PRECISION.tolist(),
     # Ten times the root of (81 + 49 + 16 + 4 + 1) / 100.
     "amplitude_limit": [pytest.approx(151**0.5)],
+    "still_fraction": [0.25],
 }
 CAMERA = {
     "sensor_points": hand.SENSOR_POINTS,
@@ -33,6 +34,8 @@ CAMERA = {
     "search_areas": hand.SEARCH_AREAS,
     "shift_limits": hand.SHIFT_LIMITS,
     "pixel_to_velocity": hand.PIXEL_TO_VELOCITY,
+    "component_axes": [0, 1],
+    "min_ratios": [pytest.approx(ratio, abs=1e-4) for ratio in hand.MIN_RATIOS],
 }
 TIMING = {"latency": [0], "frame_rate": [1500 / 9]}
 FIELD = {
@@ -69,7 +72,6 @@ MACROS = {
 RULES = {
     "UNUSUAL_FLOW": "3.0",
     "NOVELTY_ALARM": "6.0",
-    "NOVELTY_MEMORY": "15.0",
     "BLIND_FRAMES": "4",
     "GATE_PREDICTION_FRAMES": "3",
     "GATE_PATIENCE": "3",
@@ -141,9 +143,7 @@ def test_the_macros_of_windows_whose_shifts_have_no_unit(export):
 
 
 def test_the_arrays_of_the_c_header(export):
-    arrays = c_arrays(export("a.h"))
-    assert arrays.pop("min_ratios") == pytest.approx(hand.MIN_RATIOS, abs=1e-4)
-    assert arrays == {**CAMERA, **ESTIMATION, "component_axes": [0, 1]}
+    assert c_arrays(export("a.h")) == {**CAMERA, **ESTIMATION, **TIMING}
     assert c_arrays(export("a.h", components=("v", "u")))["component_axes"] == [1, 0]
 
 
@@ -151,7 +151,7 @@ def test_the_gate_and_the_latency_in_every_export(export):
     header = export("a.h", estimator=hand.GATED_FORECAST)
     changes = {"HAS_GATE": "1", "GATE_PREDICTS": "1", "LATENCY": "2"}
     assert c_macros(header) == MACROS | RULES | CORRELATION | changes
-    assert c_arrays(header) == c_arrays(export("plain.h")) | GATE
+    assert c_arrays(header) == c_arrays(export("plain.h")) | GATE | {"latency": [2]}
     estimation = json.loads(export("a.json", estimator=hand.GATED_FORECAST).read_bytes())[
         "estimation"
     ]

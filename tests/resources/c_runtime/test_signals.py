@@ -64,24 +64,28 @@ def test_signals_by_name_equal_pythons_and_their_names_stay_text(tmp_path, compi
 
 
 @given(st.lists(st.text("aAlL2_u +α", min_size=1, max_size=4), min_size=1, max_size=5, unique=True))
-def test_each_signal_has_one_macro_whatever_the_order_of_the_columns(names):
-    def by_name(order):
+def test_each_signal_has_one_macro_which_no_order_of_the_columns_gives_to_another(names):
+    def by_macro(order):
         macros = signal_macros([Signal(name) for name in order])
         assert macros.pop("SIGNALS") == len(order)
         assert all(re.fullmatch(r"[A-Za-z0-9_]+", macro) for macro in macros)
-        return {order[index]: macro for macro, index in macros.items() if isinstance(index, int)}
+        return {macro: order[index] for macro, index in macros.items() if isinstance(index, int)}
 
-    assert by_name(names) == by_name(names[::-1]) and len(by_name(names)) == len(names)
+    forward, backward = by_macro(names), by_macro(names[::-1])
+    assert sorted(forward.values()) == sorted(names)
+    assert all(backward.get(macro, name) == name for macro, name in forward.items())
 
 
 @pytest.mark.parametrize(
-    ("names", "macros"),
+    ("names", "own", "released"),
     [
-        (["Cl", "CL"], {"Cl": 0, "CL": 1, "CL_2": "FEWPOINT_SIGNAL_CL"}),
-        (["ΔP", "P"], {"_u0394P": 0, "P": 1, "P_2": "FEWPOINT_SIGNAL_P"}),
-        (["p", "P", "p 2"], {"p": 0, "P": 1, "P_2": 2, "P_2_3": "FEWPOINT_SIGNAL_P_2"}),
+        (["Cl", "CL"], ["named_Cl", "named_CL"], {"CL_2": 1}),
+        (["CL", "Cl"], ["named_CL", "named_Cl"], {"CL": 0, "CL_2": 1}),
+        (["F+", "F-"], ["named_F_u002B", "named_F_u002D"], {"F": 0, "F_2": 1}),
+        (["p", "P", "p 2"], ["named_p", "named_P", "named_p_u00202"], {"P_2_3": 2}),
     ],
 )
-def test_a_macro_never_names_another_signal(names, macros):
-    wanted = {"SIGNALS": len(names)} | {f"SIGNAL_{name}": value for name, value in macros.items()}
+def test_a_released_macro_keeps_its_signal_or_does_not_compile(names, own, released):
+    wanted = {"SIGNALS": len(names)} | {f"SIGNAL_{name}": index for index, name in enumerate(own)}
+    wanted |= {f"SIGNAL_{name}": f"FEWPOINT_SIGNAL_{own[i]}" for name, i in released.items()}
     assert signal_macros([Signal(name) for name in names]) == wanted

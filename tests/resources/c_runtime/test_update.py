@@ -200,3 +200,13 @@ def test_the_manuals_c_runs_as_printed(tmp_path):
     )
     got = run_c(tmp_path, layout, readings, program=loop + rig)
     assert_close(got, layout.estimator.amplitudes(readings))
+
+
+def test_readings_that_show_no_flow_are_blind_in_c_too(tmp_path):
+    layout = layout_of("ridge")
+    readings, mean = unseen(layout) + 5, layout.estimator.reading_mean + 5
+    layout = replace(layout, estimator=replace(layout.estimator, reading_mean=mean))
+    readings[100:140] *= np.linspace(0.1, 0.4, 40)[:, None, None]
+    readings[100:140:3, 0, 1] = np.nan
+    assert 10 < monitored(layout, readings).blind.sum() < 30
+    assert_gate_agrees(tmp_path, layout, readings)

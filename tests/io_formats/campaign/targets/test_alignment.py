@@ -120,6 +120,21 @@ def test_a_vibration_is_filtered_out_with_no_delay_and_no_loss(tmp_path, jitter)
     assert np.abs(raw - slow(instants)).max() > 0.9 and "not low-pass filtered" in said
 
 
+def test_a_check_and_a_refit_filter_as_the_design_did(tmp_path):
+    data, times = fewpoint.Data(waves(200).at_rate(1000), None), np.arange(4000) / 2e4
+    seen = np.interp(times, np.arange(200) / 1000, data._snapshots.values[:, 7, 0])
+    loads = table(
+        tmp_path / "loads.csv", times, seen + seen.std() * np.sin(2 * np.pi * 1270 * times)
+    )
+    with pytest.warns(fewpoint.FewpointWarning):
+        fewpoint.design(data, 4, predict=loads, predict_filter=False).save(tmp_path / "raw.json")
+        raw = fewpoint.read_layout(tmp_path / "raw.json")
+        assert raw.refit(data, predict=loads).cv_error == raw.cv_error
+        assert fewpoint.check(raw, data, predict=loads).error == pytest.approx(raw.training_error)
+        filtered = fewpoint.check(raw, data, predict=loads, predict_filter=True)
+    assert filtered.error < raw.training_error / 2
+
+
 def test_the_filter_keeps_a_slope_up_to_the_ends_of_the_table(tmp_path):
     loads = table(tmp_path / "loads.csv", np.arange(391) / 1000)
     values, _ = aligned(load([run_file(tmp_path / "run.h5", EVEN)]), loads, low_pass=True)
