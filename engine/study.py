@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from engine.base.arrays import Flags
 from engine.base.cache import Cache
+from engine.base.options import Stage
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import Progress, silent
 from engine.data.screening.outliers import Outliers
@@ -67,13 +68,13 @@ class Study:
                 warnings=tuple(data_warnings(case, progress)),
             )
 
-        return self._stages["survey"].get(self._training_key(settings), make)
+        return self._stages["survey"].get(self._key(settings), make)
 
     @one_blas_thread()
     def spectrum(self, settings: Settings, progress: Progress = silent) -> Spectrum:
         """The modes, the error against their number, and how many to take."""
         case = self._case(settings, progress)
-        key = self._training_key(settings), modes_shown(settings)
+        key = self._key(settings), modes_shown(settings)
         return self._stages["spectrum"].get(key, lambda: spectrum(case, progress))
 
     @one_blas_thread()
@@ -81,7 +82,7 @@ class Study:
         """The points where a sensor may go, whatever the other sensors."""
         alone = replace(settings, pins=(), kept=(), no_overlap=False, cost=None)
         case = self._case(alone, progress)
-        key = self._training_key(settings), settings.zones, settings.rig
+        key = self._key(settings), settings.zones, settings.rig
         return self._stages["candidates"].get(key, lambda: case.placement.allowed)
 
     @one_blas_thread()
@@ -173,8 +174,8 @@ class Study:
             rule = _field_rule(self.snapshots, settings, is_estimated=target is None)
             return Training(outliers.subset, rule, progress, settings.folds, target=target)
 
-        outliers = self._stages["outliers"].get(self._data_key(settings), screen)
-        training = self._stages["training"].get(self._training_key(settings), train)
+        outliers = self._stages["outliers"].get(self._key(settings, Stage.DATA), screen)
+        training = self._stages["training"].get(self._key(settings), train)
         return Case(self.snapshots, settings, training, outliers, self.target)
 
     def _train_target(
@@ -191,13 +192,10 @@ class Study:
             self.snapshots, settings.components, settings.snapshots, self._memory
         )
 
-    def _data_key(self, settings: Settings) -> Hashable:
+    def _key(self, settings: Settings, stage: Stage = Stage.TRAINING) -> Hashable:
         components = choose_components(self.snapshots.components, settings.components)
-        return components, settings.snapshots, settings.remove_outliers
-
-    def _training_key(self, settings: Settings) -> Hashable:
-        fractions = settings.field_share, settings.sensor_share
-        return self._data_key(settings), fractions, settings.zones.interest, settings.folds
+        values = settings.of_stage(stage) | {"components": components}
+        return *values.values(), settings.zones.interest if stage is Stage.TRAINING else ()
 
 
 def _field_rule(field: Snapshots, settings: Settings, is_estimated: bool) -> FieldRule:

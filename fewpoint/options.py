@@ -1,46 +1,40 @@
 """From named options to `Settings` and `ImportOptions`, for the command line and Python alike.
 
-An option has the name of its flag, with underscores. None means that it was not given. A field
-of `Settings` or `ImportOptions` needs no code here: its value is checked against its annotation.
+An option has the name of its flag, with underscores. None means that it was not given. A new
+option needs no code here: its value is checked against the annotation of its field.
 """
 
 import os
 import reprlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 import numpy as np
 
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
+from engine.base.options import Option, flag_for, options_of
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
-from engine.settings.settings import CostMap, Settings, Zones
+from engine.estimation import ESTIMATORS
+from engine.selection import METHODS
+from engine.settings.settings import AUTO, CostMap, Settings, Zones
 from io_formats.campaign.targets.target_input import TargetInput
-from io_formats.common.import_options import NO_OPTIONS, ImportOptions, flag_for
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import from_plain
 from io_formats.documents.cost_table import cost_map_from_rows
 from io_formats.documents.side_files import read_cost_map, read_rig, read_zones
 
 T = TypeVar("T")
 
-FILE_OPTIONS = ("zones", "rig", "cost")
-"""The design options whose value may be the path of a file."""
+RIG_OPTIONS = ("rig", *options_of(Rig))
+CHOICES = {
+    "method": {name: each.title for name, each in METHODS.items()} | {AUTO: "search for the best"},
+    "estimator": {name: each.title for name, each in ESTIMATORS.items()},
+}
+"""The choices that come from the engine's tables, with their titles."""
 
-RIG_OPTIONS = ("rig", *Rig().missing())
-TARGET_OPTIONS = (
-    "predict_variables",
-    "predict_as",
-    "predict_start",
-    "predict_filter",
-    "predict_options",
-)
-"""The options that say how `predict` is read."""
-
-_OPTION_OF_FIELD = {"pins": "pin", "kept": "keep", "forbidden": "forbid", "allowed": "allow"}
-# These flags are repeatable. In Python, one item may stand without a list around it.
-_DEPTH_OF_ITEM = {"pin": 1, "keep": 1, "forbid": 2, "allow": 2, "interest": 2}
 _SMALLEST_BUDGET = 10**6
 
 
@@ -81,24 +75,25 @@ def target_input_from(
     options: Mapping[str, Any], base: TargetInput | None = None
 ) -> TargetInput | None:
     """The target whose paths are in `predict`, or else `base`, with the given options applied."""
-    if paths := options.get("predict"):
-        base = TargetInput(tuple(paths))
-    variables, kind, start, low_pass, imports = given = [
-        options.get(name) for name in TARGET_OPTIONS
-    ]
-    if base is None:
-        for name, value in zip(TARGET_OPTIONS, given, strict=True):
-            if value is not None:
-                raise SettingsError(f"{flag_for(name)} needs the target's files in --predict.")
-        return None
-    return TargetInput(
-        base.inputs,
-        base.variables if variables is None else split_names(variables),
-        checked(str | None, kind, "predict_as") or base.kind,
-        base.start if start is None else checked(float, start, "predict_start"),
-        import_options_from(imports or {}, base.options),
-        base.low_pass if low_pass is None else checked(bool, low_pass, "predict_filter"),
-    )
+    base = TargetInput(tuple(paths)) if (paths := options.get("predict")) else base
+    converters = {
+        "predict_variables": split_names,
+        "predict_options": lambda given: import_options_from(
+            given, (base or TargetInput()).options
+        ),
+    }
+    changes = _fields_from({**options, "predict": None}, TargetInput, converters)
+    if base is None and changes:
+        keyword = options_of(TargetInput)[next(iter(changes))].keyword
+        raise SettingsError(f"{flag_for(keyword)} needs the target's files in --predict.")
+    return base and replace(base, **changes)
+
+
+def described(option: Option) -> str:
+    """An option's help, with its default and its choices."""
+    choices = CHOICES.get(option.keyword) or option.choices or {}
+    listed = "; ".join(f"{name}: {title}" if title else name for name, title in choices.items())
+    return option.description + f" One of {listed}." * bool(listed)
 
 
 def with_recording_rate(snapshots: Snapshots, value: Any) -> Snapshots:
@@ -161,14 +156,14 @@ def _fields_from(
 ) -> dict[str, Any]:
     """The values that the options give for the fields of a dataclass."""
     values = {}
-    for field, annotation in get_type_hints(kind).items():
-        name = _OPTION_OF_FIELD.get(field, field)
-        if (value := options.get(name)) is None:
+    for field, option in options_of(kind).items():
+        if (value := options.get(name := option.keyword)) is None:
             continue
-        if name in _DEPTH_OF_ITEM and _depth(_plain(value)) == _DEPTH_OF_ITEM[name]:
+        # In Python, one position or one polygon may stand without a list around it.
+        if option.repeated and _depth(_plain(value)) == (1 if " " in option.metavar else 2):
             value = [value]
         convert = converters.get(name)
-        values[field] = convert(value) if convert else checked(annotation, value, name)
+        values[field] = convert(value) if convert else checked(option.kind, value, name)
     return values
 
 

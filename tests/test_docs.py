@@ -10,7 +10,7 @@ import fewpoint
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from fewpoint.cli.commands import COMMANDS, module_of
-from scripts.rig_arrays import updated_files
+from scripts.generate import updated_files
 from tests.conftest import ROOT
 from tests.fewpoint.cli.running import run_command
 
@@ -73,6 +73,6 @@ def test_every_page_flag_method_and_estimator_is_documented():
     assert all(f"docs/{page.name}" in TEXTS[PAGES[0]] for page in PAGES[1:])
 
 
-def test_the_schema_and_the_manual_list_the_rigs_arrays():
+def test_the_generated_lists_are_up_to_date():
     for path, text in updated_files().items():
-        assert path.read_text(encoding="utf-8") == text, "Run python -m scripts.rig_arrays"
+        assert path.read_text(encoding="utf-8") == text, "Run python -m scripts.generate"

@@ -1,23 +1,19 @@
 """The camera: how pixels map to positions, and where each interrogation window lies."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
+from engine.base.options import option, options_of, require_within_limits
 
 IMAGE_FIELDS = ("image_size", "origin", "scale")
 WINDOW_FIELDS = (*IMAGE_FIELDS, "window")
-_RANGES = {
-    "image_size": (1, 100_000),
-    "origin": (-1e15, 1e15),
-    "scale": (1e-15, 1e15),
-    "window": (1, 100_000),
-    "pulse_separation": (1e-15, 1e15),
-    "frame_rate": (1e-15, 1e15),
-}
+RATE_LIMITS = (1e-15, 1e15)
+_PIXELS, _ANY = (1, 100_000), (-1e15, 1e15)
+_unknown = partial(option, None)
 
 
 @dataclass(frozen=True)
@@ -28,27 +24,29 @@ class Rig:
     data's position unit; the signs of `scale` give the axis directions. Times are in seconds.
     """
 
-    image_size: tuple[int, int] | None = None
-    origin: tuple[float, float] | None = None
-    scale: tuple[float, float] | None = None
-    window: tuple[int, int] | None = None
-    pulse_separation: float | None = None
-    frame_rate: float | None = None
+    image_size: tuple[int, int] | None = _unknown(
+        "Image size", "The image's width and height, in pixels.", "W H", limits=_PIXELS, unit="px"
+    )
+    origin: tuple[float, float] | None = _unknown(
+        "Origin", "The position of the image's top-left corner.", "X Y", limits=_ANY, unit="{}"
+    )
+    scale: tuple[float, float] | None = _unknown(
+        "Scale", "Position units per pixel, signed by direction.", "X Y", limits=_ANY, unit="{}/px"
+    )
+    window: tuple[int, int] | None = _unknown(
+        "Window", "An interrogation window's size, in pixels.", "W H", limits=_PIXELS, unit="px"
+    )
+    pulse_separation: float | None = _unknown(
+        "Pulse separation", "Seconds between a pair's images.", "S", limits=RATE_LIMITS, unit="s"
+    )
+    frame_rate: float | None = _unknown(
+        "Frame rate", "Image pairs per second.", "HZ", limits=RATE_LIMITS, unit="Hz"
+    )
 
     def __post_init__(self) -> None:
-        for name, value in self._known().items():
-            low, high = _RANGES[name]
-            numbers = value if isinstance(value, tuple) else (value,)
-            if name == "scale" and not all(numbers):
-                raise SettingsError("The rig's scale must not be zero.")
-            if not all(low <= (abs(x) if name == "scale" else x) <= high for x in numbers):
-                raise SettingsError(
-                    f"The rig's {name} must lie between {low:g} and {high:g}, not {value}."
-                )
-
-    def _known(self) -> dict[str, Any]:
-        values = {item.name: getattr(self, item.name) for item in fields(self)}
-        return {name: value for name, value in values.items() if value is not None}
+        require_within_limits(self, "The rig's {noun}")
+        if self.scale and min(map(abs, self.scale)) < 1e-15:
+            raise SettingsError("The rig's scale must not be zero.")
 
     def over(self, base: "Rig") -> "Rig":
         """A copy of this rig whose unknown fields are taken from `base`."""
@@ -62,8 +60,9 @@ class Rig:
     def require(self, names: tuple[str, ...], purpose: str) -> None:
         """Raise a `SettingsError` if one of `names` is unknown. `purpose` starts its message."""
         if missing := self.missing(names):
+            titles = (options_of(Rig)[name].title.lower() for name in missing)
             raise SettingsError(
-                f"{purpose} needs the rig's {', '.join(missing)}, which neither the data nor "
+                f"{purpose} needs the rig's {', '.join(titles)}, which neither the data nor "
                 "the rig settings give."
             )
 

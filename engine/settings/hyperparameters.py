@@ -5,15 +5,13 @@ from typing import Any
 
 DEFAULT_MODES = 10
 DEFAULT_LAGS = (0, 1, 2, 4, 8)
-NOT_TUNED = ("seed", "latency", "gate")
-"""The hyperparameters that only the user chooses, and `auto` never does."""
 
 
 @dataclass(frozen=True)
 class Hyperparameters:
     """With the training snapshots and the constraints, these decide a layout completely.
 
-    Each field has a field of the same name in `Settings`, which can therefore state them all.
+    Each field is described at the field of the same name in `Settings`, which can state them all.
     """
 
     method: str = "qd"
@@ -23,21 +21,12 @@ class Hyperparameters:
     """With None, the selector and the estimator each take their own from the training data."""
     seed: int = 0
     lags: tuple[int, ...] = DEFAULT_LAGS
-    """How many frames back `history` takes readings from, ascending from 0."""
     fading: bool = False
-    """Whether `history` shrinks the gains of older readings more."""
     localised: bool = False
-    """Whether `history` shrinks the gains of readings that say little about a part of the field."""
     selection_lags: tuple[int, ...] = ()
-    """If any are given, `regression` chooses from a shortlist of points, and rates each point by
-    its readings at these lags."""
     exchange: bool = False
-    """Whether `regression` then tries once to exchange each sensor for a point of the shortlist."""
-
     latency: int = 0
-    """The estimate that is made from frame k is of frame k + latency."""
     gate: bool | None = None
-    """Whether implausible readings are treated as failed. None is yes, except with `ls`."""
 
     @property
     def gated(self) -> bool:

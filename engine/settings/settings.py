@@ -3,30 +3,48 @@
 import math
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, TypeAlias
 
 from engine.base.arrays import Position
 from engine.base.errors import SettingsError
-from engine.data.rig import Rig
-from engine.settings.hyperparameters import NOT_TUNED, Hyperparameters
+from engine.base.options import Stage, option, options_of, require_within_limits
+from engine.data.rig import RATE_LIMITS, Rig
+from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES, Hyperparameters
 
 Polygon: TypeAlias = tuple[Position, ...]
 
 AUTO = "auto"
 MAX_LAG = 10_000
+FIELD, SENSORS, TUNING, CONSTRAINTS = "the field", "the sensors", "tuned values", "constraints"
+"""The groups of `--help`."""
+
+_zone = partial(option, (), metavar="X,Y,X,Y,X,Y", repeated=True)
+_of_field, _of_sensors = partial(option, group=FIELD), partial(option, group=SENSORS)
+_tuned = partial(option, group=TUNING, stages=Stage.TUNING)
+_constraint = partial(option, group=CONSTRAINTS)
+_positions = partial(_constraint, (), metavar="X Y", repeated=True)
+_READING = Stage.DATA | Stage.TRAINING | Stage.SEARCH | Stage.SELECTION
+_VALIDITY = Stage.TRAINING | Stage.SEARCH | Stage.SELECTION
+_SELECTING = Stage.TUNING | Stage.SELECTION
+_FROM_0, _FROM_1 = (0, math.inf), (1, math.inf)
+_UNLESS_NOISE = "yes, unless a noise variance is given"
 
 
 @dataclass(frozen=True)
 class Zones:
     """Polygons in position units. A point on an edge is inside."""
 
-    forbidden: tuple[Polygon, ...] = ()
-    """No sensor goes here, but the field here is still estimated."""
-    allowed: tuple[Polygon, ...] = ()
-    """If any are given, sensors go only here."""
-    interest: tuple[Polygon, ...] = ()
-    """If any are given, only the field here is estimated. Sensors may lie outside."""
+    forbidden: tuple[Polygon, ...] = _zone(
+        "Forbid", "A polygon where no sensor may go, such as on glare.", keyword="forbid"
+    )
+    allowed: tuple[Polygon, ...] = _zone(
+        "Allow", "Sensors go only inside these polygons.", keyword="allow"
+    )
+    interest: tuple[Polygon, ...] = _zone(
+        "Interest", "Only the field inside these polygons is estimated. Sensors may lie outside."
+    )
 
     def __post_init__(self) -> None:
         for polygon in (*self.forbidden, *self.allowed, *self.interest):
@@ -91,82 +109,197 @@ class EditedDesign:
 class Settings:
     """Everything that decides a layout, apart from the snapshots."""
 
-    sensors: int = 20
-    modes: int | None = None
-    """None is `DEFAULT_MODES`, or with `AUTO` the number that validates best."""
-    method: str = "qd"
-    estimator: str | None = None
-    """None is the method's default estimator."""
-    components: tuple[str, ...] | None = None
-    """None is all velocity components, or the one scalar."""
-    snapshots: tuple[int | None, int | None, int | None] = (None, None, None)
-    """Start, stop and step of a Python slice."""
-    recording_rate: float | None = None
-    """Snapshots per second. None is what the files state, or else the rig's frame rate."""
-    folds: int = 5
-    noise_variance: float | None = None
-    seed: int = 0
-
-    lags: tuple[int, ...] | None = None
-    """This and the next four are described in `Hyperparameters`. None leaves it to the program."""
-    fading: bool | None = None
-    localised: bool | None = None
-    selection_lags: tuple[int, ...] = ()
-    exchange: bool | None = None
-    latency: int = 0
-    """The estimate that is made from frame k is of frame k + latency, and so is every error."""
-    gate: bool | None = None
-    """Whether implausible readings are treated as failed. None is yes, except with `ls`."""
-
-    field_share: float = 0.5
-    """Points valid in a smaller fraction of the snapshots leave the field."""
-    sensor_share: float = 0.8
-    """Points valid in a smaller fraction cannot be sensors."""
-    remove_outliers: bool = False
-
-    zones: Zones = field(default_factory=Zones)
-    min_spacing: float = 0.0
-    no_overlap: bool = False
-    pins: tuple[Position, ...] = ()
-    """Sensors that must be there. They come first, unless `kept` lists them too."""
-    kept: tuple[Position, ...] = ()
-    """Sensors of an earlier layout, in rank order. One that breaks a constraint is replaced."""
+    sensors: int = _of_sensors(
+        20,
+        "Number of sensors",
+        "The windows or taps that the rig reads.",
+        "P",
+        limits=_FROM_1,
+        blank="up to 20 with a target error",
+    )
+    modes: int | None = _of_field(
+        None,
+        "POD modes",
+        "The field is estimated as the mean plus this many modes. With least squares, use "
+        "fewer modes than readings. The other estimators improve with more.",
+        "R",
+        _SELECTING,
+        _FROM_1,
+        f"{DEFAULT_MODES}, or with {AUTO} the number that validates best",
+    )
+    method: str = _of_sensors(
+        "qd",
+        "Method",
+        "How the sensors are selected.",
+        "NAME",
+        Stage.TUNING,
+        blank="qd, or regression with a target",
+    )
+    estimator: str | None = _of_sensors(
+        None,
+        "Estimator",
+        "How the field is estimated from the readings.",
+        "NAME",
+        Stage.TUNING,
+        blank="that of the method",
+    )
+    components: tuple[str, ...] | None = _of_field(
+        None,
+        "Components",
+        "What a sensor reads. Without a target, they are also estimated.",
+        "u,v",
+        _READING,
+        blank="all velocity components",
+    )
+    snapshots: tuple[int | None, int | None, int | None] = _of_field(
+        (None, None, None), "Snapshots", "Those to use, as a Python slice.", "A:B", _READING
+    )
+    recording_rate: float | None = _of_field(
+        None,
+        "Recording rate",
+        "Snapshots per second.",
+        "HZ",
+        limits=RATE_LIMITS,
+        blank="what the files state, or else the rig's frame rate",
+        unit="Hz",
+    )
+    folds: int = _of_field(
+        5,
+        "Validation folds",
+        "The snapshots are cut into this many blocks, and each is estimated from a layout designed "
+        "on the others. With none, only the optimistic training error is known.",
+        "K",
+        Stage.TRAINING | Stage.SEARCH,
+    )
+    noise_variance: float | None = _tuned(
+        None,
+        "Noise variance",
+        "Of a reading, in squared data units. The larger it is, the less the readings are trusted.",
+        "V",
+        limits=_FROM_0,
+        blank="from the data",
+    )
+    seed: int = _of_sensors(
+        0, "Random seed", "It decides the random methods' sensors.", "N", Stage.SELECTION, _FROM_0
+    )
+    lags: tuple[int, ...] | None = _tuned(
+        None,
+        "Lags",
+        "The estimator history uses the readings from these numbers of frames ago. Start at 0.",
+        "0,1,2",
+        blank=",".join(map(str, DEFAULT_LAGS)),
+    )
+    fading: bool | None = _tuned(
+        None, "Fading", "History shrinks the gains of older readings more.", blank=_UNLESS_NOISE
+    )
+    localised: bool | None = _tuned(
+        None,
+        "Localised",
+        "History shrinks the gains of readings that say little about a part of the field.",
+        blank=_UNLESS_NOISE,
+    )
+    selection_lags: tuple[int, ...] = _tuned(
+        (),
+        "Selection lags",
+        "The method regression chooses from a shortlist of points, and rates each by its readings "
+        "at these lags. Start at 0. With none, it rates all points by their present readings.",
+        "0,1,2",
+        stages=_SELECTING,
+    )
+    exchange: bool | None = _tuned(
+        None,
+        "Exchange",
+        "Regression then tries once to exchange each sensor for a point of the shortlist.",
+        stages=_SELECTING,
+        blank="yes",
+    )
+    latency: int = _of_sensors(
+        0,
+        "Latency",
+        "The frames from the laser pulse to the actuator's response. The field is forecast this "
+        "far ahead, and every error is of that forecast. It needs time-resolved data.",
+        "FRAMES",
+        Stage.SEARCH,
+        (0, MAX_LAG),
+        unit="frames",
+    )
+    gate: bool | None = _of_sensors(
+        None,
+        "Gate",
+        "Treat implausible readings, such as spurious vectors, as failed.",
+        blank="yes, except with least squares",
+    )
+    field_share: float = _of_field(
+        0.5,
+        "Valid fraction, field",
+        "A point that is valid less often than this is not estimated.",
+        "FRACTION",
+        _VALIDITY,
+        (0, 1),
+    )
+    sensor_share: float = _of_field(
+        0.8,
+        "Valid fraction, sensors",
+        "A point that is valid less often than this cannot be a sensor.",
+        "FRACTION",
+        _VALIDITY,
+        (0, 1),
+    )
+    remove_outliers: bool = _of_field(
+        False,
+        "Treat outliers as gaps",
+        "Drop the vectors that fail the normalised median test. The methods tend to select wrong "
+        "vectors that the PIV software did not flag.",
+        stages=_READING,
+    )
+    zones: Zones = _of_field(
+        Zones(),
+        "Zones",
+        "JSON with lists of 'forbidden', 'allowed' and 'interest' polygons.",
+        "FILE",
+        Stage.PLACEMENT,
+    )
+    min_spacing: float = _constraint(
+        0.0, "Minimum spacing", "Between sensors, in position units.", "D", Stage.PLACEMENT, _FROM_0
+    )
+    no_overlap: bool = _constraint(
+        False,
+        "Windows must not overlap",
+        "No windows overlap. It needs the rig.",
+        "",
+        Stage.PLACEMENT,
+    )
+    pins: tuple[Position, ...] = _positions(
+        "Pins", "A sensor that must be there, at the nearest point.", keyword="pin"
+    )
+    """They come first, unless `kept` lists them too."""
+    kept: tuple[Position, ...] = _positions(
+        "Kept sensors", "A sensor of an earlier layout, which stays if it fits.", keyword="keep"
+    )
     edit_of: EditedDesign | None = None
     """The design whose sensors or tuned values these settings take over, if that is known."""
-    cost: CostMap | None = None
-    cost_weight: float = 1.0
-    """A point's gain is multiplied by exp(-cost_weight * cost)."""
-    rig: Rig = field(default_factory=Rig)
+    cost: CostMap | None = _constraint(
+        None, "Cost map", "Rows of x, y and the cost of a sensor there.", "FILE", Stage.SELECTION
+    )
+    cost_weight: float = _constraint(
+        1.0,
+        "Cost weight",
+        "The greedy methods multiply a point's gain by exp(-weight * cost).",
+        "W",
+        Stage.SELECTION,
+        _FROM_0,
+    )
+    rig: Rig = option(Rig(), "Rig", "JSON with any of the rig's values.", "FILE", Stage.PLACEMENT)
     """What the user states of the camera. It overrides the files' headers field by field."""
 
     def __post_init__(self) -> None:
-        _require(self.sensors >= 1, f"At least 1 sensor is needed, not {self.sensors}.")
-        _require(
-            self.modes is None or self.modes >= 1, f"At least 1 mode is needed, not {self.modes}."
-        )
+        require_within_limits(self)
         _require(
             self.folds == 0 or self.folds >= 2,
             f"Cross-validation needs at least 2 folds, or 0 for none, not {self.folds}.",
         )
         step = self.snapshots[2]
         _require(step is None or step >= 1, f"The snapshot step must be 1 or more, not {step}.")
-        _require(
-            self.recording_rate is None or 1e-15 <= self.recording_rate <= 1e15,
-            f"The recording rate must be above zero, not {self.recording_rate}.",
-        )
-        _require(self.seed >= 0, f"The seed must not be negative, as {self.seed} is.")
-        for name, value in (
-            ("noise variance", self.noise_variance or 0.0),
-            ("minimum spacing", self.min_spacing),
-            ("cost weight", self.cost_weight),
-        ):
-            _require(0 <= value < math.inf, f"The {name} must be zero or more, not {value}.")
-        for value in (self.field_share, self.sensor_share):
-            _require(0 <= value <= 1, f"A valid fraction must lie between 0 and 1, not {value}.")
-        _require(
-            0 <= self.latency <= MAX_LAG,
-            f"The latency must be 0 to {MAX_LAG:,} frames, not {self.latency}.",
-        )
         _require(
             self.edit_of is None or self.edit_of.settings.edit_of is None,
             "An edit must refer to a design, not to another edit.",
@@ -197,6 +330,14 @@ class Settings:
         """Whether the sensors are taken over, and not chosen by the method around a few pins."""
         return bool(self.kept) or len(self.pins) == self.sensors
 
+    def of_stage(self, stages: Stage) -> dict[str, Any]:
+        """The values, by name, on which any of these stages depends."""
+        described = options_of(Settings).items()
+        return {name: getattr(self, name) for name, each in described if each.stages & stages}
+
+    def differ(self, other: "Settings", stages: Stage) -> bool:
+        return self.of_stage(stages) != other.of_stage(stages)
+
     def kept_among(self, count: int, pins: tuple[Position, ...]) -> tuple[Position, ...]:
         """The kept sensors that a layout of this count and these pins has room for, by rank."""
         dropped = [each for each in self.kept if each not in pins][max(count - len(pins), 0) :]
@@ -219,9 +360,7 @@ class Settings:
 
     def without_tuned_values(self) -> "Settings":
         """These settings with every choice that `auto` can make left open, except the method."""
-        blank = asdict(Settings())
-        names = asdict(Hyperparameters()).keys() - {"method", *NOT_TUNED}
-        return replace(self, **{name: blank[name] for name in names})
+        return replace(self, **Settings(method=self.method).of_stage(Stage.TUNING))
 
 
 def _require_lags(lags: tuple[int, ...], name: str) -> None:

@@ -9,11 +9,8 @@ from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from engine.evaluation.quality import SignalError
 from fewpoint.api.data import Data, unwrap
-from fewpoint.api.keywords import (
-    Memory,
-    TargetKeywords,
-    require_known,
-)
+from fewpoint.api.keyword_types import Memory, TargetKeywords
+from fewpoint.api.keywords import require_known
 from fewpoint.api.layouts import Layout
 from fewpoint.api.targets import target_from
 from fewpoint.api.warning import warn_user

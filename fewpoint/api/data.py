@@ -11,10 +11,12 @@ from engine.base.errors import DataError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from fewpoint.api.arrays import snapshots_from_arrays
-from fewpoint.api.keywords import FilePath, ImportKeywords, checked_paths, require_known
+from fewpoint.api.keyword_types import FilePath, ImportKeywords
+from fewpoint.api.keywords import checked_paths, documenting, require_known
 from fewpoint.api.warning import warn_user
 from fewpoint.options import import_options_from, memory_budget
 from io_formats.campaign import loading
+from io_formats.common.import_options import ImportOptions
 
 
 class Data:
@@ -48,6 +50,7 @@ class Data:
         return self._snapshots.source.warnings
 
 
+@documenting(ImportOptions)
 def load(
     *inputs: FilePath | Iterable[FilePath],
     progress: Progress | None = None,
@@ -59,27 +62,6 @@ def load(
         inputs: A folder, files, a wildcard or the word "example", one by one or in a list.
             Several folders or stacked files on one grid are several runs.
         progress: Called often with a `Step`. An exception that it raises stops the work.
-        variables: The variables or columns to read, by name or by number from 1: one scalar, or
-            u, v and perhaps w.
-        coordinates: The two variables or columns that hold x and y.
-        axes: An array's axes in order, such as "y,x,t". t is time, p points and c components.
-        grid: (nx, ny) of the grid that a list of points forms.
-        fastest: "x" or "y": the direction that runs fastest in that list.
-        flag_column: The column or variable that marks invalid vectors.
-        flag_rule: How to read it: "positive-valid", "zero-valid", "negative-invalid" or "ignore".
-        zeros: Whether vectors that are exactly zero are "valid" or "invalid".
-        keep_fill_values: Do not take fill values such as -999 or 1e20, and single values far
-            beyond all the rest, as gaps.
-        stage: Which of a file's results to read: "original", "filtered" or "smoothed".
-        mask: A file on the same grid that is 0 where there is no data.
-        mask_variable: The mask's variable or column in that file.
-        invert_mask: Keep the points where the mask is 0.
-        files: A wildcard that selects the snapshots among a folder's files, such as "B*".
-        skip_bad: Continue without files that cannot be read.
-        position_unit: The unit of x and y. Nothing is converted.
-        value_unit: The unit of the values. Nothing is converted.
-        encoding: The encoding of text files, such as "cp932".
-        decimal: The decimal mark of text files: "point" or "comma".
         memory: The memory budget for this data, as text such as "2GB" or in bytes. Larger data
             stays on disk. The default is half of the machine's memory.
 

@@ -1,102 +1,35 @@
-"""The keywords of `load` and `design`: one for each flag, for type checkers and for completion."""
+"""Checks and documentation of the keywords, which are the options of the command line."""
 
 import difflib
 import os
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
-
-from numpy.typing import ArrayLike
+from typing import Any, TypeVar
 
 from engine.base.errors import SettingsError
-from fewpoint.options import is_path
+from engine.base.options import options_of
+from fewpoint.options import described, is_path
 
-if TYPE_CHECKING:
-    from fewpoint.api.data import Data
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-FilePath: TypeAlias = str | os.PathLike[str]
-Memory: TypeAlias = str | SupportsFloat
-
-
-class ImportKeywords(TypedDict, total=False):
-    """Described in `load`."""
-
-    variables: str | Sequence[str | int]
-    coordinates: str | Sequence[str | int]
-    axes: str | Sequence[str]
-    grid: ArrayLike
-    fastest: str
-    flag_column: str
-    flag_rule: str
-    zeros: str
-    keep_fill_values: bool
-    stage: str
-    mask: FilePath
-    mask_variable: str
-    invert_mask: bool
-    files: str
-    skip_bad: bool
-    position_unit: str
-    value_unit: str
-    encoding: str
-    decimal: str
-    memory: Memory
+_INDENT = 8 * " "
 
 
-class TargetKeywords(TypedDict, total=False):
-    """Described in `design`."""
+def documenting(*owners: type) -> Callable[[Function], Function]:
+    """Add the options of these dataclasses to a docstring's `Args`, unless it has them."""
 
-    predict: "FilePath | Sequence[FilePath] | Data | Mapping[str, ArrayLike] | None"
-    predict_variables: str | Sequence[str | int]
-    predict_as: str
-    predict_start: SupportsFloat
-    predict_filter: bool
-    predict_options: ImportKeywords
+    def document(function: Function) -> Function:
+        head, raises, tail = (function.__doc__ or "").partition("\n    Raises:")
+        for option in (each for owner in owners for each in options_of(owner).values()):
+            if f"\n{_INDENT}{option.keyword}: " not in head:
+                line = f"{_INDENT}{option.keyword}: {described(option)}"
+                head += textwrap.fill(line, 100, subsequent_indent=_INDENT + "    ") + "\n"
+        function.__doc__ = head + raises + tail
+        return function
 
-
-class DesignKeywords(TargetKeywords, total=False):
-    """Described in `design`."""
-
-    target_error: SupportsFloat
-    method: str
-    estimator: str
-    modes: SupportsIndex
-    noise_variance: SupportsFloat | None
-    seed: SupportsIndex
-    lags: ArrayLike
-    fading: bool
-    localised: bool
-    selection_lags: ArrayLike
-    exchange: bool
-    latency: SupportsIndex
-    gate: bool | None
-    components: str | Sequence[str]
-    snapshots: slice | range | str
-    recording_rate: SupportsFloat
-    folds: SupportsIndex
-    field_share: SupportsFloat
-    sensor_share: SupportsFloat
-    remove_outliers: bool
-    zones: Mapping[str, Any] | FilePath
-    forbid: ArrayLike
-    allow: ArrayLike
-    interest: ArrayLike
-    min_spacing: SupportsFloat
-    no_overlap: bool
-    pin: ArrayLike
-    keep: ArrayLike
-    cost: ArrayLike | FilePath
-    cost_weight: SupportsFloat
-    rig: Mapping[str, Any] | FilePath
-    image_size: ArrayLike
-    origin: ArrayLike
-    scale: ArrayLike
-    window: ArrayLike
-    pulse_separation: SupportsFloat
-    frame_rate: SupportsFloat
-    memory: Memory
-    curve: bool
+    return document
 
 
 def require_known(given: Iterable[str], keywords: type, function: str, *others: str) -> None:

@@ -1,6 +1,7 @@
 """`Layout`, and the functions that make and read one."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, SupportsIndex, Unpack
 
@@ -10,26 +11,23 @@ from numpy.typing import ArrayLike
 from engine.base.arguments import checked_progress, real_array
 from engine.base.arrays import Flags, Floats
 from engine.base.errors import DataError, SettingsError
+from engine.base.options import options_of
 from engine.base.progress import Progress
+from engine.data.rig import Rig
 from engine.data.subsets import SnapshotSubset
 from engine.design.compatibility import require_same_field
 from engine.evaluation.quality import SignalError
 from engine.layout import Layout as EngineLayout
-from engine.settings.settings import Settings
+from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from fewpoint.api.data import Data, unwrap
-from fewpoint.api.keywords import (
-    DesignKeywords,
-    FilePath,
-    checked_path,
-    checked_paths,
-    require_known,
-)
+from fewpoint.api.keyword_types import DesignKeywords, FilePath
+from fewpoint.api.keywords import checked_path, checked_paths, documenting, require_known
 from fewpoint.api.targets import target_from
 from fewpoint.api.warning import warn_user
 from fewpoint.designing import design_layout, layout_warnings, refit_settings
-from fewpoint.options import FILE_OPTIONS, checked, is_path, settings_from, stated_rig
-from io_formats.campaign.targets.target_input import settings_for_target
+from fewpoint.options import checked, is_path, settings_from, stated_rig
+from io_formats.campaign.targets.target_input import TargetInput, settings_for_target
 from io_formats.documents import layout_file
 from io_formats.writers import write_layout
 
@@ -191,6 +189,7 @@ class Layout:
             sensors: The number of sensors. The default is this layout's.
             progress: Called often with a `Step`. An exception that it raises stops the work.
             options: Keywords of `design` to change. `forbid`, `allow` and `interest` add polygons.
+                Where the default is left to the program, as with `gate`, None restores it.
                 A layout with a target needs `predict` again.
         """
         if self._layout.target and options.get("predict") is None:
@@ -213,6 +212,7 @@ class Layout:
         write_layout(self._layout, outputs)
 
 
+@documenting(TargetInput, Settings, Zones, Rig)
 def design(
     data: Data,
     sensors: SupportsIndex | None = None,
@@ -222,7 +222,9 @@ def design(
 ) -> Layout:
     """Choose sensors, and fit their estimator. The keywords are the flags of `fewpoint design`.
 
-    Positions are in the unit of the data. A polygon is a list of (x, y) corners.
+    Positions are in the unit of the data. A polygon is a list of (x, y) corners. `forbid`, `allow`,
+    `interest`, `pin` and `keep` take one item or a list. `zones`, `rig` and `cost` take the path
+    of a file or its content, as a dict or as rows.
 
     Args:
         data: The training snapshots, from `load` or `from_arrays`.
@@ -233,50 +235,7 @@ def design(
         predict: What to estimate instead of the field that the sensors read: a path (or one for
             each run), `Data` with as many snapshots, or a dict of signals such as
             {"lift [N]": values}, which may include "time [s]".
-        predict_variables: The signals, or the field's variables, by name or by number from 1.
-        predict_as: "signals" or "field", where the file leaves it unclear.
-        predict_start: The time in the table, in seconds, at which the first snapshot was taken.
-        predict_filter: Whether a faster table is low-pass filtered before it is sampled. By
-            default it is, if the snapshots are time-resolved.
         predict_options: A dict of the keywords of `load`, for the target's files.
-        method: How the sensors are selected. The default is "qd", or "regression" with `predict`.
-            "auto" searches for the best.
-        estimator: "ls", "ridge", "kalman" or "history". The default depends on the method.
-        modes: The number of POD modes. The default is 10.
-        noise_variance: The ridge term, in squared data units. By default the data decides it.
-        seed: The seed of the random methods.
-        lags: How many frames back "history" takes readings from, such as [0, 1, 2].
-        fading: Whether "history" shrinks the gains of older readings more.
-        localised: Whether "history" shrinks the gains of weakly related readings more.
-        selection_lags: The lags at which "regression" rates a shortlist of points.
-        exchange: Whether "regression" then tries to exchange each sensor for a better one.
-        latency: Estimate the field this many frames ahead. Every error is then of that forecast.
-        gate: Whether implausible readings are treated as failed. By default all but "ls" do.
-        components: What a sensor reads and what is estimated, such as ["u", "v"].
-        snapshots: The snapshots to train on, as a slice. The default is all.
-        recording_rate: Snapshots per second. The default is what the files state, or else
-            `frame_rate`, which is the rig's.
-        folds: The number of cross-validation folds, or 0 for none. The default is 5.
-        field_share: The minimum valid fraction of an estimated point. The default is 0.5.
-        sensor_share: The minimum valid fraction of a sensor. The default is 0.8.
-        remove_outliers: Turn vectors that fail the normalised median test into gaps.
-        zones: A dict or a JSON file with lists of "forbidden", "allowed" and "interest" polygons.
-        forbid: One or more polygons where no sensor may go.
-        allow: One or more polygons. Sensors go only inside them.
-        interest: One or more polygons. Only the field inside them is estimated.
-        min_spacing: The minimum distance between sensors.
-        no_overlap: Keep the sensors' windows from overlapping.
-        pin: One or more (x, y) where a sensor must be. The nearest point is used.
-        keep: The same, for sensors from an earlier design. They follow the pinned ones.
-        cost: Rows of (x, y, cost), or a file of them. A point has the cost of its nearest row.
-        cost_weight: A point's gain is multiplied by exp(-cost_weight * cost). The default is 1.
-        rig: A dict or a JSON file with any of the next six values. It overrides the data's headers.
-        image_size: The (width, height) of the image, in pixels.
-        origin: The (x, y) of the image's top-left corner.
-        scale: Position units per pixel along (x, y). The signs give the directions.
-        window: The (width, height) of a window, in pixels.
-        pulse_separation: The seconds between the two images of a pair.
-        frame_rate: Image pairs per second.
         memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
         curve: Also find the errors of the first 1, 2, ... sensors, which a report then draws.
 
@@ -310,14 +269,18 @@ def _design(
 ) -> Layout:
     require_known(options, DesignKeywords, "design", "sensors", "progress")
     (snapshots, memory), report = unwrap(data, options.get("memory")), checked_progress(progress)
-    files = {
-        name: checked_path(options[name]) for name in FILE_OPTIONS if is_path(options.get(name))
-    }
+    settings_options = options_of(Settings).items()
+    paths = (name for name, each in settings_options if each.metavar == "FILE")
+    files = {name: checked_path(options[name]) for name in paths if is_path(options.get(name))}
     options = {**options, **files, "sensors": sensors}
     base = Settings()
     if earlier:
         new_rate = stated_rig(options).frame_rate not in (None, earlier.rig.frame_rate)
         base = refit_settings(earlier, snapshots, new_rate)
+        # For these settings None is a value of its own, and replaces the layout's.
+        blank = {name for name, each in settings_options if each.default is None}
+        stated: dict[str, Any] = {name: None for name in blank if options.get(name, ...) is None}
+        base = replace(base, **stated)
     if options.get("predict") is not None and not (earlier and earlier.target):
         base = settings_for_target(base)
     settings = settings_from(options, base)

@@ -14,7 +14,8 @@ from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from fewpoint.api.data import Data, unwrap
-from fewpoint.api.keywords import ImportKeywords, checked_paths, require_known
+from fewpoint.api.keyword_types import ImportKeywords
+from fewpoint.api.keywords import checked_paths, require_known
 from fewpoint.options import target_input_from
 from io_formats.campaign.targets.columns import Column, signal_label, signal_table
 from io_formats.campaign.targets.loading import field_from, load_target, signals_from

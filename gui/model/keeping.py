@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.base.arrays import Position
+from engine.base.options import Stage
 from engine.base.progress import Progress
 from engine.data.rig import Rig
 from engine.design.new_rig import MISFIT_START, describe_faults, relabelled, same_design
@@ -14,26 +15,10 @@ from gui.model.edits import with_sensors_of
 from gui.model.history import Hold, State
 from gui.model.tuning import Tuning
 
-_CONSTRAINTS = ("rig", "zones", "min_spacing", "no_overlap")
-# The user changes these in order to get other sensors.
-_SELECTION_INPUTS = (
-    "modes",
-    "components",
-    "snapshots",
-    "field_share",
-    "sensor_share",
-    "remove_outliers",
-    "cost",
-    "cost_weight",
-    "seed",
-    "selection_lags",
-    "exchange",
-)
-
 
 def only_constraints_differ(first: Settings, second: Settings) -> bool:
     """Whether the settings are the same except for where sensors may go."""
-    return replace(first, **{name: getattr(second, name) for name in _CONSTRAINTS}) == second
+    return replace(first, **second.of_stage(Stage.PLACEMENT)) == second
 
 
 def with_constraints(
@@ -78,7 +63,7 @@ def after_hold(state: State, edited: Tuning) -> Tuning:
     before, after = state.tuning.settings, edited.settings
     if state.hold is None:
         return edited
-    differ = any(getattr(before, name) != getattr(after, name) for name in _SELECTION_INPUTS)
+    differ = before.differ(after, Stage.SELECTION)
     wants_others = (differ or after.method == AUTO) and not state.hold.by_hand
     if after.kept and not wants_others:
         return edited

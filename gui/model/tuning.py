@@ -5,28 +5,16 @@ sensors, the constraints or the rig, the settings state the values that the sear
 While settings hold an earlier design's values or sensors, `Settings.edit_of` names that design.
 """
 
-from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
+from engine.base.options import Stage
 from engine.design.edits import without_unused_origin
 from engine.layout import Layout
 from engine.selection import METHODS
-from engine.settings.hyperparameters import NOT_TUNED, Hyperparameters
+from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, Settings
 from gui.model.edits import recommended
-
-TUNED_VALUES = tuple(item.name for item in fields(Hyperparameters) if item.name not in NOT_TUNED)
-# A search holds only for these settings. Each fold repeats it, so the folds are among them.
-_SEARCH_INPUTS = (
-    "components",
-    "snapshots",
-    "field_share",
-    "sensor_share",
-    "remove_outliers",
-    "latency",
-    "folds",
-)
 
 
 class Tuning(NamedTuple):
@@ -53,11 +41,11 @@ class Tuning(NamedTuple):
         """
         settings = replace(settings, edit_of=self.settings.edit_of)
         tuning = self._replace(settings=settings)
-        if _differ(self.settings, settings, TUNED_VALUES):
+        if settings.differ(self.settings, Stage.TUNING):
             if settings.method == AUTO and self.search:
                 return tuning.searching_again()
             tuning = Tuning(without_unused_values(settings), None, self.awaited)
-        elif _differ(self.settings, settings, _SEARCH_INPUTS):
+        elif settings.differ(self.settings, Stage.SEARCH):
             tuning = tuning.searching_again()
         elif recommendation:
             tuning = tuning.taking_over(recommendation)
@@ -68,9 +56,8 @@ class Tuning(NamedTuple):
         settings = replace(self.settings, edit_of=layout.edited_design)
         if settings.method != AUTO or not _same_search(layout.settings, settings):
             return Tuning(settings, self.search)
-        own = {name: getattr(settings, name) for name in NOT_TUNED}
-        found = replace(layout.hyperparameters, **own)
-        return Tuning(settings.with_hyperparameters(found), layout.settings)
+        found = layout.tuned_settings.of_stage(Stage.TUNING)
+        return Tuning(replace(settings, **found), layout.settings)
 
     def replaced(self, settings: Settings) -> "Tuning":
         """Exactly `settings`. The origin stays if the tuned values and the data are the same."""
@@ -82,7 +69,7 @@ class Tuning(NamedTuple):
         """With the values that a search found left open again. The user's own values stay."""
         if self.search is None:
             return self
-        asked = {name: getattr(self.search, name) for name in TUNED_VALUES}
+        asked = self.search.of_stage(Stage.TUNING)
         return Tuning(replace(self.settings, **asked), None, self.awaited).without_unused_origin()
 
     def without_unused_origin(self) -> "Tuning":
@@ -107,13 +94,9 @@ def applicable_values(settings: Settings) -> set[str]:
 
 def without_unused_values(settings: Settings) -> Settings:
     """The settings with the tuned values that have no effect reset to their defaults."""
-    defaults, unused = Settings(), set(TUNED_VALUES) - applicable_values(settings)
-    return replace(settings, **{name: getattr(defaults, name) for name in unused})
+    defaults, used = Settings().of_stage(Stage.TUNING), applicable_values(settings)
+    return replace(settings, **{name: defaults[name] for name in defaults.keys() - used})
 
 
 def _same_search(first: Settings, second: Settings) -> bool:
-    return not _differ(first, second, (*TUNED_VALUES, *_SEARCH_INPUTS))
-
-
-def _differ(first: Settings, second: Settings, names: Iterable[str]) -> bool:
-    return any(getattr(first, name) != getattr(second, name) for name in names)
+    return not first.differ(second, Stage.TUNING | Stage.SEARCH)

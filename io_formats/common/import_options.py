@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from engine.base.errors import SettingsError
+from engine.base.options import flag_for, option, options_of, require_within_limits
 
 AXIS_LETTERS = {"t": "time", "y": "y", "x": "x", "p": "points", "c": "components"}
 FLAG_RULES = {
@@ -14,89 +15,109 @@ FLAG_RULES = {
     "negative-invalid": "below 0 is invalid",
     "ignore": "says nothing about validity",
 }
-CHOICES = {
-    "flag_rule": tuple(FLAG_RULES),
-    "zeros": ("invalid", "valid"),
-    "fastest": ("x", "y"),
-    "stage": ("original", "filtered", "smoothed"),
-    "decimal": ("point", "comma"),
-}
-TITLES = {
-    "position_unit": "Position unit",
-    "value_unit": "Value unit",
-    "mask": "Mask file",
-    "mask_variable": "Mask variable",
-    "invert_mask": "Invert the mask",
-    "files": "Files",
-    "skip_bad": "Skip files that cannot be read",
-    "variables": "Variables",
-    "coordinates": "Coordinates",
-    "axes": "Axes",
-    "grid": "Grid",
-    "fastest": "Fastest axis",
-    "flag_column": "Flag column",
-    "flag_rule": "Flag meaning",
-    "zeros": "Zero vectors",
-    "keep_fill_values": "Keep fill values",
-    "stage": "Processing stage",
-    "encoding": "Text encoding",
-    "decimal": "Decimal mark",
-}
-"""The label of each option in the window, in display order."""
-# What each option needs in the files to have an effect. A reader in which an option has something
-# to decide reads it with `ReadContext.use_option`. The options that are not listed act on any data.
-_NEEDS = {
-    "variables": "a table, or a file of named arrays that Fewpoint did not convert",
-    "coordinates": "columns or variables of positions to choose from",
-    "flag_column": "a table or a file of named arrays whose flags can be chosen",
-    "encoding": "a text file",
-    "decimal": "a delimited table, or Tecplot text with decimal commas",
-    "axes": "an array",
-    "grid": "an array that lists its points with no coordinates",
-    "fastest": "an array that lists the points of a grid",
-    "flag_rule": "a flag column",
-    "stage": "a file with several results, such as raw and filtered vectors",
-}
+_ARRAYS = "a table, or a file of named arrays"
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Each field is the command-line flag of that name. An empty one is taken from the files."""
+    """An empty option is taken from the files. The window lists them in this order.
 
-    variables: tuple[str, ...] = ()
-    """Variables or columns (by name, or by number from 1): one scalar, or u, v and perhaps w."""
-    coordinates: tuple[str, ...] = ()
-    """The variables or columns that hold x and y."""
-    axes: tuple[str, ...] = ()
-    """One of `AXIS_LETTERS` for each axis of a stacked array, leaving out axes of length 1."""
-    grid: tuple[int, ...] = ()
-    """(nx, ny) of a grid that is stored as a list of points."""
-    fastest: str | None = None
-    """The coordinate that changes fastest in a list of grid points; x if not given."""
-    flag_column: str | None = None
-    flag_rule: str | None = None
-    zeros: str | None = None
-    """Whether a vector of exact zeros is valid."""
-    stage: str | None = None
-    """Which results to read, of raw, filtered and smoothed vectors in one file."""
-    mask: str | None = None
-    """A file on the same grid that is zero where there is no data."""
-    mask_variable: str | None = None
-    invert_mask: bool = False
-    files: str | None = None
-    """A wildcard that selects the snapshots among a folder's files."""
-    skip_bad: bool = False
-    position_unit: str | None = None
-    value_unit: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    keep_fill_values: bool = False
-    """Whether fill values, and single values far beyond all the rest, are taken as measured."""
+    One that `needs` something is read with `ReadContext.use_option`, where it has that to decide.
+    """
+
+    position_unit: str | None = option(
+        None, "Position unit", "The unit of x and y. Nothing is converted.", "mm"
+    )
+    value_unit: str | None = option(
+        None, "Value unit", "The unit of the values. Nothing is converted.", "m/s"
+    )
+    mask: str | None = option(
+        None, "Mask file", "A file on the same grid that is 0 where there is no data.", "FILE"
+    )
+    mask_variable: str | None = option(
+        None, "Mask variable", "The mask's variable or column in that file.", "NAME"
+    )
+    invert_mask: bool = option(False, "Invert the mask", "Keep the points where the mask is 0.")
+    files: str | None = option(
+        None, "Files", "A wildcard that selects the snapshots among a folder's files.", "B*.dat"
+    )
+    skip_bad: bool = option(
+        False, "Skip files that cannot be read", "Continue without them, and name each one."
+    )
+    variables: tuple[str, ...] = option(
+        (),
+        "Variables",
+        "Those to read, by name or by number from 1: one scalar, or u, v and perhaps w.",
+        "u,v",
+        needs=f"{_ARRAYS} that Fewpoint did not convert",
+    )
+    coordinates: tuple[str, ...] = option(
+        (),
+        "Coordinates",
+        "The variables or columns that hold x and y.",
+        "x,y",
+        needs="columns or variables of positions to choose from",
+    )
+    axes: tuple[str, ...] = option(
+        (),
+        "Axes",
+        "An array's axes in order: t time, y, x, p a list of points, c components.",
+        "y,x,t",
+        needs="an array",
+    )
+    grid: tuple[int, ...] = option(
+        (),
+        "Grid",
+        "The columns and rows of the grid that a list of points forms.",
+        "64,48",
+        needs="an array that lists its points with no coordinates",
+    )
+    fastest: str | None = option(
+        None,
+        "Fastest axis",
+        "The direction that runs fastest in that list, if it is not x.",
+        choices=dict.fromkeys("xy", ""),
+        needs="an array that lists the points of a grid",
+    )
+    flag_column: str | None = option(
+        None,
+        "Flag column",
+        "The column or variable that marks invalid vectors.",
+        "NAME",
+        needs=f"{_ARRAYS} whose flags can be chosen",
+    )
+    flag_rule: str | None = option(
+        None, "Flag meaning", "How that column is read.", choices=FLAG_RULES, needs="a flag column"
+    )
+    zeros: str | None = option(
+        None,
+        "Zero vectors",
+        "Whether a vector of exact zeros was measured.",
+        choices=dict.fromkeys(("invalid", "valid"), ""),
+    )
+    keep_fill_values: bool = option(
+        False, "Keep fill values", "Values such as -999, 1e20 or far beyond the rest are not gaps."
+    )
+    stage: str | None = option(
+        None,
+        "Processing stage",
+        "Which of a file's results to read.",
+        choices=dict.fromkeys(("original", "filtered", "smoothed"), ""),
+        needs="a file with several results, such as raw and filtered vectors",
+    )
+    encoding: str | None = option(
+        None, "Text encoding", "If names or units look wrong.", "cp1252", needs="a text file"
+    )
+    decimal: str | None = option(
+        None,
+        "Decimal mark",
+        "Whether one half is written 0.5 or 0,5.",
+        choices=dict.fromkeys(("point", "comma"), ""),
+        needs="a delimited table, or Tecplot text with decimal commas",
+    )
 
     def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise _invalid_option(name, f"must be one of {', '.join(allowed)}.")
+        require_within_limits(self, "The import option '{title}'")
         if len(self.variables) > 3 or len(set(self.variables)) < len(self.variables):
             raise _invalid_option("variables", "takes one, two or three different names.")
         if len(self.coordinates) not in (0, 2):
@@ -116,7 +137,8 @@ class ImportOptions:
 
     def without_effect(self, used: Collection[str]) -> list[str]:
         """A warning for each option that lacks what it acts on. The readers have `used` some."""
-        needs = {name: need for name, need in _NEEDS.items() if name not in used}
+        unused = (item for item in options_of(ImportOptions).items() if item[0] not in used)
+        needs = {name: each.needs for name, each in unused if each.needs}
         if self.mask:
             needs.pop("encoding", None)  # the mask may be text
         else:
@@ -153,13 +175,9 @@ class ImportOptions:
 NO_OPTIONS = ImportOptions()
 
 
-def flag_for(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def option_named(name: str) -> str:
     """An option's label and flag, for messages that both the window and the command line show."""
-    return f"import option '{TITLES[name]}' ({flag_for(name)})"
+    return f"import option '{options_of(ImportOptions)[name].title}' ({flag_for(name)})"
 
 
 def _invalid_option(name: str, rule: str) -> SettingsError:

@@ -163,8 +163,9 @@ def _read_matlab(path: Path) -> dict[str, NDArray[Any]]:
         _require_within_limit(sum(sizes.values()), path)
         variables = loadmat(file, variable_names=_ARRAY_NAMES)
     arrays = {name: np.asarray(variables[name]) for name in _ARRAY_NAMES if name in variables}
-    # The file holds doubles, also for modes that had single precision.
-    if (modes := arrays.get("modes")) is not None and modes.dtype == np.float64:
+    # A file of nothing but doubles has widened modes that had single precision.
+    kinds = {array.dtype for name, array in arrays.items() if name != DESCRIPTION}
+    if (modes := arrays.get("modes")) is not None and kinds == {np.dtype(np.float64)}:
         with np.errstate(over="ignore"):
             single = modes.astype(np.float32)
         arrays["modes"] = single if np.array_equal(single, modes) else modes

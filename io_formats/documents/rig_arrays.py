@@ -1,6 +1,6 @@
 """The arrays that a rig runs a layout with. Every writer, the schema and the manual read this list.
 
-After a change, run `python -m scripts.rig_arrays`.
+After a change, run `python -m scripts.generate`.
 """
 
 from dataclasses import dataclass

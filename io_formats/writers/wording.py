@@ -77,7 +77,7 @@ def target_facts(layout: Layout) -> list[tuple[str, str]]:
     return [("Target", f"{printable(what, 200)}, from {_source_name(target.source)}")]
 
 
-def signal_facts(errors: Iterable[SignalError]) -> list[tuple[str, str]]:
+def signal_facts(errors: Iterable[SignalError], indent: str = "") -> list[tuple[str, str]]:
     """Each signal's name, and its error as a fraction of its variance and as RMS in its unit."""
 
     def text(signal: SignalError) -> str:
@@ -86,7 +86,7 @@ def signal_facts(errors: Iterable[SignalError]) -> list[tuple[str, str]]:
         rms = f"{signal.rms:.3g} {printable(signal.unit or '', 24)}".strip()
         return f"{signal.error:.3f} of its variance, RMS error {rms}"
 
-    return [(printable(signal.name, 40), text(signal)) for signal in errors]
+    return [(indent + printable(signal.name, 40), text(signal)) for signal in errors]
 
 
 def error_meaning(layout: Layout) -> str:

@@ -13,7 +13,7 @@ import pytest
 import engine
 import fewpoint
 import io_formats
-from fewpoint.api.keywords import DesignKeywords, ImportKeywords
+from fewpoint.api.keyword_types import DesignKeywords, ImportKeywords
 from fewpoint.cli.commands import convert, design
 from io_formats.common.import_errors import Choice, Question
 from tests.conftest import ROOT
@@ -43,7 +43,7 @@ def test_the_public_names_are_exactly_these():
         "usable warnings"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
-        "error snapshots projection_error failed_readings warnings signal_errors"
+        "error snapshots projection_error failed_readings warnings signal_errors usable_frames"
     )
     assert all(getattr(fewpoint, name) is getattr(engine, name) for name in engine.__all__)
 
@@ -56,8 +56,8 @@ def test_every_parameter_is_documented():
         names = inspect.signature(function).parameters.keys() - {"self"}
         if function in tables:
             names = names - {"options"} | tables[function].__annotations__.keys()
-        arguments = function.__doc__.partition("Args:")[2]
-        assert set(re.findall(r"^ +([a-z_]+): ", arguments, re.MULTILINE)) == names
+        arguments = inspect.getdoc(function).partition("Args:")[2]
+        assert set(re.findall(r"^ {4}([a-z_]+): ", arguments, re.MULTILINE)) == names
 
 
 def test_every_flag_is_a_keyword():

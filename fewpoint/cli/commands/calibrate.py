@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.base.progress import Progress
 from engine.sppiv.calibration.calibrate import Calibration
-from fewpoint.cli.design_options import add_rig_arguments, add_snapshots_argument
+from fewpoint.cli.flags import add_rig_arguments, add_setting_flags
 from fewpoint.cli.image_options import IMAGES_HELP, add_pairing_argument
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, print_table, say, warn
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--images", nargs="+", required=True, metavar="IMAGES", help=IMAGES_HELP)
     add("-o", "--output", type=Path, metavar="RIG.json", help="the rig file to write, for --rig")
     add("--json", action="store_true", help="print JSON")
-    add_snapshots_argument(add)
+    add_setting_flags(parser, "snapshots")
     add_pairing_argument(parser)
     add_rig_arguments(parser, "these are compared with the result, or fill what it lacks")
     add_input_arguments(parser)

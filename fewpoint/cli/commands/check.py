@@ -14,10 +14,10 @@ from engine.design.compatibility import require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
-from fewpoint.cli.design_options import (
-    add_recording_rate_argument,
+from fewpoint.cli.flags import (
     add_rig_arguments,
-    add_snapshots_argument,
+    add_setting_flags,
+    add_target_arguments,
 )
 from fewpoint.cli.image_options import (
     IMAGES_HELP,
@@ -29,7 +29,6 @@ from fewpoint.cli.image_options import (
 )
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
-from fewpoint.cli.targets import add_target_arguments, indented_signal_facts
 from fewpoint.cli.terminal import format_value, print_facts, print_json, say, warn
 from fewpoint.options import (
     RIG_OPTIONS,
@@ -45,6 +44,7 @@ from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import check_paths, write_fields
 from io_formats.writers.table import FIELD_WRITERS
+from io_formats.writers.wording import signal_facts
 
 _KEYS = (
     "error",
@@ -63,8 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("layout", metavar="LAYOUT", help="an exported .json, .h5 or .mat")
     add("--json", action="store_true", help="print JSON")
     add_output_argument(parser, FIELD_WRITERS)
-    add_snapshots_argument(add)
-    add_recording_rate_argument(add)
+    add_setting_flags(parser, "snapshots", "recording_rate")
     purpose = "take the readings from the snapshots' particle images, as the rig will"
     add("--images", nargs="+", metavar="IMAGES", help=f"{purpose}: {IMAGES_HELP}")
     add_pairing_argument(parser)
@@ -163,7 +162,7 @@ def _facts(layout: Layout, check: Check, images: ImageCheck | None) -> list[tupl
     facts = [
         ("Snapshots", f"{check.snapshots:,}"),
         ("Error from images" if images else "Error", f"{format_value(check.error)} ({promised})"),
-        *indented_signal_facts(check.signal_errors),
+        *signal_facts(check.signal_errors, "  "),
     ]
     if images:
         facts.append(("Error from vectors", format_value(images.from_vectors.error)))

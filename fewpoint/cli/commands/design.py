@@ -7,11 +7,10 @@ from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
-from fewpoint.cli.design_options import add_data_arguments, add_sensor_arguments
+from fewpoint.cli.flags import add_data_arguments, add_sensor_arguments, add_target_arguments
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
-from fewpoint.cli.targets import add_target_arguments, indented_signal_facts
 from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
 from fewpoint.designing import design_layout, layout_warnings
 from io_formats.documents.command_line import tuned_flags
@@ -24,6 +23,7 @@ from io_formats.writers.wording import (
     imperfect_errors,
     printable,
     quality_sentences,
+    signal_facts,
     target_facts,
 )
 from io_formats.writers.writer import ending_of
@@ -107,7 +107,7 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         qd = quality.paper_cv_error
         beside = "" if qd is None else f"; with {METHODS['qd'].title}: {format_value(qd)}"
         yield "Cross-validated", format_value(quality.cv_error, quality.cv_error_std) + beside
-    yield from indented_signal_facts(quality.signal_errors)
+    yield from signal_facts(quality.signal_errors, "  ")
     for run in quality.run_errors:
         training, unseen = format_value(run.training_error), format_value(run.cv_error)
         yield "  Run", f"{run.name}: training {training}, cross-validated {unseen}"

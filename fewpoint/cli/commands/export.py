@@ -6,7 +6,7 @@ from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
 from engine.design.new_rig import describe_faults, is_rig_warning, windows_outside, with_rig
-from fewpoint.cli.design_options import add_rig_arguments
+from fewpoint.cli.flags import add_rig_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_facts, warn
 from fewpoint.options import stated_rig

@@ -8,7 +8,7 @@ from pathlib import Path
 from engine.base.progress import Progress
 from engine.sppiv.replay import replay
 from engine.sppiv.replay_review import WindowQuality
-from fewpoint.cli.design_options import add_rig_arguments
+from fewpoint.cli.flags import add_rig_arguments
 from fewpoint.cli.image_options import (
     IMAGES_HELP,
     add_pairing_argument,

@@ -5,21 +5,13 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton
 
-from engine.settings.settings import Settings
+from engine.base.options import options_of
+from engine.settings.settings import Zones
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, links, row
 from gui.panels.widgets.form import Form
 from gui.support.text import plain_tip
-
-_ZONES = {
-    "forbidden": (
-        "Forbid",
-        "Draw a zone where no sensor may go, such as on glare, a shadow or the model.",
-    ),
-    "allowed": ("Allow", "Draw a zone that the sensors must stay inside."),
-    "interest": ("Interest", "Draw the region to be estimated. Sensors may lie outside it."),
-}
 
 
 class ConstraintsForm(Form):
@@ -27,9 +19,9 @@ class ConstraintsForm(Form):
 
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__(session)
-        self.draw = {kind: QPushButton(title) for kind, (title, _) in _ZONES.items()}
+        self.draw = {kind: QPushButton(each.title) for kind, each in options_of(Zones).items()}
         for kind, button in self.draw.items():
-            button.setToolTip(plain_tip(_ZONES[kind][1]))
+            button.setToolTip(plain_tip(f"Draw a zone. {options_of(Zones)[kind].help}"))
             button.clicked.connect(lambda _=False, kind=kind: self.zone_requested.emit(kind))
         self.add(row(*self.draw.values()))
         self._zones = self.note()
@@ -40,18 +32,7 @@ class ConstraintsForm(Form):
                 ActionButton(commands.clear_zones, "Clear", "link"),
             )
         )
-        self.spacing = self.number(
-            "min_spacing",
-            "Minimum spacing",
-            "The minimum distance between two sensors, in the data's position unit.",
-            0.0,
-            "none",
-        )
-        self.no_overlap = self.flag(
-            "no_overlap",
-            "Windows must not overlap",
-            "No two interrogation windows overlap. This needs the rig, in the Export step.",
-        )
+        self.spacing, self.no_overlap = self.setting("min_spacing"), self.setting("no_overlap")
         self.add(
             links(
                 ActionButton(commands.load_cost, role="link"),
@@ -59,14 +40,7 @@ class ConstraintsForm(Form):
             )
         )
         self._cost = self.note()
-        self.cost_weight = self.number(
-            "cost_weight",
-            "Cost weight",
-            "How strongly the greedy methods avoid costly points: a point's gain is "
-            "multiplied by exp(−weight × cost).",
-            Settings.cost_weight,
-            f"{Settings.cost_weight:g}",
-        )
+        self.cost_weight = self.setting("cost_weight")
         session.document.settings_changed.connect(self._show)
         self._show()
 

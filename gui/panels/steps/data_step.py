@@ -12,7 +12,6 @@ from gui.model.session import Session
 from gui.panels.steps.target_form import TargetForm
 from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
-from gui.panels.widgets.wording import is_customised
 from gui.support.numbers import parse_hertz
 from gui.support.text import no_mnemonic
 from io_formats.writers.wording import counted
@@ -33,13 +32,7 @@ class DataStep(StepForm):
         )
         self.target = self.add(TargetForm(session, commands))
         self.components: dict[str, QCheckBox] = {}
-        self._component_row = QHBoxLayout(
-            self.add(
-                QWidget(),
-                "Components",
-                "What a sensor reads. Without a target, they are also estimated.",
-            )
-        )
+        self._component_row = QHBoxLayout(self.add_for(QWidget(), "components"))
         self._component_row.setContentsMargins(0, 0, 0, 0)
         self.first, self.last, self.stride = (WholeNumber(1, 1) for _ in range(3))
         self.add(
@@ -62,30 +55,12 @@ class DataStep(StepForm):
             "Use only every second, third, ... snapshot. Estimators that use earlier frames "
             "then assume a frame rate that is lower by the same factor.",
         )
-        self.rate = form.number(
-            "recording_rate",
-            "Recording rate (Hz)",
-            "Snapshots per second. If empty, it is what the files state, or else the rig's rate.",
-            None,
-            "automatic",
-        )
+        self.rate = form.setting("recording_rate")
         self.rate.parse = parse_hertz
-        self.field_fraction = form.fraction(
-            "field_share",
-            "Valid fraction, field",
-            "A point whose vector is valid less often than this is not estimated.",
-        )
-        self.sensor_fraction = form.fraction(
-            "sensor_share",
-            "Valid fraction, sensors",
-            "A point whose vector is valid less often than this cannot be a sensor.",
-        )
-        self.outliers = form.flag(
-            "remove_outliers",
-            "Treat outliers as gaps",
-            "Drop the vectors that fail the normalised median test. "
-            "The methods tend to select wrong vectors that the PIV software did not flag.",
-        )
+        self.rate.setPlaceholderText("automatic")
+        self.field_fraction = form.setting("field_share")
+        self.sensor_fraction = form.setting("sensor_share")
+        self.outliers = form.setting("remove_outliers")
         self.memory = form.add(
             QLineEdit(placeholderText=format_size(default_budget())),
             "Memory budget",
@@ -127,10 +102,7 @@ class DataStep(StepForm):
         self.first.show_value(start + 1)
         self.last.show_value(stop)
         self.stride.show_value(step)
-        unusual = is_customised(
-            settings, "recording_rate", "field_share", "sensor_share", "remove_outliers"
-        )
-        self._advanced.mark(unusual or step > 1)
+        self._advanced.mark(self._advanced.form.in_use or step > 1)
 
     def _choose_components(self) -> None:
         chosen = tuple(name for name, box in self.components.items() if box.isChecked())

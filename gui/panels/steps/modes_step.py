@@ -25,12 +25,7 @@ class ModesStep(StepForm):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.modes = self.add(
-            WholeNumber(1, _MAX_MODES),
-            "POD modes",
-            "The field is estimated as the mean plus this many modes. With least squares, "
-            "use fewer modes than readings. The other estimators improve with more modes.",
-        )
+        self.modes = self.add_for(WholeNumber(1, _MAX_MODES), "modes")
         self.free = self.add(
             QCheckBox("Let the recommendation choose"),
             tip="Choose the number of modes with the lowest validation error.",
@@ -42,12 +37,7 @@ class ModesStep(StepForm):
         self.suggest = self.add(QPushButton())
         theme.set_role(self.suggest, "link")
         self._advanced = self.section("Advanced")
-        self.folds = self._advanced.form.add(
-            WholeNumber(1, 100),
-            "Validation folds",
-            "The snapshots are cut into this many blocks, and each is estimated from a layout "
-            "designed on the others. With none, only the optimistic training error is known.",
-        )
+        self.folds = self._advanced.form.add_for(WholeNumber(1, 100), "folds")
         # A single fold is not possible, so the value 1 stands for no cross-validation.
         self.folds.setSpecialValueText("None")
         self.folds.edited.connect(lambda folds: self.change("folds", folds=folds * (folds > 1)))

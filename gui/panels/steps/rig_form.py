@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from engine.base.errors import SettingsError
+from engine.base.options import options_of
 from engine.data.rig import Rig
 from gui.commands import Commands
 from gui.model.session import Session
@@ -17,24 +18,16 @@ from gui.support.numbers import parse_hertz, parse_length, parse_scale, parse_se
 from gui.support.text import with_rig_field_names
 from io_formats.writers.wording import printable
 
-_PIXELS = ("image_size", "window")
-# By name: the label, a hint for each box, and the tooltip.
-_FIELDS = {
-    "image_size": ("Image size (px)", ("width", "height"), "The camera image's width and height."),
-    "origin": ("Origin ({unit})", ("x", "y"), "The position of the image's top-left corner."),
-    "scale": (
-        "Scale ({unit}/px)",
-        ("x", "y"),
-        "The size of a pixel. You can also type a unit, such as 12.5 px/mm or 80 µm/px.",
-    ),
-    "window": ("Window (px)", ("width", "height"), "The size of an interrogation window."),
-    "pulse_separation": (
-        "Pulse separation (s)",
-        ("or 100 µs",),
-        "The time between the two images of a pair. You can also type a unit, such as 100 us.",
-    ),
-    "frame_rate": ("Frame rate (Hz)", ("or 5 kHz",), "Image pairs per second."),
+# By name: a hint for each box, and what the tooltip adds.
+_HINTS = {
+    "image_size": (("width", "height"), ""),
+    "origin": (("x", "y"), ""),
+    "scale": (("x", "y"), "You can also type a unit, such as 12.5 px/mm or 80 µm/px."),
+    "window": (("width", "height"), ""),
+    "pulse_separation": (("or 100 µs",), "You can also type a unit, such as 100 us."),
+    "frame_rate": (("or 5 kHz",), ""),
 }
+_OPTIONS = options_of(Rig)
 # For each axis, the sign of the scale and its meaning.
 _DIRECTIONS = {
     "x": {1: ("right in the image", ""), -1: ("left in the image", "")},
@@ -49,7 +42,7 @@ class RigForm(Form):
         self.boxes: dict[str, list[Number]] = {}
         self.directions: list[Dropdown] = []
         self._rows: dict[str, QWidget] = {}
-        for name in _FIELDS:
+        for name in _OPTIONS:
             self._add_field(name)
             if name == "scale":
                 self._add_directions()
@@ -73,11 +66,12 @@ class RigForm(Form):
         self._show_all()
 
     def _add_field(self, name: str) -> None:
-        label, hints, tip = _FIELDS[name]
-        boxes = self.boxes[name] = [Number(whole=name in _PIXELS) for _ in hints]
-        self._rows[name] = self.add(row(*boxes), label, tip)
+        option, (hints, more) = _OPTIONS[name], _HINTS[name]
+        boxes = self.boxes[name] = [Number(whole=option.unit == "px") for _ in hints]
+        tip = "The size of a pixel." if name == "scale" else option.help
+        self._rows[name] = self.add(row(*boxes), option.label, f"{tip} {more}".strip())
         for box, hint in zip(boxes, hints, strict=True):
-            box.setAccessibleName(f"{label.partition(' (')[0]} {hint * (len(hints) > 1)}".strip())
+            box.setAccessibleName(f"{option.title} {hint * (len(hints) > 1)}".strip())
             box.edited.connect(partial(self._enter, name, box))
 
     def _add_directions(self) -> None:
@@ -90,12 +84,10 @@ class RigForm(Form):
         document = self.session.document
         unit = document.plane.unit if document.plane else None
         for name, boxes in self.boxes.items():
-            label, hints, _ = _FIELDS[name]
-            self.set_label(
-                self._rows[name], label.format(unit=printable(unit or "unit", _MAX_UNIT))
-            )
+            label = _OPTIONS[name].label.format(printable(unit or "unit", _MAX_UNIT))
+            self.set_label(self._rows[name], label)
             for box, value, hint in zip(
-                boxes, _parts(document.stated_rig, name), hints, strict=True
+                boxes, _parts(document.stated_rig, name), _HINTS[name][0], strict=True
             ):
                 box.setPlaceholderText(hint if value is None else f"{value:.6g}")
         for name, parse in (("origin", parse_length), ("scale", parse_scale)):
@@ -105,13 +97,13 @@ class RigForm(Form):
             self._show_directions()
 
     def _show_all(self) -> None:
-        for name in _FIELDS:
+        for name in _OPTIONS:
             self._show_field(name)
 
     def _show_rig(self) -> None:
         # Only what has changed, so that a pair which is half entered stays.
         rig = self.session.document.settings.rig
-        for name in _FIELDS:
+        for name in _OPTIONS:
             if getattr(rig, name) != getattr(self._shown, name):
                 self._show_field(name)
         self._shown = rig
@@ -167,4 +159,4 @@ def _parts(rig: Rig, name: str) -> tuple[float | None, ...]:
     value = getattr(rig, name)
     if name == "scale" and value:
         return tuple(map(abs, value))
-    return value if isinstance(value, tuple) else (value,) * len(_FIELDS[name][1])
+    return value if isinstance(value, tuple) else (value,) * len(_HINTS[name][0])

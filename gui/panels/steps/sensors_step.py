@@ -7,7 +7,7 @@ from engine.data.subsets import choose_components
 from engine.design.warnings import gate_hint
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS, objection
-from engine.settings.settings import AUTO, MAX_LAG
+from engine.settings.settings import AUTO
 from gui.commands import Commands
 from gui.model import edits
 from gui.model.look_ahead import look_ahead_count
@@ -42,7 +42,7 @@ class SensorsStep(StepForm):
         self.constraints = ConstraintsForm(session, commands)
         self.constraints_section = self.section("Zones, spacing and cost", self.constraints)
         self.readings_section = self.section("Latency and gate")
-        self._add_readings(self.readings_section.form)
+        self.latency, self.gate = map(self.readings_section.form.setting, ("latency", "gate"))
         self.gate_note = self.note()
         self._add_target(self.section("Reach a target error").form)
         self.tuned_values = TunedValuesForm(session)
@@ -72,32 +72,14 @@ class SensorsStep(StepForm):
             f"{AUTO}: {method_title(AUTO)}",
             "Search for the tuned values with the lowest validation error.",
         )
-        self.method = self.add(Dropdown(methods), "Method", "How the sensors are selected.")
+        self.method = self.add_for(Dropdown(methods), "method")
         estimators: dict[str | None, tuple[str, str]] = {
             None: ("", "The default estimator of the method.")
         }
         estimators |= {name: (kind.title, kind.summary) for name, kind in ESTIMATORS.items()}
-        self.estimator = self.add(
-            Dropdown(estimators), "Estimator", "How the field is estimated from the readings."
-        )
+        self.estimator = self.add_for(Dropdown(estimators), "estimator")
         self.method.edited.connect(self._set_method)
         self.estimator.edited.connect(lambda name: self.change("estimator", estimator=name))
-
-    def _add_readings(self, form: Form) -> None:
-        self.latency = form.whole_number(
-            "latency",
-            "Latency (frames)",
-            "The frames from the laser pulse to the actuator's response. The field is forecast "
-            "this far ahead, and every error is of that forecast. It needs time-resolved data.",
-            0,
-            MAX_LAG,
-        )
-        self.gate = form.yes_or_no(
-            "gate",
-            "Gate",
-            "Treat implausible readings, such as spurious vectors, as failed. The default is yes, "
-            "except with least squares.",
-        )
 
     def _add_target(self, form: Form) -> None:
         self.target = Number("such as 0.5")
@@ -139,7 +121,7 @@ class SensorsStep(StepForm):
         self.constraints_section.mark(
             is_customised(settings, "zones", "min_spacing", "no_overlap", "cost")
         )
-        self.readings_section.mark(is_customised(settings, "latency", "gate"))
+        self.readings_section.mark(self.readings_section.form.in_use)
         self.tuned_values_section.mark(self.tuned_values.in_use)
 
     def _show_gate_hint(self) -> None:

@@ -14,7 +14,7 @@ from gui.model.targets import OpenTarget
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number
 from gui.panels.widgets.form import YES_OR_NO, Form
 from io_formats.campaign.loading import EXAMPLE
-from io_formats.campaign.targets.target_input import FIELD, SIGNALS
+from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.writers.wording import with_unit
 
 _CHOICES = {
@@ -41,17 +41,8 @@ class TargetForm(Form):
         self.columns.setAccessibleName("Signals")
         self.columns.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.columns.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.start = self.add(
-            Number("automatic"),
-            "Start time (s)",
-            "For a table that is sampled faster: its time at the first snapshot.",
-        )
-        self.low_pass = self.add(
-            Dropdown(YES_OR_NO),
-            "Low-pass filter",
-            "For a table that is sampled faster: remove what the snapshots are too slow to follow. "
-            "By default that is done if they are time-resolved.",
-        )
+        self.start = self.add_for(Number("automatic"), "start", TargetInput)
+        self.low_pass = self.add_for(Dropdown(YES_OR_NO), "low_pass", TargetInput)
         self.options = self.add(ActionButton(commands.target_options, role="link"))
         self.kind.edited.connect(self._choose_kind)
         self.columns.itemChanged.connect(self._choose_columns)

@@ -31,7 +31,7 @@ _FILLING = QSizePolicy.Policy.Ignored
 class WholeNumber(QSpinBox):
     """A spin box that reports only finished entries, and ignores the wheel unless focused."""
 
-    edited = Signal(int)
+    edited = Signal(object)
 
     def __init__(self, minimum: int, maximum: int, suffix: str = "") -> None:
         super().__init__(minimum=minimum, maximum=maximum, suffix=suffix)
@@ -62,7 +62,23 @@ class WholeNumber(QSpinBox):
     def _report(self, value: int) -> None:
         if value != self._shown:
             self._shown = value
-            self.edited.emit(value)
+            self._emit(value)
+
+    def _emit(self, value: int) -> None:
+        self.edited.emit(value)
+
+
+class Percentage(WholeNumber):
+    """Its value is a fraction."""
+
+    def __init__(self) -> None:
+        super().__init__(0, 100, " %")
+
+    def show_value(self, value: float) -> None:
+        super().show_value(round(100 * value))
+
+    def _emit(self, value: int) -> None:
+        self.edited.emit(value / 100)
 
 
 class _TextBox(QLineEdit):
@@ -121,9 +137,9 @@ class WholeNumbers(_TextBox):
         self._values: tuple[int, ...] = ()
         self.editingFinished.connect(self._read)
 
-    def show_value(self, values: tuple[int, ...]) -> None:
-        if values != self._values:
-            self._write(values)
+    def show_value(self, values: tuple[int, ...] | None) -> None:
+        if (values or ()) != self._values:
+            self._write(values or ())
 
     def _write(self, values: tuple[int, ...]) -> None:
         self._values = values

@@ -15,13 +15,24 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.errors import SettingsError
+from engine.base.options import Option, options_of
+from engine.settings.settings import Settings
 from gui.model.session import Session
-from gui.panels.widgets.controls import Dropdown, Number, WholeNumber, WholeNumbers, toggle
+from gui.panels.widgets.controls import (
+    Dropdown,
+    Number,
+    Percentage,
+    WholeNumber,
+    WholeNumbers,
+    toggle,
+)
+from gui.panels.widgets.wording import is_customised
 from gui.support import theme
 from gui.support.text import no_mnemonic, plain_label, plain_tip
 
 Widget = TypeVar("Widget", bound=QWidget)
 
+_LARGEST_IN_QT = 2**31 - 1
 YES_OR_NO = {None: ("Default", ""), True: ("Yes", ""), False: ("No", "")}
 
 
@@ -29,6 +40,8 @@ class Form(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        self.controls: dict[str, Any] = {}
+        """By the name of their setting."""
         self._shows: list[Callable[[], None]] = []
         self._labels: dict[QWidget, QLabel] = {}
         self._grid = QGridLayout(self)
@@ -53,6 +66,11 @@ class Form(QWidget):
         self._grid.addWidget(widget, line, 1)
         return widget
 
+    def add_for(self, widget: Widget, name: str, owner: type = Settings) -> Widget:
+        """Add a row with the label and the help of an option."""
+        option = options_of(owner)[name]
+        return self.add(widget, option.label, option.description)
+
     def set_row_visible(self, widget: QWidget, visible: bool) -> None:
         """Show or hide a control together with its label."""
         widget.setVisible(visible)
@@ -67,48 +85,37 @@ class Form(QWidget):
     def section(self, title: str, form: "Form | None" = None) -> "Collapsible":
         return self.add(Collapsible(title, form or Form(self.session)))
 
-    def whole_number(
-        self, name: str, label: str, tip: str, minimum: int, maximum: int
-    ) -> WholeNumber:
-        box = self.add(WholeNumber(minimum, maximum), label, tip)
-        box.edited.connect(lambda value: self.change(label, **{name: value}))
-        self._follow(name, box.show_value)
+    def setting(self, name: str) -> Any:
+        """Add the control that suits a field of `Settings`, and keep the two in step."""
+        option = options_of(Settings)[name]
+        box: Any
+        if option.kind is bool:
+            box = self.add(QCheckBox(option.label), tip=option.description)
+            edited, show = box.clicked, box.setChecked
+        else:
+            box = self.add_for(_box_for(option), name)
+            edited, show = box.edited, box.show_value
+        # An empty box stands for the default.
+        blank = option.default if isinstance(box, Number | WholeNumbers) else ...
+        edited.connect(
+            lambda new: self.change(
+                option.title, **{name: option.default if new in (None, ()) else new}
+            )
+        )
+
+        def follow() -> None:
+            value = getattr(self.session.document.settings, name)
+            show(None if value == blank else value)
+
+        self.controls[name] = box
+        self._shows.append(follow)
+        follow()
         return box
 
-    def fraction(self, name: str, label: str, tip: str) -> WholeNumber:
-        box = self.add(WholeNumber(0, 100, " %"), label, tip)
-        box.edited.connect(lambda value: self.change(label, **{name: value / 100}))
-        self._follow(name, lambda value: box.show_value(round(100 * value)))
-        return box
-
-    def number(self, name: str, label: str, tip: str, empty: float | None, hint: str) -> Number:
-        """A number that is `empty`, and shows `hint`, while nothing is entered."""
-        box = self.add(Number(hint), label, tip)
-        box.edited.connect(lambda new: self.change(label, **{name: empty if new is None else new}))
-        self._follow(name, lambda value: box.show_value(None if value == empty else value))
-        return box
-
-    def whole_numbers(
-        self, name: str, label: str, tip: str, empty: tuple[()] | None, hint: str
-    ) -> WholeNumbers:
-        """A list that is `empty`, and shows `hint`, while nothing is entered."""
-        box = self.add(WholeNumbers(hint), label, tip)
-        box.edited.connect(lambda new: self.change(label, **{name: tuple(new) or empty}))
-        self._follow(name, lambda values: box.show_value(values or ()))
-        return box
-
-    def yes_or_no(self, name: str, label: str, tip: str) -> Dropdown:
-        """A flag that may also be left at its default, None."""
-        box = self.add(Dropdown(YES_OR_NO), label, tip)
-        box.edited.connect(lambda value: self.change(label, **{name: value}))
-        self._follow(name, box.show_value)
-        return box
-
-    def flag(self, name: str, label: str, tip: str) -> QCheckBox:
-        box = self.add(QCheckBox(label), tip=tip)
-        box.clicked.connect(lambda checked: self.change(label, **{name: checked}))
-        self._follow(name, box.setChecked)
-        return box
+    @property
+    def in_use(self) -> bool:
+        """Whether any setting of this form is not at its default."""
+        return is_customised(self.session.document.settings, *self.controls)
 
     def change(self, label: str, **changes: Any) -> None:
         document = self.session.document
@@ -118,13 +125,20 @@ class Form(QWidget):
             self.session.notice.emit(str(error))
         self._show_settings()
 
-    def _follow(self, name: str, show: Callable[[Any], None]) -> None:
-        self._shows.append(lambda: show(getattr(self.session.document.settings, name)))
-        self._shows[-1]()
-
     def _show_settings(self) -> None:
         for show in self._shows:
             show()
+
+
+def _box_for(option: Option) -> QWidget:
+    if option.kind == bool | None:
+        return Dropdown(YES_OR_NO)
+    if option.limits == (0, 1):
+        return Percentage()
+    if option.kind is int and option.limits:
+        return WholeNumber(int(option.limits[0]), int(min(option.limits[1], _LARGEST_IN_QT)))
+    hint = option.blank or (f"{option.default:g}" if option.default else "none")
+    return Number(hint) if option.kind in (float, float | None) else WholeNumbers(hint)
 
 
 class StepForm(Form):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.base.errors import SettingsError
+from engine.base.options import option, require_within_limits
 from engine.estimation import ESTIMATORS
 from engine.layout import Layout
 from engine.settings.settings import Settings
@@ -20,22 +20,54 @@ TARGET_METHOD = "regression"
 class TargetInput:
     """A target as the user names it. The field names are JSON keys of a project."""
 
-    inputs: tuple[str, ...]
-    """Files, folders, wildcards or the word `example`. Several tables are one for each run."""
-    variables: tuple[str, ...] = ()
-    """The signals, or the field's variables, by name or by column number from 1."""
-    kind: str | None = None
-    """One of `KINDS`. None leaves it to the files."""
-    start: float | None = None
-    """The time in the table, in seconds, at which each run's first snapshot was taken."""
-    options: ImportOptions = NO_OPTIONS
-    """The target's own import options. Those of the sensed data do not apply to it."""
-    low_pass: bool | None = None
-    """Whether a faster table is filtered. None is yes, if the snapshots are time-resolved."""
+    inputs: tuple[str, ...] = option(
+        (),
+        "Estimate",
+        "What to estimate instead of the field that the sensors read: a table of signals, another "
+        "input with as many snapshots, or 'example' for its lift. Give one, or one for each run.",
+        "TARGET",
+        keyword="predict",
+        repeated=True,
+    )
+    variables: tuple[str, ...] = option(
+        (),
+        "Signals",
+        "The signals, or the field's variables, by name or by number from 1.",
+        "A,B",
+        keyword="predict_variables",
+    )
+    kind: str | None = option(
+        None,
+        "Kind of target",
+        "What the target holds, where that is unclear.",
+        choices=dict.fromkeys(KINDS, ""),
+        keyword="predict_as",
+    )
+    start: float | None = option(
+        None,
+        "Start time",
+        "For a table that is sampled faster: its time at the first snapshot, in seconds.",
+        "SECONDS",
+        unit="s",
+        keyword="predict_start",
+    )
+    options: ImportOptions = option(
+        NO_OPTIONS,
+        "Import options",
+        "The target's own import options. Those of the sensed data do not apply to it.",
+        "FLAGS",
+        keyword="predict_options",
+    )
+    low_pass: bool | None = option(
+        None,
+        "Low-pass filter",
+        "For a table that is sampled faster: remove what the snapshots are too slow to follow.",
+        blank="yes, if they are time-resolved",
+        keyword="predict_filter",
+    )
 
     def __post_init__(self) -> None:
-        if self.kind not in (None, *KINDS):
-            raise SettingsError(f"A target is read as {' or as '.join(KINDS)}, not '{self.kind}'.")
+        require_within_limits(self, "The {noun}")
 
     def for_layout(self, layout: Layout) -> "TargetInput":
         """The same files, read for what a layout estimates, unless the user has said otherwise."""

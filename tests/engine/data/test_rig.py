@@ -44,7 +44,7 @@ def test_round_off_does_not_decide_a_half_pixel():
 
 
 def test_missing_fields_are_named():
-    with pytest.raises(SettingsError, match="needs the rig's image_size, window,"):
+    with pytest.raises(SettingsError, match="needs the rig's image size, window,"):
         Rig(origin=(0, 0), scale=(1, 1)).window_corners(np.zeros((1, 2)))
 
 
@@ -60,7 +60,7 @@ def test_missing_fields_are_named():
     ],
 )
 def test_an_impossible_value_is_refused(name, value):
-    with pytest.raises(SettingsError, match=f"The rig's {name} must"):
+    with pytest.raises(SettingsError, match=f"The rig's {name.replace('_', ' ')} must"):
         Rig(**{name: value})
 
 

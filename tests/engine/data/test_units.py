@@ -68,7 +68,7 @@ def test_a_missing_or_unknown_unit_is_refused(position, value, named):
 def test_only_a_velocity_needs_the_pulse_separation():
     rig = Rig(scale=(-2.0, 2.0))
     assert pixel_to_velocity(rig, "mm", "px/frame") == (-1, 1)
-    with pytest.raises(SettingsError, match="pulse_separation"):
+    with pytest.raises(SettingsError, match="pulse separation"):
         pixel_to_velocity(rig, "mm", "m/s")
 
 

@@ -11,8 +11,8 @@ from engine.settings.settings import Settings, Zones
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"sensors": 0}, "At least 1 sensor"),
-        ({"modes": 0}, "At least 1 mode"),
+        ({"sensors": 0}, "sensors' must be 1 or more"),
+        ({"modes": 0}, "modes' must be 1 or more"),
         ({"folds": 1}, "at least 2 folds"),
         ({"snapshots": (0, 9, -1)}, "step"),
         ({"seed": -1}, "seed"),
@@ -22,7 +22,7 @@ from engine.settings.settings import Settings, Zones
         ({"lags": (1, 2)}, "lags must start at 0"),
         ({"lags": (0, 10**6)}, "at most 10,000"),
         ({"selection_lags": (0, 2, 2)}, "selection lags must start at 0 and ascend"),
-        ({"sensor_share": 80}, "between 0 and 1"),
+        ({"sensor_share": 80}, "must be 0 to 1"),
         ({"pins": ((math.inf, 0),)}, "finite"),
         ({"sensors": 1, "pins": ((0, 0), (1, 1))}, "2 sensors are pinned"),
     ],

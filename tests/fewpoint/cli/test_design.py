@@ -143,7 +143,7 @@ def test_a_project_gives_the_data_and_the_settings_that_flags_do_not(capsys, dat
         (decaying(40, 48, 1, rank=3), [], "run.npy: 10 modes were asked for, but the data's rank"),
         (VALUES, ["--sensors", 49], "run.npy: 49 sensors were asked for, but only 48 fit"),
         (VALUES, ["--sensors", "many"], "invalid int value"),
-        (VALUES, ["--sensors", 0], "At least 1 sensor"),
+        (VALUES, ["--sensors", 0], "must be 1 or more"),
         (VALUES, ["--snapshots", "5"], "not a slice"),
         (VALUES, ["--forbid", "1,2,3"], "x,y pairs"),
         (VALUES, ["--lags", "0,a"], "not a list such as"),

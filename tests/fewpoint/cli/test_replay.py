@@ -57,7 +57,7 @@ def test_what_a_layout_lacks_is_named_and_can_be_given(capsys):
     write_rig(RIG, "rig.json")
     command = ["replay", "bare.h5", ".", "--json"]
     assert run(command) == 2
-    assert "image_size, origin, scale, window" in capsys.readouterr().err
+    assert "image size, origin, scale, window" in capsys.readouterr().err
     assert run([*command, "--rig", "rig.json"]) == 2
     assert "--value-unit" in capsys.readouterr().err
     assert run([*command, "--rig", "rig.json", "--value-unit", "m/s"]) == 0

@@ -44,13 +44,13 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     tuned = sensors.tuned_values
     user.pick(sensors.method, "regression")
     user.pick(sensors.estimator, "Regression with history")
-    user.type(tuned.noise, "0,01")
-    user.type(tuned.seed, 4)
-    user.type(tuned.lags, "0,1, 3")
-    user.pick(tuned.fading, "Yes")
-    user.pick(tuned.localised, "No")
-    user.type(tuned.selection_lags, "0 2")
-    user.pick(tuned.exchange, "No")
+    user.type(tuned.controls["noise_variance"], "0,01")
+    user.type(tuned.controls["seed"], 4)
+    user.type(tuned.controls["lags"], "0,1, 3")
+    user.pick(tuned.controls["fading"], "Yes")
+    user.pick(tuned.controls["localised"], "No")
+    user.type(tuned.controls["selection_lags"], "0 2")
+    user.pick(tuned.controls["exchange"], "No")
     user.type(user.step("Sensors", "Latency").latency, 1)
     user.pick(sensors.gate, "No")
     constraints = user.step("Sensors", "Zones").constraints
@@ -104,7 +104,12 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     while user.document.history.canUndo():
         user.menu("Edit", "Undo")
     assert user.document.settings == Settings()
-    shown = (data.first.value(), modes.modes.value(), tuned.noise.text(), sensors.count.value())
+    shown = (
+        data.first.value(),
+        modes.modes.value(),
+        tuned.controls["noise_variance"].text(),
+        sensors.count.value(),
+    )
     assert shown == (1, 10, "", 20)
     assert not any(box.text() for row in user.bench.steps.export.rig.boxes.values() for box in row)
 
@@ -124,7 +129,7 @@ def test_a_bad_entry_is_refused_and_the_box_is_restored(user):
     spacing = user.step("Sensors", "Zones").constraints.spacing
     user.type(spacing, "wide")
     user.type(spacing, "-1")
-    assert "must be zero or more" in user.status
+    assert "must be 0 or more" in user.status
     assert user.document.settings == Settings()
     assert {rig.boxes["frame_rate"][0].text(), rig.boxes["window"][0].text(), spacing.text()} == {
         ""

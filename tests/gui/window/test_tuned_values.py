@@ -113,7 +113,7 @@ def test_recommend_and_other_data_search_again(user, recommended, searches, way,
 
 def test_values_that_the_user_has_changed_stay_when_the_data_changes(user, recommended, searches):
     user.type(user.bench.steps.sensors.count, 5)
-    user.type(user.step("Sensors", "Tuned values").tuned_values.lags, "0, 2")
+    user.type(user.step("Sensors", "Tuned values").tuned_values.controls["lags"], "0, 2")
     user.type(user.step("Data").last, 30)
     user.wait()
     assert not searches and user.document.layout.hyperparameters == replace(FOUND, lags=(0, 2))
@@ -134,9 +134,15 @@ def test_values_are_shown_where_they_apply_and_cleared_where_they_do_not(user, r
     user.click(user.bench.steps.automatic)
     step = user.step("Sensors", "Tuned values")
     form = step.tuned_values
-    assert (form.lags.text(), form.lags.placeholderText()) == ("", "recommended")
+    assert (form.controls["lags"].text(), form.controls["lags"].placeholderText()) == (
+        "",
+        "recommended",
+    )
     user.type(step.count, 5)
-    assert (form.lags.text(), form.selection_lags.text()) == ("0,1,3", "0,1")
+    assert (form.controls["lags"].text(), form.controls["selection_lags"].text()) == (
+        "0,1,3",
+        "0,1",
+    )
     assert len(visible_rows(form)) == 5 and step.tuned_values_section.button.text().endswith("•")
 
     user.pick(step.estimator, "Ridge")
@@ -150,7 +156,7 @@ def test_the_method_auto_leaves_the_lags_that_the_user_entered(user):
     user.click(user.bench.steps.automatic)
     step = user.step("Sensors", "Tuned values")
     user.pick(step.estimator, "Regression with history")
-    user.type(step.tuned_values.lags, "0,2")
+    user.type(step.tuned_values.controls["lags"], "0,2")
     user.pick(step.method, AUTO)
     assert user.document.settings.lags == (0, 2) and len(visible_rows(step.tuned_values)) == 5
     user.pick(step.estimator, "Least squares")
@@ -168,8 +174,8 @@ def test_bad_lags_are_refused(user, text):
     user.click(user.bench.steps.automatic)
     step = user.step("Sensors", "Tuned values")
     user.pick(step.estimator, "Regression with history")
-    user.type(step.tuned_values.lags, text)
-    assert user.document.settings.lags is None and step.tuned_values.lags.text() == ""
+    user.type(step.tuned_values.controls["lags"], text)
+    assert user.document.settings.lags is None and step.tuned_values.controls["lags"].text() == ""
 
 
 def test_regression_does_not_nest_with_selection_lags():

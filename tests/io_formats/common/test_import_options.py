@@ -5,9 +5,10 @@ from dataclasses import fields
 import pytest
 
 from engine.base.errors import FewpointError
+from engine.base.options import options_of
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.options import import_options_from
-from io_formats.common.import_options import TITLES, ImportOptions
+from io_formats.common.import_options import ImportOptions
 from io_formats.common.plain_values import from_plain
 
 EVERYTHING = ImportOptions(
@@ -34,7 +35,7 @@ EVERYTHING = ImportOptions(
 
 
 def test_every_option_has_a_title_for_the_window():
-    assert TITLES.keys() == {item.name for item in fields(ImportOptions)}
+    assert options_of(ImportOptions).keys() == {item.name for item in fields(ImportOptions)}
 
 
 def test_every_option_survives_json_and_the_command_line():

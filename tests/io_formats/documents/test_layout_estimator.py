@@ -1,12 +1,19 @@
 """The limits on the gate's arrays and on the latency in a layout file."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from engine.settings.settings import MAX_LAG
 from io_formats.common.plain_values import DocumentError
-from io_formats.documents.layout_estimator import estimator_arrays, read_estimator
-from tests.io_formats.writers.hand_layout import GATED_FORECAST
+from io_formats.documents.layout_estimator import read_estimator
+from io_formats.documents.rig_arrays import rig_arrays
+from tests.io_formats.writers.hand_layout import GATED_FORECAST, LAYOUT
+
+
+def estimator_arrays(estimator):
+    return rig_arrays(replace(LAYOUT, estimator=estimator))
 
 
 def read_with(name, value):

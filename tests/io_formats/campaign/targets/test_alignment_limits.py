@@ -37,7 +37,7 @@ def taken_at(snapshots, *tables, start=None):
 
 
 def doubts(snapshots, seconds):
-    return len(at_snapshots([table(seconds)], snapshots)[1])
+    return len(at_snapshots([table(seconds)], snapshots)[-1])
 
 
 @pytest.mark.parametrize("first", [-0.00045, 0.39045])
@@ -104,7 +104,7 @@ def test_a_repeated_time_is_not_the_start_of_another_run():
 def test_a_vibration_at_the_snapshots_rate_is_filtered_out_at_any_rate(rate):
     seconds = np.arange(400) / (8 * rate)
     loads = replace(table(seconds), values=2 + np.cos(2 * np.pi * rate * seconds)[:, None])
-    values, _ = at_snapshots([loads], flow(12, rate), start=15 / rate, low_pass=True)
+    values, _, _ = at_snapshots([loads], flow(12, rate), start=15 / rate, low_pass=True)
     np.testing.assert_allclose(values, 2, atol=2e-3)
 
 
