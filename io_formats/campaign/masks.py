@@ -17,8 +17,7 @@ from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.core.context import ReadContext, Recording, as_file_errors
 from io_formats.readers.core.names import find_vectors
 from io_formats.readers.core.point_order import find_point_order
-from io_formats.readers.dispatch import read_file
-from io_formats.readers.text.side_rows import HEAD_BYTES, is_delimited_text
+from io_formats.readers.dispatch import HEAD_BYTES, is_delimited_text, read_file
 from io_formats.readers.text.side_table import SideTable
 
 # A table's cells are held as separate strings.
@@ -45,7 +44,10 @@ def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
     variables = (options.mask_variable,) if options.mask_variable else ()
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     context = ReadContext(path, own, finder.budget, finder.tick, as_mask=True)
-    mask = _from_side_table(context, data) or _from_data_file(context, finder.notes)
+    if mask := _from_side_table(context, data):
+        finder.notes += (f"In {path.name}: {note}" for note in context.notes)
+    else:
+        mask = _from_data_file(context, finder.notes)
     if mask.values is not None and data.has_coordinates:
         _require_same_points(mask.plane, reference, path)
         values = mask.values
@@ -63,21 +65,22 @@ def _from_side_table(context: ReadContext, data: Recording) -> _Mask | None:
         if not is_delimited_text(head := file.read(HEAD_BYTES)):
             return None
         context.require_memory(_MEMORY_PER_BYTE * context.path.stat().st_size)
-        table = SideTable(head + file.read(), context.path, "mask", gaps=True)
-    grid, (rows, columns) = data.plane.grid, table.shape
+        side = SideTable(context, head + file.read(), "mask", gaps=True)
+    grid, rows, columns = data.plane.grid, side.table.rows, side.table.width
     fits_grid = grid is not None and grid.shape in ((rows, columns), (columns, rows))
-    if (fits_grid and not table.labels) or (table.is_matrix and rows != len(data.plane)):
+    if (fits_grid and not side.has_x_and_y) or (side.is_matrix and rows != len(data.plane)):
         nodes = Plane.from_axes(np.arange(columns, dtype=float), np.arange(rows, dtype=float))
-        return _Mask(nodes, stored=table.matrix())
-    if find_vectors(table.labels) or (table.has_header and not table.labels and columns > 3):
+        return _Mask(nodes, stored=side.matrix())
+    has_vendor_header = side.table.header.strip() and not side.has_x_and_y and columns > 3
+    if find_vectors(side.labels) or has_vendor_header:
         return None
-    x, y, listed = table.samples(*context.options.variables).T
+    x, y, listed = side.samples(*context.options.variables).T
     order = find_point_order(x, y)
     values = np.where(order.sources < 0, np.nan, listed[order.sources])
     if not np.array_equal(values[order.slots], listed, equal_nan=True):
         raise context.error("gives different values for the same position.")
     stored = None if order.listed_order is None else values[order.listed_order]
-    return _Mask(replace(order.plane, unit=table.unit), values, stored)
+    return _Mask(replace(order.plane, unit=side.unit), values, stored)
 
 
 def _from_data_file(context: ReadContext, notes: list[str]) -> _Mask:

@@ -10,13 +10,12 @@ from engine.base.memory import default_budget
 from engine.settings.settings import CostMap
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
-from io_formats.common.import_options import ImportOptions
+from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.json_text import decode, parse_json
 from io_formats.common.plain_values import DocumentError, from_plain
 from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.core.context import ReadContext
-from io_formats.readers.dispatch import read_file
-from io_formats.readers.text.side_rows import is_delimited_text
+from io_formats.readers.dispatch import is_delimited_text, read_file
 from io_formats.readers.text.side_table import SideTable
 
 
@@ -26,7 +25,7 @@ def parse_cost_map(content: bytes, path: Path) -> CostMap:
         return cost_map_from_rows(parse_json(content, path), str(path))
     if not is_delimited_text(content):
         return _from_array_file(path)
-    table = SideTable(content, path, "cost")
+    table = SideTable(ReadContext(path, NO_OPTIONS, default_budget()), content, "cost")
     if table.is_matrix:
         return _from_matrix(table.matrix().tolist(), str(path))
     return CostMap(tuple(map(tuple, table.samples().tolist())), str(path), table.unit)

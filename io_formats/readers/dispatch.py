@@ -46,6 +46,8 @@ TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
     solvers.conventions,
 )
 _HEAD = 2056
+HEAD_BYTES = 1 << 16
+_TEXT_LIKE = (b"\x93NUMPY", b"MATLAB ", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"# vtk", b"<")
 _PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 
 
@@ -81,6 +83,12 @@ def describe_file(context: ReadContext) -> str:
             return ""
         lines = decode(as_lines(head), context.options.encoding).splitlines()
     return "\n".join(line[:_PREVIEW_WIDTH] for line in lines[:_PREVIEW_LINES])
+
+
+def is_delimited_text(content: bytes) -> bool:
+    """Whether a file that starts so is plain text, and not Tecplot or a binary format."""
+    head = content[:HEAD_BYTES]
+    return is_text(head) and not head.startswith(_TEXT_LIKE) and not is_tecplot(as_lines(head))
 
 
 def _is_davis_set(head: bytes) -> bool:

@@ -17,13 +17,7 @@ from engine.data.signals import Signal
 from engine.data.units import clean_unit, metres_in, seconds_in
 from io_formats.common.errors import FileError
 from io_formats.readers.core.names import Label, coordinate_axis, parse_label, states_time, words
-
-_UNIT_NAME = (
-    r"(?:[kmMhcuµμ]?(?:N|Nm|Pa|m|s|g|V|A|Hz|W|J|rad|bar)|K|°[CF]?|%|"
-    r"(?i:deg(?:rees?|C)?|grad|sec|min|lbf?|kgf|psi|in|ft|rpm|counts?|mmH2O|px))(?:\^?-?\d|[²³])?"
-)
-UNIT = re.compile(rf"(?:1/)?{_UNIT_NAME}(?:[ /*·.-]{_UNIT_NAME}){{0,3}}")
-"""The units that are known as such without brackets around them."""
+from io_formats.readers.text.header import UNIT
 
 _NAME_AND_UNIT = re.compile(rf"(.{{2,}}?|t)(?: ?/ ?| in |[ _])({UNIT.pattern})")
 _TIME_WORDS = {"time", "timestamp", "zeit", "temps", "tiempo", "tempo", "seconds"}

@@ -100,8 +100,7 @@ def _tables(
         if (columns := signal_columns(context, target, expected)) is None:
             return []
         table = signal_table(path, columns, target.variables, keeps)
-        left_out = () if target.variables else context.notes
-        tables.append(replace(table, notes=(*left_out, *table.notes)))
+        tables.append(replace(table, notes=(*context.notes, *table.notes)))
         target = replace(target, kind=SIGNALS)
     return tables
 

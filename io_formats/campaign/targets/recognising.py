@@ -15,8 +15,8 @@ from io_formats.readers import converted
 from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.names import coordinate_axis
+from io_formats.readers.dispatch import HEAD_BYTES, is_delimited_text
 from io_formats.readers.text.decoding import read_text
-from io_formats.readers.text.side_rows import HEAD_BYTES, is_delimited_text
 from io_formats.readers.vendors.arrays.containers import container_opener
 
 # A matrix with few columns holds signals, and one with many is a field. In between, it is unclear.
@@ -54,7 +54,7 @@ def signal_columns(context: ReadContext, target: TargetInput, rows: int) -> list
 def _of_text(
     context: ReadContext, data: bytes, target: TargetInput, rows: int
 ) -> list[Column] | None:
-    columns = text_columns(context, data, rows)
+    columns = text_columns(context, data, rows, bool(target.variables))
     if target.kind == SIGNALS or not lists_positions(columns) or _has_rising_time(columns):
         return columns
     if columns[0].rows == rows:

@@ -61,6 +61,8 @@ def as_lines(data: bytes) -> bytes:
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data and data.count(b"\n", 0, 65536) < data.count(b"\r", 0, 65536) // 2:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    elif b"\r" in data and data.count(b"\r", 0, 4096) > data.count(b"\r\n", 0, 4097):
+        data = re.sub(rb"\r(?=[-+\w])", b"\n", data)  # lines pasted from an old Mac
     return data
 
 

@@ -1,7 +1,7 @@
-"""Tables with one row per line."""
+"""The one finder of a delimited table, for data, signals, costs, masks and positions."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -10,23 +10,20 @@ from engine.base.arrays import Floats
 from engine.data.units import LENGTH_PATTERN
 from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.core.names import is_index, is_place, parse_label
+from io_formats.readers.text.cells import WHITE_SPACE, count_finite, is_filled, trimmed
 from io_formats.readers.text.decoding import decode
-from io_formats.readers.text.dialect import (
-    Dialect,
-    find_dialect,
-    is_comment,
-    is_number,
-    split_cells,
-    without_trailing_blanks,
-)
+from io_formats.readers.text.dialect import Dialect, find_dialect
 from io_formats.readers.text.numbers import Cells
-from io_formats.readers.text.table import Table, decimal_mark, to_numbers
+from io_formats.readers.text.table import Table, UnevenLine, decimal_mark, to_numbers
 
 FORMAT = "Text table"
 # The start of the file is searched in these sizes, until one reaches the rows of numbers.
 _HEAD_SIZES = (1 << 12, 1 << 16, 1 << 20)
-_MAX_TITLE_LINES = _MAX_FOOTER_LINES = 20
-_TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max)\W*", re.IGNORECASE)
+_MAX_FOOTER_LINES = 20
+_WIDE_SIGNS = str.maketrans("，；｜＃＂：", ',;|#":')
+_DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+(,\d+)?([eE][+-]?\d+)?\s*")
+_NUMBERS = re.compile(r"(?m)^(?=.*\d[ \t,;|]+[-+.]?\d)[-+.,;|\deE \t\r]+$")
+_NAMES_X = re.compile(r"[#%\s\"]+x\b", re.IGNORECASE)
 _UNIT = rf"(?:{LENGTH_PATTERN}(?:/s)?|[hk]?Pa|m?bar|psi|m?s|°C?|%)(?![\w/])"
 _WITH_UNIT = re.compile(rf"[-+]?\d[\d.]*(?:,\d+)? ?{_UNIT}")
 _ROW_WITH_UNITS = re.compile(rf"(?:[-+.,;|\"\s\deE]|(?<=[\d ]){_UNIT})+")
@@ -47,119 +44,178 @@ def unit_in_cells(data: bytes) -> str | None:
 
 
 def read_table(context: ReadContext, data: bytes) -> Table:
-    dialect, header, start = _find_rows(context, data)
-    end = len(data)
-    while end > start and data[end - 1] in b" \r\n":
+    """The table of a data file, in which any uneven line is a sign of damage."""
+    if table := find_table(context, data, of_points=True):
+        table.require_columns(context, table.width + 1)
+        return table
+    listed = find_dialect(_lines(context, data[: _HEAD_SIZES[1]]), of_points=False)
+    labels = [parse_label(name) for name in listed.names] if listed else []
+    if any(is_place(one.name) for one in labels) and (
+        len(labels) == 1 or any(map(is_index, labels))
+    ):
+        raise NotSnapshots(context.path, "a table of positions with no values")
+    raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
+
+
+def find_table(context: ReadContext, data: bytes, *, of_points: bool) -> Table | None:
+    """The table in a text, or None. The caller decides whether its `uneven` lines are damage.
+
+    `of_points` settles what the text leaves open. A table of points has at least two numbers in a
+    row and often no names. Any other may have a single column, and most likely has names.
+    """
+    if (found := _find_head(context, data, of_points)) is None:
+        return None
+    dialect, header, start = found
+    end, width = len(data), dialect.width
+    while end > start and data[end - 1] in b" \r\n\x1a":
         end -= 1
-    body = data[start:end]
-    cells = _regular_cells(body, dialect)
-    line: Callable[[int], int] = (dialect.first_row + 1).__add__
-    if cells is None:
-        body, line_numbers = _cleaned_rows(context, body, dialect, header)
-        cells, line = Cells.split(body, b""), line_numbers.__getitem__
-    elif dialect.delimiter == ",":
-        body = b""
-    mark = decimal_mark(context, body)
-    width = dialect.width
+    body, uneven = data[start:end], list[UnevenLine]()
+    lines: Sequence[int]
+    if regular := _regular_cells(body, dialect):
+        cells, text = regular, b"" if dialect.delimiter == "," else body
+        lines = range(dialect.first_row + 1, dialect.first_row + 1 + len(cells) // width)
+    else:
+        text, lines, uneven = _cleaned_rows(context, body, dialect, header)
+        cells = Cells.of_lines(text)
+
+    @cache
+    def mark() -> str:
+        if b"," not in text or b"." not in text or set(dialect.kinds) == {"number"}:
+            return decimal_mark(context, text)
+        # The points in a date and the commas in a remark say nothing about the numbers.
+        numeric = [k for k in range(width) if table.kind(k) == "number"]
+        return decimal_mark(context, b" ".join(w for k in numeric for w in cells[k::width].words()))
 
     @cache
     def column(index: int) -> Floats:
-        return to_numbers(context, cells[index::width], mark, line)
+        return to_numbers(context, cells[index::width], mark(), lines.__getitem__)
 
-    rows = len(cells) // width
-    return Table(FORMAT, header, dialect.names, width, rows, column, lambda k: cells[k::width])
+    table = Table(
+        FORMAT,
+        header,
+        dialect.names,
+        width,
+        len(lines),
+        column,
+        lambda k: cells[k::width],
+        units=dialect.units,
+        lines=lines,
+        uneven=uneven,
+    )
+    return table if lines else None
 
 
-def _find_rows(context: ReadContext, data: bytes) -> tuple[Dialect, str, int]:
+def _lines(context: ReadContext, data: bytes) -> list[str]:
+    text = decode(data, context.options.encoding)
+    return (text if text.isascii() else text.translate(_WIDE_SIGNS)).split("\n")
+
+
+def _find_head(
+    context: ReadContext, data: bytes, of_points: bool
+) -> tuple[Dialect, str, int] | None:
     """The table's dialect, its header, and the byte at which its rows start."""
     if (known := context.series_cache.get("header")) and data.startswith(known[0]):
         return known[1], known[2], len(known[0])
-    for size in _HEAD_SIZES:
+    # A long header of settings looks like a table with one number in a row.
+    for size in _HEAD_SIZES if of_points else (len(data),):
         whole = len(data) <= size
         head = data if whole else data[: data.rfind(b"\n", 0, size) + 1]
-        lines = decode(head, context.options.encoding).split("\n")
-        dialect = find_dialect(lines)
+        lines = _lines(context, head)
+        dialect = find_dialect(lines, of_points)
         if whole or (dialect and len(lines) - dialect.first_row > 10):
             break
-    if dialect is None and _lists_positions(lines):
-        raise NotSnapshots(context.path, "a table of positions with no values")
+    if dialect and not of_points and _is_one_column(context, lines, dialect):
+        dialect = find_dialect(lines, of_points, ("\t",))
     if dialect is None:
-        raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
-    start = sum(len(line) + 1 for line in head.split(b"\n")[: dialect.first_row])
+        return None
+    start = sum(len(line) + 1 for line in head.split(b"\n", dialect.first_row)[:-1])
     header = "\n".join(lines[: dialect.first_row])
-    if dialect.names:
+    if _NUMBERS.search(header):
+        context.note("Numbers above the table that do not fit its columns were left out.")
+    if dialect.names and of_points:
         context.series_cache["header"] = (data[:start], dialect, header)
     return dialect, header, start
 
 
-def _lists_positions(lines: list[str]) -> bool:
-    """Whether a coordinate's name is followed by rows with one number, as in `tap,x`."""
-    for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
-        labels = [
-            parse_label(name) for name in re.findall(r"[^\s,;|#\"]+(?: [\[(]\w+[)\]])?", line)
-        ]
-        is_placed = any(is_place(label.name) for label in labels)
-        if is_placed and (len(labels) == 1 or any(map(is_index, labels))):
-            return sum(bool(re.search(r"\d", row)) for row in lines[index + 1 :]) > 1
-    return False
+def _is_one_column(context: ReadContext, lines: list[str], dialect: Dialect) -> bool:
+    """Whether rows such as `1,25` are numbers with a decimal comma, and not two whole numbers."""
+    rows = list(filter(is_filled, lines[dialect.first_row :][:1000]))
+    if dialect.delimiter != "," or 2 * len(list(filter(_DECIMAL_COMMA.fullmatch, rows))) <= len(
+        rows
+    ):
+        return False
+    # A comment is no evidence, unless it names a coordinate.
+    above = [one for one in lines[: dialect.first_row] if is_filled(one) or _NAMES_X.match(one)]
+    assumed = ("point" if len(dialect.split(above[-1])) == 2 else "comma") if above else None
+    labels = {"comma": "one column with a decimal comma", "point": "two columns"}
+    return context.decide("decimal", "What is a row such as 1,25?", labels, assumed) == "comma"
 
 
 def _regular_cells(body: bytes, dialect: Dialect) -> Cells | None:
     """The cells of a body that has only complete rows, which is the usual case. Else None."""
-    if b"#" in body or b"%" in body or b"\x1a" in body or dialect.labelled:
-        return None
     separators = dialect.delimiter.strip().encode() + (b'"' if b'"' in body else b"")
     cells, width = Cells.split(body, separators), dialect.width
     is_break = cells.text == ord("\n")
     if len(cells) != width * (np.count_nonzero(is_break) + 1):
         return None
     before, after = cells.ends[width - 1 : -1 : width], cells.starts[width::width]
-    if is_break[after - 1].all():
-        return cells
-    breaks = np.flatnonzero(is_break)
-    return cells if ((before <= breaks) & (breaks < after)).all() else None
+    if not is_break[after - 1].all():
+        breaks = np.flatnonzero(is_break)
+        if not ((before <= breaks) & (breaks < after)).all():
+            return None
+    # A comment, a repeated header or a footer may have as many words as a row.
+    firsts = cells[::width]
+    worded = firsts[np.flatnonzero(cells.text[firsts.starts] - ord("+") > ord("9") - ord("+"))]
+    last = trimmed(dialect.split(body[body.rfind(b"\n") + 1 :].decode("utf-8", "replace")))
+    if {word.lower() for word in worded.words()} - {b"nan"} or last != cells[-width:].texts():
+        return None
+    if dialect.is_footer(last) or not dialect.starts_like_row(last):
+        return None
+    # A cell with a space in it must not make up for an empty one.
+    has_spaces = dialect.delimiter != WHITE_SPACE and b" " in body
+    unspaced = Cells.split(body.replace(b" ", b""), separators) if has_spaces else cells
+    return cells if len(unspaced) == len(cells) else None
 
 
 def _cleaned_rows(
     context: ReadContext, body: bytes, dialect: Dialect, header: str
-) -> tuple[bytes, list[int]]:
-    """Rows without comments, blank lines, quotes or empty cells, and the line that each was on."""
-    lines = decode(body, context.options.encoding).rstrip("\x1a").split("\n")
+) -> tuple[bytes, list[int], list[UnevenLine]]:
+    """The rows' cells, one to a line; the line that each row was on; and the uneven lines."""
     headings = {line.strip() for line in header.split("\n")}
-    rows, numbers, footer = [], [], []
-    for number, line in enumerate(lines, dialect.first_row + 1):
-        context.tick()
-        cells = split_cells(line, dialect.delimiter)
-        if not any(cells) or is_comment(line) or line.strip() in headings:
-            continue
-        fits = len(cells) >= dialect.width and not any(cells[dialect.width :])
-        if _is_footer(cells, fits and dialect.labelled):
-            footer.append(number)
-        elif footer:
-            raise context.error(f"is corrupt at line {footer[0]:,}, which is not a row of numbers.")
-        elif fits:
-            rows.append(" ".join(map(_in_one_piece, cells[: dialect.width])))
-            numbers.append(number)
+    numbered = enumerate(_lines(context, body), dialect.first_row + 1)
+    lines = [(k, line) for k, line in numbered if is_filled(line) and line.strip() not in headings]
+    footer, uneven = 0, []
+    while lines:
+        cells = dialect.split(lines[-1][1])
+        is_cut = len(cells) == 1 < dialect.width and dialect.delimiter != WHITE_SPACE
+        if dialect.is_footer(cells):
+            footer += 1
+        elif is_cut or not dialect.starts_like_row(cells):
+            uneven.append(UnevenLine(lines[-1][0], len(trimmed(cells)), intact=1))
         else:
-            state = "truncated" if line is lines[-1] else "corrupt"
-            raise context.error(
-                f"is {state} at line {number:,}, which has "
-                f"{len(without_trailing_blanks(cells))} of the table's {dialect.width} columns."
-            )
-    if len(footer) > _MAX_FOOTER_LINES or not rows:
-        raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
+            break
+        lines.pop()
+    if dialect.of_points and footer > max(_MAX_FOOTER_LINES, len(lines)):
+        return b"", [], []
     if footer:
-        context.note("Lines of text below the table were left out.")
-    return "\n".join(rows).encode("utf-8"), numbers
+        context.note("Lines of text or totals below the table were left out.")
+    rows, numbers = [], []
+    for number, line in lines:
+        context.tick()
+        cells = dialect.split(line)
+        if not dialect.is_whole(cells) or dialect.is_total(cells):
+            uneven.append(UnevenLine(number, len(trimmed(cells)), _intact(dialect, cells)))
+            if dialect.is_footer(cells) and not count_finite(cells):
+                continue
+        rows.append("\n".join(cells[: dialect.width]) + "\n" * (dialect.width - len(cells)))
+        numbers.append(number)
+    return "\n".join(rows).encode(), numbers, sorted(uneven)
 
 
-def _in_one_piece(cell: str) -> str:
-    """A cell without spaces. A name keeps them as no-break spaces."""
-    return ("\xa0" if cell[:1].isalpha() else "").join(cell.split()) or "nan"
-
-
-def _is_footer(cells: list[str], may_be_labelled: bool) -> bool:
-    first = cells[0]
-    if not first or is_number(first) or first[0] in "+-.0123456789":
-        return False
-    return not may_be_labelled or bool(_TOTAL.fullmatch(first))
+def _intact(dialect: Dialect, cells: list[str]) -> int:
+    """How many cells of an uneven row are surely in their own columns."""
+    # Between spaces, nothing shows which of the numbers is missing.
+    lacks_number = "number" in dialect.kinds[len(cells) :] and count_finite(cells)
+    if count_finite(cells[dialect.width :]) or (lacks_number and dialect.delimiter == WHITE_SPACE):
+        return 0
+    return min(len(cells), dialect.width)

@@ -1,191 +1,215 @@
-"""Where a delimited table starts, how its cells are separated, and what its columns are called."""
+"""The form of a delimited table: its delimiter, its columns, and where its rows start and end."""
 
-import csv
-import math
 import re
-from collections import Counter
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import chain, zip_longest
+from statistics import multimode
 
-from io_formats.readers.core.names import coordinate_axis, is_place, is_time, parse_label
-from io_formats.readers.text.numbers import number
+from io_formats.readers.core.names import CHANNEL_KEY, parse_label
+from io_formats.readers.text.cells import (
+    DELIMITERS,
+    WHITE_SPACE,
+    Kind,
+    count_finite,
+    is_filled,
+    is_number,
+    kind_of,
+    split_cells,
+    trimmed,
+)
+from io_formats.readers.text.header import are_units, find_header, has_key
 
-WHITE_SPACE = " "
-_COMMENT_MARKS = ("#", "%", "//", "!")
-_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
-# In order of preference, where two split the rows equally well.
-DELIMITERS = ("\t", ";", ",", "|", WHITE_SPACE)
-_SAMPLED_ROWS, _MAX_DAMAGED = 5, 30
-_NAME_BEFORE_TAB = re.compile(r"[^\W\d][^\t ]* \d+\t")
+_MAX_TITLE_LINES = 30
+_WORD = re.compile(r"(?!#)(.*[^\W\d_]{2}|\D*[^\W\d_]\D*$)")
+_TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max|std\.? ?(dev)?)\W*", re.I)
+_RULE = r"[^\w?*+.-]+|\W*(---|___)[\W_]*"
+_NAME_BETWEEN_TABS = re.compile(r"(?<!\S)[^\W\d]\S* \d+\t|\t[^\W\d]\S* \d+\s*$")
+_DAMAGED_NUMBER = re.compile(r"#.*|\W*\d[\d.,]*\W*")
 
 
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
-    first_row: int
-    """The line, from 0, at which the data starts."""
+    of_points: bool
+    kinds: tuple[Kind, ...]
+    """What each column holds in a typical row."""
+    count: int
+    """The cells of a typical row, with the empty ones at its end."""
     width: int
-    names: tuple[str, ...]
-    labelled: bool
-    """Whether the rows start with text, such as a pressure tap's name."""
+    first_row: int = 0
+    """The line, from 0, at which the data starts."""
+    names: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+
+    def split(self, line: str) -> list[str]:
+        """A row's cells. In a table that was typed by hand, a row may have another delimiter."""
+        cells = split_cells(line, self.delimiter)
+        # With two columns, a row that was cut after 1,5 would seem whole.
+        if self.width < 3 or self.is_whole(cells) or line.count('"') % 2:
+            return cells
+        for other in (split_cells(line, one) for one in DELIMITERS):
+            if len(other) == self.width and all(is_number(c) and " " not in c for c in other):
+                return other
+        return cells
+
+    def is_whole(self, cells: list[str]) -> bool:
+        return len(cells) >= min(self.count, self.width) and not any(cells[self.width :])
+
+    def starts_like_row(self, cells: list[str]) -> bool:
+        """Whether the first value is of its column's kind. The others may be damaged."""
+        pairs = zip(cells, self.kinds, strict=False)
+        fits = (kind_of(cell) == kind for cell, kind in pairs if cell and kind != "text")
+        return next(fits, bool(cells[0]) and self.is_whole(cells))
+
+    def is_total(self, cells: list[str]) -> bool:
+        is_setting = cells[0] in ("min", "max") and not self.of_points
+        return bool(_TOTAL.fullmatch(cells[0])) and not is_setting
+
+    def is_footer(self, cells: list[str]) -> bool:
+        """Whether a line below the rows is a remark, a total or a rule, and not a damaged row."""
+        is_word = [bool(_WORD.match(cell)) and not is_number(cell) for cell in cells]
+        is_titled = is_word[0] and self.kinds[0] != "text" and not self.starts_like_row(cells)
+        # In a matrix of points, a row of dashes may be missing values.
+        is_rule = re.fullmatch(_RULE if self.of_points else r"[\W_]*", "".join(cells))
+        if is_titled or is_rule or self.is_total(cells):
+            return True
+        if self.is_whole(cells):
+            pairs = zip(is_word, self.kinds, strict=False)
+            return sum(word and kind == "number" for word, kind in pairs) > 1 >= count_finite(cells)
+        is_named_row = self.kinds[0] == "text" and not self.of_points
+        return any(is_word) and count_finite(cells) < (1 if is_named_row else 2)
 
 
-def split_cells(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        cells = line.split() if delimiter == WHITE_SPACE else line.split(delimiter)
-    elif delimiter == WHITE_SPACE:
-        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
-    else:
-        try:
-            cells = next(
-                csv.reader([line.rstrip("\r")], delimiter=delimiter, skipinitialspace=True)
-            )
-        except csv.Error:
-            cells = line.split(delimiter)
-    return [cell.strip() for cell in cells]
-
-
-def without_trailing_blanks(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
-
-
-@lru_cache(maxsize=1024)
-def _value(cell: str) -> float | None:
-    return number(cell, "," if cell.rfind(",") > cell.rfind(".") else ".")
-
-
-def is_number(cell: str) -> bool:
-    return _value(cell) is not None
-
-
-def count_finite(cells: list[str]) -> int:
-    """The number of cells that are finite numbers, with either decimal mark."""
-    return sum(value is not None and math.isfinite(value) for value in map(_value, cells))
-
-
-def is_comment(line: str) -> bool:
-    line = line.lstrip('" \t')
-    return line.startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
-
-
-def find_dialect(lines: list[str]) -> Dialect | None:
+def find_dialect(
+    lines: list[str], of_points: bool, delimiters: tuple[str, ...] = DELIMITERS
+) -> Dialect | None:
     """The dialect of a table from the first lines of its file. None if they hold no table."""
-    filled = [line for line in lines if line.strip(" \t\r,;") and not is_comment(line)]
-    step = max(len(filled) // _SAMPLED_ROWS, 1)
-    sample = filled[-2:] + filled[:0:-step][1:]
-    delimiter = max(DELIMITERS, key=lambda one: sum(_score(line, one) for line in sample))
-    rows = [split_cells(line, delimiter) for line in sample if _score(line, delimiter)]
-    if not rows:
-        return None
-    count = Counter(map(len, rows[::-1])).most_common(1)[0][0]
-    typical = max(
-        (without_trailing_blanks(row) for row in rows if len(row) == count), key=count_finite
-    )
-    alike = (
-        not is_comment(line) and _is_like(split_cells(line, delimiter), typical, count)
-        for line in lines
-    )
-    first = next(number for number, is_row in enumerate(alike) if is_row)
-    while first and _is_damaged_row(lines[:first], delimiter, len(typical)):
-        first -= 1
-    names = _names(lines[:first], delimiter, len(typical), count)
-    width = len(names) or len(typical)
-    return Dialect(delimiter, first, width, names, not is_number(typical[0]))
+    spread = lines[:: -(len(lines) // 5000 + 1)]
+    filled = [line for line in spread if is_filled(line) and re.search(r"\d", line)]
+    # A series has thousands of tables of points, but a log may have columns that are seldom filled.
+    sample = filled[:2] + filled[2 :: len(filled) // (5 if of_points else 200) + 1]
+    scored = _by_numbers(sample, delimiters, of_points)
+    # Rows with a single number, or with more text than numbers, show only their delimiter.
+    usual = [one for one in delimiters if 2 * sum(one in s.strip() for s in sample) > len(sample)]
+    usual = sorted(usual, key=lambda one: one in ", ") or [delimiters[0]]
+    tried = scored or [(delimiter, sample) for delimiter in usual]
+    found = [one for each in tried if (one := _dialect(lines, *each, of_points))]
+    if of_points and not scored:  # as the lines of a program's log are
+        found = [one for one in found if has_key(one.names) and one.kinds.count("number") > 1]
+
+    def fit(one: Dialect) -> tuple[bool, bool, int]:
+        """The header and the other rows show whether 1,5 is one number or two."""
+        above = lines[: one.first_row]
+        is_named = len(one.names) >= one.width and any(
+            one.delimiter in line and one.names[-1] in line for line in above
+        )
+        # Any title has spaces in it.
+        is_named &= one.delimiter != WHITE_SPACE or has_key(one.names)
+        rows = (one.split(line) for line in sample if line not in above)
+        return "number" in one.kinds, is_named, sum(map(one.is_whole, rows))
+
+    return max(found, key=fit, default=None)
+
+
+def _by_numbers(
+    sample: list[str], delimiters: tuple[str, ...], of_points: bool
+) -> list[tuple[str, list[str]]]:
+    """The delimiters that split lines into numbers, the best first, each with those lines."""
+    scores = {one: {line: _score(line, one) for line in sample} for one in delimiters}
+    totals = {one: sum(map(scores[one].__getitem__, sample)) for one in delimiters}
+    # The score is rounded, so that a few numbers in a title do not decide.
+    ranked = sorted(delimiters, key=lambda one: -round(totals[one] / max(len(sample), 1)))
+    close = [one for one in ranked if totals[one] > max(totals.values()) / 3]
+    found = [(one, list(filter(scores[one].get, sample))) for one in close]
+    return [(one, rows) for one, rows in found if of_points or 2 * len(rows) > len(sample)]
 
 
 def _score(line: str, delimiter: str) -> float:
     """How well a delimiter splits a line into numbers; 0 if it does not."""
-    if delimiter != WHITE_SPACE and delimiter not in line:
+    if _NAME_BETWEEN_TABS.search(line) if delimiter == WHITE_SPACE else delimiter not in line:
         return 0
-    if delimiter == WHITE_SPACE and _NAME_BEFORE_TAB.match(line):
-        return 0
+    if delimiter == "," and "." not in line and line.count(", ") > 1 and re.search(r"\d,\d", line):
+        return 0.5 * _score(line, WHITE_SPACE)  # as in 1,5, 2,5, 3
     cells = [cell for cell in split_cells(line, delimiter) if cell]
-    others = sum(not is_number(cell) for cell in cells)
-    return max(len(cells) - 1.6 * others, 0) if count_finite(cells) >= 2 else 0
+    others = [c for c in cells if not is_number(c) or (delimiter == "," and " " in c)]
+    # Another delimiter inside a cell shows that this one is a decimal comma.
+    penalty = 1.6 * sum(len(re.split(r"[;\t|]", cell)) for cell in others)
+    return max(len(cells) - penalty, 0) if count_finite(cells) >= 2 else 0
 
 
-def _is_like(cells: list[str], typical: list[str], count: int) -> bool:
-    if len(cells) < len(typical) or any(cells[count:]) or count_finite(cells) < 2:
+def _dialect(
+    lines: list[str], delimiter: str, sample: list[str], of_points: bool
+) -> Dialect | None:
+    def form_of(rows: list[list[str]]) -> Dialect:
+        count = max(multimode(map(len, rows)))
+        typical = (trimmed(row) for row in rows if len(row) == count)
+        kinds = tuple(kind_of(*column) for column in zip_longest(*typical, fillvalue=""))
+        return Dialect(delimiter, of_points, kinds, count, len(kinds))
+
+    if not (rows := list(filter(_has_value, (split_cells(line, delimiter) for line in sample)))):
+        return None
+    form = form_of(rows)
+    form = form_of(rows := [row for row in rows if not form.is_footer(row)] or rows)
+    if (first := _first_row(lines, form)) is None:
+        return None
+    names, units = _header(lines[:first], form)
+    # Signals may be left out at the end of most rows.
+    longer = [len(trimmed(row)) for row in rows if not of_points and form.starts_like_row(row)]
+    if len(names) > 1 and re.fullmatch(CHANNEL_KEY, parse_label(names[0]).key):
+        form = replace(form, kinds=("text", *form.kinds[1:]))  # even if most taps are numbered
+    width = max(form.width, len(names), *longer)
+    return replace(form, width=width, first_row=first, names=tuple(names), units=tuple(units))
+
+
+def _has_value(cells: list[str]) -> bool:
+    """Whether a cell is a number, perhaps with a unit typed after it."""
+    return count_finite(cell.partition(" ")[0] for cell in cells) + count_finite(cells) > 0
+
+
+def _header(above: list[str], form: Dialect) -> tuple[list[str], list[str]]:
+    return find_header(above, form.delimiter, range(form.width, form.count + 1), form.of_points)
+
+
+def _first_row(lines: list[str], form: Dialect) -> int | None:
+    """The first intact row, or the first of the damaged rows above it."""
+
+    def is_intact(index: int) -> bool:
+        row = form.split(line := lines[index])
+        if not is_filled(line) or len(row) < form.width or any(row[form.count :]) or row[0] == "-":
+            return False
+        pairs = zip(row, form.kinds, strict=False)
+        fits = all(kind in ("text", "empty") or kind_of(c) in (kind, "empty") for c, kind in pairs)
+        return fits and (count_finite(row) > 1 or (not form.of_points and _has_value(row)))
+
+    def is_heading(index: int) -> bool:
+        names, _ = _header([lines[index]], form)
+        return has_key(names) or bool(names and not form.of_points and kind_of(*names) == "text")
+
+    # Above a list of taps, a title such as "Chord,0.3" looks like a row.
+    titles = enumerate(() if form.of_points else lines[:_MAX_TITLE_LINES])
+    keyed = (k for k, line in titles if has_key(form.split(line)) and not re.search(r"\d:", line))
+    start = next(keyed, 0)
+    first = next(filter(is_intact, chain(range(start, len(lines)), range(start))), None)
+    if first is None:
+        return None
+    heading = next(filter(is_heading, range(first)[::-1]), first)
+    for index in range(first)[::-1]:
+        if is_filled(line := lines[index]) and re.search(r"[^\W_]", line):
+            if not _is_damaged_row(form.split(line), form, index > heading, index == first - 1):
+                break
+            first = index
+    return first
+
+
+def _is_damaged_row(row: list[str], form: Dialect, is_headed: bool, is_adjacent: bool) -> bool:
+    """Whether a line above the first intact row is a row too, and not a title or the header."""
+    cells, finite = trimmed(row), count_finite(row)
+    if has_key(cells) or are_units(cells) or len(cells) > form.width + 1:
         return False
-    pairs = zip(cells, typical, strict=False)
-    return all(not cell or is_number(cell) or not is_number(reference) for cell, reference in pairs)
-
-
-def _is_damaged_row(above: list[str], delimiter: str, width: int) -> bool:
-    """Whether the line above the first whole row is a damaged row, and not a title."""
-    line = above[-1]
-    cells = without_trailing_blanks(split_cells(line, delimiter))
-    is_header = _coordinates_named(cells) or _has_key(cells)
-    if is_comment(line) or is_header or len(cells) > width + 1:
-        return False
-    if len(cells) == width and all(is_number(cell) and cell[-1:].isalnum() for cell in cells):
-        return True
-    headed = any(_coordinates_named(split_cells(one, delimiter)) for one in above[-4:-1])
-    headers = (split_names(one, delimiter, width, width) for one in above[-_MAX_DAMAGED:-1])
-    headed = headed or any(map(_has_key, headers))
-    if headed and len(cells) <= width <= len(split_cells(line, delimiter)) and count_finite(cells):
-        return True
-    is_size = len(cells) != width and all(cell.isdigit() for cell in cells)
-    return count_finite(cells) > max(len(cells) / 2, 1) and not is_size
-
-
-def _coordinates_named(names: list[str] | tuple[str, ...]) -> bool:
-    return len({coordinate_axis(parse_label(name).name) for name in names} - {None}) >= 2
-
-
-def _has_key(names: list[str] | tuple[str, ...]) -> bool:
-    """Whether a time or a coordinate is among names, or before numbers that serve as names."""
-    bare = [parse_label(name).name for name in names]
-    # In a row of units, s is the second. Such rows start with it, or have a blank or a dash.
-    may_be_units = bare[:1] == ["s"] or not all(name[:1].isalpha() for name in bare)
-    keys = [is_time(n) or (is_place(n) and not (n == "s" and may_be_units)) for n in bare]
-    if numbers := count_finite(list(names)):
-        return any(keys) and numbers > 2 and count_finite(list(names[-numbers:])) == numbers
-    return any(keys) and len(names) > 1
-
-
-def _names(header: list[str], delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
-    """The column names, with their units if those have a row of their own."""
-    lines = [line for line in header if re.search(r"[^\W_]", line)]
-    rows = [split_names(line, delimiter, min_count, max_count) for line in lines]
-    nearest_first = range(len(rows))[::-1]
-    # One known name is weak evidence, and counts only just above the rows or their units.
-    attempts = [
-        *product([_coordinates_named], nearest_first),
-        *product([_has_key], nearest_first[:2]),
-    ]
-    for is_header, index in attempts:
-        if is_header(names := rows[index]):
-            below = "".join(lines[index + 1 : index + 2]).lstrip("#%/! ")
-            units = [unit.strip("[]()") for unit in split_cells(below, delimiter)][: len(names)]
-            if len(units) < len(names) or count_finite(units) or max(map(len, units)) > 15:
-                return names
-            pairs = zip(names, units, strict=True)
-            return tuple(f"{n} [{u}]" if u and not parse_label(n).unit else n for n, u in pairs)
-    # With no time or coordinate among them, only a row of the table's own form is taken for names.
-    if not rows or header[-1] != lines[-1]:
-        return ()
-    is_title = (
-        count_finite(list(rows[-1])) if delimiter == WHITE_SPACE else delimiter not in lines[-1]
-    )
-    return () if is_title else rows[-1]
-
-
-def split_names(line: str, delimiter: str, min_count: int, max_count: int) -> tuple[str, ...]:
-    """The names in a header line, split so that their number is within the limits. Else empty."""
-    line = line.strip(" \r").lstrip("#%/! ")
-    attempts = [split_cells(line, one) for one in (delimiter, *DELIMITERS)]
-    attempts += [
-        re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])*", line),
-        re.split(r"(?<=\])\s+", line.strip()),
-        re.split(r"\s{2,}", line.strip()),
-        re.findall(r"\S+(?: (?:[mcµ]?m|px|pixels?)(?:/\w+)?(?!\S))?", line),
-    ]
-    for cells in map(without_trailing_blanks, attempts):
-        if min_count <= len(cells) <= max_count and not any(cell.startswith("[") for cell in cells):
-            return tuple(cell.lstrip("# ") for cell in cells)
-    return ()
+    words = sum(not (is_number(c) or _DAMAGED_NUMBER.fullmatch(c)) for c in cells if c)
+    if len(row) >= form.width and (not words or (is_headed and finite)):
+        return words < 2 + form.kinds.count("text") or form.of_points or form.starts_like_row(cells)
+    if not form.of_points:
+        return (is_headed or (is_adjacent and len(row) > 1)) and form.starts_like_row(cells)
+    is_size = len(cells) != form.width and all(map(str.isdigit, cells))
+    return (is_headed or is_adjacent) and finite > max(len(cells) / 2, 1) and not is_size

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from engine.base.arrays import Flags, Floats, Indices
 from io_formats.readers.core.names import FULL_WIDTH
+from io_formats.readers.text.decoding import decode
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
@@ -57,6 +58,13 @@ class Cells:
         edges = np.flatnonzero(inside[1:] != inside[:-1])
         return cls(text[1:], edges[0::2], edges[1::2])
 
+    @classmethod
+    def of_lines(cls, data: bytes) -> "Cells":
+        """Each line is a cell, which may be empty or have spaces in it."""
+        text = np.frombuffer(data + b"\n".ljust(_MAX_WIDTH + 1), dtype=np.uint8)
+        ends = np.flatnonzero(text == ord("\n"))
+        return cls(text, np.r_[0, ends[:-1] + 1], ends)
+
     def __len__(self) -> int:
         return len(self.starts)
 
@@ -68,6 +76,12 @@ class Cells:
         return [
             bytes(text[a:b]) for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         ]
+
+    def texts(self, encoding: str | None = None) -> list[str]:
+        return decode(b"\n".join(self.words()), encoding).split("\n") if len(self) else []
+
+    def filled(self) -> "Cells":
+        return self[np.flatnonzero(self.ends > self.starts)]
 
     def line_of(self, index: int) -> int:
         """How many line ends come before a cell."""
@@ -84,7 +98,8 @@ class Cells:
         values = mantissas / _POWERS.take(decimals, mode="clip")
         if plain.all():
             return values
-        rest = np.flatnonzero(~plain)
+        values[empty := self.starts == self.ends] = np.nan
+        rest = np.flatnonzero(~(plain | empty))
         if len(rest) > _FEW:
             values[rest], exact = _with_exponents(self[rest], ord(mark))
             rest = rest[~exact]
@@ -211,7 +226,8 @@ def find_decimal_mark(body: bytes, search_bytes: int | None = None) -> str | Non
 
 def number(text: str, mark: str = ".") -> float | None:
     """One cell as spreadsheets, Fortran and Windows spell it; None if it is not a number."""
-    text = text.translate(FULL_WIDTH).strip().lower().replace("−", "-")
+    text = text.translate(FULL_WIDTH).strip().strip("'").lower().replace("−", "-")
+    text = text[0] + text[1:].lstrip() if text.startswith(("- ", "+ ")) else text
     if _MISSING.fullmatch(text):
         return np.nan
     if "_" in text:

@@ -5,145 +5,104 @@ It is either a table with columns for x, y and the value, or a bare matrix of va
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
-
-import numpy as np
 
 from engine.base.arrays import Floats
-from engine.data.units import common_unit, same_unit
-from io_formats.common.errors import FileError
-from io_formats.readers.core.names import coordinate_axis, parse_label
-from io_formats.readers.text.dialect import is_number
-from io_formats.readers.text.numbers import Cells, NotANumber, find_decimal_mark
-from io_formats.readers.text.side_rows import axis_named, find_rows
+from io_formats.readers.core.context import ReadContext
+from io_formats.readers.core.names import coordinate_axis, is_index, parse_label
+from io_formats.readers.text.cells import is_filled
+from io_formats.readers.text.decoding import as_lines
+from io_formats.readers.text.delimited import find_table
+from io_formats.readers.text.fields.columns import Columns
+from io_formats.readers.text.header import axis_named, has_x_and_y
+from io_formats.readers.text.table import Conventions, Table
 
-_ROW_NUMBERS = re.compile(r"|i|j|k|n|id|no|index|unnamed0")
-_GAP = re.compile(r"|[+-]?nan", re.IGNORECASE)
+_TRUTH_VALUE = re.compile(rb"\b(?:(true)|false)\b", re.IGNORECASE)
+_TWO_NUMBERS = re.compile(r"\s*\d+[\s,;|]+\d+\W*")
 
 
-class SideTable:
+class SideTable(Columns):
     """`quantity` names the values, as "cost" does. With `gaps`, they may be blank or NaN."""
 
-    def __init__(self, content: bytes, path: Path, quantity: str, gaps: bool = False) -> None:
-        self._path, self._quantity, self._gaps = path, quantity, gaps
-        rows = find_rows(content)
-        self._rows, self.has_header = rows.cells, rows.has_header
-        self.labels = [parse_label(name) for name in rows.names]
-        """Empty unless the columns are named."""
-        self.shape = len(rows.cells), rows.width
+    def __init__(
+        self, context: ReadContext, content: bytes, quantity: str, gaps: bool = False
+    ) -> None:
+        text = _TRUTH_VALUE.sub(lambda word: b"1" if word[1] else b"0", as_lines(content))
+        if (table := find_table(context, text, of_points=True)) is None:
+            raise context.error(f"has no rows of numbers: x, y and {quantity}.")
+        self.has_x_and_y, self._quantity, self._gaps = _names_x_and_y(table), quantity, gaps
+        numbered = tuple(f"column {k + 1}" for k in range(table.width))
+        super().__init__(
+            context, table, Conventions(quantity, () if self.has_x_and_y else numbered)
+        )
+        # A table that was copied from a sheet may have empty columns around its own three.
+        filled = [index for index in range(table.width) if table.kind(index) != "empty"]
+        self._used = filled if len(filled) == 3 and not self.has_x_and_y else range(table.width)
 
     @property
     def is_matrix(self) -> bool:
         """Whether no columns are x and y. Of more than three unnamed columns, the first two are
         if they list a grid."""
-        rows, columns = self.shape
-        if self.labels or columns == 3 or not rows:
+        if self.has_x_and_y or len(self._used) == 3:
             return False
-        pairs = {tuple(cells[:2]) for cells in self._rows.values()}
-        nx, ny = (len({pair[axis : axis + 1] for pair in pairs}) for axis in (0, 1))
-        return not (columns > 3 and min(nx, ny) > 1 and nx * ny / 2 < len(pairs) == rows)
-
-    def matrix(self) -> Floats:
-        return self._numbers(range(self.shape[1]), positions=0)
-
-    def samples(self, column: str | None = None) -> Floats:
-        """(rows, 3): x, y and the value. `column` is the value's name, or its number from 1."""
-        if not self._rows:
-            raise FileError(self._path, f"has no rows of numbers: x, y and {self._quantity}.")
-        x, y = self._coordinates()
-        value = self._column_named(column) if column else self._value_column(x, y)
-        return self._numbers((x, y, value), positions=2)
+        x, y = self.table.texts(0), self.table.texts(1)
+        nx, ny, pairs = len(set(x)), len(set(y)), len(set(zip(x, y, strict=True)))
+        return not (self.table.width > 3 and min(nx, ny) > 1 and nx * ny / 2 < pairs == len(x))
 
     @property
     def unit(self) -> str | None:
         """The unit that the header gives for x and y."""
-        labels = [self.labels[index] for index in self._coordinates()] if self.labels else []
-        if labels and not same_unit(labels[0].unit, labels[1].unit):
-            listed = " and ".join(f"'{label.text}'" for label in labels)
-            raise FileError(self._path, f"has columns in different units: {listed}.")
-        return common_unit([label.unit for label in labels])
+        return self.unit_of(self._coordinates())
+
+    def matrix(self) -> Floats:
+        return self._numbers(range(self.table.width), values=self.table.width)
+
+    def samples(self, column: str | None = None) -> Floats:
+        """(rows, 3): x, y and the value. `column` is the value's name, or its number from 1."""
+        # In data, two whole numbers give the grid's size. Here they are more likely a short row.
+        starts_short = bool(_TWO_NUMBERS.fullmatch(self.table.header.rpartition("\n")[2]))
+        if starts_short or self.table.width < 3:
+            line = self.table.lines[0] - starts_short
+            raise self.context.error(f"has no {self._quantity} at line {line:,}.")
+        value = self.find(column) if column else self._value_column()
+        return self._numbers((*self._coordinates(), value), values=1)
+
+    def _numbers(self, columns: Sequence[int], values: int) -> Floats:
+        self.table.require_columns(self.context, max(columns) + 1)
+        return self.finite(columns, range(self.table.rows), gaps=values if self._gaps else 0)
 
     def _coordinates(self) -> tuple[int, int]:
-        """The columns of the first two axes that are named, in lengths rather than pixels."""
+        """The columns of the first two axes that are named, or else the first two."""
         found = sorted(
-            (axis, coordinate_axis(label.name) is None, label.unit is None, label.in_pixels, index)
+            (axis, coordinate_axis(label.name) is None, self.preference(index), index)
             for index, label in enumerate(self.labels)
             if (axis := axis_named(label.text)) is not None
         )
         if not found:
-            return 0, 1
+            return self._used[0], self._used[1]
         return found[0][-1], next(each[-1] for each in found if each[0] != found[0][0])
 
-    def _value_column(self, x: int, y: int) -> int:
-        others = [index for index in range(self.shape[1]) if index not in (x, y)]
-        if len(others) == 1:
-            return others[0]
-        if not self.labels:
+    def _value_column(self) -> int:
+        others = [index for index in self._used if index not in self._coordinates()]
+        if len(others) == 1 or not self.has_x_and_y:
             # As in a data table, a constant third column is z.
-            return next((index for index in others if len(set(self._cells(index))) > 1), 2)
+            return next((k for k in others if len(set(self.table.texts(k))) > 1), others[0])
         keys = {index: self.labels[index].key for index in others}
-        numeric = [
-            index
-            for index, key in keys.items()
-            if coordinate_axis(key) is None
-            and not _ROW_NUMBERS.fullmatch(key)
-            and any(map(is_number, self._cells(index)))
-        ]
+        numeric = [k for k in others if self.table.kind(k) == "number"]
+        numeric = [k for k in numeric if not is_index(self.labels[k])]
+        numeric = [k for k in numeric if coordinate_axis(keys[k]) is None]
         exact = [index for index in others if keys[index] == self._quantity]
         found = exact or [index for index in numeric if self._quantity in keys[index]] or numeric
         if len(found) != 1:
-            raise FileError(
-                self._path,
+            listed = ", ".join(f"'{label.text}'" for label in self.labels[:40])
+            raise self.context.error(
                 f"does not show which column is the {self._quantity}. Name one '{self._quantity}'. "
-                f"{self._listed_columns()}",
+                f"Its columns are {listed}."
             )
         return found[0]
 
-    def _column_named(self, name: str) -> int:
-        for index, label in enumerate(self.labels):
-            if name.casefold() in (label.text.casefold(), label.name.casefold()):
-                return index
-        if name in map(str, range(1, self.shape[1] + 1)):
-            return int(name) - 1
-        raise FileError(self._path, f"has no column '{name}'. {self._listed_columns()}")
 
-    def _listed_columns(self) -> str:
-        listed = ", ".join(f"'{label.text}'" for label in self.labels[:40])
-        return f"Its columns are {listed or f'numbered 1 to {self.shape[1]}'}."
-
-    def _cells(self, column: int) -> list[str]:
-        return [cells[column] for cells in self._rows.values() if column < len(cells)]
-
-    def _numbers(self, columns: Sequence[int], positions: int) -> Floats:
-        """(rows, columns). The first `positions` of the columns are coordinates, never gaps."""
-        width = self.shape[1]
-        cells: list[str] = []
-        for line, row in self._rows.items():
-            if len(row) <= max(columns) or any(row[width:]):
-                raise self._damaged(line, f"it has {len(row)} cells instead of {width}")
-            cells += (row[column] for column in columns)
-
-        def not_a_number(index: int) -> FileError:
-            line, cell = list(self._rows)[index // len(columns)], cells[index][:30]
-            return self._damaged(line, f"'{cell}' is not a number" if cell else "a cell is empty")
-
-        # No-break spaces keep a cell such as 1 250,5 in one piece.
-        body = "\n".join("\xa0".join(cell.split()) or "nan" for cell in cells).encode()
-        if (mark := find_decimal_mark(body)) is None:
-            raise FileError(
-                self._path,
-                "has numbers with both points and commas, and either could be the decimal mark. "
-                "Save it without thousands separators.",
-            )
-        try:
-            values = Cells.split(body, b"").numbers(mark)
-        except NotANumber as error:
-            raise not_a_number(error.index) from None
-        for index in np.flatnonzero(~np.isfinite(values)).tolist():
-            is_value = index % len(columns) >= positions
-            if not (self._gaps and is_value and _GAP.fullmatch(cells[index])):
-                raise not_a_number(index)
-        return values.reshape(-1, len(columns))
-
-    def _damaged(self, line: int, cause: str) -> FileError:
-        return FileError(self._path, f"cannot be read at line {line:,}: {cause}.")
+def _names_x_and_y(table: Table) -> bool:
+    """Whether the names include x and y. A comment such as "Cost map, x, y" is only a title."""
+    phrases = (" " in parse_label(name).name and axis_named(name) is None for name in table.names)
+    is_comment = not any(map(is_filled, table.header.split("\n")))
+    return has_x_and_y(table.names) and not (table.width == 3 and is_comment and any(phrases))

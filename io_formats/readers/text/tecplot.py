@@ -12,8 +12,8 @@ from engine.base.arrays import Floats
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import coordinate_axis, find_vectors, parse_label
 from io_formats.readers.core.timing import Times
+from io_formats.readers.text.cells import is_number
 from io_formats.readers.text.decoding import decode
-from io_formats.readers.text.dialect import is_number
 from io_formats.readers.text.numbers import Cells
 from io_formats.readers.text.table import Table, decimal_mark, header_number, to_numbers
 from io_formats.readers.text.tecplot_header import (
@@ -147,7 +147,7 @@ class TecplotFile:
         written = _by_variable(cells, lengths, is_block(zone.settings) or bool(centred))
 
         def numbers(part: Cells) -> Floats:
-            return to_numbers(context, part, mark, lambda n: n + 1 + self._line_of(zone))
+            return to_numbers(context, part, mark, lambda k: part.line_of(k) + self._line_of(zone))
 
         at_centres = self._at_centres(centred)
         rows = element_count if at_centres else nodes
@@ -169,7 +169,7 @@ class TecplotFile:
         return Table(FORMAT, header, self._names, width, rows, column, plain.get, bool(shape))
 
     def _line_of(self, zone: _Zone) -> int:
-        return self._data.count(b"\n", 0, zone.start)
+        return self._data.count(b"\n", 0, zone.start) + 1
 
     def _require_count(self, found: int, stated: int, index: int, exact: bool) -> None:
         if found < stated or (exact and found > stated) or not stated:

@@ -9,26 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Floats
-from engine.data.units import common_unit, same_unit
 from io_formats.common.errors import FileError
 from io_formats.common.file_kinds import SENSOR_TABLE_START, starts_with
+from io_formats.common.import_options import ImportOptions
 from io_formats.common.overwriting import note_opened
 from io_formats.readers.core.context import ReadContext
-from io_formats.readers.core.names import (
-    Label,
-    coordinate_axis,
-    is_index,
-    is_place,
-    parse_label,
-    some_of,
-)
+from io_formats.readers.core.names import coordinate_axis, is_index, is_place, parse_label, some_of
 from io_formats.readers.core.volumes import probe_axes
-from io_formats.readers.text.decoding import as_lines, decode
-from io_formats.readers.text.dialect import DELIMITERS, is_comment, split_cells, split_names
-from io_formats.readers.text.numbers import find_decimal_mark, number
+from io_formats.readers.text.decoding import as_lines
+from io_formats.readers.text.delimited import find_table
+from io_formats.readers.text.fields.columns import Columns
+from io_formats.readers.text.table import Conventions
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".dat")
-_MAX_BYTES, _MAX_FILES, _MAX_HEADER_LINES = 1 << 20, 40, 30
+_MAX_BYTES, _MAX_FILES = 1 << 20, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +33,7 @@ class Placed:
     positions: Floats
     """With one, two or three coordinates."""
     unit: str | None = None
+    notes: tuple[str, ...] = ()
 
     def in_plane(self, context: ReadContext) -> Floats:
         """(n, 2). One coordinate is x."""
@@ -82,6 +77,8 @@ def find_positions(context: ReadContext, names: list[str]) -> Placed:
     context.use_file(path)
     note_opened(found)
     context.note(f"The positions of the channels were taken from {path.name}.")
+    for note in placed.notes:
+        context.note(f"In {path.name}: {note}")
     if missing := [name for name in names if name not in placed.names]:
         context.note(f"{path.name} has no position for {some_of(missing)}, which were left out.")
     return placed
@@ -98,50 +95,41 @@ def _beside(log: Path) -> Iterator[Path]:
         yield from (p for p in paths[:_MAX_FILES] if p.is_file() and p.stat().st_size < _MAX_BYTES)
 
 
-def _read(context: ReadContext, path: Path, names: list[str]) -> Placed | None:
+def _read(log: ReadContext, path: Path, names: list[str]) -> Placed | None:
     """The positions in a file. None unless it has coordinates for most of the channels."""
+    context = ReadContext(path, ImportOptions(encoding=log.options.encoding), log.budget, log.tick)
     try:
-        lines = decode(as_lines(path.read_bytes()), context.options.encoding).splitlines()
-    except OSError:
+        table = find_table(context, as_lines(path.read_bytes()), of_points=False)
+    except (OSError, FileError):
         return None
-    for labels, rows in _tables(lines):
-        axes = {coordinate_axis(label.name): k for k, label in enumerate(labels)}
-        places = [axes[axis] for axis in range(3) if axis in axes]
-        places = places or [k for k, label in enumerate(labels) if is_place(label.name)][:2]
-        if matched := _rows_of(names, labels, rows, places):
-            units = [labels[index].unit for index in places]
-            if not all(same_unit(units[0], unit) for unit in units):
-                raise FileError(path, "has its coordinates in different units.")
-            cells = {name: [row[k] for k in places] for name, row in matched.items()}
-            return Placed(list(matched), _numbers(path, cells), common_unit(units))
-    return None
+    if table is None or not table.names:
+        return None
+    columns = Columns(context, table, Conventions(table.format))
+    labels = columns.labels
+    axes = {coordinate_axis(label.name): k for k, label in enumerate(labels)}
+    places = [axes[axis] for axis in range(3) if axis in axes]
+    places = places or [k for k, label in enumerate(labels) if is_place(label.name)][:2]
+    if not (places and (rows := _rows_of(names, columns, places))):
+        return None
+    positions = columns.finite(places, list(rows.values()))
+    return Placed(list(rows), positions, columns.unit_of(places), tuple(context.notes))
 
 
-def _tables(lines: list[str]) -> Iterator[tuple[list[Label], list[list[str]]]]:
-    """Each way to read the lines as a header that names a coordinate, with rows below it."""
-    filled = [line for line in lines if line.strip(" \t,;\x1a")]
-    for start, header in enumerate(filled[:_MAX_HEADER_LINES], 1):
-        below = [line for line in filled[start:] if not is_comment(line)]
-        for delimiter in DELIMITERS if below else ():
-            width = len(split_cells(below[len(below) // 2], delimiter))
-            labels = list(map(parse_label, split_names(header, delimiter, 1, width)))
-            if any(is_place(label.name) for label in labels):
-                rows = (split_cells(line, delimiter) for line in below)
-                yield labels, [row for row in rows if len(labels) <= len(row) <= width]
-
-
-def _rows_of(
-    names: list[str], labels: list[Label], rows: list[list[str]], places: list[int]
-) -> dict[str, list[str]]:
+def _rows_of(names: list[str], columns: Columns, places: list[int]) -> dict[str, int]:
     """The row of each channel: by its name, else by its number, else by its order."""
-    if len(places) == len(labels):
-        is_list = len(rows) == len(names) and all(len(row) == len(labels) for row in rows)
-        return dict(zip(names, rows, strict=True)) if is_list else {}
+    table = columns.table
+    spoilt = {one.line for one in table.uneven if one.intact <= max(places)}
+    rows = [row for row, line in enumerate(table.lines) if line not in spoilt]
+    if len(places) == table.width:
+        texts = table.texts(0)
+        rows = [row for row in rows if re.search(r"\d", texts[row])]
+        return dict(zip(names, rows, strict=True)) if len(rows) == len(names) else {}
     numbers = [channel_number(name) for name in names]
-    for column in (index for index in range(len(labels)) if index not in places):
-        listed = [_key(row[column]) for row in rows]
+    for column in (index for index in range(table.width) if index not in places):
+        texts = columns.texts(column)
+        listed = [_key(texts[row]) for row in rows]
         spellings = [list(map(_key, names))]
-        if is_index(labels[column]) and len(set(numbers)) == len(names):
+        if is_index(columns.labels[column]) and len(set(numbers)) == len(names):
             spellings.append(list(map(str, numbers)))
         # Numbers that start at 0 in one file and at 1 in the other would shift every channel.
         for keys, needed in zip(spellings, (len(names) // 2 + 1, len(names)), strict=False):
@@ -155,16 +143,3 @@ def _rows_of(
 def _key(name: str) -> str:
     """A name without its unit, case, spaces and leading zeros."""
     return re.sub(r"(?<!\d)0+(?=\d)|[\s_]", "", parse_label(name).name.casefold())
-
-
-def _numbers(path: Path, cells: dict[str, list[str]]) -> Floats:
-    mark = find_decimal_mark(" ".join(cell for row in cells.values() for cell in row).encode())
-    if mark is None:
-        raise FileError(path, "has both points and commas in its numbers. Use one decimal mark.")
-    rows = []
-    for name, row in cells.items():
-        values = [number(cell, "," if "," in mark and "," in cell else mark[0]) for cell in row]
-        if not all(value is not None and abs(value) < 1e100 for value in values):
-            raise FileError(path, f"has a position for {name} that is not a number.")
-        rows.append(values)
-    return np.array(rows, dtype=np.float64)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,10 +11,9 @@ from engine.data.units import common_unit, same_unit
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import CHANNEL_KEY, Label, is_index, parse_label
 from io_formats.readers.core.validity import is_flag
-from io_formats.readers.text.decoding import decode
-from io_formats.readers.text.dialect import is_number
-from io_formats.readers.text.numbers import ColumnText
-from io_formats.readers.text.table import Conventions, Table
+from io_formats.readers.text.header import REMARK
+from io_formats.readers.text.numbers import Cells, ColumnText, find_decimal_mark
+from io_formats.readers.text.table import Conventions, Table, to_numbers
 
 MAX_UNNAMED_COLUMNS = 13
 """Unnamed tables wider than this are not x, y, u, v and a few extras."""
@@ -23,8 +23,9 @@ _FLAG_WORDS = dict.fromkeys(("true", "yes"), 1.0) | dict.fromkeys(("false", "no"
 
 
 def is_bookkeeping(label: Label) -> bool:
-    """Whether a column is a flag, an index or a part of a mesh, and so is not the field."""
-    return is_flag(label) or is_index(label) or bool(_MESH.fullmatch(label.key))
+    """Whether a column is a flag, an index, a remark or a part of a mesh, and not the field."""
+    is_other = _MESH.fullmatch(label.key) or REMARK.fullmatch(label.key)
+    return is_flag(label) or is_index(label) or bool(is_other)
 
 
 class Columns:
@@ -65,8 +66,7 @@ class Columns:
         return bool((column == column[0]).all())
 
     def is_numeric(self, index: int) -> bool:
-        cells = self.table.cells(index)
-        return cells is None or is_number(cells[:1].words()[0].decode("utf-8", "replace"))
+        return self.table.starts_with_number(index)
 
     def is_quantity(self, index: int) -> bool:
         """Whether a column may be the field."""
@@ -82,9 +82,8 @@ class Columns:
         return key in ("", "name", "id", "label") and not self.is_numeric(index)
 
     def texts(self, index: int) -> list[str]:
-        cells = self.table.cells(index)
-        joined = decode(b"\n".join(cells.words() if cells else ()), self.context.options.encoding)
-        return unicodedata.normalize("NFC", joined).replace("\xa0", " ").split("\n")
+        texts = self.table.texts(index, self.context.options.encoding)
+        return [unicodedata.normalize("NFC", " ".join(text.split())) for text in texts]
 
     def different_values(self, index: int) -> int:
         column = self.table.column(index)
@@ -113,7 +112,29 @@ class Columns:
     def vectors(self, members: tuple[int, ...]) -> Floats:
         return np.column_stack([self.table.column(index) for index in members])
 
-    def unit_of(self, members: tuple[int, ...]) -> str | None:
+    def finite(self, members: Sequence[int], rows: Sequence[int], gaps: int = 0) -> Floats:
+        """(rows, members) of a side file. Only the last `gaps` members may be blank or NaN."""
+        texts = [self.table.texts(index) for index in members]
+        cells, count = [column[row] for row in rows for column in texts], len(members)
+
+        def line(index: int) -> int:
+            return self.table.lines[rows[index // count]]
+
+        # The option that answers this for the data does not apply to the files beside it.
+        if (mark := find_decimal_mark(body := "\n".join(cells).encode())) is None:
+            raise self.context.error(
+                "has numbers with both points and commas, and either could be the decimal mark. "
+                "Save it without thousands separators."
+            )
+        values = to_numbers(self.context, Cells.of_lines(body), mark, line)
+        for index in np.flatnonzero(~(np.abs(values) < 1e100)).tolist():
+            cell = cells[index][:30]
+            if index % count < count - gaps or not re.fullmatch(r"(?i)|[+-]?nan", cell):
+                cause = f"'{cell}' is not a number" if cell else "a cell is empty"
+                raise self.context.error(f"is corrupt at line {line(index):,}: {cause}.")
+        return values.reshape(-1, count)
+
+    def unit_of(self, members: Sequence[int]) -> str | None:
         units = {self.labels[index].unit: self.labels[index] for index in members}
         unit = common_unit(list(units))
         if unit is None and not all(same_unit(a, b) for a in units for b in units):

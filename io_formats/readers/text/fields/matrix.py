@@ -7,7 +7,6 @@ from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import lone_component
 from io_formats.readers.core.point_order import find_point_order
-from io_formats.readers.text.dialect import is_number
 from io_formats.readers.text.fields.columns import MAX_UNNAMED_COLUMNS
 from io_formats.readers.text.table import Table
 
@@ -33,8 +32,7 @@ def is_matrix(context: ReadContext, table: Table) -> bool:
 
 
 def _is_like_matrix(context: ReadContext, table: Table) -> bool:
-    cells = table.cells(0)
-    if table.width < 5 or not (cells and is_number(cells[:1].words()[0].decode("latin-1"))):
+    if table.width < 5 or not (table.cells(0) and table.starts_with_number(0)):
         return False
     first, second, third = map(table.column, range(3))
     if _lists_grid(first, second):

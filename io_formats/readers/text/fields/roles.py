@@ -17,7 +17,7 @@ from io_formats.readers.core.names import (
 )
 from io_formats.readers.core.validity import RULES, Flag, Rule, is_flag, likely_rule, rules_for
 from io_formats.readers.core.volumes import components_in_use
-from io_formats.readers.text.dialect import is_number
+from io_formats.readers.text.cells import is_number
 from io_formats.readers.text.fields.columns import Columns
 from io_formats.readers.text.fields.coordinates import Axes, find_axes, time_columns
 
@@ -118,7 +118,7 @@ def _is_readable(columns: Columns, index: int) -> bool:
     """Whether a flag column holds numbers or known words. If not, that is reported."""
     if columns.is_numeric(index) or columns.coded_words(index) is not None:
         return True
-    if any(map(is_number, set(columns.texts(index)) - {"nan"})):
+    if any(map(is_number, set(columns.texts(index)) - {"", "nan"})):
         return True  # its first cell is damaged, which is reported when it is read
     subject = _subject(columns.labels[index])
     columns.context.note(f"The words in {subject} are not known, and it was ignored.")

@@ -121,8 +121,10 @@ def _channels(columns: Columns, roles: Roles, count: int, slots: Indices) -> tup
     """The name of each point, if a column gives each a name of its own."""
     if roles.channel is None:
         return ()
-    names = dict(zip(slots.tolist(), columns.texts(roles.channel), strict=True))
-    names = {slot: name for slot, name in names.items() if slot >= 0 and name != "nan"}
+    # Released layouts know a tap such as "1 A" as "1A".
+    texts = (t if t[:1].isalpha() else t.replace(" ", "") for t in columns.texts(roles.channel))
+    names = dict(zip(slots.tolist(), texts, strict=True))
+    names = {slot: name for slot, name in names.items() if slot >= 0 and name not in ("", "nan")}
     if 2 * len(set(names.values())) <= len(names) or not names:
         return ()
     return tuple(names.get(slot, "") for slot in range(count))

@@ -105,7 +105,8 @@ class WideTable:
         places = [*self.shared, *(family.columns[tag] for family in self.families)]
         return replace(
             self.source,
-            names=(*self.shared.values(), *(family.label.text for family in self.families)),
+            headings=(*self.shared.values(), *(family.label.text for family in self.families)),
+            units=(),
             width=len(places),
             column=lambda k: self.source.column(places[k]),
             cells=lambda k: self.source.cells(places[k]),
