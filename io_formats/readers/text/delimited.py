@@ -50,9 +50,8 @@ def read_table(context: ReadContext, data: bytes) -> Table:
         return table
     listed = find_dialect(_lines(context, data[: _HEAD_SIZES[1]]), of_points=False)
     labels = [parse_label(name) for name in listed.names] if listed else []
-    if any(is_place(one.name) for one in labels) and (
-        len(labels) == 1 or any(map(is_index, labels))
-    ):
+    is_list = len(labels) == 1 or any(map(is_index, labels))
+    if is_list and any(is_place(label.name) for label in labels):
         raise NotSnapshots(context.path, "a table of positions with no values")
     raise NotSnapshots(context.path, "text with no table of numbers", may_be_damaged=True)
 
@@ -63,15 +62,12 @@ def find_table(context: ReadContext, data: bytes, *, of_points: bool) -> Table |
     `of_points` settles what the text leaves open. A table of points has at least two numbers in a
     row and often no names. Any other may have a single column, and most likely has names.
     """
-    if (found := _find_head(context, data, of_points)) is None:
+    if (found := _find_rows(context, data, of_points)) is None:
         return None
-    dialect, header, start = found
-    end, width = len(data), dialect.width
-    while end > start and data[end - 1] in b" \r\n\x1a":
-        end -= 1
-    body, uneven = data[start:end], list[UnevenLine]()
+    dialect, header, body, regular = found
+    width, uneven = dialect.width, list[UnevenLine]()
     lines: Sequence[int]
-    if regular := _regular_cells(body, dialect):
+    if regular:
         cells, text = regular, b"" if dialect.delimiter == "," else body
         lines = range(dialect.first_row + 1, dialect.first_row + 1 + len(cells) // width)
     else:
@@ -110,12 +106,18 @@ def _lines(context: ReadContext, data: bytes) -> list[str]:
     return (text if text.isascii() else text.translate(_WIDE_SIGNS)).split("\n")
 
 
-def _find_head(
+def _find_rows(
     context: ReadContext, data: bytes, of_points: bool
-) -> tuple[Dialect, str, int] | None:
-    """The table's dialect, its header, and the byte at which its rows start."""
+) -> tuple[Dialect, str, bytes, Cells | None] | None:
+    """The table's dialect, its header, the text below that, and its cells if it is regular."""
+    end = len(data)
+    while end and data[end - 1] in b" \r\n\x1a":
+        end -= 1
+    # The files of a series share their form. With no names to show that, the rows must fit it.
     if (known := context.series_cache.get("header")) and data.startswith(known[0]):
-        return known[1], known[2], len(known[0])
+        regular = _regular_cells(body := data[len(known[0]) : end], known[1])
+        if regular or known[1].names:
+            return known[1], known[2], body, regular
     # A long header of settings looks like a table with one number in a row.
     for size in _HEAD_SIZES if of_points else (len(data),):
         whole = len(data) <= size
@@ -132,17 +134,16 @@ def _find_head(
     header = "\n".join(lines[: dialect.first_row])
     if _NUMBERS.search(header):
         context.note("Numbers above the table that do not fit its columns were left out.")
-    if dialect.names and of_points:
+    if of_points:
         context.series_cache["header"] = (data[:start], dialect, header)
-    return dialect, header, start
+    return dialect, header, (body := data[start:end]), _regular_cells(body, dialect)
 
 
 def _is_one_column(context: ReadContext, lines: list[str], dialect: Dialect) -> bool:
     """Whether rows such as `1,25` are numbers with a decimal comma, and not two whole numbers."""
-    rows = list(filter(is_filled, lines[dialect.first_row :][:1000]))
-    if dialect.delimiter != "," or 2 * len(list(filter(_DECIMAL_COMMA.fullmatch, rows))) <= len(
-        rows
-    ):
+    rows = filter(is_filled, lines[dialect.first_row : dialect.first_row + 1000])
+    alike = [bool(_DECIMAL_COMMA.fullmatch(row)) for row in rows]
+    if dialect.delimiter != "," or 2 * sum(alike) <= len(alike):
         return False
     # A comment is no evidence, unless it names a coordinate.
     above = [one for one in lines[: dialect.first_row] if is_filled(one) or _NAMES_X.match(one)]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import chain, zip_longest
+from itertools import chain, filterfalse, zip_longest
 from statistics import multimode
 
 from io_formats.readers.core.names import CHANNEL_KEY, parse_label
@@ -20,6 +20,9 @@ from io_formats.readers.text.cells import (
 from io_formats.readers.text.header import are_units, find_header, has_key
 
 _MAX_TITLE_LINES = 30
+_VALUES = ("number", "clock")
+# The time of some patterns grows with the square of a text's length.
+_SEARCHED = 200
 _WORD = re.compile(r"(?!#)(.*[^\W\d_]{2}|\D*[^\W\d_]\D*$)")
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average|min|max|std\.? ?(dev)?)\W*", re.I)
 _RULE = r"[^\w?*+.-]+|\W*(---|___)[\W_]*"
@@ -58,7 +61,7 @@ class Dialect:
     def starts_like_row(self, cells: list[str]) -> bool:
         """Whether the first value is of its column's kind. The others may be damaged."""
         pairs = zip(cells, self.kinds, strict=False)
-        fits = (kind_of(cell) == kind for cell, kind in pairs if cell and kind != "text")
+        fits = (kind_of(cell) == kind for cell, kind in pairs if cell and kind in _VALUES)
         return next(fits, bool(cells[0]) and self.is_whole(cells))
 
     def is_total(self, cells: list[str]) -> bool:
@@ -67,10 +70,10 @@ class Dialect:
 
     def is_footer(self, cells: list[str]) -> bool:
         """Whether a line below the rows is a remark, a total or a rule, and not a damaged row."""
-        is_word = [bool(_WORD.match(cell)) and not is_number(cell) for cell in cells]
+        is_word = [bool(_WORD.match(cell[:_SEARCHED])) and not is_number(cell) for cell in cells]
         is_titled = is_word[0] and self.kinds[0] != "text" and not self.starts_like_row(cells)
         # In a matrix of points, a row of dashes may be missing values.
-        is_rule = re.fullmatch(_RULE if self.of_points else r"[\W_]*", "".join(cells))
+        is_rule = re.fullmatch(_RULE if self.of_points else r"[\W_]*", "".join(cells)[:_SEARCHED])
         if is_titled or is_rule or self.is_total(cells):
             return True
         if self.is_whole(cells):
@@ -148,22 +151,22 @@ def _dialect(
 
     if not (rows := list(filter(_has_value, (split_cells(line, delimiter) for line in sample)))):
         return None
+    rows = list(filterfalse(form_of(rows).is_footer, rows)) or rows
     form = form_of(rows)
-    form = form_of(rows := [row for row in rows if not form.is_footer(row)] or rows)
     if (first := _first_row(lines, form)) is None:
         return None
     names, units = _header(lines[:first], form)
     # Signals may be left out at the end of most rows.
     longer = [len(trimmed(row)) for row in rows if not of_points and form.starts_like_row(row)]
-    if len(names) > 1 and re.fullmatch(CHANNEL_KEY, parse_label(names[0]).key):
-        form = replace(form, kinds=("text", *form.kinds[1:]))  # even if most taps are numbered
+    if len(names) > 1 and re.fullmatch(rf"{CHANNEL_KEY}|name|id|label", parse_label(names[0]).key):
+        form = replace(form, kinds=("text", *form.kinds[1:]))  # even if most names are numbers
     width = max(form.width, len(names), *longer)
     return replace(form, width=width, first_row=first, names=tuple(names), units=tuple(units))
 
 
 def _has_value(cells: list[str]) -> bool:
     """Whether a cell is a number, perhaps with a unit typed after it."""
-    return count_finite(cell.partition(" ")[0] for cell in cells) + count_finite(cells) > 0
+    return any(count_finite([cell, cell.partition(" ")[0]]) for cell in cells)
 
 
 def _header(above: list[str], form: Dialect) -> tuple[list[str], list[str]]:
@@ -178,7 +181,7 @@ def _first_row(lines: list[str], form: Dialect) -> int | None:
         if not is_filled(line) or len(row) < form.width or any(row[form.count :]) or row[0] == "-":
             return False
         pairs = zip(row, form.kinds, strict=False)
-        fits = all(kind in ("text", "empty") or kind_of(c) in (kind, "empty") for c, kind in pairs)
+        fits = all(kind not in _VALUES or kind_of(c) in (kind, "empty") for c, kind in pairs)
         return fits and (count_finite(row) > 1 or (not form.of_points and _has_value(row)))
 
     def is_heading(index: int) -> bool:
@@ -206,7 +209,7 @@ def _is_damaged_row(row: list[str], form: Dialect, is_headed: bool, is_adjacent:
     cells, finite = trimmed(row), count_finite(row)
     if has_key(cells) or are_units(cells) or len(cells) > form.width + 1:
         return False
-    words = sum(not (is_number(c) or _DAMAGED_NUMBER.fullmatch(c)) for c in cells if c)
+    words = sum(not (is_number(c) or _DAMAGED_NUMBER.fullmatch(c[:_SEARCHED])) for c in cells if c)
     if len(row) >= form.width and (not words or (is_headed and finite)):
         return words < 2 + form.kinds.count("text") or form.of_points or form.starts_like_row(cells)
     if not form.of_points:
