@@ -1,6 +1,5 @@
 """Recognising a file by its content, and handing it to its reader."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from io_formats.common.errors import FileError
@@ -10,62 +9,28 @@ from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, as_file_errors
 from io_formats.readers.core.other_files import refuse_other_file
-from io_formats.readers.text.decoding import as_lines, decode, is_text, read_text
+from io_formats.readers.formats import FORMATS, SIGNATURE_BYTES, binary_format
+from io_formats.readers.text.decoding import as_lines, first_lines, is_text, read_text
 from io_formats.readers.text.delimited import read_table, unit_in_cells
 from io_formats.readers.text.fields.matrix import is_matrix, values_of
 from io_formats.readers.text.fields.snapshots import table_recording, tables_recording
 from io_formats.readers.text.table import Conventions, Table
 from io_formats.readers.text.tecplot import TecplotFile
 from io_formats.readers.text.tecplot_header import is_tecplot
-from io_formats.readers.vendors import (
-    dantec,
-    davis_text,
-    jpiv,
-    lvpyio_fallback,
-    openfoam_probes,
-    openpiv,
-    pivlab_text,
-    pivview,
-    solvers,
-    tsi,
-    vc7,
-)
-from io_formats.readers.vendors.arrays.containers import container_opener, read_container
-from io_formats.readers.vtk.files import is_vtk, open_planes
-from io_formats.readers.vtk.tables import FLAGS as VTK_FLAGS
+from io_formats.readers.vendors import davis_text, lvpyio_fallback, openfoam_probes, solvers
 
-# Each is tried in turn, and returns None for a file from another vendor.
-TEXT_VENDORS: tuple[Callable[[Table], Conventions | None], ...] = (
-    dantec.conventions,
-    pivlab_text.conventions,
-    pivview.conventions,
-    tsi.conventions,
-    davis_text.conventions,
-    openpiv.conventions,
-    jpiv.conventions,
-    solvers.conventions,
-)
-_HEAD = 2056
 HEAD_BYTES = 1 << 16
-_TEXT_LIKE = (b"\x93NUMPY", b"MATLAB ", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"# vtk", b"<")
-_PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
+"""`is_delimited_text` needs no more of a file than this."""
 
 
 def read_file(context: ReadContext) -> Recording:
     with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
-        head = file.read(_HEAD)
-        if is_vtk(head):
-            return _read_vtk(context)
+        kind = binary_format(head := file.read(SIGNATURE_BYTES))
+        if kind and kind.open:
+            return _read_arrays(context, kind.open(context))
+        if kind and kind.read:
+            return kind.read(context)
         refuse_other_file(context.path, head)
-        if opener := container_opener(head):
-            container = opener(context)
-            own = converted.read_container(context, container)
-            return read_container(context, container) if own is None else own
-        if vc7.is_davis(head):
-            try:
-                return vc7.read(context)
-            except vc7.UnknownVariant as variant:
-                return lvpyio_fallback.read_file(context, str(variant))
         if is_text(head):
             return _read_text(context, read_text(context, file))
     if head.startswith(b"BM"):
@@ -76,35 +41,32 @@ def read_file(context: ReadContext) -> Recording:
 def describe_file(context: ReadContext) -> str:
     """The first lines of a text file, or the variables of a binary one."""
     with as_file_errors(context.path), context.path.open("rb") as file:
-        head = file.read(_PREVIEW_BYTES)
-        if opener := container_opener(head):
-            return opener(context).describe()
-        if vc7.is_davis(head) or not is_text(head):
-            return ""
-        lines = decode(as_lines(head), context.options.encoding).splitlines()
-    return "\n".join(line[:_PREVIEW_WIDTH] for line in lines[:_PREVIEW_LINES])
+        if (kind := binary_format(file.read(SIGNATURE_BYTES))) is None:
+            return first_lines(context)
+        return kind.open(context).describe() if kind.open else kind.preview(context)
 
 
 def is_delimited_text(content: bytes) -> bool:
     """Whether a file that starts so is plain text, and not Tecplot or a binary format."""
     head = content[:HEAD_BYTES]
-    return is_text(head) and not head.startswith(_TEXT_LIKE) and not is_tecplot(as_lines(head))
+    is_other = binary_format(head) or head.startswith(b"<") or is_tecplot(as_lines(head))
+    return is_text(head) and not is_other
 
 
 def _is_davis_set(head: bytes) -> bool:
     return head.startswith(b"// set file") or b"#GROUP Sets" in head
 
 
-def _read_vtk(context: ReadContext) -> Recording:
-    planes = open_planes(context)
-    first = planes.table(0)
-    conventions = pivlab_text.vtk_conventions(first) or Conventions(first.format, flags=VTK_FLAGS)
-    conventions = replace(conventions, times=planes.times)
-    return tables_recording(context, planes.table, len(planes), conventions, "time step")
+def _read_arrays(context: ReadContext, container: Container) -> Recording:
+    """Read the arrays by the conventions of the program that wrote them, or else by their names."""
+    for read in (converted.read_container, *(kind.arrays for kind in FORMATS if kind.arrays)):
+        if (recording := read(context, container)) is not None:
+            return recording
+    return stack_recording(context, container)
 
 
 def _read_text(context: ReadContext, data: bytes) -> Recording:
-    if _is_davis_set(data[:_HEAD]):
+    if _is_davis_set(data[:SIGNATURE_BYTES]):
         return lvpyio_fallback.read_set(context)
     if is_tecplot(data):
         zones = TecplotFile(context, data)
@@ -149,8 +111,8 @@ def _read_matrix(context: ReadContext, table: Table) -> Recording:
 
 def _conventions(context: ReadContext, table: Table) -> Conventions:
     if not table.names or context.series_cache.get("no vendor's header") != table.header:
-        for recognise in TEXT_VENDORS:
-            if conventions := recognise(table):
+        for kind in FORMATS:
+            if kind.text and (conventions := kind.text(table)):
                 return conventions
         context.series_cache["no vendor's header"] = table.header
     return Conventions(table.format)

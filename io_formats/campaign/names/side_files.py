@@ -17,9 +17,9 @@ from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.variables import Variable
 from io_formats.readers.core.context import NotSnapshots, ReadContext, as_file_errors
 from io_formats.readers.core.names import coordinate_axis, lone_component, parse_label, states_time
+from io_formats.readers.formats import SIGNATURE_BYTES, binary_format
 from io_formats.readers.text.decoding import is_text, read_text
 from io_formats.readers.text.delimited import read_table
-from io_formats.readers.vendors.arrays.containers import HEAD_BYTES, container_opener
 
 _POINTS = "points"
 _ALL_POINTS = re.compile(r"grid|mesh|coords|coordinates|points|positions|nodes|xyz?", re.IGNORECASE)
@@ -119,9 +119,9 @@ def _is_side_array(item: Variable) -> bool:
 
 def _variables(context: ReadContext, role: str) -> list[Variable]:
     with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
-        head = file.read(HEAD_BYTES)
-        if opener := container_opener(head):
-            return list(opener(context).variables.values())
+        head = file.read(SIGNATURE_BYTES)
+        if (kind := binary_format(head)) and kind.open:
+            return list(kind.open(context).variables.values())
         if not is_text(head) or _ALL_POINTS.fullmatch(role):
             return []
         return [Variable.holding(role, _numbers(context, read_text(context, file)), {})]

@@ -16,8 +16,8 @@ from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.names import coordinate_axis
 from io_formats.readers.dispatch import HEAD_BYTES, is_delimited_text
+from io_formats.readers.formats import binary_format
 from io_formats.readers.text.decoding import read_text
-from io_formats.readers.vendors.arrays.containers import container_opener
 
 # A matrix with few columns holds signals, and one with many is a field. In between, it is unclear.
 _FEW_COLUMNS, _MANY_COLUMNS = 12, 64
@@ -35,8 +35,8 @@ def signal_columns(context: ReadContext, target: TargetInput, rows: int) -> list
         head = file.read(HEAD_BYTES)
         if not head:
             raise context.error("is empty.")
-        if opener := container_opener(head):
-            columns = _of_arrays(context, opener(context), target, rows)
+        if (kind := binary_format(head)) and kind.open:
+            columns = _of_arrays(context, kind.open(context), target, rows)
         elif is_delimited_text(head):
             columns = _of_text(context, read_text(context, file), target, rows)
         else:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from io_formats.common.errors import FileError
+from io_formats.common.file_kinds import HDF5_SIGNATURE
 from io_formats.readers.arrays.choosing import direction
 from io_formats.readers.arrays.hdf5_links import linked_variables
 from io_formats.readers.arrays.variables import Container, Variable, transposed
@@ -71,6 +72,12 @@ def _missing_filter(dataset: "h5py.Dataset") -> str | None:
             stated = name.decode("ascii", "replace").partition(";")[0][:_MAX_TEXT_LENGTH]
             return _FILTERS.get(code) or stated or f"number {code}"
     return None
+
+
+def is_hdf5(head: bytes) -> bool:
+    """HDF5 may start after a user block, such as MATLAB's header."""
+    is_marked = any(head.startswith(HDF5_SIGNATURE, offset) for offset in (0, 512, 1024, 2048))
+    return is_marked or head.startswith(b"MATLAB 7.3")
 
 
 def open_hdf5(context: ReadContext) -> Container:

@@ -42,6 +42,11 @@ class _Element:
     next: int
 
 
+def is_mat5(head: bytes) -> bool:
+    """Other programs vary the text of MATLAB's header, but not its version."""
+    return head.startswith(b"MATLAB 5.0") or head[124:128] in (b"\0\x01IM", b"\x01\0MI")
+
+
 def open_mat5(context: ReadContext) -> Container:
     file = InputFile(context.path)
     order = "<" if read_bytes(file, _HEADER_SIZE - 2, 2) == b"IM" else ">"

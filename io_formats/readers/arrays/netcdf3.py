@@ -89,6 +89,10 @@ class _Header:
         return _Entry(name, names, shape, attributes, dtype, start)
 
 
+def is_cdf(head: bytes) -> bool:
+    return head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05"))
+
+
 def open_netcdf3(context: ReadContext) -> Container:
     source = InputFile(context.path)
     with context.path.open("rb") as file:

@@ -26,6 +26,14 @@ _HEADER_ERRORS = (ValueError, TypeError, SyntaxError, tokenize.TokenError, Recur
 _ZIP_ERRORS = (zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError)
 
 
+def is_npy(head: bytes) -> bool:
+    return head.startswith(b"\x93NUMPY")
+
+
+def is_npz(head: bytes) -> bool:
+    return head.startswith(b"PK\x03\x04") and b".npy" in head
+
+
 def open_npy(context: ReadContext) -> Container:
     file = InputFile(context.path)
     head = read_bytes(file, 0, min(file.size, _MAX_HEADER_BYTES))

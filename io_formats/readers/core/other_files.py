@@ -36,5 +36,6 @@ def refuse_other_file(path: Path, head: bytes) -> None:
     kinds += [kind for mark, kind in _BY_CONTENT.items() if mark in head]
     if head.startswith((b"{", b"<", b"/*")):
         kinds.append("a document or a layout")
+    kinds += ["a zip archive"] if head.startswith(_ZIP) else []
     if kinds:
         raise NotSnapshots(path, kinds[0])

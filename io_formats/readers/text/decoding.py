@@ -18,6 +18,7 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WESTERN = re.compile(r"[^\x00-\x7fµ°²³·±–—‘’“”€\xa0À-ÿ]|[^\x00-\x7f]{3}")
 # Memory for the text itself and for the offsets of its cells.
 _MEMORY_PER_BYTE = 6
+_PREVIEW_BYTES, _PREVIEW_LINES, _PREVIEW_WIDTH = 1 << 14, 30, 200
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -52,6 +53,14 @@ def read_text(context: ReadContext, file: io.FileIO) -> bytes:
     if not (data := as_lines(content)) or data.isspace():
         raise NotSnapshots(context.path, "empty", may_be_damaged=True)
     return data
+
+
+def first_lines(context: ReadContext) -> str:
+    """The start of a file, for a preview. Empty if it is not text."""
+    with context.path.open("rb") as file:
+        head = file.read(_PREVIEW_BYTES)
+    lines = decode(as_lines(head), context.options.encoding).splitlines() if is_text(head) else []
+    return "\n".join(line[:_PREVIEW_WIDTH] for line in lines[:_PREVIEW_LINES])
 
 
 def as_lines(data: bytes) -> bytes:

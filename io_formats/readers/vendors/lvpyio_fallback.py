@@ -13,13 +13,18 @@ from engine.data.rig import Rig
 from engine.data.units import clean_unit
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, as_file_errors
 from io_formats.readers.core.lazy_values import PerSnapshot
+from io_formats.readers.vendors import vc7
 from io_formats.readers.vendors.vc7 import LinearScale, calibrated
 
 _ERRORS = (RuntimeError, ValueError, IndexError)
 
 
-def read_file(context: ReadContext, variant: str) -> Recording:
-    library = _library(context, f"is a kind of DaVis file that Fewpoint cannot read ({variant})")
+def read_file(context: ReadContext) -> Recording:
+    """A .vc7 file, by Fewpoint's own reader if that knows its kind."""
+    try:
+        return vc7.read(context)
+    except vc7.UnknownVariant as kind:
+        library = _library(context, f"is a kind of DaVis file that Fewpoint cannot read ({kind})")
     with as_file_errors(context.path, *_ERRORS):
         return _recording(context, library.read_buffer(str(context.path)))
 
