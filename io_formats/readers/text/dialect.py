@@ -1,8 +1,9 @@
 """The form of a delimited table: its delimiter, its columns, and where its rows start and end."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, filterfalse, zip_longest
+from itertools import chain, filterfalse, islice, zip_longest
 from statistics import multimode
 
 from io_formats.readers.core.names import CHANNEL_KEY, parse_label
@@ -87,10 +88,7 @@ def find_dialect(
     lines: list[str], of_points: bool, delimiters: tuple[str, ...] = DELIMITERS
 ) -> Dialect | None:
     """The dialect of a table from the first lines of its file. None if they hold no table."""
-    spread = lines[:: -(len(lines) // 5000 + 1)]
-    filled = [line for line in spread if is_filled(line) and re.search(r"\d", line)]
-    # A series has thousands of tables of points, but a log may have columns that are seldom filled.
-    sample = filled[:2] + filled[2 :: len(filled) // (5 if of_points else 200) + 1]
+    sample = _sample(lines, of_points)
     scored = _by_numbers(sample, delimiters, of_points)
     # Rows with a single number, or with more text than numbers, show only their delimiter.
     usual = [one for one in delimiters if 2 * sum(one in s.strip() for s in sample) > len(sample)]
@@ -112,6 +110,17 @@ def find_dialect(
         return "number" in one.kinds, is_named, sum(map(one.is_whole, rows))
 
     return max(found, key=fit, default=None)
+
+
+def _sample(lines: list[str], of_points: bool) -> list[str]:
+    """Lines with digits: the last two, which are below any header, and others from all over."""
+
+    def upwards(step: int) -> Iterator[str]:
+        return (line for line in lines[::-step] if is_filled(line) and re.search(r"\d", line))
+
+    spread = list(upwards(len(lines) // 5000 + 1))
+    # Tables of points come in thousands, but a log may have columns that are seldom filled.
+    return [*islice(upwards(1), 2), *spread[2 :: len(spread) // (5 if of_points else 200) + 1]]
 
 
 def _by_numbers(
