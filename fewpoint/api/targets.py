@@ -17,7 +17,7 @@ from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import ImportKeywords
 from fewpoint.api.keywords import checked_paths, require_known
 from fewpoint.options import target_input_from
-from io_formats.campaign.targets.columns import Column, signal_label, signal_table
+from io_formats.campaign.targets.columns import SignalColumn, signal_label, signal_table
 from io_formats.campaign.targets.loading import field_from, load_target, signals_from
 from io_formats.campaign.targets.target_input import TargetInput
 
@@ -61,9 +61,9 @@ def _signals(arrays: Any, named: TargetInput, snapshots: Snapshots) -> Signals:
     return replace(signals, source=replace(signals.source, names=()))
 
 
-def _column(name: str, given: Any) -> Column:
+def _column(name: str, given: Any) -> SignalColumn:
     values, mask = real_array(given, name)
     if values.squeeze().ndim != 1:
         raise DataError(f"The signal '{name}' must be a vector, but has the shape {values.shape}.")
     vector = np.where(False if mask is None else mask, np.nan, values.astype(np.float64)).ravel()
-    return Column(signal_label(name), len(vector), lambda: vector)
+    return SignalColumn(signal_label(name), len(vector), lambda: vector)

@@ -20,7 +20,7 @@ _Match: TypeAlias = re.Match[str]
 
 
 @dataclass(frozen=True)
-class Column:
+class NumberInNames:
     """The first number of each name, or the second, and so on."""
 
     matches: list[_Match | None]
@@ -34,7 +34,7 @@ class Column:
         return len(set(self.values)) > 1
 
 
-def columns_of(names: Sequence[str]) -> list[Column]:
+def columns_of(names: Sequence[str]) -> list[NumberInNames]:
     found = zip_longest(*(NUMBER.finditer(name) for name in names))
     return [_column(list(matches)) for matches in found]
 
@@ -51,7 +51,7 @@ def order_of(names: Sequence[str]) -> list[int]:
     return sorted(range(len(names)), key=key)
 
 
-def _column(matches: list[_Match | None]) -> Column:
+def _column(matches: list[_Match | None]) -> NumberInNames:
     present = [match for match in matches if match]
     # The same dash in every name separates, as in frame-2, unless it follows a separator itself.
     signed = len({match["sign"] for match in present}) > 1 or all(
@@ -59,14 +59,14 @@ def _column(matches: list[_Match | None]) -> Column:
     )
     decimals = [_decimal(match, signed) if match else () for match in matches]
     if not any(match["fraction"] for match in present):
-        return Column(matches, decimals, in_doubt=False)
+        return NumberInNames(matches, decimals, in_doubt=False)
     counters = [_counters(match) if match else () for match in matches]
     are_decimals = _are_decimals(present, set(decimals) - {()}, set(counters) - {()})
     if are_decimals is False:
-        return Column(matches, counters, in_doubt=False)
+        return NumberInNames(matches, counters, in_doubt=False)
     in_order = sorted(zip(decimals, counters, strict=True))
     differ = any(first[1] > second[1] for first, second in pairwise(in_order))
-    return Column(matches, decimals, in_doubt=differ and not are_decimals)
+    return NumberInNames(matches, decimals, in_doubt=differ and not are_decimals)
 
 
 def _decimal(match: _Match, signed: bool) -> Value:

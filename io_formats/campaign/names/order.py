@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.data.units import seconds_in
-from io_formats.common.numbered_names import Column, columns_of, order_of
+from io_formats.common.numbered_names import NumberInNames, columns_of, order_of
 from io_formats.readers.core.names import is_time, lone_component, words
 from io_formats.readers.core.timing import Times
 
@@ -46,7 +46,7 @@ class _Names:
         self.stems = [_EXTENSION.sub("", name) for name in self.distinct]
 
     @cached_property
-    def varying(self) -> list[Column]:
+    def varying(self) -> list[NumberInNames]:
         """The numbers that differ between the names."""
         return [column for column in columns_of(self.stems) if column.varies]
 
@@ -61,7 +61,7 @@ def natural_order(paths: Iterable[Path]) -> list[Path]:
     return [paths[index] for index in order_of(_Names(paths).stems)]
 
 
-def _only_number(files: Sequence[Path]) -> Column | None:
+def _only_number(files: Sequence[Path]) -> NumberInNames | None:
     """The one number in which the names differ. A folder and its file may both have it."""
     columns = _names_of(tuple(files)).varying
     if len({tuple(column.values) for column in columns}) != 1:

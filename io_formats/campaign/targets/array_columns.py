@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from engine.base.arrays import Floats
-from io_formats.campaign.targets.columns import Column, numbered_label, signal_label
+from io_formats.campaign.targets.columns import SignalColumn, numbered_label, signal_label
 from io_formats.readers.arrays.packing import unpacked
 from io_formats.readers.arrays.variables import BARE_NAME, Variable
 from io_formats.readers.core.names import Label, states_time
@@ -21,12 +21,12 @@ def signals_in(variable: Variable, lengths: Collection[int]) -> int | None:
     return variable.size // fitting[0] if fitting and len(variable.sizes) <= 2 else None
 
 
-def array_columns(variables: Iterable[Variable], lengths: Collection[int]) -> list[Column]:
+def array_columns(variables: Iterable[Variable], lengths: Collection[int]) -> list[SignalColumn]:
     """Vectors and matrices as columns. Time runs along an axis of these lengths, or the longer."""
     return [column for variable in variables for column in _columns(variable, lengths)]
 
 
-def _columns(variable: Variable, lengths: Collection[int]) -> list[Column]:
+def _columns(variable: Variable, lengths: Collection[int]) -> list[SignalColumn]:
     sizes = variable.sizes
     rows = next((size for size in sizes if size in lengths), max(sizes))
     count, whole = variable.size // rows, cache(unpacked(variable).whole)
@@ -45,4 +45,7 @@ def _columns(variable: Variable, lengths: Collection[int]) -> list[Column]:
         name = f"{own.name} {index + 1}"
         return own if count == 1 else Label(name, name, own.unit)
 
-    return [Column(label(k), rows, partial(read, k), variable.name, is_named) for k in range(count)]
+    return [
+        SignalColumn(label(k), rows, partial(read, k), variable.name, is_named)
+        for k in range(count)
+    ]

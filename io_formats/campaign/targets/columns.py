@@ -27,7 +27,7 @@ _LISTED = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SignalColumn:
     label: Label
     rows: int
     read: Callable[[], Floats]
@@ -79,7 +79,7 @@ def numbered_label(index: int) -> Label:
     return Label(f"column {index + 1}", f"column {index + 1}")
 
 
-def orders_rows(column: Column, is_first: bool = False) -> bool:
+def orders_rows(column: SignalColumn, is_first: bool = False) -> bool:
     """Whether a column is a time or a count of frames, and so is no signal."""
     label = column.label
     if states_time(label):
@@ -98,7 +98,7 @@ def orders_rows(column: Column, is_first: bool = False) -> bool:
     return not label.unit and column.values[0] in (0, 1) and bool((steps == 1).all())
 
 
-def lists_positions(columns: Sequence[Column]) -> bool:
+def lists_positions(columns: Sequence[SignalColumn]) -> bool:
     """Whether two of the columns are x and y as lengths, which a balance's X and Y are not."""
     labels = [column.label for column in columns]
     lengths = [one for one in labels if not one.unit or one.in_pixels or metres_in(one.unit)]
@@ -106,7 +106,7 @@ def lists_positions(columns: Sequence[Column]) -> bool:
 
 
 def signal_table(
-    path: Path, columns: Sequence[Column], names: Sequence[str], keep_fill_values: bool
+    path: Path, columns: Sequence[SignalColumn], names: Sequence[str], keep_fill_values: bool
 ) -> SignalTable:
     """The columns with these names. With no names, all that vary and do not order the rows."""
     columns = _with_distinct_names(columns)
@@ -132,12 +132,12 @@ def signal_table(
     return SignalTable(path, signals, values, seconds, tuple(notes))
 
 
-def _with_distinct_names(columns: Sequence[Column]) -> list[Column]:
+def _with_distinct_names(columns: Sequence[SignalColumn]) -> list[SignalColumn]:
     """Columns of one name are told apart by their whole headings, or else by their numbers."""
     names = Counter(column.label.name for column in columns)
     texts = Counter(column.label.text for column in columns)
 
-    def distinct(index: int, column: Column) -> Column:
+    def distinct(index: int, column: SignalColumn) -> SignalColumn:
         label = column.label
         if names[label.name] == 1 or states_time(label):
             return column
@@ -147,7 +147,7 @@ def _with_distinct_names(columns: Sequence[Column]) -> list[Column]:
     return [distinct(index, column) for index, column in enumerate(columns)]
 
 
-def _named(path: Path, columns: Sequence[Column], name: str) -> list[Column]:
+def _named(path: Path, columns: Sequence[SignalColumn], name: str) -> list[SignalColumn]:
     for fold in (str, str.casefold):
         if found := [
             column
@@ -162,7 +162,7 @@ def _named(path: Path, columns: Sequence[Column], name: str) -> list[Column]:
     raise FileError(path, f"has no signal '{name}'. It has {listed or 'none'}.")
 
 
-def _varying(path: Path, columns: Sequence[Column], notes: list[str]) -> list[Column]:
+def _varying(path: Path, columns: Sequence[SignalColumn], notes: list[str]) -> list[SignalColumn]:
     varying = [one for one in columns if len(np.unique(one.values[~np.isnan(one.values)])) > 1]
     if not varying:
         raise FileError(path, "holds no signal that varies. A time or a frame is not a signal.")

@@ -13,7 +13,7 @@ from engine.data.snapshots import Snapshots, Source
 from io_formats.campaign.listing import batches
 from io_formats.campaign.loading import is_example, load
 from io_formats.campaign.targets.alignment import at_snapshots, doubts_about_field
-from io_formats.campaign.targets.columns import Column, SignalTable, signal_table
+from io_formats.campaign.targets.columns import SignalColumn, SignalTable, signal_table
 from io_formats.campaign.targets.recognising import signal_columns
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.common.errors import FileError
@@ -105,11 +105,13 @@ def _tables(
     return tables
 
 
-def _example_columns() -> list[Column]:
+def _example_columns() -> list[SignalColumn]:
     from resources.example import LIFT, synthetic_lift
 
     lift = synthetic_lift()
-    return [Column(Label(LIFT.name, LIFT.name, LIFT.unit), len(lift), lambda: lift, "column 1")]
+    return [
+        SignalColumn(Label(LIFT.name, LIFT.name, LIFT.unit), len(lift), lambda: lift, "column 1")
+    ]
 
 
 def _field(

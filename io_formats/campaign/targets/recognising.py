@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from io_formats.campaign.targets.array_columns import array_columns, is_clock, signals_in
-from io_formats.campaign.targets.columns import Column, lists_positions, orders_rows
+from io_formats.campaign.targets.columns import SignalColumn, lists_positions, orders_rows
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput, UnclearTarget
 from io_formats.campaign.targets.text_columns import text_columns
 from io_formats.common.errors import FileError
@@ -26,7 +26,9 @@ _OFFERED = 12
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def signal_columns(context: ReadContext, target: TargetInput, rows: int) -> list[Column] | None:
+def signal_columns(
+    context: ReadContext, target: TargetInput, rows: int
+) -> list[SignalColumn] | None:
     """The columns of a file of signals for this many snapshots. None if the file holds a field."""
     if context.path.suffix.lower() in _WORKBOOKS:
         raise context.error("is a workbook. Save its sheet of signals as CSV.")
@@ -53,7 +55,7 @@ def signal_columns(context: ReadContext, target: TargetInput, rows: int) -> list
 
 def _of_text(
     context: ReadContext, data: bytes, target: TargetInput, rows: int
-) -> list[Column] | None:
+) -> list[SignalColumn] | None:
     columns = text_columns(context, data, rows, bool(target.variables))
     if target.kind == SIGNALS or not lists_positions(columns) or _has_rising_time(columns):
         return columns
@@ -62,20 +64,20 @@ def _of_text(
     return None
 
 
-def _has_rising_time(columns: list[Column]) -> bool:
+def _has_rising_time(columns: list[SignalColumn]) -> bool:
     """Whether each row has a time of its own. In a table of points, the rows share theirs."""
     with contextlib.suppress(FileError):
         return any(orders_rows(one) and one.second and _rises(one) for one in columns)
     return False
 
 
-def _rises(column: Column) -> bool:
+def _rises(column: SignalColumn) -> bool:
     return bool((np.diff(column.values) > 0).all())
 
 
 def _of_arrays(
     context: ReadContext, container: Container, target: TargetInput, rows: int
-) -> list[Column] | None:
+) -> list[SignalColumn] | None:
     if converted.is_converted(container):
         return None
     variables = [variable for variable in container.variables.values() if variable.sizes]

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.data.units import clean_unit
-from io_formats.campaign.targets.columns import Column, numbered_label, signal_label
+from io_formats.campaign.targets.columns import SignalColumn, numbered_label, signal_label
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import Label
 from io_formats.readers.text.cells import TIME_OF_DAY, is_blank
@@ -20,7 +20,7 @@ _DAY = 86400
 
 def text_columns(
     context: ReadContext, data: bytes, expected_rows: int, are_chosen: bool
-) -> list[Column]:
+) -> list[SignalColumn]:
     """The columns of numbers. Unless the signals `are_chosen`, a note names the others."""
     own = replace(context, notes=[])
     table = find_table(own, data, of_points=False)
@@ -31,24 +31,25 @@ def text_columns(
     context.notes += (f"In {context.path.name}: {note}" for note in own.notes)
     is_row = _rows_among_blanks(table, data, expected_rows)
 
-    def with_blanks(read: Callable[[int], Floats], index: int) -> Floats:
-        values = np.full(len(is_row), np.nan)
-        values[is_row] = read(index)
-        return values
+    def column(index: int, label: Label, read: Callable[[int], Floats]) -> SignalColumn:
+        def with_blanks() -> Floats:
+            values = np.full(len(is_row), np.nan)
+            values[is_row] = read(index)
+            return values
+
+        number = numbered_label(index)
+        shown = label if label.name else number
+        return SignalColumn(shown, len(is_row), with_blanks, number.name, bool(label.name))
 
     columns = []
     for index, label in enumerate(_labels(table)):
-        kind, number = table.kind(index), numbered_label(index)
-        if kind == "clock":
-            read = partial(with_blanks, partial(_seconds, table), index)
-            columns.append(Column(Label(label.text or "time", "time", "s"), len(is_row), read))
+        if (kind := table.kind(index)) == "clock":
+            clock = Label(label.text or "time", "time", "s")
+            columns.append(column(index, clock, partial(_seconds, table)))
         elif kind == "number":
-            read, named = partial(with_blanks, table.column, index), bool(label.name)
-            columns.append(
-                Column(label if named else number, len(is_row), read, number.name, named)
-            )
+            columns.append(column(index, label, table.column))
         elif kind == "text" and not are_chosen:
-            name = label.text or number.text
+            name = label.text or numbered_label(index).text
             context.note(f"'{name}' in {context.path.name} holds text, and is not a signal.")
     return columns
 
