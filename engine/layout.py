@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.base.arrays import Floats, Indices
+from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.plane import Plane
 from engine.data.rig import Rig
@@ -77,7 +78,7 @@ class Layout:
     """The ridge term that the estimator used."""
     curve: Curve | None = None
     """The errors and determinants of the first 1, 2, ... p sensors."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     training_fingerprints: NDArray[np.int32] | None = None
     """(m, 2), by which a check knows the training snapshots. Older files have none."""
     recorded_frame_rate: float | None = None
@@ -95,7 +96,7 @@ class Layout:
         return self.target.signals if self.target else ()
 
     @property
-    def input_warnings(self) -> tuple[str, ...]:
+    def input_warnings(self) -> tuple[Notice, ...]:
         """What was skipped or assumed in reading the data and the target."""
         return (*self.source.warnings, *(self.target.source.warnings if self.target else ()))
 

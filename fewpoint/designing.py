@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from engine.design.edits import without_unused_origin
@@ -24,7 +25,7 @@ def design_layout(
     return replace(layout, warnings=(*layout.warnings, *target_warnings(settings)))
 
 
-def layout_warnings(layout: Layout) -> tuple[str, ...]:
+def layout_warnings(layout: Layout) -> tuple[Notice, ...]:
     """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
     return (*layout.warnings, *obstacles(layout))
 

@@ -14,7 +14,8 @@ import numpy as np
 
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
-from engine.base.options import Option, flag_for, options_of
+from engine.base.notices import Remedy
+from engine.base.options import Option, options_of
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.estimation import ESTIMATORS
@@ -84,8 +85,8 @@ def target_input_from(
     }
     changes = _fields_from({**options, "predict": None}, TargetInput, converters)
     if base is None and changes:
-        keyword = options_of(TargetInput)[next(iter(changes))].keyword
-        raise SettingsError(f"{flag_for(keyword)} needs the target's files in --predict.")
+        title = options_of(TargetInput)[next(iter(changes))].title
+        raise SettingsError(f"The option '{title}' needs a target.", Remedy.giving("predict"))
     return base and replace(base, **changes)
 
 

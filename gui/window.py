@@ -22,7 +22,6 @@ from gui.panels.status_bar import StatusBar
 from gui.support.field_shortcuts import FieldShortcuts
 from gui.support.messages import show_error
 from gui.support.preferences import recall_state, remember_state
-from gui.support.text import with_rig_field_names
 from resources.about import NAME
 
 if TYPE_CHECKING:
@@ -104,7 +103,7 @@ class Window(QMainWindow):
         # During a drag, only the bar at the top shows the reason, so the drag can continue.
         if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
             work = "cross-validate" if self.session.designer.first else "design"
-            show_error(self, f"Cannot {work} the layout", with_rig_field_names(reason))
+            show_error(self, f"Cannot {work} the layout", reason)
 
     def _report_failure(self, title: str, error: FewpointError) -> None:
         show_error(self, title, str(error))

@@ -163,6 +163,7 @@ def by_the_manual(c, readings):
     gated, monitored = manuals_rules()
     y, missing = readings.reshape(len(readings), -1), np.isnan(readings).any(axis=2)
     distances = np.zeros(len(y))
+    frames = y
     if "gate_limits" in c:
         y, missing, distances = map(np.array, zip(*gated(y, c), strict=True))
     d, precision = y - c["reading_mean"], c["reading_precision"]
@@ -172,7 +173,7 @@ def by_the_manual(c, readings):
         d[k, failed] = np.linalg.solve(rows[:, failed], -rows[:, ~failed] @ d[k, ~failed])
         terms = zip(c["gains"], c["lags"], strict=True)
         a[k] = c["feedback"] @ a[k - 1] + sum(g @ d[k - lag] for g, lag in terms if lag <= k)
-    usable = [each for each, _ in monitored(zip(a, missing, distances, strict=True), c)]
+    usable = [each for each, _ in monitored(zip(frames, a, missing, distances, strict=True), c)]
     return a, np.array(usable)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
+from engine.base.notices import Remedy
 from engine.base.options import option, options_of, require_within_limits
 
 IMAGE_FIELDS = ("image_size", "origin", "scale")
@@ -60,10 +61,10 @@ class Rig:
     def require(self, names: tuple[str, ...], purpose: str) -> None:
         """Raise a `SettingsError` if one of `names` is unknown. `purpose` starts its message."""
         if missing := self.missing(names):
-            titles = (options_of(Rig)[name].title.lower() for name in missing)
             raise SettingsError(
-                f"{purpose} needs the rig's {', '.join(titles)}, which neither the data nor "
-                "the rig settings give."
+                f"{purpose} needs the rig's {rig_titles(missing)}, which neither the data nor "
+                "the rig settings give.",
+                Remedy.giving("rig" if len(missing) > 1 else missing[0]),
             )
 
     @property
@@ -108,3 +109,8 @@ class Rig:
 def _without_round_off(pixels: Floats) -> Floats:
     """Pixel coordinates to 6 decimals, so that a whole or a half pixel is exactly that."""
     return np.round(pixels.clip(-1e9, 1e9), 6)
+
+
+def rig_titles(names: tuple[str, ...]) -> str:
+    """Fields of `Rig` in words."""
+    return ", ".join(options_of(Rig)[name].title.lower() for name in names)

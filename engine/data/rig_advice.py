@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.base.notices import Notice
 from engine.data.plane import Plane, describe_position
 from engine.data.rig import Rig
 from engine.data.units import is_in_pixels
-
-COVERAGE_START, MIRROR_START = "The rig's image covers", "The rig may be mirrored"
-"""The first words of the two kinds of advice."""
 
 _ENOUGH_COVERAGE = 0.9
 # The field's size as a fraction of the image's, along the axis where that is larger.
@@ -19,29 +17,30 @@ _TINY_FIELD, _USUAL_FIELD = 0.05, (0.25, 1.1)
 _DIRECTIONS = (("x points left", "x points right"), ("y points up", "y points down"))
 
 
-def coverage_advice(rig: Rig, plane: Plane) -> str:
+def coverage_advice(rig: Rig, plane: Plane) -> Notice | None:
     """Sentences on an image that misses part of the field, or is far too large. Else nothing."""
     if not rig.places_image:
-        return ""
+        return None
     coverage, size = rig.coverage(plane.points), _field_size(rig, plane)
     if 0 < size < _TINY_FIELD:
-        fact = f"{COVERAGE_START} {1 / size:,.0f} times the size of the field."
+        fact = f"The rig's image covers {1 / size:,.0f} times the size of the field."
     elif coverage < _ENOUGH_COVERAGE:
-        fact = f"{COVERAGE_START} only {100 * coverage:.0f} % of the field."
+        fact = f"The rig's image covers only {100 * coverage:.0f} % of the field."
     else:
-        return ""
-    return f"{fact} {next(_suggestions(rig, plane, coverage))}"
+        return None
+    return Notice("rig-coverage", f"{fact} {next(_suggestions(rig, plane, coverage))}")
 
 
-def mirror_advice(stated: Rig, plane: Plane) -> str:
+def mirror_advice(stated: Rig, plane: Plane) -> Notice | None:
     """Sentences on a scale that the user stated, if its axes are not the data's. Else nothing."""
     if stated.scale is None or not (axes := _unexpected_axes(stated, plane)):
-        return ""
+        return None
     directions = " and ".join(_direction(stated, axis) for axis in axes)
     says = "the data's files say" if plane.y_down and axes == [1] else "the drawn field shows"
-    return (
-        f"{MIRROR_START}: in its image {directions}, but {says} the opposite. "
-        "Check the signs of its scale, or calibrate from images."
+    return Notice(
+        "rig-mirrored",
+        f"The rig may be mirrored: in its image {directions}, but {says} the opposite. "
+        "Check the signs of its scale, or calibrate from images.",
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
+from engine.base.notices import Notice
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 
@@ -40,7 +41,7 @@ class Source:
     checksum: str | None = None
     """`sha256:` and a digest that changes when the input's content does."""
     synthetic: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     """What was skipped or assumed in reading."""
 
 

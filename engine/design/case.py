@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base import parallel
 from engine.base.errors import DataError
+from engine.base.notices import Remedy
 from engine.base.progress import Progress, part, shares
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
@@ -147,7 +148,8 @@ class Case:
         if not is_time_resolved(self.training, progress, self.settings.modes or 0):
             raise DataError(
                 "A latency needs time-resolved data, but these snapshots do not predict the "
-                "following ones. Record faster, or leave the latency at 0."
+                "following ones. Record faster, or leave the latency at 0.",
+                Remedy.setting("Remove the latency", latency=0),
             )
         shortest = min(
             max(self.training.subset.run_lengths), len(self.training) // (self.folds or 1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
+from engine.base.notices import Notice
 from engine.base.progress import Progress, Step, silent
 from engine.data.fingerprints import count_known, fingerprints
 from engine.data.signals import TargetData
@@ -129,29 +130,37 @@ def score_output(
     return replace(check, warnings=(*_score_warnings(check), *monitor_warnings(monitored)))
 
 
-def _score_warnings(check: Check) -> Iterator[str]:
+def _score_warnings(check: Check) -> Iterator[Notice]:
     if poor := poor_result("On this data the layout", check.error, bool(check.signal_errors)):
         yield poor
     if check.failed_readings > _MAX_FAILED_FRACTION:
-        yield f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid."
-
-
-def _count_warnings(with_images: int, selected: int) -> Iterator[str]:
-    if with_images < selected:
-        yield (
-            f"Only the first {with_images:,} of the {selected:,} snapshots have image pairs, so "
-            "the errors are of those."
+        yield Notice(
+            "failed-readings",
+            f"{100 * check.failed_readings:.0f} % of the sensors' readings are invalid.",
         )
 
 
-def _data_warnings(layout: Layout, snapshots: Snapshots, subset: SnapshotSubset) -> Iterator[str]:
+def _count_warnings(with_images: int, selected: int) -> Iterator[Notice]:
+    if with_images < selected:
+        yield (
+            Notice(
+                "few-pairs",
+                f"Only the first {with_images:,} of the {selected:,} snapshots have image pairs, "
+                "so the errors are of those.",
+            )
+        )
+
+
+def _data_warnings(
+    layout: Layout, snapshots: Snapshots, subset: SnapshotSubset
+) -> Iterator[Notice]:
     yield from _overlap_warnings(layout, snapshots, subset)
     yield from _rate_warnings(layout, snapshots, subset.runs[0].step)
 
 
 def _overlap_warnings(
     layout: Layout, snapshots: Snapshots, subset: SnapshotSubset
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     seen = 0
     if snapshots.source.checksum and snapshots.source.checksum == layout.source.checksum:
         trained = np.arange(len(snapshots))[slice(*layout.settings.snapshots)]
@@ -160,18 +169,27 @@ def _overlap_warnings(
         prints = fingerprints(subset, layout.fingerprint_points)
         seen = max(seen, count_known(prints, layout.training_fingerprints))
     if seen == len(subset):
-        yield f"The layout was trained on all {seen:,} snapshots, so this is a training error."
+        yield Notice(
+            "seen-snapshots",
+            f"The layout was trained on all {seen:,} snapshots, so this is a training error.",
+        )
     elif seen:
         yield (
-            f"The layout was trained on {seen:,} of these {len(subset):,} snapshots, so this "
-            "error is too low."
+            Notice(
+                "seen-snapshots",
+                f"The layout was trained on {seen:,} of these {len(subset):,} snapshots, so this "
+                "error is too low.",
+            )
         )
 
 
-def _rate_warnings(layout: Layout, snapshots: Snapshots, step: int) -> Iterator[str]:
+def _rate_warnings(layout: Layout, snapshots: Snapshots, step: int) -> Iterator[Notice]:
     rate = snapshots.rig.frame_rate
     if rate and not layout.suits_frame_rate(rate / step):
         yield (
-            f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but this "
-            f"data is at {rate / step:g} Hz."
+            Notice(
+                "frame-rate",
+                f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but this "
+                f"data is at {rate / step:g} Hz.",
+            )
         )

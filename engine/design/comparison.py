@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
+from engine.base.notices import Notice
 from engine.base.progress import Progress, part, shares
 from engine.data.signals import TargetData
 from engine.design.case import Case
@@ -34,7 +35,7 @@ class _MethodResult:
     curve: Curve
     trial: Trial
     sensors: Indices
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def default_methods(components: int, settings: Settings) -> tuple[str, ...]:
@@ -140,7 +141,7 @@ def _sweep(case: Case, progress: Progress) -> _MethodResult:
     if error is not None and (poor := poor_result(subject, error, of_signals)):
         warnings.append(poor)
     if error is not None and outcomes and not fold_warnings.failed:
-        warnings += (f"{subject}: {w}" for w in gate_warnings(error, gate_cost(outcomes, rest)))
+        warnings += (w.about(subject) for w in gate_warnings(error, gate_cost(outcomes, rest)))
     return _MethodResult(curve, trial, layouts[count - 1], warnings)
 
 

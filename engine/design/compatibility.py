@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.base.errors import DataError, SettingsError
+from engine.base.notices import Remedy
 from engine.data.signals import Signals, TargetData, target_field
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
@@ -54,7 +55,8 @@ def truth_for(
         wanted = f"a table with the signals {names}" if names else "that other field"
         raise SettingsError(
             f"This layout estimates {'signals' if names else 'another field'}. To score it, give "
-            f"{wanted} as the target (--predict)."
+            f"{wanted} as the target.",
+            Remedy.giving("predict"),
         )
     if isinstance(target, Signals):
         target = _in_order_of(layout, target)

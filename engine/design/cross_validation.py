@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
+from engine.base.notices import Notice
 from engine.base.progress import Progress, part, shares
 from engine.design.case import Case
 from engine.design.warnings import FoldWarnings
@@ -16,7 +17,7 @@ from engine.pod.errors import Errors, finite_or_none, over_folds
 from engine.settings.settings import ReportedErrors
 
 
-def cross_validate(case: Case, progress: Progress) -> tuple[list[Outcome], list[str]]:
+def cross_validate(case: Case, progress: Progress) -> tuple[list[Outcome], list[Notice]]:
     """Each fold's outcome, or none if one of them cannot be trained; and the warnings."""
     warnings = FoldWarnings(case)
     with warnings.if_a_fold_fails():

@@ -5,18 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.base.notices import Notice
 from engine.data.rig import WINDOW_FIELDS, Rig
-from engine.data.rig_advice import COVERAGE_START, MIRROR_START
 from engine.layout import Layout
 from engine.selection.constraints import Constraints, rig_warnings
 from engine.settings.settings import Settings
-from engine.sppiv.interrogation import SHIFT_START, shift_warnings
+from engine.sppiv.interrogation import shift_warnings
 
-MISFIT_START = "Some sensors do not fit"
-"""The first words of the warning about sensors that break a constraint."""
-
-# How files of the first release end their advice on the image's coverage.
-_RELEASED_ADVICE = "Check the rig's origin and the signs of its scale."
+MISFIT = "rig-misfit"
+"""The code of the warning about sensors that break a constraint."""
+_RIG_DOUBTS = (MISFIT, "rig-coverage", "rig-mirrored", "large-shifts")
 _LISTED_FAULTS = 3
 
 
@@ -53,10 +51,10 @@ def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
         recorded_frame_rate=layout.recorded_frame_rate or headers.frame_rate,
     )
     if (_geometry(new.rig), settings.zones) == (_geometry(layout.rig), layout.settings.zones):
-        misfits = [text for text in layout.warnings if text.startswith(MISFIT_START)]
+        misfits = [each for each in layout.warnings if each.code == MISFIT]
     else:
         misfits = list(_misfit_warnings(new))
-    others = (text for text in layout.warnings if not is_rig_warning(text))
+    others = (each for each in layout.warnings if not is_rig_warning(each))
     of_rig = (*rig_warnings(new.plane, new.rig, settings), *shift_warnings(new), *misfits)
     return replace(new, warnings=(*of_rig, *others))
 
@@ -75,10 +73,9 @@ def same_design(first: Settings, second: Settings, headers: Rig) -> bool:
     return same_windows and replace(first, rig=second.rig) == second
 
 
-def is_rig_warning(text: str) -> bool:
+def is_rig_warning(warning: Notice) -> bool:
     """Whether one of a layout's warnings casts doubt on its rig, or on its windows' places."""
-    starts = COVERAGE_START, MIRROR_START, MISFIT_START, SHIFT_START
-    return text.startswith(starts) or _RELEASED_ADVICE in text
+    return warning.code in _RIG_DOUBTS
 
 
 def describe_faults(faults: dict[int, str]) -> str:
@@ -94,7 +91,7 @@ def describe_faults(faults: dict[int, str]) -> str:
     return "; ".join(listed[:_LISTED_FAULTS]) + f"; and {more} more" * bool(more)
 
 
-def _misfit_warnings(layout: Layout) -> Iterator[str]:
+def _misfit_warnings(layout: Layout) -> Iterator[Notice]:
     settings = _with_own_sensors(replace(layout.settings, cost=None), layout)
     if not layout.rig.places_windows:
         settings = replace(settings, no_overlap=False)
@@ -103,7 +100,8 @@ def _misfit_warnings(layout: Layout) -> Iterator[str]:
     # A layout does not tell the mask from what lies outside its region of interest.
     in_field = everywhere if settings.zones.interest else unmasked
     if faults := Constraints(layout.plane, layout.rig, settings).misfits(in_field, everywhere):
-        yield f"{MISFIT_START} the rig or the constraints: {describe_faults(faults)}."
+        listed = describe_faults(faults)
+        yield Notice(MISFIT, f"Some sensors do not fit the rig or the constraints: {listed}.")
 
 
 def _with_own_sensors(settings: Settings, layout: Layout) -> Settings:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.base.notices import Notice
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots, Source
 from engine.data.subsets import SnapshotSubset
@@ -69,10 +70,11 @@ def reconstruct(
     )
 
 
-def _notice(layout: Layout) -> str:
+def _notice(layout: Layout) -> Notice:
     latency = layout.estimator.latency
     kind = forecast(latency) if latency else "an estimate"
-    return (
+    return Notice(
+        "not-measured",
         f"These fields were not measured: each is {kind}, from {len(layout.sensors):,} of the "
-        f"{len(layout.plane):,} points."
+        f"{len(layout.plane):,} points.",
     )

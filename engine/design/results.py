@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.base.arrays import Flags, Floats, Indices
+from engine.base.notices import Notice
 from engine.evaluation.quality import Curve, SignalError
 from engine.sppiv.replay import Replay
 
@@ -18,7 +19,7 @@ class Survey:
     rms: Floats  # (n, s) about that mean
     in_field: Flags  # (n,) valid often enough to be estimated
     reliable: Flags  # (n,) valid often enough to be a sensor
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Comparison:
     modes: int
     training_projection_error: float
     cv_projection_error: float | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     latency: int = 0
     """Every error is of a forecast this many frames ahead."""
 
@@ -70,7 +71,7 @@ class Check:
     """The median of the gate's novelty: near 1 for a flow like the training data."""
     usable_frames: float
     """The fraction of the frames whose estimate a controller may act on."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     signal_errors: tuple[SignalError, ...] = ()
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+from engine.base.notices import Notice
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings
 
 
-def unused_settings(settings: Settings, used: Hyperparameters) -> Iterator[str]:
+def unused_settings(settings: Settings, used: Hyperparameters) -> Iterator[Notice]:
     """One warning for each, with the reason."""
     default, in_effect = Settings(), used.in_effect()
     takes_noise = ESTIMATORS[used.estimator].choose_noise or used.method == "regression"
@@ -36,4 +37,4 @@ def unused_settings(settings: Settings, used: Hyperparameters) -> Iterator[str]:
     }
     for name, (subject, acts, reason) in rules.items():
         if not acts and getattr(settings, name) != getattr(default, name):
-            yield f"{subject} has no effect, because {reason}."
+            yield Notice("unused-setting", f"{subject} has no effect, because {reason}.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
+from engine.base.notices import Notice, Remedy, Severity
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
 from engine.design.case import Case
@@ -28,71 +29,99 @@ _WORTH_A_SEARCH = 0.5
 # A gate is advised if spurious vectors cost more than this fraction of the recovered energy.
 _WORTH_A_GATE = 0.1
 _MOSTLY_MEASURED = 0.9
-_RIG_SPOILS = "The rig is the likely cause, because sensors can go only where its image is."
+_RIG_SPOILS = Notice(
+    "rig-coverage", "The rig is the likely cause, because sensors can go only where its image is."
+)
 
 
-def data_warnings(case: Case, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
+def data_warnings(
+    case: Case, progress: Progress, sensors: Indices | None = None
+) -> Iterator[Notice]:
     training = case.training
     fraction = training.statistics.valid_fraction
     if dropped := int(((fraction > 0) & ~training.in_field).sum()):
         yield (
-            f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % of "
-            "the snapshots, and are left out of the field."
+            Notice(
+                "few-valid",
+                f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % "
+                "of the snapshots, and are left out of the field.",
+            )
         )
     if training.in_field.any() and (gaps := 1 - fraction[training.in_field].mean()) > 0:
         yield (
-            f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
-            "modes, and never scored."
+            Notice(
+                "gaps",
+                f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
+                "modes, and never scored.",
+            )
         )
     given, stated = case.settings.recording_rate, case.snapshots.rig.frame_rate
     if given and stated and not math.isclose(given, stated, rel_tol=0.01):
-        yield f"The files state {stated:g} Hz, but the recording rate is given as {given:g} Hz."
+        yield Notice(
+            "recording-rate",
+            f"The files state {stated:g} Hz, but the recording rate is given as {given:g} Hz.",
+        )
     if rank := training.low_rank():
         yield (
-            f"The data looks filtered or simulated: {rank} modes hold practically all of its "
-            "energy. Raw readings have more noise and detail, so a rig's error will be higher."
+            Notice(
+                "low-rank",
+                f"The data looks filtered or simulated: {rank} modes hold practically all of its "
+                "energy. Raw readings have more noise and detail, so a rig's error will be higher.",
+            )
         )
     yield from case.outliers.warnings(progress, sensors)
 
 
 def estimator_warnings(
     case: Case, hyperparameters: Hyperparameters, progress: Progress
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     name = hyperparameters.estimator
     if not ESTIMATORS[name].needs_time and not hyperparameters.latency:
         return
     if (step := case.settings.snapshots[2] or 1) > 1:
         yield (
-            f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
-            f"1/{step} of the recording's rate."
+            Notice(
+                "snapshot-step",
+                f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
+                f"1/{step} of the recording's rate.",
+            )
         )
     if not is_time_resolved(case.training, progress, hyperparameters.modes):
         yield (
-            f"The snapshots are not time-resolved, so the estimator {name} has no history to "
-            "learn from. Use ridge."
+            Notice(
+                "not-time-resolved",
+                f"The snapshots are not time-resolved, so the estimator {name} has no history to "
+                "learn from. Use ridge.",
+            )
         )
 
 
-def quality_warnings(case: Case, trial: Trial, quality: Quality) -> Iterator[str]:
+def quality_warnings(case: Case, trial: Trial, quality: Quality) -> Iterator[Notice]:
     if poor := poor_result("This layout", quality.error, bool(quality.signal_errors)):
         spoiled = coverage_advice(case.rig, case.snapshots.plane)
-        remedy = _RIG_SPOILS if spoiled else recommendation_hint(case.settings, quality.error)
-        yield f"{poor} {remedy}".strip()
+        hint = _RIG_SPOILS if spoiled else recommendation_hint(case.settings, quality.error)
+        yield Notice(poor.code, f"{poor} {hint}", hint.remedy) if hint else poor
     if quality.log_det is None and trial.hyperparameters.estimator == "ls":
-        yield "Some readings repeat others or never vary, so the determinant is zero."
+        yield Notice(
+            "zero-determinant",
+            "Some readings repeat others or never vary, so the determinant is zero.",
+        )
     if quality.cv_error is not None:
         yield from _fixed_sensor_warnings(case.settings, case.checksum)
 
 
 def layout_warnings(
     case: Case, trial: Trial, sensors: Indices, progress: Progress
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """The warnings that do not depend on how well the layout does."""
     hyperparameters = trial.hyperparameters
     if not case.training.modal.pod(hyperparameters.modes, progress).converged:
         yield (
-            "The last modes hold so nearly the same energy as the next that the POD did not "
-            "converge. The errors are right, but fewer modes would do as well."
+            Notice(
+                "not-converged",
+                "The last modes hold so nearly the same energy as the next that the POD did not "
+                "converge. The errors are right, but fewer modes would do as well.",
+            )
         )
     if case.target is not None:
         yield from _target_warnings(case)
@@ -102,63 +131,84 @@ def layout_warnings(
     yield from data_warnings(case, progress, sensors)
 
 
-def recommendation_hint(settings: Settings, error: float) -> str:
+def recommendation_hint(settings: Settings, error: float) -> Notice | None:
     """A sentence that points to `auto` if a design without it does poorly, or else nothing."""
     recommended = settings.method == AUTO or (settings.edit_of and settings.edit_of.recommended)
     if recommended or error <= _WORTH_A_SEARCH:
-        return ""
-    return "Recommend (the method auto) often does much better."
+        return None
+    return Notice(
+        "try-auto", "Recommend (the method auto) often does much better.", severity=Severity.ADVICE
+    )
 
 
-def gate_hint(layout: Layout) -> str:
+def gate_hint(layout: Layout) -> Notice | None:
     """A sentence that points to the gate if spurious vectors would ruin a layout without one."""
     clean, spoiled = layout.quality.error, layout.quality.cv_error_spurious
     if layout.estimator.gate or spoiled is None or grade(clean) is not Grade.USEFUL:
-        return ""
+        return None
     if spoiled - clean <= _WORTH_A_GATE * (1 - clean):
-        return ""
-    return f"Spurious vectors raise the error to {spoiled:.3f}. Turn on the gate to reject them."
+        return None
+    return Notice(
+        "try-gate",
+        f"Spurious vectors raise the error to {spoiled:.3f}. Turn on the gate to reject them.",
+        severity=Severity.ADVICE,
+    )
 
 
-def target_warnings(settings: Settings) -> Iterator[str]:
+def target_warnings(settings: Settings) -> Iterator[Notice]:
     """The warnings about a search for the fewest sensors that reach a target error."""
     if not settings.folds:
         yield (
-            "The target error was still cross-validated, because a training error is too low. "
-            "The error that is reported with 0 folds is the training error."
+            Notice(
+                "training-error",
+                "The target error was still cross-validated, because a training error is too low. "
+                "The error that is reported with 0 folds is the training error.",
+            )
         )
 
 
-def _target_warnings(case: Case) -> Iterator[str]:
+def _target_warnings(case: Case) -> Iterator[Notice]:
     settings = case.settings
     chooses = settings.method != AUTO and len(settings.fixed) < settings.sensors
     if chooses and not METHODS[settings.method].sees_target:
         able = ", ".join(name for name, method in METHODS.items() if method.sees_target)
         yield (
-            f"The method {settings.method} does not choose its sensors for the target. "
-            f"The methods {able} and {AUTO} do."
+            Notice(
+                "ignores-target",
+                f"The method {settings.method} does not choose its sensors for the target. "
+                f"The methods {able} and {AUTO} do.",
+                Remedy.setting("Use regression", method="regression"),
+            )
         )
     if not isinstance(target := case.training.target, SignalTraining):
         return
     if settings.zones.interest:
-        yield "The region of interest has no effect, because signals are estimated."
+        yield Notice(
+            "unused-setting", "The region of interest has no effect, because signals are estimated."
+        )
     for signal, fraction in zip(case.signals, target.valid_fraction, strict=True):
         if fraction < _MOSTLY_MEASURED:
             yield (
-                f"The signal '{signal.name}' has values in only {100 * fraction:.0f} % of the "
-                "snapshots. Its fit and its error are of those."
+                Notice(
+                    "target-gaps",
+                    f"The signal '{signal.name}' has values in only {100 * fraction:.0f} % of the "
+                    "snapshots. Its fit and its error are of those.",
+                )
             )
 
 
-def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[str]:
+def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[Notice]:
     if settings.edit_of and settings.fixes_sensors and unedited_settings(settings, checksum):
         # The error of such an edit is corrected, except for what the original design had fixed.
         settings = settings.edit_of.settings
     if count := len(settings.fixed):
         yield (
-            f"The cross-validated error leaves out how {count} of the sensors (pinned or kept) "
-            "were chosen. If an earlier design chose them on these snapshots, the error is too "
-            "low: check the layout on another run."
+            Notice(
+                "fixed-sensors",
+                f"The cross-validated error leaves out how {count} of the sensors (pinned or kept) "
+                "were chosen. If an earlier design chose them on these snapshots, the error is too "
+                "low: check the layout on another run.",
+            )
         )
 
 
@@ -169,7 +219,7 @@ class FoldWarnings:
         self._case = case
         self._min_sensors = case.settings.sensors
         self._min_modes = np.inf
-        self._failure = ""
+        self._failure: Notice | None = None
 
     @property
     def failed(self) -> bool:
@@ -188,25 +238,40 @@ class FoldWarnings:
         try:
             yield
         except (DataError, ConstraintError) as error:
-            self._failure = f"There is no cross-validation, because on one fold: {error}"
+            self._failure = Notice(
+                "no-folds", f"There is no cross-validation, because on one fold: {error}"
+            )
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         case, snapshots = self._case, len(self._case.training)
-        if self.failed:
+        if self._failure:
             return [self._failure]
         if case.settings.folds and not case.folds:
-            return [f"There is no cross-validation, because {snapshots} snapshots are too few."]
+            return [
+                Notice(
+                    "no-folds",
+                    f"There is no cross-validation, because {snapshots} snapshots are too few.",
+                )
+            ]
         found = []
         if case.folds < case.settings.folds:
-            found.append(f"{snapshots} snapshots allow only {case.folds} folds.")
+            found.append(
+                Notice("fewer-folds", f"{snapshots} snapshots allow only {case.folds} folds.")
+            )
         if np.isfinite(self._min_modes):
             found.append(
-                f"Without a fold the snapshots hold as few as {self._min_modes} modes, so the "
-                "cross-validated error is of a smaller model."
+                Notice(
+                    "smaller-folds",
+                    f"Without a fold the snapshots hold as few as {self._min_modes} modes, so the "
+                    "cross-validated error is of a smaller model.",
+                )
             )
         if self._min_sensors < case.settings.sensors:
             found.append(
-                f"One fold has room for only {self._min_sensors} sensors, so the "
-                "cross-validated error may be a little high."
+                Notice(
+                    "smaller-folds",
+                    f"One fold has room for only {self._min_sensors} sensors, so the "
+                    "cross-validated error may be a little high.",
+                )
             )
         return found

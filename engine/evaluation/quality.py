@@ -8,6 +8,8 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
+from engine.base.notices import Notice
+
 # Above this error, a layout recovers too little to rely on.
 _MAX_USEFUL_ERROR = 0.9
 _MAX_GATE_COST = 0.01
@@ -101,21 +103,26 @@ def grade(error: float) -> Grade:
     return Grade.POOR if error > _MAX_USEFUL_ERROR else Grade.USEFUL
 
 
-def poor_result(subject: str, error: float, of_signals: bool = False) -> str | None:
+def poor_result(subject: str, error: float, of_signals: bool = False) -> Notice | None:
     """A warning that `subject` is not clearly better than the mean field, or None if it is."""
     if (judged := grade(error)) is Grade.USEFUL:
         return None
-    return f"{subject} is {judged.in_words(of_signals)} (error {_format_error(error)})."
+    return Notice(
+        "poor-result", f"{subject} is {judged.in_words(of_signals)} (error {_format_error(error)})."
+    )
 
 
-def gate_warnings(error: float, cost: float) -> list[str]:
+def gate_warnings(error: float, cost: float) -> list[Notice]:
     """A warning if an `error` is higher by `cost` because of the gate."""
     if not cost > _MAX_GATE_COST:
         return []
     return [
-        f"The gate rejects good readings, and raises the error from {error - cost:.3f} to "
-        f"{error:.3f}. Train on more snapshots or, if the rig gives no spurious vectors, design "
-        "without the gate (--no-gate)."
+        Notice(
+            "gate-cost",
+            f"The gate rejects good readings, and raises the error from {error - cost:.3f} to "
+            f"{error:.3f}. Train on more snapshots or, if the rig gives no spurious vectors, "
+            "design without the gate.",
+        )
     ]
 
 

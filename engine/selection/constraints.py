@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.base.errors import ConstraintError
+from engine.base.notices import Notice, Remedy
 from engine.data.plane import Plane, describe_position
 from engine.data.rig import WINDOW_FIELDS, Rig
 from engine.data.rig_advice import coverage_advice, mirror_advice
@@ -15,8 +16,6 @@ from engine.selection.placement import Placement
 from engine.selection.separation import Separation
 from engine.settings.polygons import inside, touching
 from engine.settings.settings import Settings
-
-_LEAVES_IMAGE = "has a window that leaves the rig's image"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,24 +68,32 @@ class Constraints:
         """
         return self._misfits(self._rules(in_field, reliable))
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         points = self._plane.points
         for position, point in zip(self._settings.fixed, self._fixed, strict=True):
             if np.hypot(*(points[point] - position)) > 3 * self._plane.spacing:
                 yield (
-                    f"The pin at {describe_position(position)} is far from any point, "
-                    f"and was moved to {describe_position(points[point])}."
+                    Notice(
+                        "pin-moved",
+                        f"The pin at {describe_position(position)} is far from any point, "
+                        f"and was moved to {describe_position(points[point])}.",
+                    )
                 )
         for index, fault in sorted(self._replaced.items()):
             place = describe_position(self._settings.fixed[index])
-            yield f"The kept sensor at {place} was replaced, because it {fault}."
+            yield Notice(
+                "sensor-replaced", f"The kept sensor at {place} was replaced, because it {fault}."
+            )
         zones = self._settings.zones
         for kind, polygons in (("forbidden", zones.forbidden), ("allowed", zones.allowed)):
             for number, polygon in enumerate(polygons, start=1):
                 slack = self._plane.tolerance
                 low, high = np.min(polygon, axis=0) - slack, np.max(polygon, axis=0) + slack
                 if (low > points.max(axis=0)).any() or (high < points.min(axis=0)).any():
-                    yield f"The {kind} zone {number} lies outside the field. Check its units."
+                    yield Notice(
+                        "zone-outside",
+                        f"The {kind} zone {number} lies outside the field. Check its units.",
+                    )
         yield from rig_warnings(self._plane, self._rig, self._settings)
         if self._cost_map:
             yield from self._cost_map.warnings()
@@ -125,7 +132,7 @@ class Constraints:
         if self._corners is not None:
             yield _Rule(
                 "the rule that windows lie inside the rig's image",
-                _LEAVES_IMAGE,
+                "has a window that leaves the rig's image",
                 self._in_image(),
             )
 
@@ -183,11 +190,12 @@ class Constraints:
         for index in sorted(self._settings.pinned & self._replaced.keys()):
             position = describe_position(self._settings.fixed[index])
             message = f"Sensor {index + 1} pinned at {position} {self._replaced[index]}."
-            if self._replaced[index] == _LEAVES_IMAGE:
-                message += f" {coverage_advice(self._rig, self._plane)}"
-            raise ConstraintError(message.strip(), index)
+            if self._corners is not None and not self._in_image()[self._fixed[index]]:
+                message += f" {coverage_advice(self._rig, self._plane) or ''}"
+            unpin = Remedy(f"Unpin sensor {index + 1}", {"pin": ...}, sensor=index)
+            raise ConstraintError(message.strip(), index, unpin)
 
 
-def rig_warnings(plane: Plane, rig: Rig, settings: Settings) -> Iterator[str]:
+def rig_warnings(plane: Plane, rig: Rig, settings: Settings) -> Iterator[Notice]:
     """What the field's positions say against a rig, of which `settings` hold the user's part."""
     yield from filter(None, (coverage_advice(rig, plane), mirror_advice(settings.rig, plane)))

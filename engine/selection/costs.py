@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import SettingsError
+from engine.base.notices import Notice
 from engine.data.plane import Plane, describe_position
 from engine.data.units import is_in_pixels, metres_in
 from engine.settings.settings import CostMap
@@ -43,25 +44,34 @@ class PlacedCosts:
             gaps = np.minimum(weight * np.diff(levels), _DECISIVE_GAP)
         return np.append(0.0, np.cumsum(gaps))[level_of_point]
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         cost, plane = self._cost, self._plane
         if cost.on_grid:
             along = "x" if self._positions[0, 1] == self._positions[1, 1] else "y"
             yield (
-                f"{self._name} has no coordinates, so its first value was placed at "
-                f"{describe_position(self._positions[0])}, with its rows along {along}. "
-                "Check its orientation."
+                Notice(
+                    "cost-map",
+                    f"{self._name} has no coordinates, so its first value was placed at "
+                    f"{describe_position(self._positions[0])}, with its rows along {along}. "
+                    "Check its orientation.",
+                )
             )
         if cost.unit and (not plane.unit or plane.factor_from(cost.unit) is None):
             yield (
-                f"{self._name} has its positions in {cost.unit}, and the data in "
-                f"{plane.unit or 'no stated unit'}. They were not converted."
+                Notice(
+                    "cost-map",
+                    f"{self._name} has its positions in {cost.unit}, and the data in "
+                    f"{plane.unit or 'no stated unit'}. They were not converted.",
+                )
             )
         if self._has_another_extent():
             yield (
-                f"{self._name} covers {Plane(self._positions).describe_extent()}, but the field "
-                f"{plane.describe_extent()}. Each point costs what its nearest sample does. "
-                "Check the map's unit and origin."
+                Notice(
+                    "cost-map",
+                    f"{self._name} covers {Plane(self._positions).describe_extent()}, but the "
+                    f"field {plane.describe_extent()}. Each point costs what its nearest sample "
+                    "does. Check the map's unit and origin.",
+                )
             )
 
     def _in_data_unit(self, positions: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import ConstraintError
+from engine.base.notices import Notice
 from engine.selection.packing import tight_packing
 from engine.selection.separation import Separation, ruled_out
 
@@ -31,7 +32,7 @@ class Placement:
     """(n,): each point's gain counts exp(-cost) times."""
     limit: str = "the number of points"
     """The name of the constraint that excludes the most points from `allowed`."""
-    advice: str = ""
+    advice: Notice | None = None
     """Sentences that end a refusal for lack of room, if the rig is the likely cause."""
     reserved: tuple[int, ...] = ()
     """A packing. If one is given, each sensor must leave enough of it for those still to come."""
@@ -67,8 +68,9 @@ class Placement:
             limit = widest.name if self.allowed.all() else f"{widest.name}, within {limit}"
         raise ConstraintError(
             f"{count:,} sensors were asked for, but only {len(sensors):,} {fit}: "
-            f"the limit is {limit}. {self.advice}".strip(),
+            f"the limit is {limit}. {self.advice or ''}".strip(),
             len(sensors),
+            self.advice.remedy if self.advice else None,
         )
 
     def merits(self, gains: Floats, points: Indices | slice = slice(None)) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
+from engine.base.notices import Notice, Remedy, obstacle
 from engine.data.rig import WINDOW_FIELDS, Rig
 from engine.data.units import pixel_to_velocity
 from engine.layout import Layout
@@ -22,8 +23,6 @@ _MARGIN = 3
 _MIN_SHIFT = 0.02
 # A continuous laser gives pulses one frame period apart, and `calibrate` finds that this closely.
 _LONGEST_PULSE_SEPARATION = 1.03
-SHIFT_START = "The shifts are larger than a window"
-"""The first words of the warning about large shifts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +33,13 @@ class Interrogation:
     pixel_to_velocity: tuple[float, float] | None = None
     shift_limits: Indices | None = None  # (p, 2, 2) by axis, the minimum and maximum shift to try
     search_areas: Indices | None = None  # (p, 4) what the shifted windows cover of the image
-    image_obstacles: tuple[str, ...] = ()
+    image_obstacles: tuple[Notice, ...] = ()
     """Sentences that say why one camera cannot measure the readings. Empty if it can."""
-    rate_obstacles: tuple[str, ...] = ()
+    rate_obstacles: tuple[Notice, ...] = ()
     """The same for a frame rate that is unknown, or wrong for the estimator or the pulses."""
 
     @property
-    def obstacles(self) -> tuple[str, ...]:
+    def obstacles(self) -> tuple[Notice, ...]:
         """Why the layout is not ready for a rig. Empty if it is."""
         return self.image_obstacles + self.rate_obstacles
 
@@ -57,12 +56,12 @@ def interrogation(layout: Layout) -> Interrogation:
         windows = np.hstack([corners, np.broadcast_to(np.asarray(rig.window), corners.shape)])
         obstacles += _outside_obstacles(windows, np.asarray(rig.image_size))
     except SettingsError as error:
-        obstacles.append(str(error))
+        obstacles.append(obstacle("incomplete-rig", str(error), error.remedy))
     if rig.scale is not None and IMAGE_AXES.keys() & set(layout.components):
         try:
             factors = pixel_to_velocity(rig, layout.plane.unit, layout.unit)
         except SettingsError as error:
-            obstacles.append(str(error))
+            obstacles.append(obstacle("incomplete-rig", str(error), error.remedy))
     if windows is None or factors is None:
         return Interrogation(windows, factors, None, None, tuple(obstacles), of_rate)
     shifts = training_shifts(layout, factors)
@@ -72,7 +71,7 @@ def interrogation(layout: Layout) -> Interrogation:
     return Interrogation(windows, factors, limits, areas, tuple(obstacles), of_rate)
 
 
-def shift_warnings(layout: Layout) -> list[str]:
+def shift_warnings(layout: Layout) -> list[Notice]:
     """A warning if the training flow moves particles by more than a window's size."""
     camera, window = interrogation(layout), layout.rig.window
     if camera.image_obstacles or camera.pixel_to_velocity is None or window is None:
@@ -81,10 +80,13 @@ def shift_warnings(layout: Layout) -> list[str]:
     if not (too_far := (largest > window).any(axis=1)).any():
         return []
     return [
-        f"{SHIFT_START} at {too_far.sum()} of the {len(too_far)} sensors: up to "
-        f"{largest.max():.0f} pixels, with windows of {window[0]} x {window[1]}. The search is "
-        "then slow, and often finds a wrong peak. Shorten the rig's pulse separation, or check "
-        "its scale."
+        Notice(
+            "large-shifts",
+            f"The shifts are larger than a window at {too_far.sum()} of the {len(too_far)} "
+            f"sensors: up to {largest.max():.0f} pixels, with windows of {window[0]} x "
+            f"{window[1]}. The search is then slow, and often finds a wrong peak. Shorten the "
+            "rig's pulse separation, or check its scale.",
+        )
     ]
 
 
@@ -117,59 +119,88 @@ def _shift_limits(shifts: Floats, rig: Rig) -> Indices:
     return np.clip(np.stack([minimum, maximum], axis=2), -size, size).astype(np.intp)
 
 
-def _component_obstacles(components: tuple[str, ...]) -> list[str]:
+def _component_obstacles(components: tuple[str, ...]) -> list[Notice]:
     others = [name for name in components if name not in IMAGE_AXES]
     if not others:
         return []
     if others == ["w"]:
         return [
-            "The sensors read w, which one camera cannot measure. Design with the components "
-            "u and v, or give the estimator readings from a stereo rig."
+            obstacle(
+                "components",
+                "The sensors read w, which one camera cannot measure. Design with the components "
+                "u and v, or give the estimator readings from a stereo rig.",
+                Remedy.giving("components"),
+            )
         ]
-    return [f"The sensors read {', '.join(others)}, but correlating images gives only u and v."]
+    return [
+        obstacle(
+            "components",
+            f"The sensors read {', '.join(others)}, but correlating images gives only u and v.",
+            None,
+        )
+    ]
 
 
-def _outside_obstacles(windows: Indices, image_size: Indices) -> list[str]:
+def _outside_obstacles(windows: Indices, image_size: Indices) -> list[Notice]:
     outside = ((windows[:, :2] < 0) | (windows[:, :2] + windows[:, 2:] > image_size)).any(axis=1)
     if not outside.any():
         return []
     return [
-        f"{outside.sum()} of the {len(windows)} windows extend outside the image, first at "
-        f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale."
+        obstacle(
+            "outside-image",
+            f"{outside.sum()} of the {len(windows)} windows extend outside the image, first at "
+            f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale.",
+        )
     ]
 
 
-def _timing_obstacles(layout: Layout, shifts: Floats) -> list[str]:
+def _timing_obstacles(layout: Layout, shifts: Floats) -> list[Notice]:
     """Report implausible shifts, such as those from a pulse separation given in microseconds."""
     typical = np.median(np.nanmax(np.abs(shifts), axis=(1, 2)))
     if _MIN_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
         return []
     return [
-        f"With this rig the training flow moves particles by about {typical:.2g} pixels, which "
-        "cannot be measured. Check the pulse separation (in seconds), the scale and the units."
+        obstacle(
+            "implausible-shifts",
+            f"With this rig the training flow moves particles by about {typical:.2g} pixels, which "
+            "cannot be measured. Check the pulse separation (in seconds), the scale and the units.",
+        )
     ]
 
 
-def _pulse_obstacles(rig: Rig) -> tuple[str, ...]:
+def _pulse_obstacles(rig: Rig) -> tuple[Notice, ...]:
     pulses, rate = rig.pulse_separation, rig.frame_rate
     if not pulses or not rate or pulses * rate <= _LONGEST_PULSE_SEPARATION:
         return ()
     return (
-        f"The pulses are {pulses:g} s apart, but at the rig's frame rate of {rate:g} Hz a frame "
-        f"lasts only {1 / rate:.3g} s. Lower the frame rate, or shorten the pulse separation.",
+        obstacle(
+            "pulse-separation",
+            f"The pulses are {pulses:g} s apart, but at the rig's frame rate of {rate:g} Hz a "
+            f"frame lasts only {1 / rate:.3g} s. Lower the frame rate, or shorten the pulse "
+            "separation.",
+            Remedy.giving("pulse_separation"),
+        ),
     )
 
 
-def _rate_obstacles(layout: Layout) -> tuple[str, ...]:
+def _rate_obstacles(layout: Layout) -> tuple[Notice, ...]:
     required, rate = layout.required_frame_rate, layout.rig.frame_rate
     if layout.estimator.depends_on_time and required is None:
         return (
-            "The estimator is right only at the frame rate of its training snapshots, which the "
-            "data does not state. Give that rate as the rig's frame rate.",
+            obstacle(
+                "frame-rate",
+                "The estimator is right only at the frame rate of its training snapshots, which "
+                "the data does not state. Give that rate as the rig's frame rate.",
+                Remedy.giving("frame_rate"),
+            ),
         )
     if rate and not layout.suits_frame_rate(rate / layout.frame_step):
         return (
-            f"The estimator needs {required:g} frames per second, but the rig's frame rate is "
-            f"{rate:g} Hz. Run the rig at the estimator's rate or at a multiple of it.",
+            obstacle(
+                "frame-rate",
+                f"The estimator needs {required:g} frames per second, but the rig's frame rate is "
+                f"{rate:g} Hz. Run the rig at the estimator's rate or at a multiple of it.",
+                Remedy.giving("frame_rate"),
+            ),
         )
     return ()

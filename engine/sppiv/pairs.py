@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
+from engine.base.notices import Notice
 from engine.sppiv.correlation import Image
 from engine.sppiv.robust import correlation
 
@@ -37,7 +38,7 @@ def read_pairs(pairs: Sequence[Pair], rows: Sequence[int]) -> Iterator[Pair]:
     return iter(pairs) if len(rows) == len(pairs) else (pairs[row] for row in rows)
 
 
-def pairing_warnings(readings: Floats, vectors: Floats) -> list[str]:
+def pairing_warnings(readings: Floats, vectors: Floats) -> list[Notice]:
     """A warning if readings (m, q) from images do not follow the vectors of the same snapshots."""
     if len(readings) < _MIN_PAIRS_TO_JUDGE:
         return []
@@ -54,6 +55,9 @@ def pairing_warnings(readings: Floats, vectors: Floats) -> list[str]:
     else:
         return []
     return [
-        f"The readings from the images {finding}. Check that pair k belongs to snapshot k, and "
-        "calibrate the rig from these images."
+        Notice(
+            "image-mismatch",
+            f"The readings from the images {finding}. Check that pair k belongs to snapshot k, and "
+            "calibrate the rig from these images.",
+        )
     ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import DataError, SettingsError
+from engine.base.notices import Notice
 from engine.base.progress import Progress, Step, silent
 from engine.estimation.estimator import EstimatorState, Output
 from engine.estimation.gate import GateState
@@ -78,7 +79,7 @@ class Replay:
     seconds: Floats  # (m,) from images in memory to amplitudes
     frame_period: float | None
     windows: tuple[WindowQuality, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     usable: Flags  # (m,) whether a controller may act on the amplitudes
     rejected: Flags | None = None  # (m, p) by the gate, if there is one. They keep their readings
     novelty: Floats | None = None  # (m,) the gate's: near 1 for a flow like the training data
@@ -129,7 +130,7 @@ class RigLoop:
     def __init__(self, layout: Layout, options: ReplayOptions) -> None:
         camera = interrogation(layout)
         if camera.image_obstacles:
-            raise SettingsError(" ".join(camera.image_obstacles))
+            raise SettingsError(" ".join(camera.image_obstacles), camera.image_obstacles[-1].remedy)
         assert camera.windows is not None and camera.shift_limits is not None
         self.windows = camera.windows
         self.shift_limits = camera.shift_limits + options.extra_search * np.array([-1, 1])

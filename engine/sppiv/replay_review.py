@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
+from engine.base.notices import Notice, Remedy
 from engine.data.units import pixel_to_velocity
 from engine.estimation.monitor import UNUSUAL_FLOW, Monitored
 from engine.layout import Layout
@@ -58,7 +59,7 @@ def review(
     series: PeakSeries,
     wide: PeakSeries | None,
     rejected: Flags | None,
-) -> tuple[tuple[WindowQuality, ...], tuple[str, ...]]:
+) -> tuple[tuple[WindowQuality, ...], tuple[Notice, ...]]:
     """Each window's quality, and warnings. `wide` is a much wider search of a few pairs."""
     shifts = series.median_shifts()
     failures = 1 - series.good.mean(axis=0)
@@ -102,29 +103,46 @@ def review(
     return tuple(windows), tuple(warnings + _history_warnings(layout, len(series.good)))
 
 
-def monitor_warnings(monitored: Monitored) -> list[str]:
+def monitor_warnings(monitored: Monitored) -> list[Notice]:
     """A warning if a controller could not act on many of the frames, with the main cause."""
     usable, blind = monitored.usable.mean(), monitored.blind.mean()
     if usable >= _MIN_USABLE_FRACTION:
         return []
     share = f"A controller could act on only {100 * usable:.0f} % of the frames"
     if blind > 1 - _MIN_USABLE_FRACTION:
-        return [f"{share}: {100 * blind:.0f} % have lost most of their windows, or read no flow."]
+        return [
+            Notice(
+                "unusable-frames",
+                f"{share}: {100 * blind:.0f} % have lost most of their windows, or read no flow.",
+            )
+        ]
     if monitored.novelty is not None and (novelty := np.median(monitored.novelty)) > UNUSUAL_FLOW:
         return [
-            "This flow is unlike the one that the layout was designed for: its novelty is "
-            f"{novelty:.3g}, where 1 is typical."
+            Notice(
+                "unusual-flow",
+                "This flow is unlike the one that the layout was designed for: its novelty is "
+                f"{novelty:.3g}, where 1 is typical.",
+            )
         ]
-    return [f"{share}. In the others, the readings are lost or unlike those of the training flow."]
+    return [
+        Notice(
+            "unusable-frames",
+            f"{share}. In the others, the readings are lost or unlike those of the training flow.",
+        )
+    ]
 
 
-def rate_warnings(layout: Layout, step: int) -> list[str]:
+def rate_warnings(layout: Layout, step: int) -> list[Notice]:
     """Warnings if one of the rig's pairs in `step` is the wrong rate for the estimator."""
     warnings, needed = list(interrogation(layout).rate_obstacles), layout.frame_step
     if layout.estimator.depends_on_time and step != needed:
         warnings.append(
-            f"The estimator needs one in {needed} of the rig's pairs, but was given one in {step}. "
-            f"If the images are at the rig's frame rate, select them with --snapshots ::{needed}."
+            Notice(
+                "frame-step",
+                f"The estimator needs one in {needed} of the rig's pairs, but was given one in "
+                f"{step}. If the images are at the rig's frame rate, take a step of {needed}.",
+                Remedy.setting("", snapshots=f"::{needed}"),
+            )
         )
     return warnings
 
@@ -134,7 +152,7 @@ def _outside(shifts: Floats, ranges: Floats | Indices) -> Flags:
     return (shifts < ranges[:, :, 0]) | (shifts > ranges[:, :, 1])
 
 
-def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[str]:
+def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[Notice]:
     """Warn of shifts outside their training range, and of an axis that seems reversed."""
     known = np.isfinite(shifts[:, 0]).sum()
     outside, mirrored = _outside(shifts, training_range), _outside(-shifts, training_range)
@@ -143,36 +161,53 @@ def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[str]:
     if reversed_axes.any():
         axes = " and ".join(name for name, flip in zip("xy", reversed_axes, strict=True) if flip)
         return [
-            f"Along {axes} the particles move against the training flow. Check the signs of "
-            "the rig's scale, and that each pair's frames are in order."
+            Notice(
+                "reversed-shifts",
+                f"Along {axes} the particles move against the training flow. Check the signs of "
+                "the rig's scale, and that each pair's frames are in order.",
+            )
         ]
     if (count := outside.any(axis=1).sum()) >= max(known / 4, 1):
         return [
-            f"In {count} of {len(shifts)} windows the particles move outside the range seen in "
-            "training. Check the rig's pulse separation, scale and origin, and the flow condition."
+            Notice(
+                "unusual-shifts",
+                f"In {count} of {len(shifts)} windows the particles move outside the range seen "
+                "in training. Check the rig's pulse separation, scale and origin, and the flow "
+                "condition.",
+            )
         ]
     return []
 
 
-def _failure_warnings(series: PeakSeries, poor: Flags) -> list[str]:
+def _failure_warnings(series: PeakSeries, poor: Flags) -> list[Notice]:
     if not series.good.any():
         return [
-            "Every reading failed, so the amplitudes are all zero, and the estimate is the mean."
+            Notice(
+                "failed-readings",
+                "Every reading failed, so the amplitudes are all zero, and the estimate is the "
+                "mean.",
+            )
         ]
     if not poor.any():
         return []
     ranks = ", ".join(str(index + 1) for index in np.flatnonzero(poor))
     subject = f"Window {ranks} fails" if poor.sum() == 1 else f"Windows {ranks} fail"
     return [
-        f"{subject} in over {100 * _MAX_FAILED_FRACTION:.0f} % of the pairs. "
-        "Failed readings were estimated from the others."
+        Notice(
+            "failed-readings",
+            f"{subject} in over {100 * _MAX_FAILED_FRACTION:.0f} % of the pairs. "
+            "Failed readings were estimated from the others.",
+        )
     ]
 
 
-def _history_warnings(layout: Layout, pairs: int) -> list[str]:
+def _history_warnings(layout: Layout, pairs: int) -> list[Notice]:
     if pairs > (max_lag := int(layout.estimator.lags.max())):
         return []
     return [
-        f"The estimator looks back {max_lag} frames, so it needs more pairs than that "
-        "to reach its stated error."
+        Notice(
+            "few-pairs",
+            f"The estimator looks back {max_lag} frames, so it needs more pairs than that "
+            "to reach its stated error.",
+        )
     ]

@@ -13,7 +13,7 @@ from fewpoint.api.keyword_types import Memory, TargetKeywords
 from fewpoint.api.keywords import require_known
 from fewpoint.api.layouts import Layout
 from fewpoint.api.targets import target_from
-from fewpoint.api.warning import warn_user
+from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.options import snapshot_range, with_recording_rate
 
 
@@ -37,6 +37,7 @@ class Check:
     """The fraction of the frames that `Layout.usable` lets a controller act on."""
 
 
+@naming_keywords
 def check(
     layout: Layout,
     data: Data,
@@ -84,7 +85,7 @@ def check(
         result.snapshots,
         result.projection_error,
         result.failed_readings,
-        (*data.warnings, *warnings),
+        (*data.warnings, *in_python(warnings)),
         {signal.name: signal for signal in result.signal_errors},
         result.usable_frames,
     )

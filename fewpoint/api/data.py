@@ -13,7 +13,7 @@ from engine.data.snapshots import Snapshots
 from fewpoint.api.arrays import snapshots_from_arrays
 from fewpoint.api.keyword_types import FilePath, ImportKeywords
 from fewpoint.api.keywords import checked_paths, documenting, require_known
-from fewpoint.api.warning import warn_user
+from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.options import import_options_from, memory_budget
 from io_formats.campaign import loading
 from io_formats.common.import_options import ImportOptions
@@ -47,9 +47,10 @@ class Data:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was skipped or assumed while the data was read."""
-        return self._snapshots.source.warnings
+        return in_python(self._snapshots.source.warnings)
 
 
+@naming_keywords
 @documenting(ImportOptions)
 def load(
     *inputs: FilePath | Iterable[FilePath],

@@ -24,7 +24,7 @@ from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import DesignKeywords, FilePath
 from fewpoint.api.keywords import checked_path, checked_paths, documenting, require_known
 from fewpoint.api.targets import target_from
-from fewpoint.api.warning import warn_user
+from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.designing import design_layout, layout_warnings, refit_settings
 from fewpoint.options import checked, is_path, settings_from, stated_rig
 from io_formats.campaign.targets.target_input import TargetInput, settings_for_target
@@ -117,7 +117,7 @@ class Layout:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to know before using the layout, including the warnings about its data."""
-        return (*self._layout.input_warnings, *layout_warnings(self._layout))
+        return in_python((*self._layout.input_warnings, *layout_warnings(self._layout)))
 
     def readings(self, data: Data) -> Floats:
         """What the sensors read in some data, with the shape (snapshots, p, s) and NaN in gaps.
@@ -171,6 +171,7 @@ class Layout:
         values = values if mask is None else np.where(mask, np.nan, values)
         return values.reshape(len(values), p * s)
 
+    @naming_keywords
     def refit(
         self,
         data: Data,
@@ -196,6 +197,7 @@ class Layout:
             raise SettingsError("This layout has a target. Give it again, as predict=.")
         return _design(data, self._layout, sensors, progress, options)
 
+    @naming_keywords
     def save(self, *paths: FilePath | Iterable[FilePath]) -> None:
         """Export the layout. Either all files are written, or none is changed.
 
@@ -212,6 +214,7 @@ class Layout:
         write_layout(self._layout, outputs)
 
 
+@naming_keywords
 @documenting(TargetInput, Settings, Zones, Rig)
 def design(
     data: Data,
@@ -288,7 +291,7 @@ def _design(
     curve = bool(checked(bool | None, options.get("curve"), "curve"))
     timed = snapshots.at_rate(settings.snapshot_rate(snapshots.rig))
     target = target_from(options, timed, memory, report, earlier)
-    warn_user(target.source.warnings if target else (), depth=2)
+    warn_user(target.source.warnings if target else ())
     layout = design_layout(Study(snapshots, memory, target), settings, target_error, curve, report)
-    warn_user(layout_warnings(layout), depth=2)
+    warn_user(layout_warnings(layout))
     return Layout(layout)

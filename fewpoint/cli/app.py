@@ -61,6 +61,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
     # Imported only now, so that `fewpoint --help` and the window do not wait for NumPy.
     from engine.base.errors import ConstraintError, DataError, FewpointError
+    from fewpoint.remedies import as_flags, worded_error
     from io_formats.common.atomic import all_or_none
     from io_formats.common.overwriting import forget_opened
 
@@ -73,11 +74,12 @@ def _dispatch(arguments: Sequence[str]) -> int:
         # Here, so that no command can fail and leave an output behind.
         with all_or_none(), terminal.progress_bar() as progress:
             command.run(options, progress)
-    except (DataError, ConstraintError) as error:
-        # The engine knows no files, so the input is named here.
-        terminal.fail(f"{_named(getattr(options, 'inputs', ()))}{error}")
     except FewpointError as error:
-        terminal.fail(str(error))
+        # The engine knows no files, so the input is named here.
+        of_input = isinstance(error, DataError | ConstraintError)
+        terminal.fail(
+            _named(getattr(options, "inputs", ())) * of_input + worded_error(error, as_flags)
+        )
     except MemoryError:
         terminal.fail("The machine ran out of memory. Set a lower budget with --memory.")
     else:

@@ -65,5 +65,7 @@ def ready_for_images(
         unit=value_unit or layout.unit,
     )
     if obstacles := interrogation(layout).image_obstacles:
-        raise FileError(arguments.layout, f"cannot be replayed. {' '.join(obstacles)}")
+        raise FileError(
+            arguments.layout, f"cannot be replayed. {' '.join(obstacles)}", obstacles[-1].remedy
+        )
     return layout

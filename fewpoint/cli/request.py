@@ -49,16 +49,14 @@ class Request:
         project, given, memory = self.project, vars(self.arguments), self.arguments.memory
         options = import_options_from(given, project.import_options)
         snapshots = load(project.inputs, options, progress, memory)
-        for warning in snapshots.source.warnings:
-            warn(warning)
+        warn(*snapshots.source.warnings)
         if project.checksum not in (None, snapshots.source.checksum):
             warn("The data has changed since the project was saved.")
         if self.target is None:
             return Study(snapshots, memory)
         timed = snapshots.at_rate(self.settings.snapshot_rate(snapshots.rig))
         target = load_target(self.target, timed, progress, memory)
-        for warning in target.source.warnings:
-            warn(warning)
+        warn(*target.source.warnings)
         if self.target == project.target and project.target_checksum not in (
             None,
             target.source.checksum,

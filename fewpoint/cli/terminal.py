@@ -80,8 +80,11 @@ def say(text: str = "") -> None:
     _print(text, sys.stdout, "Standard output")
 
 
-def warn(text: str) -> None:
-    _print(f"fewpoint: warning: {text}", sys.stderr, "Standard error")
+def warn(*notices: str) -> None:
+    from fewpoint.remedies import as_flags, worded
+
+    for notice in notices:
+        _print(f"fewpoint: warning: {worded(notice, as_flags)}", sys.stderr, "Standard error")
 
 
 def fail(text: str) -> None:
@@ -119,7 +122,9 @@ def _discard_output(stream: TextIO) -> None:
 
 
 def print_json(document: object) -> None:
-    say(json.dumps(document, indent=2, allow_nan=False))
+    from io_formats.common.plain_values import to_plain
+
+    say(json.dumps(to_plain(document), indent=2, allow_nan=False))
 
 
 def print_facts(facts: Sequence[tuple[str, str]]) -> None:

@@ -19,7 +19,6 @@ from gui.actions.side_files import SideFiles
 from gui.model.session import Session
 from gui.support.file_choosers import choose_images
 from gui.support.messages import ask, show_dialog, show_error
-from gui.support.text import with_rig_field_names
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.images.calibrating import calibrate_by_any, pairings_to_try
 from io_formats.images.image_pairs import find_pairs
@@ -55,7 +54,7 @@ class Calibrating:
         data, layout = self._document.data, self._document.layout
         assert data is not None and layout is not None, "the command should be disabled"
         if obstacles := interrogation(layout).image_obstacles:
-            text = with_rig_field_names(" ".join(obstacles))
+            text = " ".join(obstacles)
             show_error(self._window, "Cannot check on images", text)
             return
         if not (images := self._images(folder)):
@@ -109,7 +108,7 @@ class Calibrating:
         settings = self._document.settings
         self._document.edit(text, replace(settings, rig=rig.over(settings.rig)))
         if self._document.rig.window is None:
-            self._session.notice.emit("The rig still needs the size of a window.")
+            self._session.status_message.emit("The rig still needs the size of a window.")
 
     def _report(self, layout: Layout, name: str, check: ImageCheck) -> None:
         from gui.dialogs.image_check_dialog import ImageCheckDialog
@@ -133,5 +132,5 @@ def _describe(calibration: Calibration) -> str:
         remark = f" (the present one {remarks[name]})" if name in remarks else ""
         unit = {"image_size": " px", "pulse_separation": " s", "frame_rate": " Hz"}.get(name, "")
         lines.append(f"{name.replace('_', ' ').capitalize()}: {numbers}{unit}{remark}")
-    warnings = (f"\n{with_rig_field_names(text)}" for text in calibration.warnings)
+    warnings = (f"\n{text}" for text in calibration.warnings)
     return "\n".join([*lines, *warnings])

@@ -73,7 +73,7 @@ class Exporting:
             f"export {paths}",
             "Exporting",
             lambda _: write(paths),
-            lambda _: self._session.notice.emit(message),
+            lambda _: self._session.status_message.emit(message),
         )
 
     def copy_command(self) -> None:
@@ -85,7 +85,7 @@ class Exporting:
         notice = "Copied the command line that repeats this design."
         if document.settings.edit_of:
             notice += " Its error will differ: a command does not know the design before the edit."
-        self._session.notice.emit(notice)
+        self._session.status_message.emit(notice)
 
     def replay(self) -> None:
         from gui.dialogs.replay_dialog import ReplayDialog

@@ -34,7 +34,7 @@ class FieldOutput(QObject):
 
     def _copy_picture(self) -> None:
         QGuiApplication.clipboard().setImage(image_of_plot(self._view.canvas))
-        self._session.notice.emit("Copied the picture of the field.")
+        self._session.status_message.emit("Copied the picture of the field.")
 
     def _save_picture(self) -> None:
         self._view.stop()
@@ -78,4 +78,6 @@ class FieldOutput(QObject):
         self, jobs: Jobs, title: str, path: Path, write: Callable[[Progress], None]
     ) -> None:
         message = f"Wrote {path.name} to {path.parent}."
-        jobs.submit(f"write {path}", title, write, lambda _: self._session.notice.emit(message))
+        jobs.submit(
+            f"write {path}", title, write, lambda _: self._session.status_message.emit(message)
+        )

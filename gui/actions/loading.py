@@ -8,13 +8,14 @@ from typing import Generic, TypeVar
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from engine.base.errors import FewpointError
+from engine.base.notices import Remedy
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from engine.settings.settings import Settings
 from engine.study import Study
 from gui.model.data import Data
 from gui.model.session import Session
-from gui.model.targets import START_FLAG, OpenTarget, with_target_controls
+from gui.model.targets import OpenTarget
 from gui.support.messages import ask, show_error
 from gui.support.numbers import parse_number
 from gui.support.text import no_mnemonic
@@ -35,7 +36,7 @@ class _TargetError(FewpointError):
     """The snapshots were read, but their target was not."""
 
     def __init__(self, target: TargetInput, error: FewpointError) -> None:
-        super().__init__(f"The target cannot be read. {with_target_controls(_cause(error))}")
+        super().__init__(f"The target cannot be read. {_cause(error)}")
         self.target, self.error = target, error
 
 
@@ -97,15 +98,15 @@ class DataLoader(Generic[Result]):
             show_error(self.window, TITLE, describe(error))
 
     def _ask_about_target(self, target: TargetInput, error: FewpointError) -> None:
-        text = with_target_controls(_cause(error))
+        text = _cause(error)
         choices: dict[str, Callable[[], object]] = {}
         if isinstance(error, AmbiguousImport):
             question = error.questions[0]
             text = f"{error.path}: {question.prompt}"
             for choice in question.choices:
-                answered = replace(target, options=choice.apply(target.options))
+                answered = replace(target, options=replace(target.options, **choice.changes))
                 choices[no_mnemonic(choice.label)] = replace(self, target=answered).start
-        elif START_FLAG in str(error):
+        elif error.remedy == Remedy.giving("predict_start"):
             choices["Start time…"] = partial(self._ask_for_start, target)
         if choices:
             ask(self.window, _TARGET_TITLE, text, choices)
@@ -120,7 +121,7 @@ class DataLoader(Generic[Result]):
 
 
 def describe(error: FewpointError) -> str:
-    """The message without the advice that is meant for the command line."""
+    """The message for a box that has its own buttons."""
     if isinstance(error, AmbiguousImport):
         return f"{error.path}: can be read in more than one way. Choose Data ▸ Import options."
     return _cause(error)

@@ -102,7 +102,9 @@ class Recovery(QObject):
 
     def _warn(self, error: FewpointError) -> None:
         logging.getLogger(__name__).warning("%s", error)
-        self._session.notice.emit(f"No recovery copy could be written, so save often. {error}")
+        self._session.status_message.emit(
+            f"No recovery copy could be written, so save often. {error}"
+        )
 
 
 def _lock_for(copy: Path) -> QLockFile:

@@ -80,5 +80,7 @@ class Saving:
         self._document.mark_saved(path)
         recent.add(recent.RecentEntry((str(path),)))
         left_out = " It has these settings, but not their layout, which is not cross-validated yet."
-        self._session.notice.emit(f"Saved {path}." + left_out * bool(self._session.designer.first))
+        self._session.status_message.emit(
+            f"Saved {path}." + left_out * bool(self._session.designer.first)
+        )
         return True

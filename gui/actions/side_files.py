@@ -76,7 +76,9 @@ class SideFiles:
             self._edit(
                 "Take image size", rig=replace(document.settings.rig, image_size=(width, height))
             )
-            self._session.notice.emit(f"The rig's image size is now {width} x {height} pixels.")
+            self._session.status_message.emit(
+                f"The rig's image size is now {width} x {height} pixels."
+            )
 
     def clear_image(self) -> None:
         self._document.set_image(None, None)
@@ -85,7 +87,9 @@ class SideFiles:
         self._session.files.withdraw("side file", "image")
         if path := self._document.image_path:
             take = partial(self._document.set_image, path)
-            self._read_image(Path(path), take, lambda error: self._session.notice.emit(str(error)))
+            self._read_image(
+                Path(path), take, lambda error: self._session.status_message.emit(str(error))
+            )
 
     def _read_image(
         self,
@@ -118,5 +122,5 @@ class SideFiles:
                 f"save {path}",
                 f"Saving the {what}",
                 lambda _: write(path),
-                lambda _: self._session.notice.emit(f"Saved {path}."),
+                lambda _: self._session.status_message.emit(f"Saved {path}."),
             )

@@ -88,7 +88,7 @@ class Targeting(QObject):
             title = ESTIMATORS[before.estimator].title
             news.append(f"{title} cannot estimate a target, so the default estimator is used.")
         if news:
-            self._session.notice.emit(" ".join(news))
+            self._session.status_message.emit(" ".join(news))
 
     def _follow_frame_rate(self) -> None:
         """Read a table again if a new frame rate may move the snapshots among its rows."""

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayou
 from engine.design.results import Check
 from engine.evaluation.quality import Grade, grade, recoverable
 from engine.layout import Layout
-from gui.model.targets import with_target_controls
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
@@ -35,7 +34,7 @@ class CheckDialog(QDialog):
         column.addWidget(self.verdict)
         column.addLayout(_value_rows(layout, check, run_name))
         column.addWidget(self.chart, stretch=1)
-        for warning in map(with_target_controls, check.warnings):
+        for warning in check.warnings:
             column.addWidget(plain_label(warning, "warning"))
         column.addWidget(buttons)
         self.resize(640, 480)

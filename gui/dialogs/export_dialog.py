@@ -18,13 +18,14 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.errors import FewpointError
+from engine.data.rig import rig_titles
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from gui.support import theme
 from gui.support.file_choosers import choose_folder
 from gui.support.messages import ask
 from gui.support.preferences import recall, remember
-from gui.support.text import SteadyLabel, named, no_mnemonic, plain_label, with_rig_field_names
+from gui.support.text import SteadyLabel, named, no_mnemonic, plain_label
 from io_formats.common.windows.long_paths import reachable
 from io_formats.writers import check_layout_paths
 from io_formats.writers.table import WRITERS
@@ -114,7 +115,7 @@ class ExportDialog(QDialog):
             box.setEnabled(not absent)
             box.setChecked(ending in chosen and not absent)
             box.toggled.connect(self._validate)
-            needs = with_rig_field_names(f"Needs the rig's {', '.join(absent)}.")
+            needs = f"Needs the rig's {rig_titles(absent)}."
             box.setAccessibleDescription(needs if absent else writer.summary)
             grid.addWidget(box, row, 0)
             grid.addWidget(plain_label(ending, "muted", wrap=False), row, 1)
@@ -126,7 +127,7 @@ class ExportDialog(QDialog):
         obstacles = interrogation(self._layout).obstacles
         lead = ["Positions will be exported, but a rig cannot run them yet."] * bool(obstacles)
         if text := " ".join([*lead, *obstacles, *doubts]):
-            column.addWidget(plain_label(with_rig_field_names(text), "warning"))
+            column.addWidget(plain_label(text, "warning"))
             column.addWidget(self.edit_rig)
 
     def _destination(self) -> QFormLayout:

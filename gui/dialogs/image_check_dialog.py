@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
+from engine.base.notices import Notice
 from engine.design.results import ImageCheck
 from engine.layout import Layout
 from gui.dialogs.check_dialog import CheckDialog
@@ -18,7 +19,10 @@ class ImageCheckDialog(CheckDialog):
         remarks = [f"Window {w.rank}: {w.remark}" for w in check.replay.windows if w.remark]
         if (more := len(remarks) - _LISTED_WINDOWS) > 0:
             remarks[_LISTED_WINDOWS:] = [f"Replay on images lists {more} more windows."]
-        warnings = (*check.from_images.warnings, *filter(None, ["\n".join(remarks)]))
+        warnings = (
+            *check.from_images.warnings,
+            *filter(None, [Notice("windows", "\n".join(remarks))]),
+        )
         super().__init__(layout, replace(check.from_images, warnings=warnings), name, parent)
         self.setWindowTitle("Check on images")
         self.verdict.setText(

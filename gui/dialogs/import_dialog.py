@@ -1,6 +1,7 @@
 """Asks how files are to be read, and shows what each answer gives."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -136,7 +137,7 @@ class ImportDialog(QDialog):
         return box
 
     def _answer(self, question: Question, row: int) -> None:
-        self._options = question.choices[row].apply(self._options)
+        self._options = replace(self._options, **question.choices[row].changes)
         self._raised = ()
         self.form.show_options(self._options)
         self._start_preview()

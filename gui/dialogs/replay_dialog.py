@@ -1,6 +1,5 @@
 """The replay: runs a layout on recorded image pairs, as the rig will."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import (
@@ -27,7 +26,7 @@ from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
 from gui.support.file_choosers import choose_images, choose_output
 from gui.support.jobs import Jobs
-from gui.support.text import named, plain_label, with_rig_field_names
+from gui.support.text import named, plain_label
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import write_replay
 from io_formats.writers.replay_results import with_signals
@@ -137,8 +136,7 @@ class ReplayDialog(QDialog):
         def work(progress: Progress) -> tuple[ImagePairs, Replay]:
             pairs = find_pairs(images, pairing, layout.rig, progress)
             result = replay(layout, pairs, options, progress, selection)
-            warnings = (text.replace("--snapshots ::", "a step of ") for text in result.warnings)
-            return pairs, with_signals(replace(result, warnings=tuple(warnings)), layout)
+            return pairs, with_signals(result, layout)
 
         self._jobs.submit(
             _JOB,
@@ -189,7 +187,7 @@ class ReplayDialog(QDialog):
 
     def _show_state(self, message: str, role: str = "muted") -> None:
         running = self._jobs.active(_JOB)
-        self.message.setText(with_rig_field_names(message))
+        self.message.setText(message)
         theme.set_role(self.message, role)
         self.progress.setVisible(running)
         self.run.setText("S&top" if running else "&Run")

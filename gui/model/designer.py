@@ -11,8 +11,8 @@ from PySide6.QtCore import QObject, QSignalBlocker, QTimer, Signal
 
 from engine.base.arrays import Flags
 from engine.base.errors import FewpointError
+from engine.base.notices import Notice
 from engine.base.progress import Step
-from engine.data.rig_advice import MIRROR_START
 from engine.design.new_rig import is_rig_warning, same_design
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
@@ -23,7 +23,6 @@ from gui.model.design_work import Designed, Estimate
 from gui.model.document import Document
 from gui.model.edits import SensorPositions, by_hand
 from gui.model.look_ahead import LookAhead
-from gui.model.targets import with_target_controls
 from gui.support.jobs import Jobs
 
 PENDING, NOT_COMPUTED = "pending", "not computed"
@@ -49,7 +48,7 @@ class Designer(QObject):
         self.survey: Survey | None = None
         self.spectrum: Spectrum | None = None
         self.candidates: Flags | None = None
-        self.problem = ""
+        self.problem: Notice | None = None
         self._refusing = False
         self.first: Designed | None = None
         """The layout of the present settings, while it lacks its cross-validated values."""
@@ -93,7 +92,7 @@ class Designer(QObject):
         return estimate if estimate and estimate.layout is self.shown_layout else None
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         document, check = self._document, self.estimate and self.estimate.check
         # A layout's warnings include the survey's, and are more exact.
         findings = self.shown_layout if self.working or self._shows_current else None
@@ -105,13 +104,12 @@ class Designer(QObject):
             source,
             None if target is None else target.source,
         )
-        found = (with_target_controls(text) for item in sources if item for text in item.warnings)
-        texts = dict.fromkeys(found)
-        confirmed = document.rig_confirmed
-        return tuple(text for text in texts if not (confirmed and text.startswith(MIRROR_START)))
+        found = dict.fromkeys(each for item in sources if item for each in item.warnings)
+        refuted = "rig-mirrored" if document.rig_confirmed else None
+        return tuple(each for each in found if each.code != refuted)
 
     @property
-    def rig_doubts(self) -> tuple[str, ...]:
+    def rig_doubts(self) -> tuple[Notice, ...]:
         """The warnings that cast doubt on the present layout's rig."""
         return tuple(filter(is_rig_warning, self.warnings)) if self._shows_current else ()
 
@@ -158,7 +156,7 @@ class Designer(QObject):
     def _forget(self) -> None:
         self.survey = self.spectrum = self.candidates = self.first = self._estimate = None
         self._designed.clear()
-        self.problem = ""
+        self.problem = None
         self.stop()
 
     def _edited(self) -> None:
@@ -167,7 +165,7 @@ class Designer(QObject):
             self.first = None
         elif self._jobs.active("design"):
             return
-        self.problem = ""
+        self.problem = None
         known = [each for each in self._designed if self._serves(each.layout.settings)]
         with QSignalBlocker(self):  # the document's own signal follows
             self.stop()
@@ -197,7 +195,7 @@ class Designer(QObject):
         data, settings, layout = self._document.data, self._document.settings, self._document.layout
         if data is None:
             return
-        self.problem, self._picks, self._asked = "", None, settings
+        self.problem, self._picks, self._asked = None, None, settings
         self.stop()
         submit, failed = self._jobs.submit, self._fail
         survey = partial(data.study.survey, settings)
@@ -307,7 +305,7 @@ class Designer(QObject):
         self.ahead.extend()
 
     def _fail(self, error: FewpointError) -> None:
-        self.problem = str(error)
+        self.problem = error.notice
         self._jobs.withdraw("design")
         if not self._refusing:
             self._refusing = True

@@ -6,7 +6,7 @@ from engine.base.arrays import Position
 from engine.base.options import Stage
 from engine.base.progress import Progress
 from engine.data.rig import Rig
-from engine.design.new_rig import MISFIT_START, describe_faults, relabelled, same_design
+from engine.design.new_rig import MISFIT, describe_faults, relabelled, same_design
 from engine.layout import Layout
 from engine.selection.constraints import Constraints
 from engine.settings.settings import AUTO, Settings, Zones
@@ -113,7 +113,7 @@ def _all_stay(layout: Layout, hold: Hold) -> bool:
     """Whether a layout that has taken a new rig is certain to need no sensor moved."""
     settings = layout.settings
     at_home = all(now == home for now, home in zip(settings.fixed, hold.home, strict=False))
-    misfit = any(text.startswith(MISFIT_START) for text in layout.warnings)
+    misfit = any(each.code == MISFIT for each in layout.warnings)
     # With a region of interest, only the data shows whether a window meets the mask.
     return at_home and not misfit and not settings.zones.interest
 

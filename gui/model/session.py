@@ -22,7 +22,7 @@ OPENING = "open"
 
 
 class Session(QObject):
-    notice = Signal(str)
+    status_message = Signal(str)
     """A temporary message for the status bar."""
     target_requested = Signal(object)
     """The user asks to estimate this `TargetInput`."""
@@ -41,8 +41,8 @@ class Session(QObject):
         self.view_state: Callable[[], dict[str, Any]] = dict
         """Returns the state of the field view, which is saved with a project."""
         self.designer.automatic = recall("automatic", True)
-        self.editor.declined.connect(self.notice)
-        self.analyses.answered.connect(self.notice)
+        self.editor.declined.connect(self.status_message)
+        self.analyses.answered.connect(self.status_message)
 
     @property
     def memory(self) -> int | None:
@@ -74,7 +74,7 @@ class Session(QObject):
         self.jobs.cancel()
         self.designer.stop()
         self.designer.changed.emit()
-        self.notice.emit("Cancelled.")
+        self.status_message.emit("Cancelled.")
 
     def close(self) -> None:
         self.designer.stop()

@@ -21,14 +21,6 @@ from io_formats.campaign.targets.target_input import (
 )
 from io_formats.common.errors import FileError
 
-START_FLAG = "--predict-start"
-_CONTROLS = {
-    START_FLAG: "'Start time'",
-    "give --recording-rate or --frame-rate": "enter the recording rate under Data ▸ Advanced",
-    "--predict-filter": "'Low-pass filter'",
-    " (--predict)": " in the Data step",
-}
-
 
 @dataclass(frozen=True, eq=False)
 class OpenTarget:
@@ -74,10 +66,3 @@ def can_score(layout: Layout, snapshots: Snapshots, target: TargetData | None) -
     except FewpointError:
         return False
     return True
-
-
-def with_target_controls(text: str) -> str:
-    """A message with the window's controls in place of the target's flags."""
-    for flag, control in _CONTROLS.items():
-        text = text.replace(flag, control)
-    return text

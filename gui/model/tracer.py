@@ -11,7 +11,6 @@ from engine.design.results import Survey
 from engine.layout import Layout
 from gui.model.designer import Designer
 from gui.model.document import Document
-from gui.model.targets import with_target_controls
 from gui.support.jobs import Jobs
 
 _ESTIMATES, _POINT = "held-out estimates", "point trace"
@@ -101,7 +100,7 @@ class Tracer(QObject):
         self.changed.emit()
 
     def _fail(self, error: FewpointError) -> None:
-        self.problem = with_target_controls(str(error))
+        self.problem = str(error)
         self.changed.emit()
 
     def _note_cancelling(self) -> None:

@@ -33,10 +33,10 @@ class FieldLink(QObject):
         view.zones_edited.connect(self._set_zones)
         view.frame_shown.connect(target_view.show_snapshot)
         target_view.interest_edited.connect(self._set_interest)
-        target_view.notice.connect(session.notice)
+        target_view.status_message.connect(session.status_message)
         view.image_requested.connect(commands.load_image.trigger)
         view.image_removed.connect(commands.clear_image.trigger)
-        view.notice.connect(session.notice)
+        view.status_message.connect(session.status_message)
         view.toolbar.compare.toggled.connect(partial(tracer.set_wanted, "reconstruction"))
         tracer.changed.connect(self._show)
         editor.declined.connect(self._undo_drawn_edit)
@@ -57,7 +57,7 @@ class FieldLink(QObject):
         session = self._session
         if session.document.target:
             if zones.interest:
-                session.notice.emit(
+                session.status_message.emit(
                     "A region of interest limits the estimated field, not this one."
                 )
                 self._undo_drawn_edit()

@@ -27,7 +27,7 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         self.setContentsMargins(6, 0, 6, 0)
         self.setMinimumHeight(self.sizeHint().height())
-        session.notice.connect(self._show_notice)
+        session.status_message.connect(self._show_notice)
         commands.run.triggered.connect(self.clearMessage)  # such as "Cancelled."
         session.jobs.progressed.connect(self._advance)
         session.jobs.changed.connect(self._follow_jobs)

@@ -1,7 +1,6 @@
 """Keeps names and units from users' files as plain text. Qt would read them as markup."""
 
 import html
-import re
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -75,8 +74,3 @@ def plain_tip(text: str) -> str:
 def no_mnemonic(text: str) -> str:
     """Escape `&`, which marks a shortcut in buttons, menus and tabs."""
     return text.replace("&", "&&")
-
-
-def with_rig_field_names(message: str) -> str:
-    """Replace a rig file's keys in a message with words: `image_size` becomes `image size`."""
-    return re.sub(r"(?<=rig's )\w+(, \w+)*", lambda keys: keys[0].replace("_", " "), message)

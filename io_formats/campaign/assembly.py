@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from engine.base.arrays import Flags
+from engine.base.notices import Notice
 from engine.base.progress import Progress, Step
 from engine.data.plane import Plane
 from engine.data.rig import Rig
@@ -187,9 +188,10 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     instants = Instants(tuple(frames.tolist()), in_seconds=False)
     if not (missing := len(result.bad) + numbers[-1] + 1 - len(files)):
         return Timeline(instants=instants)
-    warning = (
+    warning = Notice(
+        "dropped-frames",
         f"The numbering of {run.name} has gaps ({missing:,} in all), so its snapshots are "
-        "not evenly spaced in time. The series is broken at each gap."
+        "not evenly spaced in time. The series is broken at each gap.",
     )
     breaks = tuple((np.flatnonzero(np.diff(frames) > 1) + 1).tolist())
     return Timeline(breaks=breaks, warnings=(warning,), instants=instants)
@@ -202,25 +204,34 @@ def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
     if ends_with_its_mean(values, start, start + result.length):
         result.drop_last()
         result.notes[
-            f"The last snapshot of {run.name} is the mean of the others, and was left out."
+            Notice(
+                "skipped",
+                f"The last snapshot of {run.name} is the mean of the others, and was left out.",
+            )
         ] = None
 
 
-def _warnings(run: Run, result: Copied, reference: OpenedFile) -> list[str]:
+def _warnings(run: Run, result: Copied, reference: OpenedFile) -> list[Notice]:
     warnings = [*result.notes, *result.bad[:_BAD_FILES_LISTED]]
     if len(result.bad) > _BAD_FILES_LISTED:
-        warnings.append(f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
+        warnings.append(
+            Notice("skipped", f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
+        )
     warnings += order_warnings(run.name, [member[0] for member in run.members])
     warnings += result.timeline.warnings
     own, shared = run.reference.recording, reference.recording
     if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):
         warnings.append(
-            f"{run.name} does not state its units, and is assumed to have those of the other runs."
+            Notice(
+                "assumed",
+                f"{run.name} does not state its units, and is assumed to have those of the other "
+                "runs.",
+            )
         )
     return warnings
 
 
-def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
+def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[Notice]) -> Rig:
     """The rig values on which all runs agree, without a calibration that misses the points."""
     agreed: dict[str, Any] = {}
     for name in (item.name for item in fields(Rig)):
@@ -229,7 +240,10 @@ def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
             agreed[name] = stated[0]
         elif stated:
             warnings.append(
-                f"The runs differ in the rig's {name.replace('_', ' ')}, so it is not set."
+                Notice(
+                    "header-rig",
+                    f"The runs differ in the rig's {name.replace('_', ' ')}, so it is not set.",
+                )
             )
     rig = Rig(**agreed)
     if rig.image_size and rig.origin and rig.scale:
@@ -237,7 +251,10 @@ def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[str]) -> Rig:
             pixels = rig.to_pixels(plane.points)
         if ((pixels < -1) | (pixels > np.add(rig.image_size, 1))).any():
             warnings.append(
-                "The header's calibration puts vectors outside the image, so it is not used."
+                Notice(
+                    "header-rig",
+                    "The header's calibration puts vectors outside the image, so it is not used.",
+                )
             )
             return replace(rig, origin=None, scale=None)
     return rig

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
+from engine.base.notices import Notice
 from engine.base.progress import Progress, Step
 from engine.data.snapshots import Values
 from io_formats.campaign.runs import OpenedFile, Run, skipped, values_of
@@ -31,12 +32,12 @@ class Copied:
     """The result of copying one run."""
 
     length: int = 0
-    notes: dict[str, None] = field(default_factory=dict)
+    notes: dict[Notice, None] = field(default_factory=dict)
     digests: list[bytes] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     """For a series, the name of each snapshot's file."""
     times: Times | None = None
-    bad: list[str] = field(default_factory=list)
+    bad: list[Notice] = field(default_factory=list)
     timeline: Timeline = field(default_factory=Timeline)
 
     @classmethod

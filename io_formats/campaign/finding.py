@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.base.notices import Notice
 from io_formats.campaign.groups import (
     Group,
     Readable,
@@ -50,7 +51,7 @@ class Finder:
     options: ImportOptions
     budget: int
     tick: Callable[[], None]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     """What was skipped, and why."""
     side_files: list[Path] = field(default_factory=list)
     """The files beside the values that gave coordinates or times."""
@@ -74,10 +75,16 @@ class Finder:
             cause = f"holds only one of {', '.join(asked)}, and no file has the rest."
             raise FileError(reference.path, cause)
         if len({real_path(run.files[0]) for run in runs}) < len(runs):
-            self.notes.append("An input is given twice, so the cross-validated error is too low.")
+            self.notes.append(
+                Notice(
+                    "copies", "An input is given twice, so the cross-validated error is too low."
+                )
+            )
         self.side_files = _side_files_of(runs)
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
-            self.notes.append(f"Coordinates or times were read from {', '.join(names)}.")
+            self.notes.append(
+                Notice("assumed", f"Coordinates or times were read from {', '.join(names)}.")
+            )
         self.side_files += _referred_to(runs)
         note_opened([*(path for run in runs for path in run.files), *self.side_files])
         return runs
@@ -180,7 +187,7 @@ class Finder:
 
     def _note_folders(self, parent: Path, found: list[Batch], why: str) -> None:
         names = [batch.folder.relative_to(parent).as_posix() for batch in found]
-        self.notes.append(f"Skipped the folders {some_of(names)} ({why}).")
+        self.notes.append(Notice("skipped", f"Skipped the folders {some_of(names)} ({why})."))
 
     def _runs_below(self, batch: Batch, depth: int) -> list[Run]:
         """The runs in the only subfolder that has snapshots, where PIV programs often put them."""
@@ -190,7 +197,10 @@ class Finder:
             try:
                 if runs := inner._runs_in(folder_batch(folder), depth + 1):
                     found.append((folder.name, runs))
-                    self.notes += [f"The snapshots are in the folder {folder.name}.", *inner.notes]
+                    self.notes += [
+                        Notice("assumed", f"The snapshots are in the folder {folder.name}."),
+                        *inner.notes,
+                    ]
             except FileError as error:
                 found.append((folder.name, error))
             if len(found) > 1:
@@ -231,13 +241,19 @@ class Finder:
                 self.notes.append(skipped(error, self.options))
         if len(runs) > 2 and not (reference.recording.plane.grid or self.options.axes):
             self.notes.append(
-                "Each file was taken as a run. If it is a snapshot, set the "
-                f"{option_named('axes')} to y,x."
+                Notice(
+                    "assumed-axes",
+                    "Each file was taken as a run. If it is a snapshot, set the "
+                    f"{option_named('axes')} to y,x.",
+                )
             )
         elif len(reference.recording) <= MAX_PEAKS and neighbours.one_snapshot_each:
             self.notes.append(
-                f"Each file was taken as a run of {len(reference.recording)} snapshots. If those "
-                "are correlation peaks or passes, save only the one that you want."
+                Notice(
+                    "assumed",
+                    f"Each file was taken as a run of {len(reference.recording)} snapshots. If "
+                    "those are correlation peaks or passes, save only the one that you want.",
+                )
             )
         return runs
 
@@ -252,7 +268,10 @@ class Finder:
                 path for path in group.files if path not in used and wildcard(path) not in side
             ]:
                 by_reason.setdefault(why_skipped(group), []).extend(distinct_names(unused))
-        self.notes += [f"Skipped {some_of(names)} ({why})." for why, names in by_reason.items()]
+        self.notes += [
+            Notice("skipped", f"Skipped {some_of(names)} ({why}).")
+            for why, names in by_reason.items()
+        ]
 
 
 def _referred_to(runs: Sequence[Run]) -> list[Path]:

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from engine.base.notices import Notice, Remedy
 from engine.data.plane import Plane, describe_position
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.runs import OpenedFile, another_grid
 from io_formats.common.errors import FileError
-from io_formats.common.import_errors import AmbiguousImport, Choice, Question
+from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
@@ -45,7 +46,7 @@ def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     context = ReadContext(path, own, finder.budget, finder.tick, as_mask=True)
     if mask := _from_side_table(context, data):
-        finder.notes += (f"In {path.name}: {note}" for note in context.notes)
+        finder.notes += (note.about(f"In {path.name}") for note in context.notes)
     else:
         mask = _from_data_file(context, finder.notes)
     if mask.values is not None and data.has_coordinates:
@@ -55,7 +56,11 @@ def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
         values = _in_stored_order(mask, reference, path, finder.notes)
     keep = (np.abs(values) > 0) != options.invert_mask
     if not keep.any():
-        raise FileError(path, f"masks every point. Try the {option_named('invert_mask')}.")
+        raise FileError(
+            path,
+            f"masks every point. Try the {option_named('invert_mask')}.",
+            Remedy.setting("", invert_mask=True),
+        )
     return np.asarray(keep)
 
 
@@ -83,15 +88,18 @@ def _from_side_table(context: ReadContext, data: Recording) -> _Mask | None:
     return _Mask(replace(order.plane, unit=side.unit), values, stored)
 
 
-def _from_data_file(context: ReadContext, notes: list[str]) -> _Mask:
+def _from_data_file(context: ReadContext, notes: list[Notice]) -> _Mask:
     try:
         found = read_file(context)
     except AmbiguousImport as error:
         raise _mask_error(error) from error
     if len(found.components) > 1:
         notes.append(
-            f"{context.path.name} holds vectors, and its {found.components[0]} was taken as the "
-            f"mask. The {option_named('mask_variable')} chooses another."
+            Notice(
+                "assumed-mask_variable",
+                f"{context.path.name} holds vectors, and its {found.components[0]} was taken as "
+                f"the mask. The {option_named('mask_variable')} chooses another.",
+            )
         )
     values = found.values[0:1, :][0, :, 0]
     stored = None if found.stored_order is None else values[found.stored_order]
@@ -100,9 +108,9 @@ def _from_data_file(context: ReadContext, notes: list[str]) -> _Mask:
 
 def _mask_error(error: AmbiguousImport) -> FileError:
     question = error.questions[-1]
-    names = [dict(choice.changes).get("variables", ()) for choice in question.choices]
+    names = [choice.changes.get("variables", ()) for choice in question.choices]
     choices = tuple(
-        Choice.setting(name[0], mask_variable=name[0]) for name in names if len(name) == 1
+        Remedy.setting(name[0], mask_variable=name[0]) for name in names if len(name) == 1
     )
     if not choices:
         return FileError(error.path, "is not a mask: it must hold one value for each point.")
@@ -128,7 +136,7 @@ def _require_same_points(mask: Plane, reference: OpenedFile, path: Path) -> None
         )
 
 
-def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: list[str]) -> Floats:
+def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: list[Notice]) -> Floats:
     """The mask at the data's points, assuming that both files store them in the same order."""
     data = reference.recording
     order = data.stored_order
@@ -142,9 +150,12 @@ def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: list
             placed[order.ravel()] = oriented.ravel()
             if data.has_coordinates:
                 notes.append(
-                    f"{path.name} has no coordinates, so its first value was placed at "
-                    f"{describe_position(data.plane.points[order.flat[0]])}. "
-                    "Check the orientation of the mask."
+                    Notice(
+                        "assumed",
+                        f"{path.name} has no coordinates, so its first value was placed at "
+                        f"{describe_position(data.plane.points[order.flat[0]])}. "
+                        "Check the orientation of the mask.",
+                    )
                 )
             return placed
     raise another_grid(path, mask.plane, reference.path.name, data.plane)

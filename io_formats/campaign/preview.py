@@ -67,7 +67,7 @@ def _which_files(inputs: Sequence[str | Path], options: ImportOptions) -> tuple[
     for question in (
         preview(inputs, replace(options, files=None)).questions if options.files else ()
     ):
-        answers = [choice.apply(options) for choice in question.choices]
+        answers = [replace(options, **choice.changes) for choice in question.choices]
         if question.key == "files" and options in answers:
             return (replace(question, taken=answers.index(options)),)
     return ()

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
+from engine.base.notices import Notice, Remedy
 from engine.data.plane import Plane
 from engine.data.snapshots import VELOCITY_COMPONENTS, Values
 from engine.data.units import same_unit
@@ -45,7 +46,7 @@ class OpenedFile:
         return self.contexts[0].path
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Notice]:
         return [note for context in self.contexts for note in context.notes]
 
     @property
@@ -97,13 +98,13 @@ class GridTooSmall(Exception):
         self.plane = plane
 
 
-def skipped(error: FileError, options: ImportOptions, name: str | None = None) -> str:
+def skipped(error: FileError, options: ImportOptions, name: str | None = None) -> Notice:
     """The warning for a bad file that the user chose to skip. Otherwise raise the error."""
     if isinstance(error, AmbiguousImport):
         raise error
     if not options.skip_bad:
         raise BadSnapshot(error.path, error.cause) from error
-    return f"Skipped {name or error.path.name}, which {error.cause}"
+    return Notice("skipped", f"Skipped {name or error.path.name}, which {error.cause}")
 
 
 def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
@@ -119,6 +120,7 @@ def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
             other.path,
             f"holds {', '.join(theirs.components)}, but {name} holds "
             f"{', '.join(own.components)}. {hint}",
+            Remedy.giving("mask" if "mask" in theirs.components else "variables"),
         )
     for what, ours, their in (
         ("positions", own.plane.unit, theirs.plane.unit),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.screening.copies import find_copies
 from engine.data.screening.fill_values import (
@@ -59,7 +60,7 @@ class _Names:
 class Screened:
     cleaned: Snapshots
     """The snapshots with gaps for their fill values, and a warning that says so."""
-    doubts: tuple[str, ...]
+    doubts: tuple[Notice, ...]
     """Warnings about what is still in them, which any later reading of them finds again."""
 
     @property
@@ -97,12 +98,12 @@ def screen(
     return Screened(snapshots, (*_far_warnings(summary, names), *_copy_warnings(copies, names)))
 
 
-def _with_warnings(snapshots: Snapshots, warnings: Iterable[str]) -> Snapshots:
+def _with_warnings(snapshots: Snapshots, warnings: Iterable[Notice]) -> Snapshots:
     together = tuple(dict.fromkeys([*snapshots.source.warnings, *warnings]))
     return replace(snapshots, source=replace(snapshots.source, warnings=together))
 
 
-def _fill_warnings(fills: list[FillValue], names: _Names) -> list[str]:
+def _fill_warnings(fills: list[FillValue], names: _Names) -> list[Notice]:
     by_text: dict[str, list[FillValue]] = {}
     for fill in sorted(fills, key=lambda fill: (-fill.count, fill.first)):
         by_text.setdefault(f"{fill.value:.7g}", []).append(fill)
@@ -115,35 +116,46 @@ def _fill_warnings(fills: list[FillValue], names: _Names) -> list[str]:
         count, first = sum(fill.count for fill in group), min(fill.first[0] for fill in group)
         often = "once, in" if count == 1 else f"{count:,} times, first in"
         warnings.append(
-            f"{subject} occurs {often} {names.of([first])}. It looks like a fill value or a "
-            f"fault, and was taken as a gap. The {option_named('keep_fill_values')} keeps it."
+            Notice(
+                "fill-values",
+                f"{subject} occurs {often} {names.of([first])}. It looks like a fill value or a "
+                f"fault, and was taken as a gap. The {option_named('keep_fill_values')} keeps it.",
+            )
         )
     return warnings
 
 
-def _far_warnings(summary: ValueSummary, names: _Names) -> list[str]:
+def _far_warnings(summary: ValueSummary, names: _Names) -> list[Notice]:
     if not (rows := far_snapshots(names.snapshots.components, summary)).size:
         return []
     low, high = np.nanmin(summary.low[rows]), np.nanmax(summary.high[rows])
     return [
-        f"The values of {names.of(rows.tolist())} reach from {low:g} to {high:g}, over {FAR:g} "
-        "times as far as those of any other snapshot. They were kept, but they can govern the "
-        "mean and the modes, and then the errors are too low."
+        Notice(
+            "far-values",
+            f"The values of {names.of(rows.tolist())} reach from {low:g} to {high:g}, over {FAR:g} "
+            "times as far as those of any other snapshot. They were kept, but they can govern the "
+            "mean and the modes, and then the errors are too low.",
+        )
     ]
 
 
-def _copy_warnings(originals: dict[int, int], names: _Names) -> list[str]:
+def _copy_warnings(originals: dict[int, int], names: _Names) -> list[Notice]:
     by_runs: dict[tuple[int, int], list[int]] = {}
     for copy, original in originals.items():
         by_runs.setdefault((names.run(copy), names.run(original)), []).append(copy)
     groups = list(by_runs.values())
     warnings = [
-        f"The data holds {len(copies):,} identical {'copies' if len(copies) > 1 else 'copy'}: "
-        f"{names.of(copies)} repeat{'s' * (len(copies) == 1)} "
-        f"{names.of(map(originals.__getitem__, copies))}. Copies put held-out snapshots into the "
-        "training, so the cross-validated error is too low."
+        Notice(
+            "copies",
+            f"The data holds {len(copies):,} identical {'copies' if len(copies) > 1 else 'copy'}: "
+            f"{names.of(copies)} repeat{'s' * (len(copies) == 1)} "
+            f"{names.of(map(originals.__getitem__, copies))}. Copies put held-out snapshots into "
+            "the training, so the cross-validated error is too low.",
+        )
         for copies in groups[:_LISTED]
     ]
     if rest := sum(map(len, groups[_LISTED:])):
-        warnings.append(f"Further runs hold {rest:,} more identical copies of snapshots.")
+        warnings.append(
+            Notice("copies", f"Further runs hold {rest:,} more identical copies of snapshots.")
+        )
     return warnings

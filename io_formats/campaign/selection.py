@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from engine.base.notices import Remedy
 from io_formats.campaign.groups import Group, Readable, Unreadable, are_compatible, ending, named_as
 from io_formats.campaign.listing import Batch
 from io_formats.campaign.names.order import distinct_names, natural_order
 from io_formats.campaign.names.patterns import pattern_of
 from io_formats.campaign.runs import are_components
-from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Choice, Question
+from io_formats.common.import_errors import AmbiguousImport, BadSnapshot, Question
 from io_formats.common.import_options import ImportOptions
 from io_formats.readers import converted
 from io_formats.readers.core.context import NotSnapshots
@@ -93,7 +94,7 @@ def _one_of(
     if len(offers) == 1 or options.files or _hold_components(everything):
         return everything
     choices = tuple(
-        Choice.setting(
+        Remedy.setting(
             some_of(distinct_names([path for one in groups for path in one.files]), 2),
             files=pattern,
         )

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from engine.base.notices import Notice
 from engine.base.parallel import thread_map
 from io_formats.campaign.runs import OpenedFile, Run, values_of
 from io_formats.campaign.worker_processes import WorkerProcesses
@@ -32,7 +33,7 @@ _WORKER_BYTES, _MEMORY_PER_BYTE = 50 * 10**6, 8
 @dataclass(frozen=True)
 class Snapshot:
     values: Floats
-    notes: list[str]
+    notes: list[Notice]
     digests: list[bytes]
     times: Times | None
 

@@ -3,13 +3,16 @@
 from pathlib import Path
 
 from engine.base.errors import FewpointError
+from engine.base.notices import Remedy
 from io_formats.common.windows.long_paths import without_prefix
 
 
 class FileError(FewpointError):
     """A file or folder that cannot be read or written, and why."""
 
-    def __init__(self, path: Path | str, cause: str) -> None:
-        super().__init__(f"{without_prefix(path)}: {cause}")
+    code = "bad-file"
+
+    def __init__(self, path: Path | str, cause: str, remedy: Remedy | None = None) -> None:
+        super().__init__(f"{without_prefix(path)}: {cause}", remedy)
         self.path = Path(path)
         self.cause = cause

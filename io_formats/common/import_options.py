@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from engine.base.errors import SettingsError
+from engine.base.notices import Notice, Remedy
 from engine.base.options import flag_for, option, options_of, require_within_limits
 
 AXIS_LETTERS = {"t": "time", "y": "y", "x": "x", "p": "points", "c": "components"}
@@ -135,7 +136,7 @@ class ImportOptions:
         if self.encoding is not None:
             _require_text_encoding(self.encoding)
 
-    def without_effect(self, used: Collection[str]) -> list[str]:
+    def without_effect(self, used: Collection[str]) -> list[Notice]:
         """A warning for each option that lacks what it acts on. The readers have `used` some."""
         unused = (item for item in options_of(ImportOptions).items() if item[0] not in used)
         needs = {name: each.needs for name, each in unused if each.needs}
@@ -144,7 +145,11 @@ class ImportOptions:
         else:
             needs |= dict.fromkeys(("mask_variable", "invert_mask"), f"the {option_named('mask')}")
         return [
-            f"The {option_named(name)} has no effect without {need}."
+            Notice(
+                "unused-option",
+                f"Without {need}, the {option_named(name)} has no effect.",
+                Remedy.giving(name),
+            )
             for name, need in needs.items()
             if getattr(self, name)
         ]
@@ -176,12 +181,11 @@ NO_OPTIONS = ImportOptions()
 
 
 def option_named(name: str) -> str:
-    """An option's label and flag, for messages that both the window and the command line show."""
-    return f"import option '{options_of(ImportOptions)[name].title}' ({flag_for(name)})"
+    return f"import option '{options_of(ImportOptions)[name].title}'"
 
 
 def _invalid_option(name: str, rule: str) -> SettingsError:
-    return SettingsError(f"The {option_named(name)} {rule}")
+    return SettingsError(f"The {option_named(name)} {rule}", Remedy.giving(name))
 
 
 def _require_text_encoding(name: str) -> None:

@@ -15,6 +15,8 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from engine.base.errors import FewpointError
+from engine.base.notices import Notice
+from io_formats.common.stored_notices import stored_notice, with_notices
 
 T = TypeVar("T")
 
@@ -35,9 +37,9 @@ class DocumentError(FewpointError):
 def to_plain(value: Any) -> Any:
     """Convert to dictionaries, lists, text and numbers. NaN and infinity become None."""
     if is_dataclass(value):
-        return {item.name: to_plain(getattr(value, item.name)) for item in fields(value)}
+        value = {item.name: getattr(value, item.name) for item in fields(value)}
     if isinstance(value, dict):
-        return {key: to_plain(item) for key, item in value.items()}
+        return with_notices({key: to_plain(item) for key, item in value.items()})
     if isinstance(value, np.ndarray | np.generic):
         return to_plain(value.tolist())
     if isinstance(value, list | tuple):
@@ -65,7 +67,14 @@ def entry(document: Any, key: str, kind: Any, place: str = "") -> Any:
     entries = _build(dict, document, place, strict=False)
     if key not in entries:
         raise DocumentError(f"'{_place_of(place, key)}' is missing.")
-    return _build(kind, entries[key], _place_of(place, key), strict=False)
+    return _member(kind, entries, key, place, strict=False)
+
+
+def _member(kind: Any, entries: dict[str, Any], key: str, place: str, strict: bool) -> Any:
+    if kind == tuple[Notice, ...]:
+        texts = _member(tuple[str, ...], entries, key, place, strict)
+        return tuple(stored_notice(text, entries.get("notices")) for text in texts)
+    return _build(kind, entries[key], _place_of(place, key), strict)
 
 
 def _build(kind: Any, value: Any, place: str, strict: bool) -> Any:
@@ -81,7 +90,7 @@ def _build(kind: Any, value: Any, place: str, strict: bool) -> Any:
         exact = type(value) is int or (value.is_integer() and abs(value) < 2**53)
         if abs(value) <= sys.float_info.max and (kind is float or exact):
             return kind(value)
-    elif type(value) is kind:
+    elif kind not in (int, float) and isinstance(value, kind):
         return value
     raise _wrong_type(place, _TYPE_NAMES[kind], value)
 
@@ -106,11 +115,10 @@ def _build_dataclass(kind: Any, entries: dict[str, Any], place: str, strict: boo
     hints = get_type_hints(kind)
     values = {}
     for item in fields(kind):
-        inner = _place_of(place, item.name)
         if item.name in entries:
-            values[item.name] = _build(hints[item.name], entries[item.name], inner, strict)
+            values[item.name] = _member(hints[item.name], entries, item.name, place, strict)
         elif item.default is MISSING and item.default_factory is MISSING:
-            raise DocumentError(f"'{inner}' is missing.")
+            raise DocumentError(f"'{_place_of(place, item.name)}' is missing.")
     return kind(**values)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.base.arrays import Indices
+from engine.base.notices import Notice
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Source
@@ -70,7 +71,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         recorded_frame_rate=from_plain(Rig, {"frame_rate": recorded_rate}, "estimation").frame_rate,
         noise_variance=noise_variance,
         curve=_curve(description),
-        warnings=entry(description, "warnings", tuple[str, ...]),
+        warnings=entry(description, "warnings", tuple[Notice, ...]),
         target=target,
     )
     _require_same_windows(description["sensors"], layout)

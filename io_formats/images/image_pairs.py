@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from natsort import natsorted, ns
 
 from engine.base.errors import SettingsError
+from engine.base.notices import Notice, Remedy
 from engine.base.progress import Progress, Step, silent
 from engine.data.rig import Rig
 from engine.sppiv.pairs import Pair
@@ -53,7 +54,7 @@ class ImagePairs(Sequence[Pair]):
     _frames: tuple[_Frame, ...]
     pairing: str
     _storage: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def __len__(self) -> int:
         return len(range(0, len(self._frames) - self._span + 1, self._stride))
@@ -169,7 +170,7 @@ def _pair_up(
     pages: dict[Path, int],
     pairing: str,
     rig: Rig,
-    warnings: list[str],
+    warnings: list[Notice],
     expected: int | None = None,
 ) -> ImagePairs:
     if pairing == "auto" and rig.image_size == (size[0], size[1] / 2):
@@ -192,7 +193,7 @@ def _pair_up(
     return ImagePairs(frames, pairing, storage or _STORAGE[pairing], tuple(warnings))
 
 
-def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
+def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[Notice]]:
     files: list[Path] = []
     warnings = []
     for given in all_reachable(inputs):
@@ -203,7 +204,12 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[str]]:
         series = _main_series(found)
         files += series
         if others := [path.name for path in _naturally_sorted([*{*found} - {*series}])]:
-            warnings.append(f"Skipped images that are not named like the rest: {some_of(others)}.")
+            warnings.append(
+                Notice(
+                    "skipped",
+                    f"Skipped images that are not named like the rest: {some_of(others)}.",
+                )
+            )
     if not files:
         raise SettingsError("No images were given.")
     # A shell lists frame10 before frame2. Two files are a pair in the order given.
@@ -305,7 +311,7 @@ def _by_mark(files: list[Path], parts: list[list[str]], place: int, marks: list[
     return [pairs[key][mark] for key in natsorted(pairs) for mark in marks]
 
 
-def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: list[str]) -> str:
+def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: list[Notice]) -> str:
     if frames == 2:
         return "pairs"
     if rig.pulse_separation and rig.frame_rate:
@@ -317,7 +323,11 @@ def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: lis
         return "sequence" if expected == frames - 1 else "pairs"
     pairing = "sequence" if frames % 2 else "pairs"
     warnings.append(
-        f"Neither the names nor the rig say how the {frames} frames pair up, so they were taken "
-        f"as pairs of {_STORAGE[pairing]}. Choose the pairing if that is wrong."
+        Notice(
+            "assumed-pairing",
+            f"Neither the names nor the rig say how the {frames} frames pair up, so they were "
+            f"taken as pairs of {_STORAGE[pairing]}. Choose the pairing if that is wrong.",
+            Remedy.giving("pairing"),
+        )
     )
     return pairing

@@ -103,7 +103,8 @@ def _read_matrix(context: ReadContext, table: Table) -> Recording:
         context = replace(context, options=replace(context.options, axes=("y", "x")))
         context.note(
             "Each file was taken as one snapshot, with a row for each y and a column for each x. "
-            f"The {option_named('axes')} changes that."
+            f"The {option_named('axes')} changes that.",
+            "axes",
         )
     matrix = Variable.holding(BARE_NAME, values_of(table), {})
     return stack_recording(context, Container("Text matrix", {BARE_NAME: matrix}))

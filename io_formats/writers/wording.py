@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from engine.base.notices import Notice
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
 from engine.data.snapshots import Source
@@ -104,13 +105,13 @@ def error_meaning(layout: Layout) -> str:
 
 def quality_sentences(layout: Layout) -> list[str]:
     """The verdict, and then any advice that the layout's warnings do not already give."""
-    quality, warned = layout.quality, " ".join(layout.warnings)
-    hints = [gate_hint(layout)]
-    if not coverage_advice(layout.rig, layout.plane):  # else the rig is what to correct first
+    quality, hints = layout.quality, [gate_hint(layout)]
+    is_warned = any(each.code == "poor-result" for each in layout.warnings)
+    if not is_warned and not coverage_advice(layout.rig, layout.plane):  # the rig comes first
         hints.insert(0, recommendation_hint(layout.settings, quality.error))
     held_out, latency = quality.cv_error is not None, layout.estimator.latency
     judged = verdict(quality.error, held_out, latency, bool(layout.signals))
-    return [judged, *(hint for hint in hints if hint and hint not in warned)]
+    return [judged, *filter(None, hints)]
 
 
 def constraint_facts(layout: Layout) -> list[tuple[str, str]]:
@@ -172,11 +173,7 @@ def failure_meaning(quality: Quality) -> str:
 
 def estimator_facts(layout: Layout) -> list[tuple[str, str]]:
     """Whether the estimator has a gate, and its timing if it depends on time."""
-    gate = (
-        "on: implausible readings count as failed"
-        if layout.estimator.gate
-        else "off (--gate turns it on)"
-    )
+    gate = "on: implausible readings count as failed" if layout.estimator.gate else "off"
     return [("Gate", gate), *timing_facts(layout)]
 
 
@@ -187,7 +184,7 @@ def timing_facts(layout: Layout) -> list[tuple[str, str]]:
     latency, rate = layout.estimator.latency, layout.required_frame_rate
     needed = f"{rate:g} Hz" if rate else "that of the training snapshots, which is not stated"
     if rate and not layout.recorded_frame_rate:
-        needed += ", if the data was recorded at the rig's rate (else give --recording-rate)"
+        needed += ", if the data was recorded at the rig's rate (else give the recording rate)"
     if layout.frame_step > 1:
         needed += f" (one of the rig's frames in {layout.frame_step})"
     return [
@@ -196,7 +193,7 @@ def timing_facts(layout: Layout) -> list[tuple[str, str]]:
     ]
 
 
-def obstacles(layout: Layout) -> tuple[str, ...]:
+def obstacles(layout: Layout) -> tuple[Notice, ...]:
     """The reasons why a rig cannot run the layout, except that no camera is given."""
     camera = interrogation(layout)
     return camera.obstacles if layout.rig.places_windows else camera.rate_obstacles

@@ -13,9 +13,10 @@ import pytest
 import engine
 import fewpoint
 import io_formats
+from engine.base.notices import Remedy
 from fewpoint.api.keyword_types import DesignKeywords, ImportKeywords
 from fewpoint.cli.commands import convert, design
-from io_formats.common.import_errors import Choice, Question
+from io_formats.common.import_errors import Question
 from tests.conftest import ROOT
 
 
@@ -100,7 +101,7 @@ def test_every_error_survives_pickling():
     for kind in kinds:
         kinds += kind.__subclasses__()
     assert len(kinds) > 6
-    question = Question("axes", "Which axes?", (Choice.setting("Time first", axes=("t", "p")),))
+    question = Question("axes", "Which axes?", (Remedy.setting("Time first", axes=("t", "p")),))
     samples = {"path": Path("run 1"), "fitted": 3, "questions": question}
     for kind in kinds:
         names = list(inspect.signature(kind.__init__).parameters)[1:]

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import SettingsError
+from engine.base.notices import Notice
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress
 from engine.data.plane import Grid, Plane
@@ -120,9 +121,11 @@ class Outliers:
                 )
             self.subset, self._removed = self._test.remove(progress)
 
-    def warnings(self, progress: Progress, sensors: Indices | None = None) -> Iterator[str]:
+    def warnings(self, progress: Progress, sensors: Indices | None = None) -> Iterator[Notice]:
         if self._removed:
-            yield f"{self._removed:,} suspected outliers were turned into gaps."
+            yield Notice(
+                "outliers-removed", f"{self._removed:,} suspected outliers were turned into gaps."
+            )
         if self._test is None or self._removed is not None:
             return
         self._sample = self._sample or self._test.sample(progress)
@@ -133,14 +136,19 @@ class Outliers:
         count = round(suspect.sum() * len(self.subset) / snapshots)
         number = f"About {float(f'{count:.2g}'):,.0f}" if sampled else f"{count:,}"
         yield (
-            f"{number} unflagged vectors ({100 * suspect.sum() / valid.sum():.2g} %) fail the "
-            "normalised median test. Selectors prefer points with outliers; removing outliers "
-            "turns them into gaps."
+            Notice(
+                "outliers",
+                f"{number} unflagged vectors ({100 * suspect.sum() / valid.sum():.2g} %) fail the "
+                "normalised median test. Selectors prefer points with outliers; removing outliers "
+                "turns them into gaps.",
+            )
         )
         if sensors is not None:
             often = suspect[sensors] > np.maximum(_FREQUENT_FRACTION * valid[sensors], 1)
             if ranks := ", ".join(str(rank + 1) for rank in np.flatnonzero(often)):
-                yield f"Suspected outliers are frequent at these sensors: {ranks}."
+                yield Notice(
+                    "outliers", f"Suspected outliers are frequent at these sensors: {ranks}."
+                )
 
 
 def _median(values: Floats, counts: Indices) -> Floats:

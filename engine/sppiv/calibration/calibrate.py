@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import DataError
 from engine.base.memory import default_budget
+from engine.base.notices import Notice
 from engine.base.progress import Progress, Step, silent
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
@@ -49,7 +50,7 @@ class Calibration:
     """The standard error of the position of the field's corners, in pixels."""
     pairs: int
     windows: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def calibrate(
@@ -185,7 +186,7 @@ def _result(
     uncertainty = float(np.hypot(best.uncertainty, best.lead_uncertainty))
     differences = compare(stated, rig, bounds, uncertainty)
     warnings += [
-        f"The stated {each.name.replace('_', ' ')} {each.remark}."
+        Notice("rig-differs", f"The stated {each.name.replace('_', ' ')} {each.remark}.")
         for each in differences
         if not each.agrees
     ]
@@ -203,16 +204,23 @@ def _result(
     )
 
 
-def _match_warnings(match: Fit, best: Fit) -> list[str]:
+def _match_warnings(match: Fit, best: Fit) -> list[Notice]:
     warnings = []
     if match.correlation < _GOOD_CORRELATION or best.uncertainty > _GOOD_POSITION:
         warnings.append(
-            f"The match is weak: the correlation is {match.correlation:.2f}, and noise moves the "
-            f"field's corners by about {best.uncertainty:.1f} pixels. More pairs may help."
+            Notice(
+                "weak-match",
+                f"The match is weak: the correlation is {match.correlation:.2f}, and noise moves "
+                f"the field's corners by about {best.uncertainty:.1f} pixels. More pairs may help.",
+            )
         )
     if best.distortion > _GOOD_POSITION:
         warnings.append(
-            "The vectors' axes are rotated or sheared against the image, which a rig cannot "
-            f"describe. Windows at the field's edge are off by about {best.distortion:.0f} pixels."
+            Notice(
+                "distortion",
+                "The vectors' axes are rotated or sheared against the image, which a rig cannot "
+                f"describe. Windows at the field's edge are off by about {best.distortion:.0f} "
+                "pixels.",
+            )
         )
     return warnings

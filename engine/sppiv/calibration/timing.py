@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import DataError, SettingsError
+from engine.base.notices import Notice
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.data.units import pixel_to_velocity
@@ -32,7 +33,7 @@ def require_forward_flow(fit: Fit) -> None:
         )
 
 
-def pulse_separation(fit: Fit, rig: Rig, snapshots: Snapshots) -> tuple[float | None, list[str]]:
+def pulse_separation(fit: Fit, rig: Rig, snapshots: Snapshots) -> tuple[float | None, list[Notice]]:
     """The pulse separation in seconds, if the data's units give it, and warnings."""
 
     def velocities_per_pixel(seconds: float) -> Floats:
@@ -42,24 +43,33 @@ def pulse_separation(fit: Fit, rig: Rig, snapshots: Snapshots) -> tuple[float | 
     try:
         factors = velocities_per_pixel(1.0)
     except SettingsError as error:
-        return None, [f"The pulse separation was not found. {error}"]
+        return None, [Notice("no-pulse-separation", f"The pulse separation was not found. {error}")]
     by_axis, errors = fit.gains * factors, fit.gain_errors * np.abs(factors)
     ratio = float(np.average(by_axis, weights=np.square(errors.min() / errors)))
     warnings = []
     if np.ptp(by_axis) > 3 * SAME_TIME * ratio + _SIGNIFICANT * errors.max():
         warnings.append(
-            f"Against the particles' shifts, u is {by_axis[1] / by_axis[0]:.3g} times as large as "
-            "v. Check that both have one unit, and that x and y have one unit."
+            Notice(
+                "units",
+                f"Against the particles' shifts, u is {by_axis[1] / by_axis[0]:.3g} times as "
+                "large as v. Check that both have one unit, and that x and y have one unit.",
+            )
         )
     if not np.array_equal(factors, velocities_per_pixel(2.0)):
         return ratio, warnings
     if abs(ratio - 1) > SAME_TIME:
         warnings.append(
-            f"The particles move {ratio:.3g} times as far as vectors in {snapshots.unit} say. "
-            "Check the unit of the values."
+            Notice(
+                "units",
+                f"The particles move {ratio:.3g} times as far as vectors in {snapshots.unit} say. "
+                "Check the unit of the values.",
+            )
         )
     return None, [
-        f"The pulse separation was not found, because values in {snapshots.unit} hold no time. "
-        "The readings do not need it.",
+        Notice(
+            "no-pulse-separation",
+            f"The pulse separation was not found, because values in {snapshots.unit} hold no time. "
+            "The readings do not need it.",
+        ),
         *warnings,
     ]

@@ -43,8 +43,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if output:
         write_rig(result.rig, output)
     warnings = [*snapshots.source.warnings, *result.warnings]
-    for warning in warnings:
-        warn(warning)
+    warn(*warnings)
     if arguments.json:
         print_json(to_plain(result) | {"pairing": pairs.pairing, "warnings": warnings})
         return

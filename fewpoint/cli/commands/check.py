@@ -102,8 +102,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         fields = _checked_fields(layout, snapshots, selection, images)
         write_fields(fields, arguments.output, progress)
     warnings += check.warnings
-    for warning in warnings:
-        warn(warning)
+    warn(*warnings)
     if arguments.json:
         print_json(_document(layout, check, images) | {"warnings": warnings})
     else:

@@ -44,8 +44,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     of_signals = isinstance(study.target, Signals)
     if arguments.output:
         write_comparison(comparison, arguments.output)
-    for warning in comparison.warnings:
-        warn(warning)
+    warn(*comparison.warnings)
     if arguments.json:
         print_json(comparison_document(comparison))
     else:

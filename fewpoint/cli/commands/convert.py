@@ -20,7 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     options = import_options_from(vars(arguments))
     written = convert(arguments.inputs, arguments.output, options, progress, arguments.memory)
-    for warning in written["source"]["warnings"]:
-        warn(warning)
+    warn(*written["source"]["warnings"])
     count, components = sum(written["run_lengths"]), ", ".join(written["components"])
     say(f"Wrote {count:,} snapshot{'s' * (count != 1)} of {components} to {arguments.output}.")

@@ -13,6 +13,7 @@ from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
 from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
 from fewpoint.designing import design_layout, layout_warnings
+from fewpoint.remedies import as_flags, worded
 from io_formats.documents.command_line import tuned_flags
 from io_formats.writers import check_paths, write_layout
 from io_formats.writers.table import WRITERS
@@ -53,14 +54,13 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     layout = design_layout(study, settings, arguments.target_error, draws_curve, progress)
     if outputs:
         write_layout(layout, outputs)
-    for warning in layout_warnings(layout):
-        warn(warning)
+    warn(*layout_warnings(layout))
     _print_sensors(layout)
     say()
     print_facts([*_facts(layout), *(("Wrote", path) for path in outputs)])
     say()
     for sentence in quality_sentences(layout):
-        say(sentence)
+        say(worded(sentence, as_flags))
     if settings.method == AUTO:
         search = f"--method {AUTO}" + " and --target-error" * (arguments.target_error is not None)
         say(f"\nTo repeat this layout with no search, replace {search} with:")

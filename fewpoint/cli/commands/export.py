@@ -36,8 +36,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         cause = f"cannot be exported with this rig: {describe_faults(outside)}. {advice}"
         raise FileError(arguments.layout, cause)
     write_layout(layout, outputs)
-    for warning in (*filter(is_rig_warning, layout.warnings), *obstacles(layout)):
-        warn(warning)
+    warn(*filter(is_rig_warning, layout.warnings), *obstacles(layout))
     print_facts(
         [
             ("Layout", f"{headline(layout)}, all unchanged"),

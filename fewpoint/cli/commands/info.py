@@ -36,8 +36,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         raise SettingsError("--at takes two finite numbers.")
     options = import_options_from(vars(arguments))
     snapshots = load(arguments.inputs, options, progress, arguments.memory)
-    for warning in snapshots.source.warnings:
-        warn(warning)
+    warn(*snapshots.source.warnings)
     facts = _facts(snapshots, arguments.at)
     if arguments.json:
         print_json(facts)

@@ -21,8 +21,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     request = Request.of(arguments, needs_sensors=False)
     study = request.open(progress)
     spectrum = study.spectrum(request.settings, progress)
-    for warning in study.survey(request.settings, progress).warnings:
-        warn(warning)
+    warn(*study.survey(request.settings, progress).warnings)
     if arguments.json:
         print_json(to_plain(_document(spectrum)))
         return

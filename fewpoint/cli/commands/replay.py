@@ -51,8 +51,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     result = with_signals(replay(layout, pairs, options, progress, selection), layout)
     result = replace(result, warnings=pairs.warnings + result.warnings)
     write_replay(result, arguments.output)
-    for warning in result.warnings:
-        warn(warning)
+    warn(*result.warnings)
     if arguments.json:
         print_json(replay_document(result))
         return

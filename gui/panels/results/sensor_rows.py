@@ -164,7 +164,7 @@ class SensorRows(QAbstractTableModel):
         if role == Role.CheckStateRole:
             editor.pin([row], Qt.CheckState(value) == Qt.CheckState.Checked)
         elif (number := parse_number(value)) is None:
-            self._session.notice.emit(f"'{value}' is not a number.")
+            self._session.status_message.emit(f"'{value}' is not a number.")
         elif value != self.data(index):
             sensor = self._sensors[row]
             editor.move(row, (number, sensor.y) if index.column() == X else (sensor.x, number))

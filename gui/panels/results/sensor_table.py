@@ -46,9 +46,11 @@ class SensorTable(CopyableTable):
     def copy(self) -> None:
         if self._sensors.current:
             super().copy()
-            self._session.notice.emit("Copied the sensors. Paste them into a spreadsheet.")
+            self._session.status_message.emit("Copied the sensors. Paste them into a spreadsheet.")
         else:
-            self._session.notice.emit("The layout is stale, so its sensors were not copied.")
+            self._session.status_message.emit(
+                "The layout is stale, so its sensors were not copied."
+            )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):

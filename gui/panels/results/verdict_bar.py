@@ -14,7 +14,7 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.wording import describe_layout
 from gui.support import theme
-from gui.support.text import SteadyLabel, plain_tip, with_rig_field_names
+from gui.support.text import SteadyLabel, plain_tip
 from io_formats.writers.wording import (
     counted,
     error_meaning,
@@ -43,7 +43,7 @@ def current_verdict(session: Session) -> Verdict:
     if designer.first:
         return _first_verdict(designer.first, session)
     if designer.problem:
-        cause, stop, rest = with_rig_field_names(designer.problem).partition(". ")
+        cause, stop, rest = designer.problem.partition(". ")
         return Verdict(cause + stop.strip(), f"{rest} {_advice(session)}".strip(), "error")
     if layout is not None and not document.stale:
         return _layout_verdict(layout, session)
@@ -72,7 +72,7 @@ def _first_verdict(first: Designed, session: Session) -> Verdict:
     else:
         headline = "The sensors are chosen, but their cross-validated error was not computed."
         role = "error" if designer.problem else "warning"
-        advice = f"{designer.problem} Export and Store need it: press Cross-validate (F5)."
+        advice = f"{designer.problem or ''} Export and Store need it: press Cross-validate (F5)."
     return Verdict(headline, " ".join(filter(None, (advice.strip(), *remarks))), role)
 
 

@@ -109,7 +109,7 @@ class DataStep(StepForm):
         if chosen:
             self.change("components", components=None if chosen == (*self.components,) else chosen)
         else:
-            self.session.notice.emit("At least one component is needed.")
+            self.session.status_message.emit("At least one component is needed.")
             self._show_choice()
 
     def _choose_snapshots(self) -> None:
@@ -128,7 +128,7 @@ class DataStep(StepForm):
         try:
             self.session.memory = parse_size(text) if text else None
         except SettingsError as error:
-            self.session.notice.emit(str(error))
+            self.session.status_message.emit(str(error))
         else:
             self._reload.trigger()
         self._show_memory()

@@ -8,7 +8,7 @@ from gui.panels.steps.rig_form import RigForm
 from gui.panels.widgets.controls import ActionButton, links, menu_link
 from gui.panels.widgets.form import StepForm
 from gui.panels.widgets.wording import is_customised
-from gui.support.text import SteadyLabel, with_rig_field_names
+from gui.support.text import SteadyLabel
 from io_formats.writers.wording import obstacles, timing_facts
 
 _NO_CAMERA = (
@@ -84,7 +84,5 @@ class ExportStep(StepForm):
 
 
 def _describe_obstacles(layout: Layout) -> str:
-    sentences = obstacles(layout)
-    if not layout.rig.places_windows:
-        sentences = (_NO_CAMERA, *sentences)
-    return with_rig_field_names(" ".join(sentences))
+    lead = () if layout.rig.places_windows else (_NO_CAMERA,)
+    return " ".join((*lead, *obstacles(layout)))

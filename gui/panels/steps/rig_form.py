@@ -15,7 +15,6 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, links, menu_link, row
 from gui.panels.widgets.form import Form
 from gui.support.numbers import parse_hertz, parse_length, parse_scale, parse_seconds
-from gui.support.text import with_rig_field_names
 from io_formats.writers.wording import printable
 
 # By name: a hint for each box, and what the tooltip adds.
@@ -150,7 +149,7 @@ class RigForm(Form):
         try:
             self.change("rig", rig=replace(self._shown, **{name: value}))
         except SettingsError as error:
-            box.refuse(with_rig_field_names(str(error)))
+            box.refuse(str(error))
         self._show_field(name)
 
 

@@ -126,7 +126,7 @@ class SensorsStep(StepForm):
 
     def _show_gate_hint(self) -> None:
         layout = self.session.designer.shown_layout
-        self.gate_note.show_text(gate_hint(layout) if layout else "")
+        self.gate_note.show_text((layout and gate_hint(layout)) or "")
 
     def _objections(self) -> dict[str, str | None]:
         """For each method, why it cannot serve this design."""
@@ -158,7 +158,9 @@ class SensorsStep(StepForm):
     def _set_count(self, count: int) -> None:
         self.session.editor.set_count(count, self._drag)
         if count < self.session.document.settings.sensors:
-            self.session.notice.emit("The count cannot be below the number of pinned sensors.")
+            self.session.status_message.emit(
+                "The count cannot be below the number of pinned sensors."
+            )
             self._show()
 
     def _set_method(self, method: str) -> None:

@@ -103,7 +103,7 @@ class TargetForm(Form):
         else:
             with QSignalBlocker(self.columns):
                 changed.setCheckState(Qt.CheckState.Checked)
-            self.session.notice.emit("At least one signal is needed.")
+            self.session.status_message.emit("At least one signal is needed.")
 
     def _choose(self, **changes: Any) -> None:
         if (target := self._target) and (named := replace(target.named, **changes)) != target.named:

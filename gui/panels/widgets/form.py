@@ -122,7 +122,7 @@ class Form(QWidget):
         try:
             document.edit(f"Change {label.lower()}", replace(document.settings, **changes))
         except SettingsError as error:
-            self.session.notice.emit(str(error))
+            self.session.status_message.emit(str(error))
         self._show_settings()
 
     def _show_settings(self) -> None:

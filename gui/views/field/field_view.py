@@ -46,7 +46,7 @@ class FieldView(QWidget):
     zones_edited = Signal(object)
     image_requested = Signal()
     image_removed = Signal()
-    notice = Signal(str)
+    status_message = Signal(str)
     frame_shown = Signal(int)
     point_clicked = Signal(int)
     trace_requested = Signal(int)
@@ -84,7 +84,7 @@ class FieldView(QWidget):
         try:
             samples = () if snapshots is None else sample_frames(snapshots)
         except (FewpointError, OSError) as error:
-            self.notice.emit(f"The snapshots cannot be shown. {error}")
+            self.status_message.emit(f"The snapshots cannot be shown. {error}")
             snapshots, samples = None, ()
         self._custom_scales.clear()
         self._last_read = None
@@ -150,7 +150,7 @@ class FieldView(QWidget):
         self.toolbar.set_image_shown(counts is not None)
         self.readout.show_values()
         if mismatch := self.canvas.image_mismatch:
-            self.notice.emit(mismatch)
+            self.status_message.emit(mismatch)
 
     def show_quantity(self, key: str) -> None:
         """Show the quantity with a key such as `u`, `speed`, `mean:u`, `mode:3:u` or `valid`."""
@@ -222,10 +222,10 @@ class FieldView(QWidget):
         sensors.added.connect(self.sensor_added)
         sensors.removed.connect(self.sensors_removed)
         sensors.pinned.connect(self.pins_changed)
-        sensors.refused.connect(self.notice)
+        sensors.refused.connect(self.status_message)
         zones.edited.connect(self.set_zones)
         zones.edited.connect(self.zones_edited)
-        zones.refused.connect(self.notice)
+        zones.refused.connect(self.status_message)
         self._gestures.clicked.connect(lambda at: self.point_clicked.emit(self._point_at(at)))
         self._gestures.menu_opening.connect(self._extend_menu)
         self._gestures.tool_changed.connect(self.toolbar.show_tool)
@@ -336,7 +336,7 @@ class FieldView(QWidget):
         except (FewpointError, OSError) as error:
             # Streamed data can become unavailable, for example when a drive is unplugged.
             self.stop()
-            self.notice.emit(f"Snapshot {index + 1} cannot be read. {error}")
+            self.status_message.emit(f"Snapshot {index + 1} cannot be read. {error}")
             return np.full_like(self._fields.samples[0], np.nan)
 
     def _ask_for_range(self) -> None:

@@ -33,7 +33,7 @@ class TargetView(QWidget):
 
     interest_edited = Signal(tuple)
     point_clicked = Signal(int)
-    notice = Signal(str)
+    status_message = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -53,7 +53,7 @@ class TargetView(QWidget):
         self.kind.activated.connect(lambda: self._choose(kind=self.kind.currentData()))
         self.variable.activated.connect(lambda: self._choose(variable=self.variable.currentText()))
         self._gestures.zones.edited.connect(lambda zones: self.interest_edited.emit(zones.interest))
-        self._gestures.zones.refused.connect(self.notice)
+        self._gestures.zones.refused.connect(self.status_message)
         self._gestures.clicked.connect(self._report_click)
         self._gestures.menu_opening.connect(self._fill_menu)
 
@@ -61,7 +61,7 @@ class TargetView(QWidget):
         try:
             samples = () if snapshots is None else sample_frames(snapshots)
         except (FewpointError, OSError) as error:
-            self.notice.emit(f"The target cannot be shown. {error}")
+            self.status_message.emit(f"The target cannot be shown. {error}")
             snapshots, samples = None, ()
         self._update(replace(self._given, snapshots=snapshots, samples=samples))
 
@@ -171,5 +171,5 @@ class TargetView(QWidget):
         try:
             return self._fields.snapshots.frame(index)
         except (FewpointError, OSError) as error:
-            self.notice.emit(f"Snapshot {index + 1} of the target cannot be read. {error}")
+            self.status_message.emit(f"Snapshot {index + 1} of the target cannot be read. {error}")
             return np.full_like(self._fields.samples[0], np.nan)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.base.notices import Notice
 from engine.data.units import seconds_in
 from io_formats.common.numbered_names import NumberInNames, columns_of, order_of
 from io_formats.readers.core.names import is_time, lone_component, words
@@ -112,23 +113,27 @@ def frame_numbers(files: Sequence[Path]) -> list[int]:
     return [(number - varying[0][0]) // usual for number in varying[0]]
 
 
-def order_warnings(run: str, files: Sequence[Path]) -> list[str]:
+def order_warnings(run: str, files: Sequence[Path]) -> list[Notice]:
     """Warnings for names that may not give the true order of the run's files."""
     parsed = _names_of(tuple(files))
     names, columns, warnings = parsed.distinct, parsed.varying, []
     if any(column.in_doubt for column in columns):
         warnings.append(
-            f"The numbers in the names of {run} were ordered as decimals, from {names[0]} to "
-            f"{names[-1]}. If they are two counters, separate those with _ instead."
+            Notice(
+                "file-order",
+                f"The numbers in the names of {run} were ordered as decimals, from {names[0]} to "
+                f"{names[-1]}. If they are two counters, separate those with _ instead.",
+            )
         )
     numbers = [sum(values, ()) for values in zip(*(c.values for c in columns), strict=True)]
     for place, (before, after) in enumerate(pairwise(numbers)):
         starts = zip(before, after, numbers[0], strict=False)
         if any(was > now == first for was, now, first in starts):
-            seam = (
+            seam = Notice(
+                "file-order",
                 f"The numbering of {run} starts again from {names[place]} to {names[place + 1]}, "
                 "but it was read as one series. If these are several runs or cameras, give each "
-                "a folder."
+                "a folder.",
             )
             return [*warnings, seam]
     return warnings

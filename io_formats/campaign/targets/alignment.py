@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.base.notices import Notice, Remedy
 from engine.data.snapshots import Snapshots
 from engine.estimation.time_resolution import seems_time_resolved
 from engine.pod.errors import average
@@ -30,6 +31,8 @@ class _Stretch:
     """Whether the files state the times. Otherwise they count from 0 at the frame rate."""
     obstacle: str = ""
     """Why there are no times."""
+    option: str = ""
+    """The option that would give them."""
 
 
 def at_snapshots(
@@ -37,7 +40,7 @@ def at_snapshots(
     snapshots: Snapshots,
     start: float | None = None,
     low_pass: bool | None = None,
-) -> tuple[Floats, bool | None, list[str]]:
+) -> tuple[Floats, bool | None, list[Notice]]:
     """The signals with one row for each snapshot, `Signals.low_pass`, and notes on what was done.
 
     There is one table for all runs, or one for each. The rest is as in `TargetInput`.
@@ -52,7 +55,7 @@ def at_snapshots(
             f"is one of {len(tables):,} tables, but the number of runs is {len(runs):,}. Give one "
             "table for each run, or one for all.",
         )
-    notes: list[str] = []
+    notes: list[Notice] = []
     # Snapshots that are far apart hold what a fast signal does at that very instant.
     filters = cache(lambda: seems_time_resolved(snapshots) if low_pass is None else low_pass)
     pairs = zip(tables, runs, strict=True)
@@ -60,7 +63,7 @@ def at_snapshots(
     return values, filters() if filters.cache_info().currsize else None, notes
 
 
-def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[str]:
+def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[Notice]:
     """A warning if a field of as many snapshots does not seem to be of the same instants."""
     rates, reason = (field.rig.frame_rate, snapshots.rig.frame_rate), ""
     if field.breaks != snapshots.breaks:
@@ -76,7 +79,11 @@ def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[str]:
         parts = zip(np.split(np.array(field.instants.values), ends), _runs(snapshots), strict=True)
         reason = next(filter(None, (_mismatch(seconds, run) for seconds, run in parts)), "")
     used = "Snapshot k of the target was taken for snapshot k of the data"
-    return [f"{used}, but they may not be of the same instants: {reason}."] if reason else []
+    return (
+        [Notice("target-clock", f"{used}, but they may not be of the same instants: {reason}.")]
+        if reason
+        else []
+    )
 
 
 def _runs(snapshots: Snapshots) -> Iterator[_Stretch]:
@@ -87,9 +94,8 @@ def _runs(snapshots: Snapshots) -> Iterator[_Stretch]:
         if instants and instants.in_seconds:
             yield replace(run, seconds=stated, is_stated=True)
         elif not rate:
-            yield replace(
-                run, obstacle="the snapshots have no times (give --recording-rate or --frame-rate)"
-            )
+            lack = "the snapshots have no times, and no recording rate or frame rate is given"
+            yield replace(run, obstacle=lack, option="recording_rate")
         elif not instants and any(first < row < end for row in snapshots.breaks):
             yield replace(run, obstacle="the number of frames that were dropped is not known")
         else:
@@ -118,20 +124,21 @@ def _aligned(
     run: _Stretch,
     start: float | None,
     filters: Callable[[], bool],
-    notes: list[str],
+    notes: list[Notice],
 ) -> Floats:
     if len(table) == run.count and start is None:
         notes += _doubts(table, run)
         return table.values
 
-    def refusal(reason: str) -> FileError:
+    def refusal(reason: str, option: str = "") -> FileError:
         counts = f"has {len(table):,} rows, but {run.name} has {run.count:,} snapshots"
-        return FileError(table.path, f"{counts}. It cannot be brought to their times: {reason}.")
+        cause = f"{counts}. It cannot be brought to their times: {reason}."
+        return FileError(table.path, cause, Remedy.giving(option) if option else None)
 
     if table.seconds is None:
         raise refusal("it has no column of times, such as 'time [s]'")
     if run.seconds is None or run.count < 2:
-        raise refusal(run.obstacle or "they are too few")
+        raise refusal(run.obstacle or "they are too few", run.option)
     timed = ~np.isnan(table.seconds)
     times, values = table.seconds[timed], table.values[timed]
     if len(times) < 2 or (np.diff(times) <= 0).any():
@@ -151,28 +158,27 @@ def _aligned(
         raise refusal(
             f"it covers {times[0]:.9g} to {times[-1]:.9g} s, and they were taken from "
             f"{instants[0]:.9g} to {instants[-1]:.9g} s. If the clocks differ, give the table's "
-            "time of the first snapshot with --predict-start"
+            "time of the first snapshot as the start time",
+            "predict_start",
         )
-    assumed = start is None and not run.is_stated
-    notes.append(
+    code, sampled = "target-resampled", interpolated(times, values, instants)
+    text = (
         f"The {len(table):,} rows of {table.path.name} ({1 / step:.6g} Hz) were interpolated to "
         f"the times of the {run.count:,} snapshots of {run.name} ({1 / period:.6g} Hz), with the "
         f"first snapshot at {instants[0]:.9g} s."
-        + " That start is assumed: --predict-start gives another."
-        * assumed
     )
-    sampled = interpolated(times, values, instants)
-    if step >= _FASTER * period:
-        return sampled
-    if not filters():
-        notes[-1] += " They were not low-pass filtered (--predict-filter does that)."
-        return sampled
-    filtered = low_passed(times, values, instants, float(period))
-    notes[-1] += (
-        f" They were first low-pass filtered at {0.5 / period:.6g} Hz, which removed up to "
-        f"{100 * _removed(sampled, filtered):.0f} % of a signal's variance. Errors are of the rest."
-    )
-    return filtered
+    if step < _FASTER * period and filters():
+        raw, sampled = sampled, low_passed(times, values, instants, float(period))
+        text += (
+            f" They were first low-pass filtered at {0.5 / period:.6g} Hz, which removed up to "
+            f"{100 * _removed(raw, sampled):.0f} % of a signal's variance. Errors are of the rest."
+        )
+    elif step < _FASTER * period:
+        code, text = "target-unfiltered", f"{text} They were not low-pass filtered."
+    if start is None and not run.is_stated:
+        code, text = "target-start", f"{text} The start time is assumed, unless you give it."
+    notes.append(Notice(code, text))
+    return sampled
 
 
 def _removed(sampled: Floats, filtered: Floats) -> float:
@@ -184,16 +190,20 @@ def _removed(sampled: Floats, filtered: Floats) -> float:
     return float((removed / np.maximum(removed + left, np.finfo(float).tiny)).max())
 
 
-def _doubts(table: SignalTable, run: _Stretch) -> list[str]:
+def _doubts(table: SignalTable, run: _Stretch) -> list[Notice]:
     """A warning if rows that are as many as the snapshots do not seem to be at their instants."""
     if table.seconds is None or run.count < 2:
         return []
     used = f"Row k of {table.path.name} was taken for snapshot k of {run.name}"
     if run.seconds is None:
         falls = np.mean(np.diff(table.seconds) < 0) > 0.25
-        return [f"{used}, although its times are not in order."] if falls else []
+        return (
+            [Notice("target-clock", f"{used}, although its times are not in order.")]
+            if falls
+            else []
+        )
     reason = _mismatch(table.seconds, run)
-    return [f"{used}, although {reason}."] if reason else []
+    return [Notice("target-clock", f"{used}, although {reason}.")] if reason else []
 
 
 def _mismatch(seconds: Floats, run: _Stretch) -> str:

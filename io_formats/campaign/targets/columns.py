@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.base.notices import Notice
 from engine.base.progress import silent
 from engine.data.screening.fill_values import WithoutFillValues, find_fill_values
 from engine.data.screening.value_summary import summarise
@@ -59,7 +60,7 @@ class SignalTable:
     signals: tuple[Signal, ...]
     values: Floats  # (rows, signals)
     seconds: Floats | None  # (rows,)
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
 
     def __len__(self) -> int:
         return len(self.values)
@@ -112,13 +113,17 @@ def signal_table(
     columns = _with_distinct_names(columns)
     several = len(columns) > 1
     ordering = [one for k, one in enumerate(columns) if orders_rows(one, several and k == 0)]
-    notes: list[str] = []
+    notes: list[Notice] = []
     if names:
         chosen = list(dict.fromkeys(one for name in names for one in _named(path, columns, name)))
     else:
         chosen = _varying(path, [one for one in columns if one not in ordering], notes)
         if any(not column.is_named for column in ordering):
-            notes.append(f"The first column of {path.name} rises evenly, and is not a signal.")
+            notes.append(
+                Notice(
+                    "skipped", f"The first column of {path.name} rises evenly, and is not a signal."
+                )
+            )
     if len(lengths := sorted({column.rows for column in chosen})) > 1:
         raise FileError(path, f"has signals of {lengths[0]:,} and of {lengths[-1]:,} values.")
     values = np.column_stack([column.values for column in chosen])
@@ -162,26 +167,33 @@ def _named(path: Path, columns: Sequence[SignalColumn], name: str) -> list[Signa
     raise FileError(path, f"has no signal '{name}'. It has {listed or 'none'}.")
 
 
-def _varying(path: Path, columns: Sequence[SignalColumn], notes: list[str]) -> list[SignalColumn]:
+def _varying(
+    path: Path, columns: Sequence[SignalColumn], notes: list[Notice]
+) -> list[SignalColumn]:
     varying = [one for one in columns if len(np.unique(one.values[~np.isnan(one.values)])) > 1]
     if not varying:
         raise FileError(path, "holds no signal that varies. A time or a frame is not a signal.")
     if left := [f"'{one.label.name}'" for one in columns if one not in varying]:
         listed = ", ".join(left[:_LISTED])
-        notes.append(f"Columns of {path.name} that never vary were left out: {listed}.")
+        notes.append(
+            Notice("skipped", f"Columns of {path.name} that never vary were left out: {listed}.")
+        )
     return varying
 
 
 def _without_fill_values(
-    path: Path, values: Floats, signals: Sequence[Signal], notes: list[str]
+    path: Path, values: Floats, signals: Sequence[Signal], notes: list[Notice]
 ) -> Floats:
     # As the components of one snapshot, so that each signal is judged by its own range.
     block, components = values[None], [str(k) for k in range(len(signals))]
     fills = find_fill_values(block, components, summarise(block, silent), silent)
     notes += (
-        f"The value {fill.value:.7g} of '{signals[fill.component].name}' in {path.name} looks like "
-        "a fill value or a fault, and was taken as a gap. The target's import option "
-        "--keep-fill-values keeps it."
+        Notice(
+            "fill-values",
+            f"The value {fill.value:.7g} of '{signals[fill.component].name}' in {path.name} looks "
+            "like a fill value or a fault, and was taken as a gap. The import option 'Keep fill "
+            "values' keeps it.",
+        )
         for fill in fills[:_LISTED]
     )
     return WithoutFillValues(block, components, fills)[:, :][0]

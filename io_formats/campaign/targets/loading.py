@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from engine.base.errors import SettingsError
+from engine.base.errors import FewpointError, SettingsError
 from engine.base.memory import default_budget
+from engine.base.notices import Notice, Remedy
+from engine.base.options import options_of
 from engine.base.progress import Progress, Step, silent
 from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import Snapshots, Source
@@ -17,7 +19,7 @@ from io_formats.campaign.targets.columns import SignalColumn, SignalTable, signa
 from io_formats.campaign.targets.recognising import signal_columns
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.common.errors import FileError
-from io_formats.common.import_errors import AmbiguousImport
+from io_formats.common.import_options import ImportOptions
 from io_formats.readers.core.checksums import checksum
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import Label
@@ -34,14 +36,15 @@ def load_target(
     """Read a target that has one row, or one snapshot, for each of the sensed snapshots.
 
     Its `source.warnings` say what was assumed.
-    `UnclearTarget` asks what the files hold, and `AmbiguousImport` asks for `target.options`.
+    An error with `answers` asks what the files hold, or how they are to be read.
     """
     try:
         tables = _tables(target, snapshots, progress, memory or default_budget())
         if not tables:
             return _field(target, snapshots, progress, memory)
-    except AmbiguousImport as error:
-        error.args = (f'{error}\nFor the target, give it as --predict-options="ANSWER".',)
+    except FewpointError as error:
+        error.remedy = error.remedy and _for_target(error.remedy)
+        error.answers = tuple(map(_for_target, error.answers))
         raise
     signals = signals_from(tables, snapshots, target)
     if is_example(target.inputs):
@@ -62,7 +65,7 @@ def signals_from(
         if table.signals != first.signals:
             raise FileError(table.path, f"has other signals or units than {first.path.name}.")
     values, low_pass, notes = at_snapshots(tables, snapshots, target.start, target.low_pass)
-    notes = [*(note for table in tables for note in table.notes), *notes]
+    notes = [*(_of_target(note) for table in tables for note in table.notes), *notes]
     digest = checksum([repr(first.signals).encode(), values.tobytes()])
     names = tuple(table.path.name for table in tables)
     source = Source("Signals", names, digest, warnings=tuple(notes))
@@ -71,9 +74,19 @@ def signals_from(
 
 def field_from(field: Snapshots, snapshots: Snapshots) -> Snapshots:
     """A field as the target of these snapshots, with a warning if its instants seem to differ."""
-    warnings = [f"In the target: {warning}" for warning in field.source.warnings]
+    warnings = [_of_target(warning).about("In the target") for warning in field.source.warnings]
     warnings += doubts_about_field(field, snapshots) if len(field) == len(snapshots) else ()
     return replace(field, source=replace(field.source, warnings=tuple(warnings)))
+
+
+def _for_target(remedy: Remedy) -> Remedy:
+    """The target has import options of its own."""
+    is_import_option = remedy.changes.keys() & options_of(ImportOptions).keys()
+    return remedy.within("predict_options") if is_import_option else remedy
+
+
+def _of_target(note: Notice) -> Notice:
+    return Notice("target-input", note, _for_target(note.remedy)) if note.remedy else note
 
 
 def _tables(
@@ -118,7 +131,10 @@ def _field(
     target: TargetInput, snapshots: Snapshots, progress: Progress, memory: int | None
 ) -> Snapshots:
     if target.start is not None:
-        raise SettingsError("--predict-start is for a table of signals, but the target is a field.")
+        raise SettingsError(
+            "A start time is for a table of signals, but the target is a field.",
+            Remedy.giving("predict_start"),
+        )
     options = replace(target.options, variables=target.variables or target.options.variables)
     field = load(target.inputs, options, progress, memory)
     if len(field) != len(snapshots):

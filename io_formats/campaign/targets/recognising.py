@@ -1,13 +1,13 @@
 """Telling a file of signals from a file that holds a field."""
 
 import contextlib
-from dataclasses import replace
 
 import numpy as np
 
+from engine.base.notices import Remedy
 from io_formats.campaign.targets.array_columns import array_columns, is_clock, signals_in
 from io_formats.campaign.targets.columns import SignalColumn, lists_positions, orders_rows
-from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput, UnclearTarget
+from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.campaign.targets.text_columns import text_columns
 from io_formats.common.errors import FileError
 from io_formats.common.overwriting import note_opened
@@ -48,7 +48,8 @@ def signal_columns(
     if columns and len(columns) > _MAX_SIGNALS and not target.variables:
         raise context.error(
             f"has {len(columns):,} columns, past the limit of {_MAX_SIGNALS:,} signals. Choose "
-            "some with --predict-variables, or give --predict-as field."
+            "some, or read it as a field.",
+            "predict_variables",
         )
     return columns
 
@@ -60,7 +61,7 @@ def _of_text(
     if target.kind == SIGNALS or not lists_positions(columns) or _has_rising_time(columns):
         return columns
     if columns[0].rows == rows:
-        raise _unclear(context, target, "has columns x and y, and a row for each snapshot", [])
+        raise _unclear(context, "has columns x and y, and a row for each snapshot", [])
     return None
 
 
@@ -99,9 +100,9 @@ def _of_arrays(
         if has_positions and all(widths[one] > 1 for one in fitting):
             return None
         if has_field:
-            raise _unclear(context, target, "holds both signals and a field", fitting)
+            raise _unclear(context, "holds both signals and a field", fitting)
         if (widest := max(widths.values(), default=0)) > _FEW_COLUMNS:
-            raise _unclear(context, target, f"holds a matrix of {widest} columns", [])
+            raise _unclear(context, f"holds a matrix of {widest} columns", [])
     wanted = tables if named or not narrow else narrow
     context.require_memory(8 * sum(variable.size for variable in wanted))
     return array_columns([*clocks, *wanted], lengths) if wanted else None
@@ -116,21 +117,12 @@ def _is_position(variable: Variable, lengths: set[int]) -> bool:
     return coordinate_axis(variable.label.name) is not None and not signals_in(variable, lengths)
 
 
-def _unclear(
-    context: ReadContext, target: TargetInput, doubt: str, offered: list[Variable]
-) -> UnclearTarget:
-    as_signals = replace(target, kind=SIGNALS)
+def _unclear(context: ReadContext, doubt: str, offered: list[Variable]) -> FileError:
     answers = [
-        (
-            f"--predict-variables {one.name}",
-            one.describe(),
-            replace(as_signals, variables=(one.name,)),
-        )
-        for one in offered[:_OFFERED]
+        Remedy.setting(one.describe(), predict_variables=one.name) for one in offered[:_OFFERED]
     ]
     if len(offered) != 1:
-        answers.append(("--predict-as signals", "signals, which count equally", as_signals))
-    answers.append(("--predict-as field", "a field", replace(target, kind=FIELD)))
-    lines = "".join(f"\n  {flags}   ({label})" for flags, label, _ in answers)
-    choices = tuple((label, answer) for _, label, answer in answers)
-    return UnclearTarget(context.path, f"{doubt}. What is the target?{lines}", choices)
+        answers.append(Remedy.setting("signals, which count equally", predict_as=SIGNALS))
+    error = context.error(f"{doubt}. What is the target?")
+    error.answers = (*answers, Remedy.setting("a field", predict_as=FIELD))
+    return error

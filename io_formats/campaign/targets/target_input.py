@@ -1,13 +1,11 @@
 """Which files hold a target, and how they are read."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from engine.base.options import option, require_within_limits
 from engine.estimation import ESTIMATORS
 from engine.layout import Layout
 from engine.settings.settings import Settings
-from io_formats.common.errors import FileError
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 
 SIGNALS, FIELD = "signals", "field"
@@ -77,16 +75,6 @@ class TargetInput:
         kind = self.kind or (SIGNALS if names else FIELD)
         low_pass = layout.target.low_pass if self.low_pass is None else self.low_pass
         return replace(self, kind=kind, variables=self.variables or names, low_pass=low_pass)
-
-
-class UnclearTarget(FileError):
-    """A file that may hold signals or a field. Each choice is a label and the target to read."""
-
-    def __init__(
-        self, path: Path | str, cause: str, choices: tuple[tuple[str, TargetInput], ...]
-    ) -> None:
-        super().__init__(path, cause)
-        self.choices = choices
 
 
 def settings_for_target(settings: Settings) -> Settings:

@@ -28,7 +28,7 @@ def text_columns(
         raise context.error("holds no table of numbers.")
     # A row that ends early has gaps, as loggers write them.
     table.require_columns(own, 1)
-    context.notes += (f"In {context.path.name}: {note}" for note in own.notes)
+    context.notes += (note.about(f"In {context.path.name}") for note in own.notes)
     is_row = _rows_among_blanks(table, data, expected_rows)
 
     def column(index: int, label: Label, read: Callable[[int], Floats]) -> SignalColumn:

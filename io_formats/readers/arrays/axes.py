@@ -75,7 +75,8 @@ def choose_order(
     if not context.options.axes and not usual and len(likely) > 1:
         context.note(
             f"The axes of {reference.name} were taken as {labels[order]}. "
-            f"The {option_named('axes')} changes that."
+            f"The {option_named('axes')} changes that.",
+            "axes",
         )
     if coordinates is None and context.options.coordinates:
         raise context.error(f"has coordinates whose sizes do not fit {reference.describe()}.")

@@ -116,7 +116,8 @@ def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> lis
     if not context.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
         context.note(
             f"The field was taken from {labels[names]}. "
-            f"The {option_named('variables')} chooses another."
+            f"The {option_named('variables')} chooses another.",
+            "variables",
         )
     return field
 

@@ -60,7 +60,8 @@ def _runs_down_columns(context: ReadContext, stack: Stack) -> bool:
     if not context.use_option("fastest"):
         context.note(
             "The list of points was matched to the coordinate matrices in the order in which the "
-            f"file stores them. The {option_named('fastest')} changes that."
+            f"file stores them. The {option_named('fastest')} changes that.",
+            "fastest",
         )
         return stack.variable.column_major
     return context.options.fastest == "y"

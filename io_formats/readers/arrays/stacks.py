@@ -115,7 +115,8 @@ def first_peak(context: ReadContext, item: Variable, axis: int) -> Variable:
     """The vectors of the first correlation peak, of several along `axis`."""
     context.note(
         "The file holds several correlation peaks, and the first was read. If that axis is time, "
-        f"give the {option_named('axes')}."
+        f"give the {option_named('axes')}.",
+        "axes",
     )
     return item.at(axis, 0)
 
@@ -184,12 +185,14 @@ def _note_assumptions(
     if is_assumed and "t" not in stack.order and Neighbours.of(context).one_snapshot_each:
         context.note(
             f"Each file was taken as one snapshot, with the axes {','.join(stack.order)}. If it is "
-            f"a run of several, give the {option_named('axes')} with a t."
+            f"a run of several, give the {option_named('axes')} with a t.",
+            "axes",
         )
     if is_assumed and stack.order == ("t", "y", "x") and stack.length("x") <= 3 < stack.length("y"):
         context.note(
             f"The array was read as a grid {stack.length('x')} points wide. If its last axis "
-            f"holds components, set the {option_named('axes')} to t,p,c."
+            f"holds components, set the {option_named('axes')} to t,p,c.",
+            "axes",
         )
 
 

@@ -39,6 +39,7 @@ def choose_stage(context: ReadContext, present: Collection[str], owner: str = "T
         raise context.error(f"has no {stage} results. It has: {', '.join(labels)}.")
     if len(labels) > 1 and not context.options.stage:
         context.note(
-            f"{owner}'s {stage} vectors were read. The {option_named('stage')} chooses others."
+            f"{owner}'s {stage} vectors were read. The {option_named('stage')} chooses others.",
+            "stage",
         )
     return stage

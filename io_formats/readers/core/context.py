@@ -12,11 +12,12 @@ from typing import Any, Literal, TypeVar
 from engine.base.arrays import Indices
 from engine.base.errors import SettingsError
 from engine.base.memory import format_size
+from engine.base.notices import Notice, Remedy
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Instants, Values
 from io_formats.common.errors import FileError
-from io_formats.common.import_errors import AmbiguousImport, Choice, Question
+from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import ImportOptions
 from io_formats.common.overwriting import note_opened
 from io_formats.readers.core.timing import Times
@@ -100,7 +101,7 @@ class ReadContext:
     as_mask: bool = False
     digest: bytes | None = None
     """The digest of the file's content, if the reader has read the whole file."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     inferred: dict[Hashable, Any] = field(default_factory=dict)
     """What was inferred from one file's values, and applies to the rest of its series."""
@@ -122,17 +123,18 @@ class ReadContext:
             inferred=dict(self.inferred),
         )
 
-    def error(self, cause: str) -> FileError:
-        return FileError(self.path, cause)
+    def error(self, cause: str, option: str = "") -> FileError:
+        return FileError(self.path, cause, Remedy.giving(option) if option else None)
 
     def volume_error(self, detail: str) -> FileError:
         return self.error(
             f"holds a volume ({detail}), and only planes are supported. Export one plane of it."
         )
 
-    def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
+    def note(self, text: str, option: str = "") -> None:
+        """Warn of what was assumed or left out. `option` is the import option that decides it."""
+        if text not in self.notes:
+            self.notes.append(Notice(f"assumed-{option}" if option else "assumed", text))
 
     def use_file(self, path: Path) -> None:
         """Record another file that this one cannot be read without."""
@@ -150,7 +152,7 @@ class ReadContext:
         offered = dict(labels)
         if value is not None:
             offered.setdefault(value, ", ".join(value) if isinstance(value, tuple) else str(value))
-        choices = tuple(Choice.setting(label, **{option: key}) for key, label in offered.items())
+        choices = tuple(Remedy.setting(label, **{option: key}) for key, label in offered.items())
         if value is None:
             raise AmbiguousImport(self.path, *self.questions, Question(option, prompt, choices))
         if len(choices) > 1:

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
+from engine.base.notices import Notice
 from engine.data.snapshots import Instants
 
 # Jitter moves a time by less than half a step. A longer step has a frame missing.
@@ -40,7 +41,7 @@ class Timeline:
     breaks: tuple[int, ...] = ()
     """The snapshots, in that order, that do not directly follow the one before."""
     frame_rate: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     instants: Instants | None = None
 
 
@@ -73,7 +74,9 @@ def timeline(times: Times | None, name: str) -> Timeline | None:
     result = replace(_spacing(ordered, name), instants=_instants(ordered))
     if (np.diff(order) == 1).all():
         return result
-    warning = f"The snapshots of {name} were put in the order of their stated times."
+    warning = Notice(
+        "reordered", f"The snapshots of {name} were put in the order of their stated times."
+    )
     return replace(result, order=order, warnings=(warning, *result.warnings))
 
 
@@ -86,9 +89,10 @@ def _instants(times: Times) -> Instants | None:
 
 
 def _in_stored_order(times: Times, name: str, fault: str) -> Timeline:
-    warning = (
+    warning = Notice(
+        "uneven-times",
         f"The stated times of {name} {fault}. Its snapshots keep their stored order, and the "
-        "times give no frame rate."
+        "times give no frame rate.",
     )
     restarts = np.flatnonzero(times.values[1:] < times.values[:-1]) + 1
     return Timeline(breaks=tuple(restarts.tolist()), warnings=(warning,))
@@ -118,9 +122,10 @@ def _spacing(times: Times, name: str) -> Timeline:
     frames, is_even = _frames_in(steps)
     breaks = tuple((np.flatnonzero(frames > 1) + 1).tolist())
     if not is_even:
-        warning = (
+        warning = Notice(
+            "uneven-times",
             f"The stated times of {name} are not evenly spaced, so they give no frame rate. "
-            "Estimators that use earlier frames assume even steps."
+            "Estimators that use earlier frames assume even steps.",
         )
         return Timeline(breaks=breaks, warnings=(warning,))
     counted = frames <= _MAX_COUNTED_STEP
@@ -129,10 +134,11 @@ def _spacing(times: Times, name: str) -> Timeline:
     if not breaks:
         return Timeline(frame_rate=rate)
     dropped = int(frames.sum()) - len(frames)
-    warning = (
+    warning = Notice(
+        "dropped-frames",
         f"The stated times of {name} show {dropped:,} dropped frame{'s' * (dropped > 1)}, first "
         f"after snapshot {breaks[0]:,} (time {times.text(breaks[0] - 1)}). The series is broken "
-        "at each such place, so no estimate uses frames from before it."
+        "at each such place, so no estimate uses frames from before it.",
     )
     return Timeline(None, breaks, rate, (warning,))
 

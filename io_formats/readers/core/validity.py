@@ -131,8 +131,9 @@ def _note_guess(context: ReadContext, subject: str, rule: str) -> None:
     taken = "ignored" if rule == "ignore" else f"taken as a flag where {FLAG_RULES[rule]}"
     context.note(
         f"The meaning of {subject} is not stated, and it was {taken}. "
-        f"The {option_named('flag_rule')} changes that, and the "
-        f"{option_named('variables')} can take it as a component."
+        f"The {option_named('variables')} can take it as a component, and the "
+        f"{option_named('flag_rule')} changes its meaning.",
+        "flag_rule",
     )
 
 

@@ -78,7 +78,9 @@ def _axes(context: ReadContext, positions: Floats) -> tuple[int, int]:
     if not (given := context.use_option("coordinates")):
         return probe_axes(context, positions)
     if len({*map(str.lower, given)} & {*"xyz"}) < 2:
-        raise context.error(f"needs two of x, y and z for the {option_named('coordinates')}.")
+        raise context.error(
+            f"needs two of x, y and z for the {option_named('coordinates')}.", "coordinates"
+        )
     return "xyz".index(given[0].lower()), "xyz".index(given[1].lower())
 
 

@@ -73,12 +73,10 @@ def _heading(figure: Figure, layout: Layout) -> float:
     title = wrap(f"Sensor layout for {input_name(layout)}", _TEXT_WIDTH, 15)
     write(figure, _MARGIN, _MARGIN, *title, size=15)
     top = _MARGIN + 0.33
-    sentences = quality_sentences(layout)
-    for sentence in sentences:
+    for sentence in quality_sentences(layout):
         write(figure, _MARGIN, top, sentence, size=9)
         top += 0.18
-    warnings = (*obstacles(layout), *layout.input_warnings, *layout.warnings)
-    notes = [note for note in warnings if note not in sentences]
+    notes: list[str] = [*obstacles(layout), *layout.input_warnings, *layout.warnings]
     if len(notes) > _MAX_NOTES:
         hidden = len(notes) - _MAX_NOTES + 1
         notes[-hidden:] = [f"{hidden} more warnings are in the .json export."]

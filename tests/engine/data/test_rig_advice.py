@@ -30,7 +30,7 @@ def test_an_image_that_misses_the_field_gets_a_correction(changes, words):
 
 def test_a_right_or_unfinished_rig_gets_no_advice():
     for rig in (RIG, Rig(), Rig(origin=(0.0, 0.0))):
-        assert coverage_advice(rig, PLANE) == mirror_advice(rig, PLANE) == ""
+        assert coverage_advice(rig, PLANE) is mirror_advice(rig, PLANE) is None
 
 
 @pytest.mark.parametrize(

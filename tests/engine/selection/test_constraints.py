@@ -139,7 +139,7 @@ def test_cost_is_traded_against_log_determinant():
         ({"zones": Zones(forbidden=(box(-1, -1, 20, 20),))}, "only 0 fit.*the forbidden zones"),
         ({"rig": replace(RIG, window=(40, 40)), "no_overlap": True}, "do not overlap"),
         ({"rig": replace(RIG, scale=(0.1, 0.1))}, "only 0 fit.*inside the rig's image"),
-        ({"no_overlap": True}, "needs the rig's image_size, origin, scale, window"),
+        ({"no_overlap": True}, "needs the rig's image size, origin, scale, window"),
         ({"pins": ((6, 5),)}, r"pinned at \(6, 5\) is valid in less than 80 %"),
         ({"pins": ((8, 5),), "rig": RIG}, "has a window on the mask"),
         ({"pins": ((1, 1),), "zones": Zones((box(0, 0, 2, 2),))}, "lies in a forbidden zone"),

@@ -46,8 +46,8 @@ def test_an_axis_that_is_not_read_is_searched_both_ways():
 @pytest.mark.parametrize(
     ("changes", "named"),
     [
-        ({"rig": Rig()}, "image_size, origin, scale, window"),
-        ({"rig": replace(RIG, pulse_separation=None)}, "pulse_separation"),
+        ({"rig": Rig()}, "image size, origin, scale, window"),
+        ({"rig": replace(RIG, pulse_separation=None)}, "pulse separation"),
         ({"rig": replace(RIG, scale=(0.1, 0.1))}, "outside the image"),
         ({"rig": replace(RIG, pulse_separation=100.0)}, "in seconds"),
         ({"unit": "µm/s"}, "cannot be measured"),

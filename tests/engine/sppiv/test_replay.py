@@ -122,7 +122,7 @@ def test_invalid_images_rigs_and_options_are_refused():
         replay(layout, [pairs[0], (pairs[1][0].T, pairs[1][1].T)])
     with pytest.raises(DataError, match="no image pairs"):
         replay(layout, [])
-    with pytest.raises(SettingsError, match="image_size"):
+    with pytest.raises(SettingsError, match="image size"):
         replay(replace(layout, rig=Rig()), pairs)
     for bad in ({"extra_search": -1}, {"least_ratio": np.nan}, {"least_height": 2}):
         with pytest.raises(SettingsError):
@@ -171,7 +171,7 @@ def test_the_pairs_must_come_at_the_rate_of_the_estimator():
         faster = replace(layout, rig=replace(layout.rig, frame_rate=rate))
         return " ".join(replay(faster, pairs, selection=(None, None, step)).warnings)
 
-    assert "--snapshots ::2" in warnings(2000, None)
+    assert "a step of 2" in warnings(2000, None)
     assert "rate" not in warnings(2000, 2) + warnings(1000, None)
     assert "needs 1000 frames per second" in warnings(1300, None)
 

@@ -17,6 +17,7 @@ from tests.engine.flows import waves
 from tests.fewpoint.cli.running import run_command
 from tests.io_formats.writers.pdf_text import pdf_text
 from tests.made_layouts import made_layout
+from tests.messages import notices
 
 
 @pytest.fixture
@@ -110,7 +111,9 @@ def test_the_gate_is_advised_where_it_would_save_the_layout(clean, spoiled, advi
 
 
 def test_the_report_gives_the_warnings_of_the_data_and_the_folds_that_ran(tmp_path):
-    layout = made_layout(source=Source(warnings=("3 frames are missing.",)), warnings=("Poor.",))
+    layout = made_layout(
+        source=Source(warnings=notices("3 frames are missing.")), warnings=notices("Poor.")
+    )
     layout = replace(layout, quality=replace(layout.quality, folds=3))
     write_layout(layout, [tmp_path / "report.pdf"])
     text = pdf_text(tmp_path / "report.pdf")

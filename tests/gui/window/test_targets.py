@@ -189,7 +189,7 @@ def test_a_faster_table_follows_the_frame_rate_and_the_start(user, tmp_path):
     rows = np.column_stack([seconds, 5 * seconds])
     np.savetxt(path, rows, delimiter=",", header="time [s],yaw [deg]", comments="")
     choose_signals(user, path)
-    assert "enter the recording rate" in user.answer()
+    assert "no recording rate" in user.answer()
     set_rate(100.0)
     form = choose_signals(user, path)
     np.testing.assert_allclose(ramp(), 5 * TIME / 100, atol=1e-12)

@@ -47,7 +47,7 @@ def recommended(user, searches):
 
 def visible_rows(form):
     names = ("lags", "fading", "localised", "selection_lags", "exchange")
-    return {name for name in names if getattr(form, name).isVisible()}
+    return {name for name in names if form.controls[name].isVisible()}
 
 
 def test_pinning_a_sensor_of_a_real_recommendation_leaves_its_estimator(

@@ -93,7 +93,7 @@ def test_zeros_act_on_converted_data_that_stays_on_disk(tmp_path):
 
 def test_an_option_without_effect_only_gives_a_warning(tmp_path, capsys):
     np.save(path := tmp_path / "a.npy", FIELD)
-    with pytest.warns(fewpoint.FewpointWarning, match="has no effect without a text file"):
+    with pytest.warns(fewpoint.FewpointWarning, match="Without a text file.*\\(encoding="):
         fewpoint.load(path, encoding="cp932")
     outcome = run_command(capsys, "info", path, "--stage", "filtered")
-    assert outcome.status == 0 and "(--stage) has no effect" in outcome.err
+    assert outcome.status == 0 and "has no effect (--stage)" in outcome.err

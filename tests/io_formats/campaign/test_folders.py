@@ -21,6 +21,7 @@ from tests.io_formats.readers.synthetic import (
     text,
     write_series,
 )
+from tests.messages import refused
 
 
 @pytest.mark.parametrize(
@@ -70,9 +71,9 @@ def test_other_files_are_skipped_and_reported(tmp_path):
 def test_two_series_are_asked_about(tmp_path):
     write_series(tmp_path, name="left{}.txt")
     write_series(tmp_path, count=3, name="left{}_raw.txt")
-    with pytest.raises(AmbiguousImport, match=r'--files "left\*_raw.txt"') as asked:
+    with refused(AmbiguousImport, match=r'--files "left\*_raw.txt"') as asked:
         load([tmp_path])
-    answers = [choice.apply(ImportOptions()) for choice in asked.value.questions[0].choices]
+    answers = [ImportOptions(**choice.changes) for choice in asked.value.questions[0].choices]
     assert sorted(len(load([tmp_path], options)) for options in answers) == [3, COUNT]
 
 

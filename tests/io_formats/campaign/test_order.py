@@ -19,6 +19,7 @@ from tests.io_formats.readers.synthetic import (
     text,
     write_series,
 )
+from tests.messages import refused
 
 TIMES = [0.05 * (index + 1) for index in range(COUNT)]
 
@@ -115,7 +116,7 @@ def test_a_time_folder_with_a_bad_file_or_none_breaks_the_series(tmp_path):
 def test_two_planes_in_each_time_folder_are_asked_about(tmp_path):
     write_named(tmp_path, (f"{time:g}/plane1.csv" for time in TIMES))
     write_named(tmp_path, (f"{time:g}/plane2.csv" for time in TIMES[::-1]))
-    with pytest.raises(AmbiguousImport, match=r"--files plane2\.csv"):
+    with refused(AmbiguousImport, match=r"--files plane2\.csv"):
         load([tmp_path])
     assert_is_field(load([tmp_path], ImportOptions(files="plane1.csv")))
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from scipy.io import savemat
 
@@ -12,7 +14,7 @@ def test_questions_lead_to_a_first_snapshot(tmp_path):
     while (result := preview([path], options)).first is None:
         (question,) = (question for question in result.questions if question.taken is None)
         asked.append(question.key)
-        options = question.choices[0].apply(options)
+        options = replace(options, **question.choices[0].changes)
     assert asked == ["variables", "axes"]
     assert [question.taken for question in result.questions] == [0, 0]
     assert "heat (6 x 5 x 7)" in result.contents
@@ -26,7 +28,7 @@ def test_a_guess_can_be_changed(tmp_path):
     assert_is_field(result.first, 1)
     (question,) = (question for question in result.questions if question.key == "flag_rule")
     assert not np.isnan(
-        preview([tmp_path], question.choices[-1].apply(ImportOptions())).first.values
+        preview([tmp_path], ImportOptions(**question.choices[-1].changes)).first.values
     ).any()
 
 

@@ -20,6 +20,7 @@ from tests.io_formats.readers.synthetic import (
     text,
     write_series,
 )
+from tests.messages import refused
 
 U, V = FIELD[..., 0], FIELD[..., 1]
 
@@ -130,7 +131,7 @@ def test_mask_errors(tmp_path):
     np.savez(tmp_path / "two.npz", inside=BAD, outside=~BAD)
     with pytest.raises(FileError, match=r"small\.npy: is on another grid"):
         load([tmp_path / "data.npy"], ImportOptions(mask=str(tmp_path / "small.npy")))
-    with pytest.raises(AmbiguousImport, match="--mask-variable outside"):
+    with refused(AmbiguousImport, match="--mask-variable outside"):
         load([tmp_path / "data.npy"], ImportOptions(mask=str(tmp_path / "two.npz")))
     options = ImportOptions(mask=str(tmp_path / "two.npz"), mask_variable="outside")
     assert_is_field(load([tmp_path / "data.npy"], options), components=1, placed=False)

@@ -236,7 +236,7 @@ def test_an_option_without_effect_says_so(tmp_path, option):
     np.save(tmp_path / "a.npy", waves())
     options = ImportOptions(**option)
     (warning,) = load([tmp_path / "a.npy"], options).source.warnings
-    assert f"({options.to_flags()[0]}) has no effect without" in warning
+    assert (warning.code, warning.remedy.changes.keys()) == ("unused-option", option.keys())
 
 
 def test_options_with_an_effect_give_no_warning(tmp_path):

@@ -12,25 +12,8 @@ from io_formats.common.import_options import ImportOptions
 from io_formats.common.plain_values import from_plain
 
 EVERYTHING = ImportOptions(
-    ("U [m/s]", "4"),
-    ("a", "b"),
-    ("p", "t"),
-    (4, 3),
-    "y",
-    "5",
-    "ignore",
-    "valid",
-    "smoothed",
-    "-mask.nc",
-    "sea",
-    True,
-    "B*",
-    True,
-    "mm",
-    "m/s",
-    "cp932",
-    "comma",
-    True,
+    *("mm", "m/s", "-mask.nc", "sea", True, "B*", True, ("U [m/s]", "4"), ("a", "b"), ("p", "t")),
+    *((4, 3), "y", "5", "ignore", "valid", True, "smoothed", "cp932", "comma"),
 )
 
 

@@ -28,6 +28,7 @@ from io_formats.documents.layout_file import (
 from io_formats.documents.settings_json import settings_from_document, settings_to_document
 from io_formats.writers import write_layout
 from tests.made_layouts import RIG, assert_same, layout_to_bytes, made_layout
+from tests.messages import notices
 
 SCHEMA = json.loads(resources.files("resources").joinpath("layout.schema.json").read_bytes())
 TRIANGLE = ((0.0, 0.0), (4.0, 0.5), (2.0, 3.0))
@@ -57,7 +58,7 @@ LAYOUTS = {
         settings=EVERY_SETTING,
         curve=Curve((1, 2), (None, 1.5), (0.9, 0.8), (1.1, 0.9), (0.1, 0.1), (None, None)),
         quality=Quality(0.3, 0.1, run_errors=(RunError("風洞 \udce9", 0.2, None),)),
-        warnings=('A "quoted"\nwarning.',),
+        warnings=notices('A "quoted"\nwarning.'),
         noise_variance=0.1,
     ),
 }
@@ -111,6 +112,8 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     added = {(part, name) for part, names in later.items() for name in names.split()}
     assert optional == {
         ("hyperparameters",),
+        ("notices",),
+        ("input", "notices"),
         *added,
         *(("settings", "cost", key) for key in ("unit", "on_grid")),
     }
@@ -158,8 +161,8 @@ def test_json_saved_again_by_another_tool(tmp_path, encoding):
         (("hyperparameters", "modes"), 2, "'hyperparameters.modes' does not match"),
         (("hyperparameters", "lags"), [0, 2, 4], "'hyperparameters.lags' does not match"),
         (("hyperparameters", "noise_variance"), 0.2, "noise_variance' does not match"),
-        (("hyperparameters", "noise_variance"), -1, "noise variance must be"),
-        (("hyperparameters", "seed"), -1, "seed must"),
+        (("hyperparameters", "noise_variance"), -1, "variance' must be"),
+        (("hyperparameters", "seed"), -1, "seed' must"),
     ],
 )
 def test_the_damaged_entry_is_named(path, value, cause):

@@ -16,6 +16,7 @@ from engine.data.rig import Rig
 from engine.settings.settings import Settings
 from io_formats.writers import write_layout
 from tests.io_formats.writers import hand_layout as hand
+from tests.messages import notices
 
 SIDES = ("left", "top", "width", "height")
 ESTIMATION = {
@@ -169,8 +170,8 @@ def test_a_faster_camera_changes_the_frame_step_of_the_c_header(export):
 
 
 def test_the_first_comment_of_the_c_header_gives_the_timing_and_every_warning(export):
-    source = replace(hand.LAYOUT.source, warnings=("File 7 is missing.",))
-    path = export("a.h", estimator=hand.GATED_FORECAST, source=source, warnings=("Too few.",))
+    source = replace(hand.LAYOUT.source, warnings=notices("File 7 is missing."))
+    path = export("a.h", estimator=hand.GATED_FORECAST, source=source, warnings=notices("Too few."))
     comment = path.read_text("ascii").partition("*/")[0]
     for text in ("2 frames ahead", "166.667 frames per", "frames in 9", "File 7 is", "Too few."):
         assert text in comment

@@ -26,6 +26,7 @@ from resources.drawing.curves import METHOD_ORDER, layout_error_series
 from resources.drawing.styles import CURVE_COLOURS, PINNED_SENSOR, SENSOR, ZONE_KINDS
 from tests.io_formats.writers.pdf_text import pdf_text
 from tests.made_layouts import made_layout
+from tests.messages import notices
 
 MARKUP = r"$\bad{$ <b>& 風"
 PLANES = {
@@ -80,7 +81,7 @@ def test_a_camera_that_misses_the_field_is_drawn_in_full(tmp_path, left, drawn):
 def test_any_plane_gives_a_figure_and_a_report_of_one_page(tmp_path, name):
     sensors = 120 if name == "scattered" else 1
     layout = made_layout(
-        plane=PLANES[name], sensors=sensors, rig=Rig(), warnings=("Long " * 99,) * 9
+        plane=PLANES[name], sensors=sensors, rig=Rig(), warnings=notices("Long " * 99) * 9
     )
     pin = tuple(layout.sensor_points[0].tolist())
     layout = replace(layout, settings=replace(layout.settings, pins=(pin,)))

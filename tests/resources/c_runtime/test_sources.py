@@ -75,7 +75,7 @@ def test_a_program_with_no_c_library_can_leave_the_images_out(tmp_path):
     ("layout", "reason"),
     [
         (made_layout(("u", "v", "w")), "one camera cannot measure"),
-        (made_layout(rig=Rig()), "needs the rig's image_size"),
+        (made_layout(rig=Rig()), "needs the rig's image size"),
         (made_layout(rig=replace(made_layout().rig, origin=(90.0, 17.0))), "outside the image"),
     ],
 )

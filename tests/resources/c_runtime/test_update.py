@@ -12,6 +12,7 @@ from engine.estimation import ESTIMATORS
 from tests.engine.estimation.test_gate import each_kind, hostile, layout_of, monitored, unseen
 from tests.io_formats.writers.test_outside_readers import assert_close, designed, documented
 from tests.made_layouts import made_layout
+from tests.messages import notices
 from tests.resources.c_runtime.building import SANITIZERS, build, needs_linux_tools
 
 COMPILERS = ["gcc", "g++"]
@@ -172,10 +173,10 @@ def test_the_smallest_header_with_awkward_names_and_no_rig_compiles(tmp_path, co
     layout = made_layout(
         (awkward,), 1, 1, (0,), unit=awkward, rig=Rig(), source=Source(names=(awkward,) * 5)
     )
-    layout = replace(layout, warnings=(awkward * 9,))
+    layout = replace(layout, warnings=notices(awkward * 9))
     readings = np.array([[1.0], [np.nan], [2.0]])
     assert_close(run_c(tmp_path, layout, readings, compiler), layout.estimator.amplitudes(readings))
-    assert "needs the rig's image_size" in (tmp_path / "layout.h").read_text(encoding="ascii")
+    assert "needs the rig's image size" in (tmp_path / "layout.h").read_text(encoding="ascii")
 
 
 def test_a_header_of_many_modes_and_lags(tmp_path):

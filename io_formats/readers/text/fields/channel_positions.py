@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.base.notices import Notice
 from io_formats.common.errors import FileError
 from io_formats.common.file_kinds import SENSOR_TABLE_START, starts_with
 from io_formats.common.import_options import ImportOptions
@@ -33,7 +34,7 @@ class Placed:
     positions: Floats
     """With one, two or three coordinates."""
     unit: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
 
     def in_plane(self, context: ReadContext) -> Floats:
         """(n, 2). One coordinate is x."""

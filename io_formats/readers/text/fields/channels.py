@@ -182,7 +182,8 @@ def _matching(columns: Columns, quantities: list[int], patterns: tuple[str, ...]
     if len(found) < 2 or len(patterns) > 1:
         raise columns.context.error(
             f"is a log of channels, for which the {option_named('variables')} takes one "
-            f"wildcard that matches several of {_listed(columns, [(k,) for k in quantities])}."
+            f"wildcard that matches several of {_listed(columns, [(k,) for k in quantities])}.",
+            "variables",
         )
     return _scalar(columns, found, UNNAMED)
 
@@ -201,7 +202,8 @@ def _channels(
     if left_out := [(index,) for index in quantities if index not in used]:
         context.note(
             f"The columns {_listed(columns, left_out)} were left out. "
-            f"The {option_named('variables')} chooses channels by a wildcard."
+            f"The {option_named('variables')} chooses channels by a wildcard.",
+            "variables",
         )
     values = columns.vectors(used).reshape(-1, len(members), len(choice.components))
     others = [index for index in range(columns.table.width) if index not in quantities]

@@ -62,7 +62,8 @@ def find_axes(columns: Columns) -> Axes:
     if not given and (line := _line(columns)):
         context.note(
             f"The only coordinate is '{columns.labels[line.x].text}', so the points were put on a "
-            f"line along x. The {option_named('coordinates')} changes that."
+            f"line along x. The {option_named('coordinates')} changes that.",
+            "coordinates",
         )
         return line
     numeric = [k for k in range(min(columns.table.width, 6)) if columns.is_numeric(k)]

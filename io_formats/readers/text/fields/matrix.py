@@ -47,7 +47,8 @@ def _is_like_matrix(context: ReadContext, table: Table) -> bool:
             raise context.error(
                 f"has no column names, and its first {edge} may be times, positions or values. "
                 "Add a row of names, such as time,P1,P2. If all its numbers are values, set the "
-                f"{option_named('axes')}."
+                f"{option_named('axes')}.",
+                "axes",
             )
     return True
 

@@ -169,7 +169,8 @@ def _check_unnamed_positions(context: ReadContext, plane: Plane) -> None:
     if len(first) == len(plane) and not (first is plane or first.matches(plane)):
         raise context.error(
             f"seems to have no positions: its {taken}, but these differ from file to file. "
-            f"Export the positions too, or choose them with the {option_named('coordinates')}."
+            f"Export the positions too, or choose them with the {option_named('coordinates')}.",
+            "coordinates",
         )
     context.note(f"The {taken} of scattered points. Check that they are positions.")
 
@@ -182,7 +183,8 @@ def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
         if unstated and ((rows[..., 0] == 0) & (rows[..., 1] == 0)).any():
             context.note(
                 f"Vectors of exactly zero were taken as {'invalid' if zeros_invalid else 'valid'}. "
-                f"The {option_named('zeros')} changes that."
+                f"The {option_named('zeros')} changes that.",
+                "zeros",
             )
     marks = [rule(columns.flag(index)) for index, rule in roles.flags]
     blank_invalid(rows, np.logical_and.reduce(marks) if marks else None, zeros_invalid)

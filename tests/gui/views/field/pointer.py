@@ -11,7 +11,7 @@ from gui.views.field.picture.colour_map import colours_of
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 EDITS = (
     *("selection_changed", "sensor_moved", "sensor_added", "sensors_removed"),
-    *("pins_changed", "zones_edited", "notice"),
+    *("pins_changed", "zones_edited", "status_message"),
 )
 
 

@@ -197,7 +197,7 @@ def test_an_image_that_the_rig_cannot_place_is_explained_and_not_drawn(
     before = user.colour((5, 5))
     loaded_view.set_rig(rig)
     loaded_view.set_image(np.ones((20, 30)))
-    assert reason in user.last("notice")[0]
+    assert reason in user.last("status_message")[0]
     assert user.colour((5, 5)) == before
 
 

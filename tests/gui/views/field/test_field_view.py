@@ -203,7 +203,7 @@ def test_streamed_data_is_read_only_as_needed_and_may_become_unavailable(view, u
     disk.values = None
     user.key(Qt.Key.Key_Space)
     qtbot.waitUntil(lambda: not view.time_bar.play.isChecked())
-    assert "run.h5: is no longer there" in user.last("notice")[0]
+    assert "run.h5: is no longer there" in user.last("status_message")[0]
     assert np.isnan(shown(view)).all()
 
 

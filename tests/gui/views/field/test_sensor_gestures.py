@@ -58,7 +58,7 @@ def test_sensors_can_be_dragged_in_any_of_the_three_panels(view, user):
 )
 def test_a_drop_where_no_sensor_may_go_is_refused(user, place, reason):
     user.drag((10, 8), place)
-    assert reason in user.last("notice")[0]
+    assert reason in user.last("status_message")[0]
     assert user.last("sensor_moved") is None
     np.testing.assert_array_equal(user.canvas.marks.sensors, SENSORS)
 

@@ -81,7 +81,7 @@ def test_escape_leaves_no_zone(view, user):
 def test_a_zone_with_no_area_is_refused(view, user):
     view.draw_zone("forbidden")
     user.drag((4, 5), (12, 5))
-    assert [name for name, _ in user.emitted] == ["notice"]
+    assert [name for name, _ in user.emitted] == ["status_message"]
 
 
 def test_a_corner_can_be_dragged(user, selected_box):

@@ -13,6 +13,7 @@ from io_formats.campaign.targets.loading import field_from, load_target
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
 from tests.engine.flows import waves
+from tests.messages import refused
 
 EVEN = np.arange(40) / 100
 FAST = np.arange(-50, 3000) / 1030
@@ -68,11 +69,11 @@ def test_files_missing_from_a_numbered_series(tmp_path):
 def test_a_frame_rate_alone_needs_a_start(tmp_path):
     snapshots = load([run_file(tmp_path / "run.h5", EVEN, stated=False)])
     loads = table(tmp_path / "loads.csv", FAST)
-    with pytest.raises(FileError, match=r"3,050 rows.* 40 snapshots.*--frame-rate"):
+    with refused(FileError, match=r"3,050 rows.* 40 snapshots.*--recording-rate"):
         aligned(snapshots, loads)
     values, said = aligned(snapshots, loads, rate=100)
     np.testing.assert_allclose(values, lift(EVEN))
-    assert "start is assumed" in said
+    assert "start time is assumed" in said
     np.testing.assert_allclose(aligned(snapshots, loads, start=2, rate=100)[0], lift(EVEN + 2))
     late = table(tmp_path / "late.csv", FAST + 60)
     np.testing.assert_allclose(aligned(snapshots, late, rate=100)[0], lift(EVEN + FAST[0] + 60))
@@ -189,7 +190,7 @@ def test_nothing_is_invented_in_a_hole(tmp_path, low_pass):
 )
 def test_other_lengths_are_refused_with_both_counts(tmp_path, times, cause):
     snapshots = load([run_file(tmp_path / "run.h5", EVEN)])
-    with pytest.raises(FileError, match=f"loads.csv: has {len(times):,} rows.* 40 snap.*{cause}"):
+    with refused(FileError, match=f"loads.csv: has {len(times):,} rows.* 40 snap.*{cause}"):
         aligned(snapshots, table(tmp_path / "loads.csv", times))
 
 

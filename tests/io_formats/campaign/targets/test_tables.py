@@ -9,11 +9,12 @@ from scipy.io import savemat
 
 from engine.data.signals import Signal, Signals
 from io_formats.campaign.targets.loading import load_target
-from io_formats.campaign.targets.target_input import TargetInput, UnclearTarget
+from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport
 from io_formats.common.import_options import ImportOptions
 from tests.engine.flows import decaying, snapshots_of
+from tests.messages import refused
 
 ROWS = 80
 FLOW = snapshots_of(decaying(ROWS, 30, 1, noise=0.3), 6)
@@ -67,7 +68,7 @@ def test_one_column_with_a_decimal_comma(tmp_path):
     path, body = tmp_path / "lift.csv", lines("{a}").replace(".", ",")
     assert np.array_equal(read(path, "C_m\n" + body).values, LOADS[:, :1])
     assert read(path).columns == (Signal("C_m"),)
-    with pytest.raises(AmbiguousImport, match="--predict-options"):
+    with refused(AmbiguousImport, match="--predict-options"):
         read(path, body)
     assert np.array_equal(read(path, options=ImportOptions(decimal="comma")).values, LOADS[:, :1])
 
@@ -107,7 +108,7 @@ def test_forces_called_x_and_y_are_signals(tmp_path):
     assert (
         len(read(tmp_path / "b.csv", "t [s],x [mm],y [mm]\n" + lines("{t},{a},{b}")).columns) == 2
     )
-    with pytest.raises(UnclearTarget):
+    with pytest.raises(FileError):
         read(tmp_path / "c.csv", "x,y,p\n" + lines("{a},{b},{t}"))
 
 
@@ -149,11 +150,11 @@ def test_arrays(tmp_path):
 def test_a_file_with_both_asks_and_each_answer_serves(tmp_path):
     field = np.random.default_rng(0).standard_normal((ROWS, 9, 10))
     savemat(path := tmp_path / "both.mat", {"p": field, "Y": LOADS[:, 1]})
-    with pytest.raises(UnclearTarget, match="--predict-variables Y") as asked:
+    with refused(FileError, match="--predict-variables Y") as asked:
         read(path)
-    (_, as_signal), (_, as_field) = asked.value.choices
-    assert np.array_equal(load_target(as_signal, FLOW).values, LOADS[:, 1:])
-    assert as_field.kind == "field"
+    answers = [answer.changes for answer in asked.value.answers]
+    assert answers == [{"predict_variables": "Y"}, {"predict_as": "field"}]
+    assert np.array_equal(read(path, variables=("Y",)).values, LOADS[:, 1:])
     pressure = read(path, variables=("p",), options=ImportOptions(axes=("t", "y", "x")))
     assert np.array_equal(pressure.values[:, :].reshape(field.shape), field)
 
@@ -163,7 +164,7 @@ def test_the_width_of_a_bare_matrix_decides(tmp_path):
     np.save(path, random.standard_normal((ROWS, 200)))
     assert len(read(path).plane) == 200
     np.save(path, random.standard_normal((ROWS, 30)))
-    with pytest.raises(UnclearTarget, match="30 columns"):
+    with pytest.raises(FileError, match="30 columns"):
         read(path)
     assert len(read(path, kind="signals").columns) == len(read(path, kind="field").plane) == 30
     np.save(path, random.standard_normal((ROWS + 1, 200)))

@@ -26,6 +26,7 @@ from tests.io_formats.readers.synthetic import (
     each_matlab_version,
     expected,
 )
+from tests.messages import refused
 
 U, V = FIELD[..., 0], FIELD[..., 1]
 XS, YS = np.meshgrid(X, Y)
@@ -90,9 +91,7 @@ def test_coordinates_reveal_any_order_of_axes(tmp_path, save_matlab, axes, matri
 
 def test_without_coordinates_the_axes_are_asked_for(tmp_path):
     path = save_hdf5(tmp_path / "a.h5", {"u": U.transpose(1, 2, 0), "v": V.transpose(1, 2, 0)})
-    with pytest.raises(
-        AmbiguousImport, match=r"--axes y,x,t .*5 rows of y by 7 columns of x by 6 snap"
-    ):
+    with refused(AmbiguousImport, match=r"--axes y,x,t .*5 rows of y by 7 columns of x by 6 snap"):
         load([path])
     assert_is_field(load([path], ImportOptions(axes=("y", "x", "t"))), gaps=False, placed=False)
 
@@ -101,7 +100,7 @@ def test_a_square_grid_is_read_with_a_warning(tmp_path):
     path = save_hdf5(tmp_path / "a.h5", {"x": X[:NY], "y": Y, "p": U[..., :NY]})
     snapshots = load([path])
     assert np.array_equal(snapshots.values[..., 0], U[..., :NY].reshape(COUNT, -1))
-    assert "--axes" in snapshots.source.warnings[0]
+    assert snapshots.source.warnings[0].code == "assumed-axes"
 
 
 @each_matlab_version
@@ -113,7 +112,7 @@ def test_a_matrix_of_points_by_snapshots_can_be_given_its_grid(tmp_path, save_ma
 
 def test_which_variable_is_asked(tmp_path):
     path = save_hdf5(tmp_path / "a.h5", {"x": X, "y": Y, "run/heat": U, "run/pressure": V})
-    with pytest.raises(AmbiguousImport, match="--variables run/heat"):
+    with refused(AmbiguousImport, match="--variables run/heat"):
         load([path])
     assert_is_field(load([path], ImportOptions(variables=("heat", "pressure"))), gaps=False)
     with pytest.raises(FileError, match=r"no variable 'cold'.*run/heat \(6 x 5 x 7\)"):

@@ -9,6 +9,7 @@ from io_formats.common.import_errors import AmbiguousImport
 from tests.io_formats.readers.files import load_file, load_series, warnings_of, write
 from tests.io_formats.readers.synthetic import COUNT, FIELD, NX, NY, assert_is_field, text
 from tests.io_formats.text_families import POINTS, TAPS, TIMES, tap_log, tap_positions
+from tests.messages import refused
 
 VALUES = FIELD[:, 0, :4, 0]
 CHORD = (0.02, 0.1, 0.35, 0.9)
@@ -82,7 +83,7 @@ def test_the_two_sides_of_a_wing_stay_apart(tmp_path):
 
 
 def test_a_second_coordinate_of_unknown_name_is_asked_about(tmp_path):
-    with pytest.raises(AmbiguousImport, match="--coordinates x,eta"):
+    with refused(AmbiguousImport, match="--coordinates x,eta"):
         load_file(tmp_path, text(["x,eta,p"], [(*point, 1) for point in POINTS], ","))
 
 
@@ -140,7 +141,7 @@ def test_channels_with_letters_are_not_one_velocity(tmp_path):
 
 def test_channels_of_several_kinds_are_asked_about(tmp_path):
     content = log("t,P1,P2,P3,P4,T1,T2,T3", 290, 291, 292)
-    with pytest.raises(AmbiguousImport, match="--variables P"):
+    with refused(AmbiguousImport, match="--variables P"):
         load_file(tmp_path, content)
     for asked in ("P", "p*"):
         assert_is_taps(load_file(tmp_path, content, variables=(asked,)), x=(1, 2, 3, 4))

@@ -9,6 +9,7 @@ from io_formats.common.import_errors import AmbiguousImport
 from tests.io_formats.readers.files import load_file, load_series, warnings_of, write
 from tests.io_formats.readers.synthetic import BAD, COUNT, FIELD, assert_is_field, nodes, text
 from tests.io_formats.text_families import POINTS, TIMES, davis_scalar
+from tests.messages import refused
 
 FLAT = FIELD.reshape(COUNT, -1, 3)
 RANDOM = np.random.default_rng(5).normal(size=(3, 30, 16)).round(3)
@@ -74,7 +75,7 @@ def test_a_row_of_column_numbers_is_not_taken_for_values(tmp_path):
 
 def test_the_axes_of_a_single_matrix_are_not_guessed(tmp_path):
     matrix = text([], RANDOM[0], " ")
-    with pytest.raises(AmbiguousImport, match="--axes t,p"):
+    with refused(AmbiguousImport, match="--axes t,p"):
         load_file(tmp_path, matrix)
     np.testing.assert_array_equal(
         load_file(tmp_path, matrix, axes=("t", "p")).values[..., 0], RANDOM[0]

@@ -17,6 +17,7 @@ from tests.io_formats.readers.synthetic import (
     text,
     zeroed,
 )
+from tests.messages import refused
 
 
 @pytest.fixture
@@ -178,9 +179,9 @@ def test_zeros_are_gaps_only_where_the_columns_are_unnamed(read):
 
 
 def test_unknown_names_are_asked_about(read):
-    with pytest.raises(AmbiguousImport, match="--coordinates a,b"):
+    with refused(AmbiguousImport, match="--coordinates a,b"):
         read(["a,b,c,d"], PLAIN)
-    with pytest.raises(AmbiguousImport, match="--variables c,d"):
+    with refused(AmbiguousImport, match="--variables c,d"):
         read(["a,b,c,d"], PLAIN, coordinates=("a", "b"))
     assert_is_field(
         read(["a,b,c,d"], PLAIN, coordinates=("a", "b"), variables=("c", "d")), 1, gaps=False

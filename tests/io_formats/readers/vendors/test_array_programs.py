@@ -25,6 +25,7 @@ from tests.io_formats.readers.synthetic import (
 from tests.io_formats.readers.test_corruption import PATCHES
 from tests.io_formats.readers.vendors import array_programs as write
 from tests.io_formats.readers.vendors.array_programs import ARRAY_PROGRAMS, XX, YY, U, V
+from tests.messages import refused
 
 
 def series(folder, writer, name, **options):
@@ -44,7 +45,7 @@ def test_prana_masks_by_eval_and_takes_the_first_peak(tmp_path, peaks):
 def test_pranas_passes_are_different_series(tmp_path):
     series(tmp_path, write.prana, "PIV_pass1_{:05}.mat")
     series(tmp_path, write.prana, "PIV_pass2_{:05}.mat")
-    with pytest.raises(AmbiguousImport, match=r"PIV_pass2_\*\.mat"):
+    with refused(AmbiguousImport, match=r"PIV_pass2_\*\.mat"):
         load([tmp_path])
     assert_is_field(load([tmp_path], ImportOptions(files="PIV_pass2_*.mat")))
 

@@ -10,6 +10,7 @@ from io_formats.common.import_options import ImportOptions
 from tests.io_formats import text_families as synthetic
 from tests.io_formats.readers.files import load_file, load_series, warnings_of
 from tests.io_formats.readers.synthetic import COUNT, FIELD, NX, NY, assert_is_field, nodes, text
+from tests.messages import refused
 
 SCALAR = FIELD[..., 0].reshape(COUNT, -1, 1)
 
@@ -55,7 +56,7 @@ def test_the_areas_of_faces_are_not_the_field(tmp_path):
 
 def test_a_vector_that_is_no_velocity_is_not_preferred_to_a_scalar(tmp_path):
     table = text(["x,y,shear_x,shear_y,p"], [row[:5] for row in nodes(0)], ",")
-    with pytest.raises(AmbiguousImport, match="--variables shear_x,shear_y"):
+    with refused(AmbiguousImport, match="--variables shear_x,shear_y"):
         load_file(tmp_path, table)
     assert_is_field(load_file(tmp_path, table, variables=("shear",)), 1, gaps=False)
 
