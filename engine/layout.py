@@ -15,12 +15,15 @@ from engine.data.snapshots import Source, joint_checksum
 from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Estimator, Output
 from engine.estimation.monitor import AMPLITUDE_LIMIT, Monitored, monitor
+from engine.evaluation.predecessor import Predecessor, ReportedErrors
 from engine.evaluation.quality import Curve, Quality
 from engine.pod.scoring import Basis, Scorer
 from engine.pod.signal_training import SignalScorer
 from engine.settings.hyperparameters import Hyperparameters
-from engine.settings.settings import AUTO, EditedDesign, ReportedErrors, Settings
+from engine.settings.settings import AUTO, Settings
 
+OUTDATED_ERROR = "outdated-error"
+"""The code of the warning that an earlier release made the stored errors too low."""
 _SAME_RATE = 0.01
 
 
@@ -84,6 +87,8 @@ class Layout:
     recorded_frame_rate: float | None = None
     """The rate of the training snapshots, unless only the rig's frame rate tells it."""
     target: LayoutTarget | None = None
+    predecessor: Predecessor | None = None
+    """The design whose sensors or tuned values the settings take over, if that is known."""
 
     @property
     def estimated(self) -> "Layout | LayoutTarget":
@@ -119,13 +124,14 @@ class Layout:
     @property
     def tuned_settings(self) -> Settings:
         """Settings that give this layout again with no search, and can be changed to refit it."""
-        tuned = self.settings.with_hyperparameters(self.hyperparameters)
-        return replace(tuned, edit_of=self.edited_design)
+        return self.settings.with_hyperparameters(self.hyperparameters)
 
     @property
-    def edited_design(self) -> EditedDesign | None:
-        """What to put in `Settings.edit_of` when this layout is edited. None without folds."""
-        settings, earlier = self.settings, self.settings.edit_of
+    def as_predecessor(self) -> Predecessor | None:
+        """The predecessor of an edit of this layout. None if it has no error to start from."""
+        settings, earlier = self.settings, self.predecessor
+        if any(each.code == OUTDATED_ERROR for each in self.warnings):
+            return None
         if self.quality.cv_error is None:
             return earlier
         if earlier and settings.fixes_sensors:
@@ -138,8 +144,8 @@ class Layout:
             )
         errors = {name: getattr(self.quality, name) for name in ReportedErrors(0.0).overall()}
         by_signal = tuple(signal.error for signal in self.quality.signal_errors)
-        return EditedDesign(
-            replace(settings.with_hyperparameters(self.hyperparameters), edit_of=None),
+        return Predecessor(
+            settings.with_hyperparameters(self.hyperparameters),
             settings.method == AUTO or bool(earlier and earlier.recommended),
             tuple((x, y) for x, y in self.sensor_points.tolist()),
             self.checksum,

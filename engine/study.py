@@ -17,19 +17,21 @@ from engine.data.subsets import SnapshotSubset, choose_components
 from engine.design import comparison
 from engine.design.case import Case
 from engine.design.cross_validation import cross_validate, held_out_errors
-from engine.design.design import Draft, complete, first_layout, make_draft
-from engine.design.edits import unedited_settings
+from engine.design.design import FirstStage, complete, first_layout, first_stage
 from engine.design.estimates import Estimates, estimate_each
 from engine.design.results import Comparison, Spectrum, Survey
 from engine.design.spectrum import modes_shown, spectrum
 from engine.design.target_error import fewest_sensors
 from engine.design.warnings import data_warnings
 from engine.evaluation.outcome import Outcome
+from engine.evaluation.predecessor import Predecessor, ReportedErrors
 from engine.layout import Layout
-from engine.pod.training import FieldRule, Target, Training, require_pod_memory, train_target
+from engine.pod.budget import PodBudget
+from engine.pod.field_rule import FieldRule
+from engine.pod.training import Target, Training, train_target
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
-from engine.settings.settings import AUTO, ReportedErrors, Settings
+from engine.settings.settings import AUTO, Settings
 
 
 class Study:
@@ -86,25 +88,43 @@ class Study:
         return self._stages["candidates"].get(key, lambda: case.placement.allowed)
 
     @one_blas_thread()
-    def first_layout(self, settings: Settings, progress: Progress = silent) -> Layout:
+    def first_layout(
+        self,
+        settings: Settings,
+        progress: Progress = silent,
+        predecessor: Predecessor | None = None,
+    ) -> Layout:
         """The layout to look at while its folds run. `design` goes on from here.
 
         Its sensors, estimator and training values are final. It has no cross-validated errors,
         failure errors, error map or curve, so it is neither to be judged nor to be saved.
         """
-        return first_layout(self._draft(settings, progress), progress)
+        return first_layout(self._first_stage(settings, predecessor, progress), progress)
 
     @one_blas_thread()
     def design(
-        self, settings: Settings, progress: Progress = silent, curve: bool = False
+        self,
+        settings: Settings,
+        progress: Progress = silent,
+        curve: bool = False,
+        predecessor: Predecessor | None = None,
     ) -> Layout:
-        """The layout. With `curve`, also the errors of its first 1, 2, ... sensors."""
+        """The layout. With `curve`, also the errors of its first 1, 2, ... sensors.
+
+        If the settings edit an earlier design, its `predecessor` keeps the error honest.
+        """
 
         def make() -> Layout:
-            unedited = self._unedited_errors(settings, progress)
-            return complete(self._draft(settings, progress), progress, curve, unedited)
+            unedited = self._unedited_errors(
+                self._checked_case(settings, progress, predecessor), progress
+            )
+            return complete(
+                self._first_stage(settings, predecessor, progress), progress, curve, unedited
+            )
 
-        return self._stages["design"].get((settings, curve), make)
+        return self._stages["design"].get(
+            (settings, curve, predecessor, predecessor and predecessor.settings), make
+        )
 
     @one_blas_thread()
     def compare(
@@ -115,7 +135,11 @@ class Study:
 
     @one_blas_thread()
     def fewest_sensors(
-        self, settings: Settings, target_error: float, progress: Progress = silent
+        self,
+        settings: Settings,
+        target_error: float,
+        progress: Progress = silent,
+        predecessor: Predecessor | None = None,
     ) -> int:
         """The fewest sensors, up to the settings' number, whose layout reaches an error.
 
@@ -124,7 +148,10 @@ class Study:
         settings = replace(settings, folds=settings.folds or Settings().folds)
         case = self._checked_case(settings, progress)
         return fewest_sensors(
-            case, target_error, lambda asked: self.design(asked, progress), progress
+            case,
+            target_error,
+            lambda asked: self.design(asked, progress, predecessor=predecessor),
+            progress,
         )
 
     @one_blas_thread()
@@ -138,14 +165,18 @@ class Study:
             folds, _ = cross_validate(self._checked_case(layout.tuned_settings, progress), progress)
         return estimate_each(layout, self.snapshots, folds, progress, self._memory, self.target)
 
-    def _draft(self, settings: Settings, progress: Progress) -> Draft:
-        case = self._checked_case(settings, progress)
-        return self._stages["draft"].get(settings, lambda: make_draft(case, progress))
+    def _first_stage(
+        self, settings: Settings, predecessor: Predecessor | None, progress: Progress
+    ) -> FirstStage:
+        case, key = (
+            self._checked_case(settings, progress, predecessor),
+            (settings, predecessor, predecessor and predecessor.settings),
+        )
+        return self._stages["first stage"].get(key, lambda: first_stage(case, progress))
 
-    def _unedited_errors(self, settings: Settings, progress: Progress) -> ReportedErrors | None:
+    def _unedited_errors(self, edit: Case, progress: Progress) -> ReportedErrors | None:
         """For an edit, what the folds give if the edit changes nothing."""
-        unedited = unedited_settings(settings, self._checksum)
-        if unedited is None or not settings.folds:
+        if (unedited := edit.unedited) is None or not edit.settings.folds:
             return None
 
         def make() -> ReportedErrors | None:
@@ -155,13 +186,15 @@ class Study:
 
         return self._stages["unedited"].get(unedited, make)
 
-    def _checked_case(self, settings: Settings, progress: Progress) -> Case:
+    def _checked_case(
+        self, settings: Settings, progress: Progress, predecessor: Predecessor | None = None
+    ) -> Case:
         """An impossible request is refused before any pass over the data."""
         chosen = self._subset(settings)
         comparison.require_known(settings, len(chosen.components), self.target)
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)
-        require_pod_memory(chosen, modes, min(settings.folds, len(chosen)), gaps=False)
-        return self._case(settings, progress)
+        PodBudget(chosen, min(settings.folds, len(chosen)), has_gaps=False).require(modes)
+        return replace(self._case(settings, progress), predecessor=predecessor)
 
     def _case(self, settings: Settings, progress: Progress) -> Case:
         def screen() -> Outliers:
@@ -169,7 +202,7 @@ class Study:
             return Outliers(chosen, self.snapshots.plane, settings.remove_outliers, progress)
 
         def train() -> Training:
-            self._stages.pop("draft", None)  # it would keep the earlier training in memory
+            self._stages.pop("first stage", None)  # it would keep the earlier training in memory
             target = self._train_target(settings, outliers.subset, progress)
             rule = _field_rule(self.snapshots, settings, is_estimated=target is None)
             return Training(outliers.subset, rule, progress, settings.folds, target=target)

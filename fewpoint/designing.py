@@ -5,23 +5,28 @@ from dataclasses import replace
 from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from engine.design.edits import without_unused_origin
 from engine.design.warnings import target_warnings
+from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from engine.study import Study
-from io_formats.writers.wording import obstacles
+from resources.wording import obstacles
 
 
 def design_layout(
-    study: Study, settings: Settings, target_error: float | None, curve: bool, progress: Progress
+    study: Study,
+    settings: Settings,
+    predecessor: Predecessor | None,
+    target_error: float | None,
+    curve: bool,
+    progress: Progress,
 ) -> Layout:
     """The layout for the settings. With a target error, it has the fewest sensors that reach it."""
-    settings = without_unused_origin(settings)
+    predecessor = predecessor and predecessor.if_used_by(settings)
     if target_error is None:
-        return study.design(settings, progress, curve=curve)
-    settings = replace(settings, sensors=study.fewest_sensors(settings, target_error, progress))
-    layout = study.design(settings, progress, curve=curve)
+        return study.design(settings, progress, curve, predecessor)
+    count = study.fewest_sensors(settings, target_error, progress, predecessor)
+    layout = study.design(replace(settings, sensors=count), progress, curve, predecessor)
     return replace(layout, warnings=(*layout.warnings, *target_warnings(settings)))
 
 

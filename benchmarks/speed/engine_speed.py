@@ -17,7 +17,8 @@ from engine.base.progress import silent
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.evaluation.model import choose_sensors, fit_model
-from engine.pod.training import FieldRule, Training
+from engine.pod.field_rule import FieldRule
+from engine.pod.training import Training
 from engine.selection.placement import Placement
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings

@@ -17,6 +17,7 @@ from engine.data.signals import Signal, Signals, TargetData
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.estimation.time_resolution import is_time_resolved
+from engine.evaluation.predecessor import Predecessor
 from engine.evaluation.spurious import spurious_size
 from engine.evaluation.trials import Trial
 from engine.pod.training import Training
@@ -41,6 +42,17 @@ class Case:
     training: Training
     outliers: Outliers
     target: TargetData | None = None
+    predecessor: Predecessor | None = None
+
+    @property
+    def unedited(self) -> Settings | None:
+        """`Predecessor.unedited`, if the predecessor's errors are of this data."""
+        predecessor = self.predecessor
+        if predecessor is None or predecessor.checksum != self.checksum:
+            return None
+        # Version 1.1.0 stored no error for each signal, and their mean could be far too low.
+        is_pooled = len(predecessor.errors.by_signal) == len(self.signals)
+        return predecessor.unedited(self.settings) if is_pooled else None
 
     @property
     def checksum(self) -> str | None:

@@ -21,7 +21,7 @@ from engine.evaluation.quality import gate_warnings, poor_result
 from engine.evaluation.signal_errors import signal_errors
 from engine.layout import Layout
 from engine.pod.errors import average
-from engine.sppiv.pairs import EVERY, Pair, Selection, pairing_warnings, rows_with_images
+from engine.sppiv.pairs import EVERY, Pair, SnapshotRange, pairing_warnings, rows_with_images
 from engine.sppiv.replay import ReplayOptions, replay_runs
 from engine.sppiv.replay_review import monitor_warnings, rate_warnings
 
@@ -41,7 +41,7 @@ def estimate_amplitudes(
 def check_layout(
     layout: Layout,
     snapshots: Snapshots,
-    selection: Selection = EVERY,
+    selection: SnapshotRange = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
     target: TargetData | None = None,
@@ -66,7 +66,7 @@ def check_images(
     snapshots: Snapshots,
     pairs: Sequence[Pair],
     options: ReplayOptions | None = None,
-    selection: Selection = EVERY,
+    selection: SnapshotRange = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
     target: TargetData | None = None,

@@ -12,9 +12,9 @@ from engine.design.case import Case
 from engine.design.warnings import FoldWarnings
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.outcome import Outcome
+from engine.evaluation.predecessor import ReportedErrors
 from engine.evaluation.trials import Trial
 from engine.pod.errors import Errors, finite_or_none, over_folds
-from engine.settings.settings import ReportedErrors
 
 
 def cross_validate(case: Case, progress: Progress) -> tuple[list[Outcome], list[Notice]]:

@@ -21,20 +21,21 @@ from engine.design.cross_validation import (
 from engine.design.edits import corrected
 from engine.design.warnings import layout_warnings, quality_warnings
 from engine.evaluation.outcome import Outcome
+from engine.evaluation.predecessor import ReportedErrors
 from engine.evaluation.quality import Curve, Quality, RunError, gate_warnings
 from engine.evaluation.signal_errors import signal_errors
 from engine.evaluation.trials import make_curve
 from engine.layout import Layout, LayoutTarget
 from engine.pod.errors import Errors, average, finite_or_none
 from engine.selection.certificate import efficiency
-from engine.settings.settings import AUTO, ReportedErrors
+from engine.settings.settings import AUTO
 from engine.sppiv.interrogation import shift_warnings
 
 _RATING = "Rating the layout"
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class FirstStage:
     """A design before its folds: the final sensors and estimator, and their training error."""
 
     case: Case
@@ -43,7 +44,7 @@ class Draft:
     """It lacks all that the folds measure, and the warnings. Its error map is NaN."""
 
 
-def make_draft(case: Case, progress: Progress) -> Draft:
+def first_stage(case: Case, progress: Progress) -> FirstStage:
     """Choose the sensors and fit the estimator, on all snapshots."""
     training, trial = case.training, case.trial(progress)
     sensors = trial.select(case.settings.sensors, progress).indices
@@ -81,36 +82,37 @@ def make_draft(case: Case, progress: Progress) -> Draft:
         source=case.snapshots.source,
         training_snapshots=len(training),
         target=target,
+        predecessor=case.predecessor,
         recorded_frame_rate=case.settings.recording_rate or case.snapshots.rig.frame_rate,
         noise_variance=trained.model.noise_variance,
     )
-    return Draft(case, trained, layout)
+    return FirstStage(case, trained, layout)
 
 
-def first_layout(draft: Draft, progress: Progress) -> Layout:
-    """The draft's layout, with the warnings that do not depend on its error."""
-    warnings = layout_warnings(draft.case, draft.trained.trial, draft.layout.sensors, progress)
-    return replace(draft.layout, warnings=(*shift_warnings(draft.layout), *warnings))
+def first_layout(first: FirstStage, progress: Progress) -> Layout:
+    """The first stage's layout, with the warnings that do not depend on its error."""
+    warnings = layout_warnings(first.case, first.trained.trial, first.layout.sensors, progress)
+    return replace(first.layout, warnings=(*shift_warnings(first.layout), *warnings))
 
 
 def complete(
-    draft: Draft, progress: Progress, curve: bool, unedited: ReportedErrors | None = None
+    first: FirstStage, progress: Progress, curve: bool, unedited: ReportedErrors | None = None
 ) -> Layout:
-    """The draft's layout, cross-validated. With `curve`, also the errors of its first k sensors.
+    """The layout, cross-validated. With `curve`, also the errors of its first k sensors.
 
     If the case edits an earlier design, `unedited` is what the folds give for no change.
     """
-    case, trained, layout = draft.case, draft.trained, draft.layout
+    case, trained, layout = first.case, first.trained, first.layout
     folds, fold_warnings = cross_validate(case, progress)
     layout = replace(
         layout,
-        quality=_quality(draft, folds, progress),
+        quality=_quality(first, folds, progress),
         expected_error=_error_map(case, folds or [trained], progress)[layout.field_points],
         curve=_curve(case, trained, folds, progress) if curve else None,
         training_fingerprints=fingerprints(case.training.subset, layout.fingerprint_points),
     )
-    if case.settings.edit_of and unedited:
-        layout = corrected(layout, case.settings.edit_of.errors, unedited)
+    if case.predecessor and unedited:
+        layout = corrected(layout, case.predecessor.errors, unedited)
     warnings = (
         *quality_warnings(case, trained.trial, layout.quality),
         *gate_warnings(layout.quality.error, gate_cost(folds or [trained], progress)),
@@ -148,8 +150,8 @@ def _training_quality(trained: Outcome, progress: Progress) -> Quality:
     )
 
 
-def _quality(draft: Draft, folds: Sequence[Outcome], progress: Progress) -> Quality:
-    case, trained, report = draft.case, draft.trained, part(progress, _RATING, 0, 1)
+def _quality(first: FirstStage, folds: Sequence[Outcome], progress: Progress) -> Quality:
+    case, trained, report = first.case, first.trained, part(progress, _RATING, 0, 1)
     held_out = held_out_errors(case, folds, trained.trial.hyperparameters.modes, progress)
     if held_out:
         failure_errors = held_out.cv_error + failure_rises(
@@ -161,7 +163,7 @@ def _quality(draft: Draft, folds: Sequence[Outcome], progress: Progress) -> Qual
     scored = Errors.joined([each.errors for each in (folds if held_out else [trained])])
     compared = held_out and case.settings.method == AUTO
     return replace(
-        draft.layout.quality,
+        first.layout.quality,
         folds=len(folds) if held_out else 0,
         failure_errors=tuple(failure_errors.tolist()),
         run_errors=tuple(_run_errors(case, trained, folds)),

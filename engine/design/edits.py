@@ -11,24 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.evaluation.predecessor import ReportedErrors
 from engine.evaluation.quality import SignalError
 from engine.layout import Layout
-from engine.settings.settings import ReportedErrors, Settings
-
-
-def unedited_settings(settings: Settings, checksum: str | None) -> Settings | None:
-    """The edit that takes over as much as `settings` do, and changes nothing.
-
-    None if they take over nothing that was chosen on the data with this checksum.
-    """
-    earlier = settings.edit_of
-    if earlier is None or earlier.checksum != checksum:
-        return None
-    if settings.fixes_sensors:
-        return replace(
-            earlier.settings, sensors=len(earlier.sensors), pins=(), kept=earlier.sensors
-        )
-    return earlier.settings if earlier.recommended else None
 
 
 def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors) -> Layout:
@@ -65,10 +50,7 @@ def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors
 def _corrected_signals(
     signals: tuple[SignalError, ...], reported: ReportedErrors, unedited: ReportedErrors
 ) -> tuple[SignalError, ...]:
-    """Each signal by its own rise. Older files give only the rise of their mean."""
-    pairs = list(zip(reported.by_signal, unedited.by_signal, strict=False))
-    if len(pairs) != len(signals):
-        pairs = [(reported.cv_error, unedited.cv_error)] * len(signals)
+    pairs = zip(reported.by_signal, unedited.by_signal, strict=True)
 
     def raised(signal: SignalError, before: float | None, same: float | None) -> SignalError:
         if not signal.error or signal.rms is None or before is None or same is None:
@@ -77,10 +59,3 @@ def _corrected_signals(
         return replace(signal, error=error, rms=signal.rms * math.sqrt(error / signal.error))
 
     return tuple(raised(signal, *pair) for signal, pair in zip(signals, pairs, strict=True))
-
-
-def without_unused_origin(settings: Settings) -> Settings:
-    """The settings with no `edit_of`, unless they keep its sensors or its recommended method."""
-    earlier = settings.edit_of
-    refits = earlier and earlier.recommended and earlier.settings.method == settings.method
-    return settings if refits or settings.fixes_sensors else replace(settings, edit_of=None)

@@ -24,6 +24,7 @@ def with_rig(layout: Layout, stated: Rig) -> Layout:
     if _geometry(stated.over(layout.rig)) != _geometry(layout.rig):
         # So that these settings would design this layout again.
         settings = _with_own_sensors(replace(layout.tuned_settings, rig=settings.rig), layout)
+        layout = replace(layout, predecessor=layout.as_predecessor)
     new = relabelled(layout, settings, layout.rig)
     return new if layout.recorded_frame_rate else stating_its_rate(new)
 

@@ -12,7 +12,6 @@ from engine.base.notices import Notice, Remedy, Severity
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
 from engine.design.case import Case
-from engine.design.edits import unedited_settings
 from engine.design.unused_settings import unused_settings
 from engine.estimation import ESTIMATORS
 from engine.estimation.time_resolution import is_time_resolved
@@ -99,7 +98,7 @@ def estimator_warnings(
 def quality_warnings(case: Case, trial: Trial, quality: Quality) -> Iterator[Notice]:
     if poor := poor_result("This layout", quality.error, bool(quality.signal_errors)):
         spoiled = coverage_advice(case.rig, case.snapshots.plane)
-        hint = _RIG_SPOILS if spoiled else recommendation_hint(case.settings, quality.error)
+        hint = _RIG_SPOILS if spoiled else recommendation_hint(case, quality.error)
         yield Notice(poor.code, f"{poor} {hint}", hint.remedy) if hint else poor
     if quality.log_det is None and trial.hyperparameters.estimator == "ls":
         yield Notice(
@@ -107,7 +106,7 @@ def quality_warnings(case: Case, trial: Trial, quality: Quality) -> Iterator[Not
             "Some readings repeat others or never vary, so the determinant is zero.",
         )
     if quality.cv_error is not None:
-        yield from _fixed_sensor_warnings(case.settings, case.checksum)
+        yield from _fixed_sensor_warnings(case)
 
 
 def layout_warnings(
@@ -131,9 +130,11 @@ def layout_warnings(
     yield from data_warnings(case, progress, sensors)
 
 
-def recommendation_hint(settings: Settings, error: float) -> Notice | None:
+def recommendation_hint(design: Case | Layout, error: float) -> Notice | None:
     """A sentence that points to `auto` if a design without it does poorly, or else nothing."""
-    recommended = settings.method == AUTO or (settings.edit_of and settings.edit_of.recommended)
+    recommended = design.settings.method == AUTO or (
+        design.predecessor and design.predecessor.recommended
+    )
     if recommended or error <= _WORTH_A_SEARCH:
         return None
     return Notice(
@@ -197,10 +198,11 @@ def _target_warnings(case: Case) -> Iterator[Notice]:
             )
 
 
-def _fixed_sensor_warnings(settings: Settings, checksum: str | None) -> Iterator[Notice]:
-    if settings.edit_of and settings.fixes_sensors and unedited_settings(settings, checksum):
+def _fixed_sensor_warnings(case: Case) -> Iterator[Notice]:
+    settings = case.settings
+    if case.predecessor and settings.fixes_sensors and case.unedited:
         # The error of such an edit is corrected, except for what the original design had fixed.
-        settings = settings.edit_of.settings
+        settings = case.predecessor.settings
     if count := len(settings.fixed):
         yield (
             Notice(

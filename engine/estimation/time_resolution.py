@@ -11,7 +11,8 @@ from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.estimation.lags import ages
 from engine.estimation.ridge import regress
-from engine.pod.training import FieldRule, Training
+from engine.pod.field_rule import FieldRule
+from engine.pod.training import Training
 from engine.settings.hyperparameters import DEFAULT_MODES
 
 _PAIRS_A_MODE = 5

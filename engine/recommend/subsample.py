@@ -12,7 +12,8 @@ from engine.base.arrays import Flags, Floats, Indices
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset
-from engine.pod.training import FieldRule, Target, Training
+from engine.pod.field_rule import FieldRule
+from engine.pod.training import Target, Training
 from engine.selection.methods.shortlist import draw
 from engine.selection.placement import Placement
 from engine.settings.hyperparameters import DEFAULT_MODES

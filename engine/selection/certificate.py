@@ -50,16 +50,3 @@ def efficiency(
         return 0.0
     bound = upper_bound(modes, allowed, sensors, progress)
     return min(float(np.exp((value - bound) / rows.shape[1])), 1.0)
-
-
-def regularised_objective(rows: Floats, epsilon: float) -> float:
-    """f(S) = log det(I + Cᵀ C / ε) of Saito et al., which is monotone and submodular."""
-    return float(np.log1p(np.linalg.svd(rows, compute_uv=False) ** 2 / epsilon).sum())
-
-
-def greedy_lower_bound(best: float, count: int) -> float:
-    """The minimum f of `count` points chosen greedily on f, when the best have f = `best`.
-
-    The factor is 1 - (1 - 1/p)^p, never below 1 - 1/e (Nemhauser, Wolsey and Fisher, 1978).
-    """
-    return (1 - (1 - 1 / count) ** count) * best

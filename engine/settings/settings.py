@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -72,37 +72,6 @@ class CostMap:
         if self.on_grid:
             whole = all(index >= 0 and index % 1 == 0 for row in self.samples for index in row[:2])
             _require(whole and len(self.samples) > 1, "A cost matrix needs whole rows and columns.")
-
-
-@dataclass(frozen=True)
-class ReportedErrors:
-    """A layout's cross-validated values, under their names in `Quality`."""
-
-    cv_error: float
-    cv_error_std: float | None = None
-    cv_error_unsquared: float | None = None
-    cv_error_spurious: float | None = None
-    cv_error_late: float | None = None
-    by_signal: tuple[float | None, ...] = ()
-    """The error of each signal, which `Quality` holds in its `signal_errors`."""
-
-    def overall(self) -> dict[str, Any]:
-        """The values that are of the whole layout."""
-        return {name: value for name, value in asdict(self).items() if name != "by_signal"}
-
-
-@dataclass(frozen=True)
-class EditedDesign:
-    """The design that an edit started from. See `engine.design.edits` for what it is needed for."""
-
-    settings: "Settings"
-    """With its tuned values stated."""
-    recommended: bool
-    """Whether a search found those values."""
-    sensors: tuple[Position, ...]
-    checksum: str | None
-    """Of the data that it was made on."""
-    errors: ReportedErrors
 
 
 @dataclass(frozen=True)
@@ -276,8 +245,6 @@ class Settings:
     kept: tuple[Position, ...] = _positions(
         "Kept sensors", "A sensor of an earlier layout, which stays if it fits.", keyword="keep"
     )
-    edit_of: EditedDesign | None = None
-    """The design whose sensors or tuned values these settings take over, if that is known."""
     cost: CostMap | None = _constraint(
         None, "Cost map", "Rows of x, y and the cost of a sensor there.", "FILE", Stage.SELECTION
     )
@@ -300,10 +267,6 @@ class Settings:
         )
         step = self.snapshots[2]
         _require(step is None or step >= 1, f"The snapshot step must be 1 or more, not {step}.")
-        _require(
-            self.edit_of is None or self.edit_of.settings.edit_of is None,
-            "An edit must refer to a design, not to another edit.",
-        )
         if self.lags is not None:
             _require_lags(self.lags, "lags")
         if self.selection_lags:

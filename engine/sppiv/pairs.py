@@ -10,9 +10,9 @@ from engine.sppiv.correlation import Image
 from engine.sppiv.robust import correlation
 
 Pair: TypeAlias = tuple[Image, Image]
-Selection: TypeAlias = tuple[int | None, int | None, int | None]
+SnapshotRange: TypeAlias = tuple[int | None, int | None, int | None]
 """The start, stop and step of a slice."""
-EVERY: Selection = (None, None, None)
+EVERY: SnapshotRange = (None, None, None)
 
 _MIN_PAIRS_TO_JUDGE = 8
 _MIN_CORRELATION = 0.25
@@ -20,7 +20,7 @@ _MIN_CORRELATION = 0.25
 _CORRELATION_MARGIN = 0.02
 
 
-def rows_with_images(snapshots: int, pairs: int, selection: Selection) -> range:
+def rows_with_images(snapshots: int, pairs: int, selection: SnapshotRange) -> range:
     """The numbers of the selected snapshots that have a pair. Pair k belongs to snapshot k."""
     chosen = range(snapshots)[slice(*selection)]
     rows = range(chosen.start, min(chosen.stop, pairs), chosen.step)

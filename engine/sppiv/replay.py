@@ -16,7 +16,7 @@ from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
-from engine.sppiv.pairs import EVERY, Pair, Selection, read_pairs
+from engine.sppiv.pairs import EVERY, Pair, SnapshotRange, read_pairs
 from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
 from engine.sppiv.replay_review import (
     PeakSeries,
@@ -160,7 +160,7 @@ def replay(
     pairs: Sequence[Pair],
     options: ReplayOptions | None = None,
     progress: Progress = silent,
-    selection: Selection = EVERY,
+    selection: SnapshotRange = EVERY,
 ) -> Replay:
     """Correlate the layout's windows in each selected pair, and run its gate and estimator."""
     rows = range(len(pairs))[slice(*selection)]

@@ -276,7 +276,7 @@ def _design(
     paths = (name for name, each in settings_options if each.metavar == "FILE")
     files = {name: checked_path(options[name]) for name in paths if is_path(options.get(name))}
     options = {**options, **files, "sensors": sensors}
-    base = Settings()
+    base, predecessor = Settings(), earlier.as_predecessor if earlier else None
     if earlier:
         new_rate = stated_rig(options).frame_rate not in (None, earlier.rig.frame_rate)
         base = refit_settings(earlier, snapshots, new_rate)
@@ -285,13 +285,15 @@ def _design(
         stated: dict[str, Any] = {name: None for name in blank if options.get(name, ...) is None}
         base = replace(base, **stated)
     if options.get("predict") is not None and not (earlier and earlier.target):
-        base = settings_for_target(base)
+        base, predecessor = settings_for_target(base), None
     settings = settings_from(options, base)
     target_error = checked(float | None, options.get("target_error"), "target_error")
     curve = bool(checked(bool | None, options.get("curve"), "curve"))
     timed = snapshots.at_rate(settings.snapshot_rate(snapshots.rig))
     target = target_from(options, timed, memory, report, earlier)
     warn_user(target.source.warnings if target else ())
-    layout = design_layout(Study(snapshots, memory, target), settings, target_error, curve, report)
+    layout = design_layout(
+        Study(snapshots, memory, target), settings, predecessor, target_error, curve, report
+    )
     warn_user(layout_warnings(layout))
     return Layout(layout)

@@ -15,7 +15,7 @@ from engine.design.results import ImageCheck
 from engine.layout import Layout
 from engine.sppiv.calibration.calibrate import Calibration
 from engine.sppiv.interrogation import interrogation
-from gui.actions.side_files import SideFiles
+from gui.actions.side_files import SideFileActions
 from gui.model.session import Session
 from gui.support.file_choosers import choose_images
 from gui.support.messages import ask, show_dialog, show_error
@@ -29,7 +29,7 @@ _TOLERATED_LOSS = 0.25
 
 
 class Calibrating:
-    def __init__(self, session: Session, window: QWidget, side_files: SideFiles) -> None:
+    def __init__(self, session: Session, window: QWidget, side_files: SideFileActions) -> None:
         self._session, self._document, self._window = session, session.document, window
         self._side_files = side_files
         self._document.data_changed.connect(partial(session.jobs.withdraw, _JOB))

@@ -16,7 +16,7 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters
 from gui.actions.targeting import ask_for_target
-from gui.model.data import Data
+from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.support.file_choosers import (
     choose_files,
@@ -83,7 +83,7 @@ class Exporting:
         )
         QGuiApplication.clipboard().setText(command)
         notice = "Copied the command line that repeats this design."
-        if document.settings.edit_of:
+        if document.plan.predecessor:
             notice += " Its error will differ: a command does not know the design before the edit."
         self._session.status_message.emit(notice)
 
@@ -104,7 +104,7 @@ class Exporting:
             self._check(layout, files)
 
     def _check(self, layout: Layout, paths: list[Path]) -> None:
-        def score(data: Data, progress: Progress) -> Check:
+        def score(data: OpenData, progress: Progress) -> Check:
             snapshots, target = data.snapshots, data.target_values
             check = check_layout(
                 layout, snapshots, progress=progress, memory=data.memory, target=target
@@ -122,7 +122,7 @@ class Exporting:
         loader = DataLoader(self._session, self._window, inputs, options, score, report)
 
         def with_target(found: list[Path]) -> None:
-            known = self._document.target if self._document.own_layout else None
+            known = self._document.target if self._document.editable_layout else None
             # The start time belongs to one recording, but the import options to all of a kind.
             target = replace(
                 known or TargetInput(()), inputs=tuple(map(absolute, found)), start=None

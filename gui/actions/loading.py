@@ -13,7 +13,7 @@ from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
 from engine.settings.settings import Settings
 from engine.study import Study
-from gui.model.data import Data
+from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.model.targets import OpenTarget
 from gui.support.messages import ask, show_error
@@ -48,7 +48,7 @@ class DataLoader(Generic[Result]):
     window: QWidget
     inputs: tuple[str, ...]
     options: ImportOptions
-    examine: Callable[[Data, Progress], Result]
+    examine: Callable[[OpenData, Progress], Result]
     """Runs in the engine thread, and may refuse the data."""
     done: Callable[[Result], None]
     target: TargetInput | None = None
@@ -81,7 +81,7 @@ class DataLoader(Generic[Result]):
             except FewpointError as error:
                 raise _TargetError(self.target, error) from error
         study = Study(snapshots, memory, target.values if target else None)
-        data = Data(self.inputs, self.options, snapshots, study, memory, target)
+        data = OpenData(self.inputs, self.options, snapshots, study, memory, target)
         return self.examine(data, progress)
 
     def _ask(self, error: FewpointError) -> None:

@@ -18,7 +18,8 @@ from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.saving import Saving
 from gui.actions.targeting import ask_for_target
-from gui.model.data import Data
+from gui.model.contents import Status
+from gui.model.data import OpenData
 from gui.model.session import OPENING, Session
 from gui.support import recent
 from gui.support.file_choosers import choose_files, choose_folder, remember_folder
@@ -78,8 +79,8 @@ class Opening:
         self._document.open(Project())
 
     def _loader(
-        self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[Data], None]
-    ) -> DataLoader[Data]:
+        self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[OpenData], None]
+    ) -> DataLoader[OpenData]:
         """Reads these inputs, and the document's target with them."""
         loader = DataLoader(self._session, self._window, inputs, options, _require_variation, done)
         document = self._document
@@ -87,7 +88,7 @@ class Opening:
 
     # Opening a new document
 
-    def _take_data(self, data: Data) -> None:
+    def _take_data(self, data: OpenData) -> None:
         document = self._document
         recent.add(recent.RecentEntry(data.inputs, data.options))
         if (
@@ -102,9 +103,8 @@ class Opening:
 
     def _take_layout(self, path: Path, layout: Layout) -> None:
         recent.add(recent.RecentEntry((str(path),)))
-        alone = Project(
-            settings=layout.settings, layout=layout, kept=(StoredLayout(path.stem, layout),)
-        )
+        alone = Project(settings=layout.settings, predecessor=layout.predecessor, layout=layout)
+        alone = replace(alone, kept=(StoredLayout(path.stem, layout),))
         open_alone = partial(self._saving.confirm_unsaved, partial(self._document.open, alone))
         snapshots = self._document.snapshots
         if snapshots is None:
@@ -113,7 +113,7 @@ class Opening:
             text = f"{path.name} does not fit the data that is open. {mismatch}"
             ask(self._window, "Cannot open the layout here", text, {"Open it alone": open_alone})
         else:
-            self._document.adopt("Open layout", layout, store_as=path.stem)
+            self._document.restore("Open layout", layout, store_as=path.stem)
 
     def _read_project(self, path: Path) -> None:
         def done(project: Project) -> None:
@@ -180,28 +180,28 @@ class Opening:
         loader = self._loader(inputs, options, self._attach_or_refuse)
         replace(loader, target=loader.target and relocated_target(loader.target, paths)).start()
 
-    def _attach_quietly(self, data: Data) -> None:
+    def _attach_quietly(self, data: OpenData) -> None:
         if mismatch := self._mismatch_with_document(data):
             self._document.report_missing(f"The data has changed. {mismatch}")
         else:
             self._attach(data)
 
-    def _attach_or_refuse(self, data: Data) -> None:
+    def _attach_or_refuse(self, data: OpenData) -> None:
         if mismatch := self._mismatch_with_document(data):
             show_error(self._window, "The data does not match", mismatch)
         else:
             self._attach(data)
 
-    def _attach(self, data: Data) -> None:
+    def _attach(self, data: OpenData) -> None:
         """Attach the data. If it has changed, the layout stays stale until the user designs."""
         document = self._document
         document.attach(data)
-        if document.layout is None or (document.stale and not document.outdated):
+        if document.status in (Status.NO_LAYOUT, Status.SETTINGS_CHANGED):
             self._designer.run()
         else:
             self._designer.refresh()
 
-    def replace_data(self, data: Data) -> None:
+    def replace_data(self, data: OpenData) -> None:
         if self._mismatch_with_document(data):
             self._saving.confirm_unsaved(partial(self._take_data, data))
             return
@@ -213,7 +213,7 @@ class Opening:
         else:
             self._designer.refresh()
 
-    def _mismatch_with_document(self, data: Data) -> str:
+    def _mismatch_with_document(self, data: OpenData) -> str:
         document = self._document
         layouts = (document.layout, *(stored.layout for stored in document.stored))
         mismatches = (_mismatch(layout, data.snapshots) for layout in layouts if layout)
@@ -228,7 +228,7 @@ def _mismatch(layout: Layout, snapshots: Snapshots) -> str:
     return ""
 
 
-def _require_variation(data: Data, progress: Progress) -> Data:
+def _require_variation(data: OpenData, progress: Progress) -> OpenData:
     """Refuse data from which no settings can give a layout, with the engine's message."""
     lenient = Settings(field_share=0.0, sensor_share=0.0, folds=0, modes=1, sensors=1)
     try:

@@ -27,7 +27,7 @@ Content = TypeVar("Content")
 _JSON = "JSON (*.json);;All files (*)"
 
 
-class SideFiles:
+class SideFileActions:
     def __init__(self, session: Session, window: QWidget) -> None:
         self._session, self._document, self._window = session, session.document, window
         self._document.opened.connect(self._restore_image)

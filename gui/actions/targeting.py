@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.estimation import ESTIMATORS
 from gui.actions.loading import DataLoader, data_filters
-from gui.model.data import Data
+from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.support.file_choosers import choose_files, choose_folder
 from gui.support.messages import ask, show_dialog
@@ -21,7 +21,9 @@ _TABLES = "All files (*);;Tables (*.csv *.txt *.tsv *.dat);;Arrays (*.mat *.npy 
 
 
 class Targeting(QObject):
-    def __init__(self, session: Session, window: QWidget, attach: Callable[[Data], None]) -> None:
+    def __init__(
+        self, session: Session, window: QWidget, attach: Callable[[OpenData], None]
+    ) -> None:
         """`attach` gives the document its data with the new target, and designs if need be."""
         super().__init__(window)
         self._session, self._document = session, session.document
@@ -78,7 +80,7 @@ class Targeting(QObject):
             snapshots=document.snapshots,
         ).start()
 
-    def _take(self, data: Data) -> None:
+    def _take(self, data: OpenData) -> None:
         before = self._document.settings
         self._attach(data)
         after, news = self._document.settings, []

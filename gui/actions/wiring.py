@@ -11,7 +11,7 @@ from gui.actions.calibrating import Calibrating
 from gui.actions.exporting import Exporting
 from gui.actions.opening import Opening
 from gui.actions.saving import Saving
-from gui.actions.side_files import SideFiles
+from gui.actions.side_files import SideFileActions
 from gui.actions.targeting import Targeting
 from gui.commands import Commands
 from gui.model.session import Session
@@ -22,7 +22,7 @@ def wire(
     commands: Commands, session: Session, window: QWidget, opening: Opening, saving: Saving
 ) -> None:
     exporting = Exporting(session, window, commands.edit_rig.trigger)
-    side_files = SideFiles(session, window)
+    side_files = SideFileActions(session, window)
     calibrating = Calibrating(session, window, side_files)
     targeting = Targeting(session, window, opening.replace_data)
     editor = session.editor

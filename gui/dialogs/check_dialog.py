@@ -10,8 +10,8 @@ from engine.layout import Layout
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
-from io_formats.writers.wording import signal_facts
 from resources.drawing.curves import Series
+from resources.wording import signal_facts
 
 
 class CheckDialog(QDialog):

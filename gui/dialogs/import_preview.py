@@ -15,8 +15,8 @@ from gui.views.field.editing.gestures import LOOK, Gestures
 from gui.views.field.picture.canvas import FieldCanvas
 from gui.views.field.picture.fields import Fields
 from io_formats.campaign.preview import Preview
-from io_formats.writers.wording import counted
 from resources.drawing.quantities import Quantity
+from resources.wording import counted
 
 
 class ImportPreview(QWidget):

@@ -20,8 +20,8 @@ from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.chart import Chart
 from io_formats.writers.replay_results import SignalReplay
-from io_formats.writers.wording import with_unit
 from resources.drawing.curves import Series
+from resources.wording import with_unit
 
 _COLUMNS = {
     "Sensor": "",

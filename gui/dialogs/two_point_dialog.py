@@ -26,7 +26,7 @@ from gui.support import theme
 from gui.support.numbers import parse_number
 from gui.support.text import SteadyLabel, named, plain_label
 from gui.views.common.plot import Plot
-from io_formats.writers.wording import with_unit
+from resources.wording import with_unit
 
 _PURPOSE = (
     "Click two points that are far apart, and type their positions. The wheel zooms, and a "

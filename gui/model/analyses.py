@@ -13,7 +13,7 @@ from engine.settings.settings import Settings
 from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
-from gui.model.tuning import Tuning, without_unused_values
+from gui.model.plan import Plan, without_unused_values
 from gui.support.jobs import Jobs
 
 _MAX_SENSORS_TRIED = 100
@@ -61,8 +61,8 @@ class Analyses(QObject):
             self._designer.run()
 
     def recommend(self) -> None:
-        search = Tuning(edits.recommended(self._document.settings)).without_unused_origin()
-        self._document.set_tuning("Recommend", search)
+        search = Plan(edits.recommended(self._document.settings), self._document.plan.predecessor)
+        self._document.set_plan("Recommend", search.without_unused_predecessor())
         if self._document.stale:
             self._designer.run()
 
@@ -70,9 +70,11 @@ class Analyses(QObject):
         if data := self._document.data:
             settings = self._document.settings
             largest = replace(settings, sensors=max(settings.sensors, _MAX_SENSORS_TRIED), kept=())
-            tuning = self._document.tuning_after(largest)
-            work = partial(data.study.fewest_sensors, tuning.settings, target)
-            take = partial(self._take_fewest, target, tuning)
+            plan = self._document.plan_after(largest)
+            work = partial(
+                data.study.fewest_sensors, plan.settings, target, predecessor=plan.predecessor
+            )
+            take = partial(self._take_fewest, target, plan)
             self._jobs.submit("fewest", "Finding the fewest sensors", work, take)
 
     def stop(self) -> None:
@@ -80,15 +82,14 @@ class Analyses(QObject):
 
     def _common_settings(self) -> Settings:
         """The settings that are the same for every method of a comparison."""
-        settings = replace(self._document.settings, edit_of=None)
-        return without_unused_values(edits.with_method(settings, Settings.method))
+        return without_unused_values(edits.with_method(self._document.settings, Settings.method))
 
     def _take(self, settings: Settings, comparison: Comparison) -> None:
         self.comparison, self._compared = comparison, settings
 
-    def _take_fewest(self, target: float, tuning: Tuning, count: int) -> None:
-        settings = replace(tuning.settings, sensors=count)
-        self._document.set_tuning("Use fewest sensors", tuning._replace(settings=settings))
+    def _take_fewest(self, target: float, plan: Plan, count: int) -> None:
+        settings = replace(plan.settings, sensors=count)
+        self._document.set_plan("Use fewest sensors", plan.using(settings))
         if self._document.stale:
             self._designer.run()
         answer = f"The fewest sensors that reach an error of {target:g}: {count}."

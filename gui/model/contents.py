@@ -1,6 +1,7 @@
 """What the open document holds, and what follows from that, such as a stale layout."""
 
 from dataclasses import replace
+from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,24 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from engine.settings.settings import Settings
-from gui.model.data import Data, name_of
-from gui.model.history import Hold, State
-from gui.model.tuning import Tuning
+from gui.model.data import OpenData, name_of
+from gui.model.plan import Plan
+from gui.model.state import KeptSensors, Reading, State
 from io_formats.common.import_options import NO_OPTIONS
 from io_formats.documents.project import Project, StoredLayout
 
 _UNDO_LIMIT = 500
+
+
+class Status(Enum):
+    """How the document's layout stands to its plan and its data."""
+
+    NO_LAYOUT = auto()
+    DESIGNED = auto()
+    RESTORED = auto()
+    """It is shown as it was opened or stored, and may be from other data."""
+    SETTINGS_CHANGED = auto()
+    DATA_CHANGED = auto()
 
 
 class Contents(QObject):
@@ -44,7 +56,7 @@ class Contents(QObject):
         self.history.cleanChanged.connect(self.changed)
         self._reset(Project(), None, None)
 
-    def _reset(self, project: Project, path: Path | None, data: Data | None) -> None:
+    def _reset(self, project: Project, path: Path | None, data: OpenData | None) -> None:
         self.path = path
         self.data = data
         self.data_problem = ""
@@ -54,38 +66,69 @@ class Contents(QObject):
         self.checksum = project.checksum
         self.target, self.target_checksum = project.target, project.target_checksum
         self.layout = self._opened_layout = project.layout
-        # Any other checksum outdates the layout by itself, and only while it differs.
-        outdated = project.layout_outdated and self._is_of_present_data(project.layout)
-        self._layout_of_old_data = project.layout if outdated else None
-        # The data's options and checksum, the state and the revision before other data came.
-        self._before_new_data: tuple[object, State, int] | None = None
+        self._reading = self._present_reading()
+        self._earlier_reading: Reading | None = None
+        """What the layout was designed on, if other data has been read since."""
+        if project.layout_outdated and self._is_of_present_data(project.layout):
+            self._earlier_reading = self._reading._replace(checksum="")  # only its options differed
+        self._same_readings = {self._reading: self._reading}
+        """For each reading, the first one that gave the same values."""
         self._confirmed_rig = Rig()
         self.image_path = project.image
         self.image: Floats | None = None
         self.view = project.view
-        self._state = State(Tuning.of(project.settings), project.kept)
-        if self.layout and self.layout.settings == self.settings and not project.layout_outdated:
-            self._state = replace(self._state, adopted=self.layout)
-        self._touched, self._data_version = False, 0
-        self._target_since: int | None = None
+        plan, layout = Plan.of(project.settings, project.predecessor), project.layout
+        is_current = layout and plan.gave(layout) and not project.layout_outdated
+        self._set(State(self._reading, plan, project.kept, layout if is_current else None))
+        self._touched = False
+
+    def _set(self, state: State) -> None:
+        """The state is remembered as it was made, because its data may come back."""
+        self._made, self._state = state, state.for_data(self._reading)
+
+    def _present_reading(self) -> Reading:
+        target = self.target and replace(self.target, inputs=(), kind=None)
+        return Reading(self.options, self.checksum, target, self.target_checksum)
+
+    @property
+    def status(self) -> Status:
+        if self.layout is None:
+            return Status.NO_LAYOUT
+        if self._state.restored:
+            return Status.RESTORED
+        same_reading = self._earlier_reading in (None, self._reading)
+        if not (same_reading and self._is_of_present_data(self.layout)):
+            return Status.DATA_CHANGED
+        return Status.DESIGNED if self.plan.gave(self.layout) else Status.SETTINGS_CHANGED
+
+    @property
+    def stale(self) -> bool:
+        return self.status not in (Status.DESIGNED, Status.RESTORED)
+
+    @property
+    def current_layout(self) -> Layout | None:
+        """The layout, unless it is stale."""
+        return None if self.stale else self.layout
+
+    @property
+    def editable_layout(self) -> Layout | None:
+        """The layout, stale or not, if it was designed on the present data."""
+        is_editable = self.status is not Status.DATA_CHANGED and self._is_of_present_data(
+            self.layout
+        )
+        return self.layout if is_editable else None
 
     @property
     def settings(self) -> Settings:
-        return self._state.tuning.settings
+        return self.plan.settings
 
     @property
-    def tuning(self) -> Tuning:
-        return self._state.tuning
+    def plan(self) -> Plan:
+        return self._state.plan
 
     @property
-    def own_layout(self) -> Layout | None:
-        """The layout, stale or not, if it was designed on the present data."""
-        layout = None if self.outdated else self.layout
-        return layout if self._is_of_present_data(layout) else None
-
-    @property
-    def hold(self) -> Hold | None:
-        return self._state.hold
+    def kept(self) -> KeptSensors | None:
+        return self._state.kept
 
     @property
     def moves(self) -> str | None:
@@ -108,15 +151,15 @@ class Contents(QObject):
     @property
     def stated_rig(self) -> Rig:
         """The rig from the files' headers. The rig in the settings overrides it."""
-        if self.snapshots and not self.adopted:
+        if self.snapshots and not self._state.restored:
             return self.snapshots.rig
         return self._headers(self.layout) if self.layout else Rig()
 
     @property
     def rig(self) -> Rig:
         """The rig that an export would hold. A layout from other data keeps its own rig."""
-        if self.layout and not self.stale:
-            return self.layout.rig
+        if layout := self.current_layout:
+            return layout.rig
         return self.settings.rig.over(self.stated_rig)
 
     @property
@@ -128,23 +171,6 @@ class Contents(QObject):
     @property
     def empty(self) -> bool:
         return not self.inputs and self.layout is None
-
-    @property
-    def adopted(self) -> bool:
-        """Whether the layout is shown as it was opened or stored, and not designed again."""
-        return self._state.adopted is not None
-
-    @property
-    def outdated(self) -> bool:
-        """Whether the layout was designed on other data, and the user has not accepted it."""
-        if self.layout is None or self.adopted:
-            return False
-        return self.layout is self._layout_of_old_data or not self._is_of_present_data(self.layout)
-
-    @property
-    def stale(self) -> bool:
-        """Whether the layout is missing, or does not match the settings and the data."""
-        return self.layout is None or self.outdated or self.layout.settings != self.settings
 
     @property
     def modified(self) -> bool:
@@ -161,12 +187,13 @@ class Contents(QObject):
             self.checksum,
             self.settings,
             self.layout,
-            self.outdated,
+            self.status is Status.DATA_CHANGED,
             self.stored,
             self.image_path,
             view,
             target=self.target,
             target_checksum=self.target_checksum,
+            predecessor=self.plan.predecessor,
         )
 
     def _is_of_present_data(self, layout: Layout | None) -> bool:

@@ -15,7 +15,7 @@ from io_formats.common.import_options import ImportOptions
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
+class OpenData:
     """Snapshots that have been read, and the study that only the engine thread may call."""
 
     inputs: tuple[str, ...]

@@ -18,11 +18,12 @@ from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings
 from gui.model import design_work
-from gui.model.data import Data
+from gui.model.data import OpenData
 from gui.model.design_work import Designed, Estimate
 from gui.model.document import Document
 from gui.model.edits import SensorPositions, by_hand
 from gui.model.look_ahead import LookAhead
+from gui.model.plan import Plan
 from gui.support.jobs import Jobs
 
 PENDING, NOT_COMPUTED = "pending", "not computed"
@@ -55,7 +56,7 @@ class Designer(QObject):
         self._estimate: Estimate | None = None
         self._designed: list[Estimate] = []
         self._picks: tuple[int, ...] | None = None
-        self._asked = document.settings
+        self._asked = document.plan
         self._edit_timer = QTimer(self, singleShot=True, interval=_EDIT_DELAY)
         self._edit_timer.timeout.connect(self._follow_edit)
         document.data_changed.connect(self._forget)
@@ -66,15 +67,15 @@ class Designer(QObject):
     @property
     def working(self) -> bool:
         """Whether a new layout is being designed, or soon will be."""
-        awaited = self._edit_timer.isActive() and self.automatic and self._document.stale
-        return awaited or self._jobs.active("design")
+        is_due = self._edit_timer.isActive() and self.automatic and self._document.stale
+        return is_due or self._jobs.active("design")
 
     @property
     def settled(self) -> bool:
         return not self._edit_timer.isActive() and not self._jobs.busy
 
     @property
-    def shown_layout(self) -> Layout | None:
+    def sheditable_layout(self) -> Layout | None:
         """The first layout if there is one, and else the document's, which may be stale."""
         return self.first.estimate.layout if self.first else self._document.layout
 
@@ -89,13 +90,13 @@ class Designer(QObject):
     def estimate(self) -> Estimate | None:
         """The estimate by the shown layout, or None until it has been computed."""
         estimate = self.first.estimate if self.first else self._estimate
-        return estimate if estimate and estimate.layout is self.shown_layout else None
+        return estimate if estimate and estimate.layout is self.sheditable_layout else None
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         document, check = self._document, self.estimate and self.estimate.check
         # A layout's warnings include the survey's, and are more exact.
-        findings = self.shown_layout if self.working or self._shows_current else None
+        findings = self.sheditable_layout if self.working or self._shows_current else None
         source = document.snapshots and document.snapshots.source
         target = document.data.target_values if document.data else None
         sources = (
@@ -116,7 +117,7 @@ class Designer(QObject):
     def shown_sensors(self) -> tuple[SensorPositions, bool]:
         """The sensors to show, and whether they match the present settings."""
         document = self._document
-        settings, layout = document.settings, self.shown_layout
+        settings, layout = document.settings, self.sheditable_layout
         if not self._shows_current:
             if by_hand(settings):
                 return SensorPositions(settings.fixed, settings.pinned), not self.problem
@@ -166,18 +167,21 @@ class Designer(QObject):
         elif self._jobs.active("design"):
             return
         self.problem = None
-        known = [each for each in self._designed if self._serves(each.layout.settings)]
+        known = [each for each in self._designed if self._serves(each.layout)]
         with QSignalBlocker(self):  # the document's own signal follows
             self.stop()
-            if known and document.stale and not document.tuning.awaited:
-                self._take(Designed(known[0]))
+            if known and document.stale and not document.plan.unfinished:
+                self._take(Designed(known[0], document.plan.using(known[0].layout.settings)))
         self._refusing &= document.stale
         if document.data:
             self._edit_timer.start()
 
-    def _serves(self, settings: Settings) -> bool:
-        """Whether a design for these settings is also one for the document's."""
-        return same_design(settings, self._document.settings, self._document.stated_rig)
+    def _serves(self, design: Plan | Layout) -> bool:
+        """Whether this design is also that of the document's plan."""
+        plan, headers = self._document.plan, self._document.stated_rig
+        return design.predecessor == plan.predecessor and same_design(
+            design.settings, plan.settings, headers
+        )
 
     def _follow_edit(self) -> None:
         if self.automatic or not self._document.stale:
@@ -195,20 +199,12 @@ class Designer(QObject):
         data, settings, layout = self._document.data, self._document.settings, self._document.layout
         if data is None:
             return
-        self.problem, self._picks, self._asked = None, None, settings
+        self.problem, self._picks, self._asked = None, None, self._document.plan
         self.stop()
         submit, failed = self._jobs.submit, self._fail
         survey = partial(data.study.survey, settings)
         submit("survey", "Computing the statistics", survey, self._take_survey, failed=failed)
-        if design and (awaited := self._document.tuning.awaited):
-            submit(
-                "design",
-                "Finding the error before the edit",
-                partial(data.study.design, awaited),
-                self._take_awaited,
-                failed=lambda _: self._take_awaited(None),
-            )
-        elif design and self.first:
+        if design and self.first:
             self._finish(data, self.first)
         elif design:
             self._begin(data, settings)
@@ -219,7 +215,7 @@ class Designer(QObject):
         if not design:
             self.ahead.extend()
 
-    def _begin(self, data: Data, settings: Settings) -> None:
+    def _begin(self, data: OpenData, settings: Settings) -> None:
         work, take = design_work.begin_and_finish, self._take
         # A longer layout shows both the sensors and their error already.
         if settings.folds and self._document.stale and self.ahead.longer is None:
@@ -227,17 +223,17 @@ class Designer(QObject):
         self._jobs.submit(
             "design",
             "Recommending a layout" if settings.method == AUTO else "Designing the layout",
-            partial(work, data, settings, self._document.hold),
+            partial(work, data, self._document.plan, self._document.kept),
             take,
             failed=self._fail,
             stepped=self._show_picks,
         )
 
-    def _finish(self, data: Data, first: Designed) -> None:
+    def _finish(self, data: OpenData, first: Designed) -> None:
         work = partial(design_work.finish, data, first)
         self._jobs.submit("design", "Finding the error", work, self._take, failed=self._fail)
 
-    def _find_candidates_and_modes(self, data: Data, settings: Settings) -> None:
+    def _find_candidates_and_modes(self, data: OpenData, settings: Settings) -> None:
         # An error in these jobs also stops the design, which reports it.
         self._jobs.submit(
             "candidates",
@@ -248,7 +244,7 @@ class Designer(QObject):
         )
         self._find_modes(data, settings)
 
-    def _find_modes(self, data: Data, settings: Settings) -> None:
+    def _find_modes(self, data: OpenData, settings: Settings) -> None:
         layout = self._document.layout
         if layout and settings.method == AUTO and not self._document.stale:
             settings = replace(settings, modes=layout.mode_count)
@@ -259,11 +255,6 @@ class Designer(QObject):
             self._take_spectrum,
             failed=lambda _: self._take_spectrum(None),
         )
-
-    def _take_awaited(self, layout: Layout | None) -> None:
-        tuning = self._document.tuning._replace(awaited=None)
-        self._document.amend(tuning.taking_over(layout) if layout else tuning)
-        self._start(design=self._document.stale)
 
     def _take_survey(self, survey: Survey) -> None:
         self.survey = survey
@@ -287,19 +278,19 @@ class Designer(QObject):
         assert data is not None, "other data withdraws the job"
         self.first, self._picks = designed, None
         self._finish(data, designed)
-        self._find_modes(data, self._asked)  # again, so that they wait behind the folds
+        self._find_modes(data, designed.plan.settings)  # again, so that they wait behind the folds
 
     def _take(self, designed: Designed) -> None:
-        document, (estimate, moves) = self._document, designed
+        document, (estimate, plan, moves) = self._document, designed
         # The rig's times may have been typed since the design began.
-        settings = replace(estimate.layout.settings, rig=document.settings.rig)
-        layout = document.relabel(estimate.layout, settings)
+        plan = plan.using(settings := replace(plan.settings, rig=document.settings.rig))
+        layout = document.under_plan(estimate.layout, plan)
         self._estimate = estimate = replace(estimate, layout=layout)
         others = [each for each in self._designed if each.layout.settings != layout.settings]
         limit = min(_CACHED_LAYOUTS, 1 + _CACHE_BYTES // layout.modes.nbytes)
         self._designed = [estimate, *others][:limit]
         self.first, self._refusing = None, False
-        document.set_layout(layout, moves)
+        document.set_layout(layout, plan, moves)
         if document.data and settings.method == AUTO:
             self._find_modes(document.data, settings)
         self.ahead.extend()

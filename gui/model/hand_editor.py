@@ -15,8 +15,8 @@ from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.edits import SensorPositions
-from gui.model.history import Hold
-from gui.model.tuning import Tuning
+from gui.model.plan import Plan
+from gui.model.state import KeptSensors
 
 
 class HandEditor(QObject):
@@ -74,8 +74,8 @@ class HandEditor(QObject):
         settings = edits.with_count((longer or recommendation or document).settings, count)
         settings = replace(settings, rig=document.settings.rig)
         if recommendation and document.layout and count != document.settings.sensors:
-            hold = document.hold or Hold.on(document.layout)
-            document.set_tuning(text, recommendation._replace(settings=settings), gesture, hold)
+            kept = document.kept or KeptSensors.of(document.layout)
+            document.set_plan(text, recommendation.using(settings), gesture, kept)
         elif not recommendation:
             document.edit(text, settings, gesture)
 
@@ -128,8 +128,8 @@ class HandEditor(QObject):
             return False
         if edited != sensors:
             only_pins = edited.positions == sensors.positions and not document.stale
-            change = document.set_pins if only_pins else document.set_tuning
-            change(text, self._tuning_with(edited, current))
+            change = document.set_pins if only_pins else document.set_plan
+            change(text, self._plan_with(edited, current))
         return True
 
     def _require_room(self, before: SensorPositions, edited: SensorPositions) -> None:
@@ -147,16 +147,16 @@ class HandEditor(QObject):
         if fault := Constraints(plane, rig, settings).misfits(everywhere, everywhere).get(index):
             raise SettingsError(f"A sensor at {describe_position(new[0])} {fault}.")
 
-    def _tuning_with(self, sensors: SensorPositions, current: bool) -> Tuning:
+    def _plan_with(self, sensors: SensorPositions, current: bool) -> Plan:
         """Settings for exactly `sensors`, as an edit of the design whose sensors are shown."""
         document = self._document
         before = document.settings
-        tuning = document.tuning_after(edits.with_sensors(before, sensors))
+        plan = document.plan_after(edits.with_sensors(before, sensors))
         if edits.by_hand(before):
-            return tuning
+            return plan
         if current and document.stale:
-            return tuning._replace(awaited=document.tuning.awaited or before)
-        return tuning.taking_over(document.own_layout) if document.own_layout else tuning
+            return replace(plan, unfinished=document.plan.unfinished or document.plan)
+        return plan.taking_over(document.editable_layout) if document.editable_layout else plan
 
 
 def _is_outside(plane: Plane, position: Position) -> bool:

@@ -7,16 +7,15 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.base.errors import ConstraintError
 from engine.base.progress import Progress
-from engine.data.rig import Rig
 from engine.design.new_rig import same_design
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO, Settings
 from engine.study import Study
+from gui.model.contents import Status
 from gui.model.document import Document
 from gui.model.edits import is_prefix
-from gui.model.keeping import holding
-from gui.model.tuning import Tuning, applicable_values
+from gui.model.plan import Plan, applicable_values
 from gui.support.jobs import Jobs
 
 MAX_CHARTED = 100
@@ -47,57 +46,57 @@ class LookAhead(QObject):
         super().__init__(document)
         self._document, self._jobs = document, jobs
         self._layout: Layout | None = None
-        self._asked: Settings | None = None
+        self._asked: Plan | None = None
         self._question: object = None
         self._longer: Layout | None = None
         document.data_changed.connect(self._forget)
         document.settings_changed.connect(self._drop_if_useless)
 
     @property
-    def recommendation(self) -> Tuning | None:
+    def recommendation(self) -> Plan | None:
         """The present layout as settings that nest, if it is a recommendation that does not.
 
         They keep its sensors, and add further ones by its tuned values, with no exchanges.
         """
         document = self._document
-        layout, tuning = document.own_layout, document.tuning
-        recommended = tuning.search or tuning.settings.method == AUTO
-        if layout is None or document.stale or not recommended or nests(tuning.settings):
+        layout, plan = document.editable_layout, document.plan
+        recommended = plan.search or plan.settings.method == AUTO
+        if layout is None or document.stale or not recommended or nests(plan.settings):
             return None
-        held = holding(tuning, layout)
-        if held.settings.exchange:
-            held = held._replace(settings=replace(held.settings, exchange=False))
-        return held
+        plan = plan.keeping(layout)
+        return (
+            plan.using(replace(plan.settings, exchange=False)) if plan.settings.exchange else plan
+        )
 
     @property
-    def _settings(self) -> Settings:
-        return (self.recommendation or self._document.tuning).settings
+    def _plan(self) -> Plan:
+        return self.recommendation or self._document.plan
 
     @property
     def longer(self) -> Layout | None:
         """A layout that starts with the sensors which the present settings will give."""
         document = self._document
-        own = None if document.outdated or document.adopted else document.layout
-        layouts = self._layout, own
+        was_designed = document.status in (Status.DESIGNED, Status.SETTINGS_CHANGED)
+        layouts = self._layout, document.layout if was_designed else None
         # Every panel asks after every change, and comparing settings is slow.
-        if (question := (layouts, self._settings, document.stated_rig)) != self._question:
+        if (question := (layouts, self._plan, document.stated_rig)) != self._question:
             nested = (each for each in layouts if each and nests(each.settings))
-            self._longer = next((each for each in nested if self._begins(each.settings)), None)
+            self._longer = next((each for each in nested if self._begins(each)), None)
             self._question = question
         return self._longer
 
     def extend(self) -> None:
         """Start to design a longer layout, unless a long enough one was already requested."""
-        document = self._document
-        settings = self._settings
+        document, plan, asked = self._document, self._plan, self._asked
+        settings = plan.settings
         if document.data is None or document.stale or not nests(settings):
             return
         if settings.sensors >= MAX_CHARTED:
             return
-        wanted = replace(settings, sensors=min(look_ahead_count(settings.sensors), MAX_CHARTED))
-        if self._asked and self._asked.sensors >= wanted.sensors and self._begins(self._asked):
+        count = min(look_ahead_count(settings.sensors), MAX_CHARTED)
+        if asked and asked.settings.sensors >= count and self._begins(asked):
             return
-        self._asked = wanted
+        wanted = self._asked = plan.using(replace(settings, sensors=count))
         self._jobs.submit(
             "look ahead",
             "Preparing layouts with more sensors",
@@ -108,13 +107,14 @@ class LookAhead(QObject):
             background=True,
         )
 
-    def _begins(self, longer: Settings) -> bool:
+    def _begins(self, longer: Plan | Layout) -> bool:
         """Whether the present layout is the start of that of `longer`, whatever the rig's times."""
-        settings = self._settings
-        timed = replace(longer, rig=settings.rig)
-        if not same_design(longer, timed, self._document.stated_rig):
-            return False
-        return is_prefix(_without_earlier_rig(timed), _without_earlier_rig(settings))
+        plan = self._plan
+        timed = replace(longer.settings, rig=plan.settings.rig)
+        same_rig = same_design(longer.settings, timed, self._document.stated_rig)
+        return (
+            same_rig and longer.predecessor == plan.predecessor and is_prefix(timed, plan.settings)
+        )
 
     def _take(self, layout: Layout) -> None:
         self._layout = layout
@@ -134,19 +134,14 @@ class LookAhead(QObject):
         self._jobs.withdraw("look ahead")
 
 
-def _without_earlier_rig(settings: Settings) -> Settings:
-    if (earlier := settings.edit_of) is None:
-        return settings
-    return replace(
-        settings, edit_of=replace(earlier, settings=replace(earlier.settings, rig=Rig()))
-    )
-
-
-def _longest_layout(study: Study, settings: Settings, progress: Progress) -> Layout:
-    """The layout with the settings' count or, if that is too many, with as many as fit."""
+def _longest_layout(study: Study, plan: Plan, progress: Progress) -> Layout:
+    """The layout with the plan's count or, if that is too many, with as many as fit."""
+    settings = plan.settings
     try:
-        return study.design(settings, progress, curve=True)
+        return study.design(settings, progress, True, plan.predecessor)
     except ConstraintError as error:
         if not max(len(settings.fixed), 1) <= error.fitted < settings.sensors:
             raise
-        return study.design(replace(settings, sensors=error.fitted), progress, curve=True)
+        return study.design(
+            replace(settings, sensors=error.fitted), progress, True, plan.predecessor
+        )

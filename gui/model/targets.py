@@ -1,4 +1,4 @@
-"""The target that is open in the window, and what it changes in the settings and the messages."""
+"""The target that is open in the window."""
 
 import contextlib
 from dataclasses import dataclass, replace
@@ -10,14 +10,10 @@ from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
 from engine.design.compatibility import truth_for
 from engine.layout import Layout
-from engine.selection import METHODS
-from gui.model.tuning import Tuning, without_unused_values
 from io_formats.campaign.targets.loading import load_target
 from io_formats.campaign.targets.target_input import (
     SIGNALS,
-    TARGET_METHOD,
     TargetInput,
-    settings_for_target,
 )
 from io_formats.common.errors import FileError
 
@@ -49,14 +45,6 @@ class OpenTarget:
                 whole = load_target(every, snapshots, progress, memory)
         others = whole.columns if isinstance(whole, Signals) else ()
         return cls(named, values, tuple(dict.fromkeys((*others, *values.columns))))
-
-
-def tuning_for_target(tuning: Tuning) -> Tuning:
-    """The tuning of a design for the sensed field, with a method and estimator for a target."""
-    settings = settings_for_target(tuning.settings)
-    if settings.method in METHODS and not METHODS[settings.method].sees_target:
-        settings = replace(settings, method=TARGET_METHOD)
-    return Tuning(without_unused_values(settings))
 
 
 def can_score(layout: Layout, snapshots: Snapshots, target: TargetData | None) -> bool:

@@ -3,11 +3,12 @@
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from gui.commands import Commands
+from gui.model.contents import Status
 from gui.model.session import OPENING, Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.form import Note
 from gui.support import theme
-from io_formats.writers.wording import target_facts
+from resources.wording import target_facts
 
 
 class DataBanner(QFrame):
@@ -48,7 +49,7 @@ class DataBanner(QFrame):
             if document.stale:
                 return cause
             return f"{cause} The layout can take a new rig and be exported, but not be edited."
-        if document.outdated:
+        if document.status is Status.DATA_CHANGED:
             changed = "data or the target" if document.target else "data"
             return f"The {changed} has changed since this layout was designed."
         if (estimate := session.designer.estimate) and not estimate.is_of_open_target:

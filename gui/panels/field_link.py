@@ -77,7 +77,11 @@ class FieldLink(QObject):
 
     def _show(self) -> None:
         view, document, designer = self._view, self._session.document, self._session.designer
-        snapshots, layout, estimate = document.snapshots, designer.shown_layout, designer.estimate
+        snapshots, layout, estimate = (
+            document.snapshots,
+            designer.sheditable_layout,
+            designer.estimate,
+        )
         if self._is_new("set_snapshots", snapshots):
             self._drawn = {"set_snapshots": (snapshots,)}
             view.set_snapshots(snapshots)
@@ -100,7 +104,7 @@ class FieldLink(QObject):
 
     def _show_target(self) -> None:
         view, document, designer = self._target_view, self._session.document, self._session.designer
-        layout, estimate = designer.shown_layout, designer.estimate
+        layout, estimate = designer.sheditable_layout, designer.estimate
         target = document.data.target_values if document.data else None
         field = target if isinstance(target, Snapshots) else None
         self._draw(view.set_snapshots, field)

@@ -1,5 +1,6 @@
 """Building a layout from the description and arrays of a file, with every value validated."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Source
 from engine.evaluation.quality import Curve, Quality
-from engine.layout import Layout
+from engine.layout import OUTDATED_ERROR, Layout
 from io_formats.common.plain_values import DocumentError, entry, from_plain
 from io_formats.documents.layout_arrays import (
     Arrays,
@@ -25,6 +26,8 @@ from io_formats.documents.layout_hyperparameters import read_hyperparameters
 from io_formats.documents.layout_parts import describe_sensors
 from io_formats.documents.layout_planes import read_quantity, read_target
 from io_formats.documents.settings_json import settings_from_document
+
+_POOLING_SLACK = 0.02
 
 
 def assemble(description: Any, arrays: Arrays) -> Layout:
@@ -40,7 +43,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     sensors = _sensor_columns(entry(description, "sensors", list))
     points = _sensor_points(sensors, plane)
     p = len(points)
-    settings = settings_from_document(entry(description, "settings", dict))
+    settings, predecessor = settings_from_document(entry(description, "settings", dict))
     estimation = entry(description, "estimation", dict)
     estimator = read_estimator(entry(description, "estimator", str), estimation, arrays, r, p, s)
     snapshots = entry(description, "training_snapshots", int)
@@ -73,9 +76,27 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         curve=_curve(description),
         warnings=entry(description, "warnings", tuple[Notice, ...]),
         target=target,
+        predecessor=predecessor,
     )
     _require_same_windows(description["sensors"], layout)
-    return layout
+    return layout if "notices" in description else _with_doubt_of_signal_errors(layout)
+
+
+def _with_doubt_of_signal_errors(layout: Layout) -> Layout:
+    """Version 1.1.0 averaged a signal's error over the folds, which could make it far too low."""
+    errors, stated = layout.quality.signal_errors, layout.quality.cv_error
+    if stated is None or not errors or len(errors) != len(layout.modes):
+        return layout
+    squares = np.square(layout.modes[:, 0] * layout.singular_values).sum(axis=1)
+    variances = np.maximum(squares / max(layout.training_snapshots, 1), 1e-300)
+    pooled = np.mean(np.square([each.rms or 0.0 for each in errors]) / variances)
+    if pooled <= stated + _POOLING_SLACK:
+        return layout
+    text = (
+        f"The stored error of {stated:.3f} is too low, because an earlier release averaged it over "
+        f"the folds. Its RMS values mean about {pooled:.2f}. Design the layout again."
+    )
+    return replace(layout, warnings=(Notice(OUTDATED_ERROR, text), *layout.warnings))
 
 
 def to_array(value: Any, name: str) -> NDArray[Any]:

@@ -68,13 +68,15 @@ def mat_title(format_name: str) -> bytes:
 
 def reproducible(layout: Layout) -> Layout:
     """The layout without timings and folder names, so that equal inputs export equal bytes."""
-    curve, settings = layout.curve, layout.settings
+    curve, predecessor = layout.curve, layout.predecessor
     if curve is not None:
         curve = replace(curve, seconds=(None,) * len(curve.sensors))
-    settings = _without_folders(settings)
-    if earlier := settings.edit_of:
-        earlier = replace(earlier, settings=_without_folders(earlier.settings))
-    return replace(layout, curve=curve, settings=replace(settings, edit_of=earlier))
+    predecessor = predecessor and replace(
+        predecessor, settings=_without_folders(predecessor.settings)
+    )
+    return replace(
+        layout, curve=curve, settings=_without_folders(layout.settings), predecessor=predecessor
+    )
 
 
 def _without_folders(settings: Settings) -> Settings:
@@ -105,7 +107,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             "sensors": describe_sensors(layout),
             "input": layout.source,
             "training_snapshots": layout.training_snapshots,
-            "settings": settings_to_document(layout.settings),
+            "settings": settings_to_document(layout.settings, layout.predecessor),
             "hyperparameters": layout.hyperparameters,
             "curve": layout.curve,
             "estimation": {

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.base.errors import FewpointError
 from engine.base.memory import default_budget, format_size
+from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from io_formats.campaign.targets.target_input import TargetInput
@@ -23,7 +24,7 @@ from io_formats.common.plain_values import DocumentError, entry, from_plain
 from io_formats.common.windows.long_paths import reachable
 from io_formats.documents.layout_file import layout_from_arrays, layout_to_arrays
 from io_formats.documents.project_paths import Link, absolute, follow, link_to
-from io_formats.documents.settings_json import settings_to_document
+from io_formats.documents.settings_json import settings_from_document, settings_to_document
 from resources.about import NAME, VERSION
 
 ENDING = ".fewpoint"
@@ -74,6 +75,8 @@ class Project:
     target: TargetInput | None = None
     """What the sensors estimate, if not their own field."""
     target_checksum: str | None = None
+    predecessor: Predecessor | None = None
+    """The design that the settings edit."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ class _Manifest:
     """The JSON keys of a project and their types. A layout is named by its archive folder."""
 
     data: _DataEntry
-    settings: Settings
+    settings: dict[str, Any]
     layout: str | None
     layout_outdated: bool
     kept: tuple[_LayoutEntry, ...]
@@ -183,7 +186,7 @@ def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dic
         "program": f"{NAME} {VERSION}",
         "data": _data_entry(project.inputs, project.import_options, project.checksum, folder),
         **({"target": _target_entry(project, project.target, folder)} if project.target else {}),
-        "settings": settings_to_document(project.settings),
+        "settings": settings_to_document(project.settings, project.predecessor),
         "layout": members[project.layout] if project.layout else None,
         "layout_outdated": project.layout_outdated,
         "kept": [
@@ -238,14 +241,15 @@ def _target(stored: _TargetEntry, folder: Path) -> TargetInput:
 
 def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Project:
     folder = Path(absolute(path)).parent
-    data = manifest.data
+    data, (settings, predecessor) = manifest.data, settings_from_document(manifest.settings)
     members = [manifest.layout, *(stored.layout for stored in manifest.kept)]
     layouts = {name: _layout(archive, name, path) for name in set(members) if name is not None}
     return Project(
         inputs=_inputs(data, folder),
         import_options=_options(data, folder, "data"),
         checksum=data.checksum,
-        settings=manifest.settings,
+        settings=settings,
+        predecessor=predecessor,
         layout=None if manifest.layout is None else layouts[manifest.layout],
         layout_outdated=manifest.layout_outdated,
         kept=tuple(StoredLayout(stored.name, layouts[stored.layout]) for stored in manifest.kept),

@@ -1,20 +1,20 @@
-"""Settings as JSON values, for layouts and projects."""
+"""Settings as JSON values, for layouts and projects. They hold their predecessor as `edit_of`."""
 
 from typing import Any
 
+from engine.evaluation.predecessor import Predecessor
 from engine.settings.settings import Settings
-from io_formats.common.plain_values import DocumentError, from_plain, to_plain
+from io_formats.common.plain_values import from_plain, to_plain
 
 
-def settings_to_document(settings: Settings) -> dict[str, Any]:
-    """Every setting, under its name in `Settings`."""
-    document: dict[str, Any] = to_plain(settings)
+def settings_to_document(settings: Settings, predecessor: Predecessor | None) -> dict[str, Any]:
+    document: dict[str, Any] = to_plain(settings) | {"edit_of": to_plain(predecessor)}
+    if predecessor:
+        document["edit_of"]["settings"]["edit_of"] = None
     return document
 
 
-def settings_from_document(document: Any) -> Settings:
-    """Read settings, with defaults for missing keys. A `FewpointError` names an invalid one."""
-    try:
-        return from_plain(Settings, document, "settings", strict=False)
-    except RecursionError as error:
-        raise DocumentError("'settings.edit_of' is nested too deeply.") from error
+def settings_from_document(document: dict[str, Any]) -> tuple[Settings, Predecessor | None]:
+    """Missing keys get their defaults. A `FewpointError` names an invalid one."""
+    settings, stored = from_plain(Settings, document, "settings", False), document.get("edit_of")
+    return settings, from_plain(Predecessor | None, stored, "settings.edit_of", False)

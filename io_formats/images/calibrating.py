@@ -9,7 +9,7 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.sppiv.calibration.calibrate import Calibration, calibrate
 from engine.sppiv.calibration.errors import MismatchError, PairsError
-from engine.sppiv.pairs import EVERY, Selection
+from engine.sppiv.pairs import EVERY, SnapshotRange
 from io_formats.common.errors import FileError
 from io_formats.images.image_pairs import ImagePairs, find_pairs, possible_pairs
 
@@ -27,7 +27,7 @@ def calibrate_by_any(
     snapshots: Snapshots,
     pairings: Sequence[ImagePairs],
     stated: Rig | None = None,
-    selection: Selection = EVERY,
+    selection: SnapshotRange = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
 ) -> tuple[ImagePairs, Calibration]:

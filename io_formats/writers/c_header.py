@@ -10,8 +10,8 @@ from pathlib import Path
 from engine.layout import Layout
 from engine.sppiv.interrogation import Interrogation, interrogation
 from io_formats.writers.c_data import c_data
-from io_formats.writers.wording import counted, design_facts, printable, quality_sentences
 from resources.about import NAME, VERSION
+from resources.wording import counted, design_facts, printable, quality_sentences
 
 _DATA_FILE = "layout_data.h"
 _INCLUDE = re.compile(r'^#include "(.*)"', re.MULTILINE)

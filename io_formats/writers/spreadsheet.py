@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from io_formats.common.plain_values import to_plain
-from io_formats.writers.wording import printable
+from resources.wording import printable
 
 
 def write_rows(rows: Iterable[Sequence[object]], path: Path) -> None:

@@ -10,7 +10,7 @@ from resources.drawing.extent import line_axis, map_bounds
 TOP_LEFT_PIXEL = "pixel (0, 0)"
 
 # A correct calibration may miss the outermost row and column of points.
-_ENOUGH_COVERAGE = 0.95
+_OUTLINED_BELOW = 0.95
 # A map grows by at most this factor to hold the image, so that the field can still be read.
 _MAX_GROWTH = 3.0
 
@@ -22,7 +22,7 @@ def shows_camera(plane: Plane, rig: Rig) -> bool:
 
 def misses_field(plane: Plane, rig: Rig) -> bool:
     """Whether the image leaves out so much of the field that the calibration may be wrong."""
-    return shows_camera(plane, rig) and rig.coverage(plane.points) < _ENOUGH_COVERAGE
+    return shows_camera(plane, rig) and rig.coverage(plane.points) < _OUTLINED_BELOW
 
 
 def coverage_text(plane: Plane, rig: Rig) -> str:

@@ -4,7 +4,8 @@ import numpy as np
 
 from engine.base.progress import silent
 from engine.data.subsets import SnapshotSubset
-from engine.pod.training import FieldRule, Training
+from engine.pod.field_rule import FieldRule
+from engine.pod.training import Training
 from tests.engine.flows import snapshots_of
 
 

@@ -19,7 +19,7 @@ from engine.sppiv.calibration.locating import locate
 from engine.sppiv.calibration.measuring import ShiftMeter, Shifts
 from engine.sppiv.calibration.timing import pulse_separation, require_forward_flow
 from engine.sppiv.calibration.vector_field import VectorField, require_vector_field
-from engine.sppiv.pairs import EVERY, Pair, Selection, read_pairs, rows_with_images
+from engine.sppiv.pairs import EVERY, Pair, SnapshotRange, read_pairs, rows_with_images
 
 _MIN_PAIRS, _MAX_PAIRS = 5, 40
 _MIN_CORRELATION, _GOOD_CORRELATION = 0.4, 0.6
@@ -57,7 +57,7 @@ def calibrate(
     snapshots: Snapshots,
     pairs: Sequence[Pair],
     stated: Rig | None = None,
-    selection: Selection = EVERY,
+    selection: SnapshotRange = EVERY,
     progress: Progress = silent,
     memory: int | None = None,
 ) -> Calibration:
@@ -87,7 +87,9 @@ def calibrate(
     return _result(match, best, meter.image_size, stated, snapshots, field.bounds)
 
 
-def _choose_rows(count: int, pairs: Sequence[Pair], selection: Selection, memory: int) -> Indices:
+def _choose_rows(
+    count: int, pairs: Sequence[Pair], selection: SnapshotRange, memory: int
+) -> Indices:
     """The numbers of the pairs to use. Pairs far apart in time tell the most."""
     rows = rows_with_images(count, len(pairs), selection)
     if len(rows) < _MIN_PAIRS:

@@ -9,7 +9,7 @@ from engine.base.progress import Progress
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import SnapshotSubset
-from engine.design.checking import Selection, check_images, check_layout
+from engine.design.checking import SnapshotRange, check_images, check_layout
 from engine.design.compatibility import require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
@@ -44,7 +44,7 @@ from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import check_paths, write_fields
 from io_formats.writers.table import FIELD_WRITERS
-from io_formats.writers.wording import signal_facts
+from resources.wording import signal_facts
 
 _KEYS = (
     "error",
@@ -124,7 +124,7 @@ def _target(
 
 
 def _checked_fields(
-    layout: Layout, snapshots: Snapshots, selection: Selection, images: ImageCheck | None
+    layout: Layout, snapshots: Snapshots, selection: SnapshotRange, images: ImageCheck | None
 ) -> Snapshots:
     """The estimates that the check has scored."""
     subset = SnapshotSubset.of(snapshots, layout.components, selection)

@@ -17,7 +17,8 @@ from fewpoint.remedies import as_flags, worded
 from io_formats.documents.command_line import tuned_flags
 from io_formats.writers import check_paths, write_layout
 from io_formats.writers.table import WRITERS
-from io_formats.writers.wording import (
+from io_formats.writers.writer import ending_of
+from resources.wording import (
     efficiency_facts,
     estimator_facts,
     failure_meaning,
@@ -27,7 +28,6 @@ from io_formats.writers.wording import (
     signal_facts,
     target_facts,
 )
-from io_formats.writers.writer import ending_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,8 +50,13 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     check_paths(outputs, WRITERS)
     study = request.open(progress)
     check_paths(outputs, WRITERS, settings.rig.over(study.snapshots.rig))
+    predecessor = (
+        None if request.target and not request.project.target else request.project.predecessor
+    )
     draws_curve = any(ending_of(path, WRITERS) == ".report.pdf" for path in outputs)
-    layout = design_layout(study, settings, arguments.target_error, draws_curve, progress)
+    layout = design_layout(
+        study, settings, predecessor, arguments.target_error, draws_curve, progress
+    )
     if outputs:
         write_layout(layout, outputs)
     warn(*layout_warnings(layout))

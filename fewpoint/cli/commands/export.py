@@ -6,6 +6,7 @@ from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
 from engine.design.new_rig import describe_faults, is_rig_warning, windows_outside, with_rig
+from engine.layout import OUTDATED_ERROR
 from fewpoint.cli.flags import add_rig_arguments
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_facts, warn
@@ -14,7 +15,7 @@ from io_formats.common.errors import FileError
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import check_paths, write_layout
 from io_formats.writers.table import WRITERS
-from io_formats.writers.wording import headline, obstacles, rig_facts, timing_facts
+from resources.wording import headline, obstacles, rig_facts, timing_facts
 
 _DESIGN_AGAIN = "To replace those sensors, open the layout with its data in the window."
 
@@ -36,7 +37,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         cause = f"cannot be exported with this rig: {describe_faults(outside)}. {advice}"
         raise FileError(arguments.layout, cause)
     write_layout(layout, outputs)
-    warn(*filter(is_rig_warning, layout.warnings), *obstacles(layout))
+    doubts = (w for w in layout.warnings if is_rig_warning(w) or w.code == OUTDATED_ERROR)
+    warn(*doubts, *obstacles(layout))
     print_facts(
         [
             ("Layout", f"{headline(layout)}, all unchanged"),

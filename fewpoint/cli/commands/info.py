@@ -14,7 +14,7 @@ from fewpoint.cli.terminal import print_facts, print_json, warn
 from fewpoint.options import import_options_from
 from io_formats.campaign.loading import load
 from io_formats.readers.core.names import some_of
-from io_formats.writers.wording import printable
+from resources.wording import printable
 
 _CHANNELS_LISTED = 12
 

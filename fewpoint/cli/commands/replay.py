@@ -24,7 +24,7 @@ from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import check_paths, write_replay
 from io_formats.writers.replay_results import SignalReplay, replay_document, with_signals
 from io_formats.writers.table import REPLAY_WRITERS
-from io_formats.writers.wording import with_unit
+from resources.wording import with_unit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QStandardItem, QStandardItemModel
 from engine.layout import Layout
 from gui.model.session import Session
 from gui.panels.widgets.tables import RIGHT, CopyableTable, heading, item
-from io_formats.writers.wording import SPURIOUS_VECTORS, printable, with_unit
+from resources.wording import SPURIOUS_VECTORS, printable, with_unit
 
 _MEASURES = {
     "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean."),
@@ -57,7 +57,7 @@ class QualityTable(CopyableTable):
         self._show()
 
     def _show(self) -> None:
-        layout, missing = self._designer.shown_layout, self._designer.missing
+        layout, missing = self._designer.sheditable_layout, self._designer.missing
         self.setEnabled(bool(missing) or not self._document.stale)
         if (layout, missing) == self._shown:
             return

@@ -13,12 +13,12 @@ from engine.sppiv.interrogation import interrogation
 from gui.model.designer import NOT_COMPUTED, PENDING
 from gui.model.edits import SensorPositions
 from gui.model.session import Session
+from gui.panels.widgets.descriptions import format_value
 from gui.panels.widgets.tables import RIGHT, Cell
-from gui.panels.widgets.wording import format_value
 from gui.support import theme
 from gui.support.numbers import parse_number
 from gui.support.text import plain_tip
-from io_formats.writers.wording import failure_meaning, printable, with_unit
+from resources.wording import failure_meaning, printable, with_unit
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -75,7 +75,7 @@ class SensorRows(QAbstractTableModel):
     def refresh(self) -> bool:
         """Update the rows from the session, and return whether they changed."""
         document, designer = self._session.document, self._session.designer
-        layout, missing = designer.shown_layout, designer.missing
+        layout, missing = designer.sheditable_layout, designer.missing
         sensors, self.current = designer.shown_sensors()
         shown = (sensors, self.current, layout, missing, document.plane, theme.colours())
         if shown == self._shown:

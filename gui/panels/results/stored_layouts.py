@@ -10,11 +10,11 @@ from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
+from gui.panels.widgets.descriptions import describe_layout, is_edited
 from gui.panels.widgets.tables import CopyableTable, heading, item
-from gui.panels.widgets.wording import describe_layout, is_edited
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
-from io_formats.writers.wording import target_facts
+from resources.wording import target_facts
 
 _HEADINGS = (
     ("Name", "Double-click to rename a layout. The layout that is shown is in bold.", False),
@@ -103,7 +103,7 @@ class StoredLayouts(QWidget):
         document = self._document
         layout = next(entry.layout for entry in self._listed if entry.name == name)
         if not self._is_shown(layout) or document.stale:
-            document.adopt("Show stored layout", layout)
+            document.restore("Show stored layout", layout)
 
     def _remove_selected(self) -> None:
         if selected := self.table.selected_rows():

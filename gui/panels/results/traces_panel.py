@@ -11,12 +11,12 @@ from engine.evaluation.quality import forecast
 from engine.pod.errors import average
 from engine.settings.settings import AUTO
 from gui.model.session import Session
-from gui.panels.widgets.wording import format_value
+from gui.panels.widgets.descriptions import format_value
 from gui.support import theme
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.trace_chart import TraceChart, trace_series
-from io_formats.writers.wording import with_unit
 from resources.drawing.curves import Series
+from resources.wording import with_unit
 
 POINT, MODE, ERROR = "Point", "Mode", "Error"
 
@@ -200,7 +200,7 @@ def _describe(estimates: Estimates) -> tuple[str, str]:
     )
     text, tip = titles[0], " ".join(sentences)
     if Origin.HELD_OUT in estimates.origins and (
-        layout.settings.method == AUTO or layout.settings.edit_of
+        layout.settings.method == AUTO or layout.predecessor
     ):
         text += ": may be too good"
         tip += (

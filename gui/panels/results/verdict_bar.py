@@ -9,13 +9,14 @@ from engine.design.warnings import recommendation_hint
 from engine.evaluation.quality import Grade, grade, verdict
 from engine.layout import Layout
 from gui.commands import Commands
+from gui.model.contents import Status
 from gui.model.design_work import Designed
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
-from gui.panels.widgets.wording import describe_layout
+from gui.panels.widgets.descriptions import describe_layout
 from gui.support import theme
 from gui.support.text import SteadyLabel, plain_tip
-from io_formats.writers.wording import (
+from resources.wording import (
     counted,
     error_meaning,
     imperfect_errors,
@@ -56,7 +57,7 @@ def current_verdict(session: Session) -> Verdict:
     last = f"The last layout had an error of {layout.quality.error:.3f}."
     if designer.working:
         return Verdict(next_step, f"{last} It is stale.")
-    cause = "data" if document.outdated else "settings"
+    cause = "data" if document.status is Status.DATA_CHANGED else "settings"
     return Verdict(
         f"Stale: the layout no longer matches the {cause}.", f"{last} {advice}", "warning"
     )
@@ -87,9 +88,9 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     remarks[:0] = [f"{name}: {text}." for name, text in signals if len(signals) <= _NAMED_SIGNALS]
     if imperfect := imperfect_errors(quality):
         remarks.append(f"Error {imperfect}.")
-    if session.document.tuning.search:
+    if session.document.plan.search:
         remarks.append("Refitted with the recommended tuned values.")
-    elif recommendation_hint(layout.settings, error) and not doubts:
+    elif recommendation_hint(layout, error) and not doubts:
         headline += " Try Recommend."
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
@@ -159,7 +160,7 @@ class VerdictBar(QWidget):
     def _show(self) -> None:
         designer, shown = self._session.designer, current_verdict(self._session)
         self.headline.show_text(shown.headline, shown.role or None)
-        layout = designer.shown_layout
+        layout = designer.sheditable_layout
         meaning = error_meaning(layout) if layout and layout.signals else _MEANING
         self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{meaning}"))
         self.detail.show_text(shown.detail, "muted")

@@ -18,7 +18,7 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.support.text import plain_label
 from io_formats.common.import_options import ImportOptions
-from io_formats.writers.wording import obstacles
+from resources.wording import obstacles
 
 _NONE = Notice("none", "No warnings.", severity=Severity.ADVICE)
 _ROLES = {Severity.ADVICE: "muted", Severity.OBSTACLE: "warning", Severity.ERROR: "error"}
@@ -51,7 +51,7 @@ class WarningList(QScrollArea):
 
     def _follow(self) -> None:
         designer, document = self._session.designer, self._session.document
-        layout = None if document.stale else document.layout
+        layout = document.current_layout
         advice = (*obstacles(layout), gate_hint(layout)) if layout else ()
         if designer.missing:
             text = f"Any warnings about the cross-validated error are {designer.missing}."

@@ -14,7 +14,7 @@ from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_l
 from gui.panels.widgets.form import Form, StepForm
 from gui.support.numbers import parse_hertz
 from gui.support.text import no_mnemonic
-from io_formats.writers.wording import counted
+from resources.wording import counted
 
 
 class DataStep(StepForm):

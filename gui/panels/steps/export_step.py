@@ -6,10 +6,10 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.steps.rig_form import RigForm
 from gui.panels.widgets.controls import ActionButton, links, menu_link
+from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import StepForm
-from gui.panels.widgets.wording import is_customised
 from gui.support.text import SteadyLabel
-from io_formats.writers.wording import obstacles, timing_facts
+from resources.wording import obstacles, timing_facts
 
 _NO_CAMERA = (
     "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
@@ -60,7 +60,7 @@ class ExportStep(StepForm):
         self.rig_section.mark(is_customised(self.session.document.settings, "rig"))
 
     def _follow_layout(self) -> None:
-        if (layout := self.session.designer.shown_layout) is not self._described:
+        if (layout := self.session.designer.sheditable_layout) is not self._described:
             self._described = layout
             self._obstacles = interrogation(layout).obstacles if layout else ()
             self._obstacles_text = _describe_obstacles(layout) if layout and self._obstacles else ""

@@ -8,11 +8,11 @@ from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.panels.widgets.controls import WholeNumber
+from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import StepForm
-from gui.panels.widgets.wording import is_customised
 from gui.support import theme
 from gui.views.charts.charts import ProjectionErrorChart
-from io_formats.writers.wording import counted
+from resources.wording import counted
 
 _MAX_MODES = 9999
 _TUNED = "The recommendation chooses the number of modes with the lowest validation error."
@@ -68,7 +68,7 @@ class ModesStep(StepForm):
 
     def _count(self) -> int:
         document = self.session.document
-        settings, layout = document.settings, self.session.designer.shown_layout
+        settings, layout = document.settings, self.session.designer.sheditable_layout
         if (
             layout
             and not layout.signals
@@ -98,7 +98,7 @@ class ModesStep(StepForm):
             ridge = self._too_many_for_least_squares(spectrum.suggested_modes)
             self.suggest.setText(f"{offer}, with ridge" if ridge else offer)
         # The suggestion is a rule of thumb, and a recommendation has validated its own number.
-        tuned = bool(self.session.document.tuning.search) or (settings.method, settings.modes) == (
+        tuned = bool(self.session.document.plan.search) or (settings.method, settings.modes) == (
             AUTO,
             None,
         )

@@ -15,7 +15,7 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, links, menu_link, row
 from gui.panels.widgets.form import Form
 from gui.support.numbers import parse_hertz, parse_length, parse_scale, parse_seconds
-from io_formats.writers.wording import printable
+from resources.wording import printable
 
 # By name: a hint for each box, and what the tooltip adds.
 _HINTS = {

@@ -15,11 +15,11 @@ from gui.model.session import Session
 from gui.panels.steps.constraints_form import ConstraintsForm
 from gui.panels.steps.tuned_values_form import TunedValuesForm
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
+from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import Form, StepForm
-from gui.panels.widgets.wording import is_customised
 from io_formats.campaign.targets.target_input import TARGET_METHOD
-from io_formats.writers.wording import counted
 from resources.drawing.curves import estimator_title, method_title
+from resources.wording import counted
 
 _KEPT_NOTE = "The sensors stay where they are, until you design afresh."
 _RECOMMEND_NOTE = "It takes longer, and often gives a much lower error than these defaults."
@@ -111,7 +111,7 @@ class SensorsStep(StepForm):
         self.estimator.set_objections(self._estimator_objections())
         self.estimator.show_value(settings.estimator)
         untried = not is_customised(settings, "method", "estimator", "kept")
-        reused = self.session.document.tuning.search
+        reused = self.session.document.plan.search
         self._recommend_note.show_text(
             _REUSED_NOTE if reused else _RECOMMEND_NOTE if untried else ""
         )
@@ -125,7 +125,7 @@ class SensorsStep(StepForm):
         self.tuned_values_section.mark(self.tuned_values.in_use)
 
     def _show_gate_hint(self) -> None:
-        layout = self.session.designer.shown_layout
+        layout = self.session.designer.sheditable_layout
         self.gate_note.show_text((layout and gate_hint(layout)) or "")
 
     def _objections(self) -> dict[str, str | None]:

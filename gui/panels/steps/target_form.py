@@ -15,7 +15,7 @@ from gui.panels.widgets.controls import ActionButton, Dropdown, Number
 from gui.panels.widgets.form import YES_OR_NO, Form
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
-from io_formats.writers.wording import with_unit
+from resources.wording import with_unit
 
 _CHOICES = {
     None: ("The field itself", "The field that the sensors read."),

@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QLineEdit
 
 from engine.base.options import options_of
 from engine.settings.settings import AUTO, TUNING, Settings
+from gui.model.plan import applicable_values
 from gui.model.session import Session
-from gui.model.tuning import applicable_values
+from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import Form
-from gui.panels.widgets.wording import is_customised
 
 
 class TunedValuesForm(Form):

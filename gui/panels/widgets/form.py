@@ -26,7 +26,7 @@ from gui.panels.widgets.controls import (
     WholeNumbers,
     toggle,
 )
-from gui.panels.widgets.wording import is_customised
+from gui.panels.widgets.descriptions import is_customised
 from gui.support import theme
 from gui.support.text import no_mnemonic, plain_label, plain_tip
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QStandardItem
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
-from gui.panels.widgets.wording import format_value
+from gui.panels.widgets.descriptions import format_value
 from gui.support.text import plain_tip
 from io_formats.writers.spreadsheet import safe_cell
 

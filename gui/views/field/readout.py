@@ -12,8 +12,8 @@ from gui.views.common.projection import is_profile
 from gui.views.field.editing.gestures import Gestures
 from gui.views.field.editing.tools import SelectTool
 from gui.views.field.picture.canvas import FieldCanvas
-from io_formats.writers.wording import printable
 from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field
+from resources.wording import printable
 
 _PANEL_NAMES = ("measured", "reconstructed", "difference")
 

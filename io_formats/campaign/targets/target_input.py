@@ -84,5 +84,4 @@ def settings_for_target(settings: Settings) -> Settings:
         settings,
         method=TARGET_METHOD if settings.method == Settings().method else settings.method,
         estimator=settings.estimator if kind and kind.serves_targets else None,
-        edit_of=None,
     )

@@ -18,7 +18,6 @@ from io_formats.writers.figures.canvas import (
     text_width,
     write,
 )
-from io_formats.writers.wording import counted, printable
 from resources.drawing.axis_scales import ErrorScale, Scale, tick_text
 from resources.drawing.curves import (
     METHOD_ORDER,
@@ -36,6 +35,7 @@ from resources.drawing.curves import (
 )
 from resources.drawing.label_placement import Rectangle, place_level_name
 from resources.drawing.styles import CURVE_COLOURS, MUTED
+from resources.wording import counted, printable
 
 # Each colour has its own marker, so that curves can be told apart in a greyscale print.
 _MARKERS = "os^vDP<>Xh*"

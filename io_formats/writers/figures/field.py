@@ -16,12 +16,12 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.layout import Layout
 from io_formats.writers.figures.canvas import TITLE_SIZE, Box, add_axes, wrap
-from io_formats.writers.wording import with_unit
 from resources.drawing.camera import bounds_with_camera
 from resources.drawing.colour_scale import DIVERGING_COLOURS, SEQUENTIAL_MAP, ColourScale
 from resources.drawing.extent import is_image, line_axis, map_bounds
 from resources.drawing.quantities import Quantity, default_variable, variable_values
 from resources.drawing.styles import BORDER, CURVE_COLOURS, HATCH
+from resources.wording import with_unit
 
 NOT_ESTIMATED: dict[str, Any] = {
     "facecolor": BORDER,

@@ -14,7 +14,11 @@ from io_formats.writers.figures.curves import draw_chart, draw_errors
 from io_formats.writers.figures.field import draw_field, expected_error_field, height_for
 from io_formats.writers.figures.layout_figure import LEGEND_HEIGHT, draw_layout, draw_signal_errors
 from io_formats.writers.figures.sensors import draw_sensors
-from io_formats.writers.wording import (
+from resources.about import NAME, VERSION
+from resources.drawing.axis_scales import LogScale
+from resources.drawing.curves import energy_series, layout_error_series
+from resources.drawing.styles import BORDER, MUTED
+from resources.wording import (
     constraint_facts,
     design_facts,
     error_meaning,
@@ -28,10 +32,6 @@ from io_formats.writers.wording import (
     rig_facts,
     with_unit,
 )
-from resources.about import NAME, VERSION
-from resources.drawing.axis_scales import LogScale
-from resources.drawing.curves import energy_series, layout_error_series
-from resources.drawing.styles import BORDER, MUTED
 
 _PAGE = (8.27, 11.69)
 _MARGIN = 0.55

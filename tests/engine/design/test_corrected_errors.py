@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.design.edits import corrected, without_unused_origin
+from engine.design.edits import corrected
+from engine.evaluation.predecessor import Predecessor, ReportedErrors
 from engine.evaluation.quality import Curve, Quality, RunError, SignalError
-from engine.settings.settings import EditedDesign, ReportedErrors, Settings
+from engine.settings.settings import Settings
 from tests.made_layouts import made_layout
 
 QUALITY = Quality(0.1, 0.05, cv_error=0.2, failure_errors=(0.3, 0.1))
@@ -71,6 +72,9 @@ def test_a_signal_that_is_exact_or_was_not_scored_stays_as_it_is():
 )
 def test_an_edit_keeps_its_origin_while_it_takes_something_over(recommended, changes, is_kept):
     settings = Settings(method="regression")
-    origin = EditedDesign(settings, recommended, ((1.0, 2.0),), "sha256:00", ReportedErrors(0.3))
-    edit = without_unused_origin(replace(settings, edit_of=origin, **changes))
-    assert edit.edit_of == (origin if is_kept else None)
+    predecessor = Predecessor(
+        settings, recommended, ((1.0, 2.0),), "sha256:00", ReportedErrors(0.3)
+    )
+    assert predecessor.if_used_by(replace(settings, **changes)) is (
+        predecessor if is_kept else None
+    )

@@ -97,17 +97,18 @@ def test_an_edit_corrects_each_signal_and_its_rms():
     study = Study(FLOW, target=Signals(LOADS, COLUMNS))
     first = study.design(replace(SETTINGS, folds=3))
     held = first.tuned_settings.fixing(tuple(map(tuple, first.sensor_points.tolist())), ())
-    flattered = study.design(replace(held, edit_of=None)).quality
+    flattered = study.design(held).quality
     assert flattered.cv_error < first.quality.cv_error - 0.01
     for got, wanted in zip(
-        study.design(held).quality.signal_errors, first.quality.signal_errors, strict=True
+        study.design(held, predecessor=first.as_predecessor).quality.signal_errors,
+        first.quality.signal_errors,
+        strict=True,
     ):
         assert (got.error, got.rms) == pytest.approx((wanted.error, wanted.rms))
-    # A released file has no error for each signal.
-    old = replace(held.edit_of, errors=replace(held.edit_of.errors, by_signal=()))
-    quality = study.design(replace(held, edit_of=old)).quality
-    mean = np.mean([each.error for each in quality.signal_errors])
-    assert quality.cv_error == pytest.approx(first.quality.cv_error) == pytest.approx(mean)
+    # A released file has no error for each signal, and their mean is no base for another.
+    old = replace(first.as_predecessor, errors=replace(first.as_predecessor.errors, by_signal=()))
+    unaided = study.design(held, predecessor=old)
+    assert unaided.quality == flattered and "fixed-sensors" in [w.code for w in unaided.warnings]
 
 
 def test_each_signal_is_fitted_and_scored_on_its_own_rows():
@@ -189,7 +190,9 @@ def test_a_delayed_signal_is_forecast_from_the_point_that_causes_it(method):
 def test_a_recommendation_for_a_field_beats_qd_and_can_be_repeated():
     layout = design(OTHER, method="auto", noise_variance=None, folds=2)
     assert layout.quality.cv_error < layout.quality.paper_cv_error
-    again = Study(FLOW, target=OTHER).design(layout.tuned_settings)
+    again = Study(FLOW, target=OTHER).design(
+        layout.tuned_settings, predecessor=layout.as_predecessor
+    )
     assert_same(again.estimator, layout.estimator)
     assert again.quality.cv_error == layout.quality.cv_error
 

@@ -10,8 +10,9 @@ from engine.data.subsets import SnapshotSubset
 from engine.evaluation.model import fit_model
 from engine.evaluation.outcome import Outcome
 from engine.evaluation.trials import Trial
+from engine.pod.field_rule import FieldRule
 from engine.pod.signal_training import SignalTraining
-from engine.pod.training import FieldRule, Training
+from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 from tests.engine.flows import decaying, snapshots_of, svd_modes
 from tests.engine.noise_aware import centred, ridge_gains, training_of

@@ -6,7 +6,8 @@ from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
 from engine.data.subsets import SnapshotSubset
 from engine.pod import decomposer, eigen, gap_filling, pod
-from engine.pod.training import FieldRule, Training
+from engine.pod.field_rule import FieldRule
+from engine.pod.training import Training
 from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, svd_modes, with_gaps
 
 

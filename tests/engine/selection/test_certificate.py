@@ -9,9 +9,7 @@ from engine import select_sensors
 from engine.evaluation.quality import certificate, verdict
 from engine.selection.certificate import (
     efficiency,
-    greedy_lower_bound,
     log_det,
-    regularised_objective,
     upper_bound,
 )
 from tests.engine.flows import plain_log_det
@@ -21,7 +19,9 @@ EPSILONS = st.sampled_from([1e-3, 0.1, 1.0, 10.0])
 
 
 def objective(blocks, points, epsilon):
-    return regularised_objective(blocks[list(points)].reshape(-1, blocks.shape[2]), epsilon)
+    """f(S) = log det(I + Cᵀ C / ε) of Saito et al."""
+    rows = blocks[list(points)].reshape(-1, blocks.shape[2])
+    return np.log1p(np.linalg.svd(rows, compute_uv=False) ** 2 / epsilon).sum()
 
 
 @pytest.mark.parametrize("rows", [1, 3, 4, 9])
@@ -88,7 +88,7 @@ def test_greedy_choice_meets_the_submodular_lower_bound(seed, count, epsilon):
     for _ in range(count):
         rest = set(range(9)) - set(chosen)
         chosen.append(max(rest, key=lambda point: objective(blocks, [*chosen, point], epsilon)))
-    bound = greedy_lower_bound(best, count)
+    bound = (1 - (1 - 1 / count) ** count) * best
     assert (1 - 1 / np.e) * best <= bound <= objective(blocks, chosen, epsilon) + 1e-9
 
 

@@ -1,6 +1,6 @@
 import json
 import shlex
-from dataclasses import fields, replace
+from dataclasses import fields
 from types import SimpleNamespace
 
 import numpy as np
@@ -93,7 +93,7 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
         rig=Rig((260, 220), (-1.0, 21.0), (0.1, -0.1), (16, 12), 1e-4, 500.0),
     )
     at_default = [f.name for f in fields(Settings) if getattr(settings, f.name) == f.default]
-    assert at_default == ["edit_of"]  # a record of the earlier design, which no flag gives
+    assert not at_default
     program, *words = shlex.split(
         command_line.design_command(["my run's.npz"], NO_OPTIONS, settings)
     )
@@ -114,7 +114,7 @@ def test_the_flags_printed_after_a_search_repeat_the_layout(capsys, tmp_path, mo
     repeat = run_command(capsys, *command, *flags, "-o", tmp_path / "b.h5")
     assert repeat.status == 0 and "auto" not in flags and "no search" not in repeat.out
     first, second = (read_layout(tmp_path / name) for name in ("a.h5", "b.h5"))
-    assert second.settings == replace(first.tuned_settings, edit_of=None)
+    assert second.settings == first.tuned_settings
     assert second.sensors.tolist() == first.sensors.tolist()
     np.testing.assert_array_equal(second.estimator.gains, first.estimator.gains)
 

@@ -12,7 +12,7 @@ from engine.data.snapshots import Source
 from engine.design.warnings import gate_hint
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import write_layout
-from io_formats.writers.wording import quality_sentences
+from resources.wording import quality_sentences
 from tests.engine.flows import waves
 from tests.fewpoint.cli.running import run_command
 from tests.io_formats.writers.pdf_text import pdf_text
@@ -80,8 +80,8 @@ def test_a_new_search_on_a_recommended_layout_reports_its_own_error(data):
     first = fewpoint.design(snapshots, 2, method="auto", estimator="ridge", folds=2)
     first.refit(snapshots, 3).save("refit.json")
     first.refit(snapshots, method="auto").save("search.json")
-    assert read_layout("refit.json").settings.edit_of.errors.cv_error == first.cv_error
-    assert read_layout("search.json").settings.edit_of is None
+    assert read_layout("refit.json").predecessor.errors.cv_error == first.cv_error
+    assert read_layout("search.json").predecessor is None
 
 
 def test_a_comparison_of_forecasts_says_so(capsys, data):

@@ -30,12 +30,19 @@ def design_defaults_once(first_designs, monkeypatch):
     """Nearly every test starts from the same layout and its look-ahead, which take most time."""
 
     def remembered(make):
-        def answer(study, settings, progress=silent, **options):
+        def answer(study, settings, progress=silent, *more, **options):
             if settings != Settings(settings.sensors):
-                return make(study, settings, progress, **options)
-            key = make, study.snapshots.source, len(study.snapshots), settings, *options.items()
+                return make(study, settings, progress, *more, **options)
+            key = (
+                make,
+                study.snapshots.source,
+                len(study.snapshots),
+                settings,
+                *more,
+                *options.items(),
+            )
             if key not in first_designs:
-                first_designs[key] = make(study, settings, progress, **options)
+                first_designs[key] = make(study, settings, progress, *more, **options)
             return replace(first_designs[key])
 
         return answer
@@ -112,9 +119,9 @@ class Gate:
 def _gate_before(name, monkeypatch):
     gate, make = Gate(), getattr(Study, name)
 
-    def held(study, settings, progress=silent, **options):
+    def held(study, settings, progress=silent, *more, **options):
         gate.hold(progress)
-        return make(study, settings, progress, **options)
+        return make(study, settings, progress, *more, **options)
 
     monkeypatch.setattr(Study, name, held)
     return gate

@@ -34,7 +34,7 @@ def free_place(user):
 
 def plain_error(user, settings):
     """The error if the folds are not told where the sensors came from."""
-    return Study(user.document.snapshots).design(replace(settings, edit_of=None)).quality.cv_error
+    return Study(user.document.snapshots).design(settings).quality.cv_error
 
 
 @pytest.fixture
@@ -126,7 +126,7 @@ def test_a_stored_layout_is_edited_from_its_own_error(user):
     design(user, replace(START, method="qd"))
     pin(user, 0)
     user.wait()
-    user.document.adopt("Show", user.document.stored[0].layout)
+    user.document.restore("Show", user.document.stored[0].layout)
     pin(user, 1)
     assert error(user) == before
 
@@ -158,7 +158,7 @@ def test_a_fresh_design_forgets_the_edit(user, searches, way):
     else:
         user.click(getattr(step, way))
     assert error(user) == plain_error(user, user.document.settings)
-    assert user.document.settings.edit_of is None
+    assert user.document.plan.predecessor is None
 
 
 def test_a_refit_keeps_the_error_of_the_search_until_another_method_is_chosen(user, searches):
@@ -169,7 +169,7 @@ def test_a_refit_keeps_the_error_of_the_search_until_another_method_is_chosen(us
     user.type(step.count, 5)
     assert error(user) == before != plain_error(user, user.document.settings)
     user.pick(step.method, "qd")
-    assert user.document.settings.edit_of is None
+    assert user.document.plan.predecessor is None
 
 
 def test_the_gate_refits_a_recommendation_and_the_latency_searches_again(user, searches):

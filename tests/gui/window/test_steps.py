@@ -94,9 +94,7 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     assert user.document.settings == expected
     untouched = {f.name for f in fields(Settings) if getattr(expected, f.name) in ((), Zones())}
     at_default = {f.name for f in fields(Settings) if getattr(expected, f.name) == f.default}
-    assert untouched | at_default == {"zones", "pins", "kept", "edit_of"}, (
-        "a setting has no control"
-    )
+    assert untouched | at_default == {"zones", "pins", "kept"}, "a setting has no control"
     user.press("F5")
     user.wait()
     assert len(user.designed) == 9 and user.document.layout.components == ("u",)

@@ -160,7 +160,7 @@ def test_edits_comparisons_and_stored_layouts_keep_the_target(user, table):
     user.press("Ctrl+R")
     user.wait()
     assert user.designed and user.document.layout.signals
-    user.document.adopt("Show", user.document.stored[0].layout)
+    user.document.restore("Show", user.document.stored[0].layout)
     user.wait()
     assert "estimates the field itself" in user.bench.banner.note.label.text()
 

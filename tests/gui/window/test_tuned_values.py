@@ -165,7 +165,7 @@ def test_the_method_auto_leaves_the_lags_that_the_user_entered(user):
 
 def test_an_opened_value_that_has_no_effect_is_still_shown(user):
     layout = user.document.layout
-    user.document.adopt("Open", replace(layout, settings=Settings(lags=(0, 5))))
+    user.document.restore("Open", replace(layout, settings=Settings(lags=(0, 5))))
     assert visible_rows(user.step("Sensors", "Tuned values").tuned_values) == {"lags"}
 
 

@@ -14,7 +14,7 @@ from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from gui.dialogs.export_dialog import ExportDialog
-from gui.model.data import Data
+from gui.model.data import OpenData
 from gui.panels.results.sensor_rows import PIN
 from io_formats.campaign.loading import load
 from io_formats.documents.layout_file import read_layout
@@ -264,7 +264,7 @@ def test_stating_the_units_keeps_the_layout(user):
     before = user.document.layout
     options = replace(user.document.options, value_unit="cm/s")
     snapshots = load(user.document.inputs, options)
-    user.document.attach(Data(user.document.inputs, options, snapshots, Study(snapshots), None))
+    user.document.attach(OpenData(user.document.inputs, options, snapshots, Study(snapshots), None))
     user.wait()
     after = user.document.layout
     assert after.estimator is before.estimator and after.unit == "cm/s" and not user.document.stale

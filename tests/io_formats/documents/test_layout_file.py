@@ -126,8 +126,10 @@ def test_a_value_that_is_not_finite_is_null():
 
 
 def test_settings_survive_a_round_trip_and_missing_ones_take_their_defaults():
-    assert settings_from_document(settings_to_document(EVERY_SETTING)) == EVERY_SETTING
-    assert settings_from_document({"sensors": 7, "from a later release": 1}) == Settings(sensors=7)
+    assert settings_from_document(settings_to_document(EVERY_SETTING, None))[0] == EVERY_SETTING
+    assert settings_from_document({"sensors": 7, "from a later release": 1})[0] == Settings(
+        sensors=7
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -163,9 +163,11 @@ def test_a_bare_matrix_of_costs(tmp_path, form):
 
 def test_settings_keep_a_cost_map_and_open_without_its_newer_keys():
     settings = Settings(cost=CostMap(((0, 0, 1), (1, 0, 2)), "cost.csv", "m", on_grid=True))
-    assert settings_from_document(settings_to_document(settings)) == settings
+    assert settings_from_document(settings_to_document(settings, None)) == (settings, None)
     released = {"cost": {"samples": [[0, 0, 1]], "path": "cost.csv"}}
-    assert settings_from_document(released).cost == CostMap(((0, 0, 1),), "cost.csv", None, False)
+    assert settings_from_document(released)[0].cost == CostMap(
+        ((0, 0, 1),), "cost.csv", None, False
+    )
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

@@ -17,8 +17,8 @@ from gui.views.field.picture.arrows import draw_arrows, pixel_length
 from gui.views.field.picture.colour_map import colour_table
 from gui.views.field.picture.legend import DIFFERENCE_PANEL, Legend
 from gui.views.field.picture.panel import profile_range
-from io_formats.writers.wording import with_unit
 from resources.drawing.axis_scales import Scale, round_down, tick_text
+from resources.wording import with_unit
 
 _BAR_GAP, _BAR_WIDTH, _TICKS = 14, 12, 9
 _MAX_PANELS = 3

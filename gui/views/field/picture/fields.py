@@ -14,7 +14,6 @@ from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
 from gui.views.field.picture.frames import sample_rows
 from gui.views.field.picture.legend import Legend, Picture
-from io_formats.writers.wording import with_unit
 from resources.drawing.colour_scale import ColourScale
 from resources.drawing.extent import is_image
 from resources.drawing.quantities import (
@@ -27,6 +26,7 @@ from resources.drawing.quantities import (
     has_speed,
     velocities,
 )
+from resources.wording import with_unit
 
 
 @dataclass(frozen=True, eq=False)

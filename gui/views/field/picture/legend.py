@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from engine.base.arrays import Floats
-from io_formats.writers.wording import with_unit
 from resources.drawing.colour_scale import DEFAULT_MAP, ColourScale
+from resources.wording import with_unit
 
 DIFFERENCE_PANEL = 2
 """Its index among the three panels: measured, reconstructed and difference."""

@@ -2,13 +2,13 @@
 
 from engine.layout import Layout
 from engine.settings.settings import Settings
-from io_formats.writers.wording import counted
 from resources.drawing.curves import estimator_title, method_title
+from resources.wording import counted
 
 
 def is_edited(layout: Layout) -> bool:
     """Whether the sensors were fixed, and are not known to be the method's own choice."""
-    settings, earlier = layout.settings, layout.settings.edit_of
+    settings, earlier = layout.settings, layout.predecessor
     chosen = earlier.sensors if earlier else ()
     return settings.fixes_sensors and settings.fixed != chosen[: len(settings.fixed)]
 

@@ -108,7 +108,7 @@ def quality_sentences(layout: Layout) -> list[str]:
     quality, hints = layout.quality, [gate_hint(layout)]
     is_warned = any(each.code == "poor-result" for each in layout.warnings)
     if not is_warned and not coverage_advice(layout.rig, layout.plane):  # the rig comes first
-        hints.insert(0, recommendation_hint(layout.settings, quality.error))
+        hints.insert(0, recommendation_hint(layout, quality.error))
     held_out, latency = quality.cv_error is not None, layout.estimator.latency
     judged = verdict(quality.error, held_out, latency, bool(layout.signals))
     return [judged, *filter(None, hints)]
@@ -210,7 +210,7 @@ def rig_facts(layout: Layout) -> list[tuple[str, str]]:
     pixels = "{} x {} pixels"
     facts = [
         ("Image", f"{formatted(pixels, rig.image_size)}; windows {formatted(pixels, rig.window)}"),
-        ("Origin", formatted("({:g}, {:g}) at the top-left corner", rig.origin)),
+        ("Predecessor", formatted("({:g}, {:g}) at the top-left corner", rig.origin)),
         ("Scale", formatted("x {:+g} per pixel right, y {:+g} per pixel down", rig.scale)),
         ("Pulses", formatted("{:g} s apart", rig.pulse_separation)),
         ("Frame rate", formatted("{:g} Hz", rig.frame_rate)),
