@@ -121,10 +121,8 @@ def _tables(
 def _example_columns() -> list[SignalColumn]:
     from resources.example import LIFT, synthetic_lift
 
-    lift = synthetic_lift()
-    return [
-        SignalColumn(Label(LIFT.name, LIFT.name, LIFT.unit), len(lift), lambda: lift, "column 1")
-    ]
+    lift, label = synthetic_lift(), Label(LIFT.name, LIFT.name, LIFT.unit)
+    return [SignalColumn(label, len(lift), lambda: lift, "column 1")]
 
 
 def _field(

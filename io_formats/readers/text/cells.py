@@ -36,8 +36,11 @@ def is_filled(line: str) -> bool:
 def split_cells(line: str, delimiter: str) -> list[str]:
     if delimiter == WHITE_SPACE:
         cells = re.findall(r'"[^"]*"|\S+', line) if '"' in line else line.split()
-        return [cell for part in cells if (cell := part.rstrip(",;").strip('"')) or '"' in part]
-    line = line.rstrip("\r" if delimiter == ";" else "\r;")
+        # One stray comma is damage, except among the three cells of a row that was typed by hand.
+        if len(cells) == 3 or all(cell.endswith(",") for cell in cells[:-1]):
+            cells = [bare for cell in cells if (bare := cell.rstrip(",;"))]
+        return [cell.strip('"') for cell in cells]
+    line = line.rstrip("\r;" if delimiter != ";" and line.count(delimiter) == 2 else "\r")
     if '"' in line:
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -69,13 +72,12 @@ def count_finite(cells: Iterable[str]) -> int:
     return sum(value is not None and math.isfinite(value) for value in map(_value, cells))
 
 
-def kind_of(*cells: str) -> Kind:
-    """What a cell holds, or what most of the filled cells of a column hold."""
+def kind_of(*cells: str, weight: int = 2) -> Kind:
+    """What a cell holds, or most of a column's filled cells, if a number has this `weight`."""
     found: Counter[Kind] = Counter(
         "number" if is_number(cell) else "clock" if TIME_OF_DAY.search(cell) else "text"
         for cell in cells
         if cell
     )
-    # A column with many numbers is damaged, to be refused and not left out as text.
-    found["number"] *= 4
+    found["number"] *= weight
     return found.most_common(1)[0][0] if found.total() else "empty"

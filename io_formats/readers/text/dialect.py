@@ -63,7 +63,7 @@ class Dialect:
         """Whether the first value is of its column's kind. The others may be damaged."""
         pairs = zip(cells, self.kinds, strict=False)
         fits = (kind_of(cell) == kind for cell, kind in pairs if cell and kind in _VALUES)
-        return next(fits, bool(cells[0]) and self.is_whole(cells))
+        return next(fits, any(cells[:1]) and self.is_whole(cells))
 
     def is_total(self, cells: list[str]) -> bool:
         is_setting = cells[0] in ("min", "max") and not self.of_points
@@ -98,7 +98,7 @@ def find_dialect(
     if of_points and not scored:  # as the lines of a program's log are
         found = [one for one in found if has_key(one.names) and one.kinds.count("number") > 1]
 
-    def fit(one: Dialect) -> tuple[bool, bool, int]:
+    def fit(one: Dialect) -> tuple[bool, bool, bool, int]:
         """The header and the other rows show whether 1,5 is one number or two."""
         above = lines[: one.first_row]
         is_named = len(one.names) >= one.width and any(
@@ -106,8 +106,9 @@ def find_dialect(
         )
         # Any title has spaces in it.
         is_named &= one.delimiter != WHITE_SPACE or has_key(one.names)
-        rows = (one.split(line) for line in sample if line not in above)
-        return "number" in one.kinds, is_named, sum(map(one.is_whole, rows))
+        rows = [one.split(line) for line in sample if line not in above]
+        uneven = sum(not (one.is_whole(row) or one.is_footer(row)) for row in rows)
+        return 2 * len(rows) > len(sample), "number" in one.kinds, is_named, -uneven
 
     return max(found, key=fit, default=None)
 
@@ -140,7 +141,7 @@ def _score(line: str, delimiter: str) -> float:
     """How well a delimiter splits a line into numbers; 0 if it does not."""
     if _NAME_BETWEEN_TABS.search(line) if delimiter == WHITE_SPACE else delimiter not in line:
         return 0
-    if delimiter == "," and "." not in line and line.count(", ") > 1 and re.search(r"\d,\d", line):
+    if delimiter == "," and line.count(", ") > 1 and re.fullmatch(r'(?=.*\d,\d)[^."]*', line):
         return 0.5 * _score(line, WHITE_SPACE)  # as in 1,5, 2,5, 3
     cells = [cell for cell in split_cells(line, delimiter) if cell]
     others = [c for c in cells if not is_number(c) or (delimiter == "," and " " in c)]
@@ -153,7 +154,8 @@ def _dialect(
     lines: list[str], delimiter: str, sample: list[str], of_points: bool
 ) -> Dialect | None:
     def form_of(rows: list[list[str]]) -> Dialect:
-        count = max(multimode(map(len, rows)))
+        usual = multimode(map(len, rows))
+        count = len(max((row for row in rows if len(row) in usual), key=count_finite))
         typical = (trimmed(row) for row in rows if len(row) == count)
         kinds = tuple(kind_of(*column) for column in zip_longest(*typical, fillvalue=""))
         return Dialect(delimiter, of_points, kinds, count, len(kinds))
@@ -165,11 +167,11 @@ def _dialect(
     if (first := _first_row(lines, form)) is None:
         return None
     names, units = _header(lines[:first], form)
-    # Signals may be left out at the end of most rows.
-    longer = [len(trimmed(row)) for row in rows if not of_points and form.starts_like_row(row)]
+    # With no names, only a longer row shows that most rows leave out their last signal.
+    longer = [] if names or of_points else map(trimmed, filter(form.starts_like_row, rows))
     if len(names) > 1 and re.fullmatch(rf"{CHANNEL_KEY}|name|id|label", parse_label(names[0]).key):
         form = replace(form, kinds=("text", *form.kinds[1:]))  # even if most names are numbers
-    width = max(form.width, len(names), *longer)
+    width = max(form.width, len(names), *map(len, longer))
     return replace(form, width=width, first_row=first, names=tuple(names), units=tuple(units))
 
 
@@ -195,7 +197,8 @@ def _first_row(lines: list[str], form: Dialect) -> int | None:
 
     def is_heading(index: int) -> bool:
         names, _ = _header([lines[index]], form)
-        return has_key(names) or bool(names and not form.of_points and kind_of(*names) == "text")
+        is_text = not (count_finite(names) or form.starts_like_row(form.split(lines[index])))
+        return has_key(names) or bool(names and is_text and not form.of_points)
 
     # Above a list of taps, a title such as "Chord,0.3" looks like a row.
     titles = enumerate(() if form.of_points else lines[:_MAX_TITLE_LINES])
@@ -204,9 +207,11 @@ def _first_row(lines: list[str], form: Dialect) -> int | None:
     first = next(filter(is_intact, chain(range(start, len(lines)), range(start))), None)
     if first is None:
         return None
-    heading = next(filter(is_heading, range(first)[::-1]), first)
+    heading = next(filter(is_heading, range(first)[::-1][:_MAX_TITLE_LINES]), first)
+    heading = lines.index(lines[heading])  # if it is repeated
     for index in range(first)[::-1]:
-        if is_filled(line := lines[index]) and re.search(r"[^\W_]", line):
+        is_repeat = (line := lines[index]) == lines[heading] and index > heading
+        if is_filled(line) and re.search(r"[^\W_]", line) and not is_repeat:
             if not _is_damaged_row(form.split(line), form, index > heading, index == first - 1):
                 break
             first = index

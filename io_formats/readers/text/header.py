@@ -42,6 +42,7 @@ def find_header(
     lines = [line for line in lines if not _PROSE.search(line)]
     names = [_names(line, delimiter, counts, of_points) for line in lines]
     below = [split_cells(_COMMENT_MARK.sub("", line), delimiter) for line in ["", *lines]]
+    # From here on, lines count upwards. The nearest that may be names is above a row of units.
     nearest = int(len(lines) > 1 and are_units(below[1]) and not has_key(below[1]))
     names[:nearest] = [[]] * nearest
     # One known name is weak evidence, and counts only just above the rows or their units.
@@ -49,10 +50,11 @@ def find_header(
     found += [k for k, one in enumerate(names[: 2 if of_points else nearest + 1]) if has_key(one)]
     # With no time or coordinate among them, only a line of the table's own form is taken for names.
     plain = [k for k in range(nearest, len(lines)) if names[k]]
-    plain = [k for k in plain if k == nearest or len(names[k]) == counts[0]]
-    if delimiter != WHITE_SPACE:
-        plain = [k for k in plain if len(below[k + 1]) >= counts[0] or not is_filled(lines[k])]
+    sure = [len(one) == counts[0] or any(map(REMARK.fullmatch, one)) for one in names]
+    plain = [k for k in plain if k == nearest or sure[k] or has_key(names[k])]
     if not of_points:
+        if delimiter != WHITE_SPACE:
+            plain = [k for k in plain if len(below[k + 1]) >= counts[0] or not is_filled(lines[k])]
         found += sorted(plain, key=lambda k: not is_filled(lines[k]))
     elif nearest in plain and above[-1] == lines[0]:
         # Points need no names, so a line that may be a title is taken for one.
@@ -111,19 +113,21 @@ def _lists_points(names: Sequence[str], of_points: bool) -> bool:
 def _names(line: str, delimiter: str, counts: range, of_points: bool) -> list[str]:
     """The names in a line, split so that they fit the columns. Empty if they cannot be."""
     line = line.strip(" \r").lstrip("#%/! ")
-    attempts = [split_cells(line, one) for one in (delimiter, *DELIMITERS)]
+    own = trimmed(split_cells(line, delimiter))
+    # Rows may leave out their last cells. Above points, more names than cells suggest a title.
+    surplus = own[counts[-1] :] if delimiter != WHITE_SPACE else []
+    if surplus and (not of_points or all(map(REMARK.fullmatch, surplus))):
+        return own
+    attempts = [own, *(split_cells(line, one) for one in DELIMITERS)]
     attempts += [
         re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])*", line),
         re.split(r"(?<=\])\s+", line.strip()),
         re.split(r"\s{2,}", line.strip()),
         re.findall(r"\S+(?: (?:[mcµ]?m|px|pixels?)(?:/\w+)?(?!\S))?", line),
     ]
-    own = trimmed(attempts[0])
     for cells in map(trimmed, attempts):
         if len(cells) in counts and not any(cell.startswith("[") for cell in cells):
             return [cell.lstrip("# ") for cell in cells]
-    # Rows may leave out their last cells, and a list of taps may have columns with no name.
-    if surplus := own[counts[-1] :]:
-        are_remarks = all(map(REMARK.fullmatch, surplus))
-        return own if are_remarks or not (of_points or delimiter == WHITE_SPACE) else []
-    return own if not of_points and len(own) < counts[0] and has_key(own) else []
+    # A list of taps may have further columns with no name.
+    is_list = _lists_points(own, of_points) or has_x_and_y(own)
+    return own if is_list and not of_points and len(own) < counts[0] else []

@@ -84,7 +84,8 @@ class Table:
         if (cells := self.cells(index)) is None:
             return "number"
         filled = cells.filled()
-        return kind_of(*filled[:: len(filled) // _SAMPLED_CELLS + 1].texts("latin-1"))
+        # A column with many numbers is damaged, to be refused and not left out as text.
+        return kind_of(*filled[:: len(filled) // _SAMPLED_CELLS + 1].texts("latin-1"), weight=4)
 
     def starts_with_number(self, index: int) -> bool:
         cells = self.cells(index)
