@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, filterfalse, islice, zip_longest
+from itertools import filterfalse, islice, zip_longest
 from statistics import multimode
 
 from io_formats.readers.core.names import CHANNEL_KEY, parse_label
@@ -102,13 +102,13 @@ def find_dialect(
         """The header and the other rows show whether 1,5 is one number or two."""
         above = lines[: one.first_row]
         is_named = len(one.names) >= one.width and any(
-            one.delimiter in line and one.names[-1] in line for line in above
+            one.delimiter in line.replace("; ", ";") and one.names[-1] in line for line in above
         )
         # Any title has spaces in it.
         is_named &= one.delimiter != WHITE_SPACE or has_key(one.names)
         rows = [one.split(line) for line in sample if line not in above]
         uneven = sum(not (one.is_whole(row) or one.is_footer(row)) for row in rows)
-        return 2 * len(rows) > len(sample), "number" in one.kinds, is_named, -uneven
+        return 4 * len(rows) > len(sample), "number" in one.kinds, is_named, -uneven
 
     return max(found, key=fit, default=None)
 
@@ -142,7 +142,7 @@ def _score(line: str, delimiter: str) -> float:
     if _NAME_BETWEEN_TABS.search(line) if delimiter == WHITE_SPACE else delimiter not in line:
         return 0
     if delimiter == "," and line.count(", ") > 1 and re.fullmatch(r'(?=.*\d,\d)[^."]*', line):
-        return 0.5 * _score(line, WHITE_SPACE)  # as in 1,5, 2,5, 3
+        return 0.35 * _score(line, WHITE_SPACE)  # 1,5, 2,5, 3: only a header makes this five
     cells = [cell for cell in split_cells(line, delimiter) if cell]
     others = [c for c in cells if not is_number(c) or (delimiter == "," and " " in c)]
     # Another delimiter inside a cell shows that this one is a decimal comma.
@@ -187,13 +187,14 @@ def _header(above: list[str], form: Dialect) -> tuple[list[str], list[str]]:
 def _first_row(lines: list[str], form: Dialect) -> int | None:
     """The first intact row, or the first of the damaged rows above it."""
 
-    def is_intact(index: int) -> bool:
+    def is_row(index: int, intact: bool) -> bool:
         row = form.split(line := lines[index])
         if not is_filled(line) or len(row) < form.width or any(row[form.count :]) or row[0] == "-":
             return False
         pairs = zip(row, form.kinds, strict=False)
-        fits = all(kind not in _VALUES or kind_of(c) in (kind, "empty") for c, kind in pairs)
-        return fits and (count_finite(row) > 1 or (not form.of_points and _has_value(row)))
+        if intact and any(k in _VALUES and kind_of(c) not in (k, "empty") for c, k in pairs):
+            return False
+        return count_finite(row) > 1 or (not form.of_points and _has_value(row))
 
     def is_heading(index: int) -> bool:
         names, _ = _header([lines[index]], form)
@@ -204,8 +205,10 @@ def _first_row(lines: list[str], form: Dialect) -> int | None:
     titles = enumerate(() if form.of_points else lines[:_MAX_TITLE_LINES])
     keyed = (k for k, line in titles if has_key(form.split(line)) and not re.search(r"\d:", line))
     start = next(keyed, 0)
-    first = next(filter(is_intact, chain(range(start, len(lines)), range(start))), None)
-    if first is None:
+    # If every row is damaged, the first is still found, so that its fault can be named.
+    order = [*range(start, len(lines)), *range(start)]
+    rows = (k for intact in (True, False) for k in order if is_row(k, intact))
+    if (first := next(rows, None)) is None:
         return None
     heading = next(filter(is_heading, range(first)[::-1][:_MAX_TITLE_LINES]), first)
     heading = lines.index(lines[heading])  # if it is repeated
@@ -228,5 +231,7 @@ def _is_damaged_row(row: list[str], form: Dialect, is_headed: bool, is_adjacent:
         return words < 2 + form.kinds.count("text") or form.of_points or form.starts_like_row(cells)
     if not form.of_points:
         return (is_headed or (is_adjacent and len(row) > 1)) and form.starts_like_row(cells)
-    is_size = len(cells) != form.width and all(map(str.isdigit, cells))
+    # A few whole numbers are the grid's size, unless they lack only a remark.
+    lacks_remark = is_headed and "number" not in form.kinds[len(cells) :]
+    is_size = len(cells) != form.width and all(map(str.isdigit, cells)) and not lacks_remark
     return (is_headed or is_adjacent) and finite > max(len(cells) / 2, 1) and not is_size

@@ -17,7 +17,7 @@ from io_formats.readers.text.header import axis_named, has_x_and_y
 from io_formats.readers.text.table import Conventions, Table
 
 _TRUTH_VALUE = re.compile(rb"\b(?:(true)|false)\b", re.IGNORECASE)
-_TWO_NUMBERS = re.compile(r"\s*\d+[\s,;|]+\d+\W*")
+_SIZE = re.compile(r"\s*\d+([\s,;|]+\d+)+\W*")
 
 
 class SideTable(Columns):
@@ -58,8 +58,8 @@ class SideTable(Columns):
 
     def samples(self, column: str | None = None) -> Floats:
         """(rows, 3): x, y and the value. `column` is the value's name, or its number from 1."""
-        # In data, two whole numbers give the grid's size. Here they are more likely a short row.
-        starts_short = bool(_TWO_NUMBERS.fullmatch(self.table.header.rpartition("\n")[2]))
+        # In data, a few whole numbers give the grid's size. Here they are more likely a short row.
+        starts_short = bool(_SIZE.fullmatch(self.table.header.rpartition("\n")[2]))
         if starts_short or self.table.width < 3:
             line = self.table.lines[0] - starts_short
             raise self.context.error(f"has no {self._quantity} at line {line:,}.")

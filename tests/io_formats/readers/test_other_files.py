@@ -25,8 +25,9 @@ def workbook():
         (b"#!TDV112" + bytes(60), "binary Tecplot.*ASCII"),
         (b"#!SZPLT 105BF" + bytes(60), "binary Tecplot.*ASCII"),
         (b"/* case */\nFoamFile\n{ class volVectorField; }", "OpenFOAM.*sample a surface"),
+        (b"PK\x03\x04" + bytes(60), "a zip archive"),
     ],
-    ids=["xlsx", "xls", "plt", "szplt", "foam"],
+    ids=["xlsx", "xls", "plt", "szplt", "foam", "zip"],
 )
 def test_the_message_says_how_to_export_it(tmp_path, load, content, advice):
     with pytest.raises(FileError, match=advice) as error:

@@ -124,6 +124,11 @@ def test_a_signal_that_a_row_lacks_is_a_gap_with_a_warning(tmp_path):
     assert np.argwhere(np.isnan(values)).tolist() == [[11, 2]] and "line 13" in warnings
 
 
+def test_a_first_row_of_whole_numbers_with_no_remark_is_not_a_title(tmp_path):
+    costs = read_cost_map(saved(tmp_path, "x,y,cost,note\n1,2,3\n4,5,6,a\n7,8,9,b\n"))
+    assert costs.samples[0] == (1, 2, 3)
+
+
 def test_numbers_above_the_table_are_not_dropped_without_a_warning(tmp_path):
     joined = text([], [[*TABLE[0], *TABLE[1]], *TABLE[2:]], " ")
     assert "Numbers above the table" in warnings_of(load_file(tmp_path, joined))
