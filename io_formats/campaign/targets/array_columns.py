@@ -45,7 +45,5 @@ def _columns(variable: Variable, lengths: Collection[int]) -> list[SignalColumn]
         name = f"{own.name} {index + 1}"
         return own if count == 1 else Label(name, name, own.unit)
 
-    return [
-        SignalColumn(label(k), rows, partial(read, k), variable.name, is_named)
-        for k in range(count)
-    ]
+    name = variable.name
+    return [SignalColumn(label(k), rows, partial(read, k), name, is_named) for k in range(count)]

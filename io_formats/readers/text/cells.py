@@ -22,12 +22,12 @@ _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 
 
 def is_blank(line: str) -> bool:
-    return not line.strip(_PADDING)
+    return not line.strip().strip(_PADDING)
 
 
 def is_filled(line: str) -> bool:
     """Whether a line is neither blank nor a comment."""
-    line = line.lstrip(_PADDING)
+    line = line.strip().lstrip(_PADDING)
     return bool(line) and (
         not line.startswith(_COMMENT_MARKS) or bool(_SPREADSHEET_ERROR.match(line))
     )
@@ -39,7 +39,7 @@ def split_cells(line: str, delimiter: str) -> list[str]:
         # One stray comma is damage, except among the three cells of a row that was typed by hand.
         if len(cells) == 3 or all(cell.endswith(",") for cell in cells[:-1]):
             cells = [bare for cell in cells if (bare := cell.rstrip(",;"))]
-        return [cell.strip('"') for cell in cells]
+        return [cell.strip('"') for cell in cells] or [""]
     line = line.rstrip("\r;" if delimiter != ";" and line.count(delimiter) == 2 else "\r")
     if '"' in line:
         try:

@@ -76,11 +76,12 @@ def find_table(context: ReadContext, data: bytes, *, of_points: bool) -> Table |
 
     @cache
     def mark() -> str:
-        if b"," not in text or b"." not in text or set(dialect.kinds) == {"number"}:
-            return decimal_mark(context, text)
         # The points in a date and the commas in a remark say nothing about the numbers.
-        numeric = [k for k in range(width) if table.kind(k) == "number"]
-        return decimal_mark(context, b" ".join(w for k in numeric for w in cells[k::width].words()))
+        other = {k for k, kind in enumerate(dialect.kinds) if kind in ("text", "clock")}
+        if not (other and b"," in text and b"." in text):
+            return decimal_mark(context, text)
+        words = (word for k in range(width) if k not in other for word in cells[k::width].words())
+        return decimal_mark(context, b" ".join(words))
 
     @cache
     def column(index: int) -> Floats:

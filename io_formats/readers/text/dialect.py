@@ -63,7 +63,7 @@ class Dialect:
         """Whether the first value is of its column's kind. The others may be damaged."""
         pairs = zip(cells, self.kinds, strict=False)
         fits = (kind_of(cell) == kind for cell, kind in pairs if cell and kind in _VALUES)
-        return next(fits, any(cells[:1]) and self.is_whole(cells))
+        return next(fits, bool(cells[0]) and self.is_whole(cells))
 
     def is_total(self, cells: list[str]) -> bool:
         is_setting = cells[0] in ("min", "max") and not self.of_points

@@ -103,11 +103,8 @@ def _lists_points(names: Sequence[str], of_points: bool) -> bool:
     """Whether names are x and y, or a tap and its x. Such a line is the header wherever it is."""
     labels = [parse_label(name) for name in names if name]
     axes = {coordinate_axis(label.name) for label in labels} - {None}
-    return (
-        len(axes) > 1
-        if of_points
-        else bool(axes) and (len(labels) == 1 or any(map(is_index, labels)))
-    )
+    is_list = len(labels) == 1 or any(map(is_index, labels))
+    return len(axes) > 1 if of_points else bool(axes) and is_list
 
 
 def _names(line: str, delimiter: str, counts: range, of_points: bool) -> list[str]:
