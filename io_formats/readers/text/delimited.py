@@ -1,5 +1,6 @@
 """The one finder of a delimited table, for data, signals, costs, masks and positions."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -157,26 +158,33 @@ def _regular_cells(body: bytes, dialect: Dialect) -> Cells | None:
     """The cells of a body that has only complete rows, which is the usual case. Else None."""
     separators = dialect.delimiter.strip().encode() + (b'"' if b'"' in body else b"")
     cells, width = Cells.split(body, separators), dialect.width
-    is_break = cells.text == ord("\n")
+    is_break, firsts = cells.text == ord("\n"), cells.starts[::width].copy()
     if len(cells) != width * (np.count_nonzero(is_break) + 1):
         return None
-    before, after = cells.ends[width - 1 : -1 : width], cells.starts[width::width]
-    if not is_break[after - 1].all():
-        breaks = np.flatnonzero(is_break)
-        if not ((before <= breaks) & (breaks < after)).all():
+    if not is_break.take(firsts[1:] - 1).all():
+        before, breaks = cells.ends[width - 1 : -1 : width], np.flatnonzero(is_break)
+        if not ((before <= breaks) & (breaks < firsts[1:])).all():
             return None
     # A comment, a repeated header or a footer may have as many words as a row.
-    firsts = cells[::width]
-    worded = firsts[np.flatnonzero(cells.text[firsts.starts] - ord("+") > ord("9") - ord("+"))]
-    last = trimmed(dialect.split(body[body.rfind(b"\n") + 1 :].decode("utf-8", "replace")))
-    if {word.lower() for word in worded.words()} - {b"nan"} or last != cells[-width:].texts():
+    worded = cells.text.take(firsts) - ord("+") > ord("9") - ord("+")
+    if worded.any() and {word.lower() for word in cells[::width][worded].words()} != {b"nan"}:
         return None
-    if dialect.is_footer(last) or not dialect.starts_like_row(last):
+    if not _is_last_row(body[body.rfind(b"\n") + 1 :], cells, dialect):
         return None
     # A cell with a space in it must not make up for an empty one.
     has_spaces = dialect.delimiter != WHITE_SPACE and b" " in body
     unspaced = Cells.split(body.replace(b" ", b""), separators) if has_spaces else cells
     return cells if len(unspaced) == len(cells) else None
+
+
+def _is_last_row(line: bytes, cells: Cells, dialect: Dialect) -> bool:
+    """Whether a line is a row, and is split as the last of the `cells` are."""
+    with contextlib.suppress(ValueError):  # plain numbers, as in nearly every file of a series
+        numbers = map(float, line.split(dialect.delimiter.strip(" ").encode() or None))
+        return len(list(numbers)) == dialect.width
+    row = trimmed(dialect.split(line.decode("utf-8", "replace")))
+    is_alike = row == cells[-dialect.width :].texts()
+    return is_alike and dialect.starts_like_row(row) and not dialect.is_footer(row)
 
 
 def _cleaned_rows(

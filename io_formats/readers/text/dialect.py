@@ -1,10 +1,10 @@
 """The form of a delimited table: its delimiter, its columns, and where its rows start and end."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import filterfalse, islice, zip_longest
-from statistics import multimode
 
 from io_formats.readers.core.names import CHANNEL_KEY, parse_label
 from io_formats.readers.text.cells import (
@@ -154,8 +154,8 @@ def _dialect(
     lines: list[str], delimiter: str, sample: list[str], of_points: bool
 ) -> Dialect | None:
     def form_of(rows: list[list[str]]) -> Dialect:
-        usual = multimode(map(len, rows))
-        count = len(max((row for row in rows if len(row) in usual), key=count_finite))
+        lengths = Counter(map(len, rows))
+        count = len(max(rows, key=lambda row: (lengths[len(row)], count_finite(row))))
         typical = (trimmed(row) for row in rows if len(row) == count)
         kinds = tuple(kind_of(*column) for column in zip_longest(*typical, fillvalue=""))
         return Dialect(delimiter, of_points, kinds, count, len(kinds))

@@ -48,12 +48,10 @@ class Cells:
     @classmethod
     def split(cls, data: bytes | memoryview, separators: bytes) -> "Cells":
         """Cells are whatever lies between white space and `separators`."""
-        text = np.full(1 + len(data) + _MAX_WIDTH, ord(" "), dtype=np.uint8)
-        text[1 : 1 + len(data)] = np.frombuffer(data, dtype=np.uint8)
+        text = np.frombuffer(b"".join((b" ", data, b" " * _MAX_WIDTH)), dtype=np.uint8)
         # Control characters stay inside cells, so that a damaged number is not read as two.
         inside = text - ord("\t") > ord("\r") - ord("\t")
-        inside &= text != ord(" ")
-        for separator in separators:
+        for separator in b" " + separators:
             inside &= text != separator
         edges = np.flatnonzero(inside[1:] != inside[:-1])
         return cls(text[1:], edges[0::2], edges[1::2])
@@ -68,7 +66,7 @@ class Cells:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, key: slice | Indices) -> "Cells":
+    def __getitem__(self, key: slice | Indices | Flags) -> "Cells":
         return Cells(self.text, self.starts[key], self.ends[key])
 
     def words(self) -> list[bytes]:
@@ -81,7 +79,7 @@ class Cells:
         return decode(b"\n".join(self.words()), encoding).split("\n") if len(self) else []
 
     def filled(self) -> "Cells":
-        return self[np.flatnonzero(self.ends > self.starts)]
+        return self[self.ends > self.starts]
 
     def line_of(self, index: int) -> int:
         """How many line ends come before a cell."""
@@ -98,8 +96,9 @@ class Cells:
         values = mantissas / _POWERS.take(decimals, mode="clip")
         if plain.all():
             return values
-        values[empty := self.starts == self.ends] = np.nan
-        rest = np.flatnonzero(~(plain | empty))
+        rest = np.flatnonzero(~plain)
+        values[rest] = np.nan
+        rest = rest[self.ends[rest] > self.starts[rest]]
         if len(rest) > _FEW:
             values[rest], exact = _with_exponents(self[rest], ord(mark))
             rest = rest[~exact]
@@ -164,7 +163,8 @@ def _decimals(
     mantissas = _integers(digits, is_digit * np.uint8(9) + np.uint8(1))
     plain = (count + has_mark + signed == lengths) & (count > 0)
     plain &= (mantissas < 2.0**53) & (decimals < len(_POWERS))
-    return mantissas * (1 - 2 * negative.view(np.int8)), decimals, plain
+    mantissas *= 1 - 2 * negative.view(np.int8)
+    return mantissas, decimals, plain
 
 
 def _integers(digits: Bytes, factors: Bytes) -> Floats:

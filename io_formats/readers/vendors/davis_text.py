@@ -39,8 +39,8 @@ def scalar_table(context: ReadContext, table: Table) -> Table:
     Its header gives the sizes and the grid step, the slope, offset, label and unit of x and of y,
     and the scalar's label and unit.
     """
-    line = table.search_header(r"^[^\w\n]*davis\W+\d.*?2d-image(.*)")
-    if not line:
+    is_image = "2d-image" in table.header.lower()  # quicker than the search, in a long series
+    if not (is_image and (line := table.search_header(r"^[^\w\n]*davis\W+\d.*?2d-image(.*)"))):
         return table
     quoted = re.findall(r'"([^"]*)"', line[1])
     numbers = [header_number(text) for text in re.findall(NUMBER, re.sub(r'"[^"]*"', " ", line[1]))]

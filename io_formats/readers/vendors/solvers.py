@@ -70,7 +70,7 @@ def without_other_sections(context: ReadContext, data: bytes) -> bytes:
 
 def require_spreadsheet_form(context: ReadContext, data: bytes) -> None:
     """Refuse COMSOL's other forms of export, in which positions and values are separate blocks."""
-    if re.search(rb"(?m)^% (Grid|Coordinates)\s*$", data[:_FIRST_SECTIONS_BYTES]):
+    if re.search(rb"(?m)\n% (Grid|Coordinates)\s*$", b"\n" + data[:_FIRST_SECTIONS_BYTES]):
         raise context.error(
             "is a COMSOL export in sections. Export it with the data format Spreadsheet, or as VTU."
         )
