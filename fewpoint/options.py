@@ -21,6 +21,7 @@ from engine.data.snapshots import Snapshots
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
+from engine.sppiv.replay import ReplayOptions
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import from_plain
@@ -70,6 +71,12 @@ def import_options_from(
     """`base` with the given options applied."""
     converters = {"variables": split_names, "coordinates": split_names, "axes": _axis_letters}
     return replace(base, **_fields_from(options, ImportOptions, converters))
+
+
+def replay_options_from(options: Mapping[str, Any]) -> ReplayOptions:
+    """Stated peak limits are applied exactly as stated."""
+    given = _fields_from(options, ReplayOptions, {})
+    return ReplayOptions(**given, ratio_by_search=given.keys() <= {"extra_search"})
 
 
 def target_input_from(

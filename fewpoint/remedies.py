@@ -48,5 +48,5 @@ def _flag(name: str, value: Any, quote: str) -> str:
     if isinstance(value, Mapping):
         return f"{flag_for(name)}={quote}{_flags(value, chr(39))}{quote}"
     text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-    text = text if re.fullmatch(r"[\w,./:=-]+", text) else f"{quote}{text}{quote}"
-    return flag_for(name) + ("=" if text.startswith("-") else " ") + text
+    word = text if re.fullmatch(r"[\w,./:=-]+", text) else f"{quote}{text}{quote}"
+    return flag_for(name) + ("=" if text.startswith("-") else " ") + word

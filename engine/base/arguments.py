@@ -17,7 +17,7 @@ def real_array(value: Any, name: str) -> tuple[NDArray[Any], Flags | None]:
     The result may share memory with `value`, so it must not be changed.
     """
     try:
-        array = np.ma.asarray(value, order="K")  # The default order would copy a transpose.
+        array = _masked(value)
     except (TypeError, ValueError) as error:
         raise DataError(
             f"'{name}' must be an array of real numbers, with rows of equal length."
@@ -26,6 +26,14 @@ def real_array(value: Any, name: str) -> tuple[NDArray[Any], Flags | None]:
         found = f"of {array.dtype}" if array.ndim else reprlib.repr(value)
         raise DataError(f"'{name}' must be an array of real numbers, not {found}.")
     return np.asarray(array.data), np.ma.getmaskarray(array) if np.ma.is_masked(array) else None
+
+
+def _masked(value: Any) -> "np.ma.MaskedArray[Any, Any]":
+    """NumPy itself drops the masks of arrays that are nested in lists."""
+    nested = list | tuple | np.ma.MaskedArray
+    if isinstance(value, list | tuple) and any(isinstance(item, nested) for item in value):
+        return np.ma.stack([_masked(item) for item in value])
+    return np.ma.asarray(value, order="K")  # The default order would copy a transpose.
 
 
 def checked_progress(progress: Progress | None) -> Progress:

@@ -10,6 +10,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import DataError, SettingsError
 from engine.base.notices import Notice
+from engine.base.options import option, require_within_limits
 from engine.base.progress import Progress, Step, silent
 from engine.estimation.estimator import EstimatorState, Output
 from engine.estimation.gate import GateState
@@ -36,27 +37,29 @@ _WIDE_SEARCH_PIXELS = 2_000_000
 class ReplayOptions:
     """How far a replay searches, and which correlation peaks it accepts."""
 
-    extra_search: int = 0
-    """Pixels added to every side of each search area."""
-    least_ratio: float = MIN_RATIO
-    """The minimum peak ratio. A reading with a lower one fails."""
-    least_height: float = 0.0
-    """The minimum peak height. A reading with a lower one fails."""
+    extra_search: int = option(
+        0,
+        "Extra search",
+        "Pixels added to every side of each search area.",
+        "PIXELS",
+        limits=(0, _MAX_EXTRA_SEARCH),
+    )
+    least_ratio: float = option(
+        MIN_RATIO,
+        "Minimum peak ratio",
+        "A reading with a lower ratio to the second highest peak fails.",
+        "R",
+        limits=(1, math.inf),
+        blank=f"{MIN_RATIO}, and more in a small search unless a minimum height is given",
+    )
+    least_height: float = option(
+        0.0, "Minimum peak height", "A reading with a lower peak fails.", "C", limits=(0, 1)
+    )
     ratio_by_search: bool = True
     """Whether the minimum ratio is raised to the default for each window's search."""
 
     def __post_init__(self) -> None:
-        if not 0 <= self.extra_search <= _MAX_EXTRA_SEARCH:
-            raise SettingsError(
-                f"The extra search must be 0 to {_MAX_EXTRA_SEARCH} pixels, "
-                f"not {self.extra_search}."
-            )
-        if not 1 <= self.least_ratio < math.inf:
-            raise SettingsError(
-                f"The minimum peak ratio must be 1 or more, not {self.least_ratio}."
-            )
-        if not 0 <= self.least_height <= 1:
-            raise SettingsError(f"The minimum peak height must be 0 to 1, not {self.least_height}.")
+        require_within_limits(self, "The {noun}")
 
     def peak_test(self, shift_limits: Indices) -> Callable[[Peaks], Flags]:
         """The test of which peaks give a valid reading, for windows with these shift limits."""

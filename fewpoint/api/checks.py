@@ -4,14 +4,13 @@ from dataclasses import dataclass, field
 from typing import SupportsFloat, Unpack
 
 from engine.base.arguments import checked_progress
-from engine.base.errors import DataError
 from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from engine.evaluation.quality import SignalError
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import Memory, TargetKeywords
 from fewpoint.api.keywords import require_known
-from fewpoint.api.layouts import Layout
+from fewpoint.api.layouts import Layout, engine_layout
 from fewpoint.api.targets import target_from
 from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.options import snapshot_range, with_recording_rate
@@ -63,15 +62,10 @@ def check(
     Raises:
         FewpointError: The data has another grid, other units or other components.
     """
-    if not isinstance(layout, Layout):
-        raise DataError(
-            "'layout' must come from fewpoint.design or fewpoint.read_layout, but its type is "
-            f"{type(layout).__name__}."
-        )
     require_known(
         options, TargetKeywords, "check", "snapshots", "recording_rate", "memory", "progress"
     )
-    checked_layout, report = layout._layout, checked_progress(progress)
+    checked_layout, report = engine_layout(layout), checked_progress(progress)
     measured, budget = unwrap(data, memory)
     measured = with_recording_rate(measured, recording_rate)
     timed = measured.at_rate(measured.rig.frame_rate or checked_layout.training_rate)

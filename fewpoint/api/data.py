@@ -78,6 +78,7 @@ def load(
     return Data(snapshots, memory)
 
 
+@naming_keywords
 def from_arrays(
     *,
     x: ArrayLike | None = None,
@@ -101,7 +102,8 @@ def from_arrays(
             beyond all the rest, as gaps.
         components: One keyword for each quantity: u, v and w for velocities, and any other name
             for a scalar. Each has the shape (snapshots, y, x) or (snapshots, points). NaN,
-            infinite and masked values are gaps.
+            infinite and masked values are gaps. The axes of an xarray `DataArray` go by their
+            names, in any order. Give its coordinates as `x` and `y`.
 
     Raises:
         FewpointError: The arrays do not hold real numbers, or their shapes do not agree.

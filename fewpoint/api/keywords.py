@@ -4,12 +4,13 @@ import difflib
 import os
 import reprlib
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from engine.base.errors import SettingsError
 from engine.base.options import options_of
+from engine.settings.settings import Settings
 from fewpoint.options import described, is_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -40,6 +41,12 @@ def require_known(given: Iterable[str], keywords: type, function: str, *others: 
             likely = difflib.get_close_matches(name.lower(), known, n=1)
             advice = f"Did you mean '{likely[0]}'?" if likely else f"See help(fewpoint.{function})."
             raise SettingsError(f"'{name}' is not a keyword of {function}. {advice}")
+
+
+def with_checked_paths(options: Mapping[str, Any]) -> dict[str, Any]:
+    names = (name for name, each in options_of(Settings).items() if each.metavar == "FILE")
+    paths = {name: checked_path(options[name]) for name in names if is_path(options.get(name))}
+    return {**options, **paths}
 
 
 def checked_paths(values: Sequence[Any]) -> list[str]:

@@ -1,17 +1,15 @@
 """`Layout`, and the functions that make and read one."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, SupportsIndex, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.base.arguments import checked_progress, real_array
 from engine.base.arrays import Flags, Floats
 from engine.base.errors import DataError, SettingsError
-from engine.base.options import options_of
 from engine.base.progress import Progress
 from engine.data.rig import Rig
 from engine.data.subsets import SnapshotSubset
@@ -19,16 +17,22 @@ from engine.design.compatibility import require_same_field
 from engine.evaluation.quality import SignalError
 from engine.layout import Layout as EngineLayout
 from engine.settings.settings import Settings, Zones
-from engine.study import Study
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import DesignKeywords, FilePath
-from fewpoint.api.keywords import checked_path, checked_paths, documenting, require_known
-from fewpoint.api.targets import target_from
+from fewpoint.api.keywords import (
+    checked_path,
+    checked_paths,
+    documenting,
+    require_known,
+    with_checked_paths,
+)
+from fewpoint.api.studies import study_for
 from fewpoint.api.warning import in_python, naming_keywords, warn_user
-from fewpoint.designing import design_layout, layout_warnings, refit_settings
-from fewpoint.options import checked, is_path, settings_from, stated_rig
-from io_formats.campaign.targets.target_input import TargetInput, settings_for_target
-from io_formats.documents import layout_file
+from fewpoint.designing import design_layout, layout_warnings
+from fewpoint.options import checked, stated_rig
+from fewpoint.rigs import under_rig
+from io_formats.campaign.targets.target_input import TargetInput
+from io_formats.documents import layout_file, layout_parts
 from io_formats.writers import write_layout
 
 
@@ -118,6 +122,25 @@ class Layout:
     def warnings(self) -> tuple[str, ...]:
         """What to know before using the layout, including the warnings about its data."""
         return in_python((*self._layout.input_warnings, *layout_warnings(self._layout)))
+
+    @property
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Copies of the arrays of the .h5 export, by their names there, such as "gains"."""
+        return {name: array.copy() for name, array in layout_parts.arrays(self._layout).items()}
+
+    @naming_keywords
+    def with_rig(self, rig: Mapping[str, Any] | FilePath) -> "Layout":
+        """The same sensors and estimator, with these values in place of those of its rig.
+
+        Args:
+            rig: A rig file, or a dict with any of its keys, such as `calibrate` returns.
+
+        Raises:
+            FewpointError: A value is wrong, or a window would leave the image.
+        """
+        layout, doubts = under_rig(self._layout, stated_rig(with_checked_paths({"rig": rig})))
+        warn_user(doubts)
+        return Layout(layout)
 
     def readings(self, data: Data) -> Floats:
         """What the sensors read in some data, with the shape (snapshots, p, s) and NaN in gaps.
@@ -271,29 +294,21 @@ def _design(
     options: Mapping[str, Any],
 ) -> Layout:
     require_known(options, DesignKeywords, "design", "sensors", "progress")
-    (snapshots, memory), report = unwrap(data, options.get("memory")), checked_progress(progress)
-    settings_options = options_of(Settings).items()
-    paths = (name for name, each in settings_options if each.metavar == "FILE")
-    files = {name: checked_path(options[name]) for name in paths if is_path(options.get(name))}
-    options = {**options, **files, "sensors": sensors}
-    base, predecessor = Settings(), earlier.as_predecessor if earlier else None
-    if earlier:
-        new_rate = stated_rig(options).frame_rate not in (None, earlier.rig.frame_rate)
-        base = refit_settings(earlier, snapshots, new_rate)
-        # For these settings None is a value of its own, and replaces the layout's.
-        blank = {name for name, each in settings_options if each.default is None}
-        stated: dict[str, Any] = {name: None for name in blank if options.get(name, ...) is None}
-        base = replace(base, **stated)
-    if options.get("predict") is not None and not (earlier and earlier.target):
-        base, predecessor = settings_for_target(base), None
-    settings = settings_from(options, base)
     target_error = checked(float | None, options.get("target_error"), "target_error")
     curve = bool(checked(bool | None, options.get("curve"), "curve"))
-    timed = snapshots.at_rate(settings.snapshot_rate(snapshots.rig))
-    target = target_from(options, timed, memory, report, earlier)
-    warn_user(target.source.warnings if target else ())
-    layout = design_layout(
-        Study(snapshots, memory, target), settings, predecessor, target_error, curve, report
-    )
+    report = checked_progress(progress)
+    study, settings = study_for(data, {**options, "sensors": sensors}, report, earlier)
+    same_kind = earlier and (earlier.target is None) == (study.target is None)
+    predecessor = earlier.as_predecessor if earlier and same_kind else None
+    layout = design_layout(study, settings, predecessor, target_error, curve, report)
     warn_user(layout_warnings(layout))
     return Layout(layout)
+
+
+def engine_layout(layout: Any) -> EngineLayout:
+    if not isinstance(layout, Layout):
+        raise DataError(
+            "'layout' must come from fewpoint.design or fewpoint.read_layout, but its type is "
+            f"{type(layout).__name__}."
+        )
+    return layout._layout

@@ -8,10 +8,13 @@ from typing import Any, get_args
 from engine.base.options import Option, flag_for, options_of
 from engine.data.rig import Rig
 from engine.settings.settings import CONSTRAINTS, FIELD, SENSORS, TUNING, Polygon, Settings, Zones
+from engine.sppiv.replay import ReplayOptions
 from fewpoint.options import CHOICES, described
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
+from io_formats.images.image_pairs import PAIRINGS
 
+IMAGES_HELP = "image files, folders, wildcards or the word 'example'"
 _ALIASES = {"predict_variables": ["--predict-columns"]}
 
 
@@ -46,6 +49,15 @@ def add_rig_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 def add_target_arguments(parser: argparse.ArgumentParser) -> None:
     _add_group(parser, "estimating signals or another field", options_of(TargetInput).values())
+
+
+def add_pairing_argument(parser: argparse.ArgumentParser) -> None:
+    pairings = " ".join(f"[{key}] {title}." for key, title in PAIRINGS.items())
+    parser.add_argument("--pairing", choices=PAIRINGS, default="auto", help=pairings)
+
+
+def add_peak_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_group(parser, "correlation peaks", options_of(ReplayOptions).values())
 
 
 def _add_group(parser: argparse.ArgumentParser, title: str, options: Iterable[Option]) -> None:

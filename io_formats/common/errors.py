@@ -1,5 +1,7 @@
 """Errors in files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from engine.base.errors import FewpointError
@@ -16,3 +18,14 @@ class FileError(FewpointError):
         super().__init__(f"{without_prefix(path)}: {cause}", remedy)
         self.path = Path(path)
         self.cause = cause
+
+
+@contextmanager
+def about_file(path: Path | str) -> Iterator[None]:
+    """Name a file in the errors of work that does not know where its input came from."""
+    try:
+        yield
+    except FileError:
+        raise
+    except FewpointError as error:
+        raise FileError(path, str(error), error.remedy) from error

@@ -27,8 +27,6 @@ from io_formats.documents.layout_parts import describe_sensors
 from io_formats.documents.layout_planes import read_quantity, read_target
 from io_formats.documents.settings_json import settings_from_document
 
-_POOLING_SLACK = 0.02
-
 
 def assemble(description: Any, arrays: Arrays) -> Layout:
     """Build the layout, or raise a `FewpointError` that says which entry is missing or wrong."""
@@ -90,7 +88,8 @@ def _with_doubt_of_signal_errors(layout: Layout) -> Layout:
     squares = np.square(layout.modes[:, 0] * layout.singular_values).sum(axis=1)
     variances = np.maximum(squares / max(layout.training_snapshots, 1), 1e-300)
     pooled = np.mean(np.square([each.rms or 0.0 for each in errors]) / variances)
-    if pooled <= stated + _POOLING_SLACK:
+    # Each fold has its own mean, so even a right error is a little below this one.
+    if pooled <= 1.1 * stated + 0.02:
         return layout
     text = (
         f"The stored error of {stated:.3f} is too low, because an earlier release averaged it over "

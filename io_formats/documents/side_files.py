@@ -35,11 +35,11 @@ def read_rig(path: Path | str) -> Rig:
 
 
 def write_rig(rig: Rig, path: Path | str) -> None:
-    _write(
-        {name: value for name, value in to_plain(rig).items() if value is not None},
-        Path(path),
-        _RIG,
-    )
+    _write(rig_document(rig), Path(path), _RIG)
+
+
+def rig_document(rig: Rig) -> dict[str, Any]:
+    return {name: value for name, value in to_plain(rig).items() if value is not None}
 
 
 def read_cost_map(path: Path | str) -> CostMap:

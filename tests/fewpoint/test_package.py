@@ -33,15 +33,15 @@ def python(folder, code):
 
 def test_the_public_names_are_exactly_these():
     assert " ".join(fewpoint.__all__) == (
-        "Check Data FewpointError FewpointWarning Layout Selection Step "
-        "check design from_arrays load read_layout select_sensors"
+        "Check Data FewpointError FewpointWarning Layout MethodErrors Replay Selection Step "
+        "calibrate check compare design from_arrays load read_layout replay select_sensors"
     )
     assert dir(fewpoint) == fewpoint.__all__ and not hasattr(fewpoint, "Study")
     assert public(fewpoint.Data) == "components points warnings"
     assert public(fewpoint.Layout) == (
-        "components cv_error cv_error_late cv_error_spurious estimate estimated gated "
+        "arrays components cv_error cv_error_late cv_error_spurious estimate estimated gated "
         "hyperparameters points positions readings refit save signal_errors training_error "
-        "usable warnings"
+        "usable warnings with_rig"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
         "error snapshots projection_error failed_readings warnings signal_errors usable_frames"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.base.errors import SettingsError
+from engine.base.options import flag_for, options_of
 from engine.base.progress import Progress
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
@@ -14,18 +15,14 @@ from engine.design.compatibility import require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
+from engine.sppiv.replay import ReplayOptions
 from fewpoint.cli.flags import (
+    IMAGES_HELP,
+    add_pairing_argument,
+    add_peak_arguments,
     add_rig_arguments,
     add_setting_flags,
     add_target_arguments,
-)
-from fewpoint.cli.image_options import (
-    IMAGES_HELP,
-    PEAK_OPTIONS,
-    add_pairing_argument,
-    add_peak_arguments,
-    ready_for_images,
-    replay_options,
 )
 from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.outputs import add_output_argument
@@ -33,12 +30,16 @@ from fewpoint.cli.terminal import format_value, print_facts, print_json, say, wa
 from fewpoint.options import (
     RIG_OPTIONS,
     import_options_from,
+    replay_options_from,
     snapshot_range,
+    stated_rig,
     target_input_from,
     with_recording_rate,
 )
+from fewpoint.rigs import ready_for_images
 from io_formats.campaign.loading import load
 from io_formats.campaign.targets.loading import load_target
+from io_formats.common.errors import about_file
 from io_formats.common.plain_values import to_plain
 from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
@@ -77,7 +78,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     options, selection = import_options_from(vars(arguments)), snapshot_range(arguments.snapshots)
     _require_images_for_their_flags(arguments)
     check_paths(arguments.output, FIELD_WRITERS)
-    peak_options, memory = replay_options(arguments), arguments.memory
+    peak_options, memory = replay_options_from(vars(arguments)), arguments.memory
     layout = read_layout(arguments.layout)
     snapshots = load(arguments.inputs, options, progress, memory)
     snapshots = with_recording_rate(snapshots, arguments.recording_rate)
@@ -87,7 +88,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     if arguments.images:
         require_same_field(layout, snapshots)
         layout = replace(layout, rig=layout.rig.over(snapshots.rig))
-        layout = ready_for_images(layout, arguments, snapshots.plane.unit, snapshots.unit)
+        rig = stated_rig(vars(arguments))
+        with about_file(arguments.layout):
+            layout = ready_for_images(layout, rig, snapshots.plane.unit, snapshots.unit)
         pairs = find_pairs(
             arguments.images, arguments.pairing, layout.rig, progress, len(snapshots)
         )
@@ -135,13 +138,14 @@ def _checked_fields(
 
 
 def _require_images_for_their_flags(arguments: argparse.Namespace) -> None:
-    given = [name for name in (*PEAK_OPTIONS, *RIG_OPTIONS) if getattr(arguments, name) is not None]
+    names = *options_of(ReplayOptions), *RIG_OPTIONS
+    given = [name for name in names if getattr(arguments, name) is not None]
     if arguments.predict and "frame_rate" in given:
         given.remove("frame_rate")  # it also gives the snapshots their times
     if arguments.pairing != "auto":
         given.append("pairing")
     if given and not arguments.images:
-        raise SettingsError(f"--{given[0].replace('_', '-')} has an effect only with --images.")
+        raise SettingsError(f"{flag_for(given[0])} has an effect only with --images.")
 
 
 def _document(layout: Layout, check: Check, images: ImageCheck | None) -> dict[str, Any]:

@@ -2,27 +2,24 @@
 
 import argparse
 import math
-from dataclasses import replace
 from pathlib import Path
 
 from engine.base.progress import Progress
-from engine.sppiv.replay import replay
 from engine.sppiv.replay_review import WindowQuality
-from fewpoint.cli.flags import add_rig_arguments
-from fewpoint.cli.image_options import (
+from fewpoint.cli.flags import (
     IMAGES_HELP,
     add_pairing_argument,
     add_peak_arguments,
-    ready_for_images,
-    replay_options,
+    add_rig_arguments,
 )
 from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_json, print_table, say, warn
-from fewpoint.options import snapshot_range
+from fewpoint.options import stated_rig
+from fewpoint.rigs import ready_for_images, replay_images
+from io_formats.common.errors import about_file
 from io_formats.documents.layout_file import read_layout
-from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import check_paths, write_replay
-from io_formats.writers.replay_results import SignalReplay, replay_document, with_signals
+from io_formats.writers.replay_results import SignalReplay, replay_document
 from io_formats.writers.table import REPLAY_WRITERS
 from resources.wording import with_unit
 
@@ -43,13 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
-    options, selection = replay_options(arguments), snapshot_range(arguments.snapshots)
     check_paths(arguments.output, REPLAY_WRITERS)
-    units = arguments.position_unit, arguments.value_unit
-    layout = ready_for_images(read_layout(arguments.layout), arguments, *units)
-    pairs = find_pairs(arguments.images, arguments.pairing, layout.rig, progress)
-    result = with_signals(replay(layout, pairs, options, progress, selection), layout)
-    result = replace(result, warnings=pairs.warnings + result.warnings)
+    layout, rig = read_layout(arguments.layout), stated_rig(vars(arguments))
+    with about_file(arguments.layout):
+        layout = ready_for_images(layout, rig, arguments.position_unit, arguments.value_unit)
+    pairs, result = replay_images(layout, arguments.images, vars(arguments), progress)
     write_replay(result, arguments.output)
     warn(*result.warnings)
     if arguments.json:

@@ -1,0 +1,39 @@
+"""From the keywords of `design` to a study and its settings."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.base.options import options_of
+from engine.base.progress import Progress
+from engine.layout import Layout
+from engine.settings.settings import Settings
+from engine.study import Study
+from fewpoint.api.data import Data, unwrap
+from fewpoint.api.keywords import with_checked_paths
+from fewpoint.api.targets import target_from
+from fewpoint.api.warning import warn_user
+from fewpoint.designing import refit_settings
+from fewpoint.options import settings_from, stated_rig
+from io_formats.campaign.targets.target_input import settings_for_target
+
+
+def study_for(
+    data: Data, options: Mapping[str, Any], progress: Progress, earlier: Layout | None = None
+) -> tuple[Study, Settings]:
+    """With an `earlier` layout, the keywords change its settings and tuned values."""
+    snapshots, memory = unwrap(data, options.get("memory"))
+    options, base = with_checked_paths(options), Settings()
+    if earlier:
+        new_rate = stated_rig(options).frame_rate not in (None, earlier.rig.frame_rate)
+        # For these settings None is a value of its own, and replaces the layout's.
+        blank = (name for name, each in options_of(Settings).items() if each.default is None)
+        stated: dict[str, Any] = {name: None for name in blank if options.get(name, ...) is None}
+        base = replace(refit_settings(earlier, snapshots, new_rate), **stated)
+    if options.get("predict") is not None and not (earlier and earlier.target):
+        base = settings_for_target(base)
+    settings = settings_from(options, base)
+    timed = snapshots.at_rate(settings.snapshot_rate(snapshots.rig))
+    target = target_from(options, timed, memory, progress, earlier)
+    warn_user(target.source.warnings if target else ())
+    return Study(snapshots, memory, target), settings

@@ -1,0 +1,62 @@
+"""The steps with a rig and its images that the command line and Python share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from engine.base.errors import SettingsError
+from engine.base.notices import Notice
+from engine.base.progress import Progress
+from engine.data.rig import Rig
+from engine.data.rig_advice import coverage_advice
+from engine.design.new_rig import describe_faults, is_rig_warning, windows_outside, with_rig
+from engine.layout import OUTDATED_ERROR, Layout
+from engine.sppiv.interrogation import interrogation
+from engine.sppiv.replay import Replay, replay
+from fewpoint.options import replay_options_from, snapshot_range
+from io_formats.images.image_pairs import ImagePairs, find_pairs
+from io_formats.writers.replay_results import with_signals
+from resources.wording import obstacles
+
+_DESIGN_AGAIN = "To replace those sensors, open the layout with its data in the window."
+
+
+def under_rig(layout: Layout, rig: Rig) -> tuple[Layout, tuple[Notice, ...]]:
+    """The layout with these values in its rig, and the doubts that its user must see."""
+    layout = with_rig(layout, rig)
+    if outside := windows_outside(layout):
+        advice = coverage_advice(layout.rig, layout.plane) or _DESIGN_AGAIN
+        raise SettingsError(
+            f"The layout cannot take this rig: {describe_faults(outside)}. {advice}"
+        )
+    doubts = (
+        each for each in layout.warnings if is_rig_warning(each) or each.code == OUTDATED_ERROR
+    )
+    return layout, (*doubts, *obstacles(layout))
+
+
+def ready_for_images(
+    layout: Layout, rig: Rig, position_unit: str | None = None, value_unit: str | None = None
+) -> Layout:
+    """The layout with this rig and these units, or an error if it cannot read images."""
+    layout = replace(
+        layout,
+        rig=rig.over(layout.rig),
+        # A new frame rate is the rig's, and does not change the rate that the estimator needs.
+        recorded_frame_rate=layout.training_rate,
+        plane=replace(layout.plane, unit=position_unit or layout.plane.unit),
+        unit=value_unit or layout.unit,
+    )
+    if found := interrogation(layout).image_obstacles:
+        raise SettingsError(f"The layout cannot be replayed. {' '.join(found)}", found[-1].remedy)
+    return layout
+
+
+def replay_images(
+    layout: Layout, images: Sequence[Path | str], options: Mapping[str, Any], progress: Progress
+) -> tuple[ImagePairs, Replay]:
+    peaks, selection = replay_options_from(options), snapshot_range(options.get("snapshots"))
+    pairs = find_pairs(images, options["pairing"], layout.rig, progress)
+    result = with_signals(replay(layout, pairs, peaks, progress, selection), layout)
+    return pairs, replace(result, warnings=pairs.warnings + result.warnings)
