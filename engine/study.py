@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from engine.base.arrays import Flags
 from engine.base.cache import Cache
@@ -99,7 +100,8 @@ class Study:
         Its sensors, estimator and training values are final. It has no cross-validated errors,
         failure errors, error map or curve, so it is neither to be judged nor to be saved.
         """
-        return first_layout(self._first_stage(settings, predecessor, progress), progress)
+        case = self._checked_case(settings, progress, predecessor)
+        return first_layout(self._first_stage(case, progress), progress)
 
     @one_blas_thread()
     def design(
@@ -115,16 +117,11 @@ class Study:
         """
 
         def make() -> Layout:
-            unedited = self._unedited_errors(
-                self._checked_case(settings, progress, predecessor), progress
-            )
-            return complete(
-                self._first_stage(settings, predecessor, progress), progress, curve, unedited
-            )
+            case = self._checked_case(settings, progress, predecessor)
+            unedited = self._unedited_errors(case, progress)
+            return complete(self._first_stage(case, progress), progress, curve, unedited)
 
-        return self._stages["design"].get(
-            (settings, curve, predecessor, predecessor and predecessor.settings), make
-        )
+        return self._stages["design"].get((settings, curve, predecessor), make)
 
     @one_blas_thread()
     def compare(
@@ -147,12 +144,8 @@ class Study:
         """
         settings = replace(settings, folds=settings.folds or Settings().folds)
         case = self._checked_case(settings, progress)
-        return fewest_sensors(
-            case,
-            target_error,
-            lambda asked: self.design(asked, progress, predecessor=predecessor),
-            progress,
-        )
+        design = partial(self.design, progress=progress, predecessor=predecessor)
+        return fewest_sensors(case, target_error, design, progress)
 
     @one_blas_thread()
     def estimates(self, layout: Layout, progress: Progress = silent) -> Estimates:
@@ -165,13 +158,8 @@ class Study:
             folds, _ = cross_validate(self._checked_case(layout.tuned_settings, progress), progress)
         return estimate_each(layout, self.snapshots, folds, progress, self._memory, self.target)
 
-    def _first_stage(
-        self, settings: Settings, predecessor: Predecessor | None, progress: Progress
-    ) -> FirstStage:
-        case, key = (
-            self._checked_case(settings, progress, predecessor),
-            (settings, predecessor, predecessor and predecessor.settings),
-        )
+    def _first_stage(self, case: Case, progress: Progress) -> FirstStage:
+        key = case.settings, case.predecessor
         return self._stages["first stage"].get(key, lambda: first_stage(case, progress))
 
     def _unedited_errors(self, edit: Case, progress: Progress) -> ReportedErrors | None:

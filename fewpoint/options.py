@@ -8,6 +8,7 @@ import os
 import reprlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -84,12 +85,8 @@ def target_input_from(
 ) -> TargetInput | None:
     """The target whose paths are in `predict`, or else `base`, with the given options applied."""
     base = TargetInput(tuple(paths)) if (paths := options.get("predict")) else base
-    converters = {
-        "predict_variables": split_names,
-        "predict_options": lambda given: import_options_from(
-            given, (base or TargetInput()).options
-        ),
-    }
+    imports = partial(import_options_from, base=base.options if base else NO_OPTIONS)
+    converters: dict[str, Any] = {"predict_variables": split_names, "predict_options": imports}
     changes = _fields_from({**options, "predict": None}, TargetInput, converters)
     if base is None and changes:
         title = options_of(TargetInput)[next(iter(changes))].title

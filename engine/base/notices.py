@@ -46,13 +46,17 @@ _REMEDIES = {
     "fill-values": Remedy.setting("", keep_fill_values=True),
     "fixed-sensors": Remedy(command="check"),
     "gate-cost": Remedy.setting("Turn off the gate", gate=False),
+    "implausible-shifts": _RIG,
     "large-shifts": _RIG,
     "not-time-resolved": Remedy.setting("Use ridge", estimator="ridge"),
     "outdated-error": Remedy("Design again", command="design"),
     "outliers": Remedy.setting("Treat outliers as gaps", remove_outliers=True),
+    "outside-image": _RIG,
+    "pulse-separation": Remedy.giving("pulse_separation"),
     "rig-coverage": _RIG,
     "rig-mirrored": Remedy(command="calibrate"),
     "rig-misfit": Remedy("Replace them", command="design"),
+    "rig-rate": Remedy.giving("frame_rate"),
     "target-input": Remedy.giving("predict_options"),
     "target-start": Remedy.giving("predict_start"),
     "target-unfiltered": Remedy.setting("", predict_filter=True),
@@ -96,5 +100,9 @@ class Notice(str):
         return Notice(self.code, f"{subject}: {self}", self.remedy, self.severity)
 
 
-def obstacle(code: str, text: str, remedy: Remedy | None = _RIG) -> Notice:
+def obstacle(code: str, text: str, remedy: Remedy | None = None) -> Notice:
     return Notice(code, text, remedy, Severity.OBSTACLE)
+
+
+def advice(code: str, text: str) -> Notice:
+    return Notice(code, text, None, Severity.ADVICE)

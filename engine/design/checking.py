@@ -142,23 +142,14 @@ def _score_warnings(check: Check) -> Iterator[Notice]:
 
 def _count_warnings(with_images: int, selected: int) -> Iterator[Notice]:
     if with_images < selected:
-        yield (
-            Notice(
-                "few-pairs",
-                f"Only the first {with_images:,} of the {selected:,} snapshots have image pairs, "
-                "so the errors are of those.",
-            )
+        yield Notice(
+            "few-pairs",
+            f"Only the first {with_images:,} of the {selected:,} snapshots have image pairs, "
+            "so the errors are of those.",
         )
 
 
 def _data_warnings(
-    layout: Layout, snapshots: Snapshots, subset: SnapshotSubset
-) -> Iterator[Notice]:
-    yield from _overlap_warnings(layout, snapshots, subset)
-    yield from _rate_warnings(layout, snapshots, subset.runs[0].step)
-
-
-def _overlap_warnings(
     layout: Layout, snapshots: Snapshots, subset: SnapshotSubset
 ) -> Iterator[Notice]:
     seen = 0
@@ -168,28 +159,15 @@ def _overlap_warnings(
     if layout.training_fingerprints is not None:
         prints = fingerprints(subset, layout.fingerprint_points)
         seen = max(seen, count_known(prints, layout.training_fingerprints))
-    if seen == len(subset):
-        yield Notice(
-            "seen-snapshots",
-            f"The layout was trained on all {seen:,} snapshots, so this is a training error.",
-        )
-    elif seen:
-        yield (
-            Notice(
-                "seen-snapshots",
-                f"The layout was trained on {seen:,} of these {len(subset):,} snapshots, so this "
-                "error is too low.",
-            )
-        )
-
-
-def _rate_warnings(layout: Layout, snapshots: Snapshots, step: int) -> Iterator[Notice]:
-    rate = snapshots.rig.frame_rate
+    if seen:
+        how_many = f"all {seen:,}" if seen == len(subset) else f"{seen:,} of these {len(subset):,}"
+        verdict = "this is a training error" if seen == len(subset) else "this error is too low"
+        text = f"The layout was trained on {how_many} snapshots, so {verdict}."
+        yield Notice("seen-snapshots", text)
+    rate, step = snapshots.rig.frame_rate, subset.runs[0].step
     if rate and not layout.suits_frame_rate(rate / step):
-        yield (
-            Notice(
-                "frame-rate",
-                f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but this "
-                f"data is at {rate / step:g} Hz.",
-            )
+        yield Notice(
+            "frame-rate",
+            f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but this "
+            f"data is at {rate / step:g} Hz.",
         )

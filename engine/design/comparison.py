@@ -127,20 +127,14 @@ def _sweep(case: Case, progress: Progress) -> _MethodResult:
             outcomes.append(outcome)
             folds.append(errors.map(over_draws))
     curve = make_curve(
-        over_draws(log_dets),
-        training,
-        [] if fold_warnings.failed else folds,
-        over_draws(seconds),
+        over_draws(log_dets), training, [] if fold_warnings.failure else folds, over_draws(seconds)
     )
-    warnings = [
-        *fold_warnings.warnings(),
-        *estimator_warnings(case, trial.hyperparameters, rest),
-    ]
+    warnings = [*fold_warnings.warnings(), *estimator_warnings(case, trial.hyperparameters, rest)]
     error = curve.cv_error[-1] or curve.training_error[-1]
     subject, of_signals = f"With {count} sensors, {name}", bool(case.signals)
     if error is not None and (poor := poor_result(subject, error, of_signals)):
         warnings.append(poor)
-    if error is not None and outcomes and not fold_warnings.failed:
+    if error is not None and outcomes and not fold_warnings.failure:
         warnings += (w.about(subject) for w in gate_warnings(error, gate_cost(outcomes, rest)))
     return _MethodResult(curve, trial, layouts[count - 1], warnings)
 

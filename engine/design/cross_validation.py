@@ -24,7 +24,7 @@ def cross_validate(case: Case, progress: Progress) -> tuple[list[Outcome], list[
         outcomes = _outcomes(case, progress, "Cross-validating")
         for outcome in outcomes:
             warnings.note(outcome.trial, len(outcome.model.sensors), progress)
-    return ([] if warnings.failed else outcomes), warnings.warnings()
+    return ([] if warnings.failure else outcomes), list(warnings.warnings())
 
 
 def held_out_errors(

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
-from engine.base.notices import Notice, Remedy, Severity
+from engine.base.notices import Notice, Remedy, advice
 from engine.base.progress import Progress
 from engine.data.rig_advice import coverage_advice
 from engine.design.case import Case
@@ -39,20 +39,16 @@ def data_warnings(
     training = case.training
     fraction = training.statistics.valid_fraction
     if dropped := int(((fraction > 0) & ~training.in_field).sum()):
-        yield (
-            Notice(
-                "few-valid",
-                f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % "
-                "of the snapshots, and are left out of the field.",
-            )
+        yield Notice(
+            "few-valid",
+            f"{dropped:,} points are valid in less than {100 * case.settings.field_share:g} % "
+            "of the snapshots, and are left out of the field.",
         )
     if training.in_field.any() and (gaps := 1 - fraction[training.in_field].mean()) > 0:
-        yield (
-            Notice(
-                "gaps",
-                f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
-                "modes, and never scored.",
-            )
+        yield Notice(
+            "gaps",
+            f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
+            "modes, and never scored.",
         )
     given, stated = case.settings.recording_rate, case.snapshots.rig.frame_rate
     if given and stated and not math.isclose(given, stated, rel_tol=0.01):
@@ -61,12 +57,10 @@ def data_warnings(
             f"The files state {stated:g} Hz, but the recording rate is given as {given:g} Hz.",
         )
     if rank := training.low_rank():
-        yield (
-            Notice(
-                "low-rank",
-                f"The data looks filtered or simulated: {rank} modes hold practically all of its "
-                "energy. Raw readings have more noise and detail, so a rig's error will be higher.",
-            )
+        yield Notice(
+            "low-rank",
+            f"The data looks filtered or simulated: {rank} modes hold practically all of its "
+            "energy. Raw readings have more noise and detail, so a rig's error will be higher.",
         )
     yield from case.outliers.warnings(progress, sensors)
 
@@ -78,20 +72,16 @@ def estimator_warnings(
     if not ESTIMATORS[name].needs_time and not hyperparameters.latency:
         return
     if (step := case.settings.snapshots[2] or 1) > 1:
-        yield (
-            Notice(
-                "snapshot-step",
-                f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
-                f"1/{step} of the recording's rate.",
-            )
+        yield Notice(
+            "snapshot-step",
+            f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
+            f"1/{step} of the recording's rate.",
         )
     if not is_time_resolved(case.training, progress, hyperparameters.modes):
-        yield (
-            Notice(
-                "not-time-resolved",
-                f"The snapshots are not time-resolved, so the estimator {name} has no history to "
-                "learn from. Use ridge.",
-            )
+        yield Notice(
+            "not-time-resolved",
+            f"The snapshots are not time-resolved, so the estimator {name} has no history to "
+            "learn from. Use ridge.",
         )
 
 
@@ -115,12 +105,10 @@ def layout_warnings(
     """The warnings that do not depend on how well the layout does."""
     hyperparameters = trial.hyperparameters
     if not case.training.modal.pod(hyperparameters.modes, progress).converged:
-        yield (
-            Notice(
-                "not-converged",
-                "The last modes hold so nearly the same energy as the next that the POD did not "
-                "converge. The errors are right, but fewer modes would do as well.",
-            )
+        yield Notice(
+            "not-converged",
+            "The last modes hold so nearly the same energy as the next that the POD did not "
+            "converge. The errors are right, but fewer modes would do as well.",
         )
     if case.target is not None:
         yield from _target_warnings(case)
@@ -132,14 +120,10 @@ def layout_warnings(
 
 def recommendation_hint(design: Case | Layout, error: float) -> Notice | None:
     """A sentence that points to `auto` if a design without it does poorly, or else nothing."""
-    recommended = design.settings.method == AUTO or (
-        design.predecessor and design.predecessor.recommended
-    )
-    if recommended or error <= _WORTH_A_SEARCH:
+    was_searched = design.predecessor and design.predecessor.recommended
+    if design.settings.method == AUTO or was_searched or error <= _WORTH_A_SEARCH:
         return None
-    return Notice(
-        "try-auto", "Recommend (the method auto) often does much better.", severity=Severity.ADVICE
-    )
+    return advice("try-auto", "Recommend (the method auto) often does much better.")
 
 
 def gate_hint(layout: Layout) -> Notice | None:
@@ -149,22 +133,17 @@ def gate_hint(layout: Layout) -> Notice | None:
         return None
     if spoiled - clean <= _WORTH_A_GATE * (1 - clean):
         return None
-    return Notice(
-        "try-gate",
-        f"Spurious vectors raise the error to {spoiled:.3f}. Turn on the gate to reject them.",
-        severity=Severity.ADVICE,
-    )
+    text = f"Spurious vectors raise the error to {spoiled:.3f}. Turn on the gate to reject them."
+    return advice("try-gate", text)
 
 
 def target_warnings(settings: Settings) -> Iterator[Notice]:
     """The warnings about a search for the fewest sensors that reach a target error."""
     if not settings.folds:
-        yield (
-            Notice(
-                "training-error",
-                "The target error was still cross-validated, because a training error is too low. "
-                "The error that is reported with 0 folds is the training error.",
-            )
+        yield Notice(
+            "training-error",
+            "The target error was still cross-validated, because a training error is too low. "
+            "The error that is reported with 0 folds is the training error.",
         )
 
 
@@ -173,13 +152,11 @@ def _target_warnings(case: Case) -> Iterator[Notice]:
     chooses = settings.method != AUTO and len(settings.fixed) < settings.sensors
     if chooses and not METHODS[settings.method].sees_target:
         able = ", ".join(name for name, method in METHODS.items() if method.sees_target)
-        yield (
-            Notice(
-                "ignores-target",
-                f"The method {settings.method} does not choose its sensors for the target. "
-                f"The methods {able} and {AUTO} do.",
-                Remedy.setting("Use regression", method="regression"),
-            )
+        yield Notice(
+            "ignores-target",
+            f"The method {settings.method} does not choose its sensors for the target. "
+            f"The methods {able} and {AUTO} do.",
+            Remedy.setting("Use regression", method="regression"),
         )
     if not isinstance(target := case.training.target, SignalTraining):
         return
@@ -189,12 +166,10 @@ def _target_warnings(case: Case) -> Iterator[Notice]:
         )
     for signal, fraction in zip(case.signals, target.valid_fraction, strict=True):
         if fraction < _MOSTLY_MEASURED:
-            yield (
-                Notice(
-                    "target-gaps",
-                    f"The signal '{signal.name}' has values in only {100 * fraction:.0f} % of the "
-                    "snapshots. Its fit and its error are of those.",
-                )
+            yield Notice(
+                "target-gaps",
+                f"The signal '{signal.name}' has values in only {100 * fraction:.0f} % of the "
+                "snapshots. Its fit and its error are of those.",
             )
 
 
@@ -204,13 +179,11 @@ def _fixed_sensor_warnings(case: Case) -> Iterator[Notice]:
         # The error of such an edit is corrected, except for what the original design had fixed.
         settings = case.predecessor.settings
     if count := len(settings.fixed):
-        yield (
-            Notice(
-                "fixed-sensors",
-                f"The cross-validated error leaves out how {count} of the sensors (pinned or kept) "
-                "were chosen. If an earlier design chose them on these snapshots, the error is too "
-                "low: check the layout on another run.",
-            )
+        yield Notice(
+            "fixed-sensors",
+            f"The cross-validated error leaves out how {count} of the sensors (pinned or kept) "
+            "were chosen. If an earlier design chose them on these snapshots, the error is too "
+            "low: check the layout on another run.",
         )
 
 
@@ -221,17 +194,12 @@ class FoldWarnings:
         self._case = case
         self._min_sensors = case.settings.sensors
         self._min_modes = np.inf
-        self._failure: Notice | None = None
-
-    @property
-    def failed(self) -> bool:
-        return bool(self._failure)
+        self.failure = ""
 
     def note(self, trial: Trial, sensors: int, progress: Progress) -> None:
         self._min_sensors = min(self._min_sensors, sensors)
-        if (
-            modes := trial.training.modal.pod(trial.hyperparameters.modes, progress).count
-        ) < trial.hyperparameters.modes:
+        wanted = trial.hyperparameters.modes
+        if (modes := trial.training.modal.pod(wanted, progress).count) < wanted:
             self._min_modes = min(self._min_modes, modes)
 
     @contextlib.contextmanager
@@ -240,40 +208,25 @@ class FoldWarnings:
         try:
             yield
         except (DataError, ConstraintError) as error:
-            self._failure = Notice(
-                "no-folds", f"There is no cross-validation, because on one fold: {error}"
-            )
+            self.failure = f"on one fold: {error}"
 
-    def warnings(self) -> list[Notice]:
+    def warnings(self) -> Iterator[Notice]:
         case, snapshots = self._case, len(self._case.training)
-        if self._failure:
-            return [self._failure]
-        if case.settings.folds and not case.folds:
-            return [
-                Notice(
-                    "no-folds",
-                    f"There is no cross-validation, because {snapshots} snapshots are too few.",
-                )
-            ]
-        found = []
+        if self.failure or (case.settings.folds and not case.folds):
+            cause = self.failure or f"{snapshots} snapshots are too few."
+            yield Notice("no-folds", f"There is no cross-validation, because {cause}")
+            return
         if case.folds < case.settings.folds:
-            found.append(
-                Notice("fewer-folds", f"{snapshots} snapshots allow only {case.folds} folds.")
-            )
+            yield Notice("fewer-folds", f"{snapshots} snapshots allow only {case.folds} folds.")
         if np.isfinite(self._min_modes):
-            found.append(
-                Notice(
-                    "smaller-folds",
-                    f"Without a fold the snapshots hold as few as {self._min_modes} modes, so the "
-                    "cross-validated error is of a smaller model.",
-                )
+            yield Notice(
+                "smaller-folds",
+                f"Without a fold the snapshots hold as few as {self._min_modes} modes, so the "
+                "cross-validated error is of a smaller model.",
             )
         if self._min_sensors < case.settings.sensors:
-            found.append(
-                Notice(
-                    "smaller-folds",
-                    f"One fold has room for only {self._min_sensors} sensors, so the "
-                    "cross-validated error may be a little high.",
-                )
+            yield Notice(
+                "smaller-folds",
+                f"One fold has room for only {self._min_sensors} sensors, so the "
+                "cross-validated error may be a little high.",
             )
-        return found

@@ -72,12 +72,10 @@ class Constraints:
         points = self._plane.points
         for position, point in zip(self._settings.fixed, self._fixed, strict=True):
             if np.hypot(*(points[point] - position)) > 3 * self._plane.spacing:
-                yield (
-                    Notice(
-                        "pin-moved",
-                        f"The pin at {describe_position(position)} is far from any point, "
-                        f"and was moved to {describe_position(points[point])}.",
-                    )
+                yield Notice(
+                    "pin-moved",
+                    f"The pin at {describe_position(position)} is far from any point, "
+                    f"and was moved to {describe_position(points[point])}.",
                 )
         for index, fault in sorted(self._replaced.items()):
             place = describe_position(self._settings.fixed[index])

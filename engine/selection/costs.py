@@ -48,30 +48,24 @@ class PlacedCosts:
         cost, plane = self._cost, self._plane
         if cost.on_grid:
             along = "x" if self._positions[0, 1] == self._positions[1, 1] else "y"
-            yield (
-                Notice(
-                    "cost-map",
-                    f"{self._name} has no coordinates, so its first value was placed at "
-                    f"{describe_position(self._positions[0])}, with its rows along {along}. "
-                    "Check its orientation.",
-                )
+            yield Notice(
+                "cost-map",
+                f"{self._name} has no coordinates, so its first value was placed at "
+                f"{describe_position(self._positions[0])}, with its rows along {along}. "
+                "Check its orientation.",
             )
         if cost.unit and (not plane.unit or plane.factor_from(cost.unit) is None):
-            yield (
-                Notice(
-                    "cost-map",
-                    f"{self._name} has its positions in {cost.unit}, and the data in "
-                    f"{plane.unit or 'no stated unit'}. They were not converted.",
-                )
+            yield Notice(
+                "cost-map",
+                f"{self._name} has its positions in {cost.unit}, and the data in "
+                f"{plane.unit or 'no stated unit'}. They were not converted.",
             )
         if self._has_another_extent():
-            yield (
-                Notice(
-                    "cost-map",
-                    f"{self._name} covers {Plane(self._positions).describe_extent()}, but the "
-                    f"field {plane.describe_extent()}. Each point costs what its nearest sample "
-                    "does. Check the map's unit and origin.",
-                )
+            yield Notice(
+                "cost-map",
+                f"{self._name} covers {Plane(self._positions).describe_extent()}, but the "
+                f"field {plane.describe_extent()}. Each point costs what its nearest sample "
+                "does. Check the map's unit and origin.",
             )
 
     def _in_data_unit(self, positions: Floats) -> Floats:

@@ -3,6 +3,7 @@
 A rectangle is (left, top, width, height) in pixels. A shift is (columns right, rows down).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,8 +48,8 @@ class Interrogation:
 def interrogation(layout: Layout) -> Interrogation:
     """Place a layout's windows and search areas in the image, as far as its rig allows."""
     rig = layout.rig
-    obstacles = _component_obstacles(layout.components)
-    of_rate = (*_pulse_obstacles(rig), *_rate_obstacles(layout))
+    obstacles = list(_component_obstacles(layout.components))
+    of_rate = tuple(_rate_obstacles(layout))
     windows = factors = None
     try:
         rig.require(WINDOW_FIELDS, "Placing windows")
@@ -65,7 +66,7 @@ def interrogation(layout: Layout) -> Interrogation:
     if windows is None or factors is None:
         return Interrogation(windows, factors, None, None, tuple(obstacles), of_rate)
     shifts = training_shifts(layout, factors)
-    obstacles += _timing_obstacles(layout, shifts)
+    obstacles += _shift_obstacles(layout, shifts)
     limits = _shift_limits(shifts, layout.rig)
     areas = _search_areas(windows, limits, np.asarray(rig.image_size))
     return Interrogation(windows, factors, limits, areas, tuple(obstacles), of_rate)
@@ -119,88 +120,59 @@ def _shift_limits(shifts: Floats, rig: Rig) -> Indices:
     return np.clip(np.stack([minimum, maximum], axis=2), -size, size).astype(np.intp)
 
 
-def _component_obstacles(components: tuple[str, ...]) -> list[Notice]:
+def _component_obstacles(components: tuple[str, ...]) -> Iterator[Notice]:
     others = [name for name in components if name not in IMAGE_AXES]
-    if not others:
-        return []
     if others == ["w"]:
-        return [
-            obstacle(
-                "components",
-                "The sensors read w, which one camera cannot measure. Design with the components "
-                "u and v, or give the estimator readings from a stereo rig.",
-                Remedy.giving("components"),
-            )
-        ]
-    return [
-        obstacle(
+        yield obstacle(
             "components",
-            f"The sensors read {', '.join(others)}, but correlating images gives only u and v.",
-            None,
+            "The sensors read w, which one camera cannot measure. Design with the components "
+            "u and v, or give the estimator readings from a stereo rig.",
+            Remedy.giving("components"),
         )
-    ]
+    elif others:
+        text = f"The sensors read {', '.join(others)}, but correlating images gives only u and v."
+        yield obstacle("components", text)
 
 
-def _outside_obstacles(windows: Indices, image_size: Indices) -> list[Notice]:
+def _outside_obstacles(windows: Indices, image_size: Indices) -> Iterator[Notice]:
     outside = ((windows[:, :2] < 0) | (windows[:, :2] + windows[:, 2:] > image_size)).any(axis=1)
-    if not outside.any():
-        return []
-    return [
-        obstacle(
+    if outside.any():
+        yield obstacle(
             "outside-image",
             f"{outside.sum()} of the {len(windows)} windows extend outside the image, first at "
             f"sensor {outside.argmax() + 1}. Check the rig's origin, and the signs of its scale.",
         )
-    ]
 
 
-def _timing_obstacles(layout: Layout, shifts: Floats) -> list[Notice]:
+def _shift_obstacles(layout: Layout, shifts: Floats) -> Iterator[Notice]:
     """Report implausible shifts, such as those from a pulse separation given in microseconds."""
     typical = np.median(np.nanmax(np.abs(shifts), axis=(1, 2)))
-    if _MIN_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
-        return []
-    return [
-        obstacle(
+    if not _MIN_SHIFT <= typical <= np.max(np.asarray(layout.rig.image_size)) / 2:
+        yield obstacle(
             "implausible-shifts",
             f"With this rig the training flow moves particles by about {typical:.2g} pixels, which "
             "cannot be measured. Check the pulse separation (in seconds), the scale and the units.",
         )
-    ]
 
 
-def _pulse_obstacles(rig: Rig) -> tuple[Notice, ...]:
-    pulses, rate = rig.pulse_separation, rig.frame_rate
-    if not pulses or not rate or pulses * rate <= _LONGEST_PULSE_SEPARATION:
-        return ()
-    return (
-        obstacle(
+def _rate_obstacles(layout: Layout) -> Iterator[Notice]:
+    required, rate = layout.required_frame_rate, layout.rig.frame_rate
+    pulses = layout.rig.pulse_separation
+    if pulses and rate and pulses * rate > _LONGEST_PULSE_SEPARATION:
+        yield obstacle(
             "pulse-separation",
             f"The pulses are {pulses:g} s apart, but at the rig's frame rate of {rate:g} Hz a "
-            f"frame lasts only {1 / rate:.3g} s. Lower the frame rate, or shorten the pulse "
-            "separation.",
-            Remedy.giving("pulse_separation"),
-        ),
-    )
-
-
-def _rate_obstacles(layout: Layout) -> tuple[Notice, ...]:
-    required, rate = layout.required_frame_rate, layout.rig.frame_rate
+            f"frame lasts only {1 / rate:.3g} s. Lower that rate, or shorten the pulse separation.",
+        )
     if layout.estimator.depends_on_time and required is None:
-        return (
-            obstacle(
-                "frame-rate",
-                "The estimator is right only at the frame rate of its training snapshots, which "
-                "the data does not state. Give that rate as the rig's frame rate.",
-                Remedy.giving("frame_rate"),
-            ),
+        yield obstacle(
+            "rig-rate",
+            "The estimator is right only at the frame rate of its training snapshots, which the "
+            "data does not state. Give that rate as the rig's frame rate.",
         )
-    if rate and not layout.suits_frame_rate(rate / layout.frame_step):
-        return (
-            obstacle(
-                "frame-rate",
-                f"The estimator needs {required:g} frames per second, but the rig's frame rate is "
-                f"{rate:g} Hz. Run the rig at the estimator's rate or at a multiple of it.",
-                Remedy.giving("frame_rate"),
-            ),
+    elif rate and not layout.suits_frame_rate(rate / layout.frame_step):
+        yield obstacle(
+            "rig-rate",
+            f"The estimator needs {required:g} frames per second, but the rig's frame rate is "
+            f"{rate:g} Hz. Run the rig at the estimator's rate or at a multiple of it.",
         )
-    return ()

@@ -38,10 +38,10 @@ def read_pairs(pairs: Sequence[Pair], rows: Sequence[int]) -> Iterator[Pair]:
     return iter(pairs) if len(rows) == len(pairs) else (pairs[row] for row in rows)
 
 
-def pairing_warnings(readings: Floats, vectors: Floats) -> list[Notice]:
+def pairing_warnings(readings: Floats, vectors: Floats) -> Iterator[Notice]:
     """A warning if readings (m, q) from images do not follow the vectors of the same snapshots."""
     if len(readings) < _MIN_PAIRS_TO_JUDGE:
-        return []
+        return
     measured, given = readings.T[..., None], vectors.T[..., None]
     own = correlation(measured, given)
     neighbours = (
@@ -53,11 +53,6 @@ def pairing_warnings(readings: Floats, vectors: Floats) -> list[Notice]:
     elif own < _MIN_CORRELATION:
         finding = f"do not follow the vectors at the sensors: their correlation is {own:z.2f}"
     else:
-        return []
-    return [
-        Notice(
-            "image-mismatch",
-            f"The readings from the images {finding}. Check that pair k belongs to snapshot k, and "
-            "calibrate the rig from these images.",
-        )
-    ]
+        return
+    advice = "Check that pair k belongs to snapshot k, and calibrate the rig from these images."
+    yield Notice("image-mismatch", f"The readings from the images {finding}. {advice}")

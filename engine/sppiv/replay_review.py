@@ -1,5 +1,6 @@
 """Diagnosis of a replay: poor windows, and signs of a wrong calibration."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,52 +100,40 @@ def review(
         )
         for rank, (height, ratio, failed, shift, remark, share) in enumerate(rows, start=1)
     ]
-    warnings = _calibration_warnings(best_shifts, training_range) + _failure_warnings(series, poor)
-    return tuple(windows), tuple(warnings + _history_warnings(layout, len(series.good)))
+    warnings = _calibration_warnings(best_shifts, training_range)
+    return tuple(windows), (*warnings, *_series_warnings(layout, series, poor))
 
 
-def monitor_warnings(monitored: Monitored) -> list[Notice]:
+def monitor_warnings(monitored: Monitored) -> Iterator[Notice]:
     """A warning if a controller could not act on many of the frames, with the main cause."""
     usable, blind = monitored.usable.mean(), monitored.blind.mean()
     if usable >= _MIN_USABLE_FRACTION:
-        return []
+        return
     share = f"A controller could act on only {100 * usable:.0f} % of the frames"
     if blind > 1 - _MIN_USABLE_FRACTION:
-        return [
-            Notice(
-                "unusable-frames",
-                f"{share}: {100 * blind:.0f} % have lost most of their windows, or read no flow.",
-            )
-        ]
-    if monitored.novelty is not None and (novelty := np.median(monitored.novelty)) > UNUSUAL_FLOW:
-        return [
-            Notice(
-                "unusual-flow",
-                "This flow is unlike the one that the layout was designed for: its novelty is "
-                f"{novelty:.3g}, where 1 is typical.",
-            )
-        ]
-    return [
-        Notice(
-            "unusable-frames",
-            f"{share}. In the others, the readings are lost or unlike those of the training flow.",
+        cause = f"{100 * blind:.0f} % have lost most of their windows, or read no flow"
+        yield Notice("unusable-frames", f"{share}: {cause}.")
+    elif monitored.novelty is not None and (novelty := np.median(monitored.novelty)) > UNUSUAL_FLOW:
+        yield Notice(
+            "unusual-flow",
+            "This flow is unlike the one that the layout was designed for: its novelty is "
+            f"{novelty:.3g}, where 1 is typical.",
         )
-    ]
+    else:
+        cause = "the readings are lost or unlike those of the training flow"
+        yield Notice("unusable-frames", f"{share}. In the others, {cause}.")
 
 
-def rate_warnings(layout: Layout, step: int) -> list[Notice]:
+def rate_warnings(layout: Layout, step: int) -> Iterator[Notice]:
     """Warnings if one of the rig's pairs in `step` is the wrong rate for the estimator."""
-    warnings, needed = list(interrogation(layout).rate_obstacles), layout.frame_step
-    if layout.estimator.depends_on_time and step != needed:
-        warnings.append(
-            Notice(
-                "frame-step",
-                f"The estimator needs one in {needed} of the rig's pairs, but was given one in "
-                f"{step}. If the images are at the rig's frame rate, take a step of {needed}.",
-                Remedy.setting("", snapshots=f"::{needed}"),
-            )
+    yield from interrogation(layout).rate_obstacles
+    if layout.estimator.depends_on_time and step != (needed := layout.frame_step):
+        yield Notice(
+            "frame-step",
+            f"The estimator needs one in {needed} of the rig's pairs, but was given one in {step}. "
+            f"If the images are at the rig's frame rate, take a step of {needed}.",
+            Remedy.setting("", snapshots=f"::{needed}"),
         )
-    return warnings
 
 
 def _outside(shifts: Floats, ranges: Floats | Indices) -> Flags:
@@ -152,7 +141,7 @@ def _outside(shifts: Floats, ranges: Floats | Indices) -> Flags:
     return (shifts < ranges[:, :, 0]) | (shifts > ranges[:, :, 1])
 
 
-def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[Notice]:
+def _calibration_warnings(shifts: Floats, training_range: Floats) -> Iterator[Notice]:
     """Warn of shifts outside their training range, and of an axis that seems reversed."""
     known = np.isfinite(shifts[:, 0]).sum()
     outside, mirrored = _outside(shifts, training_range), _outside(-shifts, training_range)
@@ -160,54 +149,34 @@ def _calibration_warnings(shifts: Floats, training_range: Floats) -> list[Notice
     reversed_axes = (corrected >= max(known / 4, 1)) & (mirrored.sum(axis=0) <= corrected / 2)
     if reversed_axes.any():
         axes = " and ".join(name for name, flip in zip("xy", reversed_axes, strict=True) if flip)
-        return [
-            Notice(
-                "reversed-shifts",
-                f"Along {axes} the particles move against the training flow. Check the signs of "
-                "the rig's scale, and that each pair's frames are in order.",
-            )
-        ]
-    if (count := outside.any(axis=1).sum()) >= max(known / 4, 1):
-        return [
-            Notice(
-                "unusual-shifts",
-                f"In {count} of {len(shifts)} windows the particles move outside the range seen "
-                "in training. Check the rig's pulse separation, scale and origin, and the flow "
-                "condition.",
-            )
-        ]
-    return []
+        yield Notice(
+            "reversed-shifts",
+            f"Along {axes} the particles move against the training flow. Check the signs of "
+            "the rig's scale, and that each pair's frames are in order.",
+        )
+    elif (count := outside.any(axis=1).sum()) >= max(known / 4, 1):
+        yield Notice(
+            "unusual-shifts",
+            f"In {count} of {len(shifts)} windows the particles move outside the range seen in "
+            "training. Check the rig's pulse separation, scale and origin, and the flow condition.",
+        )
 
 
-def _failure_warnings(series: PeakSeries, poor: Flags) -> list[Notice]:
+def _series_warnings(layout: Layout, series: PeakSeries, poor: Flags) -> Iterator[Notice]:
     if not series.good.any():
-        return [
-            Notice(
-                "failed-readings",
-                "Every reading failed, so the amplitudes are all zero, and the estimate is the "
-                "mean.",
-            )
-        ]
-    if not poor.any():
-        return []
-    ranks = ", ".join(str(index + 1) for index in np.flatnonzero(poor))
-    subject = f"Window {ranks} fails" if poor.sum() == 1 else f"Windows {ranks} fail"
-    return [
-        Notice(
+        text = "Every reading failed, so the amplitudes are all zero, and the estimate is the mean."
+        yield Notice("failed-readings", text)
+    elif poor.any():
+        ranks = ", ".join(str(index + 1) for index in np.flatnonzero(poor))
+        subject = f"Window {ranks} fails" if poor.sum() == 1 else f"Windows {ranks} fail"
+        yield Notice(
             "failed-readings",
             f"{subject} in over {100 * _MAX_FAILED_FRACTION:.0f} % of the pairs. "
             "Failed readings were estimated from the others.",
         )
-    ]
-
-
-def _history_warnings(layout: Layout, pairs: int) -> list[Notice]:
-    if pairs > (max_lag := int(layout.estimator.lags.max())):
-        return []
-    return [
-        Notice(
+    if len(series.good) <= (max_lag := int(layout.estimator.lags.max())):
+        yield Notice(
             "few-pairs",
             f"The estimator looks back {max_lag} frames, so it needs more pairs than that "
             "to reach its stated error.",
         )
-    ]

@@ -8,6 +8,7 @@ from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots, joint_checksum
 from engine.layout import Layout
 from engine.study import Study
+from gui.model.state import Reading
 from gui.model.targets import OpenTarget
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.targets.target_input import TargetInput
@@ -45,13 +46,14 @@ class OpenData:
     def target_checksum(self) -> str | None:
         return self.target.values.source.checksum if self.target else None
 
-    def has_values_of(self, options: ImportOptions, checksum: str | None) -> bool:
-        """Whether these options and checksum give the same numbers. Units only name them."""
+    def differs_only_in_units(self, other: Reading) -> bool:
+        """Whether another reading gave the same numbers. Units only name them."""
+        options, checksums = other.options, (self.snapshots.source.checksum, self.target_checksum)
         own = replace(
             self.options, position_unit=options.position_unit, value_unit=options.value_unit
         )
-        same_files = checksum == self.snapshots.source.checksum
-        return same_files and own == options
+        same_files = checksums == (other.checksum, other.target_checksum)
+        return same_files and own == options != self.options
 
     def in_its_units(self, layout: Layout) -> Layout:
         """A layout of the same numbers, with the units that this data states."""

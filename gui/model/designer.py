@@ -4,6 +4,7 @@ A design gives a first layout, which is drawn while its folds run. That never en
 which stays stale until the layout is finished. So it cannot be exported, stored or saved.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +13,7 @@ from PySide6.QtCore import QObject, QSignalBlocker, QTimer, Signal
 from engine.base.arrays import Flags
 from engine.base.errors import FewpointError
 from engine.base.notices import Notice
-from engine.base.progress import Step
+from engine.base.progress import Progress, Step
 from engine.design.new_rig import is_rig_warning, same_design
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
@@ -179,9 +180,8 @@ class Designer(QObject):
     def _serves(self, design: Plan | Layout) -> bool:
         """Whether this design is also that of the document's plan."""
         plan, headers = self._document.plan, self._document.stated_rig
-        return design.predecessor == plan.predecessor and same_design(
-            design.settings, plan.settings, headers
-        )
+        same_start = design.predecessor == plan.predecessor
+        return same_start and same_design(design.settings, plan.settings, headers)
 
     def _follow_edit(self) -> None:
         if self.automatic or not self._document.stale:
@@ -203,15 +203,29 @@ class Designer(QObject):
         self.stop()
         submit, failed = self._jobs.submit, self._fail
         survey = partial(data.study.survey, settings)
-        submit("survey", "Computing the statistics", survey, self._take_survey, failed=failed)
+        submit(
+            "survey",
+            "Computing the statistics",
+            survey,
+            partial(setattr, self, "survey"),
+            failed=failed,
+        )
         if design and self.first:
             self._finish(data, self.first)
         elif design:
             self._begin(data, settings)
         elif layout is not None and self.estimate is None:
             estimate = partial(design_work.estimate_of, data, layout)
-            submit("estimate", "Estimating the field", estimate, self._take_estimate, failed=failed)
-        self._find_candidates_and_modes(data, settings)
+            submit(
+                "estimate",
+                "Estimating the field",
+                estimate,
+                partial(setattr, self, "_estimate"),
+                failed=failed,
+            )
+        candidates = partial(data.study.candidates, settings)
+        self._find("candidates", "Finding where sensors may go", candidates)
+        self._find_modes(data, settings)
         if not design:
             self.ahead.extend()
 
@@ -233,45 +247,21 @@ class Designer(QObject):
         work = partial(design_work.finish, data, first)
         self._jobs.submit("design", "Finding the error", work, self._take, failed=self._fail)
 
-    def _find_candidates_and_modes(self, data: OpenData, settings: Settings) -> None:
-        # An error in these jobs also stops the design, which reports it.
-        self._jobs.submit(
-            "candidates",
-            "Finding where sensors may go",
-            partial(data.study.candidates, settings),
-            self._take_candidates,
-            failed=lambda _: self._take_candidates(None),
-        )
-        self._find_modes(data, settings)
-
     def _find_modes(self, data: OpenData, settings: Settings) -> None:
         layout = self._document.layout
         if layout and settings.method == AUTO and not self._document.stale:
             settings = replace(settings, modes=layout.mode_count)
-        self._jobs.submit(
-            "spectrum",
-            "Finding the modes",
-            partial(data.study.spectrum, settings),
-            self._take_spectrum,
-            failed=lambda _: self._take_spectrum(None),
-        )
+        self._find("spectrum", "Finding the modes", partial(data.study.spectrum, settings))
 
-    def _take_survey(self, survey: Survey) -> None:
-        self.survey = survey
-
-    def _take_candidates(self, candidates: Flags | None) -> None:
-        self.candidates = candidates
-
-    def _take_spectrum(self, spectrum: Spectrum | None) -> None:
-        self.spectrum = spectrum
+    def _find(self, name: str, title: str, work: Callable[[Progress], object]) -> None:
+        """Set the attribute `name`. An error here also stops the design, which reports it."""
+        take = partial(setattr, self, name)
+        self._jobs.submit(name, title, work, take, failed=lambda _: take(None))
 
     def _show_picks(self, step: Step) -> None:
         if step.sensors is not None:
             self._picks = step.sensors
             self.changed.emit()
-
-    def _take_estimate(self, estimate: Estimate) -> None:
-        self._estimate = estimate
 
     def _take_first(self, designed: Designed) -> None:
         data = self._document.data

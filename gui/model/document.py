@@ -51,32 +51,14 @@ class Document(Contents):
 
     def attach(self, data: OpenData) -> None:
         """Replace the snapshots with others of the same field, or the target with another."""
-        state, status, layout = (
-            self._state,
-            self.status,
-            self.current_layout and self.editable_layout,
-        )
-        only_units = self.options != data.options and data.has_values_of(
-            self.options, self.checksum
-        )
-        only_units &= self.target_checksum == data.target_checksum
-        # A layout that was opened without its data or its target stays as it is when they arrive.
-        lacks_target = state.restored if self.target is None and data.target else None
-        arrives = not self.inputs or bool(lacks_target and lacks_target.checksum == data.checksum)
-        before = self.inputs, self.target, self._present_reading()
-        self.data, self.data_problem = data, ""
-        self.inputs, self.options, self.target = data.inputs, data.options, data.named_target
-        self.checksum, self.target_checksum = data.snapshots.source.checksum, data.target_checksum
-        reading = self._present_reading()
-        self._touched |= bool(before[0]) and before != (self.inputs, self.target, reading)
-        reading = self._same_readings.setdefault(reading, self._reading if arrives else reading)
-        if status is not Status.DATA_CHANGED:
+        state, layout = self._state, self.current_layout and self.editable_layout
+        only_units = layout and data.differs_only_in_units(self._present_reading())
+        if self.status is not Status.DATA_CHANGED:
             self._earlier_reading = self._reading
-        self._reading = reading
-        self._set(self._made)
+        self._take_data(data)
         if layout and only_units:
             self._show(data.in_its_units(layout))
-            self._set(replace(state, reading=reading, restored=self.layout))
+            self._set(replace(state, reading=self._reading, restored=self.layout))
             self._announce(self.layout_changed)
         self._announce(self.data_changed)
         if self.plan != state.plan:
@@ -182,6 +164,21 @@ class Document(Contents):
 
     def _push(self, text: str, state: State, gesture: object = None) -> None:
         self.history.push(_Swap(self._swap, text, state, gesture))
+
+    def _take_data(self, data: OpenData) -> None:
+        # A layout that was opened without its data or its target stays as it is when they arrive.
+        waiting = self._state.restored if self.target is None and data.target else None
+        arrives = not self.inputs or (waiting is not None and waiting.checksum == data.checksum)
+        before = self.inputs, self.target, self._present_reading()
+        had_inputs = bool(self.inputs)
+        self.data, self.data_problem = data, ""
+        self.inputs, self.options, self.target = data.inputs, data.options, data.named_target
+        self.checksum, self.target_checksum = data.snapshots.source.checksum, data.target_checksum
+        reading = self._present_reading()
+        self._touched |= had_inputs and before != (self.inputs, self.target, reading)
+        same_as = self._reading if arrives else reading
+        self._reading = self._same_readings.setdefault(reading, same_as)
+        self._set(self._made)
 
     def _show(self, layout: Layout) -> None:
         self.layout, self._earlier_reading = layout, None

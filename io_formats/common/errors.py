@@ -21,11 +21,11 @@ class FileError(FewpointError):
 
 
 @contextmanager
-def about_file(path: Path | str) -> Iterator[None]:
+def about_file(path: Path | str, lead: str = "") -> Iterator[None]:
     """Name a file in the errors of work that does not know where its input came from."""
     try:
         yield
     except FileError:
         raise
     except FewpointError as error:
-        raise FileError(path, str(error), error.remedy) from error
+        raise FileError(path, f"{lead}{error}", error.remedy) from error

@@ -1,15 +1,12 @@
 """The small input files of a design, other than the snapshots: zones, a rig and a cost map."""
 
-import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from engine.base.errors import FewpointError
 from engine.data.rig import Rig
 from engine.settings.settings import CostMap, Zones
 from io_formats.common.atomic import replacing
-from io_formats.common.errors import FileError
+from io_formats.common.errors import about_file
 from io_formats.common.json_text import format_json, parse_json, read_bytes
 from io_formats.common.plain_values import from_plain, to_plain
 from io_formats.documents.cost_table import parse_cost_map
@@ -45,7 +42,7 @@ def rig_document(rig: Rig) -> dict[str, Any]:
 def read_cost_map(path: Path | str) -> CostMap:
     """Read rows of x, y and cost, or a matrix of costs, from a table, JSON or an array file."""
     path = Path(path)
-    with _naming(path, "a cost map"):
+    with about_file(path, "cannot be read as a cost map. "):
         return parse_cost_map(read_bytes(path, _SIZE_LIMIT, "a cost map"), path)
 
 
@@ -58,19 +55,8 @@ def _read(kind: type[T], path: Path, what: str) -> T:
             for key, value in document.items()
             if value is not None and key != "comment" and not key.startswith(("_", "$"))
         }
-    with _naming(path, what):
+    with about_file(path, f"cannot be read as {what}. "):
         return from_plain(kind, document)
-
-
-@contextlib.contextmanager
-def _naming(path: Path, what: str) -> Iterator[None]:
-    """Add the file's name to an error that lacks it."""
-    try:
-        yield
-    except FileError:
-        raise
-    except FewpointError as error:
-        raise FileError(path, f"cannot be read as {what}. {error}") from error
 
 
 def _write(document: Any, path: Path, what: str) -> None:

@@ -14,7 +14,7 @@ from engine.design.results import Comparison
 from engine.layout import Layout
 from engine.sppiv.replay import Replay
 from io_formats.common.atomic import as_write_error, replacing_all, require_writable
-from io_formats.common.errors import FileError
+from io_formats.common.errors import FileError, about_file
 from io_formats.common.overwriting import FOUND, require_distinct
 from io_formats.documents.layout_file import LAYOUT
 from io_formats.documents.layout_parts import reproducible
@@ -41,12 +41,9 @@ def check_paths(
     require_distinct(paths)
     for path in map(Path, paths):
         writer = writers[ending_of(path, writers)]
-        if rig is not None and writer.needs and (missing := rig.missing(writer.needs)):
-            raise FileError(
-                path,
-                f"needs the rig's {', '.join(missing)}, which neither the data nor the rig "
-                "settings give. Give a rig, or leave this export out.",
-            )
+        if rig is not None and writer.needs:
+            with about_file(path):
+                rig.require(writer.needs, "This export")
         require_writable(path, _replaceable(replaceable, path))
 
 

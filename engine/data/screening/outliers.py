@@ -135,13 +135,11 @@ class Outliers:
         sampled = snapshots < len(self.subset)
         count = round(suspect.sum() * len(self.subset) / snapshots)
         number = f"About {float(f'{count:.2g}'):,.0f}" if sampled else f"{count:,}"
-        yield (
-            Notice(
-                "outliers",
-                f"{number} unflagged vectors ({100 * suspect.sum() / valid.sum():.2g} %) fail the "
-                "normalised median test. Selectors prefer points with outliers; removing outliers "
-                "turns them into gaps.",
-            )
+        yield Notice(
+            "outliers",
+            f"{number} unflagged vectors ({100 * suspect.sum() / valid.sum():.2g} %) fail the "
+            "normalised median test. Selectors prefer points with outliers; removing outliers "
+            "turns them into gaps.",
         )
         if sensors is not None:
             often = suspect[sensors] > np.maximum(_FREQUENT_FRACTION * valid[sensors], 1)

@@ -1,6 +1,6 @@
 """Calibration: the rig that turns some image pairs into their snapshots."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -206,23 +206,16 @@ def _result(
     )
 
 
-def _match_warnings(match: Fit, best: Fit) -> list[Notice]:
-    warnings = []
+def _match_warnings(match: Fit, best: Fit) -> Iterator[Notice]:
     if match.correlation < _GOOD_CORRELATION or best.uncertainty > _GOOD_POSITION:
-        warnings.append(
-            Notice(
-                "weak-match",
-                f"The match is weak: the correlation is {match.correlation:.2f}, and noise moves "
-                f"the field's corners by about {best.uncertainty:.1f} pixels. More pairs may help.",
-            )
+        yield Notice(
+            "weak-match",
+            f"The match is weak: the correlation is {match.correlation:.2f}, and noise moves the "
+            f"field's corners by about {best.uncertainty:.1f} pixels. More pairs may help.",
         )
     if best.distortion > _GOOD_POSITION:
-        warnings.append(
-            Notice(
-                "distortion",
-                "The vectors' axes are rotated or sheared against the image, which a rig cannot "
-                f"describe. Windows at the field's edge are off by about {best.distortion:.0f} "
-                "pixels.",
-            )
+        yield Notice(
+            "distortion",
+            "The vectors' axes are rotated or sheared against the image, which a rig cannot "
+            f"describe. Windows at the field's edge are off by about {best.distortion:.0f} pixels.",
         )
-    return warnings

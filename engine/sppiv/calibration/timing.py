@@ -46,30 +46,23 @@ def pulse_separation(fit: Fit, rig: Rig, snapshots: Snapshots) -> tuple[float | 
         return None, [Notice("no-pulse-separation", f"The pulse separation was not found. {error}")]
     by_axis, errors = fit.gains * factors, fit.gain_errors * np.abs(factors)
     ratio = float(np.average(by_axis, weights=np.square(errors.min() / errors)))
-    warnings = []
+    doubts = []
     if np.ptp(by_axis) > 3 * SAME_TIME * ratio + _SIGNIFICANT * errors.max():
-        warnings.append(
-            Notice(
-                "units",
-                f"Against the particles' shifts, u is {by_axis[1] / by_axis[0]:.3g} times as "
-                "large as v. Check that both have one unit, and that x and y have one unit.",
-            )
+        doubts.append(
+            f"Against the particles' shifts, u is {by_axis[1] / by_axis[0]:.3g} times as large as "
+            "v. Check that both have one unit, and that x and y have one unit."
         )
-    if not np.array_equal(factors, velocities_per_pixel(2.0)):
+    holds_time = not np.array_equal(factors, velocities_per_pixel(2.0))
+    if not holds_time and abs(ratio - 1) > SAME_TIME:
+        doubts.append(
+            f"The particles move {ratio:.3g} times as far as vectors in {snapshots.unit} say. "
+            "Check the unit of the values."
+        )
+    warnings = [Notice("units", text) for text in doubts]
+    if holds_time:
         return ratio, warnings
-    if abs(ratio - 1) > SAME_TIME:
-        warnings.append(
-            Notice(
-                "units",
-                f"The particles move {ratio:.3g} times as far as vectors in {snapshots.unit} say. "
-                "Check the unit of the values.",
-            )
-        )
-    return None, [
-        Notice(
-            "no-pulse-separation",
-            f"The pulse separation was not found, because values in {snapshots.unit} hold no time. "
-            "The readings do not need it.",
-        ),
-        *warnings,
-    ]
+    reason = f"values in {snapshots.unit} hold no time. The readings do not need it."
+    not_found = Notice(
+        "no-pulse-separation", f"The pulse separation was not found, because {reason}"
+    )
+    return None, [not_found, *warnings]

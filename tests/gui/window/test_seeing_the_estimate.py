@@ -93,7 +93,9 @@ def test_a_long_log_determinant_is_not_cut_off(user):
     table, layout = user.bench.drawer.quality, user.document.layout
     user.click(user.bench.drawer.tabs[drawer.QUALITY])
     user.wait()
-    user.document.set_layout(replace(layout, quality=replace(layout.quality, log_det=-932.329)))
+    user.document.set_layout(
+        replace(layout, quality=replace(layout.quality, log_det=-932.329)), user.document.plan
+    )
     user.wait()
     cells = (table.model().index(row, 1) for row in range(table.model().rowCount()))
     assert table.columnWidth(1) >= max(table.sizeHintForIndex(cell).width() for cell in cells)

@@ -74,7 +74,7 @@ def test_the_jet_gives_the_reference_error(newcomer, jet_folder):
 
 
 def test_sensors_appear_as_they_are_chosen(user, monkeypatch):
-    def two_picks(study, settings, progress):
+    def two_picks(study, settings, progress, predecessor):
         while True:
             progress(Step("Choosing", 2, settings.sensors, (5, 40)))
             threading.Event().wait(0.002)
