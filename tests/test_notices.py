@@ -130,7 +130,7 @@ def test_a_released_signal_error_that_is_too_low_is_doubted_and_not_built_on():
 def test_the_manual_lists_every_code():
     sources = (path for name in ("engine", "io_formats") for path in (ROOT / name).rglob("*.py"))
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
-    codes = set(re.findall(r'(?:Notice|obstacle)\(\s*"([\w-]+)"', text))
+    codes = set(re.findall(r'(?:Notice|obstacle|notes\.add|warnings\.add)\(\s*"([\w-]+)"', text))
     manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
     assert len(codes) > 40
     assert {code for code in codes if f"`{code}`" not in manual and "assumed-" not in code} == set()

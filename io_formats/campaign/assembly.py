@@ -1,6 +1,6 @@
 """Joining runs into one `Snapshots`, with a record of their source."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
 
@@ -16,13 +16,15 @@ from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_i
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.masks import read_mask
 from io_formats.campaign.names.order import frame_numbers, order_warnings, times_in
-from io_formats.campaign.runs import GridTooSmall, OpenedFile, Run, on_plane_of, skipped, values_of
+from io_formats.campaign.runs import GridTooSmall, Run, on_plane_of, skipped, values_of
 from io_formats.campaign.screening import Screened, screen
 from io_formats.common.errors import FileError
+from io_formats.common.notes import Notes
 from io_formats.common.windows.long_paths import reachable
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
+from io_formats.readers.core.context import Recording
 from io_formats.readers.core.lazy_values import Joined
 from io_formats.readers.core.timing import Timeline, timeline
 
@@ -41,7 +43,7 @@ class Assembly:
     def __post_init__(self) -> None:
         self.reference = self.runs[0].reference
         self.runs = [run for run in self.runs if self._accept(run)]
-        self.dtype = np.result_type(*{run.reference.recording.values.dtype for run in self.runs})
+        self.dtype = np.result_type(*{run.recording.values.dtype for run in self.runs})
 
     def _accept(self, run: Run) -> bool:
         try:
@@ -49,10 +51,10 @@ class Assembly:
         except GridTooSmall as too_small:
             self._grow(too_small.plane)
         except FileError as error:
-            self.finder.notes.append(skipped(error, self.finder.options))
+            self.finder.notes.extend([skipped(error, self.finder.options)])
             return False
         # If the first run does not state a unit, the next run that does gives it.
-        own, other = self.reference.recording, run.reference.recording
+        own, other = self.reference.recording, run.recording
         plane = replace(own.plane, unit=own.plane.unit or other.plane.unit)
         self.reference = replace(
             self.reference, recording=replace(own, plane=plane, unit=own.unit or other.unit)
@@ -116,35 +118,33 @@ class Assembly:
         return screen(snapshots, self.finder.options, self.progress, sink, files)
 
     def _snapshots(self, values: Values, results: list[Copied]) -> Snapshots:
-        recording, warnings = self.reference.recording, list(self.finder.notes)
+        recording, notes = self.reference.recording, Notes(self.finder.notes)
         parts: list[tuple[str, int]] = []
         digests: list[bytes] = []
         breaks: list[int] = []
         for run, result in zip(self.runs, results, strict=True):
-            inner = [
-                (f"{run.name}: {name}", length) for name, length in run.reference.recording.runs
-            ]
+            inner = [(f"{run.name}: {name}", length) for name, length in run.recording.runs]
             start = sum(length for _, length in parts)
             breaks += [start + row for row in result.timeline.breaks]
             parts += inner or [(run.name, result.length)]
             digests += result.digests or [
                 large_file_digest(path, self.progress) for path in run.files
             ]
-            warnings += _warnings(run, result, self.reference)
+            notes.extend(_warnings(run, result, recording))
         digests += [large_file_digest(path, self.progress) for path in self.finder.side_files]
         if mask := self.finder.options.mask:
             digests.append(large_file_digest(reachable(mask), self.progress))
         rigs = [
-            run.reference.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate))
+            run.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate))
             for run, result in zip(self.runs, results, strict=True)
         ]
-        rig = agreed_rig(rigs, recording.plane, warnings)
+        rig = agreed_rig(rigs, recording.plane, notes)
         source = Source(
-            ", ".join(dict.fromkeys(run.reference.recording.format for run in self.runs)),
+            ", ".join(dict.fromkeys(run.recording.format for run in self.runs)),
             tuple(name for name, _ in parts),
             checksum(digests),
-            any(run.reference.recording.synthetic for run in self.runs),
-            tuple(dict.fromkeys(warnings)),
+            any(run.recording.synthetic for run in self.runs),
+            tuple(notes),
         )
         lengths = tuple(length for _, length in parts)
         snapshots = Snapshots(
@@ -163,7 +163,7 @@ class Assembly:
 
 
 def _is_readable_in_place(run: Run) -> bool:
-    recording = run.reference.recording
+    recording = run.recording
     stated = timeline(recording.times, run.name)
     return (
         not run.is_series and recording.access.direct and not (stated and stated.order is not None)
@@ -175,12 +175,12 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     if stated := timeline(result.times, run.name):
         return stated
     if not run.is_series:
-        recording = run.reference.recording
+        recording = run.recording
         return Timeline(breaks=recording.breaks, instants=recording.instants)
     files, read = [member[0] for member in run.members], set(result.files)
     kept = [name in read for name in run.names]
     # OpenFOAM names its folders by the time in seconds.
-    in_seconds = run.reference.recording.format.startswith("OpenFOAM")
+    in_seconds = run.recording.format.startswith("OpenFOAM")
     if named := run.times or times_in(files, in_seconds):
         return timeline(replace(named, values=named.values[kept]), run.name) or Timeline()
     numbers = frame_numbers(files)
@@ -199,39 +199,32 @@ def _timeline(run: Run, result: Copied) -> Timeline:
 
 def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
     # No PIV program writes Fewpoint's or NumPy's files, so they have no appended mean.
-    if run.reference.recording.format in (converted.FORMAT, numpy_files.FORMAT):
+    if run.recording.format in (converted.FORMAT, numpy_files.FORMAT):
         return
     if ends_with_its_mean(values, start, start + result.length):
         result.drop_last()
-        result.notes[
-            Notice(
-                "skipped",
-                f"The last snapshot of {run.name} is the mean of the others, and was left out.",
-            )
-        ] = None
+        result.notes.add(
+            "skipped",
+            f"The last snapshot of {run.name} is the mean of the others, and was left out.",
+        )
 
 
-def _warnings(run: Run, result: Copied, reference: OpenedFile) -> list[Notice]:
-    warnings = [*result.notes, *result.bad[:_BAD_FILES_LISTED]]
+def _warnings(run: Run, result: Copied, shared: Recording) -> Iterator[Notice]:
+    yield from result.notes
+    yield from result.bad[:_BAD_FILES_LISTED]
     if len(result.bad) > _BAD_FILES_LISTED:
-        warnings.append(
-            Notice("skipped", f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
-        )
-    warnings += order_warnings(run.name, [member[0] for member in run.members])
-    warnings += result.timeline.warnings
-    own, shared = run.reference.recording, reference.recording
+        yield Notice("skipped", f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
+    yield from order_warnings(run.name, [member[0] for member in run.members])
+    yield from result.timeline.warnings
+    own = run.recording
     if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):
-        warnings.append(
-            Notice(
-                "assumed",
-                f"{run.name} does not state its units, and is assumed to have those of the other "
-                "runs.",
-            )
+        yield Notice(
+            "assumed",
+            f"{run.name} does not state its units, and is assumed to have those of the other runs.",
         )
-    return warnings
 
 
-def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[Notice]) -> Rig:
+def agreed_rig(rigs: list[Rig], plane: Plane, notes: Notes) -> Rig:
     """The rig values on which all runs agree, without a calibration that misses the points."""
     agreed: dict[str, Any] = {}
     for name in (item.name for item in fields(Rig)):
@@ -239,22 +232,18 @@ def agreed_rig(rigs: list[Rig], plane: Plane, warnings: list[Notice]) -> Rig:
         if stated and np.allclose(stated, stated[0], rtol=1e-4, atol=0):
             agreed[name] = stated[0]
         elif stated:
-            warnings.append(
-                Notice(
-                    "header-rig",
-                    f"The runs differ in the rig's {name.replace('_', ' ')}, so it is not set.",
-                )
+            notes.add(
+                "header-rig",
+                f"The runs differ in the rig's {name.replace('_', ' ')}, so it is not set.",
             )
     rig = Rig(**agreed)
     if rig.image_size and rig.origin and rig.scale:
         with np.errstate(over="ignore"):
             pixels = rig.to_pixels(plane.points)
         if ((pixels < -1) | (pixels > np.add(rig.image_size, 1))).any():
-            warnings.append(
-                Notice(
-                    "header-rig",
-                    "The header's calibration puts vectors outside the image, so it is not used.",
-                )
+            notes.add(
+                "header-rig",
+                "The header's calibration puts vectors outside the image, so it is not used.",
             )
             return replace(rig, origin=None, scale=None)
     return rig

@@ -13,6 +13,7 @@ from io_formats.campaign.runs import OpenedFile, Run, skipped, values_of
 from io_formats.campaign.series import snapshots_of
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
+from io_formats.common.notes import Notes
 from io_formats.readers.core.context import Access
 from io_formats.readers.core.lazy_values import PerSnapshot
 from io_formats.readers.core.timing import Timeline, Times, joined_times
@@ -32,7 +33,7 @@ class Copied:
     """The result of copying one run."""
 
     length: int = 0
-    notes: dict[Notice, None] = field(default_factory=dict)
+    notes: Notes = field(default_factory=Notes)
     digests: list[bytes] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     """For a series, the name of each snapshot's file."""
@@ -42,8 +43,7 @@ class Copied:
 
     @classmethod
     def of_stack(cls, run: Run) -> "Copied":
-        reference = run.reference
-        return cls(len(run), dict.fromkeys(reference.notes), times=reference.recording.times)
+        return cls(len(run), Notes(run.reference.notes), times=run.recording.times)
 
     def drop_last(self) -> None:
         self.length -= 1
@@ -64,7 +64,7 @@ class Copier:
         if run.is_series:
             return self._series(run, start)
         values = values_of(self.reference, run.reference, self.keep)
-        self._stack(values, run.reference.recording.access, start)
+        self._stack(values, run.recording.access, start)
         return Copied.of_stack(run)
 
     def reorder(self, start: int, order: Indices) -> None:
@@ -103,7 +103,7 @@ class Copier:
                 self.sink[start : start + count, first:last] = values[:, first:last]
 
     def _series(self, run: Run, start: int) -> Copied:
-        copied = Copied(notes=dict.fromkeys(run.reference.notes))
+        copied = Copied(notes=Notes(run.reference.notes))
         series = snapshots_of(
             run, self.reference, self.keep, lambda: self._report(start + copied.length)
         )
@@ -117,7 +117,7 @@ class Copier:
                     continue
                 self.sink[at : at + 1, :] = result.values
                 copied.length += 1
-                copied.notes |= dict.fromkeys(result.notes)
+                copied.notes.extend(result.notes)
                 copied.digests += result.digests
                 copied.files.append(name)
                 times.append(result.times)

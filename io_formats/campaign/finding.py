@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from engine.base.notices import Notice
 from io_formats.campaign.groups import (
     Group,
     Readable,
@@ -34,6 +33,7 @@ from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_j
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.notes import Notes
 from io_formats.common.overwriting import MAX_FOLDER_DEPTH, note_opened
 from io_formats.common.windows.long_paths import real_path
 from io_formats.readers.arrays.neighbours import Neighbours
@@ -51,7 +51,7 @@ class Finder:
     options: ImportOptions
     budget: int
     tick: Callable[[], None]
-    notes: list[Notice] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     """What was skipped, and why."""
     side_files: list[Path] = field(default_factory=list)
     """The files beside the values that gave coordinates or times."""
@@ -75,16 +75,12 @@ class Finder:
             cause = f"holds only one of {', '.join(asked)}, and no file has the rest."
             raise FileError(reference.path, cause)
         if len({real_path(run.files[0]) for run in runs}) < len(runs):
-            self.notes.append(
-                Notice(
-                    "copies", "An input is given twice, so the cross-validated error is too low."
-                )
+            self.notes.add(
+                "copies", "An input is given twice, so the cross-validated error is too low."
             )
         self.side_files = _side_files_of(runs)
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
-            self.notes.append(
-                Notice("assumed", f"Coordinates or times were read from {', '.join(names)}.")
-            )
+            self.notes.add("assumed", f"Coordinates or times were read from {', '.join(names)}.")
         self.side_files += _referred_to(runs)
         note_opened([*(path for run in runs for path in run.files), *self.side_files])
         return runs
@@ -95,7 +91,7 @@ class Finder:
         used = {option for context in contexts for option in context.used_options}
         if self.options.variables == runs[0].reference.recording.components:
             used.add("variables")
-        self.notes += self.options.without_effect(used)
+        self.notes.extend(self.options.without_effect(used))
 
     def _context(self, path: Path) -> ReadContext:
         return ReadContext(
@@ -107,14 +103,15 @@ class Finder:
         return OpenedFile.of(replace(self._context(path), series_cache=series_cache))
 
     def _required(self, batch: Batch) -> list[Run]:
-        before = len(self.notes)
-        if runs := self._runs_in(batch, 0):
+        inner = replace(self, notes=Notes())
+        if runs := inner._runs_in(batch, 0):
+            self.notes.extend(inner.notes)
             return runs
         if not batch.files:
             raise FileError(batch.folder, "is empty: it holds no snapshots.")
         if self.options.files:
             raise FileError(batch.folder, f"has no snapshots that match '{self.options.files}'.")
-        raise FileError(batch.folder, " ".join(["holds no snapshots.", *self.notes[before:][:3]]))
+        raise FileError(batch.folder, " ".join(["holds no snapshots.", *list(inner.notes)[:3]]))
 
     def _runs_in(self, batch: Batch, depth: int) -> list[Run]:
         groups = self._groups(batch)
@@ -173,13 +170,13 @@ class Finder:
         """The run whose snapshots are each in one of several folders. Empty if they hold runs."""
         if (batch := time_folders(found)) is None:
             return []
-        inner = replace(self, notes=[], _several_files=True)
+        inner = replace(self, notes=Notes(), _several_files=True)
         groups = inner._groups(batch)
         if any(isinstance(group, Readable) and group.is_stacked for group in groups):
             return []
         runs = inner._chosen_runs(batch, groups)
         if runs:
-            self.notes += inner.notes
+            self.notes.extend(inner.notes)
             used = {path.parent for run in runs for path in run.files}
             if empty := [one for one in found if one.folder not in used]:
                 self._note_folders(batch.folder, empty, "no file of the series")
@@ -187,20 +184,18 @@ class Finder:
 
     def _note_folders(self, parent: Path, found: list[Batch], why: str) -> None:
         names = [batch.folder.relative_to(parent).as_posix() for batch in found]
-        self.notes.append(Notice("skipped", f"Skipped the folders {some_of(names)} ({why})."))
+        self.notes.add("skipped", f"Skipped the folders {some_of(names)} ({why}).")
 
     def _runs_below(self, batch: Batch, depth: int) -> list[Run]:
         """The runs in the only subfolder that has snapshots, where PIV programs often put them."""
         found: list[tuple[str, list[Run] | FileError]] = []
         for folder in subfolders(batch.folder):
-            inner = replace(self, notes=[], _several_files=True)
+            inner = replace(self, notes=Notes(), _several_files=True)
             try:
                 if runs := inner._runs_in(folder_batch(folder), depth + 1):
                     found.append((folder.name, runs))
-                    self.notes += [
-                        Notice("assumed", f"The snapshots are in the folder {folder.name}."),
-                        *inner.notes,
-                    ]
+                    self.notes.add("assumed", f"The snapshots are in the folder {folder.name}.")
+                    self.notes.extend(inner.notes)
             except FileError as error:
                 found.append((folder.name, error))
             if len(found) > 1:
@@ -238,22 +233,18 @@ class Finder:
                 opened = reference if path == reference.path else self._open(cache, path)
                 runs.append(Run(path.name, [(path,)], opened))
             except FileError as error:
-                self.notes.append(skipped(error, self.options))
+                self.notes.extend([skipped(error, self.options)])
         if len(runs) > 2 and not (reference.recording.plane.grid or self.options.axes):
-            self.notes.append(
-                Notice(
-                    "assumed-axes",
-                    "Each file was taken as a run. If it is a snapshot, set the "
-                    f"{option_named('axes')} to y,x.",
-                )
+            self.notes.add(
+                "assumed-axes",
+                "Each file was taken as a run. If it is a snapshot, set the "
+                f"{option_named('axes')} to y,x.",
             )
         elif len(reference.recording) <= MAX_PEAKS and neighbours.one_snapshot_each:
-            self.notes.append(
-                Notice(
-                    "assumed",
-                    f"Each file was taken as a run of {len(reference.recording)} snapshots. If "
-                    "those are correlation peaks or passes, save only the one that you want.",
-                )
+            self.notes.add(
+                "assumed",
+                f"Each file was taken as a run of {len(reference.recording)} snapshots. If "
+                "those are correlation peaks or passes, save only the one that you want.",
             )
         return runs
 
@@ -268,10 +259,8 @@ class Finder:
                 path for path in group.files if path not in used and wildcard(path) not in side
             ]:
                 by_reason.setdefault(why_skipped(group), []).extend(distinct_names(unused))
-        self.notes += [
-            Notice("skipped", f"Skipped {some_of(names)} ({why}).")
-            for why, names in by_reason.items()
-        ]
+        for why, names in by_reason.items():
+            self.notes.add("skipped", f"Skipped {some_of(names)} ({why}).")
 
 
 def _referred_to(runs: Sequence[Run]) -> list[Path]:

@@ -160,4 +160,4 @@ def _cache_key(assembly: Assembly) -> str | None:
         return None
     runs = [(run.name, len(run)) for run in assembly.runs]
     finder = assembly.finder
-    return cache.key_for(_files(assembly), (finder.options, finder.notes, runs), finder.tick)
+    return cache.key_for(_files(assembly), (finder.options, list(finder.notes), runs), finder.tick)

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
-from engine.base.notices import Notice, Remedy
+from engine.base.notices import Remedy
 from engine.data.plane import Plane, describe_position
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.runs import OpenedFile, another_grid
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.notes import Notes
 from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.core.context import ReadContext, Recording, as_file_errors
@@ -46,7 +47,7 @@ def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     context = ReadContext(path, own, finder.budget, finder.tick, as_mask=True)
     if mask := _from_side_table(context, data):
-        finder.notes += (note.about(f"In {path.name}") for note in context.notes)
+        finder.notes.extend(note.about(f"In {path.name}") for note in context.notes)
     else:
         mask = _from_data_file(context, finder.notes)
     if mask.values is not None and data.has_coordinates:
@@ -88,18 +89,16 @@ def _from_side_table(context: ReadContext, data: Recording) -> _Mask | None:
     return _Mask(replace(order.plane, unit=side.unit), values, stored)
 
 
-def _from_data_file(context: ReadContext, notes: list[Notice]) -> _Mask:
+def _from_data_file(context: ReadContext, notes: Notes) -> _Mask:
     try:
         found = read_file(context)
     except AmbiguousImport as error:
         raise _mask_error(error) from error
     if len(found.components) > 1:
-        notes.append(
-            Notice(
-                "assumed-mask_variable",
-                f"{context.path.name} holds vectors, and its {found.components[0]} was taken as "
-                f"the mask. The {option_named('mask_variable')} chooses another.",
-            )
+        notes.add(
+            "assumed-mask_variable",
+            f"{context.path.name} holds vectors, and its {found.components[0]} was taken as "
+            f"the mask. The {option_named('mask_variable')} chooses another.",
         )
     values = found.values[0:1, :][0, :, 0]
     stored = None if found.stored_order is None else values[found.stored_order]
@@ -136,7 +135,7 @@ def _require_same_points(mask: Plane, reference: OpenedFile, path: Path) -> None
         )
 
 
-def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: list[Notice]) -> Floats:
+def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: Notes) -> Floats:
     """The mask at the data's points, assuming that both files store them in the same order."""
     data = reference.recording
     order = data.stored_order
@@ -149,13 +148,11 @@ def _in_stored_order(mask: _Mask, reference: OpenedFile, path: Path, notes: list
             placed = np.zeros(len(data.plane))
             placed[order.ravel()] = oriented.ravel()
             if data.has_coordinates:
-                notes.append(
-                    Notice(
-                        "assumed",
-                        f"{path.name} has no coordinates, so its first value was placed at "
-                        f"{describe_position(data.plane.points[order.flat[0]])}. "
-                        "Check the orientation of the mask.",
-                    )
+                notes.add(
+                    "assumed",
+                    f"{path.name} has no coordinates, so its first value was placed at "
+                    f"{describe_position(data.plane.points[order.flat[0]])}. "
+                    "Check the orientation of the mask.",
                 )
             return placed
     raise another_grid(path, mask.plane, reference.path.name, data.plane)

@@ -77,11 +77,12 @@ def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
     reference = runs[0].reference
     recording = reference.recording
     keep = read_mask(finder, reference)
+    finder.notes.extend(reference.notes)
     source = Source(
         recording.format,
         tuple(run.name for run in runs),
         synthetic=recording.synthetic,
-        warnings=tuple(dict.fromkeys(finder.notes + reference.notes)),
+        warnings=tuple(finder.notes),
     )
     values = values_of(reference, reference, keep)[0:1, :]
     first = Snapshots(

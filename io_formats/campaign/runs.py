@@ -75,7 +75,11 @@ class Run:
     """The time of each member, if a file beside the series gives them."""
 
     def __len__(self) -> int:
-        return len(self.members) * len(self.reference.recording)
+        return len(self.members) * len(self.recording)
+
+    @property
+    def recording(self) -> Recording:
+        return self.reference.recording
 
     @property
     def is_series(self) -> bool:

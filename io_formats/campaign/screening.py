@@ -1,6 +1,6 @@
 """Making gaps of fill values, and warning of the snapshots that make an error look too low."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from engine.data.screening.value_summary import ValueSummary, snapshot_blocks, s
 from engine.data.snapshots import Snapshots
 from io_formats.campaign.copying import Sink
 from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.notes import Notes
 from io_formats.readers.core.names import some_of
 
 _LISTED = 5
@@ -99,11 +100,11 @@ def screen(
 
 
 def _with_warnings(snapshots: Snapshots, warnings: Iterable[Notice]) -> Snapshots:
-    together = tuple(dict.fromkeys([*snapshots.source.warnings, *warnings]))
+    together = tuple(Notes([*snapshots.source.warnings, *warnings]))
     return replace(snapshots, source=replace(snapshots.source, warnings=together))
 
 
-def _fill_warnings(fills: list[FillValue], names: _Names) -> list[Notice]:
+def _fill_warnings(fills: list[FillValue], names: _Names) -> Iterator[Notice]:
     by_text: dict[str, list[FillValue]] = {}
     for fill in sorted(fills, key=lambda fill: (-fill.count, fill.first)):
         by_text.setdefault(f"{fill.value:.7g}", []).append(fill)
@@ -111,51 +112,39 @@ def _fill_warnings(fills: list[FillValue], names: _Names) -> list[Notice]:
     if len(groups) > _LISTED + 1:
         rest = [fill for _, group in groups[_LISTED:] for fill in group]
         groups[_LISTED:] = [(f"Another value ({some_of(list(by_text)[_LISTED:])})", rest)]
-    warnings = []
     for subject, group in groups:
         count, first = sum(fill.count for fill in group), min(fill.first[0] for fill in group)
         often = "once, in" if count == 1 else f"{count:,} times, first in"
-        warnings.append(
-            Notice(
-                "fill-values",
-                f"{subject} occurs {often} {names.of([first])}. It looks like a fill value or a "
-                f"fault, and was taken as a gap. The {option_named('keep_fill_values')} keeps it.",
-            )
+        yield Notice(
+            "fill-values",
+            f"{subject} occurs {often} {names.of([first])}. It looks like a fill value or a "
+            f"fault, and was taken as a gap. The {option_named('keep_fill_values')} keeps it.",
         )
-    return warnings
 
 
-def _far_warnings(summary: ValueSummary, names: _Names) -> list[Notice]:
-    if not (rows := far_snapshots(names.snapshots.components, summary)).size:
-        return []
-    low, high = np.nanmin(summary.low[rows]), np.nanmax(summary.high[rows])
-    return [
-        Notice(
+def _far_warnings(summary: ValueSummary, names: _Names) -> Iterator[Notice]:
+    if (rows := far_snapshots(names.snapshots.components, summary)).size:
+        low, high = np.nanmin(summary.low[rows]), np.nanmax(summary.high[rows])
+        yield Notice(
             "far-values",
             f"The values of {names.of(rows.tolist())} reach from {low:g} to {high:g}, over {FAR:g} "
             "times as far as those of any other snapshot. They were kept, but they can govern the "
             "mean and the modes, and then the errors are too low.",
         )
-    ]
 
 
-def _copy_warnings(originals: dict[int, int], names: _Names) -> list[Notice]:
+def _copy_warnings(originals: dict[int, int], names: _Names) -> Iterator[Notice]:
     by_runs: dict[tuple[int, int], list[int]] = {}
     for copy, original in originals.items():
         by_runs.setdefault((names.run(copy), names.run(original)), []).append(copy)
     groups = list(by_runs.values())
-    warnings = [
-        Notice(
+    for copies in groups[:_LISTED]:
+        yield Notice(
             "copies",
             f"The data holds {len(copies):,} identical {'copies' if len(copies) > 1 else 'copy'}: "
             f"{names.of(copies)} repeat{'s' * (len(copies) == 1)} "
             f"{names.of(map(originals.__getitem__, copies))}. Copies put held-out snapshots into "
             "the training, so the cross-validated error is too low.",
         )
-        for copies in groups[:_LISTED]
-    ]
     if rest := sum(map(len, groups[_LISTED:])):
-        warnings.append(
-            Notice("copies", f"Further runs hold {rest:,} more identical copies of snapshots.")
-        )
-    return warnings
+        yield Notice("copies", f"Further runs hold {rest:,} more identical copies of snapshots.")

@@ -18,6 +18,7 @@ from engine.data.rig import Rig
 from engine.sppiv.pairs import Pair
 from io_formats.campaign.loading import EXAMPLE, is_example
 from io_formats.common.errors import FileError
+from io_formats.common.notes import Notes
 from io_formats.common.overwriting import FOUND, note_opened
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.common.windows.long_paths import all_reachable
@@ -170,7 +171,7 @@ def _pair_up(
     pages: dict[Path, int],
     pairing: str,
     rig: Rig,
-    warnings: list[Notice],
+    warnings: Notes,
     expected: int | None = None,
 ) -> ImagePairs:
     if pairing == "auto" and rig.image_size == (size[0], size[1] / 2):
@@ -193,9 +194,9 @@ def _pair_up(
     return ImagePairs(frames, pairing, storage or _STORAGE[pairing], tuple(warnings))
 
 
-def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[Notice]]:
+def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], Notes]:
     files: list[Path] = []
-    warnings = []
+    warnings = Notes()
     for given in all_reachable(inputs):
         if given.is_file():
             files.append(given)
@@ -204,11 +205,8 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], list[Notice]]
         series = _main_series(found)
         files += series
         if others := [path.name for path in _naturally_sorted([*{*found} - {*series}])]:
-            warnings.append(
-                Notice(
-                    "skipped",
-                    f"Skipped images that are not named like the rest: {some_of(others)}.",
-                )
+            warnings.add(
+                "skipped", f"Skipped images that are not named like the rest: {some_of(others)}."
             )
     if not files:
         raise SettingsError("No images were given.")
@@ -311,7 +309,7 @@ def _by_mark(files: list[Path], parts: list[list[str]], place: int, marks: list[
     return [pairs[key][mark] for key in natsorted(pairs) for mark in marks]
 
 
-def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: list[Notice]) -> str:
+def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: Notes) -> str:
     if frames == 2:
         return "pairs"
     if rig.pulse_separation and rig.frame_rate:
@@ -322,12 +320,10 @@ def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: lis
     if expected in (frames - 1, frames / 2):
         return "sequence" if expected == frames - 1 else "pairs"
     pairing = "sequence" if frames % 2 else "pairs"
-    warnings.append(
-        Notice(
-            "assumed-pairing",
-            f"Neither the names nor the rig say how the {frames} frames pair up, so they were "
-            f"taken as pairs of {_STORAGE[pairing]}. Choose the pairing if that is wrong.",
-            Remedy.giving("pairing"),
-        )
+    warnings.add(
+        "assumed-pairing",
+        f"Neither the names nor the rig say how the {frames} frames pair up, so they were "
+        f"taken as pairs of {_STORAGE[pairing]}. Choose the pairing if that is wrong.",
+        Remedy.giving("pairing"),
     )
     return pairing

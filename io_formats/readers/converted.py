@@ -65,7 +65,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         snapshots = _snapshots(context, container)
         names = snapshots.source.names
         runs = tuple(zip(map(str, names), snapshots.run_lengths, strict=True))
-        context.notes += snapshots.source.warnings
+        context.notes.extend(snapshots.source.warnings)
     except (ValueError, TypeError, LookupError, OverflowError) as error:
         raise context.error("is corrupt: its description does not fit its values.") from error
     return Recording(

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from io_formats.common.errors import FileError
-from io_formats.common.import_options import option_named
 from io_formats.readers import converted
 from io_formats.readers.arrays.stacks import stack_recording
 from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable
@@ -101,10 +100,9 @@ def _read_matrix(context: ReadContext, table: Table) -> Recording:
     """A matrix is read as an array is. In a series of files, each is one snapshot."""
     if context.with_other_files and not context.options.axes:
         context = replace(context, options=replace(context.options, axes=("y", "x")))
-        context.note(
-            "Each file was taken as one snapshot, with a row for each y and a column for each x. "
-            f"The {option_named('axes')} changes that.",
+        context.note_choice(
             "axes",
+            "Each file was taken as one snapshot, with a row for each y and a column for each x.",
         )
     matrix = Variable.holding(BARE_NAME, values_of(table), {})
     return stack_recording(context, Container("Text matrix", {BARE_NAME: matrix}))

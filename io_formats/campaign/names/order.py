@@ -1,7 +1,7 @@
 """The order of a series by the names of its files, and the times and gaps in those names."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise, takewhile
 from pathlib import Path
@@ -113,27 +113,24 @@ def frame_numbers(files: Sequence[Path]) -> list[int]:
     return [(number - varying[0][0]) // usual for number in varying[0]]
 
 
-def order_warnings(run: str, files: Sequence[Path]) -> list[Notice]:
+def order_warnings(run: str, files: Sequence[Path]) -> Iterator[Notice]:
     """Warnings for names that may not give the true order of the run's files."""
     parsed = _names_of(tuple(files))
-    names, columns, warnings = parsed.distinct, parsed.varying, []
+    names, columns = parsed.distinct, parsed.varying
     if any(column.in_doubt for column in columns):
-        warnings.append(
-            Notice(
-                "file-order",
-                f"The numbers in the names of {run} were ordered as decimals, from {names[0]} to "
-                f"{names[-1]}. If they are two counters, separate those with _ instead.",
-            )
+        yield Notice(
+            "file-order",
+            f"The numbers in the names of {run} were ordered as decimals, from {names[0]} to "
+            f"{names[-1]}. If they are two counters, separate those with _ instead.",
         )
     numbers = [sum(values, ()) for values in zip(*(c.values for c in columns), strict=True)]
     for place, (before, after) in enumerate(pairwise(numbers)):
         starts = zip(before, after, numbers[0], strict=False)
         if any(was > now == first for was, now, first in starts):
-            seam = Notice(
+            yield Notice(
                 "file-order",
                 f"The numbering of {run} starts again from {names[place]} to {names[place + 1]}, "
                 "but it was read as one series. If these are several runs or cameras, give each "
                 "a folder.",
             )
-            return [*warnings, seam]
-    return warnings
+            return

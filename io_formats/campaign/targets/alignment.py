@@ -15,6 +15,7 @@ from engine.pod.errors import average
 from io_formats.campaign.targets.columns import SignalTable
 from io_formats.campaign.targets.resampling import interpolated, low_passed
 from io_formats.common.errors import FileError
+from io_formats.common.notes import Notes
 
 # A table is sampled faster if its step is below this fraction of the snapshots' step.
 _FASTER = 0.99
@@ -55,12 +56,12 @@ def at_snapshots(
             f"is one of {len(tables):,} tables, but the number of runs is {len(runs):,}. Give one "
             "table for each run, or one for all.",
         )
-    notes: list[Notice] = []
+    notes = Notes()
     # Snapshots that are far apart hold what a fast signal does at that very instant.
     filters = cache(lambda: seems_time_resolved(snapshots) if low_pass is None else low_pass)
     pairs = zip(tables, runs, strict=True)
     values = np.concatenate([_aligned(*pair, start, filters, notes) for pair in pairs])
-    return values, filters() if filters.cache_info().currsize else None, notes
+    return values, filters() if filters.cache_info().currsize else None, list(notes)
 
 
 def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[Notice]:
@@ -78,12 +79,10 @@ def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[Notice]:
         ends = np.cumsum(snapshots.run_lengths)[:-1]
         parts = zip(np.split(np.array(field.instants.values), ends), _runs(snapshots), strict=True)
         reason = next(filter(None, (_mismatch(seconds, run) for seconds, run in parts)), "")
+    if not reason:
+        return []
     used = "Snapshot k of the target was taken for snapshot k of the data"
-    return (
-        [Notice("target-clock", f"{used}, but they may not be of the same instants: {reason}.")]
-        if reason
-        else []
-    )
+    return [Notice("target-clock", f"{used}, but they may not be of the same instants: {reason}.")]
 
 
 def _runs(snapshots: Snapshots) -> Iterator[_Stretch]:
@@ -124,10 +123,12 @@ def _aligned(
     run: _Stretch,
     start: float | None,
     filters: Callable[[], bool],
-    notes: list[Notice],
+    notes: Notes,
 ) -> Floats:
     if len(table) == run.count and start is None:
-        notes += _doubts(table, run)
+        if doubt := _doubt(table, run):
+            used = f"Row k of {table.path.name} was taken for snapshot k of {run.name}"
+            notes.add("target-clock", f"{used}, although {doubt}.")
         return table.values
 
     def refusal(reason: str, option: str = "") -> FileError:
@@ -177,7 +178,7 @@ def _aligned(
         code, text = "target-unfiltered", f"{text} They were not low-pass filtered."
     if start is None and not run.is_stated:
         code, text = "target-start", f"{text} The start time is assumed, unless you give it."
-    notes.append(Notice(code, text))
+    notes.add(code, text)
     return sampled
 
 
@@ -190,20 +191,13 @@ def _removed(sampled: Floats, filtered: Floats) -> float:
     return float((removed / np.maximum(removed + left, np.finfo(float).tiny)).max())
 
 
-def _doubts(table: SignalTable, run: _Stretch) -> list[Notice]:
-    """A warning if rows that are as many as the snapshots do not seem to be at their instants."""
+def _doubt(table: SignalTable, run: _Stretch) -> str:
+    """Why rows that are as many as the snapshots may not be at their instants. Else empty."""
     if table.seconds is None or run.count < 2:
-        return []
-    used = f"Row k of {table.path.name} was taken for snapshot k of {run.name}"
-    if run.seconds is None:
-        falls = np.mean(np.diff(table.seconds) < 0) > 0.25
-        return (
-            [Notice("target-clock", f"{used}, although its times are not in order.")]
-            if falls
-            else []
-        )
-    reason = _mismatch(table.seconds, run)
-    return [Notice("target-clock", f"{used}, although {reason}.")] if reason else []
+        return ""
+    if run.seconds is None and np.mean(np.diff(table.seconds) < 0) > 0.25:
+        return "its times are not in order"
+    return _mismatch(table.seconds, run)
 
 
 def _mismatch(seconds: Floats, run: _Stretch) -> str:

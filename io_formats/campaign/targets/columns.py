@@ -17,6 +17,7 @@ from engine.data.screening.value_summary import summarise
 from engine.data.signals import Signal
 from engine.data.units import clean_unit, metres_in, seconds_in
 from io_formats.common.errors import FileError
+from io_formats.common.notes import Notes
 from io_formats.readers.core.names import Label, coordinate_axis, parse_label, states_time, words
 from io_formats.readers.text.header import UNIT
 
@@ -113,16 +114,14 @@ def signal_table(
     columns = _with_distinct_names(columns)
     several = len(columns) > 1
     ordering = [one for k, one in enumerate(columns) if orders_rows(one, several and k == 0)]
-    notes: list[Notice] = []
+    notes = Notes()
     if names:
         chosen = list(dict.fromkeys(one for name in names for one in _named(path, columns, name)))
     else:
         chosen = _varying(path, [one for one in columns if one not in ordering], notes)
         if any(not column.is_named for column in ordering):
-            notes.append(
-                Notice(
-                    "skipped", f"The first column of {path.name} rises evenly, and is not a signal."
-                )
+            notes.add(
+                "skipped", f"The first column of {path.name} rises evenly, and is not a signal."
             )
     if len(lengths := sorted({column.rows for column in chosen})) > 1:
         raise FileError(path, f"has signals of {lengths[0]:,} and of {lengths[-1]:,} values.")
@@ -167,33 +166,27 @@ def _named(path: Path, columns: Sequence[SignalColumn], name: str) -> list[Signa
     raise FileError(path, f"has no signal '{name}'. It has {listed or 'none'}.")
 
 
-def _varying(
-    path: Path, columns: Sequence[SignalColumn], notes: list[Notice]
-) -> list[SignalColumn]:
+def _varying(path: Path, columns: Sequence[SignalColumn], notes: Notes) -> list[SignalColumn]:
     varying = [one for one in columns if len(np.unique(one.values[~np.isnan(one.values)])) > 1]
     if not varying:
         raise FileError(path, "holds no signal that varies. A time or a frame is not a signal.")
     if left := [f"'{one.label.name}'" for one in columns if one not in varying]:
         listed = ", ".join(left[:_LISTED])
-        notes.append(
-            Notice("skipped", f"Columns of {path.name} that never vary were left out: {listed}.")
-        )
+        notes.add("skipped", f"Columns of {path.name} that never vary were left out: {listed}.")
     return varying
 
 
 def _without_fill_values(
-    path: Path, values: Floats, signals: Sequence[Signal], notes: list[Notice]
+    path: Path, values: Floats, signals: Sequence[Signal], notes: Notes
 ) -> Floats:
     # As the components of one snapshot, so that each signal is judged by its own range.
     block, components = values[None], [str(k) for k in range(len(signals))]
     fills = find_fill_values(block, components, summarise(block, silent), silent)
-    notes += (
-        Notice(
+    for fill in fills[:_LISTED]:
+        notes.add(
             "fill-values",
             f"The value {fill.value:.7g} of '{signals[fill.component].name}' in {path.name} looks "
             "like a fill value or a fault, and was taken as a gap. The import option 'Keep fill "
             "values' keeps it.",
         )
-        for fill in fills[:_LISTED]
-    )
     return WithoutFillValues(block, components, fills)[:, :][0]

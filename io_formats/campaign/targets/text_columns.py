@@ -9,6 +9,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from engine.data.units import clean_unit
 from io_formats.campaign.targets.columns import SignalColumn, numbered_label, signal_label
+from io_formats.common.notes import Notes
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import Label
 from io_formats.readers.text.cells import TIME_OF_DAY, is_blank
@@ -22,13 +23,13 @@ def text_columns(
     context: ReadContext, data: bytes, expected_rows: int, are_chosen: bool
 ) -> list[SignalColumn]:
     """The columns of numbers. Unless the signals `are_chosen`, a note names the others."""
-    own = replace(context, notes=[])
+    own = replace(context, notes=Notes())
     table = find_table(own, data, of_points=False)
     if table is None or "number" not in map(table.kind, range(table.width)):
         raise context.error("holds no table of numbers.")
     # A row that ends early has gaps, as loggers write them.
     table.require_columns(own, 1)
-    context.notes += (note.about(f"In {context.path.name}") for note in own.notes)
+    context.notes.extend(note.about(f"In {context.path.name}") for note in own.notes)
     is_row = _rows_among_blanks(table, data, expected_rows)
 
     def column(index: int, label: Label, read: Callable[[int], Floats]) -> SignalColumn:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from io_formats.common.import_options import AXIS_LETTERS, option_named
+from io_formats.common.import_options import AXIS_LETTERS
 from io_formats.readers.arrays.choosing import Coordinates, dimension_role
 from io_formats.readers.arrays.variables import TIME, Variable
 from io_formats.readers.core.context import ReadContext
@@ -73,11 +73,7 @@ def choose_order(
         )
     coordinates = next((pair for pair in pairs if fits(order, reference, pair)), None)
     if not context.options.axes and not usual and len(likely) > 1:
-        context.note(
-            f"The axes of {reference.name} were taken as {labels[order]}. "
-            f"The {option_named('axes')} changes that.",
-            "axes",
-        )
+        context.note_choice("axes", f"The axes of {reference.name} were taken as {labels[order]}.")
     if coordinates is None and context.options.coordinates:
         raise context.error(f"has coordinates whose sizes do not fit {reference.describe()}.")
     return order, coordinates

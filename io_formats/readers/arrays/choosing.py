@@ -9,7 +9,6 @@ from itertools import product
 import numpy as np
 
 from engine.base.arrays import Floats
-from io_formats.common.import_options import option_named
 from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.arrays.packing import positions
 from io_formats.readers.arrays.stages import choose_stage, stage_in, without_stage
@@ -114,10 +113,8 @@ def choose_field(context: ReadContext, variables: Mapping[str, Variable]) -> lis
         listed = " and ".join(item.describe() for item in field)
         raise context.error(f"has components whose axes differ: {listed}.")
     if not context.options.variables and len(ranked) > 1 and ranked[0][0][1][0] != PLAIN:
-        context.note(
-            f"The field was taken from {labels[names]}. "
-            f"The {option_named('variables')} chooses another.",
-            "variables",
+        context.note_choice(
+            "variables", f"The field was taken from {labels[names]}.", "chooses another"
         )
     return field
 

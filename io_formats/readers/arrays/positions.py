@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.plane import Plane
-from io_formats.common.import_options import option_named
 from io_formats.readers.arrays.choosing import Coordinates
 from io_formats.readers.arrays.stack_values import Stack
 from io_formats.readers.core.context import ReadContext
@@ -58,10 +57,10 @@ def _fastest(context: ReadContext, coordinates: Coordinates | None) -> str:
 def _runs_down_columns(context: ReadContext, stack: Stack) -> bool:
     """Whether a list of points was made from matrices as MATLAB would, and not as NumPy would."""
     if not context.use_option("fastest"):
-        context.note(
-            "The list of points was matched to the coordinate matrices in the order in which the "
-            f"file stores them. The {option_named('fastest')} changes that.",
+        context.note_choice(
             "fastest",
+            "The list of points was matched to the coordinate matrices in the order in which the "
+            "file stores them.",
         )
         return stack.variable.column_major
     return context.options.fastest == "y"

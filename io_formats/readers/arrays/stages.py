@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection
 
-from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import ReadContext
 
 STAGES = {
@@ -38,8 +37,5 @@ def choose_stage(context: ReadContext, present: Collection[str], owner: str = "T
     if stage not in labels:
         raise context.error(f"has no {stage} results. It has: {', '.join(labels)}.")
     if len(labels) > 1 and not context.options.stage:
-        context.note(
-            f"{owner}'s {stage} vectors were read. The {option_named('stage')} chooses others.",
-            "stage",
-        )
+        context.note_choice("stage", f"{owner}'s {stage} vectors were read.", "chooses others")
     return stage

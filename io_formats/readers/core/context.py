@@ -12,13 +12,14 @@ from typing import Any, Literal, TypeVar
 from engine.base.arrays import Indices
 from engine.base.errors import SettingsError
 from engine.base.memory import format_size
-from engine.base.notices import Notice, Remedy
+from engine.base.notices import Remedy
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Instants, Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
-from io_formats.common.import_options import ImportOptions
+from io_formats.common.import_options import ImportOptions, option_named
+from io_formats.common.notes import Notes
 from io_formats.common.overwriting import note_opened
 from io_formats.readers.core.timing import Times
 
@@ -101,7 +102,7 @@ class ReadContext:
     as_mask: bool = False
     digest: bytes | None = None
     """The digest of the file's content, if the reader has read the whole file."""
-    notes: list[Notice] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     questions: list[Question] = field(default_factory=list)
     inferred: dict[Hashable, Any] = field(default_factory=dict)
     """What was inferred from one file's values, and applies to the rest of its series."""
@@ -117,7 +118,7 @@ class ReadContext:
             path=path,
             tick=tick,
             digest=None,
-            notes=[],
+            notes=Notes(),
             questions=[],
             side_files=[],
             inferred=dict(self.inferred),
@@ -133,8 +134,11 @@ class ReadContext:
 
     def note(self, text: str, option: str = "") -> None:
         """Warn of what was assumed or left out. `option` is the import option that decides it."""
-        if text not in self.notes:
-            self.notes.append(Notice(f"assumed-{option}" if option else "assumed", text))
+        self.notes.add(f"assumed-{option}" if option else "assumed", text)
+
+    def note_choice(self, option: str, text: str, effect: str = "changes that") -> None:
+        """Warn of what was chosen for the user, and name the import option that chooses instead."""
+        self.note(f"{text} The {option_named(option)} {effect}.", option)
 
     def use_file(self, path: Path) -> None:
         """Record another file that this one cannot be read without."""

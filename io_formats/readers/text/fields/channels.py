@@ -200,11 +200,8 @@ def _channels(
     members = [choice.members[name] for name in placed.names]
     used = tuple(index for each in members for index in each)
     if left_out := [(index,) for index in quantities if index not in used]:
-        context.note(
-            f"The columns {_listed(columns, left_out)} were left out. "
-            f"The {option_named('variables')} chooses channels by a wildcard.",
-            "variables",
-        )
+        text = f"The columns {_listed(columns, left_out)} were left out."
+        context.note_choice("variables", text, "chooses channels by a wildcard")
     values = columns.vectors(used).reshape(-1, len(members), len(choice.components))
     others = [index for index in range(columns.table.width) if index not in quantities]
     for index, rule in flags_among(columns, others, members[0]):

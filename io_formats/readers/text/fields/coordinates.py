@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.units import seconds_in
-from io_formats.common.import_options import option_named
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import coordinate_axis, is_place, is_time, states_time
 from io_formats.readers.core.point_order import scattered
@@ -60,10 +59,10 @@ def find_axes(columns: Columns) -> Axes:
             first, second = plane_axes(context, *map(columns.coordinate, found.values()))
         return Axes(found[first], found[second], normal=3 - first - second)
     if not given and (line := _line(columns)):
-        context.note(
-            f"The only coordinate is '{columns.labels[line.x].text}', so the points were put on a "
-            f"line along x. The {option_named('coordinates')} changes that.",
+        context.note_choice(
             "coordinates",
+            f"The only coordinate is '{columns.labels[line.x].text}', so the points were put on a "
+            "line along x.",
         )
         return line
     numeric = [k for k in range(min(columns.table.width, 6)) if columns.is_numeric(k)]

@@ -181,11 +181,8 @@ def _blank(columns: Columns, roles: Roles, rows: Floats) -> None:
     if len(roles.components) > 1:
         unstated = not (given or roles.flags or columns.conventions.zeros_invalid)
         if unstated and ((rows[..., 0] == 0) & (rows[..., 1] == 0)).any():
-            context.note(
-                f"Vectors of exactly zero were taken as {'invalid' if zeros_invalid else 'valid'}. "
-                f"The {option_named('zeros')} changes that.",
-                "zeros",
-            )
+            taken = "invalid" if zeros_invalid else "valid"
+            context.note_choice("zeros", f"Vectors of exactly zero were taken as {taken}.")
     marks = [rule(columns.flag(index)) for index, rule in roles.flags]
     blank_invalid(rows, np.logical_and.reduce(marks) if marks else None, zeros_invalid)
 
