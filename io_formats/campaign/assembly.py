@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from engine.base.arrays import Flags
 from engine.base.notices import Notice
 from engine.base.progress import Progress, Step
 from engine.data.plane import Plane
@@ -20,7 +20,6 @@ from io_formats.campaign.runs import GridTooSmall, Run, on_plane_of, skipped, va
 from io_formats.campaign.screening import Screened, screen
 from io_formats.common.errors import FileError
 from io_formats.common.notes import Notes
-from io_formats.common.windows.long_paths import reachable
 from io_formats.readers import converted
 from io_formats.readers.arrays import numpy_files
 from io_formats.readers.core.checksums import checksum, large_file_digest
@@ -49,22 +48,15 @@ class Assembly:
         try:
             on_plane_of(self.reference, run.reference)
         except GridTooSmall as too_small:
-            self._grow(too_small.plane)
+            self.reference = self.reference.changed(plane=too_small.plane)
         except FileError as error:
             self.finder.notes.extend([skipped(error, self.finder.options)])
             return False
         # If the first run does not state a unit, the next run that does gives it.
         own, other = self.reference.recording, run.recording
         plane = replace(own.plane, unit=own.plane.unit or other.plane.unit)
-        self.reference = replace(
-            self.reference, recording=replace(own, plane=plane, unit=own.unit or other.unit)
-        )
+        self.reference = self.reference.changed(plane=plane, unit=own.unit or other.unit)
         return True
-
-    def _grow(self, plane: Plane) -> None:
-        self.reference = replace(
-            self.reference, recording=replace(self.reference.recording, plane=plane)
-        )
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -75,17 +67,13 @@ class Assembly:
     def can_stay_on_disk(self) -> bool:
         return all(map(_is_readable_in_place, self.runs))
 
-    def _mask(self) -> Flags | None:
-        return read_mask(self.finder, self.reference)
-
     def in_place(self) -> Screened:
         """Snapshots that are read from the user's files whenever they are needed."""
-        keep = self._mask()
+        keep = read_mask(self.finder, self.reference)
         parts = [values_of(self.reference, run.reference, keep) for run in self.runs]
         results = [Copied.of_stack(run) for run in self.runs]
-        for run, part, result in zip(self.runs, parts, results, strict=True):
-            _drop_mean(run, part, 0, result)
-            result.timeline = _timeline(run, result)
+        for part, result in zip(parts, results, strict=True):
+            _settle(result, part, 0)
         values = Joined(parts, [result.length for result in results])
         return screen(self._snapshots(values, results), self.finder.options, self.progress)
 
@@ -95,18 +83,17 @@ class Assembly:
             try:
                 return self._copy(allocate)
             except GridTooSmall as too_small:
-                self._grow(too_small.plane)
+                self.reference = self.reference.changed(plane=too_small.plane)
 
     def _copy(self, allocate: Allocate) -> Screened:
-        keep = self._mask()
+        keep = read_mask(self.finder, self.reference)
         sink = allocate(self.shape, self.dtype)
         copier = Copier(sink, self.reference, keep, self.finder.options, self.progress)
         results, filled = [], 0
         files: list[str | None] = []
         for run in self.runs:
             results.append(result := copier.copy(run, filled))
-            _drop_mean(run, sink, filled, result)
-            result.timeline = _timeline(run, result)
+            _settle(result, sink, filled)
             if (order := result.timeline.order) is not None:
                 copier.reorder(filled, order)
                 result.files = [result.files[row] for row in order if result.files]
@@ -122,52 +109,42 @@ class Assembly:
         parts: list[tuple[str, int]] = []
         digests: list[bytes] = []
         breaks: list[int] = []
-        for run, result in zip(self.runs, results, strict=True):
-            inner = [(f"{run.name}: {name}", length) for name, length in run.recording.runs]
-            start = sum(length for _, length in parts)
+        rigs: list[Rig] = []
+        for result in results:
+            run, start = result.run, sum(length for _, length in parts)
             breaks += [start + row for row in result.timeline.breaks]
+            inner = [(f"{run.name}: {name}", length) for name, length in run.recording.runs]
             parts += inner or [(run.name, result.length)]
-            digests += result.digests or [
-                large_file_digest(path, self.progress) for path in run.files
-            ]
-            notes.extend(_warnings(run, result, recording))
-        digests += [large_file_digest(path, self.progress) for path in self.finder.side_files]
-        if mask := self.finder.options.mask:
-            digests.append(large_file_digest(reachable(mask), self.progress))
-        rigs = [
-            run.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate))
-            for run, result in zip(self.runs, results, strict=True)
-        ]
-        rig = agreed_rig(rigs, recording.plane, notes)
+            digests += result.digests or self._digests(run.files)
+            rigs.append(run.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate)))
+            notes.extend(_warnings(result, recording))
+        rig = _agreed_rig(rigs, recording.plane, notes)
+        names, lengths = zip(*parts, strict=True)
         source = Source(
             ", ".join(dict.fromkeys(run.recording.format for run in self.runs)),
-            tuple(name for name, _ in parts),
-            checksum(digests),
+            names,
+            checksum(digests + self._digests(self.finder.side_files)),
             any(run.recording.synthetic for run in self.runs),
             tuple(notes),
         )
-        lengths = tuple(length for _, length in parts)
-        snapshots = Snapshots(
+        instants = _joined_instants([result.timeline.instants for result in results])
+        return recording.snapshots(
             values,
-            recording.plane,
-            recording.components,
-            recording.unit,
-            lengths,
-            rig,
-            source,
-            tuple(breaks),
+            run_lengths=lengths,
+            rig=rig,
+            source=source,
+            breaks=tuple(breaks),
+            instants=instants,
         )
-        return replace(
-            snapshots, instants=_joined_instants([one.timeline.instants for one in results])
-        )
+
+    def _digests(self, files: list[Path]) -> list[bytes]:
+        return [large_file_digest(path, self.progress) for path in files]
 
 
 def _is_readable_in_place(run: Run) -> bool:
-    recording = run.recording
-    stated = timeline(recording.times, run.name)
-    return (
-        not run.is_series and recording.access.direct and not (stated and stated.order is not None)
-    )
+    stated = timeline(run.recording.times, run.name)
+    needs_sorting = stated is not None and stated.order is not None
+    return not run.is_series and run.recording.access.direct and not needs_sorting
 
 
 def _timeline(run: Run, result: Copied) -> Timeline:
@@ -175,8 +152,7 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     if stated := timeline(result.times, run.name):
         return stated
     if not run.is_series:
-        recording = run.recording
-        return Timeline(breaks=recording.breaks, instants=recording.instants)
+        return Timeline(breaks=run.recording.breaks, instants=run.recording.instants)
     files, read = [member[0] for member in run.members], set(result.files)
     kept = [name in read for name in run.names]
     # OpenFOAM names its folders by the time in seconds.
@@ -197,26 +173,28 @@ def _timeline(run: Run, result: Copied) -> Timeline:
     return Timeline(breaks=breaks, warnings=(warning,), instants=instants)
 
 
-def _drop_mean(run: Run, values: Values, start: int, result: Copied) -> None:
+def _settle(result: Copied, values: Values, start: int) -> None:
+    """Leave out the mean that some programs append to a run, and find the timeline of the rest."""
+    run = result.run
     # No PIV program writes Fewpoint's or NumPy's files, so they have no appended mean.
-    if run.recording.format in (converted.FORMAT, numpy_files.FORMAT):
-        return
-    if ends_with_its_mean(values, start, start + result.length):
+    may_have_mean = run.recording.format not in (converted.FORMAT, numpy_files.FORMAT)
+    if may_have_mean and ends_with_its_mean(values, start, start + result.length):
         result.drop_last()
         result.notes.add(
             "skipped",
             f"The last snapshot of {run.name} is the mean of the others, and was left out.",
         )
+    result.timeline = _timeline(run, result)
 
 
-def _warnings(run: Run, result: Copied, shared: Recording) -> Iterator[Notice]:
+def _warnings(result: Copied, shared: Recording) -> Iterator[Notice]:
+    run, own = result.run, result.run.recording
     yield from result.notes
     yield from result.bad[:_BAD_FILES_LISTED]
     if len(result.bad) > _BAD_FILES_LISTED:
         yield Notice("skipped", f"Skipped {len(result.bad) - _BAD_FILES_LISTED:,} more bad files.")
     yield from order_warnings(run.name, [member[0] for member in run.members])
     yield from result.timeline.warnings
-    own = run.recording
     if (shared.unit and not own.unit) or (shared.plane.unit and not own.plane.unit):
         yield Notice(
             "assumed",
@@ -224,7 +202,7 @@ def _warnings(run: Run, result: Copied, shared: Recording) -> Iterator[Notice]:
         )
 
 
-def agreed_rig(rigs: list[Rig], plane: Plane, notes: Notes) -> Rig:
+def _agreed_rig(rigs: list[Rig], plane: Plane, notes: Notes) -> Rig:
     """The rig values on which all runs agree, without a calibration that misses the points."""
     agreed: dict[str, Any] = {}
     for name in (item.name for item in fields(Rig)):

@@ -32,6 +32,7 @@ class Sink(Values, Protocol):
 class Copied:
     """The result of copying one run."""
 
+    run: Run
     length: int = 0
     notes: Notes = field(default_factory=Notes)
     digests: list[bytes] = field(default_factory=list)
@@ -43,7 +44,7 @@ class Copied:
 
     @classmethod
     def of_stack(cls, run: Run) -> "Copied":
-        return cls(len(run), Notes(run.reference.notes), times=run.recording.times)
+        return cls(run, len(run), Notes(run.reference.notes), times=run.recording.times)
 
     def drop_last(self) -> None:
         self.length -= 1
@@ -103,7 +104,7 @@ class Copier:
                 self.sink[start : start + count, first:last] = values[:, first:last]
 
     def _series(self, run: Run, start: int) -> Copied:
-        copied = Copied(notes=Notes(run.reference.notes))
+        copied = Copied(run, notes=Notes(run.reference.notes))
         series = snapshots_of(
             run, self.reference, self.keep, lambda: self._report(start + copied.length)
         )

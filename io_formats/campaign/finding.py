@@ -1,13 +1,14 @@
 """Finding the runs of files in the inputs that the user names."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.base.parallel import Tick
 from io_formats.campaign.groups import (
     Group,
     Readable,
@@ -35,7 +36,7 @@ from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.common.notes import Notes
 from io_formats.common.overwriting import MAX_FOLDER_DEPTH, note_opened
-from io_formats.common.windows.long_paths import real_path
+from io_formats.common.windows.long_paths import reachable, real_path
 from io_formats.readers.arrays.neighbours import Neighbours
 from io_formats.readers.arrays.stacks import MAX_PEAKS
 from io_formats.readers.core.context import NotSnapshots, ReadContext
@@ -50,11 +51,11 @@ class Finder:
 
     options: ImportOptions
     budget: int
-    tick: Callable[[], None]
+    tick: Tick
     notes: Notes = field(default_factory=Notes)
     """What was skipped, and why."""
     side_files: list[Path] = field(default_factory=list)
-    """The files beside the values that gave coordinates or times."""
+    """The other files that the snapshots depend on: coordinates, times and the mask."""
     _several_files: bool = False
     _component_folders: dict[Path, str] = field(default_factory=dict)
 
@@ -82,14 +83,20 @@ class Finder:
         if names := list(dict.fromkeys(path.name for path in self.side_files)):
             self.notes.add("assumed", f"Coordinates or times were read from {', '.join(names)}.")
         self.side_files += _referred_to(runs)
-        note_opened([*(path for run in runs for path in run.files), *self.side_files])
+        if self.options.mask:
+            self.side_files.append(reachable(self.options.mask))
+        note_opened(self.files_of(runs))
+        self._check_options(runs)
         return runs
 
-    def check_options(self, runs: Sequence[Run]) -> None:
+    def files_of(self, runs: Sequence[Run]) -> list[Path]:
+        """Every file that is read for the runs."""
+        return [path for run in runs for path in run.files] + self.side_files
+
+    def _check_options(self, runs: Sequence[Run]) -> None:
         """Note the options that have no effect on the runs."""
-        contexts = [context for run in runs for context in run.reference.contexts]
-        used = {option for context in contexts for option in context.used_options}
-        if self.options.variables == runs[0].reference.recording.components:
+        used = {option for context in _contexts(runs) for option in context.used_options}
+        if self.options.variables == runs[0].recording.components:
             used.add("variables")
         self.notes.extend(self.options.without_effect(used))
 
@@ -263,12 +270,14 @@ class Finder:
             self.notes.add("skipped", f"Skipped {some_of(names)} ({why}).")
 
 
+def _contexts(runs: Sequence[Run]) -> list[ReadContext]:
+    return [context for run in runs for context in run.reference.contexts]
+
+
 def _referred_to(runs: Sequence[Run]) -> list[Path]:
     """Files that readers opened themselves: those of a `.pvd`, and tables of taps' positions."""
-    contexts = (context for run in runs for context in run.reference.contexts)
-    return sorted({path for context in contexts for path in context.side_files})
+    return sorted({path for context in _contexts(runs) for path in context.side_files})
 
 
 def _side_files_of(runs: Sequence[Run]) -> list[Path]:
-    contexts = (context for run in runs for context in run.reference.contexts)
-    return sorted({path for context in contexts for path in Neighbours.of(context).used})
+    return sorted({path for context in _contexts(runs) for path in Neighbours.of(context).used})

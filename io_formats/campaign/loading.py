@@ -26,7 +26,7 @@ from io_formats.common.errors import FileError
 from io_formats.common.file_kinds import hdf5_text
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.overwriting import FOUND, MAX_FOLDER_DEPTH
-from io_formats.common.windows.long_paths import reachable, real_path
+from io_formats.common.windows.long_paths import real_path
 from io_formats.readers.converted import ConvertedWriter
 from io_formats.readers.core.description import describe
 from io_formats.readers.core.storage import Scratch, StoredArray
@@ -92,11 +92,9 @@ def convert(
         contextlib.closing(ConvertedWriter(draft)) as writer,
     ):
         if assembly is None:
-            snapshots = _example()
-            writer.allocate(snapshots.values.shape, snapshots.values.dtype)[:, :] = (
-                snapshots.values[:, :]
-            )
-            screened = Screened(snapshots, ())
+            screened = Screened(_example(), ())
+            values = screened.cleaned.values
+            writer.allocate(values.shape, values.dtype)[:, :] = values[:, :]
         else:
             screened = assembly.copied(writer.allocate)
         writer.finish(screened.cleaned)
@@ -129,14 +127,7 @@ def _assembly(
         progress(last := step)
 
     finder = Finder(options, budget, lambda: progress(last))
-    finder.check_options(runs := finder.runs(inputs))
-    return Assembly(finder, runs, report)
-
-
-def _files(assembly: Assembly) -> list[Path]:
-    mask = assembly.finder.options.mask
-    files = [path for run in assembly.runs for path in run.files] + assembly.finder.side_files
-    return [*files, reachable(mask)] if mask and reachable(mask).is_file() else files
+    return Assembly(finder, finder.runs(inputs), report)
 
 
 def _is_conversion_of(runs: Sequence[Run], path: Path) -> bool:
@@ -160,4 +151,5 @@ def _cache_key(assembly: Assembly) -> str | None:
         return None
     runs = [(run.name, len(run)) for run in assembly.runs]
     finder = assembly.finder
-    return cache.key_for(_files(assembly), (finder.options, list(finder.notes), runs), finder.tick)
+    files = finder.files_of(assembly.runs)
+    return cache.key_for(files, (finder.options, list(finder.notes), runs), finder.tick)

@@ -14,7 +14,6 @@ from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import ImportOptions, option_named
 from io_formats.common.notes import Notes
-from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
 from io_formats.readers.core.context import ReadContext, Recording, as_file_errors
 from io_formats.readers.core.names import find_vectors
@@ -42,7 +41,7 @@ def read_mask(finder: Finder, reference: OpenedFile) -> Flags | None:
     options, data = finder.options, reference.recording
     if not options.mask:
         return None
-    note_opened([path := reachable(options.mask)])
+    path = reachable(options.mask)
     variables = (options.mask_variable,) if options.mask_variable else ()
     own = ImportOptions(variables=variables, flag_rule="ignore", encoding=options.encoding)
     context = ReadContext(path, own, finder.budget, finder.tick, as_mask=True)

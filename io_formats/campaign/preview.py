@@ -45,8 +45,7 @@ def preview(inputs: Sequence[str | Path], options: ImportOptions = NO_OPTIONS) -
         return Preview(first=first, count=len(example))
     finder = Finder(options, default_budget(), never_cancel)
     try:
-        finder.check_options(runs := finder.runs(inputs))
-        result = _first_snapshot(finder, runs)
+        result = _first_snapshot(finder, finder.runs(inputs))
         return replace(result, questions=_which_files(inputs, options) + result.questions)
     except AmbiguousImport as error:
         return Preview(_contents(error.path, finder), error.questions)
@@ -85,14 +84,7 @@ def _first_snapshot(finder: Finder, runs: list[Run]) -> Preview:
         warnings=tuple(finder.notes),
     )
     values = values_of(reference, reference, keep)[0:1, :]
-    first = Snapshots(
-        values,
-        recording.plane,
-        recording.components,
-        recording.unit,
-        rig=recording.rig,
-        source=source,
-    )
+    first = recording.snapshots(values, rig=recording.rig, source=source)
     first = screen(first, finder.options, silent).snapshots
     questions = reference.contexts[0].questions
     if len(reference.contexts) > 1:

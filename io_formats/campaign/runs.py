@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -36,9 +37,7 @@ class OpenedFile:
     def of(cls, context: ReadContext) -> "OpenedFile":
         recording, options = with_neighbours(context, read_file(context)), context.options
         if options.position_unit:
-            recording = replace(
-                recording, plane=replace(recording.plane, unit=options.position_unit)
-            )
+            recording = recording.with_plane(unit=options.position_unit)
         return cls((context,), replace(recording, unit=options.value_unit or recording.unit))
 
     @property
@@ -55,6 +54,10 @@ class OpenedFile:
         return (
             components[0] if len(components) == 1 and components[0] in VELOCITY_COMPONENTS else None
         )
+
+    def changed(self, **changes: Any) -> "OpenedFile":
+        """The same files, with these fields of their recording changed."""
+        return OpenedFile(self.contexts, replace(self.recording, **changes))
 
     def open_like(self, paths: tuple[Path, ...], tick: Callable[[], None]) -> "OpenedFile":
         """Open another snapshot of the same series, with what was inferred from this one."""
@@ -115,16 +118,15 @@ def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
     """The values of `other` on the reference's points. Raises `FileError` if the files differ."""
     own, theirs, name = reference.recording, other.recording, reference.path.name
     if theirs.components != own.components:
-        hint = (
-            f"Give a mask with the {option_named('mask')}."
-            if "mask" in theirs.components
-            else f"The {option_named('variables')} chooses the same in both."
-        )
+        if "mask" in theirs.components:
+            option, hint = "mask", f"Give a mask with the {option_named('mask')}."
+        else:
+            option, hint = "variables", f"The {option_named('variables')} chooses the same in both."
         raise FileError(
             other.path,
             f"holds {', '.join(theirs.components)}, but {name} holds "
             f"{', '.join(own.components)}. {hint}",
-            Remedy.giving("mask" if "mask" in theirs.components else "variables"),
+            Remedy.giving(option),
         )
     for what, ours, their in (
         ("positions", own.plane.unit, theirs.plane.unit),
@@ -253,13 +255,9 @@ def _join_components(parts: list[OpenedFile]) -> OpenedFile:
     first = parts[0]
     if len(parts) == 1:
         return first
-    own = replace(first.recording, omits_points=False)
-    values = [
-        on_plane_of(
-            OpenedFile(first.contexts, replace(own, components=part.recording.components)), part
-        )
-        for part in parts
-    ]
+    first = first.changed(omits_points=False)
+    own = first.recording
+    values = [on_plane_of(first.changed(components=one.recording.components), one) for one in parts]
     if any(one.shape != (*own.values.shape[:2], 1) for one in values):
         raise FileError(
             parts[-1].path, f"does not hold one component to go with {first.path.name}."

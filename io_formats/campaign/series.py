@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats
 from engine.base.notices import Notice
-from engine.base.parallel import thread_map
+from engine.base.parallel import Tick, thread_map
 from io_formats.campaign.runs import OpenedFile, Run, values_of
 from io_formats.campaign.worker_processes import WorkerProcesses
 from io_formats.common.errors import FileError
@@ -45,13 +45,11 @@ class _Reader:
     reference: OpenedFile
     keep: Flags | None
 
-    def __call__(
-        self, members: Sequence[_Member], tick: Callable[[], None]
-    ) -> list[Snapshot | FileError]:
+    def __call__(self, members: Sequence[_Member], tick: Tick) -> list[Snapshot | FileError]:
         _keep_work_arrays()
         return [self._read(member, tick) for member in members]
 
-    def _read(self, member: _Member, tick: Callable[[], None]) -> Snapshot | FileError:
+    def _read(self, member: _Member, tick: Tick) -> Snapshot | FileError:
         try:
             opened = self.example.open_like(member, tick)
             if len(opened.recording) > 1:
@@ -73,14 +71,14 @@ def _keep_work_arrays() -> None:
 
 @contextlib.contextmanager
 def snapshots_of(
-    run: Run, reference: OpenedFile, keep: Flags | None, tick: Callable[[], None]
+    run: Run, reference: OpenedFile, keep: Flags | None, tick: Tick
 ) -> Iterator[Iterator[Snapshot | FileError]]:
     """Each member's snapshot on the reference's plane, or its error, in order."""
     with as_file_errors(run.reference.path):
         size = max(run.reference.path.stat().st_size, 1)
     batch = min(max(_BATCH_BYTES // size, 1), _MAX_BATCH_LENGTH)
     batches = (run.members[k : k + batch] for k in range(0, len(run.members), batch))
-    work: Callable[[Sequence[_Member], Callable[[], None]], list[Snapshot | FileError]]
+    work: Callable[[Sequence[_Member], Tick], list[Snapshot | FileError]]
     work, threads = _Reader(_picklable(run.reference), _picklable(reference), keep), thread_count()
     with contextlib.ExitStack() as stack:
         if (count := _worker_process_count(run, size)) is not None:

@@ -15,7 +15,7 @@ from engine.base.memory import format_size
 from engine.base.notices import Remedy
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Instants, Values
+from engine.data.snapshots import Instants, Snapshots, Values
 from io_formats.common.errors import FileError
 from io_formats.common.import_errors import AmbiguousImport, Question
 from io_formats.common.import_options import ImportOptions, option_named
@@ -84,6 +84,14 @@ class Recording:
 
     def __len__(self) -> int:
         return self.values.shape[0]
+
+    def with_plane(self, **changes: Any) -> "Recording":
+        """The same recording, with these fields of its plane changed."""
+        return replace(self, plane=replace(self.plane, **changes))
+
+    def snapshots(self, values: Values, **details: Any) -> Snapshots:
+        """These values as snapshots, with the recording's plane, components and unit."""
+        return Snapshots(values, self.plane, self.components, self.unit, **details)
 
 
 @dataclass

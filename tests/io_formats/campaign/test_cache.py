@@ -7,7 +7,9 @@ import pytest
 from io_formats.campaign import cache
 from io_formats.campaign.copying import Copier
 from io_formats.campaign.loading import load
+from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
+from io_formats.common.overwriting import forget_opened, require_not_opened
 from io_formats.readers.core.description import describe
 from tests.io_formats.readers.synthetic import assert_is_field, write_series
 
@@ -39,6 +41,18 @@ def test_a_second_opening_parses_no_series(tmp_path, entries, monkeypatch):
     assert_is_field(second)
     assert describe(second) == describe(first)
     assert set(folder.iterdir()) == before
+
+
+def test_the_mask_of_a_cached_series_is_still_an_input(tmp_path, entries):
+    folder = aged(write_series(tmp_path / "run", "tsi"))
+    np.save(mask := tmp_path / "mask.npy", np.ones(load([folder]).plane.grid.shape))
+    os.utime(mask, (1e9, 1e9))
+    for _ in range(2):
+        forget_opened()
+        load([folder], ImportOptions(mask=str(mask)))
+        with pytest.raises(FileError, match="is one of the inputs"):
+            require_not_opened(mask)
+    assert len(entries()) == 2
 
 
 def test_changed_files_and_options_are_noticed(tmp_path, entries):
