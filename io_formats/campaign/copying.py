@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.notices import Notice
+from engine.base.parallel import slices
 from engine.base.progress import Progress, Step
 from engine.data.snapshots import Values
 from io_formats.campaign.runs import OpenedFile, Run, skipped, values_of
@@ -95,13 +96,12 @@ class Copier:
             step = max(_MAX_CHUNK_BYTES // row_bytes, 1)
         if isinstance(values, PerSnapshot):
             step = 1
-        for first in range(0, length, step):
-            self._report(start + count * first / length)
-            last = min(first + step, length)
+        for part in slices(length, step):
+            self._report(start + count * part.start / length)
             if along_time:
-                self.sink[start + first : start + last, :] = values[first:last, :]
+                self.sink[start + part.start : start + part.stop, :] = values[part, :]
             else:
-                self.sink[start : start + count, first:last] = values[:, first:last]
+                self.sink[start : start + count, part] = values[:, part]
 
     def _series(self, run: Run, start: int) -> Copied:
         copied = Copied(run, notes=Notes(run.reference.notes))

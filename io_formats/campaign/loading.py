@@ -92,9 +92,9 @@ def convert(
         contextlib.closing(ConvertedWriter(draft)) as writer,
     ):
         if assembly is None:
-            screened = Screened(_example(), ())
-            values = screened.cleaned.values
-            writer.allocate(values.shape, values.dtype)[:, :] = values[:, :]
+            example = _example()
+            writer.allocate(example.values.shape, example.values.dtype)[:, :] = example.values[:, :]
+            screened = Screened(example, example)
         else:
             screened = assembly.copied(writer.allocate)
         writer.finish(screened.cleaned)

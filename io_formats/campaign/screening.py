@@ -61,13 +61,8 @@ class _Names:
 class Screened:
     cleaned: Snapshots
     """The snapshots with gaps for their fill values, and a warning that says so."""
-    doubts: tuple[Notice, ...]
-    """Warnings about what is still in them, which any later reading of them finds again."""
-
-    @property
-    def snapshots(self) -> Snapshots:
-        """The cleaned snapshots with all the warnings."""
-        return _with_warnings(self.cleaned, self.doubts)
+    snapshots: Snapshots
+    """The same, also with warnings about what is still in them, which any later reading finds."""
 
 
 def screen(
@@ -96,7 +91,8 @@ def screen(
         snapshots = _with_warnings(snapshots, _fill_warnings(fills, names))
         summary = summarise(snapshots.values, progress)
     copies = find_copies(snapshots.values, summary, progress)
-    return Screened(snapshots, (*_far_warnings(summary, names), *_copy_warnings(copies, names)))
+    doubts = (*_far_warnings(summary, names), *_copy_warnings(copies, names))
+    return Screened(snapshots, _with_warnings(snapshots, doubts))
 
 
 def _with_warnings(snapshots: Snapshots, warnings: Iterable[Notice]) -> Snapshots:
