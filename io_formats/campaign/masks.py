@@ -81,7 +81,7 @@ def _from_side_table(context: ReadContext, data: Recording) -> _Mask | None:
         return None
     x, y, listed = side.samples(*context.options.variables).T
     order = find_point_order(x, y)
-    values = np.where(order.sources < 0, np.nan, listed[order.sources])
+    values = order.placed(listed)
     if not np.array_equal(values[order.slots], listed, equal_nan=True):
         raise context.error("gives different values for the same position.")
     stored = None if order.listed_order is None else values[order.listed_order]

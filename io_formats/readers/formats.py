@@ -29,7 +29,6 @@ from io_formats.readers.vendors.arrays import (
     prana,
     uvmat,
 )
-from io_formats.readers.vendors.arrays import openpiv as openpiv_arrays
 from io_formats.readers.vtk.files import is_vtk
 
 SIGNATURE_BYTES = 2056
@@ -81,7 +80,7 @@ FORMATS = (
         "OpenPIV",
         (".txt", ".vec", ".npz"),
         text=openpiv.conventions,
-        arrays=openpiv_arrays.read_container,
+        arrays=openpiv.read_container,
     ),
     Format("JPIV", (".jvc",), text=jpiv.conventions),
     Format("PRANA", (".mat",), arrays=prana.read_container),

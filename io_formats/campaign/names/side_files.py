@@ -20,6 +20,7 @@ from io_formats.readers.core.names import coordinate_axis, lone_component, parse
 from io_formats.readers.formats import SIGNATURE_BYTES, binary_format
 from io_formats.readers.text.decoding import is_text, read_text
 from io_formats.readers.text.delimited import read_table
+from io_formats.readers.text.fields.matrix import values_of
 
 _POINTS = "points"
 _ALL_POINTS = re.compile(r"grid|mesh|coords|coordinates|points|positions|nodes|xyz?", re.IGNORECASE)
@@ -132,7 +133,7 @@ def _numbers(context: ReadContext, text: bytes) -> Floats:
     with contextlib.suppress(NotSnapshots):
         table = read_table(context, text)
         if not table.names:
-            return np.column_stack([table.column(index) for index in range(table.width)])
+            return values_of(table)
     # One row or one column is not a table.
     with contextlib.suppress(ValueError):
         return np.array(re.sub(rb"#.*|[,;]", b" ", text).split(), dtype=np.float64)

@@ -242,12 +242,7 @@ def find_coordinates(
 
 
 def _may_belong(item: Variable, reference: Variable) -> bool:
-    if (
-        all(item.dimensions)
-        and item.dimensions
-        and all(reference.dimensions)
-        and reference.dimensions
-    ):
+    if all(one.dimensions and all(one.dimensions) for one in (item, reference)):
         return bool(set(item.dimensions) & set(reference.dimensions))
     return item.size <= reference.size or TIME in item.dimensions
 

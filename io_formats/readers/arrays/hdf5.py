@@ -14,9 +14,9 @@ from io_formats.common.errors import FileError
 from io_formats.common.file_kinds import HDF5_SIGNATURE
 from io_formats.readers.arrays.choosing import direction
 from io_formats.readers.arrays.hdf5_links import linked_variables
-from io_formats.readers.arrays.variables import Container, Variable, transposed
+from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, as_file_errors
-from io_formats.readers.core.storage import InputFile
+from io_formats.readers.core.storage import InputFile, read_bytes
 
 if TYPE_CHECKING:
     import h5py
@@ -83,9 +83,9 @@ def is_hdf5(head: bytes) -> bool:
 def open_hdf5(context: ReadContext) -> Container:
     source = InputFile(context.path)
     with _opened(source) as file:
-        walk = _Walk(context, source, Container("HDF5", {}, attributes=_attributes(file)))
+        container = Container("HDF5", {}, attributes=_attributes(file))
+        walk = _Walk(context, source, container, read_bytes(source, 0, 6) == b"MATLAB")
         walk.add_group(file, "", 0)
-    container = walk.container
     container.variables.update(linked_variables(context, container.variables, walk.links))
     if walk.elsewhere:
         cause = f"refers to other files, such as for '{walk.elsewhere[0]}', and these are not read."
@@ -119,16 +119,12 @@ class _Walk:
     context: ReadContext
     source: InputFile
     container: Container
-    from_matlab: bool = False
+    from_matlab: bool
     seen: set[Any] = field(default_factory=set)
     links: dict[str, str] = field(default_factory=dict)
     """The path that each soft link points to."""
     elsewhere: list[str] = field(default_factory=list)
     """What lies in other files. It is not read, because the checksum would not cover it."""
-
-    def __post_init__(self) -> None:
-        with self.source.opened() as file:
-            self.from_matlab = file.read(6) == b"MATLAB"
 
     def add_group(self, group: "h5py.Group", name: str, depth: int) -> None:
         import h5py
@@ -201,14 +197,8 @@ class _Walk:
                 self.container.texts[name] = codes.tobytes().decode("utf-16-le", "replace")
             return
         if self.from_matlab:
-            variable = replace(
-                variable,
-                shape=variable.shape[::-1],
-                dtype=np.dtype(bool) if kind == "logical" else variable.dtype,
-                read=transposed(variable.read),
-                column_major=True,
-                chunk_shape=variable.chunk_shape and variable.chunk_shape[::-1],
-            )
+            dtype = np.dtype(bool) if kind == "logical" else variable.dtype
+            variable = replace(variable.transposed(), dtype=dtype)
         self.container.variables[name] = variable
 
 

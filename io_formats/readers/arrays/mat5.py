@@ -8,14 +8,14 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from io_formats.common.errors import FileError
-from io_formats.readers.arrays.variables import Container, Variable, transposed
+from io_formats.readers.arrays.variables import Container, Variable
 from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.storage import InputFile, Storage, StoredArray, Unpacked, read_bytes
 
@@ -181,8 +181,5 @@ class _Stream:
         stored = np.dtype(self.order + _STORED_TYPES.get(data.kind, "V3"))
         if stored.kind == "V" or math.prod(shape) * stored.itemsize != data.size:
             raise self.corrupt()
-        read = transposed(StoredArray(self.storage, data.start, shape[::-1], stored).__getitem__)
-        on_disk = isinstance(self.storage, InputFile)
-        self.container.variables[name] = Variable(
-            name, shape, dtype, read, column_major=True, on_disk=on_disk
-        )
+        variable = Variable.stored(name, StoredArray(self.storage, data.start, shape[::-1], stored))
+        self.container.variables[name] = replace(variable.transposed(), dtype=dtype)

@@ -82,10 +82,8 @@ class _Header:
         attributes, dtype = self.attributes(), self._dtype()
         self.count()
         start = int.from_bytes(self._take(self._offset_width), "big")
-        names, shape = (
-            tuple(dimensions[k][0] for k in numbers),
-            tuple(dimensions[k][1] for k in numbers),
-        )
+        names = tuple(dimensions[k][0] for k in numbers)
+        shape = tuple(dimensions[k][1] for k in numbers)
         return _Entry(name, names, shape, attributes, dtype, start)
 
 
@@ -116,14 +114,8 @@ def open_netcdf3(context: ReadContext) -> Container:
             )
         if entry.dtype.kind != "S":
             stride = record_size if entry.in_records else None
-            read = StoredArray(source, entry.start, shape, entry.dtype, stride).__getitem__
-            variables[entry.name] = Variable(
-                entry.name,
-                shape,
-                entry.dtype,
-                read,
-                entry.dimensions,
-                on_disk=True,
-                attributes=entry.attributes,
+            array = StoredArray(source, entry.start, shape, entry.dtype, stride)
+            variables[entry.name] = Variable.stored(
+                entry.name, array, dimensions=entry.dimensions, attributes=entry.attributes
             )
     return Container(FORMAT, variables, attributes=attributes)

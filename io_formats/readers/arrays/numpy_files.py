@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable, transposed
+from io_formats.readers.arrays.variables import BARE_NAME, Container, Variable
 from io_formats.readers.core.context import (
     ALWAYS_UNPACKED,
     NotSnapshots,
@@ -96,14 +96,8 @@ def _variable(
             f"is truncated or corrupt: its header requires {needed:,} bytes of values, and it "
             f"holds {found:,}."
         )
-    stored = StoredArray(
-        storage, offset + stream.tell(), shape[::-1] if column_major else shape, dtype
+    stored_shape = shape[::-1] if column_major else shape
+    variable = Variable.stored(
+        name, StoredArray(storage, offset + stream.tell(), stored_shape, dtype)
     )
-    return Variable(
-        name,
-        shape,
-        dtype,
-        transposed(stored.__getitem__) if column_major else stored.__getitem__,
-        column_major=column_major,
-        on_disk=isinstance(storage, InputFile),
-    )
+    return variable.transposed() if column_major else variable

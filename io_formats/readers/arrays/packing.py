@@ -71,8 +71,7 @@ def _with_stated_sign(variable: Variable) -> Variable:
 
 
 def _packing(variable: Variable) -> tuple[float, float]:
-    scale, offset = variable.numbers("scale_factor"), variable.numbers("add_offset")
-    return next(iter(scale), 1.0), next(iter(offset), 0.0)
+    return variable.number("scale_factor", 1.0), variable.number("add_offset", 0.0)
 
 
 def _as_stored(fill: float, stored: NDArray[Any]) -> Any:

@@ -9,7 +9,7 @@ from engine.data.plane import Plane
 from io_formats.readers.arrays.choosing import Coordinates
 from io_formats.readers.arrays.stack_values import Stack
 from io_formats.readers.core.context import ReadContext
-from io_formats.readers.core.point_order import PointOrder, find_point_order
+from io_formats.readers.core.point_order import PointOrder, as_listed, find_point_order
 
 
 def stack_point_order(
@@ -28,8 +28,7 @@ def stack_point_order(
             )
         x, y = (np.arange(size, dtype=np.float64) for size in grid)
     else:
-        points = np.column_stack([np.arange(count, dtype=np.float64), np.zeros(count)])
-        return PointOrder(Plane(points), np.arange(count))
+        return as_listed(np.arange(count, dtype=np.float64), np.zeros(count))
     if not ((np.abs(x) < 1e100).all() and (np.abs(y) < 1e100).all()):
         raise context.error("has coordinates that are missing or not finite.")
     if x.ndim == 2:
@@ -43,9 +42,7 @@ def stack_point_order(
         )
         return _on_axes(context, x, y, x_fastest)
     point_order = find_point_order(x.ravel(), y.ravel(), sort=False)
-    if point_order.repeated:
-        return PointOrder(Plane(np.column_stack([x.ravel(), y.ravel()])), np.arange(count))
-    return point_order
+    return as_listed(x.ravel(), y.ravel()) if point_order.repeated else point_order
 
 
 def _fastest(context: ReadContext, coordinates: Coordinates | None) -> str:

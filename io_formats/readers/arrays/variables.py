@@ -13,6 +13,7 @@ from engine.base.arrays import Floats
 from engine.data.units import clean_unit
 from io_formats.common.numbered_names import order_of
 from io_formats.readers.core.names import Label, parse_label
+from io_formats.readers.core.storage import InputFile, StoredArray
 
 Read: TypeAlias = Callable[[tuple[slice, ...]], NDArray[Any]]
 TIME = "time"
@@ -39,6 +40,9 @@ class _Attributed:
         value = np.asarray(self.attributes.get(name, ()))
         return [float(item) for item in value.ravel()] if value.dtype.kind in "iuf" else []
 
+    def number(self, name: str, default: float = math.nan) -> float:
+        return next(iter(self.numbers(name)), default)
+
 
 @dataclass(frozen=True, eq=False)
 class Variable(_Attributed):
@@ -62,6 +66,11 @@ class Variable(_Attributed):
     @classmethod
     def holding(cls, name: str, array: NDArray[Any], attributes: Mapping[str, Any]) -> "Variable":
         return cls(name, array.shape, array.dtype, array.__getitem__, attributes=attributes)
+
+    @classmethod
+    def stored(cls, name: str, array: StoredArray, **details: Any) -> "Variable":
+        on_disk = isinstance(array.storage, InputFile)
+        return cls(name, array.shape, array.dtype, array.__getitem__, on_disk=on_disk, **details)
 
     @property
     def size(self) -> int:
@@ -107,16 +116,21 @@ class Variable(_Attributed):
 
         return replace(self, shape=(*self.shape[:axis], 1, *self.shape[axis + 1 :]), read=read)
 
+    def transposed(self) -> "Variable":
+        """The column-major array that has the same bytes as this one in C order."""
+        return replace(
+            self,
+            shape=self.shape[::-1],
+            read=lambda key: self.read(key[::-1]).T,
+            column_major=True,
+            chunk_shape=self.chunk_shape and self.chunk_shape[::-1],
+        )
+
     def in_unit(self, unit: str) -> "Variable":
         return replace(self, attributes={**self.attributes, "units": unit})
 
     def describe(self) -> str:
         return f"{self.name} ({' x '.join(map(str, self.shape))})"
-
-
-def transposed(read: Read) -> Read:
-    """Reads a column-major array through the C-order one that holds the same bytes."""
-    return lambda key: read(key[::-1]).T
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import contextlib
 import os
 import struct
 import zlib
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -135,6 +135,11 @@ class ReadContext:
     def error(self, cause: str, option: str = "") -> FileError:
         return FileError(self.path, cause, Remedy.giving(option) if option else None)
 
+    def count_error(self, detail: str, found: int, stated: int) -> FileError:
+        """For a file that has more or fewer values than its header states."""
+        state = "truncated" if found < stated else "corrupt"
+        return self.error(f"is {state}: {detail} where its header requires {stated:,}.")
+
     def volume_error(self, detail: str) -> FileError:
         return self.error(
             f"holds a volume ({detail}), and only planes are supported. Export one plane of it."
@@ -198,6 +203,8 @@ def stated_rig(**stated: Any) -> Rig:
     """A rig from a header's values, without the invalid ones. Programs often write 0 for unset."""
     rig = Rig()
     for name, value in stated.items():
+        if name in ("image_size", "window"):
+            value = _pixel_size(value)
         with contextlib.suppress(SettingsError):
             rig = replace(rig, **{name: _rounded(value)})
     return rig
@@ -210,8 +217,10 @@ def _rounded(value: Any) -> Any:
     return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
-def pixel_size(width: float, height: float) -> tuple[int, int] | None:
-    return (int(width), int(height)) if 1 <= width < 1e6 and 1 <= height < 1e6 else None
+def _pixel_size(size: Sequence[float]) -> tuple[int, ...] | None:
+    """A stated width and height as whole pixels."""
+    is_size = len(size) == 2 and all(1 <= side < 1e6 for side in size)
+    return tuple(map(int, size)) if is_size else None
 
 
 @contextlib.contextmanager

@@ -58,7 +58,7 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         nx, ny = stored.grid
         nodes = plane.points.reshape(ny, nx, 2)
         plane = Plane.from_axes(nodes[0, :, 0], nodes[:, 0, 1], plane.unit, plane.y_down)
-    snapshots = Snapshots(
+    return Snapshots(
         values,
         replace(plane, channels=stored.channels),
         stored.components,
@@ -67,5 +67,5 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         stored.rig,
         stored.source,
         stored.breaks,
+        stored.instants,
     )
-    return replace(snapshots, instants=stored.instants)

@@ -29,6 +29,13 @@ class PointOrder:
         sources[self.slots[::-1]] = np.arange(len(self.slots))[::-1]
         return sources
 
+    def placed(self, listed: Floats) -> Floats:
+        """The rows of the listed points in the plane's order, with NaN where none is listed."""
+        values = listed.take(self.sources, axis=0)
+        if self.omitted:
+            values[self.sources < 0] = np.nan
+        return values
+
     @cached_property
     def omitted(self) -> int:
         return int(np.count_nonzero(self.sources < 0))
@@ -72,9 +79,12 @@ def find_point_order(x: Floats, y: Floats, sort: bool = True) -> PointOrder:
                 return point_order
     if with_holes := _grid_with_holes(xs, columns, ys, rows):
         return with_holes
-    if not sort:
-        return PointOrder(Plane(np.column_stack([x, y])), np.arange(len(x)))
-    return scattered(x, y)
+    return scattered(x, y) if sort else as_listed(x, y)
+
+
+def as_listed(x: Floats, y: Floats) -> PointOrder:
+    """The listed points in their own order, also those that repeat."""
+    return PointOrder(Plane(np.column_stack([x, y])), np.arange(len(x)))
 
 
 def scattered(x: Floats, y: Floats) -> PointOrder:

@@ -79,7 +79,7 @@ class Scratch:
                     f"{format_size(size)}. Free some space, or set FEWPOINT_HOME to a folder on "
                     "another disk.",
                 )
-            self._file = _temporary_file(self.path)
+            self._file = tempfile.TemporaryFile(dir=self.path)  # noqa: SIM115
             weakref.finalize(self, _discard, self._file)
 
     @contextlib.contextmanager
@@ -90,10 +90,6 @@ class Scratch:
             except OSError as error:
                 reason = os.strerror(error.errno) if error.errno else error
                 raise FileError(self.path, f"cannot hold a temporary file: {reason}.") from error
-
-
-def _temporary_file(folder: Path) -> io.BufferedIOBase:
-    return tempfile.TemporaryFile(dir=folder)
 
 
 def _discard(file: io.BufferedIOBase) -> None:

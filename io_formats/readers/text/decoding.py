@@ -43,14 +43,19 @@ def is_text(head: bytes) -> bool:
     return bool(wide_encoding(head)) or len(_CONTROL.findall(head[:512])) <= len(head[:512]) // 50
 
 
-def read_text(context: ReadContext, file: io.FileIO) -> bytes:
-    """The content of an open file, with lines that end in a line feed."""
+def read_whole(context: ReadContext, file: io.FileIO) -> bytes:
+    """The bytes of an open file that is parsed in memory. The context gets their digest."""
     context.require_memory(_MEMORY_PER_BYTE * file.seek(0, io.SEEK_END))
     file.seek(0)
     content = file.readall()
     context.digest = content_digest(content)
+    return content
+
+
+def read_text(context: ReadContext, file: io.FileIO) -> bytes:
+    """The content of an open file, with lines that end in a line feed."""
     context.use_option("encoding")
-    if not (data := as_lines(content)) or data.isspace():
+    if not (data := as_lines(read_whole(context, file))) or data.isspace():
         raise NotSnapshots(context.path, "empty", may_be_damaged=True)
     return data
 

@@ -173,11 +173,8 @@ class TecplotFile:
 
     def _require_count(self, found: int, stated: int, index: int, exact: bool) -> None:
         if found < stated or (exact and found > stated) or not stated:
-            state = "truncated" if found < stated else "corrupt"
             zone = f"zone {index + 1}" if len(self) > 1 else "it"
-            raise self._context.error(
-                f"is {state}: {zone} holds {found:,} values where its header requires {stated:,}."
-            )
+            raise self._context.count_error(f"{zone} holds {found:,} values", found, stated)
 
     def _at_centres(self, centred: set[int]) -> bool:
         """Whether the field is given for mesh elements, so that its points are their centres."""

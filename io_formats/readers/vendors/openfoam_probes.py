@@ -1,6 +1,7 @@
 """OpenFOAM's probes: their positions in the header, and then a row for each time."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from io_formats.readers.core.context import ReadContext, Recording
 from io_formats.readers.core.timing import Times
 from io_formats.readers.core.volumes import components_in_use, probe_axes
 from io_formats.readers.text.delimited import read_table
-from io_formats.readers.text.fields.channels import Channels
+from io_formats.readers.text.fields.channel_positions import Placed
+from io_formats.readers.text.fields.channels import channels_recording
 from io_formats.readers.text.fields.matrix import values_of
 from io_formats.readers.text.table import NUMBER, header_number
 
@@ -48,14 +50,10 @@ def read(context: ReadContext, data: bytes) -> Recording | None:
     positions = np.array(list(probes.values()))
     first, second = _axes(context, positions)
     components = _components(context, values, normal=3 - first - second)
-    channels = Channels(
-        [f"Probe {number}" for number in probes],
-        positions[:, (first, second)],
-        values[..., list(components.values())],
-        tuple(components),
-        Times(rows[:, 0], second=1.0, may_be_counter=True),
-    )
-    return channels.recording(context, FORMAT)
+    placed = Placed([f"Probe {number}" for number in probes], positions[:, (first, second)])
+    values = values[..., list(components.values())]
+    recording = channels_recording(context, FORMAT, placed, values, tuple(components))
+    return replace(recording, times=Times(rows[:, 0], second=1.0, may_be_counter=True))
 
 
 def _probes(context: ReadContext, header: str) -> dict[str, list[float]]:

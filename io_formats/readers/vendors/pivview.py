@@ -11,7 +11,7 @@ from engine.data.rig import Rig
 from engine.data.units import seconds_in
 from io_formats.readers.arrays.stacks import Hints, stack_recording
 from io_formats.readers.arrays.variables import Container, Variable
-from io_formats.readers.core.context import ReadContext, Recording, pixel_size, stated_rig
+from io_formats.readers.core.context import ReadContext, Recording, stated_rig
 from io_formats.readers.text.table import Conventions, Table
 
 # Bits of piv_flags.
@@ -68,14 +68,11 @@ def _corner(variable: Variable, name: str) -> list[float]:
 
 def _rig(container: Container, field: Variable) -> Rig:
     """The rig, from the grid's corners in lengths and in pixels counted from the bottom row."""
-
-    def stated(name: str) -> float:
-        return next(iter(container.numbers(name)), math.nan)
-
+    stated = container.number
     second = seconds_in(container.attribute_text("laser_pulse_delay_units")) or math.nan
     rig = stated_rig(
-        image_size=pixel_size(stated("image_cols"), stated("image_rows")),
-        window=pixel_size(stated("ev_IS_size_x"), stated("ev_IS_size_y")),
+        image_size=(stated("image_cols"), stated("image_rows")),
+        window=(stated("ev_IS_size_x"), stated("ev_IS_size_y")),
         pulse_separation=stated("laser_pulse_delay") * second,
     )
     pixels = container.variables.get("piv_data")

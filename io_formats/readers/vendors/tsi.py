@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.data.rig import Rig
 from engine.data.units import metres_in
-from io_formats.readers.core.context import pixel_size, stated_rig
+from io_formats.readers.core.context import stated_rig
 from io_formats.readers.core.names import Label, parse_label
 from io_formats.readers.core.validity import positive_valid
 from io_formats.readers.text.table import Conventions, Table
@@ -35,7 +35,7 @@ def _rig(table: Table, x: Label) -> Rig:
     across, up = (1.0 if x.in_pixels else stated(f"MicrometersPerPixel{a}") / unit for a in "XY")
     origin = (0.0 - stated("OriginInImageX") * across, stated("OriginInImageY") * up)
     return stated_rig(
-        image_size=pixel_size(stated("SourceImageWidth"), stated("SourceImageHeight")),
+        image_size=(stated("SourceImageWidth"), stated("SourceImageHeight")),
         origin=origin,
         scale=(across, -up) if math.isfinite(sum(origin)) else None,
         pulse_separation=stated("MicrosecondsPerDeltaT") / 1e6,

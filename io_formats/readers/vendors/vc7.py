@@ -14,13 +14,7 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import VELOCITY_COMPONENTS
 from engine.data.units import clean_unit, seconds_in
-from io_formats.readers.core.context import (
-    NotSnapshots,
-    ReadContext,
-    Recording,
-    pixel_size,
-    stated_rig,
-)
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, stated_rig
 from io_formats.readers.core.validity import blank_invalid
 from io_formats.readers.text.table import NUMBER, header_number
 
@@ -221,7 +215,7 @@ def _rig(records: _Records) -> Rig:
         if name.startswith("DevDataName") and value == "Recording:RecordingRate"
     ]
     return stated_rig(
-        window=pixel_size(window, window),
+        window=(window, window),
         pulse_separation=delay * (seconds_in(unit) or math.nan),
         frame_rate=rates[0] if rates else None,
     )

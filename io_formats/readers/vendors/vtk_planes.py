@@ -11,8 +11,8 @@ from io_formats.readers.vtk.tables import FLAGS
 
 
 def read(context: ReadContext) -> Recording:
-    planes = open_planes(context)
-    first = planes.table(0)
+    table, times = open_planes(context)
+    first = table(0)
     conventions = vtk_conventions(first) or Conventions(first.format, flags=FLAGS)
-    conventions = replace(conventions, times=planes.times)
-    return tables_recording(context, planes.table, len(planes), conventions, "time step")
+    conventions = replace(conventions, times=times)
+    return tables_recording(context, table, len(times.values), conventions, "time step")

@@ -4,18 +4,17 @@ import codecs
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
+from typing import TypeAlias
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from io_formats.common.windows.long_paths import reachable, real_path
-from io_formats.readers.core.checksums import content_digest
 from io_formats.readers.core.context import ReadContext, as_file_errors
 from io_formats.readers.core.timing import Times
-from io_formats.readers.text.decoding import as_lines, wide_encoding
+from io_formats.readers.text.decoding import as_lines, read_whole, wide_encoding
 from io_formats.readers.text.table import Table, header_number
 from io_formats.readers.vtk import legacy
 from io_formats.readers.vtk.mesh import Mesh
@@ -24,20 +23,11 @@ from io_formats.readers.vtk.xml_arrays import XmlFile
 from io_formats.readers.vtk.xml_meshes import KINDS, read_pieces
 
 _XML = re.compile(rb"\s*<(?:.*<)?VTKFile\b", re.DOTALL)
-_MEMORY_PER_BYTE = 6
 # A collection may list a set of blocks, and that a set of pieces. This also ends any loop.
 _MAX_DEPTH = 3
 
-
-@dataclass(frozen=True)
-class Planes:
-    """The snapshots of a VTK file, each as a table."""
-
-    table: Callable[[int], Table]
-    times: Times
-
-    def __len__(self) -> int:
-        return len(self.times.values)
+Planes: TypeAlias = tuple[Callable[[int], Table], Times]
+"""A function that gives the table of each snapshot, and the time of each."""
 
 
 def is_vtk(head: bytes) -> bool:
@@ -46,17 +36,14 @@ def is_vtk(head: bytes) -> bool:
 
 
 def open_planes(context: ReadContext) -> Planes:
-    content = _content(context)
-    file = None if _is_legacy(content) else XmlFile(context, content)
-    if file and file.root.get("type") == "Collection":
+    if _is_legacy(content := _content(context)):
+        pieces = [legacy.read_mesh(context, content)]
+    elif (file := XmlFile(context, content)).root.get("type") == "Collection":
         return _collection(context, file.root)
-    pieces = (
-        _xml_pieces(file, {real_path(context.path)}, 0)
-        if file
-        else [legacy.read_mesh(context, content)]
-    )
+    else:
+        pieces = _xml_pieces(file, {real_path(context.path)}, 0)
     table = table_of(context, pieces)
-    return Planes(lambda _: table, _times([pieces[0].time]))
+    return (lambda _: table), _times([pieces[0].time])
 
 
 def _is_legacy(content: bytes) -> bool:
@@ -71,11 +58,8 @@ def _as_bytes(content: bytes) -> bytes:
 
 
 def _content(context: ReadContext) -> bytes:
-    with as_file_errors(context.path):
-        context.require_memory(_MEMORY_PER_BYTE * context.path.stat().st_size)
-        content = context.path.read_bytes()
-    context.digest = content_digest(content)
-    return _as_bytes(content)
+    with as_file_errors(context.path), context.path.open("rb", buffering=0) as file:
+        return _as_bytes(read_whole(context, file))
 
 
 def _times(values: list[float]) -> Times:
@@ -103,7 +87,7 @@ def _collection(context: ReadContext, root: Element) -> Planes:
             )
         return found
 
-    return Planes(table, _times([header_number(time) if time else math.nan for time in by_time]))
+    return table, _times([header_number(time) if time else math.nan for time in by_time])
 
 
 def _listed_path(context: ReadContext, name: str) -> Path:

@@ -103,12 +103,8 @@ def require_sizes(context: ReadContext, sizes: Sequence[int]) -> None:
 
 
 def shaped(context: ReadContext, name: str, values: Array, rows: int, components: int) -> Array:
-    if values.size != rows * components:
-        state = "truncated" if values.size < rows * components else "corrupt"
-        raise context.error(
-            f"is {state}: it has {values.size:,} values for {name}, where its header requires "
-            f"{rows * components:,}."
-        )
+    if (found := values.size) != rows * components:
+        raise context.count_error(f"it has {found:,} values for {name},", found, rows * components)
     return values.reshape(rows, components)
 
 

@@ -24,7 +24,7 @@ from io_formats.readers.core.names import (
 from io_formats.readers.core.point_order import find_point_order, scattered
 from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import blank_invalid
-from io_formats.readers.text.fields.channel_positions import channel_number, find_positions
+from io_formats.readers.text.fields.channel_positions import Placed, channel_number, find_positions
 from io_formats.readers.text.fields.columns import Columns, is_bookkeeping
 from io_formats.readers.text.fields.coordinates import separated
 from io_formats.readers.text.fields.roles import flags_among
@@ -35,39 +35,21 @@ _MIN_CHANNELS = 3
 _NAMES_LISTED = 6
 
 
-@dataclass(frozen=True, eq=False)
-class Channels:
-    """What named taps or probes have recorded."""
-
-    names: Sequence[str]
-    positions: Floats
-    """(n, 2)."""
-    values: Floats
-    """(snapshots, n, components)."""
-    components: tuple[str, ...]
-    times: Times | None
-    position_unit: str | None = None
-    unit: str | None = None
-
-    def recording(self, context: ReadContext, format_name: str) -> Recording:
-        context.require_points(len(self.names))
-        x, y = self.positions.T
-        y = separated(context, x, y)
-        order = find_point_order(x, y)
-        if order.omitted or order.repeated or not np.ptp(y):
-            order = scattered(x, y)
-        channels = tuple(self.names[index] for index in order.sources)
-        values = self.values[:, order.sources]
-        blank_invalid(values, None, context.use_option("zeros") == "invalid")
-        return Recording(
-            format_name,
-            replace(order.plane, unit=self.position_unit, channels=channels),
-            self.components,
-            values,
-            self.unit,
-            times=self.times,
-            stored_order=order.slots,
-        )
+def channels_recording(
+    context: ReadContext, title: str, placed: Placed, values: Floats, components: tuple[str, ...]
+) -> Recording:
+    """What named taps or probes have recorded, from (snapshots, channels, components) values."""
+    x, y = placed.in_plane(context).T
+    context.require_points(len(placed.names))
+    y = separated(context, x, y)
+    order = find_point_order(x, y)
+    if order.omitted or order.repeated or not np.ptp(y):
+        order = scattered(x, y)
+    channels = tuple(placed.names[index] for index in order.sources)
+    plane = replace(order.plane, unit=placed.unit, channels=channels)
+    values = values[:, order.sources]
+    blank_invalid(values, None, context.use_option("zeros") == "invalid")
+    return Recording(title, plane, components, values, stored_order=order.slots)
 
 
 @dataclass(frozen=True)
@@ -97,7 +79,7 @@ def log_recording(columns: Columns) -> Recording | None:
         return None
     if (choice := _choose(columns, quantities, families)) is None:
         return None
-    return _channels(columns, choice, clocks, quantities).recording(context, FORMAT)
+    return _channels(columns, choice, clocks, quantities)
 
 
 def _is_clock(label: Label) -> bool:
@@ -194,7 +176,7 @@ def _listed(columns: Columns, members: Iterable[tuple[int, ...]]) -> str:
 
 def _channels(
     columns: Columns, choice: _Choice, clocks: list[int], quantities: list[int]
-) -> Channels:
+) -> Recording:
     context = columns.context
     placed = find_positions(context, list(choice.members))
     members = [choice.members[name] for name in placed.names]
@@ -205,23 +187,15 @@ def _channels(
     values = columns.vectors(used).reshape(-1, len(members), len(choice.components))
     others = [index for index in range(columns.table.width) if index not in quantities]
     for index, rule in flags_among(columns, others, members[0]):
-        values[np.outer(~rule(columns.flag(index)), _flagged(columns, index, placed.names))] = (
-            np.nan
-        )
+        flagged = _flagged(columns, index, placed.names)
+        values[np.outer(~rule(columns.flag(index)), flagged)] = np.nan
     numeric = list(filter(columns.is_numeric, clocks))
     if clocks and not numeric:
         context.note("The times are not plain numbers, so the rows were taken as evenly spaced.")
     timed = (Times(columns.table.column(k), seconds_in(columns.labels[k].unit)) for k in numeric)
     times = min(timed, key=lambda times: times.second is None, default=None)
-    return Channels(
-        placed.names,
-        placed.in_plane(context),
-        values,
-        choice.components,
-        times,
-        placed.unit,
-        columns.unit_of(used),
-    )
+    recording = channels_recording(context, FORMAT, placed, values, choice.components)
+    return replace(recording, unit=columns.unit_of(used), times=times)
 
 
 def _flagged(columns: Columns, flag: int, names: Sequence[str]) -> list[bool]:

@@ -16,10 +16,7 @@ def require_whole(columns: Columns, point_order: PointOrder) -> None:
         context.require_points(stated)
         has_holes = point_order.omitted > 0 and not point_order.ends_mid_line
         if rows > stated or (rows < stated and not has_holes):
-            raise context.error(
-                f"is {'truncated' if rows < stated else 'corrupt'}: it has {rows:,} rows where "
-                f"its header requires {stated:,}."
-            )
+            raise context.count_error(f"it has {rows:,} rows", rows, stated)
     elif point_order.ends_mid_line and not columns.table.is_whole:
         _require_alike(context, rows)
 

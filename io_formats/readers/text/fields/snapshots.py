@@ -151,9 +151,8 @@ def _snapshots_in(
     if not columns.named and not context.options.coordinates:
         _check_unnamed_positions(context, point_order.plane)
     require_whole(columns, point_order)
-    values = rows.take(point_order.sources, axis=0)
+    values = point_order.placed(rows)
     if point_order.omitted:
-        values[point_order.sources < 0] = np.nan
         context.note("Grid points that have no row were taken as invalid.")
     if point_order.repeated:
         _check_repeats(context, point_order, rows, values)

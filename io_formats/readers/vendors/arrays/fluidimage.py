@@ -8,7 +8,7 @@ import numpy as np
 from io_formats.common.numbered_names import order_of
 from io_formats.readers.arrays.stages import choose_stage
 from io_formats.readers.arrays.variables import Container
-from io_formats.readers.core.context import ReadContext, Recording, pixel_size, stated_rig
+from io_formats.readers.core.context import ReadContext, Recording, stated_rig
 from io_formats.readers.core.validity import zero_valid
 from io_formats.readers.vendors.arrays.vector_lists import columns, list_recording
 
@@ -37,6 +37,6 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         flags["errors"] = (np.isin(np.arange(count), errors.whole()).astype(float), zero_valid)
     recording = list_recording(context, "FluidImage", table[:, :2], table[:, 2:], flags)
     shape = variables.get("couple/shape_images")
-    size = pixel_size(*shape.whole()[::-1]) if shape and shape.sizes == (2,) else None
+    size = shape.whole()[::-1] if shape and shape.sizes == (2,) else ()
     rig = stated_rig(image_size=size, origin=(0.0, 0.0), scale=(1.0, 1.0))
-    return replace(recording, plane=replace(recording.plane, y_down=True), rig=rig)
+    return replace(recording.with_plane(y_down=True), rig=rig)

@@ -8,17 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.arrays import Floats
-from engine.data.rig import Rig
 from engine.data.units import same_unit
 from io_formats.readers.arrays.stages import STAGES, choose_stage
 from io_formats.readers.arrays.variables import Container, Variable
-from io_formats.readers.core.context import (
-    NotSnapshots,
-    ReadContext,
-    Recording,
-    pixel_size,
-    stated_rig,
-)
+from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording, stated_rig
 from io_formats.readers.core.lazy_values import PerSnapshot
 from io_formats.readers.core.point_order import find_point_order
 from io_formats.readers.core.validity import blank_invalid
@@ -119,21 +112,11 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         scale=settings.scale if settings.numbers("calxy") else None,
         pulse_separation=settings.length / speed if timed else None,
     )
-    plane = replace(recording.plane, unit=units[0], y_down=not settings.reversed(1))
-    return replace(
-        recording,
-        plane=plane,
-        unit=units[1],
-        rig=_image_geometry(settings).over(rig) if session else rig,
-    )
-
-
-def _image_geometry(settings: _Settings) -> Rig:
-    return stated_rig(
-        image_size=pixel_size(*settings.image),
-        origin=settings.origin,
-        window=pixel_size(settings.window, settings.window),
-    )
+    if session:
+        window = (settings.window, settings.window)
+        rig = stated_rig(image_size=settings.image, origin=settings.origin, window=window).over(rig)
+    recording = recording.with_plane(unit=units[0], y_down=not settings.reversed(1))
+    return replace(recording, unit=units[1], rig=rig)
 
 
 def _session(
@@ -215,7 +198,7 @@ def _recording(context: ReadContext, results: _Results) -> Recording:
         types = [f"typevector_{s}" for s in stages if matrix(f"typevector_{s}", frame)]
         valid = numbers(types[0], frame, len(x)) != _MASKED if types else None
         blank_invalid(vectors, valid)
-        return np.where(point_order.sources[:, None] < 0, np.nan, vectors[point_order.sources])
+        return point_order.placed(vectors)
 
     first = matrix("u_original", frames[0])
     dtype = np.dtype(np.float32 if first and first.dtype == np.float32 else np.float64)

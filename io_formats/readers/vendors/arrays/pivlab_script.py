@@ -15,6 +15,5 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         return None
     recording = stack_recording(context, replace(container, format="PIVlab workspace"))
     # The script works in pixels, but its user may have calibrated the positions afterwards.
-    if (recording.plane.points % 0.5).any():
-        return recording
-    return replace(recording, plane=replace(recording.plane, y_down=True))
+    is_calibrated = (recording.plane.points % 0.5).any()
+    return recording if is_calibrated else recording.with_plane(y_down=True)

@@ -17,8 +17,6 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     if texts.keys().isdisjoint(_OWN_FIELDS):
         return None
     recording = stack_recording(context, replace(container, format="PIVMat"), Hints(orders=_ORDERS))
-    return replace(
-        recording,
-        plane=replace(recording.plane, y_down="down" in texts.get("ysign", "")),
-        values=recording.values if context.options.zeros else WithoutZeros(recording.values),
-    )
+    if not context.options.zeros:
+        recording = replace(recording, values=WithoutZeros(recording.values))
+    return recording.with_plane(y_down="down" in texts.get("ysign", ""))

@@ -8,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats
 from io_formats.readers.arrays.stages import choose_stage
 from io_formats.readers.arrays.variables import Container
-from io_formats.readers.core.context import ReadContext, Recording, pixel_size, stated_rig
+from io_formats.readers.core.context import ReadContext, Recording, stated_rig
 from io_formats.readers.core.timing import Times
 from io_formats.readers.core.validity import Rule, zero_valid
 from io_formats.readers.vendors.arrays.vector_lists import columns, list_recording
@@ -49,12 +49,9 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
     marks = zip(flags, table[:, len(names) :].T, strict=True)
     rules = {name: (values, _FLAGS[name.removeprefix(civ)]) for name, values in marks}
     recording = list_recording(context, "UVMAT", points, table[:, 4:6], rules)
-    window, time = container.numbers(f"{civ}CorrBoxSize"), container.numbers(f"{civ}Time")
-    return replace(
-        recording,
-        rig=stated_rig(window=pixel_size(*window) if len(window) == 2 else None),
-        times=Times(np.array(time)) if len(time) == 1 else None,
-    )
+    rig = stated_rig(window=container.numbers(f"{civ}CorrBoxSize"))
+    time = container.numbers(f"{civ}Time")
+    return replace(recording, rig=rig, times=Times(np.array(time)) if len(time) == 1 else None)
 
 
 def _nodes(
