@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine.base.arrays import Position
 from gui.actions.field_output import FieldOutput
@@ -15,6 +15,7 @@ from gui.panels.results import drawer
 from gui.panels.results.results_column import ResultsColumn
 from gui.panels.results.verdict_bar import VerdictBar
 from gui.panels.steps.steps import Steps
+from gui.support.layouts import Grow, holding, vertical
 from gui.support.preferences import recall_state, remember_state
 from gui.views.field.field_view import FieldView
 from gui.views.field.target_view import TargetView
@@ -47,7 +48,9 @@ class Workbench(QWidget):
 
     def _arrange(self) -> None:
         self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._middle.addWidget(self._fields_under_toolbar())
+        # The toolbar spans both fields, because beside a target its own field is too narrow.
+        fields = vertical(self.field.toolbar, Grow(self._fields), margins=0, spacing=0)
+        self._middle.addWidget(holding(fields))
         self._middle.addWidget(self.drawer)
         self._middle.setStretchFactor(0, 1)
         self._columns = QSplitter(childrenCollapsible=False)
@@ -56,22 +59,8 @@ class Workbench(QWidget):
         self._columns.setStretchFactor(1, 1)
         self._columns.setSizes([1, 10_000, 1])
         self._columns.restoreState(recall_state("columns"))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.verdict)
-        layout.addWidget(self.banner)
-        layout.addWidget(self._columns, 1)
-
-    def _fields_under_toolbar(self) -> QWidget:
-        """The toolbar spans both fields, because beside a target its own field is too narrow."""
-        fields = QWidget()
-        column = QVBoxLayout(fields)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.field.toolbar)
-        column.addWidget(self._fields, 1)
-        return fields
+        parts = self.verdict, self.banner, Grow(self._columns)
+        self.setLayout(vertical(*parts, margins=0, spacing=0))
 
     def _connect(self, commands: Commands) -> None:
         self.verdict.warnings_requested.connect(partial(self.drawer.open, drawer.WARNINGS))

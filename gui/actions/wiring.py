@@ -16,6 +16,7 @@ from gui.actions.targeting import Targeting
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.support.faults import log_file
+from gui.support.messages import show_dialog
 
 
 def wire(
@@ -103,7 +104,7 @@ def _show_manual(window: QWidget) -> None:
 def _show_about(window: QWidget) -> None:
     from gui.dialogs.about import About
 
-    About(window).open()
+    show_dialog(About(window))
 
 
 def _show_log() -> None:

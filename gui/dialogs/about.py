@@ -1,27 +1,22 @@
 """What the program is, and whom to cite."""
 
-from PySide6.QtCore import Qt, qVersion
+from PySide6.QtCore import qVersion
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from gui.support import theme
+from gui.support.dialog import Dialog
+from gui.support.layouts import vertical
 from gui.support.text import plain_label
 from resources.about import CITATION, NAME, PURPOSE, VERSION
 
 
-class About(QDialog):
+class About(Dialog):
     def __init__(self, window: QWidget) -> None:
-        super().__init__(window)
-        self.setWindowTitle(f"About {NAME}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.copy = buttons.addButton("Copy citation", QDialogButtonBox.ButtonRole.ActionRole)
+        super().__init__(f"About {NAME}", window)
+        self.copy = self.add_button("Copy citation")
         self.copy.clicked.connect(lambda: QGuiApplication.clipboard().setText(CITATION))
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(24, 20, 24, 16)
-        layout.setSpacing(10)
-        for widget in (
+        lines = (
             QLabel(pixmap=theme.app_icon().pixmap(56)),
             plain_label(f"{NAME} {VERSION}", "title"),
             plain_label(PURPOSE),
@@ -30,7 +25,6 @@ class About(QDialog):
             plain_label(
                 f"MIT licence. It uses Qt {qVersion()} under the LGPL, version 3.", "muted"
             ),
-            buttons,
-        ):
-            layout.addWidget(widget)
+        )
+        self.setLayout(vertical(*lines, self.buttons, margins=(24, 20, 24, 16), spacing=10))
         self.setMinimumWidth(460)

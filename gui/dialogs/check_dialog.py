@@ -1,12 +1,13 @@
 """Shows a layout's error on another run."""
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from engine.design.results import Check
 from engine.evaluation.quality import Grade, grade, recoverable
 from engine.layout import Layout
+from gui.support.dialog import Dialog
+from gui.support.layouts import Grow, vertical
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
@@ -14,29 +15,22 @@ from resources.drawing.curves import Series
 from resources.wording import signal_facts
 
 
-class CheckDialog(QDialog):
+class CheckDialog(Dialog):
     def __init__(
         self, layout: Layout, check: Check, run_name: str, parent: QWidget | None = None
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Check on another run")
+        super().__init__("Check on another run", parent)
         useless = grade(check.error) is Grade.USELESS
         judged = _verdict(check.error, bool(layout.signals))
         self.verdict = plain_label(judged, "error" if useless else "heading")
         self.chart = Chart("Error in each snapshot", "snapshot", "Nothing was measured.")
         numbers = np.arange(1.0, len(check.snapshot_errors) + 1)
         plot_errors(self.chart, [Series("error", numbers, check.snapshot_errors)])
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.reject)
-
-        column = QVBoxLayout(self)
-        column.setSpacing(10)
-        column.addWidget(self.verdict)
-        column.addLayout(_value_rows(layout, check, run_name))
-        column.addWidget(self.chart, stretch=1)
-        for warning in check.warnings:
-            column.addWidget(plain_label(warning, "warning"))
-        column.addWidget(buttons)
+        values = _value_rows(layout, check, run_name)
+        warnings = (plain_label(warning, "warning") for warning in check.warnings)
+        self.setLayout(
+            vertical(self.verdict, values, Grow(self.chart), *warnings, self.buttons, spacing=10)
+        )
         self.resize(640, 480)
 
 
@@ -67,7 +61,5 @@ def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:
     form = QFormLayout()
     form.setHorizontalSpacing(18)
     for name, text in rows.items():
-        value = plain_label(text)
-        value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        form.addRow(plain_label(name, "muted", wrap=False), value)
+        form.addRow(plain_label(name, "muted", wrap=False), plain_label(text, selectable=True))
     return form

@@ -4,25 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QGridLayout,
-    QHBoxLayout,
-    QLineEdit,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QPushButton, QWidget
 
 from engine.base.errors import FewpointError
 from engine.data.rig import rig_titles
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from gui.support import theme
+from gui.support.dialog import Dialog
 from gui.support.file_choosers import choose_folder
+from gui.support.layouts import SPACE, horizontal, vertical
 from gui.support.messages import ask
 from gui.support.preferences import recall, remember
 from gui.support.text import SteadyLabel, named, no_mnemonic, plain_label
@@ -38,7 +29,7 @@ _WIDTH = 640
 _NOT_IN_NAMES = '\\/:*?"<>|'
 
 
-class ExportDialog(QDialog):
+class ExportDialog(Dialog):
     """Once accepted, `paths` can be written, and the user has agreed to replace any that exist."""
 
     rig_requested = Signal()
@@ -51,8 +42,7 @@ class ExportDialog(QDialog):
         parent: QWidget | None = None,
         rig_doubts: Sequence[str] = (),
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export the layout")
+        super().__init__("Export the layout", parent, cancel=True)
         self._layout = layout
         self.formats: dict[str, QCheckBox] = {}
         self.name = QLineEdit("".join("_" if c in _NOT_IN_NAMES else c for c in name))
@@ -61,19 +51,13 @@ class ExportDialog(QDialog):
         self.edit_rig = QPushButton("Fill in the &rig…")
         theme.set_role(self.edit_rig, "link")
         self.message = SteadyLabel(lines=2)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export = buttons.addButton("&Export", QDialogButtonBox.ButtonRole.AcceptRole)
-        theme.set_role(self.export, "primary")
+        self.export = self.add_main_button("&Export")
 
-        column = QVBoxLayout(self)
-        column.setSpacing(10)
-        column.addWidget(plain_label("Formats", "heading"))
-        column.addLayout(self._format_grid())
-        self._add_rig_note(column, rig_doubts)
-        column.addLayout(self._destination())
-        column.addWidget(self.message)
-        column.addStretch()
-        column.addWidget(buttons)
+        formats = plain_label("Formats", "heading"), self._format_grid()
+        files = self._destination(), self.message
+        note = self._rig_note(rig_doubts)
+        column = vertical(*formats, *note, *files, SPACE, self.buttons, spacing=10)
+        self.setLayout(column)
         self.export.setDefault(True)
         self.name.setFocus()
 
@@ -81,8 +65,6 @@ class ExportDialog(QDialog):
         self.folder.textChanged.connect(self._validate)
         self.browse.clicked.connect(self._browse)
         self.edit_rig.clicked.connect(self.rig_requested)
-        buttons.accepted.connect(self._confirm)
-        buttons.rejected.connect(self.reject)
         self._validate()
         # Qt would limit the height to two thirds of the screen, and squeeze the tick boxes.
         width = max(_WIDTH, column.minimumSize().width())
@@ -123,20 +105,16 @@ class ExportDialog(QDialog):
             grid.addWidget(note, row, 2)
         return grid
 
-    def _add_rig_note(self, column: QVBoxLayout, doubts: Sequence[str]) -> None:
+    def _rig_note(self, doubts: Sequence[str]) -> list[QWidget]:
         obstacles = interrogation(self._layout).obstacles
         lead = ["Positions will be exported, but a rig cannot run them yet."] * bool(obstacles)
-        if text := " ".join([*lead, *obstacles, *doubts]):
-            column.addWidget(plain_label(text, "warning"))
-            column.addWidget(self.edit_rig)
+        text = " ".join([*lead, *obstacles, *doubts])
+        return [plain_label(text, "warning"), self.edit_rig] if text else []
 
     def _destination(self) -> QFormLayout:
-        row = QHBoxLayout()
-        row.addWidget(self.folder)
-        row.addWidget(self.browse)
         form = QFormLayout()
         form.addRow("&Name", self.name)
-        form.addRow("Folder", row)
+        form.addRow("Folder", horizontal(self.folder, self.browse))
         return form
 
     def _browse(self) -> None:
@@ -147,9 +125,10 @@ class ExportDialog(QDialog):
         problem = self._input_problem()
         self.export.setEnabled(problem is None)
         if problem:
-            self._show_message(problem, "warning")
+            self.message.show_text(problem, "warning")
         else:
-            self._show_message("Writes " + ", ".join(path.name for path in self.paths()), "muted")
+            names = ", ".join(path.name for path in self.paths())
+            self.message.show_text(f"Writes {names}", "muted")
 
     def _input_problem(self) -> str | None:
         if not self._endings:
@@ -169,11 +148,11 @@ class ExportDialog(QDialog):
                 return f"{path.name} is the name of another format ({WRITERS[taken].title})."
         return None
 
-    def _confirm(self) -> None:
+    def confirm(self) -> None:
         try:
             check_layout_paths(self.paths(), self._layout.rig)
         except FewpointError as error:
-            self._show_message(str(error), "error")
+            self.message.show_text(str(error), "error")
             return
         if existing := [path.name for path in self.paths() if reachable(path).exists()]:
             text = "\n".join(["The folder already contains:", "", *existing])
@@ -184,6 +163,3 @@ class ExportDialog(QDialog):
     def _finish(self) -> None:
         remember(_FORMATS_KEY, self._endings)
         self.accept()
-
-    def _show_message(self, text: str, role: str) -> None:
-        self.message.show_text(text, role)

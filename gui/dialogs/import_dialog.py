@@ -6,23 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFrame,
-    QHBoxLayout,
-    QPushButton,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QPushButton, QVBoxLayout, QWidget
 
 from engine.base.errors import FewpointError, SettingsError
 from gui.dialogs.import_form import ImportForm
 from gui.dialogs.import_preview import ImportPreview
 from gui.support import theme
+from gui.support.dialog import Dialog
 from gui.support.jobs import Jobs
+from gui.support.layouts import SPACE, Grow, horizontal, scrolling, vertical
 from gui.support.text import named, plain_label, plain_tip
 from io_formats.campaign.preview import Preview, preview
 from io_formats.common.import_errors import AmbiguousImport, Question
@@ -32,7 +24,7 @@ _JOB = "preview"
 _TYPING_PAUSE = 350  # milliseconds
 
 
-class ImportDialog(QDialog):
+class ImportDialog(Dialog):
     """The dialog can be accepted only after its options have read the first snapshot."""
 
     def __init__(
@@ -43,8 +35,7 @@ class ImportDialog(QDialog):
         problem: FewpointError | None = None,
         parent: QWidget | None = None,
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Import {Path(inputs[0]).name}")
+        super().__init__(f"Import {Path(inputs[0]).name}", parent, cancel=True)
         self._inputs, self._options, self._jobs = inputs, options, jobs
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
 
@@ -57,19 +48,14 @@ class ImportDialog(QDialog):
         self.form = ImportForm()
         self.form.show_options(options)
         self.preview = ImportPreview()
-        self.message = plain_label()
-        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.open_button = buttons.addButton("&Open", QDialogButtonBox.ButtonRole.AcceptRole)
-        theme.set_role(self.open_button, "primary")
-        self._lay_out(buttons)
+        self.message = plain_label(selectable=True)
+        self.open_button = self.add_main_button("&Open")
+        self._lay_out()
         self.open_button.setDefault(True)
 
         self.more.toggled.connect(self._expand)
         self.form.edited.connect(self._take_form)
         self._pause.timeout.connect(self._start_preview)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self.finished.connect(self._stop)
 
         # Questions from the whole series. The first file alone may not raise them.
@@ -82,28 +68,14 @@ class ImportDialog(QDialog):
     def options(self) -> ImportOptions:
         return self._options
 
-    def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        side = QWidget()
-        choices = QVBoxLayout(side)
-        choices.setContentsMargins(0, 0, 6, 0)
-        choices.addLayout(self._questions)
-        choices.addWidget(self.more)
-        choices.addWidget(self.form)
-        choices.addStretch()
-        scroller = QScrollArea(widgetResizable=True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroller.setFixedWidth(max(350, self.form.minimumSizeHint().width() + 24))
-        scroller.setWidget(side)
-        body = QHBoxLayout()
-        body.addWidget(scroller)
-        body.addWidget(self.preview, stretch=1)
-        foot = QHBoxLayout()
-        foot.addWidget(self.message, stretch=1)
-        foot.addWidget(buttons, alignment=Qt.AlignmentFlag.AlignBottom)
-        column = QVBoxLayout(self)
-        column.addLayout(body, stretch=1)
-        column.addLayout(foot)
+    def _lay_out(self) -> None:
+        side = scrolling(
+            vertical(self._questions, self.more, self.form, SPACE, margins=(0, 0, 6, 0))
+        )
+        side.setFixedWidth(max(350, self.form.minimumSizeHint().width() + 24))
+        foot = horizontal(Grow(self.message))
+        foot.addWidget(self.buttons, alignment=Qt.AlignmentFlag.AlignBottom)
+        self.setLayout(vertical(Grow(horizontal(side, Grow(self.preview))), foot))
         self.resize(980, 620)
 
     def _expand(self, shown: bool) -> None:
@@ -182,8 +154,7 @@ class ImportDialog(QDialog):
             self._show_message(_first_warnings(result.first.source.warnings), "warning", ready=True)
 
     def _show_message(self, text: str, role: str, ready: bool = False) -> None:
-        self.message.setText(text)
-        theme.set_role(self.message, role)
+        self.message.show_text(text, role)
         self.open_button.setEnabled(ready)
 
     def _stop(self) -> None:

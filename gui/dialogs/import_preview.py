@@ -1,15 +1,10 @@
 """The first snapshot as the import options read it, beside what the file holds."""
 
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import (
-    QComboBox,
-    QHBoxLayout,
-    QPlainTextEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
 from engine.data.snapshots import Snapshots
+from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label
 from gui.views.field.editing.gestures import LOOK, Gestures
 from gui.views.field.picture.canvas import FieldCanvas
@@ -37,14 +32,8 @@ class ImportPreview(QWidget):
         self.contents.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.contents.setTabChangesFocus(True)
 
-        top = QHBoxLayout()
-        top.addWidget(self.summary, stretch=1)
-        top.addWidget(self.variable)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(top)
-        column.addWidget(self.canvas, stretch=5)
-        column.addWidget(self.contents, stretch=2)
+        top = horizontal(Grow(self.summary), self.variable)
+        self.setLayout(vertical(top, Grow(self.canvas, 5), Grow(self.contents, 2), margins=0))
         self.show_preview(Preview())
 
     def show_preview(self, preview: Preview) -> None:

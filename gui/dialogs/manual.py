@@ -16,9 +16,10 @@ from PySide6.QtGui import (
     QTextFrameFormat,
     QTextTable,
 )
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from gui.support import theme
+from gui.support.layouts import Grow, horizontal
 from resources.about import NAME
 from resources.manual import manual_folder
 
@@ -57,9 +58,7 @@ class Manual(QDialog):
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.browser = QTextBrowser(openLinks=False)
         self.browser.document().setDocumentMargin(20)
-        layout = QHBoxLayout(self)
-        layout.addWidget(self.contents)
-        layout.addWidget(self.browser, 1)
+        self.setLayout(horizontal(self.contents, Grow(self.browser)))
         self.resize(_SIZE.boundedTo(window.screen().availableSize() * 0.8))
         self.contents.currentRowChanged.connect(self._show_page)
         self.browser.anchorClicked.connect(self._follow)

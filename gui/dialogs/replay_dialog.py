@@ -4,15 +4,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
-    QHBoxLayout,
     QProgressBar,
     QPushButton,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 from shiboken6 import isValid
@@ -24,8 +20,10 @@ from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, ReplayOptions, replay
 from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
+from gui.support.dialog import Dialog
 from gui.support.file_choosers import choose_images, choose_output
 from gui.support.jobs import Jobs
+from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import write_replay
@@ -36,13 +34,12 @@ _JOB = "replay"
 _PURPOSE = "Correlates only this layout's windows in recorded images, and runs its estimator."
 
 
-class ReplayDialog(QDialog):
+class ReplayDialog(Dialog):
     def __init__(
         self, layout: Layout, jobs: Jobs, files: Jobs, parent: QWidget | None = None
     ) -> None:
         """The results are saved through `files`, so Cancel and closing do not stop the saving."""
-        super().__init__(parent)
-        self.setWindowTitle("Replay on recorded images")
+        super().__init__("Replay on recorded images", parent)
         self._layout, self._jobs, self._files = layout, jobs, files
         self._images: list[Path] = []
         self._replay: Replay | None = None
@@ -53,20 +50,17 @@ class ReplayDialog(QDialog):
         self._make_options()
         self.run = QPushButton("&Run")
         theme.set_role(self.run, "primary")
-        self.progress = named(QProgressBar(), "Progress")
-        self.progress.setTextVisible(False)
+        self.progress = named(QProgressBar(textVisible=False), "Progress")
         self.progress.setFixedSize(160, 6)
         self.message = plain_label()
         self.results = ReplayResults()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.save = buttons.addButton("&Save the results…", QDialogButtonBox.ButtonRole.ActionRole)
-        self._lay_out(buttons)
+        self.save = self.add_button("&Save the results…")
+        self._lay_out()
 
         self.choose_folder.clicked.connect(lambda: self._ask_for_images(folder=True))
         self.choose_files.clicked.connect(lambda: self._ask_for_images(folder=False))
         self.run.clicked.connect(self._start_or_stop)
         self.save.clicked.connect(self._save)
-        buttons.rejected.connect(self.reject)
         self.finished.connect(lambda: jobs.withdraw(_JOB))
         self._show_state(" ".join(self._obstacles), "warning")
 
@@ -74,8 +68,7 @@ class ReplayDialog(QDialog):
         """Choose the files or folders of one recording, and start the replay."""
         self._images = images
         more = f" and {len(images) - 1:,} more" if len(images) > 1 else ""
-        self.images.setText(images[0].name + more)
-        theme.set_role(self.images, None)
+        self.images.show_text(images[0].name + more)
         self._start()
 
     def _make_options(self) -> None:
@@ -97,22 +90,19 @@ class ReplayDialog(QDialog):
         for box in (self.step, self.extra_search, self.min_ratio, self.min_height):
             box.valueChanged.connect(self._clear_results)
 
-    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+    def _lay_out(self) -> None:
         self._form = QWidget()
         form = QFormLayout(self._form)
         form.setContentsMargins(0, 0, 0, 0)
-        form.addRow("Images", _row(self.images, self.choose_folder, self.choose_files))
-        form.addRow("Pairs", _row(self.pairing, plain_label("Step"), self.step))
-        ratio, height = (plain_label(f"Minimum peak {name}") for name in ("ratio", "height"))
-        limits = _row(self.extra_search, ratio, self.min_ratio, height, self.min_height)
-        form.addRow("Extra search", limits)
-        column = QVBoxLayout(self)
-        column.setSpacing(10)
-        column.addWidget(plain_label(_PURPOSE, "muted"))
-        column.addWidget(self._form)
-        column.addLayout(_row(self.message, self.progress, self.run))
-        column.addWidget(self.results, stretch=1)
-        column.addWidget(buttons)
+        form.addRow("Images", horizontal(Grow(self.images), self.choose_folder, self.choose_files))
+        form.addRow("Pairs", horizontal(Grow(self.pairing), *_labelled(self.step)))
+        limits = *_labelled(self.min_ratio), *_labelled(self.min_height)
+        form.addRow("Extra search", horizontal(Grow(self.extra_search), *limits))
+        purpose = plain_label(_PURPOSE, "muted")
+        state = horizontal(Grow(self.message), self.progress, self.run)
+        self.setLayout(
+            vertical(purpose, self._form, state, Grow(self.results), self.buttons, spacing=10)
+        )
         self.resize(780, 624)
 
     def _ask_for_images(self, folder: bool) -> None:
@@ -187,8 +177,7 @@ class ReplayDialog(QDialog):
 
     def _show_state(self, message: str, role: str = "muted") -> None:
         running = self._jobs.active(_JOB)
-        self.message.setText(message)
-        theme.set_role(self.message, role)
+        self.message.show_text(message, role)
         self.progress.setVisible(running)
         self.run.setText("S&top" if running else "&Run")
         self.run.setEnabled(bool(self._images))
@@ -204,9 +193,5 @@ def _decimal(name: str, tip: str, low: float, high: float, value: float) -> QDou
     return box
 
 
-def _row(first: QWidget, *others: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.addWidget(first, stretch=1)
-    for widget in others:
-        row.addWidget(widget)
-    return row
+def _labelled(box: QWidget) -> tuple[QWidget, QWidget]:
+    return plain_label(box.accessibleName()), box

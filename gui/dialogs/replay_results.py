@@ -5,18 +5,12 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import (
-    QHeaderView,
-    QTabWidget,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QHeaderView, QTabWidget, QTreeWidget, QTreeWidgetItem, QWidget
 
 from engine.sppiv.replay import Replay
 from engine.sppiv.replay_review import WindowQuality
 from gui.support import theme
+from gui.support.layouts import Grow, vertical
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.chart import Chart
 from io_formats.writers.replay_results import SignalReplay
@@ -51,10 +45,8 @@ class ReplayResults(QWidget):
         self.tabs = QTabWidget()
         self.tabs.addTab(self.table, "Windows")
         self.tabs.addTab(self.chart, "Amplitudes")
-        stack = QVBoxLayout(self)
-        stack.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.timing, self.summary, self.warnings, self.tabs):
-            stack.addWidget(widget, stretch=widget is self.tabs)
+        labels = self.timing, self.summary, self.warnings
+        self.setLayout(vertical(*labels, Grow(self.tabs), margins=0))
         self.show_replay(None)
 
     def show_replay(self, replay: Replay | None, warnings: tuple[str, ...] = ()) -> None:

@@ -6,15 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QGridLayout,
-    QLineEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from engine.base.arrays import Floats
 from engine.base.errors import SettingsError
@@ -22,7 +14,8 @@ from engine.data.plane import Plane, describe_position
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
 from engine.sppiv.calibration.two_points import rig_from_two_points
-from gui.support import theme
+from gui.support.dialog import Dialog
+from gui.support.layouts import Grow, vertical
 from gui.support.numbers import parse_number
 from gui.support.text import SteadyLabel, named, plain_label
 from gui.views.common.plot import Plot
@@ -57,10 +50,9 @@ class _Picture(Plot):
         """The view box fills the widget by itself."""
 
 
-class TwoPointDialog(QDialog):
+class TwoPointDialog(Dialog):
     def __init__(self, image: Floats, plane: Plane, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Calibrate by two points")
+        super().__init__("Calibrate by two points", parent, cancel=True)
         self._plane, self._size = plane, (image.shape[1], image.shape[0])
         self.rig = Rig()
         """The image size, origin and scale, once the dialog is accepted."""
@@ -73,20 +65,12 @@ class TwoPointDialog(QDialog):
         self.y_direction.addItems(["y points up the image", "y points down the image"])
         self.y_direction.setCurrentIndex(plane.y_down)
         self.message = SteadyLabel(lines=2)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.use = buttons.addButton("&Use this rig", QDialogButtonBox.ButtonRole.AcceptRole)
-        theme.set_role(self.use, "primary")
-        column = QVBoxLayout(self)
-        column.addWidget(plain_label(_PURPOSE, "muted"))
-        column.addWidget(self.picture, stretch=1)
-        column.addLayout(self._point_grid())
-        column.addWidget(self.message)
-        column.addWidget(buttons)
+        self.use = self.add_main_button("&Use this rig")
+        purpose, points = plain_label(_PURPOSE, "muted"), self._point_grid()
+        self.setLayout(vertical(purpose, Grow(self.picture), points, self.message, self.buttons))
         self.resize(820, 640)
         self.picture.scene().sigMouseClicked.connect(self._click)
         self.y_direction.activated.connect(self._calibrate)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self._calibrate()
 
     def _point_grid(self) -> QGridLayout:

@@ -1,6 +1,6 @@
 """A banner for when a layout's data is missing or has changed, with buttons to fix that."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout
+from PySide6.QtWidgets import QFrame
 
 from gui.commands import Commands
 from gui.model.contents import Status
@@ -8,6 +8,7 @@ from gui.model.session import OPENING, Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.form import Note
 from gui.support import theme
+from gui.support.layouts import Grow, horizontal
 from resources.wording import target_facts
 
 
@@ -21,11 +22,8 @@ class DataBanner(QFrame):
         self.locate_files = ActionButton(commands.locate_files, "Locate files…")
         self.locate_target = ActionButton(commands.locate_target, "Locate target…")
         self.redesign = ActionButton(commands.run, "Design again")
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(12, 5, 12, 5)
-        layout.addWidget(self.note, 1)
-        for button in (self.locate_folder, self.locate_files, self.locate_target, self.redesign):
-            layout.addWidget(button)
+        buttons = self.locate_folder, self.locate_files, self.locate_target, self.redesign
+        self.setLayout(horizontal(Grow(self.note), *buttons, margins=(12, 5, 12, 5)))
         session.designer.changed.connect(self._show)
         self._show()
 

@@ -2,21 +2,14 @@
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QLabel,
-    QListWidget,
-    QListWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QWidget
 
 from gui.commands import Commands
 from gui.model.session import OPENING
 from gui.panels.widgets.controls import ActionButton, row
 from gui.support import recent, theme
 from gui.support.jobs import Jobs
+from gui.support.layouts import SPACE, Grow, Item, holding, horizontal, vertical
 from gui.support.text import plain_label, plain_tip
 from io_formats.readers.formats import FORMATS
 from resources.about import NAME, PURPOSE
@@ -41,44 +34,28 @@ class StartPage(QWidget):
         self._jobs = jobs
         self.hint = plain_label()
         self._entries: list[recent.RecentEntry] = []
-        cards = QHBoxLayout()
-        cards.setSpacing(16)
-        cards.addWidget(self._start_card(), 1)
-        cards.addWidget(self._recent_card(), 1)
-        column = QWidget(maximumWidth=_WIDTH)
-        layout = QVBoxLayout(column)
-        layout.setSpacing(18)
-        layout.addStretch(2)
-        layout.addWidget(_header())
-        layout.addLayout(cards)
-        layout.addWidget(
-            plain_label(f"Reads {', '.join(kind.title for kind in FORMATS)}.", "muted")
-        )
-        layout.addStretch(3)
-        centre = QHBoxLayout(self)
-        centre.addStretch(1)
-        centre.addWidget(column, 100)
-        centre.addStretch(1)
+        cards = horizontal(Grow(self._start_card()), Grow(self._recent_card()), spacing=16)
+        formats = plain_label(f"Reads {', '.join(kind.title for kind in FORMATS)}.", "muted")
+        above, below, beside = Grow(None, 2), Grow(None, 3), Grow(None)
+        column = holding(vertical(above, _header(), cards, formats, below, spacing=18))
+        column.setMaximumWidth(_WIDTH)
+        self.setLayout(horizontal(beside, Grow(column, 100), beside))
         jobs.changed.connect(self._show_hint)
         self._show_hint()
 
     def _show_hint(self) -> None:
-        opening = self._jobs.active(OPENING)
-        self.hint.setText(f"{self._jobs.title}…" if opening else _DROP)
-        theme.set_role(self.hint, "heading" if opening else "muted")
+        if self._jobs.active(OPENING):
+            self.hint.show_text(f"{self._jobs.title}…", "heading")
+        else:
+            self.hint.show_text(_DROP, "muted")
 
     def _start_card(self) -> QFrame:
-        card, layout = _card("Start")
-        for button in (self.open_folder, self.open_files, self.open_example):
+        buttons = self.open_folder, self.open_files, self.open_example
+        for button in buttons:
             button.setMinimumHeight(2 * self.fontMetrics().height() + 6)
-            layout.addWidget(button)
-        layout.addWidget(self.hint)
-        layout.addStretch()
-        layout.addWidget(self.manual)
-        return card
+        return _card("Start", *buttons, self.hint, SPACE, self.manual)
 
     def _recent_card(self) -> QFrame:
-        card, layout = _card("Recent")
         self.recent.setStyleSheet("QListWidget { background: transparent; border: none; }")
         self.recent.setAccessibleName("Recent")
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
@@ -87,9 +64,7 @@ class StartPage(QWidget):
         self.recent.itemClicked.connect(self._choose)
         self.recent.itemActivated.connect(self._choose)
         self._nothing_recent.setAlignment(Qt.AlignmentFlag.AlignTop)
-        layout.addWidget(self._nothing_recent, 1)
-        layout.addWidget(self.recent, 1)
-        return card
+        return _card("Recent", Grow(self._nothing_recent), Grow(self.recent))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._entries = recent.entries()
@@ -108,12 +83,8 @@ class StartPage(QWidget):
 
 
 def _header() -> QWidget:
-    words = QWidget()
-    layout = QVBoxLayout(words)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(2)
-    layout.addWidget(plain_label(NAME, "title"))
-    layout.addWidget(plain_label(PURPOSE, "muted", wrap=False))
+    name, purpose = plain_label(NAME, "title"), plain_label(PURPOSE, "muted", wrap=False)
+    words = holding(vertical(name, purpose, margins=0, spacing=2))
     return row(QLabel(pixmap=theme.app_icon().pixmap(64)), words, stretch=True, spacing=16)
 
 
@@ -123,11 +94,9 @@ def _button(action: QAction, text: str) -> ActionButton:
     return button
 
 
-def _card(title: str) -> tuple[QFrame, QVBoxLayout]:
+def _card(title: str, *items: Item) -> QFrame:
     card = QFrame()
     theme.set_role(card, "card")
-    layout = QVBoxLayout(card)
-    layout.setContentsMargins(20, 16, 20, 16)
-    layout.setSpacing(10)
-    layout.addWidget(plain_label(title, "heading"))
-    return card, layout
+    heading = plain_label(title, "heading")
+    card.setLayout(vertical(heading, *items, margins=(20, 16, 20, 16), spacing=10))
+    return card

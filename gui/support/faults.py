@@ -13,8 +13,10 @@ from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, Signal, qVersion
 from PySide6.QtGui import QFontDatabase, QGuiApplication
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
+from gui.support.dialog import Dialog
+from gui.support.layouts import vertical
 from gui.support.text import plain_label
 from io_formats.common.user_folders import user_folder
 from resources.about import NAME, VERSION
@@ -72,25 +74,18 @@ class FaultReporter(QObject):
             self._dialog.show()
 
 
-class FaultDialog(QDialog):
+class FaultDialog(Dialog):
     def __init__(self, window: QWidget) -> None:
-        super().__init__(window)
-        self.setWindowTitle("Unexpected error")
+        super().__init__("Unexpected error", window)
         self.details = QPlainTextEdit(readOnly=True)
         self.details.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.copy = buttons.addButton("Copy details", QDialogButtonBox.ButtonRole.ActionRole)
+        self.copy = self.add_button("Copy details")
         self.copy.clicked.connect(self._copy)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(
-            plain_label(
-                f"The action failed because of a bug in {NAME}. Your work is still open, and can "
-                f"be saved. Please report these details, which are also in {log_file()}."
-            )
+        advice = plain_label(
+            f"The action failed because of a bug in {NAME}. Your work is still open, and can "
+            f"be saved. Please report these details, which are also in {log_file()}."
         )
-        layout.addWidget(self.details)
-        layout.addWidget(buttons)
+        self.setLayout(vertical(advice, self.details, self.buttons))
         self.resize(680, 400)
 
     def _copy(self) -> None:

@@ -19,31 +19,40 @@ def named(widget: _Widget, name: str, tip: str = "") -> _Widget:
     return widget
 
 
-def plain_label(text: str = "", role: str | None = None, wrap: bool = True) -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
+class PlainLabel(QLabel):
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+
+    def show_text(self, text: str, role: str | None = None) -> None:
+        self.setText(text)
+        theme.set_role(self, role)
+
+
+def plain_label(
+    text: str = "", role: str | None = None, wrap: bool = True, selectable: bool = False
+) -> PlainLabel:
+    label = PlainLabel()
     label.setWordWrap(wrap)
-    label.setText(text)
-    theme.set_role(label, role)
+    label.show_text(text, role)
+    if selectable:
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return label
 
 
-class SteadyLabel(QLabel):
+class SteadyLabel(PlainLabel):
     """Plain text of a fixed number of lines, so that nothing around it moves when it changes.
 
     Longer text is shortened, and its tooltip holds all of it.
     """
 
-    def __init__(self, lines: int = 1, role: str | None = None) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText)
+    def __init__(self, lines: int = 1) -> None:
+        super().__init__()
         self._lines = lines
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.show_text("", role)
 
     def show_text(self, text: str, role: str | None = None) -> None:
-        self.setText(text)
+        super().show_text(text, role)
         self.setToolTip(plain_tip(text))
-        theme.set_role(self, role)
 
     def sizeHint(self) -> QSize:
         return QSize(0, self._lines * self.fontMetrics().lineSpacing() + 2)

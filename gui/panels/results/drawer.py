@@ -1,11 +1,7 @@
 """The tabs under the field. They stay closed until one is clicked."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QStackedWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from gui.commands import Commands
 from gui.model.session import Session
@@ -14,6 +10,7 @@ from gui.panels.results.stored_layouts import StoredLayouts
 from gui.panels.results.traces_panel import TracesPanel
 from gui.panels.results.warning_list import WarningList
 from gui.panels.widgets.controls import row, toggle
+from gui.support.layouts import Grow, vertical
 from gui.views.charts.comparison_view import ComparisonView
 
 QUALITY, TRACES, METHODS, STORED, WARNINGS = range(5)
@@ -43,11 +40,7 @@ class Drawer(QWidget):
             self.tabs[index].clicked.connect(lambda on, i=index: self.open(i if on else None))
         self._bar = row(*self.tabs, stretch=True, spacing=2)
         self._bar.setContentsMargins(4, 2, 4, 2)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._bar)
-        layout.addWidget(self._pages, 1)
+        self.setLayout(vertical(self._bar, Grow(self._pages), margins=0, spacing=0))
         self._drawn: object = None
         self.comparison.compare_requested.connect(session.analyses.compare)
         self.comparison.method_clicked.connect(session.analyses.try_method)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
-from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QPushButton, QWidget
 
 from engine.layout import Layout
 from gui.commands import Commands
@@ -12,6 +12,7 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
 from gui.panels.widgets.descriptions import describe_layout, is_edited
 from gui.panels.widgets.tables import CopyableTable, heading, item
+from gui.support.layouts import Grow, horizontal, vertical
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
 from resources.wording import target_facts
@@ -43,12 +44,8 @@ class StoredLayouts(QWidget):
         self.chart = CurvesChart()
         self.show_button, self.remove = QPushButton("Show"), QPushButton("Remove")
         self.store = ActionButton(commands.store, "Store the current layout")
-        left = QVBoxLayout()
-        left.addWidget(self.table)
-        left.addWidget(row(self.store, self.show_button, self.remove, stretch=True))
-        layout = QHBoxLayout(self)
-        layout.addLayout(left, 3)
-        layout.addWidget(self.chart, 2)
+        left = vertical(self.table, row(self.store, self.show_button, self.remove, stretch=True))
+        self.setLayout(horizontal(Grow(left, 3), Grow(self.chart, 2)))
         self.table.selectionModel().selectionChanged.connect(self._enable)
         self.show_button.clicked.connect(self._show_selected)
         self.remove.clicked.connect(self._remove_selected)

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QSpinBox, QWidget
 
 from engine.base.arrays import Floats
 from engine.design.estimates import Estimates, Origin, Trace
@@ -12,7 +12,7 @@ from engine.pod.errors import average
 from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.panels.widgets.descriptions import format_value
-from gui.support import theme
+from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.trace_chart import TraceChart, trace_series
 from resources.drawing.curves import Series
@@ -63,7 +63,8 @@ class TracesPanel(QWidget):
             self.span.addItem(title, span)
         self.chart = TraceChart()
         self.chart.set_span(self.span.currentData())
-        self._lay_out()
+        controls = horizontal(self.subject, self.component, self.mode, Grow(self.origin), self.span)
+        self.setLayout(vertical(controls, Grow(self.chart), margins=4, spacing=4))
 
         for signal in (self.subject.currentIndexChanged, self.component.activated):
             signal.connect(self._show)
@@ -91,16 +92,6 @@ class TracesPanel(QWidget):
     def _choose_signal(self, index: int) -> None:
         if self.tracer.estimates and self.tracer.estimates.layout.signals:
             self.tracer.choose_point(index)
-
-    def _lay_out(self) -> None:
-        controls = QHBoxLayout()
-        for widget in (self.subject, self.component, self.mode, self.origin, self.span):
-            controls.addWidget(widget, stretch=widget is self.origin)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 4, 4, 4)
-        column.setSpacing(4)
-        column.addLayout(controls)
-        column.addWidget(self.chart, stretch=1)
 
     def _show(self) -> None:
         if not self.isVisible():
@@ -173,10 +164,9 @@ class TracesPanel(QWidget):
 
     def _show_origin(self, estimates: Estimates | None) -> None:
         text, tip = _describe(estimates) if estimates else ("", "")
-        self.origin.setText(text)
-        self.origin.setToolTip(plain_tip(tip))
         trained = estimates and Origin.TRAINING in estimates.origins
-        theme.set_role(self.origin, "warning" if trained else "muted")
+        self.origin.show_text(text, "warning" if trained else "muted")
+        self.origin.setToolTip(plain_tip(tip))
 
     def _show_state(self) -> None:
         document, tracer = self._document, self.tracer

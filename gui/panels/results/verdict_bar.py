@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from engine.design.warnings import recommendation_hint
 from engine.evaluation.quality import Grade, grade, verdict
@@ -15,13 +15,9 @@ from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.panels.widgets.descriptions import describe_layout
 from gui.support import theme
+from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import SteadyLabel, plain_tip
-from resources.wording import (
-    counted,
-    error_meaning,
-    imperfect_errors,
-    signal_facts,
-)
+from resources.wording import counted, error_meaning, imperfect_errors, signal_facts
 
 _NAMED_SIGNALS = 2  # more would crowd the line; the Quality tab has them all
 _MEANING = (
@@ -143,16 +139,9 @@ class VerdictBar(QWidget):
         self.revert = ActionButton(commands.revert, "Revert")
         self.store = ActionButton(commands.store, "Store")
         self.export = ActionButton(commands.export, "Export…", "primary")
-        lines = QVBoxLayout()
-        lines.setSpacing(2)
-        lines.addWidget(self.headline)
-        lines.addWidget(self.detail)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(12, 7, 12, 7)
-        layout.addLayout(lines, 1)
+        lines = vertical(self.headline, self.detail, spacing=2)
         buttons = self.afresh, self.warnings, self.go_on, self.revert, self.store, self.export
-        for button in buttons:
-            layout.addWidget(button)
+        self.setLayout(horizontal(Grow(lines), *buttons, margins=(12, 7, 12, 7)))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.designer.changed.connect(self._show)
         self._show()

@@ -68,8 +68,7 @@ class WarningList(QScrollArea):
         grid.setColumnStretch(0, 1)
         grid.setSpacing(10)
         for line, text in enumerate(self.texts or (_NONE,)):
-            label = plain_label(text, _ROLES.get(text.severity))
-            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            label = plain_label(text, _ROLES.get(text.severity), selectable=True)
             label.setMinimumWidth(1)
             grid.addWidget(label, line, 0)
             if button := text.remedy and self._button_for(text.remedy):

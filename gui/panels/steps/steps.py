@@ -4,15 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QAbstractButton,
-    QCheckBox,
-    QFrame,
-    QScrollArea,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractButton, QCheckBox, QScrollArea, QSizePolicy, QWidget
 
 from gui.commands import Commands
 from gui.model.session import Session
@@ -22,6 +14,7 @@ from gui.panels.steps.modes_step import ModesStep
 from gui.panels.steps.sensors_step import SensorsStep
 from gui.panels.widgets.controls import ActionButton, row
 from gui.support import theme
+from gui.support.layouts import scrolling, vertical
 from gui.support.text import plain_tip
 
 _MARGIN = 12
@@ -92,31 +85,21 @@ class Steps(QWidget):
         self.automatic.toggled.connect(session.set_automatic)
         footer = row(self.run, self.automatic, stretch=True, spacing=10)
         footer.setContentsMargins(_MARGIN, 8, _MARGIN, 8)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._scrolling_steps())
-        layout.addWidget(footer)
+        self.setLayout(vertical(self._scrolling_steps(), footer, margins=0, spacing=0))
         session.designer.changed.connect(self._show)
         self.open(self._steps.index(self.sensors))
         self._show()
 
     def _scrolling_steps(self) -> QScrollArea:
-        column = QWidget()
-        layout = QVBoxLayout(column)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout = vertical(margins=0, spacing=0)
         for index, (header, step) in enumerate(zip(self.headers, self._steps, strict=True)):
             header.clicked.connect(partial(self._toggle, index))
             step.setContentsMargins(_MARGIN, 4, _MARGIN, _MARGIN)
             layout.addWidget(header)
             layout.addWidget(step)
         layout.addStretch()
-        area = QScrollArea(widgetResizable=True)
-        area.setFrameShape(QFrame.Shape.NoFrame)
-        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area = scrolling(layout)
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        area.setWidget(column)
         area.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 36 + 2 * _MARGIN)
         return area
 

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
-    QHBoxLayout,
     QLineEdit,
     QMenu,
     QPushButton,
@@ -21,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from engine.base.errors import SettingsError
 from gui.support import theme
+from gui.support.layouts import holding, horizontal
 from gui.support.numbers import parse_number
 from gui.support.text import plain_tip
 
@@ -236,10 +236,8 @@ def toggle(text: str) -> QToolButton:
 
 def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
     """Widgets side by side. With `stretch` they are aligned to the left."""
-    holder = QWidget()
-    layout = QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(spacing)
+    layout = horizontal(margins=0, spacing=spacing)
+    holder = holding(layout)
     for widget in widgets:
         layout.addWidget(widget, int(widget.sizePolicy().horizontalPolicy() == _FILLING))
     if stretch:

@@ -5,14 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QGridLayout,
-    QLabel,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QSizePolicy, QWidget
 
 from engine.base.errors import SettingsError
 from engine.base.options import Option, options_of
@@ -28,6 +21,7 @@ from gui.panels.widgets.controls import (
 )
 from gui.panels.widgets.descriptions import is_customised
 from gui.support import theme
+from gui.support.layouts import vertical
 from gui.support.text import no_mnemonic, plain_label, plain_tip
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -79,8 +73,8 @@ class Form(QWidget):
     def set_label(self, widget: QWidget, label: str) -> None:
         self._labels[widget].setText(no_mnemonic(label))
 
-    def note(self, role: str = "muted") -> "Note":
-        return self.add(Note(role))
+    def note(self) -> "Note":
+        return self.add(Note())
 
     def section(self, title: str, form: "Form | None" = None) -> "Collapsible":
         return self.add(Collapsible(title, form or Form(self.session)))
@@ -151,29 +145,20 @@ class StepForm(Form):
         raise NotImplementedError
 
 
-class Note(QWidget):
+class Note(QLabel):
     """Wrapped plain text that takes no space while it is empty, and never widens its panel."""
 
     def __init__(self, role: str | None = "muted") -> None:
-        super().__init__()
-        self.label = plain_label(role=role)
-        self.label.setSizePolicy(_shrinkable(self.label))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.label)
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        theme.set_role(self, role)
+        policy = self.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(policy)
         self.hide()
 
-    def show_text(self, text: str, role: str | None = None) -> None:
-        self.label.setText(text)
-        if role:
-            theme.set_role(self.label, role)
+    def show_text(self, text: str) -> None:
+        self.setText(text)
         self.setVisible(bool(text))
-
-
-def _shrinkable(widget: QWidget) -> QSizePolicy:
-    policy = widget.sizePolicy()
-    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
-    return policy
 
 
 class Collapsible(QWidget):
@@ -188,10 +173,7 @@ class Collapsible(QWidget):
         self.button.setIconSize(self.button.iconSize() * 0.7)
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.button.toggled.connect(self._expand)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.button)
-        layout.addWidget(form)
+        self.setLayout(vertical(self.button, form, margins=0))
         self._title = title
         self._expand(False)
 

@@ -6,13 +6,11 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import (
     QComboBox,
-    QHBoxLayout,
     QHeaderView,
     QPushButton,
     QSplitter,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -20,6 +18,7 @@ from engine.design.results import Comparison
 from engine.evaluation.quality import Grade, forecast, grade
 from engine.selection import METHODS
 from gui.support import theme
+from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.charts import CurvesChart
 from resources.drawing.curves import (
@@ -148,22 +147,13 @@ class ComparisonView(QWidget):
         return row
 
     def _lay_out(self) -> None:
-        controls = QHBoxLayout()
-        controls.addWidget(self.compare)
-        controls.addWidget(self.metric_box)
-        controls.addWidget(self.warnings, stretch=1)
-        controls.addWidget(self.export)
+        controls = horizontal(self.compare, self.metric_box, Grow(self.warnings), self.export)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.table)
         splitter.addWidget(self.chart)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([440, 270])
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 4, 4, 4)
-        column.setSpacing(4)
-        column.addLayout(controls)
-        column.addWidget(self.forecast)
-        column.addWidget(splitter, stretch=1)
+        self.setLayout(vertical(controls, self.forecast, Grow(splitter), margins=4, spacing=4))
 
     def _show(self) -> None:
         with QSignalBlocker(self.table):

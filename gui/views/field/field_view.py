@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.base.arrays import Flags, Floats, Position
 from engine.base.errors import FewpointError
@@ -18,6 +18,8 @@ from engine.design.estimates import Estimates
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
 from engine.settings.settings import Zones
+from gui.support.layouts import Grow, vertical
+from gui.support.messages import show_dialog
 from gui.views.field.editing.gestures import SELECT, Gestures
 from gui.views.field.field_toolbar import FieldToolbar
 from gui.views.field.picture.canvas import FieldCanvas
@@ -64,11 +66,8 @@ class FieldView(QWidget):
         self.canvas, self.toolbar, self.time_bar = FieldCanvas(), FieldToolbar(), TimeBar()
         self._gestures = Gestures(self.canvas)
         self.readout = ReadoutLine(self.canvas, self._gestures)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for widget in (self.toolbar, self.canvas, self.time_bar, self.readout):
-            column.addWidget(widget, stretch=widget is self.canvas)
+        parts = self.toolbar, Grow(self.canvas), self.time_bar, self.readout
+        self.setLayout(vertical(*parts, margins=0, spacing=0))
         self.setFocusProxy(self.canvas)
         self.canvas.addActions([*self.view_actions(), *self.tool_actions()])
 
@@ -347,5 +346,4 @@ class FieldView(QWidget):
             self._refresh()
 
         dialog.accepted.connect(apply_range)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
+        show_dialog(dialog)

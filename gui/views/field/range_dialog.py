@@ -2,37 +2,34 @@
 
 import math
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
+from gui.support.dialog import Dialog
 from gui.support.text import plain_label
 from gui.views.field.picture.legend import Legend
 from resources.drawing.colour_scale import ColourScale
 
 
-class RangeDialog(QDialog):
+class RangeDialog(Dialog):
     """Once accepted, `scale` is the range typed, or None to choose it from the data again."""
 
     def __init__(self, legend: Legend, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Colour range")
+        super().__init__("Colour range", parent, cancel=True)
         self.scale: ColourScale | None = None
         self.high = QLineEdit(f"{legend.scale.high:.6g}")
         self.low = QLineEdit(f"{legend.scale.low:.6g}")
         self.problem = plain_label(role="error")
-        standard = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        self.automatic = buttons.addButton("&Automatic", QDialogButtonBox.ButtonRole.ResetRole)
+        self.buttons.addButton(QDialogButtonBox.StandardButton.Ok)
+        self.automatic = self.buttons.addButton("&Automatic", QDialogButtonBox.ButtonRole.ResetRole)
         self.automatic.clicked.connect(self.accept)
-        buttons.accepted.connect(self._accept_typed_range)
-        buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow(plain_label(legend.caption, "heading"))
         form.addRow("Ma&ximum", self.high)
         form.addRow("Mi&nimum", self.low)
         form.addRow(self.problem)
-        form.addRow(buttons)
+        form.addRow(self.buttons)
 
-    def _accept_typed_range(self) -> None:
+    def confirm(self) -> None:
         try:
             low, high = (float(box.text().replace(",", ".")) for box in (self.low, self.high))
         except ValueError:

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from engine.base.arrays import Floats
-from gui.support import theme
+from gui.support.layouts import Grow, horizontal
 from gui.support.text import plain_label, plain_tip
 from gui.views.common.projection import is_profile
 from gui.views.field.editing.gestures import Gestures
@@ -28,10 +28,7 @@ class ReadoutLine(QWidget):
         self.values = plain_label(role="muted", wrap=False)
         self.values.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.coverage = plain_label(wrap=False)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 0, 8, 4)
-        row.addWidget(self.values, stretch=1)
-        row.addWidget(self.coverage)
+        self.setLayout(horizontal(Grow(self.values), self.coverage, margins=(10, 0, 8, 4)))
         gestures.hovered.connect(self._on_hover)
         gestures.tool_changed.connect(self.show_values)
 
@@ -52,8 +49,8 @@ class ReadoutLine(QWidget):
         self.coverage.setVisible(canvas.has_camera)
         if plane is None or not canvas.has_camera:
             return
-        self.coverage.setText(coverage_text(plane, rig))
-        theme.set_role(self.coverage, "warning" if misses_field(plane, rig) else "muted")
+        role = "warning" if misses_field(plane, rig) else "muted"
+        self.coverage.show_text(coverage_text(plane, rig), role)
         start, _, end, _ = (f"({x:.4g}, {y:.4g})" for x, y in rig.image_corners())
         tip = (
             f"The camera's image runs from {TOP_LEFT_PIXEL} at {start} to {end} {plane.unit or ''}"

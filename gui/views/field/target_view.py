@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from engine.base.arrays import Floats, Position
 from engine.base.errors import FewpointError
@@ -12,6 +12,7 @@ from engine.data.snapshots import Snapshots
 from engine.design.estimates import Estimates
 from engine.layout import Layout
 from engine.settings.settings import Polygon, Zones
+from gui.support.layouts import SPACE, Grow, horizontal, vertical
 from gui.support.text import named, plain_label
 from gui.views.field.editing.gestures import Gestures
 from gui.views.field.picture.canvas import FieldCanvas
@@ -97,21 +98,12 @@ class TargetView(QWidget):
             self._show_frame()
 
     def _lay_out(self) -> None:
-        controls = QHBoxLayout()
-        controls.setSpacing(6)
-        controls.setContentsMargins(10, 4, 8, 4)
-        for widget in (plain_label("Target", wrap=False), self.kind, self.variable):
-            controls.addWidget(widget)
-        controls.addStretch()
+        choosers = plain_label("Target", wrap=False), self.kind, self.variable
+        controls = horizontal(*choosers, SPACE, margins=(10, 4, 8, 4), spacing=6)
         self.kind.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.variable.setMinimumContentsLength(7)
         self.variable.setMaximumWidth(120)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(controls)
-        column.addWidget(self.canvas, stretch=1)
-        column.addWidget(self.readout)
+        self.setLayout(vertical(controls, Grow(self.canvas), self.readout, margins=0, spacing=0))
         self.readout.show_coverage()
 
     def _report_click(self, position: Position) -> None:

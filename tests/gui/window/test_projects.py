@@ -66,7 +66,7 @@ def test_moved_data_is_noticed_and_relinked(newcomer, saved, start, tmp_path):
     elsewhere = (saved.parent / "waves").rename(tmp_path / "elsewhere")
     user = start()
     user.open(saved)
-    assert "no longer at" in user.bench.banner.note.label.text()
+    assert "no longer at" in user.bench.banner.note.text()
     assert user.drawn == newcomer.designed
     user.press("Ctrl+E")
     user.type(user.dialog(ExportDialog).folder, tmp_path)
@@ -88,7 +88,7 @@ def test_changed_data_makes_the_layout_stale_until_it_is_designed_again(saved, s
     (saved.parent / "waves" / "B0000.txt").unlink()
     user = start()
     user.open(saved)
-    assert "changed" in user.bench.banner.note.label.text()
+    assert "changed" in user.bench.banner.note.text()
     assert user.verdict.startswith("Stale") and not user.window.commands.export.isEnabled()
     user.click(user.bench.steps.automatic)
     user.click(user.bench.verdict.revert)

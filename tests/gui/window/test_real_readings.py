@@ -26,7 +26,7 @@ def test_the_top_line_gives_the_imperfect_errors_and_no_praise_of_the_determinan
 
 def test_the_gate_is_advised_until_it_is_on(user):
     step = user.step("Sensors", "Latency")
-    assert step.gate_note.isVisible() and "Turn on the gate" in step.gate_note.label.text()
+    assert step.gate_note.isVisible() and "Turn on the gate" in step.gate_note.text()
     user.pick(step.gate, "Yes")
     user.wait()
     assert not step.gate_note.isVisible() and "· gate" in user.bench.verdict.detail.text()
@@ -38,9 +38,9 @@ def test_a_forecast_is_named_and_is_not_ready_without_its_frame_rate(user):
     design(user, settings)
     export = user.step("Export")
     assert "a forecast 2 frames ahead" in user.verdict
-    assert export.summary() != "Ready for the rig" and "not stated" in export.timing.label.text()
+    assert export.summary() != "Ready for the rig" and "not stated" in export.timing.text()
     design(user, replace(settings, rig=RIG))
-    assert export.summary() == "Ready for the rig" and "2000 Hz" in export.timing.label.text()
+    assert export.summary() == "Ready for the rig" and "2000 Hz" in export.timing.text()
 
 
 def test_if_lost_is_the_error_itself_and_training_values_are_labelled(user):

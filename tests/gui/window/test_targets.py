@@ -91,7 +91,7 @@ def test_a_project_keeps_a_target_that_has_moved(user, table, tmp_path):
     user.save_as(project)
     moved = shutil.move(table, tmp_path / "moved.csv")
     user.open(project)
-    assert "balance.csv" in user.bench.banner.note.label.text()
+    assert "balance.csv" in user.bench.banner.note.text()
     assert user.designed == designed and user.document.project({}).target
     user.click(user.bench.banner.locate_target)
     give_files(user, moved)
@@ -121,7 +121,7 @@ def test_an_opened_layout_waits_for_its_target(user, run, table, tmp_path):
     opened = user.document.layout
     assert user.canvas.pictures[0].values.shape == (160,) and "signals" in user.verdict
     user.open(run)
-    assert "This layout estimates lift<b>" in user.bench.banner.note.label.text()
+    assert "This layout estimates lift<b>" in user.bench.banner.note.text()
     choose_signals(user, table)
     assert user.document.layout is opened and not user.bench.banner.isVisible()
 
@@ -162,7 +162,7 @@ def test_edits_comparisons_and_stored_layouts_keep_the_target(user, table):
     assert user.designed and user.document.layout.signals
     user.document.restore("Show", user.document.stored[0].layout)
     user.wait()
-    assert "estimates the field itself" in user.bench.banner.note.label.text()
+    assert "estimates the field itself" in user.bench.banner.note.text()
 
 
 def test_an_added_run_brings_its_own_table(user, table, tmp_path):
