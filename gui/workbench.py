@@ -1,7 +1,5 @@
 """The page on which a layout is designed: the arrangement and connections of its panels."""
 
-from functools import partial
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
@@ -63,10 +61,10 @@ class Workbench(QWidget):
         self.setLayout(vertical(*parts, margins=0, spacing=0))
 
     def _connect(self, commands: Commands) -> None:
-        self.verdict.warnings_requested.connect(partial(self.drawer.open, drawer.WARNINGS))
+        self.verdict.warnings.clicked.connect(lambda: self.drawer.open(drawer.WARNINGS))
         self.steps.sensors.constraints.zone_requested.connect(self._draw_zone)
-        self.results.spectrum.mode_clicked.connect(self.field.show_mode)
-        self.drawer.method_tried.connect(partial(self.field.show_comparison, True))
+        self.results.spectrum.x_clicked.connect(self.field.show_mode)
+        self.drawer.comparison.method_clicked.connect(lambda: self.field.show_comparison(True))
         self.drawer.toggled.connect(self._divide_height)
         commands.store.triggered.connect(lambda: self.drawer.open(drawer.STORED))
         commands.compare.triggered.connect(lambda: self.drawer.open(drawer.METHODS))
@@ -94,14 +92,12 @@ class Workbench(QWidget):
         return bool(layout and layout.target)
 
     def _draw_zone(self, kind: str) -> None:
-        if kind == "interest" and self.target.isVisible():
-            self.target.draw_interest()
-        else:
-            self.field.draw_zone(kind)
+        on_target = kind == "interest" and self.target.isVisible()
+        (self.target if on_target else self.field).use_tool(kind)
 
     def _mark_traced_point(self, position: Position | None) -> None:
-        self.field.set_traced_point(None if self._has_target else position)
-        self.target.set_traced_point(position if self._has_target else None)
+        self.field.canvas.mark(traced=None if self._has_target else position)
+        self.target.canvas.mark(traced=position if self._has_target else None)
 
     def _trace_own_point(self, point: int) -> None:
         if not self._has_target:

@@ -10,6 +10,7 @@ from engine.base.errors import SettingsError
 from engine.base.options import Option, options_of
 from gui.support import theme
 from gui.support.file_choosers import choose_file
+from gui.support.item_lists import combo_box
 from gui.support.text import plain_tip
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 
@@ -52,10 +53,8 @@ class ImportForm(QWidget):
             tick.clicked.connect(self.edited)
             return tick
         if option.choices:
-            choice = QComboBox()
-            choice.addItem("automatic", None)
-            for value, title in option.choices.items():
-                choice.addItem(title or value, value)
+            titles = {value: title or value for value, title in option.choices.items()}
+            choice = combo_box({None: "automatic", **titles})
             choice.activated.connect(self.edited)
             return choice
         line = QLineEdit()

@@ -1,9 +1,10 @@
 """The first snapshot as the import options read it, beside what the file holds."""
 
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from engine.data.snapshots import Snapshots
+from gui.support.item_lists import combo_box
 from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label
 from gui.views.field.editing.gestures import LOOK, Gestures
@@ -19,9 +20,7 @@ class ImportPreview(QWidget):
         super().__init__()
         self._fields = Fields()
         self.summary = plain_label(role="heading")
-        self.variable = named(QComboBox(), "Component shown")
-        self.variable.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.variable.setMaximumWidth(160)
+        self.variable = named(combo_box({}, max_width=160), "Component shown")
         self.variable.activated.connect(self._draw)
         self.canvas = FieldCanvas()
         self.canvas.set_arrows(True)

@@ -1,9 +1,10 @@
 """The replay: runs a layout on recorded image pairs, as the rig will."""
 
+import math
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import (
-    QComboBox,
     QDoubleSpinBox,
     QFormLayout,
     QProgressBar,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
 from shiboken6 import isValid
 
 from engine.base.errors import FewpointError
+from engine.base.options import options_of
 from engine.base.progress import Progress, Step
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
@@ -22,6 +24,7 @@ from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
 from gui.support.dialog import Dialog
 from gui.support.file_choosers import choose_images, choose_output
+from gui.support.item_lists import combo_box
 from gui.support.jobs import Jobs
 from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label
@@ -72,18 +75,10 @@ class ReplayDialog(Dialog):
         self._start()
 
     def _make_options(self) -> None:
-        defaults = ReplayOptions()
-        self.pairing = QComboBox()
-        for name, title in PAIRINGS.items():
-            self.pairing.addItem(title, name)
-        tip = "Widens every search area on each side, for a flow that is faster than in training."
-        self.extra_search = named(QSpinBox(), "Extra search", tip)
-        self.extra_search.setRange(0, 256)
-        self.extra_search.setSuffix(" pixels")
-        tip = "A reading fails if its peak is not this many times the next highest."
-        self.min_ratio = _decimal("Minimum peak ratio", tip, 1, 20, defaults.least_ratio)
-        tip = "A reading fails if its correlation coefficient is lower."
-        self.min_height = _decimal("Minimum peak height", tip, 0, 1, defaults.least_height)
+        self.pairing = combo_box(PAIRINGS)
+        self.extra_search = _set_up(QSpinBox(suffix=" pixels"), "extra_search")
+        self.min_ratio = _set_up(QDoubleSpinBox(singleStep=0.05), "least_ratio", most=20)
+        self.min_height = _set_up(QDoubleSpinBox(singleStep=0.05), "least_height")
         tip = "Replays one pair in this many, for an estimator that needs a lower frame rate."
         self.step = named(QSpinBox(minimum=1, maximum=9999), "Step", tip)
         self.pairing.currentIndexChanged.connect(self._clear_results)
@@ -97,7 +92,9 @@ class ReplayDialog(Dialog):
         form.addRow("Images", horizontal(Grow(self.images), self.choose_folder, self.choose_files))
         form.addRow("Pairs", horizontal(Grow(self.pairing), *_labelled(self.step)))
         limits = *_labelled(self.min_ratio), *_labelled(self.min_height)
-        form.addRow("Extra search", horizontal(Grow(self.extra_search), *limits))
+        form.addRow(
+            self.extra_search.accessibleName(), horizontal(Grow(self.extra_search), *limits)
+        )
         purpose = plain_label(_PURPOSE, "muted")
         state = horizontal(Grow(self.message), self.progress, self.run)
         self.setLayout(
@@ -185,12 +182,13 @@ class ReplayDialog(Dialog):
         self._form.setEnabled(not (running or self._obstacles))
 
 
-def _decimal(name: str, tip: str, low: float, high: float, value: float) -> QDoubleSpinBox:
-    box = named(QDoubleSpinBox(), name, tip)
-    box.setRange(low, high)
-    box.setSingleStep(0.05)
-    box.setValue(value)
-    return box
+def _set_up(box: Any, name: str, most: float = math.inf) -> Any:
+    """Give a spin box the name, help, limits and default of a field of `ReplayOptions`."""
+    option = options_of(ReplayOptions)[name]
+    assert option.limits
+    box.setRange(option.limits[0], min(option.limits[1], most))
+    box.setValue(option.default)
+    return named(box, option.title, option.help)
 
 
 def _labelled(box: QWidget) -> tuple[QWidget, QWidget]:

@@ -5,13 +5,14 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QTabWidget, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QTabWidget, QTreeWidgetItem, QWidget
 
 from engine.sppiv.replay import Replay
 from engine.sppiv.replay_review import WindowQuality
 from gui.support import theme
+from gui.support.item_lists import list_table
 from gui.support.layouts import Grow, vertical
-from gui.support.text import named, plain_label, plain_tip
+from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from io_formats.writers.replay_results import SignalReplay
 from resources.drawing.curves import Series
@@ -35,12 +36,7 @@ class ReplayResults(QWidget):
         self.timing = plain_label(role="heading")
         self.summary = plain_label()
         self.warnings = plain_label(role="warning")
-        self.table = named(QTreeWidget(), "Windows")
-        self.table.setRootIsDecorated(False)
-        self.table.setHeaderLabels(list(_COLUMNS))
-        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        for column, meaning in enumerate(_COLUMNS.values()):
-            self.table.headerItem().setToolTip(column, plain_tip(meaning))
+        self.table = list_table("Windows", _COLUMNS)
         self.chart = Chart("Estimates", "pair", "The leading modes' amplitudes will appear here.")
         self.tabs = QTabWidget()
         self.tabs.addTab(self.table, "Windows")

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject
 
+from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots
-from engine.settings.settings import Polygon, Zones
+from engine.layout import Layout
+from engine.settings.settings import Zones
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.views.field.field_view import FieldView
@@ -24,18 +26,18 @@ class FieldLink(QObject):
         self._view, self._target_view, self._session = view, target_view, session
         self._tracer = tracer = session.tracer
         self._drawn: dict[str, tuple[object, ...]] = {}
-        editor = session.editor
-        view.selection_changed.connect(editor.select)
-        view.sensor_moved.connect(editor.move)
-        view.sensor_added.connect(editor.add)
-        view.sensors_removed.connect(editor.remove)
-        view.pins_changed.connect(editor.pin)
-        view.zones_edited.connect(self._set_zones)
+        editor, sensors = session.editor, view.gestures.sensors
+        sensors.selection_changed.connect(editor.select)
+        sensors.moved.connect(editor.move)
+        sensors.added.connect(editor.add)
+        sensors.removed.connect(editor.remove)
+        sensors.pinned.connect(editor.pin)
+        view.gestures.zones.edited.connect(self._set_zones)
         view.frame_shown.connect(target_view.show_snapshot)
-        target_view.interest_edited.connect(self._set_interest)
+        target_view.gestures.zones.edited.connect(self._set_interest)
         target_view.status_message.connect(session.status_message)
-        view.image_requested.connect(commands.load_image.trigger)
-        view.image_removed.connect(commands.clear_image.trigger)
+        view.toolbar.load_image.triggered.connect(commands.load_image.trigger)
+        view.toolbar.remove_image.triggered.connect(commands.clear_image.trigger)
         view.status_message.connect(session.status_message)
         view.toolbar.compare.toggled.connect(partial(tracer.set_wanted, "reconstruction"))
         tracer.changed.connect(self._show)
@@ -64,10 +66,9 @@ class FieldLink(QObject):
             zones = replace(zones, interest=session.document.settings.zones.interest)
         session.editor.set_zones(zones)
 
-    def _set_interest(self, polygons: tuple[Polygon, ...]) -> None:
-        self._session.editor.set_zones(
-            replace(self._session.document.settings.zones, interest=polygons)
-        )
+    def _set_interest(self, drawn: Zones) -> None:
+        zones = self._session.document.settings.zones
+        self._session.editor.set_zones(replace(zones, interest=drawn.interest))
 
     def _undo_drawn_edit(self) -> None:
         """Redraw the sensors and zones, because the view shows an edit that was declined."""
@@ -77,17 +78,14 @@ class FieldLink(QObject):
 
     def _show(self) -> None:
         view, document, designer = self._view, self._session.document, self._session.designer
-        snapshots, layout, estimate = (
-            document.snapshots,
-            designer.sheditable_layout,
-            designer.estimate,
-        )
+        snapshots, layout = document.snapshots, designer.sheditable_layout
+        amplitudes = designer.estimate.amplitudes if designer.estimate else None
         if self._is_new("set_snapshots", snapshots):
             self._drawn = {"set_snapshots": (snapshots,)}
             view.set_snapshots(snapshots)
         self._draw(view.set_survey, designer.survey)
         self._draw(view.set_spectrum, designer.spectrum)
-        self._draw(view.set_layout, layout, estimate and estimate.amplitudes, designer.missing)
+        self._draw(view.set_layout, layout, amplitudes, designer.missing)
         self._draw(view.set_estimates, self._tracer.estimates)
         self._draw(view.set_candidates, designer.candidates)
         zones = document.settings.zones
@@ -100,21 +98,14 @@ class FieldLink(QObject):
             view.set_sensors(positions, sensors.pins, stale=not current)
             self._drawn.pop(FieldView.set_selection.__qualname__, None)
         self._draw(view.set_selection, self._session.editor.selection)
-        self._show_target()
+        self._show_target(layout, amplitudes)
 
-    def _show_target(self) -> None:
+    def _show_target(self, layout: Layout | None, amplitudes: Floats | None) -> None:
         view, document, designer = self._target_view, self._session.document, self._session.designer
-        layout, estimate = designer.sheditable_layout, designer.estimate
         target = document.data.target_values if document.data else None
         field = target if isinstance(target, Snapshots) else None
         self._draw(view.set_snapshots, field)
-        self._draw(
-            view.set_layout,
-            layout,
-            estimate.amplitudes if estimate else None,
-            self._tracer.estimates,
-            designer.missing,
-        )
+        self._draw(view.set_layout, layout, amplitudes, self._tracer.estimates, designer.missing)
         self._draw(view.set_interest, document.settings.zones.interest)
         shown = view.canvas.plane is not None
         view.setVisible(shown)

@@ -22,7 +22,6 @@ _UNLIMITED = 2**24 - 1
 class Drawer(QWidget):
     toggled = Signal(bool)
     """True when the drawer opens, False when it closes."""
-    method_tried = Signal()
 
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
@@ -41,10 +40,8 @@ class Drawer(QWidget):
         self._bar = row(*self.tabs, stretch=True, spacing=2)
         self._bar.setContentsMargins(4, 2, 4, 2)
         self.setLayout(vertical(self._bar, Grow(self._pages), margins=0, spacing=0))
-        self._drawn: object = None
         self.comparison.compare_requested.connect(session.analyses.compare)
         self.comparison.method_clicked.connect(session.analyses.try_method)
-        self.comparison.method_clicked.connect(self.method_tried)
         self.comparison.export_requested.connect(commands.export_comparison.trigger)
         session.analyses.changed.connect(self._show_comparison)
         session.designer.changed.connect(self._show_counts)
@@ -65,18 +62,13 @@ class Drawer(QWidget):
 
     def _show_comparison(self) -> None:
         analyses, document = self._session.analyses, self._session.document
-        if analyses.comparison is not self._drawn:
-            self._drawn = analyses.comparison
-            self.comparison.set_comparison(analyses.comparison)
+        self.comparison.set_comparison(analyses.comparison)
         self.comparison.set_stale(analyses.comparison_stale)
         self.comparison.set_busy(analyses.comparing)
         self.comparison.set_current(document.settings.method)
         self.comparison.setEnabled(document.data is not None)
 
     def _show_counts(self) -> None:
-        warnings = self._session.designer.warnings
-        for index, count in (
-            (STORED, len(self._session.document.stored)),
-            (WARNINGS, len(warnings)),
-        ):
-            self.tabs[index].setText(_TITLES[index] + (f" ({count})" if count else ""))
+        listed = {STORED: self._session.document.stored, WARNINGS: self._session.designer.warnings}
+        for index, entries in listed.items():
+            self.tabs[index].setText(_TITLES[index] + (f" ({len(entries)})" if entries else ""))

@@ -20,8 +20,7 @@ class ResultsColumn(QSplitter):
             self.addWidget(widget)
         self.setSizes([2900, 1900, 1700])
         self._errors_drawn: object = None
-        self._spectrum_drawn: object = None
-        self.errors.count_clicked.connect(self._set_count)
+        self.errors.x_clicked.connect(self._set_count)
         session.designer.changed.connect(self._show)
         self._show()
 
@@ -41,9 +40,6 @@ class ResultsColumn(QSplitter):
             self.errors.set_curve(charted.curve if charted else None, projection_error)
         self.errors.set_missing(designer.missing)
         self.errors.set_stale(document.stale and longer is None)
-        self.errors.set_count(document.settings.sensors if charted else None)
-        spectrum = (designer.spectrum, layout.mode_count if layout and not layout.target else None)
-        if spectrum != self._spectrum_drawn:
-            self._spectrum_drawn = spectrum
-            self.spectrum.set_spectrum(spectrum[0])
-            self.spectrum.set_modes(spectrum[1])
+        self.errors.mark(document.settings.sensors if charted else None)
+        modes = layout.mode_count if layout and not layout.target else None
+        self.spectrum.set_spectrum(designer.spectrum, modes)

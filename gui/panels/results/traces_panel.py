@@ -12,6 +12,7 @@ from engine.pod.errors import average
 from engine.settings.settings import AUTO
 from gui.model.session import Session
 from gui.panels.widgets.descriptions import format_value
+from gui.support.item_lists import combo_box, offer
 from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.trace_chart import TraceChart, trace_series
@@ -20,7 +21,9 @@ from resources.wording import with_unit
 
 POINT, MODE, ERROR = "Point", "Mode", "Error"
 
-_SPANS = {"200 snapshots": 200, "2,000 snapshots": 2000, "All snapshots": 0}
+_FIELD_SUBJECTS = {POINT: POINT, MODE: MODE, ERROR: ERROR}
+_SIGNAL_SUBJECTS = {POINT: "Signal", ERROR: ERROR}
+_SPANS = {200: "200 snapshots", 2000: "2,000 snapshots", 0: "All snapshots"}
 _VIEWER = "traces"
 _ORIGINS = {
     Origin.TRAINING: (
@@ -47,20 +50,16 @@ class TracesPanel(QWidget):
         super().__init__()
         self._document = session.document
         self.tracer = session.tracer
-        self.subject = named(QComboBox(), "Trace", "Click the field to choose the point")
-        for subject in (POINT, MODE, ERROR):
-            self.subject.addItem(subject, subject)
+        tip = "Click the field to choose the point"
+        self.subject = named(combo_box(_FIELD_SUBJECTS), "Trace", tip)
         self.subject.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.component = named(QComboBox(), "Component of the trace")
-        self.component.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.component.setMaximumWidth(170)
+        self.component = named(combo_box({}, max_width=170), "Component of the trace")
         self.mode = named(QSpinBox(minimum=1), "Mode of the trace")
         self.mode.setKeyboardTracking(False)
         self.origin = plain_label(wrap=False)
         self.origin.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.span = named(QComboBox(), "Length of the trace", "How many snapshots are charted")
-        for title, span in _SPANS.items():
-            self.span.addItem(title, span)
+        tip = "How many snapshots are charted"
+        self.span = named(combo_box(_SPANS), "Length of the trace", tip)
         self.chart = TraceChart()
         self.chart.set_span(self.span.currentData())
         controls = horizontal(self.subject, self.component, self.mode, Grow(self.origin), self.span)
@@ -115,17 +114,8 @@ class TracesPanel(QWidget):
     def _offer_choices(self, estimates: Estimates) -> None:
         layout, box = estimates.layout, self.component
         names = tuple(signal.name for signal in layout.signals) or layout.estimated.components
-        subjects = {POINT: POINT, MODE: MODE, ERROR: ERROR}
-        if layout.signals:
-            subjects = {POINT: "Signal", ERROR: ERROR}
-        if len(subjects) != self.subject.count():
-            with QSignalBlocker(self.subject):
-                self.subject.clear()
-                for subject, title in subjects.items():
-                    self.subject.addItem(title, subject)
-        if names != tuple(box.itemText(row) for row in range(box.count())):
-            box.clear()
-            box.addItems(names)
+        offer(self.subject, _SIGNAL_SUBJECTS if layout.signals else _FIELD_SUBJECTS)
+        offer(box, dict(enumerate(names)))
         if layout.signals:
             box.setCurrentIndex(self.tracer.point or 0)
         with QSignalBlocker(self.mode):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from engine.design.warnings import recommendation_hint
@@ -121,8 +120,6 @@ def _advice(session: Session) -> str:
 
 
 class VerdictBar(QWidget):
-    warnings_requested = Signal()
-
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._session = session
@@ -132,7 +129,6 @@ class VerdictBar(QWidget):
         )
         self.detail = SteadyLabel()
         self.warnings = QPushButton(theme.icon("warning"), "")
-        self.warnings.clicked.connect(self.warnings_requested)
         self.afresh = ActionButton(commands.complete)
         self.go_on = ActionButton(commands.run, "Cross-validate", "primary")
         self.go_on.setToolTip(plain_tip("Go on with these sensors, and find their error (F5)."))

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QPushButton
 
 from engine.data.signals import Signals
+from engine.design.results import Spectrum
 from engine.selection import METHODS
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO
@@ -41,9 +42,8 @@ class ModesStep(StepForm):
         # A single fold is not possible, so the value 1 stands for no cross-validation.
         self.folds.setSpecialValueText("None")
         self.folds.edited.connect(lambda folds: self.change("folds", folds=folds * (folds > 1)))
-        self._drawn: object = None
         self.modes.edited.connect(self._set_modes)
-        self.chart.modes_clicked.connect(self._set_modes)
+        self.chart.x_clicked.connect(self._set_modes)
         self.free.clicked.connect(self._free_modes)
         self.suggest.clicked.connect(self._take_suggestion)
         session.designer.changed.connect(self._show)
@@ -88,7 +88,6 @@ class ModesStep(StepForm):
         self.chart.setVisible(self.session.document.target is None)
         if self.session.document.target:
             # The spectrum is of the sensors' own field, and says nothing about the target.
-            self._drawn = None
             self._projection_error.show_text("")
             self._suggestion.show_text(_OF_SIGNALS if self._has_signals else _OF_TARGET)
             self.suggest.hide()
@@ -98,28 +97,12 @@ class ModesStep(StepForm):
             ridge = self._too_many_for_least_squares(spectrum.suggested_modes)
             self.suggest.setText(f"{offer}, with ridge" if ridge else offer)
         # The suggestion is a rule of thumb, and a recommendation has validated its own number.
-        tuned = bool(self.session.document.plan.search) or (settings.method, settings.modes) == (
-            AUTO,
-            None,
-        )
-        if self._drawn == (spectrum, count, tuned):
-            return
-        self._drawn = (spectrum, count, tuned)
-        self.chart.set_spectrum(spectrum)
-        self.chart.set_modes(count)
+        searches_modes = settings.method == AUTO and settings.modes is None
+        tuned = searches_modes or bool(self.session.document.plan.search)
+        self.chart.set_spectrum(spectrum, count)
         self._suggestion.show_text(_TUNED if tuned else spectrum.suggestion if spectrum else "")
         self.suggest.setVisible(bool(spectrum and spectrum.suggested_modes != count and not tuned))
-        self._projection_error.show_text("")
-        if spectrum is not None:
-            errors = (
-                spectrum.training_projection_error
-                if spectrum.cv_projection_error is None
-                else spectrum.cv_projection_error
-            )
-            if count <= len(errors):
-                self._projection_error.show_text(
-                    f"Projection error: {errors[count - 1]:.3f}. No layout can do better."
-                )
+        self._projection_error.show_text(_describe_error(spectrum, count) if spectrum else "")
 
     def _set_modes(self, count: int | None) -> None:
         self.change("modes", modes=count)
@@ -143,3 +126,11 @@ class ModesStep(StepForm):
             return False
         estimator = settings.estimator or METHODS[settings.method].default_estimator
         return estimator == "ls" and 2 * modes > settings.sensors * len(survey.components)
+
+
+def _describe_error(spectrum: Spectrum, modes: int) -> str:
+    validated = spectrum.cv_projection_error
+    errors = spectrum.training_projection_error if validated is None else validated
+    if modes > len(errors):
+        return ""
+    return f"Projection error: {errors[modes - 1]:.3f}. No layout can do better."

@@ -24,43 +24,33 @@ from resources.drawing.curves import (
 
 
 class SpectrumChart(Chart):
-    mode_clicked = Signal(int)
-
     def __init__(self) -> None:
         super().__init__("Energy (%)", "mode", "The energy of each mode will appear here.", False)
         self._spectrum: Spectrum | None = None
-        self._modes: int | None = None
-        self.x_clicked.connect(self.mode_clicked)
 
-    def set_spectrum(self, spectrum: Spectrum | None) -> None:
+    def set_spectrum(self, spectrum: Spectrum | None, modes: int | None) -> None:
+        """Show the energy of each mode, and what the first `modes` hold together."""
+        energy = np.empty(0) if spectrum is None else spectrum.energy
+        self.note = ""
+        if modes and modes <= len(energy):
+            self.note = f"{modes} modes hold" if modes > 1 else "1 mode holds"
+            self.note += f" {100 * energy[:modes].sum():.3g} %"
+        self.mark(modes)
         if spectrum is not self._spectrum:
             self._spectrum = spectrum
-            energy = np.empty(0) if spectrum is None else spectrum.energy
             self.plot([energy_series(energy)], LogScale())
-            self.set_modes(self._modes)
-
-    def set_modes(self, modes: int | None) -> None:
-        self._modes, self.note = modes, ""
-        if self._spectrum is not None and modes and modes <= len(self._spectrum.energy):
-            percent = 100 * self._spectrum.energy[:modes].sum()
-            self.note = f"{modes} modes hold" if modes > 1 else "1 mode holds"
-            self.note += f" {percent:.3g} %"
-        self.mark(modes)
-        self.viewport().update()
 
 
 class ProjectionErrorChart(Chart):
     """The projection error against the number of modes. No sensors can do better."""
 
-    modes_clicked = Signal(int)
-
     def __init__(self) -> None:
         placeholder = "The projection error for each number of modes will appear here."
         super().__init__("Projection error", "modes", placeholder)
         self._spectrum: Spectrum | None = None
-        self.x_clicked.connect(self.modes_clicked)
 
-    def set_spectrum(self, spectrum: Spectrum | None) -> None:
+    def set_spectrum(self, spectrum: Spectrum | None, modes: int | None) -> None:
+        self.mark(modes)
         if spectrum is self._spectrum:
             return
         self._spectrum, series = spectrum, []
@@ -70,17 +60,11 @@ class ProjectionErrorChart(Chart):
             series = error_series(counts, training, spectrum.cv_projection_error)
         plot_errors(self, series)
 
-    def set_modes(self, modes: int | None) -> None:
-        self.mark(modes)
-
 
 class ErrorChart(Chart):
-    count_clicked = Signal(int)
-
     def __init__(self) -> None:
         super().__init__("Error", "sensors", "")
         self.set_missing("")
-        self.x_clicked.connect(self.count_clicked)
 
     def set_curve(self, curve: Curve | None, projection_error: float | None = None) -> None:
         plot_errors(self, [] if curve is None else layout_error_series(curve), projection_error)
@@ -89,9 +73,6 @@ class ErrorChart(Chart):
         """Say why there is no curve, in words such as "pending"."""
         state = f"is {missing}" if missing else "will appear here"
         self.set_placeholder(f"The error for each number of sensors {state}.")
-
-    def set_count(self, count: int | None) -> None:
-        self.mark(count)
 
 
 class CurvesChart(Chart):

@@ -5,7 +5,6 @@ from itertools import cycle
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import (
-    QComboBox,
     QHeaderView,
     QPushButton,
     QSplitter,
@@ -18,6 +17,7 @@ from engine.design.results import Comparison
 from engine.evaluation.quality import Grade, forecast, grade
 from engine.selection import METHODS
 from gui.support import theme
+from gui.support.item_lists import combo_box, list_table
 from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label, plain_tip
 from gui.views.charts.charts import CurvesChart
@@ -31,6 +31,7 @@ from resources.drawing.curves import (
     method_title,
     projection_error_for,
 )
+from resources.wording import counted
 
 _COLUMNS = {
     "Method": "Tick the methods to compare. Click one to see its sensors and reconstruction.",
@@ -48,8 +49,8 @@ class ComparisonView(QWidget):
     method_clicked = Signal(str)
     export_requested = Signal()
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self._comparison: Comparison | None = None
         self._current: str | None = None
         self._busy = self._stale = False
@@ -59,9 +60,7 @@ class ComparisonView(QWidget):
         self.chart = CurvesChart(
             "Tick the methods to compare, then press Compare.", with_legend=False
         )
-        self.metric_box = named(QComboBox(), "Metric", "What the chart shows")
-        for metric, title in METRICS.items():
-            self.metric_box.addItem(title, metric)
+        self.metric_box = named(combo_box(METRICS), "Metric", "What the chart shows")
         self.compare = QPushButton("Compare")
         theme.set_role(self.compare, "primary")
         self.export = QPushButton("Export…")
@@ -123,12 +122,7 @@ class ComparisonView(QWidget):
         return () if self._comparison is None else tuple(self._comparison.curves)
 
     def _make_table(self) -> QTreeWidget:
-        table = named(QTreeWidget(), "Methods")
-        table.setRootIsDecorated(False)
-        table.setHeaderLabels(list(_COLUMNS))
-        for column, meaning in enumerate(_COLUMNS.values()):
-            table.headerItem().setToolTip(column, plain_tip(meaning))
-        table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table = list_table("Methods", _COLUMNS)
         # Qt measures a row with the plain tick box, which is narrower than the theme's.
         table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
         titles = map(method_title, METHOD_ORDER)
@@ -166,8 +160,7 @@ class ComparisonView(QWidget):
         self.forecast.setText(f"Every error is of {forecast(latency)}.")
         self.forecast.setVisible(latency > 0)
         warnings = self._comparison.warnings if self._comparison else ()
-        count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
-        self.warnings.setText(f"⚠ {count}" if warnings else "")
+        self.warnings.setText(f"⚠ {counted(len(warnings), 'warning')}" if warnings else "")
         self.warnings.setToolTip(plain_tip("\n\n".join(warnings)))
         self._show_curves()
         self._show_buttons()

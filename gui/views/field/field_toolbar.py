@@ -5,18 +5,10 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QStandardItemModel
-from PySide6.QtWidgets import (
-    QComboBox,
-    QMenu,
-    QSizePolicy,
-    QSlider,
-    QSpinBox,
-    QToolBar,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QSpinBox, QToolBar, QToolButton, QWidget
 
 from gui.support import theme
+from gui.support.item_lists import combo_box, offer
 from gui.support.text import named
 from gui.views.field.editing.gestures import ADD, SELECT
 from gui.views.field.picture.canvas import FieldCanvas
@@ -41,12 +33,11 @@ class FieldToolbar(QToolBar):
 
         self._add_button(self.compare, labelled=True)
         self._add_button(self.arrows)
-        self.opacity = QSlider(Qt.Orientation.Horizontal)
+        tip = "The opacity of the field over the particle image"
+        self.opacity = named(QSlider(Qt.Orientation.Horizontal), "Field opacity", tip)
         self.opacity.setRange(0, 100)
         self.opacity.setValue(35)
         self.opacity.setFixedWidth(64)
-        self.opacity.setToolTip("The opacity of the field over the particle image")
-        self.opacity.setAccessibleName("Field opacity")
         self._opacity_slot = self.addWidget(self.opacity)
         spacer = QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
@@ -119,7 +110,7 @@ class FieldToolbar(QToolBar):
         quantity = quantity or Quantity()
         self.kind.setCurrentIndex(list(KINDS).index(quantity.kind))
         names = fields.variables(quantity.kind, comparing)
-        self._offer_variables([(variable_title(quantity.kind, name), name) for name in names])
+        offer(self.variable, {name: variable_title(quantity.kind, name) for name in names})
         self.variable.setCurrentIndex(self.variable.findData(quantity.variable))
         self._variable_slot.setVisible(len(names) > 1)
         with QSignalBlocker(self.mode):
@@ -142,23 +133,12 @@ class FieldToolbar(QToolBar):
         self.tools[name].setChecked(True)
         self.zone_button.setDown(name in ZONE_KINDS)
 
-    def _offer_variables(self, choices: list[tuple[str, str]]) -> None:
-        box = self.variable
-        # Not refilled if unchanged, so that a new result does not close the open list.
-        if choices != [(box.itemText(row), box.itemData(row)) for row in range(box.count())]:
-            box.clear()
-            for title, name in choices:
-                box.addItem(title, name)
-
     def _add_quantity_choosers(self) -> None:
-        self.kind = named(QComboBox(), "Quantity", "What the field shows")
-        for kind, title in KINDS.items():
-            self.kind.addItem(title, kind)
+        self.kind = named(combo_box(KINDS), "Quantity", "What the field shows")
         self.mode = named(QSpinBox(), "Mode number", "Which POD mode")
         self.mode.setKeyboardTracking(False)
-        self.variable = named(QComboBox(), "Component", "A component or a derived quantity")
-        self.variable.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.variable.setMaximumWidth(170)
+        tip = "A component or a derived quantity"
+        self.variable = named(combo_box({}, max_width=170), "Component", tip)
         self.addWidget(self.kind)
         self._mode_slot = self.addWidget(self.mode)
         self._variable_slot = self.addWidget(self.variable)
@@ -226,21 +206,20 @@ class FieldToolbar(QToolBar):
             action.setToolTip(f"{action.toolTip()} ({key})")
         return action
 
-    def _add_button(self, action: QAction, labelled: bool = False) -> None:
+    def _add_button(self, action: QAction, labelled: bool = False) -> QToolButton:
         self.addAction(action)
         button = self.widgetForAction(action)
         assert isinstance(button, QToolButton)
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         if labelled:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        return button
 
     def _add_menu(self, icon: str, text: str, tip: str, actions: list[QAction]) -> QToolButton:
         menu = QMenu(text, self, icon=theme.icon(icon), toolTipsVisible=icon == "zone")
         menu.addActions(actions)
         menu.menuAction().setToolTip(tip)
-        self._add_button(menu.menuAction())
-        button = self.widgetForAction(menu.menuAction())
-        assert isinstance(button, QToolButton)
+        button = self._add_button(menu.menuAction())
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         # Qt leaves the button highlighted if the pointer went straight from it into the menu.
         menu.aboutToHide.connect(

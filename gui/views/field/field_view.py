@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
 from engine.base.arrays import Flags, Floats, Position
-from engine.base.errors import FewpointError
+from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.design.estimates import Estimates
@@ -20,11 +20,9 @@ from engine.layout import Layout
 from engine.settings.settings import Zones
 from gui.support.layouts import Grow, vertical
 from gui.support.messages import show_dialog
-from gui.views.field.editing.gestures import SELECT, Gestures
+from gui.views.field.editing.editable_field import EditableField
+from gui.views.field.editing.gestures import SELECT
 from gui.views.field.field_toolbar import FieldToolbar
-from gui.views.field.picture.canvas import FieldCanvas
-from gui.views.field.picture.fields import Fields
-from gui.views.field.picture.frames import sample_frames
 from gui.views.field.picture.particle_image import ParticleImage
 from gui.views.field.range_dialog import RangeDialog
 from gui.views.field.readout import ReadoutLine
@@ -33,39 +31,24 @@ from resources.drawing.colour_scale import ColourScale
 from resources.drawing.quantities import Quantity
 
 
-class FieldView(QWidget):
-    """Shows the data and its results, and reports the user's edits as signals.
+class FieldView(EditableField):
+    """Shows the data and its results.
 
     Setters may be called in any order, None clears a value, and no setter reports an edit.
-    Signals give a sensor as its index in rank order, and positions as points of the plane.
     """
 
-    selection_changed = Signal(tuple)
-    sensor_moved = Signal(int, object)
-    sensor_added = Signal(object)
-    sensors_removed = Signal(tuple)
-    pins_changed = Signal(tuple, bool)
-    zones_edited = Signal(object)
-    image_requested = Signal()
-    image_removed = Signal()
-    status_message = Signal(str)
     frame_shown = Signal(int)
-    point_clicked = Signal(int)
     trace_requested = Signal(int)
     """The user asks for the time trace of this point of the plane."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self._given = self._fields = Fields()
-        self._requested = self._shown = Quantity()
+    def __init__(self) -> None:
+        super().__init__("data", Quantity())
         self._recording_rate: float | None = None
         self._kind_before_comparing = self._requested.kind
         self._custom_scales: dict[Quantity, ColourScale | None] = {}
-        self._last_read: tuple[int, Floats] | None = None
 
-        self.canvas, self.toolbar, self.time_bar = FieldCanvas(), FieldToolbar(), TimeBar()
-        self._gestures = Gestures(self.canvas)
-        self.readout = ReadoutLine(self.canvas, self._gestures)
+        self.toolbar, self.time_bar = FieldToolbar(), TimeBar()
+        self.readout = ReadoutLine(self.canvas, self.gestures)
         parts = self.toolbar, Grow(self.canvas), self.time_bar, self.readout
         self.setLayout(vertical(*parts, margins=0, spacing=0))
         self.setFocusProxy(self.canvas)
@@ -77,17 +60,10 @@ class FieldView(QWidget):
         self._refresh()
 
     def set_snapshots(self, snapshots: Snapshots | None) -> None:
-        if snapshots is self._given.snapshots:
-            return
-        self.stop()
-        try:
-            samples = () if snapshots is None else sample_frames(snapshots)
-        except (FewpointError, OSError) as error:
-            self.status_message.emit(f"The snapshots cannot be shown. {error}")
-            snapshots, samples = None, ()
-        self._custom_scales.clear()
-        self._last_read = None
-        self._update(snapshots=snapshots, samples=samples)
+        if snapshots is not self._given.snapshots:
+            self.stop()
+            self._custom_scales.clear()
+            super().set_snapshots(snapshots)
 
     def set_survey(self, survey: Survey | None) -> None:
         self._update(survey=survey)
@@ -105,9 +81,6 @@ class FieldView(QWidget):
         """Show these in the reconstruction, instead of the layout's own amplitudes."""
         self._update(estimates=estimates)
 
-    def set_traced_point(self, position: Position | None) -> None:
-        self.canvas.mark(traced=position)
-
     def set_sensors(
         self, positions: Floats | None, pinned: Collection[int] = (), stale: bool = False
     ) -> None:
@@ -116,19 +89,19 @@ class FieldView(QWidget):
         if marks.moving is not None:
             dragged = slice(marks.moving, marks.moving + 1)
             if not np.array_equal(sensors[dragged], marks.sensors[dragged]):
-                self._gestures.cancel_drag()
+                self.gestures.cancel_drag()
         self.canvas.mark(sensors=sensors, pinned=frozenset(pinned), stale=stale)
 
     def set_selection(self, indices: Iterable[int]) -> None:
         selected = frozenset(map(int, indices))
         zone = None if selected else self.canvas.marks.selected_zone
         if zone != self.canvas.marks.selected_zone:
-            self._gestures.cancel_drag()
+            self.gestures.cancel_drag()
         self.canvas.mark(selected=selected, selected_zone=zone)
 
     def set_zones(self, zones: Zones) -> None:
         if zones != self.canvas.marks.zones:
-            self._gestures.cancel_drag()
+            self.gestures.cancel_drag()
             self.canvas.mark(zones=zones, selected_zone=None)
         self.toolbar.clear_zones.setEnabled(zones != Zones())
 
@@ -168,9 +141,6 @@ class FieldView(QWidget):
         """Switch between three panels (measured, reconstructed, difference) and one."""
         self.toolbar.compare.setChecked(shown)
 
-    def draw_zone(self, kind: str) -> None:
-        self._select_tool(kind)
-
     def stop(self) -> None:
         self.time_bar.stop()
 
@@ -207,31 +177,15 @@ class FieldView(QWidget):
         bar.map_group.triggered.connect(self._refresh)
         bar.colour_range.triggered.connect(self._ask_for_range)
         bar.rate_group.triggered.connect(lambda action: self.time_bar.set_rate(action.data()))
-        bar.load_image.triggered.connect(self.image_requested)
-        bar.remove_image.triggered.connect(lambda: self.set_image(None))
-        bar.remove_image.triggered.connect(self.image_removed)
-        bar.tool_group.triggered.connect(lambda action: self._select_tool(action.data()))
-        bar.clear_zones.triggered.connect(self._gestures.zones.remove_all)
+        bar.tool_group.triggered.connect(lambda action: self.use_tool(action.data()))
+        bar.clear_zones.triggered.connect(self.gestures.zones.remove_all)
         self.time_bar.moved.connect(self._show_frame)
 
     def _connect_gestures(self) -> None:
-        sensors, zones = self._gestures.sensors, self._gestures.zones
-        sensors.selection_changed.connect(self.selection_changed)
-        sensors.moved.connect(self.sensor_moved)
-        sensors.added.connect(self.sensor_added)
-        sensors.removed.connect(self.sensors_removed)
-        sensors.pinned.connect(self.pins_changed)
-        sensors.refused.connect(self.status_message)
-        zones.edited.connect(self.set_zones)
-        zones.edited.connect(self.zones_edited)
-        zones.refused.connect(self.status_message)
-        self._gestures.clicked.connect(lambda at: self.point_clicked.emit(self._point_at(at)))
-        self._gestures.menu_opening.connect(self._extend_menu)
-        self._gestures.tool_changed.connect(self.toolbar.show_tool)
-
-    def _point_at(self, position: Position) -> int:
-        assert self.canvas.plane is not None
-        return self.canvas.plane.nearest(position)
+        self.gestures.sensors.refused.connect(self.status_message)
+        self.gestures.zones.edited.connect(self.set_zones)
+        self.gestures.menu_opening.connect(self._extend_menu)
+        self.gestures.tool_changed.connect(self.toolbar.show_tool)
 
     def _extend_menu(self, menu: QMenu, position: Position | None) -> None:
         if self.toolbar.whole_camera.isEnabled():
@@ -243,19 +197,10 @@ class FieldView(QWidget):
         menu.addSeparator()
         menu.addActions(self.toolbar.output_actions)
 
-    def _select_tool(self, tool: str) -> None:
-        self._gestures.use(tool)
-        self.canvas.setFocus()
-
-    def _update(self, **parts: Any) -> None:
-        if all(getattr(self._given, name) is part for name, part in parts.items()):
-            return
-        before = self._fields.plane
-        self._given = replace(self._given, **parts)
-        self._fields = self._given.consistent()
+    def _show_fields(self, before: Plane | None) -> None:
         plane = self._fields.plane
         if plane is None or before is None or not (plane is before or plane.matches(before)):
-            self._gestures.use(SELECT)
+            self.gestures.use(SELECT)
             if plane is not None:
                 self.toolbar.y_down.setChecked(plane.y_down)
         self._show_runs()
@@ -286,7 +231,6 @@ class FieldView(QWidget):
 
     def _refresh(self) -> None:
         fields, comparing = self._fields, self._comparing
-        self._legend = self.canvas.legend
         if fields.kinds:
             self._shown = fields.nearest_to(self._requested, comparing)
             legend = fields.legend(self._shown, comparing, self._custom_scales.get(self._shown))
@@ -314,29 +258,9 @@ class FieldView(QWidget):
             self.time_bar.set_runs(snapshots.run_lengths, None if snapshots.breaks else rate)
 
     def _show_frame(self) -> None:
-        fields, index = self._fields, self.time_bar.index
-        if fields.kinds:
-            frame = self._read_frame(index) if self._shown.varies_in_time else None
-            pictures = fields.pictures(
-                self._shown, self._comparing, self._legend.scale, index, frame
-            )
-            self.canvas.show_pictures(fields.plane, pictures, self._legend)
-        else:
-            self.canvas.show_pictures(None, (), self._legend)
+        self._draw(self.time_bar.index, self._comparing)
         self.readout.show_values()
-        self.frame_shown.emit(index)
-
-    def _read_frame(self, index: int) -> Floats:
-        assert self._fields.snapshots is not None
-        try:
-            if self._last_read is None or self._last_read[0] != index:
-                self._last_read = index, self._fields.snapshots.frame(index)
-            return self._last_read[1]
-        except (FewpointError, OSError) as error:
-            # Streamed data can become unavailable, for example when a drive is unplugged.
-            self.stop()
-            self.status_message.emit(f"Snapshot {index + 1} cannot be read. {error}")
-            return np.full_like(self._fields.samples[0], np.nan)
+        self.frame_shown.emit(self.time_bar.index)
 
     def _ask_for_range(self) -> None:
         dialog, quantity = RangeDialog(self._legend, self), self._shown

@@ -56,10 +56,10 @@ def test_a_huge_error_leaves_the_small_ones_legible(opened):
 
 def test_clicks_and_keys_ask_for_a_sensor_count(opened):
     chart, asked = opened(ErrorChart()), []
-    chart.count_clicked.connect(asked.append)
+    chart.x_clicked.connect(asked.append)
     chart.set_curve(curve(0.9, 0.7, 0.6))
     click(chart, 2.2, 0.3)
-    chart.set_count(3)
+    chart.mark(3)
     QTest.keyClick(chart, Qt.Key.Key_Right)
     QTest.keyClick(chart, Qt.Key.Key_Left)
     assert asked == [2, 2]
@@ -81,7 +81,7 @@ def test_the_pointer_shows_the_values(opened):
 def test_degenerate_curves_are_drawn(opened, errors):
     chart = opened(ErrorChart())
     chart.set_curve(curve(*errors, validated=False))
-    chart.set_count(1)
+    chart.mark(1)
     chart.grab()
     assert [series.label for series in chart.series] == ["training"]
 
@@ -95,11 +95,9 @@ def test_a_stale_curve_fades(opened):
 
 def test_the_spectrum_and_the_projection_error_chart_report_clicks(opened, flow):
     spectrum, projection, asked = opened(SpectrumChart()), opened(ProjectionErrorChart()), []
-    spectrum.mode_clicked.connect(asked.append)
-    projection.modes_clicked.connect(asked.append)
     for chart in (spectrum, projection):
-        chart.set_modes(2)
-        chart.set_spectrum(flow.spectrum)
+        chart.x_clicked.connect(asked.append)
+        chart.set_spectrum(flow.spectrum, modes=2)
     click(spectrum, 3, 100 * flow.spectrum.energy[2])
     click(projection, 5, 0.5)
     assert asked == [3, 5]

@@ -9,10 +9,6 @@ from PySide6.QtWidgets import QApplication, QMenu
 from gui.views.field.picture.colour_map import colours_of
 
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-EDITS = (
-    *("selection_changed", "sensor_moved", "sensor_added", "sensors_removed"),
-    *("pins_changed", "zones_edited", "status_message"),
-)
 
 
 class FieldUser:
@@ -21,8 +17,18 @@ class FieldUser:
     def __init__(self, view):
         self.view, self.canvas, self.emitted = view, view.canvas, []
         self.hover(QPoint(1, 1))  # Qt drops a move to where an earlier test left the pointer.
-        for name in EDITS:
-            getattr(view, name).connect(lambda *what, name=name: self.emitted.append((name, *what)))
+        sensors = view.gestures.sensors
+        edits = {
+            "selection_changed": sensors.selection_changed,
+            "sensor_moved": sensors.moved,
+            "sensor_added": sensors.added,
+            "sensors_removed": sensors.removed,
+            "pins_changed": sensors.pinned,
+            "zones_edited": view.gestures.zones.edited,
+            "status_message": view.status_message,
+        }
+        for name, signal in edits.items():
+            signal.connect(lambda *what, name=name: self.emitted.append((name, *what)))
 
     def last(self, name):
         """The arguments of the last such signal, or None."""

@@ -36,7 +36,7 @@ def test_a_drag_draws_a_rectangle_and_returns_to_the_select_tool(view, user, kin
 
 @pytest.mark.parametrize("ending", ["double click", "enter", "first corner", "right click"])
 def test_clicks_draw_a_polygon(view, user, ending):
-    view.draw_zone("allowed")
+    view.use_tool("allowed")
     user.click(TRIANGLE[0])
     user.click((20, 10))
     user.key(Key.Key_Backspace)
@@ -52,7 +52,7 @@ def test_clicks_draw_a_polygon(view, user, ending):
 
 
 def test_a_zone_drawn_past_the_edge_includes_the_edge_and_its_corner_stays_visible(view, user):
-    view.draw_zone("forbidden")
+    view.use_tool("forbidden")
     user.drag((5, 5), (24.6, 12.4))
     corner = user.last("zones_edited")[0].forbidden[0][2]
     assert 23.5 < corner[0] < 23.8
@@ -70,7 +70,7 @@ def test_the_zone_menu_selects_a_tool(view, user, qtbot):
 
 
 def test_escape_leaves_no_zone(view, user):
-    view.draw_zone("forbidden")
+    view.use_tool("forbidden")
     for corner in TRIANGLE:
         user.click(corner)
     user.key(Key.Key_Escape)
@@ -79,7 +79,7 @@ def test_escape_leaves_no_zone(view, user):
 
 
 def test_a_zone_with_no_area_is_refused(view, user):
-    view.draw_zone("forbidden")
+    view.use_tool("forbidden")
     user.drag((4, 5), (12, 5))
     assert [name for name, _ in user.emitted] == ["status_message"]
 
