@@ -1,6 +1,6 @@
 """Text that describes a layout, for the window, the command and the exports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 
 SPURIOUS_VECTORS = f"{100 * SPURIOUS_FRACTION:g} % spurious vectors"
+ERROR_SCALE = "0 is perfect, and 1 is no better than the mean."
 
 
 def printable(text: str, limit: int | None = None) -> str:
@@ -27,6 +28,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def first_names(names: Sequence[str], count: int = 1) -> str:
+    """The first `count` names, and how many more there are."""
+    more = f" and {len(names) - count:,} more" if len(names) > count else ""
+    return ", ".join(names[:count]) + more
+
+
 def with_unit(name: str, unit: str | None) -> str:
     name = printable(name, 40)
     return f"{name} ({printable(unit, 24)})" if unit else name
@@ -37,9 +44,7 @@ def input_name(layout: Layout, limit: int = 200) -> str:
 
 
 def _source_name(source: Source, limit: int = 200) -> str:
-    names = ", ".join(source.names[:3]) or "arrays"
-    if len(source.names) > 3:
-        names += f" and {len(source.names) - 3:,} more"
+    names = first_names(source.names, 3) or "arrays"
     needs_label = source.synthetic and "synthetic" not in names.lower()
     return printable(names, limit) + (" (synthetic)" if needs_label else "")
 
@@ -90,17 +95,12 @@ def signal_facts(errors: Iterable[SignalError], indent: str = "") -> list[tuple[
     return [(indent + printable(signal.name, 40), text(signal)) for signal in errors]
 
 
-def error_meaning(layout: Layout) -> str:
+def error_meaning(layout: Layout | None) -> str:
     """How the layout's errors are defined, in a sentence."""
-    if layout.signals:
-        return (
-            "The error is the mean over the signals of the squared error over the variance: "
-            "0 is perfect, and 1 is no better than the mean."
-        )
-    return (
-        "The error is |x - estimate|² / |x|² about the mean field: "
-        "0 is perfect, and 1 is no better than the mean field."
-    )
+    definition = "the mean over snapshots of |x - estimate|² / |x|², about the mean field"
+    if layout and layout.signals:
+        definition = "the mean over the signals of the squared error over the variance"
+    return f"The error is {definition}: {ERROR_SCALE}"
 
 
 def quality_sentences(layout: Layout) -> list[str]:

@@ -19,11 +19,11 @@ from gui.actions.targeting import ask_for_target
 from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.support.file_choosers import (
-    choose_files,
-    choose_folder,
     choose_output,
+    choose_paths,
     last_folder,
     remember_folder,
+    writer_filters,
 )
 from gui.support.messages import show_dialog
 from io_formats.campaign.targets.target_input import TargetInput
@@ -37,8 +37,8 @@ class Exporting:
         self._edit_rig = edit_rig
 
     def _layout(self) -> Layout:
-        layout = self._document.layout
-        assert layout is not None and not self._document.stale, "the command should be disabled"
+        layout = self._document.current_layout
+        assert layout is not None, "the command should be disabled"
         return layout
 
     def export_layout(self) -> None:
@@ -61,7 +61,7 @@ class Exporting:
         comparison = self._session.analyses.comparison
         if comparison is None or self._session.analyses.comparison_stale:
             return
-        filters = ";;".join(f"{w.title} (*{ending})" for ending, w in COMPARISON_WRITERS.items())
+        filters = writer_filters(COMPARISON_WRITERS)
         name = f"{self._document.name}-comparison".replace(".", "-")
         if path := choose_output(self._window, "Export the comparison", filters, name):
             self._write(partial(write_comparison, comparison), [path])
@@ -93,17 +93,11 @@ class Exporting:
         jobs, files = self._session.jobs, self._session.files
         show_dialog(ReplayDialog(self._layout(), jobs, files, self._window))
 
-    def check_folder(self) -> None:
-        layout = self._layout()
-        if folder := choose_folder(self._window, "Check the layout on another run"):
-            self._check(layout, [folder])
+    def check(self, folder: bool) -> None:
+        layout, title = self._layout(), "Check the layout on another run"
+        if not (paths := choose_paths(self._window, title, data_filters(), folder)):
+            return
 
-    def check_files(self) -> None:
-        layout = self._layout()
-        if files := choose_files(self._window, "Check the layout on another run", data_filters()):
-            self._check(layout, files)
-
-    def _check(self, layout: Layout, paths: list[Path]) -> None:
         def score(data: OpenData, progress: Progress) -> Check:
             snapshots, target = data.snapshots, data.target_values
             check = check_layout(

@@ -10,7 +10,7 @@ from engine.base.progress import Progress
 from engine.design.estimates import snapshots_to_estimate
 from engine.design.reconstruction import reconstruct
 from gui.model.session import Session
-from gui.support.file_choosers import choose_output
+from gui.support.file_choosers import choose_output, writer_filters
 from gui.support.jobs import Jobs
 from gui.support.messages import show_error
 from gui.views.common.picture_files import PICTURE_FORMATS, image_of_plot, picture_file
@@ -59,7 +59,7 @@ class FieldOutput(QObject):
 
         data, layout = self._document.data, self._document.layout
         assert data is not None and layout is not None, "the command should be disabled"
-        filters = ";;".join(f"{w.title} (*{ending})" for ending, w in FIELD_WRITERS.items())
+        filters = writer_filters(FIELD_WRITERS)
         if (path := self._choose("Export the reconstructed fields", filters, "fields")) is None:
             return
 

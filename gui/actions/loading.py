@@ -16,7 +16,7 @@ from engine.study import Study
 from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.model.targets import OpenTarget
-from gui.support.messages import ask, show_error
+from gui.support.messages import ask, show_dialog, show_error
 from gui.support.numbers import parse_number
 from gui.support.text import no_mnemonic
 from io_formats.campaign.loading import load
@@ -67,8 +67,7 @@ class DataLoader(Generic[Result]):
 
         dialog = ImportDialog(self.inputs, self.options, self.session.files, problem, self.window)
         dialog.accepted.connect(lambda: replace(self, options=dialog.options()).start())
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        show_dialog(dialog)
 
     def _read(self, memory: int | None, progress: Progress) -> Result:
         snapshots, target = self.snapshots, None

@@ -22,7 +22,7 @@ from gui.model.contents import Status
 from gui.model.data import OpenData
 from gui.model.session import OPENING, Session
 from gui.support import recent
-from gui.support.file_choosers import choose_files, choose_folder, remember_folder
+from gui.support.file_choosers import choose_files, choose_folder, choose_paths, remember_folder
 from gui.support.messages import ask, show_error
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
@@ -46,9 +46,6 @@ class Opening:
         if files := choose_files(self._window, "Open snapshots, a project or a layout", filters):
             self.open(files)
 
-    def open_example(self) -> None:
-        self.open([EXAMPLE])
-
     def reopen(self, entry: recent.RecentEntry) -> None:
         self.open(entry.inputs, entry.options)
 
@@ -61,11 +58,7 @@ class Opening:
         if len(inputs) == 1 and is_project(first):
             self._saving.confirm_unsaved(partial(self._read_project, first))
         elif len(inputs) == 1 and is_layout(first):
-            work, done = (
-                lambda _: stating_its_rate(read_layout(first)),
-                partial(self._take_layout, first),
-            )
-            self._session.submit_opening("Opening the layout", work, done)
+            self._read_layout(first)
         else:
             take = self._saving.unless_edited(self._take_data)
             loader = replace(self._loader(inputs, options, take), target=None)
@@ -100,6 +93,12 @@ class Opening:
         else:
             document.open_data(data)
             self._designer.run()
+
+    def _read_layout(self, path: Path) -> None:
+        take = partial(self._take_layout, path)
+        self._session.submit_opening(
+            "Opening the layout", lambda _: stating_its_rate(read_layout(path)), take
+        )
 
     def _take_layout(self, path: Path, layout: Layout) -> None:
         recent.add(recent.RecentEntry((str(path),)))
@@ -136,15 +135,9 @@ class Opening:
 
     # Replacing the data of the open document
 
-    def add_run_folder(self) -> None:
-        if folder := choose_folder(self._window, "Add a run"):
-            self._add_runs([folder])
-
-    def add_run_files(self) -> None:
-        if files := choose_files(self._window, "Add runs", data_filters()):
-            self._add_runs(files)
-
-    def _add_runs(self, paths: list[Path]) -> None:
+    def add_runs(self, folder: bool) -> None:
+        if not (paths := choose_paths(self._window, "Add runs", data_filters(), folder)):
+            return
         document = self._document
         inputs = tuple(dict.fromkeys((*document.inputs, *map(absolute, paths))))
         if inputs == document.inputs:
@@ -167,15 +160,9 @@ class Opening:
     def reload(self) -> None:
         self._loader(self._document.inputs, self._document.options, self.replace_data).start()
 
-    def locate_folder(self) -> None:
-        if folder := choose_folder(self._window, "Locate the data's folder"):
-            self._relink([folder])
-
-    def locate_files(self) -> None:
-        if files := choose_files(self._window, "Locate the data's files", data_filters()):
-            self._relink(files)
-
-    def _relink(self, paths: list[Path]) -> None:
+    def locate(self, folder: bool) -> None:
+        if not (paths := choose_paths(self._window, "Locate the data", data_filters(), folder)):
+            return
         inputs, options = relocated(self._document.inputs, self._document.options, paths)
         loader = self._loader(inputs, options, self._attach_or_refuse)
         replace(loader, target=loader.target and relocated_target(loader.target, paths)).start()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
@@ -11,9 +12,8 @@ from engine.estimation import ESTIMATORS
 from gui.actions.loading import DataLoader, data_filters
 from gui.model.data import OpenData
 from gui.model.session import Session
-from gui.support.file_choosers import choose_files, choose_folder
+from gui.support.file_choosers import choose_files, choose_paths
 from gui.support.messages import ask, show_dialog
-from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.documents.project_paths import absolute, relocated
 
@@ -41,9 +41,6 @@ class Targeting(QObject):
             self.use(TargetInput(tuple(map(absolute, paths)), kind=FIELD))
 
         ask_for_target(self._window, "Choose the field to estimate.", take)
-
-    def use_example(self) -> None:
-        self.use(TargetInput((EXAMPLE,)))
 
     def locate(self) -> None:
         target = self._document.target
@@ -107,12 +104,9 @@ class Targeting(QObject):
 def ask_for_target(window: QWidget, text: str, take: Callable[[list[Path]], None]) -> None:
     """Let the user choose a target's files or its folder."""
 
-    def files() -> None:
-        if chosen := choose_files(window, "The target's files", data_filters()):
-            take(chosen)
+    def choose(folder: bool) -> None:
+        if paths := choose_paths(window, "The target", data_filters(), folder):
+            take(paths)
 
-    def folder() -> None:
-        if chosen := choose_folder(window, "The target's folder"):
-            take([chosen])
-
-    ask(window, "Target", text, {"&Files…": files, "F&older…": folder})
+    choices = {"&Files…": partial(choose, folder=False), "F&older…": partial(choose, folder=True)}
+    ask(window, "Target", text, choices)

@@ -17,6 +17,8 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.support.faults import log_file
 from gui.support.messages import show_dialog
+from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.targets.target_input import TargetInput
 
 
 def wire(
@@ -30,17 +32,17 @@ def wire(
     work: dict[QAction, Callable[[], object]] = {
         commands.open_folder: opening.choose_folder,
         commands.open_files: opening.choose_files,
-        commands.open_example: opening.open_example,
-        commands.add_run_folder: opening.add_run_folder,
-        commands.add_run_files: opening.add_run_files,
+        commands.open_example: partial(opening.open, [EXAMPLE]),
+        commands.add_run_folder: partial(opening.add_runs, folder=True),
+        commands.add_run_files: partial(opening.add_runs, folder=False),
         commands.import_options: opening.choose_options,
         commands.reload: opening.reload,
-        commands.locate_folder: opening.locate_folder,
-        commands.locate_files: opening.locate_files,
+        commands.locate_folder: partial(opening.locate, folder=True),
+        commands.locate_files: partial(opening.locate, folder=False),
         commands.predict_own: partial(targeting.use, None),
         commands.predict_signals: targeting.choose_signals,
         commands.predict_field: targeting.choose_field,
-        commands.predict_example: targeting.use_example,
+        commands.predict_example: partial(targeting.use, TargetInput((EXAMPLE,))),
         commands.target_options: targeting.choose_options,
         commands.locate_target: targeting.locate,
         commands.close: opening.close,
@@ -50,8 +52,8 @@ def wire(
         commands.export: exporting.export_layout,
         commands.export_comparison: exporting.export_comparison,
         commands.copy_command: exporting.copy_command,
-        commands.check_folder: exporting.check_folder,
-        commands.check_files: exporting.check_files,
+        commands.check_folder: partial(exporting.check, folder=True),
+        commands.check_files: partial(exporting.check, folder=False),
         commands.replay: exporting.replay,
         commands.pin: editor.toggle_pins,
         commands.remove: lambda: editor.remove(editor.selection),

@@ -23,7 +23,7 @@ from engine.sppiv.replay import Replay, ReplayOptions, replay
 from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
 from gui.support.dialog import Dialog
-from gui.support.file_choosers import choose_images, choose_output
+from gui.support.file_choosers import choose_images, choose_output, writer_filters
 from gui.support.item_lists import combo_box
 from gui.support.jobs import Jobs
 from gui.support.layouts import Grow, horizontal, vertical
@@ -32,6 +32,7 @@ from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import write_replay
 from io_formats.writers.replay_results import with_signals
 from io_formats.writers.table import REPLAY_WRITERS
+from resources.wording import first_names
 
 _JOB = "replay"
 _PURPOSE = "Correlates only this layout's windows in recorded images, and runs its estimator."
@@ -70,8 +71,7 @@ class ReplayDialog(Dialog):
     def set_images(self, images: list[Path]) -> None:
         """Choose the files or folders of one recording, and start the replay."""
         self._images = images
-        more = f" and {len(images) - 1:,} more" if len(images) > 1 else ""
-        self.images.show_text(images[0].name + more)
+        self.images.show_text(first_names([image.name for image in images]))
         self._start()
 
     def _make_options(self) -> None:
@@ -159,7 +159,7 @@ class ReplayDialog(Dialog):
         self._show_state("Stopped.")
 
     def _save(self) -> None:
-        filters = ";;".join(f"{each.title} (*{ending})" for ending, each in REPLAY_WRITERS.items())
+        filters = writer_filters(REPLAY_WRITERS)
         path, result = choose_output(self, "Save the results", filters, "amplitudes"), self._replay
         if path is None or result is None:
             return

@@ -19,6 +19,7 @@ from gui.support.layouts import Grow, vertical
 from gui.support.numbers import parse_number
 from gui.support.text import SteadyLabel, named, plain_label
 from gui.views.common.plot import Plot
+from gui.views.field.picture.particle_image import contrast_limits
 from resources.wording import with_unit
 
 _PURPOSE = (
@@ -26,7 +27,6 @@ _PURPOSE = (
     "further click moves the nearer point."
 )
 _MARK_COLOURS = ("#ff5252", "#40c4ff")
-_BRIGHTEST = 99.7  # percent; a raw image is mostly dark, with bright reflections
 
 
 class _Picture(Plot):
@@ -36,9 +36,7 @@ class _Picture(Plot):
         super().__init__("Camera image")
         self.box = pg.ViewBox(lockAspect=True, invertY=True, enableMenu=False)
         self.setCentralItem(self.box)
-        low, high = np.percentile(image[::4, ::4], (1, _BRIGHTEST))
-        levels = (low, high if high > low else max(float(image.max()), low + 1))
-        self.box.addItem(pg.ImageItem(image, axisOrder="row-major", levels=levels))
+        self.box.addItem(pg.ImageItem(image, axisOrder="row-major", levels=contrast_limits(image)))
         self.marks = [
             pg.TargetItem(pen=colour, movable=False, label=str(number), labelOpts={"color": colour})
             for number, colour in enumerate(_MARK_COLOURS, start=1)

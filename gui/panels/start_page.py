@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QWid
 
 from gui.commands import Commands
 from gui.model.session import OPENING
-from gui.panels.widgets.controls import ActionButton, row
+from gui.panels.widgets.controls import ActionButton, link, row
 from gui.support import recent, theme
 from gui.support.jobs import Jobs
 from gui.support.layouts import SPACE, Grow, Item, holding, horizontal, vertical
@@ -28,7 +28,7 @@ class StartPage(QWidget):
         )
         self.open_files = _button(commands.open_files, "Open files, a project or a layout…")
         self.open_example = _button(commands.open_example, "Try the synthetic example")
-        self.manual = ActionButton(commands.manual, "A first layout in five minutes", "link")
+        self.manual = link(commands.manual, "A first layout in five minutes")
         self.recent = QListWidget()
         self._nothing_recent = plain_label("What you open will be listed here.", "muted")
         self._jobs = jobs

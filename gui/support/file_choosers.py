@@ -1,7 +1,9 @@
 """File dialogs that start in the folder that was last used for the same purpose."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
@@ -42,12 +44,24 @@ def choose_file(parent: QWidget, title: str, filters: str, purpose: str = "data"
     return next(iter(_ask(dialog, purpose)), None)
 
 
-def choose_images(parent: QWidget, folder: bool) -> list[Path]:
-    """The particle images of one recording, as a folder or as files."""
+def choose_paths(
+    parent: QWidget, title: str, filters: str, folder: bool, purpose: str = "data"
+) -> list[Path]:
+    """One folder, or else any number of files. Empty if the user cancels."""
     if not folder:
-        return choose_files(parent, "Particle images", IMAGE_FILTERS, "images")
-    chosen = choose_folder(parent, "The folder of particle images", "images")
+        return choose_files(parent, title, filters, purpose)
+    chosen = choose_folder(parent, title, purpose)
     return [chosen] if chosen else []
+
+
+def choose_images(parent: QWidget, folder: bool) -> list[Path]:
+    """The particle images of one recording."""
+    return choose_paths(parent, "Particle images", IMAGE_FILTERS, folder, "images")
+
+
+def writer_filters(writers: Mapping[str, Any]) -> str:
+    """The filters for a table of writers by ending."""
+    return ";;".join(f"{writer.title} (*{ending})" for ending, writer in writers.items())
 
 
 def choose_output(

@@ -9,6 +9,7 @@ from gui.support.preferences import recall, remember
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import from_plain
+from resources.wording import first_names
 
 _MAX_ENTRIES = 8
 
@@ -20,8 +21,7 @@ class RecentEntry:
 
     @property
     def name(self) -> str:
-        more = len(self.inputs) - 1
-        return Path(self.inputs[0]).name + (f" and {more:,} more" if more else "")
+        return first_names([Path(each).name for each in self.inputs])
 
     @property
     def place(self) -> str:

@@ -31,10 +31,6 @@ QPushButton[role="link"] {
 }
 QPushButton[role="link"]:hover, QPushButton[role="link"]:focus { text-decoration: underline; }
 QPushButton[role="link"]:disabled { color: $disabled; }
-QPushButton::menu-indicator {
-    image: url("$icons/down.svg"); width: 9px; height: 9px;
-    subcontrol-position: right center; right: 3px;
-}
 
 QToolBar { border: none; spacing: 3px; padding: 3px; }
 QToolBar::separator { background: $border; width: 1px; margin: 4px; }
@@ -66,18 +62,13 @@ QAbstractSpinBox::up-button, QAbstractSpinBox::down-button { border: none; width
 QAbstractSpinBox::up-arrow { image: url("$icons/up.svg"); width: 9px; height: 9px; }
 QAbstractSpinBox::down-arrow { image: url("$icons/down.svg"); width: 9px; height: 9px; }
 
-QCheckBox::indicator, QRadioButton::indicator, QAbstractItemView::indicator,
-QGroupBox::indicator {
+QCheckBox::indicator, QAbstractItemView::indicator {
     width: 13px; height: 13px; background: $base; border: 1px solid $disabled; border-radius: 3px;
 }
-QRadioButton::indicator { border-radius: 7px; }
-QCheckBox::indicator:checked, QRadioButton::indicator:checked,
-QAbstractItemView::indicator:checked, QGroupBox::indicator:checked {
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {
     background: $accent_fill; border-color: $accent_fill; image: url("$icons/tick.svg");
 }
-QCheckBox::indicator:disabled, QRadioButton::indicator:disabled {
-    background: $hover; border-color: $border;
-}
+QCheckBox::indicator:disabled { background: $hover; border-color: $border; }
 QCheckBox::indicator:checked:disabled { background: $disabled; }
 
 QSlider:horizontal { min-height: 18px; }
@@ -104,8 +95,6 @@ QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
 QTabBar::tab:disabled { color: $disabled; }
 
-QGroupBox { border: none; margin-top: 1.5em; font-weight: 600; }
-QGroupBox::title { subcontrol-origin: margin; }
 QTableView, QTreeView, QListView, QTextEdit, QPlainTextEdit {
     background: $base; border: 1px solid $border; gridline-color: $hover;
     selection-background-color: $accent_tint; selection-color: $text;

@@ -1,16 +1,18 @@
 """Every measure of the layout's quality, with its meaning."""
 
 from collections.abc import Iterator
+from itertools import starmap
 
-from PySide6.QtGui import QStandardItem, QStandardItemModel
+from PySide6.QtGui import QStandardItem
 
 from engine.layout import Layout
 from gui.model.session import Session
-from gui.panels.widgets.tables import RIGHT, CopyableTable, heading, item
-from resources.wording import SPURIOUS_VECTORS, printable, with_unit
+from gui.panels.widgets.tables import RIGHT, ItemTable, item
+from resources.wording import ERROR_SCALE, SPURIOUS_VECTORS, printable, with_unit
 
+_HEADINGS = (("Measure", "", False), ("Value", "", True), ("Meaning", "", False))
 _MEASURES = {
-    "cv_error": ("Cross-validated error", "0 is perfect; 1 is no better than the mean."),
+    "cv_error": ("Cross-validated error", ERROR_SCALE),
     "cv_error_std": ("Standard deviation", "Of the cross-validated error, between the folds."),
     "cv_error_spurious": (
         f"With {SPURIOUS_VECTORS}",
@@ -41,17 +43,11 @@ _MEASURES = {
 _ALWAYS_CROSS_VALIDATED = ("cv_error", "cv_error_std", "cv_error_spurious", "cv_error_unsquared")
 
 
-class QualityTable(CopyableTable):
+class QualityTable(ItemTable):
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__("Quality", _HEADINGS)
         self._document, self._designer = session.document, session.designer
         self._shown: object = None
-        self._rows = QStandardItemModel(0, 3, self)
-        for column, title in enumerate(("Measure", "Value", "Meaning")):
-            self._rows.setHorizontalHeaderItem(column, heading(title, numeric=title == "Value"))
-        self.setModel(self._rows)
-        self.setAccessibleName("Quality")
-        self.pad_cells()
         self.horizontalHeader().setStretchLastSection(True)
         session.designer.changed.connect(self._show)
         self._show()
@@ -59,22 +55,17 @@ class QualityTable(CopyableTable):
     def _show(self) -> None:
         layout, missing = self._designer.sheditable_layout, self._designer.missing
         self.setEnabled(bool(missing) or not self._document.stale)
-        if (layout, missing) == self._shown:
-            return
-        self._shown = layout, missing
-        self._rows.setRowCount(0)
-        for title, value, meaning in _lines(layout, missing) if layout else ():
-            self._rows.appendRow([item(title), _value_cell(value), item(meaning, tip=meaning)])
-        # Qt does not measure new rows by itself, and would cut off a longer value.
-        self.resizeColumnToContents(1)
+        if (layout, missing) != self._shown:
+            self._shown = layout, missing
+            self.fill(starmap(_cells, _lines(layout, missing)) if layout else ())
 
 
-def _value_cell(value: float | str | None) -> QStandardItem:
+def _cells(title: str, value: float | str | None, meaning: str) -> list[QStandardItem]:
     cell = item(value)
     cell.setTextAlignment(RIGHT)
     if isinstance(value, float) and 0 < abs(value) < 0.01:  # an RMS error can be small in its unit
         cell.setText(f"{value:.3g}")
-    return cell
+    return [item(title), cell, item(meaning, tip=meaning)]
 
 
 def _lines(layout: Layout, missing: str) -> Iterator[tuple[str, float | str | None, str]]:

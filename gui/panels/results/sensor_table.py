@@ -15,16 +15,12 @@ from gui.support import theme
 
 class SensorTable(CopyableTable):
     def __init__(self, session: Session, commands: Commands) -> None:
-        super().__init__()
+        super().__init__("Sensors")
         self._session, self._commands = session, commands
         self._sensors = SensorRows(session, self)
         self._following = False
         self.setModel(self._sensors)
-        self.setAccessibleName("Sensors")
         self.setStyleSheet("QTableView::indicator { left: 7px; }")
-        self.setEditTriggers(
-            CopyableTable.EditTrigger.DoubleClicked | CopyableTable.EditTrigger.EditKeyPressed
-        )
         header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
         header.setMinimumSectionSize(1)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
+from PySide6.QtGui import QKeyEvent, QStandardItem
 from PySide6.QtWidgets import QHeaderView, QPushButton, QWidget
 
 from engine.layout import Layout
@@ -11,7 +11,7 @@ from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton, row
 from gui.panels.widgets.descriptions import describe_layout, is_edited
-from gui.panels.widgets.tables import CopyableTable, heading, item
+from gui.panels.widgets.tables import ItemTable, item
 from gui.support.layouts import Grow, horizontal, vertical
 from gui.views.charts.charts import CurvesChart
 from io_formats.documents.project import StoredLayout
@@ -30,16 +30,7 @@ class StoredLayouts(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._document = session.document
-        self._rows = QStandardItemModel(0, len(_HEADINGS), self)
-        for column, (title, tip, numeric) in enumerate(_HEADINGS):
-            self._rows.setHorizontalHeaderItem(column, heading(title, tip, numeric))
-        self.table = CopyableTable()
-        self.table.setModel(self._rows)
-        self.table.pad_cells()
-        self.table.setAccessibleName("Stored layouts")
-        self.table.setEditTriggers(
-            CopyableTable.EditTrigger.DoubleClicked | CopyableTable.EditTrigger.EditKeyPressed
-        )
+        self.table = ItemTable("Stored layouts", _HEADINGS)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.chart = CurvesChart()
         self.show_button, self.remove = QPushButton("Show"), QPushButton("Remove")
@@ -50,7 +41,7 @@ class StoredLayouts(QWidget):
         self.show_button.clicked.connect(self._show_selected)
         self.remove.clicked.connect(self._remove_selected)
         self.chart.curve_clicked.connect(self._show_named)
-        self._rows.itemChanged.connect(self._rename)
+        self.table.items.itemChanged.connect(self._rename)
         # Queued, because renaming rebuilds the table while its editor is closing.
         self._document.stored_changed.connect(self._fill, Qt.ConnectionType.QueuedConnection)
         self._document.layout_changed.connect(self._mark_shown)
@@ -66,12 +57,7 @@ class StoredLayouts(QWidget):
 
     def _fill(self) -> None:
         stored = self._listed = self._document.stored
-        self._rows.setRowCount(0)
-        for entry in stored:
-            self._rows.appendRow(_cells(entry))
-        # Qt does not measure new rows by itself, and would cut off a longer value.
-        for column in range(1, len(_HEADINGS)):
-            self.table.resizeColumnToContents(column)
+        self.table.fill(map(_cells, stored))
         self.chart.set_curves({e.name: e.layout.curve for e in stored if e.layout.curve})
         self._mark_shown()
         self._enable()
@@ -80,7 +66,7 @@ class StoredLayouts(QWidget):
         for index, entry in enumerate(self._listed):
             font = self.table.font()
             font.setBold(self._is_shown(entry.layout))
-            self._rows.item(index).setFont(font)
+            self.table.items.item(index).setFont(font)
 
     def _is_shown(self, layout: Layout) -> bool:
         """Whether this is the document's layout, if perhaps under another rig."""

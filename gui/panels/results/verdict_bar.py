@@ -19,10 +19,6 @@ from gui.support.text import SteadyLabel, plain_tip
 from resources.wording import counted, error_meaning, imperfect_errors, signal_facts
 
 _NAMED_SIGNALS = 2  # more would crowd the line; the Quality tab has them all
-_MEANING = (
-    "The error is the mean over snapshots of |field − estimate|² / |field|², on fluctuations "
-    "about the mean. 0 is perfect, and 1 is no better than the mean field."
-)
 
 
 @dataclass(frozen=True)
@@ -145,8 +141,7 @@ class VerdictBar(QWidget):
     def _show(self) -> None:
         designer, shown = self._session.designer, current_verdict(self._session)
         self.headline.show_text(shown.headline, shown.role or None)
-        layout = designer.sheditable_layout
-        meaning = error_meaning(layout) if layout and layout.signals else _MEANING
+        meaning = error_meaning(designer.sheditable_layout)
         self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{meaning}"))
         self.detail.show_text(shown.detail, "muted")
         offered = self._session.document.moves is not None or bool(designer.problem)

@@ -9,7 +9,7 @@ from engine.base.options import options_of
 from engine.settings.settings import Zones
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.widgets.controls import ActionButton, links, row
+from gui.panels.widgets.controls import link, row
 from gui.panels.widgets.form import Form
 from gui.support.text import plain_tip
 
@@ -25,20 +25,13 @@ class ConstraintsForm(Form):
             button.clicked.connect(lambda _=False, kind=kind: self.zone_requested.emit(kind))
         self.add(row(*self.draw.values()))
         self._zones = self.note()
-        self.add(
-            links(
-                ActionButton(commands.load_zones, "Load zones…", "link"),
-                ActionButton(commands.save_zones, "Save…", "link"),
-                ActionButton(commands.clear_zones, "Clear", "link"),
-            )
+        self.add_links(
+            link(commands.load_zones, "Load zones…"),
+            link(commands.save_zones, "Save…"),
+            link(commands.clear_zones, "Clear"),
         )
         self.spacing, self.no_overlap = self.setting("min_spacing"), self.setting("no_overlap")
-        self.add(
-            links(
-                ActionButton(commands.load_cost, role="link"),
-                ActionButton(commands.clear_cost, "Clear", "link"),
-            )
-        )
+        self.add_links(link(commands.load_cost), link(commands.clear_cost, "Clear"))
         self._cost = self.note()
         self.cost_weight = self.setting("cost_weight")
         session.document.settings_changed.connect(self._show)

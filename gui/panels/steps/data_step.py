@@ -10,7 +10,7 @@ from gui.commands import Commands
 from gui.model.data import name_of
 from gui.model.session import Session
 from gui.panels.steps.target_form import TargetForm
-from gui.panels.widgets.controls import ActionButton, WholeNumber, links, menu_link, row
+from gui.panels.widgets.controls import WholeNumber, link, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
 from gui.support.numbers import parse_hertz
 from gui.support.text import no_mnemonic
@@ -24,12 +24,8 @@ class DataStep(StepForm):
         super().__init__(session)
         self._reload = commands.reload
         self._description = self.note()
-        self.add(
-            links(
-                menu_link("Add a run…", commands.add_run_folder, commands.add_run_files),
-                ActionButton(commands.import_options, role="link"),
-            )
-        )
+        add_run = menu_link("Add a run…", commands.add_run_folder, commands.add_run_files)
+        self.add_links(add_run, link(commands.import_options))
         self.target = self.add(TargetForm(session, commands))
         self.components: dict[str, QCheckBox] = {}
         self._component_row = QHBoxLayout(self.add_for(QWidget(), "components"))

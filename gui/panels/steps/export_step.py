@@ -5,7 +5,7 @@ from engine.sppiv.interrogation import interrogation
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.steps.rig_form import RigForm
-from gui.panels.widgets.controls import ActionButton, links, menu_link
+from gui.panels.widgets.controls import ActionButton, link, menu_link
 from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import StepForm
 from gui.support.text import SteadyLabel
@@ -27,16 +27,10 @@ class ExportStep(StepForm):
         self.rig = RigForm(session, commands)
         self.rig_section = self.section("Rig", self.rig)
         self.export = self.add(ActionButton(commands.export, "Export layout…"))
-        self.add(
-            links(
-                menu_link(
-                    "Check on images…", commands.check_image_folder, commands.check_image_files
-                ),
-                ActionButton(commands.replay, "Replay…", "link"),
-            )
-        )
+        checks = commands.check_image_folder, commands.check_image_files
+        self.add_links(menu_link("Check on images…", *checks), link(commands.replay, "Replay…"))
         self.add(menu_link("Check on another run…", commands.check_folder, commands.check_files))
-        self.add(ActionButton(commands.copy_command, role="link"))
+        self.add(link(commands.copy_command))
         # Last, because its length changes while the rig is typed.
         self.timing = self.note()
         self._obstacles: tuple[str, ...] = ()

@@ -12,7 +12,7 @@ from engine.base.options import options_of
 from engine.data.rig import Rig
 from gui.commands import Commands
 from gui.model.session import Session
-from gui.panels.widgets.controls import ActionButton, Dropdown, Number, links, menu_link, row
+from gui.panels.widgets.controls import Dropdown, Number, link, menu_link, row
 from gui.panels.widgets.form import Form
 from gui.support.numbers import parse_hertz, parse_length, parse_scale, parse_seconds
 from resources.wording import printable
@@ -48,13 +48,11 @@ class RigForm(Form):
         self.boxes["pulse_separation"][0].parse = parse_seconds
         self.boxes["frame_rate"][0].parse = parse_hertz
         calibrations = commands.calibrate_folder, commands.calibrate_files
-        self.add(
-            links(
-                menu_link("Calibrate…", commands.calibrate_by_points, *calibrations),
-                ActionButton(commands.load_image, "Image…", "link"),
-                ActionButton(commands.load_rig, "Load…", "link"),
-                ActionButton(commands.save_rig, "Save…", "link"),
-            )
+        self.add_links(
+            menu_link("Calibrate…", commands.calibrate_by_points, *calibrations),
+            link(commands.load_image, "Image…"),
+            link(commands.load_rig, "Load…"),
+            link(commands.save_rig, "Save…"),
         )
         self._shown = Rig()
         session.document.settings_changed.connect(self._show_rig)

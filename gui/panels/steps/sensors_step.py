@@ -1,6 +1,6 @@
 """Step 3: how many sensors, and how they are chosen."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QPushButton, QSlider
 
 from engine.data.subsets import choose_components
@@ -14,12 +14,12 @@ from gui.model.look_ahead import look_ahead_count
 from gui.model.session import Session
 from gui.panels.steps.constraints_form import ConstraintsForm
 from gui.panels.steps.tuned_values_form import TunedValuesForm
-from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, row
+from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, link, row
 from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import Form, StepForm
 from io_formats.campaign.targets.target_input import TARGET_METHOD
 from resources.drawing.curves import estimator_title, method_title
-from resources.wording import counted
+from resources.wording import ERROR_SCALE, counted
 
 _KEPT_NOTE = "The sensors stay where they are, until you design afresh."
 _RECOMMEND_NOTE = "It takes longer, and often gives a much lower error than these defaults."
@@ -38,7 +38,7 @@ class SensorsStep(StepForm):
         self.recommend = self.add(ActionButton(commands.recommend))
         self._recommend_note = self.note()
         self._by_hand = self.note()
-        self.complete = self.add(ActionButton(commands.complete, role="link"))
+        self.complete = self.add(link(commands.complete))
         self.constraints = ConstraintsForm(session, commands)
         self.constraints_section = self.section("Zones, spacing and cost", self.constraints)
         self.readings_section = self.section("Latency and gate")
@@ -87,8 +87,7 @@ class SensorsStep(StepForm):
         form.add(
             row(self.target, self.find_fewest),
             "Target error",
-            "Find the fewest sensors that reach this cross-validated error. 0 is perfect, and 1 is "
-            "no better than the mean field.",
+            f"Find the fewest sensors that reach this cross-validated error. {ERROR_SCALE}",
         )
         self.find_fewest.clicked.connect(self._find_fewest)
         self.target.returnPressed.connect(self._find_fewest, Qt.ConnectionType.QueuedConnection)
@@ -100,11 +99,10 @@ class SensorsStep(StepForm):
     def _show(self) -> None:
         settings = self.session.document.settings
         self.count.show_value(settings.sensors)
-        self.slider.blockSignals(True)
-        if self._drag is None:
-            self.slider.setMaximum(look_ahead_count(settings.sensors))
-        self.slider.setValue(settings.sensors)
-        self.slider.blockSignals(False)
+        with QSignalBlocker(self.slider):
+            if self._drag is None:
+                self.slider.setMaximum(look_ahead_count(settings.sensors))
+            self.slider.setValue(settings.sensors)
         self.method.show_value(settings.method)
         self.method.set_objections(self._objections())
         self.estimator.setItemText(0, self._default_estimator())

@@ -11,7 +11,7 @@ from gui.commands import Commands
 from gui.model.data import name_of
 from gui.model.session import OPENING, Session
 from gui.model.targets import OpenTarget
-from gui.panels.widgets.controls import ActionButton, Dropdown, Number
+from gui.panels.widgets.controls import Dropdown, Number, link
 from gui.panels.widgets.form import YES_OR_NO, Form
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
@@ -43,7 +43,7 @@ class TargetForm(Form):
         self.columns.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.start = self.add_for(Number("automatic"), "start", TargetInput)
         self.low_pass = self.add_for(Dropdown(YES_OR_NO), "low_pass", TargetInput)
-        self.options = self.add(ActionButton(commands.target_options, role="link"))
+        self.options = self.add(link(commands.target_options))
         self.kind.edited.connect(self._choose_kind)
         self.columns.itemChanged.connect(self._choose_columns)
         self.start.edited.connect(lambda start: self._choose(start=start))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -49,9 +49,8 @@ class WholeNumber(QSpinBox):
 
     def show_range(self, minimum: int, maximum: int) -> None:
         if (minimum, maximum) != (self.minimum(), self.maximum()):
-            self.blockSignals(True)
-            self.setRange(minimum, maximum)
-            self.blockSignals(False)
+            with QSignalBlocker(self):
+                self.setRange(minimum, maximum)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
@@ -82,15 +81,47 @@ class Percentage(WholeNumber):
 
 
 class _TextBox(QLineEdit):
+    """Reports each finished entry. One that cannot be read gives way to the value before it."""
+
     edited = Signal(object)
 
     def __init__(self, placeholder: str) -> None:
         super().__init__(placeholderText=placeholder)
+        self.value: Any = None
         self.setSizePolicy(_FILLING, QSizePolicy.Policy.Fixed)
+        self.editingFinished.connect(self._finish)
+
+    def show_value(self, value: Any) -> None:
+        if value != self.value:
+            self._write(value)
 
     def refuse(self, reason: str) -> None:
         """Show below the box why its text was not accepted."""
         QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(reason), self)
+
+    def _read(self, text: str) -> Any:
+        """The value of a text that is not empty. Raises a `SettingsError` if it has none."""
+        raise NotImplementedError
+
+    def _format(self, value: Any) -> str:
+        raise NotImplementedError
+
+    def _write(self, value: Any) -> None:
+        self.value = value
+        self.setText("" if value is None else self._format(value))
+        self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if not self.isModified():
+            return
+        text = self.text().strip()
+        try:
+            self._write(self._read(text) if text else None)
+        except SettingsError as error:
+            self.refuse(str(error))
+            self._write(self.value)
+        else:
+            self.edited.emit(self.value)
 
 
 class Number(_TextBox):
@@ -98,64 +129,31 @@ class Number(_TextBox):
 
     def __init__(self, placeholder: str = "", whole: bool = False) -> None:
         super().__init__(placeholder)
-        self.value: float | None = None
         self._whole = whole
         self.parse: Callable[[str], float | None] = parse_number
         """Reads the text. It may raise a `SettingsError` to say why it cannot."""
-        self.editingFinished.connect(self._read)
 
-    def show_value(self, value: float | None) -> None:
-        if value != self.value:
-            self._write(value)
+    def _read(self, text: str) -> float:
+        value = self.parse(text)
+        if value is None or (self._whole and not value.is_integer()):
+            raise SettingsError(f"'{text}' is not a {'whole ' if self._whole else ''}number.")
+        return int(value) if self._whole else value
 
-    def _write(self, value: float | None) -> None:
-        self.value = value
-        self.setText("" if value is None else f"{value:.10g}")
-        self.setCursorPosition(0)
-
-    def _read(self) -> None:
-        if not self.isModified():
-            return
-        text = self.text().strip()
-        try:
-            value = self.parse(text)
-            if text and (value is None or (self._whole and not value.is_integer())):
-                raise SettingsError(f"'{text}' is not a {'whole ' if self._whole else ''}number.")
-        except SettingsError as error:
-            self.refuse(str(error))
-            self._write(self.value)
-            return
-        self._write(int(value) if self._whole and value is not None else value)
-        self.edited.emit(self.value)
+    def _format(self, value: float) -> str:
+        return f"{value:.10g}"
 
 
 class WholeNumbers(_TextBox):
     """A list of whole numbers from 0 up, separated by commas or spaces. It may be empty."""
 
-    def __init__(self, placeholder: str) -> None:
-        super().__init__(placeholder)
-        self._values: tuple[int, ...] = ()
-        self.editingFinished.connect(self._read)
+    def _read(self, text: str) -> tuple[int, ...]:
+        words = re.findall(r"[^,;\s]+", text)
+        if not all(re.fullmatch(r"\d{1,9}", word) for word in words):
+            raise SettingsError(f"'{text}' is not a list of whole numbers, such as 0,1,2,4.")
+        return tuple(map(int, words))
 
-    def show_value(self, values: tuple[int, ...] | None) -> None:
-        if (values or ()) != self._values:
-            self._write(values or ())
-
-    def _write(self, values: tuple[int, ...]) -> None:
-        self._values = values
-        self.setText(",".join(map(str, values)))  # without spaces, so that a long list fits
-        self.setCursorPosition(0)
-
-    def _read(self) -> None:
-        if not self.isModified():
-            return
-        words = re.findall(r"[^,;\s]+", self.text())
-        if all(re.fullmatch(r"\d{1,9}", word) for word in words):
-            self._write(tuple(map(int, words)))
-            self.edited.emit(self._values)
-        else:
-            self.refuse(f"'{self.text()}' is not a list of whole numbers, such as 0,1,2,4.")
-            self._write(self._values)
+    def _format(self, value: tuple[int, ...]) -> str:
+        return ",".join(map(str, value))  # without spaces, so that a long list fits
 
 
 class Dropdown(QComboBox):
@@ -203,27 +201,31 @@ class ActionButton(QPushButton):
 
     def __init__(self, action: QAction, text: str = "", role: str | None = None) -> None:
         super().__init__(text or action.iconText() + "…" * action.text().endswith("…"))
-        theme.set_role(self, role)
-        if role == "link":
-            self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setToolTip(action.toolTip())
-        self.setEnabled(action.isEnabled())
-        action.enabledChanged.connect(self.setEnabled)
+        _stand_for(self, action, role)
         self.clicked.connect(action.trigger)
+
+
+def link(action: QAction, text: str = "") -> ActionButton:
+    return ActionButton(action, text, "link")
 
 
 def menu_link(text: str, *actions: QAction) -> QPushButton:
     """A link that offers several commands, which are enabled together."""
-    button, first = QPushButton(text), actions[0]
-    theme.set_role(button, "link")
-    button.setCursor(Qt.CursorShape.PointingHandCursor)
-    button.setToolTip(first.toolTip())
-    button.setEnabled(first.isEnabled())
-    first.enabledChanged.connect(button.setEnabled)
+    button = QPushButton(text)
+    _stand_for(button, actions[0], "link")
     menu = QMenu(button)
     menu.addActions(actions)
     button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
     return button
+
+
+def _stand_for(button: QPushButton, action: QAction, role: str | None) -> None:
+    theme.set_role(button, role)
+    if role == "link":
+        button.setCursor(Qt.CursorShape.PointingHandCursor)
+    button.setToolTip(action.toolTip())
+    button.setEnabled(action.isEnabled())
+    action.enabledChanged.connect(button.setEnabled)
 
 
 def toggle(text: str) -> QToolButton:
@@ -244,7 +246,3 @@ def row(*widgets: QWidget, stretch: bool = False, spacing: int = 6) -> QWidget:
         layout.addStretch()
     holder.setFocusProxy(widgets[0])
     return holder
-
-
-def links(*buttons: QWidget) -> QWidget:
-    return row(*buttons, stretch=True, spacing=14)

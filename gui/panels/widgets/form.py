@@ -17,6 +17,7 @@ from gui.panels.widgets.controls import (
     Percentage,
     WholeNumber,
     WholeNumbers,
+    row,
     toggle,
 )
 from gui.panels.widgets.descriptions import is_customised
@@ -64,6 +65,9 @@ class Form(QWidget):
         """Add a row with the label and the help of an option."""
         option = options_of(owner)[name]
         return self.add(widget, option.label, option.description)
+
+    def add_links(self, *links: QWidget) -> None:
+        self.add(row(*links, stretch=True, spacing=14))
 
     def set_row_visible(self, widget: QWidget, visible: bool) -> None:
         """Show or hide a control together with its label."""

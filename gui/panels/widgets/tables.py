@@ -3,7 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QStandardItem
+from PySide6.QtGui import (
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QStandardItem,
+    QStandardItemModel,
+)
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
 from gui.panels.widgets.descriptions import format_value
@@ -19,8 +25,10 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class CopyableTable(QTableView):
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__(showGrid=False, wordWrap=False)
+        self.setAccessibleName(name)
+        self.setEditTriggers(self.EditTrigger.DoubleClicked | self.EditTrigger.EditKeyPressed)
         self.setTabKeyNavigation(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -31,10 +39,6 @@ class CopyableTable(QTableView):
         self.horizontalHeader().setSectionsClickable(False)
         self.horizontalHeader().setDefaultAlignment(RIGHT)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-
-    def pad_cells(self) -> None:
-        """For a table in which a text column follows a numeric column."""
-        self.setStyleSheet("QTableView::item { padding: 0 5px; }")
 
     def selected_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())
@@ -59,6 +63,28 @@ class CopyableTable(QTableView):
             super().keyPressEvent(event)
 
 
+class ItemTable(CopyableTable):
+    """A table of `item`s. Each heading is a title, a tooltip, and whether it is over numbers."""
+
+    def __init__(self, name: str, headings: Sequence[tuple[str, str, bool]]) -> None:
+        super().__init__(name)
+        self.items = QStandardItemModel(self)
+        for column, (title, tip, numeric) in enumerate(headings):
+            heading = item(title, tip)
+            heading.setTextAlignment(RIGHT if numeric else Qt.AlignmentFlag.AlignVCenter)
+            self.items.setHorizontalHeaderItem(column, heading)
+        self.setModel(self.items)
+        self.setStyleSheet("QTableView::item { padding: 0 5px; }")
+
+    def fill(self, rows: Iterable[Sequence[QStandardItem]]) -> None:
+        self.items.setRowCount(0)
+        for cells in rows:
+            self.items.appendRow(cells)
+        # Qt does not measure new rows by itself, and would cut off a longer value.
+        for column in range(1, self.items.columnCount()):
+            self.resizeColumnToContents(column)
+
+
 def item(value: Cell, tip: str = "") -> QStandardItem:
     """A read-only cell: text to the left, numbers to the right."""
     is_text = isinstance(value, str)
@@ -67,12 +93,6 @@ def item(value: Cell, tip: str = "") -> QStandardItem:
     cell.setEditable(False)
     cell.setToolTip(plain_tip(tip))
     cell.setTextAlignment(Qt.AlignmentFlag.AlignVCenter if is_text else RIGHT)
-    return cell
-
-
-def heading(text: str, tip: str = "", numeric: bool = True) -> QStandardItem:
-    cell = item(text, tip)
-    cell.setTextAlignment(RIGHT if numeric else Qt.AlignmentFlag.AlignVCenter)
     return cell
 
 

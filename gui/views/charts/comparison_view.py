@@ -31,12 +31,12 @@ from resources.drawing.curves import (
     method_title,
     projection_error_for,
 )
-from resources.wording import counted
+from resources.wording import ERROR_SCALE, counted
 
 _COLUMNS = {
     "Method": "Tick the methods to compare. Click one to see its sensors and reconstruction.",
     "Error": "The cross-validated error with all sensors, ± its standard deviation over the folds. "
-    "Without folds, the training error. 0 is perfect, and 1 is no better than the mean field.",
+    f"Without folds, the training error. {ERROR_SCALE}",
     "Efficiency": "The layout's determinant relative to an upper bound for all layouts, per mode.",
 }
 _NAME = Qt.ItemDataRole.UserRole

@@ -36,7 +36,7 @@ def refusal_to_export_over(user, path):
 def test_an_export_spares_a_run_that_was_checked(user, run, tmp_path, monkeypatch):
     convert([run], other := tmp_path / "other.h5")
     before = other.read_bytes()
-    monkeypatch.setattr(exporting, "choose_folder", lambda *_: tmp_path)
+    monkeypatch.setattr(exporting, "choose_paths", lambda *_: [tmp_path])
     user.menu("Layout", "Check on another run's folder")
     user.wait()
     user.dialog(object).reject()

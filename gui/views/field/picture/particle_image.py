@@ -47,12 +47,15 @@ class ParticleImage:
         return (width, height // 2) if rig.image_size == (width, height / 2) else self.size
 
 
-def _to_8_bit(counts: np.ndarray) -> QImage:
-    """Stretch the contrast to 8 bits. A raw image is mostly near black, with bright reflections."""
+def contrast_limits(counts: np.ndarray) -> tuple[float, float]:
+    """The counts of black and white. A raw image is mostly near black, with bright reflections."""
     sample = counts.ravel()[:: counts.size // _SAMPLED_PIXELS | 1].astype(np.float32)
     low, high = map(float, np.percentile(np.nan_to_num(sample), (1, 99.7)))
-    if high <= low:
-        high = max(float(np.nanmax(counts)), low + 1)
+    return low, high if high > low else max(float(np.nanmax(counts)), low + 1)
+
+
+def _to_8_bit(counts: np.ndarray) -> QImage:
+    low, high = contrast_limits(counts)
     grey = np.empty(counts.shape, dtype=np.uint8)
     for top in range(0, len(counts), _ROWS_PER_BLOCK):
         levels = (counts[top : top + _ROWS_PER_BLOCK].astype(np.float32) - low) / (high - low)
