@@ -45,10 +45,9 @@ _ALWAYS_CROSS_VALIDATED = ("cv_error", "cv_error_std", "cv_error_spurious", "cv_
 
 class QualityTable(ItemTable):
     def __init__(self, session: Session) -> None:
-        super().__init__("Quality", _HEADINGS)
+        super().__init__("Quality", _HEADINGS, wide=2)
         self._document, self._designer = session.document, session.designer
         self._shown: object = None
-        self.horizontalHeader().setStretchLastSection(True)
         session.designer.changed.connect(self._show)
         self._show()
 

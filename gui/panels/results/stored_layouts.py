@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QStandardItem
-from PySide6.QtWidgets import QHeaderView, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.layout import Layout
 from gui.commands import Commands
@@ -30,8 +30,7 @@ class StoredLayouts(QWidget):
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self._document = session.document
-        self.table = ItemTable("Stored layouts", _HEADINGS)
-        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.table = ItemTable("Stored layouts", _HEADINGS, wide=0)
         self.chart = CurvesChart()
         self.show_button, self.remove = QPushButton("Show"), QPushButton("Remove")
         self.store = ActionButton(commands.store, "Store the current layout")

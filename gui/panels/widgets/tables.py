@@ -64,16 +64,19 @@ class CopyableTable(QTableView):
 
 
 class ItemTable(CopyableTable):
-    """A table of `item`s. Each heading is a title, a tooltip, and whether it is over numbers."""
+    """A table of `item`s, whose `wide` column takes the spare width."""
 
-    def __init__(self, name: str, headings: Sequence[tuple[str, str, bool]]) -> None:
+    def __init__(self, name: str, headings: Sequence[tuple[str, str, bool]], wide: int) -> None:
+        """Each heading is a title, a tooltip, and whether it stands over numbers."""
         super().__init__(name)
+        self._measured = [column for column in range(len(headings)) if column != wide]
         self.items = QStandardItemModel(self)
         for column, (title, tip, numeric) in enumerate(headings):
             heading = item(title, tip)
             heading.setTextAlignment(RIGHT if numeric else Qt.AlignmentFlag.AlignVCenter)
             self.items.setHorizontalHeaderItem(column, heading)
         self.setModel(self.items)
+        self.horizontalHeader().setSectionResizeMode(wide, QHeaderView.ResizeMode.Stretch)
         self.setStyleSheet("QTableView::item { padding: 0 5px; }")
 
     def fill(self, rows: Iterable[Sequence[QStandardItem]]) -> None:
@@ -81,7 +84,7 @@ class ItemTable(CopyableTable):
         for cells in rows:
             self.items.appendRow(cells)
         # Qt does not measure new rows by itself, and would cut off a longer value.
-        for column in range(1, self.items.columnCount()):
+        for column in self._measured:
             self.resizeColumnToContents(column)
 
 
