@@ -88,7 +88,7 @@ class Workbench(QWidget):
 
     @property
     def _has_target(self) -> bool:
-        layout = self._designer.sheditable_layout
+        layout = self._designer.shown_layout
         return bool(layout and layout.target)
 
     def _draw_zone(self, kind: str) -> None:

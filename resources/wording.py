@@ -210,7 +210,7 @@ def rig_facts(layout: Layout) -> list[tuple[str, str]]:
     pixels = "{} x {} pixels"
     facts = [
         ("Image", f"{formatted(pixels, rig.image_size)}; windows {formatted(pixels, rig.window)}"),
-        ("Predecessor", formatted("({:g}, {:g}) at the top-left corner", rig.origin)),
+        ("Origin", formatted("({:g}, {:g}) at the top-left corner", rig.origin)),
         ("Scale", formatted("x {:+g} per pixel right, y {:+g} per pixel down", rig.scale)),
         ("Pulses", formatted("{:g} s apart", rig.pulse_separation)),
         ("Frame rate", formatted("{:g} Hz", rig.frame_rate)),

@@ -76,7 +76,7 @@ class Designer(QObject):
         return not self._edit_timer.isActive() and not self._jobs.busy
 
     @property
-    def sheditable_layout(self) -> Layout | None:
+    def shown_layout(self) -> Layout | None:
         """The first layout if there is one, and else the document's, which may be stale."""
         return self.first.estimate.layout if self.first else self._document.layout
 
@@ -91,13 +91,13 @@ class Designer(QObject):
     def estimate(self) -> Estimate | None:
         """The estimate by the shown layout, or None until it has been computed."""
         estimate = self.first.estimate if self.first else self._estimate
-        return estimate if estimate and estimate.layout is self.sheditable_layout else None
+        return estimate if estimate and estimate.layout is self.shown_layout else None
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         document, check = self._document, self.estimate and self.estimate.check
         # A layout's warnings include the survey's, and are more exact.
-        findings = self.sheditable_layout if self.working or self._shows_current else None
+        findings = self.shown_layout if self.working or self._shows_current else None
         source = document.snapshots and document.snapshots.source
         target = document.data.target_values if document.data else None
         sources = (
@@ -118,7 +118,7 @@ class Designer(QObject):
     def shown_sensors(self) -> tuple[SensorPositions, bool]:
         """The sensors to show, and whether they match the present settings."""
         document = self._document
-        settings, layout = document.settings, self.sheditable_layout
+        settings, layout = document.settings, self.shown_layout
         if not self._shows_current:
             if by_hand(settings):
                 return SensorPositions(settings.fixed, settings.pinned), not self.problem

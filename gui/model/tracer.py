@@ -61,7 +61,7 @@ class Tracer(QObject):
 
     def _follow(self) -> None:
         document = self._document
-        data, layout = document.data, self._designer.sheditable_layout
+        data, layout = document.data, self._designer.shown_layout
         wanted = bool(self._viewers) and not document.stale
         if self._asked and (self._asked is not layout or not (wanted or self.estimates)):
             self._forget()

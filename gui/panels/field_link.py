@@ -78,7 +78,7 @@ class FieldLink(QObject):
 
     def _show(self) -> None:
         view, document, designer = self._view, self._session.document, self._session.designer
-        snapshots, layout = document.snapshots, designer.sheditable_layout
+        snapshots, layout = document.snapshots, designer.shown_layout
         amplitudes = designer.estimate.amplitudes if designer.estimate else None
         if self._is_new("set_snapshots", snapshots):
             self._drawn = {"set_snapshots": (snapshots,)}

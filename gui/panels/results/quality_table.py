@@ -52,7 +52,7 @@ class QualityTable(ItemTable):
         self._show()
 
     def _show(self) -> None:
-        layout, missing = self._designer.sheditable_layout, self._designer.missing
+        layout, missing = self._designer.shown_layout, self._designer.missing
         self.setEnabled(bool(missing) or not self._document.stale)
         if (layout, missing) != self._shown:
             self._shown = layout, missing

@@ -75,7 +75,7 @@ class SensorRows(QAbstractTableModel):
     def refresh(self) -> bool:
         """Update the rows from the session, and return whether they changed."""
         document, designer = self._session.document, self._session.designer
-        layout, missing = designer.sheditable_layout, designer.missing
+        layout, missing = designer.shown_layout, designer.missing
         sensors, self.current = designer.shown_sensors()
         shown = (sensors, self.current, layout, missing, document.plane, theme.colours())
         if shown == self._shown:

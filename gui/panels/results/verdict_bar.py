@@ -141,7 +141,7 @@ class VerdictBar(QWidget):
     def _show(self) -> None:
         designer, shown = self._session.designer, current_verdict(self._session)
         self.headline.show_text(shown.headline, shown.role or None)
-        meaning = error_meaning(designer.sheditable_layout)
+        meaning = error_meaning(designer.shown_layout)
         self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{meaning}"))
         self.detail.show_text(shown.detail, "muted")
         offered = self._session.document.moves is not None or bool(designer.problem)

@@ -54,7 +54,7 @@ class ExportStep(StepForm):
         self.rig_section.mark(is_customised(self.session.document.settings, "rig"))
 
     def _follow_layout(self) -> None:
-        if (layout := self.session.designer.sheditable_layout) is not self._described:
+        if (layout := self.session.designer.shown_layout) is not self._described:
             self._described = layout
             self._obstacles = interrogation(layout).obstacles if layout else ()
             self._obstacles_text = _describe_obstacles(layout) if layout and self._obstacles else ""

@@ -68,7 +68,7 @@ class ModesStep(StepForm):
 
     def _count(self) -> int:
         document = self.session.document
-        settings, layout = document.settings, self.session.designer.sheditable_layout
+        settings, layout = document.settings, self.session.designer.shown_layout
         if (
             layout
             and not layout.signals

@@ -123,7 +123,7 @@ class SensorsStep(StepForm):
         self.tuned_values_section.mark(self.tuned_values.in_use)
 
     def _show_gate_hint(self) -> None:
-        layout = self.session.designer.sheditable_layout
+        layout = self.session.designer.shown_layout
         self.gate_note.show_text((layout and gate_hint(layout)) or "")
 
     def _objections(self) -> dict[str, str | None]:
