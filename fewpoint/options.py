@@ -19,6 +19,7 @@ from engine.base.notices import Remedy
 from engine.base.options import Option, options_of
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
+from engine.data.subsets import EVERY, SnapshotRange
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
@@ -120,10 +121,10 @@ def split_names(value: Any) -> tuple[str, ...]:
     return tuple(name for item in items if (name := str(item).strip()))
 
 
-def snapshot_range(value: Any) -> tuple[int | None, int | None, int | None]:
+def snapshot_range(value: Any) -> SnapshotRange:
     """Start, stop and step from a slice, a range, or text such as `0:500`. None is all."""
     if value is None:
-        return None, None, None
+        return EVERY
     try:
         if isinstance(value, str):
             bounds = [int(word) if word.strip() else None for word in value.split(":")]

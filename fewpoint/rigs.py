@@ -16,7 +16,6 @@ from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, replay
 from fewpoint.options import replay_options_from, snapshot_range
 from io_formats.images.image_pairs import ImagePairs, find_pairs
-from io_formats.writers.replay_results import with_signals
 from resources.wording import obstacles
 
 _DESIGN_AGAIN = "To replace those sensors, open the layout with its data in the window."
@@ -58,5 +57,5 @@ def replay_images(
 ) -> tuple[ImagePairs, Replay]:
     peaks, selection = replay_options_from(options), snapshot_range(options.get("snapshots"))
     pairs = find_pairs(images, options["pairing"], layout.rig, progress)
-    result = with_signals(replay(layout, pairs, peaks, progress, selection), layout)
+    result = replay(layout, pairs, peaks, progress, selection)
     return pairs, replace(result, warnings=pairs.warnings + result.warnings)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,10 @@ from engine.base.errors import SettingsError
 from engine.base.memory import default_budget
 from engine.base.parallel import slices, worker_count
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Values
+
+SnapshotRange: TypeAlias = tuple[int | None, int | None, int | None]
+"""The start, stop and step of a slice."""
+EVERY: SnapshotRange = (None, None, None)
 
 # A block in memory should stay in a core's cache; one on disk should be worth a read.
 _BLOCK_IN_MEMORY = 4 * 2**20
@@ -35,7 +39,7 @@ class SnapshotSubset:
         cls,
         snapshots: Snapshots,
         components: tuple[str, ...] | None = None,
-        selection: tuple[int | None, int | None, int | None] = (None, None, None),
+        selection: SnapshotRange = EVERY,
         memory: int | None = None,
     ) -> "SnapshotSubset":
         names = choose_components(snapshots.components, components)

@@ -12,7 +12,7 @@ from engine.base.progress import Progress, Step, silent
 from engine.data.fingerprints import count_known, fingerprints
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import SnapshotSubset
+from engine.data.subsets import EVERY, SnapshotRange, SnapshotSubset
 from engine.design.compatibility import require_same_field, truth_for
 from engine.design.results import Check, ImageCheck
 from engine.estimation.estimator import Output
@@ -21,7 +21,7 @@ from engine.evaluation.quality import gate_warnings, poor_result
 from engine.evaluation.signal_errors import signal_errors
 from engine.layout import Layout
 from engine.pod.errors import average
-from engine.sppiv.pairs import EVERY, Pair, SnapshotRange, pairing_warnings, rows_with_images
+from engine.sppiv.pairs import Pair, pairing_warnings, rows_with_images
 from engine.sppiv.replay import ReplayOptions, replay_runs
 from engine.sppiv.replay_review import monitor_warnings, rate_warnings
 

@@ -11,6 +11,7 @@ from engine.base.arrays import Position
 from engine.base.errors import SettingsError
 from engine.base.options import Stage, option, options_of, require_within_limits
 from engine.data.rig import RATE_LIMITS, Rig
+from engine.data.subsets import EVERY, SnapshotRange
 from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES, Hyperparameters
 
 Polygon: TypeAlias = tuple[Position, ...]
@@ -120,8 +121,8 @@ class Settings:
         _READING,
         blank="all velocity components",
     )
-    snapshots: tuple[int | None, int | None, int | None] = _of_field(
-        (None, None, None), "Snapshots", "Those to use, as a Python slice.", "A:B", _READING
+    snapshots: SnapshotRange = _of_field(
+        EVERY, "Snapshots", "Those to use, as a Python slice.", "A:B", _READING
     )
     recording_rate: float | None = _of_field(
         None,

@@ -6,13 +6,11 @@ from typing import TypeAlias
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.notices import Notice
+from engine.data.subsets import SnapshotRange
 from engine.sppiv.correlation import Image
 from engine.sppiv.robust import correlation
 
 Pair: TypeAlias = tuple[Image, Image]
-SnapshotRange: TypeAlias = tuple[int | None, int | None, int | None]
-"""The start, stop and step of a slice."""
-EVERY: SnapshotRange = (None, None, None)
 
 _MIN_PAIRS_TO_JUDGE = 8
 _MIN_CORRELATION = 0.25

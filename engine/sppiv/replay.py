@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from engine.base.errors import DataError, SettingsError
 from engine.base.notices import Notice
 from engine.base.options import option, require_within_limits
 from engine.base.progress import Progress, Step, silent
+from engine.data.signals import Signal
+from engine.data.subsets import EVERY, SnapshotRange
 from engine.estimation.estimator import EstimatorState, Output
 from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
 from engine.sppiv.interrogation import IMAGE_AXES, interrogation
-from engine.sppiv.pairs import EVERY, Pair, SnapshotRange, read_pairs
+from engine.sppiv.pairs import Pair, read_pairs
 from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
 from engine.sppiv.replay_review import (
     PeakSeries,
@@ -88,6 +90,10 @@ class Replay:
     novelty: Floats | None = None  # (m,) the gate's: near 1 for a flow like the training data
     latency: int = 0
     """The amplitudes from pair k are the estimate of frame k + latency."""
+    signals: tuple[Signal, ...] = ()
+    signal_values: Floats = field(
+        default_factory=lambda: np.empty((0, 0))
+    )  # (m, k), in their units
 
     @property
     def median_novelty(self) -> float | None:
@@ -222,6 +228,9 @@ def replay_runs(
         novelty=monitored.novelty,
         latency=latency,
     )
+    if layout.signals:
+        values = layout.mean[:, 0] + output.amplitudes @ layout.modes[:, 0].T
+        result = replace(result, signals=layout.signals, signal_values=values)
     return result, output
 
 

@@ -30,7 +30,6 @@ from gui.support.layouts import Grow, horizontal, vertical
 from gui.support.text import named, plain_label
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import write_replay
-from io_formats.writers.replay_results import with_signals
 from io_formats.writers.table import REPLAY_WRITERS
 from resources.wording import first_names
 
@@ -122,8 +121,7 @@ class ReplayDialog(Dialog):
 
         def work(progress: Progress) -> tuple[ImagePairs, Replay]:
             pairs = find_pairs(images, pairing, layout.rig, progress)
-            result = replay(layout, pairs, options, progress, selection)
-            return pairs, with_signals(result, layout)
+            return pairs, replay(layout, pairs, options, progress, selection)
 
         self._jobs.submit(
             _JOB,

@@ -14,7 +14,6 @@ from gui.support.item_lists import list_table
 from gui.support.layouts import Grow, vertical
 from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
-from io_formats.writers.replay_results import SignalReplay
 from resources.drawing.curves import Series
 from resources.wording import with_unit
 
@@ -55,7 +54,7 @@ class ReplayResults(QWidget):
         ungated = replay is None or replay.rejected is None
         self.table.setColumnHidden(list(_COLUMNS).index("Rejected"), ungated)
         self.table.addTopLevelItems([_row(window) for window in replay.windows] if replay else [])
-        title = "Signals" if isinstance(replay, SignalReplay) else "Amplitudes"
+        title = "Signals" if replay and replay.signals else "Amplitudes"
         self.tabs.setTabText(self.tabs.indexOf(self.chart), title)
         self.chart.plot(_leading_series(replay) if replay else [])
 
@@ -63,7 +62,7 @@ class ReplayResults(QWidget):
 def _leading_series(replay: Replay) -> list[Series]:
     """The first signals in their units or, for a field, the first modes' amplitudes."""
     values, names = replay.amplitudes, [f"mode {k + 1}" for k in range(_MODES_DRAWN)]
-    if isinstance(replay, SignalReplay):
+    if replay.signals:
         values = replay.signal_values
         names = [with_unit(signal.name, signal.unit) for signal in replay.signals[:_MODES_DRAWN]]
     pairs = np.arange(1.0, len(values) + 1)

@@ -11,10 +11,7 @@ from engine.data.subsets import SnapshotSubset
 from engine.design.compatibility import truth_for
 from engine.layout import Layout
 from io_formats.campaign.targets.loading import load_target
-from io_formats.campaign.targets.target_input import (
-    SIGNALS,
-    TargetInput,
-)
+from io_formats.campaign.targets.target_input import SIGNALS, TargetInput
 from io_formats.common.errors import FileError
 
 
@@ -29,11 +26,7 @@ class OpenTarget:
 
     @classmethod
     def read(
-        cls,
-        named: TargetInput,
-        snapshots: Snapshots,
-        progress: Progress,
-        memory: int | None,
+        cls, named: TargetInput, snapshots: Snapshots, progress: Progress, memory: int | None
     ) -> "OpenTarget":
         values = whole = load_target(named, snapshots, progress, memory)
         if not isinstance(values, Signals):

@@ -113,10 +113,7 @@ def _example() -> Snapshots:
 
 
 def _assembly(
-    inputs: Sequence[str | Path],
-    options: ImportOptions,
-    progress: Progress,
-    budget: int,
+    inputs: Sequence[str | Path], options: ImportOptions, progress: Progress, budget: int
 ) -> Assembly:
     if not inputs:
         raise SettingsError("Name a folder or a file to read.")

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.base.errors import SettingsError
 from engine.base.notices import Notice, Remedy
-from engine.base.options import flag_for, option, options_of, require_within_limits
+from engine.base.options import option, options_of, require_within_limits
 
 AXIS_LETTERS = {"t": "time", "y": "y", "x": "x", "p": "points", "c": "components"}
 FLAG_RULES = {
@@ -162,19 +162,6 @@ class ImportOptions:
             for name, value in values.items()
             if value
         }
-
-    def to_flags(self) -> list[str]:
-        """The command-line arguments that give these options."""
-        flags = []
-        for name, value in self.to_document().items():
-            text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-            if value is True:
-                flags.append(flag_for(name))
-            elif text.startswith("-"):
-                flags.append(f"{flag_for(name)}={text}")
-            else:
-                flags += [flag_for(name), text]
-        return flags
 
 
 NO_OPTIONS = ImportOptions()

@@ -25,11 +25,11 @@ def design_command(
     target: TargetInput | None = None,
 ) -> str:
     """One line, quoted for this system's shell."""
-    words = ["design", *map(str, inputs), *import_options.to_flags(), *_flags(settings)]
+    words = ["design", *map(str, inputs), *flags_of(import_options), *flags_of(settings)]
     if target:
         # With a target, the usual default method is not the default.
         words += ["--method", settings.method] * (settings.method == Settings().method)
-        words += _flags(target)
+        words += flags_of(target)
     return _line(["fewpoint", *words, "-o", "layout.json"])
 
 
@@ -50,22 +50,26 @@ def _flag(option: Option, value: Any) -> list[str]:
         return []
     if isinstance(value, bool):
         return [flag_for(option.keyword if value else f"no_{option.keyword}")]
-    words = map(str, np.ravel(value).tolist())
-    return [flag_for(option.keyword), *(words if " " in option.metavar else [",".join(words)])]
+    flag, words = flag_for(option.keyword), list(map(str, np.ravel(value).tolist()))
+    if " " in option.metavar:
+        return [flag, *words]
+    text = ",".join(words)
+    # Only a number may begin with a hyphen without being taken for a flag.
+    return [f"{flag}={text}"] if re.match(r"-[^\d.]", text) else [flag, text]
 
 
-def _flags(values: Any) -> Iterator[str]:
+def flags_of(values: Any) -> Iterator[str]:
     """Those of a dataclass's options that are not at their defaults."""
     for name, option in options_of(values.__class__).items():
         flag, value = flag_for(option.keyword), getattr(values, name)
         if value == option.default and name != "sensors":
             continue
         if isinstance(value, Zones | Rig):
-            yield from _flags(value)
+            yield from flags_of(value)
         elif isinstance(value, CostMap):
             yield from (flag, value.path)
         elif isinstance(value, ImportOptions):
-            yield f"{flag}={shlex.join(value.to_flags())}"
+            yield f"{flag}={shlex.join(flags_of(value))}"
         elif name == "snapshots":
             bounds = ":".join("" if bound is None else str(bound) for bound in value)
             yield from (flag, bounds.removesuffix(":"))

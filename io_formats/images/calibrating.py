@@ -7,9 +7,9 @@ from pathlib import Path
 from engine.base.progress import Progress, silent
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
+from engine.data.subsets import EVERY, SnapshotRange
 from engine.sppiv.calibration.calibrate import Calibration, calibrate
 from engine.sppiv.calibration.errors import MismatchError, PairsError
-from engine.sppiv.pairs import EVERY, SnapshotRange
 from io_formats.common.errors import FileError
 from io_formats.images.image_pairs import ImagePairs, find_pairs, possible_pairs
 

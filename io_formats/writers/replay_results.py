@@ -1,15 +1,11 @@
 """The results of a replay as JSON, CSV, NumPy, HDF5 and MATLAB files."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.base.arrays import Floats
-from engine.data.signals import Signal
-from engine.layout import Layout
 from engine.sppiv.replay import Replay
 from io_formats.common.json_text import format_json
 from io_formats.common.plain_values import to_plain
@@ -28,27 +24,12 @@ _ARRAYS = (
     "usable",
 )
 _GATE_ARRAYS = ("rejected", "novelty")
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SignalReplay(Replay):
-    """The replay of a layout that estimates signals."""
-
-    signals: tuple[Signal, ...]
-    signal_values: Floats  # (m, k) in the signals' units
-
-
-def with_signals(replay: Replay, layout: Layout) -> Replay:
-    """The replay with the estimates of the layout's signals, if it has any."""
-    if not layout.signals:
-        return replay
-    values = layout.mean[:, 0] + replay.amplitudes @ layout.modes[:, 0].T
-    return SignalReplay(**vars(replay), signals=layout.signals, signal_values=values)
+_SIGNAL_ARRAYS = ("signal_values",)
 
 
 def replay_document(replay: Replay) -> dict[str, Any]:
     """The replay as JSON values: its summary, and lists with one item per image pair."""
-    names = _ARRAYS + _GATE_ARRAYS + _signal_arrays(replay)
+    names = _ARRAYS + _GATE_ARRAYS + _SIGNAL_ARRAYS * bool(replay.signals)
     return _summary(replay) | {name: to_plain(getattr(replay, name)) for name in names}
 
 
@@ -61,7 +42,7 @@ def write_replay_table(replay: Replay, path: Path) -> None:
     header = ["frame", *(f"a{mode + 1}" for mode in range(replay.amplitudes.shape[1]))]
     header += [f"{name}{window.rank}" for window in replay.windows for name in replay.components]
     columns = [replay.amplitudes, replay.readings]
-    if isinstance(replay, SignalReplay):
+    if replay.signals:
         header += [signal.heading for signal in replay.signals]
         columns.append(replay.signal_values)
     table = np.hstack(columns).tolist()
@@ -91,17 +72,13 @@ def _summary(replay: Replay) -> dict[str, Any]:
             "latency": replay.latency,
             "warnings": replay.warnings,
             "windows": replay.windows,
-            **({"signals": replay.signals} if isinstance(replay, SignalReplay) else {}),
+            **({"signals": replay.signals} if replay.signals else {}),
         }
     )
     return summary
 
 
-def _signal_arrays(replay: Replay) -> tuple[str, ...]:
-    return ("signal_values",) if isinstance(replay, SignalReplay) else ()
-
-
 def _arrays(replay: Replay) -> dict[str, NDArray[Any]]:
     names = _ARRAYS if replay.rejected is None else _ARRAYS + _GATE_ARRAYS
-    arrays = {name: getattr(replay, name) for name in names + _signal_arrays(replay)}
+    arrays = {name: getattr(replay, name) for name in names + _SIGNAL_ARRAYS * bool(replay.signals)}
     return {name: a.astype(np.uint8) if a.dtype == bool else a for name, a in arrays.items()}

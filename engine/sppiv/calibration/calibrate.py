@@ -12,6 +12,7 @@ from engine.base.notices import Notice
 from engine.base.progress import Progress, Step, silent
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
+from engine.data.subsets import EVERY, SnapshotRange
 from engine.sppiv.calibration.comparing import Difference, compare
 from engine.sppiv.calibration.errors import MismatchError, PairsError
 from engine.sppiv.calibration.fitting import Fit, fit
@@ -19,7 +20,7 @@ from engine.sppiv.calibration.locating import locate
 from engine.sppiv.calibration.measuring import ShiftMeter, Shifts
 from engine.sppiv.calibration.timing import pulse_separation, require_forward_flow
 from engine.sppiv.calibration.vector_field import VectorField, require_vector_field
-from engine.sppiv.pairs import EVERY, Pair, SnapshotRange, read_pairs, rows_with_images
+from engine.sppiv.pairs import Pair, read_pairs, rows_with_images
 
 _MIN_PAIRS, _MAX_PAIRS = 5, 40
 _MIN_CORRELATION, _GOOD_CORRELATION = 0.4, 0.6

@@ -6,13 +6,13 @@ from typing import Any
 
 from engine.base.progress import Progress
 from engine.sppiv.calibration.calibrate import Calibration
+from fewpoint.cli.files import add_input_arguments
 from fewpoint.cli.flags import (
     IMAGES_HELP,
     add_pairing_argument,
     add_rig_arguments,
     add_setting_flags,
 )
-from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, print_table, say, warn
 from fewpoint.options import import_options_from, snapshot_range, stated_rig
 from io_formats.campaign.loading import load

@@ -9,13 +9,14 @@ from engine.base.options import flag_for, options_of
 from engine.base.progress import Progress
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import SnapshotSubset
-from engine.design.checking import SnapshotRange, check_images, check_layout
+from engine.data.subsets import SnapshotRange, SnapshotSubset
+from engine.design.checking import check_images, check_layout
 from engine.design.compatibility import require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
 from engine.sppiv.replay import ReplayOptions
+from fewpoint.cli.files import add_input_arguments, add_output_argument
 from fewpoint.cli.flags import (
     IMAGES_HELP,
     add_pairing_argument,
@@ -24,8 +25,6 @@ from fewpoint.cli.flags import (
     add_setting_flags,
     add_target_arguments,
 )
-from fewpoint.cli.inputs import add_input_arguments
-from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import format_value, print_facts, print_json, say, warn
 from fewpoint.options import (
     RIG_OPTIONS,

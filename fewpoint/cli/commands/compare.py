@@ -8,9 +8,8 @@ from engine.design.results import Comparison
 from engine.evaluation.quality import forecast
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
+from fewpoint.cli.files import add_input_arguments, add_output_argument
 from fewpoint.cli.flags import add_data_arguments, add_sensor_arguments, add_target_arguments
-from fewpoint.cli.inputs import add_input_arguments
-from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
 from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
 from fewpoint.options import split_names

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from engine.base.progress import Progress
-from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.files import add_input_arguments
 from fewpoint.cli.terminal import say, warn
 from fewpoint.options import import_options_from
 from io_formats.campaign.loading import convert

@@ -7,9 +7,8 @@ from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
+from fewpoint.cli.files import add_input_arguments, add_output_argument
 from fewpoint.cli.flags import add_data_arguments, add_sensor_arguments, add_target_arguments
-from fewpoint.cli.inputs import add_input_arguments
-from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.request import Request
 from fewpoint.cli.terminal import format_value, print_facts, print_table, say, warn
 from fewpoint.designing import design_layout, layout_warnings

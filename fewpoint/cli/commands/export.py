@@ -4,8 +4,8 @@ import argparse
 
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
+from fewpoint.cli.files import add_output_argument
 from fewpoint.cli.flags import add_rig_arguments
-from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_facts, warn
 from fewpoint.options import stated_rig
 from fewpoint.rigs import under_rig

@@ -9,7 +9,7 @@ import numpy as np
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.files import add_input_arguments
 from fewpoint.cli.terminal import print_facts, print_json, warn
 from fewpoint.options import import_options_from
 from io_formats.campaign.loading import load

@@ -4,8 +4,8 @@ import argparse
 
 from engine.base.progress import Progress
 from engine.design.results import Spectrum
+from fewpoint.cli.files import add_input_arguments
 from fewpoint.cli.flags import add_data_arguments
-from fewpoint.cli.inputs import add_input_arguments
 from fewpoint.cli.request import Request
 from fewpoint.cli.terminal import format_value, print_json, print_table, say, warn
 from io_formats.common.plain_values import to_plain

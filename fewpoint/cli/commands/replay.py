@@ -5,21 +5,22 @@ import math
 from pathlib import Path
 
 from engine.base.progress import Progress
+from engine.sppiv.replay import Replay
 from engine.sppiv.replay_review import WindowQuality
+from fewpoint.cli.files import add_output_argument
 from fewpoint.cli.flags import (
     IMAGES_HELP,
     add_pairing_argument,
     add_peak_arguments,
     add_rig_arguments,
 )
-from fewpoint.cli.outputs import add_output_argument
 from fewpoint.cli.terminal import print_json, print_table, say, warn
 from fewpoint.options import stated_rig
 from fewpoint.rigs import ready_for_images, replay_images
 from io_formats.common.errors import about_file
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import check_paths, write_replay
-from io_formats.writers.replay_results import SignalReplay, replay_document
+from io_formats.writers.replay_results import replay_document
 from io_formats.writers.table import REPLAY_WRITERS
 from resources.wording import with_unit
 
@@ -52,14 +53,14 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         return
     say(f"Replayed {pairs.describe(len(result.amplitudes))}.\n")
     _print_windows(result.windows)
-    if isinstance(result, SignalReplay):
+    if result.signals:
         _print_signals(result)
     say(f"\n{result.summary}\n{result.timing}")
     for path in arguments.output:
         say(f"Wrote {path}")
 
 
-def _print_signals(result: SignalReplay) -> None:
+def _print_signals(result: Replay) -> None:
     rows = [
         (with_unit(signal.name, signal.unit), f"{values.mean():.4g}", f"{values.std():.3g}")
         for signal, values in zip(result.signals, result.signal_values.T, strict=True)

@@ -55,9 +55,7 @@ def load_target(
 
 
 def signals_from(
-    tables: Sequence[SignalTable],
-    snapshots: Snapshots,
-    target: TargetInput,
+    tables: Sequence[SignalTable], snapshots: Snapshots, target: TargetInput
 ) -> Signals:
     """The signals of one table, or of one table for each run, at the instants of the snapshots."""
     first = tables[0]

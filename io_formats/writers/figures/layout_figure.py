@@ -9,13 +9,7 @@ from io_formats.writers.figures.canvas import TITLE_SIZE, Box, drawing, wrap, wr
 from io_formats.writers.figures.field import draw_field, height_for, mean_field, target_mean_field
 from io_formats.writers.figures.sensors import draw_overlay
 from resources.drawing.styles import MUTED
-from resources.wording import (
-    headline,
-    input_name,
-    printable,
-    quality_sentences,
-    signal_facts,
-)
+from resources.wording import headline, input_name, printable, quality_sentences, signal_facts
 
 LEGEND_HEIGHT = 0.25
 

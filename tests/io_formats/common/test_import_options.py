@@ -6,10 +6,11 @@ import pytest
 
 from engine.base.errors import FewpointError
 from engine.base.options import options_of
-from fewpoint.cli.inputs import add_input_arguments
+from fewpoint.cli.files import add_input_arguments
 from fewpoint.options import import_options_from
 from io_formats.common.import_options import ImportOptions
 from io_formats.common.plain_values import from_plain
+from io_formats.documents.command_line import flags_of
 
 EVERYTHING = ImportOptions(
     *("mm", "m/s", "-mask.nc", "sea", True, "B*", True, ("U [m/s]", "4"), ("a", "b"), ("p", "t")),
@@ -26,7 +27,7 @@ def test_every_option_survives_json_and_the_command_line():
     assert from_plain(ImportOptions, json.loads(json.dumps(EVERYTHING.to_document()))) == EVERYTHING
     add_input_arguments(parser := argparse.ArgumentParser())
     assert (
-        import_options_from(vars(parser.parse_args(["data", *EVERYTHING.to_flags()]))) == EVERYTHING
+        import_options_from(vars(parser.parse_args(["data", *flags_of(EVERYTHING)]))) == EVERYTHING
     )
     assert import_options_from(vars(parser.parse_args(["data"])), EVERYTHING) == EVERYTHING
 

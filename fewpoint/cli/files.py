@@ -1,6 +1,8 @@
-"""The arguments that name the input and say how to read it."""
+"""The arguments that name the input and the outputs, and say how to read the input."""
 
 import argparse
+from collections.abc import Mapping
+from typing import Any
 
 from engine.base.errors import SettingsError
 from engine.base.memory import parse_size
@@ -8,6 +10,7 @@ from engine.base.options import options_of
 from fewpoint.cli.flags import add_flags
 from io_formats.common.import_options import ImportOptions
 from io_formats.readers.formats import FORMATS
+from io_formats.writers.writer import Writer
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,3 +38,18 @@ def _memory(text: str) -> int:
         return parse_size(text)
     except SettingsError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_output_argument(
+    parser: argparse.ArgumentParser, writers: Mapping[str, Writer[Any]]
+) -> None:
+    """Add `output`, a list of the files to write."""
+    formats = "; ".join(f"{ending} {writer.title}" for ending, writer in writers.items())
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help=f"a file to write; repeatable. The ending gives the format: {formats}",
+    )
