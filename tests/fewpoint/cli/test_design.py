@@ -152,7 +152,7 @@ def test_a_project_gives_the_data_and_the_settings_that_flags_do_not(capsys, dat
         (VALUES, ["--zones", "absent.json"], "absent.json"),
         (VALUES, ["-o", "absent/b.json"], "folder does not exist"),
         (VALUES, ["-o", "b.docx"], "b.docx"),
-        (VALUES, ["-o", "b.mask.png"], "image_size"),
+        (VALUES, ["-o", "b.mask.png"], "the rig's image size"),
     ],
 )
 def test_a_fault_is_one_message_and_nothing_is_written(
