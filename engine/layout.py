@@ -17,7 +17,8 @@ from engine.estimation.estimator import Estimator, Output
 from engine.estimation.monitor import AMPLITUDE_LIMIT, Monitored, monitor
 from engine.evaluation.predecessor import Predecessor, ReportedErrors
 from engine.evaluation.quality import Curve, Quality
-from engine.pod.scoring import Basis, Scorer
+from engine.pod.basis import Basis
+from engine.pod.scoring import Scorer
 from engine.pod.signal_training import SignalScorer
 from engine.settings.hyperparameters import Hyperparameters
 from engine.settings.settings import AUTO, Settings
@@ -89,6 +90,8 @@ class Layout:
     target: LayoutTarget | None = None
     predecessor: Predecessor | None = None
     """The design whose sensors or tuned values the settings take over, if that is known."""
+    weights: Floats | None = None
+    """(n,) with a mean of 1, if the modes are orthonormal and the errors are under weights."""
 
     @property
     def estimated(self) -> "Layout | LayoutTarget":
@@ -200,7 +203,8 @@ class Layout:
         estimated = np.zeros(len(self.estimated.plane), dtype=bool)
         estimated[self.field_points] = True
         mean, modes = (np.nan_to_num(self.on_plane(a), False) for a in (self.mean, self.modes))
-        return Basis(mean, modes, estimated)
+        weights = None if self.weights is None else np.nan_to_num(self.on_plane(self.weights))
+        return Basis(mean, modes, estimated, weights)
 
     def scorer(self, truth: SnapshotSubset, progress: Progress) -> Scorer | SignalScorer:
         """Scores the layout's estimates against measured values of what it estimates."""

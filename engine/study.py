@@ -10,6 +10,7 @@ from engine.base.cache import Cache
 from engine.base.options import Stage
 from engine.base.parallel import one_blas_thread
 from engine.base.progress import Progress, silent
+from engine.data.folds import DEFAULT_FOLDS, FoldEnds, in_folds
 from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData, target_field
 from engine.data.snapshots import Snapshots, joint_checksum
@@ -32,7 +33,7 @@ from engine.pod.field_rule import FieldRule
 from engine.pod.training import Target, Training, train_target
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
-from engine.settings.settings import AUTO, Settings
+from engine.settings.settings import AREA, AUTO, Settings
 
 
 class Study:
@@ -142,7 +143,7 @@ class Study:
 
         The error is cross-validated, on the default folds if the settings ask for none.
         """
-        settings = replace(settings, folds=settings.folds or Settings().folds)
+        settings = replace(settings, folds=settings.folds or DEFAULT_FOLDS)
         case = self._checked_case(settings, progress)
         design = partial(self.design, progress=progress, predecessor=predecessor)
         return fewest_sensors(case, target_error, design, progress)
@@ -181,7 +182,8 @@ class Study:
         chosen = self._subset(settings)
         comparison.require_known(settings, len(chosen.components), self.target)
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)
-        PodBudget(chosen, min(settings.folds, len(chosen)), has_gaps=False).require(modes)
+        _, folds = in_folds(chosen, settings.fold_by, settings.folds)
+        PodBudget(chosen, len(folds), has_gaps=False).require(modes)
         return replace(self._case(settings, progress), predecessor=predecessor)
 
     def _case(self, settings: Settings, progress: Progress) -> Case:
@@ -191,26 +193,31 @@ class Study:
 
         def train() -> Training:
             self._stages.pop("first stage", None)  # it would keep the earlier training in memory
-            target = self._train_target(settings, outliers.subset, progress)
+            subset, folds = in_folds(outliers.subset, settings.fold_by, settings.folds)
+            target = self._train_target(settings, subset, folds, progress)
             rule = _field_rule(self.snapshots, settings, is_estimated=target is None)
-            return Training(outliers.subset, rule, progress, settings.folds, target=target)
+            return Training(subset, rule, progress, folds, target=target)
 
         outliers = self._stages["outliers"].get(self._key(settings, Stage.DATA), screen)
         training = self._stages["training"].get(self._key(settings), train)
         return Case(self.snapshots, settings, training, outliers, self.target)
 
     def _train_target(
-        self, settings: Settings, sensed: SnapshotSubset, progress: Progress
+        self, settings: Settings, sensed: SnapshotSubset, folds: FoldEnds, progress: Progress
     ) -> Target | None:
         if (field := self._target_field) is None:
             return None
         subset = SnapshotSubset.of(field, memory=self._memory).like(sensed)
         rule = None if isinstance(self.target, Signals) else _field_rule(field, settings, True)
-        return train_target(subset, rule, progress, settings.folds)
+        return train_target(subset, rule, progress, folds)
 
     def _subset(self, settings: Settings) -> SnapshotSubset:
         return SnapshotSubset.of(
-            self.snapshots, settings.components, settings.snapshots, self._memory
+            self.snapshots,
+            settings.components,
+            settings.snapshots,
+            self._memory,
+            settings.exclude_runs,
         )
 
     def _key(self, settings: Settings, stage: Stage = Stage.TRAINING) -> Hashable:
@@ -223,4 +230,5 @@ def _field_rule(field: Snapshots, settings: Settings, is_estimated: bool) -> Fie
     """The region of interest limits the field that is estimated, and no other."""
     zones, points = settings.zones.interest, field.plane.points
     interest = inside(zones, points) if zones and is_estimated else None
-    return FieldRule(points, settings.field_share, settings.sensor_share, interest)
+    weights = field.plane.weights if settings.weights == AREA else None
+    return FieldRule(points, settings.field_share, settings.sensor_share, interest, weights)

@@ -22,6 +22,7 @@ from engine.data.snapshots import Snapshots
 from engine.data.subsets import EVERY, SnapshotRange
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
+from engine.settings.runs import timed
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
 from engine.sppiv.replay import ReplayOptions
 from io_formats.campaign.targets.target_input import TargetInput
@@ -47,6 +48,7 @@ def settings_from(options: Mapping[str, Any], base: Settings) -> Settings:
     converters = {
         "components": split_names,
         "snapshots": snapshot_range,
+        "run_names": _texts,
         "zones": lambda value: _table_or_file(Zones, "zones", value, read_zones),
         "rig": lambda value: _table_or_file(Rig, "rig", value, read_rig).over(base.rig),
         "cost": _cost_map,
@@ -104,7 +106,7 @@ def described(option: Option) -> str:
 
 def with_recording_rate(snapshots: Snapshots, value: Any) -> Snapshots:
     """The snapshots at the rate that the option `recording_rate` gives, if it gives one."""
-    return snapshots.at_rate(settings_from({"recording_rate": value}, Settings()).recording_rate)
+    return timed(snapshots, settings_from({"recording_rate": value}, Settings()))
 
 
 def checked(kind: Any, value: Any, name: str) -> Any:
@@ -185,6 +187,12 @@ def _cost_map(value: Any) -> CostMap:
     if is_path(value):
         return read_cost_map(os.fspath(value))
     return cost_map_from_rows(_plain(value))
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    """From a list, or from text with commas. An empty one keeps its place."""
+    items = value.split(",") if isinstance(value, str) else value
+    return tuple(text.strip() for text in checked(tuple[str, ...], items, "run_names"))
 
 
 def _axis_letters(value: Any) -> tuple[str, ...]:

@@ -5,11 +5,20 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from engine.base.notices import Notice
+from engine.data.folds import TIME
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
 from engine.data.snapshots import Source
 from engine.design.warnings import gate_hint, recommendation_hint
-from engine.evaluation.quality import Quality, SignalError, certificate, forecast, verdict
+from engine.evaluation.quality import (
+    Quality,
+    Scores,
+    SignalError,
+    caveat,
+    certificate,
+    forecast,
+    verdict,
+)
 from engine.evaluation.spurious import SPURIOUS_FRACTION
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
@@ -98,6 +107,8 @@ def signal_facts(errors: Iterable[SignalError], indent: str = "") -> list[tuple[
 def error_meaning(layout: Layout | None) -> str:
     """How the layout's errors are defined, in a sentence."""
     definition = "the mean over snapshots of |x - estimate|² / |x|², about the mean field"
+    if layout and layout.weights is not None:
+        definition += ", with each point weighted by its area"
     if layout and layout.signals:
         definition = "the mean over the signals of the squared error over the variance"
     return f"The error is {definition}: {ERROR_SCALE}"
@@ -106,12 +117,12 @@ def error_meaning(layout: Layout | None) -> str:
 def quality_sentences(layout: Layout) -> list[str]:
     """The verdict, and then any advice that the layout's warnings do not already give."""
     quality, hints = layout.quality, [gate_hint(layout)]
-    is_warned = any(each.code == "poor-result" for each in layout.warnings)
+    is_warned = any(each.code in ("poor-result", "try-sweep") for each in layout.warnings)
     if not is_warned and not coverage_advice(layout.rig, layout.plane):  # the rig comes first
         hints.insert(0, recommendation_hint(layout, quality.error))
     held_out, latency = quality.cv_error is not None, layout.estimator.latency
     judged = verdict(quality.error, held_out, latency, bool(layout.signals))
-    return [judged, *filter(None, hints)]
+    return [judged + caveat(quality.scores), *filter(None, hints)]
 
 
 def constraint_facts(layout: Layout) -> list[tuple[str, str]]:
@@ -138,8 +149,9 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
     if quality.cv_error is not None:
         spread = "" if quality.cv_error_std is None else f" ± {quality.cv_error_std:.3f}"
         folds = f"on {quality.folds} folds" if quality.folds else "cross-validated"
+        folds += f" by {layout.settings.fold_by}" * (layout.settings.fold_by != TIME)
         errors = f"{quality.cv_error:.3f}{spread} {folds}, {errors}"
-    facts = [("Error", errors)]
+    facts = [("Error", errors), *score_facts(quality.scores)]
     if imperfect := imperfect_errors(quality):
         facts.append(("Real readings", imperfect))
     if not layout.signals:
@@ -148,6 +160,12 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
         baseline = f"QD (Saito et al.) with {'ridge' if layout.target else 'least squares'}"
         facts.append(("Baseline", f"{quality.paper_cv_error:.3f} for {baseline}"))
     return facts + efficiency_facts(layout)
+
+
+def score_facts(scores: Scores) -> list[tuple[str, str]]:
+    """The other measures of an error, where they apply."""
+    others = {"Error by area": scores.by_area, "Error within runs": scores.within_runs}
+    return [(label, f"{error:.3f}") for label, error in others.items() if error is not None]
 
 
 def efficiency_facts(layout: Layout) -> list[tuple[str, str]]:

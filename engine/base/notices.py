@@ -43,6 +43,7 @@ _ASSUMED_OPTIONS = "axes coordinates fastest flag_rule mask_variable stage varia
 # Files store only a notice's code and text, so these remedies follow from the code.
 _REMEDIES = {
     "cost-map": Remedy.giving("cost"),
+    "error-by-area": Remedy.setting("Weigh by area", weights="area"),
     "fill-values": Remedy.setting("", keep_fill_values=True),
     "fixed-sensors": Remedy(command="check"),
     "gate-cost": Remedy.setting("Turn off the gate", gate=False),
@@ -57,11 +58,13 @@ _REMEDIES = {
     "rig-mirrored": Remedy(command="calibrate"),
     "rig-misfit": Remedy("Replace them", command="design"),
     "rig-rate": Remedy.giving("frame_rate"),
+    "sweep-of-times": Remedy.setting("Fold by time", fold_by="time"),
     "target-input": Remedy.giving("predict_options"),
     "target-start": Remedy.giving("predict_start"),
     "target-unfiltered": Remedy.setting("", predict_filter=True),
     "try-auto": Remedy.setting("", method="auto"),
     "try-gate": Remedy.setting("Turn on the gate", gate=True),
+    "try-sweep": Remedy.setting("Fold as a sweep", fold_by="sweep"),
     "zone-outside": Remedy.giving("zones"),
     **{f"assumed-{name}": Remedy.giving(name) for name in _ASSUMED_OPTIONS.split()},
 }

@@ -30,6 +30,8 @@ class Stage(Flag):
     """The user changes this setting in order to get other sensors."""
     PLACEMENT = auto()
     """This setting says where sensors may go, so those that still fit can stay."""
+    LABELS = auto()
+    """This setting only names things, so the layout stays."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ def require_within_limits(values: Any, subject: str = "The setting '{title}'") -
             wanted = f"one of {', '.join(described.choices)}"
         elif described.limits:
             low, high = described.limits
-            numbers = value if isinstance(value, tuple) else (value,)
+            listed = value if isinstance(value, tuple) else (value,)
+            numbers = [number for number in listed if number is not None]
             if not all(low <= number <= high and number != math.inf for number in numbers):
                 wanted = f"{low:g} or more" if high == math.inf else f"{low:,g} to {high:,g}"
         if wanted:

@@ -11,15 +11,18 @@ def speed(velocity: Floats) -> Floats:
     return np.sqrt(np.einsum("ij,ij->i", velocity, velocity, dtype=np.float64))
 
 
-def relative_error(measured: Floats, estimated: Floats, mean: Floats) -> float | None:
-    """|x - x̂|² / |x - mean|² over the points that have both vectors. Each array is (n, s).
+def relative_error(
+    measured: Floats, estimated: Floats, mean: Floats, weights: Floats | None = None
+) -> float | None:
+    """|x - x̂|² / |x - mean|² over the points that have both vectors. Each field is (n, s).
 
     None if there is no such point, or no fluctuation.
     """
-    misses, fluctuations = speed(measured - estimated), speed(measured - mean)
-    known = np.isfinite(misses)
-    energy = np.square(fluctuations[known]).sum()
-    return float(np.square(misses[known]).sum() / energy) if energy > 0 else None
+    squares = np.square([speed(measured - estimated), speed(measured - mean)])
+    if weights is not None:
+        squares *= weights
+    misses, energy = squares[:, np.isfinite(squares[0])].sum(axis=1)
+    return float(misses / energy) if energy > 0 else None
 
 
 def vorticity(u: Floats, v: Floats, grid: Grid) -> Floats:

@@ -71,6 +71,13 @@ class Plane:
         axes = self.points.T if self.grid is None else (self.grid.x, self.grid.y)
         return math.hypot(*(rounding_error(axis, self.spacing) for axis in axes))
 
+    @cached_property
+    def weights(self) -> Floats | None:
+        if self.grid is None or min(self.grid.shape) < 2:
+            return None
+        w = np.outer(np.gradient(self.grid.y), np.gradient(self.grid.x)).ravel()
+        return None if np.ptp(w) < 0.1 * w.mean() else w
+
     def nearest(self, position: Position) -> int:
         """The nearest point. Of several that are equally near, allowing for rounding, the first."""
         distances = np.hypot(*(self.points - position).T)

@@ -63,3 +63,8 @@ def target_field(target: TargetData, snapshots: Snapshots) -> Snapshots:
             "snapshots. They must be recorded at the same instants."
         )
     return target.as_field() if isinstance(target, Signals) else target
+
+
+def areas_of(estimated: TargetData) -> Floats | None:
+    """The length or area of each estimated point. None for signals, or if all are the same."""
+    return None if isinstance(estimated, Signals) else estimated.plane.weights

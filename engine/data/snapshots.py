@@ -1,6 +1,9 @@
 """Measured fields: snapshots by points by components, with NaN where a vector is invalid."""
 
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -76,6 +79,8 @@ class Snapshots:
     """The snapshots that follow dropped frames. Time stops there too, but the run goes on."""
     instants: Instants | None = None
     """As far as the files say. Signals are brought to these times."""
+    run_rates: tuple[float | None, ...] = ()
+    """The rate of each run, if the rig's frame rate does not give them all. See `rates`."""
 
     def __post_init__(self) -> None:
         shape = self.values.shape
@@ -91,21 +96,55 @@ class Snapshots:
             object.__setattr__(self, "run_lengths", (shape[0],))
         if sum(self.run_lengths) != shape[0]:
             raise DataError(f"Runs of {self.run_lengths} do not add up to {shape[0]} snapshots.")
+        if len(self.run_rates) not in (0, len(self.run_lengths)):
+            raise DataError(f"There must be one rate for each of {len(self.run_lengths)} runs.")
         if not all(0 < row < shape[0] for row in self.breaks):
             raise DataError(f"Dropped frames must lie between the {shape[0]} snapshots.")
 
     def __len__(self) -> int:
         return self.values.shape[0]
 
-    def at_rate(self, rate: float | None) -> "Snapshots":
-        """The same snapshots, recorded at this rate whatever the files say. None keeps theirs."""
-        stated, instants = self.rig.frame_rate, self.instants
-        if rate is None or rate == stated:
+    @property
+    def run_rows(self) -> tuple[range, ...]:
+        """The snapshots of each run."""
+        return tuple(range(*ends) for ends in pairwise(accumulate(self.run_lengths, initial=0)))
+
+    @property
+    def run_names(self) -> tuple[str, ...]:
+        names, count = self.source.names, len(self.run_lengths)
+        return names if len(names) == count else tuple(f"Run {k + 1}" for k in range(count))
+
+    @property
+    def rates(self) -> tuple[float | None, ...]:
+        """The snapshots per second of each run, as far as that is known."""
+        return self.run_rates or (self.rig.frame_rate,) * len(self.run_lengths)
+
+    def at_rates(self, given: Sequence[float | None]) -> "Snapshots":
+        """The same snapshots with a rate for each run, whatever the files say. None keeps its."""
+        stated, instants = self.rates, self.instants
+        rates = tuple(new or old for new, old in zip(given, stated, strict=True))
+        if rates == stated:
             return self
-        if stated and instants and instants.in_seconds:
-            instants = replace(instants, values=tuple(t * stated / rate for t in instants.values))
-        return replace(self, rig=replace(self.rig, frame_rate=rate), instants=instants)
+        if instants and instants.in_seconds:
+            times = (
+                instants.values[row] * old / new if old and new else instants.values[row]
+                for rows, old, new in zip(self.run_rows, stated, rates, strict=True)
+                for row in rows
+            )
+            instants = replace(instants, values=tuple(times))
+        rig = replace(self.rig, frame_rate=common_rate(rates))
+        return replace(self, rig=rig, instants=instants, run_rates=rates * (not rig.frame_rate))
+
+    def assuming_rate(self, rate: float | None) -> "Snapshots":
+        """The same snapshots, with this rate for each run whose own is not known."""
+        return self.at_rates([own or rate for own in self.rates])
 
     def frame(self, index: int) -> Floats:
         """One snapshot, (points, components)."""
         return self.values[index : index + 1, :][0]
+
+
+def common_rate(rates: Iterable[float | None]) -> float | None:
+    """The rate of runs that all have the same one, or else None."""
+    first, *others = rates
+    return first if all(math.isclose(r or 0, first or 0, rel_tol=1e-4) for r in others) else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from engine.base.arrays import Floats
 from engine.base.parallel import for_blocks
 from engine.base.progress import Progress
 from engine.data.subsets import SnapshotSubset, gaps_in, zero_gaps
+
+RunMeans: TypeAlias = dict[int, Floats]
+"""By its number, each run's mean (n, s), with NaN where it measured nothing."""
 
 _STAGE = "Computing statistics"
 
@@ -22,6 +26,10 @@ class PointStatistics:
 def point_statistics(subset: SnapshotSubset, progress: Progress) -> PointStatistics:
     counts, sums = _totals(subset, [(0, len(subset))], progress)
     return _from_totals(counts[0], sums[0], len(subset))
+
+
+def run_means(subset: SnapshotSubset, progress: Progress) -> RunMeans:
+    return {number: point_statistics(run, progress).mean for number, _, run in subset.by_run()}
 
 
 def statistics_without(

@@ -1,6 +1,6 @@
 """Some snapshots and components of a data set, read a block of points at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -10,6 +10,7 @@ import numpy as np
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import SettingsError
 from engine.base.memory import default_budget
+from engine.base.notices import Remedy
 from engine.base.parallel import slices, worker_count
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Values
 
@@ -33,6 +34,10 @@ class SnapshotSubset:
     """The rows of `values`, as stretches through which time runs unbroken."""
     components: tuple[int, ...]
     memory: int = field(default_factory=default_budget)
+    seams: tuple[int, ...] = ()
+    """The rows of `values` at which the data set's second and later runs start."""
+    in_time_order: bool = True
+    """False once the snapshots have been dealt out to the folds of a sweep."""
 
     @classmethod
     def of(
@@ -41,7 +46,9 @@ class SnapshotSubset:
         components: tuple[str, ...] | None = None,
         selection: SnapshotRange = EVERY,
         memory: int | None = None,
+        excluded: Collection[int] = (),
     ) -> "SnapshotSubset":
+        """`excluded` are the numbers of runs, from 1. `selection` counts their snapshots too."""
         names = choose_components(snapshots.components, components)
         chosen = range(len(snapshots))[slice(*selection)]
         seams = np.cumsum((0, *snapshots.run_lengths)).tolist()
@@ -50,7 +57,20 @@ class SnapshotSubset:
         if not runs:
             raise SettingsError(f"The snapshot range holds none of the {len(snapshots)} snapshots.")
         columns = tuple(snapshots.components.index(name) for name in names)
-        return cls(snapshots.values, runs, columns, memory or default_budget())
+        whole = cls(snapshots.values, runs, columns, memory or default_budget(), tuple(seams[1:-1]))
+        return whole._without_runs(excluded) if excluded else whole
+
+    def _without_runs(self, excluded: Collection[int]) -> "SnapshotSubset":
+        count = len(self.seams) + 1
+        include_all = Remedy.setting("Include all runs", exclude_runs=())
+        if absent := [number for number in excluded if not 1 <= number <= count]:
+            raise SettingsError(
+                f"There is no run {absent[0]} among {count} to exclude.", include_all
+            )
+        rest = self.only(~np.isin(self.run_numbers, list(excluded)))
+        if not rest.runs:
+            raise SettingsError("All of the chosen snapshots are in excluded runs.", include_all)
+        return rest
 
     def __len__(self) -> int:
         return sum(self.run_lengths)
@@ -73,6 +93,11 @@ class SnapshotSubset:
         return np.concatenate([np.arange(run.start, run.stop, run.step) for run in self.runs])
 
     @property
+    def run_numbers(self) -> Indices:
+        """For each snapshot, the number of its run in the data set, from 1."""
+        return np.searchsorted(self.seams, self.rows, side="right") + 1
+
+    @property
     def in_memory(self) -> bool:
         stored = self.values.stored if isinstance(self.values, WithGaps) else self.values
         return isinstance(stored, np.ndarray)
@@ -84,12 +109,23 @@ class SnapshotSubset:
 
     def like(self, other: "SnapshotSubset") -> "SnapshotSubset":
         """These values at the snapshots of another subset, which was recorded with them."""
-        return replace(self, runs=other.runs)
+        return replace(self, runs=other.runs, seams=other.seams, in_time_order=other.in_time_order)
 
-    def folds(self, count: int) -> list[tuple[int, int]]:
-        """The start and stop of contiguous folds. The first are longer by one where needed."""
-        parts = np.array_split(np.arange(len(self)), count) if count else []
-        return [(int(part[0]), int(part[-1]) + 1) for part in parts]
+    def only(self, wanted: Flags) -> "SnapshotSubset":
+        """The snapshots at which `wanted` (m,) is set."""
+        edges = np.flatnonzero(np.diff(wanted, prepend=False, append=False)).reshape(-1, 2)
+        return replace(self, runs=tuple(run for ends in edges.tolist() for run in self._cut(*ends)))
+
+    def by_run(self) -> Iterator[tuple[int, Flags, "SnapshotSubset"]]:
+        """For each run of the data set: its number, its places here, and its snapshots."""
+        numbers = self.run_numbers
+        for number in np.unique(numbers).tolist():
+            yield number, numbers == number, self.only(numbers == number)
+
+    def every(self, step: int, start: int) -> "SnapshotSubset":
+        """The snapshots at the places `start`, `start + step` and so on."""
+        cuts = (run[(start - at.start) % step :: step] for at, run in self._runs())
+        return replace(self, runs=tuple(run for run in cuts if run))
 
     def between(self, start: int, stop: int) -> "SnapshotSubset":
         return replace(self, runs=self._cut(start, stop))

@@ -1,31 +1,36 @@
 """The snapshots and settings of one design, with the constraints and trials that follow."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
 
 from engine.base import parallel
+from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.notices import Remedy
 from engine.base.progress import Progress, part, shares
+from engine.data.folds import RUN
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signal, Signals, TargetData
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
+from engine.data.statistics import RunMeans, run_means
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.predecessor import Predecessor
 from engine.evaluation.spurious import spurious_size
 from engine.evaluation.trials import Trial
+from engine.pod.signal_training import SignalTraining
 from engine.pod.training import Training
 from engine.recommend import choose_hyperparameters
 from engine.recommend.search import MAX_MODES
 from engine.selection.constraints import Constraints
 from engine.selection.placement import Placement
-from engine.settings.hyperparameters import DEFAULT_MODES
+from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
 from engine.settings.settings import AUTO, Settings
 
 Item = TypeVar("Item")
@@ -33,6 +38,8 @@ Result = TypeVar("Result")
 
 # The fraction of the time on a fold that the search of `auto` takes. Only progress depends on it.
 _SEARCH_SHARE = 0.8
+# With this many snapshots, a search fits its few values to them too little to flatter the folds.
+_ENOUGH_FOR_ONE_SEARCH = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,7 @@ class Case:
     outliers: Outliers
     target: TargetData | None = None
     predecessor: Predecessor | None = None
+    _cache: defaultdict[str, Cache] = field(default_factory=lambda: defaultdict(Cache), init=False)
 
     @property
     def unedited(self) -> Settings | None:
@@ -84,7 +92,24 @@ class Case:
     @property
     def folds(self) -> int:
         """The number of folds that run, which for few snapshots is less than was asked for."""
-        return self.training.fold_count
+        return len(self.training.fold_ends)
+
+    def run_means(self, progress: Progress) -> RunMeans:
+        """Of what is estimated. Empty if the training snapshots are of one run."""
+        subset = self.training.target.subset
+        if np.ptp(subset.run_numbers) == 0:
+            return {}
+        return self._cache["run means"].get((), lambda: run_means(subset, progress))
+
+    @property
+    def searches_each_fold(self) -> bool:
+        """Whether the folds repeat the search of `auto`. Otherwise they take its tuned values."""
+        target, measured = self.training.target, float(len(self.training))
+        if isinstance(target, SignalTraining):
+            measured *= target.valid_fraction.min()
+        # A run that is left out is a new condition, however many snapshots the others have.
+        is_enough = measured >= _ENOUGH_FOR_ONE_SEARCH and self.settings.fold_by != RUN
+        return self.settings.method == AUTO and not is_enough
 
     def trial(self, progress: Progress) -> Trial:
         """The design on all snapshots. An impossible request is refused before any long work."""
@@ -103,10 +128,10 @@ class Case:
         self, task: Callable[[Trial, Progress], Result], progress: Progress, stage: str
     ) -> list[Result]:
         """The result of `task` for each fold's trial. Tasks may run in other threads."""
-        searches = self.settings.method == AUTO
+        searches = self.searches_each_fold
         folds = self.training.folds(part(progress, stage, 0, 100))
         # A search starts from the default modes.
-        first = DEFAULT_MODES if searches else self.settings.modes or DEFAULT_MODES
+        first = DEFAULT_MODES if searches else self._hyperparameters(progress).modes
         self.training.share_passes(min(first, self.training.affordable_modes()), progress)
         planning, rest = shares(progress, stage, _SEARCH_SHARE if searches else 0.0)
         # One at a time, because a search has folds of its own, and needs much memory.
@@ -176,8 +201,16 @@ class Case:
         placement = self.placement
         if not training.has_points_of(self.training):
             placement = self.constraints.placement(training.in_field, training.reliable, False)
-        chosen = choose_hyperparameters(training, placement, self.settings, progress)
+        if training is not self.training and self.searches_each_fold:
+            chosen = choose_hyperparameters(training, placement, self.settings, progress)
+        else:
+            chosen = self._hyperparameters(progress)
         return Trial(training, chosen, placement, test)
+
+    def _hyperparameters(self, progress: Progress) -> Hyperparameters:
+        """Those for all the snapshots."""
+        choose = partial(choose_hyperparameters, self.training, self.placement, self.settings)
+        return self._cache["hyperparameters"].get((), lambda: choose(progress))
 
     def _with_its_modes(self, trial: Trial, progress: Progress) -> Trial:
         """A search sees only a sample, and may ask for more modes than the snapshots hold."""

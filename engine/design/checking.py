@@ -10,17 +10,22 @@ from engine.base.errors import DataError
 from engine.base.notices import Notice
 from engine.base.progress import Progress, Step, silent
 from engine.data.fingerprints import count_known, fingerprints
-from engine.data.signals import TargetData
+from engine.data.signals import TargetData, areas_of
 from engine.data.snapshots import Snapshots
+from engine.data.statistics import run_means
 from engine.data.subsets import EVERY, SnapshotRange, SnapshotSubset
+from engine.design.campaign_warnings import flattery_warnings
 from engine.design.compatibility import require_same_field, truth_for
+from engine.design.estimates import training_rows
+from engine.design.mean_shift import mean_shift_warnings
 from engine.design.results import Check, ImageCheck
 from engine.estimation.estimator import Output
 from engine.evaluation.model import Model
 from engine.evaluation.quality import gate_warnings, poor_result
 from engine.evaluation.signal_errors import signal_errors
 from engine.layout import Layout
-from engine.pod.errors import average
+from engine.pod.errors import average, finite_or_none
+from engine.pod.scoring import Scorer
 from engine.sppiv.pairs import Pair, pairing_warnings, rows_with_images
 from engine.sppiv.replay import ReplayOptions, replay_runs
 from engine.sppiv.replay_review import monitor_warnings, rate_warnings
@@ -51,12 +56,11 @@ def check_layout(
     subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
     readings = subset.readings(layout.sensors)
     output = layout.estimator.run(readings, subset.run_lengths)
-    truth = truth_for(layout, snapshots, subset, target)
-    check = score_output(layout, truth, readings, output, progress)
-    warnings = list(_data_warnings(layout, snapshots, subset))
+    reference = _Reference(layout, snapshots, subset, target, progress)
+    check, warnings = reference.score(readings, output), list(reference.warnings())
     if check.rejected_readings:
         ungated = replace(layout.estimator, gate=None).run(readings, subset.run_lengths)
-        error = float(layout.scorer(truth, progress).errors(ungated.estimates(), progress).mean)
+        error = float(reference.scorer.errors(ungated.estimates(), progress).mean)
         warnings += gate_warnings(check.error, check.error - error)
     return replace(check, warnings=(*check.warnings, *warnings))
 
@@ -87,50 +91,81 @@ def check_images(
     )
     vectors = subset.readings(layout.sensors)
     output = layout.estimator.run(vectors, subset.run_lengths)
-    truth = truth_for(layout, snapshots, subset, target)
-    from_vectors = score_output(layout, truth, vectors, output, progress)
+    reference = _Reference(layout, snapshots, subset, target, progress)
+    from_vectors = reference.score(vectors, output)
     replay, output = replay_runs(layout, pairs, subset.runs, options or ReplayOptions(), progress)
-    check = score_output(layout, truth, replay.readings, output, progress)
+    check = reference.score(replay.readings, output)
     warnings = [
         *_count_warnings(len(rows), len(range(len(snapshots))[slice(*selection)])),
         *pairing_warnings(replay.readings, vectors),
         *check.warnings,
         *replay.warnings,
-        *_data_warnings(layout, snapshots, subset),
+        *reference.warnings(),
         # Where the data states its rate, that is the rate of its images too.
         *([] if snapshots.rig.frame_rate else rate_warnings(layout, rows.step)),
     ]
     return ImageCheck(replace(check, warnings=tuple(dict.fromkeys(warnings))), from_vectors, replay)
 
 
-def score_output(
-    layout: Layout, truth: SnapshotSubset, readings: Floats, output: Output, progress: Progress
-) -> Check:
-    """The error of what the layout's estimator gave for some readings of these snapshots."""
-    scorer = layout.scorer(truth, progress)
-    if max(output.run_lengths) <= output.latency:
-        raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
-    errors = scorer.errors(output.estimates(), progress)
-    if np.isnan(errors.mean):
-        raise DataError("No snapshot has a valid value that differs from the layout's mean.")
-    monitored = layout.monitor(readings, output)
-    check = Check(
-        error=float(errors.mean),
-        error_unsquared=float(average(np.sqrt(errors.by_snapshot))),
-        projection_error=float(average(scorer.projection_errors(layout.mode_count, progress)[-1])),
-        snapshots=len(truth),
-        snapshot_errors=errors.by_snapshot,
-        failed_readings=float(np.isnan(readings).mean()),
-        rejected_readings=None if output.rejected is None else float(output.rejected.mean()),
-        novelty=None if monitored.novelty is None else float(np.median(monitored.novelty)),
-        usable_frames=float(monitored.usable.mean()),
-        warnings=(),
-        signal_errors=signal_errors(layout.signals, errors),
-    )
-    return replace(check, warnings=(*_score_warnings(check), *monitor_warnings(monitored)))
+class _Reference:
+    """The measured values that a layout's estimates of some snapshots are scored against."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        snapshots: Snapshots,
+        sensed: SnapshotSubset,
+        target: TargetData | None,
+        progress: Progress,
+    ) -> None:
+        self._layout, self._snapshots, self._sensed = layout, snapshots, sensed
+        self._progress = progress
+        truth = truth_for(layout, snapshots, sensed, target)
+        self.scorer, self._means = layout.scorer(truth, progress), run_means(truth, progress)
+        self._areas = areas_of(snapshots if target is None else target)
+
+    def score(self, readings: Floats, output: Output) -> Check:
+        """The error of what the layout's estimator gave for some readings of these snapshots."""
+        layout, scorer, progress = self._layout, self.scorer, self._progress
+        if max(output.run_lengths) <= output.latency:
+            raise DataError(f"A latency of {output.latency} frames needs more snapshots than that.")
+        errors = scorer.errors(output.estimates(), progress)
+        if np.isnan(errors.mean):
+            raise DataError("No snapshot has a valid value that differs from the layout's mean.")
+        by_area = None if layout.weights is None else errors
+        if by_area is None and self._areas is not None and isinstance(scorer, Scorer):
+            by_area = scorer.by_area(output.estimates(), self._areas, progress)
+        projection_errors = scorer.projection_errors(layout.mode_count, progress)[-1]
+        monitored = layout.monitor(readings, output)
+        check = Check(
+            error=float(errors.mean),
+            error_unsquared=float(average(np.sqrt(errors.by_snapshot))),
+            projection_error=float(average(projection_errors)),
+            snapshots=len(self._sensed),
+            snapshot_errors=errors.by_snapshot,
+            failed_readings=float(np.isnan(readings).mean()),
+            rejected_readings=None if output.rejected is None else float(output.rejected.mean()),
+            novelty=None if monitored.novelty is None else float(np.median(monitored.novelty)),
+            usable_frames=float(monitored.usable.mean()),
+            warnings=(),
+            signal_errors=signal_errors(layout.signals, errors),
+            error_by_area=finite_or_none(by_area.mean) if by_area else None,
+            error_within_runs=finite_or_none(
+                scorer.within_runs(errors, self._means, progress).mean
+            ),
+        )
+        return replace(check, warnings=(*_score_warnings(check), *monitor_warnings(monitored)))
+
+    def warnings(self) -> Iterator[Notice]:
+        """Those about the snapshots, whatever the readings."""
+        layout, snapshots, sensed = self._layout, self._snapshots, self._sensed
+        yield from _data_warnings(layout, snapshots, sensed)
+        means = run_means(sensed, self._progress) if layout.target else self._means
+        yield from mean_shift_warnings(layout, snapshots, sensed, means, self._progress)
 
 
 def _score_warnings(check: Check) -> Iterator[Notice]:
+    yield from flattery_warnings(check.scores)
     if poor := poor_result("On this data the layout", check.error, bool(check.signal_errors)):
         yield poor
     if check.failed_readings > _MAX_FAILED_FRACTION:
@@ -153,9 +188,8 @@ def _data_warnings(
     layout: Layout, snapshots: Snapshots, subset: SnapshotSubset
 ) -> Iterator[Notice]:
     seen = 0
-    if snapshots.source.checksum and snapshots.source.checksum == layout.source.checksum:
-        trained = np.arange(len(snapshots))[slice(*layout.settings.snapshots)]
-        seen = int(np.isin(subset.rows, trained).sum())
+    if snapshots.source.checksum:
+        seen = int(np.isin(subset.rows, training_rows(layout, snapshots)).sum())
     if layout.training_fingerprints is not None:
         prints = fingerprints(subset, layout.fingerprint_points)
         seen = max(seen, count_known(prints, layout.training_fingerprints))
@@ -164,10 +198,14 @@ def _data_warnings(
         verdict = "this is a training error" if seen == len(subset) else "this error is too low"
         text = f"The layout was trained on {how_many} snapshots, so {verdict}."
         yield Notice("seen-snapshots", text)
-    rate, step = snapshots.rig.frame_rate, subset.runs[0].step
-    if rate and not layout.suits_frame_rate(rate / step):
-        yield Notice(
-            "frame-rate",
-            f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but this "
-            f"data is at {rate / step:g} Hz.",
-        )
+    rates, step = (
+        [snapshots.rates[k - 1] for k in np.unique(subset.run_numbers)],
+        subset.runs[0].step,
+    )
+    for rate in dict.fromkeys(rates):
+        if rate and not layout.suits_frame_rate(rate / step):
+            yield Notice(
+                "frame-rate",
+                f"The estimator learned its history at {layout.required_frame_rate:g} Hz, but "
+                f"this data is at {rate / step:g} Hz.",
+            )

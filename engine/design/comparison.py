@@ -10,9 +10,11 @@ from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
 from engine.base.notices import Notice
 from engine.base.progress import Progress, part, shares
+from engine.data.folds import FOLD_BY_TIME, SWEEP
 from engine.data.signals import TargetData
+from engine.design.campaign_warnings import flattery_warnings, sweep_hint
 from engine.design.case import Case
-from engine.design.cross_validation import gate_cost
+from engine.design.cross_validation import gate_cost, scores_of
 from engine.design.results import Comparison
 from engine.design.warnings import FoldWarnings, data_warnings, estimator_warnings
 from engine.estimation import ESTIMATORS, estimator_named
@@ -69,6 +71,7 @@ def compare(case: Case, methods: Sequence[str], progress: Progress) -> Compariso
         )
     warnings = [warning for entry in entries.values() for warning in entry.warnings]
     warnings += [*case.constraints.warnings(), *data_warnings(case, progress)]
+    warnings += filter(None, [sweep_hint(case)])
     return Comparison(
         curves={name: entry.curve for name, entry in entries.items()},
         sensors={name: entry.sensors for name, entry in entries.items()},
@@ -97,10 +100,24 @@ def require_known(settings: Settings, components: int, target: TargetData | None
                 f"The estimator {settings.estimator} can estimate only the field that the sensors "
                 f"read. For a target, use {able}."
             )
+    if settings.fold_by == SWEEP and (use := _use_of_time(settings)):
+        raise SettingsError(
+            f"The folds of a sweep cannot score {use}: they break the order of time, and would "
+            "hold out snapshots whose neighbours were trained on.",
+            FOLD_BY_TIME,
+        )
     if settings.method != AUTO and (
         reason := objection(settings.method, components, settings.cost is not None)
     ):
         raise SettingsError(reason)
+
+
+def _use_of_time(settings: Settings) -> str | None:
+    if settings.estimator and ESTIMATORS[settings.estimator].needs_time:
+        return f"the estimator {settings.estimator}"
+    if settings.method in (AUTO, "regression") and any(settings.selection_lags):
+        return "selection lags"
+    return "a latency" if settings.latency else None
 
 
 def _projection_error(trial: Trial, progress: Progress) -> float:
@@ -135,7 +152,9 @@ def _sweep(case: Case, progress: Progress) -> _MethodResult:
     if error is not None and (poor := poor_result(subject, error, of_signals)):
         warnings.append(poor)
     if error is not None and outcomes and not fold_warnings.failure:
-        warnings += (w.about(subject) for w in gate_warnings(error, gate_cost(outcomes, rest)))
+        doubts = gate_warnings(error, gate_cost(outcomes, rest))
+        doubts += flattery_warnings(scores_of(case, outcomes, rest))
+        warnings += (doubt.about(subject) for doubt in doubts)
     return _MethodResult(curve, trial, layouts[count - 1], warnings)
 
 

@@ -8,11 +8,13 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.notices import Notice
 from engine.base.progress import Progress, part, shares
+from engine.data.signals import areas_of
 from engine.design.case import Case
 from engine.design.warnings import FoldWarnings
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.outcome import Outcome
 from engine.evaluation.predecessor import ReportedErrors
+from engine.evaluation.quality import Scores
 from engine.evaluation.trials import Trial
 from engine.pod.errors import Errors, finite_or_none, over_folds
 
@@ -40,6 +42,7 @@ def held_out_errors(
     whole = Errors.joined([fold.errors for fold in folds])
     ends = np.cumsum([len(fold.readings) for fold in folds])[:-1]
     unsquared = np.split(np.sqrt(whole.by_snapshot)[:, None], ends)
+    scores = scores_of(case, folds, report)
     return ReportedErrors(
         cv_error=error,
         cv_error_std=spread,
@@ -47,7 +50,19 @@ def held_out_errors(
         cv_error_spurious=_over_folds(f.spurious_errors(size, random, report) for f in folds)[0],
         cv_error_late=_over_folds(f.late_errors(report) for f in folds)[0] if timed else None,
         by_signal=tuple(map(finite_or_none, whole.by_quantity)) if case.signals else (),
+        cv_error_by_area=scores.by_area,
+        cv_error_within_runs=scores.within_runs,
     )
+
+
+def scores_of(case: Case, outcomes: Sequence[Outcome], progress: Progress) -> Scores:
+    """The error over some outcomes, also by area and within the runs where those apply."""
+    areas = areas_of(case.snapshots if case.target is None else case.target)
+    means = case.run_means(progress)
+    by_area = [] if areas is None else [each.errors_by_area(areas, progress) for each in outcomes]
+    within = [each.errors_within_runs(means, progress) for each in outcomes] if means else []
+    error = float(over_folds([each.errors for each in outcomes])[0])
+    return Scores(error, _over_folds(by_area)[0], _over_folds(within)[0])
 
 
 def failure_rises(

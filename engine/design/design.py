@@ -1,6 +1,6 @@
 """Settings to a layout: choose the sensors, fit the estimator, and find how good the result is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from engine.base.progress import Progress, part
 from engine.data.fingerprints import fingerprints
 from engine.data.signals import Signals, target_field
 from engine.data.subsets import choose_components
+from engine.design.campaign_warnings import flattery_warnings
 from engine.design.case import Case
 from engine.design.cross_validation import (
     baseline_error,
@@ -17,17 +18,20 @@ from engine.design.cross_validation import (
     failure_rises,
     gate_cost,
     held_out_errors,
+    scores_of,
 )
 from engine.design.edits import corrected
+from engine.design.run_errors import run_errors
 from engine.design.warnings import layout_warnings, quality_warnings
 from engine.evaluation.outcome import Outcome
 from engine.evaluation.predecessor import ReportedErrors
-from engine.evaluation.quality import Curve, Quality, RunError, gate_warnings
+from engine.evaluation.quality import Curve, Quality, gate_warnings
 from engine.evaluation.signal_errors import signal_errors
 from engine.evaluation.trials import make_curve
 from engine.layout import Layout, LayoutTarget
 from engine.pod.errors import Errors, average, finite_or_none
 from engine.selection.certificate import efficiency
+from engine.settings.runs import recorded_rate
 from engine.settings.settings import AUTO
 from engine.sppiv.interrogation import shift_warnings
 
@@ -83,8 +87,9 @@ def first_stage(case: Case, progress: Progress) -> FirstStage:
         training_snapshots=len(training),
         target=target,
         predecessor=case.predecessor,
-        recorded_frame_rate=case.settings.recording_rate or case.snapshots.rig.frame_rate,
+        recorded_frame_rate=recorded_rate(case.snapshots, case.settings),
         noise_variance=trained.model.noise_variance,
+        weights=None if basis.weights is None else basis.weights[points],
     )
     return FirstStage(case, trained, layout)
 
@@ -115,6 +120,7 @@ def complete(
         layout = corrected(layout, case.predecessor.errors, unedited)
     warnings = (
         *quality_warnings(case, trained.trial, layout.quality),
+        *flattery_warnings(layout.quality.scores),
         *gate_warnings(layout.quality.error, gate_cost(folds or [trained], progress)),
         *shift_warnings(layout),
         *layout_warnings(case, trained.trial, layout.sensors, progress),
@@ -161,33 +167,19 @@ def _quality(first: FirstStage, folds: Sequence[Outcome], progress: Progress) ->
         means = trained.failure_errors(report).mean
         failure_errors = trained.error + (means[1:] - means[0])
     scored = Errors.joined([each.errors for each in (folds if held_out else [trained])])
+    in_training = scores_of(case, [trained], report)
     compared = held_out and case.settings.method == AUTO
     return replace(
         first.layout.quality,
         folds=len(folds) if held_out else 0,
         failure_errors=tuple(failure_errors.tolist()),
-        run_errors=tuple(_run_errors(case, trained, folds)),
+        run_errors=run_errors(case, trained, folds, report),
+        training_error_by_area=in_training.by_area,
+        training_error_within_runs=in_training.within_runs,
         signal_errors=signal_errors(case.signals, scored),
         paper_cv_error=baseline_error(case, progress) if compared else None,
         **(held_out.overall() if held_out else {}),
     )
-
-
-def _run_errors(case: Case, trained: Outcome, folds: Sequence[Outcome]) -> Iterator[RunError]:
-    lengths, names = case.snapshots.run_lengths, case.snapshots.source.names
-    if len(lengths) < 2:
-        return
-    runs = np.searchsorted(np.cumsum(lengths), case.training.subset.rows, side="right")
-    unseen = Errors.joined([fold.errors for fold in folds]) if folds else None
-
-    def on_run(errors: Errors | None, run: int) -> float | None:
-        if errors is None:
-            return None
-        return finite_or_none(errors.map(lambda values: values[runs == run]).mean)
-
-    for run in np.unique(runs).tolist():
-        name = names[run] if len(names) == len(lengths) else f"Run {run + 1}"
-        yield RunError(name, on_run(trained.errors, run), on_run(unseen, run))
 
 
 def _error_map(case: Case, outcomes: Sequence[Outcome], progress: Progress) -> Floats:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from engine.evaluation.predecessor import ReportedErrors
-from engine.evaluation.quality import SignalError
+from engine.evaluation.quality import RunError, SignalError
 from engine.layout import Layout
 
 
@@ -34,8 +34,22 @@ def corrected(layout: Layout, reported: ReportedErrors, unedited: ReportedErrors
     def raised(error: float | None) -> float | None:
         return None if error is None else max(error + rise, 0.0)
 
+    # Earlier releases did not report these, and weights make the first the error itself.
+    for name in ("cv_error_by_area", "cv_error_within_runs"):
+        changes.setdefault(name, raised(getattr(quality, name)))
+    if layout.weights is not None:
+        changes["cv_error_by_area"] = changes["cv_error"]
+
+    excluded_before = layout.predecessor.settings.exclude_runs if layout.predecessor else ()
+
+    def raised_run(run: RunError) -> RunError:
+        if not run.included and run.number in excluded_before:
+            return run  # No design has seen it.
+        within = raised(run.cv_error_within_run)
+        return replace(run, cv_error=raised(run.cv_error), cv_error_within_run=within)
+
     failures = tuple(max(error + rise, 0.0) for error in quality.failure_errors)
-    runs = tuple(replace(run, cv_error=raised(run.cv_error)) for run in quality.run_errors)
+    runs = tuple(map(raised_run, quality.run_errors))
     changes |= {"failure_errors": failures, "run_errors": runs, "signal_errors": signals}
     curve = layout.curve
     expected = layout.expected_error * np.sqrt(1 + rise / (quality.cv_error or np.inf))

@@ -7,19 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.base.arrays import Floats, Indices
+from engine.base.arrays import Flags, Floats, Indices
 from engine.base.parallel import sum_blocks
 from engine.base.progress import Progress, Step, part
 from engine.data.fingerprints import count_known, fingerprints
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import SnapshotSubset, zero_gaps
+from engine.data.subsets import EVERY, SnapshotSubset, zero_gaps
 from engine.design.compatibility import require_same_field, truth_for
 from engine.evaluation.model import Model
 from engine.evaluation.outcome import Outcome
 from engine.layout import Layout
+from engine.pod.basis import Basis
 from engine.pod.errors import Errors
-from engine.pod.scoring import Basis
+from engine.settings.runs import runs_of
 
 _STAGE = "Estimating each snapshot"
 
@@ -41,6 +42,7 @@ class FrameEstimate(NamedTuple):
     field: Floats  # (n, s)
     mean: Floats  # (n, s) of the training snapshots; the error is relative to the fluctuation
     origin: Origin | None = None
+    weights: Floats | None = None  # (n,) of the points in the error
 
 
 class Trace(NamedTuple):
@@ -52,7 +54,7 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Stretch:
-    """Snapshots in a row that one estimator has estimated."""
+    """Snapshots that one estimator has estimated."""
 
     origin: Origin
     subset: SnapshotSubset
@@ -70,7 +72,7 @@ class _Stretch:
     def projected_on(self, other: Basis, progress: Progress) -> Trace:
         """The amplitudes of another basis' modes. A gap counts in neither of the two fields."""
         own, subset = self.basis, self.subset
-        common = Basis(other.mean, other.modes, other.estimated & own.estimated)
+        common = Basis(other.mean, other.modes, other.estimated & own.estimated, other.weights)
         amplitudes = self.amplitudes.astype(subset.dtype)
 
         def project(block: slice) -> Floats:
@@ -82,7 +84,9 @@ class _Stretch:
             if gaps is not None:
                 zero_gaps(vectors, gaps)
             modes = common.rows(block, measured)
-            return np.array([measured @ modes, estimated @ modes])
+            return np.array(
+                [common.weighted(each, block) @ modes for each in (measured, estimated)]
+            )
 
         shape = 2, len(subset), other.modes.shape[2]
         measured, estimated = sum_blocks(project, common.blocks(subset), shape, progress, _STAGE)
@@ -93,18 +97,29 @@ class _Stretch:
 class Estimates:
     """The estimates of m snapshots, in the order of time. Only `at_point` reads the data."""
 
-    def __init__(self, layout: Layout, stretches: Sequence[_Stretch], progress: Progress) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        whole: SnapshotSubset,
+        stretches: Sequence[_Stretch],
+        progress: Progress,
+    ) -> None:
         self.layout = layout
         self._stretches = stretches
         self._starts = np.cumsum([0, *(len(each.subset) for each in stretches)])
-        self.rows: Indices = np.concatenate([each.subset.rows for each in stretches])
+        rows = np.concatenate([each.subset.rows for each in stretches])
+        self._order = np.argsort(rows)
+        self.rows: Indices = rows[self._order]
         """(m,): the number of each snapshot in the whole data set."""
-        self.run_lengths = tuple(n for each in stretches for n in each.subset.run_lengths)
+        runs = [run for each in stretches for run in each.subset.runs]
+        if not all(each.subset.in_time_order for each in stretches):
+            runs = list(whole.runs)
+        self.run_lengths = tuple(map(len, sorted(runs, key=lambda run: run.start)))
         """The estimator starts again after each of these numbers of snapshots."""
         self.origins = frozenset(each.origin for each in stretches)
-        self.errors = Errors.joined([each.errors for each in stretches]).by_snapshot
+        self.errors = Errors.joined([each.errors for each in stretches]).by_snapshot[self._order]
         basis = layout.basis()
-        self.amplitudes = _joined(
+        self.amplitudes = self._joined(
             [
                 each.projected_on(basis, part(progress, _STAGE, index, len(stretches)))
                 for index, each in enumerate(stretches)
@@ -118,20 +133,24 @@ class Estimates:
         for done, stretch in enumerate(self._stretches):
             progress(Step("Reading the point", done, len(self._stretches)))
             traces.append(stretch.at_point(point))
-        return _joined(traces)
+        return self._joined(traces)
 
     def frame(self, row: int) -> FrameEstimate | None:
         """The estimate of one snapshot of the data set, or None if it is not among `rows`."""
         index = int(np.searchsorted(self.rows, row))
         if index == len(self.rows) or self.rows[index] != row:
             return None
+        index = int(self._order[index])
         which = int(np.searchsorted(self._starts, index, side="right")) - 1
         stretch = self._stretches[which]
         basis, amplitudes = stretch.basis, stretch.amplitudes[index - self._starts[which]]
         mean = np.where(basis.estimated[:, None], basis.mean, np.nan)
         modes = basis.rows(slice(None), basis.modes)
         fluctuation = (modes @ amplitudes.astype(modes.dtype)).reshape(mean.shape)
-        return FrameEstimate(mean + fluctuation, mean, stretch.origin)
+        return FrameEstimate(mean + fluctuation, mean, stretch.origin, basis.weights)
+
+    def _joined(self, traces: Sequence[Trace]) -> Trace:
+        return Trace(*(np.concatenate(parts)[self._order] for parts in zip(*traces, strict=True)))
 
 
 def designed_on(layout: Layout, snapshots: Snapshots) -> bool:
@@ -144,8 +163,9 @@ def snapshots_to_estimate(
 ) -> SnapshotSubset:
     """All snapshots or, of the layout's own data, all that are in step with its training."""
     require_same_field(layout, snapshots)
-    trained = _training_rows(layout, snapshots)
-    selection = trained.start % trained.step, None, trained.step
+    own = layout.settings.snapshots if designed_on(layout, snapshots) else EVERY
+    start, _, step = slice(*own).indices(len(snapshots))
+    selection = start % step, None, step
     return SnapshotSubset.of(snapshots, layout.components, selection, memory)
 
 
@@ -160,32 +180,28 @@ def estimate_each(
     """The folds estimate the training snapshots, if there are folds, and the layout the others."""
     subset = snapshots_to_estimate(layout, snapshots, memory)
 
-    def by_layout(start: int, stop: int, origin: Origin) -> list[_Stretch]:
-        chosen = subset.between(start, stop)
+    def by_layout(places: Flags, origin: Origin) -> list[_Stretch]:
+        chosen = subset.only(places)
         if not len(chosen):
             return []
         truth = truth_for(layout, snapshots, chosen, target)
         return [_by_layout(layout, chosen, truth, origin, progress)]
 
-    trained = _training_rows(layout, snapshots)
-    if not trained:
-        origin = Origin.TRAINING if _holds_training_snapshots(layout, subset) else Origin.UNSEEN
-        return Estimates(layout, by_layout(0, len(subset), origin), progress)
-    start = trained.start // trained.step
-    stop = start + len(trained)
-    held_out = [_by_fold(fold, progress) for fold in folds]
-    stretches = [
-        *by_layout(0, start, Origin.UNSEEN),
-        *(held_out or by_layout(start, stop, Origin.TRAINING)),
-        *by_layout(stop, len(subset), Origin.UNSEEN),
-    ]
-    return Estimates(layout, stretches, progress)
+    trained = np.isin(subset.rows, training_rows(layout, snapshots))
+    if not trained.any() and _holds_training_snapshots(layout, subset):
+        trained[:] = True
+    seen = [_by_fold(fold, progress) for fold in folds] or by_layout(trained, Origin.TRAINING)
+    return Estimates(layout, subset, [*seen, *by_layout(~trained, Origin.UNSEEN)], progress)
 
 
-def _training_rows(layout: Layout, snapshots: Snapshots) -> range:
+def training_rows(layout: Layout, snapshots: Snapshots) -> Indices:
+    """The snapshots that the layout was trained on. Empty for another data set."""
     if not designed_on(layout, snapshots):
-        return range(0)
-    return range(len(snapshots))[slice(*layout.settings.snapshots)]
+        return np.empty(0, np.intp)
+    settings = layout.settings
+    rows = np.arange(len(snapshots))[slice(*settings.snapshots)]
+    excluded = (run.rows for run in runs_of(snapshots, settings) if not run.included)
+    return np.setdiff1d(rows, [row for run in excluded for row in run])
 
 
 def _holds_training_snapshots(layout: Layout, subset: SnapshotSubset) -> bool:
@@ -213,7 +229,3 @@ def _by_layout(
     amplitudes = Model(layout.sensors, layout.estimator).estimates(sensed)
     errors = layout.scorer(truth, progress).errors(amplitudes, progress)
     return _Stretch(origin, truth, layout.basis(), amplitudes, errors)
-
-
-def _joined(traces: Sequence[Trace]) -> Trace:
-    return Trace(*(np.concatenate(parts) for parts in zip(*traces, strict=True)))

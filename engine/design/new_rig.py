@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.notices import Notice
+from engine.base.options import Stage
 from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.design.run_errors import labelled
 from engine.layout import Layout
 from engine.selection.constraints import Constraints, rig_warnings
 from engine.settings.settings import Settings
@@ -38,7 +40,7 @@ def stating_its_rate(layout: Layout) -> Layout:
 
 
 def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
-    """The same layout under settings that differ in their rig, their pins or their constraints.
+    """The same layout under settings that differ in their rig, pins, constraints or labels.
 
     `headers` completes the settings' rig. Its frame rate is that of the training snapshots, so a
     new frame rate is the rig's own, and does not change the rate that the estimator needs.
@@ -49,6 +51,7 @@ def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
         layout,
         settings=settings,
         rig=settings.rig.over(headers),
+        quality=replace(layout.quality, run_errors=labelled(layout, settings)),
         recorded_frame_rate=layout.recorded_frame_rate or headers.frame_rate,
     )
     if (_geometry(new.rig), settings.zones) == (_geometry(layout.rig), layout.settings.zones):
@@ -69,9 +72,11 @@ def windows_outside(layout: Layout) -> dict[int, str]:
 
 def same_design(first: Settings, second: Settings, headers: Rig) -> bool:
     """Whether both settings give the same sensors, because they differ at most in rig values
-    that do not place a window, such as the times."""
+    that do not place a window, such as the times, and in labels."""
     same_windows = _geometry(first.rig.over(headers)) == _geometry(second.rig.over(headers))
-    return same_windows and replace(first, rig=second.rig) == second
+    return (
+        same_windows and replace(first, rig=second.rig, **second.of_stage(Stage.LABELS)) == second
+    )
 
 
 def is_rig_warning(warning: Notice) -> bool:

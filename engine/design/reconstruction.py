@@ -45,11 +45,8 @@ def reconstruct(
         estimates = Model(layout.sensors, layout.estimator).estimates(subset)
     else:
         estimates = Output(amplitudes, subset.run_lengths, layout.estimator.latency).estimates()
-    run_of_row = np.searchsorted(np.cumsum(snapshots.run_lengths), subset.rows, side="right")
-    runs, lengths = np.unique(run_of_row, return_counts=True)
-    names, rate = snapshots.source.names, snapshots.rig.frame_rate
-    if len(names) != len(snapshots.run_lengths):
-        names = tuple(f"Run {run + 1}" for run in range(len(snapshots.run_lengths)))
+    runs, lengths = np.unique(subset.run_numbers - 1, return_counts=True)
+    names, rate = snapshots.run_names, snapshots.rig.frame_rate
     return Snapshots(
         _EstimatedValues(layout, estimates, subset),
         layout.estimated.plane,

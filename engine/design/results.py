@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.base.arrays import Flags, Floats, Indices
 from engine.base.notices import Notice
-from engine.evaluation.quality import Curve, SignalError
+from engine.evaluation.quality import Curve, Scores, SignalError
 from engine.sppiv.replay import Replay
 
 
@@ -73,6 +73,14 @@ class Check:
     """The fraction of the frames whose estimate a controller may act on."""
     warnings: tuple[Notice, ...]
     signal_errors: tuple[SignalError, ...] = ()
+    error_by_area: float | None = None
+    """None if the points' lengths or areas are all the same."""
+    error_within_runs: float | None = None
+    """On fluctuations about the mean of each checked run, also if there is only one."""
+
+    @property
+    def scores(self) -> Scores:
+        return Scores(self.error, self.error_by_area, self.error_within_runs)
 
 
 @dataclass(frozen=True, eq=False)

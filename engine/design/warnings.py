@@ -1,7 +1,6 @@
 """The warnings that accompany a layout, a comparison or a survey of the data."""
 
 import contextlib
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +9,9 @@ from engine.base.arrays import Indices
 from engine.base.errors import ConstraintError, DataError
 from engine.base.notices import Notice, Remedy, advice
 from engine.base.progress import Progress
+from engine.data.folds import RUN
 from engine.data.rig_advice import coverage_advice
+from engine.design.campaign_warnings import campaign_warnings, mixed_rate_warnings, sweep_hint
 from engine.design.case import Case
 from engine.design.unused_settings import unused_settings
 from engine.estimation import ESTIMATORS
@@ -50,12 +51,7 @@ def data_warnings(
             f"{100 * gaps:.2g} % of the field's vectors are gaps. They are filled to find the "
             "modes, and never scored.",
         )
-    given, stated = case.settings.recording_rate, case.snapshots.rig.frame_rate
-    if given and stated and not math.isclose(given, stated, rel_tol=0.01):
-        yield Notice(
-            "recording-rate",
-            f"The files state {stated:g} Hz, but the recording rate is given as {given:g} Hz.",
-        )
+    yield from dict.fromkeys(campaign_warnings(case))
     if rank := training.low_rank():
         yield Notice(
             "low-rank",
@@ -71,6 +67,7 @@ def estimator_warnings(
     name = hyperparameters.estimator
     if not ESTIMATORS[name].needs_time and not hyperparameters.latency:
         return
+    yield from mixed_rate_warnings(case)
     if (step := case.settings.snapshots[2] or 1) > 1:
         yield Notice(
             "snapshot-step",
@@ -86,9 +83,11 @@ def estimator_warnings(
 
 
 def quality_warnings(case: Case, trial: Trial, quality: Quality) -> Iterator[Notice]:
+    if sweep := sweep_hint(case):
+        yield sweep
     if poor := poor_result("This layout", quality.error, bool(quality.signal_errors)):
-        spoiled = coverage_advice(case.rig, case.snapshots.plane)
-        hint = _RIG_SPOILS if spoiled else recommendation_hint(case, quality.error)
+        hint = None if sweep else recommendation_hint(case, quality.error)
+        hint = _RIG_SPOILS if coverage_advice(case.rig, case.snapshots.plane) else hint
         yield Notice(poor.code, f"{poor} {hint}", hint.remedy) if hint else poor
     if quality.log_det is None and trial.hyperparameters.estimator == "ls":
         yield Notice(
@@ -216,7 +215,7 @@ class FoldWarnings:
             cause = self.failure or f"{snapshots} snapshots are too few."
             yield Notice("no-folds", f"There is no cross-validation, because {cause}")
             return
-        if case.folds < case.settings.folds:
+        if case.folds < case.settings.folds and case.settings.fold_by != RUN:
             yield Notice("fewer-folds", f"{snapshots} snapshots allow only {case.folds} folds.")
         if np.isfinite(self._min_modes):
             yield Notice(

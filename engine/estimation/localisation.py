@@ -6,6 +6,8 @@ Each is regressed again with a prior variance for every input, learned from the 
 The patches' estimates are then projected on the modes, which leaves an ordinary matrix of gains.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
@@ -22,7 +24,9 @@ _MIN_PRIOR = 1e-4
 
 
 def patch_overlaps(target: Target, pod: Pod, progress: Progress) -> list[Floats]:
-    """Uᵀ U over each patch's points. They are (r, r), and add up to the identity."""
+    """Uᵀ W U over each patch's points. They are (r, r), and add up to the identity."""
+    if target.weights is not None:
+        pod = replace(pod, modes=target.basis(pod, progress).orthonormal_modes)
     overlaps: list[Floats] = []
     for patch in _patches(target.points, pod.point_energies, np.flatnonzero(target.estimated)):
         overlap = np.zeros((pod.count, pod.count))

@@ -34,7 +34,7 @@ def is_time_resolved(training: Training, progress: Progress, modes: int = 0) -> 
     """
     lengths = training.subset.run_lengths
     later = np.flatnonzero((ages(lengths) > 0) & (np.repeat(lengths, lengths) >= _SHORTEST_RUN))
-    if len(later) < _MIN_PAIRS:
+    if len(later) < _MIN_PAIRS or not training.subset.in_time_order:
         return False
     count = max(modes, min(DEFAULT_MODES, training.affordable_modes()))
     amplitudes = training.pod(count, progress).amplitudes

@@ -1,18 +1,21 @@
 """One set of sensors, fitted on a trial's training snapshots and run on its test snapshots."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
+from engine.base.cache import Cache
 from engine.base.progress import Progress
+from engine.data.statistics import RunMeans
 from engine.estimation.estimator import Output
 from engine.evaluation.model import Model
 from engine.evaluation.spurious import with_spurious_vectors
 from engine.evaluation.trials import Trial
+from engine.pod.basis import point_errors
 from engine.pod.errors import Errors
-from engine.pod.scoring import point_errors
+from engine.pod.scoring import Scorer
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,7 @@ class Outcome:
     readings: Floats  # (m, q), NaN where they failed
     output: Output
     errors: Errors
+    _within_runs: Cache = field(default_factory=Cache, init=False)
 
     @classmethod
     def of(cls, trial: Trial, sensors: Indices, progress: Progress) -> "Outcome":
@@ -42,6 +46,17 @@ class Outcome:
         shorter = [self.model.sensors[:k] for k in range(1, count)]
         own = self.errors.as_one_snapshot().map(lambda values: values[None])
         return Errors.joined([self.trial.errors_of(shorter, progress), own], 0) if shorter else own
+
+    def errors_by_area(self, areas: Floats, progress: Progress) -> Errors:
+        scorer = self.trial.scorer(progress)
+        if self.trial.training.target.weights is not None or not isinstance(scorer, Scorer):
+            return self.errors
+        return scorer.by_area(self.output.estimates(), areas, progress)
+
+    def errors_within_runs(self, means: RunMeans, progress: Progress) -> Errors:
+        return self._within_runs.get(
+            (), lambda: self.trial.scorer(progress).within_runs(self.errors, means, progress)
+        )
 
     def late_errors(self, progress: Progress) -> Errors:
         """The errors if every estimate is used one frame later than designed."""

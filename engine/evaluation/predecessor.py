@@ -18,6 +18,8 @@ class ReportedErrors:
     cv_error_late: float | None = None
     by_signal: tuple[float | None, ...] = ()
     """The error of each signal, which `Quality` holds in its `signal_errors`."""
+    cv_error_by_area: float | None = None
+    cv_error_within_runs: float | None = None
 
     def overall(self) -> dict[str, Any]:
         """The values that are of the whole layout."""

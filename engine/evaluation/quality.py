@@ -13,6 +13,7 @@ from engine.base.notices import Notice
 # Above this error, a layout recovers too little to rely on.
 _MAX_USEFUL_ERROR = 0.9
 _MAX_GATE_COST = 0.01
+_MUCH = 0.05
 
 
 class Grade(Enum):
@@ -28,12 +29,28 @@ class Grade(Enum):
 
 
 @dataclass(frozen=True)
+class Scores:
+    """Three measures of the same misses, from a design or from a check."""
+
+    error: float
+    by_area: float | None = None
+    within_runs: float | None = None
+
+
+@dataclass(frozen=True)
 class RunError:
     """The errors on one of several runs."""
 
     name: str
     training_error: float | None
     cv_error: float | None
+    """On its held-out snapshots. For a run that is not included, that of the layout itself."""
+    number: int | None = None
+    """From 1. None in files that do not say."""
+    condition: float | None = None
+    included: bool = True
+    cv_error_within_run: float | None = None
+    """The same misses, over the fluctuation about this run's own mean."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +93,24 @@ class Quality:
     """The cross-validated error one frame later than designed. None without time resolution."""
     signal_errors: tuple[SignalError, ...] = ()
     """If signals are estimated. They are measured on the same snapshots as `failure_errors`."""
+    training_error_by_area: float | None = None
+    cv_error_by_area: float | None = None
+    """With each point weighted by its length or area. None if those are all the same."""
+    training_error_within_runs: float | None = None
+    cv_error_within_runs: float | None = None
+    """On fluctuations about each run's own mean. None with one run."""
 
     @property
     def error(self) -> float:
         """The cross-validated error if there is one, and else the training error."""
         return self.training_error if self.cv_error is None else self.cv_error
+
+    @property
+    def scores(self) -> Scores:
+        """All are of the same snapshots as `error`."""
+        if self.cv_error is None:
+            return Scores(self.error, self.training_error_by_area, self.training_error_within_runs)
+        return Scores(self.error, self.cv_error_by_area, self.cv_error_within_runs)
 
 
 @dataclass(frozen=True)
@@ -101,6 +131,11 @@ def grade(error: float) -> Grade:
     if error >= 1:
         return Grade.USELESS
     return Grade.POOR if error > _MAX_USEFUL_ERROR else Grade.USEFUL
+
+
+def is_much_higher(other: float | None, error: float) -> bool:
+    """Whether another measure of the same misses gives a different idea of them."""
+    return other is not None and other - error > min(_MUCH, max(error / 2, _MUCH / 10))
 
 
 def poor_result(subject: str, error: float, of_signals: bool = False) -> Notice | None:
@@ -146,6 +181,17 @@ def verdict(
     if judged is Grade.POOR:
         lead, percent = "Little can be estimated:", f"only {percent}" if error < 0.99 else "under 1"
     return f"{lead} {percent} % of the {recoverable(of_signals)} {where} (error {value})."
+
+
+def caveat(scores: Scores) -> str:
+    """What a headline must add if the error flatters: a space and a sentence, or else nothing."""
+    others = {"within a run": scores.within_runs, "by area": scores.by_area}
+    higher = [
+        f"{_format_error(error)} {how}"
+        for how, error in others.items()
+        if error and is_much_higher(error, scores.error)
+    ]
+    return f" But the error is {' and '.join(higher)}." if higher else ""
 
 
 def recoverable(of_signals: bool) -> str:

@@ -11,7 +11,7 @@ from engine.base.progress import Progress, part, shares
 from engine.data.rounding import is_single_precision
 from engine.pod import eigen
 from engine.pod.fluctuations import DOUBLE, SINGLE, Fluctuations, recentred
-from engine.pod.iteration import STAGE, iterate_on_data, joint_weights
+from engine.pod.iteration import STAGE, iterate_on_data, joint_factors
 from engine.pod.pod import Pod
 
 # Up to the first size a Gram matrix is always the quickest route. Past the second it is never
@@ -100,8 +100,8 @@ class Decomposer:
         """The POD of each selection of rows, from its eigenpairs. One pass gives all the modes."""
         sizes, vectors = zip(*map(_singular_pairs, found), strict=True)
         scaled = [each / size for each, size in zip(vectors, sizes, strict=True)]
-        weights, places = joint_weights(scaled, selections, self._snapshots)
-        modes = self._data.project(weights, progress, STAGE).transpose(1, 2, 0)
+        factors, places = joint_factors(scaled, selections, self._snapshots)
+        modes = self._data.project(factors, progress, STAGE).transpose(1, 2, 0)
         return [
             Pod(size, each * size, modes[:, :, place], pairs.converged)
             for size, each, place, pairs in zip(sizes, vectors, places, found, strict=True)

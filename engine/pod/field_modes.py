@@ -8,16 +8,18 @@ from engine.base.arrays import Floats
 from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.progress import Progress
+from engine.data.folds import FoldEnds
 from engine.data.screening.low_rank import low_rank
 from engine.data.statistics import PointStatistics
 from engine.data.subsets import SnapshotSubset
+from engine.pod.basis import Basis
 from engine.pod.budget import PodBudget
 from engine.pod.decomposer import Decomposer
 from engine.pod.field_rule import FieldRule
 from engine.pod.fluctuations import Fluctuations
 from engine.pod.gap_filling import fill_gaps
 from engine.pod.pod import Pod
-from engine.pod.scoring import Basis, Scorer
+from engine.pod.scoring import Scorer
 from engine.settings.hyperparameters import DEFAULT_MODES
 
 
@@ -37,20 +39,21 @@ class FieldModes:
         subset: SnapshotSubset,
         rule: FieldRule,
         statistics: PointStatistics,
-        fold_count: int,
+        fold_ends: FoldEnds,
         shared_modes: int,
         parent: "tuple[FieldModes, int] | None",
     ) -> None:
-        """The POD's route and its memory are planned for `fold_count` folds.
+        """The POD's route and its memory are planned for these folds.
 
         Each mode count gets a POD of its own, except that counts up to `shared_modes` are all cut
         from one POD of that size. That suits a search which tries many counts.
         A fold's `parent` is that of the whole data, with the number of the fold.
         """
         self.subset, self.points, self.statistics = subset, rule.points, statistics
-        valid, self.fold_count = statistics.valid_fraction, fold_count
+        valid, self.fold_ends = statistics.valid_fraction, fold_ends
         self.in_field, self.reliable, self.estimated = rule.apply(valid)
-        self.budget = PodBudget(subset, fold_count, bool((valid[self.in_field] < 1).any()))
+        self.weights = rule.weights_over(self.estimated)
+        self.budget = PodBudget(subset, len(fold_ends), bool((valid[self.in_field] < 1).any()))
         self._rule, self._parent = rule, parent
         self._columns = int(self.estimated.sum()) * subset.shape[2]
         self._shared_modes = shared_modes and min(shared_modes, self.affordable_modes())
@@ -82,7 +85,7 @@ class FieldModes:
         return self._columns < len(self) or self._prepare(progress)[1].is_direct(DEFAULT_MODES)
 
     def basis(self, pod: Pod, progress: Progress) -> Basis:
-        return Basis(self.data(progress).mean, pod.modes, self.estimated)
+        return Basis(self.data(progress).mean, pod.modes, self.estimated, self.weights)
 
     def scorer(self, test: SnapshotSubset, count: int, progress: Progress) -> Scorer:
         """Scores estimates of this field at the snapshots of `test`, on up to `count` modes."""
@@ -136,10 +139,11 @@ class FieldModes:
                 self.in_field,
                 self.estimated,
                 self.in_field & (self.statistics.valid_fraction == 1),
+                weights=self.weights,
             )
             if data.has_gaps:
                 data = fill_gaps(data, progress)
             parent = self._parent and (self._parent[0]._prepare(progress)[1], self._parent[1])
-            return data, Decomposer(data, self.subset.folds(self.fold_count), parent)
+            return data, Decomposer(data, self.fold_ends, parent)
 
         return self._prepared.get((), prepare)

@@ -31,15 +31,15 @@ _POINTS_KEPT = 100
 
 @dataclass(frozen=True, eq=False)
 class Fill:
-    """The values that fill the gaps of X: the entries of `weights @ patterns`."""
+    """The values that fill the gaps of X: the entries of `factors @ patterns`."""
 
-    weights: Floats  # (m, k) a constant, then modes in rising order of energy
+    factors: Floats  # (m, k) a constant, then modes in rising order of energy
     patterns: Floats  # (k, n, s)
 
     def at(self, points: slice | Indices, dtype: np.dtype[Any] = DOUBLE, unit: float = 1) -> Floats:
         """(m, points s): the values for every entry at some points, as multiples of `unit`."""
         patterns = self.patterns[:, points].reshape(len(self.patterns), -1) / unit
-        return self.weights.astype(dtype, copy=False) @ patterns.astype(dtype, copy=False)
+        return self.factors.astype(dtype, copy=False) @ patterns.astype(dtype, copy=False)
 
 
 class _InDouble(SnapshotSubset):
@@ -61,6 +61,8 @@ class Fluctuations:
     """Without a fill, gaps hold the mean."""
     dtype: np.dtype[Any] = DOUBLE
     """The precision of the products. `SINGLE` serves for a first approximation."""
+    weights: Floats | None = None
+    """(n,): with these, the products over the estimated points are those of √w X."""
     _columns: Cache = field(default_factory=lambda: Cache(_POINTS_KEPT), init=False)
 
     @property
@@ -108,16 +110,16 @@ class Fluctuations:
         values.put(gaps, 0.0 if self.fill is None else self.fill.at(points).take(gaps))
         return gaps
 
-    def project(self, weights: Floats, progress: Progress, stage: str) -> Floats:
-        """(k, n, s): the combinations `weights.T @ X` of the snapshots, for weights (m, k)."""
+    def project(self, factors: Floats, progress: Progress, stage: str) -> Floats:
+        """(k, n, s): the combinations `factors.T @ X` of the snapshots, for factors (m, k)."""
         _, points, components = self.shape
-        rows_of_weights = np.ascontiguousarray((weights - weights.mean(axis=0)).T, self.dtype)
-        fields = np.zeros((weights.shape[1], points * components))
+        across = np.ascontiguousarray((factors - factors.mean(axis=0)).T, self.dtype)
+        fields = np.zeros((factors.shape[1], points * components))
 
         def combine(block: slice) -> None:
             columns = slice(block.start * components, block.stop * components)
             for rows, values in self._operands(block, self.complete):
-                fields[:, columns] += rows_of_weights[:, rows] @ values
+                fields[:, columns] += across[:, rows] @ values
 
         for_blocks(combine, self.blocks(self.in_field, _PRODUCT_COLUMNS), progress, stage)
         return fields.reshape(-1, points, components)
@@ -141,7 +143,7 @@ class Fluctuations:
         whole = self.complete & self.estimated
 
         def product(block: slice) -> Floats:
-            if whole[block].all():
+            if self.weights is None and whole[block].all():
                 operands = self._operands(block, whole)
             else:
                 operands = [(slice(None), self._estimated_tile(block))]
@@ -194,13 +196,15 @@ class Fluctuations:
         return slices(snapshots, max(fitting, 512 if self.subset.in_memory else 1))
 
     def _some_rows(self, rows: slice) -> Floats:
-        fill = self.fill and Fill(self.fill.weights[rows], self.fill.patterns)
+        fill = self.fill and Fill(self.fill.factors[rows], self.fill.patterns)
         subset = self.subset.between(rows.start, rows.stop)
         some = replace(self, subset=subset, fill=fill)
         return some._estimated_tile(slice(0, self.shape[1]))
 
     def _estimated_tile(self, block: slice) -> Floats:
         tile, wanted = self.tile(block), self.estimated[block]
+        if self.weights is not None:
+            tile *= np.sqrt(self.weights[block]).repeat(self.shape[2]).astype(tile.dtype)
         return tile if wanted.all() else tile.compress(wanted.repeat(self.shape[2]), axis=1)
 
     def _operands(self, block: slice, whole: Flags) -> list[tuple[slice, Floats]]:

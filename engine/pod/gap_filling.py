@@ -69,7 +69,7 @@ def fill_gaps(data: Fluctuations, progress: Progress) -> Fluctuations:
             tiles = _Tiles(data, DOUBLE)
     assert fill is not None
     shift = tiles.mean(fill, part(progress, _STAGE, round_ + 1, round_ + 2))
-    fill.patterns[0] -= shift / fill.weights[0, 0]
+    fill.patterns[0] -= shift / fill.factors[0, 0]
     return replace(data, mean=data.mean + shift, fill=fill)
 
 

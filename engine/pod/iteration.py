@@ -73,29 +73,29 @@ def _starts(
     data: Fluctuations, selections: Sequence[Indices], count: int, passes: "_Passes"
 ) -> list[Floats]:
     starts = [random_start(len(rows), count) for rows in selections]
-    if data.fill and data.fill.weights.shape[1] > (width := starts[0].shape[1]):
+    if data.fill and data.fill.factors.shape[1] > (width := starts[0].shape[1]):
         # Filling the gaps has all but found the modes. Data with gaps never serves its folds.
         [rows] = selections
-        return [np.linalg.qr(data.fill.weights[rows, -width:])[0]]
+        return [np.linalg.qr(data.fill.factors[rows, -width:])[0]]
     for _ in range(_SKETCH_PASSES):
         products = passes.gram_times(data, dict(enumerate(starts)), _SKETCH)
         starts = [np.linalg.qr(product)[0] for product in products.values()]
     return starts
 
 
-def joint_weights(
+def joint_factors(
     blocks: Sequence[Floats], selections: Sequence[Indices], snapshots: int
 ) -> tuple[Floats, list[slice]]:
-    """Weights on some rows each, as one matrix for all rows; and the columns that each has there.
+    """Factors of some rows each, as one matrix for all rows; and the columns that each has there.
 
     Each column sums to zero, so a product with X does not depend on which mean X is about.
     """
     edges = np.cumsum([0, *(block.shape[1] for block in blocks)]).tolist()
     places = list(map(slice, edges[:-1], edges[1:]))
-    weights = np.zeros((snapshots, edges[-1]))
+    factors = np.zeros((snapshots, edges[-1]))
     for block, rows, columns in zip(blocks, selections, places, strict=True):
-        weights[rows, columns] = block - block.mean(axis=0)
-    return weights, places
+        factors[rows, columns] = block - block.mean(axis=0)
+    return factors, places
 
 
 class _Passes:
@@ -115,7 +115,7 @@ class _Passes:
         else:
             report = part(report, STAGE, 0, 100)
         selections = [self._selections[k] for k in blocks]
-        weights, places = joint_weights(list(blocks.values()), selections, data.shape[0])
-        whole = data.gram_times(weights, report, STAGE, one_in)
+        factors, places = joint_factors(list(blocks.values()), selections, data.shape[0])
+        whole = data.gram_times(factors, report, STAGE, one_in)
         products = (whole[rows, place] for rows, place in zip(selections, places, strict=True))
         return {k: each - each.mean(axis=0) for k, each in zip(blocks, products, strict=True)}

@@ -10,11 +10,11 @@ from engine.base.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Pod:
-    """The leading r modes. They are orthonormal over the estimated points and zero outside the
-    field; at other points they are what the same amplitudes explain there."""
+    """The leading r modes. They are orthonormal over the estimated points, under their weights,
+    and zero outside the field; at other points they are what the same amplitudes explain there."""
 
     singular_values: Floats  # (r,)
-    amplitudes: Floats  # (m, r) Z = X U
+    amplitudes: Floats  # (m, r) Z = X W U
     modes: Floats  # (n, s, r), stored mode by mode
     converged: bool = True
 

@@ -2,10 +2,11 @@
 
 One pass over the snapshots finds |x|² and Uᵀ x. After it, |x - U a|² = |x|² - 2 a·Uᵀx + |U a|²
 scores any amplitudes without the data. With gaps, each term covers the measured values alone.
+Every product is weighted as the basis says.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +15,11 @@ from numpy.typing import NDArray
 from engine.base.arrays import Flags, Floats
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import Progress, Step, silent
-from engine.data.subsets import SnapshotSubset, entries_of, gaps_in, zero_gaps
+from engine.data.statistics import RunMeans
+from engine.data.subsets import SnapshotSubset, entries_of
+from engine.pod.basis import STAGE, Basis, snapshot_squares
 from engine.pod.errors import Errors
 
-_STAGE = "Scoring"
 # A snapshot that is the mean field, to round-off, has no relative error.
 _NO_FLUCTUATION = 1e-12
 # Picking out a row of the modes takes as long as multiplying this many in one large product.
@@ -25,40 +27,11 @@ _COST_OF_PICKING = 64
 _VALUES_A_PRODUCT = 2**20
 
 
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """What an estimate is made of: `mean + modes @ a` at the estimated points of the plane."""
-
-    mean: Floats  # (n, s)
-    modes: Floats  # (n, s, r); those of a field are orthonormal over the estimated points
-    estimated: Flags  # (n,)
-
-    def deviations(self, subset: SnapshotSubset, block: slice) -> tuple[Floats, Flags | None]:
-        """(m, points s) minus the mean and zero where not scored, and the gaps if there are any."""
-        mean = self.mean[block].astype(subset.dtype)
-        values = np.subtract(subset.read(block), mean, order="C")
-        values[:, ~self.estimated[block]] = 0
-        flat = values.reshape(len(values), -1)
-        with np.errstate(invalid="ignore", over="ignore"):
-            if np.isfinite(flat @ np.ones(flat.shape[1], flat.dtype)).all():
-                return flat, None
-        gaps = gaps_in(values)
-        zero_gaps(values, gaps)
-        return flat, gaps
-
-    def rows(self, block: slice, like: Floats) -> Floats:
-        """(points s, r) of the modes, in the precision of `like`."""
-        return self.modes[block].reshape(-1, self.modes.shape[2]).astype(like.dtype, copy=False)
-
-    def blocks(self, subset: SnapshotSubset) -> list[slice]:
-        return [block for block in subset.blocks() if self.estimated[block].any()]
-
-
 class Scorer:
     """Scores amplitudes of the first k ≤ r modes of a basis against some snapshots."""
 
     def __init__(self, subset: SnapshotSubset, basis: Basis, progress: Progress) -> None:
-        self._basis = basis
+        self._subset, self._basis = subset, basis
         self.energies = np.zeros(len(subset))
         """|x|² of each snapshot."""
         self.projections = np.zeros((len(subset), basis.modes.shape[2]))
@@ -69,16 +42,16 @@ class Scorer:
             values, gaps = basis.deviations(subset, block)
             if gaps is not None:
                 gap_bits[:, block.start // 8 : -(-block.stop // 8)] = np.packbits(gaps, axis=1)
-            return np.einsum("ij,ij->i", values, values), values @ basis.rows(block, values)
+            weighted = basis.weighted(values, block)
+            return np.einsum("ij,ij->i", weighted, values), weighted @ basis.rows(block, values)
 
         def collect(terms: tuple[Floats, Floats]) -> None:
             self.energies += terms[0]
             self.projections += terms[1]
 
-        for_blocks(products, basis.blocks(subset), progress, _STAGE, collect)
-        scored = self.energies > _NO_FLUCTUATION * np.median(self.energies)
-        self._divisors = np.where(scored, self.energies, np.nan)
-        self._gaps = _Gaps(gap_bits, basis.modes) if gap_bits.any() else None
+        for_blocks(products, basis.blocks(subset), progress, STAGE, collect)
+        self._divisors = self._as_divisors(self.energies)
+        self._gaps = _Gaps(gap_bits, basis.orthonormal_modes) if gap_bits.any() else None
 
     def errors(
         self, amplitudes: Floats, progress: Progress = silent, rough: bool = False
@@ -96,12 +69,32 @@ class Scorer:
             squares -= self._gaps.squares(amplitudes, progress, rough)
         return Errors((np.maximum(squares, 0) / self._divisors)[..., None])
 
+    def by_area(self, amplitudes: Floats, areas: Floats, progress: Progress) -> Errors:
+        """The errors of amplitudes (m, r) if the points weigh as `areas` (n,)."""
+        basis = replace(self._basis, weights=areas / (areas[self._basis.estimated].mean() or 1.0))
+        misses, energies = (
+            snapshot_squares(self._subset, basis, each, progress) for each in (amplitudes, None)
+        )
+        return Errors((misses / self._as_divisors(energies))[:, None])
+
+    def within_runs(self, errors: Errors, means: RunMeans, progress: Progress) -> Errors:
+        """The same misses, over each snapshot's fluctuation about its own run's mean."""
+        energies = np.empty(len(self._subset))
+        for number, places, run in self._subset.by_run():
+            about_own = replace(self._basis, mean=means[number])
+            energies[places] = snapshot_squares(run, about_own, None, progress)
+        return Errors(errors.squares * (self._divisors / self._as_divisors(energies))[:, None])
+
+    def _as_divisors(self, energies: Floats) -> Floats:
+        return np.where(energies > _NO_FLUCTUATION * np.median(self.energies), energies, np.nan)
+
     def projection_errors(self, count: int, progress: Progress = silent) -> Floats:
         """(count, m): the errors of the best possible amplitudes of 1, 2, ... `count` modes."""
         held = self.projections[:, :count].copy()
         if self._gaps:
             # Not taken as the identity: stored modes are orthonormal only to their precision.
-            modes = self._basis.modes[self._basis.estimated, :, :count].reshape(-1, count)
+            modes = self._basis.orthonormal_modes[self._basis.estimated, :, :count]
+            modes = modes.reshape(-1, count)
             products = np.matmul(modes.T, modes, dtype=float) + 1e-10 * np.eye(count)
             for snapshot, unseen in self._gaps.rows(count, progress):
                 # Orthonormalise the modes, in order, over this snapshot's measured values.
@@ -164,28 +157,5 @@ class _Gaps:
     def _in_batches(self, progress: Progress) -> Iterator[tuple[slice, Flags]]:
         size = max(_VALUES_A_PRODUCT // (8 * self._bits.shape[1]), 1)
         for some in slices(len(self._bits), size):
-            progress(Step(_STAGE, some.start, len(self._bits)))
+            progress(Step(STAGE, some.start, len(self._bits)))
             yield some, np.unpackbits(self._bits[some], axis=1).view(bool).take(self._points, 1)
-
-
-def point_errors(
-    subset: SnapshotSubset, basis: Basis, amplitudes: Floats, progress: Progress
-) -> Floats:
-    """(2, n): each point's sum of |x - x̂|² over its measured snapshots, and their number."""
-    totals = np.zeros((2, len(basis.estimated)))
-    estimates = amplitudes.astype(subset.dtype)
-    unestimated = np.isnan(estimates).any(axis=1)
-
-    def add(block: slice) -> None:
-        values, gaps = basis.deviations(subset, block)
-        values -= estimates @ basis.rows(block, values).T
-        values[unestimated] = 0
-        totals[1, block] = len(values) - unestimated.sum()
-        if gaps is not None:
-            zero_gaps(values.reshape(*gaps.shape, -1), gaps)
-            totals[1, block] -= gaps[~unestimated].sum(axis=0)
-        squares = np.einsum("ij,ij->j", values, values)
-        totals[0, block] = squares.reshape(-1, subset.shape[2]).sum(axis=1)
-
-    for_blocks(add, basis.blocks(subset), progress, _STAGE)
-    return totals * basis.estimated

@@ -4,7 +4,6 @@ A fold's `Training` is given only the snapshots outside that fold, so the field,
 fill and the modes cannot depend on held-out values.
 """
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -13,6 +12,7 @@ import numpy as np
 
 from engine.base.cache import Cache
 from engine.base.progress import Progress, part
+from engine.data.folds import FoldEnds
 from engine.data.statistics import PointStatistics, point_statistics, statistics_without
 from engine.data.subsets import SnapshotSubset
 from engine.pod.field_modes import FieldModes
@@ -28,16 +28,15 @@ class Training(FieldModes):
         subset: SnapshotSubset,
         rule: FieldRule,
         progress: Progress,
-        folds: int = 0,
+        folds: FoldEnds = (),
         shared_modes: int = 0,
         parent: "tuple[Training, int] | None" = None,
         target: "Target | None" = None,
         statistics: PointStatistics | None = None,
     ) -> None:
-        """`folds` is the number wanted. A `target` has the same snapshots and folds."""
+        """A `target` has the same snapshots and folds."""
         statistics = statistics or point_statistics(subset, progress)
-        fold_count = _usable_folds(folds, len(subset))
-        super().__init__(subset, rule, statistics, fold_count, shared_modes, parent)
+        super().__init__(subset, rule, statistics, folds, shared_modes, parent)
         self.fit_caches: defaultdict[str, Cache] = defaultdict(Cache)
         """By name: the parts of an estimator that stay the same as its noise variance is tuned."""
         self._target, self._folds = target, Cache()
@@ -61,18 +60,24 @@ class Training(FieldModes):
         return [fold.training for fold in self.folds(progress)]
 
     def folds(self, progress: Progress) -> "list[Fold]":
-        """Contiguous folds. The first ones are a snapshot longer where that is needed."""
         return self._folds.get((), lambda: self.make_folds(progress))
 
     def make_folds(self, progress: Progress) -> "list[Fold]":
         """Folds that are not cached here, so that their memory is free as soon as they are left."""
         targets = self._target.without_each_fold(progress) if self._target is not None else None
-        ends, folds = self.subset.folds(self.fold_count), []
+        ends, folds = self.fold_ends, []
         for index, statistics in enumerate(statistics_without(self.subset, ends, progress)):
             rest = self.subset.outside(*ends[index])
             target = targets[index] if targets else None
             training = Training(
-                rest, self._rule, progress, 0, self._shared_modes, (self, index), target, statistics
+                rest,
+                self._rule,
+                progress,
+                (),
+                self._shared_modes,
+                (self, index),
+                target,
+                statistics,
             )
             folds.append(Fold(training, self.subset.between(*ends[index])))
         return folds
@@ -96,12 +101,6 @@ class Training(FieldModes):
         return self.budget.folds_at_once(modes)
 
 
-def _usable_folds(wanted: int, snapshots: int) -> int:
-    """As many as are wanted, if each can hold out one snapshot and train on two."""
-    folds = min(wanted, snapshots)
-    return folds if folds and snapshots - math.ceil(snapshots / folds) >= 2 else 0
-
-
 @dataclass(frozen=True, eq=False)
 class Fold:
     """Some held-out snapshots, and what is learned without them."""
@@ -115,9 +114,13 @@ Target: TypeAlias = Training | SignalTraining
 
 
 def train_target(
-    subset: SnapshotSubset, rule: FieldRule | None, progress: Progress, folds: int, modes: int = 0
+    subset: SnapshotSubset,
+    rule: FieldRule | None,
+    progress: Progress,
+    folds: FoldEnds,
+    modes: int = 0,
 ) -> Target:
     """A field under its `rule`, or signals if there is none. The rest is as in `Training`."""
     if rule is None:
-        return SignalTraining(subset, _usable_folds(folds, len(subset)))
+        return SignalTraining(subset, folds)
     return Training(subset, rule, progress, folds, modes)

@@ -40,12 +40,17 @@ def subsample(
 ) -> Subsample:
     """The sample, and the constraints on `count` sensors in it."""
     subset = _stretches(training.subset)
-    candidates, scored = _points(training, placement, max(_room(subset), 4 * count), progress)
+    room, candidates = max(_room(subset), 4 * count), placement.allowed
+    if (candidates | training.estimated).sum() > room:
+        candidates = np.zeros_like(candidates)
+        candidates[draw(training.pod(DEFAULT_MODES, progress), placement, room // 2)] = True
+        room -= int(candidates.sum())
+    scored, weights = _some_of(training, room)
     kept = candidates | scored
     kept[list(placement.pinned)] = True
     points = np.flatnonzero(kept)
     # The points have passed the rules on valid fractions already.
-    rule = FieldRule(training.points[points], 0.0, 0.0, scored[points])
+    rule = FieldRule(training.points[points], 0.0, 0.0, scored[points], _at(weights, points))
     return Subsample(
         _gather(subset, kept, progress),
         rule,
@@ -66,14 +71,27 @@ def _target_sample(
     subset = target.subset.like(sensed)
     if not isinstance(target, Training):
         return _gather(subset, target.estimated, progress), None
-    kept = _some_of(target.estimated, max(_room(subset), 1))
-    return _gather(subset, kept, progress), FieldRule(target.points[kept], 0.0, 0.0)
+    kept, weights = _some_of(target, max(_room(subset), 1))
+    rule = FieldRule(target.points[kept], 0.0, 0.0, weights=_at(weights, kept))
+    return _gather(subset, kept, progress), rule
 
 
-def _some_of(points: Flags, count: int) -> Flags:
-    some = np.zeros_like(points)
-    some[np.random.default_rng(1).permutation(np.flatnonzero(points))[:count]] = True
-    return some
+def _some_of(field: Training, count: int) -> tuple[Flags, Floats | None]:
+    """A sample of the estimated points, and the weights with which it stands for them all."""
+    points, weights = np.flatnonzero(field.estimated), field.weights
+    some, random = np.zeros_like(field.estimated), np.random.default_rng(1)
+    if weights is None or count >= len(points):
+        some[random.permutation(points)[:count]] = True
+        return some, weights
+    # Priority sampling (Duffield et al., 2007): large cells are kept, and small ones drawn.
+    priorities = weights[points] / (1 - random.random(len(points)))
+    order = np.argsort(-priorities)
+    some[points[order[:count]]] = True
+    return some, np.maximum(weights, priorities[order[count]])
+
+
+def _at(weights: Floats | None, points: Indices | Flags) -> Floats | None:
+    return None if weights is None else weights[points]
 
 
 def _stretches(subset: SnapshotSubset) -> SnapshotSubset:
@@ -85,17 +103,6 @@ def _stretches(subset: SnapshotSubset) -> SnapshotSubset:
     starts = np.linspace(0, len(subset) - length, count).astype(int).tolist()
     runs = [run for start in starts for run in subset.between(start, start + length).runs]
     return replace(subset, runs=tuple(runs))
-
-
-def _points(
-    training: Training, placement: Placement, room: int, progress: Progress
-) -> tuple[Flags, Flags]:
-    """Where sensors may go, and an even sample of the field on which to measure the error."""
-    if (placement.allowed | training.estimated).sum() <= room:
-        return placement.allowed, training.estimated
-    candidates = np.zeros_like(placement.allowed)
-    candidates[draw(training.pod(DEFAULT_MODES, progress), placement, room // 2)] = True
-    return candidates, _some_of(training.estimated, room - int(candidates.sum()))
 
 
 def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> SnapshotSubset:

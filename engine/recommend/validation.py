@@ -15,6 +15,7 @@ from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.parallel import side_by_side
 from engine.base.progress import Progress, Step
+from engine.data.folds import contiguous_folds
 from engine.evaluation.trials import Trial
 from engine.pod.errors import Errors
 from engine.pod.pod import Pod
@@ -59,7 +60,7 @@ class Validation:
                 return 0  # Without this fold the snapshots do not vary.
 
         snapshots = len(sample.subset)
-        folds = _FOLDS_WHEN_SHORT if snapshots < _SHORT else _FOLDS
+        folds = contiguous_folds(snapshots, _FOLDS_WHEN_SHORT if snapshots < _SHORT else _FOLDS)
         target = sample.target and train_target(*sample.target, self._progress, folds, modes)
         training = Training(sample.subset, sample.rule, self._progress, folds, modes, None, target)
         self._folds = training.make_folds(self._progress)

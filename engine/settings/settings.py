@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from engine.base.arrays import Position
 from engine.base.errors import SettingsError
 from engine.base.options import Stage, option, options_of, require_within_limits
+from engine.data.folds import DEFAULT_FOLDS, RUN, SWEEP, TIME
 from engine.data.rig import RATE_LIMITS, Rig
 from engine.data.subsets import EVERY, SnapshotRange
 from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES, Hyperparameters
@@ -19,12 +20,15 @@ Polygon: TypeAlias = tuple[Position, ...]
 AUTO = "auto"
 MAX_LAG = 10_000
 FIELD, SENSORS, TUNING, CONSTRAINTS = "the field", "the sensors", "tuned values", "constraints"
+RUNS = "several runs"
 """The groups of `--help`."""
+EQUAL, AREA = "equal", "area"
 
 _zone = partial(option, (), metavar="X,Y,X,Y,X,Y", repeated=True)
 _of_field, _of_sensors = partial(option, group=FIELD), partial(option, group=SENSORS)
 _tuned = partial(option, group=TUNING, stages=Stage.TUNING)
 _constraint = partial(option, group=CONSTRAINTS)
+_of_runs = partial(option, group=RUNS)
 _positions = partial(_constraint, (), metavar="X Y", repeated=True)
 _READING = Stage.DATA | Stage.TRAINING | Stage.SEARCH | Stage.SELECTION
 _VALIDITY = Stage.TRAINING | Stage.SEARCH | Stage.SELECTION
@@ -134,9 +138,9 @@ class Settings:
         unit="Hz",
     )
     folds: int = _of_field(
-        5,
+        DEFAULT_FOLDS,
         "Validation folds",
-        "The snapshots are cut into this many blocks, and each is estimated from a layout designed "
+        "The snapshots are cut into this many folds, and each is estimated from a layout designed "
         "on the others. With none, only the optimistic training error is known.",
         "K",
         Stage.TRAINING | Stage.SEARCH,
@@ -259,6 +263,51 @@ class Settings:
     )
     rig: Rig = option(Rig(), "Rig", "JSON with any of the rig's values.", "FILE", Stage.PLACEMENT)
     """What the user states of the camera. It overrides the files' headers field by field."""
+    fold_by: str = _of_field(
+        TIME,
+        "Fold by",
+        "Which snapshots are held out together.",
+        "KIND",
+        Stage.TRAINING | Stage.SEARCH,
+        blank=TIME,
+        choices={
+            TIME: "contiguous blocks, for a time series",
+            RUN: "each run in turn, for a condition that was not measured",
+            SWEEP: "snapshot k is in fold k mod K, for a sweep of an angle or a speed",
+        },
+    )
+    weights: str | None = _of_field(
+        None,
+        "Weights",
+        "How much each point counts in the POD, the regressions and every error.",
+        "KIND",
+        _VALIDITY,
+        blank=EQUAL,
+        choices={EQUAL: "all alike", AREA: "by its length or area, for a graded mesh"},
+    )
+    exclude_runs: tuple[int, ...] = _of_runs(
+        (),
+        "Excluded runs",
+        "The numbers of runs, from 1, that are not trained on. The layout is scored on them.",
+        "2,3",
+        _READING,
+    )
+    run_names: tuple[str, ...] = _of_runs(
+        (), "Run names", "A name for each run, in place of its files'.", "A,B", Stage.LABELS
+    )
+    conditions: tuple[float | None, ...] = _of_runs(
+        (), "Conditions", "A number for each run, such as its angle.", "0,5,10", Stage.LABELS
+    )
+    condition_name: str | None = _of_runs(
+        None, "Condition", "What the conditions are, such as 'Yaw [deg]'.", "TEXT", Stage.LABELS
+    )
+    run_rates: tuple[float | None, ...] = _of_runs(
+        (),
+        "Run rates",
+        "A recording rate for each run, where they differ.",
+        "HZ,HZ",
+        limits=RATE_LIMITS,
+    )
 
     def __post_init__(self) -> None:
         require_within_limits(self)
@@ -273,6 +322,7 @@ class Settings:
         if self.selection_lags:
             _require_lags(self.selection_lags, "selection lags")
         _require_finite(self.fixed, "A pinned position")
+        _require_finite(tuple((each or 0.0,) for each in self.conditions), "A condition")
         _require(
             len(self.fixed) <= self.sensors,
             f"{len(self.fixed)} sensors are pinned, but the layout has only {self.sensors}.",
@@ -306,10 +356,6 @@ class Settings:
         """The kept sensors that a layout of this count and these pins has room for, by rank."""
         dropped = [each for each in self.kept if each not in pins][max(count - len(pins), 0) :]
         return tuple(each for each in self.kept if each not in dropped)
-
-    def snapshot_rate(self, headers: Rig) -> float | None:
-        """The rate of snapshots whose files state `headers`. The rig's is the last resort."""
-        return self.recording_rate or headers.frame_rate or self.rig.frame_rate
 
     def fixing(self, positions: tuple[Position, ...], pinned: Collection[int]) -> "Settings":
         """Settings that give exactly these sensors in this order. `pinned` are places from 0."""

@@ -34,6 +34,10 @@ class Check:
     """As `Layout.signal_errors`, on these snapshots. For signals, `error` is their mean."""
     usable_frames: float = 1.0
     """The fraction of the frames that `Layout.usable` lets a controller act on."""
+    error_by_area: float | None = None
+    """With each point weighted by its length or area. None if those are all the same."""
+    error_within_runs: float | None = None
+    """On fluctuations about each checked run's own mean, so that a shifted mean cannot flatter."""
 
 
 @naming_keywords
@@ -68,7 +72,7 @@ def check(
     checked_layout, report = engine_layout(layout), checked_progress(progress)
     measured, budget = unwrap(data, memory)
     measured = with_recording_rate(measured, recording_rate)
-    timed = measured.at_rate(measured.rig.frame_rate or checked_layout.training_rate)
+    timed = measured.assuming_rate(checked_layout.training_rate)
     target = target_from(options, timed, budget, report, checked_layout)
     result = check_layout(
         checked_layout, measured, snapshot_range(snapshots), report, budget, target
@@ -82,4 +86,6 @@ def check(
         (*data.warnings, *in_python(warnings)),
         {signal.name: signal for signal in result.signal_errors},
         result.usable_frames,
+        result.error_by_area,
+        result.error_within_runs,
     )

@@ -73,6 +73,13 @@ class DesignKeywords(TargetKeywords, total=False):
     cost: ArrayLike | FilePath | None
     cost_weight: SupportsFloat
     rig: Mapping[str, Any] | FilePath
+    fold_by: str
+    weights: str | None
+    exclude_runs: ArrayLike
+    run_names: str | Sequence[str]
+    conditions: Sequence[SupportsFloat | None] | ArrayLike
+    condition_name: str | None
+    run_rates: Sequence[SupportsFloat | None] | ArrayLike
     forbid: ArrayLike
     allow: ArrayLike
     interest: ArrayLike

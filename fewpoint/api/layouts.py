@@ -14,7 +14,7 @@ from engine.base.progress import Progress
 from engine.data.rig import Rig
 from engine.data.subsets import SnapshotSubset
 from engine.design.compatibility import require_same_field
-from engine.evaluation.quality import SignalError
+from engine.evaluation.quality import RunError, SignalError
 from engine.layout import Layout as EngineLayout
 from engine.settings.settings import Settings, Zones
 from fewpoint.api.data import Data, unwrap
@@ -89,6 +89,22 @@ class Layout:
     def cv_error(self) -> float | None:
         """The cross-validated error, or None without folds. 0 is perfect; 1 is the mean field's."""
         return self._layout.quality.cv_error
+
+    @property
+    def cv_error_by_area(self) -> float | None:
+        """`cv_error` with each point weighted by its length or area. None if those are the same."""
+        return self._layout.quality.cv_error_by_area
+
+    @property
+    def cv_error_within_runs(self) -> float | None:
+        """`cv_error` on fluctuations about each run's own mean. None with one run."""
+        return self._layout.quality.cv_error_within_runs
+
+    @property
+    def run_errors(self) -> tuple[RunError, ...]:
+        """Each run's `number`, `name`, `condition`, `included`, `training_error`, `cv_error` and
+        `cv_error_within_run`. Empty with one run."""
+        return self._layout.quality.run_errors
 
     @property
     def cv_error_spurious(self) -> float | None:

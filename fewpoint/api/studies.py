@@ -7,6 +7,7 @@ from typing import Any
 from engine.base.options import options_of
 from engine.base.progress import Progress
 from engine.layout import Layout
+from engine.settings.runs import timed
 from engine.settings.settings import Settings
 from engine.study import Study
 from fewpoint.api.data import Data, unwrap
@@ -33,7 +34,6 @@ def study_for(
     if options.get("predict") is not None and not (earlier and earlier.target):
         base = settings_for_target(base)
     settings = settings_from(options, base)
-    timed = snapshots.at_rate(settings.snapshot_rate(snapshots.rig))
-    target = target_from(options, timed, memory, progress, earlier)
+    target = target_from(options, timed(snapshots, settings), memory, progress, earlier)
     warn_user(target.source.warnings if target else ())
     return Study(snapshots, memory, target), settings

@@ -7,7 +7,16 @@ from typing import Any, get_args
 
 from engine.base.options import Option, flag_for, options_of
 from engine.data.rig import Rig
-from engine.settings.settings import CONSTRAINTS, FIELD, SENSORS, TUNING, Polygon, Settings, Zones
+from engine.settings.settings import (
+    CONSTRAINTS,
+    FIELD,
+    RUNS,
+    SENSORS,
+    TUNING,
+    Polygon,
+    Settings,
+    Zones,
+)
 from engine.sppiv.replay import ReplayOptions
 from fewpoint.options import CHOICES, described
 from io_formats.campaign.targets.target_input import TargetInput
@@ -31,6 +40,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, *names: str) -> None:
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags that choose the field and its modes."""
     _add_group(parser, FIELD, [*_settings_in(FIELD), *options_of(Zones).values()])
+    _add_group(parser, RUNS, _settings_in(RUNS))
 
 
 def add_sensor_arguments(parser: argparse.ArgumentParser, with_method: bool) -> None:
@@ -80,7 +90,12 @@ def _parsing(option: Option) -> dict[str, Any]:
     if len(words) > 1:
         number = int if tuple[int, int] in kinds else float
         return parsing | {"nargs": len(words), "metavar": tuple(words), "type": number}
-    readers = {tuple[int, ...]: _whole_numbers, Polygon: _polygon, ImportOptions: _import_flags}
+    readers = {
+        tuple[int, ...]: _whole_numbers,
+        tuple[float | None, ...]: _numbers,
+        Polygon: _polygon,
+        ImportOptions: _import_flags,
+    }
     read = next((readers.get(kind, kind) for kind in kinds if kind in (*readers, int, float)), str)
     return parsing | {
         "metavar": option.metavar or None,
@@ -94,6 +109,13 @@ def _whole_numbers(text: str) -> list[int]:
         return [int(word) for word in text.lower().replace("x", ",").replace(",", " ").split()]
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not a list such as 0,1,2,4") from None
+
+
+def _numbers(text: str) -> list[float | None]:
+    try:
+        return [float(word) if word.strip() else None for word in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a list such as 0,2.5,5") from None
 
 
 def _fraction(text: str) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from engine.base.errors import SettingsError
 from engine.base.progress import Progress
+from engine.settings.runs import timed
 from engine.settings.settings import Settings
 from engine.study import Study
 from fewpoint.cli.terminal import warn
@@ -54,8 +55,7 @@ class Request:
             warn("The data has changed since the project was saved.")
         if self.target is None:
             return Study(snapshots, memory)
-        timed = snapshots.at_rate(self.settings.snapshot_rate(snapshots.rig))
-        target = load_target(self.target, timed, progress, memory)
+        target = load_target(self.target, timed(snapshots, self.settings), progress, memory)
         warn(*target.source.warnings)
         if self.target == project.target and project.target_checksum not in (
             None,

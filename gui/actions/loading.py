@@ -11,6 +11,7 @@ from engine.base.errors import FewpointError
 from engine.base.notices import Remedy
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
+from engine.settings.runs import timed
 from engine.settings.settings import Settings
 from engine.study import Study
 from gui.model.data import OpenData
@@ -74,9 +75,9 @@ class DataLoader(Generic[Result]):
         if snapshots is None:
             snapshots = load(self.inputs, self.options, progress, memory)
         if self.target:
-            timed = snapshots.at_rate(self.settings.snapshot_rate(snapshots.rig))
+            at_rates = timed(snapshots, self.settings)
             try:
-                target = OpenTarget.read(self.target, timed, progress, memory)
+                target = OpenTarget.read(self.target, at_rates, progress, memory)
             except FewpointError as error:
                 raise _TargetError(self.target, error) from error
         study = Study(snapshots, memory, target.values if target else None)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from engine.estimation import ESTIMATORS
+from engine.settings.runs import timed
 from gui.actions.loading import DataLoader, data_filters
 from gui.model.data import OpenData
 from gui.model.session import Session
@@ -92,9 +93,7 @@ class Targeting(QObject):
     def _follow_frame_rate(self) -> None:
         """Read a table again if a new frame rate may move the snapshots among its rows."""
         data, before, self._settings = self._document.data, self._settings, self._document.settings
-        rates = data and {
-            each.snapshot_rate(data.snapshots.rig) for each in (before, self._settings)
-        }
+        rates = data and {timed(data.snapshots, each).rates for each in (before, self._settings)}
         target = data.target if data and rates and len(rates) > 1 else None
         # A table that was interpolated always has a warning that says so.
         if target and target.offered and target.values.source.warnings:

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from engine.design.results import Check
-from engine.evaluation.quality import Grade, grade, recoverable
+from engine.evaluation.quality import Grade, caveat, grade, recoverable
 from engine.layout import Layout
 from gui.support.dialog import Dialog
 from gui.support.layouts import Grow, vertical
@@ -12,7 +12,7 @@ from gui.support.text import plain_label
 from gui.views.charts.chart import Chart
 from gui.views.charts.charts import plot_errors
 from resources.drawing.curves import Series
-from resources.wording import signal_facts
+from resources.wording import score_facts, signal_facts
 
 
 class CheckDialog(Dialog):
@@ -21,7 +21,7 @@ class CheckDialog(Dialog):
     ) -> None:
         super().__init__("Check on another run", parent)
         useless = grade(check.error) is Grade.USELESS
-        judged = _verdict(check.error, bool(layout.signals))
+        judged = _verdict(check.error, bool(layout.signals)) + caveat(check.scores)
         self.verdict = plain_label(judged, "error" if useless else "heading")
         self.chart = Chart("Error in each snapshot", "snapshot", "Nothing was measured.")
         numbers = np.arange(1.0, len(check.snapshot_errors) + 1)
@@ -47,6 +47,7 @@ def _value_rows(layout: Layout, check: Check, run_name: str) -> QFormLayout:
     rows = {
         "Run": f"{run_name}, {check.snapshots:,} snapshots",
         "Error on this run": f"{check.error:.3f}",
+        **dict(score_facts(check.scores)),
         "Error when designed": f"{quality.error:.3f}, {designed}",
         "Projection error on this run": f"{check.projection_error:.3f}, with the layout's modes",
         "Failed readings": f"{100 * check.failed_readings:.3g} %",

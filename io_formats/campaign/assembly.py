@@ -11,7 +11,7 @@ from engine.base.notices import Notice
 from engine.base.progress import Progress, Step
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Instants, Snapshots, Source, Values
+from engine.data.snapshots import Instants, Snapshots, Source, Values, common_rate
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.masks import read_mask
@@ -110,6 +110,7 @@ class Assembly:
         digests: list[bytes] = []
         breaks: list[int] = []
         rigs: list[Rig] = []
+        rates: list[float | None] = []
         for result in results:
             run, start = result.run, sum(length for _, length in parts)
             breaks += [start + row for row in result.timeline.breaks]
@@ -117,8 +118,12 @@ class Assembly:
             parts += inner or [(run.name, result.length)]
             digests += result.digests or self._digests(run.files)
             rigs.append(run.recording.rig.over(Rig(frame_rate=result.timeline.frame_rate)))
+            rates += run.recording.run_rates or [rigs[-1].frame_rate] * max(len(inner), 1)
             notes.extend(_warnings(result, recording))
         rig = _agreed_rig(rigs, recording.plane, notes)
+        known = [rate for rate in rates if rate]
+        if differ := bool(known) and common_rate(known) is None:
+            rig = replace(rig, frame_rate=None)
         names, lengths = zip(*parts, strict=True)
         source = Source(
             ", ".join(dict.fromkeys(run.recording.format for run in self.runs)),
@@ -135,6 +140,7 @@ class Assembly:
             source=source,
             breaks=tuple(breaks),
             instants=instants,
+            run_rates=tuple(rates) if differ else (),
         )
 
     def _digests(self, files: list[Path]) -> list[bytes]:

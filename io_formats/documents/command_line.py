@@ -50,7 +50,7 @@ def _flag(option: Option, value: Any) -> list[str]:
         return []
     if isinstance(value, bool):
         return [flag_for(option.keyword if value else f"no_{option.keyword}")]
-    flag, words = flag_for(option.keyword), list(map(str, np.ravel(value).tolist()))
+    flag, words = flag_for(option.keyword), ["" if v is None else str(v) for v in np.ravel(value)]
     if " " in option.metavar:
         return [flag, *words]
     text = ",".join(words)

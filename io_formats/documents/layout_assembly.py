@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.base.arrays import Indices
+from engine.base.arrays import Floats, Indices
 from engine.base.notices import Notice
 from engine.data.plane import Plane
 from engine.data.rig import Rig
@@ -75,6 +75,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         warnings=entry(description, "warnings", tuple[Notice, ...]),
         target=target,
         predecessor=predecessor,
+        weights=_weights(arrays, n),
     )
     _require_same_windows(description["sensors"], layout)
     return layout if "notices" in description else _with_doubt_of_signal_errors(layout)
@@ -140,6 +141,14 @@ def _require_same_windows(sensors: list[Any], layout: Layout) -> None:
             f"The window of sensor {expected['rank']} does not match the rig. "
             "To change the rig, export the layout again.",
         )
+
+
+def _weights(arrays: Arrays, points: int) -> Floats | None:
+    if "weights" not in arrays:
+        return None
+    weights = finite_array(arrays, "weights", (points,))
+    require((weights >= 0).all() and weights.any(), "'weights' must be 0 or more, and not all 0.")
+    return weights
 
 
 def _fingerprints(arrays: Arrays, snapshots: int) -> NDArray[np.int32] | None:

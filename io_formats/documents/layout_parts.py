@@ -19,17 +19,18 @@ from io_formats.documents.layout_planes import (
     plane_arrays,
 )
 from io_formats.documents.rig_arrays import rig_arrays
-from io_formats.documents.settings_json import settings_to_document
+from io_formats.documents.settings_json import settings_to_document, settings_version
 from resources.about import NAME, VERSION
 
 FORMAT = "fewpoint-layout"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The newest version. `version_of` gives that of a layout's files."""
 
 FIELD_ARRAYS = (
     *PLANE_ARRAYS,
     "field_points",
     "singular_values",
+    "weights",
     "expected_error",
     "training_fingerprints",
     "mean",
@@ -57,8 +58,8 @@ _GATE_RULE = (
 
 
 def version_of(layout: Layout) -> int:
-    """A program for version 1 would take a target for the sensed field, and must refuse it."""
-    return FORMAT_VERSION if layout.target else 1
+    """The lowest version whose programs read the layout rightly. Older ones must refuse it."""
+    return max(settings_version(layout.settings), 2 if layout.target else 1)
 
 
 def mat_title(format_name: str) -> bytes:
@@ -139,6 +140,7 @@ def arrays(layout: Layout) -> dict[str, NDArray[Any]]:
         "points": layout.estimated.plane.points[layout.field_points],
         "field_points": layout.field_points.astype(np.int32),
         "singular_values": layout.singular_values,
+        **({} if layout.weights is None else {"weights": layout.weights}),
         "expected_error": layout.expected_error,
         **({} if prints is None else {"training_fingerprints": prints}),
         "mean": layout.mean,

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.base.errors import FewpointError
 from engine.base.memory import default_budget, format_size
+from engine.base.options import Stage
 from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.settings.settings import Settings
@@ -23,15 +24,19 @@ from io_formats.common.overwriting import FOUND, note_opened
 from io_formats.common.plain_values import DocumentError, entry, from_plain
 from io_formats.common.windows.long_paths import reachable
 from io_formats.documents.layout_file import layout_from_arrays, layout_to_arrays
+from io_formats.documents.layout_parts import version_of
 from io_formats.documents.project_paths import Link, absolute, follow, link_to
-from io_formats.documents.settings_json import settings_from_document, settings_to_document
+from io_formats.documents.settings_json import (
+    settings_from_document,
+    settings_to_document,
+    settings_version,
+)
 from resources.about import NAME, VERSION
 
 ENDING = ".fewpoint"
 
 _FORMAT = "fewpoint-project"
-# Only a project with a target has version 2, which a program that would drop the target refuses.
-_VERSION = 2
+_VERSION = 3
 _MANIFEST = "fewpoint-project.json"
 _MANIFEST_LIMIT = 200_000_000  # bytes; a cost map of a million points takes a third of it
 _DAMAGE_ERRORS = (
@@ -179,10 +184,13 @@ def _read(path: Path) -> Project:
 
 
 def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dict[str, Any]:
-    has_target = project.target or any(layout.target for layout in members)
+    # The lowest version whose programs lose nothing. Older ones refuse the project.
+    settings = project.settings
+    describes_runs = settings.run_rates or settings.differ(Settings(), Stage.LABELS)
+    own = 3 if describes_runs else max(settings_version(settings), 2 if project.target else 1)
     return {
         "format": _FORMAT,
-        "version": _VERSION if has_target else 1,
+        "version": max([own, *map(version_of, members)]),
         "program": f"{NAME} {VERSION}",
         "data": _data_entry(project.inputs, project.import_options, project.checksum, folder),
         **({"target": _target_entry(project, project.target, folder)} if project.target else {}),

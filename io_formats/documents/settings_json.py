@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from engine.data.folds import TIME
 from engine.evaluation.predecessor import Predecessor
-from engine.settings.settings import Settings
+from engine.settings.settings import AREA, Settings
 from io_formats.common.plain_values import from_plain, to_plain
 
 
@@ -18,3 +19,9 @@ def settings_from_document(document: dict[str, Any]) -> tuple[Settings, Predeces
     """Missing keys get their defaults. A `FewpointError` names an invalid one."""
     settings, stored = from_plain(Settings, document, "settings", False), document.get("edit_of")
     return settings, from_plain(Predecessor | None, stored, "settings.edit_of", False)
+
+
+def settings_version(settings: Settings) -> int:
+    """The format version that the settings need. Older programs would ignore these three, and so
+    score or design something else without a word."""
+    return 3 if settings.weights == AREA or settings.fold_by != TIME or settings.exclude_runs else 1

@@ -80,6 +80,7 @@ def read_container(context: ReadContext, container: Container) -> Recording | No
         breaks=snapshots.breaks,
         synthetic=bool(snapshots.source.synthetic),
         instants=snapshots.instants,
+        run_rates=snapshots.run_rates,
     )
 
 

@@ -44,12 +44,14 @@ from io_formats.documents.layout_file import read_layout
 from io_formats.images.image_pairs import find_pairs
 from io_formats.writers import check_paths, write_fields
 from io_formats.writers.table import FIELD_WRITERS
-from resources.wording import signal_facts
+from resources.wording import score_facts, signal_facts
 
 _KEYS = (
     "error",
     "snapshots",
     "error_unsquared",
+    "error_by_area",
+    "error_within_runs",
     "projection_error",
     "failed_readings",
     "rejected_readings",
@@ -119,10 +121,8 @@ def _target(
 ) -> TargetData | None:
     if (named := target_input_from(vars(arguments))) is None:
         return None
-    rate = snapshots.rig.frame_rate or arguments.frame_rate or layout.training_rate
-    return load_target(
-        named.for_layout(layout), snapshots.at_rate(rate), progress, arguments.memory
-    )
+    timed = snapshots.assuming_rate(arguments.frame_rate or layout.training_rate)
+    return load_target(named.for_layout(layout), timed, progress, arguments.memory)
 
 
 def _checked_fields(
@@ -165,6 +165,7 @@ def _facts(layout: Layout, check: Check, images: ImageCheck | None) -> list[tupl
         ("Snapshots", f"{check.snapshots:,}"),
         ("Error from images" if images else "Error", f"{format_value(check.error)} ({promised})"),
         *signal_facts(check.signal_errors, "  "),
+        *score_facts(check.scores),
     ]
     if images:
         facts.append(("Error from vectors", format_value(images.from_vectors.error)))

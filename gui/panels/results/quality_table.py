@@ -11,9 +11,13 @@ from gui.panels.widgets.tables import RIGHT, ItemTable, item
 from resources.wording import ERROR_SCALE, SPURIOUS_VECTORS, printable, with_unit
 
 _HEADINGS = (("Measure", "", False), ("Value", "", True), ("Meaning", "", False))
+_BY_AREA = "Each point counts by its length or area."
+_WITHIN_RUNS = "On fluctuations about each run's own mean, as a rig at one condition sees them."
 _MEASURES = {
     "cv_error": ("Cross-validated error", ERROR_SCALE),
     "cv_error_std": ("Standard deviation", "Of the cross-validated error, between the folds."),
+    "cv_error_by_area": ("Error by area", f"Cross-validated. {_BY_AREA}"),
+    "cv_error_within_runs": ("Error within runs", f"Cross-validated. {_WITHIN_RUNS}"),
     "cv_error_spurious": (
         f"With {SPURIOUS_VECTORS}",
         "Cross-validated. The vectors are not flagged, so only a gate can reject them.",
@@ -27,6 +31,8 @@ _MEASURES = {
         "The error of QD with its default estimator, on the same folds.",
     ),
     "training_error": ("Training error", "On the snapshots that the layout was designed from."),
+    "training_error_by_area": ("Training error by area", _BY_AREA),
+    "training_error_within_runs": ("Training error within runs", _WITHIN_RUNS),
     "projection_error": ("Projection error", "The lowest training error that these modes allow."),
     "efficiency": (
         "Efficiency",
@@ -76,7 +82,9 @@ def _lines(layout: Layout, missing: str) -> Iterator[tuple[str, float | str | No
         yield f"Error of {name}", signal.error, f"{kind}, as a fraction of the signal's variance."
         yield with_unit(f"RMS error of {name}", signal.unit), signal.rms, f"{kind}."
     for run in quality.run_errors:
-        if run.cv_error is not None:
+        if not run.included:
+            yield f"Run {run.name}", run.cv_error, "The layout's error on this excluded run."
+        elif run.cv_error is not None:
             yield f"Run {run.name}", run.cv_error, "The cross-validated error on this run."
         else:
             yield f"Run {run.name}", run.training_error, "The training error on this run."

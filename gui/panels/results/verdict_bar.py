@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from engine.design.warnings import recommendation_hint
-from engine.evaluation.quality import Grade, grade, verdict
+from engine.evaluation.quality import Grade, caveat, grade, verdict
 from engine.layout import Layout
 from gui.commands import Commands
 from gui.model.contents import Status
@@ -72,6 +72,7 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     quality, estimate = layout.quality, session.designer.estimate
     error, latency = quality.error, layout.estimator.latency
     headline = verdict(error, quality.cv_error is not None, latency, bool(layout.signals))
+    headline += caveat(quality.scores)
     doubts, moves = session.designer.rig_doubts, session.document.moves
     remarks = [f"{describe_layout(layout)}."]
     checked = estimate.check if estimate else None
@@ -81,12 +82,15 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
         remarks.append(f"Error {imperfect}.")
     if session.document.plan.search:
         remarks.append("Refitted with the recommended tuned values.")
+    elif any(each.code == "try-sweep" for each in layout.warnings):
+        headline += " If this is a sweep, fold it as one: see the warnings."
     elif recommendation_hint(layout, error) and not doubts:
         headline += " Try Recommend."
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error
         headline = verdict(error, True, latency, bool(layout.signals))
+        headline += caveat(estimate.check.scores)
     if quality.paper_cv_error is not None:
         remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")
     role = {Grade.USELESS: "error", Grade.POOR: "warning"}.get(grade(error), "")

@@ -42,6 +42,8 @@ class ModesStep(StepForm):
         # A single fold is not possible, so the value 1 stands for no cross-validation.
         self.folds.setSpecialValueText("None")
         self.folds.edited.connect(lambda folds: self.change("folds", folds=folds * (folds > 1)))
+        self.fold_by = self._advanced.form.setting("fold_by")
+        self.weights = self._advanced.form.setting("weights")
         self.modes.edited.connect(self._set_modes)
         self.chart.x_clicked.connect(self._set_modes)
         self.free.clicked.connect(self._free_modes)
@@ -84,7 +86,7 @@ class ModesStep(StepForm):
         self.free.setVisible(settings.method == AUTO)
         self.free.setChecked(settings.modes is None)
         self.folds.show_value(settings.folds or 1)
-        self._advanced.mark(is_customised(settings, "folds"))
+        self._advanced.mark(is_customised(settings, "folds") or self._advanced.form.in_use)
         self.chart.setVisible(self.session.document.target is None)
         if self.session.document.target:
             # The spectrum is of the sensors' own field, and says nothing about the target.

@@ -103,6 +103,8 @@ class Form(QWidget):
 
         def follow() -> None:
             value = getattr(self.session.document.settings, name)
+            if option.choices and value is None:
+                value = option.blank
             show(None if value == blank else value)
 
         self.controls[name] = box
@@ -131,6 +133,8 @@ class Form(QWidget):
 def _box_for(option: Option) -> QWidget:
     if option.kind == bool | None:
         return Dropdown(YES_OR_NO)
+    if option.choices:
+        return Dropdown({name: (name, meaning) for name, meaning in option.choices.items()})
     if option.limits == (0, 1):
         return Percentage()
     if option.kind is int and option.limits:

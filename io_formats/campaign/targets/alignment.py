@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -86,9 +85,10 @@ def doubts_about_field(field: Snapshots, snapshots: Snapshots) -> list[Notice]:
 
 
 def _runs(snapshots: Snapshots) -> Iterator[_Stretch]:
-    instants, lengths, rate = snapshots.instants, snapshots.run_lengths, snapshots.rig.frame_rate
-    for number, (first, end) in enumerate(pairwise(np.cumsum([0, *lengths]).tolist()), 1):
-        run = _Stretch(end - first, f"run {number}" if len(lengths) > 1 else "the data")
+    instants, rates = snapshots.instants, snapshots.rates
+    for number, (rows, rate) in enumerate(zip(snapshots.run_rows, rates, strict=True), 1):
+        first, end = rows.start, rows.stop
+        run = _Stretch(len(rows), f"run {number}" if len(rates) > 1 else "the data")
         stated = np.array(instants.values[first:end] if instants else range(run.count), float)
         if instants and instants.in_seconds:
             yield replace(run, seconds=stated, is_stated=True)

@@ -81,6 +81,8 @@ class Recording:
     synthetic: bool = False
     instants: Instants | None = None
     """Of a converted file, whose snapshots are already in order."""
+    run_rates: tuple[float | None, ...] = ()
+    """The rate of each of `runs`, if they differ."""
 
     def __len__(self) -> int:
         return self.values.shape[0]

@@ -29,6 +29,7 @@ class _Description:
     breaks: tuple[int, ...] = ()
     channels: tuple[str, ...] = ()
     instants: Instants | None = None
+    run_rates: tuple[float | None, ...] = ()
 
 
 def describe(snapshots: Snapshots) -> dict[str, Any]:
@@ -45,6 +46,7 @@ def describe(snapshots: Snapshots) -> dict[str, Any]:
         breaks=snapshots.breaks,
         channels=plane.channels,
         instants=snapshots.instants,
+        run_rates=snapshots.run_rates,
     )
     document: dict[str, Any] = to_plain(description)
     return document
@@ -68,4 +70,5 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         stored.source,
         stored.breaks,
         stored.instants,
+        stored.run_rates,
     )

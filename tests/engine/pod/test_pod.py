@@ -4,6 +4,7 @@ import pytest
 from engine.base import parallel
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
+from engine.data.folds import contiguous_folds
 from engine.data.subsets import SnapshotSubset
 from engine.pod import decomposer, eigen, gap_filling, pod
 from engine.pod.field_rule import FieldRule
@@ -14,7 +15,12 @@ from tests.engine.flows import OnDisk, decaying, largest_angle, snapshots_of, sv
 def training_on(values, memory=None, folds=0, **rule):
     snapshots = snapshots_of(values)
     subset = SnapshotSubset.of(snapshots, memory=memory)
-    return Training(subset, FieldRule(snapshots.plane.points, **rule), silent, folds)
+    return Training(
+        subset,
+        FieldRule(snapshots.plane.points, **rule),
+        silent,
+        contiguous_folds(len(subset), folds),
+    )
 
 
 def assert_is_the_svd(found, values, tolerance):

@@ -4,7 +4,8 @@ import pytest
 from engine.base.progress import silent
 from engine.data.subsets import SnapshotSubset
 from engine.pod import scoring
-from engine.pod.scoring import Basis, Scorer
+from engine.pod.basis import Basis
+from engine.pod.scoring import Scorer
 from tests.engine.flows import decaying, snapshots_of, with_gaps
 
 ESTIMATED = np.arange(90) % 7 > 0

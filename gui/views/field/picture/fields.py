@@ -136,7 +136,9 @@ class Fields:
         origin = f" ({estimate.origin.value})" if estimate.origin else ""
         difference = _difference(measured, estimated, scale)
         chosen = self._chosen(quantity, frame, comparing)
-        if (error := derived.relative_error(chosen, estimate.field, estimate.mean)) is not None:
+        if (
+            error := derived.relative_error(chosen, estimate.field, estimate.mean, estimate.weights)
+        ) is not None:
             value = self.missing or f"{error:#.3g}"
             difference = replace(difference, title=f"{difference.title} · error {value}")
         return measured, replace(estimated, title=f"Reconstructed{origin}"), difference
@@ -189,7 +191,8 @@ class Fields:
         if self.estimates and layout.estimator.depends_on_time:
             return None  # The design's step skips this snapshot, and so would the rig.
         field, mean = layout.field(self.amplitudes[index]), self._mean(comparing=True)
-        return FrameEstimate(field, mean, Origin.TRAINING if self.missing else None)
+        weights = None if layout.weights is None else layout.on_plane(layout.weights)
+        return FrameEstimate(field, mean, Origin.TRAINING if self.missing else None, weights)
 
     def _difference_scale(self, quantity: Quantity, scale: ColourScale) -> ColourScale:
         assert self.snapshots is not None
