@@ -4,6 +4,7 @@ An option has the name of its flag, with underscores. None means that it was not
 option needs no code here: its value is checked against the annotation of its field.
 """
 
+import csv
 import os
 import reprlib
 from collections.abc import Callable, Mapping
@@ -190,8 +191,8 @@ def _cost_map(value: Any) -> CostMap:
 
 
 def _texts(value: Any) -> tuple[str, ...]:
-    """From a list, or from text with commas. An empty one keeps its place."""
-    items = value.split(",") if isinstance(value, str) else value
+    """From a list, or from a line of CSV. An empty one keeps its place."""
+    items = next(csv.reader([" ".join(value.splitlines())])) if isinstance(value, str) else value
     return tuple(text.strip() for text in checked(tuple[str, ...], items, "run_names"))
 
 

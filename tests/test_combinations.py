@@ -31,7 +31,9 @@ FEATURES = {
     "target": ["own", "signals", "signals with gaps", "faster table", "field"],
     "design": ["ls", "ridge", "kalman", "history", "auto"],
     "gaps": [False, True],
-    "runs": [1, 2],
+    "runs": [1, 2, 3],  # the third is excluded
+    "fold_by": ["time", "run", "sweep"],
+    "grid": ["uniform", "graded", "weighted"],
     "latency": [0, 2],
     "gate": [None, True, False],
     "constraint": [None, "min_spacing", "pin", "forbid"],
@@ -40,6 +42,7 @@ FEATURES = {
     "new_rig": [False, True],
 }
 RATE, LENGTH, NX, NY, SENSORS = 1000, 90, 9, 6, 4
+GRADED = np.array([1, 1.25, 1.5, 2, 3, 5])
 CONSTRAINTS = {"min_spacing": 2.5, "pin": (3, 2), "forbid": [(3, -1), (9, -1), (9, 2), (3, 2)]}
 RIG = {"image_size": (240, 180), "origin": (-2, 7), "scale": (0.05, -0.05), "window": (16, 16)}
 PROGRAM = """
@@ -69,6 +72,11 @@ def pairs_in(case):
 
 
 def is_possible(case):
+    if case.get("fold_by") == "run" and case.get("runs") == 1:
+        return False
+    uses_time = case.get("latency") or case.get("design") in ("kalman", "history")
+    if case.get("fold_by") == "sweep" and uses_time:
+        return False
     return case.get("target", "own") == "own" or case.get("design") not in ("ls", "kalman")
 
 
@@ -104,11 +112,11 @@ class Job:
         clean = waves(LENGTH * case["runs"], NX, NY, noise=0.05).values
         clean[LENGTH:] = 1.1 * clean[LENGTH:] + 0.2
         sensed = with_gaps(clean, 0.04 * case["gaps"])
-        runs = write_runs("run", sensed, "uv")
+        runs = write_runs("run", sensed, "uv", rows_of(case))
         truth, target = sensed, {}
         if case["target"] == "field":
             truth = with_gaps(np.tanh(clean[:, ::-1, :1]), 0.04 * case["gaps"], seed=1)
-            target = {"predict": write_runs("other", truth, "p")}
+            target = {"predict": write_runs("other", truth, "p", rows_of(case))}
         elif case["target"] != "own":
             truth = np.stack([clean[:, 7, 0] + 9, 1e3 * (clean[:, 30, 1] - clean[:, 44, 0])], 1)
             if case["target"] == "signals with gaps":
@@ -118,18 +126,26 @@ class Job:
             truth = truth[:, :, None] if speed == 1 else None
         options = {"method": "auto"} if case["design"] == "auto" else {"estimator": case["design"]}
         options |= {"modes": 5, "folds": 3, "latency": case["latency"], "frame_rate": RATE}
+        options |= {"fold_by": case["fold_by"]} | (
+            {"exclude_runs": [3]} if case["runs"] > 2 else {}
+        )
+        options |= {"weights": "area"} if case["grid"] == "weighted" else {}
         options |= {} if case["gate"] is None else {"gate": case["gate"]}
         options |= RIG | {"pulse_separation": 1e-4} if case["rig"] else {}
         options |= {name: CONSTRAINTS[name] for name in CONSTRAINTS if name == case["constraint"]}
         return cls(runs, sensed, truth, options, target)
 
 
-def write_runs(name, values, components):
+def rows_of(case):
+    return np.arange(float(NY)) if case["grid"] == "uniform" else GRADED
+
+
+def write_runs(name, values, components, y):
     paths = [f"in/{name}{k}.h5" for k in range(len(values) // LENGTH)]
     for path, run in zip(paths, values.reshape(len(paths), LENGTH, NY, NX, -1), strict=True):
         with h5py.File(path, "w") as file:
-            for axis, size in (("x", NX), ("y", NY)):
-                file.create_dataset(axis, data=np.arange(float(size))).attrs["units"] = "mm"
+            for axis, positions in (("x", np.arange(float(NX))), ("y", y)):
+                file.create_dataset(axis, data=positions).attrs["units"] = "mm"
             for index, component in enumerate(components):
                 file.create_dataset(component, data=run[..., index]).attrs["units"] = "m/s"
     return paths
@@ -177,13 +193,13 @@ def by_the_manual(c, readings):
     return a, np.array(usable)
 
 
-def plain_error(truth, estimates, mean, latency, of_signals):
+def plain_error(truth, estimates, mean, latency, of_signals, weights):
     """Both are (runs, m, n, s). The first snapshots of each run have no forecast."""
-    mean = np.nanmean(truth, axis=(0, 1)) if of_signals else mean
     truth = truth[:, latency:]
     misses, energies = (truth - estimates[:, : truth.shape[1]]) ** 2, (truth - mean) ** 2
     axes = (0, 1) if of_signals else (2, 3)
-    return (np.nansum(misses, axes) / np.nansum(energies, axes)).mean()
+    weights = np.reshape(weights, (-1, 1))
+    return (np.nansum(weights * misses, axes) / np.nansum(weights * energies, axes)).mean()
 
 
 @pytest.mark.parametrize(
@@ -225,18 +241,35 @@ def test_everything_agrees(case, capsys, tmp_path, monkeypatch):
     if errors := [signal.error for signal in layout.signal_errors.values()]:
         assert layout.cv_error == pytest.approx(np.mean(errors))
 
-    checked = command("check", "layout.mat", *job.runs, *flags(job.target), "--json").json
+    def check(start, stop):
+        chosen = job.target | {"snapshots": f"{start * LENGTH}:{stop * LENGTH}"}
+        found = command("check", "layout.mat", *job.runs, *flags(chosen), "--json").json
+        assert found["error"] == pytest.approx(fewpoint.check(layout, data, **chosen).error)
+        return found
+
+    included, quality = min(case["runs"], 2), document["quality"]
+    checked = check(0, included)
     assert checked["error"] == pytest.approx(layout.training_error)
-    assert checked["error"] == pytest.approx(fewpoint.check(layout, data, **job.target).error)
+    assert checked["error_by_area"] == pytest.approx(quality["training_error_by_area"])
+    assert (layout.cv_error_by_area is None) == (case["grid"] == "uniform" or bool(errors))
+    assert (layout.cv_error_within_runs is None) == (included == 1)
+    if included > 1:
+        assert checked["error_within_runs"] == pytest.approx(quality["training_error_within_runs"])
+    if case["runs"] > included:
+        assert check(2, 3)["error"] == pytest.approx(layout.run_errors[2].cv_error)
     assert checked["promised_error"] == layout.cv_error < 0.9
 
-    at = [round(y) * NX + round(x) for x, y in layout.positions]
+    at = [rows_of(case).tolist().index(y) * NX + round(x) for x, y in layout.positions]
     readings = job.sensed[:, at].reshape(case["runs"], LENGTH, len(at), 2)
     if job.truth is not None:
         estimates = np.array([layout.estimate(run) for run in readings])
-        truth = job.truth.reshape(estimates.shape)
-        error = plain_error(truth, estimates, arrays["mean"], case["latency"], bool(errors))
-        assert error == pytest.approx(layout.training_error)
+        truth = job.truth.reshape(estimates.shape)[:included]
+        mean = np.nanmean(truth, axis=(0, 1)) if errors else arrays["mean"]
+        assert ("weights" in arrays) == (case["grid"] == "weighted" and not errors)
+        for key, about in (("error", mean), ("error_within_runs", np.nanmean(truth, 1)[:, None])):
+            how = case["latency"], bool(errors), arrays.get("weights", 1)
+            error = plain_error(truth, estimates[:included], about, *how)
+            assert error == pytest.approx(checked[key])
 
     readings[:, 20, 1], readings[:, 40:50] = 40, np.nan
     amplitudes, usable = zip(*(by_the_manual(arrays, run) for run in readings), strict=True)

@@ -99,7 +99,8 @@ def sweep_hint(case: Case) -> Notice | None:
 def _is_monotonic(values: Floats) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     backward, forward = sorted((steps[steps > 0].sum(), -steps[steps < 0].sum()))
-    return np.count_nonzero(steps) >= _FEWEST_STEPS and backward < _BACKWARD_FRACTION * forward
+    is_long = np.count_nonzero(steps) >= _FEWEST_STEPS
+    return bool(is_long and backward < _BACKWARD_FRACTION * forward)
 
 
 def _weight_warnings(case: Case) -> Iterator[Notice]:

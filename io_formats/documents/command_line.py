@@ -53,6 +53,8 @@ def _flag(option: Option, value: Any) -> list[str]:
     flag, words = flag_for(option.keyword), ["" if v is None else str(v) for v in np.ravel(value)]
     if " " in option.metavar:
         return [flag, *words]
+    if isinstance(value, tuple):
+        words = ['"' + w.replace('"', '""') + '"' if {*w} & {*',"'} else w for w in words]
     text = ",".join(words)
     # Only a number may begin with a hyphen without being taken for a flag.
     return [f"{flag}={text}"] if re.match(r"-[^\d.]", text) else [flag, text]

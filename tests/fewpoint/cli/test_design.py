@@ -60,6 +60,9 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
     monkeypatch.setattr(command_line, "sys", SimpleNamespace(platform="linux"))
     flow = waves(60, 24, 20).values.reshape(60, 20, 24, 2)
     np.savez("my run's.npz", u=flow[..., 0], v=flow[..., 1])
+    runs = ["slow.npz", "fast.npz", "my run's.npz"]
+    for name, speed in zip(runs, (0.8, 1.2), strict=False):
+        np.savez(name, u=speed * flow[..., 0], v=speed * flow[..., 1])
     (tmp_path / "cost.csv").write_text("x,y,cost\n0,0,1\n20,20,0\n")
     around = ((-5.0, -5.0), (60.0, -5.0), (-5.0, 60.0))
     settings = Settings(
@@ -68,7 +71,7 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
         method="bdg",
         estimator="kalman",
         components=("v",),
-        snapshots=(-50, None, 2),
+        snapshots=(-170, None, 2),
         recording_rate=250.0,
         folds=2,
         noise_variance=1e-5,
@@ -91,12 +94,17 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
         cost=read_cost_map("cost.csv"),
         cost_weight=0.25,
         rig=Rig((260, 220), (-1.0, 21.0), (0.1, -0.1), (16, 12), 1e-4, 500.0),
+        fold_by="run",
+        weights="area",
+        exclude_runs=(2,),
+        run_names=('slow, "wet"', "", "-1"),
+        conditions=(-2.5, None, 4.0),
+        condition_name="Yaw, in [deg]",
+        run_rates=(None, 300.0),
     )
     at_default = [f.name for f in fields(Settings) if getattr(settings, f.name) == f.default]
     assert not at_default
-    program, *words = shlex.split(
-        command_line.design_command(["my run's.npz"], NO_OPTIONS, settings)
-    )
+    program, *words = shlex.split(command_line.design_command(runs, NO_OPTIONS, settings))
     outcome = run_command(capsys, *words)
     assert program == "fewpoint" and outcome.status == 0, outcome.err
     assert read_layout(tmp_path / "layout.json").settings == settings

@@ -104,9 +104,10 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     optional = {path for path in keys if validator.is_valid(changed(path, ...))}
     later = {
         "settings": "lags fading localised selection_lags exchange latency gate edit_of "
-        "recording_rate",
+        "recording_rate fold_by weights exclude_runs run_names conditions condition_name run_rates",
         "hyperparameters": "latency gate",
-        "quality": "folds cv_error_spurious cv_error_late signal_errors",
+        "quality": "folds cv_error_spurious cv_error_late signal_errors "
+        "training_error_by_area cv_error_by_area training_error_within_runs cv_error_within_runs",
         "estimation": "gate latency frame_rate recorded_frame_rate amplitude_limit still_fraction",
     }
     added = {(part, name) for part, names in later.items() for name in names.split()}
@@ -115,6 +116,10 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
         ("notices",),
         ("input", "notices"),
         *added,
+        *(
+            ("quality", "run_errors", 0, key)
+            for key in ("number", "condition", "included", "cv_error_within_run")
+        ),
         *(("settings", "cost", key) for key in ("unit", "on_grid")),
     }
 
@@ -142,7 +147,7 @@ def test_json_saved_again_by_another_tool(tmp_path, encoding):
     ("path", "value", "cause"),
     [
         (("format",), "other", "not a Fewpoint layout"),
-        (("version",), 3, "newer Fewpoint"),
+        (("version",), 4, "newer Fewpoint"),
         (("modes",), 4, "has shape"),
         (("sensors", 0), ..., "rank order"),
         (("sensors", 0, "x"), 6.5, "pin it and design again"),

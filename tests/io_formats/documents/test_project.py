@@ -115,7 +115,7 @@ def test_a_project_is_recognised_by_its_content_too(campaign, tmp_path):
 
 
 def test_a_newer_project_is_refused_as_such(campaign, tmp_path):
-    newer = with_manifest(campaign[1], tmp_path / "new.fewpoint", lambda m: m.update(version=3))
+    newer = with_manifest(campaign[1], tmp_path / "new.fewpoint", lambda m: m.update(version=4))
     with pytest.raises(FileError, match="newer"):
         read_project(newer)
 

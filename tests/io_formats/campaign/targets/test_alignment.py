@@ -39,7 +39,9 @@ def table(path, times, values=None):
 
 
 def aligned(snapshots, *tables, rate=None, **named):
-    signals = load_target(TargetInput(tables, **named), snapshots.at_rate(rate))
+    signals = load_target(
+        TargetInput(tables, **named), snapshots.at_rates([rate] * len(snapshots.rates))
+    )
     return signals.values[:, 0], " ".join(signals.source.warnings)
 
 
@@ -107,7 +109,7 @@ def test_a_recording_rate_overrides_the_stated_times(tmp_path):
 
 @pytest.mark.parametrize("jitter", [0, 0.3])
 def test_a_vibration_is_filtered_out_with_no_delay_and_no_loss(tmp_path, jitter):
-    snapshots, instants = waves(200).at_rate(1000), np.arange(200) / 1000
+    snapshots, instants = waves(200).at_rates([1000]), np.arange(200) / 1000
     times = (np.arange(-300, 4300) + jitter * np.random.default_rng(0).uniform(-1, 1, 4600)) / 2e4
 
     def slow(t):
@@ -122,7 +124,7 @@ def test_a_vibration_is_filtered_out_with_no_delay_and_no_loss(tmp_path, jitter)
 
 
 def test_a_check_and_a_refit_filter_as_the_design_did(tmp_path):
-    data, times = fewpoint.Data(waves(200).at_rate(1000), None), np.arange(4000) / 2e4
+    data, times = fewpoint.Data(waves(200).at_rates([1000]), None), np.arange(4000) / 2e4
     seen = np.interp(times, np.arange(200) / 1000, data._snapshots.values[:, 7, 0])
     loads = table(
         tmp_path / "loads.csv", times, seen + seen.std() * np.sin(2 * np.pi * 1270 * times)
