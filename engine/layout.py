@@ -121,6 +121,11 @@ class Layout:
         return np.flatnonzero(np.isfinite(self.target.sensed_mean).all(axis=1))
 
     @property
+    def has_several_runs(self) -> bool:
+        """Whether it was trained on more than one run."""
+        return sum(run.included for run in self.quality.run_errors) > 1
+
+    @property
     def method(self) -> str:
         return self.hyperparameters.method
 

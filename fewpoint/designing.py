@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from engine.design.warnings import target_warnings
+from engine.design.warnings import assumed_rate, target_warnings
 from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.settings.settings import Settings
@@ -32,7 +32,7 @@ def design_layout(
 
 def layout_warnings(layout: Layout) -> tuple[Notice, ...]:
     """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
-    return (*layout.warnings, *obstacles(layout))
+    return (*layout.warnings, *filter(None, [assumed_rate(layout)]), *obstacles(layout))
 
 
 def refit_settings(layout: Layout, snapshots: Snapshots, new_frame_rate: bool) -> Settings:

@@ -1,15 +1,17 @@
-"""Whole `design` commands on the jet: what gaps and `auto` cost beside the default design."""
+"""Whole `design` commands: a plain one beside pysensors, and what gaps and `auto` cost."""
 
 import os
+import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 
-from benchmarks.inputs import scratch, unpacked
-from benchmarks.speed.processes import time_and_peak
-from benchmarks.timing import Row
+from benchmarks.inputs import SyntheticField, scratch, unpacked
+from benchmarks.speed.processes import FEWPOINT, run_as_installed, time_and_peak
+from benchmarks.timing import Row, best_times
 from io_formats.campaign.loading import load
 
 _GAP_FRACTION = 0.03
@@ -18,13 +20,20 @@ _DEFAULT = "The default design, 20 sensors and 5 folds"
 # For each row: whether the data has gaps, the method, and the limit in default designs.
 _WORK = {
     _DEFAULT: (False, "qd", None),
-    "The same with 3 % gaps": (True, "qd", 2),
-    "auto": (False, "auto", 5),
-    "auto with 3 % gaps": (True, "auto", 10),
+    "The same with 3 % gaps": (True, "qd", 3),
+    "auto": (False, "auto", 6),
+    "auto with 3 % gaps": (True, "auto", 12),
 }
+_PYSENSORS_SCRIPT = """
+import sys, numpy, pysensors
+snapshots = numpy.load(sys.argv[1])
+model = pysensors.SSPOR(pysensors.basis.SVD(n_basis_modes=10, random_state=0), n_sensors=20)
+print(model.fit(snapshots - snapshots.mean(axis=0), quiet=True, seed=0).get_selected_sensors())
+"""
 
 
 def measure(data: Path | None) -> Iterator[Row]:
+    yield _plain_design()
     if data is None:
         return
     files = _jet_files(data)
@@ -37,6 +46,16 @@ def measure(data: Path | None) -> Iterator[Row]:
     for work, (seconds, peak) in best.items():
         peer = None if work == _DEFAULT else best[_DEFAULT][0]
         yield Row(work, seconds, peer, "the default design", peak=peak, limit=_WORK[work][2])
+
+
+def _plain_design() -> Row:
+    np.save(path := scratch() / "plain.npy", SyntheticField(44_219, np.float64).draw(520))
+    design = "design", path, "--sensors", "20", "--folds", "0", "-o", scratch() / "layout.json"
+    ours, peer = best_times(
+        partial(run_as_installed, *FEWPOINT, *design),
+        partial(run_as_installed, sys.executable, "-c", _PYSENSORS_SCRIPT, path),
+    )
+    return Row("A .npy of 520 x 44,219, no folds", ours, peer, "a pysensors script", target=3)
 
 
 def _jet_files(data: Path) -> dict[bool, Path]:

@@ -32,16 +32,19 @@ def time_and_peak(*arguments: str | Path) -> tuple[float, int | None]:
     return seconds, unit * int(done.stdout) if weigh else None
 
 
+def run_as_installed(*command: str | Path) -> None:
+    subprocess.run(command, check=True, capture_output=True, env=_as_installed())
+
+
 def _as_installed() -> dict[str, str]:
     """An installed program has its bytecode, as numpy has."""
     return {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
 
 
 def measure(data: Path | None) -> list[Row]:
-    run = partial(subprocess.run, check=True, capture_output=True, env=_as_installed())
     ours, bare = best_times(
-        partial(run, [*FEWPOINT, "--help"]),
-        partial(run, [sys.executable, "-c", "import numpy"]),
+        partial(run_as_installed, *FEWPOINT, "--help"),
+        partial(run_as_installed, sys.executable, "-c", "import numpy"),
         repeats=10,
     )
     return [Row("fewpoint --help", ours, bare, "Python importing numpy", limit=3)]

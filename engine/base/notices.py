@@ -54,6 +54,8 @@ _REMEDIES = {
     "outliers": Remedy.setting("Treat outliers as gaps", remove_outliers=True),
     "outside-image": _RIG,
     "pulse-separation": Remedy.giving("pulse_separation"),
+    "rate-assumed": Remedy.giving("recording_rate"),
+    "rate-unknown": Remedy.giving("recording_rate"),
     "rig-coverage": _RIG,
     "rig-mirrored": Remedy(command="calibrate"),
     "rig-misfit": Remedy("Replace them", command="design"),

@@ -123,6 +123,8 @@ class _Reference:
         truth = truth_for(layout, snapshots, sensed, target)
         self.scorer, self._means = layout.scorer(truth, progress), run_means(truth, progress)
         self._areas = areas_of(snapshots if target is None else target)
+        means = run_means(sensed, progress) if layout.target else self._means
+        self._moved = list(mean_shift_warnings(layout, snapshots, sensed, means, progress))
 
     def score(self, readings: Floats, output: Output) -> Check:
         """The error of what the layout's estimator gave for some readings of these snapshots."""
@@ -153,15 +155,14 @@ class _Reference:
             error_within_runs=finite_or_none(
                 scorer.within_runs(errors, self._means, progress).mean
             ),
+            means_differ=bool(self._moved) or len(self._means) > 1 or layout.has_several_runs,
         )
         return replace(check, warnings=(*_score_warnings(check), *monitor_warnings(monitored)))
 
     def warnings(self) -> Iterator[Notice]:
         """Those about the snapshots, whatever the readings."""
-        layout, snapshots, sensed = self._layout, self._snapshots, self._sensed
-        yield from _data_warnings(layout, snapshots, sensed)
-        means = run_means(sensed, self._progress) if layout.target else self._means
-        yield from mean_shift_warnings(layout, snapshots, sensed, means, self._progress)
+        yield from self._moved
+        yield from _data_warnings(self._layout, self._snapshots, self._sensed)
 
 
 def _score_warnings(check: Check) -> Iterator[Notice]:

@@ -28,15 +28,14 @@ def mean_shift_warnings(
     progress: Progress,
 ) -> Iterator[Notice]:
     """One warning that names the run whose mean has moved most. `means` are those of `sensed`."""
-    several_conditions = sum(run.included for run in layout.quality.run_errors) > 1
-    if layout.target and several_conditions:
+    if layout.target and layout.has_several_runs:
         return  # It does not record how far the means of its own runs lay apart.
     basis = _sensed_basis(layout)
     shifts = {}
     for number, _, run in sensed.by_run():
         shift = np.nan_to_num(means[number] - basis.mean)[basis.estimated]
         weights = np.ones(len(shift)) if layout.target or layout.weights is None else layout.weights
-        if several_conditions:
+        if layout.has_several_runs:
             # The differences between the training runs' means lie in the modes.
             shift -= layout.modes @ np.einsum("n,ns,nsr->r", weights, shift, layout.modes)
         about_own, sample = replace(basis, mean=means[number]), run.between(0, _SNAPSHOTS_FOR_SCALE)

@@ -77,10 +77,14 @@ class Check:
     """None if the points' lengths or areas are all the same."""
     error_within_runs: float | None = None
     """On fluctuations about the mean of each checked run, also if there is only one."""
+    means_differ: bool = False
+    """Whether the runs' means are other than the layout's for a reason, and not only by chance."""
 
     @property
     def scores(self) -> Scores:
-        return Scores(self.error, self.error_by_area, self.error_within_runs)
+        """Those worth showing. A short run's own mean takes up its slow fluctuations too."""
+        within = self.error_within_runs if self.means_differ else None
+        return Scores(self.error, self.error_by_area, within)
 
 
 @dataclass(frozen=True, eq=False)

@@ -136,6 +136,17 @@ def gate_hint(layout: Layout) -> Notice | None:
     return advice("try-gate", text)
 
 
+def assumed_rate(layout: Layout) -> Notice | None:
+    """A warning if the estimator needs the recording's rate, and only the rig's is known."""
+    if layout.recorded_frame_rate or not layout.required_frame_rate:
+        return None
+    return Notice(
+        "rate-assumed",
+        f"The snapshots are taken to be recorded at the rig's {layout.rig.frame_rate:g} Hz. If "
+        "they were not, the estimator will be wrong on the rig. Give the recording rate.",
+    )
+
+
 def target_warnings(settings: Settings) -> Iterator[Notice]:
     """The warnings about a search for the fewest sensors that reach a target error."""
     if not settings.folds:

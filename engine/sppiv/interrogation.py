@@ -166,9 +166,10 @@ def _rate_obstacles(layout: Layout) -> Iterator[Notice]:
         )
     if layout.estimator.depends_on_time and required is None:
         yield obstacle(
-            "rig-rate",
+            "rate-unknown",
             "The estimator is right only at the frame rate of its training snapshots, which the "
-            "data does not state. Give that rate as the rig's frame rate.",
+            "data does not state. Give the recording rate, or the rig's frame rate if that is "
+            "the same.",
         )
     elif rate and not layout.suits_frame_rate(rate / layout.frame_step):
         yield obstacle(

@@ -144,6 +144,7 @@ def test_a_check_says_when_the_mean_flow_has_moved(has_target):
     )
     assert "mean-moved" not in codes(same) and "mean-moved" in codes(moved)
     assert same.error_within_runs == pytest.approx(same.error, rel=0.1)
+    assert same.scores.within_runs is None and moved.scores.within_runs == moved.error_within_runs
 
 
 def test_a_condition_between_those_of_the_training_runs_is_no_moved_mean():

@@ -186,3 +186,13 @@ def test_an_input_is_never_written_over(capsys, data, tmp_path):
         outcome = run_command(capsys, "design", name, "--sensors", 5, "-o", converted)
         assert outcome.status == 2 and "is one of the inputs" in outcome.err
     assert converted.read_bytes() == before
+
+
+def test_the_rigs_rate_is_not_silently_taken_for_the_recordings(capsys, tmp_path):
+    np.save(tmp_path / "run.npy", waves(60, 6, 5).values[..., 0])
+    design = "design", tmp_path / "run.npy", "--sensors", 3, "--frame-rate", 10_000
+    timed = *design, "--estimator", "history"
+    assert "recorded at the rig's 10000 Hz" in run_command(capsys, *timed).err
+    stated = run_command(capsys, *timed, "--recording-rate", 2000)
+    assert "one of the rig's frames in 5" in stated.out
+    assert "recorded at" not in stated.err + run_command(capsys, *design).err
