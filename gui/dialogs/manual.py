@@ -31,6 +31,7 @@ _LEADING = (
     "formats",
     "choosing",
     "targets",
+    "campaigns",
     "real-readings",
     "sppiv",
     "layout-files",
