@@ -10,6 +10,7 @@ import numpy as np
 from engine.base.arrays import Floats, Position
 from engine.data.rounding import rounding_error
 from engine.data.units import metres_in, same_unit
+from engine.data.weights import are_equal, grid_weights, scattered_weights
 
 # Printed coordinates are rounded, so two files of one grid differ by a little of a step.
 _SAME_PLACE = 0.05
@@ -39,10 +40,14 @@ class Plane:
     """The source says that y grows down the picture. It changes drawing only."""
     channels: tuple[str, ...] = ()
     """The name of each point, if the points are named, as pressure taps are."""
+    sizes: Floats | None = None
+    """The area of each point, if the file's own cells give it."""
 
     def __post_init__(self) -> None:
         if self.channels and len(self.channels) != len(self.points):
             raise ValueError("There must be one channel name for each point.")
+        if self.sizes is not None and self.sizes.shape != (len(self.points),):
+            raise ValueError("There must be one size for each point.")
 
     @classmethod
     def from_axes(
@@ -70,6 +75,19 @@ class Plane:
         """How far a point may lie from its true position, because its coordinates were rounded."""
         axes = self.points.T if self.grid is None else (self.grid.x, self.grid.y)
         return math.hypot(*(rounding_error(axis, self.spacing) for axis in axes))
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """Each point's length or area, (n,), which may be 0. None if all points weigh the same."""
+        if self.channels or len(self) < 2:
+            return None
+        if self.sizes is not None:
+            sizes = np.where(np.isfinite(self.sizes) & (self.sizes > 0), self.sizes, 0.0)
+            # A grid is filled up with nodes that the mesh lacks, and these have no values.
+            return None if are_equal(sizes[sizes > 0] if self.grid else sizes) else sizes
+        if self.grid is not None:
+            return grid_weights(self.grid.x, self.grid.y, self.tolerance)
+        return scattered_weights(self.points, self.tolerance)
 
     def nearest(self, position: Position) -> int:
         """The nearest point. Of several that are equally near, allowing for rounding, the first."""
