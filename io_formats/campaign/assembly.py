@@ -55,6 +55,8 @@ class Assembly:
         # If the first run does not state a unit, the next run that does gives it.
         own, other = self.reference.recording, run.recording
         plane = replace(own.plane, unit=own.plane.unit or other.plane.unit)
+        if plane.sizes is None and other.plane.sizes is not None and plane.matches(other.plane):
+            plane = replace(plane, sizes=other.plane.sizes)
         self.reference = self.reference.changed(plane=plane, unit=own.unit or other.unit)
         return True
 

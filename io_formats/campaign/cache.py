@@ -1,7 +1,7 @@
 """Series that were parsed before, stored in binary form in the user's cache folder.
 
-An entry is a line of JSON, the points, the values and a CRC of all three. A damaged or unreadable
-entry is treated as a cache miss.
+An entry is a line of JSON, the points, their sizes if any, the values and a CRC of all these. A
+damaged or unreadable entry is treated as a cache miss.
 """
 
 import contextlib
@@ -29,7 +29,7 @@ from resources.about import VERSION
 LIMIT = 2 * 10**9
 """The maximum size of all entries together, in bytes. One entry may take half of it."""
 MIN_INPUT_BYTES = 2 * 10**6
-_ENTRY_VERSION = 3
+_ENTRY_VERSION = 4
 _SUFFIX = ".snapshots"
 _PIECE = 1 << 22
 
@@ -80,19 +80,20 @@ def fetch(key: str, tick: Callable[[], None]) -> Snapshots | None:
         line = file.readline(1 << 22)
         header = json.loads(line)
         shape, dtype = header["shape"], np.dtype({4: np.float32, 8: np.float64}[header["bytes"]])
-        size = len(line) + 16 * shape[1] + dtype.itemsize * math.prod(shape) + 4
+        sized = shape[1] if header["sizes"] else 0
+        size = len(line) + 16 * shape[1] + 8 * sized + dtype.itemsize * math.prod(shape) + 4
         if size != path.stat().st_size:
             return None
-        points, values = np.empty((shape[1], 2)), np.empty(shape, dtype)
+        points, sizes, values = np.empty((shape[1], 2)), np.empty(sized), np.empty(shape, dtype)
         crc = zlib.crc32(line)
-        for piece in _pieces(points, values):
+        for piece in _pieces(points, sizes, values):
             tick()
             file.readinto(piece)
             crc = zlib.crc32(piece, crc)
         if file.read() == crc.to_bytes(4, "little"):
             with contextlib.suppress(OSError):
                 path.touch()
-            return restore(header["description"], points, values)
+            return restore(header["description"], points, values, sizes if sized else None)
     return None
 
 
@@ -102,18 +103,20 @@ def keep(key: str, snapshots: Snapshots, tick: Callable[[], None]) -> None:
     if not isinstance(values, np.ndarray) or values.nbytes > LIMIT // 2:
         return
     header = {"shape": values.shape, "bytes": values.itemsize, "description": describe(snapshots)}
-    line = json.dumps(header).encode("ascii") + b"\n"
+    plane = snapshots.plane
+    arrays = [array for array in (plane.points, plane.sizes, values) if array is not None]
+    line = json.dumps(header | {"sizes": plane.sizes is not None}).encode("ascii") + b"\n"
     path = _entry(key)
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        _make_room(path.parent, len(line) + snapshots.plane.points.nbytes + values.nbytes + 4)
+        _make_room(path.parent, len(line) + sum(array.nbytes for array in arrays) + 4)
         # No fsync, which would take as long as the parsing. The CRC detects a partial entry.
         draft = path.with_suffix(f".{time.time_ns()}{_SUFFIX}")
         try:
             with draft.open("xb") as file:
                 crc = zlib.crc32(line)
                 file.write(line)
-                for piece in _pieces(snapshots.plane.points, values):
+                for piece in _pieces(*arrays):
                     tick()
                     file.write(piece)
                     crc = zlib.crc32(piece, crc)

@@ -43,6 +43,8 @@ class ConvertedWriter:
     def finish(self, snapshots: Snapshots) -> None:
         self._file["values"].resize(len(snapshots), axis=0)
         self._file["points"] = snapshots.plane.points
+        if snapshots.plane.sizes is not None:
+            self._file["sizes"] = snapshots.plane.sizes
         text = json.dumps(describe(snapshots), indent=1)
         self._file.attrs.update(format=_MARK, version=_VERSION, description=text)
 
@@ -92,4 +94,5 @@ def _snapshots(context: ReadContext, container: Container) -> Snapshots:
     order = tuple("tpc"[axis] for axis in values.axes)
     lazy = StackValues([Stack(unpacked(values), order)], np.arange(values.shape[1]))
     description = json.loads(container.attribute_text("description"))
-    return restore(description, points, lazy)
+    sizes = container.variables.get("sizes")
+    return restore(description, points, lazy, sizes.whole().ravel() if sizes else None)

@@ -50,7 +50,7 @@ def describe(snapshots: Snapshots) -> dict[str, Any]:
     return document
 
 
-def restore(document: Any, points: Any, values: Values) -> Snapshots:
+def restore(document: Any, points: Any, values: Values, sizes: Any = None) -> Snapshots:
     """Rebuild snapshots. Raises ValueError if the description is damaged or does not fit."""
     stored = from_plain(_Description, document, "description", strict=False)
     plane = Plane(points.reshape(len(points), 2), None, stored.units.position, stored.y_down)
@@ -60,7 +60,7 @@ def restore(document: Any, points: Any, values: Values) -> Snapshots:
         plane = Plane.from_axes(nodes[0, :, 0], nodes[:, 0, 1], plane.unit, plane.y_down)
     return Snapshots(
         values,
-        replace(plane, channels=stored.channels),
+        replace(plane, channels=stored.channels, sizes=sizes),
         stored.components,
         stored.units.value,
         stored.run_lengths,

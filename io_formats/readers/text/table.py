@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.rig import Rig
+from io_formats.readers.core.cell_sizes import MeshCells
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import parse_label
 from io_formats.readers.core.timing import Times
@@ -61,6 +62,8 @@ class Table:
     lines: Sequence[int] = ()
     """The line of each row of a delimited table, from 1."""
     uneven: Sequence[UnevenLine] = ()
+    mesh: Callable[[tuple[int, ...]], MeshCells | None] | None = None
+    """Reads the cells of a mesh, given the columns that are taken as x and y."""
 
     @classmethod
     def of_arrays(cls, format_name: str, header: str, columns: Mapping[str, Floats]) -> "Table":

@@ -8,7 +8,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Floats, Indices
+from engine.data.areas import cross
+from io_formats.readers.core.cell_sizes import CellGroup, MeshCells, structured_cells
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.core.names import coordinate_axis, find_vectors, parse_label
 from io_formats.readers.core.timing import Times
@@ -164,9 +166,30 @@ class TecplotFile:
                 return self._centres(values, shape or (), element_count, corners)
             return values
 
+        def mesh(axes: tuple[int, ...]) -> MeshCells | None:
+            used = self._with_third_axis(axes)
+            if not shape or set(used) & (centred | absent):
+                return None
+            points = np.column_stack([numbers(written[k]) for k in used])
+            if not elements:
+                return _ordered_mesh(points, shape, at_centres)
+            corners = self._elements(numbers(cells[total:]), elements, nodes)
+            if corners.shape[1] == 2 or "poly" in zone.settings.get("zonetype", "").lower():
+                return None
+            group = CellGroup(np.arange(elements), corners, range(corners.shape[1]))
+            return MeshCells(points, [group], at_centres)
+
         plain = {} if centred else written
         header = self._zones[0].header
-        return Table(FORMAT, header, self._names, width, rows, column, plain.get, bool(shape))
+        return Table(
+            FORMAT, header, self._names, width, rows, column, plain.get, bool(shape), mesh=mesh
+        )
+
+    def _with_third_axis(self, axes: tuple[int, ...]) -> tuple[int, ...]:
+        """The variables of x and y, and that of the third coordinate, which a tilted cut needs."""
+        found = {coordinate_axis(parse_label(name).name): k for k, name in enumerate(self._names)}
+        others = [k for axis, k in found.items() if axis is not None and k not in axes]
+        return (*axes, *others) if len(others) == 1 else axes
 
     def _line_of(self, zone: _Zone) -> int:
         return self._data.count(b"\n", 0, zone.start) + 1
@@ -200,10 +223,24 @@ class TecplotFile:
             for _ in shape:
                 values = ((values[1:] + values[:-1]) / 2).T
             return values.ravel()
-        known = (corners >= 1) & (corners <= len(values))
+        return values[self._elements(corners, element_count, len(values))].mean(axis=1)
+
+    def _elements(self, corners: Floats, element_count: int, nodes: int) -> Indices:
+        """A row of nodes, from 0, for each element."""
+        known = (corners >= 1) & (corners <= nodes)
         if len(corners) / element_count not in _CORNERS or not known.all():
             raise self._context.error("is truncated or corrupt in its list of elements.")
-        return values[corners.astype(np.intp) - 1].reshape(element_count, -1).mean(axis=1)
+        return (corners.astype(np.intp) - 1).reshape(element_count, -1)
+
+
+def _ordered_mesh(points: Floats, shape: tuple[int, ...], at_centres: bool) -> MeshCells | None:
+    """The cells of an ordered zone. None if they fold over, as when I and J are exchanged."""
+    if len(shape) != 2 or not (np.abs(points) < 1e50).all():
+        return None
+    nodes = points[:, :2].reshape(*shape, 2)
+    turns = cross(nodes[1:, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, 1:])
+    is_folded = abs(turns.sum()) < 0.99 * np.abs(turns).sum()
+    return None if is_folded else MeshCells(points, structured_cells(shape), at_centres)
 
 
 def _by_variable(cells: Cells, lengths: dict[int, int], in_blocks: bool) -> dict[int, Cells]:

@@ -10,6 +10,7 @@ import numpy as np
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.text.decoding import decode
 from io_formats.readers.text.numbers import Cells
+from io_formats.readers.vtk.cell_shapes import POLYDATA_TYPES
 from io_formats.readers.vtk.mesh import (
     TIME_NAMES,
     Array,
@@ -111,6 +112,7 @@ class _Parts:
     geometry: dict[str, Array] = field(default_factory=dict)
     sizes: list[int] = field(default_factory=list)
     cells: dict[str, tuple[Array, Array | None]] = field(default_factory=dict)
+    types: Array = field(default_factory=lambda: np.empty(0))
     fields: dict[str, dict[str, Field]] = field(default_factory=dict)
     """For `point_data`, `cell_data`, and "" for the file as a whole."""
 
@@ -148,7 +150,7 @@ def _parts(stream: _Stream) -> _Parts:
         elif keyword in _CELLS:
             parts.cells[keyword] = _cells(stream, *map(stream.count, words[:2]))
         elif keyword == "cell_types":
-            stream.array(stream.count(words[0]), "int")
+            parts.types = stream.array(stream.count(words[0]), "int")
         elif keyword != "dataset":
             for name, components, values in _attributes(stream, keyword, words, rows):
                 array = Field(components, values.view)
@@ -214,9 +216,13 @@ def _mesh(context: ReadContext, parts: _Parts) -> Mesh:
     if "points" in geometry and parts.sizes:
         return structured_mesh(context, geometry["points"], parts.sizes)
     if "points" in geometry:
-        kinds = [parts.cells[keyword] for keyword in _CELLS if keyword in parts.cells]
+        kinds = [keyword for keyword in _CELLS if keyword in parts.cells]
+        types: list[Array | int] = [parts.types, *POLYDATA_TYPES]
         return unstructured_mesh(
-            context, geometry["points"], lambda: [_with_ends(context, *kind) for kind in kinds]
+            context,
+            geometry["points"],
+            lambda: [_with_ends(context, *parts.cells[kind]) for kind in kinds],
+            lambda: [types[_CELLS.index(kind)] for kind in kinds],
         )
     if all(axis in geometry for axis in _AXES):
         return rectilinear_mesh(context, [geometry[axis] for axis in _AXES])

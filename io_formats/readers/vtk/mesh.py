@@ -4,14 +4,17 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Floats, Indices
+from io_formats.readers.core.cell_sizes import CellGroup, structured_cells
 from io_formats.readers.core.context import ReadContext
 from io_formats.readers.text.numbers import Cells, NotANumber
+from io_formats.readers.vtk.cell_shapes import cell_groups
 
 Array: TypeAlias = NDArray[Any]
 # The memory that it takes to compute the position of a point.
@@ -34,6 +37,8 @@ class Mesh:
     """(n, 3)."""
     centres: Callable[[], Floats]
     """The centre of each cell."""
+    cells: Callable[[], list[CellGroup]]
+    """The cells that have an area."""
     on_points: dict[str, Field] = field(default_factory=dict)
     on_cells: dict[str, Field] = field(default_factory=dict)
     time: float = math.nan
@@ -51,7 +56,7 @@ def structured_mesh(context: ReadContext, points: Array, sizes: Sequence[int]) -
             corners = (np.delete(corners, 0, axis) + np.delete(corners, -1, axis)) / 2
         return corners.reshape(-1, 3)
 
-    return Mesh(nodes, centres)
+    return Mesh(nodes, centres, lambda: structured_cells(sizes[::-1]))
 
 
 def rectilinear_mesh(context: ReadContext, axes: Sequence[Array]) -> Mesh:
@@ -68,26 +73,50 @@ def image_mesh(context: ReadContext, sizes: Sequence[int], origin: Floats, steps
 
 
 def unstructured_mesh(
-    context: ReadContext, points: Array, cells: Callable[[], list[tuple[Array, Array]]]
+    context: ReadContext,
+    points: Array,
+    cells: Callable[[], list[tuple[Array, Array]]],
+    types: Callable[[], list[Array | int]],
 ) -> Mesh:
-    """`cells` gives, for each kind of cell, the corners of all cells and where each cell ends."""
+    """`cells` gives, for each kind of cell, the corners of all cells and where each cell ends.
+
+    `types` gives, for the same kinds, the VTK type of each cell or of them all.
+    """
     context.require_points(points.size // 3)
     nodes = shaped(context, "the points", points, points.size // 3, 3).astype(np.float64)
 
-    def centres() -> Floats:
-        parts = [np.empty((0, 3))]
+    @cache
+    def listed() -> list[tuple[Indices, Indices]]:
+        kinds = []
         for corners, ends in cells():
             bounds = np.r_[0, ends.astype(np.intp)]
             counts = np.diff(bounds)
             is_known = (corners >= 0) & (corners < len(nodes))
             if bounds[-1] != len(corners) or (counts <= 0).any() or not is_known.all():
                 raise context.error("is corrupt in its list of cells.")
+            kinds.append((corners.astype(np.intp), counts))
+        return kinds
+
+    def centres() -> Floats:
+        parts = [np.empty((0, 3))]
+        for corners, counts in listed():
             if len(counts):
-                sums = np.add.reduceat(nodes[corners.astype(np.intp)], bounds[:-1])
+                sums = np.add.reduceat(nodes[corners], np.cumsum(counts) - counts)
                 parts.append(sums / counts[:, None])
         return np.concatenate(parts)
 
-    return Mesh(nodes, centres)
+    def groups() -> list[CellGroup]:
+        if not (kinds := listed()):
+            return []
+        each = [
+            np.full(len(counts), kind) if isinstance(kind, int) else kind
+            for (_, counts), kind in zip(kinds, types(), strict=True)
+        ]
+        corners, counts = map(np.concatenate, zip(*kinds, strict=True))
+        stated = shaped(context, "the types of cells", np.concatenate(each), len(counts), 1)
+        return list(cell_groups(corners, counts, stated.ravel()))
+
+    return Mesh(nodes, centres, groups)
 
 
 def require_sizes(context: ReadContext, sizes: Sequence[int]) -> None:

@@ -1,12 +1,13 @@
 """The pieces of a VTK plane as one table of positions and values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from engine.base.arrays import Flags, Floats
+from io_formats.readers.core.cell_sizes import CellGroup, MeshCells
 from io_formats.readers.core.context import NotSnapshots, ReadContext
 from io_formats.readers.core.names import (
     UNRELATED,
@@ -21,7 +22,7 @@ from io_formats.readers.text.table import Table
 from io_formats.readers.vtk.mesh import Field, Mesh, shaped
 
 FORMAT = "VTK"
-_HIDDEN_POINT, _HIDDEN_CELL = 2, 32
+_DUPLICATE_CELL, _HIDDEN_POINT, _HIDDEN_CELL = 1, 2, 32
 
 
 def _is_visible(ghost_types: Floats) -> Flags:
@@ -97,8 +98,30 @@ def table_of(context: ReadContext, pieces: Sequence[Mesh]) -> Table:
         name, component = sources[index - 3]
         return array(name)[:, component]
 
-    names = ("x", "y", "z", *columns)
-    return Table(FORMAT, pieces[0].title, names, len(names), len(points), column, is_whole=True)
+    def mesh(axes: tuple[int, ...]) -> MeshCells | None:
+        if max(axes) > 2:
+            return None
+        groups, first_node, first_row = [], 0, 0
+        for piece, rows in zip(pieces, positions, strict=True):
+            groups += [
+                CellGroup(group.numbers + first_row, group.nodes + first_node, group.outline)
+                for group in _own_cells(piece)
+            ]
+            first_node, first_row = first_node + len(piece.points), first_row + len(rows)
+        nodes = np.concatenate([piece.points for piece in pieces])
+        return MeshCells(nodes, groups, place.on_cells, normal_of(points))
+
+    names, title = ("x", "y", "z", *columns), pieces[0].title
+    return Table(FORMAT, title, names, len(names), len(points), column, is_whole=True, mesh=mesh)
+
+
+def _own_cells(piece: Mesh) -> Iterator[CellGroup]:
+    """A piece's cells, without its copies of the cells of other pieces."""
+    ghosts = piece.on_cells.get("vtkGhostType")
+    copies = np.flatnonzero(ghosts.read() % 2 == _DUPLICATE_CELL) if ghosts else np.empty(0)
+    for group in piece.cells():
+        if (is_own := ~np.isin(group.numbers, copies)).any():
+            yield CellGroup(group.numbers[is_own], group.nodes[is_own], group.outline)
 
 
 def _place(context: ReadContext, pieces: Sequence[Mesh]) -> _Place:

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from io_formats.readers.vtk.cell_shapes import POLYDATA_TYPES
 from io_formats.readers.vtk.mesh import (
     TIME_NAMES,
     Array,
@@ -46,7 +47,8 @@ def _geometry(file: XmlFile, dataset: Element, piece: Element) -> Mesh:
     context = file.context
     if dataset.tag in ("UnstructuredGrid", "PolyData"):
         (points,) = _arrays(file, piece, "Points/DataArray", 1)
-        return unstructured_mesh(context, points, partial(_cells, file, piece))
+        cells, types = partial(_cells, file, piece), partial(_types, file, piece)
+        return unstructured_mesh(context, points, cells, types)
     extent = whole_numbers(context, piece.get("Extent", dataset.get("WholeExtent", "")).split(), 6)
     sizes = [last - first + 1 for first, last in zip(extent[::2], extent[1::2], strict=True)]
     if dataset.tag == "StructuredGrid":
@@ -70,8 +72,17 @@ def _cells(file: XmlFile, piece: Element) -> list[tuple[Array, Array]]:
     def named(kind: str, name: str) -> Array:
         return _arrays(file, piece, f"{kind}/DataArray[@Name='{name}']", 1)[0]
 
-    kinds = [kind for kind in _CELLS if piece.find(f"{kind}/DataArray") is not None]
-    return [(named(kind, "connectivity"), named(kind, "offsets")) for kind in kinds]
+    return [(named(kind, "connectivity"), named(kind, "offsets")) for kind in _kinds(piece)]
+
+
+def _types(file: XmlFile, piece: Element) -> list[Array | int]:
+    fixed = dict(zip(_CELLS[1:], POLYDATA_TYPES, strict=True))
+    path = "Cells/DataArray[@Name='types']"
+    return [fixed.get(kind) or _arrays(file, piece, path, 1)[0] for kind in _kinds(piece)]
+
+
+def _kinds(piece: Element) -> list[str]:
+    return [kind for kind in _CELLS if piece.find(f"{kind}/DataArray") is not None]
 
 
 def _fields(file: XmlFile, piece: Element, place: str) -> dict[str, Field]:

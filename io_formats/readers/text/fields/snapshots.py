@@ -9,7 +9,9 @@ from engine.base.arrays import Flags, Floats, Indices
 from engine.data.plane import Plane
 from engine.data.snapshots import Values
 from engine.data.units import seconds_in
+from io_formats.common.errors import FileError
 from io_formats.common.import_options import option_named
+from io_formats.readers.core.cell_sizes import point_sizes
 from io_formats.readers.core.context import NotSnapshots, ReadContext, Recording
 from io_formats.readers.core.lazy_values import PerSnapshot
 from io_formats.readers.core.names import states_time
@@ -62,6 +64,7 @@ def tables_recording(
         context.note(note)
     roles = roles_of(columns)
     point_order, slots, first, times = _snapshots_in(columns, roles)
+    sizes = None if times else _sizes(columns, roles, point_order)
     values: Values = first
     if count > 1:
 
@@ -80,7 +83,7 @@ def tables_recording(
         values = PerSnapshot((count, *first.shape[1:]), first.dtype, snapshot)
     return Recording(
         conventions.format,
-        _plane(columns, roles, point_order.plane, slots),
+        _plane(columns, roles, point_order.plane, slots, sizes),
         roles.components,
         values,
         columns.unit_of(roles.values),
@@ -102,7 +105,26 @@ def _time_of_each(
     return stated if stated and len(stated.values) == count else None
 
 
-def _plane(columns: Columns, roles: Roles, bare: Plane, slots: Indices) -> Plane:
+def _sizes(columns: Columns, roles: Roles, order: PointOrder) -> Floats | None:
+    """The areas that the table's cells give its points. A series measures them once."""
+    cache, read_mesh = columns.context.series_cache, columns.table.mesh
+    if read_mesh is None or roles.axes.are_taps:
+        return None
+    if (known := cache.get("sizes")) and known[0] is order:
+        return known[1]
+    if order.plane.grid and not order.omitted and order.plane.weights is None:
+        return None
+    try:
+        mesh = read_mesh(roles.axes.columns)
+    except FileError:  # values on the nodes can be used without the cells
+        mesh = None
+    cache["sizes"] = known = order, point_sizes(mesh, order) if mesh else None
+    return known[1]
+
+
+def _plane(
+    columns: Columns, roles: Roles, bare: Plane, slots: Indices, sizes: Floats | None
+) -> Plane:
     """The plane with its unit and names. A series shares one object, to be compared quickly."""
     cache, channels = columns.context.series_cache, _channels(columns, roles, len(bare), slots)
     stated = columns.unit_of(roles.axes.columns), columns.conventions.y_down, channels
@@ -110,10 +132,11 @@ def _plane(columns: Columns, roles: Roles, bare: Plane, slots: Indices) -> Plane
     if (
         known
         and known.points is bare.points
+        and known.sizes is sizes
         and (known.unit, known.y_down, known.channels) == stated
     ):
         return known
-    cache["plane"] = plane = Plane(bare.points, bare.grid, *stated)
+    cache["plane"] = plane = Plane(bare.points, bare.grid, *stated, sizes)
     return plane
 
 

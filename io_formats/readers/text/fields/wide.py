@@ -103,6 +103,7 @@ class WideTable:
     def table(self, index: int) -> Table:
         tag = list(self.families[0].columns)[index]
         places = [*self.shared, *(family.columns[tag] for family in self.families)]
+        mesh = self.source.mesh
         return replace(
             self.source,
             headings=(*self.shared.values(), *(family.label.text for family in self.families)),
@@ -111,6 +112,7 @@ class WideTable:
             column=lambda k: self.source.column(places[k]),
             cells=lambda k: self.source.cells(places[k]),
             is_whole=True,
+            mesh=(lambda axes: mesh(tuple(places[k] for k in axes))) if mesh else None,
         )
 
     def times(self) -> Times | None:
