@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.inputs import unpacked
-from engine.data.signals import Signal, Signals
+from engine.data.plane import Plane
 from engine.data.snapshots import Snapshots
 from engine.design.case import Case
 from engine.settings.settings import AUTO, Settings
@@ -33,7 +33,7 @@ def _always(case: Case) -> bool:
     return case.settings.method == AUTO
 
 
-def _cases(jet: Snapshots) -> Iterator[tuple[str, Snapshots, Signals | None, Settings]]:
+def _cases(jet: Snapshots) -> Iterator[tuple[str, Snapshots, Snapshots | None, Settings]]:
     values, random, auto = jet.values[:, :], np.random.default_rng(0), Settings(method=AUTO)
     five = replace(auto, sensors=5)
     yield "The jet, 20 sensors", jet, None, auto
@@ -52,11 +52,20 @@ def _cases(jet: Snapshots) -> Iterator[tuple[str, Snapshots, Signals | None, Set
     speeds = np.repeat([0.7, 0.85, 1.0, 1.2], 250)[:, None, None]
     runs = replace(jet, values=speeds * values, run_lengths=(250,) * 4)
     yield "Four speeds", runs, None, five
-    wall = jet.plane.points[:, 1] > np.quantile(jet.plane.points[:, 1], 0.9)
-    load_like = np.square(values[:, wall, 0]).mean(axis=1, keepdims=True)
-    for name, level in (("A signal", 0.0), ("A signal that is half noise", load_like.std())):
-        signal = Signals(random.normal(load_like, level), (Signal("load"),))
-        yield name, jet, signal, five
+    slow = np.repeat(values[:250], 4, axis=0)
+    slow = (
+        slow + np.roll(slow, 1, axis=0) + np.roll(slow, 2, axis=0) + np.roll(slow, 3, axis=0)
+    ) / 4
+    yield (
+        "A quarter of it, sampled four times faster",
+        replace(jet, values=slow + noise / 10),
+        None,
+        five,
+    )
+    chosen = random.choice(len(jet.plane), 24, replace=False)
+    taps = Snapshots((values + noise / 2)[:, chosen, :1], Plane(jet.plane.points[chosen]), ("u",))
+    yield "24 noisy points", taps, None, five
+    yield "Those points as a target", jet, taps, five
 
 
 if __name__ == "__main__":

@@ -125,6 +125,8 @@ def test_a_released_signal_error_that_is_too_low_is_doubted_and_not_built_on():
     assert released(layout.quality.cv_error).warnings == layout.warnings
     doubted = released(layout.quality.cv_error / 2)
     assert doubted.warnings[0].code == "outdated-error" and doubted.as_predecessor is None
+    checked = fewpoint.check(fewpoint.Layout(doubted), data, predict=lift)
+    assert any(each.startswith("The stored error") for each in checked.warnings)
 
 
 def test_the_manual_lists_every_code():

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from engine.base.errors import SettingsError
+from engine.base.notices import Remedy
 from engine.data.rig import Rig
 
 LENGTH_PATTERN = r"(?:[mcuµμnk]?m|in|inch|ft|px|pix|pixels?)"
@@ -152,7 +153,8 @@ def _required(unit: str | None, quantity: str) -> str:
     if not unit or not unit.strip():
         raise SettingsError(
             f"{_PURPOSE} needs the unit of the {quantity}s, which the data does not state. "
-            f"Give it among the import options, or as --{quantity}-unit."
+            "It can be given when the data is read, or for a replay.",
+            Remedy.giving(f"{quantity}_unit"),
         )
     return normalised(unit)
 

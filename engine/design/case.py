@@ -24,7 +24,6 @@ from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.predecessor import Predecessor
 from engine.evaluation.spurious import spurious_size
 from engine.evaluation.trials import Trial
-from engine.pod.signal_training import SignalTraining
 from engine.pod.training import Training
 from engine.recommend import choose_hyperparameters
 from engine.recommend.search import MAX_MODES
@@ -104,11 +103,9 @@ class Case:
     @property
     def searches_each_fold(self) -> bool:
         """Whether the folds repeat the search of `auto`. Otherwise they take its tuned values."""
-        target, measured = self.training.target, float(len(self.training))
-        if isinstance(target, SignalTraining):
-            measured *= target.valid_fraction.min()
-        # A run that is left out is a new condition, however many snapshots the others have.
-        is_enough = measured >= _ENOUGH_FOR_ONE_SEARCH and self.settings.fold_by != RUN
+        # Neither a few signals nor a few runs average out the luck of one search.
+        is_few = bool(self.signals) or self.settings.fold_by == RUN
+        is_enough = len(self.training) >= _ENOUGH_FOR_ONE_SEARCH and not is_few
         return self.settings.method == AUTO and not is_enough
 
     def trial(self, progress: Progress) -> Trial:

@@ -23,7 +23,7 @@ from engine.estimation.estimator import Output
 from engine.evaluation.model import Model
 from engine.evaluation.quality import gate_warnings, poor_result
 from engine.evaluation.signal_errors import signal_errors
-from engine.layout import Layout
+from engine.layout import OUTDATED_ERROR, Layout
 from engine.pod.errors import average, finite_or_none
 from engine.pod.scoring import Scorer
 from engine.sppiv.pairs import Pair, pairing_warnings, rows_with_images
@@ -162,6 +162,7 @@ class _Reference:
     def warnings(self) -> Iterator[Notice]:
         """Those about the snapshots, whatever the readings."""
         yield from self._moved
+        yield from (each for each in self._layout.warnings if each.code == OUTDATED_ERROR)
         yield from _data_warnings(self._layout, self._snapshots, self._sensed)
 
 

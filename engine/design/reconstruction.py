@@ -14,6 +14,8 @@ from engine.evaluation.model import Model
 from engine.evaluation.quality import forecast
 from engine.layout import Layout
 
+FORMAT = "reconstruction"
+
 
 class _EstimatedValues:
     """`mean + modes @ a` for a block of snapshots and points, NaN where nothing is estimated."""
@@ -58,7 +60,7 @@ def reconstruct(
             frame_rate=rate and rate / subset.runs[0].step,
         ),
         source=Source(
-            "reconstruction",
+            FORMAT,
             tuple(f"{names[run]}, reconstructed" for run in runs),
             synthetic=snapshots.source.synthetic,
             warnings=(_notice(layout),),

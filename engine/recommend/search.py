@@ -32,6 +32,8 @@ _NOISE_FRACTIONS = tuple(10.0**power for power in range(1, -9, -1))
 _NOISE_STEP, _MAX_NOISE_STEPS = 3.0, 6
 # Errors that differ by less than this fraction are taken as equal, and the simpler candidate wins.
 _MARGIN = 0.005
+# Which of many similar points a selector happens to take moves an error by up to this fraction.
+_SELECTION_LUCK = 0.03
 _PERFECT = 1e-6
 
 
@@ -171,8 +173,10 @@ class _Search:
             self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
             for start in starts
         ]
-        # In a tie, sensors chosen with lags are more likely to generalise.
-        start = self._simplest(reversed(tried))
+        # Sensors chosen with lags are more likely to generalise, so the others must clearly win.
+        without, with_lags = tried
+        wins = _beats(self._error(without), self._error(with_lags), _SELECTION_LUCK)
+        start = without if wins else with_lags
         plain = self._noise(self._climb(replace(start, lags=lags) for lags in _LAG_SETS))
         if not free:
             return plain

@@ -13,10 +13,10 @@ from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.progress import silent
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Source
+from fewpoint.api.labelled import in_plain_order
 from io_formats.campaign.screening import screen
 from io_formats.common.import_options import ImportOptions
 from io_formats.readers.core.checksums import checksum
-from io_formats.readers.core.names import coordinate_axis, is_time
 from io_formats.readers.core.point_order import PointOrder, find_point_order
 from io_formats.readers.core.validity import blank_invalid
 
@@ -25,12 +25,8 @@ def snapshots_from_arrays(
     x: Any, y: Any, fields: Mapping[str, Any], options: ImportOptions
 ) -> Snapshots:
     """The arguments are described in `from_arrays`."""
-    places = {dims[0]: axis for axis, each in enumerate((x, y)) if len(dims := _dims(each)) == 1}
-    x, y = (_in_order(each, places, has_time=False) for each in (x, y))
-    arrays = {
-        name: real_array(_in_order(value, places, has_time=True), name)
-        for name, value in _by_component(fields).items()
-    }
+    x, y, fields = in_plain_order(x, y, _by_component(fields))
+    arrays = {name: real_array(value, name) for name, value in fields.items()}
     count, *shape = _common_shape({name: array for name, (array, _) in arrays.items()})
     order = _point_order(x, y, tuple(shape))
     single = all(array.dtype.kind == "f" and array.itemsize <= 4 for array, _ in arrays.values())
@@ -46,26 +42,6 @@ def snapshots_from_arrays(
     plane = replace(order.plane, unit=options.position_unit)
     snapshots = Snapshots(values, plane, tuple(arrays), options.value_unit, source=source)
     return screen(snapshots, options, silent, sink=values).snapshots
-
-
-def _dims(value: Any) -> tuple[Any, ...]:
-    """The names of the axes of a labelled array, such as xarray's. Empty for any other."""
-    return dims if isinstance(dims := getattr(value, "dims", ()), tuple) else ()
-
-
-def _in_order(value: Any, places: Mapping[Any, int], has_time: bool) -> Any:
-    """A labelled array with its axes as (time, y, x). `places` are the axes of x and y by name."""
-    if len(dims := _dims(value)) < 2:
-        return value
-    axes = {name: places.get(name, coordinate_axis(str(name))) for name in dims}
-    times = [name for name in dims if has_time and axes[name] is None and is_time(str(name))]
-    unknown = [name for name in dims if axes[name] is None and name not in times]
-    # Axes with other names fill the places that are left, in their order.
-    times = times or unknown[:has_time]
-    ranks: dict[int | None, int] = {1: 1, 0: 3}
-    space = [name for name in dims if name not in times]
-    rank_of_others = 0 if 0 in axes.values() else 2
-    return value.transpose(*times, *sorted(space, key=lambda n: ranks.get(axes[n], rank_of_others)))
 
 
 def _by_component(fields: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from fewpoint.api.keyword_types import FilePath
 from fewpoint.api.keywords import checked_paths, documenting, with_checked_paths
 from fewpoint.api.layouts import Layout, engine_layout
 from fewpoint.api.warning import in_python, naming_keywords, warn_user
-from fewpoint.options import checked, snapshot_range, stated_rig
+from fewpoint.options import checked, import_options_from, snapshot_range, stated_rig
 from fewpoint.rigs import ready_for_images, replay_images
 from io_formats.documents.side_files import rig_document
 from io_formats.images.calibrating import calibrate_by_any, pairings_to_try
@@ -76,6 +76,8 @@ def replay(
     extra_search: SupportsIndex | None = None,
     least_ratio: SupportsFloat | None = None,
     least_height: SupportsFloat | None = None,
+    position_unit: str | None = None,
+    value_unit: str | None = None,
     progress: Progress | None = None,
 ) -> Replay:
     """Run a layout on particle images, as the rig will.
@@ -85,12 +87,15 @@ def replay(
         images: Image files, folders, wildcards or the word "example".
         pairing: How the images pair up, as with `--pairing`.
         snapshots: The pairs to use, as a slice. The default is all.
+        position_unit: The unit of the layout's positions, such as "mm", in place of its own.
+        value_unit: The same for its velocities, such as "m/s".
         progress: Called often with a `Step`. An exception that it raises stops the work.
 
     Raises:
         FewpointError: The rig is incomplete, or the images cannot be read or do not fit it.
     """
-    ready = ready_for_images(engine_layout(layout), Rig())
+    units = import_options_from({"position_unit": position_unit, "value_unit": value_unit})
+    ready = ready_for_images(engine_layout(layout), Rig(), units.position_unit, units.value_unit)
     options = {
         "pairing": checked(str, pairing, "pairing"),
         "snapshots": snapshots,

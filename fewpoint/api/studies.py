@@ -1,14 +1,15 @@
 """From the keywords of `design` to a study and its settings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from engine.base.notices import Notice
 from engine.base.options import options_of
 from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.settings.runs import timed
-from engine.settings.settings import Settings
+from engine.settings.settings import Settings, Zones
 from engine.study import Study
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keywords import with_checked_paths
@@ -31,9 +32,22 @@ def study_for(
         blank = (name for name, each in options_of(Settings).items() if each.default is None)
         stated: dict[str, Any] = {name: None for name in blank if options.get(name, ...) is None}
         base = replace(refit_settings(earlier, snapshots, new_rate), **stated)
+        warn_user(tuple(_kept_despite_none(base, options)))
     if options.get("predict") is not None and not (earlier and earlier.target):
         base = settings_for_target(base)
     settings = settings_from(options, base)
     target = target_from(options, timed(snapshots, settings), memory, progress, earlier)
     warn_user(target.source.warnings if target else ())
     return Study(snapshots, memory, target), settings
+
+
+def _kept_despite_none(base: Settings, options: Mapping[str, Any]) -> Iterator[Notice]:
+    """None has always meant "not given", so it cannot also remove a latency or a pin."""
+    owners: dict[Any, Any] = {Settings: base, Zones: base.zones}
+    for owner, values in owners.items():
+        for name, option in options_of(owner).items():
+            keyword = option.keyword
+            is_none = keyword != "sensors" and options.get(keyword, ...) is None
+            if is_none and getattr(values, name) != option.default:
+                text = f"{keyword}=None keeps the layout's value. Give a value to change it."
+                yield Notice("unused-setting", text)

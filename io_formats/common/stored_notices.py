@@ -15,7 +15,20 @@ _RELEASED_CODES = {
     r"removing outliers|outliers are frequent": "outliers",
     r"check the layout on another run": "fixed-sensors",
     r"zone \d+ lies outside": "zone-outside",
-    r"^The cost map": "cost-map",
+    r"^The cost map (?!has no effect)": "cost-map",
+    r"has no effect, because": "unused-setting",
+    r"vectors are gaps": "gaps",
+    r"are left out of the field": "few-valid",
+    r"outliers were turned into gaps": "outliers-removed",
+    r"looks filtered or simulated": "low-rank",
+    r"looks like a fill value": "fill-values",
+    r"identical cop(y|ies)": "copies",
+    r"^Skipped ": "skipped",
+    r"^The pin at": "pin-moved",
+    r"^The kept sensor at": "sensor-replaced",
+    r"learned from one snapshot in": "snapshot-step",
+    r"snapshots allow only": "fewer-folds",
+    r"were interpolated to the times": "target-unfiltered",
 }
 
 

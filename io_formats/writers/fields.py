@@ -1,12 +1,15 @@
 """Snapshots as the HDF5 file that `fewpoint convert` writes, and that opens like any data."""
 
-from contextlib import closing
+import json
+from contextlib import closing, suppress
 from itertools import product
 from pathlib import Path
 
 from engine.base.parallel import slices
 from engine.base.progress import Progress, Step, silent
 from engine.data.snapshots import Snapshots
+from engine.design.reconstruction import FORMAT
+from io_formats.common.file_kinds import hdf5_text
 from io_formats.readers.converted import ConvertedWriter
 
 _TILES_PER_BLOCK = 8
@@ -24,3 +27,9 @@ def write_fields_hdf5(fields: Snapshots, path: Path, progress: Progress = silent
             progress(Step("Writing the fields", done, len(times) * len(places)))
             stored[block] = values[block]
         writer.finish(fields)
+
+
+def is_reconstruction(path: Path) -> bool:
+    with suppress(ValueError, LookupError, TypeError):
+        return bool(json.loads(hdf5_text(path, "description"))["source"]["format"] == FORMAT)
+    return False

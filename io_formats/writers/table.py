@@ -16,7 +16,7 @@ from io_formats.writers import replay_results
 from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab, write_npy
 from io_formats.writers.c_header import write_c_header
 from io_formats.writers.comparison import write_comparison_json, write_comparison_table
-from io_formats.writers.fields import write_fields_hdf5
+from io_formats.writers.fields import is_reconstruction, write_fields_hdf5
 from io_formats.writers.mask import write_mask
 from io_formats.writers.sensor_table import write_sensor_table
 from io_formats.writers.writer import Writer
@@ -136,7 +136,10 @@ REPLAY_WRITERS: dict[str, Writer[Replay]] = {
 
 FIELD_WRITERS: dict[str, Writer[Snapshots]] = {
     ".h5": Writer(
-        "Reconstructed fields", "Every snapshot; opens again in Fewpoint.", write_fields_hdf5
+        "Reconstructed fields",
+        "Every snapshot; opens again in Fewpoint.",
+        write_fields_hdf5,
+        is_reconstruction,
     ),
 }
 

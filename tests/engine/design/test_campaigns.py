@@ -227,10 +227,15 @@ def test_auto_uses_no_earlier_frames_in_a_sweep():
 
 
 @pytest.mark.parametrize(
-    ("length", "fold_by", "measured", "searches"),
-    [(1000, "time", 1, 1), (998, "time", 1, 3), (1000, "run", 1, 3), (1000, "time", 0.5, 3)],
+    ("length", "fold_by", "signal", "searches"),
+    [
+        (1000, "time", False, 1),
+        (998, "time", False, 3),
+        (1000, "run", False, 3),
+        (1000, "time", True, 3),
+    ],
 )
-def test_a_long_series_is_searched_once(length, fold_by, measured, searches, monkeypatch):
+def test_a_long_series_is_searched_once(length, fold_by, signal, searches, monkeypatch):
     values, searched, choose = decaying(length, 8, 1, noise=0.2), [], case.choose_hyperparameters
 
     def counting(training, placement, settings, progress):
@@ -238,10 +243,10 @@ def test_a_long_series_is_searched_once(length, fold_by, measured, searches, mon
         return choose(training, placement, settings, progress)
 
     monkeypatch.setattr(case, "choose_hyperparameters", counting)
-    lift = values[:, :2, 0].sum(axis=1, keepdims=True)
-    lift[np.random.default_rng(0).random(length) > measured] = np.nan
-    snapshots = snapshots_of(values, run_lengths=(length // 2,) * 2)
-    study = Study(snapshots, target=Signals(lift, (Signal("lift"),)))
+    lift = Signals(values[:, :2].sum(axis=1), (Signal("lift"),))
+    study = Study(
+        snapshots_of(values, run_lengths=(length // 2,) * 2), target=lift if signal else None
+    )
     layout = study.design(Settings(1, method="auto", folds=2, fold_by=fold_by))
     assert len(searched) == searches
     if searches == 1:

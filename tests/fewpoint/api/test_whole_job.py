@@ -70,7 +70,8 @@ def test_calibrate_with_rig_arrays_and_replay(capsys, data, tmp_path):
 def test_none_in_a_refit_restores_a_default_that_the_program_chooses(data):
     layout = fewpoint.design(data, 4, modes=3, gate=True, seed=2, folds=0)
     assert layout.refit(data).gated and not layout.refit(data, gate=None).gated
-    assert layout.refit(data, seed=None).hyperparameters["seed"] == 2
+    with pytest.warns(fewpoint.FewpointWarning, match="seed=None keeps"):
+        assert layout.refit(data, seed=None).hyperparameters["seed"] == 2
 
 
 @pytest.mark.parametrize("names", [("time", "y", "x"), ("k", "lat", "lon"), ("t", "row", "col")])
@@ -85,6 +86,20 @@ def test_the_axes_of_a_labelled_array_go_by_their_names(names, order):
     np.testing.assert_array_equal(labelled._snapshots.values, plain._snapshots.values)
 
 
+@pytest.mark.parametrize("dims", [("y_mm", "x_mm"), ("row", "col"), ("Y [mm]", "X [mm]")])
+def test_labelled_snapshots_follow_plain_coordinates_in_any_order(dims):
+    u, v = np.random.default_rng(0).random((2, 3, 4, 4))
+    x, y = np.arange(4.0), np.array([5.0, 2, 3, 9])
+    a, b = (xarray.DataArray(c, {dims[0]: y, dims[1]: x}, ("time", *dims)) for c in (u, v))
+    turned = a.sortby(dims[0]).transpose("time", *dims[::-1])
+    listed = [each.T for each in b.sortby(dims[1], ascending=False)]
+    labelled = fewpoint.from_arrays(x=x, y=y, u=turned, v=listed)
+    plain = fewpoint.from_arrays(x=x, y=y, u=u, v=v)
+    np.testing.assert_array_equal(labelled._snapshots.values, plain._snapshots.values)
+    unplaced = fewpoint.from_arrays(u=a, v=listed)._snapshots.values
+    np.testing.assert_array_equal(unplaced[..., 1], v.reshape(3, -1))
+
+
 @pytest.mark.parametrize("dims", [("a", "b", "c"), ("dim_0", "z", "x"), ("time", "y", "z")])
 def test_axes_that_name_no_other_order_keep_theirs(dims):
     values = np.random.default_rng(0).random((3, 4, 5))
@@ -97,3 +112,15 @@ def test_masks_in_nested_lists_are_gaps():
     for nested in ([list(frame) for frame in values], [[list(r) for r in f] for f in values]):
         found = fewpoint.from_arrays(p=nested)._snapshots.values[..., 0]
         np.testing.assert_array_equal(found, values.filled(np.nan).reshape(3, -1))
+
+
+def test_a_replay_takes_the_units_that_its_error_asks_for(data, tmp_path):
+    for index, frame in enumerate(np.concatenate(film(camera()))[:4]):
+        Image.fromarray(frame).save(f"frame{index}.tif")
+    rig = {name: value for name, value in vars(camera()).items() if value} | {"window": (24, 24)}
+    layouts = (fewpoint.design(d, 3, modes=3, rig=rig) for d in (data, fewpoint.load(INPUT[0])))
+    stated, bare = layouts
+    with pytest.raises(fewpoint.FewpointError, match=r"\(\w+_unit=\.\.\.\)"):
+        fewpoint.replay(bare, "frame*.tif")
+    found = fewpoint.replay(bare, "frame*.tif", position_unit="mm", value_unit="m/s")
+    np.testing.assert_array_equal(found.readings, fewpoint.replay(stated, "frame*.tif").readings)

@@ -217,6 +217,16 @@ def test_a_design_can_be_repeated_into_the_folder_of_its_data(capsys, inputs):
         assert run_command(capsys, "design", inputs, *SMALL, *outputs).status == 0
 
 
+def test_reconstructed_fields_among_the_data_may_be_replaced(capsys):
+    assert (
+        run_command(capsys, "design", "run", "--sensors", 2, "--modes", 2, "-o", "a.json").status
+        == 0
+    )
+    for _ in range(2):
+        assert run_command(capsys, "check", "a.json", "run", "-o", "run/f.h5").status == 0
+    assert run_command(capsys, "check", "a.json", "run/f.h5", "-o", "run/f.h5").status == 2
+
+
 def test_converted_data_gives_way_only_to_a_conversion_of_the_same_files(capsys):
     write_stack("elsewhere/b.h5", seed=1)
     assert run_command(capsys, "convert", "elsewhere", "-o", "run/other.h5").status == 0

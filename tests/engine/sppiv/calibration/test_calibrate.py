@@ -63,7 +63,11 @@ def test_scattered_points_far_from_zero_in_other_units():
 
 @pytest.mark.parametrize(
     ("unit", "factor", "words"),
-    [(None, 1, ["--value-unit"]), ("px", 2, ["no time"]), ("px", 1, ["no time", "Check the unit"])],
+    [
+        (None, 1, ["unit of the values"]),
+        ("px", 2, ["no time"]),
+        ("px", 1, ["no time", "Check the unit"]),
+    ],
 )
 def test_units_that_give_no_pulse_separation_keep_the_stated_one(unit, factor, words):
     data = replace(vectors(), values=factor * vectors().values, unit=unit)
