@@ -40,5 +40,5 @@ class Separation:
 
 def ruled_out(separations: tuple[Separation, ...], point: int) -> Indices:
     """`point`, and the points that are too close to it by any of the rules, each once."""
-    near = [rule.too_close(point) for rule in separations]
+    near = [rule.too_close(point) for rule in separations] or [np.array([point])]
     return near[0] if len(near) == 1 else np.unique(np.concatenate([[point], *near]))

@@ -35,17 +35,22 @@ class UpdatedGains:
 
     def best(self, partial: PartialLayout) -> tuple[int, float]:
         """The best open point, and its gain."""
-        gains = determinants(self._leader_blocks)
-        leader = partial.best_among(self._leaders, gains, self._ceiling)
-        if leader is not None:
-            return int(self._leaders[leader]), float(gains[leader])
+        if leader := self._best_leader(partial):
+            return leader
         if self._missed:
             self._blocks -= products(self._modes, np.concatenate(self._missed))
             self._missed = []
         gains = determinants(self._blocks)
         self._choose_leaders(partial.merits(gains))
+        if leader := self._best_leader(partial):
+            return leader
         point = partial.best(gains)
         return point, float(gains[point])
+
+    def _best_leader(self, partial: PartialLayout) -> tuple[int, float] | None:
+        gains = determinants(self._leader_blocks)
+        place = partial.best_among(self._leaders, gains, self._ceiling)
+        return None if place is None else (int(self._leaders[place]), float(gains[place]))
 
     def _choose_leaders(self, merits: Floats) -> None:
         # Any ceiling gives the right answer; this one only makes the leaders few.

@@ -14,8 +14,8 @@ from engine.base.arrays import Floats
 from engine.base.parallel import for_blocks, slices
 from engine.base.progress import silent
 
-_CHUNK_VALUES = 2**18
-_CHUNKS_WORTH_THREADS = 8
+_CHUNK_VALUES = 2**17
+_CHUNKS_WORTH_THREADS = 16
 # Relative to the longest row of the modes, a shorter remainder is round-off, not a new direction.
 _ROUND_OFF = 1e-13
 # √ε of the regularised determinant, relative to the longest row.
