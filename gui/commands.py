@@ -33,13 +33,13 @@ class Commands:
         self._enable()
 
     def _add_opening(self) -> None:
-        add, data, work = self._add, self._has_data, self._has_work
+        add, work = self._add, self._has_work
         self.open_folder = add("Open &folder…", "Ctrl+Shift+O", icon="folder")
         self.open_files = add("&Open files…", Key.Open, icon="open")
         self.open_example = add("Open the e&xample", icon="example")
         tip = "Add another flow condition on the same grid. One layout then serves every run."
-        self.add_run_folder = add("Add a run from a &folder…", when=data, tip=tip)
-        self.add_run_files = add("&Add runs from files…", when=data, tip=tip)
+        self.add_run_folder = add("Add a run from a &folder…", when=self._has_files, tip=tip)
+        self.add_run_files = add("&Add runs from files…", when=self._has_files, tip=tip)
         self.import_options = add(
             "&Import options…",
             when=lambda: self._document.inputs,
@@ -215,6 +215,9 @@ class Commands:
 
     def _has_data(self) -> bool:
         return self._document.data is not None
+
+    def _has_files(self) -> bool:
+        return self._has_data() and self._document.inputs != (EXAMPLE,)
 
     def _has_layout(self) -> bool:
         return not self._document.stale

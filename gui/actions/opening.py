@@ -17,7 +17,6 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.saving import Saving
-from gui.actions.targeting import ask_for_target
 from gui.model.contents import Status
 from gui.model.data import OpenData
 from gui.model.session import OPENING, Session
@@ -135,24 +134,6 @@ class Opening:
 
     # Replacing the data of the open document
 
-    def add_runs(self, folder: bool) -> None:
-        if not (paths := choose_paths(self._window, "Add runs", data_filters(), folder)):
-            return
-        document = self._document
-        inputs = tuple(dict.fromkeys((*document.inputs, *map(absolute, paths))))
-        if inputs == document.inputs:
-            show_error(self._window, "Cannot add the run", f"{paths[0]} is already open.")
-        elif target := document.target:
-
-            def take(found: list[Path]) -> None:
-                longer = replace(target, inputs=(*target.inputs, *map(absolute, found)))
-                loader = self._loader(inputs, document.options, self.replace_data)
-                replace(loader, target=longer).start()
-
-            ask_for_target(self._window, "The new run needs its target too. Choose it.", take)
-        else:
-            self._loader(inputs, document.options, self.replace_data).start()
-
     def choose_options(self) -> None:
         document = self._document
         self._loader(document.inputs, document.options, self.replace_data).choose_options()
@@ -168,13 +149,13 @@ class Opening:
         replace(loader, target=loader.target and relocated_target(loader.target, paths)).start()
 
     def _attach_quietly(self, data: OpenData) -> None:
-        if mismatch := self._mismatch_with_document(data):
+        if mismatch := self.mismatch_with_document(data):
             self._document.report_missing(f"The data has changed. {mismatch}")
         else:
             self._attach(data)
 
     def _attach_or_refuse(self, data: OpenData) -> None:
-        if mismatch := self._mismatch_with_document(data):
+        if mismatch := self.mismatch_with_document(data):
             show_error(self._window, "The data does not match", mismatch)
         else:
             self._attach(data)
@@ -189,18 +170,21 @@ class Opening:
             self._designer.refresh()
 
     def replace_data(self, data: OpenData) -> None:
-        if self._mismatch_with_document(data):
+        if self.mismatch_with_document(data):
             self._saving.confirm_unsaved(partial(self._take_data, data))
             return
         if data.options != self._document.options:
             recent.add(recent.RecentEntry(data.inputs, data.options))
         self._document.attach(data)
+        self.design_or_refresh()
+
+    def design_or_refresh(self) -> None:
         if self._document.stale:
             self._designer.run()
         else:
             self._designer.refresh()
 
-    def _mismatch_with_document(self, data: OpenData) -> str:
+    def mismatch_with_document(self, data: OpenData) -> str:
         document = self._document
         layouts = (document.layout, *(stored.layout for stored in document.stored))
         mismatches = (_mismatch(layout, data.snapshots) for layout in layouts if layout)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QWidget
 
 from gui.actions.calibrating import Calibrating
 from gui.actions.exporting import Exporting
+from gui.actions.managing_runs import ManagingRuns
 from gui.actions.opening import Opening
 from gui.actions.saving import Saving
 from gui.actions.side_files import SideFileActions
@@ -28,13 +29,18 @@ def wire(
     side_files = SideFileActions(session, window)
     calibrating = Calibrating(session, window, side_files)
     targeting = Targeting(session, window, opening.replace_data)
+    runs = ManagingRuns(session, window, opening)
+    for action in (commands.undo, commands.redo):
+        action.triggered.disconnect()  # from the history, since a step may have to read runs first
+    commands.undo.triggered.connect(lambda: runs.travel(back=True))
+    commands.redo.triggered.connect(lambda: runs.travel(back=False))
     editor = session.editor
     work: dict[QAction, Callable[[], object]] = {
         commands.open_folder: opening.choose_folder,
         commands.open_files: opening.choose_files,
         commands.open_example: partial(opening.open, [EXAMPLE]),
-        commands.add_run_folder: partial(opening.add_runs, folder=True),
-        commands.add_run_files: partial(opening.add_runs, folder=False),
+        commands.add_run_folder: partial(runs.add, folder=True),
+        commands.add_run_files: partial(runs.add, folder=False),
         commands.import_options: opening.choose_options,
         commands.reload: opening.reload,
         commands.locate_folder: partial(opening.locate, folder=True),

@@ -14,6 +14,7 @@ from gui.model import edits
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.plan import Plan, without_unused_values
+from gui.model.run_edits import with_labels_of
 from gui.support.jobs import Jobs
 
 _MAX_SENSORS_TRIED = 100
@@ -56,7 +57,8 @@ class Analyses(QObject):
             self._jobs.submit("compare", "Comparing methods", work, partial(self._take, settings))
 
     def try_method(self, method: str) -> None:
-        self._document.edit("Change method", edits.with_method(self._common_settings(), method))
+        settings = with_labels_of(self._common_settings(), self._document.settings)
+        self._document.edit("Change method", edits.with_method(settings, method))
         if self._document.stale:
             self._designer.run()
 
@@ -82,7 +84,8 @@ class Analyses(QObject):
 
     def _common_settings(self) -> Settings:
         """The settings that are the same for every method of a comparison."""
-        return without_unused_values(edits.with_method(self._document.settings, Settings.method))
+        settings = with_labels_of(self._document.settings, Settings())
+        return without_unused_values(edits.with_method(settings, Settings.method))
 
     def _take(self, settings: Settings, comparison: Comparison) -> None:
         self.comparison, self._compared = comparison, settings

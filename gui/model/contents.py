@@ -16,6 +16,7 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.model.data import OpenData, name_of
 from gui.model.plan import Plan
+from gui.model.run_edits import with_runs_of
 from gui.model.state import KeptSensors, Reading, State
 from io_formats.common.import_options import NO_OPTIONS
 from io_formats.documents.project import Project, StoredLayout
@@ -78,8 +79,11 @@ class Contents(QObject):
         self.image: Floats | None = None
         self.view = project.view
         plan, layout = Plan.of(project.settings, project.predecessor), project.layout
+        state = State(self._reading, plan, project.kept)
+        if layout and state.is_of_other_data(layout):
+            plan = plan.using(with_runs_of(plan.settings, layout.settings))
         is_current = layout and plan.gave(layout) and not project.layout_outdated
-        self._set(State(self._reading, plan, project.kept, layout if is_current else None))
+        self._set(replace(state, restored=layout if is_current else None))
         self._touched = False
 
     def _set(self, state: State) -> None:

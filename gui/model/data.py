@@ -15,6 +15,15 @@ from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 
 
+@dataclass(frozen=True)
+class DataFiles:
+    """All that is needed to read some data and its target again."""
+
+    inputs: tuple[str, ...]
+    options: ImportOptions
+    target: TargetInput | None
+
+
 @dataclass(frozen=True, eq=False)
 class OpenData:
     """Snapshots that have been read, and the study that only the engine thread may call."""
@@ -26,6 +35,10 @@ class OpenData:
     memory: int | None
     """The memory budget in bytes with which the snapshots were read."""
     target: OpenTarget | None = None
+
+    @property
+    def files(self) -> DataFiles:
+        return DataFiles(self.inputs, self.options, self.named_target)
 
     @property
     def checksum(self) -> str | None:

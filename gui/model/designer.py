@@ -25,6 +25,7 @@ from gui.model.document import Document
 from gui.model.edits import SensorPositions, by_hand
 from gui.model.look_ahead import LookAhead
 from gui.model.plan import Plan
+from gui.model.run_edits import with_labels_of
 from gui.support.jobs import Jobs
 
 PENDING, NOT_COMPUTED = "pending", "not computed"
@@ -272,8 +273,9 @@ class Designer(QObject):
 
     def _take(self, designed: Designed) -> None:
         document, (estimate, plan, moves) = self._document, designed
-        # The rig's times may have been typed since the design began.
-        plan = plan.using(settings := replace(plan.settings, rig=document.settings.rig))
+        # The rig's times and the runs' labels may have been typed since the design began.
+        settings = with_labels_of(plan.settings, document.settings)
+        plan = plan.using(settings := replace(settings, rig=document.settings.rig))
         layout = document.under_plan(estimate.layout, plan)
         self._estimate = estimate = replace(estimate, layout=layout)
         others = [each for each in self._designed if each.layout.settings != layout.settings]

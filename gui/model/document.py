@@ -4,13 +4,10 @@ Everything runs one way. An edit gives a new `State`, the designer designs its p
 `set_layout` takes the result. The `Status` follows from those, and is never set.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
-
-from PySide6.QtGui import QUndoCommand
 
 from engine.base.arrays import Floats
 from engine.base.options import Stage
@@ -21,8 +18,10 @@ from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.settings import AUTO, Settings
 from gui.model.contents import Contents, Status
 from gui.model.data import OpenData
+from gui.model.history import OtherRuns, RunSwap, Swap
 from gui.model.plan import Plan
-from gui.model.state import KeptSensors, State, under_plan
+from gui.model.run_edits import with_runs_of
+from gui.model.state import KeptSensors, State
 from io_formats.campaign.targets.target_input import settings_for_target
 from io_formats.documents.project import Project, StoredLayout
 
@@ -55,7 +54,11 @@ class Document(Contents):
         only_units = layout and data.differs_only_in_units(self._present_reading())
         if self.status is not Status.DATA_CHANGED:
             self._earlier_reading = self._reading
+        was_alone = self.layout and not self.inputs and self.layout.checksum != data.checksum
         self._take_data(data)
+        if was_alone:  # the settings are the layout's, and speak of other runs than these
+            plan = self.plan.using(with_runs_of(self.settings, Settings()))
+            self._set(replace(self._state, plan=plan))
         if layout and only_units:
             self._show(data.in_its_units(layout))
             self._set(replace(state, reading=self._reading, restored=self.layout))
@@ -63,6 +66,25 @@ class Document(Contents):
         self._announce(self.data_changed)
         if self.plan != state.plan:
             self._announce(self.settings_changed)
+
+    def change_runs(self, text: str, data: OpenData, settings: Settings) -> None:
+        """Take data with more or fewer runs, and the settings that suit it, with undo."""
+        state = self._state.planning(self.plan.using(settings), kept=self.kept)
+        self.history.push(RunSwap(self._swap_runs, text, state, data))
+
+    def runs_needed(self, back: bool) -> OtherRuns | None:
+        """What must be read before the next undo (`back`) or redo, if that changes the runs."""
+        step = self._next_run_swap(back)
+        return step.other if step else None
+
+    def travel(self, back: bool, data: OpenData | None = None) -> None:
+        """Undo or redo one step. `data` was read from the files that `runs_needed` gave."""
+        if step := self._next_run_swap(back):
+            step.data = data
+        if back:
+            self.history.undo()
+        else:
+            self.history.redo()
 
     def report_missing(self, problem: str) -> None:
         self.data_problem = problem
@@ -104,7 +126,7 @@ class Document(Contents):
         self._push(text, self._state.planning(plan, self.under_plan(self.layout, plan)))
 
     def under_plan(self, layout: Layout, plan: Plan) -> Layout:
-        return under_plan(layout, plan, self._headers(layout))
+        return self._state.under_plan(layout, plan, self._headers(layout))
 
     def restore(self, text: str, layout: Layout, store_as: str | None = None) -> None:
         """Show a finished layout. The project's rig and zones stay, and the sensors do too."""
@@ -115,7 +137,8 @@ class Document(Contents):
     def revert(self) -> None:
         """Make a stale layout current again, with the settings that made it."""
         if layout := self.layout:
-            state = self._state.planning(self.plan.back_to(layout), layout)
+            plan = self._state.back_to(layout)
+            state = self._state.planning(plan, self.under_plan(layout, plan))
             self._push("Revert to the last layout", state)
 
     def store(self) -> None:
@@ -163,7 +186,7 @@ class Document(Contents):
         self._announce()
 
     def _push(self, text: str, state: State, gesture: object = None) -> None:
-        self.history.push(_Swap(self._swap, text, state, gesture))
+        self.history.push(Swap(self._swap, text, state, gesture))
 
     def _take_data(self, data: OpenData) -> None:
         # A layout that was opened without its data or its target stays as it is when they arrive.
@@ -198,29 +221,25 @@ class Document(Contents):
         self._announce(*signals)
         return before
 
+    def _next_run_swap(self, back: bool) -> RunSwap | None:
+        step = self.history.command(self.history.index() - back)
+        return step if isinstance(step, RunSwap) else None
+
+    def _swap_runs(self, made: State, data: OpenData) -> OtherRuns:
+        assert self.data is not None
+        # With its layout, so that going back needs no design, and above all no search.
+        left = replace(self._state, restored=self.current_layout)
+        before = OtherRuns(left, self.data.files, len(self.data.snapshots.run_lengths))
+        touched = self._touched
+        self._take_data(data)
+        self._touched = touched  # the history tells whether this is what was saved
+        self._set(made)
+        self.revision += 1
+        if self._state.restored:
+            self._show(self._state.restored)
+        self._announce(self.data_changed, self.settings_changed, self.layout_changed)
+        return before
+
     def _announce(self, *signals: Any) -> None:
         for signal in (*signals, self.changed):
             signal.emit()
-
-
-class _Swap(QUndoCommand):
-    """An undo step. Both undo and redo exchange its state with the state of the document."""
-
-    def __init__(
-        self, swap: Callable[[State], State], text: str, state: State, gesture: object
-    ) -> None:
-        super().__init__(text)
-        self._swap, self._state, self._gesture = swap, state, gesture
-
-    def redo(self) -> None:
-        self._state = self._swap(self._state)
-
-    def undo(self) -> None:
-        self.redo()
-
-    def id(self) -> int:
-        return 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        same = isinstance(other, _Swap) and other._gesture is self._gesture
-        return same and self._gesture is not None

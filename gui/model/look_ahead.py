@@ -16,6 +16,7 @@ from gui.model.contents import Status
 from gui.model.document import Document
 from gui.model.edits import is_prefix
 from gui.model.plan import Plan, applicable_values
+from gui.model.run_edits import with_labels_of
 from gui.support.jobs import Jobs
 
 MAX_CHARTED = 100
@@ -108,9 +109,9 @@ class LookAhead(QObject):
         )
 
     def _begins(self, longer: Plan | Layout) -> bool:
-        """Whether the present layout is the start of that of `longer`, whatever the rig's times."""
+        """Whether the present layout is the start of that of `longer`, times and labels aside."""
         plan = self._plan
-        timed = replace(longer.settings, rig=plan.settings.rig)
+        timed = with_labels_of(replace(longer.settings, rig=plan.settings.rig), plan.settings)
         same_rig = same_design(longer.settings, timed, self._document.stated_rig)
         return (
             same_rig and longer.predecessor == plan.predecessor and is_prefix(timed, plan.settings)

@@ -26,6 +26,8 @@ class Session(QObject):
     """A temporary message for the status bar."""
     target_requested = Signal(object)
     """The user asks to estimate this `TargetInput`."""
+    run_removal_requested = Signal(int)
+    """The user asks to remove the run of this number, from 1."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

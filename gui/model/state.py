@@ -11,6 +11,7 @@ from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings, Zones
 from gui.model.edits import with_sensors_of
 from gui.model.plan import Plan
+from gui.model.run_edits import with_labels_of, with_runs_of
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 from io_formats.documents.project import StoredLayout
@@ -54,7 +55,7 @@ class KeptSensors:
 @dataclass(frozen=True)
 class State:
     reading: Reading
-    """The data that this state was made on. Undo does not restore older data."""
+    """The data that this state was made on. Only a `RunSwap` restores older data."""
     plan: Plan
     stored: tuple[StoredLayout, ...] = ()
     restored: Layout | None = None
@@ -91,23 +92,42 @@ class State:
         if layout is None:
             return replace(self, plan=plan, restored=None, moves="")
         plan, kept, restored = plan.keeping(layout), self.kept or KeptSensors.of(layout), None
-        if replace(layout.settings, rig=settings.rig) == settings:
-            restored = under_plan(layout, plan, headers)
+        if replace(self.back_to(layout).settings, rig=settings.rig) == settings:
+            restored = self.under_plan(layout, plan, headers)
             if can_move and not kept.all_stay(restored):
                 restored = None
         return replace(self, plan=plan, restored=restored, kept=kept, moves="")
 
     def showing(self, layout: Layout, headers: Rig, has_data: bool) -> "State":
         """With a finished layout, under the rig and the zones of the project."""
-        its, project = layout.settings, self.plan.settings
+        plan = self.back_to(layout)
+        its, project = plan.settings, self.plan.settings
         zones = its.zones if project.zones == Zones() else project.zones
         settings = replace(its, rig=project.rig.over(its.rig), zones=zones)
-        plan = self.plan.back_to(layout).using(settings)
+        plan = plan.using(settings)
         if not same_design(its, settings, headers):
             plan = plan.keeping(layout)
         # Another region of interest needs another estimator, which only the data can give.
         refit = has_data and zones.interest != its.zones.interest
-        return self.planning(plan, None if refit else under_plan(layout, plan, headers))
+        return self.planning(plan, None if refit else self.under_plan(layout, plan, headers))
+
+    def back_to(self, layout: Layout) -> Plan:
+        """The plan that gave a layout, with the labels of the project's runs.
+
+        A layout of other data had other runs, so its exclusions and rates do not apply either.
+        """
+        take = with_runs_of if self.is_of_other_data(layout) else with_labels_of
+        return self.plan.back_to(layout).using(take(layout.settings, self.plan.settings))
+
+    def under_plan(self, layout: Layout, plan: Plan, headers: Rig) -> Layout:
+        """The layout, unchanged, under a plan with another rig, other pins, zones or labels."""
+        if self.is_of_other_data(layout):
+            plan = plan.using(with_runs_of(plan.settings, layout.settings))
+        layout = relabelled(layout, plan.settings, headers)
+        return layout if plan.gave(layout) else replace(layout, predecessor=plan.predecessor)
+
+    def is_of_other_data(self, layout: Layout) -> bool:
+        return self.reading.checksum not in (None, layout.source.checksum)
 
     def for_data(self, reading: Reading) -> "State":
         """Without what was found on any other data."""
@@ -117,12 +137,6 @@ class State:
         plan = plan.searching_again()
         gains_target = reading.target and not self.reading.target
         return State(reading, plan.for_target() if gains_target else plan, self.stored)
-
-
-def under_plan(layout: Layout, plan: Plan, headers: Rig) -> Layout:
-    """The layout, unchanged, under a plan with another rig, other pins or other zones."""
-    layout = relabelled(layout, plan.settings, headers)
-    return layout if plan.gave(layout) else replace(layout, predecessor=plan.predecessor)
 
 
 def _afresh(plan: Plan, kept: KeptSensors | None) -> Plan:

@@ -90,7 +90,8 @@ class FieldLink(QObject):
         self._draw(view.set_candidates, designer.candidates)
         zones = document.settings.zones
         self._draw(view.set_zones, replace(zones, interest=()) if document.target else zones)
-        self._draw(view.set_rig, document.rig, document.settings.recording_rate)
+        self._draw(view.set_rig, document.rig)
+        self._draw(view.set_run_settings, document.settings)
         self._draw(view.set_image, document.image)
         sensors, current = designer.shown_sensors()
         if self._is_new("set_sensors", sensors, current):

@@ -1,9 +1,10 @@
 """The bar at the top of the window, which says how good the layout is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
+from engine.base.notices import Remedy
 from engine.design.warnings import recommendation_hint
 from engine.evaluation.quality import Grade, caveat, grade, verdict
 from engine.layout import Layout
@@ -82,9 +83,9 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
         remarks.append(f"Error {imperfect}.")
     if session.document.plan.search:
         remarks.append("Refitted with the recommended tuned values.")
-    elif any(each.code == "try-sweep" for each in layout.warnings):
-        headline += " If this is a sweep, fold it as one: see the warnings."
-    elif recommendation_hint(layout, error) and not doubts:
+    if _sweep_remedy(session):
+        headline += " Is this a sweep?"
+    elif recommendation_hint(layout, error) and not (doubts or session.document.plan.search):
         headline += " Try Recommend."
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
@@ -98,6 +99,13 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
         headline += " Check the rig."
     news = [] if moves is None else [moves or "Every sensor still fits, and stays."]
     return Verdict(headline, " ".join([*news, *doubts, *remarks]), role or "warning" * bool(doubts))
+
+
+def _sweep_remedy(session: Session) -> Remedy | None:
+    """The way to fold as a sweep, if the layout's error may be too high for lack of that."""
+    layout = session.document.current_layout if session.document.data else None
+    warnings = layout.warnings if layout else ()
+    return next((each.remedy for each in warnings if each.code == "try-sweep"), None)
 
 
 def _predicted(session: Session) -> str:
@@ -129,6 +137,9 @@ class VerdictBar(QWidget):
         )
         self.detail = SteadyLabel()
         self.warnings = QPushButton(theme.icon("warning"), "")
+        self.sweep = QPushButton()
+        self.sweep.clicked.connect(self._fold_as_sweep)
+        theme.set_role(self.sweep, "primary")
         self.afresh = ActionButton(commands.complete)
         self.go_on = ActionButton(commands.run, "Cross-validate", "primary")
         self.go_on.setToolTip(plain_tip("Go on with these sensors, and find their error (F5)."))
@@ -137,10 +148,15 @@ class VerdictBar(QWidget):
         self.export = ActionButton(commands.export, "Export…", "primary")
         lines = vertical(self.headline, self.detail, spacing=2)
         buttons = self.afresh, self.warnings, self.go_on, self.revert, self.store, self.export
-        self.setLayout(horizontal(Grow(lines), *buttons, margins=(12, 7, 12, 7)))
+        self.setLayout(horizontal(Grow(lines), self.sweep, *buttons, margins=(12, 7, 12, 7)))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         session.designer.changed.connect(self._show)
         self._show()
+
+    def _fold_as_sweep(self) -> None:
+        document = self._session.document
+        if remedy := _sweep_remedy(self._session):
+            document.edit(remedy.label, replace(document.settings, **remedy.changes))
 
     def _show(self) -> None:
         designer, shown = self._session.designer, current_verdict(self._session)
@@ -148,6 +164,9 @@ class VerdictBar(QWidget):
         meaning = error_meaning(designer.shown_layout)
         self.headline.setToolTip(plain_tip(f"{shown.headline}\n\n{meaning}"))
         self.detail.show_text(shown.detail, "muted")
+        remedy = _sweep_remedy(self._session)
+        self.sweep.setText(remedy.label if remedy else "")
+        self.sweep.setVisible(remedy is not None)
         offered = self._session.document.moves is not None or bool(designer.problem)
         self.afresh.setVisible(offered and self.afresh.isEnabled())
         self.go_on.setVisible(designer.first is not None and not designer.working)

@@ -9,6 +9,7 @@ from engine.data.snapshots import Snapshots
 from gui.commands import Commands
 from gui.model.data import name_of
 from gui.model.session import Session
+from gui.panels.steps.runs_form import RunsForm
 from gui.panels.steps.target_form import TargetForm
 from gui.panels.widgets.controls import WholeNumber, link, menu_link, row
 from gui.panels.widgets.form import Form, StepForm
@@ -25,7 +26,9 @@ class DataStep(StepForm):
         self._reload = commands.reload
         self._description = self.note()
         add_run = menu_link("Add a run…", commands.add_run_folder, commands.add_run_files)
-        self.add_links(add_run, link(commands.import_options))
+        self.runs = RunsForm(session)
+        self.add_links(add_run, self.runs.remove, link(commands.import_options))
+        self.add(self.runs)
         self.target = self.add(TargetForm(session, commands))
         self.components: dict[str, QCheckBox] = {}
         self._component_row = QHBoxLayout(self.add_for(QWidget(), "components"))
@@ -71,11 +74,14 @@ class DataStep(StepForm):
         if document.snapshots is None:
             return "Not open"
         target = ", with a target" if document.target else ""
-        return f"{counted(len(document.snapshots), 'snapshot')}{target}, {name_of(document.inputs)}"
+        size, runs = counted(len(document.snapshots), "snapshot"), document.snapshots.run_lengths
+        size += f" in {len(runs)} runs" * (len(runs) > 1)
+        return f"{size}{target}, {name_of(document.inputs)}"
 
     def _show_data(self) -> None:
         snapshots = self.session.document.snapshots
         self._description.show_text(_describe(snapshots) if snapshots else "")
+        self.runs.show_if_several()
         for box in self.components.values():
             box.hide()
             box.deleteLater()
@@ -135,8 +141,6 @@ def _describe(snapshots: Snapshots) -> str:
     units = (("positions", plane.unit), ("values", snapshots.unit))
     stated = ", ".join(f"{what} in {unit}" for what, unit in units if unit) or "no units stated"
     lines = [f"{source.format}, {plane.describe()}", stated[0].upper() + stated[1:]]
-    if len(snapshots.run_lengths) > 1:
-        lines.append(f"{len(snapshots.run_lengths)} runs: {', '.join(source.names)}")
     if source.synthetic and "synthetic" not in source.format.lower():
         lines.append("Synthetic, not measured")
     if not isinstance(snapshots.values, np.ndarray):

@@ -124,6 +124,16 @@ class _TextBox(QLineEdit):
             self.edited.emit(self.value)
 
 
+class Text(_TextBox):
+    """A line of text that may be left empty."""
+
+    def _read(self, text: str) -> str:
+        return text
+
+    def _format(self, value: str) -> str:
+        return value
+
+
 class Number(_TextBox):
     """A number that may be left empty, written with a decimal point or comma."""
 

@@ -1,4 +1,4 @@
-"""A small line chart with integer x values, a legend and the values under the pointer."""
+"""A small line chart with a legend and the values under the pointer."""
 
 from collections.abc import Sequence
 
@@ -35,7 +35,7 @@ class Chart(Plot):
         self._scale = Scale()
         self._items: list[SeriesItems] = []
         self._marker: int | None = None
-        self._hovered: int | None = None
+        self._hovered: float | None = None
         self._stale = False
         self._metrics = QFontMetrics(small_font())
         self._left, self._bottom = Axis("left"), Axis("bottom")
@@ -59,6 +59,13 @@ class Chart(Plot):
         self.series = tuple(series)
         self._redraw()
 
+    def set_x_axis(self, label: str, integer: bool) -> None:
+        self._x_label = label
+        self._bottom.use_scale(Scale(integer=integer))
+
+    def x_range(self) -> tuple[float, float]:
+        return x_range(self.series)
+
     def mark(self, x: int | None) -> None:
         if x != self._marker:
             self._marker = x
@@ -79,7 +86,7 @@ class Chart(Plot):
         """Where a point of the data is drawn in the widget."""
         return self._point(x, float(self._scale.forward(np.array([y]))[0]))
 
-    def values_at(self, x: int) -> list[tuple[Series, str]]:
+    def values_at(self, x: float) -> list[tuple[Series, str]]:
         lines = []
         for series in self.series:
             for k in np.flatnonzero((series.x == x) & np.isfinite(series.y)):
@@ -105,7 +112,7 @@ class Chart(Plot):
         if series is not None:
             self.series_clicked.emit(series)
         if x is not None:
-            self.x_clicked.emit(x)
+            self.x_clicked.emit(round(x))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         step = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
@@ -155,11 +162,12 @@ class Chart(Plot):
         elif self._hovered is not None:
             self._draw_values(painter, self._hovered)
 
-    def _draw_values(self, painter: QPainter, x: int) -> None:
+    def _draw_values(self, painter: QPainter, x: float) -> None:
         top = QPointF(self._point(x, 0).x(), self._frame.top())
         painter.setPen(pen(theme.colours().disabled))
         painter.drawLine(top, QPointF(top.x(), self._frame.bottom()))
-        draw_values(painter, QRectF(self.rect()), top, f"{self._x_label}: {x}", self.values_at(x))
+        heading = f"{self._x_label}: {x:.10g}"
+        draw_values(painter, QRectF(self.rect()), top, heading, self.values_at(x))
 
     def _redraw(self) -> None:
         self._items += [SeriesItems(self._view) for _ in self.series[len(self._items) :]]
@@ -171,7 +179,7 @@ class Chart(Plot):
         for axis in (self._left, self._bottom):
             axis.setVisible(self._has_data)
         if self._has_data:
-            self._bottom.setRange(*x_range(self.series))
+            self._bottom.setRange(*self.x_range())
             self._left.use_scale(self._scale)
             self._left.setRange(*y_range(self.series, self._scale, self._levels))
             self._view.setRange(xRange=self._bottom.range, yRange=self._left.range, padding=0)
@@ -214,13 +222,13 @@ class Chart(Plot):
         curves = (self._pixels(each.x, self._scale.forward(each.y)) for each in self.series)
         return [curve[np.isfinite(curve[:, 1])] for curve in curves]
 
-    def _x_at(self, point: QPointF) -> int | None:
+    def _x_at(self, point: QPointF) -> float | None:
         if not (self._has_data and self._frame.contains(point)):
             return None
         left, right = self._bottom.range
         wanted = left + (right - left) * (point.x() - self._frame.left()) / self._frame.width()
         x = np.concatenate([series.x for series in self.series])
-        return int(x[np.argmin(np.abs(x - wanted))])
+        return float(x[np.argmin(np.abs(x - wanted))])
 
     def _series_at(self, point: QPointF) -> int | None:
         """The series whose entry in the legend, or whose line, is under the pointer."""

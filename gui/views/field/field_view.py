@@ -17,7 +17,8 @@ from engine.data.snapshots import Snapshots
 from engine.design.estimates import Estimates
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
-from engine.settings.settings import Zones
+from engine.settings.runs import runs_of
+from engine.settings.settings import Settings, Zones
 from gui.support.layouts import Grow, vertical
 from gui.support.messages import show_dialog
 from gui.views.field.editing.editable_field import EditableField
@@ -43,7 +44,7 @@ class FieldView(EditableField):
 
     def __init__(self) -> None:
         super().__init__("data", Quantity())
-        self._recording_rate: float | None = None
+        self._settings = Settings()
         self._kind_before_comparing = self._requested.kind
         self._custom_scales: dict[Quantity, ColourScale | None] = {}
 
@@ -105,13 +106,17 @@ class FieldView(EditableField):
             self.canvas.mark(zones=zones, selected_zone=None)
         self.toolbar.clear_zones.setEnabled(zones != Zones())
 
-    def set_rig(self, rig: Rig, recording_rate: float | None = None) -> None:
-        if (rig, recording_rate) != (self.canvas.marks.rig, self._recording_rate):
-            self._recording_rate = recording_rate
+    def set_rig(self, rig: Rig) -> None:
+        if rig != self.canvas.marks.rig:
             self.canvas.mark(rig=rig)
             self._show_runs()
             self._show_camera()
             self.readout.show_values()
+
+    def set_run_settings(self, settings: Settings) -> None:
+        """Take the runs' rates and exclusions, for the time bar."""
+        self._settings = settings
+        self._show_runs()
 
     def set_candidates(self, candidates: Flags | None) -> None:
         self.canvas.mark(candidates=candidates)
@@ -249,13 +254,13 @@ class FieldView(EditableField):
         self.readout.show_coverage()
 
     def _show_runs(self) -> None:
-        snapshots = self._fields.snapshots
-        if snapshots is None:
-            self.time_bar.set_runs((), None)
-        else:
-            rate = self._recording_rate or snapshots.rig.over(self.canvas.marks.rig).frame_rate
-            # After a dropped frame, a snapshot's number no longer gives its time.
-            self.time_bar.set_runs(snapshots.run_lengths, None if snapshots.breaks else rate)
+        snapshots, rig_rate = self._fields.snapshots, self.canvas.marks.rig.frame_rate
+        runs = runs_of(snapshots, self._settings) if snapshots else ()
+        # After a dropped frame, a snapshot's number no longer gives its time.
+        timed = not (snapshots and snapshots.breaks)
+        self.time_bar.set_runs(
+            [replace(run, rate=(run.rate or rig_rate) if timed else None) for run in runs]
+        )
 
     def _show_frame(self) -> None:
         self._draw(self.time_bar.index, self._comparing)

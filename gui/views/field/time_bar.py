@@ -1,10 +1,13 @@
 """The time slider and playback."""
 
-import numpy as np
+import math
+from collections.abc import Sequence
+
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QSpinBox, QToolButton, QWidget
 
+from engine.settings.runs import DescribedRun
 from gui.support import theme
 from gui.support.text import named, plain_label
 
@@ -19,8 +22,7 @@ class TimeBar(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._run_lengths: tuple[int, ...] = ()
-        self._frame_rate: float | None = None
+        self._runs: Sequence[DescribedRun] = ()
         self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._advance)
         self.set_rate(DEFAULT_RATE)
@@ -52,23 +54,21 @@ class TimeBar(QWidget):
         for widget in (self.slider, self.number, self.clock):
             row.addSpacing(6)
             row.addWidget(widget, stretch=widget is self.slider)
-        self.set_runs((), None)
+        self.set_runs(())
 
     @property
     def index(self) -> int:
         return self.slider.value()
 
-    def set_runs(self, run_lengths: tuple[int, ...], frame_rate: float | None) -> None:
-        self._run_lengths, self._frame_rate = run_lengths, frame_rate
-        count = max(sum(run_lengths), 1)
+    def set_runs(self, runs: Sequence[DescribedRun]) -> None:
+        self._runs = runs
+        count = runs[-1].rows.stop if runs else 1
         with QSignalBlocker(self.slider), QSignalBlocker(self.number):
             self.slider.setMaximum(count - 1)
             self.slider.setPageStep(max(count // 20, 1))
             self.number.setRange(1, count)
         # Fixed, so that the slider does not shift as the time's digits change.
-        widest = max(
-            (self._clock_text(end - 1) for end in np.cumsum(run_lengths)), key=len, default=""
-        )
+        widest = max((self._clock_text(run.rows[-1]) for run in runs), key=len, default="")
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance(widest) + 4)
         self._show_index()
 
@@ -118,16 +118,15 @@ class TimeBar(QWidget):
     def _show_index(self) -> None:
         with QSignalBlocker(self.number):
             self.number.setValue(self.index + 1)
-        self.clock.setText(self._clock_text(self.index) if self._run_lengths else "")
+        self.clock.setText(self._clock_text(self.index) if self._runs else "")
 
     def _clock_text(self, index: int) -> str:
         """The snapshot count, the run and the time. The time starts from zero in each run."""
-        ends = np.cumsum(self._run_lengths)
-        run = int(np.searchsorted(ends, index, side="right"))
-        parts = [f"of {ends[-1]:,}"]
-        if len(ends) > 1:
-            parts.append(f"run {run + 1}")
-        if self._frame_rate:
-            seconds = (index - ends[run] + self._run_lengths[run]) / self._frame_rate
-            parts.append(f"{seconds:.{max(int(np.ceil(np.log10(self._frame_rate))), 0)}f} s")
+        run = next(run for run in self._runs if index in run.rows)
+        parts = [f"of {self._runs[-1].rows.stop:,}"]
+        if len(self._runs) > 1:
+            parts.append(f"run {run.number}" + " (excluded)" * (not run.included))
+        if run.rate:
+            digits = max(math.ceil(math.log10(run.rate)), 0)
+            parts.append(f"{(index - run.rows.start) / run.rate:.{digits}f} s")
         return " · ".join(parts)

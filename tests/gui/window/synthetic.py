@@ -17,3 +17,11 @@ def write_run(folder, seed=0, snapshots=40, columns=16, rows=10):
         table, header = np.column_stack([x, y, 5 + u, v]), "x [mm]\ty [mm]\tu [m/s]\tv [m/s]"
         np.savetxt(folder / f"B{time:04d}.txt", table, "%.5f", "\t", header=header, comments="")
     return folder
+
+
+def write_stack(path, seed=0, snapshots=24, columns=8):
+    """A run of random vectors in one file."""
+    u, v = np.random.default_rng(seed).standard_normal((2, snapshots, 5, columns))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    np.savez(path, x=np.arange(columns), y=np.arange(5), u=u + seed, v=v)
+    return path

@@ -202,7 +202,7 @@ class User:
         self.click_cell(table, row, column)
         cell = table.visualRect(table.model().index(row, column))
         QTest.mouseDClick(table.viewport(), LEFT, PLAIN, cell.center())
-        (editor,) = (box for box in table.findChildren(QLineEdit) if box.isVisible())
+        (editor,) = (box for box in table.viewport().findChildren(QLineEdit) if box.isVisible())
         self.type(editor, text)
         QApplication.processEvents()
 
