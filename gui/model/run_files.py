@@ -1,7 +1,7 @@
 """Which files to read for one run more or one fewer. This opens files, so it runs in a job."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,7 +40,8 @@ def files_with(
     files = replace(data.files, inputs=(*data.inputs, *inputs))
     with contextlib.suppress(AmbiguousImport, GridTooSmall):  # the reading deals with both
         runs = _runs(files.inputs, data.options, data.memory, progress)
-        for run in (run for name in inputs for run in _runs_in(name, runs)):
+        added = {id(run): run for inside in _runs_in_each(inputs, runs) for run in inside}
+        for run in added.values():
             on_plane_of(runs[0].reference, run.reference)
     if files.target is None:
         return files
@@ -82,15 +83,16 @@ def _runs(
     return Finder(options, memory or default_budget(), lambda: progress(_LOOKING)).runs(inputs)
 
 
-def _runs_in(name: str, runs: Sequence[Run]) -> list[Run]:
-    """The runs that have a file in this input, which is a file, a folder or a wildcard."""
-    found = batches([name])
-    named = {path for batch in found for path in (batch.files if batch.named else [batch.folder])}
-    return [run for run in runs if any(_lies_in(path, named) for path in run.files)]
-
-
-def _lies_in(path: Path, places: set[Path]) -> bool:
-    return path in places or not places.isdisjoint(path.parents)
+def _runs_in_each(inputs: Sequence[str], runs: Sequence[Run]) -> Iterator[list[Run]]:
+    """The runs that have a file in each input, which is a file, a folder or a wildcard."""
+    places = [{place for path in run.files for place in (path, *path.parents)} for run in runs]
+    for name in inputs:
+        named = {
+            path
+            for each in batches([name])
+            for path in (each.files if each.named else [each.folder])
+        }
+        yield [run for run, own in zip(runs, places, strict=True) if named & own]
 
 
 def _inputs_without(
@@ -106,9 +108,9 @@ def _inputs_without(
     if len(removed.recording.runs) > 1:
         raise Inseparable(f"It is one of {len(removed.recording.runs)} runs in {removed.name}.")
     remaining: list[str] = []
-    for name in inputs:
-        if _runs_in(name, [removed]):
-            others = (run for run in _runs_in(name, runs) if run is not removed)
+    for name, inside in zip(inputs, _runs_in_each(inputs, runs), strict=True):
+        others = [run for run in inside if run is not removed]
+        if len(others) < len(inside):
             remaining += (str(path) for run in others for path in run.files)
         else:
             remaining.append(name)

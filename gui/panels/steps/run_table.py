@@ -18,7 +18,7 @@ CONDITION, SNAPSHOTS, RATE, ERROR = range(4)
 _HEADINGS = (
     ("", "", False),
     ("Snapshots", "Those that are in the chosen range.", True),
-    ("Rate [Hz]", "The recording rate.", True),
+    ("Hz", "The recording rate.", True),
     ("Error", "On snapshots that were held out of the training.", True),
 )
 _Index = QModelIndex | QPersistentModelIndex
@@ -40,6 +40,7 @@ class RunTable(ItemTable):
         self.setStyleSheet("QTableView::item { padding: 0 3px; }")
         self.setSelectionBehavior(self.SelectionBehavior.SelectItems)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
         self.setEditTriggers(self.editTriggers() | self.EditTrigger.AnyKeyPressed)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -117,7 +117,9 @@ def test_a_name_that_looks_like_markup_stays_text(newcomer, tmp_path):
     name = "&lt;b&gt; A&B"
     newcomer.open(write_run(tmp_path / name, snapshots=15), write_run(tmp_path / "z", 1, 15))
     labels = [label for label in newcomer.window.findChildren(QLabel) if name in label.text()]
-    assert labels and all(label.textFormat() == Qt.TextFormat.PlainText for label in labels)
+    assert all(label.textFormat() == Qt.TextFormat.PlainText for label in labels)
+    cell = newcomer.bench.steps.data.runs.table.items.item(0)
+    assert cell.text() == name and "&amp;lt;b&amp;gt; A&amp;B" in cell.toolTip()
     assert name in newcomer.window.windowTitle()
 
 

@@ -130,6 +130,14 @@ def test_the_table_works_by_keyboard(campaign, form):
     assert user.document.settings.run_rates == () and len(names(form)) == 3
 
 
+def test_each_run_can_be_held_out_in_turn(campaign, form):
+    before = column(form, ERROR)
+    campaign.pick(campaign.step("Modes", "Advanced").fold_by, "run")
+    campaign.wait()
+    assert campaign.document.current_layout.settings.fold_by == "run"
+    assert column(form, ERROR) != before and "–" not in column(form, ERROR)
+
+
 def test_a_removal_is_kept_in_the_project(campaign, form, start, tmp_path):
     user = campaign
     user.type_in_cell(form.table, 4, 0, "last")

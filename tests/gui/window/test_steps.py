@@ -40,6 +40,7 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     modes = user.step("Modes", "Advanced")
     user.type(modes.modes, 6)
     user.type(modes.folds, 3)
+    user.pick(modes.weights, "area")
     sensors = user.step("Sensors", "Tuned values")
     tuned = sensors.tuned_values
     user.pick(sensors.method, "regression")
@@ -73,6 +74,7 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
         snapshots=(2, 38, 2),
         recording_rate=1000.0,
         folds=3,
+        weights="area",
         noise_variance=0.01,
         seed=4,
         lags=(0, 1, 3),
@@ -94,7 +96,9 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     assert user.document.settings == expected
     untouched = {f.name for f in fields(Settings) if getattr(expected, f.name) in ((), Zones())}
     at_default = {f.name for f in fields(Settings) if getattr(expected, f.name) == f.default}
-    assert untouched | at_default == {"zones", "pins", "kept"}, "a setting has no control"
+    of_runs = {"exclude_runs", "run_names", "conditions", "condition_name", "run_rates"}
+    tested_elsewhere = {"zones", "pins", "kept", "fold_by", *of_runs}
+    assert untouched | at_default == tested_elsewhere, "a setting has no control"
     user.press("F5")
     user.wait()
     assert len(user.designed) == 9 and user.document.layout.components == ("u",)
