@@ -1,5 +1,7 @@
 """Start Fewpoint: a command goes to the command line, and anything else opens the window."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable, Sequence
 
@@ -31,6 +33,8 @@ def _program_for(arguments: Sequence[str]) -> Callable[[list[str]], int]:
     from fewpoint.cli import app
 
     if app.is_command(arguments):
+        # Searching for garbage on the way out would take a tenth of a short command's time.
+        atexit.register(gc.freeze)
         return app.run
 
     require_own_packages(["gui"])

@@ -210,6 +210,9 @@ class WithGaps:
 def gaps_in(values: Floats) -> Flags:
     """Which vectors of (..., s) lack any component."""
     finite = np.isfinite(values)
+    if finite.shape[-1] == 2 and finite.flags.c_contiguous:
+        # Both flags in one comparison, which is several times quicker than striding over them.
+        return np.asarray(finite.view(np.uint16)[..., 0] != 0x0101)
     valid = finite[..., 0]
     for component in range(1, values.shape[-1]):
         valid = valid & finite[..., component]

@@ -13,7 +13,7 @@ from engine.selection.placement import PartialLayout
 from engine.selection.volumes import determinants, products
 
 # One point in this many is a leader, and the rule is found from a sample of about this size.
-_LEADERS_ONE_IN = 16
+_LEADERS_ONE_IN = 64
 _MAX_LEADERS = 16_000
 _SAMPLE = 2000
 

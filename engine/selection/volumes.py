@@ -55,8 +55,10 @@ class Span:
 
     def add(self, point: int) -> Floats:
         """Add a point, and return its new directions."""
-        directions = self.new_directions(point)
         self.points.append(point)
+        if not self.unmeasured:
+            return self.basis[:0]
+        directions = self.new_directions(point)
         self.basis = np.concatenate([self.basis, directions])
         return directions
 
