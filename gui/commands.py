@@ -143,6 +143,7 @@ class Commands:
         self.clear_cost = add(
             "Cl&ear cost map", when=lambda: data() and self._document.settings.cost
         )
+        self.edit_rate = add("Recording ra&te", when=data)
         self.edit_rig = add("&Edit rig", when=self._has_work)
         self.load_rig = add("&Load rig…", when=self._has_work)
         self.save_rig = add("&Save rig…", when=self._has_work)

@@ -42,7 +42,7 @@ class Menus:
             bar.addMenu("&Data"),
             [_submenu("&Estimate", bar, *targets)],
             [c.add_run_folder, c.add_run_files],
-            [c.import_options, c.reload],
+            [c.import_options, c.edit_rate, c.reload],
             [c.locate_folder, c.locate_files],
         )
         zones = [c.load_zones, c.save_zones, c.clear_zones], [c.load_cost, c.clear_cost]

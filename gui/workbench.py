@@ -70,6 +70,7 @@ class Workbench(QWidget):
         commands.compare.triggered.connect(lambda: self.drawer.open(drawer.METHODS))
         commands.quality.triggered.connect(lambda: self.drawer.open(drawer.QUALITY))
         commands.copy_sensors.triggered.connect(self.results.table.copy)
+        commands.edit_rate.triggered.connect(self.steps.open_rate)
         commands.edit_rig.triggered.connect(self.steps.open_rig)
         commands.show_results.toggled.connect(self.results.setVisible)
         for index, action in enumerate(commands.steps):

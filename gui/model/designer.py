@@ -95,6 +95,11 @@ class Designer(QObject):
         return estimate if estimate and estimate.layout is self.shown_layout else None
 
     @property
+    def has_other_target(self) -> bool:
+        """Whether the shown layout estimates something else than a new design would."""
+        return self.estimate is not None and not self.estimate.is_of_open_target
+
+    @property
     def warnings(self) -> tuple[Notice, ...]:
         document, check = self._document, self.estimate and self.estimate.check
         # A layout's warnings include the survey's, and are more exact.

@@ -31,7 +31,7 @@ class ResultsColumn(QSplitter):
     def _show(self) -> None:
         document, designer = self._session.document, self._session.designer
         layout, longer = designer.shown_layout, designer.ahead.longer
-        charted = longer or layout
+        charted = layout if designer.has_other_target else longer or layout
         if charted is not self._errors_drawn:
             self._errors_drawn = charted
             projection_error = (

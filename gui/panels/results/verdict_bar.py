@@ -90,7 +90,9 @@ def _layout_verdict(layout: Layout, session: Session) -> Verdict:
     if estimate and estimate.check:
         remarks.insert(0, f"Designed on other data, where its error was {error:.3f}.")
         error = estimate.check.error
-        headline = verdict(error, True, latency, bool(layout.signals))
+        seen = [each for each in estimate.check.warnings if each.code == "seen-snapshots"]
+        remarks[:0] = seen
+        headline = verdict(error, not seen, latency, bool(layout.signals))
         headline += caveat(estimate.check.scores)
     if quality.paper_cv_error is not None:
         remarks.append(f"The error of QD (Saito et al.) is {quality.paper_cv_error:.3f}.")

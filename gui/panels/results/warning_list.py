@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QWi
 from engine.base.notices import Notice, Remedy, Severity
 from engine.base.options import options_of
 from engine.data.rig import Rig
-from engine.design.warnings import gate_hint
+from engine.design.warnings import assumed_rate, gate_hint
 from engine.settings.settings import AUTO
 from gui.commands import Commands
 from gui.model.session import Session
@@ -38,12 +38,14 @@ class WarningList(QScrollArea):
             "calibrate": commands.calibrate_folder,
             "check": commands.check_folder,
             "zones": commands.clear_zones,
+            "recording_rate": commands.edit_rate,
             "cost": commands.clear_cost,
             "predict_options": commands.target_options,
             **dict.fromkeys(("rig", *options_of(Rig)), commands.edit_rig),
             **dict.fromkeys(options_of(ImportOptions), commands.import_options),
         }
         self.texts: tuple[Notice, ...] = ()
+        self._has_other_target = False
         self.buttons: dict[str, QPushButton] = {}
         """By the text that they stand beside."""
         session.designer.changed.connect(self._follow)
@@ -52,14 +54,14 @@ class WarningList(QScrollArea):
     def _follow(self) -> None:
         designer, document = self._session.designer, self._session.document
         layout = document.current_layout
-        advice = (*obstacles(layout), gate_hint(layout)) if layout else ()
+        advice = (assumed_rate(layout), *obstacles(layout), gate_hint(layout)) if layout else ()
         if designer.missing:
             text = f"Any warnings about the cross-validated error are {designer.missing}."
             advice = (Notice("pending", text, severity=Severity.ADVICE),)
         moves = Notice("moved", document.moves or "", Remedy(command="complete"))
         texts = tuple(filter(None, (designer.problem, moves, *designer.warnings, *advice)))
-        if texts != self.texts:
-            self.texts = texts
+        if (texts, designer.has_other_target) != (self.texts, self._has_other_target):
+            self.texts, self._has_other_target = texts, designer.has_other_target
             self._fill()
 
     def _fill(self) -> None:
@@ -83,6 +85,8 @@ class WarningList(QScrollArea):
         editor, settings = self._session.editor, self._session.document.settings
         if remedy.sensor is not None:
             return self._button(remedy.label, partial(editor.pin, [remedy.sensor], False))
+        if remedy.command == "design" and self._has_other_target:
+            return None  # It would design for something else, as the banner says.
         if action := self._commands.get(remedy.command or next(iter(remedy.changes))):
             return ActionButton(action, remedy.label)
         if remedy.changes == {"method": AUTO}:

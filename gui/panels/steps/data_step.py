@@ -39,8 +39,8 @@ class DataStep(StepForm):
             "Snapshots",
             "The first and the last snapshot to use. You can leave out a start-up transient.",
         )
-        self._advanced = self.section("Advanced")
-        self._add_advanced(self._advanced.form)
+        self.advanced = self.section("Advanced")
+        self._add_advanced(self.advanced.form)
         for box in (self.first, self.last, self.stride):
             box.edited.connect(self._choose_snapshots)
         session.document.data_changed.connect(self._show_data)
@@ -104,7 +104,7 @@ class DataStep(StepForm):
         self.first.show_value(start + 1)
         self.last.show_value(stop)
         self.stride.show_value(step)
-        self._advanced.mark(self._advanced.form.in_use or step > 1)
+        self.advanced.mark(self.advanced.form.in_use or step > 1)
 
     def _choose_components(self) -> None:
         chosen = tuple(name for name, box in self.components.items() if box.isChecked())

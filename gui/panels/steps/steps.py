@@ -113,6 +113,11 @@ class Steps(QWidget):
         self.open(index)
         self.headers[index].setFocus(Qt.FocusReason.ShortcutFocusReason)
 
+    def open_rate(self) -> None:
+        self.open(self._steps.index(self.data))
+        self.data.advanced.button.setChecked(True)
+        self.data.rate.setFocus()
+
     def open_rig(self) -> None:
         self.open(self._steps.index(self.export))
         self.export.rig_section.button.setChecked(True)

@@ -1,11 +1,14 @@
 """The table of runs, its chart, and adding and removing runs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from engine.data.rig import Rig
 from engine.study import Study
 from gui.panels.steps.run_table import CONDITION, ERROR, RATE, SNAPSHOTS
 from io_formats.campaign.loading import convert
@@ -199,3 +202,26 @@ def test_a_sweep_is_one_click_from_the_headline(user, tmp_path):
     assert user.document.layout.settings.fold_by == "sweep" and not button.isVisible()
     measured = user.bench.drawer.traces.chart.series[0]
     np.testing.assert_array_equal(measured.y, np.arange(40.0))
+
+
+def test_a_layout_of_some_of_the_open_runs_is_not_said_to_be_unseen(newcomer, stacks):
+    user = newcomer
+    user.open(stacks[0])
+    layout = user.document.layout
+    add(user, stacks[1])
+    user.document.restore("Show", layout)
+    user.wait()
+    assert "unseen" not in user.verdict
+    assert "trained on 24 of these 50" in user.bench.verdict.detail.text()
+
+
+def test_a_rate_that_is_only_the_rigs_has_a_warning_whose_button_leads_to_its_box(user):
+    settings = replace(user.document.settings, estimator="history", rig=Rig(frame_rate=1e4))
+    user.document.edit("Edit", settings)
+    user.wait()
+    warnings = user.bench.drawer.warnings
+    [assumed] = [each for each in warnings.texts if each.code == "rate-assumed"]
+    warnings.buttons[assumed].click()
+    user.type(user.bench.steps.data.rate, "2 kHz")
+    user.wait()
+    assert assumed not in warnings.texts and user.document.layout.frame_step == 5

@@ -122,6 +122,8 @@ def test_an_opened_layout_waits_for_its_target(user, run, table, tmp_path):
     assert user.canvas.pictures[0].values.shape == (160,) and "signals" in user.verdict
     user.open(run)
     assert "This layout estimates lift<b>" in user.bench.banner.note.text()
+    charted = user.bench.results.errors.series[0].y
+    assert charted.tolist() == list(user.document.layout.curve.cv_error)
     choose_signals(user, table)
     assert user.document.layout is opened and not user.bench.banner.isVisible()
 
