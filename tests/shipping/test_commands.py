@@ -157,6 +157,19 @@ def test_every_export_of_a_comparison_of_every_method_is_that_of_the_source(twin
     twins.require_same("methods", COMPARISON_WRITERS, results_in)
 
 
+def test_a_campaign_on_scattered_points_is_that_of_the_source(twins):
+    random = np.random.default_rng(0)
+    x, y = random.random((2, 200)) ** 2
+    for k in range(3):
+        p = np.sin(5 * x + y + random.uniform(0, 6, (30, 1))) + random.normal(k, 0.1, (30, 200))
+        for folder in twins.folders:
+            np.savez(folder / f"run{k}.npz", x=x, y=y, p=p)
+    options = "--modes", 3, "--weights", "area", "--fold-by", "run", "--exclude-runs", 2
+    twins.run("design", "run?.npz", "--sensors", 4, *options, "-o", "weighted.json")
+    twins.require_same("weighted", [".json"])
+    assert twins.json("check", "weighted.json", "run1.npz")["error_by_area"] > 0
+
+
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_every_estimator_is_that_of_the_source(twins, estimator):
     twins.run(*DESIGN, "--estimator", estimator, "--no-overlap", "-o", "fitted.json")

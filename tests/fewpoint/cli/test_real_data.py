@@ -96,3 +96,10 @@ def test_a_packed_series_like_noaas_with_its_mask(capsys, tmp_path, shared):
     layout = designed(capsys, tmp_path, tmp_path / "sst.nc", "--mask", mask, "--sensors", 15)
     assert len(read_layout(tmp_path / "layout.json").field_points) == 44_219
     assert all(sea[axes["lat"] == y, axes["lon"] == x].item() for x, y in places(layout))
+
+
+def test_a_sweep_as_it_is_gives_the_yaw_to_two_degrees(capsys, tmp_path, shared):
+    path = shared / "data/fields/PSP.mat"
+    options = "--axes", "p,t", "--predict", path, "--predict-variables", "Y", "--fold-by", "sweep"
+    layout = designed(capsys, tmp_path, path, "--sensors", 3, *options)
+    assert layout["quality"]["signal_errors"][0]["rms"] == pytest.approx(1.9, abs=0.05)

@@ -14,6 +14,7 @@ from engine.settings.settings import Settings, Zones
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
 from io_formats.documents import project as project_file
+from io_formats.documents.layout_file import layout_to_document
 from io_formats.documents.project import (
     Project,
     StoredLayout,
@@ -211,3 +212,28 @@ def test_a_kill_in_the_middle_of_a_save_leaves_the_project_whole(campaign, tmp_p
     assert reached.strip() == "halfway"
     back = read_project(path)
     assert back.checksum == "sha256:00" and len(back.kept) == 2
+
+
+@pytest.mark.parametrize(
+    ("changes", "of_layout", "of_project"),
+    [
+        ({"weights": "equal"}, 1, 1),
+        ({"conditions": (5.0,)}, 1, 3),
+        ({"run_rates": (None, 10.0)}, 1, 3),
+        ({"weights": "area"}, 3, 3),
+        ({"fold_by": "sweep"}, 3, 3),
+        ({"exclude_runs": (2,)}, 3, 3),
+    ],
+)
+def test_a_file_has_the_lowest_version_that_loses_nothing(changes, of_layout, of_project, tmp_path):
+    settings, path = Settings(**changes), tmp_path / "a.fewpoint"
+    layout = made_layout(settings=settings)
+    assert layout_to_document(layout)["version"] == of_layout
+    for project, version in (
+        (Project(settings=settings), of_project),
+        (Project(layout=layout), of_layout),
+    ):
+        write_project(project, path)
+        with zipfile.ZipFile(path) as archive:
+            assert json.loads(archive.read("fewpoint-project.json"))["version"] == version
+        assert read_project(path).settings == project.settings

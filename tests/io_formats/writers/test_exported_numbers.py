@@ -246,6 +246,10 @@ def assert_description(document):
             "cv_error_spurious": 0.38,
             "cv_error_late": 0.71,
             "signal_errors": [],
+            "training_error_by_area": None,
+            "cv_error_by_area": None,
+            "training_error_within_runs": None,
+            "cv_error_within_runs": None,
         },
     }
     assert {key: document[key] for key in expected} == expected

@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 
 import fewpoint
+from engine.data.rig import Rig
+from engine.settings.runs import timed
+from engine.settings.settings import Settings
 from io_formats.campaign.loading import convert, load
 from io_formats.campaign.targets.loading import field_from, load_target
 from io_formats.campaign.targets.target_input import TargetInput
@@ -93,6 +96,17 @@ def test_several_runs(tmp_path):
         aligned(again, one)
     later = load([first, run_file(tmp_path / "c.h5", EVEN + 2)])
     np.testing.assert_allclose(aligned(later, one)[0], lift(np.concatenate([EVEN, EVEN + 2])))
+
+
+def test_each_run_keeps_its_own_rate_also_after_converting(tmp_path):
+    runs = [run_file(tmp_path / "a.h5", EVEN), run_file(tmp_path / "b.h5", EVEN / 2)]
+    convert(runs, tmp_path / "both.h5")
+    for snapshots in (load(runs), load([tmp_path / "both.h5"])):
+        assert snapshots.rates == pytest.approx((100, 200)) and snapshots.rig.frame_rate is None
+        settings = Settings(run_rates=(None, 50), rig=Rig(frame_rate=1e4))
+        loads = TargetInput((table(tmp_path / "loads.csv", FAST),) * 2, low_pass=False)
+        values = load_target(loads, timed(snapshots, settings)).values[:, 0]
+        np.testing.assert_allclose(values, lift(np.concatenate([EVEN, 2 * EVEN])))
 
 
 def test_a_start_is_that_of_the_first_snapshot_whatever_its_stated_time(tmp_path):
