@@ -13,8 +13,9 @@ import numpy as np
 
 from benchmarks.inputs import unpacked
 from engine.base.arrays import Floats
-from engine.data.signals import Signal, Signals
+from engine.data.signals import Signals
 from engine.data.snapshots import Snapshots
+from engine.data.source import Signal
 from engine.design.checking import check_layout
 from engine.settings.settings import Settings
 from engine.study import Study

@@ -10,8 +10,7 @@ from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.signals import Signal
-from engine.data.snapshots import Source, joint_checksum
+from engine.data.source import Signal, Source, joint_checksum
 from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Estimator, Output
 from engine.estimation.monitor import AMPLITUDE_LIMIT, Monitored, monitor
@@ -92,6 +91,8 @@ class Layout:
     """The design whose sensors or tuned values the settings take over, if that is known."""
     weights: Floats | None = None
     """(n,) with a mean of 1, if the modes are orthonormal and the errors are under weights."""
+    commands: tuple[Signal, ...] = ()
+    """The actuators' commands that the estimator takes, in its order."""
 
     @property
     def estimated(self) -> "Layout | LayoutTarget":

@@ -13,7 +13,8 @@ from engine.base.progress import Progress, silent
 from engine.data.folds import DEFAULT_FOLDS, FoldEnds, in_folds
 from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData, target_field
-from engine.data.snapshots import Snapshots, joint_checksum
+from engine.data.snapshots import Snapshots
+from engine.data.source import joint_checksum
 from engine.data.statistics import root_mean_square
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.design import comparison
@@ -180,7 +181,8 @@ class Study:
     ) -> Case:
         """An impossible request is refused before any pass over the data."""
         chosen = self._subset(settings)
-        comparison.require_known(settings, len(chosen.components), self.target)
+        driven = self.snapshots.commands is not None
+        comparison.require_known(settings, len(chosen.components), self.target, driven)
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)
         _, folds = in_folds(chosen, settings.fold_by, settings.folds)
         PodBudget(chosen, len(folds), has_gaps=False).require(modes)

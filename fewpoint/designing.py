@@ -42,7 +42,9 @@ def refit_settings(layout: Layout, snapshots: Snapshots, new_frame_rate: bool) -
     layout's own, unless the refit gives a `new_frame_rate`.
     """
     settings, has_rate = layout.tuned_settings, snapshots.rig.frame_rate is not None
-    if layout.source.checksum != snapshots.source.checksum and (has_rate or new_frame_rate):
+    # The layout's checksum goes on with that of any commands.
+    is_other = str(layout.source.checksum).split()[:1] != [str(snapshots.source.checksum)]
+    if is_other and (has_rate or new_frame_rate):
         return replace(settings, recording_rate=None)
     if has_rate or (settings.rig.frame_rate == layout.training_rate and not new_frame_rate):
         return settings

@@ -26,6 +26,7 @@ from engine.selection import METHODS
 from engine.settings.runs import timed
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
 from engine.sppiv.replay import ReplayOptions
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import from_plain
@@ -95,6 +96,19 @@ def target_input_from(
     if base is None and changes:
         title = options_of(TargetInput)[next(iter(changes))].title
         raise SettingsError(f"The option '{title}' needs a target.", Remedy.giving("predict"))
+    return base and replace(base, **changes)
+
+
+def command_input_from(
+    options: Mapping[str, Any], base: CommandInput | None = None
+) -> CommandInput | None:
+    """The commands whose paths are in `commands`, or else `base`, with the options applied."""
+    base = CommandInput(tuple(paths)) if (paths := options.get("commands")) else base
+    given = {**options, "commands": None}
+    changes = _fields_from(given, CommandInput, {"command_variables": split_names})
+    if base is None and changes:
+        title = options_of(CommandInput)[next(iter(changes))].title
+        raise SettingsError(f"The option '{title}' needs commands.", Remedy.giving("commands"))
     return base and replace(base, **changes)
 
 

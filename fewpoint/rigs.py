@@ -1,6 +1,6 @@
 """The steps with a rig and its images that the command line and Python share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,13 +8,17 @@ from typing import Any
 from engine.base.errors import SettingsError
 from engine.base.notices import Notice
 from engine.base.progress import Progress
+from engine.data.commands import Commands
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
+from engine.data.snapshots import Snapshots
+from engine.design.compatibility import commands_for, unused_commands
 from engine.design.new_rig import describe_faults, is_rig_warning, windows_outside, with_rig
 from engine.layout import OUTDATED_ERROR, Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, replay
 from fewpoint.options import replay_options_from, snapshot_range
+from io_formats.campaign.targets.commands import frames_of
 from io_formats.images.image_pairs import ImagePairs, find_pairs
 from resources.wording import obstacles
 
@@ -53,9 +57,16 @@ def ready_for_images(
 
 
 def replay_images(
-    layout: Layout, images: Sequence[Path | str], options: Mapping[str, Any], progress: Progress
+    layout: Layout,
+    images: Sequence[Path | str],
+    options: Mapping[str, Any],
+    read_commands: Callable[[Snapshots], Commands | None],
+    progress: Progress,
 ) -> tuple[ImagePairs, Replay]:
+    """`read_commands` gives the user's commands for some frames, if there are any."""
     peaks, selection = replay_options_from(options), snapshot_range(options.get("snapshots"))
     pairs = find_pairs(images, options["pairing"], layout.rig, progress)
-    result = replay(layout, pairs, peaks, progress, selection)
-    return pairs, replace(result, warnings=pairs.warnings + result.warnings)
+    commands = read_commands(frames_of(layout, len(pairs)))
+    result = replay(layout, pairs, peaks, progress, selection, commands_for(layout, commands))
+    notes = (*commands.source.warnings, *unused_commands(layout)) if commands else ()
+    return pairs, replace(result, warnings=(*pairs.warnings, *notes, *result.warnings))

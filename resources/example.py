@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from engine.base.arrays import Flags, Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.signals import Signal
-from engine.data.snapshots import Snapshots, Source
+from engine.data.snapshots import Snapshots
+from engine.data.source import Signal, Source
 
 _SNAPSHOTS = 600
 _SEED = 20

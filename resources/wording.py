@@ -8,7 +8,7 @@ from engine.base.notices import Notice
 from engine.data.folds import TIME
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.design.warnings import gate_hint, recommendation_hint
 from engine.evaluation.quality import (
     Quality,
@@ -75,6 +75,7 @@ def design_facts(layout: Layout) -> list[tuple[str, str]]:
         ("Positions", f"{layout.plane.describe()} in {layout.plane.unit or 'no stated unit'}"),
         ("Input", f"{input_name(layout)}; {snapshots}"),
         *target_facts(layout),
+        *command_facts(layout),
     ]
     if layout.source.checksum:
         facts.append(("Checksum", layout.source.checksum))
@@ -90,6 +91,24 @@ def target_facts(layout: Layout) -> list[tuple[str, str]]:
         points = counted(len(layout.field_points), "point")
         what = f"{with_unit(', '.join(target.components), target.unit)} at {points}"
     return [("Target", f"{printable(what, 200)}, from {_source_name(target.source)}")]
+
+
+def command_facts(layout: Layout) -> list[tuple[str, str]]:
+    names = ", ".join(with_unit(command.name, command.unit) for command in layout.commands)
+    return [("Commands", printable(names, 200))] if names else []
+
+
+def plant_facts(layout: Layout) -> list[tuple[str, str]]:
+    """How good the exported plant is, and whether it is stable. Empty without one."""
+    if (plant := layout.estimator.plant) is None:
+        return []
+    largest = np.abs(plant.poles).max()
+    facts = [("Plant", f"{'un' * int(largest >= 1)}stable, with poles of up to {largest:.3f}")]
+    scored = [each for each in layout.quality.plant_errors if each.cv_error is not None]
+    if scored:
+        errors = ", ".join(f"{each.cv_error:.3f} at {each.frames}" for each in scored)
+        facts.append(("Plant's error", f"{errors} frames ahead, cross-validated"))
+    return facts
 
 
 def signal_facts(errors: Iterable[SignalError], indent: str = "") -> list[tuple[str, str]]:
@@ -159,7 +178,7 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
     if quality.paper_cv_error is not None:
         baseline = f"QD (Saito et al.) with {'ridge' if layout.target else 'least squares'}"
         facts.append(("Baseline", f"{quality.paper_cv_error:.3f} for {baseline}"))
-    return facts + efficiency_facts(layout)
+    return facts + plant_facts(layout) + efficiency_facts(layout)
 
 
 def score_facts(scores: Scores) -> list[tuple[str, str]]:

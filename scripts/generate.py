@@ -12,6 +12,7 @@ from typing import Any, get_args
 from engine.base.options import Option, options_of
 from engine.data.rig import Rig
 from engine.settings.settings import Settings, Zones
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 from io_formats.documents.rig_arrays import ESTIMATION_ARRAYS, RIG_ARRAYS, RigArray
@@ -25,6 +26,8 @@ _LETTERS = {
     "MODES": "r",
     "LAGS": "L",
     "SIGNALS": "n",
+    "COMMANDS": "c",
+    "COMMAND_LAGS": "I",
     "GATE_PREDICTION_FRAMES": "3",
 }
 _ARRAY_KINDS = {1: "vector", 2: "matrix", 3: "matrices"}
@@ -40,6 +43,7 @@ _PYTHON_TYPES = {
 _WIDER_TYPES = {
     "mask": "FilePath | None",
     "predict": '"FilePath | Sequence[FilePath] | Data | Mapping[str, ArrayLike] | None"',
+    "commands": "GivenCommands | None",
     "predict_options": "ImportKeywords",
     "conditions": "Sequence[SupportsFloat | None] | ArrayLike",
     "run_rates": "Sequence[SupportsFloat | None] | ArrayLike",
@@ -64,6 +68,7 @@ def updated_files() -> dict[Path, str]:
         },
         "fewpoint/api/keyword_types.py": {
             r"class ImportKeywords.*?\n(.*?)    memory": _keywords(ImportOptions),
+            r"class CommandKeywords.*?\n(.*?)\n\nclass": _keywords(CommandInput),
             r"class TargetKeywords.*?\n(.*?)\n\nclass": _keywords(TargetInput),
             r"class DesignKeywords.*?\n(.*?)    target_error": _keywords(Settings, Zones, Rig),
         },

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.estimation.estimator import Estimator
 from engine.evaluation.quality import Quality
 from engine.layout import Layout

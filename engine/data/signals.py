@@ -8,18 +8,8 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.data.plane import Plane
-from engine.data.snapshots import Snapshots, Source
-
-
-@dataclass(frozen=True)
-class Signal:
-    name: str
-    unit: str | None = None
-
-    @property
-    def heading(self) -> str:
-        """The name and the unit, as a table's column has them."""
-        return f"{self.name} [{self.unit}]" if self.unit else self.name
+from engine.data.snapshots import Snapshots
+from engine.data.source import Signal, Source
 
 
 @dataclass(frozen=True, eq=False)

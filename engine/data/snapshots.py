@@ -10,9 +10,10 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
-from engine.base.notices import Notice
+from engine.data.commands import Commands
 from engine.data.plane import Plane
 from engine.data.rig import Rig
+from engine.data.source import Source, joint_checksum
 
 VELOCITY_COMPONENTS = ("u", "v", "w")
 
@@ -35,31 +36,12 @@ class Values(Protocol):
 
 
 @dataclass(frozen=True)
-class Source:
-    """Where snapshots came from, for the record."""
-
-    format: str = "array"
-    names: tuple[str, ...] = ()
-    """The name of each run's file or folder, without its parents."""
-    checksum: str | None = None
-    """`sha256:` and a digest that changes when the input's content does."""
-    synthetic: bool = False
-    warnings: tuple[Notice, ...] = ()
-    """What was skipped or assumed in reading."""
-
-
-@dataclass(frozen=True)
 class Instants:
     """When each snapshot was taken. The field names are JSON keys of converted files."""
 
     values: tuple[float, ...]
     in_seconds: bool
     """Otherwise the values are frame numbers, which skip the dropped frames."""
-
-
-def joint_checksum(source: Source, target: Source | None) -> str | None:
-    """One checksum for the sensed data and, if there is one, the target."""
-    return source.checksum if target is None else f"{source.checksum} {target.checksum}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +63,8 @@ class Snapshots:
     """As far as the files say. Signals are brought to these times."""
     run_rates: tuple[float | None, ...] = ()
     """The rate of each run, if the rig's frame rate does not give them all. See `rates`."""
+    commands: Commands | None = None
+    """If an actuator was driven. `source` then has their checksum and their warnings too."""
 
     def __post_init__(self) -> None:
         shape = self.values.shape
@@ -96,6 +80,8 @@ class Snapshots:
             object.__setattr__(self, "run_lengths", (shape[0],))
         if sum(self.run_lengths) != shape[0]:
             raise DataError(f"Runs of {self.run_lengths} do not add up to {shape[0]} snapshots.")
+        if self.commands and len(self.commands.values) != shape[0]:
+            raise DataError(f"There must be one row of commands for each of {shape[0]} snapshots.")
         if len(self.run_rates) not in (0, len(self.run_lengths)):
             raise DataError(f"There must be one rate for each of {len(self.run_lengths)} runs.")
         if not all(0 < row < shape[0] for row in self.breaks):
@@ -138,6 +124,15 @@ class Snapshots:
     def assuming_rate(self, rate: float | None) -> "Snapshots":
         """The same snapshots, with this rate for each run whose own is not known."""
         return self.at_rates([own or rate for own in self.rates])
+
+    def with_commands(self, commands: Commands) -> "Snapshots":
+        """These snapshots, which have none yet, with one row of commands for each."""
+        source = replace(
+            self.source,
+            checksum=joint_checksum(self.source, commands.source),
+            warnings=(*self.source.warnings, *commands.source.warnings),
+        )
+        return replace(self, commands=commands, source=source)
 
     def frame(self, index: int) -> Floats:
         """One snapshot, (points, components)."""

@@ -12,6 +12,7 @@ from engine.base.errors import SettingsError
 from engine.base.memory import default_budget
 from engine.base.notices import Remedy
 from engine.base.parallel import slices, worker_count
+from engine.data.commands import commands_at
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Values
 
 SnapshotRange: TypeAlias = tuple[int | None, int | None, int | None]
@@ -38,6 +39,8 @@ class SnapshotSubset:
     """The rows of `values` at which the data set's second and later runs start."""
     in_time_order: bool = True
     """False once the snapshots have been dealt out to the folds of a sweep."""
+    all_commands: Floats | None = None
+    """For each row of `values`, if there are commands."""
 
     @classmethod
     def of(
@@ -58,6 +61,8 @@ class SnapshotSubset:
             raise SettingsError(f"The snapshot range holds none of the {len(snapshots)} snapshots.")
         columns = tuple(snapshots.components.index(name) for name in names)
         whole = cls(snapshots.values, runs, columns, memory or default_budget(), tuple(seams[1:-1]))
+        if snapshots.commands:
+            whole = replace(whole, all_commands=snapshots.commands.values)
         return whole._without_runs(excluded) if excluded else whole
 
     def _without_runs(self, excluded: Collection[int]) -> "SnapshotSubset":
@@ -96,6 +101,11 @@ class SnapshotSubset:
     def run_numbers(self) -> Indices:
         """For each snapshot, the number of its run in the data set, from 1."""
         return np.searchsorted(self.seams, self.rows, side="right") + 1
+
+    @property
+    def commands(self) -> Floats | None:
+        """(m, c): what acts between each snapshot and the next."""
+        return None if self.all_commands is None else commands_at(self.all_commands, self.runs)
 
     @property
     def in_memory(self) -> bool:

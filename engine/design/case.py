@@ -16,8 +16,9 @@ from engine.base.progress import Progress, part, shares
 from engine.data.folds import RUN
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
-from engine.data.signals import Signal, Signals, TargetData
-from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, joint_checksum
+from engine.data.signals import Signals, TargetData
+from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
+from engine.data.source import Signal, joint_checksum
 from engine.data.statistics import RunMeans, run_means
 from engine.data.subsets import SnapshotSubset, choose_components
 from engine.estimation.time_resolution import is_time_resolved
@@ -166,9 +167,15 @@ class Case:
         return spurious_size(mean, rms, set(self.components) <= set(VELOCITY_COMPONENTS))
 
     def _require_target(self) -> None:
-        target = self.training.target
+        target, commands = self.training.target, self.snapshots.commands
         if isinstance(target, Training):
             target.require_field()
+        elif both := {*self.signals} & {*(commands.columns if commands else ())}:
+            raise DataError(
+                f"'{both.pop().name}' is both a command and a signal to estimate. Name the columns "
+                "of each.",
+                Remedy.giving("command_variables"),
+            )
         elif not target.varies.all():
             name = self.signals[int(target.varies.argmin())].name
             raise DataError(

@@ -15,7 +15,7 @@ from engine.data.snapshots import Snapshots
 from engine.data.statistics import run_means
 from engine.data.subsets import EVERY, SnapshotRange, SnapshotSubset
 from engine.design.campaign_warnings import flattery_warnings
-from engine.design.compatibility import require_same_field, truth_for
+from engine.design.compatibility import inputs_for, require_same_field, truth_for, unused_commands
 from engine.design.estimates import training_rows
 from engine.design.mean_shift import mean_shift_warnings
 from engine.design.results import Check, ImageCheck
@@ -37,9 +37,8 @@ def estimate_amplitudes(
     layout: Layout, snapshots: Snapshots, progress: Progress = silent
 ) -> Floats:
     """The estimated amplitudes (m, r) of all snapshots. `layout.field` turns a row into a field."""
-    require_same_field(layout, snapshots)
+    subset = inputs_for(layout, snapshots)
     progress(Step("Estimating", 0, 1))
-    subset = SnapshotSubset.of(snapshots, layout.components)
     return np.nan_to_num(Model(layout.sensors, layout.estimator).estimates(subset))
 
 
@@ -52,14 +51,16 @@ def check_layout(
     target: TargetData | None = None,
 ) -> Check:
     """The layout's error on the selected snapshots, about its own mean. Nothing is refitted."""
-    require_same_field(layout, snapshots)
-    subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
+    subset, model = (
+        inputs_for(layout, snapshots, selection, memory),
+        Model(layout.sensors, layout.estimator),
+    )
     readings = subset.readings(layout.sensors)
-    output = layout.estimator.run(readings, subset.run_lengths)
+    output = model.run(readings, subset)
     reference = _Reference(layout, snapshots, subset, target, progress)
     check, warnings = reference.score(readings, output), list(reference.warnings())
     if check.rejected_readings:
-        ungated = replace(layout.estimator, gate=None).run(readings, subset.run_lengths)
+        ungated = model.without_gate().run(readings, subset)
         error = float(reference.scorer.errors(ungated.estimates(), progress).mean)
         warnings += gate_warnings(check.error, check.error - error)
     return replace(check, warnings=(*check.warnings, *warnings))
@@ -86,14 +87,14 @@ def check_images(
             "must belong to snapshot k: check the pairing, or give only these snapshots' images."
         )
     rows = rows_with_images(len(snapshots), len(pairs), selection)
-    subset = SnapshotSubset.of(
-        snapshots, layout.components, (rows.start, rows.stop, rows.step), memory
-    )
+    subset = inputs_for(layout, snapshots, (rows.start, rows.stop, rows.step), memory)
     vectors = subset.readings(layout.sensors)
-    output = layout.estimator.run(vectors, subset.run_lengths)
+    output = layout.estimator.run(vectors, subset.run_lengths, subset.commands)
     reference = _Reference(layout, snapshots, subset, target, progress)
     from_vectors = reference.score(vectors, output)
-    replay, output = replay_runs(layout, pairs, subset.runs, options or ReplayOptions(), progress)
+    replay, output = replay_runs(
+        layout, pairs, subset.runs, options or ReplayOptions(), progress, subset.commands
+    )
     check = reference.score(replay.readings, output)
     warnings = [
         *_count_warnings(len(rows), len(range(len(snapshots))[slice(*selection)])),
@@ -162,6 +163,7 @@ class _Reference:
     def warnings(self) -> Iterator[Notice]:
         """Those about the snapshots, whatever the readings."""
         yield from self._moved
+        yield from unused_commands(self._layout) if self._snapshots.commands else ()
         yield from (each for each in self._layout.warnings if each.code == OUTDATED_ERROR)
         yield from _data_warnings(self._layout, self._snapshots, self._sensed)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
-from engine.base.notices import Notice
+from engine.base.notices import Notice, Remedy
 from engine.base.progress import Progress, part, shares
 from engine.data.folds import FOLD_BY_TIME, SWEEP
 from engine.data.signals import TargetData
@@ -52,8 +52,11 @@ def default_methods(components: int, settings: Settings) -> tuple[str, ...]:
 
 def compare(case: Case, methods: Sequence[str], progress: Progress) -> Comparison:
     names = tuple(dict.fromkeys(methods)) or default_methods(len(case.components), case.settings)
+    driven = case.snapshots.commands is not None
     for name in names:
-        require_known(replace(case.settings, method=name), len(case.components), case.target)
+        require_known(
+            replace(case.settings, method=name), len(case.components), case.target, driven
+        )
     entries = {
         name: _sweep(
             replace(case, settings=replace(case.settings, method=name)),
@@ -90,17 +93,28 @@ def curve_of(case: Case, progress: Progress) -> Curve:
     return _sweep(case, progress).curve
 
 
-def require_known(settings: Settings, components: int, target: TargetData | None) -> None:
-    """Refuse a method or an estimator that does not exist or cannot serve, before any work."""
+def require_known(
+    settings: Settings, components: int, target: TargetData | None, driven: bool
+) -> None:
+    """Refuse a method or an estimator that does not exist or cannot serve, before any work.
+
+    `driven` says whether the snapshots have commands.
+    """
     if settings.estimator is not None:
         kind = estimator_named(settings.estimator)
+        if driven and not kind.needs_time:
+            able = " or ".join(name for name, kind in ESTIMATORS.items() if kind.needs_time)
+            raise SettingsError(
+                f"The estimator {settings.estimator} cannot take commands. Use {able}.",
+                Remedy.setting("Use history", estimator="history"),
+            )
         if target is not None and not kind.serves_targets:
             able = " or ".join(name for name, kind in ESTIMATORS.items() if kind.serves_targets)
             raise SettingsError(
                 f"The estimator {settings.estimator} can estimate only the field that the sensors "
                 f"read. For a target, use {able}."
             )
-    if settings.fold_by == SWEEP and (use := _use_of_time(settings)):
+    if settings.fold_by == SWEEP and (use := "commands" if driven else _use_of_time(settings)):
         raise SettingsError(
             f"The folds of a sweep cannot score {use}: they break the order of time, and would "
             "hold out snapshots whose neighbours were trained on.",

@@ -1,12 +1,16 @@
 """Whether a layout can be used on some data, and on some target."""
 
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import replace
 
+from engine.base.arrays import Floats
 from engine.base.errors import DataError, SettingsError
-from engine.base.notices import Remedy
+from engine.base.notices import Notice, Remedy
+from engine.data.commands import Commands
 from engine.data.signals import Signals, TargetData, target_field
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import SnapshotSubset
+from engine.data.source import Signal
+from engine.data.subsets import EVERY, SnapshotRange, SnapshotSubset
 from engine.data.units import same_unit
 from engine.layout import Layout, LayoutTarget
 
@@ -40,6 +44,38 @@ def require_same_field(
         )
 
 
+def inputs_for(
+    layout: Layout,
+    snapshots: Snapshots,
+    selection: SnapshotRange = EVERY,
+    memory: int | None = None,
+) -> SnapshotSubset:
+    """The snapshots as the layout runs on them: its components, and its commands in its order."""
+    require_same_field(layout, snapshots)
+    subset = SnapshotSubset.of(snapshots, layout.components, selection, memory)
+    return replace(subset, all_commands=commands_for(layout, snapshots.commands))
+
+
+def commands_for(layout: Layout, given: Commands | None) -> Floats | None:
+    """The values of the commands that the layout takes. None if it takes none."""
+    if not layout.commands:
+        return None
+    if given is None:
+        names = ", ".join(command.name for command in layout.commands)
+        raise SettingsError(
+            f"This layout needs the actuators' commands ({names}). Without them, its estimate "
+            "would be wrong.",
+            Remedy.giving("commands"),
+        )
+    return given.values[:, _places(layout.commands, given.columns, "takes", "table of commands")]
+
+
+def unused_commands(layout: Layout) -> list[Notice]:
+    """For commands that were given: a warning if the layout takes none."""
+    text = "The layout takes no commands, so they have no effect."
+    return [] if layout.commands else [Notice("unused-setting", text)]
+
+
 def truth_for(
     layout: Layout, snapshots: Snapshots, sensed: SnapshotSubset, target: TargetData | None
 ) -> SnapshotSubset:
@@ -59,26 +95,25 @@ def truth_for(
             Remedy.giving("predict"),
         )
     if isinstance(target, Signals):
-        target = _in_order_of(layout, target)
+        order = _places(layout.signals, target.columns, "estimates", "target")
+        target = Signals(target.values[:, order], layout.signals, target.source)
     else:
         require_same_field(layout.target, target, "target")
     field = target_field(target, snapshots)
     return SnapshotSubset.of(field, layout.target.components, memory=sensed.memory).like(sensed)
 
 
-def _in_order_of(layout: Layout, given: Signals) -> Signals:
-    """The layout's signals among those that are given."""
-    places = {signal.name: index for index, signal in enumerate(given.columns)}
-    for signal in layout.signals:
+def _places(wanted: Sequence[Signal], given: Sequence[Signal], verb: str, table: str) -> list[int]:
+    """Where a layout's signals or commands are among those that are given."""
+    places = {signal.name: index for index, signal in enumerate(given)}
+    for signal in wanted:
         if signal.name not in places:
             raise DataError(
-                f"The layout estimates '{signal.name}', but the target has only "
-                f"{', '.join(places)}."
+                f"The layout {verb} '{signal.name}', but the {table} has only {', '.join(places)}."
             )
-        if not same_unit(signal.unit, unit := given.columns[places[signal.name]].unit):
+        if not same_unit(signal.unit, unit := given[places[signal.name]].unit):
             raise DataError(
-                f"The layout estimates '{signal.name}' in {signal.unit}, but the target gives it "
+                f"The layout {verb} '{signal.name}' in {signal.unit}, but the {table} gives it "
                 f"in {unit}."
             )
-    order = np.array([places[signal.name] for signal in layout.signals])
-    return Signals(given.values[:, order], layout.signals, given.source)
+    return [places[signal.name] for signal in wanted]

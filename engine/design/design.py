@@ -21,6 +21,7 @@ from engine.design.cross_validation import (
     scores_of,
 )
 from engine.design.edits import corrected
+from engine.design.plant_errors import plant_errors
 from engine.design.run_errors import run_errors
 from engine.design.warnings import layout_warnings, quality_warnings
 from engine.evaluation.outcome import Outcome
@@ -89,6 +90,7 @@ def first_stage(case: Case, progress: Progress) -> FirstStage:
         predecessor=case.predecessor,
         recorded_frame_rate=recorded_rate(case.snapshots, case.settings),
         noise_variance=trained.model.noise_variance,
+        commands=case.snapshots.commands.columns if case.snapshots.commands else (),
         weights=None if basis.weights is None else basis.weights[points],
     )
     return FirstStage(case, trained, layout)
@@ -176,6 +178,7 @@ def _quality(first: FirstStage, folds: Sequence[Outcome], progress: Progress) ->
         run_errors=run_errors(case, trained, folds, report),
         training_error_by_area=in_training.by_area,
         training_error_within_runs=in_training.within_runs,
+        plant_errors=plant_errors(folds, report),
         signal_errors=signal_errors(case.signals, scored),
         paper_cv_error=baseline_error(case, progress) if compared else None,
         **(held_out.overall() if held_out else {}),

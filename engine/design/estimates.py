@@ -14,7 +14,7 @@ from engine.data.fingerprints import count_known, fingerprints
 from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import EVERY, SnapshotSubset, zero_gaps
-from engine.design.compatibility import require_same_field, truth_for
+from engine.design.compatibility import inputs_for, truth_for
 from engine.evaluation.model import Model
 from engine.evaluation.outcome import Outcome
 from engine.layout import Layout
@@ -162,11 +162,10 @@ def snapshots_to_estimate(
     layout: Layout, snapshots: Snapshots, memory: int | None = None
 ) -> SnapshotSubset:
     """All snapshots or, of the layout's own data, all that are in step with its training."""
-    require_same_field(layout, snapshots)
     own = layout.settings.snapshots if designed_on(layout, snapshots) else EVERY
     start, _, step = slice(*own).indices(len(snapshots))
     selection = start % step, None, step
-    return SnapshotSubset.of(snapshots, layout.components, selection, memory)
+    return inputs_for(layout, snapshots, selection, memory)
 
 
 def estimate_each(

@@ -7,7 +7,8 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.notices import Notice
 from engine.data.rig import Rig
-from engine.data.snapshots import Snapshots, Source
+from engine.data.snapshots import Snapshots
+from engine.data.source import Source
 from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Output
 from engine.evaluation.model import Model

@@ -13,6 +13,7 @@ from engine.data.folds import RUN
 from engine.data.rig_advice import coverage_advice
 from engine.design.campaign_warnings import campaign_warnings, mixed_rate_warnings, sweep_hint
 from engine.design.case import Case
+from engine.design.command_warnings import command_warnings
 from engine.design.unused_settings import unused_settings
 from engine.estimation import ESTIMATORS
 from engine.estimation.time_resolution import is_time_resolved
@@ -74,7 +75,9 @@ def estimator_warnings(
             f"The estimator {name} learned from one snapshot in {step}, so the rig must run at "
             f"1/{step} of the recording's rate.",
         )
-    if not is_time_resolved(case.training, progress, hyperparameters.modes):
+    # Commands can explain a flow that does not predict itself, and have warnings of their own.
+    is_driven = case.snapshots.commands is not None
+    if not is_driven and not is_time_resolved(case.training, progress, hyperparameters.modes):
         yield Notice(
             "not-time-resolved",
             f"The snapshots are not time-resolved, so the estimator {name} has no history to "
@@ -111,6 +114,7 @@ def layout_warnings(
         )
     if case.target is not None:
         yield from _target_warnings(case)
+    yield from command_warnings(case, hyperparameters, sensors, progress)
     yield from unused_settings(case.settings, hyperparameters)
     yield from estimator_warnings(case, hyperparameters, progress)
     yield from case.constraints.warnings()

@@ -20,6 +20,7 @@ class Kind:
     choose_noise: Callable[[Training, Indices, Hyperparameters, Progress], float] | None = None
     """Finds the noise variance when none is given. None for an estimator that uses none."""
     needs_time: bool = False
+    """Such an estimator also takes the actuators' commands, if there are any."""
     serves_targets: bool = False
     """Whether it can estimate something other than the field that the sensors read."""
 

@@ -1,12 +1,32 @@
 """The one form in which every estimator is run and exported."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.base.arrays import Flags, Floats, Indices
-from engine.estimation.gate import Gate, GateState
-from engine.estimation.lags import delayed
+from engine.base.errors import SettingsError
+from engine.base.notices import Remedy
+from engine.estimation.gate import PREDICTION_FRAMES, Gate, GateState
+from engine.estimation.lags import advanced, ages, delayed, lagged
+from engine.estimation.plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class CommandTerm:
+    """The sum over i of gains[i] @ (c[k - lags[i]] - mean), where c[k] was decided from a[k]."""
+
+    gains: Floats  # (I, r, c)
+    lags: Indices  # (I,) all 1 or more
+    mean: Floats  # (c,)
+
+
+class Driven(NamedTuple):
+    """What the commands add to one frame, or to each of several."""
+
+    amplitudes: Floats  # (..., r)
+    predictions: Floats  # (..., q) of the gate
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +35,8 @@ class Estimator:
 
         a[k] = feedback @ a[k-1] + sum over j of gains[j] @ (y[k - lags[j]] - reading_mean)
 
-    Terms from before frame 0 are zero. Readings go sensor by sensor in rank order, components
+    With commands there is one more term. Terms from before frame 0 are zero.
+    Readings go sensor by sensor in rank order, components
     together. With d = y - reading_mean and P = reading_precision, the failed readings F of a frame
     are first replaced by their expected value given the good ones G: P[F, F] d[F] = -P[F, G] d[G].
     A gate does that itself, also for the readings that it rejects.
@@ -30,29 +51,64 @@ class Estimator:
     gate: Gate | None = None
     latency: int = 0
     """a[k] is the estimate of frame k + latency."""
+    command: CommandTerm | None = None
+    plant: Plant | None = None
+    """The model of a Kalman filter that takes commands. Running the filter does not need it."""
 
     @property
     def depends_on_time(self) -> bool:
         """Whether it is right only at the frame rate of its training snapshots."""
-        return bool(self.latency or self.lags.any() or self.feedback.any())
+        return bool(self.latency or self.command or self.lags.any() or self.feedback.any())
 
-    def amplitudes(self, readings: Floats, run_lengths: tuple[int, ...] = ()) -> Floats:
+    def amplitudes(
+        self, readings: Floats, run_lengths: tuple[int, ...] = (), commands: Floats | None = None
+    ) -> Floats:
         """What a rig computes: amplitudes (frames, r) from readings (frames, q), NaN if failed.
 
         The gate and the filter start again at each of the runs that the frames are divided into.
+        Row k of `commands` (frames, c) acts between frames k and k + 1, so it is c[k - latency].
         """
-        return self.run(readings, run_lengths).amplitudes
+        return self.run(readings, run_lengths, commands).amplitudes
 
-    def run(self, readings: Floats, run_lengths: tuple[int, ...] = ()) -> "Output":
+    def run(
+        self, readings: Floats, run_lengths: tuple[int, ...] = (), commands: Floats | None = None
+    ) -> "Output":
         """The same, with what the gate found."""
         lengths = run_lengths or (len(readings),)
-        runs = np.split(np.asarray(readings, dtype=np.float64), np.cumsum(lengths)[:-1])
-        deviations, rejected, distances = zip(*map(self._repair, runs), strict=True)
-        amplitudes = np.concatenate([self._filter(each) for each in deviations])
+        runs, amplitudes, predictions = (
+            np.split(np.asarray(each, dtype=np.float64), np.cumsum(lengths)[:-1])
+            for each in (readings, *self.driven(commands, lengths))
+        )
+        deviations, rejected, distances = zip(*map(self._repair, runs, predictions), strict=True)
+        filtered = np.concatenate(list(map(self._filter, deviations, amplitudes)))
         if self.gate is None:
-            return Output(amplitudes, lengths, self.latency)
+            return Output(filtered, lengths, self.latency)
         found = np.concatenate(rejected), np.concatenate(distances)
-        return Output(amplitudes, lengths, self.latency, *found)
+        return Output(filtered, lengths, self.latency, *found)
+
+    def driven(self, commands: Floats | None, run_lengths: tuple[int, ...]) -> Driven:
+        """For each frame. It is zero for an estimator that takes no commands."""
+        frames, term = sum(run_lengths), self.command
+        driven = Driven(*(np.zeros((frames, size)) for size in self.gains.shape[1:]))
+        if term is None:
+            return driven
+        if commands is None:
+            raise SettingsError(
+                "This layout needs the actuators' commands. Without them, its estimate would be "
+                "wrong.",
+                Remedy.giving("commands"),
+            )
+        decided = advanced(commands - term.mean, run_lengths, self.latency)
+
+        def total(gains: Floats, lags: Indices) -> Floats:
+            past = lagged(decided, ages(run_lengths), lags.tolist())
+            return np.tensordot(past, gains, axes=((1, 2), (0, 2)))
+
+        driven = driven._replace(amplitudes=total(term.gains, term.lags))
+        if self.gate and self.gate.prediction and self.gate.prediction.command_gains is not None:
+            lags = self.latency + 1 + np.arange(PREDICTION_FRAMES)
+            driven = driven._replace(predictions=total(self.gate.prediction.command_gains, lags))
+        return driven
 
     def deviations(self, readings: Floats) -> Floats:
         """Readings (frames, q) minus their mean, with the failed ones replaced, without a gate."""
@@ -71,7 +127,9 @@ class Estimator:
             deviations[frames, lost] = solved[:, :, 0]
         return deviations
 
-    def _repair(self, readings: Floats) -> tuple[Floats, Flags | None, Floats | None]:
+    def _repair(
+        self, readings: Floats, driven: Floats
+    ) -> tuple[Floats, Flags | None, Floats | None]:
         """One run's deviations and, with a gate, its rejected windows and its distances."""
         if self.gate is None:
             return self.deviations(readings), None, None
@@ -79,13 +137,12 @@ class Estimator:
         deviations, distances = readings - self.reading_mean, np.empty(len(readings))
         rejected = np.empty((len(readings), len(state.rejected)), dtype=bool)
         for k, frame in enumerate(deviations):
-            deviations[k] = state(frame)
+            deviations[k] = state(frame, driven[k])
             rejected[k], distances[k] = state.rejected, state.distance
         return deviations, rejected, distances
 
-    def _filter(self, deviations: Floats) -> Floats:
-        frames = len(deviations)
-        amplitudes = np.zeros((frames, len(self.feedback)))
+    def _filter(self, deviations: Floats, driven: Floats) -> Floats:
+        frames, amplitudes = len(deviations), driven.copy()
         for gain, lag in zip(self.gains, self.lags, strict=True):
             if lag < frames:
                 amplitudes[lag:] += deviations[: frames - lag] @ gain.T
@@ -125,15 +182,17 @@ class EstimatorState:
         self._amplitudes = np.zeros(len(estimator.feedback))
         self._frame = 0
 
-    def __call__(self, readings: Floats) -> Floats:
+    def __call__(self, readings: Floats, driven: Driven | None = None) -> Floats:
         """The amplitudes (r,) from the next frame's readings (q,)."""
         estimator, depth = self._estimator, len(self._history)
         self._history[self._frame % depth] = (
-            self.gate(readings - estimator.reading_mean)
+            self.gate(readings - estimator.reading_mean, driven.predictions if driven else 0.0)
             if self.gate
             else estimator.deviations(readings[None])[0]
         )
         amplitudes = self._gains @ self._history[(self._frame - estimator.lags) % depth].ravel()
+        if driven:
+            amplitudes += driven.amplitudes
         if self._has_feedback:
             amplitudes += estimator.feedback @ self._amplitudes
         self._amplitudes = amplitudes

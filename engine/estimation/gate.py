@@ -42,6 +42,8 @@ class Prediction:
     gains: Floats  # (PREDICTION_FRAMES, q, q)
     precision: Floats  # (q, q), the inverse covariance of the prediction's error
     limits: Floats  # (p,) the highest plausible score of each window
+    command_gains: Floats | None = None
+    """(PREDICTION_FRAMES, q, c): the same for the commands that acted after those frames."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +73,15 @@ class GateState:
         self._steady_frames = 0
         self._eliminations = Cache(4)
 
-    def __call__(self, deviations: Floats) -> Floats:
-        """The next frame's deviations (q,), with failed and rejected readings replaced."""
+    def __call__(self, deviations: Floats, driven: Floats | float = 0.0) -> Floats:
+        """The next frame's deviations (q,), with failed and rejected readings replaced.
+
+        `driven` is the commands' part of the prediction.
+        """
         prediction = self._gate.prediction if self._steady_frames >= PREDICTION_FRAMES else None
-        expected = np.einsum("jik,jk->i", prediction.gains, self._past) if prediction else 0.0
+        expected = (
+            np.einsum("jik,jk->i", prediction.gains, self._past) + driven if prediction else 0.0
+        )
         failed = ~np.isfinite(deviations)
         lost = np.asarray(failed.reshape(-1, self._components).any(axis=1))
         residuals, ratios = self._screen(deviations - expected, failed, lost, prediction)

@@ -12,6 +12,7 @@ from engine.base.arrays import Floats
 from engine.base.progress import Progress
 from engine.estimation import ridge
 from engine.estimation.gate import PREDICTION_FRAMES, Gate, Prediction, eliminate, window_scores
+from engine.estimation.known_commands import KnownCommands
 from engine.estimation.lags import ages, lagged
 
 # In standard deviations. A window of two Gaussian readings passes it once in 3,000 frames.
@@ -32,6 +33,7 @@ def fit_gate(
     windows: int,
     run_lengths: Sequence[int] | None,
     progress: Progress,
+    commands: KnownCommands | None = None,
 ) -> Gate:
     """From centred readings (m, q) and their precision. Give `run_lengths` for a prediction."""
     noise = _RIG_NOISE**2 * (float(np.square(readings).mean()) or 1.0)
@@ -44,12 +46,19 @@ def fit_gate(
     return Gate(
         _limits(scores, precision, noise),
         float((distances / rest).mean()) or 1.0,
-        _fit_prediction(readings, noise, windows, run_lengths, progress) if run_lengths else None,
+        _fit_prediction(readings, noise, windows, run_lengths, commands, progress)
+        if run_lengths
+        else None,
     )
 
 
 def _fit_prediction(
-    readings: Floats, noise: float, windows: int, run_lengths: Sequence[int], progress: Progress
+    readings: Floats,
+    noise: float,
+    windows: int,
+    run_lengths: Sequence[int],
+    commands: KnownCommands | None,
+    progress: Progress,
 ) -> Prediction | None:
     age, count = ages(run_lengths), readings.shape[1]
     usable = age >= PREDICTION_FRAMES
@@ -57,12 +66,16 @@ def _fit_prediction(
         return None
     past = lagged(readings, age, range(1, PREDICTION_FRAMES + 1))[usable]
     past, present = past.reshape(len(past), -1), readings[usable]
+    size, measured = np.sqrt(noise) / _RIG_NOISE, past.shape[1]
+    if commands:
+        past = np.hstack([past, size * commands.before(1 + np.arange(PREDICTION_FRAMES))[usable]])
     shrinkage = max(ridge.validated_noise(past, present, progress), noise)
     gains, residuals = ridge.regress(past, present, shrinkage), present.copy()
     for held in np.array_split(np.arange(len(past)), _FOLDS):
         rest = np.delete(past, held, axis=0), np.delete(present, held, axis=0)
         residuals[held] -= past[held] @ ridge.regress(*rest, shrinkage)
 
+    gains, of_commands = gains[:measured], size * gains[measured:]
     covariance = residuals.T @ residuals / len(residuals)
     # Correlations that rest on few frames are mostly accidents, and are shrunk.
     doubt = min(count / len(residuals), 1.0)
@@ -71,7 +84,12 @@ def _fit_prediction(
     precision = (precision + precision.T) / 2
     scores = _scores(residuals @ precision, precision, windows)
     by_lag = np.ascontiguousarray(gains.reshape(PREDICTION_FRAMES, count, count).mT)
-    return Prediction(by_lag, precision, _limits(scores, precision, noise))
+    return Prediction(
+        by_lag,
+        precision,
+        _limits(scores, precision, noise),
+        commands.by_lag(of_commands) if commands else None,
+    )
 
 
 def _scores(pulls: Floats, precision: Floats, windows: int) -> Floats:

@@ -7,6 +7,7 @@ from engine.base.progress import Progress
 from engine.estimation import localisation, ridge
 from engine.estimation.estimator import Estimator
 from engine.estimation.lags import fading
+from engine.estimation.past_commands import PastCommands
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
@@ -20,7 +21,9 @@ def fit(
     data, pod = training.data(progress), training.target.pod(hyperparameters.modes, progress)
     modes, noise = hyperparameters.modes, hyperparameters.noise_variance or 0.0
     lags, delays, weights = _lags(training, sensors, hyperparameters)
-    equations = ridge.lagged_equations(training, sensors, modes, delays, weights, progress)
+    commands = PastCommands.of(training, sensors, hyperparameters.latency, progress)
+    more = commands.beside if commands else None
+    equations = ridge.lagged_equations(training, sensors, modes, delays, weights, progress, more)
     if hyperparameters.localised:
         overlaps = training.fit_caches["patch overlaps"].get(
             modes, lambda: localisation.patch_overlaps(training.target, pod, progress)
@@ -33,6 +36,7 @@ def fit(
         )
     else:
         gains = equations.solve(noise)
+    gains = gains[: len(lags) * len(sensors) * data.shape[2]]
     gains = gains.reshape(len(lags), -1, pod.count) * weights[:, None, None]
     return Estimator(
         "history",
@@ -41,6 +45,7 @@ def fit(
         lags=np.array(lags, dtype=np.intp),
         reading_mean=data.mean[sensors].ravel(),
         reading_precision=ridge.precision(data.readings(sensors), noise),
+        command=commands.term(gains, delays, modes, progress) if commands else None,
     )
 
 
@@ -49,6 +54,8 @@ def choose_noise(
 ) -> float:
     _, delays, weights = _lags(training, sensors, hyperparameters)
     inputs = ridge.lagged_inputs(training, sensors, delays, weights, progress)
+    if commands := PastCommands.of(training, sensors, hyperparameters.latency, progress):
+        inputs = commands.beside(inputs)
     return ridge.noise_for(inputs, training, hyperparameters.modes, progress)
 
 

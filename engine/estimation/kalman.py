@@ -1,24 +1,26 @@
 """The steady-state Kalman filter (for SPPIV: Kanda et al., arXiv:2207.06774) of the model
 
-    a[k] = A a[k-1] + w,    y[k] = C a[k] + v.
+    a[k+1] = A a[k] + B c[k] + w,    y[k] = C a[k] + v.
 
-A and the covariance Q of w are fitted to consecutive training snapshots. The covariance R of v is
-that of what the modes leave unexplained at the sensors, plus the noise variance on its diagonal.
+A, B and the covariance Q of w are the `Dynamics`. The covariance R of v is that of what the modes
+leave unexplained at the sensors, plus the noise variance on its diagonal.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.base.progress import Progress, Step
 from engine.estimation import ridge
-from engine.estimation.estimator import Estimator
-from engine.estimation.lags import ages
+from engine.estimation.dynamics import dynamics, stable
+from engine.estimation.estimator import CommandTerm, Estimator
+from engine.estimation.known_commands import KnownCommands
+from engine.estimation.plant import Plant
 from engine.pod.training import Training
 from engine.settings.hyperparameters import Hyperparameters
 
-# Relative to the amplitudes' and the readings' variances. With a model that is taken as exact, the
-# filter would ignore its readings, or divide by zero.
-_MIN_DISTURBANCE = 1e-6
+# Relative to the readings' variance. With readings taken as exact, the filter would divide by zero.
 _MIN_NOISE = 1e-9
 _MAX_DOUBLINGS = 40
 _SETTLED = 1e-10
@@ -29,10 +31,8 @@ def fit(
     training: Training, sensors: Indices, hyperparameters: Hyperparameters, progress: Progress
 ) -> Estimator:
     data, pod = training.data(progress), training.pod(hyperparameters.modes, progress)
-    transition, disturbance = training.fit_caches["dynamics"].get(
-        hyperparameters.modes,
-        lambda: dynamics(training, hyperparameters.modes, progress),
-    )
+    commands = KnownCommands.of(training.subset)
+    transition, drive, disturbance = dynamics(training, hyperparameters.modes, progress)
     rows, readings = pod.at(sensors), data.readings(sensors)
     unexplained = readings - pod.amplitudes @ rows.T
     noise = (
@@ -40,15 +40,31 @@ def fit(
     )
     scatter = unexplained.T @ unexplained / len(readings) + noise * np.eye(len(rows))
     gain = steady_gain(transition, disturbance, rows, scatter, progress)
-    feedback, gain = forecast(transition, gain, rows, hyperparameters.latency)
-    return Estimator(
+    latency, plant = hyperparameters.latency, Plant(transition, drive, rows, disturbance, scatter)
+    feedback, ahead = forecast(transition, gain, rows, latency)
+    estimator = Estimator(
         "kalman",
         feedback=feedback,
-        gains=gain[None],
+        gains=ahead[None],
         lags=np.zeros(1, dtype=np.intp),
         reading_mean=data.mean[sensors].ravel(),
         reading_precision=ridge.precision(readings, noise),
     )
+    if commands is None:
+        return estimator
+    gains = _command_gains(plant, gain, feedback, latency)
+    term = CommandTerm(gains, 1 + np.arange(len(gains)), commands.mean)
+    return replace(estimator, command=term, plant=plant)
+
+
+def _command_gains(plant: Plant, gain: Floats, feedback: Floats, latency: int) -> Floats:
+    """(I, r, c), for the lags 1 to I."""
+    if not latency:
+        return np.asarray(plant.b - gain @ (plant.c @ plant.b))[None]
+    # The forecast holds the responses to the commands that are already issued. The feedback would
+    # carry those of the last forecast along, so they are taken out again.
+    responses = plant.responses(latency)
+    return np.concatenate([responses[:1], responses[1:] - feedback @ responses[:-1]])
 
 
 def forecast(transition: Floats, gain: Floats, rows: Floats, latency: int) -> tuple[Floats, Floats]:
@@ -59,26 +75,7 @@ def forecast(transition: Floats, gain: Floats, rows: Floats, latency: int) -> tu
     feedback = transition - gain @ rows
     # Further frames are a change of basis. Directions that have died out by then are dropped.
     ahead = np.linalg.matrix_power(transition, latency - 1)
-    return _stable(ahead @ feedback @ np.linalg.pinv(ahead, rtol=_DIED_OUT)), ahead @ gain
-
-
-def _stable(step: Floats) -> Floats:
-    return np.asarray(step / max(np.abs(np.linalg.eigvals(step)).max(), 1.0))
-
-
-def dynamics(training: Training, modes: int, progress: Progress) -> tuple[Floats, Floats]:
-    """A and Q, from the pairs of snapshots that follow one another within a run."""
-    amplitudes = training.pod(modes, progress).amplitudes
-    variances = np.diag(np.square(amplitudes).mean(axis=0))
-    later = np.flatnonzero(ages(training.subset.run_lengths))
-    if len(later) < 2:
-        return np.zeros_like(variances), variances
-    before, after = amplitudes[later - 1], amplitudes[later]
-    transition = ridge.regress(before, after, ridge.validated_noise(before, after, progress)).T
-    # A trend in the training data must not become growth without end on the rig.
-    transition = _stable(transition)
-    misses = after - before @ transition.T
-    return transition, misses.T @ misses / len(later) + _MIN_DISTURBANCE * variances
+    return stable(ahead @ feedback @ np.linalg.pinv(ahead, rtol=_DIED_OUT)), ahead @ gain
 
 
 def steady_gain(

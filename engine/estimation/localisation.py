@@ -6,6 +6,7 @@ Each is regressed again with a prior variance for every input, learned from the 
 The patches' estimates are then projected on the modes, which leaves an ordinary matrix of gains.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -45,17 +46,21 @@ def regress(
     overlaps: list[Floats],
     progress: Progress,
 ) -> Floats:
-    """(L p s, r) gains, for inputs of `shape`: L lags of p sensors of s components."""
+    """(L p s, r) gains, for inputs of `shape`: L lags of p sensors of s components.
+
+    Any inputs after those, such as commands, keep the usual ridge term.
+    """
+    readings = math.prod(shape)
     gram, cross, ridge = equations.gram, equations.cross, equations.ridge_term(noise)
     inverse = np.linalg.inv(gram + ridge * np.eye(len(gram)))
     first = inverse @ cross
     # How far the data, rather than the ridge term, decided each gain: from 0 to 1.
-    decided = np.maximum(1 - ridge * inverse.diagonal(), 1e-9).reshape(shape)
+    decided = np.maximum(1 - ridge * inverse.diagonal()[:readings], 1e-9).reshape(shape)
     gains = np.zeros_like(cross)
     for done, overlap in enumerate(overlaps):
         progress(Step(STAGE, done, len(overlaps)))
-        sizes = np.vecdot(first @ overlap, first).reshape(shape)
-        prior = _prior(sizes, decided).ravel()
+        sizes = np.vecdot(first @ overlap, first)[:readings].reshape(shape)
+        prior = np.append(_prior(sizes, decided), np.ones(len(gram) - readings))
         gains += np.linalg.solve(gram + np.diag(ridge / prior), cross @ overlap)
     return gains
 

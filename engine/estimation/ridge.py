@@ -97,14 +97,16 @@ def lagged_equations(
     delays: Sequence[int],
     weights: Floats,
     progress: Progress,
+    more: Callable[[Floats], Floats] | None = None,
 ) -> Regression:
-    """For the target's amplitudes on `lagged_inputs`."""
+    """For the target's amplitudes on `lagged_inputs`, with the columns that `more` adds to them."""
 
     def make() -> Regression:
         inputs = lagged_inputs(training, sensors, delays, weights, progress)
+        inputs = more(inputs) if more else inputs
         return Regression(inputs, training.target.amplitudes(modes, progress))
 
-    key = sensors.tobytes(), modes, tuple(delays), weights.tobytes()
+    key = sensors.tobytes(), modes, tuple(delays), weights.tobytes(), more is None
     return training.fit_caches["equations"].get(key, make)
 
 

@@ -11,6 +11,7 @@ from engine.data.subsets import SnapshotSubset
 from engine.estimation import estimator_named
 from engine.estimation.estimator import Estimator, Output
 from engine.estimation.gate_fitting import fit_gate
+from engine.estimation.known_commands import KnownCommands
 from engine.estimation.lags import delayed
 from engine.estimation.ridge import STAGE
 from engine.pod.errors import average
@@ -36,10 +37,11 @@ class Model:
 
     def estimates(self, subset: SnapshotSubset) -> Floats:
         """(m, r): the estimated amplitudes of any snapshots of the same plane, NaN for none."""
-        return self.run(self.readings(subset), subset.run_lengths).estimates()
+        return self.run(self.readings(subset), subset).estimates()
 
-    def run(self, readings: Floats, run_lengths: tuple[int, ...]) -> Output:
-        output = self.estimator.run(readings, run_lengths)
+    def run(self, readings: Floats, subset: SnapshotSubset) -> Output:
+        """On any readings of these snapshots, with their runs and their commands."""
+        output = self.estimator.run(readings, subset.run_lengths, subset.commands)
         if self.offset is None:
             return output
         return replace(output, amplitudes=output.amplitudes + self.offset)
@@ -78,7 +80,8 @@ def fit_model(
         readings = training.data(report).readings(sensors)
         # The gate must not tie a layout to a frame rate unless its estimator does so already.
         runs = training.subset.run_lengths if estimator.depends_on_time else None
-        gate = fit_gate(readings, estimator.reading_precision, len(sensors), runs, report)
+        commands = KnownCommands.of(training.subset) if estimator.command else None
+        gate = fit_gate(readings, estimator.reading_precision, len(sensors), runs, report, commands)
         estimator = replace(estimator, gate=gate)
     return Model(sensors, estimator, noise, offset)
 
@@ -92,5 +95,6 @@ def _offset(
         return None
     lengths = training.subset.run_lengths
     readings = training.data(progress).readings(sensors) + estimator.reading_mean
-    estimates = delayed(estimator.amplitudes(readings, lengths), lengths, estimator.latency)
+    amplitudes = estimator.amplitudes(readings, lengths, training.subset.commands)
+    estimates = delayed(amplitudes, lengths, estimator.latency)
     return np.where(has_gaps, np.nan_to_num(average((targets - estimates).T)), 0.0)

@@ -33,7 +33,7 @@ class Outcome:
     def of(cls, trial: Trial, sensors: Indices, progress: Progress) -> "Outcome":
         model = trial.fit(sensors, progress)
         readings = model.readings(trial.test)
-        output = model.run(readings, trial.test.run_lengths)
+        output = model.run(readings, trial.test)
         errors = trial.scorer(progress).errors(output.estimates(), progress)
         return cls(trial, model, readings, output, errors)
 
@@ -65,7 +65,7 @@ class Outcome:
     def ungated_errors(self, progress: Progress) -> Errors:
         if self.model.estimator.gate is None:
             return self.errors
-        output = self.model.without_gate().run(self.readings, self.output.run_lengths)
+        output = self.model.without_gate().run(self.readings, self.trial.test)
         return self.trial.scorer(progress).errors(output.estimates(), progress)
 
     def spurious_errors(
@@ -74,7 +74,7 @@ class Outcome:
         """The errors with spurious vectors of up to this size among the readings."""
         mean, windows = self.model.estimator.reading_mean, len(self.model.sensors)
         draws = with_spurious_vectors(self.readings, mean, windows, size, random)
-        estimates = (self.model.run(draw, self.output.run_lengths).estimates() for draw in draws)
+        estimates = (self.model.run(draw, self.trial.test).estimates() for draw in draws)
         return self.trial.errors(estimates, progress).map(lambda values: values.mean(axis=0))
 
     def failure_errors(self, progress: Progress) -> Errors:
@@ -87,7 +87,7 @@ class Outcome:
             for columns in [windows[0][:0], *windows]:
                 failed = self.readings.copy()
                 failed[:, columns] = np.nan
-                yield model.run(failed, self.output.run_lengths).estimates()
+                yield model.run(failed, self.trial.test).estimates()
 
         return self.trial.errors(estimates(), progress)
 

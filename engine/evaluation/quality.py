@@ -66,6 +66,14 @@ class SignalError:
 
 
 @dataclass(frozen=True)
+class PlantError:
+    """The plant's held-out error, from one snapshot's amplitudes and the commands since."""
+
+    frames: int
+    cv_error: float | None
+
+
+@dataclass(frozen=True)
 class Quality:
     training_error: float
     projection_error: float
@@ -99,6 +107,8 @@ class Quality:
     training_error_within_runs: float | None = None
     cv_error_within_runs: float | None = None
     """On fluctuations about each run's own mean. None with one run."""
+    plant_errors: tuple[PlantError, ...] = ()
+    """With a plant and folds."""
 
     @property
     def error(self) -> float:

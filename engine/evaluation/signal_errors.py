@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.data.signals import Signal
+from engine.data.source import Signal
 from engine.evaluation.quality import SignalError
 from engine.pod.errors import Errors, average, finite_or_none
 

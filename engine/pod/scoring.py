@@ -91,17 +91,28 @@ class Scorer:
     def projection_errors(self, count: int, progress: Progress = silent) -> Floats:
         """(count, m): the errors of the best possible amplitudes of 1, 2, ... `count` modes."""
         held = self.projections[:, :count].copy()
-        if self._gaps:
-            # Not taken as the identity: stored modes are orthonormal only to their precision.
-            modes = self._basis.orthonormal_modes[self._basis.estimated, :, :count]
-            modes = modes.reshape(-1, count)
-            products = np.matmul(modes.T, modes, dtype=float) + 1e-10 * np.eye(count)
-            for snapshot, unseen in self._gaps.rows(count, progress):
-                # Orthonormalise the modes, in order, over this snapshot's measured values.
-                seen = np.linalg.cholesky(products - unseen.T @ unseen)
-                held[snapshot] = np.linalg.solve(seen, held[snapshot])
+        for snapshot, seen in self._seen_products(count, progress):
+            # Orthonormalise the modes, in order, over this snapshot's measured values.
+            held[snapshot] = np.linalg.solve(np.linalg.cholesky(seen), held[snapshot])
         squares = self.energies - np.cumsum(np.square(held), axis=1).T
         return np.maximum(squares, 0) / self._divisors
+
+    def best_amplitudes(self, count: int, progress: Progress) -> Floats:
+        """(m, count): those that fit each snapshot's measured values best."""
+        best = self.projections[:, :count].copy()
+        for snapshot, seen in self._seen_products(count, progress):
+            best[snapshot] = np.linalg.solve(seen, best[snapshot])
+        return best
+
+    def _seen_products(self, count: int, progress: Progress) -> Iterator[tuple[int, Floats]]:
+        """Each snapshot that has gaps, and Uᵀ U over its measured values."""
+        if not self._gaps:
+            return
+        # Not taken as the identity: stored modes are orthonormal only to their precision.
+        modes = self._basis.orthonormal_modes[self._basis.estimated, :, :count].reshape(-1, count)
+        products = np.matmul(modes.T, modes, dtype=float) + 1e-10 * np.eye(count)
+        for snapshot, unseen in self._gaps.rows(count, progress):
+            yield snapshot, products - unseen.T @ unseen
 
 
 class _Gaps:

@@ -17,6 +17,9 @@ def choose_hyperparameters(
     """The hyperparameters that the settings ask for, on these training snapshots."""
     if settings.method == AUTO:
         return recommend(training, placement, settings, progress)
+    if training.subset.all_commands is not None:
+        default = "kalman" if training.target is training else "history"
+        settings = replace(settings, estimator=settings.estimator or default)
     if training.target is not training:
         settings = replace(settings, estimator=settings.estimator or "ridge")
     return stated_hyperparameters(settings)

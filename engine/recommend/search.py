@@ -42,8 +42,9 @@ def recommend(
 ) -> Hyperparameters:
     """The hyperparameters that validate best. Values that the settings state are not searched."""
     max_modes = settings.modes or _max_modes(training, progress)
+    driven = training.subset.all_commands is not None
     if settings.estimator is None:
-        timed = is_time_resolved(training, progress)
+        timed = driven or is_time_resolved(training, progress)
     else:
         timed = estimator_named(settings.estimator).needs_time
     sample = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
@@ -51,7 +52,7 @@ def recommend(
     if validation.modes:
         best = _Search(validation, settings, training).best(timed)
     else:
-        estimator = settings.estimator or "ridge"
+        estimator = settings.estimator or ("history" if driven else "ridge")
         best = Hyperparameters("qd", estimator, settings.modes or 1, settings.noise_variance)
     best = _with_stated_values(best, settings)
     if settings.noise_variance is None and best.noise_variance is not None:
@@ -94,6 +95,8 @@ class _Search:
         self._validation, self._settings = validation, settings
         self._readings = settings.sensors * training.subset.shape[2]
         self._own_field = training.target is training
+        self._driven = training.subset.all_commands is not None
+        """Then only the estimators that take commands may win, since feedback ruins the others."""
         self._has_modes = training.target is training.modal
         self._max_modes = settings.modes or validation.modes
 
@@ -122,7 +125,7 @@ class _Search:
         if asked == "ls":
             yield from self._least_squares(baseline)
             return
-        if asked is None and self._own_field:
+        if asked is None and self._own_field and not self._driven:
             yield baseline
         selectors = [
             baseline,
@@ -130,7 +133,7 @@ class _Search:
             replace(baseline, method="regression", modes=self._max_modes, selection_lags=(0,)),
         ]
         plain = [self._ridge(selector) for selector in selectors]
-        if asked in (None, "ridge"):
+        if asked in (None, "ridge") and not self._driven:
             yield from plain
         if timed:
             lagged = self._ridge(replace(selectors[-1], selection_lags=_SELECTION_LAGS))
@@ -147,7 +150,7 @@ class _Search:
         margin = max(_MARGIN, 2 / self._validation.snapshots)
         rivals = [self._kalman(starts, history)] if self._own_field else []
         for candidate in (history, *rivals):
-            if _beats(self._error(candidate), self._error(starts[0]), margin):
+            if self._driven or _beats(self._error(candidate), self._error(starts[0]), margin):
                 yield candidate
 
     def _least_squares(self, baseline: Hyperparameters) -> Iterator[Hyperparameters]:

@@ -119,7 +119,8 @@ def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> Snapshot
     values = np.concatenate(pieces, axis=1, dtype=np.float64)
     edges = np.cumsum((0, *subset.run_lengths)).tolist()
     runs = tuple(map(range, edges[:-1], edges[1:]))
-    return SnapshotSubset(values, runs, tuple(range(values.shape[2])), subset.memory)
+    components = tuple(range(values.shape[2]))
+    return SnapshotSubset(values, runs, components, subset.memory, all_commands=subset.commands)
 
 
 def _within(placement: Placement, points: Indices, allowed: Flags) -> Placement:

@@ -100,7 +100,7 @@ class Validation:
             readings = self._readings[fold].get(
                 model.sensors.tobytes(), lambda: model.readings(fold.held_out)
             )
-            return model.run(readings, fold.held_out.run_lengths).estimates()
+            return model.run(readings, fold.held_out).estimates()
 
         work = _LOCALISED_WORK if candidate.localised else 1 + 2 * (candidate.estimator != "ridge")
         return self._latest.get(candidate, lambda: self._on_folds(estimate, work))

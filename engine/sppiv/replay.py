@@ -12,9 +12,10 @@ from engine.base.errors import DataError, SettingsError
 from engine.base.notices import Notice
 from engine.base.options import option, require_within_limits
 from engine.base.progress import Progress, Step, silent
-from engine.data.signals import Signal
+from engine.data.commands import commands_at
+from engine.data.source import Signal
 from engine.data.subsets import EVERY, SnapshotRange
-from engine.estimation.estimator import EstimatorState, Output
+from engine.estimation.estimator import Driven, EstimatorState, Output
 from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
@@ -155,13 +156,15 @@ class RigLoop:
         """Forget the earlier frames, as at the start of a run."""
         self.state = EstimatorState(self._estimator)
 
-    def __call__(self, first: Image, second: Image) -> tuple[Peaks, Floats, Floats]:
+    def __call__(
+        self, first: Image, second: Image, driven: Driven | None = None
+    ) -> tuple[Peaks, Floats, Floats]:
         """The peaks, the readings (q,) and the amplitudes (r,) of the next frame."""
         peaks = self._correlator(first, second)
         velocities = (peaks.shifts * self._factors)[:, self._axes]
         velocities[~self._peak_test(peaks)] = np.nan
         readings = velocities.ravel()
-        return peaks, readings, self.state(readings)
+        return peaks, readings, self.state(readings, driven)
 
 
 def replay(
@@ -170,13 +173,18 @@ def replay(
     options: ReplayOptions | None = None,
     progress: Progress = silent,
     selection: SnapshotRange = EVERY,
+    commands: Floats | None = None,
 ) -> Replay:
-    """Correlate the layout's windows in each selected pair, and run its gate and estimator."""
+    """Correlate the layout's windows in each selected pair, and run its gate and estimator.
+
+    `commands` has a row for each of the pairs, selected or not.
+    """
     rows = range(len(pairs))[slice(*selection)]
     if not rows:
         among = f" in this range of the {len(pairs):,}" if len(pairs) else ""
         raise DataError(f"There are no image pairs to replay{among}.")
-    result, _ = replay_runs(layout, pairs, (rows,), options or ReplayOptions(), progress)
+    acting = None if commands is None else commands_at(commands, (rows,))
+    result, _ = replay_runs(layout, pairs, (rows,), options or ReplayOptions(), progress, acting)
     return replace(result, warnings=(*result.warnings, *rate_warnings(layout, rows.step)))
 
 
@@ -186,10 +194,12 @@ def replay_runs(
     runs: Sequence[range],
     options: ReplayOptions,
     progress: Progress,
+    commands: Floats | None = None,
 ) -> tuple[Replay, Output]:
     """Replay the pairs with these numbers, starting afresh at each run. Rates are not judged."""
     loop, rows = RigLoop(layout, options), [row for run in runs for row in run]
-    starts = {run.start for run in runs}
+    starts, lengths = {run.start for run in runs}, tuple(map(len, runs))
+    driven = list(map(Driven, *layout.estimator.driven(commands, lengths)))
     frames, seconds, gated = [], [], []
     for index, (row, pair) in enumerate(zip(rows, read_pairs(pairs, rows), strict=True)):
         progress(Step("Replaying", index, len(rows)))
@@ -198,13 +208,13 @@ def replay_runs(
             loop(*pair)  # not timed, because the first call plans the FFTs
             loop.restart()
         start = time.perf_counter()
-        frames.append(loop(*pair))
+        frames.append(loop(*pair, driven[index]))
         seconds.append(time.perf_counter() - start)
         if isinstance(gate := loop.state.gate, GateState):
             gated.append((gate.rejected.copy(), gate.distance))
     peaks, readings, amplitudes = zip(*frames, strict=True)
     rejected, distances = map(np.array, zip(*gated, strict=True)) if gated else (None, None)
-    lengths, latency = tuple(map(len, runs)), layout.estimator.latency
+    latency = layout.estimator.latency
     output = Output(np.array(amplitudes), lengths, latency, rejected, distances)
     monitored = layout.monitor(np.array(readings), output)
     series = _gather(peaks, loop.shift_limits, options)

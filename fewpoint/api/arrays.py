@@ -12,7 +12,8 @@ from engine.base.arguments import real_array
 from engine.base.arrays import Floats
 from engine.base.errors import DataError
 from engine.base.progress import silent
-from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots, Source
+from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
+from engine.data.source import Source
 from fewpoint.api.labelled import in_plain_order
 from io_formats.campaign.screening import screen
 from io_formats.common.import_options import ImportOptions

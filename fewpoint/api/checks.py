@@ -7,6 +7,7 @@ from engine.base.arguments import checked_progress
 from engine.base.progress import Progress
 from engine.design.checking import check_layout
 from engine.evaluation.quality import SignalError
+from fewpoint.api.commands import commands_of
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import Memory, TargetKeywords
 from fewpoint.api.keywords import require_known
@@ -62,6 +63,7 @@ def check(
         memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
         progress: Called often with a `Step`. An exception that it raises stops the work.
         options: For a layout with a target, `predict` and its keywords, as in `design`.
+            For one that takes commands, `commands` and its keywords.
 
     Raises:
         FewpointError: The data has another grid, other units or other components.
@@ -74,10 +76,13 @@ def check(
     measured = with_recording_rate(measured, recording_rate)
     timed = measured.assuming_rate(checked_layout.training_rate)
     target = target_from(options, timed, budget, report, checked_layout)
+    if commands := commands_of(options, timed, checked_layout, report, budget):
+        measured = measured.with_commands(commands)
     result = check_layout(
         checked_layout, measured, snapshot_range(snapshots), report, budget, target
     )
-    warn_user(warnings := (*(target.source.warnings if target else ()), *result.warnings))
+    notes = (note for each in (commands, target) if each for note in each.source.warnings)
+    warn_user(warnings := (*notes, *result.warnings))
     return Check(
         result.error,
         result.snapshots,

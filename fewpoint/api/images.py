@@ -2,20 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, SupportsFloat, SupportsIndex
+from functools import partial
+from typing import Any, SupportsFloat, SupportsIndex, Unpack
 
 from engine.base.arguments import checked_progress
 from engine.base.arrays import Flags, Floats
 from engine.base.progress import Progress
 from engine.data.rig import Rig
 from engine.sppiv.replay import ReplayOptions
+from fewpoint.api.commands import commands_of
 from fewpoint.api.data import Data, unwrap
-from fewpoint.api.keyword_types import FilePath
-from fewpoint.api.keywords import checked_paths, documenting, with_checked_paths
+from fewpoint.api.keyword_types import CommandKeywords, FilePath
+from fewpoint.api.keywords import checked_paths, documenting, require_known, with_checked_paths
 from fewpoint.api.layouts import Layout, engine_layout
 from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.options import checked, import_options_from, snapshot_range, stated_rig
 from fewpoint.rigs import ready_for_images, replay_images
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.documents.side_files import rig_document
 from io_formats.images.calibrating import calibrate_by_any, pairings_to_try
 
@@ -66,7 +69,7 @@ def calibrate(
 
 
 @naming_keywords
-@documenting(ReplayOptions)
+@documenting(ReplayOptions, CommandInput)
 def replay(
     layout: Layout,
     images: FilePath | Iterable[FilePath],
@@ -79,6 +82,7 @@ def replay(
     position_unit: str | None = None,
     value_unit: str | None = None,
     progress: Progress | None = None,
+    **commands: Unpack[CommandKeywords],
 ) -> Replay:
     """Run a layout on particle images, as the rig will.
 
@@ -103,7 +107,9 @@ def replay(
         "least_ratio": least_ratio,
         "least_height": least_height,
     }
-    _, result = replay_images(ready, checked_paths([images]), options, checked_progress(progress))
+    require_known(commands, CommandKeywords, "replay", *options, "position_unit", "value_unit")
+    read, report = partial(commands_of, commands, layout=ready), checked_progress(progress)
+    _, result = replay_images(ready, checked_paths([images]), options, read, report)
     warn_user(result.warnings)
     readings = result.readings.reshape(len(result.readings), len(ready.sensors), -1)
     return Replay(result.amplitudes, readings, result.usable, in_python(result.warnings))

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Memory: TypeAlias = str | SupportsFloat
+GivenCommands: TypeAlias = FilePath | Sequence[FilePath] | Mapping[str, ArrayLike] | ArrayLike
 
 
 class ImportKeywords(TypedDict, total=False):
@@ -36,7 +37,13 @@ class ImportKeywords(TypedDict, total=False):
     memory: Memory
 
 
-class TargetKeywords(TypedDict, total=False):
+class CommandKeywords(TypedDict, total=False):
+    commands: GivenCommands | None
+    command_variables: str | Sequence[str | int]
+    command_start: SupportsFloat | None
+
+
+class TargetKeywords(CommandKeywords, total=False):
     predict: "FilePath | Sequence[FilePath] | Data | Mapping[str, ArrayLike] | None"
     predict_variables: str | Sequence[str | int]
     predict_as: str | None

@@ -13,12 +13,14 @@ from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Progress
 from engine.data.rig import Rig
 from engine.data.subsets import SnapshotSubset
-from engine.design.compatibility import require_same_field
+from engine.design.compatibility import commands_for, require_same_field, unused_commands
+from engine.estimation.estimator import Output
 from engine.evaluation.quality import RunError, SignalError
 from engine.layout import Layout as EngineLayout
 from engine.settings.settings import Settings, Zones
+from fewpoint.api.commands import commands_of
 from fewpoint.api.data import Data, unwrap
-from fewpoint.api.keyword_types import DesignKeywords, FilePath
+from fewpoint.api.keyword_types import DesignKeywords, FilePath, GivenCommands
 from fewpoint.api.keywords import (
     checked_path,
     checked_paths,
@@ -31,6 +33,7 @@ from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.designing import design_layout, layout_warnings
 from fewpoint.options import checked, stated_rig
 from fewpoint.rigs import under_rig
+from io_formats.campaign.targets.commands import CommandInput, frames_of
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.documents import layout_file, layout_parts
 from io_formats.writers import write_layout
@@ -76,6 +79,16 @@ class Layout:
         """The names of what is estimated, in order: the signals, or else the field's components."""
         layout = self._layout
         return tuple(signal.name for signal in layout.signals) or layout.estimated.components
+
+    @property
+    def commands(self) -> tuple[str, ...]:
+        """The names of the actuators' commands that the estimator needs, in order."""
+        return tuple(command.name for command in self._layout.commands)
+
+    @property
+    def plant_errors(self) -> dict[int, float | None]:
+        """The cross-validated error of the exported plant, by the frames that it predicts ahead."""
+        return {each.frames: each.cv_error for each in self._layout.quality.plant_errors}
 
     @property
     def signal_errors(self) -> dict[str, SignalError]:
@@ -169,7 +182,8 @@ class Layout:
         subset = SnapshotSubset.of(snapshots, layout.components, memory=memory)
         return subset.readings(layout.sensors).reshape(len(subset), len(layout.sensors), -1)
 
-    def estimate(self, readings: ArrayLike) -> Floats:
+    @naming_keywords
+    def estimate(self, readings: ArrayLike, commands: GivenCommands | None = None) -> Floats:
         """The field at `points` in each frame, with the shape (m, n, s).
 
         For n signals, the shape is (m, n, 1), and the values are in the signals' units.
@@ -179,14 +193,16 @@ class Layout:
                 NaN, infinite and masked readings have failed, and are estimated from the others.
                 So are those that the gate rejects. Each call starts with no history. With a
                 latency, row k of the result is the forecast of frame k + latency.
+            commands: For a layout that takes them: (m, c), or as in `design`. Row k acts between
+                frames k and k + 1. Those after the last row count as their training mean.
         """
-        layout = self._layout
-        amplitudes = layout.estimator.amplitudes(self._frames(readings))
+        layout, amplitudes = self._layout, self._run(self._frames(readings), commands).amplitudes
         estimates: Floats = np.tensordot(amplitudes, layout.modes, axes=(1, 2))
         estimates += layout.mean
         return estimates
 
-    def usable(self, readings: ArrayLike) -> Flags:
+    @naming_keywords
+    def usable(self, readings: ArrayLike, commands: GivenCommands | None = None) -> Flags:
         """Whether a controller may act on each frame's estimate, with the shape (m,).
 
         It is `state.usable` of the C header: False if most windows have failed or were rejected,
@@ -194,9 +210,18 @@ class Layout:
 
         Args:
             readings: As for `estimate`. A frame that never came is a row of NaN.
+            commands: As for `estimate`.
         """
-        layout, frames = self._layout, self._frames(readings)
-        return layout.monitor(frames, layout.estimator.run(frames)).usable
+        frames = self._frames(readings)
+        return self._layout.monitor(frames, self._run(frames, commands)).usable
+
+    def _run(self, frames: Floats, given: GivenCommands | None) -> Output:
+        layout, commands = self._layout, None
+        if given is not None:
+            at_its_rate = frames_of(layout, len(frames)).at_rates([layout.required_frame_rate])
+            commands = commands_of({"commands": given}, at_its_rate, layout)
+            warn_user(unused_commands(layout))
+        return layout.estimator.run(frames, commands=commands_for(layout, commands))
 
     def _frames(self, readings: ArrayLike) -> Floats:
         """(m, p s), with NaN for the masked readings."""
@@ -230,10 +255,12 @@ class Layout:
             progress: Called often with a `Step`. An exception that it raises stops the work.
             options: Keywords of `design` to change. `forbid`, `allow` and `interest` add polygons.
                 Where the default is left to the program, as with `gate`, None restores it.
-                A layout with a target needs `predict` again.
+                A layout with a target needs `predict` again, and one with commands `commands`.
         """
         if self._layout.target and options.get("predict") is None:
             raise SettingsError("This layout has a target. Give it again, as predict=.")
+        if self._layout.commands and options.get("commands") is None:
+            raise SettingsError("This layout takes commands. Give them again, as commands=.")
         return _design(data, self._layout, sensors, progress, options)
 
     @naming_keywords
@@ -254,7 +281,7 @@ class Layout:
 
 
 @naming_keywords
-@documenting(TargetInput, Settings, Zones, Rig)
+@documenting(TargetInput, CommandInput, Settings, Zones, Rig)
 def design(
     data: Data,
     sensors: SupportsIndex | None = None,
@@ -278,6 +305,8 @@ def design(
             each run), `Data` with as many snapshots, or a dict of signals such as
             {"lift [N]": values}, which may include "time [s]".
         predict_options: A dict of the keywords of `load`, for the target's files.
+        commands: The actuators' commands, whose row k acts between snapshots k and k + 1: a path
+            (or one for each run), a dict like that of `predict`, or an array (snapshots, c).
         memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
         curve: Also find the errors of the first 1, 2, ... sensors, which a report then draws.
 

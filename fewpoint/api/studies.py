@@ -11,6 +11,7 @@ from engine.layout import Layout
 from engine.settings.runs import timed
 from engine.settings.settings import Settings, Zones
 from engine.study import Study
+from fewpoint.api.commands import commands_of
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keywords import with_checked_paths
 from fewpoint.api.targets import target_from
@@ -36,7 +37,11 @@ def study_for(
     if options.get("predict") is not None and not (earlier and earlier.target):
         base = settings_for_target(base)
     settings = settings_from(options, base)
-    target = target_from(options, timed(snapshots, settings), memory, progress, earlier)
+    at_rates = timed(snapshots, settings)
+    if commands := commands_of(options, at_rates, earlier, progress, memory):
+        snapshots = snapshots.with_commands(commands)
+        warn_user(commands.source.warnings)
+    target = target_from(options, at_rates, memory, progress, earlier)
     warn_user(target.source.warnings if target else ())
     return Study(snapshots, memory, target), settings
 

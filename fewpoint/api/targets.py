@@ -55,13 +55,13 @@ def target_from(
 
 
 def _signals(arrays: Any, named: TargetInput, snapshots: Snapshots) -> Signals:
-    columns = [_column(str(name), values) for name, values in arrays.items()]
+    columns = [signal_column(str(name), values) for name, values in arrays.items()]
     table = signal_table(Path(_ARRAYS), columns, named.variables, named.options.keep_fill_values)
     signals = signals_from([table], snapshots, named)
     return replace(signals, source=replace(signals.source, names=()))
 
 
-def _column(name: str, given: Any) -> SignalColumn:
+def signal_column(name: str, given: Any) -> SignalColumn:
     values, mask = real_array(given, name)
     if values.squeeze().ndim != 1:
         raise DataError(f"The signal '{name}' must be a vector, but has the shape {values.shape}.")

@@ -19,6 +19,7 @@ from engine.settings.settings import (
 )
 from engine.sppiv.replay import ReplayOptions
 from fewpoint.options import CHOICES, described
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 from io_formats.images.image_pairs import PAIRINGS
@@ -59,6 +60,11 @@ def add_rig_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 def add_target_arguments(parser: argparse.ArgumentParser) -> None:
     _add_group(parser, "estimating signals or another field", options_of(TargetInput).values())
+    add_command_arguments(parser)
+
+
+def add_command_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_group(parser, "the actuators' commands", options_of(CommandInput).values())
 
 
 def add_pairing_argument(parser: argparse.ArgumentParser) -> None:

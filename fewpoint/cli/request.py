@@ -9,8 +9,14 @@ from engine.settings.runs import timed
 from engine.settings.settings import Settings
 from engine.study import Study
 from fewpoint.cli.terminal import warn
-from fewpoint.options import import_options_from, settings_from, target_input_from
+from fewpoint.options import (
+    command_input_from,
+    import_options_from,
+    settings_from,
+    target_input_from,
+)
 from io_formats.campaign.loading import load
+from io_formats.campaign.targets.commands import CommandInput, load_commands
 from io_formats.campaign.targets.loading import load_target
 from io_formats.campaign.targets.target_input import TargetInput, settings_for_target
 from io_formats.common.errors import FileError
@@ -24,6 +30,7 @@ class Request:
     """The project that was named, or else a blank project on the inputs."""
     settings: Settings
     target: TargetInput | None
+    commands: CommandInput | None
 
     @classmethod
     def of(cls, arguments: argparse.Namespace, needs_sensors: bool) -> "Request":
@@ -43,15 +50,22 @@ class Request:
         )
         if target and not project.target:
             base = settings_for_target(base)
-        return cls(arguments, project, settings_from(vars(arguments), base), target)
+        commands = command_input_from(vars(arguments), project.commands)
+        return cls(arguments, project, settings_from(vars(arguments), base), target, commands)
 
     def open(self, progress: Progress) -> Study:
         """Read the data."""
         project, given, memory = self.project, vars(self.arguments), self.arguments.memory
         options = import_options_from(given, project.import_options)
         snapshots = load(project.inputs, options, progress, memory)
+        if self.commands:
+            at_rates = timed(snapshots, self.settings)
+            snapshots = snapshots.with_commands(
+                load_commands(self.commands, at_rates, progress, memory)
+            )
         warn(*snapshots.source.warnings)
-        if project.checksum not in (None, snapshots.source.checksum):
+        is_as_saved = project.checksum in (None, snapshots.source.checksum)
+        if not is_as_saved and self.commands == project.commands:
             warn("The data has changed since the project was saved.")
         if self.target is None:
             return Study(snapshots, memory)

@@ -5,7 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from engine.data.signals import TargetData
-from engine.data.snapshots import Snapshots, joint_checksum
+from engine.data.snapshots import Snapshots
+from engine.data.source import joint_checksum
 from engine.layout import Layout
 from engine.study import Study
 from gui.model.state import Reading

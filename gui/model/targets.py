@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from engine.base.errors import DataError, FewpointError
 from engine.base.progress import Progress
-from engine.data.signals import Signal, Signals, TargetData
+from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import Snapshots
+from engine.data.source import Signal
 from engine.data.subsets import SnapshotSubset
 from engine.design.compatibility import truth_for
 from engine.layout import Layout

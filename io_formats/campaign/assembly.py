@@ -11,7 +11,8 @@ from engine.base.notices import Notice
 from engine.base.progress import Progress, Step
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Instants, Snapshots, Source, Values, common_rate
+from engine.data.snapshots import Instants, Snapshots, Values, common_rate
+from engine.data.source import Source
 from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_its_mean
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.masks import read_mask

@@ -7,7 +7,8 @@ from pathlib import Path
 from engine.base.errors import FewpointError
 from engine.base.memory import default_budget
 from engine.base.progress import silent
-from engine.data.snapshots import Snapshots, Source
+from engine.data.snapshots import Snapshots
+from engine.data.source import Source
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import folder_batch
 from io_formats.campaign.loading import is_example, load

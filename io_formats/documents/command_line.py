@@ -14,6 +14,7 @@ from engine.base.options import Option, Stage, flag_for, options_of
 from engine.data.rig import Rig
 from engine.layout import Layout
 from engine.settings.settings import CostMap, Settings, Zones
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 
@@ -23,6 +24,7 @@ def design_command(
     import_options: ImportOptions,
     settings: Settings,
     target: TargetInput | None = None,
+    commands: CommandInput | None = None,
 ) -> str:
     """One line, quoted for this system's shell."""
     words = ["design", *map(str, inputs), *flags_of(import_options), *flags_of(settings)]
@@ -30,6 +32,7 @@ def design_command(
         # With a target, the usual default method is not the default.
         words += ["--method", settings.method] * (settings.method == Settings().method)
         words += flags_of(target)
+    words += flags_of(commands) if commands else ()
     return _line(["fewpoint", *words, "-o", "layout.json"])
 
 

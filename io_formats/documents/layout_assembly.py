@@ -10,7 +10,7 @@ from engine.base.arrays import Floats, Indices
 from engine.base.notices import Notice
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Signal, Source
 from engine.evaluation.quality import Curve, Quality
 from engine.layout import OUTDATED_ERROR, Layout
 from io_formats.common.plain_values import DocumentError, entry, from_plain
@@ -43,7 +43,9 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
     p = len(points)
     settings, predecessor = settings_from_document(entry(description, "settings", dict))
     estimation = entry(description, "estimation", dict)
-    estimator = read_estimator(entry(description, "estimator", str), estimation, arrays, r, p, s)
+    commands = from_plain(tuple[Signal, ...], description.get("commands", []), "commands", False)
+    name = entry(description, "estimator", str)
+    estimator = read_estimator(name, estimation, arrays, r, p, s, len(commands))
     snapshots = entry(description, "training_snapshots", int)
     recorded_rate = estimation.get("recorded_frame_rate")
     noise_variance = entry(estimation, "noise_variance", float | None, "estimation")
@@ -76,6 +78,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         target=target,
         predecessor=predecessor,
         weights=_weights(arrays, n),
+        commands=commands,
     )
     _require_same_windows(description["sensors"], layout)
     return layout if "notices" in description else _with_doubt_of_signal_errors(layout)

@@ -51,6 +51,10 @@ _RULES = {
         "A rig with no time for this sets d[F] = 0, which puts reading_mean in their place."
     ),
 }
+_COMMAND_RULE = (
+    "Add to a[k] the sum over i of command_gains[i] @ (c[k - command_lags[i]] - command_mean). "
+    "c[k] is decided from a[k], and acts between frames k + latency and k + latency + 1."
+)
 _GATE_RULE = (
     "The gate_ arrays find implausible readings in y[k], which are then treated as failed. "
     "The manual gives the loop. A rig that leaves the gate out still works on good readings."
@@ -59,7 +63,8 @@ _GATE_RULE = (
 
 def version_of(layout: Layout) -> int:
     """The lowest version whose programs read the layout rightly. Older ones must refuse it."""
-    return max(settings_version(layout.settings), 2 if layout.target else 1)
+    own = 3 if layout.commands else 2 if layout.target else 1
+    return max(settings_version(layout.settings), own)
 
 
 def mat_title(format_name: str) -> bytes:
@@ -100,6 +105,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             "modes": layout.mode_count,
             **describe_quantity(layout),
             **({"target": describe_target(layout.target)} if layout.target else {}),
+            **({"commands": layout.commands} if layout.commands else {}),
             "rig": layout.rig,
             "pixel_to_velocity": camera.pixel_to_velocity,
             "obstacles": camera.obstacles,
@@ -113,6 +119,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             "curve": layout.curve,
             "estimation": {
                 **_RULES,
+                **({"commands": _COMMAND_RULE} if layout.commands else {}),
                 "gate": layout.estimator.gate and _GATE_RULE,
                 "latency": layout.estimator.latency,
                 "frame_rate": layout.required_frame_rate,

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.data.plane import Plane
-from engine.data.signals import Signal
-from engine.data.snapshots import Source
+from engine.data.source import Signal, Source
 from engine.layout import Layout, LayoutTarget
 from io_formats.common.plain_values import entry, from_plain
 from io_formats.documents.layout_arrays import Arrays, finite_array, require, shaped_array, vector

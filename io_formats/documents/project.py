@@ -16,6 +16,7 @@ from engine.base.options import Stage
 from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.settings.settings import Settings
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.atomic import replacing
 from io_formats.common.errors import FileError
@@ -82,6 +83,8 @@ class Project:
     target_checksum: str | None = None
     predecessor: Predecessor | None = None
     """The design that the settings edit."""
+    commands: CommandInput | None = None
+    """`checksum` is of these too."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,13 @@ class _TargetEntry:
 
 
 @dataclass(frozen=True)
+class _CommandEntry:
+    inputs: tuple[Link, ...]
+    variables: tuple[str, ...]
+    start: float | None
+
+
+@dataclass(frozen=True)
 class _LayoutEntry:
     name: str
     layout: str
@@ -121,6 +131,7 @@ class _Manifest:
     view: dict[str, Any]
     copy_of: str | None
     target: _TargetEntry | None = None
+    commands: _CommandEntry | None = None
 
 
 def is_project(path: str | Path) -> bool:
@@ -159,9 +170,10 @@ def read_project(path: str | Path) -> Project:
     note_opened([reachable(path)], _FORMAT)
     project = _read(Path(path))
     target, cost = project.target or TargetInput(()), project.settings.cost
+    commands = project.commands or CommandInput()
     named = project.import_options.mask, target.options.mask, project.image, cost and cost.path
     note_opened(reachable(name) for name in named if name)
-    note_opened(map(reachable, (*project.inputs, *target.inputs)), FOUND)
+    note_opened(map(reachable, (*project.inputs, *target.inputs, *commands.inputs)), FOUND)
     return project
 
 
@@ -186,14 +198,15 @@ def _read(path: Path) -> Project:
 def _manifest(project: Project, members: dict[Layout, str], folder: Path) -> dict[str, Any]:
     # The lowest version whose programs lose nothing. Older ones refuse the project.
     settings = project.settings
-    describes_runs = settings.run_rates or settings.differ(Settings(), Stage.LABELS)
-    own = 3 if describes_runs else max(settings_version(settings), 2 if project.target else 1)
+    is_newer = project.commands or settings.run_rates or settings.differ(Settings(), Stage.LABELS)
+    own = 3 if is_newer else max(settings_version(settings), 2 if project.target else 1)
     return {
         "format": _FORMAT,
         "version": max([own, *map(version_of, members)]),
         "program": f"{NAME} {VERSION}",
         "data": _data_entry(project.inputs, project.import_options, project.checksum, folder),
         **({"target": _target_entry(project, project.target, folder)} if project.target else {}),
+        **({"commands": _command_entry(project.commands, folder)} if project.commands else {}),
         "settings": settings_to_document(project.settings, project.predecessor),
         "layout": members[project.layout] if project.layout else None,
         "layout_outdated": project.layout_outdated,
@@ -226,6 +239,17 @@ def _target_entry(project: Project, target: TargetInput, folder: Path) -> dict[s
         "start": target.start,
         "low_pass": target.low_pass,
     }
+
+
+def _command_entry(commands: CommandInput, folder: Path) -> dict[str, Any]:
+    return vars(commands) | {"inputs": [link_to(name, folder) for name in commands.inputs]}
+
+
+def _commands(stored: _CommandEntry, folder: Path) -> CommandInput:
+    if not stored.inputs:
+        raise DocumentError("'commands.inputs' is empty.")
+    inputs = tuple(follow(link, folder) for link in stored.inputs)
+    return CommandInput(inputs, stored.variables, stored.start)
 
 
 def _inputs(data: _DataEntry, folder: Path) -> tuple[str, ...]:
@@ -266,6 +290,7 @@ def _project(manifest: _Manifest, archive: zipfile.ZipFile, path: Path) -> Proje
         copy_of=manifest.copy_of,
         target=_target(manifest.target, folder) if manifest.target else None,
         target_checksum=manifest.target.files.checksum if manifest.target else None,
+        commands=_commands(manifest.commands, folder) if manifest.commands else None,
     )
 
 

@@ -28,6 +28,9 @@ ESTIMATION_ARRAYS = {
     "feedback": RigArray("MODES MODES", "Zero unless the estimator is kalman"),
     "gains": RigArray("LAGS MODES READINGS", "One matrix per lag"),
     "reading_precision": RigArray("READINGS READINGS", "For failed readings and the gate"),
+    "command_lags": RigArray("COMMAND_LAGS", "With commands: in frames, all 1 or more"),
+    "command_mean": RigArray("COMMANDS", "With commands, in their units"),
+    "command_gains": RigArray("COMMAND_LAGS MODES COMMANDS", "With commands: one matrix per lag"),
     "amplitude_limit": RigArray("1", "Longer amplitudes are not usable"),
     "still_fraction": RigArray("1", "Readings below this fraction of their mean are not usable"),
     "gate_limits": RigArray("SENSORS", "With a gate: the highest scores, in standard deviations"),
@@ -37,6 +40,14 @@ ESTIMATION_ARRAYS = {
     ),
     "gate_prediction_precision": RigArray("READINGS READINGS", "With gate_prediction_gains"),
     "gate_prediction_limits": RigArray("SENSORS", "With gate_prediction_gains"),
+    "gate_prediction_command_gains": RigArray(
+        "GATE_PREDICTION_FRAMES READINGS COMMANDS", "With gate_prediction_gains and commands"
+    ),
+    "plant_a": RigArray("MODES MODES", "With commands and kalman: the plant's A"),
+    "plant_b": RigArray("MODES COMMANDS", "Its B"),
+    "plant_c": RigArray("READINGS MODES", "Its C"),
+    "plant_q": RigArray("MODES MODES", "The covariance of its disturbance"),
+    "plant_r": RigArray("READINGS READINGS", "The covariance of its readings' noise"),
 }
 """A `.json` holds these under `estimation`. The rest follows from its other entries."""
 
@@ -67,6 +78,8 @@ def rig_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
         "still_fraction": still_fraction(estimator),
     }
     for prefix, part in (
+        ("command", estimator.command),
+        ("plant", estimator.plant),
         ("gate", estimator.gate),
         ("gate_prediction", estimator.gate and estimator.gate.prediction),
     ):

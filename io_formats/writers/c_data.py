@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.estimation import gate, monitor
+from engine.estimation.estimator import Estimator
 from engine.layout import Layout
 from engine.sppiv.correlation import MAX_RATIO, PEAK_RADIUS, min_overlap
 from engine.sppiv.peak_tests import MIN_RATIO
@@ -31,8 +32,9 @@ def c_data(layout: Layout) -> str:
     values = rig_arrays(layout)
     macros = {name: value for name, value in _macros(layout, values).items() if value is not None}
     definitions = "\n".join(f"#define FEWPOINT_{name} {value}" for name, value in macros.items())
+    strings = signal_strings("signal", layout.signals) + signal_strings("command", layout.commands)
     arrays = (_declare(name, array) for name, array in values.items())
-    return "\n\n".join([definitions, *arrays, *signal_strings(layout.signals)])
+    return "\n\n".join([definitions, *arrays, *strings])
 
 
 def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float | str | None]:
@@ -60,8 +62,20 @@ def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float 
         "REQUIRED_FRAME_RATE": rate and float(rate),
         "GATE_PREDICTS": int("gate_prediction_gains" in values),
         **signal_macros(layout.signals),
+        **_command_macros(estimator),
         **_GATE_MACROS,
         **(_correlation_macros(values) if "min_ratios" in values else {}),
+    }
+
+
+def _command_macros(estimator: Estimator) -> dict[str, int]:
+    if (term := estimator.command) is None:
+        return {}
+    oldest = max(term.lags.max(), estimator.latency + gate.PREDICTION_FRAMES)
+    return {
+        "COMMANDS": len(term.mean),
+        "COMMAND_LAGS": len(term.lags),
+        "COMMAND_HISTORY": oldest + 1,
     }
 
 

@@ -39,6 +39,12 @@ A rig that measures its own readings:
     }"""
 _FIELD = "The field is mean + modes * amplitudes; both are in the .json, .h5 and .mat exports."
 _SIGNALS = "fewpoint_signal(amplitudes, FEWPOINT_SIGNAL_...) gives each signal, in its unit."
+_COMMANDS = """\
+This layout needs the actuators' commands. End every pass of either loop with
+
+        fewpoint_set_commands(&state, commands);
+
+and the values that the actuators really get. Otherwise the next frame is not usable."""
 _SKIP = "Call fewpoint_skip(&state) for each frame that never came."
 _NO_LIBRARY = "This code allocates no memory, and fewpoint_update calls no library."
 
@@ -60,6 +66,8 @@ def _sources(layout: Layout, camera: Interrogation) -> dict[str, str]:
         _collect(name, sources)
     if not layout.signals:
         del sources["signals.h"]
+    if not layout.commands:
+        del sources["commands.h"]
     if not layout.estimator.gate:
         del sources["gate.h"]
     for name in [name for name in sources if name.startswith("images/")]:
@@ -90,6 +98,7 @@ def _first_comment(layout: Layout, camera: Interrogation) -> str:
         "\n".join(textwrap.fill(_safe_comment(s), 97, subsequent_indent="    ") for s in about),
         _NO_IMAGE_LOOP if camera.image_obstacles else _IMAGE_LOOP,
         _READINGS_LOOP,
+        *([_COMMANDS] if layout.commands else []),
         f"{_SKIP}\n{_SIGNALS if layout.signals else _FIELD}\n{_NO_LIBRARY}",
     ]
     lines = "\n\n".join(paragraphs).splitlines()

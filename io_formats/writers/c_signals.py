@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from engine.data.signals import Signal
+from engine.data.source import Signal
 
 _MAX_NAME_LENGTH = 40
 # No quote, backslash, trigraph or comment can be made from these.
@@ -53,11 +53,11 @@ def _numbered(names: Sequence[str]) -> list[str]:
     return distinct
 
 
-def signal_strings(signals: Sequence[Signal]) -> list[str]:
-    """The declarations of the names and the units, in UTF-8. None without signals."""
+def signal_strings(role: str, signals: Sequence[Signal]) -> list[str]:
+    """The declarations of the names and the units, in UTF-8, for 'signal' or 'command'."""
     texts = {"names": [s.name for s in signals], "units": [s.unit or "" for s in signals]}
     return [
-        f"FEWPOINT_DATA char *const fewpoint_signal_{kind}[FEWPOINT_SIGNALS] = {{\n"
+        f"FEWPOINT_DATA char *const fewpoint_{role}_{kind}[FEWPOINT_{role.upper()}S] = {{\n"
         + ",\n".join(f"    {_literal(text)}" for text in each)
         + "\n};"
         for kind, each in texts.items()

@@ -29,6 +29,10 @@
 #error "One camera cannot run this layout. The first comment of layout.h says why."
 #endif
 
+#ifdef FEWPOINT_COMMANDS
+#error "This layout needs commands. Call fewpoint_set_commands in act, and delete this line."
+#endif
+
 #define PIXELS ((size_t)FEWPOINT_IMAGE_WIDTH * FEWPOINT_IMAGE_HEIGHT)
 #define TIMED_FRAMES 100000 /* the summary is of the latest ones */
 #define LONGEST_GAP 1000    /* more lost frames than this tell the estimator nothing new */

@@ -16,6 +16,9 @@ typedef struct {
     int rejected_for[FEWPOINT_SENSORS]; /* rejections since it was last accepted */
     double tolerance[FEWPOINT_SENSORS]; /* the factor on the squared limit, where above 1 */
     double past[FEWPOINT_GATE_PREDICTION_FRAMES][FEWPOINT_READINGS]; /* deviations, newest first */
+#ifdef FEWPOINT_COMMANDS
+    double driven[FEWPOINT_READINGS]; /* the commands' part of this frame's prediction */
+#endif
 } fewpoint_gate;
 
 /* The gate's work on one frame. */
@@ -38,6 +41,9 @@ static inline void fewpoint_predict(
     if (gate->steady_frames >= FEWPOINT_GATE_PREDICTION_FRAMES) {
         limits = fewpoint_gate_prediction_limits;
         failures->precision = fewpoint_gate_prediction_precision;
+#ifdef FEWPOINT_COMMANDS
+        for (int i = 0; i < FEWPOINT_READINGS; ++i) frame->expected[i] = gate->driven[i];
+#endif
         for (int j = 0; j < FEWPOINT_GATE_PREDICTION_FRAMES; ++j)
             for (int i = 0; i < FEWPOINT_READINGS; ++i)
                 frame->expected[i] += fewpoint_dot(

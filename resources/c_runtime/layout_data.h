@@ -9,6 +9,10 @@
 #define FEWPOINT_READINGS 2
 #define FEWPOINT_MODES 1
 #define FEWPOINT_SIGNALS 1
+#define FEWPOINT_COMMANDS 1
+#define FEWPOINT_COMMAND_LAGS 1
+#define FEWPOINT_COMMAND_HISTORY 2
+#define FEWPOINT_LATENCY 0
 #define FEWPOINT_LAGS 1
 #define FEWPOINT_HISTORY 1
 #define FEWPOINT_HAS_FEEDBACK 1
@@ -45,6 +49,9 @@ FEWPOINT_DATA double fewpoint_reading_mean[2] = {0.0, 0.0};
 FEWPOINT_DATA double fewpoint_feedback[1][1] = {{0.5}};
 FEWPOINT_DATA double fewpoint_gains[1][1][2] = {{{0.25, 0.25}}};
 FEWPOINT_DATA double fewpoint_reading_precision[2][2] = {{2.0, -1.0}, {-1.0, 2.0}};
+FEWPOINT_DATA int fewpoint_command_lags[1] = {1};
+FEWPOINT_DATA double fewpoint_command_mean[1] = {0.0};
+FEWPOINT_DATA double fewpoint_command_gains[1][1][1] = {{{0.5}}};
 FEWPOINT_DATA double fewpoint_amplitude_limit[1] = {10.0};
 FEWPOINT_DATA double fewpoint_still_fraction[1] = {0.5};
 FEWPOINT_DATA double fewpoint_gate_limits[2] = {4.0, 4.0};
@@ -52,5 +59,6 @@ FEWPOINT_DATA double fewpoint_gate_typical_distance[1] = {2.0};
 FEWPOINT_DATA double fewpoint_gate_prediction_gains[1][2][2] = {{{0.5, 0.0}, {0.0, 0.5}}};
 FEWPOINT_DATA double fewpoint_gate_prediction_precision[2][2] = {{3.0, -1.0}, {-1.0, 3.0}};
 FEWPOINT_DATA double fewpoint_gate_prediction_limits[2] = {4.0, 4.0};
+FEWPOINT_DATA double fewpoint_gate_prediction_command_gains[1][2][1] = {{{0.5}, {0.0}}};
 FEWPOINT_DATA double fewpoint_signal_mean[1] = {4.0};
 FEWPOINT_DATA double fewpoint_signal_modes[1][1] = {{0.5}};

@@ -1,6 +1,7 @@
 /* All that changes from frame to frame. One thread at a time may use a state. */
 #pragma once
 
+#include "commands.h"
 #include "failed_readings.h"
 #include "gate.h"
 #include "images/peaks.h"
@@ -28,6 +29,9 @@ typedef struct {
     fewpoint_monitor monitor;
 #if FEWPOINT_HAS_GATE
     fewpoint_gate gate;
+#endif
+#ifdef FEWPOINT_COMMANDS
+    fewpoint_commands commands;
 #endif
 
     /* Workspace. */

@@ -15,7 +15,36 @@ static inline void fewpoint_set_shift(double *readings, int sensor, double right
 }
 #endif
 
-/* a[k] = feedback a[k-1] + the sum over j of gains[j] d[k - lags[j]] */
+#ifdef FEWPOINT_COMMANDS
+/* Call after every frame, also a skipped or an unusable one, with the FEWPOINT_COMMANDS values that
+ * the actuators get because of it. They act from FEWPOINT_LATENCY frames later, for one frame.
+ *
+ * Without this call, or if a value is not finite, the next frame is not usable. */
+static inline void fewpoint_set_commands(fewpoint_state *state, const double *commands)
+{
+    for (int i = 0; i < FEWPOINT_COMMANDS; ++i)
+        if (!(commands[i] >= -DBL_MAX && commands[i] <= DBL_MAX)) return;
+    for (int i = 0; i < FEWPOINT_COMMANDS; ++i)
+        state->commands.past[state->commands.newest][i] = commands[i] - fewpoint_command_mean[i];
+    state->commands.awaited = 0;
+}
+
+/* Start a frame, and give the gate its part. Returns whether the last frame's commands came. */
+static inline int fewpoint_take_commands(fewpoint_state *state)
+{
+    const int known = fewpoint_advance_commands(&state->commands);
+#if FEWPOINT_GATE_PREDICTS
+    fewpoint_clear(state->gate.driven, sizeof state->gate.driven);
+    for (int j = 0; j < FEWPOINT_GATE_PREDICTION_FRAMES; ++j)
+        fewpoint_add_commands(state->gate.driven, FEWPOINT_READINGS,
+                              fewpoint_gate_prediction_command_gains[j],
+                              fewpoint_past_commands(&state->commands, FEWPOINT_LATENCY + 1 + j));
+#endif
+    return known;
+}
+#endif
+
+/* a[k] = feedback a[k-1] + the sum over j of gains[j] d[k - lags[j]], and the same of commands */
 static inline void fewpoint_filter(fewpoint_state *state)
 {
     const double *past[FEWPOINT_LAGS];
@@ -33,6 +62,11 @@ static inline void fewpoint_filter(fewpoint_state *state)
             fewpoint_add_products(&sum, fewpoint_gains[j][i], past[j], FEWPOINT_READINGS);
         state->amplitudes[i] = fewpoint_total(&sum);
     }
+#ifdef FEWPOINT_COMMANDS
+    for (int j = 0; j < FEWPOINT_COMMAND_LAGS; ++j)
+        fewpoint_add_commands(state->amplitudes, FEWPOINT_MODES, fewpoint_command_gains[j],
+                              fewpoint_past_commands(&state->commands, fewpoint_command_lags[j]));
+#endif
 }
 
 /* Take one frame's readings and return its FEWPOINT_MODES amplitudes, stored in the state.
@@ -43,6 +77,9 @@ static inline const double *fewpoint_update(
     fewpoint_state *state, const double *readings, const unsigned char *failed)
 {
     fewpoint_failures *failures = &state->failures;
+#ifdef FEWPOINT_COMMANDS
+    const int has_commands = fewpoint_take_commands(state);
+#endif
     state->newest = (state->newest + 1) % FEWPOINT_HISTORY;
     double *d = state->history[state->newest];
     unsigned char lost[FEWPOINT_SENSORS] = {0};
@@ -73,6 +110,12 @@ static inline const double *fewpoint_update(
     const int blind = 2 * missing > FEWPOINT_SENSORS || motion < 0.0;
     state->usable = fewpoint_run_monitor(&state->monitor, blind, distance, state->amplitudes);
     state->novelty = state->monitor.novelty;
+#ifdef FEWPOINT_COMMANDS
+    if (!has_commands) {
+        state->usable = 0;
+        state->novelty = FEWPOINT_MAX(state->novelty, FEWPOINT_NOVELTY_ALARM);
+    }
+#endif
     return state->amplitudes;
 }
 

@@ -9,7 +9,7 @@ import pytest
 
 import fewpoint
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from io_formats.writers import write_fields
 from tests.engine.flows import waves
 from tests.fewpoint.cli.running import run_command

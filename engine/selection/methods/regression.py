@@ -6,6 +6,7 @@ W Wᵀ from M, so the one product Xᵀ W corrects every D and P. Those products 
 pivoted Cholesky factor of Xᵀ X + λ I, which itself is never formed.
 
 Signals with different gaps are different regressions, each on its own rows. Their gains add up.
+Commands are inputs from the start, so sensors are chosen for what those leave unexplained.
 """
 
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.parallel import slices
 from engine.base.progress import Progress
+from engine.estimation.known_commands import KnownCommands
 from engine.estimation.lags import advanced
 from engine.pod.parts import Part, parts_of
 from engine.selection.covariances import Unexplained, point_products, round_off, within_step
@@ -27,6 +29,8 @@ _CHUNK_VALUES = 2**16
 _MIN_RIDGE = 1e-4
 # Each part costs a whole selection. Fewer gaps than this hardly change the choice, and count as 0.
 _FEW_GAPS = 0.02
+COMMAND_RIDGE = 1e-3
+"""The ridge term for `command_columns`. They are exact, but their lags may repeat each other."""
 
 
 def select(problem: Problem) -> Selection:
@@ -46,6 +50,19 @@ def target_parts(problem: Problem, ahead: int, progress: Progress) -> Iterator[t
     for part in parts_of(measured):
         own = amplitudes if len(part.columns) == measured.shape[1] else amplitudes[:, part.columns]
         yield part, part.within(np.nan_to_num(own)) / np.sqrt(part.fraction)
+
+
+def command_columns(problem: Problem, ahead: int) -> Floats | None:
+    """(m, k): the commands that an estimator knows beside the readings, each with a length of 1.
+
+    Row i is for the estimate of frame i + `ahead`.
+    """
+    assert problem.training is not None
+    if (known := KnownCommands.of(problem.training.subset)) is None:
+        return None
+    latency = problem.hyperparameters.latency
+    columns = advanced(known.before(known.lags(latency), latency), known.run_lengths, ahead)
+    return np.asarray((columns - columns.mean(axis=0)) / np.sqrt(len(columns)))
 
 
 class Gains:
@@ -118,6 +135,8 @@ class _Regression:
                 cross = np.ascontiguousarray(products.transpose(1, 2, 0))
             gains = Gains(blocks, cross, ridge * part.fraction, self._data.dtype)
             self._parts.append((part, amplitudes, gains, Unexplained(len(amplitudes))))
+        if (commands := command_columns(problem, latency)) is not None:
+            self._explain(commands, None)
 
     def choose(self, partial: PartialLayout) -> int:
         nothing = np.zeros(self._data.shape[1])
@@ -125,8 +144,12 @@ class _Regression:
 
     def add(self, point: int) -> None:
         self._sensors.append(point)
-        readings = self._data.readings(np.array([point]))
+        self._explain(self._data.readings(np.array([point])), point)
+
+    def _explain(self, columns: Floats, point: int | None) -> None:
+        """Add the readings of a point, or else the commands, to the regression's inputs."""
         for part, amplitudes, gains, unexplained in self._parts:
-            directions = unexplained.add(part.within(readings), gains.ridges[point])
+            ridge = COMMAND_RIDGE if point is None else gains.ridges[point]
+            directions = unexplained.add(part.within(columns), ridge)
             along = self._data.project(directions, self._progress, STAGE).transpose(1, 2, 0)
             gains.correct(along, directions.T @ amplitudes)

@@ -19,7 +19,13 @@ from engine.pod.pod import Pod
 from engine.pod.training import Training
 from engine.selection.covariances import Unexplained, within_step
 from engine.selection.greedy import STAGE, grow
-from engine.selection.methods.regression import Gains, default_ridge, target_parts
+from engine.selection.methods.regression import (
+    COMMAND_RIDGE,
+    Gains,
+    command_columns,
+    default_ridge,
+    target_parts,
+)
 from engine.selection.placement import PartialLayout, Placement
 from engine.selection.problem import Problem, Selection
 
@@ -113,6 +119,9 @@ class _LaggedRegression:
             )
             for part, own in target_parts(problem, 0, progress)
         ]
+        if (commands := command_columns(problem, 0)) is not None:
+            for part in self._parts:
+                part.add_commands(commands)
         # Points off the shortlist serve, by variance, if the constraints leave no other.
         self._last_resort = 1e-30 * pod.point_energies / unit**2
 
@@ -146,12 +155,16 @@ class _PartRegression:
         blocks, cross = columns.blocks(part, progress), columns.times(amplitudes, progress)
         self.gains = Gains(blocks, cross, ridge * part.fraction, np.dtype(np.float32))
         self._ridge = float(self.gains.ridges.max())
-        self._chosen: dict[int, Floats] = {}
+        self._chosen: dict[int | None, Floats] = {}
         self._unexplained = Unexplained(len(amplitudes))
 
     def add(self, point: int) -> None:
         self._chosen[point] = self._part.within(self._columns.of(point))
         self._correct(self._unexplained.add(self._chosen[point], self._ridge), 1.0)
+
+    def add_commands(self, columns: Floats) -> None:
+        self._chosen[None] = self._part.within(columns) * np.sqrt(self._ridge / COMMAND_RIDGE)
+        self._correct(self._unexplained.add(self._chosen[None], self._ridge), 1.0)
 
     def remove(self, point: int) -> None:
         """With A = (Hᵀ H + λ I)⁻¹ and j the point's columns, M grows by H Aⱼ Aⱼⱼ⁻¹ Aⱼᵀ Hᵀ."""

@@ -7,11 +7,10 @@ from typing import Any
 from engine.base.errors import SettingsError
 from engine.base.options import flag_for, options_of
 from engine.base.progress import Progress
-from engine.data.signals import TargetData
 from engine.data.snapshots import Snapshots
-from engine.data.subsets import SnapshotRange, SnapshotSubset
+from engine.data.subsets import SnapshotRange
 from engine.design.checking import check_images, check_layout
-from engine.design.compatibility import require_same_field
+from engine.design.compatibility import inputs_for, require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
@@ -28,6 +27,7 @@ from fewpoint.cli.flags import (
 from fewpoint.cli.terminal import format_value, print_facts, print_json, say, warn
 from fewpoint.options import (
     RIG_OPTIONS,
+    command_input_from,
     import_options_from,
     replay_options_from,
     snapshot_range,
@@ -37,6 +37,7 @@ from fewpoint.options import (
 )
 from fewpoint.rigs import ready_for_images
 from io_formats.campaign.loading import load
+from io_formats.campaign.targets.commands import load_commands
 from io_formats.campaign.targets.loading import load_target
 from io_formats.common.errors import about_file
 from io_formats.common.plain_values import to_plain
@@ -83,8 +84,13 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     layout = read_layout(arguments.layout)
     snapshots = load(arguments.inputs, options, progress, memory)
     snapshots = with_recording_rate(snapshots, arguments.recording_rate)
+    timed, target = snapshots.assuming_rate(arguments.frame_rate or layout.training_rate), None
+    if commands := command_input_from(vars(arguments)):
+        read = load_commands(commands.for_layout(layout), timed, progress, memory)
+        snapshots = snapshots.with_commands(read)
+    if named := target_input_from(vars(arguments)):
+        target = load_target(named.for_layout(layout), timed, progress, memory)
     warnings, images = list(snapshots.source.warnings), None
-    target = _target(arguments, layout, snapshots, progress)
     warnings += target.source.warnings if target else ()
     if arguments.images:
         require_same_field(layout, snapshots)
@@ -116,20 +122,11 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
             say(f"Wrote the {written} to {path}")
 
 
-def _target(
-    arguments: argparse.Namespace, layout: Layout, snapshots: Snapshots, progress: Progress
-) -> TargetData | None:
-    if (named := target_input_from(vars(arguments))) is None:
-        return None
-    timed = snapshots.assuming_rate(arguments.frame_rate or layout.training_rate)
-    return load_target(named.for_layout(layout), timed, progress, arguments.memory)
-
-
 def _checked_fields(
     layout: Layout, snapshots: Snapshots, selection: SnapshotRange, images: ImageCheck | None
 ) -> Snapshots:
     """The estimates that the check has scored."""
-    subset = SnapshotSubset.of(snapshots, layout.components, selection)
+    subset = inputs_for(layout, snapshots, selection)
     if images is None:
         return reconstruct(layout, snapshots, subset)
     filmed = subset.between(0, images.from_images.snapshots)
@@ -139,7 +136,7 @@ def _checked_fields(
 def _require_images_for_their_flags(arguments: argparse.Namespace) -> None:
     names = *options_of(ReplayOptions), *RIG_OPTIONS
     given = [name for name in names if getattr(arguments, name) is not None]
-    if arguments.predict and "frame_rate" in given:
+    if (arguments.predict or arguments.commands) and "frame_rate" in given:
         given.remove("frame_rate")  # it also gives the snapshots their times
     if arguments.pairing != "auto":
         given.append("pairing")

@@ -19,10 +19,12 @@ from io_formats.writers import check_paths, write_layout
 from io_formats.writers.table import WRITERS
 from io_formats.writers.writer import ending_of
 from resources.wording import (
+    command_facts,
     efficiency_facts,
     estimator_facts,
     failure_meaning,
     imperfect_errors,
+    plant_facts,
     printable,
     quality_sentences,
     score_facts,
@@ -97,6 +99,7 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         f"at {len(layout.fingerprint_points):,} points",
     )
     yield from target_facts(layout)
+    yield from command_facts(layout)
     chosen = f" (chosen by {AUTO})" if layout.settings.method == AUTO else ""
     modes = "" if layout.signals else f"modes {layout.mode_count}, "
     yield (
@@ -119,6 +122,7 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         yield "  Run", _describe_run(run, layout.settings.condition_name)
     if imperfect := imperfect_errors(quality):
         yield "Real readings", imperfect
+    yield from plant_facts(layout)
 
 
 def _describe_run(run: RunError, condition_name: str | None) -> str:

@@ -5,18 +5,22 @@ import math
 from pathlib import Path
 
 from engine.base.progress import Progress
+from engine.data.commands import Commands
+from engine.data.snapshots import Snapshots
 from engine.sppiv.replay import Replay
 from engine.sppiv.replay_review import WindowQuality
 from fewpoint.cli.files import add_output_argument
 from fewpoint.cli.flags import (
     IMAGES_HELP,
+    add_command_arguments,
     add_pairing_argument,
     add_peak_arguments,
     add_rig_arguments,
 )
 from fewpoint.cli.terminal import print_json, print_table, say, warn
-from fewpoint.options import stated_rig
+from fewpoint.options import command_input_from, stated_rig
 from fewpoint.rigs import ready_for_images, replay_images
+from io_formats.campaign.targets.commands import load_commands
 from io_formats.common.errors import about_file
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import check_paths, write_replay
@@ -34,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--snapshots", metavar="A:B", help="a Python slice of the pairs (default: all)")
     add_pairing_argument(parser)
     add_peak_arguments(parser)
+    add_command_arguments(parser)
     add_rig_arguments(parser, "these replace the layout's values")
     add = parser.add_argument_group("units that replace the layout's").add_argument
     add("--position-unit", metavar="UNIT", help="the unit of its positions, such as mm")
@@ -45,7 +50,12 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     layout, rig = read_layout(arguments.layout), stated_rig(vars(arguments))
     with about_file(arguments.layout):
         layout = ready_for_images(layout, rig, arguments.position_unit, arguments.value_unit)
-    pairs, result = replay_images(layout, arguments.images, vars(arguments), progress)
+    named = command_input_from(vars(arguments))
+
+    def commands(frames: Snapshots) -> Commands | None:
+        return load_commands(named.for_layout(layout), frames, progress) if named else None
+
+    pairs, result = replay_images(layout, arguments.images, vars(arguments), commands, progress)
     write_replay(result, arguments.output)
     warn(*result.warnings)
     if arguments.json:

@@ -12,7 +12,7 @@ from engine.data.snapshots import Snapshots
 from engine.estimation.time_resolution import seems_time_resolved
 from engine.pod.errors import average
 from io_formats.campaign.targets.columns import SignalTable
-from io_formats.campaign.targets.resampling import interpolated, low_passed
+from io_formats.campaign.targets.resampling import averaged, interpolated, low_passed
 from io_formats.common.errors import FileError
 from io_formats.common.notes import Notes
 
@@ -40,10 +40,12 @@ def at_snapshots(
     snapshots: Snapshots,
     start: float | None = None,
     low_pass: bool | None = None,
+    are_commands: bool = False,
 ) -> tuple[Floats, bool | None, list[Notice]]:
     """The signals with one row for each snapshot, `Signals.low_pass`, and notes on what was done.
 
-    There is one table for all runs, or one for each. The rest is as in `TargetInput`.
+    There is one table for all runs, or one for each. Commands act from each snapshot to the
+    next, so they are averaged over that time. The rest is as in `TargetInput`.
     """
     runs = list(_runs(snapshots))
     if len(tables) == 1 and len(runs) > 1:
@@ -59,7 +61,9 @@ def at_snapshots(
     # Snapshots that are far apart hold what a fast signal does at that very instant.
     filters = cache(lambda: seems_time_resolved(snapshots) if low_pass is None else low_pass)
     pairs = zip(tables, runs, strict=True)
-    values = np.concatenate([_aligned(*pair, start, filters, notes) for pair in pairs])
+    values = np.concatenate(
+        [_aligned(*pair, start, None if are_commands else filters, notes) for pair in pairs]
+    )
     return values, filters() if filters.cache_info().currsize else None, list(notes)
 
 
@@ -122,9 +126,13 @@ def _aligned(
     table: SignalTable,
     run: _Stretch,
     start: float | None,
-    filters: Callable[[], bool],
+    filters: Callable[[], bool] | None,
     notes: Notes,
 ) -> Floats:
+    """`filters` says whether signals are low-pass filtered. It is None for commands."""
+    if filters is None and len(table) == run.count - 1 > 0 and table.seconds is None:
+        # The command after the last snapshot acts on nothing that was recorded.
+        table = replace(table, values=np.vstack([table.values, table.values[-1]]))
     if len(table) == run.count and start is None:
         if doubt := _doubt(table, run):
             used = f"Row k of {table.path.name} was taken for snapshot k of {run.name}"
@@ -162,19 +170,25 @@ def _aligned(
             "time of the first snapshot as the start time",
             "predict_start",
         )
-    code, sampled = "target-resampled", interpolated(times, values, instants)
+    code, how, sampled = (
+        "target-resampled",
+        "interpolated to",
+        interpolated(times, values, instants),
+    )
+    if filters is None:
+        how, sampled = "averaged between", averaged(times, values, instants, float(period))
     text = (
-        f"The {len(table):,} rows of {table.path.name} ({1 / step:.6g} Hz) were interpolated to "
+        f"The {len(table):,} rows of {table.path.name} ({1 / step:.6g} Hz) were {how} "
         f"the times of the {run.count:,} snapshots of {run.name} ({1 / period:.6g} Hz), with the "
         f"first snapshot at {instants[0]:.9g} s."
     )
-    if step < _FASTER * period and filters():
+    if filters and step < _FASTER * period and filters():
         raw, sampled = sampled, low_passed(times, values, instants, float(period))
         text += (
             f" They were first low-pass filtered at {0.5 / period:.6g} Hz, which removed up to "
             f"{100 * _removed(raw, sampled):.0f} % of a signal's variance. Errors are of the rest."
         )
-    elif step < _FASTER * period:
+    elif filters and step < _FASTER * period:
         code, text = "target-unfiltered", f"{text} They were not low-pass filtered."
     if start is None and not run.is_stated:
         code, text = "target-start", f"{text} The start time is assumed, unless you give it."

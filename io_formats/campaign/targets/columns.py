@@ -14,7 +14,7 @@ from engine.base.notices import Notice
 from engine.base.progress import silent
 from engine.data.screening.fill_values import WithoutFillValues, find_fill_values
 from engine.data.screening.value_summary import summarise
-from engine.data.signals import Signal
+from engine.data.source import Signal
 from engine.data.units import clean_unit, metres_in, seconds_in
 from io_formats.common.errors import FileError
 from io_formats.common.notes import Notes
@@ -108,7 +108,11 @@ def lists_positions(columns: Sequence[SignalColumn]) -> bool:
 
 
 def signal_table(
-    path: Path, columns: Sequence[SignalColumn], names: Sequence[str], keep_fill_values: bool
+    path: Path,
+    columns: Sequence[SignalColumn],
+    names: Sequence[str],
+    keep_fill_values: bool,
+    keep_constant: bool = False,
 ) -> SignalTable:
     """The columns with these names. With no names, all that vary and do not order the rows."""
     columns = _with_distinct_names(columns)
@@ -118,7 +122,8 @@ def signal_table(
     if names:
         chosen = list(dict.fromkeys(one for name in names for one in _named(path, columns, name)))
     else:
-        chosen = _varying(path, [one for one in columns if one not in ordering], notes)
+        chosen = [one for one in columns if one not in ordering]
+        chosen = chosen if keep_constant and chosen else _varying(path, chosen, notes)
         if any(not column.is_named for column in ordering):
             notes.add(
                 "skipped", f"The first column of {path.name} rises evenly, and is not a signal."

@@ -11,7 +11,8 @@ from engine.base.notices import Notice, Remedy
 from engine.base.options import options_of
 from engine.base.progress import Progress, Step, silent
 from engine.data.signals import Signals, TargetData
-from engine.data.snapshots import Snapshots, Source
+from engine.data.snapshots import Snapshots
+from engine.data.source import Source
 from io_formats.campaign.listing import batches
 from io_formats.campaign.loading import is_example, load
 from io_formats.campaign.targets.alignment import at_snapshots, doubts_about_field
@@ -39,7 +40,7 @@ def load_target(
     An error with `answers` asks what the files hold, or how they are to be read.
     """
     try:
-        tables = _tables(target, snapshots, progress, memory or default_budget())
+        tables = read_tables(target, snapshots, progress, memory or default_budget())
         if not tables:
             return _field(target, snapshots, progress, memory)
     except FewpointError as error:
@@ -55,14 +56,19 @@ def load_target(
 
 
 def signals_from(
-    tables: Sequence[SignalTable], snapshots: Snapshots, target: TargetInput
+    tables: Sequence[SignalTable],
+    snapshots: Snapshots,
+    target: TargetInput,
+    are_commands: bool = False,
 ) -> Signals:
     """The signals of one table, or of one table for each run, at the instants of the snapshots."""
     first = tables[0]
     for table in tables[1:]:
         if table.signals != first.signals:
             raise FileError(table.path, f"has other signals or units than {first.path.name}.")
-    values, low_pass, notes = at_snapshots(tables, snapshots, target.start, target.low_pass)
+    values, low_pass, notes = at_snapshots(
+        tables, snapshots, target.start, target.low_pass, are_commands
+    )
     notes = [*(_of_target(note) for table in tables for note in table.notes), *notes]
     digest = checksum([repr(first.signals).encode(), values.tobytes()])
     names = tuple(table.path.name for table in tables)
@@ -87,8 +93,12 @@ def _of_target(note: Notice) -> Notice:
     return Notice("target-input", note, _for_target(note.remedy)) if note.remedy else note
 
 
-def _tables(
-    target: TargetInput, snapshots: Snapshots, progress: Progress, budget: int
+def read_tables(
+    target: TargetInput,
+    snapshots: Snapshots,
+    progress: Progress,
+    budget: int,
+    keep_constant: bool = False,
 ) -> list[SignalTable]:
     """The target's tables, or none if it is a field."""
     if target.kind == FIELD:
@@ -110,7 +120,7 @@ def _tables(
         expected = lengths[index] if len(paths) == len(lengths) else len(snapshots)
         if (columns := signal_columns(context, target, expected)) is None:
             return []
-        table = signal_table(path, columns, target.variables, keeps)
+        table = signal_table(path, columns, target.variables, keeps, keep_constant)
         tables.append(replace(table, notes=(*context.notes, *table.notes)))
         target = replace(target, kind=SIGNALS)
     return tables

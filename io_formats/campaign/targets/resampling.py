@@ -1,4 +1,4 @@
-"""The rows of a table at other instants: interpolated, and low-pass filtered first if need be."""
+"""The rows of a table at other instants: interpolated, low-pass filtered or averaged."""
 
 import math
 
@@ -59,3 +59,26 @@ def _continued(times: Floats, values: Floats, reach: float) -> tuple[Floats, Flo
         np.pad(each, (first, last), "reflect", reflect_type="odd") for each in (times, values)
     ]
     return longer[0], longer[1]
+
+
+def averaged(times: Floats, values: Floats, instants: Floats, period: float) -> Floats:
+    """The mean from each instant on for a period, where each row holds until the next.
+
+    It is NaN if that time has a missing value, or a hole.
+    """
+    step = float(np.median(np.diff(times)))
+    edges = np.append(times, times[-1] + step)
+    widths = np.diff(edges)[:, None]
+    missing = np.isnan(values) | (widths > _HOLE * step)
+    starts = np.clip(instants, edges[0], edges[-2])
+    ends = np.minimum(starts + period, edges[-1])
+
+    def mean(rows: Floats) -> Floats:
+        totals = np.vstack([np.zeros(rows.shape[1]), np.cumsum(rows * widths, axis=0)]).T
+        sums = [np.interp(ends, edges, each) - np.interp(starts, edges, each) for each in totals]
+        return np.asarray(np.transpose(sums) / (ends - starts)[:, None])
+
+    # About the first value, so that a constant stays exactly one.
+    first = np.nan_to_num(values[0])
+    means = first + mean(np.where(missing, 0.0, values - first))
+    return np.where(mean(missing.astype(float)) > _SAME_INSTANT, np.nan, means)

@@ -5,7 +5,8 @@ from typing import Any
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Instants, Snapshots, Source, Values
+from engine.data.snapshots import Instants, Snapshots, Values
+from engine.data.source import Source
 from io_formats.common.plain_values import from_plain, to_plain
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from engine.base.errors import SettingsError
 from engine.data.rig import Rig
-from engine.data.signals import Signal, Signals
-from engine.data.snapshots import Source
+from engine.data.signals import Signals
+from engine.data.source import Signal, Source
 from engine.design import case
 from engine.design.checking import check_layout
 from engine.design.estimates import Origin

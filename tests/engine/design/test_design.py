@@ -6,7 +6,7 @@ import pytest
 from engine.base import parallel
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import Cancelled, silent
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.data.subsets import SnapshotSubset
 from engine.settings.settings import Settings, Zones
 from engine.study import Study

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.recommend.subsample import STAGE as SEARCH
 from engine.settings.settings import Settings
 from engine.study import Study

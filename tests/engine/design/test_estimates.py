@@ -7,7 +7,7 @@ import pytest
 
 from engine.base.progress import silent
 from engine.data.derived import relative_error
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.design.estimates import Origin
 from engine.settings.settings import Settings
 from engine.study import Study

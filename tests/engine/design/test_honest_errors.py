@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine.base.errors import DataError
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.design.checking import check_layout
 from engine.evaluation.spurious import with_spurious_vectors
 from engine.settings.settings import CostMap, Settings

@@ -7,7 +7,8 @@ import pytest
 
 from engine.base.errors import DataError, SettingsError
 from engine.base.progress import silent
-from engine.data.signals import Signal, Signals
+from engine.data.signals import Signals
+from engine.data.source import Signal
 from engine.data.subsets import SnapshotSubset
 from engine.design.checking import check_layout
 from engine.design.reconstruction import reconstruct

@@ -8,7 +8,8 @@ import pytest
 from engine.base.errors import DataError
 from engine.base.progress import silent
 from engine.data.plane import Plane
-from engine.data.snapshots import Snapshots, Source
+from engine.data.snapshots import Snapshots
+from engine.data.source import Source
 from engine.design.checking import check_layout
 from engine.pod import decomposer
 from engine.recommend import subsample

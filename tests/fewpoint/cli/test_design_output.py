@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fewpoint
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.design.warnings import gate_hint
 from io_formats.documents.layout_file import read_layout
 from io_formats.writers import write_layout

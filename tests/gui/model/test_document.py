@@ -6,8 +6,8 @@ import pytest
 
 from engine.base.progress import silent
 from engine.data.rig import Rig
-from engine.data.signals import Signal, Signals
-from engine.data.snapshots import Source
+from engine.data.signals import Signals
+from engine.data.source import Signal, Source
 from engine.settings.settings import AUTO, Settings, Zones
 from engine.study import Study
 from gui.model.contents import Status

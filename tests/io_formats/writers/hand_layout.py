@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.estimation.estimator import Estimator
 from engine.estimation.gate import Gate, Prediction
 from engine.evaluation.quality import Quality

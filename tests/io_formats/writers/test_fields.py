@@ -7,7 +7,7 @@ import pytest
 
 from engine.base.progress import Cancelled, silent
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.data.subsets import SnapshotSubset
 from engine.design.reconstruction import reconstruct
 from engine.settings.settings import Settings

@@ -12,7 +12,7 @@ from PIL import Image, ImageColor
 
 from engine.data.plane import Plane
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.design.results import Comparison
 from engine.evaluation.quality import Curve
 from engine.settings.settings import Settings, Zones

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fewpoint
-from engine.data.signals import Signal, Signals
+from engine.data.signals import Signals
+from engine.data.source import Signal
 from engine.settings.settings import Settings
 from engine.study import Study
 from io_formats.writers.c_signals import signal_macros

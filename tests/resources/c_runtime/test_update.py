@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from engine.data.rig import Rig
-from engine.data.snapshots import Source
+from engine.data.source import Source
 from engine.estimation import ESTIMATORS
 from tests.engine.estimation.test_gate import each_kind, hostile, layout_of, monitored, unseen
 from tests.io_formats.writers.test_outside_readers import assert_close, designed, documented

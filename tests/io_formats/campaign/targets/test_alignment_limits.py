@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from engine.data.rig import Rig
-from engine.data.signals import Signal
 from engine.data.snapshots import Instants
+from engine.data.source import Signal
 from io_formats.campaign.targets.alignment import at_snapshots, doubts_about_field
 from io_formats.campaign.targets.columns import SignalTable
 from io_formats.common.errors import FileError

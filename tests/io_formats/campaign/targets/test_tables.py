@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from engine.data.signals import Signal, Signals
+from engine.data.signals import Signals
+from engine.data.source import Signal
 from io_formats.campaign.targets.loading import load_target
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.errors import FileError

@@ -1,0 +1,132 @@
+"""Whether the training commands can teach an estimator what the actuators do.
+
+Each test compares the held-out errors of small regressions on the leading amplitudes.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.base.arrays import Floats, Indices
+from engine.base.notices import Notice
+from engine.base.progress import Progress
+from engine.design.case import Case
+from engine.estimation.known_commands import KnownCommands
+from engine.estimation.lags import advanced, ages, delayed, lagged
+from engine.settings.hyperparameters import Hyperparameters
+
+_MODES, _FOLDS, _ROWS_AN_INPUT = 20, 5, 5
+_MAX_SHIFT = 20
+# A command is a function of the flow if that leaves less than this fraction of its variance, and
+# of what its own past does not predict. A slow command shows in the flow, but only afterwards.
+_LEFT_BY_FLOW, _LEFT_OF_NEWS = 0.1, 0.7
+_NO_NEWS = 1e-3
+# In standard deviations of what chance explains, over all shifts and amplitudes.
+_SIGNIFICANT = 5.0
+_CLEARLY_BETTER = 1.5
+
+
+def command_warnings(
+    case: Case, hyperparameters: Hyperparameters, sensors: Indices, progress: Progress
+) -> Iterator[Notice]:
+    training, commands = case.training, case.snapshots.commands
+    if commands is None or (known := KnownCommands.of(training.subset)) is None:
+        return
+    modes, lengths = hyperparameters.modes, known.run_lengths
+    states = training.amplitudes(modes, progress)[:, :_MODES]
+    if training.target is not training:
+        states = np.hstack([states, training.target.amplitudes(modes, progress)[:, :_MODES]])
+    states = _standard(np.nan_to_num(states))
+    flow = np.hstack([states, _standard(training.data(progress).readings(sensors))])
+    for column, command in zip(commands.columns, known.standard.T, strict=True):
+        subject = f"The command '{column.name}'"
+        if not command.any():
+            yield Notice(
+                "constant-command",
+                f"{subject} is constant, so the estimator cannot learn what it does, and ignores "
+                "it. Record with commands that vary, such as random steps.",
+            )
+        elif cause := _lack_of_excitation(command[:, None], flow, lengths, hyperparameters.latency):
+            yield Notice(
+                "no-excitation",
+                f"{subject} {cause}. Its effect cannot then be told from the flow's own motion, "
+                "so the error will be higher under other commands. Record with added random "
+                "dither.",
+            )
+        else:
+            yield from _effect_warnings(subject, command[:, None], states, lengths)
+
+
+def _lack_of_excitation(
+    command: Floats, flow: Floats, lengths: tuple[int, ...], latency: int
+) -> str | None:
+    age = ages(lengths)
+    rows = age >= 4 + latency
+    own = lagged(command, age, range(1, 5)).reshape(len(age), -1)[rows]
+    past = lagged(flow, age, sorted({0, *range(latency, latency + 3)}))[rows]
+    past = past[:, :, : len(past) // (_ROWS_AN_INPUT * past.shape[1])].reshape(len(past), -1)
+    if not past.size:
+        return None
+    news, wanted = _left(own, command[rows]), command[rows]
+    if news < _NO_NEWS:
+        return "holds only one or two frequencies"
+    is_feedback = _left(np.hstack([own, past]), wanted) < _LEFT_OF_NEWS * news
+    if is_feedback and _left(past, wanted) < _LEFT_BY_FLOW:
+        return "is nearly a function of past readings, as in a closed loop"
+    return None
+
+
+def _effect_warnings(
+    subject: str, command: Floats, states: Floats, lengths: tuple[int, ...]
+) -> Iterator[Notice]:
+    """From what the command at each shift adds to a linear prediction of the next state."""
+    later = np.flatnonzero(ages(lengths))
+    states = states[:, : len(later) // _ROWS_AN_INPUT]
+    if not states.size:
+        return
+    shifts = range(-_MAX_SHIFT, _MAX_SHIFT + 1)
+    moved = [
+        advanced(command, lengths, s) if s > 0 else delayed(command, lengths, -s) for s in shifts
+    ]
+    before = np.linalg.qr(np.column_stack([np.ones(len(later)), states[later - 1]]))[0]
+    misses, news = (
+        e - before @ (before.T @ e) for e in (states[later], np.hstack(moved)[later - 1])
+    )
+    directions, sizes, _ = np.linalg.svd(misses, full_matrices=False)
+    directions = directions[:, sizes > 1e-9 * sizes[0]]
+    fractions = np.square(directions.T @ _standard(news)).sum(axis=0) / len(later)
+    # As signal to noise, which by chance is a chi-square with a degree for each direction.
+    effects, count = len(later) * fractions / np.maximum(1 - fractions, 1e-9), directions.shape[1]
+    best = int(effects.argmax())
+    if effects[best] < count + _SIGNIFICANT * np.sqrt(2 * count) + _SIGNIFICANT:
+        yield Notice(
+            "idle-command",
+            f"{subject} explains nothing of the flow. Check that it is of these snapshots and "
+            "starts with them, or record with stronger commands.",
+        )
+    elif effects[best] > _CLEARLY_BETTER * effects[_MAX_SHIFT]:
+        shift = shifts[best]
+        cause = "the table starts too early" if shift > 0 else "it starts too late, or acts slowly"
+        yield Notice(
+            "shifted-command",
+            f"{subject} seems shifted against the snapshots: the change after snapshot k follows "
+            f"row k {'+-'[shift < 0]} {abs(shift)} best, so {cause}. Row k must act between "
+            "snapshots k and k + 1, as it will on the rig.",
+        )
+
+
+def _left(inputs: Floats, wanted: Floats) -> float:
+    """The fraction of the variance of `wanted` that a regression misses on held-out rows."""
+    inputs = np.column_stack([inputs, np.ones(len(inputs))])
+    gram, cross, missed = inputs.T @ inputs, inputs.T @ wanted, 0.0
+    gram += 1e-6 * len(inputs) * np.eye(len(gram))
+    for rows in np.array_split(np.arange(len(inputs)), _FOLDS):
+        held = inputs[rows]
+        gains = np.linalg.solve(gram - held.T @ held, cross - held.T @ wanted[rows])
+        missed += float(np.square(wanted[rows] - held @ gains).sum())
+    return missed / len(wanted) / (float(wanted.var()) or 1.0)
+
+
+def _standard(values: Floats) -> Floats:
+    rms = np.sqrt(np.square(values).mean(axis=0))
+    return np.asarray(values / np.where(rms > 0, rms, 1.0))
