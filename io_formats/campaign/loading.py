@@ -31,7 +31,8 @@ from io_formats.readers.converted import ConvertedWriter
 from io_formats.readers.core.description import describe
 from io_formats.readers.core.storage import Scratch, StoredArray
 
-EXAMPLE = "example"
+EXAMPLE, ACTUATED_EXAMPLE = EXAMPLES = "example", "actuated-example"
+"""The inputs that are built in."""
 
 
 def load(
@@ -46,7 +47,7 @@ def load(
     read by blocks of points, and else in a temporary file.
     """
     if is_example(inputs):
-        return _example()
+        return _example(inputs)
     budget = memory or default_budget()
     return _read(_assembly(inputs, options, progress, budget), progress, budget)
 
@@ -92,7 +93,7 @@ def convert(
         contextlib.closing(ConvertedWriter(draft)) as writer,
     ):
         if assembly is None:
-            example = _example()
+            example = _example(inputs)
             writer.allocate(example.values.shape, example.values.dtype)[:, :] = example.values[:, :]
             screened = Screened(example, example)
         else:
@@ -102,14 +103,15 @@ def convert(
 
 
 def is_example(inputs: Sequence[str | Path]) -> bool:
-    """Whether the input is the built-in example. A folder of that name is written ./example."""
-    return len(inputs) == 1 and str(inputs[0]) == EXAMPLE
+    """Whether the input is a built-in example. A folder of that name is written ./example."""
+    return len(inputs) == 1 and str(inputs[0]) in EXAMPLES
 
 
-def _example() -> Snapshots:
+def _example(inputs: Sequence[str | Path]) -> Snapshots:
+    from resources.actuated_flow import actuated_shear_layer
     from resources.example import synthetic_wake
 
-    return synthetic_wake()
+    return synthetic_wake() if str(inputs[0]) == EXAMPLE else actuated_shear_layer()
 
 
 def _assembly(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.loading import EXAMPLES
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 from io_formats.common.plain_values import DocumentError
@@ -27,22 +27,24 @@ class Link:
 
 def absolute(name: str | Path) -> str:
     """The absolute path of an input. The example's name is returned unchanged."""
-    return EXAMPLE if name == EXAMPLE else without_prefix(os.path.normpath(Path(name).absolute()))
+    return (
+        str(name) if name in EXAMPLES else without_prefix(os.path.normpath(Path(name).absolute()))
+    )
 
 
 def exists(name: str) -> bool:
     """Whether an input exists. It may be a file, a folder, a wildcard or the example."""
     try:
         path = reachable(name)
-        return name == EXAMPLE or path.exists() or (has_wildcard(path) and bool(expand(path)))
+        return name in EXAMPLES or path.exists() or (has_wildcard(path) and bool(expand(path)))
     except (OSError, ValueError):
         return False
 
 
 def link_to(name: str, folder: Path) -> dict[str, str]:
     """The JSON form of a `Link` from `folder` to a file, with forward slashes."""
-    if name == EXAMPLE:
-        return {"absolute": EXAMPLE}
+    if name in EXAMPLES:
+        return {"absolute": name}
     target = Path(absolute(name))
     try:
         relative = Path(os.path.relpath(target, folder))

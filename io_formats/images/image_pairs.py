@@ -16,7 +16,7 @@ from engine.base.notices import Notice, Remedy
 from engine.base.progress import Progress, Step, silent
 from engine.data.rig import Rig
 from engine.sppiv.pairs import Pair
-from io_formats.campaign.loading import EXAMPLE, is_example
+from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.errors import FileError
 from io_formats.common.notes import Notes
 from io_formats.common.overwriting import FOUND, note_opened
@@ -129,7 +129,7 @@ def find_pairs(
     if pairing not in PAIRINGS:
         raise SettingsError(f"'{pairing}' is not a pairing. Use one of {', '.join(PAIRINGS)}.")
     rig = rig or Rig()
-    if is_example(inputs):
+    if list(map(str, inputs)) == [EXAMPLE]:
         return _example_pairs(rig)
     files, warnings = _list_files(inputs)
     return _pair_up(files, *_measure_all(files, progress), pairing, rig, warnings, expected)
@@ -137,7 +137,7 @@ def find_pairs(
 
 def possible_pairs(inputs: Sequence[Path | str], progress: Progress = silent) -> list[ImagePairs]:
     """Each way in which the images can form pairs, when no rig says which is right."""
-    if is_example(inputs):
+    if list(map(str, inputs)) == [EXAMPLE]:
         return [_example_pairs(Rig())]
     files, warnings = _list_files(inputs)
     size, pages = _measure_all(files, progress)

@@ -14,7 +14,7 @@ from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import Snapshots
 from engine.data.source import Source
 from io_formats.campaign.listing import batches
-from io_formats.campaign.loading import is_example, load
+from io_formats.campaign.loading import EXAMPLE, is_example, load
 from io_formats.campaign.targets.alignment import at_snapshots, doubts_about_field
 from io_formats.campaign.targets.columns import SignalColumn, SignalTable, signal_table
 from io_formats.campaign.targets.recognising import signal_columns
@@ -48,7 +48,7 @@ def load_target(
         error.answers = tuple(map(_for_target, error.answers))
         raise
     signals = signals_from(tables, snapshots, target)
-    if is_example(target.inputs):
+    if target.inputs == (EXAMPLE,):
         from resources.example import LIFT_SOURCE
 
         return replace(signals, source=replace(LIFT_SOURCE, warnings=signals.source.warnings))
@@ -105,7 +105,9 @@ def read_tables(
         return []
     keeps = target.options.keep_fill_values
     if is_example(target.inputs):
-        return [signal_table(Path(target.inputs[0]), _example_columns(), target.variables, keeps)]
+        return [
+            signal_table(Path(target.inputs[0]), _example_columns(target), target.variables, keeps)
+        ]
     found = batches(target.inputs)
     paths, lengths = [path for batch in found for path in batch.files], snapshots.run_lengths
     # More files than runs are a series of snapshots.
@@ -126,11 +128,15 @@ def read_tables(
     return tables
 
 
-def _example_columns() -> list[SignalColumn]:
+def _example_columns(target: TargetInput) -> list[SignalColumn]:
+    """The lift of the first example, or the commands of the actuated one."""
+    from resources.actuated_flow import JET, training_commands
     from resources.example import LIFT, synthetic_lift
 
-    lift, label = synthetic_lift(), Label(LIFT.name, LIFT.name, LIFT.unit)
-    return [SignalColumn(label, len(lift), lambda: lift, "column 1")]
+    is_lift = target.inputs == (EXAMPLE,)
+    signal, values = (LIFT, synthetic_lift()) if is_lift else (JET, training_commands())
+    label = Label(signal.name, signal.name, signal.unit)
+    return [SignalColumn(label, len(values), lambda: values, "column 1")]
 
 
 def _field(
