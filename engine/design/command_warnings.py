@@ -13,10 +13,11 @@ from engine.base.progress import Progress
 from engine.design.case import Case
 from engine.estimation.known_commands import KnownCommands
 from engine.estimation.lags import advanced, ages, delayed, lagged
+from engine.pod.fluctuations import Fluctuations
 from engine.settings.hyperparameters import Hyperparameters
 
 _MODES, _FOLDS, _ROWS_AN_INPUT = 20, 5, 5
-_MAX_SHIFT = 20
+_MAX_SHIFT, _OWN_LAGS, _WINDOWS_TRIED = 20, 4, 20
 # A command is a function of the flow if that leaves less than this fraction of its variance, and
 # of what its own past does not predict. A slow command shows in the flow, but only afterwards.
 _LEFT_BY_FLOW, _LEFT_OF_NEWS = 0.1, 0.7
@@ -37,7 +38,8 @@ def command_warnings(
     if training.target is not training:
         states = np.hstack([states, training.target.amplitudes(modes, progress)[:, :_MODES]])
     states = _standard(np.nan_to_num(states))
-    flow = np.hstack([states, _standard(training.data(progress).readings(sensors))])
+    data, latency = training.data(progress), hyperparameters.latency
+    flow = np.hstack([states, _standard(data.readings(sensors))])
     for column, command in zip(commands.columns, known.standard.T, strict=True):
         subject = f"The command '{column.name}'"
         if not command.any():
@@ -46,7 +48,7 @@ def command_warnings(
                 f"{subject} is constant, so the estimator cannot learn what it does, and ignores "
                 "it. Record with commands that vary, such as random steps.",
             )
-        elif cause := _lack_of_excitation(command[:, None], flow, lengths, hyperparameters.latency):
+        elif cause := _lack_of_excitation(command[:, None], flow, latency, data, progress):
             yield Notice(
                 "no-excitation",
                 f"{subject} {cause}. Its effect cannot then be told from the flow's own motion, "
@@ -58,22 +60,32 @@ def command_warnings(
 
 
 def _lack_of_excitation(
-    command: Floats, flow: Floats, lengths: tuple[int, ...], latency: int
+    command: Floats, flow: Floats, latency: int, data: Fluctuations, progress: Progress
 ) -> str | None:
-    age = ages(lengths)
-    rows = age >= 4 + latency
-    own = lagged(command, age, range(1, 5)).reshape(len(age), -1)[rows]
-    past = lagged(flow, age, sorted({0, *range(latency, latency + 3)}))[rows]
-    past = past[:, :, : len(past) // (_ROWS_AN_INPUT * past.shape[1])].reshape(len(past), -1)
-    if not past.size:
+    lengths = data.subset.run_lengths
+    age, lags = ages(lengths), sorted({0, *range(latency, latency + 3)})
+    rows = age >= _OWN_LAGS + latency
+    own = lagged(command, age, range(1, _OWN_LAGS + 1))[rows, :, 0]
+    room = len(own) // (_ROWS_AN_INPUT * len(lags))
+    if not room:
         return None
-    news, wanted = _left(own, command[rows]), command[rows]
-    if news < _NO_NEWS:
+
+    def with_past(values: Floats) -> Floats:
+        return np.hstack([own, lagged(values[:, :room], age, lags)[rows].reshape(len(own), -1)])
+
+    if (news := np.square(_misses(own, command[rows])).mean()) < _NO_NEWS:
         return "holds only one or two frequencies"
-    is_feedback = _left(np.hstack([own, past]), wanted) < _LEFT_OF_NEWS * news
-    if is_feedback and _left(past, wanted) < _LEFT_BY_FLOW:
-        return "is nearly a function of past readings, as in a closed loop"
-    return None
+    misses = np.zeros_like(command)
+    misses[rows] = _misses(with_past(flow), command[rows])
+    if np.square(misses[rows]).mean() > _LEFT_OF_NEWS * news:
+        return None
+    # The controller also followed the noise of its own windows, which no mode holds.
+    products = data.project(advanced(misses, lengths, latency), progress, "Checking the commands")
+    likely = np.argsort(-np.square(products[0]).sum(axis=1))[:_WINDOWS_TRIED]
+    flow = np.hstack([flow, _standard(data.readings(likely[data.in_field[likely]]))])
+    if np.square(_misses(with_past(flow), command[rows])).mean() > _LEFT_BY_FLOW:
+        return None
+    return "is nearly a function of past readings, as in a closed loop or if its table is late"
 
 
 def _effect_warnings(
@@ -115,16 +127,15 @@ def _effect_warnings(
         )
 
 
-def _left(inputs: Floats, wanted: Floats) -> float:
-    """The fraction of the variance of `wanted` that a regression misses on held-out rows."""
+def _misses(inputs: Floats, wanted: Floats) -> Floats:
+    """Of a regression, on held-out rows."""
     inputs = np.column_stack([inputs, np.ones(len(inputs))])
-    gram, cross, missed = inputs.T @ inputs, inputs.T @ wanted, 0.0
+    gram, cross, misses = inputs.T @ inputs, inputs.T @ wanted, wanted.copy()
     gram += 1e-6 * len(inputs) * np.eye(len(gram))
     for rows in np.array_split(np.arange(len(inputs)), _FOLDS):
         held = inputs[rows]
-        gains = np.linalg.solve(gram - held.T @ held, cross - held.T @ wanted[rows])
-        missed += float(np.square(wanted[rows] - held @ gains).sum())
-    return missed / len(wanted) / (float(wanted.var()) or 1.0)
+        misses[rows] -= held @ np.linalg.solve(gram - held.T @ held, cross - held.T @ wanted[rows])
+    return misses
 
 
 def _standard(values: Floats) -> Floats:
