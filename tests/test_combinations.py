@@ -10,6 +10,7 @@ import random
 import re
 import subprocess
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations, product
 from pathlib import Path
 
@@ -35,6 +36,7 @@ FEATURES = {
     "fold_by": ["time", "run", "sweep"],
     "grid": ["uniform", "graded", "weighted"],
     "latency": [0, 2],
+    "commands": [False, True],
     "gate": [None, True, False],
     "constraint": [None, "min_spacing", "pin", "forbid"],
     "rig": [False, True],
@@ -51,11 +53,14 @@ PROGRAM = """
     int main(void)
     {
         static fewpoint_state state;
-        double y[FEWPOINT_READINGS];
+        double y[FEWPOINT_READINGS + 2]; /* and then the commands that are decided from them */
         FILE *file = fopen("readings.raw", "rb");
         for (int k = 0; fread(y, sizeof y, 1, file); ++k) {
             if (k % LENGTH == 0) fewpoint_reset(&state);
             const double *a = fewpoint_update(&state, y, NULL);
+    #ifdef FEWPOINT_COMMANDS
+            fewpoint_set_commands(&state, y + FEWPOINT_READINGS);
+    #endif
             for (int i = 0; i < FEWPOINT_MODES; ++i) printf("%.17g ", a[i]);
     #ifdef FEWPOINT_SIGNALS
             printf("%.17g ", fewpoint_signal(a, FEWPOINT_SIGNAL_DRAG));
@@ -75,7 +80,9 @@ def is_possible(case):
     if case.get("fold_by") == "run" and case.get("runs") == 1:
         return False
     uses_time = case.get("latency") or case.get("design") in ("kalman", "history")
-    if case.get("fold_by") == "sweep" and uses_time:
+    if case.get("fold_by") == "sweep" and (uses_time or case.get("commands")):
+        return False
+    if case.get("commands") and case.get("design") in ("ls", "ridge"):
         return False
     return case.get("target", "own") == "own" or case.get("design") not in ("ls", "kalman")
 
@@ -104,13 +111,18 @@ class Job:
     sensed: np.ndarray  # (m, points, 2)
     truth: np.ndarray | None  # (m, points, s). None if only the program knows it
     options: dict
-    target: dict
+    target: dict  # the options that name other files
+    commands: np.ndarray  # (runs, LENGTH, 2)
 
     @classmethod
     def write(cls, case):
         Path("in").mkdir()
         clean = waves(LENGTH * case["runs"], NX, NY, noise=0.05).values
         clean[LENGTH:] = 1.1 * clean[LENGTH:] + 0.2
+        commands = np.random.default_rng(0).normal([2, -9], [1, 30], (case["runs"], LENGTH, 2))
+        if case["commands"]:
+            effects = np.random.default_rng(1).normal(0, [[0.1], [0.003]], (2, clean[0].size))
+            clean[1:] += (commands.reshape(-1, 2)[:-1] @ effects).reshape(clean[1:].shape)
         sensed = with_gaps(clean, 0.04 * case["gaps"])
         runs = write_runs("run", sensed, "uv", rows_of(case))
         truth, target = sensed, {}
@@ -124,6 +136,8 @@ class Job:
             speed = 5 if case["target"] == "faster table" else 1
             target = {"predict": write_tables(truth, speed)}
             truth = truth[:, :, None] if speed == 1 else None
+        if case["commands"]:
+            target["commands"] = write_tables(commands.reshape(-1, 2), 1, "jet [V],flap")
         options = {"method": "auto"} if case["design"] == "auto" else {"estimator": case["design"]}
         options |= {"modes": 5, "folds": 3, "latency": case["latency"], "frame_rate": RATE}
         options |= {"fold_by": case["fold_by"]} | (
@@ -133,7 +147,7 @@ class Job:
         options |= {} if case["gate"] is None else {"gate": case["gate"]}
         options |= RIG | {"pulse_separation": 1e-4} if case["rig"] else {}
         options |= {name: CONSTRAINTS[name] for name in CONSTRAINTS if name == case["constraint"]}
-        return cls(runs, sensed, truth, options, target)
+        return cls(runs, sensed, truth, options, target, commands)
 
 
 def rows_of(case):
@@ -151,13 +165,13 @@ def write_runs(name, values, components, y):
     return paths
 
 
-def write_tables(signals, speed):
-    paths = [f"in/loads{k}.csv" for k in range(len(signals) // LENGTH)]
+def write_tables(signals, speed, names="lift [N],drag [N]"):
+    paths = [f"in/{names[:3]}{k}.csv" for k in range(len(signals) // LENGTH)]
     frames = np.arange(speed * (LENGTH - 1) + 1) / speed
     for path, run in zip(paths, signals.reshape(len(paths), LENGTH, 2), strict=True):
         columns = run.T if speed == 1 else [np.interp(frames, range(LENGTH), c) for c in run.T]
         rows = np.column_stack([frames / RATE, *columns])
-        np.savetxt(path, rows, delimiter=",", header="time [s],lift [N],drag [N]", comments="")
+        np.savetxt(path, rows, delimiter=",", header=f"time [s],{names}", comments="")
     return paths
 
 
@@ -166,22 +180,22 @@ def flags(options):
         flag = name.replace("_", "-")
         if isinstance(value, bool):
             yield f"--{flag}" if value else f"--no-{flag}"
-        elif name == "predict":
-            yield from (f"--predict={path}" for path in value)
+        elif name in ("predict", "commands"):
+            yield from (f"--{name}={path}" for path in value)
         elif name == "forbid":
             yield from ("--forbid", ",".join(map(str, np.ravel(value))))
         else:
             yield from (f"--{flag}", *np.atleast_1d(value))
 
 
-def by_the_manual(c, readings):
+def by_the_manual(c, readings, commands):
     """The amplitudes and `usable` of one run's readings (m, p, s), from the exported arrays."""
     gated, monitored = manuals_rules()
     y, missing = readings.reshape(len(readings), -1), np.isnan(readings).any(axis=2)
     distances = np.zeros(len(y))
     frames = y
     if "gate_limits" in c:
-        y, missing, distances = map(np.array, zip(*gated(y, c), strict=True))
+        y, missing, distances = map(np.array, zip(*gated(y, c, commands), strict=True))
     d, precision = y - c["reading_mean"], c["reading_precision"]
     a = np.zeros((len(y), len(c["feedback"])))
     for k, failed in enumerate(np.isnan(d)):
@@ -189,6 +203,8 @@ def by_the_manual(c, readings):
         d[k, failed] = np.linalg.solve(rows[:, failed], -rows[:, ~failed] @ d[k, ~failed])
         terms = zip(c["gains"], c["lags"], strict=True)
         a[k] = c["feedback"] @ a[k - 1] + sum(g @ d[k - lag] for g, lag in terms if lag <= k)
+        for g, lag in zip(c.get("command_gains", ()), c.get("command_lags", ()), strict=True):
+            a[k] += g @ (commands[k - lag] - c["command_mean"]) if lag <= k else 0
     usable = [each for each, _ in monitored(zip(frames, a, missing, distances, strict=True), c)]
     return a, np.array(usable)
 
@@ -261,8 +277,9 @@ def test_everything_agrees(case, capsys, tmp_path, monkeypatch):
 
     at = [rows_of(case).tolist().index(y) * NX + round(x) for x, y in layout.positions]
     readings = job.sensed[:, at].reshape(case["runs"], LENGTH, len(at), 2)
+    tables = job.commands if case["commands"] else [None] * case["runs"]
     if job.truth is not None:
-        estimates = np.array([layout.estimate(run) for run in readings])
+        estimates = np.array(list(map(layout.estimate, readings, tables)))
         truth = job.truth.reshape(estimates.shape)[:included]
         mean = np.nanmean(truth, axis=(0, 1)) if errors else arrays["mean"]
         assert ("weights" in arrays) == (case["grid"] == "weighted" and not errors)
@@ -272,14 +289,16 @@ def test_everything_agrees(case, capsys, tmp_path, monkeypatch):
             assert error == pytest.approx(checked[key])
 
     readings[:, 20, 1], readings[:, 40:50] = 40, np.nan
-    amplitudes, usable = zip(*(by_the_manual(arrays, run) for run in readings), strict=True)
+    decided = np.roll(job.commands, -case["latency"], axis=1)
+    decided[:, LENGTH - case["latency"] :] = arrays.get("command_mean", 0)
+    amplitudes, usable = zip(*map(partial(by_the_manual, arrays), readings, decided), strict=True)
     amplitudes, usable = np.concatenate(amplitudes), np.concatenate(usable)
     fields = arrays["mean"] + np.einsum("nsr,mr->mns", arrays["modes"], amplitudes)
-    assert_close(np.concatenate([layout.estimate(run) for run in readings]), fields, digits=7)
-    assert np.concatenate([layout.usable(run) for run in readings]).tolist() == usable.tolist()
+    assert_close(np.concatenate(list(map(layout.estimate, readings, tables))), fields, digits=7)
+    assert np.concatenate(list(map(layout.usable, readings, tables))).tolist() == usable.tolist()
     assert usable.any() and not usable.all()
     wanted = np.column_stack([amplitudes, *([fields[:, 1, 0]] if errors else []), usable])
-    np.testing.assert_allclose(compiled(readings), wanted, rtol=1e-6, atol=1e-7)
+    np.testing.assert_allclose(compiled(readings, decided), wanted, rtol=1e-6, atol=1e-7)
     assert contents(Path("in")) == inputs
 
 
@@ -301,8 +320,8 @@ def assert_timing_and_constraints(case, document, layout):
     }[case["constraint"]]
 
 
-def compiled(readings):
-    readings.tofile("readings.raw")
+def compiled(readings, commands):
+    np.dstack([readings.reshape(*commands.shape[:2], -1), commands]).tofile("readings.raw")
     Path("rig.c").write_text(PROGRAM, encoding="ascii")
     arguments = "-O0", f"-DLENGTH={LENGTH}", "-DFEWPOINT_USE_IMAGES=0", "rig.c", "-o", "rig.exe"
     compile_c("gcc", *arguments, folder=Path.cwd())

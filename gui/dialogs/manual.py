@@ -33,6 +33,7 @@ _LEADING = (
     "targets",
     "campaigns",
     "real-readings",
+    "control",
     "sppiv",
     "layout-files",
     "images",
