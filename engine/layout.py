@@ -10,6 +10,7 @@ from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.plane import Plane
 from engine.data.rig import Rig
+from engine.data.snapshots import Snapshots
 from engine.data.source import Signal, Source, joint_checksum
 from engine.data.subsets import SnapshotSubset
 from engine.estimation.estimator import Estimator, Output
@@ -20,6 +21,7 @@ from engine.pod.basis import Basis
 from engine.pod.scoring import Scorer
 from engine.pod.signal_training import SignalScorer
 from engine.settings.hyperparameters import Hyperparameters
+from engine.settings.runs import for_other_runs, timed
 from engine.settings.settings import AUTO, Settings
 
 OUTDATED_ERROR = "outdated-error"
@@ -160,6 +162,11 @@ class Layout:
             self.checksum,
             ReportedErrors(**errors, by_signal=by_signal),
         )
+
+    def at_its_run_rates(self, snapshots: Snapshots) -> Snapshots:
+        """With the rates that the design was given for runs of the same names."""
+        rates = for_other_runs(self.settings, self.source.names, snapshots.source.names).run_rates
+        return timed(snapshots, Settings(run_rates=rates))
 
     @property
     def training_rate(self) -> float | None:

@@ -34,6 +34,7 @@ from engine.pod.field_rule import FieldRule
 from engine.pod.training import Target, Training, train_target
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
+from engine.settings.runs import require_known_runs
 from engine.settings.settings import AREA, AUTO, Settings
 
 
@@ -181,6 +182,7 @@ class Study:
     ) -> Case:
         """An impossible request is refused before any pass over the data."""
         chosen = self._subset(settings)
+        require_known_runs(self.snapshots, settings)
         driven = self.snapshots.commands is not None
         comparison.require_known(settings, len(chosen.components), self.target, driven)
         modes = settings.modes or (1 if settings.method == AUTO else DEFAULT_MODES)

@@ -8,6 +8,7 @@ from engine.data.snapshots import Snapshots
 from engine.design.warnings import assumed_rate, target_warnings
 from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
+from engine.settings.runs import for_other_runs
 from engine.settings.settings import Settings
 from engine.study import Study
 from resources.wording import obstacles
@@ -42,6 +43,7 @@ def refit_settings(layout: Layout, snapshots: Snapshots, new_frame_rate: bool) -
     layout's own, unless the refit gives a `new_frame_rate`.
     """
     settings, has_rate = layout.tuned_settings, snapshots.rig.frame_rate is not None
+    settings = for_other_runs(settings, layout.source.names, snapshots.source.names)
     # The layout's checksum goes on with that of any commands.
     is_other = str(layout.source.checksum).split()[:1] != [str(snapshots.source.checksum)]
     if is_other and (has_rate or new_frame_rate):

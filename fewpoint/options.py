@@ -22,8 +22,9 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import EVERY, SnapshotRange
 from engine.estimation import ESTIMATORS
+from engine.layout import Layout
 from engine.selection import METHODS
-from engine.settings.runs import timed
+from engine.settings.runs import require_known_runs, timed
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
 from engine.sppiv.replay import ReplayOptions
 from io_formats.campaign.targets.commands import CommandInput
@@ -119,9 +120,11 @@ def described(option: Option) -> str:
     return option.description + f" One of {listed}." * bool(listed)
 
 
-def with_recording_rate(snapshots: Snapshots, value: Any) -> Snapshots:
-    """The snapshots at the rate that the option `recording_rate` gives, if it gives one."""
-    return timed(snapshots, settings_from({"recording_rate": value}, Settings()))
+def with_given_rates(snapshots: Snapshots, layout: Layout, options: Mapping[str, Any]) -> Snapshots:
+    """Snapshots to check a layout on, at the rates that the options give, if they give any."""
+    rates = {name: options[name] for name in ("recording_rate", "run_rates")}
+    require_known_runs(snapshots, settings := settings_from(rates, Settings()))
+    return timed(layout.at_its_run_rates(snapshots), settings)
 
 
 def checked(kind: Any, value: Any, name: str) -> Any:

@@ -12,6 +12,7 @@ from engine.data.source import Source
 from engine.design.warnings import gate_hint, recommendation_hint
 from engine.evaluation.quality import (
     Quality,
+    RunError,
     Scores,
     SignalError,
     caveat,
@@ -69,6 +70,8 @@ def headline(layout: Layout) -> str:
 def design_facts(layout: Layout) -> list[tuple[str, str]]:
     """(label, text) pairs that describe the layout and its input."""
     snapshots = counted(layout.training_snapshots, "snapshot")
+    if excluded := [run.name for run in layout.quality.run_errors if not run.included]:
+        snapshots += f", without {printable(first_names(excluded, 3), 200)}"
     facts = [
         ("Layout", headline(layout)),
         ("Readings", f"{', '.join(layout.components)} in {layout.unit or 'no stated unit'}"),
@@ -170,6 +173,7 @@ def quality_facts(layout: Layout) -> list[tuple[str, str]]:
         folds = f"on {quality.folds} folds" if quality.folds else "cross-validated"
         folds += f" by {layout.settings.fold_by}" * (layout.settings.fold_by != TIME)
         errors = f"{quality.cv_error:.3f}{spread} {folds}, {errors}"
+    errors += ", by area" * (layout.weights is not None)
     facts = [("Error", errors), *score_facts(quality.scores)]
     if imperfect := imperfect_errors(quality):
         facts.append(("Real readings", imperfect))
@@ -185,6 +189,24 @@ def score_facts(scores: Scores) -> list[tuple[str, str]]:
     """The other measures of an error, where they apply."""
     others = {"Error by area": scores.by_area, "Error within runs": scores.within_runs}
     return [(label, f"{error:.3f}") for label, error in others.items() if error is not None]
+
+
+def run_facts(layout: Layout, indent: str = "") -> list[tuple[str, str]]:
+    """Each of several runs, with its condition and its errors."""
+
+    def text(run: RunError) -> str:
+        name, kind = run.name, "cross-validated" if run.included else "excluded, error"
+        if run.condition is not None:
+            name += f" ({layout.settings.condition_name or 'condition'} {run.condition:g})"
+        errors = {
+            "training": run.training_error,
+            kind: run.cv_error,
+            "within the run": run.cv_error_within_run,
+        }
+        known = (f"{what} {error:.3f}" for what, error in errors.items() if error is not None)
+        return f"{printable(name, 200)}: {', '.join(known)}"
+
+    return [(f"{indent}Run", text(run)) for run in layout.quality.run_errors]
 
 
 def efficiency_facts(layout: Layout) -> list[tuple[str, str]]:

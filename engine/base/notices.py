@@ -51,6 +51,7 @@ _REMEDIES = {
     "large-shifts": _RIG,
     "not-time-resolved": Remedy.setting("Use ridge", estimator="ridge"),
     "outdated-error": Remedy("Design again", command="design"),
+    "runs-unscored": Remedy("Design again", command="design"),
     "outliers": Remedy.setting("Treat outliers as gaps", remove_outliers=True),
     "outside-image": _RIG,
     "pulse-separation": Remedy.giving("pulse_separation"),

@@ -23,8 +23,8 @@ def in_folds(subset: SnapshotSubset, fold_by: str, wanted: int) -> tuple[Snapsho
         lengths = [len(run) for _, _, run in subset.by_run()]
         if len(lengths) < 2:
             raise SettingsError(
-                "Folds by run need two or more runs, but the chosen snapshots are of one. Give "
-                "each run as a folder or a file of its own.",
+                "Folds by run need two or more runs, but the chosen snapshots are of one. Add or "
+                "include another run, as a folder or a file of its own.",
                 FOLD_BY_TIME,
             )
         return subset, _ends(lengths) if wanted else ()

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Flags, Floats, Indices
 from engine.data.curves import curve_lengths
 from engine.data.triangulation import triangulated_areas
 
@@ -66,3 +66,29 @@ def _widths(axis: Floats, tolerance: float) -> Floats:
     if are_equal(steps, tolerance) or (is_usual.mean() > 0.5 and are_equal(smoothed, tolerance)):
         return np.full(len(axis), step)
     return (np.r_[steps[0], steps] + np.r_[steps, steps[-1]]) / 2
+
+
+def refined_sizes(x: Floats, y: Floats, present: Flags, tolerance: float) -> Floats | None:
+    """The area of each node of a grid, if those that are `present` form a locally refined mesh.
+
+    Absent vectors leave uneven steps. The coarse part of a mesh has the same long step many times.
+    """
+    across, up = _repeated_steps(present), _repeated_steps(present.T).T
+    cells = across * up
+    if cells[cells > 1].sum() < _EQUAL * present.sum():
+        return None
+    rows, columns = np.nonzero(present)
+    if (weights := scattered_weights(np.column_stack([x[columns], y[rows]]), tolerance)) is None:
+        return None
+    sizes = np.zeros(present.size)
+    sizes[present.ravel()] = weights
+    return sizes
+
+
+def _repeated_steps(present: Flags) -> Indices:
+    """At each node, the step along its row if the next two on each side are the same. Else 0."""
+    rows, columns = np.nonzero(present)
+    steps = np.pad(np.where(np.diff(rows), 0, np.diff(columns)), 2)
+    around, repeated = sliding_window_view(steps, 4), np.zeros(present.shape, np.intp)
+    repeated[rows, columns] = around[:, 0] * (np.ptp(around, axis=1) == 0)
+    return repeated

@@ -7,15 +7,15 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.notices import Notice
-from engine.base.options import options_of
 from engine.data.folds import SWEEP, TIME
 from engine.data.snapshots import common_rate
 from engine.design.case import Case
 from engine.evaluation.quality import Scores, is_much_higher
-from engine.settings.runs import runs_of
-from engine.settings.settings import AREA, Settings
+from engine.settings.runs import PER_RUN, runs_of
+from engine.settings.settings import AREA
 
-_PER_RUN = ("run_names", "conditions", "run_rates")
+# A run is short with fewer snapshots than this, and under a quarter of those of the longest.
+_SHORT_RUN = 30
 # A measured angle has noise, so it may step back by this fraction of the way that it goes forward.
 _BACKWARD_FRACTION = 0.05
 _FEWEST_STEPS = 5
@@ -42,11 +42,11 @@ def campaign_warnings(case: Case) -> Iterator[Notice]:
     """Those about the settings for runs, folds and weights."""
     settings, snapshots = case.settings, case.snapshots
     runs = runs_of(snapshots, settings)
-    for name in _PER_RUN:
-        if (given := len(getattr(settings, name))) > len(runs):
-            title = options_of(Settings)[name].title.lower()
-            text = f"There are {given} {title}, but the number of runs is {len(runs)}."
-            yield Notice("unused-setting", f"{text} The last have no effect.")
+    is_numbered = settings.exclude_runs or any(getattr(settings, name) for name in PER_RUN)
+    if is_numbered and any(each.code == "skipped-run" for each in snapshots.source.warnings):
+        listed = ", ".join(f"{k} is {name}" for k, name in enumerate(snapshots.run_names, start=1))
+        yield Notice("skipped-run", f"Runs are counted without those that were skipped: {listed}.")
+    yield from _short_run_warnings(case)
     for run, stated in zip(runs, snapshots.rates, strict=True):
         if run.rate and stated and not math.isclose(run.rate, stated, rel_tol=0.01):
             yield Notice(
@@ -67,9 +67,11 @@ def campaign_warnings(case: Case) -> Iterator[Notice]:
 
 def mixed_rate_warnings(case: Case) -> Iterator[Notice]:
     """For an estimator that depends on time."""
-    runs = [run for run in runs_of(case.snapshots, case.settings) if run.included and run.rate]
-    if runs and common_rate(run.rate for run in runs) is None:
-        slow, *_, fast = sorted(runs, key=lambda run: run.rate or 0.0)
+    runs = runs_of(case.snapshots, case.settings)
+    if not (known := [run for run in runs if run.included and run.rate]):
+        return
+    if (rate := common_rate(run.rate for run in known)) is None:
+        slow, *_, fast = sorted(known, key=lambda run: run.rate or 0.0)
         yield Notice(
             "mixed-rates",
             f"{slow.name} was recorded at {slow.rate:g} Hz and {fast.name} at {fast.rate:g} Hz. "
@@ -77,6 +79,28 @@ def mixed_rate_warnings(case: Case) -> Iterator[Notice]:
             "rig will not reach this error. Include only runs of one rate, or use ridge with no "
             "latency.",
         )
+        return
+    if unknown := [run.name for run in runs if run.included and not run.rate]:
+        text = f"No rate is known for {', '.join(unknown)}, so the others' {rate:g} Hz is assumed."
+        yield Notice("mixed-rates", text)
+    for run in runs:
+        if run.rate and common_rate([run.rate, rate]) is None:
+            yield Notice(
+                "mixed-rates",
+                f"The excluded run {run.name} was recorded at {run.rate:g} Hz, but the estimator "
+                f"is for {rate:g} Hz. That raises this run's error.",
+            )
+
+
+def _short_run_warnings(case: Case) -> Iterator[Notice]:
+    lengths = {number: len(run) for number, _, run in case.training.subset.by_run()}
+    for run in runs_of(case.snapshots, case.settings):
+        if 0 < lengths.get(run.number, 0) < min(_SHORT_RUN, max(lengths.values()) / 4):
+            yield Notice(
+                "short-run",
+                f"{run.name} has only {lengths[run.number]} of the snapshots. Its mean is mostly "
+                "fluctuation, so the error within runs is too high. Exclude it.",
+            )
 
 
 def sweep_hint(case: Case) -> Notice | None:

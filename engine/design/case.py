@@ -13,7 +13,6 @@ from engine.base.cache import Cache
 from engine.base.errors import DataError
 from engine.base.notices import Remedy
 from engine.base.progress import Progress, part, shares
-from engine.data.folds import RUN
 from engine.data.rig import Rig
 from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData
@@ -27,7 +26,7 @@ from engine.evaluation.spurious import spurious_size
 from engine.evaluation.trials import Trial
 from engine.pod.training import Training
 from engine.recommend import choose_hyperparameters
-from engine.recommend.search import MAX_MODES
+from engine.recommend.search import MAX_MODES, searches_once
 from engine.selection.constraints import Constraints
 from engine.selection.placement import Placement
 from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
@@ -38,8 +37,6 @@ Result = TypeVar("Result")
 
 # The fraction of the time on a fold that the search of `auto` takes. Only progress depends on it.
 _SEARCH_SHARE = 0.8
-# With this many snapshots, a search fits its few values to them too little to flatter the folds.
-_ENOUGH_FOR_ONE_SEARCH = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +101,7 @@ class Case:
     @property
     def searches_each_fold(self) -> bool:
         """Whether the folds repeat the search of `auto`. Otherwise they take its tuned values."""
-        # Neither a few signals nor a few runs average out the luck of one search.
-        is_few = bool(self.signals) or self.settings.fold_by == RUN
-        is_enough = len(self.training) >= _ENOUGH_FOR_ONE_SEARCH and not is_few
-        return self.settings.method == AUTO and not is_enough
+        return self.settings.method == AUTO and not searches_once(self.training, self.settings)
 
     def trial(self, progress: Progress) -> Trial:
         """The design on all snapshots. An impossible request is refused before any long work."""

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from engine.base.progress import Progress, part
+from engine.data.folds import RUN
 from engine.estimation import estimator_named
 from engine.estimation.time_resolution import is_time_resolved
 from engine.pod.training import Training
@@ -35,6 +36,8 @@ _MARGIN = 0.005
 # Which of many similar points a selector happens to take moves an error by up to this fraction.
 _SELECTION_LUCK = 0.03
 _PERFECT = 1e-6
+# With this many snapshots, a search fits its few values to them too little to flatter the folds.
+_ENOUGH_FOR_ONE_SEARCH = 1000
 
 
 def recommend(
@@ -68,6 +71,13 @@ def recommend(
     )
 
 
+def searches_once(training: Training, settings: Settings) -> bool:
+    """Whether the folds may take the tuned values of the search on all snapshots."""
+    # Neither a few signals nor a few runs average out the luck of one search.
+    is_few = training.target is not training.modal or settings.fold_by == RUN
+    return len(training) >= _ENOUGH_FOR_ONE_SEARCH and not is_few
+
+
 def _with_stated_values(candidate: Hyperparameters, settings: Settings) -> Hyperparameters:
     """The candidate, with the values that the settings state in place of its own."""
     stated: dict[str, Any] = {
@@ -98,6 +108,8 @@ class _Search:
         self._driven = training.subset.all_commands is not None
         """Then only the estimators that take commands may win, since feedback ruins the others."""
         self._has_modes = training.target is training.modal
+        # Folds that do not search again would not show a winner's luck.
+        self._tie_of_sensors = _SELECTION_LUCK if searches_once(training, settings) else _MARGIN
         self._max_modes = settings.modes or validation.modes
 
     def best(self, timed: bool) -> Hyperparameters:
@@ -176,9 +188,9 @@ class _Search:
             self._noise(replace(start, estimator="history", lags=_SELECTION_LAGS, fading=free))
             for start in starts
         ]
-        # Sensors chosen with lags are more likely to generalise, so the others must clearly win.
+        # In a tie, sensors chosen with lags are more likely to generalise.
         without, with_lags = tried
-        wins = _beats(self._error(without), self._error(with_lags), _SELECTION_LUCK)
+        wins = _beats(self._error(without), self._error(with_lags), self._tie_of_sensors)
         start = without if wins else with_lags
         plain = self._noise(self._climb(replace(start, lags=lags) for lags in _LAG_SETS))
         if not free:

@@ -1,5 +1,6 @@
 """`check`, and its result."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import SupportsFloat, Unpack
 
@@ -14,7 +15,7 @@ from fewpoint.api.keywords import require_known
 from fewpoint.api.layouts import Layout, engine_layout
 from fewpoint.api.targets import target_from
 from fewpoint.api.warning import in_python, naming_keywords, warn_user
-from fewpoint.options import snapshot_range, with_recording_rate
+from fewpoint.options import snapshot_range, with_given_rates
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ def check(
     *,
     snapshots: slice | range | str | None = None,
     recording_rate: SupportsFloat | None = None,
+    run_rates: Iterable[SupportsFloat | None] | None = None,
     memory: Memory | None = None,
     progress: Progress | None = None,
     **options: Unpack[TargetKeywords],
@@ -60,6 +62,7 @@ def check(
         snapshots: The snapshots to use, as a slice. The default is all.
         recording_rate: Snapshots per second. The default is what the files state, or else the
             rate of the layout's training snapshots.
+        run_rates: The same for each run.
         memory: The memory budget, as text such as "2GB" or in bytes. The default is that of `load`.
         progress: Called often with a `Step`. An exception that it raises stops the work.
         options: For a layout with a target, `predict` and its keywords, as in `design`.
@@ -68,12 +71,11 @@ def check(
     Raises:
         FewpointError: The data has another grid, other units or other components.
     """
-    require_known(
-        options, TargetKeywords, "check", "snapshots", "recording_rate", "memory", "progress"
-    )
+    rates = {"recording_rate": recording_rate, "run_rates": run_rates}
+    require_known(options, TargetKeywords, "check", "snapshots", *rates, "memory", "progress")
     checked_layout, report = engine_layout(layout), checked_progress(progress)
     measured, budget = unwrap(data, memory)
-    measured = with_recording_rate(measured, recording_rate)
+    measured = with_given_rates(measured, checked_layout, rates)
     timed = measured.assuming_rate(checked_layout.training_rate)
     target = target_from(options, timed, budget, report, checked_layout)
     if commands := commands_of(options, timed, checked_layout, report, budget):

@@ -33,7 +33,7 @@ def study_for(
         blank = (name for name, each in options_of(Settings).items() if each.default is None)
         stated: dict[str, Any] = {name: None for name in blank if options.get(name, ...) is None}
         base = replace(refit_settings(earlier, snapshots, new_rate), **stated)
-        warn_user(tuple(_kept_despite_none(base, options)))
+        warn_user((*_kept_despite_none(base, options), *_lost_exclusions(earlier, base, options)))
     if options.get("predict") is not None and not (earlier and earlier.target):
         base = settings_for_target(base)
     settings = settings_from(options, base)
@@ -56,3 +56,9 @@ def _kept_despite_none(base: Settings, options: Mapping[str, Any]) -> Iterator[N
             if is_none and getattr(values, name) != option.default:
                 text = f"{keyword}=None keeps the layout's value. Give a value to change it."
                 yield Notice("unused-setting", text)
+
+
+def _lost_exclusions(earlier: Layout, base: Settings, options: Mapping[str, Any]) -> list[Notice]:
+    is_lost = len(base.exclude_runs) < len(earlier.settings.exclude_runs)
+    text = "The layout excluded a run that this data does not have, or has under another name."
+    return [Notice("unused-setting", text)] * (is_lost and options.get("exclude_runs") is None)

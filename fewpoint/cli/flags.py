@@ -114,7 +114,7 @@ def _whole_numbers(text: str) -> list[int]:
     try:
         return [int(word) for word in text.lower().replace("x", ",").replace(",", " ").split()]
     except ValueError:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a list such as 0,1,2,4") from None
+        raise argparse.ArgumentTypeError(f"'{text}' is not a list of whole numbers") from None
 
 
 def _numbers(text: str) -> list[float | None]:

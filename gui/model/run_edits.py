@@ -1,24 +1,21 @@
 """Edits of the settings that have an entry for each run. Runs count from 1."""
 
 from dataclasses import replace
-from typing import Any
 
 from engine.base.errors import SettingsError
 from engine.base.options import Stage
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import EVERY, SnapshotRange
-from engine.settings.runs import of_run
+from engine.settings.runs import PER_RUN, of_run, with_entries
 from engine.settings.settings import Settings
-
-_NOT_GIVEN = {"run_names": "", "conditions": None, "run_rates": None}
 
 
 def with_entry(settings: Settings, name: str, number: int, value: str | float | None) -> Settings:
     """With one run's entry in `run_names`, `conditions` or `run_rates`. None clears it."""
-    blank = _NOT_GIVEN[name]
+    blank = PER_RUN[name]
     entries = [*getattr(settings, name), *[blank] * number]
     entries[number - 1] = blank if value is None else value
-    return _with_entries(settings, name, entries)
+    return with_entries(settings, name, entries)
 
 
 def including(settings: Settings, snapshots: Snapshots, number: int, included: bool) -> Settings:
@@ -31,9 +28,9 @@ def including(settings: Settings, snapshots: Snapshots, number: int, included: b
 def without_run(settings: Settings, snapshots: Snapshots, number: int) -> Settings:
     """For these snapshots less one run. What was said of the other runs stays with them."""
     excluded = including(settings, snapshots, number, False).exclude_runs
-    for name in _NOT_GIVEN:
+    for name in PER_RUN:
         entries = getattr(settings, name)
-        settings = _with_entries(settings, name, [*entries[: number - 1], *entries[number:]])
+        settings = with_entries(settings, name, [*entries[: number - 1], *entries[number:]])
     if len(snapshots.run_lengths) == 2 and (rate := of_run(settings.run_rates, 1)):
         # A single run has no table, so its rate must be where the user can see it.
         settings = replace(settings, recording_rate=rate, run_rates=())
@@ -54,13 +51,6 @@ def with_runs_of(settings: Settings, other: Settings) -> Settings:
     """With all that the other settings say of runs by their numbers."""
     labelled = with_labels_of(settings, other)
     return replace(labelled, exclude_runs=other.exclude_runs, run_rates=other.run_rates)
-
-
-def _with_entries(settings: Settings, name: str, entries: list[Any]) -> Settings:
-    while entries and entries[-1] == _NOT_GIVEN[name]:
-        entries.pop()
-    changes: dict[str, Any] = {name: tuple(entries)}
-    return replace(settings, **changes)
 
 
 def _range_without(chosen: SnapshotRange, count: int, removed: range) -> SnapshotRange:

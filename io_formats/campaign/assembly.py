@@ -17,7 +17,7 @@ from io_formats.campaign.copying import STAGE, Copied, Copier, Sink, ends_with_i
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.masks import read_mask
 from io_formats.campaign.names.order import frame_numbers, order_warnings, times_in
-from io_formats.campaign.runs import GridTooSmall, Run, on_plane_of, skipped, values_of
+from io_formats.campaign.runs import GridTooSmall, Run, on_plane_of, skipped_run, values_of
 from io_formats.campaign.screening import Screened, screen
 from io_formats.common.errors import FileError
 from io_formats.common.notes import Notes
@@ -51,7 +51,7 @@ class Assembly:
         except GridTooSmall as too_small:
             self.reference = self.reference.changed(plane=too_small.plane)
         except FileError as error:
-            self.finder.notes.extend([skipped(error, self.finder.options)])
+            self.finder.notes.extend([skipped_run(error, self.finder.options)])
             return False
         # If the first run does not state a unit, the next run that does gives it.
         own, other = self.reference.recording, run.recording

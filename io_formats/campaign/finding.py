@@ -30,7 +30,7 @@ from io_formats.campaign.names.neighbours import components_named, neighbours_of
 from io_formats.campaign.names.order import distinct_names, natural_order
 from io_formats.campaign.names.patterns import groups_by_name, pattern_of, wildcard
 from io_formats.campaign.names.side_files import NO_SIDE_FILES, SideFiles, find_side_files
-from io_formats.campaign.runs import OpenedFile, Run, skipped, with_components_joined
+from io_formats.campaign.runs import OpenedFile, Run, skipped_run, with_components_joined
 from io_formats.campaign.selection import select
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions, option_named
@@ -240,7 +240,7 @@ class Finder:
                 opened = reference if path == reference.path else self._open(cache, path)
                 runs.append(Run(path.name, [(path,)], opened))
             except FileError as error:
-                self.notes.extend([skipped(error, self.options)])
+                self.notes.extend([skipped_run(error, self.options)])
         if len(runs) > 2 and not (reference.recording.plane.grid or self.options.axes):
             self.notes.add(
                 "assumed-axes",

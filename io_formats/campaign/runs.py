@@ -114,6 +114,11 @@ def skipped(error: FileError, options: ImportOptions, name: str | None = None) -
     return Notice("skipped", f"Skipped {name or error.path.name}, which {error.cause}")
 
 
+def skipped_run(error: FileError, options: ImportOptions) -> Notice:
+    """The same for a whole run. Its own code tells that the later runs have moved up."""
+    return Notice("skipped-run", skipped(error, options))
+
+
 def on_plane_of(reference: OpenedFile, other: OpenedFile) -> Values:
     """The values of `other` on the reference's points. Raises `FileError` if the files differ."""
     own, theirs, name = reference.recording, other.recording, reference.path.name

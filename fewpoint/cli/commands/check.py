@@ -33,7 +33,7 @@ from fewpoint.options import (
     snapshot_range,
     stated_rig,
     target_input_from,
-    with_recording_rate,
+    with_given_rates,
 )
 from fewpoint.rigs import ready_for_images
 from io_formats.campaign.loading import load
@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("layout", metavar="LAYOUT", help="an exported .json, .h5 or .mat")
     add("--json", action="store_true", help="print JSON")
     add_output_argument(parser, FIELD_WRITERS)
-    add_setting_flags(parser, "snapshots", "recording_rate")
+    add_setting_flags(parser, "snapshots", "recording_rate", "run_rates")
     purpose = "take the readings from the snapshots' particle images, as the rig will"
     add("--images", nargs="+", metavar="IMAGES", help=f"{purpose}: {IMAGES_HELP}")
     add_pairing_argument(parser)
@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     peak_options, memory = replay_options_from(vars(arguments)), arguments.memory
     layout = read_layout(arguments.layout)
     snapshots = load(arguments.inputs, options, progress, memory)
-    snapshots = with_recording_rate(snapshots, arguments.recording_rate)
+    snapshots = with_given_rates(snapshots, layout, vars(arguments))
     timed, target = snapshots.assuming_rate(arguments.frame_rate or layout.training_rate), None
     if commands := command_input_from(vars(arguments)):
         read = load_commands(commands.for_layout(layout), timed, progress, memory)

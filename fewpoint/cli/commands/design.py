@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Iterator
 
 from engine.base.progress import Progress
-from engine.evaluation.quality import RunError
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
@@ -27,6 +26,7 @@ from resources.wording import (
     plant_facts,
     printable,
     quality_sentences,
+    run_facts,
     score_facts,
     signal_facts,
     target_facts,
@@ -118,20 +118,7 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         yield "Cross-validated", format_value(quality.cv_error, quality.cv_error_std) + beside
     yield from signal_facts(quality.signal_errors, "  ")
     yield from score_facts(quality.scores)
-    for run in quality.run_errors:
-        yield "  Run", _describe_run(run, layout.settings.condition_name)
+    yield from run_facts(layout, "  ")
     if imperfect := imperfect_errors(quality):
         yield "Real readings", imperfect
     yield from plant_facts(layout)
-
-
-def _describe_run(run: RunError, condition_name: str | None) -> str:
-    name, unseen = run.name, format_value(run.cv_error)
-    if run.condition is not None:
-        name += f" ({condition_name or 'condition'} {run.condition:g})"
-    errors = f"training {format_value(run.training_error)}, cross-validated {unseen}"
-    if not run.included:
-        errors = f"excluded, error {unseen}"
-    if run.cv_error_within_run is not None:
-        errors += f", within the run {format_value(run.cv_error_within_run)}"
-    return f"{printable(name)}: {errors}"

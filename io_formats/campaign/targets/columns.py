@@ -44,6 +44,10 @@ class SignalColumn:
         return np.where(np.isfinite(values), values, np.nan)
 
     @property
+    def varies(self) -> bool:
+        return len(np.unique(self.values[~np.isnan(self.values)])) > 1
+
+    @property
     def second(self) -> float | None:
         """For a column that orders the rows, its unit in seconds. None if it only counts them."""
         if self.label.unit:
@@ -113,8 +117,12 @@ def signal_table(
     names: Sequence[str],
     keep_fill_values: bool,
     keep_constant: bool = False,
+    is_one_run: bool = False,
 ) -> SignalTable:
-    """The columns with these names. With no names, all that vary and do not order the rows."""
+    """The columns with these names. With no names, all that vary and do not order the rows.
+
+    In the table of one run among several, nothing need vary: it may hold only that run's speed.
+    """
     columns = _with_distinct_names(columns)
     several = len(columns) > 1
     ordering = [one for k, one in enumerate(columns) if orders_rows(one, several and k == 0)]
@@ -123,6 +131,7 @@ def signal_table(
         chosen = list(dict.fromkeys(one for name in names for one in _named(path, columns, name)))
     else:
         chosen = [one for one in columns if one not in ordering]
+        keep_constant |= is_one_run and not any(one.varies for one in chosen)
         chosen = chosen if keep_constant and chosen else _varying(path, chosen, notes)
         if any(not column.is_named for column in ordering):
             notes.add(
@@ -172,7 +181,7 @@ def _named(path: Path, columns: Sequence[SignalColumn], name: str) -> list[Signa
 
 
 def _varying(path: Path, columns: Sequence[SignalColumn], notes: Notes) -> list[SignalColumn]:
-    varying = [one for one in columns if len(np.unique(one.values[~np.isnan(one.values)])) > 1]
+    varying = [one for one in columns if one.varies]
     if not varying:
         raise FileError(path, "holds no signal that varies. A time or a frame is not a signal.")
     if left := [f"'{one.label.name}'" for one in columns if one not in varying]:

@@ -122,7 +122,7 @@ def read_tables(
         expected = lengths[index] if len(paths) == len(lengths) else len(snapshots)
         if (columns := signal_columns(context, target, expected)) is None:
             return []
-        table = signal_table(path, columns, target.variables, keeps, keep_constant)
+        table = signal_table(path, columns, target.variables, keeps, keep_constant, len(paths) > 1)
         tables.append(replace(table, notes=(*context.notes, *table.notes)))
         target = replace(target, kind=SIGNALS)
     return tables

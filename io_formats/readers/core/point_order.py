@@ -1,12 +1,13 @@
 """Making a plane from a list of coordinates: a grid if they form one, else scattered points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from engine.base.arrays import Floats, Indices
 from engine.data.plane import Plane
+from engine.data.weights import refined_sizes
 
 # Coordinates within this fraction of a step are the same grid line, with rounding errors.
 _JITTER = 0.05
@@ -128,7 +129,9 @@ def _grid_with_holes(xs: Floats, columns: Indices, ys: Floats, rows: Indices) ->
     neighbours = min((present[1:] & present[:-1]).sum(), (present[:, 1:] & present[:, :-1]).sum())
     if neighbours < 0.4 * present.sum() or present.sum() < 0.9 * len(rows):
         return None
-    return PointOrder(Plane.from_axes(xs, ys), rows * len(xs) + columns)
+    plane = Plane.from_axes(xs, ys)
+    sizes = refined_sizes(xs, ys, present, plane.tolerance)
+    return PointOrder(replace(plane, sizes=sizes), rows * len(xs) + columns)
 
 
 def even_axis(lines: Floats) -> tuple[Floats, Indices] | None:

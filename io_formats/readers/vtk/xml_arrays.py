@@ -70,7 +70,9 @@ class XmlFile:
         """An array's bytes. They follow their size or, if compressed, a table of their blocks."""
         width = self._size_type.itemsize
         if not (compressor := self.root.get("compressor")):
-            return self._part(stored, width, self._sizes(stored, 1)[0])
+            size, held = self._sizes(stored, 1)[0], len(stored) - width
+            # Some versions of OpenFOAM multiply the size by that of an item twice.
+            return self._part(stored, width, held if size in (4 * held, 8 * held) else size)
         if compressor not in UNPACKERS:
             raise self.context.error(f"is compressed by {compressor[:40]}. Save it with zlib.")
         count, usual, last, *packed = self._sizes(stored, 3 + self._sizes(stored, 1)[0])

@@ -155,3 +155,30 @@ def test_sizes_survive_the_cache_a_conversion_and_a_run_without_cells(tmp_path, 
     assert_weighed(load([tmp_path / "data.h5"]))
     monkeypatch.delattr(Copier, "copy")
     assert_weighed(load(runs, options))
+
+
+@pytest.mark.parametrize("steps", [(2, 2), (4, 4), (3, 1)])
+@pytest.mark.parametrize("kind", ["npz", "csv"])
+def test_the_nodes_of_a_locally_refined_grid_have_areas_with_no_cells(tmp_path, kind, steps):
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(61.0), np.arange(41.0)))
+    listed = ((x % steps[0] == 0) & (y % steps[1] == 0)) | ((x >= 12) & (x <= 36) & (y <= 24))
+    weights = listed_plane(tmp_path, kind, x[listed], y[listed]).weights.reshape(41, 61)
+    assert (weights[12, 24], weights[32, 48]) == pytest.approx((1, np.prod(steps)), rel=0.01)
+    assert weights.sum() == pytest.approx(60 * 40, rel=0.02)
+
+
+@pytest.mark.parametrize("fraction", [0.05, 0.3, 0.55])
+def test_absent_vectors_are_no_coarse_mesh(tmp_path, fraction):
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(61.0), np.arange(41.0)))
+    listed = (np.random.default_rng(0).random(len(x)) > fraction) & (np.hypot(x - 30, y - 20) > 8)
+    plane = listed_plane(tmp_path, "npz", x[listed], y[listed])
+    assert plane.grid and plane.weights is None
+
+
+def listed_plane(folder, kind, x, y):
+    u = np.random.default_rng(0).normal(size=(3, len(x)))
+    if kind == "npz":
+        np.savez(folder / "nodes.npz", x=x, y=y, u=u)
+    for k, row in enumerate(u if kind == "csv" else ()):
+        np.savetxt(folder / f"f{k}.csv", np.c_[x, y, row], "%g", ",", header="x,y,u", comments="")
+    return load([folder]).plane

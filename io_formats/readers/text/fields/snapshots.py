@@ -129,6 +129,7 @@ def _plane(
     cache, channels = columns.context.series_cache, _channels(columns, roles, len(bare), slots)
     stated = columns.unit_of(roles.axes.columns), columns.conventions.y_down, channels
     known: Plane | None = cache.get("plane")
+    sizes = bare.sizes if sizes is None else sizes
     if (
         known
         and known.points is bare.points
