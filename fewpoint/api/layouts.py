@@ -269,7 +269,7 @@ class Layout:
 
         Args:
             paths: One or more files. The ending gives the format, as with `fewpoint design -o`:
-                .json, .h5, .mat, .csv, .h, a figure, a mask or a report.
+                .json, .h5, .mat, .csv, .h, .fmu, a figure, a mask or a report.
 
         Raises:
             FewpointError: A file cannot be written, or `load` or `design` has read it.

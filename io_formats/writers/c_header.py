@@ -50,13 +50,17 @@ _NO_LIBRARY = "This code allocates no memory, and fewpoint_update calls no libra
 
 
 def write_c_header(layout: Layout, path: Path) -> None:
+    path.write_bytes(c_header(layout))
+
+
+def c_header(layout: Layout) -> bytes:
     camera = interrogation(layout)
     data = c_data(layout)
     # Unique per layout, so that including two is a compile error and none is ignored.
     guard = f"FEWPOINT_LAYOUT_{hashlib.sha256(data.encode()).hexdigest()[:8].upper()}_H"
     sources = _sources(layout, camera) | {_DATA_FILE: data}
     opening = [_first_comment(layout, camera), f"#ifndef {guard}\n#define {guard}"]
-    path.write_bytes("\n\n".join([*opening, *sources.values(), "#endif\n"]).encode("ascii"))
+    return "\n\n".join([*opening, *sources.values(), "#endif\n"]).encode("ascii")
 
 
 def _sources(layout: Layout, camera: Interrogation) -> dict[str, str]:

@@ -17,6 +17,7 @@ from io_formats.writers.array_files import write_layout_hdf5, write_layout_matla
 from io_formats.writers.c_header import write_c_header
 from io_formats.writers.comparison import write_comparison_json, write_comparison_table
 from io_formats.writers.fields import is_reconstruction, write_fields_hdf5
+from io_formats.writers.fmu import is_fmu, write_fmu
 from io_formats.writers.mask import write_mask
 from io_formats.writers.sensor_table import write_sensor_table
 from io_formats.writers.writer import Writer
@@ -79,6 +80,7 @@ WRITERS: dict[str, Writer[Layout]] = {
     ".h": Writer(
         "C header", "The loop from image pair to estimate.", write_c_header, _starting(rb"/\*")
     ),
+    ".fmu": Writer("FMI unit", "A block for Simulink, dSPACE and others.", write_fmu, is_fmu),
     ".report.pdf": Writer("Report", "One page for the test plan.", _write_report),
     **{
         f".{kind}": Writer(

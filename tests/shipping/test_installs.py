@@ -53,8 +53,9 @@ def test_without_a_display_it_says_what_to_do(installed, tmp_path):
     assert "display" in installed.run("example", cwd=tmp_path, window=True, status=2).stderr
 
 
-def test_the_manual_the_schema_and_the_c_example_are_shipped(installed):
-    for name in ("first-layout.md", "workbench.png", "layout.schema.json", "c_runtime/example.c"):
+def test_the_manual_the_schema_and_the_c_sources_are_shipped(installed):
+    sources = "c_runtime/example.c", "c_runtime/fmu.c"
+    for name in ("first-layout.md", "workbench.png", "layout.schema.json", *sources):
         assert any(installed.folder.rglob(name)), name
 
 
