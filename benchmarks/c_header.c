@@ -12,6 +12,9 @@ int process(const void *first, const void *second, int pixel_bytes)
         fewpoint_process_u8(&state, first, second, FEWPOINT_IMAGE_WIDTH);
     else
         fewpoint_process_u16(&state, first, second, FEWPOINT_IMAGE_WIDTH);
+#ifdef FEWPOINT_COMMANDS
+    fewpoint_set_commands(&state, fewpoint_command_mean);
+#endif
     for (int i = 0; i < FEWPOINT_SENSORS; ++i)
         failed += state.peaks[i].status != FEWPOINT_PEAK_VALID;
     return failed;

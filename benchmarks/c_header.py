@@ -21,9 +21,11 @@ from scipy.signal import lfilter
 
 from benchmarks.inputs import scratch, unpacked
 from engine.base.arrays import Floats
+from engine.data.commands import Commands
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
+from engine.data.source import Signal
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from engine.sppiv.correlation import Correlator, Image
@@ -49,19 +51,23 @@ class Case:
     failing: int = 0
     """Windows that are made blank. As many more get a spurious vector, for the gate to reject."""
     window: int = 32
+    commands: int = 0
 
     def __str__(self) -> str:
         parts = [f"±{self.radius}", f"{self.bits} bits", f"`{self.flags}`"]
         parts += [f"windows of {self.window}"] * (self.window != Case.window)
         parts += [f"{self.modes} modes"] * (self.modes != Case.modes)
         parts += [f"{2 * self.failing} windows spoiled"] * (self.failing > 0)
+        parts += [f"{self.commands} commands"] * (self.commands > 0)
         return ", ".join(parts)
 
 
 CASES = [
     *(Case(8, flags, bits) for flags in (_NATIVE, "-O2") for bits in (8, 16)),
     *(Case(16, _NATIVE, bits) for bits in (8, 16)),
+    Case(8, _NATIVE, 16, commands=2),
     Case(8, _NATIVE, 16, modes=200),
+    Case(8, _NATIVE, 16, modes=200, commands=2),
     Case(8, _NATIVE, 16, modes=200, failing=4),
     Case(16, "-O2", 16),
     Case(8, "-O2 -DFEWPOINT_PORTABLE", 16),
@@ -86,7 +92,7 @@ def main() -> None:
 
 
 def _measure(case: Case, folder: Path) -> list[str]:
-    layout = _layout(folder, case.window, case.radius, case.modes)
+    layout = _layout(folder, case.window, case.radius, case.modes, case.commands)
     pairs = _spoiled(_pairs(folder, case.bits), layout, case.failing)
     library = _library(layout, case.flags)
     addresses = [(a.ctypes.data, b.ctypes.data, a.itemsize) for a, b in pairs]
@@ -156,7 +162,7 @@ def _pairs(folder: Path, bits: int) -> list[Pair]:
 
 
 @cache
-def _layout(folder: Path, window: int, radius: int, modes: int) -> Layout:
+def _layout(folder: Path, window: int, radius: int, modes: int, commands: int) -> Layout:
     """A gated `history` layout whose searches are ±radius about each window's usual shift.
 
     The run is too short for 200 modes, so the training flow is synthetic noise about those shifts.
@@ -172,6 +178,10 @@ def _layout(folder: Path, window: int, radius: int, modes: int) -> Layout:
     noise = np.random.default_rng(0).normal(size=(1000, *shifts.shape))
     values = shifts + 0.1 * lfilter([1.0], [1.0, -0.95], noise, axis=0)
     snapshots = Snapshots(values, plane, ("u", "v"), "px/frame", rig=rig)
+    if commands:
+        names = tuple(Signal(f"c{k}") for k in range(commands))
+        issued = np.random.default_rng(1).normal(size=(len(values), commands))
+        snapshots = snapshots.with_commands(Commands(issued, names))
     settings = Settings(_SENSORS, modes, "qd", "history", folds=0, lags=_LAGS)
     layout = Study(snapshots).design(settings)
     # A search reaches 3 pixels beyond the range of the readings.

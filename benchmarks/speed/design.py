@@ -1,4 +1,4 @@
-"""Whole `design` commands: a plain one beside pysensors, and what gaps and `auto` cost."""
+"""Whole `design` commands: a plain one beside pysensors, and what gaps, `auto` and commands cost."""
 
 import os
 import sys
@@ -24,6 +24,7 @@ _WORK = {
     "auto": (False, "auto", 6),
     "auto with 3 % gaps": (True, "auto", 12),
 }
+_WITH_COMMANDS = "--estimator kalman", "--method regression --estimator history", "--method auto"
 _PYSENSORS_SCRIPT = """
 import sys, numpy, pysensors
 snapshots = numpy.load(sys.argv[1])
@@ -46,6 +47,18 @@ def measure(data: Path | None) -> Iterator[Row]:
     for work, (seconds, peak) in best.items():
         peer = None if work == _DEFAULT else best[_DEFAULT][0]
         yield Row(work, seconds, peer, "the default design", peak=peak, limit=_WORK[work][2])
+    for options in _WITH_COMMANDS:
+        yield _with_commands(files[False], options.split())
+
+
+def _with_commands(jet: Path, options: list[str]) -> Row:
+    """The jet had no actuator, so these two commands are random."""
+    commands = np.random.default_rng(0).normal(size=(1000, 2))
+    np.savetxt(table := scratch() / "c.csv", commands, delimiter=",", header="a,b", comments="")
+    design = "design", jet, "--sensors", "20", *options, "-o", scratch() / "layout.json"
+    without = partial(run_as_installed, *FEWPOINT, *design)
+    ours, peer = best_times(partial(without, "--commands", table), without)
+    return Row(f"{' '.join(options)} with commands", ours, peer, "the same without", limit=1.3)
 
 
 def _plain_design() -> Row:
