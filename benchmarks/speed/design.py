@@ -1,4 +1,4 @@
-"""Whole `design` commands: a plain one beside pysensors, and what gaps, `auto` and commands cost."""
+"""Whole `design` commands: one beside pysensors, and what gaps, `auto` and commands cost."""
 
 import os
 import sys
@@ -55,7 +55,7 @@ def _with_commands(jet: Path, options: list[str]) -> Row:
     """The jet had no actuator, so these two commands are random."""
     commands = np.random.default_rng(0).normal(size=(1000, 2))
     np.savetxt(table := scratch() / "c.csv", commands, delimiter=",", header="a,b", comments="")
-    design = "design", jet, "--sensors", "20", *options, "-o", scratch() / "layout.json"
+    design = ["design", str(jet), "--sensors", "20", *options, "-o", str(scratch() / "layout.json")]
     without = partial(run_as_installed, *FEWPOINT, *design)
     ours, peer = best_times(partial(without, "--commands", table), without)
     return Row(f"{' '.join(options)} with commands", ours, peer, "the same without", limit=1.3)

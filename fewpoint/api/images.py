@@ -82,7 +82,7 @@ def replay(
     position_unit: str | None = None,
     value_unit: str | None = None,
     progress: Progress | None = None,
-    **commands: Unpack[CommandKeywords],
+    **options: Unpack[CommandKeywords],
 ) -> Replay:
     """Run a layout on particle images, as the rig will.
 
@@ -100,16 +100,16 @@ def replay(
     """
     units = import_options_from({"position_unit": position_unit, "value_unit": value_unit})
     ready = ready_for_images(engine_layout(layout), Rig(), units.position_unit, units.value_unit)
-    options = {
+    given = {
         "pairing": checked(str, pairing, "pairing"),
         "snapshots": snapshots,
         "extra_search": extra_search,
         "least_ratio": least_ratio,
         "least_height": least_height,
     }
-    require_known(commands, CommandKeywords, "replay", *options, "position_unit", "value_unit")
-    read, report = partial(commands_of, commands, layout=ready), checked_progress(progress)
-    _, result = replay_images(ready, checked_paths([images]), options, read, report)
+    require_known(options, CommandKeywords, "replay", *given, "position_unit", "value_unit")
+    read, report = partial(commands_of, options, layout=ready), checked_progress(progress)
+    _, result = replay_images(ready, checked_paths([images]), given, read, report)
     warn_user(result.warnings)
     readings = result.readings.reshape(len(result.readings), len(ready.sensors), -1)
     return Replay(result.amplitudes, readings, result.usable, in_python(result.warnings))

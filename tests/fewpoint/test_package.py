@@ -14,7 +14,7 @@ import engine
 import fewpoint
 import io_formats
 from engine.base.notices import Remedy
-from fewpoint.api.keyword_types import DesignKeywords, ImportKeywords
+from fewpoint.api.keyword_types import CommandKeywords, DesignKeywords, ImportKeywords
 from fewpoint.cli.commands import convert, design
 from io_formats.common.import_errors import Question
 from tests.conftest import ROOT
@@ -39,12 +39,14 @@ def test_the_public_names_are_exactly_these():
     assert dir(fewpoint) == fewpoint.__all__ and not hasattr(fewpoint, "Study")
     assert public(fewpoint.Data) == "components points warnings"
     assert public(fewpoint.Layout) == (
-        "arrays components cv_error cv_error_late cv_error_spurious estimate estimated gated "
-        "hyperparameters points positions readings refit save signal_errors training_error "
-        "usable warnings with_rig"
+        "arrays commands components cv_error cv_error_by_area cv_error_late cv_error_spurious "
+        "cv_error_within_runs estimate estimated gated hyperparameters plant_errors points "
+        "positions readings refit run_errors save signal_errors training_error usable warnings "
+        "with_rig"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
-        "error snapshots projection_error failed_readings warnings signal_errors usable_frames"
+        "error snapshots projection_error failed_readings warnings signal_errors usable_frames "
+        "error_by_area error_within_runs"
     )
     assert all(getattr(fewpoint, name) is getattr(engine, name) for name in engine.__all__)
 
@@ -53,6 +55,7 @@ def test_every_parameter_is_documented():
     members = [getattr(fewpoint, name) for name in fewpoint.__all__]
     members += [getattr(fewpoint.Layout, name) for name in public(fewpoint.Layout).split()]
     tables = {fewpoint.load: ImportKeywords, fewpoint.design: DesignKeywords}
+    tables[fewpoint.replay] = CommandKeywords
     for function in filter(inspect.isfunction, members):
         names = inspect.signature(function).parameters.keys() - {"self"}
         if function in tables:

@@ -59,7 +59,7 @@ def test_the_design_goes_on_from_it_even_after_a_cancel(planned):
     with pytest.raises(Cancelled):
         study.design(SETTINGS, cancel_in_the_folds)
     study.design(SETTINGS)
-    assert [snapshots for snapshots, _ in planned] == [60, 30, 30]
+    assert [snapshots for snapshots, _ in planned] == [60]
 
 
 def test_it_does_not_keep_earlier_training_snapshots_in_memory(planned):

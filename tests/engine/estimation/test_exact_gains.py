@@ -16,6 +16,7 @@ from engine.settings.hyperparameters import Hyperparameters
 from tests.engine.flows import decaying, snapshots_of, waves
 from tests.engine.noise_aware import centred, ridge_gains, training_of, with_history
 from tests.made_layouts import made_layout
+from engine.estimation.dynamics import dynamics
 
 VALUES = 7 * waves(60, 8, 6, noise=0.1).values
 SENSORS, MODES = np.array([40, 3, 21]), 4
@@ -64,7 +65,7 @@ def test_the_kalman_filter_is_that_of_the_fitted_model(noise):
 
 def test_the_model_of_a_growing_flow_neither_grows_nor_decays():
     values = 1.2 ** np.arange(30)[:, None, None] * VALUES[:1]
-    transition, _ = kalman.dynamics(training_of(snapshots_of(values)), 1, silent)
+    transition = dynamics(training_of(snapshots_of(values)), 1, silent).transition
     assert transition.item() == pytest.approx(1)
 
 

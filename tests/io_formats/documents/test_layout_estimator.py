@@ -19,7 +19,7 @@ def estimator_arrays(estimator):
 def read_with(name, value):
     arrays = estimator_arrays(GATED_FORECAST)
     arrays[name] = np.r_[arrays[name][:-1], value]
-    return read_estimator("history", {"gate": True}, arrays, 5, 3, 2)
+    return read_estimator("history", {"gate": True}, arrays, 5, 3, 2, 0)
 
 
 @pytest.mark.parametrize("name", ["gate_limits", "gate_typical_distance", "gate_prediction_limits"])
@@ -31,7 +31,7 @@ def test_a_small_value_is_read_and_zero_is_refused(name):
 
 def test_the_longest_latency_is_read_and_one_outside_the_range_is_refused():
     arrays = estimator_arrays(GATED_FORECAST)
-    assert read_estimator("history", {"latency": MAX_LAG}, arrays, 5, 3, 2).latency == MAX_LAG
+    assert read_estimator("history", {"latency": MAX_LAG}, arrays, 5, 3, 2, 0).latency == MAX_LAG
     for latency in (-1, MAX_LAG + 1):
         with pytest.raises(DocumentError):
-            read_estimator("history", {"latency": latency}, arrays, 5, 3, 2)
+            read_estimator("history", {"latency": latency}, arrays, 5, 3, 2, 0)

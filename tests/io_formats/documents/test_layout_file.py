@@ -112,6 +112,7 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
     }
     added = {(part, name) for part, names in later.items() for name in names.split()}
     assert optional == {
+        ("quality", "plant_errors"),
         ("hyperparameters",),
         ("notices",),
         ("input", "notices"),

@@ -241,6 +241,7 @@ def assert_description(document):
             "cv_error_unsquared": 0.58,
             "paper_cv_error": 0.77,
             "run_errors": [],
+            "plant_errors": [],
             "failure_errors": hand.FAILURE_ERRORS,
             "folds": 4,
             "cv_error_spurious": 0.38,
