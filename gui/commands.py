@@ -10,7 +10,7 @@ from engine.settings.settings import Zones
 from gui.model.session import Session
 from gui.support import theme
 from gui.support.text import plain_tip
-from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.loading import ACTUATED_EXAMPLE, EXAMPLE, is_example
 
 Key = QKeySequence.StandardKey
 
@@ -27,6 +27,7 @@ class Commands:
         self._add_design()
         self._add_design_files()
         self._add_targets()
+        self._add_actuators()
         self._add_viewing()
         session.designer.changed.connect(self._enable)
         session.editor.selection_changed.connect(self._enable)
@@ -37,6 +38,8 @@ class Commands:
         self.open_folder = add("Open &folder…", "Ctrl+Shift+O", icon="folder")
         self.open_files = add("&Open files…", Key.Open, icon="open")
         self.open_example = add("Open the e&xample", icon="example")
+        tip = "A synthetic shear layer with a jet, and the jet's commands."
+        self.open_actuated = add("Open the actua&ted example", tip=tip, icon="example")
         tip = "Add another flow condition on the same grid. One layout then serves every run."
         self.add_run_folder = add("Add a run from a &folder…", when=self._has_files, tip=tip)
         self.add_run_files = add("&Add runs from files…", when=self._has_files, tip=tip)
@@ -177,6 +180,18 @@ class Commands:
         )
         self.locate_target = add("&Locate the target…", when=lambda: document.target and not data())
 
+    def _add_actuators(self) -> None:
+        add, data, document = self._add, self._has_data, self._document
+        self.remove_commands = add("&No commands", when=lambda: document.commands)
+        self.choose_commands = add("Commands from a &table…", when=data)
+        self.example_commands = add(
+            "The &example's commands",
+            when=lambda: data() and document.inputs == (ACTUATED_EXAMPLE,),
+        )
+        self.locate_commands = add(
+            "&Locate the commands…", when=lambda: document.commands and not data()
+        )
+
     def _add_viewing(self) -> None:
         add, work = self._add, self._has_work
         titles = ("Data", "Modes", "Sensors", "Export")
@@ -218,7 +233,7 @@ class Commands:
         return self._document.data is not None
 
     def _has_files(self) -> bool:
-        return self._has_data() and self._document.inputs != (EXAMPLE,)
+        return self._has_data() and not is_example(self._document.inputs)
 
     def _has_layout(self) -> bool:
         return not self._document.stale

@@ -23,7 +23,8 @@ class Menus:
         self._close = c.close
         self._file = _fill(
             bar.addMenu("&File"),
-            [c.open_folder, c.open_files, self._recent.menuAction(), c.open_example],
+            [c.open_folder, c.open_files, self._recent.menuAction()],
+            [c.open_example, c.open_actuated],
             [c.save, c.save_as],
             [c.export, c.export_comparison],
             [c.close, c.quit],
@@ -38,9 +39,10 @@ class Menus:
             [c.predict_own, c.predict_signals, c.predict_field, c.predict_example],
             [c.target_options, c.locate_target],
         )
+        actuators = [c.remove_commands, c.choose_commands, c.example_commands], [c.locate_commands]
         _fill(
             bar.addMenu("&Data"),
-            [_submenu("&Estimate", bar, *targets)],
+            [_submenu("&Estimate", bar, *targets), _submenu("&Commands", bar, *actuators)],
             [c.add_run_folder, c.add_run_files],
             [c.import_options, c.edit_rate, c.reload],
             [c.locate_folder, c.locate_files],

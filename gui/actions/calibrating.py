@@ -53,8 +53,8 @@ class Calibrating:
     def check(self, folder: bool) -> None:
         data, layout = self._document.data, self._document.layout
         assert data is not None and layout is not None, "the command should be disabled"
-        if obstacles := interrogation(layout).image_obstacles:
-            text = " ".join(obstacles)
+        obstacles = self._document.lack_of_commands, *interrogation(layout).image_obstacles
+        if text := " ".join(filter(None, obstacles)):
             show_error(self._window, "Cannot check on images", text)
             return
         if not (images := self._images(folder)):

@@ -15,7 +15,7 @@ from engine.design.results import Check
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters
-from gui.actions.targeting import ask_for_target
+from gui.actions.targeting import ask_for_commands, ask_for_target
 from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.support.file_choosers import (
@@ -26,6 +26,7 @@ from gui.support.file_choosers import (
     writer_filters,
 )
 from gui.support.messages import show_dialog
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.documents.command_line import design_command
 from io_formats.documents.project_paths import absolute
@@ -79,7 +80,7 @@ class Exporting:
     def copy_command(self) -> None:
         document = self._document
         command = design_command(
-            document.inputs, document.options, document.settings, document.target
+            document.inputs, document.options, document.settings, document.target, document.commands
         )
         QGuiApplication.clipboard().setText(command)
         notice = "Copied the command line that repeats this design."
@@ -114,6 +115,17 @@ class Exporting:
 
         inputs, options = tuple(map(absolute, paths)), self._document.options
         loader = DataLoader(self._session, self._window, inputs, options, score, report)
+        loader = replace(loader, settings=Settings(rig=Rig(frame_rate=layout.training_rate)))
+
+        def start(loader: DataLoader[Check]) -> None:
+            def with_commands(tables: tuple[str, ...]) -> None:
+                replace(loader, commands=CommandInput(tables).for_layout(layout)).start()
+
+            if layout.commands:
+                text = "This layout takes commands. Choose those that were recorded with this run."
+                ask_for_commands(self._window, text, with_commands)
+            else:
+                loader.start()
 
         def with_target(found: list[Path]) -> None:
             known = self._document.target if self._document.editable_layout else None
@@ -121,12 +133,10 @@ class Exporting:
             target = replace(
                 known or TargetInput(()), inputs=tuple(map(absolute, found)), start=None
             )
-            target = target.for_layout(layout)
-            timing = Settings(rig=Rig(frame_rate=layout.training_rate))
-            replace(loader, target=target, settings=timing).start()
+            start(replace(loader, target=target.for_layout(layout)))
 
         if layout.target:
             text = "This layout estimates a target. Choose the one that was recorded with this run."
             ask_for_target(self._window, text, with_target)
         else:
-            loader.start()
+            start(loader)

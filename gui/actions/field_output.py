@@ -59,6 +59,9 @@ class FieldOutput(QObject):
 
         data, layout = self._document.data, self._document.layout
         assert data is not None and layout is not None, "the command should be disabled"
+        if lack := self._document.lack_of_commands:
+            show_error(self._view, "Cannot export the fields", lack)
+            return
         filters = writer_filters(FIELD_WRITERS)
         if (path := self._choose("Export the reconstructed fields", filters, "fields")) is None:
             return

@@ -14,10 +14,16 @@ from engine.settings.runs import runs_of
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.opening import Opening
-from gui.actions.targeting import ask_for_target
+from gui.actions.targeting import ask_for_commands, ask_for_target
 from gui.model.data import DataFiles, OpenData
 from gui.model.run_edits import including, without_run
-from gui.model.run_files import Inseparable, files_with, files_without, shares_one_target
+from gui.model.run_files import (
+    Inseparable,
+    files_with,
+    files_without,
+    shares_commands,
+    shares_one_target,
+)
 from gui.model.session import Session
 from gui.support.file_choosers import choose_paths
 from gui.support.messages import ask, show_error
@@ -27,6 +33,10 @@ _CANNOT_ADD, _CANNOT_REMOVE = "Cannot add the run", "Cannot remove the run"
 _OWN_TARGET = "The new run needs its target too. Choose it."
 _SHARED_TARGET = (
     "The target is one for all runs. Choose one that holds the new run too, at its end."
+)
+_OWN_COMMANDS = "The new run needs its commands too. Choose their table."
+_SHARED_COMMANDS = (
+    "One table holds the commands of all runs. Choose one that holds the new run's too, at its end."
 )
 _NO_NEW_RUN = (
     "These files would be read as a part of a run that is open, and not as a new run. Put them in "
@@ -51,11 +61,22 @@ class ManagingRuns(QObject):
             show_error(self._window, _CANNOT_ADD, f"{paths[0]} is already open.")
         elif data.target:
             text = _SHARED_TARGET if shares_one_target(data) else _OWN_TARGET
-            ask_for_target(self._window, text, partial(self._add, inputs))
+            ask_for_target(self._window, text, partial(self._add_commands, data, inputs))
         else:
-            self._add(inputs, ())
+            self._add_commands(data, inputs, ())
 
-    def _add(self, inputs: tuple[str, ...], targets: Sequence[Path]) -> None:
+    def _add_commands(
+        self, data: OpenData, inputs: tuple[str, ...], targets: Sequence[Path]
+    ) -> None:
+        if data.commands:
+            text = _SHARED_COMMANDS if shares_commands(data) else _OWN_COMMANDS
+            ask_for_commands(self._window, text, partial(self._add, inputs, targets))
+        else:
+            self._add(inputs, targets, ())
+
+    def _add(
+        self, inputs: tuple[str, ...], targets: Sequence[Path], commands: tuple[str, ...]
+    ) -> None:
         document, data = self._document, self._document.data
         assert data is not None, "the command should be disabled"
         before = data.snapshots.run_lengths
@@ -77,7 +98,7 @@ class ManagingRuns(QObject):
         def failed(error: FewpointError) -> None:
             show_error(self._window, _CANNOT_ADD, describe(error))
 
-        find = partial(files_with, data, inputs, tuple(map(absolute, targets)))
+        find = partial(files_with, data, inputs, tuple(map(absolute, targets)), commands=commands)
         self._session.submit_opening(_LOOKING, find, read, failed)
 
     def remove(self, number: int) -> None:
@@ -155,7 +176,7 @@ class ManagingRuns(QObject):
                 self._opening.design_or_refresh()
 
         loader = DataLoader(self._session, self._window, files.inputs, files.options, _same, done)
-        return replace(loader, target=files.target, settings=settings)
+        return replace(loader, target=files.target, commands=files.commands, settings=settings)
 
 
 def _same(data: OpenData, _: Progress) -> OpenData:

@@ -17,13 +17,14 @@ from engine.layout import Layout
 from engine.settings.settings import Settings
 from gui.actions.loading import DataLoader, data_filters, describe
 from gui.actions.saving import Saving
+from gui.model.actuators import EXAMPLE_COMMANDS
 from gui.model.contents import Status
 from gui.model.data import OpenData
 from gui.model.session import OPENING, Session
 from gui.support import recent
 from gui.support.file_choosers import choose_files, choose_folder, choose_paths, remember_folder
 from gui.support.messages import ask, show_error
-from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.loading import ACTUATED_EXAMPLE, is_example
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.documents.layout_file import LAYOUT_ENDINGS, is_layout, read_layout
 from io_formats.documents.project import ENDING, Project, StoredLayout, is_project, read_project
@@ -52,7 +53,7 @@ class Opening:
         """Open the paths as a project, a layout or data, according to their content."""
         inputs = tuple(map(absolute, names))
         first = Path(inputs[0])
-        if inputs != (EXAMPLE,):
+        if not is_example(inputs):
             remember_folder("project" if is_project(first) else "data", first.parent)
         if len(inputs) == 1 and is_project(first):
             self._saving.confirm_unsaved(partial(self._read_project, first))
@@ -60,7 +61,8 @@ class Opening:
             self._read_layout(first)
         else:
             take = self._saving.unless_edited(self._take_data)
-            loader = replace(self._loader(inputs, options, take), target=None)
+            commands = EXAMPLE_COMMANDS if inputs == (ACTUATED_EXAMPLE,) else None
+            loader = replace(self._loader(inputs, options, take), target=None, commands=commands)
             self._saving.confirm_unsaved(loader.start)
 
     def close(self) -> None:
@@ -73,10 +75,12 @@ class Opening:
     def _loader(
         self, inputs: tuple[str, ...], options: ImportOptions, done: Callable[[OpenData], None]
     ) -> DataLoader[OpenData]:
-        """Reads these inputs, and the document's target with them."""
+        """Reads these inputs, and the document's target and commands with them."""
         loader = DataLoader(self._session, self._window, inputs, options, _require_variation, done)
         document = self._document
-        return replace(loader, target=document.target, settings=document.settings)
+        return replace(
+            loader, target=document.target, commands=document.commands, settings=document.settings
+        )
 
     # Opening a new document
 
@@ -146,6 +150,9 @@ class Opening:
             return
         inputs, options = relocated(self._document.inputs, self._document.options, paths)
         loader = self._loader(inputs, options, self._attach_or_refuse)
+        if commands := loader.commands:
+            tables = relocated_target(commands.as_signals, paths).inputs
+            loader = replace(loader, commands=replace(commands, inputs=tables))
         replace(loader, target=loader.target and relocated_target(loader.target, paths)).start()
 
     def _attach_quietly(self, data: OpenData) -> None:

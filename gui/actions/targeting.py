@@ -1,4 +1,4 @@
-"""Choosing what the sensors estimate. If the target cannot be read, the document is unchanged."""
+"""Choosing the target and the commands. If they cannot be read, the document is unchanged."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,28 +13,28 @@ from engine.settings.runs import timed
 from gui.actions.loading import DataLoader, data_filters
 from gui.model.data import OpenData
 from gui.model.session import Session
-from gui.support.file_choosers import choose_files, choose_paths
+from gui.support.file_choosers import choose_paths, choose_tables
 from gui.support.messages import ask, show_dialog
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.documents.project_paths import absolute, relocated
-
-_TABLES = "All files (*);;Tables (*.csv *.txt *.tsv *.dat);;Arrays (*.mat *.npy *.npz *.h5 *.nc)"
 
 
 class Targeting(QObject):
     def __init__(
         self, session: Session, window: QWidget, attach: Callable[[OpenData], None]
     ) -> None:
-        """`attach` gives the document its data with the new target, and designs if need be."""
+        """`attach` gives the document the data that was read, and designs if need be."""
         super().__init__(window)
         self._session, self._document = session, session.document
         self._window, self._attach = window, attach
         self._settings = self._document.settings
         session.target_requested.connect(self.use)
+        session.commands_requested.connect(self.use_commands)
         self._document.settings_changed.connect(self._follow_frame_rate)
 
     def choose_signals(self) -> None:
-        if files := choose_files(self._window, "A table of signals, or one for each run", _TABLES):
+        if files := choose_tables(self._window, "signals"):
             self.use(TargetInput(tuple(map(absolute, files)), kind=SIGNALS))
 
     def choose_field(self) -> None:
@@ -63,20 +63,35 @@ class Targeting(QObject):
         dialog.accepted.connect(lambda: self.use(replace(target, options=dialog.options())))
         show_dialog(dialog)
 
+    def choose_commands(self) -> None:
+        if files := choose_tables(self._window, "commands"):
+            self.use_commands(CommandInput(tuple(map(absolute, files))))
+
+    def locate_commands(self) -> None:
+        self._loader().locate_commands()
+
     def use(self, target: TargetInput | None) -> None:
         """Estimate this target or, with None, the field that the sensors read."""
+        replace(self._loader(), target=target).start()
+
+    def use_commands(self, commands: CommandInput | None) -> None:
+        replace(self._loader(), commands=commands).start()
+
+    def _loader(self) -> DataLoader[OpenData]:
+        """Reads the target and the commands again, but not snapshots that are open."""
         document = self._document
-        DataLoader(
+        return DataLoader(
             self._session,
             self._window,
             document.inputs,
             document.options,
             lambda data, _: data,
             self._take,
-            target,
-            settings=document.settings,
-            snapshots=document.snapshots,
-        ).start()
+            document.target,
+            document.settings,
+            document.data.recorded if document.data else None,
+            document.commands,
+        )
 
     def _take(self, data: OpenData) -> None:
         before = self._document.settings
@@ -84,20 +99,32 @@ class Targeting(QObject):
         after, news = self._document.settings, []
         if data.target and after.method != before.method:
             news.append(f"The method is now {after.method}, which chooses sensors for the target.")
-        if data.target and before.estimator and after.estimator is None:
-            title = ESTIMATORS[before.estimator].title
-            news.append(f"{title} cannot estimate a target, so the default estimator is used.")
+        if (data.target or data.commands) and before.estimator and after.estimator is None:
+            kind = ESTIMATORS[before.estimator]
+            task = "estimate a target" if data.target and not kind.serves_targets else ""
+            task = task or ("take commands" if data.commands and not kind.needs_time else "")
+            news += [f"{kind.title} cannot {task}, so the default estimator is used."] * bool(task)
         if news:
             self._session.status_message.emit(" ".join(news))
 
     def _follow_frame_rate(self) -> None:
-        """Read a table again if a new frame rate may move the snapshots among its rows."""
+        """Read the tables again if a new frame rate may move the snapshots among their rows."""
         data, before, self._settings = self._document.data, self._settings, self._document.settings
         rates = data and {timed(data.snapshots, each).rates for each in (before, self._settings)}
-        target = data.target if data and rates and len(rates) > 1 else None
-        # A table that was interpolated always has a warning that says so.
-        if target and target.offered and target.values.source.warnings:
-            self.use(target.named)
+        parts = (data.target, data.commands) if data and rates and len(rates) > 1 else ()
+        # A table that was interpolated or averaged always has a warning that says so.
+        if any(part and part.offered and part.values.source.warnings for part in parts):
+            self._loader().start()
+
+
+def ask_for_commands(window: QWidget, text: str, take: Callable[[tuple[str, ...]], None]) -> None:
+    """Say why commands are needed, and let the user choose their tables."""
+
+    def choose() -> None:
+        if files := choose_tables(window, "commands"):
+            take(tuple(map(absolute, files)))
+
+    ask(window, "Commands", text, {"&Table…": choose})
 
 
 def ask_for_target(window: QWidget, text: str, take: Callable[[list[Path]], None]) -> None:

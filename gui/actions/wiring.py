@@ -15,10 +15,11 @@ from gui.actions.saving import Saving
 from gui.actions.side_files import SideFileActions
 from gui.actions.targeting import Targeting
 from gui.commands import Commands
+from gui.model.actuators import EXAMPLE_COMMANDS
 from gui.model.session import Session
 from gui.support.faults import log_file
 from gui.support.messages import show_dialog
-from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.loading import ACTUATED_EXAMPLE, EXAMPLE
 from io_formats.campaign.targets.target_input import TargetInput
 
 
@@ -39,6 +40,7 @@ def wire(
         commands.open_folder: opening.choose_folder,
         commands.open_files: opening.choose_files,
         commands.open_example: partial(opening.open, [EXAMPLE]),
+        commands.open_actuated: partial(opening.open, [ACTUATED_EXAMPLE]),
         commands.add_run_folder: partial(runs.add, folder=True),
         commands.add_run_files: partial(runs.add, folder=False),
         commands.import_options: opening.choose_options,
@@ -51,6 +53,10 @@ def wire(
         commands.predict_example: partial(targeting.use, TargetInput((EXAMPLE,))),
         commands.target_options: targeting.choose_options,
         commands.locate_target: targeting.locate,
+        commands.choose_commands: targeting.choose_commands,
+        commands.example_commands: partial(targeting.use_commands, EXAMPLE_COMMANDS),
+        commands.remove_commands: partial(targeting.use_commands, None),
+        commands.locate_commands: targeting.locate_commands,
         commands.close: opening.close,
         commands.quit: window.close,
         commands.save: saving.save,

@@ -1,12 +1,14 @@
 """The replay: runs a layout on recorded image pairs, as the rig will."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
+    QLineEdit,
     QProgressBar,
     QPushButton,
     QSpinBox,
@@ -17,17 +19,20 @@ from shiboken6 import isValid
 from engine.base.errors import FewpointError
 from engine.base.options import options_of
 from engine.base.progress import Progress, Step
+from engine.design.compatibility import commands_for
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, ReplayOptions, replay
 from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
 from gui.support.dialog import Dialog
-from gui.support.file_choosers import choose_images, choose_output, writer_filters
+from gui.support.file_choosers import choose_images, choose_output, choose_tables, writer_filters
 from gui.support.item_lists import combo_box
 from gui.support.jobs import Jobs
 from gui.support.layouts import Grow, horizontal, vertical
+from gui.support.numbers import parse_number
 from gui.support.text import named, plain_label
+from io_formats.campaign.targets.commands import CommandInput, frames_of, load_commands
 from io_formats.images.image_pairs import PAIRINGS, ImagePairs, find_pairs
 from io_formats.writers import write_replay
 from io_formats.writers.table import REPLAY_WRITERS
@@ -35,6 +40,7 @@ from resources.wording import first_names
 
 _JOB = "replay"
 _PURPOSE = "Correlates only this layout's windows in recorded images, and runs its estimator."
+_NEEDS_COMMANDS = "This layout takes commands. Choose those that were recorded with the images."
 
 
 class ReplayDialog(Dialog):
@@ -45,11 +51,13 @@ class ReplayDialog(Dialog):
         super().__init__("Replay on recorded images", parent)
         self._layout, self._jobs, self._files = layout, jobs, files
         self._images: list[Path] = []
+        self._tables: tuple[str, ...] = ()
         self._replay: Replay | None = None
         self._obstacles = interrogation(layout).image_obstacles
 
         self.images = plain_label("None chosen", "muted")
         self.choose_folder, self.choose_files = QPushButton("&Folder…"), QPushButton("F&iles…")
+        self._make_commands()
         self._make_options()
         self.run = QPushButton("&Run")
         theme.set_role(self.run, "primary")
@@ -73,6 +81,21 @@ class ReplayDialog(Dialog):
         self.images.show_text(first_names([image.name for image in images]))
         self._start()
 
+    @property
+    def _lacks_commands(self) -> bool:
+        return bool(self._layout.commands) and not self._tables
+
+    def _make_commands(self) -> None:
+        self.commands, self.choose_commands = (
+            plain_label("None chosen", "muted"),
+            QPushButton("T&able…"),
+        )
+        option = options_of(CommandInput)["start"]
+        self.start = named(QLineEdit(placeholderText="automatic"), option.label, option.help)
+        self.start.setFixedWidth(110)
+        self.choose_commands.clicked.connect(self._ask_for_commands)
+        self.start.textEdited.connect(self._clear_results)
+
     def _make_options(self) -> None:
         self.pairing = combo_box(PAIRINGS)
         self.extra_search = _set_up(QSpinBox(suffix=" pixels"), "extra_search")
@@ -89,6 +112,9 @@ class ReplayDialog(Dialog):
         form = QFormLayout(self._form)
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Images", horizontal(Grow(self.images), self.choose_folder, self.choose_files))
+        if self._layout.commands:
+            table = Grow(self.commands), *_labelled(self.start), self.choose_commands
+            form.addRow("Commands", horizontal(*table))
         form.addRow("Pairs", horizontal(Grow(self.pairing), *_labelled(self.step)))
         limits = *_labelled(self.min_ratio), *_labelled(self.min_height)
         form.addRow(
@@ -105,6 +131,12 @@ class ReplayDialog(Dialog):
         if images := choose_images(self, folder):
             self.set_images(images)
 
+    def _ask_for_commands(self) -> None:
+        if tables := choose_tables(self, "commands"):
+            self._tables = tuple(map(str, tables))
+            self.commands.show_text(first_names([table.name for table in tables]))
+            self._start()
+
     def _start_or_stop(self) -> None:
         if self._jobs.active(_JOB):
             self._jobs.withdraw(_JOB)
@@ -113,15 +145,30 @@ class ReplayDialog(Dialog):
             self._start()
 
     def _start(self) -> None:
+        if self._lacks_commands or not self._images:
+            self._clear_results()
+            return
+        text = self.start.text().strip()
+        if (start := parse_number(text)) is None and text:
+            self._show_state(f"The start time '{text}' is not a number.", "error")
+            return
         layout, images, pairing = self._layout, self._images, self.pairing.currentData()
         limits, defaults = (self.min_ratio.value(), self.min_height.value()), ReplayOptions()
         untouched = limits == (defaults.least_ratio, defaults.least_height)
         options = ReplayOptions(self.extra_search.value(), *limits, ratio_by_search=untouched)
         selection = None, None, self.step.value()
+        table = CommandInput(self._tables, start=start).for_layout(layout)
 
         def work(progress: Progress) -> tuple[ImagePairs, Replay]:
             pairs = find_pairs(images, pairing, layout.rig, progress)
-            return pairs, replay(layout, pairs, options, progress, selection)
+            commands = None
+            if layout.commands:
+                commands = load_commands(table, frames_of(layout, len(pairs)), progress)
+            result = replay(
+                layout, pairs, options, progress, selection, commands_for(layout, commands)
+            )
+            notes = commands.source.warnings if commands else ()
+            return pairs, replace(result, warnings=(*notes, *result.warnings))
 
         self._jobs.submit(
             _JOB,
@@ -172,10 +219,12 @@ class ReplayDialog(Dialog):
 
     def _show_state(self, message: str, role: str = "muted") -> None:
         running = self._jobs.active(_JOB)
+        if self._lacks_commands and not message:
+            message, role = _NEEDS_COMMANDS, "warning"
         self.message.show_text(message, role)
         self.progress.setVisible(running)
         self.run.setText("S&top" if running else "&Run")
-        self.run.setEnabled(bool(self._images))
+        self.run.setEnabled(bool(self._images) and not self._lacks_commands)
         self.save.setEnabled(self._replay is not None)
         self._form.setEnabled(not (running or self._obstacles))
 

@@ -85,7 +85,8 @@ class Analyses(QObject):
     def _common_settings(self) -> Settings:
         """The settings that are the same for every method of a comparison."""
         settings = with_labels_of(self._document.settings, Settings())
-        return without_unused_values(edits.with_method(settings, Settings.method))
+        settings = edits.with_method(settings, Settings.method)
+        return without_unused_values(settings, self._document.default_estimator)
 
     def _take(self, settings: Settings, comparison: Comparison) -> None:
         self.comparison, self._compared = comparison, settings

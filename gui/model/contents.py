@@ -14,8 +14,9 @@ from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from engine.settings.settings import Settings
+from gui.model.actuators import lack_of_commands
 from gui.model.data import OpenData, name_of
-from gui.model.plan import Plan
+from gui.model.plan import Plan, default_estimator
 from gui.model.run_edits import with_runs_of
 from gui.model.state import KeptSensors, Reading, State
 from io_formats.common.import_options import NO_OPTIONS
@@ -66,6 +67,7 @@ class Contents(QObject):
         self.options = project.import_options
         self.checksum = project.checksum
         self.target, self.target_checksum = project.target, project.target_checksum
+        self.commands = project.commands
         self.layout = self._opened_layout = project.layout
         self._reading = self._present_reading()
         self._earlier_reading: Reading | None = None
@@ -92,7 +94,9 @@ class Contents(QObject):
 
     def _present_reading(self) -> Reading:
         target = self.target and replace(self.target, inputs=(), kind=None)
-        return Reading(self.options, self.checksum, target, self.target_checksum)
+        return Reading(
+            self.options, self.checksum, target, self.target_checksum, bool(self.commands)
+        )
 
     @property
     def status(self) -> Status:
@@ -125,6 +129,16 @@ class Contents(QObject):
     @property
     def settings(self) -> Settings:
         return self.plan.settings
+
+    @property
+    def default_estimator(self) -> str | None:
+        """None if it is the method's own."""
+        return default_estimator(bool(self.commands), bool(self.target))
+
+    @property
+    def lack_of_commands(self) -> str:
+        """Why the layout cannot run on the open data, if it needs commands that are not there."""
+        return lack_of_commands(self.layout, self.snapshots)
 
     @property
     def plan(self) -> Plan:
@@ -198,6 +212,7 @@ class Contents(QObject):
             target=self.target,
             target_checksum=self.target_checksum,
             predecessor=self.plan.predecessor,
+            commands=self.commands,
         )
 
     def _is_of_present_data(self, layout: Layout | None) -> bool:

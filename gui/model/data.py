@@ -9,20 +9,23 @@ from engine.data.snapshots import Snapshots
 from engine.data.source import joint_checksum
 from engine.layout import Layout
 from engine.study import Study
+from gui.model.actuators import OpenCommands
 from gui.model.state import Reading
 from gui.model.targets import OpenTarget
-from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.loading import ACTUATED_EXAMPLE, EXAMPLE
+from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
 
 
 @dataclass(frozen=True)
 class DataFiles:
-    """All that is needed to read some data and its target again."""
+    """All that is needed to read some data, its target and its commands again."""
 
     inputs: tuple[str, ...]
     options: ImportOptions
     target: TargetInput | None
+    commands: CommandInput | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +39,21 @@ class OpenData:
     memory: int | None
     """The memory budget in bytes with which the snapshots were read."""
     target: OpenTarget | None = None
+    commands: OpenCommands | None = None
+    """The snapshots hold their values too, and have a checksum of both."""
 
     @property
     def files(self) -> DataFiles:
-        return DataFiles(self.inputs, self.options, self.named_target)
+        return DataFiles(self.inputs, self.options, self.named_target, self.named_commands)
+
+    @property
+    def recorded(self) -> Snapshots:
+        """The snapshots without commands."""
+        return self.commands.recorded if self.commands else self.snapshots
+
+    @property
+    def named_commands(self) -> CommandInput | None:
+        return self.commands.named if self.commands else None
 
     @property
     def checksum(self) -> str | None:
@@ -81,6 +95,8 @@ def name_of(inputs: tuple[str, ...]) -> str:
         return "layout"
     if inputs == (EXAMPLE,):
         return "synthetic-wake"
+    if inputs == (ACTUATED_EXAMPLE,):
+        return "synthetic-shear-layer"
     first = Path(inputs[0])
     if first.is_dir():
         return first.name or "data"  # a drive has no name

@@ -220,7 +220,7 @@ class Designer(QObject):
             self._finish(data, self.first)
         elif design:
             self._begin(data, settings)
-        elif layout is not None and self.estimate is None:
+        elif layout and self.estimate is None and not self._document.lack_of_commands:
             estimate = partial(design_work.estimate_of, data, layout)
             submit(
                 "estimate",

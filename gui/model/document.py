@@ -46,16 +46,19 @@ class Document(Contents):
         settings = settings_for_target(settings) if data.target else settings
         project = Project(data.inputs, data.options, checksum, settings)
         project = replace(project, target=data.named_target, target_checksum=data.target_checksum)
-        self.open(project, data=data)
+        self.open(replace(project, commands=data.named_commands), data=data)
 
     def attach(self, data: OpenData) -> None:
-        """Replace the snapshots with others of the same field, or the target with another."""
+        """Replace the snapshots with others of the same field, or their target or commands."""
         state, layout = self._state, self.current_layout and self.editable_layout
         only_units = layout and data.differs_only_in_units(self._present_reading())
         if self.status is not Status.DATA_CHANGED:
             self._earlier_reading = self._reading
         was_alone = self.layout and not self.inputs and self.layout.checksum != data.checksum
+        awaits_commands = self.status is Status.RESTORED and self.lack_of_commands
         self._take_data(data)
+        if awaits_commands and data.commands:  # the user wants to run this layout, not a new one
+            self._set(replace(state, reading=self._reading))
         if was_alone:  # the settings are the layout's, and speak of other runs than these
             plan = self.plan.using(with_runs_of(self.settings, Settings()))
             self._set(replace(self._state, plan=plan))
@@ -93,7 +96,9 @@ class Document(Contents):
     def plan_after(self, settings: Settings) -> Plan:
         """What an edit to `settings` gives. It may reuse the tuned values of a recommendation."""
         ready = self.settings.method == AUTO and not self.stale
-        return self.plan.edited(settings, self.editable_layout if ready else None)
+        return self.plan.edited(
+            settings, self.editable_layout if ready else None, self.default_estimator
+        )
 
     def edit(self, text: str, settings: Settings, gesture: object = None) -> None:
         """Change the settings, with undo. Successive edits of one `gesture` are undone together.
@@ -192,13 +197,14 @@ class Document(Contents):
         # A layout that was opened without its data or its target stays as it is when they arrive.
         waiting = self._state.restored if self.target is None and data.target else None
         arrives = not self.inputs or (waiting is not None and waiting.checksum == data.checksum)
-        before = self.inputs, self.target, self._present_reading()
+        before = self.inputs, self.target, self.commands, self._present_reading()
         had_inputs = bool(self.inputs)
         self.data, self.data_problem = data, ""
         self.inputs, self.options, self.target = data.inputs, data.options, data.named_target
+        self.commands = data.named_commands
         self.checksum, self.target_checksum = data.snapshots.source.checksum, data.target_checksum
         reading = self._present_reading()
-        self._touched |= had_inputs and before != (self.inputs, self.target, reading)
+        self._touched |= had_inputs and before != (self.inputs, self.target, self.commands, reading)
         same_as = self._reading if arrives else reading
         self._reading = self._same_readings.setdefault(reading, same_as)
         self._set(self._made)

@@ -7,6 +7,7 @@ sensors, the constraints or the rig, the settings state the values that the sear
 from dataclasses import dataclass, replace
 
 from engine.base.options import Stage
+from engine.estimation import ESTIMATORS
 from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.selection import METHODS
@@ -38,16 +39,19 @@ class Plan:
     def using(self, settings: Settings) -> "Plan":
         return replace(self, settings=settings)
 
-    def edited(self, settings: Settings, recommendation: Layout | None = None) -> "Plan":
+    def edited(
+        self, settings: Settings, recommendation: Layout | None, default: str | None
+    ) -> "Plan":
         """The result of an edit to `settings`.
 
         `recommendation` is the layout before the edit, if it is ready and its method is `auto`.
+        `default` is the data's `default_estimator`, here and below.
         """
         plan = self.using(settings)
         if settings.differ(self.settings, Stage.TUNING):
             if settings.method == AUTO and self.search:
                 return plan.searching_again()
-            plan = replace(plan, settings=without_unused_values(settings), search=None)
+            plan = replace(plan, settings=without_unused_values(settings, default), search=None)
         elif settings.differ(self.settings, Stage.SEARCH):
             plan = plan.searching_again()
         elif recommendation:
@@ -78,12 +82,18 @@ class Plan:
         asked = replace(self.settings, **self.search.of_stage(Stage.TUNING))
         return replace(self, settings=asked, search=None).without_unused_predecessor()
 
-    def for_target(self) -> "Plan":
+    def for_target(self, default: str | None) -> "Plan":
         """A plan for the sensed field, with a method and an estimator that serve a target."""
         settings = settings_for_target(self.settings)
         if settings.method in METHODS and not METHODS[settings.method].sees_target:
             settings = replace(settings, method=TARGET_METHOD)
-        return Plan(without_unused_values(settings))
+        return Plan(without_unused_values(settings, default))
+
+    def for_commands(self, default: str | None) -> "Plan":
+        """A plan for data without commands, with an estimator that takes them."""
+        kind = ESTIMATORS.get(self.settings.estimator or "")
+        estimator = self.settings.estimator if kind and kind.needs_time else None
+        return Plan(without_unused_values(replace(self.settings, estimator=estimator), default))
 
     def without_unused_predecessor(self) -> "Plan":
         """With no record of an earlier design, if these settings design a layout afresh."""
@@ -96,22 +106,29 @@ class Plan:
         )
 
 
-def applicable_values(settings: Settings) -> set[str]:
+def default_estimator(has_commands: bool, has_target: bool) -> str | None:
+    """The estimator that such data gets whatever the method. None if each method has its own."""
+    if has_commands:
+        return "history" if has_target else "kalman"
+    return "ridge" if has_target else None
+
+
+def applicable_values(settings: Settings, default: str | None = None) -> set[str]:
     """The names of the tuned values that can have an effect with this method and estimator."""
     method, estimator = settings.method, settings.estimator
     if method == AUTO:
         # A search uses every stated value that applies to one of its candidates.
         method, estimator = "qd" if estimator == "ls" else "regression", estimator or "history"
     elif estimator is None and method in METHODS:
-        estimator = METHODS[method].default_estimator
+        estimator = default or METHODS[method].default_estimator
     # Selection lags apply even while there are none, or the first could never be entered.
     names = set(Hyperparameters(method, estimator or "", selection_lags=(0,)).in_effect())
     return names if settings.selection_lags or settings.method == AUTO else names - {"exchange"}
 
 
-def without_unused_values(settings: Settings) -> Settings:
+def without_unused_values(settings: Settings, default: str | None) -> Settings:
     """The settings with the tuned values that have no effect reset to their defaults."""
-    defaults, used = Settings().of_stage(Stage.TUNING), applicable_values(settings)
+    defaults, used = Settings().of_stage(Stage.TUNING), applicable_values(settings, default)
     return replace(settings, **{name: defaults[name] for name in defaults.keys() - used})
 
 

@@ -9,6 +9,7 @@ from engine.base.errors import DataError
 from engine.base.memory import default_budget
 from engine.base.progress import Progress, Step
 from engine.data.snapshots import Snapshots
+from engine.data.source import Source
 from gui.model.data import DataFiles, OpenData
 from io_formats.campaign.finding import Finder
 from io_formats.campaign.listing import batches
@@ -20,7 +21,7 @@ _LOOKING = Step("Looking at the files", 0, 1)
 
 
 class Inseparable(DataError):
-    """A run's snapshots, or its target, cannot be read apart from those of other runs."""
+    """A run's snapshots, target or commands cannot be read apart from those of other runs."""
 
 
 def shares_one_target(data: OpenData) -> bool:
@@ -33,16 +34,32 @@ def shares_one_target(data: OpenData) -> bool:
     return len(target.source.names) != len(lengths)
 
 
+def shares_commands(data: OpenData) -> bool:
+    """Whether one table holds the commands of several runs."""
+    runs = len(data.snapshots.run_lengths)
+    return data.commands is not None and len(data.commands.values.source.names) != runs
+
+
 def files_with(
-    data: OpenData, inputs: tuple[str, ...], targets: tuple[str, ...], progress: Progress
+    data: OpenData,
+    inputs: tuple[str, ...],
+    targets: tuple[str, ...],
+    progress: Progress,
+    commands: tuple[str, ...] = (),
 ) -> DataFiles:
-    """With further inputs and their targets. A run that does not fit is refused before reading."""
+    """With further inputs, and their targets and commands.
+
+    A run that does not fit is refused before reading.
+    """
     files = replace(data.files, inputs=(*data.inputs, *inputs))
     with contextlib.suppress(AmbiguousImport, GridTooSmall):  # the reading deals with both
         runs = _runs(files.inputs, data.options, data.memory, progress)
         added = {id(run): run for inside in _runs_in_each(inputs, runs) for run in inside}
         for run in added.values():
             on_plane_of(runs[0].reference, run.reference)
+    if named := files.commands:
+        tables = commands if shares_commands(data) else (*named.inputs, *commands)
+        files = replace(files, commands=replace(named, inputs=tables))
     if files.target is None:
         return files
     earlier = () if shares_one_target(data) else files.target.inputs
@@ -50,7 +67,7 @@ def files_with(
 
 
 def files_without(data: OpenData, number: int, progress: Progress) -> DataFiles:
-    """Without a run, counted from 1, and without its target."""
+    """Without a run, counted from 1, and without its target and commands."""
 
     def remaining(
         inputs: tuple[str, ...], options: ImportOptions, of: Snapshots
@@ -62,6 +79,12 @@ def files_without(data: OpenData, number: int, progress: Progress) -> DataFiles:
         return _inputs_without(inputs, runs, of.run_names, number)
 
     files = replace(data.files, inputs=remaining(data.inputs, data.options, data.snapshots))
+    if commands := data.commands:
+        source = commands.values.source
+        if shares_commands(data):
+            raise Inseparable(f"Its commands are in {source.names[0]}, with those of other runs.")
+        tables = _tables_without(commands.named.inputs, source, number)
+        files = replace(files, commands=replace(commands.named, inputs=tables))
     if data.target is None:
         return files
     named, values = data.target.named, data.target.values
@@ -70,11 +93,15 @@ def files_without(data: OpenData, number: int, progress: Progress) -> DataFiles:
     if isinstance(values, Snapshots):
         targets = remaining(named.inputs, named.options, values)
     else:
-        tables = named.inputs
-        if len(tables) != len(values.source.names):
-            tables = tuple(str(path) for batch in batches(tables) for path in batch.files)
-        targets = tables[: number - 1] + tables[number:]
+        targets = _tables_without(named.inputs, values.source, number)
     return replace(files, target=replace(named, inputs=targets))
+
+
+def _tables_without(tables: tuple[str, ...], source: Source, number: int) -> tuple[str, ...]:
+    """Of one table for each run. A folder or a wildcard gives way to its files."""
+    if len(tables) != len(source.names):
+        tables = tuple(str(path) for batch in batches(tables) for path in batch.files)
+    return tables[: number - 1] + tables[number:]
 
 
 def _runs(

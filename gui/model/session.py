@@ -26,6 +26,8 @@ class Session(QObject):
     """A temporary message for the status bar."""
     target_requested = Signal(object)
     """The user asks to estimate this `TargetInput`."""
+    commands_requested = Signal(object)
+    """The user asks for this `CommandInput`."""
     run_removal_requested = Signal(int)
     """The user asks to remove the run of this number, from 1."""
 

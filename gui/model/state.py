@@ -10,7 +10,7 @@ from engine.design.new_rig import MISFIT, relabelled, same_design
 from engine.layout import Layout
 from engine.settings.settings import AUTO, Settings, Zones
 from gui.model.edits import with_sensors_of
-from gui.model.plan import Plan
+from gui.model.plan import Plan, default_estimator
 from gui.model.run_edits import with_labels_of, with_runs_of
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions
@@ -24,6 +24,8 @@ class Reading(NamedTuple):
     checksum: str | None
     target: TargetInput | None
     target_checksum: str | None
+    has_commands: bool
+    """If so, `checksum` is of them too."""
 
 
 @dataclass(frozen=True)
@@ -135,8 +137,12 @@ class State:
             return self
         plan = _afresh(self.plan, self.kept) if self.kept and not self.kept.by_hand else self.plan
         plan = plan.searching_again()
-        gains_target = reading.target and not self.reading.target
-        return State(reading, plan.for_target() if gains_target else plan, self.stored)
+        default = default_estimator(reading.has_commands, bool(reading.target))
+        if reading.target and not self.reading.target:
+            plan = plan.for_target(default)
+        if reading.has_commands and not self.reading.has_commands:
+            plan = plan.for_commands(default)
+        return State(reading, plan, self.stored)
 
 
 def _afresh(plan: Plan, kept: KeptSensors | None) -> Plan:

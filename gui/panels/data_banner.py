@@ -21,8 +21,17 @@ class DataBanner(QFrame):
         self.locate_folder = ActionButton(commands.locate_folder, "Locate folder…")
         self.locate_files = ActionButton(commands.locate_files, "Locate files…")
         self.locate_target = ActionButton(commands.locate_target, "Locate target…")
+        self.locate_commands = ActionButton(commands.locate_commands, "Locate commands…")
+        self.choose_commands = ActionButton(commands.choose_commands, "Choose commands…")
         self.redesign = ActionButton(commands.run, "Design again")
-        buttons = self.locate_folder, self.locate_files, self.locate_target, self.redesign
+        buttons = (
+            self.locate_folder,
+            self.locate_files,
+            self.locate_target,
+            self.locate_commands,
+            self.choose_commands,
+            self.redesign,
+        )
         self.setLayout(horizontal(Grow(self.note), *buttons, margins=(12, 5, 12, 5)))
         session.designer.changed.connect(self._show)
         self._show()
@@ -32,6 +41,8 @@ class DataBanner(QFrame):
         text = self._text()
         self.note.show_text(text)
         self.locate_target.setVisible(self.locate_target.isEnabled())
+        self.locate_commands.setVisible(self.locate_commands.isEnabled())
+        self.choose_commands.setVisible(bool(self._session.document.lack_of_commands))
         self.redesign.setVisible(not absent)
         self.setVisible(bool(text))
 
@@ -49,7 +60,11 @@ class DataBanner(QFrame):
             return f"{cause} The layout can take a new rig and be exported, but not be edited."
         if document.status is Status.DATA_CHANGED:
             changed = "data or the target" if document.target else "data"
+            if document.commands or (document.layout and document.layout.commands):
+                return f"The {changed} or the commands have changed since this layout was designed."
             return f"The {changed} has changed since this layout was designed."
+        if lack := document.lack_of_commands:
+            return f"{lack} It can be exported, but not run on this data."
         if (estimate := session.designer.estimate) and not estimate.is_of_open_target:
             made_for = dict(target_facts(estimate.layout)).get("Target", "the field itself")
             return (

@@ -28,6 +28,7 @@ class StartPage(QWidget):
         )
         self.open_files = _button(commands.open_files, "Open files, a project or a layout…")
         self.open_example = _button(commands.open_example, "Try the synthetic example")
+        self.open_actuated = ActionButton(commands.open_actuated, "With an actuator")
         self.manual = link(commands.manual, "A first layout in five minutes")
         self.recent = QListWidget()
         self._nothing_recent = plain_label("What you open will be listed here.", "muted")
@@ -50,10 +51,13 @@ class StartPage(QWidget):
             self.hint.show_text(_DROP, "muted")
 
     def _start_card(self) -> QFrame:
-        buttons = self.open_folder, self.open_files, self.open_example
+        buttons = self.open_folder, self.open_files, self.open_example, self.open_actuated
         for button in buttons:
             button.setMinimumHeight(2 * self.fontMetrics().height() + 6)
-        return _card("Start", *buttons, self.hint, SPACE, self.manual)
+        examples = horizontal(Grow(self.open_example), self.open_actuated, margins=0)
+        return _card(
+            "Start", self.open_folder, self.open_files, examples, self.hint, SPACE, self.manual
+        )
 
     def _recent_card(self) -> QFrame:
         self.recent.setStyleSheet("QListWidget { background: transparent; border: none; }")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from gui.support.preferences import recall, remember
 from io_formats.images.image_files import IMAGE_ENDINGS
 
+_TABLES = "All files (*);;Tables (*.csv *.txt *.tsv *.dat);;Arrays (*.mat *.npy *.npz *.h5 *.nc)"
 IMAGE_FILTERS = f"Images ({' '.join(f'*{ending}' for ending in IMAGE_ENDINGS)});;All files (*)"
 
 
@@ -52,6 +53,11 @@ def choose_paths(
         return choose_files(parent, title, filters, purpose)
     chosen = choose_folder(parent, title, purpose)
     return [chosen] if chosen else []
+
+
+def choose_tables(parent: QWidget, content: str) -> list[Path]:
+    """Tables of signals or of commands."""
+    return choose_files(parent, f"A table of {content}, or one for each run", _TABLES)
 
 
 def choose_images(parent: QWidget, folder: bool) -> list[Path]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gui.support.preferences import recall, remember
-from io_formats.campaign.loading import EXAMPLE
+from io_formats.campaign.loading import is_example
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
 from io_formats.common.plain_values import from_plain
 from resources.wording import first_names
@@ -40,7 +40,7 @@ def entries() -> list[RecentEntry]:
 
 
 def add(entry: RecentEntry) -> None:
-    if entry.inputs != (EXAMPLE,):
+    if not is_example(entry.inputs):
         latest = [entry, *(other for other in entries() if other.inputs != entry.inputs)]
         remember("recent", [(e.inputs, e.options.to_document()) for e in latest[:_MAX_ENTRIES]])
 

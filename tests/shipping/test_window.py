@@ -38,6 +38,8 @@ def write_inputs(folder):
     first, second = values.transpose(2, 0, 1).reshape(2, SNAPSHOTS, *PLANE.grid.shape)
     np.savez(folder / "unclear.npz", first=first, second=second)
     np.savetxt(folder / "lift.csv", values[:, 200, 1], header="lift [N]", comments="")
+    jet = np.random.default_rng(0).standard_normal(SNAPSHOTS)
+    np.savetxt(folder / "jet.csv", jet, header="jet [V]", comments="")
     costs = np.column_stack([PLANE.points, PLANE.points[:, 0] / 30])
     np.savetxt(folder / "cost.csv", costs, delimiter=",", header="x,y,cost", comments="")
     pixels = np.array([[20, 120], [190, 30]])
@@ -125,6 +127,10 @@ def test_further_runs_and_targets_reach_the_layout(out):
     assert [signal.name for signal in read_layout(out / "signals.json").signals] == ["lift"]
     other = read_layout(out / "other-field.json")
     assert other.target and not other.signals
+
+
+def test_the_commands_reach_the_layout(out):
+    assert [command.name for command in read_layout(out / "commands.json").commands] == ["jet"]
 
 
 def test_the_manual_shows_its_pictures(report):

@@ -283,6 +283,27 @@ def estimate_targets(user):
     user.close()
 
 
+def give_commands(user):
+    user.menu("Open the actuated example")
+    user.press("Plant")
+    user.read("with poles of up to")
+    user.close()
+    user.menu("Open folder…", "moved")
+    user.menu("Commands from a table…", "jet.csv")
+    user.wait_for_layout()
+    user.menu("Save project as…", OUT / "commands.fewpoint")
+    user.close()
+    Path("jet.csv").rename("moved jet.csv")
+    user.menu("Open files…", OUT / "commands.fewpoint")
+    user.menu("Locate the commands…", "moved jet.csv")
+    user.export("commands", every_format=True)
+    user.menu("Check on another run's folder…", "moved")
+    user.press("Table…", "moved jet.csv")
+    user.read("Error on this run")
+    user.press("Close")
+    user.close()
+
+
 def read_the_help(user):
     """Returns the widths of the manual's pictures, by name."""
     user.menu("About Fewpoint")
@@ -320,6 +341,7 @@ def tour():
         save_and_reopen(user)
         add_runs(user)
         estimate_targets(user)
+        give_commands(user)
         report = {"pictures": read_the_help(user), "shown": sorted(user.shown)}
         report["unused"] = sorted(user.entries().keys() - user.used)
         (OUT / "report.json").write_text(json.dumps(report), encoding="utf-8")

@@ -12,10 +12,11 @@ from gui.panels.results.warning_list import WarningList
 from gui.panels.widgets.controls import row, toggle
 from gui.support.layouts import Grow, vertical
 from gui.views.charts.comparison_view import ComparisonView
+from gui.views.charts.plant_view import PlantView
 
-QUALITY, TRACES, METHODS, STORED, WARNINGS = range(5)
+QUALITY, TRACES, METHODS, STORED, PLANT, WARNINGS = range(6)
 
-_TITLES = ("Quality", "Time traces", "Compare methods", "Stored layouts", "Warnings")
+_TITLES = ("Quality", "Time traces", "Compare methods", "Stored layouts", "Plant", "Warnings")
 _UNLIMITED = 2**24 - 1
 
 
@@ -30,10 +31,11 @@ class Drawer(QWidget):
         self.traces = TracesPanel(session)
         self.comparison = ComparisonView()
         self.stored = StoredLayouts(session, commands)
+        self.plant = PlantView()
         self.warnings = WarningList(session, commands)
         self.tabs = [toggle(title) for title in _TITLES]
         self._pages = QStackedWidget()
-        pages = self.quality, self.traces, self.comparison, self.stored, self.warnings
+        pages = self.quality, self.traces, self.comparison, self.stored, self.plant, self.warnings
         for index, page in enumerate(pages):
             self._pages.addWidget(page)
             self.tabs[index].clicked.connect(lambda on, i=index: self.open(i if on else None))
@@ -45,7 +47,9 @@ class Drawer(QWidget):
         self.comparison.export_requested.connect(commands.export_comparison.trigger)
         session.analyses.changed.connect(self._show_comparison)
         session.designer.changed.connect(self._show_counts)
+        session.designer.changed.connect(self._show_plant)
         self.open(None)
+        self._show_plant()
         self._show_comparison()
         self._show_counts()
 
@@ -67,6 +71,17 @@ class Drawer(QWidget):
         self.comparison.set_busy(analyses.comparing)
         self.comparison.set_current(document.settings.method)
         self.comparison.setEnabled(document.data is not None)
+
+    def _show_plant(self) -> None:
+        designer, tab = self._session.designer, self.tabs[PLANT]
+        layout = designer.shown_layout
+        has_plant = bool(layout and layout.estimator.plant)
+        tab.setVisible(has_plant)
+        if layout and has_plant:
+            self.plant.set_layout(layout, designer.missing)
+            self.plant.set_stale(self._session.document.stale and not designer.first)
+        elif tab.isChecked():
+            self.open(None)
 
     def _show_counts(self) -> None:
         listed = {STORED: self._session.document.stored, WARNINGS: self._session.designer.warnings}

@@ -40,6 +40,7 @@ class WarningList(QScrollArea):
             "zones": commands.clear_zones,
             "recording_rate": commands.edit_rate,
             "cost": commands.clear_cost,
+            "commands": commands.choose_commands,
             "predict_options": commands.target_options,
             **dict.fromkeys(("rig", *options_of(Rig)), commands.edit_rig),
             **dict.fromkeys(options_of(ImportOptions), commands.import_options),

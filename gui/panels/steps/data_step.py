@@ -9,6 +9,7 @@ from engine.data.snapshots import Snapshots
 from gui.commands import Commands
 from gui.model.data import name_of
 from gui.model.session import Session
+from gui.panels.steps.commands_form import CommandsForm
 from gui.panels.steps.runs_form import RunsForm
 from gui.panels.steps.target_form import TargetForm
 from gui.panels.widgets.controls import WholeNumber, link, menu_link, row
@@ -30,6 +31,7 @@ class DataStep(StepForm):
         self.add_links(add_run, self.runs.remove, link(commands.import_options))
         self.add(self.runs)
         self.target = self.add(TargetForm(session, commands))
+        self.commands = self.add(CommandsForm(session, commands))
         self.components: dict[str, QCheckBox] = {}
         self._component_row = QHBoxLayout(self.add_for(QWidget(), "components"))
         self._component_row.setContentsMargins(0, 0, 0, 0)
@@ -73,10 +75,11 @@ class DataStep(StepForm):
         document = self.session.document
         if document.snapshots is None:
             return "Not open"
-        target = ", with a target" if document.target else ""
+        extras = ["a target"] * bool(document.target) + ["commands"] * bool(document.commands)
         size, runs = counted(len(document.snapshots), "snapshot"), document.snapshots.run_lengths
         size += f" in {len(runs)} runs" * (len(runs) > 1)
-        return f"{size}{target}, {name_of(document.inputs)}"
+        size += f", with {' and '.join(extras)}" * bool(extras)
+        return f"{size}, {name_of(document.inputs)}"
 
     def _show_data(self) -> None:
         snapshots = self.session.document.snapshots

@@ -126,7 +126,10 @@ class ModesStep(StepForm):
         settings, survey = self.session.document.settings, self.session.designer.survey
         if survey is None or settings.method not in METHODS:
             return False
-        estimator = settings.estimator or METHODS[settings.method].default_estimator
+        default = (
+            self.session.document.default_estimator or METHODS[settings.method].default_estimator
+        )
+        estimator = settings.estimator or default
         return estimator == "ls" and 2 * modes > settings.sensors * len(survey.components)
 
 

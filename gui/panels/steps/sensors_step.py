@@ -17,13 +17,14 @@ from gui.panels.steps.tuned_values_form import TunedValuesForm
 from gui.panels.widgets.controls import ActionButton, Dropdown, Number, WholeNumber, link, row
 from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import Form, StepForm
-from io_formats.campaign.targets.target_input import TARGET_METHOD
 from resources.drawing.curves import estimator_title, method_title
 from resources.wording import ERROR_SCALE, counted
 
 _KEPT_NOTE = "The sensors stay where they are, until you design afresh."
 _RECOMMEND_NOTE = "It takes longer, and often gives a much lower error than these defaults."
 _REUSED_NOTE = "The recommended tuned values are reused. Recommend searches again."
+_NO_TARGET = "It can estimate only the field that the sensors read, and not a target."
+_NO_COMMANDS = "It cannot take the actuators' commands, because it has no memory of earlier frames."
 _MAX_SENSORS = 99_999
 
 
@@ -136,15 +137,19 @@ class SensorsStep(StepForm):
         return {name: objection(name, count, settings.cost is not None) for name in METHODS}
 
     def _estimator_objections(self) -> dict[str, str]:
-        unable = [name for name, kind in ESTIMATORS.items() if not kind.serves_targets]
-        reason = "It can estimate only the field that the sensors read, and not a target."
-        return dict.fromkeys(unable if self.session.document.target else (), reason)
+        document, objections = self.session.document, {}
+        for name, kind in ESTIMATORS.items():
+            if document.target and not kind.serves_targets:
+                objections[name] = _NO_TARGET
+            elif document.commands and not kind.needs_time:
+                objections[name] = _NO_COMMANDS
+        return objections
 
     def _default_estimator(self) -> str:
-        method = METHODS.get(self.session.document.settings.method)
-        if method and method.default_estimator in self._estimator_objections():
-            method = METHODS[TARGET_METHOD]
-        return f"Default: {estimator_title(method.default_estimator)}" if method else "Recommended"
+        document = self.session.document
+        if (method := METHODS.get(document.settings.method)) is None:
+            return "Recommended"
+        return f"Default: {estimator_title(document.default_estimator or method.default_estimator)}"
 
     def _start_drag(self) -> None:
         self._drag = object()

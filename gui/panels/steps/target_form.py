@@ -1,18 +1,13 @@
 """The part of the Data step that chooses what the sensors estimate."""
 
-from dataclasses import replace
-from typing import Any
-
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
-
 from engine.data.signals import Signals
 from gui.commands import Commands
 from gui.model.data import name_of
-from gui.model.session import OPENING, Session
+from gui.model.session import Session
 from gui.model.targets import OpenTarget
+from gui.panels.steps.table_form import TableForm
 from gui.panels.widgets.controls import Dropdown, Number, link
-from gui.panels.widgets.form import YES_OR_NO, Form
+from gui.panels.widgets.form import YES_OR_NO
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from resources.wording import with_unit
@@ -23,34 +18,24 @@ _CHOICES = {
     FIELD: ("Another field…", "A field that was recorded at the same instants."),
     EXAMPLE: ("The example's lift", "A synthetic lift signal."),
 }
-_VISIBLE_SIGNALS = 5
 
 
-class TargetForm(Form):
+class TargetForm(TableForm):
     def __init__(self, session: Session, commands: Commands) -> None:
-        super().__init__(session)
-        self._commands = {
+        super().__init__(session, session.target_requested)
+        actions = {
             None: commands.predict_own,
             SIGNALS: commands.predict_signals,
             FIELD: commands.predict_field,
             EXAMPLE: commands.predict_example,
         }
-        self.kind = self.add(Dropdown(_CHOICES), "Estimate", "What the sensors are chosen for.")
-        self.description = self.note()
-        self.columns = self.add(QListWidget(), tip="The signals to estimate. Each counts equally.")
-        self.columns.setAccessibleName("Signals")
-        self.columns.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.columns.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._add_kind(Dropdown(_CHOICES), actions, "Estimate", "What the sensors are chosen for.")
+        self._add_columns("signal", "The signals to estimate. Each counts equally.")
         self.start = self.add_for(Number("automatic"), "start", TargetInput)
         self.low_pass = self.add_for(Dropdown(YES_OR_NO), "low_pass", TargetInput)
         self.options = self.add(link(commands.target_options))
-        self.kind.edited.connect(self._choose_kind)
-        self.columns.itemChanged.connect(self._choose_columns)
         self.start.edited.connect(lambda start: self._choose(start=start))
         self.low_pass.edited.connect(lambda low_pass: self._choose(low_pass=low_pass))
-        self._reading = False
-        session.document.data_changed.connect(self._show)
-        session.jobs.changed.connect(self._follow_reading)
         self._show()
 
     @property
@@ -58,11 +43,9 @@ class TargetForm(Form):
         data = self.session.document.data
         return data.target if data else None
 
-    def _follow_reading(self) -> None:
-        """Show the open target again after a reading, which may have failed or been cancelled."""
-        was_reading, self._reading = self._reading, self.session.jobs.active(OPENING)
-        if was_reading and not self._reading:
-            self._show()
+    @property
+    def _named(self) -> TargetInput | None:
+        return self._target.named if self._target else None
 
     def _show(self) -> None:
         target, is_example = self._target, self.session.document.inputs == (EXAMPLE,)
@@ -76,38 +59,8 @@ class TargetForm(Form):
         self.start.show_value(target.named.start if target else None)
         self.set_row_visible(self.low_pass, kind == SIGNALS)
         self.low_pass.show_value(target.named.low_pass if target else None)
-        self.columns.clear()
         if target and isinstance(target.values, Signals):
-            for signal in target.offered:
-                item = QListWidgetItem(with_unit(signal.name, signal.unit))
-                chosen = signal in target.values.columns
-                item.setCheckState(Qt.CheckState.Checked if chosen else Qt.CheckState.Unchecked)
-                self.columns.addItem(item)
-            rows = min(len(target.offered), _VISIBLE_SIGNALS)
-            self.columns.setFixedHeight(rows * self.columns.sizeHintForRow(0) + 6)
-
-    def _choose_kind(self, kind: str | None) -> None:
-        self.kind.show_value(_kind_of(self._target))
-        self._commands[kind].trigger()
-
-    def _choose_columns(self, changed: QListWidgetItem) -> None:
-        if (target := self._target) is None:
-            return
-        names = tuple(
-            signal.name
-            for row, signal in enumerate(target.offered)
-            if self.columns.item(row).checkState() == Qt.CheckState.Checked
-        )
-        if names:
-            self.session.target_requested.emit(replace(target.named, variables=names))
-        else:
-            with QSignalBlocker(self.columns):
-                changed.setCheckState(Qt.CheckState.Checked)
-            self.session.status_message.emit("At least one signal is needed.")
-
-    def _choose(self, **changes: Any) -> None:
-        if (target := self._target) and (named := replace(target.named, **changes)) != target.named:
-            self.session.target_requested.emit(named)
+            self._show_columns(target.offered, target.values.columns)
 
 
 def _kind_of(target: OpenTarget | None) -> str | None:

@@ -19,11 +19,12 @@ class TunedValuesForm(Form):
         boxes = [self.setting(name) for name in (*tuned, "seed")]
         self._hints = {box: box.placeholderText() for box in boxes if isinstance(box, QLineEdit)}
         session.document.settings_changed.connect(self._show_rows)
+        session.document.data_changed.connect(self._show_rows)
         self._show_rows()
 
     def _show_rows(self) -> None:
         settings = self.session.document.settings
-        applicable = applicable_values(settings)
+        applicable = applicable_values(settings, self.session.document.default_estimator)
         for box, hint in self._hints.items():
             box.setPlaceholderText("recommended" if settings.method == AUTO else hint)
         for name, control in self.controls.items():

@@ -21,6 +21,7 @@ from resources.drawing.styles import BORDER, MUTED, TEXT
 PIXELS_PER_INCH = 96
 """The size of the screen pixels in which `resources.drawing` gives its lengths."""
 TITLE_SIZE = 8.5
+_DPI = 200
 
 # Imported by name, since PyInstaller does not detect how matplotlib loads them.
 _CANVASES = {
@@ -67,14 +68,33 @@ class Box(NamedTuple):
 @contextmanager
 def drawing(path: Path, kind: str, size: tuple[float, float]) -> Iterator[Figure]:
     """Yield an empty figure, and save it as `kind`: png, svg or pdf."""
+    with _styled():
+        figure = Figure(figsize=size)
+        _CANVASES[kind](figure)
+        yield figure
+        figure.savefig(path, format=kind, dpi=_DPI, metadata=_METADATA_WITHOUT_DATE[kind])
+
+
+@contextmanager
+def pages(path: Path, size: tuple[float, float], count: int) -> Iterator[list[Figure]]:
+    """Yield empty figures, and save them as the pages of one PDF."""
+    with _styled():
+        figures = [Figure(figsize=size) for _ in range(count)]
+        for figure in figures:
+            _CANVASES["pdf"](figure)
+        yield figures
+        with backend_pdf.PdfPages(path, metadata=_METADATA_WITHOUT_DATE["pdf"]) as document:
+            for figure in figures:
+                document.savefig(figure, dpi=_DPI)
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
     installed = {font.name for font in fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]
     warnings.filterwarnings("ignore", message=r"Glyph \d+ .*missing from|Matplotlib currently does")
     with matplotlib.style.context(["default", _STYLE, {"font.family": fonts}]):
-        figure = Figure(figsize=size)
-        _CANVASES[kind](figure)
-        yield figure
-        figure.savefig(path, format=kind, dpi=200, metadata=_METADATA_WITHOUT_DATE[kind])
+        yield
 
 
 def add_axes(figure: Figure, box: Box) -> Axes:

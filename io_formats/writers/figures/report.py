@@ -1,4 +1,7 @@
-"""One A4 page for the test plan: the layout, its errors, the rig and the sensors."""
+"""One A4 page for the test plan: the layout, its errors, the rig and the sensors.
+
+A layout with a plant gets a second page for that.
+"""
 
 import math
 from pathlib import Path
@@ -9,16 +12,19 @@ from matplotlib.lines import Line2D
 
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
-from io_formats.writers.figures.canvas import Box, add_axes, drawing, wrap, write
+from io_formats.writers.figures.canvas import Box, add_axes, pages, wrap, write
 from io_formats.writers.figures.curves import draw_chart, draw_errors
 from io_formats.writers.figures.field import draw_field, expected_error_field, height_for
 from io_formats.writers.figures.layout_figure import LEGEND_HEIGHT, draw_layout, draw_signal_errors
+from io_formats.writers.figures.plant import draw_plant
 from io_formats.writers.figures.sensors import draw_sensors
 from resources.about import NAME, VERSION
 from resources.drawing.axis_scales import LogScale
 from resources.drawing.curves import energy_series, layout_error_series
+from resources.drawing.plant import PLANT_MEANING
 from resources.drawing.styles import BORDER, MUTED
 from resources.wording import (
+    command_facts,
     constraint_facts,
     design_facts,
     error_meaning,
@@ -26,6 +32,7 @@ from resources.wording import (
     failure_meaning,
     input_name,
     obstacles,
+    plant_facts,
     printable,
     quality_facts,
     quality_sentences,
@@ -48,7 +55,7 @@ _WARNING_COLOUR = "#9a4a00"
 
 
 def write_report(layout: Layout, path: Path) -> None:
-    with drawing(path, "pdf", _PAGE) as figure:
+    with pages(path, _PAGE, 2 if layout.estimator.plant else 1) as (figure, *more):
         top = _heading(figure, layout)
         facts = design_facts(layout) + constraint_facts(layout) + quality_facts(layout)
         facts += estimator_facts(layout) + rig_facts(layout)
@@ -66,6 +73,19 @@ def write_report(layout: Layout, path: Path) -> None:
         _sensor_table(figure, top + height + 0.45 + _CHART_HEIGHT, rows, layout)
         footer = f"{NAME} {VERSION}. {error_meaning(layout)}"
         write(figure, _MARGIN, _BOTTOM + 0.15, footer, size=6.5, color=MUTED)
+        if more:
+            _plant_page(more[0], layout)
+
+
+def _plant_page(figure: Figure, layout: Layout) -> None:
+    write(figure, _MARGIN, _MARGIN, "The plant", size=15)
+    top = _MARGIN + 0.33
+    for line in wrap(PLANT_MEANING, _TEXT_WIDTH, 9, max_lines=4):
+        write(figure, _MARGIN, top, line, size=9)
+        top += 0.18
+    _horizontal_line(figure, _MARGIN, top + 0.05, _TEXT_WIDTH)
+    top = _facts(figure, _MARGIN, top + 0.15, command_facts(layout) + plant_facts(layout))
+    draw_plant(figure, Box(_MARGIN, top + 0.45, _TEXT_WIDTH, 6.4), layout)
 
 
 def _heading(figure: Figure, layout: Layout) -> float:

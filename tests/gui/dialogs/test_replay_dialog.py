@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from engine.data.plane import Plane
+from engine.data.source import Signal
 from gui.dialogs import replay_dialog
 from gui.dialogs.replay_dialog import ReplayDialog
 from tests.gui.views.field.pointer import LEFT
@@ -59,6 +60,24 @@ def test_choosing_images_runs_reports_and_saves(dialog, images, press, tmp_path,
     drawn = np.column_stack([series.y for series in dialog.results.chart.series])
     np.testing.assert_array_equal(np.load(tmp_path / "saved.npy"), drawn)
     assert dialog.message.text() == "Saved saved.npy."
+
+
+def test_a_layout_with_commands_waits_for_them(qtbot, jobs, images, press, tmp_path, monkeypatch):
+    layout = made_layout(plane=PLANE, reading_range=np.tile([-3.0, 3.0], (4, 2, 1)))
+    dialog = ReplayDialog(replace(layout, commands=(Signal("jet", "V"),)), jobs, jobs)
+    qtbot.addWidget(dialog)
+    dialog.open()
+    table, given, replay = tmp_path / "log.csv", [], replay_dialog.replay
+    monkeypatch.setattr(replay_dialog, "choose_tables", lambda *_: [table])
+    monkeypatch.setattr(replay_dialog, "replay", lambda *a: given.append(a[-1]) or replay(*a[:-1]))
+    press(dialog.choose_folder)
+    assert "takes commands" in dialog.message.text() and not dialog.run.isEnabled()
+    table.write_text("flap [V]\n1\n2\n", encoding="utf-8")
+    press(dialog.choose_commands)
+    assert "jet" in dialog.message.text() and not given
+    table.write_text("flap [V],jet [V]\n1,3\n2,4\n", encoding="utf-8")
+    press(dialog.run)
+    assert given[0].tolist() == [[3], [4]] and dialog.save.isEnabled()
 
 
 def test_a_changed_option_clears_the_results_and_takes_effect(dialog, images, press):
