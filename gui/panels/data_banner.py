@@ -37,12 +37,16 @@ class DataBanner(QFrame):
         self._show()
 
     def _show(self) -> None:
-        absent = self._session.document.data is None
+        document = self._session.document
+        absent = document.data is None
         text = self._text()
         self.note.show_text(text)
         self.locate_target.setVisible(self.locate_target.isEnabled())
         self.locate_commands.setVisible(self.locate_commands.isEnabled())
-        self.choose_commands.setVisible(bool(self._session.document.lack_of_commands))
+        lacks_commands = bool(document.lack_of_commands) and not document.stale
+        self.choose_commands.setVisible(lacks_commands)
+        for button in (self.locate_folder, self.locate_files):
+            button.setVisible(not lacks_commands)
         self.redesign.setVisible(not absent)
         self.setVisible(bool(text))
 
@@ -63,8 +67,8 @@ class DataBanner(QFrame):
             if document.commands or (document.layout and document.layout.commands):
                 return f"The {changed} or the commands have changed since this layout was designed."
             return f"The {changed} has changed since this layout was designed."
-        if lack := document.lack_of_commands:
-            return f"{lack} It can be exported, but not run on this data."
+        if not document.stale and (lack := document.lack_of_commands):
+            return f"{lack} An edit or a new design takes what the Data step says instead."
         if (estimate := session.designer.estimate) and not estimate.is_of_open_target:
             made_for = dict(target_facts(estimate.layout)).get("Target", "the field itself")
             return (

@@ -131,6 +131,7 @@ def test_further_runs_and_targets_reach_the_layout(out):
 
 def test_the_commands_reach_the_layout(out):
     assert [command.name for command in read_layout(out / "commands.json").commands] == ["jet"]
+    assert read_layout(out / "actuated.json").estimator.plant
 
 
 def test_the_manual_shows_its_pictures(report):

@@ -41,6 +41,7 @@ class DataStep(StepForm):
             "Snapshots",
             "The first and the last snapshot to use. You can leave out a start-up transient.",
         )
+        self.align(self.target, self.commands)
         self.advanced = self.section("Advanced")
         self._add_advanced(self.advanced.form)
         for box in (self.first, self.last, self.stride):

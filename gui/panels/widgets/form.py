@@ -77,6 +77,12 @@ class Form(QWidget):
     def set_label(self, widget: QWidget, label: str) -> None:
         self._labels[widget].setText(no_mnemonic(label))
 
+    def align(self, *forms: "Form") -> None:
+        """Start the controls of these inner forms no further left than this form's."""
+        width = max(label.sizeHint().width() for label in self._labels.values())
+        for form in forms:
+            form._grid.setColumnMinimumWidth(0, width)
+
     def note(self) -> "Note":
         return self.add(Note())
 

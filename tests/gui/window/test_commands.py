@@ -145,6 +145,9 @@ def test_a_layout_is_not_run_without_its_commands(user, log, run, tmp_path):
     user.open(tmp_path / "driven.json")
     layout, banner = user.document.current_layout, user.bench.banner
     assert "needs the actuators' commands" in banner.note.text() and not user.designer.estimate
+    user.wait()
+    drawn = user.bench.results.errors.series[0].y
+    assert drawn.tolist() == pytest.approx(layout.curve.cv_error)
     user.click(user.bench.drawer.tabs[drawer.TRACES])
     user.wait()
     assert "needs the actuators' commands" in user.session.tracer.problem
