@@ -80,8 +80,8 @@ def design_facts(layout: Layout) -> list[tuple[str, str]]:
         *target_facts(layout),
         *command_facts(layout),
     ]
-    if layout.source.checksum:
-        facts.append(("Checksum", layout.source.checksum))
+    sums = (layout.source.checksum or "").split()
+    facts += zip(("Checksum", "Of the commands"), sums, strict=False)
     return [(label, printable(text)) for label, text in facts]
 
 

@@ -17,12 +17,16 @@ def choose_hyperparameters(
     """The hyperparameters that the settings ask for, on these training snapshots."""
     if settings.method == AUTO:
         return recommend(training, placement, settings, progress)
-    if training.subset.all_commands is not None:
-        default = "kalman" if training.target is training else "history"
-        settings = replace(settings, estimator=settings.estimator or default)
-    if training.target is not training:
-        settings = replace(settings, estimator=settings.estimator or "ridge")
-    return stated_hyperparameters(settings)
+    driven, has_target = training.subset.all_commands is not None, training.target is not training
+    estimator = settings.estimator or default_estimator(driven, has_target)
+    return stated_hyperparameters(replace(settings, estimator=estimator))
+
+
+def default_estimator(has_commands: bool, has_target: bool) -> str | None:
+    """The estimator that such data gets whatever the method. None if each method has its own."""
+    if has_commands:
+        return "history" if has_target else "kalman"
+    return "ridge" if has_target else None
 
 
 def stated_hyperparameters(settings: Settings) -> Hyperparameters:

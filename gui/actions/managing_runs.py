@@ -87,7 +87,7 @@ class ManagingRuns(QObject):
                 known = data.snapshots.source.warnings
                 news = (each for each in longer.snapshots.source.warnings if each not in known)
                 raise DataError(
-                    next((each for each in news if each.code == "skipped"), _NO_NEW_RUN)
+                    next((each for each in news if each.code == "skipped-run"), _NO_NEW_RUN)
                 )
             text = "Add run" if len(after) == len(before) + 1 else "Add runs"
             document.change_runs(text, longer, document.settings)
@@ -173,7 +173,8 @@ class ManagingRuns(QObject):
             except FewpointError as error:
                 show_error(self._window, title, str(error))
             else:
-                self._opening.design_or_refresh()
+                designer = self._session.designer
+                (self._opening.design_or_refresh if designer.automatic else designer.refresh)()
 
         loader = DataLoader(self._session, self._window, files.inputs, files.options, _same, done)
         return replace(loader, target=files.target, commands=files.commands, settings=settings)

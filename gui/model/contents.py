@@ -13,10 +13,11 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
+from engine.recommend import default_estimator
 from engine.settings.settings import Settings
 from gui.model.actuators import lack_of_commands
 from gui.model.data import OpenData, name_of
-from gui.model.plan import Plan, default_estimator
+from gui.model.plan import Plan
 from gui.model.run_edits import with_runs_of
 from gui.model.state import KeptSensors, Reading, State
 from io_formats.common.import_options import NO_OPTIONS

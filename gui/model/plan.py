@@ -106,13 +106,6 @@ class Plan:
         )
 
 
-def default_estimator(has_commands: bool, has_target: bool) -> str | None:
-    """The estimator that such data gets whatever the method. None if each method has its own."""
-    if has_commands:
-        return "history" if has_target else "kalman"
-    return "ridge" if has_target else None
-
-
 def applicable_values(settings: Settings, default: str | None = None) -> set[str]:
     """The names of the tuned values that can have an effect with this method and estimator."""
     method, estimator = settings.method, settings.estimator

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from engine.base.errors import SettingsError
 from engine.base.options import Stage
+from engine.data.folds import RUN, TIME
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import EVERY, SnapshotRange
 from engine.settings.runs import PER_RUN, of_run, with_entries
@@ -34,6 +35,8 @@ def without_run(settings: Settings, snapshots: Snapshots, number: int) -> Settin
     if len(snapshots.run_lengths) == 2 and (rate := of_run(settings.run_rates, 1)):
         # A single run has no table, so its rate must be where the user can see it.
         settings = replace(settings, recording_rate=rate, run_rates=())
+    if len(snapshots.run_lengths) == 2 and settings.fold_by == RUN:
+        settings = replace(settings, fold_by=TIME)
     return replace(
         settings,
         exclude_runs=tuple(each - (each > number) for each in excluded if each != number),

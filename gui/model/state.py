@@ -8,9 +8,10 @@ from engine.base.options import Stage
 from engine.data.rig import Rig
 from engine.design.new_rig import MISFIT, relabelled, same_design
 from engine.layout import Layout
+from engine.recommend import default_estimator
 from engine.settings.settings import AUTO, Settings, Zones
 from gui.model.edits import with_sensors_of
-from gui.model.plan import Plan, default_estimator
+from gui.model.plan import Plan
 from gui.model.run_edits import with_labels_of, with_runs_of
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import ImportOptions

@@ -116,3 +116,6 @@ def test_a_replay_uses_the_commands_of_its_pairs(capsys):
     flags = "--snapshots", "3:12", "--commands", table("c1", commands[:pairs]), "--json"
     printed = run_command(capsys, "replay", "a.json", "example", *flags).json
     np.testing.assert_allclose(printed["amplitudes"], run.amplitudes, atol=1e-9)
+    check = "check", "a.json", "example", "--commands", table("c1", commands), "--json"
+    found = run_command(capsys, *check, "--images", "example", "--snapshots", ":12").json
+    assert found["error"] == pytest.approx(found["vector_error"], abs=0.05)

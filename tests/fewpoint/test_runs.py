@@ -9,6 +9,7 @@ import pytest
 import fewpoint
 from tests.engine.flows import waves
 from tests.fewpoint.cli.running import run_command
+from tests.io_formats.writers.pdf_text import pdf_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::fewpoint.FewpointWarning")
 
@@ -95,3 +96,10 @@ def test_a_released_layout_of_several_runs_says_that_it_lacks_the_error_within_t
     del old["notices"]
     Path("old.json").write_text(json.dumps(old), encoding="utf-8")
     assert "error within a run" in fewpoint.read_layout("old.json").warnings[0]
+
+
+def test_the_report_lists_the_runs_and_which_was_left_out():
+    given = {"conditions": [7, 8.5, 12], "condition_name": "U", "exclude_runs": [2]}
+    fewpoint.design(fewpoint.load(RUNS), 3, **given).save("report.pdf")
+    text = pdf_text("report.pdf")
+    assert "without b.npz" in text and "b.npz (U 8.5): excluded" in text

@@ -31,8 +31,8 @@ class ResultsColumn(QSplitter):
     def _show(self) -> None:
         document, designer = self._session.document, self._session.designer
         layout, longer = designer.shown_layout, designer.ahead.longer
-        if longer and (current := document.current_layout) and current.commands != longer.commands:
-            longer = None  # its errors are of a design with other commands, or with none
+        if longer and (current := document.current_layout) and current.checksum != longer.checksum:
+            longer = None  # its errors are of other runs or other commands
         charted = layout if designer.has_other_target else longer or layout
         if charted is not self._errors_drawn:
             self._errors_drawn = charted

@@ -56,8 +56,10 @@ class StoredLayouts(QWidget):
 
     def _fill(self) -> None:
         stored = self._listed = self._document.stored
-        self.table.fill(map(_cells, stored))
-        self.chart.set_curves({e.name: e.layout.curve for e in stored if e.layout.curve})
+        self.table.fill(_cells(entry, stored[-1].layout) for entry in stored)
+        # Errors by area and by points cannot share an axis.
+        alike = [e for e in stored if _is_by_area(e.layout) == _is_by_area(stored[-1].layout)]
+        self.chart.set_curves({e.name: e.layout.curve for e in alike if e.layout.curve})
         self._mark_shown()
         self._enable()
 
@@ -102,14 +104,22 @@ class StoredLayouts(QWidget):
             self._document.set_stored("Rename stored layout", tuple(stored))
 
 
-def _cells(entry: StoredLayout) -> list[QStandardItem]:
+def _is_by_area(layout: Layout) -> bool:
+    return layout.weights is not None
+
+
+def _cells(entry: StoredLayout, latest: Layout) -> list[QStandardItem]:
     layout, quality = entry.layout, entry.layout.quality
     name = item(entry.name, describe_layout(layout))
     name.setEditable(True)
     error = item(quality.cv_error, f"The training error is {quality.training_error:.3f}.")
+    if (by_area := quality.cv_error_by_area) is not None:
+        by_points = "" if _is_by_area(layout) else f"{error.text()} by points, "
+        error.setText(f"{by_points}{by_area:.3f} by area")
     method = f"{layout.method}{' edited' * is_edited(layout)}, {layout.estimator.name}"
     if latency := layout.estimator.latency:
         method += f", latency {latency}"
+    method += ", on other data" * (layout.source.checksum != latest.source.checksum)
     tip = describe_layout(layout)
     for _, target in target_facts(layout):
         method += ", for signals" if layout.signals else ", for another field"

@@ -20,6 +20,7 @@ def describe_layout(layout: Layout) -> str:
         estimator_title(layout.estimator.name),
         counted(layout.mode_count, "signal" if layout.signals else "mode"),
         "gate" if layout.estimator.gate else "no gate",
+        *["weighted by area"] * (layout.weights is not None),
     )
     return " · ".join(parts)
 

@@ -37,6 +37,7 @@ from resources.wording import (
     quality_facts,
     quality_sentences,
     rig_facts,
+    run_facts,
     with_unit,
 )
 
@@ -50,7 +51,7 @@ _FONT_SIZE, _LINE_HEIGHT = 7, 0.135  # the font size in points, and the line spa
 _CHART_HEIGHT = 1.75
 _FIELD_HEIGHT = 3.3
 _MIN_ROWS = 10  # of the sensor table, even if the field must then be smaller
-_MAX_NOTES = 6
+_MAX_NOTES, _MAX_RUNS = 6, 8
 _WARNING_COLOUR = "#9a4a00"
 
 
@@ -58,7 +59,7 @@ def write_report(layout: Layout, path: Path) -> None:
     with pages(path, _PAGE, 2 if layout.estimator.plant else 1) as (figure, *more):
         top = _heading(figure, layout)
         facts = design_facts(layout) + constraint_facts(layout) + quality_facts(layout)
-        facts += estimator_facts(layout) + rig_facts(layout)
+        facts += _first_runs(layout) + estimator_facts(layout) + rig_facts(layout)
         half = len(facts) // 2
         left = _facts(figure, _MARGIN, top, facts[:half])
         top = max(left, _facts(figure, _MARGIN + _COLUMN_WIDTH + _GAP, top, facts[half:])) + 0.35
@@ -75,6 +76,13 @@ def write_report(layout: Layout, path: Path) -> None:
         write(figure, _MARGIN, _BOTTOM + 0.15, footer, size=6.5, color=MUTED)
         if more:
             _plant_page(more[0], layout)
+
+
+def _first_runs(layout: Layout) -> list[tuple[str, str]]:
+    facts = run_facts(layout)
+    if len(facts) > _MAX_RUNS:
+        facts[_MAX_RUNS - 1 :] = [("Run", f"The .json export has all {len(facts):,} runs.")]
+    return facts
 
 
 def _plant_page(figure: Figure, layout: Layout) -> None:

@@ -8,7 +8,8 @@ from scipy.linalg import solve_discrete_are
 
 from engine.base.progress import silent
 from engine.data.plane import Plane
-from engine.estimation import ESTIMATORS, kalman, localisation, ridge
+from engine.estimation import ESTIMATORS, localisation, ridge
+from engine.estimation.dynamics import dynamics
 from engine.estimation.estimator import EstimatorState
 from engine.estimation.lags import advanced
 from engine.evaluation.model import fit_model
@@ -16,7 +17,6 @@ from engine.settings.hyperparameters import Hyperparameters
 from tests.engine.flows import decaying, snapshots_of, waves
 from tests.engine.noise_aware import centred, ridge_gains, training_of, with_history
 from tests.made_layouts import made_layout
-from engine.estimation.dynamics import dynamics
 
 VALUES = 7 * waves(60, 8, 6, noise=0.1).values
 SENSORS, MODES = np.array([40, 3, 21]), 4

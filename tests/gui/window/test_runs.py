@@ -225,3 +225,33 @@ def test_a_rate_that_is_only_the_rigs_has_a_warning_whose_button_leads_to_its_bo
     user.type(user.bench.steps.data.rate, "2 kHz")
     user.wait()
     assert assumed not in warnings.texts and user.document.layout.frame_step == 5
+
+
+def test_the_last_run_is_folded_by_time_and_waits_for_design(campaign, form):
+    user, designer = campaign, campaign.designer
+    user.pick(user.step("Modes", "Advanced").fold_by, "run")
+    user.wait()
+    designer.set_automatic(False)
+    user.step("Data")
+    for _ in range(2):
+        user.click_cell(form.table, 0, 0)
+        user.click(form.remove)
+        user.wait()
+    assert user.document.settings.fold_by == "time" and user.document.stale
+
+
+def test_stored_layouts_say_which_error_is_by_area(newcomer, tmp_path):
+    user, u = newcomer, np.random.default_rng(0).normal(size=(30, 6, 8))
+    np.savez(tmp_path / "graded.npz", x=1.5 ** np.arange(8), y=np.arange(6), u=u)
+    user.open(tmp_path / "graded.npz")
+    for weights in ("equal", "area"):
+        user.pick(user.step("Modes", "Advanced").weights, weights)
+        user.wait()
+        user.click(user.bench.verdict.store)
+    table = user.bench.drawer.stored.table.items
+    user.wait_until(lambda: table.rowCount() == 2)
+    plain, weighted = (each.layout.quality for each in user.document.stored)
+    assert [table.item(row, 1).text() for row in (0, 1)] == [
+        f"{plain.cv_error:.3f} by points, {plain.cv_error_by_area:.3f} by area",
+        f"{weighted.cv_error:.3f} by area",
+    ]

@@ -1,6 +1,7 @@
 """Real vendor files, against the values that their manifest records."""
 
 import json
+import tarfile
 
 import numpy as np
 import pytest
@@ -76,3 +77,11 @@ def test_a_series_like_noaas_with_the_real_mask(shared, tmp_path):
     measured = np.isfinite(load([tmp_path / "sst.nc"], ImportOptions(mask=str(mask))).frame(2))
     assert measured.sum() == 44219
     assert np.array_equal(measured.reshape(180, 360), sea[::-1])
+
+
+def test_openfoam_planes_whose_cells_state_too_large_a_size(shared, tmp_path):
+    with tarfile.open(shared / "data" / "body-surface.tar.xz") as archive:
+        planes = [each for each in archive if "plane-vtp" in each.name]
+        archive.extractall(tmp_path, planes, filter="data")
+    snapshots = load([tmp_path / "body-surface" / "plane-vtp"])
+    assert np.isfinite(snapshots.frame(0)).any() and snapshots.plane.sizes.sum() > 0
