@@ -7,7 +7,7 @@ import json
 import math
 import re
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from engine.base.options import Option, options_of
 from engine.data.rig import Rig
@@ -88,7 +88,7 @@ def _array_schema(array: RigArray) -> dict[str, Any]:
 def _setting_schema(option: Option) -> dict[str, Any]:
     """Empty for a setting with a structure, which the schema describes by hand."""
     kinds = get_args(option.kind) or (option.kind,)
-    if not set(kinds) <= _JSON_TYPES.keys():
+    if get_origin(option.kind) is tuple or not set(kinds) <= _JSON_TYPES.keys():
         return {}
     limits = zip(("minimum", "maximum"), option.limits or (), strict=False)
     schema = {"description": option.description, "type": [_JSON_TYPES[kind] for kind in kinds]}

@@ -18,7 +18,7 @@ from engine.settings.hyperparameters import DEFAULT_LAGS, DEFAULT_MODES, Hyperpa
 Polygon: TypeAlias = tuple[Position, ...]
 
 AUTO = "auto"
-MAX_LAG = 10_000
+MAX_LAG, MAX_BANDS = 10_000, 64
 FIELD, SENSORS, TUNING, CONSTRAINTS = "the field", "the sensors", "tuned values", "constraints"
 RUNS = "several runs"
 """The groups of `--help`."""
@@ -307,6 +307,36 @@ class Settings:
         "A recording rate for each run, where they differ.",
         "HZ,HZ",
         limits=RATE_LIMITS,
+    )
+
+    readout_rows: int | None = _constraint(
+        None,
+        "Readout rows",
+        "All windows and search areas lie in at most this many of the camera's rows. Fewer rows "
+        "give a higher frame rate.",
+        "N",
+        Stage.SELECTION,
+        _FROM_1,
+        "no limit",
+        unit="px",
+    )
+    readout_bands: int = _constraint(
+        1,
+        "Readout bands",
+        "The camera can read this many separate bands of rows.",
+        "K",
+        Stage.SELECTION,
+        (1, MAX_BANDS),
+    )
+    readout_step: tuple[int, int] = _constraint(
+        (1, 1),
+        "Readout step",
+        "The readout's offsets and sizes are multiples of these numbers of columns and rows.",
+        "COLUMNS ROWS",
+        Stage.PLACEMENT,
+        (1, 100_000),
+        "1 1",
+        unit="px",
     )
 
     def __post_init__(self) -> None:

@@ -11,15 +11,18 @@ import numpy as np
 from engine.base.arrays import Floats, Indices
 from engine.base.errors import SettingsError
 from engine.base.notices import Notice, Remedy, obstacle
-from engine.data.rig import WINDOW_FIELDS, Rig
+from engine.data.readout import Readout, spans_of
+from engine.data.rig import WINDOW_FIELDS
+from engine.data.search_areas import (
+    IMAGE_AXES,
+    search_areas,
+    shift_limits,
+    shift_ranges,
+    windows_at,
+)
 from engine.data.units import pixel_to_velocity
 from engine.layout import Layout
 
-IMAGE_AXES = {"u": 0, "v": 1}
-"""The axis of a shift that gives each component."""
-
-# Pixels searched beyond the training shifts: one for the sub-pixel fit, two for stronger flow.
-_MARGIN = 3
 # In pixels. A smaller shift is below the noise of a correlation peak.
 _MIN_SHIFT = 0.02
 # A continuous laser gives pulses one frame period apart, and `calibrate` finds that this closely.
@@ -34,6 +37,8 @@ class Interrogation:
     pixel_to_velocity: tuple[float, float] | None = None
     shift_limits: Indices | None = None  # (p, 2, 2) by axis, the minimum and maximum shift to try
     search_areas: Indices | None = None  # (p, 4) what the shifted windows cover of the image
+    readout: Readout | None = None
+    """It holds the windows, and the search areas if those are known."""
     image_obstacles: tuple[Notice, ...] = ()
     """Sentences that say why one camera cannot measure the readings. Empty if it can."""
     rate_obstacles: tuple[Notice, ...] = ()
@@ -53,8 +58,7 @@ def interrogation(layout: Layout) -> Interrogation:
     windows = factors = None
     try:
         rig.require(WINDOW_FIELDS, "Placing windows")
-        corners = rig.window_corners(layout.sensor_points)
-        windows = np.hstack([corners, np.broadcast_to(np.asarray(rig.window), corners.shape)])
+        windows = windows_at(layout.sensor_points, rig)
         obstacles += _outside_obstacles(windows, np.asarray(rig.image_size))
     except SettingsError as error:
         obstacles.append(obstacle("incomplete-rig", str(error), error.remedy))
@@ -63,13 +67,36 @@ def interrogation(layout: Layout) -> Interrogation:
             factors = pixel_to_velocity(rig, layout.plane.unit, layout.unit)
         except SettingsError as error:
             obstacles.append(obstacle("incomplete-rig", str(error), error.remedy))
-    if windows is None or factors is None:
-        return Interrogation(windows, factors, None, None, tuple(obstacles), of_rate)
-    shifts = training_shifts(layout, factors)
-    obstacles += _shift_obstacles(layout, shifts)
-    limits = _shift_limits(shifts, layout.rig)
-    areas = _search_areas(windows, limits, np.asarray(rig.image_size))
-    return Interrogation(windows, factors, limits, areas, tuple(obstacles), of_rate)
+    limits = areas = readout = None
+    if windows is not None and factors is not None:
+        shifts = training_shifts(layout, factors)
+        obstacles += _shift_obstacles(layout, shifts)
+        limits = shift_limits(shifts, rig)
+        areas = search_areas(windows, limits, rig)
+    is_inside = all(each.code != "outside-image" for each in obstacles)
+    if windows is not None and rig.image_size and is_inside:
+        spans = spans_of(windows, areas, layout.settings.readout_step)
+        readout = Readout.holding(spans, layout.settings.readout_bands, rig.image_size)
+    return Interrogation(windows, factors, limits, areas, readout, tuple(obstacles), of_rate)
+
+
+def readout_warnings(layout: Layout) -> Iterator[Notice]:
+    """For a layout that no longer fits its limit or its steps, as under a new rig."""
+    settings, readout = layout.settings, interrogation(layout).readout
+    if readout is None:
+        return
+    if settings.readout_rows and readout.rows > settings.readout_rows:
+        yield Notice(
+            "readout-misfit",
+            f"These sensors need {readout.rows:,} rows of the camera, and not the "
+            f"{settings.readout_rows:,} that they were chosen for.",
+        )
+    if (np.array([readout.width, readout.bands[-1].height]) % settings.readout_step).any():
+        yield Notice(
+            "readout-misfit",
+            "A window or its search lies beyond the image's last whole step, so the camera may "
+            "refuse this readout. Design with these steps.",
+        )
 
 
 def shift_warnings(layout: Layout) -> list[Notice]:
@@ -91,33 +118,9 @@ def shift_warnings(layout: Layout) -> list[Notice]:
     ]
 
 
-def _search_areas(windows: Indices, shift_limits: Indices, image_size: Indices) -> Indices:
-    """The part of the second image that each window covers within its shift limits."""
-    start = np.clip(windows[:, :2] + shift_limits[:, :, 0], 0, image_size)
-    end = np.clip(windows[:, :2] + windows[:, 2:] + shift_limits[:, :, 1], 0, image_size)
-    return np.hstack([start, end - start])
-
-
 def training_shifts(layout: Layout, factors: tuple[float, float]) -> Floats:
     """The minimum and maximum training shift (p, 2, 2) per axis. NaN for an axis not read."""
-    shifts = np.full((len(layout.sensors), 2, 2), np.nan)
-    for index, name in enumerate(layout.components):
-        if (axis := IMAGE_AXES.get(name)) is not None:
-            shifts[:, axis] = np.sort(layout.reading_range[:, index] / factors[axis])
-    return shifts
-
-
-def _shift_limits(shifts: Floats, rig: Rig) -> Indices:
-    """The training shifts plus a margin, and at least a quarter window in each direction."""
-    # Particles also move along an axis that is not read: allow as much as along the other.
-    largest = np.nanmax(np.abs(shifts), axis=(1, 2), keepdims=True)
-    shifts = np.where(np.isnan(shifts), largest * [-1, 1], shifts)
-    middle = np.round(shifts.mean(axis=2))
-    quarter = np.asarray(rig.window) // 4
-    minimum = np.minimum(np.floor(shifts[:, :, 0]) - _MARGIN, middle - quarter)
-    maximum = np.maximum(np.ceil(shifts[:, :, 1]) + _MARGIN, middle + quarter)
-    size = np.asarray(rig.image_size)[:, None]
-    return np.clip(np.stack([minimum, maximum], axis=2), -size, size).astype(np.intp)
+    return shift_ranges(layout.reading_range, layout.components, factors)
 
 
 def _component_obstacles(components: tuple[str, ...]) -> Iterator[Notice]:

@@ -13,13 +13,14 @@ from engine.base.notices import Notice
 from engine.base.options import option, require_within_limits
 from engine.base.progress import Progress, Step, silent
 from engine.data.commands import commands_at
+from engine.data.search_areas import IMAGE_AXES
 from engine.data.source import Signal
 from engine.data.subsets import EVERY, SnapshotRange
 from engine.estimation.estimator import Driven, EstimatorState, Output
 from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
-from engine.sppiv.interrogation import IMAGE_AXES, interrogation
+from engine.sppiv.interrogation import interrogation
 from engine.sppiv.pairs import Pair, read_pairs
 from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
 from engine.sppiv.replay_review import (

@@ -87,6 +87,9 @@ class DesignKeywords(TargetKeywords, total=False):
     conditions: Sequence[SupportsFloat | None] | ArrayLike
     condition_name: str | None
     run_rates: Sequence[SupportsFloat | None] | ArrayLike
+    readout_rows: SupportsIndex | None
+    readout_bands: SupportsIndex
+    readout_step: ArrayLike
     forbid: ArrayLike
     allow: ArrayLike
     interest: ArrayLike

@@ -108,6 +108,7 @@ def describe(layout: Layout) -> dict[str, Any]:
             **({"commands": layout.commands} if layout.commands else {}),
             "rig": layout.rig,
             "pixel_to_velocity": camera.pixel_to_velocity,
+            "readout": camera.readout,
             "obstacles": camera.obstacles,
             "warnings": layout.warnings,
             "quality": layout.quality,

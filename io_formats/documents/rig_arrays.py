@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.data.search_areas import IMAGE_AXES
 from engine.estimation.monitor import still_fraction
 from engine.layout import Layout
-from engine.sppiv.interrogation import IMAGE_AXES, interrogation
+from engine.sppiv.interrogation import interrogation
 from engine.sppiv.peak_tests import default_min_ratios
 
 

@@ -22,6 +22,7 @@ def settings_from_document(document: dict[str, Any]) -> tuple[Settings, Predeces
 
 
 def settings_version(settings: Settings) -> int:
-    """The format version that the settings need. Older programs would ignore these three, and so
+    """The format version that the settings need. Older programs would ignore these, and so
     score or design something else without a word."""
-    return 3 if settings.weights == AREA or settings.fold_by != TIME or settings.exclude_runs else 1
+    of_campaigns = settings.weights == AREA or settings.fold_by != TIME or settings.exclude_runs
+    return 3 if of_campaigns or settings.readout_rows else 1

@@ -115,6 +115,8 @@ def test_the_schema_requires_every_key_except_those_that_released_files_lack():
         ("quality", "plant_errors"),
         ("hyperparameters",),
         ("notices",),
+        ("readout",),
+        *(("settings", f"readout_{key}") for key in ("rows", "bands", "step")),
         ("input", "notices"),
         *added,
         *(
