@@ -86,10 +86,10 @@ class Study:
     @one_blas_thread()
     def candidates(self, settings: Settings, progress: Progress = silent) -> Flags:
         """The points where a sensor may go, whatever the other sensors."""
-        alone = replace(settings, pins=(), kept=(), no_overlap=False, cost=None)
+        alone = replace(settings, pins=(), kept=(), no_overlap=False, cost=None, readout_rows=None)
         case = self._case(alone, progress)
-        key = self._key(settings), settings.zones, settings.rig
-        return self._stages["candidates"].get(key, lambda: case.placement.allowed)
+        key = self._key(settings), settings.zones, settings.rig, settings.readout_step
+        return self._stages["candidates"].get(key, lambda: case.placement(progress).allowed)
 
     @one_blas_thread()
     def first_layout(

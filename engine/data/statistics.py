@@ -89,3 +89,21 @@ def root_mean_square(
     for_blocks(add, subset.blocks(), progress, _STAGE)
     counts = statistics.valid_fraction * len(subset)
     return np.sqrt(squares / np.where(counts > 0, counts, np.nan)[:, None])
+
+
+def value_ranges(
+    subset: SnapshotSubset, stretches: Sequence[tuple[int, int]], progress: Progress
+) -> Floats:
+    """(k, n, s, 2): the extremes of the valid vectors in k stretches. NaN if there are none."""
+    ranges = np.full((len(stretches), *subset.shape[1:], 2), np.nan)
+
+    def find(block: slice) -> None:
+        for extremes, ends in zip(ranges[:, block], stretches, strict=True):
+            for _, values in subset.between(*ends).pieces(block):
+                if (gaps := gaps_in(values)).any():
+                    values = np.where(gaps[:, :, None], np.nan, values)
+                for side, extreme in enumerate((np.fmin, np.fmax)):
+                    extremes[..., side] = extreme(extremes[..., side], extreme.reduce(values))
+
+    for_blocks(find, subset.blocks(min_columns=4096), progress, _STAGE)
+    return ranges

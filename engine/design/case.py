@@ -18,8 +18,9 @@ from engine.data.screening.outliers import Outliers
 from engine.data.signals import Signals, TargetData
 from engine.data.snapshots import VELOCITY_COMPONENTS, Snapshots
 from engine.data.source import Signal, joint_checksum
-from engine.data.statistics import RunMeans, run_means
+from engine.data.statistics import RunMeans, run_means, value_ranges
 from engine.data.subsets import SnapshotSubset, choose_components
+from engine.design.point_spans import point_spans
 from engine.estimation.time_resolution import is_time_resolved
 from engine.evaluation.predecessor import Predecessor
 from engine.evaluation.spurious import spurious_size
@@ -82,9 +83,21 @@ class Case:
     def constraints(self) -> Constraints:
         return Constraints(self.snapshots.plane, self.rig, self.settings)
 
-    @cached_property
-    def placement(self) -> Placement:
-        return self.constraints.placement(self.training.in_field, self.training.reliable)
+    def placement(self, progress: Progress) -> Placement:
+        """That of the design on all snapshots."""
+        return self._cache["placement"].get((), lambda: self._place(self.training, None, progress))
+
+    def _place(self, training: Training, fold: int | None, progress: Progress) -> Placement:
+        spans, whole = None, self.training
+        if self.constraints.limit_readout:
+            ends = whole.fold_ends or ((0, len(whole)),)
+            ranges = self._cache["ranges"].get(
+                (), lambda: value_ranges(whole.subset, ends, progress)
+            )
+            seen = ranges if fold is None else np.delete(ranges, fold, axis=0)
+            steps = self.settings.readout_step
+            spans = point_spans(self.snapshots, self.components, self.rig, steps, seen)
+        return self.constraints.placement(training.in_field, training.reliable, fold is None, spans)
 
     @property
     def folds(self) -> int:
@@ -106,14 +119,14 @@ class Case:
     def trial(self, progress: Progress) -> Trial:
         """The design on all snapshots. An impossible request is refused before any long work."""
         self.training.require_field()
-        self.placement.require_room(self.settings.sensors)
+        self.placement(progress).require_room(self.settings.sensors)
         self._require_target()
         uses_default = self.settings.method != AUTO and not self.signals
         if self.settings.modes is not None or uses_default:
             self._require_modes(self.settings.modes or DEFAULT_MODES, progress)
         self._require_forecast(progress)
         return self._with_its_modes(
-            self._plan(self.training, self.training.subset, progress), progress
+            self._plan(self.training, self.training.subset, None, progress), progress
         )
 
     def on_folds(
@@ -128,8 +141,8 @@ class Case:
         planning, rest = shares(progress, stage, _SEARCH_SHARE if searches else 0.0)
         # One at a time, because a search has folds of its own, and needs much memory.
         trials = parallel.side_by_side(
-            lambda fold, report: self._plan(fold.training, fold.held_out, report),
-            folds,
+            lambda k, report: self._plan(folds[k].training, folds[k].held_out, k, report),
+            range(len(folds)),
             planning,
             stage,
             at_once=1,
@@ -195,10 +208,13 @@ class Case:
                 f"{shortest:,} snapshots. The limit is {shortest // 2:,}."
             )
 
-    def _plan(self, training: Training, test: SnapshotSubset, progress: Progress) -> Trial:
-        placement = self.placement
-        if not training.has_points_of(self.training):
-            placement = self.constraints.placement(training.in_field, training.reliable, False)
+    def _plan(
+        self, training: Training, test: SnapshotSubset, fold: int | None, progress: Progress
+    ) -> Trial:
+        placement = self.placement(progress)
+        has_own = self.constraints.limit_readout or not training.has_points_of(self.training)
+        if fold is not None and has_own:
+            placement = self._place(training, fold, progress)
         if training is not self.training and self.searches_each_fold:
             chosen = choose_hyperparameters(training, placement, self.settings, progress)
         else:
@@ -207,7 +223,8 @@ class Case:
 
     def _hyperparameters(self, progress: Progress) -> Hyperparameters:
         """Those for all the snapshots."""
-        choose = partial(choose_hyperparameters, self.training, self.placement, self.settings)
+        placement = self.placement(progress)
+        choose = partial(choose_hyperparameters, self.training, placement, self.settings)
         return self._cache["hyperparameters"].get((), lambda: choose(progress))
 
     def _with_its_modes(self, trial: Trial, progress: Progress) -> Trial:

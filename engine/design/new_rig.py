@@ -12,18 +12,18 @@ from engine.design.run_errors import labelled
 from engine.layout import Layout
 from engine.selection.constraints import Constraints, rig_warnings
 from engine.settings.settings import Settings
-from engine.sppiv.interrogation import shift_warnings
+from engine.sppiv.interrogation import readout_warnings, shift_warnings
 
 MISFIT = "rig-misfit"
 """The code of the warning about sensors that break a constraint."""
-_RIG_DOUBTS = (MISFIT, "rig-coverage", "rig-mirrored", "large-shifts")
+_RIG_DOUBTS = (MISFIT, "rig-coverage", "rig-mirrored", "large-shifts", "readout-misfit")
 _LISTED_FAULTS = 3
 
 
 def with_rig(layout: Layout, stated: Rig) -> Layout:
     """The layout with the stated values over those of its own rig. It needs no snapshots."""
     settings = replace(layout.settings, rig=stated.over(layout.settings.rig))
-    if _geometry(stated.over(layout.rig)) != _geometry(layout.rig):
+    if not same_design(layout.settings, settings, layout.rig):
         # So that these settings would design this layout again.
         settings = _with_own_sensors(replace(layout.tuned_settings, rig=settings.rig), layout)
         layout = replace(layout, predecessor=layout.as_predecessor)
@@ -60,7 +60,7 @@ def relabelled(layout: Layout, settings: Settings, headers: Rig) -> Layout:
         misfits = list(_misfit_warnings(new))
     others = (each for each in layout.warnings if not is_rig_warning(each))
     of_rig = (*rig_warnings(new.plane, new.rig, settings), *shift_warnings(new), *misfits)
-    return replace(new, warnings=(*of_rig, *others))
+    return replace(new, warnings=(*of_rig, *readout_warnings(new), *others))
 
 
 def windows_outside(layout: Layout) -> dict[int, str]:
@@ -73,7 +73,10 @@ def windows_outside(layout: Layout) -> dict[int, str]:
 def same_design(first: Settings, second: Settings, headers: Rig) -> bool:
     """Whether both settings give the same sensors, because they differ at most in rig values
     that do not place a window, such as the times, and in labels."""
-    same_windows = _geometry(first.rig.over(headers)) == _geometry(second.rig.over(headers))
+    rigs = first.rig.over(headers), second.rig.over(headers)
+    same_windows = _geometry(rigs[0]) == _geometry(rigs[1])
+    if first.readout_rows:  # the search areas count too
+        same_windows &= rigs[0].pulse_separation == rigs[1].pulse_separation
     return (
         same_windows and replace(first, rig=second.rig, **second.of_stage(Stage.LABELS)) == second
     )

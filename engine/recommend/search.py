@@ -15,7 +15,9 @@ from engine.estimation.time_resolution import is_time_resolved
 from engine.pod.training import Training
 from engine.recommend.subsample import STAGE, subsample
 from engine.recommend.validation import Validation
+from engine.selection.bands import within_bands
 from engine.selection.placement import Placement
+from engine.selection.problem import Problem
 from engine.settings.hyperparameters import DEFAULT_MODES, Hyperparameters
 from engine.settings.settings import Settings
 
@@ -50,6 +52,7 @@ def recommend(
         timed = driven or is_time_resolved(training, progress)
     else:
         timed = estimator_named(settings.estimator).needs_time
+    placement = _within_likely_bands(training, placement, settings, timed, progress)
     sample = subsample(training, placement, settings.sensors, part(progress, STAGE, 0, 20))
     validation = Validation(sample, settings.sensors, max_modes, timed, progress)
     if validation.modes:
@@ -69,6 +72,18 @@ def recommend(
         # Exchanges are too slow to try in the search.
         exchange=bool(best.selection_lags) and settings.exchange is not False,
     )
+
+
+def _within_likely_bands(
+    training: Training, placement: Placement, settings: Settings, timed: bool, progress: Progress
+) -> Placement:
+    """The search keeps to bands that suit a usual winner. Its own winner then chooses anew."""
+    if placement.row_limit is None:
+        return placement
+    pod = training.pod(settings.modes or DEFAULT_MODES, progress)
+    estimator = "history" if timed else "ridge"
+    usual = Hyperparameters("regression", estimator, pod.count, latency=settings.latency)
+    return within_bands(Problem(pod.modes, settings.sensors, placement, usual, training, progress))
 
 
 def searches_once(training: Training, settings: Settings) -> bool:

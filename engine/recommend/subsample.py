@@ -54,7 +54,7 @@ def subsample(
     return Subsample(
         _gather(subset, kept, progress),
         rule,
-        _within(placement, points, candidates[points]),
+        replace(placement.among(points), allowed=candidates[points]),
         None if training.target is training else _target_sample(training.target, subset, progress),
     )
 
@@ -121,13 +121,3 @@ def _gather(subset: SnapshotSubset, kept: Flags, progress: Progress) -> Snapshot
     runs = tuple(map(range, edges[:-1], edges[1:]))
     components = tuple(range(values.shape[2]))
     return SnapshotSubset(values, runs, components, subset.memory, all_commands=subset.commands)
-
-
-def _within(placement: Placement, points: Indices, allowed: Flags) -> Placement:
-    return Placement(
-        allowed,
-        tuple(np.searchsorted(points, placement.pinned).tolist()),
-        tuple(rule.among(points) for rule in placement.separations),
-        None if placement.costs is None else placement.costs[points],
-        placement.limit,
-    )

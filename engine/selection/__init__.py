@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.errors import SettingsError
+from engine.selection.bands import within_bands
 from engine.selection.methods import (
     bdg,
     convex,
@@ -154,6 +155,7 @@ def run(problem: Problem) -> Selection:
     select = METHODS[name].select
     if not METHODS[name].needs_snapshots:
         problem = replace(problem, modes=_by_component(modes))
+    problem = replace(problem, placement=within_bands(problem))
     with contextlib.suppress(NoOpenPoint):
         return select(problem)
     placement = problem.placement

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.base.arrays import Flags, Floats
+from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import ConstraintError
 from engine.base.notices import Notice, Remedy
 from engine.data.plane import Plane, describe_position
@@ -13,6 +13,7 @@ from engine.data.rig import WINDOW_FIELDS, Rig
 from engine.data.rig_advice import coverage_advice, mirror_advice
 from engine.selection.costs import PlacedCosts
 from engine.selection.placement import Placement
+from engine.selection.row_limit import RowLimit
 from engine.selection.separation import Separation
 from engine.settings.polygons import inside, touching
 from engine.settings.settings import Settings
@@ -32,6 +33,8 @@ class Constraints:
         self._plane, self._rig, self._settings = plane, rig, settings
         if settings.no_overlap:
             rig.require(WINDOW_FIELDS, "Keeping windows from overlapping")
+        if settings.readout_rows:
+            rig.require(WINDOW_FIELDS, "A limit on the camera's rows")
         self._corners = rig.window_corners(plane.points) if rig.places_windows else None
         self._fixed_rules = [*self._zone_rules(), *self._window_rules()]
         self._separations = tuple(self._separation_rules())
@@ -41,25 +44,46 @@ class Constraints:
         self._cost_map = PlacedCosts(cost, plane) if cost and weight else None
         self._costs = self._cost_map.weighted(weight) if self._cost_map else None
 
-    def placement(self, in_field: Flags, reliable: Flags, check_pins: bool = True) -> Placement:
+    @property
+    def limit_readout(self) -> bool:
+        """Whether the rows are limited, or the steps cannot reach the whole image."""
+        size = self._rig.image_size if self._rig.places_windows else None
+        is_short = size and np.mod(size, self._settings.readout_step).any()
+        return bool(self._settings.readout_rows or is_short)
+
+    def placement(
+        self,
+        in_field: Flags,
+        reliable: Flags,
+        check_pins: bool = True,
+        spans: Indices | None = None,
+    ) -> Placement:
         """Refuses a pin that breaks a constraint, and leaves out a kept sensor that does.
 
         A fold does not check them. Whatever its own gaps, it has those of the whole data.
+        `spans` are the pixels that each point needs, for `limit_readout`.
         """
-        rules = self._rules(in_field, reliable)
+        rules, settings, limit = self._rules(in_field, reliable), self._settings, None
+        if spans is not None:
+            is_read = (spans[:, :, 1] <= np.asarray(self._rig.image_size)).all(axis=1)
+            fault = "needs pixels beyond the readout's last whole step"
+            rules.append(_Rule("the readout's steps", fault, is_read | ~self._in_image()))
+            if rows := settings.readout_rows:
+                step = settings.readout_step[1]
+                limit = RowLimit(spans[:, 1], rows, settings.readout_bands, step, check_pins)
         if check_pins:
-            self._replaced = self._misfits(rules)
+            self._replaced = self._misfits(rules, limit)
             self._require_pins_to_fit()
         fixed = tuple(p for index, p in enumerate(self._fixed) if index not in self._replaced)
         failures = np.sum([~rule.passes for rule in rules], axis=0)
-        placement = Placement(failures == 0, fixed, self._separations, self._costs)
+        placement = Placement(failures == 0, fixed, self._separations, self._costs, row_limit=limit)
         if not failures.any():
             return placement
         # The limiting rule is the one whose removal would free the most points.
-        limit = max(
+        worst = max(
             rules, key=lambda rule: ((~rule.passes & (failures == 1)).sum(), (~rule.passes).sum())
         )
-        return replace(placement, limit=limit.name, advice=coverage_advice(self._rig, self._plane))
+        return replace(placement, limit=worst.name, advice=coverage_advice(self._rig, self._plane))
 
     def misfits(self, in_field: Flags, reliable: Flags) -> dict[int, str]:
         """The fixed sensors that break a constraint: for each place from 0, its fault in words.
@@ -168,8 +192,8 @@ class Constraints:
             corners, reach = self._corners / self._rig.window, 1 - 0.5 / max(self._rig.window)
             yield Separation("the rule that windows do not overlap", corners, reach, np.inf)
 
-    def _misfits(self, rules: list[_Rule]) -> dict[int, str]:
-        pinned = self._settings.pinned
+    def _misfits(self, rules: list[_Rule], limit: RowLimit | None = None) -> dict[int, str]:
+        pinned, staying = self._settings.pinned, list[int]()
         faults: dict[int, str] = {}
         crowded: dict[int, str] = {}  # the fault of each point that a fitting sensor rules out
         for index in sorted(range(len(self._fixed)), key=lambda index: index not in pinned):
@@ -178,6 +202,11 @@ class Constraints:
             if fault := next(broken, crowded.get(point)):
                 faults[index] = fault
                 continue
+            # For pins, the selection says how many rows would do.
+            if limit and index not in pinned and not limit.beside(staying)[point]:
+                faults[index] = "needs more of the camera's rows"
+                continue
+            staying.append(point)
             for rule in self._separations:
                 near = np.intersect1d(rule.too_close(point), self._fixed).tolist()
                 crowded |= dict.fromkeys(near, f"and sensor {index + 1} break {rule.name}")

@@ -39,6 +39,19 @@ def tight_packing(free: Flags, separations: tuple[Separation, ...]) -> Indices:
     return points[_improved(best, near, len(points))]
 
 
+def fit_by_rows(free: Flags, separations: tuple[Separation, ...], count: int) -> bool:
+    """Whether so many fit when they are taken line by line. A tight packing then has them too."""
+    if not separations or count > free.sum():
+        return bool(count <= free.sum())
+    points, free = np.flatnonzero(free), free.copy()
+    points = points[np.lexsort(separations[0].positions[points].T)]
+    for _ in range(count):
+        if not (points := points[free[points]]).size:
+            return False
+        free[ruled_out(separations, int(points[0]))] = False
+    return True
+
+
 def _first_fit(order: Indices, near: Callable[[int], Indices], points: int) -> list[int]:
     """Take each point in turn, unless it is too close to one that was taken."""
     packing, free = [], np.ones(points, dtype=bool)

@@ -10,6 +10,7 @@ from engine.base.arrays import Flags, Floats, Indices
 from engine.base.errors import ConstraintError
 from engine.base.notices import Notice
 from engine.selection.packing import tight_packing
+from engine.selection.row_limit import RowLimit
 from engine.selection.separation import Separation, ruled_out
 
 # Gains that differ by less than this fraction are a tie, which goes to the lowest index. Without
@@ -36,18 +37,36 @@ class Placement:
     """Sentences that end a refusal for lack of room, if the rig is the likely cause."""
     reserved: tuple[int, ...] = ()
     """A packing. If one is given, each sensor must leave enough of it for those still to come."""
+    row_limit: RowLimit | None = None
+    """No method sees it: `within_bands` first turns it into allowed points."""
 
     @classmethod
     def anywhere(cls, points: int) -> "Placement":
         return cls(np.ones(points, dtype=bool))
 
-    @cached_property
-    def packing(self) -> Indices:
-        """As many points as were found to fit beside the pins."""
+    @property
+    def free(self) -> Flags:
+        """The allowed points that no pin rules out."""
         free = self.allowed.copy()
         for pin in self.pinned:
             free[ruled_out(self.separations, pin)] = False
+        return free
+
+    @cached_property
+    def packing(self) -> Indices:
+        """As many points as were found to fit beside the pins."""
+        free = self.free
         return tight_packing(free, self.separations) if self.separations else np.flatnonzero(free)
+
+    def among(self, points: Indices) -> "Placement":
+        """The same for some ascending points that include the pins, numbered from 0 again."""
+        return Placement(
+            self.allowed[points],
+            tuple(np.searchsorted(points, self.pinned).tolist()),
+            tuple(rule.among(points) for rule in self.separations),
+            None if self.costs is None else self.costs[points],
+            self.limit,
+        )
 
     def require_room(self, count: int) -> None:
         """Refuse, before any work, more sensors than there are allowed points."""
@@ -99,12 +118,12 @@ class PartialLayout:
     def take(self, *points: int) -> None:
         for point in points:
             self.sensors.append(point)
-            self._close(ruled_out(self.placement.separations, point))
+            self.close(ruled_out(self.placement.separations, point))
         if self._reserve and len(self.sensors) >= len(self.placement.pinned):
             self._reserve.update(self.open)
-            self._close(self._reserve.wasteful(self.wanted - len(self.sensors)))
+            self.close(self._reserve.wasteful(self.wanted - len(self.sensors)))
 
-    def _close(self, points: Indices) -> None:
+    def close(self, points: Indices) -> None:
         self.open[points], self._penalty[points] = False, -np.inf
 
     def merits(self, gains: Floats, points: Indices | slice = slice(None)) -> Floats:

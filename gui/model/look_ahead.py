@@ -34,6 +34,8 @@ def nests(settings: Settings) -> bool:
     """Whether the first k sensors of a layout are also the layout of k sensors."""
     if settings.min_spacing or settings.no_overlap:
         return False  # a count that must be packed tightly gets other sensors
+    if settings.readout_rows:
+        return False  # the bands are chosen for the count
     shortlisted = settings.selection_lags and "selection_lags" in applicable_values(settings)
     if shortlisted and (settings.exchange is not False or settings.noise_variance is None):
         return False  # the exchanges and the default noise variance depend on the count

@@ -6,6 +6,7 @@ by considering a sample of them, which is read once and then held in memory.
 """
 
 import time
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +50,9 @@ def select(problem: Problem) -> Selection:
     if len(placement.pinned) == problem.count:
         length = 0
     points = np.union1d(draw(pod, placement, length), placement.pinned).astype(np.intp)
-    criterion = _LaggedRegression(problem, pod, points, progress)
+    criterion = LaggedRegression(
+        problem, pod, lagged_readings(problem, pod, points, progress), progress
+    )
     selection = grow(problem, lambda: criterion)
     if not problem.hyperparameters.exchange or problem.count * width > _MAX_COLUMNS_TO_EXCHANGE:
         return selection
@@ -68,7 +71,7 @@ def draw(pod: Pod, placement: Placement, length: int) -> Indices:
     return np.sort(allowed[np.argsort(-merits[allowed], kind="stable")[:length]])
 
 
-def _exchange(problem: Problem, criterion: "_LaggedRegression", sensors: list[int]) -> list[int]:
+def _exchange(problem: Problem, criterion: "LaggedRegression", sensors: list[int]) -> list[int]:
     """Take out each unpinned sensor in turn, and put in the best point, which may be the same."""
     criterion.add(sensors[-1])
     for point in sensors[len(problem.placement.pinned) :]:
@@ -92,24 +95,30 @@ def _ranked(problem: Problem, pod: Pod, sensors: list[int], ridge: float) -> Ind
         ),
         progress=within_step(problem.progress, sensors, problem.count),
     )
-    return grow(
-        among, lambda: _LaggedRegression(among, pod, np.flatnonzero(members), silent)
-    ).indices
+    readings = lagged_readings(among, pod, np.flatnonzero(members), silent)
+    return grow(among, lambda: LaggedRegression(among, pod, readings, silent)).indices
 
 
-class _LaggedRegression:
-    def __init__(self, problem: Problem, pod: Pod, points: Indices, progress: Progress) -> None:
+def lagged_readings(
+    problem: Problem, pod: Pod, points: Indices, progress: Progress
+) -> "LaggedReadings":
+    assert problem.training is not None
+    tuned = problem.hyperparameters
+    lags = tuple(lag + tuned.latency for lag in tuned.selection_lags)
+    # In these units single precision, which is twice as quick, cannot overflow or underflow.
+    return LaggedReadings(problem.training, points, lags, float(pod.singular_values[0]), progress)
+
+
+class LaggedRegression:
+    def __init__(
+        self, problem: Problem, pod: Pod, columns: "LaggedReadings", progress: Progress
+    ) -> None:
         assert problem.training is not None
-        # In these units single precision, which is twice as quick, cannot overflow or underflow.
-        unit = float(pod.singular_values[0])
         target = problem.training.target.pod(problem.hyperparameters.modes, progress)
-        self._points = points
-        latency = problem.hyperparameters.latency
-        lags = tuple(lag + latency for lag in problem.hyperparameters.selection_lags)
-        self._columns = _LaggedReadings(problem.training, points, lags, unit, progress)
+        self._columns, self._points, unit = columns, columns.points, columns.unit
         if problem.hyperparameters.noise_variance is None:
             seen = pod.leading(problem.count * problem.modes.shape[1])
-            explained = np.square(seen.at(points) * seen.singular_values).sum(axis=1).mean()
+            explained = np.square(seen.at(self._points) * seen.singular_values).sum(axis=1).mean()
             self.ridge = _RIDGE_FRACTION * default_ridge(self._columns.energy * unit**2, explained)
         else:
             self.ridge = len(problem.training) * problem.hyperparameters.noise_variance
@@ -147,7 +156,7 @@ class _PartRegression:
         self,
         part: Part,
         amplitudes: Floats,
-        columns: "_LaggedReadings",
+        columns: "LaggedReadings",
         ridge: float,
         progress: Progress,
     ) -> None:
@@ -182,7 +191,7 @@ class _PartRegression:
         self.gains.correct(along, directions.T @ self._amplitudes, sign)
 
 
-class _LaggedReadings:
+class LaggedReadings:
     """B (m, s L) for each point of a shortlist: its readings at L lags. Only lag 0 is stored."""
 
     def __init__(
@@ -195,7 +204,7 @@ class _LaggedReadings:
     ) -> None:
         self._data = data = training.data(progress)
         snapshots, total, components = data.shape
-        self._points, self._unit = points, unit
+        self.points, self.unit = points, unit
         self._lags = [min(lag, snapshots) for lag in lags]
         # (L, m): each lag's weight, and zero where it would reach back before the start of a run.
         known = ages(training.subset.run_lengths) >= np.array(lags)[:, None]
@@ -210,17 +219,29 @@ class _LaggedReadings:
         self.energy = snapshots * float(np.square(self._readings).mean(dtype=np.float64))
         """The mean of a reading's sum of squares."""
 
+    def only(self, points: Indices) -> "LaggedReadings":
+        """Those of these points that are held, with no further reading."""
+        some, held = copy(self), np.isin(self.points, points)
+        some.points, some._readings = self.points[held], self._readings[held]
+        return some
+
     def of(self, point: int) -> Floats:
-        place = self._points == point
-        if place.any():
-            return self._lagged(self._readings[place])[0].T
-        return self._lagged(self._data.readings(np.array([point])).T[None] / self._unit)[0].T
+        return self._lagged(self._series(point))[0].T
+
+    def plain(self, points: Indices) -> Floats:
+        """(m, p s) with no lags."""
+        return np.hstack([self._series(point)[0].T for point in points.tolist()], dtype=float)
+
+    def _series(self, point: int) -> Floats:
+        if (place := self.points == point).any():
+            return np.asarray(self._readings[place])
+        return self._data.readings(np.array([point])).T[None] / self.unit
 
     def blocks(self, part: Part, progress: Progress) -> Floats:
         """(points, s L, s L): Bᵀ B, over a part's rows."""
         blocks = []
-        for some in slices(len(self._points), _AT_A_TIME):
-            progress(Step(STAGE, some.start, len(self._points)))
+        for some in slices(len(self.points), _AT_A_TIME):
+            progress(Step(STAGE, some.start, len(self.points)))
             columns = part.of(self._lagged(self._readings[some]).T).T
             blocks.append(columns @ columns.mT)
         return np.concatenate(blocks)
