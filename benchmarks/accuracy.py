@@ -1,6 +1,6 @@
 """The cross-validated error of each way to choose and estimate, beside pysensors at its best.
 
-It prints the tables of docs/choosing.md.
+It prints the manual's tables of errors.
 """
 
 import argparse
@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import imperfect_readings
-from benchmarks.inputs import unpacked
+from benchmarks.inputs import JET_CAMERA, unpacked
 from engine.base.arrays import Floats
 from engine.data.snapshots import Snapshots
 from engine.settings.settings import AUTO, Settings
@@ -49,11 +49,13 @@ PEER_NOISES = (0.03, 0.1, 0.3, 1.0, 3.0)
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with the reference data")
-    parser.add_argument("tables", nargs="*", help="any of jet, flows and rig (default: all)")
+    parser.add_argument("tables", nargs="*", help="any of jet, rows, flows and rig (default: all)")
     arguments = parser.parse_args()
-    data, tables = arguments.data, arguments.tables or ("jet", "flows", "rig")
+    data, tables = arguments.data, arguments.tables or ("jet", "rows", "flows", "rig")
     if "jet" in tables:
         jet_table(load([unpacked(data, "jet-piv")]))
+    if "rows" in tables:
+        rows_table(load([unpacked(data, "jet-piv")]))
     if "flows" in tables:
         flows_table(
             {
@@ -84,6 +86,16 @@ def jet_table(jet: Snapshots) -> None:
     _row("pysensors at its best", *cells)
     for count, setting in best.items():
         print(f"\npysensors, {count} sensors, best of {len(peer[count])} settings: {setting}")
+
+
+def rows_table(jet: Snapshots) -> None:
+    study, free = Study(jet), Settings(method=AUTO, rig=JET_CAMERA)
+    print("| Rows | 1 band | 2 bands | 4 bands |\n|---|---|---|---|")
+    print(f"| All 1024 | {study.design(free).quality.error:.3f} | | |")
+    for rows in (512, 256):
+        limited = (replace(free, readout_rows=rows, readout_bands=bands) for bands in (1, 2, 4))
+        errors = " | ".join(f"{study.design(each).quality.error:.3f}" for each in limited)
+        print(f"| {rows} | {errors} |", flush=True)
 
 
 def flows_table(flows: dict[str, Snapshots]) -> None:

@@ -12,10 +12,13 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.plane import Plane
+from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 
 _STRUCTURES = 200
 _NOISE = 0.1
+JET_CAMERA = Rig((1888, 1024), (-1.7, 9.1), (0.0208, 0.0208), (32, 32), 2e-5, 2000)
+"""Made up, because the jet has no images."""
 
 
 @functools.cache

@@ -13,11 +13,17 @@ from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
 from engine.data.snapshots import Snapshots
 from engine.design.compatibility import commands_for, unused_commands
-from engine.design.new_rig import describe_faults, is_rig_warning, windows_outside, with_rig
+from engine.design.new_rig import (
+    CAMERA_SETTINGS,
+    describe_faults,
+    is_rig_warning,
+    windows_outside,
+    with_rig,
+)
 from engine.layout import OUTDATED_ERROR, Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, replay
-from fewpoint.options import replay_options_from, snapshot_range
+from fewpoint.options import replay_options_from, settings_from, snapshot_range, stated_rig
 from io_formats.campaign.targets.commands import frames_of
 from io_formats.images.image_pairs import ImagePairs, find_pairs
 from resources.wording import obstacles
@@ -25,9 +31,11 @@ from resources.wording import obstacles
 _DESIGN_AGAIN = "To replace those sensors, open the layout with its data in the window."
 
 
-def under_rig(layout: Layout, rig: Rig) -> tuple[Layout, tuple[Notice, ...]]:
-    """The layout with these values in its rig, and the doubts that its user must see."""
-    layout = with_rig(layout, rig)
+def under_rig(layout: Layout, options: Mapping[str, Any]) -> tuple[Layout, tuple[Notice, ...]]:
+    """The layout with the options' rig and readout, and the doubts that its user must see."""
+    given = settings_from({name: options[name] for name in CAMERA_SETTINGS}, layout.settings)
+    readout = {name: getattr(given, name) for name in CAMERA_SETTINGS}
+    layout = with_rig(layout, stated_rig(options), **readout)
     if outside := windows_outside(layout):
         advice = coverage_advice(layout.rig, layout.plane) or _DESIGN_AGAIN
         raise SettingsError(

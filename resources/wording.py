@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.base.notices import Notice
 from engine.data.folds import TIME
+from engine.data.readout import Readout
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
 from engine.data.source import Source
@@ -160,6 +161,7 @@ def constraint_facts(layout: Layout) -> list[tuple[str, str]]:
         spacing: settings.min_spacing,
         "no overlap": settings.no_overlap,
         "a cost map": settings.cost,
+        f"at most {settings.readout_rows} rows": settings.readout_rows,
     }
     parts += [text for text, applies in flags.items() if applies]
     return [("Constraints", printable(", ".join(parts)) or "none")]
@@ -258,6 +260,28 @@ def obstacles(layout: Layout) -> tuple[Notice, ...]:
     return camera.obstacles if layout.rig.places_windows else camera.rate_obstacles
 
 
+def readout_facts(layout: Layout) -> list[tuple[str, str]]:
+    """The pixels that the camera must read. Empty if the rig does not place the windows."""
+    camera, size = interrogation(layout), layout.rig.image_size
+    if (readout := camera.readout) is None or size is None:
+        return []
+    tops = ", ".join(f"{band.height} from {band.top}" for band in readout.bands)
+    where = f"from row {readout.bands[0].top}" if len(readout.bands) == 1 else f"({tops})"
+    text = (
+        f"{100 * readout.rows / size[1]:.0f} % of the rows: {readout.rows} of {size[1]} {where}; "
+        f"{readout.width} columns from {readout.left}"
+    )
+    return [("Readout", text + "; windows only" * (camera.search_areas is None))]
+
+
+def band_table(readout: Readout) -> list[list[str]]:
+    """Its first row is the headings."""
+    rows = (
+        (k, readout.left, readout.width, b.top, b.height) for k, b in enumerate(readout.bands, 1)
+    )
+    return [["band", "left", "width", "top", "height"], *(list(map(str, row)) for row in rows)]
+
+
 def rig_facts(layout: Layout) -> list[tuple[str, str]]:
     rig = layout.rig
 
@@ -277,4 +301,4 @@ def rig_facts(layout: Layout) -> list[tuple[str, str]]:
     if factors := interrogation(layout).pixel_to_velocity:
         text = formatted("u {:+.5g} right, v {:+.5g} down", factors)
         facts.append(("One pixel", printable(f"{text}, in {layout.unit}")))
-    return facts
+    return facts + readout_facts(layout)

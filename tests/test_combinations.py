@@ -38,14 +38,19 @@ FEATURES = {
     "latency": [0, 2],
     "commands": [False, True],
     "gate": [None, True, False],
-    "constraint": [None, "min_spacing", "pin", "forbid"],
+    "constraint": [None, "min_spacing", "pin", "forbid", "readout_rows"],
     "rig": [False, True],
     "refit": [None, "same", "fewer"],
     "new_rig": [False, True],
 }
 RATE, LENGTH, NX, NY, SENSORS = 1000, 90, 9, 6, 4
 GRADED = np.array([1, 1.25, 1.5, 2, 3, 5])
-CONSTRAINTS = {"min_spacing": 2.5, "pin": (3, 2), "forbid": [(3, -1), (9, -1), (9, 2), (3, 2)]}
+CONSTRAINTS = {
+    "readout_rows": 80,
+    "min_spacing": 2.5,
+    "pin": (3, 2),
+    "forbid": [(3, -1), (9, -1), (9, 2), (3, 2)],
+}
 RIG = {"image_size": (240, 180), "origin": (-2, 7), "scale": (0.05, -0.05), "window": (16, 16)}
 PROGRAM = """
     #include <stdio.h>
@@ -81,6 +86,8 @@ def is_possible(case):
         return False
     uses_time = case.get("latency") or case.get("design") in ("kalman", "history")
     if case.get("fold_by") == "sweep" and (uses_time or case.get("commands")):
+        return False
+    if case.get("constraint") == "readout_rows" and case.get("rig") is False:
         return False
     if case.get("commands") and case.get("design") in ("ls", "ridge"):
         return False
@@ -315,6 +322,7 @@ def assert_timing_and_constraints(case, document, layout):
     assert {
         None: True,
         "min_spacing": distances.min() >= 2.5,
+        "readout_rows": np.ptp(y) * 20 + 16 <= 80,
         "pin": (x[0], y[0]) == (3, 2),
         "forbid": not ((x >= 3) & (y <= 2)).any(),
     }[case["constraint"]]

@@ -1,4 +1,4 @@
-"""Whole `design` commands: one beside pysensors, and what gaps, `auto` and commands cost."""
+"""Whole `design` commands: one beside pysensors, and what further options cost."""
 
 import os
 import sys
@@ -9,10 +9,11 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.inputs import SyntheticField, scratch, unpacked
+from benchmarks.inputs import JET_CAMERA, SyntheticField, scratch, unpacked
 from benchmarks.speed.processes import FEWPOINT, run_as_installed, time_and_peak
 from benchmarks.timing import Row, best_times
 from io_formats.campaign.loading import load
+from io_formats.documents.side_files import write_rig
 
 _GAP_FRACTION = 0.03
 _REPEATS = 3
@@ -25,6 +26,7 @@ _WORK = {
     "auto with 3 % gaps": (True, "auto", 12),
 }
 _WITH_COMMANDS = "--estimator kalman", "--method regression --estimator history", "--method auto"
+_WITHIN_ROWS = ("qd", 1), ("qd", 4), ("regression", 1), ("auto", 1), ("auto", 4)
 _PYSENSORS_SCRIPT = """
 import sys, numpy, pysensors
 snapshots = numpy.load(sys.argv[1])
@@ -48,17 +50,29 @@ def measure(data: Path | None) -> Iterator[Row]:
         peer = None if work == _DEFAULT else best[_DEFAULT][0]
         yield Row(work, seconds, peer, "the default design", peak=peak, limit=_WORK[work][2])
     for options in _WITH_COMMANDS:
-        yield _with_commands(files[False], options.split())
+        yield _with_more(
+            files[False], options.split(), "commands", ["--commands", _commands()], 1.3
+        )
+    write_rig(JET_CAMERA, rig := scratch() / "rig.json")
+    for method, bands in _WITHIN_ROWS:
+        units = "--position-unit", "mm", "--value-unit", "m/s"
+        free = ["--method", method, "--rig", str(rig), *units]
+        limit = ["--readout-rows", "256", "--readout-bands", str(bands)]
+        yield _with_more(files[False], free, f"a quarter of the rows, in {bands}", limit, 2)
 
 
-def _with_commands(jet: Path, options: list[str]) -> Row:
+def _commands() -> str:
     """The jet had no actuator, so these two commands are random."""
     commands = np.random.default_rng(0).normal(size=(1000, 2))
     np.savetxt(table := scratch() / "c.csv", commands, delimiter=",", header="a,b", comments="")
+    return str(table)
+
+
+def _with_more(jet: Path, options: list[str], what: str, more: list[str], limit: float) -> Row:
     design = ["design", str(jet), "--sensors", "20", *options, "-o", str(scratch() / "layout.json")]
     without = partial(run_as_installed, *FEWPOINT, *design)
-    ours, peer = best_times(partial(without, "--commands", table), without)
-    return Row(f"{' '.join(options)} with commands", ours, peer, "the same without", limit=1.3)
+    ours, peer = best_times(partial(without, *more), without)
+    return Row(f"{options[1]} with {what}", ours, peer, "the same without", limit=limit)
 
 
 def _plain_design() -> Row:

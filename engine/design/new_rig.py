@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,22 +11,29 @@ from engine.base.options import Stage
 from engine.data.rig import WINDOW_FIELDS, Rig
 from engine.design.run_errors import labelled
 from engine.layout import Layout
-from engine.selection.constraints import Constraints, rig_warnings
+from engine.selection.constraints import Constraints, cuts_the_image, rig_warnings
 from engine.settings.settings import Settings
 from engine.sppiv.interrogation import readout_warnings, shift_warnings
 
+CAMERA_SETTINGS = "readout_bands", "readout_step"
+"""What a camera can do, so a finished layout can take other values."""
 MISFIT = "rig-misfit"
 """The code of the warning about sensors that break a constraint."""
 _RIG_DOUBTS = (MISFIT, "rig-coverage", "rig-mirrored", "large-shifts", "readout-misfit")
 _LISTED_FAULTS = 3
 
 
-def with_rig(layout: Layout, stated: Rig) -> Layout:
-    """The layout with the stated values over those of its own rig. It needs no snapshots."""
-    settings = replace(layout.settings, rig=stated.over(layout.settings.rig))
+def with_rig(layout: Layout, stated: Rig, **readout: Any) -> Layout:
+    """The layout with the stated values over those of its own rig. It needs no snapshots.
+
+    `readout` are new values of the settings in `CAMERA_SETTINGS`.
+    """
+    settings = replace(layout.settings, rig=stated.over(layout.settings.rig), **readout)
     if not same_design(layout.settings, settings, layout.rig):
         # So that these settings would design this layout again.
-        settings = _with_own_sensors(replace(layout.tuned_settings, rig=settings.rig), layout)
+        settings = _with_own_sensors(
+            replace(layout.tuned_settings, rig=settings.rig, **readout), layout
+        )
         layout = replace(layout, predecessor=layout.as_predecessor)
     new = relabelled(layout, settings, layout.rig)
     return new if layout.recorded_frame_rate else stating_its_rate(new)
@@ -77,9 +85,10 @@ def same_design(first: Settings, second: Settings, headers: Rig) -> bool:
     same_windows = _geometry(rigs[0]) == _geometry(rigs[1])
     if first.readout_rows:  # the search areas count too
         same_windows &= rigs[0].pulse_separation == rigs[1].pulse_separation
-    return (
-        same_windows and replace(first, rig=second.rig, **second.of_stage(Stage.LABELS)) == second
-    )
+    idle = second.of_stage(Stage.LABELS)
+    if not (first.readout_rows or any(map(cuts_the_image, (first, second), rigs))):
+        idle |= {name: getattr(second, name) for name in CAMERA_SETTINGS}
+    return same_windows and replace(first, rig=second.rig, **idle) == second
 
 
 def is_rig_warning(warning: Notice) -> bool:

@@ -46,10 +46,8 @@ class Constraints:
 
     @property
     def limit_readout(self) -> bool:
-        """Whether the rows are limited, or the steps cannot reach the whole image."""
-        size = self._rig.image_size if self._rig.places_windows else None
-        is_short = size and np.mod(size, self._settings.readout_step).any()
-        return bool(self._settings.readout_rows or is_short)
+        """Whether the camera cannot read the pixels of every layout."""
+        return bool(self._settings.readout_rows) or cuts_the_image(self._settings, self._rig)
 
     def placement(
         self,
@@ -221,6 +219,13 @@ class Constraints:
                 message += f" {coverage_advice(self._rig, self._plane) or ''}"
             unpin = Remedy(f"Unpin sensor {index + 1}", {"pin": ...}, sensor=index)
             raise ConstraintError(message.strip(), index, unpin)
+
+
+def cuts_the_image(settings: Settings, rig: Rig) -> bool:
+    """Whether the readout's steps leave out the last rows or columns."""
+    return rig.places_windows and bool(
+        np.mod(np.asarray(rig.image_size), settings.readout_step).any()
+    )
 
 
 def rig_warnings(plane: Plane, rig: Rig, settings: Settings) -> Iterator[Notice]:

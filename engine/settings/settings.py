@@ -345,6 +345,7 @@ class Settings:
             self.folds == 0 or self.folds >= 2,
             f"Cross-validation needs at least 2 folds, or 0 for none, not {self.folds}.",
         )
+        _require(len(self.readout_step) == 2, "The readout step is two numbers: columns and rows.")
         step = self.snapshots[2]
         _require(step is None or step >= 1, f"The snapshot step must be 1 or more, not {step}.")
         if self.lags is not None:

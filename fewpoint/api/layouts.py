@@ -18,6 +18,7 @@ from engine.estimation.estimator import Output
 from engine.evaluation.quality import RunError, SignalError
 from engine.layout import Layout as EngineLayout
 from engine.settings.settings import Settings, Zones
+from engine.sppiv.interrogation import interrogation
 from fewpoint.api.commands import commands_of
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import DesignKeywords, FilePath, GivenCommands
@@ -31,10 +32,11 @@ from fewpoint.api.keywords import (
 from fewpoint.api.studies import study_for
 from fewpoint.api.warning import in_python, naming_keywords, warn_user
 from fewpoint.designing import design_layout, layout_warnings
-from fewpoint.options import checked, stated_rig
+from fewpoint.options import checked
 from fewpoint.rigs import under_rig
 from io_formats.campaign.targets.commands import CommandInput, frames_of
 from io_formats.campaign.targets.target_input import TargetInput
+from io_formats.common.plain_values import to_plain
 from io_formats.documents import layout_file, layout_parts
 from io_formats.writers import write_layout
 
@@ -79,6 +81,12 @@ class Layout:
         """The names of what is estimated, in order: the signals, or else the field's components."""
         layout = self._layout
         return tuple(signal.name for signal in layout.signals) or layout.estimated.components
+
+    @property
+    def readout(self) -> dict[str, Any] | None:
+        """The pixels that the camera must read, as in the `.json`. None without a rig."""
+        readout: dict[str, Any] | None = to_plain(interrogation(self._layout).readout)
+        return readout
 
     @property
     def commands(self) -> tuple[str, ...]:
@@ -158,16 +166,25 @@ class Layout:
         return {name: array.copy() for name, array in layout_parts.arrays(self._layout).items()}
 
     @naming_keywords
-    def with_rig(self, rig: Mapping[str, Any] | FilePath) -> "Layout":
+    def with_rig(
+        self,
+        rig: Mapping[str, Any] | FilePath,
+        *,
+        readout_bands: SupportsIndex | None = None,
+        readout_step: ArrayLike | None = None,
+    ) -> "Layout":
         """The same sensors and estimator, with these values in place of those of its rig.
 
         Args:
             rig: A rig file, or a dict with any of its keys, such as `calibrate` returns.
+            readout_bands: As in `design`. The default is the layout's own.
+            readout_step: The same.
 
         Raises:
             FewpointError: A value is wrong, or a window would leave the image.
         """
-        layout, doubts = under_rig(self._layout, stated_rig(with_checked_paths({"rig": rig})))
+        given = {"rig": rig, "readout_bands": readout_bands, "readout_step": readout_step}
+        layout, doubts = under_rig(self._layout, with_checked_paths(given))
         warn_user(doubts)
         return Layout(layout)
 

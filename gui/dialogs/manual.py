@@ -35,6 +35,7 @@ _LEADING = (
     "real-readings",
     "control",
     "sppiv",
+    "camera",
     "layout-files",
     "images",
     "command-line",

@@ -11,6 +11,7 @@ from gui.model.analyses import Analyses
 from gui.model.designer import Designer
 from gui.model.document import Document
 from gui.model.hand_editor import HandEditor
+from gui.model.row_sweep import RowSweep
 from gui.model.tracer import Tracer
 from gui.support.jobs import Jobs
 from gui.support.preferences import recall, remember
@@ -41,6 +42,7 @@ class Session(QObject):
         self.designer = Designer(self.document, self.jobs)
         self.editor = HandEditor(self.document, self.designer)
         self.analyses = Analyses(self.document, self.designer, self.jobs)
+        self.row_sweep = RowSweep(self.document, self.jobs)
         self.tracer = Tracer(self.document, self.designer, self.jobs)
         self.view_state: Callable[[], dict[str, Any]] = dict
         """Returns the state of the field view, which is saved with a project."""
@@ -71,6 +73,7 @@ class Session(QObject):
         """Start a job that opens a file, and stop the running design and analyses."""
         self.designer.stop()
         self.analyses.stop()
+        self.row_sweep.stop()
         self.tracer.stop()
         self.jobs.submit(OPENING, title, work, done, failed=failed)
 

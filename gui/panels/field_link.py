@@ -91,6 +91,7 @@ class FieldLink(QObject):
         zones = document.settings.zones
         self._draw(view.set_zones, replace(zones, interest=()) if document.target else zones)
         self._draw(view.set_rig, document.rig)
+        self._draw(view.set_readout, layout)
         self._draw(view.set_run_settings, document.settings)
         self._draw(view.set_image, document.image)
         sensors, current = designer.shown_sensors()

@@ -1,5 +1,6 @@
 """The export formats. To add one, write a function and add a line to a table here."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from engine.sppiv.replay import Replay
 from io_formats.common.file_kinds import SENSOR_TABLE_START, hdf5_text, starts_with
 from io_formats.common.json_text import json_pieces
 from io_formats.documents.layout_file import layout_to_document
-from io_formats.writers import replay_results
+from io_formats.writers import camera_file, replay_results
 from io_formats.writers.array_files import write_layout_hdf5, write_layout_matlab, write_npy
 from io_formats.writers.c_header import write_c_header
 from io_formats.writers.comparison import write_comparison_json, write_comparison_table
@@ -81,6 +82,13 @@ WRITERS: dict[str, Writer[Layout]] = {
         "C header", "The loop from image pair to estimate.", write_c_header, _starting(rb"/\*")
     ),
     ".fmu": Writer("FMI unit", "A block for Simulink, dSPACE and others.", write_fmu, is_fmu),
+    ".pfs": Writer(
+        "Camera file",
+        "The rows and columns to read, for a Basler camera.",
+        camera_file.write_camera_file,
+        _starting(re.escape(camera_file.FIRST_LINE).encode()),
+        WINDOW_FIELDS,
+    ),
     ".report.pdf": Writer("Report", "One page for the test plan.", _write_report),
     **{
         f".{kind}": Writer(

@@ -5,6 +5,8 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.plane import Plane
 from engine.data.rig import Rig
+from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from resources.drawing.extent import line_axis, map_bounds
 
 TOP_LEFT_PIXEL = "pixel (0, 0)"
@@ -47,3 +49,12 @@ def bounds_with_camera(plane: Plane, rig: Rig, always: bool = False) -> Floats:
         return field
     margin = 0.03 * size
     return np.array([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
+
+
+def readout_outlines(layout: Layout) -> Floats:
+    """(k, 4, 2): the positions of the corners of each band that the camera reads."""
+    if (readout := interrogation(layout).readout) is None or line_axis(layout.plane) is not None:
+        return np.empty((0, 4, 2))
+    starts = np.array([[(readout.left, band.top)] for band in readout.bands])
+    sizes = np.array([[(readout.width, band.height)] for band in readout.bands])
+    return layout.rig.to_positions(starts + sizes * np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)]))

@@ -41,8 +41,8 @@ def test_the_public_names_are_exactly_these():
     assert public(fewpoint.Layout) == (
         "arrays commands components cv_error cv_error_by_area cv_error_late cv_error_spurious "
         "cv_error_within_runs estimate estimated gated hyperparameters plant_errors points "
-        "positions readings refit run_errors save signal_errors training_error usable warnings "
-        "with_rig"
+        "positions readings readout refit run_errors save signal_errors training_error usable "
+        "warnings with_rig"
     )
     assert " ".join(fewpoint.Check.__annotations__) == (
         "error snapshots projection_error failed_readings warnings signal_errors usable_frames "

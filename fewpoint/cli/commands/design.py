@@ -7,6 +7,7 @@ from engine.base.progress import Progress
 from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.settings import AUTO
+from engine.sppiv.interrogation import interrogation
 from fewpoint.cli.files import add_input_arguments, add_output_argument
 from fewpoint.cli.flags import add_data_arguments, add_sensor_arguments, add_target_arguments
 from fewpoint.cli.request import Request
@@ -18,6 +19,7 @@ from io_formats.writers import check_paths, write_layout
 from io_formats.writers.table import WRITERS
 from io_formats.writers.writer import ending_of
 from resources.wording import (
+    band_table,
     command_facts,
     efficiency_facts,
     estimator_facts,
@@ -26,6 +28,7 @@ from resources.wording import (
     plant_facts,
     printable,
     quality_sentences,
+    readout_facts,
     run_facts,
     score_facts,
     signal_facts,
@@ -88,6 +91,10 @@ def _print_sensors(layout: Layout) -> None:
         rows = [[*row, printable(name)] for row, name in zip(rows, channels, strict=True)]
     print_table(heads, rows)
     say(failure_meaning(layout.quality))
+    if (readout := interrogation(layout).readout) and len(readout.bands) > 1:
+        say()
+        heads, *rows = band_table(readout)
+        print_table(heads, rows)
 
 
 def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
@@ -108,6 +115,7 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
         f"estimator {layout.estimator.name}{chosen}",
     )
     yield from estimator_facts(layout)
+    yield from readout_facts(layout)
     yield "Log determinant", format_value(quality.log_det)
     yield from efficiency_facts(layout)
     projection = f" (projection error: {format_value(quality.projection_error)})"

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.results.quality_table import QualityTable
+from gui.panels.results.rows_panel import RowsPanel
 from gui.panels.results.stored_layouts import StoredLayouts
 from gui.panels.results.traces_panel import TracesPanel
 from gui.panels.results.warning_list import WarningList
@@ -14,9 +15,17 @@ from gui.support.layouts import Grow, vertical
 from gui.views.charts.comparison_view import ComparisonView
 from gui.views.charts.plant_view import PlantView
 
-QUALITY, TRACES, METHODS, STORED, PLANT, WARNINGS = range(6)
+QUALITY, TRACES, METHODS, STORED, ROWS, PLANT, WARNINGS = range(7)
 
-_TITLES = ("Quality", "Time traces", "Compare methods", "Stored layouts", "Plant", "Warnings")
+_TITLES = (
+    "Quality",
+    "Time traces",
+    "Compare methods",
+    "Stored layouts",
+    "Camera rows",
+    "Plant",
+    "Warnings",
+)
 _UNLIMITED = 2**24 - 1
 
 
@@ -31,12 +40,12 @@ class Drawer(QWidget):
         self.traces = TracesPanel(session)
         self.comparison = ComparisonView()
         self.stored = StoredLayouts(session, commands)
-        self.plant = PlantView()
+        self.rows, self.plant = RowsPanel(session), PlantView()
         self.warnings = WarningList(session, commands)
         self.tabs = [toggle(title) for title in _TITLES]
         self._pages = QStackedWidget()
-        pages = self.quality, self.traces, self.comparison, self.stored, self.plant, self.warnings
-        for index, page in enumerate(pages):
+        pages = self.quality, self.traces, self.comparison, self.stored, self.rows, self.plant
+        for index, page in enumerate((*pages, self.warnings)):
             self._pages.addWidget(page)
             self.tabs[index].clicked.connect(lambda on, i=index: self.open(i if on else None))
         self._bar = row(*self.tabs, stretch=True, spacing=2)
@@ -47,9 +56,9 @@ class Drawer(QWidget):
         self.comparison.export_requested.connect(commands.export_comparison.trigger)
         session.analyses.changed.connect(self._show_comparison)
         session.designer.changed.connect(self._show_counts)
-        session.designer.changed.connect(self._show_plant)
+        session.designer.changed.connect(self._show_optional)
         self.open(None)
-        self._show_plant()
+        self._show_optional()
         self._show_comparison()
         self._show_counts()
 
@@ -72,15 +81,18 @@ class Drawer(QWidget):
         self.comparison.set_current(document.settings.method)
         self.comparison.setEnabled(document.data is not None)
 
-    def _show_plant(self) -> None:
-        designer, tab = self._session.designer, self.tabs[PLANT]
+    def _show_optional(self) -> None:
+        designer = self._session.designer
         layout = designer.shown_layout
-        has_plant = bool(layout and layout.estimator.plant)
-        tab.setVisible(has_plant)
-        if layout and has_plant:
+        self._offer(PLANT, bool(layout and layout.estimator.plant))
+        self._offer(ROWS, self._session.document.rig.places_windows)
+        if layout and layout.estimator.plant:
             self.plant.set_layout(layout, designer.missing)
             self.plant.set_stale(self._session.document.stale and not designer.first)
-        elif tab.isChecked():
+
+    def _offer(self, page: int, applies: bool) -> None:
+        self.tabs[page].setVisible(applies)
+        if self.tabs[page].isChecked() and not applies:
             self.open(None)
 
     def _show_counts(self) -> None:

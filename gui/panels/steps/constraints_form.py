@@ -1,4 +1,4 @@
-"""Where sensors may go: zones, spacing and cost."""
+"""Where sensors may go: zones, spacing, the camera's rows and cost."""
 
 from pathlib import Path
 
@@ -31,6 +31,9 @@ class ConstraintsForm(Form):
             link(commands.clear_zones, "Clear"),
         )
         self.spacing, self.no_overlap = self.setting("min_spacing"), self.setting("no_overlap")
+        self.readout_rows = self.setting("readout_rows")
+        self.readout_bands = self.setting("readout_bands")
+        self.readout_step = self.setting("readout_step")
         self.add_links(link(commands.load_cost), link(commands.clear_cost, "Clear"))
         self._cost = self.note()
         self.cost_weight = self.setting("cost_weight")

@@ -9,7 +9,7 @@ from gui.panels.widgets.controls import ActionButton, link, menu_link
 from gui.panels.widgets.descriptions import is_customised
 from gui.panels.widgets.form import StepForm
 from gui.support.text import SteadyLabel
-from resources.wording import obstacles, timing_facts
+from resources.wording import obstacles, readout_facts, timing_facts
 
 _NO_CAMERA = (
     "Positions and the estimator can be exported now. For windows in pixels, fill in the rig."
@@ -58,7 +58,7 @@ class ExportStep(StepForm):
             self._described = layout
             self._obstacles = interrogation(layout).obstacles if layout else ()
             self._obstacles_text = _describe_obstacles(layout) if layout and self._obstacles else ""
-            timing = timing_facts(layout) if layout else []
+            timing = readout_facts(layout) + timing_facts(layout) if layout else []
             self.timing.show_text("\n".join(f"{label}: {text}." for label, text in timing))
         self._show_readiness()
 

@@ -118,7 +118,7 @@ class SensorsStep(StepForm):
         self._by_hand.show_text(pinned + _KEPT_NOTE * bool(settings.kept))
         self.complete.setVisible(bool(settings.kept))
         self.constraints_section.mark(
-            is_customised(settings, "zones", "min_spacing", "no_overlap", "cost")
+            is_customised(settings, "zones", "cost", *self.constraints.controls)
         )
         self.readings_section.mark(self.readings_section.form.in_use)
         self.tuned_values_section.mark(self.tuned_values.in_use)

@@ -146,6 +146,8 @@ def _box_for(option: Option) -> QWidget:
     if option.kind is int and option.limits:
         return WholeNumber(int(option.limits[0]), int(min(option.limits[1], _LARGEST_IN_QT)))
     hint = option.blank or (f"{option.default:g}" if option.default else "none")
+    if option.kind == int | None:
+        return Number(hint, whole=True)
     return Number(hint) if option.kind in (float, float | None) else WholeNumbers(hint)
 
 

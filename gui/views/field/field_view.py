@@ -24,10 +24,12 @@ from gui.support.messages import show_dialog
 from gui.views.field.editing.editable_field import EditableField
 from gui.views.field.editing.gestures import SELECT
 from gui.views.field.field_toolbar import FieldToolbar
+from gui.views.field.picture.marks import Marks
 from gui.views.field.picture.particle_image import ParticleImage
 from gui.views.field.range_dialog import RangeDialog
 from gui.views.field.readout import ReadoutLine
 from gui.views.field.time_bar import TimeBar
+from resources.drawing.camera import readout_outlines
 from resources.drawing.colour_scale import ColourScale
 from resources.drawing.quantities import Quantity
 
@@ -112,6 +114,9 @@ class FieldView(EditableField):
             self._show_runs()
             self._show_camera()
             self.readout.show_values()
+
+    def set_readout(self, layout: Layout | None) -> None:
+        self.canvas.mark(readout=readout_outlines(layout) if layout else Marks().readout)
 
     def set_run_settings(self, settings: Settings) -> None:
         """Take the runs' rates and exclusions, for the time bar."""

@@ -21,7 +21,7 @@ from io_formats.writers.figures.canvas import (
     text_width,
 )
 from io_formats.writers.figures.field import NOT_ESTIMATED
-from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field
+from resources.drawing.camera import TOP_LEFT_PIXEL, coverage_text, misses_field, readout_outlines
 from resources.drawing.extent import line_axis
 from resources.drawing.label_placement import number_sizes, place_labels
 from resources.drawing.styles import CAMERA, OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
@@ -49,7 +49,9 @@ def draw_overlay(axes: Axes, layout: Layout, coordinates: Floats) -> list[Artist
     if layout.settings.pins:
         entries.append(Line2D([], [], label="Pinned", **_PINNED))
     if line_axis(layout.plane) is None:
-        entries += _draw_windows(axes, layout) + _draw_zones(axes, layout)
+        entries += (
+            _draw_windows(axes, layout) + _draw_readout(axes, layout) + _draw_zones(axes, layout)
+        )
         _draw_camera(axes, layout)
         if len(layout.fingerprint_points) < len(layout.plane):
             label = "Masked" if layout.target else "Not estimated"
@@ -80,6 +82,13 @@ def _draw_windows(axes: Axes, layout: Layout) -> list[Artist]:
         axes.add_patch(Rectangle(start, width, height, edgecolor=colour, zorder=3, **_WINDOW))
     label = "Window, {} x {} pixels".format(*windows[0, 2:])
     return [Patch(label=label, edgecolor=SENSOR, **_WINDOW)]
+
+
+def _draw_readout(axes: Axes, layout: Layout) -> list[Artist]:
+    style: dict[str, Any] = _WINDOW | {"edgecolor": CAMERA, "linestyle": "--"}
+    for corners in (outlines := readout_outlines(layout)):
+        axes.add_patch(Polygon(corners, zorder=3, **style))
+    return [Patch(label="Readout", **style)] if len(outlines) else []
 
 
 def _draw_camera(axes: Axes, layout: Layout) -> None:

@@ -24,6 +24,8 @@ class Marks:
     stale: bool = False
     zones: Zones = field(default_factory=Zones)
     rig: Rig = field(default_factory=Rig)
+    readout: Floats = field(default_factory=lambda: np.empty((0, 4, 2)))
+    """The corners of the bands that the camera reads."""
     candidates: Flags | None = None
     show_sensors: bool = True
     show_numbers: bool = True

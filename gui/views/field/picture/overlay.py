@@ -19,7 +19,7 @@ from gui.views.common.projection import Projection
 from gui.views.field.picture.camera_outline import draw_camera
 from gui.views.field.picture.marks import Marks
 from resources.drawing.label_placement import number_sizes, place_labels
-from resources.drawing.styles import OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
+from resources.drawing.styles import CAMERA, OUTLINE, PINNED_SENSOR, SENSOR, ZONE_KINDS
 
 MARGIN = 9
 """How far marks may reach past a panel's frame, in pixels."""
@@ -109,6 +109,8 @@ class Overlay:
         marks, rig = self._marks, self._marks.rig
         if not (marks.show_windows and marks.show_sensors and rig.places_windows):
             return
+        for corners in () if marks.stale else self._projection.to_pixels(marks.readout):
+            draw_outlined(painter, polygon(corners), CAMERA, 1.0, dashed=True)
         for index, outline in enumerate(self._windows(marks.sensors)):
             draw_outlined(painter, outline, self._colour(index), 1.0, dashed=marks.stale)
         if marks.target is not None:
