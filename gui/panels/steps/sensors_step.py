@@ -41,7 +41,7 @@ class SensorsStep(StepForm):
         self._by_hand = self.note()
         self.complete = self.add(link(commands.complete))
         self.constraints = ConstraintsForm(session, commands)
-        self.constraints_section = self.section("Zones, spacing and cost", self.constraints)
+        self.constraints_section = self.section("Zones, spacing, rows and cost", self.constraints)
         self.readings_section = self.section("Latency and gate")
         self.latency, self.gate = map(self.readings_section.form.setting, ("latency", "gate"))
         self.gate_note = self.note()

@@ -42,7 +42,7 @@ def test_a_point_of_the_chart_is_the_design_that_a_click_makes(filmed):
 
 def test_too_few_rows_offer_the_fewest_that_work(filmed):
     user = filmed
-    user.type(user.step("Sensors", "Constraints").constraints.readout_rows, "20")
+    user.type(user.step("Sensors", "Zones").constraints.readout_rows, "20")
     user.wait()
     user.answer()
     (button,) = (b for text, b in user.bench.drawer.warnings.buttons.items() if "fewest" in text)
