@@ -164,17 +164,12 @@ class Case:
         target, commands = self.training.target, self.snapshots.commands
         if isinstance(target, Training):
             target.require_field()
-        elif both := {*self.signals} & {*(commands.columns if commands else ())}:
+        elif commands and (both := [each for each in commands.columns if each in self.signals]):
+            is_wider = len(commands.columns) >= len(self.signals)
             raise DataError(
-                f"'{both.pop().name}' is both a command and a signal to estimate. Name the columns "
+                f"'{both[0].name}' is both a command and a signal to estimate. Name the columns "
                 "of each.",
-                Remedy.giving("command_variables"),
-            )
-        elif not target.varies.all():
-            name = self.signals[int(target.varies.argmin())].name
-            raise DataError(
-                f"The signal '{name}' is constant or missing in these snapshots, so there is "
-                "nothing to estimate. Leave it out."
+                Remedy.giving("command_variables" if is_wider else "predict_variables"),
             )
 
     def _require_forecast(self, progress: Progress) -> None:

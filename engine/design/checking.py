@@ -15,6 +15,7 @@ from engine.data.snapshots import Snapshots
 from engine.data.statistics import run_means
 from engine.data.subsets import EVERY, SnapshotRange, SnapshotSubset
 from engine.design.campaign_warnings import flattery_warnings
+from engine.design.command_warnings import checked_command_warnings
 from engine.design.compatibility import inputs_for, require_same_field, truth_for, unused_commands
 from engine.design.estimates import training_rows
 from engine.design.mean_shift import mean_shift_warnings
@@ -164,6 +165,10 @@ class _Reference:
         """Those about the snapshots, whatever the readings."""
         yield from self._moved
         yield from unused_commands(self._layout) if self._snapshots.commands else ()
+        if (layout := self._layout).commands and not layout.target:
+            assert isinstance(self.scorer, Scorer)
+            states = self.scorer.best_amplitudes(layout.mode_count, self._progress)
+            yield from checked_command_warnings(layout, states, self._sensed, self._snapshots)
         yield from (each for each in self._layout.warnings if each.code == OUTDATED_ERROR)
         yield from _data_warnings(self._layout, self._snapshots, self._sensed)
 

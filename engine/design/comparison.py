@@ -109,7 +109,10 @@ def require_known(
                 Remedy.setting("Use history", estimator="history"),
             )
         if target is not None and not kind.serves_targets:
-            able = " or ".join(name for name, kind in ESTIMATORS.items() if kind.serves_targets)
+            serving = (name for name, kind in ESTIMATORS.items() if kind.serves_targets)
+            able = " or ".join(
+                name for name in serving if ESTIMATORS[name].needs_time or not driven
+            )
             raise SettingsError(
                 f"The estimator {settings.estimator} can estimate only the field that the sensors "
                 f"read. For a target, use {able}."

@@ -95,6 +95,10 @@ class GateState:
         self._missing_for = (self._missing_for + 1) * (lost | self.rejected)
         self._steady_frames = 0 if self._missing_for.max() >= PATIENCE else self._steady_frames + 1
         self.distance = float(repaired @ self._precision @ repaired / self._gate.typical_distance)
+        if prediction and prediction.command_gains is not None:
+            # A controller is meant to change the flow. Only what was not foreseen is unusual.
+            surprise = float(residuals @ prediction.precision @ residuals / len(residuals))
+            self.distance = min(self.distance, surprise)
         return repaired
 
     def _screen(

@@ -74,10 +74,14 @@ class DataLoader(Generic[Result]):
     """Those of `inputs`, without commands, if they have been read already."""
     commands: CommandInput | None = None
 
-    def start(self, failed: Callable[[FewpointError], None] | None = None) -> None:
+    def start(
+        self,
+        failed: Callable[[FewpointError], None] | None = None,
+        cancelled: Callable[[], None] | None = None,
+    ) -> None:
         work = partial(self._read, self.session.memory)
         title = "Reading the data" if self.snapshots is None else "Reading the target or commands"
-        self.session.submit_opening(title, work, self.done, failed or self._ask)
+        self.session.submit_opening(title, work, self.done, failed or self._ask, cancelled)
 
     def choose_options(self, problem: FileError | None = None) -> None:
         from gui.dialogs.import_dialog import ImportDialog

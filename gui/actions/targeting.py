@@ -8,13 +8,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from engine.base.errors import FewpointError
 from engine.estimation import ESTIMATORS
 from engine.settings.runs import timed
-from gui.actions.loading import DataLoader, data_filters
+from gui.actions.loading import DataLoader, data_filters, describe
 from gui.model.data import OpenData
 from gui.model.session import Session
 from gui.support.file_choosers import choose_paths, choose_tables
-from gui.support.messages import ask, show_dialog
+from gui.support.messages import ask, show_dialog, show_error
 from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import FIELD, SIGNALS, TargetInput
 from io_formats.documents.project_paths import absolute, relocated
@@ -31,6 +32,8 @@ class Targeting(QObject):
         self._settings = self._document.settings
         session.target_requested.connect(self.use)
         session.commands_requested.connect(self.use_commands)
+        self._read_with = session.document.settings
+        session.document.data_changed.connect(self._note_rates)
         self._document.settings_changed.connect(self._follow_frame_rate)
 
     def choose_signals(self) -> None:
@@ -114,7 +117,23 @@ class Targeting(QObject):
         parts = (data.target, data.commands) if data and rates and len(rates) > 1 else ()
         # A table that was interpolated or averaged always has a warning that says so.
         if any(part and part.offered and part.values.source.warnings for part in parts):
-            self._loader().start()
+            self._loader().start(self._refuse_rate, self._restore_rate)
+
+    def _note_rates(self) -> None:
+        self._read_with = self._document.settings
+
+    def _refuse_rate(self, error: FewpointError) -> None:
+        self._restore_rate()
+        show_error(self._window, "Cannot change the rate", describe(error))
+
+    def _restore_rate(self) -> None:
+        """The open tables are right only at the rates that they were read with."""
+        settings, old = self._document.settings, self._read_with
+        rig = replace(settings.rig, frame_rate=old.rig.frame_rate)
+        self._settings = replace(
+            settings, recording_rate=old.recording_rate, run_rates=old.run_rates, rig=rig
+        )
+        self._document.edit("Restore the rate", self._settings)
 
 
 def ask_for_commands(window: QWidget, text: str, take: Callable[[tuple[str, ...]], None]) -> None:

@@ -67,12 +67,13 @@ class Session(QObject):
         work: Callable[[Progress], Result],
         done: Callable[[Result], None],
         failed: Callable[[FewpointError], None] | None = None,
+        cancelled: Callable[[], None] | None = None,
     ) -> None:
         """Start a job that opens a file, and stop the running design and analyses."""
         self.designer.stop()
         self.analyses.stop()
         self.tracer.stop()
-        self.jobs.submit(OPENING, title, work, done, failed=failed)
+        self.jobs.submit(OPENING, title, work, done, failed=failed, cancelled=cancelled)
 
     def cancel(self) -> None:
         self.jobs.cancel()

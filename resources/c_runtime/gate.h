@@ -215,6 +215,18 @@ static inline double fewpoint_relative_distance(const double *d)
     return distance / fewpoint_gate_typical_distance[0];
 }
 
+#if defined(FEWPOINT_COMMANDS) && FEWPOINT_GATE_PREDICTS
+/* The same for what was not predicted. A controller is meant to change the flow. */
+static inline double fewpoint_surprise(const fewpoint_screening *frame)
+{
+    double e[FEWPOINT_READINGS], distance = 0.0;
+    for (int i = 0; i < FEWPOINT_READINGS; ++i) e[i] = frame->repaired[i] - frame->expected[i];
+    for (int i = 0; i < FEWPOINT_READINGS; ++i)
+        distance += e[i] * fewpoint_dot(fewpoint_gate_prediction_precision[i], e, FEWPOINT_READINGS);
+    return distance / FEWPOINT_READINGS;
+}
+#endif
+
 /* Replace the failed and the implausible entries of a frame's deviations d. Returns their
  * relative distance. */
 static inline double fewpoint_run_gate(fewpoint_gate *gate, fewpoint_failures *failures,
@@ -232,5 +244,11 @@ static inline double fewpoint_run_gate(fewpoint_gate *gate, fewpoint_failures *f
     if (!fewpoint_reject_wild(&frame, rejected)) fewpoint_adapt(gate, &frame, rejected);
     for (int i = 0; i < FEWPOINT_READINGS; ++i) d[i] = frame.repaired[i];
     fewpoint_remember(gate, &frame, rejected);
+#if defined(FEWPOINT_COMMANDS) && FEWPOINT_GATE_PREDICTS
+    if (failures->precision == fewpoint_gate_prediction_precision) {
+        const double distance = fewpoint_relative_distance(d), surprise = fewpoint_surprise(&frame);
+        return FEWPOINT_MIN(distance, surprise);
+    }
+#endif
     return fewpoint_relative_distance(d);
 }

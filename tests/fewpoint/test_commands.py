@@ -55,6 +55,7 @@ def test_a_faster_log_is_averaged_over_each_frame():
     "rows, words",
     [
         (COMMANDS[:150], "c.csv.*150"),
+        (np.where(np.arange(200)[:, None] == 7, [-9999, 0], COMMANDS), "c.csv.*-9999 in 'jet'"),
         (
             np.where(np.arange(200)[:, None] == 7, [0, np.nan], COMMANDS),
             "c.csv.*'flap'.*snapshot 8",
@@ -119,3 +120,9 @@ def test_a_replay_uses_the_commands_of_its_pairs(capsys):
     check = "check", "a.json", "example", "--commands", table("c1", commands), "--json"
     found = run_command(capsys, *check, "--images", "example", "--snapshots", ":12").json
     assert found["error"] == pytest.approx(found["vector_error"], abs=0.05)
+
+
+def test_a_row_that_is_lost_in_the_middle_is_refused():
+    rows = np.delete(np.c_[range(200), COMMANDS], 100, axis=0)
+    with pytest.raises(fewpoint.FewpointError, match="199 rows"):
+        gains(table("frame,jet,flap", rows))

@@ -130,7 +130,13 @@ def _aligned(
     notes: Notes,
 ) -> Floats:
     """`filters` says whether signals are low-pass filtered. It is None for commands."""
-    if filters is None and len(table) == run.count - 1 > 0 and table.seconds is None:
+    is_plain = table.seconds is None and not table.skips_a_count
+    if filters is None and len(table) == run.count - 1 > 0 and is_plain:
+        notes.add(
+            "assumed",
+            f"{table.path.name} has one row fewer than {run.name} has snapshots, and is taken to "
+            "lack the last. If it lacks another, the commands after that are a frame early.",
+        )
         # The command after the last snapshot acts on nothing that was recorded.
         table = replace(table, values=np.vstack([table.values, table.values[-1]]))
     if len(table) == run.count and start is None:
@@ -144,6 +150,9 @@ def _aligned(
         cause = f"{counts}. It cannot be brought to their times: {reason}."
         return FileError(table.path, cause, Remedy.giving(option) if option else None)
 
+    if table.seconds is None and start is not None:
+        cause = "has no column of times, such as 'time [s]', so it cannot take a start time."
+        raise FileError(table.path, cause)
     if table.seconds is None:
         raise refusal("it has no column of times, such as 'time [s]'")
     if run.seconds is None or run.count < 2:

@@ -66,6 +66,8 @@ class SignalTable:
     values: Floats  # (rows, signals)
     seconds: Floats | None  # (rows,)
     notes: tuple[Notice, ...]
+    skips_a_count: bool = False
+    """Whether a column that counts the rows shows that one is missing."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -147,7 +149,8 @@ def signal_table(
     # Of a date and a time, the one that tells more rows apart.
     clock = max(clocks, key=lambda one: len(np.unique(one.values)), default=None)
     seconds = clock.values * clock.second if clock and clock.second else None
-    return SignalTable(path, signals, values, seconds, tuple(notes))
+    skips = any(np.ptp(np.diff(one.values)) > 0.5 for one in ordering if one.rows > 2)
+    return SignalTable(path, signals, values, seconds, tuple(notes), skips)
 
 
 def _with_distinct_names(columns: Sequence[SignalColumn]) -> list[SignalColumn]:

@@ -14,6 +14,7 @@ from engine.base.progress import Progress, silent
 from engine.data.commands import Commands
 from engine.data.plane import Plane
 from engine.data.rig import Rig
+from engine.data.screening.fill_values import FAR
 from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from io_formats.campaign.targets.columns import SignalTable
@@ -22,6 +23,7 @@ from io_formats.campaign.targets.target_input import SIGNALS, TargetInput
 from io_formats.common.errors import FileError
 from io_formats.common.import_options import ImportOptions
 
+_CODES, _HUGE = [10**digits - 1 for digits in range(3, 10)], 1e15
 _OWN_OPTIONS = {"predict_start": "command_start", "predict_variables": "command_variables"}
 
 
@@ -60,7 +62,7 @@ class CommandInput:
 
     @property
     def as_signals(self) -> TargetInput:
-        # A command is whatever was issued, so no value of it is a fill value.
+        # A rare pulse would look like a fill value, so commands have a test of their own.
         options = ImportOptions(keep_fill_values=True)
         return TargetInput(self.inputs, self.variables, SIGNALS, self.start, options)
 
@@ -90,6 +92,8 @@ def frames_of(layout: Layout, count: int) -> Snapshots:
 def commands_from(
     tables: Sequence[SignalTable], snapshots: Snapshots, named: CommandInput
 ) -> Commands:
+    for table in tables:
+        _refuse_fill_values(table)
     with _as_commands():
         signals = signals_from(tables, snapshots, named.as_signals, are_commands=True)
     notes = (Notice("command-input", n, _own(n.remedy)) for n in signals.source.warnings)
@@ -98,6 +102,22 @@ def commands_from(
         return Commands(signals.values, signals.columns, source)
     except DataError as error:
         raise FileError(" and ".join(source.names), f"has a gap. {error}") from error
+
+
+def _refuse_fill_values(table: SignalTable) -> None:
+    """One that is far beyond a command's other values, of which there are several."""
+    for signal, column in zip(table.signals, table.values.T, strict=True):
+        values = np.unique(column[np.isfinite(column)])
+        codes = np.isin(np.abs(values), _CODES) | (np.abs(values) > _HUGE)
+        others = values[~codes]
+        if codes.any() and len(others) > 1:
+            worst = max(values[codes], key=abs)
+            if abs(worst - others.mean()) > FAR * np.ptp(others):
+                raise FileError(
+                    table.path,
+                    f"has the fill value {worst:g} in '{signal.name}', first in row "
+                    f"{np.argmax(column == worst) + 1:,}. Commands must be known in every frame.",
+                )
 
 
 @contextmanager

@@ -63,9 +63,7 @@ def signals_from(
 ) -> Signals:
     """The signals of one table, or of one table for each run, at the instants of the snapshots."""
     first = tables[0]
-    for table in tables[1:]:
-        if table.signals != first.signals:
-            raise FileError(table.path, f"has other signals or units than {first.path.name}.")
+    tables = [_in_order_of(first, table) for table in tables]
     values, low_pass, notes = at_snapshots(
         tables, snapshots, target.start, target.low_pass, are_commands
     )
@@ -74,6 +72,13 @@ def signals_from(
     names = tuple(table.path.name for table in tables)
     source = Source("Signals", names, digest, warnings=tuple(notes))
     return Signals(values, first.signals, source, low_pass)
+
+
+def _in_order_of(first: SignalTable, table: SignalTable) -> SignalTable:
+    if set(table.signals) != set(first.signals):
+        raise FileError(table.path, f"has other signals or units than {first.path.name}.")
+    order = list(map(table.signals.index, first.signals))
+    return replace(table, signals=first.signals, values=table.values[:, order])
 
 
 def field_from(field: Snapshots, snapshots: Snapshots) -> Snapshots:

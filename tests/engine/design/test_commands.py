@@ -15,6 +15,7 @@ from tests.engine.driven import MODES, SHAPES, A, B, driven, flow, random_comman
 from tests.engine.flows import snapshots_of, svd_modes
 
 SETTINGS = Settings(2, modes=MODES)
+FRAMES = np.arange(600)[:, None]
 CODES = {"constant-command", "no-excitation", "idle-command", "shifted-command"}
 
 
@@ -129,8 +130,8 @@ def spoiled(change):
     return driven().values, change(driven().commands.values.copy())
 
 
-def sine():
-    commands = [3, -50] + np.sin(np.arange(600)[:, None] * [0.3, 0.7]) * [1, 100]
+def following(shapes):
+    commands = [3, -50] + shapes * [1, 100]
     return flow(commands), commands
 
 
@@ -139,7 +140,9 @@ def sine():
     [
         (closed_loop(0), "no-excitation", "function of past readings"),
         (closed_loop(1), None, ""),
-        (sine(), "no-excitation", "one or two frequencies"),
+        (following(np.sin(FRAMES * [0.3, 0.7])), "no-excitation", "one or two frequencies"),
+        (following(FRAMES // [150, 110] % 2), "no-excitation", "too seldom"),
+        (following(random_commands(600)[:, :1] - 3), "no-excitation", "together with the others"),
         (spoiled(lambda c: 0 * c + 0.1), "constant-command", "'jet' is constant"),
         (spoiled(lambda c: np.roll(c, 3, axis=0)), "shifted-command", "row k + 3"),
         (spoiled(lambda c: np.roll(c, -2, axis=0)), "shifted-command", "row k - 2"),
@@ -160,3 +163,39 @@ def test_commands_that_cannot_teach_get_a_warning(data, code, words):
 def test_what_ignores_time_is_refused(more):
     with pytest.raises(SettingsError, match="commands"):
         layout_of(**more)
+
+
+def test_swapped_tables_are_named_by_their_runs():
+    runs = [driven(200, seed) for seed in (1, 2, 3)]
+    values = np.concatenate([run.values for run in runs])
+    for order, named in (((0, 1, 2), []), ((0, 2, 1), ["Run 2", "Run 3"] * 2)):
+        commands = np.concatenate([runs[k].commands.values for k in order])
+        data = with_commands(values, commands, run_lengths=(200,) * 3)
+        warnings = Study(data).design(replace(SETTINGS, folds=0)).warnings
+        found = [each for each in warnings if each.code in CODES]
+        assert [each.split(" of ")[1][:5] for each in found] == named
+
+
+@pytest.mark.parametrize(
+    "data, wanted",
+    [
+        (spoiled(lambda c: np.roll(c, 3, axis=0)), {"shifted-command"}),
+        (spoiled(lambda c: random_commands(600, 9)), {"idle-command"}),
+        (spoiled(lambda c: c), set()),
+        (closed_loop(0), set()),
+    ],
+)
+def test_a_check_doubts_only_wrong_commands(data, wanted):
+    warnings = check_layout(layout_of(), with_commands(*data)).warnings
+    assert {each.code for each in warnings} & CODES == wanted
+
+
+def test_a_flow_that_the_commands_explain_is_not_unusual():
+    layout, commands = layout_of(sensors=4), random_commands(200, 1)
+    commands[:, 0] = 3 + 5 * (commands[:, 0] - 3)
+    readings = flow(commands, 1)[:, layout.sensors].reshape(200, -1)
+    usable = [
+        layout.monitor(readings, layout.estimator.run(readings, commands=told)).usable[50:].mean()
+        for told in (commands, random_commands(200, 2))
+    ]
+    assert usable[0] > 0.95 and usable[1] < 0.05

@@ -88,6 +88,10 @@ def test_a_faster_log_is_read_again_at_a_new_rate_or_start(user, tmp_path):
         user.wait()
         assert user.document.snapshots.commands.values[0, 0] == pytest.approx(logged[first].mean())
         assert not user.document.stale
+    user.type(rate, 20)
+    user.wait()
+    assert "cannot be brought to their times" in user.answer()
+    assert user.document.settings.recording_rate == 50
 
 
 def test_a_column_with_a_gap_can_be_left_out(user, log, monkeypatch):
