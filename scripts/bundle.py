@@ -18,6 +18,7 @@ UNUSED_MODULES = [
     # Optional to the libraries that import them, and present only in a developer's environment.
     *("IPython", "mypy", "pandas", "pkg_resources", "pygments", "pytest", "rich", "setuptools"),
     *("yaml", "tkinter", "pydoc_data", "sqlite3", "curses", "ssl"),
+    *("defusedxml", "imagecodecs", "llvmlite", "lxml", "numba", "tifffile.zarr", "zarr"),
     # Parts of libraries that we do not use. `tests/test_bundle.py` checks that against our imports.
     *(f"scipy.{name}" for name in ("integrate", "interpolate", "optimize", "signal", "stats")),
     *(f"PySide6.Qt{name}" for name in ("DBus", "Network", "Qml", "Quick", "UiTools")),

@@ -5,13 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.base.progress import Progress, silent
-from engine.data.rig import Rig
+from engine.data.rig import RATE_LIMITS, Rig
 from engine.data.snapshots import Snapshots
 from engine.data.subsets import EVERY, SnapshotRange
 from engine.sppiv.calibration.calibrate import Calibration, calibrate
 from engine.sppiv.calibration.errors import MismatchError, PairsError
 from io_formats.common.errors import FileError
 from io_formats.images.image_pairs import ImagePairs, find_pairs, possible_pairs
+
+# The fraction by which a sequence's pulse separation may differ from its frame period.
+_SAME_PERIOD = 0.02
 
 
 def pairings_to_try(
@@ -52,10 +55,21 @@ def calibrate_by_any(
 
 
 def _completed(result: Calibration, pairs: ImagePairs) -> Calibration:
-    """Add the images' warnings and, for a sequence, the frame rate: a pair starts every frame."""
+    """Add the images' warnings and, if the rig lacks it, the frame rate that they give."""
     result = replace(result, warnings=pairs.warnings + result.warnings)
     rig = result.rig
-    if pairs.pairing != "sequence" or rig.frame_rate or not rig.pulse_separation:
+    if rig.frame_rate or not (rate := _frame_rate(pairs, rig.pulse_separation)):
         return result
-    rig = replace(rig, frame_rate=1 / rig.pulse_separation)
-    return replace(result, rig=rig, found=(*result.found, "frame_rate"))
+    return replace(result, rig=replace(rig, frame_rate=rate), found=(*result.found, "frame_rate"))
+
+
+def _frame_rate(pairs: ImagePairs, separation: float | None) -> float | None:
+    """The file's rate, unless the pulse separation contradicts it, as with an external clock."""
+    rate, (lowest, highest) = pairs.stated_rate, RATE_LIMITS
+    if rate and not lowest <= rate <= highest:
+        rate = None
+    if not separation:
+        return rate
+    if pairs.pairing == "sequence":  # a pair starts every frame
+        return rate if rate and abs(rate * separation - 1) <= _SAME_PERIOD else 1 / separation
+    return rate if rate and rate * separation < 1 else None

@@ -1,72 +1,94 @@
-"""Camera images: 8- or 16-bit TIFF, PNG and BMP, as arrays with row 0 at the top."""
+"""Camera images and recordings, frame by frame, as arrays with row 0 at the top."""
 
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from engine.sppiv.correlation import Image
-from io_formats.common.errors import FileError
+from io_formats.common.errors import FileError, about_file
 from io_formats.common.overwriting import note_opened
 from io_formats.common.windows.long_paths import reachable
+from io_formats.images.formats.frames import Frames, damaged
+from io_formats.images.formats.pco import open_b16
+from io_formats.images.formats.phantom import open_cine
+from io_formats.images.formats.photron import HEADER_ENDINGS, open_mraw, pixel_file
+from io_formats.images.formats.pictures import open_picture
+from io_formats.images.formats.tiff import open_tiff
 
-if TYPE_CHECKING:
-    from PIL.ImageFile import ImageFile
 
-IMAGE_ENDINGS = (".tif", ".tiff", ".png", ".bmp", ".pgm", ".jpg", ".jpeg")
-MAX_PIXELS = 150_000_000
+class ImageFormat(NamedTuple):
+    endings: tuple[str, ...]
+    starts: tuple[bytes, ...]
+    """A file's first bytes. A format that has none is known by its ending."""
+    open: Callable[[BinaryIO], AbstractContextManager[Frames]]
 
-_FORMATS = ("TIFF", "PNG", "BMP", "PPM", "JPEG")
-_TOO_LARGE = f"has more than the limit of {MAX_PIXELS // 10**6} million pixels."
+
+FORMATS = (
+    # First, because its pixels may look like the start of any other format.
+    ImageFormat((".mraw", *HEADER_ENDINGS), (), open_mraw),
+    ImageFormat((".tif", ".tiff"), (b"II", b"MM"), open_tiff),
+    ImageFormat((".b16",), (b"PCO-",), open_b16),
+    ImageFormat((".cine",), (b"CI",), open_cine),
+    # Last, because it takes any file and says if it is no image.
+    ImageFormat((".png", ".bmp", ".pgm", ".ppm", ".jpg", ".jpeg"), (b"",), open_picture),
+)
+IMAGE_ENDINGS = tuple(sorted(ending for kind in FORMATS for ending in kind.endings))
 
 
 def read_image(path: Path | str) -> Image:
-    """The grey levels of an image, or of the first page of several."""
+    """The grey levels of an image, or of the first frame of several."""
     (image,) = read_pages(Path(path), [0])
     return image
 
 
 def read_pages(path: Path, pages: Iterable[int]) -> Iterator[Image]:
-    """The grey levels of the given pages of one file, which is opened only once."""
-    with _opened(path) as file:
+    """The grey levels of the given frames of one file, which is opened only once."""
+    with _opened(path) as frames:
         for page in pages:
-            file.seek(page)
-            if file.width * file.height > MAX_PIXELS:
-                raise FileError(path, _TOO_LARGE)
-            grey = file.mode in ("L", "F") or file.mode.startswith("I")
-            image = np.asarray(file if grey else file.convert("L"))
-            yield np.nan_to_num(image, posinf=0, neginf=0) if file.mode == "F" else image
+            image = frames.read(page)
+            image = np.ascontiguousarray(image, image.dtype.newbyteorder("="))
+            yield np.nan_to_num(image, posinf=0, neginf=0) if image.dtype.kind == "f" else image
 
 
 def measure(path: Path) -> tuple[tuple[int, int], int]:
-    """An image's (width, height) and its number of pages, without reading its pixels."""
-    with _opened(path) as file:
-        return file.size, getattr(file, "n_frames", 1)
+    """An image's (width, height) and its number of frames, without reading its pixels."""
+    with _opened(path) as frames:
+        return frames.size, frames.count
+
+
+def stated_rate(path: Path) -> float | None:
+    """The frames per second that a recording states, if it does."""
+    with _opened(path) as frames:
+        return frames.rate
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator["ImageFile"]:
-    from PIL import Image as Pillow
-
-    # Pillow warns about unusual camera tags, and about errors that it then raises anyway.
-    warnings.filterwarnings("ignore", module=r"PIL\.")
-    note_opened([reachable(path)])
+def _opened(path: Path) -> Iterator[Frames]:
     try:
-        with Pillow.open(reachable(path), formats=_FORMATS) as file:
-            yield file
+        path = pixel_file(reachable(path))
+        note_opened([path])
+        with (
+            about_file(path),
+            path.open("rb") as file,
+            _format_of(path, file.read(4)).open(file) as frames,
+        ):
+            yield frames
     except FileError:
         raise
     except FileNotFoundError as error:
         raise FileError(path, "does not exist.") from error
     except (PermissionError, IsADirectoryError) as error:
         raise FileError(path, f"cannot be read: {error.strerror}.") from error
-    except Pillow.DecompressionBombError as error:
-        raise FileError(path, _TOO_LARGE) from error
-    except Pillow.UnidentifiedImageError as error:
-        cause = "is not an image that can be read. Export it as 8- or 16-bit TIFF, PNG or BMP."
-        raise FileError(path, cause) from error
-    except Exception as error:  # Pillow raises many types for a damaged file
-        raise FileError(path, "is a damaged or truncated image.") from error
+    except Exception as error:  # the libraries raise many types for a damaged file
+        raise FileError(path, str(damaged("it cannot be decoded"))) from error
+
+
+def _format_of(path: Path, head: bytes) -> ImageFormat:
+    return next(
+        kind
+        for kind in FORMATS
+        if (head.startswith(kind.starts) if kind.starts else path.suffix.lower() in kind.endings)
+    )

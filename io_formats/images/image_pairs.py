@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,7 +22,8 @@ from io_formats.common.notes import Notes
 from io_formats.common.overwriting import FOUND, note_opened
 from io_formats.common.wildcards import expand, has_wildcard
 from io_formats.common.windows.long_paths import all_reachable
-from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages
+from io_formats.images.formats.photron import without_headers
+from io_formats.images.image_files import IMAGE_ENDINGS, measure, read_pages, stated_rate
 from io_formats.readers.core.names import some_of
 from resources.example_images import ExampleCamera
 
@@ -86,6 +87,12 @@ class ImagePairs(Sequence[Pair]):
         return self._frames[0].path
 
     @property
+    def stated_rate(self) -> float | None:
+        """Pairs per second, if the first file states its frames per second."""
+        rate = stated_rate(self.first_file)
+        return rate and rate / self._stride
+
+    @property
     def _span(self) -> int:
         return 1 if self.pairing == "double-frame" else 2
 
@@ -109,6 +116,10 @@ class _ExamplePairs(ImagePairs):
     """The built-in example's pairs, drawn when they are needed."""
 
     _camera: ExampleCamera
+
+    @property
+    def stated_rate(self) -> None:
+        return None
 
     def _read(self, frames: Sequence[_Frame]) -> Iterator[Pair]:
         return (self._camera.pair(frame.page // 2) for frame in frames[::2])
@@ -186,7 +197,7 @@ def _pair_up(
     if pairing != "double-frame" and len(frames) == 1:
         raise FileError(files[0], "is a single frame. Give both frames of each pair.")
     if pairing == "auto":
-        pairing = _numbered_pairing(len(frames), rig, expected, warnings)
+        pairing = _numbered_pairing(files[0], len(frames), rig, expected, warnings)
     if pairing == "pairs" and len(frames) % 2:
         raise FileError(
             files[-1], f"is the last of {len(frames)} frames, which do not divide into pairs."
@@ -210,6 +221,7 @@ def _list_files(inputs: Sequence[Path | str]) -> tuple[list[Path], Notes]:
             )
     if not files:
         raise SettingsError("No images were given.")
+    files = without_headers(files)
     # A shell lists frame10 before frame2. Two files are a pair in the order given.
     return (files if len(files) == 2 else _naturally_sorted(files)), warnings
 
@@ -224,8 +236,8 @@ def _expand(given: Path) -> list[Path]:
         raise FileError(given, f"cannot be searched: {error}.") from error
     images = [p for p in found if p.suffix.lower() in IMAGE_ENDINGS and p.name[0] != "."]
     if not images:
-        raise FileError(given, "has no TIFF, PNG or BMP images.")
-    return _naturally_sorted(images)
+        raise FileError(given, f"has no TIFF or other images ({' '.join(IMAGE_ENDINGS)}).")
+    return _naturally_sorted(without_headers(images))
 
 
 def _children(path: Path) -> list[Path]:
@@ -309,7 +321,9 @@ def _by_mark(files: list[Path], parts: list[list[str]], place: int, marks: list[
     return [pairs[key][mark] for key in natsorted(pairs) for mark in marks]
 
 
-def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: Notes) -> str:
+def _numbered_pairing(
+    first: Path, frames: int, rig: Rig, expected: int | None, warnings: Notes
+) -> str:
     if frames == 2:
         return "pairs"
     if rig.pulse_separation and rig.frame_rate:
@@ -319,6 +333,8 @@ def _numbered_pairing(frames: int, rig: Rig, expected: int | None, warnings: Not
             return "pairs"
     if expected in (frames - 1, frames / 2):
         return "sequence" if expected == frames - 1 else "pairs"
+    if rig.pulse_separation and not rig.frame_rate and (rate := stated_rate(first)):
+        return _numbered_pairing(first, frames, replace(rig, frame_rate=rate), None, warnings)
     pairing = "sequence" if frames % 2 else "pairs"
     warnings.add(
         "assumed-pairing",

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base.errors import SettingsError
 from engine.layout import Layout
-from io_formats.images.image_files import MAX_PIXELS
+from io_formats.images.formats.frames import MAX_PIXELS
 
 
 def write_mask(layout: Layout, path: Path, kind: str) -> None:

@@ -44,7 +44,7 @@ def test_the_first_paint_waits_for_no_heavy_library():
     spy = """
 import os
 from gui.window import Window
-heavy = {"charset_normalizer", "h5py", "matplotlib", "PIL", "pyqtgraph", "scipy"}
+heavy = {"charset_normalizer", "h5py", "matplotlib", "PIL", "pyqtgraph", "scipy", "tifffile"}
 Window.begin = lambda *_: print("loaded", heavy & set(sys.modules), flush=True) or os._exit(0)
 """
     assert start(before=spy).stdout.strip() == "loaded set()"

@@ -3,6 +3,7 @@
 import numpy as np
 from PIL import Image
 
+from tests.camera_files import write_recording
 from tests.filmed_flow import PLANE, SNAPSHOTS, camera, film, velocity
 
 RIG = camera()
@@ -18,7 +19,11 @@ def write_vectors(folder, points=PLANE.points, times=range(SNAPSHOTS)):
 
 
 def write_images(folder, ending=".tif", mode="I;16", **options):
+    """`mode` is one of Pillow's, or None for a camera's own format."""
     folder.mkdir()
+    if mode is None:
+        write_recording(folder, ending, np.concatenate(film(RIG)))
+        return
     for number, pair in enumerate(film(RIG)):
         for letter, frame in zip("ab", pair, strict=True):
             eight_bits = (frame >> 7).clip(0, 255).astype(np.uint8)

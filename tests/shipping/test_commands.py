@@ -33,6 +33,9 @@ IMAGES = {
     "PGM": (".pgm", "I;16", {}),
     "JPEG": (".jpg", "L", {"quality": 95}),
     "colour JPEG": (".jpeg", "RGB", {"progressive": True}),
+    "PPM": (".ppm", "RGB", {}),
+    "packed TIFF": (".tif", None, {}),
+    **{ending[1:]: (ending, None, {}) for ending in (".b16", ".cine", ".mraw", ".cih", ".cihx")},
 }
 
 

@@ -86,3 +86,4 @@ def test_the_package_is_small_and_may_be_passed_on(packaged):
     notices = next(path for path in files if path.name == "LICENCES.txt").read_text("utf-8")
     for name in ("LESSER GENERAL PUBLIC", "numpy", "scipy", "h5py", "matplotlib", "pyqtgraph"):
         assert name in notices
+    assert "tifffile" in notices

@@ -8,6 +8,7 @@ _AS_PLANE = "export a plane as VTK or as a table"
 _AS_CSV = "save the sheet as CSV"
 _BY_START = {
     (b"II*\0", b"MM\0*", b"II+\0", b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "an image",
+    (b"MM\0+", b"PCO-", b"CI,\0", b"#Camera Information Header"): "a camera's file",
     (b"%PDF",): "a document",
     (b"\xd0\xcf\x11\xe0",): f"an Excel workbook or another Office document: {_AS_CSV}",
     (b"\x1f\x8b", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "an archive: unpack it first",

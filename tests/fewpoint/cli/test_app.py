@@ -61,7 +61,7 @@ def test_commands_load_no_qt_and_help_no_large_library():
     )
     for arguments, unwanted in (
         (["design", "example", "--sensors", "3", "--folds", "0"], {"PySide6", "pyqtgraph"}),
-        (["design", "--help"], {"PySide6", "scipy", "h5py", "matplotlib", "PIL"}),
+        (["design", "--help"], {"PySide6", "scipy", "h5py", "matplotlib", "PIL", "tifffile"}),
     ):
         command = [sys.executable, "-c", code.format(arguments)]
         loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from io_formats.documents.side_files import read_rig
+from tests.camera_files import write_recording
 from tests.engine.sppiv.calibration.test_calibrate import corner_error
 from tests.fewpoint.cli.running import run_command
 from tests.filmed_flow import PLANE, camera, film, vectors
@@ -39,6 +40,16 @@ def test_the_pairing_is_found_whatever_rig_is_stated(capsys, pairing, join):
     found = read_rig("rig.json")
     assert corner_error(found, RIG) < 1 and list(found.origin) == outcome.json["rig"]["origin"]
     assert (found.image_size, found.window, found.frame_rate) == ((208, 144), (24, 24), 50)
+
+
+@pytest.mark.parametrize(
+    ("ending", "stated", "found"), [(".cine", 2000, 1000), (".mraw", 20000, None)]
+)
+def test_a_recording_gives_its_rate_if_the_pulses_fit_in(capsys, ending, stated, found):
+    write_recording(Path("images"), ending, np.concatenate(film(RIG)), rate=stated)
+    assert run_command(capsys, *COMMAND, "-o", "rig.json").status == 0
+    rig = read_rig("rig.json")
+    assert corner_error(rig, RIG) < 1 and rig.frame_rate == found
 
 
 def test_a_refusal_names_the_images_and_writes_nothing(capsys):

@@ -11,6 +11,7 @@ from engine.data.rig import Rig
 from fewpoint.cli.app import run
 from io_formats.documents.side_files import write_rig
 from io_formats.writers import write_layout
+from tests.camera_files import write_recording
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair
 
@@ -28,6 +29,15 @@ def recording(tmp_path, monkeypatch):
         pair = shifted_pair(lambda *_, shift=shift: shift, RIG.image_size)
         for letter, image in zip("ab", pair, strict=True):
             Image.fromarray(image).save(f"run{index}{letter}.tif")
+
+
+@pytest.mark.parametrize("ending", [".b16", ".cine", ".cihx", ".tif"])
+def test_a_cameras_own_files_are_replayed(capsys, tmp_path, ending):
+    frames = [np.asarray(Image.open(path)) for path in sorted(tmp_path.glob("*.tif"))]
+    (folder := tmp_path / "camera").mkdir()
+    write_recording(folder, ending, frames)
+    assert run(["replay", "layout.json", "camera", "--pairing", "pairs", "--json"]) == 0
+    np.testing.assert_allclose(json.loads(capsys.readouterr().out)["readings"], READINGS, atol=0.05)
 
 
 def test_every_output_holds_the_amplitudes(capsys):

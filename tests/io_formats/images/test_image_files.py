@@ -4,6 +4,7 @@ from PIL import Image
 
 from io_formats.common.errors import FileError
 from io_formats.images.image_files import measure, read_image
+from tests.camera_files import write_deep_png
 
 LEVELS = np.random.default_rng(0).integers(0, 65536, (12, 20))
 
@@ -53,3 +54,18 @@ def test_an_absurd_size_is_refused_from_the_header(tmp_path):
 def test_a_missing_image_is_named(tmp_path):
     with pytest.raises(FileError, match="does not exist"):
         read_image(tmp_path / "a.tif")
+
+
+@pytest.mark.parametrize("channels", [2, 3, 4])
+def test_png_keeps_16_bits_with_colour_or_alpha(tmp_path, channels):
+    alpha = [LEVELS[::-1]] * (channels != 3)
+    write_deep_png(tmp_path / "a.png", np.dstack([LEVELS] * (channels - len(alpha)) + alpha))
+    np.testing.assert_array_equal(read_image(tmp_path / "a.png"), LEVELS)
+
+
+@pytest.mark.parametrize("kind", [b"P3", b"P6"])
+def test_ppm_keeps_12_bits(tmp_path, kind):
+    values = np.repeat(LEVELS >> 4, 3).astype(">u2")
+    data = values.tobytes() if kind == b"P6" else " ".join(map(str, values)).encode()
+    (tmp_path / "a.ppm").write_bytes(kind + b" 20 12 4095\n" + data)
+    np.testing.assert_array_equal(read_image(tmp_path / "a.ppm"), LEVELS >> 4)

@@ -83,7 +83,7 @@ def test_the_same_design_gives_the_same_bytes(tmp_path, ending):
 
 
 def test_the_table_of_writers_loads_no_heavy_library():
-    heavy = "{'scipy', 'h5py', 'matplotlib', 'PIL'}"
+    heavy = "{'scipy', 'h5py', 'matplotlib', 'PIL', 'tifffile'}"
     modules = "io_formats.writers, io_formats.images.image_pairs"
     code = f"import sys, {modules}; print({heavy} & {{*sys.modules}})"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
