@@ -65,7 +65,8 @@ def replay_images(
 ) -> tuple[ImagePairs, Replay]:
     """`read_commands` gives the user's commands for some frames, if there are any."""
     peaks, selection = replay_options_from(options), snapshot_range(options.get("snapshots"))
-    pairs = find_pairs(images, options["pairing"], layout.rig, progress)
+    readout = interrogation(layout).readout
+    pairs = find_pairs(images, options["pairing"], layout.rig, progress, readout=readout)
     commands = read_commands(frames_of(layout, len(pairs)))
     result = replay(layout, pairs, peaks, progress, selection, commands_for(layout, commands))
     notes = (*commands.source.warnings, *unused_commands(layout)) if commands else ()

@@ -28,6 +28,7 @@ _LETTERS = {
     "SIGNALS": "n",
     "COMMANDS": "c",
     "COMMAND_LAGS": "I",
+    "READOUT_BANDS": "b",
     "GATE_PREDICTION_FRAMES": "3",
 }
 _ARRAY_KINDS = {1: "vector", 2: "matrix", 3: "matrices"}

@@ -50,8 +50,12 @@ class Peaks:
 class Correlator:
     """Correlates fixed windows in image pairs. It reuses buffers, so it is not thread-safe."""
 
-    def __init__(self, windows: Indices, shift_limits: Indices, image_size: Indices) -> None:
-        """`windows` (p, 4) have one size and lie in the image. `shift_limits` is (p, 2, 2)."""
+    def __init__(self, windows: Indices, shift_limits: Indices, bounds: Indices) -> None:
+        """`windows` (p, 4) have one size and lie in the image. `shift_limits` is (p, 2, 2).
+
+        `bounds` is the image's size (2,), or the columns and the rows that each window's search
+        may read (p, 2, 2), as a first pixel and the one after the last.
+        """
         from scipy import fft
 
         self._fft = fft
@@ -62,7 +66,8 @@ class Correlator:
                 f"{_MAX_PIXELS:,} pixels in total. Check the rig, or design with outliers removed."
             )
         self._min_shifts = shift_limits[:, :, 0]
-        across, down = (_Axis(windows[:, i::2], shift_limits[:, i], image_size[i]) for i in (0, 1))
+        spans = bounds if np.ndim(bounds) == 3 else np.outer(bounds, [0, 1])[None]
+        across, down = (_Axis(windows[:, i::2], shift_limits[:, i], spans[:, i]) for i in (0, 1))
         self._across, self._down = across, down
         self._window_columns = np.ascontiguousarray(across.window_sums.mT)
         self._area_columns = np.ascontiguousarray(across.area_sums.T)
@@ -131,7 +136,7 @@ class Correlator:
 class _Axis:
     """The search along one axis. Sums over an overlap are products with band matrices."""
 
-    def __init__(self, windows: Indices, limits: Indices, image_size: int) -> None:
+    def __init__(self, windows: Indices, limits: Indices, bounds: Indices) -> None:
         from scipy.fft import next_fast_len
 
         size = int(windows[0, 1])
@@ -140,8 +145,8 @@ class _Axis:
         self.length = next_fast_len(size + self.shifts - 1, real=True)
         self.tried = np.arange(self.shifts) < counts[:, None]
         origins = windows[:, 0] + limits[:, 0]
-        starts = np.clip(origins, 0, image_size)
-        ends = np.clip(origins + size + counts - 1, 0, image_size)
+        starts = np.clip(origins, *bounds.T)
+        ends = np.clip(origins + size + counts - 1, *bounds.T)
         pixels = origins[:, None] + np.arange(self.length)
         self.inside = ((pixels >= starts[:, None]) & (pixels < ends[:, None])).astype(float)
         self.spans = [

@@ -20,6 +20,13 @@ from engine.estimation.estimator import Driven, EstimatorState, Output
 from engine.estimation.gate import GateState
 from engine.layout import Layout
 from engine.sppiv.correlation import Correlator, Image, Peaks
+from engine.sppiv.image_kinds import (
+    WindowPlaces,
+    accepted_sizes,
+    frame_sizes,
+    in_readout,
+    in_whole_image,
+)
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.pairs import Pair, read_pairs
 from engine.sppiv.peak_tests import MIN_RATIO, default_min_ratios, valid_peaks
@@ -143,15 +150,38 @@ class RigLoop:
         if camera.image_obstacles:
             raise SettingsError(" ".join(camera.image_obstacles), camera.image_obstacles[-1].remedy)
         assert camera.windows is not None and camera.shift_limits is not None
-        self.windows = camera.windows
+        assert camera.readout and layout.rig.image_size
+        self._sizes = frame_sizes(layout.rig.image_size, camera.readout)
+        self._kinds = (
+            in_whole_image(camera.windows, layout.rig.image_size),
+            in_readout(camera.windows, camera.readout),
+        )
         self.shift_limits = camera.shift_limits + options.extra_search * np.array([-1, 1])
-        self.image_size = np.asarray(layout.rig.image_size)
-        self._correlator = Correlator(self.windows, self.shift_limits, self.image_size)
+        self._use(self._kinds[0])
         self._axes = [IMAGE_AXES[name] for name in layout.components]
         self._factors = np.asarray(camera.pixel_to_velocity)
         self._peak_test = options.peak_test(self.shift_limits)
         self._estimator = layout.estimator
         self.restart()
+
+    def _use(self, places: WindowPlaces) -> None:
+        self.places = places
+        self._correlator = Correlator(places.windows, self.shift_limits, places.bounds)
+
+    def expect(self, image: Image) -> None:
+        """Take whole images or readout images from now on, whichever has the size of this one."""
+        for places in self._kinds:
+            if places.size == image.shape[::-1]:
+                self._use(places)
+                break
+
+    def require_size(self, pair: Pair, row: int) -> None:
+        for size in (image.shape[::-1] for image in pair):
+            if size != self.places.size:
+                earlier = "the images before it are {} x {}".format(*self.places.size)
+                wanted = earlier if size in self._sizes else accepted_sizes(self._sizes)
+                pixels = " x ".join(map(str, size))
+                raise DataError(f"Pair {row + 1} has an image of {pixels} pixels, but {wanted}.")
 
     def restart(self) -> None:
         """Forget the earlier frames, as at the start of a run."""
@@ -204,7 +234,9 @@ def replay_runs(
     frames, seconds, gated = [], [], []
     for index, (row, pair) in enumerate(zip(rows, read_pairs(pairs, rows), strict=True)):
         progress(Step("Replaying", index, len(rows)))
-        _require_size(pair, row, loop.image_size)
+        if index == 0:
+            loop.expect(pair[0])
+        loop.require_size(pair, row)
         if row in starts:
             loop(*pair)  # not timed, because the first call plans the FFTs
             loop.restart()
@@ -245,16 +277,6 @@ def replay_runs(
     return result, output
 
 
-def _require_size(pair: Pair, index: int, image_size: Indices) -> None:
-    width, height = image_size
-    for image in pair:
-        if image.shape != (height, width):
-            raise DataError(
-                f"Pair {index + 1} has an image of {' x '.join(map(str, image.shape[::-1]))} "
-                f"pixels, but the rig's are {width} x {height}."
-            )
-
-
 def _gather(peaks: Sequence[Peaks], shift_limits: Indices, options: ReplayOptions) -> PeakSeries:
     tests = (each.peak_test(shift_limits) for each in (options, ReplayOptions()))
     good, clear = (np.array([test(frame) for frame in peaks]) for test in tests)
@@ -275,11 +297,12 @@ def _wide_search(
     progress: Progress,
 ) -> PeakSeries:
     """Search a few pairs over an area wide enough to find the peaks of a wrong calibration."""
-    radius = min(max(2 * np.abs(loop.shift_limits).max(), loop.windows[0, 2:].max()), 128)
+    windows = loop.places.windows
+    radius = min(max(2 * np.abs(loop.shift_limits).max(), windows[0, 2:].max()), 128)
     # Very many windows get a shorter search, to bound the memory.
-    radius = max(min(radius, math.isqrt(_WIDE_SEARCH_PIXELS // len(loop.windows)) // 2), 1)
+    radius = max(min(radius, math.isqrt(_WIDE_SEARCH_PIXELS // len(windows)) // 2), 1)
     limits = np.broadcast_to([-radius, radius], loop.shift_limits.shape)
-    correlator = Correlator(loop.windows, limits, loop.image_size)
+    correlator = Correlator(windows, limits, loop.places.bounds)
     peaks = []
     for index in np.linspace(0, len(rows) - 1, min(len(rows), _WIDE_SEARCH_PAIRS)):
         progress(Step("Replaying", len(rows) - 1, len(rows)))

@@ -61,7 +61,8 @@ class Calibrating:
             return
 
         def work(progress: Progress) -> ImageCheck:
-            pairs = find_pairs(images, "auto", layout.rig, progress, len(data.snapshots))
+            readout = interrogation(layout).readout
+            pairs = find_pairs(images, "auto", layout.rig, progress, len(data.snapshots), readout)
             check = check_images(
                 layout,
                 data.snapshots,

@@ -160,7 +160,8 @@ class ReplayDialog(Dialog):
         table = CommandInput(self._tables, start=start).for_layout(layout)
 
         def work(progress: Progress) -> tuple[ImagePairs, Replay]:
-            pairs = find_pairs(images, pairing, layout.rig, progress)
+            readout = interrogation(layout).readout
+            pairs = find_pairs(images, pairing, layout.rig, progress, readout=readout)
             commands = None
             if layout.commands:
                 commands = load_commands(table, frames_of(layout, len(pairs)), progress)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from engine.data.search_areas import IMAGE_AXES
 from engine.estimation.monitor import still_fraction
 from engine.layout import Layout
+from engine.sppiv.image_kinds import band_rectangles, in_readout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.peak_tests import default_min_ratios
 
@@ -57,6 +58,10 @@ RIG_ARRAYS = {
     "windows": RigArray("SENSORS 4", "With a rig: left, top, width and height in the first image"),
     "search_areas": RigArray("SENSORS 4", "With a rig and units: the same in the second image"),
     "shift_limits": RigArray("SENSORS 2 2", "The minimum and maximum shift: right, then down"),
+    "readout_bands": RigArray(
+        "READOUT_BANDS 4", "With a rig: left, top, width and height of each band of the readout"
+    ),
+    "readout_windows": RigArray("SENSORS 4", "The windows in a readout image"),
     "min_ratios": RigArray("SENSORS", "A peak with a lower ratio to the second highest one fails"),
     "pixel_to_velocity": RigArray("2", "The u of one pixel to the right, and the v of one down"),
     "component_axes": RigArray("COMPONENTS", "Whether each is the shift right (0) or down (1)"),
@@ -89,6 +94,9 @@ def rig_arrays(layout: Layout) -> dict[str, NDArray[Any]]:
         values |= {"signal_mean": layout.mean[:, 0], "signal_modes": layout.modes[:, 0]}
     if camera.pixel_to_velocity and set(layout.components) <= IMAGE_AXES.keys():
         values["component_axes"] = [IMAGE_AXES[name] for name in layout.components]
+    if camera.readout and camera.windows is not None:
+        values["readout_bands"] = band_rectangles(camera.readout)
+        values["readout_windows"] = in_readout(camera.windows, camera.readout).windows
     if not camera.image_obstacles:
         values["min_ratios"] = default_min_ratios(values["shift_limits"])
     present = (name for name in RIG_ARRAYS if values.get(name) is not None)

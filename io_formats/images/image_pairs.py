@@ -14,7 +14,9 @@ from natsort import natsorted, ns
 from engine.base.errors import SettingsError
 from engine.base.notices import Notice, Remedy
 from engine.base.progress import Progress, Step, silent
+from engine.data.readout import Readout
 from engine.data.rig import Rig
+from engine.sppiv.image_kinds import Size, accepted_sizes, frame_sizes
 from engine.sppiv.pairs import Pair
 from io_formats.campaign.loading import EXAMPLE
 from io_formats.common.errors import FileError
@@ -120,11 +122,13 @@ def find_pairs(
     rig: Rig | None = None,
     progress: Progress = silent,
     expected: int | None = None,
+    readout: Readout | None = None,
 ) -> ImagePairs:
     """The pairs in some files, folders or wildcards, taken as one recording, or the example's.
 
-    The rig's image size identifies double frames. Its times distinguish a sequence from pairs,
-    and so does the `expected` number of pairs where they are not known.
+    A frame has the size of the rig's image or of the `readout`, which identifies double frames.
+    The rig's times distinguish a sequence from pairs, and so does the `expected` number of pairs
+    where they are not known.
     """
     if pairing not in PAIRINGS:
         raise SettingsError(f"'{pairing}' is not a pairing. Use one of {', '.join(PAIRINGS)}.")
@@ -132,7 +136,9 @@ def find_pairs(
     if list(map(str, inputs)) == [EXAMPLE]:
         return _example_pairs(rig)
     files, warnings = _list_files(inputs)
-    return _pair_up(files, *_measure_all(files, progress), pairing, rig, warnings, expected)
+    return _pair_up(
+        files, *_measure_all(files, progress), pairing, rig, warnings, expected, readout
+    )
 
 
 def possible_pairs(inputs: Sequence[Path | str], progress: Progress = silent) -> list[ImagePairs]:
@@ -160,7 +166,7 @@ def possible_pairs(inputs: Sequence[Path | str], progress: Progress = silent) ->
 
 def _example_pairs(rig: Rig) -> ImagePairs:
     camera, name = ExampleCamera(), Path(EXAMPLE)
-    _require_size(name, camera.image_size, False, rig)
+    _require_size(name, camera.image_size, False, frame_sizes(rig.image_size, None))
     frames = tuple(_Frame(name, page) for page in range(2 * len(camera)))
     return _ExamplePairs(frames, "pairs", "synthetic images", (), camera)
 
@@ -173,10 +179,12 @@ def _pair_up(
     rig: Rig,
     warnings: Notes,
     expected: int | None = None,
+    readout: Readout | None = None,
 ) -> ImagePairs:
-    if pairing == "auto" and rig.image_size == (size[0], size[1] / 2):
+    sizes = frame_sizes(rig.image_size, readout)
+    if pairing == "auto" and _are_doubled(size, sizes, expected == sum(pages.values()), warnings):
         pairing = "double-frame"
-    _require_size(files[0], size, pairing == "double-frame", rig)
+    _require_size(files[0], size, pairing == "double-frame", sizes)
     storage = None
     if pairing in ("auto", "pairs") and set(pages.values()) == {2}:
         pairing, storage = "pairs", "two-page files"
@@ -262,14 +270,28 @@ def _measure_all(files: list[Path], progress: Progress) -> tuple[tuple[int, int]
     return size, pages
 
 
-def _require_size(path: Path, size: tuple[int, int], doubled: bool, rig: Rig) -> None:
+def _are_doubled(size: Size, sizes: list[Size], one_per_pair: bool, warnings: Notes) -> bool:
+    if (size[0], size[1] / 2) not in sizes:
+        return False
+    if size not in sizes or one_per_pair:
+        return True
+    warnings.add(
+        "assumed-pairing",
+        "The images have the size of a whole frame, and also that of a double frame of the "
+        "readout. They were taken as whole frames. Choose the pairing if that is wrong.",
+        Remedy.giving("pairing"),
+    )
+    return False
+
+
+def _require_size(path: Path, size: Size, doubled: bool, sizes: list[Size]) -> None:
     if doubled and size[1] % 2:
         raise FileError(path, f"is {_pixels(size)}, which does not divide into two frames.")
     frame = (size[0], size[1] // 2) if doubled else size
-    if rig.image_size not in (None, frame):
+    if sizes and frame not in sizes:
         raise FileError(
             path,
-            f"has frames of {_pixels(frame)}, but the rig's are {_pixels(rig.image_size)}. "
+            f"has frames of {_pixels(frame)}, but {accepted_sizes(sizes)}. "
             "Use images from the camera that the layout was made for.",
         )
 

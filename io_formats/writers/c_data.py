@@ -61,10 +61,21 @@ def _macros(layout: Layout, values: dict[str, NDArray[Any]]) -> dict[str, float 
         "FRAME_RATE": rig.frame_rate and float(rig.frame_rate),
         "REQUIRED_FRAME_RATE": rate and float(rate),
         "GATE_PREDICTS": int("gate_prediction_gains" in values),
+        **(_readout_macros(values["readout_bands"]) if "readout_bands" in values else {}),
         **signal_macros(layout.signals),
         **_command_macros(estimator),
         **_GATE_MACROS,
         **(_correlation_macros(values) if "min_ratios" in values else {}),
+    }
+
+
+def _readout_macros(bands: NDArray[Any]) -> dict[str, int]:
+    return {
+        "READOUT_LEFT": bands[0, 0],
+        "READOUT_TOP": bands[0, 1],
+        "READOUT_WIDTH": bands[0, 2],
+        "READOUT_HEIGHT": bands[:, 3].sum(),
+        "READOUT_BANDS": len(bands),
     }
 
 

@@ -25,7 +25,9 @@ A rig with one camera, built with -O3 -march=native and linked with -lm:
         ... wait for the next image pair ...
         const double *amplitudes = fewpoint_process_u16(&state, first, second, stride);
         if (state.usable) ... act on the amplitudes; otherwise put the actuator in a safe state ...
-    }"""
+    }
+
+fewpoint_process_readout_u16 takes images that hold only the rows and columns of the readout."""
 _NO_IMAGE_LOOP = "One camera cannot run this layout, so it has no image functions: see the notes."
 _READINGS_LOOP = """\
 A rig that measures its own readings:

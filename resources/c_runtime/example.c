@@ -2,11 +2,12 @@
  *
  *     gcc -O3 -march=native example.c -lm -o rig      (with the export layout.h beside it)
  *     rig 16 frames.raw
- *     rig --numbered 16 frames.raw
+ *     rig --numbered --readout 16 frames.raw
  *
  * An image has 8 or 16 bits per pixel in this computer's byte order, top row first. Images 2k and
  * 2k + 1, counted from 0, are the pair of frame k. With --numbered, each image follows its number
  * as a 64-bit integer, so that a lost image costs one frame and does not swap all later pairs.
+ * With --readout, an image holds only the layout's readout: its bands, stacked from the top.
  * For a real rig, put your camera's calls into next_image, and your controller into act. */
 
 #ifdef _WIN32
@@ -43,7 +44,8 @@ static double durations[TIMED_FRAMES];
 static size_t timed;
 
 static FILE *input;
-static int bits, numbered;
+static int bits, numbered, readout;
+static size_t width = FEWPOINT_IMAGE_WIDTH, height = FEWPOINT_IMAGE_HEIGHT;
 
 static void stop(const char *message)
 {
@@ -57,7 +59,7 @@ static void stop(const char *message)
 static long long next_image(long long previous)
 {
     int64_t number = previous + 1;
-    const size_t label = numbered ? sizeof number : 0, bytes = PIXELS * (size_t)bits / 8;
+    const size_t label = numbered ? sizeof number : 0, bytes = width * height * (size_t)bits / 8;
     size_t got = fread(&number, 1, label, input);
     if (number <= previous || number > INT64_MAX / 2) stop("The images' numbers must rise from 0.");
     got += fread(images[number % 2], 1, bytes, input);
@@ -107,26 +109,42 @@ static void skip_frames(long long first, long long end)
         if (frame % FEWPOINT_FRAME_STEP == 0) act(frame, 0.0, fewpoint_skip(&state));
 }
 
+static const double *estimate(void)
+{
+    const uint8_t *first = (const uint8_t *)images[0], *second = (const uint8_t *)images[1];
+    if (bits == 8)
+        return (readout ? fewpoint_process_readout_u8 : fewpoint_process_u8)(
+            &state, first, second, width);
+    return (readout ? fewpoint_process_readout_u16 : fewpoint_process_u16)(
+        &state, images[0], images[1], width);
+}
+
 static void process_frame(long long frame)
 {
     if (frame % FEWPOINT_FRAME_STEP) return;
-    const uint8_t *first = (const uint8_t *)images[0], *second = (const uint8_t *)images[1];
     const double start = microseconds();
-    const double *amplitudes =
-        bits == 8 ? fewpoint_process_u8(&state, first, second, FEWPOINT_IMAGE_WIDTH)
-                  : fewpoint_process_u16(&state, images[0], images[1], FEWPOINT_IMAGE_WIDTH);
+    const double *amplitudes = estimate();
     const double duration = durations[timed++ % TIMED_FRAMES] = microseconds() - start;
     act(frame, duration, amplitudes);
 }
 
 static void read_arguments(int count, char **words)
 {
-    numbered = count > 0 && !strcmp(words[0], "--numbered");
-    count -= numbered;
-    words += numbered;
+    for (; count > 0; --count, ++words) {
+        if (!strcmp(words[0], "--numbered"))
+            numbered = 1;
+        else if (!strcmp(words[0], "--readout"))
+            readout = 1;
+        else
+            break;
+    }
+    if (readout) {
+        width = FEWPOINT_READOUT_WIDTH;
+        height = FEWPOINT_READOUT_HEIGHT;
+    }
     bits = count == 1 || count == 2 ? atoi(words[0]) : 0;
     if (bits != 8 && bits != 16)
-        stop("Usage: rig [--numbered] 8|16 [FILE]. The default is standard input.");
+        stop("Usage: rig [--numbered] [--readout] 8|16 [FILE]. The default is standard input.");
     input = count == 2 ? fopen(words[1], "rb") : stdin;
     if (!input) {
         perror(words[1]);

@@ -21,6 +21,7 @@
 #define FEWPOINT_HAS_IMAGES 1
 #define FEWPOINT_IMAGE_WIDTH 320
 #define FEWPOINT_IMAGE_HEIGHT 200
+#define FEWPOINT_READOUT_BANDS 1
 #define FEWPOINT_WINDOW_WIDTH 64
 #define FEWPOINT_WINDOW_HEIGHT 48
 #define FEWPOINT_SEARCH_COLUMNS 81
@@ -41,6 +42,7 @@
 FEWPOINT_DATA int fewpoint_windows[2][4] = {{0, 0, 64, 48}, {150, 80, 64, 48}};
 FEWPOINT_DATA int fewpoint_search_areas[2][4] = {{0, 0, 72, 56}, {110, 50, 144, 108}};
 FEWPOINT_DATA int fewpoint_shift_limits[2][2][2] = {{{-8, 8}, {-8, 8}}, {{-40, 40}, {-30, 30}}};
+FEWPOINT_DATA int fewpoint_readout_bands[1][4] = {{0, 0, 254, 158}};
 FEWPOINT_DATA double fewpoint_min_ratios[2] = {1.5, 1.5};
 FEWPOINT_DATA double fewpoint_pixel_to_velocity[2] = {1.0, -1.0};
 FEWPOINT_DATA int fewpoint_component_axes[1] = {0};

@@ -14,6 +14,7 @@ from engine.design.compatibility import inputs_for, require_same_field
 from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
+from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import ReplayOptions
 from fewpoint.cli.files import add_input_arguments, add_output_argument
 from fewpoint.cli.flags import (
@@ -98,8 +99,9 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         rig = stated_rig(vars(arguments))
         with about_file(arguments.layout):
             layout = ready_for_images(layout, rig, snapshots.plane.unit, snapshots.unit)
+        readout = interrogation(layout).readout
         pairs = find_pairs(
-            arguments.images, arguments.pairing, layout.rig, progress, len(snapshots)
+            arguments.images, arguments.pairing, layout.rig, progress, len(snapshots), readout
         )
         warnings += pairs.warnings
         images = check_images(

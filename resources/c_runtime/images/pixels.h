@@ -6,18 +6,11 @@
 #pragma once
 
 #include "../arithmetic.h"
-#include "workspace.h"
+#include "image.h"
 
 /* Rows are read in runs of this many pixels, which compile to vector instructions. A row's last
  * run overlaps the one before it, so no pixel outside the row is read. */
 #define FEWPOINT_RUN 16
-
-typedef struct {
-    const void *pixels;
-    size_t stride; /* in pixels */
-    size_t pixel_bytes;
-    int byte_offset; /* subtracted from 8-bit pixels */
-} fewpoint_image;
 
 /* A pixel is stored as (pixel >> shift) - offset. */
 typedef struct {
@@ -29,12 +22,6 @@ typedef struct {
 typedef struct {
     uint16_t lowest[FEWPOINT_RUN], highest[FEWPOINT_RUN], bits[FEWPOINT_RUN];
 } fewpoint_extremes;
-
-static inline const void *fewpoint_pixel_at(fewpoint_image image, int x, int y)
-{
-    const size_t index = (size_t)y * image.stride + (size_t)x;
-    return (const unsigned char *)image.pixels + index * image.pixel_bytes;
-}
 
 FEWPOINT_INLINE void fewpoint_survey_run(
     fewpoint_extremes *FEWPOINT_RESTRICT seen, const uint16_t *FEWPOINT_RESTRICT pixels, int count)
@@ -153,9 +140,8 @@ FEWPOINT_INLINE void fewpoint_load_area(
     tile->rows = fewpoint_length(shifts.y);
     const int width = FEWPOINT_WINDOW_WIDTH + tile->columns - 1;
     const int height = FEWPOINT_WINDOW_HEIGHT + tile->rows - 1;
-    const fewpoint_box box = {
-        fewpoint_cut(fewpoint_span(left, width), fewpoint_span(0, FEWPOINT_IMAGE_WIDTH)),
-        fewpoint_cut(fewpoint_span(top, height), fewpoint_span(0, FEWPOINT_IMAGE_HEIGHT))};
+    const fewpoint_box box = {fewpoint_cut(fewpoint_span(left, width), second.box.x),
+                              fewpoint_cut(fewpoint_span(top, height), second.box.y)};
     tile->inside.x = fewpoint_span(box.x.start - left, fewpoint_length(box.x));
     tile->inside.y = fewpoint_span(box.y.start - top, fewpoint_length(box.y));
     if (fewpoint_length(box.x) < width || fewpoint_length(box.y) < height)

@@ -4,35 +4,34 @@
 #include "../update.h"
 #include "peaks.h"
 
-FEWPOINT_INLINE void fewpoint_measure(
-    fewpoint_state *state, fewpoint_image first, fewpoint_image second)
+FEWPOINT_INLINE void fewpoint_measure(fewpoint_state *state, fewpoint_pair pair)
 {
     fewpoint_tile *tile = &state->tile;
     for (int i = 0; i < FEWPOINT_SENSORS; ++i) {
         const int next = FEWPOINT_MIN(i + 1, FEWPOINT_SENSORS - 1);
-        tile->next_window = fewpoint_plan_prefetch(first, fewpoint_windows[next]);
-        tile->next_area = fewpoint_plan_prefetch(second, fewpoint_search_areas[next]);
-        const fewpoint_match match = fewpoint_search(tile, first, second, i);
+        const fewpoint_view ahead = fewpoint_view_of(pair, next);
+        tile->next_window = fewpoint_plan_prefetch(ahead.first, fewpoint_windows[next]);
+        tile->next_area = fewpoint_plan_prefetch(ahead.second, fewpoint_search_areas[next]);
+        const fewpoint_match match = fewpoint_search(tile, fewpoint_view_of(pair, i), i);
         state->peaks[i] = fewpoint_fit_peak(&match, i);
     }
 }
 
 /* The same, with all of its inlined steps compiled for the vector instructions. */
 static inline FEWPOINT_VECTOR_TARGET FEWPOINT_VECTORISED void fewpoint_measure_with_vectors(
-    fewpoint_state *state, fewpoint_image first, fewpoint_image second)
+    fewpoint_state *state, fewpoint_pair pair)
 {
-    fewpoint_measure(state, first, second);
+    fewpoint_measure(state, pair);
 }
 
-static inline const double *fewpoint_process(
-    fewpoint_state *state, fewpoint_image first, fewpoint_image second)
+static inline const double *fewpoint_process(fewpoint_state *state, fewpoint_pair pair)
 {
     double readings[FEWPOINT_READINGS];
     unsigned char failed[FEWPOINT_SENSORS];
     if (FEWPOINT_ASKS_PROCESSOR && !fewpoint_has_vectors(&state->tile))
-        fewpoint_measure(state, first, second);
+        fewpoint_measure(state, pair);
     else
-        fewpoint_measure_with_vectors(state, first, second);
+        fewpoint_measure_with_vectors(state, pair);
     for (int i = 0; i < FEWPOINT_SENSORS; ++i) {
         fewpoint_set_shift(readings, i, state->peaks[i].right, state->peaks[i].down);
         failed[i] = state->peaks[i].status != FEWPOINT_PEAK_VALID;
@@ -50,14 +49,30 @@ static inline const double *fewpoint_process(
 static inline const double *fewpoint_process_u8(
     fewpoint_state *state, const uint8_t *first, const uint8_t *second, size_t stride)
 {
-    const fewpoint_image a = {first, stride, 1, 128}, b = {second, stride, 1, 0};
-    return fewpoint_process(state, a, b);
+    const fewpoint_pair pair = {first, second, stride, 1, 0};
+    return fewpoint_process(state, pair);
 }
 
 /* The same for cameras of 9 to 16 bits. The bits may be the low ones or the high ones. */
 static inline const double *fewpoint_process_u16(
     fewpoint_state *state, const uint16_t *first, const uint16_t *second, size_t stride)
 {
-    const fewpoint_image a = {first, stride, 2, 0}, b = {second, stride, 2, 0};
-    return fewpoint_process(state, a, b);
+    const fewpoint_pair pair = {first, second, stride, 2, 0};
+    return fewpoint_process(state, pair);
+}
+
+/* The same for images of FEWPOINT_READOUT_WIDTH x FEWPOINT_READOUT_HEIGHT pixels: the bands of
+ * fewpoint_readout_bands, stacked from the top. FEWPOINT_EXTRA_SEARCH ends at a band's edge. */
+static inline const double *fewpoint_process_readout_u8(
+    fewpoint_state *state, const uint8_t *first, const uint8_t *second, size_t stride)
+{
+    const fewpoint_pair pair = {first, second, stride, 1, 1};
+    return fewpoint_process(state, pair);
+}
+
+static inline const double *fewpoint_process_readout_u16(
+    fewpoint_state *state, const uint16_t *first, const uint16_t *second, size_t stride)
+{
+    const fewpoint_pair pair = {first, second, stride, 2, 1};
+    return fewpoint_process(state, pair);
 }

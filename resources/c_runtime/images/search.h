@@ -113,14 +113,13 @@ static inline fewpoint_range fewpoint_shift_range(const int *limits)
 }
 
 /* The shifts along one axis that leave some of a window in the image. */
-static inline fewpoint_range fewpoint_visible_shifts(fewpoint_range window, int image_size)
+static inline fewpoint_range fewpoint_visible_shifts(fewpoint_range window, fewpoint_range image)
 {
-    const fewpoint_range range = {1 - window.end, image_size - window.start};
+    const fewpoint_range range = {image.start + 1 - window.end, image.end - window.start};
     return range;
 }
 
-FEWPOINT_INLINE fewpoint_match fewpoint_search(
-    fewpoint_tile *tile, fewpoint_image first, fewpoint_image second, int sensor)
+FEWPOINT_INLINE fewpoint_match fewpoint_search(fewpoint_tile *tile, fewpoint_view view, int sensor)
 {
     const fewpoint_box window = {
         fewpoint_span(fewpoint_windows[sensor][0], FEWPOINT_WINDOW_WIDTH),
@@ -129,14 +128,14 @@ FEWPOINT_INLINE fewpoint_match fewpoint_search(
                            fewpoint_shift_range(fewpoint_shift_limits[sensor][1])};
     fewpoint_match match = {
         {FEWPOINT_NOT_TRIED, search.x.start - 1, search.y.start - 1}, 0.0, 0.0, 0.0, 0.0, 0.0, 0};
-    search.x = fewpoint_cut(search.x, fewpoint_visible_shifts(window.x, FEWPOINT_IMAGE_WIDTH));
-    search.y = fewpoint_cut(search.y, fewpoint_visible_shifts(window.y, FEWPOINT_IMAGE_HEIGHT));
-    fewpoint_copy_box(tile->window, FEWPOINT_WINDOW_PITCH, first, window);
+    search.x = fewpoint_cut(search.x, fewpoint_visible_shifts(window.x, view.second.box.x));
+    search.y = fewpoint_cut(search.y, fewpoint_visible_shifts(window.y, view.second.box.y));
+    fewpoint_copy_box(tile->window, FEWPOINT_WINDOW_PITCH, view.first, window);
     /* A second round is rare, and finds the same best peak, so there is no third. */
     do {
         match.second = 0.0;
         match.repeat = 0;
-        fewpoint_search_tiles(tile, second, window, search, &match);
+        fewpoint_search_tiles(tile, view.second, window, search, &match);
     } while (match.repeat);
     return match;
 }

@@ -8,11 +8,13 @@ from PIL import Image
 from scipy.io import loadmat
 
 from engine.data.rig import Rig
+from engine.sppiv.replay import replay
 from fewpoint.cli.app import run
 from io_formats.documents.side_files import write_rig
 from io_formats.writers import write_layout
 from tests.made_layouts import RIG, made_layout
 from tests.particles import shifted_pair
+from tests.resources.c_runtime.scenes import BANDED_SIZE, banded, hard_pairs, read_out
 
 LAYOUT = made_layout(reading_range=np.tile([-4.0, 4.0], (4, 2, 1)), lags=(0, 1))
 SHIFTS = [(2.5, 1.0), (-1.25, 3.0)]
@@ -62,6 +64,17 @@ def test_what_a_layout_lacks_is_named_and_can_be_given(capsys):
     assert "--value-unit" in capsys.readouterr().err
     assert run([*command, "--rig", "rig.json", "--value-unit", "m/s"]) == 0
     np.testing.assert_allclose(json.loads(capsys.readouterr().out)["readings"], READINGS, atol=0.05)
+
+
+def test_double_frames_of_the_readout(capsys):
+    write_layout(banded(), ["banded.json"])
+    pairs = hard_pairs(BANDED_SIZE)[:3]
+    for index, pair in enumerate(read_out(pairs, banded())):
+        Image.fromarray(np.vstack(pair)).save(f"sent{index}.tif")
+    assert run(["replay", "banded.json", "sent*.tif", "-o", "out.npy"]) == 0
+    np.testing.assert_allclose(np.load("out.npy"), replay(banded(), pairs).amplitudes)
+    assert run(["replay", "banded.json", "run*.tif"]) == 2
+    assert "170 x 220, or 110 x" in capsys.readouterr().err
 
 
 def test_a_damaged_image_is_named_and_nothing_is_written(tmp_path, capsys):

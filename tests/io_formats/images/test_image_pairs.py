@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from engine.data.readout import Band, Readout
 from engine.data.rig import Rig
 from io_formats.common.errors import FileError
 from io_formats.images.image_pairs import find_pairs
@@ -78,6 +79,26 @@ def test_double_frames_are_recognised_by_their_height(tmp_path):
     pairs = find_pairs([tmp_path], rig=STRADDLED)
     assert levels(pairs) == TWO_PAIRS
     assert pairs[0][0].shape == (4, 6)
+
+
+def test_frames_may_have_the_size_of_the_readout(tmp_path):
+    rig, readout = Rig((9, 30)), Readout(2, 6, (Band(3, 1), Band(20, 3)))
+    save(tmp_path, ["a/1.png", "a/2.png"])
+    assert levels(find_pairs([tmp_path / "a"], rig=rig, readout=readout)) == [(0, 1)]
+    Image.fromarray(np.vstack([frame(2), frame(3)])).save(tmp_path / "double.png")
+    assert levels(find_pairs([tmp_path / "double.png"], rig=rig, readout=readout)) == [(2, 3)]
+    with pytest.raises(FileError, match=r"6 x 4 pixels, but the rig's are 9 x 30, or 6 x 3 for"):
+        find_pairs([tmp_path / "a"], rig=rig, readout=Readout(2, 6, (Band(3, 3),)))
+
+
+def test_a_whole_frame_that_could_be_a_double_frame_of_the_readout(tmp_path):
+    save(tmp_path, ["1.png", "2.png"])
+    half = {"rig": STRADDLED, "readout": Readout(0, 6, (Band(1, 2),))}
+    guessed = find_pairs([tmp_path], **half)
+    assert levels(guessed) == [(0, 1)] and "taken as whole frames" in guessed.warnings[0]
+    assert not find_pairs([tmp_path], "pairs", **half).warnings
+    for told in ({"pairing": "double-frame"}, {"expected": 2}):
+        assert levels(find_pairs([tmp_path], **told, **half)) == [(0, 0), (1, 1)]
 
 
 def test_other_files_in_the_folder_are_skipped(tmp_path):

@@ -34,6 +34,8 @@ CAMERA = {
     "windows": hand.WINDOWS,
     "search_areas": hand.SEARCH_AREAS,
     "shift_limits": hand.SHIFT_LIMITS,
+    "readout_bands": [[0, 0, 140, 70]],
+    "readout_windows": hand.WINDOWS,
     "pixel_to_velocity": hand.PIXEL_TO_VELOCITY,
     "component_axes": [0, 1],
     "min_ratios": [pytest.approx(ratio, abs=1e-4) for ratio in hand.MIN_RATIOS],
@@ -65,6 +67,11 @@ MACROS = {
     "HAS_IMAGES": "1",
     "IMAGE_WIDTH": "140",
     "IMAGE_HEIGHT": "70",
+    "READOUT_LEFT": "0",
+    "READOUT_TOP": "0",
+    "READOUT_WIDTH": "140",
+    "READOUT_HEIGHT": "70",
+    "READOUT_BANDS": "1",
     "PULSE_SEPARATION": "0.000125",
     "FRAME_RATE": "1500.0",
     "REQUIRED_FRAME_RATE": repr(1500 / 9),
@@ -140,6 +147,7 @@ def test_the_macros_without_a_rig_feedback_or_snapshot_step(export):
 
 def test_the_macros_of_windows_whose_shifts_have_no_unit(export):
     flags = {"HAS_WINDOWS": "1", "HAS_SEARCH_AREAS": "0", "HAS_SHIFTS": "0", "HAS_IMAGES": "0"}
+    flags |= dict(READOUT_LEFT="5", READOUT_TOP="5", READOUT_WIDTH="131", READOUT_HEIGHT="51")
     assert c_macros(export("a.h", unit=None)) == MACROS | RULES | flags
 
 

@@ -34,6 +34,26 @@ def all_around(image_size, window, shift_ranges=((-5, 5), (-4, 4))):
     return layout_with(image_size, window, corners, shift_ranges + wider)
 
 
+BANDED_SIZE = (170, 220)
+
+
+def banded(bands=3):
+    """Five windows in three groups of rows. One lies outside its own search, and one at an edge."""
+    corners = [(60, 100), (30, 20), (90, 24), (50, 196), (100, 106)]
+    shifts = np.tile([(-5, 5), (-4, 4)], (5, 1, 1))
+    shifts[1] = (12, 14), (10, 12)
+    layout = layout_with(BANDED_SIZE, (32, 24), corners, shifts)
+    return replace(layout, settings=replace(layout.settings, readout_bands=bands))
+
+
+def read_out(pairs, layout):
+    """What the camera sends of these whole images."""
+    readout = interrogation(layout).readout
+    rows = [band.top + row for band in readout.bands for row in range(band.height)]
+    columns = slice(readout.left, readout.left + readout.width)
+    return [tuple(image[rows, columns] for image in pair) for pair in pairs]
+
+
 def hard_pairs(image_size, shift=(2.3, -1.6)):
     """16-bit pairs: particles under several cameras, blank parts, exact ties and extreme levels."""
     random, shape = np.random.default_rng(0), image_size[::-1]

@@ -57,6 +57,7 @@ def assert_agrees(run, layout, pairs, options=None):
     """To round-off, for the 16-bit pairs and for their top 8 bits. Returns the 16-bit results."""
     for images in (as_8_bits(pairs), pairs):
         got, loop = run(images), RigLoop(layout, options or ReplayOptions())
+        loop.expect(images[0][0])
         peaks, readings, amplitudes = zip(*(loop(*pair) for pair in images), strict=True)
         for name in ("shifts", "heights", "ratios"):
             wanted = [getattr(frame, name) for frame in peaks]
