@@ -46,7 +46,8 @@ def test_too_few_rows_offer_the_fewest_that_work(filmed):
     user.wait()
     user.answer()
     (button,) = (b for text, b in user.bench.drawer.warnings.buttons.items() if "fewest" in text)
+    label = button.text()
     button.click()
     user.wait()
     rows = interrogation(user.document.current_layout).readout.rows
-    assert button.text() == f"Read {rows} rows"
+    assert label == f"Read {rows} rows"
