@@ -3,15 +3,36 @@
 #include "layout.h"
 
 static fewpoint_state state;
+static fewpoint_background background;
+
+/* c_header.py chooses the kind of image, and whether a background is subtracted. */
+#ifdef READOUT
+#define CALL(name, bits, ...) name##_readout_##bits(__VA_ARGS__, FEWPOINT_READOUT_WIDTH)
+#else
+#define CALL(name, bits, ...) name##_##bits(__VA_ARGS__, FEWPOINT_IMAGE_WIDTH)
+#endif
+#ifdef BACKGROUND
+#define PROCESS(bits) CALL(fewpoint_process_subtracted, bits, &state, &background, first, second)
+#else
+#define PROCESS(bits) CALL(fewpoint_process, bits, &state, first, second)
+#endif
+
+void learn(const void *first, const void *second, int pixel_bytes)
+{
+    if (pixel_bytes == 1)
+        CALL(fewpoint_learn_background, u8, &background, first, second);
+    else
+        CALL(fewpoint_learn_background, u16, &background, first, second);
+}
 
 /* Returns how many windows were not valid. */
 int process(const void *first, const void *second, int pixel_bytes)
 {
     int failed = 0;
     if (pixel_bytes == 1)
-        fewpoint_process_u8(&state, first, second, FEWPOINT_IMAGE_WIDTH);
+        PROCESS(u8);
     else
-        fewpoint_process_u16(&state, first, second, FEWPOINT_IMAGE_WIDTH);
+        PROCESS(u16);
 #ifdef FEWPOINT_COMMANDS
     fewpoint_set_commands(&state, fewpoint_command_mean);
 #endif

@@ -52,6 +52,8 @@ class Case:
     """Windows that are made blank. As many more get a spurious vector, for the gate to reject."""
     window: int = 32
     commands: int = 0
+    readout: bool = False
+    background: bool = False
 
     def __str__(self) -> str:
         parts = [f"±{self.radius}", f"{self.bits} bits", f"`{self.flags}`"]
@@ -59,12 +61,15 @@ class Case:
         parts += [f"{self.modes} modes"] * (self.modes != Case.modes)
         parts += [f"{2 * self.failing} windows spoiled"] * (self.failing > 0)
         parts += [f"{self.commands} commands"] * (self.commands > 0)
+        parts += ["readout images"] * self.readout + ["less a background"] * self.background
         return ", ".join(parts)
 
 
 CASES = [
     *(Case(8, flags, bits) for flags in (_NATIVE, "-O2") for bits in (8, 16)),
     *(Case(16, _NATIVE, bits) for bits in (8, 16)),
+    Case(8, _NATIVE, 16, readout=True),
+    Case(8, _NATIVE, 16, background=True),
     Case(8, _NATIVE, 16, commands=2),
     Case(8, _NATIVE, 16, modes=200),
     Case(8, _NATIVE, 16, modes=200, commands=2),
@@ -94,8 +99,12 @@ def main() -> None:
 def _measure(case: Case, folder: Path) -> list[str]:
     layout = _layout(folder, case.window, case.radius, case.modes, case.commands)
     pairs = _spoiled(_pairs(folder, case.bits), layout, case.failing)
-    library = _library(layout, case.flags)
-    addresses = [(a.ctypes.data, b.ctypes.data, a.itemsize) for a, b in pairs]
+    macros = " -DREADOUT" * case.readout + " -DBACKGROUND" * case.background
+    library = _library(layout, case.flags + macros)
+    sent = _read_out(pairs, layout) if case.readout else pairs
+    addresses = [(a.ctypes.data, b.ctypes.data, a.itemsize) for a, b in sent]
+    for pair in addresses if case.background else ():
+        library.learn(*pair)
     patches = _patches(pairs, layout)
 
     def ours(index: int) -> int:
@@ -147,6 +156,7 @@ def _library(layout: Layout, flags: str) -> ctypes.CDLL:
     subprocess.run(command, cwd=folder, check=True)
     library = ctypes.CDLL(str(folder / "rig.so"))
     library.process.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int]
+    library.learn.argtypes = library.process.argtypes
     library.instructions.restype = ctypes.c_char_p
     library.multiply_add_only.argtypes = [ctypes.c_long, ctypes.c_int]
     library.multiply_add_only.restype = ctypes.c_long
@@ -200,6 +210,17 @@ def _spoiled(pairs: list[Pair], layout: Layout, count: int) -> list[Pair]:
             changed[y : y + height, x : x + width] = moved if turn % 2 else 0
         spoiled.append((changed, second))
     return spoiled or pairs
+
+
+def _read_out(pairs: list[Pair], layout: Layout) -> list[Pair]:
+    """The pairs as a camera sends them that reads only the layout's readout."""
+    readout = interrogation(layout).readout
+    assert readout
+    rows = [band.top + row for band in readout.bands for row in range(band.height)]
+    pixels = np.ix_(rows, range(readout.left, readout.left + readout.width))
+    # Pairs of a sequence share an image, which is then still in the cache.
+    cut = {id(image): image[pixels] for pair in pairs for image in pair}
+    return [(cut[id(first)], cut[id(second)]) for first, second in pairs]
 
 
 def _patches(pairs: Sequence[Pair], layout: Layout) -> list[list[Pair]]:

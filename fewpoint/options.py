@@ -26,7 +26,7 @@ from engine.layout import Layout
 from engine.selection import METHODS
 from engine.settings.runs import require_known_runs, timed
 from engine.settings.settings import AUTO, CostMap, Settings, Zones
-from engine.sppiv.replay import ReplayOptions
+from engine.sppiv.replay_options import ReplayOptions
 from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
 from io_formats.common.import_options import NO_OPTIONS, ImportOptions
@@ -83,7 +83,9 @@ def import_options_from(
 def replay_options_from(options: Mapping[str, Any]) -> ReplayOptions:
     """Stated peak limits are applied exactly as stated."""
     given = _fields_from(options, ReplayOptions, {})
-    return ReplayOptions(**given, ratio_by_search=given.keys() <= {"extra_search"})
+    return ReplayOptions(
+        **given, ratio_by_search=not given.keys() & {"least_ratio", "least_height"}
+    )
 
 
 def target_input_from(

@@ -7,7 +7,7 @@ import numpy as np
 from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
-from tests.particles import filmed_pair
+from tests.particles import dimmed, filmed_pair
 
 PLANE = Plane.from_axes(np.linspace(10, 28, 25), np.linspace(-5, 6, 17), "mm")
 SNAPSHOTS, PAIRS = 60, 12
@@ -44,3 +44,10 @@ def vectors():
 def film(rig, lead=0.0):
     """The first pairs. A vector lies at the fraction `lead` of its particles' shift."""
     return [filmed_pair(velocity(k), rig, k, lead) for k in range(PAIRS)]
+
+
+@cache
+def dim_film(peak_height=0.15, count=40):
+    """16-bit pairs of the default camera, under so much noise that many peaks are weak."""
+    pairs = [dimmed(filmed_pair(velocity(k), camera(), k), peak_height, k) for k in range(count)]
+    return list((np.array(pairs) / 4 + 20_000).astype(np.uint16))

@@ -52,3 +52,16 @@ def dimmed(pair, peak_height, seed=0):
     random = np.random.default_rng(seed)
     noise = np.std(pair[0]) * np.sqrt(1 / peak_height - 1)
     return tuple(image + random.normal(0, noise, image.shape) for image in pair)
+
+
+def with_reflections(pairs, strength=2.0):
+    """The pairs under a static texture, which is brighter in the second images."""
+    random = np.random.default_rng(7)
+    texture = strength * np.std(pairs[0][0]) * random.uniform(0, 12**0.5, pairs[0][0].shape)
+    return [
+        tuple(
+            np.minimum(image + gain * texture, 65535).astype(np.uint16)
+            for image, gain in zip(pair, (1, 1.3), strict=True)
+        )
+        for pair in pairs
+    ]

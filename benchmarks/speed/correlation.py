@@ -12,7 +12,8 @@ from engine.data.snapshots import Snapshots
 from engine.layout import Layout
 from engine.settings.settings import Settings
 from engine.sppiv.correlation import Image
-from engine.sppiv.replay import ReplayOptions, RigLoop
+from engine.sppiv.replay_options import ReplayOptions
+from engine.sppiv.rig_loop import RigLoop
 from engine.study import Study
 
 _SIZE, _WINDOW, _SENSORS = 1024, 32, 20
@@ -24,7 +25,7 @@ _PUBLISHED_RATE = 2000
 def measure(data: Path | None) -> list[Row]:
     first, second = _synthetic_pair()
     loop = RigLoop(_synthetic_layout(), ReplayOptions())
-    peaks, readings, _ = loop(first, second)
+    peaks, _, readings, *_ = loop(first, second)
     if not (np.isfinite(readings).all() and np.allclose(peaks.shifts, _SHIFT, atol=0.2)):
         raise RuntimeError("The timed loop does not find the particles' shift.")
     ours = best_time(lambda: [loop(first, second) for _ in range(_FRAMES)]) / _FRAMES

@@ -27,7 +27,8 @@ from engine.layout import OUTDATED_ERROR, Layout
 from engine.pod.errors import average, finite_or_none
 from engine.pod.scoring import Scorer
 from engine.sppiv.pairs import Pair, pairing_warnings, rows_with_images
-from engine.sppiv.replay import ReplayOptions, replay_runs
+from engine.sppiv.replay import replay_runs
+from engine.sppiv.replay_options import ReplayOptions
 from engine.sppiv.replay_review import monitor_warnings, rate_warnings
 
 _MAX_FAILED_FRACTION = 0.2

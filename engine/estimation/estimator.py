@@ -175,7 +175,8 @@ class EstimatorState:
 
     def __init__(self, estimator: Estimator) -> None:
         self._estimator = estimator
-        self.gate = estimator.gate and GateState(estimator.gate, estimator.reading_precision)
+        gate = estimator.gate
+        self.gate = GateState(gate, estimator.reading_precision) if gate else None
         self._gains = np.hstack(list(estimator.gains))
         self._has_feedback = estimator.feedback.any()
         self._history = np.zeros((estimator.lags.max() + 1, len(estimator.reading_mean)))

@@ -17,6 +17,7 @@ The C runtime and the loop in the manual follow this module step by step.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,6 +57,22 @@ class Gate:
     prediction: Prediction | None = None
 
 
+class Screening(NamedTuple):
+    """What a frame's good readings imply about the others."""
+
+    repaired: Floats  # (q,) the deviations, with the missing ones replaced
+    lost: Flags  # (p,) the windows with a failed reading
+    rejected: Flags  # (p,)
+    precision: Floats  # (q, q) the P that was used
+    limits: Floats  # (p,) those in use, in standard deviations
+    distance: float
+    """See `GateState.distance`."""
+
+    @property
+    def missing(self) -> Flags:
+        return self.lost | self.rejected
+
+
 class GateState:
     """The gate, run on one frame after another."""
 
@@ -78,34 +95,46 @@ class GateState:
 
         `driven` is the commands' part of the prediction.
         """
+        frame, ratios = self._judge(deviations, driven)
+        self.rejected, self.distance = frame.rejected, frame.distance
+        if ratios is not None:
+            self._adapt(ratios, frame.lost)
+        self._past[1:], self._past[0] = self._past[:-1], frame.repaired
+        self._missing_for = (self._missing_for + 1) * frame.missing
+        self._steady_frames = 0 if self._missing_for.max() >= PATIENCE else self._steady_frames + 1
+        return frame.repaired
+
+    def preview(self, deviations: Floats, driven: Floats | float = 0.0) -> Screening:
+        """What a call would find. The frame is not taken."""
+        return self._judge(deviations, driven)[0]
+
+    def _judge(self, deviations: Floats, driven: Floats | float) -> tuple[Screening, Floats | None]:
+        """Also each score over its limit, unless one is wild."""
         prediction = self._gate.prediction if self._steady_frames >= PREDICTION_FRAMES else None
         expected = (
             np.einsum("jik,jk->i", prediction.gains, self._past) + driven if prediction else 0.0
         )
-        failed = ~np.isfinite(deviations)
-        lost = np.asarray(failed.reshape(-1, self._components).any(axis=1))
-        residuals, ratios = self._screen(deviations - expected, failed, lost, prediction)
-        if ratios.max() > np.sqrt(MAX_TOLERANCE):
-            self.rejected, residuals = ~lost, np.zeros_like(residuals)
-        else:
-            self._adapt(ratios, lost)
-        repaired: Floats = expected + residuals
-
-        self._past[1:], self._past[0] = self._past[:-1], repaired
-        self._missing_for = (self._missing_for + 1) * (lost | self.rejected)
-        self._steady_frames = 0 if self._missing_for.max() >= PATIENCE else self._steady_frames + 1
-        self.distance = float(repaired @ self._precision @ repaired / self._gate.typical_distance)
-        return repaired
-
-    def _screen(
-        self, residuals: Floats, failed: Flags, lost: Flags, prediction: Prediction | None
-    ) -> tuple[Floats, Floats]:
-        """Reject windows. Returns the repaired residuals, and each score over its limit."""
         precision = prediction.precision if prediction else self._precision
         limits = (prediction or self._gate).limits * np.sqrt(np.maximum(self._tolerance, 1))
+        failed = ~np.isfinite(deviations)
+        lost = np.asarray(failed.reshape(-1, self._components).any(axis=1))
+        residuals, ratios, rejected = self._screen(
+            deviations - expected, failed, lost, precision, limits
+        )
+        if is_wild := ratios.max() > np.sqrt(MAX_TOLERANCE):
+            rejected, residuals = ~lost, np.zeros_like(residuals)
+        repaired = expected + residuals
+        distance = float(repaired @ self._precision @ repaired / self._gate.typical_distance)
+        frame = Screening(repaired, lost, rejected, precision, limits, distance)
+        return frame, None if is_wild else ratios
+
+    def _screen(
+        self, residuals: Floats, failed: Flags, lost: Flags, precision: Floats, limits: Floats
+    ) -> tuple[Floats, Floats, Flags]:
+        """The repaired residuals, each score over its limit, and the windows to reject."""
 
         def without(missing: Flags) -> tuple[Floats, Floats]:
-            key = prediction, missing.tobytes()
+            key = precision is self._precision, missing.tobytes()
             fill, whiteners = self._eliminations.get(
                 key, lambda: eliminate(precision, missing, len(limits))
             )
@@ -113,17 +142,17 @@ class GateState:
             repaired[missing] = fill @ repaired
             return repaired, window_scores(whiteners, precision @ repaired)
 
-        self.rejected = np.zeros_like(lost)
+        rejected = np.zeros_like(lost)
         repaired, scores = none_rejected = without(failed)
         while (beyond := scores > limits).any():
-            if self.rejected.sum() == max((~lost).sum() // 2, 1):
-                self.rejected[:] = False
+            if rejected.sum() == max((~lost).sum() // 2, 1):
+                rejected[:] = False
                 repaired, scores = none_rejected
                 break
             # A wrong window raises its neighbours' scores too, but never above its own.
-            self.rejected[(scores * beyond).argmax()] = True
-            repaired, scores = without(failed | self.rejected.repeat(self._components))
-        return repaired, scores / limits
+            rejected[(scores * beyond).argmax()] = True
+            repaired, scores = without(failed | rejected.repeat(self._components))
+        return repaired, scores / limits, rejected
 
     def _adapt(self, ratios: Floats, lost: Flags) -> None:
         """A single rejection changes no tolerance, so spurious vectors do not open the gate."""

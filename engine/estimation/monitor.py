@@ -45,18 +45,24 @@ def still_fraction(estimator: Estimator) -> float:
     return _STILL_FRACTION * bool(squared_distance > _STILL_DISTANCE**2)
 
 
-def monitor(
-    estimator: Estimator, readings: Floats, output: Output, amplitude_limit: float
-) -> Monitored:
-    """Judge each frame of an estimator's output for the readings (m, p, s)."""
-    gated, measured = output.distances is not None, np.isfinite(readings)
+def blind_frames(estimator: Estimator, readings: Floats, rejected: Flags | None) -> Flags:
+    """(m,): whether most windows of the readings (m, p, s) are missing, or nothing moves."""
+    measured = np.isfinite(readings)
     failed = ~measured.all(axis=2)
-    missing = failed if output.rejected is None else failed | output.rejected
+    missing = failed if rejected is None else failed | rejected
     length, mean_length = (
         np.hypot.reduce(np.where(measured, each, 0.0), axis=(1, 2), initial=0.0)
         for each in (readings, estimator.reading_mean.reshape(readings.shape[1:]))
     )
-    blind = (missing.mean(axis=1) > 0.5) | (length < still_fraction(estimator) * mean_length)
+    blind: Flags = (missing.mean(axis=1) > 0.5) | (length < still_fraction(estimator) * mean_length)
+    return blind
+
+
+def monitor(
+    estimator: Estimator, readings: Floats, output: Output, amplitude_limit: float
+) -> Monitored:
+    """Judge each frame of an estimator's output for the readings (m, p, s)."""
+    gated, blind = output.distances is not None, blind_frames(estimator, readings, output.rejected)
     distances = np.zeros(len(blind)) if output.distances is None else output.distances
     too_large = ~(np.hypot.reduce(output.amplitudes, axis=1, initial=0.0) <= amplitude_limit)
     starts = set(np.cumsum((0, *output.run_lengths)).tolist())

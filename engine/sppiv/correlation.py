@@ -80,6 +80,7 @@ class Correlator:
         ]
         self._first = np.zeros((count, height, width))
         self._second = np.zeros((count, down.length, across.length))
+        self._background: tuple[Floats, Floats] | None = None
         self._inside = _outer(down.inside, across.inside)
         self._inside_count = np.maximum(self._inside.sum(axis=(1, 2), keepdims=True), 1)
         self._overlap = _outer(down.window_sums.sum(axis=2), across.window_sums.sum(axis=2))
@@ -91,6 +92,11 @@ class Correlator:
         peaks = _find_peaks(self._scores(first, second), self._tried)
         peaks.shifts[:] += self._min_shifts
         return peaks
+
+    def subtract(self, first: Image, second: Image) -> None:
+        """Take these backgrounds from all later pairs. A pixel below its background gives 0."""
+        a, b = self._copy(first, second)
+        self._background = a.copy(), b.copy()
 
     def coefficients(self, first: Image, second: Image) -> Floats:
         """The correlation planes (p, rows, columns). Entry (0, 0) is at the minimum shifts."""
@@ -110,12 +116,19 @@ class Correlator:
         usable = self._tried & (variance > 0)
         return np.divide(square, variance, out=np.zeros_like(square), where=usable)
 
-    def _cut(self, first: Image, second: Image, whole: bool) -> tuple[Floats, Floats]:
-        """Windows and search areas minus their means, which keeps the sums small."""
+    def _copy(self, first: Image, second: Image) -> tuple[Floats, Floats]:
+        """The windows and the search areas, in the buffers."""
         a, b = self._first, self._second
         for index, (window, area, place) in enumerate(self._copies):
             a[index] = first[window]
             b[index][place] = second[area]
+        return a, b
+
+    def _cut(self, first: Image, second: Image, whole: bool) -> tuple[Floats, Floats]:
+        """Windows and search areas minus their means, which keeps the sums small."""
+        a, b = self._copy(first, second)
+        if self._background:
+            a, b = np.maximum(a - self._background[0], 0), np.maximum(b - self._background[1], 0)
         mean_a = a.mean(axis=(1, 2), keepdims=True)
         mean_b = b.sum(axis=(1, 2), keepdims=True) / self._inside_count
         if whole:

@@ -11,6 +11,7 @@ from engine.data.units import pixel_to_velocity
 from engine.estimation.monitor import UNUSUAL_FLOW, Monitored
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation, training_shifts
+from engine.sppiv.zero_shifts import stuck_at_zero, zero_shift_warnings
 
 # A window that fails, or is rejected, in a larger fraction of the pairs gets a remark.
 _MAX_FAILED_FRACTION = 0.1
@@ -27,7 +28,7 @@ class PeakSeries:
     shifts: Floats  # (m, p, 2)
     heights: Floats  # (m, p)
     ratios: Floats  # (m, p)
-    good: Flags  # (m, p) by the peak tests in use
+    good: Flags  # (m, p) those that give a reading
     clear: Flags  # (m, p) by the default peak tests
 
     def median_shifts(self) -> Floats:
@@ -60,23 +61,30 @@ def review(
     series: PeakSeries,
     wide: PeakSeries | None,
     rejected: Flags | None,
+    subtracted: bool,
 ) -> tuple[tuple[WindowQuality, ...], tuple[Notice, ...]]:
-    """Each window's quality, and warnings. `wide` is a much wider search of a few pairs."""
+    """Each window's quality, and warnings.
+
+    `wide` is a much wider search of a few pairs. `subtracted` says whether a background was.
+    """
     shifts = series.median_shifts()
     failures = 1 - series.good.mean(axis=0)
     poor = failures > _MAX_FAILED_FRACTION
-    best_shifts = shifts
-    if wide is not None:
-        found = poor & (wide.good.mean(axis=0) > 0.5)
-        best_shifts = np.where(found[:, None], wide.median_shifts(), shifts)
-    beyond_search = poor & _outside(best_shifts, shift_limits + np.array([1, -1])).any(axis=1)
     factors = pixel_to_velocity(layout.rig, layout.plane.unit, layout.unit)
     training_range = training_shifts(layout, factors) + _SHIFT_TOLERANCE * np.array([-1, 1])
     unusual = _outside(shifts, training_range).any(axis=1)
+    best_shifts, stuck = shifts, stuck_at_zero(layout, factors, series.shifts, series.heights)
+    if wide is not None:
+        # The search of a fast flow leaves zero out, so there a reflection gives chance peaks.
+        stuck |= stuck_at_zero(layout, factors, wide.shifts, wide.heights)
+        found = poor & (wide.good.mean(axis=0) > 0.5)
+        best_shifts = np.where(found[:, None], wide.median_shifts(), shifts)
+    beyond_search = poor & _outside(best_shifts, shift_limits + np.array([1, -1])).any(axis=1)
     heights, ratios = np.median(series.heights, axis=0), np.median(series.ratios, axis=0)
     rejections = np.zeros(len(poor)) if rejected is None else rejected.mean(axis=0)
     by_stated_limits = 2 * (series.clear & ~series.good).mean(axis=0) > failures
     causes = [
+        (stuck, "The highest peak sticks at zero shift: something here stands still."),
         (beyond_search, [_OUTSIDE_SEARCH.format(*shift) for shift in best_shifts]),
         (heights == 0, "Blank or saturated."),
         (
@@ -100,8 +108,11 @@ def review(
         )
         for rank, (height, ratio, failed, shift, remark, share) in enumerate(rows, start=1)
     ]
-    warnings = _calibration_warnings(best_shifts, training_range)
-    return tuple(windows), (*warnings, *_series_warnings(layout, series, poor))
+    return tuple(windows), (
+        *zero_shift_warnings(stuck, subtracted),
+        *_calibration_warnings(np.where(stuck[:, None], np.nan, best_shifts), training_range),
+        *_series_warnings(layout, series, poor),
+    )
 
 
 def monitor_warnings(monitored: Monitored) -> Iterator[Notice]:

@@ -9,7 +9,7 @@ from engine.base.arguments import checked_progress
 from engine.base.arrays import Flags, Floats
 from engine.base.progress import Progress
 from engine.data.rig import Rig
-from engine.sppiv.replay import ReplayOptions
+from engine.sppiv.replay_options import ReplayOptions
 from fewpoint.api.commands import commands_of
 from fewpoint.api.data import Data, unwrap
 from fewpoint.api.keyword_types import CommandKeywords, FilePath
@@ -79,6 +79,7 @@ def replay(
     extra_search: SupportsIndex | None = None,
     least_ratio: SupportsFloat | None = None,
     least_height: SupportsFloat | None = None,
+    subtract_background: bool | None = None,
     position_unit: str | None = None,
     value_unit: str | None = None,
     progress: Progress | None = None,
@@ -106,6 +107,7 @@ def replay(
         "extra_search": extra_search,
         "least_ratio": least_ratio,
         "least_height": least_height,
+        "subtract_background": subtract_background,
     }
     require_known(options, CommandKeywords, "replay", *given, "position_unit", "value_unit")
     read, report = partial(commands_of, options, layout=ready), checked_progress(progress)

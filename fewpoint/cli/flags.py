@@ -17,7 +17,7 @@ from engine.settings.settings import (
     Settings,
     Zones,
 )
-from engine.sppiv.replay import ReplayOptions
+from engine.sppiv.replay_options import ReplayOptions
 from fewpoint.options import CHOICES, described
 from io_formats.campaign.targets.commands import CommandInput
 from io_formats.campaign.targets.target_input import TargetInput
@@ -73,7 +73,7 @@ def add_pairing_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_peak_arguments(parser: argparse.ArgumentParser) -> None:
-    _add_group(parser, "correlation peaks", options_of(ReplayOptions).values())
+    _add_group(parser, "correlation", options_of(ReplayOptions).values())
 
 
 def _add_group(parser: argparse.ArgumentParser, title: str, options: Iterable[Option]) -> None:

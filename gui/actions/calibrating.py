@@ -15,6 +15,7 @@ from engine.design.results import ImageCheck
 from engine.layout import Layout
 from engine.sppiv.calibration.calibrate import Calibration
 from engine.sppiv.interrogation import interrogation
+from engine.sppiv.replay_options import ReplayOptions
 from gui.actions.side_files import SideFileActions
 from gui.model.session import Session
 from gui.support.file_choosers import choose_images
@@ -51,13 +52,18 @@ class Calibrating:
         self._side_files.choose_image(self._ask_for_points)
 
     def check(self, folder: bool) -> None:
-        data, layout = self._document.data, self._document.layout
-        assert data is not None and layout is not None, "the command should be disabled"
+        layout = self._document.layout
+        assert layout is not None, "the command should be disabled"
         obstacles = self._document.lack_of_commands, *interrogation(layout).image_obstacles
         if text := " ".join(filter(None, obstacles)):
             show_error(self._window, "Cannot check on images", text)
             return
-        if not (images := self._images(folder)):
+        if images := self._images(folder):
+            self._check(images, subtract=False)
+
+    def _check(self, images: Sequence[Path | str], subtract: bool) -> None:
+        data, layout = self._document.data, self._document.layout
+        if data is None or layout is None:
             return
 
         def work(progress: Progress) -> ImageCheck:
@@ -67,6 +73,7 @@ class Calibrating:
                 layout,
                 data.snapshots,
                 pairs,
+                ReplayOptions(subtract_background=subtract),
                 progress=progress,
                 memory=data.memory,
                 target=data.target_values,
@@ -74,7 +81,7 @@ class Calibrating:
             warnings = (*pairs.warnings, *check.from_images.warnings)
             return replace(check, from_images=replace(check.from_images, warnings=warnings))
 
-        report = partial(self._report, layout, Path(images[0]).name)
+        report = partial(self._report, layout, images, subtract)
         self._session.jobs.submit(_JOB, "Checking on images", work, report)
 
     def _images(self, folder: bool) -> Sequence[Path | str]:
@@ -111,13 +118,18 @@ class Calibrating:
         if self._document.rig.window is None:
             self._session.status_message.emit("The rig still needs the size of a window.")
 
-    def _report(self, layout: Layout, name: str, check: ImageCheck) -> None:
+    def _report(
+        self, layout: Layout, images: Sequence[Path | str], subtracted: bool, check: ImageCheck
+    ) -> None:
         from gui.dialogs.image_check_dialog import ImageCheckDialog
 
         from_images, from_vectors = check.from_images.error, check.from_vectors.error
         if from_images - from_vectors < _TOLERATED_LOSS * (1 - from_vectors) > 0:
             self._document.confirm_rig(layout.rig)
-        show_dialog(ImageCheckDialog(layout, check, name, self._window))
+        dialog = ImageCheckDialog(layout, check, Path(images[0]).name, subtracted, self._window)
+        dialog.subtract_background.toggled.connect(dialog.reject)
+        dialog.subtract_background.toggled.connect(lambda on: self._check(images, on))
+        show_dialog(dialog)
 
 
 def _describe(calibration: Calibration) -> str:

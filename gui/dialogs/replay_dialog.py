@@ -22,7 +22,9 @@ from engine.base.progress import Progress, Step
 from engine.design.compatibility import commands_for
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
-from engine.sppiv.replay import Replay, ReplayOptions, replay
+from engine.sppiv.replay import Replay, replay
+from engine.sppiv.replay_options import ReplayOptions
+from gui.dialogs.background_box import background_box
 from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
 from gui.support.dialog import Dialog
@@ -103,6 +105,8 @@ class ReplayDialog(Dialog):
         self.min_height = _set_up(QDoubleSpinBox(singleStep=0.05), "least_height")
         tip = "Replays one pair in this many, for an estimator that needs a lower frame rate."
         self.step = named(QSpinBox(minimum=1, maximum=9999), "Step", tip)
+        self.subtract_background = background_box()
+        self.subtract_background.toggled.connect(self._clear_results)
         self.pairing.currentIndexChanged.connect(self._clear_results)
         for box in (self.step, self.extra_search, self.min_ratio, self.min_height):
             box.valueChanged.connect(self._clear_results)
@@ -120,6 +124,7 @@ class ReplayDialog(Dialog):
         form.addRow(
             self.extra_search.accessibleName(), horizontal(Grow(self.extra_search), *limits)
         )
+        form.addRow("Reflections", self.subtract_background)
         purpose = plain_label(_PURPOSE, "muted")
         state = horizontal(Grow(self.message), self.progress, self.run)
         self.setLayout(
@@ -155,7 +160,9 @@ class ReplayDialog(Dialog):
         layout, images, pairing = self._layout, self._images, self.pairing.currentData()
         limits, defaults = (self.min_ratio.value(), self.min_height.value()), ReplayOptions()
         untouched = limits == (defaults.least_ratio, defaults.least_height)
-        options = ReplayOptions(self.extra_search.value(), *limits, ratio_by_search=untouched)
+        options = ReplayOptions(
+            self.extra_search.value(), *limits, self.subtract_background.isChecked(), untouched
+        )
         selection = None, None, self.step.value()
         table = CommandInput(self._tables, start=start).for_layout(layout)
 

@@ -10,6 +10,7 @@ from engine.estimation.estimator import Estimator
 from engine.layout import Layout
 from engine.sppiv.correlation import MAX_RATIO, PEAK_RADIUS, min_overlap
 from engine.sppiv.peak_tests import MIN_RATIO
+from engine.sppiv.weak_peaks import GATE_FRACTION, UNGATED_LIMIT
 from io_formats.documents.rig_arrays import RIG_ARRAYS, rig_arrays
 from io_formats.writers.c_signals import signal_macros, signal_strings
 
@@ -102,6 +103,8 @@ def _correlation_macros(values: dict[str, NDArray[Any]]) -> dict[str, float]:
         "PEAK_RADIUS": PEAK_RADIUS,
         "BASE_RATIO": MIN_RATIO,
         "MAX_RATIO": MAX_RATIO,
+        "WEAK_GATE_FRACTION": GATE_FRACTION,
+        "WEAK_UNGATED_LIMIT": UNGATED_LIMIT,
     }
 
 

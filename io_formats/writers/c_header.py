@@ -27,7 +27,8 @@ A rig with one camera, built with -O3 -march=native and linked with -lm:
         if (state.usable) ... act on the amplitudes; otherwise put the actuator in a safe state ...
     }
 
-fewpoint_process_readout_u16 takes images that hold only the rows and columns of the readout."""
+fewpoint_process_readout_u16 takes images that hold only the rows and columns of the readout.
+Against reflections, see fewpoint_learn_background_u16 and fewpoint_process_subtracted_u16."""
 _NO_IMAGE_LOOP = "One camera cannot run this layout, so it has no image functions: see the notes."
 _READINGS_LOOP = """\
 A rig that measures its own readings:

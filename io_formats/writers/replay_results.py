@@ -20,6 +20,7 @@ _ARRAYS = (
     "peak_heights",
     "peak_ratios",
     "failed",
+    "weak",
     "seconds",
     "usable",
 )
@@ -66,6 +67,7 @@ def _summary(replay: Replay) -> dict[str, Any]:
             "frame_seconds": replay.frame_seconds,
             "frame_period": replay.frame_period,
             "failed_share": replay.failed.mean(),
+            "weak_share": replay.weak.mean(),
             "rejected_share": None if replay.rejected is None else replay.rejected.mean(),
             "usable_share": replay.usable.mean(),
             "median_novelty": replay.median_novelty,

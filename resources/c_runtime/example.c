@@ -8,6 +8,7 @@
  * 2k + 1, counted from 0, are the pair of frame k. With --numbered, each image follows its number
  * as a 64-bit integer, so that a lost image costs one frame and does not swap all later pairs.
  * With --readout, an image holds only the layout's readout: its bands, stacked from the top.
+ * With --background N, the first N pairs give no estimate, but a background to subtract.
  * For a real rig, put your camera's calls into next_image, and your controller into act. */
 
 #ifdef _WIN32
@@ -39,12 +40,14 @@
 #define LONGEST_GAP 1000    /* more lost frames than this tell the estimator nothing new */
 
 static fewpoint_state state;
+static fewpoint_background background;
 static uint16_t images[2][PIXELS]; /* the first and the second of a pair */
 static double durations[TIMED_FRAMES];
 static size_t timed;
 
 static FILE *input;
 static int bits, numbered, readout;
+static long pairs_to_learn;
 static size_t width = FEWPOINT_IMAGE_WIDTH, height = FEWPOINT_IMAGE_HEIGHT;
 
 static void stop(const char *message)
@@ -106,12 +109,31 @@ static int ascending(const void *a, const void *b)
 static void skip_frames(long long first, long long end)
 {
     for (long long frame = FEWPOINT_MAX(first, end - LONGEST_GAP); frame < end; ++frame)
-        if (frame % FEWPOINT_FRAME_STEP == 0) act(frame, 0.0, fewpoint_skip(&state));
+        if (frame % FEWPOINT_FRAME_STEP == 0 && !pairs_to_learn)
+            act(frame, 0.0, fewpoint_skip(&state));
+}
+
+static void learn_background(void)
+{
+    const uint8_t *first = (const uint8_t *)images[0], *second = (const uint8_t *)images[1];
+    if (bits == 8)
+        (readout ? fewpoint_learn_background_readout_u8 : fewpoint_learn_background_u8)(
+            &background, first, second, width);
+    else
+        (readout ? fewpoint_learn_background_readout_u16 : fewpoint_learn_background_u16)(
+            &background, images[0], images[1], width);
 }
 
 static const double *estimate(void)
 {
     const uint8_t *first = (const uint8_t *)images[0], *second = (const uint8_t *)images[1];
+    if (background.has_learned && bits == 8)
+        return (readout ? fewpoint_process_subtracted_readout_u8 : fewpoint_process_subtracted_u8)(
+            &state, &background, first, second, width);
+    if (background.has_learned)
+        return (readout ? fewpoint_process_subtracted_readout_u16
+                        : fewpoint_process_subtracted_u16)(
+            &state, &background, images[0], images[1], width);
     if (bits == 8)
         return (readout ? fewpoint_process_readout_u8 : fewpoint_process_u8)(
             &state, first, second, width);
@@ -121,6 +143,11 @@ static const double *estimate(void)
 
 static void process_frame(long long frame)
 {
+    if (pairs_to_learn) {
+        learn_background();
+        --pairs_to_learn;
+        return;
+    }
     if (frame % FEWPOINT_FRAME_STEP) return;
     const double start = microseconds();
     const double *amplitudes = estimate();
@@ -131,12 +158,17 @@ static void process_frame(long long frame)
 static void read_arguments(int count, char **words)
 {
     for (; count > 0; --count, ++words) {
-        if (!strcmp(words[0], "--numbered"))
+        if (!strcmp(words[0], "--numbered")) {
             numbered = 1;
-        else if (!strcmp(words[0], "--readout"))
+        } else if (!strcmp(words[0], "--readout")) {
             readout = 1;
-        else
+        } else if (!strcmp(words[0], "--background") && count > 1) {
+            pairs_to_learn = atol(*++words);
+            if (pairs_to_learn < 2) stop("A background needs 2 pairs or more. 50 is good.");
+            --count;
+        } else {
             break;
+        }
     }
     if (readout) {
         width = FEWPOINT_READOUT_WIDTH;
@@ -144,7 +176,8 @@ static void read_arguments(int count, char **words)
     }
     bits = count == 1 || count == 2 ? atoi(words[0]) : 0;
     if (bits != 8 && bits != 16)
-        stop("Usage: rig [--numbered] [--readout] 8|16 [FILE]. The default is standard input.");
+        stop("Usage: rig [--numbered] [--readout] [--background PAIRS] 8|16 [FILE]. "
+             "The default is standard input.");
     input = count == 2 ? fopen(words[1], "rb") : stdin;
     if (!input) {
         perror(words[1]);
@@ -171,6 +204,7 @@ int main(int argc, char **argv)
         if (has_both) process_frame(frame);
     }
 
+    if (!timed && background.has_learned) stop("No pair is left after those of the background.");
     if (!timed) stop("The input holds no image pair.");
     if (timed > TIMED_FRAMES) timed = TIMED_FRAMES;
     qsort(durations, timed, sizeof *durations, ascending);

@@ -69,21 +69,17 @@ static inline void fewpoint_filter(fewpoint_state *state)
 #endif
 }
 
-/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, stored in the state.
- *
- * A reading has failed if it is NaN or infinite, or if `failed`, which may be NULL, is not zero
- * for its sensor. Under -ffast-math a NaN is not detected: use `failed`. */
-static inline const double *fewpoint_update(
-    fewpoint_state *state, const double *readings, const unsigned char *failed)
+/* A frame's readings, sorted into good and failed ones. */
+typedef struct {
+    unsigned char lost[FEWPOINT_SENSORS]; /* by window, whether a reading has failed */
+    double motion; /* negative if the good readings are too short to be a flow */
+} fewpoint_intake;
+
+/* Set the deviations d, and list the failed ones. */
+static inline fewpoint_intake fewpoint_take_readings(
+    fewpoint_failures *failures, double *d, const double *readings, const unsigned char *failed)
 {
-    fewpoint_failures *failures = &state->failures;
-#ifdef FEWPOINT_COMMANDS
-    const int has_commands = fewpoint_take_commands(state);
-#endif
-    state->newest = (state->newest + 1) % FEWPOINT_HISTORY;
-    double *d = state->history[state->newest];
-    unsigned char lost[FEWPOINT_SENSORS] = {0};
-    double motion = 0.0; /* negative if the good readings are too short to be a flow */
+    fewpoint_intake intake = {{0}, 0.0};
     failures->count = failures->factorised = 0;
     for (int i = 0; i < FEWPOINT_READINGS; ++i) {
         const int good = !(failed && failed[i / FEWPOINT_COMPONENTS])
@@ -91,32 +87,69 @@ static inline const double *fewpoint_update(
         d[i] = good ? readings[i] - fewpoint_reading_mean[i] : 0.0;
         if (good) {
             const double still = fewpoint_still_fraction[0] * fewpoint_reading_mean[i];
-            motion += readings[i] * readings[i] - still * still;
+            intake.motion += readings[i] * readings[i] - still * still;
             continue;
         }
         failures->readings[failures->count++] = i;
-        lost[i / FEWPOINT_COMPONENTS] = 1;
+        intake.lost[i / FEWPOINT_COMPONENTS] = 1;
     }
+    return intake;
+}
+
+static inline int fewpoint_is_blind(const fewpoint_intake *intake, const unsigned char *rejected)
+{
+    int missing = 0;
+    for (int w = 0; w < FEWPOINT_SENSORS; ++w) missing += intake->lost[w] || rejected[w];
+    return 2 * missing > FEWPOINT_SENSORS || intake->motion < 0.0;
+}
+
+/* Returns 0 if the last frame's commands never came. */
+static inline int fewpoint_start_frame(fewpoint_state *state)
+{
+    state->newest = (state->newest + 1) % FEWPOINT_HISTORY;
+#ifdef FEWPOINT_COMMANDS
+    return fewpoint_take_commands(state);
+#else
+    return 1;
+#endif
+}
+
+/* `clear_distance` takes the place of the gate's distance in the novelty, unless it is NULL. */
+static inline const double *fewpoint_finish_frame(
+    fewpoint_state *state, const double *readings, const unsigned char *failed, int has_commands,
+    const double *clear_distance)
+{
+    fewpoint_failures *failures = &state->failures;
+    double *d = state->history[state->newest];
+    const fewpoint_intake intake = fewpoint_take_readings(failures, d, readings, failed);
 #if FEWPOINT_HAS_GATE
-    const double distance = fewpoint_run_gate(&state->gate, failures, lost, d, state->rejected);
+    const double distance =
+        fewpoint_run_gate(&state->gate, failures, intake.lost, d, state->rejected);
 #else
     const double distance = 0.0;
     failures->precision = fewpoint_reading_precision;
     fewpoint_fill(failures, d);
 #endif
     fewpoint_filter(state);
-    int missing = 0;
-    for (int w = 0; w < FEWPOINT_SENSORS; ++w) missing += lost[w] || state->rejected[w];
-    const int blind = 2 * missing > FEWPOINT_SENSORS || motion < 0.0;
-    state->usable = fewpoint_run_monitor(&state->monitor, blind, distance, state->amplitudes);
+    state->usable =
+        fewpoint_run_monitor(&state->monitor, fewpoint_is_blind(&intake, state->rejected),
+                             clear_distance ? *clear_distance : distance, state->amplitudes);
     state->novelty = state->monitor.novelty;
-#ifdef FEWPOINT_COMMANDS
     if (!has_commands) {
         state->usable = 0;
         state->novelty = FEWPOINT_MAX(state->novelty, FEWPOINT_NOVELTY_ALARM);
     }
-#endif
     return state->amplitudes;
+}
+
+/* Take one frame's readings and return its FEWPOINT_MODES amplitudes, stored in the state.
+ *
+ * A reading has failed if it is NaN or infinite, or if `failed`, which may be NULL, is not zero
+ * for its sensor. Under -ffast-math a NaN is not detected: use `failed`. */
+static inline const double *fewpoint_update(
+    fewpoint_state *state, const double *readings, const unsigned char *failed)
+{
+    return fewpoint_finish_frame(state, readings, failed, fewpoint_start_frame(state), NULL);
 }
 
 /* Take a frame that never came, so that the estimator's time goes on. All its readings fail. */

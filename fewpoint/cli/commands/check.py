@@ -15,7 +15,7 @@ from engine.design.reconstruction import reconstruct
 from engine.design.results import Check, ImageCheck
 from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
-from engine.sppiv.replay import ReplayOptions
+from engine.sppiv.replay_options import ReplayOptions
 from fewpoint.cli.files import add_input_arguments, add_output_argument
 from fewpoint.cli.flags import (
     IMAGES_HELP,

@@ -15,7 +15,7 @@ typedef enum {
     FEWPOINT_PEAK_VALID,   /* the estimate used it */
     FEWPOINT_PEAK_BLANK,   /* there is no peak: the window is blank or saturated */
     FEWPOINT_PEAK_AT_EDGE, /* it is on the edge of the search, so the true one may be outside */
-    FEWPOINT_PEAK_WEAK,    /* its ratio or its height is too low */
+    FEWPOINT_PEAK_WEAK,    /* its ratio or height is too low, and no agreement saved it */
     FEWPOINT_PEAK_REJECTED /* it passed those tests, but the gate found its shift implausible */
 } fewpoint_status;
 

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "../arithmetic.h"
-#include "image.h"
+#include "background.h"
 
 /* Rows are read in runs of this many pixels, which compile to vector instructions. A row's last
  * run overlaps the one before it, so no pixel outside the row is read. */
@@ -111,10 +111,16 @@ FEWPOINT_INLINE void fewpoint_copy_runs(
     }
 }
 
-/* Copy a box that lies in the image, and is not empty. */
-FEWPOINT_INLINE void fewpoint_copy_box(
-    int16_t *to, int pitch, fewpoint_image image, fewpoint_box box)
+/* Copy a box that lies in the image, and is not empty, less any background. */
+FEWPOINT_INLINE void fewpoint_copy_box(fewpoint_tile *tile, int16_t *to, int pitch,
+                                       fewpoint_image image, fewpoint_image background,
+                                       fewpoint_box box)
 {
+    /* The products fill `packed` later, so it is free now. */
+    if (background.pixels && fewpoint_length(box.x) >= FEWPOINT_RUN)
+        image = fewpoint_subtract(tile->packed, image, background, box, FEWPOINT_RUN);
+    else if (background.pixels)
+        image = fewpoint_subtract(tile->packed, image, background, box, 1);
     if (fewpoint_length(box.x) >= FEWPOINT_RUN)
         fewpoint_copy_runs(to, pitch, image, box, FEWPOINT_RUN);
     else
@@ -131,8 +137,9 @@ static inline fewpoint_prefetch fewpoint_plan_prefetch(fewpoint_image image, con
 }
 
 /* Load what a window covers of the second image under a tile of shifts. */
-FEWPOINT_INLINE void fewpoint_load_area(
-    fewpoint_tile *tile, fewpoint_image second, fewpoint_box window, fewpoint_box shifts)
+FEWPOINT_INLINE void fewpoint_load_area(fewpoint_tile *tile, fewpoint_image second,
+                                        fewpoint_image background, fewpoint_box window,
+                                        fewpoint_box shifts)
 {
     const int left = window.x.start + shifts.x.start, top = window.y.start + shifts.y.start;
     tile->has_bytes = second.pixel_bytes == 1;
@@ -147,5 +154,5 @@ FEWPOINT_INLINE void fewpoint_load_area(
     if (fewpoint_length(box.x) < width || fewpoint_length(box.y) < height)
         fewpoint_clear(tile->area, sizeof tile->area);
     const int corner = tile->inside.y.start * FEWPOINT_AREA_PITCH + tile->inside.x.start;
-    fewpoint_copy_box(tile->area + corner, FEWPOINT_AREA_PITCH, second, box);
+    fewpoint_copy_box(tile, tile->area + corner, FEWPOINT_AREA_PITCH, second, background, box);
 }

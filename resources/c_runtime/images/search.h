@@ -90,15 +90,15 @@ static inline fewpoint_range fewpoint_next_tile(
 }
 
 FEWPOINT_INLINE void fewpoint_search_tiles(fewpoint_tile *tile, fewpoint_image second,
-                                           fewpoint_box window, fewpoint_box search,
-                                           fewpoint_match *match)
+                                           fewpoint_image background, fewpoint_box window,
+                                           fewpoint_box search, fewpoint_match *match)
 {
     fewpoint_box shifts, own;
     for (int y = search.y.start; y < search.y.end; y = own.y.end) {
         shifts.y = fewpoint_next_tile(search.y, y, FEWPOINT_MOST_ROWS, &own.y);
         for (int x = search.x.start; x < search.x.end; x = own.x.end) {
             shifts.x = fewpoint_next_tile(search.x, x, FEWPOINT_MOST_COLUMNS, &own.x);
-            fewpoint_load_area(tile, second, window, shifts);
+            fewpoint_load_area(tile, second, background, window, shifts);
             fewpoint_score_tile(tile);
             fewpoint_search_tile(tile, shifts, own, match);
         }
@@ -119,7 +119,8 @@ static inline fewpoint_range fewpoint_visible_shifts(fewpoint_range window, fewp
     return range;
 }
 
-FEWPOINT_INLINE fewpoint_match fewpoint_search(fewpoint_tile *tile, fewpoint_view view, int sensor)
+FEWPOINT_INLINE fewpoint_match fewpoint_search(
+    fewpoint_tile *tile, fewpoint_view view, fewpoint_view background, int sensor)
 {
     const fewpoint_box window = {
         fewpoint_span(fewpoint_windows[sensor][0], FEWPOINT_WINDOW_WIDTH),
@@ -130,12 +131,13 @@ FEWPOINT_INLINE fewpoint_match fewpoint_search(fewpoint_tile *tile, fewpoint_vie
         {FEWPOINT_NOT_TRIED, search.x.start - 1, search.y.start - 1}, 0.0, 0.0, 0.0, 0.0, 0.0, 0};
     search.x = fewpoint_cut(search.x, fewpoint_visible_shifts(window.x, view.second.box.x));
     search.y = fewpoint_cut(search.y, fewpoint_visible_shifts(window.y, view.second.box.y));
-    fewpoint_copy_box(tile->window, FEWPOINT_WINDOW_PITCH, view.first, window);
+    fewpoint_copy_box(
+        tile, tile->window, FEWPOINT_WINDOW_PITCH, view.first, background.first, window);
     /* A second round is rare, and finds the same best peak, so there is no third. */
     do {
         match.second = 0.0;
         match.repeat = 0;
-        fewpoint_search_tiles(tile, view.second, window, search, &match);
+        fewpoint_search_tiles(tile, view.second, background.second, window, search, &match);
     } while (match.repeat);
     return match;
 }

@@ -12,7 +12,8 @@ from engine.data.plane import Plane
 from engine.data.rig import Rig
 from engine.data.snapshots import Snapshots
 from engine.settings.settings import Settings
-from engine.sppiv.replay import ReplayOptions, replay
+from engine.sppiv.replay import replay
+from engine.sppiv.replay_options import ReplayOptions
 from engine.study import Study
 from tests import filmed_flow
 from tests.made_layouts import made_layout

@@ -3,9 +3,13 @@
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 
+import fewpoint
 from fewpoint.cli.app import run
+from resources.example_images import ExampleCamera
 from tests.fewpoint.cli.running import run_command
+from tests.particles import with_reflections
 
 LATE = ("--snapshots", "-20:")
 
@@ -37,6 +41,21 @@ def test_rig_and_peak_flags_reach_the_check_and_need_images(capsys, layout):
         assert run_command(capsys, *command, "--images", "example", *flags).json["error"] > 0.5
         refused = run_command(capsys, *command, *flags)
         assert refused.status == 2 and f"{flags[0]} has an effect only with --images" in refused.err
+
+
+def test_reflections_are_named_with_their_flag_and_subtracted(capsys, layout, tmp_path):
+    pairs = [(a // 4, b // 4) for a, b in map(ExampleCamera().pair, range(12))]
+    for index, pair in enumerate(with_reflections(pairs)):
+        Image.fromarray(np.vstack(pair)).save(tmp_path / f"pair{index}.tif")
+    command = ("check", layout, "example", "--images", tmp_path, "--json")
+    spoiled = run_command(capsys, *command)
+    cleaned = run_command(capsys, *command, "--subtract-background").json
+    assert "(--subtract-background)" in spoiled.err and spoiled.json["error"] > 1
+    assert cleaned["error"] == pytest.approx(cleaned["vector_error"], abs=0.03)
+    printed = run_command(capsys, "replay", layout, tmp_path, "--subtract-background", "--json")
+    result = fewpoint.replay(fewpoint.read_layout(layout), tmp_path, subtract_background=True)
+    np.testing.assert_array_equal(result.amplitudes, printed.json["amplitudes"])
+    assert result.usable.all()
 
 
 def test_a_replay_reports_the_gate_and_the_latency(capsys, layout, tmp_path):

@@ -48,6 +48,14 @@ def press(qtbot, jobs):
     return press_and_wait
 
 
+def test_the_background_is_subtracted_when_its_box_is_ticked(dialog, images, press):
+    press(dialog.choose_folder)
+    dialog.subtract_background.click()
+    assert not dialog.results.table.topLevelItemCount()
+    press(dialog.run)
+    assert "A background from fewer" in dialog.results.warnings.text()
+
+
 def test_choosing_images_runs_reports_and_saves(dialog, images, press, tmp_path, monkeypatch):
     assert not dialog.run.isEnabled()
     press(dialog.choose_folder)

@@ -84,7 +84,13 @@ def test_the_example_is_calibrated_and_checked_on_its_synthetic_images(newcomer,
     assert user.designed == sensors and "ready to run" in user.step("Export").readiness.text()
 
     user.document.confirm_rig(Rig())
+    monkeypatch.setattr("resources.example_images.ExampleCamera.__len__", lambda _: 12)
     user.menu("Layout", "Check on images")
     dialog = user.dialog(ImageCheckDialog)
     assert "from the images" in dialog.verdict.text() and user.document.rig_confirmed
+    plain = dialog.chart.series[0].y
+    dialog.subtract_background.click()
+    user.wait()
+    dialog = user.dialog(ImageCheckDialog)
+    assert dialog.subtract_background.isChecked() and (dialog.chart.series[0].y != plain).any()
     dialog.reject()

@@ -96,6 +96,8 @@ CORRELATION = {
     "PEAK_RADIUS": "3",
     "BASE_RATIO": "1.3",
     "MAX_RATIO": "100.0",
+    "WEAK_GATE_FRACTION": "0.5",
+    "WEAK_UNGATED_LIMIT": "3.0",
 }
 GATE = {
     "gate_limits": hand.GATE_LIMITS,
@@ -147,7 +149,12 @@ def test_the_macros_without_a_rig_feedback_or_snapshot_step(export):
 
 def test_the_macros_of_windows_whose_shifts_have_no_unit(export):
     flags = {"HAS_WINDOWS": "1", "HAS_SEARCH_AREAS": "0", "HAS_SHIFTS": "0", "HAS_IMAGES": "0"}
-    flags |= dict(READOUT_LEFT="5", READOUT_TOP="5", READOUT_WIDTH="131", READOUT_HEIGHT="51")
+    flags |= {
+        "READOUT_LEFT": "5",
+        "READOUT_TOP": "5",
+        "READOUT_WIDTH": "131",
+        "READOUT_HEIGHT": "51",
+    }
     assert c_macros(export("a.h", unit=None)) == MACROS | RULES | flags
 
 

@@ -21,6 +21,7 @@ ARRAYS = {
     "peak_heights": [[0.9, 0.8], [0.7, 0.1]],
     "peak_ratios": [[4.0, 3.0], [2.0, 1.1]],
     "failed": [[False, False], [False, True]],
+    "weak": [[False, True], [False, False]],
     "seconds": [0.25, 0.75],
 }
 REPLAY = Replay(

@@ -9,7 +9,10 @@ import pytest
 from engine.data.plane import Plane
 from engine.data.snapshots import Snapshots
 from engine.settings.settings import Settings
-from engine.sppiv.replay import ReplayOptions, RigLoop, replay
+from engine.sppiv.background import learn_background
+from engine.sppiv.replay import replay
+from engine.sppiv.replay_options import ReplayOptions
+from engine.sppiv.rig_loop import RigLoop
 from engine.study import Study
 from io_formats.images.image_files import read_image
 from tests.io_formats.writers.test_outside_readers import assert_close
@@ -45,7 +48,9 @@ def program(tmp_path, layout, *flags, compiler="gcc", emulator=()):
             heights=peaks[..., 2],
             ratios=peaks[..., 3],
             status=peaks[..., 4],
-            amplitudes=table[:, peaks[0].size : -2],
+            amplitudes=table[:, peaks[0].size : -4],
+            usable=table[:, -4],
+            novelty=table[:, -3],
             uses_fft=table[0, -2],
             state_bytes=table[0, -1],
         )
@@ -53,12 +58,14 @@ def program(tmp_path, layout, *flags, compiler="gcc", emulator=()):
     return run
 
 
-def assert_agrees(run, layout, pairs, options=None):
+def assert_agrees(run, layout, pairs, options=None, learned=0):
     """To round-off, for the 16-bit pairs and for their top 8 bits. Returns the 16-bit results."""
     for images in (as_8_bits(pairs), pairs):
         got, loop = run(images), RigLoop(layout, options or ReplayOptions())
         loop.expect(images[0][0])
-        peaks, readings, amplitudes = zip(*(loop(*pair) for pair in images), strict=True)
+        if learned:
+            loop.subtract(learn_background(images[:learned]))
+        peaks, _, readings, amplitudes, *_ = zip(*(loop(*pair) for pair in images), strict=True)
         for name in ("shifts", "heights", "ratios"):
             wanted = [getattr(frame, name) for frame in peaks]
             np.testing.assert_allclose(getattr(got, name), wanted, rtol=0, atol=1e-9, err_msg=name)

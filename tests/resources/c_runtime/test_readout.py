@@ -5,7 +5,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from engine.sppiv.replay import ReplayOptions, replay
+from engine.sppiv.replay import replay
+from engine.sppiv.replay_options import ReplayOptions
 from io_formats.documents.rig_arrays import rig_arrays
 from tests.io_formats.writers.test_outside_readers import assert_close
 from tests.resources.c_runtime.building import SANITIZERS, build, needs_linux_tools
