@@ -69,7 +69,7 @@ class Replay:
         """Sentences on the failed and the rejected readings, the novelty and the latency."""
         text = f"{100 * self.failed.mean():.3g} % of the readings failed."
         if self.weak.any():
-            text += f" {100 * self.weak.mean():.3g} % are weak peaks that agree with the others."
+            text += f" Weak peaks that agree with the others gave {100 * self.weak.mean():.3g} %."
         if self.rejected is not None:
             text += (
                 f" The gate rejected another {100 * self.rejected.mean():.3g} %. The flow's "

@@ -91,7 +91,7 @@ def review(
             poor & by_stated_limits,
             "The peaks are clear, but below the stated minimum height or ratio.",
         ),
-        (poor & (failures < 0.5), "Some peaks are weak. A lower minimum peak ratio keeps more."),
+        (poor & (failures < 0.5), "Some peaks are weak. More light or a larger window helps."),
         (poor, "No clear peak: check seeding and glare."),
         (unusual, "Outside the range seen in training."),
         (
