@@ -206,26 +206,33 @@ static inline void fewpoint_remember(
     gate->steady_frames = steady;
 }
 
-/* The squared Mahalanobis distance of the deviations d, over its value for the training flow. */
-static inline double fewpoint_relative_distance(const double *d)
+static inline double fewpoint_squared_distance(
+    const double (*precision)[FEWPOINT_READINGS], const double *d)
 {
     double distance = 0.0;
     for (int i = 0; i < FEWPOINT_READINGS; ++i)
-        distance += d[i] * fewpoint_dot(fewpoint_reading_precision[i], d, FEWPOINT_READINGS);
-    return distance / fewpoint_gate_typical_distance[0];
+        distance += d[i] * fewpoint_dot(precision[i], d, FEWPOINT_READINGS);
+    return distance;
 }
 
-#if defined(FEWPOINT_COMMANDS) && FEWPOINT_GATE_PREDICTS
-/* The same for what was not predicted. A controller is meant to change the flow. */
-static inline double fewpoint_surprise(const fewpoint_screening *frame)
+/* The squared Mahalanobis distance of a repaired frame, over its value for the training flow. */
+static inline double fewpoint_relative_distance(
+    const fewpoint_screening *frame, const fewpoint_failures *failures)
 {
-    double e[FEWPOINT_READINGS], distance = 0.0;
-    for (int i = 0; i < FEWPOINT_READINGS; ++i) e[i] = frame->repaired[i] - frame->expected[i];
-    for (int i = 0; i < FEWPOINT_READINGS; ++i)
-        distance += e[i] * fewpoint_dot(fewpoint_gate_prediction_precision[i], e, FEWPOINT_READINGS);
-    return distance / FEWPOINT_READINGS;
-}
+    const double distance = fewpoint_squared_distance(fewpoint_reading_precision, frame->repaired)
+                            / fewpoint_gate_typical_distance[0];
+#if defined(FEWPOINT_COMMANDS) && FEWPOINT_GATE_PREDICTS
+    /* A controller is meant to change the flow. Only what was not foreseen is unusual. */
+    if (failures->precision == fewpoint_gate_prediction_precision) {
+        double e[FEWPOINT_READINGS];
+        for (int i = 0; i < FEWPOINT_READINGS; ++i) e[i] = frame->repaired[i] - frame->expected[i];
+        const double surprise = fewpoint_squared_distance(failures->precision, e) / FEWPOINT_READINGS;
+        return FEWPOINT_MIN(distance, surprise);
+    }
 #endif
+    (void)failures;
+    return distance;
+}
 
 /* Replace the failed and the implausible entries of a frame's deviations d. Returns their
  * relative distance. */
@@ -244,11 +251,5 @@ static inline double fewpoint_run_gate(fewpoint_gate *gate, fewpoint_failures *f
     if (!fewpoint_reject_wild(&frame, rejected)) fewpoint_adapt(gate, &frame, rejected);
     for (int i = 0; i < FEWPOINT_READINGS; ++i) d[i] = frame.repaired[i];
     fewpoint_remember(gate, &frame, rejected);
-#if defined(FEWPOINT_COMMANDS) && FEWPOINT_GATE_PREDICTS
-    if (failures->precision == fewpoint_gate_prediction_precision) {
-        const double distance = fewpoint_relative_distance(d), surprise = fewpoint_surprise(&frame);
-        return FEWPOINT_MIN(distance, surprise);
-    }
-#endif
-    return fewpoint_relative_distance(d);
+    return fewpoint_relative_distance(&frame, failures);
 }
