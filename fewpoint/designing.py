@@ -5,13 +5,13 @@ from dataclasses import replace
 from engine.base.notices import Notice
 from engine.base.progress import Progress
 from engine.data.snapshots import Snapshots
-from engine.design.warnings import assumed_rate, target_warnings
+from engine.design.warnings import target_warnings
 from engine.evaluation.predecessor import Predecessor
 from engine.layout import Layout
 from engine.settings.runs import for_other_runs
 from engine.settings.settings import Settings
 from engine.study import Study
-from resources.wording import obstacles
+from resources.wording import derived_warnings
 
 
 def design_layout(
@@ -33,7 +33,7 @@ def design_layout(
 
 def layout_warnings(layout: Layout) -> tuple[Notice, ...]:
     """The warnings of the design, and the reasons why a rig cannot run it, except a missing rig."""
-    return (*layout.warnings, *filter(None, [assumed_rate(layout)]), *obstacles(layout))
+    return (*layout.warnings, *derived_warnings(layout))
 
 
 def refit_settings(layout: Layout, snapshots: Snapshots, new_frame_rate: bool) -> Settings:

@@ -10,7 +10,7 @@ from engine.data.readout import Readout
 from engine.data.rig import Rig
 from engine.data.rig_advice import coverage_advice
 from engine.data.source import Source
-from engine.design.warnings import gate_hint, recommendation_hint
+from engine.design.warnings import assumed_rate, gate_hint, recommendation_hint, unscored_runs
 from engine.evaluation.quality import (
     Quality,
     RunError,
@@ -258,6 +258,11 @@ def obstacles(layout: Layout) -> tuple[Notice, ...]:
     """The reasons why a rig cannot run the layout, except that no camera is given."""
     camera = interrogation(layout)
     return camera.obstacles if layout.rig.places_windows else camera.rate_obstacles
+
+
+def derived_warnings(layout: Layout) -> tuple[Notice, ...]:
+    """Those that follow from a layout as it is, so that its files need not store them."""
+    return (*filter(None, (assumed_rate(layout), unscored_runs(layout))), *obstacles(layout))
 
 
 def readout_facts(layout: Layout) -> list[tuple[str, str]]:

@@ -151,6 +151,17 @@ def assumed_rate(layout: Layout) -> Notice | None:
     )
 
 
+def unscored_runs(layout: Layout) -> Notice | None:
+    """A warning for a layout of several runs from a release that had no error within them."""
+    if not layout.has_several_runs or layout.quality.training_error_within_runs is not None:
+        return None
+    return Notice(
+        "runs-unscored",
+        "The stored error counts any differences between the runs' mean flows as recovered. "
+        "Design the layout again to see the error within a run.",
+    )
+
+
 def target_warnings(settings: Settings) -> Iterator[Notice]:
     """The warnings about a search for the fewest sensors that reach a target error."""
     if not settings.folds:

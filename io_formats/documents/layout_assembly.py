@@ -81,20 +81,7 @@ def assemble(description: Any, arrays: Arrays) -> Layout:
         commands=commands,
     )
     _require_same_windows(description["sensors"], layout)
-    if "notices" in description:
-        return layout
-    return _with_doubt_of_runs(_with_doubt_of_signal_errors(layout))
-
-
-def _with_doubt_of_runs(layout: Layout) -> Layout:
-    """Up to version 1.1.0, a layout had no error within runs."""
-    if not layout.has_several_runs:
-        return layout
-    text = (
-        "The stored error counts any differences between the runs' mean flows as recovered. "
-        "Design the layout again to see the error within a run."
-    )
-    return replace(layout, warnings=(*layout.warnings, Notice("runs-unscored", text)))
+    return layout if "notices" in description else _with_doubt_of_signal_errors(layout)
 
 
 def _with_doubt_of_signal_errors(layout: Layout) -> Layout:

@@ -92,10 +92,10 @@ def test_doubtful_runs_get_a_warning(options, code, count):
 
 def test_a_released_layout_of_several_runs_says_that_it_lacks_the_error_within_them():
     fewpoint.design(fewpoint.load(RUNS), 3).save("new.json")
-    old = json.loads(Path("new.json").read_bytes()) | {"warnings": []}
-    del old["notices"]
+    old = json.loads(Path("new.json").read_bytes())
+    del old["quality"]["training_error_within_runs"]
     Path("old.json").write_text(json.dumps(old), encoding="utf-8")
-    assert "error within a run" in fewpoint.read_layout("old.json").warnings[0]
+    assert "error within a run" in " ".join(fewpoint.read_layout("old.json").warnings)
 
 
 def test_the_report_lists_the_runs_and_which_was_left_out():

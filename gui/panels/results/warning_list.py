@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QWi
 from engine.base.notices import Notice, Remedy, Severity
 from engine.base.options import options_of
 from engine.data.rig import Rig
-from engine.design.warnings import assumed_rate, gate_hint
+from engine.design.warnings import gate_hint
 from engine.settings.settings import AUTO
 from gui.commands import Commands
 from gui.model.session import Session
 from gui.panels.widgets.controls import ActionButton
 from gui.support.text import plain_label
 from io_formats.common.import_options import ImportOptions
-from resources.wording import obstacles
+from resources.wording import derived_warnings
 
 _NONE = Notice("none", "No warnings.", severity=Severity.ADVICE)
 _ROLES = {Severity.ADVICE: "muted", Severity.OBSTACLE: "warning", Severity.ERROR: "error"}
@@ -55,7 +55,7 @@ class WarningList(QScrollArea):
     def _follow(self) -> None:
         designer, document = self._session.designer, self._session.document
         layout = document.current_layout
-        advice = (assumed_rate(layout), *obstacles(layout), gate_hint(layout)) if layout else ()
+        advice = (*derived_warnings(layout), gate_hint(layout)) if layout else ()
         if designer.missing:
             text = f"Any warnings about the cross-validated error are {designer.missing}."
             advice = (Notice("pending", text, severity=Severity.ADVICE),)
