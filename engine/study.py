@@ -32,6 +32,7 @@ from engine.layout import Layout
 from engine.pod.budget import PodBudget
 from engine.pod.field_rule import FieldRule
 from engine.pod.training import Target, Training, train_target
+from engine.selection.row_limit import RowLimit
 from engine.settings.hyperparameters import DEFAULT_MODES
 from engine.settings.polygons import inside
 from engine.settings.runs import require_known_runs
@@ -90,6 +91,14 @@ class Study:
         case = self._case(alone, progress)
         key = self._key(settings), settings.zones, settings.rig, settings.readout_step
         return self._stages["candidates"].get(key, lambda: case.placement(progress).allowed)
+
+    @one_blas_thread()
+    def row_limit(self, settings: Settings, progress: Progress = silent) -> RowLimit | None:
+        """The limit on the camera's rows, with those that each point needs, if there is one."""
+        if not settings.readout_rows:
+            return None
+        alone = replace(settings, pins=(), kept=(), cost=None)
+        return self._case(alone, progress).placement(progress).row_limit
 
     @one_blas_thread()
     def first_layout(

@@ -52,8 +52,8 @@ def open_camera(camera_file: Path, images: Path) -> tuple[Any, Any]:
     return camera, layer
 
 
-def grab(camera: Any, count: int, lose: Collection[int]) -> Iterator[tuple[int, Image]]:
-    """Each image that arrives, with its number from 0. The emulator can be told to lose some."""
+def grab(camera: Any, count: int, lose: Collection[int]) -> Iterator[tuple[int, Image | None]]:
+    """Each image with its number from 0, or None if it failed. The emulator can be told to fail."""
     camera.MaxNumBuffer.Value, camera.ForceFailedBufferCount.Value = 1, 1
     camera.StartGrabbingMax(count)
     first = None
@@ -61,20 +61,21 @@ def grab(camera: Any, count: int, lose: Collection[int]) -> Iterator[tuple[int, 
         with camera.RetrieveResult(5000) as result:
             first = result.BlockID if first is None else first
             number = result.BlockID - first
-            if result.GrabSucceeded():
-                yield number, result.Array
+            yield number, result.Array if result.GrabSucceeded() else None
             if number + 1 in lose:
                 camera.ForceFailedBuffer.Execute()
 
 
-def frames(images: Iterator[tuple[int, Image]]) -> Iterator[tuple[Image, Image] | None]:
-    """Images 2k and 2k + 1 are frame k. It is None if either is lost."""
-    following, earlier = 0, dict[int, Image]()
+def frames(images: Iterator[tuple[int, Image | None]]) -> Iterator[tuple[Image, Image] | None]:
+    """Images 2k and 2k + 1 are frame k. It is None as soon as either is known to be lost."""
+    following, earlier = 0, dict[int, Image | None]()
     for number, image in images:
-        if number % 2 and number - 1 in earlier:
-            yield from [None] * (number // 2 - following)
-            yield earlier[number - 1], image
-            following = number // 2 + 1
+        yield from [None] * (number // 2 - following)
+        following = max(following, number // 2)
+        if following == number // 2 and (number % 2 or image is None):
+            first = earlier.get(number - 1)
+            yield None if first is None or image is None else (first, image)
+            following += 1
         earlier = {number: image}
 
 
@@ -82,7 +83,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("layout", "images", "log"):
         parser.add_argument(name, type=Path)
-    parser.add_argument("--lose", default="", help="the numbers of images to lose, from 0")
+    parser.add_argument("--lose", default="", help="images to lose, of those after image 0")
     given = parser.parse_args()
     layout, lose = fewpoint.read_layout(given.layout), {int(n) for n in given.lose.split(",") if n}
     amplitudes = np.zeros(len(layout.arrays["feedback"]))

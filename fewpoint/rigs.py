@@ -17,6 +17,7 @@ from engine.design.new_rig import (
     CAMERA_SETTINGS,
     describe_faults,
     is_rig_warning,
+    moved_readout,
     windows_outside,
     with_rig,
 )
@@ -35,7 +36,7 @@ def under_rig(layout: Layout, options: Mapping[str, Any]) -> tuple[Layout, tuple
     """The layout with the options' rig and readout, and the doubts that its user must see."""
     given = settings_from({name: options[name] for name in CAMERA_SETTINGS}, layout.settings)
     readout = {name: getattr(given, name) for name in CAMERA_SETTINGS}
-    layout = with_rig(layout, stated_rig(options), **readout)
+    before, layout = layout, with_rig(layout, stated_rig(options), **readout)
     if outside := windows_outside(layout):
         advice = coverage_advice(layout.rig, layout.plane) or _DESIGN_AGAIN
         raise SettingsError(
@@ -44,7 +45,8 @@ def under_rig(layout: Layout, options: Mapping[str, Any]) -> tuple[Layout, tuple
     doubts = (
         each for each in layout.warnings if is_rig_warning(each) or each.code == OUTDATED_ERROR
     )
-    return layout, (*doubts, *obstacles(layout))
+    moved = moved_readout(before, layout) if layout.settings.readout_rows else ()
+    return layout, (*doubts, *moved, *obstacles(layout))
 
 
 def ready_for_images(
@@ -62,6 +64,12 @@ def ready_for_images(
     if found := interrogation(layout).image_obstacles:
         raise SettingsError(f"The layout cannot be replayed. {' '.join(found)}", found[-1].remedy)
     return layout
+
+
+def readout_doubts(stored: Layout, ready: Layout, pairs: ImagePairs) -> tuple[Notice, ...]:
+    """For readout images, which do not say where in the whole image they lie."""
+    is_whole = pairs[0][0].shape[::-1] == ready.rig.image_size
+    return () if is_whole else tuple(moved_readout(stored, ready))
 
 
 def replay_images(

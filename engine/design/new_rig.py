@@ -13,7 +13,7 @@ from engine.design.run_errors import labelled
 from engine.layout import Layout
 from engine.selection.constraints import Constraints, cuts_the_image, rig_warnings
 from engine.settings.settings import Settings
-from engine.sppiv.interrogation import readout_warnings, shift_warnings
+from engine.sppiv.interrogation import interrogation, readout_warnings, shift_warnings
 
 CAMERA_SETTINGS = "readout_bands", "readout_step"
 """What a camera can do, so a finished layout can take other values."""
@@ -76,6 +76,16 @@ def windows_outside(layout: Layout) -> dict[int, str]:
     everywhere = np.ones(len(layout.plane), dtype=bool)
     only_rig = Constraints(layout.plane, layout.rig, _with_own_sensors(Settings(), layout))
     return only_rig.misfits(everywhere, everywhere)
+
+
+def moved_readout(before: Layout, after: Layout) -> Iterator[Notice]:
+    """A warning if a new rig needs other pixels than those that the camera was set to read."""
+    if (old := interrogation(before).readout) and old != interrogation(after).readout:
+        yield Notice(
+            "readout-moved",
+            "This rig has another readout, so the camera must be set again. Readout images that "
+            "were recorded before hold other pixels: try a calibration on whole images.",
+        )
 
 
 def same_design(first: Settings, second: Settings, headers: Rig) -> bool:

@@ -34,6 +34,8 @@ def fewest_sensors(
     errors = np.array(curve.cv_error, dtype=np.float64)
     errors[: max(len(settings.fixed) - 1, 0)] = np.inf
     first = int(np.argmax(errors <= target)) if (errors <= target).any() else len(errors)
+    if crowded and settings.readout_rows:  # fewer sensors have room in better bands
+        first = max(len(settings.fixed) - 1, 0)
     for index in range(first, len(errors)):
         error = design(replace(settings, sensors=index + 1)).quality.cv_error
         if error is not None and error <= target:

@@ -7,7 +7,7 @@ and must clearly beat fewer.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -41,11 +41,14 @@ def within_bands(problem: Problem) -> Placement:
     stand_in, known = stand_in_for(problem), dict[bytes, float]()
 
     def error(narrow: Placement | None) -> float:
+        """The error's logarithm, to which costs add as they do to that of a gain."""
         if narrow is None:
             return np.inf
         problem.progress(Step(STAGE, 0, problem.count))
         if (key := np.packbits(narrow.allowed).tobytes()) not in known:
-            known[key] = stand_in.error(narrow)
+            sensors, left = stand_in.solve(narrow)
+            cost = 0.0 if narrow.costs is None else narrow.costs[sensors].mean()
+            known[key] = float(np.log(max(left, np.finfo(np.float64).tiny)) + cost)
         return known[key]
 
     best: Placement | None = None
@@ -55,19 +58,19 @@ def within_bands(problem: Problem) -> Placement:
         if bands > 1:
             criterion = stand_in.criterion(placement)
             found.append(fewer.grown(criterion.choose, criterion.add))
-        if error(new := min(found, key=error)) < (1 - _CLEARLY_BETTER) * error(best):
+        if error(new := min(found, key=error)) < error(best) - _CLEARLY_BETTER:
             best = new
     return best or fallback
 
 
 def _best_top(room: Room, error: Callable[[Placement | None], float]) -> Placement | None:
-    tops, placed = room.tops, cache(room.from_top)
+    tops, placed = room.tops, cache(partial(room.from_top, tightly=True))
     # Below the first band that reaches the last points, bands only get shorter.
     lowest = int(room.limit.spans[room.placement.allowed, 1].max()) - room.limit.rows
     if room.limit.bands == 1:
         tops = tops[: int(np.searchsorted(tops, lowest)) + 1]
     if room.placement.pinned:
-        tops = [top for top in tops if placed(top)] or tops
+        tops = [top for top in tops if room.from_top(top)] or tops
     stride = -(-len(tops) // _FIRST_TOPS)
     places = [*range(0, len(tops), stride), len(tops) - 1]
     while True:

@@ -20,6 +20,8 @@ _MAX_PLACED, _MAX_MOVES, _MAX_WORK = 30_000, 4000, 30_000_000
 _TABU_MOVES = 10
 # One move in this many gives up two sensors for one, to leave a dead end.
 _SHAKE_EVERY = 200
+# The share of a tight packing's sensors that fit line by line is seldom smaller.
+_LOOSEST = 0.75
 
 
 def tight_packing(free: Flags, separations: tuple[Separation, ...]) -> Indices:
@@ -39,17 +41,22 @@ def tight_packing(free: Flags, separations: tuple[Separation, ...]) -> Indices:
     return points[_improved(best, near, len(points))]
 
 
-def fit_by_rows(free: Flags, separations: tuple[Separation, ...], count: int) -> bool:
-    """Whether so many fit when they are taken line by line. A tight packing then has them too."""
+def fit(free: Flags, separations: tuple[Separation, ...], count: int, tightly: bool) -> bool:
+    """Whether so many fit line by line or, with far more work, in a tight packing."""
     if not separations or count > free.sum():
         return bool(count <= free.sum())
-    points, free = np.flatnonzero(free), free.copy()
-    points = points[np.lexsort(separations[0].positions[points].T)]
-    for _ in range(count):
-        if not (points := points[free[points]]).size:
-            return False
-        free[ruled_out(separations, int(points[0]))] = False
-    return True
+    points = np.flatnonzero(free)
+    x, y = separations[0].positions[points].T
+    most = 0
+    for keys in ((x, y), (y, x)):
+        left, remaining, taken = points[np.lexsort(keys)], free.copy(), 0
+        while taken < count and (left := left[remaining[left]]).size:
+            remaining[ruled_out(separations, int(left[0]))] = False
+            taken += 1
+        if (most := max(most, taken)) >= count:
+            return True
+    is_near = tightly and most >= _LOOSEST * count
+    return is_near and len(tight_packing(free, separations)) >= count
 
 
 def _first_fit(order: Indices, near: Callable[[int], Indices], points: int) -> list[int]:

@@ -26,7 +26,8 @@ _RIDGE = 1e-3
 class StandIn(Protocol):
     def criterion(self, placement: Placement) -> Criterion: ...
 
-    def error(self, placement: Placement) -> float: ...
+    def solve(self, placement: Placement) -> tuple[Indices, float]:
+        """Its sensors, and their error."""
 
 
 def stand_in_for(problem: Problem) -> StandIn:
@@ -47,15 +48,15 @@ class _Determinant:
     def criterion(self, placement: Placement) -> Criterion:
         return Determinant(self._problem.modes)
 
-    def error(self, placement: Placement) -> float:
+    def solve(self, placement: Placement) -> tuple[Indices, float]:
         points = np.union1d(np.flatnonzero(placement.allowed), placement.pinned).astype(np.intp)
         criterion = Determinant(np.asfortranarray(self._problem.modes[points]))
         sensors = points[_greedy(criterion, placement.among(points), self._problem.count)]
         readings = self._data.readings(sensors)
         if self._problem.hyperparameters.estimator != "ls":
-            return _regression_error(self._problem, readings)
+            return sensors, _regression_error(self._problem, readings)
         estimates = readings @ np.linalg.pinv(self._pod.at(sensors), rtol=1e-12).T
-        return float(np.square(estimates - self._pod.amplitudes).sum())
+        return sensors, float(np.square(estimates - self._pod.amplitudes).sum())
 
 
 class _Regression:
@@ -80,9 +81,9 @@ class _Regression:
         readings = self._readings.only(self._drawn(placement, length))
         return LaggedRegression(self._problem, self._pod, readings, silent)
 
-    def error(self, placement: Placement) -> float:
+    def solve(self, placement: Placement) -> tuple[Indices, float]:
         sensors = _greedy(self.criterion(placement, 1), placement, self._problem.count)
-        return _regression_error(self._problem, self._readings.plain(sensors))
+        return sensors, _regression_error(self._problem, self._readings.plain(sensors))
 
 
 def _greedy(criterion: Criterion, placement: Placement, count: int) -> Indices:

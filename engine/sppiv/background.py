@@ -13,11 +13,16 @@ _MIN_PAIRS = 10
 
 
 def learn_background(pairs: Iterable[Pair]) -> Pair:
-    """That of the first images and that of the second ones, which another laser may light."""
+    """That of the first images and that of the second ones, which another laser may light.
+
+    No image goes into both: its noise would then correlate at zero shift in every pair.
+    """
     remaining = iter(pairs)
     first, second = next(remaining)
+    latest = second
     for pair in remaining:
-        first, second = np.minimum(first, pair[0]), np.minimum(second, pair[1])
+        if not np.array_equal(pair[0], latest):
+            first, second, latest = np.minimum(first, pair[0]), np.minimum(second, pair[1]), pair[1]
     return first, second
 
 

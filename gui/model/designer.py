@@ -17,6 +17,7 @@ from engine.base.progress import Progress, Step
 from engine.design.new_rig import is_rig_warning, same_design
 from engine.design.results import Spectrum, Survey
 from engine.layout import Layout
+from engine.selection.row_limit import RowLimit
 from engine.settings.settings import AUTO, Settings
 from gui.model import design_work
 from gui.model.data import OpenData
@@ -33,7 +34,7 @@ PENDING, NOT_COMPUTED = "pending", "not computed"
 _EDIT_DELAY = 120  # ms without an edit before a design starts
 _CACHED_LAYOUTS = 12  # so that undo needs no new design
 _CACHE_BYTES = 200_000_000
-_JOBS = ("survey", "design", "estimate", "candidates", "spectrum")
+_JOBS = ("survey", "design", "estimate", "candidates", "row_limit", "spectrum")
 
 
 class Designer(QObject):
@@ -51,6 +52,7 @@ class Designer(QObject):
         self.survey: Survey | None = None
         self.spectrum: Spectrum | None = None
         self.candidates: Flags | None = None
+        self.row_limit: RowLimit | None = None
         self.problem: Notice | None = None
         self._refusing = False
         self.first: Designed | None = None
@@ -164,7 +166,7 @@ class Designer(QObject):
     def _forget(self) -> None:
         self.survey = self.spectrum = self.candidates = self.first = self._estimate = None
         self._designed.clear()
-        self.problem = None
+        self.problem = self.row_limit = None
         self.stop()
 
     def _edited(self) -> None:
@@ -231,6 +233,8 @@ class Designer(QObject):
             )
         candidates = partial(data.study.candidates, settings)
         self._find("candidates", "Finding where sensors may go", candidates)
+        if settings.readout_rows:
+            self._find("row_limit", "Finding the rows", partial(data.study.row_limit, settings))
         self._find_modes(data, settings)
         if not design:
             self.ahead.extend()

@@ -133,7 +133,7 @@ class HandEditor(QObject):
         return True
 
     def _require_room(self, before: SensorPositions, edited: SensorPositions) -> None:
-        """Refuse a new position that is too close to another sensor, which would have to move."""
+        """Refuse a new position for which another sensor would have to move."""
         plane, rig = self._document.plane, self._document.rig
         new = [position for position in edited.positions if position not in before.positions]
         if not new or plane is None:
@@ -146,6 +146,13 @@ class HandEditor(QObject):
         everywhere = np.ones(len(plane), dtype=bool)
         if fault := Constraints(plane, rig, settings).misfits(everywhere, everywhere).get(index):
             raise SettingsError(f"A sensor at {describe_position(new[0])} {fault}.")
+        if own.readout_rows and (limit := self._designer.row_limit):
+            others = [plane.nearest(each) for each in edited.positions if each != new[0]]
+            if not limit.beside(others)[plane.nearest(new[0])]:
+                raise SettingsError(
+                    f"A sensor at {describe_position(new[0])} needs more than {limit.rows:,} "
+                    "rows of the camera. Allow more rows or bands."
+                )
 
     def _plan_with(self, sensors: SensorPositions, current: bool) -> Plan:
         """Settings for exactly `sensors`, as an edit of the design whose sensors are shown."""

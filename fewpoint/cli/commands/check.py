@@ -36,7 +36,7 @@ from fewpoint.options import (
     target_input_from,
     with_given_rates,
 )
-from fewpoint.rigs import ready_for_images
+from fewpoint.rigs import readout_doubts, ready_for_images
 from io_formats.campaign.loading import load
 from io_formats.campaign.targets.commands import load_commands
 from io_formats.campaign.targets.loading import load_target
@@ -95,7 +95,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
     warnings += target.source.warnings if target else ()
     if arguments.images:
         require_same_field(layout, snapshots)
-        layout = replace(layout, rig=layout.rig.over(snapshots.rig))
+        stored = layout = replace(layout, rig=layout.rig.over(snapshots.rig))
         rig = stated_rig(vars(arguments))
         with about_file(arguments.layout):
             layout = ready_for_images(layout, rig, snapshots.plane.unit, snapshots.unit)
@@ -103,7 +103,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> None:
         pairs = find_pairs(
             arguments.images, arguments.pairing, layout.rig, progress, len(snapshots), readout
         )
-        warnings += pairs.warnings
+        warnings += (*pairs.warnings, *readout_doubts(stored, layout, pairs))
         images = check_images(
             layout, snapshots, pairs, peak_options, selection, progress, memory, target
         )

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from engine.base.progress import Progress
@@ -19,7 +20,7 @@ from fewpoint.cli.flags import (
 )
 from fewpoint.cli.terminal import print_json, print_table, say, warn
 from fewpoint.options import command_input_from, stated_rig
-from fewpoint.rigs import ready_for_images, replay_images
+from fewpoint.rigs import readout_doubts, ready_for_images, replay_images
 from io_formats.campaign.targets.commands import load_commands
 from io_formats.common.errors import about_file
 from io_formats.documents.layout_file import read_layout
@@ -47,15 +48,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, progress: Progress) -> None:
     check_paths(arguments.output, REPLAY_WRITERS)
-    layout, rig = read_layout(arguments.layout), stated_rig(vars(arguments))
+    stored, rig = read_layout(arguments.layout), stated_rig(vars(arguments))
     with about_file(arguments.layout):
-        layout = ready_for_images(layout, rig, arguments.position_unit, arguments.value_unit)
+        layout = ready_for_images(stored, rig, arguments.position_unit, arguments.value_unit)
     named = command_input_from(vars(arguments))
 
     def commands(frames: Snapshots) -> Commands | None:
         return load_commands(named.for_layout(layout), frames, progress) if named else None
 
     pairs, result = replay_images(layout, arguments.images, vars(arguments), commands, progress)
+    result = replace(result, warnings=(*readout_doubts(stored, layout, pairs), *result.warnings))
     write_replay(result, arguments.output)
     warn(*result.warnings)
     if arguments.json:

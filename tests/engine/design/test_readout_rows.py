@@ -12,7 +12,7 @@ from engine.data.rig import Rig
 from engine.design.cross_validation import cross_validate
 from engine.design.new_rig import with_rig
 from engine.selection import METHODS
-from engine.settings.settings import Settings, Zones
+from engine.settings.settings import CostMap, Settings, Zones
 from engine.sppiv.interrogation import interrogation
 from engine.study import Study
 from tests.engine.flows import OnDisk, snapshots_of, with_gaps
@@ -110,6 +110,31 @@ def test_too_few_rows_get_the_fewest_that_work(more):
     assert rows_read(study().design(replace(settings, readout_rows=fewest))) <= fewest < 250
     with pytest.raises(ConstraintError, match=f"work are {fewest}"):
         study().design(replace(settings, readout_rows=fewest - 1))
+
+
+@pytest.mark.parametrize("method", ["qd", "regression"])
+def test_the_band_avoids_costly_points(method):
+    costs = CostMap(tuple((x, y, 5.0 * (y > 5)) for x in range(NX) for y in range(NY)))
+    settings = replace(LIMITED, method=method)
+    assert study().design(settings).sensor_points[:, 1].min() > 5
+    assert study().design(replace(settings, cost=costs)).sensor_points[:, 1].max() <= 5
+
+
+@pytest.mark.parametrize("spacing", [2.5, 3.2, 4.1])
+def test_the_rows_of_a_tight_packing_are_accepted(spacing):
+    zones = Zones(allowed=(((-1, 7.5), (11, 7.5), (11, 12.5), (-1, 12.5)),))
+    free = replace(LIMITED, readout_rows=None, min_spacing=spacing, zones=zones, sensors=40)
+    with pytest.raises(ConstraintError) as refusal:
+        study().design(free)
+    free = replace(free, sensors=refusal.value.fitted)
+    rows = rows_read(study().design(free))
+    assert rows_read(study().design(replace(free, readout_rows=rows, zones=Zones()))) <= rows
+
+
+def test_a_target_error_is_sought_among_the_counts_that_fit():
+    settings = replace(LIMITED, sensors=20, folds=2, min_spacing=3, estimator="ridge")
+    target = study().design(replace(settings, sensors=3)).quality.cv_error
+    assert study().fewest_sensors(settings, target) <= 3
 
 
 def test_all_rows_are_no_limit():

@@ -1,12 +1,14 @@
 """Reflections: they are noticed, and subtracting them gives the flow back."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from engine.base.errors import DataError
 from engine.base.progress import silent
+from engine.sppiv.background import learn_background
 from engine.sppiv.replay import replay, replay_runs
 from engine.sppiv.replay_options import ReplayOptions
 from tests.particles import shifted_pair, with_reflections
@@ -75,3 +77,9 @@ def test_each_run_has_its_own_background():
 def test_one_pair_has_no_background():
     with pytest.raises(DataError, match="needs several pairs"):
         replay(layout_for(3, 5), film(4, 1), SUBTRACT)
+
+
+def test_pairs_that_share_images_do_not_share_their_backgrounds_noise():
+    images = np.random.default_rng(0).normal(100, 10, (31, 60, 60))
+    first, second = learn_background(pairwise(images))
+    assert abs(np.corrcoef(first.ravel(), second.ravel())[0, 1]) < 0.1 and first.mean() < 85

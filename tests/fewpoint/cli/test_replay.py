@@ -83,6 +83,10 @@ def test_double_frames_of_the_readout(capsys):
         Image.fromarray(np.vstack(pair)).save(f"sent{index}.tif")
     assert run(["replay", "banded.json", "sent*.tif", "-o", "out.npy"]) == 0
     np.testing.assert_allclose(np.load("out.npy"), replay(banded(), pairs).amplitudes)
+    assert "must be set again" not in capsys.readouterr().err
+    x, y = np.add(banded().rig.origin, [banded().rig.scale[0], 0])
+    assert run(["replay", "banded.json", "sent*.tif", "--origin", str(x), str(y)]) == 0
+    assert "must be set again" in capsys.readouterr().err
     assert run(["replay", "banded.json", "run*.tif"]) == 2
     assert "170 x 220, or 110 x" in capsys.readouterr().err
 

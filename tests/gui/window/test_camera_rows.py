@@ -40,6 +40,18 @@ def test_a_point_of_the_chart_is_the_design_that_a_click_makes(filmed):
     assert not drawer.rows.chart.series
 
 
+def test_a_sensor_outside_the_rows_is_declined(filmed):
+    user, declined = filmed, []
+    user.type(user.step("Sensors", "Zones").constraints.readout_rows, "72")
+    user.wait()
+    before, editor = user.document.current_layout, user.window.session.editor
+    editor.declined.connect(declined.append)
+    points = before.plane.points[user.window.session.designer.candidates]
+    editor.add(tuple(points[np.abs(points[:, 1] - before.sensor_points[0, 1]).argmax()]))
+    user.wait()
+    assert "more than 72 rows" in declined[0] and user.document.current_layout is before
+
+
 def test_too_few_rows_offer_the_fewest_that_work(filmed):
     user = filmed
     user.type(user.step("Sensors", "Zones").constraints.readout_rows, "20")

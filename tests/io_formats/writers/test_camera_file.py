@@ -55,7 +55,7 @@ def test_unknown_search_areas_are_refused(tmp_path):
 
 
 @needs_linux_tools
-@pytest.mark.parametrize("lose", [[], [5, 12, 13]])
+@pytest.mark.parametrize("lose", [[], [5, 8, 12, 13, 2 * PAIRS - 1]])
 def test_the_emulated_camera_and_the_header_give_what_replay_gives(tmp_path, lose):
     if not importlib.util.find_spec("pypylon"):
         pytest.skip("pypylon, of the extra 'peers', is not installed")
@@ -82,7 +82,7 @@ def test_the_emulated_camera_and_the_header_give_what_replay_gives(tmp_path, los
     readings = run.readings.copy()
     readings[[number // 2 for number in lose]] = np.nan
     assert log[:, 0].tolist() == list(range(PAIRS))
-    assert log[:, 1].tolist() == layout.usable(readings).tolist() and log[:, 1].sum() >= PAIRS - 3
+    assert log[:, 1].tolist() == layout.usable(readings).tolist() and log[:, 1].sum() >= PAIRS - 5
     fields = layout.arrays["mean"] + np.einsum("nsr,mr->mns", layout.arrays["modes"], log[:, 2:])
     np.testing.assert_allclose(fields, layout.estimate(readings), atol=1e-6)
     assert np.allclose(log[:, 2:], run.amplitudes, atol=1e-9) == (not lose)
