@@ -184,6 +184,12 @@ class Case:
                 "of each.",
                 Remedy.giving("command_variables" if is_wider else "predict_variables"),
             )
+        elif not target.varies.all():
+            name = self.signals[int(target.varies.argmin())].name
+            raise DataError(
+                f"The signal '{name}' is constant or missing in these snapshots, so there is "
+                "nothing to estimate. Leave it out."
+            )
 
     def _require_forecast(self, progress: Progress) -> None:
         if not (latency := self.settings.latency):

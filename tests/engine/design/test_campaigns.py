@@ -162,7 +162,9 @@ def test_runs_at_different_rates_cannot_share_a_history():
     assert "mixed-rates" not in codes(study.design(replace(settings, estimator="ridge")))
     for mended in ({"exclude_runs": (2,)}, {"run_rates": (None, 1000)}):
         layout = study.design(replace(settings, **mended))
-        assert "mixed-rates" not in codes(layout) and layout.required_frame_rate == 1000
+        about_rates = [each for each in layout.warnings if each.code == "mixed-rates"]
+        assert len(about_rates) == ("exclude_runs" in mended) and layout.required_frame_rate == 1000
+        assert all(each.startswith("The excluded run") for each in about_rates)
 
 
 def test_names_and_conditions_change_no_design():
@@ -171,7 +173,8 @@ def test_names_and_conditions_change_no_design():
     runs = study.design(named).quality.run_errors
     assert [(r.name, r.condition) for r in runs] == [("Run 1", 1), ("b", 2.5), ("Run 3", None)]
     assert relabelled(study.design(BY_RUN), named, Rig()).quality.run_errors == runs
-    assert "unused-setting" in codes(study.design(replace(BY_RUN, conditions=(1.0,) * 4)))
+    with pytest.raises(SettingsError, match="4 conditions"):
+        study.design(replace(BY_RUN, conditions=(1.0,) * 4))
 
 
 ANGLES = np.linspace(-25, 25, 52)

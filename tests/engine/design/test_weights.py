@@ -153,7 +153,7 @@ def test_the_sample_of_a_search_stands_for_the_whole_area(monkeypatch):
     plane = Plane(np.column_stack([np.arange(2000.0), np.zeros(2000)]), sizes=areas)
     case = Study(Snapshots(decaying(20, 2000, 1), plane, ("p",)))._case(WEIGHTED, silent)
     monkeypatch.setattr(subsample, "_MAX_VALUES", 20 * 800)
-    rule = subsample.subsample(case.training, case.placement, 4, silent).rule
+    rule = subsample.subsample(case.training, case.placement(silent), 4, silent).rule
     x, weights = rule.points[rule.interest, 0], rule.weights[rule.interest]
     assert len(x) == 400
     assert weights[x < 1600].sum() / weights.sum() == pytest.approx(

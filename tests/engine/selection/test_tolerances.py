@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from engine.data.plane import Plane
@@ -33,6 +33,12 @@ def test_geometry_does_not_depend_on_precision_unit_or_offset(storage, seed, sca
     origin = step * (offset + generator.uniform(-5, 5, 2))
     store = STORAGE[storage]
     plane = Plane.from_axes(store(origin[0] + step * COLUMNS), store(origin[1] + step * ROWS))
+    # Coarse digits that happen to give even steps are the very numbers of an exact grid.
+    for start, stored in zip(origin, (plane.grid.x, plane.grid.y), strict=True):
+        is_even = np.ptp(np.diff(stored)) < 1e-9 * step
+        assume(
+            not is_even or abs(stored - start - step * np.arange(len(stored))).max() < 5e-4 * step
+        )
 
     def at(*nodes):
         return tuple(tuple((origin + step * np.array(node)).tolist()) for node in nodes)

@@ -1,6 +1,6 @@
 import json
 import shlex
-from dataclasses import fields
+from dataclasses import fields, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -101,10 +101,14 @@ def test_the_copied_command_repeats_every_setting(capsys, tmp_path, monkeypatch)
         conditions=(-2.5, None, 4.0),
         condition_name="Yaw, in [deg]",
         run_rates=(None, 300.0),
+        readout_rows=200,
+        readout_bands=2,
+        readout_step=(4, 2),
     )
     at_default = [f.name for f in fields(Settings) if getattr(settings, f.name) == f.default]
     assert not at_default
-    program, *words = shlex.split(command_line.design_command(runs, NO_OPTIONS, settings))
+    units = replace(NO_OPTIONS, position_unit="mm", value_unit="m/s")
+    program, *words = shlex.split(command_line.design_command(runs, units, settings))
     outcome = run_command(capsys, *words)
     assert program == "fewpoint" and outcome.status == 0, outcome.err
     assert read_layout(tmp_path / "layout.json").settings == settings
@@ -154,7 +158,7 @@ def test_a_project_gives_the_data_and_the_settings_that_flags_do_not(capsys, dat
         (VALUES, ["--sensors", 0], "must be 1 or more"),
         (VALUES, ["--snapshots", "5"], "not a slice"),
         (VALUES, ["--forbid", "1,2,3"], "x,y pairs"),
-        (VALUES, ["--lags", "0,a"], "not a list such as"),
+        (VALUES, ["--lags", "0,a"], "not a list of whole numbers"),
         (VALUES, ["--lags", "1,2"], "must start at 0"),
         (VALUES, ["--method", "best"], "invalid choice"),
         (VALUES, ["--zones", "absent.json"], "absent.json"),

@@ -64,6 +64,10 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
     user.type(constraints.cost_weight, 0.5)
     user.type(sensors.count, 9)
     enter_rig(user, RIG)
+    constraints = user.step("Sensors", "Zones").constraints
+    user.type(constraints.readout_rows, 400)
+    user.type(constraints.readout_bands, 2)
+    user.type(constraints.readout_step, "4, 2")
 
     expected = Settings(
         sensors=9,
@@ -91,6 +95,9 @@ def test_every_setting_has_a_control_and_can_be_undone(user, tmp_path):
         no_overlap=True,
         cost=CostMap(((0, 0, 1), (30, 0, 2))),
         cost_weight=0.5,
+        readout_rows=400,
+        readout_bands=2,
+        readout_step=(4, 2),
         rig=RIG,
     )
     assert user.document.settings == expected
