@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QDialogButtonBox, QWidget
 from engine.base.notices import Notice
 from engine.design.results import ImageCheck
 from engine.layout import Layout
-from gui.dialogs.background_box import background_box
 from gui.dialogs.check_dialog import CheckDialog
+from gui.support.background_box import background_box
 
 _LISTED_WINDOWS = 4
 

@@ -24,9 +24,9 @@ from engine.layout import Layout
 from engine.sppiv.interrogation import interrogation
 from engine.sppiv.replay import Replay, replay
 from engine.sppiv.replay_options import ReplayOptions
-from gui.dialogs.background_box import background_box
 from gui.dialogs.replay_results import ReplayResults
 from gui.support import theme
+from gui.support.background_box import background_box
 from gui.support.dialog import Dialog
 from gui.support.file_choosers import choose_images, choose_output, choose_tables, writer_filters
 from gui.support.item_lists import combo_box

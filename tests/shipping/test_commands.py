@@ -7,7 +7,7 @@ from contextlib import chdir
 import h5py
 import numpy as np
 import pytest
-from scipy.io import loadmat
+from scipy.io import loadmat, savemat
 
 from engine.estimation import ESTIMATORS
 from engine.selection import METHODS
@@ -129,11 +129,23 @@ def test_those_include_every_command():
     assert {arguments[0] for page in PAGES for arguments in commands(page)} >= set(COMMANDS)
 
 
+def write_campaign(folder):
+    """Synthetic runs and a sweep, under the names that the manual gives them."""
+    for seed, name in enumerate(("slow", "medium", "fast")):
+        (folder / name).mkdir()
+        flow = np.random.default_rng(seed).normal(size=(30, 6, 8))
+        np.savez(folder / name / "run.npz", p=flow, x=np.arange(8.0), y=np.arange(6.0))
+    yaw, random = np.linspace(-25, 25, 51), np.random.default_rng(3)
+    pressures = np.outer(random.normal(size=80), yaw) + random.normal(size=(80, 51))
+    savemat(folder / "PSP.mat", {"X": pressures, "Y": yaw})
+
+
 @pytest.mark.parametrize("points", [PLANE.points, SCATTERED], ids=["gridded", "scattered"])
 def test_the_commands_for_a_readers_own_files_run(twins, points):
     for folder in twins.folders:
         shutil.rmtree(folder / "vectors")
         write_vectors(folder / "vectors", points)
+        write_campaign(folder)
     assert bool(twins.json("info", "vectors")["grid"]) == (points is PLANE.points)
     for page in PAGES:
         for arguments in commands(page, "text"):
